@@ -1,0 +1,8 @@
+//! Measurements of pictures and of pairs of pictures.
+
+pub(crate) mod distance;
+pub(crate) mod distortion;
+pub(crate) mod paths;
+pub(crate) mod persistence;
+pub(crate) mod similarity;
+pub(crate) mod thinness;

@@ -1,0 +1,206 @@
+//! A binary image, 64 pixels to a word.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::Size;
+
+/// Set bits are foreground. Pixel `x` of a row is bit `x % 64` of word `x / 64`; bits past the width stay clear.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Bitmap {
+    size: Size,
+    stride: usize,
+    words: Vec<u64>,
+}
+
+impl Bitmap {
+    /// An image that is all background.
+    pub(crate) fn new(size: Size) -> Self {
+        let stride = (size.width() as usize).div_ceil(64);
+        Self { size, stride, words: vec![0; stride * size.height() as usize] }
+    }
+
+    pub(crate) fn from_fn(size: Size, mut pixel: impl FnMut(u32, u32) -> bool) -> Self {
+        let mut bitmap = Self::new(size);
+        for y in 0..size.height() {
+            let row = bitmap.row_mut(y);
+            for x in 0..size.width() {
+                row[x as usize / 64] |= u64::from(pixel(x, y)) << (x % 64);
+            }
+        }
+        bitmap
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.size
+    }
+
+    pub(crate) fn width(&self) -> u32 {
+        self.size.width()
+    }
+
+    pub(crate) fn height(&self) -> u32 {
+        self.size.height()
+    }
+
+    /// Words in a row.
+    pub(crate) fn stride(&self) -> usize {
+        self.stride
+    }
+
+    /// The bits of a row's last word that are pixels.
+    pub(crate) fn tail_mask(&self) -> u64 {
+        u64::MAX >> (self.stride * 64 - self.width() as usize)
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, y: u32) -> &[u64] {
+        &self.words[y as usize * self.stride..][..self.stride]
+    }
+
+    /// The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
+    #[inline]
+    pub(crate) fn row_mut(&mut self, y: u32) -> &mut [u64] {
+        &mut self.words[y as usize * self.stride..][..self.stride]
+    }
+
+    /// All rows, one after another.
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, x: u32, y: u32) -> bool {
+        debug_assert!(x < self.width());
+        self.words[y as usize * self.stride + x as usize / 64] >> (x % 64) & 1 == 1
+    }
+
+    /// Like [`Bitmap::get`], with background beyond the frame.
+    #[inline]
+    pub(crate) fn at(&self, x: i32, y: i32) -> bool {
+        (x as u32) < self.width() && (y as u32) < self.height() && self.get(x as u32, y as u32)
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, x: u32, y: u32, value: bool) {
+        debug_assert!(x < self.width());
+        let word = &mut self.words[y as usize * self.stride + x as usize / 64];
+        *word = *word & !(1 << (x % 64)) | u64::from(value) << (x % 64);
+    }
+
+    /// Sets the pixels `xs` of row `y`.
+    pub(crate) fn fill(&mut self, y: u32, xs: Range<u32>, value: bool) {
+        debug_assert!(xs.end <= self.width());
+        let row = self.row_mut(y);
+        for (index, mask) in word_masks(xs) {
+            row[index] = if value { row[index] | mask } else { row[index] & !mask };
+        }
+    }
+
+    /// Foreground pixels among `xs` of row `y`.
+    #[inline]
+    pub(crate) fn count_in(&self, y: u32, xs: Range<u32>) -> u32 {
+        let row = self.row(y);
+        word_masks(xs).map(|(index, mask)| (row[index] & mask).count_ones()).sum()
+    }
+
+    /// Foreground pixels.
+    pub(crate) fn count(&self) -> u64 {
+        self.words.iter().map(|word| u64::from(word.count_ones())).sum()
+    }
+
+    /// Horizontal runs of foreground. Labelling takes memory in proportion to this.
+    pub(crate) fn run_count(&self) -> u64 {
+        let mut runs = 0;
+        for row in self.words.chunks_exact(self.stride) {
+            let mut carry = 0;
+            for &word in row {
+                runs += u64::from((word & !(word << 1 | carry)).count_ones());
+                carry = word >> 63;
+            }
+        }
+        runs
+    }
+
+    /// Calls `visit` with each `x` where row `y` changes colour, from and back to background: an even number of calls.
+    #[inline]
+    pub(crate) fn for_each_edge(&self, y: u32, mut visit: impl FnMut(u32)) {
+        let mut carry = 0;
+        for (index, &word) in self.row(y).iter().enumerate() {
+            let mut edges = word ^ (word << 1 | carry);
+            carry = word >> 63;
+            while edges != 0 {
+                visit(index as u32 * 64 + edges.trailing_zeros());
+                edges &= edges - 1;
+            }
+        }
+        if carry == 1 {
+            visit(self.width());
+        }
+    }
+
+    /// Swaps foreground and background.
+    pub(crate) fn invert(&mut self) {
+        let tail = self.tail_mask();
+        for row in self.words.chunks_exact_mut(self.stride) {
+            row.iter_mut().for_each(|word| *word = !*word);
+            row[self.stride - 1] &= tail;
+        }
+    }
+}
+
+/// The words that `xs` touches, each with the mask of its bits in `xs`.
+#[inline]
+fn word_masks(xs: Range<u32>) -> impl Iterator<Item = (usize, u64)> {
+    let words = if xs.is_empty() { 0..0 } else { xs.start / 64..xs.end.div_ceil(64) };
+    words.map(move |index| {
+        let low = xs.start.saturating_sub(index * 64);
+        let high = (xs.end - index * 64).min(64);
+        (index as usize, u64::MAX >> (64 - (high - low)) << low)
+    })
+}
+
+impl fmt::Debug for Bitmap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.size)?;
+        for y in 0..self.height() {
+            let line: String = (0..self.width()).map(|x| if self.get(x, y) { '#' } else { '.' }).collect();
+            writeln!(f, "{line}")?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::testing::{Rng, size};
+
+    use super::*;
+
+    #[test]
+    fn word_operations_agree_with_pixels() {
+        let mut rng = Rng::new(1);
+        for width in [1, 63, 64, 65, 128, 200] {
+            let mut bitmap = rng.noise(size(width, 3), 0.5);
+            let (a, b) = (rng.below(width + 1), rng.below(width + 1));
+            let xs = a.min(b)..a.max(b);
+            assert_eq!(bitmap.count_in(1, xs.clone()) as usize, xs.clone().filter(|&x| bitmap.get(x, 1)).count());
+
+            let mut edges = Vec::new();
+            bitmap.for_each_edge(2, |x| edges.push(x as i32));
+            let expected: Vec<_> = (0..=width as i32).filter(|&x| bitmap.at(x, 2) != bitmap.at(x - 1, 2)).collect();
+            assert_eq!(edges, expected);
+
+            let filled = Bitmap::from_fn(bitmap.size(), |x, y| bitmap.get(x, y) || (y == 1 && xs.contains(&x)));
+            bitmap.fill(1, xs, true);
+            assert_eq!(bitmap, filled);
+            bitmap.invert();
+            assert_eq!(bitmap, Bitmap::from_fn(filled.size(), |x, y| !filled.get(x, y)));
+        }
+    }
+}

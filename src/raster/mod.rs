@@ -1,0 +1,14 @@
+//! Pixels and their geometry: sizes, packed bitmaps, gray images and the cell grid.
+
+mod bitmap;
+mod gray_image;
+mod grid;
+mod size;
+#[cfg(test)]
+pub(crate) mod testing;
+mod transpose;
+
+pub(crate) use bitmap::Bitmap;
+pub(crate) use gray_image::GrayImage;
+pub(crate) use grid::{Axis, Grid};
+pub(crate) use size::{Rect, Size};

@@ -1,0 +1,70 @@
+//! Sizes that cannot be empty, and rectangles.
+
+use std::fmt;
+
+/// The width and height of an image, each from 1 to [`Size::MAX_SIDE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Size {
+    width: u32,
+    height: u32,
+}
+
+impl Size {
+    /// Keeps coordinates, with any margin, inside `i32`.
+    pub(crate) const MAX_SIDE: u32 = 1 << 30;
+    /// Keeps pixel counts and indices inside `u32`.
+    pub(crate) const MAX_PIXELS: u64 = 1 << 31;
+
+    pub(crate) fn new(width: u32, height: u32) -> Option<Self> {
+        let sides = 1..=Self::MAX_SIDE;
+        let fits = u64::from(width) * u64::from(height) <= Self::MAX_PIXELS;
+        (sides.contains(&width) && sides.contains(&height) && fits).then_some(Self { width, height })
+    }
+
+    pub(crate) fn width(self) -> u32 {
+        self.width
+    }
+
+    pub(crate) fn height(self) -> u32 {
+        self.height
+    }
+
+    pub(crate) fn pixels(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+
+    pub(crate) fn transposed(self) -> Self {
+        Self { width: self.height, height: self.width }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+/// The pixels with `left <= x < right` and `top <= y < bottom`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rect {
+    pub(crate) left: u32,
+    pub(crate) top: u32,
+    pub(crate) right: u32,
+    pub(crate) bottom: u32,
+}
+
+impl Rect {
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self {
+            left: self.left.min(other.left),
+            top: self.top.min(other.top),
+            right: self.right.max(other.right),
+            bottom: self.bottom.max(other.bottom),
+        }
+    }
+
+    /// `[x, y, width, height]`, as reports give it.
+    pub(crate) fn xywh(self) -> [u32; 4] {
+        [self.left, self.top, self.right - self.left, self.bottom - self.top]
+    }
+}

@@ -1,0 +1,86 @@
+//! Simple points: pixels whose flip changes no component and no hole.
+//!
+//! A neighbourhood is a byte with one bit for each of [`NEIGHBOURS`], set where that neighbour is foreground.
+
+use super::Connectivity;
+use crate::raster::Bitmap;
+
+/// Offsets of the eight neighbours, in raster order.
+pub(crate) const NEIGHBOURS: [(i32, i32); 8] = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
+
+/// The neighbours that share a side with the centre.
+pub(crate) const SIDES: u8 = 0b0101_1010;
+
+/// Indices into [`NEIGHBOURS`], clockwise from the one above.
+const RING: [usize; 8] = [1, 2, 4, 7, 6, 5, 3, 0];
+
+/// Connectivity numbers, indexed by whether corners join and then by the set of neighbours.
+static GROUPS: [[u8; 256]; 2] = [group_table(false), group_table(true)];
+
+const fn group_table(corners: bool) -> [u8; 256] {
+    const fn has(set: usize, step: usize) -> bool {
+        set >> RING[step % 8] & 1 == 1
+    }
+    let mut table = [0; 256];
+    let mut set = 0;
+    while set < 256 {
+        // Going round, count where a group ends (or, across corners, begins) between one side and the next.
+        let mut side = 0;
+        while side < 8 {
+            let (here, corner, next) = (has(set, side), has(set, side + 1), has(set, side + 2));
+            table[set] += if corners { !here && (corner || next) } else { here && !(corner && next) } as u8;
+            side += 2;
+        }
+        // A closed ring has no end, and is one group.
+        if table[set] == 0 && has(set, 0) {
+            table[set] = 1;
+        }
+        set += 1;
+    }
+    table
+}
+
+/// The connectivity number: how many connected groups of the neighbours in `set` touch the centre.
+#[inline]
+pub(crate) fn groups(set: u8, joins_corners: bool) -> u8 {
+    GROUPS[usize::from(joins_corners)][usize::from(set)]
+}
+
+/// Whether the centre of this neighbourhood can take either colour without changing the topology.
+#[inline]
+pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
+    groups(neighbourhood, connectivity.joins_corners(true)) == 1
+        && groups(!neighbourhood, connectivity.joins_corners(false)) == 1
+}
+
+/// The neighbourhood of a pixel, with background beyond the frame.
+#[inline]
+pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
+    let bits = NEIGHBOURS.iter().enumerate();
+    bits.fold(0, |set, (bit, (dx, dy))| set | u8::from(bitmap.at(x as i32 + dx, y as i32 + dy)) << bit)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::testing::size;
+    use crate::topology::Picture;
+
+    use super::*;
+
+    #[test]
+    fn a_point_is_simple_exactly_when_its_flip_keeps_the_betti_numbers() {
+        for connectivity in [Connectivity::Eight, Connectivity::Four] {
+            for set in 0..=255u8 {
+                let betti = |centre: bool| {
+                    let bitmap = Bitmap::from_fn(size(3, 3), |x, y| {
+                        let bit = NEIGHBOURS.iter().position(|&offset| offset == (x as i32 - 1, y as i32 - 1));
+                        bit.map_or(centre, |bit| set >> bit & 1 == 1)
+                    });
+                    assert_eq!(neighbourhood(&bitmap, 1, 1), set);
+                    Picture::of(bitmap, connectivity).regions().betti()
+                };
+                assert_eq!(is_simple(set, connectivity), betti(true) == betti(false), "{set:08b}");
+            }
+        }
+    }
+}
