@@ -1,1 +1,169 @@
+//! Overlap of foregrounds: the ink in each cell, IoU and Dice, and the best IoU that a size allows.
 
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Bitmap, Grid};
+
+/// Foreground pixels that two pictures share, and that either has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Overlap {
+    pub(crate) intersection: u64,
+    pub(crate) union: u64,
+}
+
+impl Overlap {
+    /// Of two bitmaps of one size.
+    pub(crate) fn between(a: &Bitmap, b: &Bitmap) -> Self {
+        let intersection = a.words().iter().zip(b.words()).map(|(a, b)| u64::from((a & b).count_ones())).sum();
+        Self { intersection, union: a.count() + b.count() - intersection }
+    }
+
+    /// Two empty foregrounds agree fully.
+    pub(crate) fn iou(self) -> f64 {
+        if self.union == 0 { 1.0 } else { self.intersection as f64 / self.union as f64 }
+    }
+
+    pub(crate) fn dice(self) -> f64 {
+        if self.union == 0 { 1.0 } else { 2.0 * self.intersection as f64 / (self.union + self.intersection) as f64 }
+    }
+
+    pub(crate) fn beats(self, other: Self) -> bool {
+        self.intersection * other.union > other.intersection * self.union
+    }
+}
+
+/// A cell that holds some foreground.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InkedCell {
+    pub(crate) x: u32,
+    pub(crate) ink: u32,
+}
+
+/// The source's foreground pixels in each cell of a grid. Only cells that hold some are stored.
+pub(crate) struct Ink<'a> {
+    grid: &'a Grid,
+    starts: Vec<u32>,
+    cells: Vec<InkedCell>,
+    total: u64,
+}
+
+impl<'a> Ink<'a> {
+    pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
+        let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
+        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0 };
+        // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
+        let mut partial = vec![0i32; edges.len()];
+        let mut depth = vec![0i32; edges.len() + 1];
+        for row in 0..grid.rows.cells() {
+            budget.check_at(row as usize * 64)?;
+            let (mut first, mut last) = (usize::MAX, 0);
+            for y in grid.rows.span(row) {
+                let mut sign = 1;
+                source.for_each_edge(y, |x| {
+                    let cell = cell_of.get(x as usize).map_or(edges.len() - 1, |&cell| cell as usize);
+                    partial[cell] -= sign * (x - edges[cell]) as i32;
+                    depth[cell] += sign;
+                    (first, last, sign) = (first.min(cell), last.max(cell), -sign);
+                });
+            }
+            let mut rows = 0;
+            for x in first..=last {
+                rows += std::mem::take(&mut depth[x]);
+                let width = edges.get(x + 1).map_or(0, |end| end - edges[x]);
+                let count = (std::mem::take(&mut partial[x]) as u32).wrapping_add(rows as u32 * width);
+                if count > 0 {
+                    ink.cells.push(InkedCell { x: x as u32, ink: count });
+                    ink.total += u64::from(count);
+                }
+            }
+            ink.starts.push(ink.cells.len() as u32);
+        }
+        Ok(ink)
+    }
+
+    pub(crate) fn grid(&self) -> &'a Grid {
+        self.grid
+    }
+
+    /// The inked cells of a row, left to right.
+    pub(crate) fn row(&self, y: u32) -> &[InkedCell] {
+        &self.cells[self.starts[y as usize] as usize..self.starts[y as usize + 1] as usize]
+    }
+
+    /// The picture whose foreground is the inked cells for which `keep(ink, area)` holds.
+    pub(crate) fn select(&self, keep: impl Fn(u64, u64) -> bool) -> Bitmap {
+        let mut bitmap = Bitmap::new(self.grid.size());
+        for y in 0..bitmap.height() {
+            let words = bitmap.row_mut(y);
+            for cell in self.row(y) {
+                let kept = keep(cell.ink.into(), self.grid.area(cell.x, y).into());
+                words[cell.x as usize / 64] |= u64::from(kept) << (cell.x % 64);
+            }
+        }
+        bitmap
+    }
+
+    /// Of the source and a picture of the grid's size.
+    pub(crate) fn overlap(&self, result: &Bitmap) -> Overlap {
+        let (mut intersection, mut covered) = (0, 0);
+        for y in 0..result.height() {
+            intersection +=
+                self.row(y).iter().map(|cell| u64::from(cell.ink * u32::from(result.get(cell.x, y)))).sum::<u64>();
+            let mut width = 0;
+            result.for_each_edge(y, |x| width = i64::from(self.grid.columns.edges()[x as usize]) - width);
+            covered += width as u64 * u64::from(self.grid.rows.extent(y));
+        }
+        Overlap { intersection, union: self.total + covered - intersection }
+    }
+
+    /// The highest overlap of any picture of this size, topology aside, by Dinkelbach's iteration.
+    pub(crate) fn ceiling(&self) -> Overlap {
+        let mut best = Overlap { intersection: 0, union: self.total };
+        loop {
+            let mut next = Overlap { intersection: 0, union: self.total };
+            for y in 0..self.grid.rows.cells() {
+                for cell in self.row(y) {
+                    let (ink, area) = (u64::from(cell.ink), u64::from(self.grid.area(cell.x, y)));
+                    let kept = u64::from(pays(ink, area, best));
+                    next.intersection += kept * ink;
+                    next.union += kept * (area - ink);
+                }
+            }
+            if !next.beats(best) {
+                return best;
+            }
+            best = next;
+        }
+    }
+}
+
+/// Whether making a cell foreground raises an IoU that stands at `level`.
+#[inline]
+pub(crate) fn pays(ink: u64, area: u64, level: Overlap) -> bool {
+    ink * level.union > level.intersection * (area - ink)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::testing::{Rng, size};
+
+    use super::*;
+
+    #[test]
+    fn overlap_and_ceiling_agree_with_trying_every_picture() {
+        let mut rng = Rng::new(6);
+        for round in 0..30 {
+            let source = rng.noise(size(7 + round * 3, 7), [0.2, 0.5, 0.8][round as usize % 3]);
+            let grid = Grid::new(source.size(), size(3, 3)).unwrap();
+            let ink = Ink::count(&source, &grid, &Budget::unlimited()).unwrap();
+            let mut best: f64 = 0.0;
+            for bits in 0..512 {
+                let result = Bitmap::from_fn(grid.size(), |x, y| bits >> (3 * y + x) & 1 == 1);
+                let enlarged =
+                    Bitmap::from_fn(source.size(), |x, y| result.get(grid.columns.cell_of(x), grid.rows.cell_of(y)));
+                assert_eq!(ink.overlap(&result), Overlap::between(&source, &enlarged));
+                best = best.max(ink.overlap(&result).iou());
+            }
+            assert_eq!(ink.ceiling().iou(), best);
+        }
+    }
+}

@@ -1,1 +1,58 @@
+//! The ordinary resizes, which take no care of topology.
 
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::Ink;
+use crate::raster::{Axis, Bitmap, Size};
+
+/// Area pooling: a cell is foreground when at least half of it is.
+pub(crate) fn area(ink: &Ink) -> Bitmap {
+    ink.select(|ink, area| 2 * ink >= area)
+}
+
+/// Each result pixel copies the source pixel under its centre. This shrinks or enlarges.
+pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
+    let (columns, rows) = (samples(source.width(), size.width()), samples(source.height(), size.height()));
+    let mut result = Bitmap::new(size);
+    let stride = result.stride();
+    for (y, &row) in rows.iter().enumerate() {
+        budget.check_at(y * 64)?;
+        if y > 0 && rows[y - 1] == row {
+            result.words_mut().copy_within((y - 1) * stride..y * stride, y * stride);
+            continue;
+        }
+        for (word, columns) in result.row_mut(y as u32).iter_mut().zip(columns.chunks(64)) {
+            *word = columns.iter().rev().fold(0, |word, &x| word << 1 | u64::from(source.get(x, row)));
+        }
+    }
+    Ok(result)
+}
+
+/// For each position of a result's side, the source position that it shows.
+fn samples(source: u32, result: u32) -> Vec<u32> {
+    if result > source {
+        return Axis::new(result, source).cell_table();
+    }
+    Axis::new(source, result).edges().windows(2).map(|edges| edges[0].midpoint(edges[1])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::Grid;
+    use crate::raster::testing::{art, size};
+
+    use super::*;
+
+    #[test]
+    fn area_pooling_keeps_half_full_cells() {
+        let source = art("#.#.## ..#..#");
+        let grid = Grid::new(source.size(), size(3, 1)).unwrap();
+        assert_eq!(area(&Ink::count(&source, &grid, &Budget::unlimited()).unwrap()), art(".##"));
+    }
+
+    #[test]
+    fn nearest_reads_centres_and_repeats_pixels() {
+        let resized = |text, width, height| nearest(&art(text), size(width, height), &Budget::unlimited()).unwrap();
+        assert_eq!(resized("...### .#.#.# ...###", 2, 1), art("#."));
+        assert_eq!(resized("#.", 4, 2), art("##.. ##.."));
+    }
+}

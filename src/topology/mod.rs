@@ -3,9 +3,11 @@
 mod picture;
 mod regions;
 pub(crate) mod simple;
+mod verify;
 
 pub(crate) use picture::Picture;
 pub(crate) use regions::{Betti, OUTSIDE, Region, Regions, Run};
+pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,0 +1,83 @@
+//! Naming what a matching leaves over: lost, merged, split and created regions.
+
+use super::contacts::Contacts;
+use super::matching::Matching;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::Rect;
+use crate::topology::{Regions, Run};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum ChangeKind {
+    /// A source region has no counterpart: it vanished, or a hole opened to the outside.
+    Lost,
+    /// A source region is now part of another.
+    Merged,
+    /// A piece broke off a source region.
+    Split,
+    /// A result region has no original.
+    Created,
+}
+
+/// One region too few or too many. A region that moved into another parent is lost there and created here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Change {
+    pub(crate) kind: ChangeKind,
+    pub(crate) foreground: bool,
+    /// In source pixels: of the source region if lost or merged, else of the new piece.
+    pub(crate) bbox: Rect,
+    pub(crate) area: u32,
+}
+
+/// `locate` gives the source pixels under a run of the result, as a box and an area.
+pub(super) fn list(
+    before: &Regions,
+    after: &Regions,
+    contacts: &Contacts,
+    matching: &Matching,
+    locate: impl Fn(u32, Run) -> (Rect, f64),
+    budget: &Budget,
+) -> Result<Vec<Change>, Interrupted> {
+    let mut changes = Vec::new();
+    let mut extra: Vec<_> = (0..after.all().len() as u32)
+        .map(|id| matching.source_of(id).is_none().then_some(ChangeKind::Created))
+        .collect();
+    for source in 1..before.all().len() as u32 {
+        budget.check_at(source as usize)?;
+        let mut covered = false;
+        for contact in contacts.of(source).iter().filter(|contact| contact.over > 0) {
+            covered = true;
+            if matching.source_of(contact.result).is_none() {
+                extra[contact.result as usize] = Some(ChangeKind::Split);
+            }
+        }
+        let kind = match matching.result_of(source) {
+            Some(_) if matching.keeps_parent(source, before, after) => continue,
+            Some(result) => {
+                extra[result as usize] = Some(ChangeKind::Created);
+                ChangeKind::Lost
+            }
+            None if covered => ChangeKind::Merged,
+            None => ChangeKind::Lost,
+        };
+        let region = before.get(source);
+        changes.push(Change { kind, foreground: region.foreground, bbox: region.bbox, area: region.area });
+    }
+    if extra.iter().all(Option::is_none) {
+        return Ok(changes);
+    }
+
+    let mut places: Vec<Option<(Rect, f64)>> = vec![None; extra.len()];
+    for y in 0..after.size().height() {
+        budget.check_at(y as usize * 64)?;
+        for run in after.runs(y).filter(|run| extra[run.region as usize].is_some()) {
+            let place = &mut places[run.region as usize];
+            *place = place.take().into_iter().chain([locate(y, run)]).reduce(|a, b| (a.0.union(b.0), a.1 + b.1));
+        }
+    }
+    for ((kind, place), region) in extra.into_iter().zip(places).zip(after.all()) {
+        if let (Some(kind), Some((bbox, area))) = (kind, place) {
+            changes.push(Change { kind, foreground: region.foreground, bbox, area: (area.round() as u32).max(1) });
+        }
+    }
+    Ok(changes)
+}

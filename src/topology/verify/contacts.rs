@@ -1,0 +1,253 @@
+//! Which regions of the result lie on or near which regions of the source.
+
+use std::ops::Range;
+
+use super::Nearness;
+use crate::budget::{Budget, Interrupted};
+use crate::topology::{OUTSIDE, Picture};
+
+/// How a result region meets a source region of its colour, in cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Contact {
+    pub(super) result: u32,
+    /// Cells of the result region that hold pixels of the source region.
+    pub(super) over: u32,
+    /// Cells of the result region that are near such pixels.
+    pub(super) near: u32,
+    /// Whether one may stand for the other: at least half of the smaller is near.
+    pub(super) close: bool,
+}
+
+/// The contacts of every source region but the outside, strongest first.
+pub(super) struct Contacts {
+    starts: Vec<u32>,
+    contacts: Vec<Contact>,
+}
+
+/// The cells `start..end` of one row, under one source region.
+#[derive(Clone, Copy)]
+struct Footprint {
+    region: u32,
+    start: u32,
+    end: u32,
+}
+
+impl Contacts {
+    pub(super) fn of(&self, source: u32) -> &[Contact] {
+        &self.contacts[self.indices(source)]
+    }
+
+    /// Where a region's contacts stand among all of them.
+    pub(super) fn indices(&self, source: u32) -> Range<usize> {
+        self.starts[source as usize] as usize..self.starts[source as usize + 1] as usize
+    }
+
+    pub(super) fn all(&self) -> &[Contact] {
+        &self.contacts
+    }
+
+    pub(super) fn by_scaling(
+        source: &Picture,
+        result: &Picture,
+        nearness: Nearness,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let (width, height) = (result.size().width(), result.size().height());
+        let mut tally = Tally::new(source, result);
+        let rows = footprints(source, result, budget)?;
+        let mut near = Vec::new();
+        for y in 0..height {
+            budget.check_at(y as usize * 128)?;
+            for print in &rows[y as usize] {
+                tally.sizes[print.region as usize] += print.end - print.start;
+                tally.add_row(y, print, |contact| &mut contact.over);
+            }
+            near.clear();
+            for row in &rows[y.saturating_sub(nearness.rows) as usize..(y + nearness.rows + 1).min(height) as usize] {
+                near.extend(row.iter().map(|print| Footprint {
+                    region: print.region,
+                    start: print.start.saturating_sub(nearness.columns),
+                    end: (print.end + nearness.columns).min(width),
+                }));
+            }
+            unite(&mut near);
+            for (step, print) in near.iter().enumerate() {
+                budget.check_at(step + 1)?;
+                tally.add_row(y, print, |contact| &mut contact.near);
+            }
+        }
+        drop(rows);
+        tally.finish(budget)
+    }
+
+    pub(super) fn by_mapping(
+        source: &Picture,
+        result: &Picture,
+        source_of: impl Fn(u32, u32) -> Option<(u32, u32)>,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let mut tally = Tally::new(source, result);
+        tally.sizes = source.regions().all().iter().map(|region| region.area).collect();
+        for y in 0..result.size().height() {
+            budget.check()?;
+            for run in result.regions().runs(y).filter(|run| run.region != OUTSIDE) {
+                for (x, y) in (run.start..run.end).filter_map(|x| source_of(x, y)) {
+                    if let Some(contact) = tally.entry(source.regions().at(x, y), run.region) {
+                        contact.over += 1;
+                        contact.near += 1;
+                    }
+                }
+            }
+        }
+        tally.finish(budget)
+    }
+}
+
+/// For each row of the result, the cells that each source region covers.
+fn footprints(source: &Picture, result: &Picture, budget: &Budget) -> Result<Vec<Vec<Footprint>>, Interrupted> {
+    let columns = cover(source.size().width(), result.size().width());
+    let source_rows = cover(source.size().height(), result.size().height());
+    let mut rows: Vec<Vec<Footprint>> = Vec::with_capacity(result.size().height() as usize);
+    let mut row: Vec<Footprint> = Vec::new();
+    // The last footprint that began at each cell: the rows of a cell mostly repeat one another.
+    let mut latest = vec![0; result.size().width() as usize];
+    for (y, cells) in source_rows.iter().enumerate() {
+        budget.check_at(y * 64)?;
+        for run in source.regions().runs(y as u32).filter(|run| run.region != OUTSIDE) {
+            let (start, end) = (columns[run.start as usize].start, columns[run.end as usize - 1].end);
+            match row.get_mut(latest[start as usize]) {
+                Some(print) if print.region == run.region && print.start == start => print.end = print.end.max(end),
+                _ => {
+                    latest[start as usize] = row.len();
+                    row.push(Footprint { region: run.region, start, end });
+                }
+            }
+        }
+        if source_rows.get(y + 1).is_none_or(|next| next != cells) {
+            unite(&mut row);
+            rows.resize(cells.end as usize, Vec::new());
+            for target in &mut rows[cells.start as usize..] {
+                let shared = !target.is_empty();
+                target.extend_from_slice(&row);
+                if shared {
+                    unite(target);
+                }
+            }
+            row.clear();
+        }
+    }
+    Ok(rows)
+}
+
+/// For each pixel of a side, the cells that it falls in: one when shrinking, several when enlarging.
+fn cover(pixels: u32, cells: u32) -> Vec<Range<u32>> {
+    let (pixels, cells) = (u64::from(pixels), u64::from(cells));
+    let cells_of = |x: u64| {
+        if cells <= pixels {
+            let cell = (((2 * x + 1) * cells - 1) / (2 * pixels)) as u32;
+            cell..cell + 1
+        } else {
+            (x * cells / pixels) as u32..((x + 1) * cells).div_ceil(pixels) as u32
+        }
+    };
+    (0..pixels).map(cells_of).collect()
+}
+
+/// Joins the overlapping footprints of each region.
+fn unite(prints: &mut Vec<Footprint>) {
+    prints.sort_unstable_by_key(|print| u64::from(print.region) << 32 | u64::from(print.start));
+    prints.dedup_by(|next, kept| {
+        let joins = next.region == kept.region && next.start <= kept.end;
+        if joins {
+            kept.end = kept.end.max(next.end);
+        }
+        joins
+    });
+}
+
+/// Contacts as they are met, with repeats.
+struct Tally<'a> {
+    source: &'a Picture,
+    result: &'a Picture,
+    entries: Vec<(u32, Contact)>,
+    latest: Vec<u32>,
+    /// Cells under each source region.
+    sizes: Vec<u32>,
+}
+
+impl<'a> Tally<'a> {
+    fn new(source: &'a Picture, result: &'a Picture) -> Self {
+        let count = source.regions().all().len();
+        Self { source, result, entries: Vec::new(), latest: vec![u32::MAX; count], sizes: vec![0; count] }
+    }
+
+    /// The running contact of two regions, if they have one colour and neither is the outside.
+    #[inline]
+    fn entry(&mut self, source: u32, result: u32) -> Option<&mut Contact> {
+        let same_colour = self.source.regions().get(source).foreground == self.result.regions().get(result).foreground;
+        if source == OUTSIDE || result == OUTSIDE || !same_colour {
+            return None;
+        }
+        let latest = &mut self.latest[source as usize];
+        if self.entries.get(*latest as usize).is_none_or(|(_, contact)| contact.result != result) {
+            *latest = self.entries.len() as u32;
+            self.entries.push((source, Contact { result, ..Contact::default() }));
+        }
+        Some(&mut self.entries[*latest as usize].1)
+    }
+
+    #[inline]
+    fn add_row(&mut self, y: u32, print: &Footprint, count: impl Fn(&mut Contact) -> &mut u32) {
+        for run in self.result.regions().runs_from(print.start, y).take_while(|run| run.start < print.end) {
+            if let Some(contact) = self.entry(print.region, run.region) {
+                *count(contact) += run.end.min(print.end) - run.start.max(print.start);
+            }
+        }
+    }
+
+    /// Groups the entries by source region, with a counting sort so that the clock can stop it, and sums repeats.
+    fn finish(self, budget: &Budget) -> Result<Contacts, Interrupted> {
+        let mut ends = self.latest;
+        ends.fill(0);
+        self.entries.iter().for_each(|(source, _)| ends[*source as usize] += 1);
+        let mut total = 0;
+        for count in &mut ends {
+            (*count, total) = (total, total + *count);
+        }
+        let mut contacts = vec![Contact::default(); self.entries.len()];
+        for (step, (source, contact)) in self.entries.into_iter().enumerate() {
+            budget.check_at(step)?;
+            contacts[ends[source as usize] as usize] = contact;
+            ends[source as usize] += 1;
+        }
+
+        let mut starts = Vec::with_capacity(ends.len() + 1);
+        let mut slot = vec![usize::MAX; self.result.regions().all().len()];
+        let (mut read, mut written) = (0, 0);
+        for (source, &end) in ends.iter().enumerate() {
+            budget.check_at(source)?;
+            let first = written;
+            starts.push(first as u32);
+            for index in read..end as usize {
+                let contact = contacts[index];
+                let slot = &mut slot[contact.result as usize];
+                if (first..written).contains(slot) {
+                    contacts[*slot].over += contact.over;
+                    contacts[*slot].near += contact.near;
+                } else {
+                    (*slot, contacts[written]) = (written, contact);
+                    written += 1;
+                }
+            }
+            read = end as usize;
+            for contact in &mut contacts[first..written] {
+                let smaller = self.sizes[source].min(self.result.regions().get(contact.result).area);
+                contact.close = contact.near >= smaller.div_ceil(2);
+            }
+            contacts[first..written].sort_by_key(|contact| std::cmp::Reverse((contact.over, contact.near)));
+        }
+        starts.push(written as u32);
+        contacts.truncate(written);
+        Ok(Contacts { starts, contacts })
+    }
+}

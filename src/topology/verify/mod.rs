@@ -1,0 +1,103 @@
+//! The verifier: decides from two finished pictures whether their regions correspond one to one, each near its
+//! original, with the same nesting. It knows nothing of how either picture was made.
+
+mod changes;
+mod contacts;
+mod matching;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use changes::{Change, ChangeKind};
+
+use super::{OUTSIDE, Picture, Run};
+use crate::budget::{Budget, Interrupted};
+use crate::raster::Rect;
+use contacts::Contacts;
+use matching::Matching;
+
+/// How many cells away from its original a region still counts as near.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Nearness {
+    pub(crate) columns: u32,
+    pub(crate) rows: u32,
+}
+
+impl Default for Nearness {
+    fn default() -> Self {
+        Self { columns: 1, rows: 1 }
+    }
+}
+
+/// What became of the source's regions.
+#[derive(Clone, Debug)]
+pub(crate) struct Verdict {
+    pub(crate) preserved: bool,
+    /// Empty exactly when `preserved`. In no particular order.
+    pub(crate) changes: Vec<Change>,
+    /// For each region of the result, the source region that it stands for.
+    pub(crate) counterpart: Vec<Option<u32>>,
+}
+
+/// Judges two pictures of any sizes that show the same frame.
+pub(crate) fn verify(
+    source: &Picture,
+    result: &Picture,
+    nearness: Nearness,
+    budget: &Budget,
+) -> Result<Verdict, Interrupted> {
+    let contacts = Contacts::by_scaling(source, result, nearness, budget)?;
+    let span = |from: u32, to: u32, cells: u32, pixels: u32| {
+        let edge = |i: u32| ((2 * u64::from(i) * u64::from(pixels) + u64::from(cells)) / (2 * u64::from(cells))) as u32;
+        let start = edge(from).min(pixels - 1);
+        (start, edge(to).max(start + 1))
+    };
+    let locate = |y: u32, run: Run| {
+        let (left, right) = span(run.start, run.end, result.size().width(), source.size().width());
+        let (top, bottom) = span(y, y + 1, result.size().height(), source.size().height());
+        let density = (source.size().pixels() as f64 / result.size().pixels() as f64).min(1.0);
+        let area = if density < 1.0 {
+            f64::from(run.end - run.start) * density
+        } else {
+            f64::from((right - left) * (bottom - top))
+        };
+        (Rect { left, top, right, bottom }, area)
+    };
+    judge(source, result, &contacts, locate, budget)
+}
+
+/// Judges a result whose pixel `(x, y)` lies over the source pixel `source_of(x, y)`, as after a rotation.
+pub(crate) fn verify_mapped(
+    source: &Picture,
+    result: &Picture,
+    source_of: impl Fn(u32, u32) -> Option<(u32, u32)>,
+    budget: &Budget,
+) -> Result<Verdict, Interrupted> {
+    let contacts = Contacts::by_mapping(source, result, &source_of, budget)?;
+    let locate = |y: u32, run: Run| {
+        // Only the outside lies over no source pixel, and it is never located.
+        let pixel = |x| {
+            let (x, y) = source_of(x, y).unwrap_or_default();
+            Rect { left: x, top: y, right: x + 1, bottom: y + 1 }
+        };
+        (pixel(run.start).union(pixel(run.end - 1)), f64::from(run.end - run.start))
+    };
+    judge(source, result, &contacts, locate, budget)
+}
+
+fn judge(
+    source: &Picture,
+    result: &Picture,
+    contacts: &Contacts,
+    locate: impl Fn(u32, Run) -> (Rect, f64),
+    budget: &Budget,
+) -> Result<Verdict, Interrupted> {
+    let (before, after) = (source.regions(), result.regions());
+    let mut matching = Matching::by_place(before, after, contacts, budget)?;
+    // Crowded regions can be paired off in several ways, and only some of those may respect the nesting.
+    if matching.is_perfect() && !(1..before.all().len() as u32).all(|id| matching.keeps_parent(id, before, after)) {
+        matching = Matching::by_nesting(before, after, contacts, budget)?.unwrap_or(matching);
+    }
+    let changes = changes::list(before, after, contacts, &matching, locate, budget)?;
+    let counterpart = (OUTSIDE..after.all().len() as u32).map(|id| matching.source_of(id)).collect();
+    Ok(Verdict { preserved: changes.is_empty(), changes, counterpart })
+}
