@@ -1,1 +1,24 @@
+//! Image files in, bitmaps and gray images out, and PNG files back.
+//!
+//! A decoder in `formats` turns headers into a `Page`, which streams rows in their stored layout. `two_tone` packs
+//! them straight into bits while only two values have appeared; other pictures become `Planes` of tone and alpha.
+//! `binarise` chooses the foreground of either.
 
+mod binarise;
+mod encode;
+mod error;
+mod formats;
+mod layout;
+mod orientation;
+mod pack;
+mod page;
+mod planes;
+mod ranks;
+mod read;
+mod two_tone;
+
+pub(crate) use binarise::{BinariseOptions, Binarised, Foreground, Polarity};
+pub(crate) use encode::{encode_binary, encode_gray, encode_indexed};
+pub(crate) use error::CodecError;
+pub(crate) use page::{DecodeOptions, Metadata};
+pub(crate) use read::{Probe, binarise_gray, probe, read_binary, read_gray};

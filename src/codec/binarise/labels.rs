@@ -1,0 +1,224 @@
+//! Label maps: pictures whose values are class numbers, which no threshold should cut through.
+
+use super::frame::frame_values;
+use super::histogram::Histogram;
+use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
+use crate::budget::Budget;
+use crate::codec::error::Result;
+use crate::codec::layout::{Depth, LUMA, weigh};
+use crate::codec::pack::select;
+use crate::codec::planes::{Level, Planes};
+use crate::raster::{Bitmap, Size};
+
+/// Gray values up to this show nothing to the eye, so they are class numbers whatever shapes they form.
+const INVISIBLE: f64 = 8.0;
+/// The share of the frame that a plain background covers.
+const PLAIN_FRAME: f64 = 0.75;
+/// The least difference between the channels of a class colour; tinted paper and ink stay under it.
+const VIVID: u8 = 64;
+
+/// Takes the labels that the caller named.
+pub(super) fn given<T: Level>(
+    planes: &Planes<'_, T>,
+    source: &Source,
+    options: &BinariseOptions,
+    budget: &Budget,
+) -> Result<Binarised> {
+    if planes.coloured {
+        return Err(labels_on_true_colour());
+    }
+    let named = |value: f64| source.is_named(value, &options.labels);
+    let (bitmap, darkest) = if planes.indices.is_empty() {
+        let classes = Classes::gray(planes, Histogram::of(&planes.tones, budget)?);
+        classes.choose(|level| named(planes.scale.tone(level)))
+    } else {
+        Classes::palette(planes, budget)?.choose(|index| named(index as f64))
+    };
+    Ok(Binarised::by_labels(bitmap, options.labels.clone(), darkest, options.foreground))
+}
+
+/// Whether a pixel uses a palette entry that is not gray.
+pub(super) fn has_coloured_palette<T: Level>(planes: &Planes<'_, T>) -> bool {
+    let coloured = planes.colours.map(|colour| chroma(colour) > 0);
+    coloured.contains(&true) && planes.indices.iter().any(|&index| coloured[usize::from(index)])
+}
+
+/// Takes every class but the background, if the picture is a label map. `tones` counts its tones.
+pub(super) fn recognise<T: Level>(
+    planes: &Planes<'_, T>,
+    tones: &Histogram,
+    source: &Source,
+    foreground: Foreground,
+    budget: &Budget,
+) -> Result<Option<Binarised>> {
+    let colour = |class: usize| planes.colours[class];
+    if has_coloured_palette(planes) {
+        let classes = Classes::palette(planes, budget)?;
+        let Some(background) = classes.coloured_background(&planes.colours, budget)? else { return Ok(None) };
+        let is_background = |index| colour(index) == colour(background);
+        return Ok(Some(classes.all_but(is_background, foreground, |index| Some(index as i64))));
+    }
+    let classes = Classes::gray(planes, Histogram(tones.0.clone()));
+    let background = match planes.coloured {
+        true if source.depth == Depth::BYTE => classes.coloured_background(&planes.colours, budget)?,
+        true => None,
+        false => classes.gray_background(source.depth, budget)?,
+    };
+    let Some(background) = background else { return Ok(None) };
+    Ok(Some(if planes.indices.is_empty() {
+        let label = |level| (!planes.coloured).then(|| source.label(planes.scale.tone(level)) as i64);
+        classes.all_but(|level| level == background, foreground, label)
+    } else {
+        let is_background = |index| usize::from(colour(index)[0]) == background;
+        Classes::palette(planes, budget)?.all_but(is_background, foreground, |index| Some(index as i64))
+    }))
+}
+
+fn chroma([red, green, blue]: [u8; 3]) -> u8 {
+    red.max(green).max(blue) - red.min(green).min(blue)
+}
+
+/// A plane of would-be class numbers: palette indices or levels of tone.
+struct Classes<'a, C> {
+    size: Size,
+    plane: &'a [C],
+    counts: Histogram,
+    tone: Box<dyn Fn(usize) -> f64 + 'a>,
+}
+
+/// How the pixels outside the two commonest classes lie. In a drawing those are the soft edge or the noise.
+struct Texture {
+    /// They form flat areas.
+    solid: bool,
+    /// They sit between a darker and a lighter neighbour.
+    blended: bool,
+}
+
+impl<'a> Classes<'a, u8> {
+    fn palette<T: Level>(planes: &'a Planes<'_, T>, budget: &Budget) -> Result<Self> {
+        let tone = Box::new(|index: usize| f64::from(weigh(planes.colours[index], LUMA)));
+        Ok(Self { size: planes.size, plane: &planes.indices, counts: Histogram::of(&planes.indices, budget)?, tone })
+    }
+}
+
+impl<'a, C: Level> Classes<'a, C> {
+    fn gray(planes: &'a Planes<'_, C>, counts: Histogram) -> Self {
+        Self { size: planes.size, plane: &planes.tones, counts, tone: Box::new(|level| planes.scale.tone(level)) }
+    }
+
+    /// The pixels of the classes that pass `test`, and whether they are darker than all others.
+    fn choose(&self, test: impl Fn(usize) -> bool) -> (Bitmap, bool) {
+        let mut chosen = vec![false; C::MAX + 1];
+        self.counts.levels().for_each(|class| chosen[class] = test(class));
+        let tones =
+            |wanted| self.counts.levels().filter(|&class| chosen[class] == wanted).map(&self.tone).collect::<Vec<_>>();
+        let extremes = tones(true).into_iter().reduce(f64::max).zip(tones(false).into_iter().reduce(f64::min));
+        let darkest = extremes.is_some_and(|(lightest_chosen, darkest_other)| lightest_chosen < darkest_other);
+        (select(self.size, self.plane, |class| chosen[class.get()]), darkest)
+    }
+
+    /// Every class but the background, or the background where the caller asked for its tone.
+    fn all_but(
+        &self,
+        is_background: impl Fn(usize) -> bool,
+        foreground: Foreground,
+        label: impl Fn(usize) -> Option<i64>,
+    ) -> Binarised {
+        let (mut bitmap, darkest) = self.choose(|class| !is_background(class));
+        let swapped = foreground == if darkest { Foreground::Light } else { Foreground::Dark };
+        if swapped {
+            bitmap.invert();
+        }
+        let labels = self.counts.levels().filter(|&class| is_background(class) == swapped).filter_map(label).collect();
+        Binarised::by_labels(bitmap, labels, darkest, foreground)
+    }
+
+    /// The commonest class along the frame, and whether it makes a plain background.
+    fn along_frame(&self) -> (usize, bool) {
+        let frame = Histogram::of_levels(frame_values(self.size, self.plane));
+        let commonest = frame.commonest(|_| true).unwrap_or(0);
+        (commonest, frame.share(|class| class == commonest) >= PLAIN_FRAME)
+    }
+
+    /// The background, if these gray values are class numbers.
+    fn gray_background(&self, depth: Depth, budget: &Budget) -> Result<Option<usize>> {
+        let values: Vec<_> = self.counts.levels().map(&self.tone).collect();
+        if values.len() < 3 || values.iter().any(|value| value.fract() != 0.0) {
+            return Ok(None);
+        }
+        let (framing, plain) = self.along_frame();
+        let zero = self.counts.levels().find(|&class| (self.tone)(class) == 0.0);
+        let background = zero.unwrap_or(framing);
+        // Data sets mark unlabelled pixels with white or -1, far from their class numbers.
+        let is_void = |value: f64| value == 255.0 || value == depth.white.max(255.0);
+        let highest = values.iter().copied().rfind(|&value| !is_void(value)).unwrap_or(0.0);
+        if values[0] < -1.0 || (plain && is_void((self.tone)(framing))) {
+            return Ok(None);
+        }
+        if values[values.len() - 1] <= INVISIBLE {
+            return Ok(Some(background));
+        }
+        let consecutive = values.windows(2).any(|pair| pair[1] - pair[0] == 1.0);
+        let numbered = (consecutive && (highest < 200.0 || depth != Depth::BYTE)) || (zero.is_some() && highest < 64.0);
+        let on_black = plain && zero == Some(framing);
+        Ok(((numbered || on_black) && self.texture(budget)?.solid).then_some(background))
+    }
+
+    /// The background, if these classes are areas of flat, vivid colour.
+    fn coloured_background(&self, colours: &[[u8; 3]; 256], budget: &Budget) -> Result<Option<usize>> {
+        let (framing, plain) = self.along_frame();
+        let on_paper = plain && colours[framing].iter().all(|&channel| channel >= 200);
+        let black = self.counts.levels().next().filter(|&class| colours[class] == [0; 3] && !on_paper);
+        let background = black.unwrap_or(framing);
+        let others: Vec<_> =
+            self.counts.levels().map(|class| colours[class]).filter(|&c| c != colours[background]).collect();
+        if others.len() < 2 || 2 * others.iter().filter(|&&colour| chroma(colour) >= VIVID).count() < others.len() {
+            return Ok(None);
+        }
+        let stands_out =
+            |colour: &[u8; 3]| colour.iter().zip(colours[background]).any(|(a, b)| a.abs_diff(b) >= VIVID / 2);
+        let distinct = others.iter().all(stands_out);
+        if on_paper && !distinct {
+            return Ok(None);
+        }
+        let texture = self.texture(budget)?;
+        let line_work = plain && distinct && others.len() <= 32 && !texture.blended;
+        Ok((texture.solid || line_work).then_some(background))
+    }
+
+    fn texture(&self, budget: &Budget) -> Result<Texture> {
+        let first = self.counts.commonest(|_| true).unwrap_or(0);
+        let second = self.counts.commonest(|class| class != first).unwrap_or(first);
+        let (first, second) = (C::new(first), C::new(second));
+        let (width, height) = (self.size.width() as usize, self.size.height() as usize);
+        let row = |y: usize| &self.plane[y.min(height - 1) * width..][..width];
+        let tone = |class: C| (self.tone)(class.get());
+
+        let mut flat = vec![0_u64; C::MAX + 1];
+        let (mut pixels, mut blends, mut borders, mut steps) = (0_u64, 0_u64, 0_u64, 0_u64);
+        for y in 0..height {
+            budget.check()?;
+            let (above, here, below) = (row(y.saturating_sub(1)), row(y), row(y + 1));
+            for (x, &class) in here.iter().enumerate().filter(|&(_, &class)| class != first && class != second) {
+                pixels += 1;
+                let (left, right) = (here[x.saturating_sub(1)], here[(x + 1).min(width - 1)]);
+                if right == class && below[x] == class {
+                    flat[class.get()] += 1;
+                    continue;
+                }
+                let other = if right == class { below[x] } else { right };
+                borders += 1;
+                steps += u64::from(other.get().abs_diff(class.get()) == 1);
+                let between = |a: C, b: C| (tone(a) - tone(class)) * (tone(b) - tone(class)) < 0.0;
+                blends += u64::from(between(left, right) || between(above[x], below[x]));
+            }
+        }
+
+        let classes = self.counts.0.len();
+        let flat_classes = self.counts.0.iter().filter(|&&(class, count)| 4 * flat[class] >= count).count();
+        // A smooth gradient has flat bands too, but each touches only the next level.
+        let gradient = classes > 16 && 4 * steps > 3 * borders;
+        let solid = 2 * flat.iter().sum::<u64>() >= pixels && 2 * flat_classes + 2 >= classes && !gradient;
+        Ok(Texture { solid, blended: 5 * blends > pixels })
+    }
+}

@@ -1,0 +1,49 @@
+//! Why an image could not be read.
+
+use std::fmt::Display;
+
+use crate::budget::Interrupted;
+
+/// The formats that are read, as messages list them.
+pub(super) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, PNM or TIFF";
+
+pub(super) type Result<T> = std::result::Result<T, CodecError>;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum CodecError {
+    /// Names what arrived and what to send instead.
+    #[error("{0}")]
+    Unsupported(String),
+    #[error("the image is empty; send the bytes of a {FORMATS} file")]
+    Empty,
+    /// Truncated or corrupt data.
+    #[error("{0}")]
+    Bad(String),
+    /// More pixels than allowed, found from the header.
+    #[error("the image is {width}x{height}, which is more pixels than the limit allows")]
+    TooLarge { width: u64, height: u64 },
+    /// An option that this image cannot honour.
+    #[error("{name}: {detail}")]
+    Parameter { name: &'static str, detail: String },
+    #[error(transparent)]
+    Interrupted(#[from] Interrupted),
+}
+
+impl CodecError {
+    pub(super) fn corrupt(format: &str, cause: impl Display) -> Self {
+        Self::Bad(format!("the {format} file is corrupt: {}", cause.to_string().trim()))
+    }
+
+    pub(super) fn truncated(format: &str) -> Self {
+        Self::Bad(format!("the {format} file is truncated; send the whole file"))
+    }
+
+    /// A valid file of a known format that uses a feature which is not read.
+    pub(super) fn variant(what: impl Display) -> Self {
+        Self::Unsupported(format!("{what} is not supported; save the image as PNG"))
+    }
+
+    pub(super) fn parameter(name: &'static str, detail: impl Into<String>) -> Self {
+        Self::Parameter { name, detail: detail.into() }
+    }
+}

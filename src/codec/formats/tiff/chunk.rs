@@ -1,0 +1,180 @@
+//! Decompresses one strip or tile of a TIFF, row by row.
+
+use std::borrow::Cow;
+
+use weezl::decode::Configuration;
+use weezl::{BitOrder, LzwStatus};
+
+use super::TIFF;
+use super::directory::{Directory, Tag};
+use super::fax::{self, Scheme};
+use super::samples::{Format, YCBCR};
+use crate::budget::Budget;
+use crate::codec::error::{CodecError, Result};
+use crate::codec::formats::inflate::Inflater;
+use crate::codec::formats::jpeg::{self, Colours, Frame};
+
+/// Takes each row of a chunk.
+pub(super) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
+
+#[derive(Clone, Copy)]
+pub(super) enum Compression<'a> {
+    None,
+    Fax(Scheme),
+    Lzw,
+    Deflate,
+    PackBits,
+    Jpeg { tables: &'a [u8], colours: Colours },
+}
+
+impl<'a> Compression<'a> {
+    pub(super) fn read(tags: &Directory<'a>) -> Result<Self> {
+        Ok(match tags.number(Tag::Compression)?.unwrap_or(1) {
+            1 => Self::None,
+            2 => Self::Fax(Scheme::Aligned { bits: 8 }),
+            32771 => Self::Fax(Scheme::Aligned { bits: 16 }),
+            3 => Self::Fax(Scheme::Group3 { two_dimensional: tags.number(Tag::T4Options)?.unwrap_or(0) & 1 == 1 }),
+            4 => Self::Fax(Scheme::Group4),
+            5 => Self::Lzw,
+            7 => Self::Jpeg {
+                tables: tags.values(Tag::JpegTables)?.map_or(&[], |tables| tables.bytes),
+                colours: if tags.number(Tag::Photometric)? == Some(YCBCR) {
+                    Colours::Converted
+                } else {
+                    Colours::Stored
+                },
+            },
+            8 | 32946 => Self::Deflate,
+            32773 => Self::PackBits,
+            other => {
+                let name = match other {
+                    6 => "old-style JPEG",
+                    34661 => "JBIG",
+                    33003 | 33005 | 34712 => "JPEG 2000",
+                    34887 => "LERC",
+                    34925 => "LZMA",
+                    50000 => "Zstandard",
+                    50001 => "WebP",
+                    _ => "an unknown method",
+                };
+                return Err(CodecError::Unsupported(format!(
+                    "TIFF compressed with {name} ({other}) is not supported; save it with Deflate, LZW or Group 4"
+                )));
+            }
+        })
+    }
+}
+
+/// What all the chunks of a page share.
+pub(super) struct Coding<'a> {
+    pub(super) compression: Compression<'a>,
+    pub(super) format: Format,
+    pub(super) width: usize,
+    pub(super) height: usize,
+    /// Whether the first bit of each stored byte is its lowest.
+    pub(super) reversed_bits: bool,
+}
+
+impl Coding<'_> {
+    /// The bytes that decoding one chunk of a file of this length may allocate.
+    pub(super) fn memory(&self, file_length: usize) -> usize {
+        let row = self.format.row_bytes(self.width);
+        match self.compression {
+            Compression::Jpeg { .. } => file_length + 3 * row * self.height,
+            Compression::Fax(_) => 16 * self.width,
+            _ => usize::from(self.reversed_bits) * file_length + 4 * row,
+        }
+    }
+
+    /// Gives the first `rows` rows of a chunk, restored.
+    pub(super) fn decode(&self, data: &[u8], rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
+        budget.check()?;
+        let length = self.format.stored_row_bytes(self.width);
+        let mut spare = vec![0; self.format.row_bytes(self.width)];
+        let lines = &mut |row: &[u8]| lines(self.format.restore(row, &mut spare));
+        let ordered = || -> Cow<'_, [u8]> {
+            if self.reversed_bits { data.iter().map(|byte| byte.reverse_bits()).collect() } else { data.into() }
+        };
+        match self.compression {
+            Compression::None => {
+                ordered().get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
+            }
+            Compression::Fax(scheme) => fax::decode(data, self.reversed_bits, scheme, self.width, rows, lines),
+            Compression::Lzw => lzw(&ordered(), length, rows, budget, lines),
+            Compression::PackBits => pack_bits(&ordered(), length, rows, lines),
+            Compression::Deflate => {
+                let data = ordered();
+                let mut inflater = Inflater::new(TIFF, std::iter::once(&*data), length, self.height, budget);
+                (0..rows).try_for_each(|_| lines(inflater.row(length)?))?;
+                inflater.finish()
+            }
+            Compression::Jpeg { tables, colours } => {
+                // The shared tables are a stream of their own: its end and the chunk's start fall away.
+                let stream = match (tables.strip_suffix(b"\xff\xd9"), data.strip_prefix(b"\xff\xd8")) {
+                    (Some(tables), Some(data)) => [tables, data].concat(),
+                    _ => data.to_vec(),
+                };
+                let frame = Frame::parse(&stream)?;
+                let fits =
+                    frame.width == self.width && (rows..=self.height.next_multiple_of(16)).contains(&frame.height);
+                if !fits || frame.components != self.format.count {
+                    return Err(CodecError::corrupt(TIFF, "its JPEG data does not match its tags"));
+                }
+                let pixels = jpeg::decode(&stream, colours, budget)?;
+                pixels.get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
+            }
+        }
+    }
+}
+
+fn short() -> CodecError {
+    CodecError::truncated(TIFF)
+}
+
+fn lzw(mut data: &[u8], length: usize, rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
+    // Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear code.
+    let configuration = match data {
+        [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
+        _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
+    };
+    let mut decoder = configuration.with_yield_on_full_buffer(true).build();
+    let batch_rows = ((1 << 15) / length).clamp(1, rows);
+    let mut buffer = vec![0; batch_rows * length];
+    for first in (0..rows).step_by(batch_rows) {
+        let batch = &mut buffer[..batch_rows.min(rows - first) * length];
+        let mut filled = 0;
+        while filled < batch.len() {
+            budget.check()?;
+            let step = decoder.decode_bytes(&data[..data.len().min(1 << 14)], &mut batch[filled..]);
+            data = &data[step.consumed_in..];
+            filled += step.consumed_out;
+            match step.status {
+                _ if filled == batch.len() => {}
+                Err(_) => return Err(CodecError::corrupt(TIFF, "its LZW data is invalid")),
+                Ok(LzwStatus::Done) => return Err(short()),
+                Ok(LzwStatus::NoProgress) if step.consumed_in + step.consumed_out == 0 => return Err(short()),
+                Ok(_) => {}
+            }
+        }
+        batch.chunks_exact(length).try_for_each(&mut *lines)?;
+    }
+    Ok(())
+}
+
+/// Runs should end with their row, but some writers let them go on into the next.
+fn pack_bits(mut data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> Result<()> {
+    let mut take = |count: usize| data.split_off(..count).ok_or_else(short);
+    let mut pending = Vec::with_capacity(length + 128);
+    for _ in 0..rows {
+        while pending.len() < length {
+            match usize::from(take(1)?[0]) {
+                literal @ ..128 => pending.extend_from_slice(take(literal + 1)?),
+                128 => {}
+                repeat => pending.resize(pending.len() + 257 - repeat, take(1)?[0]),
+            }
+        }
+        lines(&pending[..length])?;
+        pending.drain(..length);
+    }
+    Ok(())
+}

@@ -1,0 +1,277 @@
+//! What the bytes of a decoded row mean.
+
+use super::error::{CodecError, Result};
+
+/// The weights of red, green and blue in a tone, out of 65536.
+pub(super) type Weights = [u32; 3];
+
+/// ITU-R BT.601 luma, with the weights that Pillow uses.
+pub(super) const LUMA: Weights = [19595, 38470, 7471];
+
+#[inline]
+pub(super) fn weigh([red, green, blue]: [u8; 3], weights: Weights) -> u8 {
+    let sum = u32::from(red) * weights[0] + u32::from(green) * weights[1] + u32::from(blue) * weights[2];
+    ((sum + 0x8000) >> 16) as u8
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    Table(Table),
+    Samples(Samples),
+}
+
+/// Pixels of 1, 2, 4 or 8 bits that index a list of colours: a palette, or the levels of a gray scale.
+#[derive(Clone, Debug)]
+pub(super) struct Table {
+    pub(super) bits: usize,
+    /// Red, green, blue and alpha.
+    pub(super) entries: Vec<[u8; 4]>,
+    /// The gray value of white; `None` for a palette.
+    pub(super) white: Option<u8>,
+}
+
+/// Pixels made of whole-byte numbers.
+#[derive(Clone, Debug)]
+pub(super) struct Samples {
+    pub(super) model: Model,
+    pub(super) number: Number,
+    /// Bytes in a sample: 1, 2, 4 or 8.
+    pub(super) bytes: usize,
+    pub(super) big_endian: bool,
+    /// Samples in a pixel, with any that mean nothing here.
+    pub(super) count: usize,
+    /// The sample value of full intensity.
+    pub(super) white: f64,
+    pub(super) alpha: Alpha,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Model {
+    Gray,
+    /// Gray with white at zero.
+    Ink,
+    Rgb,
+    Cmyk,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Number {
+    Unsigned,
+    Signed,
+    Float,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Alpha {
+    Opaque,
+    /// In the sample at this index.
+    Straight(usize),
+    /// In the sample at this index, and multiplied into the colours.
+    Premultiplied(usize),
+    /// Pixels with exactly these bytes are transparent.
+    Key(Vec<u8>),
+}
+
+/// The scale on which tones and thresholds are given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Depth {
+    pub(super) number: Number,
+    pub(super) white: f64,
+}
+
+/// One pixel, on the scale of its image's [`Depth`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shade {
+    pub(super) channels: [f64; 3],
+    /// From 0, transparent, to 1.
+    pub(super) alpha: f64,
+}
+
+impl Depth {
+    pub(super) const BYTE: Self = Self { number: Number::Unsigned, white: 255.0 };
+
+    /// The nearest value that a sample can hold.
+    pub(super) fn round(self, value: f64) -> f64 {
+        if self.number == Number::Float { value } else { value.round() }
+    }
+}
+
+impl Shade {
+    pub(super) fn is_gray(&self) -> bool {
+        self.channels[0] == self.channels[1] && self.channels[1] == self.channels[2]
+    }
+
+    pub(super) fn tone(&self, depth: Depth, weights: Weights) -> f64 {
+        if self.is_gray() {
+            return self.channels[0];
+        }
+        depth.round(
+            self.channels.iter().zip(weights).map(|(value, weight)| value * f64::from(weight)).sum::<f64>() / 65536.0,
+        )
+    }
+
+    pub(super) fn colour(&self, depth: Depth) -> [u8; 3] {
+        self.channels.map(|value| (value * 255.0 / depth.white).round() as u8)
+    }
+}
+
+impl Table {
+    /// The levels from black at 0 to `white`.
+    pub(super) fn gray(bits: usize, white: u8) -> Self {
+        let tone = |level: u8| (f64::from(level) * 255.0 / f64::from(white)).round_ties_even() as u8;
+        let entries = (0..=white).map(tone).map(|tone| [tone, tone, tone, 255]).collect();
+        Self { bits, entries, white: Some(white) }
+    }
+
+    /// The levels from white at 0 to black at `black`.
+    pub(super) fn ink(bits: usize, black: u8) -> Self {
+        let mut table = Self::gray(bits, black);
+        table.entries.reverse();
+        table
+    }
+
+    pub(super) fn palette(bits: usize, mut entries: Vec<[u8; 4]>) -> Self {
+        entries.truncate(1 << bits);
+        // A mask saved without choosing colours has an all-black palette, and only its indices tell pixels apart.
+        if entries.iter().all(|&entry| entry == [0, 0, 0, 255]) {
+            (0..=255).zip(&mut entries).for_each(|(index, entry)| entry[..3].fill(index));
+        }
+        Self { bits, entries, white: None }
+    }
+
+    pub(super) fn entry(&self, index: u8) -> Result<[u8; 4]> {
+        self.entries.get(usize::from(index)).copied().ok_or_else(|| {
+            let count = self.entries.len();
+            CodecError::corrupt("image", format_args!("a pixel has the value {index}, but only {count} are defined"))
+        })
+    }
+}
+
+impl Samples {
+    /// Gray, gray with alpha, RGB or RGBA by `count`, in big-endian unsigned samples of one or two bytes.
+    pub(super) fn plain(count: usize, white: u16) -> Self {
+        Self {
+            model: if count < 3 { Model::Gray } else { Model::Rgb },
+            number: Number::Unsigned,
+            bytes: if white > 255 { 2 } else { 1 },
+            big_endian: true,
+            count,
+            white: f64::from(white),
+            alpha: if count.is_multiple_of(2) { Alpha::Straight(count - 1) } else { Alpha::Opaque },
+        }
+    }
+
+    pub(super) fn depth(&self) -> Depth {
+        let narrow = self.bytes == 1 && self.number == Number::Unsigned;
+        if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
+    }
+
+    #[inline]
+    fn sample(&self, pixel: &[u8], index: usize) -> f64 {
+        let raw = read_unsigned(&pixel[index * self.bytes..][..self.bytes], self.big_endian);
+        let spare = 64 - 8 * self.bytes;
+        let value = match (self.number, self.bytes) {
+            (Number::Unsigned, _) => return raw as f64,
+            (Number::Signed, _) => return ((raw << spare) as i64 >> spare) as f64,
+            (Number::Float, 2) => half_float(raw as u16),
+            (Number::Float, 4) => f64::from(f32::from_bits(raw as u32)),
+            (Number::Float, _) => f64::from_bits(raw),
+        };
+        // Keeps sums of squares finite; adding zero makes a negative zero positive.
+        if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) + 0.0 }
+    }
+
+    #[inline]
+    pub(super) fn shade(&self, pixel: &[u8]) -> Shade {
+        let sample = |index| self.sample(pixel, index);
+        let alpha = match &self.alpha {
+            Alpha::Opaque => 1.0,
+            Alpha::Straight(index) | Alpha::Premultiplied(index) => (sample(*index) / self.white).clamp(0.0, 1.0),
+            Alpha::Key(key) => f64::from(key != pixel),
+        };
+        let mut channels = match self.model {
+            Model::Gray => [sample(0); 3],
+            Model::Ink => [self.white - sample(0); 3],
+            Model::Rgb => [0, 1, 2].map(sample),
+            Model::Cmyk => [0, 1, 2].map(|ink| (self.white - sample(ink)) * (self.white - sample(3)) / self.white),
+        };
+        if matches!(self.alpha, Alpha::Premultiplied(_)) && alpha > 0.0 && alpha < 1.0 {
+            channels = channels.map(|value| (value / alpha).min(self.white));
+        }
+        let depth = self.depth();
+        if depth.white != self.white || self.model == Model::Cmyk || alpha < 1.0 {
+            channels = channels.map(|value| depth.round(value * (depth.white / self.white)));
+        }
+        Shade { channels, alpha }
+    }
+}
+
+impl Layout {
+    /// Gray, gray with alpha, RGB or RGBA by `count`, with samples from 0 to `white`.
+    pub(super) fn plain(count: usize, white: u16) -> Self {
+        match u8::try_from(white) {
+            Ok(white) if count == 1 => Self::Table(Table::gray(8, white)),
+            _ => Self::Samples(Samples::plain(count, white)),
+        }
+    }
+
+    /// Bits in a stored pixel.
+    pub(super) fn bits(&self) -> usize {
+        match self {
+            Self::Table(table) => table.bits,
+            Self::Samples(samples) => 8 * samples.bytes * samples.count,
+        }
+    }
+
+    pub(super) fn row_bytes(&self, width: u32) -> usize {
+        (width as usize * self.bits()).div_ceil(8)
+    }
+
+    pub(super) fn depth(&self) -> Depth {
+        match self {
+            Self::Table(_) => Depth::BYTE,
+            Self::Samples(samples) => samples.depth(),
+        }
+    }
+
+    pub(super) fn has_alpha(&self) -> bool {
+        match self {
+            Self::Table(table) => table.entries.iter().any(|entry| entry[3] < 255),
+            Self::Samples(samples) => samples.alpha != Alpha::Opaque,
+        }
+    }
+
+    pub(super) fn is_palette(&self) -> bool {
+        matches!(self, Self::Table(Table { white: None, .. }))
+    }
+
+    /// The meaning of one pixel, given in whole bytes.
+    pub(super) fn shade(&self, pixel: &[u8]) -> Result<Shade> {
+        match self {
+            Self::Table(table) => {
+                let [red, green, blue, alpha] = table.entry(pixel[0])?.map(f64::from);
+                Ok(Shade { channels: [red, green, blue], alpha: alpha / 255.0 })
+            }
+            Self::Samples(samples) => Ok(samples.shade(pixel)),
+        }
+    }
+}
+
+/// An integer of up to eight bytes.
+#[inline]
+pub(super) fn read_unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+}
+
+/// An IEEE 754 number of 16 bits.
+fn half_float(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3ff);
+    let magnitude = match i32::from(bits >> 10 & 31) {
+        0 => fraction * 2f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
+}

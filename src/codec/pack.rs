@@ -1,0 +1,54 @@
+//! Moves pixels between packed bits and whole values.
+
+use crate::raster::{Bitmap, Size};
+
+/// Gathers 64 bytes, each 0 or 1, into a word; the first becomes the lowest bit.
+#[inline]
+pub(super) fn gather(flags: &[u8; 64]) -> u64 {
+    let mut word = 0;
+    for (index, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
+        word |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * index);
+    }
+    word
+}
+
+/// The bitmap of the values that pass `test`.
+pub(super) fn select<T: Copy>(size: Size, values: &[T], test: impl Fn(T) -> bool) -> Bitmap {
+    let mut bitmap = Bitmap::new(size);
+    for (y, row) in (0..).zip(values.chunks_exact(size.width() as usize)) {
+        for (word, block) in bitmap.row_mut(y).iter_mut().zip(row.chunks(64)) {
+            let mut flags = [0; 64];
+            flags.iter_mut().zip(block).for_each(|(flag, &value)| *flag = u8::from(test(value)));
+            *word = gather(&flags);
+        }
+    }
+    bitmap
+}
+
+/// Turns a row of bits as files hold them, the first pixel highest, into the words of a bitmap row.
+pub(super) fn words_from_bytes(bytes: &[u8], words: &mut [u64]) {
+    let (whole, rest) = bytes.as_chunks::<8>();
+    for (word, eight) in words.iter_mut().zip(whole) {
+        *word = reverse_each_byte(u64::from_le_bytes(*eight));
+    }
+    if let Some(word) = words.get_mut(whole.len()) {
+        let mut eight = [0; 8];
+        eight[..rest.len()].copy_from_slice(rest);
+        *word = reverse_each_byte(u64::from_le_bytes(eight));
+    }
+}
+
+#[inline]
+pub(super) fn reverse_each_byte(word: u64) -> u64 {
+    let swap = |word: u64, mask: u64, shift: u32| (word >> shift & mask) | (word & mask) << shift;
+    swap(swap(swap(word, 0x5555_5555_5555_5555, 1), 0x3333_3333_3333_3333, 2), 0x0f0f_0f0f_0f0f_0f0f, 4)
+}
+
+/// Widens pixels of 1, 2 or 4 bits, the first one highest in its byte, to a byte each.
+pub(super) fn unpack(packed: &[u8], bits: usize, pixels: &mut [u8]) {
+    for (group, &byte) in pixels.chunks_mut(8 / bits).zip(packed) {
+        for (index, pixel) in group.iter_mut().enumerate() {
+            *pixel = byte << (index * bits) >> (8 - bits);
+        }
+    }
+}

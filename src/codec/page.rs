@@ -1,0 +1,150 @@
+//! One page of a file: what its headers say, and a way to stream its rows.
+
+use super::error::{CodecError, Result};
+use super::layout::Layout;
+use super::orientation::Orientation;
+use super::pack::unpack;
+use crate::budget::Budget;
+use crate::raster::Size;
+
+/// Row buffers and the padding of bitmaps grow with one side alone, so each side has a limit of its own.
+pub(super) const MAX_SIDE: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DecodeOptions {
+    /// Counts from 0, though messages count from 1.
+    pub(crate) page: u32,
+    pub(crate) max_pixels: u64,
+}
+
+impl DecodeOptions {
+    /// Checks the size that a header gives.
+    pub(super) fn admit(&self, format: &str, width: u64, height: u64) -> Result<Size> {
+        if width == 0 || height == 0 {
+            return Err(CodecError::corrupt(format, format_args!("its size is {width}x{height}")));
+        }
+        let too_large = CodecError::TooLarge { width, height };
+        if width.saturating_mul(height) > self.max_pixels {
+            return Err(too_large);
+        }
+        if width.max(height) > MAX_SIDE {
+            return Err(CodecError::Unsupported(format!(
+                "the image is {width}x{height}; send one with no side longer than {MAX_SIDE} pixels"
+            )));
+        }
+        Size::new(width as u32, height as u32).ok_or(too_large)
+    }
+
+    pub(super) fn check_page(&self, pages: u32) -> Result<()> {
+        if self.page < pages {
+            return Ok(());
+        }
+        let count = if pages == 1 { "only one page".to_owned() } else { format!("pages 1 to {pages}") };
+        Err(CodecError::parameter(
+            "page",
+            format!("there is no page {}; the file has {count}", u64::from(self.page) + 1),
+        ))
+    }
+}
+
+/// What a file says about itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Metadata {
+    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `pnm` or `tiff`.
+    pub(crate) format: &'static str,
+    pub(crate) pages: u32,
+    /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
+    pub(crate) pixel_aspect: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub(super) bytes: &'a [u8],
+    /// Set when the decoder knows that the row equals the one before.
+    pub(super) repeats: bool,
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, repeats: false }
+    }
+}
+
+/// Takes every row of a page, from the top.
+pub(super) type Sink<'a> = dyn FnMut(Row<'_>) -> Result<()> + 'a;
+
+pub(super) type Decode<'a> = dyn Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a;
+
+pub(super) struct Page<'a> {
+    pub(super) format: &'static str,
+    /// As stored, before orientation.
+    pub(super) size: Size,
+    pub(super) layout: Layout,
+    pub(super) pages: u32,
+    pub(super) orientation: Orientation,
+    /// Pixels per unit of length, across and down the stored image.
+    pub(super) density: Option<(f64, f64)>,
+    /// Whether small differences between pixels may be artefacts of compression.
+    pub(super) lossy: bool,
+    /// Bytes that the decoder allocates, beyond a few rows.
+    pub(super) memory: u64,
+    pub(super) decode: Box<Decode<'a>>,
+}
+
+impl<'a> Page<'a> {
+    /// An upright, lossless, only page whose decoder streams.
+    pub(super) fn new(
+        format: &'static str,
+        size: Size,
+        layout: Layout,
+        decode: impl Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a,
+    ) -> Self {
+        let (orientation, decode) = (Orientation::default(), Box::new(decode));
+        Self { format, size, layout, pages: 1, orientation, density: None, lossy: false, memory: 0, decode }
+    }
+
+    pub(super) fn metadata(&self) -> Metadata {
+        let aspect = match self.density {
+            Some((across, down)) if self.orientation.transpose => across / down,
+            Some((across, down)) => down / across,
+            None => 1.0,
+        };
+        // No device has pixels beyond 16:1, so such a ratio is a field left unset or filled with rubbish.
+        let counts = (1.02..=16.0).contains(&aspect.max(aspect.recip()));
+        Metadata { format: self.format, pages: self.pages, pixel_aspect: if counts { aspect } else { 1.0 } }
+    }
+
+    /// Decodes the page, giving rows as the layout describes them.
+    pub(super) fn stored_rows(&self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+        budget.check()?;
+        let mut unpolled = 0;
+        (self.decode)(budget, &mut |row| {
+            unpolled += row.bytes.len() + 16;
+            if unpolled >= 1 << 16 {
+                unpolled = 0;
+                budget.check()?;
+            }
+            sink(row)
+        })
+    }
+
+    /// Like [`Page::stored_rows`], with pixels smaller than a byte widened to one.
+    pub(super) fn rows(&self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+        let bits = self.layout.bits();
+        if bits >= 8 {
+            return self.stored_rows(budget, sink);
+        }
+        let mut wide = vec![0; self.size.width() as usize];
+        self.stored_rows(budget, &mut |row| {
+            if !row.repeats {
+                unpack(row.bytes, bits, &mut wide);
+            }
+            sink(Row { bytes: &wide, ..row })
+        })
+    }
+}
+
+/// Streams a picture that was decoded whole.
+pub(super) fn emit_rows(pixels: &[u8], stride: usize, sink: &mut Sink<'_>) -> Result<()> {
+    pixels.chunks_exact(stride).try_for_each(|bytes| sink(Row::new(bytes)))
+}
