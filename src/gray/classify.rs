@@ -1,0 +1,67 @@
+//! The eleven types of point that the four connectivity numbers tell apart (section 3.2).
+
+use super::point::Point;
+use super::relief::Relief;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::GrayImage;
+use crate::topology::simple::NEIGHBOURS;
+
+/// In the paper's order.
+const TYPES: [&str; 11] = [
+    "peak",
+    "well",
+    "interior",
+    "minimal-constructible",
+    "maximal-destructible",
+    "minimal-convergent",
+    "maximal-divergent",
+    "simple-side",
+    "destructible-convergent",
+    "constructible-divergent",
+    "saddle",
+];
+
+/// The name of a type, the gray value that it is drawn in, and how many pixels have it.
+type Tally = (&'static str, u16, u64);
+
+/// Draws each type in its own gray, in even steps from black. The edge pixel repeats beyond the frame.
+pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, Vec<Tally>), Interrupted> {
+    let gray = |kind: u32| (kind * 25 * u32::from(relief.max) / 255) as u16;
+    let mut tallies: Vec<_> = (0..).zip(TYPES).map(|(kind, name)| (name, gray(kind), 0)).collect();
+    let (width, height) = (relief.width(), relief.height());
+    let mut values = Vec::with_capacity(relief.values.len());
+    for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+        budget.check_at(values.len())?;
+        let point = if x > 0 && y > 0 && x + 1 < width && y + 1 < height {
+            relief.point(values.len())
+        } else {
+            let clamped = |at: usize, by: i32, side: usize| at.saturating_add_signed(by as isize).min(side - 1);
+            let around =
+                NEIGHBOURS.map(|(dx, dy)| relief.values[clamped(y, dy, height) * width + clamped(x, dx, width)]);
+            Point::new(relief.values[values.len()], around, relief.connectivity)
+        };
+        let (_, gray, count) = &mut tallies[type_of(&point)];
+        *count += 1;
+        values.push(*gray);
+    }
+    Ok((GrayImage { size: relief.size, max: relief.max, values }, tallies))
+}
+
+/// An index into [`TYPES`].
+fn type_of(point: &Point) -> usize {
+    let negated = point.negated();
+    // T⁻⁻ and T⁺⁺.
+    match (point.low_groups(), negated.low_groups()) {
+        _ if point.is_peak() => 0,
+        _ if negated.is_peak() => 1,
+        (0, 0) => 2,
+        (0, 1) => 3,
+        (1, 0) => 4,
+        (0, _) => 5,
+        (_, 0) => 6,
+        (1, 1) => 7,
+        (1, _) => 8,
+        (_, 1) => 9,
+        _ => 10,
+    }
+}

@@ -1,0 +1,78 @@
+//! The operators that lower points until none is left to lower: kernels, λ-leveling, the λ-skeleton and reconstruction
+//! (sections 4.1 to 4.3, 5.2 and 5.3, appendices B and C).
+
+use super::point::{Point, members};
+use super::queue::HierarchicalQueue;
+use super::relief::Relief;
+use crate::budget::{Budget, Interrupted};
+
+pub(super) fn homotopic(relief: &mut Relief, budget: &Budget) -> Result<(), Interrupted> {
+    sink(relief, |_, point| point.is_destructible().then(|| point.next_lower()), budget)
+}
+
+/// With a `lambda` of 0 this is the leveling kernel.
+pub(super) fn leveling(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    let rule = |_, point: &Point| (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower());
+    sink(relief, rule, budget)
+}
+
+/// The filtered thinning of section 6: λ-leveling that leaves peaks alone.
+pub(super) fn filtered_thinning(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    sink(relief, |_, point| point.is_lambda_destructible(lambda).then(|| point.next_lower()), budget)
+}
+
+pub(super) fn skeleton(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    let rule = |_, point: &Point| {
+        let next = (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower())?;
+        let stands_out = point.value - next > lambda && (point.is_peak() || point.is_end());
+        (!stands_out).then_some(next)
+    };
+    sink(relief, rule, budget)
+}
+
+/// Lowers `marker` toward `floor`, which is nowhere above it, as far as its topology allows.
+pub(super) fn reconstruct_over(marker: &mut Relief, floor: &Relief, budget: &Budget) -> Result<(), Interrupted> {
+    let rule = |index: usize, point: &Point| {
+        let floor = floor.values[index];
+        (point.value > floor && point.is_destructible()).then(|| point.next_lower().max(floor))
+    };
+    sink(marker, rule, budget)
+}
+
+/// Again and again gives the lowest point for which `rule` has a lower value that value.
+fn sink(relief: &mut Relief, rule: impl Fn(usize, &Point) -> Option<u16>, budget: &Budget) -> Result<(), Interrupted> {
+    // The paper leaves the order within a level open. Entering by open side (top, bottom, left, right, only a corner)
+    // peels a plateau evenly, where raster order would eat a stroke two pixels wide from its end.
+    let mut by_side: [Vec<u32>; 5] = Default::default();
+    for (step, index) in relief.interior().enumerate() {
+        budget.check_at(step)?;
+        let point = relief.point(index);
+        if rule(index, &point).is_some() {
+            let side = [1, 6, 3, 4].iter().position(|bit| point.lower >> bit & 1 == 1);
+            by_side[side.unwrap_or(4)].push(index as u32);
+        }
+    }
+    let mut queue = HierarchicalQueue::new(relief.max, relief.frame());
+    for (step, index) in by_side.into_iter().flatten().enumerate() {
+        budget.check_at(step)?;
+        queue.push(index as usize, relief.values[index as usize]);
+    }
+    let mut step = 0;
+    while let Some(index) = queue.pop() {
+        step += 1;
+        budget.check_at(step)?;
+        let before = relief.point(index);
+        // One step down changes nothing for lower points, so this one is still the lowest and goes on.
+        let mut point = before;
+        while let Some(value) = rule(index, &point) {
+            point = point.at(value);
+        }
+        if point.value < before.value {
+            relief.values[index] = point.value;
+            let higher = (0..8).fold(0, |set, bit| set | u8::from(point.around[bit] > point.value) << bit);
+            let neighbours = relief.neighbours(index);
+            members(higher).for_each(|bit| queue.push(neighbours[bit], point.around[bit]));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! What a pixel's eight neighbours say about it (sections 3.2, 5.1, 5.3 and 6).
+
+use std::sync::LazyLock;
+
+use super::relief::dual;
+use crate::topology::Connectivity;
+use crate::topology::simple::{NEIGHBOURS, SIDES, groups};
+
+/// The connected groups that touch the centre, indexed by whether corners join and then by a set of neighbours.
+static GROUPS: LazyLock<[[[u8; 4]; 256]; 2]> =
+    LazyLock::new(|| [false, true].map(|corners| std::array::from_fn(|set| split(set as u8, corners))));
+
+fn split(mut set: u8, corners: bool) -> [u8; 4] {
+    let adjacent = |a: usize, b: usize| {
+        let (dx, dy) = (NEIGHBOURS[a].0.abs_diff(NEIGHBOURS[b].0), NEIGHBOURS[a].1.abs_diff(NEIGHBOURS[b].1));
+        (if corners { dx.max(dy) } else { dx + dy }) <= 1
+    };
+    std::array::from_fn(|_| {
+        let touching = if corners { set } else { set & SIDES };
+        let mut group = touching & touching.wrapping_neg();
+        while let Some(bit) = members(set & !group).find(|&bit| members(group).any(|other| adjacent(bit, other))) {
+            group |= 1 << bit;
+        }
+        set &= !group;
+        group
+    })
+}
+
+/// The positions of the neighbours in a set.
+#[inline]
+pub(super) fn members(mut set: u8) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(bit)
+    })
+}
+
+/// A pixel's value among those of its neighbours.
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub(super) value: u16,
+    pub(super) around: [u16; 8],
+    /// Γ⁻⁻, the strictly lower neighbours.
+    pub(super) lower: u8,
+    connectivity: Connectivity,
+}
+
+impl Point {
+    #[inline]
+    pub(super) fn new(value: u16, around: [u16; 8], connectivity: Connectivity) -> Self {
+        let lower = (0..8).fold(0, |set, bit| set | u8::from(around[bit] < value) << bit);
+        Self { value, around, lower, connectivity }
+    }
+
+    /// The same place with another value.
+    #[inline]
+    pub(super) fn at(&self, value: u16) -> Self {
+        Self::new(value, self.around, self.connectivity)
+    }
+
+    /// The point in a complementary map: constructible for destructible, T⁻ for T⁺, T⁺⁺ for T⁻⁻. Values are `!value`.
+    #[inline]
+    pub(super) fn negated(&self) -> Self {
+        Self::new(!self.value, self.around.map(|value| !value), dual(self.connectivity))
+    }
+
+    /// T⁺: the groups of neighbours that are at least as high.
+    #[inline]
+    pub(super) fn high_groups(&self) -> u8 {
+        groups(!self.lower, self.connectivity.joins_corners(true))
+    }
+
+    /// T⁻⁻: the groups of lower neighbours.
+    #[inline]
+    pub(super) fn low_groups(&self) -> u8 {
+        groups(self.lower, self.connectivity.joins_corners(false))
+    }
+
+    /// Whether it is a simple point of its own section.
+    #[inline]
+    pub(super) fn is_destructible(&self) -> bool {
+        self.low_groups() == 1 && self.high_groups() == 1
+    }
+
+    #[inline]
+    pub(super) fn is_peak(&self) -> bool {
+        self.high_groups() == 0
+    }
+
+    /// α⁻: the highest lower neighbour, of a point that has one.
+    #[inline]
+    pub(super) fn next_lower(&self) -> u16 {
+        self.around.iter().map(|&other| if other < self.value { other } else { 0 }).fold(0, u16::max)
+    }
+
+    /// δ⁻: how low it can go without changing the topology of any section.
+    #[inline]
+    pub(super) fn lowest_homotopic(&self) -> u16 {
+        let mut point = *self;
+        while point.is_destructible() {
+            point = point.at(point.next_lower());
+        }
+        point.value
+    }
+
+    /// Whether it is destructible, or lies on a crest that falls by more than `lambda` on one side at most.
+    #[inline]
+    pub(super) fn is_lambda_destructible(&self, lambda: u16) -> bool {
+        if self.low_groups() < 2 {
+            return self.is_destructible();
+        }
+        let deep = self.at(self.value.saturating_sub(lambda)).lower;
+        let sides = GROUPS[usize::from(self.connectivity.joins_corners(false))][usize::from(self.lower)];
+        sides.iter().filter(|&side| side & deep != 0).count() <= 1
+    }
+
+    /// Whether exactly one adjacent neighbour is at least as high.
+    #[inline]
+    pub(super) fn is_end(&self) -> bool {
+        (if self.connectivity.joins_corners(true) { !self.lower } else { !self.lower & SIDES }).is_power_of_two()
+    }
+
+    /// The highest level at whose section it belongs to a thin line: one that separates two groups of lower neighbours.
+    pub(super) fn highest_separation(&self) -> Option<u16> {
+        let mut point = *self;
+        while point.low_groups() == 1 {
+            point = point.at(point.next_lower());
+        }
+        (point.low_groups() > 1).then_some(point.value)
+    }
+}

@@ -1,0 +1,114 @@
+//! Thinning by steps that each shrink light objects by one pixel (appendix A), and the impulse noise filter built on
+//! it (section 4.5).
+
+use super::kernel;
+use super::relief::Relief;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::Size;
+
+/// The pixels that the next step must look at: at first all, later only those near a change.
+pub(super) struct Agenda {
+    pixels: Vec<u32>,
+    /// Set for pixels that are listed, and for the frame.
+    barred: Vec<bool>,
+}
+
+impl Agenda {
+    pub(super) fn new(relief: &Relief) -> Self {
+        Self { pixels: relief.interior().map(|index| index as u32).collect(), barred: vec![true; relief.values.len()] }
+    }
+
+    /// Empties the agenda into the paper's list L: each pixel for which `select` gives a level, with that level.
+    pub(super) fn take(
+        &mut self,
+        select: impl Fn(usize) -> Option<u16>,
+        budget: &Budget,
+    ) -> Result<Vec<(u32, u16)>, Interrupted> {
+        let mut list = Vec::new();
+        for (step, index) in self.pixels.drain(..).enumerate() {
+            budget.check_at(step)?;
+            self.barred[index as usize] = false;
+            list.extend(select(index as usize).map(|level| (index, level)));
+        }
+        Ok(list)
+    }
+
+    /// Lists a pixel and its neighbours. Pixels of the frame have none to list.
+    #[inline]
+    pub(super) fn add_around(&mut self, relief: &Relief, index: usize) {
+        for index in relief.neighbours(index).into_iter().chain([index]) {
+            if !std::mem::replace(&mut self.barred[index], true) {
+                self.pixels.push(index as u32);
+            }
+        }
+    }
+
+    /// The pixels listed so far.
+    pub(super) fn listed(&self) -> &[u32] {
+        &self.pixels
+    }
+}
+
+pub(super) fn thin(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
+    let mut agenda = Agenda::new(relief);
+    for _ in 0..steps {
+        if agenda.listed().is_empty() {
+            break;
+        }
+        thinning_step(relief, &mut agenda, budget)?;
+    }
+    Ok(())
+}
+
+fn thinning_step(relief: &mut Relief, agenda: &mut Agenda, budget: &Budget) -> Result<(), Interrupted> {
+    let limit = |index| Some(relief.point(index).lowest_homotopic()).filter(|&level| level < relief.values[index]);
+    for (step, (index, limit)) in agenda.take(limit, budget)?.into_iter().enumerate() {
+        budget.check_at(step)?;
+        let index = index as usize;
+        let level = relief.point(index).lowest_homotopic().max(limit);
+        if level < relief.values[index] {
+            relief.values[index] = level;
+            agenda.add_around(relief, index);
+        }
+    }
+    Ok(())
+}
+
+/// Levels for `steps` steps, which removes light specks that small, and reconstructs all else under the original.
+pub(super) fn denoise(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
+    // A black ring takes the part of the fixed frame, so that specks on the image's own edge go too.
+    let Some(size) = Size::new(relief.size.width() + 2, relief.size.height() + 2) else { return Ok(()) };
+    let mut original = Relief { values: vec![0; size.pixels()], size, ..*relief };
+    original.interior().zip(&relief.values).for_each(|(index, &value)| original.values[index] = value);
+
+    let mut leveled = original.clone();
+    let mut agenda = Agenda::new(&leveled);
+    delete_peaks(&mut leveled, &mut agenda, budget)?;
+    for _ in 0..steps {
+        if agenda.listed().is_empty() {
+            break;
+        }
+        thinning_step(&mut leveled, &mut agenda, budget)?;
+        delete_peaks(&mut leveled, &mut agenda, budget)?;
+    }
+    leveled.negate();
+    original.negate();
+    kernel::reconstruct_over(&mut leveled, &original, budget)?;
+    leveled.interior().zip(&mut relief.values).for_each(|(index, value)| *value = leveled.max - leveled.values[index]);
+    Ok(())
+}
+
+/// Lowers each listed peak to its highest adjacent neighbour.
+fn delete_peaks(relief: &mut Relief, agenda: &mut Agenda, budget: &Budget) -> Result<(), Interrupted> {
+    for position in 0..agenda.listed().len() {
+        budget.check_at(position)?;
+        let index = agenda.listed()[position] as usize;
+        let mut point = relief.point(index);
+        while point.is_peak() {
+            point = point.at(point.next_lower());
+            relief.values[index] = point.value;
+            agenda.add_around(relief, index);
+        }
+    }
+    Ok(())
+}
