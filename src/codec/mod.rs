@@ -15,6 +15,8 @@ mod page;
 mod planes;
 mod ranks;
 mod read;
+#[cfg(test)]
+mod tests;
 mod two_tone;
 
 pub(crate) use binarise::{BinariseOptions, Binarised, Foreground, Polarity};

@@ -26,13 +26,22 @@ impl Census {
         for pixel in row.chunks_exact(samples.bytes * samples.count) {
             if pixel != previous {
                 previous = pixel;
-                let tone = samples.shade(pixel).tone(samples.depth(), LUMA);
-                (self.lowest, self.highest) = (self.lowest.min(tone), self.highest.max(tone));
-                self.whole = self.whole && tone.fract() == 0.0;
-                if self.distinct.len() <= MAX_DISTINCT {
-                    self.distinct.insert(tone.to_bits());
+                let shade = samples.shade(pixel);
+                self.add(shade.tone(samples.depth(), LUMA));
+                if shade.alpha == 0.0 {
+                    // Either may be needed as a backdrop.
+                    self.add(0.0);
+                    self.add(samples.white);
                 }
             }
+        }
+    }
+
+    fn add(&mut self, tone: f64) {
+        (self.lowest, self.highest) = (self.lowest.min(tone), self.highest.max(tone));
+        self.whole = self.whole && tone.fract() == 0.0;
+        if self.distinct.len() <= MAX_DISTINCT {
+            self.distinct.insert(tone.to_bits());
         }
     }
 

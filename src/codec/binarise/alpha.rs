@@ -39,8 +39,7 @@ pub(super) fn interpret<T: Level>(planes: &Planes<'_, T>, budget: &Budget) -> Re
 
     // The colour of faint pixels is often rubbish, so only nearly opaque ones speak for the tones.
     let solid = T::new(fullest - fullest / 8);
-    let tones = visible_tones(planes, solid);
-    budget.check()?;
+    let tones = visible_tones(planes, solid, budget)?;
     let scale = &planes.scale;
     let white = if scale.ranks.is_some() { scale.tone(scale.top()) - scale.tone(0) } else { scale.depth.white };
     let Some(split) = tones.split(scale).filter(|split| split.contrast >= CARD_CONTRAST * white) else {
@@ -68,7 +67,7 @@ pub(in crate::codec) fn backdrop<T: Level>(planes: &Planes<'_, T>, budget: &Budg
         Transparency::Card { tone } => tone,
         Transparency::Incidental => top,
         Transparency::Shape => {
-            let tones = visible_tones(planes, T::new(planes.ink.0.get().div_ceil(2).max(1)));
+            let tones = visible_tones(planes, T::new(planes.ink.0.get().div_ceil(2).max(1)), budget)?;
             if tones.share(|level| 2 * level > top) > 0.5 { 0 } else { top }
         }
     })
@@ -108,9 +107,13 @@ pub(super) fn shape<T: Level>(
     Ok(Binarised::by_alpha(bitmap, threshold.unwrap_or(cut as f64 / levels_per_tone), colour))
 }
 
-fn visible_tones<T: Level>(planes: &Planes<'_, T>, least: T) -> Histogram {
-    let pixels = planes.tones.iter().zip(&planes.alpha);
-    Histogram::of_levels(pixels.filter(|&(_, &alpha)| alpha >= least).map(|(&tone, _)| tone))
+fn visible_tones<T: Level>(planes: &Planes<'_, T>, least: T, budget: &Budget) -> Result<Histogram, Interrupted> {
+    let mut counts = vec![0; T::MAX + 1];
+    for (tones, alphas) in planes.tones.chunks(1 << 18).zip(planes.alpha.chunks(1 << 18)) {
+        budget.check()?;
+        tones.iter().zip(alphas).filter(|&(_, &alpha)| alpha >= least).for_each(|(tone, _)| counts[tone.get()] += 1);
+    }
+    Ok(Histogram::from_counts(counts))
 }
 
 /// The extent of the opaque pixels.

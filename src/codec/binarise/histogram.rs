@@ -40,7 +40,7 @@ impl Histogram {
         Self::from_counts(counts)
     }
 
-    fn from_counts(counts: Vec<u64>) -> Self {
+    pub(super) fn from_counts(counts: Vec<u64>) -> Self {
         Self(counts.into_iter().enumerate().filter(|&(_, count)| count > 0).collect())
     }
 

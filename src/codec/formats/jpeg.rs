@@ -28,8 +28,9 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         emit_rows(&decode(bytes, Colours::Converted, budget)?, frame.width * channels, sink)
     });
     page.lossy = true;
-    page.memory =
-        (size.pixels() * (channels + if frame.buffered { 2 * frame.components } else { 0 }) + 512 * frame.width) as u64;
+    page.memory = (size.pixels() * (channels + if frame.buffered { 2 * frame.components } else { 0 })
+        + 512 * frame.width
+        + bytes.len()) as u64;
     for (marker, data) in segments(bytes).take_while(|&(marker, _)| marker != START_OF_SCAN) {
         if marker == EXIF && data.starts_with(b"Exif\0\0") {
             page.orientation = exif_orientation(data);
@@ -88,9 +89,12 @@ pub(super) enum Colours {
 /// Decodes a stream whose [`Frame`] has been found to be of an acceptable size.
 pub(super) fn decode(bytes: &[u8], colours: Colours, budget: &Budget) -> Result<Vec<u8>> {
     let frame = Frame::parse(bytes)?;
-    if !segments(bytes).any(|(marker, _)| marker == END_OF_IMAGE) {
-        return Err(CodecError::truncated(JPEG));
-    }
+    let end = segments(bytes).find(|&(marker, _)| marker == END_OF_IMAGE).ok_or_else(|| CodecError::truncated(JPEG))?;
+    // The decoder takes zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan
+    // make it fail instead, while a whole scan never reaches them.
+    let body = &bytes[..bytes.len() - end.1.len() - 2];
+    let body = &body[..body.iter().rposition(|&byte| byte != 0xff).map_or(0, |last| last + 1)];
+    let bytes = &[body, &[0xff, 0].repeat(16), &[0xff, END_OF_IMAGE]].concat();
     let explain = |error| CodecError::corrupt(JPEG, error);
     guarded(JPEG, budget, || {
         let options =
@@ -109,7 +113,8 @@ pub(super) fn decode(bytes: &[u8], colours: Colours, budget: &Budget) -> Result<
     })
 }
 
-/// Each marker with the data of its segment, stepping over the coded data of scans.
+/// Each marker with the data of its segment, stepping over the coded data of scans. The end marker comes with
+/// whatever follows it.
 fn segments(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
     let mut rest = bytes;
     std::iter::from_fn(move || {
@@ -117,7 +122,7 @@ fn segments(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
         let marker = rest[at + 1];
         rest = &rest[at + 2..];
         if marker == END_OF_IMAGE {
-            return Some((marker, &rest[..0]));
+            return Some((marker, std::mem::take(&mut rest)));
         }
         let length = usize::from(u16::from_be_bytes(*rest.first_chunk()?));
         Some((marker, rest.split_off(..length)?.get(2..)?))

@@ -26,6 +26,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let reader = reader(Cursor::new(bytes), Transformations::IDENTITY)?;
     let info = reader.info();
     let size = options.admit(PNG, info.width.into(), info.height.into())?;
+    // The crate drops a damaged tRNS chunk, which would turn a shape on transparency into a blank.
+    check_chunks(bytes, b"tRNS")?;
     let (layout, index) = (layout(info)?, options.page);
     let (row_bytes, pixel_bytes) = (layout.row_bytes(size.width()), layout.bits().div_ceil(8));
     // The still image is a page of its own when it is not the first frame of the animation.
@@ -40,7 +42,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         Page { memory: row_bytes as u64 * u64::from(size.height()), ..Page::new("png", size, layout, decode) }
     } else {
         Page::new("png", size, layout, move |budget, sink| {
-            check_pixel_chunks(bytes)?;
+            check_chunks(bytes, b"IDAT")?;
             let parts = chunks(bytes).filter(|chunk| chunk.kind == b"IDAT").map(|chunk| chunk.data());
             let mut inflater = Inflater::new(PNG, parts, row_bytes + 1, size.height() as usize, budget);
             let mut unfilter = Unfilter::new(row_bytes, pixel_bytes);
@@ -130,10 +132,10 @@ fn chunks(bytes: &[u8]) -> impl Iterator<Item = Chunk<'_>> {
     .take_while(|chunk| chunk.kind != b"IEND")
 }
 
-fn check_pixel_chunks(bytes: &[u8]) -> Result<()> {
-    if chunks(bytes).all(|chunk| chunk.kind != b"IDAT" || chunk.is_intact()) {
+fn check_chunks(bytes: &[u8], kind: &[u8]) -> Result<()> {
+    if chunks(bytes).all(|chunk| chunk.kind != kind || chunk.is_intact()) {
         Ok(())
     } else {
-        Err(CodecError::corrupt(PNG, "its pixel data fails its checksum"))
+        Err(CodecError::corrupt(PNG, format_args!("its {} chunk fails its checksum", kind.escape_ascii())))
     }
 }

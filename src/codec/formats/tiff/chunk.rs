@@ -80,7 +80,7 @@ impl Coding<'_> {
     pub(super) fn memory(&self, file_length: usize) -> usize {
         let row = self.format.row_bytes(self.width);
         match self.compression {
-            Compression::Jpeg { .. } => file_length + 3 * row * self.height,
+            Compression::Jpeg { .. } => 2 * file_length + 3 * row * self.height,
             Compression::Fax(_) => 16 * self.width,
             _ => usize::from(self.reversed_bits) * file_length + 4 * row,
         }

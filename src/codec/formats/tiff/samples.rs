@@ -95,6 +95,8 @@ impl Format {
         let full_chroma = || {
             Ok::<_, CodecError>(tags.values(Tag::YCbCrSubSampling)?.is_some_and(|all| all.iter().all(|step| step == 1)))
         };
+        let interleaved = tags.number(Tag::PlanarConfiguration)? != Some(2);
+        let converted = interleaved && matches!(compression, Compression::Jpeg { .. });
         let (model, colours) = match photometric {
             WHITE_IS_ZERO if indexes => return Ok(Layout::Table(Table::ink(self.restored_bits, top as u8))),
             BLACK_IS_ZERO | MASK if indexes => return Ok(Layout::Table(Table::gray(self.restored_bits, top as u8))),
@@ -104,10 +106,10 @@ impl Format {
             BLACK_IS_ZERO | PALETTE => (Model::Gray, 1),
             RGB => (Model::Rgb, 3),
             CMYK => (Model::Cmyk, 4),
-            YCBCR if matches!(compression, Compression::Jpeg { .. }) => (Model::Rgb, 3),
+            YCBCR if converted => (Model::Rgb, 3),
             YCBCR if full_chroma()? => (Model::Gray, 3),
             LAB => (Model::Gray, 3),
-            YCBCR => return Err(CodecError::variant("TIFF in subsampled YCbCr without JPEG compression")),
+            YCBCR => return Err(CodecError::variant("this kind of TIFF in subsampled YCbCr")),
             other => return Err(CodecError::variant(format_args!("TIFF with photometric interpretation {other}"))),
         };
         if self.count < colours || self.restored_bits < 8 {

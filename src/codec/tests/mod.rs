@@ -1,0 +1,93 @@
+//! Tests of the codec through its interface, and what they share.
+
+mod choices;
+mod corpus;
+mod damage;
+mod files;
+mod writing;
+
+use std::path::Path;
+
+use png::{BitDepth, ColorType};
+
+use super::*;
+use crate::budget::Budget;
+use crate::raster::Bitmap;
+use crate::raster::testing::size;
+
+const FIRST_PAGE: DecodeOptions = DecodeOptions { page: 0, max_pixels: 100_000_000 };
+
+/// A ring beside slanted stripes, as every fixture shows it.
+fn drawing() -> Bitmap {
+    Bitmap::from_fn(size(70, 24), |x, y| {
+        let ring = (16..81).contains(&(x.abs_diff(12).pow(2) + y.abs_diff(12).pow(2)));
+        ring || ((30..67).contains(&x) && (4..20).contains(&y) && (x + y) % 9 < 4)
+    })
+}
+
+/// The name and bytes of each file in a folder, sorted by name.
+fn files_in(folder: &Path) -> Vec<(String, Vec<u8>)> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut files: Vec<_> = paths
+        .map(|path| (path.file_name().unwrap().to_string_lossy().into_owned(), std::fs::read(path).unwrap()))
+        .collect();
+    files.sort();
+    files
+}
+
+fn fixtures() -> Vec<(String, Vec<u8>)> {
+    let mut files = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/codec"));
+    files.retain(|(name, _)| name != "make.py");
+    files
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    fixtures().into_iter().find(|file| file.0 == name).unwrap().1
+}
+
+fn read_with(bytes: &[u8], options: &BinariseOptions) -> Result<Binarised, CodecError> {
+    read_binary(bytes, &FIRST_PAGE, options, &Budget::unlimited()).map(|(binarised, _)| binarised)
+}
+
+fn read(bytes: &[u8]) -> Binarised {
+    read_as(bytes, Foreground::Auto)
+}
+
+fn read_as(bytes: &[u8], foreground: Foreground) -> Binarised {
+    read_with(bytes, &BinariseOptions { foreground, ..Default::default() }).unwrap()
+}
+
+fn gray_values(bytes: &[u8]) -> Vec<u16> {
+    read_gray(bytes, &FIRST_PAGE, &Budget::unlimited()).unwrap().0.values
+}
+
+/// A PNG written by the `png` crate; 8-bit gray unless `configure` says otherwise.
+fn write_png(
+    width: u32,
+    height: u32,
+    data: &[u8],
+    configure: impl FnOnce(&mut png::Encoder<'_, &mut Vec<u8>>),
+) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_depth(BitDepth::Eight);
+    configure(&mut encoder);
+    encoder.write_header().unwrap().write_image_data(data).unwrap();
+    file
+}
+
+fn raster<const N: usize>(width: u32, height: u32, pixel: impl Fn(u32, u32) -> [u8; N]) -> Vec<u8> {
+    (0..width * height).flat_map(|index| pixel(index % width, index / width)).collect()
+}
+
+/// An 8-bit PNG in gray, gray with alpha, RGB or RGBA, by the number of channels.
+fn picture<const N: usize>(width: u32, height: u32, pixel: impl Fn(u32, u32) -> [u8; N]) -> Vec<u8> {
+    let colour = [ColorType::Grayscale, ColorType::GrayscaleAlpha, ColorType::Rgb, ColorType::Rgba][N - 1];
+    write_png(width, height, &raster(width, height, pixel), |encoder| encoder.set_color(colour))
+}
+
+/// The drawing in two colours.
+fn painted<const N: usize>(ink: [u8; N], paper: [u8; N]) -> Vec<u8> {
+    let drawing = drawing();
+    picture(70, 24, |x, y| if drawing.get(x, y) { ink } else { paper })
+}
