@@ -2,6 +2,7 @@
 
 use super::frame::frame_values;
 use super::histogram::Histogram;
+use super::texture::Texture;
 use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
 use crate::budget::Budget;
 use crate::codec::error::Result;
@@ -78,20 +79,24 @@ fn chroma([red, green, blue]: [u8; 3]) -> u8 {
     red.max(green).max(blue) - red.min(green).min(blue)
 }
 
+/// Whether the colours lie on one line through `origin`, as the blends of one ink with its paper do.
+fn is_ramp(origin: [u8; 3], colours: &[[u8; 3]]) -> bool {
+    const TOLERANCE: i64 = 16;
+    let offset = |colour: &[u8; 3]| [0, 1, 2].map(|channel| i64::from(colour[channel]) - i64::from(origin[channel]));
+    let dot = |a: [i64; 3], b: [i64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    let axis = colours.iter().map(offset).max_by_key(|&step| dot(step, step)).unwrap_or_default();
+    colours
+        .iter()
+        .map(offset)
+        .all(|step| (dot(step, step) - TOLERANCE.pow(2)) * dot(axis, axis) <= dot(step, axis).pow(2))
+}
+
 /// A plane of would-be class numbers: palette indices or levels of tone.
 struct Classes<'a, C> {
     size: Size,
     plane: &'a [C],
     counts: Histogram,
     tone: Box<dyn Fn(usize) -> f64 + 'a>,
-}
-
-/// How the pixels outside the two commonest classes lie. In a drawing those are the soft edge or the noise.
-struct Texture {
-    /// They form flat areas.
-    solid: bool,
-    /// They sit between a darker and a lighter neighbour.
-    blended: bool,
 }
 
 impl<'a> Classes<'a, u8> {
@@ -175,6 +180,9 @@ impl<'a, C: Level> Classes<'a, C> {
         if others.len() < 2 || 2 * others.iter().filter(|&&colour| chroma(colour) >= VIVID).count() < others.len() {
             return Ok(None);
         }
+        if others.len() > 2 && is_ramp(colours[background], &others) {
+            return Ok(None);
+        }
         let stands_out =
             |colour: &[u8; 3]| colour.iter().zip(colours[background]).any(|(a, b)| a.abs_diff(b) >= VIVID / 2);
         let distinct = others.iter().all(stands_out);
@@ -187,38 +195,6 @@ impl<'a, C: Level> Classes<'a, C> {
     }
 
     fn texture(&self, budget: &Budget) -> Result<Texture> {
-        let first = self.counts.commonest(|_| true).unwrap_or(0);
-        let second = self.counts.commonest(|class| class != first).unwrap_or(first);
-        let (first, second) = (C::new(first), C::new(second));
-        let (width, height) = (self.size.width() as usize, self.size.height() as usize);
-        let row = |y: usize| &self.plane[y.min(height - 1) * width..][..width];
-        let tone = |class: C| (self.tone)(class.get());
-
-        let mut flat = vec![0_u64; C::MAX + 1];
-        let (mut pixels, mut blends, mut borders, mut steps) = (0_u64, 0_u64, 0_u64, 0_u64);
-        for y in 0..height {
-            budget.check()?;
-            let (above, here, below) = (row(y.saturating_sub(1)), row(y), row(y + 1));
-            for (x, &class) in here.iter().enumerate().filter(|&(_, &class)| class != first && class != second) {
-                pixels += 1;
-                let (left, right) = (here[x.saturating_sub(1)], here[(x + 1).min(width - 1)]);
-                if right == class && below[x] == class {
-                    flat[class.get()] += 1;
-                    continue;
-                }
-                let other = if right == class { below[x] } else { right };
-                borders += 1;
-                steps += u64::from(other.get().abs_diff(class.get()) == 1);
-                let between = |a: C, b: C| (tone(a) - tone(class)) * (tone(b) - tone(class)) < 0.0;
-                blends += u64::from(between(left, right) || between(above[x], below[x]));
-            }
-        }
-
-        let classes = self.counts.0.len();
-        let flat_classes = self.counts.0.iter().filter(|&&(class, count)| 4 * flat[class] >= count).count();
-        // A smooth gradient has flat bands too, but each touches only the next level.
-        let gradient = classes > 16 && 4 * steps > 3 * borders;
-        let solid = 2 * flat.iter().sum::<u64>() >= pixels && 2 * flat_classes + 2 >= classes && !gradient;
-        Ok(Texture { solid, blended: 5 * blends > pixels })
+        Ok(Texture::measure(self.size, self.plane, &self.counts, &self.tone, budget)?)
     }
 }

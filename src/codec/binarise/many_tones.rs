@@ -50,9 +50,8 @@ pub(in crate::codec) fn many_tones<T: Level>(
         return Ok(Binarised::by_tone(light, threshold, options.foreground));
     }
     let mut histogram = Histogram::of(&planes.tones, budget)?;
-    if opaque
-        && !source.lossy
-        && let Some(found) = labels::recognise(&planes, &histogram, source, options.foreground, budget)?
+    let may_be_labelled = opaque && !source.lossy;
+    if may_be_labelled && let Some(found) = labels::recognise(&planes, &histogram, source, options.foreground, budget)?
     {
         return Ok(found);
     }
@@ -80,6 +79,13 @@ pub(in crate::codec) fn many_tones<T: Level>(
             }
         }
         (planes, histogram) = read(best.1)?;
+        // Some renderers write class numbers into one channel.
+        if best.1 != LUMA && may_be_labelled && planes.coloured {
+            planes.coloured = false;
+            if let Some(found) = labels::recognise(&planes, &histogram, source, options.foreground, budget)? {
+                return Ok(found);
+            }
+        }
     }
 
     let threshold = automatic_threshold(&histogram, &planes.scale, source, !has_colour);

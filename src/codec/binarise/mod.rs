@@ -5,6 +5,7 @@ mod frame;
 mod histogram;
 mod labels;
 mod many_tones;
+mod texture;
 mod two_tones;
 
 pub(super) use alpha::backdrop;

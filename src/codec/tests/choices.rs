@@ -107,6 +107,7 @@ fn label_maps_keep_every_class() {
         assert_eq!((binarised.bitmap, binarised.threshold), (squares(&[1, 2, 3]), None), "{values:?}");
         assert_eq!(binarised.labels, values[1..].iter().map(|&value| i64::from(value)).collect::<Vec<_>>());
     }
+    assert_eq!(read(&picture(32, 12, |x, y| [class(x, y) as u8, 0, 0])).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read(&palette_squares()).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read(&picture(32, 12, |x, y| CLASS_COLOURS[class(x, y)])).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read_as(&gray_squares([0, 1, 2, 3]), Foreground::Dark).bitmap, squares(&[0]));
@@ -117,6 +118,8 @@ fn drawings_in_several_tones_are_not_label_maps() {
     let soft = read(&picture(32, 32, |x, y| [soft_disc(x, y)]));
     assert!(soft.threshold.is_some_and(|threshold| (100.0..156.0).contains(&threshold)), "{soft:?}");
     assert!(read(&picture(32, 32, |x, y| [soft_disc(x, y) / 85 * 85])).threshold.is_some());
+    assert!(read(&picture(128, 128, |x, y| [soft_disc(x / 4, y / 4) / 85 * 85])).threshold.is_some());
+    assert!(read(&picture(32, 12, |x, y| [class(x, y) as u8 * 85, 0, 0])).threshold.is_some());
     assert!(read(&picture(1024, 8, |x, _| [(x / 8) as u8])).threshold.is_some());
     assert_eq!(read(&gray_squares([254, 0, 205, 0])).bitmap, squares(&[1, 3]));
     assert_eq!(read(&gray_squares([255, 0, 1, 50])).bitmap, squares(&[1, 2, 3]));

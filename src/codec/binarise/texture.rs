@@ -1,0 +1,92 @@
+//! Tells areas of their own from soft edges, noise and gradients, by how the values of a plane lie.
+
+use super::histogram::Histogram;
+use crate::budget::{Budget, Interrupted};
+use crate::codec::planes::Level;
+use crate::raster::Size;
+
+/// Describes the pixels outside the two commonest classes, which in a drawing are its paper and ink.
+pub(super) struct Texture {
+    /// They form flat areas that are not the bands of a slope.
+    pub(super) solid: bool,
+    /// Many sit between a darker and a lighter neighbour.
+    pub(super) blended: bool,
+}
+
+/// How many of some things had a property.
+#[derive(Default)]
+struct Tally {
+    seen: u64,
+    hits: u64,
+}
+
+impl Tally {
+    fn add(&mut self, hit: bool) {
+        self.seen += 1;
+        self.hits += u64::from(hit);
+    }
+
+    fn exceeds(&self, share: f64) -> bool {
+        self.hits as f64 > share * self.seen as f64
+    }
+}
+
+impl Texture {
+    /// `counts` is the histogram of `plane`, and `tone` gives the tone of a class.
+    pub(super) fn measure<C: Level>(
+        size: Size,
+        plane: &[C],
+        counts: &Histogram,
+        tone: impl Fn(usize) -> f64,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let first = counts.commonest(|_| true).unwrap_or(0);
+        let second = counts.commonest(|class| class != first).unwrap_or(first);
+        let lightest = counts.levels().map(&tone).fold(f64::MIN, f64::max);
+        let (width, height) = (size.width() as usize, size.height() as usize);
+        let row = |y: usize| &plane[y.min(height - 1) * width..][..width];
+
+        let mut flat = vec![0_u64; C::MAX + 1];
+        // Pixels, and runs, whose tone lies between those of their neighbours.
+        let (mut blends, mut terraces) = (Tally::default(), Tally::default());
+        // Borders with the next class up or down, and with the commonest class.
+        let (mut steps, mut shores) = (Tally::default(), Tally::default());
+        for y in 0..height {
+            budget.check()?;
+            let (above, here, below) = (row(y.saturating_sub(1)), row(y), row(y + 1));
+            let mut end = 0;
+            for run in here.chunk_by(C::eq) {
+                let (class, start) = (run[0], end);
+                end += run.len();
+                if class.get() == first || class.get() == second {
+                    continue;
+                }
+                let own = tone(class.get());
+                let between = |a: C, b: C| (tone(a.get()) - own) * (tone(b.get()) - own) < 0.0;
+                if start > 0 && end < width && own < lightest {
+                    terraces.add(between(here[start - 1], here[end]));
+                }
+                for x in start..end {
+                    let (left, right) = (here[x.saturating_sub(1)], here[(x + 1).min(width - 1)]);
+                    let other = if right == class { below[x] } else { right };
+                    if other == class {
+                        flat[class.get()] += 1;
+                    } else {
+                        steps.add(other.get().abs_diff(class.get()) == 1);
+                        shores.add(other.get() == first);
+                    }
+                    blends.add(other != class && (between(left, right) || between(above[x], below[x])));
+                }
+            }
+        }
+
+        let classes = counts.0.len();
+        let flat_classes = counts.0.iter().filter(|&&(class, count)| 4 * flat[class] >= count).count();
+        let mostly_flat = 2 * flat.iter().sum::<u64>() >= blends.seen && 2 * flat_classes + 2 >= classes;
+        // One band around a core is how masks nest classes; more are a gradient or an enlarged soft edge.
+        let slope = (classes > 16 && steps.exceeds(0.75)) || (classes > 3 && terraces.exceeds(0.75));
+        // Numbered objects stand on a background, whereas the many levels of an enlarged photograph touch each other.
+        let crowded = classes > 64 && !shores.exceeds(0.3);
+        Ok(Self { solid: mostly_flat && !slope && !crowded, blended: blends.exceeds(0.2) })
+    }
+}
