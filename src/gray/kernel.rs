@@ -1,7 +1,7 @@
 //! The operators that lower points until none is left to lower: kernels, λ-leveling, the λ-skeleton and reconstruction
 //! (sections 4.1 to 4.3, 5.2 and 5.3, appendices B and C).
 
-use super::point::{Point, members};
+use super::point::{Point, members, select};
 use super::queue::HierarchicalQueue;
 use super::relief::Relief;
 use crate::budget::{Budget, Interrupted};
@@ -16,9 +16,15 @@ pub(super) fn leveling(relief: &mut Relief, lambda: u16, budget: &Budget) -> Res
     sink(relief, rule, budget)
 }
 
-/// The filtered thinning of section 6: λ-leveling that leaves peaks alone.
-pub(super) fn filtered_thinning(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
-    sink(relief, |_, point| point.is_lambda_destructible(lambda).then(|| point.next_lower()), budget)
+/// The filtered thinning of section 6: λ-leveling that leaves peaks alone. It also keeps λ-ends, and ends where a lower
+/// line goes on. Otherwise each piece of a broken stroke would shrink to a point, far from the pass.
+pub(super) fn thin_crests(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    let rule = |_, point: &Point| {
+        let next = point.is_lambda_destructible(lambda).then(|| point.next_lower())?;
+        let stays = point.is_end() && (point.value - next > lambda || point.highest_separation().is_some());
+        (!stays).then_some(next)
+    };
+    sink(relief, rule, budget)
 }
 
 pub(super) fn skeleton(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
@@ -69,7 +75,7 @@ fn sink(relief: &mut Relief, rule: impl Fn(usize, &Point) -> Option<u16>, budget
         }
         if point.value < before.value {
             relief.values[index] = point.value;
-            let higher = (0..8).fold(0, |set, bit| set | u8::from(point.around[bit] > point.value) << bit);
+            let higher = select(point.around, |other| other > point.value);
             let neighbours = relief.neighbours(index);
             members(higher).for_each(|bit| queue.push(neighbours[bit], point.around[bit]));
         }

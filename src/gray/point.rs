@@ -36,6 +36,12 @@ pub(super) fn members(mut set: u8) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The set of neighbours whose values pass a test.
+#[inline]
+pub(super) fn select(around: [u16; 8], test: impl Fn(u16) -> bool) -> u8 {
+    (0..8).fold(0u16, |set, bit| set | if test(around[bit]) { 1 << bit } else { 0 }) as u8
+}
+
 /// A pixel's value among those of its neighbours.
 #[derive(Clone, Copy)]
 pub(super) struct Point {
@@ -49,7 +55,7 @@ pub(super) struct Point {
 impl Point {
     #[inline]
     pub(super) fn new(value: u16, around: [u16; 8], connectivity: Connectivity) -> Self {
-        let lower = (0..8).fold(0, |set, bit| set | u8::from(around[bit] < value) << bit);
+        let lower = select(around, |other| other < value);
         Self { value, around, lower, connectivity }
     }
 
@@ -80,7 +86,7 @@ impl Point {
     /// Whether it is a simple point of its own section.
     #[inline]
     pub(super) fn is_destructible(&self) -> bool {
-        self.low_groups() == 1 && self.high_groups() == 1
+        (self.low_groups() == 1) & (self.high_groups() == 1)
     }
 
     #[inline]
@@ -97,11 +103,23 @@ impl Point {
     /// δ⁻: how low it can go without changing the topology of any section.
     #[inline]
     pub(super) fn lowest_homotopic(&self) -> u16 {
-        let mut point = *self;
-        while point.is_destructible() {
-            point = point.at(point.next_lower());
+        if !self.is_destructible() {
+            return self.value;
         }
-        point.value
+        let stops = |point: &Self| point.value * u16::from((point.value < self.value) & !point.is_destructible());
+        self.at_each_neighbour().iter().map(stops).fold(0, u16::max)
+    }
+
+    /// The same place at the level of each neighbour, which are the only levels where anything changes.
+    #[inline]
+    fn at_each_neighbour(&self) -> [Self; 8] {
+        let mut lower = [0u16; 8];
+        for (bit, &other) in self.around.iter().enumerate() {
+            for (set, &level) in lower.iter_mut().zip(&self.around) {
+                *set |= if other < level { 1 << bit } else { 0 };
+            }
+        }
+        std::array::from_fn(|bit| Self { value: self.around[bit], lower: lower[bit] as u8, ..*self })
     }
 
     /// Whether it is destructible, or lies on a crest that falls by more than `lambda` on one side at most.

@@ -14,6 +14,7 @@ use super::distance::Distances;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 use crate::topology::Connectivity;
+use crate::topology::simple::{NEIGHBOURS, SIDES, groups};
 
 /// The distances between which a component or hole exists.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,133 +42,114 @@ pub(crate) fn diagram(
         return Ok(Diagram::default());
     }
     let filtration = Filtration::new(bitmap, pixel, budget)?;
-    let mut components = filtration.components(connectivity.joins_corners(true), budget)?;
+    // Every component is born at 0, since any other pixel has an earlier neighbour, so they die in order of length.
+    let mut components = filtration.sweep(true, connectivity, budget)?;
     components.push(Bar { birth: 0.0, death: f64::INFINITY });
     components.reverse();
-    let holes = filtration.holes(connectivity.joins_corners(false), budget)?;
+    let holes = filtration.sweep(false, connectivity, budget)?;
     let length = |index: u32| holes[index as usize].death - holes[index as usize].birth;
     let by_length = ascending(0..holes.len() as u32, length, budget)?;
     Ok(Diagram { components, holes: by_length.into_iter().rev().map(|index| holes[index as usize]).collect() })
 }
 
-/// When each pixel turns foreground.
+/// The order in which pixels turn foreground: by distance, and among equals in raster order.
 struct Filtration {
-    /// In raster order, inside a ring of pixels that never do.
+    /// The distances, inside a ring of pixels that never turn.
     times: Vec<f64>,
-    stride: u32,
-    /// The indices of the pixels inside the ring, by rising time.
-    order: Vec<u32>,
+    /// For each pixel inside the ring, the set of its neighbours that turn before it.
+    earlier: Vec<u8>,
+    /// What to add to an index to reach each neighbour.
+    offsets: [isize; 8],
 }
 
 impl Filtration {
     fn new(bitmap: &Bitmap, pixel: (f64, f64), budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height, stride) = (bitmap.width(), bitmap.height(), bitmap.width() + 2);
-        let mut times = Vec::with_capacity(stride as usize * (height as usize + 2));
-        times.resize(stride as usize + 1, f64::INFINITY);
+        let (width, height) = (bitmap.width() as usize, bitmap.height() as usize);
+        let stride = width + 2;
+        let mut times = Vec::with_capacity(stride * (height + 2));
+        times.resize(stride + 1, f64::INFINITY);
         let mut distances = Distances::to(bitmap, true, pixel);
-        for y in 0..height {
+        for y in 0..bitmap.height() {
             budget.check()?;
             times.extend_from_slice(distances.row(y));
             times.extend([f64::INFINITY; 2]);
         }
-        times.resize(stride as usize * (height as usize + 2), f64::INFINITY);
-        let inside = (1..=height).flat_map(|y| y * stride + 1..=y * stride + width);
-        let order = ascending(inside, |index| times[index as usize], budget)?;
-        Ok(Self { times, stride, order })
+        times.resize(stride * (height + 2), f64::INFINITY);
+        let offsets = NEIGHBOURS.map(|(dx, dy)| dy as isize * stride as isize + dx as isize);
+        let mut earlier = vec![0; times.len()];
+        for start in (1..=height).map(|y| y * stride + 1) {
+            budget.check()?;
+            for (bit, offset) in offsets.into_iter().enumerate() {
+                let pairs = times[start..][..width].iter().zip(&times[start.wrapping_add_signed(offset)..]);
+                for (set, (own, other)) in earlier[start..].iter_mut().zip(pairs) {
+                    *set |= u8::from(if offset < 0 { other <= own } else { other < own }) << bit;
+                }
+            }
+        }
+        Ok(Self { times, earlier, offsets })
     }
 
     fn time(&self, index: u32) -> f64 {
         self.times[index as usize]
     }
 
-    /// What to add to an index, wrapping, to reach its neighbours.
-    fn offsets(&self, corners: bool) -> Vec<u32> {
-        let forward = [1, self.stride, self.stride - 1, self.stride + 1];
-        forward[..if corners { 4 } else { 2 }].iter().flat_map(|&step| [step, step.wrapping_neg()]).collect()
-    }
-
-    /// The finite bars of dimension 0, shortest first. All are born at 0: any other pixel has an earlier neighbour.
-    fn components(&self, corners: bool, budget: &Budget) -> Result<Vec<Bar>, Interrupted> {
-        let (mut forest, offsets) = (Forest::new(self.times.len()), self.offsets(corners));
-        let (mut bars, mut alive) = (Vec::new(), 0);
-        for (step, &index) in self.order.iter().enumerate() {
+    /// The finite bars of the `foreground` as it grows, or of the background as time runs backward, in the order met.
+    ///
+    /// A pixel whose elder neighbours hang together only joins them, whenever its turn comes. So such links are all
+    /// made at once, and only the few pixels that lie between several groups are sorted.
+    fn sweep(&self, foreground: bool, connectivity: Connectivity, budget: &Budget) -> Result<Vec<Bar>, Interrupted> {
+        let corners = connectivity.joins_corners(foreground);
+        let elders = |index: u32| if foreground { self.earlier[index as usize] } else { !self.earlier[index as usize] };
+        let adjacent = |index: u32| if corners { elders(index) } else { elders(index) & SIDES };
+        let neighbour = |index: u32, set: u8| index.wrapping_add(self.offsets[set.trailing_zeros() as usize] as u32);
+        // Each tree is rooted at its eldest pixel. The whole ring is one tree from the start.
+        let mut parents = vec![0; self.times.len()];
+        let mut junctions = Vec::new();
+        for (step, index) in (0..self.times.len() as u32).filter(|&index| self.time(index).is_finite()).enumerate() {
             budget.check_at(step)?;
-            let death = self.time(index);
-            if death > 0.0 && alive == 1 {
-                break;
+            parents[index as usize] = if adjacent(index) == 0 { index } else { neighbour(index, adjacent(index)) };
+            if groups(elders(index), corners) > 1 {
+                junctions.push(index);
             }
-            alive += 1;
-            let merged = |younger| {
-                alive -= 1;
-                bars.extend((death > 0.0 && self.time(younger) == 0.0).then_some(Bar { birth: 0.0, death }));
-            };
-            forest.add(index, &offsets, |a, b| (self.time(a), a) < (self.time(b), b), merged);
         }
-        Ok(bars)
-    }
-
-    fn holes(&self, corners: bool, budget: &Budget) -> Result<Vec<Bar>, Interrupted> {
-        let (mut forest, offsets) = (Forest::new(self.times.len()), self.offsets(corners));
-        for (parent, _) in forest.parents.iter_mut().zip(&self.times).filter(|(_, time)| time.is_infinite()) {
-            *parent = 0;
+        let mut junctions = ascending(junctions.iter().copied(), |index| self.time(index), budget)?;
+        if !foreground {
+            junctions.reverse();
         }
-        let background = &self.order[self.order.partition_point(|&index| self.time(index) == 0.0)..];
         let mut bars = Vec::new();
-        for (step, &index) in background.iter().rev().enumerate() {
-            budget.check_at(step)?;
-            let birth = self.time(index);
-            let merged = |younger| {
-                let death = self.time(younger);
+        for (step, index) in junctions.into_iter().enumerate() {
+            budget.check_at(step * 16)?;
+            let mut set = adjacent(index);
+            while set != 0 {
+                let (a, b) = (root(&mut parents, index), root(&mut parents, neighbour(index, set)));
+                set &= set - 1;
+                if a == b {
+                    continue;
+                }
+                let (elder, younger) =
+                    if ((self.time(a), a) < (self.time(b), b)) == foreground { (a, b) } else { (b, a) };
+                parents[younger as usize] = elder;
+                let (birth, death) =
+                    (self.time(younger).min(self.time(index)), self.time(younger).max(self.time(index)));
                 // Equal distances can differ in their last bits when pixels have fractional sides.
-                bars.extend((death - birth > 1e-12 * death).then_some(Bar { birth, death }));
-            };
-            forest.add(index, &offsets, |a, b| (self.time(a), a) > (self.time(b), b), merged);
+                if death - birth > 1e-12 * death {
+                    bars.push(Bar { birth, death });
+                }
+            }
         }
-        // What never joined the outside is a hole of the picture itself.
-        let roots = (0..).zip(&forest.parents).skip(1).filter(|(index, parent)| index == *parent);
-        bars.extend(roots.map(|(root, _)| Bar { birth: 0.0, death: self.time(root) }));
         Ok(bars)
     }
 }
 
-/// Disjoint sets of pixels, each rooted at its eldest.
-struct Forest {
-    parents: Vec<u32>,
+fn root(parents: &mut [u32], mut index: u32) -> u32 {
+    while parents[index as usize] != index {
+        parents[index as usize] = parents[parents[index as usize] as usize];
+        index = parents[index as usize];
+    }
+    index
 }
 
-impl Forest {
-    const ABSENT: u32 = u32::MAX;
-
-    fn new(pixels: usize) -> Self {
-        Self { parents: vec![Self::ABSENT; pixels] }
-    }
-
-    /// Adds a pixel and joins the sets around it, calling `merged` with each root that gives way to an elder.
-    #[inline]
-    fn add(&mut self, index: u32, offsets: &[u32], is_elder: impl Fn(u32, u32) -> bool, mut merged: impl FnMut(u32)) {
-        let mut root = index;
-        self.parents[index as usize] = index;
-        for &offset in offsets {
-            let mut other = self.parents[index.wrapping_add(offset) as usize];
-            if other == Self::ABSENT || other == root {
-                continue;
-            }
-            while self.parents[other as usize] != other {
-                let above = self.parents[self.parents[other as usize] as usize];
-                self.parents[other as usize] = above;
-                other = above;
-            }
-            if other != root {
-                let (elder, younger) = if is_elder(other, root) { (other, root) } else { (root, other) };
-                self.parents[younger as usize] = elder;
-                merged(younger);
-                root = elder;
-            }
-        }
-    }
-}
-
-/// Sorts indices by a finite key that is not negative. It goes through buckets so that it can stop between them.
+/// Sorts indices, stably, by a finite key that is not negative. Buckets let it stop when the budget ends.
 fn ascending(
     indices: impl Iterator<Item = u32> + Clone,
     key: impl Fn(u32) -> f64,

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::board::Cell;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Grid};
+use crate::topology::simple::NEIGHBOURS;
 use crate::topology::{OUTSIDE, Regions};
 
 /// The pixels that one region has in one cell.
@@ -120,6 +121,13 @@ impl Coverage {
     #[inline]
     pub(super) fn holds(&self, cell: Cell, region: u32) -> bool {
         self.pixels(cell, region) > 0
+    }
+
+    /// Whether a region may take a cell: the outside anywhere, any other within one cell of its own.
+    pub(super) fn is_near(&self, (x, y): Cell, region: u32) -> bool {
+        let inside = |&(x, y): &Cell| (x as u32) < self.majority.width() && (y as u32) < self.majority.height();
+        let around = NEIGHBOURS.iter().map(|(dx, dy)| (x + dx, y + dy)).filter(inside);
+        region == OUTSIDE || [(x, y)].into_iter().chain(around).any(|cell| self.holds(cell, region))
     }
 
     /// The colour that resembles the source most.

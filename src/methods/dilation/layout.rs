@@ -16,6 +16,12 @@ use crate::topology::{Picture, Regions};
 /// How many of a region's own cells are tried for its dot.
 const SITES: usize = 48;
 
+/// How often a depth is tried, each time starting with the regions that found no room before.
+const ATTEMPTS: usize = 8;
+
+/// When more regions than this find no room, no other order will help.
+const MAX_FAILURES: usize = 32;
+
 pub(super) fn lay_out<'a>(
     source: &'a Picture,
     coverage: &Coverage,
@@ -23,31 +29,54 @@ pub(super) fn lay_out<'a>(
     budget: &Budget,
 ) -> Result<Board<'a>, MethodError> {
     let regions = source.regions();
-    let (levels, subtrees) = (levels(regions), subtrees(regions));
+    let subtrees = subtrees(regions);
     let mut board = Board::new(source, size);
-    for mut level in levels {
+    for mut level in levels(regions) {
         // Regions with little choice go first.
-        level.sort_by_key(|&region| coverage.cells_of(region).len());
-        let mut starts = Vec::new();
-        for &region in &level {
-            budget.check()?;
-            let (x, y) = place_dot(&mut board, regions, coverage, region).ok_or(MethodError::NotFound)?;
-            if subtrees[region as usize].len() > 1 {
-                starts.extend(NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
-            }
-        }
+        level.sort_by_key(|&region| coverage.cells_of(region).len().min(SITES));
+        let dots = place_level(&mut board, regions, coverage, &mut level, budget)?;
+        let blots = level.iter().zip(dots).filter(|&(&region, _)| subtrees[region as usize].len() > 1);
+        let starts = blots.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy))).collect();
         let inside_outline = |cell, from, to: u32| {
-            let subtree = &subtrees[to as usize];
-            let enclosed = |region: u32| subtree.contains(&subtrees[region as usize].start);
-            let at_this_depth = regions.get(to).foreground == regions.get(level[0]).foreground;
-            at_this_depth
-                && regions.get(to).parent == from
-                && subtree.len() > 1
-                && coverage.regions_in(cell).any(enclosed)
+            let (region, subtree) = (regions.get(to), &subtrees[to as usize]);
+            let enclosed = |other: u32| subtree.contains(&subtrees[other as usize].start);
+            let grows = region.foreground == regions.get(level[0]).foreground && subtree.len() > 1;
+            grows && region.parent == from && coverage.regions_in(cell).any(enclosed)
         };
         board.dilate(starts, inside_outline, budget)?;
     }
     Ok(board)
+}
+
+/// Places a dot for each region of one depth, and gives the dots in the order in which it leaves `level`.
+fn place_level(
+    board: &mut Board,
+    regions: &Regions,
+    coverage: &Coverage,
+    level: &mut [u32],
+    budget: &Budget,
+) -> Result<Vec<Cell>, MethodError> {
+    for _ in 0..ATTEMPTS {
+        let mut placer = Placer { board, regions, coverage, journal: Vec::new() };
+        let mut dots = Vec::with_capacity(level.len());
+        let mut failures = 0;
+        for index in 0..level.len() {
+            budget.check()?;
+            match placer.place_dot(level[index]) {
+                Some(dot) => dots.push(dot),
+                None if failures == MAX_FAILURES => return Err(MethodError::NotFound),
+                None => {
+                    level[..=index].rotate_right(1);
+                    failures += 1;
+                }
+            }
+        }
+        if failures == 0 {
+            return Ok(dots);
+        }
+        placer.undo(0);
+    }
+    Err(MethodError::NotFound)
 }
 
 /// The regions at each depth, starting with the children of the outside.
@@ -78,46 +107,67 @@ fn subtrees(regions: &Regions) -> Vec<Range<u32>> {
     ranges
 }
 
-/// Puts a region's dot in one of its own cells, or failing that beside one.
-fn place_dot(board: &mut Board, regions: &Regions, coverage: &Coverage, region: u32) -> Option<Cell> {
-    let own = coverage.best_cells(region, SITES);
-    let beside = own.iter().flat_map(|&(x, y)| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
-    let site = own.iter().copied().chain(beside).find(|&site| make_room(board, regions, site, region))?;
-    board.put(site, region);
-    Some(site)
+/// Places dots on a board, and can take them back.
+struct Placer<'a, 'b> {
+    board: &'a mut Board<'b>,
+    regions: &'a Regions,
+    coverage: &'a Coverage,
+    /// Each changed cell, with the region that it had.
+    journal: Vec<(Cell, u32)>,
 }
 
-/// Gives `site` and the cells adjacent to it to the region's parent, by simple flips. Changes nothing if it fails.
-fn make_room(board: &mut Board, regions: &Regions, site: Cell, region: u32) -> bool {
-    if !board.contains(site) {
-        return false;
+impl Placer<'_, '_> {
+    fn put(&mut self, cell: Cell, region: u32) {
+        self.journal.push((cell, self.board.region(cell)));
+        self.board.put(cell, region);
     }
-    let parent = regions.get(region).parent;
-    let needed = board.adjacent(site, region).chain([site]);
-    let mut undo = Vec::new();
-    // The parent advances first. If that is not enough, whatever hems it in retreats, from ever further around.
-    for radius in 1..=3 {
-        loop {
-            if needed.clone().all(|cell| board.region(cell) == parent) {
-                return true;
-            }
-            let before = undo.len();
-            for cell in (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (site.0 + dx, site.1 + dy))) {
-                let Some(to) = board.taker(cell) else { continue };
-                let from = board.region(cell);
-                let advances =
-                    to == parent && (regions.get(from).parent == parent || needed.clone().any(|c| c == cell));
-                let retreats = radius > 1 && from != parent && to != parent && to == regions.get(from).parent;
-                if advances || retreats {
-                    undo.push((cell, from));
-                    board.put(cell, to);
+
+    /// Takes back all changes but the first `kept`.
+    fn undo(&mut self, kept: usize) {
+        self.journal.drain(kept..).rev().for_each(|(cell, region)| self.board.put(cell, region));
+    }
+
+    /// Puts a region's dot in one of its own cells, or failing that beside one.
+    fn place_dot(&mut self, region: u32) -> Option<Cell> {
+        let own = self.coverage.best_cells(region, SITES);
+        let beside = own.iter().flat_map(|&(x, y)| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
+        let beside = beside.filter(|site| !own.contains(site));
+        let site = own.iter().copied().chain(beside).find(|&site| self.make_room(site, region))?;
+        self.put(site, region);
+        Some(site)
+    }
+
+    /// Gives `site` and the cells adjacent to it to the region's parent, by simple flips. Changes nothing if it fails.
+    fn make_room(&mut self, site: Cell, region: u32) -> bool {
+        if !self.board.contains(site) {
+            return false;
+        }
+        let parent = self.regions.get(region).parent;
+        let needed = self.board.adjacent(site, region).chain([site]);
+        let kept = self.journal.len();
+        // The parent advances first. If that is not enough, whatever hems it in retreats, from ever further around.
+        for radius in 1..=3 {
+            let square = (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (site.0 + dx, site.1 + dy)));
+            loop {
+                if needed.clone().all(|cell| self.board.region(cell) == parent) {
+                    return true;
+                }
+                let before = self.journal.len();
+                for cell in square.clone() {
+                    let Some(to) = self.board.taker(cell) else { continue };
+                    let from = self.board.region(cell);
+                    let advances = to == parent && needed.clone().any(|other| other == cell);
+                    let retreats = radius > 1 && from != parent && to == self.regions.get(from).parent;
+                    if advances || (retreats && self.coverage.is_near(cell, to)) {
+                        self.put(cell, to);
+                    }
+                }
+                if self.journal.len() == before {
+                    break;
                 }
             }
-            if undo.len() == before {
-                break;
-            }
         }
+        self.undo(kept);
+        false
     }
-    undo.into_iter().rev().for_each(|(cell, region)| board.put(cell, region));
-    false
 }

@@ -32,12 +32,21 @@ pub(crate) fn reduce(source: &Picture, grid: &Grid, budget: &Budget) -> Result<B
             let starts = starts.collect();
             let accept = |cell, from, to| {
                 let toward_source = source.regions().get(to).foreground == foreground && wanted(cell);
-                toward_source && (coverage.holds(cell, to) || !coverage.holds(cell, from))
+                toward_source
+                    && (coverage.holds(cell, to) || (!coverage.holds(cell, from) && coverage.is_near(cell, to)))
             };
             steps += board.dilate(starts, accept, budget)?;
         }
         if steps == 0 {
-            return Ok(board.to_bitmap());
+            break;
         }
     }
+    // Only a blot can lie far from its region, where the regions inside it were too hemmed in to grow.
+    let mut balances = vec![0i32; source.regions().all().len()];
+    for (step, cell) in board.cells().enumerate() {
+        budget.check_at(step)?;
+        let region = board.region(cell);
+        balances[region as usize] += if coverage.is_near(cell, region) { 1 } else { -1 };
+    }
+    if balances.iter().any(|&balance| balance < 0) { Err(MethodError::NotFound) } else { Ok(board.to_bitmap()) }
 }
