@@ -1,5 +1,7 @@
 //! Overlap of foregrounds: the ink in each cell, IoU and Dice, and the best IoU that a size allows.
 
+use std::cell::OnceCell;
+
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Grid};
 
@@ -44,12 +46,13 @@ pub(crate) struct Ink<'a> {
     starts: Vec<u32>,
     cells: Vec<InkedCell>,
     total: u64,
+    ceiling: OnceCell<Overlap>,
 }
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
         let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
-        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0 };
+        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0, ceiling: OnceCell::new() };
         // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
         let mut partial = vec![0i32; edges.len()];
         let mut depth = vec![0i32; edges.len() + 1];
@@ -82,6 +85,15 @@ impl<'a> Ink<'a> {
 
     pub(crate) fn grid(&self) -> &'a Grid {
         self.grid
+    }
+
+    /// The source's foreground pixels in all.
+    pub(crate) fn total(&self) -> u64 {
+        self.total
+    }
+
+    pub(crate) fn at(&self, x: u32, y: u32) -> u32 {
+        self.row(y).binary_search_by_key(&x, |cell| cell.x).map_or(0, |index| self.row(y)[index].ink)
     }
 
     /// The inked cells of a row, left to right.
@@ -117,6 +129,10 @@ impl<'a> Ink<'a> {
 
     /// The highest overlap of any picture of this size, topology aside, by Dinkelbach's iteration.
     pub(crate) fn ceiling(&self) -> Overlap {
+        *self.ceiling.get_or_init(|| self.find_ceiling())
+    }
+
+    fn find_ceiling(&self) -> Overlap {
         let mut best = Overlap { intersection: 0, union: self.total };
         loop {
             let mut next = Overlap { intersection: 0, union: self.total };

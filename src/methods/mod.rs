@@ -7,7 +7,11 @@ pub(crate) mod dilation;
 pub(crate) mod ip;
 pub(crate) mod magnify;
 pub(crate) mod mask;
+mod objective;
+mod reach;
 pub(crate) mod rotate;
+
+pub(crate) use reach::nearness;
 
 use crate::budget::Interrupted;
 use crate::raster::{Bitmap, Rect};
@@ -69,4 +73,7 @@ pub(crate) enum MethodError {
     /// No picture that keeps the topology was found, and nothing was proved.
     #[error("no picture that keeps the topology was found")]
     NotFound,
+    /// The scores for this size and reach would take too much memory.
+    #[error("too many regions are within reach of too many cells")]
+    TooLarge,
 }

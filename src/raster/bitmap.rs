@@ -93,6 +93,17 @@ impl Bitmap {
         *word = *word & !(1 << (x % 64)) | u64::from(value) << (x % 64);
     }
 
+    /// The 64 pixels of row `y` from `x` on, with background beyond the frame.
+    #[inline]
+    pub(crate) fn bits_from(&self, x: i32, y: i32) -> u64 {
+        if y as u32 >= self.height() {
+            return 0;
+        }
+        let row = self.row(y as u32);
+        let word = |index: i32| row.get(index as usize).copied().unwrap_or(0);
+        ((u128::from(word((x >> 6) + 1)) << 64 | u128::from(word(x >> 6))) >> (x & 63)) as u64
+    }
+
     /// Sets the pixels `xs` of row `y`.
     pub(crate) fn fill(&mut self, y: u32, xs: Range<u32>, value: bool) {
         debug_assert!(xs.end <= self.width());
@@ -144,6 +155,33 @@ impl Bitmap {
         }
     }
 
+    /// Adds the foreground of a bitmap of the same size.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word |= other);
+    }
+
+    /// The foreground with its eight neighbours.
+    pub(crate) fn grown(&self) -> Self {
+        let mut result = Self::new(self.size);
+        for y in 0..self.height() {
+            for (index, &word) in self.row(y).iter().enumerate() {
+                let x = index as i32 * 64;
+                let inside = if index + 1 == self.stride { self.tail_mask() } else { !0 };
+                let wide = (self.bits_from(x - 1, y as i32) | word | self.bits_from(x + 1, y as i32)) & inside;
+                (y.saturating_sub(1)..(y + 2).min(self.height())).for_each(|y| result.row_mut(y)[index] |= wide);
+            }
+        }
+        result
+    }
+
+    /// Drops the rows below `height`.
+    pub(crate) fn truncate(&mut self, height: u32) {
+        if let Some(size) = Size::new(self.width(), height.min(self.height())) {
+            self.size = size;
+            self.words.truncate(self.stride * size.height() as usize);
+        }
+    }
+
     /// Swaps foreground and background.
     pub(crate) fn invert(&mut self) {
         let tail = self.tail_mask();
@@ -152,6 +190,16 @@ impl Bitmap {
             row[self.stride - 1] &= tail;
         }
     }
+}
+
+/// The positions of a word's set bits, rising.
+#[inline]
+pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros());
+        word &= word.wrapping_sub(1);
+        bit
+    })
 }
 
 /// The words that `xs` touches, each with the mask of its bits in `xs`.

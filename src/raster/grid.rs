@@ -84,6 +84,16 @@ impl Grid {
         self.columns.extent(x) * self.rows.extent(y)
     }
 
+    /// The cells over a rectangle of source pixels.
+    pub(crate) fn to_cells(&self, pixels: Rect) -> Rect {
+        Rect {
+            left: self.columns.cell_of(pixels.left),
+            top: self.rows.cell_of(pixels.top),
+            right: self.columns.cell_of(pixels.right - 1) + 1,
+            bottom: self.rows.cell_of(pixels.bottom - 1) + 1,
+        }
+    }
+
     /// The source pixels under a rectangle of cells.
     pub(crate) fn to_source(&self, cells: Rect) -> Rect {
         Rect {

@@ -54,6 +54,10 @@ pub(crate) struct Rect {
 }
 
 impl Rect {
+    pub(crate) fn pixel(x: u32, y: u32) -> Self {
+        Self { left: x, top: y, right: x + 1, bottom: y + 1 }
+    }
+
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             left: self.left.min(other.left),

@@ -56,8 +56,58 @@ pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
 /// The neighbourhood of a pixel, with background beyond the frame.
 #[inline]
 pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
-    let bits = NEIGHBOURS.iter().enumerate();
-    bits.fold(0, |set, (bit, (dx, dy))| set | u8::from(bitmap.at(x as i32 + dx, y as i32 + dy)) << bit)
+    let [above, level, below] = [-1, 0, 1].map(|dy| bitmap.bits_from(x as i32 - 1, y as i32 + dy) as u8);
+    from_rows(above, level, below)
+}
+
+/// The neighbourhood in the lowest three bits of three rows.
+#[inline]
+pub(crate) fn from_rows(above: u8, level: u8, below: u8) -> u8 {
+    above & 7 | (level & 1) << 3 | (level & 4) << 2 | below << 5
+}
+
+/// A word of pixels with the same word as seen from one pixel to either side.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Lane {
+    pub(crate) left: u64,
+    pub(crate) centre: u64,
+    pub(crate) right: u64,
+}
+
+impl Lane {
+    /// Word `index` of a row, with background beyond it.
+    #[inline]
+    pub(crate) fn of(row: &[u64], index: usize) -> Self {
+        let word = |index: usize| row.get(index).copied().unwrap_or(0);
+        let centre = word(index);
+        Self {
+            left: centre << 1 | word(index.wrapping_sub(1)) >> 63,
+            centre,
+            right: centre >> 1 | word(index + 1) << 63,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn flip(&mut self, bits: u64) {
+        self.left ^= bits << 1;
+        self.centre ^= bits;
+        self.right ^= bits >> 1;
+    }
+
+    #[inline]
+    pub(crate) fn xor(self, mask: u64) -> Self {
+        Self { left: self.left ^ mask, centre: self.centre ^ mask, right: self.right ^ mask }
+    }
+}
+
+/// [`is_simple`] for the 64 pixels of `level` at once, where the set bits are the colour that joins across corners.
+#[inline]
+pub(crate) fn simple_word(above: Lane, level: Lane, below: Lane) -> u64 {
+    let north = !above.centre & (above.right | level.right);
+    let east = !level.right & (below.right | below.centre);
+    let south = !below.centre & (below.left | level.left);
+    let west = !level.left & (above.left | above.centre);
+    (north ^ east ^ south ^ west) & !(north & east | south & west)
 }
 
 #[cfg(test)]
@@ -79,6 +129,11 @@ mod tests {
                     assert_eq!(neighbourhood(&bitmap, 1, 1), set);
                     Picture::of(bitmap, connectivity).regions().betti()
                 };
+                let lane = |bits: u8| {
+                    Lane::of(&[u64::from(bits)], 0).xor(if connectivity == Connectivity::Four { !0 } else { 0 })
+                };
+                let word = simple_word(lane(set & 7), lane(set >> 3 & 1 | set >> 2 & 4), lane(set >> 5));
+                assert_eq!(word & 2 != 0, is_simple(set, connectivity));
                 assert_eq!(is_simple(set, connectivity), betti(true) == betti(false), "{set:08b}");
             }
         }

@@ -1,1 +1,208 @@
+//! The default method: always an answer, exact wherever it finds a way, and otherwise short of the smallest regions.
+//!
+//! Lines are merged down to the final size ([`merge`]), regions that drifted or were given up on the way are brought
+//! back ([`recall`], [`reinsert`]), and similarity is won back ([`polish`]). All work is budgeted by count.
 
+mod canvas;
+mod crowding;
+mod merge;
+mod patch;
+mod polish;
+mod push;
+mod recall;
+mod reinsert;
+mod sheet;
+mod stuck;
+#[cfg(test)]
+mod tests;
+
+use super::objective::{Gains, WindowScores};
+use super::reach::{self, Reach};
+use super::{MethodError, Objective, Solution, Solver, Status, Tuning};
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::Ink;
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
+use crowding::Room;
+use merge::Plan;
+use reinsert::Reinserter;
+use sheet::Sheet;
+
+/// Search steps for bringing regions back.
+const REINSERTION_STEPS: u64 = 10_000_000;
+/// A source of at most this many pixels that loses at most [`FEW_LOSSES`] regions is tried again by other plans.
+const SMALL_SOURCE: usize = 1 << 20;
+const FEW_LOSSES: usize = 8;
+
+/// What every stage needs to know.
+struct Task<'a> {
+    source: &'a Picture,
+    ink: &'a Ink<'a>,
+    grid: &'a Grid,
+    reach: Reach,
+    /// No cell outside this set is within reach of any ink.
+    near_ink: Bitmap,
+}
+
+impl<'a> Task<'a> {
+    fn new(source: &'a Picture, ink: &'a Ink<'a>, reach: Reach, budget: &Budget) -> Result<Self, Interrupted> {
+        let near_ink = reach.spread(ink.select(|_, _| true), budget)?;
+        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink })
+    }
+
+    /// Whether a single cell is a fair likeness of a region. A larger one that is missing has merged with another.
+    fn is_dot_sized(&self, region: u32) -> bool {
+        let (area, cells) = (self.source.regions().get(region).area, self.grid.size().pixels());
+        u64::from(area) * cells as u64 <= 4 * self.source.size().pixels() as u64
+    }
+
+    /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.
+    fn box_within_reach(&self, region: u32, x: u32, y: u32) -> bool {
+        let (bbox, columns, rows) =
+            (self.source.regions().get(region).bbox, self.reach.columns.inside(x), self.reach.rows.inside(y));
+        columns.start < bbox.right && bbox.left < columns.end && rows.start < bbox.bottom && bbox.top < rows.end
+    }
+}
+
+/// The status is `Optimal` when the objective meets its bound; that holds only if the verifier finds no change.
+pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
+    let grid = ink.grid();
+    let reach =
+        tuning.reach.map_or_else(|| Reach::of_one_cell(grid), |pixels| Reach::of_pixels(grid, (pixels, pixels)));
+    let task = Task::new(source, ink, reach, budget)?;
+    let scores = match tuning.objective {
+        Objective::Window { foreground_weight } => Some(WindowScores::new(
+            source,
+            grid,
+            reach::or_quarter_cell(tuning.reach, grid),
+            foreground_weight,
+            budget,
+        )?),
+        _ => None,
+    };
+    let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
+    let (sheet, hurried) = match search(&task, &gains, tuning.objective, budget) {
+        Ok((sheet, hurried)) => (Some(sheet), hurried),
+        Err(Interrupted::Deadline) => (None, true),
+        Err(cancelled) => return Err(cancelled.into()),
+    };
+    let window = scores.map(|scores| {
+        let total =
+            sheet.as_ref().map(|sheet| sheet.owners().enumerate().map(|(cell, owner)| scores.score(cell, owner)).sum());
+        (total.unwrap_or_else(|| scores.ceiling()), scores.ceiling())
+    });
+    let bitmap = sheet.map_or_else(|| gains.wanted().clone(), Sheet::into_bitmap);
+    let (objective, bound) = window.unwrap_or_else(|| match tuning.objective {
+        Objective::Strokes => (gains.total(&bitmap), gains.total(gains.wanted())),
+        _ => (ink.overlap(&bitmap).iou(), ink.ceiling().iou()),
+    });
+    let status = match (hurried, objective >= bound) {
+        (true, _) => Status::TimeLimit,
+        (false, true) => Status::Optimal,
+        (false, false) => Status::Feasible,
+    };
+    Ok(Solution { bitmap, solver: Solver { status, objective, bound } })
+}
+
+/// A region for each cell, in raster order, for the integer program to check and fall back on. Also says whether
+/// the clock cut the search short.
+pub(super) fn propose(
+    source: &Picture,
+    ink: &Ink,
+    reach: Reach,
+    gains: &Gains,
+    objective: Objective,
+    budget: &Budget,
+) -> Result<(Vec<u32>, bool), Interrupted> {
+    let task = Task::new(source, ink, reach, budget)?;
+    let (sheet, hurried) = search(&task, gains, objective, budget)?;
+    Ok((sheet.owners().collect(), hurried))
+}
+
+/// The best sheet found, and whether the clock cut the search short. Fails if it did so before there was any.
+fn search<'a>(
+    task: &'a Task,
+    gains: &Gains,
+    objective: Objective,
+    budget: &Budget,
+) -> Result<(Sheet<'a>, bool), Interrupted> {
+    let room = Room::of(task);
+    let depth = match room {
+        Room::Ample => 1000,
+        Room::Tight => 3000,
+        Room::Overloaded => 100,
+    };
+    let plan = Plan { wanted: gains.wanted(), columns_first: true, depth };
+    let merged = merge::shrink(task, plan, budget)?;
+    let mut sheet = Sheet::new(task, &merged, budget)?;
+    let outcome = if room == Room::Overloaded && crowding::has_collapsed(&sheet) {
+        let suspects = suspects(&sheet, &merged.disturbed);
+        recall::recall_strays(&mut sheet, &suspects, true, budget)
+            .and_then(|_| crowding::follow_the_ink(&mut sheet, gains.wanted(), budget))
+    } else {
+        mend(&mut sheet, &merged.disturbed, gains, budget)
+            .and_then(|()| try_other_plans(&mut sheet, plan, gains, budget))
+            .and_then(|()| polish::polish(&mut sheet, gains, objective == Objective::Iou, budget))
+    };
+    match outcome {
+        Err(Interrupted::Cancelled) => Err(Interrupted::Cancelled),
+        _ => Ok((sheet, merged.hurried || outcome.is_err())),
+    }
+}
+
+/// The cells that may hold a region from beyond the reach.
+fn suspects(sheet: &Sheet, disturbed: &Bitmap) -> Bitmap {
+    if sheet.missing().next().is_none() {
+        return disturbed.clone();
+    }
+    let mut suspects = sheet.places_of_missing().grown().grown();
+    suspects.add(disturbed);
+    suspects
+}
+
+fn mend(sheet: &mut Sheet, disturbed: &Bitmap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+    polish::descend(sheet, gains, budget)?;
+    let suspects = suspects(sheet, disturbed);
+    if recall::recall_strays(sheet, &suspects, false, budget)? > 0 {
+        recall::recall_strays(sheet, &suspects, true, budget)?;
+    }
+    if sheet.missing().next().is_some() {
+        let mut reinserter = Reinserter::new(REINSERTION_STEPS);
+        for (effort, evict) in [(12, false), (100, true), (1000, false)] {
+            reinserter.round(sheet, gains, effort, evict, budget)?;
+        }
+        // A piece may stay where a missing region was only as long as that region is missing.
+        recall::recall_strays(sheet, &suspects, true, budget)?;
+    }
+    Ok(())
+}
+
+fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+    let task = best.task;
+    if task.source.size().pixels() > SMALL_SOURCE {
+        return Ok(());
+    }
+    let mut least = best.losses(budget)?;
+    if !(1..=FEW_LOSSES).contains(&least.0) {
+        return Ok(());
+    }
+    let (bold, light) = (task.ink.select(|_, _| true), task.ink.select(|ink, area| ink == area));
+    for (wanted, columns_first) in
+        [(first.wanted, false), (&bold, true), (&light, false), (&bold, false), (&light, true)]
+    {
+        let merged = merge::shrink(task, Plan { wanted, columns_first, ..first }, budget)?;
+        if merged.hurried {
+            return Err(Interrupted::Deadline);
+        }
+        let mut sheet = Sheet::new(task, &merged, budget)?;
+        mend(&mut sheet, &merged.disturbed, gains, budget)?;
+        let losses = sheet.losses(budget)?;
+        if losses < least {
+            (*best, least) = (sheet, losses);
+        }
+        if least.0 == 0 {
+            break;
+        }
+    }
+    Ok(())
+}

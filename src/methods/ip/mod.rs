@@ -1,1 +1,123 @@
+//! The integer program of Chen & Peng, section 3, solved lazily.
+//!
+//! The paper's feasible set is stated here without corners or distances: every cell takes one candidate region,
+//! neighbouring cells agree with the region tree, and every region is non-empty and connected. Each cell starts with
+//! its best region; only rows that the picture violates are added, and only the clusters of cells that they tie
+//! together go to the solver. Every round is a relaxation, so its value is a bound and its infeasibility a proof.
 
+mod cluster;
+mod connectivity;
+mod program;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use super::objective::{Gains, WindowScores};
+use super::reach::{self, Reach};
+use super::{MethodError, Objective, Solution, Solver, Status, Tuning, auto};
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::{Ink, Overlap};
+use crate::raster::Bitmap;
+use crate::topology::Picture;
+use program::{Model, Program, Worth};
+
+/// The share of the time that the exact search may take; the rest is for the fallback.
+const EXACT_SHARE: f64 = 0.65;
+
+pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
+    let (grid, exact_budget) = (ink.grid(), budget.portion(EXACT_SHARE));
+    if source.regions().all().len() > grid.size().pixels() + 1 {
+        return Err(MethodError::Infeasible { place: source.regions().get(0).bbox });
+    }
+    let reach = reach::or_quarter_cell(tuning.reach, grid);
+    let weight = if let Objective::Window { foreground_weight } = tuning.objective { foreground_weight } else { 1.0 };
+    let scores = WindowScores::new(source, grid, reach, weight, budget)?;
+    let model = Model { source, grid, scores: &scores, reach };
+    let find_gains = || Gains::new(tuning.objective, Some(&scores), source, ink, budget);
+    let strokes = (tuning.objective == Objective::Strokes).then(find_gains).transpose()?;
+    let worth = match (&strokes, tuning.objective) {
+        (Some(gains), _) => Worth::Gains(gains),
+        (None, Objective::Iou) => Worth::Iou(ink, ink.ceiling()),
+        (None, _) => Worth::Window,
+    };
+
+    let mut search = Search { model, worth, best: None, bound: f64::INFINITY };
+    let stop = match search.exactly(&exact_budget) {
+        Ok(()) => return search.solution(Status::Optimal).ok_or(MethodError::NotFound),
+        Err(stop @ (MethodError::NotFound | MethodError::Interrupted(Interrupted::Deadline))) => stop,
+        Err(error) => return Err(error),
+    };
+    let fallback = strokes.as_ref().map_or_else(find_gains, |gains| Ok(gains.clone())).and_then(|gains| {
+        let (choice, hurried) =
+            auto::propose(source, ink, Reach::of_pixels(grid, reach), &gains, tuning.objective, &budget.portion(0.8))?;
+        if model.is_solved_by(&choice, budget)? {
+            search.offer(&choice);
+        }
+        Ok(hurried)
+    });
+    let out_of_time = stop != MethodError::NotFound || fallback != Ok(false);
+    match (fallback, out_of_time) {
+        (Err(Interrupted::Cancelled), _) => Err(Interrupted::Cancelled.into()),
+        (_, true) => search.solution(Status::TimeLimit).ok_or(Interrupted::Deadline.into()),
+        (_, false) => search.solution(Status::Feasible).ok_or(MethodError::NotFound),
+    }
+}
+
+/// The best valid picture so far, and the best bound.
+struct Search<'a> {
+    model: Model<'a>,
+    worth: Worth<'a>,
+    best: Option<(Bitmap, f64)>,
+    bound: f64,
+}
+
+impl Search<'_> {
+    /// Succeeds when `best` is proved optimal.
+    fn exactly(&mut self, budget: &Budget) -> Result<(), MethodError> {
+        let mut program = Program::new(self.model, self.worth);
+        let Worth::Iou(ink, ceiling) = self.worth else {
+            let outcome = program.solve(budget);
+            self.bound = self.value(program.choice());
+            return outcome.map(|()| self.offer(program.choice()));
+        };
+        // Dinkelbach's iteration: solve the linear form around the IoU reached, until that no longer rises.
+        self.bound = ceiling.iou();
+        let mut reached: Option<Overlap> = None;
+        loop {
+            program.solve(budget)?;
+            self.offer(program.choice());
+            let overlap = ink.overlap(&self.model.picture(program.choice()));
+            if !ceiling.beats(overlap) || reached.is_some_and(|level| !overlap.beats(level)) {
+                self.bound = self.best.as_ref().map_or(self.bound, |best| best.1);
+                return Ok(());
+            }
+            reached = Some(overlap);
+            program.reweigh(Worth::Iou(ink, overlap));
+        }
+    }
+
+    fn value(&self, choice: &[u32]) -> f64 {
+        match self.worth {
+            Worth::Window => {
+                choice.iter().enumerate().map(|(cell, &region)| self.model.scores.score(cell, region)).sum()
+            }
+            Worth::Gains(gains) => gains.total(&self.model.picture(choice)),
+            Worth::Iou(ink, _) => ink.overlap(&self.model.picture(choice)).iou(),
+        }
+    }
+
+    /// Keeps a valid choice of regions if it is the best so far.
+    fn offer(&mut self, choice: &[u32]) {
+        let value = self.value(choice);
+        if self.best.as_ref().is_none_or(|best| value > best.1) {
+            self.best = Some((self.model.picture(choice), value));
+        }
+    }
+
+    fn solution(self, status: Status) -> Option<Solution> {
+        self.best.map(|(bitmap, objective)| Solution {
+            bitmap,
+            solver: Solver { status, objective, bound: self.bound.max(objective) },
+        })
+    }
+}

@@ -43,15 +43,16 @@ pub(super) fn list(
         .collect();
     for source in 1..before.all().len() as u32 {
         budget.check_at(source as usize)?;
-        let mut covered = false;
+        let (partner, mut covered) = (matching.result_of(source), false);
         for contact in contacts.of(source).iter().filter(|contact| contact.over > 0) {
-            covered = true;
-            if matching.source_of(contact.result).is_none() {
+            let taken = matching.source_of(contact.result).is_some();
+            covered |= taken;
+            if partner.is_some() && !taken {
                 extra[contact.result as usize] = Some(ChangeKind::Split);
             }
         }
-        let kind = match matching.result_of(source) {
-            Some(_) if matching.keeps_parent(source, before, after) => continue,
+        let kind = match partner {
+            Some(result) if matching.nests_alike(source, result, before, after) => continue,
             Some(result) => {
                 extra[result as usize] = Some(ChangeKind::Created);
                 ChangeKind::Lost

@@ -1,6 +1,6 @@
 //! Pairing the regions of two pictures: as many as possible by place, or all of them with the same nesting.
 
-use super::contacts::Contacts;
+use super::contacts::{Contact, Contacts};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{OUTSIDE, Regions};
 
@@ -24,7 +24,8 @@ impl Matching {
         matching
     }
 
-    /// A largest matching of close regions, in which large regions and direct overlaps choose first.
+    /// The pairing that best explains a changed picture: regions choose from the largest down, each the one that
+    /// covers it most, and then as many of the rest are paired as the nesting allows.
     pub(super) fn by_place(
         before: &Regions,
         after: &Regions,
@@ -32,16 +33,63 @@ impl Matching {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut matching = Self::new(before, after);
+        let (source_children, result_children) = (child_counts(before), child_counts(after));
+        // Pairing a lake with a pinhole would make every island look as if it had moved.
+        let cell = before.size().pixels() as f64 / after.size().pixels() as f64;
+        let alike = |source: u32, result: u32| {
+            let (was, is) = (f64::from(before.get(source).area), f64::from(after.get(result).area) * cell);
+            (source_children[source as usize] == 0 || was <= 8.0 * is)
+                && (result_children[result as usize] == 0 || is <= 8.0 * (was + 2.0 * cell))
+        };
+        // With what it encloses, a region is larger than its children and so chooses before them.
+        let mut filled: Vec<u32> = before.all().iter().map(|region| region.area).collect();
+        (1..filled.len()).rev().for_each(|id| filled[before.all()[id].parent as usize] += filled[id]);
         let mut order: Vec<u32> = (1..before.all().len() as u32).filter(|&id| !contacts.of(id).is_empty()).collect();
-        order.sort_by_cached_key(|&id| std::cmp::Reverse(before.get(id).area));
+        order.sort_by_cached_key(|&id| std::cmp::Reverse(filled[id as usize]));
+
+        let fits = |matching: &Self, source: u32, contact: &Contact| {
+            contact.close
+                && alike(source, contact.result)
+                && matching.nests_alike(source, contact.result, before, after)
+        };
         for (step, &source) in order.iter().enumerate() {
             budget.check_at(step)?;
-            let mut direct = contacts.of(source).iter().filter(|contact| contact.close && contact.over > 0);
-            if let Some(contact) = direct.find(|contact| matching.source_of(contact.result).is_none()) {
-                matching.pair(source, contact.result);
+            let strongest = contacts.of(source)[0];
+            if strongest.over > 0
+                && matching.source_of(strongest.result).is_none()
+                && fits(&matching, source, &strongest)
+            {
+                matching.pair(source, strongest.result);
             }
         }
-        matching.grow(&order, contacts, |index| contacts.all()[index].close, budget)?;
+        // Only childless regions may change partners, so that no pair made so far loses its place in the tree.
+        let mut allowed = vec![false; contacts.all().len()];
+        for (step, &source) in order.iter().enumerate() {
+            budget.check_at(step)?;
+            let movable = source_children[source as usize] == 0 || matching.result_of(source).is_none();
+            for index in contacts.indices(source) {
+                let contact = &contacts.all()[index];
+                let available =
+                    result_children[contact.result as usize] == 0 || matching.source_of(contact.result).is_none();
+                allowed[index] = movable && available && fits(&matching, source, contact);
+            }
+        }
+        matching.grow(&order, contacts, |index| allowed[index], budget)?;
+        // A dot among specks could be any of them. It is taken for the largest.
+        for &source in order.iter().filter(|&&source| f64::from(filled[source as usize]) <= 4.0 * cell) {
+            let results =
+                contacts.indices(source).filter(|&index| allowed[index]).map(|index| contacts.all()[index].result);
+            let holders = results.filter_map(|result| Some((matching.source_of(result)?, result)));
+            let smaller = holders.filter(|&(holder, _)| {
+                source_children[holder as usize] == 0 && filled[holder as usize] < filled[source as usize]
+            });
+            if matching.result_of(source).is_none()
+                && let Some((holder, result)) = smaller.min_by_key(|&(holder, _)| filled[holder as usize])
+            {
+                matching.release(holder);
+                matching.pair(source, result);
+            }
+        }
         Ok(matching)
     }
 
@@ -56,14 +104,14 @@ impl Matching {
         for id in 1..before.all().len() as u32 {
             children[before.get(id).parent as usize].push(id);
         }
-        let mut child_counts = vec![0; after.all().len()];
-        after.all()[1..].iter().for_each(|region| child_counts[region.parent as usize] += 1);
+        let child_counts = child_counts(after);
 
         let mut matching = Self::new(before, after);
         let pair_children = |matching: &mut Self, viable: &[bool], source: u32, result: u32| {
             let children = &children[source as usize];
             let allowed = |index: usize| viable[index] && after.get(contacts.all()[index].result).parent == result;
-            Ok(children.len() == child_counts[result as usize] && matching.grow(children, contacts, allowed, budget)?)
+            Ok(children.len() == child_counts[result as usize] as usize
+                && matching.grow(children, contacts, allowed, budget)?)
         };
         // From the leaves up: a pair is viable when the children of both can be paired off by viable pairs.
         let mut viable = vec![false; contacts.all().len()];
@@ -92,14 +140,15 @@ impl Matching {
         Some(self.sources[result as usize]).filter(|&id| id != FREE)
     }
 
-    pub(super) fn is_perfect(&self) -> bool {
-        !self.results.contains(&FREE) && !self.sources.contains(&FREE)
+    /// Whether this is a one-to-one pairing of all regions with the same nesting.
+    pub(super) fn is_isomorphism(&self, before: &Regions, after: &Regions) -> bool {
+        let nested = |(source, &result): (u32, &u32)| result != FREE && self.nests_alike(source, result, before, after);
+        !self.sources.contains(&FREE) && (0..).zip(&self.results).all(nested)
     }
 
-    /// False when a region and its counterpart sit in surviving regions that are not each other's counterparts.
+    /// False when two regions sit in surviving regions that are not each other's counterparts.
     /// Where a surrounding region has no counterpart, that change already explains the move.
-    pub(super) fn keeps_parent(&self, source: u32, before: &Regions, after: &Regions) -> bool {
-        let Some(result) = self.result_of(source) else { return true };
+    pub(super) fn nests_alike(&self, source: u32, result: u32, before: &Regions, after: &Regions) -> bool {
         let parent = after.get(result).parent;
         self.source_of(parent).is_none() || self.result_of(before.get(source).parent).is_none_or(|id| id == parent)
     }
@@ -164,4 +213,10 @@ impl Matching {
         }
         Ok(waiting.is_empty())
     }
+}
+
+fn child_counts(regions: &Regions) -> Vec<u32> {
+    let mut counts = vec![0; regions.all().len()];
+    regions.all()[1..].iter().for_each(|region| counts[region.parent as usize] += 1);
+    counts
 }

@@ -77,7 +77,7 @@ pub(crate) fn verify_mapped(
         // Only the outside lies over no source pixel, and it is never located.
         let pixel = |x| {
             let (x, y) = source_of(x, y).unwrap_or_default();
-            Rect { left: x, top: y, right: x + 1, bottom: y + 1 }
+            Rect::pixel(x, y)
         };
         (pixel(run.start).union(pixel(run.end - 1)), f64::from(run.end - run.start))
     };
@@ -94,7 +94,7 @@ fn judge(
     let (before, after) = (source.regions(), result.regions());
     let mut matching = Matching::by_place(before, after, contacts, budget)?;
     // Crowded regions can be paired off in several ways, and only some of those may respect the nesting.
-    if matching.is_perfect() && !(1..before.all().len() as u32).all(|id| matching.keeps_parent(id, before, after)) {
+    if before.betti() == after.betti() && !matching.is_isomorphism(before, after) {
         matching = Matching::by_nesting(before, after, contacts, budget)?.unwrap_or(matching);
     }
     let changes = changes::list(before, after, contacts, &matching, locate, budget)?;

@@ -1,0 +1,223 @@
+//! The picture while its rows are being merged, with a marker pixel in each region.
+//!
+//! Labelling every pixel would cost 32 times the bitmap. One marker for each region, moved aside whenever its pixel
+//! flips, says as much: which regions survive, and which source region each one is.
+
+use super::patch::Patch;
+use crate::raster::{Bitmap, Grid, set_bits};
+use crate::topology::simple::{self, NEIGHBOURS, SIDES};
+use crate::topology::{Connectivity, Picture};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Marker {
+    pub(super) x: u32,
+    pub(super) region: u32,
+}
+
+/// Rows are removed from the top down. Those above the cursor have been moved up; those below it lie `gap` rows lower
+/// in storage than their number says.
+pub(super) struct Canvas {
+    pixels: Bitmap,
+    marked: Bitmap,
+    /// The markers of each stored row, by rising `x`.
+    markers: Vec<Vec<Marker>>,
+    /// The cell that each column, and each stored row, will end in.
+    column_cells: Vec<u32>,
+    row_cells: Vec<u32>,
+    cursor: u32,
+    gap: u32,
+    transposed: bool,
+    connectivity: Connectivity,
+}
+
+impl Canvas {
+    /// Marks the regions that `keep` names.
+    pub(super) fn new(source: &Picture, grid: &Grid, keep: impl Fn(u32) -> bool) -> Self {
+        let mut canvas = Self {
+            pixels: source.bitmap().clone(),
+            marked: Bitmap::new(source.size()),
+            markers: vec![Vec::new(); source.size().height() as usize],
+            column_cells: grid.columns.cell_table(),
+            row_cells: grid.rows.cell_table(),
+            cursor: 0,
+            gap: 0,
+            transposed: false,
+            connectivity: source.connectivity(),
+        };
+        for (id, region) in (0..).zip(source.regions().all()).skip(1).filter(|&(id, _)| keep(id)) {
+            canvas.markers[region.bbox.top as usize].push(Marker { x: region.first_x, region: id });
+            canvas.marked.set(region.first_x, region.bbox.top, true);
+        }
+        canvas
+    }
+
+    pub(super) fn width(&self) -> u32 {
+        self.pixels.width()
+    }
+
+    pub(super) fn height(&self) -> u32 {
+        self.pixels.height() - self.gap
+    }
+
+    pub(super) fn is_transposed(&self) -> bool {
+        self.transposed
+    }
+
+    pub(super) fn column_cells(&self) -> &[u32] {
+        &self.column_cells
+    }
+
+    pub(super) fn row_cell(&self, y: u32) -> u32 {
+        self.row_cells[self.stored(y as i32) as usize]
+    }
+
+    /// The cell of the result that a pixel will end in.
+    #[inline]
+    pub(super) fn cell(&self, x: u32, y: u32) -> (u32, u32) {
+        let (column, row) = (self.column_cells[x as usize], self.row_cell(y));
+        if self.transposed { (row, column) } else { (column, row) }
+    }
+
+    #[inline]
+    fn stored(&self, y: i32) -> i32 {
+        if y < self.cursor as i32 { y } else { y + self.gap as i32 }
+    }
+
+    /// Empty beyond the frame.
+    #[inline]
+    pub(super) fn row(&self, y: i32) -> &[u64] {
+        if (y as u32) < self.height() { self.pixels.row(self.stored(y) as u32) } else { &[] }
+    }
+
+    /// The caller leaves marked pixels alone.
+    #[inline]
+    pub(super) fn row_mut(&mut self, y: u32) -> &mut [u64] {
+        self.pixels.row_mut(self.stored(y as i32) as u32)
+    }
+
+    #[inline]
+    pub(super) fn marked_row(&self, y: u32) -> &[u64] {
+        self.marked.row(self.stored(y as i32) as u32)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, x: u32, y: u32) -> bool {
+        self.pixels.get(x, self.stored(y as i32) as u32)
+    }
+
+    #[inline]
+    pub(super) fn neighbourhood(&self, x: u32, y: u32) -> u8 {
+        let [above, level, below] =
+            [-1, 0, 1].map(|dy| self.pixels.bits_from(x as i32 - 1, self.stored(y as i32 + dy)) as u8);
+        simple::from_rows(above, level, below)
+    }
+
+    pub(super) fn patch(&self, x: u32, y: u32) -> Patch {
+        Patch::read(x, y, |x, y| self.pixels.bits_from(x, self.stored(y)))
+    }
+
+    pub(super) fn marked_patch(&self, x: u32, y: u32) -> Patch {
+        Patch::read(x, y, |x, y| self.marked.bits_from(x, self.stored(y)))
+    }
+
+    /// The regions whose markers are on a pixel: several only where they have merged.
+    pub(super) fn markers_at(&self, x: u32, y: u32) -> impl Iterator<Item = u32> {
+        let row = self.stored(y as i32) as u32;
+        let markers = if self.marked.get(x, row) { &self.markers[row as usize][..] } else { &[] };
+        let first = markers.partition_point(|marker| marker.x < x);
+        markers[first..].iter().take_while(move |marker| marker.x == x).map(|marker| marker.region)
+    }
+
+    /// Flips a pixel. Its markers step to a neighbour in their region, or go with the region's last pixel.
+    pub(super) fn flip(&mut self, x: u32, y: u32) {
+        let (row, colour) = (self.stored(y as i32) as u32, self.get(x, y));
+        self.pixels.set(x, row, !colour);
+        if !self.marked.get(x, row) {
+            return;
+        }
+        self.marked.set(x, row, false);
+        let markers = &mut self.markers[row as usize];
+        let moved: Vec<_> =
+            markers.drain(markers.partition_point(|m| m.x < x)..markers.partition_point(|m| m.x <= x)).collect();
+        let around = self.neighbourhood(x, y);
+        let refuges = set_bits(same_region(around, colour, self.connectivity).into()).map(|index| {
+            let (dx, dy) = NEIGHBOURS[index as usize];
+            (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy))
+        });
+        if let Some((x, y)) = refuges.filter(|&(x, y)| x < self.width() && y < self.height()).last() {
+            let row = self.stored(y as i32) as u32;
+            self.marked.set(x, row, true);
+            let markers = &mut self.markers[row as usize];
+            let index = markers.partition_point(|marker| marker.x < x);
+            markers.splice(index..index, moved.into_iter().map(|marker| Marker { x, ..marker }));
+        }
+    }
+
+    /// The next row from the top.
+    pub(super) fn cursor(&self) -> u32 {
+        self.cursor
+    }
+
+    /// Leaves the row at the cursor as it is, and moves on.
+    pub(super) fn keep_row(&mut self) {
+        let (to, from, stride) = (self.cursor as usize, (self.cursor + self.gap) as usize, self.pixels.stride());
+        for bitmap in [&mut self.pixels, &mut self.marked] {
+            bitmap.words_mut().copy_within(from * stride..(from + 1) * stride, to * stride);
+        }
+        self.markers.swap(to, from);
+        self.row_cells[to] = self.row_cells[from];
+        self.cursor += 1;
+    }
+
+    /// Removes the row at the cursor, which must equal the next.
+    pub(super) fn drop_row(&mut self) {
+        let row = self.cursor + self.gap;
+        debug_assert_eq!(self.pixels.row(row), self.pixels.row(row + 1));
+        let moved = std::mem::take(&mut self.markers[row as usize]);
+        if !moved.is_empty() {
+            moved.iter().for_each(|marker| self.marked.set(marker.x, row + 1, true));
+            let markers = &mut self.markers[row as usize + 1];
+            markers.extend(moved);
+            markers.sort_by_key(|marker| marker.x);
+        }
+        self.gap += 1;
+    }
+
+    /// Ends a pass in which every row was kept or dropped.
+    pub(super) fn rewind(&mut self) {
+        self.pixels.truncate(self.cursor);
+        self.marked.truncate(self.cursor);
+        self.markers.truncate(self.cursor as usize);
+        self.row_cells.truncate(self.cursor as usize);
+        (self.cursor, self.gap) = (0, 0);
+    }
+
+    /// Swaps rows and columns, between passes.
+    pub(super) fn transpose(&mut self) {
+        self.pixels = self.pixels.transposed();
+        self.marked = Bitmap::new(self.pixels.size());
+        let rows = std::mem::replace(&mut self.markers, vec![Vec::new(); self.pixels.height() as usize]);
+        for (y, row) in (0..).zip(rows) {
+            for marker in row {
+                self.markers[marker.x as usize].push(Marker { x: y, ..marker });
+                self.marked.set(y, marker.x, true);
+            }
+        }
+        std::mem::swap(&mut self.column_cells, &mut self.row_cells);
+        self.transposed = !self.transposed;
+    }
+
+    /// The picture the right way round, and the markers of each row.
+    pub(super) fn finish(mut self) -> (Bitmap, Vec<Vec<Marker>>) {
+        if self.transposed {
+            self.transpose();
+        }
+        (self.pixels, self.markers)
+    }
+}
+
+/// The neighbours that a pixel of this colour is joined to.
+#[inline]
+pub(super) fn same_region(around: u8, foreground: bool, connectivity: Connectivity) -> u8 {
+    (if foreground { around } else { !around }) & if connectivity.joins_corners(foreground) { !0 } else { SIDES }
+}

@@ -1,0 +1,182 @@
+//! Pushing strokes and gaps aside: a search for chains of simple flips that end in a wanted one.
+//!
+//! A pixel that is not simple becomes so when certain neighbours flip, and each of those may need help in turn.
+//! The search follows these needs depth first, with a rising cap on the length of the chain.
+
+use std::sync::LazyLock;
+
+use super::patch::{Patch, Spot};
+use crate::raster::set_bits;
+use crate::topology::Connectivity;
+use crate::topology::simple::{SIDES, is_simple};
+
+/// Caps on the length of a chain, tried in turn.
+const LENGTHS: [usize; 8] = [2, 3, 4, 6, 8, 11, 15, 22];
+
+/// For each neighbourhood, the smallest sets of neighbours whose flips make the centre simple.
+static REMEDIES: LazyLock<[Vec<Vec<u8>>; 2]> =
+    LazyLock::new(|| [Connectivity::Eight, Connectivity::Four].map(remedies));
+
+fn remedies(connectivity: Connectivity) -> Vec<Vec<u8>> {
+    let mut sets: Vec<u8> = (0..=255u8).filter(|set| set.count_ones() <= 3).collect();
+    sets.sort_by_key(|set| set.count_ones());
+    let minimal = |around: u8| {
+        let mut found: Vec<u8> = Vec::new();
+        for &set in &sets {
+            if is_simple(around ^ set, connectivity) && found.iter().all(|smaller| smaller & !set != 0) {
+                found.push(set);
+            }
+        }
+        found
+    };
+    (0..=255).map(minimal).collect()
+}
+
+/// A search, with buffers that are kept between uses.
+pub(super) struct Pusher {
+    connectivity: Connectivity,
+    remedies: &'static [Vec<u8>],
+    pixels: Patch,
+    flipped: Patch,
+    /// Spots that cannot be asked to flip: fixed, flipped already, or waiting for their neighbours.
+    closed: Patch,
+    /// Spots still to flip, the next one last, each with whether its neighbours have had their turn.
+    goals: Vec<(Spot, bool)>,
+    chain: Vec<Spot>,
+    twins: Option<u8>,
+    max_length: usize,
+    /// Whether the cap on length turned a chain away.
+    capped: bool,
+    steps_left: u32,
+}
+
+/// A place to search.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub(super) pixels: Patch,
+    pub(super) fixed: Patch,
+    /// This row and the next are being made equal, so no chain may leave a new difference between them.
+    pub(super) twins: Option<u8>,
+}
+
+impl Pusher {
+    pub(super) fn new(connectivity: Connectivity) -> Self {
+        Self {
+            connectivity,
+            remedies: &REMEDIES[usize::from(connectivity == Connectivity::Four)],
+            pixels: Patch::default(),
+            flipped: Patch::default(),
+            closed: Patch::default(),
+            goals: Vec::new(),
+            chain: Vec::new(),
+            twins: None,
+            max_length: 0,
+            capped: false,
+            steps_left: 0,
+        }
+    }
+
+    /// Looks for a short chain that flips all spots of one of the `wishes`, and offers each one found to `accept`
+    /// until it takes one. Takes its work off `steps`, and stops when none are left.
+    pub(super) fn search(
+        &mut self,
+        site: &Site,
+        wishes: &[&[Spot]],
+        steps: &mut u32,
+        mut accept: impl FnMut(&[Spot]) -> bool,
+    ) -> bool {
+        (self.twins, self.steps_left) = (site.twins, *steps);
+        let mut found = false;
+        for max_length in LENGTHS {
+            (self.max_length, self.capped) = (max_length, false);
+            found = wishes.iter().filter(|wish| wish.iter().all(|&spot| !site.fixed.has(spot))).any(|wish| {
+                (self.pixels, self.closed, self.flipped) = (site.pixels, site.fixed, Patch::default());
+                self.chain.clear();
+                self.goals.clear();
+                self.goals.extend(wish.iter().map(|&spot| (spot, false)));
+                self.advance(&mut accept)
+            });
+            if found || !self.capped || self.steps_left == 0 {
+                break;
+            }
+        }
+        *steps = self.steps_left;
+        found
+    }
+
+    /// Meets the remaining goals, or leaves everything as it was.
+    fn advance(&mut self, accept: &mut impl FnMut(&[Spot]) -> bool) -> bool {
+        if self.steps_left == 0 {
+            return false;
+        }
+        self.steps_left -= 1;
+        let Some((spot, helped)) = self.goals.pop() else { return accept(&self.chain) };
+        let around = self.pixels.neighbourhood(spot);
+        let met = if self.flipped.has(spot) {
+            self.advance(accept)
+        } else if is_simple(around, self.connectivity) {
+            self.flip(spot, accept)
+        } else {
+            !helped && self.enlist_neighbours(spot, around, accept)
+        };
+        self.goals.push((spot, helped));
+        met
+    }
+
+    fn flip(&mut self, spot: Spot, accept: &mut impl FnMut(&[Spot]) -> bool) -> bool {
+        let twin = self
+            .twins
+            .filter(|&row| spot.y == row || spot.y == row + 1)
+            .map(|row| Spot { x: spot.x, y: 2 * row + 1 - spot.y });
+        let follower = twin.filter(|&twin| self.pixels.has(twin) == self.pixels.has(spot));
+        if follower.is_some_and(|twin| self.flipped.has(twin)) {
+            return false;
+        }
+        let (was_closed, pending) = (self.closed.has(spot), self.goals.len());
+        let toggle = |pusher: &mut Self| {
+            pusher.pixels.toggle(spot);
+            pusher.flipped.toggle(spot);
+            if !was_closed {
+                pusher.closed.toggle(spot);
+            }
+        };
+        toggle(self);
+        self.chain.push(spot);
+        self.goals.extend(follower.map(|twin| (twin, false)));
+        let met = self.advance(accept);
+        self.goals.truncate(pending);
+        self.chain.pop();
+        toggle(self);
+        met
+    }
+
+    fn enlist_neighbours(&mut self, spot: Spot, around: u8, accept: &mut impl FnMut(&[Spot]) -> bool) -> bool {
+        if self.closed.has(spot) {
+            return false;
+        }
+        let (closed, pending) = (self.closed.neighbourhood(spot), self.goals.len());
+        self.closed.toggle(spot);
+        let mut met = false;
+        for &set in self.remedies[usize::from(around)].iter().filter(|&&set| set & closed == 0) {
+            if self.chain.len() + pending + 1 + set.count_ones() as usize > self.max_length {
+                self.capped = true;
+                break;
+            }
+            self.goals.push((spot, true));
+            // Neighbours that can flip at once go first, and sides before corners.
+            let ready = set_bits(set.into())
+                .filter(|&index| is_simple(self.pixels.neighbourhood(spot.neighbour(index)), self.connectivity))
+                .fold(0, |ready, index| ready | 1 << index);
+            for group in [set & !ready & !SIDES, set & !ready & SIDES, ready & !SIDES, ready & SIDES] {
+                self.goals.extend(set_bits(group.into()).map(|index| (spot.neighbour(index), false)));
+            }
+            met = self.advance(accept);
+            self.goals.truncate(pending);
+            if met {
+                break;
+            }
+        }
+        self.closed.toggle(spot);
+        met
+    }
+}

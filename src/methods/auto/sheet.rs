@@ -1,0 +1,199 @@
+//! The picture at its final size, where every cell knows its region.
+
+use super::Task;
+use super::canvas::same_region;
+use super::merge::Merged;
+use super::patch::Patch;
+use super::push::Site;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::Bitmap;
+use crate::topology::simple::{self, NEIGHBOURS};
+use crate::topology::{OUTSIDE, Regions};
+
+/// The region of a piece that stands for none.
+pub(super) const NOBODY: u32 = u32::MAX;
+
+/// The largest piece, in cells, that is erased when it stands for no region.
+const MAX_SCRAP: u32 = 4;
+
+pub(super) struct Sheet<'a> {
+    pub(super) task: &'a Task<'a>,
+    bitmap: Bitmap,
+    /// The source region of each cell, with a border of the outside.
+    owners: Vec<u32>,
+    /// The source regions that have no piece of their own.
+    missing: Vec<bool>,
+}
+
+impl<'a> Sheet<'a> {
+    /// Gives each piece to the largest region whose marker it holds. Small pieces that hold none are erased.
+    pub(super) fn new(task: &'a Task<'a>, merged: &Merged, budget: &Budget) -> Result<Self, Interrupted> {
+        let source = task.source.regions();
+        let mut bitmap = merged.bitmap.clone();
+        let pieces = Regions::label(&bitmap, task.source.connectivity(), budget)?;
+        let mut owner_of = vec![NOBODY; pieces.all().len()];
+        owner_of[0] = OUTSIDE;
+        for (y, markers) in (0..).zip(&merged.markers) {
+            budget.check_at(y as usize * 64)?;
+            for marker in markers {
+                let owner = &mut owner_of[pieces.at(marker.x, y) as usize];
+                if *owner == NOBODY || (*owner != OUTSIDE && source.get(*owner).area < source.get(marker.region).area) {
+                    *owner = marker.region;
+                }
+            }
+        }
+        let mut missing = vec![true; source.all().len()];
+        owner_of.iter().filter(|&&owner| owner != NOBODY).for_each(|&owner| missing[owner as usize] = false);
+
+        let mut erased: Vec<bool> = pieces
+            .all()
+            .iter()
+            .zip(&owner_of)
+            .map(|(piece, &owner)| owner == NOBODY && piece.area <= MAX_SCRAP)
+            .collect();
+        pieces.all().iter().for_each(|piece| erased[piece.parent as usize] = false);
+
+        let stride = bitmap.width() as usize + 2;
+        let mut owners = vec![OUTSIDE; stride * (bitmap.height() as usize + 2)];
+        for y in 0..bitmap.height() {
+            budget.check_at(y as usize * 64)?;
+            for run in pieces.runs(y).filter(|run| run.region != OUTSIDE) {
+                let piece = pieces.get(run.region);
+                let mut owner = owner_of[run.region as usize];
+                if erased[run.region as usize]
+                    && (run.start..run.end).all(|x| task.reach.has_colour(task.source, x, y, !piece.foreground))
+                {
+                    bitmap.fill(y, run.start..run.end, !piece.foreground);
+                    owner = owner_of[piece.parent as usize];
+                }
+                owners[(y as usize + 1) * stride + 1..][run.start as usize..run.end as usize].fill(owner);
+            }
+        }
+        Ok(Self { task, bitmap, owners, missing })
+    }
+
+    pub(super) fn bitmap(&self) -> &Bitmap {
+        &self.bitmap
+    }
+
+    pub(super) fn into_bitmap(self) -> Bitmap {
+        self.bitmap
+    }
+
+    /// The region of each cell, in raster order.
+    pub(super) fn owners(&self) -> impl Iterator<Item = u32> {
+        let width = self.bitmap.width() as usize;
+        (0..self.bitmap.height() as i32).flat_map(move |y| self.owners[self.index(0, y)..][..width].iter().copied())
+    }
+
+    /// How many regions are too few or too many, and the area of those missing.
+    pub(super) fn losses(&self, budget: &Budget) -> Result<(usize, u64), Interrupted> {
+        let pieces = Regions::label(&self.bitmap, self.task.source.connectivity(), budget)?.all().len();
+        let missing = self.missing().count();
+        let area = self.missing().map(|id| u64::from(self.task.source.regions().get(id).area)).sum();
+        Ok((missing + pieces.abs_diff(self.missing.len() - missing), area))
+    }
+
+    pub(super) fn is_missing(&self, region: u32) -> bool {
+        self.missing[region as usize]
+    }
+
+    pub(super) fn missing(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.missing).filter(|(_, missing)| **missing).map(|(id, _)| id)
+    }
+
+    /// The cells over the missing regions that are small enough to come back as dots.
+    pub(super) fn places_of_missing(&self) -> Bitmap {
+        let mut places = Bitmap::new(self.bitmap.size());
+        for id in self.missing().filter(|&id| self.task.is_dot_sized(id)) {
+            let cells = self.task.grid.to_cells(self.task.source.regions().get(id).bbox);
+            (cells.top..cells.bottom).for_each(|y| places.fill(y, cells.left..cells.right, true));
+        }
+        places
+    }
+
+    pub(super) fn set_missing(&mut self, region: u32, missing: bool) {
+        self.missing[region as usize] = missing;
+    }
+
+    #[inline]
+    fn index(&self, x: i32, y: i32) -> usize {
+        (y + 1) as usize * (self.bitmap.width() as usize + 2) + (x + 1) as usize
+    }
+
+    #[inline]
+    pub(super) fn owner(&self, x: u32, y: u32) -> u32 {
+        self.owners[self.index(x as i32, y as i32)]
+    }
+
+    /// The regions of a cell's neighbours.
+    pub(super) fn owners_around(&self, x: u32, y: u32) -> impl Iterator<Item = u32> {
+        NEIGHBOURS.into_iter().map(move |(dx, dy)| self.owners[self.index(x as i32 + dx, y as i32 + dy)])
+    }
+
+    /// The region that a cell with this neighbourhood joins when it takes this colour. It must touch one.
+    #[inline]
+    pub(super) fn heir(&self, x: u32, y: u32, around: u8, foreground: bool) -> u32 {
+        let joined = same_region(around, foreground, self.task.source.connectivity());
+        let (dx, dy) = NEIGHBOURS[joined.trailing_zeros() as usize];
+        self.owners[self.index(x as i32 + dx, y as i32 + dy)]
+    }
+
+    /// Whether a cell may belong to `owner`. A piece may also go where a region that it may have swallowed was.
+    #[inline]
+    pub(super) fn admits(&self, x: u32, y: u32, foreground: bool, owner: u32) -> bool {
+        let Task { source, reach, .. } = self.task;
+        if owner == NOBODY {
+            return reach.has_colour(source, x, y, foreground);
+        }
+        reach.has_region(source, x, y, |id| {
+            id == owner || (self.missing[id as usize] && source.regions().get(id).foreground == foreground)
+        })
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, x: u32, y: u32, foreground: bool, owner: u32) {
+        self.bitmap.set(x, y, foreground);
+        let index = self.index(x as i32, y as i32);
+        self.owners[index] = owner;
+    }
+
+    /// Flips cells in turn, each into the region beside it. Undoes all if one would be out of reach.
+    pub(super) fn flip_all(&mut self, cells: impl Iterator<Item = (u32, u32)>) -> Option<Undo> {
+        let mut undo = Undo::default();
+        for (x, y) in cells {
+            let colour = !self.bitmap.get(x, y);
+            let heir = self.heir(x, y, simple::neighbourhood(&self.bitmap, x, y), colour);
+            if !self.admits(x, y, colour, heir) {
+                self.undo(undo);
+                return None;
+            }
+            undo.remember(self, x, y);
+            self.set(x, y, colour, heir);
+        }
+        Some(undo)
+    }
+
+    pub(super) fn undo(&mut self, undo: Undo) {
+        for (x, y, colour, owner) in undo.0.into_iter().rev() {
+            self.set(x, y, colour, owner);
+        }
+    }
+
+    /// The surroundings of a cell, for a search.
+    pub(super) fn site(&self, x: u32, y: u32) -> Site {
+        let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
+        let barren = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
+        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.bitmap.height()).or(barren), twins: None }
+    }
+}
+
+/// Flips that can be taken back.
+#[derive(Default)]
+pub(super) struct Undo(Vec<(u32, u32, bool, u32)>);
+
+impl Undo {
+    pub(super) fn remember(&mut self, sheet: &Sheet, x: u32, y: u32) {
+        self.0.push((x, y, sheet.bitmap.get(x, y), sheet.owner(x, y)));
+    }
+}

@@ -1,0 +1,137 @@
+use super::*;
+use crate::methods::ip;
+use crate::raster::Size;
+use crate::raster::testing::{Rng, size};
+use crate::topology::{ChangeKind, Connectivity, Nearness, Verdict, verify};
+
+const ROUNDS: u32 = 1000;
+const IOU: Tuning = Tuning { objective: Objective::Iou, reach: None };
+const STROKES: Tuning = Tuning { objective: Objective::Strokes, reach: None };
+
+fn shrink(source: &Picture, size: Size, tuning: Tuning) -> (Picture, Verdict) {
+    let (grid, budget) = (Grid::new(source.size(), size).unwrap(), Budget::unlimited());
+    let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
+    let result = Picture::of(reduce(source, &ink, tuning, &budget).unwrap().bitmap, source.connectivity());
+    let verdict = verify(source, &result, Nearness::default(), &budget).unwrap();
+    (result, verdict)
+}
+
+fn eight(bitmap: Bitmap) -> Picture {
+    Picture::of(bitmap, Connectivity::Eight)
+}
+
+/// Blobs and specks at a random size, under either connectivity, with a random smaller size.
+fn random_case(rng: &mut Rng) -> (Picture, Size) {
+    let frame = size(8 + rng.below(90), 8 + rng.below(60));
+    let count = rng.below(40);
+    let mut bitmap = rng.blobs(frame, count, 7);
+    bitmap.add(&rng.noise(frame, 0.002));
+    let connectivity = [Connectivity::Eight, Connectivity::Four][rng.below(2) as usize];
+    let mut side = |pixels: u32| (pixels * 10 / (10 + rng.below(70))).max(1);
+    (Picture::of(bitmap, connectivity), size(side(frame.width()), side(frame.height())))
+}
+
+#[test]
+fn it_is_exact_wherever_the_integer_program_is() {
+    let mut rng = Rng::new(9);
+    let (mut feasible, mut missed) = (0, Vec::new());
+    for round in 0..ROUNDS {
+        let (source, size) = random_case(&mut rng);
+        let (grid, budget) = (Grid::new(source.size(), size).unwrap(), Budget::unlimited());
+        let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
+        if ip::reduce(
+            &source,
+            &ink,
+            Tuning { objective: Objective::Window { foreground_weight: 1.0 }, reach: None },
+            &budget,
+        )
+        .is_ok()
+        {
+            feasible += 1;
+            missed.extend((!shrink(&source, size, IOU).1.preserved).then_some(round));
+        }
+    }
+    assert!(feasible > ROUNDS / 3 && missed.is_empty(), "{missed:?} of {feasible}");
+}
+
+#[test]
+fn every_cell_stays_within_the_reach_of_its_region() {
+    let mut rng = Rng::new(10);
+    for round in 0..ROUNDS {
+        let (source, size) = random_case(&mut rng);
+        let pixels = [None, Some(0), Some(1), Some(3)][round as usize % 4];
+        let (result, verdict) = shrink(&source, size, Tuning { reach: pixels, ..IOU });
+        let grid = Grid::new(source.size(), size).unwrap();
+        let reach =
+            pixels.map_or_else(|| Reach::of_one_cell(&grid), |pixels| Reach::of_pixels(&grid, (pixels, pixels)));
+        for (x, y) in (0..size.height()).flat_map(|y| (0..size.width()).map(move |x| (x, y))) {
+            assert!(reach.has_colour(&source, x, y, result.bitmap().get(x, y)), "round {round} at {x},{y}");
+        }
+        if verdict.preserved {
+            let budget = Budget::unlimited();
+            let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
+            let gains = Gains::for_iou(&ink, ink.ceiling());
+            let (owners, _) = propose(&source, &ink, reach.clone(), &gains, Objective::Iou, &budget).unwrap();
+            for (cell, owner) in (0..).zip(owners).filter(|&(_, owner)| owner != sheet::NOBODY) {
+                let (x, y) = (cell % size.width(), cell / size.width());
+                assert!(reach.has_region(&source, x, y, |id| id == owner), "round {round} at {x},{y}");
+            }
+        }
+        assert_eq!(result.bitmap().count() > 0, source.bitmap().count() > 0, "round {round}: {verdict:?}");
+    }
+}
+
+#[test]
+fn the_smallest_regions_go_first() {
+    // Five bars in a row, with room for three.
+    let heights = [1, 6, 2, 5, 4];
+    let source = eight(Bitmap::from_fn(size(30, 6), |x, y| x % 6 == 2 && y < heights[x as usize / 6]));
+    let (_, verdict) = shrink(&source, size(5, 1), IOU);
+    let mut areas: Vec<_> = verdict.changes.iter().map(|change| change.area).collect();
+    areas.sort_unstable();
+    assert_eq!(areas, [1, 2]);
+    assert!(verdict.changes.iter().all(|change| change.kind <= ChangeKind::Merged));
+}
+
+#[test]
+fn strokes_keep_a_thin_line_at_its_length() {
+    for step in 0..96 {
+        let (sin, cos) = (f64::from(step) * 0.0327).sin_cos();
+        let mut bitmap = Bitmap::new(size(256, 256));
+        for along in -100..=100 {
+            let scale = f64::from(along) / sin.abs().max(cos.abs());
+            bitmap.set(
+                (124.0 + f64::from(step % 8) + scale * cos).round() as u32,
+                (124.0 + f64::from(step / 8) + scale * sin).round() as u32,
+                true,
+            );
+        }
+        let (result, verdict) = shrink(&eight(bitmap), size(32, 32), STROKES);
+        let [_, _, width, height] = result.regions().get(1).bbox.xywh();
+        assert!(verdict.preserved && (25..=27).contains(&width.max(height)), "{:?}", result.bitmap());
+        assert!(result.bitmap().count() <= 30, "{:?}", result.bitmap());
+    }
+}
+
+#[test]
+fn strokes_keep_a_thin_gap_too() {
+    let slit = eight(Bitmap::from_fn(size(64, 64), |x, y| x != 29 || y >= 48));
+    let depth = |tuning| 64 - shrink(&slit, size(8, 8), tuning).0.bitmap().count();
+    assert_eq!((depth(IOU), depth(STROKES)), (0, 6));
+}
+
+#[test]
+fn a_crowded_page_keeps_the_gaps_between_its_lines() {
+    // Rings for letters, 1.5 cells apart, in lines 3 cells apart.
+    let is_letter =
+        |x: u32, y: u32| x % 12 < 10 && y % 24 < 14 && !((3..7).contains(&(x % 12)) && (4..10).contains(&(y % 24)));
+    let (result, _) = shrink(&eight(Bitmap::from_fn(size(720, 720), is_letter)), size(90, 90), IOU);
+    assert!((0..30).all(|line| result.bitmap().count_in(3 * line + 2, 0..90) == 0), "{:?}", result.bitmap());
+    assert!((0..30).all(|line| result.bitmap().count_in(3 * line, 0..90) > 60));
+}
+
+#[test]
+fn a_full_lattice_is_kept_although_it_is_crowded() {
+    let board = eight(Bitmap::from_fn(size(240, 240), |x, y| (x / 4 + y / 4) % 2 == 0));
+    assert!(shrink(&board, size(60, 60), IOU).1.preserved);
+}

@@ -1,0 +1,182 @@
+//! The lazy loop: find violated rows, solve the clusters that they touch, and repeat.
+
+use std::collections::BTreeSet;
+
+use super::cluster::Clusters;
+use super::rows::Row;
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::{Ink, Overlap};
+use crate::methods::MethodError;
+use crate::methods::objective::{Candidate, Gains, WindowScores};
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
+
+/// The most terms that one round adds. Solving early finds a proof of infeasibility before all rows are built.
+const TERMS_PER_ROUND: usize = 100_000;
+
+/// The cells, their candidates and the tree that they must show.
+#[derive(Clone, Copy)]
+pub(super) struct Model<'a> {
+    pub(super) source: &'a Picture,
+    pub(super) grid: &'a Grid,
+    pub(super) scores: &'a WindowScores,
+    pub(super) reach: (u32, u32),
+}
+
+impl Model<'_> {
+    pub(super) fn place(&self, cell: usize) -> (u32, u32) {
+        let width = self.grid.size().width() as usize;
+        ((cell % width) as u32, (cell / width) as u32)
+    }
+
+    pub(super) fn cell(&self, x: u32, y: u32) -> usize {
+        y as usize * self.grid.size().width() as usize + x as usize
+    }
+
+    /// The cell at an offset from a place, unless that is beyond the frame.
+    #[inline]
+    pub(super) fn beside(&self, (x, y): (u32, u32), (dx, dy): (i32, i32)) -> Option<usize> {
+        let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+        (x < self.grid.size().width() && y < self.grid.size().height()).then(|| self.cell(x, y))
+    }
+
+    pub(super) fn touches_frame(&self, (x, y): (u32, u32)) -> bool {
+        x == 0 || y == 0 || x + 1 == self.grid.size().width() || y + 1 == self.grid.size().height()
+    }
+
+    pub(super) fn picture(&self, choice: &[u32]) -> Bitmap {
+        Bitmap::from_fn(self.grid.size(), |x, y| self.source.regions().get(choice[self.cell(x, y)]).foreground)
+    }
+
+    /// Whether a region for each cell meets every constraint.
+    pub(super) fn is_solved_by(&self, choice: &[u32], budget: &Budget) -> Result<bool, Interrupted> {
+        let candidates = choice.iter().enumerate().all(|(cell, &region)| self.scores.slot(cell, region).is_some());
+        Ok(candidates && self.violations(choice, &mut (0..choice.len()).rev().collect(), budget)?.is_empty())
+    }
+
+    /// Some rows that the choice violates; none only if it is valid. Only `unchecked` cells can be in a new conflict.
+    fn violations(&self, choice: &[u32], unchecked: &mut Vec<usize>, budget: &Budget) -> Result<Vec<Row>, Interrupted> {
+        let (mut rows, mut terms, mut seen) = (Vec::new(), 0, BTreeSet::new());
+        while terms < TERMS_PER_ROUND
+            && let Some(cell) = unchecked.pop()
+        {
+            budget.check_at(unchecked.len())?;
+            let known = rows.len();
+            self.conflict_rows(choice, cell, &mut seen, &mut rows);
+            terms += rows[known..].iter().map(|row| row.terms.len() + 1).sum::<usize>();
+        }
+        let conflicts = !rows.is_empty();
+        let mut present = vec![false; self.source.regions().all().len()];
+        choice.iter().for_each(|&region| present[region as usize] = true);
+        for region in (1..present.len()).filter(|&region| !present[region]) {
+            budget.check()?;
+            let row = self.presence_row(region as u32);
+            terms += row.terms.len() + 1;
+            rows.push(row);
+            if terms > 2 * TERMS_PER_ROUND {
+                break;
+            }
+        }
+        // Only without conflicts is each piece of the picture all of one region.
+        if !conflicts {
+            self.connection_rows(choice, &mut rows, TERMS_PER_ROUND, budget)?;
+        }
+        Ok(rows)
+    }
+}
+
+/// What giving a cell to a region adds to the objective.
+#[derive(Clone, Copy)]
+pub(super) enum Worth<'a> {
+    Window,
+    Gains(&'a Gains),
+    /// The linear form of IoU around a trial value.
+    Iou(&'a Ink<'a>, Overlap),
+}
+
+impl Worth<'_> {
+    pub(super) fn of(&self, model: &Model, cell: usize, candidate: &Candidate) -> f64 {
+        match *self {
+            Self::Window => candidate.score,
+            _ if !model.source.regions().get(candidate.region).foreground => 0.0,
+            Self::Gains(gains) => {
+                let (x, y) = model.place(cell);
+                gains.at(x, y).into()
+            }
+            Self::Iou(ink, level) => {
+                let (x, y) = model.place(cell);
+                f64::from(ink.at(x, y)) - level.iou() * f64::from(model.grid.area(x, y) - ink.at(x, y))
+            }
+        }
+    }
+
+    /// The slot of a cell's best candidate. Among equals, the region with most pixels nearby is the least likely to
+    /// be in conflict.
+    #[inline]
+    pub(super) fn best(&self, model: &Model, cell: usize) -> usize {
+        let candidates = model.scores.of(cell);
+        if candidates.len() == 1 {
+            return 0;
+        }
+        let ranks = candidates.iter().map(|candidate| (self.of(model, cell, candidate), candidate.score)).enumerate();
+        ranks.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |best| best.0)
+    }
+}
+
+/// The relaxation built so far, and its optimum.
+pub(super) struct Program<'a> {
+    model: Model<'a>,
+    worth: Worth<'a>,
+    choice: Vec<u32>,
+    unchecked: Vec<usize>,
+    clusters: Clusters,
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn new(model: Model<'a>, worth: Worth<'a>) -> Self {
+        let mut program =
+            Self { model, worth, choice: Vec::new(), unchecked: Vec::new(), clusters: Clusters::default() };
+        program.reweigh(worth);
+        program
+    }
+
+    /// Changes the objective, keeping the rows.
+    pub(super) fn reweigh(&mut self, worth: Worth<'a>) {
+        let (model, width) = (self.model, self.model.grid.size().width() as usize);
+        self.worth = worth;
+        self.choice = (0..model.grid.size().pixels())
+            .map(|cell| model.scores.of(cell)[worth.best(&model, cell)].region)
+            .collect();
+        self.clusters.reopen_all();
+        // A conflict needs two different regions, or the frame, so one of its cells differs from a later neighbour.
+        let choice = &self.choice;
+        let differs = |cell: usize| {
+            [1, width - 1, width, width + 1].iter().any(|step| choice.get(cell + step) != Some(&choice[cell]))
+        };
+        let on_frame = |cell: usize| choice[cell] != 0 && model.touches_frame(model.place(cell));
+        self.unchecked = (0..choice.len()).filter(|&cell| differs(cell) || on_frame(cell)).collect();
+    }
+
+    /// A region for each cell. Its value bounds the optimum at all times, and it is valid after [`Program::solve`].
+    pub(super) fn choice(&self) -> &[u32] {
+        &self.choice
+    }
+
+    /// Fails with `NotFound` if a cluster grows too large for the solver.
+    pub(super) fn solve(&mut self, budget: &Budget) -> Result<(), MethodError> {
+        loop {
+            self.clusters.solve_open(&self.model, &self.worth, budget, |cell, region| {
+                if std::mem::replace(&mut self.choice[cell], region) != region {
+                    self.unchecked.push(cell);
+                }
+            })?;
+            let rows = self.model.violations(&self.choice, &mut self.unchecked, budget)?;
+            if rows.is_empty() {
+                return Ok(());
+            }
+            for row in rows {
+                self.clusters.add(row, &self.model)?;
+            }
+        }
+    }
+}

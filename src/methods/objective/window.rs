@@ -1,0 +1,180 @@
+//! The `window` scores of Chen & Peng, section 3.1: which regions may take a cell, and how well each fits.
+
+use crate::budget::Budget;
+use crate::methods::MethodError;
+use crate::raster::{Axis, Grid};
+use crate::topology::{OUTSIDE, Picture};
+
+/// Stored candidates beyond which a wide reach would take more memory than a request may.
+const MAX_CANDIDATES: usize = 12_000_000;
+
+/// A region within reach of a cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::methods) struct Candidate {
+    pub(in crate::methods) region: u32,
+    pub(in crate::methods) score: f64,
+}
+
+/// The candidates of every cell, in raster order. Neighbouring cells that one region has to itself share an entry.
+pub(in crate::methods) struct WindowScores {
+    /// For each cell, its entry in `starts`.
+    entries: Vec<u32>,
+    starts: Vec<u32>,
+    candidates: Vec<Candidate>,
+}
+
+impl WindowScores {
+    pub(in crate::methods) fn new(
+        source: &Picture,
+        grid: &Grid,
+        (dx, dy): (u32, u32),
+        foreground_weight: f64,
+        budget: &Budget,
+    ) -> Result<Self, MethodError> {
+        let (columns, rows) =
+            (Weights { axis: &grid.columns, reach: dx.into() }, Weights { axis: &grid.rows, reach: dy.into() });
+        let (width, cell_of) = (grid.size().width() as usize, grid.columns.cell_table());
+        let window = (2 * i64::from(dx) + 1) * (2 * i64::from(dy) + 1);
+        let mut scores =
+            Self { entries: Vec::with_capacity(grid.size().pixels()), starts: vec![0], candidates: Vec::new() };
+        let mut sums: Vec<Vec<(u32, i64)>> = vec![Vec::new(); width];
+        let mut steps = 0;
+        for row in 0..grid.rows.cells() {
+            let span = grid.rows.span(row);
+            for y in span.start.saturating_sub(dy)..span.end.saturating_add(dy).min(grid.rows.pixels()) {
+                let row_weight = rows.sum(row, y, y + 1);
+                for run in source.regions().runs(y).filter(|run| run.region != OUTSIDE) {
+                    let first = cell_of[run.start.saturating_sub(dx) as usize];
+                    let last = cell_of[((run.end - 1).saturating_add(dx) as usize).min(cell_of.len() - 1)];
+                    for cell in first..=last {
+                        steps += 1;
+                        budget.check_at(steps)?;
+                        add(&mut sums[cell as usize], run.region, row_weight * columns.sum(cell, run.start, run.end));
+                    }
+                }
+            }
+            budget.check_at(row as usize * 64)?;
+            for (x, sums) in sums.iter_mut().enumerate() {
+                // Every cell's scores add up to the same multiple of its area; the outside has the rest.
+                let rest = window * i64::from(grid.area(x as u32, row)) - sums.iter().map(|sum| sum.1).sum::<i64>();
+                let weighted = |(region, sum): (u32, i64)| {
+                    let weight = if source.regions().get(region).foreground { foreground_weight } else { 1.0 };
+                    Candidate { region, score: sum as f64 * weight }
+                };
+                scores.push((rest > 0).then_some((OUTSIDE, rest)).into_iter().chain(sums.drain(..)).map(weighted));
+            }
+            if scores.candidates.len() > MAX_CANDIDATES {
+                return Err(MethodError::TooLarge);
+            }
+        }
+        Ok(scores)
+    }
+
+    fn push(&mut self, candidates: impl Iterator<Item = Candidate>) {
+        let first = self.candidates.len();
+        self.candidates.extend(candidates);
+        let single = self.candidates.len() == first + 1;
+        match self.entries.last() {
+            Some(&entry) if single && self.of(self.entries.len() - 1) == &self.candidates[first..] => {
+                self.candidates.pop();
+                self.entries.push(entry);
+            }
+            _ => {
+                self.entries.push(self.starts.len() as u32 - 1);
+                self.starts.push(self.candidates.len() as u32);
+            }
+        }
+    }
+
+    /// The candidates of a cell, by rising region id. There is at least one.
+    #[inline]
+    pub(in crate::methods) fn of(&self, cell: usize) -> &[Candidate] {
+        let entry = self.entries[cell] as usize;
+        &self.candidates[self.starts[entry] as usize..self.starts[entry + 1] as usize]
+    }
+
+    /// The score of a region in a cell: zero unless it is a candidate.
+    pub(in crate::methods) fn score(&self, cell: usize, region: u32) -> f64 {
+        self.slot(cell, region).map_or(0.0, |slot| self.of(cell)[slot].score)
+    }
+
+    /// Where a region stands among a cell's candidates.
+    #[inline]
+    pub(in crate::methods) fn slot(&self, cell: usize, region: u32) -> Option<usize> {
+        self.of(cell).binary_search_by_key(&region, |candidate| candidate.region).ok()
+    }
+
+    /// The best scores of all cells together.
+    pub(in crate::methods) fn ceiling(&self) -> f64 {
+        (0..self.entries.len())
+            .map(|cell| self.of(cell).iter().map(|candidate| candidate.score).fold(0.0, f64::max))
+            .sum()
+    }
+
+    /// The highest score of any candidate.
+    pub(super) fn largest(&self) -> f64 {
+        self.candidates.iter().map(|candidate| candidate.score).fold(0.0, f64::max)
+    }
+}
+
+/// Adds to a region's sum in a list that is sorted by region.
+#[inline]
+fn add(sums: &mut Vec<(u32, i64)>, region: u32, amount: i64) {
+    match sums.binary_search_by_key(&region, |sum| sum.0) {
+        Ok(index) => sums[index].1 += amount,
+        Err(index) => sums.insert(index, (region, amount)),
+    }
+}
+
+/// One side's factor of the score: how much of a cell the windows of some pixels cover.
+struct Weights<'a> {
+    axis: &'a Axis,
+    reach: i64,
+}
+
+impl Weights<'_> {
+    /// The number of pairs of a pixel in `start..end` and a pixel of the cell that are at most the reach apart.
+    #[inline]
+    fn sum(&self, cell: u32, start: u32, end: u32) -> i64 {
+        let span = self.axis.span(cell);
+        let triangle = |n: i64| n.max(0) * (n.max(0) + 1) / 2;
+        // Pairs whose first pixel is below `limit` and more than `gap` above the second.
+        let beyond = |limit: u32, gap: i64| {
+            let n = i64::from(limit) - 1 - gap;
+            triangle(n - i64::from(span.start)) - triangle(n - i64::from(span.end))
+        };
+        let further_than = |gap: i64| beyond(end, gap) - beyond(start, gap);
+        further_than(-self.reach - 1) - further_than(self.reach)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::testing::{Rng, size};
+    use crate::topology::Connectivity;
+
+    use super::*;
+
+    #[test]
+    fn scores_agree_with_sliding_the_window() {
+        let mut rng = Rng::new(7);
+        for _ in 0..40 {
+            let source = Picture::of(rng.noise(size(13, 9), 0.6), Connectivity::Eight);
+            let grid = Grid::new(source.size(), size(1 + rng.below(6), 1 + rng.below(4))).unwrap();
+            let (dx, dy) = (rng.below(4) as i32, rng.below(4) as i32);
+            let scores = WindowScores::new(&source, &grid, (dx as u32, dy as u32), 1.0, &Budget::unlimited()).unwrap();
+            let mut expected = vec![std::collections::BTreeMap::new(); grid.size().pixels()];
+            for (x, y) in (0..9).flat_map(|y| (0..13).map(move |x| (x, y))) {
+                let cell = grid.rows.cell_of(y as u32) * grid.size().width() + grid.columns.cell_of(x as u32);
+                for (x, y) in (y - dy..=y + dy).flat_map(|y| (x - dx..=x + dx).map(move |x| (x, y))) {
+                    let inside = (0..13).contains(&x) && (0..9).contains(&y);
+                    let region = if inside { source.regions().at(x as u32, y as u32) } else { OUTSIDE };
+                    *expected[cell as usize].entry(region).or_insert(0.0) += 1.0;
+                }
+            }
+            for (cell, expected) in expected.into_iter().enumerate() {
+                assert!(scores.of(cell).iter().map(|candidate| (candidate.region, candidate.score)).eq(expected));
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! How far a region may move: the source pixels that each cell may stand for.
+
+use std::ops::Range;
+
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Axis, Bitmap, Grid};
+use crate::topology::{Nearness, OUTSIDE, Picture};
+
+/// The pixels within reach of each cell along one side. They may lie beyond the frame.
+#[derive(Clone, Debug)]
+pub(super) struct Spans {
+    spans: Vec<Range<i64>>,
+    pixels: u32,
+}
+
+impl Spans {
+    fn by_pixels(axis: &Axis, reach: u32) -> Self {
+        let widened = |edges: &[u32]| i64::from(edges[0]) - i64::from(reach)..i64::from(edges[1]) + i64::from(reach);
+        Self { spans: axis.edges().windows(2).map(widened).collect(), pixels: axis.pixels() }
+    }
+
+    fn by_one_cell(axis: &Axis) -> Self {
+        let edge = |cell: i64| {
+            axis.edges()
+                .get(cell as usize)
+                .map_or(if cell < 0 { -1 } else { i64::from(axis.pixels()) + 1 }, |&edge| edge.into())
+        };
+        Self {
+            spans: (0..i64::from(axis.cells())).map(|cell| edge(cell - 1)..edge(cell + 2)).collect(),
+            pixels: axis.pixels(),
+        }
+    }
+
+    /// The part inside the frame.
+    #[inline]
+    pub(super) fn inside(&self, cell: u32) -> Range<u32> {
+        let span = &self.spans[cell as usize];
+        span.start.max(0) as u32..span.end.min(self.pixels.into()) as u32
+    }
+
+    fn leaves_frame(&self, cell: u32) -> bool {
+        let span = &self.spans[cell as usize];
+        span.start < 0 || span.end > self.pixels.into()
+    }
+}
+
+/// The source rectangle within reach of each cell.
+#[derive(Clone, Debug)]
+pub(super) struct Reach {
+    pub(super) columns: Spans,
+    pub(super) rows: Spans,
+    /// The reach in whole cells, rounded up.
+    cells: u32,
+}
+
+impl Reach {
+    pub(super) fn of_pixels(grid: &Grid, (dx, dy): (u32, u32)) -> Self {
+        let cells = in_cells(dx, &grid.columns).max(in_cells(dy, &grid.rows));
+        Self { columns: Spans::by_pixels(&grid.columns, dx), rows: Spans::by_pixels(&grid.rows, dy), cells }
+    }
+
+    pub(super) fn of_one_cell(grid: &Grid) -> Self {
+        Self { columns: Spans::by_one_cell(&grid.columns), rows: Spans::by_one_cell(&grid.rows), cells: 1 }
+    }
+
+    /// The cells that may be within reach of a cell of `set`: all that are, and some more if cells are uneven.
+    pub(super) fn spread(&self, set: Bitmap, budget: &Budget) -> Result<Bitmap, Interrupted> {
+        (0..self.cells).try_fold(set, |set, _| budget.check().map(|()| set.grown()))
+    }
+
+    /// Whether a pixel of this colour is within reach of the cell.
+    pub(super) fn has_colour(&self, source: &Picture, x: u32, y: u32, foreground: bool) -> bool {
+        let columns = self.columns.inside(x);
+        let other = if foreground { 0 } else { columns.len() as u32 };
+        (!foreground && self.leaves_frame(x, y))
+            || middle_first(self.rows.inside(y)).any(|row| source.bitmap().count_in(row, columns.clone()) != other)
+    }
+
+    /// Whether a region that `wanted` accepts is within reach of the cell.
+    #[inline]
+    pub(super) fn has_region(&self, source: &Picture, x: u32, y: u32, wanted: impl Fn(u32) -> bool) -> bool {
+        let columns = self.columns.inside(x);
+        let in_row = |row| {
+            source
+                .regions()
+                .runs_from(columns.start, row)
+                .take_while(|run| run.start < columns.end)
+                .any(|run| wanted(run.region))
+        };
+        (self.leaves_frame(x, y) && wanted(OUTSIDE)) || middle_first(self.rows.inside(y)).any(in_row)
+    }
+
+    fn leaves_frame(&self, x: u32, y: u32) -> bool {
+        self.columns.leaves_frame(x) || self.rows.leaves_frame(y)
+    }
+}
+
+/// Most searches end in the cell's own rows, which are in the middle.
+fn middle_first(rows: Range<u32>) -> impl Iterator<Item = u32> {
+    let middle = rows.start.midpoint(rows.end);
+    (0..rows.len() as u32).map(move |step| if step % 2 == 0 { middle + step / 2 } else { middle - step.div_ceil(2) })
+}
+
+fn in_cells(reach: u32, axis: &Axis) -> u32 {
+    reach.div_ceil(axis.pixels() / axis.cells()).min(axis.cells())
+}
+
+/// The reach of Chen & Peng unless one is given: a quarter of a cell, rounded down.
+pub(super) fn or_quarter_cell(reach: Option<u32>, grid: &Grid) -> (u32, u32) {
+    let quarter = |axis: &Axis| reach.unwrap_or(axis.pixels() / axis.cells() / 4);
+    (quarter(&grid.columns), quarter(&grid.rows))
+}
+
+/// How near the verifier can expect regions to stay under this reach.
+pub(crate) fn nearness(reach: Option<u32>, grid: &Grid) -> Nearness {
+    let cells = |axis: &Axis| in_cells(reach.unwrap_or(0), axis).max(1);
+    Nearness { columns: cells(&grid.columns), rows: cells(&grid.rows) }
+}
