@@ -6,16 +6,25 @@ use super::relief::Relief;
 use super::thinning::{self, Agenda};
 use crate::budget::{Budget, Interrupted};
 
-/// Steps of homotopic thinning that remove the forks at the ends of thick strokes, since only a plain end extends.
-const PRUNING_STEPS: u32 = 4;
+/// Only the plain end of a thin line extends. Noise forks the ends of thick strokes, and raising thickens corners, so
+/// the restoration runs in rounds, with steps of homotopic thinning in between that take such ends back.
+const ROUNDS: u32 = 4;
+const PRUNING_STEPS: u32 = 3;
 
-/// Thins the crests, restores them, and draws the result over the original, so that strokes keep their width and ends.
+/// Thins the crests, extends them by up to `steps` pixels, and draws them over the original, so that strokes keep their
+/// width.
 pub(super) fn mend(relief: &mut Relief, lambda: u16, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
     let mut crests = relief.clone();
     kernel::thin_crests(&mut crests, lambda, budget)?;
-    thinning::thin(&mut crests, PRUNING_STEPS, budget)?;
-    restore(&mut crests, steps.saturating_add(PRUNING_STEPS), budget)?;
-    relief.values.iter_mut().zip(crests.values).for_each(|(value, crest)| *value = crest.max(*value));
+    let mut left = steps;
+    for round in 0..ROUNDS.min(steps) {
+        let share = left.div_ceil(ROUNDS - round);
+        left -= share;
+        let pruning = if round == 0 { 0 } else { PRUNING_STEPS };
+        thinning::thin(&mut crests, pruning, budget)?;
+        restore(&mut crests, share + pruning, budget)?;
+        relief.values.iter_mut().zip(&crests.values).for_each(|(value, &crest)| *value = crest.max(*value));
+    }
     Ok(())
 }
 
@@ -23,11 +32,11 @@ pub(super) fn mend(relief: &mut Relief, lambda: u16, steps: u32, budget: &Budget
 pub(super) fn restore(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
     let frame = relief.frame();
     let mut separations = vec![None; frame.len()];
-    for (step, index) in relief.interior().enumerate() {
-        budget.check_at(step)?;
+    let separates = |index: usize| {
         separations[index] = relief.point(index).highest_separation();
-    }
-    let mut agenda = Agenda::new(relief);
+        separations[index].is_some()
+    };
+    let mut agenda = Agenda::new(relief, separates, budget)?;
     for _ in 0..steps {
         let limit = |index| is_extensible(relief, &separations, index).then(|| highest_homotopic(&relief.point(index)));
         let list = agenda.take(limit, budget)?;

@@ -16,24 +16,23 @@ pub(super) fn leveling(relief: &mut Relief, lambda: u16, budget: &Budget) -> Res
     sink(relief, rule, budget)
 }
 
-/// The filtered thinning of section 6: λ-leveling that leaves peaks alone. It also keeps λ-ends, and ends where a lower
-/// line goes on. Otherwise each piece of a broken stroke would shrink to a point, far from the pass.
-pub(super) fn thin_crests(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
-    let rule = |_, point: &Point| {
-        let next = point.is_lambda_destructible(lambda).then(|| point.next_lower())?;
-        let stays = point.is_end() && (point.value - next > lambda || point.highest_separation().is_some());
-        (!stays).then_some(next)
-    };
-    sink(relief, rule, budget)
+pub(super) fn skeleton(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    sink(relief, |_, point| skeleton_rule(point, lambda), budget)
 }
 
-pub(super) fn skeleton(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
-    let rule = |_, point: &Point| {
-        let next = (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower())?;
-        let stands_out = point.value - next > lambda && (point.is_peak() || point.is_end());
-        (!stands_out).then_some(next)
-    };
-    sink(relief, rule, budget)
+/// The filtered thinning before crest restoration: the λ-skeleton, which here also keeps an end where a lower line goes
+/// on. Otherwise a gentle pass would widen until it reached the next peak.
+pub(super) fn thin_crests(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
+    let borders_a_pass = |point: &Point| point.is_end() && point.highest_separation().is_some();
+    sink(relief, |_, point| skeleton_rule(point, lambda).filter(|_| !borders_a_pass(point)), budget)
+}
+
+/// α⁻ of a point that is λ-deletable and no λ-end.
+#[inline]
+fn skeleton_rule(point: &Point, lambda: u16) -> Option<u16> {
+    let next = (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower())?;
+    let stands_out = point.value - next > lambda && (point.is_peak() || point.is_end());
+    (!stands_out).then_some(next)
 }
 
 /// Lowers `marker` toward `floor`, which is nowhere above it, as far as its topology allows.

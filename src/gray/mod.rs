@@ -63,7 +63,7 @@ impl Operator {
     fn default_lambda(self) -> Option<u16> {
         match self {
             Self::LambdaLeveling | Self::Skeleton => Some(40),
-            Self::CrestRestoration => Some(20),
+            Self::CrestRestoration => Some(24),
             _ => None,
         }
     }
@@ -72,7 +72,7 @@ impl Operator {
         match self {
             Self::Thin => Some(1),
             Self::Denoise => Some(3),
-            Self::CrestRestoration => Some(30),
+            Self::CrestRestoration => Some(24),
             _ => None,
         }
     }

@@ -141,10 +141,15 @@ impl Point {
 
     /// The highest level at whose section it belongs to a thin line: one that separates two groups of lower neighbours.
     pub(super) fn highest_separation(&self) -> Option<u16> {
-        let mut point = *self;
-        while point.low_groups() == 1 {
-            point = point.at(point.next_lower());
+        match self.low_groups() {
+            0 => None,
+            1 => {
+                // Nothing separates at level 0, so that can stand for none.
+                let level =
+                    |point: &Self| point.value * u16::from((point.value < self.value) & (point.low_groups() > 1));
+                Some(self.at_each_neighbour().iter().map(level).fold(0, u16::max)).filter(|&level| level > 0)
+            }
+            _ => Some(self.value),
         }
-        (point.low_groups() > 1).then_some(point.value)
     }
 }

@@ -6,7 +6,7 @@ use super::relief::Relief;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Size;
 
-/// The pixels that the next step must look at: at first all, later only those near a change.
+/// The pixels that the next step must look at: after the first, only those near a change.
 pub(super) struct Agenda {
     pixels: Vec<u32>,
     /// Set for pixels that are listed, and for the frame.
@@ -14,8 +14,23 @@ pub(super) struct Agenda {
 }
 
 impl Agenda {
-    pub(super) fn new(relief: &Relief) -> Self {
-        Self { pixels: relief.interior().map(|index| index as u32).collect(), barred: vec![true; relief.values.len()] }
+    /// Lists the pixels inside the frame that pass a test.
+    pub(super) fn new(
+        relief: &Relief,
+        mut test: impl FnMut(usize) -> bool,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let mut agenda = Self { pixels: Vec::new(), barred: vec![true; relief.values.len()] };
+        for y in 1..relief.height() - 1 {
+            budget.check()?;
+            for index in y * relief.width() + 1..(y + 1) * relief.width() - 1 {
+                agenda.barred[index] = test(index);
+                if agenda.barred[index] {
+                    agenda.pixels.push(index as u32);
+                }
+            }
+        }
+        Ok(agenda)
     }
 
     /// Empties the agenda into the paper's list L: each pixel for which `select` gives a level, with that level.
@@ -33,7 +48,7 @@ impl Agenda {
         Ok(list)
     }
 
-    /// Lists a pixel and its neighbours. Pixels of the frame have none to list.
+    /// Lists a pixel inside the frame, and its neighbours.
     #[inline]
     pub(super) fn add_around(&mut self, relief: &Relief, index: usize) {
         for index in relief.neighbours(index).into_iter().chain([index]) {
@@ -50,7 +65,7 @@ impl Agenda {
 }
 
 pub(super) fn thin(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
-    let mut agenda = Agenda::new(relief);
+    let mut agenda = Agenda::new(relief, |index| relief.point(index).is_destructible(), budget)?;
     for _ in 0..steps {
         if agenda.listed().is_empty() {
             break;
@@ -79,10 +94,15 @@ pub(super) fn denoise(relief: &mut Relief, steps: u32, budget: &Budget) -> Resul
     // A black ring takes the part of the fixed frame, so that specks on the image's own edge go too.
     let Some(size) = Size::new(relief.size.width() + 2, relief.size.height() + 2) else { return Ok(()) };
     let mut original = Relief { values: vec![0; size.pixels()], size, ..*relief };
-    original.interior().zip(&relief.values).for_each(|(index, &value)| original.values[index] = value);
+    for (padded, row) in
+        original.values.chunks_mut(relief.width() + 2).skip(1).zip(relief.values.chunks(relief.width()))
+    {
+        budget.check()?;
+        padded[1..=row.len()].copy_from_slice(row);
+    }
 
     let mut leveled = original.clone();
-    let mut agenda = Agenda::new(&leveled);
+    let mut agenda = Agenda::new(&leveled, |_| true, budget)?;
     delete_peaks(&mut leveled, &mut agenda, budget)?;
     for _ in 0..steps {
         if agenda.listed().is_empty() {

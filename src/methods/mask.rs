@@ -8,17 +8,17 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::Connectivity;
 
-/// M4 to M12 (criterion 4): the middle column is a gap between pixels that its deletion would join. The four rows are
-/// `j - 1` to `j + 2`, and `?` matches either colour.
+/// M4 to M12 (criterion 4): the middle column is a gap between pixels that its deletion would join, and those on
+/// its right, which are to move, do not hang on it. The four rows are `j - 1` to `j + 2`; `?` matches either colour.
 const GAP_MASKS: [&str; 9] = [
     "?.? #.# #.. ???",
-    "?.? #.# ..# ???",
+    "?.? #.# ..# ?.?",
     "??? #.. #.# ?.?",
-    "??? ..# #.# ?.?",
+    "?.? ..# #.# ?.?",
     "??? ... #.# ?.?",
     "?.? #.# ... ???",
-    "??? #.. ..# ???",
-    "??? ..# #.. ???",
+    "??? #.. ..# ?.?",
+    "?.? ..# #.. ???",
     "?.? #.# #.# ?.?",
 ];
 
@@ -203,6 +203,28 @@ mod tests {
 
     fn reduced(source: &Bitmap, width: u32, height: u32, connectivity: Connectivity) -> Bitmap {
         reduce(source, size(width, height), connectivity, &Budget::unlimited()).unwrap()
+    }
+
+    #[test]
+    fn the_gap_masks_match_the_gaps_whose_far_side_is_free_to_move() {
+        for (window, &matched) in IS_GAP.iter().enumerate() {
+            let has = |x: usize, y: usize| window >> (4 * x + y) & 1 == 1;
+            let is_gap = [0, 1, 2].map(|x| has(x, 1) || has(x, 2)) == [true, false, true];
+            let is_attached = (has(2, 1) && has(1, 0)) || (has(2, 2) && has(1, 3));
+            assert_eq!(matched, is_gap && !is_attached, "{window:012b}");
+        }
+    }
+
+    #[test]
+    fn no_window_loses_a_connection_across_its_deleted_column() {
+        for window in 0..4096 {
+            let source = Bitmap::from_fn(size(4, 4), |x, y| x < 3 && window >> (4 * x + y) & 1 == 1);
+            let mut lines = Lines { image: source.transposed(), beyond: false };
+            lines.repair(1);
+            let result = Bitmap::from_fn(size(3, 4), |x, y| lines.image.get(y, x + u32::from(x > 0)));
+            let count = |bitmap: &Bitmap| Picture::of(bitmap.clone(), Connectivity::Eight).regions().betti().components;
+            assert!(count(&result) <= count(&source), "{source:?}{result:?}");
+        }
     }
 
     #[test]

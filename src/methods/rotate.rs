@@ -87,3 +87,139 @@ fn sin_cos(degrees: f64) -> (f64, f64) {
         _ => (-cos, sin),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::measure::thinness;
+    use crate::raster::testing::{Rng, art, size};
+    use crate::topology::{Betti, Connectivity, Picture, verify_mapped};
+
+    use super::*;
+
+    fn turned(source: &Bitmap, degrees: f64, canvas: Canvas) -> Bitmap {
+        Rotation::new(source.size(), degrees, canvas).unwrap().apply(source, &Budget::unlimited()).unwrap()
+    }
+
+    fn labelled(bitmap: Bitmap) -> Picture {
+        Picture::of(bitmap, Connectivity::Eight)
+    }
+
+    fn betti(source: &Bitmap, degrees: f64) -> (u32, u32) {
+        let Betti { components, holes } = labelled(turned(source, degrees, Canvas::Square)).regions().betti();
+        (components, holes)
+    }
+
+    /// Whether each region, by id, has a thinness above 1.
+    fn thick(source: &Bitmap) -> Vec<bool> {
+        let thinness = thinness::measure(&labelled(source.clone()), &Budget::unlimited()).unwrap();
+        thinness.into_iter().map(|thinness| thinness != Some(1)).collect()
+    }
+
+    /// Pictures in a blank margin, with pixels of one to three, each with an angle.
+    fn cases(count: usize) -> impl Iterator<Item = (Bitmap, f64)> {
+        let mut rng = Rng::new(1);
+        (0..count).map(move |round| {
+            let (side, zoom) = (2 + rng.below(5), 1 + rng.below(3));
+            let seed = rng.noise(size(side, side), [0.25, 0.5, 0.8][round % 3]);
+            let cell = |at: u32| (at / zoom) as i32 - 1;
+            let source = Bitmap::from_fn(size((side + 2) * zoom, (side + 2) * zoom), |x, y| seed.at(cell(x), cell(y)));
+            (source, f64::from(rng.below(3600)) / 10.0)
+        })
+    }
+
+    #[test]
+    fn a_quarter_turn_is_anticlockwise() {
+        assert_eq!(turned(&art("### #.."), 90.0, Canvas::Tight), art("#. #. ##"));
+        assert_eq!(turned(&art("### #.."), -90.0, Canvas::Tight), art("## .# .#"));
+    }
+
+    #[test]
+    fn multiples_of_90_degrees_are_lossless() {
+        let mut rng = Rng::new(2);
+        for _ in 0..30 {
+            let size = size(1 + rng.below(70), 1 + rng.below(9));
+            let source = rng.noise(size, 0.5);
+            for degrees in [0.0, 90.0, 180.0, 270.0, -450.0, 720.0] {
+                assert_eq!(turned(&turned(&source, degrees, Canvas::Tight), -degrees, Canvas::Tight), source);
+                assert_eq!(turned(&source, degrees, Canvas::Square).count(), source.count());
+            }
+        }
+    }
+
+    #[test]
+    fn canvases_hold_the_turned_frame() {
+        let size_of = |source, degrees, canvas| Rotation::new(source, degrees, canvas).map(|rotation| rotation.size());
+        assert_eq!(size_of(size(100, 100), 10.0, Canvas::Square), Some(size(142, 142)));
+        assert_eq!(size_of(size(100, 20), 30.0, Canvas::Tight), Some(size(97, 68)));
+        assert_eq!(size_of(size(1 << 20, 1), 45.0, Canvas::Tight), None);
+        assert_eq!(size_of(size(1, 1), f64::NAN, Canvas::Tight), None);
+    }
+
+    #[test]
+    fn figure_6_a_thin_hole_falls_into_four() {
+        assert_eq!(betti(&art("########## ########## ##......## ########## ##########"), 45.0), (1, 4));
+    }
+
+    #[test]
+    fn figure_7_components_one_pixel_apart_join() {
+        assert_eq!(betti(&art("####### ....... #######"), 45.0).0, 1);
+    }
+
+    #[test]
+    fn properties_2_1_and_2_4_fail_for_a_hole_of_two_pixels() {
+        let source = art("####### ####### ####### ###..## ####### ####### #######");
+        let source = Bitmap::from_fn(size(9, 9), |x, y| source.at(x as i32 - 1, y as i32 - 1));
+        assert_eq!(thick(&source), [true; 3]);
+        assert_eq!(betti(&source, 30.0), (1, 2));
+    }
+
+    #[test]
+    fn property_2_2_a_thick_background_keeps_components_apart() {
+        let mut checked = 0;
+        for (source, degrees) in cases(3000).filter(|(source, _)| thick(source)[0]) {
+            let rotation = Rotation::new(source.size(), degrees, Canvas::Square).unwrap();
+            let (result, source) = (labelled(turned(&source, degrees, Canvas::Square)), labelled(source));
+            let mut originals = vec![None; result.regions().all().len()];
+            let side = result.size().width();
+            for (x, y) in (0..side * side).map(|i| (i % side, i / side)).filter(|&(x, y)| result.bitmap().get(x, y)) {
+                let original = rotation.source_of(x, y).map(|(x, y)| source.regions().at(x, y)).unwrap();
+                if source.regions().get(original).parent == 0 {
+                    assert_eq!(*originals[result.regions().at(x, y) as usize].get_or_insert(original), original);
+                }
+            }
+            checked += usize::from(source.regions().betti().components > 1);
+        }
+        assert!(checked > 100);
+    }
+
+    #[test]
+    fn property_2_3_a_thick_component_of_more_than_two_pixels_stays_connected() {
+        let single = |source: &Bitmap| labelled(source.clone()).regions().betti().components == 1 && source.count() > 2;
+        let cases: Vec<_> = cases(2000).filter(|(source, _)| single(source) && thick(source)[1]).collect();
+        assert!(cases.len() > 300);
+        for (source, degrees) in cases {
+            assert_eq!(betti(&source, degrees).0, 1, "{degrees} {source:?}");
+        }
+    }
+
+    #[test]
+    fn property_2_3_fails_for_the_order_of_connectivity() {
+        let source = art("..... ..#.. .###. .#.#. .....");
+        assert!(thick(&source)[1]);
+        assert_eq!(betti(&source, 45.0), (1, 1));
+    }
+
+    #[test]
+    fn properties_2_1_and_2_4_hold_for_regions_of_more_than_two_pixels() {
+        let large = |source: &Bitmap| labelled(source.clone()).regions().all().iter().all(|region| region.area > 2);
+        let cases: Vec<_> =
+            cases(3000).filter(|(source, _)| large(source) && !thick(source).contains(&false)).collect();
+        assert!(cases.len() > 300);
+        for (source, degrees) in cases {
+            let rotation = Rotation::new(source.size(), degrees, Canvas::Tight).unwrap();
+            let (result, source) = (labelled(turned(&source, degrees, Canvas::Tight)), labelled(source));
+            let verdict = verify_mapped(&source, &result, |x, y| rotation.source_of(x, y), &Budget::unlimited());
+            assert!(verdict.unwrap().preserved, "{degrees} {:?}", source.bitmap());
+        }
+    }
+}

@@ -3,6 +3,7 @@
 //! Each end goes to the nearest cell of its own component, and the path between those cells is scaled back. Whether
 //! there is a path is always read from the source.
 
+mod corridor;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -23,7 +24,8 @@ pub(crate) struct Route {
     pub(crate) length: Option<f64>,
     /// The first pixel, each turn, and the second pixel.
     pub(crate) points: Vec<(u32, u32)>,
-    /// Whether it was found on the source, because the thumbnail lost, split or merged the component.
+    /// Whether it was found on the source, because the thumbnail lost, split or merged the component, or its path
+    /// led through a wall.
     pub(crate) full_resolution: bool,
 }
 
@@ -47,28 +49,51 @@ pub(crate) fn route_all(
             routes.push(Route::default());
             continue;
         }
-        let stand_in = stand_ins[component as usize];
-        let points = if let Some(region) = stand_in {
+        let mut estimate = None;
+        if let Some(region) = stand_ins[component as usize] {
             let search =
                 coarse.get_or_insert_with(|| Search::new(thumbnail, (pitch(&grid.columns), pitch(&grid.rows))));
-            let ends = [from, to].map(|point| nearest_cell(thumbnail, grid, region, point));
-            let mut cells = turns(search.path(ends[0], ends[1], budget)?.into_iter());
-            // A point in the first or last cell stands for that cell.
-            let own = [from, to].map(|(x, y)| (grid.columns.cell_of(x), grid.rows.cell_of(y)));
-            cells.retain(|cell| !(0..2).any(|end| *cell == ends[end] && *cell == own[end]));
-            let mut points = vec![from];
-            for cell in cells {
-                budget.check()?;
-                points.push(waypoint(source, grid, component, cell));
-            }
-            turns(points.into_iter().chain([to]))
-        } else {
-            turns(fine.get_or_insert_with(|| Search::new(source, (1.0, 1.0))).path(from, to, budget)?.into_iter())
+            let [first, last] = [from, to].map(|point| nearest_cell(thumbnail, grid, region, point));
+            estimate = scale_back(source, grid, &search.path(first, last, budget)?, [from, to], budget)?;
+        }
+        let full_resolution = estimate.is_none();
+        let points = match estimate {
+            Some(points) => points,
+            None => turns(fine.get_or_insert_with(|| Search::new(source, (1.0, 1.0))).path(from, to, budget)?),
         };
         let length = points.windows(2).fold(0.0, |sum, leg| sum + (squared_distance(leg[0], leg[1]) as f64).sqrt());
-        routes.push(Route { reachable: true, length: Some(length), points, full_resolution: stand_in.is_none() });
+        routes.push(Route { reachable: true, length: Some(length), points, full_resolution });
     }
     Ok(routes)
+}
+
+/// The route between two source pixels along a path of cells, unless the source has no way near that path.
+fn scale_back(
+    source: &Picture,
+    grid: &Grid,
+    path: &[Point],
+    ends: [Point; 2],
+    budget: &Budget,
+) -> Result<Option<Vec<Point>>, Interrupted> {
+    let [first, last] = ends.map(|(x, y)| (grid.columns.cell_of(x), grid.rows.cell_of(y)));
+    let cells = line(first, path[0]).chain(path.iter().copied()).chain(line(last, path[path.len() - 1]));
+    if grid.size() != source.size() && !corridor::connects(source, grid, cells, ends, budget)? {
+        return Ok(None);
+    }
+    // A pixel in the first or last cell of the path stands for that cell.
+    let bends = turns(path.iter().copied());
+    let bends = bends.strip_prefix(&[first]).unwrap_or(&bends);
+    let bends = bends.strip_suffix(&[last]).unwrap_or(bends);
+    let component = source.regions().at(ends[0].0, ends[0].1);
+    let waypoints = bends.iter().map(|&cell| waypoint(source, grid, component, cell));
+    Ok(Some(turns([ends[0]].into_iter().chain(waypoints).chain([ends[1]]))))
+}
+
+/// The cells of a straight line, without its last.
+fn line(from: Point, to: Point) -> impl Iterator<Item = Point> {
+    let steps = u64::from(from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)));
+    let between = move |a: u32, b: u32, step| ((u64::from(a) * (steps - step) + u64::from(b) * step) / steps) as u32;
+    (0..steps).map(move |step| (between(from.0, to.0, step), between(from.1, to.1, step)))
 }
 
 /// For each source region, the thumbnail's region that shows all of it and nothing else.
@@ -152,7 +177,7 @@ fn squared_distance(a: Point, b: Point) -> u64 {
 }
 
 /// Drops repeated points, and those that a straight leg passes through.
-fn turns(points: impl Iterator<Item = Point>) -> Vec<Point> {
+fn turns(points: impl IntoIterator<Item = Point>) -> Vec<Point> {
     let leg = |a: Point, b: Point| (i64::from(b.0) - i64::from(a.0), i64::from(b.1) - i64::from(a.1));
     let mut kept: Vec<Point> = Vec::new();
     for point in points {

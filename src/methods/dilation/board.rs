@@ -80,16 +80,16 @@ impl<'a> Board<'a> {
         Some(around[touching.trailing_zeros() as usize] / 2)
     }
 
-    /// Flips simple cells breadth first from `starts`, wherever `accept(cell, from, to)` agrees, and counts them.
+    /// Flips simple cells breadth first from `starts`, wherever `accept(cell, from, to)` agrees.
     pub(super) fn dilate(
         &mut self,
-        starts: Vec<Cell>,
+        starts: impl Iterator<Item = Cell>,
         accept: impl Fn(Cell, u32, u32) -> bool,
         budget: &Budget,
-    ) -> Result<usize, Interrupted> {
+    ) -> Result<(), Interrupted> {
         let step = |board: &Self, cell| board.taker(cell).filter(|&to| accept(cell, board.region(cell), to));
         let mut queue = VecDeque::new();
-        for (index, cell) in starts.into_iter().enumerate() {
+        for (index, cell) in starts.enumerate() {
             budget.check_at(index)?;
             queue.extend(step(self, cell).map(|_| cell));
         }
@@ -102,7 +102,7 @@ impl<'a> Board<'a> {
             let around = NEIGHBOURS.map(|(dx, dy)| (cell.0 + dx, cell.1 + dy));
             queue.extend(around.into_iter().filter(|&next| self.region(next) != region));
         }
-        Ok(flips)
+        Ok(())
     }
 
     pub(super) fn to_bitmap(&self) -> Bitmap {

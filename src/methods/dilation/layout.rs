@@ -36,7 +36,7 @@ pub(super) fn lay_out<'a>(
         level.sort_by_key(|&region| coverage.cells_of(region).len().min(SITES));
         let dots = place_level(&mut board, regions, coverage, &mut level, budget)?;
         let blots = level.iter().zip(dots).filter(|&(&region, _)| subtrees[region as usize].len() > 1);
-        let starts = blots.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy))).collect();
+        let starts = blots.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
         let inside_outline = |cell, from, to: u32| {
             let (region, subtree) = (regions.get(to), &subtrees[to as usize]);
             let enclosed = |other: u32| subtree.contains(&subtrees[other as usize].start);
