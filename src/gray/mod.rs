@@ -71,7 +71,7 @@ impl Operator {
     fn default_steps(self) -> Option<u32> {
         match self {
             Self::Thin => Some(1),
-            Self::Denoise => Some(3),
+            Self::Denoise => Some(2),
             Self::CrestRestoration => Some(24),
             _ => None,
         }

@@ -153,6 +153,12 @@ mod tests {
     }
 
     #[test]
+    fn property_1_5_does_not_keep_a_hole_with_a_thin_wall_closed() {
+        let diamond = Bitmap::from_fn(size(9, 9), |x, y| x.abs_diff(4) + y.abs_diff(4) == 3);
+        assert_eq!((betti(&diamond, 9).1, betti(&diamond, 10).1), (1, 0));
+    }
+
+    #[test]
     fn property_1_6_a_factor_of_two_or_more_keeps_everything() {
         for (source, side) in cases(600) {
             assert!(keeps_topology(&source, side + source.size().width() - 1), "{:?}", source.bitmap());

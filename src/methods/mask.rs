@@ -8,17 +8,17 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::Connectivity;
 
-/// M4 to M12 (criterion 4): the middle column is a gap between pixels that its deletion would join, and those on
-/// its right, which are to move, do not hang on it. The four rows are `j - 1` to `j + 2`; `?` matches either colour.
+/// M4 to M12 (criterion 4): the middle column is a gap between pixels that it does not link and that its deletion would
+/// join. The four rows are `j - 1` to `j + 2`, and `?` matches either colour.
 const GAP_MASKS: [&str; 9] = [
     "?.? #.# #.. ???",
-    "?.? #.# ..# ?.?",
+    "?.? #.# ..# ???",
     "??? #.. #.# ?.?",
-    "?.? ..# #.# ?.?",
+    "??? ..# #.# ?.?",
     "??? ... #.# ?.?",
     "?.? #.# ... ???",
-    "??? #.. ..# ?.?",
-    "?.? ..# #.. ???",
+    "??? #.. ..# ???",
+    "??? ..# #.. ???",
     "?.? #.# #.# ?.?",
 ];
 
@@ -107,6 +107,13 @@ impl Lines {
         }
     }
 
+    /// The virtual positions at the ends of a line stay as they are.
+    fn set(&mut self, i: i32, j: i32, value: bool) {
+        if (j as u32) < self.image.width() {
+            self.image.set(j as u32, i as u32, value);
+        }
+    }
+
     /// Positions `j - 1..=j + 2` of line `i`.
     #[inline]
     fn four(&self, i: i32, j: i32) -> usize {
@@ -143,16 +150,19 @@ impl Lines {
         let [before, middle, after] = [i - 1, i, i + 1].map(|i| self.four(i, j));
         if IS_GAP[before | middle << 4 | after << 8] {
             // The gap moves into the next line, whose pixels move on by one.
-            for j in j..(j + 2).min(self.image.width() as i32) {
+            for (j, outward) in [(j, j - 1), (j + 1, j + 2)] {
                 if self.has_line(i + 2) && self.get(i + 1, j) {
-                    self.image.set(j as u32, i as u32 + 1, false);
-                    self.image.set(j as u32, i as u32 + 2, true);
+                    self.set(i + 1, j, false);
+                    self.set(i + 2, j, true);
+                    // What hung on the moved pixel from the deleted line follows it.
+                    if self.get(i, outward) {
+                        self.set(i + 1, outward, true);
+                    }
                 }
             }
         } else if middle & !before & !after & 0b010 != 0 && (before | middle | after) & 0b101 == 0b101 {
             // M13 (criterion 5): the only link between the positions on either side moves to a line that stays.
-            let line = if i > 0 { i - 1 } else { i + 1 };
-            self.image.set(j as u32, line as u32, true);
+            self.set(if i > 0 { i - 1 } else { i + 1 }, j, true);
         }
     }
 }
@@ -206,12 +216,12 @@ mod tests {
     }
 
     #[test]
-    fn the_gap_masks_match_the_gaps_whose_far_side_is_free_to_move() {
+    fn the_gap_masks_match_every_gap_whose_sides_are_not_linked_across_it() {
         for (window, &matched) in IS_GAP.iter().enumerate() {
             let has = |x: usize, y: usize| window >> (4 * x + y) & 1 == 1;
             let is_gap = [0, 1, 2].map(|x| has(x, 1) || has(x, 2)) == [true, false, true];
-            let is_attached = (has(2, 1) && has(1, 0)) || (has(2, 2) && has(1, 3));
-            assert_eq!(matched, is_gap && !is_attached, "{window:012b}");
+            let is_linked = [(1, 0), (2, 3)].iter().any(|&(y, outward)| has(0, y) && has(1, outward) && has(2, y));
+            assert_eq!(matched, is_gap && !is_linked, "{window:012b}");
         }
     }
 

@@ -9,7 +9,10 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::{Grid, Rect};
 use crate::topology::Picture;
 
-/// Whether two pixels of a component are connected through pixels that lie within one cell of `cells`, which hold both.
+/// How many cells away from the path the way may run.
+const MARGIN: u32 = 1;
+
+/// Whether two pixels of a component are connected through pixels that lie near `cells`, which hold both.
 pub(super) fn connects(
     source: &Picture,
     grid: &Grid,
@@ -51,15 +54,16 @@ pub(super) fn connects(
     Ok(root(&mut parents, end_pieces[0]) == root(&mut parents, end_pieces[1]))
 }
 
-/// The source pixels within one cell of a connected set of cells, as rectangles one cell high, in raster order.
+/// The source pixels near a connected set of cells, as rectangles one cell high, in raster order.
 fn corridor(grid: &Grid, cells: impl Iterator<Item = Point>) -> Vec<Rect> {
     let (width, height) = (grid.size().width(), grid.size().height());
     let mut rects: Vec<Rect> = Vec::new();
     for (x, y) in cells {
-        for top in y.saturating_sub(1)..(y + 2).min(height) {
-            let rect = Rect { left: x.saturating_sub(1), top, right: (x + 2).min(width), bottom: top + 1 };
+        for top in y.saturating_sub(MARGIN)..(y + MARGIN + 1).min(height) {
+            let rect =
+                Rect { left: x.saturating_sub(MARGIN), top, right: (x + MARGIN + 1).min(width), bottom: top + 1 };
             // Consecutive cells mostly widen the same few rectangles.
-            match rects.iter_mut().rev().take(3).find(|other| touch(**other, rect)) {
+            match rects.iter_mut().rev().take(2 * MARGIN as usize + 1).find(|other| touch(**other, rect)) {
                 Some(other) => *other = other.union(rect),
                 None => rects.push(rect),
             }

@@ -14,7 +14,7 @@ use crate::raster::Bitmap;
 use crate::topology::simple::{NEIGHBOURS, SIDES, groups, neighbourhood};
 use crate::topology::{OUTSIDE, Picture};
 
-/// The largest thinness that is looked for. Four pixels cut the first pixel off any component or hole.
+/// The largest thinness that is looked for. Four pixels suffice to cut a corner pixel off a component or hole.
 pub(crate) const CAP: u32 = 4;
 
 type Pixel = (u32, u32);
