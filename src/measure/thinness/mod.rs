@@ -90,7 +90,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Whether flipping `pixel`, and at most `length - 1` more of the region, changes the count. The flips so far did not.
+    /// Whether flipping `pixel`, and up to `length - 1` more of the region, changes the count. No flip so far has.
     fn cuts_from(&mut self, pixel: Pixel, region: u32, edge: &[Pixel], length: u32) -> Result<bool, Interrupted> {
         self.steps += 1;
         self.budget.check_at(self.steps)?;
