@@ -136,11 +136,10 @@ fn search<'a>(
     let merged = merge::shrink(task, plan, budget)?;
     let mut sheet = Sheet::new(task, &merged, budget)?;
     let outcome = if room == Room::Overloaded && crowding::has_collapsed(&sheet) {
-        let suspects = suspects(&sheet, &merged.disturbed);
-        recall::recall_strays(&mut sheet, &suspects, true, budget)
+        recall::recall_strays(&mut sheet, true, budget)
             .and_then(|_| crowding::follow_the_ink(&mut sheet, gains.wanted(), budget))
     } else {
-        mend(&mut sheet, &merged.disturbed, gains, budget)
+        mend(&mut sheet, gains, budget)
             .and_then(|()| try_other_plans(&mut sheet, plan, gains, budget))
             .and_then(|()| polish::polish(&mut sheet, gains, objective == Objective::Iou, budget))
     };
@@ -150,21 +149,10 @@ fn search<'a>(
     }
 }
 
-/// The cells that may hold a region from beyond the reach.
-fn suspects(sheet: &Sheet, disturbed: &Bitmap) -> Bitmap {
-    if sheet.missing().next().is_none() {
-        return disturbed.clone();
-    }
-    let mut suspects = sheet.places_of_missing().grown().grown();
-    suspects.add(disturbed);
-    suspects
-}
-
-fn mend(sheet: &mut Sheet, disturbed: &Bitmap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+fn mend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     polish::descend(sheet, gains, budget)?;
-    let suspects = suspects(sheet, disturbed);
-    if recall::recall_strays(sheet, &suspects, false, budget)? > 0 {
-        recall::recall_strays(sheet, &suspects, true, budget)?;
+    if recall::recall_strays(sheet, false, budget)? > 0 {
+        recall::recall_strays(sheet, true, budget)?;
     }
     if sheet.missing().next().is_some() {
         let mut reinserter = Reinserter::new(REINSERTION_STEPS);
@@ -172,7 +160,7 @@ fn mend(sheet: &mut Sheet, disturbed: &Bitmap, gains: &Gains, budget: &Budget) -
             reinserter.round(sheet, gains, effort, evict, budget)?;
         }
         // A piece may stay where a missing region was only as long as that region is missing.
-        recall::recall_strays(sheet, &suspects, true, budget)?;
+        recall::recall_strays(sheet, true, budget)?;
     }
     Ok(())
 }
@@ -195,7 +183,7 @@ fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget:
             return Err(Interrupted::Deadline);
         }
         let mut sheet = Sheet::new(task, &merged, budget)?;
-        mend(&mut sheet, &merged.disturbed, gains, budget)?;
+        mend(&mut sheet, gains, budget)?;
         let losses = sheet.losses(budget)?;
         if losses < least {
             (*best, least) = (sheet, losses);

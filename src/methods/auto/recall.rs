@@ -6,7 +6,6 @@ use super::polish::cells_where;
 use super::push::Pusher;
 use super::sheet::{NOBODY, Sheet};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Bitmap;
 use crate::topology::simple;
 
 /// Search steps for one stray cell.
@@ -14,15 +13,10 @@ const STEPS: u32 = 1000;
 
 /// Takes back the cells that pushing put beyond their region's reach: harmlessly if it can, else, with `force`, at
 /// the cost of a change. Counts those that would not go harmlessly.
-pub(super) fn recall_strays(
-    sheet: &mut Sheet,
-    suspects: &Bitmap,
-    force: bool,
-    budget: &Budget,
-) -> Result<usize, Interrupted> {
+pub(super) fn recall_strays(sheet: &mut Sheet, force: bool, budget: &Budget) -> Result<usize, Interrupted> {
     let connectivity = sheet.task.source.connectivity();
     let mut pusher = Pusher::new(connectivity);
-    let mut stubborn = 0;
+    let (suspects, mut stubborn) = (&sheet.suspects(budget)?, 0);
     for (step, (x, y)) in cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
         budget.check_at(step * 16)?;
         let (colour, owner) = (sheet.bitmap().get(x, y), sheet.owner(x, y));

@@ -23,6 +23,9 @@ pub(super) struct Sheet<'a> {
     owners: Vec<u32>,
     /// The source regions that have no piece of their own.
     missing: Vec<bool>,
+    /// Those that have been missing at any time.
+    ever_missing: Vec<bool>,
+    disturbed: Bitmap,
 }
 
 impl<'a> Sheet<'a> {
@@ -69,7 +72,7 @@ impl<'a> Sheet<'a> {
                 owners[(y as usize + 1) * stride + 1..][run.start as usize..run.end as usize].fill(owner);
             }
         }
-        Ok(Self { task, bitmap, owners, missing })
+        Ok(Self { task, bitmap, owners, ever_missing: missing.clone(), missing, disturbed: merged.disturbed.clone() })
     }
 
     pub(super) fn bitmap(&self) -> &Bitmap {
@@ -102,18 +105,32 @@ impl<'a> Sheet<'a> {
         (0..).zip(&self.missing).filter(|(_, missing)| **missing).map(|(id, _)| id)
     }
 
-    /// The cells over the missing regions that are small enough to come back as dots.
+    /// The cells over the regions that have been missing and are small enough to come back as dots.
     pub(super) fn places_of_missing(&self) -> Bitmap {
         let mut places = Bitmap::new(self.bitmap.size());
-        for id in self.missing().filter(|&id| self.task.is_dot_sized(id)) {
+        for id in (0..self.ever_missing.len() as u32)
+            .filter(|&id| self.ever_missing[id as usize] && self.task.is_dot_sized(id))
+        {
             let cells = self.task.grid.to_cells(self.task.source.regions().get(id).bbox);
             (cells.top..cells.bottom).for_each(|y| places.fill(y, cells.left..cells.right, true));
         }
         places
     }
 
+    /// The cells that may hold a region from beyond the reach: those pushed into, and those that a piece may have
+    /// taken in the name of a missing region.
+    pub(super) fn suspects(&self, budget: &Budget) -> Result<Bitmap, Interrupted> {
+        if !self.ever_missing.contains(&true) {
+            return Ok(self.disturbed.clone());
+        }
+        let mut suspects = self.task.reach.spread(self.places_of_missing(), budget)?;
+        suspects.add(&self.disturbed);
+        Ok(suspects)
+    }
+
     pub(super) fn set_missing(&mut self, region: u32, missing: bool) {
         self.missing[region as usize] = missing;
+        self.ever_missing[region as usize] |= missing;
     }
 
     #[inline]
