@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 /// Why a computation stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Interrupted {
+pub(crate) enum Interrupted {
     /// The time limit passed.
     #[error("the time limit passed")]
     Deadline,

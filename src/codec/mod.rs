@@ -15,6 +15,7 @@ mod page;
 mod planes;
 mod ranks;
 mod read;
+pub(crate) mod render;
 #[cfg(test)]
 mod tests;
 mod two_tone;
@@ -23,4 +24,4 @@ pub(crate) use binarise::{BinariseOptions, Binarised, Foreground, Polarity};
 pub(crate) use encode::{encode_binary, encode_gray, encode_indexed};
 pub(crate) use error::CodecError;
 pub(crate) use page::{DecodeOptions, Metadata};
-pub(crate) use read::{Probe, binarise_gray, probe, read_binary, read_gray};
+pub(crate) use read::{binarise_gray, probe, read_binary, read_gray};

@@ -87,11 +87,6 @@ impl<'a> Ink<'a> {
         self.grid
     }
 
-    /// The source's foreground pixels in all.
-    pub(crate) fn total(&self) -> u64 {
-        self.total
-    }
-
     pub(crate) fn at(&self, x: u32, y: u32) -> u32 {
         self.row(y).binary_search_by_key(&x, |cell| cell.x).map_or(0, |index| self.row(y)[index].ink)
     }

@@ -11,6 +11,9 @@ pub(crate) fn area(ink: &Ink) -> Bitmap {
 
 /// Each result pixel copies the source pixel under its centre. This shrinks or enlarges.
 pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
+    if size == source.size() {
+        return Ok(source.clone());
+    }
     let (columns, rows) = (samples(source.width(), size.width()), samples(source.height(), size.height()));
     let mut result = Bitmap::new(size);
     let stride = result.stride();

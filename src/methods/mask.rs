@@ -172,7 +172,7 @@ impl Lines {
 /// M1 fills an inserted pixel between two foreground pixels, M2 widens the pixel before it, and M3 carries that pixel
 /// over a rising diagonal. Together they copy the line before, which is right for either connectivity, so the stages
 /// compose into one table for each axis.
-pub(crate) fn magnify(source: &Bitmap, size: Size, _: Connectivity, budget: &Budget) -> Result<Bitmap, Interrupted> {
+pub(crate) fn magnify(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
     let (columns, rows) = (placement(source.width(), size.width()), placement(source.height(), size.height()));
     let mut result = Bitmap::new(size);
     let stride = result.stride();
@@ -281,7 +281,7 @@ mod tests {
             let masks = [left && right, left && !right, left && source.at(i + 1, j - 1)];
             if x % 2 == 0 { left } else { masks.contains(&true) }
         });
-        assert_eq!(magnify(&source, size(80, 30), Connectivity::Eight, &Budget::unlimited()).unwrap(), expected);
+        assert_eq!(magnify(&source, size(80, 30), &Budget::unlimited()).unwrap(), expected);
     }
 
     #[test]
@@ -291,7 +291,7 @@ mod tests {
             let (width, height, connectivity) = (1 + rng.below(20), 1 + rng.below(20), BOTH[round % 2]);
             let source = rng.noise(size(width, height), 0.55);
             let target = size(width + rng.below(90), height + rng.below(40));
-            let result = magnify(&source, target, connectivity, &Budget::unlimited()).unwrap();
+            let result = magnify(&source, target, &Budget::unlimited()).unwrap();
             let parents = |bitmap| -> Vec<_> {
                 Picture::of(bitmap, connectivity).regions().all().iter().map(|region| region.parent).collect()
             };

@@ -74,6 +74,22 @@ impl Rotation {
         }
         Ok(result)
     }
+
+    /// Turns a result back onto the source's frame, to measure what the turn cost.
+    pub(crate) fn undo(&self, result: &Bitmap, budget: &Budget) -> Result<Bitmap, Interrupted> {
+        let mut back =
+            Self { source: self.size, size: self.source, sin: -self.sin, cos: self.cos }.apply(result, budget)?;
+        // A pixel that the result sampled is known exactly, whichever way a tie would round on the way back.
+        for y in 0..self.size.height() {
+            for x in 0..self.size.width() {
+                budget.check_at(x as usize)?;
+                if let Some((source_x, source_y)) = self.source_of(x, y) {
+                    back.set(source_x, source_y, result.get(x, y));
+                }
+            }
+        }
+        Ok(back)
+    }
 }
 
 /// Exact at multiples of 90°, which makes those turns lossless.

@@ -33,6 +33,11 @@ impl Size {
         self.width as usize * self.height as usize
     }
 
+    /// With no side longer than that of `limit`.
+    pub(crate) fn clamped(self, limit: Self) -> Self {
+        Self { width: self.width.min(limit.width), height: self.height.min(limit.height) }
+    }
+
     pub(crate) fn transposed(self) -> Self {
         Self { width: self.height, height: self.width }
     }

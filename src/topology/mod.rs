@@ -6,7 +6,7 @@ pub(crate) mod simple;
 mod verify;
 
 pub(crate) use picture::Picture;
-pub(crate) use regions::{Betti, OUTSIDE, Region, Regions, Run};
+pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
 pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.

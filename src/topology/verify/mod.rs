@@ -11,7 +11,7 @@ pub(crate) use changes::{Change, ChangeKind};
 
 use super::{OUTSIDE, Picture, Run};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Rect;
+use crate::raster::{Rect, Size};
 use contacts::Contacts;
 use matching::Matching;
 
@@ -20,6 +20,14 @@ use matching::Matching;
 pub(crate) struct Nearness {
     pub(crate) columns: u32,
     pub(crate) rows: u32,
+}
+
+impl Nearness {
+    /// One pixel of the coarser picture, up to a bound that keeps the check cheap.
+    pub(crate) fn between(source: Size, result: Size) -> Self {
+        let cells = |source: u32, result: u32| result.div_ceil(source).min(8);
+        Self { columns: cells(source.width(), result.width()), rows: cells(source.height(), result.height()) }
+    }
 }
 
 impl Default for Nearness {

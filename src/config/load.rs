@@ -1,0 +1,197 @@
+//! Reading settings, with errors that name the setting and never repeat a secret.
+
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use super::{Config, Source};
+use crate::pipeline::{quoted, suggestion};
+
+const PREFIX: &str = "TOPOTHUMB_";
+
+impl Config {
+    /// The defaults, overridden by the file if there is one, and then by the process's variables.
+    pub(crate) fn load(file: Option<&Path>) -> Result<Self, String> {
+        let read = |file: &Path| {
+            std::fs::read_to_string(file).map_err(|error| format!("cannot read {}: {error}", file.display()))
+        };
+        let variables = std::env::vars_os()
+            .map(|(name, value)| (name.to_string_lossy().into_owned(), value.to_string_lossy().into_owned()));
+        Self::parse(&file.map(read).transpose()?.unwrap_or_default(), variables)
+    }
+
+    fn parse(text: &str, variables: impl IntoIterator<Item = (String, String)>) -> Result<Self, String> {
+        let mut table: Table = text.trim_start_matches('\u{feff}').parse().map_err(|error: toml::de::Error| {
+            let line =
+                error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
+            format!("the configuration file is not valid TOML at line {line}: {}", error.message())
+        })?;
+        check(&table, &mut Vec::new())?;
+        for (name, value) in variables.into_iter().filter(|(name, value)| is_setting(name, value)) {
+            let lower = name[PREFIX.len()..].to_lowercase();
+            set(&mut table, &lower.split("__").collect::<Vec<_>>(), &value)
+                .map_err(|problem| format!("{name}: {problem}"))?;
+        }
+        let config: Self = serde_path_to_error::deserialize(table)
+            .map_err(|error| format!("bad setting {}: {}", error.path(), error.inner().message()))?;
+        config.validate().map(|()| config)
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        let (server, limits) = (&self.server, &self.limits);
+        let positive = [
+            ("server.memory_bytes", server.memory_bytes),
+            ("server.max_time_limit_ms", server.max_time_limit_ms.into()),
+            ("server.header_timeout_ms", server.header_timeout_ms.into()),
+            ("server.upload_timeout_ms", server.upload_timeout_ms.into()),
+            ("limits.max_upload_bytes", limits.max_upload_bytes),
+            ("limits.max_pixels", limits.max_pixels),
+            ("limits.max_runs", limits.max_runs),
+            ("limits.max_output_pixels", limits.max_output_pixels),
+        ];
+        if let Some((name, _)) = positive.iter().find(|setting| setting.1 == 0) {
+            return Err(format!("bad setting {name}: it must be above 0"));
+        }
+        let keys = [("auth.api_keys", &self.auth.api_keys), ("auth.signing_keys", &self.auth.signing_keys)];
+        match keys.iter().find(|(_, keys)| keys.iter().any(|key| key.trim().is_empty())) {
+            Some((name, _)) => Err(format!("bad setting {name}: a key is empty")),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Leaves out the variables that are no settings, among them those that Kubernetes makes for a Service of this name.
+fn is_setting(name: &str, value: &str) -> bool {
+    let Some(rest) = name.strip_prefix(PREFIX) else { return false };
+    let is_link = rest.contains("SERVICE_HOST")
+        || rest.contains("SERVICE_PORT")
+        || rest.contains("_TCP")
+        || value.starts_with("tcp://");
+    rest.contains("__") || !(is_link || rest == "CONFIG" || rest == "CORPUS")
+}
+
+/// The default of a setting or section, which also shows its type.
+fn default_at(path: &[&str]) -> Result<Value, String> {
+    let (mut value, rest) = match path {
+        ["sources", _, rest @ ..] => (Value::try_from(Source::default()), rest),
+        _ => (Value::try_from(Config::default()), path),
+    };
+    for key in rest {
+        let section = value.ok().and_then(|value| value.try_into::<Table>().ok()).unwrap_or_default();
+        let known = || section.keys().map(String::as_str);
+        let unknown = || {
+            format!(
+                "unknown setting {}{}; known here: {}",
+                quoted(&path.join(".")),
+                suggestion(key, known()),
+                known().collect::<Vec<_>>().join(", ")
+            )
+        };
+        value = Ok(section.get(*key).ok_or_else(unknown)?.clone());
+    }
+    value.map_err(|error| error.to_string())
+}
+
+/// Checks names and types before deserialising, whose messages would quote the values.
+fn check<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Result<(), String> {
+    for (key, value) in table {
+        path.push(key);
+        match (value, default_at(path)?) {
+            (Value::Table(section), Value::Table(_)) => check(section, path)?,
+            (Value::Array(items), Value::Array(_)) if !items.iter().all(Value::is_str) => {
+                return Err(format!("bad setting {}: it takes a list of strings", path.join(".")));
+            }
+            (value, default) if !value.same_type(&default) => {
+                return Err(format!(
+                    "bad setting {}: its type is {}, not {}",
+                    path.join("."),
+                    default.type_str(),
+                    value.type_str()
+                ));
+            }
+            _ => {}
+        }
+        path.pop();
+    }
+    Ok(())
+}
+
+/// Sets a value from a variable's text, read as the type that the setting has. Lists are separated by commas.
+fn set(table: &mut Table, path: &[&str], text: &str) -> Result<(), String> {
+    let (name, text) = (path.join("."), text.trim());
+    let value = match default_at(path)? {
+        Value::Integer(_) => Value::Integer(
+            text.replace('_', "")
+                .parse()
+                .map_err(|_| format!("bad setting {name}: {} is not a whole number", quoted(text)))?,
+        ),
+        Value::Boolean(_) => Value::Boolean(
+            text.to_lowercase().parse().map_err(|_| format!("bad setting {name}: it takes true or false"))?,
+        ),
+        Value::Array(_) => {
+            let items = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
+            let items =
+                items.split(',').map(|item| item.trim().trim_matches(['"', '\''])).filter(|_| !items.trim().is_empty());
+            Value::Array(items.map(Value::from).collect())
+        }
+        Value::Table(_) => return Err(format!("{name} is a section; name a setting as {PREFIX}SECTION__KEY")),
+        _ => Value::from(text),
+    };
+    let (key, sections) = path.split_last().expect("a split gives at least one part");
+    let section = sections
+        .iter()
+        .try_fold(table, |table, section| table.entry(*section).or_insert_with(|| Table::new().into()).as_table_mut());
+    section.expect("the file's sections were checked").insert((*key).to_owned(), value);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str, variables: &[(&str, &str)]) -> Result<Config, String> {
+        Config::parse(text, variables.iter().map(|(name, value)| (name.to_string(), value.to_string())))
+    }
+
+    #[test]
+    fn the_example_file_lists_every_setting_with_its_default() {
+        let example = include_str!("../../config/topothumb.toml");
+        let mut defaults = Table::try_from(Config::default()).unwrap();
+        defaults.remove("sources");
+        assert_eq!(example.parse::<Table>().unwrap(), defaults);
+    }
+
+    #[test]
+    fn variables_override_the_file_and_keep_their_text() {
+        let variables = [
+            ("TOPOTHUMB_CACHE__MAX_BYTES", "0"),
+            ("TOPOTHUMB_AUTH__API_KEYS", "007, second"),
+            ("TOPOTHUMB_SOURCES__MASKS__URL", "file:///data/masks"),
+            ("TOPOTHUMB_PORT", "tcp://service:80"),
+            ("TOPOTHUMB_SERVICE_HOST", "service"),
+        ];
+        let config = parse("[cache]\nmax_bytes = 5\ncontrol = 'private'", &variables).unwrap();
+        assert_eq!((config.cache.max_bytes, config.cache.control.as_str()), (0, "private"));
+        assert_eq!(config.auth.api_keys, ["007", "second"]);
+        assert_eq!(config.sources["masks"].url, "file:///data/masks");
+    }
+
+    #[test]
+    fn errors_name_the_setting_and_hide_secrets() {
+        let cases: [(_, &[_], _); 9] = [
+            ("[server]\nworker = 2", &[], "\"server.worker\" (did you mean workers?)"),
+            ("", &[("TOPOTHUMB_CACHE__MAXBYTES", "1")], "TOPOTHUMB_CACHE__MAXBYTES"),
+            ("", &[("TOPOTHUMB_PORT", "9000")], "TOPOTHUMB_PORT"),
+            ("", &[("TOPOTHUMB_SERVER__QUEUE", "-1")], "server.queue"),
+            ("", &[("TOPOTHUMB_LOG__LEVEL", "loud")], "log.level"),
+            ("[limits]\nmax_pixels = 0", &[], "limits.max_pixels"),
+            ("[auth]\napi_keys = 'hunter2'", &[], "auth.api_keys"),
+            ("[auth]\napi_keys = ['']", &[], "auth.api_keys"),
+            ("[auth]\napi_keys = [hunter2]", &[], "line 2"),
+        ];
+        for (text, variables, expected) in cases {
+            let error = parse(text, variables).err().unwrap();
+            assert!(error.contains(expected) && !error.contains("hunter2"), "{error}");
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Running a gray operator on a file.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::Serialize;
+
+use super::context::Context;
+use super::options::{Filter, Format};
+use super::parameters::{DIRECTION, OPERATOR};
+use super::{Error, ErrorCode, Output};
+use crate::codec;
+use crate::gray::{self, GrayError, Operator, Outcome};
+use crate::raster::GrayImage;
+use crate::topology::Connectivity;
+
+/// The options that were used, with their defaults filled in, and what the operator found.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct GrayReport {
+    operator: &'static str,
+    width: u32,
+    height: u32,
+    /// Bits a pixel: 8 or 16.
+    depth: u32,
+    /// Pages or frames in the file.
+    pages: u32,
+    connectivity: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lambda: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    direction: Option<&'static str>,
+    /// For `minima` and `maxima`: how many there are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+    /// For `minima` and `maxima`, by falling dynamics.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extrema: Option<Vec<ExtremumReport>>,
+    /// For `classify`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    types: Option<Vec<TypeReport>>,
+    /// The PNG, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    png: Option<String>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+struct ExtremumReport {
+    /// Of its first pixel.
+    x: u32,
+    y: u32,
+    level: u16,
+    area: u32,
+    /// Null, for infinite, when no other lies beyond it.
+    dynamics: Option<u16>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+struct TypeReport {
+    name: &'static str,
+    /// The gray value that it is drawn in.
+    value: u16,
+    count: u64,
+}
+
+pub(super) fn apply(
+    filter: Filter,
+    image: GrayImage,
+    marker: Option<GrayImage>,
+    context: &Context,
+) -> Result<Outcome, Error> {
+    if let Some(lambda) = filter.settings.lambda.filter(|&lambda| lambda > image.max) {
+        return Err(Error::parameter(
+            "lambda",
+            format!("lambda cannot be {lambda}; for this image it takes 0 to {}", image.max),
+        ));
+    }
+    gray::apply(filter.operator, image, marker, &filter.settings, context.budget).map_err(|error| match error {
+        GrayError::Interrupted(interrupted) => interrupted.into(),
+        GrayError::Marker(detail) => Error::parameter("marker", detail),
+    })
+}
+
+pub(super) fn run(
+    bytes: &[u8],
+    marker: Option<&[u8]>,
+    page: u32,
+    filter: Filter,
+    format: Format,
+    context: &Context,
+) -> Result<Output, Error> {
+    let read = |bytes, page| context.decode(bytes, page, |options| codec::read_gray(bytes, options, context.budget));
+    let (image, metadata) = read(bytes, page)?;
+    let marker = marker
+        .map(|marker| read(marker, 0).map_err(|error| error.in_field("marker")))
+        .transpose()?
+        .map(|marker| marker.0);
+    if let Some(marker) = marker.as_ref().filter(|marker| (marker.size, marker.max) != (image.size, image.max)) {
+        let [found, wanted] =
+            [marker, &image].map(|image| format!("{} at {} bits", image.size, image.max.count_ones()));
+        return Err(Error::new(
+            ErrorCode::BadImage,
+            format!("the marker is {found}; it must match the image, which is {wanted}"),
+        ));
+    }
+    context.lap("decode");
+    let Outcome { image, used, extrema, types } = apply(filter, image, marker, context)?;
+    context.lap("method");
+
+    let png = codec::encode_gray(&image, context.budget)?;
+    let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
+    let listed = extrema.iter().take(context.limits.max_list_length);
+    let report = GrayReport {
+        operator: OPERATOR.name_of(filter.operator),
+        width: image.size.width(),
+        height: image.size.height(),
+        depth: image.max.count_ones(),
+        pages: metadata.pages,
+        connectivity: if used.connectivity == Connectivity::Eight { 8 } else { 4 },
+        lambda: used.lambda,
+        steps: used.steps,
+        direction: used.direction.map(|direction| DIRECTION.name_of(direction)),
+        count: lists_extrema.then_some(extrema.len()),
+        extrema: lists_extrema.then(|| {
+            listed
+                .map(|e| ExtremumReport { x: e.x, y: e.y, level: e.level, area: e.area, dynamics: e.dynamics })
+                .collect()
+        }),
+        types: (!types.is_empty())
+            .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
+        png: (format == Format::Json).then(|| STANDARD.encode(&png)),
+    };
+    let output = if format == Format::Json { Output::of_report(&report) } else { Output::of_png(png, &report) };
+    context.lap("encode");
+    Ok(Output { image_size: Some(image.size), ..output })
+}

@@ -1,0 +1,63 @@
+//! How much one request may ask for.
+
+use serde::{Deserialize, Serialize};
+
+use super::Error;
+use crate::raster::Size;
+
+/// Bounds on one request. Beyond any but the list lengths, it fails with [`ErrorCode::TooLarge`](crate::ErrorCode).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes of one image file.
+    pub max_upload_bytes: u64,
+    /// Pixels of one image, checked from its header.
+    pub max_pixels: u64,
+    /// Horizontal runs of foreground in one image. Labelling takes memory in proportion to them.
+    pub max_runs: u64,
+    /// Pixels of the answer, zoom included.
+    pub max_output_pixels: u64,
+    /// Changes listed in a report. The rest are only counted.
+    pub max_changes: usize,
+    /// Entries in a report's other lists, and pairs of points in a request.
+    pub max_list_length: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_upload_bytes: 32 << 20,
+            max_pixels: 100_000_000,
+            max_runs: 8_000_000,
+            max_output_pixels: 100_000_000,
+            max_changes: 200,
+            max_list_length: 10_000,
+        }
+    }
+}
+
+impl Limits {
+    /// The size of an answer, if it is allowed. The sides are whole numbers, of any magnitude.
+    pub(super) fn output(&self, width: f64, height: f64) -> Result<Size, Error> {
+        let size = Size::new(width as u32, height as u32).filter(|size| size.pixels() as u64 <= self.max_output_pixels);
+        size.ok_or_else(|| {
+            Error::too_large(
+                format_args!("the result would be {width}x{height} pixels"),
+                "limits.max_output_pixels",
+                self.max_output_pixels,
+            )
+        })
+    }
+
+    pub(crate) fn check_upload(&self, bytes: u64) -> Result<(), Error> {
+        if bytes <= self.max_upload_bytes {
+            return Ok(());
+        }
+        Err(Error::too_large(
+            format_args!("the image has {bytes} bytes or more"),
+            "limits.max_upload_bytes",
+            self.max_upload_bytes,
+        ))
+    }
+}

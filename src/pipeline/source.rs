@@ -1,0 +1,86 @@
+//! From a file to a labelled binary picture: decode, prefilter, binarise, clean.
+
+use super::context::Context;
+use super::options::{Filter, Reading};
+use super::report::{Number, Removed, SourceReport};
+use super::{Error, gray};
+use crate::codec::{self, BinariseOptions, Binarised, Foreground, Metadata, Polarity};
+use crate::gray::{Direction, Operator, Settings};
+use crate::topology::{Connectivity, Picture};
+
+pub(super) struct Source {
+    pub(super) picture: Picture,
+    pub(super) polarity: Polarity,
+    pub(super) pixel_aspect: f64,
+    pub(super) report: SourceReport,
+}
+
+pub(super) fn read(bytes: &[u8], reading: &Reading, context: &Context) -> Result<Source, Error> {
+    let (Binarised { bitmap, polarity, threshold, mut labels }, metadata) = match reading.prefilter {
+        Some(filter) => prefiltered(bytes, reading, filter, context)?,
+        None => context.decode(bytes, reading.page, |options| {
+            codec::read_binary(bytes, options, &reading.binarise, context.budget)
+        })?,
+    };
+    context.lap("decode");
+    let (mut picture, mut removed) = (context.label(bitmap, reading.connectivity)?, None);
+    if reading.min_area > 0 {
+        let gone;
+        (picture, gone) = picture.without_specks(reading.min_area, context.budget)?;
+        removed = Some(Removed { components: gone.components, holes: gone.holes });
+    }
+    context.lap("label");
+    labels.truncate(context.limits.max_list_length);
+    let report = SourceReport {
+        width: picture.size().width(),
+        height: picture.size().height(),
+        foreground: match polarity {
+            Polarity::Dark => "dark",
+            Polarity::Light => "light",
+            Polarity::Alpha { .. } => "alpha",
+        },
+        threshold: threshold.map(Number),
+        labels: (!labels.is_empty()).then_some(labels),
+        topology: picture.regions().betti().into(),
+        removed,
+        format: metadata.format,
+        pages: metadata.pages,
+        pixel_aspect: (metadata.pixel_aspect != 1.0).then_some(metadata.pixel_aspect),
+    };
+    Ok(Source { picture, polarity, pixel_aspect: metadata.pixel_aspect, report })
+}
+
+/// The foreground's tone is found first, so that the operator works on the shape and not on the paper.
+fn prefiltered(
+    bytes: &[u8],
+    reading: &Reading,
+    filter: Filter,
+    context: &Context,
+) -> Result<(Binarised, Metadata), Error> {
+    let (image, metadata) =
+        context.decode(bytes, reading.page, |options| codec::read_gray(bytes, options, context.budget))?;
+    let binarise =
+        |image: &_, options: &_| context.decode(bytes, reading.page, |_| codec::binarise_gray(image, options));
+    let before = binarise(&image, &reading.binarise)?;
+    context.lap("decode");
+    let dark = before.polarity == Polarity::Dark;
+    let light_joins_corners = reading.connectivity.joins_corners(!dark);
+    let settings = Settings {
+        direction: filter.settings.direction.or(dark.then_some(Direction::Upper)),
+        connectivity: if light_joins_corners { Connectivity::Eight } else { Connectivity::Four },
+        ..filter.settings
+    };
+    let filtered = gray::apply(Filter { settings, ..filter }, image, None, context)?.image;
+    context.lap("prefilter");
+    let options = if matches!(filter.operator, Operator::Minima | Operator::Maxima) {
+        BinariseOptions { foreground: Foreground::Light, ..BinariseOptions::default() }
+    } else {
+        // Thinning shifts the histogram, so the threshold is that of the image as it came.
+        BinariseOptions {
+            foreground: if dark { Foreground::Dark } else { Foreground::Light },
+            threshold: before.threshold,
+            labels: Vec::new(),
+        }
+    };
+    Ok((binarise(&filtered, &options)?, metadata))
+}

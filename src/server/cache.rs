@@ -1,0 +1,133 @@
+//! Results kept in memory, and identical requests in flight computed once.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use futures_util::FutureExt;
+use futures_util::future::{BoxFuture, WeakShared};
+
+use super::problem::Problem;
+use crate::pipeline::Output;
+
+/// A hash of all that an answer depends on.
+pub(super) type Key = [u8; 32];
+
+type Outcome = Result<Arc<Output>, Problem>;
+type Flights = Arc<Mutex<HashMap<Key, WeakShared<BoxFuture<'static, Outcome>>>>>;
+
+/// What an entry takes besides its body and report.
+const ENTRY_OVERHEAD: usize = 512;
+
+/// Where an answer came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    Computed,
+    Stored,
+    /// Another request in flight computed it.
+    Shared,
+}
+
+impl Origin {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Computed => "miss",
+            Self::Stored => "hit",
+            Self::Shared => "shared",
+        }
+    }
+}
+
+pub(super) struct Cache {
+    store: Option<moka::sync::Cache<Key, Arc<Output>>>,
+    flights: Flights,
+}
+
+/// Takes a computation off the list when it ends or is abandoned.
+struct Landing(Flights, Key);
+
+impl Drop for Landing {
+    fn drop(&mut self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.1);
+    }
+}
+
+impl Cache {
+    pub(super) fn new(max_bytes: u64) -> Self {
+        let weight =
+            |_: &Key, output: &Arc<Output>| u32::try_from(output.memory() + ENTRY_OVERHEAD).unwrap_or(u32::MAX);
+        let store =
+            (max_bytes > 0).then(|| moka::sync::Cache::builder().max_capacity(max_bytes).weigher(weight).build());
+        Self { store, flights: Flights::default() }
+    }
+
+    pub(super) fn is_on(&self) -> bool {
+        self.store.is_some()
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.store.as_ref().map_or(0, |store| {
+            store.run_pending_tasks();
+            store.weighted_size()
+        })
+    }
+
+    /// The computation belongs to all who wait for it: it goes on while any of them does, and stops with the last.
+    pub(super) async fn get_or(
+        &self,
+        key: Option<Key>,
+        compute: impl Future<Output = Outcome> + Send + 'static,
+    ) -> (Outcome, Origin) {
+        let Some((store, key)) = self.store.as_ref().zip(key) else { return (compute.await, Origin::Computed) };
+        if let Some(output) = store.get(&key) {
+            return (Ok(output), Origin::Stored);
+        }
+        let (flight, origin) = {
+            let mut flights = self.flights.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(flight) = flights.get(&key).and_then(WeakShared::upgrade) {
+                (flight, Origin::Shared)
+            } else {
+                let (store, landing) = (store.clone(), Landing(Arc::clone(&self.flights), key));
+                let flight = async move {
+                    let _landing = landing;
+                    compute.await.inspect(|output| {
+                        if !output.was_cut_short() {
+                            store.insert(key, Arc::clone(output));
+                        }
+                    })
+                };
+                let flight = flight.boxed().shared();
+                flights.extend(flight.downgrade().map(|weak| (key, weak)));
+                (flight, Origin::Computed)
+            }
+        };
+        (flight.await, origin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_shared_computation_outlives_the_request_that_began_it() {
+        let (cache, key) = (Cache::new(1 << 20), Some([1; 32]));
+        let (finish, finished) = tokio::sync::oneshot::channel();
+        let mut first = Box::pin(cache.get_or(key, async { Ok(Arc::new(finished.await.unwrap())) }));
+        let mut second = Box::pin(cache.get_or(key, async { Err(Problem::internal()) }));
+        assert!((&mut first).now_or_never().is_none() && (&mut second).now_or_never().is_none());
+        drop(first);
+        finish.send(crate::thumbnail(b"P1 1 1 1", []).unwrap()).unwrap();
+        assert!(matches!(second.await, (Ok(_), Origin::Shared)));
+        assert!(matches!(cache.get_or(key, async { Err(Problem::internal()) }).await, (Ok(_), Origin::Stored)));
+        assert!(cache.flights.lock().unwrap().is_empty());
+    }
+
+    #[tokio::test]
+    async fn the_store_stays_within_its_bytes() {
+        let (cache, output) = (Cache::new(10_000), Arc::new(crate::thumbnail(b"P1 1 1 1", []).unwrap()));
+        for key in 0..200 {
+            assert!(cache.get_or(Some([key; 32]), std::future::ready(Ok(Arc::clone(&output)))).await.0.is_ok());
+        }
+        assert!((5_000..=10_000).contains(&cache.bytes()), "{}", cache.bytes());
+    }
+}

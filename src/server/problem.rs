@@ -1,0 +1,129 @@
+//! Errors as `application/problem+json` (RFC 9457): the one place where they meet HTTP.
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::pipeline::{Error, ErrorCode, Facts};
+
+/// The stable name of an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Code {
+    BadParameter,
+    BadImage,
+    Unauthorized,
+    BadSignature,
+    NotFound,
+    MethodNotAllowed,
+    UploadTimeout,
+    TooLarge,
+    UnsupportedFormat,
+    Infeasible,
+    TopologyLost,
+    Overloaded,
+    Internal,
+    SourceFailed,
+    TimeLimit,
+}
+
+impl Code {
+    pub(super) fn name(self) -> String {
+        serde_json::to_value(self).ok().and_then(|name| name.as_str().map(str::to_owned)).unwrap_or_default()
+    }
+
+    /// The status, and what the code means.
+    pub(super) fn meaning(self) -> (StatusCode, &'static str) {
+        match self {
+            Self::BadParameter => {
+                (StatusCode::BAD_REQUEST, "A parameter is unknown, has a bad value, or does not suit the method")
+            }
+            Self::BadImage => (StatusCode::BAD_REQUEST, "The image is missing, truncated or corrupt"),
+            Self::Unauthorized => (StatusCode::UNAUTHORIZED, "The API key is missing or wrong"),
+            Self::BadSignature => (StatusCode::FORBIDDEN, "The signature is missing, wrong or expired"),
+            Self::NotFound => (StatusCode::NOT_FOUND, "There is no such route, source or image"),
+            Self::MethodNotAllowed => (StatusCode::METHOD_NOT_ALLOWED, "The route does not take this HTTP method"),
+            Self::UploadTimeout => (StatusCode::REQUEST_TIMEOUT, "The body arrived too slowly"),
+            Self::TooLarge => (StatusCode::PAYLOAD_TOO_LARGE, "The request is beyond a limit"),
+            Self::UnsupportedFormat => {
+                (StatusCode::UNSUPPORTED_MEDIA_TYPE, "The body is not in a supported image format")
+            }
+            Self::Infeasible => (
+                StatusCode::UNPROCESSABLE_ENTITY,
+                "It is proved that no picture of this size and reach keeps the topology",
+            ),
+            Self::TopologyLost => (StatusCode::UNPROCESSABLE_ENTITY, "No picture that keeps the topology was found"),
+            Self::Overloaded => (StatusCode::TOO_MANY_REQUESTS, "The service cannot take more work now"),
+            Self::Internal => (StatusCode::INTERNAL_SERVER_ERROR, "The service failed on this request"),
+            Self::SourceFailed => (StatusCode::BAD_GATEWAY, "The source did not deliver the image"),
+            Self::TimeLimit => (StatusCode::SERVICE_UNAVAILABLE, "Time ran out with nothing to return"),
+        }
+    }
+}
+
+/// An error.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub(super) struct Problem {
+    /// Always `about:blank`; `code` tells errors apart.
+    r#type: &'static str,
+    title: &'static str,
+    status: u16,
+    code: Code,
+    /// What went wrong and what to change.
+    detail: String,
+    #[serde(flatten)]
+    facts: Box<Facts>,
+}
+
+impl Problem {
+    pub(super) fn new(code: Code, detail: impl Into<String>) -> Self {
+        let status = code.meaning().0;
+        let title = status.canonical_reason().unwrap_or_default();
+        Self {
+            r#type: "about:blank",
+            title,
+            status: status.as_u16(),
+            code,
+            detail: detail.into(),
+            facts: Box::default(),
+        }
+    }
+
+    /// For a panic, which the log describes.
+    pub(super) fn internal() -> Self {
+        Self::new(Code::Internal, "the service failed on this request; its log has the cause")
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let code = match error.code() {
+            ErrorCode::BadParameter => Code::BadParameter,
+            ErrorCode::BadImage => Code::BadImage,
+            ErrorCode::TooLarge => Code::TooLarge,
+            ErrorCode::UnsupportedFormat => Code::UnsupportedFormat,
+            ErrorCode::Infeasible => Code::Infeasible,
+            ErrorCode::TopologyLost => Code::TopologyLost,
+            ErrorCode::TimeLimit => Code::TimeLimit,
+        };
+        let (detail, facts) = error.into_parts();
+        Self { facts, ..Self::new(code, detail) }
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let headers = [(header::CONTENT_TYPE, "application/problem+json"), (header::CACHE_CONTROL, "no-store")];
+        let mut response =
+            (self.code.meaning().0, headers, serde_json::to_vec(&self).unwrap_or_default()).into_response();
+        let advice = match self.code {
+            Code::Overloaded => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),
+            Code::Unauthorized => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
+            _ => None,
+        };
+        response.headers_mut().extend(advice);
+        response.extensions_mut().insert(self.code);
+        response
+    }
+}
