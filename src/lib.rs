@@ -30,6 +30,7 @@ mod cli;
 mod codec;
 #[cfg(feature = "cli")]
 mod config;
+mod cores;
 mod gray;
 mod measure;
 mod methods;

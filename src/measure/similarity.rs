@@ -1,6 +1,6 @@
 //! Overlap of foregrounds: the ink in each cell, IoU and Dice, and the best IoU that a size allows.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Grid};
@@ -38,6 +38,7 @@ impl Overlap {
 pub(crate) struct InkedCell {
     pub(crate) x: u32,
     pub(crate) ink: u32,
+    pub(crate) area: u32,
 }
 
 /// The source's foreground pixels in each cell of a grid. Only cells that hold some are stored.
@@ -46,13 +47,13 @@ pub(crate) struct Ink<'a> {
     starts: Vec<u32>,
     cells: Vec<InkedCell>,
     total: u64,
-    ceiling: OnceCell<Overlap>,
+    ceiling: OnceLock<Overlap>,
 }
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
         let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
-        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0, ceiling: OnceCell::new() };
+        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0, ceiling: OnceLock::new() };
         // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
         let mut partial = vec![0i32; edges.len()];
         let mut depth = vec![0i32; edges.len() + 1];
@@ -68,13 +69,13 @@ impl<'a> Ink<'a> {
                     (first, last, sign) = (first.min(cell), last.max(cell), -sign);
                 });
             }
-            let mut rows = 0;
+            let (mut rows, height) = (0, grid.rows.extent(row));
             for x in first..=last {
                 rows += std::mem::take(&mut depth[x]);
                 let width = edges.get(x + 1).map_or(0, |end| end - edges[x]);
                 let count = (std::mem::take(&mut partial[x]) as u32).wrapping_add(rows as u32 * width);
                 if count > 0 {
-                    ink.cells.push(InkedCell { x: x as u32, ink: count });
+                    ink.cells.push(InkedCell { x: x as u32, ink: count, area: width * height });
                     ink.total += u64::from(count);
                 }
             }
@@ -102,7 +103,7 @@ impl<'a> Ink<'a> {
         for y in 0..bitmap.height() {
             let words = bitmap.row_mut(y);
             for cell in self.row(y) {
-                let kept = keep(cell.ink.into(), self.grid.area(cell.x, y).into());
+                let kept = keep(cell.ink.into(), cell.area.into());
                 words[cell.x as usize / 64] |= u64::from(kept) << (cell.x % 64);
             }
         }
@@ -128,21 +129,30 @@ impl<'a> Ink<'a> {
     }
 
     fn find_ceiling(&self) -> Overlap {
-        let mut best = Overlap { intersection: 0, union: self.total };
+        // Start with every inked cell. The level only rises, so a cell that stops paying never pays again, and one
+        // that is mostly ink always does.
+        let mut best =
+            Overlap { intersection: self.total, union: self.cells.iter().map(|cell| u64::from(cell.area)).sum() };
+        let mut doubtful = vec![(0, 0); self.cells.len() + 1];
+        let mut count = 0;
+        for cell in &self.cells {
+            doubtful[count] = (cell.ink, cell.area);
+            count += usize::from(2 * u64::from(cell.ink) <= cell.area.into());
+        }
         loop {
-            let mut next = Overlap { intersection: 0, union: self.total };
-            for y in 0..self.grid.rows.cells() {
-                for cell in self.row(y) {
-                    let (ink, area) = (u64::from(cell.ink), u64::from(self.grid.area(cell.x, y)));
-                    let kept = u64::from(pays(ink, area, best));
-                    next.intersection += kept * ink;
-                    next.union += kept * (area - ink);
-                }
+            let (level, mut kept) = (best, 0);
+            for index in 0..count {
+                let (ink, area) = doubtful[index];
+                let dropped = u64::from(!pays(ink.into(), area.into(), level));
+                best.intersection -= dropped * u64::from(ink);
+                best.union -= dropped * u64::from(area - ink);
+                doubtful[kept] = (ink, area);
+                kept += 1 - dropped as usize;
             }
-            if !next.beats(best) {
+            if kept == count {
                 return best;
             }
-            best = next;
+            count = kept;
         }
     }
 }

@@ -31,6 +31,10 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub(super) fn time_in(&self, stage: &str) -> Duration {
+        self.laps.borrow().iter().find(|lap| lap.0 == stage).map_or(Duration::ZERO, |lap| lap.1)
+    }
+
     pub(super) fn into_timings(self) -> Vec<(&'static str, Duration)> {
         self.laps.into_inner()
     }

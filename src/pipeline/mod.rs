@@ -40,6 +40,7 @@ pub(crate) use {
 };
 
 use crate::budget::Budget;
+use crate::cores;
 use crate::gray::Operator;
 use context::Context;
 use options::{Drawing, Reading, Task};
@@ -103,7 +104,7 @@ impl Request {
     ///
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
-        let context = Context::new(limits, budget);
+        let (context, _core) = (Context::new(limits, budget), cores::Claim::new());
         let (image, second) = self.images(images)?;
         let read = || source::read(image, &self.reading, &context);
         let output = match &self.task {

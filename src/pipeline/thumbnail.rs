@@ -10,17 +10,17 @@ use super::sizing::whole;
 use super::source::Source;
 use super::{Error, ErrorCode};
 use crate::budget::{Budget, Interrupted};
+use crate::cores;
 use crate::measure::similarity::Ink;
-use crate::methods::{self, MethodError, Solution, Status, acn, auto, baseline, dilation, ip, mask};
-use crate::raster::{Grid, Size};
-use crate::topology::{Picture, verify};
+use crate::methods::{self, MethodError, Solution, Solver, Status, acn, auto, baseline, dilation, ip, mask};
+use crate::raster::{Bitmap, Grid, Size};
+use crate::topology::{Picture, footprints, verify_prepared};
 
 /// The share of the time left that a search may take. Verifying and encoding need the rest.
 const SEARCH_SHARE: f64 = 0.7;
 /// After bisecting, `grow` also tries this many sizes below its find, since a smaller size can work where a larger
 /// one fails. Large sources skip this.
 const GROW_PROBES: u32 = 12;
-const GROW_PROBE_PIXELS: usize = 1 << 20;
 
 struct Job<'a> {
     source: &'a Picture,
@@ -82,23 +82,17 @@ impl Job<'_> {
     fn attempt(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
         let (source, tuning) = (self.source, self.options.tuning);
         let grid = grid(source.size(), size);
-        let ink = Ink::count(source.bitmap(), &grid, budget)?;
-        let searched = |Solution { bitmap, solver }| (bitmap, Some(solver));
-        let (bitmap, mut solver) = match method {
-            Method::Auto => searched(auto::reduce(source, &ink, tuning, &budget.portion(SEARCH_SHARE))?),
-            Method::Ip => searched(ip::reduce(source, &ink, tuning, &budget.portion(SEARCH_SHARE))?),
-            Method::Acn => (acn::reduce(source.bitmap(), &grid, budget)?, None),
-            Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),
-            Method::Dilation => (dilation::reduce(source, &grid, budget)?, None),
-            Method::Area => (baseline::area(&ink), None),
-            Method::Nearest => (baseline::nearest(source.bitmap(), grid.size(), budget)?, None),
+        let make = || {
+            let ink = Ink::count(source.bitmap(), &grid, budget)?;
+            let (bitmap, solver) = self.reduce(method, &ink, budget)?;
+            self.context.lap("method");
+            let similarity = Similarity::new(ink.overlap(&bitmap), Some(ink.ceiling()));
+            let bitmap = if size == grid.size() { bitmap } else { baseline::nearest(&bitmap, size, budget)? };
+            Ok::<_, MethodError>((Picture::new(bitmap, source.connectivity(), budget)?, similarity, solver))
         };
-        self.context.lap("method");
-        let similarity = Similarity::new(ink.overlap(&bitmap), Some(ink.ceiling()));
-        drop(ink);
-        let bitmap = if size == grid.size() { bitmap } else { baseline::nearest(&bitmap, size, budget)? };
-        let picture = Picture::new(bitmap, source.connectivity(), budget)?;
-        let verdict = verify(source, &picture, methods::nearness(tuning.reach, &grid), budget)?;
+        let (made, footprints) = cores::join(source.size().is_large(), make, || footprints(source, size, budget));
+        let (picture, similarity, mut solver) = made?;
+        let verdict = verify_prepared(source, &picture, footprints?, methods::nearness(tuning.reach, &grid), budget)?;
         self.context.lap("verify");
         if let Some(solver) = solver.as_mut().filter(|solver| solver.status == Status::Optimal && !verdict.preserved) {
             solver.status = Status::Feasible;
@@ -113,6 +107,24 @@ impl Job<'_> {
             hints: Vec::new(),
             cut_short,
             same_frame: true,
+        })
+    }
+
+    fn reduce(&self, method: Method, ink: &Ink, budget: &Budget) -> Result<(Bitmap, Option<Solver>), MethodError> {
+        let (source, grid, tuning) = (self.source, ink.grid(), self.options.tuning);
+        // Verifying takes a few times as long as labelling the source did.
+        let left = budget.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64() + 1e-9);
+        let needed = 4.0 * self.context.time_in("label").as_secs_f64() / left;
+        let search_budget = budget.portion(1.0 - needed.clamp(1.0 - SEARCH_SHARE, 0.9));
+        let searched = |Solution { bitmap, solver }| (bitmap, Some(solver));
+        Ok(match method {
+            Method::Auto => searched(auto::reduce(source, ink, tuning, &search_budget)?),
+            Method::Ip => searched(ip::reduce(source, ink, tuning, &search_budget)?),
+            Method::Acn => (acn::reduce(source.bitmap(), grid, budget)?, None),
+            Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),
+            Method::Dilation => (dilation::reduce(source, grid, budget)?, None),
+            Method::Area => (baseline::area(ink), None),
+            Method::Nearest => (baseline::nearest(source.bitmap(), grid.size(), budget)?, None),
         })
     }
 
@@ -145,7 +157,7 @@ impl Job<'_> {
                 None => failed = side,
             }
         }
-        let probes = if source.pixels() <= GROW_PROBE_PIXELS { GROW_PROBES } else { 0 };
+        let probes = if source.is_large() { 0 } else { GROW_PROBES };
         for side in (first + 1).max(failed.saturating_sub(probes))..failed {
             if let Some(outcome) = keeps(side)? {
                 best = Some(outcome);

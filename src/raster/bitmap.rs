@@ -174,6 +174,20 @@ impl Bitmap {
         result
     }
 
+    /// Keeps the rows above `y`, and gives the others. Neither part may be empty.
+    pub(crate) fn split_off(&mut self, y: u32) -> Self {
+        let size = Size::new(self.width(), self.height() - y).expect("rows below the split");
+        let words = self.words[y as usize * self.stride..].to_vec();
+        self.truncate(y);
+        Self { size, stride: self.stride, words }
+    }
+
+    /// Undoes [`Bitmap::split_off`].
+    pub(crate) fn append(&mut self, below: &Self) {
+        self.size = Size::new(self.width(), self.height() + below.height()).expect("the parts of one image");
+        self.words.extend_from_slice(&below.words);
+    }
+
     /// Drops the rows below `height`.
     pub(crate) fn truncate(&mut self, height: u32) {
         if let Some(size) = Size::new(self.width(), height.min(self.height())) {

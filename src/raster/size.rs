@@ -33,6 +33,11 @@ impl Size {
         self.width as usize * self.height as usize
     }
 
+    /// Above a megapixel, work is worth sharing between threads, and too slow to simply try again.
+    pub(crate) fn is_large(self) -> bool {
+        self.pixels() > 1 << 20
+    }
+
     /// With no side longer than that of `limit`.
     pub(crate) fn clamped(self, limit: Self) -> Self {
         Self { width: self.width.min(limit.width), height: self.height.min(limit.height) }

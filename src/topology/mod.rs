@@ -7,7 +7,7 @@ mod verify;
 
 pub(crate) use picture::Picture;
 pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
-pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped};
+pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, footprints, verify, verify_mapped, verify_prepared};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

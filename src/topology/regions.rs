@@ -173,29 +173,39 @@ fn link_row(
     connectivity: Connectivity,
     sets: &mut Sets,
 ) {
+    const NEW: u32 = u32::MAX;
     let (last, upper_last) = (ends.len() - 1, upper_ends.len() - 1);
-    for foreground in [false, true] {
-        let corner = u32::from(connectivity.joins_corners(foreground));
-        let mut upper = usize::from(foreground);
-        for index in (usize::from(foreground)..=last).step_by(2) {
-            // Outer runs go on past the frame; shifting by one keeps their start unsigned.
-            let start = if index == 0 { 0 } else { ends[index - 1] + 1 };
-            let end = ends[index] + 1 + u32::from(index == last);
-            while upper < upper_last && upper_ends[upper] + 1 + corner <= start {
-                upper += 2;
+    ids.fill(NEW);
+    (ids[0], ids[last]) = (OUTSIDE, OUTSIDE);
+    // Runs of the colour that joins across corners end a fraction later than the others, and so begin a fraction
+    // earlier. Then two runs of one colour touch exactly when they overlap, and one walk along both rows meets them.
+    let narrow = usize::from(connectivity == Connectivity::Four);
+    let end = |ends: &[u32], index: usize| ends[index] * 2 + ((index ^ narrow) & 1) as u32;
+    let (mut index, mut upper) = (0, 0);
+    loop {
+        if (index ^ upper) & 1 == 0 {
+            let (id, above) = (ids[index], upper_ids[upper]);
+            ids[index] = if id == NEW || id == above { above } else { sets.join(id, above) };
+            // Mostly each run just continues the one above it.
+            while index + 1 < last
+                && upper + 1 < upper_last
+                && end(ends, index) < end(upper_ends, upper + 1)
+                && end(upper_ends, upper) < end(ends, index + 1)
+            {
+                (index, upper) = (index + 1, upper + 1);
+                ids[index] = upper_ids[upper];
             }
-            let mut id = (index == 0 || index == last).then_some(OUTSIDE);
-            let mut touched = upper;
-            while touched <= upper_last && (touched == 0 || upper_ends[touched - 1] + 1 < end + corner) {
-                let other = upper_ids[touched];
-                id = Some(id.map_or(other, |id| if id == other { id } else { sets.join(id, other) }));
-                touched += 2;
-            }
-            ids[index] = id.unwrap_or(u32::MAX);
         }
+        if index == last && upper == upper_last {
+            break;
+        }
+        let here = if index == last { u32::MAX } else { end(ends, index) };
+        let there = if upper == upper_last { u32::MAX } else { end(upper_ends, upper) };
+        index += usize::from(here <= there);
+        upper += usize::from(there <= here);
     }
     // New ids are handed out left to right, so that the smallest of a set marks its first pixel.
-    for id in ids.iter_mut().filter(|id| **id == u32::MAX) {
+    for id in ids.iter_mut().filter(|id| **id == NEW) {
         *id = sets.0.len() as u32;
         sets.0.push(*id);
     }

@@ -46,11 +46,26 @@ pub(crate) fn groups(set: u8, joins_corners: bool) -> u8 {
     GROUPS[usize::from(joins_corners)][usize::from(set)]
 }
 
+/// [`is_simple`] for every neighbourhood.
+#[inline]
+pub(crate) fn table(connectivity: Connectivity) -> &'static [bool; 256] {
+    const fn build(corners: bool) -> [bool; 256] {
+        let (foreground, background) = (group_table(corners), group_table(!corners));
+        let (mut table, mut set) = ([false; 256], 0);
+        while set < 256 {
+            table[set] = foreground[set] == 1 && background[255 - set] == 1;
+            set += 1;
+        }
+        table
+    }
+    static TABLES: [[bool; 256]; 2] = [build(false), build(true)];
+    &TABLES[usize::from(connectivity.joins_corners(true))]
+}
+
 /// Whether the centre of this neighbourhood can take either colour without changing the topology.
 #[inline]
 pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
-    groups(neighbourhood, connectivity.joins_corners(true)) == 1
-        && groups(!neighbourhood, connectivity.joins_corners(false)) == 1
+    table(connectivity)[usize::from(neighbourhood)]
 }
 
 /// The neighbourhood of a pixel, with background beyond the frame.

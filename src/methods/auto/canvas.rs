@@ -3,6 +3,8 @@
 //! Labelling every pixel would cost 32 times the bitmap. One marker for each region, moved aside whenever its pixel
 //! flips, says as much: which regions survive, and which source region each one is.
 
+use std::ops::Range;
+
 use super::patch::Patch;
 use crate::raster::{Bitmap, Grid, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
@@ -26,6 +28,8 @@ pub(super) struct Canvas {
     row_cells: Vec<u32>,
     cursor: u32,
     gap: u32,
+    /// Rows at the top and at the bottom that another half of the picture relies on, and that must not change.
+    frozen: (u32, u32),
     transposed: bool,
     connectivity: Connectivity,
 }
@@ -41,6 +45,7 @@ impl Canvas {
             row_cells: grid.rows.cell_table(),
             cursor: 0,
             gap: 0,
+            frozen: (0, 0),
             transposed: false,
             connectivity: source.connectivity(),
         };
@@ -57,6 +62,11 @@ impl Canvas {
 
     pub(super) fn height(&self) -> u32 {
         self.pixels.height() - self.gap
+    }
+
+    /// The rows that may change.
+    pub(super) fn free_rows(&self) -> Range<u32> {
+        self.frozen.0..self.height() - self.frozen.1
     }
 
     pub(super) fn is_transposed(&self) -> bool {
@@ -190,6 +200,35 @@ impl Canvas {
         self.markers.truncate(self.cursor as usize);
         self.row_cells.truncate(self.cursor as usize);
         (self.cursor, self.gap) = (0, 0);
+    }
+
+    /// Parts the picture between two equal rows, `y - 1` and `y`, and gives the lower half. Both rows are frozen, so
+    /// that the halves can be merged independently.
+    pub(super) fn split_off(&mut self, y: u32) -> Self {
+        self.frozen = (0, 1);
+        Self {
+            pixels: self.pixels.split_off(y),
+            marked: self.marked.split_off(y),
+            markers: self.markers.split_off(y as usize),
+            column_cells: self.column_cells.clone(),
+            row_cells: self.row_cells.split_off(y as usize),
+            frozen: (1, 0),
+            ..*self
+        }
+    }
+
+    /// Joins the halves again, with their two equal rows as one.
+    pub(super) fn append(&mut self, mut lower: Self) {
+        (self.cursor, self.frozen) = (self.height() - 1, (0, 0));
+        self.pixels.append(&lower.pixels);
+        self.marked.append(&lower.marked);
+        self.markers.append(&mut lower.markers);
+        self.row_cells.append(&mut lower.row_cells);
+        self.drop_row();
+        while self.cursor < self.height() {
+            self.keep_row();
+        }
+        self.rewind();
     }
 
     /// Swaps rows and columns, between passes.

@@ -3,7 +3,6 @@
 
 use super::Task;
 use super::canvas::same_region;
-use super::polish::cells_where;
 use super::sheet::{NOBODY, Sheet};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
@@ -55,7 +54,7 @@ pub(super) fn follow_the_ink(sheet: &mut Sheet, wanted: &Bitmap, budget: &Budget
     };
     // One flip can clear the way for its neighbour's, so go round a few times.
     for _ in 0..3 {
-        for (step, (x, y)) in cells_where(sheet.bitmap(), wanted, |a, b| a ^ b).into_iter().enumerate() {
+        for (step, (x, y)) in sheet.cells_where(sheet.bitmap(), wanted, |a, b| a ^ b).into_iter().enumerate() {
             budget.check_at(step)?;
             if !crowd.get(x, y) {
                 continue;

@@ -1,10 +1,11 @@
 //! Shrinking by merging lines. Flipping a simple point keeps the topology, and so does deleting a row that equals its
 //! neighbour; so each pass makes pairs of rows equal and deletes one of each, and the passes alternate with columns.
 
-use super::Task;
 use super::canvas::{Canvas, Marker};
 use super::stuck::Unsticker;
+use super::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
+use crate::cores;
 use crate::raster::{Bitmap, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
@@ -41,7 +42,8 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let mut canvas = Canvas::new(task.source, task.grid, |id| task.source.regions().get(id).area >= least);
 
     let wanted = [plan.wanted, &plan.wanted.transposed()];
-    let mut unsticker = Unsticker::new(task, plan.depth, budget.portion(0.6));
+    let clock = budget.portion(0.6);
+    let mut unstickers = [(); 2].map(|()| Unsticker::new(task, plan.depth, clock.clone()));
     loop {
         let target = wanted[usize::from(canvas.is_transposed())];
         let (across, down) = (
@@ -53,57 +55,110 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
         } else if across > down || (across == down && canvas.is_transposed() != plan.columns_first) {
             canvas.transpose();
         } else {
-            merge_rows(&mut canvas, target, task.source.connectivity(), &mut unsticker, budget)?;
+            merge_rows(&mut canvas, target, task, &mut unstickers, budget)?;
         }
     }
     let (bitmap, markers) = canvas.finish();
-    let (disturbed, hurried) = unsticker.finish();
-    Ok(Merged { bitmap, markers, disturbed, hurried })
+    let [(mut disturbed, hurried), (also_disturbed, also_hurried)] = unstickers.map(Unsticker::finish);
+    disturbed.add(&also_disturbed);
+    Ok(Merged { bitmap, markers, disturbed, hurried: hurried || also_hurried })
 }
 
-/// Halves the rows of every cell.
+/// Halves the rows of every cell. A large picture is done in two parts, which can run side by side.
 fn merge_rows(
     canvas: &mut Canvas,
     target: &Bitmap,
-    connectivity: Connectivity,
-    unsticker: &mut Unsticker,
+    task: &Task,
+    unstickers: &mut [Unsticker; 2],
     budget: &Budget,
 ) -> Result<(), Interrupted> {
-    let cells = canvas.column_cells();
-    let mut edges: Vec<u32> =
-        (0..canvas.width()).filter(|&x| x == 0 || cells[x as usize] != cells[x as usize - 1]).collect();
-    edges.push(canvas.width());
-    let mut wanted = vec![0; canvas.row(0).len()];
-    let mut wanted_row = None;
-    let mut open_words = Vec::new();
-    unsticker.begin_pass(canvas);
-    while canvas.cursor() < canvas.height() {
-        let y = canvas.cursor();
-        budget.check_at(y as usize * 64)?;
-        let cell = canvas.row_cell(y);
-        if y + 1 < canvas.height() && canvas.row_cell(y + 1) == cell {
-            open_words.clear();
-            let pairs = canvas.row(y as i32).iter().zip(canvas.row(y as i32 + 1));
-            open_words.extend(pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(index, _)| index));
-            if !open_words.is_empty() && wanted_row.replace(cell) != Some(cell) {
-                stretch_row(target, cell, &edges, &mut wanted);
+    let [mut upper, mut lower] =
+        unstickers.each_mut().map(|unsticker| Pass::new(canvas, target, task, unsticker, budget));
+    let middle = middle_row(target);
+    let starts_pair = |&y: &u32| {
+        canvas.row_cell(y) >= middle
+            && canvas.row_cell(y - 1) != canvas.row_cell(y)
+            && canvas.row_cell(y + 1) == canvas.row_cell(y)
+    };
+    let Some(seam) = (1..canvas.height() - 1).find(starts_pair).filter(|_| task.is_large()) else {
+        return upper.run(canvas);
+    };
+    upper.equalise(canvas, seam)?;
+    let mut below = canvas.split_off(seam + 1);
+    let outcomes = cores::join(true, || upper.run(canvas), || lower.run(&mut below));
+    outcomes.0.and(outcomes.1).map(|()| canvas.append(below))
+}
+
+/// One pass over the rows of a canvas.
+struct Pass<'a, 'task> {
+    target: &'a Bitmap,
+    connectivity: Connectivity,
+    unsticker: &'a mut Unsticker<'task>,
+    budget: &'a Budget,
+    /// The first column of each cell, then the width.
+    edges: Vec<u32>,
+    /// The row of the target that is in `wanted`, stretched to the canvas.
+    wanted_row: Option<u32>,
+    wanted: Vec<u64>,
+    open_words: Vec<usize>,
+}
+
+impl<'a, 'task> Pass<'a, 'task> {
+    fn new(
+        canvas: &Canvas,
+        target: &'a Bitmap,
+        task: &Task,
+        unsticker: &'a mut Unsticker<'task>,
+        budget: &'a Budget,
+    ) -> Self {
+        let cells = canvas.column_cells();
+        let edges =
+            (0..=canvas.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
+        unsticker.begin_pass(canvas);
+        let (connectivity, wanted) = (task.source.connectivity(), vec![0; canvas.row(0).len()]);
+        Self { target, connectivity, unsticker, budget, edges, wanted_row: None, wanted, open_words: Vec::new() }
+    }
+
+    fn run(&mut self, canvas: &mut Canvas) -> Result<(), Interrupted> {
+        while canvas.cursor() < canvas.height() {
+            let (y, free) = (canvas.cursor(), canvas.free_rows());
+            self.budget.check_at(y as usize * 64)?;
+            if free.contains(&y) && free.contains(&(y + 1)) && canvas.row_cell(y + 1) == canvas.row_cell(y) {
+                self.equalise(canvas, y)?;
+                canvas.drop_row();
             }
-            open_words.retain(|&index| !equalise_word(canvas, y, index, wanted[index], connectivity));
-            for force in [false, true] {
-                for &index in &open_words {
-                    budget.check()?;
-                    for bit in set_bits(canvas.row(y as i32)[index] ^ canvas.row(y as i32 + 1)[index]) {
-                        unsticker.equalise(canvas, index as u32 * 64 + bit, y, wanted[index] >> bit & 1 == 1, force);
-                    }
+            canvas.keep_row();
+            self.unsticker.next_row();
+        }
+        canvas.rewind();
+        Ok(())
+    }
+
+    /// Makes rows `y` and `y + 1` equal: whole words first, then single pixels harmlessly, then by force.
+    fn equalise(&mut self, canvas: &mut Canvas, y: u32) -> Result<(), Interrupted> {
+        let (cell, pairs) = (canvas.row_cell(y), canvas.row(y as i32).iter().zip(canvas.row(y as i32 + 1)));
+        self.open_words.clear();
+        self.open_words.extend(pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(index, _)| index));
+        if !self.open_words.is_empty() && self.wanted_row.replace(cell) != Some(cell) {
+            stretch_row(self.target, cell, &self.edges, &mut self.wanted);
+        }
+        self.open_words.retain(|&index| !equalise_word(canvas, y, index, self.wanted[index], self.connectivity));
+        for force in [false, true] {
+            for (step, &index) in self.open_words.iter().enumerate() {
+                self.budget.check_at(step * 128)?;
+                for bit in set_bits(canvas.row(y as i32)[index] ^ canvas.row(y as i32 + 1)[index]) {
+                    self.unsticker.equalise(
+                        canvas,
+                        index as u32 * 64 + bit,
+                        y,
+                        self.wanted[index] >> bit & 1 == 1,
+                        force,
+                    );
                 }
             }
-            canvas.drop_row();
         }
-        canvas.keep_row();
-        unsticker.next_row();
+        Ok(())
     }
-    canvas.rewind();
-    Ok(())
 }
 
 /// A row of the target with each cell as wide as it now is.

@@ -29,9 +29,10 @@ use reinsert::Reinserter;
 use sheet::Sheet;
 
 /// Search steps for bringing regions back.
-const REINSERTION_STEPS: u64 = 10_000_000;
-/// A source of at most this many pixels that loses at most [`FEW_LOSSES`] regions is tried again by other plans.
-const SMALL_SOURCE: usize = 1 << 20;
+const REINSERTION_STEPS: i64 = 6_000_000;
+/// On a large source with ample room, what is missing lies in a few hopeless knots, which get only this many in vain.
+const PATIENCE: i64 = 25_000;
+/// A small source that loses at most this many regions is tried again by other plans.
 const FEW_LOSSES: usize = 8;
 
 /// What every stage needs to know.
@@ -48,6 +49,11 @@ impl<'a> Task<'a> {
     fn new(source: &'a Picture, ink: &'a Ink<'a>, reach: Reach, budget: &Budget) -> Result<Self, Interrupted> {
         let near_ink = reach.spread(ink.select(|_, _| true), budget)?;
         Ok(Self { source, ink, grid: ink.grid(), reach, near_ink })
+    }
+
+    /// Large sources are worked on in two parts, and with an eye on time. Small ones can afford more tries.
+    fn is_large(&self) -> bool {
+        self.source.size().is_large()
     }
 
     /// Whether a single cell is a fair likeness of a region. A larger one that is missing has merged with another.
@@ -139,9 +145,18 @@ fn search<'a>(
         recall::recall_strays(&mut sheet, true, budget)
             .and_then(|_| crowding::follow_the_ink(&mut sheet, gains.wanted(), budget))
     } else {
-        mend(&mut sheet, gains, budget)
-            .and_then(|()| try_other_plans(&mut sheet, plan, gains, budget))
-            .and_then(|()| polish::polish(&mut sheet, gains, objective == Objective::Iou, budget))
+        // The gains of IoU assume its ceiling, and are worked out again when the sheet lies far below that.
+        let level = (objective == Objective::Iou).then(|| task.ink.overlap(sheet.bitmap()));
+        let relevelled = level
+            .filter(|level| level.iou() < 0.9 * task.ink.ceiling().iou())
+            .map(|level| Gains::for_iou(task.ink, level));
+        let gains = relevelled.as_ref().unwrap_or(gains);
+        let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
+        sheet.in_parts(|part| {
+            mend(part, gains, patience, budget)?;
+            try_other_plans(part, plan, gains, budget)?;
+            polish::polish(part, gains, budget)
+        })
     };
     match outcome {
         Err(Interrupted::Cancelled) => Err(Interrupted::Cancelled),
@@ -149,13 +164,13 @@ fn search<'a>(
     }
 }
 
-fn mend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+fn mend(sheet: &mut Sheet, gains: &Gains, patience: i64, budget: &Budget) -> Result<(), Interrupted> {
     polish::descend(sheet, gains, budget)?;
     if recall::recall_strays(sheet, false, budget)? > 0 {
         recall::recall_strays(sheet, true, budget)?;
     }
     if sheet.missing().next().is_some() {
-        let mut reinserter = Reinserter::new(REINSERTION_STEPS);
+        let mut reinserter = Reinserter::new(REINSERTION_STEPS, patience);
         for (effort, evict) in [(12, false), (100, true), (1000, false)] {
             reinserter.round(sheet, gains, effort, evict, budget)?;
         }
@@ -165,9 +180,19 @@ fn mend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interru
     Ok(())
 }
 
+/// The row with half of the foreground above it, where the work divides evenly.
+fn middle_row(bitmap: &Bitmap) -> u32 {
+    let (half, mut sum) = (bitmap.count() / 2, 0);
+    let above_middle = |&y: &u32| {
+        sum += bitmap.row(y).iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        sum < half
+    };
+    (0..bitmap.height()).take_while(above_middle).count() as u32
+}
+
 fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let task = best.task;
-    if task.source.size().pixels() > SMALL_SOURCE {
+    if task.is_large() {
         return Ok(());
     }
     let mut least = best.losses(budget)?;
@@ -183,7 +208,7 @@ fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget:
             return Err(Interrupted::Deadline);
         }
         let mut sheet = Sheet::new(task, &merged, budget)?;
-        mend(&mut sheet, gains, budget)?;
+        mend(&mut sheet, gains, REINSERTION_STEPS, budget)?;
         let losses = sheet.losses(budget)?;
         if losses < least {
             (*best, least) = (sheet, losses);

@@ -1,5 +1,7 @@
 //! A 16×16 copy of the pixels around a trouble spot, small enough to flood and search in registers.
 
+use std::ops::Range;
+
 use crate::topology::simple;
 
 pub(super) const SIDE: usize = 16;
@@ -47,11 +49,11 @@ impl Patch {
         Self(std::array::from_fn(|row| bits_from(left, top + row as i32) as u16))
     }
 
-    /// The spots around `(x, y)` that cannot flip: the rim, and what lies beyond a frame of this size.
-    pub(super) fn fixed(x: u32, y: u32, width: u32, height: u32) -> Self {
+    /// The spots around `(x, y)` that cannot flip: the rim, and what lies beyond this width and these rows.
+    pub(super) fn fixed(x: u32, y: u32, width: u32, rows: Range<u32>) -> Self {
         let below = |limit: i64| !(!0u32 << (limit - i64::from(x) + i64::from(CENTRE.x)).clamp(0, SIDE as i64));
         let inside = u64::from(below(width.into()) & !below(0));
-        Self::read(x, y, |_, y| if (y as u32) < height { !inside } else { !0 }).or(Self::RIM)
+        Self::read(x, y, |_, y| if rows.contains(&(y as u32)) { !inside } else { !0 }).or(Self::RIM)
     }
 
     pub(super) fn only(spot: Spot) -> Self {

@@ -6,35 +6,25 @@ use crate::methods::objective::{FULL, Gains};
 use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, is_simple};
 
-/// Annealing may visit this many cells, and one more for every [`PIXELS_PER_VISIT`] of the source.
-const BASE_VISITS: u64 = 300_000;
-const PIXELS_PER_VISIT: u64 = 8;
+/// The cells that annealing may visit for a small source; for a large one, these and one for every so many pixels.
+const SMALL_VISITS: u64 = 400_000;
+const LARGE_VISITS: u64 = 120_000;
+const PIXELS_PER_VISIT: u64 = 32;
 const MAX_SWEEPS: u64 = 200;
 /// The first and last temperature, in full cells.
-const HOT: f32 = 0.25;
+const HOT: f32 = 0.45;
 const COLD: f32 = 0.03;
-
-/// The cells of a word-by-word combination of two bitmaps.
-pub(super) fn cells_where(a: &Bitmap, b: &Bitmap, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
-    let mut cells = Vec::new();
-    for y in 0..a.height() {
-        for (index, (&a, &b)) in (0..).zip(a.row(y).iter().zip(b.row(y))) {
-            cells.extend(set_bits(combine(a, b)).map(|bit| (index * 64 + bit, y)));
-        }
-    }
-    cells
-}
 
 /// Gives every cell its wanted colour where one simple flip does it, until none is left.
 pub(super) fn descend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let (wanted, connectivity) = (gains.wanted(), sheet.task.source.connectivity());
-    let mut waiting = cells_where(sheet.bitmap(), wanted, |a, b| a ^ b);
+    let mut waiting = sheet.cells_where(sheet.bitmap(), wanted, |a, b| a ^ b);
     let mut steps = 0;
     while let Some((x, y)) = waiting.pop() {
         steps += 1;
         budget.check_at(steps)?;
         let (colour, around) = (wanted.get(x, y), simple::neighbourhood(sheet.bitmap(), x, y));
-        if sheet.bitmap().get(x, y) == colour || !is_simple(around, connectivity) {
+        if !sheet.rows().contains(&y) || sheet.bitmap().get(x, y) == colour || !is_simple(around, connectivity) {
             continue;
         }
         let heir = sheet.heir(x, y, around, colour);
@@ -48,13 +38,7 @@ pub(super) fn descend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Resu
     Ok(())
 }
 
-/// Improves the objective. With `relevel`, the gains are those of IoU, and are first worked out again if the sheet
-/// lies well below the ceiling that they assume.
-pub(super) fn polish(sheet: &mut Sheet, gains: &Gains, relevel: bool, budget: &Budget) -> Result<(), Interrupted> {
-    let ink = sheet.task.ink;
-    let level = relevel.then(|| ink.overlap(sheet.bitmap())).filter(|level| level.iou() < 0.97 * ink.ceiling().iou());
-    let relevelled = level.map(|level| Gains::for_iou(ink, level));
-    let gains = relevelled.as_ref().unwrap_or(gains);
+pub(super) fn polish(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     descend(sheet, gains, budget)?;
     anneal(sheet, gains, budget)?;
     descend(sheet, gains, budget)
@@ -75,21 +59,26 @@ struct Mover {
 /// Simulated annealing around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
 /// better. The random numbers are seeded and the sweeps are counted, so the result repeats.
 fn anneal(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
-    let mut zone = sheet.bitmap().clone();
-    zone.words_mut().iter_mut().zip(gains.wanted().words()).for_each(|(word, wanted)| *word ^= wanted);
-    let mut zone = zone.grown();
-    let visits = BASE_VISITS + sheet.task.source.size().pixels() as u64 / PIXELS_PER_VISIT;
-    let sweeps = (visits / zone.count().max(1)).min(MAX_SWEEPS) as u32;
-    if sweeps < 3 || zone.count() == 0 {
+    let (rows, size) = (sheet.rows(), sheet.bitmap().size());
+    let mut zone = Bitmap::new(size);
+    for (x, y) in sheet.cells_where(sheet.bitmap(), gains.wanted(), |a, b| a ^ b) {
+        let columns = x.saturating_sub(1)..(x + 2).min(size.width());
+        (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
+    }
+    let cells = zone.count();
+    let visits = if sheet.task.is_large() {
+        LARGE_VISITS + sheet.task.source.size().pixels() as u64 / PIXELS_PER_VISIT
+    } else {
+        SMALL_VISITS
+    };
+    let sweeps = (visits * rows.len() as u64 / u64::from(size.height()) / cells.max(1)).min(MAX_SWEEPS) as u32;
+    if sweeps < 2 || cells == 0 {
         return Ok(());
     }
-    let mut annealer = Annealer {
-        around: vec![0; (zone.width() as usize + 2) * (zone.height() as usize + 2)],
-        random: 0x9e37_79b9_7f4a_7c15,
-        sweeps,
-    };
+    let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
+    let mut annealer = Annealer { around, random: 0x9e37_79b9_7f4a_7c15, sweeps };
     let mut cluster = Vec::new();
-    for (x, y) in cells_where(&zone, &zone, |a, _| a) {
+    for (x, y) in sheet.cells_where(&zone, &zone, |a, _| a) {
         if zone.get(x, y) {
             take_cluster(&mut zone, x, y, &mut cluster);
             annealer.run(sheet, gains, &cluster, budget)?;
@@ -130,9 +119,10 @@ impl Annealer {
         budget: &Budget,
     ) -> Result<(), Interrupted> {
         let connectivity = sheet.task.source.connectivity();
-        let simple: [bool; 256] = std::array::from_fn(|around| is_simple(around as u8, connectivity));
+        let simple = simple::table(connectivity);
         let stride = sheet.bitmap().width() as usize + 2;
-        let index = |x: u32, y: u32| (y as usize + 1) * stride + x as usize + 1;
+        let first_row = sheet.rows().start;
+        let index = |x: u32, y: u32| (y + 1 - first_row) as usize * stride + x as usize + 1;
         let before: Vec<_> = cluster.iter().map(|&(x, y)| (sheet.bitmap().get(x, y), sheet.owner(x, y))).collect();
         let mut movers = Vec::with_capacity(cluster.len());
         for (&(x, y), &(colour, owner)) in cluster.iter().zip(&before) {

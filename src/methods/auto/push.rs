@@ -8,16 +8,34 @@ use std::sync::LazyLock;
 use super::patch::{Patch, Spot};
 use crate::raster::set_bits;
 use crate::topology::Connectivity;
-use crate::topology::simple::{SIDES, is_simple};
+use crate::topology::simple::{self, SIDES, is_simple};
 
 /// Caps on the length of a chain, tried in turn.
 const LENGTHS: [usize; 8] = [2, 3, 4, 6, 8, 11, 15, 22];
 
 /// For each neighbourhood, the smallest sets of neighbours whose flips make the centre simple.
-static REMEDIES: LazyLock<[Vec<Vec<u8>>; 2]> =
+static REMEDIES: LazyLock<[Vec<Vec<Remedy>>; 2]> =
     LazyLock::new(|| [Connectivity::Eight, Connectivity::Four].map(remedies));
 
-fn remedies(connectivity: Connectivity) -> Vec<Vec<u8>> {
+/// A set of neighbours, also as a list with the corners first.
+struct Remedy {
+    set: u8,
+    members: [u8; 3],
+    count: usize,
+}
+
+impl Remedy {
+    fn new(set: u8) -> Self {
+        let mut indices = set_bits((set & !SIDES).into()).chain(set_bits((set & SIDES).into()));
+        Self {
+            set,
+            members: std::array::from_fn(|_| indices.next().unwrap_or(0) as u8),
+            count: set.count_ones() as usize,
+        }
+    }
+}
+
+fn remedies(connectivity: Connectivity) -> Vec<Vec<Remedy>> {
     let mut sets: Vec<u8> = (0..=255u8).filter(|set| set.count_ones() <= 3).collect();
     sets.sort_by_key(|set| set.count_ones());
     let minimal = |around: u8| {
@@ -27,15 +45,15 @@ fn remedies(connectivity: Connectivity) -> Vec<Vec<u8>> {
                 found.push(set);
             }
         }
-        found
+        found.into_iter().map(Remedy::new).collect()
     };
     (0..=255).map(minimal).collect()
 }
 
 /// A search, with buffers that are kept between uses.
 pub(super) struct Pusher {
-    connectivity: Connectivity,
-    remedies: &'static [Vec<u8>],
+    remedies: &'static [Vec<Remedy>],
+    simple: &'static [bool; 256],
     pixels: Patch,
     flipped: Patch,
     /// Spots that cannot be asked to flip: fixed, flipped already, or waiting for their neighbours.
@@ -62,8 +80,8 @@ pub(super) struct Site {
 impl Pusher {
     pub(super) fn new(connectivity: Connectivity) -> Self {
         Self {
-            connectivity,
             remedies: &REMEDIES[usize::from(connectivity == Connectivity::Four)],
+            simple: simple::table(connectivity),
             pixels: Patch::default(),
             flipped: Patch::default(),
             closed: Patch::default(),
@@ -114,7 +132,7 @@ impl Pusher {
         let around = self.pixels.neighbourhood(spot);
         let met = if self.flipped.has(spot) {
             self.advance(accept)
-        } else if is_simple(around, self.connectivity) {
+        } else if self.simple[usize::from(around)] {
             self.flip(spot, accept)
         } else {
             !helped && self.enlist_neighbours(spot, around, accept)
@@ -157,19 +175,25 @@ impl Pusher {
         let (closed, pending) = (self.closed.neighbourhood(spot), self.goals.len());
         self.closed.toggle(spot);
         let mut met = false;
-        for &set in self.remedies[usize::from(around)].iter().filter(|&&set| set & closed == 0) {
-            if self.chain.len() + pending + 1 + set.count_ones() as usize > self.max_length {
+        for remedy in self.remedies[usize::from(around)].iter().filter(|remedy| remedy.set & closed == 0) {
+            if self.chain.len() + pending + 1 + remedy.count > self.max_length {
                 self.capped = true;
                 break;
             }
             self.goals.push((spot, true));
-            // Neighbours that can flip at once go first, and sides before corners.
-            let ready = set_bits(set.into())
-                .filter(|&index| is_simple(self.pixels.neighbourhood(spot.neighbour(index)), self.connectivity))
-                .fold(0, |ready, index| ready | 1 << index);
-            for group in [set & !ready & !SIDES, set & !ready & SIDES, ready & !SIDES, ready & SIDES] {
-                self.goals.extend(set_bits(group.into()).map(|index| (spot.neighbour(index), false)));
+            // The last goal is met first: neighbours that can flip at once, and otherwise sides before corners.
+            let mut ready = [spot; 3];
+            let mut ready_count = 0;
+            for &index in &remedy.members[..remedy.count] {
+                let neighbour = spot.neighbour(index.into());
+                if remedy.count > 1 && self.simple[usize::from(self.pixels.neighbourhood(neighbour))] {
+                    ready[ready_count] = neighbour;
+                    ready_count += 1;
+                } else {
+                    self.goals.push((neighbour, false));
+                }
             }
+            ready[..ready_count].iter().for_each(|&neighbour| self.goals.push((neighbour, false)));
             met = self.advance(accept);
             self.goals.truncate(pending);
             if met {

@@ -2,7 +2,6 @@
 
 use super::canvas::same_region;
 use super::patch::CENTRE;
-use super::polish::cells_where;
 use super::push::Pusher;
 use super::sheet::{NOBODY, Sheet};
 use crate::budget::{Budget, Interrupted};
@@ -17,7 +16,7 @@ pub(super) fn recall_strays(sheet: &mut Sheet, force: bool, budget: &Budget) -> 
     let connectivity = sheet.task.source.connectivity();
     let mut pusher = Pusher::new(connectivity);
     let (suspects, mut stubborn) = (&sheet.suspects(budget)?, 0);
-    for (step, (x, y)) in cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
+    for (step, (x, y)) in sheet.cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
         budget.check_at(step * 16)?;
         let (colour, owner) = (sheet.bitmap().get(x, y), sheet.owner(x, y));
         if sheet.admits(x, y, colour, owner) {

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::Task;
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::sheet::{NOBODY, Sheet};
@@ -23,11 +24,13 @@ pub(super) struct Reinserter {
     places: HashMap<u32, Vec<Cell>>,
     /// Work left.
     steps: i64,
+    /// How much work without success ends a round. Each success earns a quarter of it.
+    patience: i64,
 }
 
 impl Reinserter {
-    pub(super) fn new(steps: u64) -> Self {
-        Self { places: HashMap::new(), steps: steps as i64 }
+    pub(super) fn new(steps: i64, patience: i64) -> Self {
+        Self { places: HashMap::new(), steps, patience }
     }
 
     /// Tries each missing region, largest first, with up to `effort` steps for each place.
@@ -41,22 +44,29 @@ impl Reinserter {
         budget: &Budget,
     ) -> Result<(), Interrupted> {
         let task = sheet.task;
-        let mut missing: Vec<u32> = sheet.missing().filter(|&id| task.is_dot_sized(id)).collect();
+        let mut missing: Vec<u32> =
+            sheet.missing().filter(|&id| task.is_dot_sized(id) && sheet.rows().contains(&centre(task, id).1)).collect();
         if missing.is_empty() {
             return Ok(());
         }
         missing.sort_by_cached_key(|&id| std::cmp::Reverse(task.source.regions().get(id).area));
         let full = [Bitmap::new(task.grid.size()), Bitmap::new(task.grid.size())];
         let pusher = Pusher::new(task.source.connectivity());
+        let (mut patience, reward) = (self.patience, self.patience / 4);
         let mut round = Round { sheet, gains, pusher, places: &mut self.places, full, effort, steps: &mut self.steps };
         for id in missing {
             budget.check()?;
             if *round.steps <= 0 {
                 break;
             }
+            let before = *round.steps;
             round.house(id);
             if evict && round.sheet.is_missing(id) {
                 round.evict_for(id);
+            }
+            patience += if round.sheet.is_missing(id) { 0 } else { reward } - (before - *round.steps);
+            if patience < 0 {
+                break;
             }
         }
         Ok(())
@@ -212,16 +222,17 @@ fn is_dot(sheet: &Sheet, x: u32, y: u32, foreground: bool) -> bool {
         && super::canvas::same_region(around(), foreground, sheet.task.source.connectivity()) == 0
 }
 
+fn centre(task: &Task, region: u32) -> Cell {
+    let bbox = task.source.regions().get(region).bbox;
+    (task.grid.columns.cell_of(bbox.left.midpoint(bbox.right)), task.grid.rows.cell_of(bbox.top.midpoint(bbox.bottom)))
+}
+
 /// The cells within reach of a region, the most fitting first.
 fn places_for(sheet: &Sheet, gains: &Gains, id: u32) -> Vec<(u32, u32)> {
     let task = sheet.task;
     let region = task.source.regions().get(id);
-    let (x, y) = (
-        task.grid.columns.cell_of(region.bbox.left.midpoint(region.bbox.right)),
-        task.grid.rows.cell_of(region.bbox.top.midpoint(region.bbox.bottom)),
-    );
-    let size = task.grid.size();
-    let around = (y.saturating_sub(2)..(y + 3).min(size.height()))
+    let ((x, y), size, rows) = (centre(task, id), task.grid.size(), sheet.rows());
+    let around = (y.saturating_sub(2).max(rows.start)..(y + 3).min(rows.end))
         .flat_map(|y| (x.saturating_sub(2)..(x + 3).min(size.width())).map(move |x| (x, y)));
     let mut places: Vec<_> = around
         .filter(|&(x, y)| {

@@ -1,12 +1,15 @@
 //! The picture at its final size, where every cell knows its region.
 
-use super::Task;
+use std::ops::Range;
+
 use super::canvas::same_region;
 use super::merge::Merged;
 use super::patch::Patch;
 use super::push::Site;
+use super::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Bitmap;
+use crate::cores;
+use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS};
 use crate::topology::{OUTSIDE, Regions};
 
@@ -15,6 +18,9 @@ pub(super) const NOBODY: u32 = u32::MAX;
 
 /// The largest piece, in cells, that is erased when it stands for no region.
 const MAX_SCRAP: u32 = 4;
+
+/// How many rows on either side of a seam are worked on again.
+const SEAM_ROWS: u32 = 6;
 
 pub(super) struct Sheet<'a> {
     pub(super) task: &'a Task<'a>,
@@ -26,6 +32,9 @@ pub(super) struct Sheet<'a> {
     /// Those that have been missing at any time.
     ever_missing: Vec<bool>,
     disturbed: Bitmap,
+    /// The rows that may change. `owners` begins one row above `first_row`.
+    rows: Range<u32>,
+    first_row: u32,
 }
 
 impl<'a> Sheet<'a> {
@@ -72,11 +81,71 @@ impl<'a> Sheet<'a> {
                 owners[(y as usize + 1) * stride + 1..][run.start as usize..run.end as usize].fill(owner);
             }
         }
-        Ok(Self { task, bitmap, owners, ever_missing: missing.clone(), missing, disturbed: merged.disturbed.clone() })
+        Ok(Self {
+            task,
+            bitmap,
+            owners,
+            ever_missing: missing.clone(),
+            missing,
+            disturbed: merged.disturbed.clone(),
+            rows: 0..task.grid.size().height(),
+            first_row: 0,
+        })
     }
 
     pub(super) fn bitmap(&self) -> &Bitmap {
         &self.bitmap
+    }
+
+    /// The rows that may change.
+    pub(super) fn rows(&self) -> Range<u32> {
+        self.rows.clone()
+    }
+
+    /// The cells of those rows at which a word-by-word combination of two bitmaps is set.
+    pub(super) fn cells_where(&self, a: &Bitmap, b: &Bitmap, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
+        let mut cells = Vec::new();
+        for y in self.rows() {
+            for (index, (&a, &b)) in (0..).zip(a.row(y).iter().zip(b.row(y))) {
+                cells.extend(set_bits(combine(a, b)).map(|bit| (index * 64 + bit, y)));
+            }
+        }
+        cells
+    }
+
+    /// Runs `work` on the rows above and below one that stays as it is, side by side if a core is idle, and then on
+    /// the rows around that one. A small sheet is done whole.
+    pub(super) fn in_parts(
+        &mut self,
+        work: impl Fn(&mut Self) -> Result<(), Interrupted> + Sync,
+    ) -> Result<(), Interrupted> {
+        let (height, seam) = (self.bitmap.height(), middle_row(&self.bitmap));
+        if !self.task.is_large() || !(SEAM_ROWS..height.saturating_sub(SEAM_ROWS)).contains(&seam) {
+            return work(self);
+        }
+        let (split, was_missing) = (self.index(-1, seam as i32), self.missing.clone());
+        let mut lower = Self {
+            task: self.task,
+            bitmap: self.bitmap.clone(),
+            owners: self.owners[split..].to_vec(),
+            missing: self.missing.clone(),
+            ever_missing: self.ever_missing.clone(),
+            disturbed: self.disturbed.clone(),
+            rows: seam + 1..height,
+            first_row: seam + 1,
+        };
+        self.rows = 0..seam;
+        let outcomes = cores::join(true, || work(self), || work(&mut lower));
+        self.owners[split..].copy_from_slice(&lower.owners);
+        lower.rows().for_each(|y| self.bitmap.row_mut(y).copy_from_slice(lower.bitmap.row(y)));
+        for (id, was_missing) in was_missing.into_iter().enumerate() {
+            self.missing[id] = if lower.missing[id] == was_missing { self.missing[id] } else { lower.missing[id] };
+            self.ever_missing[id] |= lower.ever_missing[id];
+        }
+        self.rows = seam - SEAM_ROWS..seam + SEAM_ROWS;
+        let outcome = outcomes.0.and(outcomes.1).and_then(|()| work(self));
+        self.rows = 0..height;
+        outcome
     }
 
     pub(super) fn into_bitmap(self) -> Bitmap {
@@ -135,7 +204,7 @@ impl<'a> Sheet<'a> {
 
     #[inline]
     fn index(&self, x: i32, y: i32) -> usize {
-        (y + 1) as usize * (self.bitmap.width() as usize + 2) + (x + 1) as usize
+        (y + 1 - self.first_row as i32) as usize * (self.bitmap.width() as usize + 2) + (x + 1) as usize
     }
 
     #[inline]
@@ -201,7 +270,7 @@ impl<'a> Sheet<'a> {
     pub(super) fn site(&self, x: u32, y: u32) -> Site {
         let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
         let barren = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
-        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.bitmap.height()).or(barren), twins: None }
+        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.rows()).or(barren), twins: None }
     }
 }
 

@@ -51,6 +51,7 @@ impl<'a> Unsticker<'a> {
         Self { task, pusher, disturbed, steps: 0, steps_per_row: 0, depth, density: 1, clock, hurried: false }
     }
 
+    /// Sets the budget for a pass over the whole canvas, of which this may then see only one half.
     pub(super) fn begin_pass(&mut self, canvas: &Canvas) {
         let pixels = self.task.source.size().pixels() as u64;
         self.steps = BASE_STEPS;
@@ -79,7 +80,7 @@ impl<'a> Unsticker<'a> {
         }
         let site = Site {
             pixels: canvas.patch(x, y),
-            fixed: Patch::fixed(x, y, canvas.width(), canvas.height()),
+            fixed: Patch::fixed(x, y, canvas.width(), canvas.free_rows()),
             twins: Some(UPPER.y),
         };
         let jam = Jam { x, y, site, marked: canvas.marked_patch(x, y) };

@@ -58,7 +58,7 @@ impl Gains {
             values.extend_from_slice(blank);
             let words = wanted.row_mut(y);
             for cell in ink.row(y) {
-                let area = grid.area(cell.x, y);
+                let area = cell.area;
                 let gain = ((cell.ink as f32 - price * (area - cell.ink) as f32) * scale) as i16;
                 let kept = pays(cell.ink.into(), area.into(), level);
                 values[first + cell.x as usize] = if kept { gain.max(1) } else { gain.min(0) };

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Nearness;
 use crate::budget::{Budget, Interrupted};
+use crate::raster::{Bitmap, Size};
 use crate::topology::{OUTSIDE, Picture};
 
 /// How a result region meets a source region of its colour, in cells.
@@ -46,40 +47,6 @@ impl Contacts {
         &self.contacts
     }
 
-    pub(super) fn by_scaling(
-        source: &Picture,
-        result: &Picture,
-        nearness: Nearness,
-        budget: &Budget,
-    ) -> Result<Self, Interrupted> {
-        let (width, height) = (result.size().width(), result.size().height());
-        let mut tally = Tally::new(source, result);
-        let rows = footprints(source, result, budget)?;
-        let mut near = Vec::new();
-        for y in 0..height {
-            budget.check_at(y as usize * 128)?;
-            for print in &rows[y as usize] {
-                tally.sizes[print.region as usize] += print.end - print.start;
-                tally.add_row(y, print, |contact| &mut contact.over);
-            }
-            near.clear();
-            for row in &rows[y.saturating_sub(nearness.rows) as usize..(y + nearness.rows + 1).min(height) as usize] {
-                near.extend(row.iter().map(|print| Footprint {
-                    region: print.region,
-                    start: print.start.saturating_sub(nearness.columns),
-                    end: (print.end + nearness.columns).min(width),
-                }));
-            }
-            unite(&mut near);
-            for (step, print) in near.iter().enumerate() {
-                budget.check_at(step + 1)?;
-                tally.add_row(y, print, |contact| &mut contact.near);
-            }
-        }
-        drop(rows);
-        tally.finish(budget)
-    }
-
     pub(super) fn by_mapping(
         source: &Picture,
         result: &Picture,
@@ -94,7 +61,6 @@ impl Contacts {
                 for (x, y) in (run.start..run.end).filter_map(|x| source_of(x, y)) {
                     if let Some(contact) = tally.entry(source.regions().at(x, y), run.region) {
                         contact.over += 1;
-                        contact.near += 1;
                     }
                 }
             }
@@ -103,14 +69,107 @@ impl Contacts {
     }
 }
 
+/// The source's regions laid on the cells of the result.
+pub(super) struct Overlay<'a> {
+    rows: Vec<Vec<Footprint>>,
+    /// Only the direct overlaps.
+    direct: Tally<'a>,
+}
+
+impl<'a> Overlay<'a> {
+    pub(super) fn new(
+        source: &'a Picture,
+        result: &'a Picture,
+        Footprints(rows): Footprints,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let mut direct = Tally::new(source, result);
+        for (y, row) in (0..).zip(&rows) {
+            budget.check_at(y as usize * 64)?;
+            for print in row {
+                direct.sizes[print.region as usize] += print.end - print.start;
+                direct.add_row(y, print, |contact| &mut contact.over);
+            }
+        }
+        Ok(Self { rows, direct })
+    }
+
+    /// The contacts. Only source regions that are `wanted` get those that are near without being direct.
+    pub(super) fn contacts(
+        &self,
+        nearness: Nearness,
+        wanted: impl Fn(u32) -> bool,
+        budget: &Budget,
+    ) -> Result<Contacts, Interrupted> {
+        let (mut tally, width) = (self.direct.clone(), self.direct.result.size().width());
+        let widened = |print: &Footprint| Footprint {
+            region: print.region,
+            start: print.start.saturating_sub(nearness.columns),
+            end: (print.end + nearness.columns).min(width),
+        };
+        let rows: Vec<Vec<_>> = self
+            .rows
+            .iter()
+            .map(|row| row.iter().filter(|print| wanted(print.region)).map(widened).collect())
+            .collect();
+        let mut near = Vec::new();
+        for y in 0..rows.len() {
+            budget.check_at(y * 128)?;
+            near.clear();
+            rows[y.saturating_sub(nearness.rows as usize)..(y + nearness.rows as usize + 1).min(rows.len())]
+                .iter()
+                .for_each(|row| near.extend_from_slice(row));
+            unite(&mut near);
+            for (step, print) in near.iter().enumerate() {
+                budget.check_at(step + 1)?;
+                tally.add_row(y as u32, print, |contact| &mut contact.near);
+            }
+        }
+        tally.finish(budget)
+    }
+
+    /// Which source regions have a cell in `zone`.
+    pub(super) fn regions_in(&self, zone: &Bitmap) -> Vec<bool> {
+        let mut inside = vec![false; self.direct.sizes.len()];
+        for (y, row) in (0..).zip(&self.rows).filter(|&(y, _)| zone.row(y).iter().any(|&word| word != 0)) {
+            row.iter().for_each(|print| inside[print.region as usize] |= zone.count_in(y, print.start..print.end) > 0);
+        }
+        inside
+    }
+
+    /// The cells of the regions, on either side, that have no partner.
+    pub(super) fn cells_of(
+        &self,
+        source_is_single: impl Fn(u32) -> bool,
+        result_is_single: impl Fn(u32) -> bool,
+    ) -> Bitmap {
+        let mut cells = Bitmap::new(self.direct.result.size());
+        for (y, row) in (0..).zip(&self.rows) {
+            row.iter()
+                .filter(|print| source_is_single(print.region))
+                .for_each(|print| cells.fill(y, print.start..print.end, true));
+            self.direct
+                .result
+                .regions()
+                .runs(y)
+                .filter(|run| result_is_single(run.region))
+                .for_each(|run| cells.fill(y, run.start..run.end, true));
+        }
+        cells
+    }
+}
+
 /// For each row of the result, the cells that each source region covers.
-fn footprints(source: &Picture, result: &Picture, budget: &Budget) -> Result<Vec<Vec<Footprint>>, Interrupted> {
-    let columns = cover(source.size().width(), result.size().width());
-    let source_rows = cover(source.size().height(), result.size().height());
-    let mut rows: Vec<Vec<Footprint>> = Vec::with_capacity(result.size().height() as usize);
+pub(crate) struct Footprints(Vec<Vec<Footprint>>);
+
+/// These depend only on the result's size, so they can be found while it is still being made.
+pub(crate) fn footprints(source: &Picture, result: Size, budget: &Budget) -> Result<Footprints, Interrupted> {
+    let columns = cover(source.size().width(), result.width());
+    let source_rows = cover(source.size().height(), result.height());
+    let mut rows: Vec<Vec<Footprint>> = Vec::with_capacity(result.height() as usize);
     let mut row: Vec<Footprint> = Vec::new();
     // The last footprint that began at each cell: the rows of a cell mostly repeat one another.
-    let mut latest = vec![0; result.size().width() as usize];
+    let mut latest = vec![0; result.width() as usize];
     for (y, cells) in source_rows.iter().enumerate() {
         budget.check_at(y * 64)?;
         for run in source.regions().runs(y as u32).filter(|run| run.region != OUTSIDE) {
@@ -136,7 +195,7 @@ fn footprints(source: &Picture, result: &Picture, budget: &Budget) -> Result<Vec
             row.clear();
         }
     }
-    Ok(rows)
+    Ok(Footprints(rows))
 }
 
 /// For each pixel of a side, the cells that it falls in: one when shrinking, several when enlarging.
@@ -166,6 +225,7 @@ fn unite(prints: &mut Vec<Footprint>) {
 }
 
 /// Contacts as they are met, with repeats.
+#[derive(Clone)]
 struct Tally<'a> {
     source: &'a Picture,
     result: &'a Picture,
@@ -242,6 +302,7 @@ impl<'a> Tally<'a> {
             read = end as usize;
             for contact in &mut contacts[first..written] {
                 let smaller = self.sizes[source].min(self.result.regions().get(contact.result).area);
+                contact.near = contact.near.max(contact.over);
                 contact.close = contact.near >= smaller.div_ceil(2);
             }
             contacts[first..written].sort_by_key(|contact| std::cmp::Reverse((contact.over, contact.near)));

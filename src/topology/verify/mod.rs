@@ -8,11 +8,12 @@ mod matching;
 mod tests;
 
 pub(crate) use changes::{Change, ChangeKind};
+pub(crate) use contacts::footprints;
 
-use super::{OUTSIDE, Picture, Run};
+use super::{OUTSIDE, Picture, Regions, Run};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Rect, Size};
-use contacts::Contacts;
+use contacts::{Contacts, Footprints, Overlay};
 use matching::Matching;
 
 /// How many cells away from its original a region still counts as near.
@@ -53,7 +54,19 @@ pub(crate) fn verify(
     nearness: Nearness,
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
-    let contacts = Contacts::by_scaling(source, result, nearness, budget)?;
+    verify_prepared(source, result, footprints(source, result.size(), budget)?, nearness, budget)
+}
+
+/// [`verify`], given the source's [`footprints`] at the result's size.
+pub(crate) fn verify_prepared(
+    source: &Picture,
+    result: &Picture,
+    footprints: Footprints,
+    nearness: Nearness,
+    budget: &Budget,
+) -> Result<Verdict, Interrupted> {
+    let overlay = Overlay::new(source, result, footprints, budget)?;
+    let (contacts, matching) = pair_off(source.regions(), result.regions(), overlay, nearness, budget)?;
     let span = |from: u32, to: u32, cells: u32, pixels: u32| {
         let edge = |i: u32| ((2 * u64::from(i) * u64::from(pixels) + u64::from(cells)) / (2 * u64::from(cells))) as u32;
         let start = edge(from).min(pixels - 1);
@@ -70,7 +83,7 @@ pub(crate) fn verify(
         };
         (Rect { left, top, right, bottom }, area)
     };
-    judge(source, result, &contacts, locate, budget)
+    judge(source, result, &contacts, &matching, locate, budget)
 }
 
 /// Judges a result whose pixel `(x, y)` lies over the source pixel `source_of(x, y)`, as after a rotation.
@@ -81,6 +94,7 @@ pub(crate) fn verify_mapped(
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
     let contacts = Contacts::by_mapping(source, result, &source_of, budget)?;
+    let matching = match_regions(source.regions(), result.regions(), &contacts, budget)?;
     let locate = |y: u32, run: Run| {
         // Only the outside lies over no source pixel, and it is never located.
         let pixel = |x| {
@@ -89,23 +103,60 @@ pub(crate) fn verify_mapped(
         };
         (pixel(run.start).union(pixel(run.end - 1)), f64::from(run.end - run.start))
     };
-    judge(source, result, &contacts, locate, budget)
+    judge(source, result, &contacts, &matching, locate, budget)
+}
+
+/// Direct overlaps are cheap to find and pair off most regions, so near ones are looked for only when some are left.
+fn pair_off(
+    before: &Regions,
+    after: &Regions,
+    overlay: Overlay,
+    nearness: Nearness,
+    budget: &Budget,
+) -> Result<(Contacts, Matching), Interrupted> {
+    let contacts = overlay.contacts(nearness, |_| false, budget)?;
+    let matching = Matching::by_place(before, after, &contacts, budget)?;
+    // When most of a multitude is gone, a few more pairs would not change what the list says.
+    let is_hopeless = before.all().len() > 4 * after.all().len() + 1000;
+    if matching.is_isomorphism(before, after) || is_hopeless {
+        return Ok((contacts, matching));
+    }
+    // With equal Betti numbers the verdict is open, and needs every contact. Otherwise only the list of changes is.
+    let contacts = if before.betti() == after.betti() || nearness != Nearness::default() {
+        overlay.contacts(nearness, |_| true, budget)?
+    } else {
+        let singles = overlay.cells_of(|id| matching.result_of(id).is_none(), |id| matching.source_of(id).is_none());
+        let nearby = overlay.regions_in(&(0..4).fold(singles, |zone, _| zone.grown()));
+        overlay.contacts(nearness, |id| nearby[id as usize], budget)?
+    };
+    let matching = match_regions(before, after, &contacts, budget)?;
+    Ok((contacts, matching))
+}
+
+fn match_regions(
+    before: &Regions,
+    after: &Regions,
+    contacts: &Contacts,
+    budget: &Budget,
+) -> Result<Matching, Interrupted> {
+    let matching = Matching::by_place(before, after, contacts, budget)?;
+    // Crowded regions can be paired off in several ways, and only some of those may respect the nesting.
+    if before.betti() == after.betti() && !matching.is_isomorphism(before, after) {
+        return Ok(Matching::by_nesting(before, after, contacts, budget)?.unwrap_or(matching));
+    }
+    Ok(matching)
 }
 
 fn judge(
     source: &Picture,
     result: &Picture,
     contacts: &Contacts,
+    matching: &Matching,
     locate: impl Fn(u32, Run) -> (Rect, f64),
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
     let (before, after) = (source.regions(), result.regions());
-    let mut matching = Matching::by_place(before, after, contacts, budget)?;
-    // Crowded regions can be paired off in several ways, and only some of those may respect the nesting.
-    if before.betti() == after.betti() && !matching.is_isomorphism(before, after) {
-        matching = Matching::by_nesting(before, after, contacts, budget)?.unwrap_or(matching);
-    }
-    let changes = changes::list(before, after, contacts, &matching, locate, budget)?;
+    let changes = changes::list(before, after, contacts, matching, locate, budget)?;
     let counterpart = (OUTSIDE..after.all().len() as u32).map(|id| matching.source_of(id)).collect();
     Ok(Verdict { preserved: changes.is_empty(), changes, counterpart })
 }

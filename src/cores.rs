@@ -1,0 +1,36 @@
+//! Lending an idle core to a large image. What is computed never depends on whether there is one.
+
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+/// Threads of this process that are working on a request.
+static BUSY: AtomicUsize = AtomicUsize::new(0);
+
+/// Counts a core as busy until it is dropped.
+pub(crate) struct Claim(usize);
+
+impl Claim {
+    pub(crate) fn new() -> Self {
+        Self(BUSY.fetch_add(1, Ordering::Relaxed))
+    }
+
+    fn was_idle(&self) -> bool {
+        self.0 < *CORES
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        BUSY.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+/// Runs both, side by side if the work is large enough to be `worth_a_thread` and a core is idle.
+pub(crate) fn join<A, B: Send>(worth_a_thread: bool, a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
+    let Some(claim) = worth_a_thread.then(Claim::new).filter(Claim::was_idle) else { return (a(), b()) };
+    std::thread::scope(|scope| {
+        let helper = scope.spawn(move || (b(), claim).0);
+        (a(), helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
