@@ -162,16 +162,19 @@ impl Bitmap {
 
     /// The foreground with its eight neighbours.
     pub(crate) fn grown(&self) -> Self {
-        let mut result = Self::new(self.size);
-        for y in 0..self.height() {
-            for (index, &word) in self.row(y).iter().enumerate() {
-                let x = index as i32 * 64;
-                let inside = if index + 1 == self.stride { self.tail_mask() } else { !0 };
-                let wide = (self.bits_from(x - 1, y as i32) | word | self.bits_from(x + 1, y as i32)) & inside;
-                (y.saturating_sub(1)..(y + 2).min(self.height())).for_each(|y| result.row_mut(y)[index] |= wide);
+        let (stride, tail) = (self.stride, self.tail_mask());
+        let mut wide: Vec<u64> = self.words.iter().map(|word| word | word << 1 | word >> 1).collect();
+        for (wide, row) in wide.chunks_exact_mut(stride).zip(self.words.chunks_exact(stride)) {
+            for index in 1..stride {
+                wide[index] |= row[index - 1] >> 63;
+                wide[index - 1] |= row[index] << 63;
             }
+            wide[stride - 1] &= tail;
         }
-        result
+        let mut words = wide.clone();
+        words[stride..].iter_mut().zip(&wide).for_each(|(word, above)| *word |= above);
+        words.iter_mut().zip(&wide[stride..]).for_each(|(word, below)| *word |= below);
+        Self { size: self.size, stride, words }
     }
 
     /// Keeps the rows above `y`, and gives the others. Neither part may be empty.
@@ -261,6 +264,9 @@ mod tests {
             let filled = Bitmap::from_fn(bitmap.size(), |x, y| bitmap.get(x, y) || (y == 1 && xs.contains(&x)));
             bitmap.fill(1, xs, true);
             assert_eq!(bitmap, filled);
+            let sparse = rng.noise(size(width, 5), 0.05);
+            let near = |x: u32, y: u32| (0..9).any(|step| sparse.at(x as i32 + step % 3 - 1, y as i32 + step / 3 - 1));
+            assert_eq!(sparse.grown(), Bitmap::from_fn(sparse.size(), near));
             bitmap.invert();
             assert_eq!(bitmap, Bitmap::from_fn(filled.size(), |x, y| !filled.get(x, y)));
         }

@@ -154,7 +154,7 @@ impl Regions {
     #[inline]
     pub(crate) fn runs_from(&self, x: u32, y: u32) -> impl Iterator<Item = Run> {
         let (ends, ids) = self.row(y);
-        let skipped = ends.partition_point(|&end| end <= x);
+        let skipped = if x == 0 { 0 } else { ends.partition_point(|&end| end <= x) };
         let mut start = if skipped == 0 { 0 } else { ends[skipped - 1] };
         ends[skipped..].iter().zip(&ids[skipped..]).filter_map(move |(&end, &region)| {
             let run = Run { start, end, region };

@@ -71,8 +71,8 @@ pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
 /// The neighbourhood of a pixel, with background beyond the frame.
 #[inline]
 pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
-    let [above, level, below] = [-1, 0, 1].map(|dy| bitmap.bits_from(x as i32 - 1, y as i32 + dy) as u8);
-    from_rows(above, level, below)
+    let row = |dy: i32| bitmap.bits_from(x as i32 - 1, y as i32 + dy) as u8;
+    from_rows(row(-1), row(0), row(1))
 }
 
 /// The neighbourhood in the lowest three bits of three rows.

@@ -117,9 +117,8 @@ impl Canvas {
 
     #[inline]
     pub(super) fn neighbourhood(&self, x: u32, y: u32) -> u8 {
-        let [above, level, below] =
-            [-1, 0, 1].map(|dy| self.pixels.bits_from(x as i32 - 1, self.stored(y as i32 + dy)) as u8);
-        simple::from_rows(above, level, below)
+        let row = |dy: i32| self.pixels.bits_from(x as i32 - 1, self.stored(y as i32 + dy)) as u8;
+        simple::from_rows(row(-1), row(0), row(1))
     }
 
     pub(super) fn patch(&self, x: u32, y: u32) -> Patch {

@@ -184,8 +184,8 @@ fn equalise_word(canvas: &mut Canvas, y: u32, index: usize, wanted: u64, connect
     // Pixels two apart can flip together without changing each other's neighbourhood.
     const EVEN: u64 = 0x5555_5555_5555_5555;
     let invert = if connectivity == Connectivity::Four { !0 } else { 0 };
-    let [above, mut upper, mut lower, below] =
-        [-1, 0, 1, 2].map(|dy| Lane::of(canvas.row(y as i32 + dy), index).xor(invert));
+    let lane = |dy: i32| Lane::of(canvas.row(y as i32 + dy), index).xor(invert);
+    let (above, mut upper, mut lower, below) = (lane(-1), lane(0), lane(1), lane(2));
     let free = [!canvas.marked_row(y)[index], !canvas.marked_row(y + 1)[index]];
     let mut open = upper.centre ^ lower.centre;
     let mut goal = wanted ^ invert;

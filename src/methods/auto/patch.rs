@@ -46,7 +46,9 @@ impl Patch {
     #[inline]
     pub(super) fn read(x: u32, y: u32, bits_from: impl Fn(i32, i32) -> u64) -> Self {
         let (left, top) = (x as i32 - i32::from(CENTRE.x), y as i32 - i32::from(CENTRE.y));
-        Self(std::array::from_fn(|row| bits_from(left, top + row as i32) as u16))
+        let mut patch = Self::default();
+        (top..).zip(&mut patch.0).for_each(|(y, row)| *row = bits_from(left, y) as u16);
+        patch
     }
 
     /// The spots around `(x, y)` that cannot flip: the rim, and what lies beyond this width and these rows.

@@ -7,10 +7,10 @@ use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, is_simple};
 
 /// The cells that annealing may visit for a small source; for a large one, these and one for every so many pixels.
-const SMALL_VISITS: u64 = 400_000;
+const SMALL_VISITS: u64 = 300_000;
 const LARGE_VISITS: u64 = 120_000;
 const PIXELS_PER_VISIT: u64 = 32;
-const MAX_SWEEPS: u64 = 200;
+const MAX_SWEEPS: u64 = 120;
 /// The first and last temperature, in full cells.
 const HOT: f32 = 0.45;
 const COLD: f32 = 0.03;

@@ -45,7 +45,15 @@ impl Model<'_> {
     }
 
     pub(super) fn picture(&self, choice: &[u32]) -> Bitmap {
-        Bitmap::from_fn(self.grid.size(), |x, y| self.source.regions().get(choice[self.cell(x, y)]).foreground)
+        let mut picture = Bitmap::new(self.grid.size());
+        for (y, row) in (0..).zip(choice.chunks(picture.width() as usize)) {
+            let mut x = 0;
+            for run in row.chunk_by(|a, b| a == b) {
+                picture.fill(y, x..x + run.len() as u32, self.source.regions().get(run[0]).foreground);
+                x += run.len() as u32;
+            }
+        }
+        picture
     }
 
     /// Whether a region for each cell meets every constraint.

@@ -38,6 +38,8 @@ impl WindowScores {
         let mut scores =
             Self { entries: Vec::with_capacity(grid.size().pixels()), starts: vec![0], candidates: Vec::new() };
         let mut sums: Vec<Vec<(u32, i64)>> = vec![Vec::new(); width];
+        // The area and entry of the last cell that held only the outside, as most do.
+        let mut blank: Option<(u32, u32)> = None;
         let mut steps = 0;
         for row in 0..grid.rows.cells() {
             let span = grid.rows.span(row);
@@ -55,6 +57,14 @@ impl WindowScores {
             }
             budget.check_at(row as usize * 64)?;
             for (x, sums) in sums.iter_mut().enumerate() {
+                if sums.is_empty()
+                    && let Some((area, entry)) = blank
+                    && area == grid.area(x as u32, row)
+                {
+                    scores.entries.push(entry);
+                    continue;
+                }
+                let is_blank = sums.is_empty();
                 // Every cell's scores add up to the same multiple of its area; the outside has the rest.
                 let rest = window * i64::from(grid.area(x as u32, row)) - sums.iter().map(|sum| sum.1).sum::<i64>();
                 let weighted = |(region, sum): (u32, i64)| {
@@ -62,6 +72,9 @@ impl WindowScores {
                     Candidate { region, score: sum as f64 * weight }
                 };
                 scores.push((rest > 0).then_some((OUTSIDE, rest)).into_iter().chain(sums.drain(..)).map(weighted));
+                if is_blank {
+                    blank = scores.entries.last().map(|&entry| (grid.area(x as u32, row), entry));
+                }
             }
             if scores.candidates.len() > MAX_CANDIDATES {
                 return Err(MethodError::TooLarge);

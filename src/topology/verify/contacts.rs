@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Nearness;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Size};
-use crate::topology::{OUTSIDE, Picture};
+use crate::topology::{OUTSIDE, Picture, Run};
 
 /// How a result region meets a source region of its colour, in cells.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,11 +84,17 @@ impl<'a> Overlay<'a> {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut direct = Tally::new(source, result);
+        let (mut runs, mut run_at) = (Vec::new(), vec![0u32; result.size().width() as usize]);
         for (y, row) in (0..).zip(&rows) {
             budget.check_at(y as usize * 64)?;
+            runs.clear();
+            runs.extend(result.regions().runs(y));
+            (0..).zip(&runs).for_each(|(index, run)| run_at[run.start as usize..run.end as usize].fill(index));
             for print in row {
                 direct.sizes[print.region as usize] += print.end - print.start;
-                direct.add_row(y, print, |contact| &mut contact.over);
+                direct.add(runs[run_at[print.start as usize] as usize..].iter().copied(), print, |contact| {
+                    &mut contact.over
+                });
             }
         }
         Ok(Self { rows, direct })
@@ -122,7 +128,9 @@ impl<'a> Overlay<'a> {
             unite(&mut near);
             for (step, print) in near.iter().enumerate() {
                 budget.check_at(step + 1)?;
-                tally.add_row(y as u32, print, |contact| &mut contact.near);
+                tally.add(self.direct.result.regions().runs_from(print.start, y as u32), print, |contact| {
+                    &mut contact.near
+                });
             }
         }
         tally.finish(budget)
@@ -257,8 +265,8 @@ impl<'a> Tally<'a> {
     }
 
     #[inline]
-    fn add_row(&mut self, y: u32, print: &Footprint, count: impl Fn(&mut Contact) -> &mut u32) {
-        for run in self.result.regions().runs_from(print.start, y).take_while(|run| run.start < print.end) {
+    fn add(&mut self, runs: impl Iterator<Item = Run>, print: &Footprint, count: impl Fn(&mut Contact) -> &mut u32) {
+        for run in runs.take_while(|run| run.start < print.end) {
             if let Some(contact) = self.entry(print.region, run.region) {
                 *count(contact) += run.end.min(print.end) - run.start.max(print.start);
             }
