@@ -1,0 +1,91 @@
+//! Runs over the real images in `TOPOTHUMB_CORPUS`. Without that variable they do nothing.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+fn corpus() -> Option<PathBuf> {
+    std::env::var_os("TOPOTHUMB_CORPUS").map(PathBuf::from)
+}
+
+fn report(file: PathBuf, parameters: &[(&str, &str)]) -> Value {
+    let parameters = parameters.iter().copied().chain([("time_limit_ms", "120000")]);
+    let output = topothumb::thumbnail(&std::fs::read(&file).unwrap(), parameters)
+        .unwrap_or_else(|error| panic!("{file:?}: {error}"));
+    serde_json::from_str(output.report()).unwrap()
+}
+
+fn reports(set: PathBuf, parameters: &[(&str, &str)]) -> Vec<Value> {
+    let reports: Vec<_> = set.read_dir().unwrap().map(|entry| report(entry.unwrap().path(), parameters)).collect();
+    assert!(!reports.is_empty());
+    reports
+}
+
+#[test]
+fn ip_reaches_every_known_optimum() {
+    let Some(corpus) = corpus() else { return };
+    let table = std::fs::read_to_string(corpus.join("expected/ip-optimum.tsv")).unwrap();
+    assert_eq!(table.lines().count(), 369);
+    for line in table.lines().skip(1) {
+        let [file, factor, status, objective] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let image = std::fs::read(corpus.join("lesions").join(file)).unwrap();
+        let (found, value) = match topothumb::thumbnail(&image, [("method", "ip"), ("foreground", "light"), ("factor", factor)]) {
+            Ok(output) => {
+                let solver = &serde_json::from_str::<Value>(output.report()).unwrap()["solver"];
+                (solver["status"].clone(), solver["objective"].as_u64())
+            }
+            Err(error) => (serde_json::json!(error.code()), None),
+        };
+        assert_eq!((found, value), (status.into(), objective.parse().ok()), "{line}");
+    }
+}
+
+#[test]
+fn auto_holds_its_quality() {
+    let Some(corpus) = corpus() else { return };
+    // The most changes in the whole set, and the least share of the IoU ceiling.
+    let floors = [
+        ("lesions", "4", 0, 0.999),
+        ("lesions", "16", 0, 0.965),
+        ("ragged", "8", 2, 0.96),
+        ("vessels", "4", 2, 0.96),
+        ("vessels", "8", 10, 0.85),
+        ("cells", "8", 10, 0.94),
+        ("documents", "4", 520, 0.96),
+    ];
+    for (set, factor, changes, share) in floors {
+        let foreground = if set == "documents" { "dark" } else { "light" };
+        let reports =
+            reports(corpus.join(set), &[("factor", factor), ("foreground", foreground), ("threshold", "128")]);
+        let total = |pointer: &str| {
+            reports.iter().map(|report| report.pointer(pointer).and_then(Value::as_f64).unwrap()).sum::<f64>()
+        };
+        let found = (total("/change_count"), total("/similarity/iou") / total("/similarity/iou_ceiling"));
+        assert!(found.0 <= changes.into() && found.1 >= share, "{set} at {factor}: {found:?}");
+    }
+}
+
+#[test]
+fn every_saved_form_gives_the_same_thumbnail() {
+    let Some(corpus) = corpus() else { return };
+    for report in reports(corpus.join("saved-forms"), &[("factor", "2")]) {
+        assert_eq!(
+            report["result"],
+            serde_json::json!({"width": 80, "height": 48, "topology": {"components": 4, "holes": 3, "euler": 1}})
+        );
+    }
+}
+
+#[test]
+fn every_map_road_shape_and_plan_gets_an_answer() {
+    let Some(corpus) = corpus() else { return };
+    for (set, width) in ["maps", "roads", "shapes", "floorplans"]
+        .into_iter()
+        .flat_map(|set| ["64", "128", "256"].map(|width| (set, width)))
+    {
+        for report in reports(corpus.join(set), &[("width", width)]) {
+            let is_empty = |side: &str| report[side]["topology"]["components"] == 0;
+            assert_eq!(is_empty("result"), is_empty("source"), "{set} at {width}");
+        }
+    }
+}

@@ -1,0 +1,167 @@
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use crate::harness::*;
+
+/// Sends the start of a request on a connection of its own.
+fn begin(service: &Service, query: &str, length: usize, body: &[u8]) -> TcpStream {
+    let mut stream = TcpStream::connect(&service.address).unwrap();
+    let head =
+        format!("POST /v1/{query} HTTP/1.1\r\nHost: test\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n");
+    stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
+    stream
+}
+
+fn finish(mut stream: TcpStream) -> String {
+    let mut reply = Vec::new();
+    stream.read_to_end(&mut reply).unwrap();
+    String::from_utf8_lossy(&reply).into_owned()
+}
+
+/// A request that works until its time limit, an hour away.
+fn endless(service: &Service, variant: u32) -> TcpStream {
+    let net = drawing(96, 96, |x, y| (x + 2 * y) % 23 < 2 || (3 * x + 96 - y) % 29 < 3);
+    begin(
+        service,
+        &format!("thumbnail?factor=3&method=ip&reach=4&time_limit_ms=3600000&zoom={variant}"),
+        net.len(),
+        &net,
+    )
+}
+
+#[test]
+fn overload_is_refused_small_requests_pass_and_work_stops_when_its_clients_leave() {
+    let service =
+        Service::with(&[("SERVER__WORKERS", "1"), ("SERVER__QUEUE", "1"), ("SERVER__MAX_TIME_LIMIT_MS", "3600000")]);
+    let running = endless(&service, 1);
+    service.await_metric("topothumb_workers_busy 1");
+    let waiting = endless(&service, 2);
+    service.await_metric("topothumb_queue_depth 1");
+    let refused = service.post("/v1/thumbnail?method=ip", SAMPLE);
+    refused.problem(429, "overloaded", "queue");
+    assert_eq!(refused.header("retry-after"), "1");
+    service.post("/v1/thumbnail", SAMPLE).ok();
+    service.get("/readyz").ok();
+    drop((running, waiting));
+    service.await_metric("topothumb_workers_busy 0");
+    service.await_metric("topothumb_memory_reserved_bytes 0");
+}
+
+#[test]
+fn slow_clients_are_timed_out() {
+    let service = Service::with(&[("SERVER__UPLOAD_TIMEOUT_MS", "100"), ("SERVER__HEADER_TIMEOUT_MS", "1000")]);
+    let reply = finish(begin(&service, "thumbnail", 1000, b"P1"));
+    assert!(reply.starts_with("HTTP/1.1 408") && reply.contains("upload_timeout"), "{reply}");
+    let mut stream = TcpStream::connect(&service.address).unwrap();
+    stream.write_all(b"POST /v1/thumbnail HTTP/1.1\r\nHo").unwrap();
+    assert_eq!(finish(stream), "");
+}
+
+#[cfg(unix)]
+#[test]
+fn sigterm_loses_no_accepted_request() {
+    let mut service = Service::with(&[("CACHE__MAX_BYTES", "0"), ("SERVER__SHUTDOWN_DELAY_MS", "1000")]);
+    let (first_half, second_half) = SAMPLE.split_at(100);
+    let mut uploading = begin(&service, "thumbnail", SAMPLE.len(), first_half);
+    let queued: Vec<_> =
+        (0..30).map(|_| begin(&service, "thumbnail?method=ip&factor=8", SAMPLE.len(), SAMPLE)).collect();
+    assert!(
+        std::process::Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -TERM {}", service.process.id()))
+            .status()
+            .unwrap()
+            .success()
+    );
+    while service.get("/readyz").status == 200 {}
+    while TcpStream::connect(&service.address).is_ok() {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    std::thread::sleep(std::time::Duration::from_millis(400));
+    uploading.write_all(second_half).unwrap();
+    for stream in queued.into_iter().chain([uploading]) {
+        assert!(finish(stream).starts_with("HTTP/1.1 200"));
+    }
+    assert!(service.process.wait().unwrap().success());
+}
+
+#[test]
+fn requests_are_cached_counted_and_logged() {
+    let service = Service::start();
+    let post = |id: &str| {
+        send(service.request("POST", "/v1/thumbnail?factor=8&method=area").header("x-request-id", id).body(SAMPLE)).ok()
+    };
+    let (first, second) = (post("trace-1"), post("not \"plain\""));
+    assert_eq!([first.header("x-request-id"), second.header("server-timing")], ["trace-1", "cache;desc=hit"]);
+    assert_eq!(second.header("x-request-id").len(), 16);
+    service.get("/nowhere");
+    let metrics = service.get("/metrics").ok().text();
+    for line in [
+        r#"topothumb_request_duration_seconds_count{route="/v1/thumbnail",method="area"} 2"#,
+        r#"topothumb_requests_total{route="unknown",status="404",outcome="not_found"} 1"#,
+        r#"topothumb_topology_total{method="area",result="lost"} 2"#,
+        r#"topothumb_cache_lookups_total{result="hit"} 1"#,
+    ] {
+        assert!(metrics.contains(line), "{line} is not in {metrics}");
+    }
+    let event: serde_json::Value = serde_json::from_str(service.into_log().lines().next().unwrap()).unwrap();
+    assert!(
+        event["request_id"] == "trace-1" && event["status"] == 200 && event["topology_preserved"] == false,
+        "{event}"
+    );
+}
+
+#[test]
+fn cors_exposes_our_headers_to_the_allowed_origins() {
+    let service = Service::with(&[("SERVER__CORS_ORIGINS", "https://app.example.com"), ("AUTH__API_KEYS", "key")]);
+    let from = |method: &str, origin: &str| {
+        send(
+            service
+                .request(method, "/v1/thumbnail")
+                .header("origin", origin)
+                .header("access-control-request-method", "POST"),
+        )
+    };
+    assert!(
+        from("OPTIONS", "https://app.example.com").ok().header("access-control-allow-headers").contains("x-api-key")
+    );
+    let reply = from("POST", "https://app.example.com");
+    assert_eq!(
+        [reply.header("access-control-allow-origin"), reply.header("vary")],
+        ["https://app.example.com", "origin"]
+    );
+    assert!(reply.header("access-control-expose-headers").contains("topology-preserved"));
+    assert_eq!(from("POST", "https://other.example.com").header("access-control-allow-origin"), "");
+}
+
+#[test]
+fn a_bad_setting_stops_start_up_with_its_name() {
+    let cases = [
+        ("SERVER__WORKER", "2", "server.worker"),
+        ("SOURCES__MASKS__URL", "ftp://host/", "sources.masks.url"),
+        ("SOURCES__MASKS__URL", "file:///no/such/folder", "sources.masks.url"),
+        ("SERVER__CORS_ORIGINS", "app.example.com", "server.cors_origins"),
+        ("CACHE__CONTROL", "a\nb", "cache.control"),
+    ];
+    for (name, value, expected) in cases {
+        let output = binary()
+            .args(["serve", "--listen", "127.0.0.1:0"])
+            .env(format!("TOPOTHUMB_{name}"), value)
+            .output()
+            .unwrap();
+        assert!(
+            output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains(expected),
+            "{output:?}"
+        );
+    }
+}
+
+#[test]
+fn healthcheck_follows_the_service() {
+    let service = Service::start();
+    let address = service.address.clone();
+    let check = || binary().args(["healthcheck", "--listen", &address]).output().unwrap().status.code();
+    assert_eq!(check(), Some(0));
+    drop(service);
+    assert_eq!(check(), Some(1));
+}

@@ -1,0 +1,146 @@
+use image::{ImageBuffer, Luma};
+use serde_json::json;
+
+use crate::harness::*;
+
+fn lake() -> Vec<u8> {
+    art("......... .#####... .#...#... .#.#.#.#. .#...#... .#####... .........")
+}
+
+#[test]
+fn analyze_gives_the_tree_and_on_request_more() {
+    let report = Service::start().post("/v1/analyze?include=persistence,thinness", &lake()).ok().json();
+    assert_eq!(
+        (&report["topology"], &report["order_of_connectivity"]),
+        (&json!({"components": 3, "holes": 1, "euler": 2}), &json!(4))
+    );
+    assert_eq!(
+        report["regions"][3],
+        json!({"id": 3, "parent": 2, "kind": "component", "depth": 3, "area": 1, "bbox": [3, 3, 1, 1], "thinness": 1})
+    );
+    assert_eq!(
+        report["persistence"]["components"],
+        json!([{"birth": 0.0, "death": null}, {"birth": 0.0, "death": 1.0}, {"birth": 0.0, "death": 1.0}])
+    );
+}
+
+#[test]
+fn lists_are_capped_and_counted() {
+    let service = Service::with(&[("LIMITS__MAX_LIST_LENGTH", "600"), ("LIMITS__MAX_CHANGES", "5")]);
+    let rings = drawing(2000, 2000, |x, y| x.min(y).min(1999 - x.max(y)) % 2 == 1);
+    let report = service.post("/v1/analyze", &rings).ok().json();
+    assert_eq!(
+        (&report["region_count"], report["regions"].as_array().unwrap().len(), &report["regions"][599]["depth"]),
+        (&json!(1000), 600, &json!(599))
+    );
+    let report = service.report("factor=8&method=area", SAMPLE);
+    assert_eq!((report["changes"].as_array().unwrap().len(), &report["change_count"]), (5, &json!(29)));
+}
+
+#[test]
+fn compare_agrees_with_the_thumbnail_report_and_sees_changes_that_cancel() {
+    let service = Service::start();
+    let compare = |a: &[u8], b: &[u8]| {
+        service.post_form("/v1/compare?include=persistence", &[("image", a), ("other", b)], &[]).ok().json()
+    };
+    let (audit, report) = (
+        compare(SAMPLE, &service.post("/v1/thumbnail?factor=7&method=area", SAMPLE).body),
+        service.report("factor=7&method=area", SAMPLE),
+    );
+    assert_eq!((&audit["similarity"], &audit["changes"]), (&report["similarity"], &report["changes"]));
+
+    let row = |middle: &str| art(&format!("{0} {middle} {0}", ".".repeat(middle.len())));
+    let audit = compare(&row(".#########.####.####."), &row(".####.####.#########."));
+    assert_eq!(
+        [&audit["betti_error"], &audit["topology_preserved"], &audit["change_count"]],
+        [&json!(0), &json!(false), &json!(2)]
+    );
+    assert_eq!(
+        [&audit["mse"], &audit["bmse"], &audit["bmse_prime"], &audit["persistence"]["bottleneck_distance"]],
+        [&json!(2.0 / 63.0), &json!(2.0), &json!(1.0), &json!(0.0)]
+    );
+    service.post("/v1/compare", SAMPLE).problem(400, "bad_parameter", "`other`");
+    service.post_form("/v1/compare", &[("image", SAMPLE), ("other", &SAMPLE[..200])], &[]).problem(
+        400,
+        "bad_image",
+        "in `other`",
+    );
+}
+
+#[test]
+fn magnify_and_rotate_are_verified() {
+    let service = Service::start();
+    let hook = art("..... .##.. .#... .....");
+    for method in ["area", "mask"] {
+        assert_eq!(
+            service.post(&format!("/v1/magnify?scale=2x1&method={method}"), &hook).ok().art(),
+            ".......... ..####.... ..##...... .........."
+        );
+    }
+    assert_eq!(service.post("/v1/rotate?degrees=90", &hook).ok().art(), ".... .... .#.. .##. ....");
+    for canvas in ["tight", "square"] {
+        let report = service.post(&format!("/v1/rotate?degrees=-90&canvas={canvas}&format=json"), &hook).ok().json();
+        assert_eq!((&report["topology_preserved"], &report["similarity"]["iou"]), (&json!(true), &json!(1.0)));
+    }
+    let board = drawing(12, 12, |x, y| x.min(y) > 0 && x.max(y) < 11 && (x + y) % 2 == 0);
+    assert_eq!(service.post("/v1/rotate?degrees=45", &board).ok().header("topology-preserved"), "false");
+    service.post("/v1/rotate?degrees=45&on_loss=fail", &board).problem(422, "topology_lost", "rotating");
+}
+
+#[test]
+fn gray_operators_keep_size_and_depth() {
+    let service = Service::start();
+    let relief = |speck: u16| {
+        ImageBuffer::from_fn(9, 7, |x, y| {
+            Luma([if (x, y) == (2, 3) {
+                speck
+            } else if x == 5 {
+                30_000u16
+            } else {
+                1000 + 2000 * u16::from(x > 5)
+            }])
+        })
+    };
+    let image = png(relief(60_000));
+    for operator in "thin homotopic-kernel leveling-kernel lambda-leveling skeleton denoise crest-restoration minima maxima classify".split(' ') {
+        let result = service.post(&format!("/v1/gray/{operator}?connectivity=4"), &image).ok().image();
+        assert_eq!(result.as_luma16().map(ImageBuffer::dimensions), Some((9, 7)), "{operator}");
+    }
+    assert_eq!(service.post("/v1/gray/denoise", &image).image().into_luma16(), relief(1000));
+    let report = service.post("/v1/gray/minima?format=json", &image).ok().json();
+    assert_eq!((&report["count"], &report["extrema"][1]["dynamics"]), (&json!(2), &json!(27_000)));
+    let rebuilt =
+        service.post_form("/v1/gray/reconstruct", &[("image", &image), ("marker", &png(relief(1000)))], &[]).ok();
+    assert_eq!(rebuilt.image().into_luma16(), relief(1000), "the marker's topology has no speck");
+    service.post("/v1/gray/reconstruct", &image).problem(400, "bad_parameter", "`marker`");
+    service.post_form("/v1/gray/reconstruct", &[("image", &image), ("marker", SAMPLE)], &[]).problem(
+        400,
+        "bad_image",
+        "512x512",
+    );
+    service.post("/v1/gray/skelton", &image).problem(400, "bad_parameter", "did you mean skeleton?");
+}
+
+#[test]
+fn paths_keep_the_reachability_of_the_source_even_where_the_thumbnail_does_not() {
+    let service = Service::start();
+    let rooms = drawing(80, 40, |x, y| (2..78).contains(&x) && (2..38).contains(&y) && x != 41);
+    for (method, pairs) in
+        [("auto", "4,20,38,20;4,20,70,20;0,0,4,4"), ("area", "[[[4,20],[38,20]],[[4,20],[70,20]],[[0,0],[4,4]]]")]
+    {
+        let report = service
+            .post_form("/v1/paths?factor=4", &[("image", &rooms)], &[("pairs", pairs), ("method", method)])
+            .ok()
+            .json();
+        let paths = report["paths"].as_array().unwrap();
+        assert_eq!(report["topology_preserved"], method == "auto");
+        assert!(paths.iter().map(|path| &path["reachable"]).eq(&[true, false, false]));
+        assert!(
+            (34.0..38.0).contains(&paths[0]["length"].as_f64().unwrap()) && paths[0]["route"][0] == json!([4, 20]),
+            "{}",
+            paths[0]
+        );
+    }
+    service.post("/v1/paths?pairs=1,1,80,1", &rooms).problem(400, "bad_parameter", "80,1");
+    service.post("/v1/paths?pairs=1,1,2;2,3,3,4,4", &rooms).problem(400, "bad_parameter", "groups of four");
+}

@@ -1,0 +1,231 @@
+use base64::Engine;
+use image::{GrayImage, Luma, Rgba, RgbaImage};
+use serde_json::json;
+
+use crate::harness::*;
+
+const METHODS: [&str; 7] = ["auto", "ip", "acn", "mask", "dilation", "area", "nearest"];
+
+/// Three specks that no 2×1 picture can hold.
+fn crowded() -> Vec<u8> {
+    art("........ .#.#..## ......## ........")
+}
+
+#[test]
+fn the_sample_keeps_its_topology_and_a_plain_resize_admits_that_it_does_not() {
+    let service = Service::start();
+    let reply = service.post("/v1/thumbnail?factor=8", SAMPLE).ok();
+    let headers = ["content-type", "topology-preserved", "topology-source", "topology-result", "image-size"]
+        .map(|name| reply.header(name));
+    assert_eq!(headers, ["image/png", "true", "components=13, holes=12", "components=13, holes=12", "64x64"]);
+    assert!(reply.header("server-timing").contains("verify;dur="));
+    assert_eq!(reply.body[24], 1, "one bit a pixel");
+    assert_eq!(
+        service.post("/v1/analyze", &reply.body).json()["topology"],
+        json!({"components": 13, "holes": 12, "euler": 1})
+    );
+
+    let pooled = service.report("factor=8&method=area", SAMPLE);
+    assert_eq!(
+        (&pooled["topology_preserved"], &pooled["changes"][0]),
+        (&json!(false), &json!({"kind": "lost", "region": "hole", "bbox": [29, 29, 203, 203], "area": 18536}))
+    );
+}
+
+#[test]
+fn every_way_to_send_and_ask_gives_the_same_picture() {
+    let service = Service::start();
+    let expected = service.post("/v1/thumbnail?factor=8&method=ip", SAMPLE).ok().body;
+    assert_eq!(
+        service.post_form("/v1/thumbnail?factor=8", &[("image", SAMPLE)], &[("Method", " IP ")]).ok().body,
+        expected
+    );
+    for kind in ["application/x-www-form-urlencoded", "application/json", "multipart/form-data; boundary=x"] {
+        assert_eq!(
+            send(service.request("POST", "/v1/thumbnail?width=64&method=ip").header("content-type", kind).body(SAMPLE))
+                .ok()
+                .body,
+            expected
+        );
+    }
+    let report = send(
+        service.request("POST", "/v1/thumbnail?factor=8&method=ip").header("accept", "application/json").body(SAMPLE),
+    )
+    .ok()
+    .json();
+    assert_eq!(base64::engine::general_purpose::STANDARD.decode(report["png"].as_str().unwrap()).unwrap(), expected);
+    assert_eq!(
+        (&report["solver"]["status"], &report["solver"]["objective"]),
+        (&json!("optimal"), &report["solver"]["bound"])
+    );
+}
+
+#[test]
+fn blank_full_tiny_and_frame_touching_images_work_under_every_method() {
+    let service = Service::start();
+    let cases = [
+        (".... .... .... ....", ".. .."),
+        ("#### #### #### ####", "## ##"),
+        ("#", "#"),
+        (".", "."),
+        ("####....####", "##..##"),
+        ("###### ###### ##..## ##..## ###### ######", "### #.# ###"),
+    ];
+    for (method, (source, expected)) in METHODS.into_iter().flat_map(|method| cases.map(|case| (method, case))) {
+        let reply = service.post(&format!("/v1/thumbnail?factor=2&foreground=dark&method={method}"), &art(source)).ok();
+        assert_eq!((reply.art().as_str(), reply.header("topology-preserved")), (expected, "true"), "{method}");
+    }
+}
+
+#[test]
+fn sizes_follow_the_request() {
+    let service = Service::start();
+    let strip = drawing(1000, 4, |x, y| x > 500 && x < 900 && y == 2);
+    let cases = [
+        ("", SAMPLE, "256x256"),
+        ("factor=4x2", SAMPLE, "128x256"),
+        ("factor=2.5", SAMPLE, "205x205"),
+        ("width=9000", SAMPLE, "512x512"),
+        ("height=20&zoom=3", SAMPLE, "60x60"),
+        ("width=50&height=50", &strip, "50x1"),
+        ("width=50&height=50&fit=fill", &strip, "50x50"),
+    ];
+    for (query, image, expected) in cases {
+        let reply = service.post(&format!("/v1/thumbnail?{query}"), image).ok();
+        assert_eq!(
+            [reply.header("image-size"), &format!("{}x{}", reply.image().width(), reply.image().height())],
+            [expected; 2],
+            "{query}"
+        );
+    }
+}
+
+#[test]
+fn polarity_and_transparency_carry_over() {
+    let service = Service::start();
+    let inside = |x: u32, y: u32| (2..4).contains(&x) && (2..4).contains(&y);
+    let mask = png(GrayImage::from_fn(6, 6, |x, y| Luma([inside(x, y).into()])));
+    assert_eq!(service.post("/v1/thumbnail?factor=2", &mask).ok().art(), "### #.# ###");
+    let icon = png(RgbaImage::from_fn(6, 6, |x, y| Rgba([200, 0, 0, if inside(x, y) { 255 } else { 0 }])));
+    let result = service.post("/v1/thumbnail?factor=2", &icon).ok().image().into_rgba8();
+    assert_eq!((result[(1, 1)].0, result[(0, 0)][3]), ([200, 0, 0, 255], 0));
+}
+
+#[test]
+fn on_loss_decides_what_becomes_of_a_picture_that_does_not_fit() {
+    let service = Service::start();
+    let post = |query: &str| service.post(&format!("/v1/thumbnail?factor=4&{query}"), &crowded());
+    let report = service.report("factor=4", &crowded());
+    assert_eq!((&report["change_count"], &report["solver"]["status"]), (&json!(2), &json!("feasible")));
+    assert!(
+        report["changes"].as_array().unwrap().iter().all(|change| change["area"] == 1),
+        "the smallest go first: {report}"
+    );
+    assert_eq!(post("on_loss=fail").problem(422, "topology_lost", "on_loss=grow")["change_count"], 2);
+    assert!(post("method=ip").problem(422, "infeasible", "method=auto")["bbox"].is_array());
+    assert!(post("method=dilation").problem(422, "topology_lost", "dilation")["changes"].is_array());
+    assert_eq!(post("method=ip&on_loss=allow&format=json").ok().json()["method"], "auto");
+    for method in METHODS {
+        assert_eq!(
+            post(&format!("on_loss=grow&method={method}")).ok().header("topology-preserved"),
+            "true",
+            "{method}"
+        );
+    }
+    let cleaned = service.report("factor=4&min_area=2&on_loss=fail", &crowded());
+    assert_eq!(
+        (&cleaned["source"]["removed"], &cleaned["source"]["topology"]["components"]),
+        (&json!({"components": 2, "holes": 0}), &json!(1))
+    );
+}
+
+#[test]
+fn growing_from_one_pixel_finds_how_small_a_ring_can_get() {
+    let ring = drawing(90, 90, |x, y| (30..40).contains(&(x.abs_diff(45).pow(2) + y.abs_diff(45).pow(2)).isqrt()));
+    assert_eq!(Service::start().post("/v1/thumbnail?width=1&on_loss=grow", &ring).ok().header("image-size"), "3x3");
+}
+
+#[test]
+fn connectivity_decides_whether_a_diagonal_is_one_line() {
+    let (service, diagonal) = (Service::start(), art("...... .#.... ..#... ...#.. ...... ......"));
+    let source = |connectivity| {
+        service
+            .post(&format!("/v1/thumbnail?connectivity={connectivity}"), &diagonal)
+            .header("topology-source")
+            .to_owned()
+    };
+    assert_eq!([source(8), source(4)], ["components=1, holes=0", "components=3, holes=0"]);
+}
+
+#[test]
+fn renders_show_regions_and_changes() {
+    let service = Service::start();
+    let nested = drawing(28, 28, |x, y| [x, y, 27 - x, 27 - y].into_iter().min().unwrap() / 4 % 2 == 1);
+    let render = |query: &str| service.post(&format!("/v1/thumbnail?factor=4&render={query}"), &nested).ok().image();
+    let labels = render("labels").into_luma16();
+    assert!((0..7).map(|x| labels[(x, 3)][0]).eq([0, 1, 2, 3, 2, 1, 0]));
+    let colours = render("components&zoom=2").into_rgb8();
+    assert_eq!(colours.pixels().collect::<std::collections::HashSet<_>>().len(), 4);
+
+    let diff = service.post("/v1/thumbnail?factor=8&method=area&render=diff", SAMPLE).ok().image().into_rgb8();
+    assert_eq!((diff.width(), diff[(27, 100)].0), (512, [220, 0, 0]), "the lost hole has a red box");
+}
+
+#[test]
+fn a_prefilter_mends_a_faint_pencil_line() {
+    let (service, pencil) = (Service::start(), include_bytes!("../../examples/pencil.png"));
+    let topology = |query| service.report(query, pencil)["result"]["topology"].clone();
+    assert_eq!(topology("factor=4")["holes"], 0);
+    for query in [
+        "factor=4&prefilter=crest-restoration",
+        "factor=4&prefilter=crest-restoration:lambda=20",
+        "factor=4&prefilter=crest-restoration&lambda=20",
+    ] {
+        assert_eq!(topology(query), json!({"components": 2, "holes": 2, "euler": 0}), "{query}");
+    }
+}
+
+#[test]
+fn a_large_image_gives_the_same_bytes_alone_and_under_load() {
+    let service = Service::with(&[("CACHE__MAX_BYTES", "0"), ("SERVER__WORKERS", "4")]);
+    let cells = image::load_from_memory(include_bytes!("../../examples/cells.png")).unwrap().into_luma8();
+    let large = drawing(1200, 1100, |x, y| cells[(x % 512, y % 512)][0] > 0);
+    let post = || service.post("/v1/thumbnail?factor=7.3&foreground=dark", &large).ok();
+    let alone = post();
+    assert_eq!(alone.header("topology-preserved"), "true");
+    std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(|| assert_eq!(post().body, alone.body)))));
+}
+
+#[test]
+fn hostile_pictures_get_an_answer_or_a_clear_error_and_leave_the_workers_idle() {
+    let service = Service::start();
+    let rings = drawing(2000, 2000, |x, y| x.min(y).min(1999 - x.max(y)) % 2 == 0);
+    for (image, method) in [noise(2000), drawing(2000, 2000, |x, y| (x + y) % 2 == 0), rings]
+        .iter()
+        .flat_map(|image| METHODS.map(|method| (image, method)))
+    {
+        let reply = service.post(&format!("/v1/thumbnail?time_limit_ms=150&method={method}"), image);
+        match reply.status {
+            200 => assert_eq!(reply.header("topology-preserved"), "false"),
+            422 => assert!(reply.json()["remedies"].is_array()),
+            _ => drop(reply.problem(503, "time_limit", "time_limit_ms")),
+        }
+    }
+    service.await_metric("topothumb_workers_busy 0");
+}
+
+#[test]
+fn an_answer_that_the_clock_cut_short_is_not_stored() {
+    // Thin threads everywhere and a wide reach: the exact search cannot end, and the fallback is quick.
+    let (service, net) = (Service::start(), drawing(96, 96, |x, y| (x + 2 * y) % 23 < 2 || (3 * x + 96 - y) % 29 < 3));
+    for _ in 0..2 {
+        let reply = service.post("/v1/thumbnail?factor=3&method=ip&reach=4&time_limit_ms=1500&format=json", &net).ok();
+        let solver = &reply.json()["solver"];
+        assert!(
+            solver["status"] == "time_limit" && solver["objective"].as_f64() < solver["bound"].as_f64(),
+            "{solver}"
+        );
+        assert_eq!((reply.header("cache-control"), reply.header("topology-preserved")), ("no-store", "true"));
+        assert!(reply.header("server-timing").ends_with("miss"));
+    }
+}
