@@ -1,0 +1,26 @@
+"""Random bytes are never an image and random options rarely go together, so on its own Schemathesis would see only
+errors. This gives every other valid case a real image and options that work."""
+
+import itertools
+
+import schemathesis
+from schemathesis.generation import GenerationMode
+
+IMAGE = "P1 9 6 010000000 011111001 010001010 010101000 011111011 100000011"
+REQUIRED = {"magnify": {"scale": "1.5"}, "rotate": {"degrees": 30}, "paths": {"pairs": "1,1,5,4"}}
+INDEPENDENT = {"method", "on_loss", "width", "render", "format", "connectivity", "foreground", "min_area", "canvas"}
+turns = itertools.cycle([True, False])
+
+
+@schemathesis.hook
+def before_call(_context, case, _options):
+    is_valid = case.meta is not None and case.meta.generation.mode == GenerationMode.POSITIVE
+    if case.method.upper() != "POST" or not is_valid or next(turns):
+        return
+    route = case.path.split("/")[2]
+    case.query = {name: value for name, value in (case.query or {}).items() if name in INDEPENDENT}
+    case.query |= REQUIRED.get(route, {})
+    if route == "compare":
+        case.body = {"image": IMAGE, "other": IMAGE}
+    else:
+        case.body = {"image": IMAGE} if case.media_type == "multipart/form-data" else IMAGE

@@ -1,0 +1,43 @@
+import importlib
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+TOOLS = Path(sys.executable).parent
+
+
+@pytest.mark.parametrize("command", [[sys.executable, "thumbnail.py"], ["node", "thumbnail.mjs"]])
+def test_the_documented_snippets_work(root, serve, tmp_path, command):
+    folder = root / "examples/clients"
+    arguments = [serve().url, "../sample.png", tmp_path / "out.png"]
+    assert subprocess.check_output(command + arguments, cwd=folder, text=True) == "topology preserved: true\n"
+    assert (tmp_path / "out.png").read_bytes() == (root / "tests/golden/auto.png").read_bytes()
+    assert (folder / command[1]).read_text() in (root / "docs/clients.md").read_text()
+
+
+def test_a_generated_client_uploads_an_image(root, serve, tmp_path, monkeypatch):
+    url = serve().url
+    command = [TOOLS / "openapi-python-client", "generate", "--url", f"{url}/openapi.json", "--meta", "none"]
+    subprocess.run(command, cwd=tmp_path, check=True, env=os.environ | {"PATH": str(TOOLS)})
+    monkeypatch.syspath_prepend(tmp_path)
+    package, types, models, route = (
+        importlib.import_module(f"topothumb_client{name}") for name in ("", ".types", ".models", ".api.images.thumbnail")
+    )
+    file = types.File(io.BytesIO((root / "examples/sample.png").read_bytes()))
+    report = route.sync(client=package.Client(url), body=file, factor="8", format_=models.ThumbnailFormat.JSON)
+    assert report.topology_preserved and report.result.width == 64
+
+
+def test_schemathesis_finds_no_failure_or_mismatch(root, serve, tmp_path):
+    url = serve(SOURCES__MASKS__URL=(root / "examples").as_uri(), LIMITS__MAX_OUTPUT_PIXELS="1000000").url
+    checks = (
+        "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,"
+        "response_schema_conformance,negative_data_rejection,unsupported_method"
+    )
+    command = [TOOLS / "schemathesis", "run", f"{url}/openapi.json", "--checks", checks, "--seed", "1", "-n", "30"]
+    hooks = {"SCHEMATHESIS_HOOKS": str(Path(__file__).with_name("schemathesis_hooks.py"))}
+    subprocess.run(command, cwd=tmp_path, check=True, env=os.environ | hooks)
