@@ -12,12 +12,14 @@ use super::{Error, ErrorCode};
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
 use crate::measure::similarity::Ink;
-use crate::methods::{self, MethodError, Solution, Solver, Status, acn, auto, baseline, dilation, ip, mask};
+use crate::methods::{
+    self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, ip, mask,
+};
 use crate::raster::{Bitmap, Grid, Size};
 use crate::topology::{Picture, footprints, verify_prepared};
 
 /// The share of the time left that a search may take. Verifying and encoding need the rest.
-const SEARCH_SHARE: f64 = 0.7;
+const SEARCH_SHARE: f64 = 0.8;
 /// After bisecting, `grow` also tries this many sizes below its find, since a smaller size can work where a larger
 /// one fails. Large sources skip this.
 const GROW_PROBES: u32 = 12;
@@ -118,7 +120,13 @@ impl Job<'_> {
         let search_budget = budget.portion(1.0 - needed.clamp(1.0 - SEARCH_SHARE, 0.9));
         let searched = |Solution { bitmap, solver }| (bitmap, Some(solver));
         Ok(match method {
-            Method::Auto => searched(auto::reduce(source, ink, tuning, &search_budget)?),
+            Method::Auto => searched(match auto::reduce(source, ink, tuning, &search_budget) {
+                // If even weighing the cells took too long, the plainest options still give a picture at once.
+                Err(MethodError::Interrupted(Interrupted::Deadline)) => {
+                    auto::reduce(source, ink, Tuning { objective: Objective::Iou, reach: None }, &search_budget)
+                }
+                outcome => outcome,
+            }?),
             Method::Ip => searched(ip::reduce(source, ink, tuning, &search_budget)?),
             Method::Acn => (acn::reduce(source.bitmap(), grid, budget)?, None),
             Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),

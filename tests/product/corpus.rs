@@ -29,13 +29,14 @@ fn ip_reaches_every_known_optimum() {
     for line in table.lines().skip(1) {
         let [file, factor, status, objective] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let image = std::fs::read(corpus.join("lesions").join(file)).unwrap();
-        let (found, value) = match topothumb::thumbnail(&image, [("method", "ip"), ("foreground", "light"), ("factor", factor)]) {
-            Ok(output) => {
-                let solver = &serde_json::from_str::<Value>(output.report()).unwrap()["solver"];
-                (solver["status"].clone(), solver["objective"].as_u64())
-            }
-            Err(error) => (serde_json::json!(error.code()), None),
-        };
+        let (found, value) =
+            match topothumb::thumbnail(&image, [("method", "ip"), ("foreground", "light"), ("factor", factor)]) {
+                Ok(output) => {
+                    let solver = &serde_json::from_str::<Value>(output.report()).unwrap()["solver"];
+                    (solver["status"].clone(), solver["objective"].as_u64())
+                }
+                Err(error) => (serde_json::json!(error.code()), None),
+            };
         assert_eq!((found, value), (status.into(), objective.parse().ok()), "{line}");
     }
 }

@@ -12,6 +12,10 @@ use serde_json::Value;
 /// 512×512, dark on white, with 13 components and 12 holes.
 pub const SAMPLE: &[u8] = include_bytes!("../../examples/sample.png");
 
+/// With [`ENDLESS`], a search that takes far longer than any test, although `auto` finds a valid picture at once.
+pub const CELLS: &[u8] = include_bytes!("../../examples/cells.png");
+pub const ENDLESS: &str = "thumbnail?method=ip&factor=16&reach=16";
+
 /// The binary, shielded from the settings of whoever runs the tests.
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_topothumb"));

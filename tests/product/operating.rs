@@ -18,15 +18,8 @@ fn finish(mut stream: TcpStream) -> String {
     String::from_utf8_lossy(&reply).into_owned()
 }
 
-/// A request that works until its time limit, an hour away.
 fn endless(service: &Service, variant: u32) -> TcpStream {
-    let net = drawing(96, 96, |x, y| (x + 2 * y) % 23 < 2 || (3 * x + 96 - y) % 29 < 3);
-    begin(
-        service,
-        &format!("thumbnail?factor=3&method=ip&reach=4&time_limit_ms=3600000&zoom={variant}"),
-        net.len(),
-        &net,
-    )
+    begin(service, &format!("{ENDLESS}&time_limit_ms=3600000&zoom={variant}"), CELLS.len(), CELLS)
 }
 
 #[test]

@@ -188,7 +188,7 @@ fn a_prefilter_mends_a_faint_pencil_line() {
 #[test]
 fn a_large_image_gives_the_same_bytes_alone_and_under_load() {
     let service = Service::with(&[("CACHE__MAX_BYTES", "0"), ("SERVER__WORKERS", "4")]);
-    let cells = image::load_from_memory(include_bytes!("../../examples/cells.png")).unwrap().into_luma8();
+    let cells = image::load_from_memory(CELLS).unwrap().into_luma8();
     let large = drawing(1200, 1100, |x, y| cells[(x % 512, y % 512)][0] > 0);
     let post = || service.post("/v1/thumbnail?factor=7.3&foreground=dark", &large).ok();
     let alone = post();
@@ -216,10 +216,9 @@ fn hostile_pictures_get_an_answer_or_a_clear_error_and_leave_the_workers_idle() 
 
 #[test]
 fn an_answer_that_the_clock_cut_short_is_not_stored() {
-    // Thin threads everywhere and a wide reach: the exact search cannot end, and the fallback is quick.
-    let (service, net) = (Service::start(), drawing(96, 96, |x, y| (x + 2 * y) % 23 < 2 || (3 * x + 96 - y) % 29 < 3));
+    let service = Service::start();
     for _ in 0..2 {
-        let reply = service.post("/v1/thumbnail?factor=3&method=ip&reach=4&time_limit_ms=1500&format=json", &net).ok();
+        let reply = service.post(&format!("/v1/{ENDLESS}&time_limit_ms=2000&format=json"), CELLS).ok();
         let solver = &reply.json()["solver"];
         assert!(
             solver["status"] == "time_limit" && solver["objective"].as_f64() < solver["bound"].as_f64(),

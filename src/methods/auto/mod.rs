@@ -93,8 +93,7 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
         Err(cancelled) => return Err(cancelled.into()),
     };
     let window = scores.map(|scores| {
-        let total =
-            sheet.as_ref().map(|sheet| sheet.owners().enumerate().map(|(cell, owner)| scores.score(cell, owner)).sum());
+        let total = sheet.as_ref().map(|sheet| scores.total(sheet.owners()));
         (total.unwrap_or_else(|| scores.ceiling()), scores.ceiling())
     });
     let bitmap = sheet.map_or_else(|| gains.wanted().clone(), Sheet::into_bitmap);

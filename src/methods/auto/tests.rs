@@ -135,3 +135,12 @@ fn a_full_lattice_is_kept_although_it_is_crowded() {
     let board = eight(Bitmap::from_fn(size(240, 240), |x, y| (x / 4 + y / 4) % 2 == 0));
     assert!(shrink(&board, size(60, 60), IOU).1.preserved);
 }
+
+#[test]
+fn with_no_time_it_gives_the_best_picture_that_ignores_topology() {
+    let source = eight(Rng::new(11).blobs(size(64, 64), 30, 6));
+    let grid = Grid::new(source.size(), size(16, 16)).unwrap();
+    let ink = Ink::count(source.bitmap(), &grid, &Budget::unlimited()).unwrap();
+    let solution = reduce(&source, &ink, IOU, &Budget::within(std::time::Duration::ZERO)).unwrap();
+    assert_eq!((solution.solver.status, ink.overlap(&solution.bitmap)), (Status::TimeLimit, ink.ceiling()));
+}

@@ -21,11 +21,11 @@ use crate::raster::Bitmap;
 use crate::topology::Picture;
 use program::{Model, Program, Worth};
 
-/// The share of the time that the exact search may take; the rest is for the fallback.
-const EXACT_SHARE: f64 = 0.65;
+/// The share of the time for a first exact search. If that is not enough, `auto` finds an incumbent before the next.
+const FIRST_SHARE: f64 = 0.1;
 
 pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
-    let (grid, exact_budget) = (ink.grid(), budget.portion(EXACT_SHARE));
+    let grid = ink.grid();
     if source.regions().all().len() > grid.size().pixels() + 1 {
         return Err(MethodError::Infeasible { place: source.regions().get(0).bbox });
     }
@@ -41,25 +41,43 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
         (None, _) => Worth::Window,
     };
 
-    let mut search = Search { model, worth, best: None, bound: f64::INFINITY };
-    let stop = match search.exactly(&exact_budget) {
-        Ok(()) => return search.solution(Status::Optimal).ok_or(MethodError::NotFound),
-        Err(stop @ (MethodError::NotFound | MethodError::Interrupted(Interrupted::Deadline))) => stop,
-        Err(error) => return Err(error),
+    let exactly = |budget: &Budget| {
+        let mut search = Search { model, worth, best: None, bound: f64::INFINITY };
+        (search.exactly(budget), search)
     };
-    let fallback = strokes.as_ref().map_or_else(find_gains, |gains| Ok(gains.clone())).and_then(|gains| {
-        let (choice, hurried) =
-            auto::propose(source, ink, Reach::of_pixels(grid, reach), &gains, tuning.objective, &budget.portion(0.8))?;
-        if model.is_solved_by(&choice, budget)? {
-            search.offer(&choice);
-        }
-        Ok(hurried)
-    });
-    let out_of_time = stop != MethodError::NotFound || fallback != Ok(false);
-    match (fallback, out_of_time) {
-        (Err(Interrupted::Cancelled), _) => Err(Interrupted::Cancelled.into()),
-        (_, true) => search.solution(Status::TimeLimit).ok_or(Interrupted::Deadline.into()),
-        (_, false) => search.solution(Status::Feasible).ok_or(MethodError::NotFound),
+    let (mut outcome, mut search) = exactly(&budget.portion(FIRST_SHARE));
+    let is_open =
+        |outcome| matches!(outcome, Err(MethodError::NotFound | MethodError::Interrupted(Interrupted::Deadline)));
+    let mut incumbent = Ok((None, false));
+    if is_open(outcome) {
+        incumbent = strokes.clone().map_or_else(find_gains, Ok).and_then(|gains| {
+            let (choice, hurried) = auto::propose(
+                source,
+                ink,
+                Reach::of_pixels(grid, reach),
+                &gains,
+                tuning.objective,
+                &budget.portion(0.7),
+            )?;
+            Ok((model.is_solved_by(&choice, budget)?.then_some(choice), hurried))
+        });
+    }
+    // Starting afresh keeps an optimum's bytes the same, whenever it is found.
+    if outcome == Err(Interrupted::Deadline.into()) {
+        let first_bound = search.bound;
+        (outcome, search) = exactly(budget);
+        search.bound = search.bound.min(first_bound);
+    }
+    if !is_open(outcome) {
+        return outcome.and_then(|()| search.solution(Status::Optimal).ok_or(MethodError::NotFound));
+    }
+    if let Ok((Some(choice), _)) = &incumbent {
+        search.offer(choice);
+    }
+    match (outcome, incumbent) {
+        (_, Err(Interrupted::Cancelled)) => Err(Interrupted::Cancelled.into()),
+        (Err(MethodError::NotFound), Ok((_, false))) => search.solution(Status::Feasible).ok_or(MethodError::NotFound),
+        _ => search.solution(Status::TimeLimit).ok_or(Interrupted::Deadline.into()),
     }
 }
 
@@ -98,9 +116,7 @@ impl Search<'_> {
 
     fn value(&self, choice: &[u32]) -> f64 {
         match self.worth {
-            Worth::Window => {
-                choice.iter().enumerate().map(|(cell, &region)| self.model.scores.score(cell, region)).sum()
-            }
+            Worth::Window => self.model.scores.total(choice.iter().copied()),
             Worth::Gains(gains) => gains.total(&self.model.picture(choice)),
             Worth::Iou(ink, _) => ink.overlap(&self.model.picture(choice)).iou(),
         }

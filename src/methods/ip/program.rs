@@ -158,8 +158,15 @@ impl<'a> Program<'a> {
         self.clusters.reopen_all();
         // A conflict needs two different regions, or the frame, so one of its cells differs from a later neighbour.
         let choice = &self.choice;
-        let differs = |cell: usize| {
-            [1, width - 1, width, width + 1].iter().any(|step| choice.get(cell + step) != Some(&choice[cell]))
+        let differs = |cell: usize| match choice.get(cell..cell + width + 2) {
+            Some(ahead) => {
+                (ahead[1] ^ ahead[0])
+                    | (ahead[width - 1] ^ ahead[0])
+                    | (ahead[width] ^ ahead[0])
+                    | (ahead[width + 1] ^ ahead[0])
+                    != 0
+            }
+            None => true,
         };
         let on_frame = |cell: usize| choice[cell] != 0 && model.touches_frame(model.place(cell));
         self.unchecked = (0..choice.len()).filter(|&cell| differs(cell) || on_frame(cell)).collect();

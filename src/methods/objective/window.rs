@@ -111,6 +111,18 @@ impl WindowScores {
         self.slot(cell, region).map_or(0.0, |slot| self.of(cell)[slot].score)
     }
 
+    /// The objective of a region for each cell.
+    pub(in crate::methods) fn total(&self, regions: impl Iterator<Item = u32>) -> f64 {
+        let (mut last, mut score) = (None, 0.0);
+        let score_of = |(cell, region): (usize, u32)| {
+            if last.replace((self.entries[cell], region)) != last {
+                score = self.score(cell, region);
+            }
+            score
+        };
+        regions.enumerate().map(score_of).sum()
+    }
+
     /// Where a region stands among a cell's candidates.
     #[inline]
     pub(in crate::methods) fn slot(&self, cell: usize, region: u32) -> Option<usize> {

@@ -81,7 +81,7 @@ export class Card {
     const facts = [
       `${width}×${height}`,
       betti(topology),
-      `IoU ${(100 * report.similarity.iou).toFixed(1)}%`,
+      `IoU\u00a0${(100 * report.similarity.iou).toFixed(1)}%`,
       milliseconds === null ? "cached" : `${milliseconds.toFixed(1)} ms`,
       report.solver?.status === "optimal" && "optimal",
       report.method !== this.method && `made by ${report.method}`,
