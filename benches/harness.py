@@ -49,11 +49,15 @@ class Service:
         self.process, self.port = process, port
         self.last_used = 0.0
 
-    def post(self, route: str, image: bytes, other: bytes | None = None, **parameters: object) -> Reply:
+    def post(self, route: str, image: bytes, **parameters: object) -> Reply:
+        """Parameters that are bytes are further images."""
+        files = {name: value for name, value in parameters.items() if isinstance(value, bytes)}
+        parameters = {name: value for name, value in parameters.items() if name not in files}
         kind = "application/octet-stream"
-        if other is not None:
+        if files:
             part = b'--edge-of-part\r\nContent-Disposition: form-data; name="%s"\r\n\r\n%s\r\n'
-            image = part % (b"image", image) + part % (b"other", other) + b"--edge-of-part--\r\n"
+            image = b"".join(part % (name.encode(), file) for name, file in {"image": image, **files}.items())
+            image += b"--edge-of-part--\r\n"
             kind = "multipart/form-data; boundary=edge-of-part"
         head = f"POST /v1/{route}?{urlencode(parameters)} HTTP/1.1\r\nHost: localhost\r\nContent-Type: {kind}\r\n"
         request = f"{head}Content-Length: {len(image)}\r\n\r\n".encode() + image

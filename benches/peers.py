@@ -46,7 +46,9 @@ def vips(data: bytes) -> bytes:
         return opencv(data)
     source = pyvips.Source.new_from_memory(data)
     is_pnm = data.startswith(b"P")
-    image = pyvips.Image.ppmload_source(source) if is_pnm else pyvips.Image.new_from_source(source, "", access="sequential")
+    image = (
+        pyvips.Image.ppmload_source(source) if is_pnm else pyvips.Image.new_from_source(source, "", access="sequential")
+    )
     return bytes((image[0].shrink(FACTOR, FACTOR) >= 128).pngsave_buffer(bitdepth=1))
 
 

@@ -103,7 +103,9 @@ def pencil() -> Image.Image:
     image = Image.new("L", (384, 256), 235)
     draw = ImageDraw.Draw(image)
     for centre, radius in [((120.0, 128.0), 92), ((300.0, 128.0), 56)]:
-        points = [polar(centre, radius + 6 * math.sin(step / 60 * math.pi), step / 360 * math.tau) for step in range(361)]
+        points = [
+            polar(centre, radius + 6 * math.sin(step / 60 * math.pi), step / 360 * math.tau) for step in range(361)
+        ]
         for step in range(360):
             is_faint = (step + 20) % 72 < 900 / radius
             draw.line(points[step : step + 2], fill=170 if is_faint else 50, width=4)

@@ -24,8 +24,10 @@ export function find(parent, selector, kind) {
   return element;
 }
 
-const count = (/** @type {number} */ number, /** @type {string} */ noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
-const betti = (/** @type {Topology} */ { components, holes }) => `${count(components, "component")}, ${count(holes, "hole")}`;
+const count = (/** @type {number} */ number, /** @type {string} */ noun) =>
+  `${number} ${noun}${number === 1 ? "" : "s"}`;
+const betti = (/** @type {Topology} */ { components, holes }) =>
+  `${count(components, "component")}, ${count(holes, "hole")}`;
 const dataUrl = (/** @type {Report} */ report) => `data:image/png;base64,${report.png}`;
 
 /**
@@ -88,10 +90,15 @@ export class Card {
     ];
     const kept = report.topology_preserved;
     this.draw(report, report.changes);
-    this.say(kept ? "Topology kept" : count(report.change_count, "change"), kept ? "kept" : "", facts.filter(Boolean).join(" · "), [
-      button("Download PNG", () => this.download(query)),
-      button("Copy curl", (element) => this.copy(curlLine(query), element)),
-    ]);
+    this.say(
+      kept ? "Topology kept" : count(report.change_count, "change"),
+      kept ? "kept" : "",
+      facts.filter(Boolean).join(" · "),
+      [
+        button("Download PNG", () => this.download(query)),
+        button("Copy curl", (element) => this.copy(curlLine(query), element)),
+      ],
+    );
   }
 
   /**
@@ -102,7 +109,12 @@ export class Card {
   showProblem(problem, source, apply) {
     this.draw(source, problem.bbox ? [{ kind: "infeasible", bbox: problem.bbox }] : (problem.changes ?? []));
     const remedies = (problem.remedies ?? []).map((remedy) => button(remedy, () => apply(remedy)));
-    this.say(HEADLINES[problem.code] ?? "No answer", "", remedies.length ? problem.detail.replace(/; try .*/, ". Try:") : problem.detail, remedies);
+    this.say(
+      HEADLINES[problem.code] ?? "No answer",
+      "",
+      remedies.length ? problem.detail.replace(/; try .*/, ". Try:") : problem.detail,
+      remedies,
+    );
   }
 
   /**
@@ -119,9 +131,17 @@ export class Card {
     // A large picture shown small needs smoothing, or the browser itself would drop its thin lines.
     image.style.imageRendering = longer > 320 ? "auto" : "";
     const marks = changes.map(({ kind, region, bbox: [x, y, across, down] }) => {
-      const mark = Object.assign(document.createElement("span"), { className: kind, title: `${kind} ${region ?? "here"}` });
+      const mark = Object.assign(document.createElement("span"), {
+        className: kind,
+        title: `${kind} ${region ?? "here"}`,
+      });
       const { width, height } = report.source;
-      Object.assign(mark.style, { left: share(x, width), top: share(y, height), width: share(across, width), height: share(down, height) });
+      Object.assign(mark.style, {
+        left: share(x, width),
+        top: share(y, height),
+        width: share(across, width),
+        height: share(down, height),
+      });
       return mark;
     });
     this.part(".marks").replaceChildren(...marks);
@@ -162,7 +182,11 @@ export class Card {
       pressed.textContent = "Copied";
     } catch {
       // Pages served over plain HTTP have no clipboard, so the line is offered for copying by hand.
-      const field = Object.assign(document.createElement("input"), { value: line, readOnly: true, ariaLabel: "curl line" });
+      const field = Object.assign(document.createElement("input"), {
+        value: line,
+        readOnly: true,
+        ariaLabel: "curl line",
+      });
       pressed.replaceWith(field);
       field.select();
     }

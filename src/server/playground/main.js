@@ -31,7 +31,8 @@ let file;
 let running = new AbortController();
 
 const field = (/** @type {string} */ name) => String(new FormData(form).get(name) ?? "").trim();
-const fields = (/** @type {string[]} */ names) => Object.fromEntries(names.map((name) => [name, field(name)]).filter(([, value]) => value));
+const fields = (/** @type {string[]} */ names) =>
+  Object.fromEntries(names.map((name) => [name, field(name)]).filter(([, value]) => value));
 
 async function refresh() {
   if (!file || !form.reportValidity()) return;
@@ -62,7 +63,9 @@ async function refresh() {
   const kept = await Promise.all(cards.map((card) => fill(card, image, source.report, {}, signal)));
   if (signal.aborted) return;
   const keepers = cards.filter((_, index) => kept[index]).map((card) => card.method);
-  status.textContent = keepers.length ? `Topology kept by ${keepers.join(", ")}.` : "No method kept the topology at this size.";
+  status.textContent = keepers.length
+    ? `Topology kept by ${keepers.join(", ")}.`
+    : "No method kept the topology at this size.";
 }
 
 /**
