@@ -6,6 +6,7 @@ use super::report::{Number, Removed, SourceReport};
 use super::{Error, gray};
 use crate::codec::{self, BinariseOptions, Binarised, Foreground, Metadata, Polarity};
 use crate::gray::{Direction, Operator, Settings};
+use crate::measure::similarity::Overlap;
 use crate::topology::{Connectivity, Picture};
 
 pub(super) struct Source {
@@ -57,13 +58,27 @@ fn prefiltered(
     filter: Filter,
     context: &Context,
 ) -> Result<(Binarised, Metadata), Error> {
-    let (image, metadata) =
+    let (mut image, metadata) =
         context.decode(bytes, reading.page, |options| codec::read_gray(bytes, options, context.budget))?;
+    let (plain, _) = context
+        .decode(bytes, reading.page, |options| codec::read_binary(bytes, options, &reading.binarise, context.budget))?;
     let binarise =
         |image: &_, options: &_| context.decode(bytes, reading.page, |_| codec::binarise_gray(image, options));
-    let before = binarise(&image, &reading.binarise)?;
+    let is_alpha = matches!(plain.polarity, Polarity::Alpha { .. });
+    let by_tone = if is_alpha { None } else { Some(binarise(&image, &reading.binarise)?) };
+    // Where transparency, colour or labels carry the shape, the tones do not show it, so the shape itself is filtered.
+    let (dark, threshold) =
+        match by_tone.filter(|by_tone| Overlap::between(&by_tone.bitmap, &plain.bitmap).iou() > 0.95) {
+            Some(by_tone) => (by_tone.polarity == Polarity::Dark, by_tone.threshold),
+            None => {
+                let (width, max) = (image.size.width(), image.max);
+                (0..).zip(&mut image.values).for_each(|(index, value)| {
+                    *value = max * u16::from(plain.bitmap.get(index % width, index / width))
+                });
+                (false, Some(f64::from(max) / 2.0))
+            }
+        };
     context.lap("decode");
-    let dark = before.polarity == Polarity::Dark;
     let light_joins_corners = reading.connectivity.joins_corners(!dark);
     let settings = Settings {
         direction: filter.settings.direction.or(dark.then_some(Direction::Upper)),
@@ -78,9 +93,9 @@ fn prefiltered(
         // Thinning shifts the histogram, so the threshold is that of the image as it came.
         BinariseOptions {
             foreground: if dark { Foreground::Dark } else { Foreground::Light },
-            threshold: before.threshold,
+            threshold,
             labels: Vec::new(),
         }
     };
-    Ok((binarise(&filtered, &options)?, metadata))
+    Ok((Binarised { bitmap: binarise(&filtered, &options)?.bitmap, ..plain }, metadata))
 }

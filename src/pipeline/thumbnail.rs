@@ -139,6 +139,7 @@ impl Job<'_> {
     /// The smallest size found above `(width, height)`, in the same proportions, at which the method loses nothing.
     fn grow(&self, (width, height): (f64, f64), mut cut_short: bool) -> Result<Outcome, Error> {
         let (source, longer) = (self.source.size(), width.max(height));
+        let (width, height) = (width.max(longer / 4096.0), height.max(longer / 4096.0));
         // Sizes go by their longer side. No side outgrows the source's unless the other still has to catch up.
         let size_at = |side: u32| {
             let scaled =

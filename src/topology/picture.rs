@@ -34,23 +34,36 @@ impl Picture {
         self.bitmap.size()
     }
 
+    /// The bitmap with a colour chosen for each region but the outside.
+    fn recoloured(&self, is_foreground: impl Fn(u32) -> bool, budget: &Budget) -> Result<Bitmap, Interrupted> {
+        let mut bitmap = Bitmap::new(self.size());
+        for y in 0..bitmap.height() {
+            budget.check_at(y as usize * 64)?;
+            for run in self.regions.runs(y).filter(|run| run.region != OUTSIDE && is_foreground(run.region)) {
+                bitmap.fill(y, run.start..run.end, true);
+            }
+        }
+        Ok(bitmap)
+    }
+
+    /// The bitmap in which each region that `keep` refuses has the colour around it.
+    pub(crate) fn keeping(&self, keep: impl Fn(u32) -> bool, budget: &Budget) -> Result<Bitmap, Interrupted> {
+        let mut colours = vec![false];
+        for (id, region) in (0..).zip(self.regions.all()).skip(1) {
+            colours.push(if keep(id) { region.foreground } else { colours[region.parent as usize] });
+        }
+        self.recoloured(|id| colours[id as usize], budget)
+    }
+
     /// Removes components, then fills holes, of fewer than `min_area` pixels. Also gives how many of each went.
     pub(crate) fn without_specks(mut self, min_area: u32, budget: &Budget) -> Result<(Self, Betti), Interrupted> {
         let before = self.regions.betti();
         for foreground in [true, false] {
-            let small = |id: u32| {
-                let region = self.regions.get(id);
-                id != OUTSIDE && region.foreground == foreground && region.area < min_area
-            };
-            if !(0..self.regions.all().len() as u32).any(small) {
+            let keep = |id: u32| self.regions.get(id).foreground != foreground || self.regions.get(id).area >= min_area;
+            if (1..self.regions.all().len() as u32).all(keep) {
                 continue;
             }
-            for y in 0..self.bitmap.height() {
-                budget.check_at(y as usize * 64)?;
-                for run in self.regions.runs(y).filter(|run| small(run.region)) {
-                    self.bitmap.fill(y, run.start..run.end, !foreground);
-                }
-            }
+            self.bitmap = self.recoloured(|id| self.regions.get(id).foreground == keep(id), budget)?;
             self.regions = Regions::label(&self.bitmap, self.connectivity, budget)?;
         }
         let after = self.regions.betti();

@@ -125,6 +125,13 @@ impl Regions {
         &self.regions[id as usize]
     }
 
+    /// The area of each region together with all that it encloses.
+    pub(crate) fn filled_areas(&self) -> Vec<u32> {
+        let mut filled: Vec<u32> = self.regions.iter().map(|region| region.area).collect();
+        (1..filled.len()).rev().for_each(|id| filled[self.regions[id].parent as usize] += filled[id]);
+        filled
+    }
+
     pub(crate) fn betti(&self) -> Betti {
         let components = self.regions.iter().filter(|region| region.foreground).count() as u32;
         Betti { components, holes: self.regions.len() as u32 - 1 - components }

@@ -109,6 +109,13 @@ fn polarity_and_transparency_carry_over() {
     let icon = png(RgbaImage::from_fn(6, 6, |x, y| Rgba([200, 0, 0, if inside(x, y) { 255 } else { 0 }])));
     let result = service.post("/v1/thumbnail?factor=2", &icon).ok().image().into_rgba8();
     assert_eq!((result[(1, 1)].0, result[(0, 0)][3]), ([200, 0, 0, 255], 0));
+    assert_eq!(
+        service.post("/v1/thumbnail?factor=2&prefilter=crest-restoration", &icon).ok().image().into_rgba8(),
+        result
+    );
+    let equally_bright =
+        png(RgbaImage::from_fn(6, 6, |x, y| Rgba(if inside(x, y) { [255, 0, 0, 255] } else { [0, 130, 0, 255] })));
+    assert_eq!(service.report("prefilter=crest-restoration", &equally_bright)["source"]["topology"]["components"], 1);
 }
 
 #[test]
@@ -142,7 +149,9 @@ fn on_loss_decides_what_becomes_of_a_picture_that_does_not_fit() {
 #[test]
 fn growing_from_one_pixel_finds_how_small_a_ring_can_get() {
     let ring = drawing(90, 90, |x, y| (30..40).contains(&(x.abs_diff(45).pow(2) + y.abs_diff(45).pow(2)).isqrt()));
-    assert_eq!(Service::start().post("/v1/thumbnail?width=1&on_loss=grow", &ring).ok().header("image-size"), "3x3");
+    let service = Service::start();
+    assert_eq!(service.post("/v1/thumbnail?width=1&on_loss=grow", &ring).ok().header("image-size"), "3x3");
+    assert_eq!(service.post("/v1/thumbnail?factor=1e300x1&on_loss=grow", &ring).ok().header("image-size"), "3x90");
 }
 
 #[test]

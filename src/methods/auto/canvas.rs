@@ -35,10 +35,10 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    /// Marks the regions that `keep` names.
-    pub(super) fn new(source: &Picture, grid: &Grid, keep: impl Fn(u32) -> bool) -> Self {
+    /// Marks the regions of `source` that `keep` names. `pixels` is its bitmap, perhaps without some other regions.
+    pub(super) fn new(source: &Picture, pixels: Bitmap, grid: &Grid, keep: impl Fn(u32) -> bool) -> Self {
         let mut canvas = Self {
-            pixels: source.bitmap().clone(),
+            pixels,
             marked: Bitmap::new(source.size()),
             markers: vec![Vec::new(); source.size().height() as usize],
             column_cells: grid.columns.cell_table(),

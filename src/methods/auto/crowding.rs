@@ -1,5 +1,6 @@
-//! Pages whose letters cannot survive. Keeping as many as fit would scatter them as dots over the gaps between the
-//! lines, and the page would look like noise. So where such a page has lost regions, small ones follow the ink instead.
+//! Pictures whose regions mostly cannot survive, such as a page of text or a noisy scan. Keeping as many as fit would
+//! scatter them as dots over all the free room, and the result would look like noise. So where such a picture has lost
+//! regions, small ones follow the ink instead.
 
 use super::Task;
 use super::canvas::same_region;
@@ -9,8 +10,10 @@ use crate::raster::Bitmap;
 use crate::topology::simple;
 
 /// With fewer regions than this, each one is worth more than the look of the whole.
-const MANY_REGIONS: usize = 1000;
-/// Components at least this many cells long keep their topology even on a crowded page.
+const MANY_REGIONS: usize = 100;
+/// From this many on, a loss of a fifth is already a collapse; below, it takes half.
+const PAGE_OF_REGIONS: usize = 1000;
+/// Components at least this many cells long, or too large for a dot, keep their topology even on a crowded page.
 const MAJOR_LENGTH: u32 = 6;
 /// How far, in cells, a lost region spreads the crowd.
 const SPREAD: u32 = 6;
@@ -37,19 +40,19 @@ impl Room {
     }
 }
 
-/// Whether more than a fifth of the regions are missing.
 pub(super) fn has_collapsed(sheet: &Sheet) -> bool {
-    sheet.missing().count() * 5 > sheet.task.source.regions().all().len()
+    let regions = sheet.task.source.regions().all().len();
+    sheet.missing().count() * if regions >= PAGE_OF_REGIONS { 5 } else { 2 } > regions
 }
 
 /// Gives the cells around lost regions their wanted colour, sparing only the major components.
 pub(super) fn follow_the_ink(sheet: &mut Sheet, wanted: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
-    let Task { source, grid, .. } = *sheet.task;
+    let task @ &Task { source, grid, .. } = sheet.task;
     let crowd = (0..SPREAD).fold(sheet.places_of_missing(), |crowd, _| crowd.grown());
     let is_major = |owner: u32| {
         owner != NOBODY && source.regions().get(owner).foreground && {
             let cells = grid.to_cells(source.regions().get(owner).bbox);
-            (cells.right - cells.left).max(cells.bottom - cells.top) >= MAJOR_LENGTH
+            (cells.right - cells.left).max(cells.bottom - cells.top) >= MAJOR_LENGTH || !task.is_dot_sized(owner)
         }
     };
     // One flip can clear the way for its neighbour's, so go round a few times.

@@ -28,6 +28,8 @@ pub(super) struct Plan<'a> {
     pub(super) columns_first: bool,
     /// The most search steps for one jam.
     pub(super) depth: u64,
+    /// Regions of a smaller area, with what they enclose, are erased first so that they cannot crowd out larger ones.
+    pub(super) least_area: u32,
 }
 
 /// Merges down to the grid's size.
@@ -39,7 +41,11 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let least = if surplus == 0 { 0 } else { *areas.select_nth_unstable(surplus).1 };
     let ties = areas.iter().filter(|&&area| area >= least).count();
     let least = least + u32::from(ties > 2 * size.pixels());
-    let mut canvas = Canvas::new(task.source, task.grid, |id| task.source.regions().get(id).area >= least);
+    let filled = task.source.regions().filled_areas();
+    let is_kept = |id: u32| filled[id as usize] >= plan.least_area;
+    let pixels = if plan.least_area > 0 { task.source.keeping(is_kept, budget)? } else { task.source.bitmap().clone() };
+    let mut canvas =
+        Canvas::new(task.source, pixels, task.grid, |id| is_kept(id) && task.source.regions().get(id).area >= least);
 
     let wanted = [plan.wanted, &plan.wanted.transposed()];
     let clock = budget.portion(0.6);

@@ -34,6 +34,10 @@ const REINSERTION_STEPS: i64 = 6_000_000;
 const PATIENCE: i64 = 25_000;
 /// A small source that loses at most this many regions is tried again by other plans.
 const FEW_LOSSES: usize = 8;
+/// The largest area, in cells, of which one cell is a fair likeness.
+const DOT_CELLS: u32 = 4;
+/// A region dwarfs those this many times smaller.
+const DWARFS: u32 = 16;
 
 /// What every stage needs to know.
 struct Task<'a> {
@@ -58,8 +62,12 @@ impl<'a> Task<'a> {
 
     /// Whether a single cell is a fair likeness of a region. A larger one that is missing has merged with another.
     fn is_dot_sized(&self, region: u32) -> bool {
-        let (area, cells) = (self.source.regions().get(region).area, self.grid.size().pixels());
-        u64::from(area) * cells as u64 <= 4 * self.source.size().pixels() as u64
+        self.source.regions().get(region).area <= self.cell_area().saturating_mul(DOT_CELLS)
+    }
+
+    /// Source pixels in an average cell, rounded up.
+    fn cell_area(&self) -> u32 {
+        self.source.size().pixels().div_ceil(self.grid.size().pixels()) as u32
     }
 
     /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.
@@ -137,30 +145,66 @@ fn search<'a>(
         Room::Tight => 3000,
         Room::Overloaded => 100,
     };
-    let plan = Plan { wanted: gains.wanted(), columns_first: true, depth };
+    let plan = Plan { wanted: gains.wanted(), columns_first: true, depth, least_area: 0 };
     let merged = merge::shrink(task, plan, budget)?;
     let mut sheet = Sheet::new(task, &merged, budget)?;
     let outcome = if room == Room::Overloaded && crowding::has_collapsed(&sheet) {
-        recall::recall_strays(&mut sheet, true, budget)
-            .and_then(|_| crowding::follow_the_ink(&mut sheet, gains.wanted(), budget))
+        keep_the_look(&mut sheet, plan, budget)
     } else {
-        // The gains of IoU assume its ceiling, and are worked out again when the sheet lies far below that.
-        let level = (objective == Objective::Iou).then(|| task.ink.overlap(sheet.bitmap()));
-        let relevelled = level
-            .filter(|level| level.iou() < 0.9 * task.ink.ceiling().iou())
-            .map(|level| Gains::for_iou(task.ink, level));
-        let gains = relevelled.as_ref().unwrap_or(gains);
-        let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
-        sheet.in_parts(|part| {
-            mend(part, gains, patience, budget)?;
-            try_other_plans(part, plan, gains, budget)?;
-            polish::polish(part, gains, budget)
+        put_large_regions_first(&mut sheet, plan, budget).and_then(|plan| {
+            // The gains of IoU assume its ceiling, and are worked out again when the sheet lies far below that.
+            let level = (objective == Objective::Iou).then(|| task.ink.overlap(sheet.bitmap()));
+            let relevelled = level
+                .filter(|level| level.iou() < 0.9 * task.ink.ceiling().iou())
+                .map(|level| Gains::for_iou(task.ink, level));
+            let gains = relevelled.as_ref().unwrap_or(gains);
+            let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
+            sheet.in_parts(|part| {
+                mend(part, gains, patience, budget)?;
+                try_other_plans(part, plan, gains, budget)?;
+                polish::polish(part, gains, budget)
+            })
         })
     };
     match outcome {
         Err(Interrupted::Cancelled) => Err(Interrupted::Cancelled),
         _ => Ok((sheet, merged.hurried || outcome.is_err())),
     }
+}
+
+/// Merges again by another plan, for which there must be time to finish.
+fn redo<'a>(task: &'a Task, plan: Plan, budget: &Budget) -> Result<Sheet<'a>, Interrupted> {
+    let merged = merge::shrink(task, plan, budget)?;
+    if merged.hurried { Err(Interrupted::Deadline) } else { Sheet::new(task, &merged, budget) }
+}
+
+/// Starts again without the specks, and lets the crowd follow the ink whatever the objective.
+fn keep_the_look(sheet: &mut Sheet, first: Plan, budget: &Budget) -> Result<(), Interrupted> {
+    let task = sheet.task;
+    let gains = Gains::for_iou(task.ink, task.ink.ceiling());
+    *sheet = redo(task, Plan { wanted: gains.wanted(), least_area: task.cell_area() / 2 + 1, ..first }, budget)?;
+    polish::descend(sheet, &gains, budget)?;
+    recall::recall_strays(sheet, true, budget)?;
+    crowding::follow_the_ink(sheet, gains.wanted(), budget)
+}
+
+/// If a region went that dwarfs most others, starts again without the small ones, which can come back as dots.
+/// Gives the plan of the sheet that stays.
+fn put_large_regions_first<'p>(sheet: &mut Sheet, first: Plan<'p>, budget: &Budget) -> Result<Plan<'p>, Interrupted> {
+    let (task, lost) = (sheet.task, sheet.large_losses());
+    let least_area = (lost.iter().max().copied().unwrap_or(0) / DWARFS).min(task.cell_area().saturating_mul(DOT_CELLS));
+    let regions = task.source.regions().all();
+    if 2 * regions.iter().filter(|region| region.area < least_area).count() < regions.len() {
+        return Ok(first);
+    }
+    let plan = Plan { least_area, ..first };
+    let (second, total) =
+        (redo(task, plan, budget)?, |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>());
+    if total(&second.large_losses()) >= total(&lost) {
+        return Ok(first);
+    }
+    *sheet = second;
+    Ok(plan)
 }
 
 fn mend(sheet: &mut Sheet, gains: &Gains, patience: i64, budget: &Budget) -> Result<(), Interrupted> {
@@ -195,24 +239,20 @@ fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget:
         return Ok(());
     }
     let mut least = best.losses(budget)?;
-    if !(1..=FEW_LOSSES).contains(&least.0) {
+    if !(1..=FEW_LOSSES).contains(&least.1) {
         return Ok(());
     }
     let (bold, light) = (task.ink.select(|_, _| true), task.ink.select(|ink, area| ink == area));
     for (wanted, columns_first) in
         [(first.wanted, false), (&bold, true), (&light, false), (&bold, false), (&light, true)]
     {
-        let merged = merge::shrink(task, Plan { wanted, columns_first, ..first }, budget)?;
-        if merged.hurried {
-            return Err(Interrupted::Deadline);
-        }
-        let mut sheet = Sheet::new(task, &merged, budget)?;
+        let mut sheet = redo(task, Plan { wanted, columns_first, ..first }, budget)?;
         mend(&mut sheet, gains, REINSERTION_STEPS, budget)?;
         let losses = sheet.losses(budget)?;
         if losses < least {
             (*best, least) = (sheet, losses);
         }
-        if least.0 == 0 {
+        if least.1 == 0 {
             break;
         }
     }

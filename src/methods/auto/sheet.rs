@@ -158,12 +158,17 @@ impl<'a> Sheet<'a> {
         (0..self.bitmap.height() as i32).flat_map(move |y| self.owners[self.index(0, y)..][..width].iter().copied())
     }
 
-    /// How many regions are too few or too many, and the area of those missing.
-    pub(super) fn losses(&self, budget: &Budget) -> Result<(usize, u64), Interrupted> {
+    /// The area of the large regions that are missing, how many regions are too few or too many, and the area of all
+    /// that are missing: what matters, in that order.
+    pub(super) fn losses(&self, budget: &Budget) -> Result<(u64, usize, u64), Interrupted> {
         let pieces = Regions::label(&self.bitmap, self.task.source.connectivity(), budget)?.all().len();
         let missing = self.missing().count();
         let area = self.missing().map(|id| u64::from(self.task.source.regions().get(id).area)).sum();
-        Ok((missing + pieces.abs_diff(self.missing.len() - missing), area))
+        Ok((
+            self.large_losses().into_iter().map(u64::from).sum(),
+            missing + pieces.abs_diff(self.missing.len() - missing),
+            area,
+        ))
     }
 
     pub(super) fn is_missing(&self, region: u32) -> bool {
@@ -172,6 +177,14 @@ impl<'a> Sheet<'a> {
 
     pub(super) fn missing(&self) -> impl Iterator<Item = u32> {
         (0..).zip(&self.missing).filter(|(_, missing)| **missing).map(|(id, _)| id)
+    }
+
+    /// The areas of the missing regions that cannot come back as dots.
+    pub(super) fn large_losses(&self) -> Vec<u32> {
+        self.missing()
+            .filter(|&id| !self.task.is_dot_sized(id))
+            .map(|id| self.task.source.regions().get(id).area)
+            .collect()
     }
 
     /// The cells over the regions that have been missing and are small enough to come back as dots.

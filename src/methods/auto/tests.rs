@@ -144,3 +144,30 @@ fn with_no_time_it_gives_the_best_picture_that_ignores_topology() {
     let solution = reduce(&source, &ink, IOU, &Budget::within(std::time::Duration::ZERO)).unwrap();
     assert_eq!((solution.solver.status, ink.overlap(&solution.bitmap)), (Status::TimeLimit, ink.ceiling()));
 }
+
+#[test]
+fn noise_never_costs_a_large_region_and_is_not_packed_into_a_lattice() {
+    for (seed, density) in [0.001, 0.002, 0.01, 0.05].into_iter().enumerate() {
+        let noise = Rng::new(seed as u64).noise(size(256, 256), density);
+        let distance = |x: u32, y: u32, cx: u32, cy: u32| (x.abs_diff(cx).pow(2) + y.abs_diff(cy).pow(2)).isqrt();
+        let shape = |x, y| (30..50).contains(&distance(x, y, 80, 80)) || distance(x, y, 165, 80) < 30;
+        let source = eight(Bitmap::from_fn(noise.size(), |x, y| shape(x, y) != noise.get(x, y)));
+        let (result, verdict) = shrink(&source, size(16, 16), IOU);
+        assert!(verdict.changes.iter().all(|change| change.area <= 256), "{density}: {:?}", result.bitmap());
+        assert!(density < 0.01 || result.regions().all().len() == 4, "{:?}", result.bitmap());
+    }
+}
+
+#[test]
+fn a_crowd_too_faint_for_the_objective_does_not_vanish() {
+    let source = eight(Rng::new(12).noise(size(300, 300), 0.02));
+    let tuning = Tuning { objective: Objective::Window { foreground_weight: 1.0 }, reach: None };
+    assert!(shrink(&source, size(20, 20), tuning).0.bitmap().count() > 0);
+}
+
+#[test]
+fn strokes_keep_a_slanting_gap_that_joins_only_across_corners() {
+    let slit = Picture::of(Bitmap::from_fn(size(64, 64), |x, y| x != y + 2 || y >= 48), Connectivity::Four);
+    let (result, verdict) = shrink(&slit, size(16, 16), STROKES);
+    assert!(verdict.preserved && (11..=14).contains(&(256 - result.bitmap().count())), "{:?}", result.bitmap());
+}

@@ -15,6 +15,9 @@ pub(super) fn centre_cells(
 ) -> Result<Vec<(u32, u32)>, Interrupted> {
     let cell = grid.columns.pixels().div_ceil(grid.columns.cells()).max(grid.rows.pixels().div_ceil(grid.rows.cells()));
     let mut peeled = source.bitmap().clone();
+    if !source.connectivity().joins_corners(foreground) {
+        part_corners(source.bitmap(), &mut peeled, foreground, budget)?;
+    }
     peel(&mut peeled, foreground, cell / 2 + 1, budget)?;
 
     let columns = grid.columns.cell_table();
@@ -59,6 +62,19 @@ pub(super) fn centre_cells(
 fn lanes(bitmap: &Bitmap, y: u32, index: usize, foreground: bool) -> [Lane; 3] {
     let row = |y: u32| if y < bitmap.height() { bitmap.row(y) } else { &[] };
     [y.wrapping_sub(1), y, y + 1].map(|y| Lane::of(row(y), index).xor(if foreground { 0 } else { !0 }))
+}
+
+/// Flips the pixels of one colour that meet another of it only across a corner. Peeling would keep those as links.
+fn part_corners(source: &Bitmap, parted: &mut Bitmap, foreground: bool, budget: &Budget) -> Result<(), Interrupted> {
+    for y in 0..source.height() {
+        budget.check_at(y as usize * 16)?;
+        for (index, word) in parted.row_mut(y).iter_mut().enumerate() {
+            let [above, level, below] = lanes(source, y, index, foreground);
+            let corners = |other: Lane| !other.centre & (other.left & !level.left | other.right & !level.right);
+            *word ^= level.centre & (corners(above) | corners(below));
+        }
+    }
+    Ok(())
 }
 
 /// The pixels of one colour in a word that lie in no 2×2 square of that colour.

@@ -36,14 +36,14 @@ impl Matching {
         let (source_children, result_children) = (child_counts(before), child_counts(after));
         // Pairing a lake with a pinhole would make every island look as if it had moved.
         let cell = before.size().pixels() as f64 / after.size().pixels() as f64;
+        let (filled, result_filled) = (before.filled_areas(), after.filled_areas());
         let alike = |source: u32, result: u32| {
-            let (was, is) = (f64::from(before.get(source).area), f64::from(after.get(result).area) * cell);
-            (source_children[source as usize] == 0 || was <= 8.0 * is)
-                && (result_children[result as usize] == 0 || is <= 8.0 * (was + 2.0 * cell))
+            let (was, is) = (f64::from(filled[source as usize]), f64::from(result_filled[result as usize]) * cell);
+            before.get(source).foreground
+                || ((source_children[source as usize] == 0 || was <= 8.0 * is)
+                    && (result_children[result as usize] == 0 || is <= 8.0 * (was + 2.0 * cell)))
         };
         // With what it encloses, a region is larger than its children and so chooses before them.
-        let mut filled: Vec<u32> = before.all().iter().map(|region| region.area).collect();
-        (1..filled.len()).rev().for_each(|id| filled[before.all()[id].parent as usize] += filled[id]);
         let mut order: Vec<u32> = (1..before.all().len() as u32).filter(|&id| !contacts.of(id).is_empty()).collect();
         order.sort_by_cached_key(|&id| std::cmp::Reverse(filled[id as usize]));
 

@@ -107,3 +107,18 @@ fn the_changes_account_for_the_difference_in_region_counts() {
         assert_eq!(net, count(&result) - count(&source));
     }
 }
+
+#[test]
+fn a_thin_ring_that_survives_is_not_blamed_for_a_lost_speck() {
+    let on_ring = |x: u32, y: u32| x.abs_diff(56).max(y.abs_diff(56)) == 32;
+    let source = Bitmap::from_fn(size(112, 112), |x, y| on_ring(x, y) || (x, y) == (0, 0));
+    let result = Bitmap::from_fn(size(7, 7), |x, y| x.abs_diff(3).max(y.abs_diff(3)) == 2);
+    assert!(verdict(&source, &result).changes.iter().map(|change| (change.kind, change.area)).eq([(Lost, 1)]));
+}
+
+#[test]
+fn a_mass_of_merged_specks_stands_for_one_of_them() {
+    let source = Bitmap::from_fn(size(80, 80), |x, y| x % 8 == 3 && y % 8 == 3);
+    let result = Bitmap::from_fn(size(10, 10), |x, y| (x, y) != (5, 5));
+    assert!(verdict(&source, &result).changes.iter().all(|change| change.kind <= Merged || !change.foreground));
+}
