@@ -27,7 +27,7 @@ pub(super) struct Plan<'a> {
     pub(super) wanted: &'a Bitmap,
     pub(super) columns_first: bool,
     /// The most search steps for one jam.
-    pub(super) depth: u64,
+    pub(super) depth: u32,
     /// Regions of a smaller area, with what they enclose, are erased first so that they cannot crowd out larger ones.
     pub(super) least_area: u32,
 }
@@ -49,7 +49,7 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
 
     let wanted = [plan.wanted, &plan.wanted.transposed()];
     let clock = budget.portion(0.6);
-    let mut unstickers = [(); 2].map(|()| Unsticker::new(task, plan.depth, clock.clone()));
+    let mut unstickers = [(); 2].map(|()| Unsticker::new(task, plan.depth.into(), clock.clone()));
     loop {
         let target = wanted[usize::from(canvas.is_transposed())];
         let (across, down) = (

@@ -29,7 +29,7 @@ use reinsert::Reinserter;
 use sheet::Sheet;
 
 /// Search steps for bringing regions back.
-const REINSERTION_STEPS: i64 = 6_000_000;
+const REINSERTION_STEPS: i64 = 10_000_000;
 /// On a large source with ample room, what is missing lies in a few hopeless knots, which get only this many in vain.
 const PATIENCE: i64 = 25_000;
 /// A small source that loses at most this many regions is tried again by other plans.
@@ -38,6 +38,8 @@ const FEW_LOSSES: usize = 8;
 const DOT_CELLS: u32 = 4;
 /// A region dwarfs those this many times smaller.
 const DWARFS: u32 = 16;
+/// A region is prominent if this many of it would fill the picture.
+const PROMINENCE: usize = 2000;
 
 /// What every stage needs to know.
 struct Task<'a> {
@@ -142,7 +144,7 @@ fn search<'a>(
     let room = Room::of(task);
     let depth = match room {
         Room::Ample => 1000,
-        Room::Tight => 3000,
+        Room::Tight => 5000,
         Room::Overloaded => 100,
     };
     let plan = Plan { wanted: gains.wanted(), columns_first: true, depth, least_area: 0 };
@@ -160,7 +162,7 @@ fn search<'a>(
             let gains = relevelled.as_ref().unwrap_or(gains);
             let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
             sheet.in_parts(|part| {
-                mend(part, gains, patience, budget)?;
+                mend(part, gains, depth, patience, budget)?;
                 try_other_plans(part, plan, gains, budget)?;
                 polish::polish(part, gains, budget)
             })
@@ -188,11 +190,12 @@ fn keep_the_look(sheet: &mut Sheet, first: Plan, budget: &Budget) -> Result<(), 
     crowding::follow_the_ink(sheet, gains.wanted(), budget)
 }
 
-/// If a region went that dwarfs most others, starts again without the small ones, which can come back as dots.
+/// If a prominent region went that dwarfs most others, starts again without the small ones, which can come back as dots.
 /// Gives the plan of the sheet that stays.
 fn put_large_regions_first<'p>(sheet: &mut Sheet, first: Plan<'p>, budget: &Budget) -> Result<Plan<'p>, Interrupted> {
     let (task, lost) = (sheet.task, sheet.large_losses());
-    let least_area = (lost.iter().max().copied().unwrap_or(0) / DWARFS).min(task.cell_area().saturating_mul(DOT_CELLS));
+    let prominent = lost.iter().copied().filter(|&area| area as usize * PROMINENCE >= task.source.size().pixels());
+    let least_area = (prominent.max().unwrap_or(0) / DWARFS).min(task.cell_area().saturating_mul(DOT_CELLS));
     let regions = task.source.regions().all();
     if 2 * regions.iter().filter(|region| region.area < least_area).count() < regions.len() {
         return Ok(first);
@@ -200,21 +203,24 @@ fn put_large_regions_first<'p>(sheet: &mut Sheet, first: Plan<'p>, budget: &Budg
     let plan = Plan { least_area, ..first };
     let (second, total) =
         (redo(task, plan, budget)?, |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>());
-    if total(&second.large_losses()) >= total(&lost) {
+    // Dots pack less tightly than merging does, so this costs small regions and has to earn it.
+    if 2 * total(&second.large_losses()) > total(&lost) {
         return Ok(first);
     }
     *sheet = second;
     Ok(plan)
 }
 
-fn mend(sheet: &mut Sheet, gains: &Gains, patience: i64, budget: &Budget) -> Result<(), Interrupted> {
+/// `depth` is that of the plan, and scales the searches here too.
+fn mend(sheet: &mut Sheet, gains: &Gains, depth: u32, patience: i64, budget: &Budget) -> Result<(), Interrupted> {
     polish::descend(sheet, gains, budget)?;
     if recall::recall_strays(sheet, false, budget)? > 0 {
         recall::recall_strays(sheet, true, budget)?;
     }
     if sheet.missing().next().is_some() {
+        let depth = depth.max(1000);
         let mut reinserter = Reinserter::new(REINSERTION_STEPS, patience);
-        for (effort, evict) in [(12, false), (100, true), (1000, false)] {
+        for (effort, evict) in [(depth / 80, false), (depth / 10, true), ((depth / 2).max(1000), false)] {
             reinserter.round(sheet, gains, effort, evict, budget)?;
         }
         // A piece may stay where a missing region was only as long as that region is missing.
@@ -247,7 +253,7 @@ fn try_other_plans<'a>(best: &mut Sheet<'a>, first: Plan, gains: &Gains, budget:
         [(first.wanted, false), (&bold, true), (&light, false), (&bold, false), (&light, true)]
     {
         let mut sheet = redo(task, Plan { wanted, columns_first, ..first }, budget)?;
-        mend(&mut sheet, gains, REINSERTION_STEPS, budget)?;
+        mend(&mut sheet, gains, first.depth, REINSERTION_STEPS, budget)?;
         let losses = sheet.losses(budget)?;
         if losses < least {
             (*best, least) = (sheet, losses);

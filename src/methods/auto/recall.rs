@@ -8,7 +8,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::topology::simple;
 
 /// Search steps for one stray cell.
-const STEPS: u32 = 1000;
+const STEPS: u32 = 2000;
 
 /// Takes back the cells that pushing put beyond their region's reach: harmlessly if it can, else, with `force`, at
 /// the cost of a change. Counts those that would not go harmlessly.

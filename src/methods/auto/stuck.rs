@@ -14,7 +14,7 @@ const LOWER: Spot = Spot { x: CENTRE.x, y: CENTRE.y + 1 };
 /// The harm of joining or cutting regions that are too large to see whole in a patch.
 const GREAT_HARM: u64 = u32::MAX as u64;
 
-/// Search steps for a first look at a jam, and for a look after giving a region up.
+/// Search steps for a first look at a jam.
 const QUICK_STEPS: u64 = 30;
 /// Each pass may spend this many steps, and as many again spread over its rows.
 const BASE_STEPS: u64 = 200_000;
@@ -95,7 +95,7 @@ impl<'a> Unsticker<'a> {
                 return;
             }
             for (_, victim) in self.victims(canvas, &jam, harm) {
-                if self.push(canvas, &jam, choices, victim, QUICK_STEPS) {
+                if self.push(canvas, &jam, choices, victim, QUICK_STEPS.max(self.depth / 32)) {
                     return;
                 }
             }
