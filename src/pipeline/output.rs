@@ -17,6 +17,7 @@ pub struct Output {
     pub(crate) image_size: Option<Size>,
     pub(crate) verdict: Option<Finding>,
     pub(super) cut_short: bool,
+    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) timings: Vec<(&'static str, Duration)>,
 }
 

@@ -8,6 +8,7 @@ use crate::topology::Connectivity;
 
 /// The values that a parameter takes.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
 pub(crate) enum Kind {
     Choice(&'static [&'static str]),
     Integer {
@@ -26,6 +27,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
 pub(crate) struct Parameter {
     pub(crate) name: &'static str,
     pub(crate) kind: Kind,

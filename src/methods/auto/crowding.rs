@@ -2,9 +2,9 @@
 //! scatter them as dots over all the free room, and the result would look like noise. So where such a picture has lost
 //! regions, small ones follow the ink instead.
 
-use super::Task;
 use super::canvas::same_region;
 use super::sheet::{NOBODY, Sheet};
+use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 use crate::topology::simple;

@@ -3,7 +3,7 @@
 
 use super::canvas::{Canvas, Marker};
 use super::stuck::Unsticker;
-use super::{Task, middle_row};
+use super::task::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
 use crate::raster::{Bitmap, set_bits};

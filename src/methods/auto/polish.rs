@@ -38,6 +38,7 @@ pub(super) fn descend(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Resu
     Ok(())
 }
 
+/// Improves the objective as far as its counted work allows.
 pub(super) fn polish(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     descend(sheet, gains, budget)?;
     anneal(sheet, gains, budget)?;

@@ -22,8 +22,8 @@ pub(super) fn recall_strays(sheet: &mut Sheet, force: bool, budget: &Budget) -> 
         if sheet.admits(x, y, colour, owner) {
             continue;
         }
-        let site = sheet.site(x, y);
-        let recalled = pusher.search(&site, &[&[CENTRE]], &mut { STEPS }, |chain| {
+        let (site, mut steps) = (sheet.site(x, y), STEPS);
+        let recalled = pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
             sheet.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
         });
         stubborn += usize::from(!recalled);

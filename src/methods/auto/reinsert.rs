@@ -5,10 +5,10 @@
 
 use std::collections::HashMap;
 
-use super::Task;
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::sheet::{NOBODY, Sheet};
+use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, set_bits};
@@ -94,6 +94,7 @@ struct Seeker {
 }
 
 impl Round<'_, '_> {
+    /// Finds a place for a missing region, or for a sibling whose dot it can then take.
     fn house(&mut self, id: u32) {
         let regions = self.sheet.task.source.regions();
         let region = *regions.get(id);

@@ -6,7 +6,7 @@ use super::canvas::same_region;
 use super::merge::Merged;
 use super::patch::Patch;
 use super::push::Site;
-use super::{Task, middle_row};
+use super::task::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
 use crate::raster::{Bitmap, set_bits};

@@ -1,9 +1,9 @@
 //! What to do where two rows differ and neither pixel is simple: push something aside, or else give up the least.
 
-use super::Task;
 use super::canvas::{Canvas, same_region};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::{Pusher, Site};
+use super::task::Task;
 use crate::budget::Budget;
 use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{groups, is_simple};

@@ -1,7 +1,7 @@
 use super::*;
 use crate::methods::ip;
-use crate::raster::Size;
 use crate::raster::testing::{Rng, size};
+use crate::raster::{Bitmap, Grid, Size};
 use crate::topology::{ChangeKind, Connectivity, Nearness, Verdict, verify};
 
 const ROUNDS: u32 = 1000;

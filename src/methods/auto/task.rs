@@ -1,0 +1,63 @@
+//! What every stage needs to know about the job in hand.
+
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::Ink;
+use crate::methods::reach::Reach;
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
+
+/// The largest area, in cells, of which one cell is a fair likeness.
+pub(super) const DOT_CELLS: u32 = 4;
+
+pub(super) struct Task<'a> {
+    pub(super) source: &'a Picture,
+    pub(super) ink: &'a Ink<'a>,
+    pub(super) grid: &'a Grid,
+    pub(super) reach: Reach,
+    /// No cell outside this set is within reach of any ink.
+    pub(super) near_ink: Bitmap,
+}
+
+impl<'a> Task<'a> {
+    pub(super) fn new(
+        source: &'a Picture,
+        ink: &'a Ink<'a>,
+        reach: Reach,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let near_ink = reach.spread(ink.select(|_, _| true), budget)?;
+        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink })
+    }
+
+    /// Large sources are worked on in two parts, and with an eye on time. Small ones can afford more tries.
+    pub(super) fn is_large(&self) -> bool {
+        self.source.size().is_large()
+    }
+
+    /// Whether a single cell is a fair likeness of a region. A larger one that is missing has merged with another.
+    pub(super) fn is_dot_sized(&self, region: u32) -> bool {
+        self.source.regions().get(region).area <= self.cell_area().saturating_mul(DOT_CELLS)
+    }
+
+    /// Source pixels in an average cell, rounded up.
+    pub(super) fn cell_area(&self) -> u32 {
+        self.source.size().pixels().div_ceil(self.grid.size().pixels()) as u32
+    }
+
+    /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.
+    pub(super) fn box_within_reach(&self, region: u32, x: u32, y: u32) -> bool {
+        let (bbox, columns, rows) =
+            (self.source.regions().get(region).bbox, self.reach.columns.inside(x), self.reach.rows.inside(y));
+        columns.start < bbox.right && bbox.left < columns.end && rows.start < bbox.bottom && bbox.top < rows.end
+    }
+}
+
+/// The row with half of the foreground above it, where the work divides evenly.
+pub(super) fn middle_row(bitmap: &Bitmap) -> u32 {
+    let (half, mut sum) = (bitmap.count() / 2, 0);
+    let above_middle = |&y: &u32| {
+        sum += bitmap.row(y).iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        sum < half
+    };
+    (0..bitmap.height()).take_while(above_middle).count() as u32
+}
