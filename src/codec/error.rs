@@ -22,6 +22,8 @@ pub(crate) enum CodecError {
     /// More pixels than allowed, found from the header.
     #[error("the image is {width}x{height}, which is more pixels than the limit allows")]
     TooLarge { width: u64, height: u64 },
+    #[error("the image is {width}x{height}; send one with no side longer than {max_side} pixels")]
+    TooLong { width: u64, height: u64, max_side: u64 },
     /// An option that this image cannot honour.
     #[error("{name}: {detail}")]
     Parameter { name: &'static str, detail: String },

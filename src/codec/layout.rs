@@ -2,16 +2,35 @@
 
 use super::error::{CodecError, Result};
 
-/// The weights of red, green and blue in a tone, out of 65536.
-pub(super) type Weights = [u32; 3];
+/// ITU-R BT.601 luma: the weights of red, green and blue out of 65536, as Pillow has them.
+const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
 
-/// ITU-R BT.601 luma, with the weights that Pillow uses.
-pub(super) const LUMA: Weights = [19595, 38470, 7471];
+/// How a colour becomes a tone. A gray keeps its value in every view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum View {
+    Luma,
+    /// Red, green or blue, by index.
+    Channel(usize),
+    /// The highest channel, which sets any colour apart from black.
+    Lightest,
+    /// The lowest channel, which sets any colour apart from white.
+    Darkest,
+}
 
-#[inline]
-pub(super) fn weigh([red, green, blue]: [u8; 3], weights: Weights) -> u8 {
-    let sum = u32::from(red) * weights[0] + u32::from(green) * weights[1] + u32::from(blue) * weights[2];
-    ((sum + 0x8000) >> 16) as u8
+impl View {
+    #[inline]
+    pub(super) fn tone(self, colour: [u8; 3]) -> u8 {
+        let [red, green, blue] = colour;
+        match self {
+            Self::Luma => {
+                let sum: u32 = colour.iter().zip(LUMA_WEIGHTS).map(|(&value, weight)| u32::from(value) * weight).sum();
+                ((sum + 0x8000) >> 16) as u8
+            }
+            Self::Channel(index) => colour[index],
+            Self::Lightest => red.max(green).max(blue),
+            Self::Darkest => red.min(green).min(blue),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -101,13 +120,20 @@ impl Shade {
         self.channels[0] == self.channels[1] && self.channels[1] == self.channels[2]
     }
 
-    pub(super) fn tone(&self, depth: Depth, weights: Weights) -> f64 {
+    pub(super) fn tone(&self, depth: Depth, view: View) -> f64 {
+        let [red, green, blue] = self.channels;
         if self.is_gray() {
-            return self.channels[0];
+            return red;
         }
-        depth.round(
-            self.channels.iter().zip(weights).map(|(value, weight)| value * f64::from(weight)).sum::<f64>() / 65536.0,
-        )
+        depth.round(match view {
+            View::Luma => {
+                self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum::<f64>()
+                    / 65536.0
+            }
+            View::Channel(index) => self.channels[index],
+            View::Lightest => red.max(green).max(blue),
+            View::Darkest => red.min(green).min(blue),
+        })
     }
 
     pub(super) fn colour(&self, depth: Depth) -> [u8; 3] {

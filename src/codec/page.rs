@@ -28,9 +28,7 @@ impl DecodeOptions {
             return Err(too_large);
         }
         if width.max(height) > MAX_SIDE {
-            return Err(CodecError::Unsupported(format!(
-                "the image is {width}x{height}; send one with no side longer than {MAX_SIDE} pixels"
-            )));
+            return Err(CodecError::TooLong { width, height, max_side: MAX_SIDE });
         }
         Size::new(width as u32, height as u32).ok_or(too_large)
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::error::Result;
-use super::layout::{Alpha, Depth, LUMA, Layout, Model, Samples, Table, Weights, weigh};
+use super::layout::{Alpha, Depth, Layout, Model, Samples, Table, View};
 use super::page::{Page, Row};
 use super::ranks::rank;
 use crate::raster::Size;
@@ -104,7 +104,7 @@ impl<'a, T: Level> Planes<'a, T> {
 /// Fills planes from decoded rows.
 pub(super) struct Builder<'a, T: Level> {
     layout: &'a Layout,
-    weights: Weights,
+    view: View,
     planes: Planes<'static, T>,
     /// The latest row.
     tones: Vec<T>,
@@ -113,9 +113,9 @@ pub(super) struct Builder<'a, T: Level> {
 
 impl<'a, T: Level> Builder<'a, T> {
     /// Allocates next to nothing until the first row comes.
-    pub(super) fn new(page: &'a Page<'_>, scale: Scale, weights: Weights) -> Self {
+    pub(super) fn new(page: &'a Page<'_>, scale: Scale, view: View) -> Self {
         let planes = Planes::new(page.size, scale, Cow::Owned(Vec::new()));
-        Self { layout: &page.layout, weights, planes, tones: Vec::new(), alpha: Vec::new() }
+        Self { layout: &page.layout, view, planes, tones: Vec::new(), alpha: Vec::new() }
     }
 
     pub(super) fn push(&mut self, row: Row<'_>) -> Result<()> {
@@ -175,7 +175,7 @@ impl<'a, T: Level> Builder<'a, T> {
         }
         for ((tone, alpha), &index) in self.tones.iter_mut().zip(&mut self.alpha).zip(row) {
             let [red, green, blue, opacity] = table.entries[usize::from(index)];
-            (*tone, *alpha) = (weigh([red, green, blue], self.weights).into(), opacity.into());
+            (*tone, *alpha) = (self.view.tone([red, green, blue]).into(), opacity.into());
         }
         Ok(())
     }
@@ -201,13 +201,13 @@ impl<'a, T: Level> Builder<'a, T> {
     /// The common layouts of one byte a sample. Blocks of one colour, which fill most drawings, are weighed once.
     fn convert_bytes<const N: usize>(&mut self, row: &[u8], split: impl Fn([u8; N]) -> ([u8; 3], u8)) {
         const BLOCK: usize = 16;
-        let (planes, weights) = (&mut self.planes, self.weights);
+        let (planes, view) = (&mut self.planes, self.view);
         let mut convert = |pixel: [u8; N]| {
             let (colour, alpha) = split(pixel);
             if colour[0] == colour[1] && colour[1] == colour[2] {
                 return (T::from(colour[0]), T::from(alpha));
             }
-            let tone = weigh(colour, weights);
+            let tone = view.tone(colour);
             if alpha > 0 {
                 planes.coloured = true;
                 planes.colours[usize::from(tone)] = colour;
@@ -236,14 +236,14 @@ impl<'a, T: Level> Builder<'a, T> {
     fn convert_any(&mut self, samples: &Samples, row: &[u8]) {
         let (planes, depth) = (&mut self.planes, samples.depth());
         // Ranks were counted on luma.
-        let weights = if planes.scale.ranks.is_some() { LUMA } else { self.weights };
+        let view = if planes.scale.ranks.is_some() { View::Luma } else { self.view };
         let (mut previous, mut levels): (&[u8], _) = (&[], Default::default());
         let pixels = row.chunks_exact(samples.bytes * samples.count);
         for ((tone, alpha), pixel) in self.tones.iter_mut().zip(&mut self.alpha).zip(pixels) {
             if pixel != previous {
                 previous = pixel;
                 let shade = samples.shade(pixel);
-                let value = shade.tone(depth, weights);
+                let value = shade.tone(depth, view);
                 let level =
                     planes.scale.ranks.as_ref().map_or(value.min(depth.white) as usize, |ranks| rank(ranks, value));
                 levels = (T::new(level), T::new((shade.alpha * T::MAX as f64 + 0.5) as usize));

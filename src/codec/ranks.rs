@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::layout::{Depth, LUMA, Samples};
+use super::layout::{Depth, Samples, View};
 
 /// Leaves room among 65536 levels for the cuts that a request asks for.
 const MAX_DISTINCT: usize = 60_000;
@@ -27,7 +27,7 @@ impl Census {
             if pixel != previous {
                 previous = pixel;
                 let shade = samples.shade(pixel);
-                self.add(shade.tone(samples.depth(), LUMA));
+                self.add(shade.tone(samples.depth(), View::Luma));
                 if shade.alpha == 0.0 {
                     // Either may be needed as a backdrop.
                     self.add(0.0);

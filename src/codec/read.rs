@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::binarise::{self, BinariseOptions, Binarised, Source};
 use super::error::Result;
 use super::formats;
-use super::layout::{Depth, LUMA, Layout, Number, Samples, Weights};
+use super::layout::{Depth, Layout, Number, Samples, View};
 use super::page::{DecodeOptions, Metadata, Page};
 use super::planes::{Builder, Level, Planes, Scale};
 use super::ranks::Census;
@@ -101,11 +101,11 @@ fn binarise_linear<T: Level>(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut builder = Builder::<T>::new(page, Scale::linear(source.depth), LUMA);
+    let mut builder = Builder::<T>::new(page, Scale::linear(source.depth), View::Luma);
     if let Some(picture) = two_tone::scan(page, budget, &mut |row| builder.push(row))? {
         return binarise::two_tones(picture, &page.layout, source, options);
     }
-    let reread = |weights| read_planes(page, Scale::linear(source.depth), weights, budget);
+    let reread = |view| read_planes(page, Scale::linear(source.depth), view, budget);
     binarise::many_tones(builder.finish(), source, options, budget, Some(&reread))
 }
 
@@ -126,23 +126,18 @@ fn binarise_ranked(
     }
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
     let ranks = Some(census.levels(source.depth, options.threshold.into_iter().chain(labels)));
-    let planes = read_planes::<u16>(page, Scale { depth: source.depth, ranks }, LUMA, budget)?;
+    let planes = read_planes::<u16>(page, Scale { depth: source.depth, ranks }, View::Luma, budget)?;
     binarise::many_tones(planes, source, options, budget, None)
 }
 
-fn read_planes<T: Level>(
-    page: &Page<'_>,
-    scale: Scale,
-    weights: Weights,
-    budget: &Budget,
-) -> Result<Planes<'static, T>> {
-    let mut builder = Builder::new(page, scale, weights);
+fn read_planes<T: Level>(page: &Page<'_>, scale: Scale, view: View, budget: &Budget) -> Result<Planes<'static, T>> {
+    let mut builder = Builder::new(page, scale, view);
     page.rows(budget, &mut |row| builder.push(row))?;
     Ok(builder.finish())
 }
 
 fn opaque_tones<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
-    let mut planes = read_planes(page, scale, LUMA, budget)?;
+    let mut planes = read_planes(page, scale, View::Luma, budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
     Ok(planes.tones.into_owned())
 }

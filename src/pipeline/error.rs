@@ -98,6 +98,7 @@ impl Error {
                 "limits.max_pixels",
                 max_pixels,
             ),
+            CodecError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
             CodecError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
             CodecError::Interrupted(interrupted) => interrupted.into(),
         }

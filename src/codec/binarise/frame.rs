@@ -4,6 +4,11 @@ use std::cmp::Ordering;
 
 use crate::raster::{Bitmap, Size};
 
+/// The share of the frame that a plain background covers.
+pub(super) const PLAIN_FRAME: f64 = 0.75;
+/// Tones under this pass for black, and those as close to 255 for white.
+pub(super) const NEAR_BLACK: f64 = 32.0;
+
 /// Each pixel of the frame, once.
 pub(super) fn frame(size: Size) -> impl Iterator<Item = (u32, u32)> {
     let (right, bottom) = (size.width() - 1, size.height() - 1);

@@ -1,22 +1,19 @@
 //! Label maps: pictures whose values are class numbers, which no threshold should cut through.
 
-use super::frame::frame_values;
+use super::colour::{VIVID, chroma};
+use super::frame::{NEAR_BLACK, PLAIN_FRAME, frame_values};
 use super::histogram::Histogram;
 use super::texture::Texture;
 use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
 use crate::budget::Budget;
 use crate::codec::error::Result;
-use crate::codec::layout::{Depth, LUMA, weigh};
+use crate::codec::layout::{Depth, View};
 use crate::codec::pack::select;
 use crate::codec::planes::{Level, Planes};
 use crate::raster::{Bitmap, Size};
 
 /// Gray values up to this show nothing to the eye, so they are class numbers whatever shapes they form.
 const INVISIBLE: f64 = 8.0;
-/// The share of the frame that a plain background covers.
-const PLAIN_FRAME: f64 = 0.75;
-/// The least difference between the channels of a class colour; tinted paper and ink stay under it.
-const VIVID: u8 = 64;
 
 /// Takes the labels that the caller named.
 pub(super) fn given<T: Level>(
@@ -75,10 +72,6 @@ pub(super) fn recognise<T: Level>(
     }))
 }
 
-fn chroma([red, green, blue]: [u8; 3]) -> u8 {
-    red.max(green).max(blue) - red.min(green).min(blue)
-}
-
 /// Whether the colours lie on one line through `origin`, as the blends of one ink with its paper do.
 fn is_ramp(origin: [u8; 3], colours: &[[u8; 3]]) -> bool {
     const TOLERANCE: i64 = 16;
@@ -101,7 +94,7 @@ struct Classes<'a, C> {
 
 impl<'a> Classes<'a, u8> {
     fn palette<T: Level>(planes: &'a Planes<'_, T>, budget: &Budget) -> Result<Self> {
-        let tone = Box::new(|index: usize| f64::from(weigh(planes.colours[index], LUMA)));
+        let tone = Box::new(|index: usize| f64::from(View::Luma.tone(planes.colours[index])));
         Ok(Self { size: planes.size, plane: &planes.indices, counts: Histogram::of(&planes.indices, budget)?, tone })
     }
 }
@@ -165,7 +158,7 @@ impl<'a, C: Level> Classes<'a, C> {
         }
         let consecutive = values.windows(2).any(|pair| pair[1] - pair[0] == 1.0);
         let numbered = (consecutive && (highest < 200.0 || depth != Depth::BYTE)) || (zero.is_some() && highest < 64.0);
-        let on_black = plain && zero == Some(framing);
+        let on_black = plain && background == framing && (self.tone)(framing) < NEAR_BLACK;
         Ok(((numbered || on_black) && self.texture(budget)?.solid).then_some(background))
     }
 

@@ -1,6 +1,7 @@
 //! Chooses which pixels are the foreground: by label, by transparency or by tone.
 
 mod alpha;
+mod colour;
 mod frame;
 mod histogram;
 mod labels;

@@ -2,7 +2,7 @@
 
 use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
 use crate::codec::error::Result;
-use crate::codec::layout::{Depth, LUMA, Layout, Number, Shade};
+use crate::codec::layout::{Depth, Layout, Number, Shade, View};
 use crate::codec::two_tone::TwoTone;
 use crate::raster::Bitmap;
 
@@ -16,7 +16,7 @@ pub(in crate::codec) fn two_tones(
     let shades = [layout.shade(&pixels[0])?, layout.shade(&pixels[1])?];
 
     if !options.labels.is_empty() {
-        let tones = shades.map(|shade| shade.tone(depth, LUMA));
+        let tones = shades.map(|shade| shade.tone(depth, View::Luma));
         let values = if layout.is_palette() {
             pixels.map(|pixel| f64::from(pixel[0]))
         } else if shades.iter().all(|shade| shade.is_gray() || shade.alpha == 0.0) {
@@ -47,7 +47,7 @@ pub(in crate::codec) fn two_tones(
     }
 
     let shades = shades.map(|shade| flatten(shade, options.foreground, depth));
-    let tones = shades.map(|shade| shade.tone(depth, LUMA));
+    let tones = shades.map(|shade| shade.tone(depth, View::Luma));
     let at = |threshold: f64| (threshold, tones.map(|tone| tone >= threshold));
     let (threshold, light) = match options.threshold {
         Some(threshold) => at(threshold),

@@ -102,7 +102,9 @@ fn a_given_threshold_cuts_rounded_luma() {
 
 #[test]
 fn label_maps_keep_every_class() {
-    for values in [[0, 1, 2, 3], [0, 1, 15, 255], [0, 40, 128, 255], [96, 97, 120, 180]] {
+    for values in
+        [[0, 1, 2, 3], [0, 1, 15, 255], [0, 40, 128, 255], [96, 97, 120, 180], [10, 20, 30, 200], [1, 50, 100, 255]]
+    {
         let binarised = read(&gray_squares(values));
         assert_eq!((binarised.bitmap, binarised.threshold), (squares(&[1, 2, 3]), None), "{values:?}");
         assert_eq!(binarised.labels, values[1..].iter().map(|&value| i64::from(value)).collect::<Vec<_>>());
@@ -125,6 +127,56 @@ fn drawings_in_several_tones_are_not_label_maps() {
     assert_eq!(read(&gray_squares([255, 0, 1, 50])).bitmap, squares(&[1, 2, 3]));
     let specks = picture(32, 12, |x, y| [if class(x, y) > 0 { 255 } else { u8::from(x % 7 == 0 && y % 3 == 1) }]);
     assert_eq!(read(&specks).bitmap, squares(&[1, 2, 3]));
+}
+
+/// Three discs with soft edges on a background, at `(16 + 32 i, 16)`.
+fn soft_discs(ground: [u8; 3], inks: [[u8; 3]; 3]) -> impl Fn(u32, u32) -> [u8; 3] {
+    move |x, y| {
+        let (cover, ink) = (u32::from(soft_disc(x % 32, y)), inks[x as usize / 32]);
+        [0, 1, 2].map(|i| ((u32::from(ink[i]) * cover + u32::from(ground[i]) * (255 - cover)) / 255) as u8)
+    }
+}
+
+fn jpeg(pixels: &[u8], colour: image::ExtendedColorType, quality: u8) -> Vec<u8> {
+    let mut file = Vec::new();
+    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut file, quality).encode(pixels, 96, 32, colour).unwrap();
+    file
+}
+
+fn assert_three_discs(file: &[u8]) {
+    let bitmap = read(file).bitmap;
+    for (x, y) in (0..96 * 32).map(|index| (index % 96, index / 96)) {
+        let distance = (f64::from(x % 32) - 15.3).hypot(f64::from(y) - 15.6);
+        assert!((8.0..11.0).contains(&distance) || bitmap.get(x, y) == (distance < 8.0), "{bitmap:?}");
+    }
+}
+
+#[test]
+fn every_colour_stands_out_from_black_or_white() {
+    for (ground, inks) in [
+        ([255; 3], [[0; 3], [220, 0, 0], [255, 200, 0]]),
+        ([255; 3], [[255, 255, 0]; 3]),
+        ([0; 3], [[0, 0, 255], [200, 0, 0], [255, 255, 0]]),
+        ([0; 3], [[0, 0, 128], [0, 0, 200], [128, 0, 0]]),
+    ] {
+        let discs = soft_discs(ground, inks);
+        assert_three_discs(&picture(96, 32, &discs));
+        assert_three_discs(&jpeg(&raster(96, 32, &discs), image::ExtendedColorType::Rgb8, 75));
+    }
+}
+
+#[test]
+fn a_highlight_does_not_swallow_the_ink_on_it() {
+    let discs = soft_discs([255, 255, 0], [[0; 3]; 3]);
+    let inside = |x: u32, y: u32| (2..94).contains(&x) && (2..30).contains(&y);
+    assert_three_discs(&picture(96, 32, |x, y| if inside(x, y) { discs(x, y) } else { [255; 3] }));
+}
+
+#[test]
+fn a_mask_of_ones_survives_as_jpeg() {
+    let is_set = |x: u32, y: u32| (8..24).contains(&(x % 32)) && (8..24).contains(&y);
+    let file = jpeg(&raster(96, 32, |x, y| [u8::from(is_set(x, y))]), image::ExtendedColorType::L8, 100);
+    assert_eq!(read(&file).bitmap, Bitmap::from_fn(size(96, 32), is_set));
 }
 
 #[test]

@@ -70,6 +70,7 @@ fn the_pixel_limit_is_checked_from_the_header() {
     }
     let (width, height) = (4_000_000_000, 5_000_000_000);
     assert_eq!(probe(b"P4 4000000000 5000000000\n", &FIRST_PAGE), Err(CodecError::TooLarge { width, height }));
+    assert!(matches!(probe(b"P4 2000000 1\n", &FIRST_PAGE), Err(CodecError::TooLong { .. })));
     assert!(probe(b"P4 10000 10000\n", &FIRST_PAGE).unwrap().memory < 14_000_000);
 }
 
