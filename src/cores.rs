@@ -1,5 +1,6 @@
 //! Lending an idle core to a large image. What is computed never depends on whether there is one.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -44,4 +45,20 @@ pub(crate) fn join<A, B: Send>(worth_a_thread: bool, a: impl FnOnce() -> A, b: i
         a()
     });
     (first, second.expect("the scope waits for its task"))
+}
+
+/// Runs `work` on `0..rows`: whole, or if that is `worth_a_thread` in two halves, of which `append` makes one.
+pub(crate) fn in_halves<T: Send, E: Send>(
+    worth_a_thread: bool,
+    rows: u32,
+    work: impl Fn(Range<u32>) -> Result<T, E> + Sync,
+    append: impl FnOnce(&mut T, T),
+) -> Result<T, E> {
+    if !worth_a_thread {
+        return work(0..rows);
+    }
+    let (upper, lower) = join(true, || work(0..rows / 2), || work(rows / 2..rows));
+    let mut whole = upper?;
+    append(&mut whole, lower?);
+    Ok(whole)
 }

@@ -1,8 +1,10 @@
 //! Overlap of foregrounds: the ink in each cell, IoU and Dice, and the best IoU that a size allows.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::budget::{Budget, Interrupted};
+use crate::cores;
 use crate::raster::{Bitmap, Grid};
 
 /// Foreground pixels that two pictures share, and that either has.
@@ -52,12 +54,21 @@ pub(crate) struct Ink<'a> {
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
+        let count = |rows| Self::count_rows(source, grid, rows, budget);
+        cores::in_halves(source.size().is_large(), grid.rows.cells(), count, |ink, below| {
+            ink.starts.extend(below.starts[1..].iter().map(|start| start + ink.cells.len() as u32));
+            ink.cells.extend(below.cells);
+            ink.total += below.total;
+        })
+    }
+
+    fn count_rows(source: &Bitmap, grid: &'a Grid, rows: Range<u32>, budget: &Budget) -> Result<Self, Interrupted> {
         let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
         let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0, ceiling: OnceLock::new() };
         // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
         let mut partial = vec![0i32; edges.len()];
         let mut depth = vec![0i32; edges.len() + 1];
-        for row in 0..grid.rows.cells() {
+        for row in rows {
             budget.check_at(row as usize * 64)?;
             let (mut first, mut last) = (usize::MAX, 0);
             for y in grid.rows.span(row) {

@@ -71,21 +71,28 @@ impl Reach {
     /// Whether a pixel of this colour is within reach of the cell.
     pub(super) fn has_colour(&self, source: &Picture, x: u32, y: u32, foreground: bool) -> bool {
         let columns = self.columns.inside(x);
-        let other = if foreground { 0 } else { columns.len() as u32 };
         (!foreground && self.leaves_frame(x, y))
-            || middle_first(self.rows.inside(y)).any(|row| source.bitmap().count_in(row, columns.clone()) != other)
+            || middle_first(self.rows.inside(y)).any(|row| source.bitmap().any_in(row, columns.clone(), foreground))
     }
 
-    /// Whether a region that `wanted` accepts is within reach of the cell.
+    /// Whether a region that `wanted` accepts, which must have this colour, is within reach of the cell.
     #[inline]
-    pub(super) fn has_region(&self, source: &Picture, x: u32, y: u32, wanted: impl Fn(u32) -> bool) -> bool {
+    pub(super) fn has_region(
+        &self,
+        source: &Picture,
+        x: u32,
+        y: u32,
+        foreground: bool,
+        wanted: impl Fn(u32) -> bool,
+    ) -> bool {
         let columns = self.columns.inside(x);
         let in_row = |row| {
-            source
-                .regions()
-                .runs_from(columns.start, row)
-                .take_while(|run| run.start < columns.end)
-                .any(|run| wanted(run.region))
+            source.bitmap().any_in(row, columns.clone(), foreground)
+                && source
+                    .regions()
+                    .runs_from(columns.start, row)
+                    .take_while(|run| run.start < columns.end)
+                    .any(|run| wanted(run.region))
         };
         (self.leaves_frame(x, y) && wanted(OUTSIDE)) || middle_first(self.rows.inside(y)).any(in_row)
     }

@@ -84,8 +84,8 @@ impl Job<'_> {
     fn attempt(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
         let (source, tuning) = (self.source, self.options.tuning);
         let grid = grid(source.size(), size);
+        let ink = Ink::count(source.bitmap(), &grid, budget)?;
         let make = || {
-            let ink = Ink::count(source.bitmap(), &grid, budget)?;
             let (bitmap, solver) = self.reduce(method, &ink, budget)?;
             self.context.lap("method");
             let similarity = Similarity::new(ink.overlap(&bitmap), Some(ink.ceiling()));

@@ -120,6 +120,13 @@ impl Bitmap {
         word_masks(xs).map(|(index, mask)| (row[index] & mask).count_ones()).sum()
     }
 
+    /// Whether any of the pixels `xs` of row `y` has this colour.
+    #[inline]
+    pub(crate) fn any_in(&self, y: u32, xs: Range<u32>, foreground: bool) -> bool {
+        let (row, invert) = (self.row(y), if foreground { 0 } else { !0 });
+        word_masks(xs).any(|(index, mask)| (row[index] ^ invert) & mask != 0)
+    }
+
     /// Foreground pixels.
     pub(crate) fn count(&self) -> u64 {
         self.words.iter().map(|word| u64::from(word.count_ones())).sum()

@@ -1,5 +1,6 @@
 //! Digital topology: regions and their tree, simple points, and the verifier.
 
+mod band;
 mod picture;
 mod regions;
 pub(crate) mod simple;

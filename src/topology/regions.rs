@@ -1,11 +1,18 @@
 //! Run-based labelling of components and holes, and the tree in which they nest.
 
+use std::ops::Range;
+
 use super::Connectivity;
+use super::band::{Band, RowClock};
 use crate::budget::{Budget, Interrupted};
+use crate::cores;
 use crate::raster::{Bitmap, Rect, Size};
 
 /// The id of all that lies beyond the frame, together with the background that touches it.
 pub(crate) const OUTSIDE: u32 = 0;
+
+/// Fewer runs are not worth waking a second core. For more, the second band would add too much to the peak of memory.
+const RUNS_FOR_TWO_BANDS: Range<u64> = 10_000..1_000_000;
 
 /// A component, a hole, or the outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,31 +56,18 @@ pub(crate) struct Regions {
 
 impl Regions {
     pub(crate) fn label(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height) = (bitmap.width(), bitmap.height());
-        let total = 2 * bitmap.run_count() as usize + height as usize;
-        let mut rows = Vec::with_capacity(height as usize + 1);
-        let mut ends = Vec::with_capacity(total);
-        let mut ids = Vec::with_capacity(total);
-        let mut sets = Sets(vec![OUTSIDE]);
-        let mut above = 0..0;
-        let mut clock = RowClock::new(budget);
-        for y in 0..height {
-            let first = ends.len();
-            rows.push(first as u32);
-            bitmap.for_each_edge(y, |x| ends.push(x));
-            ends.push(width);
-            clock.advance(ends.len() - first + bitmap.stride())?;
-            ids.resize(ends.len(), OUTSIDE);
-            let (earlier, row_ids) = ids.split_at_mut(first);
-            let (upper_ends, upper_ids) =
-                if y == 0 { (&[width][..], &[OUTSIDE][..]) } else { (&ends[above.clone()], &earlier[above]) };
-            link_row(upper_ends, upper_ids, &ends[first..], row_ids, connectivity, &mut sets);
-            above = first..ends.len();
-        }
-        rows.push(ends.len() as u32);
-        for &id in ids[above].iter().step_by(2) {
+        let (height, runs) = (bitmap.height(), bitmap.run_count());
+        let total = 2 * runs as usize + height as usize;
+        let scan = |rows: Range<u32>| {
+            let capacity = if rows.start == 0 { total } else { total / 2 };
+            Band::scan(bitmap, rows, capacity, connectivity, budget)
+        };
+        let Band { mut rows, ends, ids, mut sets } =
+            cores::in_halves(height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs), height, scan, Band::append)?;
+        for &id in ids[rows[height as usize - 1] as usize..].iter().step_by(2) {
             sets.join(id, OUTSIDE);
         }
+        rows.push(ends.len() as u32);
         let mut labelled = Self { size: bitmap.size(), rows, ends, ids, regions: Vec::new() };
         labelled.describe(&sets.into_ids(), budget)?;
         Ok(labelled)
@@ -171,105 +165,6 @@ impl Regions {
     }
 }
 
-/// Gives the runs of a row provisional ids, joining the sets of the runs above that each one touches.
-fn link_row(
-    upper_ends: &[u32],
-    upper_ids: &[u32],
-    ends: &[u32],
-    ids: &mut [u32],
-    connectivity: Connectivity,
-    sets: &mut Sets,
-) {
-    const NEW: u32 = u32::MAX;
-    let (last, upper_last) = (ends.len() - 1, upper_ends.len() - 1);
-    ids.fill(NEW);
-    (ids[0], ids[last]) = (OUTSIDE, OUTSIDE);
-    // Runs of the colour that joins across corners end a fraction later than the others, and so begin a fraction
-    // earlier. Then two runs of one colour touch exactly when they overlap, and one walk along both rows meets them.
-    let narrow = usize::from(connectivity == Connectivity::Four);
-    let end = |ends: &[u32], index: usize| ends[index] * 2 + ((index ^ narrow) & 1) as u32;
-    let (mut index, mut upper) = (0, 0);
-    loop {
-        if (index ^ upper) & 1 == 0 {
-            let (id, above) = (ids[index], upper_ids[upper]);
-            ids[index] = if id == NEW || id == above { above } else { sets.join(id, above) };
-            // Mostly each run just continues the one above it.
-            while index + 1 < last
-                && upper + 1 < upper_last
-                && end(ends, index) < end(upper_ends, upper + 1)
-                && end(upper_ends, upper) < end(ends, index + 1)
-            {
-                (index, upper) = (index + 1, upper + 1);
-                ids[index] = upper_ids[upper];
-            }
-        }
-        if index == last && upper == upper_last {
-            break;
-        }
-        let here = if index == last { u32::MAX } else { end(ends, index) };
-        let there = if upper == upper_last { u32::MAX } else { end(upper_ends, upper) };
-        index += usize::from(here <= there);
-        upper += usize::from(there <= here);
-    }
-    // New ids are handed out left to right, so that the smallest of a set marks its first pixel.
-    for id in ids.iter_mut().filter(|id| **id == NEW) {
-        *id = sets.0.len() as u32;
-        sets.0.push(*id);
-    }
-}
-
-/// Disjoint sets whose root is their smallest member.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn root(&mut self, mut id: u32) -> u32 {
-        while self.0[id as usize] != id {
-            let above = self.0[self.0[id as usize] as usize];
-            self.0[id as usize] = above;
-            id = above;
-        }
-        id
-    }
-
-    fn join(&mut self, a: u32, b: u32) -> u32 {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-        a.min(b)
-    }
-
-    /// Numbers the sets in the order of their roots, and gives each member its set's number.
-    fn into_ids(self) -> Vec<u32> {
-        let (mut ids, mut count) = (self.0, 0);
-        for member in 0..ids.len() {
-            let above = ids[member] as usize;
-            ids[member] = if above == member { count } else { ids[above] };
-            count += u32::from(above == member);
-        }
-        ids
-    }
-}
-
-/// Polls a budget after a fixed amount of work, however long or short the rows are.
-struct RowClock<'a> {
-    budget: &'a Budget,
-    work: usize,
-}
-
-impl<'a> RowClock<'a> {
-    fn new(budget: &'a Budget) -> Self {
-        Self { budget, work: 0 }
-    }
-
-    fn advance(&mut self, work: usize) -> Result<(), Interrupted> {
-        self.work += work;
-        if self.work < 1 << 14 {
-            return Ok(());
-        }
-        self.work = 0;
-        self.budget.check()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use crate::raster::testing::{Rng, art, size};
@@ -308,7 +203,8 @@ mod tests {
     fn labels_agree_with_flooding() {
         let mut rng = Rng::new(3);
         for round in 0..400 {
-            let size = size(1 + rng.below(70), 1 + rng.below(12));
+            // The first few have runs enough to be labelled in two bands.
+            let size = if round < 4 { size(700, 201) } else { size(1 + rng.below(70), 1 + rng.below(12)) };
             let bitmap = rng.noise(size, [0.3, 0.5, 0.7, 0.9][round % 4]);
             for connectivity in [Connectivity::Eight, Connectivity::Four] {
                 let (regions, expected) = (label(&bitmap, connectivity), flood(&bitmap, connectivity));

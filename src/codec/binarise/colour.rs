@@ -40,7 +40,7 @@ pub(super) fn shapes_without_ink(coloured: &Bitmap, ink: &Bitmap, budget: &Budge
     let regions = Regions::label(coloured, Connectivity::Eight, budget)?;
     let runs = || (0..coloured.height()).flat_map(|y| regions.runs(y).map(move |run| (y, run)));
     let mut kept: Vec<_> = regions.all().iter().map(|region| region.foreground && region.area >= LEAST_SHAPE).collect();
-    runs().for_each(|(y, run)| kept[run.region as usize] &= ink.count_in(y, run.start..run.end) == 0);
+    runs().for_each(|(y, run)| kept[run.region as usize] &= !ink.any_in(y, run.start..run.end, true));
     budget.check()?;
     runs().filter(|(_, run)| kept[run.region as usize]).for_each(|(y, run)| shapes.fill(y, run.start..run.end, true));
     Ok(shapes)

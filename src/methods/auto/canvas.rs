@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::patch::Patch;
+use crate::cores;
 use crate::raster::{Bitmap, Grid, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 use crate::topology::{Connectivity, Picture};
@@ -232,15 +233,19 @@ impl Canvas {
 
     /// Swaps rows and columns, between passes.
     pub(super) fn transpose(&mut self) {
-        self.pixels = self.pixels.transposed();
-        self.marked = Bitmap::new(self.pixels.size());
-        let rows = std::mem::replace(&mut self.markers, vec![Vec::new(); self.pixels.height() as usize]);
-        for (y, row) in (0..).zip(rows) {
-            for marker in row {
-                self.markers[marker.x as usize].push(Marker { x: y, ..marker });
-                self.marked.set(y, marker.x, true);
+        let (size, rows) = (self.pixels.size().transposed(), std::mem::take(&mut self.markers));
+        let turn_markers = || {
+            let (mut marked, mut markers) = (Bitmap::new(size), vec![Vec::new(); size.height() as usize]);
+            for (y, row) in (0..).zip(rows) {
+                for marker in row {
+                    markers[marker.x as usize].push(Marker { x: y, ..marker });
+                    marked.set(y, marker.x, true);
+                }
             }
-        }
+            (marked, markers)
+        };
+        (self.pixels, (self.marked, self.markers)) =
+            cores::join(size.is_large(), || self.pixels.transposed(), turn_markers);
         std::mem::swap(&mut self.column_cells, &mut self.row_cells);
         self.transposed = !self.transposed;
     }

@@ -10,6 +10,9 @@ use crate::raster::{Bitmap, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
 
+/// The work of a likely jam, in words merged.
+const JAM_COST: u32 = 100;
+
 /// A picture of the right size, before it is mended and polished.
 pub(super) struct Merged {
     pub(super) bitmap: Bitmap,
@@ -80,19 +83,29 @@ fn merge_rows(
 ) -> Result<(), Interrupted> {
     let [mut upper, mut lower] =
         unstickers.each_mut().map(|unsticker| Pass::new(canvas, target, task, unsticker, budget));
-    let middle = middle_row(target);
-    let starts_pair = |&y: &u32| {
-        canvas.row_cell(y) >= middle
-            && canvas.row_cell(y - 1) != canvas.row_cell(y)
-            && canvas.row_cell(y + 1) == canvas.row_cell(y)
-    };
-    let Some(seam) = (1..canvas.height() - 1).find(starts_pair).filter(|_| task.is_large()) else {
+    if !task.is_large() {
+        return upper.run(canvas);
+    }
+    let middle = middle_row(canvas.height(), 5, |y| difficulty(canvas, y));
+    let starts_pair =
+        |&y: &u32| canvas.row_cell(y - 1) != canvas.row_cell(y) && canvas.row_cell(y + 1) == canvas.row_cell(y);
+    let Some(seam) = (middle.max(1)..canvas.height() - 1).find(starts_pair) else {
         return upper.run(canvas);
     };
     upper.equalise(canvas, seam)?;
     let mut below = canvas.split_off(seam + 1);
     let outcomes = cores::join(true, || upper.run(canvas), || lower.run(&mut below));
     outcomes.0.and(outcomes.1).map(|()| canvas.append(below))
+}
+
+/// An estimate of the work in merging a row with the next: a little for each word in which they differ, and much
+/// where both hold a feature that is one pixel thick.
+fn difficulty(canvas: &Canvas, y: u32) -> u32 {
+    let [above, upper, lower, below] = [-1, 0, 1, 2].map(|dy| canvas.row(y as i32 + dy));
+    let word = |((above, upper), (lower, below)): ((&u64, &u64), (&u64, &u64))| {
+        u32::from(upper != lower) + JAM_COST * ((above ^ upper) & (upper ^ lower) & (lower ^ below)).count_ones()
+    };
+    above.iter().zip(upper).zip(lower.iter().zip(below)).map(word).sum()
 }
 
 /// One pass over the rows of a canvas.

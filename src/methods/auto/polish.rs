@@ -50,6 +50,8 @@ pub(super) fn polish(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Resul
 struct Mover {
     x: u32,
     y: u32,
+    /// Its index in `Annealer::around`.
+    at: usize,
     /// What flipping it now would cost.
     cost: i32,
     /// For each colour, the region that it was last found to admit, and to refuse.
@@ -72,12 +74,13 @@ fn anneal(sheet: &mut Sheet, gains: &Gains, budget: &Budget) -> Result<(), Inter
     } else {
         SMALL_VISITS
     };
-    let sweeps = (visits * rows.len() as u64 / u64::from(size.height()) / cells.max(1)).min(MAX_SWEEPS) as u32;
+    let sweeps = ((visits as f64 * sheet.share()) as u64 / cells.max(1)).min(MAX_SWEEPS) as u32;
     if sweeps < 2 || cells == 0 {
         return Ok(());
     }
     let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
-    let mut annealer = Annealer { around, random: 0x9e37_79b9_7f4a_7c15, sweeps };
+    let barriers = simple::table(sheet.task.source.connectivity()).map(|simple| if simple { 0 } else { 1 << 24 });
+    let mut annealer = Annealer { around, barriers, random: 0x9e37_79b9_7f4a_7c15, sweeps };
     let mut cluster = Vec::new();
     for (x, y) in sheet.cells_where(&zone, &zone, |a, _| a) {
         if zone.get(x, y) {
@@ -107,6 +110,8 @@ fn take_cluster(zone: &mut Bitmap, x: u32, y: u32, cluster: &mut Vec<(u32, u32)>
 struct Annealer {
     /// The neighbourhood of each cell, with a border. Valid for the cluster in hand.
     around: Vec<u8>,
+    /// A cost beyond any heat for each neighbourhood that is not simple. Adding it saves a branch that is hard to predict.
+    barriers: [i32; 256],
     random: u64,
     sweeps: u32,
 }
@@ -119,8 +124,6 @@ impl Annealer {
         cluster: &[(u32, u32)],
         budget: &Budget,
     ) -> Result<(), Interrupted> {
-        let connectivity = sheet.task.source.connectivity();
-        let simple = simple::table(connectivity);
         let stride = sheet.bitmap().width() as usize + 2;
         let first_row = sheet.rows().start;
         let index = |x: u32, y: u32| (y + 1 - first_row) as usize * stride + x as usize + 1;
@@ -133,6 +136,7 @@ impl Annealer {
             movers.push(Mover {
                 x,
                 y,
+                at: index(x, y),
                 cost: if colour { gains.at(x, y) } else { -gains.at(x, y) },
                 admitted,
                 refused: [u32::MAX - 1; 2],
@@ -151,11 +155,11 @@ impl Annealer {
                 0.0
             };
             for mover in &mut movers {
-                let at = index(mover.x, mover.y);
+                let at = mover.at;
                 let around = self.around[at];
                 self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
                 let tolerance = heat * exponential(self.random);
-                if !(simple[usize::from(around)] & ((mover.cost as f32) < tolerance)) {
+                if (mover.cost + self.barriers[usize::from(around)]) as f32 >= tolerance {
                     continue;
                 }
                 let colour = !sheet.bitmap().get(mover.x, mover.y);

@@ -237,7 +237,8 @@ fn places_for(sheet: &Sheet, gains: &Gains, id: u32) -> Vec<(u32, u32)> {
         .flat_map(|y| (x.saturating_sub(2)..(x + 3).min(size.width())).map(move |x| (x, y)));
     let mut places: Vec<_> = around
         .filter(|&(x, y)| {
-            task.box_within_reach(id, x, y) && task.reach.has_region(task.source, x, y, |other| other == id)
+            task.box_within_reach(id, x, y)
+                && task.reach.has_region(task.source, x, y, region.foreground, |other| other == id)
         })
         .collect();
     places.sort_by_cached_key(|&(px, py)| {

@@ -41,14 +41,14 @@ pub(super) fn search<'a>(
         keep_the_look(&mut sheet, plan, budget)
     } else {
         put_large_regions_first(&mut sheet, plan, budget).and_then(|plan| {
-            // The gains of IoU assume its ceiling, and are worked out again when the sheet lies far below that.
-            let level = (objective == Objective::Iou).then(|| task.ink.overlap(sheet.bitmap()));
+            // The gains of IoU assume its ceiling, and are worked out again when a crowded sheet lies far below it.
+            let level = (objective == Objective::Iou && room != Room::Ample).then(|| task.ink.overlap(sheet.bitmap()));
             let relevelled = level
                 .filter(|level| level.iou() < 0.9 * task.ink.ceiling().iou())
                 .map(|level| Gains::for_iou(task.ink, level));
             let gains = relevelled.as_ref().unwrap_or(gains);
             let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
-            sheet.in_parts(|part| {
+            sheet.in_parts(gains.wanted(), |part| {
                 mend(part, gains, depth, patience, budget)?;
                 try_other_plans(part, plan, gains, budget)?;
                 polish::polish(part, gains, budget)

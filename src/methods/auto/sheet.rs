@@ -102,6 +102,13 @@ impl<'a> Sheet<'a> {
         self.rows.clone()
     }
 
+    /// The share of all work that those rows get.
+    pub(super) fn share(&self) -> f64 {
+        let (rows, height) = (self.rows.len() as u32, self.bitmap.height());
+        let is_half = (self.rows.start == 0) != (self.rows.end == height);
+        if is_half { 0.5 } else { f64::from(rows) / f64::from(height) }
+    }
+
     /// The cells of those rows at which a word-by-word combination of two bitmaps is set.
     pub(super) fn cells_where(&self, a: &Bitmap, b: &Bitmap, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
         let mut cells = Vec::new();
@@ -114,13 +121,16 @@ impl<'a> Sheet<'a> {
     }
 
     /// Runs `work` on the rows above and below one that stays as it is, side by side if a core is idle, and then on
-    /// the rows around that one. A small sheet is done whole.
+    /// the rows around that one. Each part has half of the cells that differ from `wanted`. A small sheet is done whole.
     pub(super) fn in_parts(
         &mut self,
+        wanted: &Bitmap,
         work: impl Fn(&mut Self) -> Result<(), Interrupted> + Sync,
     ) -> Result<(), Interrupted> {
-        let (height, seam) = (self.bitmap.height(), middle_row(&self.bitmap));
-        if !self.task.is_large() || !(SEAM_ROWS..height.saturating_sub(SEAM_ROWS)).contains(&seam) {
+        let height = self.bitmap.height();
+        let differences = |y| wanted.row(y).iter().zip(self.bitmap.row(y)).map(|(a, b)| (a ^ b).count_ones()).sum();
+        let seam = if self.task.is_large() { middle_row(height, 1, differences) } else { 0 };
+        if !(SEAM_ROWS..height.saturating_sub(SEAM_ROWS)).contains(&seam) {
             return work(self);
         }
         let (split, was_missing) = (self.index(-1, seam as i32), self.missing.clone());
@@ -245,7 +255,7 @@ impl<'a> Sheet<'a> {
         if owner == NOBODY {
             return reach.has_colour(source, x, y, foreground);
         }
-        reach.has_region(source, x, y, |id| {
+        reach.has_region(source, x, y, foreground, |id| {
             id == owner || (self.missing[id as usize] && source.regions().get(id).foreground == foreground)
         })
     }

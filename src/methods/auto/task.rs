@@ -52,12 +52,12 @@ impl<'a> Task<'a> {
     }
 }
 
-/// The row with half of the foreground above it, where the work divides evenly.
-pub(super) fn middle_row(bitmap: &Bitmap) -> u32 {
-    let (half, mut sum) = (bitmap.count() / 2, 0);
-    let above_middle = |&y: &u32| {
-        sum += bitmap.row(y).iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
-        sum < half
+/// The row with half of the `work` above it, judging by one row in `step`.
+pub(super) fn middle_row(height: u32, step: u32, work: impl Fn(u32) -> u32) -> u32 {
+    let add = |sum: &mut u64, y| {
+        *sum += u64::from(work(y));
+        Some(*sum)
     };
-    (0..bitmap.height()).take_while(above_middle).count() as u32
+    let sums: Vec<u64> = (0..height).step_by(step as usize).scan(0, add).collect();
+    sums.partition_point(|&sum| 2 * sum < sums[sums.len() - 1]) as u32 * step
 }

@@ -74,7 +74,10 @@ fn every_cell_stays_within_the_reach_of_its_region() {
             let (owners, _) = propose(&source, &ink, reach.clone(), &gains, Objective::Iou, &budget).unwrap();
             for (cell, owner) in (0..).zip(owners).filter(|&(_, owner)| owner != sheet::NOBODY) {
                 let (x, y) = (cell % size.width(), cell / size.width());
-                assert!(reach.has_region(&source, x, y, |id| id == owner), "round {round} at {x},{y}");
+                assert!(
+                    reach.has_region(&source, x, y, source.regions().get(owner).foreground, |id| id == owner),
+                    "round {round} at {x},{y}"
+                );
             }
         }
         assert_eq!(result.bitmap().count() > 0, source.bitmap().count() > 0, "round {round}: {verdict:?}");

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Nearness;
 use crate::budget::{Budget, Interrupted};
+use crate::cores;
 use crate::raster::{Bitmap, Size};
 use crate::topology::{OUTSIDE, Picture, Run};
 
@@ -83,56 +84,66 @@ impl<'a> Overlay<'a> {
         Footprints(rows): Footprints,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let mut direct = Tally::new(source, result);
-        let (mut runs, mut run_at) = (Vec::new(), vec![0u32; result.size().width() as usize]);
-        for (y, row) in (0..).zip(&rows) {
-            budget.check_at(y as usize * 64)?;
-            runs.clear();
-            runs.extend(result.regions().runs(y));
-            (0..).zip(&runs).for_each(|(index, run)| run_at[run.start as usize..run.end as usize].fill(index));
-            for print in row {
-                direct.sizes[print.region as usize] += print.end - print.start;
-                direct.add(runs[run_at[print.start as usize] as usize..].iter().copied(), print, |contact| {
-                    &mut contact.over
-                });
+        let tally_rows = |part: Range<u32>| {
+            let mut direct = Tally::new(source, result);
+            let (mut runs, mut run_at) = (Vec::new(), vec![0u32; result.size().width() as usize]);
+            for y in part {
+                budget.check_at(y as usize * 64)?;
+                runs.clear();
+                runs.extend(result.regions().runs(y));
+                (0..).zip(&runs).for_each(|(index, run)| run_at[run.start as usize..run.end as usize].fill(index));
+                for print in &rows[y as usize] {
+                    direct.sizes[print.region as usize] += print.end - print.start;
+                    direct.add(runs[run_at[print.start as usize] as usize..].iter().copied(), print, |contact| {
+                        &mut contact.over
+                    });
+                }
             }
-        }
+            Ok(direct)
+        };
+        let direct = cores::in_halves(source.size().is_large(), rows.len() as u32, tally_rows, Tally::append)?;
         Ok(Self { rows, direct })
+    }
+
+    /// Only the direct overlaps.
+    pub(super) fn direct_contacts(&self, budget: &Budget) -> Result<Contacts, Interrupted> {
+        self.direct.clone().finish(budget)
     }
 
     /// The contacts. Only source regions that are `wanted` get those that are near without being direct.
     pub(super) fn contacts(
         &self,
         nearness: Nearness,
-        wanted: impl Fn(u32) -> bool,
+        wanted: impl Fn(u32) -> bool + Sync,
         budget: &Budget,
     ) -> Result<Contacts, Interrupted> {
-        let (mut tally, width) = (self.direct.clone(), self.direct.result.size().width());
+        let Tally { source, result, .. } = self.direct;
+        let (width, height) = (result.size().width(), result.size().height());
         let widened = |print: &Footprint| Footprint {
             region: print.region,
             start: print.start.saturating_sub(nearness.columns),
             end: (print.end + nearness.columns).min(width),
         };
-        let rows: Vec<Vec<_>> = self
-            .rows
-            .iter()
-            .map(|row| row.iter().filter(|print| wanted(print.region)).map(widened).collect())
-            .collect();
-        let mut near = Vec::new();
-        for y in 0..rows.len() {
-            budget.check_at(y * 128)?;
-            near.clear();
-            rows[y.saturating_sub(nearness.rows as usize)..(y + nearness.rows as usize + 1).min(rows.len())]
-                .iter()
-                .for_each(|row| near.extend_from_slice(row));
-            unite(&mut near);
-            for (step, print) in near.iter().enumerate() {
-                budget.check_at(step + 1)?;
-                tally.add(self.direct.result.regions().runs_from(print.start, y as u32), print, |contact| {
-                    &mut contact.near
-                });
+        let tally_rows = |part: Range<u32>| {
+            let (mut tally, mut near) = (Tally::new(source, result), Vec::new());
+            for y in part {
+                budget.check_at(y as usize * 128)?;
+                near.clear();
+                for row in
+                    &self.rows[y.saturating_sub(nearness.rows) as usize..(y + nearness.rows + 1).min(height) as usize]
+                {
+                    near.extend(row.iter().filter(|print| wanted(print.region)).map(widened));
+                }
+                unite(&mut near);
+                for (step, print) in near.iter().enumerate() {
+                    budget.check_at(step + 1)?;
+                    tally.add(result.regions().runs_from(print.start, y), print, |contact| &mut contact.near);
+                }
             }
-        }
+            Ok(tally)
+        };
+        let mut tally = self.direct.clone();
+        tally.append(cores::in_halves(source.size().is_large(), height, tally_rows, Tally::append)?);
         tally.finish(budget)
     }
 
@@ -140,7 +151,7 @@ impl<'a> Overlay<'a> {
     pub(super) fn regions_in(&self, zone: &Bitmap) -> Vec<bool> {
         let mut inside = vec![false; self.direct.sizes.len()];
         for (y, row) in (0..).zip(&self.rows).filter(|&(y, _)| zone.row(y).iter().any(|&word| word != 0)) {
-            row.iter().for_each(|print| inside[print.region as usize] |= zone.count_in(y, print.start..print.end) > 0);
+            row.iter().for_each(|print| inside[print.region as usize] |= zone.any_in(y, print.start..print.end, true));
         }
         inside
     }
@@ -247,6 +258,11 @@ impl<'a> Tally<'a> {
     fn new(source: &'a Picture, result: &'a Picture) -> Self {
         let count = source.regions().all().len();
         Self { source, result, entries: Vec::new(), latest: vec![u32::MAX; count], sizes: vec![0; count] }
+    }
+
+    fn append(&mut self, other: Self) {
+        self.entries.extend(other.entries);
+        self.sizes.iter_mut().zip(other.sizes).for_each(|(size, more)| *size += more);
     }
 
     /// The running contact of two regions, if they have one colour and neither is the outside.

@@ -114,21 +114,24 @@ fn pair_off(
     nearness: Nearness,
     budget: &Budget,
 ) -> Result<(Contacts, Matching), Interrupted> {
-    let contacts = overlay.contacts(nearness, |_| false, budget)?;
+    let contacts = overlay.direct_contacts(budget)?;
     let matching = Matching::by_place(before, after, &contacts, budget)?;
     // When most of a multitude is gone, a few more pairs would not change what the list says.
     let is_hopeless = before.all().len() > 4 * after.all().len() + 1000;
     if matching.is_isomorphism(before, after) || is_hopeless {
         return Ok((contacts, matching));
     }
-    // With equal Betti numbers the verdict is open, and needs every contact. Otherwise only the list of changes is.
-    let contacts = if before.betti() == after.betti() || nearness != Nearness::default() {
-        overlay.contacts(nearness, |_| true, budget)?
-    } else {
+    if nearness == Nearness::default() {
         let singles = overlay.cells_of(|id| matching.result_of(id).is_none(), |id| matching.source_of(id).is_none());
         let nearby = overlay.regions_in(&(0..4).fold(singles, |zone, _| zone.grown()));
-        overlay.contacts(nearness, |id| nearby[id as usize], budget)?
-    };
+        let contacts = overlay.contacts(nearness, |id| nearby[id as usize], budget)?;
+        let matching = match_regions(before, after, &contacts, budget)?;
+        // With equal Betti numbers, only a search among all contacts can show that there is no isomorphism.
+        if before.betti() != after.betti() || matching.is_isomorphism(before, after) {
+            return Ok((contacts, matching));
+        }
+    }
+    let contacts = overlay.contacts(nearness, |_| true, budget)?;
     let matching = match_regions(before, after, &contacts, budget)?;
     Ok((contacts, matching))
 }
