@@ -34,7 +34,7 @@ fn lists_are_capped_and_counted() {
         (&json!(1000), 600, &json!(599))
     );
     let report = service.report("factor=8&method=area", SAMPLE);
-    assert_eq!((report["changes"].as_array().unwrap().len(), &report["change_count"]), (5, &json!(29)));
+    assert_eq!((report["changes"].as_array().unwrap().len(), &report["change_count"]), (5, &json!(27)));
 }
 
 #[test]

@@ -1,15 +1,14 @@
 //! Lending an idle core to a large image. What is computed never depends on whether there is one.
 
+mod helper;
+
 use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon_core::{ThreadPool, ThreadPoolBuilder};
+use helper::Helper;
 
 static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-/// These stay asleep between uses: a new thread takes longer to reach an idle core than the work lasts.
-static HELPERS: LazyLock<Option<ThreadPool>> =
-    LazyLock::new(|| ThreadPoolBuilder::new().num_threads((*CORES - 1).max(1)).build().ok());
 /// Threads of this process that are working on a request.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 
@@ -35,16 +34,8 @@ impl Drop for Claim {
 /// Runs both, side by side if the work is large enough to be `worth_a_thread` and a core is idle.
 pub(crate) fn join<A, B: Send>(worth_a_thread: bool, a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
     let claim = worth_a_thread.then(Claim::new).filter(Claim::was_idle);
-    let Some((claim, helpers)) = claim.and_then(|claim| Some((claim, HELPERS.as_ref()?))) else { return (a(), b()) };
-    let mut second = None;
-    let first = helpers.in_place_scope(|scope| {
-        scope.spawn(|_| {
-            let _claim = claim;
-            second = Some(b());
-        });
-        a()
-    });
-    (first, second.expect("the scope waits for its task"))
+    let Some((claim, helper)) = claim.and_then(|claim| Some((claim, Helper::hire()?))) else { return (a(), b()) };
+    helper.join(a, b, claim)
 }
 
 /// Runs `work` on `0..rows`: whole, or if that is `worth_a_thread` in two halves, of which `append` makes one.
