@@ -86,20 +86,39 @@ impl Reach {
         wanted: impl Fn(u32) -> bool,
     ) -> bool {
         let columns = self.columns.inside(x);
+        let (bitmap, rows) = (source.bitmap(), self.rows.inside(y));
+        let middle = rows.start.midpoint(rows.end);
+        // A run that touches its colour in the next row toward the middle belongs to a region that was seen there.
+        let has_news = |row: u32| {
+            if columns.len() >= 64 {
+                return bitmap.any_in(row, columns.clone(), foreground);
+            }
+            let (invert, window) = (if foreground { 0 } else { !0 }, !(!0u64 << columns.len()));
+            let bits = |row: u32| (bitmap.bits_from(columns.start as i32, row as i32) ^ invert) & window;
+            let seen = if row == middle { 0 } else { bits(if row < middle { row + 1 } else { row - 1 }) };
+            has_run_apart(bits(row), seen)
+        };
         let in_row = |row| {
-            source.bitmap().any_in(row, columns.clone(), foreground)
+            has_news(row)
                 && source
                     .regions()
                     .runs_from(columns.start, row)
                     .take_while(|run| run.start < columns.end)
                     .any(|run| wanted(run.region))
         };
-        (self.leaves_frame(x, y) && wanted(OUTSIDE)) || middle_first(self.rows.inside(y)).any(in_row)
+        (self.leaves_frame(x, y) && wanted(OUTSIDE)) || middle_first(rows).any(in_row)
     }
 
     fn leaves_frame(&self, x: u32, y: u32) -> bool {
         self.columns.leaves_frame(x) || self.rows.leaves_frame(y)
     }
+}
+
+/// Whether some run of `bits` shares no bit with `other`: only then does a carry from its first bit pass its last.
+/// The top bit must be clear.
+#[inline]
+fn has_run_apart(bits: u64, other: u64) -> bool {
+    ((bits & !other) + (bits & !(bits << 1))) & !bits != 0
 }
 
 /// Most searches end in the cell's own rows, which are in the middle.
@@ -122,4 +141,33 @@ pub(super) fn or_quarter_cell(reach: Option<u32>, grid: &Grid) -> (u32, u32) {
 pub(crate) fn nearness(reach: Option<u32>, grid: &Grid) -> Nearness {
     let cells = |axis: &Axis| in_cells(reach.unwrap_or(0), axis).max(1);
     Nearness { columns: cells(&grid.columns), rows: cells(&grid.rows) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::testing::{Rng, size};
+    use crate::topology::Connectivity;
+
+    #[test]
+    fn a_region_is_within_reach_exactly_when_one_of_its_pixels_is() {
+        let (mut rng, budget) = (Rng::new(4), Budget::unlimited());
+        for (round, pixels) in [0, 1, 3, 29, 30, 40].into_iter().enumerate() {
+            let connectivity = [Connectivity::Eight, Connectivity::Four][round % 2];
+            let source = Picture::new(rng.noise(size(150, 12), 0.5), connectivity, &budget).unwrap();
+            let grid = Grid::new(source.size(), size(30, 3)).unwrap();
+            let reach = Reach::of_pixels(&grid, (pixels, 2));
+            for (x, y) in (0..30).flat_map(|x| (0..3).map(move |y| (x, y))) {
+                let mut near = vec![false; source.regions().all().len()];
+                for row in reach.rows.inside(y) {
+                    reach.columns.inside(x).for_each(|column| near[source.regions().at(column, row) as usize] = true);
+                }
+                near[0] |= reach.leaves_frame(x, y);
+                for (id, region) in (0..).zip(source.regions().all()) {
+                    let found = reach.has_region(&source, x, y, region.foreground, |other| other == id);
+                    assert_eq!(found, near[id as usize], "region {id} at {x},{y} with reach {pixels}");
+                }
+            }
+        }
+    }
 }

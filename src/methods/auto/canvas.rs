@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::patch::Patch;
 use crate::cores;
-use crate::raster::{Bitmap, Grid, set_bits};
+use crate::raster::{Bitmap, Grid, Size, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 use crate::topology::{Connectivity, Picture};
 
@@ -37,24 +37,39 @@ pub(super) struct Canvas {
 
 impl Canvas {
     /// Marks the regions of `source` that `keep` names. `pixels` is its bitmap, perhaps without some other regions.
-    pub(super) fn new(source: &Picture, pixels: Bitmap, grid: &Grid, keep: impl Fn(u32) -> bool) -> Self {
+    /// A canvas that starts `transposed` saves copying and marking it the right way round.
+    pub(super) fn new(
+        source: &Picture,
+        pixels: &Bitmap,
+        grid: &Grid,
+        transposed: bool,
+        keep: impl Fn(u32) -> bool,
+    ) -> Self {
+        let pixels = if transposed { pixels.transposed() } else { pixels.clone() };
+        let (columns, rows) = if transposed { (&grid.rows, &grid.columns) } else { (&grid.columns, &grid.rows) };
         let mut canvas = Self {
+            marked: Bitmap::new(pixels.size()),
+            markers: vec![Vec::new(); pixels.height() as usize],
             pixels,
-            marked: Bitmap::new(source.size()),
-            markers: vec![Vec::new(); source.size().height() as usize],
-            column_cells: grid.columns.cell_table(),
-            row_cells: grid.rows.cell_table(),
+            column_cells: columns.cell_table(),
+            row_cells: rows.cell_table(),
             cursor: 0,
             gap: 0,
             frozen: (0, 0),
-            transposed: false,
+            transposed,
             connectivity: source.connectivity(),
         };
         for (id, region) in (0..).zip(source.regions().all()).skip(1).filter(|&(id, _)| keep(id)) {
-            canvas.markers[region.bbox.top as usize].push(Marker { x: region.first_x, region: id });
-            canvas.marked.set(region.first_x, region.bbox.top, true);
+            let (x, y) = if transposed { (region.bbox.top, region.first_x) } else { (region.first_x, region.bbox.top) };
+            canvas.markers[y as usize].push(Marker { x, region: id });
+            canvas.marked.set(x, y, true);
         }
         canvas
+    }
+
+    /// Between passes.
+    pub(super) fn size(&self) -> Size {
+        self.pixels.size()
     }
 
     pub(super) fn width(&self) -> u32 {

@@ -6,7 +6,7 @@ use super::stuck::Unsticker;
 use super::task::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
-use crate::raster::{Bitmap, set_bits};
+use crate::raster::{Bitmap, Size, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
 
@@ -46,22 +46,21 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let least = least + u32::from(ties > 2 * size.pixels());
     let filled = task.source.regions().filled_areas();
     let is_kept = |id: u32| filled[id as usize] >= plan.least_area;
-    let pixels = if plan.least_area > 0 { task.source.keeping(is_kept, budget)? } else { task.source.bitmap().clone() };
-    let mut canvas =
-        Canvas::new(task.source, pixels, task.grid, |id| is_kept(id) && task.source.regions().get(id).area >= least);
+    let pruned = (plan.least_area > 0).then(|| task.source.keeping(is_kept, budget)).transpose()?;
+    let pixels = pruned.as_ref().unwrap_or(task.source.bitmap());
+    let turned = should_turn(pixels.size(), size, plan.columns_first);
+    let is_marked = |id| is_kept(id) && task.source.regions().get(id).area >= least;
+    let mut canvas = Canvas::new(task.source, pixels, task.grid, turned, is_marked);
+    drop(pruned);
 
     let wanted = [plan.wanted, &plan.wanted.transposed()];
     let clock = budget.portion(0.6);
     let mut unstickers = [(); 2].map(|()| Unsticker::new(task, plan.depth.into(), clock.clone()));
     loop {
         let target = wanted[usize::from(canvas.is_transposed())];
-        let (across, down) = (
-            u64::from(canvas.width()) * u64::from(target.height()),
-            u64::from(canvas.height()) * u64::from(target.width()),
-        );
-        if (canvas.width(), canvas.height()) == (target.width(), target.height()) {
+        if canvas.size() == target.size() {
             break;
-        } else if across > down || (across == down && canvas.is_transposed() != plan.columns_first) {
+        } else if should_turn(canvas.size(), target.size(), canvas.is_transposed() != plan.columns_first) {
             canvas.transpose();
         } else {
             merge_rows(&mut canvas, target, task, &mut unstickers, budget)?;
@@ -71,6 +70,13 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let [(mut disturbed, hurried), (also_disturbed, also_hurried)] = unstickers.map(Unsticker::finish);
     disturbed.add(&also_disturbed);
     Ok(Merged { bitmap, markers, disturbed, hurried: hurried || also_hurried })
+}
+
+/// Whether the columns have further to shrink than the rows.
+fn should_turn(size: Size, target: Size, on_a_tie: bool) -> bool {
+    let across = u64::from(size.width()) * u64::from(target.height());
+    let down = u64::from(size.height()) * u64::from(target.width());
+    across > down || (across == down && on_a_tie)
 }
 
 /// Halves the rows of every cell. A large picture is done in two parts, which can run side by side.
