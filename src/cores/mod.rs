@@ -1,6 +1,7 @@
 //! Lending an idle core to a large image. What is computed never depends on whether there is one.
 
 mod helper;
+mod vigil;
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -11,6 +12,10 @@ use helper::Helper;
 static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 /// Threads of this process that are working on a request.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
+
+fn busy_cores() -> usize {
+    BUSY.load(Ordering::Relaxed)
+}
 
 /// Counts a core as busy until it is dropped.
 pub(crate) struct Claim(usize);
@@ -28,6 +33,13 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         BUSY.fetch_sub(1, Ordering::Relaxed);
+    }
+}
+
+/// Starts to wake an idle core for a [`join`] that is about to come, since that can take a millisecond.
+pub(crate) fn prepare() {
+    if let Some(helper) = (busy_cores() < *CORES).then(Helper::hire).flatten() {
+        helper.stand_by();
     }
 }
 
