@@ -17,7 +17,9 @@ statuses = {}
 function setup(thread) table.insert(threads, thread) end
 function init(files)
   for index, name in ipairs(files) do
-    requests[index] = wrk.format("POST", nil, nil, io.open(name, "rb"):read("*a"))
+    local file = io.open(name, "rb")
+    requests[index] = wrk.format("POST", nil, nil, file:read("*a"))
+    file:close()
   end
 end
 function request() turn = turn % #requests + 1 return requests[turn] end

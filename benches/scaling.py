@@ -13,6 +13,7 @@ GRAY = "thin homotopic-kernel leveling-kernel lambda-leveling skeleton reconstru
 GRAY += " minima maxima classify"
 METHODS = ["auto", "ip", "acn", "mask", "dilation", "area", "nearest"]
 PATIENT = {"time_limit_ms": 60_000}
+Image.MAX_IMAGE_PIXELS = None
 
 
 def encoded(image: Image.Image, kind: str = "PNG", **options: str) -> bytes:
