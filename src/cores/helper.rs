@@ -1,5 +1,6 @@
 //! Threads that are kept between uses: a new thread takes longer to reach an idle core than the work lasts.
 
+use std::hint::spin_loop;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -53,7 +54,9 @@ impl Helper {
                 done.store(true, Ordering::Relaxed);
             });
             let (first, mut vigil) = (a(), Vigil::begin());
-            while !done.load(Ordering::Relaxed) && busy_cores() <= *CORES && vigil.goes_on() {}
+            while !done.load(Ordering::Relaxed) && busy_cores() <= *CORES && vigil.goes_on() {
+                spin_loop();
+            }
             first
         });
         (first, second.expect("the scope waits for its task"))
@@ -76,6 +79,7 @@ impl Helper {
             if rayon_core::yield_now() == Some(Yield::Executed) {
                 vigil = Vigil::begin();
             }
+            spin_loop();
         }
         self.is_awake.store(false, Ordering::Relaxed);
     }

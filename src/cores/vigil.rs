@@ -28,9 +28,8 @@ impl Vigil {
         Self { end: if is_contended() { now } else { now + LONGEST }, last_turn: now }
     }
 
-    /// Waits a moment, and says whether to stay awake.
+    /// Whether to stay awake for another turn.
     pub(super) fn goes_on(&mut self) -> bool {
-        std::hint::spin_loop();
         let now = Instant::now();
         if now > std::mem::replace(&mut self.last_turn, now) + STALL {
             *LAST_STALL.lock().unwrap_or_else(PoisonError::into_inner) = Some(now);
