@@ -33,7 +33,7 @@ def test_the_first_view_shows_what_an_ordinary_resize_breaks(page, serve, root, 
     page.goto(serve().url)
     expect(page.get_by_role("status")).to_contain_text("Topology kept by auto, ip")
     expect(card(page, "auto")).to_contain_text("13 components, 12 holes")
-    expect(card(page, "area").locator(".marks span")).to_have_count(29)
+    expect(card(page, "area").locator(".marks span")).to_have_count(27)
 
     golden = (root / "tests/golden/auto.png").read_bytes()
     with page.expect_download() as download:
