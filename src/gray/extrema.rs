@@ -1,6 +1,6 @@
 //! Regional minima and maxima, and their dynamics (sections 3 and 4.4), by flooding the relief level by level.
 
-use super::relief::Relief;
+use super::relief::{Relief, WARM_BATCH};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::GrayImage;
 use crate::topology::simple::NEIGHBOURS;
@@ -69,6 +69,11 @@ fn flood(relief: &Relief, order: &[u32], budget: &Budget) -> Result<(Vec<Fate>, 
     let value = |pixel: u32| relief.values[pixel as usize];
     for (step, &pixel) in order.iter().enumerate() {
         budget.check_at(step)?;
+        if step % WARM_BATCH == 0 {
+            let upcoming = || order[step..].iter().map(|&pixel| pixel as usize);
+            relief.warm(&parents, upcoming());
+            relief.warm(&relief.values, upcoming());
+        }
         let (level, x, y) = (value(pixel), pixel % width, pixel / width);
         let mut lake = pixel;
         parents[pixel as usize] = pixel;

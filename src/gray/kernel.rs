@@ -3,7 +3,7 @@
 
 use super::point::{Point, members, select};
 use super::queue::HierarchicalQueue;
-use super::relief::Relief;
+use super::relief::{Relief, WARM_BATCH};
 use crate::budget::{Budget, Interrupted};
 
 pub(super) fn homotopic(relief: &mut Relief, budget: &Budget) -> Result<(), Interrupted> {
@@ -66,6 +66,10 @@ fn sink(relief: &mut Relief, rule: impl Fn(usize, &Point) -> Option<u16>, budget
     while let Some(index) = queue.pop() {
         step += 1;
         budget.check_at(step)?;
+        if step % WARM_BATCH == 0 {
+            relief.warm(&relief.values, queue.upcoming());
+            relief.warm(queue.barred(), queue.upcoming());
+        }
         let before = relief.point(index);
         // One step down changes nothing for lower points, so this one is still the lowest and goes on.
         let mut point = before;

@@ -1,12 +1,11 @@
 //! The hierarchical queue of appendix B: pixels leave by rising level, and within a level in the order they came.
 
-const NONE: u32 = u32::MAX;
+use std::collections::VecDeque;
+
+const SPARE: usize = 16;
 
 pub(super) struct HierarchicalQueue {
-    /// The first and last pixel of each level.
-    ends: Vec<(u32, u32)>,
-    /// The pixel behind each one.
-    behind: Vec<u32>,
+    lines: Vec<VecDeque<u32>>,
     /// Set for pixels that are waiting, or that may never enter.
     barred: Vec<bool>,
     /// One bit for each level that has pixels, and one for each word of those that is not zero.
@@ -21,8 +20,7 @@ impl HierarchicalQueue {
     pub(super) fn new(max: u16, barred: Vec<bool>) -> Self {
         let levels = usize::from(max) + 1;
         Self {
-            ends: vec![(NONE, NONE); levels],
-            behind: vec![0; barred.len()],
+            lines: vec![VecDeque::new(); levels],
             barred,
             occupied: vec![0; levels.div_ceil(64)],
             occupied_words: [0; 16],
@@ -37,39 +35,44 @@ impl HierarchicalQueue {
             return;
         }
         let level = usize::from(level);
-        let (first, last) = &mut self.ends[level];
-        if *first == NONE {
-            *first = pixel as u32;
+        let line = &mut self.lines[level];
+        if line.is_empty() {
             self.occupied[level / 64] |= 1 << (level % 64);
             self.occupied_words[level / 4096] |= 1 << (level / 64 % 64);
             self.level = self.level.min(level);
-        } else {
-            self.behind[*last as usize] = pixel as u32;
         }
-        *last = pixel as u32;
+        line.push_back(pixel as u32);
     }
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<usize> {
-        if self.ends[self.level].0 == NONE {
+        if self.lines[self.level].is_empty() {
             let block = self.occupied_words.iter().position(|&words| words != 0)?;
             let word = block * 64 + self.occupied_words[block].trailing_zeros() as usize;
             self.level = word * 64 + self.occupied[word].trailing_zeros() as usize;
         }
         let level = self.level;
-        let (first, last) = &mut self.ends[level];
-        let pixel = *first as usize;
-        if first == last {
-            *first = NONE;
+        let line = &mut self.lines[level];
+        let pixel = line.pop_front()? as usize;
+        if line.is_empty() {
+            // Otherwise every level would keep the memory of its longest line.
+            line.shrink_to(SPARE);
             self.occupied[level / 64] &= !(1 << (level % 64));
             if self.occupied[level / 64] == 0 {
                 self.occupied_words[level / 4096] &= !(1 << (level / 64 % 64));
             }
-        } else {
-            *first = self.behind[pixel];
         }
         self.barred[pixel] = false;
         Some(pixel)
+    }
+
+    /// The pixels that leave next, unless lower ones arrive.
+    pub(super) fn upcoming(&self) -> impl Iterator<Item = usize> {
+        self.lines[self.level].iter().map(|&pixel| pixel as usize)
+    }
+
+    pub(super) fn barred(&self) -> &[bool] {
+        &self.barred
     }
 }
 

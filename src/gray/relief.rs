@@ -7,6 +7,8 @@ use super::point::Point;
 use crate::raster::{GrayImage, Size};
 use crate::topology::Connectivity;
 
+pub(super) const WARM_BATCH: usize = 32;
+
 #[derive(Clone)]
 pub(super) struct Relief {
     /// In raster order.
@@ -66,6 +68,15 @@ impl Relief {
     pub(super) fn neighbours(&self, index: usize) -> [usize; 8] {
         let (above, below) = (index - self.width(), index + self.width());
         [above - 1, above, above + 1, index - 1, index + 1, below - 1, below, below + 1]
+    }
+
+    /// Reads `plane` at, above and below the next few of `pixels`. Pixels of one level lie far apart, and cache misses
+    /// that are taken in a batch overlap.
+    #[inline]
+    pub(super) fn warm<T: Copy + Into<u32>>(&self, plane: &[T], pixels: impl Iterator<Item = usize>) {
+        let at = |index: usize| plane.get(index).map_or(0, |&value| value.into());
+        let column = |index: usize| at(index.wrapping_sub(self.width())) ^ at(index) ^ at(index + self.width());
+        std::hint::black_box(pixels.take(WARM_BATCH).fold(0, |all, index| all ^ column(index)));
     }
 
     /// A pixel inside the frame.
