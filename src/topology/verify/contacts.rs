@@ -187,18 +187,25 @@ pub(crate) fn footprints(source: &Picture, result: Size, budget: &Budget) -> Res
     let source_rows = cover(source.size().height(), result.height());
     let mut rows: Vec<Vec<Footprint>> = Vec::with_capacity(result.height() as usize);
     let mut row: Vec<Footprint> = Vec::new();
-    // The last footprint that began at each cell: the rows of a cell mostly repeat one another.
-    let mut latest = vec![0; result.width() as usize];
+    // The rows of a cell mostly repeat one another, so a run tends to touch the last footprint of its region, or the last
+    // that began at its cell. Growing those leaves little to sort.
+    let (mut of_region, mut at_cell) = (vec![0u32; source.regions().all().len()], vec![0u32; result.width() as usize]);
     for (y, cells) in source_rows.iter().enumerate() {
         budget.check_at(y * 64)?;
         for run in source.regions().runs(y as u32).filter(|run| run.region != OUTSIDE) {
             let (start, end) = (columns[run.start as usize].start, columns[run.end as usize - 1].end);
-            match row.get_mut(latest[start as usize]) {
-                Some(print) if print.region == run.region && print.start == start => print.end = print.end.max(end),
-                _ => {
-                    latest[start as usize] = row.len();
-                    row.push(Footprint { region: run.region, start, end });
-                }
+            let touches = |index: u32| {
+                row.get(index as usize)
+                    .is_some_and(|print| (print.region == run.region) & (print.start <= end) & (start <= print.end))
+            };
+            let (own, here) = (&mut of_region[run.region as usize], &mut at_cell[start as usize]);
+            let index = std::hint::select_unpredictable(touches(*own), *own, *here);
+            if touches(index) {
+                let print = &mut row[index as usize];
+                (print.start, print.end, *own, *here) = (print.start.min(start), print.end.max(end), index, index);
+            } else {
+                (*own, *here) = (row.len() as u32, row.len() as u32);
+                row.push(Footprint { region: run.region, start, end });
             }
         }
         if source_rows.get(y + 1).is_none_or(|next| next != cells) {
