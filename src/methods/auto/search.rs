@@ -98,16 +98,15 @@ fn put_large_regions_first<'p>(sheet: &mut Sheet, first: Plan<'p>, budget: &Budg
     Ok(plan)
 }
 
-/// `depth` is that of the plan, and scales the searches here too.
+/// `depth` is that of the plan, and scales the last search here too.
 fn mend(sheet: &mut Sheet, gains: &Gains, depth: u32, patience: i64, budget: &Budget) -> Result<(), Interrupted> {
     polish::descend(sheet, gains, budget)?;
     if recall::recall_strays(sheet, false, budget)? > 0 {
         recall::recall_strays(sheet, true, budget)?;
     }
     if sheet.missing().next().is_some() {
-        let depth = depth.max(1000);
         let mut reinserter = Reinserter::new(REINSERTION_STEPS, patience);
-        for (effort, evict) in [(depth / 80, false), (depth / 10, true), ((depth / 2).max(1000), false)] {
+        for (effort, evict) in [(15, false), (125, true), ((depth / 2).max(1000), false)] {
             reinserter.round(sheet, gains, effort, evict, budget)?;
         }
         // A piece may stay where a missing region was only as long as that region is missing.
