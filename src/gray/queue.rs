@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
+/// The capacity that an empty line keeps. Without a limit, every level would hold the memory of its longest line.
 const SPARE: usize = 16;
 
 pub(super) struct HierarchicalQueue {
+    /// The waiting pixels of each level.
     lines: Vec<VecDeque<u32>>,
     /// Set for pixels that are waiting, or that may never enter.
     barred: Vec<bool>,
@@ -55,7 +57,6 @@ impl HierarchicalQueue {
         let line = &mut self.lines[level];
         let pixel = line.pop_front()? as usize;
         if line.is_empty() {
-            // Otherwise every level would keep the memory of its longest line.
             line.shrink_to(SPARE);
             self.occupied[level / 64] &= !(1 << (level % 64));
             if self.occupied[level / 64] == 0 {
