@@ -52,7 +52,7 @@ def run(ours: Service, script: Path, connections: int, seconds: int) -> list[str
         ", ".join(f"{count} × {status}" for status, count in sorted(statuses.items())),
         str(sum(map(int, re.findall(r"(?:connect|read|write|timeout) (\d+)", output)))),
         f"{max(health):.0f}",
-        " → ".join(f"{memory[index]:.0f}" for index in (len(memory) // 10, len(memory) // 2, -1)),
+        " → ".join(f"{memory[(2 * index + 1) * len(memory) // 10]:.0f}" for index in range(5)),
     ]
 
 
@@ -63,5 +63,5 @@ if __name__ == "__main__":
         # Two workers, the one for small requests and the queue hold 67 requests.
         table(
             ["Connections", "Requests/s", "200s/s", "Statuses", "Socket errors", "Slowest `/healthz`, ms", "MB"],
-            (run(running, lua, connections, seconds) for connections, seconds in [(8, 10), (670, 30)]),
+            (run(running, lua, connections, seconds) for connections, seconds in [(8, 10), (670, 90)]),
         )
