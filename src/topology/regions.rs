@@ -77,33 +77,31 @@ impl Regions {
     fn describe(&mut self, final_ids: &[u32], budget: &Budget) -> Result<(), Interrupted> {
         let frame = Rect { left: 0, top: 0, right: self.size.width(), bottom: self.size.height() };
         self.regions.push(Region { parent: OUTSIDE, foreground: false, area: 0, bbox: frame, first_x: 0 });
+        let mut enclosed = 0;
         let mut clock = RowClock::new(budget);
         for y in 0..self.size.height() {
             let (first, last) = (self.rows[y as usize] as usize, self.rows[y as usize + 1] as usize - 1);
             clock.advance(last - first + 1)?;
-            let (earlier, ids) = self.ids.split_at_mut(first);
-            let mut start = 0;
-            for (index, (id, &end)) in ids.iter_mut().zip(&self.ends[first..=last]).enumerate() {
-                *id = final_ids[*id as usize];
-                if let Some(Region { area, bbox, .. }) = self.regions.get_mut(*id as usize) {
-                    *area += end - start;
-                    (bbox.left, bbox.right, bbox.bottom) = (bbox.left.min(start), bbox.right.max(end), y + 1);
-                } else {
-                    let above = self.rows[y.saturating_sub(1) as usize] as usize;
-                    let run_above = above + self.ends[above..first].partition_point(|&end| end <= start);
-                    let parent = if y == 0 { OUTSIDE } else { earlier[run_above] };
-                    let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };
-                    self.regions.push(Region {
-                        parent,
-                        foreground: index % 2 == 1,
-                        area: end - start,
-                        bbox,
-                        first_x: start,
-                    });
+            for index in first + 1..last {
+                let id = final_ids[self.ids[index] as usize];
+                self.ids[index] = id;
+                if id == OUTSIDE {
+                    continue;
                 }
-                start = end;
+                let (start, end) = (self.ends[index - 1], self.ends[index]);
+                let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };
+                enclosed += end - start;
+                if let Some(region) = self.regions.get_mut(id as usize) {
+                    region.area += end - start;
+                    region.bbox = region.bbox.union(bbox);
+                } else {
+                    let parent = if y == 0 { OUTSIDE } else { self.at(start, y - 1) };
+                    let foreground = (index - first) % 2 == 1;
+                    self.regions.push(Region { parent, foreground, area: end - start, bbox, first_x: start });
+                }
             }
         }
+        self.regions[0].area = self.size.pixels() as u32 - enclosed;
         Ok(())
     }
 
