@@ -1,4 +1,4 @@
-//! The deadline and cancellation flag that every long computation polls.
+//! What every long computation is handed and polls: a deadline, a cancellation flag, and bounds on memory and threads.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -13,13 +13,27 @@ pub(crate) enum Interrupted {
     /// The caller no longer wants the answer.
     #[error("the work was cancelled")]
     Cancelled,
+    /// Labelling a picture would take more memory than the limits allow.
+    #[error("the picture has {runs} horizontal runs of foreground")]
+    TooManyRuns { runs: u64, limit: u64 },
 }
 
-/// How long work may go on. Clones share one cancellation flag.
+/// How long work may go on, and whether it may use a second thread. Clones share one cancellation flag.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let budget = topothumb::Budget::within(Duration::from_secs(2)).single_threaded();
+/// // Another thread can stop the work through a clone.
+/// let handle = budget.clone();
+/// handle.cancel();
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     deadline: Option<Instant>,
     cancelled: Arc<AtomicBool>,
+    single_threaded: bool,
+    max_runs: Option<u64>,
 }
 
 impl Budget {
@@ -31,6 +45,36 @@ impl Budget {
     /// A budget that ends `limit` from now.
     pub fn within(limit: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(limit), ..Self::default() }
+    }
+
+    /// Keeps all work on the calling thread. Otherwise an image above a megapixel may use one more thread while a
+    /// core is idle. The result is the same either way.
+    #[must_use]
+    pub fn single_threaded(self) -> Self {
+        Self { single_threaded: true, ..self }
+    }
+
+    pub(crate) fn allows_threads(&self) -> bool {
+        !self.single_threaded
+    }
+
+    /// This budget, under which no picture with more horizontal runs of foreground is labelled.
+    pub(crate) fn with_max_runs(&self, limit: u64) -> Self {
+        Self { max_runs: Some(limit), ..self.clone() }
+    }
+
+    /// Fails if a picture with this many runs may not be labelled.
+    pub(crate) fn check_runs(&self, runs: u64) -> Result<(), Interrupted> {
+        match self.max_runs {
+            Some(limit) if runs > limit => Err(Interrupted::TooManyRuns { runs, limit }),
+            _ => Ok(()),
+        }
+    }
+
+    /// This budget, ending no later than `limit` from now.
+    pub(crate) fn at_most(&self, limit: Duration) -> Self {
+        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(limit)).min();
+        Self { deadline, ..self.clone() }
     }
 
     /// Stops the work that holds this budget or a clone of it.
@@ -52,7 +96,13 @@ impl Budget {
     /// [`Budget::check`] for tight loops: reads the clock on every 1024th `step` only.
     #[inline]
     pub(crate) fn check_at(&self, step: usize) -> Result<(), Interrupted> {
-        if step.is_multiple_of(1024) { self.check() } else { Ok(()) }
+        self.check_every(1024, step)
+    }
+
+    /// [`Budget::check`] on every `period`th `step`, for loops whose steps are whole rows or small searches.
+    #[inline]
+    pub(crate) fn check_every(&self, period: usize, step: usize) -> Result<(), Interrupted> {
+        if step.is_multiple_of(period) { self.check() } else { Ok(()) }
     }
 
     /// The time left, if there is a deadline.
@@ -62,10 +112,7 @@ impl Budget {
 
     /// A budget for one stage, ending after `share` of the time left, so that later stages can still finish.
     pub(crate) fn portion(&self, share: f64) -> Self {
-        Self {
-            deadline: self.remaining().map(|left| Instant::now() + left.mul_f64(share)),
-            cancelled: Arc::clone(&self.cancelled),
-        }
+        Self { deadline: self.remaining().map(|left| Instant::now() + left.mul_f64(share)), ..self.clone() }
     }
 }
 

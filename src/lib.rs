@@ -22,6 +22,7 @@
 //! [`Request`] runs the other operations, and takes [`Limits`] and a [`Budget`] of your own.
 //! With `default-features = false` the crate builds without the command and the service.
 
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod budget;

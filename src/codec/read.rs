@@ -11,7 +11,6 @@ use super::planes::{Builder, Level, Planes, Scale};
 use super::ranks::Census;
 use super::two_tone;
 use crate::budget::Budget;
-use crate::cores;
 use crate::raster::{GrayImage, Size};
 
 /// What the headers of a file tell about the cost of reading it.
@@ -48,9 +47,6 @@ pub(crate) fn read_binary(
     let page = formats::open(bytes, decode)?;
     let source = Source::new(&page.layout, page.lossy);
     options.check(&source)?;
-    if page.size.is_large() {
-        cores::prepare();
-    }
     let mut binarised = match ranked_samples(&page) {
         Some(samples) => binarise_ranked(&page, samples, &source, options, budget)?,
         None if source.depth == Depth::BYTE => binarise_linear::<u8>(&page, &source, options, budget)?,

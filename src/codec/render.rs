@@ -102,7 +102,7 @@ pub(crate) fn diff(
         indices.extend((0..source.width()).map(|x| u8::from(source.get(x, y)) | u8::from(result.get(x, y)) << 1));
     }
     for (step, change) in changes.iter().enumerate() {
-        budget.check_at(step * 16)?;
+        budget.check_every(64, step)?;
         let colour = 4 + [ChangeKind::Lost, ChangeKind::Merged, ChangeKind::Split]
             .iter()
             .take_while(|&&kind| kind != change.kind)

@@ -4,5 +4,6 @@ pub(crate) mod distance;
 pub(crate) mod distortion;
 pub(crate) mod paths;
 pub(crate) mod persistence;
+pub(crate) mod retreat;
 pub(crate) mod similarity;
 pub(crate) mod thinness;

@@ -50,12 +50,14 @@ pub(crate) struct Ink<'a> {
     cells: Vec<InkedCell>,
     total: u64,
     ceiling: OnceLock<Overlap>,
+    with_foreground: OnceLock<Bitmap>,
+    with_background: OnceLock<Bitmap>,
 }
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
         let count = |rows| Self::count_rows(source, grid, rows, budget);
-        cores::in_halves(source.size().is_large(), grid.rows.cells(), count, |ink, below| {
+        cores::in_halves(budget, source.size().is_large(), grid.rows.cells(), count, |ink, below| {
             ink.starts.extend(below.starts[1..].iter().map(|start| start + ink.cells.len() as u32));
             ink.cells.extend(below.cells);
             ink.total += below.total;
@@ -64,12 +66,20 @@ impl<'a> Ink<'a> {
 
     fn count_rows(source: &Bitmap, grid: &'a Grid, rows: Range<u32>, budget: &Budget) -> Result<Self, Interrupted> {
         let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
-        let mut ink = Self { grid, starts: vec![0], cells: Vec::new(), total: 0, ceiling: OnceLock::new() };
+        let mut ink = Self {
+            grid,
+            starts: vec![0],
+            cells: Vec::new(),
+            total: 0,
+            ceiling: OnceLock::new(),
+            with_foreground: OnceLock::new(),
+            with_background: OnceLock::new(),
+        };
         // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
         let mut partial = vec![0i32; edges.len()];
         let mut depth = vec![0i32; edges.len() + 1];
         for row in rows {
-            budget.check_at(row as usize * 64)?;
+            budget.check_every(16, row as usize)?;
             let (mut first, mut last) = (usize::MAX, 0);
             for y in grid.rows.span(row) {
                 let mut sign = 1;
@@ -119,6 +129,20 @@ impl<'a> Ink<'a> {
             }
         }
         bitmap
+    }
+
+    /// The cells that hold some foreground.
+    pub(crate) fn with_foreground(&self) -> &Bitmap {
+        self.with_foreground.get_or_init(|| self.select(|_, _| true))
+    }
+
+    /// The cells that hold some background.
+    pub(crate) fn with_background(&self) -> &Bitmap {
+        self.with_background.get_or_init(|| {
+            let mut cells = self.select(|ink, area| ink == area);
+            cells.invert();
+            cells
+        })
     }
 
     /// Of the source and a picture of the grid's size.

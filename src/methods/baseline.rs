@@ -18,7 +18,7 @@ pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
     let mut result = Bitmap::new(size);
     let stride = result.stride();
     for (y, &row) in rows.iter().enumerate() {
-        budget.check_at(y * 64)?;
+        budget.check_every(16, y)?;
         if y > 0 && rows[y - 1] == row {
             result.words_mut().copy_within((y - 1) * stride..y * stride, y * stride);
             continue;

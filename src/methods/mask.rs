@@ -184,7 +184,7 @@ pub(crate) fn magnify(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
         });
         budget.check()?;
         for inserted in span[0] as usize + 1..span[1] as usize {
-            budget.check_at(inserted * 16)?;
+            budget.check_every(64, inserted)?;
             result.words_mut().copy_within((inserted - 1) * stride..inserted * stride, inserted * stride);
         }
     }

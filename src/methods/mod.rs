@@ -10,6 +10,7 @@ pub(crate) mod mask;
 mod objective;
 mod reach;
 pub(crate) mod rotate;
+pub(crate) mod smooth;
 
 pub(crate) use reach::nearness;
 
@@ -19,6 +20,9 @@ use crate::raster::{Bitmap, Rect};
 /// What "similar to the source" means to the optimising methods.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Objective {
+    /// Intersection over union, as long as no thin part retreats and no crowd of specks spoils the picture.
+    /// Only `auto` takes it.
+    Balanced,
     /// Intersection over union of the foreground.
     Iou,
     /// The score of Chen & Peng, section 3.1, with foreground scores multiplied by a positive weight.

@@ -65,7 +65,7 @@ impl Reach {
 
     /// The cells that may be within reach of a cell of `set`: all that are, and some more if cells are uneven.
     pub(super) fn spread(&self, set: Bitmap, budget: &Budget) -> Result<Bitmap, Interrupted> {
-        (0..self.cells).try_fold(set, |set, done| budget.check_at(done as usize * 256 + 256).map(|()| set.grown()))
+        (0..self.cells).try_fold(set, |set, done| budget.check_every(4, done as usize + 1).map(|()| set.grown()))
     }
 
     /// Whether a pixel of this colour is within reach of the cell.

@@ -50,13 +50,19 @@ impl Rotation {
         self.size
     }
 
+    /// The point of the source under a point of the result. The centre of the first pixel is `(0.5, 0.5)` in both.
+    #[inline]
+    pub(crate) fn source_point(&self, x: f64, y: f64) -> (f64, f64) {
+        let (dx, dy) = (x - f64::from(self.size.width()) / 2.0, y - f64::from(self.size.height()) / 2.0);
+        let (width, height) = (f64::from(self.source.width()), f64::from(self.source.height()));
+        (dx * self.cos - dy * self.sin + width / 2.0, dx * self.sin + dy * self.cos + height / 2.0)
+    }
+
     /// The source pixel that a result pixel samples, unless that lies beyond the frame.
     #[inline]
     pub(crate) fn source_of(&self, x: u32, y: u32) -> Option<(u32, u32)> {
-        let dx = f64::from(x) + 0.5 - f64::from(self.size.width()) / 2.0;
-        let dy = f64::from(y) + 0.5 - f64::from(self.size.height()) / 2.0;
         let (width, height) = (f64::from(self.source.width()), f64::from(self.source.height()));
-        let (x, y) = (dx * self.cos - dy * self.sin + width / 2.0, dx * self.sin + dy * self.cos + height / 2.0);
+        let (x, y) = self.source_point(f64::from(x) + 0.5, f64::from(y) + 0.5);
         ((0.0..width).contains(&x) && (0.0..height).contains(&y)).then_some((x as u32, y as u32))
     }
 

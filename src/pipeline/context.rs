@@ -53,16 +53,6 @@ impl<'a> Context<'a> {
 
     /// Labels a bitmap, unless it is too detailed for the memory that a request may take.
     pub(super) fn label(&self, bitmap: Bitmap, connectivity: Connectivity) -> Result<Picture, Error> {
-        let limit = self.limits.max_runs;
-        // Small pictures cannot have that many, and need not be counted.
-        let runs = if bitmap.size().pixels() as u64 > limit { bitmap.run_count() } else { 0 };
-        if runs > limit {
-            return Err(Error::too_large(
-                format_args!("the picture has {runs} horizontal runs of foreground"),
-                "limits.max_runs",
-                limit,
-            ));
-        }
         Ok(Picture::new(bitmap, connectivity, self.budget)?)
     }
 }

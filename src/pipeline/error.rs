@@ -115,6 +115,9 @@ impl Error {
 
 impl From<Interrupted> for Error {
     fn from(interrupted: Interrupted) -> Self {
+        if let Interrupted::TooManyRuns { limit, .. } = interrupted {
+            return Self::too_large(interrupted, "limits.max_runs", limit);
+        }
         Self::new(
             ErrorCode::TimeLimit,
             format!("{interrupted} before there was an answer; raise time_limit_ms, or ask for less work"),

@@ -104,6 +104,7 @@ impl Request {
     ///
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
+        let budget = &budget.with_max_runs(limits.max_runs);
         let (context, _core) = (Context::new(limits, budget), cores::Claim::new());
         let (image, second) = self.images(images)?;
         let read = || source::read(image, &self.reading, &context);

@@ -92,7 +92,8 @@ impl Job<'_> {
             let bitmap = if size == grid.size() { bitmap } else { baseline::nearest(&bitmap, size, budget)? };
             Ok::<_, MethodError>((Picture::new(bitmap, source.connectivity(), budget)?, similarity, solver))
         };
-        let (made, footprints) = cores::join(source.size().is_large(), make, || footprints(source, size, budget));
+        let (made, footprints) =
+            cores::join(budget, source.size().is_large(), make, || footprints(source, size, budget));
         let (picture, similarity, mut solver) = made?;
         let verdict = verify_prepared(source, &picture, footprints?, methods::nearness(tuning.reach, &grid), budget)?;
         self.context.lap("verify");

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Size;
+use super::{Rect, Size};
 
 /// Set bits are foreground. Pixel `x` of a row is bit `x % 64` of word `x / 64`; bits past the width stay clear.
 #[derive(Clone, PartialEq, Eq)]
@@ -182,6 +182,21 @@ impl Bitmap {
         words[stride..].iter_mut().zip(&wide).for_each(|(word, above)| *word |= above);
         words.iter_mut().zip(&wide[stride..]).for_each(|(word, below)| *word |= below);
         Self { size: self.size, stride, words }
+    }
+
+    /// The pixels of a rectangle that is not empty and lies inside the frame.
+    pub(crate) fn cropped(&self, rect: Rect) -> Self {
+        let [_, _, width, height] = rect.xywh();
+        let mut part = Self::new(Size::new(width, height).expect("a rectangle that is not empty"));
+        let tail = part.tail_mask();
+        for y in 0..height {
+            let row = part.row_mut(y);
+            for (index, word) in (0..).zip(row.iter_mut()) {
+                *word = self.bits_from((rect.left + 64 * index) as i32, (rect.top + y) as i32);
+            }
+            row[row.len() - 1] &= tail;
+        }
+        part
     }
 
     /// Keeps the rows above `y`, and gives the others. Neither part may be empty.

@@ -1,6 +1,22 @@
 //! Pictures for tests: ASCII art and seeded random images.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::{Bitmap, Size};
+
+/// Settings for a property test that tries the same `cases` on every run, and writes no file.
+pub(crate) fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// Noise of any density, up to this size. A failing case shrinks toward a small and empty picture.
+pub(crate) fn any_bitmap(max_width: u32, max_height: u32) -> impl Strategy<Value = Bitmap> {
+    let levels = prop::collection::vec(any::<u8>(), (max_width * max_height) as usize);
+    (1..=max_width, 1..=max_height, any::<u8>(), levels).prop_map(move |(width, height, density, levels)| {
+        Bitmap::from_fn(size(width, height), |x, y| levels[(y * max_width + x) as usize] > !density)
+    })
+}
 
 pub(crate) fn size(width: u32, height: u32) -> Size {
     Size::new(width, height).expect("a valid size")

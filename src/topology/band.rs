@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Connectivity, OUTSIDE};
+use super::{Connectivity, DisjointSets, OUTSIDE};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 
@@ -11,7 +11,7 @@ pub(super) struct Band {
     pub(super) rows: Vec<u32>,
     pub(super) ends: Vec<u32>,
     pub(super) ids: Vec<u32>,
-    pub(super) sets: Sets,
+    pub(super) sets: DisjointSets,
 }
 
 impl Band {
@@ -26,7 +26,7 @@ impl Band {
         let width = bitmap.width();
         let mut rows = Vec::with_capacity(bitmap.height() as usize + 1);
         let (mut ends, mut ids) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        let mut sets = Sets(vec![OUTSIDE]);
+        let mut sets = DisjointSets::new(1);
         let mut above = 0..0;
         let mut clock = RowClock::new(budget);
         for y in part.start.saturating_sub(1)..part.end {
@@ -50,10 +50,13 @@ impl Band {
     }
 
     /// Takes on the band below, whose ids come after all of these.
-    pub(super) fn append(&mut self, below: Self) {
-        let (offset, shared) = (self.sets.0.len() as u32 - 1, below.rows[1] as usize);
+    pub(super) fn append(&mut self, mut below: Self) {
+        let (offset, shared) = (self.sets.len() as u32 - 1, below.rows[1] as usize);
         let renamed = |&id: &u32| if id == OUTSIDE { OUTSIDE } else { id + offset };
-        self.sets.0.extend(below.sets.0[1..].iter().map(renamed));
+        for id in 1..below.sets.len() as u32 {
+            let added = self.sets.add();
+            self.sets.join(added, renamed(&below.sets.root(id)));
+        }
         let first = self.ids.len() - shared;
         for (&id, twin) in self.ids[first..].iter().zip(&below.ids) {
             self.sets.join(id, renamed(twin));
@@ -71,7 +74,7 @@ fn link_row(
     ends: &[u32],
     ids: &mut [u32],
     connectivity: Connectivity,
-    sets: &mut Sets,
+    sets: &mut DisjointSets,
 ) {
     const NEW: u32 = u32::MAX;
     let (last, upper_last) = (ends.len() - 1, upper_ends.len() - 1);
@@ -106,44 +109,6 @@ fn link_row(
     }
     // New ids are handed out left to right, so that the smallest of a set marks its first pixel.
     ids.iter_mut().filter(|id| **id == NEW).for_each(|id| *id = sets.add());
-}
-
-/// Disjoint sets whose root is their smallest member.
-pub(super) struct Sets(Vec<u32>);
-
-impl Sets {
-    /// Makes a set of one new member.
-    fn add(&mut self) -> u32 {
-        let id = self.0.len() as u32;
-        self.0.push(id);
-        id
-    }
-
-    fn root(&mut self, mut id: u32) -> u32 {
-        while self.0[id as usize] != id {
-            let above = self.0[self.0[id as usize] as usize];
-            self.0[id as usize] = above;
-            id = above;
-        }
-        id
-    }
-
-    pub(super) fn join(&mut self, a: u32, b: u32) -> u32 {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-        a.min(b)
-    }
-
-    /// Numbers the sets in the order of their roots, and gives each member its set's number.
-    pub(super) fn into_ids(self) -> Vec<u32> {
-        let (mut ids, mut count) = (self.0, 0);
-        for member in 0..ids.len() {
-            let above = ids[member] as usize;
-            ids[member] = if above == member { count } else { ids[above] };
-            count += u32::from(above == member);
-        }
-        ids
-    }
 }
 
 /// Polls a budget after a fixed amount of work, however long or short the rows are.

@@ -1,20 +1,24 @@
 //! Digital topology: regions and their tree, simple points, and the verifier.
 
 mod band;
+mod disjoint_sets;
 mod picture;
 mod regions;
 pub(crate) mod simple;
 mod verify;
 
+pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
 pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
 pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, footprints, verify, verify_mapped, verify_prepared};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) enum Connectivity {
+pub enum Connectivity {
+    /// Foreground pixels that share a side or a corner are connected.
     #[default]
     Eight,
+    /// Only foreground pixels that share a side are connected.
     Four,
 }
 

@@ -38,7 +38,7 @@ impl Picture {
     fn recoloured(&self, is_foreground: impl Fn(u32) -> bool, budget: &Budget) -> Result<Bitmap, Interrupted> {
         let mut bitmap = Bitmap::new(self.size());
         for y in 0..bitmap.height() {
-            budget.check_at(y as usize * 64)?;
+            budget.check_every(16, y as usize)?;
             for run in self.regions.runs(y).filter(|run| run.region != OUTSIDE && is_foreground(run.region)) {
                 bitmap.fill(y, run.start..run.end, true);
             }

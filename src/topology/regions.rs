@@ -57,13 +57,14 @@ pub(crate) struct Regions {
 impl Regions {
     pub(crate) fn label(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
         let (height, runs) = (bitmap.height(), bitmap.run_count());
+        budget.check_runs(runs)?;
         let total = 2 * runs as usize + height as usize;
         let scan = |rows: Range<u32>| {
             let capacity = if rows.start == 0 { total } else { total / 2 };
             Band::scan(bitmap, rows, capacity, connectivity, budget)
         };
         let Band { mut rows, ends, ids, mut sets } =
-            cores::in_halves(height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs), height, scan, Band::append)?;
+            cores::in_halves(budget, height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs), height, scan, Band::append)?;
         for &id in ids[rows[height as usize - 1] as usize..].iter().step_by(2) {
             sets.join(id, OUTSIDE);
         }
@@ -143,6 +144,12 @@ impl Regions {
     pub(crate) fn at(&self, x: u32, y: u32) -> u32 {
         let (ends, ids) = self.row(y);
         ids[ends.partition_point(|&end| end <= x)]
+    }
+
+    /// The start and end of each run of foreground in a row.
+    #[inline]
+    pub(crate) fn foreground_runs(&self, y: u32) -> &[[u32; 2]] {
+        self.row(y).0.as_chunks().0
     }
 
     /// The runs of a row, left to right. None is empty.

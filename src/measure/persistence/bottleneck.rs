@@ -133,7 +133,7 @@ impl<'a> Assignment<'a> {
         self.visited[root] = true;
         let (mut current, mut reached) = (0, Vec::new());
         while let Some(visit) = self.visits.get(current) {
-            budget.check_at(current * 64)?;
+            budget.check_every(16, current)?;
             let seeker = self.seekers[visit.seeker];
             let distance = |partner: &usize| seeker.distance(self.partners[*partner]);
             reached.clear();
@@ -162,7 +162,7 @@ impl<'a> Assignment<'a> {
     fn next_tolerance(&self, budget: &Budget) -> Result<f64, Interrupted> {
         let mut next = f64::INFINITY;
         for (step, visit) in self.visits.iter().enumerate() {
-            budget.check_at(step * 64)?;
+            budget.check_every(16, step)?;
             let seeker = self.seekers[visit.seeker];
             next = next.min(seeker.to_diagonal());
             next =

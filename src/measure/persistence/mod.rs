@@ -118,7 +118,7 @@ impl Filtration {
         }
         let mut bars = Vec::new();
         for (step, index) in junctions.into_iter().enumerate() {
-            budget.check_at(step * 16)?;
+            budget.check_every(64, step)?;
             let mut set = adjacent(index);
             while set != 0 {
                 let (a, b) = (root(&mut parents, index), root(&mut parents, neighbour(index, set)));

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::patch::Patch;
+use crate::budget::Budget;
 use crate::cores;
 use crate::raster::{Bitmap, Grid, Size, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
@@ -247,7 +248,7 @@ impl Canvas {
     }
 
     /// Swaps rows and columns, between passes.
-    pub(super) fn transpose(&mut self) {
+    pub(super) fn transpose(&mut self, budget: &Budget) {
         let (size, rows) = (self.pixels.size().transposed(), std::mem::take(&mut self.markers));
         let turn_markers = || {
             let (mut marked, mut markers) = (Bitmap::new(size), vec![Vec::new(); size.height() as usize]);
@@ -260,15 +261,15 @@ impl Canvas {
             (marked, markers)
         };
         (self.pixels, (self.marked, self.markers)) =
-            cores::join(size.is_large(), || self.pixels.transposed(), turn_markers);
+            cores::join(budget, size.is_large(), || self.pixels.transposed(), turn_markers);
         std::mem::swap(&mut self.column_cells, &mut self.row_cells);
         self.transposed = !self.transposed;
     }
 
     /// The picture the right way round, and the markers of each row.
-    pub(super) fn finish(mut self) -> (Bitmap, Vec<Vec<Marker>>) {
+    pub(super) fn finish(mut self, budget: &Budget) -> (Bitmap, Vec<Vec<Marker>>) {
         if self.transposed {
-            self.transpose();
+            self.transpose(budget);
         }
         (self.pixels, self.markers)
     }

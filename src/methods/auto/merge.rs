@@ -61,12 +61,12 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
         if canvas.size() == target.size() {
             break;
         } else if should_turn(canvas.size(), target.size(), canvas.is_transposed() != plan.columns_first) {
-            canvas.transpose();
+            canvas.transpose(budget);
         } else {
             merge_rows(&mut canvas, target, task, &mut unstickers, budget)?;
         }
     }
-    let (bitmap, markers) = canvas.finish();
+    let (bitmap, markers) = canvas.finish(budget);
     let [(mut disturbed, hurried), (also_disturbed, also_hurried)] = unstickers.map(Unsticker::finish);
     disturbed.add(&also_disturbed);
     Ok(Merged { bitmap, markers, disturbed, hurried: hurried || also_hurried })
@@ -100,7 +100,7 @@ fn merge_rows(
     };
     upper.equalise(canvas, seam)?;
     let mut below = canvas.split_off(seam + 1);
-    let outcomes = cores::join(true, || upper.run(canvas), || lower.run(&mut below));
+    let outcomes = cores::join(budget, true, || upper.run(canvas), || lower.run(&mut below));
     outcomes.0.and(outcomes.1).map(|()| canvas.append(below))
 }
 
@@ -147,7 +147,7 @@ impl<'a, 'task> Pass<'a, 'task> {
     fn run(&mut self, canvas: &mut Canvas) -> Result<(), Interrupted> {
         while canvas.cursor() < canvas.height() {
             let (y, free) = (canvas.cursor(), canvas.free_rows());
-            self.budget.check_at(y as usize * 64)?;
+            self.budget.check_every(16, y as usize)?;
             if free.contains(&y) && free.contains(&(y + 1)) && canvas.row_cell(y + 1) == canvas.row_cell(y) {
                 self.equalise(canvas, y)?;
                 canvas.drop_row();
@@ -170,7 +170,7 @@ impl<'a, 'task> Pass<'a, 'task> {
         self.open_words.retain(|&index| !equalise_word(canvas, y, index, self.wanted[index], self.connectivity));
         for force in [false, true] {
             for (step, &index) in self.open_words.iter().enumerate() {
-                self.budget.check_at(step * 128)?;
+                self.budget.check_every(8, step)?;
                 for bit in set_bits(canvas.row(y as i32)[index] ^ canvas.row(y as i32 + 1)[index]) {
                     self.unsticker.equalise(
                         canvas,

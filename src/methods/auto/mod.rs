@@ -31,7 +31,7 @@ use task::Task;
 /// The status is `Optimal` when the objective meets its bound; that holds only if the verifier finds no change.
 pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
     let grid = ink.grid();
-    if grid.size() == source.size() && tuning.objective == Objective::Iou {
+    if grid.size() == source.size() && matches!(tuning.objective, Objective::Iou | Objective::Balanced) {
         let solver = Solver { status: Status::Optimal, objective: 1.0, bound: 1.0 };
         return Ok(Solution { bitmap: source.bitmap().clone(), solver });
     }

@@ -145,7 +145,7 @@ impl Annealer {
         let mut spent = 0;
         let mut outcome = Ok(());
         for sweep in 0..self.sweeps + 2 {
-            outcome = budget.check_at(sweep as usize * if cluster.len() > 256 { 1024 } else { 32 });
+            outcome = budget.check_every(if cluster.len() > 256 { 1 } else { 32 }, sweep as usize);
             if outcome.is_err() {
                 break;
             }

@@ -17,7 +17,7 @@ pub(super) fn recall_strays(sheet: &mut Sheet, force: bool, budget: &Budget) -> 
     let mut pusher = Pusher::new(connectivity);
     let (suspects, mut stubborn) = (&sheet.suspects(budget)?, 0);
     for (step, (x, y)) in sheet.cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
-        budget.check_at(step * 16)?;
+        budget.check_every(64, step)?;
         let (colour, owner) = (sheet.bitmap().get(x, y), sheet.owner(x, y));
         if sheet.admits(x, y, colour, owner) {
             continue;

@@ -48,7 +48,7 @@ pub(super) fn search<'a>(
                 .map(|level| Gains::for_iou(task.ink, level));
             let gains = relevelled.as_ref().unwrap_or(gains);
             let patience = if room == Room::Ample && task.is_large() { PATIENCE } else { REINSERTION_STEPS };
-            sheet.in_parts(gains.wanted(), |part| {
+            sheet.in_parts(gains.wanted(), budget, |part| {
                 mend(part, gains, depth, patience, budget)?;
                 try_other_plans(part, plan, gains, budget)?;
                 polish::polish(part, gains, budget)

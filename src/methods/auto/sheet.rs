@@ -46,7 +46,7 @@ impl<'a> Sheet<'a> {
         let mut owner_of = vec![NOBODY; pieces.all().len()];
         owner_of[0] = OUTSIDE;
         for (y, markers) in (0..).zip(&merged.markers) {
-            budget.check_at(y as usize * 64)?;
+            budget.check_every(16, y as usize)?;
             for marker in markers {
                 let owner = &mut owner_of[pieces.at(marker.x, y) as usize];
                 if *owner == NOBODY || (*owner != OUTSIDE && source.get(*owner).area < source.get(marker.region).area) {
@@ -68,7 +68,7 @@ impl<'a> Sheet<'a> {
         let stride = bitmap.width() as usize + 2;
         let mut owners = vec![OUTSIDE; stride * (bitmap.height() as usize + 2)];
         for y in 0..bitmap.height() {
-            budget.check_at(y as usize * 64)?;
+            budget.check_every(16, y as usize)?;
             for run in pieces.runs(y).filter(|run| run.region != OUTSIDE) {
                 let piece = pieces.get(run.region);
                 let mut owner = owner_of[run.region as usize];
@@ -125,6 +125,7 @@ impl<'a> Sheet<'a> {
     pub(super) fn in_parts(
         &mut self,
         wanted: &Bitmap,
+        budget: &Budget,
         work: impl Fn(&mut Self) -> Result<(), Interrupted> + Sync,
     ) -> Result<(), Interrupted> {
         let height = self.bitmap.height();
@@ -145,7 +146,7 @@ impl<'a> Sheet<'a> {
             first_row: seam + 1,
         };
         self.rows = 0..seam;
-        let outcomes = cores::join(true, || work(self), || work(&mut lower));
+        let outcomes = cores::join(budget, true, || work(self), || work(&mut lower));
         self.owners[split..].copy_from_slice(&lower.owners);
         lower.rows().for_each(|y| self.bitmap.row_mut(y).copy_from_slice(lower.bitmap.row(y)));
         for (id, was_missing) in was_missing.into_iter().enumerate() {

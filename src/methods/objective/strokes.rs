@@ -25,7 +25,7 @@ pub(super) fn centre_cells(
     let mut lines = Bitmap::new(grid.size());
     let mut cells = Vec::new();
     for row in 0..grid.rows.cells() {
-        budget.check_at(row as usize * 64)?;
+        budget.check_every(16, row as usize)?;
         for y in grid.rows.span(row) {
             for index in 0..peeled.stride() {
                 for bit in set_bits(thin_pixels(&peeled, y, index, foreground)) {
@@ -67,7 +67,7 @@ fn lanes(bitmap: &Bitmap, y: u32, index: usize, foreground: bool) -> [Lane; 3] {
 /// Flips the pixels of one colour that meet another of it only across a corner. Peeling would keep those as links.
 fn part_corners(source: &Bitmap, parted: &mut Bitmap, foreground: bool, budget: &Budget) -> Result<(), Interrupted> {
     for y in 0..source.height() {
-        budget.check_at(y as usize * 16)?;
+        budget.check_every(64, y as usize)?;
         for (index, word) in parted.row_mut(y).iter_mut().enumerate() {
             let [above, level, below] = lanes(source, y, index, foreground);
             let corners = |other: Lane| !other.centre & (other.left & !level.left | other.right & !level.right);
@@ -92,7 +92,7 @@ fn peel(bitmap: &mut Bitmap, foreground: bool, rounds: u32, budget: &Budget) -> 
     let mut flips = Vec::new();
     for step in 1..=2 * rounds {
         for y in (0..height).filter(|&y| touched[y] + 2 >= step) {
-            budget.check_at(y * 16)?;
+            budget.check_every(64, y)?;
             for index in 0..stride {
                 let [above, level, below] = lanes(bitmap, y as u32, index, foreground);
                 if level.centre == 0 || above.centre & below.centre & level.left & level.right == !0 {

@@ -55,7 +55,7 @@ impl WindowScores {
                     }
                 }
             }
-            budget.check_at(row as usize * 64)?;
+            budget.check_every(16, row as usize)?;
             for (x, sums) in sums.iter_mut().enumerate() {
                 if sums.is_empty()
                     && let Some((area, entry)) = blank

@@ -69,7 +69,7 @@ pub(super) fn list(
 
     let mut places: Vec<Option<(Rect, f64)>> = vec![None; extra.len()];
     for y in 0..after.size().height() {
-        budget.check_at(y as usize * 64)?;
+        budget.check_every(16, y as usize)?;
         for run in after.runs(y).filter(|run| extra[run.region as usize].is_some()) {
             let place = &mut places[run.region as usize];
             *place = place.take().into_iter().chain([locate(y, run)]).reduce(|a, b| (a.0.union(b.0), a.1 + b.1));

@@ -88,7 +88,7 @@ impl<'a> Overlay<'a> {
             let mut direct = Tally::new(source, result);
             let (mut runs, mut run_at) = (Vec::new(), vec![0u32; result.size().width() as usize]);
             for y in part {
-                budget.check_at(y as usize * 64)?;
+                budget.check_every(16, y as usize)?;
                 runs.clear();
                 runs.extend(result.regions().runs(y));
                 (0..).zip(&runs).for_each(|(index, run)| run_at[run.start as usize..run.end as usize].fill(index));
@@ -101,7 +101,7 @@ impl<'a> Overlay<'a> {
             }
             Ok(direct)
         };
-        let direct = cores::in_halves(source.size().is_large(), rows.len() as u32, tally_rows, Tally::append)?;
+        let direct = cores::in_halves(budget, source.size().is_large(), rows.len() as u32, tally_rows, Tally::append)?;
         Ok(Self { rows, direct })
     }
 
@@ -127,7 +127,7 @@ impl<'a> Overlay<'a> {
         let tally_rows = |part: Range<u32>| {
             let (mut tally, mut near) = (Tally::new(source, result), Vec::new());
             for y in part {
-                budget.check_at(y as usize * 128)?;
+                budget.check_every(8, y as usize)?;
                 near.clear();
                 for row in
                     &self.rows[y.saturating_sub(nearness.rows) as usize..(y + nearness.rows + 1).min(height) as usize]
@@ -143,7 +143,7 @@ impl<'a> Overlay<'a> {
             Ok(tally)
         };
         let mut tally = self.direct.clone();
-        tally.append(cores::in_halves(source.size().is_large(), height, tally_rows, Tally::append)?);
+        tally.append(cores::in_halves(budget, source.size().is_large(), height, tally_rows, Tally::append)?);
         tally.finish(budget)
     }
 
@@ -191,7 +191,7 @@ pub(crate) fn footprints(source: &Picture, result: Size, budget: &Budget) -> Res
     // that began at its cell. Growing those leaves little to sort.
     let (mut of_region, mut at_cell) = (vec![0u32; source.regions().all().len()], vec![0u32; result.width() as usize]);
     for (y, cells) in source_rows.iter().enumerate() {
-        budget.check_at(y * 64)?;
+        budget.check_every(16, y)?;
         for run in source.regions().runs(y as u32).filter(|run| run.region != OUTSIDE) {
             let (start, end) = (columns[run.start as usize].start, columns[run.end as usize - 1].end);
             let touches = |index: u32| {

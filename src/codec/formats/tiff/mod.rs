@@ -144,7 +144,7 @@ impl<'a> Chunks<'a> {
                             pixel[plane * sample..][..sample].copy_from_slice(value);
                         }
                     }
-                    Ok(budget.check_at(y * 64)?)
+                    Ok(budget.check_every(16, y)?)
                 })?;
             }
             band.chunks_exact(row_bytes).take(rows).try_for_each(|row| sink(Row::new(row)))?;

@@ -1,0 +1,53 @@
+//! Moving the shades of an ordinary resample until they show a given binary picture.
+
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Bitmap, set_bits};
+use crate::topology::simple::Lane;
+
+/// The lowest shade that is foreground.
+const CUT: u8 = 128;
+/// A line or gap that is one pixel wide differs by at least this much from the pixels on both sides of it.
+const MIN_CONTRAST: u8 = 48;
+
+/// Puts each shade on the side of the cut that `picture` gives it, and makes lines and gaps visible.
+pub(super) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
+    let (width, height) = (picture.width() as usize, picture.height());
+    for (y, row) in (0..).zip(shades.chunks_exact_mut(width)) {
+        budget.check_every(16, y as usize)?;
+        for (shades, &word) in row.chunks_mut(64).zip(picture.row(y)) {
+            shades.iter_mut().for_each(|shade| *shade = if word == 0 { (*shade).min(CUT - 1) } else { *shade });
+            for (bit, shade) in shades.iter_mut().enumerate().take(if word == 0 { 0 } else { 64 }) {
+                *shade = if word >> bit & 1 == 1 { (*shade).max(CUT) } else { (*shade).min(CUT - 1) };
+            }
+        }
+    }
+    let row = |y: u32| if y < height { picture.row(y) } else { &[] };
+    for y in 0..height {
+        budget.check_every(16, y as usize)?;
+        for index in 0..picture.stride() {
+            let (level, word) = (Lane::of(row(y), index), |y: u32| row(y).get(index).copied().unwrap_or(0));
+            let inside = if index + 1 == picture.stride() { picture.tail_mask() } else { !0 };
+            let is_thin = |a: u64, b: u64| (level.centre ^ a) & (level.centre ^ b) & inside;
+            for x in set_bits(is_thin(level.left, level.right)).map(|bit| index * 64 + bit as usize) {
+                let at = y as usize * width + x;
+                set_apart(shades, at, [(x > 0).then(|| at - 1), (x + 1 < width).then_some(at + 1)]);
+            }
+            for x in set_bits(is_thin(word(y.wrapping_sub(1)), word(y + 1))).map(|bit| index * 64 + bit as usize) {
+                let at = y as usize * width + x;
+                set_apart(shades, at, [at.checked_sub(width), (y + 1 < height).then_some(at + width)]);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Moves a pixel and its neighbours of the other colour away from each other, half of the way each. All of them move
+/// away from the cut, so no contrast that was made before gets smaller.
+fn set_apart(shades: &mut [u8], pixel: usize, neighbours: [Option<usize>; 2]) {
+    for neighbour in neighbours.into_iter().flatten() {
+        let (high, low) = if shades[pixel] >= CUT { (pixel, neighbour) } else { (neighbour, pixel) };
+        let lacking = MIN_CONTRAST.saturating_sub(shades[high] - shades[low]);
+        shades[high] += lacking.div_ceil(2);
+        shades[low] -= lacking / 2;
+    }
+}

@@ -1,0 +1,56 @@
+//! Union-find.
+
+/// Disjoint sets of the numbers from 0. The root of a set is its smallest member.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DisjointSets {
+    parents: Vec<u32>,
+}
+
+impl DisjointSets {
+    /// `count` sets of one member each.
+    pub(crate) fn new(count: usize) -> Self {
+        Self { parents: (0..count as u32).collect() }
+    }
+
+    /// The number of members.
+    pub(crate) fn len(&self) -> usize {
+        self.parents.len()
+    }
+
+    /// Makes a set of one new member.
+    #[inline]
+    pub(crate) fn add(&mut self) -> u32 {
+        let member = self.parents.len() as u32;
+        self.parents.push(member);
+        member
+    }
+
+    #[inline]
+    pub(crate) fn root(&mut self, mut member: u32) -> u32 {
+        while self.parents[member as usize] != member {
+            let grandparent = self.parents[self.parents[member as usize] as usize];
+            self.parents[member as usize] = grandparent;
+            member = grandparent;
+        }
+        member
+    }
+
+    /// Unites the sets of two members, and gives the root of the union.
+    #[inline]
+    pub(crate) fn join(&mut self, a: u32, b: u32) -> u32 {
+        let (a, b) = (self.root(a), self.root(b));
+        self.parents[a.max(b) as usize] = a.min(b);
+        a.min(b)
+    }
+
+    /// Numbers the sets in the order of their roots, and gives each member the number of its set.
+    pub(crate) fn into_ids(self) -> Vec<u32> {
+        let (mut ids, mut count) = (self.parents, 0);
+        for member in 0..ids.len() {
+            let parent = ids[member] as usize;
+            ids[member] = if parent == member { count } else { ids[parent] };
+            count += u32::from(parent == member);
+        }
+        ids
+    }
+}
