@@ -2,9 +2,10 @@
 
 import math
 import random
+import textwrap
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 HERE = Path(__file__).parent
 Point = tuple[float, float]
@@ -114,6 +115,116 @@ def pencil() -> Image.Image:
     return Image.frombytes("L", image.size, grain)
 
 
+PARAGRAPHS = [
+    "The survey party reached the lower lake on the ninth of May and made camp beside the old bridge. Three islands"
+    " lie in the lake, and the largest of them holds a pond of its own. None of this appears on the county map, which"
+    " was reduced from a larger sheet and shows one plain blue shape.",
+    "A narrow channel joins the lake to the marsh. It is barely eight feet wide, yet a loaded boat can pass through"
+    " it in any season, and it saves a whole day of travel. We ask that the next edition keep the channel open and"
+    " the islands apart, however small the map may be printed.",
+]
+SOUNDINGS = [
+    ("Station", "Depth", "Bottom"),
+    ("Old bridge", "6.8", "gravel"),
+    ("Long island", "9.4", "sand"),
+    ("Channel", "3.0", "mud"),
+    ("Marsh edge", "0.9", "reeds"),
+]
+
+
+def page() -> Image.Image:
+    """A scanned page: text, a ruled table and a line drawing, in the font that comes with Pillow."""
+    image = Image.new("1", (1280, 1600), 1)
+    draw = ImageDraw.Draw(image)
+    body = ImageFont.load_default(38)
+    draw.text((100, 90), "Notes on the lower lake", font=ImageFont.load_default(76), fill=0, stroke_width=1)
+    draw.line([(100, 204), (1180, 204)], fill=0, width=2)
+    top = 250
+    for paragraph in PARAGRAPHS:
+        for line in textwrap.wrap(paragraph, 60):
+            draw.text((100, top), line, font=body, fill=0)
+            top += 58
+        top += 36
+
+    columns, top, row_height = (100, 350, 500, 680), 1040, 80
+    for row, entries in enumerate(SOUNDINGS):
+        for left, right, entry in zip(columns, columns[1:], entries, strict=False):
+            y = top + row * row_height
+            draw.rectangle((left, y, right + 1, y + row_height + 1), outline=0, width=2)
+            draw.text((left + 20, y + row_height / 2), entry, font=body, fill=0, anchor="lm")
+
+    def shore(centre: Point, radius: float, phase: float) -> list[Point]:
+        angles = [step * math.tau / 180 for step in range(181)]
+        return [polar(centre, radius * (1 + 0.1 * math.sin(3 * a + phase) + 0.05 * math.sin(5 * a)), a) for a in angles]
+
+    draw.line(shore((970, 1240), 185, 0.5), fill=0, width=3, joint="curve")
+    draw.polygon(shore((930, 1200), 66, 2), fill=0)
+    draw.circle((936, 1196), 12, fill=1)
+    draw.polygon(shore((1050, 1290), 30, 4), fill=0)
+    draw.polygon(shore((950, 1335), 18, 1), fill=0)
+    return image
+
+
+STREET_CLASSES = {
+    "sky": (150, 200, 235),
+    "building": (120, 115, 130),
+    "window": (250, 225, 150),
+    "tree": (80, 150, 85),
+    "pavement": (205, 190, 175),
+    "road": (75, 70, 95),
+    "marking": (255, 255, 255),
+    "pole": (30, 30, 40),
+    "sign": (250, 170, 30),
+    "car": (40, 100, 210),
+    "person": (225, 50, 75),
+    "bird": (120, 50, 150),
+}
+
+
+def street() -> Image.Image:
+    """A label map with a palette. Its poles, wire, lane markings and birds are what an ordinary resize loses."""
+    label = {name: index for index, name in enumerate(STREET_CLASSES)}
+    image = Image.new("P", (768, 512), label["sky"])
+    image.putpalette([channel for colour in STREET_CLASSES.values() for channel in colour])
+    draw = ImageDraw.Draw(image)
+    horizon = 290
+    for left, top, right in [(0, 70, 130), (130, 160, 250), (560, 180, 650), (650, 100, 767)]:
+        draw.rectangle((left, top, right, horizon), fill=label["building"])
+        for x in range(left + 20, right - 26, 36):
+            for y in range(top + 22, horizon - 40, 46):
+                draw.rectangle((x, y, x + 15, y + 21), fill=label["window"])
+    for x, y, radius in [(285, 258, 42), (330, 274, 26), (520, 254, 46), (470, 276, 24)]:
+        draw.circle((x, y), radius, fill=label["tree"])
+    draw.rectangle((0, horizon, 767, 511), fill=label["pavement"])
+    draw.polygon([(366, horizon), (434, horizon), (720, 511), (70, 511)], fill=label["road"])
+    for top, bottom, width in [(304, 318, 2), (340, 364, 3), (390, 426, 3), (456, 500, 4)]:
+        draw.line([(399, top), (398, bottom)], fill=label["marking"], width=width)
+    draw.line([(356, 318), (130, 500)], fill=label["marking"], width=2)
+    draw.line([(444, 318), (662, 500)], fill=label["marking"], width=2)
+
+    draw.rounded_rectangle((436, 396, 520, 438), 9, fill=label["car"])
+    draw.polygon([(446, 398), (456, 372), (500, 372), (510, 398)], fill=label["car"])
+    for x in (442, 500):
+        draw.rectangle((x, 438, x + 14, 447), fill=label["car"])
+
+    for x in (170, 610):
+        draw.line([(x, 110), (x, 384)], fill=label["pole"], width=3)
+    draw.line([(x, 156 - 44 * ((x - 390) / 220) ** 2) for x in range(170, 611, 4)], fill=label["pole"], width=2)
+    draw.line([(716, 356), (716, 456)], fill=label["pole"], width=3)
+    draw.regular_polygon((716, 346, 22), 3, fill=label["sign"])
+
+    for x, y, height in [(56, 350, 84), (98, 340, 70), (250, 304, 44), (664, 322, 60)]:
+        draw.circle((x, y + 0.1 * height), 0.1 * height, fill=label["person"])
+        torso = (x - 0.13 * height, y + 0.19 * height, x + 0.13 * height, y + 0.6 * height)
+        draw.rounded_rectangle(torso, 4, fill=label["person"])
+        for side in (-1, 1):
+            leg = [(x + side * 0.06 * height, y + 0.55 * height), (x + side * 0.13 * height, y + height)]
+            draw.line(leg, fill=label["person"], width=round(height / 14))
+    for x, y in [(330, 60), (392, 40), (446, 76)]:
+        draw.line([(x - 11, y - 6), (x, y), (x + 11, y - 6)], fill=label["bird"], width=2)
+    return image
+
+
 if __name__ == "__main__":
-    for make in (sample, branches, maze, cells, pencil):
+    for make in (sample, branches, maze, cells, pencil, page, street):
         make().save(HERE / f"{make.__name__}.png", optimize=True)
