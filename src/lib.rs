@@ -26,6 +26,7 @@
 #![warn(missing_docs)]
 
 mod budget;
+mod classes;
 #[cfg(feature = "cli")]
 mod cli;
 mod codec;
