@@ -20,8 +20,10 @@ pub(crate) mod render;
 mod tests;
 mod two_tone;
 
-pub(crate) use binarise::{BinariseOptions, Binarised, Foreground, Polarity};
+pub(crate) use binarise::{
+    BinariseOptions, Binarised, Foreground, Polarity, Threshold, Warning, WarningCode, thumbnail_warning,
+};
 pub(crate) use encode::{encode_binary, encode_gray, encode_indexed};
 pub(crate) use error::CodecError;
 pub(crate) use page::{DecodeOptions, Metadata};
-pub(crate) use read::{binarise_gray, probe, read_binary, read_gray};
+pub(crate) use read::{binarise_gray, binarise_image, probe, read_binary, read_gray};

@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::binarise::{self, BinariseOptions, Binarised, Source};
-use super::error::Result;
+use image::DynamicImage;
+
+use super::binarise::{self, BinariseOptions, Binarised, Encoding};
+use super::error::{CodecError, Result};
 use super::formats;
 use super::layout::{Depth, Layout, Number, Samples, View};
-use super::page::{DecodeOptions, Metadata, Page};
+use super::page::{DecodeOptions, Metadata, Page, emit_rows};
 use super::planes::{Builder, Level, Planes, Scale};
 use super::ranks::Census;
 use super::two_tone;
@@ -14,12 +16,14 @@ use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
 
 /// What the headers of a file tell about the cost of reading it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Probe {
     /// After orientation.
     pub(crate) size: Size,
     /// The most bytes that [`read_binary`] holds at once, should the pixels be as varied as their layout allows.
     pub(crate) memory: u64,
+    /// The physical width of a pixel over its height, as [`Metadata`] gives it.
+    pub(crate) pixel_aspect: f64,
 }
 
 /// Reads headers only.
@@ -34,7 +38,7 @@ pub(crate) fn probe(bytes: &[u8], options: &DecodeOptions) -> Result<Probe> {
     let rows = 8 * layout.row_bytes(size.width()) as u64;
     let tables = if narrow { 1 << 18 } else { 1 << 22 };
     let memory = page.memory + packed(size) + turned + planes * plane_bytes + rows + tables;
-    Ok(Probe { size: page.orientation.size(size), memory })
+    Ok(Probe { size: page.orientation.size(size), memory, pixel_aspect: page.metadata().pixel_aspect })
 }
 
 /// Decodes a page, chooses its foreground and turns it upright.
@@ -45,15 +49,40 @@ pub(crate) fn read_binary(
     budget: &Budget,
 ) -> Result<(Binarised, Metadata)> {
     let page = formats::open(bytes, decode)?;
-    let source = Source::new(&page.layout, page.lossy);
-    options.check(&source)?;
-    let mut binarised = match ranked_samples(&page) {
-        Some(samples) => binarise_ranked(&page, samples, &source, options, budget)?,
-        None if source.depth == Depth::BYTE => binarise_linear::<u8>(&page, &source, options, budget)?,
-        None => binarise_linear::<u16>(&page, &source, options, budget)?,
+    Ok((binarise_page(&page, options, budget)?, page.metadata()))
+}
+
+/// Chooses the foreground of an image in memory as [`read_binary`] would in a lossless file of the same pixels.
+pub(crate) fn binarise_image(image: &DynamicImage, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
+    let any_size = DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS };
+    if image.width() == 0 || image.height() == 0 {
+        return Err(CodecError::Bad(format!("the image is {}x{}, so it has no pixels", image.width(), image.height())));
+    }
+    let size = any_size.admit("image", image.width().into(), image.height().into())?;
+    let count = usize::from(image.color().channel_count());
+    let bytes = usize::from(image.color().bytes_per_pixel()) / count;
+    let native = Samples { big_endian: cfg!(target_endian = "big"), ..Samples::plain(count, u16::MAX) };
+    let layout = match bytes {
+        1 => Layout::plain(count, u8::MAX.into()),
+        2 => Layout::Samples(native),
+        _ => Layout::Samples(Samples { number: Number::Float, bytes, white: 1.0, ..native }),
+    };
+    let stride = layout.row_bytes(size.width());
+    // The buffer of an image may be longer than its pixels.
+    let pixels = &image.as_bytes()[..stride * size.height() as usize];
+    binarise_page(&Page::new("image", size, layout, |_, sink| emit_rows(pixels, stride, sink)), options, budget)
+}
+
+fn binarise_page(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
+    let encoding = Encoding::new(&page.layout, page.lossy);
+    options.check(&encoding)?;
+    let mut binarised = match ranked_samples(page) {
+        Some(samples) => binarise_ranked(page, samples, &encoding, options, budget)?,
+        None if encoding.depth == Depth::BYTE => binarise_linear::<u8>(page, &encoding, options, budget)?,
+        None => binarise_linear::<u16>(page, &encoding, options, budget)?,
     };
     binarised.bitmap = page.orientation.turn_bitmap(binarised.bitmap);
-    Ok((binarised, page.metadata()))
+    Ok(binarised)
 }
 
 /// Decodes a page to upright luma: 8 bits for depths up to 8, else 16.
@@ -80,11 +109,11 @@ pub(crate) fn read_gray(bytes: &[u8], decode: &DecodeOptions, budget: &Budget) -
 }
 
 /// Chooses the foreground of a gray image as [`read_binary`] would in a gray file.
-pub(crate) fn binarise_gray(image: &GrayImage, options: &BinariseOptions) -> Result<Binarised> {
-    let source = Source::new(&Layout::plain(1, image.max), false);
-    options.check(&source)?;
-    let planes = Planes::new(image.size, Scale::linear(source.depth), Cow::Borrowed(&image.values[..]));
-    binarise::many_tones(planes, &source, options, &Budget::unlimited(), None)
+pub(crate) fn binarise_gray(image: &GrayImage, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
+    let encoding = Encoding::new(&Layout::plain(1, image.max), false);
+    options.check(&encoding)?;
+    let planes = Planes::new(image.size, Scale::linear(encoding.depth), Cow::Borrowed(&image.values[..]));
+    binarise::many_tones(planes, &encoding, options, budget, None)
 }
 
 /// The samples of a page whose tones are not integers from 0 to 65535.
@@ -97,22 +126,22 @@ fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
 
 fn binarise_linear<T: Level>(
     page: &Page<'_>,
-    source: &Source,
+    encoding: &Encoding,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut builder = Builder::<T>::new(page, Scale::linear(source.depth), View::Luma);
+    let mut builder = Builder::<T>::new(page, Scale::linear(encoding.depth), View::Luma);
     if let Some(picture) = two_tone::scan(page, budget, &mut |row| builder.push(row))? {
-        return binarise::two_tones(picture, &page.layout, source, options);
+        return binarise::two_tones(picture, &page.layout, encoding, options);
     }
-    let reread = |view| read_planes(page, Scale::linear(source.depth), view, budget);
-    binarise::many_tones(builder.finish(), source, options, budget, Some(&reread))
+    let reread = |view| read_planes(page, Scale::linear(encoding.depth), view, budget);
+    binarise::many_tones(builder.finish(), encoding, options, budget, Some(&reread))
 }
 
 fn binarise_ranked(
     page: &Page<'_>,
     samples: &Samples,
-    source: &Source,
+    encoding: &Encoding,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
@@ -122,12 +151,12 @@ fn binarise_ranked(
         Ok(())
     })?;
     if let Some(picture) = picture {
-        return binarise::two_tones(picture, &page.layout, source, options);
+        return binarise::two_tones(picture, &page.layout, encoding, options);
     }
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
-    let ranks = Some(census.levels(source.depth, options.threshold.into_iter().chain(labels)));
-    let planes = read_planes::<u16>(page, Scale { depth: source.depth, ranks }, View::Luma, budget)?;
-    binarise::many_tones(planes, source, options, budget, None)
+    let ranks = Some(census.levels(encoding.depth, options.threshold.value().into_iter().chain(labels)));
+    let planes = read_planes::<u16>(page, Scale { depth: encoding.depth, ranks }, View::Luma, budget)?;
+    binarise::many_tones(planes, encoding, options, budget, None)
 }
 
 fn read_planes<T: Level>(page: &Page<'_>, scale: Scale, view: View, budget: &Budget) -> Result<Planes<'static, T>> {

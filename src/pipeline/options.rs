@@ -3,7 +3,7 @@
 use super::parameters::*;
 use super::values::{Values, missing};
 use super::{Error, Operation};
-use crate::codec::{BinariseOptions, Foreground};
+use crate::codec::{BinariseOptions, Foreground, Threshold};
 use crate::gray::{Operator, Settings};
 use crate::methods::rotate::Canvas;
 use crate::methods::{Objective, Tuning};
@@ -219,12 +219,14 @@ fn binarise(
     threshold: &Parameter,
     label: &Parameter,
 ) -> Result<BinariseOptions, Error> {
-    let level = |text: &str| {
-        if text == "auto" { Some(None) } else { text.parse::<f64>().ok().filter(|level| level.is_finite()).map(Some) }
+    let level = |text: &str| match text {
+        "auto" => Some(Threshold::Auto),
+        "local" => Some(Threshold::Local),
+        _ => text.parse::<f64>().ok().filter(|level| level.is_finite()).map(Threshold::At),
     };
     Ok(BinariseOptions {
         foreground: values.choice(foreground)?.unwrap_or_default(),
-        threshold: values.read(threshold, level)?.flatten(),
+        threshold: values.read(threshold, level)?.unwrap_or_default(),
         labels: values
             .read(label, |text| text.split(',').map(|label| label.trim().parse().ok()).collect())?
             .unwrap_or_default(),

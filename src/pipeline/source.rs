@@ -4,7 +4,7 @@ use super::context::Context;
 use super::options::{Filter, Reading};
 use super::report::{Number, Removed, SourceReport};
 use super::{Error, gray};
-use crate::codec::{self, BinariseOptions, Binarised, Foreground, Metadata, Polarity};
+use crate::codec::{self, BinariseOptions, Binarised, Foreground, Metadata, Polarity, Threshold};
 use crate::gray::{Direction, Operator, Settings};
 use crate::measure::similarity::Overlap;
 use crate::topology::{Connectivity, Picture};
@@ -17,7 +17,7 @@ pub(super) struct Source {
 }
 
 pub(super) fn read(bytes: &[u8], reading: &Reading, context: &Context) -> Result<Source, Error> {
-    let (Binarised { bitmap, polarity, threshold, mut labels }, metadata) = match reading.prefilter {
+    let (Binarised { bitmap, polarity, threshold, mut labels, .. }, metadata) = match reading.prefilter {
         Some(filter) => prefiltered(bytes, reading, filter, context)?,
         None => context.decode(bytes, reading.page, |options| {
             codec::read_binary(bytes, options, &reading.binarise, context.budget)
@@ -62,8 +62,9 @@ fn prefiltered(
         context.decode(bytes, reading.page, |options| codec::read_gray(bytes, options, context.budget))?;
     let (plain, _) = context
         .decode(bytes, reading.page, |options| codec::read_binary(bytes, options, &reading.binarise, context.budget))?;
-    let binarise =
-        |image: &_, options: &_| context.decode(bytes, reading.page, |_| codec::binarise_gray(image, options));
+    let binarise = |image: &_, options: &_| {
+        context.decode(bytes, reading.page, |_| codec::binarise_gray(image, options, context.budget))
+    };
     let is_alpha = matches!(plain.polarity, Polarity::Alpha { .. });
     let by_tone = if is_alpha { None } else { Some(binarise(&image, &reading.binarise)?) };
     // Where transparency, colour or labels carry the shape, the tones do not show it, so the shape itself is filtered.
@@ -93,7 +94,8 @@ fn prefiltered(
         // Thinning shifts the histogram, so the threshold is that of the image as it came.
         BinariseOptions {
             foreground: if dark { Foreground::Dark } else { Foreground::Light },
-            threshold,
+            threshold: threshold
+                .map_or(if plain.local_threshold { Threshold::Local } else { Threshold::Auto }, Threshold::At),
             labels: Vec::new(),
         }
     };

@@ -1,9 +1,9 @@
 //! Tells what transparency does in a picture: draw the shape, trim the card that a drawing is on, or nothing.
 
-use super::Binarised;
 use super::frame::frame_values;
 use super::histogram::Histogram;
 use super::many_tones::at_least;
+use super::outcome::Binarised;
 use crate::budget::{Budget, Interrupted};
 use crate::codec::layout::{Depth, Number};
 use crate::codec::planes::{Level, Planes, Scale};

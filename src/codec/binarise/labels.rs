@@ -1,10 +1,12 @@
 //! Label maps: pictures whose values are class numbers, which no threshold should cut through.
 
 use super::colour::{VIVID, chroma};
+use super::encoding::Encoding;
 use super::frame::{NEAR_BLACK, PLAIN_FRAME, frame_values};
 use super::histogram::Histogram;
+use super::options::{BinariseOptions, Foreground, labels_on_true_colour};
+use super::outcome::Binarised;
 use super::texture::Texture;
-use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
 use crate::budget::Budget;
 use crate::codec::error::Result;
 use crate::codec::layout::{Depth, View};
@@ -18,14 +20,14 @@ const INVISIBLE: f64 = 8.0;
 /// Takes the labels that the caller named.
 pub(super) fn given<T: Level>(
     planes: &Planes<'_, T>,
-    source: &Source,
+    encoding: &Encoding,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
     if planes.coloured {
         return Err(labels_on_true_colour());
     }
-    let named = |value: f64| source.is_named(value, &options.labels);
+    let named = |value: f64| encoding.is_named(value, &options.labels);
     let (bitmap, darkest) = if planes.indices.is_empty() {
         let classes = Classes::gray(planes, Histogram::of(&planes.tones, budget)?);
         classes.choose(|level| named(planes.scale.tone(level)))
@@ -45,7 +47,7 @@ pub(super) fn has_coloured_palette<T: Level>(planes: &Planes<'_, T>) -> bool {
 pub(super) fn recognise<T: Level>(
     planes: &Planes<'_, T>,
     tones: &Histogram,
-    source: &Source,
+    encoding: &Encoding,
     foreground: Foreground,
     budget: &Budget,
 ) -> Result<Option<Binarised>> {
@@ -58,13 +60,13 @@ pub(super) fn recognise<T: Level>(
     }
     let classes = Classes::gray(planes, Histogram(tones.0.clone()));
     let background = match planes.coloured {
-        true if source.depth == Depth::BYTE => classes.coloured_background(&planes.colours, budget)?,
+        true if encoding.depth == Depth::BYTE => classes.coloured_background(&planes.colours, budget)?,
         true => None,
-        false => classes.gray_background(source.depth, budget)?,
+        false => classes.gray_background(encoding.depth, budget)?,
     };
     let Some(background) = background else { return Ok(None) };
     Ok(Some(if planes.indices.is_empty() {
-        let label = |level| (!planes.coloured).then(|| source.label(planes.scale.tone(level)) as i64);
+        let label = |level| (!planes.coloured).then(|| encoding.label(planes.scale.tone(level)) as i64);
         classes.all_but(|level| level == background, foreground, label)
     } else {
         let is_background = |index| usize::from(colour(index)[0]) == background;

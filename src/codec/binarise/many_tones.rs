@@ -1,8 +1,11 @@
 //! The foreground of a picture held as planes of tone and alpha.
 
 use super::alpha::{self, Transparency};
+use super::encoding::Encoding;
 use super::histogram::Histogram;
-use super::{BinariseOptions, Binarised, Foreground, Source, colour, labels};
+use super::options::{BinariseOptions, Foreground};
+use super::outcome::Binarised;
+use super::{colour, labels};
 use crate::budget::Budget;
 use crate::codec::error::Result;
 use crate::codec::layout::{Depth, View};
@@ -23,13 +26,13 @@ type Reread<'a, T> = dyn Fn(View) -> Result<Planes<'static, T>> + 'a;
 
 pub(in crate::codec) fn many_tones<T: Level>(
     mut planes: Planes<'_, T>,
-    source: &Source,
+    encoding: &Encoding,
     options: &BinariseOptions,
     budget: &Budget,
     reread: Option<&Reread<'_, T>>,
 ) -> Result<Binarised> {
     if !options.labels.is_empty() {
-        return labels::given(&planes, source, options, budget);
+        return labels::given(&planes, encoding, options, budget);
     }
     let backdrop = match options.foreground {
         Foreground::Dark => Some(planes.scale.top()),
@@ -44,18 +47,18 @@ pub(in crate::codec) fn many_tones<T: Level>(
             }
         },
     };
-    let Some(backdrop) = backdrop else { return Ok(alpha::shape(&planes, options.threshold, budget)?) };
+    let Some(backdrop) = backdrop else { return Ok(alpha::shape(&planes, options.threshold.value(), budget)?) };
     let opaque = planes.alpha.is_empty();
     planes.flatten(backdrop);
 
-    if let Some(threshold) = options.threshold {
+    if let Some(threshold) = options.threshold.value() {
         let light = at_least(planes.size, &planes.tones, planes.scale.cut(threshold));
         return Ok(Binarised::by_tone(light, threshold, options.foreground));
     }
     let mut toned = Toned::new(planes, budget)?;
-    let may_be_labelled = opaque && !source.lossy;
+    let may_be_labelled = opaque && !encoding.lossy;
     let as_labels =
-        |toned: &Toned<'_, T>| labels::recognise(&toned.planes, &toned.histogram, source, options.foreground, budget);
+        |toned: &Toned<'_, T>| labels::recognise(&toned.planes, &toned.histogram, encoding, options.foreground, budget);
     if may_be_labelled && let Some(found) = as_labels(&toned)? {
         return Ok(found);
     }
@@ -72,7 +75,7 @@ pub(in crate::codec) fn many_tones<T: Level>(
             Toned::new(planes, budget)
         };
         let (contrast, against_background) = (toned.contrast(), colour::view_against_background(&toned.planes));
-        if contrast < FAINT / 255.0 * source.depth.white {
+        if contrast < FAINT / 255.0 * encoding.depth.white {
             drop(toned);
             let view = clearest_view(contrast, against_background, read)?;
             toned = read(view)?;
@@ -84,13 +87,13 @@ pub(in crate::codec) fn many_tones<T: Level>(
                 }
             }
         } else if let Some(view) = against_background {
-            let threshold = toned.threshold(source, false);
+            let threshold = toned.threshold(encoding, false);
             let (mut dark, ink) = (toned.below(threshold), toned.below(threshold - INK_MARGIN));
             drop(toned);
             toned = read(view)?;
             // On white, colour may be a fill behind ink, so luma decides unless the whole picture is pale.
             if view == View::Darkest && toned.contrast() <= 2.0 * contrast {
-                let coloured = toned.below(toned.threshold(source, false));
+                let coloured = toned.below(toned.threshold(encoding, false));
                 drop(toned);
                 dark.add(&colour::shapes_without_ink(&coloured, &ink, budget)?);
                 dark.invert();
@@ -99,7 +102,7 @@ pub(in crate::codec) fn many_tones<T: Level>(
         }
     }
     budget.check()?;
-    let threshold = toned.threshold(source, !has_colour);
+    let threshold = toned.threshold(encoding, !has_colour);
     by_tone(toned.reaching(threshold), threshold)
 }
 
@@ -145,12 +148,12 @@ impl<'a, T: Level> Toned<'a, T> {
     }
 
     /// Otsu's threshold, unless that would only cut through the noise of a blank picture.
-    fn threshold(&self, source: &Source, gray: bool) -> f64 {
+    fn threshold(&self, encoding: &Encoding, gray: bool) -> f64 {
         let (histogram, scale) = (&self.histogram, &self.planes.scale);
         let (lowest, highest) = (scale.tone(histogram.lowest()), scale.tone(histogram.highest()));
-        let Some(split) = histogram.split(scale) else { return source.uniform_threshold(lowest, gray) };
+        let Some(split) = histogram.split(scale) else { return encoding.uniform_threshold(lowest, gray) };
         // Compression can turn noise into blocks of two tones, but it leaves pure black alone: that is a 0/1 mask.
-        let blocky = source.lossy && lowest > 0.0;
+        let blocky = encoding.lossy && lowest > 0.0;
         let noise = scale.depth == Depth::BYTE && split.contrast < NOISE && (blocky || split.separation < 0.8);
         if !noise {
             scale.tone(split.cut)

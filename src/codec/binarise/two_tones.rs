@@ -1,6 +1,8 @@
 //! The foreground of a picture of one or two pixel values, which is already packed into bits.
 
-use super::{BinariseOptions, Binarised, Foreground, Source, labels_on_true_colour};
+use super::encoding::Encoding;
+use super::options::{BinariseOptions, Foreground, labels_on_true_colour};
+use super::outcome::Binarised;
 use crate::codec::error::Result;
 use crate::codec::layout::{Depth, Layout, Number, Shade, View};
 use crate::codec::two_tone::TwoTone;
@@ -9,10 +11,10 @@ use crate::raster::Bitmap;
 pub(in crate::codec) fn two_tones(
     TwoTone { bitmap, pixels }: TwoTone,
     layout: &Layout,
-    source: &Source,
+    encoding: &Encoding,
     options: &BinariseOptions,
 ) -> Result<Binarised> {
-    let depth = source.depth;
+    let depth = encoding.depth;
     let shades = [layout.shade(&pixels[0])?, layout.shade(&pixels[1])?];
 
     if !options.labels.is_empty() {
@@ -24,7 +26,7 @@ pub(in crate::codec) fn two_tones(
         } else {
             return Err(labels_on_true_colour());
         };
-        let chosen = values.map(|value| source.is_named(value, &options.labels));
+        let chosen = values.map(|value| encoding.is_named(value, &options.labels));
         let darkest = chosen[0] != chosen[1] && chosen[0] == (tones[0] < tones[1]);
         return Ok(Binarised::by_labels(keep(bitmap, chosen), options.labels.clone(), darkest, options.foreground));
     }
@@ -34,7 +36,7 @@ pub(in crate::codec) fn two_tones(
         2.0 * faint.alpha <= solid.alpha || (faint.alpha < solid.alpha && faint.channels == solid.channels);
     if options.foreground == Foreground::Alpha || (options.foreground == Foreground::Auto && carries_shape) {
         let opacity = |shade: Shade| depth.round(shade.alpha * depth.white);
-        let threshold = options.threshold.unwrap_or_else(|| match [faint, solid].map(opacity) {
+        let threshold = options.threshold.value().unwrap_or_else(|| match [faint, solid].map(opacity) {
             [_, 0.0] => between(0.0, depth.white, depth),
             [low, high] => between(if low < high { low } else { 0.0 }, high, depth),
         });
@@ -49,11 +51,11 @@ pub(in crate::codec) fn two_tones(
     let shades = shades.map(|shade| flatten(shade, options.foreground, depth));
     let tones = shades.map(|shade| shade.tone(depth, View::Luma));
     let at = |threshold: f64| (threshold, tones.map(|tone| tone >= threshold));
-    let (threshold, light) = match options.threshold {
+    let (threshold, light) = match options.threshold.value() {
         Some(threshold) => at(threshold),
         None if tones[0] != tones[1] => at(between(tones[0].min(tones[1]), tones[0].max(tones[1]), depth)),
         None if shades[0].channels == shades[1].channels => {
-            at(source.uniform_threshold(tones[0], layout.bits() < 24 || depth != Depth::BYTE))
+            at(encoding.uniform_threshold(tones[0], layout.bits() < 24 || depth != Depth::BYTE))
         }
         // Two colours of equal luma: any fixed order of colours tells them apart, and this one starts with green.
         None => {

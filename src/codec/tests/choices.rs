@@ -95,7 +95,8 @@ fn a_third_value_in_the_last_row_keeps_the_earlier_rows() {
 fn a_given_threshold_cuts_rounded_luma() {
     let colour = |x: u32, y: u32| [x * 4, y * 4, x * y].map(|channel| channel as u8);
     let luma = |[r, g, b]: [u8; 3]| (u32::from(r) * 19595 + u32::from(g) * 38470 + u32::from(b) * 7471 + 32768) >> 16;
-    let options = BinariseOptions { foreground: Foreground::Light, threshold: Some(128.0), labels: Vec::new() };
+    let options =
+        BinariseOptions { foreground: Foreground::Light, threshold: Threshold::At(128.0), labels: Vec::new() };
     let bitmap = read_with(&picture(61, 64, colour), &options).unwrap().bitmap;
     assert_eq!(bitmap, Bitmap::from_fn(size(61, 64), |x, y| luma(colour(x, y)) >= 128));
 }
@@ -232,18 +233,18 @@ fn the_noise_of_a_blank_scan_is_not_a_shape() {
 fn a_gray_image_is_binarised_like_its_file() {
     for file in [gray_squares([0, 1, 2, 3]), painted([190], [240]), picture(32, 32, |x, y| [soft_disc(x, y)])] {
         let (image, _) = read_gray(&file, &FIRST_PAGE, &Budget::unlimited()).unwrap();
-        assert_eq!(binarise_gray(&image, &BinariseOptions::default()).unwrap(), read(&file));
+        assert_eq!(binarise_gray(&image, &BinariseOptions::default(), &Budget::unlimited()).unwrap(), read(&file));
     }
     let deep = GrayImage { size: size(3, 1), max: 65535, values: vec![300, 301, 300] };
-    assert_eq!(binarise_gray(&deep, &BinariseOptions::default()).unwrap().bitmap, art(".#."));
+    assert_eq!(binarise_gray(&deep, &BinariseOptions::default(), &Budget::unlimited()).unwrap().bitmap, art(".#."));
 }
 
 #[test]
 fn options_that_the_image_cannot_honour_are_named() {
     let colour = painted([255, 0, 0], [0; 3]);
     let cases = [
-        ("threshold", BinariseOptions { threshold: Some(256.0), ..Default::default() }),
-        ("threshold", BinariseOptions { threshold: Some(f64::NAN), ..Default::default() }),
+        ("threshold", BinariseOptions { threshold: Threshold::At(256.0), ..Default::default() }),
+        ("threshold", BinariseOptions { threshold: Threshold::At(f64::NAN), ..Default::default() }),
         ("foreground", BinariseOptions { foreground: Foreground::Alpha, ..Default::default() }),
         ("label", labelled(&[1])),
         ("label", labelled(&[256])),

@@ -24,7 +24,11 @@ fn the_drawing_survives_as_gray() {
     for (name, bytes) in fixtures().into_iter().filter(|(name, _)| name != "equal-luma.jpg") {
         let options = DecodeOptions { page: name.starts_with("second-page").into(), ..FIRST_PAGE };
         let (image, _) = read_gray(&bytes, &options, &Budget::unlimited()).unwrap();
-        assert_eq!(binarise_gray(&image, &BinariseOptions::default()).unwrap().bitmap, drawing(), "{name}");
+        assert_eq!(
+            binarise_gray(&image, &BinariseOptions::default(), &Budget::unlimited()).unwrap().bitmap,
+            drawing(),
+            "{name}"
+        );
     }
     assert_eq!(gray_values(&picture(2, 1, |x, _| [255, 255 * x as u8])), [0, 255]);
 }
@@ -91,7 +95,7 @@ fn floats(width: usize, values: &[f32]) -> Vec<u8> {
 fn floats_are_cut_at_their_own_precision() {
     assert_eq!(read(&floats(5, &[0.0, -0.0, 1e-9, f32::NAN, 0.0])).bitmap, art("..#.."));
     let ramp: Vec<_> = (0..100_000).map(|index| index as f32 / 7.0).collect();
-    let threshold = Some(f64::from(ramp[12_345]));
+    let threshold = Threshold::At(f64::from(ramp[12_345]));
     let options = BinariseOptions { foreground: Foreground::Dark, threshold, labels: Vec::new() };
     assert_eq!(read_with(&floats(1000, &ramp), &options).unwrap().bitmap.count(), 12_345);
 }
