@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::budget::Interrupted;
 
 /// The formats that are read, as messages list them.
-pub(super) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, PNM or TIFF";
+pub(super) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, ICO, PNM or TIFF";
 
 pub(super) type Result<T> = std::result::Result<T, CodecError>;
 
@@ -14,7 +14,7 @@ pub(crate) enum CodecError {
     /// Names what arrived and what to send instead.
     #[error("{0}")]
     Unsupported(String),
-    #[error("the image is empty; send the bytes of a {FORMATS} file")]
+    #[error("the image is empty; send the bytes of a {FORMATS} file (with curl, --data-binary @FILE)")]
     Empty,
     /// Truncated or corrupt data.
     #[error("{0}")]
@@ -43,6 +43,15 @@ impl CodecError {
     /// A valid file of a known format that uses a feature which is not read.
     pub(super) fn variant(what: impl Display) -> Self {
         Self::Unsupported(format!("{what} is not supported; save the image as PNG"))
+    }
+
+    /// Changes the message of an error that is about the contents of the file.
+    pub(super) fn reworded(self, reword: impl FnOnce(String) -> String) -> Self {
+        match self {
+            Self::Unsupported(message) => Self::Unsupported(reword(message)),
+            Self::Bad(message) => Self::Bad(reword(message)),
+            other => other,
+        }
     }
 
     pub(super) fn parameter(name: &'static str, detail: impl Into<String>) -> Self {

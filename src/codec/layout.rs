@@ -1,6 +1,10 @@
 //! What the bytes of a decoded row mean.
 
-use super::error::{CodecError, Result};
+use half::f16;
+
+use super::error::Result;
+pub(super) use super::table::Table;
+use super::table::TableKind;
 
 /// ITU-R BT.601 luma: the weights of red, green and blue out of 65536, as Pillow has them.
 const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
@@ -39,16 +43,6 @@ pub(super) enum Layout {
     Samples(Samples),
 }
 
-/// Pixels of 1, 2, 4 or 8 bits that index a list of colours: a palette, or the levels of a gray scale.
-#[derive(Clone, Debug)]
-pub(super) struct Table {
-    pub(super) bits: usize,
-    /// Red, green, blue and alpha.
-    pub(super) entries: Vec<[u8; 4]>,
-    /// The gray value of white; `None` for a palette.
-    pub(super) white: Option<u8>,
-}
-
 /// Pixels made of whole-byte numbers.
 #[derive(Clone, Debug)]
 pub(super) struct Samples {
@@ -62,6 +56,8 @@ pub(super) struct Samples {
     /// The sample value of full intensity.
     pub(super) white: f64,
     pub(super) alpha: Alpha,
+    /// The colours that the first sample indexes, in a TIFF that has a palette and further samples.
+    pub(super) palette: Option<Table>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +102,19 @@ pub(super) struct Shade {
     pub(super) alpha: f64,
 }
 
+impl Number {
+    /// The bits of a sample of so many bytes that holds `value`, or the nearest that it can.
+    pub(super) fn bits_of(self, value: f64, bytes: usize) -> u64 {
+        match (self, bytes) {
+            (Self::Unsigned, _) => value as u64,
+            (Self::Signed, _) => value as i64 as u64,
+            (Self::Float, 2) => f16::from_f64(value).to_bits().into(),
+            (Self::Float, 4) => (value as f32).to_bits().into(),
+            (Self::Float, _) => value.to_bits(),
+        }
+    }
+}
+
 impl Depth {
     pub(super) const BYTE: Self = Self { number: Number::Unsigned, white: 255.0 };
 
@@ -141,38 +150,6 @@ impl Shade {
     }
 }
 
-impl Table {
-    /// The levels from black at 0 to `white`.
-    pub(super) fn gray(bits: usize, white: u8) -> Self {
-        let tone = |level: u8| (f64::from(level) * 255.0 / f64::from(white)).round_ties_even() as u8;
-        let entries = (0..=white).map(tone).map(|tone| [tone, tone, tone, 255]).collect();
-        Self { bits, entries, white: Some(white) }
-    }
-
-    /// The levels from white at 0 to black at `black`.
-    pub(super) fn ink(bits: usize, black: u8) -> Self {
-        let mut table = Self::gray(bits, black);
-        table.entries.reverse();
-        table
-    }
-
-    pub(super) fn palette(bits: usize, mut entries: Vec<[u8; 4]>) -> Self {
-        entries.truncate(1 << bits);
-        // A mask saved without choosing colours has an all-black palette, and only its indices tell pixels apart.
-        if entries.iter().all(|&entry| entry == [0, 0, 0, 255]) {
-            (0..=255).zip(&mut entries).for_each(|(index, entry)| entry[..3].fill(index));
-        }
-        Self { bits, entries, white: None }
-    }
-
-    pub(super) fn entry(&self, index: u8) -> Result<[u8; 4]> {
-        self.entries.get(usize::from(index)).copied().ok_or_else(|| {
-            let count = self.entries.len();
-            CodecError::corrupt("image", format_args!("a pixel has the value {index}, but only {count} are defined"))
-        })
-    }
-}
-
 impl Samples {
     /// Gray, gray with alpha, RGB or RGBA by `count`, in big-endian unsigned samples of one or two bytes.
     pub(super) fn plain(count: usize, white: u16) -> Self {
@@ -184,6 +161,7 @@ impl Samples {
             count,
             white: f64::from(white),
             alpha: if count.is_multiple_of(2) { Alpha::Straight(count - 1) } else { Alpha::Opaque },
+            palette: None,
         }
     }
 
@@ -192,19 +170,46 @@ impl Samples {
         if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
     }
 
+    /// The bits of one sample of a pixel.
+    #[inline]
+    pub(super) fn raw(&self, pixel: &[u8], index: usize) -> u64 {
+        read_unsigned(&pixel[index * self.bytes..][..self.bytes], self.big_endian)
+    }
+
+    /// The number that the bits of a signed sample stand for.
+    #[inline]
+    pub(super) fn signed(&self, raw: u64) -> i64 {
+        let spare = 64 - 8 * self.bytes;
+        (raw << spare) as i64 >> spare
+    }
+
+    /// One sample of a pixel as the file holds it, which may be NaN or infinite.
+    #[inline]
+    pub(super) fn stored(&self, pixel: &[u8], index: usize) -> f64 {
+        let raw = self.raw(pixel, index);
+        match (self.number, self.bytes) {
+            (Number::Unsigned, _) => raw as f64,
+            (Number::Signed, _) => self.signed(raw) as f64,
+            (Number::Float, 2) => f16::from_bits(raw as u16).into(),
+            (Number::Float, 4) => f32::from_bits(raw as u32).into(),
+            (Number::Float, _) => f64::from_bits(raw),
+        }
+    }
+
     #[inline]
     fn sample(&self, pixel: &[u8], index: usize) -> f64 {
-        let raw = read_unsigned(&pixel[index * self.bytes..][..self.bytes], self.big_endian);
-        let spare = 64 - 8 * self.bytes;
-        let value = match (self.number, self.bytes) {
-            (Number::Unsigned, _) => return raw as f64,
-            (Number::Signed, _) => return ((raw << spare) as i64 >> spare) as f64,
-            (Number::Float, 2) => half_float(raw as u16),
-            (Number::Float, 4) => f64::from(f32::from_bits(raw as u32)),
-            (Number::Float, _) => f64::from_bits(raw),
-        };
-        // Keeps sums of squares finite; adding zero makes a negative zero positive.
+        let value = self.stored(pixel, index);
+        // The clamp keeps sums of squares finite, and adding zero makes a negative zero positive.
         if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) + 0.0 }
+    }
+
+    /// From 0 to 1. In integers of 32 bits or more, GDAL still writes 255 or 65535 for an opaque pixel. No other
+    /// writer uses such values there, since they would be far less than one step of 8-bit opacity.
+    #[inline]
+    fn opacity(&self, alpha: f64) -> f64 {
+        let is_wide = self.bytes > 2 && self.number != Number::Float;
+        let opaque = [255.0, 65535.0].into_iter().find(|&opaque| is_wide && alpha <= opaque).unwrap_or(self.white);
+        (alpha / opaque).clamp(0.0, 1.0)
     }
 
     #[inline]
@@ -212,9 +217,13 @@ impl Samples {
         let sample = |index| self.sample(pixel, index);
         let alpha = match &self.alpha {
             Alpha::Opaque => 1.0,
-            Alpha::Straight(index) | Alpha::Premultiplied(index) => (sample(*index) / self.white).clamp(0.0, 1.0),
+            Alpha::Straight(index) | Alpha::Premultiplied(index) => self.opacity(sample(*index)),
             Alpha::Key(key) => f64::from(key != pixel),
         };
+        if let Some(palette) = &self.palette {
+            let [red, green, blue, _] = palette.entries[usize::from(pixel[0])].map(f64::from);
+            return Shade { channels: [red, green, blue], alpha };
+        }
         let mut channels = match self.model {
             Model::Gray => [sample(0); 3],
             Model::Ink => [self.white - sample(0); 3],
@@ -271,6 +280,26 @@ impl Layout {
         matches!(self, Self::Table(Table { white: None, .. }))
     }
 
+    /// Whether the file stores 0 for white, so that its gray values run against the tones that are shown.
+    pub(super) fn white_is_zero(&self) -> bool {
+        match self {
+            Self::Table(table) => table.kind == TableKind::WhiteIsZero,
+            Self::Samples(samples) => samples.model == Model::Ink,
+        }
+    }
+
+    /// The palette index or gray value of one pixel, given in whole bytes. It is neither scaled nor inverted, and may
+    /// be NaN. True colour has none.
+    #[inline]
+    pub(super) fn stored_value(&self, pixel: &[u8]) -> Option<f64> {
+        match self {
+            Self::Table(table) => Some(table.value(pixel[0]).into()),
+            Self::Samples(samples) => {
+                matches!(samples.model, Model::Gray | Model::Ink).then(|| samples.stored(pixel, 0))
+            }
+        }
+    }
+
     /// The meaning of one pixel, given in whole bytes.
     pub(super) fn shade(&self, pixel: &[u8]) -> Result<Shade> {
         match self {
@@ -288,16 +317,4 @@ impl Layout {
 pub(super) fn read_unsigned(bytes: &[u8], big_endian: bool) -> u64 {
     let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
     if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
-}
-
-/// An IEEE 754 number of 16 bits.
-fn half_float(bits: u16) -> f64 {
-    let fraction = f64::from(bits & 0x3ff);
-    let magnitude = match i32::from(bits >> 10 & 31) {
-        0 => fraction * 2f64.powi(-24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }

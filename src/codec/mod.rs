@@ -5,9 +5,11 @@
 //! `binarise` chooses the foreground of either.
 
 mod binarise;
+mod coco;
 mod encode;
 mod error;
 mod formats;
+mod label_maps;
 mod layout;
 mod orientation;
 mod pack;
@@ -16,6 +18,8 @@ mod planes;
 mod ranks;
 mod read;
 pub(crate) mod render;
+mod storage;
+mod table;
 #[cfg(test)]
 mod tests;
 mod two_tone;
@@ -23,7 +27,11 @@ mod two_tone;
 pub(crate) use binarise::{
     BinariseOptions, Binarised, Foreground, Polarity, Threshold, Warning, WarningCode, thumbnail_warning,
 };
-pub(crate) use encode::{encode_binary, encode_gray, encode_indexed};
+pub(crate) use coco::{CocoRle, encode_class_rles, encode_rle};
+pub(crate) use encode::{FileFormat, Pixels, encode, encode_binary, encode_gray, encode_indexed, encode_labels};
 pub(crate) use error::CodecError;
+pub(crate) use formats::{decoded_length, is_text, max_body_length};
+pub(crate) use label_maps::read_labels;
 pub(crate) use page::{DecodeOptions, Metadata};
 pub(crate) use read::{binarise_gray, binarise_image, probe, read_binary, read_gray};
+pub(crate) use storage::Storage;

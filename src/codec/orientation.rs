@@ -1,6 +1,11 @@
 //! The eight ways in which EXIF and TIFF say that stored pixels are turned for display.
 
+use crate::budget::{Budget, Interrupted};
+use crate::classes::LabelMap;
 use crate::raster::{Bitmap, GrayImage, Size};
+
+/// Gray images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
+const BAND_ROWS: usize = 32;
 
 /// Applied in this order: mirror left to right, mirror top to bottom, swap rows and columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +45,17 @@ impl Orientation {
         bitmap
     }
 
+    /// `None` if the upright map would have more than `max_runs` runs.
+    pub(super) fn turn_labels(
+        self,
+        map: LabelMap,
+        max_runs: u64,
+        budget: &Budget,
+    ) -> Result<Option<LabelMap>, Interrupted> {
+        let map = if self.mirror || self.flip { map.flipped(self.mirror, self.flip, budget)? } else { map };
+        if self.transpose { map.transposed(max_runs, budget) } else { Ok(Some(map)) }
+    }
+
     pub(super) fn turn_gray(self, mut image: GrayImage) -> GrayImage {
         let (width, height) = (image.size.width() as usize, image.size.height() as usize);
         if self.flip {
@@ -50,10 +66,9 @@ impl Orientation {
         }
         if self.transpose {
             let mut turned = vec![0; image.values.len()];
-            // Bands of rows keep both the reads and the writes in the cache.
-            for top in (0..height).step_by(32) {
+            for top in (0..height).step_by(BAND_ROWS) {
                 for x in 0..width {
-                    for y in top..height.min(top + 32) {
+                    for y in top..height.min(top + BAND_ROWS) {
                         turned[x * height + y] = image.values[y * width + x];
                     }
                 }

@@ -52,3 +52,13 @@ pub(super) fn unpack(packed: &[u8], bits: usize, pixels: &mut [u8]) {
         }
     }
 }
+
+/// The reverse of [`unpack`], which also takes pixels of 8 bits.
+pub(super) fn pack(pixels: &[u8], bits: usize, packed: &mut [u8]) {
+    if bits == 8 {
+        return packed.copy_from_slice(pixels);
+    }
+    for (byte, group) in packed.iter_mut().zip(pixels.chunks(8 / bits)) {
+        *byte = (1..).zip(group).fold(0, |byte, (place, pixel)| byte | pixel << (8 - place * bits));
+    }
+}

@@ -1,14 +1,23 @@
 //! One page of a file: what its headers say, and a way to stream its rows.
 
 use super::error::{CodecError, Result};
-use super::layout::Layout;
+use super::layout::{Layout, Model};
 use super::orientation::Orientation;
-use super::pack::unpack;
+use super::pack::{unpack, words_from_bytes};
 use crate::budget::Budget;
-use crate::raster::Size;
+use crate::raster::{Bitmap, Size};
 
 /// Row buffers and the padding of bitmaps grow with one side alone, so each side has a limit of its own.
 pub(super) const MAX_SIDE: u64 = 1 << 20;
+
+/// The budget is polled after this many bytes of rows.
+const POLL_BYTES: usize = 1 << 16;
+/// What a row counts for beyond its bytes, so that very short rows are polled often enough too.
+const ROW_OVERHEAD: usize = 16;
+
+/// A ratio of resolutions outside this range is ignored. Below it the difference is too small to see. No device has
+/// pixels beyond it, so such a ratio is a field left unset or filled with rubbish.
+const ASPECT_RATIOS: std::ops::RangeInclusive<f64> = 1.02..=16.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DecodeOptions {
@@ -48,7 +57,7 @@ impl DecodeOptions {
 /// What a file says about itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Metadata {
-    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `pnm` or `tiff`.
+    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `ico`, `pnm`, `tiff` or `rle`.
     pub(crate) format: &'static str,
     pub(crate) pages: u32,
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
@@ -71,6 +80,9 @@ impl<'a> Row<'a> {
 /// Takes every row of a page, from the top.
 pub(super) type Sink<'a> = dyn FnMut(Row<'_>) -> Result<()> + 'a;
 
+/// Takes the bytes of each row of one part of a page, such as a tile.
+pub(super) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
+
 pub(super) type Decode<'a> = dyn Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a;
 
 pub(super) struct Page<'a> {
@@ -87,6 +99,12 @@ pub(super) struct Page<'a> {
     /// Bytes that the decoder allocates, beyond a few rows.
     pub(super) memory: u64,
     pub(super) decode: Box<Decode<'a>>,
+    /// The stored value that marks a pixel without data. It may be NaN.
+    pub(super) no_data: Option<f64>,
+    /// Streams rows of one bit a pixel, which is set where the page has data.
+    pub(super) validity_mask: Option<Box<Decode<'a>>>,
+    /// The colours of indices that have more than 8 bits. Such a page is read as gray, and only label maps keep these.
+    pub(super) deep_palette: Option<Vec<[u8; 4]>>,
 }
 
 impl<'a> Page<'a> {
@@ -97,8 +115,20 @@ impl<'a> Page<'a> {
         layout: Layout,
         decode: impl Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a,
     ) -> Self {
-        let (orientation, decode) = (Orientation::default(), Box::new(decode));
-        Self { format, size, layout, pages: 1, orientation, density: None, lossy: false, memory: 0, decode }
+        Self {
+            format,
+            size,
+            layout,
+            pages: 1,
+            orientation: Orientation::default(),
+            density: None,
+            lossy: false,
+            memory: 0,
+            decode: Box::new(decode),
+            no_data: None,
+            validity_mask: None,
+            deep_palette: None,
+        }
     }
 
     pub(super) fn metadata(&self) -> Metadata {
@@ -107,9 +137,36 @@ impl<'a> Page<'a> {
             Some((across, down)) => down / across,
             None => 1.0,
         };
-        // No device has pixels beyond 16:1, so such a ratio is a field left unset or filled with rubbish.
-        let counts = (1.02..=16.0).contains(&aspect.max(aspect.recip()));
+        let counts = ASPECT_RATIOS.contains(&aspect.max(aspect.recip()));
         Metadata { format: self.format, pages: self.pages, pixel_aspect: if counts { aspect } else { 1.0 } }
+    }
+
+    /// Whether a pixel, given in whole bytes, has the no-data value. In true colour, red, green and blue all must.
+    #[inline]
+    pub(super) fn is_no_data(&self, pixel: &[u8]) -> bool {
+        let Some(no_data) = self.no_data else { return false };
+        let matches = |value: f64| value == no_data || (value.is_nan() && no_data.is_nan());
+        match &self.layout {
+            Layout::Samples(samples) if samples.model == Model::Rgb => {
+                (0..3).all(|channel| matches(samples.stored(pixel, channel)))
+            }
+            layout => layout.stored_value(pixel).is_some_and(matches),
+        }
+    }
+
+    /// The pixels that have data, before orientation, if the file has a mask that says so.
+    pub(super) fn valid_pixels(&self, budget: &Budget) -> Result<Option<Bitmap>> {
+        let Some(decode) = &self.validity_mask else { return Ok(None) };
+        let mut valid = Bitmap::new(self.size);
+        let (tail, mut y) = (valid.tail_mask(), 0);
+        decode(budget, &mut |row| {
+            let words = valid.row_mut(y);
+            words_from_bytes(row.bytes, words);
+            words[words.len() - 1] &= tail;
+            y += 1;
+            Ok(budget.check_every(64, y as usize)?)
+        })?;
+        Ok(Some(valid))
     }
 
     /// Decodes the page, giving rows as the layout describes them.
@@ -117,8 +174,8 @@ impl<'a> Page<'a> {
         budget.check()?;
         let mut unpolled = 0;
         (self.decode)(budget, &mut |row| {
-            unpolled += row.bytes.len() + 16;
-            if unpolled >= 1 << 16 {
+            unpolled += row.bytes.len() + ROW_OVERHEAD;
+            if unpolled >= POLL_BYTES {
                 unpolled = 0;
                 budget.check()?;
             }

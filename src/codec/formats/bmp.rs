@@ -1,5 +1,11 @@
-//! Windows and OS/2 bitmaps. Palette pixels stay indices, so that a bilevel scan is never widened to colour.
+//! Windows and OS/2 bitmaps.
+//!
+//! Pixels of 16 and 32 bits are decoded by `image`. Palette pixels are read here, because it can only turn them into
+//! colours, which loses class numbers and widens a bilevel scan 24 times. Pixels of 24 bits need no decoding.
 
+use image::codecs::bmp::BmpDecoder;
+
+use super::image_crate;
 use crate::budget::Budget;
 use crate::codec::error::{CodecError, Result};
 use crate::codec::layout::{Layout, Table, read_unsigned};
@@ -10,26 +16,47 @@ const BMP: &str = "BMP";
 /// The length of the file header, which the bitmap header follows.
 const FILE_HEADER: usize = 14;
 
+/// The shortest and the longest bitmap header. The shortest has sides of two bytes and colours of three.
+const CORE_HEADER: usize = 12;
+const LONGEST_HEADER: usize = 124;
+/// The shortest header that has a mask for alpha.
+const V3_HEADER: usize = 56;
+
+// Where the fields lie in a file whose header is longer than `CORE_HEADER`.
+const PIXELS_OFFSET_AT: usize = 10;
+const WIDTH_AT: usize = 18;
+const HEIGHT_AT: usize = 22;
+const BITS_AT: usize = 28;
+const COMPRESSION_AT: usize = 30;
+const DENSITY_AT: usize = 38;
+const COLOUR_COUNT_AT: usize = 46;
+const MASKS_AT: usize = 54;
+
 const UNCOMPRESSED: u64 = 0;
 const RLE8: u64 = 1;
 const RLE4: u64 = 2;
 const BIT_FIELDS: u64 = 3;
 const ALPHA_BIT_FIELDS: u64 = 6;
 
+/// The masks of red, green, blue and alpha where the file gives none.
+const MASKS_16: [u64; 4] = [0x7c00, 0x03e0, 0x001f, 0];
+const MASKS_32: [u64; 4] = [0x00ff_0000, 0xff00, 0xff, 0];
+const SPARE_BYTE: u64 = 0xff00_0000;
+
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let field = |at: usize, length: usize| {
         bytes.get(at..at + length).map(|field| read_unsigned(field, false)).ok_or_else(|| CodecError::truncated(BMP))
     };
-    let (offset, header) = (field(10, 4)? as usize, field(14, 4)? as usize);
-    if !(header == 12 || (16..=124).contains(&header)) {
+    let (offset, header) = (field(PIXELS_OFFSET_AT, 4)? as usize, field(FILE_HEADER, 4)? as usize);
+    if !(header == CORE_HEADER || (CORE_HEADER + 4..=LONGEST_HEADER).contains(&header)) {
         return Err(CodecError::corrupt(BMP, "its header is of no known version"));
     }
     // OS/2 headers may stop after any field, and the rest are then zero.
     let optional = |at: usize| if at + 4 <= FILE_HEADER + header { field(at, 4) } else { Ok(0) };
-    let (width, height, bits) = if header == 12 {
-        (field(18, 2)? as i32, field(20, 2)? as i32, field(24, 2)? as usize)
+    let (width, height, bits) = if header == CORE_HEADER {
+        (field(WIDTH_AT, 2)? as i32, field(WIDTH_AT + 2, 2)? as i32, field(WIDTH_AT + 6, 2)? as usize)
     } else {
-        (field(18, 4)? as i32, field(22, 4)? as i32, field(28, 2)? as usize)
+        (field(WIDTH_AT, 4)? as i32, field(HEIGHT_AT, 4)? as i32, field(BITS_AT, 2)? as usize)
     };
     let width = u64::try_from(width).map_err(|_| CodecError::corrupt(BMP, "its width is negative"))?;
     let size = options.admit(BMP, width, height.unsigned_abs().into())?;
@@ -40,12 +67,12 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let pixels = Pixels { data, size, bits, top_down: height < 0 };
 
     let palette = |stored_bits| -> Result<Layout> {
-        let count = Some(optional(46)? as usize).filter(|&count| count > 0).unwrap_or(1 << bits);
-        let entries = bytes[FILE_HEADER + header..offset].chunks_exact(if header == 12 { 3 } else { 4 });
+        let count = Some(optional(COLOUR_COUNT_AT)? as usize).filter(|&count| count > 0).unwrap_or(1 << bits);
+        let entries = bytes[FILE_HEADER + header..offset].chunks_exact(if header == CORE_HEADER { 3 } else { 4 });
         let entries = entries.take(count.min(256)).map(|entry| [entry[2], entry[1], entry[0], 255]);
         Ok(Layout::Table(Table::palette(stored_bits, entries.collect())))
     };
-    let mut page = match (optional(30)?, bits) {
+    let mut page = match (optional(COMPRESSION_AT)?, bits) {
         (UNCOMPRESSED, 1 | 2 | 4 | 8) => Page::new("bmp", size, palette(bits)?, move |_, sink| {
             pixels.rows()?.try_for_each(|row| sink(Row::new(row)))
         }),
@@ -53,18 +80,28 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
             let decode = move |budget: &Budget, sink: &mut Sink<'_>| pixels.run_length_rows(budget, sink);
             Page { memory: size.pixels() as u64, ..Page::new("bmp", size, palette(8)?, decode) }
         }
-        (UNCOMPRESSED, 16) => pixels.masked([0x7c00, 0x03e0, 0x001f, 0]),
+        (UNCOMPRESSED, 16) => pixels.masked(MASKS_16),
         (UNCOMPRESSED, 24) => Page::new("bmp", size, Layout::plain(3, 255), move |_, sink| pixels.bgr_rows(sink)),
-        (UNCOMPRESSED, 32) => pixels.masked([0x00ff_0000, 0xff00, 0xff, 0xff00_0000]),
+        (UNCOMPRESSED, 32) => {
+            // The fourth byte is spare and means nothing. Pillow keeps alpha in it all the same, so where the colours
+            // show no picture at all, that byte is where the picture is.
+            let first = data.first_chunk().map_or(0, |&pixel| u64::from(u32::from_le_bytes(pixel)));
+            let is_blank = !pixels.any(|value| (value ^ first) & !SPARE_BYTE != 0)?;
+            let alpha = if is_blank && pixels.any(|value| value != first)? { SPARE_BYTE } else { 0 };
+            pixels.masked([MASKS_32[0], MASKS_32[1], MASKS_32[2], alpha])
+        }
         (compression @ (BIT_FIELDS | ALPHA_BIT_FIELDS), 16 | 32) => {
-            let alpha = if header >= 56 || compression == ALPHA_BIT_FIELDS { field(66, 4)? } else { 0 };
-            pixels.masked([field(54, 4)?, field(58, 4)?, field(62, 4)?, alpha])
+            let mask = |channel: usize| field(MASKS_AT + 4 * channel, 4);
+            let alpha = if header >= V3_HEADER || compression == ALPHA_BIT_FIELDS { mask(3)? } else { 0 };
+            // Some writers declare alpha and leave it zero throughout, meaning nothing by it.
+            let alpha = if alpha != 0 && pixels.any(|value| value & alpha != 0)? { alpha } else { 0 };
+            pixels.masked([mask(0)?, mask(1)?, mask(2)?, alpha])
         }
         (compression, _) => {
             return Err(CodecError::variant(format_args!("BMP with compression {compression} at {bits} bits a pixel")));
         }
     };
-    page.density = Some((optional(38)? as f64, optional(42)? as f64));
+    page.density = Some((optional(DENSITY_AT)? as f64, optional(DENSITY_AT + 4)? as f64));
     Ok(page)
 }
 
@@ -95,27 +132,30 @@ impl<'a> Pixels<'a> {
         })
     }
 
+    /// Whether a pixel of 16 or 32 bits passes a test.
+    fn any(self, test: impl Fn(u64) -> bool) -> Result<bool> {
+        let mut pixels = self.rows()?.flat_map(|row| row.chunks_exact(self.bits / 8));
+        Ok(pixels.any(|pixel| test(read_unsigned(pixel, false))))
+    }
+
     /// Pixels of 16 or 32 bits, with a mask each for red, green, blue and alpha.
     fn masked(self, masks: [u64; 4]) -> Page<'a> {
-        let channels = if masks[3] == 0 { 3 } else { 4 };
-        Page::new("bmp", self.size, Layout::plain(channels, 255), move |_, sink| {
-            let values = |row: &'a [u8]| row.chunks_exact(self.bits / 8).map(|pixel| read_unsigned(pixel, false));
-            // Most writers leave the fourth byte zero and mean nothing by it.
-            let has_alpha = channels == 4 && self.rows()?.flat_map(values).any(|value| value & masks[3] != 0);
-            let fields =
-                masks.map(|mask| (mask, mask.trailing_zeros() % 64, (mask >> (mask.trailing_zeros() % 64)).max(1)));
-            let fields = &fields[..if has_alpha { 4 } else { 3 }];
-            let mut line = vec![255; self.size.width() as usize * channels];
-            self.rows()?.try_for_each(|row| {
-                for (pixel, value) in line.chunks_exact_mut(channels).zip(values(row)) {
-                    for (sample, &(mask, shift, full)) in pixel.iter_mut().zip(fields) {
-                        let level = (value & mask) >> shift;
-                        *sample = if full == 255 { level } else { level * 255 / full } as u8;
-                    }
-                }
-                sink(Row::new(&line))
-            })
-        })
+        let (size, channels) = (self.size, if masks[3] == 0 { 3 } else { 4 });
+        let page = Page::new("bmp", size, Layout::plain(channels, 255), move |budget, sink| {
+            // `image` knows only some kinds of header, so it gets these pixels under one that it knows.
+            let planes_and_bits = 1 | (self.bits as u32) << 16;
+            let height = if self.top_down { size.height().wrapping_neg() } else { size.height() };
+            let fields = [V3_HEADER as u32, size.width(), height, planes_and_bits, BIT_FIELDS as u32, 0, 0, 0, 0, 0];
+            let header = fields.into_iter().chain(masks.map(|mask| mask as u32));
+            let mut file: Vec<_> = header.flat_map(u32::to_le_bytes).collect();
+            for row in (Self { top_down: true, ..self }).rows()? {
+                file.extend_from_slice(row);
+                file.resize(file.len().next_multiple_of(4), 0);
+            }
+            let decoded = image_crate::decode(BMP, BmpDecoder::new_without_file_header, &file, size, budget)?;
+            decoded.emit(BMP, &Layout::plain(channels, 255), sink)
+        });
+        Page { memory: (channels * size.pixels() + self.data.len()) as u64, ..page }
     }
 
     /// RLE4 and RLE8. Pixels that the stream skips keep index 0.
@@ -126,7 +166,7 @@ impl<'a> Pixels<'a> {
         let mut take = |count: usize| rest.split_off(..count).ok_or_else(|| CodecError::truncated(BMP));
         let (mut x, mut y) = (0, 0);
         for step in 0.. {
-            budget.check_at(step)?;
+            budget.check_every(1024, step)?;
             if y >= height || (y + 1 == height && x >= width) {
                 break;
             }

@@ -2,15 +2,23 @@
 
 use gif::{ColorOutput, Decoder, DecodingError, DisposalMethod, Frame};
 
-use super::canvas::{Canvas, Disposal};
+use super::frame_buffer::{Blend, Disposal, FrameBuffer};
 use super::polled::{Polled, guarded};
 use crate::budget::Budget;
 use crate::codec::error::{CodecError, Result};
 use crate::codec::layout::{Layout, Table};
-use crate::codec::page::{DecodeOptions, Page, Row, Sink, emit_rows};
+use crate::codec::page::{DecodeOptions, Page, Row, Sink};
 use crate::raster::{Rect, Size};
 
 const GIF: &str = "GIF";
+
+/// Places in the file header, which the global palette follows.
+const FLAGS_AT: usize = 10;
+const ASPECT_AT: usize = 12;
+const HEADER_BYTES: usize = 13;
+/// The length of a frame's descriptor, which ends in its flags.
+const DESCRIPTOR_BYTES: usize = 10;
+const HAS_PALETTE: u8 = 0x80;
 
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let unlimited = Budget::unlimited();
@@ -23,8 +31,15 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let (index, options) = (options.page, *options);
 
     let mut page = if index == 0 {
-        let table = Table::palette(8, colours(&decoder, &first)?);
-        let background = decoder.bg_color().filter(|&index| index < table.entries.len());
+        let mut colours = colours(&decoder)?;
+        let background = decoder.bg_color().filter(|&index| index < colours.len());
+        if let Some(index) = first.transparent.map(usize::from) {
+            // The transparent index may lie beyond the palette, and those before it must still be told apart.
+            let shown = Table::palette(8, colours.clone()).entries;
+            colours.extend(shown.iter().take(index + 1).skip(colours.len()));
+            colours[index][3] = 0;
+        }
+        let table = Table::palette(8, colours);
         let margin = first.transparent.or(background.map(|index| index as u8)).unwrap_or(0);
         Page::new("gif", size, Layout::Table(table), move |budget, sink| first_frame(bytes, size, margin, budget, sink))
     } else {
@@ -32,7 +47,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     };
     page.memory = size.pixels() as u64 * if index == 0 { 1 } else { 5 };
     page.pages = count_frames(bytes).max(1);
-    page.density = bytes.get(12).filter(|&&aspect| aspect > 0).map(|&aspect| (64.0, f64::from(aspect) + 15.0));
+    // The header gives the aspect ratio of a pixel as (n + 15) / 64, or 0 for none.
+    page.density = bytes.get(ASPECT_AT).filter(|&&aspect| aspect > 0).map(|&aspect| (64.0, f64::from(aspect) + 15.0));
     Ok(page)
 }
 
@@ -58,14 +74,10 @@ fn area(frame: &Frame<'_>) -> Rect {
     Rect { left, top, right: left + u32::from(frame.width), bottom: top + u32::from(frame.height) }
 }
 
-fn colours(decoder: &Decoder<Polled<'_>>, frame: &Frame<'_>) -> Result<Vec<[u8; 4]>> {
+/// The palette of the current frame, all opaque.
+fn colours(decoder: &Decoder<Polled<'_>>) -> Result<Vec<[u8; 4]>> {
     let palette = decoder.palette().map_err(explain)?.as_chunks().0;
-    let mut entries: Vec<_> = palette.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect();
-    if let Some(index) = frame.transparent.map(usize::from) {
-        entries.resize(entries.len().max(index + 1), [0, 0, 0, 255]);
-        entries[index][3] = 0;
-    }
-    Ok(entries)
+    Ok(palette.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect())
 }
 
 fn indices(decoder: &mut Decoder<Polled<'_>>) -> Result<Vec<u8>> {
@@ -91,7 +103,7 @@ fn first_frame(bytes: &[u8], size: Size, margin: u8, budget: &Budget, sink: &mut
 }
 
 fn compose(bytes: &[u8], size: Size, options: &DecodeOptions, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
-    let mut canvas = Canvas::new(size);
+    let mut picture = FrameBuffer::new(size, 4);
     guarded(GIF, budget, || {
         let mut decoder = decoder(bytes, budget)?;
         for page in 0..=options.page {
@@ -101,31 +113,41 @@ fn compose(bytes: &[u8], size: Size, options: &DecodeOptions, budget: &Budget, s
             if area.right > size.width() || area.bottom > size.height() {
                 return Err(CodecError::corrupt(GIF, "a frame lies outside the picture"));
             }
-            let table = Table { bits: 8, entries: colours(&decoder, &frame)?, white: None };
+            let mut colours = Table::palette(8, colours(&decoder)?).entries;
+            if let Some(index) = frame.transparent {
+                colours[usize::from(index)][3] = 0;
+            }
             let indices = indices(&mut decoder)?;
-            table.entry(indices.iter().copied().max().unwrap_or(0))?;
             let disposal = match frame.dispose {
                 DisposalMethod::Background if page < options.page => Disposal::Clear,
                 DisposalMethod::Previous if page < options.page => Disposal::Restore,
                 _ => Disposal::Keep,
             };
-            canvas.draw(area, disposal, true, |x, y| {
-                table.entries[usize::from(indices[y * usize::from(frame.width) + x])]
+            picture.draw(area, disposal, Blend::Over { sample_bytes: 1 }, |y, row| {
+                let pixels = row.as_chunks_mut().0.iter_mut().zip(&indices[y * usize::from(frame.width)..]);
+                pixels.for_each(|(pixel, &index)| *pixel = colours[usize::from(index)]);
             });
         }
         Ok(())
     })?;
-    emit_rows(canvas.bytes(), 4 * size.width() as usize, sink)
+    picture.rows().try_for_each(|row| sink(Row::new(row)))
 }
 
 /// Steps over the blocks of the file without decompressing any.
 fn count_frames(bytes: &[u8]) -> u32 {
-    let palette = |at: usize| bytes.get(at).filter(|&flags| flags & 0x80 != 0).map_or(0, |flags| 6 << (flags & 7));
-    let (mut at, mut frames) = (13 + palette(10), 0);
+    // The low three bits of the flags give 2 to 256 colours, of three bytes each.
+    let palette_bytes = |flags_at: usize| {
+        bytes.get(flags_at).filter(|&flags| flags & HAS_PALETTE != 0).map_or(0, |flags| 3 * (2 << (flags & 7)))
+    };
+    let (mut at, mut frames) = (HEADER_BYTES + palette_bytes(FLAGS_AT), 0);
     loop {
         match bytes.get(at) {
             Some(b'!') => at += 2,
-            Some(b',') => (at, frames) = (at + 11 + palette(at + 9), frames + 1),
+            Some(b',') => {
+                // One more byte, the size of the LZW codes, comes before the data.
+                at += DESCRIPTOR_BYTES + palette_bytes(at + DESCRIPTOR_BYTES - 1) + 1;
+                frames += 1;
+            }
             _ => return frames,
         }
         while let Some(&length @ 1..) = bytes.get(at) {

@@ -8,6 +8,10 @@ use crate::raster::Size;
 
 const PNM: &str = "PNM";
 
+pub(super) fn has_signature(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'1'..=b'7' | b'f' | b'F', b' ' | b'\t'..=b'\r' | b'#', ..])
+}
+
 /// Raw images may follow one another in a file; each is a page.
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     const MAX_PAGES: u32 = 1 << 16;
@@ -94,8 +98,8 @@ impl<'a> Image<'a> {
 
     fn layout(&self) -> Layout {
         match self.kind {
-            b'1' => Layout::Table(Table::ink(8, 1)),
-            b'4' => Layout::Table(Table::ink(1, 1)),
+            b'1' => Layout::Table(Table::pbm(8)),
+            b'4' => Layout::Table(Table::pbm(1)),
             b'f' | b'F' => {
                 let plain = Samples::plain(self.channels as usize, 1);
                 Layout::Samples(Samples { number: Number::Float, bytes: 4, big_endian: self.big_endian, ..plain })

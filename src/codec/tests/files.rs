@@ -102,12 +102,11 @@ fn floats_are_cut_at_their_own_precision() {
 
 #[test]
 fn other_bodies_are_named() {
-    let cases: [(&[u8], &str); 7] = [
+    let cases: [(&[u8], &str); 6] = [
         (b"<?xml version=\"1.0\"?>\n<svg/>", "SVG"),
         (b"%PDF-1.7", "PDF"),
         (b"\0\0\0\x18ftypheic", "HEIC"),
-        (b"iVBORw0KGgoAAAANSUhEUg==", "base64"),
-        (b"data:image/png;base64,iVBOR", "data URL"),
+        (b"JVBERi0xLjcKJeLjz9MK", "base64 of no known format"),
         (b" {\"image\": 1}", "JSON"),
         (b"\x01\x02\x03", "no known format"),
     ];

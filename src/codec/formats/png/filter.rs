@@ -1,6 +1,6 @@
 //! Undoes PNG's row filters. Flat areas filter to zeros, and those are copied rather than computed byte by byte.
 
-use super::PNG;
+use super::chunks::PNG;
 use crate::codec::error::{CodecError, Result};
 use crate::codec::page::Row;
 

@@ -5,65 +5,20 @@ use std::borrow::Cow;
 use weezl::decode::Configuration;
 use weezl::{BitOrder, LzwStatus};
 
-use super::TIFF;
-use super::directory::{Directory, Tag};
-use super::fax::{self, Scheme};
-use super::samples::{Format, YCBCR};
+use super::compression::Compression;
+use super::fax;
+use super::samples::Format;
 use crate::budget::Budget;
 use crate::codec::error::{CodecError, Result};
+use crate::codec::formats::directory::TIFF;
 use crate::codec::formats::inflate::Inflater;
-use crate::codec::formats::jpeg::{self, Colours, Frame};
+use crate::codec::formats::jpeg::{self, Frame};
+use crate::codec::page::Lines;
 
-/// Takes each row of a chunk.
-pub(super) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
-
-#[derive(Clone, Copy)]
-pub(super) enum Compression<'a> {
-    None,
-    Fax(Scheme),
-    Lzw,
-    Deflate,
-    PackBits,
-    Jpeg { tables: &'a [u8], colours: Colours },
-}
-
-impl<'a> Compression<'a> {
-    pub(super) fn read(tags: &Directory<'a>) -> Result<Self> {
-        Ok(match tags.number(Tag::Compression)?.unwrap_or(1) {
-            1 => Self::None,
-            2 => Self::Fax(Scheme::Aligned { bits: 8 }),
-            32771 => Self::Fax(Scheme::Aligned { bits: 16 }),
-            3 => Self::Fax(Scheme::Group3 { two_dimensional: tags.number(Tag::T4Options)?.unwrap_or(0) & 1 == 1 }),
-            4 => Self::Fax(Scheme::Group4),
-            5 => Self::Lzw,
-            7 => Self::Jpeg {
-                tables: tags.values(Tag::JpegTables)?.map_or(&[], |tables| tables.bytes),
-                colours: if tags.number(Tag::Photometric)? == Some(YCBCR) {
-                    Colours::Converted
-                } else {
-                    Colours::Stored
-                },
-            },
-            8 | 32946 => Self::Deflate,
-            32773 => Self::PackBits,
-            other => {
-                let name = match other {
-                    6 => "old-style JPEG",
-                    34661 => "JBIG",
-                    33003 | 33005 | 34712 => "JPEG 2000",
-                    34887 => "LERC",
-                    34925 => "LZMA",
-                    50000 => "Zstandard",
-                    50001 => "WebP",
-                    _ => "an unknown method",
-                };
-                return Err(CodecError::Unsupported(format!(
-                    "TIFF compressed with {name} ({other}) is not supported; save it with Deflate, LZW or Group 4"
-                )));
-            }
-        })
-    }
-}
+/// LZW is decoded into about this many bytes of rows at a time.
+const LZW_BATCH_BYTES: usize = 1 << 15;
+/// The most LZW input taken between polls of the budget.
+const LZW_INPUT_BYTES: usize = 1 << 14;
 
 /// What all the chunks of a page share.
 pub(super) struct Coding<'a> {
@@ -80,7 +35,7 @@ impl Coding<'_> {
     pub(super) fn memory(&self, file_length: usize) -> usize {
         let row = self.format.row_bytes(self.width);
         match self.compression {
-            Compression::Jpeg { .. } => 2 * file_length + 3 * row * self.height,
+            Compression::Jpeg { .. } => 2 * file_length + 4 * row * self.height,
             Compression::Fax(_) => 16 * self.width,
             _ => usize::from(self.reversed_bits) * file_length + 4 * row,
         }
@@ -138,14 +93,14 @@ fn lzw(mut data: &[u8], length: usize, rows: usize, budget: &Budget, lines: &mut
         _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
     };
     let mut decoder = configuration.with_yield_on_full_buffer(true).build();
-    let batch_rows = ((1 << 15) / length).clamp(1, rows);
+    let batch_rows = (LZW_BATCH_BYTES / length).clamp(1, rows);
     let mut buffer = vec![0; batch_rows * length];
     for first in (0..rows).step_by(batch_rows) {
         let batch = &mut buffer[..batch_rows.min(rows - first) * length];
         let mut filled = 0;
         while filled < batch.len() {
             budget.check()?;
-            let step = decoder.decode_bytes(&data[..data.len().min(1 << 14)], &mut batch[filled..]);
+            let step = decoder.decode_bytes(&data[..data.len().min(LZW_INPUT_BYTES)], &mut batch[filled..]);
             data = &data[step.consumed_in..];
             filled += step.consumed_out;
             match step.status {

@@ -7,10 +7,10 @@ use std::sync::LazyLock;
 use fax::BitReader;
 use fax::maps::{black, white};
 
-use super::TIFF;
-use super::chunk::Lines;
 use crate::codec::error::{CodecError, Result};
+use crate::codec::formats::directory::TIFF;
 use crate::codec::pack::reverse_each_byte;
+use crate::codec::page::Lines;
 
 #[derive(Clone, Copy)]
 pub(super) enum Scheme {

@@ -1,21 +1,12 @@
-//! How a TIFF page stores its samples, what they mean, and how a decompressed row is restored.
+//! How a TIFF page stores its samples, and how a decompressed row is restored.
 
-use super::TIFF;
-use super::chunk::Compression;
-use super::directory::{Directory, Tag, missing};
+use super::compression::Compression;
 use crate::codec::error::{CodecError, Result};
-use crate::codec::layout::{Alpha, Layout, Model, Number, Samples, Table, read_unsigned};
+use crate::codec::formats::directory::{Directory, Tag};
+use crate::codec::layout::{Number, read_unsigned};
+use crate::codec::pack::pack;
 
 const MAX_SAMPLES: u64 = 16;
-
-const WHITE_IS_ZERO: u64 = 0;
-const BLACK_IS_ZERO: u64 = 1;
-const RGB: u64 = 2;
-const PALETTE: u64 = 3;
-const MASK: u64 = 4;
-const CMYK: u64 = 5;
-pub(super) const YCBCR: u64 = 6;
-const LAB: u64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Predictor {
@@ -62,10 +53,14 @@ impl Format {
             if count == 1 && matches!(bits, 1 | 2 | 4) { bits } else { bits.next_power_of_two().max(8) };
         let whole_bytes = bits >= 8 && bits == restored_bits;
         let predictor = match tags.number(Tag::Predictor)? {
-            _ if !matches!(compression, Compression::Lzw | Compression::Deflate) => Predictor::None,
+            _ if !matches!(compression, Compression::Lzw | Compression::Deflate | Compression::PackBits) => {
+                Predictor::None
+            }
             None | Some(1) => Predictor::None,
             Some(2) if whole_bytes => Predictor::Horizontal,
             Some(3) if whole_bytes => Predictor::FloatingPoint,
+            // Only tifffile predicts with PackBits, and only whole bytes. Otherwise the tag is a leftover.
+            Some(_) if matches!(compression, Compression::PackBits) => Predictor::None,
             Some(other) => return Err(CodecError::variant(format_args!("TIFF with predictor {other} at {bits} bits"))),
         };
         Ok(Self { count, bits, restored_bits, number, big_endian: tags.big_endian, predictor })
@@ -83,65 +78,14 @@ impl Format {
         self.restored_bits.div_ceil(8)
     }
 
-    pub(super) fn layout(&self, tags: &Directory<'_>, compression: Compression<'_>) -> Result<Layout> {
-        let usual = match self.count {
-            1 if self.bits == 1 => WHITE_IS_ZERO,
-            1 | 2 => BLACK_IS_ZERO,
-            _ => RGB,
-        };
-        let photometric = tags.number(Tag::Photometric)?.unwrap_or(usual);
-        let indexes = self.count == 1 && self.bits <= 8 && self.number == Number::Unsigned;
-        let top = u64::MAX >> (64 - self.bits);
-        let full_chroma = || {
-            Ok::<_, CodecError>(tags.values(Tag::YCbCrSubSampling)?.is_some_and(|all| all.iter().all(|step| step == 1)))
-        };
-        let interleaved = tags.number(Tag::PlanarConfiguration)? != Some(2);
-        let converted = interleaved && matches!(compression, Compression::Jpeg { .. });
-        let (model, colours) = match photometric {
-            WHITE_IS_ZERO if indexes => return Ok(Layout::Table(Table::ink(self.restored_bits, top as u8))),
-            BLACK_IS_ZERO | MASK if indexes => return Ok(Layout::Table(Table::gray(self.restored_bits, top as u8))),
-            PALETTE if indexes => return self.palette(tags),
-            WHITE_IS_ZERO => (Model::Ink, 1),
-            // The indices of a deep palette are class numbers, which serve as gray values.
-            BLACK_IS_ZERO | PALETTE => (Model::Gray, 1),
-            RGB => (Model::Rgb, 3),
-            CMYK => (Model::Cmyk, 4),
-            YCBCR if converted => (Model::Rgb, 3),
-            YCBCR if full_chroma()? => (Model::Gray, 3),
-            LAB => (Model::Gray, 3),
-            YCBCR => return Err(CodecError::variant("this kind of TIFF in subsampled YCbCr")),
-            other => return Err(CodecError::variant(format_args!("TIFF with photometric interpretation {other}"))),
-        };
-        if self.count < colours || self.restored_bits < 8 {
-            return Err(CodecError::corrupt(TIFF, "it has too few samples for its colours"));
+    /// A restored row in which every sample has one value.
+    pub(super) fn uniform_row(&self, value: f64, width: usize) -> Vec<u8> {
+        let mut sample = vec![0; self.sample_bytes()];
+        self.write(self.number.bits_of(value, self.sample_bytes()), &mut sample);
+        if self.restored_bits < 8 {
+            pack(&[value as u8; 8], self.restored_bits, &mut sample);
         }
-        let alpha = match tags.values(Tag::ExtraSamples)? {
-            None if self.count == colours + 1 => Alpha::Straight(colours),
-            None => Alpha::Opaque,
-            Some(extras) => match (colours..self.count).zip(extras.iter()).find(|&(_, kind)| kind != 0) {
-                Some((index, 1)) => Alpha::Premultiplied(index),
-                Some((index, _)) => Alpha::Straight(index),
-                None => Alpha::Opaque,
-            },
-        };
-        let white = match self.number {
-            Number::Unsigned => top as f64,
-            Number::Signed => (top >> 1) as f64,
-            Number::Float => 1.0,
-        };
-        let Self { count, number, big_endian, .. } = *self;
-        Ok(Layout::Samples(Samples { model, number, bytes: self.sample_bytes(), big_endian, count, white, alpha }))
-    }
-
-    fn palette(&self, tags: &Directory<'_>) -> Result<Layout> {
-        let map = tags.values(Tag::ColorMap)?.filter(|map| map.len() >= 3).ok_or(missing(Tag::ColorMap))?;
-        let count = map.len() / 3;
-        // Some writers put 8-bit colours in the 16-bit table.
-        let shift = if map.iter().take(3 * 256).all(|value| value < 256) { 0 } else { 8 };
-        let channel = |index: usize| (map.get(index).unwrap_or(0) >> shift) as u8;
-        let entries =
-            (0..count.min(256)).map(|index| [channel(index), channel(count + index), channel(2 * count + index), 255]);
-        Ok(Layout::Table(Table::palette(self.restored_bits, entries.collect())))
+        sample.repeat(self.row_bytes(width) / sample.len())
     }
 
     /// Undoes prediction or widens odd sample sizes, using `spare`, which has the length of a restored row.

@@ -1,0 +1,13 @@
+//! Writes files. The same pixels always give the same bytes.
+//!
+//! `pixels` and `labels` describe what is to be written as a `Raster`, which `png`, `tiff` or `webp` turns into a file.
+
+mod labels;
+mod pixels;
+mod png;
+mod raster;
+mod tiff;
+mod webp;
+
+pub(crate) use labels::encode_labels;
+pub(crate) use pixels::{FileFormat, Pixels, encode, encode_binary, encode_gray, encode_indexed};

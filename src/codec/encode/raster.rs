@@ -1,0 +1,68 @@
+//! What a writer needs to know about a picture: how its pixels are stored, and a way to get each row.
+
+use crate::codec::layout::Number;
+use crate::raster::Size;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Channels<'a> {
+    Gray,
+    /// Gray that a viewer shows inverted. Only TIFF can say so; other formats store the values as plain gray.
+    WhiteIsZero,
+    GrayAlpha,
+    Rgb,
+    Rgba,
+    /// Indices into these RGBA colours.
+    Palette(&'a [[u8; 4]]),
+}
+
+impl Channels<'_> {
+    /// Gray, gray with alpha, RGB or RGBA.
+    pub(super) fn from_count(count: usize) -> Self {
+        [Self::Gray, Self::GrayAlpha, Self::Rgb, Self::Rgba][count - 1]
+    }
+
+    pub(super) fn count(self) -> usize {
+        match self {
+            Self::Gray | Self::WhiteIsZero | Self::Palette(_) => 1,
+            Self::GrayAlpha => 2,
+            Self::Rgb => 3,
+            Self::Rgba => 4,
+        }
+    }
+}
+
+/// Writes the row at a given y as PNG stores it: samples are big-endian, and the first pixel of a byte is highest.
+pub(super) type FillRow<'a> = dyn Fn(u32, &mut [u8]) + 'a;
+
+pub(super) struct Raster<'a> {
+    pub(super) size: Size,
+    pub(super) channels: Channels<'a>,
+    /// Bits in a sample.
+    pub(super) bits: usize,
+    pub(super) number: Number,
+    /// The samples of the one gray or RGB value that PNG shows as transparent.
+    pub(super) colour_key: Option<Vec<u16>>,
+    /// The value that TIFF marks as no data.
+    pub(super) no_data: Option<f64>,
+    fill: Box<FillRow<'a>>,
+}
+
+impl<'a> Raster<'a> {
+    /// Unsigned samples, with no value set apart.
+    pub(super) fn new(size: Size, channels: Channels<'a>, bits: usize, fill: impl Fn(u32, &mut [u8]) + 'a) -> Self {
+        Self { size, channels, bits, number: Number::Unsigned, colour_key: None, no_data: None, fill: Box::new(fill) }
+    }
+
+    pub(super) fn row_bytes(&self) -> usize {
+        (self.size.width() as usize * self.channels.count() * self.bits).div_ceil(8)
+    }
+
+    pub(super) fn fill_row(&self, y: u32, row: &mut [u8]) {
+        (self.fill)(y, row);
+    }
+}
+
+/// The fewest bits that PNG and TIFF allow for indices into a palette of at most 256 colours.
+pub(super) fn index_bits(colours: usize) -> usize {
+    [1, 2, 4].into_iter().find(|bits| colours <= 1 << bits).unwrap_or(8)
+}

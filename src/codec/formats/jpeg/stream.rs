@@ -1,0 +1,124 @@
+//! The segments of a JPEG stream, and what its frame header says.
+
+use crate::codec::error::{CodecError, Result};
+
+pub(super) const JPEG: &str = "JPEG";
+
+const BASELINE: u8 = 0xc0;
+const PROGRESSIVE: u8 = 0xc2;
+const START_OF_IMAGE: u8 = 0xd8;
+const END_OF_IMAGE: u8 = 0xd9;
+pub(super) const START_OF_SCAN: u8 = 0xda;
+
+/// The bytes that a decoder holds for each column, for the rows of blocks that it is working on.
+const COLUMN_BYTES: usize = 512;
+
+#[derive(Clone, Copy)]
+pub(in crate::codec::formats) struct Frame {
+    pub(in crate::codec::formats) width: usize,
+    pub(in crate::codec::formats) height: usize,
+    pub(in crate::codec::formats) components: usize,
+    progressive: bool,
+    /// Whether the components are sampled and scanned as cameras and libjpeg's defaults do it.
+    pub(super) is_common: bool,
+}
+
+impl Frame {
+    pub(in crate::codec::formats) fn parse(bytes: &[u8]) -> Result<Self> {
+        let mut frame = None;
+        for Segment { marker, data, .. } in segments(bytes) {
+            match (marker, data, frame) {
+                (BASELINE..=PROGRESSIVE, &[8, h1, h0, w1, w0, components @ (1 | 3 | 4), ref specs @ ..], None) => {
+                    let [width, height] = [[w1, w0], [h1, h0]].map(|side| usize::from(u16::from_be_bytes(side)));
+                    let (progressive, is_common) = (marker == PROGRESSIVE, has_common_sampling(specs));
+                    frame = Some(Self { width, height, components: components.into(), progressive, is_common });
+                }
+                (BASELINE..=PROGRESSIVE, &[bits, _, _, _, _, components, ..], None) => {
+                    return Err(CodecError::variant(format_args!("JPEG with {components} components of {bits} bits")));
+                }
+                (BASELINE..=PROGRESSIVE, ..) => return Err(CodecError::corrupt(JPEG, "its frame header is invalid")),
+                (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7, ..) => {
+                    return Err(CodecError::variant("lossless, hierarchical or arithmetic-coded JPEG"));
+                }
+                (START_OF_SCAN, &[scanned, ..], Some(frame)) => {
+                    let interleaved = usize::from(scanned) == frame.components;
+                    return Ok(Self { is_common: frame.is_common && interleaved, ..frame });
+                }
+                _ => {}
+            }
+        }
+        Err(CodecError::truncated(JPEG))
+    }
+
+    /// The bytes that decoding allocates.
+    pub(super) fn memory(&self) -> usize {
+        // Beside the result: coefficients of two bytes where there are several scans, and planes for `jpeg-decoder`.
+        let per_sample = 1 + if self.progressive || !self.is_common { 2 } else { 0 } + usize::from(!self.is_common);
+        self.width * self.height * self.components * per_sample + COLUMN_BYTES * self.width
+    }
+}
+
+/// Whether the first component has one or two samples each way for each sample of the others. A component is given by
+/// three bytes, the second of which holds its horizontal and vertical sampling factors.
+fn has_common_sampling(specs: &[u8]) -> bool {
+    match specs.as_chunks::<3>().0 {
+        [[_, 0x11 | 0x12 | 0x21 | 0x22, _], others @ ..] if others.len() == 2 => {
+            others.iter().all(|other| other[1] == 0x11)
+        }
+        all => all.iter().all(|component| component[1] == 0x11),
+    }
+}
+
+pub(super) struct Segment<'a> {
+    pub(super) marker: u8,
+    pub(super) data: &'a [u8],
+    /// What lies between this segment and the next: the coded data of a scan, or else stray bytes.
+    following: &'a [u8],
+}
+
+/// The segments of a stream, up to and including its end marker.
+pub(super) fn segments(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> {
+    let mut rest = split_at_marker(bytes).1;
+    std::iter::from_fn(move || {
+        let marker = rest.split_off(..2)?[1];
+        if marker == END_OF_IMAGE {
+            rest = &[];
+            return Some(Segment { marker, data: &[], following: &[] });
+        }
+        let length = usize::from(u16::from_be_bytes(*rest.first_chunk()?));
+        let (data, following) = (rest.split_off(..length)?.get(2..)?, split_at_marker(rest));
+        rest = following.1;
+        Some(Segment { marker, data, following: following.0 })
+    })
+}
+
+/// Passes over stuffed zeros, fill bytes and the markers that have no segment, such as restarts.
+fn split_at_marker(bytes: &[u8]) -> (&[u8], &[u8]) {
+    let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 1 | 0xd0..=START_OF_IMAGE | 0xff);
+    bytes.split_at(bytes.windows(2).position(is_marker).unwrap_or(bytes.len()))
+}
+
+/// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete.
+pub(super) fn cleaned(bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut stream = Vec::with_capacity(bytes.len() + 64);
+    stream.extend([0xff, START_OF_IMAGE]);
+    let mut ends_in_scan = false;
+    for Segment { marker, data, following } in segments(bytes) {
+        if marker == END_OF_IMAGE {
+            // Decoders take zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan
+            // make them fail instead, while a whole scan never reaches them.
+            stream.extend([0xff, 0].repeat(if ends_in_scan { 16 } else { 0 }));
+            stream.extend([0xff, END_OF_IMAGE]);
+            return Ok(stream);
+        }
+        stream.extend([0xff, marker]);
+        stream.extend((data.len() as u16 + 2).to_be_bytes());
+        stream.extend(data);
+        ends_in_scan = marker == START_OF_SCAN;
+        if ends_in_scan {
+            let without_fill = following.iter().rposition(|&byte| byte != 0xff).map_or(0, |last| last + 1);
+            stream.extend(&following[..without_fill]);
+        }
+    }
+    Err(CodecError::truncated(JPEG))
+}
