@@ -42,7 +42,7 @@ impl Request {
         // Bytes for each source pixel and each result pixel, the result's sides, and whether the time is open-ended.
         let (per_pixel, per_result, (width, height), slow) = match &self.task {
             Task::Thumbnail(options) => (1.5, per_cell(options), shrunk(options), searches(options)),
-            Task::Paths(options, _) => (10.0, per_cell(options), shrunk(options), true),
+            Task::Paths(options, _) => (20.0, per_cell(options), shrunk(options), true),
             Task::Transform(transform, _) => (1.0, 1.0, transform.sides(first.size), false),
             Task::Analyze { persistence: false, thinness: false } => (1.0, 0.0, (0.0, 0.0), false),
             Task::Compare { persistence: false, .. } => (6.0, 0.0, (0.0, 0.0), false),

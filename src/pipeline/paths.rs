@@ -8,7 +8,6 @@ use super::report::Summary;
 use super::source::Source;
 use super::{Error, Output, thumbnail};
 use crate::measure::paths::{self, Route};
-use crate::methods::baseline;
 
 /// The thumbnail's report, and a path for each pair.
 #[derive(Serialize)]
@@ -30,7 +29,8 @@ struct PathReport {
     length: Option<f64>,
     /// The first pixel, each turn, and the second pixel.
     route: Vec<[u32; 2]>,
-    /// Whether it was found on the source, because the thumbnail changed its component.
+    /// Whether the cells gave no route that could be proved short enough, so that a shortest one was found on the
+    /// source's pixels alone.
     full_resolution: bool,
 }
 
@@ -50,13 +50,8 @@ pub(super) fn run(source: &Source, options: Shrinking, pairs: &[Pair], context: 
         ));
     }
     let outcome = thumbnail::shrink(source, options, context)?;
-    // Stretching repeats pixels and keeps the order of regions, so the cells before it have the same counterparts.
     let grid = thumbnail::grid(size, outcome.picture.size());
-    let cells = context.label(
-        baseline::nearest(outcome.picture.bitmap(), grid.size(), context.budget)?,
-        source.picture.connectivity(),
-    )?;
-    let routes = paths::route_all(&source.picture, &cells, &grid, &outcome.verdict.counterpart, pairs, context.budget)?;
+    let routes = paths::route_all(&source.picture, &grid, pairs, context.budget)?;
     context.lap("measure");
 
     let report = |(route, &[from, to]): (Route, &Pair)| PathReport {

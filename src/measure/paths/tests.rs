@@ -1,29 +1,32 @@
-use super::*;
-use crate::raster::Bitmap;
-use crate::raster::testing::{Rng, art, size};
-use crate::topology::{Connectivity, Nearness, verify};
+use proptest::prelude::*;
 
-fn routes(source: &Bitmap, thumbnail: &Bitmap, connectivity: Connectivity, pairs: &[[Point; 2]]) -> Vec<Route> {
-    let (grid, budget) = (Grid::new(source.size(), thumbnail.size()).unwrap(), Budget::unlimited());
-    let [source, thumbnail] = [source, thumbnail].map(|bitmap| Picture::of(bitmap.clone(), connectivity));
-    let verdict = verify(&source, &thumbnail, Nearness::default(), &budget).unwrap();
-    route_all(&source, &thumbnail, &grid, &verdict.counterpart, pairs, &budget).unwrap()
-}
+use super::coarse::CornerSearch;
+use super::metric::{Metric, PIXEL, Point};
+use super::pieces::PieceGraph;
+use super::{Route, route_all};
+use crate::budget::Budget;
+use crate::raster::testing::{art, seeded, size};
+use crate::raster::{Bitmap, Grid};
+use crate::topology::simple::NEIGHBOURS;
+use crate::topology::{Connectivity, Picture};
 
-fn route(source: &str, thumbnail: &str, from: Point, to: Point) -> Route {
-    routes(&art(source), &art(thumbnail), Connectivity::Eight, &[[from, to]]).remove(0)
+fn route(source: &Picture, factor: u32, from: Point, to: Point) -> Route {
+    let cells = size(source.size().width().div_ceil(factor), source.size().height().div_ceil(factor));
+    let grid = Grid::new(source.size(), cells).unwrap();
+    route_all(source, &grid, &[[from, to]], &Budget::unlimited()).unwrap().remove(0)
 }
 
 /// The length of a shortest path, by relaxing every step until none improves.
-fn shortest(bitmap: &Bitmap, corners: bool, from: Point, to: Point) -> Option<f64> {
-    let (width, height) = (bitmap.width() as i32, bitmap.height() as i32);
+fn shortest(source: &Picture, from: Point, to: Point) -> Option<f64> {
+    let (bitmap, corners) = (source.bitmap(), source.connectivity().joins_corners(true));
+    let width = bitmap.width() as i32;
     let mut lengths = vec![f64::INFINITY; bitmap.size().pixels()];
     let mut improved = vec![(from.0 as i32, from.1 as i32, 0.0)];
     while !improved.is_empty() {
         for (x, y, length) in std::mem::take(&mut improved) {
-            if x < width && y < height && bitmap.at(x, y) && length < lengths[(y * width + x) as usize] - 1e-9 {
+            if bitmap.at(x, y) && length < lengths[(y * width + x) as usize] - 1e-9 {
                 lengths[(y * width + x) as usize] = length;
-                let steps = crate::topology::simple::NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0);
+                let steps = NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0);
                 improved.extend(steps.map(|(dx, dy)| (x + dx, y + dy, length + f64::from(dx).hypot(f64::from(dy)))));
             }
         }
@@ -31,61 +34,90 @@ fn shortest(bitmap: &Bitmap, corners: bool, from: Point, to: Point) -> Option<f6
     Some(lengths[(to.1 * bitmap.width() + to.0) as usize]).filter(|length| length.is_finite())
 }
 
+/// Whether each leg runs over foreground only, in steps that the connectivity allows.
+fn is_walkable(source: &Picture, points: &[Point]) -> bool {
+    points.windows(2).all(|leg| {
+        let (dx, dy) = (leg[1].0 as i32 - leg[0].0 as i32, leg[1].1 as i32 - leg[0].1 as i32);
+        let is_open =
+            |step| source.bitmap().at(leg[0].0 as i32 + step * dx.signum(), leg[0].1 as i32 + step * dy.signum());
+        (dx * dy == 0 || dx.abs() == dy.abs() && source.connectivity().joins_corners(true))
+            && (0..=dx.abs().max(dy.abs())).all(is_open)
+    })
+}
+
 #[test]
 fn a_route_runs_from_the_first_point_to_the_second_by_its_turns() {
-    let hook = art("#### ...# #..# ####");
-    let found = routes(&hook, &hook, Connectivity::Four, &[[(0, 0), (0, 2)], [(3, 1), (3, 1)], [(1, 1), (1, 1)]]);
-    assert_eq!(found[0].points, [(0, 0), (3, 0), (3, 3), (0, 3), (0, 2)]);
-    assert_eq!(found[0].length, Some(10.0));
-    assert_eq!((found[1].length, &found[1].points[..]), (Some(0.0), &[(3, 1)][..]));
-    assert_eq!(found[2], Route::default());
+    let hook = Picture::of(art("#### ...# #..# ####"), Connectivity::Four);
+    let found = route(&hook, 1, (0, 0), (0, 2));
+    assert_eq!((found.length, &found.points[..]), (Some(10.0), &[(0, 0), (3, 0), (3, 3), (0, 3), (0, 2)][..]));
+    let found = route(&hook, 1, (3, 1), (3, 1));
+    assert_eq!((found.length, &found.points[..]), (Some(0.0), &[(3, 1)][..]));
+    assert_eq!(route(&hook, 1, (1, 1), (1, 1)), Route::default());
 }
 
 #[test]
-fn a_point_goes_to_the_nearest_cell_of_its_own_component() {
-    let found = route("#.###### #.######", "#.##", (2, 0), (7, 0));
-    assert_eq!((found.points, found.full_resolution), (vec![(2, 0), (5, 1), (7, 0)], false));
-}
-
-#[test]
-fn a_lost_split_or_merged_component_is_routed_on_the_source() {
-    for (source, thumbnail) in
-        [("######.. ........", "...."), ("######.. ........", "#.#."), ("######.# .......#", "####")]
-    {
-        let found = route(source, thumbnail, (0, 0), (5, 0));
-        assert_eq!((found.length, found.full_resolution), (Some(5.0), true), "{thumbnail}");
+fn a_gap_of_one_pixel_is_used_and_a_wall_of_one_pixel_is_not_crossed() {
+    for (gap, expected) in [(5, 8.0), (120, 2.0 * (111.0 + 4.0 * 2f64.sqrt()))] {
+        let rooms = Bitmap::from_fn(size(128, 128), |x, y| x != 67 || y == gap || y == 127);
+        let rooms = Picture::of(rooms, Connectivity::Eight);
+        let found = route(&rooms, 16, (63, 5), (71, 5));
+        assert!(is_walkable(&rooms, &found.points) && !found.full_resolution, "{found:?}");
+        assert!((expected - 1e-6..1.1 * expected).contains(&found.length.unwrap()), "{found:?}");
     }
-    assert!(!route("######.# .......#", "####", (0, 0), (7, 0)).reachable);
 }
 
 #[test]
-fn a_wall_that_the_thumbnail_dropped_is_not_crossed() {
-    let source = "###.#### ###.#### ###.#### ###.#### ###.#### ###.#### ######## ########";
-    let found = route(source, "#### #### #### ####", (2, 0), (4, 0));
-    assert!(found.full_resolution && found.points.contains(&(3, 6)));
-    assert!(!route(source, "#### #### #### ####", (0, 0), (0, 7)).full_resolution);
+fn bends_that_are_too_fine_for_any_cell_are_searched_in_full() {
+    let zigzag = Bitmap::from_fn(size(101, 4), |x, y| x % 2 == 0 || y == if x % 4 == 1 { 3 } else { 0 });
+    let found = route(&Picture::of(zigzag, Connectivity::Four), 4, (0, 0), (100, 0));
+    assert_eq!((found.length, found.full_resolution), (Some(250.0), true));
 }
 
-#[test]
-fn routes_are_shortest_at_full_size_and_reachability_is_always_that_of_the_source() {
-    let mut rng = Rng::new(1);
-    for round in 0..150 {
-        let (width, height) = (1 + rng.below(30), 1 + rng.below(30));
-        let source =
-            if round % 3 == 0 { rng.noise(size(width, height), 0.6) } else { rng.blobs(size(width, height), 25, 6) };
-        let connectivity = [Connectivity::Eight, Connectivity::Four][round % 2];
-        let small = size(1 + rng.below(width), 1 + rng.below(height));
-        let thumbnail =
-            Bitmap::from_fn(small, |x, y| source.get(x * width / small.width(), y * height / small.height()));
-        let pairs: Vec<_> = (0..8).map(|_| [(); 2].map(|()| (rng.below(width), rng.below(height)))).collect();
-        let [exact, estimated] = [&source, &thumbnail].map(|on| routes(&source, on, connectivity, &pairs));
-        for ((&[from, to], exact), estimated) in pairs.iter().zip(exact).zip(estimated) {
-            let expected = shortest(&source, connectivity.joins_corners(true), from, to);
-            assert_eq!([exact.reachable, estimated.reachable], [expected.is_some(); 2]);
-            if let Some(expected) = expected {
-                assert!((exact.length.unwrap() - expected).abs() < 1e-5 && !exact.full_resolution);
-                assert_eq!([estimated.points.first(), estimated.points.last()], [Some(&from), Some(&to)]);
+/// Open ground with straight and slanted walls of one pixel, and two pixels on it.
+fn map_with_ends() -> impl Strategy<Value = (Picture, Point, Point)> {
+    let wall = (0..64i32, 0..64i32, 0..NEIGHBOURS.len(), 1..40i32);
+    let walls = prop::collection::vec(wall, 0..60);
+    ((1..64u32, 1..64u32), walls, any::<bool>(), [(0..64u32, 0..64u32), (0..64u32, 0..64u32)]).prop_map(
+        |((width, height), walls, corners, ends)| {
+            let mut bitmap = Bitmap::from_fn(size(width, height), |_, _| true);
+            for (x, y, direction, length) in walls {
+                let (dx, dy) = NEIGHBOURS[direction];
+                for (x, y) in (0..length).map(|step| (x + step * dx, y + step * dy)) {
+                    if bitmap.at(x, y) {
+                        bitmap.set(x as u32, y as u32, false);
+                    }
+                }
             }
+            let [from, to] = ends.map(|(x, y)| (x % width, y % height));
+            (Picture::of(bitmap, if corners { Connectivity::Eight } else { Connectivity::Four }), from, to)
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn routes_are_real_and_within_the_promise((source, from, to) in map_with_ends(), factor in 1..20u32) {
+        let (found, expected) = (route(&source, factor, from, to), shortest(&source, from, to));
+        prop_assert_eq!(found.reachable, expected.is_some());
+        if let (Some(length), Some(expected)) = (found.length, expected) {
+            prop_assert_eq!([found.points.first(), found.points.last()], [Some(&from), Some(&to)]);
+            prop_assert!(is_walkable(&source, &found.points));
+            let is_exact = factor == 1 || found.full_resolution;
+            let allowed = if is_exact { expected } else { 1.1 * expected + 2.0 * f64::from(factor) };
+            prop_assert!((expected - 1e-5..allowed + 1e-5).contains(&length), "{length} for {expected}");
+        }
+    }
+
+    #[test]
+    fn no_path_beats_the_lower_bound((source, from, to) in map_with_ends(), side in 1..12u32) {
+        if let Some(expected) = shortest(&source, from, to) {
+            let wanted: Vec<bool> = source.regions().all().iter().map(|region| region.foreground).collect();
+            let graph = PieceGraph::new(&source, &wanted, side, &Budget::unlimited()).unwrap();
+            let mut search = CornerSearch::new(graph, Metric::new(source.connectivity()));
+            let bound = search.lower_bound(from, to, &Budget::unlimited()).unwrap() as f64 / PIXEL as f64;
+            prop_assert!(bound <= expected + 1e-5, "{bound} for {expected}");
         }
     }
 }

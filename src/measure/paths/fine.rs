@@ -1,48 +1,40 @@
-//! Dijkstra's algorithm on the foreground of a bitmap, steered by the distance that is left with no obstacles (A*).
+//! A* over the foreground pixels of the source.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Point;
+use super::metric::{Metric, Point};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 use crate::topology::Picture;
 use crate::topology::simple::NEIGHBOURS;
 
-/// Lengths are whole multiples of one part in this many of a source pixel, so that equal paths tie exactly.
-const UNIT: f64 = (1 << 24) as f64;
-
-/// The cost of a pixel that no path has reached. Paths start at 1, so fresh memory needs no filling.
+/// The cost of a pixel that no path has reached. It is zero so that fresh memory needs no filling.
 const UNREACHED: u64 = 0;
+/// The cost of a pixel that is done with. It is below that of any path, so the pixel is never opened again.
+const CLOSED: u64 = 1;
+/// The cost at which paths begin.
+const START: u64 = 2;
 
 /// Working memory that serves any number of searches on one picture.
-pub(super) struct Search<'a> {
+pub(super) struct PixelSearch<'a> {
     bitmap: &'a Bitmap,
     /// Each allowed step and its length.
     steps: Vec<((i32, i32), u64)>,
-    across: u64,
-    down: u64,
-    /// A diagonal step, or the two steps that replace it.
-    diagonal: u64,
     costs: Vec<u64>,
     /// The step by which each pixel was reached.
     arrivals: Vec<u8>,
     reached: Vec<u32>,
 }
 
-impl<'a> Search<'a> {
-    /// `pitch` is the width and height of a pixel.
-    pub(super) fn new(picture: &'a Picture, pitch: (f64, f64)) -> Self {
-        let corners = picture.connectivity().joins_corners(true);
-        let length = |(dx, dy): (i32, i32)| ((f64::from(dx) * pitch.0).hypot(f64::from(dy) * pitch.1) * UNIT) as u64;
+impl<'a> PixelSearch<'a> {
+    pub(super) fn new(picture: &'a Picture) -> Self {
+        let (corners, metric) = (picture.connectivity().joins_corners(true), Metric::new(picture.connectivity()));
         let steps = NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0);
-        let (across, down) = (length((1, 0)), length((0, 1)));
+        let length = |(dx, dy): (i32, i32)| metric.between((0, 0), (dx.unsigned_abs(), dy.unsigned_abs()));
         Self {
             bitmap: picture.bitmap(),
             steps: steps.map(|step| (step, length(step))).collect(),
-            across,
-            down,
-            diagonal: if corners { length((1, 1)) } else { across + down },
             costs: vec![UNREACHED; picture.size().pixels()],
             arrivals: vec![0; picture.size().pixels()],
             reached: Vec::new(),
@@ -53,28 +45,33 @@ impl<'a> Search<'a> {
         y as usize * self.bitmap.width() as usize + x as usize
     }
 
-    fn unobstructed(&self, a: Point, b: Point) -> u64 {
-        let (dx, dy) = (u64::from(a.0.abs_diff(b.0)), u64::from(a.1.abs_diff(b.1)));
-        let both = dx.min(dy);
-        both * self.diagonal + (dx - both) * self.across + (dy - both) * self.down
-    }
-
-    /// Every pixel of a shortest path between two pixels of one component.
-    pub(super) fn path(&mut self, from: Point, to: Point, budget: &Budget) -> Result<Vec<Point>, Interrupted> {
+    /// Every pixel of a path between two pixels.
+    ///
+    /// `estimate` says how far a pixel is from `from`, or gives `None` to keep the path away from it; the pixels that
+    /// it allows must connect the two. The path is a shortest one when the estimate is the unobstructed distance.
+    pub(super) fn path(
+        &mut self,
+        from: Point,
+        to: Point,
+        estimate: impl Fn(Point) -> Option<u64>,
+        budget: &Budget,
+    ) -> Result<Vec<Point>, Interrupted> {
         self.reached.drain(..).for_each(|index| self.costs[index as usize] = UNREACHED);
         // Searching backward leaves a trail that reads forward.
         let start = self.index(to);
-        self.costs[start] = 1;
+        self.costs[start] = START;
         self.reached.push(start as u32);
         // Among equal estimates the longest path so far goes first, which crosses open ground without spreading.
-        let mut open = BinaryHeap::from([(Reverse(0), 1, to)]);
+        let mut open = BinaryHeap::from([(Reverse(0), START, to)]);
         let mut visits = 0;
         while let Some((_, cost, point)) = open.pop().filter(|&(_, _, point)| point != from) {
             visits += 1;
-            budget.check_at(visits)?;
-            if cost > self.costs[self.index(point)] {
+            budget.check_every(1024, visits)?;
+            let index = self.index(point);
+            if cost > self.costs[index] {
                 continue;
             }
+            self.costs[index] = CLOSED;
             for (arrival, &((dx, dy), length)) in (0..).zip(&self.steps) {
                 let (x, y) = (point.0 as i32 + dx, point.1 as i32 + dy);
                 if !self.bitmap.at(x, y) {
@@ -87,8 +84,12 @@ impl<'a> Search<'a> {
                 } else if self.costs[index] <= cost {
                     continue;
                 }
+                let Some(left) = estimate(next) else {
+                    self.costs[index] = CLOSED;
+                    continue;
+                };
                 (self.costs[index], self.arrivals[index]) = (cost, arrival);
-                open.push((Reverse(cost + self.unobstructed(next, from)), cost, next));
+                open.push((Reverse(cost + left), cost, next));
             }
         }
         let onward = |&point: &Point| {
