@@ -113,6 +113,10 @@ impl Bitmap {
         }
     }
 
+    pub(crate) fn fill_rect(&mut self, rect: Rect, value: bool) {
+        rect.rows().for_each(|y| self.fill(y, rect.columns(), value));
+    }
+
     /// Foreground pixels among `xs` of row `y`.
     #[inline]
     pub(crate) fn count_in(&self, y: u32, xs: Range<u32>) -> u32 {
@@ -243,7 +247,7 @@ pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = u32> {
 
 /// The words that `xs` touches, each with the mask of its bits in `xs`.
 #[inline]
-fn word_masks(xs: Range<u32>) -> impl Iterator<Item = (usize, u64)> {
+pub(crate) fn word_masks(xs: Range<u32>) -> impl Iterator<Item = (usize, u64)> {
     let words = if xs.is_empty() { 0..0 } else { xs.start / 64..xs.end.div_ceil(64) };
     words.map(move |index| {
         let low = xs.start.saturating_sub(index * 64);

@@ -8,7 +8,7 @@ mod size;
 pub(crate) mod testing;
 mod transpose;
 
-pub(crate) use bitmap::{Bitmap, set_bits};
+pub(crate) use bitmap::{Bitmap, set_bits, word_masks};
 pub(crate) use gray_image::GrayImage;
 pub(crate) use grid::{Axis, Grid};
 pub(crate) use size::{Rect, Size};

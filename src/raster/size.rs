@@ -1,6 +1,7 @@
 //! Sizes that cannot be empty, and rectangles.
 
 use std::fmt;
+use std::ops::Range;
 
 /// The width and height of an image, each from 1 to [`Size::MAX_SIDE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -66,6 +67,34 @@ pub(crate) struct Rect {
 impl Rect {
     pub(crate) fn pixel(x: u32, y: u32) -> Self {
         Self { left: x, top: y, right: x + 1, bottom: y + 1 }
+    }
+
+    pub(crate) fn of(columns: Range<u32>, rows: Range<u32>) -> Self {
+        Self { left: columns.start, top: rows.start, right: columns.end, bottom: rows.end }
+    }
+
+    pub(crate) fn columns(self) -> Range<u32> {
+        self.left..self.right
+    }
+
+    pub(crate) fn rows(self) -> Range<u32> {
+        self.top..self.bottom
+    }
+
+    pub(crate) fn width(self) -> u32 {
+        self.right - self.left
+    }
+
+    pub(crate) fn height(self) -> u32 {
+        self.bottom - self.top
+    }
+
+    /// With a margin on every side, as far as it stays inside a frame of this size.
+    pub(crate) fn grown(self, margin: u32, frame: Size) -> Self {
+        Self::of(
+            self.left.saturating_sub(margin)..(self.right + margin).min(frame.width),
+            self.top.saturating_sub(margin)..(self.bottom + margin).min(frame.height),
+        )
     }
 
     pub(crate) fn union(self, other: Self) -> Self {

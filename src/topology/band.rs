@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Connectivity, DisjointSets, OUTSIDE};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Bitmap;
+use crate::raster::Size;
 
 pub(super) struct Band {
     /// Where each row's runs begin in `ends` and `ids`.
@@ -17,14 +17,15 @@ pub(super) struct Band {
 impl Band {
     /// A band that does not begin at the top also holds the row above it, by which [`Band::append`] ties it on.
     pub(super) fn scan(
-        bitmap: &Bitmap,
+        size: Size,
         part: Range<u32>,
+        mut edges: impl FnMut(u32, &mut Vec<u32>),
         capacity: usize,
         connectivity: Connectivity,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let width = bitmap.width();
-        let mut rows = Vec::with_capacity(bitmap.height() as usize + 1);
+        let width = size.width();
+        let mut rows = Vec::with_capacity(size.height() as usize + 1);
         let (mut ends, mut ids) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         let mut sets = DisjointSets::new(1);
         let mut above = 0..0;
@@ -32,9 +33,9 @@ impl Band {
         for y in part.start.saturating_sub(1)..part.end {
             let first = ends.len();
             rows.push(first as u32);
-            bitmap.for_each_edge(y, |x| ends.push(x));
+            edges(y, &mut ends);
             ends.push(width);
-            clock.advance(ends.len() - first + bitmap.stride())?;
+            clock.advance(ends.len() - first + width as usize / 64)?;
             ids.resize(ends.len(), OUTSIDE);
             let (earlier, row_ids) = ids.split_at_mut(first);
             if y < part.start {

@@ -9,8 +9,8 @@ mod verify;
 
 pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
-pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
-pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, footprints, verify, verify_mapped, verify_prepared};
+pub(crate) use regions::{Betti, OUTSIDE, Region, Regions, Run};
+pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped, verify_window};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -28,4 +28,22 @@ impl Connectivity {
     pub(crate) fn joins_corners(self, foreground: bool) -> bool {
         (self == Self::Eight) == foreground
     }
+}
+
+pub(crate) fn footprints(
+    _: &Picture,
+    _: crate::raster::Size,
+    _: &crate::budget::Budget,
+) -> Result<(), crate::budget::Interrupted> {
+    Ok(())
+}
+
+pub(crate) fn verify_prepared(
+    source: &Picture,
+    result: &Picture,
+    (): (),
+    nearness: Nearness,
+    budget: &crate::budget::Budget,
+) -> Result<Verdict, crate::budget::Interrupted> {
+    verify(source, result, nearness, budget)
 }

@@ -59,17 +59,35 @@ impl Regions {
         let (height, runs) = (bitmap.height(), bitmap.run_count());
         budget.check_runs(runs)?;
         let total = 2 * runs as usize + height as usize;
+        let edges = |y: u32, ends: &mut Vec<u32>| bitmap.for_each_edge(y, |x| ends.push(x));
         let scan = |rows: Range<u32>| {
             let capacity = if rows.start == 0 { total } else { total / 2 };
-            Band::scan(bitmap, rows, capacity, connectivity, budget)
+            Band::scan(bitmap.size(), rows, edges, capacity, connectivity, budget)
         };
-        let Band { mut rows, ends, ids, mut sets } =
-            cores::in_halves(budget, height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs), height, scan, Band::append)?;
+        let in_two_bands = height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs);
+        Self::of_band(bitmap.size(), cores::in_halves(budget, in_two_bands, height, scan, Band::append)?, budget)
+    }
+
+    /// Labels a picture that is given by its runs. `edges` is called for each row from the top, and appends the start
+    /// and the end of each run of foreground in it. Runs are not empty and do not touch.
+    pub(crate) fn from_rows(
+        size: Size,
+        connectivity: Connectivity,
+        budget: &Budget,
+        edges: impl FnMut(u32, &mut Vec<u32>),
+    ) -> Result<Self, Interrupted> {
+        let band = Band::scan(size, 0..size.height(), edges, 3 * size.height() as usize, connectivity, budget)?;
+        budget.check_runs((band.ends.len() as u64 - u64::from(size.height())) / 2)?;
+        Self::of_band(size, band, budget)
+    }
+
+    fn of_band(size: Size, Band { mut rows, ends, ids, mut sets }: Band, budget: &Budget) -> Result<Self, Interrupted> {
+        let height = size.height();
         for &id in ids[rows[height as usize - 1] as usize..].iter().step_by(2) {
             sets.join(id, OUTSIDE);
         }
         rows.push(ends.len() as u32);
-        let mut labelled = Self { size: bitmap.size(), rows, ends, ids, regions: Vec::new() };
+        let mut labelled = Self { size, rows, ends, ids, regions: Vec::new() };
         labelled.describe(&sets.into_ids(), budget)?;
         Ok(labelled)
     }
@@ -132,9 +150,16 @@ impl Regions {
         Betti { components, holes: self.regions.len() as u32 - 1 - components }
     }
 
-    /// The ends and region ids of a row's runs.
+    /// Whether these rows hold no foreground.
     #[inline]
-    fn row(&self, y: u32) -> (&[u32], &[u32]) {
+    pub(crate) fn is_blank(&self, rows: Range<u32>) -> bool {
+        self.rows[rows.end as usize] - self.rows[rows.start as usize] == rows.end - rows.start
+    }
+
+    /// The ends and region ids of a row's runs. They alternate between background and foreground, and begin and end
+    /// with a run of the outside, which may be empty.
+    #[inline]
+    pub(crate) fn row(&self, y: u32) -> (&[u32], &[u32]) {
         let range = self.rows[y as usize] as usize..self.rows[y as usize + 1] as usize;
         (&self.ends[range.clone()], &self.ids[range])
     }

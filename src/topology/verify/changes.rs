@@ -4,7 +4,7 @@ use super::contacts::Contacts;
 use super::matching::Matching;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Rect;
-use crate::topology::{Regions, Run};
+use crate::topology::{OUTSIDE, Regions, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum ChangeKind {
@@ -43,12 +43,12 @@ pub(super) fn list(
         .collect();
     for source in 1..before.all().len() as u32 {
         budget.check_at(source as usize)?;
-        let (partner, mut covered) = (matching.result_of(source), false);
-        for contact in contacts.of(source).iter().filter(|contact| contact.over > 0) {
-            let taken = matching.source_of(contact.result).is_some();
-            covered |= taken;
-            if partner.is_some() && !taken {
-                extra[contact.result as usize] = Some(ChangeKind::Split);
+        let over = contacts.of(source).iter().filter(|contact| contact.overlap > 0 && contact.result != OUTSIDE);
+        let is_taken = |result: u32| matching.source_of(result).is_some();
+        let (partner, covered) = (matching.result_of(source), over.clone().any(|contact| is_taken(contact.result)));
+        if partner.is_some() || covered {
+            for piece in over.filter(|contact| !is_taken(contact.result)) {
+                extra[piece.result as usize] = Some(ChangeKind::Split);
             }
         }
         let kind = match partner {

@@ -24,6 +24,21 @@ impl Matching {
         matching
     }
 
+    /// An isomorphism of allowed pairs if there is one, and otherwise [`Matching::by_place`].
+    pub(super) fn best(
+        before: &Regions,
+        after: &Regions,
+        contacts: &Contacts,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let matching = Self::by_place(before, after, contacts, budget)?;
+        // Crowded regions can be paired off in several ways, and only some of those may respect the nesting.
+        if before.betti() == after.betti() && !matching.is_isomorphism(before, after) {
+            return Ok(Self::by_nesting(before, after, contacts, budget)?.unwrap_or(matching));
+        }
+        Ok(matching)
+    }
+
     /// The pairing that best explains a changed picture: regions choose from the largest down, each the one that
     /// covers it most, and then as many of the rest are paired as the nesting allows.
     pub(super) fn by_place(
@@ -48,14 +63,14 @@ impl Matching {
         order.sort_by_cached_key(|&id| std::cmp::Reverse(filled[id as usize]));
 
         let fits = |matching: &Self, source: u32, contact: &Contact| {
-            contact.close
+            contact.allowed
                 && alike(source, contact.result)
                 && matching.nests_alike(source, contact.result, before, after)
         };
         for (step, &source) in order.iter().enumerate() {
             budget.check_at(step)?;
-            let strongest = contacts.of(source)[0];
-            if strongest.over > 0
+            let Some(&strongest) = contacts.of(source).iter().find(|contact| contact.allowed) else { continue };
+            if strongest.overlap > 0
                 && matching.source_of(strongest.result).is_none()
                 && fits(&matching, source, &strongest)
             {
@@ -93,8 +108,8 @@ impl Matching {
         Ok(matching)
     }
 
-    /// An isomorphism of the two trees that pairs only close regions, if there is one.
-    pub(super) fn by_nesting(
+    /// An isomorphism of the two trees that is made of allowed pairs, if there is one.
+    fn by_nesting(
         before: &Regions,
         after: &Regions,
         contacts: &Contacts,
@@ -104,6 +119,8 @@ impl Matching {
         for id in 1..before.all().len() as u32 {
             children[before.get(id).parent as usize].push(id);
         }
+        // Larger regions choose first, each among its contacts in the order of their overlap.
+        children.iter_mut().for_each(|ids| ids.sort_by_key(|&id| std::cmp::Reverse(before.get(id).area)));
         let child_counts = child_counts(after);
 
         let mut matching = Self::new(before, after);
@@ -119,7 +136,7 @@ impl Matching {
             budget.check_at(source as usize)?;
             for index in contacts.indices(source) {
                 let contact = contacts.all()[index];
-                viable[index] = contact.close && pair_children(&mut matching, &viable, source, contact.result)?;
+                viable[index] = contact.allowed && pair_children(&mut matching, &viable, source, contact.result)?;
                 children[source as usize].iter().for_each(|&child| matching.release(child));
             }
         }

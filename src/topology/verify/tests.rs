@@ -1,8 +1,9 @@
 use super::ChangeKind::{Created, Lost, Merged, Split};
 use super::*;
-use crate::raster::Bitmap;
+use crate::budget::Budget;
 use crate::raster::testing::{Rng, art, size};
-use crate::topology::Connectivity;
+use crate::raster::{Bitmap, Grid, Rect};
+use crate::topology::{Connectivity, Picture, Regions};
 
 fn verdict(source: &Bitmap, result: &Bitmap) -> Verdict {
     let [source, result] = [source, result].map(|bitmap| Picture::of(bitmap.clone(), Connectivity::Eight));
@@ -121,4 +122,82 @@ fn a_mass_of_merged_specks_stands_for_one_of_them() {
     let source = Bitmap::from_fn(size(80, 80), |x, y| x % 8 == 3 && y % 8 == 3);
     let result = Bitmap::from_fn(size(10, 10), |x, y| (x, y) != (5, 5));
     assert!(verdict(&source, &result).changes.iter().all(|change| change.kind <= Merged || !change.foreground));
+}
+
+/// Paints rectangles, given as left, top, right and bottom, in turn. Each flips what is under it.
+fn rectangles(side: u32, rects: &[[u32; 4]]) -> Bitmap {
+    let holds = |[left, top, right, bottom]: [u32; 4], x, y| (left..right).contains(&x) && (top..bottom).contains(&y);
+    Bitmap::from_fn(size(side, side), |x, y| rects.iter().filter(|&&rect| holds(rect, x, y)).count() % 2 == 1)
+}
+
+fn changes(source: &Bitmap, result: &Bitmap) -> Vec<(ChangeKind, bool, u32)> {
+    let mut changes: Vec<_> = verdict(source, result).changes.iter().map(|c| (c.kind, c.foreground, c.area)).collect();
+    changes.sort();
+    changes
+}
+
+#[test]
+fn a_speck_cut_off_a_corner_does_not_hide_that_two_blocks_were_fused() {
+    let apart = rectangles(40, &[[2, 2, 19, 20], [21, 2, 36, 20]]);
+    let fused = rectangles(40, &[[2, 2, 36, 20], [34, 18, 36, 20], [35, 19, 36, 20]]);
+    assert_eq!(changes(&apart, &fused), [(Merged, true, 270), (Split, true, 1)]);
+    assert!(!verdict(&fused, &apart).preserved);
+}
+
+#[test]
+fn nor_does_it_hide_that_two_thin_lines_were_fused() {
+    let apart = rectangles(60, &[[2, 10, 58, 11], [20, 14, 40, 15]]);
+    let fused = rectangles(60, &[[2, 10, 58, 11], [20, 11, 21, 14], [20, 14, 38, 15], [39, 14, 40, 15]]);
+    assert_eq!(changes(&apart, &fused), [(Merged, true, 20), (Split, true, 1)]);
+    assert!(!verdict(&fused, &apart).preserved);
+}
+
+#[test]
+fn a_pinhole_does_not_hide_that_a_ring_was_opened() {
+    let ring = rectangles(40, &[[5, 5, 35, 35], [10, 10, 30, 30]]);
+    let opened = rectangles(40, &[[5, 5, 35, 35], [10, 10, 30, 30], [30, 18, 35, 22], [9, 9, 10, 10]]);
+    assert_eq!(changes(&ring, &opened), [(Lost, false, 400), (Created, false, 1)]);
+    assert!(!verdict(&opened, &ring).preserved);
+}
+
+#[test]
+fn a_dot_is_no_likeness_of_a_block_but_a_smaller_block_is() {
+    let [block, smaller, dot] = [[10, 10, 30, 30], [15, 15, 25, 25], [20, 20, 21, 21]].map(|r| rectangles(40, &[r]));
+    assert!(!verdict(&block, &dot).preserved && !verdict(&dot, &block).preserved);
+    assert!(verdict(&block, &smaller).preserved && verdict(&smaller, &block).preserved);
+}
+
+#[test]
+fn a_block_keeps_its_identity_when_the_speck_beside_it_has_moved() {
+    // The speck shares a cell with the block, and its dot lies in the next one.
+    let source = rectangles(32, &[[4, 4, 18, 20], [19, 6, 20, 7]]);
+    let result = art("........ .####... .###..#. .###.... .###.... ........ ........ ........");
+    assert!(!verdict(&source, &result).preserved);
+    let result = art("........ .###.#.. .###.... .####... .####... ........ ........ ........");
+    assert_eq!(verdict(&source, &result).counterpart, [Some(0), Some(1), Some(2)]);
+}
+
+#[test]
+fn a_window_is_judged_like_the_whole_picture() {
+    let (mut rng, budget) = (Rng::new(6), Budget::unlimited());
+    let grid = Grid::new(size(50, 37), size(16, 12)).unwrap();
+    let cells = Rect::of(3..11, 2..9);
+    let pixels = grid.to_source(cells);
+    let only = |bitmap: Bitmap, rect: Rect| {
+        Bitmap::from_fn(bitmap.size(), |x, y| {
+            bitmap.get(x, y) && rect.columns().contains(&x) && rect.rows().contains(&y)
+        })
+    };
+    let label = |bitmap: Bitmap| {
+        let edges = |y, ends: &mut Vec<u32>| bitmap.for_each_edge(y, |x| ends.push(x));
+        Regions::from_rows(bitmap.size(), Connectivity::Eight, &budget, edges).unwrap()
+    };
+    for _ in 0..300 {
+        let source = only(rng.blobs(size(50, 37), 12, 6), pixels);
+        let result =
+            Bitmap::from_fn(grid.size(), |x, y| source.get(grid.columns.span(x).start, grid.rows.span(y).start));
+        let (before, after) = (label(source.cropped(pixels)), label(result.cropped(cells)));
+        let part = verify_window(&before, &after, &grid, cells, Nearness::default(), &budget).unwrap();
+        assert_eq!(part.changes, verdict(&source, &result).changes);
+    }
 }

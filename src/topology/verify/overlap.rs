@@ -1,0 +1,143 @@
+//! Proposing pairs from plain overlap, in one pass over the runs. A proposal proves nothing by itself.
+
+use super::alignment::Alignment;
+use super::contacts::{Contacts, Tally};
+use super::matching::Matching;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Bitmap, Rect};
+use crate::topology::{OUTSIDE, Regions};
+
+/// A region that shares more than this many cells, and most of itself, with another is proposed for no third.
+const BINDING_CELLS: u64 = 4;
+/// No region is proposed for one that is this many times smaller.
+const MAX_RATIO: u64 = 32;
+/// How many cells around an unpaired region are searched for a chain of regions that each moved a little.
+const CHAIN_CELLS: u32 = 3;
+/// Only regions that span at most this many cells are looked for beside their place. Longer ones overlap their partner.
+const MAX_MOVED_SPAN: u32 = 32;
+
+/// The contacts of all regions that overlap. The source's outside has none.
+pub(super) fn tally(
+    source: &Regions,
+    result: &Regions,
+    alignment: &Alignment,
+    budget: &Budget,
+) -> Result<Contacts, Interrupted> {
+    let Alignment { columns, rows, .. } = alignment;
+    let mut tally = Tally::new(source.all().len());
+    // The runs of a result row in units, and the index of the run that holds each cell.
+    let (mut spans, mut run_at) = (Vec::new(), vec![0u32; columns.cells() as usize + 1]);
+    for row in 0..rows.cells() {
+        budget.check_every(16, row as usize)?;
+        let pixel_rows = rows.pixels_under(row..row + 1);
+        if source.is_blank(pixel_rows.clone()) {
+            continue;
+        }
+        let (ends, ids) = result.row(row);
+        spans.clear();
+        run_at.fill(0);
+        let mut start = 0;
+        for (&end, &id) in ends.iter().zip(ids) {
+            run_at[end as usize] += 1;
+            let end = columns.cell_edges[end as usize];
+            spans.push((std::mem::replace(&mut start, end), end, id));
+        }
+        spans.extend([(u32::MAX, u32::MAX, OUTSIDE); 2]);
+        let mut passed = 0;
+        for count in &mut run_at {
+            passed += *count;
+            *count = passed;
+        }
+
+        // Rows alternate between the colours, so the parity of a run's index is its colour.
+        let mut add = |start: u32, end: u32, id: u32, colour: usize| {
+            let (start, end) = (columns.pixel_edges[start as usize], columns.pixel_edges[end as usize]);
+            let first = run_at[columns.cell_at[start as usize] as usize] as usize;
+            let mut index = first + ((first ^ colour) & 1);
+            while spans[index].0 < end {
+                let (from, to, other) = spans[index];
+                if to > from {
+                    tally.entry(id, other).overlap += u64::from(to.min(end) - from.max(start));
+                }
+                index += 2;
+            }
+        };
+        for y in pixel_rows {
+            let (ends, ids) = source.row(y);
+            for index in (1..ends.len()).step_by(2) {
+                add(ends[index - 1], ends[index], ids[index], 1);
+                if ids[index + 1] != OUTSIDE {
+                    add(ends[index], ends[index + 1], ids[index + 1], 0);
+                }
+            }
+        }
+    }
+    tally.finish(result.all().len(), budget)
+}
+
+/// Allows every contact that is plausible, going by overlap and area alone.
+pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result: &Regions, alignment: &Alignment) {
+    const FREE: u32 = u32::MAX;
+    let source_area = |id: u32| u64::from(source.get(id).area) * alignment.largest_pixel;
+    let result_area = |id: u32| u64::from(result.get(id).area) * alignment.largest_cell;
+    let coarsest = alignment.largest_cell.max(alignment.largest_pixel);
+    let (mut bound_result, mut bound_source) = (vec![FREE; source.all().len()], vec![FREE; result.all().len()]);
+    for (id, contact) in contacts.pairs().filter(|(_, contact)| contact.overlap > BINDING_CELLS * coarsest) {
+        if 2 * contact.overlap > source_area(id) {
+            bound_result[id as usize] = contact.result;
+        }
+        if 2 * contact.overlap > result_area(contact.result) {
+            bound_source[contact.result as usize] = id;
+        }
+    }
+    contacts.allow(|id, contact| {
+        contact.result != OUTSIDE
+            && [FREE, contact.result].contains(&bound_result[id as usize])
+            && [FREE, id].contains(&bound_source[contact.result as usize])
+            && source_area(id) <= MAX_RATIO * result_area(contact.result)
+    });
+}
+
+/// Adds the contacts that are near without overlapping, around the regions that `matching` left single.
+pub(super) fn with_neighbours(
+    contacts: &Contacts,
+    matching: &Matching,
+    (source, result): (&Regions, &Regions),
+    alignment: &Alignment,
+    budget: &Budget,
+) -> Result<Contacts, Interrupted> {
+    let Alignment { columns, rows, .. } = alignment;
+    let is_short = |cells: &Rect| cells.width().max(cells.height()) <= MAX_MOVED_SPAN;
+    let mut zone = Bitmap::new(result.size());
+    let singles = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
+    for cells in singles.map(|(_, region)| region.bbox).filter(is_short) {
+        zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true);
+    }
+
+    let mut tally = Tally::resume(contacts);
+    for (id, region) in (0..).zip(source.all()).skip(1) {
+        budget.check_every(64, id as usize)?;
+        let cells = alignment.cells_over(region.bbox);
+        let is_settled = matching.result_of(id).is_some()
+            && contacts.of(id)[0].overlap > BINDING_CELLS * alignment.largest_cell.max(alignment.largest_pixel);
+        if is_settled || !is_short(&cells) || !cells.rows().any(|y| zone.any_in(y, cells.columns(), true)) {
+            continue;
+        }
+        let window = columns.widened(cells.columns());
+        for y in rows.widened(cells.rows()) {
+            for run in result.runs_from(window.start, y).take_while(|run| run.start < window.end) {
+                let is_news = run.region != OUTSIDE
+                    && result.get(run.region).foreground == region.foreground
+                    && contacts.of(id).iter().all(|contact| contact.result != run.region);
+                if is_news {
+                    let start = run.start.max(window.start);
+                    let near = alignment.near_cells(source, id, start..run.end.min(window.end).min(start + 64), y);
+                    if near != 0 {
+                        tally.entry(id, run.region).near += near.count_ones();
+                    }
+                }
+            }
+        }
+    }
+    tally.finish(result.all().len(), budget)
+}

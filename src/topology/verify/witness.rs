@@ -1,0 +1,70 @@
+//! A quick proof that a proposed isomorphism meets the rule. Failing to prove it shows nothing.
+//!
+//! If every cell of a result region is near its partner, then the two are close, the region has grown nothing, and
+//! it lies in the core of no other source region. Most regions need not even be looked at: they overlap only their
+//! partner, and by enough.
+
+use std::ops::Range;
+
+use super::alignment::Alignment;
+use super::contacts::Contacts;
+use super::matching::Matching;
+use super::rule::MAX_RATIO;
+use crate::budget::{Budget, Interrupted};
+use crate::topology::{OUTSIDE, Regions};
+
+/// `contacts` must hold every overlap, and `matching` must pair all regions.
+pub(super) fn holds(
+    matching: &Matching,
+    contacts: &Contacts,
+    (source, result): (&Regions, &Regions),
+    alignment: &Alignment,
+    budget: &Budget,
+) -> Result<bool, Interrupted> {
+    let all_near = |region: u32, cells: Range<u32>, y: u32| {
+        cells.clone().step_by(64).all(|start| {
+            let count = (cells.end - start).min(64);
+            alignment.near_cells(source, region, start..start + count, y) == u64::MAX >> (64 - count)
+        })
+    };
+    // Overlaps with the source's outside are not tallied, so every hole has to be looked at.
+    let mut doubtful: Vec<bool> = result.all().iter().map(|region| !region.foreground).collect();
+    for (id, region) in (0..).zip(source.all()).skip(1) {
+        budget.check_every(64, id as usize)?;
+        let Some(partner) = matching.result_of(id) else { return Ok(false) };
+        let (area, cells) = (u64::from(region.area), u64::from(result.get(partner).area));
+        if area * alignment.largest_pixel > MAX_RATIO * cells * alignment.smallest_cell {
+            return Ok(false);
+        }
+        let mut shared = 0;
+        for contact in contacts.of(id).iter().filter(|contact| contact.overlap > 0) {
+            if contact.result == partner {
+                shared = contact.overlap;
+            } else if contact.result != OUTSIDE {
+                doubtful[contact.result as usize] = true;
+            } else {
+                let window = alignment.cells_over(region.bbox);
+                for y in window.rows() {
+                    let runs = result.runs_from(window.left, y).take_while(|run| run.start < window.right);
+                    let mut outside = runs.filter(|run| run.region == OUTSIDE);
+                    if !outside.all(|run| all_near(OUTSIDE, run.start.max(window.left)..run.end.min(window.right), y)) {
+                        return Ok(false);
+                    }
+                }
+            }
+        }
+        let is_close = 2 * shared >= (area * alignment.largest_pixel).min(cells * alignment.largest_cell);
+        let fewest_cells = (area * alignment.smallest_pixel).div_ceil(alignment.largest_cell);
+        doubtful[partner as usize] |= !is_close || cells > MAX_RATIO * fewest_cells;
+    }
+    doubtful[OUTSIDE as usize] = false;
+    for y in 0..result.size().height() {
+        budget.check_every(16, y as usize)?;
+        for run in result.runs(y).filter(|run| doubtful[run.region as usize]) {
+            if !matching.source_of(run.region).is_some_and(|original| all_near(original, run.start..run.end, y)) {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
