@@ -38,17 +38,29 @@ pub struct Budget {
 
 impl Budget {
     /// A budget that only [`Budget::cancel`] ends.
+    ///
+    /// ```
+    /// let options = topothumb::Options::new().budget(topothumb::Budget::unlimited());
+    /// ```
     pub fn unlimited() -> Self {
         Self::default()
     }
 
     /// A budget that ends `limit` from now.
+    ///
+    /// ```
+    /// let for_the_whole_batch = topothumb::Budget::within(std::time::Duration::from_secs(60));
+    /// ```
     pub fn within(limit: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(limit), ..Self::default() }
     }
 
     /// Keeps all work on the calling thread. Otherwise an image above a megapixel may use one more thread while a
     /// core is idle. The result is the same either way.
+    ///
+    /// ```
+    /// let options = topothumb::Options::new().budget(topothumb::Budget::unlimited().single_threaded());
+    /// ```
     #[must_use]
     pub fn single_threaded(self) -> Self {
         Self { single_threaded: true, ..self }
@@ -78,6 +90,17 @@ impl Budget {
     }
 
     /// Stops the work that holds this budget or a clone of it.
+    ///
+    /// ```
+    /// use topothumb::{Budget, ErrorCode, Mask, Options};
+    ///
+    /// let budget = Budget::unlimited();
+    /// let options = Options::new().budget(budget.clone());
+    /// budget.cancel();
+    /// let error = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &options).unwrap_err();
+    /// assert_eq!(error.code(), ErrorCode::TimeLimit);
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }

@@ -1,25 +1,29 @@
 //! Thumbnails of binary images that keep every component and hole.
 //!
-//! Ordinary resizing erases thin lines, fills holes and fuses neighbours. [`thumbnail`] keeps them wherever it finds
-//! a way, and a verifier checks every result. Parameters have the names and values of the HTTP interface.
+//! Ordinary resizing erases thin lines, fills holes and fuses neighbours. [`shrink`] keeps them wherever it finds a
+//! way, and a verifier checks every result.
 //!
 //! ```
-//! // A ring, one pixel thick, as a plain PBM file.
-//! let mut file = String::from("P1 12 12 ");
-//! for (x, y) in (0..12).flat_map(|y| (0..12).map(move |x| (x, y))) {
-//!     file.push(if [x, y, 11 - x, 11 - y].into_iter().min() == Some(1) { '1' } else { '0' });
-//! }
+//! use topothumb::{Mask, Method, Options};
 //!
-//! let ours = topothumb::thumbnail(file.as_bytes(), [("factor", "4")])?;
-//! assert_eq!(ours.image_size(), Some((3, 3)));
-//! assert_eq!(ours.topology_preserved(), Some(true));
+//! // A square ring, one pixel thick.
+//! let ring = Mask::from_fn(120, 120, |x, y| x.min(y).min(119 - x.max(y)) == 10)?;
 //!
-//! let plain = topothumb::thumbnail(file.as_bytes(), [("factor", "4"), ("method", "area")])?;
-//! assert_eq!(plain.topology_preserved(), Some(false));
+//! let ours = topothumb::shrink(&ring, &Options::new().factor(8.0))?;
+//! assert_eq!((ours.mask().width(), ours.verdict().preserved), (15, true));
+//!
+//! let plain = topothumb::shrink(&ring, &Options::new().factor(8.0).method(Method::Area))?;
+//! assert!(!plain.verdict().preserved);
 //! # Ok::<(), topothumb::Error>(())
 //! ```
 //!
-//! [`Request`] runs the other operations, and takes [`Limits`] and a [`Budget`] of your own.
+//! | You have | Call | You get |
+//! |---|---|---|
+//! | Pixels in memory, as a [`Mask`] | [`shrink`] with [`Options`] | A [`Thumbnail`], with its [`Verdict`] and [`Report`] |
+//! | Two masks | [`verify`] or [`compare`] | A [`Verdict`] or a [`Comparison`] |
+//! | The bytes of a file | [`thumbnail`] | An [`Output`], which holds a file again |
+//! | Files, for any [`Operation`] of the service | [`Request`] | An [`Output`] |
+//!
 //! With `default-features = false` the crate builds without the command and the service.
 
 #![forbid(unsafe_code)]
@@ -34,6 +38,7 @@ mod codec;
 mod config;
 mod cores;
 mod gray;
+mod library;
 mod measure;
 mod methods;
 mod pipeline;
@@ -47,9 +52,21 @@ pub use budget::Budget;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use pipeline::{Error, ErrorCode, Limits, Operation, Output, Request, Topology};
+pub use library::{Comparison, Mask, Thumbnail, compare, shrink, verify};
+pub use pipeline::{
+    Advice, Change, ChangeKind, Error, ErrorCode, Fit, Format, Limits, Mapping, Method, Objective, OnLoss, Operation,
+    Options, Output, RegionKind, Render, Report, Request, Similarity, Topology, Verdict,
+};
+pub use topology::Connectivity;
 
-/// Shrinks the bytes of an image file, with the default [`Limits`].
+/// Shrinks the bytes of an image file, with the default [`Limits`]. Parameters have the names and values of the HTTP
+/// interface.
+///
+/// ```no_run
+/// let output = topothumb::thumbnail(&std::fs::read("mask.tif")?, [("width", "64"), ("format", "webp")])?;
+/// std::fs::write("thumbnail.webp", output.body())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///

@@ -75,6 +75,7 @@ fn subcommand(operation: Operation) -> Command {
 fn flag(parameter: &'static Parameter, operation: Operation) -> Arg {
     let (value_name, help) = match parameter.kind {
         Kind::Choice(names) => ("NAME", format!("{} [{}]", parameter.help, names.join(", "))),
+        Kind::Switch => ("true|false", parameter.help.to_owned()),
         Kind::Integer { .. } | Kind::Number { .. } => ("N", parameter.help.to_owned()),
         Kind::Text { allowed, example } => ("VALUE", format!("{} [{allowed}; example: {example}]", parameter.help)),
     };

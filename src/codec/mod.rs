@@ -32,6 +32,7 @@ pub(crate) use encode::{FileFormat, Pixels, encode, encode_binary, encode_gray, 
 pub(crate) use error::CodecError;
 pub(crate) use formats::{decoded_length, is_text, max_body_length};
 pub(crate) use label_maps::read_labels;
+pub(crate) use pack::select;
 pub(crate) use page::{DecodeOptions, Metadata};
 pub(crate) use read::{binarise_gray, binarise_image, probe, read_binary, read_gray};
 pub(crate) use storage::Storage;

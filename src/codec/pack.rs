@@ -13,7 +13,7 @@ pub(super) fn gather(flags: &[u8; 64]) -> u64 {
 }
 
 /// The bitmap of the values that pass `test`.
-pub(super) fn select<T: Copy>(size: Size, values: &[T], test: impl Fn(T) -> bool) -> Bitmap {
+pub(crate) fn select<T: Copy>(size: Size, values: &[T], test: impl Fn(T) -> bool) -> Bitmap {
     let mut bitmap = Bitmap::new(size);
     for (y, row) in (0..).zip(values.chunks_exact(size.width() as usize)) {
         for (word, block) in bitmap.row_mut(y).iter_mut().zip(row.chunks(64)) {

@@ -1,18 +1,39 @@
 //! Describing one picture: its Betti numbers and region tree, and on request its persistence and thinness.
+//!
+//! Given a size, it describes the thumbnail in source pixels, which is how Chen & Peng speed up persistence.
 
 use serde::Serialize;
 
+use super::advice::Advice;
 use super::context::Context;
-use super::report::{SourceReport, Topology};
-use super::source::Source;
-use super::{Error, Output};
+use super::error::Error;
+use super::output::Output;
+use super::plan::Plan;
+use super::report::{Report, SourceReport, Topology};
+use super::source::SourcePicture;
+use super::{sizing, thumbnail};
 use crate::measure::persistence::{self, Bar};
 use crate::measure::thinness;
+use crate::raster::Grid;
+use crate::topology::Picture;
+
+/// The slower measures that were asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Measures {
+    pub(super) persistence: bool,
+    pub(super) thinness: bool,
+}
 
 #[derive(Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct AnalyzeReport {
     source: SourceReport,
+    /// When a size was given: the report of the thumbnail, which is then what all the fields below describe.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thumbnail: Option<Report>,
+    /// When a size was given: whether the thumbnail has the topology of the source.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    topology_preserved: Option<bool>,
     topology: Topology,
     /// Components plus holes.
     order_of_connectivity: u32,
@@ -24,6 +45,8 @@ pub(crate) struct AnalyzeReport {
     persistence: Option<PersistenceReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     thinness: Option<ThinnessReport>,
+    /// Doubts about whether the image was read as its owner meant.
+    warnings: Vec<Advice>,
 }
 
 #[derive(Serialize)]
@@ -37,8 +60,9 @@ struct RegionReport {
     kind: &'static str,
     /// How many regions lie around it.
     depth: u32,
+    /// In source pixels.
     area: u32,
-    /// x, y, width and height.
+    /// x, y, width and height in source pixels.
     bbox: [u32; 4],
     /// With `include=thinness`; absent when it is above the cap.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,6 +90,7 @@ struct BarReport {
 }
 
 /// The fewest pixels whose change alters the order of connectivity. Null means more than `cap`, or no such region.
+/// For a thumbnail, these are its own pixels.
 #[derive(Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 struct ThinnessReport {
@@ -77,18 +102,38 @@ struct ThinnessReport {
     background: Option<u32>,
 }
 
-pub(super) fn run(
-    source: &Source,
-    with_persistence: bool,
-    with_thinness: bool,
+pub(super) fn run(source: &SourcePicture, measures: Measures, plan: &Plan, context: &Context) -> Result<Output, Error> {
+    if !plan.is_sized {
+        let report = describe(&source.picture, source, measures, context)?;
+        return Ok(Output::of_report(&report).with_warnings(report.warnings));
+    }
+    let outcome = thumbnail::shrink(source, plan, context)?;
+    let report = AnalyzeReport {
+        thumbnail: Some(outcome.report(source, context)),
+        topology_preserved: Some(outcome.verdict.preserved),
+        warnings: outcome.warnings.clone(),
+        ..describe(outcome.cells(source, context)?.as_ref(), source, measures, context)?
+    };
+    Ok(outcome.mark(Output::of_report(&report), source))
+}
+
+/// `picture` is the source's own, or one whose pixels are cells of it.
+fn describe(
+    picture: &Picture,
+    source: &SourcePicture,
+    measures: Measures,
     context: &Context,
-) -> Result<Output, Error> {
-    let (picture, limit) = (&source.picture, context.limits.max_list_length);
-    let all = picture.regions().all();
-    let thinness = with_thinness.then(|| thinness::measure(picture, context.budget)).transpose()?;
-    let diagram = with_persistence
-        .then(|| persistence::diagram(picture.bitmap(), picture.connectivity(), (1.0, 1.0), context.budget))
-        .transpose()?;
+) -> Result<AnalyzeReport, Error> {
+    let (budget, limit) = (context.budget, context.limits.max_list_length);
+    let (size, full) = (picture.size(), source.picture.size());
+    let cell = (f64::from(full.width()) / f64::from(size.width()), f64::from(full.height()) / f64::from(size.height()));
+    let thinness = measures.thinness.then(|| thinness::measure(picture, budget)).transpose()?;
+    let diagram =
+        measures.persistence.then(|| persistence::diagram(picture.bitmap(), picture.connectivity(), cell, budget));
+    let diagram = diagram.transpose()?;
+    let (all, grid) = (picture.regions().all(), sizing::grid(full, size));
+    let areas =
+        if size == full { all.iter().map(|region| region.area).collect() } else { areas(picture, &grid, context)? };
     context.lap("measure");
 
     let mut regions: Vec<RegionReport> = Vec::new();
@@ -99,8 +144,8 @@ pub(super) fn run(
             parent,
             kind: parent.map_or("outside", |_| if region.foreground { "component" } else { "hole" }),
             depth: parent.map_or(0, |parent| regions[parent as usize].depth + 1),
-            area: region.area,
-            bbox: region.bbox.xywh(),
+            area: areas[id as usize],
+            bbox: source.frame.to_original(grid.to_source(region.bbox)).xywh(),
             thinness: thinness.as_ref().and_then(|values| values[id as usize]),
         });
     }
@@ -110,9 +155,11 @@ pub(super) fn run(
             .map(|bar| BarReport { birth: bar.birth, death: bar.death.is_finite().then_some(bar.death) })
             .collect()
     };
-    let topology = source.report.topology;
-    Ok(Output::of_report(&AnalyzeReport {
+    let topology = Topology::from(picture.regions().betti());
+    Ok(AnalyzeReport {
         source: source.report.clone(),
+        thumbnail: None,
+        topology_preserved: None,
         topology,
         order_of_connectivity: topology.components + topology.holes,
         region_count: all.len(),
@@ -134,5 +181,18 @@ pub(super) fn run(
             };
             ThinnessReport { cap: thinness::CAP, components: least(true), holes: least(false), background: values[0] }
         }),
-    }))
+        warnings: source.advice(),
+    })
+}
+
+/// The source pixels under each region of a picture of cells.
+fn areas(cells: &Picture, grid: &Grid, context: &Context) -> Result<Vec<u32>, Error> {
+    let (mut areas, edges) = (vec![0; cells.regions().all().len()], grid.columns.edges());
+    for y in 0..cells.size().height() {
+        context.budget.check_every(16, y as usize)?;
+        for run in cells.regions().runs(y) {
+            areas[run.region as usize] += (edges[run.end as usize] - edges[run.start as usize]) * grid.rows.extent(y);
+        }
+    }
+    Ok(areas)
 }

@@ -2,20 +2,25 @@
 
 use serde::Serialize;
 
+use super::advice::Advice;
 use super::context::Context;
-use super::options::Reading;
-use super::output::Finding;
-use super::report::{self, ChangeReport, Similarity, SourceReport};
-use super::source::{self, Source};
-use super::{Error, Output};
+use super::error::Error;
+use super::framing::Framing;
+use super::output::Output;
+use super::plan::Plan;
+use super::read;
+use super::reading::Reading;
+use super::report::{self, Change, Similarity, SourceReport, Verdict};
+use super::source::{self, Decoded, SourcePicture};
 use crate::codec;
+use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
 use crate::methods::baseline;
 use crate::raster::Grid;
 use crate::topology::{Nearness, Picture, verify};
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct CompareReport {
     /// The field `image`.
@@ -27,8 +32,8 @@ pub(crate) struct CompareReport {
     betti_error: u32,
     change_count: usize,
     /// The largest changes from `image` to `other`, in pixels of `image`.
-    changes: Vec<ChangeReport>,
-    similarity: Similarity,
+    changes: Vec<Change>,
+    pub(crate) similarity: Similarity,
     /// The share of pixels that differ, once the smaller picture is enlarged to match.
     mse: f64,
     /// The sum over those pixels of the distance to the nearest pixel of the other colour in `image`.
@@ -37,10 +42,12 @@ pub(crate) struct CompareReport {
     bmse_prime: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     persistence: Option<DistanceReport>,
+    /// Doubts about whether either image was read as its owner meant.
+    warnings: Vec<Advice>,
 }
 
 /// Bottleneck distances in pixels of `image`. Null is infinite: just one of the pictures is empty.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 struct DistanceReport {
     /// The larger of the two below.
@@ -49,45 +56,98 @@ struct DistanceReport {
     holes: Option<f64>,
 }
 
-/// Reads the second image. Cleaning is meant for the first one's scale, so it is skipped at any other size.
-pub(super) fn read_other(bytes: &[u8], first: &Source, reading: &Reading, context: &Context) -> Result<Source, Error> {
-    let same_size =
-        context.decode(bytes, reading.page, |options| codec::probe(bytes, options))?.size == first.picture.size();
-    let plain = Reading { min_area: 0, prefilter: None, ..reading.clone() };
-    source::read(bytes, if same_size { reading } else { &plain }, context)
+impl CompareReport {
+    pub(crate) fn verdict(&self) -> Verdict {
+        Verdict {
+            preserved: self.topology_preserved,
+            source: self.source.topology,
+            result: self.other.topology,
+            change_count: self.change_count,
+            changes: self.changes.clone(),
+        }
+    }
+
+    pub(super) fn into_output(self) -> Output {
+        Output::of_report(&self)
+            .with_verdict(self.topology_preserved, self.source.topology, self.other.topology)
+            .with_warnings(self.warnings)
+    }
 }
 
-pub(super) fn run(first: &Source, second: &Source, with_persistence: bool, context: &Context) -> Result<Output, Error> {
-    let (a, b, budget) = (&first.picture, &second.picture, context.budget);
-    let verdict = verify(a, b, Nearness::between(a.size(), b.size()), budget)?;
-    context.lap("verify");
+/// Reads the second image. A prefilter is meant for the first one's scale, so it is skipped at any other size.
+pub(super) fn read_other(
+    bytes: &[u8],
+    first: &SourcePicture,
+    reading: &Reading,
+    plan: &Plan,
+    context: &Context,
+) -> Result<SourcePicture, Error> {
+    let size = context.decode(bytes, reading.page, |options| codec::probe(bytes, options))?.size;
+    let reading = Reading { prefilter: reading.prefilter.filter(|_| size == first.frame.original), ..reading.clone() };
+    prepare_other(read::decode(bytes, &reading, plan.connectivity, context)?, first, plan, context)
+}
 
-    let common = context
-        .limits
-        .output(a.size().width().max(b.size().width()).into(), a.size().height().max(b.size().height()).into())?;
+/// Cropping and cleaning are in pixels of the first image, so they apply to the second only if it has the same size.
+pub(crate) fn prepare_other(
+    decoded: Decoded,
+    first: &SourcePicture,
+    plan: &Plan,
+    context: &Context,
+) -> Result<SourcePicture, Error> {
+    if decoded.binarised.bitmap.size() == first.frame.original {
+        return source::prepare(decoded, plan, context);
+    }
+    source::prepare(decoded, &Plan { min_area: 0, framing: Framing::default(), ..plan.clone() }, context)
+}
+
+/// The verdict alone, without the measures of a comparison.
+pub(crate) fn judge(first: &SourcePicture, second: &SourcePicture, context: &Context) -> Result<Verdict, Error> {
+    let (a, b) = (&first.picture, &second.picture);
+    let verdict = verify(a, b, Nearness::between(a.size(), b.size()), context.budget)?;
+    context.lap("verify");
+    Ok(Verdict {
+        preserved: verdict.preserved,
+        source: first.report.topology,
+        result: second.report.topology,
+        change_count: verdict.changes.len(),
+        changes: report::largest(&verdict.changes, context.limits.max_changes, &first.frame),
+    })
+}
+
+pub(crate) fn measure(
+    first: &SourcePicture,
+    second: &SourcePicture,
+    with_persistence: bool,
+    context: &Context,
+) -> Result<CompareReport, Error> {
+    let Verdict { preserved, source, result, change_count, changes } = judge(first, second, context)?;
+    let (a, b, budget) = (&first.picture, &second.picture, context.budget);
+    let (width, height) = (a.size().width().max(b.size().width()), a.size().height().max(b.size().height()));
+    let common = context.limits.output(width.into(), height.into())?;
     let (before, after) =
         (baseline::nearest(a.bitmap(), common, budget)?, baseline::nearest(b.bitmap(), common, budget)?);
     let grid = Grid::new(a.size(), b.size()).filter(|_| a.size() != b.size());
-    let ceiling = grid.map(|grid| Ink::count(a.bitmap(), &grid, budget).map(|ink| ink.ceiling())).transpose()?;
+    let ink = grid.as_ref().map(|grid| Ink::count(a.bitmap(), grid, budget)).transpose()?;
+    let (ceiling, retreat) = ink.map(|ink| (ink.ceiling(), max_retreat(&ink, b.bitmap()))).unzip();
     let distortion = distortion::measure(&before, &after, budget)?;
     let persistence = with_persistence.then(|| distances(a, b, context)).transpose()?;
     context.lap("measure");
 
-    let (source, result) = (first.report.topology, second.report.topology);
-    let report = CompareReport {
+    let of_other = second.warnings.iter().map(|warning| Advice::from(&warning.clone().for_other_image()));
+    Ok(CompareReport {
         source: first.report.clone(),
         other: second.report.clone(),
-        topology_preserved: verdict.preserved,
+        topology_preserved: preserved,
         betti_error: source.components.abs_diff(result.components) + source.holes.abs_diff(result.holes),
-        change_count: verdict.changes.len(),
-        changes: report::largest(&verdict.changes, context.limits.max_changes),
-        similarity: Similarity::new(Overlap::between(&before, &after), ceiling),
+        change_count,
+        changes,
+        similarity: Similarity::new(Overlap::between(&before, &after), ceiling, retreat),
         mse: distortion.mse,
         bmse: distortion.bmse,
         bmse_prime: distortion.bmse_normalised,
         persistence,
-    };
-    Ok(Output { verdict: Some(Finding { preserved: verdict.preserved, source, result }), ..Output::of_report(&report) })
+        warnings: first.advice().into_iter().chain(of_other).collect(),
+    })
 }
 
 fn distances(a: &Picture, b: &Picture, context: &Context) -> Result<DistanceReport, Error> {

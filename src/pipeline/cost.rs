@@ -1,14 +1,23 @@
 //! What a request is likely to cost, from the headers of its images, so that a service can decide whether to take it.
 
-use super::context::Context;
-use super::options::{Method, OnLoss, Render, Shrinking, Task};
-use super::{Error, Limits, Request};
-use crate::budget::Budget;
+use super::choices::{Format, Method, Mode, OnLoss, Render};
+use super::error::Error;
+use super::frame::Frame;
+use super::framing::Framing;
+use super::limits::Limits;
+use super::plan::Plan;
+use super::request::Request;
+use super::sizing::{Sizing, whole};
+use super::task::Task;
 use crate::codec;
 use crate::methods::Objective;
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
 const SMALL_PIXELS: f64 = 1_100_000.0;
+/// Labelling and verifying a picture take this many bytes for each of its horizontal runs of foreground.
+const BYTES_PER_RUN: f64 = 32.0;
+/// The gray operators and the slower measures take this many bytes for each pixel.
+const BYTES_PER_GRAY_PIXEL: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
@@ -17,48 +26,116 @@ pub(crate) struct Cost {
     pub(crate) is_small: bool,
 }
 
+/// The picture that a request makes, and the work of making it.
+#[derive(Default)]
+struct Making {
+    /// Its pixels, without and with padding.
+    pixels: f64,
+    padded_pixels: f64,
+    memory: f64,
+    /// Whether the time is open-ended.
+    searches: bool,
+}
+
 impl Request {
-    /// Also fails early on a file whose header is bad or beyond the limits.
+    /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold.
     pub(crate) fn cost(&self, images: &[&[u8]], limits: &Limits) -> Result<Cost, Error> {
-        let budget = Budget::unlimited();
-        let context = Context::new(limits, &budget);
         let (image, second) = self.images(images)?;
-        let probe = |bytes, page| context.decode(bytes, page, |options| codec::probe(bytes, options));
+        let probe = |bytes, page| limits.decode(bytes, page, |options| codec::probe(bytes, options));
         let first = probe(image, self.reading.page)?;
         let second_page = if let Task::Compare { other, .. } = &self.task { other.page } else { 0 };
         let in_field = |error: Error| error.in_field(self.operation.second_image().unwrap_or_default());
         let second = second.map(|bytes| probe(bytes, second_page).map_err(in_field)).transpose()?;
-
         let pixels = (first.size.pixels() + second.map_or(0, |probe| probe.size.pixels())) as f64;
-        let shrunk = |options: &Shrinking| options.sizing.apply(first.size, 1.0);
-        let searches = |options: &Shrinking| {
-            options.method == Method::Ip || options.on_loss == OnLoss::Grow || options.tuning.reach.is_some()
+
+        // What trimming leaves is not known yet, so the whole crop stands in for it.
+        let plan = &self.plan;
+        let frame = Framing { trim: None, ..plan.framing }.frame(first.size, first.pixel_aspect, |_| Ok(None))?;
+        let shrunk = || shrinking(plan, &frame, limits);
+        let (per_pixel, making, is_slow) = match &self.task {
+            Task::Thumbnail => (1.5, shrunk(), false),
+            Task::Paths(_) => (20.0, shrunk(), true),
+            Task::Transform(transform) => {
+                let (width, height) = transform.sides(frame.size());
+                let (pixels, runs) = (width * height, stretched_runs(&frame, height, limits));
+                (1.0, Making { pixels, padded_pixels: pixels, memory: pixels + runs, searches: false }, false)
+            }
+            Task::Analyze(measures) => {
+                let is_slow = measures.persistence || measures.thinness;
+                match (plan.is_sized, is_slow) {
+                    (true, true) => (
+                        1.5,
+                        Making { memory: shrunk().memory + shrunk().pixels * BYTES_PER_GRAY_PIXEL, ..shrunk() },
+                        true,
+                    ),
+                    (true, false) => (1.5, shrunk(), false),
+                    (false, _) => (if is_slow { BYTES_PER_GRAY_PIXEL } else { 1.0 }, Making::default(), is_slow),
+                }
+            }
+            Task::Compare { persistence: false, .. } => (6.0, Making::default(), false),
+            Task::Compare { .. } | Task::Gray(_) => (BYTES_PER_GRAY_PIXEL, Making::default(), true),
         };
-        let per_cell = |options: &Shrinking| match (options.method, options.tuning.objective) {
-            (Method::Ip | Method::Dilation, _) | (_, Objective::Window { .. }) => 24.0,
-            (Method::Auto, _) => 10.0,
-            _ => 3.0,
-        };
-        // Bytes for each source pixel and each result pixel, the result's sides, and whether the time is open-ended.
-        let (per_pixel, per_result, (width, height), slow) = match &self.task {
-            Task::Thumbnail(options) => (1.5, per_cell(options), shrunk(options), searches(options)),
-            Task::Paths(options, _) => (20.0, per_cell(options), shrunk(options), true),
-            Task::Transform(transform, _) => (1.0, 1.0, transform.sides(first.size), false),
-            Task::Analyze { persistence: false, thinness: false } => (1.0, 0.0, (0.0, 0.0), false),
-            Task::Compare { persistence: false, .. } => (6.0, 0.0, (0.0, 0.0), false),
-            Task::Analyze { .. } | Task::Compare { .. } | Task::Gray(_) => (20.0, 0.0, (0.0, 0.0), true),
-        };
-        let (per_pixel, slow) =
-            if self.reading.prefilter.is_some() { (f64::max(per_pixel, 20.0), true) } else { (per_pixel, slow) };
+        let filters = self.reading.prefilter.is_some();
+        let per_pixel = if filters { BYTES_PER_GRAY_PIXEL } else { per_pixel };
+
+        let shown =
+            if plan.drawing.render == Render::Diff { frame.size().pixels() as f64 } else { making.padded_pixels };
+        let drawn = shown * f64::from(plan.drawing.zoom).powi(2);
         // What is beyond the output limit is refused before it is made.
-        let allowed = |pixels: f64| if pixels > limits.max_output_pixels as f64 { 0.0 } else { pixels };
-        let drawn = allowed(
-            if self.drawing.render == Render::Diff { pixels } else { width * height }
-                * f64::from(self.drawing.zoom).powi(2),
-        );
-        let per_drawn = if self.drawing.render == Render::Binary { 0.2 } else { 2.5 };
-        let working = pixels * per_pixel + allowed(width * height) * per_result + drawn * per_drawn;
-        let memory = first.memory + second.map_or(0, |probe| probe.memory) + working as u64;
-        Ok(Cost { memory, is_small: !slow && pixels.max(drawn) <= SMALL_PIXELS })
+        let is_refused = drawn.max(making.pixels) > limits.max_output_pixels as f64;
+        let (made, drawn) = if is_refused { (0.0, 0.0) } else { (making.memory, drawn) };
+        let working = pixels * per_pixel + made + drawn * bytes_per_drawn_pixel(plan);
+        Ok(Cost {
+            memory: first.memory + second.map_or(0, |probe| probe.memory) + working as u64,
+            is_small: !(is_slow || filters || making.searches) && pixels.max(drawn).max(making.pixels) <= SMALL_PIXELS,
+        })
     }
+}
+
+fn shrinking(plan: &Plan, frame: &Frame, limits: &Limits) -> Making {
+    let options = plan.shrinking;
+    let (width, height) = match (options.sizing, plan.framing.trim) {
+        // A trimmed picture can have any proportions, so it may fill its box.
+        (Sizing::Contain(width, height), Some(_)) => (width.into(), height.into()),
+        (Sizing::Inside(width, height), Some(_)) => {
+            let within = |limit: Option<u32>, side: f64| limit.map_or(side, |limit| side.min(limit.into()));
+            (within(width, frame.physical_sides().0), within(height, frame.physical_sides().1))
+        }
+        (sizing, _) => sizing.apply(frame),
+    };
+    let (width, height, source) = (whole(width), whole(height), frame.size());
+    let padded_pixels = match options.sizing {
+        Sizing::Contain(width, height) => f64::from(width) * f64::from(height),
+        _ => width * height,
+    };
+    let per_cell = match (options.method, options.tuning.objective) {
+        (Method::Ip | Method::Dilation, _) | (_, Objective::Window { .. }) => 24.0,
+        (Method::Auto, _) => 10.0,
+        _ => 3.0,
+    };
+    let cells = width.min(source.width().into()) * height.min(source.height().into());
+    Making {
+        pixels: width * height,
+        padded_pixels,
+        memory: cells * per_cell + (width * height - cells) + stretched_runs(frame, height, limits),
+        searches: options.method == Method::Ip || options.on_loss == OnLoss::Grow || options.tuning.reach.is_some(),
+    }
+}
+
+/// The bytes for labelling the rows that a result has beyond its source's. A tiny file can have very many runs there,
+/// so this is the most that they can take.
+fn stretched_runs(frame: &Frame, height: f64, limits: &Limits) -> f64 {
+    let added_rows = (height - f64::from(frame.size().height())).max(0.0);
+    (added_rows * f64::from(frame.size().width().div_ceil(2))).min(limits.max_runs as f64) * BYTES_PER_RUN
+}
+
+fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
+    let painting = match (plan.mode, plan.drawing.render) {
+        (Mode::Binary, Render::Binary) => 0.3,
+        // The shades, their intermediate sums, and up to four channels.
+        (_, Render::Smooth) => 8.0,
+        _ => 2.5,
+    };
+    // These encoders take the whole picture at once, with up to four channels.
+    painting + if matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 5.0 } else { 0.0 }
 }

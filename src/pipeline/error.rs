@@ -2,11 +2,19 @@
 
 use serde::Serialize;
 
-use super::report::ChangeReport;
+use super::report::Change;
 use crate::budget::Interrupted;
 use crate::codec::CodecError;
+use crate::raster::Size;
 
 /// The stable name of a kind of failure.
+///
+/// ```
+/// use topothumb::ErrorCode;
+///
+/// let error = topothumb::thumbnail(b"%PDF-1.7", []).unwrap_err();
+/// assert_eq!(error.code(), ErrorCode::UnsupportedFormat);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -28,6 +36,13 @@ pub enum ErrorCode {
 }
 
 /// A failed request. It serialises to the fields that the service adds to a problem document.
+///
+/// ```
+/// let error = topothumb::Options::from_parameters([("method", "dilatoin")]).unwrap_err();
+/// assert!(error.to_string().contains("did you mean dilation?"));
+/// assert_eq!(serde_json::to_value(&error)?["parameter"], "method");
+/// # Ok::<(), serde_json::Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize, thiserror::Error)]
 #[error("{detail}")]
 pub struct Error {
@@ -54,7 +69,7 @@ pub(crate) struct Facts {
     pub(crate) change_count: Option<usize>,
     /// The largest changes.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) changes: Option<Vec<ChangeReport>>,
+    pub(crate) changes: Option<Vec<Change>>,
     /// Parameters to try, each as `name=value`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) remedies: Option<Vec<String>>,
@@ -62,8 +77,32 @@ pub(crate) struct Facts {
 
 impl Error {
     /// The kind of failure.
+    ///
+    /// ```
+    /// let error = topothumb::Mask::from_slice(3, 3, &[true; 8]).unwrap_err();
+    /// assert_eq!(error.code(), topothumb::ErrorCode::BadImage);
+    /// ```
     pub fn code(&self) -> ErrorCode {
         self.code
+    }
+
+    /// Parameters that are worth a try where the topology was not kept, each as `name=value`.
+    ///
+    /// ```
+    /// use topothumb::{Mask, OnLoss, Options};
+    ///
+    /// let dots = Mask::from_fn(16, 16, |x, y| x % 2 == 0 && y % 2 == 0)?;
+    /// let error = topothumb::shrink(&dots, &Options::new().factor(4.0).on_loss(OnLoss::Fail)).unwrap_err();
+    /// assert_eq!(error.remedies()[0], "on_loss=grow");
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    pub fn remedies(&self) -> &[String] {
+        self.facts.remedies.as_deref().unwrap_or_default()
+    }
+
+    #[cfg(feature = "server")]
+    pub(super) fn parameter_name(&self) -> Option<&str> {
+        self.facts.parameter.as_deref()
     }
 
     pub(crate) fn new(code: ErrorCode, detail: impl Into<String>) -> Self {
@@ -89,7 +128,22 @@ impl Error {
             .with(Facts { limit: Some(limit), ..Facts::default() })
     }
 
-    pub(super) fn of_codec(error: CodecError, max_pixels: u64) -> Self {
+    /// The refusal of a picture that changes the topology. `lead` comes before the number of changes.
+    pub(super) fn topology_lost(
+        lead: &str,
+        size: Size,
+        count: usize,
+        changes: Vec<Change>,
+        remedies: Vec<String>,
+    ) -> Self {
+        let plural = if count == 1 { "" } else { "s" };
+        let detail = format!("{lead} {count} region{plural} at {size}; try {}", remedies.join(", or "));
+        let facts =
+            Facts { change_count: Some(count), changes: Some(changes), remedies: Some(remedies), ..Facts::default() };
+        Self::new(ErrorCode::TopologyLost, detail).with(facts)
+    }
+
+    pub(crate) fn of_codec(error: CodecError, max_pixels: u64) -> Self {
         match error {
             CodecError::Unsupported(detail) => Self::new(ErrorCode::UnsupportedFormat, detail),
             CodecError::Empty | CodecError::Bad(_) => Self::new(ErrorCode::BadImage, error.to_string()),
@@ -117,6 +171,9 @@ impl From<Interrupted> for Error {
     fn from(interrupted: Interrupted) -> Self {
         if let Interrupted::TooManyRuns { limit, .. } = interrupted {
             return Self::too_large(interrupted, "limits.max_runs", limit);
+        }
+        if interrupted == Interrupted::Cancelled {
+            return Self::new(ErrorCode::TimeLimit, format!("{interrupted} before there was an answer"));
         }
         Self::new(
             ErrorCode::TimeLimit,

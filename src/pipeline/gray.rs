@@ -4,11 +4,15 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
 
+use super::advice::Advice;
+use super::choices::Format;
 use super::context::Context;
-use super::options::{Filter, Format};
+use super::deliver::image_file;
+use super::error::{Error, ErrorCode};
+use super::output::Output;
 use super::parameters::{DIRECTION, OPERATOR};
-use super::{Error, ErrorCode, Output};
-use crate::codec;
+use super::reading::Filter;
+use crate::codec::{self, Pixels};
 use crate::gray::{self, GrayError, Operator, Outcome};
 use crate::raster::GrayImage;
 use crate::topology::Connectivity;
@@ -40,6 +44,8 @@ pub(crate) struct GrayReport {
     /// For `classify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     types: Option<Vec<TypeReport>>,
+    /// Empty, since a gray image is read without any guess. It is here so that every report has it.
+    warnings: Vec<Advice>,
     /// The PNG, in base64.
     #[serde(skip_serializing_if = "Option::is_none")]
     png: Option<String>,
@@ -110,7 +116,7 @@ pub(super) fn run(
     let Outcome { image, used, extrema, types } = apply(filter, image, marker, context)?;
     context.lap("method");
 
-    let png = codec::encode_gray(&image, context.budget)?;
+    let file = image_file(Pixels::Gray(&image), format, context.limits, context.budget)?;
     let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
     let listed = extrema.iter().take(context.limits.max_list_length);
     let report = GrayReport {
@@ -131,9 +137,13 @@ pub(super) fn run(
         }),
         types: (!types.is_empty())
             .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
-        png: (format == Format::Json).then(|| STANDARD.encode(&png)),
+        warnings: Vec::new(),
+        png: (format == Format::Json).then(|| STANDARD.encode(&file)),
     };
-    let output = if format == Format::Json { Output::of_report(&report) } else { Output::of_png(png, &report) };
+    let output = match format {
+        Format::Json => Output::of_report(&report).with_image_size(image.size),
+        _ => Output::of_file(file, format, image.size, context.wants_report.then_some(&report)),
+    };
     context.lap("encode");
-    Ok(Output { image_size: Some(image.size), ..output })
+    Ok(output)
 }

@@ -2,10 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Error;
+use super::error::Error;
+use crate::codec::{self, CodecError, DecodeOptions};
 use crate::raster::Size;
 
 /// Bounds on one request. Beyond any but the list lengths, it fails with [`ErrorCode::TooLarge`](crate::ErrorCode).
+///
+/// ```
+/// use topothumb::{ErrorCode, Limits, Mask, Options};
+///
+/// let mut limits = Limits::default();
+/// limits.max_pixels = 1000;
+/// let error = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &Options::new().limits(limits)).unwrap_err();
+/// assert_eq!(error.code(), ErrorCode::TooLarge);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -48,6 +59,27 @@ impl Limits {
                 self.max_output_pixels,
             )
         })
+    }
+
+    /// Checks an image that is already in memory.
+    pub(crate) fn check_pixels(&self, size: Size) -> Result<(), Error> {
+        if size.pixels() as u64 <= self.max_pixels {
+            return Ok(());
+        }
+        let too_large = CodecError::TooLarge { width: size.width().into(), height: size.height().into() };
+        Err(Error::of_codec(too_large, self.max_pixels))
+    }
+
+    /// Runs a function of the codec on one page, within the limits.
+    pub(super) fn decode<T>(
+        &self,
+        bytes: &[u8],
+        page: u32,
+        read: impl FnOnce(&DecodeOptions) -> Result<T, CodecError>,
+    ) -> Result<T, Error> {
+        self.check_upload(codec::decoded_length(bytes))?;
+        let max_pixels = self.max_pixels;
+        read(&DecodeOptions { page, max_pixels }).map_err(|error| Error::of_codec(error, max_pixels))
     }
 
     pub(crate) fn check_upload(&self, bytes: u64) -> Result<(), Error> {

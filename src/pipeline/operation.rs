@@ -1,8 +1,16 @@
 //! The operations, with the images and parameters that each one takes.
 
+use super::parameter::Parameter;
 use super::parameters::*;
 
 /// What to do with an image. Each is a route of the service and a subcommand.
+///
+/// ```
+/// use topothumb::{Operation, Request};
+///
+/// let request = Request::new(Operation::Magnify, [("scale", "2")])?;
+/// # Ok::<(), topothumb::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Operation {
@@ -77,37 +85,46 @@ impl Operation {
         }
     }
 
+    /// Whether it takes `mode=classes`.
+    pub(super) fn takes_label_maps(self) -> bool {
+        matches!(self, Self::Thumbnail | Self::Analyze | Self::Compare)
+    }
+
+    /// All that it takes, in the order in which help lists them.
     pub(crate) fn parameters(self) -> Vec<&'static Parameter> {
-        let filter = [&LAMBDA, &STEPS, &DIRECTION.parameter];
+        let size = [&FACTOR, &WIDTH, &HEIGHT];
+        let framing = [&CROP, &TRIM, &PADDING];
+        let method = [&METHOD.parameter, &OBJECTIVE.parameter, &FOREGROUND_WEIGHT, &REACH, &ON_LOSS.parameter];
+        let appearance = [&COLOR, &BACKGROUND, &ZOOM];
+        let classes = [&MODE.parameter, &IGNORE];
         let reading =
             [&FOREGROUND.parameter, &THRESHOLD, &LABEL, &PAGE, &CONNECTIVITY.parameter, &MIN_AREA, &PREFILTER];
-        let shrinking = [
-            &FACTOR,
-            &WIDTH,
-            &HEIGHT,
-            &FIT.parameter,
-            &METHOD.parameter,
-            &OBJECTIVE.parameter,
-            &FOREGROUND_WEIGHT,
-            &REACH,
-            &ON_LOSS.parameter,
-        ];
-        let drawing = [&RENDER.parameter, &ZOOM];
-        let fixed_size = &ON_LOSS_AT_FIXED_SIZE.parameter;
+        let other = [&OTHER_FOREGROUND.parameter, &OTHER_THRESHOLD, &OTHER_LABEL, &OTHER_PAGE];
+        let at_fixed_size = [&ON_LOSS_AT_FIXED_SIZE, &RENDER_WITHOUT_CLASSES];
         let groups: &[&[&Parameter]] = match self {
-            Self::Thumbnail => &[&shrinking, &drawing, &reading],
-            Self::Analyze => &[&[&INCLUDE], &reading],
-            Self::Compare => &[
-                &[&INCLUDE_DISTANCE.parameter],
+            Self::Thumbnail => &[
+                &size,
+                &[&FIT.parameter, &DPR],
+                &framing,
+                &method,
+                &[&RENDER.parameter],
+                &appearance,
+                &classes,
                 &reading,
-                &[&OTHER_FOREGROUND.parameter, &OTHER_THRESHOLD, &OTHER_LABEL, &OTHER_PAGE],
             ],
-            Self::Magnify => &[&[&MAGNIFY_METHOD.parameter, fixed_size], &drawing, &reading],
-            Self::Rotate => &[&[&CANVAS.parameter, fixed_size], &drawing, &reading],
+            Self::Analyze => &[&[&INCLUDE], &size, &[&FIT_WITHOUT_PICTURE], &framing, &method, &classes, &reading],
+            Self::Compare => &[&[&INCLUDE_DISTANCE, &CROP], &classes, &reading, &other],
+            Self::Magnify => &[&framing, &[&MAGNIFY_METHOD.parameter], &at_fixed_size, &appearance, &reading],
+            Self::Rotate => &[&[&CANVAS.parameter], &framing, &at_fixed_size, &appearance, &reading],
             Self::Gray => &[&[&PAGE, &CONNECTIVITY.parameter]],
-            Self::Paths => &[&shrinking, &reading],
+            Self::Paths => &[&size, &[&FIT_WITHOUT_PICTURE, &CROP], &method, &reading],
         };
-        let format = if self.draws() { &FORMAT.parameter } else { &JSON_ONLY.parameter };
-        self.required().into_iter().chain(groups.concat()).chain(filter).chain([format, &TIME_LIMIT]).collect()
+        let format = match self {
+            Self::Thumbnail | Self::Magnify | Self::Rotate => &FORMAT.parameter,
+            Self::Gray => &GRAY_FORMAT,
+            Self::Analyze | Self::Compare | Self::Paths => &JSON_ONLY,
+        };
+        let last = [&LAMBDA, &STEPS, &DIRECTION.parameter, format, &TIME_LIMIT, &VERSION];
+        self.required().into_iter().chain(groups.concat()).chain(last).collect()
     }
 }

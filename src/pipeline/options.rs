@@ -1,322 +1,371 @@
-//! Typed options, and the rules on which parameters go together.
+//! The options of a thumbnail as a caller gives them. `plan` checks them, and `query` reads them from text.
 
-use super::parameters::*;
-use super::values::{Values, missing};
-use super::{Error, Operation};
-use crate::codec::{BinariseOptions, Foreground, Threshold};
-use crate::gray::{Operator, Settings};
-use crate::methods::rotate::Canvas;
-use crate::methods::{Objective, Tuning};
+use std::time::Duration;
+
+use super::choices::{Fit, Format, Method, Mode, Objective, OnLoss, Render};
+use super::color::Color;
+use super::limits::Limits;
+use crate::budget::Budget;
 use crate::topology::Connectivity;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
-    Auto,
-    Ip,
-    Acn,
-    Mask,
-    Dilation,
-    Area,
-    Nearest,
-}
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum MagnifyMethod {
-    Area,
-    Mask,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ObjectiveName {
-    Iou,
-    Window,
-    Strokes,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum OnLoss {
-    Allow,
-    Fail,
-    Grow,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fit {
-    Inside,
-    Fill,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Render {
-    Binary,
-    Components,
-    Diff,
-    Labels,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
-    Png,
-    Json,
-}
-
-/// How large a thumbnail is to be.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sizing {
-    Factor(f64, f64),
-    Inside(Option<u32>, Option<u32>),
-    Fill(u32, u32),
-}
-
-/// How a file becomes a binary picture.
+/// How to shrink and draw a picture. The options have the names and the defaults of the service's parameters.
+///
+/// They are checked when they are used: a value out of range, or an option that would have no effect beside the
+/// others, is then an [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter).
+///
+/// ```
+/// use topothumb::{Fit, Mask, Options, Render};
+///
+/// let options = Options::new().width(48).height(48).fit(Fit::Contain).dpr(2.0).render(Render::Smooth);
+/// let mask = Mask::from_fn(400, 300, |x, y| x.abs_diff(200) + y.abs_diff(150) < 100)?;
+/// assert_eq!(topothumb::shrink(&mask, &options)?.to_image().width(), 96);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub(super) struct Reading {
-    /// From 0.
-    pub(super) page: u32,
-    pub(super) binarise: BinariseOptions,
+#[must_use]
+#[non_exhaustive]
+pub struct Options {
+    pub(super) mode: Option<Mode>,
+    pub(super) factor: Option<(f64, f64)>,
+    pub(super) width: Option<u32>,
+    pub(super) height: Option<u32>,
+    pub(super) fit: Option<Fit>,
+    pub(super) dpr: Option<f64>,
+    pub(super) crop: Option<[u32; 4]>,
+    pub(super) trim: bool,
+    pub(super) padding: Option<u32>,
+    pub(super) method: Option<Method>,
+    pub(super) objective: Option<Objective>,
+    pub(super) foreground_weight: Option<f64>,
+    pub(super) reach: Option<u32>,
+    pub(super) on_loss: Option<OnLoss>,
     pub(super) connectivity: Connectivity,
     pub(super) min_area: u32,
-    pub(super) prefilter: Option<Filter>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Filter {
-    pub(super) operator: Operator,
-    pub(super) settings: Settings,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Shrinking {
-    pub(super) sizing: Sizing,
-    pub(super) method: Method,
-    pub(super) tuning: Tuning,
-    pub(super) on_loss: OnLoss,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Drawing {
-    pub(super) render: Render,
-    pub(super) zoom: u32,
+    pub(super) ignore: Vec<String>,
+    pub(super) render: Option<Render>,
+    pub(super) color: Option<Color>,
+    pub(super) background: Option<Color>,
+    pub(super) zoom: Option<u32>,
     pub(super) format: Format,
+    pub(super) time_limit: Duration,
+    pub(super) limits: Limits,
+    pub(super) budget: Budget,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Transform {
-    Magnify { scale: (f64, f64), method: MagnifyMethod },
-    Rotate { degrees: f64, canvas: Canvas },
-}
-
-pub(super) type Pair = [(u32, u32); 2];
-
-/// An operation with the options that are its own.
-#[derive(Clone, Debug)]
-pub(super) enum Task {
-    Thumbnail(Shrinking),
-    Transform(Transform, OnLoss),
-    Analyze { persistence: bool, thinness: bool },
-    Compare { other: Reading, persistence: bool },
-    Gray(Filter),
-    Paths(Shrinking, Vec<Pair>),
-}
-
-impl Task {
-    pub(super) fn parse(operation: Operation, values: &Values, reading: &Reading) -> Result<Self, Error> {
-        let on_loss = || Ok::<_, Error>(values.choice(&ON_LOSS_AT_FIXED_SIZE)?.unwrap_or(OnLoss::Allow));
-        Ok(match operation {
-            Operation::Thumbnail => Self::Thumbnail(Shrinking::parse(values)?),
-            Operation::Paths => {
-                Self::Paths(Shrinking::parse(values)?, values.read(&PAIRS, pairs)?.ok_or_else(|| missing(&PAIRS))?)
-            }
-            Operation::Magnify => {
-                let scale = values.ratio(&SCALE)?.ok_or_else(|| missing(&SCALE))?;
-                Self::Transform(
-                    Transform::Magnify {
-                        scale,
-                        method: values.choice(&MAGNIFY_METHOD)?.unwrap_or(MagnifyMethod::Area),
-                    },
-                    on_loss()?,
-                )
-            }
-            Operation::Rotate => {
-                let degrees = values.number(&DEGREES)?.ok_or_else(|| missing(&DEGREES))?;
-                Self::Transform(
-                    Transform::Rotate { degrees, canvas: values.choice(&CANVAS)?.unwrap_or(Canvas::Tight) },
-                    on_loss()?,
-                )
-            }
-            Operation::Analyze => {
-                let words = |list: &str| {
-                    list.split(',').map(str::trim).try_fold(
-                        (false, false),
-                        |(persistence, thinness), word| match word {
-                            "persistence" => Some((true, thinness)),
-                            "thinness" => Some((persistence, true)),
-                            _ => None,
-                        },
-                    )
-                };
-                let (persistence, thinness) = values.read(&INCLUDE, words)?.unwrap_or_default();
-                Self::Analyze { persistence, thinness }
-            }
-            Operation::Compare => {
-                let mut other = Reading { page: values.integer(&OTHER_PAGE)?.unwrap_or(1) - 1, ..reading.clone() };
-                if [&OTHER_FOREGROUND.parameter, &OTHER_THRESHOLD, &OTHER_LABEL]
-                    .iter()
-                    .any(|parameter| values.has(parameter))
-                {
-                    other.binarise = binarise(values, &OTHER_FOREGROUND, &OTHER_THRESHOLD, &OTHER_LABEL)?;
-                }
-                Self::Compare { other, persistence: values.choice(&INCLUDE_DISTANCE)?.is_some() }
-            }
-            Operation::Gray => Self::Gray(Filter::parse(
-                values.choice(&OPERATOR)?.ok_or_else(|| missing(&OPERATOR.parameter))?,
-                values,
-            )?),
-        })
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
-impl Reading {
-    pub(super) fn parse(operation: Operation, values: &Values) -> Result<Self, Error> {
-        let prefilter = values.read(&PREFILTER, |text| {
-            let (name, options) = text.split_once([':', '(', ',', ';']).unwrap_or((text, ""));
-            let operator = OPERATOR
-                .find(name)
-                .filter(|operator| !matches!(operator, Operator::Reconstruct | Operator::Classify))?;
-            let options =
-                options.trim_end_matches(')').split([',', ':', ';']).filter(|option| !option.trim().is_empty());
-            let options =
-                options.map(|option| option.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())));
-            Some((operator, options.collect::<Option<Vec<_>>>()?))
-        })?;
-        let filter_options = [&LAMBDA, &STEPS, &DIRECTION.parameter];
-        let prefilter = match prefilter {
-            Some((operator, options)) => {
-                values.refuse(
-                    &[&LABEL],
-                    "selects class numbers, which a prefilter would change; give only one of the two",
-                )?;
-                let mut values = values.clone();
-                options.iter().try_for_each(|(name, value)| values.insert(&filter_options, name, value))?;
-                Some(Filter::parse(operator, &values)?)
-            }
-            None if operation == Operation::Gray => None,
-            None => values.refuse(&filter_options, "is an option of prefilter, which is not given").map(|()| None)?,
-        };
-        Ok(Self {
-            page: values.integer(&PAGE)?.unwrap_or(1) - 1,
-            binarise: binarise(values, &FOREGROUND, &THRESHOLD, &LABEL)?,
-            connectivity: values.choice(&CONNECTIVITY)?.unwrap_or_default(),
-            min_area: values.integer(&MIN_AREA)?.unwrap_or(0),
-            prefilter,
-        })
-    }
-}
-
-fn binarise(
-    values: &Values,
-    foreground: &Choice<Foreground>,
-    threshold: &Parameter,
-    label: &Parameter,
-) -> Result<BinariseOptions, Error> {
-    let level = |text: &str| match text {
-        "auto" => Some(Threshold::Auto),
-        "local" => Some(Threshold::Local),
-        _ => text.parse::<f64>().ok().filter(|level| level.is_finite()).map(Threshold::At),
-    };
-    Ok(BinariseOptions {
-        foreground: values.choice(foreground)?.unwrap_or_default(),
-        threshold: values.read(threshold, level)?.unwrap_or_default(),
-        labels: values
-            .read(label, |text| text.split(',').map(|label| label.trim().parse().ok()).collect())?
-            .unwrap_or_default(),
-    })
-}
-
-impl Filter {
-    fn parse(operator: Operator, values: &Values) -> Result<Self, Error> {
-        let options = [
-            (&LAMBDA, operator.takes_lambda()),
-            (&STEPS, operator.takes_steps()),
-            (&DIRECTION.parameter, operator.takes_direction()),
-        ];
-        let taken: Vec<_> = options.iter().filter(|option| option.1).map(|option| option.0.name).collect();
-        let others: Vec<_> = options.iter().filter(|option| !option.1).map(|option| option.0).collect();
-        let taken = if taken.is_empty() { "no options".to_owned() } else { taken.join(" and ") };
-        values.refuse(&others, &format!("does not apply to {}, which takes {taken}", OPERATOR.name_of(operator)))?;
-        let settings = Settings {
-            lambda: values.integer(&LAMBDA)?.map(|lambda| lambda as u16),
-            steps: values.integer(&STEPS)?,
-            direction: values.choice(&DIRECTION)?,
-            connectivity: values.choice(&CONNECTIVITY)?.unwrap_or_default(),
-        };
-        Ok(Self { operator, settings })
-    }
-}
-
-impl Shrinking {
-    fn parse(values: &Values) -> Result<Self, Error> {
-        let method = values.choice(&METHOD)?.unwrap_or(Method::Auto);
-        let (objective, weight, reach) =
-            (values.choice(&OBJECTIVE)?, values.number(&FOREGROUND_WEIGHT)?, values.integer(&REACH)?);
-        if !matches!(method, Method::Auto | Method::Ip) {
-            let why = format!("does not apply to method={}; only auto and ip take it", METHOD.name_of(method));
-            values.refuse(&[&OBJECTIVE.parameter, &FOREGROUND_WEIGHT, &REACH], &why)?;
-        }
-        let objective =
-            match objective.unwrap_or(if method == Method::Ip { ObjectiveName::Window } else { ObjectiveName::Iou }) {
-                ObjectiveName::Window => Objective::Window { foreground_weight: weight.unwrap_or(1.0) },
-                other => {
-                    values.refuse(&[&FOREGROUND_WEIGHT], "applies only with objective=window")?;
-                    if other == ObjectiveName::Iou { Objective::Iou } else { Objective::Strokes }
-                }
-            };
-        let exact = matches!(method, Method::Ip | Method::Dilation);
-        let on_loss = values.choice(&ON_LOSS)?.unwrap_or(if exact { OnLoss::Fail } else { OnLoss::Allow });
-        Ok(Self { sizing: Sizing::parse(values)?, method, tuning: Tuning { objective, reach }, on_loss })
-    }
-}
-
-impl Sizing {
-    fn parse(values: &Values) -> Result<Self, Error> {
-        if let Some((across, down)) = values.ratio(&FACTOR)? {
-            values.refuse(
-                &[&WIDTH, &HEIGHT, &FIT.parameter],
-                "cannot go with factor; give either factor, or width and height",
-            )?;
-            return Ok(Self::Factor(across, down));
-        }
-        match (values.choice(&FIT)?, values.integer(&WIDTH)?, values.integer(&HEIGHT)?) {
-            (Some(Fit::Fill), Some(width), Some(height)) => Ok(Self::Fill(width, height)),
-            (Some(Fit::Fill), ..) => Err(Error::parameter("fit", "fit=fill needs both width and height")),
-            (_, None, None) => Ok(Self::Inside(Some(256), Some(256))),
-            (_, width, height) => Ok(Self::Inside(width, height)),
+impl Options {
+    /// The defaults, which fit a picture inside 256 by 256 pixels and keep as much of its topology as they can.
+    ///
+    /// ```
+    /// let options = topothumb::Options::new();
+    /// ```
+    pub fn new() -> Self {
+        Self {
+            mode: None,
+            factor: None,
+            width: None,
+            height: None,
+            fit: None,
+            dpr: None,
+            crop: None,
+            trim: false,
+            padding: None,
+            method: None,
+            objective: None,
+            foreground_weight: None,
+            reach: None,
+            on_loss: None,
+            connectivity: Connectivity::default(),
+            min_area: 0,
+            ignore: Vec::new(),
+            render: None,
+            color: None,
+            background: None,
+            zoom: None,
+            format: Format::default(),
+            time_limit: DEFAULT_TIME_LIMIT,
+            limits: Limits::default(),
+            budget: Budget::unlimited(),
         }
     }
-}
 
-impl Drawing {
-    pub(super) fn parse(operation: Operation, values: &Values) -> Result<Self, Error> {
-        let formats = if operation.draws() { &FORMAT } else { &JSON_ONLY };
-        Ok(Self {
-            render: values.choice(&RENDER)?.unwrap_or(Render::Binary),
-            zoom: values.integer(&ZOOM)?.unwrap_or(1),
-            format: values.choice(formats)?.unwrap_or(formats.values[0]),
-        })
+    /// Makes each side this many times smaller, rounded to the nearest pixel. It is at least 1, and takes the place of
+    /// a width and height.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().factor(2.5);
+    /// ```
+    pub fn factor(self, factor: f64) -> Self {
+        Self { factor: Some((factor, factor)), ..self }
     }
-}
 
-/// Numbers in fours. Brackets and spaces are free; a group that ends within a pair is an error.
-fn pairs(text: &str) -> Option<Vec<Pair>> {
-    let mut numbers: Vec<u32> = Vec::new();
-    let is_json = text.starts_with('[');
-    for group in text.split(|c| c == ';' || c == '|' || (c == '\n' && !is_json)) {
-        for word in group.split(|c: char| c.is_whitespace() || ",:[]()".contains(c)).filter(|word| !word.is_empty()) {
-            numbers.push(word.parse().ok()?);
-        }
-        if !numbers.len().is_multiple_of(4) {
-            return None;
-        }
+    /// Like [`Options::factor`], with one factor across and another down.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().factors(4.0, 2.0);
+    /// ```
+    pub fn factors(self, across: f64, down: f64) -> Self {
+        Self { factor: Some((across, down)), ..self }
     }
-    (!numbers.is_empty()).then(|| numbers.as_chunks().0.iter().map(|&[x1, y1, x2, y2]| [(x1, y1), (x2, y2)]).collect())
+
+    /// The width of the box to fit. With no size given at all, the box is 256 by 256.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().width(128);
+    /// ```
+    pub fn width(self, width: u32) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
+    /// The height of the box to fit.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().width(128).height(96);
+    /// ```
+    pub fn height(self, height: u32) -> Self {
+        Self { height: Some(height), ..self }
+    }
+
+    /// How the picture goes into the box. All but [`Fit::Inside`] need both a width and a height.
+    ///
+    /// ```
+    /// use topothumb::{Fit, Options};
+    ///
+    /// let options = Options::new().width(224).height(224).fit(Fit::Fill);
+    /// ```
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit: Some(fit), ..self }
+    }
+
+    /// The pixel density of the screen, from 1 to 4, which multiplies the size asked for.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().width(48).dpr(3.0); // 144 pixels wide
+    /// ```
+    pub fn dpr(self, dpr: f64) -> Self {
+        Self { dpr: Some(dpr), ..self }
+    }
+
+    /// Works on this part of the source only. Boxes in the report keep the coordinates of the whole source.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().crop(100, 50, 300, 200).factor(4.0);
+    /// ```
+    pub fn crop(self, x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self { crop: Some([x, y, width, height]), ..self }
+    }
+
+    /// Crops to the box around the foreground, after [`Options::crop`] and [`Options::min_area`].
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().trim(true).width(64);
+    /// ```
+    pub fn trim(self, trim: bool) -> Self {
+        Self { trim, ..self }
+    }
+
+    /// The source pixels that [`Options::trim`] keeps on each side of the foreground, as far as the source reaches.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().trim(true).padding(8);
+    /// ```
+    pub fn padding(self, pixels: u32) -> Self {
+        Self { padding: Some(pixels), ..self }
+    }
+
+    /// The way to shrink. The default is [`Method::Auto`].
+    ///
+    /// ```
+    /// use topothumb::{Method, Options};
+    ///
+    /// let options = Options::new().method(Method::Area);
+    /// ```
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
+    }
+
+    /// What [`Method::Auto`] or [`Method::Ip`] maximises.
+    ///
+    /// ```
+    /// use topothumb::{Objective, Options};
+    ///
+    /// let options = Options::new().objective(Objective::Strokes);
+    /// ```
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { objective: Some(objective), ..self }
+    }
+
+    /// Multiplies the foreground's scores under [`Objective::Window`]. It is from 0.001 to 1000, and 1 by default.
+    ///
+    /// ```
+    /// use topothumb::{Method, Options};
+    ///
+    /// let options = Options::new().method(Method::Ip).foreground_weight(2.0);
+    /// ```
+    pub fn foreground_weight(self, weight: f64) -> Self {
+        Self { foreground_weight: Some(weight), ..self }
+    }
+
+    /// How far a region may move, in source pixels. The default is one cell for [`Method::Auto`], and a quarter of a
+    /// cell for [`Method::Ip`].
+    ///
+    /// ```
+    /// use topothumb::{Method, Options};
+    ///
+    /// let options = Options::new().factor(8.0).method(Method::Ip).reach(8);
+    /// ```
+    pub fn reach(self, pixels: u32) -> Self {
+        Self { reach: Some(pixels), ..self }
+    }
+
+    /// What to do when the topology is not kept. The default is to fail for [`Method::Ip`] and [`Method::Dilation`],
+    /// and otherwise to allow it.
+    ///
+    /// ```
+    /// use topothumb::{OnLoss, Options};
+    ///
+    /// let options = Options::new().on_loss(OnLoss::Fail);
+    /// ```
+    pub fn on_loss(self, on_loss: OnLoss) -> Self {
+        Self { on_loss: Some(on_loss), ..self }
+    }
+
+    /// Whether foreground pixels that touch at a corner are joined. By default they are.
+    ///
+    /// ```
+    /// use topothumb::{Connectivity, Options};
+    ///
+    /// let options = Options::new().connectivity(Connectivity::Four);
+    /// ```
+    pub fn connectivity(self, connectivity: Connectivity) -> Self {
+        Self { connectivity, ..self }
+    }
+
+    /// First removes components and fills holes of fewer pixels. The verdict then refers to the cleaned source.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().min_area(10);
+    /// ```
+    pub fn min_area(self, pixels: u32) -> Self {
+        Self { min_area: pixels, ..self }
+    }
+
+    /// For label maps: the classes whose topology does not matter.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().ignore([255]);
+    /// ```
+    pub fn ignore(self, classes: impl IntoIterator<Item = i64>) -> Self {
+        Self { ignore: classes.into_iter().map(|class| class.to_string()).collect(), ..self }
+    }
+
+    /// How [`Thumbnail::to_image`](crate::Thumbnail::to_image) and [`Thumbnail::encode`](crate::Thumbnail::encode) draw
+    /// the result.
+    ///
+    /// ```
+    /// use topothumb::{Options, Render};
+    ///
+    /// let options = Options::new().render(Render::Smooth);
+    /// ```
+    pub fn render(self, render: Render) -> Self {
+        Self { render: Some(render), ..self }
+    }
+
+    /// The red, green, blue and alpha of the foreground, for [`Render::Binary`] and [`Render::Smooth`].
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().color([255, 59, 48, 160]);
+    /// ```
+    pub fn color(self, rgba: [u8; 4]) -> Self {
+        Self { color: Some(Color(rgba)), ..self }
+    }
+
+    /// The red, green, blue and alpha of the background, and of what [`Fit::Contain`] adds.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let overlay = Options::new().color([255, 59, 48, 160]).background([0; 4]);
+    /// ```
+    pub fn background(self, rgba: [u8; 4]) -> Self {
+        Self { background: Some(Color(rgba)), ..self }
+    }
+
+    /// Repeats each pixel of the drawn result this many times across and down.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().width(16).zoom(8);
+    /// ```
+    pub fn zoom(self, zoom: u32) -> Self {
+        Self { zoom: Some(zoom), ..self }
+    }
+
+    /// How long each call may take. The default is ten seconds. A search that it ends still answers if it has a picture.
+    ///
+    /// ```
+    /// use topothumb::Options;
+    ///
+    /// let options = Options::new().time_limit(std::time::Duration::from_millis(200));
+    /// ```
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: limit, ..self }
+    }
+
+    /// Bounds on memory and on the length of reports, in place of the default ones.
+    ///
+    /// ```
+    /// use topothumb::{Limits, Options};
+    ///
+    /// let mut limits = Limits::default();
+    /// limits.max_changes = 10_000;
+    /// let options = Options::new().limits(limits);
+    /// ```
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// A budget through which another thread can cancel the work, or which keeps it on one thread. The time limit
+    /// applies as well.
+    ///
+    /// ```
+    /// use topothumb::{Budget, Options};
+    ///
+    /// let budget = Budget::unlimited().single_threaded();
+    /// let options = Options::new().budget(budget.clone());
+    /// budget.cancel(); // Every call with these options now stops.
+    /// ```
+    pub fn budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
 }

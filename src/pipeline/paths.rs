@@ -3,18 +3,23 @@
 use serde::Serialize;
 
 use super::context::Context;
-use super::options::{Pair, Shrinking};
-use super::report::Summary;
-use super::source::Source;
-use super::{Error, Output, thumbnail};
+use super::error::Error;
+use super::output::Output;
+use super::plan::Plan;
+use super::report::Report;
+use super::source::SourcePicture;
+use super::{sizing, thumbnail};
 use crate::measure::paths::{self, Route};
+
+/// The two ends of a route.
+pub(super) type Pair = [(u32, u32); 2];
 
 /// The thumbnail's report, and a path for each pair.
 #[derive(Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct PathsReport {
     #[serde(flatten)]
-    summary: Summary,
+    summary: Report,
     paths: Vec<PathReport>,
 }
 
@@ -34,24 +39,25 @@ struct PathReport {
     full_resolution: bool,
 }
 
-pub(super) fn run(source: &Source, options: Shrinking, pairs: &[Pair], context: &Context) -> Result<Output, Error> {
-    let (size, limit) = (source.picture.size(), context.limits.max_list_length);
+pub(super) fn run(source: &SourcePicture, pairs: &[Pair], plan: &Plan, context: &Context) -> Result<Output, Error> {
+    let (frame, limit) = (source.frame, context.limits.max_list_length);
     if pairs.len() > limit {
-        return Err(Error::too_large(
-            format_args!("there are {} pairs", pairs.len()),
-            "limits.max_list_length",
-            limit as u64,
-        ));
+        let what = format_args!("there are {} pairs", pairs.len());
+        return Err(Error::too_large(what, "limits.max_list_length", limit as u64));
     }
-    if let Some((x, y)) = pairs.iter().flatten().find(|&&(x, y)| x >= size.width() || y >= size.height()) {
-        return Err(Error::parameter(
-            "pairs",
-            format!("pairs holds the point {x},{y}, which is outside the {size} image; coordinates count from 0"),
-        ));
+    let window = frame.window;
+    let is_inside =
+        |(x, y): (u32, u32)| (window.left..window.right).contains(&x) && (window.top..window.bottom).contains(&y);
+    if let Some((x, y)) = pairs.iter().flatten().find(|&&point| !is_inside(point)) {
+        let place = if frame.is_whole() { format!("the {} image", frame.original) } else { "the crop".to_owned() };
+        let detail = format!("pairs holds the point {x},{y}, which is outside {place}; coordinates count from 0");
+        return Err(Error::parameter("pairs", detail));
     }
-    let outcome = thumbnail::shrink(source, options, context)?;
-    let grid = thumbnail::grid(size, outcome.picture.size());
-    let routes = paths::route_all(&source.picture, &grid, pairs, context.budget)?;
+    let within: Vec<Pair> = pairs.iter().map(|pair| pair.map(|(x, y)| (x - window.left, y - window.top))).collect();
+
+    let outcome = thumbnail::shrink(source, plan, context)?;
+    let grid = sizing::grid(frame.size(), outcome.picture.size());
+    let routes = paths::route_all(&source.picture, &grid, &within, context.budget)?;
     context.lap("measure");
 
     let report = |(route, &[from, to]): (Route, &Pair)| PathReport {
@@ -59,12 +65,9 @@ pub(super) fn run(source: &Source, options: Shrinking, pairs: &[Pair], context: 
         to: to.into(),
         reachable: route.reachable,
         length: route.length,
-        route: route.points.into_iter().map(Into::into).collect(),
+        route: route.points.into_iter().map(|(x, y)| [x + window.left, y + window.top]).collect(),
         full_resolution: route.full_resolution,
     };
-    let summary = outcome.summary(source, context);
-    let verdict = Some((&summary).into());
-    let output =
-        Output::of_report(&PathsReport { summary, paths: routes.into_iter().zip(pairs).map(report).collect() });
-    Ok(Output { verdict, cut_short: outcome.cut_short, ..output })
+    let paths = routes.into_iter().zip(pairs).map(report).collect();
+    Ok(outcome.mark(Output::of_report(&PathsReport { summary: outcome.report(source, context), paths }), source))
 }

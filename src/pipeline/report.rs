@@ -1,10 +1,18 @@
-//! The parts that JSON reports share. Doc comments here become descriptions in the OpenAPI document.
+//! What a result is reported as, in Rust and in JSON. Doc comments here become descriptions in the OpenAPI document.
+
+use std::cmp::Reverse;
 
 use serde::{Serialize, Serializer};
 
+use super::advice::Advice;
+use super::frame::{Frame, Mapping};
 use crate::measure::similarity::Overlap;
 use crate::methods::{Solver, Status};
-use crate::topology::{Betti, Change, ChangeKind};
+use crate::topology::{self, Betti};
+
+pub(crate) fn json(report: &impl Serialize) -> String {
+    serde_json::to_string(report).expect("reports hold only strings, numbers and lists")
+}
 
 /// A number that is written without a fraction when it has none.
 #[derive(Clone, Copy, Debug)]
@@ -22,8 +30,15 @@ impl Serialize for Number {
 }
 
 /// The Betti numbers of a picture.
+///
+/// ```
+/// let ring = topothumb::Mask::from_fn(3, 3, |x, y| (x, y) != (1, 1))?;
+/// let topology = topothumb::verify(&ring, &ring)?.source;
+/// assert_eq!((topology.components, topology.holes, topology.euler), (1, 1, 0));
+/// # Ok::<(), topothumb::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(description = "The Betti numbers of a picture."))]
 #[non_exhaustive]
 pub struct Topology {
     /// Connected pieces of foreground.
@@ -40,7 +55,7 @@ impl From<Betti> for Topology {
     }
 }
 
-/// How an image was read.
+/// How an image was read. The size is that of the whole image, whatever was cropped.
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct SourceReport {
@@ -48,12 +63,15 @@ pub(crate) struct SourceReport {
     pub(super) height: u32,
     /// `dark`, `light` or `alpha`.
     pub(super) foreground: &'static str,
-    /// Null when labels chose the foreground.
+    /// Null when labels chose the foreground, or when the threshold is local.
     pub(super) threshold: Option<Number>,
+    /// Present when the threshold follows uneven light.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) local_threshold: bool,
     /// The labels taken as foreground, whether given or recognised.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) labels: Option<Vec<i64>>,
-    /// After `min_area`.
+    /// After cropping and `min_area`.
     pub(super) topology: Topology,
     /// What `min_area` took away.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,7 +92,7 @@ pub(crate) struct Removed {
     pub(super) holes: u32,
 }
 
-/// The picture that was made, before `zoom`.
+/// The picture that was made, with the padding of `fit=contain` and before `zoom`.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct ResultReport {
@@ -83,31 +101,97 @@ pub(crate) struct ResultReport {
     pub(super) topology: Topology,
 }
 
+/// What happened to a region.
+///
+/// ```
+/// use topothumb::{ChangeKind, Mask};
+///
+/// let (apart, joined) = (Mask::from_slice(5, 1, &[1, 1, 0, 1, 1])?, Mask::from_slice(5, 1, &[1; 5])?);
+/// assert_eq!(topothumb::verify(&apart, &joined)?.changes[0].kind, ChangeKind::Merged);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// A region of the source vanished, or a hole opened to the outside.
+    Lost,
+    /// A region of the source is now part of another.
+    Merged,
+    /// A piece broke off a region of the source.
+    Split,
+    /// A region of the result has no original.
+    Created,
+}
+
+/// Whether a region is foreground or background.
+///
+/// ```
+/// use topothumb::{Mask, RegionKind};
+///
+/// let (ring, block) = (Mask::from_fn(3, 3, |x, y| (x, y) != (1, 1))?, Mask::from_fn(3, 3, |_, _| true)?);
+/// assert_eq!(topothumb::verify(&ring, &block)?.changes[0].region, RegionKind::Hole);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RegionKind {
+    /// A connected piece of foreground.
+    Component,
+    /// A piece of background that foreground encloses.
+    Hole,
+}
+
 /// One region too few or too many.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-pub(crate) struct ChangeReport {
+///
+/// ```
+/// use topothumb::Mask;
+///
+/// let (dot, blank) = (Mask::from_fn(8, 8, |x, y| (x, y) == (5, 2))?, Mask::from_fn(4, 4, |_, _| false)?);
+/// let change = &topothumb::verify(&dot, &blank)?.changes[0];
+/// assert_eq!((change.bbox, change.area), ([5, 2, 1, 1], 1));
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = ChangeReport, description = "One region too few or too many."))]
+#[non_exhaustive]
+pub struct Change {
     /// `lost`, `merged`, `split` or `created`.
-    kind: &'static str,
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    pub kind: ChangeKind,
     /// `component` or `hole`.
-    region: &'static str,
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    pub region: RegionKind,
     /// x, y, width and height in source pixels.
-    bbox: [u32; 4],
+    pub bbox: [u32; 4],
     /// In source pixels.
-    area: u32,
+    pub area: u32,
+    /// With `mode=classes`: the class that the region belongs to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) class: Option<serde_json::Value>,
+}
+
+impl Change {
+    pub(super) fn new(change: &topology::Change, frame: &Frame) -> Self {
+        Self {
+            kind: match change.kind {
+                topology::ChangeKind::Lost => ChangeKind::Lost,
+                topology::ChangeKind::Merged => ChangeKind::Merged,
+                topology::ChangeKind::Split => ChangeKind::Split,
+                topology::ChangeKind::Created => ChangeKind::Created,
+            },
+            region: if change.foreground { RegionKind::Component } else { RegionKind::Hole },
+            bbox: frame.to_original(change.bbox).xywh(),
+            area: change.area,
+            class: None,
+        }
+    }
 }
 
 /// The `limit` largest changes, largest first.
-pub(super) fn largest(changes: &[Change], limit: usize) -> Vec<ChangeReport> {
-    let key = |change: &&Change| {
-        (
-            std::cmp::Reverse(change.area),
-            change.bbox.top,
-            change.bbox.left,
-            change.kind,
-            change.foreground,
-            change.bbox.xywh(),
-        )
+pub(super) fn largest(changes: &[topology::Change], limit: usize, frame: &Frame) -> Vec<Change> {
+    let key = |change: &&topology::Change| {
+        (Reverse(change.area), change.bbox.top, change.bbox.left, change.kind, change.foreground, change.bbox.xywh())
     };
     let mut changes: Vec<_> = changes.iter().collect();
     if changes.len() > limit {
@@ -115,34 +199,66 @@ pub(super) fn largest(changes: &[Change], limit: usize) -> Vec<ChangeReport> {
         changes.truncate(limit);
     }
     changes.sort_unstable_by_key(key);
-    let report = |change: &Change| ChangeReport {
-        kind: match change.kind {
-            ChangeKind::Lost => "lost",
-            ChangeKind::Merged => "merged",
-            ChangeKind::Split => "split",
-            ChangeKind::Created => "created",
-        },
-        region: if change.foreground { "component" } else { "hole" },
-        bbox: change.bbox.xywh(),
-        area: change.area,
-    };
-    changes.into_iter().map(report).collect()
+    changes.into_iter().map(|change| Change::new(change, frame)).collect()
 }
 
-/// The overlap of two foregrounds.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-pub(crate) struct Similarity {
-    pub(super) iou: f64,
-    dice: f64,
+/// What the verifier found when it held a result against its source.
+///
+/// ```
+/// use topothumb::{Mask, Method, Options};
+///
+/// let hairline = Mask::from_fn(64, 64, |x, _| x == 9)?;
+/// let plain = topothumb::shrink(&hairline, &Options::new().factor(8.0).method(Method::Area))?;
+/// let verdict = plain.verdict();
+/// assert!(!verdict.preserved);
+/// assert_eq!((verdict.source.components, verdict.result.components, verdict.change_count), (1, 0, 1));
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Whether the regions of the two correspond one to one, each near its original, with the same nesting.
+    pub preserved: bool,
+    /// The Betti numbers of the source, after any cropping and cleaning.
+    pub source: Topology,
+    /// The Betti numbers of the result. They can equal the source's although the topology is not preserved.
+    pub result: Topology,
+    /// How many regions are too few or too many.
+    pub change_count: usize,
+    /// The largest of them, largest first, up to [`Limits::max_changes`](crate::Limits::max_changes).
+    pub changes: Vec<Change>,
+}
+
+/// How alike two foregrounds are.
+///
+/// ```
+/// use topothumb::{Mask, Options};
+///
+/// let thumbnail = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &Options::new().factor(4.0))?;
+/// let similarity = thumbnail.report().similarity;
+/// assert!(similarity.iou > 0.9 && Some(similarity.iou) <= similarity.iou_ceiling);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(description = "How alike two foregrounds are."))]
+#[non_exhaustive]
+pub struct Similarity {
+    /// The area that both cover, over the area that either covers.
+    pub iou: f64,
+    /// The area that both cover, over the mean of their areas.
+    pub dice: f64,
     /// The highest IoU of any binary image of this size, topology aside. Given for reductions.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) iou_ceiling: Option<f64>,
+    pub iou_ceiling: Option<f64>,
+    /// The farthest that a source pixel, of either colour, lies from a cell of its colour, in cells. It is large where
+    /// a thin part or a small region is missing. Given for reductions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_retreat: Option<u32>,
 }
 
 impl Similarity {
-    pub(super) fn new(overlap: Overlap, ceiling: Option<Overlap>) -> Self {
-        Self { iou: overlap.iou(), dice: overlap.dice(), iou_ceiling: ceiling.map(Overlap::iou) }
+    pub(super) fn new(overlap: Overlap, ceiling: Option<Overlap>, max_retreat: Option<u32>) -> Self {
+        Self { iou: overlap.iou(), dice: overlap.dice(), iou_ceiling: ceiling.map(Overlap::iou), max_retreat }
     }
 }
 
@@ -168,23 +284,82 @@ impl From<Solver> for SolverReport {
     }
 }
 
-/// What became of an image, as the verifier found it.
+/// All that is known about a result. It serialises to the service's report, without the picture.
+///
+/// ```
+/// use topothumb::{Mask, Options};
+///
+/// let thumbnail = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &Options::new().factor(4.0))?;
+/// let report = thumbnail.report();
+/// println!("method {} reached an IoU of {:.3}", report.method, report.similarity.iou);
+/// report.warnings.iter().for_each(|warning| eprintln!("{}", warning.detail));
+/// # Ok::<(), topothumb::Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
-pub(crate) struct Summary {
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = Summary, description = "What became of an image, as the verifier found it."))]
+#[non_exhaustive]
+pub struct Report {
     /// The method that made the picture.
-    pub(super) method: &'static str,
+    pub method: &'static str,
     pub(super) source: SourceReport,
     pub(super) result: ResultReport,
+    /// Where the source lies in the result. A rotation has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mapping: Option<Mapping>,
     /// Whether the regions of source and result correspond one to one, each near its original, with the same nesting.
     pub(super) topology_preserved: bool,
     pub(super) change_count: usize,
     /// The largest changes, largest first.
-    pub(super) changes: Vec<ChangeReport>,
-    pub(super) similarity: Similarity,
+    pub(super) changes: Vec<Change>,
+    /// How alike source and result are.
+    pub similarity: Similarity,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) solver: Option<SolverReport>,
+    /// Doubts about whether the image was read as its owner meant.
+    pub warnings: Vec<Advice>,
     /// Advice in words.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) hints: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<String>>))]
+    pub hints: Vec<String>,
+    /// The hints that a change of parameters would act on, for a program to read.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub suggestions: Vec<Advice>,
+}
+
+impl Report {
+    /// The report as the service gives it for `format=json`, without the picture.
+    ///
+    /// ```
+    /// use topothumb::{Mask, Options};
+    ///
+    /// let thumbnail = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &Options::new().factor(4.0))?;
+    /// assert!(thumbnail.report().to_json().contains(r#""topology_preserved":true"#));
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    pub fn to_json(&self) -> String {
+        json(self)
+    }
+
+    /// Whether the search proved that no picture which keeps the topology scores more.
+    ///
+    /// ```
+    /// use topothumb::{Mask, Method, Options};
+    ///
+    /// let mask = Mask::from_fn(64, 64, |x, y| x < y)?;
+    /// assert!(topothumb::shrink(&mask, &Options::new().factor(4.0).method(Method::Ip))?.report().is_optimal());
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    pub fn is_optimal(&self) -> bool {
+        self.solver.is_some_and(|solver| solver.status == "optimal")
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        Verdict {
+            preserved: self.topology_preserved,
+            source: self.source.topology,
+            result: self.result.topology,
+            change_count: self.change_count,
+            changes: self.changes.clone(),
+        }
+    }
 }

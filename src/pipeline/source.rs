@@ -1,46 +1,66 @@
-//! From a file to a labelled binary picture: decode, prefilter, binarise, clean.
+//! From a bitmap to the picture that methods work on: cropped, labelled and cleaned.
 
+use super::advice::Advice;
 use super::context::Context;
-use super::options::{Filter, Reading};
+use super::error::Error;
+use super::frame::Frame;
+use super::plan::Plan;
 use super::report::{Number, Removed, SourceReport};
-use super::{Error, gray};
-use crate::codec::{self, BinariseOptions, Binarised, Foreground, Metadata, Polarity, Threshold};
-use crate::gray::{Direction, Operator, Settings};
-use crate::measure::similarity::Overlap;
-use crate::topology::{Connectivity, Picture};
+use crate::codec::{Binarised, Metadata, Polarity, Warning};
+use crate::raster::{Bitmap, Rect};
+use crate::topology::Picture;
 
-pub(super) struct Source {
+/// A whole image as a bitmap, with how it came to be one.
+pub(crate) struct Decoded {
+    pub(crate) binarised: Binarised,
+    pub(crate) metadata: Metadata,
+}
+
+pub(crate) struct SourcePicture {
+    /// Only what lies in the frame's window.
     pub(super) picture: Picture,
+    pub(super) frame: Frame,
     pub(super) polarity: Polarity,
-    pub(super) pixel_aspect: f64,
+    /// Whether the choice between dark and light was ours and not the caller's.
+    pub(super) is_guessed: bool,
+    pub(super) warnings: Vec<Warning>,
     pub(super) report: SourceReport,
 }
 
-pub(super) fn read(bytes: &[u8], reading: &Reading, context: &Context) -> Result<Source, Error> {
-    let (Binarised { bitmap, polarity, threshold, mut labels, .. }, metadata) = match reading.prefilter {
-        Some(filter) => prefiltered(bytes, reading, filter, context)?,
-        None => context.decode(bytes, reading.page, |options| {
-            codec::read_binary(bytes, options, &reading.binarise, context.budget)
-        })?,
-    };
-    context.lap("decode");
-    let (mut picture, mut removed) = (context.label(bitmap, reading.connectivity)?, None);
-    if reading.min_area > 0 {
-        let gone;
-        (picture, gone) = picture.without_specks(reading.min_area, context.budget)?;
-        removed = Some(Removed { components: gone.components, holes: gone.holes });
+impl SourcePicture {
+    pub(super) fn advice(&self) -> Vec<Advice> {
+        self.warnings.iter().map(Advice::from).collect()
     }
+}
+
+pub(crate) fn prepare(decoded: Decoded, plan: &Plan, context: &Context) -> Result<SourcePicture, Error> {
+    let Decoded { binarised, metadata } = decoded;
+    let Binarised { bitmap, polarity, threshold, local_threshold, mut labels, guessed, warnings } = binarised;
+    context.limits.check_pixels(bitmap.size())?;
+    let frame = plan.framing.frame(bitmap.size(), metadata.pixel_aspect, |window| {
+        let part = bitmap.cropped(window);
+        // Specks that are about to go must not hold the frame open.
+        let content = match plan.min_area {
+            0 => foreground_box(&part),
+            _ => foreground_box(cleaned(part, plan, context)?.0.bitmap()),
+        };
+        Ok(content.map(|content| Frame { window, ..Frame::whole(bitmap.size(), 1.0) }.to_original(content)))
+    })?;
+    let (picture, removed) =
+        cleaned(if frame.is_whole() { bitmap } else { bitmap.cropped(frame.window) }, plan, context)?;
     context.lap("label");
+
     labels.truncate(context.limits.max_list_length);
     let report = SourceReport {
-        width: picture.size().width(),
-        height: picture.size().height(),
+        width: frame.original.width(),
+        height: frame.original.height(),
         foreground: match polarity {
             Polarity::Dark => "dark",
             Polarity::Light => "light",
             Polarity::Alpha { .. } => "alpha",
         },
         threshold: threshold.map(Number),
+        local_threshold,
         labels: (!labels.is_empty()).then_some(labels),
         topology: picture.regions().betti().into(),
         removed,
@@ -48,56 +68,26 @@ pub(super) fn read(bytes: &[u8], reading: &Reading, context: &Context) -> Result
         pages: metadata.pages,
         pixel_aspect: (metadata.pixel_aspect != 1.0).then_some(metadata.pixel_aspect),
     };
-    Ok(Source { picture, polarity, pixel_aspect: metadata.pixel_aspect, report })
+    Ok(SourcePicture { picture, frame, polarity, is_guessed: guessed, warnings, report })
 }
 
-/// The foreground's tone is found first, so that the operator works on the shape and not on the paper.
-fn prefiltered(
-    bytes: &[u8],
-    reading: &Reading,
-    filter: Filter,
-    context: &Context,
-) -> Result<(Binarised, Metadata), Error> {
-    let (mut image, metadata) =
-        context.decode(bytes, reading.page, |options| codec::read_gray(bytes, options, context.budget))?;
-    let (plain, _) = context
-        .decode(bytes, reading.page, |options| codec::read_binary(bytes, options, &reading.binarise, context.budget))?;
-    let binarise = |image: &_, options: &_| {
-        context.decode(bytes, reading.page, |_| codec::binarise_gray(image, options, context.budget))
+/// Labels a bitmap and applies `min_area`.
+fn cleaned(bitmap: Bitmap, plan: &Plan, context: &Context) -> Result<(Picture, Option<Removed>), Error> {
+    let picture = Picture::new(bitmap, plan.connectivity, context.budget)?;
+    if plan.min_area == 0 {
+        return Ok((picture, None));
+    }
+    let (picture, gone) = picture.without_specks(plan.min_area, context.budget)?;
+    Ok((picture, Some(Removed { components: gone.components, holes: gone.holes })))
+}
+
+fn foreground_box(bitmap: &Bitmap) -> Option<Rect> {
+    let of_row = |y: u32| {
+        let row = bitmap.row(y);
+        let (first, last) = (row.iter().position(|&word| word != 0)?, row.iter().rposition(|&word| word != 0)?);
+        let left = first as u32 * u64::BITS + row[first].trailing_zeros();
+        let right = (last as u32 + 1) * u64::BITS - row[last].leading_zeros();
+        Some(Rect { left, top: y, right, bottom: y + 1 })
     };
-    let is_alpha = matches!(plain.polarity, Polarity::Alpha { .. });
-    let by_tone = if is_alpha { None } else { Some(binarise(&image, &reading.binarise)?) };
-    // Where transparency, colour or labels carry the shape, the tones do not show it, so the shape itself is filtered.
-    let (dark, threshold) =
-        match by_tone.filter(|by_tone| Overlap::between(&by_tone.bitmap, &plain.bitmap).iou() > 0.95) {
-            Some(by_tone) => (by_tone.polarity == Polarity::Dark, by_tone.threshold),
-            None => {
-                let (width, max) = (image.size.width(), image.max);
-                (0..).zip(&mut image.values).for_each(|(index, value)| {
-                    *value = max * u16::from(plain.bitmap.get(index % width, index / width))
-                });
-                (false, Some(f64::from(max) / 2.0))
-            }
-        };
-    context.lap("decode");
-    let light_joins_corners = reading.connectivity.joins_corners(!dark);
-    let settings = Settings {
-        direction: filter.settings.direction.or(dark.then_some(Direction::Upper)),
-        connectivity: if light_joins_corners { Connectivity::Eight } else { Connectivity::Four },
-        ..filter.settings
-    };
-    let filtered = gray::apply(Filter { settings, ..filter }, image, None, context)?.image;
-    context.lap("prefilter");
-    let options = if matches!(filter.operator, Operator::Minima | Operator::Maxima) {
-        BinariseOptions { foreground: Foreground::Light, ..BinariseOptions::default() }
-    } else {
-        // Thinning shifts the histogram, so the threshold is that of the image as it came.
-        BinariseOptions {
-            foreground: if dark { Foreground::Dark } else { Foreground::Light },
-            threshold: threshold
-                .map_or(if plain.local_threshold { Threshold::Local } else { Threshold::Auto }, Threshold::At),
-            labels: Vec::new(),
-        }
-    };
-    Ok((Binarised { bitmap: binarise(&filtered, &options)?.bitmap, ..plain }, metadata))
+    (0..bitmap.height()).filter_map(of_row).reduce(Rect::union)
 }

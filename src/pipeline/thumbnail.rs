@@ -1,124 +1,153 @@
-//! Shrinking: run the method, verify the result, and act on a loss as `on_loss` says.
+//! Shrinking a binary picture: run the method, verify its result, and say what could be done better.
 
+use super::advice::Advice;
+use super::choices::{Method, OnLoss};
 use super::context::Context;
-use super::error::Facts;
-use super::options::{Method, OnLoss, Shrinking};
+use super::error::{Error, ErrorCode, Facts};
+use super::on_loss::{self, Attempt, Reducer, Settled, Workload};
 use super::outcome::Outcome;
-use super::parameters::METHOD;
+use super::parameters::{MAX_REACH, METHOD};
+use super::plan::{Plan, Shrinking};
+use super::reducer::is_final;
 use super::report::Similarity;
-use super::sizing::whole;
-use super::source::Source;
-use super::{Error, ErrorCode};
+use super::sizing;
+use super::source::SourcePicture;
 use crate::budget::{Budget, Interrupted};
-use crate::cores;
+use crate::codec;
+use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, ip, mask,
 };
-use crate::raster::{Bitmap, Grid, Size};
-use crate::topology::{Picture, footprints, verify_prepared};
+use crate::raster::{Bitmap, Size};
+use crate::topology::{Picture, verify};
 
-/// The share of the time left that a search may take. Verifying and encoding need the rest.
-const SEARCH_SHARE: f64 = 0.8;
-/// After bisecting, `grow` also tries this many sizes below its find, since a smaller size can work where a larger
-/// one fails. Large sources skip this.
-const GROW_PROBES: u32 = 12;
+/// The share of the time for a method that may end with no picture, when `auto` has to make one after it.
+const SHARE_BEFORE_FALLBACK: f64 = 0.7;
+/// Below this share of the best possible IoU, keeping every speck has a visible price.
+const COSTLY_IOU_SHARE: f64 = 0.9;
+/// A source pixel farther than this many cells from its colour belongs to a part that a viewer misses.
+const VISIBLE_RETREAT: u32 = 2;
 
-struct Job<'a> {
-    source: &'a Picture,
-    options: Shrinking,
-    context: &'a Context<'a>,
-}
-
-/// The size asked for, if the limits allow it.
-pub(super) fn target(source: &Source, options: Shrinking, context: &Context) -> Result<Size, Error> {
-    let (width, height) = options.sizing.apply(source.picture.size(), source.pixel_aspect);
-    context.limits.output(whole(width), whole(height))
-}
-
-/// The cells that a method decides. A side that is asked to be longer than the source's is stretched afterwards.
-pub(super) fn grid(source: Size, result: Size) -> Grid {
-    Grid::new(source, result.clamped(source)).expect("no side is longer than the source's")
-}
-
-pub(super) fn shrink(source: &Source, options: Shrinking, context: &Context) -> Result<Outcome, Error> {
-    let (job, size) = (Job { source: &source.picture, options, context }, target(source, options, context)?);
-    let name = METHOD.name_of(options.method);
-    let first_budget =
-        if options.on_loss == OnLoss::Grow { context.budget.portion(0.5) } else { context.budget.clone() };
-    let first = job.attempt(options.method, size, &first_budget);
-    let mut outcome = match (first, options.on_loss) {
-        (Ok(outcome), on_loss) if outcome.verdict.preserved || on_loss == OnLoss::Allow => outcome,
-        (Err(error @ (MethodError::TooLarge | MethodError::Interrupted(Interrupted::Cancelled))), _) => {
-            return Err(job.explain(error, size));
-        }
-        (first, OnLoss::Grow) => {
-            job.grow(options.sizing.apply(source.picture.size(), source.pixel_aspect), was_cut_short(&first))?
-        }
-        (Ok(outcome), _) if outcome.cut_short => return Err(Interrupted::Deadline.into()),
-        (Ok(outcome), _) => {
-            return Err(outcome.refusal(&format!("method={name} changes"), job.remedies(size), context));
-        }
-        (Err(error @ (MethodError::Infeasible { .. } | MethodError::NotFound)), OnLoss::Allow) => {
-            let mut outcome =
-                job.attempt(Method::Auto, size, context.budget).map_err(|error| job.explain(error, size))?;
-            outcome.hints.push(format!("method={name} gave no picture ({error}), so method=auto made this one"));
-            outcome
-        }
-        (Err(error), _) => return Err(job.explain(error, size)),
-    };
-    let costly = outcome.similarity.iou_ceiling.is_some_and(|ceiling| outcome.similarity.iou < 0.9 * ceiling);
-    if (costly || !outcome.verdict.preserved)
-        && let Some((min_area, count)) = job.specks(outcome.picture.size())
-    {
-        outcome.hints.push(format!("{count} of the source's regions cover less than half a cell each; min_area={min_area} would remove them first"));
+pub(crate) fn shrink(source: &SourcePicture, plan: &Plan, context: &Context) -> Result<Outcome, Error> {
+    let job = Job { source, options: plan.shrinking, context };
+    let Settled { mut outcome, cut_short, hints } = on_loss::settle(&job, &source.frame, plan, context)?;
+    outcome.placement = plan.shrinking.sizing.layout(outcome.picture.size(), context.limits)?;
+    outcome.cut_short = cut_short;
+    outcome.warnings = source.advice();
+    if source.is_guessed {
+        let warning = codec::thumbnail_warning(&source.picture, &outcome.picture, source.polarity, context.budget)?;
+        outcome.warnings.extend(warning.as_ref().map(Advice::from));
+    }
+    if context.wants_report {
+        let own = [job.hint_on_specks(&outcome), job.hint_on_retreat(&outcome)];
+        outcome.hints.extend(hints.into_iter().chain(own.into_iter().flatten()));
     }
     Ok(outcome)
 }
 
-fn was_cut_short(attempt: &Result<Outcome, MethodError>) -> bool {
-    attempt.as_ref().map_or_else(|error| matches!(error, MethodError::Interrupted(_)), |outcome| outcome.cut_short)
+struct Job<'a> {
+    source: &'a SourcePicture,
+    options: Shrinking,
+    context: &'a Context<'a>,
+}
+
+impl Reducer for Job<'_> {
+    type Outcome = Outcome;
+
+    fn attempt(&self, size: Size, budget: &Budget) -> Result<Attempt<Outcome>, MethodError> {
+        let Shrinking { method, on_loss, .. } = self.options;
+        let outcome = if matches!(method, Method::Ip | Method::Dilation) && on_loss == OnLoss::Allow {
+            self.make_or_fall_back(method, size, budget)?
+        } else {
+            self.make(method, size, budget)?
+        };
+        Ok(Attempt { preserved: outcome.verdict.preserved, cut_short: outcome.cut_short, outcome })
+    }
+
+    fn workload(&self) -> Workload {
+        let picture = &self.source.picture;
+        Workload { regions: picture.regions().all().len() as u64 - 1, runs: picture.bitmap().run_count() }
+    }
+
+    fn refusal(&self, outcome: &Outcome, lead: &str) -> Error {
+        outcome.refusal(lead, self.remedies(outcome.picture.size()), self.source, self.context)
+    }
+
+    fn explain(&self, error: MethodError, size: Size) -> Error {
+        match error {
+            MethodError::Interrupted(interrupted) => interrupted.into(),
+            MethodError::TooLarge => Error::new(
+                ErrorCode::TooLarge,
+                format!(
+                    "{error} for the limit on window scores; lower reach, ask for a smaller size, or use method=auto with objective=iou"
+                ),
+            ),
+            MethodError::Infeasible { place } => {
+                let (bbox @ [x, y, width, height], remedies) =
+                    (self.source.frame.to_original(place).xywh(), self.remedies(size));
+                let detail = format!(
+                    "no {size} picture keeps the topology at this reach: the regions in the {width}x{height} source pixels at x={x}, y={y} do not fit; try {}",
+                    remedies.join(", or ")
+                );
+                let facts = Facts { bbox: Some(bbox), remedies: Some(remedies), ..Facts::default() };
+                Error::new(ErrorCode::Infeasible, detail).with(facts)
+            }
+            // With no picture of its own to fault, the changes of a plain resize show where the trouble lies.
+            MethodError::NotFound => match self.make(Method::Area, size, self.context.budget) {
+                Ok(pooled) => {
+                    let name = METHOD.name_of(self.options.method);
+                    let lead =
+                        format!("method={name} found no picture that keeps the topology, and area pooling changes");
+                    self.refusal(&pooled, &lead)
+                }
+                Err(MethodError::Interrupted(interrupted)) => interrupted.into(),
+                Err(error) => Error::new(ErrorCode::TopologyLost, error.to_string()),
+            },
+        }
+    }
 }
 
 impl Job<'_> {
-    fn attempt(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
-        let (source, tuning) = (self.source, self.options.tuning);
-        let grid = grid(source.size(), size);
+    /// Keeps the promise of `on_loss=allow` for the methods that give an exact picture or none.
+    fn make_or_fall_back(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
+        match self.make(method, size, &budget.portion(SHARE_BEFORE_FALLBACK)) {
+            Err(error) if !is_final(error) && error != MethodError::TooLarge => {
+                let mut outcome = self.make(Method::Auto, size, budget)?;
+                let name = METHOD.name_of(method);
+                let detail = format!("method={name} gave no picture ({error}), so method=auto made this one");
+                outcome.hints.push(Advice::new("fallback", detail, Vec::new()));
+                outcome.cut_short |= error == Interrupted::Deadline.into();
+                Ok(outcome)
+            }
+            made => made,
+        }
+    }
+
+    fn make(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
+        let source = &self.source.picture;
+        let grid = sizing::grid(source.size(), size);
         let ink = Ink::count(source.bitmap(), &grid, budget)?;
-        let make = || {
-            let (bitmap, solver) = self.reduce(method, &ink, budget)?;
-            self.context.lap("method");
-            let similarity = Similarity::new(ink.overlap(&bitmap), Some(ink.ceiling()));
-            let bitmap = if size == grid.size() { bitmap } else { baseline::nearest(&bitmap, size, budget)? };
-            Ok::<_, MethodError>((Picture::new(bitmap, source.connectivity(), budget)?, similarity, solver))
+        let (cells, mut solver) = self.reduce(method, &ink, budget)?;
+        self.context.lap("method");
+        let similarity = match self.context.wants_report {
+            true => Similarity::new(ink.overlap(&cells), Some(ink.ceiling()), Some(max_retreat(&ink, &cells))),
+            false => Similarity::new(ink.overlap(&cells), None, None),
         };
-        let (made, footprints) =
-            cores::join(budget, source.size().is_large(), make, || footprints(source, size, budget));
-        let (picture, similarity, mut solver) = made?;
-        let verdict = verify_prepared(source, &picture, footprints?, methods::nearness(tuning.reach, &grid), budget)?;
+        let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
+        let picture = Picture::new(bitmap, source.connectivity(), budget)?;
+        let verdict = verify(source, &picture, methods::nearness(self.options.tuning.reach, &grid), budget)?;
         self.context.lap("verify");
         if let Some(solver) = solver.as_mut().filter(|solver| solver.status == Status::Optimal && !verdict.preserved) {
             solver.status = Status::Feasible;
         }
         let cut_short = solver.is_some_and(|solver| solver.status == Status::TimeLimit);
-        Ok(Outcome {
-            method: METHOD.name_of(method),
-            picture,
-            verdict,
-            similarity,
-            solver,
-            hints: Vec::new(),
-            cut_short,
-            same_frame: true,
-        })
+        Ok(Outcome { solver, cut_short, ..Outcome::new(METHOD.name_of(method), picture, verdict, similarity) })
     }
 
     fn reduce(&self, method: Method, ink: &Ink, budget: &Budget) -> Result<(Bitmap, Option<Solver>), MethodError> {
-        let (source, grid, tuning) = (self.source, ink.grid(), self.options.tuning);
-        // Verifying takes a few times as long as labelling the source did.
-        let left = budget.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64() + 1e-9);
-        let needed = 4.0 * self.context.time_in("label").as_secs_f64() / left;
-        let search_budget = budget.portion(1.0 - needed.clamp(1.0 - SEARCH_SHARE, 0.9));
+        let (source, grid, tuning) = (&self.source.picture, ink.grid(), self.options.tuning);
+        let search_budget = self.context.search_budget(budget);
         let searched = |Solution { bitmap, solver }| (bitmap, Some(solver));
         Ok(match method {
             Method::Auto => searched(match auto::reduce(source, ink, tuning, &search_budget) {
@@ -137,113 +166,54 @@ impl Job<'_> {
         })
     }
 
-    /// The smallest size found above `(width, height)`, in the same proportions, at which the method loses nothing.
-    fn grow(&self, (width, height): (f64, f64), mut cut_short: bool) -> Result<Outcome, Error> {
-        let (source, longer) = (self.source.size(), width.max(height));
-        let (width, height) = (width.max(longer / 4096.0), height.max(longer / 4096.0));
-        // Sizes go by their longer side. No side outgrows the source's unless the other still has to catch up.
-        let size_at = |side: u32| {
-            let scaled =
-                |asked: f64, full: u32| whole(asked * f64::from(side) / longer).min(f64::from(full).max(whole(asked)));
-            self.context.limits.output(scaled(width, source.width()), scaled(height, source.height()))
-        };
-        let first = whole(longer) as u32;
-        let last = ((f64::from(source.width()) / width).max(f64::from(source.height()) / height) * longer)
-            .ceil()
-            .max(first.into()) as u32;
-        let budget = self.context.budget.portion(SEARCH_SHARE);
-        let mut keeps = |side: u32| -> Result<Option<Outcome>, Error> {
-            let attempt = self.attempt(self.options.method, size_at(side)?, &budget);
-            cut_short |= was_cut_short(&attempt);
-            Ok(attempt.ok().filter(|outcome| outcome.verdict.preserved))
-        };
-
-        let (mut failed, mut kept, mut best) = (first, last, None);
-        while kept - failed > 1 && budget.check().is_ok() {
-            let side =
-                failed.midpoint(kept).min(if best.is_none() { failed.saturating_add(failed / 2 + 1) } else { kept });
-            match keeps(side)? {
-                Some(outcome) => (kept, best) = (side, Some(outcome)),
-                None => failed = side,
-            }
-        }
-        let probes = if source.is_large() { 0 } else { GROW_PROBES };
-        for side in (first + 1).max(failed.saturating_sub(probes))..failed {
-            if let Some(outcome) = keeps(side)? {
-                best = Some(outcome);
-                break;
-            }
-        }
-        let mut outcome = match best {
-            Some(outcome) => outcome,
-            None => self
-                .attempt(self.options.method, size_at(last)?, self.context.budget)
-                .map_err(|error| self.explain(error, source))?,
-        };
-        if !outcome.verdict.preserved {
-            return Err(outcome.refusal(
-                "even at full size the method changes",
-                vec!["method=auto".into()],
-                self.context,
-            ));
-        }
-        outcome.cut_short |= cut_short || budget.check().is_err();
-        outcome.hints.push(format!("grown from {} to keep the topology", size_at(first)?));
-        Ok(outcome)
-    }
-
     /// The `min_area` of half a cell, and how many regions it would remove, if any.
     fn specks(&self, size: Size) -> Option<(u32, usize)> {
-        let min_area = self.source.size().pixels().div_ceil(2 * size.pixels()) as u32;
-        let count = self.source.regions().all()[1..].iter().filter(|region| region.area < min_area).count();
+        let source = &self.source.picture;
+        let min_area = source.size().pixels().div_ceil(2 * size.pixels()) as u32;
+        let count = source.regions().all()[1..].iter().filter(|region| region.area < min_area).count();
         (count > 0).then_some((min_area, count))
     }
 
+    fn hint_on_specks(&self, outcome: &Outcome) -> Option<Advice> {
+        let Similarity { iou, iou_ceiling, .. } = outcome.similarity;
+        if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {
+            return None;
+        }
+        let (min_area, count) = self.specks(outcome.picture.size())?;
+        let remedy = format!("min_area={min_area}");
+        let detail = format!(
+            "{count} of the source's regions cover less than half a cell each; {remedy} would remove them first"
+        );
+        Some(Advice::new("specks", detail, vec![remedy]))
+    }
+
+    fn hint_on_retreat(&self, outcome: &Outcome) -> Option<Advice> {
+        let cells = outcome.similarity.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
+        let remedy = if self.options.method != Method::Auto {
+            Some("method=auto")
+        } else if self.options.tuning.objective != Objective::Balanced {
+            Some("objective=balanced")
+        } else {
+            (!outcome.verdict.preserved).then_some("on_loss=grow")
+        };
+        let detail = format!(
+            "a thin part or small region is missing: some source pixels lie {cells} cells from any cell of their colour; try {}",
+            remedy.unwrap_or("a larger size")
+        );
+        Some(Advice::new("retreat", detail, remedy.into_iter().map(Into::into).collect()))
+    }
+
     fn remedies(&self, size: Size) -> Vec<String> {
-        let cell = self.source.size().width().div_ceil(size.width());
+        let Shrinking { method, tuning, on_loss, .. } = self.options;
+        let cell = self.source.picture.size().width().div_ceil(size.width());
+        let reach = cell.min(MAX_REACH);
         let remedies = [
-            (self.options.method != Method::Auto).then(|| "method=auto".to_owned()),
-            Some("on_loss=grow".to_owned()),
-            (self.options.method == Method::Ip && self.options.tuning.reach.unwrap_or(cell / 4) < cell.min(1024))
-                .then(|| format!("reach={}", cell.min(1024))),
+            (method != Method::Auto).then(|| "method=auto".to_owned()),
+            (on_loss != OnLoss::Grow).then(|| "on_loss=grow".to_owned()),
+            (method == Method::Ip && tuning.reach.unwrap_or(cell / 4) < reach).then(|| format!("reach={reach}")),
             self.specks(size).map(|(min_area, _)| format!("min_area={min_area}")),
             Some("on_loss=allow".to_owned()),
         ];
         remedies.into_iter().flatten().collect()
-    }
-
-    fn explain(&self, error: MethodError, size: Size) -> Error {
-        match error {
-            MethodError::Interrupted(interrupted) => interrupted.into(),
-            MethodError::TooLarge => Error::new(
-                ErrorCode::TooLarge,
-                format!(
-                    "{error} for the limit on window scores; lower reach, ask for a smaller size, or use method=auto with objective=iou"
-                ),
-            ),
-            MethodError::Infeasible { place } => {
-                let (bbox @ [x, y, width, height], remedies) = (place.xywh(), self.remedies(size));
-                let detail = format!(
-                    "no {size} picture keeps the topology at this reach: the regions in the {width}x{height} source pixels at x={x}, y={y} do not fit; try {}",
-                    remedies.join(", or ")
-                );
-                Error::new(ErrorCode::Infeasible, detail).with(Facts {
-                    bbox: Some(bbox),
-                    remedies: Some(remedies),
-                    ..Facts::default()
-                })
-            }
-            // With no picture of its own to fault, the changes of a plain resize show where the trouble lies.
-            MethodError::NotFound => match self.attempt(Method::Area, size, self.context.budget) {
-                Ok(pooled) => {
-                    let lead = format!(
-                        "method={} found no picture that keeps the topology, and area pooling changes",
-                        METHOD.name_of(self.options.method)
-                    );
-                    pooled.refusal(&lead, self.remedies(size), self.context)
-                }
-                Err(_) => Interrupted::Deadline.into(),
-            },
-        }
     }
 }

@@ -1,18 +1,25 @@
 //! Magnifying and rotating, verified like a thumbnail.
 
-use super::Error;
+use super::choices::{MagnifyMethod, OnLoss};
 use super::context::Context;
-use super::options::{Drawing, MagnifyMethod, OnLoss, Transform};
+use super::error::Error;
 use super::outcome::Outcome;
 use super::parameters::MAGNIFY_METHOD;
+use super::plan::Plan;
 use super::report::Similarity;
 use super::sizing::whole;
-use super::source::Source;
+use super::source::SourcePicture;
 use crate::measure::similarity::Overlap;
-use crate::methods::rotate::Rotation;
+use crate::methods::rotate::{Canvas, Rotation};
 use crate::methods::{baseline, magnify, mask};
 use crate::raster::Size;
-use crate::topology::{Nearness, verify, verify_mapped};
+use crate::topology::{Nearness, Picture, verify, verify_mapped};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Transform {
+    Magnify { scale: (f64, f64), method: MagnifyMethod },
+    Rotate { degrees: f64, canvas: Canvas },
+}
 
 impl Transform {
     /// The width and height of the result, of any magnitude.
@@ -29,49 +36,42 @@ impl Transform {
 }
 
 pub(super) fn apply(
-    source: &Source,
+    source: &SourcePicture,
     transform: Transform,
-    on_loss: OnLoss,
-    drawing: Drawing,
+    plan: &Plan,
     context: &Context,
 ) -> Result<Outcome, Error> {
-    let (source, budget) = (&source.picture, context.budget);
-    let (width, height) = transform.sides(source.size());
+    let (before, budget) = (&source.picture, context.budget);
+    let (width, height) = transform.sides(before.size());
     let size = context.limits.output(width, height)?;
-    drawing.canvas(source.size(), size, context)?;
-    let finish = |bitmap| {
+    plan.drawing.image_size(before.size(), size, context.limits)?;
+    let labelled = |bitmap| {
         context.lap("method");
-        context.label(bitmap, source.connectivity())
+        Picture::new(bitmap, before.connectivity(), budget)
     };
-    let (method, picture, verdict, overlap) = match transform {
+    let (outcome, lead) = match transform {
         Transform::Magnify { method, .. } => {
-            let picture = finish(match method {
-                MagnifyMethod::Area => magnify::by_area(source.bitmap(), size, budget)?,
-                MagnifyMethod::Mask => mask::magnify(source.bitmap(), size, budget)?,
+            let after = labelled(match method {
+                MagnifyMethod::Area => magnify::by_area(before.bitmap(), size, budget)?,
+                MagnifyMethod::Mask => mask::magnify(before.bitmap(), size, budget)?,
             })?;
-            let nearness = Nearness::between(source.size(), size);
-            let verdict = verify(source, &picture, nearness, budget)?;
-            let overlap = Overlap::between(&baseline::nearest(source.bitmap(), size, budget)?, picture.bitmap());
-            (MAGNIFY_METHOD.name_of(method), picture, verdict, overlap)
+            let verdict = verify(before, &after, Nearness::between(before.size(), size), budget)?;
+            let overlap = Overlap::between(&baseline::nearest(before.bitmap(), size, budget)?, after.bitmap());
+            let similarity = Similarity::new(overlap, None, None);
+            (Outcome::new(MAGNIFY_METHOD.name_of(method), after, verdict, similarity), "magnifying changes")
         }
         Transform::Rotate { degrees, canvas } => {
-            let rotation = Rotation::new(source.size(), degrees, canvas).expect("its size is within the limits");
-            let picture = finish(rotation.apply(source.bitmap(), budget)?)?;
-            let verdict = verify_mapped(source, &picture, |x, y| rotation.source_of(x, y), budget)?;
-            let overlap = Overlap::between(source.bitmap(), &rotation.undo(picture.bitmap(), budget)?);
-            ("rotate", picture, verdict, overlap)
+            let rotation = Rotation::new(before.size(), degrees, canvas).expect("its size is within the limits");
+            let after = labelled(rotation.apply(before.bitmap(), budget)?)?;
+            let verdict = verify_mapped(before, &after, |x, y| rotation.source_of(x, y), budget)?;
+            let overlap = Overlap::between(before.bitmap(), &rotation.undo(after.bitmap(), budget)?);
+            let outcome = Outcome::new("rotate", after, verdict, Similarity::new(overlap, None, None));
+            (Outcome { rotation: Some(rotation), ..outcome }, "rotating changes")
         }
     };
     context.lap("verify");
-    let (similarity, same_frame) = (Similarity::new(overlap, None), matches!(transform, Transform::Magnify { .. }));
-    let outcome =
-        Outcome { method, picture, verdict, similarity, solver: None, hints: Vec::new(), cut_short: false, same_frame };
-    if on_loss == OnLoss::Fail && !outcome.verdict.preserved {
-        return Err(outcome.refusal(
-            if same_frame { "magnifying changes" } else { "rotating changes" },
-            vec!["on_loss=allow".into()],
-            context,
-        ));
+    if plan.shrinking.on_loss == OnLoss::Fail && !outcome.verdict.preserved {
+        return Err(outcome.refusal(lead, vec!["on_loss=allow".into()], source, context));
     }
-    Ok(outcome)
+    Ok(Outcome { warnings: source.advice(), ..outcome })
 }

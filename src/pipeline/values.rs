@@ -3,37 +3,59 @@
 use std::collections::BTreeMap;
 
 use super::error::{Error, quoted, suggestion};
-use super::parameters::{Choice, Kind, Parameter};
+use super::parameter::{Choice, Kind, Parameter};
+
+/// What other image services call our parameters. Spelling alone would not lead from one to the other.
+const SYNONYMS: [(&str, &str); 16] = [
+    ("w", "width"),
+    ("size", "width"),
+    ("max_width", "width"),
+    ("h", "height"),
+    ("max_height", "height"),
+    ("scale", "factor"),
+    ("factor", "scale"),
+    ("angle", "degrees"),
+    ("fg", "color"),
+    ("tint", "color"),
+    ("bg", "background"),
+    ("fm", "format"),
+    ("fmt", "format"),
+    ("rect", "crop"),
+    ("margin", "padding"),
+    ("timeout", "time_limit_ms"),
+];
 
 /// Trimmed, lower-case values by declared name.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Values(BTreeMap<&'static str, String>);
+pub(super) struct Values(pub(super) BTreeMap<&'static str, String>);
 
 impl Values {
-    /// Adds a value. A name that is not `known`, or that already has another value, is an error.
-    pub(super) fn insert(&mut self, known: &[&'static Parameter], name: &str, value: &str) -> Result<(), Error> {
-        let spelt = name.trim().to_lowercase().replace('-', "_");
-        let names = || known.iter().map(|parameter| parameter.name);
-        let Some(name) = names().find(|&name| name == spelt) else {
-            let (hint, all) = (suggestion(&spelt, names()), names().collect::<Vec<_>>().join(", "));
-            return Err(Error::parameter(
-                name,
-                format!("unknown parameter {}{hint}; the parameters are {all}", quoted(name)),
-            ));
-        };
-        let value = value.trim().to_lowercase();
-        match self.0.insert(name, value.clone()) {
-            Some(earlier) if earlier != value => Err(Error::parameter(
-                name,
-                format!("{name} is given twice, as {} and {}; give it once", quoted(&earlier), quoted(&value)),
-            )),
-            _ => Ok(()),
-        }
+    pub(super) fn of(
+        known: &[&'static Parameter],
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<Self, Error> {
+        let mut values = Self::default();
+        pairs.into_iter().try_for_each(|(name, value)| values.insert(known, name.as_ref(), value.as_ref()))?;
+        Ok(values)
     }
 
-    #[cfg(feature = "server")]
-    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (*name, value.as_str()))
+    /// Adds a value. It is an error if the name is not `known`, if it already has another value, or if it is a choice
+    /// that does not offer this one.
+    pub(super) fn insert(&mut self, known: &[&'static Parameter], name: &str, value: &str) -> Result<(), Error> {
+        let spelt = name.trim().to_lowercase().replace('-', "_");
+        let Some(parameter) = known.iter().find(|parameter| parameter.name == spelt) else {
+            return Err(unknown(known, name, &spelt));
+        };
+        let value = value.trim().to_lowercase();
+        if matches!(parameter.kind, Kind::Choice(_)) && parameter.position(&value).is_none() {
+            return Err(parameter.bad_value(value));
+        }
+        let first = self.0.entry(parameter.name).or_insert_with(|| value.clone());
+        if *first != value {
+            let (first, second) = (quoted(first), quoted(&value));
+            return Err(parameter.refusal(format_args!("is given twice, as {first} and {second}; give it once")));
+        }
+        Ok(())
     }
 
     pub(super) fn has(&self, parameter: &Parameter) -> bool {
@@ -46,22 +68,27 @@ impl Values {
         parameter: &Parameter,
         parse: impl FnOnce(&str) -> Option<T>,
     ) -> Result<Option<T>, Error> {
-        self.0.get(parameter.name).map(|value| parse(value).ok_or_else(|| bad_value(parameter, value))).transpose()
+        self.0.get(parameter.name).map(|value| parse(value).ok_or_else(|| parameter.bad_value(value))).transpose()
     }
 
-    pub(super) fn choice<T: Copy>(&self, choice: &Choice<T>) -> Result<Option<T>, Error> {
+    pub(super) fn choice<T: Copy + PartialEq>(&self, choice: &Choice<T>) -> Result<Option<T>, Error> {
         self.read(&choice.parameter, |value| choice.find(value))
     }
 
+    pub(super) fn switch(&self, parameter: &Parameter) -> Result<Option<bool>, Error> {
+        self.read(parameter, |value| match value {
+            "" | "true" | "1" | "yes" => Some(true),
+            "false" | "0" | "no" => Some(false),
+            _ => None,
+        })
+    }
+
     pub(super) fn integer(&self, parameter: &Parameter) -> Result<Option<u32>, Error> {
-        let in_range =
-            |value: &u32| matches!(parameter.kind, Kind::Integer { min, max } if (min..=max).contains(value));
-        self.read(parameter, |value| value.parse().ok().filter(in_range))
+        self.read(parameter, |value| value.parse().ok().filter(|&value: &u32| parameter.admits(value.into())))
     }
 
     pub(super) fn number(&self, parameter: &Parameter) -> Result<Option<f64>, Error> {
-        let in_range = |value: &f64| matches!(parameter.kind, Kind::Number { min, max } if (min..=max).contains(value));
-        self.read(parameter, |value| value.parse().ok().filter(in_range))
+        self.read(parameter, |value| value.parse().ok().filter(|&value| parameter.admits(value)))
     }
 
     /// `4` or `4x2`.
@@ -75,32 +102,17 @@ impl Values {
 
     /// Fails if any of these was given, since it would have no effect. `why` follows the name.
     pub(super) fn refuse(&self, parameters: &[&Parameter], why: &str) -> Result<(), Error> {
-        match parameters.iter().find(|parameter| self.has(parameter)) {
-            Some(parameter) => Err(Error::parameter(parameter.name, format!("{} {why}", parameter.name))),
-            None => Ok(()),
-        }
+        parameters.iter().find(|parameter| self.has(parameter)).map_or(Ok(()), |parameter| Err(parameter.refusal(why)))
     }
 }
 
-impl<T: Copy> Choice<T> {
-    pub(super) fn find(&self, word: &str) -> Option<T> {
-        let Kind::Choice(names) = self.parameter.kind else { return None };
-        let word = word.trim().replace(['_', ' '], "-");
-        names.iter().position(|name| *name == word).map(|index| self.values[index])
-    }
-}
-
-fn bad_value(parameter: &Parameter, value: &str) -> Error {
-    let hint = match parameter.kind {
-        Kind::Choice(names) if value.len() > 1 => suggestion(value, names.iter().copied()),
-        _ => String::new(),
+fn unknown(known: &[&'static Parameter], name: &str, spelt: &str) -> Error {
+    let names: Vec<_> = known.iter().map(|parameter| parameter.name).collect();
+    let hint = match SYNONYMS.iter().find(|(theirs, ours)| *theirs == spelt && names.contains(ours)) {
+        Some((_, ours)) => format!(" (did you mean {ours}?)"),
+        // Every other single letter is just one edit away from `v`.
+        None => suggestion(spelt, names.iter().copied().filter(|name| name.len() > 1)),
     };
-    Error::parameter(
-        parameter.name,
-        format!("{} cannot be {}{hint}; it takes {}", parameter.name, quoted(value), parameter.allowed()),
-    )
-}
-
-pub(super) fn missing(parameter: &Parameter) -> Error {
-    Error::parameter(parameter.name, format!("{} is required; it takes {}", parameter.name, parameter.allowed()))
+    let all = names.join(", ");
+    Error::parameter(name, format!("unknown parameter {}{hint}; the parameters are {all}", quoted(name)))
 }

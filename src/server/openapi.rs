@@ -150,6 +150,7 @@ fn parameters(operation: Operation) -> Vec<Value> {
             Kind::Choice(names) => {
                 (json!({"type": "string", "enum": names, "examples": [names[0]]}), parameter.help.to_owned())
             }
+            Kind::Switch => (json!({"type": "boolean", "examples": [true]}), parameter.help.to_owned()),
             Kind::Integer { min, max } => (
                 json!({"type": "integer", "format": "int64", "minimum": min, "maximum": max, "examples": [example(parameter)]}),
                 parameter.help.to_owned(),

@@ -13,6 +13,10 @@ pub(crate) use regions::{Betti, OUTSIDE, Region, Regions, Run};
 pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped, verify_window};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
+///
+/// ```
+/// let options = topothumb::Options::new().connectivity(topothumb::Connectivity::Four);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Connectivity {
     /// Foreground pixels that share a side or a corner are connected.

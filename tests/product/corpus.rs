@@ -1,11 +1,11 @@
-//! Runs over the real images in `TOPOTHUMB_CORPUS`. Without that variable they do nothing.
+//! Runs over the real images in `TOPOTHUMB_CORPUS`. Run them with `cargo test -- --ignored`.
 
 use std::path::PathBuf;
 
 use serde_json::Value;
 
-fn corpus() -> Option<PathBuf> {
-    std::env::var_os("TOPOTHUMB_CORPUS").map(PathBuf::from)
+fn corpus() -> PathBuf {
+    std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real images").into()
 }
 
 fn report(file: PathBuf, parameters: &[(&str, &str)]) -> Value {
@@ -22,8 +22,9 @@ fn reports(set: PathBuf, parameters: &[(&str, &str)]) -> Vec<Value> {
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn ip_reaches_every_known_optimum() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let table = std::fs::read_to_string(corpus.join("expected/ip-optimum.tsv")).unwrap();
     assert_eq!(table.lines().count(), 369);
     for line in table.lines().skip(1) {
@@ -42,8 +43,9 @@ fn ip_reaches_every_known_optimum() {
 }
 
 #[test]
-fn auto_holds_its_quality() {
-    let Some(corpus) = corpus() else { return };
+#[ignore = "needs TOPOTHUMB_CORPUS"]
+fn auto_holds_its_quality_under_iou() {
+    let corpus = corpus();
     // The most changes in the whole set, and the least share of the IoU ceiling.
     let floors = [
         ("lesions", "4", 0, 0.999),
@@ -56,8 +58,10 @@ fn auto_holds_its_quality() {
     ];
     for (set, factor, changes, share) in floors {
         let foreground = if set == "documents" { "dark" } else { "light" };
-        let reports =
-            reports(corpus.join(set), &[("factor", factor), ("foreground", foreground), ("threshold", "128")]);
+        let reports = reports(
+            corpus.join(set),
+            &[("factor", factor), ("foreground", foreground), ("threshold", "128"), ("objective", "iou")],
+        );
         let total = |pointer: &str| {
             reports.iter().map(|report| report.pointer(pointer).and_then(Value::as_f64).unwrap()).sum::<f64>()
         };
@@ -67,8 +71,9 @@ fn auto_holds_its_quality() {
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn every_saved_form_gives_the_same_thumbnail() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     for report in reports(corpus.join("saved-forms"), &[("factor", "2")]) {
         assert_eq!(
             report["result"],
@@ -78,8 +83,9 @@ fn every_saved_form_gives_the_same_thumbnail() {
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn every_map_road_shape_and_plan_gets_an_answer() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     for (set, width) in ["maps", "roads", "shapes", "floorplans"]
         .into_iter()
         .flat_map(|set| ["64", "128", "256"].map(|width| (set, width)))

@@ -1,3 +1,10 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+use serde_json::Value;
+use topothumb::{ErrorCode, Operation, Request};
+
 use crate::harness::*;
 
 #[test]
@@ -22,7 +29,33 @@ fn bad_parameters_are_named_with_what_is_allowed() {
         ("thumbnail?%0A%1B=1", r#""\n\u{1b}""#),
         ("magnify", "scale is required"),
         ("rotate?degrees=5&on_loss=grow", "allow, fail"),
-        ("analyze?factor=2", "unknown parameter"),
+        ("analyze?zoom=2", "unknown parameter"),
+        ("analyze?method=ip", "add factor, width or height"),
+        ("thumbnail?w=64", "did you mean width?"),
+        ("thumbnail?size=64", "did you mean width?"),
+        ("thumbnail?h=64", "did you mean height?"),
+        ("thumbnail?colour=f00", "did you mean color?"),
+        ("thumbnail?q=80", "\"q\"; the parameters are"),
+        ("thumbnail?method=ip&objective=balanced", "method=auto only"),
+        ("thumbnail?fit=contain&width=9", "both width and height"),
+        ("thumbnail?dpr=5", "from 1 to 4"),
+        ("thumbnail?crop=1,2,3", "x,y,width,height"),
+        ("thumbnail?crop=1,2,0,4", "at least 1"),
+        ("thumbnail?crop=4294967295,0,2,2", "crop cannot be"),
+        ("thumbnail?crop=500,0,13,4", "beyond the 512x512 image"),
+        ("thumbnail?padding=4", "add trim=true"),
+        ("thumbnail?trim=maybe", "true or false"),
+        ("thumbnail?color=red", "hexadecimal"),
+        ("thumbnail?color=fff&background=ffffffff", "blank"),
+        ("thumbnail?color=f00&render=diff", "does not apply to render=diff"),
+        ("thumbnail?format=rle&render=smooth", "only the mask"),
+        ("thumbnail?format=webp&render=labels", "16 bits"),
+        ("thumbnail?render=colors", "mode=classes"),
+        ("thumbnail?ignore=255", "mode=classes"),
+        ("thumbnail?mode=classes&method=ip", "binary pictures only"),
+        ("thumbnail?mode=classes&threshold=9", "every value is a class"),
+        ("paths?pairs=1,1,2,2&fit=cover", "inside, fill"),
+        ("gray/thin?format=rle", "png, json, webp, tiff"),
         ("gray/skeleton?lambda=300", "0 to 255"),
     ];
     for (query, words) in cases {
@@ -38,7 +71,7 @@ fn bodies_that_are_no_image_are_named() {
     post(&SAMPLE[..SAMPLE.len() / 2]).problem(400, "bad_image", "PNG");
     post(b"<svg xmlns='http://www.w3.org/2000/svg'/>").problem(415, "unsupported_format", "SVG");
     post(b"%PDF-1.7 ...").problem(415, "unsupported_format", "PDF");
-    post(br#"{"image": "a.png"}"#).problem(415, "unsupported_format", "JSON");
+    post(br#"{"image": "a.png"}"#).problem(400, "bad_image", "base64");
     service.post_form("/v1/thumbnail", &[("file", SAMPLE)], &[]).problem(400, "bad_parameter", "as `image`");
     service.post_form("/v1/thumbnail", &[("image", SAMPLE), ("image", SAMPLE)], &[]).problem(
         400,
@@ -80,67 +113,51 @@ fn the_frameworks_own_refusals_are_problems_too() {
     service.post("/docs", b"").problem(405, "method_not_allowed", "POST");
 }
 
-#[test]
-fn scrambled_parameters_never_panic() {
-    let names = [
-        "factor",
-        "width",
-        "height",
-        "fit",
-        "method",
-        "objective",
-        "reach",
-        "on_loss",
-        "zoom",
-        "render",
-        "min_area",
-        "connectivity",
-        "threshold",
-        "prefilter",
-    ];
-    let values = [
-        "1",
-        "2",
-        "4",
-        "1.01",
-        "3x1",
-        "1e300",
-        "1024",
-        "0",
-        "-1",
-        "",
-        "fill",
-        "ip",
-        "acn",
-        "mask",
-        "dilation",
-        "window",
-        "strokes",
-        "grow",
-        "fail",
-        "diff",
-        "labels",
-        "components",
-        "denoise",
-        "skeleton:lambda=9",
-        "é",
-    ];
-    let (image, mut state, mut answered) = (noise(13), 7u64, 0);
-    let mut next = |bound: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state >> 33) as usize % bound
-    };
-    for _ in 0..3000 {
+/// Valid and borderline values of every parameter that shapes a thumbnail.
+const PARAMETERS: &str = "factor=1 factor=2 factor=1.01 factor=3x1 factor=1e300 width=1 width=5 width=40 height=2 height=31 \
+    fit=fill fit=contain fit=cover dpr=1.5 dpr=4 crop=1,2,9,5 crop=12,12,1,1 crop=0,0,14,1 trim=true padding=1 \
+    padding=1048576 method=ip method=acn method=mask method=dilation method=area method=nearest objective=iou \
+    objective=window objective=strokes reach=0 reach=1024 on_loss=grow on_loss=fail on_loss=allow zoom=2 \
+    render=smooth render=diff render=labels render=components color=f008 background=transparent format=webp \
+    format=tiff format=rle format=json min_area=2 min_area=999 connectivity=4 threshold=0 threshold=local \
+    prefilter=denoise prefilter=skeleton:lambda=9 mode=classes render=colors ignore=0";
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 600,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_accepted_parameters_give_a_sound_answer_or_a_known_refusal(
+        drawn in vec(select(PARAMETERS.split_whitespace().collect::<Vec<_>>()), 0..16),
+    ) {
         // Pairs that are refused are left out again, so that the valid ones pile up.
-        let mut parameters = vec![("time_limit_ms", "20")];
-        for _ in 0..next(30) {
-            parameters.push((names[next(names.len())], values[next(values.len())]));
-            let is_huge = parameters.last().is_some_and(|&(name, value)| value == "1024" && name != "reach");
-            if is_huge || topothumb::Request::new(topothumb::Operation::Thumbnail, parameters.clone()).is_err() {
+        let mut parameters = vec![("time_limit_ms", "100")];
+        for pair in drawn {
+            parameters.extend(pair.split_once('='));
+            if Request::new(Operation::Thumbnail, parameters.clone()).is_err() {
                 parameters.pop();
             }
         }
-        answered += usize::from(topothumb::thumbnail(&image, parameters).is_ok());
+        match topothumb::thumbnail(&noise(13), parameters.clone()) {
+            Ok(output) => {
+                let report: Value = serde_json::from_str(output.report()).unwrap();
+                prop_assert_eq!(output.topology_preserved(), Some(report["change_count"] == 0));
+                if matches!(output.content_type(), "image/png" | "image/webp") {
+                    let image = image::load_from_memory(output.body()).unwrap();
+                    prop_assert_eq!(output.image_size(), Some((image.width(), image.height())));
+                }
+            }
+            Err(error) if error.code() == ErrorCode::BadParameter => {
+                prop_assert!(error.to_string().contains("crop=0,0,14,1") || error.to_string().contains("not built"), "{parameters:?}: {error}");
+            }
+            Err(error) => {
+                let known = [ErrorCode::Infeasible, ErrorCode::TopologyLost, ErrorCode::TimeLimit];
+                prop_assert!(known.contains(&error.code()), "{parameters:?}: {error}");
+            }
+        }
     }
-    assert!(answered > 1000, "{answered}");
 }

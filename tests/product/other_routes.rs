@@ -34,7 +34,10 @@ fn lists_are_capped_and_counted() {
         (&json!(1000), 600, &json!(599))
     );
     let report = service.report("factor=8&method=area", SAMPLE);
-    assert_eq!((report["changes"].as_array().unwrap().len(), &report["change_count"]), (5, &json!(27)));
+    let full = Service::start().report("factor=8&method=area", SAMPLE);
+    let all = full["changes"].as_array().unwrap();
+    assert!(all.len() > 5);
+    assert_eq!((&report["changes"], &report["change_count"]), (&json!(all[..5]), &json!(all.len())));
 }
 
 #[test]

@@ -205,22 +205,35 @@ fn a_large_image_gives_the_same_bytes_alone_and_under_load() {
     std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(|| assert_eq!(post().body, alone.body)))));
 }
 
+/// Noise, a chequerboard and nested rings, none of which any small picture can hold.
+fn hostile_pictures(side: u32) -> [Vec<u8>; 3] {
+    let rings = drawing(side, side, |x, y| x.min(y).min(side - 1 - x.max(y)) % 2 == 0);
+    [noise(side), drawing(side, side, |x, y| (x + y) % 2 == 0), rings]
+}
+
 #[test]
-fn hostile_pictures_get_an_answer_or_a_clear_error_and_leave_the_workers_idle() {
+fn hostile_pictures_get_a_lossy_answer_or_a_refusal_with_remedies() {
     let service = Service::start();
-    let rings = drawing(2000, 2000, |x, y| x.min(y).min(1999 - x.max(y)) % 2 == 0);
-    for (image, method) in [noise(2000), drawing(2000, 2000, |x, y| (x + y) % 2 == 0), rings]
-        .iter()
-        .flat_map(|image| METHODS.map(|method| (image, method)))
-    {
-        let reply = service.post(&format!("/v1/thumbnail?time_limit_ms=150&method={method}"), image);
-        match reply.status {
-            200 => assert_eq!(reply.header("topology-preserved"), "false"),
-            422 => assert!(reply.json()["remedies"].is_array()),
-            _ => drop(reply.problem(503, "time_limit", "time_limit_ms")),
+    for (image, method) in hostile_pictures(200).iter().flat_map(|image| METHODS.map(|method| (image, method))) {
+        let reply = service.post(&format!("/v1/thumbnail?factor=8&time_limit_ms=30000&method={method}"), image);
+        if matches!(method, "ip" | "dilation") {
+            assert_eq!((reply.status, &reply.json()["remedies"][0]), (422, &json!("method=auto")), "{method}");
+        } else {
+            assert_eq!(reply.ok().header("topology-preserved"), "false", "{method}");
         }
     }
+}
+
+#[test]
+fn running_out_of_time_is_a_clear_error_and_frees_the_worker() {
+    let service = Service::start();
+    let [large, ..] = hostile_pictures(2000);
+    for method in METHODS {
+        let reply = service.post(&format!("/v1/thumbnail?time_limit_ms=1&method={method}"), &large);
+        reply.problem(503, "time_limit", "time_limit_ms");
+    }
     service.await_metric("topothumb_workers_busy 0");
+    service.post("/v1/thumbnail?factor=8", SAMPLE).ok();
 }
 
 #[test]

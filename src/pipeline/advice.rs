@@ -1,0 +1,51 @@
+//! Warnings and hints, in words for a person and as parameters for a program.
+
+use serde::Serialize;
+
+use crate::codec::Warning;
+
+/// A doubt about how an image was read, or a hint on how to get a better result.
+///
+/// ```
+/// use topothumb::{Mask, Method, Options};
+///
+/// let hairline = Mask::from_fn(64, 64, |x, y| x < 16 || y == 9)?;
+/// let plain = topothumb::shrink(&hairline, &Options::new().factor(8.0).method(Method::Area))?;
+/// let advice = &plain.report().suggestions[0];
+/// assert_eq!((advice.code, advice.remedies[0].as_str()), ("retreat", "method=auto"));
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(
+    feature = "server",
+    derive(utoipa::ToSchema),
+    schema(description = "A doubt about how an image was read, or a hint on how to get a better result.")
+)]
+#[non_exhaustive]
+pub struct Advice {
+    /// The stable name of this kind of advice.
+    pub code: &'static str,
+    /// A sentence that says what was found and which parameter to set.
+    pub detail: String,
+    /// Parameters to try, each as `name=value` and each of them an alternative to the others.
+    pub remedies: Vec<String>,
+}
+
+impl Advice {
+    pub(super) fn new(code: &'static str, detail: impl Into<String>, remedies: Vec<String>) -> Self {
+        Self { code, detail: detail.into(), remedies }
+    }
+
+    /// A report's `hints` and `suggestions`: the words of all, and the whole of those that have a remedy.
+    pub(super) fn split(mut hints: Vec<Self>) -> (Vec<String>, Vec<Self>) {
+        let words = hints.iter().map(|hint| hint.detail.clone()).collect();
+        hints.retain(|hint| !hint.remedies.is_empty());
+        (words, hints)
+    }
+}
+
+impl From<&Warning> for Advice {
+    fn from(warning: &Warning) -> Self {
+        Self::new(warning.code.name(), warning.detail(), vec![warning.suggestion()])
+    }
+}
