@@ -4,8 +4,10 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::{Config, Source};
-use crate::pipeline::{quoted, suggestion};
+use super::encoding;
+use super::presets::Presets;
+use super::settings::{Config, SourceSettings};
+use crate::pipeline::{Operation, quoted, suggestion};
 
 const PREFIX: &str = "TOPOTHUMB_";
 
@@ -13,7 +15,8 @@ impl Config {
     /// The defaults, overridden by the file if there is one, and then by the process's variables.
     pub(crate) fn load(file: Option<&Path>) -> Result<Self, String> {
         let read = |file: &Path| {
-            std::fs::read_to_string(file).map_err(|error| format!("cannot read {}: {error}", file.display()))
+            let text = std::fs::read(file).map_err(|error| error.to_string()).and_then(encoding::decode);
+            text.map_err(|problem| format!("cannot read {}: {problem}", file.display()))
         };
         let variables = std::env::vars_os()
             .map(|(name, value)| (name.to_string_lossy().into_owned(), value.to_string_lossy().into_owned()));
@@ -21,28 +24,39 @@ impl Config {
     }
 
     fn parse(text: &str, variables: impl IntoIterator<Item = (String, String)>) -> Result<Self, String> {
-        let mut table: Table = text.trim_start_matches('\u{feff}').parse().map_err(|error: toml::de::Error| {
+        let mut table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line =
                 error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1);
             format!("the configuration file is not valid TOML at line {line}: {}", error.message())
         })?;
+        let mut presets = table.remove("presets").map_or(Ok(Presets::default()), Presets::read)?;
         check(&table, &mut Vec::new())?;
         for (name, value) in variables.into_iter().filter(|(name, value)| is_setting(name, value)) {
             let lower = name[PREFIX.len()..].to_lowercase();
-            set(&mut table, &lower.split("__").collect::<Vec<_>>(), &value)
-                .map_err(|problem| format!("{name}: {problem}"))?;
+            match lower.split("__").collect::<Vec<_>>()[..] {
+                ["presets", preset, parameter] => presets.set(preset, parameter, value),
+                ["presets", ..] => return Err(format!("{name}: name it as {PREFIX}PRESETS__NAME__PARAMETER")),
+                ref path => set(&mut table, path, &value).map_err(|problem| format!("{name}: {problem}"))?,
+            }
+        }
+        // The log's settings are words from a list, which other programs spell in capitals.
+        for (_, value) in table.get_mut("log").and_then(Value::as_table_mut).into_iter().flatten() {
+            if let Value::String(word) = value {
+                *word = word.trim().to_lowercase();
+            }
         }
         let config: Self = serde_path_to_error::deserialize(table)
             .map_err(|error| format!("bad setting {}: {}", error.path(), error.inner().message()))?;
+        let config = Self { presets, ..config };
         config.validate().map(|()| config)
     }
 
     fn validate(&self) -> Result<(), String> {
         let (server, limits) = (&self.server, &self.limits);
         let positive = [
-            ("server.memory_bytes", server.memory_bytes),
             ("server.max_time_limit_ms", server.max_time_limit_ms.into()),
             ("server.header_timeout_ms", server.header_timeout_ms.into()),
+            ("server.idle_timeout_ms", server.idle_timeout_ms.into()),
             ("server.upload_timeout_ms", server.upload_timeout_ms.into()),
             ("limits.max_upload_bytes", limits.max_upload_bytes),
             ("limits.max_pixels", limits.max_pixels),
@@ -53,10 +67,22 @@ impl Config {
             return Err(format!("bad setting {name}: it must be above 0"));
         }
         let keys = [("auth.api_keys", &self.auth.api_keys), ("auth.signing_keys", &self.auth.signing_keys)];
-        match keys.iter().find(|(_, keys)| keys.iter().any(|key| key.trim().is_empty())) {
-            Some((name, _)) => Err(format!("bad setting {name}: a key is empty")),
-            None => Ok(()),
+        if let Some((name, _)) = keys.iter().find(|(_, keys)| keys.iter().any(|key| key.trim().is_empty())) {
+            return Err(format!("bad setting {name}: a key is empty"));
         }
+        self.validate_presets()
+    }
+
+    fn validate_presets(&self) -> Result<(), String> {
+        if self.server.presets_only && self.presets.names().next().is_none() {
+            return Err("bad setting server.presets_only: there is no preset; add one as [presets.NAME]".into());
+        }
+        let known: Vec<_> = Operation::Thumbnail.parameters().iter().map(|parameter| parameter.name).collect();
+        if let Some(name) = self.server.preset_overrides.iter().find(|name| !known.contains(&name.as_str())) {
+            let hint = suggestion(name, known);
+            return Err(format!("bad setting server.preset_overrides: {} is no parameter{hint}", quoted(name)));
+        }
+        self.presets.validate()
     }
 }
 
@@ -73,7 +99,7 @@ fn is_setting(name: &str, value: &str) -> bool {
 /// The default of a setting or section, which also shows its type.
 fn default_at(path: &[&str]) -> Result<Value, String> {
     let (mut value, rest) = match path {
-        ["sources", _, rest @ ..] => (Value::try_from(Source::default()), rest),
+        ["sources", _, rest @ ..] => (Value::try_from(SourceSettings::default()), rest),
         _ => (Value::try_from(Config::default()), path),
     };
     for key in rest {
@@ -157,7 +183,7 @@ mod tests {
     fn the_example_file_lists_every_setting_with_its_default() {
         let example = include_str!("../../config/topothumb.toml");
         let mut defaults = Table::try_from(Config::default()).unwrap();
-        defaults.remove("sources");
+        defaults.retain(|section, _| !matches!(section, "sources" | "presets"));
         assert_eq!(example.parse::<Table>().unwrap(), defaults);
     }
 
@@ -177,8 +203,36 @@ mod tests {
     }
 
     #[test]
+    fn the_commented_examples_are_valid() {
+        let (_, examples) = include_str!("../../config/topothumb.toml").split_once("# Examples").unwrap();
+        let lines = examples.lines().filter_map(|line| line.strip_prefix("#   "));
+        let config = parse(&lines.collect::<Vec<_>>().join("\n"), &[]).unwrap();
+        assert_eq!((config.sources.len(), config.presets.names().count()), (3, 1));
+    }
+
+    #[test]
+    fn variables_change_and_add_presets() {
+        let variables = [("TOPOTHUMB_PRESETS__CARD__WIDTH", "64"), ("TOPOTHUMB_PRESETS__HALF__FACTOR", "2")];
+        let config = parse("[presets.Card]\nWidth = 96\ncrop = [1, 2, 30, 40]\ntrim = true", &variables).unwrap();
+        let preset = |name: &str| {
+            let pairs = config.presets.take(&mut vec![("preset".into(), name.into())]).unwrap();
+            pairs.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("&")
+        };
+        assert_eq!([preset("card"), preset("HALF")], ["crop=1,2,30,40&trim=true&width=64", "factor=2"]);
+    }
+
+    #[test]
     fn errors_name_the_setting_and_hide_secrets() {
-        let cases: [(_, &[_], _); 9] = [
+        let cases: [(_, &[_], _); _] = [
+            ("[preset.card]\nwidth = 9", &[], "did you mean presets?"),
+            ("[presets]\nwidth = 9", &[], "presets.width"),
+            ("[presets.card]\nwidht = 9", &[], "presets.card: unknown parameter \"widht\" (did you mean width?)"),
+            ("[presets.card]\nwidth = 0", &[], "presets.card: width cannot be"),
+            ("[presets.card]\ncolor = 0xff0000", &[], "presets.card.color: write it in quotes"),
+            ("[presets.'a b']\nwidth = 9", &[], "a name takes"),
+            ("", &[("TOPOTHUMB_PRESETS__CARD", "width=9")], "PRESETS__NAME__PARAMETER"),
+            ("[server]\npresets_only = true", &[], "there is no preset"),
+            ("[server]\npreset_overrides = ['formt']", &[], "did you mean format?"),
             ("[server]\nworker = 2", &[], "\"server.worker\" (did you mean workers?)"),
             ("", &[("TOPOTHUMB_CACHE__MAXBYTES", "1")], "TOPOTHUMB_CACHE__MAXBYTES"),
             ("", &[("TOPOTHUMB_PORT", "9000")], "TOPOTHUMB_PORT"),

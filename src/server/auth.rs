@@ -8,8 +8,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_e
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
+use super::parameters::query_parameters;
 use super::problem::{Code, Problem};
-use super::reply::query_parameters;
 
 /// All but the unreserved characters of RFC 3986.
 pub(super) const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -29,7 +29,7 @@ pub(super) fn check_api_key(keys: &[String], headers: &HeaderMap) -> Result<(), 
     let bearer = text(header::AUTHORIZATION.as_str())
         .and_then(|value| value.split_once(' '))
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-    // Digests have one length, so the time does not tell that of a key either.
+    // Digests are compared because they have one length, so the time taken does not give away the length of a key.
     let offers =
         bearer.map(|(_, key)| key).into_iter().chain(text("x-api-key")).map(|offer| Sha256::digest(offer.trim()));
     let matches = offers.flat_map(|offer| keys.iter().map(move |key| Sha256::digest(key)[..].ct_eq(&offer[..])));
@@ -71,6 +71,7 @@ pub(crate) fn sign(url: &str, key: &str, expires: Option<u64>) -> Result<String,
 }
 
 /// Takes `signature` and `expires` out of the parameters, and gives the seconds for which the URL stays valid.
+/// With no keys, every URL passes.
 pub(super) fn check_signature(
     keys: &[String],
     path: &str,
@@ -78,11 +79,12 @@ pub(super) fn check_signature(
 ) -> Result<Option<u64>, Problem> {
     let refuse = |detail| Problem::new(Code::BadSignature, detail);
     let signature = take(parameters, "signature");
-    let message = canonical(path, parameters);
-    let expires = take(parameters, "expires");
     if keys.is_empty() {
+        take(parameters, "expires");
         return Ok(None);
     }
+    let message = canonical(path, parameters);
+    let expires = take(parameters, "expires");
     let signature = signature.ok_or_else(|| refuse("the URL has no signature; make one with `topothumb sign`"))?;
     let signature = hex::decode(signature).unwrap_or_default();
     if !keys.iter().fold(false, |any, key| any | mac(key, &message).verify_slice(&signature).is_ok()) {

@@ -43,9 +43,9 @@ pub(super) struct Cache {
 }
 
 /// Takes a computation off the list when it ends or is abandoned.
-struct Landing(Flights, Key);
+struct FlightGuard(Flights, Key);
 
-impl Drop for Landing {
+impl Drop for FlightGuard {
     fn drop(&mut self) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.1);
     }
@@ -86,9 +86,9 @@ impl Cache {
             if let Some(flight) = flights.get(&key).and_then(WeakShared::upgrade) {
                 (flight, Origin::Shared)
             } else {
-                let (store, landing) = (store.clone(), Landing(Arc::clone(&self.flights), key));
+                let (store, guard) = (store.clone(), FlightGuard(Arc::clone(&self.flights), key));
                 let flight = async move {
-                    let _landing = landing;
+                    let _guard = guard;
                     compute.await.inspect(|output| {
                         if !output.was_cut_short() {
                             store.insert(key, Arc::clone(output));

@@ -23,6 +23,10 @@ impl Memory {
         Self { used: Arc::default(), limit }
     }
 
+    pub(super) fn limit(&self) -> u64 {
+        self.limit
+    }
+
     pub(super) fn used(&self) -> u64 {
         self.used.load(Ordering::Relaxed)
     }

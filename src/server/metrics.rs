@@ -8,28 +8,39 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use super::App;
 use super::cache::Origin;
-use super::reply::Served;
+use super::outcome::{Outcome, Served};
 
-type Labels = Vec<(&'static str, String)>;
+/// The state of the service at the moment of a scrape.
+pub(super) struct Levels {
+    pub(super) workers: usize,
+    pub(super) workers_busy: usize,
+    pub(super) queue_depth: usize,
+    pub(super) memory_budget_bytes: u64,
+    pub(super) memory_reserved_bytes: u64,
+    pub(super) cache_bytes: u64,
+}
+
 /// A name, a description and a reading.
-type Level = (&'static str, &'static str, fn(&App) -> u64);
+type Level = (&'static str, &'static str, fn(&Levels) -> u64);
 
-const LEVELS: [Level; 5] = [
-    ("workers", "Common workers", |app| app.pool.workers() as u64),
-    ("workers_busy", "Requests being computed", |app| app.pool.running() as u64),
-    ("queue_depth", "Requests waiting for a worker", |app| app.pool.waiting() as u64),
-    ("memory_reserved_bytes", "The part of the memory budget in use", |app| app.memory.used()),
-    ("cache_bytes", "The size of the result cache", |app| app.cache.bytes()),
+const LEVELS: [Level; 6] = [
+    ("workers", "Common workers", |levels| levels.workers as u64),
+    ("workers_busy", "Requests being computed", |levels| levels.workers_busy as u64),
+    ("queue_depth", "Requests waiting for a worker", |levels| levels.queue_depth as u64),
+    ("memory_budget_bytes", "The memory that requests may reserve", |levels| levels.memory_budget_bytes),
+    ("memory_reserved_bytes", "The part of the memory budget in use", |levels| levels.memory_reserved_bytes),
+    ("cache_bytes", "The size of the result cache", |levels| levels.cache_bytes),
 ];
+
+type Labels<Value, const N: usize> = [(&'static str, Value); N];
 
 pub(super) struct Metrics {
     registry: Registry,
-    latency: Family<Labels, Histogram, fn() -> Histogram>,
-    requests: Family<Labels, Counter>,
-    verdicts: Family<Labels, Counter>,
-    lookups: Family<Labels, Counter>,
+    latency: Family<Labels<String, 2>, Histogram, fn() -> Histogram>,
+    requests: Family<Labels<String, 3>, Counter>,
+    verdicts: Family<Labels<&'static str, 2>, Counter>,
+    lookups: Family<Labels<&'static str, 1>, Counter>,
     levels: [Gauge; LEVELS.len()],
 }
 
@@ -37,6 +48,7 @@ impl Metrics {
     pub(super) fn new() -> Self {
         let mut metrics = Self {
             registry: Registry::with_prefix("topothumb"),
+            // The buckets run from half a millisecond to half a minute.
             latency: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.0005, 2.0, 17))),
             requests: Family::default(),
             verdicts: Family::default(),
@@ -45,7 +57,7 @@ impl Metrics {
         };
         let registry = &mut metrics.registry;
         registry.register("request_duration_seconds", "Time to answer, by route and method", metrics.latency.clone());
-        registry.register("requests", "Answers by route, status and outcome", metrics.requests.clone());
+        registry.register("requests", "Requests by route, status and outcome", metrics.requests.clone());
         registry.register("topology", "Verdicts by method: kept or lost", metrics.verdicts.clone());
         registry.register("cache_lookups", "Lookups in the result cache: hit, miss or shared", metrics.lookups.clone());
         for ((name, help, _), gauge) in LEVELS.iter().zip(&metrics.levels) {
@@ -54,35 +66,26 @@ impl Metrics {
         metrics
     }
 
-    pub(super) fn count_request(
-        &self,
-        route: &str,
-        status: u16,
-        outcome: &str,
-        served: Option<Served>,
-        time: Duration,
-    ) {
-        let (route, method) =
-            (("route", route.to_owned()), ("method", served.map_or("none", |served| served.method).to_owned()));
-        self.requests
-            .get_or_create(&vec![route.clone(), ("status", status.to_string()), ("outcome", outcome.to_owned())])
-            .inc();
-        self.latency.get_or_create(&vec![route, method.clone()]).observe(time.as_secs_f64());
+    pub(super) fn count_request(&self, route: &str, outcome: Outcome, served: Option<Served>, time: Duration) {
+        let (route, method) = (("route", route.to_owned()), served.map_or("none", |served| served.method));
+        let labels = [route.clone(), ("status", outcome.status.to_string()), ("outcome", outcome.name.to_owned())];
+        self.requests.get_or_create(&labels).inc();
+        self.latency.get_or_create(&[route, ("method", method.to_owned())]).observe(time.as_secs_f64());
         if let Some(preserved) = served.and_then(|served| served.preserved) {
             self.verdicts
-                .get_or_create(&vec![method, ("result", if preserved { "kept" } else { "lost" }.to_owned())])
+                .get_or_create(&[("method", method), ("result", if preserved { "kept" } else { "lost" })])
                 .inc();
         }
     }
 
     pub(super) fn count_lookup(&self, origin: Origin) {
-        self.lookups.get_or_create(&vec![("result", origin.name().to_owned())]).inc();
+        self.lookups.get_or_create(&[("result", origin.name())]).inc();
     }
 
-    /// In the OpenMetrics text format.
-    pub(super) fn text(&self, app: &App) -> String {
+    /// All metrics, in the OpenMetrics text format.
+    pub(super) fn text(&self, levels: &Levels) -> String {
         for ((.., read), gauge) in LEVELS.iter().zip(&self.levels) {
-            gauge.set(read(app) as i64);
+            gauge.set(read(levels) as i64);
         }
         let mut text = String::new();
         prometheus_client::encoding::text::encode(&mut text, &self.registry).expect("a string takes any text");

@@ -19,6 +19,7 @@ pub(super) struct Pool {
     workers: usize,
     queue: usize,
     common: Arc<Semaphore>,
+    /// The one worker that only small requests may take.
     express: Arc<Semaphore>,
     /// Places for waiting requests: large, then small.
     places: [Semaphore; 2],
@@ -30,6 +31,12 @@ impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.cancel();
     }
+}
+
+/// Runs work that is short but would block the runtime, outside the pool and in the span of the calling request.
+pub(super) async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
+    let span = tracing::Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(|_| Problem::internal())
 }
 
 impl Pool {
@@ -50,20 +57,20 @@ impl Pool {
         self.places.iter().map(|places| self.queue - places.available_permits()).sum()
     }
 
-    /// Waits for a worker and runs `work` on it, all within the budget.
+    /// Waits for a worker and runs `work` on it, all within the budget, and in the span of the calling request.
     pub(super) async fn run<T: Send + 'static>(
         &self,
         is_small: bool,
         budget: Budget,
         work: impl FnOnce(&Budget) -> T + Send + 'static,
     ) -> Result<T, Problem> {
-        let guard = CancelOnDrop(budget.clone());
+        let (guard, span) = (CancelOnDrop(budget.clone()), tracing::Span::current());
         let left = || guard.0.remaining().unwrap_or(Duration::MAX);
         let late = |_| Problem::from(Error::from(Interrupted::Deadline));
         let worker = timeout(left(), self.worker(is_small)).await.map_err(late)??;
         let task = tokio::task::spawn_blocking(move || {
             let _worker = worker;
-            work(&budget)
+            span.in_scope(|| work(&budget))
         });
         timeout(left().saturating_add(GRACE), task).await.map_err(late)?.map_err(|_| Problem::internal())
     }

@@ -5,6 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::outcome::Outcome;
 use crate::pipeline::{Error, ErrorCode, Facts};
 
 /// The stable name of an error.
@@ -29,8 +30,25 @@ pub(super) enum Code {
 }
 
 impl Code {
-    pub(super) fn name(self) -> String {
-        serde_json::to_value(self).ok().and_then(|name| name.as_str().map(str::to_owned)).unwrap_or_default()
+    /// The name as it is serialised.
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::BadParameter => "bad_parameter",
+            Self::BadImage => "bad_image",
+            Self::Unauthorized => "unauthorized",
+            Self::BadSignature => "bad_signature",
+            Self::NotFound => "not_found",
+            Self::MethodNotAllowed => "method_not_allowed",
+            Self::UploadTimeout => "upload_timeout",
+            Self::TooLarge => "too_large",
+            Self::UnsupportedFormat => "unsupported_format",
+            Self::Infeasible => "infeasible",
+            Self::TopologyLost => "topology_lost",
+            Self::Overloaded => "overloaded",
+            Self::Internal => "internal",
+            Self::SourceFailed => "source_failed",
+            Self::TimeLimit => "time_limit",
+        }
     }
 
     /// The status, and what the code means.
@@ -74,6 +92,8 @@ pub(super) struct Problem {
     detail: String,
     #[serde(flatten)]
     facts: Box<Facts>,
+    #[serde(skip)]
+    client_left: bool,
 }
 
 impl Problem {
@@ -87,7 +107,13 @@ impl Problem {
             code,
             detail: detail.into(),
             facts: Box::default(),
+            client_left: false,
         }
+    }
+
+    /// Marks an error that came from the client closing its connection, so that it is not counted as a bad request.
+    pub(super) fn for_client_that_left(self) -> Self {
+        Self { client_left: true, ..self }
     }
 
     /// For a panic, which the log describes.
@@ -123,7 +149,8 @@ impl IntoResponse for Problem {
             _ => None,
         };
         response.headers_mut().extend(advice);
-        response.extensions_mut().insert(self.code);
+        let outcome = Outcome { status: self.status, name: self.code.name() };
+        response.extensions_mut().insert(if self.client_left { Outcome::CLIENT_LEFT } else { outcome });
         response
     }
 }

@@ -8,6 +8,7 @@ use axum::body::Bytes;
 use super::App;
 use super::cache::{Key, Origin};
 use super::memory::Lease;
+use super::pool::run_blocking;
 use super::problem::Problem;
 use crate::budget::Budget;
 use crate::pipeline::{Cost, ENGINE_REVISION, Error, Output, Request};
@@ -43,11 +44,7 @@ impl Work {
             let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &images));
             Ok::<_, Error>(Self { request, images, lease, budget, cost, key })
         };
-        Ok(if is_short {
-            inspect()
-        } else {
-            tokio::task::spawn_blocking(inspect).await.map_err(|_| Problem::internal())?
-        }?)
+        Ok(if is_short { inspect() } else { run_blocking(inspect).await? }?)
     }
 
     pub(super) fn key(&self) -> Option<Key> {

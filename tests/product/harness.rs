@@ -19,9 +19,10 @@ pub const ENDLESS: &str = "thumbnail?method=ip&factor=16&reach=16";
 /// The binary, shielded from the settings of whoever runs the tests.
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_topothumb"));
-    for (name, _) in
-        std::env::vars().filter(|(name, _)| name.starts_with("TOPOTHUMB_") || name.to_lowercase().ends_with("_proxy"))
-    {
+    let is_setting = |name: &str| {
+        name.starts_with("TOPOTHUMB_") || name.starts_with("AWS_") || name.to_lowercase().ends_with("_proxy")
+    };
+    for (name, _) in std::env::vars().filter(|(name, _)| is_setting(name)) {
         command.env_remove(name);
     }
     command
@@ -41,7 +42,15 @@ impl Service {
 
     /// Settings are named as variables, without the prefix.
     pub fn with(settings: &[(&str, &str)]) -> Self {
-        let variables = settings.iter().map(|(name, value)| (format!("TOPOTHUMB_{name}"), value));
+        Self::launch(settings.iter().map(|(name, value)| (format!("TOPOTHUMB_{name}"), *value)))
+    }
+
+    /// Variables are given with their whole names.
+    pub fn with_variables(variables: &[(&str, &str)]) -> Self {
+        Self::launch(variables.iter().map(|(name, value)| (name.to_string(), *value)))
+    }
+
+    fn launch<'a>(variables: impl Iterator<Item = (String, &'a str)>) -> Self {
         let mut process =
             binary().args(["serve", "--listen", "127.0.0.1:0"]).envs(variables).stderr(Stdio::piped()).spawn().unwrap();
         let mut stderr = BufReader::new(process.stderr.take().unwrap());
@@ -99,6 +108,11 @@ impl Service {
             self.get("/metrics").text().lines().any(|found| found == line)
         });
         assert!(reached, "never saw {line}");
+    }
+
+    /// Stops the service, and gives the events that it logged after it began to listen.
+    pub fn into_events(self) -> Vec<Value> {
+        self.into_log().lines().map(|line| serde_json::from_str(line).expect(line)).collect()
     }
 
     pub fn into_log(mut self) -> String {

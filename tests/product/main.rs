@@ -1,11 +1,15 @@
 //! The binary, tested as its users meet it: over HTTP on loopback, and from the command line.
 
+mod buckets;
 mod command_line;
 mod corpus;
 mod errors;
 mod harness;
 mod operating;
+mod origin;
 mod other_routes;
+mod presets;
 mod snapshots;
 mod sources;
 mod thumbnails;
+mod uploads;

@@ -1,5 +1,8 @@
+//! The service as its operator meets it: load, timeouts, shutdown, the log, CORS and settings.
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::time::Duration;
 
 use crate::harness::*;
 
@@ -41,6 +44,56 @@ fn overload_is_refused_small_requests_pass_and_work_stops_when_its_clients_leave
 }
 
 #[test]
+fn a_client_that_leaves_is_logged_and_counted() {
+    let service = Service::with(&[("SERVER__MAX_TIME_LIMIT_MS", "3600000")]);
+    let uploading = begin(&service, "thumbnail", 1000, b"P1");
+    service.await_metric("topothumb_memory_reserved_bytes 2");
+    let working = endless(&service, 1);
+    service.await_metric("topothumb_workers_busy 1");
+    drop((uploading, working));
+    service.await_metric(r#"topothumb_requests_total{route="/v1/thumbnail",status="499",outcome="client_left"} 2"#);
+    let events = service.into_events();
+    assert_eq!(events.len(), 2, "{events:?}");
+    for event in events {
+        assert!(
+            event["outcome"] == "client_left" && event["status"] == 499 && event["request_id"].is_string(),
+            "{event}"
+        );
+    }
+}
+
+/// Makes one request, and leaves the connection open.
+fn check_health(stream: &mut TcpStream) {
+    stream.write_all(b"GET /healthz HTTP/1.1\r\nHost: test\r\n\r\n").unwrap();
+    let mut reply = Vec::new();
+    while !reply.ends_with(br#"{"status":"ok"}"#) {
+        let mut byte = [0];
+        stream.read_exact(&mut byte).unwrap();
+        reply.extend(byte);
+    }
+}
+
+#[test]
+fn an_idle_connection_has_a_timeout_of_its_own() {
+    let used_connection = |service: &Service| {
+        let mut stream = TcpStream::connect(&service.address).unwrap();
+        stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+        check_health(&mut stream);
+        stream
+    };
+    let patient = Service::with(&[("SERVER__HEADER_TIMEOUT_MS", "1000"), ("SERVER__IDLE_TIMEOUT_MS", "3600000")]);
+    let mut idle = used_connection(&patient);
+    // Once headers have begun, their own timeout applies. When that has passed, it has also passed for `idle`.
+    let mut stalled = used_connection(&patient);
+    stalled.write_all(b"GET /healthz HTTP/1.1\r\nHo").unwrap();
+    assert_eq!(finish(stalled), "");
+    check_health(&mut idle);
+
+    let hasty = Service::with(&[("SERVER__HEADER_TIMEOUT_MS", "3600000"), ("SERVER__IDLE_TIMEOUT_MS", "100")]);
+    assert_eq!(finish(used_connection(&hasty)), "");
+}
+
+#[test]
 fn slow_clients_are_timed_out() {
     let service = Service::with(&[("SERVER__UPLOAD_TIMEOUT_MS", "100"), ("SERVER__HEADER_TIMEOUT_MS", "1000")]);
     let reply = finish(begin(&service, "thumbnail", 1000, b"P1"));
@@ -68,9 +121,9 @@ fn sigterm_loses_no_accepted_request() {
     );
     while service.get("/readyz").status == 200 {}
     while TcpStream::connect(&service.address).is_ok() {
-        std::thread::sleep(std::time::Duration::from_millis(50));
+        std::thread::sleep(Duration::from_millis(50));
     }
-    std::thread::sleep(std::time::Duration::from_millis(400));
+    std::thread::sleep(Duration::from_millis(400));
     uploading.write_all(second_half).unwrap();
     for stream in queued.into_iter().chain([uploading]) {
         assert!(finish(stream).starts_with("HTTP/1.1 200"));
@@ -115,15 +168,19 @@ fn cors_exposes_our_headers_to_the_allowed_origins() {
                 .header("access-control-request-method", "POST"),
         )
     };
-    assert!(
-        from("OPTIONS", "https://app.example.com").ok().header("access-control-allow-headers").contains("x-api-key")
-    );
+    let preflight = from("OPTIONS", "https://app.example.com").ok();
+    let allowed: Vec<_> = preflight.header("access-control-allow-headers").split(',').collect();
+    for name in ["authorization", "x-api-key", "traceparent", "tracestate", "cache-control", "x-requested-with", "*"] {
+        assert!(allowed.contains(&name), "{name} is not in {allowed:?}");
+    }
     let reply = from("POST", "https://app.example.com");
     assert_eq!(
         [reply.header("access-control-allow-origin"), reply.header("vary")],
         ["https://app.example.com", "origin"]
     );
-    assert!(reply.header("access-control-expose-headers").contains("topology-preserved"));
+    for name in ["topology-preserved", "image-warnings"] {
+        assert!(reply.header("access-control-expose-headers").contains(name), "{name}");
+    }
     assert_eq!(from("POST", "https://other.example.com").header("access-control-allow-origin"), "");
 }
 
@@ -134,6 +191,7 @@ fn a_bad_setting_stops_start_up_with_its_name() {
         ("SOURCES__MASKS__URL", "ftp://host/", "sources.masks.url"),
         ("SOURCES__MASKS__URL", "file:///no/such/folder", "sources.masks.url"),
         ("SERVER__CORS_ORIGINS", "app.example.com", "server.cors_origins"),
+        ("PRESETS__CARD__FIT", "squash", "presets.card: fit cannot be"),
         ("CACHE__CONTROL", "a\nb", "cache.control"),
     ];
     for (name, value, expected) in cases {
@@ -147,6 +205,36 @@ fn a_bad_setting_stops_start_up_with_its_name() {
             "{output:?}"
         );
     }
+}
+
+#[test]
+fn a_configuration_from_powershell_works() {
+    let text = "\u{feff}[log]\r\nlevel = \"INFO\"\r\nformat = \"JSON\"\r\n[auth]\r\napi_keys = [\"secret\"]\r\n";
+    for bytes in [text.encode_utf16().flat_map(u16::to_le_bytes).collect(), text.as_bytes().to_vec()] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, bytes).unwrap();
+        let service = Service::with(&[("CONFIG", file.path().to_str().unwrap())]);
+        service.post("/v1/thumbnail", SAMPLE).problem(401, "unauthorized", "API key");
+    }
+}
+
+#[test]
+fn a_guessed_route_is_answered_with_the_right_one() {
+    let service = Service::start();
+    for (path, route) in [
+        ("/v1/resize", "/v1/thumbnail"),
+        ("/api/v2/Shrink/", "/v1/thumbnail"),
+        ("/thumbnail", "/v1/thumbnail"),
+        ("/v1/resize/masks/a.png", "/v1/thumbnail/{source}/{path}"),
+        ("/v1/analyse", "/v1/analyze"),
+        ("/v1/upscale", "/v1/magnify"),
+        ("/v1/rotat", "/v1/rotate"),
+        ("/v1/gray", "/v1/gray/{operator}"),
+        ("/health", "/healthz"),
+    ] {
+        service.post(path, b"").problem(404, "not_found", &format!("(did you mean {route}?)"));
+    }
+    service.get("/v1/elephant").problem(404, "not_found", "elephant\"; /docs");
 }
 
 #[test]

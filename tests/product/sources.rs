@@ -1,9 +1,11 @@
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpListener;
+//! Folders and HTTP origins as sources, and the caching and signing of their URLs.
+
+use std::io::Write;
 
 use tempfile::TempDir;
 
 use crate::harness::*;
+use crate::origin::{Origin, gzip, response, sized};
 
 const URL: &str = "/v1/thumbnail/masks/deep/a%20b.png?factor=8";
 
@@ -45,6 +47,10 @@ fn a_cdn_can_cache_and_revalidate() {
             (304, tag, "public, max-age=60")
         );
     }
+    for method in ["HEAD", "GET"] {
+        let reply = send(service.request(method, URL).header("if-none-match", tag));
+        assert_eq!((reply.status, reply.header("content-length"), reply.header("transfer-encoding")), (304, "", ""));
+    }
     assert_ne!(service.get(&format!("{URL}&zoom=2")).header("etag"), tag);
     assert_ne!(send(service.request("GET", URL).header("accept", "application/json")).header("etag"), tag);
     std::fs::write(root.path().join("masks/deep/a b.png"), noise(20)).unwrap();
@@ -78,36 +84,70 @@ fn a_path_cannot_leave_its_folder() {
 }
 
 /// An origin whose answer depends on the file's name.
-fn origin() -> String {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}/base", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        let mut stalled = Vec::new();
-        for mut stream in listener.incoming().flatten() {
-            let head: Vec<String> =
-                BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-            let (status, body) = match head[0].split(' ').nth(1).unwrap() {
-                "/base/deep/a%20b.png" | "/base/what%3F.png" => ("200 OK", SAMPLE.to_vec()),
-                "/base/moved.png" => ("302 Found\r\nLocation: /base/deep/a%20b.png", Vec::new()),
-                "/base/broken.png" => ("500 Internal Server Error", Vec::new()),
-                "/base/cut.png" => ("200 OK\r\nContent-Length: 9000", SAMPLE[..100].to_vec()),
-                "/base/huge.png" => ("200 OK", vec![0; 20_000]),
-                "/base/slow.png" => {
-                    stalled.push(stream);
-                    continue;
-                }
-                _ => ("404 Not Found", Vec::new()),
-            };
-            let _ = stream
-                .write_all(&[format!("HTTP/1.1 {status}\r\nConnection: close\r\n\r\n").as_bytes(), &body].concat());
-        }
-    });
-    url
+fn origin() -> Origin {
+    let mut zlib = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    zlib.write_all(SAMPLE).unwrap();
+    let zlib = zlib.finish().unwrap();
+    Origin::start(move |target| match target.rsplit_once("/base/").unwrap().1 {
+        "deep/a%20b.png" | "what%3F.png" => response("200 OK", SAMPLE),
+        "moved.png" => response("302 Found\nLocation: /base/deep/a%20b.png", b""),
+        "broken.png" => response("500 Internal Server Error", b""),
+        "cut.png" => response("200 OK\nContent-Length: 9000", &SAMPLE[..100]),
+        "huge.png" => response("200 OK", &[0; 20_000]),
+        "gzip.png" => sized("200 OK\nContent-Encoding: GZIP", &gzip(SAMPLE)),
+        "zlib.png" => sized("200 OK\nContent-Encoding: deflate", &zlib),
+        "deflate.png" => sized("200 OK\nContent-Encoding: deflate", &zlib[2..zlib.len() - 4]),
+        "bomb.png" => sized("200 OK\nContent-Encoding: gzip", &gzip(&[0; 200_000])),
+        "damaged.png" => sized("200 OK\nContent-Encoding: gzip", &gzip(SAMPLE)[..500]),
+        "brotli.png" => sized("200 OK\nContent-Encoding: br", b"?"),
+        "slow.png" => None,
+        _ => response("404 Not Found", b""),
+    })
+}
+
+#[test]
+fn a_compressed_answer_is_unpacked_within_the_limit_or_blamed_on_the_origin() {
+    let url = origin().url + "/base";
+    let service = Service::with(&[("SOURCES__MASKS__URL", &url), ("LIMITS__MAX_UPLOAD_BYTES", "10000")]);
+    let get = |name: &str| service.get(&format!("/v1/thumbnail/masks/{name}.png?factor=8"));
+    let plain = service.get(URL).ok();
+    for name in ["gzip", "zlib", "deflate"] {
+        assert_eq!(get(name).ok().header("etag"), plain.header("etag"), "{name}");
+    }
+    get("bomb").problem(413, "too_large", "max_upload_bytes");
+    get("damaged").problem(502, "source_failed", "damaged");
+    get("brotli").problem(502, "source_failed", "encoding");
+}
+
+#[test]
+fn the_proxy_variables_are_obeyed() {
+    let (origin, proxy) = (origin(), origin());
+    let url = format!("{}/base", origin.url);
+    for (no_proxy, counts) in [("", (0, 1)), ("127.0.0.1", (1, 1))] {
+        let variables = [("TOPOTHUMB_SOURCES__MASKS__URL", &*url), ("HTTP_PROXY", &proxy.url), ("NO_PROXY", no_proxy)];
+        Service::with_variables(&variables).get(URL).ok();
+        assert_eq!((origin.requests().len(), proxy.requests().len()), counts);
+    }
+}
+
+#[test]
+fn a_sources_warning_carries_the_ids_of_its_request() {
+    let service = Service::with(&[("SOURCES__MASKS__URL", &(origin().url + "/base"))]);
+    let trace = "4bf92f3577b34da6a3ce929d0e0e4736";
+    for traceparent in [format!("00-{trace}-00f067aa0ba902b7-01"), "00-\"junk\"-0-0".into()] {
+        let request = service.request("GET", "/v1/thumbnail/masks/broken.png").header("x-request-id", "mine");
+        send(request.header("traceparent", traceparent)).problem(502, "source_failed", "an error");
+    }
+    let events = service.into_events();
+    let found: Vec<_> =
+        events.iter().map(|event| ["message", "request_id", "trace_id"].map(|name| event[name].as_str())).collect();
+    let both_lines = |trace| ["the source failed", "request"].map(|message| [Some(message), Some("mine"), trace]);
+    assert_eq!(found, [both_lines(Some(trace)), both_lines(None)].concat());
 }
 
 #[test]
 fn an_origin_is_held_to_its_limits() {
-    let url = origin();
+    let url = origin().url + "/base";
     let service = Service::with(&[
         ("SOURCES__MASKS__URL", &url),
         ("LIMITS__MAX_UPLOAD_BYTES", "10000"),

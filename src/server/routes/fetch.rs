@@ -1,76 +1,85 @@
 //! `GET /v1/thumbnail/{source}/{path}`: the thumbnail of an image in a configured source, fit for a CDN to cache.
+//!
+//! `openapi::operations` adds the parameters of a thumbnail to those that are declared here.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
+use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 
-use crate::pipeline::Operation;
+use super::freshness;
+use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
+use crate::pipeline::{Operation, PictureReport};
+use crate::server::parameters::{self, Channel};
 use crate::server::problem::Problem;
 use crate::server::work::Work;
 use crate::server::{App, auth, reply};
 
-pub(super) async fn answer(State(app): State<Arc<App>>, uri: Uri, headers: HeaderMap) -> Result<Response, Problem> {
-    let mut parameters = reply::query_parameters(uri.query());
-    let lifetime = auth::check_signature(&app.config.auth.signing_keys, uri.path(), &mut parameters)?;
-    let request = reply::request(Operation::Thumbnail, parameters, &headers)?;
+/// How many bytes of the cache key make the entity tag.
+const TAG_LENGTH: usize = 16;
+
+/// Shrink an image from a configured source
+#[utoipa::path(
+    method(get, head), path = "/v1/thumbnail/{source}/{*path}", tag = "images",
+    params(
+        ("source" = String, Path, description = "The name of a source in the configuration.", example = "masks"),
+        ("path" = String, Path, description = "The image's path in the source. It may hold slashes.", example = "sample.png"),
+        ("expires" = Option<String>, Query, description = "The Unix time at which a signed URL stops being valid."),
+        ("signature" = Option<String>, Query, description = "From `topothumb sign`, if the service has signing keys."),
+        ("If-None-Match" = Option<String>, Header, nullable = false, description = "The ETag of the client's copy."),
+    ),
+    responses(
+        (status = OK, description = "The picture or its report", body = PictureReport, headers(
+            ("ETag" = String, description = "Changes with the image's content, the parameters and the engine's version."),
+            ("Expires" = String, description = "When the `max-age` runs out."),
+        )),
+        (status = NOT_MODIFIED, description = "The client's copy is current", headers(("ETag" = String))),
+        WorkErrors, SourceErrors, ShrinkErrors,
+    ),
+)]
+pub(super) async fn fetch_thumbnail(
+    State(app): State<Arc<App>>,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Result<Response, Problem> {
+    let (config, sent) = (&app.config, parameters::query_parameters(uri.query()));
+    let mut pairs = sent.clone();
+    let lifetime = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
+    let channel = if config.auth.signing_keys.is_empty() { Channel::OpenUrl } else { Channel::SignedUrl };
+    parameters::check_presets_only(config, &sent, channel)?;
+    let request = parameters::request(config, Operation::Thumbnail, pairs, &headers)?;
     let method = request.method_name();
     let (source, path) = uri.path().trim_start_matches("/v1/thumbnail/").split_once('/').unwrap_or_default();
-    let (image, lease) = app.sources.fetch(&app, source, path).await?;
+    let (image, lease) = app.sources.fetch(&app.intake, source, path).await?;
     let work = Work::new(&app, request, vec![image], lease, true).await?;
 
     // The tag comes from what goes in, so a client's copy is confirmed without computing it again.
-    let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..16]));
-    let held = |tag: &str| {
-        let lists = headers.get_all(header::IF_NONE_MATCH).iter().filter_map(|list| list.to_str().ok());
-        lists.flat_map(|list| list.split(',')).any(|held| held.trim().trim_start_matches("W/") == tag)
-    };
-    let not_modified = || (StatusCode::NOT_MODIFIED, [(header::VARY, "Accept")]).into_response();
-    let mut response = if held(&tag) { not_modified() } else { reply::respond(method, work.run(&app).await) };
+    let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..TAG_LENGTH]));
+    let mut response =
+        if holds(&headers, &tag) { not_modified() } else { reply::respond(method, work.run(&app).await) };
+    // Errors, and answers that the clock cut short, already say that they must not be stored.
     if response.headers().contains_key(header::CACHE_CONTROL) {
         return Ok(response);
     }
-    if held("*") {
+    if holds(&headers, "*") {
         response = not_modified();
     }
-    let caching = [(header::ETAG, tag), (header::CACHE_CONTROL, capped(&app.config.cache.control, lifetime))];
-    response
-        .headers_mut()
-        .extend(caching.into_iter().filter_map(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?))));
+    response.headers_mut().extend(HeaderValue::try_from(tag).ok().map(|tag| (header::ETAG, tag)));
+    response.headers_mut().extend(freshness::headers(&config.cache.control, lifetime));
     Ok(response)
 }
 
-/// A `Cache-Control` value under which no cache serves the answer once its URL has expired.
-fn capped(control: &str, lifetime: Option<u64>) -> String {
-    let Some(lifetime) = lifetime else { return control.to_owned() };
-    let lower = control.to_lowercase();
-    let directives =
-        lower.split(',').map(str::trim).filter(|directive| !directive.is_empty() && !directive.starts_with("stale-"));
-    let cap = |directive: &str| match directive.split_once('=') {
-        Some((name @ ("max-age" | "s-maxage"), seconds)) => {
-            format!("{name}={}", seconds.parse().unwrap_or(0).min(lifetime))
-        }
-        _ => directive.to_owned(),
-    };
-    directives
-        .map(cap)
-        .chain((!lower.contains("max-age")).then(|| format!("max-age={lifetime}")))
-        .collect::<Vec<_>>()
-        .join(", ")
+/// Whether `If-None-Match` lists this tag.
+fn holds(headers: &HeaderMap, tag: &str) -> bool {
+    let lists = headers.get_all(header::IF_NONE_MATCH).iter().filter_map(|list| list.to_str().ok());
+    lists.flat_map(|list| list.split(',')).any(|held| held.trim().trim_start_matches("W/") == tag)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::capped;
-
-    #[test]
-    fn caching_ends_when_the_url_does() {
-        assert_eq!(
-            capped("public, max-age=50, s-maxage=900, stale-if-error=60", Some(100)),
-            "public, max-age=50, s-maxage=100"
-        );
-        assert_eq!(capped("public", Some(100)), "public, max-age=100");
-        assert_eq!(capped("Public, max-age=900", None), "Public, max-age=900");
-    }
+fn not_modified() -> Response {
+    // For a body of known length axum would send `Content-Length: 0`, which a cache may copy to the stored picture.
+    let of_unknown_length = Body::from_stream(futures_util::stream::empty::<Result<Bytes, Infallible>>());
+    (StatusCode::NOT_MODIFIED, [(header::VARY, "Accept")], of_unknown_length).into_response()
 }

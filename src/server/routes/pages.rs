@@ -1,13 +1,13 @@
 //! The playground and the API docs. All their files are in the binary, and they load nothing from elsewhere.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use axum::Router;
 use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 
-use crate::server::{App, openapi};
+use crate::server::App;
 
 const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'";
 const HTML: &str = "text/html; charset=utf-8";
@@ -28,7 +28,6 @@ const FILES: [(&str, &str, &[u8]); 11] = [
 ];
 
 pub(super) fn router() -> Router<Arc<App>> {
-    static DOCUMENT: LazyLock<String> = LazyLock::new(openapi::document);
     let router = FILES
         .into_iter()
         .fold(Router::new(), |router, (path, kind, bytes)| router.route(path, get(async move || file(kind, bytes))));
@@ -36,7 +35,6 @@ pub(super) fn router() -> Router<Arc<App>> {
         .route("/docs/", get(async || axum::response::Redirect::permanent("../docs")))
         .route("/assets/swagger-ui.css", get(swagger))
         .route("/assets/swagger-ui-bundle.js", get(swagger))
-        .route("/openapi.json", get(async || file("application/json", DOCUMENT.as_bytes())))
 }
 
 fn file(kind: &str, bytes: impl Into<axum::body::Body>) -> Response {

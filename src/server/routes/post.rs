@@ -1,31 +1,121 @@
 //! The POST routes: each runs its operation on uploaded images.
+//!
+//! A handler's name is its operation id, which generated clients use. `openapi::operations` adds the parameters, the
+//! bodies and the picture formats from the pipeline's table.
 
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::extract::{Request, State};
-use axum::response::Response;
+use axum::http::request::Parts;
+use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
 
-use crate::pipeline::Operation;
+use super::responses::{PathErrors, ShrinkErrors, TransformErrors, UploadErrors, WorkErrors};
+use crate::pipeline::{AnalyzeReport, CompareReport, GrayReport, Operation, PathsReport, PictureReport};
+use crate::server::outcome::BodyRead;
+use crate::server::parameters::{self, Channel};
 use crate::server::problem::Problem;
+use crate::server::upload::Upload;
 use crate::server::work::Work;
-use crate::server::{App, auth, reply, upload};
+use crate::server::{App, auth, reply};
 
-pub(super) async fn answer(
-    operation: Operation,
-    State(app): State<Arc<App>>,
-    request: Request,
-) -> Result<Response, Problem> {
+#[utoipa::path(
+    post, path = "/v1/thumbnail", tag = "images", summary = Operation::Thumbnail.summary(),
+    responses(
+        (status = OK, description = "The picture or its report", body = PictureReport),
+        WorkErrors, UploadErrors, ShrinkErrors,
+    ),
+)]
+pub(super) async fn thumbnail(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Thumbnail, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/analyze", tag = "images", summary = Operation::Analyze.summary(),
+    responses(
+        (status = OK, description = "The report", body = AnalyzeReport),
+        WorkErrors, UploadErrors, ShrinkErrors,
+    ),
+)]
+pub(super) async fn analyze(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Analyze, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/compare", tag = "images", summary = Operation::Compare.summary(),
+    responses(
+        (status = OK, description = "The report", body = CompareReport),
+        WorkErrors, UploadErrors,
+    ),
+)]
+pub(super) async fn compare(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Compare, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/magnify", tag = "images", summary = Operation::Magnify.summary(),
+    responses(
+        (status = OK, description = "The picture or its report", body = PictureReport),
+        WorkErrors, UploadErrors, TransformErrors,
+    ),
+)]
+pub(super) async fn magnify(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Magnify, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/rotate", tag = "images", summary = Operation::Rotate.summary(),
+    responses(
+        (status = OK, description = "The picture or its report", body = PictureReport),
+        WorkErrors, UploadErrors, TransformErrors,
+    ),
+)]
+pub(super) async fn rotate(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Rotate, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/gray/{operator}", tag = "images", summary = Operation::Gray.summary(),
+    responses(
+        (status = OK, description = "The picture or its report", body = GrayReport),
+        WorkErrors, UploadErrors, PathErrors,
+    ),
+)]
+pub(super) async fn gray(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Gray, request).await
+}
+
+#[utoipa::path(
+    post, path = "/v1/paths", tag = "images", summary = Operation::Paths.summary(),
+    responses(
+        (status = OK, description = "The report", body = PathsReport),
+        WorkErrors, UploadErrors, ShrinkErrors,
+    ),
+)]
+pub(super) async fn paths(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Paths, request).await
+}
+
+async fn answer(app: &Arc<App>, operation: Operation, request: Request) -> Result<Response, Problem> {
     let (head, body) = request.into_parts();
     auth::check_api_key(&app.config.auth.api_keys, &head.headers)?;
-    let mut parameters = reply::query_parameters(head.uri.query());
+    let upload = Upload::receive(app, operation, &head.headers, body).await?;
+    Ok((Extension(BodyRead), process(app, operation, &head, upload).await).into_response())
+}
+
+async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upload) -> Result<Response, Problem> {
+    let mut pairs = parameters::query_parameters(head.uri.query());
     if operation == Operation::Gray {
         let operator = percent_decode_str(head.uri.path().rsplit('/').next().unwrap_or_default()).decode_utf8_lossy();
-        parameters.push(("operator".into(), operator.into()));
+        pairs.push(("operator".into(), operator.into()));
     }
-    let (images, lease) = upload::receive(&app, operation, &head.headers, body, &mut parameters).await?;
-    let request = reply::request(operation, parameters, &head.headers)?;
+    let (images, lease) = upload.split(&mut pairs).await?;
+    if operation == Operation::Thumbnail {
+        parameters::check_presets_only(&app.config, &pairs, Channel::Upload)?;
+    }
+    let request = parameters::request(&app.config, operation, pairs, &head.headers)?;
     let method = request.method_name();
-    let outcome = async { Work::new(&app, request, images, lease, false).await?.run(&app).await };
+    let outcome = async { Work::new(app, request, images, lease, false).await?.run(app).await };
     Ok(reply::respond(method, outcome.await))
 }

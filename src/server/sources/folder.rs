@@ -1,52 +1,60 @@
 //! A source that is a folder.
 
+use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use axum::body::Bytes;
 use reqwest::Url;
-use tokio::io::AsyncReadExt;
 
-use super::Miss;
-use crate::server::App;
+use super::error::FetchError;
+use crate::server::intake::Intake;
 use crate::server::memory::Lease;
-use crate::server::problem::Problem;
+use crate::server::pool::run_blocking;
 
 pub(super) struct Folder(PathBuf);
 
 impl Folder {
     pub(super) fn new(url: &Url) -> Result<Self, String> {
         let root = url.to_file_path().map_err(|()| "a folder is given as file:// and an absolute path")?;
-        if root.is_dir() { Ok(Self(root)) } else { Err(format!("{} is not a folder", root.display())) }
+        // Looking up "." takes the same permission as looking up an image.
+        match root.join(".").metadata() {
+            Ok(metadata) if metadata.is_dir() => Ok(Self(root)),
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+                Err(format!("the service's user (65532 in the container) may not enter {}", root.display()))
+            }
+            _ => Err(format!("{} is not a folder", root.display())),
+        }
     }
 
-    pub(super) async fn fetch(&self, app: &App, segments: &[String]) -> Result<(Bytes, Lease), Miss> {
-        let (root, relative) = (self.0.clone(), PathBuf::from_iter(segments));
-        // The root is resolved each time, since deployments swap it by changing a link.
-        let open = move || {
-            let root = root.canonicalize()?;
-            let path = root.join(relative).canonicalize().map_err(|error| {
-                if error.kind() == ErrorKind::PermissionDenied { error } else { ErrorKind::NotFound.into() }
-            })?;
-            if !path.starts_with(&root) || !path.is_file() {
-                return Err(ErrorKind::NotFound.into());
-            }
-            let file = std::fs::File::open(path)?;
-            Ok((file.metadata()?.len(), file))
-        };
-        let miss = |error: io::Error| {
-            if error.kind() == ErrorKind::NotFound {
-                Miss::Absent
-            } else {
-                Miss::Failed("could not be read", error.to_string())
-            }
-        };
-        let (length, file) = tokio::task::spawn_blocking(open).await.map_err(|_| Problem::internal())?.map_err(miss)?;
-        app.config.limits.check_upload(length).map_err(Problem::from)?;
-        let mut lease = app.memory.lease();
-        lease.grow(length)?;
-        let mut bytes = Vec::with_capacity(length as usize);
-        tokio::fs::File::from_std(file).take(length).read_to_end(&mut bytes).await.map_err(miss)?;
-        Ok((bytes.into(), lease))
+    pub(super) async fn fetch(&self, intake: &Intake, segments: &[String]) -> Result<(Bytes, Lease), FetchError> {
+        let (root, relative, intake) = (self.0.clone(), PathBuf::from_iter(segments), intake.clone());
+        run_blocking(move || {
+            let file = open(&root, &relative).map_err(failure)?;
+            let length = file.metadata().map_err(failure)?.len();
+            intake.read(file, Some(length), failure)
+        })
+        .await?
+    }
+}
+
+/// Opens a file, unless a link leads out of the folder.
+fn open(root: &Path, relative: &Path) -> io::Result<File> {
+    // The root is resolved each time, since deployments swap it by changing a link.
+    let root = root.canonicalize()?;
+    match root.join(relative).canonicalize() {
+        Ok(path) if path.starts_with(&root) && path.is_file() => File::open(path),
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => Err(error),
+        _ => Err(ErrorKind::NotFound.into()),
+    }
+}
+
+fn failure(error: io::Error) -> FetchError {
+    match error.kind() {
+        ErrorKind::NotFound => FetchError::Absent,
+        ErrorKind::PermissionDenied => {
+            FetchError::Failed("does not let the service's user read this image", error.to_string())
+        }
+        _ => FetchError::Failed("could not be read", error.to_string()),
     }
 }

@@ -1,0 +1,54 @@
+//! What all requests share.
+
+use std::sync::LazyLock;
+use std::sync::atomic::AtomicBool;
+
+use axum::http::HeaderValue;
+
+use super::cache::Cache;
+use super::container;
+use super::intake::Intake;
+use super::memory::Memory;
+use super::metrics::Metrics;
+use super::pool::Pool;
+use super::refusals::Refusals;
+use super::sources::Sources;
+use crate::config::Config;
+
+pub(super) struct App {
+    pub(super) config: Config,
+    pub(super) intake: Intake,
+    pub(super) pool: Pool,
+    pub(super) refusals: Refusals,
+    pub(super) cache: Cache,
+    pub(super) sources: Sources,
+    pub(super) metrics: Metrics,
+    /// Written when it is first asked for, since its examples are computed.
+    pub(super) openapi: LazyLock<String>,
+    /// Set by SIGTERM.
+    pub(super) draining: AtomicBool,
+}
+
+impl App {
+    /// The error names a bad setting.
+    pub(super) fn new(config: Config, openapi: fn() -> String) -> Result<Self, String> {
+        if HeaderValue::from_str(&config.cache.control).is_err() {
+            return Err("bad setting cache.control: it cannot be sent as a header".into());
+        }
+        // This follows the container's CPU quota.
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let workers = if config.server.workers == 0 { cores } else { config.server.workers.into() };
+        let memory = Memory::new(container::memory_budget(config.server.memory_bytes));
+        Ok(Self {
+            intake: Intake::new(config.limits.clone(), memory),
+            pool: Pool::new(workers, config.server.queue as usize),
+            refusals: Refusals::new(cores),
+            cache: Cache::new(config.cache.max_bytes),
+            sources: Sources::new(&config.sources)?,
+            metrics: Metrics::new(),
+            openapi: LazyLock::new(openapi),
+            draining: AtomicBool::new(false),
+            config,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Completing the handlers' declarations with what the pipeline knows of each operation.
+
+use serde_json::Value;
+use utoipa::openapi::path::Operation as ApiOperation;
+use utoipa::openapi::schema::{AnyOfBuilder, ArrayBuilder};
+use utoipa::openapi::security::SecurityRequirement;
+use utoipa::openapi::{Content, Header, HeaderBuilder, OpenApi, Ref, RefOr, Response, Schema};
+
+use super::bodies::{self, EXAMPLE_IMAGE, RUN_LENGTHS};
+use super::parameters;
+use crate::pipeline::{Kind, Operation, Request};
+use crate::server::reply::{HEADERS, HeaderDoc};
+use crate::{Budget, Limits};
+
+const CACHE_CONTROL: HeaderDoc = HeaderDoc {
+    name: "Cache-Control",
+    help: "no-store when the clock cut the search short; otherwise, for GET, as configured.",
+    example: "public, max-age=86400",
+};
+const RETRY_AFTER: HeaderDoc = HeaderDoc { name: "Retry-After", help: "Seconds to wait.", example: "1" };
+
+pub(super) fn complete(document: &mut OpenApi) {
+    document.components.get_or_insert_default().schemas.insert(RUN_LENGTHS.into(), bodies::run_lengths().into());
+    for (path, mut item) in std::mem::take(&mut document.paths.paths) {
+        if let Some(post) = &mut item.post {
+            let is_it = |operation: &Operation| post.operation_id.as_deref() == Some(operation.name());
+            complete_upload(Operation::ALL.into_iter().find(is_it).expect("a POST is named after its operation"), post);
+        }
+        // Only the route of the sources declares HEAD.
+        if let (Some(get), Some(head)) = (&mut item.get, &mut item.head) {
+            add_parameters_and_answers(Operation::Thumbnail, get);
+            *head = without_bodies(get);
+        }
+        // OpenAPI has no mark for a parameter that may hold slashes.
+        document.paths.paths.insert(path.replace("{*", "{"), item);
+    }
+}
+
+fn complete_upload(operation: Operation, route: &mut ApiOperation) {
+    add_parameters_and_answers(operation, route);
+    route.request_body = Some(RefOr::T(bodies::of(operation)));
+    let key = |scheme| SecurityRequirement::new(scheme, [""; 0]);
+    route.security = Some(vec![SecurityRequirement::default(), key("bearer"), key("api_key")]);
+}
+
+fn without_bodies(get: &ApiOperation) -> ApiOperation {
+    let mut head = get.clone();
+    head.operation_id = head.operation_id.map(|id| id + "_headers");
+    responses(&mut head).for_each(|(_, response)| response.content.clear());
+    head
+}
+
+fn add_parameters_and_answers(operation: Operation, route: &mut ApiOperation) {
+    route.parameters.get_or_insert_default().extend(parameters::of(operation).into_iter().map(RefOr::T));
+    for (status, response) in responses(route) {
+        match status {
+            "200" => {
+                response.headers.extend(HEADERS.into_iter().chain([CACHE_CONTROL]).map(header));
+                add_formats(operation, response);
+            }
+            "429" => response.headers.extend([header(RETRY_AFTER)]),
+            _ => {}
+        }
+    }
+}
+
+fn responses(route: &mut ApiOperation) -> impl Iterator<Item = (&str, &mut Response)> {
+    route.responses.responses.iter_mut().filter_map(|(status, response)| match response {
+        RefOr::T(response) => Some((status.as_str(), response)),
+        RefOr::Ref(_) => None,
+    })
+}
+
+fn header(doc: HeaderDoc) -> (String, RefOr<Header>) {
+    let header =
+        HeaderBuilder::new().description(Some(doc.help)).schema(Some(bodies::string().examples([doc.example])));
+    (doc.name.to_owned(), RefOr::T(header.build()))
+}
+
+/// The handler declares the report. This adds the other answers that `format` can choose.
+fn add_formats(operation: Operation, response: &mut Response) {
+    let format = operation.parameters().into_iter().find(|parameter| parameter.name == "format");
+    let Some(Kind::Choice(formats)) = format.map(|parameter| parameter.kind) else { return };
+    for picture in formats.iter().filter(|format| !["json", "rle"].contains(format)) {
+        response.content.insert(format!("image/{picture}"), RefOr::T(Content::new(Some(bodies::file()))));
+    }
+    let Some(RefOr::T(json)) = response.content.get_mut("application/json") else { return };
+    json.example = Some(example_report(operation));
+    if let Some(report) = json.schema.take_if(|_| formats.contains(&"rle")) {
+        let mask = || Ref::from_schema_name(RUN_LENGTHS);
+        let masks = ArrayBuilder::new().items(mask()).description(Some("One for each class, which `class` names."));
+        json.schema = Some(Schema::from(AnyOfBuilder::new().item(report).item(mask()).item(masks)).into());
+    }
+}
+
+/// A real answer, so that it cannot go out of date.
+fn example_report(operation: Operation) -> Value {
+    let parameter = match operation {
+        Operation::Thumbnail => ("factor", "2"),
+        Operation::Magnify => ("scale", "2"),
+        Operation::Rotate => ("degrees", "90"),
+        Operation::Analyze => ("include", "persistence,thinness"),
+        Operation::Compare => ("include", "persistence"),
+        Operation::Gray => ("operator", "minima"),
+        Operation::Paths => ("pairs", "1,1,6,6"),
+    };
+    let images = vec![EXAMPLE_IMAGE; if operation == Operation::Compare { 2 } else { 1 }];
+    let output = Request::new(operation, [parameter, ("format", "json")])
+        .and_then(|request| request.run(&images, &Limits::default(), &Budget::unlimited()));
+    serde_json::from_slice(output.expect("the example request is valid").body()).expect("a report is JSON")
+}

@@ -1,0 +1,61 @@
+//! The pipeline's parameters, as OpenAPI describes them.
+
+use serde_json::Value;
+use utoipa::openapi::path::{Parameter as ApiParameter, ParameterBuilder, ParameterIn};
+use utoipa::openapi::{KnownFormat, ObjectBuilder, Required, SchemaFormat, Type};
+
+use crate::pipeline::{Kind, Operation, Parameter};
+
+pub(super) fn of(operation: Operation) -> Vec<ApiParameter> {
+    let preset = ParameterBuilder::new()
+        .name("preset")
+        .parameter_in(ParameterIn::Query)
+        .description(Some("A set of parameters that the service's configuration names. Other parameters override it."))
+        .schema(Some(ObjectBuilder::new().schema_type(Type::String)));
+    operation.parameters().into_iter().map(|parameter| describe(parameter, operation)).chain([preset.build()]).collect()
+}
+
+fn describe(parameter: &Parameter, operation: Operation) -> ApiParameter {
+    let is_required = operation.required().is_some_and(|required| required.name == parameter.name);
+    let help = match parameter.kind {
+        Kind::Text { allowed, example } => format!("{} Takes {allowed}. Example: `{example}`.", parameter.help),
+        _ => parameter.help.to_owned(),
+    };
+    // Swagger UI sends every example, and many parameters exclude each other. So only those have one that a request
+    // cannot do without, and `format`, which then overrides the page's `Accept` header.
+    let is_prefilled = is_required || parameter.name == "format";
+    ParameterBuilder::new()
+        .name(parameter.name)
+        .parameter_in(if is_required && operation == Operation::Gray { ParameterIn::Path } else { ParameterIn::Query })
+        .required(if is_required { Required::True } else { Required::False })
+        .description(Some(help))
+        .schema(Some(schema(parameter.kind)))
+        .example(is_prefilled.then(|| example(parameter.kind)))
+        .build()
+}
+
+fn schema(kind: Kind) -> ObjectBuilder {
+    let of_type = |name| ObjectBuilder::new().schema_type(name);
+    match kind {
+        Kind::Choice(names) => of_type(Type::String).enum_values(Some(names.iter().copied())),
+        Kind::Switch => of_type(Type::Boolean),
+        Kind::Integer { min, max } => of_type(Type::Integer)
+            .format(Some(SchemaFormat::KnownFormat(KnownFormat::Int64)))
+            .minimum(Some(min))
+            .maximum(Some(max)),
+        Kind::Number { min, max } => of_type(Type::Number).minimum(Some(min)).maximum(Some(max)),
+        Kind::Text { .. } => of_type(Type::String),
+    }
+}
+
+fn example(kind: Kind) -> Value {
+    /// The only required number is an angle.
+    const DEGREES: f64 = 30.0;
+    match kind {
+        Kind::Choice(names) => names[0].into(),
+        Kind::Switch => true.into(),
+        Kind::Integer { min, .. } => min.into(),
+        Kind::Number { min, max } => DEGREES.clamp(min, max).into(),
+        Kind::Text { example, .. } => example.into(),
+    }
+}

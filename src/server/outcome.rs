@@ -1,0 +1,25 @@
+//! What a handler tells the middleware, through the extensions of its response.
+
+/// How a request ended. A response without one is a success.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    pub(super) status: u16,
+    /// `ok`, `client_left`, or the code of an error.
+    pub(super) name: &'static str,
+}
+
+impl Outcome {
+    /// 499 is never sent. It is the status that nginx and other proxies log for this case.
+    pub(super) const CLIENT_LEFT: Self = Self { status: 499, name: "client_left" };
+}
+
+/// The work that an answer stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Served {
+    pub(super) method: &'static str,
+    pub(super) preserved: Option<bool>,
+}
+
+/// Says that the request's body was read to its end, so that the connection can take another request.
+#[derive(Clone, Copy)]
+pub(super) struct BodyRead;

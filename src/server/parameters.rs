@@ -1,0 +1,126 @@
+//! From the parameters that a client sent to a checked request: presets, and the format that `Accept` asks for.
+
+use axum::http::{HeaderMap, header};
+
+use crate::config::Config;
+use crate::pipeline::{Error, Operation, Request, quoted};
+
+pub(super) fn query_parameters(query: Option<&str>) -> Vec<(String, String)> {
+    form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect()
+}
+
+/// Lays the parameters over the preset that they name, and checks them. Where neither has a `format`, the `Accept`
+/// header chooses.
+pub(super) fn request(
+    config: &Config,
+    operation: Operation,
+    mut parameters: Vec<(String, String)>,
+    headers: &HeaderMap,
+) -> Result<Request, Error> {
+    let preset = config.presets.take(&mut parameters)?;
+    if !parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format")) {
+        let format = if !operation.draws() || prefers_json(headers) { "json" } else { "png" };
+        parameters.push(("format".into(), format.into()));
+    }
+    Ok(Request::layered(operation, preset, &parameters)?.without_report())
+}
+
+/// How a request for a thumbnail came, which decides what `server.presets_only` lets it add to its preset.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Channel {
+    /// No CDN keeps the answer, so `v` is harmless.
+    Upload,
+    /// Only the holder of a key can choose `v` and `expires`.
+    SignedUrl,
+    /// Anyone can write the URL, and each new value of a parameter would be a new entry in the CDN.
+    OpenUrl,
+}
+
+/// Under `server.presets_only`, refuses a request that has no preset, or more on top of it than the operator allows.
+pub(super) fn check_presets_only(
+    config: &Config,
+    parameters: &[(String, String)],
+    channel: Channel,
+) -> Result<(), Error> {
+    let settings = &config.server;
+    if !settings.presets_only {
+        return Ok(());
+    }
+    let refuse = |name: &str, detail: String| {
+        Err(Error::parameter(
+            name,
+            format!("this service makes only preset thumbnails (server.presets_only); {detail}"),
+        ))
+    };
+    let free: &[&str] = match channel {
+        Channel::Upload => &["preset", "v"],
+        Channel::SignedUrl => &["preset", "v", "expires", "signature"],
+        Channel::OpenUrl => &["preset"],
+    };
+    if !parameters.iter().any(|(name, _)| name == "preset") {
+        return refuse(
+            "preset",
+            format!("give preset, one of {}", config.presets.names().collect::<Vec<_>>().join(", ")),
+        );
+    }
+    for (index, (name, value)) in parameters.iter().enumerate() {
+        if !free.contains(&name.as_str()) && !settings.preset_overrides.contains(name) {
+            return refuse(name, format!("leave out {}, which server.preset_overrides does not list", quoted(name)));
+        }
+        if parameters[..index].iter().any(|(earlier, _)| earlier == name) {
+            return refuse(name, format!("give {name} once"));
+        }
+        // Fractions would make the number of variants endless again.
+        if name == "dpr" && !["1", "2", "3", "4"].contains(&value.as_str()) {
+            return refuse(name, "dpr must be 1, 2, 3 or 4".into());
+        }
+    }
+    Ok(())
+}
+
+fn prefers_json(headers: &HeaderMap) -> bool {
+    // A type ranks by the quality of the most specific range that matches it, and then by how specific that is.
+    let rank = |ranges: [&str; 3]| {
+        let offers = headers
+            .get_all(header::ACCEPT)
+            .iter()
+            .filter_map(|value| value.to_str().ok())
+            .flat_map(|value| value.split(','));
+        let matches = offers.filter_map(|offer| {
+            let mut parts = offer.split(';').map(str::trim);
+            let range = parts.next()?;
+            let quality = parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+            Some((quality, ranges.iter().position(|known| known.eq_ignore_ascii_case(range))?))
+        });
+        matches.max_by_key(|found| found.1).filter(|found| found.0 > 0.0)
+    };
+    rank(["*/*", "application/*", "application/json"]) > rank(["*/*", "image/*", "image/png"])
+}
+
+#[cfg(test)]
+mod tests {
+    use axum::http::HeaderValue;
+
+    use super::*;
+
+    #[test]
+    fn json_is_chosen_only_when_it_ranks_above_png() {
+        let cases = [
+            ("*/*", false),
+            ("application/json", true),
+            ("application/json, text/plain, */*", true),
+            ("image/png, application/json", false),
+            ("image/png;q=0.5, application/json", true),
+            ("application/json;q=0.1, image/*", false),
+            ("application/json;q=0", false),
+            ("text/html,image/avif,*/*;q=0.8", false),
+        ];
+        for (accept, expected) in cases {
+            assert_eq!(
+                prefers_json(&HeaderMap::from_iter([(header::ACCEPT, HeaderValue::from_static(accept))])),
+                expected,
+                "{accept}"
+            );
+        }
+    }
+}
