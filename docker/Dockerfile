@@ -6,12 +6,24 @@ ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12
 
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
-COPY . .
-RUN CARGO_PROFILE_RELEASE_STRIP=symbols cargo build --release --locked
+ENV CARGO_PROFILE_RELEASE_STRIP=symbols
+
+# The dependencies are built first, around an empty crate, so that this layer is reused until the manifest changes.
+# Tests and benchmarks are dropped from the manifest, since their files are not copied.
+COPY Cargo.toml Cargo.lock ./
+RUN sed -i -E '/^\[\[(test|bench|example)\]\]/,/^$/d' Cargo.toml \
+    && mkdir src && touch src/lib.rs && echo 'fn main() {}' > src/main.rs \
+    && cargo build --release --locked
+
+# Copied files keep their dates, so without `touch` cargo would take the empty crate for up to date.
+COPY src src
+COPY examples examples
+RUN touch src/lib.rs src/main.rs && cargo build --release --locked
 
 FROM ${RUNTIME_IMAGE}
 COPY --from=build /src/target/release/topothumb /usr/local/bin/topothumb
-# The service writes no files, so it runs with a read-only root.
+# The service writes no files, so it runs with a read-only root. This user must be able to read any folder of masks
+# and any configuration file that you mount.
 USER 65532:65532
 ENV TOPOTHUMB_SERVER__LISTEN=0.0.0.0:8080
 EXPOSE 8080

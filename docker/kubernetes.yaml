@@ -1,5 +1,9 @@
-# Set `image` to where you pushed it, and a source under `env`. Secrets go in the Secret `topothumb`, as variables
-# such as TOPOTHUMB_AUTH__SIGNING_KEYS. Replicas share nothing, so the autoscaler owns their number.
+# Before you apply this file:
+# - Set `image` to where you pushed the image.
+# - Create the claim `masks` for the volume of images, which the user 65532 must be able to read. For a bucket, give
+#   the source an s3:// URL and remove the volume instead.
+# - Put any keys in the Secret `topothumb`, as variables such as TOPOTHUMB_AUTH__SIGNING_KEYS.
+# The Deployment gives no number of replicas, since the autoscaler sets it.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -21,8 +25,13 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # The shutdown delay, an upload and the longest time limit.
+      # This covers the shutdown delay, an upload and the longest time limit.
       terminationGracePeriodSeconds: 100
+      volumes:
+        - name: masks
+          persistentVolumeClaim:
+            claimName: masks
+            readOnly: true
       containers:
         - name: topothumb
           image: topothumb:0.1.0
@@ -32,18 +41,23 @@ spec:
           env:
             - name: TOPOTHUMB_SERVER__SHUTDOWN_DELAY_MS
               value: "5000"
-            - name: TOPOTHUMB_SERVER__MEMORY_BYTES
-              value: "1073741824"
+            - name: TOPOTHUMB_SOURCES__MASKS__URL
+              value: file:///data/masks
           envFrom:
             - secretRef:
                 name: topothumb
                 optional: true
+          volumeMounts:
+            - name: masks
+              mountPath: /data/masks
+              readOnly: true
           resources:
             requests:
               cpu: "1"
               memory: 1Gi
             limits:
               cpu: "2"
+              # The service keeps its requests within half of this.
               memory: 2Gi
           readinessProbe:
             httpGet:
@@ -75,6 +89,17 @@ spec:
     - name: http
       port: 80
       targetPort: http
+---
+# When nodes are drained, the replicas are moved one at a time.
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: topothumb
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels:
+      app: topothumb
 ---
 apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler

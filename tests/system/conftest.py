@@ -4,6 +4,7 @@ They run the binary that `cargo build` made, and everything listens on loopback.
 """
 
 import os
+import shutil
 import socket
 import subprocess
 import time
@@ -12,7 +13,21 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug/topothumb"
 os.environ["no_proxy"] = os.environ["NO_PROXY"] = "127.0.0.1"
+# The settings of whoever runs the tests must not send anything to a real bucket.
+for variable in [name for name in os.environ if name.startswith("AWS_")]:
+    del os.environ[variable]
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+
+
+def nginx_command(folder, server_block):
+    """Debian's nginx around a piece of its http block, with all its files in `folder`."""
+    user = "user root;" if os.geteuid() == 0 else ""
+    paths = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    main = f"{user} daemon off; pid nginx.pid; error_log stderr; events {{}} http {{ access_log off; {paths}\n"
+    (folder / "nginx.conf").write_text(main + server_block + "\n}")
+    return [shutil.which("nginx") or "/usr/sbin/nginx", "-p", folder, "-e", "stderr", "-c", "nginx.conf"]
 
 
 @pytest.fixture
@@ -25,18 +40,18 @@ def launch(tmp_path):
     """Starts a server from a function of its port, waits until it listens, and stops it after the test."""
     processes = []
 
-    def start(command, **variables):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
+    def start(command, host="127.0.0.1", port=None, **variables):
+        with socket.create_server((host, port or 0)) as probe:
             port = probe.getsockname()[1]
-        log = tmp_path / f"{port}.log"
+        log = tmp_path / f"{host}-{port}.log"
         with log.open("w") as output:
             process = subprocess.Popen(command(port), env=os.environ | variables, stdout=output, stderr=output)
         processes.append(process)
-        process.port, process.url, process.log = port, f"http://127.0.0.1:{port}", log
+        process.port, process.url, process.log = port, f"http://{host}:{port}", log
         for _ in range(600):
             assert process.poll() is None, log.read_text()
             with socket.socket() as client:
-                if client.connect_ex(("127.0.0.1", port)) == 0:
+                if client.connect_ex((host, port)) == 0:
                     return process
             time.sleep(0.05)
         raise TimeoutError(log.read_text())
@@ -53,8 +68,7 @@ def serve(launch):
     """Starts the service. Settings are named as variables, without the prefix."""
 
     def start(**settings):
-        binary = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug/topothumb"
         variables = {f"TOPOTHUMB_{name}": value for name, value in settings.items()}
-        return launch(lambda port: [binary, "serve", "--listen", f"127.0.0.1:{port}"], **variables)
+        return launch(lambda port: [BINARY, "serve", "--listen", f"127.0.0.1:{port}"], **variables)
 
     return start

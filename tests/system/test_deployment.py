@@ -1,60 +1,23 @@
+"""Real origins as sources, and the files in docker/ as far as they can be tried without a container engine."""
+
 import json
 import os
+import re
 import shutil
+import subprocess
 import sys
 
 import boto3
 import kubernetes_validate
 import requests
 import yaml
+from conftest import nginx_command
 
 THUMBNAIL = "/v1/thumbnail/masks/sample.png"
 
 
-def nginx_command(folder, server_block):
-    """Debian's nginx around a piece of its http block, with all its files in `folder`."""
-    user = "user root;" if os.geteuid() == 0 else ""
-    paths = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    main = f"{user} daemon off; pid nginx.pid; error_log stderr; events {{}} http {{ access_log off; {paths}\n"
-    (folder / "nginx.conf").write_text(main + server_block + "\n}")
-    return [shutil.which("nginx") or "/usr/sbin/nginx", "-p", folder, "-e", "stderr", "-c", "nginx.conf"]
-
-
-def test_nginx_caches_and_outlives_a_replica(root, serve, launch, tmp_path):
-    replicas = [serve(SOURCES__MASKS__URL=(root / "examples").as_uri()) for _ in range(2)]
-
-    def command(port):
-        shipped = (root / "docker/nginx.conf").read_text()
-        for name, local in {
-            "replica-a:8080": f"127.0.0.1:{replicas[0].port}",
-            "replica-b:8080": f"127.0.0.1:{replicas[1].port}",
-            "listen 8080": f"listen 127.0.0.1:{port}",
-            "/var/cache/nginx": str(tmp_path),
-            "/var/log/nginx": str(tmp_path),
-        }.items():
-            assert name in shipped
-            shipped = shipped.replace(name, local)
-        return nginx_command(tmp_path, shipped)
-
-    proxy = launch(command).url
-    first, second = (requests.get(f"{proxy}{THUMBNAIL}?factor=8") for _ in range(2))
-    assert [first.headers["X-Cache"], second.headers["X-Cache"]] == ["MISS", "HIT"]
-    assert second.content == first.content and second.headers["Topology-Preserved"] == "true"
-    assert requests.get(first.url, headers={"Accept": "application/json"}).json()["topology_preserved"]
-    assert requests.get(first.url, headers={"If-None-Match": first.headers["ETag"]}).status_code == 304
-    assert [requests.get(f"{proxy}{THUMBNAIL}?factor=0").headers["X-Cache"] for _ in range(2)] == ["MISS", "MISS"]
-    assert all(THUMBNAIL in replica.log.read_text() for replica in replicas)
-
-    replicas[0].kill()
-    replicas[0].wait()
-    sample = (root / "examples/sample.png").read_bytes()
-    for width in range(60, 66):
-        assert requests.post(f"{proxy}/v1/thumbnail?width={width}", data=sample).status_code == 200
-        assert requests.get(f"{proxy}{THUMBNAIL}?width={width}").headers["Image-Size"] == f"{width}x{width}"
-
-
 def test_an_http_source(root, serve, launch, tmp_path):
-    block = "server {{ listen 127.0.0.1:{}; root {}; }}"
+    block = "server {{ listen 127.0.0.1:{}; root {}; gzip on; gzip_types *; }}"
     origin = launch(lambda port: nginx_command(tmp_path, block.format(port, root)))
     service = serve(SOURCES__MASKS__URL=f"{origin.url}/examples/").url
     assert requests.get(f"{service}{THUMBNAIL}?factor=8").headers["Topology-Result"] == "components=13, holes=12"
@@ -81,9 +44,9 @@ def test_an_s3_source(root, serve, launch):
     for name in ("masks/sample.png", "private.png"):
         bucket.put_object(Bucket="images", Key=name, Body=(root / "examples/sample.png").read_bytes())
 
-    def start(secret):
+    def start(secret, url="s3://images/masks"):
         return serve(
-            SOURCES__MASKS__URL="s3://images/masks",
+            SOURCES__MASKS__URL=url,
             SOURCES__MASKS__ENDPOINT=s3.url,
             SOURCES__MASKS__ACCESS_KEY_ID=key["AccessKeyId"],
             SOURCES__MASKS__SECRET_ACCESS_KEY=secret,
@@ -95,16 +58,60 @@ def test_an_s3_source(root, serve, launch):
         assert requests.get(f"{service.url}/v1/thumbnail/masks/{path}").status_code == 404
     assert requests.get(f"{stranger.url}{THUMBNAIL}").status_code == 502
     assert "wrong-secret" not in stranger.log.read_text()
+    lost = start(key["SecretAccessKey"], "s3://imagse/masks")
+    assert "bucket that does not exist" in requests.get(f"{lost.url}{THUMBNAIL}").json()["detail"]
 
 
-def test_the_manifests_are_valid_and_their_settings_start_the_service(root, serve):
-    objects = list(yaml.safe_load_all((root / "docker/kubernetes.yaml").read_text()))
-    for item in objects:
+def test_the_kubernetes_file_is_valid_and_its_settings_serve_the_volume(root, serve):
+    objects = {item["kind"]: item for item in yaml.safe_load_all((root / "docker/kubernetes.yaml").read_text())}
+    for item in objects.values():
         kubernetes_validate.validate(item, "1.31", strict=True)
-    container = objects[0]["spec"]["template"]["spec"]["containers"][0]
-    compose = yaml.safe_load((root / "docker/compose.yaml").read_text())
-    variables = {item["name"]: item["value"] for item in container["env"]} | compose["x-replica"]["environment"]
-    settings = {name.removeprefix("TOPOTHUMB_"): value for name, value in variables.items()}
-    service = serve(**settings | {"SOURCES__MASKS__URL": (root / "examples").as_uri()})
-    for probe in ("readinessProbe", "livenessProbe"):
-        assert requests.get(service.url + container[probe]["httpGet"]["path"]).ok
+    pod = objects["Deployment"]["spec"]["template"]
+    assert objects["PodDisruptionBudget"]["spec"]["selector"]["matchLabels"] == pod["metadata"]["labels"]
+    [container], [volume] = pod["spec"]["containers"], pod["spec"]["volumes"]
+    [mount] = container["volumeMounts"]
+    assert mount["name"] == volume["name"]
+    settings = {item["name"].removeprefix("TOPOTHUMB_"): item["value"] for item in container["env"]}
+    settings = {name: value.replace(mount["mountPath"], str(root / "examples")) for name, value in settings.items()}
+    service = serve(**settings)
+    for path in [THUMBNAIL, *(container[probe]["httpGet"]["path"] for probe in ("readinessProbe", "livenessProbe"))]:
+        assert requests.get(service.url + path).ok
+
+
+def test_the_settings_of_compose_serve_its_volumes_and_take_keys(root, serve):
+    replica = yaml.safe_load((root / "docker/compose.yaml").read_text())["services"]["replica"]
+    mounts = [re.fullmatch(r"\$\{\w+:-(.+)\}:(.+):ro", volume).groups() for volume in replica["volumes"]]
+    shell = {"TOPOTHUMB_AUTH__API_KEYS": "api-key"}
+    settings = {}
+    for name, value in replica["environment"].items():
+        if value := value or shell.get(name):
+            for outside, inside in mounts:
+                value = value.replace(inside, str((root / "docker" / outside).resolve()))
+            settings[name.removeprefix("TOPOTHUMB_")] = value
+    service = serve(**settings)
+    assert requests.get(service.url + THUMBNAIL).ok
+    assert requests.post(f"{service.url}/v1/thumbnail").status_code == 401
+
+
+def test_the_dockerfile_builds_the_dependencies_before_it_copies_the_code(root, tmp_path):
+    """Replays the build stage. `cargo metadata` stands in for the build: it checks the manifest and the lock file."""
+    stage = (root / "docker/Dockerfile").read_text().replace("\\\n", "").split("\nFROM ")[1]
+    patterns = [line[1:] for line in (root / ".dockerignore").read_text().split() if line.startswith("!")]
+    context = [file for pattern in patterns for found in root.glob(pattern) for file in [found, *found.rglob("*")]]
+    context = [file.relative_to(root) for file in context if file.is_file()]
+    copied, copied_at_builds = set(), []
+    for verb, arguments in re.findall(r"^(COPY|RUN) (.*)", stage, re.MULTILINE):
+        if verb == "RUN":
+            command = arguments.replace("cargo build --release", "cargo metadata --format-version 1 --no-deps")
+            subprocess.run(["sh", "-ec", command], cwd=tmp_path, check=True, stdout=subprocess.DEVNULL)
+            copied_at_builds.append(set(copied))
+            continue
+        for file in (file for file in context if file.parts[0] in arguments.split()[:-1]):
+            os.makedirs(tmp_path / file.parent, exist_ok=True)
+            shutil.copy(root / file, tmp_path / file)
+            copied.add(str(file))
+    assert copied_at_builds == [{"Cargo.toml", "Cargo.lock"}, set(map(str, context))]
+    for source in tmp_path.glob("src/**/*.rs"):
+        code = "" if "tests" in str(source.relative_to(tmp_path)) else source.read_text().split("#[cfg(test)]")[0]
+        for included in re.findall(r'^(?!\s*//).*include_(?:str|bytes)!\("(.+?)"\)', code, re.MULTILINE):
+            assert (source.parent / included).is_file(), f"{source} needs {included}"

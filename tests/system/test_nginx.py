@@ -1,0 +1,188 @@
+"""The shipped nginx configuration in front of real replicas, and the recipe of docs/deployment.md."""
+
+import io
+import os
+import re
+import socket
+import struct
+import subprocess
+import threading
+import time
+from email.utils import parsedate_to_datetime
+
+import numpy as np
+import pytest
+import requests
+import yaml
+from conftest import BINARY, nginx_command
+from PIL import Image
+
+THUMBNAIL = "/v1/thumbnail/masks/sample.png"
+KEY = {"TOPOTHUMB_AUTH__SIGNING_KEYS": "example-key"}
+
+
+class Dns:
+    """Stands in for Docker's DNS server: the name `replica` has the addresses in `hosts`."""
+
+    def __init__(self):
+        self.hosts = []
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.socket.bind(("127.0.0.1", 0))
+        threading.Thread(target=self.answer, daemon=True).start()
+
+    def answer(self):
+        while True:
+            query, client = self.socket.recvfrom(512)
+            hosts = self.hosts if query[12:] == b"\x07replica\x00\x00\x01\x00\x01" else []
+            # Each record points back at the question's name, and is of type A, class IN, with four bytes.
+            records = [struct.pack("!HHHIH", 0xC00C, 1, 1, 600, 4) + socket.inet_aton(host) for host in hosts]
+            header = query[:2] + struct.pack("!HHHHH", 0x8180, 1, len(records), 0, 0)
+            self.socket.sendto(header + query[12:] + b"".join(records), client)
+
+
+class Stack:
+    """What compose.yaml starts: replicas that share a port, each on its own loopback address, behind nginx."""
+
+    def __init__(self, root, launch, folder, variables):
+        self.launch, self.folder, self.dns, self.port = launch, folder, Dns(), None
+        self.variables = {"TOPOTHUMB_SOURCES__MASKS__URL": (root / "examples").as_uri()} | variables
+        self.replicas = [self.add_replica(host) for host in ("127.0.0.2", "127.0.0.3")]
+
+        def command(port):
+            shipped = (root / "docker/nginx.conf").read_text()
+            for name, local in {
+                "replica:8080": f"replica:{self.port}",
+                "resolver 127.0.0.11": f"resolver 127.0.0.1:{self.dns.socket.getsockname()[1]}",
+                "listen 8080": f"listen 127.0.0.1:{port}",
+                "/var/cache/nginx": str(folder),
+                "/var/log/nginx": str(folder),
+            }.items():
+                assert name in shipped
+                shipped = shipped.replace(name, local)
+            return nginx_command(folder, shipped)
+
+        self.nginx = launch(command)
+        self.url = self.nginx.url
+
+    def add_replica(self, host):
+        replica = self.launch(
+            lambda port: [BINARY, "serve", "--listen", f"{host}:{port}"], host, self.port, **self.variables
+        )
+        self.port = replica.port
+        self.dns.hosts.append(host)
+        return replica
+
+    def stop(self, replicas):
+        for replica in replicas:
+            replica.kill()
+            replica.wait()
+
+
+@pytest.fixture
+def stack(root, launch, tmp_path):
+    return lambda **variables: Stack(root, launch, tmp_path, variables)
+
+
+def sign(url, *flags):
+    return subprocess.check_output([BINARY, "sign", *flags, url], env=os.environ | KEY, text=True).strip()
+
+
+def test_it_caches_and_outlives_a_replica(root, stack):
+    running = stack()
+    proxy = running.url
+    first, second = (requests.get(f"{proxy}{THUMBNAIL}?factor=8") for _ in range(2))
+    assert [first.headers["X-Cache"], second.headers["X-Cache"]] == ["MISS", "HIT"]
+    assert second.content == first.content and second.headers["Topology-Preserved"] == "true"
+    assert requests.get(first.url, headers={"Accept": "application/json"}).json()["topology_preserved"]
+    assert requests.get(first.url, headers={"If-None-Match": first.headers["ETag"]}).status_code == 304
+    errors = [requests.get(f"{proxy}{THUMBNAIL}?factor=0").headers for _ in range(2)]
+    assert [(error["X-Cache"], error["Cache-Control"]) for error in errors] == [("MISS", "no-store")] * 2
+    assert requests.get(f"{proxy}/metrics").status_code == 404
+    # nginx picks one of the addresses at random, so 40 requests miss a replica once in 2 ** 39 runs.
+    for _ in range(40):
+        requests.get(f"{proxy}/v1/nowhere")
+    assert all("/v1/nowhere" in replica.log.read_text() for replica in running.replicas)
+
+    running.stop(running.replicas[:1])
+    sample = (root / "examples/sample.png").read_bytes()
+    for width in range(60, 66):
+        assert requests.post(f"{proxy}/v1/thumbnail?width={width}", data=sample).status_code == 200
+        assert requests.get(f"{proxy}{THUMBNAIL}?width={width}").headers["Image-Size"] == f"{width}x{width}"
+
+
+def test_a_replica_with_a_new_address_is_found(stack):
+    running = stack()
+    assert requests.get(f"{running.url}/healthz").ok
+    running.stop(running.replicas)
+    running.dns.hosts.clear()
+    running.add_replica("127.0.0.4")
+    for _ in range(60):
+        if requests.get(f"{running.url}/healthz").ok:
+            return
+        time.sleep(0.5)
+    pytest.fail("nginx kept the old addresses")
+
+
+@pytest.mark.parametrize("control", ["public, max-age=86400", "s-maxage=900, public, max-age=700, immutable"])
+def test_a_hit_does_not_let_a_later_cache_outlive_the_signed_url(stack, control):
+    running, end = stack(**KEY, TOPOTHUMB_CACHE__CONTROL=control), int(time.time()) + 600
+    url = running.url + sign(THUMBNAIL, "--expires", str(end))
+    miss = requests.get(url)
+    time.sleep(3)
+    hit = requests.get(url)
+    assert 0 < int(re.search(r"\bmax-age=(\d+)", miss.headers["Cache-Control"])[1]) <= 600
+    assert hit.headers["X-Cache"] == "HIT"
+    assert hit.headers["Cache-Control"] == ("public, immutable" if "immutable" in control else "public")
+    # With no max-age, a cache keeps the answer from Date until Expires. The service's clock can tick in between.
+    date, expires = (parsedate_to_datetime(hit.headers[name]).timestamp() for name in ("Date", "Expires"))
+    assert end <= expires <= end + 1 and expires - date <= 598
+
+
+def test_each_request_has_its_own_id(stack):
+    running = stack()
+    first, second = (requests.get(running.url + THUMBNAIL).headers["X-Request-Id"] for _ in range(2))
+    assert first != second and re.fullmatch("[0-9a-f]{32}", second)
+    assert any(first in replica.log.read_text() for replica in running.replicas)
+    own = requests.get(running.url + THUMBNAIL, headers={"X-Request-Id": "my-id"}).headers
+    assert (own["X-Cache"], own["X-Request-Id"]) == ("HIT", "my-id")
+
+
+def test_no_log_holds_a_signature(stack):
+    running = stack(**KEY)
+    running.stop(running.replicas)
+    url = sign(THUMBNAIL)
+    assert requests.get(running.url + url).status_code == 502
+    running.nginx.terminate()
+    running.nginx.wait()
+    logs = "".join(log.read_text() for log in running.folder.glob("*.log"))
+    assert 'replica_status="502, 502"' in logs and url.rpartition("=")[2] not in logs
+
+
+def test_the_recipe_of_the_docs(root, stack, tmp_path):
+    """Runs the recipe's commands as they stand, but for `docker compose`, in whose place `Stack` starts the same."""
+    recipe = (root / "docs/deployment.md").read_text().split("\n## Recipe")[1].split("\n## ")[0]
+    settings, start, fetch = re.findall(r"```(?:toml|sh)\n(.*?)```", recipe, re.DOTALL)
+    (tmp_path / "overlay.toml").write_text(settings)
+    (tmp_path / "examples").symlink_to(root / "examples")
+    fake_docker = 'docker() { echo "$MASKS"; echo "$CONFIG"; echo "$TOPOTHUMB_AUTH__SIGNING_KEYS"; }\n'
+    masks, config, key = subprocess.check_output(["bash", "-ec", fake_docker + start], cwd=tmp_path, text=True).split()
+    compose = yaml.safe_load((root / "docker/compose.yaml").read_text())["services"]["replica"]
+    assert compose["environment"]["TOPOTHUMB_AUTH__SIGNING_KEYS"] is None
+    assert [volume.split(":")[0] for volume in compose["volumes"]] == ["${MASKS", "${CONFIG"]
+    secret = {"TOPOTHUMB_AUTH__SIGNING_KEYS": key}
+    running = stack(**secret, TOPOTHUMB_CONFIG=config, TOPOTHUMB_SOURCES__MASKS__URL=f"file://{masks}")
+
+    script = fetch.replace("http://localhost:8080", running.url)
+    variables = os.environ | secret | {"PATH": f"{BINARY.parent}:{os.environ['PATH']}"}
+    urls = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, env=variables, text=True).split()
+    assert len(urls) == 3
+    for density, url in enumerate(urls, 1):
+        reply = requests.get(url)
+        assert (reply.headers["X-Cache"], reply.headers["Topology-Preserved"]) == ("HIT", "true")
+        assert reply.content == (tmp_path / f"overlay@{density}x.webp").read_bytes()
+        pixels = np.asarray(Image.open(io.BytesIO(reply.content)).convert("RGBA"))
+        alpha = pixels[..., 3]
+        assert alpha.shape == (96 * density, 96 * density)
+        assert (alpha.min(), alpha.max()) == (0, 255) and len(np.unique(alpha)) > 8
+        assert (pixels[alpha > 0][:, :3] == (0xFF, 0x3B, 0x30)).all()
+        assert requests.get(url.replace(f"dpr={density}", "dpr=4")).status_code == 403
