@@ -1,16 +1,30 @@
-"""Throughput and overload with wrk, on loopback, with the cache off. wrk shares the cores with the service."""
+"""Throughput and overload with wrk, on loopback, with the cache off. wrk shares the cores with the service.
 
+    TOPOTHUMB_CORPUS=FOLDER python benches/load.py [--one-core] [--seconds N] [BINARY...]
+
+Give two binaries to compare them in one run. Linux only.
+"""
+
+import argparse
+import json
+import os
 import re
 import subprocess
 import tempfile
 import time
 import urllib.request
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Service, corpus, service, table
+from harness import BINARY, Service, corpus, table
 
-# Cycles through the files that are named after `--`, and counts the statuses.
+# On two cores, the workers and the queue for small requests hold 67 requests. The overload is ten times that.
+NORMAL, OVERLOAD = 8, 670
+
+# Cycles through the files that are named after `--`, and counts the statuses. It retries at once after a refusal.
 SCRIPT = """
 local requests, turn, threads = {}, 0, {}
 statuses = {}
@@ -30,38 +44,87 @@ end
 """
 
 
-def run(ours: Service, script: Path, connections: int, seconds: int) -> list[str]:
-    url = f"http://127.0.0.1:{ours.port}"
+@dataclass
+class Run:
+    statuses: Counter[int]
+    socket_errors: int
+    cpu_seconds: float
+    slowest_health_ms: float
+    peak_mb: float
+
+
+@contextmanager
+def serving(binary: Path, log: Path) -> Iterator[Service]:
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("TOPOTHUMB_")}
+    variables["TOPOTHUMB_CACHE__MAX_BYTES"] = "0"
+    with log.open("w") as output:
+        process = subprocess.Popen([binary, "serve", "--listen", "127.0.0.1:0"], env=variables, stderr=output)
+    try:
+        while not (first := log.read_text()).endswith("\n"):
+            time.sleep(0.01)
+        yield Service(process, int(json.loads(first)["address"].rpartition(":")[2]))
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def cpu_seconds(service: Service) -> float:
+    """The time that all threads of the service have spent in user and kernel mode."""
+    user, kernel = Path(f"/proc/{service.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(kernel)) / os.sysconf("SC_CLK_TCK")
+
+
+def load(service: Service, script: Path, connections: int, seconds: int) -> Run:
+    url = f"http://127.0.0.1:{service.port}"
     command = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "15s", "-s", str(script)]
     files = map(str, corpus("lesions"))
     wrk = subprocess.Popen([*command, f"{url}/v1/thumbnail?factor=4", "--", *files], stdout=subprocess.PIPE, text=True)
-    opener, health, memory = urllib.request.build_opener(urllib.request.ProxyHandler({})), [], []
-    time.sleep(1)
+    opener, health = urllib.request.build_opener(urllib.request.ProxyHandler({})), []
     while wrk.poll() is None:
+        time.sleep(0.2)
         started = time.perf_counter()
         opener.open(f"{url}/healthz", timeout=10).read()
         health.append((time.perf_counter() - started) * 1e3)
-        memory.append(ours.memory_mb("VmRSS"))
-        time.sleep(0.1)
     output = wrk.communicate()[0]
     statuses = Counter({int(status): int(count) for status, count in re.findall(r"status (\d+) (\d+)", output)})
-    return [
-        f"{connections}",
-        f"{statuses.total() / seconds:.0f}",
-        f"{statuses[200] / seconds:.0f}",
-        ", ".join(f"{count} × {status}" for status, count in sorted(statuses.items())),
-        str(sum(map(int, re.findall(r"(?:connect|read|write|timeout) (\d+)", output)))),
-        f"{max(health):.0f}",
-        " → ".join(f"{memory[(2 * index + 1) * len(memory) // 10]:.0f}" for index in range(5)),
-    ]
+    errors = sum(map(int, re.findall(r"(?:connect|read|write|timeout) (\d+)", output)))
+    return Run(statuses, errors, cpu_seconds(service), max(health), service.memory_mb())
+
+
+def rows(binaries: list[Path], seconds: int, folder: Path) -> Iterator[list[str]]:
+    script = folder / "masks.lua"
+    script.write_text(SCRIPT)
+    for binary in binaries:
+        runs = {}
+        for connections in (NORMAL, OVERLOAD):
+            with serving(binary, folder / "log") as service:
+                run = runs[connections] = load(service, script, connections, seconds)
+            yield [
+                str(binary),
+                str(connections),
+                f"{run.statuses[200] / seconds:.0f}",
+                f"{run.statuses[200] / runs[NORMAL].statuses[200]:.0%}",
+                f"{run.statuses[429] / seconds:.0f}",
+                str(run.statuses.total() - run.statuses[200] - run.statuses[429] + run.socket_errors),
+                f"{run.cpu_seconds / run.statuses[200] * 1e6:.0f}",
+                f"{run.slowest_health_ms:.0f}",
+                f"{run.peak_mb:.0f}",
+            ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("binaries", nargs="*", type=Path, default=[BINARY], metavar="BINARY")
+    parser.add_argument("--seconds", type=int, default=10, help="the length of each run")
+    parser.add_argument("--one-core", action="store_true", help="pin the service, wrk and this script to one core")
+    arguments = parser.parse_args()
+    if arguments.one_core:
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    header = ["Binary", "Connections", "200s/s", f"Share of the rate at {NORMAL}", "429s/s", "Other answers and errors"]
+    header += ["Service's CPU for each 200, µs", "Slowest `/healthz`, ms", "Peak MB"]
+    with tempfile.TemporaryDirectory() as folder:
+        table(header, rows(arguments.binaries, arguments.seconds, Path(folder)))
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, service() as running:
-        lua = Path(folder) / "masks.lua"
-        lua.write_text(SCRIPT)
-        # Two workers, the one for small requests and the queue hold 67 requests.
-        table(
-            ["Connections", "Requests/s", "200s/s", "Statuses", "Socket errors", "Slowest `/healthz`, ms", "MB"],
-            (run(running, lua, connections, seconds) for connections, seconds in [(8, 10), (670, 90)]),
-        )
+    main()
