@@ -1,4 +1,4 @@
-//! Makes a thumbnail with the library.
+//! Makes a thumbnail from file to file, with the parameters of the service.
 //!
 //!     cargo run --example thumbnail -- examples/sample.png thumbnail.png
 

@@ -4,6 +4,7 @@ pub(crate) mod acn;
 pub(crate) mod auto;
 pub(crate) mod baseline;
 pub(crate) mod dilation;
+pub(crate) mod enlarge;
 pub(crate) mod ip;
 pub(crate) mod magnify;
 pub(crate) mod mask;

@@ -139,3 +139,44 @@ fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
     // These encoders take the whole picture at once, with up to four channels.
     painting + if matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 5.0 } else { 0.0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::Operation;
+
+    /// A black PNG whose pixels are `tallness` times as high as they are wide.
+    fn file(side: u32, tallness: u32) -> Vec<u8> {
+        let mut file = Vec::new();
+        let mut encoder = png::Encoder::new(&mut file, side, side);
+        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: 100 * tallness, yppu: 100, unit: png::Unit::Meter }));
+        encoder.write_header().unwrap().write_image_data(&vec![0; (side * side) as usize]).unwrap();
+        file
+    }
+
+    fn cost(query: &str, file: &[u8]) -> Cost {
+        let request = Request::new(Operation::Thumbnail, query.split('&').filter_map(|pair| pair.split_once('=')));
+        request.unwrap().cost(&[file], &Limits::default()).unwrap()
+    }
+
+    #[test]
+    fn a_large_result_is_not_small_work_however_it_comes_about() {
+        let (square, tall) = (file(500, 1), file(500, 16));
+        assert!(cost("factor=1", &square).is_small);
+        assert!(!cost("factor=1", &tall).is_small);
+        let cases = [
+            "width=600&height=600&fit=cover&dpr=4",
+            "width=4000&height=400&fit=contain&trim=true",
+            "width=9&render=diff&zoom=3",
+        ];
+        for query in cases {
+            assert!(!cost(query, &square).is_small, "{query}");
+        }
+    }
+
+    #[test]
+    fn the_runs_of_a_stretched_result_are_reserved() {
+        let memory = cost("width=500&height=20000&fit=fill&method=area", &file(500, 1)).memory;
+        assert!(memory as f64 > 250.0 * 19_500.0 * BYTES_PER_RUN, "{memory}");
+    }
+}

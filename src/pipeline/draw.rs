@@ -4,11 +4,11 @@ use super::choices::Render;
 use super::color::{self, Color};
 use super::context::Context;
 use super::error::Error;
-use super::outcome::Outcome;
+use super::outcome::{Geometry, Outcome};
 use super::plan::Drawing;
 use super::source::SourcePicture;
 use crate::codec::render::{self, Artwork, Mount};
-use crate::methods::{baseline, smooth};
+use crate::methods::{baseline, enlarge, smooth};
 use crate::raster::Bitmap;
 
 /// The binary result with its padding, before zoom.
@@ -31,11 +31,12 @@ pub(crate) fn artwork(
     Ok(match drawing.render {
         Render::Binary => Artwork::Bilevel { bitmap: mount.bitmap(after.bitmap(), budget)?, colours },
         Render::Smooth => {
-            let shades = match outcome.rotation {
-                Some(rotation) => {
+            let shades = match outcome.geometry {
+                Geometry::Turned(rotation) => {
                     smooth::shades_mapped(before, after.bitmap(), |x, y| rotation.source_point(x, y), budget)?
                 }
-                None => smooth::shades(before, after.bitmap(), budget)?,
+                Geometry::Scaled => smooth::shades(before, after.bitmap(), budget)?,
+                Geometry::Straightened => enlarge::shades(before, after.bitmap(), budget)?,
             };
             render::blend(size, mount.values(shades, 0, budget)?, colours)
         }
@@ -55,7 +56,7 @@ pub(crate) fn artwork(
         }
         Render::Diff => {
             // A turned picture does not lie over the source, so only the boxes of its changes are shown.
-            let over_source = if outcome.rotation.is_some() { before } else { after };
+            let over_source = if matches!(outcome.geometry, Geometry::Turned(_)) { before } else { after };
             let over_source = baseline::nearest(over_source.bitmap(), before.size(), budget)?;
             let (before, after) =
                 (baseline::nearest(before.bitmap(), size, budget)?, baseline::nearest(&over_source, size, budget)?);

@@ -13,13 +13,21 @@ use crate::methods::rotate::Rotation;
 use crate::methods::{Solver, baseline};
 use crate::topology::{Picture, Verdict};
 
+/// How a picture lies over its source, which drawing needs to know.
+#[derive(Clone, Copy)]
+pub(super) enum Geometry {
+    Scaled,
+    /// Enlarged, with its staircases made straight.
+    Straightened,
+    Turned(Rotation),
+}
+
 pub(crate) struct Outcome {
     pub(super) method: &'static str,
     /// Without padding.
     pub(super) picture: Picture,
     pub(super) placement: Placement,
-    /// How the picture is turned against the source, if it is.
-    pub(super) rotation: Option<Rotation>,
+    pub(super) geometry: Geometry,
     pub(super) verdict: Verdict,
     pub(super) similarity: Similarity,
     pub(super) solver: Option<Solver>,
@@ -35,7 +43,7 @@ impl Outcome {
             method,
             placement: Placement::centred(picture.size(), picture.size()),
             picture,
-            rotation: None,
+            geometry: Geometry::Scaled,
             verdict,
             similarity,
             solver: None,
@@ -52,7 +60,7 @@ impl Outcome {
             method: self.method,
             source: source.report.clone(),
             result: ResultReport { width: size.width(), height: size.height(), topology },
-            mapping: self.rotation.is_none().then(|| self.placement.mapping(&source.frame)),
+            mapping: (!matches!(self.geometry, Geometry::Turned(_))).then(|| self.placement.mapping(&source.frame)),
             topology_preserved: self.verdict.preserved,
             change_count: self.verdict.changes.len(),
             changes: report::largest(&self.verdict.changes, context.limits.max_changes, &source.frame),

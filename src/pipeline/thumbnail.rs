@@ -5,22 +5,22 @@ use super::choices::{Method, OnLoss};
 use super::context::Context;
 use super::error::{Error, ErrorCode, Facts};
 use super::on_loss::{self, Attempt, Reducer, Settled, Workload};
-use super::outcome::Outcome;
+use super::outcome::{Geometry, Outcome};
 use super::parameters::{MAX_REACH, METHOD};
 use super::plan::{Plan, Shrinking};
 use super::reducer::is_final;
 use super::report::Similarity;
-use super::sizing;
+use super::sizing::{self, Sizing};
 use super::source::SourcePicture;
 use crate::budget::{Budget, Interrupted};
 use crate::codec;
 use crate::measure::retreat::max_retreat;
-use crate::measure::similarity::Ink;
+use crate::measure::similarity::{Ink, Overlap};
 use crate::methods::{
-    self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, ip, mask,
+    self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
 use crate::raster::{Bitmap, Size};
-use crate::topology::{Picture, verify};
+use crate::topology::{Nearness, Picture, verify};
 
 /// The share of the time for a method that may end with no picture, when `auto` has to make one after it.
 const SHARE_BEFORE_FALLBACK: f64 = 0.7;
@@ -57,7 +57,9 @@ impl Reducer for Job<'_> {
 
     fn attempt(&self, size: Size, budget: &Budget) -> Result<Attempt<Outcome>, MethodError> {
         let Shrinking { method, on_loss, .. } = self.options;
-        let outcome = if matches!(method, Method::Ip | Method::Dilation) && on_loss == OnLoss::Allow {
+        let outcome = if let Some(outcome) = self.straightened(size, budget)? {
+            outcome
+        } else if matches!(method, Method::Ip | Method::Dilation) && on_loss == OnLoss::Allow {
             self.make_or_fall_back(method, size, budget)?
         } else {
             self.make(method, size, budget)?
@@ -109,6 +111,26 @@ impl Reducer for Job<'_> {
 }
 
 impl Job<'_> {
+    /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
+    /// little overlap, so any other method or objective than the default repeats pixels.
+    fn straightened(&self, size: Size, budget: &Budget) -> Result<Option<Outcome>, Interrupted> {
+        let (source, Shrinking { sizing, method, tuning, .. }) = (&self.source.picture, self.options);
+        let is_default = method == Method::Auto && tuning.objective == Objective::Balanced;
+        if !(is_default
+            && matches!(sizing, Sizing::Contain(..) | Sizing::Cover(..))
+            && enlarge::applies(source.size(), size))
+        {
+            return Ok(None);
+        }
+        let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
+        self.context.lap("method");
+        let verdict = verify(source, &picture, Nearness::between(source.size(), size), budget)?;
+        let overlap = Overlap::between(&baseline::nearest(source.bitmap(), size, budget)?, picture.bitmap());
+        self.context.lap("verify");
+        let outcome = Outcome::new(METHOD.name_of(method), picture, verdict, Similarity::new(overlap, None, None));
+        Ok(outcome.verdict.preserved.then_some(Outcome { geometry: Geometry::Straightened, ..outcome }))
+    }
+
     /// Keeps the promise of `on_loss=allow` for the methods that give an exact picture or none.
     fn make_or_fall_back(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
         match self.make(method, size, &budget.portion(SHARE_BEFORE_FALLBACK)) {

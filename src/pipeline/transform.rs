@@ -3,7 +3,7 @@
 use super::choices::{MagnifyMethod, OnLoss};
 use super::context::Context;
 use super::error::Error;
-use super::outcome::Outcome;
+use super::outcome::{Geometry, Outcome};
 use super::parameters::MAGNIFY_METHOD;
 use super::plan::Plan;
 use super::report::Similarity;
@@ -66,7 +66,7 @@ pub(super) fn apply(
             let verdict = verify_mapped(before, &after, |x, y| rotation.source_of(x, y), budget)?;
             let overlap = Overlap::between(before.bitmap(), &rotation.undo(after.bitmap(), budget)?);
             let outcome = Outcome::new("rotate", after, verdict, Similarity::new(overlap, None, None));
-            (Outcome { rotation: Some(rotation), ..outcome }, "rotating changes")
+            (Outcome { geometry: Geometry::Turned(rotation), ..outcome }, "rotating changes")
         }
     };
     context.lap("verify");

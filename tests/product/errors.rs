@@ -89,6 +89,10 @@ fn each_limit_is_named() {
     for query in ["thumbnail?zoom=1000", "magnify?scale=1e300", "thumbnail?width=99999&height=99999&fit=fill"] {
         service.post(&format!("/v1/{query}"), SAMPLE).problem(413, "too_large", "limits.max_output_pixels");
     }
+    let stripes = drawing(1000, 2, |x, _| x % 2 == 0);
+    for query in ["thumbnail?width=1000&height=100000&fit=fill&method=area", "magnify?scale=1x50000"] {
+        service.post(&format!("/v1/{query}"), &stripes).problem(413, "too_large", "limits.max_runs");
+    }
     let small = Service::with(&[
         ("LIMITS__MAX_RUNS", "100"),
         ("LIMITS__MAX_UPLOAD_BYTES", "5000"),

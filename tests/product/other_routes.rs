@@ -25,6 +25,23 @@ fn analyze_gives_the_tree_and_on_request_more() {
 }
 
 #[test]
+fn analyze_with_a_size_describes_the_thumbnail_in_source_pixels() {
+    let service = Service::start();
+    let blocks = drawing(96, 48, |x, y| (16..32).contains(&y) && ((16..32).contains(&x) || (64..80).contains(&x)));
+    let analyze = |query: &str| service.post(&format!("/v1/analyze?include=persistence&{query}"), &blocks).ok();
+    let (full, reply) = (analyze("").json(), analyze("factor=8"));
+    let small = reply.json();
+    assert_eq!((&small["regions"], &small["persistence"]), (&full["regions"], &full["persistence"]));
+    assert_eq!((&small["thumbnail"]["result"]["width"], reply.header("topology-preserved")), (&json!(12), "true"));
+    assert!(full.get("thumbnail").is_none());
+    assert_eq!(analyze("width=12&height=100&fit=fill").json()["regions"], full["regions"]);
+
+    let lossy = analyze("width=1&method=area").json();
+    assert_eq!((&lossy["topology"]["components"], &lossy["topology_preserved"]), (&json!(0), &json!(false)));
+    assert_eq!(lossy["source"]["topology"]["components"], 2);
+}
+
+#[test]
 fn lists_are_capped_and_counted() {
     let service = Service::with(&[("LIMITS__MAX_LIST_LENGTH", "600"), ("LIMITS__MAX_CHANGES", "5")]);
     let rings = drawing(2000, 2000, |x, y| x.min(y).min(1999 - x.max(y)) % 2 == 1);

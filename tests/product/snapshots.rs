@@ -23,8 +23,8 @@ const GOLDEN: [(&str, Operation, &str); 13] = [
     ("nearest", Operation::Thumbnail, "factor=8&method=nearest"),
     ("smooth", Operation::Thumbnail, "factor=8&render=smooth"),
     ("overlay", Operation::Thumbnail, "width=48&height=32&fit=contain&trim=true&color=ff3b30&background=transparent"),
-    ("enlarged", Operation::Thumbnail, "width=96&height=96&fit=cover&crop=20,20,24,24&render=smooth"),
-    ("magnified", Operation::Magnify, "scale=2.5&crop=20,20,24,24"),
+    ("enlarged", Operation::Thumbnail, "width=96&height=96&fit=cover&crop=45,45,24,24&render=smooth"),
+    ("magnified", Operation::Magnify, "scale=2.5&crop=45,45,24,24"),
 ];
 
 fn is_updating() -> bool {

@@ -155,6 +155,46 @@ fn growing_from_one_pixel_finds_how_small_a_ring_can_get() {
 }
 
 #[test]
+fn growing_finds_the_smallest_exact_size_from_any_start_although_larger_ones_fail() {
+    let service = Service::start();
+    let bars = drawing(120, 120, |x, y| (10..110).contains(&y) && x % 24 / 3 == 4);
+    let post = |width: u32, on_loss: &str| {
+        service.post(&format!("/v1/thumbnail?method=nearest&width={width}&on_loss={on_loss}"), &bars).ok()
+    };
+    let is_exact = |&width: &u32| post(width, "allow").header("topology-preserved") == "true";
+    let smallest = (1..120).find(is_exact).unwrap();
+    assert!(!(smallest..2 * smallest).all(|width| is_exact(&width)), "bisection alone would be enough");
+    for start in 1..smallest {
+        assert_eq!(post(start, "grow").header("image-size"), format!("{smallest}x{smallest}"), "from {start}");
+    }
+}
+
+#[test]
+fn thin_parts_that_go_missing_are_measured_and_hinted_at() {
+    let service = Service::start();
+    let lamp_post =
+        drawing(64, 64, |x, y| (48..60).contains(&y) && (4..60).contains(&x) || (x == 20 && (8..48).contains(&y)));
+    let pooled = service.report("factor=4&method=area", &lamp_post);
+    assert_eq!((&pooled["topology_preserved"], &pooled["similarity"]["max_retreat"]), (&json!(true), &json!(10)));
+    assert_eq!(
+        pooled["suggestions"],
+        json!([{"code": "retreat", "detail": pooled["hints"][0], "remedies": ["method=auto"]}])
+    );
+    assert_eq!(
+        service.report("factor=4&objective=iou", &lamp_post)["suggestions"][0]["remedies"],
+        json!(["objective=balanced"])
+    );
+    for method in METHODS {
+        let report = service.report(&format!("factor=4&method={method}"), &lamp_post);
+        assert_eq!(
+            report["similarity"]["max_retreat"].as_u64().unwrap() > 2,
+            report.get("hints").is_some(),
+            "{report}"
+        );
+    }
+}
+
+#[test]
 fn connectivity_decides_whether_a_diagonal_is_one_line() {
     let (service, diagonal) = (Service::start(), art("...... .#.... ..#... ...#.. ...... ......"));
     let source = |connectivity| {

@@ -1,0 +1,134 @@
+//! The typed library, as a crate that depends on this one uses it, and its agreement with the other front ends.
+
+use std::time::Duration;
+
+use image::{DynamicImage, GrayImage, Rgba, RgbaImage};
+use serde_json::Value;
+use topothumb::{
+    Budget, Connectivity, ErrorCode, Fit, Format, Limits, Mask, Method, Objective, OnLoss, Options, Render, compare,
+    shrink, verify,
+};
+
+use crate::harness::*;
+
+fn sample() -> Mask {
+    Mask::try_from(&image::load_from_memory(SAMPLE).unwrap()).unwrap()
+}
+
+fn pairs(query: &str) -> impl Iterator<Item = (&str, &str)> {
+    query.split('&').filter_map(|pair| pair.split_once('='))
+}
+
+#[test]
+fn builder_parameters_service_and_command_give_the_same_bytes() {
+    let (service, new) = (Service::start(), Options::new);
+    let cases = [
+        (new().factors(8.0, 4.0).connectivity(Connectivity::Four).zoom(2), "factor=8x4&connectivity=4&zoom=2"),
+        (
+            new().width(9).on_loss(OnLoss::Grow).method(Method::Acn).min_area(40),
+            "width=9&on_loss=grow&method=acn&min_area=40",
+        ),
+        (
+            new().factor(8.0).objective(Objective::Window).foreground_weight(2.0).reach(3).render(Render::Labels),
+            "factor=8&objective=window&foreground_weight=2&reach=3&render=labels",
+        ),
+        (
+            new().crop(0, 0, 300, 256).trim(true).padding(6).width(30).height(20).fit(Fit::Contain).dpr(2.0),
+            "crop=0,0,300,256&trim=true&padding=6&width=30&height=20&fit=contain&dpr=2",
+        ),
+        (
+            new()
+                .width(30)
+                .height(20)
+                .fit(Fit::Cover)
+                .render(Render::Smooth)
+                .color([255, 0, 0, 128])
+                .background([0; 4]),
+            "width=30&height=20&fit=cover&render=smooth&color=ff000080&background=transparent",
+        ),
+    ];
+    for (options, query) in cases {
+        let thumbnail = shrink(&sample(), &options).unwrap();
+        let served = service.post(&format!("/v1/thumbnail?{query}"), SAMPLE).ok();
+        assert_eq!(thumbnail.encode(Format::Png).unwrap(), served.body, "{query}");
+        assert_eq!(thumbnail.to_image().into_rgba16(), served.image().into_rgba16(), "{query}");
+        let parsed = shrink(&sample(), &Options::from_parameters(pairs(query)).unwrap()).unwrap();
+        assert_eq!(parsed.to_image(), thumbnail.to_image(), "{query}");
+
+        let mut report: Value = serde_json::from_slice(&thumbnail.encode(Format::Json).unwrap()).unwrap();
+        report["source"]["format"] = "png".into();
+        assert_eq!(report, service.report(query, SAMPLE), "{query}");
+
+        let flags = pairs(query).map(|(name, value)| format!("--{}={value}", name.replace('_', "-")));
+        let input = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/sample.png");
+        let written = binary().args(["thumbnail", input, "-o", "-"]).args(flags).output().unwrap();
+        assert_eq!(written.stdout, served.body, "{query}");
+    }
+}
+
+#[test]
+fn verify_and_compare_agree_with_the_verdict_of_a_thumbnail() {
+    let source = sample();
+    for method in [Method::Auto, Method::Area] {
+        let thumbnail = shrink(&source, &Options::new().factor(8.0).method(method)).unwrap();
+        assert_eq!(thumbnail.verdict().preserved, method == Method::Auto);
+        assert_eq!(&verify(&source, thumbnail.mask()).unwrap(), thumbnail.verdict());
+        let comparison = compare(&source, thumbnail.mask(), &Options::new()).unwrap();
+        assert_eq!((&comparison.verdict, comparison.similarity), (thumbnail.verdict(), thumbnail.report().similarity));
+    }
+}
+
+#[test]
+fn a_mask_returns_as_it_came() {
+    let gray = image::load_from_memory(SAMPLE).unwrap().into_luma8();
+    let mask = Mask::try_from(&gray).unwrap();
+    assert_eq!(GrayImage::from(&mask), gray);
+    assert_eq!(Mask::from_slice(512, 512, &mask.to_vec::<i32>()).unwrap(), mask);
+
+    let icon = RgbaImage::from_fn(70, 6, |x, y| Rgba([200, 0, 0, if x % 9 == 4 && y == 3 { 255 } else { 0 }]));
+    let back = DynamicImage::from(&Mask::try_from(&DynamicImage::from(icon.clone())).unwrap()).into_rgba8();
+    assert!(back.pixels().zip(icon.pixels()).all(|(a, b)| a == b || (a[3], b[3]) == (0, 0)));
+}
+
+#[test]
+fn bad_input_is_an_error_that_names_its_cause() {
+    let (mask, new) = (Mask::from_fn(8, 8, |x, y| x < y).unwrap(), Options::new);
+    let parsed = |query| Options::from_parameters(pairs(query)).and_then(|options| shrink(&mask, &options));
+    let mut few_runs = Limits::default();
+    few_runs.max_runs = 3;
+    let cases = [
+        (Mask::from_fn(0, 3, |_, _| true).err(), ErrorCode::BadImage, "0x3"),
+        (Mask::try_from(&GrayImage::new(4, 0)).err(), ErrorCode::BadImage, "4x0"),
+        (Mask::from_slice(1 << 16, 1 << 16, &[true]).err(), ErrorCode::TooLarge, "65536x65536"),
+        (Mask::from_slice(2, 2, &[true; 5]).err(), ErrorCode::BadImage, "5 were given"),
+        (shrink(&mask, &new().factor(f64::NAN)).err(), ErrorCode::BadParameter, "factor cannot be"),
+        (shrink(&mask, &new().width(0)).err(), ErrorCode::BadParameter, "width cannot be"),
+        (shrink(&mask, &new().dpr(0.5)).err(), ErrorCode::BadParameter, "from 1 to 4"),
+        (shrink(&mask, &new().factor(2.0).height(3)).err(), ErrorCode::BadParameter, "cannot go with factor"),
+        (shrink(&mask, &new().limits(few_runs)).err(), ErrorCode::TooLarge, "limits.max_runs"),
+        (shrink(&mask, &new().time_limit(Duration::ZERO)).err(), ErrorCode::TimeLimit, "time limit"),
+        (parsed("threshold=3").err(), ErrorCode::BadParameter, "pixels in memory"),
+        (parsed("mode=classes").err(), ErrorCode::BadParameter, "binary for a mask"),
+        (
+            parsed("render=smooth").and_then(|smooth| smooth.encode(Format::Rle)).err(),
+            ErrorCode::BadParameter,
+            "render=binary",
+        ),
+        (compare(&mask, &mask, &new().width(4)).err(), ErrorCode::BadParameter, "width does not apply to compare"),
+    ];
+    for (error, code, words) in cases {
+        let error = error.expect(words);
+        assert!(error.code() == code && error.to_string().contains(words), "{error}");
+    }
+}
+
+#[test]
+fn another_thread_can_cancel_a_search() {
+    let (cells, budget) = (Mask::try_from(&image::load_from_memory(CELLS).unwrap()).unwrap(), Budget::unlimited());
+    let endless = Options::from_parameters(pairs(ENDLESS.split_once('?').unwrap().1)).unwrap();
+    let options = endless.time_limit(Duration::MAX).budget(budget.clone().single_threaded());
+    let search = std::thread::spawn(move || shrink(&cells, &options));
+    std::thread::sleep(Duration::from_millis(200));
+    budget.cancel();
+    assert!(search.join().unwrap().unwrap_err().to_string().contains("cancelled"));
+}
