@@ -1,102 +1,82 @@
-"""A whole HTTP request at ×4 beside decode, area resize, threshold and 1-bit PNG in three libraries, on one thread."""
+"""A whole HTTP request beside a plain resize in four libraries, with everything pinned to one core. Linux only."""
 
-import io
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import mean, median
 
-os.environ["VIPS_CONCURRENCY"] = "1"
-
-import cv2
-import numpy as np
-import pyvips
+import resizers
 from harness import Service, corpus, service, table
 from PIL import Image
 
-FACTOR = 4
 ROUNDS = 7
 STAGES = ["decode", "label", "method", "verify", "encode"]
 
 
-def side(pixels: int) -> int:
-    return max(1, (2 * pixels + FACTOR) // (2 * FACTOR))
-
-
-def pillow(data: bytes) -> bytes:
-    image = Image.open(io.BytesIO(data)).convert("L").reduce(FACTOR)
-    output = io.BytesIO()
-    image.convert("1", dither=Image.Dither.NONE).save(output, "PNG")
-    return output.getvalue()
-
-
-def opencv(data: bytes) -> bytes:
-    image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE)
-    if image is None:
-        raise ValueError("OpenCV cannot read it")
-    small = cv2.resize(image, (side(image.shape[1]), side(image.shape[0])), interpolation=cv2.INTER_AREA)
-    _, binary = cv2.threshold(small, 127, 255, cv2.THRESH_BINARY)
-    return cv2.imencode(".png", binary, [cv2.IMWRITE_PNG_BILEVEL, 1])[1].tobytes()
-
-
-def vips(data: bytes) -> bytes:
-    if data.startswith(b"BM"):  # libvips reads BMP only through ImageMagick, so it is credited with OpenCV's time.
-        return opencv(data)
-    source = pyvips.Source.new_from_memory(data)
-    is_pnm = data.startswith(b"P")
-    image = (
-        pyvips.Image.ppmload_source(source) if is_pnm else pyvips.Image.new_from_source(source, "", access="sequential")
-    )
-    return bytes((image[0].shrink(FACTOR, FACTOR) >= 128).pngsave_buffer(bitdepth=1))
-
-
-PEERS: dict[str, Callable[[bytes], bytes]] = {"Pillow": pillow, "OpenCV": opencv, "libvips": vips}
-
-
-def measure(ours: Service, files: list[Path]) -> dict[str, float]:
+def measure(
+    ours: Service, files: list[Path], peers: Sequence[resizers.Resizer], parameters: Mapping[str, object]
+) -> dict[str, float]:
     """The mean over the files of each one's median time. Contenders take turns, so drift affects all alike."""
     medians = defaultdict(list)
     for file in files:
         data, times = file.read_bytes(), defaultdict(list)
         for _ in range(ROUNDS):
-            for name, peer in PEERS.items():
+            for name, peer in zip(resizers.NAMES, peers, strict=True):
                 started = time.perf_counter()
-                peer(data)
+                try:
+                    peer(data)
+                except ValueError:
+                    continue
                 times[name].append((time.perf_counter() - started) * 1e3)
-            reply = ours.post("thumbnail", data, factor=FACTOR)
-            for name, ms in {"topothumb": reply.ms, **reply.stages()}.items():
+            reply = ours.post("thumbnail", data, **parameters)
+            if reply.status != 200:
+                raise SystemExit(f"{file.name}: {reply.body!r}")
+            for name, ms in {"topothumb": reply.ms, **dict.fromkeys(STAGES, 0.0), **reply.stages()}.items():
                 times[name].append(ms)
+        fastest = min(median(times[name]) for name in resizers.NAMES if times[name])
+        # A peer that cannot read a file is credited with the fastest time of the others.
         for name, values in times.items():
-            medians[name].append(median(values))
-    return {name: mean(values) for name, values in medians.items()}
+            medians[name].append(median(values or [fastest]))
+    return {name: mean(values) for name, values in medians.items()} | {"slowest": max(medians["topothumb"])}
+
+
+def is_above_a_megapixel(file: Path) -> bool:
+    with Image.open(file) as image:
+        return image.width * image.height > 1_000_000
 
 
 def main() -> None:
-    cv2.setNumThreads(1)
-    pyvips.cache_set_max(0)
-    documents = corpus("documents")
-    page = [file for file in documents if file.name == "lept_feyn.tif"]
-    sets = {"`lesions`": corpus("lesions"), "`documents`": documents, "`lept_feyn.tif`": page}
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    scenes, by_four = corpus("classes/scenes"), {"factor": resizers.FACTOR}
+    classes = by_four | {"mode": "classes"}
+    work: dict[str, tuple[list[Path], Sequence[resizers.Resizer], Mapping[str, object]]] = {
+        "`lesions` ×4": (corpus("lesions"), resizers.BINARY, by_four),
+        "`vessels` ×4": (corpus("vessels"), resizers.BINARY, by_four),
+        "`documents` ×4": (corpus("documents"), resizers.BINARY, by_four),
+        "`documents` at 256, smooth": (corpus("documents"), resizers.GRAY, {"render": "smooth"}),
+        "`classes/scenes` ×4": (scenes, resizers.NEAREST, classes),
+        "those above a megapixel": (list(filter(is_above_a_megapixel, scenes)), resizers.NEAREST, classes),
+    }
     with service() as ours:
-        results = {name: measure(ours, files) for name, files in sets.items() if files}
-    names = [*PEERS, "topothumb"]
+        results = {name: measure(ours, *job) for name, job in work.items() if job[0]}
+    names = [*resizers.NAMES, "topothumb"]
     table(
-        ["ms", *names, "Ratio to the fastest"],
+        ["ms", *names, "Ours ÷ fastest"],
         (
-            [name, *(f"{ms[key]:.2f}" for key in names), f"{ms['topothumb'] / min(ms[peer] for peer in PEERS):.2f}"]
+            [name, *(f"{ms[key]:.2f}" for key in names), f"{ms['topothumb'] / min(map(ms.__getitem__, names[:-1])):.2f}"]
             for name, ms in results.items()
         ),
     )
     table(
-        ["ms", *STAGES, "HTTP and client", "Total ÷ decode"],
+        ["ms", *STAGES, "HTTP and client", "Slowest file"],
         (
             [
                 name,
                 *(f"{ms[stage]:.2f}" for stage in STAGES),
                 f"{ms['topothumb'] - sum(ms[stage] for stage in STAGES):.2f}",
-                f"{ms['topothumb'] / ms['decode']:.1f}",
+                f"{ms['slowest']:.1f}",
             ]
             for name, ms in results.items()
         ),

@@ -1,6 +1,7 @@
 //! Union-find.
 
-/// Disjoint sets of the numbers from 0. The root of a set is its smallest member.
+/// Disjoint sets of the numbers from 0. The root of a set is its smallest member, unless [`DisjointSets::link`] chose
+/// another.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DisjointSets {
     parents: Vec<u32>,
@@ -43,7 +44,14 @@ impl DisjointSets {
         a.min(b)
     }
 
-    /// Numbers the sets in the order of their roots, and gives each member the number of its set.
+    /// Puts the set whose root is `root` into another set, whose root stays as it is.
+    #[inline]
+    pub(crate) fn link(&mut self, root: u32, member_of_other: u32) {
+        self.parents[root as usize] = member_of_other;
+    }
+
+    /// Numbers the sets in the order of their roots, and gives each member the number of its set. The sets must have
+    /// been made by [`DisjointSets::join`] alone.
     pub(crate) fn into_ids(self) -> Vec<u32> {
         let (mut ids, mut count) = (self.parents, 0);
         for member in 0..ids.len() {

@@ -33,21 +33,3 @@ impl Connectivity {
         (self == Self::Eight) == foreground
     }
 }
-
-pub(crate) fn footprints(
-    _: &Picture,
-    _: crate::raster::Size,
-    _: &crate::budget::Budget,
-) -> Result<(), crate::budget::Interrupted> {
-    Ok(())
-}
-
-pub(crate) fn verify_prepared(
-    source: &Picture,
-    result: &Picture,
-    (): (),
-    nearness: Nearness,
-    budget: &crate::budget::Budget,
-) -> Result<Verdict, crate::budget::Interrupted> {
-    verify(source, result, nearness, budget)
-}

@@ -71,6 +71,13 @@ pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
 /// The neighbourhood of a pixel, with background beyond the frame.
 #[inline]
 pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
+    // Away from the frame and from the ends of a word, each row is a single load.
+    if (1..63).contains(&(x % 64)) && y >= 1 && y + 1 < bitmap.height() {
+        let (words, stride) = (bitmap.words(), bitmap.stride());
+        let at = y as usize * stride + x as usize / 64;
+        let row = |at: usize| (words[at] >> (x % 64 - 1)) as u8;
+        return from_rows(row(at - stride), row(at), row(at + stride));
+    }
     let row = |dy: i32| bitmap.bits_from(x as i32 - 1, y as i32 + dy) as u8;
     from_rows(row(-1), row(0), row(1))
 }

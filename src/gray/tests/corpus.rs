@@ -1,4 +1,4 @@
-//! Checks on real images, which run when `TOPOTHUMB_CORPUS` names their folder.
+//! Checks on real images, from the folder that `TOPOTHUMB_CORPUS` names.
 
 use std::path::Path;
 
@@ -7,14 +7,18 @@ use crate::codec::{DecodeOptions, read_gray};
 use crate::raster::testing::Rng;
 
 fn images(prefix: &str) -> Vec<GrayImage> {
-    let Some(root) = std::env::var_os("TOPOTHUMB_CORPUS") else { return Vec::new() };
+    let root = std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real images");
     let paths = std::fs::read_dir(Path::new(&root).join("gray")).unwrap().map(|entry| entry.unwrap().path());
     let wanted = paths.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with(prefix));
     let decode = DecodeOptions { page: 0, max_pixels: 1 << 20 };
-    wanted.map(|path| read_gray(&std::fs::read(path).unwrap(), &decode, &Budget::unlimited()).unwrap().0).collect()
+    let images: Vec<_> =
+        wanted.map(|path| read_gray(&std::fs::read(path).unwrap(), &decode, &Budget::unlimited()).unwrap().0).collect();
+    assert!(!images.is_empty(), "no gray image begins with {prefix}");
+    images
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn a_lambda_of_40_leaves_a_tenth_of_the_minima_between_the_ridges_of_a_fingerprint() {
     let minima = |image: &GrayImage| run(Operator::Minima, image, Settings::default()).extrema.len();
     // The ridges are dark in these files and light in the paper.
@@ -24,6 +28,7 @@ fn a_lambda_of_40_leaves_a_tenth_of_the_minima_between_the_ridges_of_a_fingerpri
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn denoising_restores_salted_print_better_than_a_median() {
     for page in images("page").into_iter().chain(images("text")) {
         let mut rng = Rng::new(1);

@@ -4,8 +4,13 @@ mod cases;
 mod corpus;
 mod properties;
 
+use super::extrema::Extremum;
+use super::relief::Relief;
 use super::*;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::GrayImage;
 use crate::raster::testing::size;
+use crate::topology::Connectivity;
 
 /// Reads rows of digits separated by white space. A digit stands for 25 times its value.
 fn digits(text: &str) -> GrayImage {

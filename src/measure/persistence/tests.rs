@@ -1,5 +1,10 @@
+use super::filtration::Diagram;
 use super::*;
+use crate::budget::Budget;
+use crate::measure::distance::Distances;
+use crate::raster::Bitmap;
 use crate::raster::testing::{Rng, art, size};
+use crate::topology::Connectivity;
 use crate::topology::{Betti, Picture};
 
 const ENDLESS: f64 = f64::INFINITY;

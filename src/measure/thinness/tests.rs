@@ -1,6 +1,10 @@
 use super::*;
+use crate::budget::Budget;
+use crate::raster::Bitmap;
 use crate::raster::testing::{Rng, art, size};
+use crate::topology::simple::NEIGHBOURS;
 use crate::topology::{Betti, Connectivity};
+use crate::topology::{OUTSIDE, Picture};
 
 fn measured(text: &str) -> Vec<Option<u32>> {
     measure(&Picture::of(art(text), Connectivity::Eight), &Budget::unlimited()).unwrap()

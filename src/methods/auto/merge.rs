@@ -1,8 +1,9 @@
 //! Shrinking by merging lines. Flipping a simple point keeps the topology, and so does deleting a row that equals its
 //! neighbour; so each pass makes pairs of rows equal and deletes one of each, and the passes alternate with columns.
 
-use super::canvas::{Canvas, Marker};
-use super::stuck::Unsticker;
+use super::conflict::ConflictResolver;
+use super::effort::MERGE_TIME_SHARE;
+use super::marked_bitmap::{MarkedBitmap, Marker};
 use super::task::{Task, middle_row};
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
@@ -10,8 +11,8 @@ use crate::raster::{Bitmap, Size, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
 
-/// The work of a likely jam, in words merged.
-const JAM_COST: u32 = 100;
+/// The work of a likely conflict, in words merged.
+const CONFLICT_COST: u32 = 100;
 
 /// A picture of the right size, before it is mended and polished.
 pub(super) struct Merged {
@@ -20,16 +21,16 @@ pub(super) struct Merged {
     /// The cells that something was pushed into; only these can hold a region from beyond the reach.
     pub(super) disturbed: Bitmap,
     /// Whether the clock ended the searches early.
-    pub(super) hurried: bool,
+    pub(super) timed_out: bool,
 }
 
-/// The choices that steer the merging. Another plan jams in other places.
+/// The choices that steer the merging. Another plan has its conflicts in other places.
 #[derive(Clone, Copy)]
 pub(super) struct Plan<'a> {
     /// The colours to take wherever there is a choice.
     pub(super) wanted: &'a Bitmap,
     pub(super) columns_first: bool,
-    /// The most search steps for one jam.
+    /// The most search steps for one conflict.
     pub(super) depth: u32,
     /// Regions of a smaller area, with what they enclose, are erased first so that they cannot crowd out larger ones.
     pub(super) least_area: u32,
@@ -50,26 +51,26 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let pixels = pruned.as_ref().unwrap_or(task.source.bitmap());
     let turned = should_turn(pixels.size(), size, plan.columns_first);
     let is_marked = |id| is_kept(id) && task.source.regions().get(id).area >= least;
-    let mut canvas = Canvas::new(task.source, pixels, task.grid, turned, is_marked);
+    let mut image = MarkedBitmap::new(task.source, pixels, task.grid, turned, is_marked);
     drop(pruned);
 
     let wanted = [plan.wanted, &plan.wanted.transposed()];
-    let clock = budget.portion(0.6);
-    let mut unstickers = [(); 2].map(|()| Unsticker::new(task, plan.depth.into(), clock.clone()));
+    let clock = budget.portion(MERGE_TIME_SHARE);
+    let mut resolvers = [(); 2].map(|()| ConflictResolver::new(task, plan.depth.into(), clock.clone()));
     loop {
-        let target = wanted[usize::from(canvas.is_transposed())];
-        if canvas.size() == target.size() {
+        let target = wanted[usize::from(image.is_transposed())];
+        if image.size() == target.size() {
             break;
-        } else if should_turn(canvas.size(), target.size(), canvas.is_transposed() != plan.columns_first) {
-            canvas.transpose(budget);
+        } else if should_turn(image.size(), target.size(), image.is_transposed() != plan.columns_first) {
+            image.transpose(budget);
         } else {
-            merge_rows(&mut canvas, target, task, &mut unstickers, budget)?;
+            merge_rows(&mut image, target, task, &mut resolvers, budget)?;
         }
     }
-    let (bitmap, markers) = canvas.finish(budget);
-    let [(mut disturbed, hurried), (also_disturbed, also_hurried)] = unstickers.map(Unsticker::finish);
+    let (bitmap, markers) = image.finish(budget);
+    let [(mut disturbed, timed_out), (also_disturbed, also_timed_out)] = resolvers.map(ConflictResolver::finish);
     disturbed.add(&also_disturbed);
-    Ok(Merged { bitmap, markers, disturbed, hurried: hurried || also_hurried })
+    Ok(Merged { bitmap, markers, disturbed, timed_out: timed_out || also_timed_out })
 }
 
 /// Whether the columns have further to shrink than the rows.
@@ -81,48 +82,47 @@ fn should_turn(size: Size, target: Size, on_a_tie: bool) -> bool {
 
 /// Halves the rows of every cell. A large picture is done in two parts, which can run side by side.
 fn merge_rows(
-    canvas: &mut Canvas,
+    image: &mut MarkedBitmap,
     target: &Bitmap,
     task: &Task,
-    unstickers: &mut [Unsticker; 2],
+    resolvers: &mut [ConflictResolver; 2],
     budget: &Budget,
 ) -> Result<(), Interrupted> {
-    let [mut upper, mut lower] =
-        unstickers.each_mut().map(|unsticker| Pass::new(canvas, target, task, unsticker, budget));
+    let [mut upper, mut lower] = resolvers.each_mut().map(|resolver| Pass::new(image, target, task, resolver, budget));
     if !task.is_large() {
-        return upper.run(canvas);
+        return upper.run(image);
     }
-    let middle = middle_row(canvas.height(), 5, |y| difficulty(canvas, y));
+    let middle = middle_row(image.height(), 5, |y| difficulty(image, y));
     let starts_pair =
-        |&y: &u32| canvas.row_cell(y - 1) != canvas.row_cell(y) && canvas.row_cell(y + 1) == canvas.row_cell(y);
-    let Some(seam) = (middle.max(1)..canvas.height() - 1).find(starts_pair) else {
-        return upper.run(canvas);
+        |&y: &u32| image.row_cell(y - 1) != image.row_cell(y) && image.row_cell(y + 1) == image.row_cell(y);
+    let Some(seam) = (middle.max(1)..image.height() - 1).find(starts_pair) else {
+        return upper.run(image);
     };
-    upper.equalise(canvas, seam)?;
-    let mut below = canvas.split_off(seam + 1);
-    let outcomes = cores::join(budget, true, || upper.run(canvas), || lower.run(&mut below));
-    outcomes.0.and(outcomes.1).map(|()| canvas.append(below))
+    upper.equalise(image, seam)?;
+    let mut below = image.split_off(seam + 1);
+    let outcomes = cores::join(budget, true, || upper.run(image), || lower.run(&mut below));
+    outcomes.0.and(outcomes.1).map(|()| image.append(below))
 }
 
 /// An estimate of the work in merging a row with the next: a little for each word in which they differ, and much
 /// where both hold a feature that is one pixel thick.
-fn difficulty(canvas: &Canvas, y: u32) -> u32 {
-    let [above, upper, lower, below] = [-1, 0, 1, 2].map(|dy| canvas.row(y as i32 + dy));
+fn difficulty(image: &MarkedBitmap, y: u32) -> u32 {
+    let [above, upper, lower, below] = [-1, 0, 1, 2].map(|dy| image.row(y as i32 + dy));
     let word = |((above, upper), (lower, below)): ((&u64, &u64), (&u64, &u64))| {
-        u32::from(upper != lower) + JAM_COST * ((above ^ upper) & (upper ^ lower) & (lower ^ below)).count_ones()
+        u32::from(upper != lower) + CONFLICT_COST * ((above ^ upper) & (upper ^ lower) & (lower ^ below)).count_ones()
     };
     above.iter().zip(upper).zip(lower.iter().zip(below)).map(word).sum()
 }
 
-/// One pass over the rows of a canvas.
+/// One pass over the rows of a image.
 struct Pass<'a, 'task> {
     target: &'a Bitmap,
     connectivity: Connectivity,
-    unsticker: &'a mut Unsticker<'task>,
+    resolver: &'a mut ConflictResolver<'task>,
     budget: &'a Budget,
     /// The first column of each cell, then the width.
     edges: Vec<u32>,
-    /// The row of the target that is in `wanted`, stretched to the canvas.
+    /// The row of the target that is in `wanted`, stretched to the image.
     wanted_row: Option<u32>,
     wanted: Vec<u64>,
     open_words: Vec<usize>,
@@ -130,50 +130,50 @@ struct Pass<'a, 'task> {
 
 impl<'a, 'task> Pass<'a, 'task> {
     fn new(
-        canvas: &Canvas,
+        image: &MarkedBitmap,
         target: &'a Bitmap,
         task: &Task,
-        unsticker: &'a mut Unsticker<'task>,
+        resolver: &'a mut ConflictResolver<'task>,
         budget: &'a Budget,
     ) -> Self {
-        let cells = canvas.column_cells();
+        let cells = image.column_cells();
         let edges =
-            (0..=canvas.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
-        unsticker.begin_pass(canvas);
-        let (connectivity, wanted) = (task.source.connectivity(), vec![0; canvas.row(0).len()]);
-        Self { target, connectivity, unsticker, budget, edges, wanted_row: None, wanted, open_words: Vec::new() }
+            (0..=image.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
+        resolver.begin_pass(image);
+        let (connectivity, wanted) = (task.source.connectivity(), vec![0; image.row(0).len()]);
+        Self { target, connectivity, resolver, budget, edges, wanted_row: None, wanted, open_words: Vec::new() }
     }
 
-    fn run(&mut self, canvas: &mut Canvas) -> Result<(), Interrupted> {
-        while canvas.cursor() < canvas.height() {
-            let (y, free) = (canvas.cursor(), canvas.free_rows());
+    fn run(&mut self, image: &mut MarkedBitmap) -> Result<(), Interrupted> {
+        while image.cursor() < image.height() {
+            let (y, free) = (image.cursor(), image.free_rows());
             self.budget.check_every(16, y as usize)?;
-            if free.contains(&y) && free.contains(&(y + 1)) && canvas.row_cell(y + 1) == canvas.row_cell(y) {
-                self.equalise(canvas, y)?;
-                canvas.drop_row();
+            if free.contains(&y) && free.contains(&(y + 1)) && image.row_cell(y + 1) == image.row_cell(y) {
+                self.equalise(image, y)?;
+                image.drop_row();
             }
-            canvas.keep_row();
-            self.unsticker.next_row();
+            image.keep_row();
+            self.resolver.next_row();
         }
-        canvas.rewind();
+        image.rewind();
         Ok(())
     }
 
     /// Makes rows `y` and `y + 1` equal: whole words first, then single pixels harmlessly, then by force.
-    fn equalise(&mut self, canvas: &mut Canvas, y: u32) -> Result<(), Interrupted> {
-        let (cell, pairs) = (canvas.row_cell(y), canvas.row(y as i32).iter().zip(canvas.row(y as i32 + 1)));
+    fn equalise(&mut self, image: &mut MarkedBitmap, y: u32) -> Result<(), Interrupted> {
+        let (cell, pairs) = (image.row_cell(y), image.row(y as i32).iter().zip(image.row(y as i32 + 1)));
         self.open_words.clear();
         self.open_words.extend(pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(index, _)| index));
         if !self.open_words.is_empty() && self.wanted_row.replace(cell) != Some(cell) {
             stretch_row(self.target, cell, &self.edges, &mut self.wanted);
         }
-        self.open_words.retain(|&index| !equalise_word(canvas, y, index, self.wanted[index], self.connectivity));
+        self.open_words.retain(|&index| !equalise_word(image, y, index, self.wanted[index], self.connectivity));
         for force in [false, true] {
             for (step, &index) in self.open_words.iter().enumerate() {
                 self.budget.check_every(8, step)?;
-                for bit in set_bits(canvas.row(y as i32)[index] ^ canvas.row(y as i32 + 1)[index]) {
-                    self.unsticker.equalise(
-                        canvas,
+                for bit in set_bits(image.row(y as i32)[index] ^ image.row(y as i32 + 1)[index]) {
+                    self.resolver.equalise(
+                        image,
                         index as u32 * 64 + bit,
                         y,
                         self.wanted[index] >> bit & 1 == 1,
@@ -205,13 +205,13 @@ fn stretch_row(target: &Bitmap, y: u32, edges: &[u32], words: &mut [u64]) {
 /// Makes one word of rows `y` and `y + 1` equal as far as simple flips of unmarked pixels can, first toward `wanted`
 /// and then away from it. Says whether that was all the way.
 #[inline]
-fn equalise_word(canvas: &mut Canvas, y: u32, index: usize, wanted: u64, connectivity: Connectivity) -> bool {
+fn equalise_word(image: &mut MarkedBitmap, y: u32, index: usize, wanted: u64, connectivity: Connectivity) -> bool {
     // Pixels two apart can flip together without changing each other's neighbourhood.
     const EVEN: u64 = 0x5555_5555_5555_5555;
     let invert = if connectivity == Connectivity::Four { !0 } else { 0 };
-    let lane = |dy: i32| Lane::of(canvas.row(y as i32 + dy), index).xor(invert);
+    let lane = |dy: i32| Lane::of(image.row(y as i32 + dy), index).xor(invert);
     let (above, mut upper, mut lower, below) = (lane(-1), lane(0), lane(1), lane(2));
-    let free = [!canvas.marked_row(y)[index], !canvas.marked_row(y + 1)[index]];
+    let free = [!image.marked_row(y)[index], !image.marked_row(y + 1)[index]];
     let mut open = upper.centre ^ lower.centre;
     let mut goal = wanted ^ invert;
     let mut idle_rounds = 0;
@@ -230,7 +230,7 @@ fn equalise_word(canvas: &mut Canvas, y: u32, index: usize, wanted: u64, connect
             goal = !goal;
         }
     }
-    canvas.row_mut(y)[index] = upper.centre ^ invert;
-    canvas.row_mut(y + 1)[index] = lower.centre ^ invert;
+    image.row_mut(y)[index] = upper.centre ^ invert;
+    image.row_mut(y + 1)[index] = lower.centre ^ invert;
     open == 0
 }

@@ -94,12 +94,12 @@ impl Pusher {
         }
     }
 
-    /// Looks for a short chain that flips all spots of one of the `wishes`, and offers each one found to `accept`
+    /// Looks for a short chain that flips all spots of one of the `alternatives`, and offers each one found to `accept`
     /// until it takes one. Takes its work off `steps`, and stops when none are left.
     pub(super) fn search(
         &mut self,
         site: &Site,
-        wishes: &[&[Spot]],
+        alternatives: &[&[Spot]],
         steps: &mut u32,
         mut accept: impl FnMut(&[Spot]) -> bool,
     ) -> bool {
@@ -107,11 +107,11 @@ impl Pusher {
         let mut found = false;
         for max_length in LENGTHS {
             (self.max_length, self.capped) = (max_length, false);
-            found = wishes.iter().filter(|wish| wish.iter().all(|&spot| !site.fixed.has(spot))).any(|wish| {
+            found = alternatives.iter().filter(|goal| goal.iter().all(|&spot| !site.fixed.has(spot))).any(|goal| {
                 (self.pixels, self.closed, self.flipped) = (site.pixels, site.fixed, Patch::default());
                 self.chain.clear();
                 self.goals.clear();
-                self.goals.extend(wish.iter().map(|&spot| (spot, false)));
+                self.goals.extend(goal.iter().map(|&spot| (spot, false)));
                 self.advance(&mut accept)
             });
             if found || !self.capped || self.steps_left == 0 {
@@ -135,7 +135,7 @@ impl Pusher {
         } else if self.simple[usize::from(around)] {
             self.flip(spot, accept)
         } else {
-            !helped && self.enlist_neighbours(spot, around, accept)
+            !helped && self.flip_neighbours_first(spot, around, accept)
         };
         self.goals.push((spot, helped));
         met
@@ -168,7 +168,7 @@ impl Pusher {
         met
     }
 
-    fn enlist_neighbours(&mut self, spot: Spot, around: u8, accept: &mut impl FnMut(&[Spot]) -> bool) -> bool {
+    fn flip_neighbours_first(&mut self, spot: Spot, around: u8, accept: &mut impl FnMut(&[Spot]) -> bool) -> bool {
         if self.closed.has(spot) {
             return false;
         }

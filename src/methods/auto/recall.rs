@@ -1,42 +1,43 @@
 //! Calling back regions that pushing carried beyond their reach.
 
-use super::canvas::same_region;
+use super::effort::RECALL_STEPS;
+use super::marked_bitmap::same_region;
 use super::patch::CENTRE;
 use super::push::Pusher;
-use super::sheet::{NOBODY, Sheet};
+use super::region_map::{NOBODY, RegionMap};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::simple;
 
-/// Search steps for one stray cell.
-const STEPS: u32 = 2000;
-
 /// Takes back the cells that pushing put beyond their region's reach: harmlessly if it can, else, with `force`, at
 /// the cost of a change. Counts those that would not go harmlessly.
-pub(super) fn recall_strays(sheet: &mut Sheet, force: bool, budget: &Budget) -> Result<usize, Interrupted> {
-    let connectivity = sheet.task.source.connectivity();
+pub(super) fn recall_strays(map: &mut RegionMap, force: bool, budget: &Budget) -> Result<usize, Interrupted> {
+    let connectivity = map.task.source.connectivity();
     let mut pusher = Pusher::new(connectivity);
-    let (suspects, mut stubborn) = (&sheet.suspects(budget)?, 0);
-    for (step, (x, y)) in sheet.cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
+    let (suspects, mut stuck) = (&map.suspects(budget)?, 0);
+    for (step, (x, y)) in map.cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
         budget.check_every(64, step)?;
-        let (colour, owner) = (sheet.bitmap().get(x, y), sheet.owner(x, y));
-        if sheet.admits(x, y, colour, owner) {
+        let (colour, owner) = (map.bitmap().get(x, y), map.owner(x, y));
+        if map.admits(x, y, colour, owner) {
             continue;
         }
-        let (site, mut steps) = (sheet.site(x, y), STEPS);
+        let (site, mut steps) = (map.site(x, y), RECALL_STEPS);
         let recalled = pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
-            sheet.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
+            map.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
         });
-        stubborn += usize::from(!recalled);
-        if recalled || !force || !sheet.admits(x, y, !colour, NOBODY) {
+        stuck += usize::from(!recalled);
+        if recalled || !force || !map.admits(x, y, !colour, NOBODY) {
             continue;
         }
-        let around = simple::neighbourhood(sheet.bitmap(), x, y);
+        let around = simple::neighbourhood(map.bitmap(), x, y);
         if same_region(around, colour, connectivity) == 0 && owner != NOBODY {
-            sheet.set_missing(owner, true);
+            map.set_missing(owner, true);
         }
-        let heir =
-            if same_region(around, !colour, connectivity) == 0 { NOBODY } else { sheet.heir(x, y, around, !colour) };
-        sheet.set(x, y, !colour, heir);
+        let joined = if same_region(around, !colour, connectivity) == 0 {
+            NOBODY
+        } else {
+            map.joined_region(x, y, around, !colour)
+        };
+        map.set(x, y, !colour, joined);
     }
-    Ok(stubborn)
+    Ok(stuck)
 }

@@ -1,13 +1,11 @@
 //! What every stage needs to know about the job in hand.
 
+use super::effort::DOT_CELLS;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::reach::Reach;
 use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;
-
-/// The largest area, in cells, of which one cell is a fair likeness.
-pub(super) const DOT_CELLS: u32 = 4;
 
 pub(super) struct Task<'a> {
     pub(super) source: &'a Picture,
@@ -25,7 +23,7 @@ impl<'a> Task<'a> {
         reach: Reach,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let near_ink = reach.spread(ink.select(|_, _| true), budget)?;
+        let near_ink = reach.spread(ink.with_foreground().clone(), budget)?;
         Ok(Self { source, ink, grid: ink.grid(), reach, near_ink })
     }
 

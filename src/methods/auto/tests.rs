@@ -1,7 +1,13 @@
-use super::*;
+use super::{propose, reduce, region_map};
+use crate::budget::Budget;
+use crate::measure::similarity::Ink;
 use crate::methods::ip;
+use crate::methods::objective::Gains;
+use crate::methods::reach::Reach;
+use crate::methods::{Objective, Status, Tuning};
 use crate::raster::testing::{Rng, size};
 use crate::raster::{Bitmap, Grid, Size};
+use crate::topology::Picture;
 use crate::topology::{ChangeKind, Connectivity, Nearness, Verdict, verify};
 
 const ROUNDS: u32 = 1000;
@@ -72,7 +78,7 @@ fn every_cell_stays_within_the_reach_of_its_region() {
             let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
             let gains = Gains::for_iou(&ink, ink.ceiling());
             let (owners, _) = propose(&source, &ink, reach.clone(), &gains, Objective::Iou, &budget).unwrap();
-            for (cell, owner) in (0..).zip(owners).filter(|&(_, owner)| owner != sheet::NOBODY) {
+            for (cell, owner) in (0..).zip(owners).filter(|&(_, owner)| owner != region_map::NOBODY) {
                 let (x, y) = (cell % size.width(), cell / size.width());
                 assert!(
                     reach.has_region(&source, x, y, source.regions().get(owner).foreground, |id| id == owner),

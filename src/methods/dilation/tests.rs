@@ -1,5 +1,9 @@
 use super::*;
+use crate::budget::{Budget, Interrupted};
 use crate::codec::{BinariseOptions, DecodeOptions, read_binary};
+use crate::methods::MethodError;
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
 
 use crate::raster::testing::{Rng, art, size};
 use crate::topology::{Connectivity, Nearness, verify};
@@ -84,8 +88,9 @@ fn a_cancelled_budget_stops_it() {
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn every_lesion_mask_of_the_corpus_fits() {
-    let Some(root) = std::env::var_os("TOPOTHUMB_CORPUS") else { return };
+    let root = std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real images");
     let decode = DecodeOptions { page: 0, max_pixels: 1 << 20 };
     for entry in std::fs::read_dir(std::path::Path::new(&root).join("lesions")).unwrap() {
         let path = entry.unwrap().path();

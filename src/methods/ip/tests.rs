@@ -1,11 +1,17 @@
 use super::*;
+use crate::budget::Budget;
+use crate::measure::similarity::Ink;
+use crate::methods::objective::WindowScores;
+use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning};
+use crate::raster::Bitmap;
 use crate::raster::Grid;
 use crate::raster::testing::{Rng, art, size};
+use crate::topology::Picture;
 use crate::topology::{Connectivity, Regions};
 
 const WINDOW: Objective = Objective::Window { foreground_weight: 1.0 };
 
-fn solve(source: &Picture, grid: &Grid, tuning: Tuning) -> Result<Solution, MethodError> {
+fn solve(source: &Picture, grid: &Grid, tuning: Tuning) -> Result<Solution, Solver, MethodError> {
     let ink = Ink::count(source.bitmap(), grid, &Budget::unlimited()).unwrap();
     reduce(source, &ink, tuning, &Budget::unlimited())
 }

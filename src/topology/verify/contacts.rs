@@ -15,6 +15,8 @@ pub(super) struct Contact {
     pub(super) near: u32,
     /// Cells of the result region that lie in the source region's core.
     pub(super) core: u32,
+    /// Cells of the result region that the source region fills entirely.
+    pub(super) filled: u32,
     /// Whether one may stand for the other.
     pub(super) allowed: bool,
 }
@@ -113,6 +115,7 @@ impl Tally {
                     sum.overlap += contact.overlap;
                     sum.near += contact.near;
                     sum.core += contact.core;
+                    sum.filled += contact.filled;
                 } else {
                     (*slot, contacts[written]) = (written, contact);
                     written += 1;

@@ -20,7 +20,7 @@ fn allowed_pairs(source: &Regions, result: &Regions) -> Vec<Vec<bool>> {
         grid.rows.span(y as u32).flat_map(|y| columns.clone().map(move |x| source.at(x, y))).collect()
     };
     let (sources, results) = (source.all().len(), result.all().len());
-    let [mut overlap, mut near, mut core] = [(); 3].map(|()| vec![vec![0; results]; sources]);
+    let [mut overlap, mut near, mut core, mut filled] = [(); 4].map(|()| vec![vec![0; results]; sources]);
     let [mut footprint, mut solid] = [(); 2].map(|()| vec![0; sources]);
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         let (inside, shown) = (pixels(x, y), result.at(x as u32, y as u32));
@@ -33,6 +33,7 @@ fn allowed_pairs(source: &Regions, result: &Regions) -> Vec<Vec<bool>> {
             solid[s] += u32::from(around.len() == 1);
             overlap[s][r] += inside.iter().filter(|&&pixel| covered && pixel == id).count() as u32;
             near[s][r] += u32::from(covered);
+            filled[s][r] += u32::from(covered && inside.iter().all(|&pixel| pixel == id));
             core[s][r] += u32::from(covered && held && alone);
         }
     }
@@ -40,6 +41,7 @@ fn allowed_pairs(source: &Regions, result: &Regions) -> Vec<Vec<bool>> {
         let cells = result.get(r as u32).area;
         (2 * overlap[s][r] >= source.get(s as u32).area || 2 * near[s][r] >= footprint[s].min(cells))
             && core[s].iter().chain(core.iter().map(|row| &row[r])).all(|&other| other <= core[s][r])
+            && filled[s].iter().all(|&other| other < 4 || other <= filled[s][r])
             && solid[s] <= 8 * cells
             && cells - near[s][r] <= 8 * footprint[s]
     };

@@ -16,6 +16,9 @@ const CHAIN_CELLS: u32 = 3;
 /// Only regions that span at most this many cells are looked for beside their place. Longer ones overlap their partner.
 const MAX_MOVED_SPAN: u32 = 32;
 
+/// A row gets a table of the run at each cell if it has a run for every so many cells. Otherwise runs are searched.
+const CELLS_PER_RUN_FOR_TABLE: usize = 32;
+
 /// The contacts of all regions that overlap. The source's outside has none.
 pub(super) fn tally(
     source: &Regions,
@@ -35,24 +38,31 @@ pub(super) fn tally(
         }
         let (ends, ids) = result.row(row);
         spans.clear();
-        run_at.fill(0);
         let mut start = 0;
-        for (&end, &id) in ends.iter().zip(ids) {
-            run_at[end as usize] += 1;
+        spans.extend(ends.iter().zip(ids).map(|(&end, &id)| {
             let end = columns.cell_edges[end as usize];
-            spans.push((std::mem::replace(&mut start, end), end, id));
-        }
+            (std::mem::replace(&mut start, end), end, id)
+        }));
         spans.extend([(u32::MAX, u32::MAX, OUTSIDE); 2]);
-        let mut passed = 0;
-        for count in &mut run_at {
-            passed += *count;
-            *count = passed;
+        let has_table = ends.len() * CELLS_PER_RUN_FOR_TABLE >= run_at.len();
+        if has_table {
+            run_at.fill(0);
+            ends.iter().for_each(|&end| run_at[end as usize] += 1);
+            let mut passed = 0;
+            for count in &mut run_at {
+                passed += *count;
+                *count = passed;
+            }
         }
 
         // Rows alternate between the colours, so the parity of a run's index is its colour.
         let mut add = |start: u32, end: u32, id: u32, colour: usize| {
             let (start, end) = (columns.pixel_edges[start as usize], columns.pixel_edges[end as usize]);
-            let first = run_at[columns.cell_at[start as usize] as usize] as usize;
+            let first = if has_table {
+                run_at[columns.cell_at[start as usize] as usize] as usize
+            } else {
+                spans.partition_point(|span| span.1 <= start)
+            };
             let mut index = first + ((first ^ colour) & 1);
             while spans[index].0 < end {
                 let (from, to, other) = spans[index];

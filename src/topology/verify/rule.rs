@@ -2,7 +2,7 @@
 //!
 //! The *footprint* of a source region is the cells that hold some of its pixels. Its *core* is the part of the
 //! footprint that no other region of its colour comes near, and its *solid* part is what no other region at all comes
-//! near. A pair is allowed when all three of these hold:
+//! near. A pair is allowed when all four of these hold:
 //!
 //! 1. The two are close: half of the source region lies under the result region, or the result region has cells near
 //!    the source region that number at least half of the smaller one's cells.
@@ -10,6 +10,8 @@
 //!    more of another source region's core. The outside counts as a region on both sides.
 //! 3. Neither is a speck beside the other. The solid part is at most [`MAX_RATIO`] times the result region, and the
 //!    result region's cells that are not near the source region are at most that many times the footprint.
+//! 4. No other result region has taken its place, by covering [`MIN_FILLED_CELLS`] or more of the cells that the
+//!    source region fills entirely, and more of them than this result region does.
 
 use std::ops::Range;
 
@@ -20,6 +22,8 @@ use crate::raster::word_masks;
 use crate::topology::{OUTSIDE, Regions};
 
 pub(super) const MAX_RATIO: u64 = 8;
+/// A dot that was pushed aside may take a few cells from the edge of its neighbour. This many are no longer a dot.
+pub(super) const MIN_FILLED_CELLS: u32 = 4;
 
 /// Some cells of one row, on or near one source region.
 #[derive(Clone)]
@@ -28,11 +32,24 @@ struct Footprint {
     cells: Range<u32>,
 }
 
-/// The cells of a row that are near at least one region of a colour, and near at least two.
-#[derive(Clone)]
+/// The cells of a row that were marked at least once, and at least twice.
 struct Crowding {
     once: Vec<u64>,
     twice: Vec<u64>,
+}
+
+impl Crowding {
+    fn new(cells: u32) -> Self {
+        let blank = vec![0; cells.div_ceil(64) as usize];
+        Self { once: blank.clone(), twice: blank }
+    }
+
+    fn mark(&mut self, cells: Range<u32>) {
+        for (index, mask) in word_masks(cells) {
+            self.twice[index] |= self.once[index] & mask;
+            self.once[index] |= mask;
+        }
+    }
 }
 
 /// All contacts, allowed as the rule says. `overlaps` holds those that overlap, and no count of near cells.
@@ -45,7 +62,6 @@ pub(super) fn apply(
     let rows = footprints(source, alignment, budget)?;
     let mut tally = Tally::resume(overlaps);
     let (mut sizes, mut solid) = (vec![0u32; source.all().len()], vec![0u32; source.all().len()]);
-    let blank = vec![0; alignment.columns.cells().div_ceil(64) as usize];
     let count = |cells: Range<u32>, word: &dyn Fn(usize) -> u64| {
         word_masks(cells).map(|(index, mask)| (word(index) & mask).count_ones()).sum::<u32>()
     };
@@ -58,14 +74,13 @@ pub(super) fn apply(
             runs.filter(move |run| result.get(run.region).foreground == colour)
                 .map(move |run| (run.region, run.start.max(start)..run.end.min(end)))
         };
-        let mut crowding = [(); 2].map(|()| Crowding { once: blank.clone(), twice: blank.clone() });
+        // Regions that are near each cell, by colour, and regions that are in it.
+        let mut crowding = [(); 2].map(|()| Crowding::new(alignment.columns.cells()));
+        let mut shared = Crowding::new(alignment.columns.cells());
+        own.iter().for_each(|print| shared.mark(print.cells.clone()));
         for (step, print) in near_row(&rows, y, alignment).iter().enumerate() {
             budget.check_at(step + 1)?;
-            let Crowding { once, twice } = &mut crowding[usize::from(source.get(print.region).foreground)];
-            for (index, mask) in word_masks(print.cells.clone()) {
-                twice[index] |= once[index] & mask;
-                once[index] |= mask;
-            }
+            crowding[usize::from(source.get(print.region).foreground)].mark(print.cells.clone());
             covering(print).for_each(|(other, cells)| tally.entry(print.region, other).near += cells.len() as u32);
         }
         for print in own {
@@ -74,14 +89,18 @@ pub(super) fn apply(
             sizes[print.region as usize] += print.cells.len() as u32;
             solid[print.region as usize] += count(print.cells.clone(), &|index| !(contested[index] | opposite[index]));
             for (other, cells) in covering(print) {
-                tally.entry(print.region, other).core += count(cells, &|index| !contested[index]);
+                let contact = tally.entry(print.region, other);
+                contact.core += count(cells.clone(), &|index| !contested[index]);
+                contact.filled += count(cells, &|index| !shared.twice[index]);
             }
         }
     }
 
     let mut contacts = tally.finish(result.all().len(), budget)?;
     let (mut most_for_source, mut most_for_result) = (vec![0; source.all().len()], vec![0; result.all().len()]);
+    let mut most_filled = vec![0; source.all().len()];
     for (id, contact) in contacts.pairs() {
+        most_filled[id as usize] = contact.filled.max(most_filled[id as usize]);
         for most in [&mut most_for_source[id as usize], &mut most_for_result[contact.result as usize]] {
             *most = contact.core.max(*most);
         }
@@ -93,7 +112,8 @@ pub(super) fn apply(
         let cores_agree = contact.core == most_for_source[id as usize].max(most_for_result[contact.result as usize]);
         let is_in_proportion = u64::from(solid[id as usize]) <= MAX_RATIO * u64::from(cells)
             && u64::from(cells - contact.near) <= MAX_RATIO * u64::from(size);
-        id != OUTSIDE && contact.result != OUTSIDE && is_close && cores_agree && is_in_proportion
+        let is_displaced = most_filled[id as usize] >= MIN_FILLED_CELLS.max(contact.filled + 1);
+        id != OUTSIDE && !is_displaced && contact.result != OUTSIDE && is_close && cores_agree && is_in_proportion
     });
     Ok(contacts)
 }

@@ -201,3 +201,18 @@ fn a_window_is_judged_like_the_whole_picture() {
         assert_eq!(part.changes, verdict(&source, &result).changes);
     }
 }
+
+#[test]
+fn a_thin_island_cannot_give_its_place_to_the_ring_around_it() {
+    // The island is two cells thick, so every part of it is within a cell of the ring.
+    let source = rectangles(48, &[[0, 0, 48, 48], [2, 14, 46, 30], [4, 16, 44, 26]]);
+    let with_lake = |lake: Rect| {
+        let mut result = Bitmap::from_fn(size(12, 12), |_, _| true);
+        result.fill_rect(lake, false);
+        result.fill_rect(Rect::of(lake.left + 1..lake.right - 1, lake.top + 1..lake.bottom - 1), true);
+        result
+    };
+    assert!(!verdict(&source, &with_lake(Rect::of(1..5, 4..7))).preserved);
+    let source = rectangles(48, &[[0, 0, 48, 48], [6, 14, 42, 30], [8, 16, 40, 26]]);
+    assert!(verdict(&source, &with_lake(Rect::of(1..11, 3..8))).preserved);
+}

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::alignment::Alignment;
 use super::contacts::Contacts;
 use super::matching::Matching;
-use super::rule::MAX_RATIO;
+use super::rule::{MAX_RATIO, MIN_FILLED_CELLS};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{OUTSIDE, Regions};
 
@@ -40,6 +40,10 @@ pub(super) fn holds(
         for contact in contacts.of(id).iter().filter(|contact| contact.overlap > 0) {
             if contact.result == partner {
                 shared = contact.overlap;
+            } else if contact.overlap >= u64::from(MIN_FILLED_CELLS) * alignment.smallest_cell
+                && filled_cells(id, contact.result, (source, result), alignment) >= MIN_FILLED_CELLS
+            {
+                return Ok(false);
             } else if contact.result != OUTSIDE {
                 doubtful[contact.result as usize] = true;
             } else {
@@ -67,4 +71,25 @@ pub(super) fn holds(
         }
     }
     Ok(true)
+}
+
+/// How many cells of a result region a source region fills entirely.
+fn filled_cells(id: u32, other: u32, (source, result): (&Regions, &Regions), alignment: &Alignment) -> u32 {
+    let Alignment { columns, rows, .. } = alignment;
+    let (window, bbox) = (alignment.cells_over(source.get(id).bbox), result.get(other).bbox);
+    let is_filled = |x: u32, y: u32| {
+        let pixels = columns.pixels_under(x..x + 1);
+        let fills = |row| {
+            source.runs_from(pixels.start, row).next().is_some_and(|run| run.region == id && run.end >= pixels.end)
+        };
+        rows.pixels_under(y..y + 1).all(fills)
+    };
+    let in_row = |y: u32| {
+        let runs = result.runs_from(window.left, y).take_while(|run| run.start < window.right);
+        let cells = runs
+            .filter(|run| run.region == other)
+            .flat_map(|run| run.start.max(window.left)..run.end.min(window.right));
+        cells.filter(|&x| is_filled(x, y)).count() as u32
+    };
+    (window.top.max(bbox.top)..window.bottom.min(bbox.bottom)).map(in_row).sum()
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::canvas::same_region;
+use super::marked_bitmap::same_region;
 use super::merge::Merged;
 use super::patch::Patch;
 use super::push::Site;
@@ -17,12 +17,24 @@ use crate::topology::{OUTSIDE, Regions};
 pub(super) const NOBODY: u32 = u32::MAX;
 
 /// The largest piece, in cells, that is erased when it stands for no region.
-const MAX_SCRAP: u32 = 4;
+const MAX_STRAY_PIECE: u32 = 4;
 
 /// How many rows on either side of a seam are worked on again.
 const SEAM_ROWS: u32 = 6;
 
-pub(super) struct Sheet<'a> {
+/// What a picture has lost. Smaller is better, and the fields are in the order in which they matter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Losses {
+    /// The source area of the missing regions that are too large to come back as dots.
+    pub(super) large_area: u64,
+    /// How many regions are too few or too many.
+    pub(super) changes: usize,
+    /// The source area of all missing regions.
+    pub(super) area: u64,
+}
+
+/// A binary picture with the source region of each cell. A *piece* is a connected set of cells of one colour.
+pub(super) struct RegionMap<'a> {
     pub(super) task: &'a Task<'a>,
     bitmap: Bitmap,
     /// The source region of each cell, with a border of the outside.
@@ -37,7 +49,7 @@ pub(super) struct Sheet<'a> {
     first_row: u32,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> RegionMap<'a> {
     /// Gives each piece to the largest region whose marker it holds. Small pieces that hold none are erased.
     pub(super) fn new(task: &'a Task<'a>, merged: &Merged, budget: &Budget) -> Result<Self, Interrupted> {
         let source = task.source.regions();
@@ -61,7 +73,7 @@ impl<'a> Sheet<'a> {
             .all()
             .iter()
             .zip(&owner_of)
-            .map(|(piece, &owner)| owner == NOBODY && piece.area <= MAX_SCRAP)
+            .map(|(piece, &owner)| owner == NOBODY && piece.area <= MAX_STRAY_PIECE)
             .collect();
         pieces.all().iter().for_each(|piece| erased[piece.parent as usize] = false);
 
@@ -121,7 +133,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// Runs `work` on the rows above and below one that stays as it is, side by side if a core is idle, and then on
-    /// the rows around that one. Each part has half of the cells that differ from `wanted`. A small sheet is done whole.
+    /// the rows around that one. Each part has half of the cells that differ from `wanted`. A small map is done whole.
     pub(super) fn in_parts(
         &mut self,
         wanted: &Bitmap,
@@ -169,17 +181,14 @@ impl<'a> Sheet<'a> {
         (0..self.bitmap.height() as i32).flat_map(move |y| self.owners[self.index(0, y)..][..width].iter().copied())
     }
 
-    /// The area of the large regions that are missing, how many regions are too few or too many, and the area of all
-    /// that are missing: what matters, in that order.
-    pub(super) fn losses(&self, budget: &Budget) -> Result<(u64, usize, u64), Interrupted> {
+    pub(super) fn losses(&self, budget: &Budget) -> Result<Losses, Interrupted> {
         let pieces = Regions::label(&self.bitmap, self.task.source.connectivity(), budget)?.all().len();
         let missing = self.missing().count();
-        let area = self.missing().map(|id| u64::from(self.task.source.regions().get(id).area)).sum();
-        Ok((
-            self.large_losses().into_iter().map(u64::from).sum(),
-            missing + pieces.abs_diff(self.missing.len() - missing),
-            area,
-        ))
+        Ok(Losses {
+            large_area: self.large_losses().into_iter().map(u64::from).sum(),
+            changes: missing + pieces.abs_diff(self.missing.len() - missing),
+            area: self.missing().map(|id| u64::from(self.task.source.regions().get(id).area)).sum(),
+        })
     }
 
     pub(super) fn is_missing(&self, region: u32) -> bool {
@@ -243,7 +252,7 @@ impl<'a> Sheet<'a> {
 
     /// The region that a cell with this neighbourhood joins when it takes this colour. It must touch one.
     #[inline]
-    pub(super) fn heir(&self, x: u32, y: u32, around: u8, foreground: bool) -> u32 {
+    pub(super) fn joined_region(&self, x: u32, y: u32, around: u8, foreground: bool) -> u32 {
         let joined = same_region(around, foreground, self.task.source.connectivity());
         let (dx, dy) = NEIGHBOURS[joined.trailing_zeros() as usize];
         self.owners[self.index(x as i32 + dx, y as i32 + dy)]
@@ -273,13 +282,13 @@ impl<'a> Sheet<'a> {
         let mut undo = Undo::default();
         for (x, y) in cells {
             let colour = !self.bitmap.get(x, y);
-            let heir = self.heir(x, y, simple::neighbourhood(&self.bitmap, x, y), colour);
-            if !self.admits(x, y, colour, heir) {
+            let joined = self.joined_region(x, y, simple::neighbourhood(&self.bitmap, x, y), colour);
+            if !self.admits(x, y, colour, joined) {
                 self.undo(undo);
                 return None;
             }
             undo.remember(self, x, y);
-            self.set(x, y, colour, heir);
+            self.set(x, y, colour, joined);
         }
         Some(undo)
     }
@@ -293,8 +302,8 @@ impl<'a> Sheet<'a> {
     /// The surroundings of a cell, for a search.
     pub(super) fn site(&self, x: u32, y: u32) -> Site {
         let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
-        let barren = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
-        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.rows()).or(barren), twins: None }
+        let far_from_ink = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
+        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.rows()).or(far_from_ink), twins: None }
     }
 }
 
@@ -303,7 +312,7 @@ impl<'a> Sheet<'a> {
 pub(super) struct Undo(Vec<(u32, u32, bool, u32)>);
 
 impl Undo {
-    pub(super) fn remember(&mut self, sheet: &Sheet, x: u32, y: u32) {
-        self.0.push((x, y, sheet.bitmap.get(x, y), sheet.owner(x, y)));
+    pub(super) fn remember(&mut self, map: &RegionMap, x: u32, y: u32) {
+        self.0.push((x, y, map.bitmap.get(x, y), map.owner(x, y)));
     }
 }

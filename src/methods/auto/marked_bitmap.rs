@@ -20,7 +20,7 @@ pub(super) struct Marker {
 
 /// Rows are removed from the top down. Those above the cursor have been moved up; those below it lie `gap` rows lower
 /// in storage than their number says.
-pub(super) struct Canvas {
+pub(super) struct MarkedBitmap {
     pixels: Bitmap,
     marked: Bitmap,
     /// The markers of each stored row, by rising `x`.
@@ -36,9 +36,9 @@ pub(super) struct Canvas {
     connectivity: Connectivity,
 }
 
-impl Canvas {
+impl MarkedBitmap {
     /// Marks the regions of `source` that `keep` names. `pixels` is its bitmap, perhaps without some other regions.
-    /// A canvas that starts `transposed` saves copying and marking it the right way round.
+    /// A image that starts `transposed` saves copying and marking it the right way round.
     pub(super) fn new(
         source: &Picture,
         pixels: &Bitmap,
@@ -48,7 +48,7 @@ impl Canvas {
     ) -> Self {
         let pixels = if transposed { pixels.transposed() } else { pixels.clone() };
         let (columns, rows) = if transposed { (&grid.rows, &grid.columns) } else { (&grid.columns, &grid.rows) };
-        let mut canvas = Self {
+        let mut image = Self {
             marked: Bitmap::new(pixels.size()),
             markers: vec![Vec::new(); pixels.height() as usize],
             pixels,
@@ -62,10 +62,10 @@ impl Canvas {
         };
         for (id, region) in (0..).zip(source.regions().all()).skip(1).filter(|&(id, _)| keep(id)) {
             let (x, y) = if transposed { (region.bbox.top, region.first_x) } else { (region.first_x, region.bbox.top) };
-            canvas.markers[y as usize].push(Marker { x, region: id });
-            canvas.marked.set(x, y, true);
+            image.markers[y as usize].push(Marker { x, region: id });
+            image.marked.set(x, y, true);
         }
-        canvas
+        image
     }
 
     /// Between passes.
@@ -166,11 +166,11 @@ impl Canvas {
         let moved: Vec<_> =
             markers.drain(markers.partition_point(|m| m.x < x)..markers.partition_point(|m| m.x <= x)).collect();
         let around = self.neighbourhood(x, y);
-        let refuges = set_bits(same_region(around, colour, self.connectivity).into()).map(|index| {
+        let next_places = set_bits(same_region(around, colour, self.connectivity).into()).map(|index| {
             let (dx, dy) = NEIGHBOURS[index as usize];
             (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy))
         });
-        if let Some((x, y)) = refuges.filter(|&(x, y)| x < self.width() && y < self.height()).last() {
+        if let Some((x, y)) = next_places.filter(|&(x, y)| x < self.width() && y < self.height()).last() {
             let row = self.stored(y as i32) as u32;
             self.marked.set(x, row, true);
             let markers = &mut self.markers[row as usize];

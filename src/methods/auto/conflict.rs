@@ -1,6 +1,8 @@
-//! What to do where two rows differ and neither pixel is simple: push something aside, or else give up the least.
+//! Conflicts: places where two rows that are being merged differ, and neither pixel is simple. A conflict is resolved
+//! by pushing strokes and gaps aside. Failing that, the smallest region that ends it is given up.
 
-use super::canvas::{Canvas, same_region};
+use super::effort::{PIXELS_PER_SEARCH, QUICK_STEPS, STEPS_PER_PASS, VICTIM_DEPTH_DIVISOR};
+use super::marked_bitmap::{MarkedBitmap, same_region};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::{Pusher, Site};
 use super::task::Task;
@@ -14,49 +16,43 @@ const LOWER: Spot = Spot { x: CENTRE.x, y: CENTRE.y + 1 };
 /// The harm of joining or cutting regions that are too large to see whole in a patch.
 const GREAT_HARM: u64 = u32::MAX as u64;
 
-/// Search steps for a first look at a jam.
-const QUICK_STEPS: u64 = 30;
-/// Each pass may spend this many steps, and as many again spread over its rows.
-const BASE_STEPS: u64 = 200_000;
-/// Each pass may also spend one deep search for every so many source pixels.
-const PIXELS_PER_SEARCH: u64 = 6000;
-
-pub(super) struct Unsticker<'a> {
+/// Resolves the conflicts of one half of a picture, within its count of search steps.
+pub(super) struct ConflictResolver<'a> {
     task: &'a Task<'a>,
     pusher: Pusher,
     disturbed: Bitmap,
     /// Search steps in hand. Each row adds its share, so a crowded top cannot starve the bottom.
     steps: u64,
     steps_per_row: u64,
-    /// The most steps for one jam.
+    /// The most steps for one conflict.
     depth: u64,
-    /// Source pixels under one pixel of the canvas.
+    /// Source pixels under one pixel of the image.
     density: u64,
     clock: Budget,
-    hurried: bool,
+    timed_out: bool,
 }
 
 /// A place where the rows differ.
-struct Jam {
+struct Conflict {
     x: u32,
     y: u32,
     site: Site,
     marked: Patch,
 }
 
-impl<'a> Unsticker<'a> {
+impl<'a> ConflictResolver<'a> {
     /// Searches stop when `clock` runs out.
     pub(super) fn new(task: &'a Task<'a>, depth: u64, clock: Budget) -> Self {
         let (pusher, disturbed) = (Pusher::new(task.source.connectivity()), Bitmap::new(task.grid.size()));
-        Self { task, pusher, disturbed, steps: 0, steps_per_row: 0, depth, density: 1, clock, hurried: false }
+        Self { task, pusher, disturbed, steps: 0, steps_per_row: 0, depth, density: 1, clock, timed_out: false }
     }
 
-    /// Sets the budget for a pass over the whole canvas, of which this may then see only one half.
-    pub(super) fn begin_pass(&mut self, canvas: &Canvas) {
+    /// Sets the budget for a pass over the whole image, of which this may then see only one half.
+    pub(super) fn begin_pass(&mut self, image: &MarkedBitmap) {
         let pixels = self.task.source.size().pixels() as u64;
-        self.steps = BASE_STEPS;
-        self.steps_per_row = (self.steps + pixels * self.depth / PIXELS_PER_SEARCH) * 2 / u64::from(canvas.height());
-        self.density = pixels / (u64::from(canvas.width()) * u64::from(canvas.height()));
+        self.steps = STEPS_PER_PASS;
+        self.steps_per_row = (self.steps + pixels * self.depth / PIXELS_PER_SEARCH) * 2 / u64::from(image.height());
+        self.density = pixels / (u64::from(image.width()) * u64::from(image.height()));
     }
 
     pub(super) fn next_row(&mut self) {
@@ -64,55 +60,62 @@ impl<'a> Unsticker<'a> {
     }
 
     pub(super) fn finish(self) -> (Bitmap, bool) {
-        (self.disturbed, self.hurried)
+        (self.disturbed, self.timed_out)
     }
 
     /// Makes rows `y` and `y + 1` agree at `x`, in the `wanted` colour if it can. Without `force`, only harmlessly.
-    pub(super) fn equalise(&mut self, canvas: &mut Canvas, x: u32, y: u32, wanted: bool, force: bool) {
-        if canvas.get(x, y) == canvas.get(x, y + 1) {
+    pub(super) fn equalise(&mut self, image: &mut MarkedBitmap, x: u32, y: u32, wanted: bool, force: bool) {
+        if image.get(x, y) == image.get(x, y + 1) {
             return;
         }
-        let choices = if canvas.get(x, y) == wanted { [LOWER, UPPER] } else { [UPPER, LOWER] };
+        let choices = if image.get(x, y) == wanted { [LOWER, UPPER] } else { [UPPER, LOWER] };
         for (x, y) in choices.map(|spot| spot.around(x, y)) {
-            if is_simple(canvas.neighbourhood(x, y), self.task.source.connectivity()) {
-                return canvas.flip(x, y);
+            if is_simple(image.neighbourhood(x, y), self.task.source.connectivity()) {
+                return image.flip(x, y);
             }
         }
         let site = Site {
-            pixels: canvas.patch(x, y),
-            fixed: Patch::fixed(x, y, canvas.width(), canvas.free_rows()),
+            pixels: image.patch(x, y),
+            fixed: Patch::fixed(x, y, image.width(), image.free_rows()),
             twins: Some(UPPER.y),
         };
-        let jam = Jam { x, y, site, marked: canvas.marked_patch(x, y) };
+        let conflict = Conflict { x, y, site, marked: image.marked_patch(x, y) };
         if !force {
-            self.push(canvas, &jam, choices, Patch::default(), QUICK_STEPS);
+            self.push(image, &conflict, choices, Patch::default(), QUICK_STEPS);
             return;
         }
-        let harms = choices.map(|spot| self.harm(canvas, &jam, spot));
+        let harms = choices.map(|spot| self.harm(image, &conflict, spot));
         let (spot, harm) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
         if harm > 0 {
-            if self.push(canvas, &jam, choices, Patch::default(), self.depth) {
+            if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
             }
-            for (_, victim) in self.victims(canvas, &jam, harm) {
-                if self.push(canvas, &jam, choices, victim, QUICK_STEPS.max(self.depth / 32)) {
+            for (_, victim) in self.victims(image, &conflict, harm) {
+                if self.push(image, &conflict, choices, victim, QUICK_STEPS.max(self.depth / VICTIM_DEPTH_DIVISOR)) {
                     return;
                 }
             }
         }
         let (x, y) = spot.around(x, y);
-        canvas.flip(x, y);
+        image.flip(x, y);
     }
 
-    /// Erases `victim` and runs a chain that ends the jam, if there is one within `effort` steps.
-    fn push(&mut self, canvas: &mut Canvas, jam: &Jam, choices: [Spot; 2], victim: Patch, effort: u64) -> bool {
-        self.hurried |= effort > QUICK_STEPS && self.clock.check().is_err();
-        let granted = if self.hurried { 0 } else { effort.min(self.steps / 4) as u32 };
-        let site = Site { pixels: jam.site.pixels.xor(victim), ..jam.site };
+    /// Erases `victim` and runs a chain that ends the conflict, if there is one within `effort` steps.
+    fn push(
+        &mut self,
+        image: &mut MarkedBitmap,
+        conflict: &Conflict,
+        choices: [Spot; 2],
+        victim: Patch,
+        effort: u64,
+    ) -> bool {
+        self.timed_out |= effort > QUICK_STEPS && self.clock.check().is_err();
+        let granted = if self.timed_out { 0 } else { effort.min(self.steps / 4) as u32 };
+        let site = Site { pixels: conflict.site.pixels.xor(victim), ..conflict.site };
         let (mut left, mut chain) = (granted, Vec::new());
         let found = site.pixels.has(UPPER) == site.pixels.has(LOWER)
             || self.pusher.search(&site, &[&choices[..1], &choices[1..]], &mut left, |found| {
-                let allowed = stays_within_reach(self.task, canvas, jam, site.pixels, found);
+                let allowed = stays_within_reach(self.task, image, conflict, site.pixels, found);
                 if allowed {
                     chain.extend_from_slice(found);
                 }
@@ -120,9 +123,9 @@ impl<'a> Unsticker<'a> {
             });
         self.steps -= u64::from(granted - left);
         if found {
-            for (x, y) in victim.spots().chain(chain).map(|spot| spot.around(jam.x, jam.y)) {
-                canvas.flip(x, y);
-                let (x, y) = canvas.cell(x, y);
+            for (x, y) in victim.spots().chain(chain).map(|spot| spot.around(conflict.x, conflict.y)) {
+                image.flip(x, y);
+                let (x, y) = image.cell(x, y);
                 self.disturbed.set(x, y, true);
             }
         }
@@ -130,20 +133,20 @@ impl<'a> Unsticker<'a> {
     }
 
     /// The source area of the largest region whose marker is in `piece`.
-    fn worth(&self, canvas: &Canvas, jam: &Jam, piece: Patch) -> u64 {
-        let places = piece.and(jam.marked).spots().map(|spot| spot.around(jam.x, jam.y));
-        let areas = places.flat_map(|(x, y)| canvas.markers_at(x, y)).map(|id| self.task.source.regions().get(id).area);
+    fn worth(&self, image: &MarkedBitmap, conflict: &Conflict, piece: Patch) -> u64 {
+        let places = piece.and(conflict.marked).spots().map(|spot| spot.around(conflict.x, conflict.y));
+        let areas = places.flat_map(|(x, y)| image.markers_at(x, y)).map(|id| self.task.source.regions().get(id).area);
         areas.max().unwrap_or(0).into()
     }
 
     /// The area of what flipping `spot` would lose, join or cut off. Regions without a marker are free to go.
-    fn harm(&self, canvas: &Canvas, jam: &Jam, spot: Spot) -> u64 {
+    fn harm(&self, image: &MarkedBitmap, conflict: &Conflict, spot: Spot) -> u64 {
         let connectivity = self.task.source.connectivity();
-        let Site { pixels, fixed, .. } = jam.site;
+        let Site { pixels, fixed, .. } = conflict.site;
         let (colour, around) = (pixels.has(spot), pixels.neighbourhood(spot));
         let cuts = groups(if colour { around } else { !around }, connectivity.joins_corners(colour));
         if cuts == 0 {
-            return self.worth(canvas, jam, Patch::only(spot));
+            return self.worth(image, conflict, Patch::only(spot));
         }
         let mut harms = Vec::new();
         for side in [!colour, colour] {
@@ -160,7 +163,7 @@ impl<'a> Unsticker<'a> {
             if pieces > 1 {
                 let mut sizes: Vec<u64> = closed
                     .into_iter()
-                    .map(|piece| match self.worth(canvas, jam, piece) {
+                    .map(|piece| match self.worth(image, conflict, piece) {
                         worth if side != colour => worth,
                         worth => worth.max(u64::from(piece.len()) * self.density),
                     })
@@ -173,10 +176,10 @@ impl<'a> Unsticker<'a> {
         harms.into_iter().sum()
     }
 
-    /// The small regions beside the jam that are worth less than `harm`, cheapest first.
-    fn victims(&self, canvas: &Canvas, jam: &Jam, harm: u64) -> Vec<(u64, Patch)> {
+    /// The small regions beside the conflict that are worth less than `harm`, cheapest first.
+    fn victims(&self, image: &MarkedBitmap, conflict: &Conflict, harm: u64) -> Vec<(u64, Patch)> {
         let connectivity = self.task.source.connectivity();
-        let Site { pixels, fixed, .. } = jam.site;
+        let Site { pixels, fixed, .. } = conflict.site;
         let mut unseen = Patch::only(UPPER).or(Patch::only(LOWER)).grown(true).grown(true).and(fixed.side(false));
         let bounds = unseen.grown(true).side(false).or(fixed);
         let mut victims = Vec::new();
@@ -190,7 +193,7 @@ impl<'a> Unsticker<'a> {
                 (spot.y == UPPER.y || spot.y == LOWER.y) && pixels.has(twin) == colour && !piece.has(twin)
             };
             if whole && piece.len() <= 3 && !piece.spots().any(parts_rows) {
-                victims.push((self.worth(canvas, jam, piece), piece));
+                victims.push((self.worth(image, conflict, piece), piece));
             }
         }
         victims.retain(|victim| victim.0 < harm);
@@ -200,21 +203,24 @@ impl<'a> Unsticker<'a> {
 }
 
 /// Whether a chain keeps each colour near pixels of that colour, and each marker near its region's box.
-fn stays_within_reach(task: &Task, canvas: &Canvas, jam: &Jam, pixels: Patch, chain: &[Spot]) -> bool {
+fn stays_within_reach(task: &Task, image: &MarkedBitmap, conflict: &Conflict, pixels: Patch, chain: &[Spot]) -> bool {
     let cell = |spot: Spot| {
-        let (x, y) = spot.around(jam.x, jam.y);
-        canvas.cell(x, y)
+        let (x, y) = spot.around(conflict.x, conflict.y);
+        image.cell(x, y)
     };
     let after = chain.iter().fold(pixels, |after, &spot| after.xor(Patch::only(spot)));
     chain.iter().all(|&spot| {
         let (colour, (x, y)) = (pixels.has(spot), cell(spot));
-        let (px, py) = spot.around(jam.x, jam.y);
-        let refuges = same_region(after.neighbourhood(spot), colour, task.source.connectivity());
-        let refuges =
-            || set_bits(refuges.into()).map(|index| spot.neighbour(index)).filter(|&spot| !jam.site.fixed.has(spot));
+        let (px, py) = spot.around(conflict.x, conflict.y);
+        let next_places = same_region(after.neighbourhood(spot), colour, task.source.connectivity());
+        let next_places = || {
+            set_bits(next_places.into())
+                .map(|index| spot.neighbour(index))
+                .filter(|&spot| !conflict.site.fixed.has(spot))
+        };
         task.reach.has_colour(task.source, x, y, !colour)
-            && canvas.markers_at(px, py).all(|id| {
-                refuges().next().is_none() || refuges().map(cell).any(|(x, y)| task.box_within_reach(id, x, y))
+            && image.markers_at(px, py).all(|id| {
+                next_places().next().is_none() || next_places().map(cell).any(|(x, y)| task.box_within_reach(id, x, y))
             })
     })
 }

@@ -1,0 +1,168 @@
+//! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
+
+use super::effort::{COLD, HOT, MAX_SWEEPS};
+use super::region_map::RegionMap;
+use crate::budget::{Budget, Interrupted};
+use crate::methods::objective::{FULL, Gains};
+use crate::raster::{Bitmap, set_bits};
+use crate::topology::simple::{self, NEIGHBOURS};
+
+/// A cost that no temperature overcomes.
+const BARRIER: i32 = 1 << 24;
+/// The most cells that are annealed together. Smaller clusters stay in the processor's cache.
+const MAX_CLUSTER: usize = 4096;
+/// Stands in for a region that has not been looked up yet.
+const UNKNOWN: u32 = u32::MAX - 1;
+/// The seed and the multiplier of a linear congruential generator. The multiplier is Knuth's, from MMIX.
+const SEED: u64 = 0x9e37_79b9_7f4a_7c15;
+const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+
+/// A cell that annealing may flip.
+#[derive(Clone, Copy)]
+struct AnnealedCell {
+    x: u32,
+    y: u32,
+    /// Its index in `Annealer::around`.
+    at: usize,
+    /// What flipping it now would cost.
+    cost: i32,
+    /// For each colour, the region that it was last found to admit, and to refuse.
+    admitted: [u32; 2],
+    refused: [u32; 2],
+}
+
+/// Simulated annealing around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
+/// better. The random numbers are seeded and the sweeps are counted, so the result repeats.
+pub(super) fn anneal(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &Budget) -> Result<(), Interrupted> {
+    let (rows, size) = (map.rows(), map.bitmap().size());
+    let mut zone = Bitmap::new(size);
+    for (x, y) in map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b) {
+        let columns = x.saturating_sub(1)..(x + 2).min(size.width());
+        (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
+    }
+    let cells = zone.count();
+    let sweeps = ((visits as f64 * map.share()) as u64 / cells.max(1)).min(MAX_SWEEPS) as u32;
+    if sweeps < 2 || cells == 0 {
+        return Ok(());
+    }
+    let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
+    let barriers = simple::table(map.task.source.connectivity()).map(|simple| if simple { 0 } else { BARRIER });
+    let mut annealer = Annealer { around, barriers, random: SEED, sweeps };
+    let mut cluster = Vec::new();
+    for (x, y) in map.cells_where(&zone, &zone, |a, _| a) {
+        if zone.get(x, y) {
+            take_cluster(&mut zone, x, y, &mut cluster);
+            annealer.run(map, gains, &cluster, budget)?;
+        }
+    }
+    Ok(())
+}
+
+/// Moves up to a few thousand connected cells from `zone` to `cluster`.
+fn take_cluster(zone: &mut Bitmap, x: u32, y: u32, cluster: &mut Vec<(u32, u32)>) {
+    cluster.clear();
+    cluster.push((x, y));
+    zone.set(x, y, false);
+    let mut next = 0;
+    while let Some(&(x, y)) = cluster.get(next).filter(|_| cluster.len() < MAX_CLUSTER) {
+        for (dx, dy) in set_bits(simple::neighbourhood(zone, x, y).into()).map(|index| NEIGHBOURS[index as usize]) {
+            let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+            zone.set(x, y, false);
+            cluster.push((x, y));
+        }
+        next += 1;
+    }
+}
+
+struct Annealer {
+    /// The neighbourhood of each cell, with a border. Valid for the cluster in hand.
+    around: Vec<u8>,
+    /// A cost beyond any heat for each neighbourhood that is not simple. Adding it saves a branch that is hard to predict.
+    barriers: [i32; 256],
+    random: u64,
+    sweeps: u32,
+}
+
+impl Annealer {
+    fn run(
+        &mut self,
+        map: &mut RegionMap,
+        gains: &Gains,
+        cluster: &[(u32, u32)],
+        budget: &Budget,
+    ) -> Result<(), Interrupted> {
+        let stride = map.bitmap().width() as usize + 2;
+        let first_row = map.rows().start;
+        let index = |x: u32, y: u32| (y + 1 - first_row) as usize * stride + x as usize + 1;
+        let before: Vec<_> = cluster.iter().map(|&(x, y)| (map.bitmap().get(x, y), map.owner(x, y))).collect();
+        let mut cells = Vec::with_capacity(cluster.len());
+        for (&(x, y), &(colour, owner)) in cluster.iter().zip(&before) {
+            self.around[index(x, y)] = simple::neighbourhood(map.bitmap(), x, y);
+            let mut admitted = [UNKNOWN; 2];
+            admitted[usize::from(colour)] = owner;
+            cells.push(AnnealedCell {
+                x,
+                y,
+                at: index(x, y),
+                cost: if colour { gains.at(x, y) } else { -gains.at(x, y) },
+                admitted,
+                refused: [UNKNOWN; 2],
+            });
+        }
+        let mut spent = 0;
+        let mut outcome = Ok(());
+        for sweep in 0..self.sweeps + 2 {
+            outcome = budget.check_every(if cluster.len() > 256 { 1 } else { 32 }, sweep as usize);
+            if outcome.is_err() {
+                break;
+            }
+            let heat = if sweep < self.sweeps {
+                f32::from(FULL) * (HOT + (COLD - HOT) * sweep as f32 / self.sweeps as f32)
+            } else {
+                0.0
+            };
+            for cell in &mut cells {
+                let at = cell.at;
+                let around = self.around[at];
+                self.random = self.random.wrapping_mul(MULTIPLIER).wrapping_add(1);
+                let tolerance = heat * exponential(self.random);
+                if (cell.cost + self.barriers[usize::from(around)]) as f32 >= tolerance {
+                    continue;
+                }
+                let colour = !map.bitmap().get(cell.x, cell.y);
+                let (joined, side) = (map.joined_region(cell.x, cell.y, around, colour), usize::from(colour));
+                if joined != cell.admitted[side] {
+                    if joined == cell.refused[side] || !map.admits(cell.x, cell.y, colour, joined) {
+                        cell.refused[side] = joined;
+                        continue;
+                    }
+                    cell.admitted[side] = joined;
+                }
+                map.set(cell.x, cell.y, colour, joined);
+                for (bit, (dx, dy)) in NEIGHBOURS.into_iter().enumerate() {
+                    self.around[at.wrapping_add_signed(dy as isize * stride as isize + dx as isize)] ^= 128 >> bit;
+                }
+                spent += cell.cost;
+                cell.cost = -cell.cost;
+            }
+        }
+        if spent >= 0 {
+            cluster.iter().zip(before).for_each(|(&(x, y), (colour, owner))| map.set(x, y, colour, owner));
+        }
+        outcome
+    }
+}
+
+/// About `-ln(u)`, for a uniform `u` in `(0, 1]` made of the high bits of `random`.
+///
+/// The bits of a float, read as an integer, are a scaled and shifted approximation of its base-2 logarithm. Unlike
+/// the library's `ln`, that is the same on every machine.
+#[inline]
+fn exponential(random: u64) -> f32 {
+    const RANDOM_BITS: u32 = 24;
+    const LARGEST: f32 = (1 << RANDOM_BITS) as f32;
+    /// How much a float's bits rise when its value doubles.
+    const DOUBLING: f32 = (2f32.to_bits() - 1f32.to_bits()) as f32;
+    let uniform = ((random >> (64 - RANDOM_BITS)) as i32 + 1) as f32;
+    (LARGEST.to_bits() as i32 - uniform.to_bits() as i32) as f32 * (std::f32::consts::LN_2 / DOUBLING)
+}

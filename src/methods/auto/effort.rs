@@ -1,0 +1,82 @@
+//! The tuning numbers of `auto`, each with what it trades.
+//!
+//! Work is counted and not timed, so that a picture never depends on the machine or its load. A *step* is one node of
+//! the search for a chain of flips, and a *visit* is one look of annealing at one cell. Each takes some nanoseconds.
+
+// Conflicts while lines are merged.
+
+/// The most steps for one conflict, by how much room the regions have. With ample room a short search nearly always
+/// succeeds. In a tight picture a longer one saves many regions. In an overloaded one it would only waste time.
+pub(super) const AMPLE_DEPTH: u32 = 1000;
+pub(super) const TIGHT_DEPTH: u32 = 5000;
+pub(super) const OVERLOADED_DEPTH: u32 = 100;
+/// Steps for a first look at a conflict. All conflicts of a row get one before any gets more, since solving one often
+/// solves its neighbours.
+pub(super) const QUICK_STEPS: u64 = 30;
+/// Each small region that might be given up to end a conflict gets the depth divided by this.
+pub(super) const VICTIM_DEPTH_DIVISOR: u64 = 32;
+/// Each pass may spend this many steps, and as many again spread over its rows. More helps small, crowded pictures.
+pub(super) const STEPS_PER_PASS: u64 = 200_000;
+/// Each pass may also spend one search of full depth for every so many source pixels, which keeps the time linear.
+pub(super) const PIXELS_PER_SEARCH: u64 = 6000;
+/// The share of the time left that searches may take while merging. Merging itself needs the rest to finish.
+pub(super) const MERGE_TIME_SHARE: f64 = 0.6;
+
+// Room, in cells within reach of ink for each region. A dot needs four cells when packed perfectly, and a ring twelve.
+
+/// Below this, only a regular pattern fits.
+pub(super) const OVERLOADED_ROOM: u64 = 5;
+/// Below this, regions fit only if they are moved about.
+pub(super) const TIGHT_ROOM: u64 = 13;
+/// With fewer regions than this, each one is worth more than the look of the whole, and no picture is a crowd.
+pub(super) const MANY_REGIONS: usize = 100;
+
+// Bringing regions back at the final size.
+
+/// The largest area, in cells, of which one cell is a fair likeness. Larger regions never come back as dots.
+pub(super) const DOT_CELLS: u32 = 4;
+/// Steps for one cell that was pushed beyond its reach.
+pub(super) const RECALL_STEPS: u32 = 2000;
+/// Steps for all missing regions together. This bounds the time of a picture that cannot be exact.
+pub(super) const REINSERTION_STEPS: i64 = 10_000_000;
+/// Steps in vain that end a round on a large source with ample room, where what is missing lies in a few dense spots.
+pub(super) const REINSERTION_PATIENCE: i64 = 25_000;
+/// How many other dots one missing region may ask to move. More finds room in denser crowds, and takes longer.
+pub(super) const MAX_DISPLACED: usize = 24;
+
+/// One try for every missing region.
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    pub(super) steps_per_place: u32,
+    /// Whether the dot of a smaller region may be erased to make room.
+    pub(super) evicts: bool,
+}
+
+/// Most regions find room at once, so cheap rounds come first, and only what is left gets a deep search.
+pub(super) fn reinsertion_rounds(depth: u32) -> [Round; 3] {
+    [
+        Round { steps_per_place: 15, evicts: false },
+        Round { steps_per_place: 125, evicts: true },
+        Round { steps_per_place: (depth / 2).max(AMPLE_DEPTH), evicts: false },
+    ]
+}
+
+/// A small source that has at most this many changes is merged again by other plans. With more, that rarely pays.
+pub(super) const FEW_LOSSES: usize = 8;
+
+// Annealing. More visits give a higher IoU, by less and less.
+
+/// Visits for a source of up to a megapixel.
+const SMALL_VISITS: u64 = 300_000;
+/// Visits for a larger one, which also gets one for every [`PIXELS_PER_VISIT`].
+const LARGE_VISITS: u64 = 120_000;
+const PIXELS_PER_VISIT: u64 = 32;
+/// More sweeps than this over the same cells find nothing new.
+pub(super) const MAX_SWEEPS: u64 = 120;
+/// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
+pub(super) const HOT: f32 = 0.45;
+pub(super) const COLD: f32 = 0.03;
+
+pub(super) fn annealing_visits(source: crate::raster::Size) -> u64 {
+    if source.is_large() { LARGE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT } else { SMALL_VISITS }
+}

@@ -1,0 +1,69 @@
+//! The ways in to `auto`, and its report of how the search ended.
+
+use super::keep_all::search;
+use super::region_map::RegionMap;
+use super::task::Task;
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::Ink;
+use crate::methods::objective::{Gains, WindowScores};
+use crate::methods::reach::{self, Reach};
+use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning};
+use crate::topology::Picture;
+
+/// The status is `Optimal` when the objective meets its bound; that holds only if the verifier finds no change.
+pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
+    let grid = ink.grid();
+    if grid.size() == source.size() && matches!(tuning.objective, Objective::Iou | Objective::Balanced) {
+        let solver = Solver { status: Status::Optimal, objective: 1.0, bound: 1.0 };
+        return Ok(Solution { bitmap: source.bitmap().clone(), solver });
+    }
+    let reach =
+        tuning.reach.map_or_else(|| Reach::of_one_cell(grid), |pixels| Reach::of_pixels(grid, (pixels, pixels)));
+    let task = Task::new(source, ink, reach, budget)?;
+    let scores = match tuning.objective {
+        Objective::Window { foreground_weight } => Some(WindowScores::new(
+            source,
+            grid,
+            reach::or_quarter_cell(tuning.reach, grid),
+            foreground_weight,
+            budget,
+        )?),
+        _ => None,
+    };
+    let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
+    let (map, timed_out) = match search(&task, &gains, tuning.objective, budget) {
+        Ok((map, timed_out)) => (Some(map), timed_out),
+        Err(Interrupted::Deadline) => (None, true),
+        Err(cancelled) => return Err(cancelled.into()),
+    };
+    let window = scores.map(|scores| {
+        let total = map.as_ref().map(|map| scores.total(map.owners()));
+        (total.unwrap_or_else(|| scores.ceiling()), scores.ceiling())
+    });
+    let bitmap = map.map_or_else(|| gains.wanted().clone(), RegionMap::into_bitmap);
+    let (objective, bound) = window.unwrap_or_else(|| match tuning.objective {
+        Objective::Strokes => (gains.total(&bitmap), gains.total(gains.wanted())),
+        _ => (ink.overlap(&bitmap).iou(), ink.ceiling().iou()),
+    });
+    let status = match (timed_out, objective >= bound) {
+        (true, _) => Status::TimeLimit,
+        (false, true) => Status::Optimal,
+        (false, false) => Status::Feasible,
+    };
+    Ok(Solution { bitmap, solver: Solver { status, objective, bound } })
+}
+
+/// A region for each cell, in raster order, for the integer program to check and fall back on. Also says whether
+/// the clock cut the search short.
+pub(in crate::methods) fn propose(
+    source: &Picture,
+    ink: &Ink,
+    reach: Reach,
+    gains: &Gains,
+    objective: Objective,
+    budget: &Budget,
+) -> Result<(Vec<u32>, bool), Interrupted> {
+    let task = Task::new(source, ink, reach, budget)?;
+    let (map, timed_out) = search(&task, gains, objective, budget)?;
+    Ok((map.owners().collect(), timed_out))
+}

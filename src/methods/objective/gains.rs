@@ -1,0 +1,112 @@
+//! Gains: an objective as one number for each cell, which is the form that `auto` works with.
+
+use super::{WindowScores, strokes};
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::{Ink, Overlap, pays};
+use crate::methods::Objective;
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
+
+/// The gain of a cell of average size that is full of ink.
+pub(in crate::methods) const FULL: i16 = 1024;
+
+/// What making each cell foreground adds to the objective, in steps of 1/[`FULL`] of a cell.
+#[derive(Clone)]
+pub(in crate::methods) struct Gains {
+    values: Vec<i16>,
+    /// The cells with a positive gain: the best picture, topology aside.
+    wanted: Bitmap,
+}
+
+impl Gains {
+    /// `scores` are needed for the `window` objective.
+    pub(in crate::methods) fn new(
+        objective: Objective,
+        scores: Option<&WindowScores>,
+        source: &Picture,
+        ink: &Ink,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        match (objective, scores) {
+            (Objective::Window { .. }, Some(scores)) => Ok(Self::for_window(scores, source, ink.grid())),
+            (Objective::Strokes, _) => Self::for_strokes(source, ink, budget),
+            _ => Ok(Self::for_iou(ink, ink.ceiling())),
+        }
+    }
+
+    /// The linear form of IoU around the value `level`.
+    pub(in crate::methods) fn for_iou(ink: &Ink, level: Overlap) -> Self {
+        let grid = ink.grid();
+        let mean_area = f64::from(grid.columns.pixels()) * f64::from(grid.rows.pixels()) / grid.size().pixels() as f64;
+        let (scale, price) = ((f64::from(FULL) / mean_area) as f32, level.iou() as f32);
+        let mut values = Vec::with_capacity(grid.size().pixels());
+        let mut wanted = Bitmap::new(grid.size());
+        let mut blank_rows: [Vec<i16>; 2] = Default::default();
+        for y in 0..grid.rows.cells() {
+            // Rows have one of two heights, and these differ by one.
+            let blank = &mut blank_rows[grid.rows.extent(y) as usize % 2];
+            if blank.is_empty() {
+                blank.extend(
+                    (0..grid.columns.cells()).map(|x| ((-price * grid.area(x, y) as f32 * scale) as i16).min(-1)),
+                );
+            }
+            let first = values.len();
+            values.extend_from_slice(blank);
+            let words = wanted.row_mut(y);
+            for cell in ink.row(y) {
+                let area = cell.area;
+                let gain = ((cell.ink as f32 - price * (area - cell.ink) as f32) * scale) as i16;
+                let kept = pays(cell.ink.into(), area.into(), level);
+                values[first + cell.x as usize] = if kept { gain.max(1) } else { gain.min(0) };
+                words[cell.x as usize / 64] |= u64::from(kept) << (cell.x % 64);
+            }
+        }
+        Self { values, wanted }
+    }
+
+    /// The best foreground score of each cell less its best background score.
+    fn for_window(scores: &WindowScores, source: &Picture, grid: &Grid) -> Self {
+        let scale = f64::from(FULL) / scores.largest();
+        let mut values = Vec::with_capacity(grid.size().pixels());
+        let wanted = Bitmap::from_fn(grid.size(), |_, _| {
+            let mut best = [0.0f64; 2];
+            for candidate in scores.of(values.len()) {
+                let best = &mut best[usize::from(source.regions().get(candidate.region).foreground)];
+                *best = best.max(candidate.score);
+            }
+            let gain = (best[1] - best[0]) * scale;
+            values.push(if gain > 0.0 { gain.ceil() as i16 } else { gain as i16 });
+            gain > 0.0
+        });
+        Self { values, wanted }
+    }
+
+    /// Majority pooling, overruled along the centre lines of thin strokes and gaps.
+    fn for_strokes(source: &Picture, ink: &Ink, budget: &Budget) -> Result<Self, Interrupted> {
+        let mut gains = Self::for_iou(ink, Overlap { intersection: 1, union: 1 });
+        // Strokes come last, and so win a cell that a gap runs through too.
+        for (foreground, reward) in [(false, -2 * FULL), (true, 3 * FULL)] {
+            for (x, y) in strokes::centre_cells(source, ink.grid(), foreground, budget)? {
+                gains.values[y as usize * gains.wanted.width() as usize + x as usize] = reward;
+                gains.wanted.set(x, y, foreground);
+            }
+        }
+        Ok(gains)
+    }
+
+    #[inline]
+    pub(in crate::methods) fn at(&self, x: u32, y: u32) -> i32 {
+        self.values[y as usize * self.wanted.width() as usize + x as usize].into()
+    }
+
+    pub(in crate::methods) fn wanted(&self) -> &Bitmap {
+        &self.wanted
+    }
+
+    /// The gains of a picture's foreground cells together.
+    pub(in crate::methods) fn total(&self, picture: &Bitmap) -> f64 {
+        let row_total =
+            |y| (0..picture.width()).filter(|&x| picture.get(x, y)).map(|x| i64::from(self.at(x, y))).sum::<i64>();
+        (0..picture.height()).map(row_total).sum::<i64>() as f64
+    }
+}
