@@ -1,89 +1,183 @@
 //! The subcommands and their flags, made from the declarations of the parameters.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, Command, value_parser};
+use clap::error::{ContextKind, ContextValue};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use clap_complete::Shell;
 
-use crate::pipeline::{Kind, Operation, Parameter};
+use super::examples;
+use super::spelling::{POSITIONAL, long_name, with_flags};
+use crate::pipeline::{Group, Kind, Operation, Parameter};
 
+const NAME: &str = "topothumb";
+const HELP_WIDTH: usize = 110;
+const FILES: &str = "Files";
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 could not write, 2 bad option or setting, 3 bad input, \
     4 topology lost with --on-loss fail, 5 time limit.";
+/// What people who know other tools type, and our word for it. These are too unlike for clap to suggest.
+const GUESSES: [(&[&str], &str); 6] = [
+    (&["-w", "--w", "-s", "--size", "--resize"], "--width"),
+    (&["--h"], "--height"),
+    (&["--out", "--outdir"], "--output"),
+    (&["resize", "shrink", "downsample", "downscale", "scale"], "thumbnail"),
+    (&["enlarge", "upscale"], "magnify"),
+    (&["diff", "audit", "verify"], "compare"),
+];
 
-pub(super) fn command() -> Command {
-    let config = path("config")
-        .long("config")
-        .value_name("FILE")
-        .env("TOPOTHUMB_CONFIG")
-        .global(true)
-        .help("A TOML file of settings");
-    let command = Command::new("topothumb")
+/// Ends the process with help, the version or a usage error when the arguments call for that.
+pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> ArgMatches {
+    command(false).try_get_matches_from(with_switches_joined(arguments)).unwrap_or_else(|mut error| {
+        let contexts = [
+            (ContextKind::InvalidArg, ContextKind::SuggestedArg),
+            (ContextKind::InvalidSubcommand, ContextKind::SuggestedSubcommand),
+        ];
+        for (typed, suggested) in contexts {
+            let typed = error.get(typed).map(ToString::to_string).unwrap_or_default();
+            let fits = |ours: &str| ours.starts_with('-') == (suggested == ContextKind::SuggestedArg);
+            if let Some(&(_, ours)) = GUESSES.iter().find(|(guesses, ours)| guesses.contains(&&*typed) && fits(ours)) {
+                error.remove(ContextKind::Suggested);
+                error.insert(suggested, ContextValue::String(ours.into()));
+            }
+        }
+        error.exit()
+    })
+}
+
+/// Turns `--trim true` into `--trim=true`. Clap must be told to insist on the sign, or `--trim a.png` would lose its file.
+fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let parameters = Operation::ALL.into_iter().flat_map(Operation::parameters);
+    let switches = parameters.filter(|parameter| matches!(parameter.kind, Kind::Switch));
+    let switches: Vec<OsString> = switches.map(|switch| format!("--{}", long_name(switch.name)).into()).collect();
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        match joined.last_mut() {
+            Some(last) if switches.contains(last) && (argument == "true" || argument == "false") => {
+                last.extend(["=".as_ref(), argument.as_os_str()]);
+            }
+            _ => joined.push(argument),
+        }
+    }
+    joined
+}
+
+pub(super) fn completions(shell: Shell) -> Vec<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command(true), NAME, &mut script);
+    script
+}
+
+/// Clap learns the names of each choice only for completions. In a real run the pipeline checks every value, so that
+/// its messages are the same everywhere.
+fn command(lists_choices: bool) -> Command {
+    let config = path("config").long("config").value_name("FILE").env("TOPOTHUMB_CONFIG").global(true);
+    let completions = Command::new("completions")
+        .about("Print a script that lets a shell complete subcommands, flags and their values")
+        .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell)))
+        .after_help(examples::section(examples::COMPLETIONS));
+    let command = Command::new(NAME)
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Thumbnails of binary images that keep every component and hole")
+        .about("Thumbnails of masks, scans and label maps that keep every component and hole")
+        .after_help(examples::section(examples::OVERVIEW))
+        .max_term_width(HELP_WIDTH)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .arg(config.display_order(1000))
-        .subcommands(Operation::ALL.map(subcommand));
+        .arg(config.help("A TOML file of settings"))
+        .subcommands(Operation::ALL.map(|operation| subcommand(operation, lists_choices)));
     #[cfg(feature = "server")]
     let command = command.subcommands(super::service::commands());
-    command
+    command.subcommand(completions)
 }
 
 fn path(name: &'static str) -> Arg {
     Arg::new(name).value_parser(value_parser!(PathBuf))
 }
 
-fn subcommand(operation: Operation) -> Command {
+fn switch(name: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue)
+}
+
+fn subcommand(operation: Operation, lists_choices: bool) -> Command {
     let inputs = path("input").value_name("INPUT").required(true);
-    let files = match operation {
+    let inputs = match operation {
         Operation::Compare => vec![
-            inputs.value_name("IMAGE").help("The original"),
-            path("other").value_name("OTHER").required(true).help("The image to measure against it"),
+            inputs.value_name("IMAGE").help("The original, or a folder of originals"),
+            path("other")
+                .value_name("OTHER")
+                .required(true)
+                .help("The image to measure against it, or a folder of images with the originals' names"),
         ],
         _ => vec![inputs.num_args(1..).help("Files, folders, or - for standard input")],
     };
+    let files = [
+        path("output")
+            .short('o')
+            .long("output")
+            .value_name("PATH")
+            .help("The file or folder to write. A file's extension chooses the format. Default: standard output"),
+        switch("skip-existing").requires("output").help("Leave out each input whose output is already there"),
+        switch("json").help("Print one line of JSON for each input: its report or its error"),
+        Arg::new("jobs")
+            .short('j')
+            .long("jobs")
+            .value_name("N")
+            .value_parser(value_parser!(u16).range(1..))
+            .help("Files to work on at once. Default: one for each core"),
+    ];
     let marker = path("marker").long("marker").value_name("FILE").help("The marker image of reconstruct");
+    let preset = Arg::new("preset").long("preset").value_name("NAME").value_hint(ValueHint::Other);
     Command::new(operation.name())
         .about(operation.summary())
-        .after_help(EXIT_CODES)
-        .arg(
-            path("output")
-                .short('o')
-                .long("output")
-                .value_name("FILE_OR_FOLDER")
-                .help("Where to write. Default: standard output, for one input"),
+        .after_help(format!("{}\n\n{EXIT_CODES}", examples::section(examples::of(operation))))
+        .arg(preset.help("Start from the options of a preset in the file of settings"))
+        .args(
+            files
+                .into_iter()
+                .chain((operation == Operation::Gray).then_some(marker))
+                .map(|arg| arg.help_heading(FILES)),
         )
-        .arg(
-            Arg::new("json")
-                .long("json")
-                .action(ArgAction::SetTrue)
-                .help("Print one line of JSON for each input: its report or its error"),
-        )
-        .arg(
-            Arg::new("jobs")
-                .short('j')
-                .long("jobs")
-                .value_name("N")
-                .value_parser(value_parser!(u16).range(1..))
-                .help("Files to work on at once. Default: one for each core"),
-        )
-        .args(operation.parameters().into_iter().map(|parameter| flag(parameter, operation)))
-        .args(files)
-        .args((operation == Operation::Gray).then_some(marker))
+        .args(operation.parameters().into_iter().map(|parameter| flag(parameter, operation, lists_choices)))
+        .args(inputs)
 }
 
-/// Values are left for the pipeline to check, so that its messages are the same everywhere.
-fn flag(parameter: &'static Parameter, operation: Operation) -> Arg {
-    let (value_name, help) = match parameter.kind {
-        Kind::Choice(names) => ("NAME", format!("{} [{}]", parameter.help, names.join(", "))),
-        Kind::Switch => ("true|false", parameter.help.to_owned()),
-        Kind::Integer { .. } | Kind::Number { .. } => ("N", parameter.help.to_owned()),
-        Kind::Text { allowed, example } => ("VALUE", format!("{} [{allowed}; example: {example}]", parameter.help)),
-    };
+fn flag(parameter: &'static Parameter, operation: Operation, lists_choices: bool) -> Arg {
     let required = operation.required().is_some_and(|required| required.name == parameter.name);
-    let arg = Arg::new(parameter.name).help(help).required(required);
-    if operation == Operation::Gray && required {
+    let (arg, help) = (Arg::new(parameter.name).required(required), with_flags(parameter.help));
+    let arg = match parameter.kind {
+        Kind::Choice(names) if lists_choices => arg.help(help).value_parser(names.to_vec()),
+        Kind::Choice(names) => arg.value_name("NAME").help(format!("{help} [{}]", names.join(", "))),
+        Kind::Switch => {
+            arg.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true").help(help)
+        }
+        Kind::Integer { .. } | Kind::Number { .. } => arg.value_name("N").value_hint(ValueHint::Other).help(help),
+        Kind::Text { allowed, example } => {
+            arg.value_name("VALUE").value_hint(ValueHint::Other).help(format!("{help} [{allowed}; example: {example}]"))
+        }
+    };
+    if parameter.name == POSITIONAL {
         return arg.value_name("OPERATOR");
     }
-    let arg = arg.long(parameter.name.replace('_', "-")).value_name(value_name).allow_negative_numbers(true);
+    let arg = arg.long(long_name(parameter.name)).allow_negative_numbers(true);
+    let arg = arg.help_heading(parameter.group.heading()).hide(parameter.group == Group::Caching);
     if parameter.name.contains('_') { arg.alias(parameter.name) } else { arg }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::invocation::Invocation;
+    use super::*;
+    use crate::config::Config;
+
+    #[test]
+    fn every_example_is_a_valid_request() {
+        for operation in Operation::ALL {
+            for (_, arguments) in examples::of(operation) {
+                let matches =
+                    command(false).try_get_matches_from([NAME].into_iter().chain(arguments.split(' '))).unwrap();
+                let matches = matches.subcommand_matches(operation.name()).unwrap();
+                assert!(Invocation::new(operation, matches, &Config::default()).is_ok(), "{arguments}");
+            }
+        }
+    }
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use clap::{Arg, ArgMatches, Command, value_parser};
 
-use super::{Exit, Failure, print};
+use super::failure::{Exit, Failure};
+use super::files::print;
 use crate::config::Config;
 use crate::server;
 

@@ -32,6 +32,16 @@ fn run(root: &TempDir, arguments: &str) -> Output {
     process.wait_with_output().unwrap()
 }
 
+#[track_caller]
+fn assert_says(output: &Output, expected: &str) {
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(said.contains(expected), "{expected:?} is not in {said:?}");
+}
+
+fn json_lines(output: &Output) -> Vec<Value> {
+    String::from_utf8_lossy(&output.stdout).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
 fn files_under(folder: &Path) -> Vec<String> {
     let files = walkdir::WalkDir::new(folder)
         .sort_by_file_name()
@@ -47,6 +57,8 @@ fn it_gives_the_bytes_of_the_service() {
     let cases = [
         ("thumbnail a.png --factor 8 --min-area 30", "thumbnail?factor=8&min_area=30"),
         ("thumbnail - --width 50 --format json", "thumbnail?width=50&format=json"),
+        ("thumbnail --trim a.png --render smooth --format webp", "thumbnail?trim=true&render=smooth&format=webp"),
+        ("thumbnail a.png --trim false --format rle", "thumbnail?format=rle"),
         ("analyze a.png", "analyze"),
         ("magnify a.png --scale 1.5", "magnify?scale=1.5"),
         ("rotate a.png --degrees -30", "rotate?degrees=-30"),
@@ -79,11 +91,8 @@ fn folders_keep_their_structure_and_one_bad_file_does_not_stop_the_rest() {
         let output = run(&root, "thumbnail in -o in/out --json");
         assert_eq!(output.status.code(), Some(3));
         assert_eq!(files_under(&root.path().join("in/out")), ["a.png", "a.tif.png", "deep/b.png"]);
-        assert!(
-            String::from_utf8_lossy(&output.stderr).contains("3 done (0 with changed topology), 1 failed, 1 skipped")
-        );
-        let lines: Vec<Value> =
-            output.stdout.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok()).collect();
+        assert_says(&output, "3 done (0 with changed topology), 1 failed, 1 skipped");
+        let lines = json_lines(&output);
         assert_eq!((lines.len(), lines.iter().filter(|line| line["topology_preserved"] == true).count()), (4, 3));
     }
 }
@@ -114,5 +123,99 @@ fn exit_codes_tell_failures_apart() {
     ];
     for (arguments, code) in cases {
         assert_eq!(run(&root, &format!("thumbnail {arguments}")).status.code(), Some(code), "{arguments}");
+    }
+}
+
+#[test]
+fn a_mistake_is_answered_with_the_flag_that_mends_it() {
+    let root = folder(&[("in/a.png", SAMPLE), ("old.png", SAMPLE)]);
+    let cases = [
+        ("thumbnail in/a.png out.png", 2, "use -o out.png"),
+        ("thumbnail in/a.png old.png", 2, "use -o old.png"),
+        ("thumbnail in out", 2, "use -o out"),
+        ("analyze in/a.png out.json", 2, "use -o out.json"),
+        ("thumbnail in/a.png --size 64", 2, "'--width'"),
+        ("thumbnail in/a.png -w 64", 2, "'--width'"),
+        ("resize in/a.png", 2, "'thumbnail'"),
+        ("thumbnail in/a.png --min-area x", 2, "--min-area cannot be \"x\""),
+        ("thumbnail in/a.png --padding 3", 2, "add --trim true"),
+        ("thumbnail in/a.png --width 8 --on-loss fail", 4, "try --on-loss grow"),
+        ("thumbnail in/a.png --width 8", 0, "--min-area 2048 would remove"),
+    ];
+    for (arguments, code, advice) in cases {
+        let output = run(&root, arguments);
+        assert_eq!(output.status.code(), Some(code), "{arguments}");
+        assert_says(&output, advice);
+    }
+    assert_eq!(files_under(root.path()), ["in/a.png", "old.png"]);
+}
+
+#[test]
+fn the_name_of_the_output_and_its_format_agree() {
+    let root = folder(&[("in/a.png", SAMPLE)]);
+    for (name, format, ending) in [("b.webp", "webp", "webp"), ("b.TIFF", "tiff", "tif"), ("b.json", "json", "json")] {
+        let expected = run(&root, &format!("thumbnail in/a.png --format {format}")).stdout;
+        assert!(run(&root, &format!("thumbnail in/a.png -o {name}")).status.success());
+        assert!(run(&root, &format!("thumbnail in -o out --format {format}")).status.success());
+        for file in [name, &format!("out/a.{ending}")] {
+            assert_eq!(std::fs::read(root.path().join(file)).unwrap(), expected, "{file}");
+        }
+    }
+    assert_says(&run(&root, "thumbnail in/a.png -o c.png --format webp"), "c.png should end in .webp");
+}
+
+#[test]
+fn a_preset_lies_under_the_flags() {
+    let root = folder(&[("a.png", SAMPLE), ("t.toml", b"[presets.card]\nwidth = 40\nrender = 'smooth'")]);
+    let output = run(&root, "thumbnail a.png --config t.toml --preset card --width 50");
+    assert!(output.status.success());
+    assert_eq!(output.stdout, run(&root, "thumbnail a.png --width 50 --render smooth").stdout);
+    assert_says(&run(&root, "thumbnail a.png --config t.toml --preset cart"), "card");
+}
+
+#[test]
+fn existing_outputs_can_be_left_alone() {
+    let root = folder(&[("in/a.png", SAMPLE), ("in/b.png", SAMPLE), ("out/a.png", b"earlier")]);
+    let output = run(&root, "thumbnail in -o out --skip-existing --json -j 1");
+    assert_says(&output, "1 done (0 with changed topology), 0 failed, 1 skipped as already there");
+    assert!(json_lines(&output).iter().map(|line| line["skipped"] == true).eq([true, false]));
+    assert_eq!(std::fs::read(root.path().join("out/a.png")).unwrap(), b"earlier");
+    assert_eq!(files_under(&root.path().join("out")), ["a.png", "b.png"]);
+}
+
+#[test]
+fn two_folders_are_compared_by_name_and_summed_up() {
+    let root = folder(&[("in/a.png", SAMPLE), ("in/a.tif", SAMPLE), ("in/deep/b.bmp", SAMPLE)]);
+    run(&root, "thumbnail in -o in/out --factor 4");
+    let output = run(&root, "compare in in/out");
+    assert!(output.status.success());
+    assert_says(&output, "3 compared (3 with the same topology, 0 with changed topology), 0 failed\n");
+
+    run(&root, "thumbnail in/deep/b.bmp -o in/out/deep/b.png --factor 8 --method area");
+    std::fs::rename(root.path().join("in/out/a.tif.png"), root.path().join("in/out/c.png")).unwrap();
+    let output = run(&root, "compare in in/out -j 1");
+    assert_eq!(output.status.code(), Some(3));
+    assert_says(&output, "a.tif: in/out holds no image of that name");
+    assert_says(
+        &output,
+        "2 compared (1 with the same topology, 1 with changed topology), 1 failed, 1 with no original",
+    );
+    let worst = &json_lines(&output)[2];
+    assert!(worst["other_input"].as_str().unwrap().ends_with("b.png"));
+    assert_says(&output, &format!("{} changes in all", worst["change_count"]));
+    assert_says(&output, &format!("lowest {:.3} for in", worst["similarity"]["iou"].as_f64().unwrap()));
+}
+
+#[test]
+fn help_has_headings_and_examples_and_completions_know_the_values() {
+    let root = folder(&[]);
+    let text = |arguments| String::from_utf8(run(&root, arguments).stdout).unwrap();
+    let help = text("thumbnail --help");
+    for part in ["\nFiles:", "\nSize:", "\nAppearance:", "\nReading the image:", "\nExamples:"] {
+        assert!(help.contains(part), "{part}");
+    }
+    for arguments in ["completions bash", "completions zsh", "completions fish"] {
+        let script = text(arguments);
+        assert!(script.contains("skip-existing") && script.contains("dilation"), "{arguments}");
     }
 }

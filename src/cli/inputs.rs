@@ -1,0 +1,105 @@
+//! Finding the images in folders, and pairing the images of two folders by name.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
+
+use super::failure::Failure;
+use super::files::{extension, is_dash, shown};
+
+/// In folders, other files are passed over. A file that is named is read whatever it is called.
+pub(super) const IMAGE_EXTENSIONS: [&str; 16] = [
+    "png", "apng", "jpg", "jpeg", "gif", "webp", "bmp", "ico", "pbm", "pgm", "ppm", "pnm", "pam", "pfm", "tif", "tiff",
+];
+
+pub(super) fn is_image_name(path: &Path) -> bool {
+    IMAGE_EXTENSIONS.contains(&&*extension(path))
+}
+
+pub(super) struct Input {
+    /// `-` is standard input.
+    pub(super) path: PathBuf,
+    /// Its path below the folder that was given, which its answer and its counterpart share.
+    pub(super) name: PathBuf,
+}
+
+#[derive(Default)]
+pub(super) struct Found {
+    pub(super) images: Vec<Input>,
+    pub(super) unreadable: Vec<(PathBuf, Failure)>,
+    /// Files in the folders that are not named like images.
+    pub(super) not_images: usize,
+}
+
+/// The files that were given, and the images in the folders. Hidden entries and the `excluded` folders stay out.
+pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> Found {
+    let excluded: Vec<_> = excluded.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
+    let mut found = Found::default();
+    for &path in given {
+        if path.is_dir() {
+            // Several folders stay apart, each under its own name.
+            let own_name = path.canonicalize().ok().and_then(|path| path.file_name().map(PathBuf::from));
+            found.walk(path, &own_name.filter(|_| given.len() > 1).unwrap_or_default(), &excluded);
+        } else {
+            let name = if is_dash(path) { "stdin".as_ref() } else { path.file_name().unwrap_or_default() };
+            found.images.push(Input { path: path.to_owned(), name: name.into() });
+        }
+    }
+    found
+}
+
+impl Found {
+    fn walk(&mut self, root: &Path, prefix: &Path, excluded: &[PathBuf]) {
+        let is_wanted = |entry: &DirEntry| {
+            let is_excluded =
+                entry.file_type().is_dir() && entry.path().canonicalize().is_ok_and(|path| excluded.contains(&path));
+            entry.depth() == 0 || !(is_excluded || entry.file_name().as_encoded_bytes().starts_with(b"."))
+        };
+        for entry in WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_wanted) {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {}
+                Ok(entry) if entry.file_type().is_file() && is_image_name(entry.path()) => {
+                    let name = prefix.join(entry.path().strip_prefix(root).unwrap_or(entry.path()));
+                    self.images.push(Input { path: entry.into_path(), name });
+                }
+                Ok(_) => self.not_images += 1,
+                Err(error) => {
+                    let cause =
+                        error.io_error().map_or("it links to a folder above itself".into(), ToString::to_string);
+                    let failure = Failure::bad_input(format!("cannot read it: {cause}"));
+                    self.unreadable.push((error.path().unwrap_or(root).to_owned(), failure));
+                }
+            }
+        }
+    }
+}
+
+/// The image among `others` that belongs to each original.
+///
+/// For `a.tif` that is `a.tif`, or else a name such as `a.tif.png`, or else one such as `a.png`. An image that has the
+/// very name of one original is not offered to any other.
+pub(super) fn counterparts(originals: &[Input], others: &[Input], folder: &Path) -> Vec<Result<PathBuf, Failure>> {
+    let original_names: HashSet<&Path> = originals.iter().map(|original| &*original.name).collect();
+    let (mut by_name, mut by_stem) = (HashMap::new(), HashMap::<PathBuf, Vec<&Path>>::new());
+    for other in others {
+        if original_names.contains(&*other.name) {
+            by_name.insert(&other.name, &other.path);
+        } else {
+            by_stem.entry(other.name.with_extension("")).or_default().push(&other.path);
+        }
+    }
+    let counterpart = |Input { name, .. }: &Input| {
+        if let Some(&path) = by_name.get(name) {
+            return Ok(path.clone());
+        }
+        match by_stem.get(name).or_else(|| by_stem.get(&name.with_extension(""))).map(Vec::as_slice) {
+            Some(&[only]) => Ok(only.to_owned()),
+            Some(&[one, another, ..]) => {
+                Err(Failure::bad_input(format!("both {} and {} have its name", shown(one), shown(another))))
+            }
+            _ => Err(Failure::bad_input(format!("{} holds no image of that name", shown(folder)))),
+        }
+    };
+    originals.iter().map(counterpart).collect()
+}

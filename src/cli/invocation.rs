@@ -1,0 +1,135 @@
+//! What the arguments of an operation ask for, checked before any file is read.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+
+use super::failure::Failure;
+use super::files::{extension, is_dash, shown};
+use super::inputs::is_image_name;
+use crate::config::Config;
+use crate::pipeline::{Operation, Request};
+
+/// The extensions of the files that can be written, and the `format` that each stands for.
+const FORMATS: [(&str, &str); 4] = [("png", "png"), ("webp", "webp"), ("tif", "tiff"), ("json", "json")];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Destination<'a> {
+    /// Standard output takes the one answer.
+    Stream,
+    /// No answer is kept. The lines of JSON or the summary are what is wanted.
+    Nowhere,
+    File(&'a Path),
+    Folder(&'a Path),
+}
+
+pub(super) struct Invocation<'a> {
+    pub(super) request: Request,
+    pub(super) inputs: Vec<&'a Path>,
+    /// The other image of `compare`, or a folder of them, or the marker of `gray`.
+    pub(super) second: Option<&'a Path>,
+    pub(super) destination: Destination<'a>,
+    /// Whether there could be more than one input.
+    pub(super) is_batch: bool,
+    /// Whether each input is compared with its namesake in a folder.
+    pub(super) is_audit: bool,
+    /// Whether the inputs are label maps, whose answers come as TIFF when PNG cannot hold their values.
+    pub(super) reads_classes: bool,
+    /// Whether standard output takes a line of JSON for each input.
+    pub(super) json_lines: bool,
+    pub(super) skip_existing: bool,
+    pub(super) threads: usize,
+}
+
+impl<'a> Invocation<'a> {
+    pub(super) fn new(operation: Operation, matches: &'a ArgMatches, config: &Config) -> Result<Self, Failure> {
+        let path = |name: &str| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
+        let inputs: Vec<&Path> =
+            matches.get_many::<PathBuf>("input").into_iter().flatten().map(AsRef::as_ref).collect();
+        let (second, output, json) =
+            (operation.second_image().and_then(path), path("output"), matches.get_flag("json"));
+        if inputs.iter().chain(&second).filter(|input| is_dash(input)).count() > 1 {
+            return Err(Failure::usage("standard input can be read only once"));
+        }
+        let is_batch = inputs.len() > 1 || inputs.iter().any(|input| input.is_dir());
+        let is_audit = operation == Operation::Compare && second.is_some_and(Path::is_dir);
+        let destination = match output.filter(|output| !is_dash(output)) {
+            Some(output) if is_batch && output.exists() && !output.is_dir() => {
+                return Err(Failure::usage(format!("{} is a file; several inputs need a folder", shown(output))));
+            }
+            Some(output) if is_batch || names_a_folder(output) => Destination::Folder(output),
+            Some(output) => Destination::File(output),
+            None if is_batch || json => Destination::Nowhere,
+            None => Destination::Stream,
+        };
+
+        let names = operation.parameters().into_iter().map(|parameter| parameter.name).chain(["preset"]);
+        let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
+        let mut given: Vec<_> = given.collect();
+        let preset = config.presets.take(&mut given)?;
+        let mut request = Request::layered(operation, preset, &given)?;
+        if let Destination::File(file) = destination {
+            let format =
+                FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != request.extension());
+            if let Some((_, format)) = format.filter(|_| operation.draws() && !matches.contains_id("format")) {
+                given.push(("format".into(), (*format).into()));
+                request = Request::layered(operation, preset, &given)?;
+            }
+            check_extension(file, request.extension())?;
+        }
+
+        let would_lose_pictures = match destination {
+            _ if request.answers_json() => false,
+            Destination::Nowhere => !json || output.is_some(),
+            Destination::Stream => output.is_none() && request.extension() != "json" && io::stdout().is_terminal(),
+            Destination::File(_) | Destination::Folder(_) => false,
+        };
+        let ends_in_new_report = matches!(inputs[..], [_, last] if !last.exists() && extension(last) == "json");
+        if would_lose_pictures || (output.is_none() && ends_in_new_report) {
+            return Err(missing_output(&inputs, is_batch));
+        }
+
+        // On a terminal, an audit's messages and summary say all that a person wants, and reports would bury them.
+        let json_lines = json || (destination == Destination::Nowhere && !(is_audit && io::stdout().is_terminal()));
+        let mode = given.iter().chain(preset).find(|(name, _)| name == "mode");
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Ok(Self {
+            request: if is_batch && !json_lines { request.without_report() } else { request },
+            inputs,
+            second,
+            destination,
+            is_batch,
+            is_audit,
+            reads_classes: mode.is_some_and(|(_, mode)| mode.trim().eq_ignore_ascii_case("classes")),
+            json_lines,
+            skip_existing: matches.get_flag("skip-existing"),
+            threads: matches.get_one::<u16>("jobs").map_or(cores, |&jobs| jobs.into()),
+        })
+    }
+}
+
+fn names_a_folder(path: &Path) -> bool {
+    path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
+}
+
+/// Refuses a name that would pass the answer off as another format.
+pub(super) fn check_extension(file: &Path, ending: &str) -> Result<(), Failure> {
+    if extension(file) == ending || !(is_image_name(file) || extension(file) == "json") {
+        return Ok(());
+    }
+    let format = FORMATS.iter().find(|(known, _)| *known == ending).map_or(ending, |(_, format)| format).to_uppercase();
+    Err(Failure::usage(format!("the answer is {format}, so {} should end in .{ending}", shown(file))))
+}
+
+/// Other tools take the output as their last argument, so that is a likely mistake.
+fn missing_output(inputs: &[&Path], is_batch: bool) -> Failure {
+    let plain = format!("say where to write with -o {}", if is_batch { "FOLDER" } else { "FILE" });
+    Failure::usage(match inputs {
+        [_, .., last] if !last.exists() && !is_dash(last) => {
+            format!("{0} does not exist; to write there, use -o {0}", shown(last))
+        }
+        [_, last] => format!("{plain}; if {0} is meant as the output, use -o {0}", shown(last)),
+        _ => plain,
+    })
+}

@@ -1,0 +1,71 @@
+//! The counts behind the summary of a batch.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use super::failure::{Exit, Failure};
+use super::files::shown;
+use super::messages::{Done, counted};
+
+#[derive(Default)]
+pub(super) struct Tally {
+    done: usize,
+    changed: usize,
+    existing: usize,
+    failures: Vec<Exit>,
+    /// For each code of warning, the number of files that had it.
+    warnings: BTreeMap<&'static str, usize>,
+    /// The number of changes, and each file's IoU, which an audit sums up.
+    changes: usize,
+    overlaps: Vec<(f64, PathBuf)>,
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, input: &Path, outcome: &Result<Done, Failure>) {
+        match outcome {
+            Ok(Done::Answered(answer)) => {
+                self.done += 1;
+                self.changed += usize::from(answer.output.topology_preserved() == Some(false));
+                self.changes += answer.excerpt.change_count;
+                self.overlaps.extend(answer.excerpt.similarity.iou.map(|iou| (iou, input.to_owned())));
+                let codes: BTreeSet<_> = answer.output.warnings().iter().map(|warning| warning.code).collect();
+                codes.into_iter().for_each(|code| *self.warnings.entry(code).or_default() += 1);
+            }
+            Ok(Done::Skipped(_)) => self.existing += 1,
+            Err(failure) => self.failures.push(failure.exit()),
+        }
+    }
+
+    pub(super) fn exit(&self) -> Option<Exit> {
+        self.failures.iter().copied().min()
+    }
+
+    /// The lines of the summary. `strays` are the images of an audit that have no original.
+    pub(super) fn summary(&self, is_audit: bool, not_images: usize, strays: usize) -> Vec<String> {
+        let Self { done, changed, .. } = *self;
+        let mut first = if is_audit {
+            format!("{done} compared ({} with the same topology, {changed} with changed topology)", done - changed)
+        } else {
+            format!("{done} done ({changed} with changed topology)")
+        };
+        first += &format!(", {} failed", self.failures.len());
+        let others = [
+            (not_images, "skipped as not images"),
+            (self.existing, "skipped as already there"),
+            (strays, "with no original"),
+        ];
+        first.extend(others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!(", {count} {what}")));
+
+        let mut lines = vec![first];
+        if let Some((lowest, file)) = self.overlaps.iter().min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))) {
+            let mean = self.overlaps.iter().map(|(iou, _)| iou).sum::<f64>() / self.overlaps.len() as f64;
+            let changes = counted(self.changes, "change");
+            lines.push(format!("{changes} in all; mean IoU {mean:.3}, lowest {lowest:.3} for {}", shown(file)));
+        }
+        if !self.warnings.is_empty() {
+            let sums = self.warnings.iter().map(|(code, &count)| format!("{code} in {}", counted(count, "file")));
+            lines.push(format!("warnings: {}", sums.collect::<Vec<_>>().join(", ")));
+        }
+        lines
+    }
+}
