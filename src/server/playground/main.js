@@ -1,130 +1,223 @@
-// The playground: takes an image and options, and asks the service for every method's thumbnail.
+// The playground: asks the service again whenever the image or an option changes, and says what came of it.
 
-import { thumbnail } from "./api.js";
-import { Card, find } from "./cards.js";
+import { Problem, thumbnail } from "./api.js";
+import { Comparison } from "./comparison.js";
+import { button, find, make, refill } from "./dom.js";
+import { Form } from "./form.js";
+import { SAMPLES, fetchSample, listenForImages, markSample } from "./images.js";
+import { Latest } from "./latest.js";
+import { clearMethods, showMethods } from "./methods.js";
+import { OF_THE_FILE, Options } from "./options.js";
+import { readSource } from "./source.js";
+import { takeButtons } from "./take.js";
+import { action, count, sentence, verdict } from "./words.js";
 
-/** @import { Report } from "./api.js" */
+/** @import { Advice, Query } from "./api.js" */
+/** @import { Source } from "./source.js" */
 
-const METHODS = {
-  area: "an ordinary resize",
-  auto: "our default",
-  ip: "provably optimal",
-  dilation: "Chen & Peng",
-  acn: "Decencière & Bilodeau",
-  mask: "Chen, Feng & Niu",
-  nearest: "an ordinary resize",
-};
-const READING = ["foreground", "threshold", "label", "connectivity", "min_area", "prefilter"];
-/** Only `auto` and `ip` take these. */
-const TUNING = ["objective", "reach"];
+/** A new image starts at a quarter of its size, within these limits. */
+const FIRST_SIZE = { factor: 4, min: 32, max: 256 };
+const FORGET_THE_FILE = Object.fromEntries([...OF_THE_FILE, "sample", "size"].map((name) => [name, ""]));
 
-const form = find(document, "#options", HTMLFormElement);
-const drop = find(document, "#drop", HTMLElement);
-const status = find(document, "#status", HTMLElement);
-const results = find(document, "#cards", HTMLElement);
-const picker = find(document, "#file", HTMLInputElement);
-const sourceCard = new Card("source", "");
-const cards = Object.entries(METHODS).map(([method, about]) => new Card(method, about));
+const options = new Options();
+const form = new Form(options);
+const comparison = new Comparison(options);
+const latest = new Latest(refresh, find("main", HTMLElement));
+const status = find("#verdict", HTMLElement);
+const key = find("#key", HTMLInputElement);
+const smallest = find("#smallest", HTMLButtonElement);
 
 /** @type {File | undefined} */
 let file;
-let running = new AbortController();
+/** Whether the next run first looks for the smallest exact size. */
+let wantsSmallest = false;
+/** Whether the page itself chose to read the file as a label map. */
+let hasSwitched = false;
+/** A link that was made with someone's own image keeps its options for the first image that is opened. */
+let keepsOptions = Boolean(options.get("size") && !options.get("sample"));
 
-const field = (/** @type {string} */ name) => String(new FormData(form).get(name) ?? "").trim();
-const fields = (/** @type {string[]} */ names) =>
-  Object.fromEntries(names.map((name) => [name, field(name)]).filter(([, value]) => value));
-
-async function refresh() {
-  if (!file || !form.reportValidity()) return;
-  running.abort();
-  running = new AbortController();
-  const [image, { signal }] = [file, running];
-  status.textContent = "Working…";
-  [sourceCard, ...cards].forEach((card) => card.wait());
-
-  // The service draws the source too: browsers cannot show TIFF or PNM, and this is the picture as it was read.
-  const render = field("view") === "components" ? "components" : "binary";
-  const parameters = { ...fields(READING), factor: "1", method: "nearest", render };
-  const source = await thumbnail({ file: image, parameters, key: field("key") }, signal);
-  if (signal.aborted) return;
-  results.hidden = "problem" in source;
-  if ("problem" in source) {
-    const needsKey = source.problem.code === "unauthorized";
-    status.textContent = needsKey ? "This service needs a valid API key." : `${image.name}: ${source.problem.detail}`;
-    results.replaceChildren();
-    if (needsKey) {
-      find(form, "details", HTMLDetailsElement).open = true;
-      find(form, "[name=key]", HTMLInputElement).focus();
-    }
-    return;
+/** @param {AbortSignal} signal */
+async function refresh(signal) {
+  if (!file) return;
+  const query = { file, parameters: options.reading, key: key.value.trim() };
+  try {
+    const source = await readSource(query, signal);
+    form.adaptTo(source);
+    const { width, height } = source.report.source;
+    find("#source", HTMLElement).textContent =
+      `${query.file.name} · ${width} × ${height} · ${count(query.file.size, "byte")}`;
+    if (wantsSmallest) await findSmallest(query, signal);
+    else settleDefaults(source);
+    if (JSON.stringify(options.reading) === JSON.stringify(query.parameters)) await show(query, source, signal);
+  } catch (error) {
+    if (signal.aborted) return;
+    showProblem(error instanceof Problem ? error : new Problem({ code: "failed", detail: String(error) }), query);
   }
-  if (!results.hasChildNodes()) results.append(sourceCard.element, ...cards.map((card) => card.element));
-  sourceCard.showSource(source.report, image.name);
-  const kept = await Promise.all(cards.map((card) => fill(card, image, source.report, {}, signal)));
-  if (signal.aborted) return;
-  const keepers = cards.filter((_, index) => kept[index]).map((card) => card.method);
-  status.textContent = keepers.length
-    ? `Topology kept by ${keepers.join(", ")}.`
-    : "No method kept the topology at this size.";
 }
 
 /**
- * Runs one method, and says whether it kept the topology.
- * @param {Card} card
- * @param {File} image
- * @param {Report} source
- * @param {Record<string, string>} remedies chosen on this card, which override the form
- * @param {AbortSignal} signal
- * @returns {Promise<boolean>}
+ * Chooses the mode and the size for an image that has none yet.
+ * @param {Source} source
  */
-async function fill(card, image, source, remedies, signal) {
-  const method = remedies.method ?? card.method;
-  const options = fields([...READING, "on_loss", ...(method === "auto" || method === "ip" ? TUNING : [])]);
-  const parameters = { width: field("size"), height: field("size"), method, ...options, ...remedies };
-  const query = { file: image, parameters, key: field("key") };
-  card.wait();
-  const answer = await thumbnail({ ...query, parameters: { ...parameters, render: field("view") } }, signal);
-  if (signal.aborted) return false;
-  if ("report" in answer) {
-    card.showResult(answer.report, answer.milliseconds, query);
-    return answer.report.topology_preserved;
+function settleDefaults({ report, image }) {
+  if (!options.get("mode") && report.warnings?.some(({ remedies }) => remedies?.includes("mode=classes"))) {
+    hasSwitched = true;
+    options.set({ mode: "classes" });
   }
-  card.showProblem(answer.problem, source, async (remedy) => {
-    await fill(card, image, source, { ...remedies, ...Object.fromEntries(new URLSearchParams(remedy)) }, signal);
-    card.element.querySelector("button")?.focus();
+  if (!options.get("size")) {
+    const longer = Math.max(image.width, image.height);
+    const size = Math.min(longer, FIRST_SIZE.max, Math.max(FIRST_SIZE.min, Math.round(longer / FIRST_SIZE.factor)));
+    options.set({ size: String(size) });
+  }
+}
+
+/**
+ * @param {Query} query
+ * @param {AbortSignal} signal
+ */
+async function findSmallest(query, signal) {
+  wantsSmallest = false;
+  Object.assign(smallest, { textContent: "Searching…", ariaDisabled: "true" });
+  try {
+    const parameters = { ...query.parameters, ...options.tuning, width: "1", height: "1", on_loss: "grow" };
+    const { width, height } = (await thumbnail({ ...query, parameters }, signal)).report.result;
+    if (!latest.isStale) options.set({ size: String(Math.max(width, height)) });
+  } finally {
+    Object.assign(smallest, { textContent: "Smallest exact size", ariaDisabled: null });
+  }
+}
+
+/**
+ * @param {Query} query
+ * @param {Source} source
+ * @param {AbortSignal} signal
+ */
+async function show(query, source, signal) {
+  const parameters = { ...options.sizing, ...options.look, ...query.parameters, ...options.tuning };
+  const ours = await thumbnail({ ...query, parameters }, signal);
+  const showsMethods = options.get("tab") === "methods";
+  const judgeOrdinary = showsMethods ? undefined : await comparison.show(source, ours, signal);
+
+  const { warnings = [], suggestions = [] } = ours.report;
+  const switched = {
+    code: "switched",
+    detail: "this image is a label map, so its classes are kept apart",
+    remedies: ["mode=binary"],
+  };
+  say(...verdict(ours.report), [
+    ...(hasSwitched && options.mode === "classes" ? [advise(switched, "good")] : []),
+    ...warnings.map((warning) => advise(warning, "warn")),
+    ...suggestions.map((suggestion) => advise(suggestion, "")),
+  ]);
+  const [download, copy] = takeButtons(ours);
+  refill(find("#take", HTMLElement), [Object.assign(download, { className: "primary" }), copy], status);
+
+  if (showsMethods) await showMethods(options, query, signal);
+  // While the slider moves, the next picture matters more than the verdict on the ordinary one.
+  else if (!latest.isStale) await judgeOrdinary?.();
+}
+
+/**
+ * @param {Problem} problem
+ * @param {Query} query
+ */
+function showProblem({ code, message, remedies }, { file, parameters }) {
+  // A file can look like a label map and still be refused as one, as a JPEG is.
+  if (hasSwitched && parameters.mode && code === "bad_parameter" && Object.keys(parameters).length === 1) {
+    hasSwitched = false;
+    options.set({ mode: "binary" });
+    return;
+  }
+  const needsKey = code === "unauthorized";
+  const detail = needsKey ? "This service needs a valid API key." : sentence(message, remedies.length > 0);
+  const again = ["unreachable", "overloaded", "failed"].includes(code) ? [button(() => latest.run(), "Try again")] : [];
+  say("bad", [make("b", {}, "No thumbnail. "), detail], []);
+  refill(find("#take", HTMLElement), [...remedyButtons(remedies), ...again], status);
+  find("#source", HTMLElement).textContent = file.name;
+  comparison.clear(`${file.name}: ${detail}`);
+  clearMethods();
+  if (needsKey) {
+    find("#more", HTMLDetailsElement).open = true;
+    key.focus();
+  }
+}
+
+/**
+ * @param {string} tone
+ * @param {(Node | string)[]} words
+ * @param {HTMLElement[]} advice
+ */
+function say(tone, words, advice) {
+  status.className = tone;
+  refill(status, words);
+  refill(find("#advice", HTMLElement), advice, status);
+}
+
+/**
+ * @param {Advice} advice
+ * @param {string} tone
+ */
+function advise({ detail, remedies = [] }, tone) {
+  const buttons = remedyButtons(remedies);
+  const words = make("p", {}, sentence(detail, buttons.length > 0));
+  return make("li", { className: tone }, words, make("div", { className: "actions" }, ...buttons));
+}
+
+/** @param {string[]} remedies each as `name=value` */
+function remedyButtons(remedies) {
+  return remedies.flatMap((text) => {
+    const remedy = Object.fromEntries(new URLSearchParams(text));
+    if (text === "on_loss=grow") return [button(() => smallest.click(), action(remedy))];
+    return options.accepts(remedy)
+      ? [
+          Object.assign(
+            button(() => options.set(remedy), action(remedy)),
+            { title: text },
+          ),
+        ]
+      : [];
   });
-  return false;
 }
 
-/** @param {File | undefined} chosen */
-function use(chosen) {
-  if (!chosen) return;
-  file = chosen;
-  refresh();
+/**
+ * @param {File} chosen
+ * @param {Record<string, string>} changes
+ */
+function use(chosen, changes) {
+  [file, hasSwitched] = [chosen, false];
+  latest.abort();
+  comparison.stage.fit();
+  options.set(changes);
 }
 
-/** @param {string} name */
-async function useSample(name) {
-  const response = await fetch(`assets/${name}`);
-  picker.value = "";
-  use(new File([await response.blob()], name));
-}
-
-picker.addEventListener("change", () => use(picker.files?.[0]));
-form.addEventListener("change", refresh);
-form.addEventListener("submit", (event) => event.preventDefault());
-document.addEventListener("paste", (event) => use(event.clipboardData?.files[0]));
-document.addEventListener("dragover", (event) => {
-  event.preventDefault();
-  drop.classList.add("active");
+options.addEventListener("change", (event) => {
+  const names = event instanceof CustomEvent ? String(event.detail) : "";
+  if (names === "view" || names === "changes") comparison.arrange(names === "changes");
+  else latest.run();
 });
-document.addEventListener("dragleave", () => drop.classList.remove("active"));
-document.addEventListener("drop", (event) => {
-  event.preventDefault();
-  drop.classList.remove("active");
-  use(event.dataTransfer?.files[0]);
-});
-for (const sample of drop.querySelectorAll("button")) {
-  sample.addEventListener("click", () => useSample(sample.dataset.sample ?? ""));
+key.onchange = () => latest.run();
+smallest.onclick = () => {
+  if (smallest.ariaDisabled) return;
+  wantsSmallest = true;
+  latest.run();
+};
+listenForImages(
+  (chosen) => {
+    markSample("");
+    use(chosen, keepsOptions ? {} : FORGET_THE_FILE);
+    keepsOptions = false;
+  },
+  async (sample) => {
+    markSample(sample);
+    keepsOptions = false;
+    use(await fetchSample(sample), { ...FORGET_THE_FILE, sample, size: SAMPLES.get(sample) ?? "" });
+  },
+);
+
+const first = SAMPLES.has(options.get("sample")) ? options.get("sample") : "sample";
+const firstFile = await fetchSample(first);
+// An image that was dropped meanwhile stays.
+if (!file) {
+  markSample(first);
+  use(firstFile, keepsOptions ? {} : { sample: first, size: options.get("size") || (SAMPLES.get(first) ?? "") });
 }
-useSample("sample.png");

@@ -2,39 +2,61 @@
 
 use std::sync::Arc;
 
-use axum::Router;
 use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
 
 use crate::server::App;
 
 const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'";
 const HTML: &str = "text/html; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
+const STYLE: &str = "text/css; charset=utf-8";
 
-const FILES: [(&str, &str, &[u8]); 11] = [
-    ("/", HTML, include_bytes!("../playground/index.html")),
-    ("/assets/style.css", "text/css; charset=utf-8", include_bytes!("../playground/style.css")),
-    ("/assets/main.js", SCRIPT, include_bytes!("../playground/main.js")),
-    ("/assets/api.js", SCRIPT, include_bytes!("../playground/api.js")),
-    ("/assets/cards.js", SCRIPT, include_bytes!("../playground/cards.js")),
-    ("/assets/docs.js", SCRIPT, include_bytes!("../playground/docs.js")),
-    ("/assets/sample.png", "image/png", include_bytes!("../../../examples/sample.png")),
-    ("/assets/branches.png", "image/png", include_bytes!("../../../examples/branches.png")),
-    ("/assets/maze.png", "image/png", include_bytes!("../../../examples/maze.png")),
-    ("/assets/cells.png", "image/png", include_bytes!("../../../examples/cells.png")),
-    ("/docs", HTML, include_bytes!("../playground/docs.html")),
+/// The path, media type and bytes of each of these files of a folder.
+macro_rules! assets {
+    ($kind:expr, $folder:literal: $($name:literal),+) => {
+        &[$((concat!("/assets/", $name), $kind, include_bytes!(concat!($folder, $name)))),+]
+    };
+}
+
+const ASSETS: [&[(&str, &str, &[u8])]; 4] = [
+    assets!(SCRIPT, "../playground/":
+        "api.js", "colours.js", "comparison.js", "docs.js", "dom.js", "form.js", "images.js", "lanczos.js", "latest.js",
+        "main.js", "methods.js", "options.js", "ordinary.js", "png.js", "source.js", "stage.js", "take.js", "words.js"),
+    assets!(STYLE, "../playground/": "controls.css", "layout.css"),
+    assets!("image/svg+xml", "../playground/": "icon.svg"),
+    assets!("image/png", "../../../examples/":
+        "branches.png", "cells.png", "maze.png", "page.png", "sample.png", "street.png"),
 ];
 
-pub(super) fn router() -> Router<Arc<App>> {
-    let router = FILES
-        .into_iter()
-        .fold(Router::new(), |router, (path, kind, bytes)| router.route(path, get(async move || file(kind, bytes))));
+pub(super) fn router() -> OpenApiRouter<Arc<App>> {
+    let mut router = OpenApiRouter::default().routes(routes!(playground)).routes(routes!(docs));
+    for &(path, kind, bytes) in ASSETS.into_iter().flatten() {
+        router = router.route(path, get(async move || file(kind, bytes)));
+    }
     router
         .route("/docs/", get(async || axum::response::Redirect::permanent("../docs")))
         .route("/assets/swagger-ui.css", get(swagger))
         .route("/assets/swagger-ui-bundle.js", get(swagger))
+}
+
+/// A page to try the service on
+#[utoipa::path(get, path = "/", tag = "service", responses(
+    (status = OK, description = "The playground", body = String, content_type = "text/html"),
+))]
+async fn playground() -> Response {
+    file(HTML, include_str!("../playground/index.html"))
+}
+
+/// Interactive API docs
+#[utoipa::path(get, path = "/docs", tag = "service", responses(
+    (status = OK, description = "Swagger UI", body = String, content_type = "text/html"),
+))]
+async fn docs() -> Response {
+    file(HTML, include_str!("../playground/docs.html"))
 }
 
 fn file(kind: &str, bytes: impl Into<axum::body::Body>) -> Response {
