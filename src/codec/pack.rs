@@ -46,10 +46,28 @@ pub(super) fn reverse_each_byte(word: u64) -> u64 {
 
 /// Widens pixels of 1, 2 or 4 bits, the first one highest in its byte, to a byte each.
 pub(super) fn unpack(packed: &[u8], bits: usize, pixels: &mut [u8]) {
-    for (group, &byte) in pixels.chunks_mut(8 / bits).zip(packed) {
-        for (index, pixel) in group.iter_mut().enumerate() {
-            *pixel = byte << (index * bits) >> (8 - bits);
+    match bits {
+        1 => unpack_groups::<8>(packed, pixels),
+        2 => unpack_groups::<4>(packed, pixels),
+        4 => unpack_groups::<2>(packed, pixels),
+        _ => unpack_groups::<1>(packed, pixels),
+    }
+}
+
+/// With `N` pixels to a byte.
+fn unpack_groups<const N: usize>(packed: &[u8], pixels: &mut [u8]) {
+    let widened: &[[u8; N]; 256] = &const {
+        let (mut table, mut at) = ([[0; N]; 256], 0);
+        while at < 256 * N {
+            table[at / N][at % N] = ((at / N) as u8) << (at % N * 8 / N) >> (8 - 8 / N);
+            at += 1;
         }
+        table
+    };
+    let (groups, rest) = pixels.as_chunks_mut::<N>();
+    groups.iter_mut().zip(packed).for_each(|(group, &byte)| *group = widened[usize::from(byte)]);
+    if let Some(&byte) = packed.get(groups.len()) {
+        rest.copy_from_slice(&widened[usize::from(byte)][..rest.len()]);
     }
 }
 

@@ -101,7 +101,9 @@ fn raster<'a>(map: &'a LabelMap, channels: Channels<'a>, bits: usize, pixels: Ve
         48 => paint_whole::<6>,
         _ => paint_whole::<8>,
     };
-    Raster::new(map.size(), channels, bits, move |y, row| paint(map, y, &pixels, row))
+    let mut raster = Raster::new(map.size(), channels, bits, move |y, row| paint(map, y, &pixels, row));
+    raster.as_differences = bits >= 8;
+    raster
 }
 
 fn paint_whole<const BYTES: usize>(map: &LabelMap, y: u32, pixels: &[u64], row: &mut [u8]) {

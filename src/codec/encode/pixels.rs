@@ -154,12 +154,14 @@ fn looked_up<'a>(size: Size, palette: &'a [[u8; 4]], index: impl Fn(usize, u32) 
 
 fn gray(image: &GrayImage) -> Raster<'_> {
     let (width, deep) = (image.size.width() as usize, image.max > 255);
-    Raster::new(image.size, Channels::Gray, if deep { 16 } else { 8 }, move |y, row| {
+    let mut raster = Raster::new(image.size, Channels::Gray, if deep { 16 } else { 8 }, move |y, row| {
         let values = &image.values[y as usize * width..][..width];
         if deep {
             row.as_chunks_mut().0.iter_mut().zip(values).for_each(|(pair, value)| *pair = value.to_be_bytes());
         } else {
             row.iter_mut().zip(values).for_each(|(byte, &value)| *byte = value as u8);
         }
-    })
+    });
+    raster.as_differences = true;
+    raster
 }

@@ -1,4 +1,7 @@
 //! PNG. The `png` crate writes the file around the pixel data.
+//!
+//! The rows are compressed here, because the crate calls the compressor twice for each row, which makes a thumbnail
+//! take about 1.4 times as long.
 
 use std::io::Write;
 
@@ -49,9 +52,7 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Int
 }
 
 fn compress_rows(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    // Differences between palette indices, or between bytes of several pixels, are no more regular than the values.
-    let has_tones = raster.bits >= 8 && !matches!(raster.channels, Channels::Palette(_));
-    let filter = if has_tones { FILTER_UP } else { FILTER_NONE };
+    let filter = if raster.as_differences { FILTER_UP } else { FILTER_NONE };
     let (row_bytes, height) = (raster.row_bytes(), raster.size.height());
     let total = (row_bytes + 1) * height as usize;
     let mut deflater = ZlibEncoder::new(Vec::new(), Compression::new(if total <= SMALL_BYTES { 4 } else { 2 }));

@@ -44,13 +44,16 @@ pub(super) struct Raster<'a> {
     pub(super) colour_key: Option<Vec<u16>>,
     /// The value that TIFF marks as no data.
     pub(super) no_data: Option<f64>,
+    /// Whether PNG stores each row as its difference from the one above. That suits wide areas of many values, as in
+    /// photographs and label maps. A drawing on a plain ground compresses better without it, and faster.
+    pub(super) as_differences: bool,
     fill: Box<FillRow<'a>>,
 }
 
 impl<'a> Raster<'a> {
     /// Unsigned samples, with no value set apart.
     pub(super) fn new(size: Size, channels: Channels<'a>, bits: usize, fill: impl Fn(u32, &mut [u8]) + 'a) -> Self {
-        Self { size, channels, bits, number: Number::Unsigned, colour_key: None, no_data: None, fill: Box::new(fill) }
+        Self { size, channels, bits, number: Number::Unsigned, colour_key: None, no_data: None, as_differences: false, fill: Box::new(fill) }
     }
 
     pub(super) fn row_bytes(&self) -> usize {

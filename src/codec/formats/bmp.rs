@@ -1,7 +1,8 @@
 //! Windows and OS/2 bitmaps.
 //!
-//! Pixels of 16 and 32 bits are decoded by `image`. Palette pixels are read here, because it can only turn them into
-//! colours, which loses class numbers and widens a bilevel scan 24 times. Pixels of 24 bits need no decoding.
+//! Bit fields are decoded by `image`. Palette pixels are read here, because it can only turn them into
+//! colours, which loses class numbers and widens a bilevel scan 24 times. Whole bytes of blue, green and red need no
+//! decoding, and are streamed.
 
 use image::codecs::bmp::BmpDecoder;
 
@@ -81,7 +82,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
             Page { memory: size.pixels() as u64, ..Page::new("bmp", size, palette(8)?, decode) }
         }
         (UNCOMPRESSED, 16) => pixels.masked(MASKS_16),
-        (UNCOMPRESSED, 24) => Page::new("bmp", size, Layout::plain(3, 255), move |_, sink| pixels.bgr_rows(sink)),
+        (UNCOMPRESSED, 24) => pixels.whole_bytes::<3, 3>(),
         (UNCOMPRESSED, 32) => {
             // The fourth byte is spare and means nothing. Pillow keeps alpha in it all the same, so where the colours
             // show no picture at all, that byte is where the picture is.
@@ -124,22 +125,32 @@ impl<'a> Pixels<'a> {
         Ok((0..height).map(move |y| &self.data[stride * if self.top_down { y } else { height - 1 - y }..][..length]))
     }
 
-    fn bgr_rows(self, sink: &mut Sink<'_>) -> Result<()> {
-        let mut rgb = vec![[0; 3]; self.size.width() as usize];
-        self.rows()?.try_for_each(|row| {
-            rgb.iter_mut().zip(row.as_chunks().0).for_each(|(pixel, &[blue, green, red])| *pixel = [red, green, blue]);
-            sink(Row::new(rgb.as_flattened()))
+    /// Pixels of `STORED` bytes in the order blue, green, red, alpha, of which `KEPT` mean something.
+    fn whole_bytes<const STORED: usize, const KEPT: usize>(self) -> Page<'a> {
+        Page::new("bmp", self.size, Layout::plain(KEPT, 255), move |_, sink| {
+            let mut line = vec![[0; KEPT]; self.size.width() as usize];
+            self.rows()?.try_for_each(|row| {
+                for (pixel, stored) in line.iter_mut().zip(row.as_chunks::<STORED>().0) {
+                    *pixel = std::array::from_fn(|channel| stored[[2, 1, 0, 3][channel]]);
+                }
+                sink(Row::new(line.as_flattened()))
+            })
         })
     }
 
     /// Whether a pixel of 16 or 32 bits passes a test.
     fn any(self, test: impl Fn(u64) -> bool) -> Result<bool> {
-        let mut pixels = self.rows()?.flat_map(|row| row.chunks_exact(self.bits / 8));
-        Ok(pixels.any(|pixel| test(read_unsigned(pixel, false))))
+        Ok(self.rows()?.any(|row| match self.bits {
+            16 => row.as_chunks().0.iter().any(|&pixel| test(u16::from_le_bytes(pixel).into())),
+            _ => row.as_chunks().0.iter().any(|&pixel| test(u32::from_le_bytes(pixel).into())),
+        }))
     }
 
     /// Pixels of 16 or 32 bits, with a mask each for red, green, blue and alpha.
     fn masked(self, masks: [u64; 4]) -> Page<'a> {
+        if self.bits == 32 && masks[..3] == MASKS_32[..3] && [0, SPARE_BYTE].contains(&masks[3]) {
+            return if masks[3] == 0 { self.whole_bytes::<4, 3>() } else { self.whole_bytes::<4, 4>() };
+        }
         let (size, channels) = (self.size, if masks[3] == 0 { 3 } else { 4 });
         let page = Page::new("bmp", size, Layout::plain(channels, 255), move |budget, sink| {
             // `image` knows only some kinds of header, so it gets these pixels under one that it knows.

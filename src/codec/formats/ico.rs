@@ -59,11 +59,21 @@ impl<'a> Icon<'a> {
 
     /// An icon file that holds only this picture.
     fn alone(&self) -> Vec<u8> {
-        // Pillow leaves out the padding of the mask's rows, all of whose bits are clear. Spare zeros make up for that.
-        let padding = vec![0; 4 * self.height as usize];
+        // Pillow leaves out the mask, or the padding of its rows. Spare zeros make a mask that hides nothing.
+        let padding = vec![0; (self.width.div_ceil(32) * 4 * self.height) as usize];
         let side = |side: u64| u8::try_from(side).unwrap_or(0);
         let header = [0, 0, 1, 0, 1, 0, side(self.width), side(self.height), 0, 0, 1, 0, self.bits as u8, 0];
         let (length, offset) = ((self.data.len() + padding.len()) as u32, (HEADER_BYTES + ENTRY_BYTES) as u32);
-        [&header[..], &length.to_le_bytes(), &offset.to_le_bytes(), self.data, &padding].concat()
+        let mut file = [&header[..], &length.to_le_bytes(), &offset.to_le_bytes(), self.data, &padding].concat();
+        // Older icons of 32 bits leave alpha zero throughout, and only their mask gives the shape.
+        let first_pixel = offset as usize + read_unsigned(&self.data[..4], false) as usize;
+        let pixels = file.get_mut(first_pixel..).unwrap_or_default().as_chunks_mut::<4>().0;
+        if let Some(pixels) = pixels.get_mut(..(self.width * self.height) as usize)
+            && self.bits == 32
+            && pixels.iter().all(|pixel| pixel[3] == 0)
+        {
+            pixels.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+        }
+        file
     }
 }

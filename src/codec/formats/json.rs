@@ -11,8 +11,9 @@ use crate::codec::error::{CodecError, Result};
 const ACCEPTED: &str = "send {\"image\": \"<base64 or data URL>\"}, or COCO run-lengths as \
                         {\"size\": [height, width], \"counts\": ...}";
 
-/// The most characters of a field's name that a message repeats.
+/// The most characters of a field's name, and of a cause, that a message repeats.
 const MAX_NAME: usize = 40;
+const MAX_CAUSE: usize = 200;
 
 pub(super) enum Content<'a> {
     /// Base64 or a `data:` URL.
@@ -33,10 +34,12 @@ pub(super) enum Counts<'a> {
 
 pub(super) fn parse(text: &[u8]) -> Result<Content<'_>> {
     serde_json::from_slice(text).map_err(|error| {
+        // The cause can quote a string of the body, however long.
+        let cause: String = error.to_string().chars().take(MAX_CAUSE).collect();
         if error.is_data() {
-            CodecError::Unsupported(format!("the image is JSON that cannot be used: {error}; {ACCEPTED}"))
+            CodecError::Unsupported(format!("the image is JSON that cannot be used: {cause}; {ACCEPTED}"))
         } else {
-            CodecError::Bad(format!("the image is invalid or truncated JSON: {error}; {ACCEPTED}"))
+            CodecError::Bad(format!("the image is invalid or truncated JSON: {cause}; {ACCEPTED}"))
         }
     })
 }

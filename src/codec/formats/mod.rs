@@ -12,6 +12,7 @@ mod image_crate;
 mod inflate;
 mod jpeg;
 mod json;
+mod lzw;
 mod open;
 mod png;
 mod pnm;

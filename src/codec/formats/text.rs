@@ -7,7 +7,7 @@ use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
 use super::json::{self, Content, RunLengths};
-use crate::codec::error::{CodecError, Result};
+use crate::codec::error::{CodecError, FORMATS, Result};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// This many bytes at the start tell text from a binary file.
@@ -103,20 +103,20 @@ fn is_data_url(text: &[u8]) -> bool {
     text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"data:"))
 }
 
-/// The base64 in a string, which may be a `data:` URL. The media type of the URL is not trusted.
+/// The base64 in a `data:` URL or in a string from JSON. The media type of a URL is not trusted.
 fn payload(text: &[u8]) -> Result<&[u8]> {
     let text = text.trim_ascii_start();
     let refuse = |what: &str| {
-        CodecError::Unsupported(format!("the image is {what}; send base64, alone or as data:image/png;base64,..."))
+        CodecError::Unsupported(format!(
+            "the image is {what}; send the base64 of a {FORMATS} file, alone or as data:image/png;base64,..."
+        ))
     };
-    if text.starts_with(b"http://") || text.starts_with(b"https://") {
-        return Err(refuse("a URL to fetch, and none is fetched"));
-    }
-    if text.starts_with(b"b'") {
-        return Err(refuse("the printed form of Python bytes (b'...'), which needs .decode() in place of str()"));
-    }
-    if !is_data_url(text) {
-        return Ok(text);
+    match text {
+        _ if is_data_url(text) => {}
+        _ if starts_as_base64(text) => return Ok(text),
+        [] => return Err(CodecError::Empty),
+        [b'b', b'\'', ..] => return Err(refuse("JSON with Python's print of bytes, where str() should be .decode()")),
+        _ => return Err(refuse("JSON with a string that is no image in base64, such as a file name or a link")),
     }
     match text.iter().position(|&byte| byte == b',').map(|comma| text.split_at(comma + 1)) {
         Some((header, data)) if header.to_ascii_lowercase().ends_with(b";base64,") => Ok(data),

@@ -19,18 +19,20 @@ pub(in crate::codec::formats) struct Frame {
     pub(in crate::codec::formats) height: usize,
     pub(in crate::codec::formats) components: usize,
     progressive: bool,
-    /// Whether the components are sampled and scanned as cameras and libjpeg's defaults do it.
+    /// Whether the components are sampled and scanned in a way that `zune-jpeg` decodes rightly, as nearly all are.
     pub(super) is_common: bool,
 }
 
 impl Frame {
     pub(in crate::codec::formats) fn parse(bytes: &[u8]) -> Result<Self> {
-        let mut frame = None;
+        let (mut frame, mut factors) = (None, Vec::new());
         for Segment { marker, data, .. } in segments(bytes) {
             match (marker, data, frame) {
                 (BASELINE..=PROGRESSIVE, &[8, h1, h0, w1, w0, components @ (1 | 3 | 4), ref specs @ ..], None) => {
                     let [width, height] = [[w1, w0], [h1, h0]].map(|side| usize::from(u16::from_be_bytes(side)));
-                    let (progressive, is_common) = (marker == PROGRESSIVE, has_common_sampling(specs));
+                    // A component is given by three bytes, the second of which holds its two sampling factors.
+                    factors.extend(specs.as_chunks::<3>().0.iter().map(|spec| [spec[1] >> 4, spec[1] & 15]));
+                    let (progressive, is_common) = (marker == PROGRESSIVE, has_common_sampling(&factors));
                     frame = Some(Self { width, height, components: components.into(), progressive, is_common });
                 }
                 (BASELINE..=PROGRESSIVE, &[bits, _, _, _, _, components, ..], None) => {
@@ -41,8 +43,12 @@ impl Frame {
                     return Err(CodecError::variant("lossless, hierarchical or arithmetic-coded JPEG"));
                 }
                 (START_OF_SCAN, &[scanned, ..], Some(frame)) => {
-                    let interleaved = usize::from(scanned) == frame.components;
-                    return Ok(Self { is_common: frame.is_common && interleaved, ..frame });
+                    let one_scan = !frame.progressive && usize::from(scanned) == frame.components;
+                    let is_common = frame.is_common && (one_scan || frame.progressive);
+                    if !is_common && !one_scan && has_middle_sampling(&factors) {
+                        return Err(CodecError::variant("JPEG in several scans with these sampling factors"));
+                    }
+                    return Ok(Self { is_common, ..frame });
                 }
                 _ => {}
             }
@@ -58,15 +64,19 @@ impl Frame {
     }
 }
 
-/// Whether the first component has one or two samples each way for each sample of the others. A component is given by
-/// three bytes, the second of which holds its horizontal and vertical sampling factors.
-fn has_common_sampling(specs: &[u8]) -> bool {
-    match specs.as_chunks::<3>().0 {
-        [[_, 0x11 | 0x12 | 0x21 | 0x22, _], others @ ..] if others.len() == 2 => {
-            others.iter().all(|other| other[1] == 0x11)
-        }
-        all => all.iter().all(|component| component[1] == 0x11),
-    }
+/// Whether the first component, which is luma, has usual factors and is sampled at least as finely as the others.
+fn has_common_sampling(factors: &[[u8; 2]]) -> bool {
+    matches!(factors, [[across @ (1 | 2 | 4), down @ (1 | 2)], others @ ..]
+        if others.iter().all(|other| other[0] <= *across && other[1] <= *down))
+}
+
+/// Whether a component has a factor between 1 and the highest. In a scan of its own, `jpeg-decoder` then counts its
+/// blocks wrongly.
+fn has_middle_sampling(factors: &[[u8; 2]]) -> bool {
+    (0..2).any(|axis| {
+        let highest = factors.iter().map(|factor| factor[axis]).max().unwrap_or(1);
+        factors.iter().any(|factor| (2..highest).contains(&factor[axis]))
+    })
 }
 
 pub(super) struct Segment<'a> {

@@ -12,6 +12,8 @@ const PAETH: u8 = 4;
 
 /// Pixels that are tested for zeros at once.
 const BLOCK: usize = 16;
+/// A row is tested for zeros in parts of this many bytes, so that a busy row is soon given up.
+const ZERO_TEST_BYTES: usize = 256;
 
 pub(super) struct Unfilter {
     pixel_bytes: usize,
@@ -32,7 +34,7 @@ impl Unfilter {
         let (filter, data) = (line[0], &line[1..]);
         let unchanged = match filter {
             NONE | SUB => *line == *self.filtered,
-            UP | PAETH => data.chunks(256).all(is_zero),
+            UP | PAETH => data.chunks(ZERO_TEST_BYTES).all(is_zero),
             AVERAGE => false,
             _ => return Err(CodecError::corrupt(PNG, format_args!("a row has the unknown filter {filter}"))),
         };
@@ -71,27 +73,28 @@ fn undo<const N: usize>(filter: u8, data: &[u8], above: &[u8], row: &mut [u8]) {
             data,
             above,
             row,
-            |left, up, _| left.midpoint(up),
+            |left, up, _| std::array::from_fn(|i| left[i].midpoint(up[i])),
             |left, up, _| (*up == [left; BLOCK]).then_some(*up),
         ),
-        _ => predict::<N>(data, above, row, paeth, |left, up, corner| {
+        _ => predict::<N>(data, above, row, paeth_pixel, |left, up, corner| {
             if left == corner { Some(*up) } else { (*up == [corner; BLOCK]).then_some([left; BLOCK]) }
         }),
     }
 }
 
-/// Adds the prediction from the left, upper and upper-left bytes. `shortcut` may give a whole block that had zeros.
+/// Adds the prediction from the left, upper and upper-left pixels. `shortcut` may give a whole block that had zeros.
 #[inline]
 fn predict<const N: usize>(
     data: &[u8],
     above: &[u8],
     row: &mut [u8],
-    predictor: impl Fn(u8, u8, u8) -> u8,
+    predictor: impl Fn([u8; N], [u8; N], [u8; N]) -> [u8; N],
     shortcut: impl Fn([u8; N], &[[u8; N]; BLOCK], [u8; N]) -> Option<[[u8; N]; BLOCK]>,
 ) {
     let compute = |data: &[[u8; N]], above: &[[u8; N]], row: &mut [[u8; N]], mut left: [u8; N], mut corner: [u8; N]| {
         for ((pixel, data), up) in row.iter_mut().zip(data).zip(above) {
-            left = std::array::from_fn(|i| data[i].wrapping_add(predictor(left[i], up[i], corner[i])));
+            let prediction = predictor(left, *up, corner);
+            left = std::array::from_fn(|i| data[i].wrapping_add(prediction[i]));
             (*pixel, corner) = (left, *up);
         }
     };
@@ -110,6 +113,18 @@ fn predict<const N: usize>(
         (left, corner) = (block[BLOCK - 1], up[BLOCK - 1]);
     }
     compute(data_rest, above_rest, row_rest, left, corner);
+}
+
+/// In a mask, two of the three neighbours are nearly always equal, and then the prediction needs no arithmetic.
+#[inline]
+fn paeth_pixel<const N: usize>(left: [u8; N], up: [u8; N], corner: [u8; N]) -> [u8; N] {
+    if N > 1 && left == corner {
+        up
+    } else if N > 1 && (up == corner || up == left) {
+        left
+    } else {
+        std::array::from_fn(|i| paeth(left[i], up[i], corner[i]))
+    }
 }
 
 /// Whichever neighbour is nearest to `left + up - corner`, preferring them in that order.

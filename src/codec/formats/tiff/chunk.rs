@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use weezl::decode::Configuration;
-use weezl::{BitOrder, LzwStatus};
+use weezl::BitOrder;
 
 use super::compression::Compression;
 use super::fax;
@@ -13,12 +13,8 @@ use crate::codec::error::{CodecError, Result};
 use crate::codec::formats::directory::TIFF;
 use crate::codec::formats::inflate::Inflater;
 use crate::codec::formats::jpeg::{self, Frame};
+use crate::codec::formats::lzw;
 use crate::codec::page::Lines;
-
-/// LZW is decoded into about this many bytes of rows at a time.
-const LZW_BATCH_BYTES: usize = 1 << 15;
-/// The most LZW input taken between polls of the budget.
-const LZW_INPUT_BYTES: usize = 1 << 14;
 
 /// What all the chunks of a page share.
 pub(super) struct Coding<'a> {
@@ -55,7 +51,10 @@ impl Coding<'_> {
                 ordered().get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
             }
             Compression::Fax(scheme) => fax::decode(data, self.reversed_bits, scheme, self.width, rows, lines),
-            Compression::Lzw => lzw(&ordered(), length, rows, budget, lines),
+            Compression::Lzw => {
+ let data = ordered();
+ lzw::decode(TIFF, lzw_dialect(&data), &data, length, rows, budget, lines)
+ }
             Compression::PackBits => pack_bits(&ordered(), length, rows, lines),
             Compression::Deflate => {
                 let data = ordered();
@@ -86,34 +85,12 @@ fn short() -> CodecError {
     CodecError::truncated(TIFF)
 }
 
-fn lzw(mut data: &[u8], length: usize, rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
-    // Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear code.
-    let configuration = match data {
+/// Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear code.
+fn lzw_dialect(data: &[u8]) -> Configuration {
+    match data {
         [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
         _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
-    };
-    let mut decoder = configuration.with_yield_on_full_buffer(true).build();
-    let batch_rows = (LZW_BATCH_BYTES / length).clamp(1, rows);
-    let mut buffer = vec![0; batch_rows * length];
-    for first in (0..rows).step_by(batch_rows) {
-        let batch = &mut buffer[..batch_rows.min(rows - first) * length];
-        let mut filled = 0;
-        while filled < batch.len() {
-            budget.check()?;
-            let step = decoder.decode_bytes(&data[..data.len().min(LZW_INPUT_BYTES)], &mut batch[filled..]);
-            data = &data[step.consumed_in..];
-            filled += step.consumed_out;
-            match step.status {
-                _ if filled == batch.len() => {}
-                Err(_) => return Err(CodecError::corrupt(TIFF, "its LZW data is invalid")),
-                Ok(LzwStatus::Done) => return Err(short()),
-                Ok(LzwStatus::NoProgress) if step.consumed_in + step.consumed_out == 0 => return Err(short()),
-                Ok(_) => {}
-            }
-        }
-        batch.chunks_exact(length).try_for_each(&mut *lines)?;
     }
-    Ok(())
 }
 
 /// Runs should end with their row, but some writers let them go on into the next.

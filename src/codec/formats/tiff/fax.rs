@@ -1,16 +1,14 @@
 //! The CCITT fax codes of ITU-T T.4 and T.6. The `fax` crate supplies the run-length codes; its decoders lack
 //! two-dimensional Group 3 and the aligned forms, and pass over damaged rows.
 
-use std::convert::Infallible;
-use std::sync::LazyLock;
-
-use fax::BitReader;
-use fax::maps::{black, white};
-
+use super::fax_codes::{END_OF_LINE_ZEROS, MAKE_UP_RUN, MODE_CODE_BITS, MODE_CODES, Mode, RUN_CODE_BITS, RUN_CODES, RunCode, RunCodes};
 use crate::codec::error::{CodecError, Result};
 use crate::codec::formats::directory::TIFF;
 use crate::codec::pack::reverse_each_byte;
 use crate::codec::page::Lines;
+
+/// The bits that one look at the stream gives: a word, less the part of a byte that is already used.
+const PEEK_BITS: u32 = 56;
 
 #[derive(Clone, Copy)]
 pub(super) enum Scheme {
@@ -24,45 +22,6 @@ pub(super) enum Scheme {
     Group4,
 }
 
-/// The length of the longest run-length code.
-const CODE_BITS: u32 = 13;
-
-/// For white and for black: the run and the code length that each string of [`CODE_BITS`] bits starts with.
-/// The run is in the upper twelve bits; zero marks a string that starts with no code.
-static RUNS: LazyLock<[Vec<u16>; 2]> = LazyLock::new(|| {
-    let table = |decode: fn(&mut Prefix) -> Option<u16>| {
-        let entry = |bits: u32| {
-            let mut prefix = Prefix { bits: bits << (32 - CODE_BITS), used: 0 };
-            decode(&mut prefix).map_or(0, |run| run << 4 | u16::from(prefix.used))
-        };
-        (0..1 << CODE_BITS).map(entry).collect()
-    };
-    [table(white::decode), table(black::decode)]
-});
-
-/// Feeds the crate one string of bits, to learn which code it starts with.
-struct Prefix {
-    bits: u32,
-    used: u8,
-}
-
-impl BitReader for Prefix {
-    type Error = Infallible;
-
-    fn peek(&self, count: u8) -> Option<u16> {
-        Some((self.bits << self.used).unbounded_shr(32 - u32::from(count)) as u16)
-    }
-
-    fn consume(&mut self, count: u8) -> std::result::Result<(), Infallible> {
-        self.used += count;
-        Ok(())
-    }
-
-    fn bits_to_byte_boundary(&self) -> u8 {
-        self.used.wrapping_neg() % 8
-    }
-}
-
 /// Gives `rows` rows of packed bits, in which black runs are ones.
 pub(super) fn decode(
     data: &[u8],
@@ -72,13 +31,14 @@ pub(super) fn decode(
     rows: usize,
     lines: &mut Lines<'_>,
 ) -> Result<()> {
-    let mut decoder = Decoder { data, reversed_bits, position: 0, runs: &RUNS, width: width as u32 };
+    let mut decoder = Decoder { data, reversed_bits, position: 0, runs: &RUN_CODES, width: width as u32 };
     // The positions where a row changes colour, first to black. The row above ends in spare changes at the width.
     let (mut changes, mut above) = (Vec::new(), vec![decoder.width; 4]);
     let (mut words, mut bytes) = (vec![0; width / 64 + 1], vec![[0; 8]; width / 64 + 1]);
     for y in 0..rows {
         changes.clear();
         let decoded = decoder.row(scheme, &above, &mut changes);
+        // A code that fails within a few bytes of the end was most likely cut off.
         if decoder.position > 8 * data.len() || (decoded.is_none() && decoder.position + 32 > 8 * data.len()) {
             return Err(CodecError::truncated(TIFF));
         }
@@ -110,12 +70,12 @@ struct Decoder<'a> {
     reversed_bits: bool,
     /// In bits. It may pass the end, where zeros are read.
     position: usize,
-    runs: &'a [Vec<u16>; 2],
+    runs: &'a RunCodes,
     width: u32,
 }
 
 impl Decoder<'_> {
-    /// At least the next 57 bits, from the highest.
+    /// At least the next [`PEEK_BITS`] bits, from the highest.
     #[inline]
     fn peek(&self) -> u64 {
         let rest = self.data.get(self.position / 8..).unwrap_or_default();
@@ -149,13 +109,13 @@ impl Decoder<'_> {
 
     /// Steps over fill bits and an end-of-line code if they come next.
     fn skip_end_of_line(&mut self) -> Option<bool> {
-        if self.peek().leading_zeros() < 11 {
+        if self.peek().leading_zeros() < END_OF_LINE_ZEROS {
             return Some(false);
         }
         while self.position < 8 * self.data.len() {
-            let zeros = self.peek().leading_zeros().min(56) as usize;
-            self.position += zeros;
-            if zeros < 56 {
+            let zeros = self.peek().leading_zeros().min(PEEK_BITS);
+            self.position += zeros as usize;
+            if zeros < PEEK_BITS {
                 self.position += 1;
                 return Some(true);
             }
@@ -167,13 +127,13 @@ impl Decoder<'_> {
     #[inline]
     fn run(&mut self, mut x: u32, colour: usize) -> Option<u32> {
         loop {
-            let entry = self.runs[colour][(self.peek() >> (64 - CODE_BITS)) as usize];
-            self.position += usize::from(entry & 15);
-            x += u32::from(entry >> 4);
-            if entry == 0 || x > self.width {
+            let RunCode { run, bits } = self.runs[colour][(self.peek() >> (u64::BITS - RUN_CODE_BITS)) as usize];
+            self.position += usize::from(bits);
+            x += u32::from(run);
+            if bits == 0 || x > self.width {
                 return None;
             }
-            if entry >> 4 < 64 {
+            if run < MAKE_UP_RUN {
                 return Some(x);
             }
         }
@@ -192,46 +152,42 @@ impl Decoder<'_> {
     fn relative_row(&mut self, above: &[u32], changes: &mut Vec<u32>) -> Option<()> {
         // `above[next]` is the first change above that is right of `x` and to the opposite colour: the standard's b1.
         let (mut x, mut next) = (0, 0);
+        // Mode codes are so short that one look at the stream serves several of them.
+        let (mut ahead, mut looked_at) = (self.peek(), self.position);
         loop {
-            let bits = self.peek();
-            let (length, shift) = match bits >> 57 {
-                0b100_0000.. => (1, 0),
-                0b011_0000.. => (3, 1),
-                0b010_0000.. => (3, -1),
-                0b001_0000.. => (3, HORIZONTAL),
-                0b000_1000.. => (4, PASS),
-                0b000_0110.. => (6, 2),
-                0b000_0100.. => (6, -2),
-                0b000_0011 => (7, 3),
-                0b000_0010 => (7, -3),
-                _ => return None,
-            };
-            self.position += length;
-            if shift == HORIZONTAL {
-                for _ in 0..2 {
-                    x = self.run(x, changes.len() % 2)?;
+            if self.position - looked_at > (PEEK_BITS - MODE_CODE_BITS) as usize {
+                (ahead, looked_at) = (self.peek(), self.position);
+            }
+            let (mode, bits) = MODE_CODES[(ahead >> (u64::BITS - MODE_CODE_BITS)) as usize];
+            self.position += usize::from(bits);
+            ahead <<= bits;
+            match mode {
+                Mode::Vertical(shift) => {
+                    x = above[next].checked_add_signed(shift.into()).filter(|&to| x <= to && to <= self.width)?;
                     push_change(changes, x);
+                    next = if next == 0 { 1 } else { next - 1 };
                 }
-            } else if shift == PASS {
-                x = above[next + 1];
-            } else {
-                x = above[next].checked_add_signed(shift).filter(|&to| x <= to && to <= self.width)?;
-                push_change(changes, x);
-                next = if next == 0 { 1 } else { next - 1 };
+                Mode::Horizontal => {
+                    for _ in 0..2 {
+                        x = self.run(x, changes.len() % 2)?;
+                        push_change(changes, x);
+                    }
+                    (ahead, looked_at) = (self.peek(), self.position);
+                }
+                Mode::Pass => x = above[next + 1],
+                Mode::Invalid => return None,
             }
             if x >= self.width {
                 return Some(());
             }
+            // The first step is nearly always needed after a vertical mode, and is taken without a branch.
+            next += 2 * usize::from(above[next] <= x);
             while above[next] <= x {
                 next += 2;
             }
         }
     }
 }
-
-/// The two modes that are not a shift from the row above.
-const HORIZONTAL: i32 = 4;
-const PASS: i32 = 5;
 
 /// A run of no length cancels the change before it, which keeps the list ascending and no longer than the row.
 #[inline]

@@ -6,6 +6,7 @@
 mod chunk;
 mod compression;
 mod fax;
+mod fax_codes;
 mod grid;
 mod open;
 mod pages;

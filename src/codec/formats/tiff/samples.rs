@@ -52,15 +52,21 @@ impl Format {
         let restored_bits =
             if count == 1 && matches!(bits, 1 | 2 | 4) { bits } else { bits.next_power_of_two().max(8) };
         let whole_bytes = bits >= 8 && bits == restored_bits;
-        let predictor = match tags.number(Tag::Predictor)? {
-            _ if !matches!(compression, Compression::Lzw | Compression::Deflate | Compression::PackBits) => {
-                Predictor::None
+        let predicts = match compression {
+            Compression::Lzw | Compression::Deflate => true,
+            // tifffile predicts with PackBits. libtiff never does, yet keeps the tag of a file that Pillow saves again.
+            // The two are told apart by where they put the directory: tifffile before the pixels, libtiff after them.
+            Compression::PackBits => {
+                let first_chunk = tags.number(Tag::TileOffsets)?.or(tags.number(Tag::StripOffsets)?);
+                whole_bytes && first_chunk.is_some_and(|offset| tags.offset < offset)
             }
+            _ => false,
+        };
+        let predictor = match tags.number(Tag::Predictor)? {
+            _ if !predicts => Predictor::None,
             None | Some(1) => Predictor::None,
             Some(2) if whole_bytes => Predictor::Horizontal,
             Some(3) if whole_bytes => Predictor::FloatingPoint,
-            // Only tifffile predicts with PackBits, and only whole bytes. Otherwise the tag is a leftover.
-            Some(_) if matches!(compression, Compression::PackBits) => Predictor::None,
             Some(other) => return Err(CodecError::variant(format_args!("TIFF with predictor {other} at {bits} bits"))),
         };
         Ok(Self { count, bits, restored_bits, number, big_endian: tags.big_endian, predictor })
