@@ -75,3 +75,7 @@ pub fn thumbnail<'a>(image: &[u8], parameters: impl IntoIterator<Item = (&'a str
     let request = Request::new(Operation::Thumbnail, parameters)?;
     request.run(&[image], &Limits::default(), &Budget::within(request.time_limit()))
 }
+
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use codec::bench as codec_bench;

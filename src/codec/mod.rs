@@ -4,6 +4,8 @@
 //! them straight into bits while only two values have appeared; other pictures become `Planes` of tone and alpha.
 //! `binarise` chooses the foreground of either.
 
+#[cfg(feature = "bench")]
+pub mod bench;
 mod binarise;
 mod coco;
 mod encode;

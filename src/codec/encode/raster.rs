@@ -53,7 +53,16 @@ pub(super) struct Raster<'a> {
 impl<'a> Raster<'a> {
     /// Unsigned samples, with no value set apart.
     pub(super) fn new(size: Size, channels: Channels<'a>, bits: usize, fill: impl Fn(u32, &mut [u8]) + 'a) -> Self {
-        Self { size, channels, bits, number: Number::Unsigned, colour_key: None, no_data: None, as_differences: false, fill: Box::new(fill) }
+        Self {
+            size,
+            channels,
+            bits,
+            number: Number::Unsigned,
+            colour_key: None,
+            no_data: None,
+            as_differences: false,
+            fill: Box::new(fill),
+        }
     }
 
     pub(super) fn row_bytes(&self) -> usize {

@@ -96,11 +96,15 @@ impl<'a> Directory<'a> {
         let (mut next, mut seen) = (header.number_at(header.word as u64, header.word), HashSet::new());
         std::iter::from_fn(move || {
             let directory = header.at(next.filter(|&offset| seen.insert(offset))?)?;
-            let end = directory.offset + (header.count_bytes() + directory.entries.len()) as u64;
-            next = header.number_at(end, header.word);
+            next = directory.next_offset();
             Some(directory)
         })
         .take(MAX_PAGES)
+    }
+
+    /// Where the next directory starts, which is 0 after the last. `None` if the file ends before saying.
+    pub(super) fn next_offset(&self) -> Option<u64> {
+        self.number_at(self.offset + (self.count_bytes() + self.entries.len()) as u64, self.word)
     }
 
     /// Another directory of the same file.

@@ -51,7 +51,9 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         }
         let table = Table::palette(8, colours);
         let margin = first.transparent.or(background.map(|index| index as u8)).unwrap_or(0);
-        Page::new("gif", size, Layout::Table(table), move |budget, sink| first_frame(bytes, &first, size, margin, budget, sink))
+        Page::new("gif", size, Layout::Table(table), move |budget, sink| {
+            first_frame(bytes, &first, size, margin, budget, sink)
+        })
     } else {
         Page::new("gif", size, Layout::plain(4, 255), move |budget, sink| compose(bytes, size, index, budget, sink))
     };

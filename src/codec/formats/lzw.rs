@@ -37,7 +37,9 @@ pub(super) fn decode(
                 _ if filled == batch.len() => {}
                 Err(_) => return Err(CodecError::corrupt(format, "its LZW data is invalid")),
                 Ok(LzwStatus::Done) => return Err(CodecError::truncated(format)),
-                Ok(LzwStatus::NoProgress) if step.consumed_in + step.consumed_out == 0 => return Err(CodecError::truncated(format)),
+                Ok(LzwStatus::NoProgress) if step.consumed_in + step.consumed_out == 0 => {
+                    return Err(CodecError::truncated(format));
+                }
                 Ok(_) => {}
             }
         }

@@ -1,13 +1,19 @@
-//! Checks on real files, which run when `TOPOTHUMB_CORPUS` names their folder.
+//! Checks on real files, in the folder that `TOPOTHUMB_CORPUS` names. `cargo test -- --ignored` runs them.
+
+use std::collections::HashMap;
 
 use super::*;
 use crate::topology::{Betti, Connectivity, Regions};
 
 fn corpus(folder: &str) -> Vec<(String, Vec<u8>)> {
-    std::env::var_os("TOPOTHUMB_CORPUS").map_or_else(Vec::new, |root| files_in(&Path::new(&root).join(folder)))
+    let root = std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real files");
+    let files = files_in(&Path::new(&root).join(folder));
+    assert!(!files.is_empty(), "{folder} is empty");
+    files
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn every_saved_form_gives_the_same_drawing() {
     for (name, bytes) in corpus("saved-forms") {
         let budget = Budget::unlimited();
@@ -19,7 +25,28 @@ fn every_saved_form_gives_the_same_drawing() {
     }
 }
 
+/// `image` shares no code with our inflating, unfiltering and look-up of colours. It does share the deinterlacing, so
+/// an interlaced file must also equal its plain twin.
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
+fn pngsuite_gives_the_pixels_of_an_independent_decoder() {
+    let suite: HashMap<_, _> = corpus("formats/pngsuite").into_iter().collect();
+    let (mut compared, mut twins) = (0, 0);
+    for (name, file) in suite.iter().filter(|(name, _)| name.ends_with(".png") && !name.starts_with('x')) {
+        let ours: Vec<_> = rgba_of(file).into_iter().map(|sample| (sample * 65535.0).round() as u16).collect();
+        assert!(ours == image::load_from_memory(file).unwrap().into_rgba16().into_raw(), "{name}");
+        compared += 1;
+        // The fourth letter of a name says whether the file is interlaced.
+        if let Some(twin) = suite.get(&format!("{}n{}", &name[..3], &name[4..])).filter(|_| &name[3..4] == "i") {
+            assert!(rgba_of(twin) == rgba_of(file), "{name}");
+            twins += 1;
+        }
+    }
+    assert!(compared > 0 && twins > 0, "{compared} files, of which {twins} are interlaced twins");
+}
+
+#[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn only_the_corrupt_samples_of_each_format_are_refused() {
     for folder in ["bmp", "exif", "gif", "jpeg", "pngsuite", "pnm", "tiff", "webp"] {
         for (name, bytes) in corpus(&format!("formats/{folder}")) {
@@ -30,6 +57,7 @@ fn only_the_corrupt_samples_of_each_format_are_refused() {
 }
 
 #[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
 fn label_maps_are_told_from_pictures() {
     for (folder, labelled) in [("labels", true), ("floorplans", false), ("gray", false), ("roads", false)] {
         for (name, bytes) in corpus(folder) {

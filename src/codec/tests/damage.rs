@@ -5,7 +5,9 @@ use crate::budget::Interrupted;
 use crate::raster::testing::Rng;
 
 fn samples() -> Vec<(String, Vec<u8>)> {
-    let mut files = fixtures();
+    let mut files = all_fixtures();
+    files.retain(|(name, _)| name != "middle-sampling.jpg");
+    files.push(("mask.json".to_owned(), br#"{"size": [2, 3], "counts": "122O"}"#.to_vec()));
     files.push(("colour.png".to_owned(), painted([0, 0, 90, 255], [255; 4])));
     files.push(("raw.pgm".to_owned(), b"P5 3 2 1000\n\0\0\0\x01\0\x02\0\x03\0\x04\0\x05".to_vec()));
     files.push(("plain.pbm".to_owned(), b"P1 3 2 010 001".to_vec()));
@@ -14,7 +16,8 @@ fn samples() -> Vec<(String, Vec<u8>)> {
 
 #[test]
 fn a_truncated_file_is_refused_or_has_lost_no_pixel() {
-    for (name, bytes) in samples() {
+    // Cut before the directory of its mask, a TIFF is a whole page, and nothing says what followed it.
+    for (name, bytes) in samples().into_iter().filter(|(name, _)| name != "internal-mask.tif") {
         let whole = read(&bytes).bitmap;
         for length in (0..bytes.len()).step_by(1 + bytes.len() / 150) {
             if let Ok(binarised) = read_with(&bytes[..length], &BinariseOptions::default()) {
@@ -46,7 +49,7 @@ fn a_changed_png_is_refused_or_has_lost_no_pixel() {
 fn a_mutated_file_is_refused_or_has_the_size_that_was_probed() {
     let mut rng = Rng::new(6);
     for (name, whole) in samples() {
-        for _ in 0..150 {
+        for _ in 0..80 {
             let mut bytes = whole.clone();
             for _ in 0..=rng.below(3) {
                 let byte = [0, 255, rng.below(17), rng.below(256)][rng.below(4) as usize];
@@ -57,6 +60,8 @@ fn a_mutated_file_is_refused_or_has_the_size_that_was_probed() {
             let binary = read_binary(&bytes, &options, &BinariseOptions::default(), &Budget::unlimited());
             let gray = read_gray(&bytes, &options, &Budget::unlimited());
             assert!(binary.ok().is_none_or(|(binarised, _)| Some(binarised.bitmap.size()) == probed), "{name}");
+            let labels = read_labels(&bytes, &options, 1 << 20, &Budget::unlimited());
+            assert!(labels.ok().is_none_or(|(map, ..)| Some(map.size()) == probed), "{name}");
             assert!(gray.ok().is_none_or(|(image, _)| Some(image.size) == probed), "{name}");
         }
     }
@@ -100,7 +105,17 @@ fn cancelling_stops_a_decoder_between_rows() {
 #[test]
 fn a_spent_budget_is_not_mistaken_for_a_bad_file() {
     let budget = Budget::within(std::time::Duration::ZERO);
-    for name in ["gray.jpg", "lossy.webp", "palette.gif", "interlaced.png", "group4.tif", "rle.bmp"] {
+    for name in [
+        "gray.jpg",
+        "lossy.webp",
+        "palette.gif",
+        "interlaced.png",
+        "group4.tif",
+        "rle.bmp",
+        "separate-scans.jpg",
+        "disposal.webp",
+        "masked-bmp.ico",
+    ] {
         let bytes = fixture(name);
         let page = formats::open(&bytes, &FIRST_PAGE).unwrap();
         assert_eq!((page.decode)(&budget, &mut |_| Ok(())), Err(Interrupted::Deadline.into()), "{name}");

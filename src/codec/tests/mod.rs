@@ -2,12 +2,17 @@
 
 mod choices;
 mod corpus;
+mod crates;
 mod damage;
 mod files;
+mod label_maps;
+mod rare;
+mod text_bodies;
 mod writing;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use base64::prelude::*;
 use png::{BitDepth, ColorType};
 
 use super::*;
@@ -29,20 +34,48 @@ fn drawing() -> Bitmap {
 fn files_in(folder: &Path) -> Vec<(String, Vec<u8>)> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<_> = paths
+        .filter(|path| path.is_file())
         .map(|path| (path.file_name().unwrap().to_string_lossy().into_owned(), std::fs::read(path).unwrap()))
         .collect();
     files.sort();
     files
 }
 
+fn fixture_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/codec")
+}
+
+/// The files that all give the drawing as it is.
 fn fixtures() -> Vec<(String, Vec<u8>)> {
-    let mut files = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/codec"));
+    let mut files = files_in(&fixture_folder());
     files.retain(|(name, _)| name != "make.py");
     files
 }
 
+/// With the less usual kinds.
+fn all_fixtures() -> Vec<(String, Vec<u8>)> {
+    let rare = files_in(&fixture_folder().join("rare")).into_iter().filter(|(name, _)| name != "make.py");
+    fixtures().into_iter().chain(rare).collect()
+}
+
 fn fixture(name: &str) -> Vec<u8> {
-    fixtures().into_iter().find(|file| file.0 == name).unwrap().1
+    std::fs::read(fixture_folder().join(name))
+        .or_else(|_| std::fs::read(fixture_folder().join("rare").join(name)))
+        .unwrap()
+}
+
+/// The red, green, blue and alpha of each stored pixel, from 0 to 1.
+fn rgba_of(file: &[u8]) -> Vec<f64> {
+    let (page, mut samples) = (formats::open(file, &FIRST_PAGE).unwrap(), Vec::new());
+    let outcome = page.rows(&Budget::unlimited(), &mut |row| {
+        for pixel in row.bytes.chunks_exact(page.layout.bits().div_ceil(8)) {
+            let shade = page.layout.shade(pixel)?;
+            samples.extend(shade.channels.map(|value| value / page.layout.depth().white));
+            samples.push(shade.alpha);
+        }
+        Ok(())
+    });
+    outcome.map(|()| samples).unwrap()
 }
 
 fn read_with(bytes: &[u8], options: &BinariseOptions) -> Result<Binarised, CodecError> {

@@ -51,3 +51,63 @@ fn writing_stops_when_cancelled() {
     budget.cancel();
     assert_eq!(encode_binary(&drawing(), Polarity::Dark, &budget), Err(Interrupted::Cancelled));
 }
+
+/// The RGBA that a file shows. The `tiff` crate has no palettes, so TIFF is read by our own reader.
+fn shown(file: &[u8], format: FileFormat) -> Vec<u8> {
+    if format == FileFormat::Tiff {
+        return rgba_of(file).into_iter().map(|sample| (sample * 255.0).round() as u8).collect();
+    }
+    image::load_from_memory(file).unwrap().into_rgba8().into_raw()
+}
+
+#[test]
+fn every_format_shows_the_same_picture() {
+    let (drawing, size) = (drawing(), size(70, 24));
+    let ramp: Vec<_> = (0..=255).map(|shade| [10, 20, 30, shade]).collect();
+    let shades = raster(70, 24, |x, y| [(3 * x + y) as u8]);
+    let with_alpha = raster(70, 24, |x, y| [x as u8, 1 + y as u8]);
+    let colours = raster(70, 24, |x, y| [x as u8, y as u8, 7, 200]);
+    let two = |colours: [[u8; 4]; 2]| {
+        let expected = raster(70, 24, |x, y| colours[usize::from(drawing.get(x, y))]);
+        (Pixels::Bilevel { bitmap: &drawing, colours }, expected)
+    };
+    let cases = [
+        two([[255; 4], [0, 0, 0, 255]]),
+        two([[250, 240, 0, 255], [0, 0, 90, 255]]),
+        two([[255, 255, 255, 0], [9, 8, 7, 255]]),
+        (
+            Pixels::Indexed { size, indices: &shades, palette: &ramp },
+            shades.iter().flat_map(|&a| [10, 20, 30, a]).collect(),
+        ),
+        (Pixels::Bytes { size, channels: 1, samples: &shades }, shades.iter().flat_map(|&v| [v, v, v, 255]).collect()),
+        (
+            Pixels::Bytes { size, channels: 2, samples: &with_alpha },
+            raster(70, 24, |x, y| [x, x, x, 1 + y].map(|v| v as u8)),
+        ),
+        (Pixels::Bytes { size, channels: 4, samples: &colours }, colours.clone()),
+    ];
+    for (index, (pixels, expected)) in cases.into_iter().enumerate() {
+        for format in [FileFormat::Png, FileFormat::Tiff, FileFormat::WebP] {
+            let file = encode(pixels, format, &Budget::unlimited()).unwrap();
+            assert!(shown(&file, format) == expected, "case {index} as {format:?}");
+        }
+    }
+}
+
+#[test]
+fn a_tiff_of_several_strips_is_read_by_the_tiff_crate() {
+    let image = GrayImage { size: size(700, 401), max: 65535, values: (0..700 * 401).map(|at| at as u16).collect() };
+    let file = encode(Pixels::Gray(&image), FileFormat::Tiff, &Budget::unlimited()).unwrap();
+    let mut decoder = tiff::decoder::Decoder::new(Cursor::new(file)).unwrap();
+    assert!(decoder.strip_count().unwrap() > 1);
+    assert!(matches!(decoder.read_image(), Ok(tiff::decoder::DecodingResult::U16(values)) if values == image.values));
+}
+
+#[test]
+fn webp_refuses_what_it_cannot_hold() {
+    let (deep, long) = (GrayImage { size: size(1, 1), max: 65535, values: vec![9] }, Bitmap::new(size(16384, 1)));
+    for pixels in [Pixels::Gray(&deep), Pixels::in_polarity(&long, Polarity::Dark)] {
+        let outcome = encode(pixels, FileFormat::WebP, &Budget::unlimited());
+        assert!(matches!(outcome, Err(CodecError::Parameter { name: "format", .. })));
+    }
+}

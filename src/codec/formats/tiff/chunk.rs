@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use weezl::decode::Configuration;
 use weezl::BitOrder;
+use weezl::decode::Configuration;
 
 use super::compression::Compression;
 use super::fax;
@@ -52,9 +52,9 @@ impl Coding<'_> {
             }
             Compression::Fax(scheme) => fax::decode(data, self.reversed_bits, scheme, self.width, rows, lines),
             Compression::Lzw => {
- let data = ordered();
- lzw::decode(TIFF, lzw_dialect(&data), &data, length, rows, budget, lines)
- }
+                let data = ordered();
+                lzw::decode(TIFF, lzw_dialect(&data), &data, length, rows, budget, lines)
+            }
             Compression::PackBits => pack_bits(&ordered(), length, rows, lines),
             Compression::Deflate => {
                 let data = ordered();

@@ -1,7 +1,9 @@
 //! The CCITT fax codes of ITU-T T.4 and T.6. The `fax` crate supplies the run-length codes; its decoders lack
 //! two-dimensional Group 3 and the aligned forms, and pass over damaged rows.
 
-use super::fax_codes::{END_OF_LINE_ZEROS, MAKE_UP_RUN, MODE_CODE_BITS, MODE_CODES, Mode, RUN_CODE_BITS, RUN_CODES, RunCode, RunCodes};
+use super::fax_codes::{
+    END_OF_LINE_ZEROS, MAKE_UP_RUN, MODE_CODE_BITS, MODE_CODES, Mode, RUN_CODE_BITS, RUN_CODES, RunCode, RunCodes,
+};
 use crate::codec::error::{CodecError, Result};
 use crate::codec::formats::directory::TIFF;
 use crate::codec::pack::reverse_each_byte;

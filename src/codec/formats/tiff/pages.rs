@@ -22,16 +22,22 @@ pub(super) struct Chosen<'a> {
 pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Chosen<'a>> {
     let mut all: Vec<_> = Directory::chain(bytes).collect();
     let first = *all.first().ok_or_else(|| CodecError::truncated(TIFF))?;
-    if !all.iter().any(is_page) {
-        // TIFF/EP starts with a preview, and keeps the picture itself below that.
-        let below = first.values(Tag::SubIfds).ok().flatten();
-        all.extend(
-            below.iter().flat_map(|offsets| offsets.iter().take(MAX_PAGES)).filter_map(|offset| first.at(offset)),
-        );
+    let mut is_whole = all.last().and_then(Directory::next_offset) == Some(0);
+    // TIFF/EP starts with a preview, and keeps the picture itself in a directory below that.
+    if !all.iter().any(is_page)
+        && let Some(offsets) = first.values(Tag::SubIfds)?
+    {
+        for below in offsets.iter().take(MAX_PAGES).map(|offset| first.at(offset)) {
+            is_whole &= below.is_some();
+            all.extend(below);
+        }
     }
     let mut places: Vec<_> = (0..all.len()).filter(|&place| is_page(&all[place])).collect();
     if places.is_empty() {
-        // An overview or a mask that was saved by itself is still a picture.
+        // An overview or a mask that was saved by itself is a picture, but the preview of a truncated file is not.
+        if !is_whole {
+            return Err(CodecError::truncated(TIFF));
+        }
         places.extend(0..all.len());
     }
     if let Some((pages, page_bytes)) = stack(&first).filter(|_| all.len() == 1) {
