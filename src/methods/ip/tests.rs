@@ -11,7 +11,7 @@ use crate::topology::{Connectivity, Regions};
 
 const WINDOW: Objective = Objective::Window { foreground_weight: 1.0 };
 
-fn solve(source: &Picture, grid: &Grid, tuning: Tuning) -> Result<Solution, Solver, MethodError> {
+fn solve(source: &Picture, grid: &Grid, tuning: Tuning) -> Result<Solution, MethodError> {
     let ink = Ink::count(source.bitmap(), grid, &Budget::unlimited()).unwrap();
     reduce(source, &ink, tuning, &Budget::unlimited())
 }
