@@ -21,6 +21,7 @@
 //! |---|---|---|
 //! | Pixels in memory, as a [`Mask`] | [`shrink`] with [`Options`] | A [`Thumbnail`], with its [`Verdict`] and [`Report`] |
 //! | Two masks | [`verify`] or [`compare`] | A [`Verdict`] or a [`Comparison`] |
+//! | A segmentation with many classes, as a [`LabelMap`] | [`shrink_classes`] or [`compare_classes`] | A [`ClassThumbnail`] or a [`ClassComparison`] |
 //! | The bytes of a file | [`thumbnail`] | An [`Output`], which holds a file again |
 //! | Files, for any [`Operation`] of the service | [`Request`] | An [`Output`] |
 //!
@@ -48,11 +49,18 @@ mod server;
 mod topology;
 
 pub use budget::Budget;
+pub use classes::Class;
 /// The entry point of the `topothumb` binary. Not part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use library::{Comparison, Mask, Thumbnail, compare, shrink, verify};
+pub use library::{
+    ClassComparison, ClassThumbnail, Comparison, Label, LabelMap, Mask, Thumbnail, compare, compare_classes, shrink,
+    shrink_classes, verify,
+};
+pub use pipeline::classes::{
+    ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,
+};
 pub use pipeline::{
     Advice, Change, ChangeKind, Error, ErrorCode, Fit, Format, Limits, Mapping, Method, Objective, OnLoss, Operation,
     Options, Output, RegionKind, Render, Report, Request, Similarity, Topology, Verdict,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::value::ValueKind;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Rect, Size};
+use crate::raster::Size;
+use crate::topology::Connectivity;
 
 /// The pixels of one class in a row, from the end of the run before up to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,7 +99,8 @@ impl LabelMap {
         let mut rows = Vec::with_capacity(size.height() as usize + 1);
         let mut runs = Vec::new();
         for y in 0..size.height() {
-            budget.check_at(y as usize * 16)?;
+            budget.check_every(64, y as usize + 1)?;
+            budget.check_runs(runs.len() as u64)?;
             rows.push(runs.len() as u32);
             fill(y, &mut RowWriter { first: runs.len(), runs: &mut runs });
             debug_assert_eq!(runs.last().map(|run| run.end), Some(size.width()));
@@ -107,69 +109,51 @@ impl LabelMap {
         Ok(Self { size, rows, runs, values: Arc::clone(&self.values), kind: self.kind })
     }
 
-    /// The part within `area`, which must lie inside the map and not be empty.
-    pub(crate) fn cropped(&self, area: Rect, budget: &Budget) -> Result<Self, Interrupted> {
-        let size = Size::new(area.right - area.left, area.bottom - area.top).expect("the area is not empty");
-        self.derive(size, budget, |y, row| {
-            for run in self.row(area.top + y) {
-                row.extend_to(run.end.clamp(area.left, area.right) - area.left, run.class);
-            }
-        })
-    }
-
-    /// With left and right exchanged, or top and bottom, or both.
-    pub(crate) fn flipped(&self, left_right: bool, top_bottom: bool, budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height) = (self.size.width(), self.size.height());
-        self.derive(self.size, budget, |y, row| {
-            let runs = self.row(if top_bottom { height - 1 - y } else { y });
-            if left_right {
-                for (index, run) in runs.iter().enumerate().rev() {
-                    row.extend_to(width - index.checked_sub(1).map_or(0, |before| runs[before].end), run.class);
+    /// Calls `visit` once with the indices of each two runs that are neighbours, the earlier one first.
+    #[inline]
+    pub(super) fn for_each_neighbouring_pair(
+        &self,
+        connectivity: Connectivity,
+        budget: &Budget,
+        mut visit: impl FnMut(usize, usize),
+    ) -> Result<(), Interrupted> {
+        let (corners, width) = (connectivity.joins_corners(true), self.size.width());
+        self.indices(0).skip(1).for_each(|run| visit(run - 1, run));
+        for y in 1..self.size.height() {
+            budget.check_every(128, y as usize)?;
+            let (mut upper, mut lower) = (self.indices(y - 1).start, self.indices(y).start);
+            self.indices(y).skip(1).for_each(|run| visit(run - 1, run));
+            loop {
+                visit(upper, lower);
+                let (upper_end, lower_end) = (self.runs[upper].end, self.runs[lower].end);
+                if upper_end == lower_end {
+                    if upper_end == width {
+                        break;
+                    }
+                    if corners {
+                        visit(upper, lower + 1);
+                        visit(upper + 1, lower);
+                    }
                 }
-            } else {
-                runs.iter().for_each(|run| row.extend_to(run.end, run.class));
+                upper += usize::from(upper_end <= lower_end);
+                lower += usize::from(lower_end <= upper_end);
             }
-        })
+        }
+        Ok(())
     }
 
-    /// Calls `visit` with each stretch of row `y` whose class differs from the row above, and that row's class.
-    fn changes_from_above(&self, y: u32, mut visit: impl FnMut(Range<u32>, u32)) {
-        overlay(self.row(y - 1), self.row(y), |span, upper, lower| {
-            if upper != lower {
-                visit(span, upper);
-            }
-        });
-    }
-
-    /// With rows and columns exchanged. The result can have far more runs, so they are counted against `max_runs`
-    /// before any is stored, and `None` says that they are too many.
-    pub(crate) fn transposed(&self, max_runs: u64, budget: &Budget) -> Result<Option<Self>, Interrupted> {
-        let (width, height) = (self.size.width() as usize, self.size.height());
-        let mut next = vec![1u32; width + 1];
-        for y in 1..height {
-            budget.check_at(y as usize * 16)?;
-            self.changes_from_above(y, |span, _| span.for_each(|x| next[x as usize] += 1));
-        }
-        let mut total = 0;
-        for count in &mut next {
-            total += std::mem::replace(count, total);
-        }
-        if u64::from(next[width]) > max_runs {
-            return Ok(None);
-        }
-        let (rows, mut runs) = (next.clone(), vec![ClassRun { end: 0, class: 0 }; next[width] as usize]);
-        let mut close = |span: Range<u32>, run: ClassRun| {
-            for slot in &mut next[span.start as usize..span.end as usize] {
-                runs[*slot as usize] = run;
-                *slot += 1;
-            }
-        };
-        for y in 1..height {
-            budget.check_at(y as usize * 16)?;
-            self.changes_from_above(y, |span, class| close(span, ClassRun { end: y, class }));
-        }
-        self.spans(height - 1).for_each(|(span, class)| close(span, ClassRun { end: height, class }));
-        Ok(Some(Self { size: self.size.transposed(), rows, runs, values: Arc::clone(&self.values), kind: self.kind }))
+    /// This map with other values: each class becomes the one that `classes` gives for it.
+    pub(crate) fn relabelled(
+        &self,
+        classes: &[u32],
+        values: Arc<[u64]>,
+        kind: ValueKind,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let map = self.derive(self.size, budget, |y, row| {
+            self.row(y).iter().for_each(|run| row.extend_to(run.end, classes[run.class as usize]));
+        })?;
+        Ok(Self { values, kind, ..map })
     }
 }
 

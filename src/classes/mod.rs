@@ -1,9 +1,26 @@
 //! Label maps: pictures in which each pixel belongs to one of many classes.
+//!
+//! Each class is a binary picture against all the rest. A map is held as runs, and every step works on those or on the
+//! cells of the result, so neither the pixels nor the number of classes decide the time.
 
+mod agreement;
+pub(crate) mod auto;
 mod builder;
+mod clean;
+pub(crate) mod colours;
+mod components;
+mod contacts;
+mod geometry;
+mod groups;
 mod map;
+mod picture;
+pub(crate) mod plausibility;
 mod value;
+pub(crate) mod verify;
 
+pub(crate) use agreement::Agreement;
 pub(crate) use builder::{BuildError, LabelMapBuilder, MAX_CLASSES};
-pub(crate) use map::{ClassRun, LabelMap};
+pub(crate) use map::LabelMap;
+pub(crate) use picture::{Census, ClassPicture};
+pub use value::Class;
 pub(crate) use value::ValueKind;

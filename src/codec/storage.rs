@@ -81,6 +81,10 @@ impl Storage {
         Ok(Self { kind, bits, appearance, colour_key, no_data: page.no_data })
     }
 
+    pub(crate) fn kind(&self) -> ValueKind {
+        self.kind
+    }
+
     /// Bits in a sample.
     pub(crate) fn bits(&self) -> usize {
         self.bits

@@ -1,9 +1,13 @@
 //! The typed library: pixels in memory go in, and pictures, verdicts and reports come out as Rust values.
 
+mod classes;
 mod compare;
+mod label_map;
 mod mask;
 mod thumbnail;
 
+pub use classes::{ClassComparison, ClassThumbnail, compare_classes, shrink_classes};
 pub use compare::{Comparison, compare, verify};
+pub use label_map::{Label, LabelMap};
 pub use mask::Mask;
 pub use thumbnail::{Thumbnail, shrink};

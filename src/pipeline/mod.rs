@@ -7,6 +7,7 @@
 mod advice;
 mod analyze;
 mod choices;
+pub(crate) mod classes;
 mod color;
 pub(crate) mod compare;
 mod context;

@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::advice::Advice;
 use super::frame::{Frame, Mapping};
+use crate::classes::Class;
 use crate::measure::similarity::Overlap;
 use crate::methods::{Solver, Status};
 use crate::topology::{self, Betti};
@@ -168,7 +169,7 @@ pub struct Change {
     pub area: u32,
     /// With `mode=classes`: the class that the region belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) class: Option<serde_json::Value>,
+    pub class: Option<Class>,
 }
 
 impl Change {

@@ -14,7 +14,7 @@ use super::plan::Plan;
 use super::reading::Reading;
 use super::task::Task;
 use super::values::Values;
-use super::{analyze, compare, deliver, gray, paths, read, source, thumbnail, transform};
+use super::{analyze, classes, compare, deliver, gray, paths, read, source, thumbnail, transform};
 use crate::budget::Budget;
 use crate::gray::Operator;
 
@@ -114,7 +114,7 @@ impl Request {
         Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
             let output = match self.plan.mode {
                 Mode::Binary => self.run_binary(image, second, context),
-                Mode::Classes => Err(Error::parameter("mode", "mode=classes is not built yet")),
+                Mode::Classes => classes::run(&self.task, (image, self.reading.page), second, &self.plan, context),
             };
             Ok(Output { timings: context.take_timings(), ..output? })
         })

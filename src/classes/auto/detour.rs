@@ -1,0 +1,104 @@
+//! Finds a few simple changes around a cell after which the cell itself can change. That is how a line bends around
+//! an obstacle, a dot steps aside, or a wall moves to let something in.
+
+use super::board::Board;
+use super::cells::Cell;
+use super::task::Role;
+use crate::topology::simple::from_rows;
+
+/// The most neighbours that change before the cell does.
+pub(super) const MAX_STEPS: usize = 3;
+
+/// The bit of each neighbour, and of the centre, in a 5×5 window.
+const NEIGHBOUR_BITS: [u32; 8] = [6, 7, 8, 11, 13, 16, 17, 18];
+const CENTRE_BIT: u32 = 12;
+
+/// The neighbours to toggle first, in order, and what that costs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Detour {
+    pub(super) cost: i32,
+    steps: [u8; MAX_STEPS],
+    length: usize,
+}
+
+impl Detour {
+    pub(super) fn directions(&self) -> impl Iterator<Item = usize> + use<> {
+        self.steps.into_iter().take(self.length).map(usize::from)
+    }
+}
+
+struct Search<'a, F> {
+    simple: &'a [bool; 256],
+    price: F,
+    prices: [Option<Option<i32>>; 8],
+    /// One bit for each set of toggled neighbours that has been reached.
+    seen: [u64; 4],
+    best: Option<Detour>,
+}
+
+impl Board<'_> {
+    /// The cheapest detour of at most `max_steps` after which `cell` is simple for `component`. `price` gives the cost
+    /// of toggling a neighbour, or `None` to forbid it.
+    pub(super) fn detour(
+        &self,
+        cell: Cell,
+        component: u32,
+        max_steps: usize,
+        price: impl Fn(Cell) -> Option<i32>,
+    ) -> Option<Detour> {
+        if self.is_simple(cell, component) {
+            return Some(Detour::default());
+        }
+        if max_steps == 0 || matches!(self.role(component), Role::Spare | Role::Dropped) {
+            return None;
+        }
+        let cells = (0..).zip(self.layout.window(cell));
+        let window = cells.fold(0, |bits, (bit, near)| bits | u32::from(self.claims.has(near, component)) << bit);
+        let price = |direction| {
+            let near = self.layout.neighbour(cell, direction);
+            let is_barred =
+                self.claims.is_frame(near) || self.claims.is_full(near) && !self.claims.has(near, component);
+            if is_barred { None } else { price(near) }
+        };
+        let mut search = Search { simple: self.simple, price, prices: [None; 8], seen: [0; 4], best: None };
+        search.extend(window, 0, Detour::default(), max_steps);
+        search.best
+    }
+
+    /// Toggles the neighbours of a detour, and then the cell.
+    pub(super) fn follow(&mut self, detour: Detour, cell: Cell, component: u32) {
+        detour.directions().for_each(|direction| self.toggle(self.layout.neighbour(cell, direction), component));
+        self.toggle(cell, component);
+    }
+}
+
+impl<F: Fn(usize) -> Option<i32>> Search<'_, F> {
+    #[inline]
+    fn is_simple(&self, window: u32, bit: u32) -> bool {
+        let row = |first: u32| (window >> first) as u8;
+        self.simple[usize::from(from_rows(row(bit - 6), row(bit - 1), row(bit + 4)))]
+    }
+
+    fn extend(&mut self, window: u32, toggled: u8, so_far: Detour, max_steps: usize) {
+        for (direction, bit) in NEIGHBOUR_BITS.into_iter().enumerate() {
+            let (set, window) = (toggled | 1 << direction, window ^ 1 << bit);
+            let (word, flag) = (usize::from(set / 64), 1 << (set % 64));
+            if set == toggled || self.seen[word] & flag != 0 || !self.is_simple(window, bit) {
+                continue;
+            }
+            self.seen[word] |= flag;
+            let arrives = self.is_simple(window, CENTRE_BIT);
+            if !arrives && so_far.length + 1 == max_steps {
+                continue;
+            }
+            let Some(price) = *self.prices[direction].get_or_insert_with(|| (self.price)(direction)) else { continue };
+            let mut detour = Detour { cost: so_far.cost + price, length: so_far.length + 1, ..so_far };
+            detour.steps[so_far.length] = direction as u8;
+            if !arrives {
+                self.extend(window, set, detour, max_steps);
+            } else if self.best.is_none_or(|best| detour.cost < best.cost) {
+                self.best = Some(detour);
+            }
+        }
+    }
+}

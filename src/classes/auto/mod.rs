@@ -1,0 +1,27 @@
+//! The default method for label maps. It works on the cells of the result, and touches the source only as runs.
+//!
+//! Each component is a set of cells of its own, called its claims, and the sets may overlap. A set starts as all cells
+//! that the component touches, is given the component's holes (`holes`), and from then on changes only by simple
+//! points, so it keeps the component's topology whatever the other sets do. What remains is to leave one claim on each
+//! cell. `thinning` does that for nearly all cells, and `negotiation` moves parts aside for the rest, giving something
+//! up (`sacrifice`) only where there is no room. `polish` then wins back accuracy and keeps instances apart.
+
+mod board;
+mod cells;
+mod channels;
+mod claims;
+mod detour;
+mod dust;
+mod holes;
+mod moves;
+mod negotiation;
+mod outline;
+mod polish;
+mod presence;
+mod reduce;
+mod sacrifice;
+mod shares;
+mod task;
+mod thinning;
+
+pub(crate) use reduce::{pool, reduce};

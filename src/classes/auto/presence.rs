@@ -1,0 +1,59 @@
+//! Gives a cell to each class that has none, since no loss is worse than that of a whole class.
+
+use std::cmp::Reverse;
+
+use super::board::Board;
+use super::cells::Cell;
+use super::task::Role;
+use crate::budget::{Budget, Interrupted};
+
+/// How far from its place a class looks for the cell that it harms least. Beyond that it takes the first one it can.
+const SEARCH_RADIUS: i32 = 8;
+
+/// `cell_counts` has the number of cells of each class. Says whether any cell changed.
+pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Budget) -> Result<bool, Interrupted> {
+    let (task, layout) = (board.task, board.layout);
+    let is_missing = |&id: &u32| board.role(id) == Role::Required && cell_counts[board.class(id) as usize] == 0;
+    let mut missing: Vec<u32> = (0..board.roles.len() as u32).filter(is_missing).collect();
+    missing.sort_by_key(|&id| Reverse(task.area(id)));
+    let mut anywhere = (0..layout.size.height()).flat_map(|y| layout.row(y));
+    let mut changed = false;
+    for (step, component) in missing.into_iter().enumerate() {
+        budget.check_every(64, step + 1)?;
+        if cell_counts[board.class(component) as usize] > 0 {
+            continue;
+        }
+        let spans = task.spans.get(component);
+        let middle = spans[spans.len() / 2];
+        let (x, y) = (task.column_of(middle.start.midpoint(middle.end - 1) as i32), task.row_of(middle.y as i32));
+        let is_spare = |&cell: &Cell| {
+            board
+                .claims
+                .first(cell)
+                .is_some_and(|id| cell_counts[board.class(id) as usize] > 1 || board.role(id) == Role::Ignored)
+        };
+        let merit = |&cell: &Cell| {
+            (
+                board.claims.first(cell).is_some_and(|owner| board.is_simple(cell, owner)),
+                board.shares.own(cell, component),
+            )
+        };
+        let nearby = (1..=SEARCH_RADIUS).find_map(|radius| {
+            let square = (y - radius..=y + radius).flat_map(|y| (x - radius..=x + radius).map(move |x| (x, y)));
+            square
+                .filter(|&(x, y)| layout.contains(x, y))
+                .map(|(x, y)| layout.at(x, y))
+                .filter(is_spare)
+                .max_by_key(merit)
+        });
+        let Some(cell) = nearby.or_else(|| anywhere.find(is_spare)) else { break };
+        for owner in board.claims.on(cell) {
+            cell_counts[board.class(owner) as usize] -= 1;
+            board.toggle(cell, owner);
+        }
+        cell_counts[board.class(component) as usize] += 1;
+        board.toggle(cell, component);
+        changed = true;
+    }
+    Ok(changed)
+}

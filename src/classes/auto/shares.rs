@@ -1,0 +1,238 @@
+//! How much of each cell each component covers. The work follows the runs and the cells, not the source's pixels.
+
+use std::cmp::Reverse;
+
+use super::cells::{Cell, Cells};
+use crate::budget::{Budget, Interrupted};
+use crate::classes::map::LabelMap;
+use crate::raster::Grid;
+
+/// The coverage of a whole cell of average size. Costs are counted in the same unit.
+pub(super) const WHOLE: i32 = 1024;
+/// The most components that are remembered for one cell.
+pub(super) const MAX_SHARES: usize = 8;
+
+/// Stands for the component of the cells beyond the frame.
+pub(super) const FRAME: u32 = MIXED - 2;
+/// Marks an entry of [`Shares::cells`] as an index into the mixed cells.
+const MIXED: u32 = 1 << 31;
+
+/// What one component has of one cell.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Share {
+    pub(super) component: u32,
+    pub(super) class: u32,
+    /// The coverage by this component, at least 1.
+    pub(super) own: i16,
+    /// The coverage by all components of its class.
+    pub(super) of_class: i16,
+}
+
+/// The components in each cell. A cell that holds just one is pure, and the others are mixed.
+pub(super) struct Shares<'a> {
+    pub(super) layout: Cells,
+    /// The class of each component.
+    classes: &'a [u32],
+    /// The component of a pure cell, or the index of a mixed one.
+    cells: Vec<u32>,
+    /// The mixed cells in raster order.
+    pub(super) mixed: Vec<Cell>,
+    starts: Vec<u32>,
+    shares: Vec<Share>,
+}
+
+/// Pixels of a cell that are not of the component in its top left corner, as a link in that cell's list.
+#[derive(Clone, Copy)]
+struct Patch {
+    component: u32,
+    pixels: u32,
+    next: u32,
+}
+
+const END: u32 = u32::MAX;
+
+impl<'a> Shares<'a> {
+    /// `of_run` has the component of each run. A cell with too many remembers first those for which `matters` holds.
+    pub(super) fn tally(
+        map: &LabelMap,
+        of_run: &[u32],
+        classes: &'a [u32],
+        matters: impl Fn(u32) -> bool,
+        grid: &Grid,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let layout = Cells::new(grid.size());
+        let cells = vec![FRAME; layout.count()];
+        let mut table = Self { layout, classes, cells, mixed: Vec::new(), starts: vec![0], shares: Vec::new() };
+        let (edges, column_of) = (grid.columns.edges(), grid.columns.cell_table());
+        let unit = ((WHOLE as u64) << 32) as f64 * grid.size().pixels() as f64 / map.size().pixels() as f64;
+        let mut counter = Counter::new(classes.len(), map.values().len(), unit as u64);
+        let (mut corners, mut patches) = (Vec::<(u32, u32)>::new(), Vec::new());
+        let mut heads = vec![END; grid.size().width() as usize];
+        for y in 0..grid.size().height() {
+            let (pixel_rows, row) = (grid.rows.span(y), layout.row(y));
+            // Each cell starts out with the component of its corner. As runs of pixels, that is `corners`.
+            corners.clear();
+            let mut first = 0;
+            for run in map.indices(pixel_rows.start) {
+                let last = column_of[map.runs[run].end as usize - 1] as usize + 1;
+                if first < last {
+                    table.cells[row.start + first..row.start + last].fill(of_run[run]);
+                    corners.push((edges[last], of_run[run]));
+                    first = last;
+                }
+            }
+            patches.clear();
+            for pixel_row in pixel_rows.clone() {
+                budget.check_every(128, pixel_row as usize)?;
+                let (mut run, mut corner, mut start) = (map.indices(pixel_row).start, 0, 0);
+                while let Some(&(corner_end, assumed)) = corners.get(corner) {
+                    let (run_end, component) = (map.runs[run].end, of_run[run]);
+                    let end = run_end.min(corner_end);
+                    if component != assumed {
+                        let mut x = column_of[start as usize] as usize;
+                        while start < end {
+                            let stop = end.min(edges[x + 1]);
+                            let next = std::mem::replace(&mut heads[x], patches.len() as u32);
+                            patches.push(Patch { component, pixels: stop - start, next });
+                            (x, start) = (x + 1, stop);
+                        }
+                    }
+                    (run, corner, start) =
+                        (run + usize::from(run_end == end), corner + usize::from(corner_end == end), end);
+                }
+            }
+            for (x, head) in heads.iter_mut().enumerate().filter(|(_, head)| **head != END) {
+                let (cell, mut rest) = (row.start + x, (edges[x + 1] - edges[x]) * pixel_rows.len() as u32);
+                while let Some(patch) = patches.get(*head as usize) {
+                    counter.add(patch.component, patch.pixels);
+                    (rest, *head) = (rest - patch.pixels, patch.next);
+                }
+                counter.add(table.cells[cell], rest);
+                counter.drain(classes, &matters, &mut table.shares);
+                table.cells[cell] = MIXED | table.mixed.len() as u32;
+                table.mixed.push(cell);
+                table.starts.push(table.shares.len() as u32);
+            }
+        }
+        Ok(table)
+    }
+
+    /// The component that fills a cell, which is [`FRAME`] beyond the frame.
+    #[inline]
+    pub(super) fn pure(&self, cell: Cell) -> Option<u32> {
+        Some(self.cells[cell]).filter(|&entry| entry < MIXED)
+    }
+
+    /// The components that fill a cell, some of them more than once.
+    pub(super) fn pure_components(&self) -> impl Iterator<Item = u32> {
+        self.cells.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|&entry| entry < FRAME)
+    }
+
+    /// The shares of a mixed cell: the commonest class first, and within a class the component that has most. A pure
+    /// cell has none.
+    #[inline]
+    pub(super) fn of(&self, cell: Cell) -> &[Share] {
+        let Some(index) = self.cells[cell].checked_sub(MIXED) else { return &[] };
+        &self.shares[self.starts[index as usize] as usize..self.starts[index as usize + 1] as usize]
+    }
+
+    /// The component that has most of the commonest class of a cell.
+    #[inline]
+    pub(super) fn leader(&self, cell: Cell) -> u32 {
+        self.pure(cell).unwrap_or_else(|| self.of(cell)[0].component)
+    }
+
+    /// The coverage of a cell by its commonest class.
+    #[inline]
+    pub(super) fn best(&self, cell: Cell) -> i32 {
+        self.of(cell).first().map_or(WHOLE, |share| share.of_class.into())
+    }
+
+    /// The coverage of a cell by a component.
+    #[inline]
+    pub(super) fn own(&self, cell: Cell, component: u32) -> i32 {
+        match self.pure(cell) {
+            Some(pure) => WHOLE * i32::from(pure == component),
+            None => self.of(cell).iter().find(|share| share.component == component).map_or(0, |share| share.own.into()),
+        }
+    }
+
+    /// The coverage of a cell inside the frame by the class of a component.
+    #[inline]
+    pub(super) fn of_class(&self, cell: Cell, component: u32) -> i32 {
+        let class = self.classes[component as usize];
+        match self.pure(cell) {
+            Some(pure) => WHOLE * i32::from(self.classes[pure as usize] == class),
+            None => self.of(cell).iter().find(|share| share.class == class).map_or(0, |share| share.of_class.into()),
+        }
+    }
+
+    /// Whether a component has pixels in a cell or in one of its neighbours.
+    pub(super) fn is_near(&self, cell: Cell, component: u32) -> bool {
+        self.own(cell, component) > 0 || self.layout.neighbours(cell).iter().any(|&near| self.own(near, component) > 0)
+    }
+}
+
+/// Adds up the pixels of one cell by component and by class, in time that does not depend on how many there are.
+struct Counter {
+    by_component: Vec<u32>,
+    by_class: Vec<u32>,
+    seen: Vec<u32>,
+    /// The coverage of one pixel, times 2³².
+    unit: u64,
+}
+
+impl Counter {
+    fn new(components: usize, classes: usize, unit: u64) -> Self {
+        Self { by_component: vec![0; components], by_class: vec![0; classes], seen: Vec::new(), unit }
+    }
+
+    #[inline]
+    fn add(&mut self, component: u32, pixels: u32) {
+        if self.by_component[component as usize] == 0 {
+            self.seen.push(component);
+        }
+        self.by_component[component as usize] += pixels;
+    }
+
+    /// Appends the shares of the cell in their order, and starts afresh.
+    #[inline]
+    fn drain(&mut self, classes: &[u32], matters: impl Fn(u32) -> bool, shares: &mut Vec<Share>) {
+        let Self { by_component, by_class, seen, unit } = self;
+        let coverage = |pixels: u32| (((u64::from(pixels) * *unit + (1 << 31)) >> 32) as i16).max(1);
+        if let [a, b] = seen[..]
+            && classes[a as usize] != classes[b as usize]
+        {
+            // Most mixed cells lie on a plain border between two classes.
+            let [a, b] =
+                [a, b].map(|id| (std::mem::take(&mut by_component[id as usize]), Reverse(classes[id as usize]), id));
+            shares.extend([a.max(b), a.min(b)].map(|(pixels, Reverse(class), component)| Share {
+                component,
+                class,
+                own: coverage(pixels),
+                of_class: coverage(pixels),
+            }));
+            return seen.clear();
+        }
+        seen.iter().for_each(|&id| by_class[classes[id as usize] as usize] += by_component[id as usize]);
+        // Ties go to the lower class, so that a straight border is not decided differently from cell to cell.
+        let rank = |&id: &u32| {
+            let class = classes[id as usize];
+            (Reverse(by_class[class as usize]), class, Reverse(by_component[id as usize]), id)
+        };
+        seen.sort_unstable_by_key(rank);
+        if seen.len() > MAX_SHARES {
+            seen[1..].sort_unstable_by_key(|&id| (!matters(id), Reverse(by_component[id as usize]), id));
+            seen[1..MAX_SHARES].sort_unstable_by_key(rank);
+        }
+        shares.extend(seen.iter().take(MAX_SHARES).map(|&component| {
+            let class = classes[component as usize];
+            let (own, of_class) = (by_component[component as usize], by_class[class as usize]);
+            Share { component, class, own: coverage(own), of_class: coverage(of_class) }
+        }));
+        for id in seen.drain(..) {
+            (by_component[id as usize], by_class[classes[id as usize] as usize]) = (0, 0);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! A label map together with what every later stage asks of it, so that each is worked out once.
+
+use super::components::{ComponentFinder, Components};
+use super::contacts::{ContactFinder, Contacts};
+use super::map::LabelMap;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::Size;
+use crate::topology::{Betti, Connectivity};
+
+/// A label map with its components, its contacts, and the classes whose topology does not matter.
+pub(crate) struct ClassPicture {
+    map: LabelMap,
+    connectivity: Connectivity,
+    is_ignored: Vec<bool>,
+    components: Components,
+    contacts: Contacts,
+}
+
+/// How much there is of one class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Census {
+    pub(crate) pixels: u32,
+    pub(crate) betti: Betti,
+}
+
+impl ClassPicture {
+    /// `is_ignored` has an entry for each class.
+    pub(crate) fn new(
+        map: LabelMap,
+        connectivity: Connectivity,
+        is_ignored: Vec<bool>,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        budget.check_runs(map.run_count() as u64)?;
+        let (mut components, mut contacts) = (ComponentFinder::new(&map), ContactFinder::new());
+        map.for_each_neighbouring_pair(connectivity, budget, |earlier, later| {
+            let (a, b) = (map.runs[earlier].class, map.runs[later].class);
+            if a == b { components.link(earlier, later) } else { contacts.note(a, b) }
+        })?;
+        let (components, contacts) = (components.finish(&map, budget)?, contacts.finish(map.values().len()));
+        Ok(Self { map, connectivity, is_ignored, components, contacts })
+    }
+
+    /// Labels another map with the same values, under the same rules.
+    pub(crate) fn sibling(&self, map: LabelMap, budget: &Budget) -> Result<Self, Interrupted> {
+        Self::new(map, self.connectivity, self.is_ignored.clone(), budget)
+    }
+
+    pub(crate) fn map(&self) -> &LabelMap {
+        &self.map
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.map.size()
+    }
+
+    pub(crate) fn connectivity(&self) -> Connectivity {
+        self.connectivity
+    }
+
+    pub(crate) fn is_ignored(&self, class: u32) -> bool {
+        self.is_ignored[class as usize]
+    }
+
+    pub(crate) fn components(&self) -> &Components {
+        &self.components
+    }
+
+    pub(crate) fn contacts(&self) -> &Contacts {
+        &self.contacts
+    }
+
+    /// The pixels, components and holes of each class.
+    pub(crate) fn census(&self) -> Vec<Census> {
+        let mut all = vec![Census { pixels: 0, betti: Betti { components: 0, holes: 0 } }; self.is_ignored.len()];
+        for component in self.components.all() {
+            let Census { pixels, betti } = &mut all[component.class as usize];
+            *pixels += component.area;
+            *betti = Betti { components: betti.components + 1, holes: betti.holes + component.holes };
+        }
+        all
+    }
+
+    /// The components and holes of all classes that are not ignored, added up.
+    pub(crate) fn betti(&self) -> Betti {
+        let counted = self.components.all().iter().filter(|component| !self.is_ignored(component.class));
+        counted.fold(Betti { components: 0, holes: 0 }, |sum, component| Betti {
+            components: sum.components + 1,
+            holes: sum.holes + component.holes,
+        })
+    }
+}

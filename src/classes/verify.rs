@@ -1,0 +1,176 @@
+//! Holds each class of a result against the same class of its source, as binary pictures, by the one verifier.
+//!
+//! A class is judged only within windows around its pixels, so the work follows the runs and does not grow with the
+//! number of classes.
+
+use super::groups::{Groups, Span};
+use super::picture::ClassPicture;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Axis, Grid, Rect, Size};
+use crate::topology::{Change, Connectivity, Nearness, Regions, verify_window};
+
+/// Parts of a class get windows of their own when this many pixels lie between them, and they are not near each other.
+/// Scanning a narrower gap costs less than setting up another window.
+const WIDE_GAP: u32 = 128;
+/// Rows are searched for such gaps only if they have this many cells for each run.
+const SPARSE_CELLS_PER_RUN: usize = 64;
+
+/// A change in the topology of one class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ClassChange {
+    pub(crate) class: u32,
+    pub(crate) change: Change,
+}
+
+/// Whether each class that is not ignored has as many components and holes in both. If not, there is a change for
+/// certain, and the verifier is needed only to list it. Equal counts prove nothing.
+pub(crate) fn has_equal_counts(source: &ClassPicture, result: &ClassPicture) -> bool {
+    let mut counts = (0..).zip(source.census().into_iter().zip(result.census()));
+    counts.all(|(class, (before, after))| before.betti == after.betti || source.is_ignored(class))
+}
+
+/// The changes of all classes that are not ignored, in pixels of the source and in no particular order. The
+/// two maps have the same values, and may have any sizes.
+pub(crate) fn changes(
+    source: &ClassPicture,
+    result: &ClassPicture,
+    budget: &Budget,
+) -> Result<Vec<ClassChange>, Interrupted> {
+    // Where the result is the finer of the two, the source is stretched to it, which changes no topology.
+    let common = common_size(source.size(), result.size());
+    let stretched = (common != source.size()).then(|| source.map().resized(common, budget)).transpose()?;
+    let judge = Judge {
+        grid: Grid::new(common, result.size()).expect("no side is longer than the common one"),
+        nearness: Nearness::between(source.size(), result.size()),
+        connectivity: source.connectivity(),
+        budget,
+    };
+    let (before, after) =
+        (Groups::by_class(stretched.as_ref().unwrap_or(source.map())), Groups::by_class(result.map()));
+    let mut changes = Vec::new();
+    for class in (0..source.map().values().len() as u32).filter(|&class| !source.is_ignored(class)) {
+        judge.class(before.get(class), after.get(class), &mut |change| changes.push(ClassChange { class, change }))?;
+    }
+    if let Some(stretching) = stretched.and_then(|_| Grid::new(common, source.size())) {
+        let density = source.size().pixels() as f64 / common.pixels() as f64;
+        for ClassChange { change, .. } in &mut changes {
+            change.bbox = stretching.to_cells(change.bbox);
+            change.area = ((f64::from(change.area) * density).round() as u32).max(1);
+        }
+    }
+    Ok(changes)
+}
+
+/// The longer of each two sides. The caller must have made sure that a picture can have this size.
+pub(super) fn common_size(a: Size, b: Size) -> Size {
+    Size::new(a.width().max(b.width()), a.height().max(b.height())).expect("the size is within the limits")
+}
+
+struct Judge<'a> {
+    grid: Grid,
+    nearness: Nearness,
+    connectivity: Connectivity,
+    budget: &'a Budget,
+}
+
+impl Judge<'_> {
+    /// Judges one class, band by band. `before` is in pixels and `after` in cells, each in raster order.
+    fn class(
+        &self,
+        mut before: &[Span],
+        mut after: &[Span],
+        report: &mut impl FnMut(Change),
+    ) -> Result<(), Interrupted> {
+        let rows = &self.grid.rows;
+        let gap = gap_in_cells(rows, self.nearness.rows);
+        while let Some(top) =
+            before.first().map(|span| rows.cell_of(span.y)).into_iter().chain(after.first().map(|span| span.y)).min()
+        {
+            let (mut bottom, mut counts) = (top + 1, (0, 0));
+            loop {
+                let limit = (bottom + gap).min(rows.cells());
+                let within = (
+                    counts.0
+                        + before[counts.0..].iter().take_while(|span| span.y < rows.edges()[limit as usize]).count(),
+                    counts.1 + after[counts.1..].iter().take_while(|span| span.y < limit).count(),
+                );
+                if within == counts {
+                    break;
+                }
+                counts = within;
+                let last_rows = before[..counts.0]
+                    .last()
+                    .map(|span| rows.cell_of(span.y))
+                    .max(after[..counts.1].last().map(|span| span.y));
+                bottom = last_rows.map_or(bottom, |row| row + 1);
+            }
+            self.band(&before[..counts.0], &after[..counts.1], report)?;
+            (before, after) = (&before[counts.0..], &after[counts.1..]);
+        }
+        Ok(())
+    }
+
+    /// Judges the spans of some rows, in several windows if they are few and far apart.
+    fn band(&self, before: &[Span], after: &[Span], report: &mut impl FnMut(Change)) -> Result<(), Interrupted> {
+        let (cells, columns) = (self.cells_over(before, after), &self.grid.columns);
+        if cells.width() as usize * cells.height() as usize <= SPARSE_CELLS_PER_RUN * (before.len() + after.len()) {
+            return self.window(before, after, cells, report);
+        }
+        let extents = before.iter().map(|span| (columns.cell_of(span.start), columns.cell_of(span.end - 1) + 1));
+        let mut parts: Vec<_> = extents.chain(after.iter().map(|span| (span.start, span.end))).collect();
+        parts.sort_unstable();
+        let gap = gap_in_cells(columns, self.nearness.columns);
+        parts.dedup_by(|next, kept| {
+            let joins = next.0 < kept.1 + gap;
+            if joins {
+                kept.1 = kept.1.max(next.1);
+            }
+            joins
+        });
+        let split = |spans: &[Span], column_of: &dyn Fn(u32) -> u32| {
+            let part_of = |span: &Span| parts.partition_point(|part| part.1 <= column_of(span.start)) as u32;
+            Groups::new(parts.len(), &spans.iter().map(|span| (part_of(span), *span)).collect::<Vec<_>>())
+        };
+        let (before, after) = (split(before, &|x| columns.cell_of(x)), split(after, &|x| x));
+        (0..parts.len() as u32)
+            .map(|part| (before.get(part), after.get(part)))
+            .try_for_each(|(before, after)| self.window(before, after, self.cells_over(before, after), report))
+    }
+
+    /// The least rectangle of cells that holds these spans, of which there must be some.
+    fn cells_over(&self, before: &[Span], after: &[Span]) -> Rect {
+        let bounds = |spans: &[Span]| {
+            spans.iter().map(|span| Rect::of(span.start..span.end, span.y..span.y + 1)).reduce(Rect::union)
+        };
+        let both = bounds(before).map(|pixels| self.grid.to_cells(pixels)).into_iter().chain(bounds(after));
+        both.reduce(Rect::union).expect("there are spans")
+    }
+
+    fn window(
+        &self,
+        before: &[Span],
+        after: &[Span],
+        cells: Rect,
+        report: &mut impl FnMut(Change),
+    ) -> Result<(), Interrupted> {
+        let (source, result) = (self.regions(before, self.grid.to_source(cells))?, self.regions(after, cells)?);
+        let verdict = verify_window(&source, &result, &self.grid, cells, self.nearness, self.budget)?;
+        verdict.changes.into_iter().for_each(report);
+        Ok(())
+    }
+
+    fn regions(&self, spans: &[Span], window: Rect) -> Result<Regions, Interrupted> {
+        let size = Size::new(window.width(), window.height()).expect("a window is a part of a picture");
+        let mut spans = spans.iter().peekable();
+        Regions::from_rows(size, self.connectivity, self.budget, |y, edges| {
+            while let Some(span) = spans.next_if(|span| span.y == window.top + y) {
+                edges.extend([span.start - window.left, span.end - window.left]);
+            }
+        })
+    }
+}
+
+/// The empty cells between two parts of a class from which on they are judged apart.
+fn gap_in_cells(axis: &Axis, nearness: u32) -> u32 {
+    (WIDE_GAP / axis.extent(0)).max(2 * nearness)
+}
