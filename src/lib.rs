@@ -87,3 +87,8 @@ pub fn thumbnail<'a>(image: &[u8], parameters: impl IntoIterator<Item = (&'a str
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use codec::bench as codec_bench;
+
+/// Compiles and runs the examples of the manual's page on the library.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

@@ -5,7 +5,7 @@
 //! on the size that was asked for, which only lets those up to it be skipped. So every request that starts below the
 //! answer gets the same answer.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 
 use super::choices::Method;
 use super::context::Context;
@@ -49,27 +49,32 @@ pub(super) fn until_exact<R: Reducer>(
     let asked = whole(longer) as u32;
     let full =
         ((f64::from(source.width()) / shares[0]).max(f64::from(source.height()) / shares[1]).ceil() as u32).max(asked);
-    let least = (1..full).find(|&side| cells_at(side) >= regions).unwrap_or(full);
+    let least = first_side(full, |side| cells_at(side) >= regions);
     let searches = matches!(shrinking.method, Method::Auto | Method::Ip | Method::Dilation);
     let work = runs + source.pixels() as u64 / PIXELS_PER_RUN + if searches { regions * WORK_PER_REGION } else { 0 };
     let affordable = |side: u32| (ALLOWANCE / (1 + work + cells_at(side) / CELLS_PER_RUN)) as u32;
 
     let (budget, mut best, mut cut_short) = (context.budget.portion(SEARCH_SHARE), None, false);
+    // Neighbouring sides can round to one size, and the two stages of the search can meet at one side.
+    let mut tried = HashMap::new();
     search(least, full, affordable, |side, is_optional| {
         // Once the clock has cut an attempt short, more of them would only run out the time.
         if side <= asked || (is_optional && cut_short) {
             return Ok(false);
         }
         let size = size_at(side)?;
+        if let Some(&worked) = tried.get(&size) {
+            return Ok(worked);
+        }
         let attempt = reducer.attempt(size, &budget.portion(ATTEMPT_SHARE));
         cut_short |= was_cut_short(&attempt);
         match attempt {
             Err(error) if is_final(error) => Err(reducer.explain(error, size)),
             Ok(attempt) if attempt.preserved => {
                 best = Some(attempt);
-                Ok(true)
+                Ok(*tried.entry(size).or_insert(true))
             }
-            _ => Ok(false),
+            _ => Ok(*tried.entry(size).or_insert(false)),
         }
     })?;
     let best = match best {
@@ -82,6 +87,16 @@ pub(super) fn until_exact<R: Reducer>(
     Ok(Attempt { cut_short: cut_short || best.cut_short, ..best })
 }
 
+/// The first side from 1 to `full` that is large enough, or else `full`.
+fn first_side(full: u32, is_enough: impl Fn(u32) -> bool) -> u32 {
+    let (mut short, mut enough) = (0, full);
+    while enough - short > 1 {
+        let side = short.midpoint(enough);
+        *(if is_enough(side) { &mut enough } else { &mut short }) = side;
+    }
+    enough
+}
+
 /// Calls `works` on sides from `least` to below `full`. Each side that works is smaller than the one before it.
 /// `affordable` says how many sides below a given one may be tried one by one; those calls are marked as optional.
 fn search(
@@ -90,20 +105,18 @@ fn search(
     affordable: impl Fn(u32) -> u32,
     mut works: impl FnMut(u32, bool) -> Result<bool, Error>,
 ) -> Result<(), Error> {
-    let mut tried = BTreeSet::new();
     let (mut failed, mut kept) = (least - 1, full);
     while kept - failed > 1 {
         // Large sizes cost most, so until one works, the sides only grow by half.
         let step = if kept == full { failed.saturating_add(failed / 2 + 1) } else { kept };
         let side = failed.midpoint(kept).min(step);
-        tried.insert(side);
         *(if works(side, false)? { &mut kept } else { &mut failed }) = side;
     }
     let (mut left, mut top) = (affordable(kept), failed);
     while left > 0 && top > least {
         let bottom = top.saturating_sub(left).max(least);
         let mut found = None;
-        for side in (bottom..top).filter(|side| !tried.contains(side)) {
+        for side in bottom..top {
             if works(side, true)? {
                 found = Some(side);
                 break;

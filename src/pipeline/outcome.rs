@@ -29,7 +29,8 @@ pub(crate) struct Outcome {
     pub(super) placement: Placement,
     pub(super) geometry: Geometry,
     pub(super) verdict: Verdict,
-    pub(super) similarity: Similarity,
+    /// Measured only if a report is wanted.
+    pub(super) similarity: Option<Similarity>,
     pub(super) solver: Option<Solver>,
     pub(super) warnings: Vec<Advice>,
     pub(super) hints: Vec<Advice>,
@@ -38,7 +39,12 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(method: &'static str, picture: Picture, verdict: Verdict, similarity: Similarity) -> Self {
+    pub(super) fn new(
+        method: &'static str,
+        picture: Picture,
+        verdict: Verdict,
+        similarity: Option<Similarity>,
+    ) -> Self {
         Self {
             method,
             placement: Placement::centred(picture.size(), picture.size()),
@@ -64,7 +70,7 @@ impl Outcome {
             topology_preserved: self.verdict.preserved,
             change_count: self.verdict.changes.len(),
             changes: report::largest(&self.verdict.changes, context.limits.max_changes, &source.frame),
-            similarity: self.similarity,
+            similarity: self.similarity.expect("a report is made only where one is wanted"),
             solver: self.solver.map(Into::into),
             warnings: self.warnings.clone(),
             hints,

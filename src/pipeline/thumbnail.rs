@@ -12,10 +12,11 @@ use super::reducer::is_final;
 use super::report::Similarity;
 use super::sizing::{self, Sizing};
 use super::source::SourcePicture;
+use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
 use crate::codec;
 use crate::measure::retreat::max_retreat;
-use crate::measure::similarity::{Ink, Overlap};
+use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
@@ -125,9 +126,9 @@ impl Job<'_> {
         let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
         self.context.lap("method");
         let verdict = verify(source, &picture, Nearness::between(source.size(), size), budget)?;
-        let overlap = Overlap::between(&baseline::nearest(source.bitmap(), size, budget)?, picture.bitmap());
+        let similarity = similarity_of_enlarged(source, &picture, self.context)?;
         self.context.lap("verify");
-        let outcome = Outcome::new(METHOD.name_of(method), picture, verdict, Similarity::new(overlap, None, None));
+        let outcome = Outcome::new(METHOD.name_of(method), picture, verdict, similarity);
         Ok(outcome.verdict.preserved.then_some(Outcome { geometry: Geometry::Straightened, ..outcome }))
     }
 
@@ -152,10 +153,8 @@ impl Job<'_> {
         let ink = Ink::count(source.bitmap(), &grid, budget)?;
         let (cells, mut solver) = self.reduce(method, &ink, budget)?;
         self.context.lap("method");
-        let similarity = match self.context.wants_report {
-            true => Similarity::new(ink.overlap(&cells), Some(ink.ceiling()), Some(max_retreat(&ink, &cells))),
-            false => Similarity::new(ink.overlap(&cells), None, None),
-        };
+        let measure = || Similarity::new(ink.overlap(&cells), Some(ink.ceiling()), Some(max_retreat(&ink, &cells)));
+        let similarity = self.context.wants_report.then(measure);
         let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
         let picture = Picture::new(bitmap, source.connectivity(), budget)?;
         let verdict = verify(source, &picture, methods::nearness(self.options.tuning.reach, &grid), budget)?;
@@ -197,7 +196,7 @@ impl Job<'_> {
     }
 
     fn hint_on_specks(&self, outcome: &Outcome) -> Option<Advice> {
-        let Similarity { iou, iou_ceiling, .. } = outcome.similarity;
+        let Similarity { iou, iou_ceiling, .. } = outcome.similarity?;
         if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {
             return None;
         }
@@ -210,7 +209,7 @@ impl Job<'_> {
     }
 
     fn hint_on_retreat(&self, outcome: &Outcome) -> Option<Advice> {
-        let cells = outcome.similarity.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
+        let cells = outcome.similarity?.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
         let remedy = if self.options.method != Method::Auto {
             Some("method=auto")
         } else if self.options.tuning.objective != Objective::Balanced {

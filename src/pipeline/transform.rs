@@ -9,6 +9,7 @@ use super::plan::Plan;
 use super::report::Similarity;
 use super::sizing::whole;
 use super::source::SourcePicture;
+use crate::budget::Interrupted;
 use crate::measure::similarity::Overlap;
 use crate::methods::rotate::{Canvas, Rotation};
 use crate::methods::{baseline, magnify, mask};
@@ -56,16 +57,17 @@ pub(super) fn apply(
                 MagnifyMethod::Mask => mask::magnify(before.bitmap(), size, budget)?,
             })?;
             let verdict = verify(before, &after, Nearness::between(before.size(), size), budget)?;
-            let overlap = Overlap::between(&baseline::nearest(before.bitmap(), size, budget)?, after.bitmap());
-            let similarity = Similarity::new(overlap, None, None);
+            let similarity = similarity_of_enlarged(before, &after, context)?;
             (Outcome::new(MAGNIFY_METHOD.name_of(method), after, verdict, similarity), "magnifying changes")
         }
         Transform::Rotate { degrees, canvas } => {
             let rotation = Rotation::new(before.size(), degrees, canvas).expect("its size is within the limits");
             let after = labelled(rotation.apply(before.bitmap(), budget)?)?;
             let verdict = verify_mapped(before, &after, |x, y| rotation.source_of(x, y), budget)?;
-            let overlap = Overlap::between(before.bitmap(), &rotation.undo(after.bitmap(), budget)?);
-            let outcome = Outcome::new("rotate", after, verdict, Similarity::new(overlap, None, None));
+            let turned_back = context.wants_report.then(|| rotation.undo(after.bitmap(), budget)).transpose()?;
+            let similarity =
+                turned_back.map(|back| Similarity::new(Overlap::between(before.bitmap(), &back), None, None));
+            let outcome = Outcome::new("rotate", after, verdict, similarity);
             (Outcome { geometry: Geometry::Turned(rotation), ..outcome }, "rotating changes")
         }
     };
@@ -74,4 +76,14 @@ pub(super) fn apply(
         return Err(outcome.refusal(lead, vec!["on_loss=allow".into()], source, context));
     }
     Ok(Outcome { warnings: source.advice(), ..outcome })
+}
+
+/// How alike a larger picture is to the source with its pixels repeated, if a report is wanted.
+pub(super) fn similarity_of_enlarged(
+    source: &Picture,
+    result: &Picture,
+    context: &Context,
+) -> Result<Option<Similarity>, Interrupted> {
+    let repeated = context.wants_report.then(|| baseline::nearest(source.bitmap(), result.size(), context.budget));
+    Ok(repeated.transpose()?.map(|repeated| Similarity::new(Overlap::between(&repeated, result.bitmap()), None, None)))
 }

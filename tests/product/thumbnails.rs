@@ -147,6 +147,17 @@ fn on_loss_decides_what_becomes_of_a_picture_that_does_not_fit() {
 }
 
 #[test]
+fn a_search_that_cannot_end_leaves_time_for_the_fallback() {
+    let service = Service::start();
+    let query =
+        "/v1/thumbnail?method=ip&factor=2x4&reach=4&foreground=dark&on_loss=allow&time_limit_ms=3000&format=json";
+    let reply = service.post(query, &noise(30)).ok();
+    let report = reply.json();
+    assert_eq!((&report["method"], reply.header("cache-control")), (&json!("auto"), "no-store"));
+    assert!(report["hints"][0].as_str().unwrap().contains("the time limit passed"), "{report}");
+}
+
+#[test]
 fn growing_from_one_pixel_finds_how_small_a_ring_can_get() {
     let ring = drawing(90, 90, |x, y| (30..40).contains(&(x.abs_diff(45).pow(2) + y.abs_diff(45).pow(2)).isqrt()));
     let service = Service::start();
