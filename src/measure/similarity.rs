@@ -136,6 +136,10 @@ impl<'a> Ink<'a> {
         self.with_foreground.get_or_init(|| self.select(|_, _| true))
     }
 
+    pub(crate) fn with_colour(&self, foreground: bool) -> &Bitmap {
+        if foreground { self.with_foreground() } else { self.with_background() }
+    }
+
     /// The cells that hold some background.
     pub(crate) fn with_background(&self) -> &Bitmap {
         self.with_background.get_or_init(|| {

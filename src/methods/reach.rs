@@ -51,16 +51,28 @@ pub(super) struct Reach {
     pub(super) rows: Spans,
     /// The reach in whole cells, rounded up.
     cells: u32,
+    /// Whether each cell reaches all of its eight neighbours.
+    pub(super) covers_neighbours: bool,
 }
 
 impl Reach {
     pub(super) fn of_pixels(grid: &Grid, (dx, dy): (u32, u32)) -> Self {
         let cells = in_cells(dx, &grid.columns).max(in_cells(dy, &grid.rows));
-        Self { columns: Spans::by_pixels(&grid.columns, dx), rows: Spans::by_pixels(&grid.rows, dy), cells }
+        Self {
+            columns: Spans::by_pixels(&grid.columns, dx),
+            rows: Spans::by_pixels(&grid.rows, dy),
+            cells,
+            covers_neighbours: false,
+        }
     }
 
     pub(super) fn of_one_cell(grid: &Grid) -> Self {
-        Self { columns: Spans::by_one_cell(&grid.columns), rows: Spans::by_one_cell(&grid.rows), cells: 1 }
+        Self {
+            columns: Spans::by_one_cell(&grid.columns),
+            rows: Spans::by_one_cell(&grid.rows),
+            cells: 1,
+            covers_neighbours: true,
+        }
     }
 
     /// The cells that may be within reach of a cell of `set`: all that are, and some more if cells are uneven.

@@ -171,6 +171,25 @@ impl Bitmap {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word |= other);
     }
 
+    /// The foreground that a bitmap of the same size does not have.
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        let words = self.words.iter().zip(&other.words).map(|(word, other)| word & !other).collect();
+        Self { words, ..*self }
+    }
+
+    /// The pixels of one colour, as a foreground.
+    pub(crate) fn of_colour(&self, foreground: bool) -> Self {
+        let mut pixels = self.clone();
+        if !foreground {
+            pixels.invert();
+        }
+        pixels
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
     /// The foreground with its eight neighbours.
     pub(crate) fn grown(&self) -> Self {
         let (stride, tail) = (self.stride, self.tail_mask());

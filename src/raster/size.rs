@@ -97,6 +97,15 @@ impl Rect {
         )
     }
 
+    /// In raster order.
+    pub(crate) fn pixels(self) -> impl Iterator<Item = (u32, u32)> {
+        self.rows().flat_map(move |y| self.columns().map(move |x| (x, y)))
+    }
+
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.left < other.right && other.left < self.right && self.top < other.bottom && other.top < self.bottom
+    }
+
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             left: self.left.min(other.left),

@@ -9,7 +9,7 @@ mod verify;
 
 pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
-pub(crate) use regions::{Betti, OUTSIDE, Region, Regions, Run};
+pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
 pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped, verify_window};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.

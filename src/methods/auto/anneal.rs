@@ -36,7 +36,12 @@ struct AnnealedCell {
 pub(super) fn anneal(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &Budget) -> Result<(), Interrupted> {
     let (rows, size) = (map.rows(), map.bitmap().size());
     let mut zone = Bitmap::new(size);
+    let has_dropped = map.has_dropped_regions();
     for (x, y) in map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b) {
+        // The ink of a dropped region is wanted too, but no flip can reach it.
+        if has_dropped && simple::neighbourhood(map.bitmap(), x, y) == if map.bitmap().get(x, y) { !0 } else { 0 } {
+            continue;
+        }
         let columns = x.saturating_sub(1)..(x + 2).min(size.width());
         (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
     }
@@ -132,11 +137,14 @@ impl Annealer {
                 let colour = !map.bitmap().get(cell.x, cell.y);
                 let (joined, side) = (map.joined_region(cell.x, cell.y, around, colour), usize::from(colour));
                 if joined != cell.admitted[side] {
-                    if joined == cell.refused[side] || !map.admits(cell.x, cell.y, colour, joined) {
+                    if joined == cell.refused[side] || !map.may_take(cell.x, cell.y, colour, joined) {
                         cell.refused[side] = joined;
                         continue;
                     }
                     cell.admitted[side] = joined;
+                }
+                if map.task.thin_part_needs(map.bitmap(), cell.x, cell.y) {
+                    continue;
                 }
                 map.set(cell.x, cell.y, colour, joined);
                 for (bit, (dx, dy)) in NEIGHBOURS.into_iter().enumerate() {

@@ -4,6 +4,7 @@
 use super::effort::{PIXELS_PER_SEARCH, QUICK_STEPS, STEPS_PER_PASS, VICTIM_DEPTH_DIVISOR};
 use super::marked_bitmap::{MarkedBitmap, same_region};
 use super::patch::{CENTRE, Patch, Spot};
+use super::plan::Plan;
 use super::push::{Pusher, Site};
 use super::task::Task;
 use crate::budget::Budget;
@@ -20,7 +21,8 @@ const GREAT_HARM: u64 = u32::MAX as u64;
 pub(super) struct ConflictResolver<'a> {
     task: &'a Task<'a>,
     pusher: Pusher,
-    disturbed: Bitmap,
+    /// The cells that something was pushed into.
+    pub(super) disturbed: Bitmap,
     /// Search steps in hand. Each row adds its share, so a crowded top cannot starve the bottom.
     steps: u64,
     steps_per_row: u64,
@@ -29,7 +31,9 @@ pub(super) struct ConflictResolver<'a> {
     /// Source pixels under one pixel of the image.
     density: u64,
     clock: Budget,
-    timed_out: bool,
+    pub(super) timed_out: bool,
+    /// How many more losses it takes before regions under a cell are no longer defended.
+    losses_left: u32,
 }
 
 /// A place where the rows differ.
@@ -42,9 +46,20 @@ struct Conflict {
 
 impl<'a> ConflictResolver<'a> {
     /// Searches stop when `clock` runs out.
-    pub(super) fn new(task: &'a Task<'a>, depth: u64, clock: Budget) -> Self {
+    pub(super) fn new(task: &'a Task<'a>, plan: &Plan, clock: Budget) -> Self {
         let (pusher, disturbed) = (Pusher::new(task.source.connectivity()), Bitmap::new(task.grid.size()));
-        Self { task, pusher, disturbed, steps: 0, steps_per_row: 0, depth, density: 1, clock, timed_out: false }
+        Self {
+            task,
+            pusher,
+            disturbed,
+            steps: 0,
+            steps_per_row: 0,
+            depth: plan.depth.into(),
+            losses_left: plan.losses_before_dust_goes,
+            density: 1,
+            clock,
+            timed_out: false,
+        }
     }
 
     /// Sets the budget for a pass over the whole image, of which this may then see only one half.
@@ -59,8 +74,8 @@ impl<'a> ConflictResolver<'a> {
         self.steps += self.steps_per_row;
     }
 
-    pub(super) fn finish(self) -> (Bitmap, bool) {
-        (self.disturbed, self.timed_out)
+    pub(super) fn gives_up_dust(&self) -> bool {
+        self.losses_left == 0
     }
 
     /// Makes rows `y` and `y + 1` agree at `x`, in the `wanted` colour if it can. Without `force`, only harmlessly.
@@ -86,10 +101,12 @@ impl<'a> ConflictResolver<'a> {
         }
         let harms = choices.map(|spot| self.harm(image, &conflict, spot));
         let (spot, harm) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
-        if harm > 0 {
+        let negligible = if self.gives_up_dust() { u64::from(self.task.cell_area()) - 1 } else { 0 };
+        if harm > negligible {
             if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
             }
+            self.losses_left = self.losses_left.saturating_sub(1);
             for (_, victim) in self.victims(image, &conflict, harm) {
                 if self.push(image, &conflict, choices, victim, QUICK_STEPS.max(self.depth / VICTIM_DEPTH_DIVISOR)) {
                     return;

@@ -21,6 +21,9 @@ pub(super) const STEPS_PER_PASS: u64 = 200_000;
 pub(super) const PIXELS_PER_SEARCH: u64 = 6000;
 /// The share of the time left that searches may take while merging. Merging itself needs the rest to finish.
 pub(super) const MERGE_TIME_SHARE: f64 = 0.6;
+/// `balanced` merges a source of this many pixels in two parts, which an idle core can share. That adds about a tenth to
+/// the work, which a loaded service would not get back on an ordinary page.
+pub(super) const PIXELS_FOR_TWO_PARTS: usize = 16_000_000;
 
 // Room, in cells within reach of ink for each region. A dot needs four cells when packed perfectly, and a ring twelve.
 
@@ -50,19 +53,40 @@ pub(super) struct Round {
     pub(super) steps_per_place: u32,
     /// Whether the dot of a smaller region may be erased to make room.
     pub(super) evicts: bool,
+    pub(super) is_last: bool,
 }
 
 /// Most regions find room at once, so cheap rounds come first, and only what is left gets a deep search.
 pub(super) fn reinsertion_rounds(depth: u32) -> [Round; 3] {
     [
-        Round { steps_per_place: 15, evicts: false },
-        Round { steps_per_place: 125, evicts: true },
-        Round { steps_per_place: (depth / 2).max(AMPLE_DEPTH), evicts: false },
+        Round { steps_per_place: 15, evicts: false, is_last: false },
+        Round { steps_per_place: 125, evicts: true, is_last: false },
+        Round { steps_per_place: (depth / 2).max(AMPLE_DEPTH), evicts: false, is_last: true },
     ]
 }
 
 /// A small source that has at most this many changes is merged again by other plans. With more, that rarely pays.
 pub(super) const FEW_LOSSES: usize = 8;
+
+// What `balanced` gives up.
+
+/// A large source with less room than this has never been found exact, so it is not tried.
+pub(super) const HOPELESS_ROOM: u64 = 10;
+/// Nor has one in which merging lost this many regions. Lower is faster, and may miss an exact picture.
+pub(super) const HOPELESS_LOSSES: u32 = 32;
+/// A picture that is not exact is a crowd if it has less room than this for each region that is not noise. Higher
+/// pools more text, which looks better but loses more letters.
+pub(super) const CROWD_ROOM: u64 = 14;
+/// In such a picture, the parts with less room than this are pooled.
+pub(super) const DENSE_ROOM: u64 = 28;
+/// Any picture is pooled where this many regions of a visible size were lost within three tiles.
+pub(super) const LOSSES_IN_A_CROWD: u32 = 6;
+/// Up to this many specks are shown as dots if they lie apart. More would look like noise.
+pub(super) const FEW_SPECKS: usize = 32;
+/// Or where a long region was lost and this many cells were pushed aside.
+pub(super) const PUSHES_IN_A_CROWD: u32 = 24;
+/// Steps for making room for one cell of a part that has retreated. Every place gets the first before any gets more.
+pub(super) const REGROWTH_STEPS: [u32; 3] = [12, 200, 2000];
 
 // Annealing. More visits give a higher IoU, by less and less.
 
@@ -79,4 +103,9 @@ pub(super) const COLD: f32 = 0.03;
 
 pub(super) fn annealing_visits(source: crate::raster::Size) -> u64 {
     if source.is_large() { LARGE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT } else { SMALL_VISITS }
+}
+
+/// `balanced` is the default, and trades the last part of a percent of IoU for speed.
+pub(super) fn balanced_visits(source: crate::raster::Size) -> u64 {
+    annealing_visits(source) / 4
 }

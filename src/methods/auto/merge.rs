@@ -4,7 +4,9 @@
 use super::conflict::ConflictResolver;
 use super::effort::MERGE_TIME_SHARE;
 use super::marked_bitmap::{MarkedBitmap, Marker};
+use super::plan::Plan;
 use super::task::{Task, middle_row};
+use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
 use crate::raster::{Bitmap, Size, set_bits};
@@ -22,18 +24,17 @@ pub(super) struct Merged {
     pub(super) disturbed: Bitmap,
     /// Whether the clock ended the searches early.
     pub(super) timed_out: bool,
+    /// For each region, whether it is given up for good.
+    pub(super) dropped: Vec<bool>,
+    /// Whether there were so many losses that regions under a cell were no longer defended.
+    pub(super) gave_up_dust: bool,
 }
 
-/// The choices that steer the merging. Another plan has its conflicts in other places.
-#[derive(Clone, Copy)]
-pub(super) struct Plan<'a> {
-    /// The colours to take wherever there is a choice.
-    pub(super) wanted: &'a Bitmap,
-    pub(super) columns_first: bool,
-    /// The most search steps for one conflict.
-    pub(super) depth: u32,
-    /// Regions of a smaller area, with what they enclose, are erased first so that they cannot crowd out larger ones.
-    pub(super) least_area: u32,
+/// What a pass steers by, turned as the image is.
+struct Target {
+    wanted: Bitmap,
+    /// The cells in which a stroke or gap that is one pixel thick keeps its colour.
+    thin: Option<Bitmap>,
 }
 
 /// Merges down to the grid's size.
@@ -45,32 +46,38 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     let least = if surplus == 0 { 0 } else { *areas.select_nth_unstable(surplus).1 };
     let ties = areas.iter().filter(|&&area| area >= least).count();
     let least = least + u32::from(ties > 2 * size.pixels());
-    let filled = task.source.regions().filled_areas();
-    let is_kept = |id: u32| filled[id as usize] >= plan.least_area;
-    let pruned = (plan.least_area > 0).then(|| task.source.keeping(is_kept, budget)).transpose()?;
+    let is_kept = |id: u32| plan.dropped.is_none_or(|dropped| !dropped[id as usize]);
+    let pruned = plan.dropped.map(|_| task.source.keeping(is_kept, budget)).transpose()?;
     let pixels = pruned.as_ref().unwrap_or(task.source.bitmap());
     let turned = should_turn(pixels.size(), size, plan.columns_first);
     let is_marked = |id| is_kept(id) && task.source.regions().get(id).area >= least;
     let mut image = MarkedBitmap::new(task.source, pixels, task.grid, turned, is_marked);
     drop(pruned);
 
-    let wanted = [plan.wanted, &plan.wanted.transposed()];
+    let thin = task.thin.as_ref().filter(|_| plan.keeps_thin_parts).map(ThinParts::zone);
+    let targets =
+        [Bitmap::clone, Bitmap::transposed].map(|turn| Target { wanted: turn(plan.wanted), thin: thin.map(turn) });
     let clock = budget.portion(MERGE_TIME_SHARE);
-    let mut resolvers = [(); 2].map(|()| ConflictResolver::new(task, plan.depth.into(), clock.clone()));
+    let mut resolvers = [(); 2].map(|()| ConflictResolver::new(task, &plan, clock.clone()));
     loop {
-        let target = wanted[usize::from(image.is_transposed())];
-        if image.size() == target.size() {
+        let target = &targets[usize::from(image.is_transposed())];
+        if image.size() == target.wanted.size() {
             break;
-        } else if should_turn(image.size(), target.size(), image.is_transposed() != plan.columns_first) {
+        } else if should_turn(image.size(), target.wanted.size(), image.is_transposed() != plan.columns_first) {
             image.transpose(budget);
         } else {
-            merge_rows(&mut image, target, task, &mut resolvers, budget)?;
+            merge_rows(&mut image, target, task, plan.in_two_parts, &mut resolvers, budget)?;
         }
     }
     let (bitmap, markers) = image.finish(budget);
-    let [(mut disturbed, timed_out), (also_disturbed, also_timed_out)] = resolvers.map(ConflictResolver::finish);
-    disturbed.add(&also_disturbed);
-    Ok(Merged { bitmap, markers, disturbed, timed_out: timed_out || also_timed_out })
+    let [upper, lower] = resolvers;
+    let (timed_out, gave_up_dust) =
+        (upper.timed_out || lower.timed_out, upper.gives_up_dust() || lower.gives_up_dust());
+    let mut disturbed = upper.disturbed;
+    disturbed.add(&lower.disturbed);
+    let count = task.source.regions().all().len();
+    let dropped = plan.dropped.filter(|_| !plan.reinserts_dropped).map_or_else(|| vec![false; count], <[bool]>::to_vec);
+    Ok(Merged { bitmap, dropped, markers, disturbed, timed_out, gave_up_dust })
 }
 
 /// Whether the columns have further to shrink than the rows.
@@ -80,16 +87,17 @@ fn should_turn(size: Size, target: Size, on_a_tie: bool) -> bool {
     across > down || (across == down && on_a_tie)
 }
 
-/// Halves the rows of every cell. A large picture is done in two parts, which can run side by side.
+/// Halves the rows of every cell.
 fn merge_rows(
     image: &mut MarkedBitmap,
-    target: &Bitmap,
+    target: &Target,
     task: &Task,
+    in_two_parts: bool,
     resolvers: &mut [ConflictResolver; 2],
     budget: &Budget,
 ) -> Result<(), Interrupted> {
     let [mut upper, mut lower] = resolvers.each_mut().map(|resolver| Pass::new(image, target, task, resolver, budget));
-    if !task.is_large() {
+    if !in_two_parts {
         return upper.run(image);
     }
     let middle = middle_row(image.height(), 5, |y| difficulty(image, y));
@@ -116,7 +124,7 @@ fn difficulty(image: &MarkedBitmap, y: u32) -> u32 {
 
 /// One pass over the rows of a image.
 struct Pass<'a, 'task> {
-    target: &'a Bitmap,
+    target: &'a Target,
     connectivity: Connectivity,
     resolver: &'a mut ConflictResolver<'task>,
     budget: &'a Budget,
@@ -125,13 +133,17 @@ struct Pass<'a, 'task> {
     /// The row of the target that is in `wanted`, stretched to the image.
     wanted_row: Option<u32>,
     wanted: Vec<u64>,
+    /// The same row of the target's thin cells.
+    thin: Vec<u64>,
+    /// The colours to take in the rows in hand.
+    goal: Vec<u64>,
     open_words: Vec<usize>,
 }
 
 impl<'a, 'task> Pass<'a, 'task> {
     fn new(
         image: &MarkedBitmap,
-        target: &'a Bitmap,
+        target: &'a Target,
         task: &Task,
         resolver: &'a mut ConflictResolver<'task>,
         budget: &'a Budget,
@@ -141,7 +153,18 @@ impl<'a, 'task> Pass<'a, 'task> {
             (0..=image.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
         resolver.begin_pass(image);
         let (connectivity, wanted) = (task.source.connectivity(), vec![0; image.row(0).len()]);
-        Self { target, connectivity, resolver, budget, edges, wanted_row: None, wanted, open_words: Vec::new() }
+        Self {
+            target,
+            connectivity,
+            resolver,
+            budget,
+            edges,
+            wanted_row: None,
+            thin: wanted.clone(),
+            goal: wanted.clone(),
+            wanted,
+            open_words: Vec::new(),
+        }
     }
 
     fn run(&mut self, image: &mut MarkedBitmap) -> Result<(), Interrupted> {
@@ -165,20 +188,20 @@ impl<'a, 'task> Pass<'a, 'task> {
         self.open_words.clear();
         self.open_words.extend(pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(index, _)| index));
         if !self.open_words.is_empty() && self.wanted_row.replace(cell) != Some(cell) {
-            stretch_row(self.target, cell, &self.edges, &mut self.wanted);
+            stretch_row(&self.target.wanted, cell, &self.edges, &mut self.wanted);
+            if let Some(thin) = &self.target.thin {
+                stretch_row(thin, cell, &self.edges, &mut self.thin);
+            }
         }
-        self.open_words.retain(|&index| !equalise_word(image, y, index, self.wanted[index], self.connectivity));
+        self.open_words.retain(|&index| {
+            self.goal[index] = goal(image, y, index, self.wanted[index], self.thin[index]);
+            !equalise_word(image, y, index, self.goal[index], self.connectivity)
+        });
         for force in [false, true] {
             for (step, &index) in self.open_words.iter().enumerate() {
                 self.budget.check_every(8, step)?;
                 for bit in set_bits(image.row(y as i32)[index] ^ image.row(y as i32 + 1)[index]) {
-                    self.resolver.equalise(
-                        image,
-                        index as u32 * 64 + bit,
-                        y,
-                        self.wanted[index] >> bit & 1 == 1,
-                        force,
-                    );
+                    self.resolver.equalise(image, index as u32 * 64 + bit, y, self.goal[index] >> bit & 1 == 1, force);
                 }
             }
         }
@@ -200,6 +223,20 @@ fn stretch_row(target: &Bitmap, y: u32, edges: &[u32], words: &mut [u64]) {
         *word ^= carry;
         carry = (*word as i64 >> 63) as u64;
     }
+}
+
+/// The colours for one word of rows `y` and `y + 1`. They are the `wanted` ones, but within `thin` a pixel that is the
+/// only one of its colour in its column keeps that colour, unless the other pixel is such a one too.
+#[inline]
+fn goal(image: &MarkedBitmap, y: u32, index: usize, wanted: u64, thin: u64) -> u64 {
+    if thin == 0 {
+        return wanted;
+    }
+    let [above, upper, lower, below] =
+        [-1, 0, 1, 2].map(|dy| image.row(y as i32 + dy).get(index).copied().unwrap_or(0));
+    let (upper_is_thin, lower_is_thin) = (above ^ upper, lower ^ below);
+    let overruled = thin & (upper_is_thin ^ lower_is_thin);
+    wanted & !overruled | overruled & (upper & upper_is_thin | lower & lower_is_thin)
 }
 
 /// Makes one word of rows `y` and `y + 1` equal as far as simple flips of unmarked pixels can, first toward `wanted`

@@ -1,25 +1,33 @@
-//! The default method: always an answer, exact wherever it finds a way, and otherwise short of the smallest regions.
+//! The default method: always an answer, and exact wherever it finds a way. `docs/engine.md` shows each stage.
 //!
 //! Lines are merged down to the final size ([`merge`]), regions that drifted or were given up on the way are brought
-//! back ([`recall`], [`reinsert`]), and similarity is won back ([`polish`]). All work is budgeted by count.
+//! back ([`repair`]), and similarity is won back ([`polish`]). [`balanced`] and [`keep_all`] order these stages for
+//! their objectives. All work is budgeted by count, and [`effort`] holds the counts.
 
 mod anneal;
+mod balanced;
 mod conflict;
 mod crowding;
+mod dropped;
 mod effort;
 mod keep_all;
 mod marked_bitmap;
 mod merge;
 mod patch;
+mod plan;
 mod polish;
 mod push;
 mod recall;
 mod region_map;
 mod reinsert;
+mod repair;
 mod solve;
+mod symmetry;
 mod task;
 #[cfg(test)]
 mod tests;
+mod thin;
+mod tiles;
 
 pub(super) use solve::propose;
 pub(crate) use solve::reduce;

@@ -43,7 +43,12 @@ pub(super) struct RegionMap<'a> {
     missing: Vec<bool>,
     /// Those that have been missing at any time.
     ever_missing: Vec<bool>,
+    missing_count: usize,
+    /// Those that were given up on purpose. They do not count as missing, and nothing takes their place.
+    dropped: Vec<bool>,
     disturbed: Bitmap,
+    /// Cells that are known to hold pixels of their region. Their neighbours are then within its reach.
+    at_home: Bitmap,
     /// The rows that may change. `owners` begins one row above `first_row`.
     rows: Range<u32>,
     first_row: u32,
@@ -66,7 +71,8 @@ impl<'a> RegionMap<'a> {
                 }
             }
         }
-        let mut missing = vec![true; source.all().len()];
+        let dropped = merged.dropped.clone();
+        let mut missing: Vec<bool> = dropped.iter().map(|dropped| !dropped).collect();
         owner_of.iter().filter(|&&owner| owner != NOBODY).for_each(|&owner| missing[owner as usize] = false);
 
         let mut erased: Vec<bool> = pieces
@@ -77,6 +83,7 @@ impl<'a> RegionMap<'a> {
             .collect();
         pieces.all().iter().for_each(|piece| erased[piece.parent as usize] = false);
 
+        let mut at_home = merged.disturbed.of_colour(false);
         let stride = bitmap.width() as usize + 2;
         let mut owners = vec![OUTSIDE; stride * (bitmap.height() as usize + 2)];
         for y in 0..bitmap.height() {
@@ -88,25 +95,40 @@ impl<'a> RegionMap<'a> {
                     && (run.start..run.end).all(|x| task.reach.has_colour(task.source, x, y, !piece.foreground))
                 {
                     bitmap.fill(y, run.start..run.end, !piece.foreground);
+                    at_home.fill(y, run.start..run.end, false);
                     owner = owner_of[piece.parent as usize];
                 }
                 owners[(y as usize + 1) * stride + 1..][run.start as usize..run.end as usize].fill(owner);
             }
         }
-        Ok(Self {
+        let mut map = Self {
             task,
             bitmap,
             owners,
             ever_missing: missing.clone(),
+            missing_count: missing.iter().filter(|&&missing| missing).count(),
             missing,
+            dropped,
             disturbed: merged.disturbed.clone(),
+            at_home,
             rows: 0..task.grid.size().height(),
             first_row: 0,
-        })
+        };
+        map.at_home = if task.reach.covers_neighbours {
+            map.at_home.without(&map.places_of_missing())
+        } else {
+            Bitmap::new(task.grid.size())
+        };
+        Ok(map)
     }
 
     pub(super) fn bitmap(&self) -> &Bitmap {
         &self.bitmap
+    }
+
+    /// The cells that merging pushed something into.
+    pub(super) fn disturbed(&self) -> &Bitmap {
+        &self.disturbed
     }
 
     /// The rows that may change.
@@ -153,6 +175,9 @@ impl<'a> RegionMap<'a> {
             owners: self.owners[split..].to_vec(),
             missing: self.missing.clone(),
             ever_missing: self.ever_missing.clone(),
+            missing_count: self.missing_count,
+            dropped: self.dropped.clone(),
+            at_home: self.at_home.clone(),
             disturbed: self.disturbed.clone(),
             rows: seam + 1..height,
             first_row: seam + 1,
@@ -160,11 +185,15 @@ impl<'a> RegionMap<'a> {
         self.rows = 0..seam;
         let outcomes = cores::join(budget, true, || work(self), || work(&mut lower));
         self.owners[split..].copy_from_slice(&lower.owners);
-        lower.rows().for_each(|y| self.bitmap.row_mut(y).copy_from_slice(lower.bitmap.row(y)));
+        for y in lower.rows() {
+            self.bitmap.row_mut(y).copy_from_slice(lower.bitmap.row(y));
+            self.at_home.row_mut(y).copy_from_slice(lower.at_home.row(y));
+        }
         for (id, was_missing) in was_missing.into_iter().enumerate() {
             self.missing[id] = if lower.missing[id] == was_missing { self.missing[id] } else { lower.missing[id] };
             self.ever_missing[id] |= lower.ever_missing[id];
         }
+        self.missing_count = self.missing().count();
         self.rows = seam - SEAM_ROWS..seam + SEAM_ROWS;
         let outcome = outcomes.0.and(outcomes.1).and_then(|()| work(self));
         self.rows = 0..height;
@@ -186,13 +215,56 @@ impl<'a> RegionMap<'a> {
         let missing = self.missing().count();
         Ok(Losses {
             large_area: self.large_losses().into_iter().map(u64::from).sum(),
-            changes: missing + pieces.abs_diff(self.missing.len() - missing),
+            changes: missing + pieces.abs_diff(self.dropped.iter().filter(|&&dropped| !dropped).count() - missing),
             area: self.missing().map(|id| u64::from(self.task.source.regions().get(id).area)).sum(),
         })
     }
 
     pub(super) fn is_missing(&self, region: u32) -> bool {
         self.missing[region as usize]
+    }
+
+    pub(super) fn missing_count(&self) -> usize {
+        self.missing_count
+    }
+
+    pub(super) fn is_dropped(&self, region: u32) -> bool {
+        self.dropped[region as usize]
+    }
+
+    pub(super) fn has_dropped_regions(&self) -> bool {
+        self.dropped.contains(&true)
+    }
+
+    /// Gives up these regions, among which are all that they enclose. Their cells go to the region around them.
+    pub(super) fn drop_regions(&mut self, dropped: &[bool]) {
+        if self.dropped == dropped {
+            return;
+        }
+        let regions = self.task.source.regions();
+        let mut successors: Vec<u32> = Vec::with_capacity(dropped.len());
+        for (id, region) in (0..).zip(regions.all()) {
+            successors.push(if dropped[id as usize] { successors[region.parent as usize] } else { id });
+            if dropped[id as usize] {
+                self.set_missing(id, false);
+                self.ever_missing[id as usize] = false;
+            }
+        }
+        self.dropped = dropped.to_vec();
+        for y in 0..self.bitmap.height() {
+            for x in 0..self.bitmap.width() {
+                let owner = self.owner(x, y);
+                if owner != NOBODY && dropped[owner as usize] {
+                    let successor = successors[owner as usize];
+                    self.set(x, y, regions.get(successor).foreground, successor);
+                }
+            }
+        }
+    }
+
+    /// Takes back the dropping of a region that has a cell again.
+    pub(super) fn restore(&mut self, region: u32) {
+        self.dropped[region as usize] = false;
     }
 
     pub(super) fn missing(&self) -> impl Iterator<Item = u32> {
@@ -231,6 +303,7 @@ impl<'a> RegionMap<'a> {
     }
 
     pub(super) fn set_missing(&mut self, region: u32, missing: bool) {
+        self.missing_count = self.missing_count + usize::from(missing) - usize::from(self.missing[region as usize]);
         self.missing[region as usize] = missing;
         self.ever_missing[region as usize] |= missing;
     }
@@ -265,25 +338,52 @@ impl<'a> RegionMap<'a> {
         if owner == NOBODY {
             return reach.has_colour(source, x, y, foreground);
         }
-        reach.has_region(source, x, y, foreground, |id| {
-            id == owner || (self.missing[id as usize] && source.regions().get(id).foreground == foreground)
-        })
+        let beside_home = set_bits(simple::neighbourhood(&self.at_home, x, y).into()).any(|index| {
+            let (dx, dy) = NEIGHBOURS[index as usize];
+            self.owners[self.index(x as i32 + dx, y as i32 + dy)] == owner
+        });
+        beside_home
+            || reach.has_region(source, x, y, foreground, |id| {
+                id == owner || (self.missing[id as usize] && source.regions().get(id).foreground == foreground)
+            })
+    }
+
+    /// Whether polishing may give a cell to `owner`. Overlap cannot tell one region from another of its colour, so
+    /// without this a ring could gain by taking the cells that its island fills, and leave the island a dot.
+    #[inline]
+    pub(super) fn may_take(&self, x: u32, y: u32, foreground: bool, owner: u32) -> bool {
+        let Task { source, grid, ink, .. } = self.task;
+        let belongs_to_another = !ink.with_colour(!foreground).get(x, y) && {
+            let filler = source.regions().at(grid.columns.span(x).start, grid.rows.span(y).start);
+            filler != owner && owner != NOBODY && !self.is_missing(filler) && !self.is_dropped(filler)
+        };
+        !belongs_to_another && self.admits(x, y, foreground, owner)
     }
 
     #[inline]
     pub(super) fn set(&mut self, x: u32, y: u32, foreground: bool, owner: u32) {
         self.bitmap.set(x, y, foreground);
+        self.at_home.set(x, y, false);
         let index = self.index(x as i32, y as i32);
         self.owners[index] = owner;
     }
 
     /// Flips cells in turn, each into the region beside it. Undoes all if one would be out of reach.
     pub(super) fn flip_all(&mut self, cells: impl Iterator<Item = (u32, u32)>) -> Option<Undo> {
+        self.flip_all_if(cells, |_, _, _| true)
+    }
+
+    /// [`RegionMap::flip_all`], which also undoes all if `may_flip` refuses a cell of the picture as it then is.
+    pub(super) fn flip_all_if(
+        &mut self,
+        cells: impl Iterator<Item = (u32, u32)>,
+        may_flip: impl Fn(&Bitmap, u32, u32) -> bool,
+    ) -> Option<Undo> {
         let mut undo = Undo::default();
         for (x, y) in cells {
             let colour = !self.bitmap.get(x, y);
             let joined = self.joined_region(x, y, simple::neighbourhood(&self.bitmap, x, y), colour);
-            if !self.admits(x, y, colour, joined) {
+            if !self.admits(x, y, colour, joined) || !may_flip(&self.bitmap, x, y) {
                 self.undo(undo);
                 return None;
             }
@@ -312,6 +412,10 @@ impl<'a> RegionMap<'a> {
 pub(super) struct Undo(Vec<(u32, u32, bool, u32)>);
 
 impl Undo {
+    pub(super) fn append(&mut self, later: Self) {
+        self.0.extend(later.0);
+    }
+
     pub(super) fn remember(&mut self, map: &RegionMap, x: u32, y: u32) {
         self.0.push((x, y, map.bitmap.get(x, y), map.owner(x, y)));
     }

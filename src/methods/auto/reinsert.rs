@@ -5,11 +5,10 @@
 
 use std::collections::HashMap;
 
-use super::effort::{MAX_DISPLACED, Round};
+use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, Round};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::region_map::{NOBODY, RegionMap};
-use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, set_bits};
@@ -21,18 +20,26 @@ type Cell = (u32, u32);
 const STEPS_TO_LIST_PLACES: i64 = 100;
 const STEPS_TO_TRY_A_CHAIN: i64 = 10;
 
+/// When the search for room gives up.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    /// How many steps without success end a round. Each success earns a quarter of them back.
+    pub(super) patience: i64,
+    /// The last round ends when it has failed for more regions than this.
+    pub(super) max_failures: usize,
+}
+
 /// The search for room, with what it keeps between rounds.
 pub(super) struct Reinserter {
     places: HashMap<u32, Vec<Cell>>,
     /// Work left.
     steps: i64,
-    /// How much work without success ends a round. Each success earns a quarter of it.
-    patience: i64,
+    limits: Limits,
 }
 
 impl Reinserter {
-    pub(super) fn new(steps: i64, patience: i64) -> Self {
-        Self { places: HashMap::new(), steps, patience }
+    pub(super) fn new(limits: Limits) -> Self {
+        Self { places: HashMap::new(), steps: REINSERTION_STEPS, limits }
     }
 
     /// Tries each missing region once, largest first.
@@ -43,30 +50,32 @@ impl Reinserter {
         round: Round,
         budget: &Budget,
     ) -> Result<(), Interrupted> {
-        let Round { steps_per_place: effort, evicts } = round;
+        let Round { steps_per_place: effort, evicts, is_last } = round;
         let task = map.task;
         let mut missing: Vec<u32> =
-            map.missing().filter(|&id| task.is_dot_sized(id) && map.rows().contains(&centre(task, id).1)).collect();
+            map.missing().filter(|&id| task.is_dot_sized(id) && map.rows().contains(&task.middle_cell(id).1)).collect();
         if missing.is_empty() {
             return Ok(());
         }
         missing.sort_by_cached_key(|&id| std::cmp::Reverse(task.source.regions().get(id).area));
         let full = [Bitmap::new(task.grid.size()), Bitmap::new(task.grid.size())];
         let pusher = Pusher::new(task.source.connectivity());
-        let (mut patience, reward) = (self.patience, self.patience / 4);
+        let (mut patience, reward) = (self.limits.patience, self.limits.patience / 4);
+        let (mut failures, max_failures) = (0, if is_last { self.limits.max_failures } else { usize::MAX });
         let mut placer = Placer { map, gains, pusher, places: &mut self.places, full, effort, steps: &mut self.steps };
         for id in missing {
             budget.check()?;
             if *placer.steps <= 0 {
                 break;
             }
-            let before = *placer.steps;
+            let (before, missing_before) = (*placer.steps, placer.map.missing_count());
             placer.reinsert(id);
             if evicts && placer.map.is_missing(id) {
                 placer.evict_for(id);
             }
             patience += if placer.map.is_missing(id) { 0 } else { reward } - (before - *placer.steps);
-            if patience < 0 {
+            failures += usize::from(placer.map.missing_count() >= missing_before);
+            if patience < 0 || failures > max_failures {
                 break;
             }
         }
@@ -223,16 +232,11 @@ fn is_dot(map: &RegionMap, x: u32, y: u32, foreground: bool) -> bool {
         && super::marked_bitmap::same_region(around(), foreground, map.task.source.connectivity()) == 0
 }
 
-fn centre(task: &Task, region: u32) -> Cell {
-    let bbox = task.source.regions().get(region).bbox;
-    (task.grid.columns.cell_of(bbox.left.midpoint(bbox.right)), task.grid.rows.cell_of(bbox.top.midpoint(bbox.bottom)))
-}
-
 /// The cells within reach of a region, the most fitting first.
 fn places_for(map: &RegionMap, gains: &Gains, id: u32) -> Vec<(u32, u32)> {
     let task = map.task;
     let region = task.source.regions().get(id);
-    let ((x, y), size, rows) = (centre(task, id), task.grid.size(), map.rows());
+    let ((x, y), size, rows) = (task.middle_cell(id), task.grid.size(), map.rows());
     let around = (y.saturating_sub(2).max(rows.start)..(y + 3).min(rows.end))
         .flat_map(|y| (x.saturating_sub(2)..(x + 3).min(size.width())).map(move |x| (x, y)));
     let mut places: Vec<_> = around

@@ -1,8 +1,9 @@
 //! The ways in to `auto`, and its report of how the search ended.
 
-use super::keep_all::search;
 use super::region_map::RegionMap;
 use super::task::Task;
+use super::thin::ThinParts;
+use super::{balanced, keep_all};
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::{Gains, WindowScores};
@@ -19,7 +20,7 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
     }
     let reach =
         tuning.reach.map_or_else(|| Reach::of_one_cell(grid), |pixels| Reach::of_pixels(grid, (pixels, pixels)));
-    let task = Task::new(source, ink, reach, budget)?;
+    let mut task = Task::new(source, ink, reach, budget)?;
     let scores = match tuning.objective {
         Objective::Window { foreground_weight } => Some(WindowScores::new(
             source,
@@ -31,7 +32,13 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
         _ => None,
     };
     let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
-    let (map, timed_out) = match search(&task, &gains, tuning.objective, budget) {
+    let found = if tuning.objective == Objective::Balanced {
+        task.thin = ThinParts::find(ink, gains.wanted());
+        balanced::search(&task, &gains, budget)
+    } else {
+        keep_all::search(&task, &gains, tuning.objective, budget)
+    };
+    let (map, timed_out) = match found {
         Ok((map, timed_out)) => (Some(map), timed_out),
         Err(Interrupted::Deadline) => (None, true),
         Err(cancelled) => return Err(cancelled.into()),
@@ -64,6 +71,6 @@ pub(in crate::methods) fn propose(
     budget: &Budget,
 ) -> Result<(Vec<u32>, bool), Interrupted> {
     let task = Task::new(source, ink, reach, budget)?;
-    let (map, timed_out) = search(&task, gains, objective, budget)?;
+    let (map, timed_out) = keep_all::search(&task, gains, objective, budget)?;
     Ok((map.owners().collect(), timed_out))
 }

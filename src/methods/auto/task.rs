@@ -1,11 +1,15 @@
 //! What every stage needs to know about the job in hand.
 
 use super::effort::DOT_CELLS;
+use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::reach::Reach;
-use crate::raster::{Bitmap, Grid};
+use crate::raster::{Axis, Bitmap, Grid, Rect};
 use crate::topology::Picture;
+
+/// A region that spans this many cells reads as a line, however little of them it covers.
+const LONG_SPAN: u32 = 3;
 
 pub(super) struct Task<'a> {
     pub(super) source: &'a Picture,
@@ -14,6 +18,8 @@ pub(super) struct Task<'a> {
     pub(super) reach: Reach,
     /// No cell outside this set is within reach of any ink.
     pub(super) near_ink: Bitmap,
+    /// The thin parts that must not retreat. Only `balanced` has any.
+    pub(super) thin: Option<ThinParts>,
 }
 
 impl<'a> Task<'a> {
@@ -24,7 +30,7 @@ impl<'a> Task<'a> {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let near_ink = reach.spread(ink.with_foreground().clone(), budget)?;
-        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink })
+        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink, thin: None })
     }
 
     /// Large sources are worked on in two parts, and with an eye on time. Small ones can afford more tries.
@@ -40,6 +46,44 @@ impl<'a> Task<'a> {
     /// Source pixels in an average cell, rounded up.
     pub(super) fn cell_area(&self) -> u32 {
         self.source.size().pixels().div_ceil(self.grid.size().pixels()) as u32
+    }
+
+    /// The cells over a region's bounding box.
+    pub(super) fn cells_of(&self, region: u32) -> Rect {
+        self.grid.to_cells(self.source.regions().get(region).bbox)
+    }
+
+    /// The cell over the middle of a region's bounding box.
+    pub(super) fn middle_cell(&self, region: u32) -> (u32, u32) {
+        let Rect { left, top, right, bottom } = self.source.regions().get(region).bbox;
+        (self.grid.columns.cell_of(left.midpoint(right)), self.grid.rows.cell_of(top.midpoint(bottom)))
+    }
+
+    /// The longer side of a region's bounding box, in whole cells.
+    pub(super) fn span(&self, region: u32) -> u32 {
+        let (bbox, Grid { columns, rows, .. }) = (self.source.regions().get(region).bbox, self.grid);
+        let in_cells =
+            |pixels: u32, axis: &Axis| (u64::from(pixels) * u64::from(axis.cells()) / u64::from(axis.pixels())) as u32;
+        in_cells(bbox.width(), columns).max(in_cells(bbox.height(), rows))
+    }
+
+    pub(super) fn is_long(&self, region: u32) -> bool {
+        self.span(region) >= LONG_SPAN
+    }
+
+    /// Whether a cell holds pixels of a region of this colour that `wanted` accepts.
+    pub(super) fn has_region_in(&self, x: u32, y: u32, foreground: bool, wanted: impl Fn(u32) -> bool) -> bool {
+        let (columns, regions) = (self.grid.columns.span(x), self.source.regions());
+        self.grid.rows.span(y).filter(|&row| self.source.bitmap().any_in(row, columns.clone(), foreground)).any(|row| {
+            let mut runs = regions.runs_from(columns.start, row).take_while(|run| run.start < columns.end);
+            runs.any(|run| regions.get(run.region).foreground == foreground && wanted(run.region))
+        })
+    }
+
+    /// Whether flipping a cell of `picture` would make a thin part retreat.
+    #[inline]
+    pub(super) fn thin_part_needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
+        self.thin.as_ref().is_some_and(|thin| thin.needs(picture, x, y))
     }
 
     /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.

@@ -1,0 +1,89 @@
+//! The search for `balanced`: an exact picture if one is found, and otherwise one that is faithful to the eye.
+//!
+//! A faithful picture *drops* the regions that could only be kept as noise: dust, which is smaller than a cell, and
+//! the members of a crowd that cannot fit. It keeps the topology of the rest, and where something was dropped the cells
+//! follow the ink.
+
+use super::crowding::Room;
+use super::dropped::{self, Dropped};
+use super::effort::{
+    self, AMPLE_DEPTH, FEW_LOSSES, HOPELESS_LOSSES, PIXELS_FOR_TWO_PARTS, REINSERTION_PATIENCE, REINSERTION_STEPS,
+};
+use super::merge;
+use super::plan::Plan;
+use super::region_map::RegionMap;
+use super::reinsert::Limits;
+use super::task::Task;
+use super::{polish, repair, symmetry, thin};
+use crate::budget::{Budget, Interrupted};
+use crate::methods::objective::Gains;
+
+/// The best map found, and whether the clock cut the search short. Fails if it did so before there was any.
+pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Result<(RegionMap<'a>, bool), Interrupted> {
+    let dropped = dropped::is_hopeless(task, gains.wanted(), budget)?.then(|| Dropped::dust_and_crowds(task));
+    let plan = Plan {
+        depth: if dropped.is_some() { AMPLE_DEPTH } else { Room::of(task).depth() },
+        keeps_thin_parts: true,
+        reinserts_dropped: false,
+        in_two_parts: task.source.size().pixels() >= PIXELS_FOR_TWO_PARTS,
+        dropped: dropped.as_ref().map(Dropped::flags),
+        losses_before_dust_goes: if task.is_large() { HOPELESS_LOSSES } else { u32::MAX },
+        ..Plan::toward(gains.wanted())
+    };
+    let merged = merge::shrink(task, plan, budget)?;
+    let mut map = RegionMap::new(task, &merged, budget)?;
+    let outcome = match &dropped {
+        Some(dropped) => make_faithful(&mut map, dropped.clone(), gains, budget),
+        None => make_exact_or_faithful(&mut map, plan, merged.gave_up_dust, gains, budget),
+    };
+    match outcome {
+        Ok(()) | Err(Interrupted::Deadline) => Ok((map, merged.timed_out || outcome.is_err())),
+        Err(other) => Err(other),
+    }
+}
+
+fn make_exact_or_faithful(
+    map: &mut RegionMap,
+    plan: Plan,
+    gave_up_dust: bool,
+    gains: &Gains,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
+    let task = map.task;
+    let mut was_close = false;
+    if !gave_up_dust {
+        // Only an exact picture is of use here, so the search for room stops once that is out of the question.
+        let limits = if task.is_large() {
+            Limits { patience: REINSERTION_PATIENCE, max_failures: 0 }
+        } else {
+            Limits { patience: REINSERTION_STEPS, max_failures: FEW_LOSSES }
+        };
+        repair::mend(map, gains, plan.depth, limits, budget)?;
+        let changes = repair::try_other_plans(map, plan, gains, limits, budget)?.changes;
+        was_close = changes <= FEW_LOSSES;
+        if changes == 0 {
+            polish::polish(map, gains, effort::balanced_visits(task.source.size()), budget)?;
+            symmetry::prefer_symmetric(map, gains);
+            return thin::regrow(map, gains, budget);
+        }
+    }
+    // A crowd that all but fits is kept, as are the nuclei in a tissue.
+    let dropped = if was_close { Dropped::dust(task) } else { Dropped::dust_and_crowds(task) };
+    // Merging a small source again without the dust is quick, and undoes whatever the dust had pushed aside.
+    if !task.is_large() && dropped.flags().contains(&true) {
+        *map = repair::merge_again(task, Plan { dropped: Some(dropped.flags()), depth: AMPLE_DEPTH, ..plan }, budget)?;
+    }
+    make_faithful(map, dropped, gains, budget)
+}
+
+fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+    map.drop_regions(dropped.flags());
+    let limits = Limits { patience: REINSERTION_PATIENCE, max_failures: usize::MAX };
+    repair::mend(map, gains, AMPLE_DEPTH, limits, budget)?;
+    if dropped.add_crowds_around_losses(map) {
+        map.drop_regions(dropped.flags());
+    }
+    polish::polish(map, gains, effort::balanced_visits(map.task.source.size()), budget)?;
+    dropped.follow_the_ink(map, gains, budget)?;
+    thin::regrow(map, gains, budget)
+}

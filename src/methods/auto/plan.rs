@@ -1,0 +1,40 @@
+//! The choices that steer merging.
+
+use super::effort::AMPLE_DEPTH;
+use crate::raster::Bitmap;
+
+/// One way to merge. Another plan has its conflicts in other places.
+#[derive(Clone, Copy)]
+pub(super) struct Plan<'a> {
+    /// The colours to take wherever there is a choice.
+    pub(super) wanted: &'a Bitmap,
+    pub(super) columns_first: bool,
+    /// The most search steps for one conflict.
+    pub(super) depth: u32,
+    /// For each region, whether it is erased first so that it cannot crowd out others.
+    pub(super) dropped: Option<&'a [bool]>,
+    /// Whether those count as missing afterwards, and so may come back as dots.
+    pub(super) reinserts_dropped: bool,
+    /// Whether the task's thin parts keep their colour even where it is not wanted.
+    pub(super) keeps_thin_parts: bool,
+    /// Whether each pass is done as an upper and a lower part, which can run side by side.
+    pub(super) in_two_parts: bool,
+    /// After this many losses in either part, regions under a cell are given up without a search.
+    pub(super) losses_before_dust_goes: u32,
+}
+
+impl<'a> Plan<'a> {
+    /// The plan that tries to keep every region.
+    pub(super) fn toward(wanted: &'a Bitmap) -> Self {
+        Self {
+            wanted,
+            columns_first: true,
+            depth: AMPLE_DEPTH,
+            dropped: None,
+            reinserts_dropped: true,
+            keeps_thin_parts: false,
+            in_two_parts: false,
+            losses_before_dust_goes: u32::MAX,
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Thin parts: branches, walls and gaps that hold too little of their cells to win any of them.
+//!
+//! Topology does not protect a free end, so the best IoU lets such a part shrink back to its root. Under `balanced`,
+//! merging keeps them, polishing may not remove them, and [`regrow`] restores what was lost all the same.
+
+use super::effort::REGROWTH_STEPS;
+use super::patch::CENTRE;
+use super::push::Pusher;
+use super::region_map::RegionMap;
+use crate::budget::{Budget, Interrupted};
+use crate::measure::similarity::Ink;
+use crate::methods::objective::Gains;
+use crate::raster::{Bitmap, Rect};
+use crate::topology::{OUTSIDE, simple};
+
+/// How far, in cells, any source pixel may be from a cell of its colour.
+const MAX_RETREAT: u32 = 2;
+/// How far a thin part may be. It is less, or else every second wall of a maze could go.
+const MAX_THIN_RETREAT: u32 = 1;
+
+/// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
+pub(super) struct ThinParts {
+    /// By colour.
+    cells: [Bitmap; 2],
+    /// Those of both colours, with their neighbours.
+    zone: Bitmap,
+}
+
+impl ThinParts {
+    /// `None` if there are none.
+    pub(super) fn find(ink: &Ink, wanted: &Bitmap) -> Option<Self> {
+        let cells = [false, true].map(|colour| ink.with_colour(colour).without(&near(wanted, colour, MAX_RETREAT)));
+        let mut both = cells[0].clone();
+        both.add(&cells[1]);
+        (!both.is_empty()).then(|| Self { zone: both.grown(), cells })
+    }
+
+    pub(super) fn zone(&self) -> &Bitmap {
+        &self.zone
+    }
+
+    /// Whether flipping a cell of `picture` would leave a thin part too far from any cell of its colour.
+    #[inline]
+    pub(super) fn needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
+        self.zone.get(x, y) && {
+            let cells = &self.cells[usize::from(picture.get(x, y))];
+            // A thin margin would otherwise be thinned to a row of dashes, since the frame joins them all.
+            let is_margin = !picture.get(x, y) && from_frame(picture, x, y) == 0 && cells.get(x, y);
+            is_margin || is_last_cover(picture, cells, x, y, MAX_THIN_RETREAT)
+        }
+    }
+}
+
+/// How many cells lie between this one and the frame.
+fn from_frame(picture: &Bitmap, x: u32, y: u32) -> u32 {
+    x.min(y).min(picture.width() - 1 - x).min(picture.height() - 1 - y)
+}
+
+/// The cells within `distance` of a cell of this colour.
+fn near(picture: &Bitmap, colour: bool, distance: u32) -> Bitmap {
+    (0..distance).fold(picture.of_colour(colour), |cells, _| cells.grown())
+}
+
+/// The cells of this colour among those of row `y` from `x` on. What lies beyond the frame has neither colour.
+#[inline]
+fn colour_bits(picture: &Bitmap, x: i32, y: i32, colour: bool) -> u64 {
+    if colour || y as u32 >= picture.height() {
+        return picture.bits_from(x, y);
+    }
+    let below = |column: i32| u64::MAX.unbounded_shr(64 - (column - x).clamp(0, 64) as u32);
+    !picture.bits_from(x, y) & below(picture.width() as i32) & !below(0)
+}
+
+/// Whether some cell of `cells` is within `distance` of this one, and of no other cell of this one's colour.
+/// `distance` is 1 or 2.
+fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32) -> bool {
+    let (colour, side, distance) = (picture.get(x, y), 2 * distance as usize + 1, distance as i32);
+    let (left, top) = (x as i32 - 2 * distance, y as i32 - 2 * distance);
+    // Bit 0 of these rows is the column `distance` to the left of the cell.
+    let mut covered = [0; 4 * MAX_RETREAT as usize + 1];
+    for (row, covered) in (0..2 * side - 1).zip(&mut covered) {
+        let others = colour_bits(picture, left, top + row as i32, colour) & !(u64::from(row == side - 1) << (side - 1));
+        *covered = (0..side).fold(0, |covered, shift| covered | others >> shift);
+    }
+    (0..side).any(|row| {
+        let covered = covered[row..row + side].iter().fold(0, |all, bits| all | bits);
+        cells.bits_from(left + distance, top + distance + row as i32) & !covered & !(!0 << side) != 0
+    })
+}
+
+/// Extends regions by simple flips toward the source pixels that they have retreated from, wherever there is room.
+pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+    let task = map.task;
+    let mut pusher = Pusher::new(task.source.connectivity());
+    restore_thin_margins(map);
+    for colour in [true, false] {
+        if let Some(thin) = &task.thin {
+            let cells = &thin.cells[usize::from(colour)];
+            Regrowth { map, gains, pusher: &mut pusher, cells, colour, distance: MAX_THIN_RETREAT }.run(budget)?;
+        }
+        let cells = task.ink.with_colour(colour);
+        Regrowth { map, gains, pusher: &mut pusher, cells, colour, distance: MAX_RETREAT }.run(budget)?;
+    }
+    Ok(())
+}
+
+/// Clears the cells along the frame that hold a thin part of the outside.
+fn restore_thin_margins(map: &mut RegionMap) {
+    let task = map.task;
+    let Some(ThinParts { cells: [background, _], .. }) = &task.thin else { return };
+    let (width, height) = (background.width(), background.height());
+    let rows = [0, height - 1].into_iter().flat_map(|y| (0..width).map(move |x| (x, y)));
+    for (x, y) in rows.chain([0, width - 1].into_iter().flat_map(|x| (0..height).map(move |y| (x, y)))) {
+        let is_due = background.get(x, y)
+            && map.bitmap().get(x, y)
+            && simple::is_simple(simple::neighbourhood(map.bitmap(), x, y), task.source.connectivity())
+            && task.has_region_in(x, y, false, |id| id == OUTSIDE);
+        if is_due {
+            let may_flip =
+                |picture: &Bitmap, x, y| !is_last_cover(picture, task.ink.with_foreground(), x, y, MAX_THIN_RETREAT);
+            map.flip_all_if([(x, y)].into_iter(), may_flip);
+        }
+    }
+}
+
+/// The work of bringing one colour within `distance` of each of `cells`.
+struct Regrowth<'a, 'task> {
+    map: &'a mut RegionMap<'task>,
+    gains: &'a Gains,
+    pusher: &'a mut Pusher,
+    cells: &'a Bitmap,
+    colour: bool,
+    distance: u32,
+}
+
+impl Regrowth<'_, '_> {
+    fn run(&mut self, budget: &Budget) -> Result<(), Interrupted> {
+        if self.cells.is_empty() {
+            return Ok(());
+        }
+        let size = self.cells.size();
+        let covered = near(self.map.bitmap(), self.colour, self.distance);
+        let mut open = self.cells.without(&covered);
+        if open.is_empty() {
+            return Ok(());
+        }
+        // Growth starts beside a cell of the colour. The background can also come in from beyond the frame.
+        let in_reach = covered.grown();
+        let mut waiting = self.map.cells_where(&open, &open, |a, _| a);
+        waiting.retain(|&(x, y)| in_reach.get(x, y) || (!self.colour && from_frame(self.cells, x, y) <= self.distance));
+        // The queue is worked from the front, so that a part grows evenly from all of its roots.
+        let mut next = 0;
+        while let Some(&(x, y)) = waiting.get(next) {
+            next += 1;
+            budget.check_every(16, next)?;
+            if !open.get(x, y) || !self.holds_kept_region(x, y) {
+                continue;
+            }
+            if let Some((x, y)) = self.cover(x, y) {
+                let window = |margin| Rect::pixel(x, y).grown(margin, size);
+                open.fill_rect(window(self.distance), false);
+                waiting.extend(window(self.distance + 1).pixels().filter(|&(x, y)| open.get(x, y)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the cell holds pixels of a region that is worth growing toward it.
+    fn holds_kept_region(&self, x: u32, y: u32) -> bool {
+        let task = self.map.task;
+        // A speck is shown well enough by one cell nearby.
+        let is_worth = |id| self.distance == MAX_RETREAT || task.is_long(id);
+        task.has_region_in(x, y, self.colour, |id| !self.map.is_dropped(id) && is_worth(id))
+    }
+
+    /// Gives the colour to the best cell within `distance` of this one that can take it, and says which that was.
+    fn cover(&mut self, x: u32, y: u32) -> Option<(u32, u32)> {
+        let (picture, colour) = (self.map.bitmap(), self.colour);
+        let window = Rect::pixel(x, y).grown(self.distance, picture.size());
+        // A push for another cell may have brought the colour here.
+        if let Some(cell) = window.pixels().find(|&(x, y)| picture.get(x, y) == colour) {
+            return Some(cell);
+        }
+        let touches = |&(x, y): &(u32, u32)| simple::neighbourhood(picture, x, y) != if colour { 0 } else { !0 };
+        let mut places: Vec<_> = window.pixels().filter(touches).collect();
+        places.sort_by_key(|&(px, py)| {
+            let gain = self.gains.at(px, py);
+            (if colour { -gain } else { gain }, px.abs_diff(x) + py.abs_diff(y))
+        });
+        let efforts = if self.distance == MAX_RETREAT { &REGROWTH_STEPS[..] } else { &REGROWTH_STEPS[..1] };
+        efforts.iter().find_map(|&steps| places.iter().copied().find(|&(x, y)| self.flip(x, y, steps)))
+    }
+
+    /// Flips a cell, with the help of its neighbours if it is not simple, unless something else would retreat.
+    fn flip(&mut self, x: u32, y: u32, mut steps: u32) -> bool {
+        let (site, map) = (self.map.site(x, y), &mut *self.map);
+        let task = map.task;
+        let may_flip = |picture: &Bitmap, x, y| {
+            !is_last_cover(picture, task.ink.with_colour(picture.get(x, y)), x, y, MAX_RETREAT)
+                && (self.distance == MAX_RETREAT || !task.thin_part_needs(picture, x, y))
+        };
+        self.pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
+            map.flip_all_if(chain.iter().map(|spot| spot.around(x, y)), may_flip).is_some()
+        })
+    }
+}
