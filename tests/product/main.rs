@@ -2,6 +2,7 @@
 
 mod buckets;
 mod command_line;
+mod compatibility;
 mod corpus;
 mod errors;
 mod harness;
