@@ -9,12 +9,16 @@ from schemathesis.generation import GenerationMode
 IMAGE = "P1 9 6 010000000 011111001 010001010 010101000 011111011 100000011"
 REQUIRED = {"magnify": {"scale": "1.5"}, "rotate": {"degrees": 30}, "paths": {"pairs": "1,1,5,4"}}
 INDEPENDENT = {"method", "on_loss", "width", "render", "format", "connectivity", "foreground", "min_area", "canvas"}
+INDEPENDENT |= {"mode", "dpr", "trim", "v"}
 turns = itertools.cycle([True, False])
 
 
 @schemathesis.hook
 def before_call(_context, case, _options):
     is_valid = case.meta is not None and case.meta.generation.mode == GenerationMode.POSITIVE
+    # A time limit of a few milliseconds is rightly answered with 503, or not, as the machine's load decides.
+    if is_valid and case.query:
+        case.query.pop("time_limit_ms", None)
     if case.method.upper() != "POST" or not is_valid or next(turns):
         return
     route = case.path.split("/")[2]
@@ -23,4 +27,4 @@ def before_call(_context, case, _options):
     if route == "compare":
         case.body = {"image": IMAGE, "other": IMAGE}
     else:
-        case.body = {"image": IMAGE} if case.media_type == "multipart/form-data" else IMAGE
+        case.body = {"image": IMAGE} if case.media_type in ("multipart/form-data", "application/json") else IMAGE

@@ -1,11 +1,14 @@
 import importlib
 import io
+import itertools
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import requests
+import schemathesis
 
 TOOLS = Path(sys.executable).parent
 
@@ -31,6 +34,24 @@ def test_a_generated_client_uploads_an_image(root, serve, tmp_path, monkeypatch)
     file = types.File(io.BytesIO((root / "examples/sample.png").read_bytes()))
     report = route.sync(client=package.Client(url), body=file, factor="8", format_=models.ThumbnailFormat.JSON)
     assert report.topology_preserved and report.result.width == 64
+
+
+def test_each_kind_of_answer_is_as_documented(root, serve):
+    url = serve().url
+    schema, street = schemathesis.openapi.from_url(f"{url}/openapi.json"), (root / "examples/street.png").read_bytes()
+    cases = [("thumbnail", name) for name in ("png", "webp", "tiff", "rle", "json")]
+    for (route, name), mode in itertools.product(
+        [*cases, ("analyze", "json"), ("compare", "json")], ["binary", "classes"]
+    ):
+        files = dict.fromkeys(["image", "other"] if route == "compare" else ["image"], street)
+        # WebP cannot hold class numbers.
+        render = "colors" if (name, mode) == ("webp", "classes") else None
+        reply = requests.post(f"{url}/v1/{route}", params={"format": name, "mode": mode, "render": render}, files=files)
+        assert reply.status_code == 200, reply.text
+        operation = schema[f"/v1/{route}"]["POST"]
+        assert reply.headers["Content-Type"] in operation.definition.raw["responses"]["200"]["content"]
+        if reply.headers["Content-Type"] == "application/json":
+            operation.validate_response(reply)
 
 
 def test_schemathesis_finds_no_failure_or_mismatch(root, serve, tmp_path):

@@ -4,6 +4,7 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder
 use utoipa::{Modify, OpenApi};
 
 use super::{operations, order};
+use crate::pipeline::classes::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
 use crate::server::problem::Problem;
 use crate::server::routes;
 
@@ -19,7 +20,7 @@ use crate::server::routes;
         (name = "images", description = "Work on an image"),
         (name = "service", description = "Health, metrics and pages"),
     ),
-    components(schemas(Problem)),
+    components(schemas(Problem, ClassPictureReport, ClassAnalyzeReport, ClassCompareReport)),
     modifiers(&ApiKeys),
 )]
 struct Frame;

@@ -1,6 +1,9 @@
 //! Completing the handlers' declarations with what the pipeline knows of each operation.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
+use utoipa::ToSchema;
 use utoipa::openapi::path::Operation as ApiOperation;
 use utoipa::openapi::schema::{AnyOfBuilder, ArrayBuilder};
 use utoipa::openapi::security::SecurityRequirement;
@@ -8,6 +11,7 @@ use utoipa::openapi::{Content, Header, HeaderBuilder, OpenApi, Ref, RefOr, Respo
 
 use super::bodies::{self, EXAMPLE_IMAGE, RUN_LENGTHS};
 use super::parameters;
+use crate::pipeline::classes::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
 use crate::pipeline::{Kind, Operation, Request};
 use crate::server::reply::{HEADERS, HeaderDoc};
 use crate::{Budget, Limits};
@@ -77,7 +81,7 @@ fn header(doc: HeaderDoc) -> (String, RefOr<Header>) {
     (doc.name.to_owned(), RefOr::T(header.build()))
 }
 
-/// The handler declares the report. This adds the other answers that `format` can choose.
+/// The handler declares the report. This adds the other answers that `format` and `mode` can choose.
 fn add_formats(operation: Operation, response: &mut Response) {
     let format = operation.parameters().into_iter().find(|parameter| parameter.name == "format");
     let Some(Kind::Choice(formats)) = format.map(|parameter| parameter.kind) else { return };
@@ -86,10 +90,27 @@ fn add_formats(operation: Operation, response: &mut Response) {
     }
     let Some(RefOr::T(json)) = response.content.get_mut("application/json") else { return };
     json.example = Some(example_report(operation));
-    if let Some(report) = json.schema.take_if(|_| formats.contains(&"rle")) {
+    let mut others: Vec<RefOr<Schema>> =
+        class_report(operation).map(|name| Ref::from_schema_name(name).into()).into_iter().collect();
+    if formats.contains(&"rle") {
         let mask = || Ref::from_schema_name(RUN_LENGTHS);
         let masks = ArrayBuilder::new().items(mask()).description(Some("One for each class, which `class` names."));
-        json.schema = Some(Schema::from(AnyOfBuilder::new().item(report).item(mask()).item(masks)).into());
+        others.push(mask().into());
+        others.extend(class_report(operation).map(|_| masks.into()));
+    }
+    if let Some(report) = json.schema.take_if(|_| !others.is_empty()) {
+        let any = others.into_iter().fold(AnyOfBuilder::new().item(report), AnyOfBuilder::item);
+        json.schema = Some(Schema::from(any).into());
+    }
+}
+
+/// The name of the operation's report under `mode=classes`.
+fn class_report(operation: Operation) -> Option<Cow<'static, str>> {
+    match operation {
+        Operation::Thumbnail => Some(ClassPictureReport::name()),
+        Operation::Analyze => Some(ClassAnalyzeReport::name()),
+        Operation::Compare => Some(ClassCompareReport::name()),
+        _ => None,
     }
 }
 
