@@ -21,6 +21,7 @@ mod reply;
 mod routes;
 mod sources;
 mod start;
+mod threads;
 mod upload;
 mod work;
 

@@ -9,6 +9,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Duration, timeout};
 
 use super::problem::{Code, Problem};
+use super::threads::Threads;
 use crate::budget::{Budget, Interrupted};
 use crate::pipeline::Error;
 
@@ -23,6 +24,7 @@ pub(super) struct Pool {
     express: Arc<Semaphore>,
     /// Places for waiting requests: large, then small.
     places: [Semaphore; 2],
+    threads: Threads,
 }
 
 struct CancelOnDrop(Budget);
@@ -42,7 +44,14 @@ pub(super) async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> T + S
 impl Pool {
     pub(super) fn new(workers: usize, queue: usize) -> Self {
         let places = [Semaphore::new(queue), Semaphore::new(queue)];
-        Self { workers, queue, common: Arc::new(Semaphore::new(workers)), express: Arc::new(Semaphore::new(1)), places }
+        Self {
+            workers,
+            queue,
+            common: Arc::new(Semaphore::new(workers)),
+            express: Arc::new(Semaphore::new(1)),
+            places,
+            threads: Threads::default(),
+        }
     }
 
     pub(super) fn workers(&self) -> usize {
@@ -68,11 +77,8 @@ impl Pool {
         let left = || guard.0.remaining().unwrap_or(Duration::MAX);
         let late = |_| Problem::from(Error::from(Interrupted::Deadline));
         let worker = timeout(left(), self.worker(is_small)).await.map_err(late)??;
-        let task = tokio::task::spawn_blocking(move || {
-            let _worker = worker;
-            span.in_scope(|| work(&budget))
-        });
-        timeout(left().saturating_add(GRACE), task).await.map_err(late)?.map_err(|_| Problem::internal())
+        let task = self.threads.run(worker, move || span.in_scope(|| work(&budget)));
+        timeout(left().saturating_add(GRACE), task).await.map_err(late)?.ok_or_else(Problem::internal)
     }
 
     async fn worker(&self, is_small: bool) -> Result<OwnedSemaphorePermit, Problem> {

@@ -67,7 +67,8 @@ pub(super) fn respond(method: &'static str, outcome: Result<(Arc<Output>, Origin
 fn headers(output: &Output, origin: Origin) -> HeaderMap {
     let mut timing = String::new();
     for (stage, time) in output.timings.iter().filter(|_| origin != Origin::Stored) {
-        let _ = write!(timing, "{stage};dur={:.3}, ", time.as_secs_f64() * 1e3);
+        // Whole numbers are formatted several times faster than fractions.
+        let _ = write!(timing, "{stage};dur={}.{:03}, ", time.as_millis(), time.as_micros() % 1000);
     }
     let betti = |topology: Topology| format!("components={}, holes={}", topology.components, topology.holes);
     let warnings = output.warning_codes().collect::<Vec<_>>().join(", ");

@@ -17,14 +17,14 @@ use crate::server::outcome::{BodyRead, Outcome, Served};
 
 pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let id = request.headers().get(REQUEST_ID).cloned();
-    let has_body = !request.body().is_end_stream();
+    let (has_body, body_length) = (!request.body().is_end_stream(), request.body().size_hint().lower());
     let mut record = Record::new(&app, &request);
     let mut response = next.run(request).await;
     let answered = Outcome { status: response.status().as_u16(), name: "ok" };
     record.outcome = response.extensions().get().copied().unwrap_or(answered);
     record.served = response.extensions().get().copied();
     if response.status() == StatusCode::TOO_MANY_REQUESTS {
-        app.refusals.take_turn().await;
+        app.refusals.take_turn(body_length).await;
     }
 
     // hyper closes a connection whose body was left unread. Unless the answer says so, a client or a load balancer
