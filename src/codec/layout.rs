@@ -6,8 +6,9 @@ use super::error::Result;
 pub(super) use super::table::Table;
 use super::table::TableKind;
 
-/// ITU-R BT.601 luma: the weights of red, green and blue out of 65536, as Pillow has them.
+/// ITU-R BT.601 luma: the weights of red, green and blue out of `LUMA_TOTAL`, as Pillow has them.
 const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
+const LUMA_TOTAL: u32 = 1 << 16;
 
 /// How a colour becomes a tone. A gray keeps its value in every view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +29,7 @@ impl View {
         match self {
             Self::Luma => {
                 let sum: u32 = colour.iter().zip(LUMA_WEIGHTS).map(|(&value, weight)| u32::from(value) * weight).sum();
-                ((sum + 0x8000) >> 16) as u8
+                ((sum + LUMA_TOTAL / 2) / LUMA_TOTAL) as u8
             }
             Self::Channel(index) => colour[index],
             Self::Lightest => red.max(green).max(blue),
@@ -137,7 +138,7 @@ impl Shade {
         depth.round(match view {
             View::Luma => {
                 self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum::<f64>()
-                    / 65536.0
+                    / f64::from(LUMA_TOTAL)
             }
             View::Channel(index) => self.channels[index],
             View::Lightest => red.max(green).max(blue),

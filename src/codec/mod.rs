@@ -30,7 +30,7 @@ pub(crate) use binarise::{
     BinariseOptions, Binarised, Foreground, Polarity, Threshold, Warning, WarningCode, thumbnail_warning,
 };
 pub(crate) use coco::{CocoRle, encode_class_rles, encode_rle};
-pub(crate) use encode::{FileFormat, Pixels, encode, encode_binary, encode_gray, encode_indexed, encode_labels};
+pub(crate) use encode::{FileFormat, Pixels, encode, encode_labels};
 pub(crate) use error::CodecError;
 pub(crate) use formats::{decoded_length, is_text, max_body_length};
 pub(crate) use label_maps::read_labels;

@@ -2,12 +2,15 @@
 
 use crate::raster::{Bitmap, Size};
 
+/// Multiplying by this moves the lowest bit of each byte of a word into its highest byte, in order.
+const GATHER_FACTOR: u64 = 0x0102_0408_1020_4080;
+
 /// Gathers 64 bytes, each 0 or 1, into a word; the first becomes the lowest bit.
 #[inline]
 pub(super) fn gather(flags: &[u8; 64]) -> u64 {
     let mut word = 0;
     for (index, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-        word |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * index);
+        word |= u64::from_le_bytes(*eight).wrapping_mul(GATHER_FACTOR) >> 56 << (8 * index);
     }
     word
 }
@@ -38,6 +41,7 @@ pub(super) fn words_from_bytes(bytes: &[u8], words: &mut [u64]) {
     }
 }
 
+/// Reverses the bits of each byte, by swapping neighbouring bits, then pairs of bits, then halves of a byte.
 #[inline]
 pub(super) fn reverse_each_byte(word: u64) -> u64 {
     let swap = |word: u64, mask: u64, shift: u32| (word >> shift & mask) | (word & mask) << shift;

@@ -10,4 +10,4 @@ mod tiff;
 mod webp;
 
 pub(crate) use labels::encode_labels;
-pub(crate) use pixels::{FileFormat, Pixels, encode, encode_binary, encode_gray, encode_indexed};
+pub(crate) use pixels::{FileFormat, Pixels, encode};

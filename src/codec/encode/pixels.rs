@@ -2,8 +2,7 @@
 
 use super::raster::{Channels, Raster, index_bits};
 use super::{png, tiff, webp};
-use crate::budget::{Budget, Interrupted};
-use crate::codec::binarise::Polarity;
+use crate::budget::Budget;
 use crate::codec::error::CodecError;
 use crate::codec::pack::{pack, reverse_each_byte};
 use crate::raster::{Bitmap, GrayImage, Size};
@@ -50,22 +49,7 @@ pub(crate) enum Pixels<'a> {
     Gray(&'a GrayImage),
 }
 
-impl<'a> Pixels<'a> {
-    /// A bitmap as its source showed it: black and white, or a coloured shape on transparency.
-    pub(crate) fn in_polarity(bitmap: &'a Bitmap, polarity: Polarity) -> Self {
-        let colours = match polarity {
-            Polarity::Dark => [WHITE, BLACK],
-            Polarity::Light => [BLACK, WHITE],
-            Polarity::Alpha { colour: [red, green, blue] } => {
-                // A viewer that ignores transparency still sees the shape against the hidden colour.
-                let is_light = u32::from(red) + u32::from(green) + u32::from(blue) > 3 * 255 / 2;
-                let hidden = if is_light { 0 } else { 255 };
-                [[hidden, hidden, hidden, 0], [red, green, blue, 255]]
-            }
-        };
-        Self::Bilevel { bitmap, colours }
-    }
-
+impl Pixels<'_> {
     fn raster(&self, format: FileFormat) -> Raster<'_> {
         match *self {
             Self::Bilevel { bitmap, ref colours } if format.holds_palette(colours) => packed_bits(bitmap, colours),
@@ -97,27 +81,6 @@ impl<'a> Pixels<'a> {
 /// Fails with a `Parameter` error when the format cannot hold the picture.
 pub(crate) fn encode(pixels: Pixels<'_>, format: FileFormat, budget: &Budget) -> Result<Vec<u8>, CodecError> {
     format.write(&pixels.raster(format), budget)
-}
-
-/// A PNG of one bit a pixel; see [`Pixels::in_polarity`].
-pub(crate) fn encode_binary(bitmap: &Bitmap, polarity: Polarity, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    png::write(&Pixels::in_polarity(bitmap, polarity).raster(FileFormat::Png), budget)
-}
-
-/// A PNG of 8 or 16 bits a pixel, as the image has.
-pub(crate) fn encode_gray(image: &GrayImage, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    png::write(&gray(image), budget)
-}
-
-/// A PNG with a palette of 1 to 256 opaque colours.
-pub(crate) fn encode_indexed(
-    size: Size,
-    indices: &[u8],
-    palette: &[[u8; 3]],
-    budget: &Budget,
-) -> Result<Vec<u8>, Interrupted> {
-    let palette: Vec<_> = palette.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect();
-    png::write(&Pixels::Indexed { size, indices, palette: &palette }.raster(FileFormat::Png), budget)
 }
 
 /// One bit a pixel: gray where the colours are black and white, else a palette.

@@ -9,7 +9,7 @@ use crate::codec::orientation::Orientation;
 pub(super) const TIFF: &str = "TIFF";
 
 /// Directories are followed, and pages counted, up to this many.
-pub(super) const MAX_PAGES: usize = 1 << 16;
+const MAX_PAGES: usize = 1 << 16;
 /// A directory that claims more entries than this is rubbish.
 const MAX_ENTRIES: u64 = 4096;
 const BIG_TIFF_VERSION: u64 = 43;
@@ -94,8 +94,11 @@ impl<'a> Directory<'a> {
         let header = Self { file, big_endian: file.starts_with(b"MM"), word: 4, offset: 0, entries: &[] };
         let header = Self { word: if header.number_at(2, 2) == Some(BIG_TIFF_VERSION) { 8 } else { 4 }, ..header };
         let (mut next, mut seen) = (header.number_at(header.word as u64, header.word), HashSet::new());
+        // Directories that do not overlap fit in the file. This keeps the work of searching them linear in its length.
+        let mut room = file.len();
         std::iter::from_fn(move || {
             let directory = header.at(next.filter(|&offset| seen.insert(offset))?)?;
+            room = room.checked_sub(directory.entries.len())?;
             next = directory.next_offset();
             Some(directory)
         })

@@ -8,7 +8,11 @@ use crate::codec::error::{CodecError, Result};
 /// How far back deflate can refer.
 const HISTORY: usize = 1 << 15;
 /// The most input taken between polls of the budget, since a stream can go on without giving any output.
-const BITE: usize = 1 << 16;
+const INPUT_BYTES: usize = 1 << 16;
+/// Room beyond the last row, so that the end of the stream can be reached without a larger window.
+const SPARE_BYTES: usize = 1024;
+/// After the last row, the checksum is looked for in this many further steps at most.
+const FINISHING_STEPS: usize = 64;
 
 pub(super) struct Inflater<'a, I> {
     format: &'static str,
@@ -25,7 +29,7 @@ pub(super) struct Inflater<'a, I> {
 impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
     /// For a stream split into `parts` that holds `rows` rows of `row_bytes`.
     pub(super) fn new(format: &'static str, parts: I, row_bytes: usize, rows: usize, budget: &'a Budget) -> Self {
-        let window = vec![0; (3 * HISTORY + 2 * row_bytes).min(row_bytes * rows + 1024)];
+        let window = vec![0; (3 * HISTORY + 2 * row_bytes).min(row_bytes * rows + SPARE_BYTES)];
         let decompressor = Box::new(Decompressor::new());
         Self { format, budget, decompressor, input: &[], parts, window, taken: 0, filled: 0 }
     }
@@ -43,7 +47,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
 
     /// Reads on to the checksum. Some writers leave data after the last row, which is passed over.
     pub(super) fn finish(&mut self) -> Result<()> {
-        for _ in 0..64 {
+        for _ in 0..FINISHING_STEPS {
             if self.decompressor.is_done() {
                 break;
             }
@@ -66,8 +70,8 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
         if self.input.is_empty() {
             self.input = self.parts.find(|part| !part.is_empty()).unwrap_or_default();
         }
-        let bite = &self.input[..self.input.len().min(BITE)];
-        match self.decompressor.read(bite, &mut self.window, self.filled, false) {
+        let input = &self.input[..self.input.len().min(INPUT_BYTES)];
+        match self.decompressor.read(input, &mut self.window, self.filled, false) {
             Ok((0, 0)) if !self.decompressor.is_done() => Err(CodecError::truncated(self.format)),
             Ok((consumed, produced)) => {
                 self.input = &self.input[consumed..];

@@ -8,6 +8,8 @@ use crate::codec::error::{CodecError, Result};
 
 /// The most bytes that one read gives, so that a decoder has to come back.
 const WINDOW: usize = 4096;
+/// What a call counts for beside its bytes, so that a decoder which reads nothing is still polled.
+const CALL_COST: usize = 16;
 
 pub(super) struct Polled<'a> {
     data: Cursor<&'a [u8]>,
@@ -23,7 +25,7 @@ impl<'a> Polled<'a> {
 
     #[inline]
     fn poll(&mut self) -> io::Result<()> {
-        self.work += 16;
+        self.work += CALL_COST;
         if self.work >= WINDOW {
             self.budget.check().map_err(io::Error::other)?;
             self.work = 0;

@@ -6,8 +6,15 @@ use super::*;
 use crate::budget::Interrupted;
 use crate::raster::GrayImage;
 
+const BLACK: [u8; 4] = [0, 0, 0, 255];
+const WHITE: [u8; 4] = [255; 4];
+
+fn as_png(pixels: Pixels<'_>) -> Result<Vec<u8>, CodecError> {
+    encode(pixels, FileFormat::Png, &Budget::unlimited())
+}
+
 /// The stored depth, and the pixels with palettes looked up.
-fn decode(file: Result<Vec<u8>, Interrupted>) -> (BitDepth, Vec<u8>) {
+fn decode(file: Result<Vec<u8>, CodecError>) -> (BitDepth, Vec<u8>) {
     let mut decoder = png::Decoder::new(Cursor::new(file.unwrap()));
     decoder.set_transformations(png::Transformations::EXPAND);
     let mut reader = decoder.read_info().unwrap();
@@ -17,19 +24,19 @@ fn decode(file: Result<Vec<u8>, Interrupted>) -> (BitDepth, Vec<u8>) {
 }
 
 #[test]
-fn a_bitmap_is_written_in_its_polarity() {
+fn a_bitmap_takes_one_bit_a_pixel_in_any_colours() {
     let drawing = drawing();
-    let written = |polarity| decode(encode_binary(&drawing, polarity, &Budget::unlimited()));
-    assert_eq!(written(Polarity::Light), (BitDepth::One, raster(70, 24, |x, y| [255 * u8::from(drawing.get(x, y))])));
-    assert_eq!(written(Polarity::Dark), (BitDepth::One, raster(70, 24, |x, y| [255 * u8::from(!drawing.get(x, y))])));
+    let written = |colours| decode(as_png(Pixels::Bilevel { bitmap: &drawing, colours }));
+    assert_eq!(written([BLACK, WHITE]), (BitDepth::One, raster(70, 24, |x, y| [255 * u8::from(drawing.get(x, y))])));
+    assert_eq!(written([WHITE, BLACK]), (BitDepth::One, raster(70, 24, |x, y| [255 * u8::from(!drawing.get(x, y))])));
     let shape = raster(70, 24, |x, y| if drawing.get(x, y) { [1, 2, 3, 255] } else { [255, 255, 255, 0] });
-    assert_eq!(written(Polarity::Alpha { colour: [1, 2, 3] }), (BitDepth::One, shape));
+    assert_eq!(written([[255, 255, 255, 0], [1, 2, 3, 255]]), (BitDepth::One, shape));
 }
 
 #[test]
 fn gray_keeps_its_depth() {
     let written = |max, values: &[u16]| {
-        decode(encode_gray(&GrayImage { size: size(1, 3), max, values: values.to_vec() }, &Budget::unlimited()))
+        decode(as_png(Pixels::Gray(&GrayImage { size: size(1, 3), max, values: values.to_vec() })))
     };
     assert_eq!(written(255, &[9, 200, 1]), (BitDepth::Eight, vec![9, 200, 1]));
     assert_eq!(written(65535, &[9, 256, 65535]), (BitDepth::Sixteen, vec![0, 9, 1, 0, 255, 255]));
@@ -38,10 +45,13 @@ fn gray_keeps_its_depth() {
 #[test]
 fn a_palette_takes_as_few_bits_as_it_needs() {
     for (colours, depth) in [(2, BitDepth::One), (3, BitDepth::Two), (16, BitDepth::Four), (256, BitDepth::Eight)] {
-        let palette: Vec<_> = (0..colours).map(|index| [index as u8, 7, 9]).collect();
+        let palette: Vec<_> = (0..colours).map(|index| [index as u8, 7, 9, 255]).collect();
         let indices = raster(301, 300, |x, y| [((x + y) % colours) as u8]);
         let expected: Vec<_> = indices.iter().flat_map(|&index| [index, 7, 9]).collect();
-        assert!(decode(encode_indexed(size(301, 300), &indices, &palette, &Budget::unlimited())) == (depth, expected));
+        assert!(
+            decode(as_png(Pixels::Indexed { size: size(301, 300), indices: &indices, palette: &palette }))
+                == (depth, expected)
+        );
     }
 }
 
@@ -49,7 +59,10 @@ fn a_palette_takes_as_few_bits_as_it_needs() {
 fn writing_stops_when_cancelled() {
     let budget = Budget::unlimited();
     budget.cancel();
-    assert_eq!(encode_binary(&drawing(), Polarity::Dark, &budget), Err(Interrupted::Cancelled));
+    for format in [FileFormat::Png, FileFormat::Tiff, FileFormat::WebP] {
+        let outcome = encode(Pixels::Bilevel { bitmap: &drawing(), colours: [WHITE, BLACK] }, format, &budget);
+        assert_eq!(outcome, Err(Interrupted::Cancelled.into()));
+    }
 }
 
 /// The RGBA that a file shows. The `tiff` crate has no palettes, so TIFF is read by our own reader.
@@ -106,7 +119,7 @@ fn a_tiff_of_several_strips_is_read_by_the_tiff_crate() {
 #[test]
 fn webp_refuses_what_it_cannot_hold() {
     let (deep, long) = (GrayImage { size: size(1, 1), max: 65535, values: vec![9] }, Bitmap::new(size(16384, 1)));
-    for pixels in [Pixels::Gray(&deep), Pixels::in_polarity(&long, Polarity::Dark)] {
+    for pixels in [Pixels::Gray(&deep), Pixels::Bilevel { bitmap: &long, colours: [WHITE, BLACK] }] {
         let outcome = encode(pixels, FileFormat::WebP, &Budget::unlimited());
         assert!(matches!(outcome, Err(CodecError::Parameter { name: "format", .. })));
     }

@@ -82,23 +82,23 @@ fn has_middle_sampling(factors: &[[u8; 2]]) -> bool {
 pub(super) struct Segment<'a> {
     pub(super) marker: u8,
     pub(super) data: &'a [u8],
-    /// What lies between this segment and the next: the coded data of a scan, or else stray bytes.
+    /// The rest of the stream. Up to the next marker it holds the coded data of a scan, or else stray bytes.
     following: &'a [u8],
 }
 
 /// The segments of a stream, up to and including its end marker.
 pub(super) fn segments(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> {
-    let mut rest = split_at_marker(bytes).1;
+    let mut rest = bytes;
     std::iter::from_fn(move || {
+        rest = split_at_marker(rest).1;
         let marker = rest.split_off(..2)?[1];
         if marker == END_OF_IMAGE {
             rest = &[];
             return Some(Segment { marker, data: &[], following: &[] });
         }
         let length = usize::from(u16::from_be_bytes(*rest.first_chunk()?));
-        let (data, following) = (rest.split_off(..length)?.get(2..)?, split_at_marker(rest));
-        rest = following.1;
-        Some(Segment { marker, data, following: following.0 })
+        let data = rest.split_off(..length)?.get(2..)?;
+        Some(Segment { marker, data, following: rest })
     })
 }
 
@@ -126,8 +126,9 @@ pub(super) fn cleaned(bytes: &[u8]) -> Result<Vec<u8>> {
         stream.extend(data);
         ends_in_scan = marker == START_OF_SCAN;
         if ends_in_scan {
-            let without_fill = following.iter().rposition(|&byte| byte != 0xff).map_or(0, |last| last + 1);
-            stream.extend(&following[..without_fill]);
+            let scan = split_at_marker(following).0;
+            let without_fill = scan.iter().rposition(|&byte| byte != 0xff).map_or(0, |last| last + 1);
+            stream.extend(&scan[..without_fill]);
         }
     }
     Err(CodecError::truncated(JPEG))

@@ -20,6 +20,7 @@ pub(super) enum Compression<'a> {
 
 impl<'a> Compression<'a> {
     pub(super) fn read(tags: &Directory<'a>) -> Result<Self> {
+        // The numbers are those of TIFF 6.0 and of libtiff's list of later additions.
         Ok(match tags.number(Tag::Compression)?.unwrap_or(1) {
             1 => Self::None,
             2 => Self::Fax(Scheme::Aligned { bits: 8 }),

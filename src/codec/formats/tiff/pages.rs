@@ -1,7 +1,7 @@
 //! Which directories of a TIFF are pages. The others hold previews, overviews and masks.
 
 use crate::codec::error::{CodecError, Result};
-use crate::codec::formats::directory::{Directory, MAX_PAGES, TIFF, Tag};
+use crate::codec::formats::directory::{Directory, TIFF, Tag};
 use crate::codec::page::DecodeOptions;
 
 /// Bits of `NewSubfileType`.
@@ -9,6 +9,8 @@ const REDUCED: u64 = 1;
 const MASK: u64 = 4;
 /// The value of the older `SubfileType` for a reduced picture.
 const OLD_REDUCED: u64 = 2;
+/// The picture is looked for in this many of the directories below a preview.
+const MAX_SUB_DIRECTORIES: usize = 16;
 
 pub(super) struct Chosen<'a> {
     pub(super) tags: Directory<'a>,
@@ -27,7 +29,7 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
     if !all.iter().any(is_page)
         && let Some(offsets) = first.values(Tag::SubIfds)?
     {
-        for below in offsets.iter().take(MAX_PAGES).map(|offset| first.at(offset)) {
+        for below in offsets.iter().take(MAX_SUB_DIRECTORIES).map(|offset| first.at(offset)) {
             is_whole &= below.is_some();
             all.extend(below);
         }

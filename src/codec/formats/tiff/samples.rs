@@ -34,6 +34,7 @@ impl Format {
         let bits = tags.number(Tag::BitsPerSample)?.unwrap_or(1);
         let even =
             tags.values(Tag::BitsPerSample)?.is_none_or(|all| all.iter().take(count as usize).all(|each| each == bits));
+        // The sample formats are unsigned (1), signed (2), floating point (3) and undefined (4).
         let number = match (tags.number(Tag::SampleFormat)?.unwrap_or(1), bits) {
             (1 | 4, 1..=32 | 64) => Some(Number::Unsigned),
             (2, 8 | 16 | 32 | 64) => Some(Number::Signed),
