@@ -1,4 +1,4 @@
-//! Any bytes as an image file, read as binary or as gray.
+//! Any bytes as an image file, read as binary, as gray or as a label map.
 
 #![no_main]
 
@@ -10,6 +10,7 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let (operation, parameters): (_, &[_]) = match file.len() % 4 {
         0 => (Operation::Gray, &[("operator", "thin"), ("steps", "0")]),
         1 => (Operation::Analyze, &[("page", "2")]),
+        2 => (Operation::Thumbnail, &[("mode", "classes"), ("method", "nearest"), ("factor", "2")]),
         _ => (Operation::Analyze, &[]),
     };
     let mut limits = Limits::default();

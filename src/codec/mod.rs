@@ -1,8 +1,9 @@
-//! Image files in, bitmaps and gray images out, and PNG files back.
+//! Files in and out: bitmaps, gray images and label maps.
 //!
-//! A decoder in `formats` turns headers into a `Page`, which streams rows in their stored layout. `two_tone` packs
-//! them straight into bits while only two values have appeared; other pictures become `Planes` of tone and alpha.
-//! `binarise` chooses the foreground of either.
+//! A reader in `formats` turns headers into a `Page`, which streams rows in their stored layout. `two_tone` packs them
+//! straight into bits while only two values have appeared; other pictures become `Planes` of tone and alpha, and
+//! `binarise` chooses the foreground of either. `label_maps` turns the rows into runs of classes instead. `encode` and
+//! `coco` write the results.
 
 #[cfg(feature = "bench")]
 pub mod bench;

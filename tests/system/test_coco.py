@@ -91,7 +91,7 @@ def test_each_class_has_its_run_lengths(thumbnail):
     source = png(((x // 25 + y // 20) % 4 * 300).astype("u2"))
     small = pixels(thumbnail(source, factor=3, mode="classes"))
     answer = thumbnail(source, factor=3, mode="classes", format="rle").json()
-    found = {entry["value"]: coco.decode(entry) for entry in answer["classes"]}
+    found = {entry["class"]: coco.decode(entry) for entry in answer}
     assert sorted(found) == [0, 300, 600, 900]
     for value, mask in found.items():
         assert np.array_equal(mask, small == value)
