@@ -1,151 +1,170 @@
 //! Enlarging a small picture so that its staircases become straight edges, with its topology unchanged.
 //!
-//! Pixels are first repeated. Then, as in morphological anti-aliasing, a triangle is cut off each corner that is one
-//! step of a staircase, from the middle of the one edge to the middle of the other. Other corners stay sharp, so a
-//! rectangle remains a rectangle and a lone pixel a square. Only simple points are flipped.
+//! As in morphological anti-aliasing, a triangle is cut off each corner that is one step of a staircase, from the middle
+//! of the one edge to the middle of the other. Other corners stay sharp, so a rectangle remains a rectangle and a lone
+//! pixel a square. That outline is sampled finely. The result starts as the source's pixels repeated, and moves toward
+//! the outline by flips of simple points only.
 
 use super::baseline;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Axis, Bitmap, Size, set_bits};
-use crate::topology::Picture;
-use crate::topology::simple::{self, Lane};
+use crate::raster::{Axis, Bitmap, Size};
+use crate::topology::{Picture, simple};
 
-/// Under this scale a triangle holds no whole pixel.
-const MIN_SCALE: u32 = 2;
+/// Samples of the outline along each side of a result pixel.
+const SAMPLES: u32 = 4;
+/// The samples of a larger result would take too long, for a picture that no screen shows as a thumbnail.
+const MAX_PIXELS: usize = 1 << 22;
 /// Edges are followed for this many source pixels. More would turn a small ledge into a long slope.
 const MAX_EDGE: i32 = 8;
+/// A pixel that is not simple yet can become so once its neighbours have flipped. It gets this many turns.
+const MAX_PASSES: usize = 6;
 /// The lowest shade that is foreground.
 const CUT: u8 = 128;
 
-/// Whether a result of this size is large enough for straightening to show.
+/// Whether a result of this size is an enlargement that can be straightened.
 pub(crate) fn applies(source: Size, result: Size) -> bool {
-    result.width() / source.width() >= MIN_SCALE && result.height() / source.height() >= MIN_SCALE
+    source != result && result.clamped(source) == source && result.pixels() <= MAX_PIXELS
 }
 
-/// The source at a size that is no smaller than its own.
+/// The source at a size to which this [`applies`].
 pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
-    let mut result = baseline::nearest(source.bitmap(), size, budget)?;
-    for_each_cut_pixel(source, size, budget, |x, y, colour, share| {
-        if share > 0.5 && simple::is_simple(simple::neighbourhood(&result, x, y), source.connectivity()) {
-            result.set(x, y, !colour);
+    let (mut result, mut wrong) = (baseline::nearest(source.bitmap(), size, budget)?, Vec::new());
+    for_each_coverage(source, size, budget, |x, y, covered| {
+        let half = SAMPLES * SAMPLES / 2;
+        if covered != half && result.get(x, y) != (covered > half) {
+            wrong.push((x, y));
         }
     })?;
+    // Passes go down and up in turn, since a triangle can only be peeled from its outer side.
+    for _ in 0..MAX_PASSES {
+        budget.check()?;
+        wrong.retain(|&(x, y)| {
+            let is_simple = simple::is_simple(simple::neighbourhood(&result, x, y), source.connectivity());
+            result.set(x, y, result.get(x, y) != is_simple);
+            !is_simple
+        });
+        wrong.reverse();
+    }
     Ok(result)
 }
 
-/// A byte for each pixel of what [`straighten`] made: the share of it that is foreground, and 128 or more exactly where
-/// it is set.
+/// A byte for each pixel of what [`straighten`] made: the share of it that lies within the outline, and 128 or more
+/// exactly where it is set.
 pub(crate) fn shades(source: &Picture, result: &Bitmap, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let mut shades = Vec::with_capacity(result.size().pixels());
-    for y in 0..result.height() {
-        budget.check_every(16, y as usize)?;
-        shades.extend((0..result.width()).map(|x| if result.get(x, y) { u8::MAX } else { 0 }));
-    }
-    for_each_cut_pixel(source, result.size(), budget, |x, y, colour, share| {
-        let shade = (255.0 * if colour { 1.0 - share } else { share }).round() as u8;
-        shades[y as usize * result.width() as usize + x as usize] =
-            if result.get(x, y) { shade.max(CUT) } else { shade.min(CUT - 1) };
+    for_each_coverage(source, result.size(), budget, |x, y, covered| {
+        let shade = (covered * 255 / (SAMPLES * SAMPLES)) as u8;
+        shades.push(if result.get(x, y) { shade.max(CUT) } else { shade.min(CUT - 1) });
     })?;
     Ok(shades)
 }
 
-/// Calls `visit(x, y, colour, share)` for each result pixel of which a triangle takes some `share` away from `colour`.
-/// The pixels of a triangle come from its corner outward, so that each one is a simple point when its turn comes.
-fn for_each_cut_pixel(
+/// Calls `visit(x, y, covered)` for each result pixel, row by row, with the number of its samples within the outline.
+fn for_each_coverage(
     source: &Picture,
     size: Size,
     budget: &Budget,
-    mut visit: impl FnMut(u32, u32, bool, f64),
+    mut visit: impl FnMut(u32, u32, u32),
 ) -> Result<(), Interrupted> {
-    let bitmap = source.bitmap();
-    let axes = [Axis::new(size.width(), bitmap.width()), Axis::new(size.height(), bitmap.height())];
-    for y in 1..bitmap.height() {
-        for (step, x) in turning_points(bitmap, y).enumerate() {
-            budget.check_every(16, step)?;
-            for toward in [[-1, -1], [1, -1], [-1, 1], [1, 1]] {
-                let corner = Corner { point: [x as i32, y as i32], toward };
-                if let Some(edges) = corner.staircase_edges(source) {
-                    let colour = corner.colour(bitmap, [0, 0]) == Some(true);
-                    corner.cut(edges, &axes, budget, |x, y, share| visit(x, y, colour, share))?;
-                }
-            }
+    let fine = Size::new(size.width() * SAMPLES, size.height() * SAMPLES).expect("the result is small");
+    let samples = outline(source, fine, budget)?;
+    for y in 0..size.height() {
+        budget.check_every(16, y as usize)?;
+        let rows: [&[u64]; SAMPLES as usize] = std::array::from_fn(|row| samples.row(y * SAMPLES + row as u32));
+        for x in 0..size.width() {
+            let (word, shift) = ((x * SAMPLES / u64::BITS) as usize, x * SAMPLES % u64::BITS);
+            let block = rows.iter().fold(0, |block, row| block << SAMPLES | row[word] >> shift & ((1 << SAMPLES) - 1));
+            visit(x, y, block.count_ones());
         }
     }
     Ok(())
 }
 
-/// The points on the line above row `y`, inside the frame, where an outline turns or two outlines meet.
-fn turning_points(bitmap: &Bitmap, y: u32) -> impl Iterator<Item = u32> {
-    let in_word = move |index: usize| {
-        let (above, below) = (Lane::of(bitmap.row(y - 1), index), Lane::of(bitmap.row(y), index));
-        let (before, after) = (above.left ^ below.left, above.centre ^ below.centre);
-        let turns = (before ^ after) | (before & after & (above.left ^ above.centre));
-        set_bits(turns).map(move |bit| index as u32 * u64::BITS + bit)
-    };
-    (0..bitmap.stride()).flat_map(in_word).filter(|&x| x > 0 && x < bitmap.width())
+/// The source at a much larger size, with the corners of its staircases cut off.
+fn outline(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
+    let bitmap = source.bitmap();
+    let mut result = baseline::nearest(bitmap, size, budget)?;
+    let axes = [Axis::new(size.width(), bitmap.width()), Axis::new(size.height(), bitmap.height())];
+    let mut ends = Vec::new();
+    for y in 0..bitmap.height() {
+        budget.check_every(4, y as usize)?;
+        // A pixel can only jut out where a run ends.
+        ends.clear();
+        bitmap.for_each_edge(y, |x| ends.push(x as i32));
+        for (&x, [across, down]) in
+            ends.iter().flat_map(|x| [[-1, -1], [1, -1], [-1, 1], [1, 1]].map(|toward| (x, toward)))
+        {
+            let corner = Corner { pixel: [x + across.min(0), y as i32], toward: [across, down] };
+            if let Some(edges) = corner.staircase_edges(source) {
+                corner.cut(edges, &axes, !corner.colour(bitmap, [0, 0]), &mut result);
+            }
+        }
+    }
+    Ok(result)
 }
 
-/// A point between four source pixels, and the direction in which one of the four lies from it.
+/// One corner of a source pixel.
 #[derive(Clone, Copy)]
 struct Corner {
-    point: [i32; 2],
+    pixel: [i32; 2],
+    /// The direction from the corner into the pixel.
     toward: [i32; 2],
 }
 
 impl Corner {
-    /// The colour at this many steps from the corner's pixel, away from the point. `None` is beyond the frame.
-    fn colour(self, bitmap: &Bitmap, steps: [i32; 2]) -> Option<bool> {
-        let [x, y] = [0, 1].map(|axis| self.point[axis] + self.toward[axis].min(0) + steps[axis] * self.toward[axis]);
-        ((x as u32) < bitmap.width() && (y as u32) < bitmap.height()).then(|| bitmap.at(x, y))
+    /// The pixel at this many steps from the corner's own, away from the corner.
+    fn step(self, steps: [i32; 2]) -> [i32; 2] {
+        [0, 1].map(|axis| self.pixel[axis] + steps[axis] * self.toward[axis])
     }
 
-    /// The lengths of the two edges that meet here, if the pixel juts out at the point as one step of a staircase.
+    fn colour(self, bitmap: &Bitmap, steps: [i32; 2]) -> bool {
+        let [x, y] = self.step(steps);
+        bitmap.at(x, y)
+    }
+
+    fn is_in_frame(self, bitmap: &Bitmap, steps: [i32; 2]) -> bool {
+        let [x, y] = self.step(steps);
+        (x as u32) < bitmap.width() && (y as u32) < bitmap.height()
+    }
+
+    /// The lengths of the two edges that meet here, if the pixel juts out as one step of a staircase.
     fn staircase_edges(self, source: &Picture) -> Option<[i32; 2]> {
-        let colour = |steps| self.colour(source.bitmap(), steps);
-        let own = colour([0, 0])?;
+        let bitmap = source.bitmap();
+        let colour = |steps| self.colour(bitmap, steps);
+        let own = colour([0, 0]);
         let joins_corners = source.connectivity().joins_corners(own);
-        if colour([-1, 0])? == own || colour([0, -1])? == own || (colour([-1, -1])? == own && joins_corners) {
+        if colour([-1, 0]) == own || colour([0, -1]) == own || (colour([-1, -1]) == own && joins_corners) {
             return None;
         }
         // For each edge: its length, and whether the outline then goes on the way it came, as a staircase does.
         let edges = [[1, 0], [0, 1]].map(|[across, down]| {
-            let inner = |step: i32| colour([step * across, step * down]);
-            let outer = |step: i32| colour([step * across - down, step * down - across]);
-            let length =
-                (1..MAX_EDGE).find(|&step| inner(step) != Some(own) || outer(step) != Some(!own)).unwrap_or(MAX_EDGE);
-            (length, outer(length) == Some(own) && (inner(length) == Some(own) || joins_corners))
+            let inner = |step: i32| [step * across, step * down];
+            let outer = |step: i32| [step * across - down, step * down - across];
+            let is_straight = |step| colour(inner(step)) == own && colour(outer(step)) != own;
+            let length = (1..MAX_EDGE).find(|&step| !is_straight(step)).unwrap_or(MAX_EDGE);
+            let is_step = colour(outer(length)) == own && (colour(inner(length)) == own || joins_corners);
+            // A long edge on the frame is where the shape was cut off, and no slope should open a gap there.
+            let is_cut_off = length == MAX_EDGE && !self.is_in_frame(bitmap, outer(0));
+            (if is_cut_off { 1 } else { length }, length == 1 && is_step)
         });
-        edges.contains(&(1, true)).then(|| edges.map(|(length, _)| length))
+        edges.iter().any(|&(_, is_step)| is_step).then(|| edges.map(|(length, _)| length))
     }
 
-    /// Calls `visit(x, y, share)` for the result pixels that the triangle between the middles of the edges touches.
-    fn cut(
-        self,
-        edges: [i32; 2],
-        axes: &[Axis; 2],
-        budget: &Budget,
-        mut visit: impl FnMut(u32, u32, f64),
-    ) -> Result<(), Interrupted> {
-        let position =
-            |axis: usize, steps: i32| axes[axis].edges()[(self.point[axis] + steps * self.toward[axis]) as usize];
+    /// Paints the triangle between the corner and the middles of its edges.
+    fn cut(self, edges: [i32; 2], axes: &[Axis; 2], colour: bool, result: &mut Bitmap) {
+        let position = |axis: usize, steps: i32| {
+            axes[axis].edges()[(self.pixel[axis] - self.toward[axis].min(0) + steps * self.toward[axis]) as usize]
+        };
+        let [x, y] = [0, 1].map(|axis| position(axis, 0));
         let [across, down] =
             [0, 1].map(|axis| f64::from(position(axis, 0).abs_diff(position(axis, edges[axis]))) / 2.0);
-        let pixel = |axis: usize, step: i32| {
-            position(axis, 0).wrapping_add_signed(self.toward[axis].min(0) + step * self.toward[axis])
-        };
-        let slope = (across.powi(-2) + down.powi(-2)).sqrt();
-        for row in 0..down.ceil() as i32 {
-            budget.check_every(64, row as usize + 1)?;
-            for column in 0..across.ceil() as i32 {
-                // How far the pixel's centre lies inside the long side, in pixels.
-                let depth = (1.0 - (f64::from(column) + 0.5) / across - (f64::from(row) + 0.5) / down) / slope;
-                if depth <= -0.5 {
-                    break;
-                }
-                visit(pixel(0, column), pixel(1, row), (0.5 + depth).min(1.0));
-            }
+        for row in 0..down as u32 {
+            // Samples that lie exactly on the long side always become background, so that cuts and fills even out.
+            let reach = across * (1.0 - (f64::from(row) + 0.5) / down);
+            let length = (reach + 0.5 + if colour { -1e-9 } else { 1e-9 }) as u32;
+            let columns = if self.toward[0] > 0 { x..x + length } else { x - length..x };
+            result.fill(if self.toward[1] > 0 { y + row } else { y - 1 - row }, columns, colour);
         }
-        Ok(())
     }
 }
 
@@ -154,6 +173,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::raster::Rect;
     use crate::raster::testing::{any_bitmap, art, seeded, size};
     use crate::topology::{Connectivity, Nearness, verify};
 
@@ -179,13 +199,20 @@ mod tests {
         assert_eq!(wrong.count(), 0, "{result:?}");
     }
 
+    #[test]
+    fn a_shape_that_touches_the_frame_is_as_round_as_one_with_a_margin() {
+        let shape = art("....###.... .#########. ########### ########### .#########. ....###....");
+        let with_margin = Bitmap::from_fn(size(13, 8), |x, y| shape.at(x as i32 - 1, y as i32 - 1));
+        assert_eq!(enlarged(&shape, 8), enlarged(&with_margin, 8).cropped(Rect::of(8..96, 8..56)));
+    }
+
     proptest! {
         #![proptest_config(seeded(200))]
 
         #[test]
         fn the_topology_stays_and_the_shades_agree(source in any_bitmap(12, 9), extra in (0..70u32, 0..40u32), four: bool) {
             let (connectivity, budget) = (if four { Connectivity::Four } else { Connectivity::Eight }, Budget::unlimited());
-            let size = size(2 * source.width() + extra.0, 2 * source.height() + extra.1);
+            let size = size(source.width() + extra.0, source.height() + extra.1);
             let source = Picture::of(source, connectivity);
             let result = straighten(&source, size, &budget).unwrap();
             let shades = shades(&source, &result, &budget).unwrap();

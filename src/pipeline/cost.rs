@@ -16,6 +16,8 @@ use crate::methods::Objective;
 const SMALL_PIXELS: f64 = 1_100_000.0;
 /// Labelling and verifying a picture take this many bytes for each of its horizontal runs of foreground.
 const BYTES_PER_RUN: f64 = 32.0;
+/// Enlarging takes this many bytes for each pixel that it adds, most of them for sampling a straightened outline.
+const BYTES_PER_ADDED_PIXEL: f64 = 3.0;
 /// The gray operators and the slower measures take this many bytes for each pixel.
 const BYTES_PER_GRAY_PIXEL: f64 = 20.0;
 
@@ -118,7 +120,9 @@ fn shrinking(plan: &Plan, frame: &Frame, limits: &Limits) -> Making {
     Making {
         pixels: width * height,
         padded_pixels,
-        memory: cells * per_cell + (width * height - cells) + stretched_runs(frame, height, limits),
+        memory: cells * per_cell
+            + (width * height - cells) * BYTES_PER_ADDED_PIXEL
+            + stretched_runs(frame, height, limits),
         searches: options.method == Method::Ip || options.on_loss == OnLoss::Grow || options.tuning.reach.is_some(),
     }
 }

@@ -100,7 +100,7 @@ impl Error {
         self.facts.remedies.as_deref().unwrap_or_default()
     }
 
-    #[cfg(feature = "server")]
+    #[cfg(feature = "cli")]
     pub(super) fn parameter_name(&self) -> Option<&str> {
         self.facts.parameter.as_deref()
     }

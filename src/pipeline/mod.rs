@@ -30,7 +30,7 @@ mod parameter;
 mod parameters;
 mod paths;
 mod plan;
-#[cfg(feature = "server")]
+#[cfg(feature = "cli")]
 mod presets;
 mod query;
 mod read;

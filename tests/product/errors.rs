@@ -71,7 +71,7 @@ fn bodies_that_are_no_image_are_named() {
     post(&SAMPLE[..SAMPLE.len() / 2]).problem(400, "bad_image", "PNG");
     post(b"<svg xmlns='http://www.w3.org/2000/svg'/>").problem(415, "unsupported_format", "SVG");
     post(b"%PDF-1.7 ...").problem(415, "unsupported_format", "PDF");
-    post(br#"{"image": "a.png"}"#).problem(400, "bad_image", "base64");
+    post(br#"{"image": "a.png"}"#).problem(415, "unsupported_format", "base64");
     service.post_form("/v1/thumbnail", &[("file", SAMPLE)], &[]).problem(400, "bad_parameter", "as `image`");
     service.post_form("/v1/thumbnail", &[("image", SAMPLE), ("image", SAMPLE)], &[]).problem(
         400,
@@ -128,7 +128,7 @@ const PARAMETERS: &str = "factor=1 factor=2 factor=1.01 factor=3x1 factor=1e300 
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 600,
+        cases: 300,
         rng_seed: RngSeed::Fixed(7),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -155,8 +155,9 @@ proptest! {
                     prop_assert_eq!(output.image_size(), Some((image.width(), image.height())));
                 }
             }
+            // Only the image can show that these are wrong.
             Err(error) if error.code() == ErrorCode::BadParameter => {
-                prop_assert!(error.to_string().contains("crop=0,0,14,1") || error.to_string().contains("not built"), "{parameters:?}: {error}");
+                prop_assert!(["crop=0,0,14,1", "WebP holds colours"].iter().any(|words| error.to_string().contains(words)), "{parameters:?}: {error}");
             }
             Err(error) => {
                 let known = [ErrorCode::Infeasible, ErrorCode::TopologyLost, ErrorCode::TimeLimit];

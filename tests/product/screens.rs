@@ -238,6 +238,30 @@ fn every_format_holds_the_same_pixels() {
 }
 
 #[test]
+fn a_label_map_is_framed_and_sized_like_a_mask() {
+    let service = Service::start();
+    let mask = image::load_from_memory(&lesion()).unwrap().into_luma8();
+    let map =
+        png(image::GrayImage::from_fn(200, 120, |x, y| image::Luma([if mask[(x, y)][0] == 0 { 7 } else { 200 }])));
+    for query in [
+        "trim=true&padding=4&min_area=2&width=12&height=12&fit=contain&dpr=2",
+        "width=30&height=30&fit=cover&zoom=2",
+        "crop=96,56,48,28&width=96&height=96&fit=contain",
+    ] {
+        let (binary, classes) =
+            (thumbnail(&service, query, &lesion()), thumbnail(&service, &format!("mode=classes&{query}"), &map));
+        assert_eq!((classes.art(), classes.header("topology-preserved")), (binary.art(), "true"), "{query}");
+        assert_eq!(
+            service.report(&format!("mode=classes&{query}"), &map)["mapping"],
+            service.report(query, &lesion())["mapping"]
+        );
+    }
+    let painted =
+        thumbnail(&service, "mode=classes&render=colors&background=transparent&factor=2&format=webp", &map).image();
+    assert_eq!([painted.get_pixel(0, 0)[3], painted.get_pixel(51, 31)[3]], [0, 255]);
+}
+
+#[test]
 fn a_version_changes_nothing() {
     let service = Service::start();
     let [first, second] =
