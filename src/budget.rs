@@ -1,5 +1,7 @@
 //! What every long computation is handed and polls: a deadline, a cancellation flag, and bounds on memory and threads.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -34,6 +36,17 @@ pub struct Budget {
     cancelled: Arc<AtomicBool>,
     single_threaded: bool,
     max_runs: Option<u64>,
+    stop_condition: Option<StopCondition>,
+}
+
+/// The function that [`Budget::cancelled_when`] was given.
+#[derive(Clone)]
+struct StopCondition(Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for StopCondition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("StopCondition")
+    }
 }
 
 impl Budget {
@@ -105,8 +118,27 @@ impl Budget {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// Cancels the work once `should_stop` returns true. This serves a caller that has no second thread from which to
+    /// call [`Budget::cancel`]. The function is called very often, on every thread that works, so it must be quick.
+    ///
+    /// ```
+    /// use topothumb::{Budget, ErrorCode, Mask, Options};
+    ///
+    /// let options = Options::new().budget(Budget::unlimited().cancelled_when(|| true));
+    /// let error = topothumb::shrink(&Mask::from_fn(64, 64, |x, y| x < y)?, &options).unwrap_err();
+    /// assert_eq!(error.code(), ErrorCode::TimeLimit);
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn cancelled_when(self, should_stop: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self { stop_condition: Some(StopCondition(Arc::new(should_stop))), ..self }
+    }
+
     /// Fails once the work should stop. Reads the clock, so call it per row or per few thousand steps.
     pub(crate) fn check(&self) -> Result<(), Interrupted> {
+        if self.stop_condition.as_ref().is_some_and(|should_stop| should_stop.0()) {
+            self.cancel();
+        }
         if self.cancelled.load(Ordering::Relaxed) {
             Err(Interrupted::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

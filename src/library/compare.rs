@@ -47,7 +47,7 @@ pub fn compare(source: &Mask, other: &Mask, options: &Options) -> Result<Compari
     options.run(Mode::Binary, |plan, context| {
         let first = source::prepare(source.decoded(), plan, context)?;
         let second = compare::prepare_other(other.decoded(), &first, plan, context)?;
-        let report = compare::measure(&first, &second, false, context)?;
+        let report = compare::measure(&first, &second, options.persistence, context)?;
         Ok(Comparison { verdict: report.verdict(), similarity: report.similarity, report })
     })
 }

@@ -6,7 +6,9 @@ use super::mask::Mask;
 use crate::budget::Budget;
 use crate::codec::render::Artwork;
 use crate::pipeline::deliver::{PictureReport, image_file};
-use crate::pipeline::{Error, Format, Limits, Mode, Options, Report, Verdict, draw, json, source, thumbnail};
+use crate::pipeline::{
+    Error, Format, Limits, Mode, Operation, Options, Report, Verdict, draw, json, source, thumbnail,
+};
 
 /// Shrinks a mask, keeping its components and holes wherever there is a way, and verifies the result.
 ///
@@ -24,6 +26,7 @@ use crate::pipeline::{Error, Format, Limits, Mode, Options, Report, Verdict, dra
 /// Options that do not go together, a picture beyond the limits, the end of the time with nothing to return, or a loss
 /// of topology under [`OnLoss::Fail`](crate::OnLoss::Fail). By default a loss is no error: see [`Thumbnail::verdict`].
 pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
+    options.check_for(Operation::Thumbnail)?;
     options.run(Mode::Binary, |plan, context| {
         let source = source::prepare(mask.decoded(), plan, context)?;
         let outcome = thumbnail::shrink(&source, plan, context)?;

@@ -61,13 +61,26 @@ impl Limits {
         })
     }
 
-    /// Checks an image that is already in memory.
-    pub(crate) fn check_pixels(&self, size: Size) -> Result<(), Error> {
-        if size.pixels() as u64 <= self.max_pixels {
+    /// Checks the size of an image, so that a caller can refuse it before copying or converting its pixels.
+    ///
+    /// ```
+    /// let limits = topothumb::Limits::default();
+    /// assert!(limits.check_size(512, 512).is_ok() && limits.check_size(100_000, 100_000).is_err());
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorCode::TooLarge`](crate::ErrorCode::TooLarge) beyond [`Limits::max_pixels`].
+    pub fn check_size(&self, width: u64, height: u64) -> Result<(), Error> {
+        if width.saturating_mul(height) <= self.max_pixels {
             return Ok(());
         }
-        let too_large = CodecError::TooLarge { width: size.width().into(), height: size.height().into() };
-        Err(Error::of_codec(too_large, self.max_pixels))
+        Err(Error::of_codec(CodecError::TooLarge { width, height }, self.max_pixels))
+    }
+
+    /// Checks an image that is already in memory.
+    pub(crate) fn check_pixels(&self, size: Size) -> Result<(), Error> {
+        self.check_size(size.width().into(), size.height().into())
     }
 
     /// Runs a function of the codec on one page, within the limits.

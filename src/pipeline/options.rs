@@ -49,6 +49,8 @@ pub struct Options {
     pub(super) background: Option<Color>,
     pub(super) zoom: Option<u32>,
     pub(super) format: Format,
+    /// Whether a comparison measures the distance between persistence diagrams.
+    pub(crate) persistence: bool,
     pub(super) time_limit: Duration,
     pub(super) limits: Limits,
     pub(super) budget: Budget,
@@ -90,6 +92,7 @@ impl Options {
             background: None,
             zoom: None,
             format: Format::default(),
+            persistence: false,
             time_limit: DEFAULT_TIME_LIMIT,
             limits: Limits::default(),
             budget: Budget::unlimited(),

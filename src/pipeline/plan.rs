@@ -118,6 +118,7 @@ impl Options {
             (&COLOR, self.color.is_some()),
             (&BACKGROUND, self.background.is_some()),
             (&ZOOM, self.zoom.is_some()),
+            (&INCLUDE_DISTANCE, self.persistence),
         ];
         all.into_iter().filter_map(|(parameter, is_given)| is_given.then_some(parameter))
     }
@@ -172,7 +173,8 @@ impl Options {
                 format!("render={name} is for binary pictures only; mode=classes takes binary, colors or diff");
             return Err(Error::parameter("render", detail));
         }
-        self.refuse(&[&OBJECTIVE.parameter, &FOREGROUND_WEIGHT, &REACH, &COLOR], "does not apply to mode=classes")
+        let binary_only = [&OBJECTIVE.parameter, &FOREGROUND_WEIGHT, &REACH, &COLOR, &INCLUDE_DISTANCE];
+        self.refuse(&binary_only, "does not apply to mode=classes")
     }
 
     fn framing(&self, sizing: Sizing) -> Result<Framing, Error> {

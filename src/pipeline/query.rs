@@ -28,7 +28,29 @@ impl Options {
     pub fn from_parameters(
         parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self, Error> {
-        let values = Values::of(&Operation::Thumbnail.parameters(), parameters)?;
+        Self::in_memory(&Values::of(&Operation::Thumbnail.parameters(), parameters)?)
+    }
+
+    /// Like [`Options::from_parameters`], for the parameters of a comparison.
+    ///
+    /// ```
+    /// let options = topothumb::Options::from_compare_parameters([("include", "persistence")])?;
+    /// let mask = topothumb::Mask::from_fn(8, 8, |x, _| x < 3)?;
+    /// assert!(topothumb::compare(&mask, &mask, &options)?.to_json().contains("bottleneck_distance"));
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Options::from_parameters`].
+    pub fn from_compare_parameters(
+        parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Result<Self, Error> {
+        let values = Values::of(&Operation::Compare.parameters(), parameters)?;
+        Ok(Self { persistence: values.has(&INCLUDE_DISTANCE), ..Self::in_memory(&values)? })
+    }
+
+    fn in_memory(values: &Values) -> Result<Self, Error> {
         let about_files = [
             &FOREGROUND.parameter,
             &THRESHOLD,
@@ -39,9 +61,13 @@ impl Options {
             &STEPS,
             &DIRECTION.parameter,
             &FORMAT.parameter,
+            &OTHER_FOREGROUND.parameter,
+            &OTHER_THRESHOLD,
+            &OTHER_LABEL,
+            &OTHER_PAGE,
         ];
         values.refuse(&about_files, "is about reading or writing a file, and does not apply to pixels in memory")?;
-        Self::parse(&values)
+        Self::parse(values)
     }
 
     /// Takes the values that are options, and leaves the others alone.
