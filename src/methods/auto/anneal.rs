@@ -1,6 +1,6 @@
 //! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
 
-use super::effort::{COLD, HOT, MAX_SWEEPS};
+use super::effort::{COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};
@@ -35,19 +35,23 @@ struct AnnealedCell {
 /// better. The random numbers are seeded and the sweeps are counted, so the result repeats.
 pub(super) fn anneal(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &Budget) -> Result<(), Interrupted> {
     let (rows, size) = (map.rows(), map.bitmap().size());
-    let mut zone = Bitmap::new(size);
-    let has_dropped = map.has_dropped_regions();
-    for (x, y) in map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b) {
+    let visits = (visits as f64 * map.share()) as u64;
+    let mut differing = map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b);
+    if map.has_dropped_regions() {
         // The ink of a dropped region is wanted too, but no flip can reach it.
-        if has_dropped && simple::neighbourhood(map.bitmap(), x, y) == if map.bitmap().get(x, y) { !0 } else { 0 } {
-            continue;
-        }
+        let picture = map.bitmap();
+        differing.retain(|&(x, y)| simple::neighbourhood(picture, x, y) != if picture.get(x, y) { !0 } else { 0 });
+    }
+    if differing.is_empty() || MIN_SWEEPS * differing.len() as u64 > visits {
+        return Ok(());
+    }
+    let mut zone = Bitmap::new(size);
+    for (x, y) in differing {
         let columns = x.saturating_sub(1)..(x + 2).min(size.width());
         (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
     }
-    let cells = zone.count();
-    let sweeps = ((visits as f64 * map.share()) as u64 / cells.max(1)).min(MAX_SWEEPS) as u32;
-    if sweeps < 2 || cells == 0 {
+    let sweeps = (visits / zone.count()).min(MAX_SWEEPS) as u32;
+    if u64::from(sweeps) < MIN_SWEEPS {
         return Ok(());
     }
     let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];

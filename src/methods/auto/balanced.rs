@@ -62,9 +62,7 @@ fn make_exact_or_faithful(
         let changes = repair::try_other_plans(map, plan, gains, limits, budget)?.changes;
         was_close = changes <= FEW_LOSSES;
         if changes == 0 {
-            polish::polish(map, gains, effort::balanced_visits(task.source.size()), budget)?;
-            symmetry::prefer_symmetric(map, gains);
-            return thin::regrow(map, gains, budget);
+            return finish_exact(map, plan, gains, limits, budget);
         }
     }
     // A crowd that all but fits is kept, as are the nuclei in a tissue.
@@ -74,6 +72,39 @@ fn make_exact_or_faithful(
         *map = repair::merge_again(task, Plan { dropped: Some(dropped.flags()), depth: AMPLE_DEPTH, ..plan }, budget)?;
     }
     make_faithful(map, dropped, gains, budget)
+}
+
+/// Polishes an exact map. If something in a small source still retreats, another plan may leave it room.
+fn finish_exact(
+    map: &mut RegionMap,
+    plan: Plan,
+    gains: &Gains,
+    limits: Limits,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
+    let task = map.task;
+    let finish = |map: &mut RegionMap| {
+        polish::polish(map, gains, effort::balanced_visits(task.source.size()), budget)?;
+        symmetry::prefer_symmetric(map, gains);
+        thin::regrow(map, gains, budget)
+            .map(|()| if task.is_large() { 0 } else { thin::retreats(task.ink, map.bitmap()) })
+    };
+    let mut fewest = finish(map)?;
+    let bold = task.ink.with_foreground();
+    for (wanted, columns_first) in [(plan.wanted, false), (bold, true), (bold, false)] {
+        if fewest == 0 {
+            break;
+        }
+        let mut other = repair::merge_again(task, Plan { wanted, columns_first, ..plan }, budget)?;
+        repair::mend(&mut other, gains, plan.depth, Limits { max_failures: 0, ..limits }, budget)?;
+        if other.losses(budget)?.changes == 0 {
+            let retreats = finish(&mut other)?;
+            if retreats < fewest {
+                (*map, fewest) = (other, retreats);
+            }
+        }
+    }
+    Ok(())
 }
 
 fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {

@@ -3,6 +3,8 @@
 //! Work is counted and not timed, so that a picture never depends on the machine or its load. A *step* is one node of
 //! the search for a chain of flips, and a *visit* is one look of annealing at one cell. Each takes some nanoseconds.
 
+use crate::raster::Size;
+
 // Conflicts while lines are merged.
 
 /// The most steps for one conflict, by how much room the regions have. With ample room a short search nearly always
@@ -95,17 +97,19 @@ const SMALL_VISITS: u64 = 300_000;
 /// Visits for a larger one, which also gets one for every [`PIXELS_PER_VISIT`].
 const LARGE_VISITS: u64 = 120_000;
 const PIXELS_PER_VISIT: u64 = 32;
-/// More sweeps than this over the same cells find nothing new.
+/// Fewer sweeps than this over the same cells only add noise, and more than this find nothing new.
+pub(super) const MIN_SWEEPS: u64 = 2;
 pub(super) const MAX_SWEEPS: u64 = 120;
 /// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
 pub(super) const HOT: f32 = 0.45;
 pub(super) const COLD: f32 = 0.03;
 
-pub(super) fn annealing_visits(source: crate::raster::Size) -> u64 {
+pub(super) fn annealing_visits(source: Size) -> u64 {
     if source.is_large() { LARGE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT } else { SMALL_VISITS }
 }
 
-/// `balanced` is the default, and trades the last part of a percent of IoU for speed.
-pub(super) fn balanced_visits(source: crate::raster::Size) -> u64 {
-    annealing_visits(source) / 4
+/// `balanced` is the default, and gives up about a fifth of a percent of IoU for speed. Icons and masks have so few
+/// cells to anneal that they still get many sweeps.
+pub(super) fn balanced_visits(source: Size) -> u64 {
+    annealing_visits(source) / 16
 }

@@ -88,6 +88,14 @@ fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32
     })
 }
 
+/// How many cells hold pixels that are beyond [`MAX_RETREAT`] from a cell of their colour.
+pub(super) fn retreats(ink: &Ink, picture: &Bitmap) -> u64 {
+    [true, false]
+        .map(|colour| ink.with_colour(colour).without(&near(picture, colour, MAX_RETREAT)).count())
+        .iter()
+        .sum()
+}
+
 /// Extends regions by simple flips toward the source pixels that they have retreated from, wherever there is room.
 pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let task = map.task;
@@ -182,10 +190,14 @@ impl Regrowth<'_, '_> {
             return Some(cell);
         }
         let touches = |&(x, y): &(u32, u32)| simple::neighbourhood(picture, x, y) != if colour { 0 } else { !0 };
-        let mut places: Vec<_> = window.pixels().filter(touches).collect();
+        // A cell that does not touch the colour yet can be reached by a chain of flips along the part.
+        let holds_colour = self.map.task.ink.with_colour(colour);
+        let is_place =
+            |cell: &(u32, u32)| touches(cell) || (self.distance == MAX_RETREAT && holds_colour.get(cell.0, cell.1));
+        let mut places: Vec<_> = window.pixels().filter(is_place).collect();
         places.sort_by_key(|&(px, py)| {
             let gain = self.gains.at(px, py);
-            (if colour { -gain } else { gain }, px.abs_diff(x) + py.abs_diff(y))
+            (!touches(&(px, py)), if colour { -gain } else { gain }, px.abs_diff(x) + py.abs_diff(y))
         });
         let efforts = if self.distance == MAX_RETREAT { &REGROWTH_STEPS[..] } else { &REGROWTH_STEPS[..1] };
         efforts.iter().find_map(|&steps| places.iter().copied().find(|&(x, y)| self.flip(x, y, steps)))

@@ -102,6 +102,7 @@ pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result:
     }
     contacts.allow(|id, contact| {
         contact.result != OUTSIDE
+            && (contact.overlap > 0 || 2 * contact.near >= result.get(contact.result).area)
             && [FREE, contact.result].contains(&bound_result[id as usize])
             && [FREE, id].contains(&bound_source[contact.result as usize])
             && source_area(id) <= MAX_RATIO * result_area(contact.result)

@@ -1,41 +1,15 @@
-use super::{propose, reduce, region_map};
+//! The objectives that keep as many regions as they can.
+
+use super::pictures::{BALANCED, IOU, ROUNDS, STROKES, eight, random_case, shrink};
 use crate::budget::Budget;
 use crate::measure::similarity::Ink;
-use crate::methods::ip;
+use crate::methods::auto::{propose, reduce, region_map};
 use crate::methods::objective::Gains;
 use crate::methods::reach::Reach;
-use crate::methods::{Objective, Status, Tuning};
+use crate::methods::{Objective, Status, Tuning, ip};
 use crate::raster::testing::{Rng, size};
-use crate::raster::{Bitmap, Grid, Size};
-use crate::topology::Picture;
-use crate::topology::{ChangeKind, Connectivity, Nearness, Verdict, verify};
-
-const ROUNDS: u32 = 1000;
-const IOU: Tuning = Tuning { objective: Objective::Iou, reach: None };
-const STROKES: Tuning = Tuning { objective: Objective::Strokes, reach: None };
-
-fn shrink(source: &Picture, size: Size, tuning: Tuning) -> (Picture, Verdict) {
-    let (grid, budget) = (Grid::new(source.size(), size).unwrap(), Budget::unlimited());
-    let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
-    let result = Picture::of(reduce(source, &ink, tuning, &budget).unwrap().bitmap, source.connectivity());
-    let verdict = verify(source, &result, Nearness::default(), &budget).unwrap();
-    (result, verdict)
-}
-
-fn eight(bitmap: Bitmap) -> Picture {
-    Picture::of(bitmap, Connectivity::Eight)
-}
-
-/// Blobs and specks at a random size, under either connectivity, with a random smaller size.
-fn random_case(rng: &mut Rng) -> (Picture, Size) {
-    let frame = size(8 + rng.below(90), 8 + rng.below(60));
-    let count = rng.below(40);
-    let mut bitmap = rng.blobs(frame, count, 7);
-    bitmap.add(&rng.noise(frame, 0.002));
-    let connectivity = [Connectivity::Eight, Connectivity::Four][rng.below(2) as usize];
-    let mut side = |pixels: u32| (pixels * 10 / (10 + rng.below(70))).max(1);
-    (Picture::of(bitmap, connectivity), size(side(frame.width()), side(frame.height())))
-}
+use crate::raster::{Bitmap, Grid};
+use crate::topology::{ChangeKind, Connectivity, Picture};
 
 #[test]
 fn it_is_exact_wherever_the_integer_program_is() {
@@ -54,7 +28,8 @@ fn it_is_exact_wherever_the_integer_program_is() {
         .is_ok()
         {
             feasible += 1;
-            missed.extend((!shrink(&source, size, IOU).1.preserved).then_some(round));
+            let is_exact = [IOU, BALANCED].into_iter().all(|tuning| shrink(&source, size, tuning).1.preserved);
+            missed.extend((!is_exact).then_some(round));
         }
     }
     assert!(feasible > ROUNDS / 3 && missed.is_empty(), "{missed:?} of {feasible}");

@@ -1,0 +1,3 @@
+mod balanced;
+mod keep_all;
+mod pictures;
