@@ -6,6 +6,8 @@
 
 mod anneal;
 mod balanced;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod conflict;
 mod crowding;
 mod dropped;
