@@ -85,11 +85,6 @@ impl Storage {
         self.kind
     }
 
-    /// Bits in a sample.
-    pub(crate) fn bits(&self) -> usize {
-        self.bits
-    }
-
     /// The stored value of the pixels without data, if the file names one. In colour, they are the opaque gray of it.
     pub(crate) fn no_data(&self) -> Option<u64> {
         self.no_data.map(|value| match self.kind {

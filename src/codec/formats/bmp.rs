@@ -73,6 +73,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         let entries = entries.take(count.min(256)).map(|entry| [entry[2], entry[1], entry[0], 255]);
         Ok(Layout::Table(Table::palette(stored_bits, entries.collect())))
     };
+    let mask = |channel: usize| field(MASKS_AT + 4 * channel, 4);
     let mut page = match (optional(COMPRESSION_AT)?, bits) {
         (UNCOMPRESSED, 1 | 2 | 4 | 8) => Page::new("bmp", size, palette(bits)?, move |_, sink| {
             pixels.rows()?.try_for_each(|row| sink(Row::new(row)))
@@ -84,15 +85,16 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         (UNCOMPRESSED, 16) => pixels.masked(MASKS_16),
         (UNCOMPRESSED, 24) => pixels.whole_bytes::<3, 3>(),
         (UNCOMPRESSED, 32) => {
-            // The fourth byte is spare and means nothing. Pillow keeps alpha in it all the same, so where the colours
-            // show no picture at all, that byte is where the picture is.
+            // The fourth byte is spare unless the header names it as alpha. Pillow keeps alpha in it all the same, so
+            // where the colours show no picture at all, that byte is where the picture is.
             let first = data.first_chunk().map_or(0, |&pixel| u64::from(u32::from_le_bytes(pixel)));
-            let is_blank = !pixels.any(|value| (value ^ first) & !SPARE_BYTE != 0)?;
-            let alpha = if is_blank && pixels.any(|value| value != first)? { SPARE_BYTE } else { 0 };
+            let is_named = header >= V3_HEADER && mask(3)? == SPARE_BYTE;
+            let may_be_alpha = is_named || !pixels.any(|value| (value ^ first) & !SPARE_BYTE != 0)?;
+            let is_alpha = may_be_alpha && pixels.any(|value| (value ^ first) & SPARE_BYTE != 0)?;
+            let alpha = if is_alpha { SPARE_BYTE } else { 0 };
             pixels.masked([MASKS_32[0], MASKS_32[1], MASKS_32[2], alpha])
         }
         (compression @ (BIT_FIELDS | ALPHA_BIT_FIELDS), 16 | 32) => {
-            let mask = |channel: usize| field(MASKS_AT + 4 * channel, 4);
             let alpha = if header >= V3_HEADER || compression == ALPHA_BIT_FIELDS { mask(3)? } else { 0 };
             // Some writers declare alpha and leave it zero throughout, meaning nothing by it.
             let alpha = if alpha != 0 && pixels.any(|value| value & alpha != 0)? { alpha } else { 0 };

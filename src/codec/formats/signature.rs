@@ -9,7 +9,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     match bytes {
         [] => Err(CodecError::Empty),
         [0x89, b'P', b'N', b'G', ..] => png::open(bytes, options),
-        [0xff, 0xd8, 0xff, ..] => jpeg::open(bytes, options),
+        [0xff, 0xd8, ..] => jpeg::open(bytes, options),
         [b'G', b'I', b'F', b'8', ..] => gif::open(bytes, options),
         [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => webp::open(bytes, options),
         [b'B', b'M', ..] => bmp::open(bytes, options),

@@ -11,7 +11,7 @@ const REMEDY: &str = "with curl, use --data-binary @FILE and not -d @FILE, which
 /// What is left of each signature. No whole file of these formats is without a zero byte.
 const REMAINS: &[(&[u8], &str)] = &[
     (b"\x89PNG", "PNG"),
-    (b"\xff\xd8\xff", "JPEG"),
+    (b"\xff\xd8", "JPEG"),
     (b"GIF8", "GIF"),
     (b"RIFF", "WebP"),
     (b"BM", "BMP"),

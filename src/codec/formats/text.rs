@@ -90,7 +90,7 @@ fn is_base64(byte: u8) -> bool {
 fn has_base64_signature(text: &[u8]) -> bool {
     /// PNG, JPEG in both alphabets, GIF, WebP, BMP, ICO, TIFF in both byte orders, and then PNM.
     const STARTS: [&[u8]; 12] =
-        [b"iVBOR", b"/9j/", b"_9j_", b"R0lG", b"UklG", b"Qk", b"AAAB", b"SUk", b"TU0A", b"UD", b"UE", b"UG"];
+        [b"iVBOR", b"/9", b"_9", b"R0lG", b"UklG", b"Qk", b"AAAB", b"SUk", b"TU0A", b"UD", b"UE", b"UG"];
     STARTS.iter().any(|start| text.starts_with(start))
 }
 

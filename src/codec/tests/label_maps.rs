@@ -94,7 +94,7 @@ fn every_kind_of_png_is_written_back_as_it_was() {
         assert_eq!(stored_png(&rewritten(&file, FileFormat::Png).unwrap()), stored_png(&file));
         let (map, storage) = labels(&file).unwrap();
         let (from_tiff, tiff_storage) = labels(&rewritten(&file, FileFormat::Tiff).unwrap()).unwrap();
-        assert_eq!((from_tiff, tiff_storage.bits()), (map, storage.bits()), "{colour:?} {depth:?}");
+        assert_eq!((from_tiff, tiff_storage.bits), (map, storage.bits), "{colour:?} {depth:?}");
         let colours =
             |storage: &Storage| storage.palette().map(|all| all.iter().map(|c| c[..3].to_vec()).collect::<Vec<_>>());
         assert_eq!(colours(&tiff_storage), colours(&storage));

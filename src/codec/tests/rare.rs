@@ -3,7 +3,7 @@
 use super::*;
 
 /// Files that show the drawing on their last page with no option given, and how many pages they have.
-const DRAWINGS: [(&str, u32); 23] = [
+const DRAWINGS: &[(&str, u32)] = &[
     ("preview-first.tif", 1),
     ("preview-above.tif", 1),
     ("only-preview.tif", 1),
@@ -20,6 +20,7 @@ const DRAWINGS: [(&str, u32); 23] = [
     ("stray-bytes.jpg", 1),
     ("frames-16.png", 2),
     ("frames-1.png", 2),
+    ("frames-interlaced.png", 2),
     ("disposal.webp", 3),
     ("short-palette.png", 1),
     ("spare-byte.bmp", 1),
@@ -63,7 +64,7 @@ fn columns_from(left: u32) -> Bitmap {
 
 #[test]
 fn each_kind_gives_the_drawing() {
-    for (name, pages) in DRAWINGS {
+    for &(name, pages) in DRAWINGS {
         let options = DecodeOptions { page: pages - 1, ..FIRST_PAGE };
         let outcome = read_binary(&fixture(name), &options, &BinariseOptions::default(), &Budget::unlimited());
         let (binarised, metadata) = outcome.unwrap_or_else(|error| panic!("{name}: {error}"));
@@ -120,6 +121,16 @@ fn a_cleared_frame_leaves_transparency_at_full_depth() {
     let shades = each_pixel("frames-cleared.png", 1, |page, pixel| page.layout.shade(pixel).unwrap());
     let expected = (0..).zip(classes()).map(|(index, class)| if index % 70 < 27 { (0.0, 0.0) } else { (class, 1.0) });
     assert!(shades.iter().map(|shade| (shade.channels[0], shade.alpha)).eq(expected));
+}
+
+#[test]
+fn the_spare_byte_of_a_bmp_is_alpha_when_the_header_says_so() {
+    let plain = fixture("spare-byte.bmp");
+    let masks = [0x00ff_0000_u32, 0xff00, 0xff, 0xff00_0000].map(u32::to_le_bytes).concat();
+    let mut named = [&plain[..54], &masks, &plain[54..]].concat();
+    // The offset of the pixels and the length of the header both grow by the masks.
+    [10, 14].into_iter().for_each(|at| named[at] += 16);
+    assert_eq!([plain, named].map(|file| rgba_of(&file)[4 * 17 + 3]), [1.0, 0.2]);
 }
 
 #[test]

@@ -89,7 +89,13 @@ impl Animation<'_> {
         let mut pixels = vec![0; reader.output_buffer_size().unwrap_or(0)];
         for page in 0..=index {
             budget.check()?;
-            let stride = reader.next_frame(&mut pixels).map_err(explain)?.line_size;
+            // Deinterlacing only sets bits, so those of the frame before have to go.
+            if reader.info().interlaced {
+                pixels.fill(0);
+            }
+            let line_size = reader.next_frame(&mut pixels).map_err(explain)?.line_size;
+            // The crate lays an interlaced frame out in rows as wide as the picture, though it reports the frame's own.
+            let stride = if reader.info().interlaced { self.layout.row_bytes(self.size.width()) } else { line_size };
             let Some(frame) = reader.info().frame_control else {
                 if page == 0 {
                     continue;
@@ -112,8 +118,8 @@ impl Animation<'_> {
                 _ => Blend::Replace,
             };
             picture.draw(area, disposal, blend, |y, row| match self.layout.bits() {
-                bits @ ..8 => unpack(&pixels[y * stride..][..stride], bits, row),
-                _ => row.copy_from_slice(&pixels[y * stride..][..stride]),
+                bits @ ..8 => unpack(&pixels[y * stride..][..line_size], bits, row),
+                _ => row.copy_from_slice(&pixels[y * stride..][..line_size]),
             });
         }
         Ok(())
