@@ -4,21 +4,23 @@ use std::collections::HashSet;
 
 use super::layout::{Depth, Samples, View};
 
-/// Leaves room among 65536 levels for the cuts that a request asks for.
+const LEVELS: usize = 1 << 16;
+/// Leaves room among the levels for the cuts that a request asks for.
 const MAX_DISTINCT: usize = 60_000;
 
 /// The tones that a picture holds.
 pub(super) struct Census {
     /// Bit patterns; collecting stops once there are too many to give each a level.
     distinct: HashSet<u64>,
-    lowest: f64,
-    highest: f64,
+    /// The two lowest tones and the two highest, outermost first.
+    lowest: [f64; 2],
+    highest: [f64; 2],
     whole: bool,
 }
 
 impl Census {
     pub(super) fn new() -> Self {
-        Self { distinct: HashSet::new(), lowest: f64::INFINITY, highest: f64::NEG_INFINITY, whole: true }
+        Self { distinct: HashSet::new(), lowest: [f64::INFINITY; 2], highest: [f64::NEG_INFINITY; 2], whole: true }
     }
 
     pub(super) fn add_row(&mut self, samples: &Samples, row: &[u8]) {
@@ -38,7 +40,12 @@ impl Census {
     }
 
     fn add(&mut self, tone: f64) {
-        (self.lowest, self.highest) = (self.lowest.min(tone), self.highest.max(tone));
+        if tone != self.lowest[0] {
+            self.lowest = [self.lowest[0].min(tone), self.lowest[1].min(self.lowest[0].max(tone))];
+        }
+        if tone != self.highest[0] {
+            self.highest = [self.highest[0].max(tone), self.highest[1].max(self.highest[0].min(tone))];
+        }
         self.whole = self.whole && tone.fract() == 0.0;
         if self.distinct.len() <= MAX_DISTINCT {
             self.distinct.insert(tone.to_bits());
@@ -48,14 +55,16 @@ impl Census {
     /// The lowest tone of each level, ascending: every tone where there are few enough, else even steps.
     /// A level then starts at each of `cuts`, so that comparing with those stays exact.
     pub(super) fn levels(self, depth: Depth, cuts: impl Iterator<Item = f64>) -> Vec<f64> {
+        // Either extreme may be a no-data value such as -9999, which would leave few steps for the data.
+        let (from, to, extremes) = (self.lowest[1], self.highest[1], [self.lowest[0], self.highest[0]]);
         let mut levels: Vec<_> = if self.distinct.len() <= MAX_DISTINCT {
             self.distinct.into_iter().map(f64::from_bits).collect()
-        } else if self.whole && self.highest - self.lowest < 65536.0 {
-            (0..=(self.highest - self.lowest) as u32).map(|step| self.lowest + f64::from(step)).collect()
+        } else if self.whole && to - from < (LEVELS - extremes.len()) as f64 {
+            (0..=(to - from) as u32).map(|step| from + f64::from(step)).chain(extremes).collect()
         } else {
-            let step = (self.highest - self.lowest) / MAX_DISTINCT as f64;
-            let even = (0..=MAX_DISTINCT).map(|index| depth.round(self.lowest + step * index as f64));
-            even.chain(cuts).take(1 << 16).collect()
+            let step = (to - from) / MAX_DISTINCT as f64;
+            let even = (0..=MAX_DISTINCT).map(|index| depth.round(from + step * index as f64));
+            even.chain(extremes).chain(cuts).take(LEVELS).collect()
         };
         levels.sort_by(f64::total_cmp);
         levels.dedup();

@@ -7,13 +7,21 @@ use image::DynamicImage;
 use super::binarise::{self, BinariseOptions, Binarised, Encoding};
 use super::error::{CodecError, Result};
 use super::formats;
-use super::layout::{Depth, Layout, Number, Samples, View};
+use super::layout::{Depth, Layout, Number, Samples};
 use super::page::{DecodeOptions, Metadata, Page, emit_rows};
-use super::planes::{Builder, Level, Planes, Scale};
+use super::planes::{Builder, Level, Measure, Planes, Scale};
 use super::ranks::Census;
 use super::two_tone;
 use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
+
+/// The most bitmaps that choosing the foreground from planes holds at once.
+const BITMAPS_BESIDE_PLANES: u64 = 4;
+/// The rows that decoders and converters hold at once.
+const BUFFERED_ROWS: u64 = 8;
+/// Histograms and other tables of fixed size, for samples of up to 8 bits and for deeper ones.
+const NARROW_TABLE_BYTES: u64 = 1 << 18;
+const DEEP_TABLE_BYTES: u64 = 1 << 22;
 
 /// What the headers of a file tell about the cost of reading it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,11 +41,17 @@ pub(crate) fn probe(bytes: &[u8], options: &DecodeOptions) -> Result<Probe> {
     let packed = |size: Size| u64::from(size.width().div_ceil(64)) * 8 * u64::from(size.height());
     let turned = if page.orientation == Default::default() { 0 } else { packed(size.transposed()) };
     let narrow = layout.depth() == Depth::BYTE;
-    let planes = u64::from(layout.bits() > 1) * (1 + u64::from(layout.has_alpha()) + u64::from(layout.is_palette()));
+    let has_planes = layout.bits() > 1 || page.validity_mask.is_some();
+    // Colour may be decoded a second time, to measure something other than luma.
+    let has_colour =
+        layout.is_palette() || page.lossy || matches!(layout, Layout::Samples(samples) if samples.count > 2);
+    let planes_per_decoding = 1 + u64::from(layout.has_alpha()) + u64::from(layout.is_palette());
+    let planes = u64::from(has_planes) * planes_per_decoding * (1 + u64::from(has_colour));
+    let bitmaps = if has_planes { BITMAPS_BESIDE_PLANES } else { 1 };
     let plane_bytes = size.pixels() as u64 * if narrow { 1 } else { 2 };
-    let rows = 8 * layout.row_bytes(size.width()) as u64;
-    let tables = if narrow { 1 << 18 } else { 1 << 22 };
-    let memory = page.memory + packed(size) + turned + planes * plane_bytes + rows + tables;
+    let rows = BUFFERED_ROWS * layout.row_bytes(size.width()) as u64;
+    let tables = if narrow { NARROW_TABLE_BYTES } else { DEEP_TABLE_BYTES };
+    let memory = page.memory + bitmaps * packed(size) + turned + planes * plane_bytes + rows + tables;
     Ok(Probe { size: page.orientation.size(size), memory, pixel_aspect: page.metadata().pixel_aspect })
 }
 
@@ -74,7 +88,7 @@ pub(crate) fn binarise_image(image: &DynamicImage, options: &BinariseOptions, bu
 }
 
 fn binarise_page(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    let encoding = Encoding::new(&page.layout, page.lossy);
+    let encoding = Encoding::of_page(page);
     options.check(&encoding)?;
     let mut binarised = match ranked_samples(page) {
         Some(samples) => binarise_ranked(page, samples, &encoding, options, budget)?,
@@ -110,7 +124,7 @@ pub(crate) fn read_gray(bytes: &[u8], decode: &DecodeOptions, budget: &Budget) -
 
 /// Chooses the foreground of a gray image as [`read_binary`] would in a gray file.
 pub(crate) fn binarise_gray(image: &GrayImage, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    let encoding = Encoding::new(&Layout::plain(1, image.max), false);
+    let encoding = Encoding::of_layout(&Layout::plain(1, image.max));
     options.check(&encoding)?;
     let planes = Planes::new(image.size, Scale::linear(encoding.depth), Cow::Borrowed(&image.values[..]));
     binarise::many_tones(planes, &encoding, options, budget, None)
@@ -130,12 +144,12 @@ fn binarise_linear<T: Level>(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut builder = Builder::<T>::new(page, Scale::linear(encoding.depth), View::Luma);
+    let mut builder = Builder::<T>::new(page, Scale::linear(encoding.depth), Measure::LUMA);
     if let Some(picture) = two_tone::scan(page, budget, &mut |row| builder.push(row))? {
-        return binarise::two_tones(picture, &page.layout, encoding, options);
+        return binarise::two_tones(picture, page, encoding, options, budget);
     }
-    let reread = |view| read_planes(page, Scale::linear(encoding.depth), view, budget);
-    binarise::many_tones(builder.finish(), encoding, options, budget, Some(&reread))
+    let reread = |measure| read_planes(page, Scale::linear(encoding.depth), measure, budget);
+    binarise::many_tones(masked(builder.finish(), page, budget)?, encoding, options, budget, Some(&reread))
 }
 
 fn binarise_ranked(
@@ -151,22 +165,41 @@ fn binarise_ranked(
         Ok(())
     })?;
     if let Some(picture) = picture {
-        return binarise::two_tones(picture, &page.layout, encoding, options);
+        return binarise::two_tones(picture, page, encoding, options, budget);
     }
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
-    let ranks = Some(census.levels(encoding.depth, options.threshold.value().into_iter().chain(labels)));
-    let planes = read_planes::<u16>(page, Scale { depth: encoding.depth, ranks }, View::Luma, budget)?;
-    binarise::many_tones(planes, encoding, options, budget, None)
+    let ranks = Some(
+        census.levels(encoding.depth, binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels)),
+    );
+    let planes = read_planes::<u16>(page, Scale { depth: encoding.depth, ranks }, Measure::LUMA, budget)?;
+    binarise::many_tones(masked(planes, page, budget)?, encoding, options, budget, None)
 }
 
-fn read_planes<T: Level>(page: &Page<'_>, scale: Scale, view: View, budget: &Budget) -> Result<Planes<'static, T>> {
-    let mut builder = Builder::new(page, scale, view);
+/// Counts the pixels that the page's internal mask hides among those without data.
+fn masked<'a, T: Level>(mut planes: Planes<'a, T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<'a, T>> {
+    if let Some(mut hidden) = page.valid_pixels(budget)? {
+        hidden.invert();
+        if let Some(missing) = &planes.missing {
+            hidden.add(missing);
+        }
+        planes.missing = (hidden.count() > 0).then_some(hidden);
+    }
+    Ok(planes)
+}
+
+fn read_planes<T: Level>(
+    page: &Page<'_>,
+    scale: Scale,
+    measure: Measure,
+    budget: &Budget,
+) -> Result<Planes<'static, T>> {
+    let mut builder = Builder::new(page, scale, measure);
     page.rows(budget, &mut |row| builder.push(row))?;
     Ok(builder.finish())
 }
 
 fn opaque_tones<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
-    let mut planes = read_planes(page, scale, View::Luma, budget)?;
+    let mut planes = read_planes(page, scale, Measure::LUMA, budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
     Ok(planes.tones.into_owned())
 }

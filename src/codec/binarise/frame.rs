@@ -1,13 +1,9 @@
 //! The outermost pixels of a picture, which mostly show its background.
 
-use std::cmp::Ordering;
-
-use crate::raster::{Bitmap, Size};
+use crate::raster::{Bitmap, Rect, Size};
 
 /// The share of the frame that a plain background covers.
 pub(super) const PLAIN_FRAME: f64 = 0.75;
-/// Tones under this pass for black, and those as close to 255 for white.
-pub(super) const NEAR_BLACK: f64 = 32.0;
 
 /// Each pixel of the frame, once.
 pub(super) fn frame(size: Size) -> impl Iterator<Item = (u32, u32)> {
@@ -23,11 +19,17 @@ pub(super) fn frame_values<T: Copy>(size: Size, plane: &[T]) -> impl Iterator<It
     frame(size).map(move |(x, y)| plane[y as usize * size.width() as usize + x as usize])
 }
 
-/// Whether set pixels are the rarer kind along the frame or, on a tie there, at most half of the picture.
-pub(super) fn set_pixels_are_rarer(bitmap: &Bitmap) -> bool {
-    let lead: i64 = frame(bitmap.size()).map(|(x, y)| if bitmap.get(x, y) { 1 } else { -1 }).sum();
-    match lead.cmp(&0) {
-        Ordering::Equal => 2 * bitmap.count() <= bitmap.size().pixels() as u64,
-        order => order == Ordering::Less,
+/// The share of the outermost pixels of a rectangle that are set.
+pub(super) fn outline_share(bitmap: &Bitmap, Rect { left, top, right, bottom }: Rect) -> f64 {
+    let (mut set, mut all) = (0, 0);
+    for y in top..bottom {
+        if y == top || y == bottom - 1 || right - left <= 2 {
+            set += bitmap.count_in(y, left..right);
+            all += right - left;
+        } else {
+            set += u32::from(bitmap.get(left, y)) + u32::from(bitmap.get(right - 1, y));
+            all += 2;
+        }
     }
+    f64::from(set) / f64::from(all)
 }

@@ -3,10 +3,17 @@
 use crate::budget::{Budget, Interrupted};
 use crate::codec::planes::{Level, Scale};
 
+/// The budget is polled after this many pixels.
+pub(super) const POLL_PIXELS: usize = 1 << 19;
+/// So many equal pixels are counted in one step, since most of a mask or drawing is flat.
+const BLOCK: usize = 32;
+
 /// The levels that occur, ascending, each with its number of pixels.
+#[derive(Clone)]
 pub(super) struct Histogram(pub(super) Vec<(usize, u64)>);
 
 /// Two classes of levels.
+#[derive(Clone, Copy)]
 pub(super) struct Split {
     /// The lowest level that is light: the middle of the gap between the classes.
     pub(super) cut: usize,
@@ -19,12 +26,12 @@ pub(super) struct Split {
 impl Histogram {
     pub(super) fn of<T: Level>(plane: &[T], budget: &Budget) -> Result<Self, Interrupted> {
         let mut counts = vec![0; T::MAX + 1];
-        for part in plane.chunks(1 << 20) {
+        for part in plane.chunks(POLL_PIXELS) {
             budget.check()?;
-            let (blocks, rest) = part.as_chunks::<32>();
+            let (blocks, rest) = part.as_chunks::<BLOCK>();
             for block in blocks {
                 if block.iter().fold(true, |same, &level| same & (level == block[0])) {
-                    counts[block[0].get()] += 32;
+                    counts[block[0].get()] += BLOCK as u64;
                 } else {
                     block.iter().for_each(|level| counts[level.get()] += 1);
                 }
@@ -64,6 +71,24 @@ impl Histogram {
     pub(super) fn share(&self, test: impl Fn(usize) -> bool) -> f64 {
         let passing: u64 = self.0.iter().filter(|&&(level, _)| test(level)).map(|&(_, count)| count).sum();
         passing as f64 / self.total().max(1) as f64
+    }
+
+    /// The lowest level that, with those under it, holds more than `share` of the pixels.
+    pub(super) fn quantile(&self, share: f64) -> usize {
+        let (wanted, mut seen) = (share * self.total() as f64, 0);
+        let reached = self.0.iter().find(|&&(_, count)| {
+            seen += count;
+            seen as f64 > wanted
+        });
+        reached.map_or(self.highest(), |&(level, _)| level)
+    }
+
+    /// Takes pixels of one level out of the count.
+    pub(super) fn remove(&mut self, level: usize, pixels: u64) {
+        self.0.retain_mut(|(own, count)| {
+            *count -= if *own == level { pixels.min(*count) } else { 0 };
+            *count > 0
+        });
     }
 
     /// The commonest level among those that pass `test`; the lowest on a tie.

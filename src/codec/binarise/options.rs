@@ -15,6 +15,17 @@ pub(crate) enum Foreground {
     Alpha,
 }
 
+impl Foreground {
+    /// The caller's choice or, if there was none, the tone that the picture is known to mean.
+    pub(super) fn or_tone(self, light: bool) -> Self {
+        match self {
+            Self::Auto if light => Self::Light,
+            Self::Auto => Self::Dark,
+            chosen => chosen,
+        }
+    }
+}
+
 /// Where dark ends and light begins.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Threshold {

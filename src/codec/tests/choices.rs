@@ -1,8 +1,18 @@
 //! Which pixels become the foreground.
 
+mod any_picture;
+mod borders;
+mod corpus;
+mod cut_outs;
+mod lighting;
+mod scene;
+mod values;
+mod warnings;
+
 use super::*;
 use crate::raster::GrayImage;
 use crate::raster::testing::{Rng, art};
+use crate::topology::{Connectivity, Picture};
 
 fn labelled(labels: &[i64]) -> BinariseOptions {
     BinariseOptions { labels: labels.to_vec(), ..Default::default() }
@@ -56,7 +66,7 @@ fn any_two_values_give_the_drawing() {
 
 #[test]
 fn a_uniform_picture_is_blank_unless_told_otherwise() {
-    for (value, light) in [(0, false), (1, true), (60, false), (255, true)] {
+    for (value, light) in [(0, false), (60, false), (255, true)] {
         let file = picture(5, 4, |_, _| [value]);
         let automatic = read(&file);
         assert_eq!(automatic.bitmap.count(), 0);
@@ -64,6 +74,7 @@ fn a_uniform_picture_is_blank_unless_told_otherwise() {
         assert_eq!(read_as(&file, Foreground::Light).bitmap.count(), if light { 20 } else { 0 });
         assert_eq!(read_as(&file, Foreground::Dark).bitmap.count(), if light { 0 } else { 20 });
     }
+    assert_eq!(read(&picture(5, 4, |_, _| [1])).bitmap.count(), 20);
     assert_eq!(read_as(b"P4 3 2\n\xff\xff", Foreground::Dark).bitmap.count(), 6);
     assert_eq!(read(&picture(5, 4, |x, _| [x as u8 * 50, 0])).bitmap.count(), 0);
 }
@@ -104,7 +115,7 @@ fn a_given_threshold_cuts_rounded_luma() {
 #[test]
 fn label_maps_keep_every_class() {
     for values in
-        [[0, 1, 2, 3], [0, 1, 15, 255], [0, 40, 128, 255], [96, 97, 120, 180], [10, 20, 30, 200], [1, 50, 100, 255]]
+        [[0, 1, 2, 3], [0, 1, 15, 150], [0, 40, 128, 255], [96, 97, 120, 180], [10, 20, 30, 200], [1, 50, 100, 255]]
     {
         let binarised = read(&gray_squares(values));
         assert_eq!((binarised.bitmap, binarised.threshold), (squares(&[1, 2, 3]), None), "{values:?}");

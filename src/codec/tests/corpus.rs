@@ -61,7 +61,8 @@ fn only_the_corrupt_samples_of_each_format_are_refused() {
 fn label_maps_are_told_from_pictures() {
     for (folder, labelled) in [("labels", true), ("floorplans", false), ("gray", false), ("roads", false)] {
         for (name, bytes) in corpus(folder) {
-            assert_eq!(read(&bytes).threshold.is_none(), labelled, "{name}");
+            let binarised = read(&bytes);
+            assert_eq!(binarised.threshold.is_none() && !binarised.local_threshold, labelled, "{name}");
         }
     }
 }
