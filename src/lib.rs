@@ -87,6 +87,9 @@ pub fn thumbnail<'a>(image: &[u8], parameters: impl IntoIterator<Item = (&'a str
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use codec::bench as codec_bench;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use methods::auto::bench as engine_bench;
 
 /// Compiles and runs the examples of the manual's page on the library.
 #[cfg(doctest)]

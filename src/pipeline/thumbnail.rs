@@ -112,12 +112,15 @@ impl Reducer for Job<'_> {
 }
 
 impl Job<'_> {
+    fn is_balanced(&self) -> bool {
+        self.options.method == Method::Auto && self.options.tuning.objective == Objective::Balanced
+    }
+
     /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
     /// little overlap, so any other method or objective than the default repeats pixels.
     fn straightened(&self, size: Size, budget: &Budget) -> Result<Option<Outcome>, Interrupted> {
-        let (source, Shrinking { sizing, method, tuning, .. }) = (&self.source.picture, self.options);
-        let is_default = method == Method::Auto && tuning.objective == Objective::Balanced;
-        if !(is_default
+        let (source, Shrinking { sizing, method, .. }) = (&self.source.picture, self.options);
+        if !(self.is_balanced()
             && matches!(sizing, Sizing::Contain(..) | Sizing::Cover(..))
             && enlarge::applies(source.size(), size))
         {
@@ -201,21 +204,26 @@ impl Job<'_> {
             return None;
         }
         let (min_area, count) = self.specks(outcome.picture.size())?;
-        let remedy = format!("min_area={min_area}");
-        let detail = format!(
-            "{count} of the source's regions cover less than half a cell each; {remedy} would remove them first"
+        let mut remedies = vec![format!("min_area={min_area}")];
+        let mut detail = format!(
+            "{count} of the source's regions cover less than half a cell each; {} would remove them first",
+            remedies[0]
         );
-        Some(Advice::new("specks", detail, vec![remedy]))
+        if !outcome.verdict.preserved && self.is_balanced() {
+            detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
+            remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
+        }
+        Some(Advice::new("specks", detail, remedies))
     }
 
     fn hint_on_retreat(&self, outcome: &Outcome) -> Option<Advice> {
         let cells = outcome.similarity?.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
         let remedy = if self.options.method != Method::Auto {
             Some("method=auto")
-        } else if self.options.tuning.objective != Objective::Balanced {
-            Some("objective=balanced")
+        } else if !outcome.verdict.preserved {
+            Some("on_loss=grow")
         } else {
-            (!outcome.verdict.preserved).then_some("on_loss=grow")
+            (!self.is_balanced()).then_some("objective=balanced")
         };
         let detail = format!(
             "a thin part or small region is missing: some source pixels lie {cells} cells from any cell of their colour; try {}",

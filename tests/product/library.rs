@@ -25,8 +25,8 @@ fn builder_parameters_service_and_command_give_the_same_bytes() {
     let cases = [
         (new().factors(8.0, 4.0).connectivity(Connectivity::Four).zoom(2), "factor=8x4&connectivity=4&zoom=2"),
         (
-            new().width(9).on_loss(OnLoss::Grow).method(Method::Acn).min_area(40),
-            "width=9&on_loss=grow&method=acn&min_area=40",
+            new().width(2).on_loss(OnLoss::Grow).method(Method::Acn).min_area(40).crop(0, 200, 99, 99),
+            "width=2&on_loss=grow&method=acn&min_area=40&crop=0,200,99,99",
         ),
         (
             new().factor(8.0).objective(Objective::Window).foreground_weight(2.0).reach(3).render(Render::Labels),

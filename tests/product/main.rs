@@ -16,3 +16,4 @@ mod snapshots;
 mod sources;
 mod thumbnails;
 mod uploads;
+mod warnings;
