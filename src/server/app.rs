@@ -41,7 +41,8 @@ impl App {
         let memory = Memory::new(container::memory_budget(config.server.memory_bytes));
         Ok(Self {
             intake: Intake::new(config.limits.clone(), memory),
-            pool: Pool::new(workers, config.server.queue as usize),
+            pool: Pool::start(workers, config.server.queue as usize)
+                .map_err(|error| format!("bad setting server.workers: cannot start {workers} threads: {error}"))?,
             refusals: Refusals::new(cores),
             cache: Cache::new(config.cache.max_bytes),
             sources: Sources::new(&config.sources)?,

@@ -33,7 +33,7 @@ pub(super) async fn run(router: Router, app: &App) -> io::Result<()> {
     let settings = &app.config.server;
     let signal = shutdown_signal()?;
     let listener = listen(settings.listen)?;
-    let (workers, memory_bytes) = (app.pool.workers(), app.intake.memory().limit());
+    let (workers, memory_bytes) = (app.pool.workers().common(), app.intake.memory().limit());
     tracing::info!(address = %listener.local_addr()?, workers, memory_bytes, "listening");
 
     let (closing, _) = watch::channel(());

@@ -21,9 +21,9 @@ mod reply;
 mod routes;
 mod sources;
 mod start;
-mod threads;
 mod upload;
 mod work;
+mod workers;
 
 use app::App;
 pub(crate) use start::{StartError, serve};

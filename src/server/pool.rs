@@ -1,69 +1,49 @@
-//! The bounded pool that all CPU work runs on.
-//!
-//! Small requests have a queue and one worker of their own, besides the common workers, so large ones cannot starve
-//! them. Work is cancelled as soon as nobody waits for it.
+//! Running a request's CPU work on the workers, within its time limit and only as long as somebody waits for it.
 
-use std::sync::Arc;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::oneshot;
 use tokio::time::{Duration, timeout};
 
 use super::problem::{Code, Problem};
-use super::threads::Threads;
+use super::workers::{Job, QueueFull, Ticket, Workers};
 use crate::budget::{Budget, Interrupted};
 use crate::pipeline::Error;
 
 /// How long past its deadline work may take to wind up before the request is answered without it.
 const GRACE: Duration = Duration::from_millis(150);
 
-pub(super) struct Pool {
-    workers: usize,
-    queue: usize,
-    common: Arc<Semaphore>,
-    /// The one worker that only small requests may take.
-    express: Arc<Semaphore>,
-    /// Places for waiting requests: large, then small.
-    places: [Semaphore; 2],
-    threads: Threads,
+pub(super) struct Pool(Workers);
+
+/// A job that was handed in. Dropping this ends the job, whether it waits or runs.
+struct Submitted<'a> {
+    workers: &'a Workers,
+    ticket: Option<Ticket>,
+    budget: Budget,
 }
 
-struct CancelOnDrop(Budget);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
+impl Submitted<'_> {
+    /// Takes the job out of its queue, and says whether it was still there.
+    fn withdraw(&mut self) -> bool {
+        self.ticket.take().and_then(|ticket| self.workers.withdraw(ticket)).is_some()
     }
 }
 
-/// Runs work that is short but would block the runtime, outside the pool and in the span of the calling request.
-pub(super) async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
-    let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(|_| Problem::internal())
+impl Drop for Submitted<'_> {
+    fn drop(&mut self) {
+        self.withdraw();
+        self.budget.cancel();
+    }
 }
 
 impl Pool {
-    pub(super) fn new(workers: usize, queue: usize) -> Self {
-        let places = [Semaphore::new(queue), Semaphore::new(queue)];
-        Self {
-            workers,
-            queue,
-            common: Arc::new(Semaphore::new(workers)),
-            express: Arc::new(Semaphore::new(1)),
-            places,
-            threads: Threads::default(),
-        }
+    pub(super) fn start(workers: usize, queue: usize) -> io::Result<Self> {
+        Workers::start(workers, queue).map(Self)
     }
 
-    pub(super) fn workers(&self) -> usize {
-        self.workers
-    }
-
-    pub(super) fn running(&self) -> usize {
-        self.workers + 1 - self.common.available_permits() - self.express.available_permits()
-    }
-
-    pub(super) fn waiting(&self) -> usize {
-        self.places.iter().map(|places| self.queue - places.available_permits()).sum()
+    pub(super) fn workers(&self) -> &Workers {
+        &self.0
     }
 
     /// Waits for a worker and runs `work` on it, all within the budget, and in the span of the calling request.
@@ -73,29 +53,27 @@ impl Pool {
         budget: Budget,
         work: impl FnOnce(&Budget) -> T + Send + 'static,
     ) -> Result<T, Problem> {
-        let (guard, span) = (CancelOnDrop(budget.clone()), tracing::Span::current());
-        let left = || guard.0.remaining().unwrap_or(Duration::MAX);
-        let late = |_| Problem::from(Error::from(Interrupted::Deadline));
-        let worker = timeout(left(), self.worker(is_small)).await.map_err(late)??;
-        let task = self.threads.run(worker, move || span.in_scope(|| work(&budget)));
-        timeout(left().saturating_add(GRACE), task).await.map_err(late)?.ok_or_else(Problem::internal)
-    }
+        let ((answer, mut answered), span, its_budget) = (oneshot::channel(), tracing::Span::current(), budget.clone());
+        let job: Job = Box::new(move || {
+            let outcome = span.in_scope(|| catch_unwind(AssertUnwindSafe(|| work(&its_budget)))).ok();
+            // Nobody listens if the request was dropped.
+            Box::new(move || drop(answer.send(outcome)))
+        });
+        let full = |QueueFull| Problem::new(Code::Overloaded, "the queue is full; try again shortly");
+        let mut submitted = Submitted { workers: &self.0, ticket: self.0.submit(job, is_small).map_err(full)?, budget };
 
-    async fn worker(&self, is_small: bool) -> Result<OwnedSemaphorePermit, Problem> {
-        let (common, express) = (Arc::clone(&self.common), Arc::clone(&self.express));
-        let free = is_small.then(|| Arc::clone(&express).try_acquire_owned().ok()).flatten();
-        if let Some(worker) = free.or_else(|| Arc::clone(&common).try_acquire_owned().ok()) {
-            return Ok(worker);
-        }
-        let _place = self.places[usize::from(is_small)]
-            .try_acquire()
-            .map_err(|_| Problem::new(Code::Overloaded, "the queue is full; try again shortly"))?;
-        let worker = tokio::select! {
-            worker = common.acquire_owned() => worker,
-            worker = express.acquire_owned(), if is_small => worker,
+        let outcome = match timeout(submitted.budget.remaining().unwrap_or(Duration::MAX), &mut answered).await {
+            Err(_) if !submitted.withdraw() => timeout(GRACE, answered).await,
+            outcome => outcome,
         };
-        worker.map_err(|_| Problem::internal())
+        outcome.map_err(|_| Error::from(Interrupted::Deadline))?.ok().flatten().ok_or_else(Problem::internal)
     }
+}
+
+/// Runs work that is short but would block the runtime, outside the pool and in the span of the calling request.
+pub(super) async fn run_blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, Problem> {
+    let span = tracing::Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.map_err(|_| Problem::internal())
 }
 
 #[cfg(test)]
@@ -117,17 +95,17 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_costs_one_request() {
-        let pool = Pool::new(1, 0);
+        let pool = Pool::start(1, 0).unwrap();
         assert_eq!(status(pool.run(false, Budget::unlimited(), |_| panic!("on purpose")).await), 500);
         assert_eq!(status(pool.run(false, Budget::unlimited(), |_| ()).await), 200);
     }
 
     #[tokio::test]
     async fn large_requests_fill_only_their_own_queue_and_stop_when_dropped() {
-        let pool = Pool::new(1, 1);
+        let pool = Pool::start(1, 1).unwrap();
         let mut held = [(); 2].map(|()| Box::pin(pool.run(false, Budget::unlimited(), until_cancelled)));
         assert!(held.iter_mut().all(|request| request.now_or_never().is_none()));
-        assert_eq!((pool.running(), pool.waiting()), (1, 1));
+        assert_eq!((pool.workers().running(), pool.workers().waiting()), (1, 1));
         assert_eq!(status(pool.run(false, Budget::unlimited(), |_| ()).await), 429);
         assert_eq!(status(pool.run(true, Budget::unlimited(), |_| ()).await), 200);
         drop(held);
@@ -135,10 +113,26 @@ mod tests {
     }
 
     #[tokio::test]
+    async fn a_common_worker_takes_small_and_large_requests_in_their_order_of_arrival() {
+        let (pool, (note, order)) = (Pool::start(1, 2).unwrap(), std::sync::mpsc::channel());
+        let [mut express, mut common] =
+            [true, false].map(|is_small| Box::pin(pool.run(is_small, Budget::unlimited(), until_cancelled)));
+        assert!((&mut express).now_or_never().is_none() && (&mut common).now_or_never().is_none());
+        let mut waiting = [(1, false), (2, true), (3, true), (4, false)].map(|(number, is_small)| {
+            let note = note.clone();
+            Box::pin(pool.run(is_small, Budget::unlimited(), move |_| note.send(number).unwrap()))
+        });
+        assert!(waiting.iter_mut().all(|request| request.now_or_never().is_none()));
+        drop(common);
+        assert_eq!(order.iter().take(4).collect::<Vec<_>>(), [1, 2, 3, 4]);
+    }
+
+    #[tokio::test]
     async fn waiting_counts_against_the_time_limit() {
-        let pool = Pool::new(1, 1);
+        let pool = Pool::start(1, 1).unwrap();
         let mut held = Box::pin(pool.run(false, Budget::unlimited(), until_cancelled));
         assert!((&mut held).now_or_never().is_none());
         assert_eq!(status(pool.run(false, Budget::within(Duration::from_millis(5)), |_| ()).await), 503);
+        assert_eq!(pool.workers().waiting(), 0);
     }
 }

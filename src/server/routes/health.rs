@@ -58,10 +58,11 @@ pub(super) async fn readiness(State(app): State<Arc<App>>) -> impl IntoResponse 
     responses((status = OK, description = "The metrics", body = String, content_type = "application/openmetrics-text")),
 )]
 pub(super) async fn metrics(State(app): State<Arc<App>>) -> Response {
+    let workers = app.pool.workers();
     let levels = Levels {
-        workers: app.pool.workers(),
-        workers_busy: app.pool.running(),
-        queue_depth: app.pool.waiting(),
+        workers: workers.common(),
+        workers_busy: workers.running(),
+        queue_depth: workers.waiting(),
         memory_budget_bytes: app.intake.memory().limit(),
         memory_reserved_bytes: app.intake.memory().used(),
         cache_bytes: app.cache.bytes(),
