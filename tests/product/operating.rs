@@ -219,6 +219,16 @@ fn a_configuration_from_powershell_works() {
 }
 
 #[test]
+fn warnings_reach_the_header_also_from_the_cache() {
+    let service = Service::start();
+    let post = |query: &str| service.post(&format!("/v1/thumbnail?factor=8&method=area{query}"), SAMPLE).ok();
+    assert!(!post("").headers.contains_key("image-warnings"));
+    let (first, second) = (post("&label=7"), post("&label=7"));
+    assert_eq!([first.header("image-warnings"), second.header("image-warnings")], ["label_absent"; 2]);
+    assert_eq!(second.header("server-timing"), "cache;desc=hit");
+}
+
+#[test]
 fn a_guessed_route_is_answered_with_the_right_one() {
     let service = Service::start();
     for (path, route) in [
