@@ -4,7 +4,7 @@ use super::coarse::CornerSearch;
 use super::fine::PixelSearch;
 use super::metric::{Metric, PIXEL, Point};
 use super::pieces::PieceGraph;
-use super::straighten::{straightened, turns};
+use super::straighten::{open_elbow, straightened, turns};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Grid;
 use crate::topology::Picture;
@@ -78,6 +78,12 @@ struct Router<'a> {
 impl Router<'_> {
     fn route(&mut self, [from, to]: [Point; 2], budget: &Budget) -> Result<Route, Interrupted> {
         budget.check()?;
+        // Near pairs often have nothing between them, and then no search is needed.
+        if !self.levels.is_empty()
+            && let Some(elbow) = open_elbow(self.source, from, to)
+        {
+            return Ok(Route::through(turns([from, elbow, to]), false));
+        }
         let metric = Metric::new(self.source.connectivity());
         let (mut bound, mut best) = (metric.between(from, to), None);
         for (side, level) in &mut self.levels {

@@ -41,7 +41,7 @@ pub(super) fn straightened(source: &Picture, path: Vec<Point>, budget: &Budget) 
 }
 
 /// Where a shortest path of two legs between these pixels bends, if one of the two such paths is all foreground.
-fn open_elbow(source: &Picture, a: Point, b: Point) -> Option<Point> {
+pub(super) fn open_elbow(source: &Picture, a: Point, b: Point) -> Option<Point> {
     let elbows = if source.connectivity().joins_corners(true) {
         let diagonal = a.0.abs_diff(b.0).min(a.1.abs_diff(b.1)) as i32;
         [advanced(a, direction(a, b), diagonal), advanced(b, direction(b, a), diagonal)]
