@@ -219,3 +219,29 @@ fn help_has_headings_and_examples_and_completions_know_the_values() {
         assert!(script.contains("skip-existing") && script.contains("dilation"), "{arguments}");
     }
 }
+
+#[test]
+fn warnings_are_printed_as_flags_and_summed_up() {
+    let street = include_bytes!("../../examples/street.png");
+    let root = folder(&[("in/a.png", street), ("in/b.png", street), ("in/c.png", SAMPLE)]);
+    assert_says(&run(&root, "thumbnail in/a.png"), "--mode classes");
+    assert_says(&run(&root, "thumbnail in -o out"), "warnings: classes_fused in 2 files\n");
+    assert_eq!(run(&root, "thumbnail in/c.png").stderr, b"");
+}
+
+#[test]
+fn a_label_map_that_png_cannot_hold_is_never_named_png_nor_written_over_its_source() {
+    let mut file = std::io::Cursor::new(Vec::new());
+    let ids: Vec<u32> = (0..64).map(|pixel| 100_000 * (pixel / 16)).collect();
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::Gray32>(8, 8, &ids).unwrap();
+    let root = folder(&[("in/a.tif", file.get_ref())]);
+    let shrink = |rest: &str| run(&root, &format!("thumbnail --mode classes --factor 2 {rest}"));
+
+    assert_says(&shrink("in/a.tif -o a.png"), "a.png should end in .tif");
+    assert_says(&shrink("in -o in --skip-existing"), "is an input");
+    assert!(shrink("in -o out").status.success());
+    assert_says(&shrink("in -o out --skip-existing"), "1 skipped as already there");
+    assert_eq!(files_under(root.path()), ["in/a.tif", "out/a.tif"]);
+    assert_eq!(&std::fs::read(root.path().join("in/a.tif")).unwrap(), file.get_ref());
+}
