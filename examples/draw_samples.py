@@ -173,7 +173,7 @@ STREET_CLASSES = {
     "pavement": (205, 190, 175),
     "road": (75, 70, 95),
     "marking": (255, 255, 255),
-    "pole": (30, 30, 40),
+    "pole": (85, 45, 20),
     "sign": (250, 170, 30),
     "car": (40, 100, 210),
     "person": (225, 50, 75),
@@ -202,10 +202,10 @@ def street() -> Image.Image:
     draw.line([(356, 318), (130, 500)], fill=label["marking"], width=2)
     draw.line([(444, 318), (662, 500)], fill=label["marking"], width=2)
 
-    draw.rounded_rectangle((436, 396, 520, 438), 9, fill=label["car"])
-    draw.polygon([(446, 398), (456, 372), (500, 372), (510, 398)], fill=label["car"])
-    for x in (442, 500):
-        draw.rectangle((x, 438, x + 14, 447), fill=label["car"])
+    draw.rounded_rectangle((424, 404, 508, 446), 9, fill=label["car"])
+    draw.polygon([(434, 406), (444, 380), (488, 380), (498, 406)], fill=label["car"])
+    for x in (430, 488):
+        draw.rectangle((x, 446, x + 14, 455), fill=label["car"])
 
     for x in (170, 610):
         draw.line([(x, 110), (x, 384)], fill=label["pole"], width=3)

@@ -89,7 +89,7 @@ def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, roo
 
     choose(page, "Binary")
     page.get_by_label("Shape", exact=True).fill("#ff0000")
-    page.get_by_label("Transparent").check()
+    page.get_by_role("checkbox", name="Transparent").check()
     settle(page)
     file = download(page, page)
     assert {tuple(pixel) for pixel in pixels(file).reshape(-1, 4) if pixel[3]} == {(255, 0, 0, 255)}
@@ -105,7 +105,7 @@ def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, roo
 
     expect(page).to_have_url(re.compile("background=transparent"))
     visit(page, page.url)
-    expect(page.get_by_label("Transparent")).to_be_checked()
+    expect(page.get_by_role("checkbox", name="Transparent")).to_be_checked()
     assert download(page, page) == file
 
 
@@ -118,6 +118,16 @@ def test_the_ordinary_resize_is_as_good_and_as_small_as_pillows(page, serve, roo
     assert max(ours.shape) == size and abs(ours - exact).max() < 1
     stated = re.search(r"([\d,]+) bytes", page.locator("#theirs").inner_text())[1]
     assert int(stated.replace(",", "")) < 1.05 * len(png(Image.fromarray(ours.astype(np.uint8))))
+
+
+def test_a_shape_on_transparency_stays_so_on_both_sides(page, serve):
+    icon = Image.new("RGBA", (128, 128))
+    ImageDraw.Draw(icon).circle((64, 64), 40, fill="black")
+    visit(page, serve().url)
+    open_file(page, "icon.png", png(icon))
+    exact = np.asarray(icon.getchannel("A").convert("F").resize((32, 32), Image.Resampling.LANCZOS)).clip(0, 255)
+    assert abs(shown(page, "theirs")[..., 3] - exact).max() < 1
+    assert list(shown(page, "ours")[[0, 16], [0, 16], 3]) == [0, 255]
 
 
 def test_the_size_follows_the_slider_while_it_moves_and_can_be_the_smallest(page, serve, root):
@@ -154,7 +164,7 @@ def test_changes_are_marked_on_request_and_selecting_one_zooms_to_it(page, serve
     page.locator("#size").fill("64")
     page.keyboard.press("Enter")
     settle(page)
-    page.get_by_role("list", name="Ordinary").get_by_role("button").nth(4).click()
+    page.get_by_role("list", name="Lanczos").get_by_role("button").nth(4).click()
     expect(page.locator("#stage")).to_have_class("zoomed")
     # The box is in the middle of the left picture.
     marked = coloured()
@@ -168,7 +178,7 @@ def test_the_comparison_works_by_keyboard(page, serve):
     page.get_by_label("Compare with").focus()
     page.keyboard.press("Tab")
     views = [whole]
-    for key in ["+", "ArrowRight"]:
+    for key in ["+", "ArrowDown"]:
         page.keyboard.press(key)
         views.append(stage(page))
         assert (views[-1] != views[-2]).any(), key

@@ -162,8 +162,12 @@ function mark({ kind, bbox: [x, y, across, down] }, [left, top, width, height]) 
  * @param {HTMLElement} verdict
  */
 function showActual(selector, name, size, picture, verdict) {
-  const facts = make("p", { className: "quiet" }, `Real size, ${size} · ${count(picture.size, "byte")}`);
-  find(`${selector} figcaption`, HTMLElement).replaceChildren(make("p", { className: "title" }, name), facts, verdict);
+  const facts = make("p", { className: "quiet" }, `${size} · ${count(picture.size, "byte")}`);
+  find(`${selector} figcaption`, HTMLElement).replaceChildren(
+    make("p", {}, make("b", {}, name), " at real size"),
+    facts,
+    verdict,
+  );
   display(find(`${selector} img`, HTMLImageElement), picture);
   find("#actual", HTMLElement).hidden = false;
 }

@@ -35,7 +35,7 @@ export function button(act, ...children) {
 
 /**
  * A word that explains itself when pressed.
- * @param {"exact" | "overlap" | "half"} name
+ * @param {"exact" | "overlap" | "cell" | "half"} name
  * @param {string} text
  */
 export function term(name, text) {

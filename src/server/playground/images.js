@@ -5,10 +5,10 @@ import { find } from "./dom.js";
 /** Each sample, with a size at which it shows what an ordinary resize loses. @type {Map<string, string>} */
 export const SAMPLES = new Map([
   ["sample", "64"],
-  ["page", "400"],
-  ["street", "128"],
+  ["page", "320"],
+  ["street", "160"],
   ["branches", "96"],
-  ["cells", "64"],
+  ["cells", "96"],
   ["maze", "48"],
 ]);
 

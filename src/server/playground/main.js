@@ -10,7 +10,7 @@ import { clearMethods, showMethods } from "./methods.js";
 import { OF_THE_FILE, Options } from "./options.js";
 import { readSource } from "./source.js";
 import { takeButtons } from "./take.js";
-import { action, count, sentence, verdict } from "./words.js";
+import { action, count, explained, sentence, verdict } from "./words.js";
 
 /** @import { Advice, Query } from "./api.js" */
 /** @import { Source } from "./source.js" */
@@ -148,6 +148,10 @@ function showProblem({ code, message, remedies }, { file, parameters }) {
  * @param {HTMLElement[]} advice
  */
 function say(tone, words, advice) {
+  // An open explanation would lose the word that it hangs from.
+  for (const popover of document.querySelectorAll("[popover]")) {
+    if (popover instanceof HTMLElement) popover.togglePopover(false);
+  }
   status.className = tone;
   refill(status, words);
   refill(find("#advice", HTMLElement), advice, status);
@@ -159,7 +163,7 @@ function say(tone, words, advice) {
  */
 function advise({ detail, remedies = [] }, tone) {
   const buttons = remedyButtons(remedies);
-  const words = make("p", {}, sentence(detail, buttons.length > 0));
+  const words = make("p", {}, ...explained(sentence(detail, buttons.length > 0)));
   return make("li", { className: tone }, words, make("div", { className: "actions" }, ...buttons));
 }
 

@@ -36,7 +36,7 @@ export async function ordinary(options, source, ours, signal) {
     const method = against === "nearest" ? "nearest" : "area";
     const parameters = { ...options.reading, ...options.sizing, ...(mask ? options.colours : options.look), method };
     const { picture, report } = await thumbnail({ ...ours.query, parameters }, signal);
-    const name = method === "nearest" ? "Nearest neighbour" : "Ordinary resize (majority)";
+    const name = method === "nearest" ? "Nearest neighbour" : "Majority vote";
     return { name, picture, isGray: false, crop: source.crop, judge: async () => report };
   }
 
@@ -56,7 +56,7 @@ export async function ordinary(options, source, ours, signal) {
   };
   const picture = await encodePng(levels, width, palette);
   return {
-    name: "Ordinary resize (Lanczos)",
+    name: "Lanczos",
     picture,
     isGray: true,
     crop: [0, 0, mask.width, mask.rows.length],

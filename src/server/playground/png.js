@@ -1,8 +1,9 @@
-// A PNG writer for the ordinary resize. A canvas writes four channels, which would make that file look needlessly large.
+// A PNG writer for the ordinary resize. A canvas writes four channels, which would make its byte count unfair.
 
 const SIGNATURE = [137, 80, 78, 71, 13, 10, 26, 10];
-const [GRAY, INDEXED] = [0, 3];
+const [GRAY, INDEXED, GRAY_ALPHA] = [0, 3, 4];
 const [NO_FILTER, SUB, UP, PAETH] = [0, 1, 2, 4];
+const [RED, ALPHA] = [0, 3];
 const CRC_POLYNOMIAL = 0xedb88320;
 const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, crc) => {
   for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? CRC_POLYNOMIAL : 0);
@@ -37,43 +38,53 @@ function paeth(left, above, corner) {
 }
 
 /**
- * @param {ArrayLike<number>} levels
- * @param {number} width
+ * @param {ArrayLike<number>} samples
+ * @param {number} stride the bytes of a row
+ * @param {number} channels
  * @param {number} filter
  */
-async function deflated(levels, width, filter) {
-  const rows = new Uint8Array(levels.length + levels.length / width);
-  for (let index = 0, out = 0; index < levels.length; index++) {
-    const [hasLeft, hasAbove] = [index % width > 0, index >= width];
-    if (!hasLeft) rows[out++] = filter;
-    const left = hasLeft ? levels[index - 1] : 0;
-    const above = hasAbove ? levels[index - width] : 0;
-    const corner = hasLeft && hasAbove ? levels[index - width - 1] : 0;
+async function deflated(samples, stride, channels, filter) {
+  const rows = new Uint8Array(samples.length + samples.length / stride);
+  for (let index = 0, out = 0; index < samples.length; index++) {
+    if (index % stride === 0) rows[out++] = filter;
+    const [hasLeft, hasAbove] = [index % stride >= channels, index >= stride];
+    const left = hasLeft ? samples[index - channels] : 0;
+    const above = hasAbove ? samples[index - stride] : 0;
+    const corner = hasLeft && hasAbove ? samples[index - stride - channels] : 0;
     const guess = filter === PAETH ? paeth(left, above, corner) : filter === UP ? above : filter === SUB ? left : 0;
-    rows[out++] = levels[index] - guess;
+    rows[out++] = samples[index] - guess;
   }
   const stream = new Blob([rows]).stream().pipeThrough(new CompressionStream("deflate"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
 /**
- * A PNG of one byte a pixel, with whichever filter makes it smallest.
+ * A PNG of 8 bits a sample, with whichever colour type and filter make it smallest.
  * @param {ArrayLike<number>} levels
  * @param {number} width
  * @param {number[][]} palette the RGBA of each of the 256 levels
  */
 export async function encodePng(levels, width, palette) {
-  const isGray = palette.every(([red, green, blue, alpha]) => red === green && green === blue && alpha === 255);
-  const samples = isGray ? Uint8Array.from(levels, (level) => palette[level][0]) : levels;
-  const attempts = await Promise.all([NO_FILTER, SUB, UP, PAETH].map((filter) => deflated(samples, width, filter)));
-  const header = [...bigEndian(width), ...bigEndian(levels.length / width), 8, isGray ? GRAY : INDEXED, 0, 0, 0];
   const [colours, alphas] = [palette.flatMap((colour) => colour.slice(0, 3)), palette.map((colour) => colour[3])];
-  const chunks = [
-    chunk("IHDR", header),
-    ...(isGray ? [] : [chunk("PLTE", colours)]),
-    ...(alphas.every((alpha) => alpha === 255) ? [] : [chunk("tRNS", alphas)]),
-    chunk("IDAT", attempts.sort((a, b) => a.length - b.length)[0]),
-    chunk("IEND", []),
-  ];
-  return new Blob([Uint8Array.from(SIGNATURE), ...chunks], { type: "image/png" });
+  const isGray = palette.every(([red, green, blue]) => red === green && green === blue);
+  const isOpaque = alphas.every((alpha) => alpha === 255);
+  /** @type {(type: number, channels: number[], tables: Uint8Array<ArrayBuffer>[]) => Promise<Blob>[]} */
+  const attempts = (type, channels, tables) => {
+    const count = channels.length || 1;
+    const samples = new Uint8Array(levels.length * count).map((_, index) => {
+      const level = levels[Math.floor(index / count)];
+      return type === INDEXED ? level : palette[level][channels[index % count]];
+    });
+    const header = chunk("IHDR", [...bigEndian(width), ...bigEndian(levels.length / width), 8, type, 0, 0, 0]);
+    return [NO_FILTER, SUB, UP, PAETH].map(async (filter) => {
+      const data = chunk("IDAT", await deflated(samples, width * count, count, filter));
+      return new Blob([Uint8Array.from(SIGNATURE), header, ...tables, data, chunk("IEND", [])], { type: "image/png" });
+    });
+  };
+  const tables = [chunk("PLTE", colours), ...(isOpaque ? [] : [chunk("tRNS", alphas)])];
+  const files = await Promise.all([
+    ...(isGray && isOpaque ? attempts(GRAY, [RED], []) : attempts(INDEXED, [], tables)),
+    ...(isGray && !isOpaque ? attempts(GRAY_ALPHA, [RED, ALPHA], []) : []),
+  ]);
+  return files.sort((a, b) => a.size - b.size)[0];
 }

@@ -17,6 +17,12 @@ export function sentence(/** @type {string} */ detail, hasButtons = false) {
   );
 }
 
+/** A sentence with its first mention of a cell explained. */
+export function explained(/** @type {string} */ text) {
+  const [, before, word, after] = text.match(/^(.*?)\b(cells?)\b(.*)$/s) ?? [];
+  return word ? [before, term("cell", word), after] : [text];
+}
+
 /** @param {Report} report */
 function contents({ source: { topology }, class_count }) {
   const shapes = count(topology.components, "shape");
@@ -58,7 +64,7 @@ export function overlap({ similarity }) {
 
 /** @param {Change} change */
 export function changeName({ kind, region, class: label }) {
-  const what = { lost: "lost", merged: "joined to another", split: "split", created: "added" }[kind] ?? kind;
+  const what = { lost: "lost", merged: "joined", split: "split", created: "added" }[kind] ?? kind;
   return `${region === "hole" ? "Hole" : "Shape"}${label === undefined ? "" : ` of class ${label}`} ${what}`;
 }
 
