@@ -55,8 +55,8 @@ pub use classes::Class;
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use library::{
-    ClassComparison, ClassThumbnail, Comparison, Label, LabelMap, Mask, Thumbnail, compare, compare_classes, shrink,
-    shrink_classes, verify,
+    ClassComparison, ClassImage, ClassThumbnail, Comparison, Label, LabelMap, Mask, Thumbnail, compare,
+    compare_classes, shrink, shrink_classes, verify,
 };
 pub use pipeline::classes::{
     ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,

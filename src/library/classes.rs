@@ -109,6 +109,28 @@ impl<T> ClassThumbnail<T> {
         &self.report
     }
 
+    /// The result in memory, drawn as the options on render and zoom said.
+    ///
+    /// ```
+    /// use topothumb::{ClassImage, LabelMap, Options, Render};
+    ///
+    /// let options = Options::new().factor(4.0).render(Render::Colors).zoom(3);
+    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 4, |x, _| x / 4)?, &options)?;
+    /// assert!(matches!(thumbnail.to_image(), ClassImage::Colors(image) if image.width() == 6));
+    /// # Ok::<(), topothumb::Error>(())
+    /// ```
+    pub fn to_image(&self) -> ClassImage<T>
+    where
+        T: Label,
+    {
+        let map = self.drawn.map.clone();
+        if self.drawn.is_painted {
+            ClassImage::Colors(LabelMap::new(map))
+        } else {
+            ClassImage::Values(LabelMap::new(map))
+        }
+    }
+
     /// The result as the file that the service would send, drawn as the options on render and zoom said. Signed values
     /// and those of more than 16 bits come as TIFF even for [`Format::Png`], which cannot hold them.
     ///
@@ -139,6 +161,16 @@ impl<T> ClassThumbnail<T> {
     pub fn was_cut_short(&self) -> bool {
         self.cut_short
     }
+}
+
+/// A drawn thumbnail of a label map, from [`ClassThumbnail::to_image`].
+#[derive(Clone, Debug)]
+pub enum ClassImage<T> {
+    /// The values of the source, which is the default.
+    Values(LabelMap<T>),
+    /// Red, green, blue and alpha, for [`Render::Colors`](crate::Render::Colors) and
+    /// [`Render::Diff`](crate::Render::Diff).
+    Colors(LabelMap<[u8; 4]>),
 }
 
 /// Leaves out the pixels.

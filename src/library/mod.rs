@@ -6,7 +6,7 @@ mod label_map;
 mod mask;
 mod thumbnail;
 
-pub use classes::{ClassComparison, ClassThumbnail, compare_classes, shrink_classes};
+pub use classes::{ClassComparison, ClassImage, ClassThumbnail, compare_classes, shrink_classes};
 pub use compare::{Comparison, compare, verify};
 pub use label_map::{Label, LabelMap};
 pub use mask::Mask;

@@ -43,7 +43,9 @@ struct ClassRle {
 /// A picture that is ready to be encoded.
 #[derive(Clone)]
 pub(crate) struct Drawn {
-    map: LabelMap,
+    pub(crate) map: LabelMap,
+    /// Whether the values of the map are RGBA colours that were painted, as opposed to those of the source.
+    pub(crate) is_painted: bool,
     storage: Storage,
 }
 
@@ -79,10 +81,10 @@ pub(crate) fn draw(
         _ => {
             let map = outcome.padded(source, budget)?;
             let map = if map.size() == size { map } else { map.resized(size, budget)? };
-            return Ok(Drawn { map, storage: source.storage.clone() });
+            return Ok(Drawn { map, is_painted: false, storage: source.storage.clone() });
         }
     };
-    Ok(Drawn { storage: Storage::for_kind(map.kind()), map })
+    Ok(Drawn { storage: Storage::for_kind(map.kind()), is_painted: true, map })
 }
 
 impl Drawn {
