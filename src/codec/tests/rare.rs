@@ -9,6 +9,7 @@ const DRAWINGS: &[(&str, u32)] = &[
     ("only-preview.tif", 1),
     ("sparse.tif", 1),
     ("zero-byte-count.tif", 1),
+    ("white-is-zero-64.tif", 1),
     ("packbits-predictor.tif", 1),
     ("packbits-stale-predictor.tif", 1),
     ("palette-alpha.tif", 1),

@@ -21,6 +21,10 @@ const LAB: u64 = 8;
 const UNSPECIFIED: u64 = 0;
 const PREMULTIPLIED: u64 = 1;
 
+/// Where zero is white, a tone is white less the sample. From a higher white than this, an `f64` would round small
+/// samples away, so 64-bit integers are counted down from here.
+const EXACT_WHITE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+
 pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compression<'_>) -> Result<Layout> {
     let Format { count, bits, restored_bits, number, big_endian, .. } = *format;
     let usual = match count {
@@ -67,6 +71,7 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compres
         Number::Signed => (top >> 1) as f64,
         Number::Float => 1.0,
     };
+    let white = if model == Model::Ink { white.min(EXACT_WHITE) } else { white };
     let palette = colour_map(tags).ok().filter(|_| photometric == PALETTE && is_narrow);
     let palette = palette.map(|colours| Table::palette(8, colours));
     Ok(Layout::Samples(Samples {
