@@ -12,7 +12,7 @@ use super::read;
 use super::reading::Reading;
 use super::report::{self, Change, Similarity, SourceReport, Verdict};
 use super::source::{self, Decoded, SourcePicture};
-use crate::codec;
+use crate::codec::{self, BinariseOptions, Foreground, Polarity, WarningCode};
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
@@ -84,7 +84,30 @@ pub(super) fn read_other(
 ) -> Result<SourcePicture, Error> {
     let size = context.decode(bytes, reading.page, |options| codec::probe(bytes, options))?.size;
     let reading = Reading { prefilter: reading.prefilter.filter(|_| size == first.frame.original), ..reading.clone() };
-    prepare_other(read::decode(bytes, &reading, plan.connectivity, context)?, first, plan, context)
+    let read = |reading: &Reading| {
+        prepare_other(read::decode(bytes, reading, plan.connectivity, context)?, first, plan, context)
+    };
+    let mut other = read(&reading)?;
+    let foreground = match first.polarity {
+        Polarity::Dark if other.is_guessed => Foreground::Dark,
+        Polarity::Light if other.is_guessed => Foreground::Light,
+        _ => return Ok(other),
+    };
+    // A thumbnail can have lost the border by which its source's foreground was told, so the guess is held against the
+    // first image's polarity. It stands only if it fits better, as it does for a picture that was saved inverted.
+    if other.polarity != first.polarity {
+        let alike = read(&Reading { binarise: BinariseOptions { foreground, ..reading.binarise.clone() }, ..reading })?;
+        let expected = baseline::nearest(first.picture.bitmap(), other.picture.size(), context.budget)?;
+        let differing = |candidate: &SourcePicture| {
+            let overlap = Overlap::between(&expected, candidate.picture.bitmap());
+            overlap.union - overlap.intersection
+        };
+        if differing(&alike) <= differing(&other) {
+            other = alike;
+        }
+    }
+    other.warnings.retain(|warning| warning.code != WarningCode::AmbiguousForeground);
+    Ok(other)
 }
 
 /// Cropping and cleaning are in pixels of the first image, so they apply to the second only if it has the same size.

@@ -88,6 +88,24 @@ fn compare_agrees_with_the_thumbnail_report_and_sees_changes_that_cancel() {
 }
 
 #[test]
+fn compare_reads_the_other_image_like_the_first_unless_it_is_inverted() {
+    let service = Service::start();
+    let compare = |first: &[u8], other: &[u8]| {
+        let report = service.post_form("/v1/compare", &[("image", first), ("other", other)], &[]).ok().json();
+        json!([report["source"]["foreground"], report["other"]["foreground"], report["topology_preserved"]])
+    };
+    // The smaller picture has lost the margin, so by itself it looks like a light dot on a dark ground.
+    let ring = drawing(30, 30, |x, y| (3..12).contains(&x.min(y).min(29 - x.max(y))));
+    let filled_frame = art("##### ##### ##.## ##### #####");
+    assert_eq!(service.post("/v1/analyze", &filled_frame).ok().json()["source"]["foreground"], "light");
+    assert_eq!(compare(&ring, &filled_frame), json!(["dark", "dark", true]));
+    assert_eq!(
+        compare(&ring, &drawing(30, 30, |x, y| !(3..12).contains(&x.min(y).min(29 - x.max(y))))),
+        json!(["dark", "light", true])
+    );
+}
+
+#[test]
 fn magnify_and_rotate_are_verified() {
     let service = Service::start();
     let hook = art("..... .##.. .#... .....");
