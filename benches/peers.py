@@ -65,7 +65,11 @@ def main() -> None:
     table(
         ["ms", *names, "Ours ÷ fastest"],
         (
-            [name, *(f"{ms[key]:.2f}" for key in names), f"{ms['topothumb'] / min(map(ms.__getitem__, names[:-1])):.2f}"]
+            [
+                name,
+                *(f"{ms[key]:.2f}" for key in names),
+                f"{ms['topothumb'] / min(map(ms.__getitem__, names[:-1])):.2f}",
+            ]
             for name, ms in results.items()
         ),
     )

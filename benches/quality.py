@@ -1,7 +1,9 @@
-"""The default method beside area pooling on real images, by the service's own verifier, and what `strokes` keeps."""
+"""The default beside `objective=iou` and area pooling on real images, by the service's own verifier."""
 
 import io
+from collections.abc import Callable
 from statistics import mean
+from typing import Any
 
 import numpy as np
 from harness import Service, corpus, service, table
@@ -15,16 +17,22 @@ FACTORS = {"lesions": (2, 4, 8, 16), "ragged": (2, 4, 8), "vessels": (2, 4, 8), 
 def row(ours: Service, name: str, factor: int) -> list[str]:
     reading = {"factor": factor, "foreground": "dark" if name == "documents" else "light", "threshold": 128}
     files = [file.read_bytes() for file in corpus(name)]
-    auto, area = (
-        [ours.post("thumbnail", file, method=m, format="json", **reading).json() for file in files]
-        for m in ("auto", "area")
-    )
-    ceiling = sum(report["similarity"]["iou_ceiling"] for report in auto)
+    contenders: list[dict[str, object]] = [{}, {"objective": "iou"}, {"method": "area"}]
+    reports = [
+        [ours.post("thumbnail", file, format="json", **reading, **options).json() for file in files]
+        for options in contenders
+    ]
+    ceiling = sum(report["similarity"]["iou_ceiling"] for report in reports[0])
+
+    def cell(measure: Callable[[dict[str, Any]], float], form: str) -> str:
+        return " / ".join(format(sum(map(measure, found)), form) for found in reports)
+
     return [
         f"`{name}` ×{factor}",
-        *(f"{sum(report['topology_preserved'] for report in reports)} of {len(files)}" for reports in (auto, area)),
-        *(f"{sum(report['change_count'] for report in reports)}" for reports in (auto, area)),
-        *(f"{100 * sum(report['similarity']['iou'] for report in reports) / ceiling:.2f}" for reports in (auto, area)),
+        f"{len(files)}",
+        cell(lambda report: report["topology_preserved"], "d"),
+        cell(lambda report: report["change_count"], "d"),
+        cell(lambda report: 100 * report["similarity"]["iou"] / ceiling, ".2f"),
     ]
 
 
@@ -43,10 +51,10 @@ def strokes_row(ours: Service, objective: str) -> list[str]:
 
 def main() -> None:
     with service() as ours:
-        header = ["Set", "Exact", "by `area`", "Changes", "by `area`", "% of IoU ceiling", "by `area`"]
+        header = ["Set", "Files", "Exact", "Changes", "% of IoU ceiling"]
         table(header, (row(ours, name, factor) for name, factors in FACTORS.items() for factor in factors))
         header = ["Objective", "% of the skeleton in or beside a foreground cell", "Changes"]
-        table(header, (strokes_row(ours, objective) for objective in ("iou", "strokes")))
+        table(header, (strokes_row(ours, objective) for objective in ("iou", "balanced", "strokes")))
 
 
 if __name__ == "__main__":

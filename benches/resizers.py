@@ -52,7 +52,9 @@ def pillow_nearest(data: bytes) -> bytes:
     return pillow_png(image.resize(reduced(*image.size), Image.Resampling.NEAREST))
 
 
-def opencv_resize(data: bytes, flags: int, size: Callable[[int, int], tuple[int, int]], method: int) -> cv2.typing.MatLike:
+def opencv_resize(
+    data: bytes, flags: int, size: Callable[[int, int], tuple[int, int]], method: int
+) -> cv2.typing.MatLike:
     image = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
     if image is None:
         raise ValueError("OpenCV cannot read it")

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import subprocess
+import tempfile
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
@@ -12,20 +13,37 @@ ROOT = Path(__file__).parent.parent
 Panel = tuple[Image.Image, str]
 
 
-def panel(sample: str, title: str, flags: str) -> Panel:
-    command = [f"{ROOT}/target/release/topothumb", "thumbnail", f"{ROOT}/examples/{sample}", "--format", "json"]
-    report = json.loads(subprocess.check_output([*command, *flags.split()]))
+def sample(name: str) -> Image.Image:
+    return Image.open(ROOT / "examples" / name).convert("L")
+
+
+def panel(name: str, title: str, flags: str) -> Panel:
+    """A thumbnail of a sample, captioned with its counts."""
+    command = [f"{ROOT}/target/release/topothumb", "thumbnail", f"{ROOT}/examples/{name}", "--format", "json"]
+    report = json.loads(subprocess.check_output([*command, *flags.split()], stderr=subprocess.DEVNULL))
     topology = report["result"]["topology"]
     counts = f"components: {topology['components']}, holes: {topology['holes']}"
     return Image.open(io.BytesIO(base64.b64decode(report["png"]))), f"{title}\n{counts}"
 
 
-def sheet(name: str, panels: list[Panel], columns: int) -> None:
-    width, height = 384, 384 * panels[0][0].height // panels[0][0].width
-    image = Image.new("RGB", (columns * (width + 16) + 16, len(panels) // columns * (height + 80) + 8), "white")
+def lanczos(name: str, size: tuple[int, int], foreground: str) -> Panel:
+    """An ordinary gray resize, captioned with the counts that it has when it is cut at 128."""
+    picture, file = sample(name).resize(size, Image.Resampling.LANCZOS), io.BytesIO()
+    picture.save(file, "PNG")
+    command = [f"{ROOT}/target/release/topothumb", "analyze", "-", "--threshold", "128", "--foreground", foreground]
+    topology = json.loads(subprocess.check_output(command, input=file.getvalue(), stderr=subprocess.DEVNULL))[
+        "topology"
+    ]
+    return picture, f"Ordinary resize (Lanczos)\ncomponents: {topology['components']}, holes: {topology['holes']}"
+
+
+def sheet(name: str, panels: list[Panel], columns: int, width: int = 384, caption_height: int = 80) -> None:
+    height = width * panels[0][0].height // panels[0][0].width
+    rows = -(-len(panels) // columns)
+    image = Image.new("RGB", (columns * (width + 16) + 16, rows * (height + caption_height) + 8), "white")
     draw = ImageDraw.Draw(image)
     for index, (picture, caption) in enumerate(panels):
-        x, y = 16 + index % columns * (width + 16), 16 + index // columns * (height + 80)
+        x, y = 16 + index % columns * (width + 16), 16 + index // columns * (height + caption_height)
         resampling = Image.Resampling.LANCZOS if picture.width > width else Image.Resampling.NEAREST
         image.paste(picture.convert("RGB").resize((width, height), resampling), (x, y))
         draw.rectangle((x - 1, y - 1, x + width, y + height), outline="silver")
@@ -33,19 +51,50 @@ def sheet(name: str, panels: list[Panel], columns: int) -> None:
     image.quantize(128, dither=Image.Dither.NONE).save(ROOT / "docs/images" / name, optimize=True)
 
 
+def stages() -> list[Panel]:
+    """Some words of the sample page after each stage of `auto`."""
+    source = sample("page.png").crop((96, 240, 456, 420))
+    with tempfile.TemporaryDirectory() as folder:
+        source.save(f"{folder}/source.png")
+        example = ["cargo", "run", "--quiet", "--features", "bench", "--example", "stages", "--"]
+        subprocess.run([*example, f"{folder}/source.png", "6", folder], cwd=ROOT, check=True)
+        captions = {
+            "wanted": "1. Wanted: the best IoU, with letters fused",
+            "merged": "2. Merged and pushed",
+            "repaired": "3. Repaired",
+            "polished": "4. Polished",
+        }
+        return [(source, "Source"), *((Image.open(f"{folder}/{n}.png").copy(), text) for n, text in captions.items())]
+
+
 def main() -> None:
     source = "--factor 1 --method nearest"
-    coloured = "--factor 8 --render components"
-    first = panel("sample.png", "Source, 512 pixels", f"{source} --render components")
-    pair = [("Ordinary resize, 64 pixels", "area"), ("topothumb, 64 pixels", "auto")]
-    sheet("comparison.png", [first, *(panel("sample.png", title, f"{coloured} --method {m}") for title, m in pair)], 3)
+    comparison = []
+    for name, foreground in [("sample.png", "dark"), ("branches.png", "light")]:
+        side = 64 if name == "sample.png" else 96
+        comparison += [
+            panel(name, "Source, 512 pixels", source),
+            lanczos(name, (side, side), foreground),
+            panel(name, f"topothumb, {side} pixels, smooth", f"--width {side} --render smooth"),
+            panel(name, f"topothumb, {side} pixels, binary", f"--width {side}"),
+        ]
+    sheet("comparison.png", comparison, 4)
     methods = ["auto", "ip", "dilation", "acn", "mask", "area", "nearest"]
-    sheet("methods.png", [first, *(panel("sample.png", m, f"{coloured} --method {m}") for m in methods)], 4)
-    objectives = [panel("branches.png", f"objective={o}", f"--factor 4 --objective {o}") for o in ("iou", "strokes")]
-    sheet("strokes.png", [panel("branches.png", "Source", source), *objectives], 3)
+    coloured = [panel("sample.png", m, f"--factor 8 --render components --method {m}") for m in methods]
+    sheet("methods.png", [panel("sample.png", "Source, 512 pixels", f"{source} --render components"), *coloured], 4)
+    for figure, name, size in [
+        ("strokes.png", "branches.png", "--factor 4"),
+        ("crowd.png", "page.png", "--height 128"),
+    ]:
+        objectives = [panel(name, f"objective={o}", f"{size} --objective {o}") for o in ("iou", "balanced")]
+        sheet(figure, [panel(name, "Source", source), *objectives], 3)
     mended = panel("pencil.png", "prefilter=crest-restoration", "--factor 4 --prefilter crest-restoration")
-    pencil = Image.open(ROOT / "examples/pencil.png"), "Source"
-    sheet("prefilter.png", [pencil, panel("pencil.png", "No prefilter", "--factor 4"), mended], 3)
+    sheet(
+        "prefilter.png",
+        [(sample("pencil.png"), "Source"), panel("pencil.png", "No prefilter", "--factor 4"), mended],
+        3,
+    )
+    sheet("stages.png", stages(), 3, width=420, caption_height=56)
 
 
 if __name__ == "__main__":
