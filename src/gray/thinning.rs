@@ -58,6 +58,17 @@ impl Agenda {
         }
     }
 
+    /// Orders the pixels by the parities of their coordinates. In raster order, one step would unravel a line that is
+    /// two pixels thick from end to end, since all of its pixels are destructible at the start.
+    fn order_by_subfield(&mut self, width: usize) {
+        let width = width as u32;
+        let mut subfields: [Vec<u32>; 4] = Default::default();
+        for index in self.pixels.drain(..) {
+            subfields[(index / width % 2 * 2 + index % width % 2) as usize].push(index);
+        }
+        self.pixels.extend(subfields.into_iter().flatten());
+    }
+
     /// The pixels listed so far.
     pub(super) fn listed(&self) -> &[u32] {
         &self.pixels
@@ -108,6 +119,7 @@ pub(super) fn denoise(relief: &mut Relief, steps: u32, budget: &Budget) -> Resul
         if agenda.listed().is_empty() {
             break;
         }
+        agenda.order_by_subfield(leveled.width());
         thinning_step(&mut leveled, &mut agenda, budget)?;
         delete_peaks(&mut leveled, &mut agenda, budget)?;
     }

@@ -150,3 +150,15 @@ fn defaults_are_scaled_to_the_depth_and_given_only_where_they_apply() {
     assert_eq!(run(Operator::Skeleton, &deep, Settings::default()).used, expected);
     assert_eq!(run(Operator::Minima, &deep, expected).used, Settings::default());
 }
+
+#[test]
+fn denoising_keeps_a_long_bar_of_any_width() {
+    for (width, connectivity) in (1..=6).flat_map(|width| [(width, Connectivity::Eight), (width, Connectivity::Four)]) {
+        let in_bar = |along: u32, across: u32| (5..45).contains(&along) && (4..4 + width).contains(&across);
+        let level = drawn(50, 14, |x, y| 200 * u16::from(in_bar(x, y)));
+        let upright = drawn(14, 50, |x, y| 200 * u16::from(in_bar(y, x)));
+        for bar in [level, upright] {
+            assert_eq!(run(Operator::Denoise, &bar, Settings { connectivity, ..Settings::default() }).image, bar);
+        }
+    }
+}

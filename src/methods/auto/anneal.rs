@@ -1,11 +1,11 @@
 //! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
 
-use super::effort::{COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
+use super::effort::{Annealing, COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};
 use crate::raster::{Bitmap, set_bits};
-use crate::topology::simple::{self, NEIGHBOURS};
+use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 
 /// A cost that no temperature overcomes.
 const BARRIER: i32 = 1 << 24;
@@ -24,6 +24,7 @@ struct AnnealedCell {
     y: u32,
     /// Its index in `Annealer::around`.
     at: usize,
+    colour: bool,
     /// What flipping it now would cost.
     cost: i32,
     /// For each colour, the region that it was last found to admit, and to refuse.
@@ -33,8 +34,14 @@ struct AnnealedCell {
 
 /// Simulated annealing around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
 /// better. The random numbers are seeded and the sweeps are counted, so the result repeats.
-pub(super) fn anneal(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &Budget) -> Result<(), Interrupted> {
+pub(super) fn anneal(
+    map: &mut RegionMap,
+    gains: &Gains,
+    effort: Annealing,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
     let (rows, size) = (map.rows(), map.bitmap().size());
+    let Annealing { visits, edge_cost } = effort;
     let visits = (visits as f64 * map.share()) as u64;
     let mut differing = map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b);
     if map.has_dropped_regions() {
@@ -55,8 +62,14 @@ pub(super) fn anneal(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &B
         return Ok(());
     }
     let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
-    let barriers = simple::table(map.task.source.connectivity()).map(|simple| if simple { 0 } else { BARRIER });
-    let mut annealer = Annealer { around, barriers, random: SEED, sweeps };
+    let simple = simple::table(map.task.source.connectivity());
+    let surcharges = [false, true].map(|colour| {
+        std::array::from_fn(|around| {
+            let alike = ((if colour { around as u8 } else { !around as u8 }) & SIDES).count_ones() as i32;
+            if simple[around] { edge_cost * (2 * alike - 4) } else { BARRIER }
+        })
+    });
+    let mut annealer = Annealer { around, surcharges, random: SEED, sweeps };
     let mut cluster = Vec::new();
     for (x, y) in map.cells_where(&zone, &zone, |a, _| a) {
         if zone.get(x, y) {
@@ -86,8 +99,9 @@ fn take_cluster(zone: &mut Bitmap, x: u32, y: u32, cluster: &mut Vec<(u32, u32)>
 struct Annealer {
     /// The neighbourhood of each cell, with a border. Valid for the cluster in hand.
     around: Vec<u8>,
-    /// A cost beyond any heat for each neighbourhood that is not simple. Adding it saves a branch that is hard to predict.
-    barriers: [i32; 256],
+    /// What a flip costs besides its gain, by the cell's colour and its neighbourhood: the change in the length of the
+    /// outline, or [`BARRIER`] if the cell is not simple. A table saves a branch that is hard to predict.
+    surcharges: [[i32; 256]; 2],
     random: u64,
     sweeps: u32,
 }
@@ -113,6 +127,7 @@ impl Annealer {
                 x,
                 y,
                 at: index(x, y),
+                colour,
                 cost: if colour { gains.at(x, y) } else { -gains.at(x, y) },
                 admitted,
                 refused: [UNKNOWN; 2],
@@ -135,10 +150,11 @@ impl Annealer {
                 let around = self.around[at];
                 self.random = self.random.wrapping_mul(MULTIPLIER).wrapping_add(1);
                 let tolerance = heat * exponential(self.random);
-                if (cell.cost + self.barriers[usize::from(around)]) as f32 >= tolerance {
+                let cost = cell.cost + self.surcharges[usize::from(cell.colour)][usize::from(around)];
+                if cost as f32 >= tolerance {
                     continue;
                 }
-                let colour = !map.bitmap().get(cell.x, cell.y);
+                let colour = !cell.colour;
                 let (joined, side) = (map.joined_region(cell.x, cell.y, around, colour), usize::from(colour));
                 if joined != cell.admitted[side] {
                     if joined == cell.refused[side] || !map.may_take(cell.x, cell.y, colour, joined) {
@@ -154,7 +170,8 @@ impl Annealer {
                 for (bit, (dx, dy)) in NEIGHBOURS.into_iter().enumerate() {
                     self.around[at.wrapping_add_signed(dy as isize * stride as isize + dx as isize)] ^= 128 >> bit;
                 }
-                spent += cell.cost;
+                spent += cost;
+                cell.colour = colour;
                 cell.cost = -cell.cost;
             }
         }

@@ -7,7 +7,8 @@
 use super::crowding::Room;
 use super::dropped::{self, Dropped};
 use super::effort::{
-    self, AMPLE_DEPTH, FEW_LOSSES, HOPELESS_LOSSES, PIXELS_FOR_TWO_PARTS, REINSERTION_PATIENCE, REINSERTION_STEPS,
+    AMPLE_DEPTH, Annealing, FEW_LOSSES, HOPELESS_FORCED_FLIPS, HOPELESS_LOSSES, LEAST_FAITHFUL_SHARE,
+    PIXELS_FOR_TWO_PARTS, REINSERTION_PATIENCE, REINSERTION_STEPS,
 };
 use super::merge;
 use super::plan::Plan;
@@ -28,6 +29,7 @@ pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Resu
         in_two_parts: task.source.size().pixels() >= PIXELS_FOR_TWO_PARTS,
         dropped: dropped.as_ref().map(Dropped::flags),
         losses_before_dust_goes: if task.is_large() { HOPELESS_LOSSES } else { u32::MAX },
+        forced_flips_before_haste: HOPELESS_FORCED_FLIPS,
         ..Plan::toward(gains.wanted())
     };
     let merged = merge::shrink(task, plan, budget)?;
@@ -84,7 +86,7 @@ fn finish_exact(
 ) -> Result<(), Interrupted> {
     let task = map.task;
     let finish = |map: &mut RegionMap| {
-        polish::polish(map, gains, effort::balanced_visits(task.source.size()), budget)?;
+        polish::polish(map, gains, Annealing::balanced(task.source.size()), budget)?;
         symmetry::prefer_symmetric(map, gains);
         thin::regrow(map, gains, budget)
             .map(|()| if task.is_large() { 0 } else { thin::retreats(task.ink, map.bitmap()) })
@@ -108,13 +110,20 @@ fn finish_exact(
 }
 
 fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
+    let ink = map.task.ink;
     map.drop_regions(dropped.flags());
     let limits = Limits { patience: REINSERTION_PATIENCE, max_failures: usize::MAX };
     repair::mend(map, gains, AMPLE_DEPTH, limits, budget)?;
+    let has_hatching = dropped::has_lost_many_lines(map);
     if dropped.add_crowds_around_losses(map) {
         map.drop_regions(dropped.flags());
     }
-    polish::polish(map, gains, effort::balanced_visits(map.task.source.size()), budget)?;
+    polish::polish(map, gains, Annealing::balanced(map.task.source.size()), budget)?;
     dropped.follow_the_ink(map, gains, budget)?;
-    thin::regrow(map, gains, budget)
+    thin::regrow(map, gains, budget)?;
+    let is_distorted = || ink.overlap(map.bitmap()).iou() < LEAST_FAITHFUL_SHARE * ink.ceiling().iou();
+    if has_hatching || is_distorted() {
+        dropped::pool_hatching(map, gains);
+    }
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use image::{GrayImage, Luma};
 
-use super::effort::{self, REINSERTION_STEPS};
+use super::effort::{Annealing, REINSERTION_STEPS};
 use super::plan::Plan;
 use super::region_map::RegionMap;
 use super::reinsert::Limits;
@@ -96,7 +96,7 @@ impl Stages {
         let limits = Limits { patience: REINSERTION_STEPS, max_failures: usize::MAX };
         repair::mend(&mut map, &gains, plan.depth, limits, budget).expect(UNLIMITED);
         pictures.push(("repaired", draw(map.bitmap())));
-        polish::polish(&mut map, &gains, effort::balanced_visits(self.source.size()), budget).expect(UNLIMITED);
+        polish::polish(&mut map, &gains, Annealing::balanced(self.source.size()), budget).expect(UNLIMITED);
         thin::regrow(&mut map, &gains, budget).expect(UNLIMITED);
         pictures.push(("polished", draw(map.bitmap())));
         pictures

@@ -34,6 +34,8 @@ pub(super) struct ConflictResolver<'a> {
     pub(super) timed_out: bool,
     /// How many more losses it takes before regions under a cell are no longer defended.
     losses_left: u32,
+    /// How many more flips that harm a larger region it takes before nothing is defended by a deep search.
+    forced_flips_left: u32,
 }
 
 /// A place where the rows differ.
@@ -56,6 +58,7 @@ impl<'a> ConflictResolver<'a> {
             steps_per_row: 0,
             depth: plan.depth.into(),
             losses_left: plan.losses_before_dust_goes,
+            forced_flips_left: plan.forced_flips_before_haste,
             density: 1,
             clock,
             timed_out: false,
@@ -102,7 +105,7 @@ impl<'a> ConflictResolver<'a> {
         let harms = choices.map(|spot| self.harm(image, &conflict, spot));
         let (spot, harm) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
         let negligible = if self.gives_up_dust() { u64::from(self.task.cell_area()) - 1 } else { 0 };
-        if harm > negligible {
+        if harm > negligible && self.forced_flips_left > 0 {
             if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
             }
@@ -113,6 +116,7 @@ impl<'a> ConflictResolver<'a> {
                 }
             }
         }
+        self.forced_flips_left = self.forced_flips_left.saturating_sub(u32::from(harm >= self.task.cell_area().into()));
         let (x, y) = spot.around(x, y);
         image.flip(x, y);
     }

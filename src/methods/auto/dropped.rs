@@ -32,6 +32,24 @@ pub(super) fn is_hopeless(task: &Task, wanted: &Bitmap, budget: &Budget) -> Resu
     Ok(4 * pooled < 3 * regions)
 }
 
+/// Whether so many long regions are missing that the source must hold lines that lie closer than the cells.
+pub(super) fn has_lost_many_lines(map: &RegionMap) -> bool {
+    map.missing().filter(|&id| map.task.span(id) >= MAJOR_SPAN).count() >= LOSSES_IN_A_CROWD as usize
+}
+
+/// Lets the cells follow the ink wherever every cell of a wide area holds both colours. Lines that are kept in such
+/// hatching are a random few of them, and bent.
+pub(super) fn pool_hatching(map: &mut RegionMap, gains: &Gains) {
+    const MARGIN: u32 = 2;
+    let ink = map.task.ink;
+    let grow = |cells: Bitmap| (0..MARGIN).fold(cells, |cells, _| cells.grown());
+    let plain = ink.with_foreground().without(&ink.with_background().of_colour(false)).of_colour(false);
+    let hatching = grow(grow(plain).of_colour(false));
+    for (x, y) in map.cells_where(&hatching, &hatching, |a, _| a) {
+        map.set(x, y, gains.wanted().get(x, y), NOBODY);
+    }
+}
+
 /// The regions that are given up. With a region goes all that it encloses.
 #[derive(Clone)]
 pub(super) struct Dropped {

@@ -76,6 +76,9 @@ pub(super) const FEW_LOSSES: usize = 8;
 pub(super) const HOPELESS_ROOM: u64 = 10;
 /// Nor has one in which merging lost this many regions. Lower is faster, and may miss an exact picture.
 pub(super) const HOPELESS_LOSSES: u32 = 32;
+/// When merging has harmed regions of a visible size this often, they are a crowd that will be pooled in any case, and
+/// deep searches stop. Lower is faster on hatching and fine print, and may lose regions elsewhere in the picture.
+pub(super) const HOPELESS_FORCED_FLIPS: u32 = 500;
 /// A picture that is not exact is a crowd if it has less room than this for each region that is not noise. Higher
 /// pools more text, which looks better but loses more letters.
 pub(super) const CROWD_ROOM: u64 = 14;
@@ -83,6 +86,9 @@ pub(super) const CROWD_ROOM: u64 = 14;
 pub(super) const DENSE_ROOM: u64 = 28;
 /// Any picture is pooled where this many regions of a visible size were lost within three tiles.
 pub(super) const LOSSES_IN_A_CROWD: u32 = 6;
+/// A picture that keeps less than this share of the best IoU has its hatching pooled too. Higher is closer to an
+/// ordinary resize, and loses more lines.
+pub(super) const LEAST_FAITHFUL_SHARE: f64 = 0.8;
 /// Up to this many specks are shown as dots if they lie apart. More would look like noise.
 pub(super) const FEW_SPECKS: usize = 32;
 /// Or where a long region was lost and this many cells were pushed aside.
@@ -104,12 +110,25 @@ pub(super) const MAX_SWEEPS: u64 = 120;
 pub(super) const HOT: f32 = 0.45;
 pub(super) const COLD: f32 = 0.03;
 
-pub(super) fn annealing_visits(source: Size) -> u64 {
-    if source.is_large() { LARGE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT } else { SMALL_VISITS }
+#[derive(Clone, Copy)]
+pub(super) struct Annealing {
+    pub(super) visits: u64,
+    /// The cost of each side that a foreground cell shares with a background one, where a full cell of ink gains 1024.
+    pub(super) edge_cost: i32,
 }
 
-/// `balanced` is the default, and gives up about a fifth of a percent of IoU for speed. Icons and masks have so few
-/// cells to anneal that they still get many sweeps.
-pub(super) fn balanced_visits(source: Size) -> u64 {
-    annealing_visits(source) / 16
+impl Annealing {
+    /// Follows the objective and nothing else.
+    pub(super) fn thorough(source: Size) -> Self {
+        let visits =
+            if source.is_large() { LARGE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT } else { SMALL_VISITS };
+        Self { visits, edge_cost: 0 }
+    }
+
+    /// `balanced` is the default, and gives up about a fifth of a percent of IoU for speed. Icons and masks have so few
+    /// cells to anneal that they still get many sweeps. The cost of edges breaks near ties in favour of straight lines.
+    /// A higher one would round corners too.
+    pub(super) fn balanced(source: Size) -> Self {
+        Self { visits: Self::thorough(source).visits / 16, edge_cost: 40 }
+    }
 }

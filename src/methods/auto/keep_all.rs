@@ -1,7 +1,7 @@
 //! The search for every objective but `balanced`: it keeps as many regions as it can, and gives up the smallest.
 
 use super::crowding::{self, Room};
-use super::effort::{self, DOT_CELLS, REINSERTION_PATIENCE, REINSERTION_STEPS};
+use super::effort::{Annealing, DOT_CELLS, REINSERTION_PATIENCE, REINSERTION_STEPS};
 use super::merge;
 use super::plan::Plan;
 use super::region_map::RegionMap;
@@ -48,7 +48,7 @@ pub(super) fn search<'a>(
                 if !task.is_large() {
                     repair::try_other_plans(part, plan, gains, limits, budget)?;
                 }
-                polish::polish(part, gains, effort::annealing_visits(task.source.size()), budget)
+                polish::polish(part, gains, Annealing::thorough(task.source.size()), budget)
             })?;
             symmetry::prefer_symmetric(&mut map, gains);
             Ok(())

@@ -21,6 +21,8 @@ pub(super) struct Plan<'a> {
     pub(super) in_two_parts: bool,
     /// After this many losses in either part, regions under a cell are given up without a search.
     pub(super) losses_before_dust_goes: u32,
+    /// After this many flips that harm a region of a cell or more, conflicts get only a first look.
+    pub(super) forced_flips_before_haste: u32,
 }
 
 impl<'a> Plan<'a> {
@@ -35,6 +37,7 @@ impl<'a> Plan<'a> {
             keeps_thin_parts: false,
             in_two_parts: false,
             losses_before_dust_goes: u32::MAX,
+            forced_flips_before_haste: u32::MAX,
         }
     }
 }

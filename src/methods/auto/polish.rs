@@ -1,6 +1,7 @@
 //! Winning back similarity by simple flips, which cannot change the topology: greedily, then by annealing.
 
 use super::anneal::anneal;
+use super::effort::Annealing;
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
@@ -31,8 +32,13 @@ pub(super) fn descend(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Re
 }
 
 /// Improves the objective as far as its counted work allows.
-pub(super) fn polish(map: &mut RegionMap, gains: &Gains, visits: u64, budget: &Budget) -> Result<(), Interrupted> {
+pub(super) fn polish(
+    map: &mut RegionMap,
+    gains: &Gains,
+    effort: Annealing,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
     descend(map, gains, budget)?;
-    anneal(map, gains, visits, budget)?;
+    anneal(map, gains, effort, budget)?;
     descend(map, gains, budget)
 }

@@ -46,6 +46,7 @@ pub(super) struct RegionMap<'a> {
     missing_count: usize,
     /// Those that were given up on purpose. They do not count as missing, and nothing takes their place.
     dropped: Vec<bool>,
+    has_dropped_regions: bool,
     disturbed: Bitmap,
     /// Cells that are known to hold pixels of their region. Their neighbours are then within its reach.
     at_home: Bitmap,
@@ -108,6 +109,7 @@ impl<'a> RegionMap<'a> {
             ever_missing: missing.clone(),
             missing_count: missing.iter().filter(|&&missing| missing).count(),
             missing,
+            has_dropped_regions: dropped.contains(&true),
             dropped,
             disturbed: merged.disturbed.clone(),
             at_home,
@@ -177,6 +179,7 @@ impl<'a> RegionMap<'a> {
             ever_missing: self.ever_missing.clone(),
             missing_count: self.missing_count,
             dropped: self.dropped.clone(),
+            has_dropped_regions: self.has_dropped_regions,
             at_home: self.at_home.clone(),
             disturbed: self.disturbed.clone(),
             rows: seam + 1..height,
@@ -233,7 +236,7 @@ impl<'a> RegionMap<'a> {
     }
 
     pub(super) fn has_dropped_regions(&self) -> bool {
-        self.dropped.contains(&true)
+        self.has_dropped_regions
     }
 
     /// Gives up these regions, among which are all that they enclose. Their cells go to the region around them.
@@ -250,15 +253,19 @@ impl<'a> RegionMap<'a> {
                 self.ever_missing[id as usize] = false;
             }
         }
-        self.dropped = dropped.to_vec();
-        for y in 0..self.bitmap.height() {
-            for x in 0..self.bitmap.width() {
-                let owner = self.owner(x, y);
-                if owner != NOBODY && dropped[owner as usize] {
-                    let successor = successors[owner as usize];
-                    self.set(x, y, regions.get(successor).foreground, successor);
-                }
-            }
+        (self.dropped, self.has_dropped_regions) = (dropped.to_vec(), dropped.contains(&true));
+        let is_dropped = |&owner: &u32| owner != OUTSIDE && owner != NOBODY && dropped[owner as usize];
+        let stride = self.bitmap.width() as usize + 2;
+        let mut next = 0;
+        while let Some(index) = self.owners[next..].iter().position(is_dropped).map(|offset| next + offset) {
+            let successor = successors[self.owners[index] as usize];
+            self.set(
+                (index % stride - 1) as u32,
+                (index / stride - 1) as u32,
+                regions.get(successor).foreground,
+                successor,
+            );
+            next = index + 1;
         }
     }
 
@@ -357,7 +364,14 @@ impl<'a> RegionMap<'a> {
             let filler = source.regions().at(grid.columns.span(x).start, grid.rows.span(y).start);
             filler != owner && owner != NOBODY && !self.is_missing(filler) && !self.is_dropped(filler)
         };
-        !belongs_to_another && self.admits(x, y, foreground, owner)
+        // The ink of dropped regions would lure a line that was kept away from its own place.
+        let is_lured = self.has_dropped_regions
+            && owner != NOBODY
+            && owner != OUTSIDE
+            && ink.with_colour(foreground).get(x, y)
+            && self.task.is_long(owner)
+            && !self.task.has_region_in(x, y, foreground, |id| id == owner);
+        !belongs_to_another && !is_lured && self.admits(x, y, foreground, owner)
     }
 
     #[inline]

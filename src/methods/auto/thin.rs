@@ -72,7 +72,8 @@ fn colour_bits(picture: &Bitmap, x: i32, y: i32, colour: bool) -> u64 {
 }
 
 /// Whether some cell of `cells` is within `distance` of this one, and of no other cell of this one's colour.
-/// `distance` is 1 or 2.
+/// `distance` is 1 or 2, and is a constant at every call, so inlining unrolls the loops.
+#[inline(always)]
 fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32) -> bool {
     let (colour, side, distance) = (picture.get(x, y), 2 * distance as usize + 1, distance as i32);
     let (left, top) = (x as i32 - 2 * distance, y as i32 - 2 * distance);

@@ -8,16 +8,20 @@ use crate::topology::simple::Lane;
 const CUT: u8 = 128;
 /// A line or gap that is one pixel wide differs by at least this much from the pixels on both sides of it.
 const MIN_CONTRAST: u8 = 48;
+/// A picture is faint when its foreground has to be raised by more than this factor on average.
+const FAINT: f32 = 1.35;
+/// The part of the excess over [`FAINT`] by which the other shades of such a picture are strengthened.
+const STRENGTHENING: f32 = 0.7;
 
 /// Puts each shade on the side of the cut that `picture` gives it, and makes lines and gaps visible.
 pub(super) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
     let (width, height) = (picture.width() as usize, picture.height());
+    let tones = tone_curves(shades, picture);
     for (y, row) in (0..).zip(shades.chunks_exact_mut(width)) {
         budget.check_every(16, y as usize)?;
         for (shades, &word) in row.chunks_mut(64).zip(picture.row(y)) {
-            shades.iter_mut().for_each(|shade| *shade = if word == 0 { (*shade).min(CUT - 1) } else { *shade });
-            for (bit, shade) in shades.iter_mut().enumerate().take(if word == 0 { 0 } else { 64 }) {
-                *shade = if word >> bit & 1 == 1 { (*shade).max(CUT) } else { (*shade).min(CUT - 1) };
+            for (bit, shade) in shades.iter_mut().enumerate() {
+                *shade = tones[(word >> bit & 1) as usize][usize::from(*shade)];
             }
         }
     }
@@ -39,6 +43,28 @@ pub(super) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) ->
         }
     }
     Ok(())
+}
+
+/// The new shade for each old one, for background pixels and for foreground pixels.
+///
+/// In a faint picture, such as a page at a small size, most foreground pixels have to be raised to the cut. Alone they
+/// would stand out as dots from neighbours that were almost as strong. So the other shades are strengthened too, by a
+/// part of the same factor, and the picture looks like a bolder resize.
+fn tone_curves(shades: &[u8], picture: &Bitmap) -> [[u8; 256]; 2] {
+    let (mut before, mut after) = (1u64, 1u64);
+    for (y, row) in (0..).zip(shades.chunks_exact(picture.width() as usize)) {
+        for (shades, &word) in row.chunks(64).zip(picture.row(y)) {
+            for shade in set_bits(word).map(|bit| shades[bit as usize]) {
+                before += u64::from(shade);
+                after += u64::from(shade.max(CUT));
+            }
+        }
+    }
+    let gain = 1.0 + STRENGTHENING * (after as f32 / before as f32 - FAINT).max(0.0);
+    [
+        std::array::from_fn(|shade| ((shade as f32 * gain) as u8).min(CUT - 1)),
+        std::array::from_fn(|shade| ((shade as f32 * gain) as u8).max(CUT)),
+    ]
 }
 
 /// Moves a pixel and its neighbours of the other colour away from each other, half of the way each. All of them move

@@ -116,6 +116,14 @@ fn a_page_follows_its_ink_and_keeps_its_hairline_rule() {
 }
 
 #[test]
+fn hatching_that_is_finer_than_the_cells_follows_the_ink() {
+    let ring = |x: u32, y: u32| x.min(y).min(199 - x).min(199 - y);
+    let (result, _) =
+        shrink(&eight(Bitmap::from_fn(size(200, 200), |x, y| ring(x, y) % 3 > 0)), size(50, 50), BALANCED);
+    assert!(result.bitmap().count() > 2450, "{:?}", result.bitmap());
+}
+
+#[test]
 fn a_full_lattice_is_exact_although_it_is_crowded() {
     for side in [240, 1200] {
         let board = eight(Bitmap::from_fn(size(side, side), |x, y| (x / 4 + y / 4) % 2 == 0));
