@@ -33,7 +33,9 @@ pub(crate) use binarise::{
 pub(crate) use coco::{CocoRle, encode_class_rles, encode_rle};
 pub(crate) use encode::{FileFormat, Pixels, encode, encode_labels};
 pub(crate) use error::CodecError;
-pub(crate) use formats::{decoded_length, is_text, max_body_length};
+pub(crate) use formats::decoded_length;
+#[cfg(any(feature = "server", test))]
+pub(crate) use formats::{is_text, max_body_length};
 pub(crate) use label_maps::read_labels;
 pub(crate) use pack::select;
 pub(crate) use page::{DecodeOptions, Metadata};

@@ -25,4 +25,6 @@ mod tiff;
 mod webp;
 
 pub(super) use open::open;
-pub(crate) use text::{decoded_length, is_text, max_body_length};
+pub(crate) use text::decoded_length;
+#[cfg(any(feature = "server", test))]
+pub(crate) use text::{is_text, max_body_length};

@@ -15,6 +15,7 @@ const HEAD_BYTES: usize = 64;
 /// Shorter text is taken for a word, such as a file name that was sent in place of the file.
 const MIN_BASE64_BYTES: usize = 12;
 /// Room for what surrounds base64 in JSON or a URL.
+#[cfg(any(feature = "server", test))]
 const WRAPPER_BYTES: u64 = 4096;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -32,6 +33,7 @@ pub(super) enum Body<'a> {
 }
 
 /// Whether a body that starts with these bytes may be one of the text forms.
+#[cfg(any(feature = "server", test))]
 pub(crate) fn is_text(start: &[u8]) -> bool {
     let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start).trim_ascii_start();
     matches!(start, [] | [b'{' | b'[' | b'"', ..]) || is_data_url(start) || starts_as_base64(start)
@@ -39,6 +41,7 @@ pub(crate) fn is_text(start: &[u8]) -> bool {
 
 /// The longest text that can hold a file of `file_length` bytes. Base64 adds a third, and line breaks and the escapes
 /// of JSON add less than a further sixth.
+#[cfg(any(feature = "server", test))]
 pub(crate) fn max_body_length(file_length: u64) -> u64 {
     file_length.saturating_add(file_length / 2).saturating_add(WRAPPER_BYTES)
 }
