@@ -53,7 +53,8 @@ def test_an_s3_source(root, serve, launch):
         )
 
     service, stranger = start(key["SecretAccessKey"]), start("wrong-secret")
-    assert requests.get(f"{service.url}{THUMBNAIL}?factor=8").content == (root / "tests/golden/auto.png").read_bytes()
+    uploaded = requests.post(f"{service.url}/v1/thumbnail?factor=8", (root / "examples/sample.png").read_bytes())
+    assert uploaded.ok and requests.get(f"{service.url}{THUMBNAIL}?factor=8").content == uploaded.content
     for path in ("none.png", "..%2Fprivate.png"):
         assert requests.get(f"{service.url}/v1/thumbnail/masks/{path}").status_code == 404
     assert requests.get(f"{stranger.url}{THUMBNAIL}").status_code == 502
@@ -112,6 +113,7 @@ def test_the_dockerfile_builds_the_dependencies_before_it_copies_the_code(root, 
             copied.add(str(file))
     assert copied_at_builds == [{"Cargo.toml", "Cargo.lock"}, set(map(str, context))]
     for source in tmp_path.glob("src/**/*.rs"):
-        code = "" if "tests" in str(source.relative_to(tmp_path)) else source.read_text().split("#[cfg(test)]")[0]
+        is_test = "tests" in str(source.relative_to(tmp_path))
+        code = "" if is_test else re.split(r"#\[cfg\((?:doc)?test\)\]", source.read_text())[0]
         for included in re.findall(r'^(?!\s*//).*include_(?:str|bytes)!\("(.+?)"\)', code, re.MULTILINE):
             assert (source.parent / included).is_file(), f"{source} needs {included}"

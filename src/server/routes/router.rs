@@ -24,7 +24,7 @@ fn all() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(health::readiness))
         .routes(routes!(health::metrics))
         .routes(routes!(health::openapi))
-        .merge(pages::router().into())
+        .merge(pages::router())
 }
 
 pub(in crate::server) fn router() -> Router<Arc<App>> {
