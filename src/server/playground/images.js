@@ -6,7 +6,7 @@ import { find } from "./dom.js";
 export const SAMPLES = new Map([
   ["sample", "64"],
   ["page", "320"],
-  ["street", "160"],
+  ["street", "144"],
   ["branches", "96"],
   ["cells", "96"],
   ["maze", "48"],
