@@ -29,6 +29,8 @@ const SEVERAL_SHAPES: usize = 3;
 const FREE_SHARE: f64 = 0.7;
 /// What covers more than this share of the panel is a hole in it, such as a courtyard, and no free shape.
 const LARGEST_SHAPE: f64 = 0.15;
+/// An outer wall is at most this many times as wide as the inner ones.
+const WALL_RATIO: f64 = 3.0;
 /// A light border runs along more than two sides, and so leaves at most this share of the frame to the panel. Only a
 /// dark one, the edge of a scan, is known to do with less.
 const LIGHT_BORDER_GAPS: f64 = 0.3;
@@ -80,7 +82,8 @@ impl Enclosure {
         if pixels == 0.0 || pixels > DRAWING_COVERAGE * area(inner) as f64 {
             return Ok(None);
         }
-        let strokes = stroke_width(&ink) <= STROKE_PIXELS.max(STROKE_SHARE * side);
+        let width = stroke_width(&ink);
+        let strokes = width <= STROKE_PIXELS.max(STROKE_SHARE * side);
         let (shapes, stands_free) = regions_unless_noise(&ink, budget)?.map_or((usize::MAX, true), |regions| {
             let shapes = || regions.all().iter().filter(|region| region.foreground);
             let largest = LARGEST_SHAPE * area(inner) as f64;
@@ -95,26 +98,37 @@ impl Enclosure {
         });
         let enclosure = Self { panel, is_light, outline, border, border_share, strokes, shapes, stands_free };
         let is_drawing = shapes >= SEVERAL_SHAPES || (outline > Outline::Broken && (strokes || shapes > 0));
-        Ok(is_drawing.then_some(enclosure))
+        // White that is joined to the lines inside, and is about as wide as they are, is the outer wall of a maze or plan.
+        let is_wall = enclosure.has_margin() && !stands_free && f64::from(border) <= WALL_RATIO * width;
+        Ok((is_drawing && !is_wall).then_some(enclosure))
+    }
+
+    /// Whether the border is white and wider than a drawn line.
+    fn has_margin(&self) -> bool {
+        !self.is_light && self.border > LINE_PIXELS && self.border_share > LINE_SHARE
     }
 
     /// Lines or text inside a thin border, which leave no doubt.
     fn is_bordered_page(&self) -> bool {
-        self.border_share <= THIN_BORDER && self.strokes && self.outline > Outline::Broken
+        self.border_share <= THIN_BORDER && !self.has_margin() && self.strokes && self.outline > Outline::Broken
     }
 
     /// Whether the panel is likelier the background of its drawing than a shape with holes.
     fn is_background(&self) -> bool {
         let several = self.shapes >= SEVERAL_SHAPES;
         let is_exact = self.outline == Outline::Exact;
-        match (self.border_share <= THIN_BORDER, self.is_light) {
-            _ if self.is_bordered_page() => true,
+        if self.is_bordered_page() {
+            true
+        } else if self.has_margin() {
+            // A plot of white on black. White lines that are joined to the margin would be cut off without it.
+            (several && (self.stands_free || !self.strokes))
+                || (self.strokes && self.shapes > 0 && self.stands_free && is_exact)
+        } else if self.border_share <= THIN_BORDER {
             // Shapes inside a thin border.
-            (true, _) => self.stands_free && (several || is_exact),
+            self.stands_free && (several || is_exact)
+        } else {
             // A page on a dark table or scanner bed.
-            (false, true) => self.stands_free && self.strokes && several,
-            // A plot of white on black, saved with its white margin.
-            (false, false) => several || (self.strokes && self.shapes > 0 && is_exact),
+            self.is_light && self.stands_free && self.strokes && several
         }
     }
 
@@ -127,7 +141,7 @@ impl Enclosure {
         }
         let mut bitmap = inverted(guess.bitmap);
         // A border was drawn or scanned with the rest, and stays. A margin is no part of the picture.
-        if !self.is_light && self.border > LINE_PIXELS && self.border_share > LINE_SHARE {
+        if self.has_margin() {
             let margin = all_but(bitmap.size(), self.panel);
             subtract(&mut bitmap, &margin);
         }

@@ -126,6 +126,8 @@ impl<'a, C: Level> Classes<'a, C> {
         } else if highest <= INVISIBLE {
             let dwindles = self.counts.0.len() >= NOISE_LEVELS && self.counts.0.is_sorted_by(|a, b| a.1 > b.1);
             !(dwindles && objects()?.smooth)
+        } else if ignored.is_some() && highest <= NEAR_BLACK && numbers.len() == 2 {
+            true
         } else {
             let numbered = (consecutive && (highest < LARGEST_NUMBER || encoding.depth != Depth::BYTE))
                 || (zero.is_some() && highest < SMALL_NUMBER);

@@ -28,6 +28,8 @@ const PAPER: u8 = 150;
 const LEAST_DISTANCE: usize = 24;
 /// The side of the squares that are tested for flatness.
 const BLOCK: u32 = 4;
+/// A square is flat if its distances differ by no more than the noise and this fraction of the least of them.
+const FLAT_FRACTION: usize = 4;
 /// A class has at least so many flat squares, and `PEAK` times as many as lie halfway between it and the background.
 const LEAST_BLOCKS: u64 = 6;
 const PEAK: u64 = 3;
@@ -129,10 +131,15 @@ fn lost_classes<T: Level>(
     for y in (0..(size.height() + 1).saturating_sub(BLOCK)).step_by(step) {
         budget.check()?;
         for x in (0..(size.width() + 1).saturating_sub(BLOCK)).step_by(step) {
+            squares += 1;
+            // Most squares are plain background, which one pixel shows.
+            if distances.level(x, y) <= usize::from(NOISE) / 2 {
+                flat += 1;
+                continue;
+            }
             let rows = (y..y + BLOCK).flat_map(|y| &distances.tones[distances.position(x, y)..][..BLOCK as usize]);
             let (low, high) = rows.fold((T::MAX, 0), |(low, high), own| (low.min(own.get()), high.max(own.get())));
-            squares += 1;
-            if high - low <= usize::from(NOISE) + low / 8 {
+            if high - low <= usize::from(NOISE) + low / FLAT_FRACTION {
                 flat += 1;
                 let (distance, centre) = (low.midpoint(high), (x + BLOCK / 2, y + BLOCK / 2));
                 if (y..y + BLOCK).any(|y| foreground.any_in(y, x..x + BLOCK, false)) {

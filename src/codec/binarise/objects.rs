@@ -10,6 +10,8 @@ use crate::raster::Size;
 const COHESIVE: f64 = 0.55;
 /// An instance is in about one piece, though each top of a ragged outline counts as one.
 const PIECES_PER_INSTANCE: f64 = 8.0;
+/// Once there are too many pieces for instances, this many are sample enough for the other questions.
+const ENOUGH_PIECES: f64 = 20_000.0;
 /// Instances reach the background at their own value, so that the mean rank along it is at least this share of the
 /// mean rank of all. A soft edge reaches it with its lowest values.
 const ABRUPT: f64 = 0.6;
@@ -45,7 +47,11 @@ impl Objects {
         let (width, height) = (size.width() as usize, size.height() as usize);
         let (mut equal, mut joined, mut steps) = (Tally::default(), Tally::default(), Tally::default());
         let (mut pieces, mut outline, mut outline_ranks, mut all_ranks) = (0_u64, 0_u64, 0_u64, 0_u64);
+        let most_pieces = PIECES_PER_INSTANCE * f64::from(values);
         for y in 0..height {
+            if pieces as f64 > most_pieces.max(ENOUGH_PIECES) {
+                break;
+            }
             budget.check()?;
             let here = &plane[y * width..][..width];
             let above = if y == 0 { &[] } else { &plane[(y - 1) * width..][..width] };
@@ -86,7 +92,7 @@ impl Objects {
         let cohesive = joined.exceeds(0.5) && (equal.seen == 0 || equal.exceeds(COHESIVE));
         let mean = |sum: u64, count: u64| sum as f64 / count.max(1) as f64;
         let is_abrupt = outline == 0 || mean(outline_ranks, outline) >= ABRUPT * mean(all_ranks, joined.seen);
-        let in_one_piece = pieces as f64 <= PIECES_PER_INSTANCE * f64::from(values);
+        let in_one_piece = pieces as f64 <= most_pieces;
         let distinct = cohesive && !steps.exceeds(SLOPE);
         let instances = distinct && is_abrupt && in_one_piece;
         Ok(Self { cohesive, instances, distinct, smooth: steps.exceeds(SMOOTH) })

@@ -12,6 +12,8 @@ pub(super) const LEAST_COVERAGE: f64 = 0.2;
 const LEAST_SIDE: u32 = 16;
 /// A row or column belongs to the panel if it has this share of the pixels that the fullest one has.
 const DENSE: f64 = 0.3;
+/// It is empty if it has no more than this share, which leaves room for the labels of an axis.
+const EMPTY: f64 = 0.06;
 /// A strip beside the panel, such as a colour bar, is at least this many times narrower.
 const STRIP_RATIO: u32 = 8;
 /// The share of its outline that a panel fills at one of `DEPTHS`. A disc fills about 0.4 at the deepest.
@@ -84,10 +86,11 @@ fn column_counts(bitmap: &Bitmap) -> Vec<u32> {
 
 /// From the first dense line to the last, without a narrow strip at either end that an empty line sets apart.
 fn dense_span(counts: &[u32]) -> Option<Range<u32>> {
-    let least = (DENSE * f64::from(*counts.iter().max()?)).max(1.0);
+    let fullest = f64::from(*counts.iter().max()?);
+    let least = (DENSE * fullest).max(1.0);
     let is_dense = |&count: &u32| f64::from(count) >= least;
     let (mut start, mut parts) = (0, Vec::new());
-    for lines in counts.split(|&count| count == 0) {
+    for lines in counts.split(|&count| f64::from(count) <= EMPTY * fullest) {
         if let (Some(first), Some(last)) = (lines.iter().position(is_dense), lines.iter().rposition(is_dense)) {
             parts.push((start + first) as u32..(start + last + 1) as u32);
         }

@@ -36,6 +36,8 @@ const EDGE_BEND: f64 = 12.0;
 const SMOOTH_SHARE: f64 = 0.3;
 const GRAIN_PER_EDGE: f64 = 0.6;
 const STRAY_GRAIN: f64 = 0.02;
+/// With this share of its pixels at one exact level it is artwork anyway, as a small icon is despite its ringing edges.
+const FLAT_SHARE: f64 = 0.4;
 /// At the edge of a drawing, the tone changes by at least this share of the drawing's contrast.
 const SHARP_EDGE: f64 = 0.45;
 /// Writing on grainy paper has strokes up to this share of the plate's width, and covers up to `WRITING_COVERAGE`.
@@ -171,12 +173,13 @@ fn has_parts<T: Level>(planes: &Planes<'_, T>, rim: &Histogram, white: f64) -> b
 
 /// Whether the tones are those of artwork: flat or evenly graded between clear edges, without the grain of a photograph.
 fn is_painted<T: Level>(planes: &Planes<'_, T>, core: &Bitmap, white: f64, lossy: bool) -> bool {
-    let (mut smooth, mut grain, mut edges) = (0.0, 0.0, 0.0);
+    let (mut smooth, mut grain, mut edges, mut counts) = (0.0, 0.0, 0.0, vec![0_u32; T::MAX + 1]);
     // The core stays clear of the frame, so each of its pixels has four neighbours.
     for (x, y) in sampled_rows(core.size()).flat_map(|y| row_pixels(core, y)) {
         let tone = |x, y| planes.scale.tone(planes.level(x, y));
         let bend = |before: f64, after: f64| (before + after - 2.0 * tone(x, y)).abs() * 255.0 / white;
         let bend = bend(tone(x - 1, y), tone(x + 1, y)).max(bend(tone(x, y - 1), tone(x, y + 1)));
+        counts[planes.level(x, y)] += 1;
         match bend {
             _ if bend <= if lossy { 2.0 * SMOOTH_BEND } else { SMOOTH_BEND } => smooth += 1.0,
             _ if bend < EDGE_BEND => grain += 1.0,
@@ -184,7 +187,8 @@ fn is_painted<T: Level>(planes: &Planes<'_, T>, core: &Bitmap, white: f64, lossy
         }
     }
     let all = smooth + grain + edges;
-    smooth >= SMOOTH_SHARE * all && grain <= GRAIN_PER_EDGE * edges + STRAY_GRAIN * all
+    let flat = f64::from(counts.into_iter().max().unwrap_or(0));
+    flat >= FLAT_SHARE * all || (smooth >= SMOOTH_SHARE * all && grain <= GRAIN_PER_EDGE * edges + STRAY_GRAIN * all)
 }
 
 /// Whether the colour of the plate changes abruptly somewhere, although its tone does not.

@@ -81,3 +81,13 @@ fn a_bold_letter_that_is_cropped_closely_is_no_border() {
     assert_eq!(read(&ink(is_glyph)).bitmap, truth(is_glyph));
     assert_resembles(&read(&as_jpeg(80, |x, y| [if is_glyph(x, y) { 0 } else { 255 }; 3])).bitmap, &truth(is_glyph));
 }
+
+#[test]
+fn the_white_outer_wall_of_a_maze_is_no_margin() {
+    for outer in [5, 20] {
+        let is_wall = |x: u32, y: u32| {
+            depth(x, y) < outer || (x % 32 < 2 && (y + x / 32 * 70) % 140 < 100) || (y == 70 && x % 32 < 9)
+        };
+        assert_eq!(read(&ink(|x, y| !is_wall(x, y))).bitmap, truth(|x, y| !is_wall(x, y)), "{outer} pixels");
+    }
+}
