@@ -87,7 +87,7 @@ impl Packer {
                 2 => self.pack_row::<2>(row.bytes),
                 3 => self.pack_row::<3>(row.bytes),
                 4 => self.pack_row::<4>(row.bytes),
-                _ => self.pack_blocks(row.bytes, 0),
+                _ => self.pack_wide_row(row.bytes),
             };
             if !packed {
                 return false;
@@ -100,45 +100,56 @@ impl Packer {
     /// Packs a row of pixels of `N` bytes. With sizes known at compile time, the comparisons run on vectors.
     fn pack_row<const N: usize>(&mut self, row: &[u8]) -> bool {
         let start = self.rows as usize * self.bitmap.stride();
-        let (blocks, _) = row.as_chunks::<N>().0.as_chunks::<BLOCK>();
-        for (index, block) in blocks.iter().enumerate() {
-            let bytes = block.as_flattened();
-            if bytes.iter().zip(&self.blocks[0][..BLOCK * N]).fold(0, |changed, (a, b)| changed | (a ^ b)) != 0 {
-                let Some(word) = self.pack(bytes, pack_sized::<N>) else { return false };
-                self.bitmap.words_mut()[start + index] = word;
+        let (blocks, rest) = row.as_chunks::<N>().0.as_chunks::<BLOCK>();
+        let first = block_of::<N>(&self.blocks[0]);
+        let mut last = first;
+        last[..rest.len()].copy_from_slice(rest);
+        for (index, block) in blocks.iter().chain([&last]).enumerate() {
+            if are_equal(block, &first) {
+                continue;
             }
-        }
-        self.pack_blocks(row, blocks.len())
-    }
-
-    /// Packs a row from the block `first` on, for pixels of any size.
-    fn pack_blocks(&mut self, row: &[u8], first: usize) -> bool {
-        let (start, step) = (self.rows as usize * self.bitmap.stride(), self.pixel_bytes);
-        for (index, block) in row.chunks(BLOCK * step).enumerate().skip(first) {
-            if *block != self.blocks[0][..block.len()] {
-                let word = self.pack(block, |block, first, second| match step {
-                    1 => pack_sized::<1>(block, first, second),
-                    _ => pack_pixels(block.chunks_exact(step), first, second),
-                });
-                let Some(word) = word else { return false };
-                self.bitmap.words_mut()[start + index] = word;
-            }
+            self.note_second(block.as_flattened());
+            let second = block_of::<N>(&self.blocks[1]);
+            let word = if N > 1 && are_equal(block, &second) {
+                Some(u64::MAX)
+            } else {
+                pack_block(block, first[0], second[0])
+            };
+            let Some(word) = word else { return false };
+            self.bitmap.words_mut()[start + index] = word;
         }
         true
     }
 
-    /// The bits of a block whose pixels are not all of the first value.
+    /// Packs a row of pixels of any size.
+    fn pack_wide_row(&mut self, row: &[u8]) -> bool {
+        let (start, step) = (self.rows as usize * self.bitmap.stride(), self.pixel_bytes);
+        for (index, block) in row.chunks(BLOCK * step).enumerate() {
+            if *block == self.blocks[0][..block.len()] {
+                continue;
+            }
+            self.note_second(block);
+            let [first, second] = self.pixels();
+            let mut word = 0;
+            for (x, pixel) in block.chunks_exact(step).enumerate().filter(|&(_, pixel)| pixel != first) {
+                if pixel != second {
+                    return false;
+                }
+                word |= 1 << x;
+            }
+            self.bitmap.words_mut()[start + index] = word;
+        }
+        true
+    }
+
+    /// Takes the second value from a block that is not all of the first, unless it is known already.
     #[inline]
-    fn pack(&mut self, block: &[u8], bits: impl Fn(&[u8], &[u8], &[u8]) -> Option<u64>) -> Option<u64> {
-        let step = self.pixel_bytes;
+    fn note_second(&mut self, block: &[u8]) {
         if self.blocks[1].is_empty() {
-            self.blocks[1] = block.chunks_exact(step).find(|&pixel| *pixel != self.blocks[0][..step])?.repeat(BLOCK);
+            let first = &self.blocks[0][..self.pixel_bytes];
+            self.blocks[1] =
+                block.chunks_exact(first.len()).find(|&pixel| pixel != first).unwrap_or(first).repeat(BLOCK);
         }
-        if step > 1 && *block == self.blocks[1][..block.len()] {
-            return Some(u64::MAX >> (BLOCK - block.len() / step));
-        }
-        let [first, second] = self.pixels();
-        bits(block, first, second)
     }
 
     /// Rebuilds the rows taken so far.
@@ -165,17 +176,25 @@ impl Packer {
     }
 }
 
+/// The block of pixels that `bytes` holds.
 #[inline]
-fn pack_sized<const N: usize>(block: &[u8], first: &[u8], second: &[u8]) -> Option<u64> {
-    pack_pixels(block.as_chunks::<N>().0.iter().copied(), *first.first_chunk()?, *second.first_chunk()?)
+fn block_of<const N: usize>(bytes: &[u8]) -> [[u8; N]; BLOCK] {
+    *bytes.as_chunks().0.first_chunk().expect("a value is repeated to fill a block")
 }
 
+/// Has no early exit, so that it compiles to a few vector instructions.
 #[inline]
-fn pack_pixels<P: PartialEq>(pixels: impl Iterator<Item = P>, first: P, second: P) -> Option<u64> {
-    let (mut flags, mut known) = ([0; BLOCK], true);
-    for (flag, pixel) in flags.iter_mut().zip(pixels) {
-        *flag = u8::from(pixel == second);
-        known &= (pixel == first) | (pixel == second);
+fn are_equal<const N: usize>(a: &[[u8; N]; BLOCK], b: &[[u8; N]; BLOCK]) -> bool {
+    a.as_flattened().iter().zip(b.as_flattened()).fold(0, |changed, (a, b)| changed | (a ^ b)) == 0
+}
+
+/// The bits of the pixels that equal `second`, unless one equals neither value.
+#[inline]
+fn pack_block<const N: usize>(block: &[[u8; N]; BLOCK], first: [u8; N], second: [u8; N]) -> Option<u64> {
+    let (mut flags, mut known) = ([0; BLOCK], 1);
+    for x in 0..BLOCK {
+        flags[x] = u8::from(block[x] == second);
+        known &= flags[x] | u8::from(block[x] == first);
     }
-    known.then(|| gather(&flags))
+    (known == 1).then(|| gather(&flags))
 }

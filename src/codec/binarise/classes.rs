@@ -25,6 +25,8 @@ const NOISE_LEVELS: usize = 5;
 const NUMBERED_THROUGH: f64 = 0.9;
 /// An instance map has more objects than this. Fewer are recognised as flat areas.
 const FEW_INSTANCES: usize = 8;
+/// No instance is more than this share of them all. Such a value is the paper or ink of a picture with soft edges.
+const LARGEST_INSTANCE: f64 = 0.35;
 /// Every channel of paper reaches this.
 const PAPER: u8 = 200;
 /// Line work has at most so many colours.
@@ -66,7 +68,13 @@ impl<'a, C: Level> Classes<'a, C> {
         let lightest = self.counts.levels().filter(|&class| chosen[class]).map(&self.tone).reduce(f64::max);
         let other = self.counts.levels().filter(|&class| is_other(class)).map(&self.tone).reduce(f64::min);
         let darkest = lightest.zip(other).is_some_and(|(lightest, darkest_other)| lightest < darkest_other);
-        (select(self.size, self.plane, |class| chosen[class.get()]), darkest)
+        let mut left_out = self.counts.levels().filter(|&class| !chosen[class]).map(C::new);
+        let bitmap = match (left_out.next(), left_out.next()) {
+            // This is the usual case, and a comparison runs on vectors where a table does not.
+            (Some(only), None) => select(self.size, self.plane, |class| class != only),
+            _ => select(self.size, self.plane, |class| chosen[class.get()]),
+        };
+        (bitmap, darkest)
     }
 
     /// The commonest class along the frame, and whether it makes a plain background.
@@ -116,10 +124,8 @@ impl<'a, C: Level> Classes<'a, C> {
         }
         let on_no_data = on_mark || (has_gaps && (zero_is_missing || numbers.len() >= 3));
         let class = zero.or((!on_no_data).then_some(framing));
-        let objects = || {
-            let is_object = |own| Some(own) != zero && Some(own) != ignored;
-            Objects::measure(self.size, self.plane, &self.counts, is_object, budget)
-        };
+        let is_object = |own| Some(own) != zero && Some(own) != ignored;
+        let objects = || Objects::measure(self.size, self.plane, &self.counts, is_object, budget);
 
         let is_label_map = if ignored.is_some() && !objects()?.cohesive {
             false
@@ -133,7 +139,9 @@ impl<'a, C: Level> Classes<'a, C> {
                 || (zero.is_some() && highest < SMALL_NUMBER);
             let on_black = plain && class == Some(framing) && value(framing) < NEAR_BLACK && !encoding.white_is_zero;
             let numbered_through = numbers.len() as f64 >= NUMBERED_THROUGH * highest;
+            let largest = self.counts.commonest(is_object);
             let may_be_instances = numbers.len() > FEW_INSTANCES
+                && self.counts.share(|own| Some(own) == largest) <= LARGEST_INSTANCE * self.counts.share(is_object)
                 && ((zero == Some(framing) && (plain || numbered || encoding.depth != Depth::BYTE))
                     || numbered_through);
             ((numbered || on_black || on_no_data) && self.texture(budget)?.solid)

@@ -64,7 +64,7 @@ impl Encoding {
         } else if self.depth.number == Number::Float && high <= 1.0 {
             high > 0.0 && low < high / 2.0
         } else {
-            (low == 0.0 && high < NEAR_BLACK) || (low == -high && high < NEAR_BLACK)
+            (low == 0.0 || low == -high) && high < NEAR_BLACK
         };
         is_mask.then_some(!self.white_is_zero)
     }

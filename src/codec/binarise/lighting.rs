@@ -23,6 +23,8 @@ const NOISE_DEVIATIONS: f64 = 4.5;
 const ONE_DEVIATION: f64 = 0.84;
 /// Under this skewness, the picture does not tell whether its ink is dark or light.
 const CLEAR_SKEW: f64 = 0.3;
+/// The skewness is taken from about so many cells.
+const SKEW_SAMPLES: usize = 6000;
 
 /// A picture is computed, not photographed, if its commonest dark and light levels hold this share of it.
 const EXACT_SHARE: f64 = 0.95;
@@ -172,7 +174,7 @@ impl<'a, T: Level> Page<'a, T> {
         };
         let (mut shadow, mut exact, mut sum) = (0, 0, 0.0);
         for (column, row) in
-            (0..paper.rows() as isize).flat_map(|row| (0..paper.columns as isize).map(move |column| (column, row)))
+            (0..paper.rows as isize).flat_map(|row| (0..paper.columns as isize).map(move |column| (column, row)))
         {
             let reach = SHADOW_CELLS;
             let around = [(0, 0), (-reach, 0), (reach, 0), (0, -reach), (0, reach)];
@@ -237,13 +239,14 @@ impl<'a, T: Level> Page<'a, T> {
 fn skewness(means: &Cells) -> f64 {
     let reach = means.reach() as isize;
     let ring = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
+    let step = (means.values.len() / SKEW_SAMPLES) | 1;
     let (mut squares, mut cubes) = (0.0, 0.0);
-    for (index, &own) in means.values.iter().enumerate() {
+    for (index, &own) in means.values.iter().enumerate().step_by(step) {
         let (column, row) = ((index % means.columns) as isize, (index / means.columns) as isize);
         let around: f32 = ring.iter().map(|(dx, dy)| means.at(column + dx * reach, row + dy * reach)).sum();
         let difference = f64::from(own - around / ring.len() as f32);
         squares += difference.powi(2);
         cubes += difference.powi(3);
     }
-    if squares == 0.0 { 0.0 } else { cubes / squares.powf(1.5) * (means.values.len() as f64).sqrt() }
+    if squares == 0.0 { 0.0 } else { cubes / squares.powf(1.5) * (means.values.len().div_ceil(step) as f64).sqrt() }
 }

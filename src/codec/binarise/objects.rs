@@ -11,7 +11,7 @@ const COHESIVE: f64 = 0.55;
 /// An instance is in about one piece, though each top of a ragged outline counts as one.
 const PIECES_PER_INSTANCE: f64 = 8.0;
 /// Once there are too many pieces for instances, this many are sample enough for the other questions.
-const ENOUGH_PIECES: f64 = 20_000.0;
+const ENOUGH_PIECES: f64 = 4000.0;
 /// Instances reach the background at their own value, so that the mean rank along it is at least this share of the
 /// mean rank of all. A soft edge reaches it with its lowest values.
 const ABRUPT: f64 = 0.6;

@@ -3,12 +3,16 @@
 //! The picture is averaged over a coarse grid, and a morphological closing wipes out the ink there. A closing keeps
 //! gradients and the edges of shadows where they are, which a blur would not.
 
+use std::iter::repeat_n;
+
 use super::tones::Tones;
 use crate::budget::{Budget, Interrupted};
 use crate::codec::planes::Level;
 
 /// The most cells along a side of the grid.
-const CELLS: u32 = 256;
+const CELLS: u32 = 192;
+/// The mean of a cell is taken over about so many of its rows.
+const ROWS_PER_CELL: usize = 3;
 /// The closing reaches over this share of the shorter side, this share of the longer, or these pixels: whichever is
 /// most. Ink up to twice as wide is wiped out, and shadows any wider are kept.
 const REACH_OF_SHORTER: f64 = 1.0 / 20.0;
@@ -25,6 +29,7 @@ pub(super) struct Cells {
     /// The side of a cell, in pixels.
     pub(super) side: usize,
     pub(super) columns: usize,
+    pub(super) rows: usize,
     pub(super) values: Vec<f32>,
 }
 
@@ -40,41 +45,49 @@ impl Cells {
         let (columns, mut values) = (width.div_ceil(side), Vec::new());
         for band in tones.planes.tones.chunks(side * width) {
             let mut sums = vec![0.0; columns];
-            for row in band.chunks_exact(width) {
+            let rows = band.chunks_exact(width).step_by(side.div_ceil(ROWS_PER_CELL));
+            for row in rows.clone() {
                 budget.check()?;
                 for (sum, cell) in sums.iter_mut().zip(row.chunks(side)) {
                     *sum += cell.iter().map(|level| brightness[level.get()]).sum::<f32>();
                 }
             }
-            let pixels = |column: usize| band.len() / width * side.min(width - column * side);
+            let pixels = |column: usize| rows.len() * side.min(width - column * side);
             values.extend(sums.iter().enumerate().map(|(column, sum)| sum / pixels(column) as f32));
         }
-        Ok(Self { side, columns, values })
-    }
-
-    pub(super) fn rows(&self) -> usize {
-        self.values.len() / self.columns
+        Ok(Self { side, columns, rows: values.len() / columns, values })
     }
 
     /// The value of a cell, or of the nearest one if it lies beyond the grid.
+    #[inline]
     pub(super) fn at(&self, column: isize, row: isize) -> f32 {
-        let clamp = |index: isize, count: usize| index.clamp(0, count as isize - 1) as usize;
-        self.values[clamp(row, self.rows()) * self.columns + clamp(column, self.columns)]
+        self.row(row)[column.clamp(0, self.columns as isize - 1) as usize]
+    }
+
+    #[inline]
+    fn row(&self, row: isize) -> &[f32] {
+        &self.values[row.clamp(0, self.rows as isize - 1) as usize * self.columns..][..self.columns]
     }
 
     /// How far the closing reaches, in cells.
     pub(super) fn reach(&self) -> usize {
-        let (shorter, longer) = (self.columns.min(self.rows()) as f64, self.columns.max(self.rows()) as f64);
+        let (shorter, longer) = (self.columns.min(self.rows) as f64, self.columns.max(self.rows) as f64);
         (REACH_OF_SHORTER * shorter).max(REACH_OF_LONGER * longer).max(REACH_PIXELS / self.side as f64).ceil() as usize
     }
 
     /// The brightness of the paper, given these means of dark ink on light paper.
     pub(super) fn paper(&self) -> Self {
         // The grid is extended first, since each of the two filters takes its reach from every side.
-        let (reach, pad) = (self.reach(), 2 * self.reach() as isize);
-        let rows = -pad..self.rows() as isize + pad;
-        let values = rows.flat_map(|row| (-pad..self.columns as isize + pad).map(move |column| self.at(column, row)));
-        let extended = Self { side: self.side, columns: self.columns + 4 * reach, values: values.collect() };
+        let (reach, pad) = (self.reach(), 2 * self.reach());
+        let (columns, rows) = (self.columns + 2 * pad, self.rows + 2 * pad);
+        let mut values = Vec::with_capacity(columns * rows);
+        for row in 0..rows {
+            let row = self.row(row as isize - pad as isize);
+            values.extend(repeat_n(row[0], pad));
+            values.extend_from_slice(row);
+            values.extend(repeat_n(row[row.len() - 1], pad));
+        }
+        let extended = Self { side: self.side, columns, rows, values };
         let mut paper = extended.filtered(reach, f32::max).filtered(reach, f32::min);
         paper.fill_enclosed_ink();
         paper
@@ -82,38 +95,39 @@ impl Cells {
 
     /// Combines the values of each square that reaches so far from its centre and lies wholly inside the grid.
     fn filtered(mut self, reach: usize, combine: impl Fn(f32, f32) -> f32) -> Self {
-        let (window, rows) = (2 * reach + 1, self.rows());
+        let (window, rows) = (2 * reach + 1, self.rows);
         for stride in [1, self.columns] {
             // Each pass doubles the span that a value covers.
             let mut span = 1;
             while span < window {
                 let step = span.min(window - span);
-                let (kept, ahead) = (self.values.iter(), self.values.iter().skip(step * stride));
+                let (kept, ahead) = (self.values.iter(), &self.values[step * stride..]);
                 self.values = kept.zip(ahead).map(|(&own, &other)| combine(own, other)).collect();
                 span += step;
             }
         }
         let columns = self.columns - 2 * reach;
-        let values = self.values.chunks(self.columns).take(rows - 2 * reach).flat_map(|row| &row[..columns]);
-        Self { columns, values: values.copied().collect(), side: self.side }
+        let values = self.values.chunks(self.columns).take(rows - 2 * reach).map(|row| &row[..columns]);
+        Self { side: self.side, columns, rows: rows - 2 * reach, values: values.collect::<Vec<_>>().concat() }
     }
 
     /// Raises the areas that are ink although they are too wide for the closing. Shadows come in from the frame.
     fn fill_enclosed_ink(&mut self) {
-        let (columns, rows) = (self.columns, self.rows());
         // For each cell, the dimmest of the four brightest values that lie to its left, right, top and bottom.
         let mut surround = vec![f32::MAX; self.values.len()];
-        let mut sweep = |cells: &mut dyn Iterator<Item = usize>| {
-            cells.fold(0.0, |brightest: f32, cell| {
-                let brightest = brightest.max(self.values[cell]);
-                surround[cell] = surround[cell].min(brightest);
-                brightest
-            });
-        };
-        let across = (0..rows).map(|row| (row * columns..(row + 1) * columns).step_by(1));
-        for line in across.chain((0..columns).map(|column| (column..rows * columns).step_by(columns))) {
-            sweep(&mut line.clone());
-            sweep(&mut line.rev());
+        let columns = self.columns;
+        for backwards in [false, true] {
+            let order = |step: usize, count: usize| if backwards { count - 1 - step } else { step };
+            let mut in_column = vec![0.0_f32; columns];
+            for row in (0..self.rows).map(|step| order(step, self.rows)) {
+                let mut in_row = 0.0_f32;
+                for column in (0..columns).map(|step| order(step, columns)) {
+                    let cell = row * columns + column;
+                    (in_row, in_column[column]) =
+                        (in_row.max(self.values[cell]), in_column[column].max(self.values[cell]));
+                    surround[cell] = surround[cell].min(in_row).min(in_column[column]);
+                }
+            }
         }
         for (value, surround) in self.values.iter_mut().zip(surround) {
             if *value < ENCLOSED_INK * surround {
@@ -139,15 +153,19 @@ impl Cells {
     pub(super) fn interpolate(&self, y: usize, row: &mut [f32]) {
         let place = |pixel: usize| (pixel as f32 + 0.5) / self.side as f32 - 0.5;
         let (above, down) = (place(y).floor() as isize, place(y) - place(y).floor());
-        let value = |column| self.at(column, above) * (1.0 - down) + self.at(column, above + 1) * down;
-        // The first stretch lies before the first centre, where the value stays level.
+        let centres =
+            self.row(above).iter().zip(self.row(above + 1)).map(|(upper, lower)| upper + (lower - upper) * down);
+        let centres: Vec<_> = centres.collect();
+        // The first stretch lies before the first centre, where the value stays level, as it does after the last.
         let (first, rest) = row.split_at_mut((self.side / 2).min(row.len()));
-        first.fill(value(0));
+        first.fill(centres[0]);
         let start = place(self.side / 2);
-        for (column, stretch) in (0..).zip(rest.chunks_mut(self.side)) {
-            let (left, rise) = (value(column), value(column + 1) - value(column));
-            for (step, pixel) in (0_u16..).zip(stretch) {
-                *pixel = left + rise * (start + f32::from(step) / self.side as f32);
+        for (column, stretch) in rest.chunks_mut(self.side).enumerate() {
+            let rise = centres.get(column + 1).map_or(0.0, |next| next - centres[column]);
+            let (mut value, step) = (centres[column] + rise * start, rise / self.side as f32);
+            for pixel in stretch {
+                *pixel = value;
+                value += step;
             }
         }
     }

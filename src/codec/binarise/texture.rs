@@ -66,11 +66,15 @@ impl Texture {
         for y in 0..height {
             budget.check()?;
             let (above, here, below) = (row(y.saturating_sub(1)), row(y), row(y + 1));
+            let is_common = |class: C| (class == C::new(first)) | (class == C::new(second));
+            if here.iter().fold(true, |all, &class| all & is_common(class)) {
+                continue;
+            }
             let mut end = 0;
             for run in here.chunk_by(C::eq) {
                 let (class, start) = (run[0], end);
                 end += run.len();
-                if class.get() == first || class.get() == second {
+                if is_common(class) {
                     continue;
                 }
                 let own = tone(class.get());

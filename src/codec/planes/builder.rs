@@ -85,7 +85,8 @@ impl<'a, T: Level> Builder<'a, T> {
         self.note_missing(row.bytes);
         self.rows += 1;
         let planes = &mut self.planes;
-        if !planes.alpha.is_empty() || self.alpha.iter().fold(opaque, |least, &alpha| least.min(alpha)) < opaque {
+        let is_translucent = || self.alpha.iter().fold(opaque, |least, &alpha| least.min(alpha)) < opaque;
+        if !planes.alpha.is_empty() || (self.has_alpha && is_translucent()) {
             planes.alpha.reserve_exact(size.pixels() - planes.alpha.len());
             planes.alpha.resize(planes.tones.len(), opaque);
             planes.alpha.extend_from_slice(&self.alpha);
