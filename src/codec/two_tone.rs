@@ -82,73 +82,37 @@ impl Packer {
         if row.repeats {
             self.bitmap.words_mut().copy_within(start - stride..start, start);
         } else {
-            let packed = match step {
-                1 => self.pack_row::<1>(row.bytes),
-                2 => self.pack_row::<2>(row.bytes),
-                3 => self.pack_row::<3>(row.bytes),
-                4 => self.pack_row::<4>(row.bytes),
-                _ => self.pack_wide_row(row.bytes),
-            };
-            if !packed {
-                return false;
+            for (index, block) in row.bytes.chunks(BLOCK * step).enumerate() {
+                if *block == self.blocks[0][..block.len()] {
+                    continue;
+                }
+                let Some(word) = self.pack(block) else { return false };
+                self.bitmap.words_mut()[start + index] = word;
             }
         }
         self.rows += 1;
         true
     }
 
-    /// Packs a row of pixels of `N` bytes. With sizes known at compile time, the comparisons run on vectors.
-    fn pack_row<const N: usize>(&mut self, row: &[u8]) -> bool {
-        let start = self.rows as usize * self.bitmap.stride();
-        let (blocks, rest) = row.as_chunks::<N>().0.as_chunks::<BLOCK>();
-        let first = block_of::<N>(&self.blocks[0]);
-        let mut last = first;
-        last[..rest.len()].copy_from_slice(rest);
-        for (index, block) in blocks.iter().chain([&last]).enumerate() {
-            if are_equal(block, &first) {
-                continue;
-            }
-            self.note_second(block.as_flattened());
-            let second = block_of::<N>(&self.blocks[1]);
-            let word = if N > 1 && are_equal(block, &second) {
-                Some(u64::MAX)
-            } else {
-                pack_block(block, first[0], second[0])
-            };
-            let Some(word) = word else { return false };
-            self.bitmap.words_mut()[start + index] = word;
-        }
-        true
-    }
-
-    /// Packs a row of pixels of any size.
-    fn pack_wide_row(&mut self, row: &[u8]) -> bool {
-        let (start, step) = (self.rows as usize * self.bitmap.stride(), self.pixel_bytes);
-        for (index, block) in row.chunks(BLOCK * step).enumerate() {
-            if *block == self.blocks[0][..block.len()] {
-                continue;
-            }
-            self.note_second(block);
-            let [first, second] = self.pixels();
-            let mut word = 0;
-            for (x, pixel) in block.chunks_exact(step).enumerate().filter(|&(_, pixel)| pixel != first) {
-                if pixel != second {
-                    return false;
-                }
-                word |= 1 << x;
-            }
-            self.bitmap.words_mut()[start + index] = word;
-        }
-        true
-    }
-
-    /// Takes the second value from a block that is not all of the first, unless it is known already.
-    #[inline]
-    fn note_second(&mut self, block: &[u8]) {
+    /// The bits of a block whose pixels are not all of the first value.
+    fn pack(&mut self, block: &[u8]) -> Option<u64> {
+        let step = self.pixel_bytes;
         if self.blocks[1].is_empty() {
-            let first = &self.blocks[0][..self.pixel_bytes];
-            self.blocks[1] =
-                block.chunks_exact(first.len()).find(|&pixel| pixel != first).unwrap_or(first).repeat(BLOCK);
+            self.blocks[1] = block.chunks_exact(step).find(|&pixel| *pixel != self.blocks[0][..step])?.repeat(BLOCK);
+        }
+        if let (1, Some(whole)) = (step, block.first_chunk()) {
+            return pack_bytes(whole, self.blocks[0][0], self.blocks[1][0]);
+        }
+        if *block == self.blocks[1][..block.len()] {
+            return Some(u64::MAX >> (BLOCK - block.len() / step));
+        }
+        let [first, second] = self.pixels();
+        match step {
+            1 => pack_sized::<1>(block, first, second),
+            2 => pack_sized::<2>(block, first, second),
+            3 => pack_sized::<3>(block, first, second),
+            4 => pack_sized::<4>(block, first, second),
+            _ => pack_pixels(block.chunks_exact(step), first, second),
         }
     }
 
@@ -176,25 +140,33 @@ impl Packer {
     }
 }
 
-/// The block of pixels that `bytes` holds.
-#[inline]
-fn block_of<const N: usize>(bytes: &[u8]) -> [[u8; N]; BLOCK] {
-    *bytes.as_chunks().0.first_chunk().expect("a value is repeated to fill a block")
-}
-
-/// Has no early exit, so that it compiles to a few vector instructions.
-#[inline]
-fn are_equal<const N: usize>(a: &[[u8; N]; BLOCK], b: &[[u8; N]; BLOCK]) -> bool {
-    a.as_flattened().iter().zip(b.as_flattened()).fold(0, |changed, (a, b)| changed | (a ^ b)) == 0
-}
-
-/// The bits of the pixels that equal `second`, unless one equals neither value.
-#[inline]
-fn pack_block<const N: usize>(block: &[[u8; N]; BLOCK], first: [u8; N], second: [u8; N]) -> Option<u64> {
-    let (mut flags, mut known) = ([0; BLOCK], 1);
-    for x in 0..BLOCK {
-        flags[x] = u8::from(block[x] == second);
-        known &= flags[x] | u8::from(block[x] == first);
+/// Packs pixels of one byte, eight at a time, unless one equals neither value.
+fn pack_bytes(block: &[u8; BLOCK], first: u8, second: u8) -> Option<u64> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    /// Multiplying by this moves the lowest bit of each byte into the highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    // Any one bit in which the two values differ tells them apart. The others only check for a third value.
+    let (difference, mut word, mut strays) = (u64::from(first ^ second), 0, 0);
+    for (index, &eight) in block.as_chunks().0.iter().enumerate() {
+        let changes = u64::from_le_bytes(eight) ^ (ONES * u64::from(first));
+        let flags = (changes >> difference.trailing_zeros()) & ONES;
+        strays |= changes ^ (flags * difference);
+        word |= flags.wrapping_mul(GATHER) >> 56 << (8 * index);
     }
-    (known == 1).then(|| gather(&flags))
+    (strays == 0).then_some(word)
+}
+
+/// A pixel size known at compile time lets the comparisons run on vectors.
+fn pack_sized<const N: usize>(block: &[u8], first: &[u8], second: &[u8]) -> Option<u64> {
+    pack_pixels(block.as_chunks::<N>().0.iter().copied(), *first.first_chunk()?, *second.first_chunk()?)
+}
+
+#[inline]
+fn pack_pixels<P: PartialEq>(pixels: impl Iterator<Item = P>, first: P, second: P) -> Option<u64> {
+    let (mut flags, mut known) = ([0; BLOCK], true);
+    for (flag, pixel) in flags.iter_mut().zip(pixels) {
+        *flag = u8::from(pixel == second);
+        known &= (pixel == first) | (pixel == second);
+    }
+    known.then(|| gather(&flags))
 }

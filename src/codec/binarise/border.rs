@@ -29,8 +29,8 @@ const SEVERAL_SHAPES: usize = 3;
 const FREE_SHARE: f64 = 0.7;
 /// What covers more than this share of the panel is a hole in it, such as a courtyard, and no free shape.
 const LARGEST_SHAPE: f64 = 0.15;
-/// An outer wall is at most this many times as wide as the inner ones.
-const WALL_RATIO: f64 = 3.0;
+/// A wall reaches this share of the panel's shorter side.
+const WALL_LENGTH: f64 = 0.5;
 /// A light border runs along more than two sides, and so leaves at most this share of the frame to the panel. Only a
 /// dark one, the edge of a scan, is known to do with less.
 const LIGHT_BORDER_GAPS: f64 = 0.3;
@@ -50,6 +50,8 @@ pub(super) struct Enclosure {
     /// The separate shapes of the drawing. None count if all are upright rectangles, as the holes of a shape often are.
     shapes: usize,
     stands_free: bool,
+    /// Something long is joined to the border.
+    has_walls: bool,
 }
 
 impl Enclosure {
@@ -82,25 +84,31 @@ impl Enclosure {
         if pixels == 0.0 || pixels > DRAWING_COVERAGE * area(inner) as f64 {
             return Ok(None);
         }
-        let width = stroke_width(&ink);
-        let strokes = width <= STROKE_PIXELS.max(STROKE_SHARE * side);
-        let (shapes, stands_free) = regions_unless_noise(&ink, budget)?.map_or((usize::MAX, true), |regions| {
-            let shapes = || regions.all().iter().filter(|region| region.foreground);
-            let largest = LARGEST_SHAPE * area(inner) as f64;
-            let all_boxes = shapes().all(|shape| u64::from(shape.area) == area(shape.bbox));
-            let is_free =
-                |bbox: Rect| bbox.left > 0 && bbox.top > 0 && bbox.right < ink.width() && bbox.bottom < ink.height();
-            let free: f64 = shapes()
-                .filter(|shape| is_free(shape.bbox) && f64::from(shape.area) < largest)
-                .map(|shape| f64::from(shape.area))
-                .sum();
-            (if all_boxes { 0 } else { shapes().count() }, free >= FREE_SHARE * pixels)
-        });
-        let enclosure = Self { panel, is_light, outline, border, border_share, strokes, shapes, stands_free };
+        let strokes = stroke_width(&ink) <= STROKE_PIXELS.max(STROKE_SHARE * side);
+        let (shapes, stands_free, has_walls) =
+            regions_unless_noise(&ink, budget)?.map_or((usize::MAX, true, false), |regions| {
+                let shapes = || regions.all().iter().filter(|region| region.foreground);
+                let largest = LARGEST_SHAPE * area(inner) as f64;
+                let is_long =
+                    |bbox: Rect| f64::from((bbox.right - bbox.left).max(bbox.bottom - bbox.top)) >= WALL_LENGTH * side;
+                let all_boxes = shapes().all(|shape| u64::from(shape.area) == area(shape.bbox));
+                let is_free = |bbox: Rect| {
+                    bbox.left > 0 && bbox.top > 0 && bbox.right < ink.width() && bbox.bottom < ink.height()
+                };
+                let free: f64 = shapes()
+                    .filter(|shape| is_free(shape.bbox) && f64::from(shape.area) < largest)
+                    .map(|shape| f64::from(shape.area))
+                    .sum();
+                (
+                    if all_boxes { 0 } else { shapes().count() },
+                    free >= FREE_SHARE * pixels,
+                    shapes().any(|shape| !is_free(shape.bbox) && is_long(shape.bbox)),
+                )
+            });
+        let enclosure =
+            Self { panel, is_light, outline, border, border_share, strokes, shapes, stands_free, has_walls };
         let is_drawing = shapes >= SEVERAL_SHAPES || (outline > Outline::Broken && (strokes || shapes > 0));
-        // White that is joined to the lines inside, and is about as wide as they are, is the outer wall of a maze or plan.
-        let is_wall = enclosure.has_margin() && !stands_free && f64::from(border) <= WALL_RATIO * width;
-        Ok((is_drawing && !is_wall).then_some(enclosure))
+        Ok(is_drawing.then_some(enclosure))
     }
 
     /// Whether the border is white and wider than a drawn line.
@@ -120,8 +128,8 @@ impl Enclosure {
         if self.is_bordered_page() {
             true
         } else if self.has_margin() {
-            // A plot of white on black. White lines that are joined to the margin would be cut off without it.
-            (several && (self.stands_free || !self.strokes))
+            // A plot of white on black. But white that is joined to lines or walls inside is the outer wall of a maze.
+            (several && (self.stands_free || !(self.strokes || self.has_walls)))
                 || (self.strokes && self.shapes > 0 && self.stands_free && is_exact)
         } else if self.border_share <= THIN_BORDER {
             // Shapes inside a thin border.

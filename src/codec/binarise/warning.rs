@@ -18,15 +18,6 @@ pub(crate) enum WarningCode {
 }
 
 impl WarningCode {
-    pub(crate) const ALL: [Self; 6] = [
-        Self::AmbiguousForeground,
-        Self::AmbiguousThreshold,
-        Self::BackgroundChanged,
-        Self::ClassesFused,
-        Self::LabelAbsent,
-        Self::Photograph,
-    ];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::AmbiguousForeground => "ambiguous_foreground",

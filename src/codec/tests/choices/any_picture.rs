@@ -47,7 +47,7 @@ proptest! {
             let Binarised { bitmap, warnings, .. } = read_with(&file, &BinariseOptions { foreground, threshold, labels: Vec::new() }).unwrap();
             let shows_nothing = |index| pixel(index % width, index / width)[3] == 0 && bitmap.get(index % width, index / width);
             prop_assert!(!(0..width * height).any(shows_nothing), "{foreground:?} {bitmap:?}");
-            prop_assert!(WarningCode::ALL.iter().all(|&code| warnings.iter().filter(|own| own.code == code).count() <= 1));
+            prop_assert!(warnings.iter().all(|one| warnings.iter().filter(|own| own.code == one.code).count() == 1));
         }
     }
 }
