@@ -82,8 +82,8 @@ pub(crate) fn diff(
     /// The pixels between a region and its box.
     const MARGIN: u32 = 2;
     let size = source.size();
-    // Four levels in each channel are enough for a backdrop, and leave the picture few enough colours for a palette.
-    let pale = |[red, green, blue, _]: [u8; 4]| [red, green, blue, u8::MAX].map(|channel| 195 + channel / 64 * 20);
+    // Six levels in each channel are enough for a backdrop, and leave the picture few enough colours for a palette.
+    let pale = |[red, green, blue, _]: [u8; 4]| [red, green, blue, u8::MAX].map(|channel| 170 + channel / 43 * 17);
     let backdrop: Vec<u32> = colours.iter().map(|&colour| u32::from_be_bytes(pale(colour))).collect();
     let boxed = |change: &Change| {
         let Rect { left, top, right, bottom } = change.bbox;

@@ -15,6 +15,8 @@ mod groups;
 mod map;
 mod picture;
 pub(crate) mod plausibility;
+#[cfg(test)]
+mod tests;
 mod value;
 pub(crate) mod verify;
 

@@ -1,6 +1,7 @@
 //! The binary, tested as its users meet it: over HTTP on loopback, and from the command line.
 
 mod buckets;
+mod classes;
 mod command_line;
 mod compatibility;
 mod corpus;

@@ -1,16 +1,29 @@
 //! The state of one attempt, and the questions about a cell that several stages ask.
 
-use std::collections::HashSet;
-
+use super::anchors::Anchors;
 use super::cells::{Cell, Cells};
 use super::claims::Claims;
-use super::shares::Shares;
+use super::shares::{Shares, WHOLE};
 use super::task::{Role, Task};
 use crate::topology::simple::{self, SIDES};
 
 /// The neighbourhoods that consist of two cells next to each other, one at a side and one at a corner.
 const ADJACENT_PAIRS: [u8; 8] =
     [0b0000_0011, 0b0000_0110, 0b0001_0100, 0b1001_0000, 0b1100_0000, 0b0110_0000, 0b0010_1000, 0b0000_1001];
+
+/// The most that a seam covers of a cell.
+const SEAM_COVERAGE: i32 = WHOLE * 3 / 8;
+
+/// One toggled claim, with what else it changed.
+#[derive(Clone, Copy)]
+pub(super) struct Edit {
+    pub(super) cell: Cell,
+    pub(super) component: u32,
+    pub(super) adds: bool,
+    former_role: Role,
+    /// The hole that was anchored in the cell, and where its anchor went.
+    lifted: Option<(u32, Option<Cell>)>,
+}
 
 pub(super) struct Board<'a> {
     pub(super) task: &'a Task<'a>,
@@ -20,8 +33,11 @@ pub(super) struct Board<'a> {
     pub(super) roles: Vec<Role>,
     /// The pure cells whose claims have changed. No other pure cell needs a second look.
     pub(super) disturbed: Vec<Cell>,
-    /// The small holes that are shown, each as its component and its number in that component's outline.
-    pub(super) shown_holes: HashSet<(u32, u32)>,
+    pub(super) anchors: Anchors,
+    /// The cells whose owner was forced. They do not change again, and their conflicts are let be.
+    pub(super) is_settled: Vec<bool>,
+    /// The latest changes, so that they can be taken back.
+    pub(super) journal: Vec<Edit>,
     pub(super) simple: &'static [bool; 256],
     /// The neighbours through which a component is connected.
     pub(super) joining: u8,
@@ -40,7 +56,9 @@ impl<'a> Board<'a> {
             claims,
             roles,
             disturbed: Vec::new(),
-            shown_holes: HashSet::new(),
+            anchors: Anchors::new(task.shares.layout.count()),
+            is_settled: vec![false; task.shares.layout.count()],
+            journal: Vec::new(),
             simple: simple::table(connectivity),
             joining: through(true),
             leaking: through(false),
@@ -57,17 +75,46 @@ impl<'a> Board<'a> {
         self.task.classes[component as usize]
     }
 
-    /// Adds the claim of a component to a cell, or removes it.
+    /// Adds the claim of a component to a cell, or removes it. An anchor in the way moves aside if it can.
     #[inline]
     pub(super) fn toggle(&mut self, cell: Cell, component: u32) {
-        if self.claims.has(cell, component) {
-            self.claims.remove(cell, component);
-        } else {
-            self.claims.add(cell, component);
-        }
+        let lifted = self.anchors.at(cell, component).map(|hole| {
+            let next = self.next_anchor(cell, component, hole, self.claims.neighbourhood(cell, component));
+            self.anchors.lift(cell, component);
+            next.inspect(|&next| self.anchors.place(next, component, hole));
+            (hole, next)
+        });
+        self.journal.push(Edit {
+            cell,
+            component,
+            adds: !self.claims.has(cell, component),
+            former_role: self.role(component),
+            lifted,
+        });
+        self.claims.toggle(cell, component);
         if self.shares.pure(cell).is_some() {
             self.disturbed.push(cell);
         }
+    }
+
+    /// Takes back all but the first `length` entries of the journal.
+    pub(super) fn undo_to(&mut self, length: usize) {
+        for Edit { cell, component, former_role, lifted, .. } in self.journal.drain(length..).rev() {
+            self.claims.toggle(cell, component);
+            self.roles[component as usize] = former_role;
+            self.anchors.lift(lifted.and_then(|(_, next)| next).unwrap_or(cell), component);
+            lifted.inspect(|&(hole, _)| self.anchors.place(cell, component, hole));
+        }
+    }
+
+    /// Whether a cell has several claims or none, or its owner touches another component of the same class.
+    #[inline]
+    pub(super) fn is_in_conflict(&self, cell: Cell) -> bool {
+        let fuses = |owner| {
+            self.layout.chosen(cell, self.rivals(cell, owner)).any(|near| !self.is_settled[near])
+                && !self.is_settled[cell]
+        };
+        self.claims.is_vacant(cell) || self.claims.is_contested(cell) || self.claims.first(cell).is_some_and(fuses)
     }
 
     /// Whether toggling the claim of a component on a cell keeps that component's topology.
@@ -80,14 +127,20 @@ impl<'a> Board<'a> {
     #[inline]
     pub(super) fn rivals(&self, cell: Cell, component: u32) -> u8 {
         let (class, mut found) = (self.class(component), 0);
-        let is_rival = |other: u32| other != component && self.class(other) == class;
-        for (direction, near) in self.layout.neighbours(cell).into_iter().enumerate() {
-            let has_rival = if self.claims.is_contested(near) {
-                self.claims.on(near).into_iter().any(is_rival)
-            } else {
-                self.claims.first(near).is_some_and(is_rival)
-            };
-            found |= u8::from(has_rival) << direction;
+        if !self.task.is_scattered[class as usize] {
+            return 0;
+        }
+        // The frame and vacant cells have no entry among the classes.
+        let is_rival = |other: u32| (other != component) & (self.task.classes.get(other as usize) == Some(&class));
+        let (firsts, is_any_contested) = self.claims.firsts_around(cell);
+        for (direction, first) in firsts.into_iter().enumerate() {
+            found |= u8::from(is_rival(first)) << direction;
+        }
+        if is_any_contested {
+            for (direction, near) in self.layout.neighbours(cell).into_iter().enumerate() {
+                found |= u8::from(self.claims.is_contested(near) && self.claims.on(near).into_iter().any(is_rival))
+                    << direction;
+            }
         }
         found & self.joining
     }
@@ -101,17 +154,41 @@ impl<'a> Board<'a> {
     }
 
     fn continues_thin_part(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
-        let (own, grid) = (self.shares.own(cell, component), self.task.grid);
-        let [_, _, width, height] = self.task.source.components().all()[component as usize].bbox.xywh();
-        let is_long = width >= 2 * grid.columns.extent(0) || height >= 2 * grid.rows.extent(0);
+        let own = self.shares.own(cell, component);
         // The part must run at least half way through the cell, as judged by its coverage of the cell before.
-        is_long
-            && own > 0
-            && self.role(component) == Role::Required
-            && self
-                .layout
-                .chosen(cell, neighbourhood)
-                .all(|before| self.shares.leader(before) != component && 2 * own >= self.shares.own(before, component))
+        let runs_through =
+            |before| self.shares.leader(before) != component && 2 * own >= self.shares.own(before, component);
+        own > 0
+            && matches!(self.role(component), Role::Required | Role::Solitary)
+            && self.layout.chosen(cell, neighbourhood).all(runs_through)
+            && self.task.length_in_cells(component) > 1
+            && !self.is_seam(cell, component, neighbourhood)
+            && (neighbourhood.is_power_of_two() || self.leads_on(cell, component, neighbourhood))
+    }
+
+    /// Whether the end of a thin part is a faint sliver between two other classes or along the frame, as polygons
+    /// leave them. A pole or a lane line has the same class on both sides, or is wider, or is all there is of its class.
+    fn is_seam(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+        let class = self.class(component);
+        let is_faint_border = |cell: Cell| {
+            let mut others = self.shares.of(cell).iter().filter(|share| share.class != class);
+            let first = others.next().map(|share| share.class);
+            let is_on_frame = self.layout.chosen(cell, SIDES).any(|near| self.claims.is_frame(near));
+            self.shares.own(cell, component) <= SEAM_COVERAGE
+                && (is_on_frame || others.any(|share| Some(share.class) != first))
+        };
+        self.task.is_scattered[class as usize]
+            && is_faint_border(cell)
+            && self.layout.chosen(cell, neighbourhood).all(is_faint_border)
+    }
+
+    /// Whether a part goes on beyond the two neighbours of its end. If it runs past the end instead, that is only a stub
+    /// of a line that lies on two rows of cells.
+    fn leads_on(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+        let direction = (neighbourhood & SIDES).trailing_zeros() as usize;
+        self.layout
+            .chosen(cell, neighbourhood)
+            .any(|near| self.claims.has(self.layout.neighbour(near, direction), component))
     }
 
     /// The cells that can have a conflict, or an owner other than their commonest class.

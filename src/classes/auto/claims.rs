@@ -68,7 +68,11 @@ impl Claims {
     #[inline]
     pub(super) fn next_change(&self, cell: Cell, end: Cell) -> Cell {
         let slot = self.slots[cell];
-        cell + 1 + self.slots[cell + 1..end].iter().take_while(|&&next| next == slot).count()
+        // Comparing several cells at once is faster across the wide areas of one component.
+        let blocks =
+            self.slots[cell + 1..end].as_chunks::<4>().0.iter().take_while(|&&block| block == [slot; 4]).count();
+        let rest = cell + 1 + 4 * blocks;
+        rest + self.slots[rest..end].iter().take_while(|&&next| next == slot).count()
     }
 
     #[inline]
@@ -93,12 +97,24 @@ impl Claims {
             | self.long_list(cell).is_some_and(|list| list.contains(&component))
     }
 
+    #[inline]
+    fn slots_around(&self, cell: Cell) -> [[u32; 2]; 8] {
+        let three = |middle: Cell| &self.slots[middle - 1..middle + 2];
+        let (above, level, below) = (three(cell - self.layout.stride), three(cell), three(cell + self.layout.stride));
+        [above[0], above[1], above[2], level[0], level[2], below[0], below[1], below[2]]
+    }
+
+    /// The oldest claim on each neighbour of a cell, or a number that is no component, and whether any has more claims.
+    #[inline]
+    pub(super) fn firsts_around(&self, cell: Cell) -> ([u32; 8], bool) {
+        let around = self.slots_around(cell);
+        (around.map(|slot| slot[0]), around.iter().fold(false, |any, slot| any | (slot[1] != NONE)))
+    }
+
     /// The neighbours of a cell inside the frame that a component claims, as [`crate::topology::simple`] takes them.
     #[inline]
     pub(super) fn neighbourhood(&self, cell: Cell, component: u32) -> u8 {
-        let three = |middle: Cell| &self.slots[middle - 1..middle + 2];
-        let (above, level, below) = (three(cell - self.layout.stride), three(cell), three(cell + self.layout.stride));
-        let around = [above[0], above[1], above[2], level[0], level[2], below[0], below[1], below[2]];
+        let around = self.slots_around(cell);
         let (mut bits, mut any_long) = (0, 0);
         for (direction, [first, second]) in around.into_iter().enumerate() {
             bits |= u8::from((first == component) | (second == component)) << direction;
@@ -110,6 +126,11 @@ impl Claims {
             }
         }
         bits
+    }
+
+    #[inline]
+    pub(super) fn toggle(&mut self, cell: Cell, component: u32) {
+        if self.has(cell, component) { self.remove(cell, component) } else { self.add(cell, component) }
     }
 
     /// Adds a claim that a cell does not have yet. The cell must not be full.

@@ -27,9 +27,11 @@ impl Detour {
     }
 }
 
-struct Search<'a, F> {
+struct Search<'a, F, G> {
     simple: &'a [bool; 256],
     price: F,
+    /// Whether the cell may change when it has this neighbourhood, as far as anchors go.
+    is_anchored: G,
     prices: [Option<Option<i32>>; 8],
     /// One bit for each set of toggled neighbours that has been reached.
     seen: [u64; 4],
@@ -46,7 +48,7 @@ impl Board<'_> {
         max_steps: usize,
         price: impl Fn(Cell) -> Option<i32>,
     ) -> Option<Detour> {
-        if self.is_simple(cell, component) {
+        if self.is_simple(cell, component) && self.spares_anchors(cell, component) {
             return Some(Detour::default());
         }
         if max_steps == 0 || matches!(self.role(component), Role::Spare | Role::Dropped) {
@@ -56,11 +58,16 @@ impl Board<'_> {
         let window = cells.fold(0, |bits, (bit, near)| bits | u32::from(self.claims.has(near, component)) << bit);
         let price = |direction| {
             let near = self.layout.neighbour(cell, direction);
-            let is_barred =
-                self.claims.is_frame(near) || self.claims.is_full(near) && !self.claims.has(near, component);
+            let is_barred = self.anchors.at(near, component).is_some()
+                || self.is_settled[near]
+                || self.claims.is_frame(near)
+                || self.claims.is_full(near) && !self.claims.has(near, component);
             if is_barred { None } else { price(near) }
         };
-        let mut search = Search { simple: self.simple, price, prices: [None; 8], seen: [0; 4], best: None };
+        let anchored = self.anchors.at(cell, component);
+        let is_anchored = |after| anchored.is_none_or(|hole| self.next_anchor(cell, component, hole, after).is_some());
+        let mut search =
+            Search { simple: self.simple, price, is_anchored, prices: [None; 8], seen: [0; 4], best: None };
         search.extend(window, 0, Detour::default(), max_steps);
         search.best
     }
@@ -72,11 +79,17 @@ impl Board<'_> {
     }
 }
 
-impl<F: Fn(usize) -> Option<i32>> Search<'_, F> {
+/// The neighbourhood of one of the inner 3×3 bits of a window.
+#[inline]
+fn neighbourhood(window: u32, bit: u32) -> u8 {
+    let row = |first: u32| (window >> first) as u8;
+    from_rows(row(bit - 6), row(bit - 1), row(bit + 4))
+}
+
+impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> Search<'_, F, G> {
     #[inline]
     fn is_simple(&self, window: u32, bit: u32) -> bool {
-        let row = |first: u32| (window >> first) as u8;
-        self.simple[usize::from(from_rows(row(bit - 6), row(bit - 1), row(bit + 4)))]
+        self.simple[usize::from(neighbourhood(window, bit))]
     }
 
     fn extend(&mut self, window: u32, toggled: u8, so_far: Detour, max_steps: usize) {
@@ -87,7 +100,7 @@ impl<F: Fn(usize) -> Option<i32>> Search<'_, F> {
                 continue;
             }
             self.seen[word] |= flag;
-            let arrives = self.is_simple(window, CENTRE_BIT);
+            let arrives = self.is_simple(window, CENTRE_BIT) && (self.is_anchored)(neighbourhood(window, CENTRE_BIT));
             if !arrives && so_far.length + 1 == max_steps {
                 continue;
             }

@@ -2,11 +2,13 @@
 //! connected, but it closes narrow channels, which makes false holes, and it covers narrow holes.
 
 use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use super::board::Board;
 use super::cells::Cell;
 use super::channels::Channels;
 use super::detour::MAX_STEPS;
+use super::moves::Stakes;
 use super::outline::Outline;
 use super::shares::WHOLE;
 use super::task::Role;
@@ -17,9 +19,10 @@ use crate::topology::OUTSIDE;
 /// How many of the cells that a hole covers most are tried as its place.
 const PLACES_TRIED: usize = 6;
 
-/// Opens false holes, and makes the missing ones of `min_area` or more. Says whether it could do so everywhere.
-pub(super) fn correct(board: &mut Board, min_area: u32, budget: &Budget) -> Result<bool, Interrupted> {
-    let (task, footprints, mut complete) = (board.task, footprints(board, budget)?, true);
+/// Opens false holes and makes the missing ones, though those smaller than a cell only if all is at stake. Says whether
+/// that has met the stakes.
+pub(super) fn correct(board: &mut Board, stakes: Stakes, budget: &Budget) -> Result<bool, Interrupted> {
+    let (task, footprints, mut holed) = (board.task, footprints(board, budget)?, Vec::new());
     for (id, component) in (0..).zip(task.source.components().all()) {
         let spans = footprints.get(id);
         let has_gaps = spans.windows(2).any(|pair| pair[0].y == pair[1].y);
@@ -32,13 +35,20 @@ pub(super) fn correct(board: &mut Board, min_area: u32, budget: &Budget) -> Resu
         if let Some(footprint) = footprint.filter(|footprint| footprint.sides.len() > 1) {
             let mut channels = Channels::new(board, id, &footprint);
             channels.source_sides().iter().for_each(|&side| is_shown[side as usize] = true);
-            complete &= channels.open_all(board, budget)?;
+            if !channels.open_all(board, budget)? && stakes == Stakes::All {
+                return Ok(false);
+            }
         }
-        if component.holes > 0 {
-            complete &= add_missing(board, id, &is_shown, min_area, budget)?;
-        }
+        holed.extend((component.holes > 0).then_some((id, is_shown)));
     }
-    Ok(complete)
+    // A new hole follows the claims of what lies in it, so those must have had their channels opened.
+    for (id, is_shown) in holed {
+        if !add_missing(board, id, &is_shown, stakes, budget)? {
+            return Ok(false);
+        }
+        board.journal.clear();
+    }
+    Ok(true)
 }
 
 /// The claims of each component, as runs of cells.
@@ -67,22 +77,19 @@ fn footprints(board: &Board, budget: &Budget) -> Result<Groups<Span>, Interrupte
     Ok(Groups::new(board.roles.len(), &spans))
 }
 
-/// Pierces a component once for each of its holes that is large enough and not shown yet, the largest first.
+/// Pierces a component once for each hole at stake that is not shown yet, the largest first. Says whether that has
+/// met the stakes.
 fn add_missing(
     board: &mut Board,
     component: u32,
     is_shown: &[bool],
-    min_area: u32,
+    stakes: Stakes,
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
     let (task, outline) = (board.task, board.task.outline(component));
+    let min_area = if stakes == Stakes::All { 0 } else { task.cell_area };
     let area = |side: u32| outline.sides[side as usize].area;
     let is_missing = |side: u32| side != OUTSIDE && !is_shown[side as usize] && area(side) >= min_area;
-    let small = (1..is_shown.len() as u32).filter(|&side| area(side) < task.cell_area);
-    board
-        .shown_holes
-        .extend(small.filter(|&side| is_shown[side as usize] || is_missing(side)).map(|side| (component, side)));
-
     let mut pieces = Vec::new();
     for gap in outline.gaps.iter().filter(|gap| is_missing(gap.side)) {
         for x in task.column_of(gap.start)..=task.column_of(gap.end - 1) {
@@ -92,7 +99,7 @@ fn add_missing(
         }
     }
     pieces.sort_unstable();
-    let mut complete = true;
+
     for (step, hole) in pieces.chunk_by(|a, b| a.1 == b.1).enumerate() {
         budget.check_every(64, step + 1)?;
         let pixels_by_cell =
@@ -101,11 +108,55 @@ fn add_missing(
         // A cell that the component already surrounds needs no new wall.
         let open_sides = |cell| (!board.claims.neighbourhood(cell, component) & board.leaking).count_ones();
         places.sort_by_cached_key(|&(pixels, cell)| (open_sides(cell), Reverse(pixels)));
-        let beside = board.layout.neighbours(places[0].1);
+        // Failing those, the hole goes next to its best place, and as far from other holes and the border as it can.
+        let mut beside = board.layout.neighbours(places[0].1);
+        let open_neighbours = |cell| board.claims.neighbourhood(cell, component).count_zeros();
+        beside.sort_by_key(|&cell| if board.claims.is_frame(cell) { u32::MAX } else { open_neighbours(cell) });
         let mut tried = places.iter().take(PLACES_TRIED).map(|place| place.1).chain(beside);
-        complete &= tried.any(|cell| pierce(board, cell, component));
+        let Some(anchor) = tried.find(|&cell| pierce(board, cell, component)) else {
+            if stakes == Stakes::All {
+                return Ok(false);
+            }
+            continue;
+        };
+        board.anchors.place(anchor, component, hole[0].1);
+        if area(hole[0].1) >= task.cell_area {
+            extend(board, anchor, component, &places);
+        }
     }
-    Ok(complete)
+    Ok(true)
+}
+
+/// Extends a new hole of one cell along its source, so that no hole nearby can grow into its place. `places` has the
+/// pixels that the source's hole has in each cell.
+fn extend(board: &mut Board, anchor: Cell, component: u32, places: &[(u32, Cell)]) {
+    // A spanning tree that prefers the cells with most pixels follows the middle of the hole, apart from its leaves.
+    let mut unreached: HashMap<Cell, u32> = places.iter().map(|&(pixels, cell)| (cell, pixels)).collect();
+    unreached.remove(&anchor);
+    let (mut frontier, mut freed) = (BinaryHeap::from([(0, anchor)]), HashSet::from([anchor]));
+    while let Some((_, cell)) = frontier.pop() {
+        let around = || board.layout.chosen(cell, board.leaking);
+        let is_wanted = cell == anchor || board.claims.is_contested(cell);
+        if !is_wanted || !around().any(|near| unreached.contains_key(&near)) {
+            continue;
+        }
+        if cell != anchor {
+            for near in around() {
+                if !board.claims.has(near, component) && !board.claims.is_frame(near) && !freed.contains(&near) {
+                    claim(board, near, component, |other| other != cell && !freed.contains(&other));
+                }
+            }
+            let is_own = |near| board.claims.has(near, component) || freed.contains(&near);
+            let is_walled = board.claims.has(cell, component) && board.layout.chosen(cell, board.leaking).all(is_own);
+            if !is_walled || !board.is_simple(cell, component) {
+                continue;
+            }
+            board.toggle(cell, component);
+            freed.insert(cell);
+        }
+        frontier
+            .extend(board.layout.chosen(cell, board.leaking).filter_map(|near| Some((unreached.remove(&near)?, near))));
+    }
 }
 
 /// Makes a hole of one cell, after claiming whichever of the cells around it are needed as its wall.
@@ -115,7 +166,7 @@ fn pierce(board: &mut Board, cell: Cell, component: u32) -> bool {
     }
     // What a failed try has claimed keeps the topology, and thinning takes it away again.
     let mut wall = std::iter::once(cell).chain(board.layout.chosen(cell, board.leaking));
-    let is_walled = wall.all(|near| board.claims.has(near, component) || claim(board, near, component))
+    let is_walled = wall.all(|near| board.claims.has(near, component) || claim(board, near, component, |_| true))
         && board.claims.has(cell, component)
         && board.claims.neighbourhood(cell, component) & board.leaking == board.leaking;
     if is_walled {
@@ -124,9 +175,9 @@ fn pierce(board: &mut Board, cell: Cell, component: u32) -> bool {
     is_walled
 }
 
-/// Claims one more cell for a component, moving a hole out of the way if need be.
-fn claim(board: &mut Board, cell: Cell, component: u32) -> bool {
-    let price = |near| Some(WHOLE + board.shares.own(near, component));
+/// Claims one more cell for a component. If need be, it moves a hole out of the way, through cells that `may_change`.
+fn claim(board: &mut Board, cell: Cell, component: u32, may_change: impl Fn(Cell) -> bool) -> bool {
+    let price = |near| may_change(near).then(|| WHOLE + board.shares.own(near, component));
     let detour = board.detour(cell, component, MAX_STEPS, price).filter(|_| !board.claims.is_full(cell));
     detour.map(|detour| board.follow(detour, cell, component)).is_some()
 }

@@ -4,8 +4,10 @@
 //! that the component touches, is given the component's holes (`holes`), and from then on changes only by simple
 //! points, so it keeps the component's topology whatever the other sets do. What remains is to leave one claim on each
 //! cell. `thinning` does that for nearly all cells, and `negotiation` moves parts aside for the rest, giving something
-//! up (`sacrifice`) only where there is no room. `polish` then wins back accuracy and keeps instances apart.
+//! up (`sacrifice`) only where there is no room. `polish` then wins back accuracy, and `separation` keeps
+//! instances apart.
 
+mod anchors;
 mod board;
 mod cells;
 mod channels;
@@ -20,6 +22,8 @@ mod polish;
 mod presence;
 mod reduce;
 mod sacrifice;
+mod search;
+mod separation;
 mod shares;
 mod task;
 mod thinning;

@@ -7,18 +7,33 @@
 use super::board::Board;
 use super::cells::Cell;
 use super::detour::{Detour, MAX_STEPS};
+
 use super::shares::WHOLE;
 use super::task::Role;
-use crate::topology::OUTSIDE;
 
 /// A component of fewer cells than this may not stray beyond the cells next to its source.
 const SMALL_CELLS: u32 = 4;
 /// For a larger component to claim a cell that is further away.
 const STRAYING_COST: i32 = 2 * WHOLE;
+/// For leaving a cell without a claim, which a neighbour can mostly fill at once.
+const VACATING_COST: i32 = WHOLE * 3 / 8;
 /// For shortening a thin part by one cell.
 const RETREAT_COST: i32 = 2 * WHOLE;
-/// For showing a speck or a pinhole only because it settles a conflict.
-const SPECK_COST: i32 = WHOLE / 2;
+/// For showing a speck only because it fills a cell. Anything else that the first few steps find is better.
+const SPECK_COST: i32 = 3 * WHOLE;
+/// For closing a hole that is smaller than a cell.
+const PINHOLE_COST: i32 = WHOLE / 2;
+
+/// What moves must leave as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stakes {
+    /// All that covers a cell or more, if there is room.
+    Most,
+    /// Every component and hole.
+    All,
+    /// Those and the ends of thin parts. No speck or pinhole may be added either.
+    Shapes,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Move {
@@ -30,26 +45,39 @@ pub(super) struct Move {
     pub(super) hole: Option<u32>,
 }
 
+impl Board<'_> {
+    pub(super) fn play(&mut self, Move { component, detour, hole, .. }: Move, cell: Cell) {
+        self.follow(detour, cell, component);
+        hole.inspect(|&hole| self.anchors.place(cell, component, hole));
+        if self.role(component) == Role::Spare {
+            self.roles[component as usize] = Role::Dust;
+        }
+    }
+}
+
 /// Prices moves by the board and by how often each cell has been in conflict.
 pub(super) struct Pricing<'a> {
     pub(super) board: &'a Board<'a>,
     pub(super) history: &'a [u8],
+    pub(super) stakes: Stakes,
+    pub(super) pinned: Option<(Cell, u32)>,
 }
 
 impl Pricing<'_> {
     /// The cheapest move that toggles a claim on `cell`.
-    pub(super) fn best_move(&self, cell: Cell) -> Option<Move> {
+    pub(super) fn best_move(&self, cell: Cell, with_detours: bool) -> Option<Move> {
         let (board, mut candidates) = (self.board, Vec::with_capacity(16));
         if board.claims.is_vacant(cell) {
             for near in board.layout.neighbours(cell) {
                 candidates.extend(board.claims.on(near));
             }
-            // Specks that lie next to the cell are called on only when those in it have not helped.
+            // Components whose pixels lie next to the cell are called on only when those in it have not helped.
             let around = if self.history[cell] < 2 { 0 } else { u8::MAX };
             for near in board.layout.chosen(cell, around).chain([cell]) {
                 let present = board.shares.of(near).iter().map(|share| share.component).chain(board.shares.pure(near));
-                let is_free = |&id: &u32| matches!(board.roles.get(id as usize), Some(Role::Spare | Role::Ignored));
-                candidates.extend(present.filter(is_free));
+                candidates.extend(
+                    present.filter(|&id| board.roles.get(id as usize).is_some_and(|&role| role != Role::Dropped)),
+                );
             }
             candidates.sort_unstable();
             candidates.dedup();
@@ -60,18 +88,25 @@ impl Pricing<'_> {
             candidates.iter().filter_map(|&id| self.move_of(cell, id, max_steps)).min_by_key(|found| found.cost)
         };
         // Most conflicts end with one plain change, which is much cheaper to find.
-        best(0).filter(|plain| plain.cost < 0).or_else(|| best(if self.history[cell] == 0 { 1 } else { MAX_STEPS }))
+        let max_steps = if self.history[cell] == 0 { 1 } else { MAX_STEPS };
+        best(0).filter(|plain| plain.cost < 0).or_else(|| with_detours.then(|| best(max_steps))?)
     }
 
-    fn move_of(&self, cell: Cell, component: u32, max_steps: usize) -> Option<Move> {
+    /// The cheapest move of one component on `cell`.
+    pub(super) fn move_of(&self, cell: Cell, component: u32, max_steps: usize) -> Option<Move> {
         let board = self.board;
         let (detour, extra, hole) = if board.role(component) == Role::Spare {
             (Detour::default(), SPECK_COST, None)
+        } else if self.closes_pinhole(cell, component) {
+            (Detour::default(), PINHOLE_COST, None)
         } else if let Some(hole) = self.spare_hole(cell, component) {
-            (Detour::default(), SPECK_COST, Some(hole))
+            (Detour::default(), 0, Some(hole))
         } else {
             (board.detour(cell, component, max_steps, |near| self.price(near, component))?, 0, None)
         };
+        if self.stakes == Stakes::Shapes && (extra > 0 || hole.is_some()) || board.role(component) == Role::Dropped {
+            return None;
+        }
         Some(Move { component, detour, cost: detour.cost + extra + self.price(cell, component)?, hole })
     }
 
@@ -87,18 +122,16 @@ impl Pricing<'_> {
         {
             return None;
         }
-        let ((x, y), outline) = (board.layout.position(cell), task.outline(component));
-        let columns = task.grid.columns.span(x as u32);
-        let gaps = task
-            .grid
-            .rows
-            .span(y as u32)
-            .flat_map(|y| outline.overlapping(y as i32, columns.start as i32, columns.end as i32));
-        gaps.map(|gap| outline.gaps[gap].side).find(|&side| {
-            side != OUTSIDE
-                && outline.sides[side as usize].area < task.cell_area
-                && !board.shown_holes.contains(&(component, side))
-        })
+        let is_spare = |&hole: &u32| task.is_pinhole(component, hole) && !board.anchors.is_shown(component, hole);
+        task.holes_around(cell, component, 0).find(is_spare)
+    }
+
+    /// Whether a vacant cell is all that there is of a small hole, which the component may therefore close.
+    fn closes_pinhole(&self, cell: Cell, component: u32) -> bool {
+        let board = self.board;
+        self.stakes == Stakes::Most
+            && board.anchors.at(cell, component).is_some_and(|hole| board.task.is_pinhole(component, hole))
+            && board.claims.neighbourhood(cell, component) & board.leaking == board.leaking
     }
 
     /// What a conflict in a cell costs. It rises each time that the cell is found in conflict.
@@ -109,7 +142,8 @@ impl Pricing<'_> {
     /// The cost of toggling one claim, or `None` if that is not allowed.
     fn price(&self, cell: Cell, component: u32) -> Option<i32> {
         let (board, shares, weight) = (self.board, self.board.shares, self.weight(cell));
-        if self.history[cell] == super::negotiation::SETTLED {
+
+        if self.pinned == Some((cell, component)) {
             return None;
         }
         let coverage = shares.of_class(cell, component);
@@ -120,16 +154,24 @@ impl Pricing<'_> {
         let fleeting = weight - WHOLE + WHOLE / 8;
         if board.claims.has(cell, component) {
             let is_end = board.is_thin_end(cell, component, board.claims.neighbourhood(cell, component));
+            if is_end && self.stakes == Stakes::Shapes {
+                return None;
+            }
             let class = board.class(component);
             let (successor, conflict) = match other {
                 Some(other) => (shares.of_class(cell, other), -weight),
                 None => {
                     let second = shares.of(cell).iter().find(|share| share.class != class);
-                    (second.map_or(0, |share| share.of_class.into()), fleeting + WHOLE / 4)
+                    // Where the cell's history is that of a rival, leaving the cell must get cheaper as the history grows.
+                    let history = if fusing > 0 { 0 } else { weight - WHOLE };
+                    (second.map_or(0, |share| share.of_class.into()), history + VACATING_COST)
                 }
             };
             return Some(coverage - successor + conflict - fusing + RETREAT_COST * i32::from(is_end));
         }
+        // Moving onto another component of its class would end the contact with it only to make it worse.
+        let is_on_rival = board.claims.on(cell).into_iter().any(|other| board.class(other) == board.class(component));
+        let fusing = if is_on_rival { 2 * (weight + WHOLE) } else { fusing };
         let straying = match (shares.is_near(cell, component), board.task.area(component) / SMALL_CELLS) {
             (true, _) => 0,
             (false, area) if area >= board.task.cell_area || board.claims.is_vacant(cell) => STRAYING_COST,

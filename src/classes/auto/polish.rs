@@ -1,110 +1,133 @@
-//! Improves a picture in which every cell has one owner, by handing over cells that are simple for both components.
+//! Wins back accuracy in a picture in which every cell has one owner, without changing any topology.
 
 use super::board::Board;
 use super::cells::Cell;
+use super::moves::Stakes;
+use super::search::Search;
+use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
 
-/// Gives each cell to a commoner class where that is possible, and then parts classes that do not touch in the source.
-pub(super) fn polish(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
-    let cells = board.doubtful_cells();
-    improve(board, cells.iter().rev().copied().collect(), budget)?;
-    for (step, &cell) in cells.iter().enumerate() {
-        budget.check_at(step + 1)?;
-        separate(board, cell);
+/// A picture that is less than this share of its cells behind mode pooling is not worth a search. Cells of more
+/// pixels than `SMALL_CELL` lower it in proportion, since the search is then cheap beside reading the source.
+const CLOSE_ENOUGH: f64 = 0.005;
+const SMALL_CELL: f64 = 16.0;
+/// The least loss in one cell for which a search is made, and the steps that it may take.
+const LEAST_LOSS: i32 = WHOLE / 8;
+const STEPS: usize = 4;
+
+pub(super) fn polish(board: &mut Board, search: &mut Search, budget: &Budget) -> Result<(), Interrupted> {
+    hand_over_all(board, budget)?;
+    if board.shortfall() <= CLOSE_ENOUGH * (SMALL_CELL / f64::from(board.task.cell_area)).min(1.0) {
+        return Ok(());
     }
-    Ok(())
+    search.stakes = Stakes::Shapes;
+    for (step, cell) in board.wrong_cells().into_iter().rev().enumerate() {
+        budget.check_every(64, step + 1)?;
+        if search.steps_left > STEPS && board.loss(cell) >= LEAST_LOSS {
+            search.steps_left -= 1;
+            reclaim(board, search, cell);
+        }
+    }
+    hand_over_all(board, budget)
 }
 
-fn owner(board: &Board, cell: Cell) -> u32 {
-    board.claims.first(cell).expect("every cell has an owner")
-}
-
-fn improve(board: &mut Board, mut pending: Vec<Cell>, budget: &Budget) -> Result<(), Interrupted> {
-    let mut step = 0;
+/// Gives each cell to a neighbour of a commoner class, if the cell is simple for both.
+fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
+    let (mut pending, mut step) = (board.wrong_cells(), 0);
     while let Some(cell) = pending.pop() {
         step += 1;
         budget.check_at(step)?;
-        let Some(current) = board.claims.first(cell).filter(|&id| id != board.shares.leader(cell)) else { continue };
-        let coverage = board.shares.of_class(cell, current);
-        if coverage >= board.shares.best(cell) || !can_leave(board, cell, current) {
+        if board.claims.is_frame(cell) || board.loss(cell) == 0 || !board.can_leave(cell) {
             continue;
         }
-        let better = successors(board, cell)
-            .filter(|&id| board.shares.of_class(cell, id) > coverage && can_enter(board, cell, id));
-        if let Some(successor) = better.max_by_key(|&id| board.shares.of_class(cell, id)) {
-            hand_over(board, cell, successor);
+        let coverage = |id: u32| board.shares.of_class(cell, id);
+        let better = board
+            .successors(cell)
+            .filter(|&id| coverage(id) > coverage(board.owner(cell)) && board.can_enter(cell, id));
+        if let Some(successor) = better.max_by_key(|&id| coverage(id)) {
+            board.hand_over(cell, successor);
             pending.extend(board.layout.neighbours(cell));
         }
     }
     Ok(())
 }
 
-/// Ends the false contacts of a cell where one cell's change does so, at the least cost in accuracy.
-fn separate(board: &mut Board, cell: Cell) {
-    let mut strangers = false_contacts(board, cell, owner(board, cell));
-    while strangers != 0 {
-        let stranger = board.layout.neighbour(cell, strangers.trailing_zeros() as usize);
-        let options = [cell, stranger].into_iter().filter(|&place| can_leave(board, place, owner(board, place)));
-        let options = options.flat_map(|place| successors(board, place).map(move |successor| (place, successor)));
-        let helps = |&(place, successor): &(Cell, u32)| {
-            successor != owner(board, place)
-                && false_contacts(board, place, successor) == 0
-                && can_enter(board, place, successor)
-                && board.shares.is_near(place, successor)
-        };
-        let loss = |&(place, successor): &(Cell, u32)| {
-            board.shares.of_class(place, owner(board, place)) - board.shares.of_class(place, successor)
-        };
-        if let Some((place, successor)) = options.filter(helps).min_by_key(loss) {
-            hand_over(board, place, successor);
-        }
-        strangers &= (strangers - 1) & false_contacts(board, cell, owner(board, cell));
+/// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
+fn reclaim(board: &mut Board, search: &mut Search, cell: Cell) {
+    let (owner, leader) = (board.owner(cell), board.shares.leader(cell));
+    if board.is_settled[cell] || board.is_thin_end(cell, owner, board.claims.neighbourhood(cell, owner)) {
+        return;
+    }
+    let Some(found) = search.pricing(board).move_of(cell, leader, 2) else { return };
+    board.journal.clear();
+    board.play(found, cell);
+    search.pinned = Some((cell, leader));
+    let is_settled =
+        (0..board.journal.len()).rev().all(|edit| search.end_conflict(board, board.journal[edit].cell, STEPS));
+    search.pinned = None;
+    let gain = board
+        .journal
+        .iter()
+        .map(|edit| board.shares.of_class(edit.cell, edit.component) * if edit.adds { 1 } else { -1 });
+    if !is_settled || gain.sum::<i32>() <= 0 {
+        board.undo_to(0);
     }
 }
 
-/// The neighbours of a cell whose class does not touch that of `component` in the source.
-#[inline]
-fn false_contacts(board: &Board, cell: Cell, component: u32) -> u8 {
-    let (class, contacts, mut found) = (board.class(component), board.task.source.contacts(), 0);
-    let mut last_friend = component;
-    for (direction, near) in board.layout.neighbours(cell).into_iter().enumerate() {
-        let Some(other) = board.claims.first(near).filter(|&other| other != component && other != last_friend) else {
-            continue;
-        };
-        let is_exempt =
-            board.class(other) == class || [component, other].iter().any(|&id| board.role(id) == Role::Ignored);
-        if is_exempt || contacts.contains(class, board.class(other)) {
-            last_friend = other;
-        } else {
-            found |= 1 << direction;
-        }
+impl Board<'_> {
+    #[inline]
+    pub(super) fn owner(&self, cell: Cell) -> u32 {
+        self.claims.first(cell).expect("every cell has an owner")
     }
-    found & board.joining
-}
 
-/// The components that might take over a cell: those around it, and the ignored classes in it.
-fn successors<'a>(board: &'a Board, cell: Cell) -> impl Iterator<Item = u32> + 'a {
-    let around = board.layout.neighbours(cell).into_iter().filter_map(|near| board.claims.first(near));
-    let within = board.shares.of(cell).iter().map(|share| share.component).chain(board.shares.pure(cell));
-    around.chain(within.filter(|&id| board.role(id) == Role::Ignored))
-}
+    /// How much less of a cell its owner's class covers than its commonest class does.
+    #[inline]
+    pub(super) fn loss(&self, cell: Cell) -> i32 {
+        let owner = self.owner(cell);
+        if owner == self.shares.leader(cell) { 0 } else { self.shares.best(cell) - self.shares.of_class(cell, owner) }
+    }
 
-fn can_leave(board: &Board, cell: Cell, component: u32) -> bool {
-    let neighbourhood = board.claims.neighbourhood(cell, component);
-    // The last cell of a component that is near its source must stay, or the component would drift away from it.
-    let stays_near = || board.layout.chosen(cell, neighbourhood).any(|near| board.shares.is_near(near, component));
-    board.role(component) == Role::Ignored
-        || board.simple[usize::from(neighbourhood)]
-            && !board.is_thin_end(cell, component, neighbourhood)
-            && (stays_near() || !board.shares.is_near(cell, component))
-}
+    /// The cells that have a loss, the greatest last.
+    fn wrong_cells(&mut self) -> Vec<Cell> {
+        let mut cells = self.doubtful_cells();
+        cells.retain(|&cell| self.loss(cell) > 0);
+        cells.sort_by_cached_key(|&cell| self.loss(cell));
+        cells
+    }
 
-fn can_enter(board: &Board, cell: Cell, component: u32) -> bool {
-    board.is_simple(cell, component) && board.rivals(cell, component) == 0
-}
+    /// How far the accuracy is behind that of mode pooling.
+    pub(super) fn shortfall(&mut self) -> f64 {
+        let loss: i64 = self.doubtful_cells().into_iter().map(|cell| i64::from(self.loss(cell))).sum();
+        loss as f64 / f64::from(WHOLE) / self.layout.size.pixels() as f64
+    }
 
-fn hand_over(board: &mut Board, cell: Cell, successor: u32) {
-    board.toggle(cell, owner(board, cell));
-    board.toggle(cell, successor);
+    /// The components that might take over a cell: those around it, and the ignored classes in it.
+    pub(super) fn successors(&self, cell: Cell) -> impl Iterator<Item = u32> {
+        let around = self.layout.neighbours(cell).into_iter().filter_map(|near| self.claims.first(near));
+        let within = self.shares.of(cell).iter().map(|share| share.component).chain(self.shares.pure(cell));
+        around.chain(within.filter(|&id| self.role(id) == Role::Ignored))
+    }
+
+    /// Whether its owner can do without a cell.
+    pub(super) fn can_leave(&self, cell: Cell) -> bool {
+        let owner = self.owner(cell);
+        let neighbourhood = self.claims.neighbourhood(cell, owner);
+        // The last cell of a component that is near its source must stay, or the component would drift away from it.
+        let stays_near = || self.layout.chosen(cell, neighbourhood).any(|near| self.shares.is_near(near, owner));
+        self.role(owner) == Role::Ignored
+            || self.simple[usize::from(neighbourhood)]
+                && !self.is_thin_end(cell, owner, neighbourhood)
+                && (stays_near() || !self.shares.is_near(cell, owner))
+    }
+
+    pub(super) fn can_enter(&self, cell: Cell, component: u32) -> bool {
+        self.is_simple(cell, component) && self.rivals(cell, component) == 0 && self.spares_anchors(cell, component)
+    }
+
+    pub(super) fn hand_over(&mut self, cell: Cell, successor: u32) {
+        self.toggle(cell, self.owner(cell));
+        self.toggle(cell, successor);
+        self.journal.clear();
+    }
 }

@@ -10,14 +10,14 @@ use crate::budget::{Budget, Interrupted};
 /// How far from its place a class looks for the cell that it harms least. Beyond that it takes the first one it can.
 const SEARCH_RADIUS: i32 = 8;
 
-/// `cell_counts` has the number of cells of each class. Says whether any cell changed.
-pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Budget) -> Result<bool, Interrupted> {
+/// `cell_counts` has the number of cells of each class.
+pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Budget) -> Result<(), Interrupted> {
     let (task, layout) = (board.task, board.layout);
     let is_missing = |&id: &u32| board.role(id) == Role::Required && cell_counts[board.class(id) as usize] == 0;
     let mut missing: Vec<u32> = (0..board.roles.len() as u32).filter(is_missing).collect();
     missing.sort_by_key(|&id| Reverse(task.area(id)));
     let mut anywhere = (0..layout.size.height()).flat_map(|y| layout.row(y));
-    let mut changed = false;
+
     for (step, component) in missing.into_iter().enumerate() {
         budget.check_every(64, step + 1)?;
         if cell_counts[board.class(component) as usize] > 0 {
@@ -33,10 +33,8 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
                 .is_some_and(|id| cell_counts[board.class(id) as usize] > 1 || board.role(id) == Role::Ignored)
         };
         let merit = |&cell: &Cell| {
-            (
-                board.claims.first(cell).is_some_and(|owner| board.is_simple(cell, owner)),
-                board.shares.own(cell, component),
-            )
+            let own = board.shares.own(cell, component);
+            (own > 0, board.claims.first(cell).is_some_and(|owner| board.is_simple(cell, owner)), own)
         };
         let nearby = (1..=SEARCH_RADIUS).find_map(|radius| {
             let square = (y - radius..=y + radius).flat_map(|y| (x - radius..=x + radius).map(move |x| (x, y)));
@@ -53,7 +51,6 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
         }
         cell_counts[board.class(component) as usize] += 1;
         board.toggle(cell, component);
-        changed = true;
     }
-    Ok(changed)
+    Ok(())
 }

@@ -2,19 +2,24 @@
 
 use super::board::Board;
 use super::claims::Claims;
+use super::moves::Stakes;
 use super::negotiation::{self, Ending};
+use super::search::Search;
 use super::shares::Shares;
 use super::task::{Role, Task};
-use super::{dust, holes, polish, presence, thinning};
+use super::{dust, holes, polish, presence, separation, thinning};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::classes::picture::ClassPicture;
 use crate::raster::Grid;
 
+/// The share of the method's time for finding room. The rest is for forcing what is left, and for polishing.
+const NEGOTIATION_SHARE: f64 = 0.6;
+
 /// A smaller label map.
 pub(crate) struct Reduction {
-    pub(crate) map: LabelMap,
-    /// Whether the clock ended the search for room.
+    pub(crate) picture: ClassPicture,
+    /// Whether the clock had a say in it.
     pub(crate) cut_short: bool,
 }
 
@@ -28,54 +33,84 @@ pub(crate) fn pool(map: &LabelMap, grid: &Grid, budget: &Budget) -> Result<Label
     })
 }
 
-/// Shrinks a map so that each class keeps its topology, as far as there is room. The end of `search_budget` only ends
-/// the search for room, while that of `budget` is an error.
+/// Shrinks a map so that each class keeps its topology, as far as there is room. If `method_budget` runs out, the
+/// result is a poorer one, at worst mode pooling with a cell for each class. Only the end of `budget` is an error.
 pub(crate) fn reduce(
     source: &ClassPicture,
     grid: &Grid,
-    search_budget: &Budget,
+    method_budget: &Budget,
     budget: &Budget,
 ) -> Result<Reduction, Interrupted> {
     let (map, components) = (source.map(), source.components());
     if grid.size() == map.size() {
-        return Ok(Reduction { map: map.clone(), cut_short: false });
+        return Ok(Reduction { picture: source.sibling(map.clone(), budget)?, cut_short: false });
     }
     let cell_area = map.size().pixels().div_ceil(grid.size().pixels()) as u32;
     let classes: Vec<u32> = components.all().iter().map(|component| component.class).collect();
     let (mut roles, stand_ins) = cast(source, cell_area);
     let of_run: Vec<u32> = components.of_run.iter().map(|&id| stand_ins[id as usize]).collect();
     let shares = Shares::tally(map, &of_run, &classes, |id| roles[id as usize] != Role::Spare, grid, budget)?;
+    drop(of_run);
     // Where cells differ in size, a speck can fill one of the smaller ones, and is then as good as a larger component.
-    if !map.size().width().is_multiple_of(grid.size().width())
-        || !map.size().height().is_multiple_of(grid.size().height())
-    {
+    if [&grid.columns, &grid.rows].iter().any(|axis| !axis.pixels().is_multiple_of(axis.cells())) {
         for id in shares.pure_components() {
             if roles[id as usize] == Role::Spare {
                 roles[id as usize] = Role::Required;
             }
         }
     }
-    let outlines = classes.iter().map(|_| Default::default()).collect();
-    let task = Task { source, grid, shares, classes: &classes, cell_area, spans: components.spans(map), outlines };
+    let task = Task {
+        source,
+        grid,
+        shares,
+        classes: &classes,
+        cell_area,
+        is_scattered: source.census().iter().map(|class| class.betti.components > 1).collect(),
+        spans: components.spans(map),
+        outlines: classes.iter().map(|_| Default::default()).collect(),
+    };
+    dust::show_solitary(&task, &mut roles);
+    match negotiate(&task, &roles, method_budget) {
+        Ok((board, cut_short)) => Ok(Reduction { picture: finish(board, budget)?, cut_short }),
+        Err(Interrupted::Deadline) => {
+            let pooled = Claims::new(task.shares.layout, |cell| Some(task.shares.leader(cell)));
+            let mut board = Board::new(&task, pooled, roles);
+            restore_classes(&mut board, budget)?;
+            Ok(Reduction { picture: source.sibling(owners(&board, budget)?, budget)?, cut_short: true })
+        }
+        Err(other) => Err(other),
+    }
+}
 
-    let mut cut_short = false;
-    if dust::is_sparse(&task, &roles) {
-        let all = roles.iter().map(|&role| if role == Role::Spare { Role::Dust } else { role }).collect::<Vec<_>>();
-        let mut board = Board::new(&task, footprints(&task, &all), all);
-        if holes::correct(&mut board, 0, budget)? {
-            thinning::thin(&mut board, budget)?;
-            if negotiation::settle(&mut board, false, search_budget, budget)? != Ending::Failed {
-                return Ok(Reduction { map: finish(board, budget)?, cut_short });
+/// A board on which each cell has one owner, and whether the clock ended a search. If there is little dust, the first
+/// attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most dust out.
+fn negotiate<'a>(task: &'a Task, roles: &[Role], budget: &Budget) -> Result<(Board<'a>, bool), Interrupted> {
+    let (search_budget, mut cut_short) = (budget.portion(NEGOTIATION_SHARE), false);
+    if dust::is_sparse(task, roles) {
+        let all: Vec<_> = roles.iter().map(|&role| if role == Role::Spare { Role::Dust } else { role }).collect();
+        let mut board = Board::new(task, footprints(task, &all), all);
+        if holes::correct(&mut board, Stakes::All, budget)? {
+            match settle(&mut board, Stakes::All, &search_budget, budget)? {
+                Ending::Failed => cut_short = search_budget.check().is_err(),
+                ending => return Ok((board, ending == Ending::CutShort)),
             }
-            cut_short = search_budget.check().is_err();
         }
     }
-    let mut board = Board::new(&task, footprints(&task, &roles), roles);
-    holes::correct(&mut board, cell_area, budget)?;
-    dust::seat_largest(&task, &mut board.roles, &mut board.claims);
-    thinning::thin(&mut board, budget)?;
-    cut_short |= negotiation::settle(&mut board, true, search_budget, budget)? == Ending::CutShort;
-    Ok(Reduction { map: finish(board, budget)?, cut_short })
+    let mut board = Board::new(task, footprints(task, roles), roles.to_vec());
+    holes::correct(&mut board, Stakes::Most, budget)?;
+    dust::seat_largest(task, &mut board.roles, &mut board.claims);
+    cut_short |= settle(&mut board, Stakes::Most, &search_budget, budget)? == Ending::CutShort;
+    Ok((board, cut_short))
+}
+
+fn settle(board: &mut Board, stakes: Stakes, search_budget: &Budget, budget: &Budget) -> Result<Ending, Interrupted> {
+    thinning::thin(board, budget)?;
+    let mut search = Search::new(board, stakes);
+    let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
+    if ending != Ending::Failed {
+        polish::polish(board, &mut search, budget)?;
+    }
+    Ok(ending)
 }
 
 /// The role of each component, and the component that stands in for it: itself, or the largest of an ignored class.
@@ -104,7 +139,7 @@ fn footprints(task: &Task, roles: &[Role]) -> Claims {
     for &cell in &shares.mixed {
         for (rank, share) in shares.of(cell).iter().enumerate() {
             let role = roles[share.component as usize];
-            if matches!(role, Role::Required | Role::Dust) || role == Role::Ignored && rank == 0 {
+            if matches!(role, Role::Required | Role::Solitary | Role::Dust) || role == Role::Ignored && rank == 0 {
                 claims.add(cell, share.component);
             }
         }
@@ -112,13 +147,30 @@ fn footprints(task: &Task, roles: &[Role]) -> Claims {
     claims
 }
 
-fn finish(mut board: Board, budget: &Budget) -> Result<LabelMap, Interrupted> {
-    polish::polish(&mut board, budget)?;
-    let map = picture(&board, budget)?;
-    if presence::restore(&mut board, map.areas(), budget)? { picture(&board, budget) } else { Ok(map) }
+fn finish(mut board: Board, budget: &Budget) -> Result<ClassPicture, Interrupted> {
+    let source = board.task.source;
+
+    let picture = source.sibling(owners(&board, budget)?, budget)?;
+    // Most pictures have neither fault, and their labelling shows that much faster than a look at every cell.
+    let census = picture.census();
+    let lacks_class = source.components().all().iter().any(|component| census[component.class as usize].pixels == 0);
+    if !lacks_class && picture.contacts().missing_from(source.contacts()).next().is_none() {
+        return Ok(picture);
+    }
+    separation::separate(&mut board, budget)?;
+    if lacks_class {
+        restore_classes(&mut board, budget)?;
+    }
+    source.sibling(owners(&board, budget)?, budget)
 }
 
-fn picture(board: &Board, budget: &Budget) -> Result<LabelMap, Interrupted> {
+fn restore_classes(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
+    let cell_counts = owners(board, budget)?.areas();
+    presence::restore(board, cell_counts, budget)
+}
+
+/// The class of the one claim on each cell.
+fn owners(board: &Board, budget: &Budget) -> Result<LabelMap, Interrupted> {
     board.task.source.map().derive(board.layout.size, budget, |y, runs| {
         let row = board.layout.row(y);
         let mut cell = row.start;

@@ -2,56 +2,57 @@
 
 use super::board::Board;
 use super::cells::Cell;
-use super::negotiation::SETTLED;
+
 use super::shares::WHOLE;
 use super::task::Role;
 
 /// The most cells, and the most coverage in all, of a branch that may be cut off.
 const MAX_BRANCH_CELLS: usize = 24;
-const MAX_BRANCH_COVERAGE: i32 = 4 * WHOLE;
+const MAX_BRANCH_COVERAGE: i64 = 4 * WHOLE as i64;
+/// How many branches are tried for one conflict.
+const BRANCHES_TRIED: usize = 6;
 
-/// Removes the smallest dust in or next to a cell, if there is any. The cells that it leaves are added to `changed`.
-pub(super) fn drop_dust(board: &mut Board, cell: Cell, changed: &mut Vec<Cell>) -> bool {
-    let around = board.layout.neighbours(cell).into_iter().chain([cell]);
+/// Removes the smallest dust in or next to a cell, if there is any.
+pub(super) fn drop_dust(board: &mut Board, cell: Cell) -> bool {
+    let around = board.layout.neighbours(cell).into_iter().chain([cell]).filter(|&near| !board.is_settled[near]);
     let claims = around.flat_map(|near| board.claims.on(near).into_iter().map(move |component| (near, component)));
-    let dust = claims.filter(|&(_, component)| board.role(component) == Role::Dust);
+    let dust = claims.filter(|&(_, component)| matches!(board.role(component), Role::Dust | Role::Solitary));
     let Some((start, speck)) = dust.min_by_key(|&(_, component)| board.task.area(component)) else { return false };
-    board.roles[speck as usize] = Role::Dropped;
-    board.toggle(start, speck);
-    let first = changed.len();
-    changed.push(start);
-    let mut next = first;
-    while let Some(&cell) = changed.get(next) {
-        for near in board.layout.chosen(cell, board.claims.neighbourhood(cell, speck)) {
-            board.toggle(near, speck);
-            changed.push(near);
+    let mut pending = vec![start];
+    while let Some(cell) = pending.pop() {
+        if board.claims.has(cell, speck) && !board.is_settled[cell] {
+            board.toggle(cell, speck);
+            pending.extend(board.layout.chosen(cell, board.claims.neighbourhood(cell, speck)));
         }
-        next += 1;
     }
+    board.roles[speck as usize] = Role::Dropped;
     true
 }
 
-/// Cuts off the least branch that a claimant of a cell holds through that cell, if it is slight. The cells that it
-/// leaves are added to `changed`.
-pub(super) fn prune(board: &mut Board, cell: Cell, history: &[u8], changed: &mut Vec<Cell>) -> bool {
+/// Some cells of a component that hang on the rest by one cell.
+pub(super) struct Branch {
+    component: u32,
+    cells: Vec<Cell>,
+}
+
+/// The branches that hang on a cell or on one of its neighbours and cover little, the least first.
+pub(super) fn slight_branches(board: &Board, cell: Cell) -> Vec<Branch> {
     let mut branches = Vec::new();
-    let places = board.layout.neighbours(cell).into_iter().chain([cell]).filter(|&near| !board.claims.is_frame(near));
-    for root in places {
+    for root in board.layout.neighbours(cell).into_iter().chain([cell]) {
         for component in board.claims.on(root).into_iter().filter(|&id| board.role(id) != Role::Ignored) {
+            let whole = i64::from(board.task.area(component)) * i64::from(WHOLE) / i64::from(board.task.cell_area);
             for start in board.layout.chosen(root, board.claims.neighbourhood(root, component) & board.joining) {
                 let Some(cells) = branch(board, root, start, component) else { continue };
-                let coverage: i32 = cells.iter().map(|&cell| board.shares.own(cell, component)).sum();
-                let is_slight = coverage <= MAX_BRANCH_COVERAGE
-                    && 2 * i64::from(coverage) * i64::from(board.task.cell_area)
-                        <= i64::from(board.task.area(component)) * i64::from(WHOLE);
-                if is_slight && cells.iter().all(|&cell| history[cell] != SETTLED) {
-                    branches.push((root != cell, coverage, component, cells));
+                let coverage: i64 = cells.iter().map(|&cell| i64::from(board.shares.own(cell, component))).sum();
+                if coverage <= MAX_BRANCH_COVERAGE.min(whole / 2) && !cells.iter().any(|&cell| board.is_settled[cell]) {
+                    branches.push((coverage, Branch { component, cells }));
                 }
             }
         }
     }
-    branches.sort_by_key(|branch| (branch.0, branch.1));
-    branches.into_iter().any(|(_, _, component, cells)| remove_all(board, cells, component, changed))
+    branches.sort_by_key(|(coverage, branch)| (*coverage, branch.component));
+    branches.dedup_by_key(|(coverage, branch)| (*coverage, branch.component));
+    branches.into_iter().take(BRANCHES_TRIED).map(|(_, branch)| branch).collect()
 }
 
 /// The cells of a component that can be reached from `start` without passing `root`, if they are few.
@@ -71,21 +72,19 @@ fn branch(board: &Board, root: Cell, start: Cell, component: u32) -> Option<Vec<
     Some(cells)
 }
 
-/// Withdraws a component from all of these cells by simple steps, or from none if they surround a hole.
-fn remove_all(board: &mut Board, mut cells: Vec<Cell>, component: u32, changed: &mut Vec<Cell>) -> bool {
-    let first = changed.len();
-    while let Some(index) = cells.iter().rposition(|&cell| board.is_simple(cell, component)) {
-        board.toggle(cells[index], component);
-        changed.push(cells.remove(index));
+impl Branch {
+    /// Withdraws its claims by simple steps. Says whether all could go, which they cannot if they surround a hole.
+    pub(super) fn cut_off(mut self, board: &mut Board) -> bool {
+        while let Some(index) = self.cells.iter().rposition(|&cell| board.is_simple(cell, self.component)) {
+            board.toggle(self.cells.remove(index), self.component);
+        }
+        self.cells.is_empty()
     }
-    if !cells.is_empty() {
-        changed.drain(first..).for_each(|cell| board.toggle(cell, component));
-    }
-    cells.is_empty()
 }
 
 /// Leaves a cell with one owner, whatever that does to the topology.
 pub(super) fn force(board: &mut Board, cell: Cell) {
+    board.is_settled[cell] = true;
     if board.claims.is_vacant(cell) {
         let neighbours = board.layout.neighbours(cell).into_iter().flat_map(|near| board.claims.on(near));
         let merit =

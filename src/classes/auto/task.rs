@@ -6,14 +6,16 @@ use super::outline::Outline;
 use super::shares::Shares;
 use crate::classes::groups::{Groups, Span};
 use crate::classes::picture::ClassPicture;
-use crate::raster::Grid;
+use crate::raster::{Axis, Grid};
 
 /// What the engine owes to a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     /// It covers a cell or more, or it is the largest of its class.
     Required,
-    /// It is smaller than a cell, and is shown unless it is in the way.
+    /// It is smaller than a cell, and is shown at its full length unless it is in the way.
+    Solitary,
+    /// It is smaller than a cell, and is shown as a dot unless it is in the way.
     Dust,
     /// It is smaller than a cell and not shown, but may be called on to fill a cell that nothing else can take.
     Spare,
@@ -31,6 +33,8 @@ pub(super) struct Task<'a> {
     pub(super) classes: &'a [u32],
     /// The least area that covers a cell, in source pixels.
     pub(super) cell_area: u32,
+    /// For each class, whether it has several components.
+    pub(super) is_scattered: Vec<bool>,
     pub(super) spans: Groups<Span>,
     pub(super) outlines: Vec<OnceCell<Box<Outline>>>,
 }
@@ -40,6 +44,20 @@ impl Task<'_> {
     pub(super) fn outline(&self, component: u32) -> &Outline {
         self.outlines[component as usize]
             .get_or_init(|| Box::new(Outline::new(self.spans.get(component), self.source.connectivity())))
+    }
+
+    /// Whether a hole of a component is smaller than a cell.
+    pub(super) fn is_pinhole(&self, component: u32, hole: u32) -> bool {
+        self.outline(component).sides[hole as usize].area < self.cell_area
+    }
+
+    /// How many cells a component reaches across or down, whichever is more, to the nearest whole number above zero.
+    pub(super) fn length_in_cells(&self, component: u32) -> u32 {
+        let bbox = self.source.components().all()[component as usize].bbox;
+        let cells = |pixels: u32, axis: &Axis| {
+            (2 * u64::from(pixels) * u64::from(axis.cells()) / u64::from(axis.pixels())).div_ceil(2)
+        };
+        cells(bbox.width(), &self.grid.columns).max(cells(bbox.height(), &self.grid.rows)).max(1) as u32
     }
 
     pub(super) fn area(&self, component: u32) -> u32 {
@@ -60,7 +78,7 @@ impl Task<'_> {
 }
 
 #[inline]
-fn cell_of(axis: &crate::raster::Axis, pixel: i32) -> i32 {
+fn cell_of(axis: &Axis, pixel: i32) -> i32 {
     match u32::try_from(pixel) {
         Err(_) => -1,
         Ok(pixel) if pixel >= axis.pixels() => axis.cells() as i32,

@@ -93,15 +93,16 @@ impl Reducer for Job<'_> {
         let source = &self.source.picture;
         let grid = sizing::grid(source.size(), size);
         let (cells, cut_short) = match self.options.method {
-            Method::Area => (auto::pool(source.map(), &grid, budget)?, false),
-            Method::Nearest => (source.map().resized(grid.size(), budget)?, false),
+            Method::Area => (source.sibling(auto::pool(source.map(), &grid, budget)?, budget)?, false),
+            Method::Nearest => (source.sibling(source.map().resized(grid.size(), budget)?, budget)?, false),
             _ => {
                 let reduction = auto::reduce(source, &grid, &self.context.search_budget(budget), budget)?;
-                (reduction.map, reduction.cut_short)
+                (reduction.picture, reduction.cut_short)
             }
         };
+        let picture =
+            if size == grid.size() { cells } else { source.sibling(cells.map().resized(size, budget)?, budget)? };
         self.context.lap("method");
-        let picture = source.sibling(if size == grid.size() { cells } else { cells.resized(size, budget)? }, budget)?;
         let changes = verify::has_equal_counts(source, &picture)
             .then(|| verify::changes(source, &picture, budget))
             .transpose()?;

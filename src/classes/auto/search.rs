@@ -1,0 +1,80 @@
+//! Ends one conflict by the breakout method of local search.
+//!
+//! A search follows the conflicts that its own moves cause. A cell weighs more each time that it is found in conflict,
+//! so they wander toward free room. If they do not end within the steps allowed, all moves are taken back.
+
+use std::collections::VecDeque;
+
+use super::board::Board;
+use super::cells::Cell;
+use super::moves::{Pricing, Stakes};
+
+/// The steps of all searches that look for detours: so many in any case, and so many more for each mixed cell.
+const BASE_STEPS: usize = 10_000;
+const STEPS_PER_CELL: usize = 2;
+
+pub(super) struct Search {
+    pub(super) stakes: Stakes,
+    /// A claim that no move may take away.
+    pub(super) pinned: Option<(Cell, u32)>,
+    /// Work is counted in steps and not in time, so that the result does not depend on the machine or its load.
+    pub(super) steps_left: usize,
+    /// How often the present search has found each cell in conflict, and the cells for which that is not zero.
+    history: Vec<u8>,
+    visited: Vec<Cell>,
+    queue: VecDeque<Cell>,
+}
+
+impl Search {
+    pub(super) fn new(board: &Board, stakes: Stakes) -> Self {
+        Self {
+            stakes,
+            pinned: None,
+            steps_left: BASE_STEPS + STEPS_PER_CELL * board.shares.mixed.len(),
+            history: vec![0; board.layout.count()],
+            visited: Vec::new(),
+            queue: VecDeque::new(),
+        }
+    }
+
+    pub(super) fn pricing<'a>(&'a self, board: &'a Board) -> Pricing<'a> {
+        Pricing { board, history: &self.history, stakes: self.stakes, pinned: self.pinned }
+    }
+
+    /// Ends the conflict in a cell within `limit` steps, or leaves all as it was. A search of one step takes no detour,
+    /// and is always allowed.
+    pub(super) fn end_conflict(&mut self, board: &mut Board, start: Cell, limit: usize) -> bool {
+        let (mark, limit) = (board.journal.len(), limit.min(self.steps_left.max(1)));
+        self.queue.clear();
+        self.queue.push_back(start);
+        let mut steps = 0;
+        let is_ended = loop {
+            let Some(cell) = self.queue.pop_front() else { break true };
+            if !board.is_in_conflict(cell) {
+                continue;
+            }
+            if steps == limit {
+                break false;
+            }
+            steps += 1;
+            let found = self.pricing(board).best_move(cell, limit > 1).filter(|found| found.cost < 0);
+            self.history[cell] = self.history[cell].saturating_add(1);
+            self.visited.push(cell);
+            let Some(found) = found else {
+                self.queue.push_back(cell);
+                continue;
+            };
+            let first = board.journal.len();
+            board.play(found, cell);
+            board.journal[first..].iter().for_each(|edit| self.queue.push_front(edit.cell));
+        };
+        if limit > 1 {
+            self.steps_left -= steps;
+        }
+        self.visited.drain(..).for_each(|cell| self.history[cell] = 0);
+        if !is_ended {
+            board.undo_to(mark);
+        }
+        is_ended
+    }
+}

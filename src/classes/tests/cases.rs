@@ -1,0 +1,163 @@
+//! What the default method owes to particular kinds of map.
+
+use std::time::Duration;
+
+use super::oracle;
+use super::support::*;
+use crate::budget::{Budget, Interrupted};
+use crate::classes::{ClassPicture, auto, verify};
+use crate::raster::Grid;
+use crate::raster::testing::{Rng, size};
+use crate::topology::{ChangeKind, Connectivity};
+
+fn cells_of(result: &ClassPicture, value: u64) -> Vec<(usize, usize)> {
+    let rows = pixels(result.map()).into_iter().enumerate();
+    rows.flat_map(|(y, row)| (0..row.len()).filter(move |&x| row[x] == value).map(move |x| (x, y))).collect()
+}
+
+#[test]
+fn a_pole_keeps_its_length_and_stays_straight_at_every_offset() {
+    for (left, width) in (16..24).flat_map(|left| [(left, 1), (left, 2), (left, 3)]) {
+        let is_pole = |x, y| (left..left + width).contains(&x) && (8..88).contains(&y);
+        let source = plain(from_fn(64, 96, |x, y| if is_pole(x, y) { 9 } else { y / 50 }));
+        let result = reduce(&source, 8);
+        let pole = cells_of(&result, 9);
+        assert!(is_preserved(&source, &result));
+        assert_eq!(pole, (1..11).map(|y| (pole[0].0, y)).collect::<Vec<_>>(), "{width} wide at {left}");
+    }
+}
+
+#[test]
+fn a_thin_arm_of_a_large_region_does_not_retreat() {
+    let source = plain(from_fn(96, 40, |x, y| u32::from(x < 20 || y == 19 && x < 88 || x > 90 && y < 12)));
+    assert!(cells_of(&reduce(&source, 8), 1).contains(&(10, 2)));
+}
+
+#[test]
+fn the_dashes_of_a_lane_line_keep_their_length_though_each_is_smaller_than_a_cell() {
+    let source = plain(from_fn(160, 480, |x, y| u32::from((83..85).contains(&x) && (8..32).contains(&(y % 40)))));
+    let result = reduce(&source, 8);
+    assert!(is_preserved(&source, &result));
+    assert_eq!(cells_of(&result, 1).len(), 12 * 3);
+}
+
+#[test]
+fn a_diagonal_hairline_is_shown_although_its_host_crosses_it() {
+    let source = plain(from_fn(96, 96, |x, y| u32::from(x == y && (8..88).contains(&x))));
+    let result = reduce(&source, 8);
+    assert!((2..10).all(|step| cells_of(&result, 1).contains(&(step, step))));
+    assert_eq!(result.census()[1].betti.components, 1);
+}
+
+#[test]
+fn instances_a_pixel_apart_stay_apart() {
+    // The cells reach the frame, so no hole of the background holds them apart.
+    let source = plain(from_fn(120, 40, |x, y| if x % 20 == 19 || y >= 30 { 0 } else { 1 + x / 20 }));
+    let result = reduce(&source, 4);
+    assert!(is_preserved(&source, &result));
+    assert_eq!(result.contacts().missing_from(source.contacts()).count(), 0);
+
+    let source =
+        plain(from_fn(64, 64, |x, y| [1, 0, 2][usize::from(x >= 30) + usize::from(x >= 31)] * u32::from(y < 40)));
+    assert_eq!(reduce(&source, 8).contacts().missing_from(source.contacts()).count(), 0);
+}
+
+#[test]
+fn a_thin_ring_is_opened_where_its_gap_is() {
+    let is_ring = |x: u32, y: u32| x.abs_diff(48).max(y.abs_diff(48)) == 35;
+    let source = plain(from_fn(96, 96, |x, y| u32::from(is_ring(x, y) && (x, y) != (83, 60))));
+    let result = reduce(&source, 8);
+    assert!(is_preserved(&source, &result));
+    let missing: Vec<_> = (1..=10).filter(|&y| !cells_of(&result, 1).contains(&(10, y))).collect();
+    assert!(missing.len() == 1 && missing[0].abs_diff(7) <= 1, "{missing:?}");
+}
+
+#[test]
+fn two_classes_keep_crossing_at_the_corners_of_a_checkerboard() {
+    let source = plain(from_fn(84, 84, |x, y| (x / 7 + y / 7) % 2));
+    assert!(is_preserved(&source, &reduce(&source, 4)));
+}
+
+#[test]
+fn a_few_specks_are_kept_and_many_are_not() {
+    let speckled = |count| {
+        let mut rng = Rng::new(1);
+        let specks: Vec<_> = (0..count).map(|_| (rng.below(128), rng.below(128))).collect();
+        plain(from_fn(128, 128, |x, y| u32::from((x >= 64) != specks.contains(&(x, y)))))
+    };
+    let source = speckled(6);
+    assert!(is_preserved(&source, &reduce(&source, 4)));
+    assert_eq!(pixels(reduce(&speckled(300), 4).map()), pixels(&from_fn(32, 32, |x, _| u32::from(x >= 16))));
+}
+
+#[test]
+fn every_class_gets_a_cell_even_when_all_lie_in_one() {
+    let source = plain(from_fn(64, 64, |x, y| if x / 4 == 8 && y / 4 == 8 { 1 + x % 4 + y % 4 * 4 } else { 0 }));
+    assert!(reduce(&source, 8).census().iter().all(|class| class.pixels > 0));
+}
+
+#[test]
+fn an_ignored_outline_is_not_drawn_where_it_is_thin() {
+    let map = from_fn(64, 64, |x, _| [1, 255, 2][usize::from(x >= 30) + usize::from(x >= 31)]);
+    assert_eq!(cells_of(&reduce(&plain(map.clone()), 8), 255).len(), 8);
+    let source = label(map, Connectivity::Eight, &[255]);
+    let result = reduce(&source, 8);
+    assert!(is_preserved(&source, &result) && cells_of(&result, 255).is_empty());
+}
+
+#[test]
+fn thousands_of_touching_instances_are_all_kept() {
+    let source = plain(from_fn(350, 350, |x, y| x / 7 + y / 7 * 50));
+    assert!(is_preserved(&source, &reduce(&source, 5)));
+}
+
+#[test]
+fn when_time_runs_out_every_class_still_has_a_cell() {
+    let source =
+        plain(from_fn(
+            64,
+            64,
+            |x, y| if (x, y) == (9, 9) { 7 } else { u32::from(x.abs_diff(40) + y.abs_diff(40) < 15) },
+        ));
+    let (grid, spent) = (Grid::new(source.size(), size(8, 8)).unwrap(), Budget::within(Duration::ZERO));
+    let reduction = auto::reduce(&source, &grid, &spent, &unlimited()).unwrap();
+    assert!(reduction.cut_short);
+    assert_eq!(cells_of(&reduction.picture, 7), [(1, 1)]);
+    assert_eq!(auto::reduce(&source, &grid, &spent, &spent).err(), Some(Interrupted::Deadline));
+}
+
+#[test]
+fn equal_counts_do_not_pass_for_a_class_that_has_moved() {
+    let dot_at = |at: u32| plain(from_fn(400, 3, |x, y| u32::from((x, y) == (at, 1))));
+    let (source, moved) = (dot_at(2), dot_at(390));
+    assert!(verify::has_equal_counts(&source, &moved));
+    let changes = verify::changes(&source, &moved, &unlimited()).unwrap();
+    let mut of_dot: Vec<_> = changes
+        .iter()
+        .filter(|found| found.class == 1)
+        .map(|found| (found.change.kind, found.change.bbox.left))
+        .collect();
+    of_dot.sort();
+    assert_eq!(of_dot, [(ChangeKind::Lost, 2), (ChangeKind::Created, 390)]);
+}
+
+#[test]
+fn the_oracle_tells_an_island_in_a_lake_from_one_beside_it() {
+    let trees = ["1111100 1000100 1010100 1000100 1111100", "1111100 1000100 1000101 1000100 1111100"]
+        .map(|text| oracle::tree(&pixels(&art(text)), 1, Connectivity::Eight));
+    assert_eq!(trees, ["(((())))", "((())())"]);
+}
+
+#[test]
+fn specks_of_one_class_in_neighbouring_cells_are_moved_apart() {
+    for specks in [[(14, 16), (16, 13)], [(14, 14), (16, 14)]] {
+        let source = plain(from_fn(32, 32, |x, y| u32::from(specks.contains(&(x, y)) || x.min(y) > 27)));
+        assert!(is_preserved(&source, &reduce(&source, 4)), "{specks:?}");
+    }
+}
+
+#[test]
+fn a_thin_tip_gives_way_to_another_component_of_its_class() {
+    let source = plain(from_fn(64, 32, |x, y| u32::from(x < 8 || y == 13 && x < 39 || x >= 40)));
+    assert!(is_preserved(&source, &reduce(&source, 8)));
+}

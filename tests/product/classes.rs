@@ -1,0 +1,205 @@
+//! `mode=classes`, from files to files and reports.
+
+use std::collections::{BTreeSet, HashSet};
+use std::io::Cursor;
+
+use image::{DynamicImage, GrayImage, ImageBuffer, ImageFormat, Luma, Rgb, RgbImage};
+use serde_json::{Value, json};
+use tiff::decoder::{Decoder, DecodingResult};
+use tiff::encoder::{TiffEncoder, colortype};
+use tiff::tags::Tag;
+
+use crate::harness::{Service, png};
+
+const STREET: &[u8] = include_bytes!("../../examples/street.png");
+const THUMBNAIL: &str = "/v1/thumbnail?mode=classes";
+
+fn gray(width: u32, height: u32, class_at: impl Fn(u32, u32) -> u8) -> Vec<u8> {
+    png(GrayImage::from_fn(width, height, |x, y| Luma([class_at(x, y)])))
+}
+
+/// Class 1 above class 2, with a pole of class 5 in front that is one pixel wide.
+fn pole_at(x: u32, y: u32) -> u8 {
+    if x == 21 && (8..56).contains(&y) { 5 } else { 1 + (y / 32) as u8 }
+}
+
+/// Class 1 beside class 2, each with a hundred single pixels of the other.
+fn speckled() -> Vec<u8> {
+    gray(80, 40, |x, y| 1 + u8::from((x >= 40) != (x % 4 == 1 && y % 4 == 1)))
+}
+
+fn names(list: &Value) -> Value {
+    list.as_array().unwrap().iter().map(|entry| entry["class"].clone()).collect()
+}
+
+#[test]
+fn a_street_keeps_its_palette_and_every_class() {
+    let service = Service::start();
+    let colours = |image: DynamicImage| image.into_rgb8().pixels().map(|pixel| pixel.0).collect::<BTreeSet<_>>();
+    let reply = service.post(&format!("{THUMBNAIL}&factor=8"), STREET).ok();
+    assert_eq!((reply.header("topology-preserved"), reply.header("image-size")), ("true", "96x64"));
+    assert_eq!(reply.body[25], 3, "the colour type in the PNG header says palette");
+    assert_eq!(colours(reply.image()), colours(image::load_from_memory(STREET).unwrap()));
+
+    let compared = service.post_form("/v1/compare?mode=classes", &[("image", STREET), ("other", &reply.body)], &[]);
+    let (compared, report) = (compared.ok().json(), service.report("mode=classes&factor=8", STREET));
+    for field in ["topology_preserved", "classes", "similarity", "contacts"] {
+        assert_eq!(compared[field], report[field], "{field}");
+    }
+}
+
+#[test]
+fn the_report_names_what_pooling_loses() {
+    let (service, file) = (Service::start(), gray(64, 64, pole_at));
+    let pooled = service.report("mode=classes&factor=8&method=area", &file);
+    assert_eq!((&pooled["topology_preserved"], &pooled["lost_classes"]), (&json!(false), &json!([5])));
+    let lost = json!({"kind": "lost", "region": "component", "bbox": [21, 8, 1, 48], "area": 48, "class": 5});
+    assert_eq!(pooled["changes"], json!([lost]));
+    assert_eq!(pooled["similarity"]["pixel_accuracy"], 1.0 - 48.0 / 4096.0);
+    assert_eq!(pooled["classes"][0]["iou"], 1.0 - 24.0 / 2048.0);
+    assert_eq!(pooled["contacts"], json!([{"kind": "lost", "classes": [1, 5]}, {"kind": "lost", "classes": [2, 5]}]));
+
+    let ours = service.report("mode=classes&factor=8", &file);
+    assert_eq!((&ours["topology_preserved"], &ours["contacts"]), (&json!(true), &json!([])));
+    assert_eq!(ours["classes"][2]["result"], json!({"pixels": 6, "components": 1, "holes": 0}));
+}
+
+#[test]
+fn deep_ids_and_colours_come_back_as_they_were_stored() {
+    let service = Service::start();
+    let ids = ImageBuffer::from_fn(64, 64, |x, y| Luma([u16::from(pole_at(x, y)) * 1001]));
+    let reply = service.post(&format!("{THUMBNAIL}&factor=8"), &png(ids)).ok();
+    let DynamicImage::ImageLuma16(small) = reply.image() else { panic!("not 16-bit gray") };
+    assert_eq!(small.iter().copied().collect::<BTreeSet<_>>(), [1001, 2002, 5005].into());
+
+    let colours = png(RgbImage::from_fn(64, 64, |x, y| Rgb([0x80, pole_at(x, y), 0xff])));
+    let report = service.report("mode=classes&factor=8&ignore=8005ff", &colours);
+    assert_eq!(names(&report["classes"]), json!(["#8001ff", "#8002ff", "#8005ff"]));
+    assert_eq!((&report["topology_preserved"], &report["classes"][2]["ignored"]), (&json!(true), &json!(true)));
+}
+
+#[test]
+fn floats_come_back_as_tiff_and_no_data_is_ignored() {
+    let value = |index: u32| [f32::NAN, 70_000.0, 0.0, 0.0, -9999.0][usize::from(pole_at(index % 64, index / 64)) - 1];
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut file).unwrap();
+    let mut page = encoder.new_image::<colortype::Gray32Float>(64, 64).unwrap();
+    page.encoder().write_tag(Tag::GdalNodata, "-9999").unwrap();
+    page.write_data(&(0..64 * 64).map(value).collect::<Vec<_>>()).unwrap();
+
+    let service = Service::start();
+    let reply = service.post(&format!("{THUMBNAIL}&factor=32"), file.get_ref()).ok();
+    assert_eq!((reply.header("content-type"), reply.header("topology-preserved")), ("image/tiff", "true"));
+    let Ok(DecodingResult::F32(small)) = Decoder::new(Cursor::new(reply.body)).unwrap().read_image() else {
+        panic!("no floats")
+    };
+    assert_eq!(format!("{small:?}"), "[NaN, NaN, 70000.0, 70000.0]");
+    let report = service.report("mode=classes&factor=32", file.get_ref());
+    assert_eq!(
+        (names(&report["classes"]), &report["source"]["no_data"]),
+        (json!([-9999, 70_000, "nan"]), &json!(-9999))
+    );
+    assert!(report["tiff"].is_string() && report["png"].is_null());
+}
+
+#[test]
+fn specks_are_refused_grown_around_or_removed_as_asked() {
+    let (service, file) = (Service::start(), speckled());
+    let refusal =
+        service.post(&format!("{THUMBNAIL}&factor=4&on_loss=fail"), &file).problem(422, "topology_lost", "min_area=16");
+    assert!(refusal["changes"][0]["class"].is_number());
+    let grown = service.report("mode=classes&factor=4&on_loss=grow", &file);
+    assert!(grown["topology_preserved"] == true && grown["result"]["width"].as_u64() > Some(20));
+    let cleaned = service.report("mode=classes&factor=4&on_loss=fail&min_area=2", &file);
+    assert_eq!(cleaned["source"]["removed"], json!({"components": 200, "holes": 200, "classes": []}));
+}
+
+#[test]
+fn framing_uses_only_values_of_the_source() {
+    let (service, file) =
+        (Service::start(), gray(64, 32, |x, y| if (16..24).contains(&x) && y / 8 == 1 { 9 } else { 4 }));
+    let pixels =
+        |query: &str| service.post(&format!("{THUMBNAIL}&{query}"), &file).ok().image().into_luma8().into_raw();
+    assert_eq!(pixels("trim=true&padding=4&factor=4"), [4, 4, 4, 4, 4, 9, 9, 4, 4, 9, 9, 4, 4, 4, 4, 4]);
+    assert_eq!(pixels("crop=16,8,16,8&width=2&height=3&fit=contain"), [4, 4, 9, 4, 4, 4]);
+    assert_eq!(pixels("width=128&height=4&fit=fill").iter().filter(|&&class| class == 9).count(), 16);
+}
+
+#[test]
+fn colours_are_distinct_and_stay_with_their_id() {
+    let service = Service::start();
+    let row = |ids: &[u8], query: &str| {
+        let file = gray(ids.len() as u32, 1, |x, _| ids[x as usize]);
+        let image = service.post(&format!("{THUMBNAIL}&render=colors{query}"), &file).ok().image().into_rgba8();
+        image.pixels().map(|pixel| pixel.0).collect::<Vec<_>>()
+    };
+    let all = row(&[0, 1, 2, 3], "");
+    assert_eq!(all.iter().collect::<HashSet<_>>().len(), 4);
+    assert_eq!(row(&[3, 1], ""), [all[3], all[1]]);
+    assert_eq!(row(&[0, 2, 0], "&background=transparent")[0][3], 0);
+}
+
+#[test]
+fn the_diff_boxes_what_was_lost() {
+    let query = format!("{THUMBNAIL}&factor=8&method=area&render=diff");
+    let image = Service::start().post(&query, &gray(64, 64, pole_at)).ok().image().into_rgb8();
+    assert_eq!((image.dimensions(), image[(21, 30)].0, image[(19, 30)].0), ((64, 64), [90; 3], [220, 0, 0]));
+}
+
+#[test]
+fn run_lengths_come_for_each_class() {
+    let reply =
+        Service::start().post(&format!("{THUMBNAIL}&factor=2&format=rle"), &gray(4, 4, |x, _| 3 + 4 * (x / 2) as u8));
+    let masks = json!([{"class": 3, "size": [2, 2], "counts": "022"}, {"class": 7, "size": [2, 2], "counts": "22"}]);
+    assert_eq!(reply.ok().json(), masks);
+}
+
+#[test]
+fn analysis_lists_the_classes_and_which_of_them_touch() {
+    let (service, file) = (Service::start(), gray(64, 64, pole_at));
+    let report = service.post("/v1/analyze?mode=classes&ignore=2", &file).ok().json();
+    let pole = json!({"class": 5, "ignored": false, "pixels": 48, "components": 1, "holes": 0, "bbox": [21, 8, 1, 48]});
+    assert_eq!((&report["classes"][2], &report["touching"]), (&pole, &json!([[1, 5]])));
+    let small = service.post("/v1/analyze?mode=classes&factor=8", &file).ok().json();
+    assert_eq!((&small["classes"][2]["bbox"], &small["topology_preserved"]), (&json!([16, 8, 8, 48]), &json!(true)));
+}
+
+#[test]
+fn comparing_goes_by_value_however_the_maps_are_stored() {
+    let service = Service::start();
+    let compare = |image: &[u8], other: &[u8]| {
+        service.post_form("/v1/compare?mode=classes", &[("image", image), ("other", other)], &[])
+    };
+    let source = gray(4, 1, |x, _| [1, 1, 8, 8][x as usize]);
+    let blended = png(ImageBuffer::from_fn(8, 1, |x, _| Luma([[1u16, 1, 1, 4, 8, 8, 8, 8][x as usize]])));
+    let report = compare(&source, &blended).ok().json();
+    assert_eq!((&report["invented_classes"], &report["similarity"]["pixel_accuracy"]), (&json!([4]), &json!(0.875)));
+    assert_eq!(
+        report["changes"],
+        json!([{"kind": "created", "region": "component", "bbox": [1, 0, 1, 1], "area": 1, "class": 4}])
+    );
+
+    let in_colours = png(image::load_from_memory(STREET).unwrap().into_rgb8());
+    assert_eq!(compare(STREET, &in_colours).ok().json()["similarity"]["mean_iou"], 1.0);
+    compare(&source, &in_colours).problem(400, "bad_parameter", "store both in the same way");
+}
+
+#[test]
+fn what_is_no_label_map_is_refused_with_its_cause() {
+    let service = Service::start();
+    let photograph = RgbImage::from_fn(96, 96, |x, y| Rgb([2 * x as u8, 2 * y as u8, (x * y % 7) as u8]));
+    let mut jpeg = Cursor::new(Vec::new());
+    photograph.write_to(&mut jpeg, ImageFormat::Jpeg).unwrap();
+    service.post(THUMBNAIL, jpeg.get_ref()).problem(400, "bad_parameter", "JPEG");
+    service.post(THUMBNAIL, &png(photograph)).problem(400, "bad_parameter", "photograph");
+    service.post(&format!("{THUMBNAIL}&method=ip"), STREET).problem(400, "bad_parameter", "binary pictures only");
+    service.post(&format!("{THUMBNAIL}&ignore=sky"), STREET).problem(400, "bad_parameter", "palette indices");
+}
+
+#[test]
+fn blurred_edges_get_a_warning() {
+    let blurred = gray(64, 64, |x, y| if x == 32 { 10 + (y % 16) as u8 } else { 200 * u8::from(x > 32) });
+    let service = Service::start();
+    assert_eq!(service.report("mode=classes&factor=4", &blurred)["warnings"][0]["remedies"], json!(["min_area=16"]));
+    assert_eq!(service.report("mode=classes&factor=4&min_area=16", &blurred)["class_count"], 2);
+}
