@@ -161,3 +161,14 @@ fn a_thin_tip_gives_way_to_another_component_of_its_class() {
     let source = plain(from_fn(64, 32, |x, y| u32::from(x < 8 || y == 13 && x < 39 || x >= 40)));
     assert!(is_preserved(&source, &reduce(&source, 8)));
 }
+
+#[test]
+fn a_slanted_lane_line_reaches_both_of_its_ends() {
+    for (factor, slope) in [(4, 3), (4, 5), (6, 3), (8, 3), (8, 5)] {
+        let is_line = |x: u32, y: u32| (24..168).contains(&x) && (4 * y).abs_diff(slope * x) < 5;
+        let source = plain(from_fn(192, 240, |x, y| u32::from(is_line(x, y))));
+        let columns: Vec<_> = cells_of(&reduce(&source, factor), 1).into_iter().map(|(x, _)| x as u32).collect();
+        let reaches = |end: u32| columns.iter().any(|&x| x.abs_diff(end / factor) <= 1);
+        assert!(reaches(24) && reaches(167), "x{factor}, slope {slope}/4: {columns:?}");
+    }
+}
