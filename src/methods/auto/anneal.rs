@@ -4,7 +4,7 @@ use super::effort::{Annealing, COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};
-use crate::raster::{Bitmap, set_bits};
+use crate::raster::{Bitmap, Rect, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 
 /// A cost that no temperature overcomes.
@@ -53,11 +53,17 @@ pub(super) fn anneal(
         return Ok(());
     }
     let mut zone = Bitmap::new(size);
-    for (x, y) in differing {
+    for &(x, y) in &differing {
         let columns = x.saturating_sub(1)..(x + 2).min(size.width());
         (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
     }
-    let sweeps = (visits / zone.count()).min(MAX_SWEEPS) as u32;
+    // Two thin lines can cross in one cell less if both are bent there, which is more than the cost of edges outweighs.
+    for (x, y) in differing.into_iter().filter(|_| edge_cost > 0) {
+        if simple::neighbourhood(map.bitmap(), x, y) == if map.bitmap().get(x, y) { SIDES } else { !SIDES } {
+            zone.fill_rect(Rect::pixel(x, y).grown(1, size), false);
+        }
+    }
+    let sweeps = (visits / zone.count().max(1)).min(MAX_SWEEPS) as u32;
     if u64::from(sweeps) < MIN_SWEEPS {
         return Ok(());
     }

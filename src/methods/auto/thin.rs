@@ -10,7 +10,7 @@ use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
-use crate::raster::{Bitmap, Rect};
+use crate::raster::{Bitmap, Rect, set_bits};
 use crate::topology::{OUTSIDE, simple};
 
 /// How far, in cells, any source pixel may be from a cell of its colour.
@@ -110,7 +110,36 @@ pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Res
         let cells = task.ink.with_colour(colour);
         Regrowth { map, gains, pusher: &mut pusher, cells, colour, distance: MAX_RETREAT }.run(budget)?;
     }
+    square_corners(map, gains);
     Ok(())
+}
+
+/// Fills the cell where a level and an upright thin line meet. Lines that join across corners stay connected without
+/// it, so the best IoU rounds every corner and crossing of a grid.
+fn square_corners(map: &mut RegionMap, gains: &Gains) {
+    let task = map.task;
+    let colour = task.source.connectivity().joins_corners(true);
+    let lines = map.bitmap().of_colour(colour).without(&gains.wanted().of_colour(colour));
+    let mut corners = Vec::new();
+    for y in (0..lines.height()).filter(|&y| lines.row(y).iter().any(|&word| word != 0)) {
+        for index in 0..lines.stride() as i32 {
+            let shifted = |dx: i32, dy: i32| lines.bits_from(index * 64 + dx, y as i32 + dy);
+            let line = |dx, dy| shifted(dx, dy) & shifted(2 * dx, 2 * dy);
+            let meeting = (line(-1, 0) | line(1, 0)) & (line(0, -1) | line(0, 1));
+            let cells = meeting & task.ink.with_colour(colour).row(y)[index as usize];
+            corners.extend(set_bits(cells).map(|bit| (index as u32 * 64 + bit, y)));
+        }
+    }
+    let may_flip = |picture: &Bitmap, x, y| {
+        picture.get(x, y) != colour
+            && simple::is_simple(simple::neighbourhood(picture, x, y), task.source.connectivity())
+            && !is_last_cover(picture, task.ink.with_colour(!colour), x, y, MAX_RETREAT)
+    };
+    for (x, y) in corners {
+        if may_flip(map.bitmap(), x, y) {
+            map.flip_all([(x, y)].into_iter());
+        }
+    }
 }
 
 /// Clears the cells along the frame that hold a thin part of the outside.

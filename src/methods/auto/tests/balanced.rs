@@ -60,6 +60,20 @@ fn a_maze_keeps_every_wall_and_a_solid_margin() {
 }
 
 #[test]
+fn a_grid_of_hairlines_keeps_its_corners_and_crossings() {
+    let grid = |first: u32, pitch: u32| {
+        let inside = move |position: u32| (first..=first + 2 * pitch).contains(&position);
+        move |x: u32, y: u32| {
+            inside(x) && inside(y) && [x, y].iter().any(|position| (position - first).is_multiple_of(pitch))
+        }
+    };
+    // The block raises the best IoU so far that no cell of the grid is wanted.
+    let source = eight(Bitmap::from_fn(size(160, 240), |x, y| y >= 176 || grid(20, 56)(x, y)));
+    let (result, _) = shrink(&source, size(20, 30), BALANCED);
+    assert_eq!(result.bitmap(), &Bitmap::from_fn(size(20, 30), |x, y| y >= 22 || grid(2, 7)(x, y)));
+}
+
+#[test]
 fn hardly_any_exact_picture_retreats() {
     let mut rng = Rng::new(14);
     let (mut exact, mut retreating) = (0, 0);
