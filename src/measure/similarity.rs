@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
-use crate::raster::{Bitmap, Grid};
+use crate::raster::{Axis, Bitmap, Grid, Size};
+use crate::topology::Picture;
 
 /// Foreground pixels that two pictures share, and that either has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,36 @@ pub(crate) struct InkedCell {
     pub(crate) area: u32,
 }
 
+/// The starts and ends of the runs in one row of cells. Each takes a part of its own cell, and changes how many runs
+/// cover all of the cells to its right.
+struct EdgeSums {
+    /// For each `x` up to the width, its cell and its distance from that cell's left edge.
+    places: Vec<(u32, i32)>,
+    /// For each cell, the pixels to add to it, and the change in the number of covering runs.
+    cells: Vec<(i32, i32)>,
+    /// The cells that have been touched.
+    first: usize,
+    last: usize,
+    /// 1 if the next edge starts a run, and -1 if it ends one.
+    sign: i32,
+}
+
+impl EdgeSums {
+    fn new(columns: &Axis) -> Self {
+        let in_cell = |cell| (0..columns.extent(cell) as i32).map(move |offset| (cell, offset));
+        let places = (0..columns.cells()).flat_map(in_cell).chain([(columns.cells(), 0)]).collect();
+        Self { places, cells: vec![(0, 0); columns.edges().len()], first: usize::MAX, last: 0, sign: 1 }
+    }
+
+    #[inline]
+    fn add(&mut self, x: u32) {
+        let (cell, offset) = self.places[x as usize];
+        let sums = &mut self.cells[cell as usize];
+        *sums = (sums.0 - self.sign * offset, sums.1 + self.sign);
+        (self.first, self.last, self.sign) = (self.first.min(cell as usize), self.last.max(cell as usize), -self.sign);
+    }
+}
+
 /// The source's foreground pixels in each cell of a grid. Only cells that hold some are stored.
 pub(crate) struct Ink<'a> {
     grid: &'a Grid,
@@ -56,16 +87,39 @@ pub(crate) struct Ink<'a> {
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
-        let count = |rows| Self::count_rows(source, grid, rows, budget);
-        cores::in_halves(budget, source.size().is_large(), grid.rows.cells(), count, |ink, below| {
+        let edges = |y, visit: &mut EdgeSums| source.for_each_edge(y, |x| visit.add(x));
+        Self::count_edges(source.size(), grid, edges, budget)
+    }
+
+    /// [`Ink::count`] for a picture that is labelled already. Its list of runs is faster to read than its bits.
+    pub(crate) fn of_picture(source: &Picture, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
+        let edges = |y, visit: &mut EdgeSums| {
+            source.regions().foreground_runs(y).as_flattened().iter().for_each(|&x| visit.add(x))
+        };
+        Self::count_edges(source.size(), grid, edges, budget)
+    }
+
+    fn count_edges(
+        source: Size,
+        grid: &'a Grid,
+        edges: impl Fn(u32, &mut EdgeSums) + Sync,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let count = |rows| Self::count_rows(&edges, grid, rows, budget);
+        cores::in_halves(budget, source.is_large(), grid.rows.cells(), count, |ink, below| {
             ink.starts.extend(below.starts[1..].iter().map(|start| start + ink.cells.len() as u32));
             ink.cells.extend(below.cells);
             ink.total += below.total;
         })
     }
 
-    fn count_rows(source: &Bitmap, grid: &'a Grid, rows: Range<u32>, budget: &Budget) -> Result<Self, Interrupted> {
-        let (cell_of, edges) = (grid.columns.cell_table(), grid.columns.edges());
+    fn count_rows(
+        edges_of_row: impl Fn(u32, &mut EdgeSums),
+        grid: &'a Grid,
+        rows: Range<u32>,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let edges = grid.columns.edges();
         let mut ink = Self {
             grid,
             starts: vec![0],
@@ -75,26 +129,16 @@ impl<'a> Ink<'a> {
             with_foreground: OnceLock::new(),
             with_background: OnceLock::new(),
         };
-        // Each edge of a run adds its part of one cell, and changes the depth of ink in all cells to its right.
-        let mut partial = vec![0i32; edges.len()];
-        let mut depth = vec![0i32; edges.len() + 1];
+        let mut sums = EdgeSums::new(&grid.columns);
         for row in rows {
             budget.check_every(16, row as usize)?;
-            let (mut first, mut last) = (usize::MAX, 0);
-            for y in grid.rows.span(row) {
-                let mut sign = 1;
-                source.for_each_edge(y, |x| {
-                    let cell = cell_of.get(x as usize).map_or(edges.len() - 1, |&cell| cell as usize);
-                    partial[cell] -= sign * (x - edges[cell]) as i32;
-                    depth[cell] += sign;
-                    (first, last, sign) = (first.min(cell), last.max(cell), -sign);
-                });
-            }
+            grid.rows.span(row).for_each(|y| edges_of_row(y, &mut sums));
             let (mut rows, height) = (0, grid.rows.extent(row));
-            for x in first..=last {
-                rows += std::mem::take(&mut depth[x]);
+            for x in std::mem::replace(&mut sums.first, usize::MAX)..=std::mem::take(&mut sums.last) {
+                let (partial, depth) = std::mem::take(&mut sums.cells[x]);
+                rows += depth;
                 let width = edges.get(x + 1).map_or(0, |end| end - edges[x]);
-                let count = (std::mem::take(&mut partial[x]) as u32).wrapping_add(rows as u32 * width);
+                let count = (partial as u32).wrapping_add(rows as u32 * width);
                 if count > 0 {
                     ink.cells.push(InkedCell { x: x as u32, ink: count, area: width * height });
                     ink.total += u64::from(count);

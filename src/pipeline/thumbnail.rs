@@ -153,7 +153,7 @@ impl Job<'_> {
     fn make(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome, MethodError> {
         let source = &self.source.picture;
         let grid = sizing::grid(source.size(), size);
-        let ink = Ink::count(source.bitmap(), &grid, budget)?;
+        let ink = Ink::of_picture(source, &grid, budget)?;
         let (cells, mut solver) = self.reduce(method, &ink, budget)?;
         self.context.lap("method");
         let measure = || Similarity::new(ink.overlap(&cells), Some(ink.ceiling()), Some(max_retreat(&ink, &cells)));

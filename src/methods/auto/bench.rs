@@ -42,7 +42,7 @@ impl Stages {
     }
 
     fn ink(&self) -> Ink<'_> {
-        Ink::count(self.source.bitmap(), &self.grid, &self.budget).expect(UNLIMITED)
+        Ink::of_picture(&self.source, &self.grid, &self.budget).expect(UNLIMITED)
     }
 
     fn reduced(&self) -> Bitmap {

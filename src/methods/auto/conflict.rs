@@ -239,7 +239,7 @@ fn stays_within_reach(task: &Task, image: &MarkedBitmap, conflict: &Conflict, pi
                 .map(|index| spot.neighbour(index))
                 .filter(|&spot| !conflict.site.fixed.has(spot))
         };
-        task.reach.has_colour(task.source, x, y, !colour)
+        task.has_colour_near(x, y, !colour)
             && image.markers_at(px, py).all(|id| {
                 next_places().next().is_none() || next_places().map(cell).any(|(x, y)| task.box_within_reach(id, x, y))
             })

@@ -71,6 +71,15 @@ impl<'a> Task<'a> {
         self.span(region) >= LONG_SPAN
     }
 
+    /// Whether a pixel of this colour is within reach of a cell.
+    #[inline]
+    pub(super) fn has_colour_near(&self, x: u32, y: u32, foreground: bool) -> bool {
+        if self.reach.covers_neighbours && foreground {
+            return self.near_ink.get(x, y);
+        }
+        self.ink.with_colour(foreground).get(x, y) || self.reach.has_colour(self.source, x, y, foreground)
+    }
+
     /// Whether a cell holds pixels of a region of this colour that `wanted` accepts.
     pub(super) fn has_region_in(&self, x: u32, y: u32, foreground: bool, wanted: impl Fn(u32) -> bool) -> bool {
         let (columns, regions) = (self.grid.columns.span(x), self.source.regions());

@@ -18,7 +18,11 @@ pub(crate) fn reduce(source: &Picture, grid: &Grid, budget: &Budget) -> Result<B
     }
     let coverage = Coverage::new(source.regions(), grid, budget)?;
     let mut board = layout::lay_out(source, &coverage, grid.size(), budget)?;
-    grow(&mut board, source, &coverage, budget)?;
+    // Every region takes its own cells before any spreads to cells nearby. Otherwise the first to grow would push a
+    // thin wall deep into its neighbour's place.
+    for may_spread in [false, true] {
+        grow(&mut board, source, &coverage, may_spread, budget)?;
+    }
     // A region can be left far from its place when the regions inside it had no room to grow. A picture in which most
     // cells of some region are not near it is refused.
     let mut balances = vec![0i32; source.regions().all().len()];
@@ -31,7 +35,14 @@ pub(crate) fn reduce(source: &Picture, grid: &Grid, budget: &Budget) -> Result<B
 }
 
 /// Dilates the foreground and then the background into the cells where the source has mostly that colour.
-fn grow(board: &mut Board, source: &Picture, coverage: &Coverage, budget: &Budget) -> Result<(), Interrupted> {
+/// Unless it `may_spread`, a region takes only cells that hold some of its pixels.
+fn grow(
+    board: &mut Board,
+    source: &Picture,
+    coverage: &Coverage,
+    may_spread: bool,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
     let mut wrong: Vec<_> =
         board.cells().filter(|&cell| board.is_foreground(cell) != coverage.is_foreground(cell)).collect();
     // A step of one colour can free a step of the other. Every step settles its cell for good, so this ends.
@@ -41,7 +52,8 @@ fn grow(board: &mut Board, source: &Picture, coverage: &Coverage, budget: &Budge
             let accept = |cell, from, to| {
                 let toward_source = source.regions().get(to).foreground == foreground && wanted(cell);
                 toward_source
-                    && (coverage.holds(cell, to) || (!coverage.holds(cell, from) && coverage.is_near(cell, to)))
+                    && (coverage.holds(cell, to)
+                        || (may_spread && !coverage.holds(cell, from) && coverage.is_near(cell, to)))
             };
             board.dilate(wrong.iter().copied().filter(|&cell| wanted(cell)), accept, budget)?;
         }

@@ -13,6 +13,8 @@ const BINDING_CELLS: u64 = 4;
 const MAX_RATIO: u64 = 32;
 /// How many cells around an unpaired region are searched for a chain of regions that each moved a little.
 const CHAIN_CELLS: u32 = 3;
+/// With more losses than this, it no longer matters to the list of changes which of two specks a dot is taken for.
+const MAX_REVIEWED_LOSSES: usize = 128;
 /// Only regions that span at most this many cells are looked for beside their place. Longer ones overlap their partner.
 const MAX_MOVED_SPAN: u32 = 32;
 
@@ -109,21 +111,30 @@ pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result:
     });
 }
 
-/// Adds the contacts that are near without overlapping, around the regions that `matching` left single.
+/// Adds the contacts that are near without overlapping, around the regions that `matching` left single. `None` if
+/// there is no such place.
 pub(super) fn with_neighbours(
     contacts: &Contacts,
     matching: &Matching,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     budget: &Budget,
-) -> Result<Contacts, Interrupted> {
+) -> Result<Option<Contacts>, Interrupted> {
     let Alignment { columns, rows, .. } = alignment;
     let is_short = |cells: &Rect| cells.width().max(cells.height()) <= MAX_MOVED_SPAN;
-    let mut zone = Bitmap::new(result.size());
-    let singles = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
-    for cells in singles.map(|(_, region)| region.bbox).filter(is_short) {
-        zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true);
+    let extra = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
+    let mut places: Vec<Rect> = extra.map(|(_, region)| region.bbox).collect();
+    // A lost region may have a better claim to a dot beside it than the speck that the dot lies on.
+    let lost = (0..).zip(source.all()).filter(|&(id, _)| matching.result_of(id).is_none());
+    if lost.clone().count() <= MAX_REVIEWED_LOSSES {
+        places.extend(lost.map(|(_, region)| alignment.cells_over(region.bbox)));
     }
+    places.retain(is_short);
+    if places.is_empty() {
+        return Ok(None);
+    }
+    let mut zone = Bitmap::new(result.size());
+    places.into_iter().for_each(|cells| zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true));
 
     let mut tally = Tally::resume(contacts);
     for (id, region) in (0..).zip(source.all()).skip(1) {
@@ -150,5 +161,5 @@ pub(super) fn with_neighbours(
             }
         }
     }
-    tally.finish(result.all().len(), budget)
+    tally.finish(result.all().len(), budget).map(Some)
 }

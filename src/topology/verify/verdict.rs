@@ -84,8 +84,9 @@ fn pair_off(
     let (mut matching, mut widened) = (propose(&mut overlaps)?, None);
     // When most of a multitude is gone, a few more pairs would not change what the list says.
     let is_hopeless = source.all().len() > 2 * result.all().len() + 1000;
-    if !is_hopeless && (0..result.all().len() as u32).any(|id| matching.source_of(id).is_none()) {
-        let contacts = overlap::with_neighbours(&overlaps, &matching, (source, result), alignment, budget)?;
+    if !is_hopeless
+        && let Some(contacts) = overlap::with_neighbours(&overlaps, &matching, (source, result), alignment, budget)?
+    {
         matching = propose(widened.insert(contacts))?;
     }
     let is_settled = source.betti() != result.betti()

@@ -23,7 +23,7 @@ impl RegionMap<'_> {
     pub(in crate::methods::auto) fn admits(&self, x: u32, y: u32, foreground: bool, owner: u32) -> bool {
         let Task { source, reach, .. } = self.task;
         if owner == NOBODY {
-            return reach.has_colour(source, x, y, foreground);
+            return self.task.has_colour_near(x, y, foreground);
         }
         let beside_home = set_bits(simple::neighbourhood(&self.at_home, x, y).into()).any(|index| {
             let (dx, dy) = NEIGHBOURS[index as usize];
