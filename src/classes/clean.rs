@@ -44,9 +44,10 @@ impl ClassPicture {
             let settled =
                 || borders.get(speck).iter().filter_map(|&(other, length)| Some((classes[other as usize]?, length)));
             settled().for_each(|(class, length)| lengths[class as usize] += length);
-            let heir = settled().map(|(class, _)| class).max_by_key(|&class| (lengths[class as usize], Reverse(class)));
+            let neighbour =
+                settled().map(|(class, _)| class).max_by_key(|&class| (lengths[class as usize], Reverse(class)));
             settled().for_each(|(class, _)| lengths[class as usize] = 0);
-            classes[speck as usize] = heir;
+            classes[speck as usize] = neighbour;
             for &(other, _) in borders.get(speck) {
                 if !stays(other as usize) && !std::mem::replace(&mut is_due[other as usize], true) {
                     queue.push(other);

@@ -27,7 +27,7 @@ impl Detour {
     }
 }
 
-struct Search<'a, F, G> {
+struct DetourSearch<'a, F, G> {
     simple: &'a [bool; 256],
     price: F,
     /// Whether the cell may change when it has this neighbourhood, as far as anchors go.
@@ -67,7 +67,7 @@ impl Board<'_> {
         let anchored = self.anchors.at(cell, component);
         let is_anchored = |after| anchored.is_none_or(|hole| self.next_anchor(cell, component, hole, after).is_some());
         let mut search =
-            Search { simple: self.simple, price, is_anchored, prices: [None; 8], seen: [0; 4], best: None };
+            DetourSearch { simple: self.simple, price, is_anchored, prices: [None; 8], seen: [0; 4], best: None };
         search.extend(window, 0, Detour::default(), max_steps);
         search.best
     }
@@ -86,7 +86,7 @@ fn neighbourhood(window: u32, bit: u32) -> u8 {
     from_rows(row(bit - 6), row(bit - 1), row(bit + 4))
 }
 
-impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> Search<'_, F, G> {
+impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> DetourSearch<'_, F, G> {
     #[inline]
     fn is_simple(&self, window: u32, bit: u32) -> bool {
         self.simple[usize::from(neighbourhood(window, bit))]

@@ -7,7 +7,7 @@ use super::board::Board;
 use super::cells::Cell;
 use super::moves::Stakes;
 use super::sacrifice;
-use super::search::Search;
+use super::search::MoveSearch;
 use crate::budget::{Budget, Interrupted};
 
 /// The steps that a search may take in each round.
@@ -55,7 +55,7 @@ pub(super) enum Ending {
 /// Leaves each cell with exactly one claim. When `search_budget` ends, the remaining conflicts are ended by force.
 pub(super) fn settle(
     board: &mut Board,
-    search: &mut Search,
+    search: &mut MoveSearch,
     search_budget: &Budget,
     budget: &Budget,
 ) -> Result<Ending, Interrupted> {
@@ -107,7 +107,7 @@ fn follow_up(board: &Board, pending: &mut Vec<Cell>) {
 }
 
 /// Cuts off a slight branch near a cell, if that lets its conflict end.
-fn prune(board: &mut Board, search: &mut Search, cell: Cell) -> bool {
+fn prune(board: &mut Board, search: &mut MoveSearch, cell: Cell) -> bool {
     sacrifice::slight_branches(board, cell).into_iter().any(|branch| {
         let is_ended = branch.cut_off(board) && search.end_conflict(board, cell, MEDIUM) && {
             let left: Vec<Cell> = board.journal.iter().map(|edit| edit.cell).collect();

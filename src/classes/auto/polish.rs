@@ -3,7 +3,7 @@
 use super::board::Board;
 use super::cells::Cell;
 use super::moves::Stakes;
-use super::search::Search;
+use super::search::MoveSearch;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
@@ -16,7 +16,7 @@ const SMALL_CELL: f64 = 16.0;
 const LEAST_LOSS: i32 = WHOLE / 8;
 const STEPS: usize = 4;
 
-pub(super) fn polish(board: &mut Board, search: &mut Search, budget: &Budget) -> Result<(), Interrupted> {
+pub(super) fn polish(board: &mut Board, search: &mut MoveSearch, budget: &Budget) -> Result<(), Interrupted> {
     hand_over_all(board, budget)?;
     if board.shortfall() <= CLOSE_ENOUGH * (SMALL_CELL / f64::from(board.task.cell_area)).min(1.0) {
         return Ok(());
@@ -54,7 +54,7 @@ fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> 
 }
 
 /// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
-fn reclaim(board: &mut Board, search: &mut Search, cell: Cell) {
+fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: Cell) {
     let (owner, leader) = (board.owner(cell), board.shares.leader(cell));
     if board.is_settled[cell] || board.is_thin_end(cell, owner, board.claims.neighbourhood(cell, owner)) {
         return;

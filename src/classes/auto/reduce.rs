@@ -4,7 +4,7 @@ use super::board::Board;
 use super::claims::Claims;
 use super::moves::Stakes;
 use super::negotiation::{self, Ending};
-use super::search::Search;
+use super::search::MoveSearch;
 use super::shares::Shares;
 use super::task::{Role, Task};
 use super::{dust, holes, polish, presence, separation, thinning};
@@ -105,7 +105,7 @@ fn negotiate<'a>(task: &'a Task, roles: &[Role], budget: &Budget) -> Result<(Boa
 
 fn settle(board: &mut Board, stakes: Stakes, search_budget: &Budget, budget: &Budget) -> Result<Ending, Interrupted> {
     thinning::thin(board, budget)?;
-    let mut search = Search::new(board, stakes);
+    let mut search = MoveSearch::new(board, stakes);
     let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
     if ending != Ending::Failed {
         polish::polish(board, &mut search, budget)?;

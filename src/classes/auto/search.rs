@@ -13,7 +13,7 @@ use super::moves::{Pricing, Stakes};
 const BASE_STEPS: usize = 10_000;
 const STEPS_PER_CELL: usize = 2;
 
-pub(super) struct Search {
+pub(super) struct MoveSearch {
     pub(super) stakes: Stakes,
     /// A claim that no move may take away.
     pub(super) pinned: Option<(Cell, u32)>,
@@ -25,7 +25,7 @@ pub(super) struct Search {
     queue: VecDeque<Cell>,
 }
 
-impl Search {
+impl MoveSearch {
     pub(super) fn new(board: &Board, stakes: Stakes) -> Self {
         Self {
             stakes,

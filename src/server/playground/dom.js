@@ -44,16 +44,16 @@ export function term(name, text) {
 }
 
 /**
- * Replaces what an element holds. If the keyboard was in there, it moves to `heir` rather than to the top of the page.
+ * Replaces what an element holds. If the keyboard was in there, it moves to `fallback`, not to the top of the page.
  * @param {HTMLElement} element
  * @param {(Node | string)[]} children
  */
-export function refill(element, children, heir = element) {
+export function refill(element, children, fallback = element) {
   const hadFocus = element.contains(document.activeElement);
   element.replaceChildren(...children);
   if (!hadFocus) return;
-  heir.tabIndex = -1;
-  heir.focus({ preventScroll: true });
+  fallback.tabIndex = -1;
+  fallback.focus({ preventScroll: true });
 }
 
 /**
