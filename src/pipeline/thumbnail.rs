@@ -1,7 +1,7 @@
 //! Shrinking a binary picture: run the method, verify its result, and say what could be done better.
 
 use super::advice::Advice;
-use super::choices::{Method, OnLoss};
+use super::choices::{Method, OnLoss, Render};
 use super::context::Context;
 use super::error::{Error, ErrorCode, Facts};
 use super::on_loss::{self, Attempt, Reducer, Settled, Workload};
@@ -21,7 +21,7 @@ use crate::methods::{
     self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
 use crate::raster::{Bitmap, Size};
-use crate::topology::{Nearness, Picture, verify};
+use crate::topology::{Nearness, Picture, Verdict, verify};
 
 /// The share of the time for a method that may end with no picture, when `auto` has to make one after it.
 const SHARE_BEFORE_FALLBACK: f64 = 0.7;
@@ -31,7 +31,10 @@ const COSTLY_IOU_SHARE: f64 = 0.9;
 const VISIBLE_RETREAT: u32 = 2;
 
 pub(crate) fn shrink(source: &SourcePicture, plan: &Plan, context: &Context) -> Result<Outcome, Error> {
-    let job = Job { source, options: plan.shrinking, context };
+    let reads_changes = context.wants_report
+        || plan.shrinking.on_loss != OnLoss::Allow
+        || !matches!(plan.drawing.render, Render::Binary | Render::Smooth);
+    let job = Job { source, options: plan.shrinking, reads_changes, context };
     let Settled { mut outcome, cut_short, hints } = on_loss::settle(&job, &source.frame, plan, context)?;
     outcome.placement = plan.shrinking.sizing.layout(outcome.picture.size(), context.limits)?;
     outcome.cut_short = cut_short;
@@ -50,6 +53,8 @@ pub(crate) fn shrink(source: &SourcePicture, plan: &Plan, context: &Context) -> 
 struct Job<'a> {
     source: &'a SourcePicture,
     options: Shrinking,
+    /// Whether anything will look at the changes or at the pairs of regions, and not only at the verdict.
+    reads_changes: bool,
     context: &'a Context<'a>,
 }
 
@@ -160,7 +165,10 @@ impl Job<'_> {
         let similarity = self.context.wants_report.then(measure);
         let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
         let picture = Picture::new(bitmap, source.connectivity(), budget)?;
-        let verdict = verify(source, &picture, methods::nearness(self.options.tuning.reach, &grid), budget)?;
+        let verdict = match Verdict::by_counts(source, &picture).filter(|_| !self.reads_changes) {
+            Some(verdict) => verdict,
+            None => verify(source, &picture, methods::nearness(self.options.tuning.reach, &grid), budget)?,
+        };
         self.context.lap("verify");
         if let Some(solver) = solver.as_mut().filter(|solver| solver.status == Status::Optimal && !verdict.preserved) {
             solver.status = Status::Feasible;

@@ -33,13 +33,14 @@ struct AnnealedCell {
 }
 
 /// Simulated annealing around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
-/// better. The random numbers are seeded and the sweeps are counted, so the result repeats.
+/// better. The random numbers are seeded and the sweeps are counted, so the result repeats. Says whether there
+/// were enough visits to do anything.
 pub(super) fn anneal(
     map: &mut RegionMap,
     gains: &Gains,
     effort: Annealing,
     budget: &Budget,
-) -> Result<(), Interrupted> {
+) -> Result<bool, Interrupted> {
     let (rows, size) = (map.rows(), map.bitmap().size());
     let Annealing { visits, edge_cost } = effort;
     let visits = (visits as f64 * map.share()) as u64;
@@ -50,7 +51,7 @@ pub(super) fn anneal(
         differing.retain(|&(x, y)| simple::neighbourhood(picture, x, y) != if picture.get(x, y) { !0 } else { 0 });
     }
     if differing.is_empty() || MIN_SWEEPS * differing.len() as u64 > visits {
-        return Ok(());
+        return Ok(false);
     }
     let mut zone = Bitmap::new(size);
     for &(x, y) in &differing {
@@ -65,7 +66,7 @@ pub(super) fn anneal(
     }
     let sweeps = (visits / zone.count().max(1)).min(MAX_SWEEPS) as u32;
     if u64::from(sweeps) < MIN_SWEEPS {
-        return Ok(());
+        return Ok(false);
     }
     let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
     let simple = simple::table(map.task.source.connectivity());
@@ -83,7 +84,7 @@ pub(super) fn anneal(
             annealer.run(map, gains, &cluster, budget)?;
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 /// Moves up to a few thousand connected cells from `zone` to `cluster`.

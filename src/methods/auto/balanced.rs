@@ -61,7 +61,10 @@ fn make_exact_or_faithful(
             Limits { patience: REINSERTION_STEPS, max_failures: FEW_LOSSES }
         };
         repair::mend(map, gains, plan.depth, limits, budget)?;
-        let changes = repair::try_other_plans(map, plan, gains, limits, budget)?.changes;
+        let changes = match map.missing_count() {
+            missing @ 1.. if task.is_large() => missing,
+            _ => repair::try_other_plans(map, plan, gains, limits, budget)?.changes,
+        };
         was_close = changes <= FEW_LOSSES;
         if changes == 0 {
             return finish_exact(map, plan, gains, limits, budget);

@@ -39,6 +39,8 @@ pub(super) fn polish(
     budget: &Budget,
 ) -> Result<(), Interrupted> {
     descend(map, gains, budget)?;
-    anneal(map, gains, effort, budget)?;
-    descend(map, gains, budget)
+    if anneal(map, gains, effort, budget)? {
+        descend(map, gains, budget)?;
+    }
+    Ok(())
 }

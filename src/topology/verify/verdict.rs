@@ -13,10 +13,19 @@ use crate::topology::{OUTSIDE, Picture, Regions, Run};
 #[derive(Clone, Debug)]
 pub(crate) struct Verdict {
     pub(crate) preserved: bool,
-    /// Empty exactly when `preserved`. In no particular order.
+    /// Empty exactly when `preserved`, unless made by [`Verdict::by_counts`]. In no particular order.
     pub(crate) changes: Vec<Change>,
     /// For each region of the result, the source region that it stands for.
     pub(crate) counterpart: Vec<Option<u32>>,
+}
+
+impl Verdict {
+    /// The verdict on pictures whose counts of components or holes differ, which proves that something changed. It
+    /// does not say what, so it is for callers that need only `preserved`.
+    pub(crate) fn by_counts(source: &Picture, result: &Picture) -> Option<Self> {
+        let differ = source.regions().betti() != result.regions().betti();
+        differ.then(|| Self { preserved: false, changes: Vec::new(), counterpart: Vec::new() })
+    }
 }
 
 /// Judges two pictures of any sizes that show the same frame.
@@ -76,18 +85,17 @@ fn pair_off(
     alignment: &Alignment,
     budget: &Budget,
 ) -> Result<(Contacts, Matching), Interrupted> {
-    let propose = |contacts: &mut Contacts| {
-        overlap::allow_plausible(contacts, source, result, alignment);
-        Matching::by_place(source, result, contacts, budget)
-    };
     let mut overlaps = overlap::tally(source, result, alignment, budget)?;
-    let (mut matching, mut widened) = (propose(&mut overlaps)?, None);
+    overlap::allow_plausible(&mut overlaps, source, result, alignment);
+    let (mut matching, mut widened) = (Matching::by_place(source, result, &overlaps, budget)?, None);
     // When most of a multitude is gone, a few more pairs would not change what the list says.
     let is_hopeless = source.all().len() > 2 * result.all().len() + 1000;
     if !is_hopeless
         && let Some(contacts) = overlap::with_neighbours(&overlaps, &matching, (source, result), alignment, budget)?
     {
-        matching = propose(widened.insert(contacts))?;
+        let contacts = widened.insert(contacts);
+        overlap::allow_plausible(contacts, source, result, alignment);
+        matching = Matching::best(source, result, contacts, budget)?;
     }
     let is_settled = source.betti() != result.betti()
         || (matching.is_isomorphism(source, result)
