@@ -56,8 +56,8 @@ def stages() -> list[Panel]:
     source = sample("page.png").crop((96, 240, 456, 420))
     with tempfile.TemporaryDirectory() as folder:
         source.save(f"{folder}/source.png")
-        example = ["cargo", "run", "--quiet", "--features", "bench", "--example", "stages", "--"]
-        subprocess.run([*example, f"{folder}/source.png", "6", folder], cwd=ROOT, check=True)
+        example = ["cargo", "run", "-q", "--no-default-features", "--features", "bench", "--example", "stages"]
+        subprocess.run([*example, "--", f"{folder}/source.png", "6", folder], cwd=ROOT, check=True)
         captions = {
             "wanted": "1. Wanted: the best IoU, with letters fused",
             "merged": "2. Merged and pushed",
