@@ -6,6 +6,7 @@ mod command_line;
 mod compatibility;
 mod corpus;
 mod errors;
+mod golden;
 mod harness;
 mod library;
 mod operating;
