@@ -1,4 +1,5 @@
-//! What worked with the first release still works. The files in `tests/compatibility` are that release's own.
+//! What worked with a release still works. `tests/compatibility` holds the files of the first one, `3219af3`, and a
+//! folder for each later one.
 
 use std::time::Duration;
 
@@ -13,8 +14,23 @@ use crate::harness::*;
 #[path = "../compatibility/example.rs"]
 mod example;
 
-fn released_document() -> Value {
-    serde_json::from_str(include_str!("../compatibility/openapi.json")).unwrap()
+#[expect(dead_code)]
+#[path = "../compatibility/cc22f7f/library.rs"]
+mod library;
+
+/// The folder of each release.
+const RELEASES: [&str; 2] = [".", "cc22f7f"];
+
+fn released_path(release: &str, name: &str) -> String {
+    format!("{}/tests/compatibility/{release}/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn released_file(release: &str, name: &str) -> String {
+    std::fs::read_to_string(released_path(release, name)).unwrap()
+}
+
+fn released_document(release: &str) -> Value {
+    serde_json::from_str(&released_file(release, "openapi.json")).unwrap()
 }
 
 /// The places where `new` no longer offers what `old` did. It may offer more, and its prose may differ.
@@ -52,8 +68,20 @@ fn breaks(old: &Value, new: &Value, place: &str) -> Vec<String> {
 #[test]
 fn the_released_api_is_still_offered() {
     let current = Service::start().get("/openapi.json").ok().json();
-    let found = breaks(&released_document(), &current, "");
-    assert!(found.is_empty(), "{found:#?}");
+    for release in RELEASES {
+        let found = breaks(&released_document(release), &current, "");
+        assert!(found.is_empty(), "{release}: {found:#?}");
+    }
+}
+
+#[test]
+fn the_released_flags_are_still_offered() {
+    for line in released_file("cc22f7f", "flags.txt").lines() {
+        let (command, flags) = line.split_once(' ').unwrap();
+        let help = String::from_utf8(binary().args([command, "--help"]).output().unwrap().stdout).unwrap();
+        let words: Vec<_> = help.split([' ', ',', '[', '\n']).collect();
+        assert_eq!(flags.split(' ').find(|flag| !words.contains(flag)), None, "{command}");
+    }
 }
 
 #[test]
@@ -69,24 +97,28 @@ fn the_comparison_of_documents_notices_a_break() {
         ("/components/schemas/Similarity".into(), Value::Null),
     ];
     for (pointer, value) in cases {
-        let mut changed = released_document();
+        let mut changed = released_document(".");
         *changed.pointer_mut(&pointer).unwrap() = value;
-        assert!(!breaks(&released_document(), &changed, "").is_empty(), "{pointer}");
+        assert!(!breaks(&released_document("."), &changed, "").is_empty(), "{pointer}");
     }
 }
 
 #[test]
 fn the_released_configuration_serves_the_urls_that_the_release_signed() {
-    let root = env!("CARGO_MANIFEST_DIR");
-    let service = Service::with(&[
-        ("CONFIG", &format!("{root}/tests/compatibility/topothumb.toml")),
-        ("SOURCES__MASKS__URL", &format!("file://{root}/examples")),
-        ("AUTH__SIGNING_KEYS", "release-key"),
-    ]);
-    for url in include_str!("../compatibility/signed-urls.txt").lines() {
-        let reply = service.get(url).ok();
-        assert_eq!([reply.header("image-size"), reply.header("topology-source")], ["64x64", "components=13, holes=12"]);
-        service.get(&url.replace('?', "?page=1&")).problem(403, "bad_signature", "does not match");
+    for release in RELEASES {
+        let service = Service::with(&[
+            ("CONFIG", &released_path(release, "topothumb.toml")),
+            ("SOURCES__MASKS__URL", &format!("file://{}/examples", env!("CARGO_MANIFEST_DIR"))),
+            ("AUTH__SIGNING_KEYS", "release-key"),
+        ]);
+        for url in released_file(release, "signed-urls.txt").lines() {
+            let reply = service.get(url).ok();
+            assert_eq!(
+                [reply.header("image-size"), reply.header("topology-source")],
+                ["64x64", "components=13, holes=12"]
+            );
+            service.get(&url.replace('?', "?page=1&")).problem(403, "bad_signature", "does not match");
+        }
     }
 }
 
