@@ -1,6 +1,9 @@
 //! Lists sorted into groups by a counting sort, so that each class or component can be visited without a search.
 
 use super::map::LabelMap;
+use crate::budget::{Budget, Interrupted};
+use crate::raster::{Rect, Size};
+use crate::topology::{Connectivity, Regions};
 
 /// The pixels `start..end` of row `y`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -9,6 +12,22 @@ pub(super) struct Span {
     pub(super) start: u32,
     pub(super) end: u32,
 }
+
+/// The box around some spans, if there are any.
+pub(super) fn bounds(spans: &[Span]) -> Option<Rect> {
+    spans.iter().map(|span| Rect::of(span.start..span.end, span.y..span.y + 1)).reduce(Rect::union)
+}
+
+/// The regions of a window whose foreground is these spans, which are in raster order.
+pub(super) fn label(spans: &[Span], window: Rect, connectivity: Connectivity, budget: &Budget) -> Result<Regions, Interrupted> {
+        let size = Size::new(window.width(), window.height()).expect("a window is a part of a picture");
+        let mut spans = spans.iter().peekable();
+        Regions::from_rows(size, connectivity, budget, |y, edges| {
+            while let Some(span) = spans.next_if(|span| span.y == window.top + y) {
+                edges.extend([span.start - window.left, span.end - window.left]);
+            }
+        })
+    }
 
 /// Items in numbered groups. Each group keeps the order in which its items came.
 pub(super) struct Groups<T> {

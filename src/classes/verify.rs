@@ -3,11 +3,11 @@
 //! A class is judged only within windows around its pixels, so the work follows the runs and does not grow with the
 //! number of classes.
 
-use super::groups::{Groups, Span};
+use super::groups::{Groups, Span, bounds, label};
 use super::picture::ClassPicture;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Grid, Rect, Size};
-use crate::topology::{Change, Connectivity, Nearness, Regions, verify_window};
+use crate::topology::{Change, Connectivity, Nearness, verify_window};
 
 /// Parts of a class get windows of their own when this many pixels lie between them, and they are not near each other.
 /// Scanning a narrower gap costs less than setting up another window.
@@ -139,9 +139,6 @@ impl Judge<'_> {
 
     /// The least rectangle of cells that holds these spans, of which there must be some.
     fn cells_over(&self, before: &[Span], after: &[Span]) -> Rect {
-        let bounds = |spans: &[Span]| {
-            spans.iter().map(|span| Rect::of(span.start..span.end, span.y..span.y + 1)).reduce(Rect::union)
-        };
         let both = bounds(before).map(|pixels| self.grid.to_cells(pixels)).into_iter().chain(bounds(after));
         both.reduce(Rect::union).expect("there are spans")
     }
@@ -153,20 +150,11 @@ impl Judge<'_> {
         cells: Rect,
         report: &mut impl FnMut(Change),
     ) -> Result<(), Interrupted> {
-        let (source, result) = (self.regions(before, self.grid.to_source(cells))?, self.regions(after, cells)?);
+        let regions = |spans, window| label(spans, window, self.connectivity, self.budget);
+        let (source, result) = (regions(before, self.grid.to_source(cells))?, regions(after, cells)?);
         let verdict = verify_window(&source, &result, &self.grid, cells, self.nearness, self.budget)?;
         verdict.changes.into_iter().for_each(report);
         Ok(())
-    }
-
-    fn regions(&self, spans: &[Span], window: Rect) -> Result<Regions, Interrupted> {
-        let size = Size::new(window.width(), window.height()).expect("a window is a part of a picture");
-        let mut spans = spans.iter().peekable();
-        Regions::from_rows(size, self.connectivity, self.budget, |y, edges| {
-            while let Some(span) = spans.next_if(|span| span.y == window.top + y) {
-                edges.extend([span.start - window.left, span.end - window.left]);
-            }
-        })
     }
 }
 

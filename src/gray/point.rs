@@ -2,7 +2,6 @@
 
 use std::sync::LazyLock;
 
-use super::relief::dual;
 use crate::topology::Connectivity;
 use crate::topology::simple::{NEIGHBOURS, SIDES, groups};
 
@@ -68,7 +67,7 @@ impl Point {
     /// The point in a complementary map: constructible for destructible, T⁻ for T⁺, T⁺⁺ for T⁻⁻. Values are `!value`.
     #[inline]
     pub(super) fn negated(&self) -> Self {
-        Self::new(!self.value, self.around.map(|value| !value), dual(self.connectivity))
+        Self::new(!self.value, self.around.map(|value| !value), self.connectivity.dual())
     }
 
     /// T⁺: the groups of neighbours that are at least as high.

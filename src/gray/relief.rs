@@ -31,7 +31,7 @@ impl Relief {
     /// Turns it into the complementary map, whose sections are the complements of its own.
     pub(super) fn negate(&mut self) {
         self.values.iter_mut().for_each(|value| *value = self.max - *value);
-        self.connectivity = dual(self.connectivity);
+        self.connectivity = self.connectivity.dual();
     }
 
     pub(super) fn negated_if(mut self, condition: bool) -> Self {
@@ -87,13 +87,5 @@ impl Relief {
         let (above, here, below) = (&window[..3], &window[width..width + 3], &window[2 * width..2 * width + 3]);
         let around = [above[0], above[1], above[2], here[0], here[2], below[0], below[1], below[2]];
         Point::new(here[1], around, self.connectivity)
-    }
-}
-
-/// The connectivity of the complement.
-pub(super) fn dual(connectivity: Connectivity) -> Connectivity {
-    match connectivity {
-        Connectivity::Eight => Connectivity::Four,
-        Connectivity::Four => Connectivity::Eight,
     }
 }

@@ -6,9 +6,7 @@ use crate::raster::Bitmap;
 /// The largest distance from a source pixel's cell to a cell of the pixel's colour, in cells and counting a diagonal
 /// step as one. What lies beyond the frame has neither colour. A colour that vanished gives the longer side.
 pub(crate) fn max_retreat(ink: &Ink, result: &Bitmap) -> u32 {
-    let mut background = result.clone();
-    background.invert();
-    farthest(ink.with_foreground(), result.clone()).max(farthest(ink.with_background(), background))
+    farthest(ink.with_foreground(), result.clone()).max(farthest(ink.with_background(), result.of_colour(false)))
 }
 
 /// The largest distance from a cell of `present` to a cell of `shown`.
@@ -21,7 +19,7 @@ fn farthest(present: &Bitmap, mut shown: Bitmap) -> u32 {
         }
         shown = shown.grown();
     }
-    if shown.count() == 0 {
+    if shown.is_empty() {
         return shown.width().max(shown.height());
     }
     GROWN + farthest_by_chamfer(present, &shown)

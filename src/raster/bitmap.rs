@@ -207,6 +207,11 @@ impl Bitmap {
         Self { size: self.size, stride, words }
     }
 
+    /// The pixels within `distance` of the foreground, where a diagonal step counts as one.
+    pub(crate) fn grown_by(self, distance: u32) -> Self {
+        (0..distance).fold(self, |pixels, _| pixels.grown())
+    }
+
     /// The pixels of a rectangle that is not empty and lies inside the frame.
     pub(crate) fn cropped(&self, rect: Rect) -> Self {
         let [_, _, width, height] = rect.xywh();

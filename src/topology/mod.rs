@@ -27,6 +27,11 @@ pub enum Connectivity {
 }
 
 impl Connectivity {
+    /// The connectivity of the complement.
+    pub(crate) fn dual(self) -> Self {
+        if self == Self::Eight { Self::Four } else { Self::Eight }
+    }
+
     /// Whether pixels of this colour join across corners.
     #[inline]
     pub(crate) fn joins_corners(self, foreground: bool) -> bool {

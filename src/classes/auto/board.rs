@@ -97,6 +97,23 @@ impl<'a> Board<'a> {
         }
     }
 
+    /// Where the anchor of a hole can go from `cell`, if the component claims these of its neighbours.
+    pub(super) fn next_anchor(&self, cell: Cell, component: u32, hole: u32, neighbourhood: u8) -> Option<Cell> {
+        let free =
+            || self.layout.chosen(cell, !neighbourhood & self.leaking).filter(|&near| !self.claims.is_frame(near));
+        (0..=1).find_map(|reach| {
+            free().find(|&near| self.task.holes_around(near, component, reach).any(|found| found == hole))
+        })
+    }
+
+    /// Whether a component's claim on a cell would leave all its holes anchored.
+    #[inline]
+    pub(super) fn spares_anchors(&self, cell: Cell, component: u32) -> bool {
+        self.anchors.at(cell, component).is_none_or(|hole| {
+            self.next_anchor(cell, component, hole, self.claims.neighbourhood(cell, component)).is_some()
+        })
+    }
+
     /// Takes back all but the first `length` entries of the journal.
     pub(super) fn undo_to(&mut self, length: usize) {
         for Edit { cell, component, former_role, lifted, .. } in self.journal.drain(length..).rev() {

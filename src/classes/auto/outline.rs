@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::classes::groups::Span;
-use crate::topology::{Connectivity, DisjointSets, OUTSIDE};
+use crate::budget::Budget;
+use crate::classes::groups::{Span, bounds, label};
+use crate::topology::{Connectivity, OUTSIDE};
 
 /// The pixels `start..end` of row `y`, none of which is in the component. The first gap of a row starts at -1, and the
 /// last one ends at `i32::MAX`.
@@ -36,53 +37,27 @@ pub(super) struct Outline {
 impl Outline {
     /// `spans` must be in raster order, and not empty.
     pub(super) fn new(spans: &[Span], connectivity: Connectivity) -> Self {
-        let (top, bottom) = (spans[0].y as i32 - 1, spans[spans.len() - 1].y as i32 + 1);
-        let height = (bottom - top + 1) as usize;
-        let (mut rows, mut gaps) = (Vec::with_capacity(height + 1), Vec::with_capacity(height + spans.len()));
-        let mut spans = spans.iter().peekable();
-        let (mut sets, reach) = (DisjointSets::new(1), i32::from(connectivity.joins_corners(false)));
-        let mut upper = 0;
-        for y in top..=bottom {
-            let first = gaps.len();
-            rows.push(first as u32);
-            let mut start = -1;
-            loop {
-                let span = spans.next_if(|span| span.y as i32 == y);
-                let end = span.map_or(i32::MAX, |span| span.start as i32);
-                let mut side = (start < 0 || span.is_none()).then_some(OUTSIDE);
-                while upper < first {
-                    let above: Gap = gaps[upper];
-                    if above.start - reach >= end {
-                        break;
-                    }
-                    if start - reach < above.end {
-                        side = Some(
-                            side.filter(|&own| own != above.side).map_or(above.side, |own| sets.join(own, above.side)),
-                        );
-                    }
-                    // A gap above that reaches as far as this one may touch the next one too.
-                    if above.end >= end {
-                        break;
-                    }
-                    upper += 1;
+        let window = bounds(spans).expect("there are spans");
+        let regions = label(spans, window, connectivity, &Budget::unlimited()).expect("the budget has no limit");
+        let (top, left) = (window.top as i32 - 1, window.left as i32);
+        let beyond = |y| Gap { y, start: -1, end: i32::MAX, side: OUTSIDE };
+        let (mut rows, mut gaps) = (vec![0], vec![beyond(top)]);
+        let (mut side_of, mut sides) = (vec![OUTSIDE; regions.all().len()], vec![Side { first_gap: 0, area: u32::MAX }]);
+        for y in 0..window.height() {
+            rows.push(gaps.len() as u32);
+            let (ends, ids) = regions.row(y);
+            for (index, &id) in ids.iter().enumerate().step_by(2) {
+                if id != OUTSIDE && side_of[id as usize] == OUTSIDE {
+                    side_of[id as usize] = sides.len() as u32;
+                    sides.push(Side { first_gap: gaps.len() as u32, area: regions.get(id).area });
                 }
-                gaps.push(Gap { y, start, end, side: side.unwrap_or_else(|| sets.add()) });
-                let Some(span) = span else { break };
-                start = span.end as i32;
-            }
-            upper = first;
-        }
-        rows.push(gaps.len() as u32);
-
-        let (ids, mut sides) = (sets.into_ids(), vec![Side { first_gap: 0, area: u32::MAX }]);
-        for (index, gap) in (0..).zip(&mut gaps).filter(|(_, gap)| gap.side != OUTSIDE) {
-            gap.side = ids[gap.side as usize];
-            let area = gap.end.abs_diff(gap.start);
-            match sides.get_mut(gap.side as usize) {
-                Some(side) => side.area = side.area.saturating_add(area),
-                None => sides.push(Side { first_gap: index, area }),
+                let start = if index == 0 { -1 } else { left + ends[index - 1] as i32 };
+                let end = if index + 1 == ids.len() { i32::MAX } else { left + ends[index] as i32 };
+                gaps.push(Gap { y: top + 1 + y as i32, start, end, side: side_of[id as usize] });
             }
         }
+        rows.extend([gaps.len() as u32, gaps.len() as u32 + 1]);
+        gaps.push(beyond(window.bottom as i32));
         Self { top, rows, gaps, sides }
     }
 

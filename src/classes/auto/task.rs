@@ -2,11 +2,13 @@
 
 use std::cell::OnceCell;
 
+use super::cells::Cell;
 use super::outline::Outline;
 use super::shares::Shares;
 use crate::classes::groups::{Groups, Span};
 use crate::classes::picture::ClassPicture;
-use crate::raster::{Axis, Grid};
+use crate::raster::{Axis, Grid, Rect};
+use crate::topology::OUTSIDE;
 
 /// What the engine owes to a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +46,15 @@ impl Task<'_> {
     pub(super) fn outline(&self, component: u32) -> &Outline {
         self.outlines[component as usize]
             .get_or_init(|| Box::new(Outline::new(self.spans.get(component), self.source.connectivity())))
+    }
+
+    /// The holes of a component that have pixels in a cell, or within `reach` cells of it. Some come more than once.
+    pub(super) fn holes_around(&self, cell: Cell, component: u32, reach: u32) -> impl Iterator<Item = u32> {
+        let ((x, y), outline) = (self.shares.layout.position(cell), self.outline(component));
+        let pixels = self.grid.to_source(Rect::pixel(x as u32, y as u32).grown(reach, self.grid.size()));
+        let gaps =
+            pixels.rows().flat_map(move |y| outline.overlapping(y as i32, pixels.left as i32, pixels.right as i32));
+        gaps.map(|gap| outline.gaps[gap].side).filter(|&side| side != OUTSIDE)
     }
 
     /// Whether a hole of a component is smaller than a cell.

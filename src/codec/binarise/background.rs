@@ -60,7 +60,7 @@ fn is_in_parts(source: &Picture, result: &Picture, budget: &Budget) -> Result<bo
     if !spans_far {
         return Ok(false);
     }
-    let dual = if source.connectivity() == Connectivity::Eight { Connectivity::Four } else { Connectivity::Eight };
+    let dual = source.connectivity().dual();
     let parts = background_regions(result, dual, budget)?;
     let areas = || parts.all().iter().filter(|part| part.foreground).map(|part| f64::from(part.area));
     Ok(areas().fold(0.0, f64::max) <= LARGEST_PART * areas().sum::<f64>())

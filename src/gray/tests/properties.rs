@@ -1,7 +1,6 @@
 //! The paper's claims, on random images of both depths and connectivities.
 
 use super::*;
-use crate::gray::relief::dual;
 use crate::raster::Bitmap;
 use crate::raster::testing::Rng;
 use crate::topology::Picture;
@@ -95,7 +94,7 @@ fn reconstruction_keeps_the_topology_of_the_marker_and_goes_as_far_as_it_can() {
             assert!((marker.values[index]..=image.values[index]).contains(&point.value));
             assert!(point.value == image.values[index] || !point.negated().is_destructible());
         }
-        let settings = Settings { connectivity: dual(settings.connectivity), ..settings };
+        let settings = Settings { connectivity: settings.connectivity.dual(), ..settings };
         assert_eq!(rebuild(negative(&image), negative(&marker), settings), negative(&result));
     }
 }
@@ -181,7 +180,7 @@ fn each_point_has_exactly_one_type() {
 fn upper_is_the_dual_of_lower() {
     for (image, settings) in images() {
         let upper =
-            Settings { direction: Some(Direction::Upper), connectivity: dual(settings.connectivity), ..settings };
+            Settings { direction: Some(Direction::Upper), connectivity: settings.connectivity.dual(), ..settings };
         for operator in DIRECTED {
             assert_eq!(run(operator, &negative(&image), upper).image, negative(&run(operator, &image, settings).image));
         }

@@ -1,6 +1,6 @@
 //! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
 
-use super::effort::{Annealing, COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
+use super::effort::{MAX_CLUSTER, Annealing, COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};
@@ -9,8 +9,6 @@ use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 
 /// A cost that no temperature overcomes.
 const BARRIER: i32 = 1 << 24;
-/// The most cells that are annealed together. Smaller clusters stay in the processor's cache.
-const MAX_CLUSTER: usize = 4096;
 /// Stands in for a region that has not been looked up yet.
 const UNKNOWN: u32 = u32::MAX - 1;
 /// The seed and the multiplier of a linear congruential generator. The multiplier is Knuth's, from MMIX.

@@ -25,7 +25,6 @@ pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Resu
     let plan = Plan {
         depth: if dropped.is_some() { AMPLE_DEPTH } else { Room::of(task).depth() },
         keeps_thin_parts: true,
-        reinserts_dropped: false,
         in_two_parts: task.source.size().pixels() >= PIXELS_FOR_TWO_PARTS,
         dropped: dropped.as_ref().map(Dropped::flags),
         losses_before_dust_goes: if task.is_large() { HOPELESS_LOSSES } else { u32::MAX },
@@ -33,7 +32,7 @@ pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Resu
         ..Plan::toward(gains.wanted())
     };
     let merged = merge::shrink(task, plan, budget)?;
-    let mut map = RegionMap::new(task, &merged, budget)?;
+    let mut map = RegionMap::new(task, &merged, plan.dropped, budget)?;
     let outcome = match &dropped {
         Some(dropped) => make_faithful(&mut map, dropped.clone(), gains, budget),
         None => make_exact_or_faithful(&mut map, plan, merged.gave_up_dust, gains, budget),
@@ -94,22 +93,10 @@ fn finish_exact(
         thin::regrow(map, gains, budget)
             .map(|()| if task.is_large() { 0 } else { thin::retreats(task.ink, map.bitmap()) })
     };
-    let mut fewest = finish(map)?;
-    let bold = task.ink.with_foreground();
-    for (wanted, columns_first) in [(plan.wanted, false), (bold, true), (bold, false)] {
-        if fewest == 0 {
-            break;
-        }
-        let mut other = repair::merge_again(task, Plan { wanted, columns_first, ..plan }, budget)?;
-        repair::mend(&mut other, gains, plan.depth, Limits { max_failures: 0, ..limits }, budget)?;
-        if other.losses(budget)?.changes == 0 {
-            let retreats = finish(&mut other)?;
-            if retreats < fewest {
-                (*map, fewest) = (other, retreats);
-            }
-        }
-    }
-    Ok(())
+    let (retreats, bold) = (finish(map)?, task.ink.with_foreground());
+    let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan { wanted, columns_first, ..plan });
+    let judge = |other: &mut RegionMap| if other.losses(budget)?.changes == 0 { finish(other) } else { Ok(u64::MAX) };
+    repair::keep_best((map, retreats), plans, gains, Limits { max_failures: 0, ..limits }, judge, budget).map(drop)
 }
 
 fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {

@@ -91,7 +91,7 @@ impl Stages {
         };
         let plan = Plan { keeps_thin_parts: true, ..Plan::toward(gains.wanted()) };
         let mut map =
-            RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), budget).expect(UNLIMITED);
+            RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget).expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];
         let limits = Limits { patience: REINSERTION_STEPS, max_failures: usize::MAX };
         repair::mend(&mut map, &gains, plan.depth, limits, budget).expect(UNLIMITED);

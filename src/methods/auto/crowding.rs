@@ -2,20 +2,13 @@
 //! scatter them as dots over all the free room, and the result would look like noise. So where such a picture has lost
 //! regions, small ones follow the ink instead.
 
-use super::effort::{AMPLE_DEPTH, MANY_REGIONS, OVERLOADED_DEPTH, OVERLOADED_ROOM, TIGHT_DEPTH, TIGHT_ROOM};
+use super::effort::{PAGE_OF_REGIONS, MAJOR_LENGTH, CROWD_SPREAD, CROWD_PASSES, AMPLE_DEPTH, MANY_REGIONS, OVERLOADED_DEPTH, OVERLOADED_ROOM, TIGHT_DEPTH, TIGHT_ROOM};
 use super::marked_bitmap::same_region;
 use super::region_map::{NOBODY, RegionMap};
 use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 use crate::topology::simple;
-
-/// From this many on, a loss of a fifth is already a collapse; below, it takes half.
-const PAGE_OF_REGIONS: usize = 1000;
-/// Components at least this many cells long, or too large for a dot, keep their topology even on a crowded page.
-const MAJOR_LENGTH: u32 = 6;
-/// How far, in cells, a lost region spreads the crowd.
-const SPREAD: u32 = 6;
 
 /// How much room the regions have: the cells within reach of ink, shared out among them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,21 +43,20 @@ impl Room {
 /// Whether so many regions are missing that keeping the rest is not worth a noisy picture.
 pub(super) fn has_collapsed(map: &RegionMap) -> bool {
     let regions = map.task.source.regions().all().len();
-    map.missing().count() * if regions >= PAGE_OF_REGIONS { 5 } else { 2 } > regions
+    map.missing_count() * if regions >= PAGE_OF_REGIONS { 5 } else { 2 } > regions
 }
 
 /// Gives the cells around lost regions their wanted colour, sparing only the major components.
 pub(super) fn follow_the_ink(map: &mut RegionMap, wanted: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
     let task @ &Task { source, grid, .. } = map.task;
-    let crowd = (0..SPREAD).fold(map.places_of_missing(), |crowd, _| crowd.grown());
+    let crowd = map.places_of_missing().grown_by(CROWD_SPREAD);
     let is_major = |owner: u32| {
         owner != NOBODY && source.regions().get(owner).foreground && {
             let cells = grid.to_cells(source.regions().get(owner).bbox);
             (cells.right - cells.left).max(cells.bottom - cells.top) >= MAJOR_LENGTH || !task.is_dot_sized(owner)
         }
     };
-    // One flip can clear the way for its neighbour's, so go round a few times.
-    for _ in 0..3 {
+    for _ in 0..CROWD_PASSES {
         for (step, (x, y)) in map.cells_where(map.bitmap(), wanted, |a, b| a ^ b).into_iter().enumerate() {
             budget.check_at(step)?;
             if !crowd.get(x, y) {

@@ -1,6 +1,6 @@
 //! Which regions a picture that cannot be exact gives up, and what it shows in their place.
 
-use super::effort::{
+use super::effort::{MAJOR_SPAN, LONG_MINOR_SPAN, NOISE_DIVISOR, HATCHING_MARGIN, 
     CROWD_ROOM, DENSE_ROOM, FEW_SPECKS, HOPELESS_ROOM, LOSSES_IN_A_CROWD, MANY_REGIONS, OVERLOADED_ROOM,
     PUSHES_IN_A_CROWD,
 };
@@ -11,13 +11,6 @@ use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, Rect};
 use crate::topology::{Regions, simple};
-
-/// Regions that span at least this many cells keep their topology even in a crowd: rules, frames, figures, headlines.
-const MAJOR_SPAN: u32 = 6;
-/// Where long regions crowd each other, only those of at least this span do.
-const LONG_MINOR_SPAN: u32 = 48;
-/// Regions of less than a cell divided by this are noise, and do not make a crowd of their neighbours.
-const NOISE_DIVISOR: u32 = 4;
 
 /// Whether counts alone show that looking for an exact picture would be a waste of time.
 pub(super) fn is_hopeless(task: &Task, wanted: &Bitmap, budget: &Budget) -> Result<bool, Interrupted> {
@@ -40,11 +33,9 @@ pub(super) fn has_lost_many_lines(map: &RegionMap) -> bool {
 /// Lets the cells follow the ink wherever every cell of a wide area holds both colours. Lines that are kept in such
 /// hatching are a random few of them, and bent.
 pub(super) fn pool_hatching(map: &mut RegionMap, gains: &Gains) {
-    const MARGIN: u32 = 2;
     let ink = map.task.ink;
-    let grow = |cells: Bitmap| (0..MARGIN).fold(cells, |cells, _| cells.grown());
     let plain = ink.with_foreground().without(&ink.with_background().of_colour(false)).of_colour(false);
-    let hatching = grow(grow(plain).of_colour(false));
+    let hatching = plain.grown_by(HATCHING_MARGIN).of_colour(false).grown_by(HATCHING_MARGIN);
     for (x, y) in map.cells_where(&hatching, &hatching, |a, _| a) {
         map.set(x, y, gains.wanted().get(x, y), NOBODY);
     }

@@ -26,6 +26,12 @@ pub(super) const MERGE_TIME_SHARE: f64 = 0.6;
 /// `balanced` merges a source of this many pixels in two parts, which an idle core can share. That adds about a tenth to
 /// the work, which a loaded service would not get back on an ordinary page.
 pub(super) const PIXELS_FOR_TWO_PARTS: usize = 16_000_000;
+/// Caps on the length of a chain, tried in turn.
+pub(super) const CHAIN_LENGTHS: [usize; 8] = [2, 3, 4, 6, 8, 11, 15, 22];
+/// The work of a likely conflict, in words merged, by which a pass is cut into two parts of equal work.
+pub(super) const CONFLICT_COST: u32 = 100;
+/// How many rows on either side of the seam between two parts are worked on again.
+pub(super) const SEAM_ROWS: u32 = 6;
 
 // Room, in cells within reach of ink for each region. A dot needs four cells when packed perfectly, and a ring twelve.
 
@@ -48,6 +54,11 @@ pub(super) const REINSERTION_STEPS: i64 = 10_000_000;
 pub(super) const REINSERTION_PATIENCE: i64 = 25_000;
 /// How many other dots one missing region may ask to move. More finds room in denser crowds, and takes longer.
 pub(super) const MAX_DISPLACED: usize = 24;
+/// What the work of reinsertion other than searching takes, in steps.
+pub(super) const STEPS_TO_LIST_PLACES: i64 = 100;
+pub(super) const STEPS_TO_TRY_A_CHAIN: i64 = 10;
+/// The largest piece, in cells, that is erased when it stands for no region.
+pub(super) const MAX_STRAY_PIECE: u32 = 4;
 
 /// One try for every missing region.
 #[derive(Clone, Copy)]
@@ -69,6 +80,23 @@ pub(super) fn reinsertion_rounds(depth: u32) -> [Round; 3] {
 
 /// A small source that has at most this many changes is merged again by other plans. With more, that rarely pays.
 pub(super) const FEW_LOSSES: usize = 8;
+
+// What the other objectives give up.
+
+/// When a large region is lost, those this many times smaller are blamed for crowding it out.
+pub(super) const BLAME_RATIO: u32 = 16;
+/// A region is prominent if this many of it would fill the picture.
+pub(super) const PROMINENCE: usize = 2000;
+/// Below this share of the best IoU, a crowded map gets gains for the IoU that it has.
+pub(super) const RELEVELLING_SHARE: f64 = 0.9;
+/// From this many regions on, a loss of a fifth is already a collapse; below, it takes half.
+pub(super) const PAGE_OF_REGIONS: usize = 1000;
+/// Components at least this many cells long, or too large for a dot, keep their topology even on a crowded page.
+pub(super) const MAJOR_LENGTH: u32 = 6;
+/// How far, in cells, a lost region spreads the crowd.
+pub(super) const CROWD_SPREAD: u32 = 6;
+    /// One flip can clear the way for its neighbour's, so following the ink goes round this often.
+pub(super) const CROWD_PASSES: u32 = 3;
 
 // What `balanced` gives up.
 
@@ -93,6 +121,23 @@ pub(super) const LEAST_FAITHFUL_SHARE: f64 = 0.8;
 pub(super) const FEW_SPECKS: usize = 32;
 /// Or where a long region was lost and this many cells were pushed aside.
 pub(super) const PUSHES_IN_A_CROWD: u32 = 24;
+/// Regions that span at least this many cells keep their topology even in a crowd: rules, frames, figures, headlines.
+pub(super) const MAJOR_SPAN: u32 = 6;
+/// Where long regions crowd each other, only those of at least this span do.
+pub(super) const LONG_MINOR_SPAN: u32 = 48;
+/// Regions of less than a cell divided by this are noise, and do not make a crowd of their neighbours.
+pub(super) const NOISE_DIVISOR: u32 = 4;
+    /// Hatching is an area of mixed cells that reaches this far from some cell in every direction.
+pub(super) const HATCHING_MARGIN: u32 = 2;
+
+// Thin parts.
+
+/// A region that spans this many cells reads as a line, however little of them it covers.
+pub(super) const LONG_SPAN: u32 = 3;
+/// How far, in cells, any source pixel may be from a cell of its colour.
+pub(super) const MAX_RETREAT: u32 = 2;
+/// How far a thin part may be. It is less, or else every second wall of a maze could go.
+pub(super) const MAX_THIN_RETREAT: u32 = 1;
 /// Steps for making room for one cell of a part that has retreated. Every place gets the first before any gets more.
 pub(super) const REGROWTH_STEPS: [u32; 3] = [12, 200, 2000];
 
@@ -109,6 +154,10 @@ pub(super) const MAX_SWEEPS: u64 = 120;
 /// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
 pub(super) const HOT: f32 = 0.45;
 pub(super) const COLD: f32 = 0.03;
+/// The most cells that are annealed together. Smaller clusters stay in the processor's cache.
+pub(super) const MAX_CLUSTER: usize = 4096;
+/// With more regions than this, a picture is no icon, and nobody looks at the symmetry of one shape.
+pub(super) const MAX_REGIONS_FOR_SYMMETRY: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Annealing {

@@ -1,7 +1,7 @@
 //! The search for every objective but `balanced`: it keeps as many regions as it can, and gives up the smallest.
 
 use super::crowding::{self, Room};
-use super::effort::{Annealing, DOT_CELLS, REINSERTION_PATIENCE, REINSERTION_STEPS};
+use super::effort::{BLAME_RATIO, PROMINENCE, RELEVELLING_SHARE, Annealing, DOT_CELLS, REINSERTION_PATIENCE, REINSERTION_STEPS};
 use super::merge;
 use super::plan::Plan;
 use super::region_map::RegionMap;
@@ -11,11 +11,6 @@ use super::{polish, recall, repair, symmetry};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::Objective;
 use crate::methods::objective::Gains;
-
-/// When a large region is lost, those this many times smaller are blamed for crowding it out.
-const BLAME_RATIO: u32 = 16;
-/// A region is prominent if this many of it would fill the picture.
-const PROMINENCE: usize = 2000;
 
 /// The best map found, and whether the clock cut the search short. Fails if it did so before there was any.
 pub(super) fn search<'a>(
@@ -28,7 +23,7 @@ pub(super) fn search<'a>(
     let depth = room.depth();
     let plan = Plan { depth, in_two_parts: task.is_large(), ..Plan::toward(gains.wanted()) };
     let merged = merge::shrink(task, plan, budget)?;
-    let mut map = RegionMap::new(task, &merged, budget)?;
+    let mut map = RegionMap::new(task, &merged, plan.dropped, budget)?;
     let outcome = if room == Room::Overloaded && crowding::has_collapsed(&map) {
         pool_the_crowd(&mut map, plan, budget)
     } else {
@@ -37,7 +32,7 @@ pub(super) fn search<'a>(
             // The gains of IoU assume its ceiling, and are worked out again when a crowded map lies far below it.
             let level = (objective == Objective::Iou && room != Room::Ample).then(|| task.ink.overlap(map.bitmap()));
             let relevelled = level
-                .filter(|level| level.iou() < 0.9 * task.ink.ceiling().iou())
+                .filter(|level| level.iou() < RELEVELLING_SHARE * task.ink.ceiling().iou())
                 .map(|level| Gains::for_iou(task.ink, level));
             let gains = relevelled.as_ref().unwrap_or(gains);
             let patience =

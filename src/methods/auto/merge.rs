@@ -2,7 +2,7 @@
 //! neighbour; so each pass makes pairs of rows equal and deletes one of each, and the passes alternate with columns.
 
 use super::conflict::ConflictResolver;
-use super::effort::MERGE_TIME_SHARE;
+use super::effort::{CONFLICT_COST, MERGE_TIME_SHARE};
 use super::marked_bitmap::{MarkedBitmap, Marker};
 use super::plan::Plan;
 use super::task::{Task, middle_row};
@@ -13,9 +13,6 @@ use crate::raster::{Bitmap, Size, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
 
-/// The work of a likely conflict, in words merged.
-const CONFLICT_COST: u32 = 100;
-
 /// A picture of the right size, before it is mended and polished.
 pub(super) struct Merged {
     pub(super) bitmap: Bitmap,
@@ -24,8 +21,6 @@ pub(super) struct Merged {
     pub(super) disturbed: Bitmap,
     /// Whether the clock ended the searches early.
     pub(super) timed_out: bool,
-    /// For each region, whether it is given up for good.
-    pub(super) dropped: Vec<bool>,
     /// Whether there were so many losses that regions under a cell were no longer defended.
     pub(super) gave_up_dust: bool,
 }
@@ -75,9 +70,7 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
         (upper.timed_out || lower.timed_out, upper.gives_up_dust() || lower.gives_up_dust());
     let mut disturbed = upper.disturbed;
     disturbed.add(&lower.disturbed);
-    let count = task.source.regions().all().len();
-    let dropped = plan.dropped.filter(|_| !plan.reinserts_dropped).map_or_else(|| vec![false; count], <[bool]>::to_vec);
-    Ok(Merged { bitmap, dropped, markers, disturbed, timed_out, gave_up_dust })
+    Ok(Merged { bitmap, markers, disturbed, timed_out, gave_up_dust })
 }
 
 /// Whether the columns have further to shrink than the rows.

@@ -11,10 +11,9 @@ pub(super) struct Plan<'a> {
     pub(super) columns_first: bool,
     /// The most search steps for one conflict.
     pub(super) depth: u32,
-    /// For each region, whether it is erased first so that it cannot crowd out others.
+    /// For each region, whether it is erased first so that it cannot crowd out others. Under `balanced` it stays out.
+    /// Otherwise it counts as missing, and may come back as a dot.
     pub(super) dropped: Option<&'a [bool]>,
-    /// Whether those count as missing afterwards, and so may come back as dots.
-    pub(super) reinserts_dropped: bool,
     /// Whether the task's thin parts keep their colour even where it is not wanted.
     pub(super) keeps_thin_parts: bool,
     /// Whether each pass is done as an upper and a lower part, which can run side by side.
@@ -33,7 +32,6 @@ impl<'a> Plan<'a> {
             columns_first: true,
             depth: AMPLE_DEPTH,
             dropped: None,
-            reinserts_dropped: true,
             keeps_thin_parts: false,
             in_two_parts: false,
             losses_before_dust_goes: u32::MAX,

@@ -5,13 +5,11 @@
 
 use std::sync::LazyLock;
 
+use super::effort::{CHAIN_LENGTHS};
 use super::patch::{Patch, Spot};
 use crate::raster::set_bits;
 use crate::topology::Connectivity;
 use crate::topology::simple::{self, SIDES, is_simple};
-
-/// Caps on the length of a chain, tried in turn.
-const LENGTHS: [usize; 8] = [2, 3, 4, 6, 8, 11, 15, 22];
 
 /// For each neighbourhood, the smallest sets of neighbours whose flips make the centre simple.
 static REMEDIES: LazyLock<[Vec<Vec<Remedy>>; 2]> =
@@ -105,7 +103,7 @@ impl Pusher {
     ) -> bool {
         (self.twins, self.steps_left) = (site.twins, *steps);
         let mut found = false;
-        for max_length in LENGTHS {
+        for max_length in CHAIN_LENGTHS {
             (self.max_length, self.capped) = (max_length, false);
             found = alternatives.iter().filter(|goal| goal.iter().all(|&spot| !site.fixed.has(spot))).any(|goal| {
                 (self.pixels, self.closed, self.flipped) = (site.pixels, site.fixed, Patch::default());

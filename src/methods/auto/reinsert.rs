@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, Round};
+use super::effort::{STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN, MAX_DISPLACED, REINSERTION_STEPS, Round};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::region_map::{NOBODY, RegionMap};
@@ -15,10 +15,6 @@ use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, SIDES};
 
 type Cell = (u32, u32);
-
-/// What work other than searching takes, in search steps.
-const STEPS_TO_LIST_PLACES: i64 = 100;
-const STEPS_TO_TRY_A_CHAIN: i64 = 10;
 
 /// When the search for room gives up.
 #[derive(Clone, Copy)]

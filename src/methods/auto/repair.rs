@@ -13,7 +13,7 @@ use crate::methods::objective::Gains;
 /// Merges again by another plan, for which there must be time to finish.
 pub(super) fn merge_again<'a>(task: &'a Task, plan: Plan, budget: &Budget) -> Result<RegionMap<'a>, Interrupted> {
     let merged = merge::shrink(task, plan, budget)?;
-    if merged.timed_out { Err(Interrupted::Deadline) } else { RegionMap::new(task, &merged, budget) }
+    if merged.timed_out { Err(Interrupted::Deadline) } else { RegionMap::new(task, &merged, plan.dropped, budget) }
 }
 
 /// Brings back the regions that strayed or were lost. `depth` is that of the plan, and scales the last search too.
@@ -28,7 +28,7 @@ pub(super) fn mend(
     if recall::recall_strays(map, false, budget)? > 0 {
         recall::recall_strays(map, true, budget)?;
     }
-    if map.missing().next().is_some() {
+    if map.missing_count() > 0 {
         let mut reinserter = Reinserter::new(limits);
         for round in effort::reinsertion_rounds(depth) {
             reinserter.run(map, gains, round, budget)?;
@@ -48,7 +48,7 @@ pub(super) fn try_other_plans<'a>(
     limits: Limits,
     budget: &Budget,
 ) -> Result<Losses, Interrupted> {
-    let (task, mut least) = (best.task, best.losses(budget)?);
+    let (task, least) = (best.task, best.losses(budget)?);
     if task.is_large() || !(1..=FEW_LOSSES).contains(&least.changes) {
         return Ok(least);
     }
@@ -56,15 +56,28 @@ pub(super) fn try_other_plans<'a>(
     let plain = Plan { keeps_thin_parts: false, ..first };
     let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
         .map(|(wanted, columns_first)| Plan { wanted, columns_first, ..first });
-    for plan in (first.keeps_thin_parts && task.thin.is_some()).then_some(plain).into_iter().chain(others) {
-        let mut map = merge_again(task, plan, budget)?;
-        mend(&mut map, gains, first.depth, Limits { patience: REINSERTION_STEPS, ..limits }, budget)?;
-        let losses = map.losses(budget)?;
-        if losses < least {
-            (*best, least) = (map, losses);
-        }
-        if least.changes == 0 {
+    let plans = (first.keeps_thin_parts && task.thin.is_some()).then_some(plain).into_iter().chain(others);
+    keep_best((best, least), plans, gains, Limits { patience: REINSERTION_STEPS, ..limits }, |map| map.losses(budget), budget)
+}
+
+/// Merges and mends by each plan in turn, until `judge` finds no fault. Keeps the map with the least, and gives that.
+pub(super) fn keep_best<'a, 'p, Fault: Default + PartialOrd>(
+    (best, mut least): (&mut RegionMap<'a>, Fault),
+    plans: impl IntoIterator<Item = Plan<'p>>,
+    gains: &Gains,
+    limits: Limits,
+    judge: impl Fn(&mut RegionMap<'a>) -> Result<Fault, Interrupted>,
+    budget: &Budget,
+) -> Result<Fault, Interrupted> {
+    for plan in plans {
+        if least == Fault::default() {
             break;
+        }
+        let mut map = merge_again(best.task, plan, budget)?;
+        mend(&mut map, gains, plan.depth, limits, budget)?;
+        let fault = judge(&mut map)?;
+        if fault < least {
+            (*best, least) = (map, fault);
         }
     }
     Ok(least)

@@ -33,7 +33,7 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
     };
     let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
     let found = if tuning.objective == Objective::Balanced {
-        task.thin = ThinParts::find(ink, gains.wanted());
+        (task.is_balanced, task.thin) = (true, ThinParts::find(ink, gains.wanted()));
         balanced::search(&task, &gains, budget)
     } else {
         keep_all::search(&task, &gains, tuning.objective, budget)

@@ -1,15 +1,12 @@
 //! What every stage needs to know about the job in hand.
 
-use super::effort::DOT_CELLS;
+use super::effort::{LONG_SPAN, DOT_CELLS};
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::reach::Reach;
 use crate::raster::{Axis, Bitmap, Grid, Rect};
 use crate::topology::Picture;
-
-/// A region that spans this many cells reads as a line, however little of them it covers.
-const LONG_SPAN: u32 = 3;
 
 pub(super) struct Task<'a> {
     pub(super) source: &'a Picture,
@@ -18,6 +15,8 @@ pub(super) struct Task<'a> {
     pub(super) reach: Reach,
     /// No cell outside this set is within reach of any ink.
     pub(super) near_ink: Bitmap,
+    /// Whether the objective is `balanced`.
+    pub(super) is_balanced: bool,
     /// The thin parts that must not retreat. Only `balanced` has any.
     pub(super) thin: Option<ThinParts>,
 }
@@ -30,7 +29,7 @@ impl<'a> Task<'a> {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let near_ink = reach.spread(ink.with_foreground().clone(), budget)?;
-        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink, thin: None })
+        Ok(Self { source, ink, grid: ink.grid(), reach, near_ink, is_balanced: false, thin: None })
     }
 
     /// Large sources are worked on in two parts, and with an eye on time. Small ones can afford more tries.

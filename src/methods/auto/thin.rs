@@ -3,7 +3,7 @@
 //! Topology does not protect a free end, so the best IoU lets such a part shrink back to its root. Under `balanced`,
 //! merging keeps them, polishing may not remove them, and [`regrow`] restores what was lost all the same.
 
-use super::effort::REGROWTH_STEPS;
+use super::effort::{MAX_RETREAT, MAX_THIN_RETREAT, REGROWTH_STEPS};
 use super::patch::CENTRE;
 use super::push::Pusher;
 use super::region_map::RegionMap;
@@ -12,11 +12,6 @@ use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, Rect, set_bits};
 use crate::topology::{OUTSIDE, simple};
-
-/// How far, in cells, any source pixel may be from a cell of its colour.
-const MAX_RETREAT: u32 = 2;
-/// How far a thin part may be. It is less, or else every second wall of a maze could go.
-const MAX_THIN_RETREAT: u32 = 1;
 
 /// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
 pub(super) struct ThinParts {
@@ -58,7 +53,7 @@ fn from_frame(picture: &Bitmap, x: u32, y: u32) -> u32 {
 
 /// The cells within `distance` of a cell of this colour.
 fn near(picture: &Bitmap, colour: bool, distance: u32) -> Bitmap {
-    (0..distance).fold(picture.of_colour(colour), |cells, _| cells.grown())
+    picture.of_colour(colour).grown_by(distance)
 }
 
 /// The cells of this colour among those of row `y` from `x` on. What lies beyond the frame has neither colour.

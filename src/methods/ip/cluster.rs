@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use microlp::{ResumeOptions, SolveOptions};
 
-use super::program::{Model, Worth};
+use super::model::{Model, Worth};
 use super::rows::Row;
 use crate::budget::Budget;
 use crate::methods::MethodError;

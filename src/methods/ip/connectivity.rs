@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::program::Model;
+use super::model::Model;
 use super::rows::Row;
 use crate::budget::{Budget, Interrupted};
 use crate::topology::simple::NEIGHBOURS;

@@ -7,6 +7,7 @@
 
 mod cluster;
 mod connectivity;
+mod model;
 mod program;
 mod rows;
 mod solve;

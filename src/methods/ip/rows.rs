@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::program::Model;
+use super::model::Model;
 use crate::raster::Rect;
 use crate::topology::OUTSIDE;
 use crate::topology::simple::NEIGHBOURS;

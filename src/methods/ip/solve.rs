@@ -1,6 +1,7 @@
 //! Solving the program under each objective, with an incumbent from `auto` when time is short.
 
-use super::program::{Model, Program, Worth};
+use super::model::{Model, Worth};
+use super::program::Program;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::{Ink, Overlap};
 use crate::methods::objective::{Gains, WindowScores};

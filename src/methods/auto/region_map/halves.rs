@@ -1,13 +1,11 @@
 //! Working on the upper and the lower part of a large map side by side.
 
+use crate::methods::auto::effort::{SEAM_ROWS};
 use super::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
 use crate::methods::auto::task::middle_row;
 use crate::raster::Bitmap;
-
-/// How many rows on either side of a seam are worked on again.
-const SEAM_ROWS: u32 = 6;
 
 impl RegionMap<'_> {
     /// The share of all work that the rows which may change get.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::methods::auto::effort::{MAX_STRAY_PIECE};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::auto::merge::Merged;
 use crate::methods::auto::task::Task;
@@ -11,9 +12,6 @@ use crate::topology::{OUTSIDE, Regions};
 
 /// The region of a piece that stands for none.
 pub(in crate::methods::auto) const NOBODY: u32 = u32::MAX;
-
-/// The largest piece, in cells, that is erased when it stands for no region.
-const MAX_STRAY_PIECE: u32 = 4;
 
 /// What a picture has lost. Smaller is better, and the fields are in the order in which they matter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,9 +48,11 @@ pub(in crate::methods::auto) struct RegionMap<'a> {
 
 impl<'a> RegionMap<'a> {
     /// Gives each piece to the largest region whose marker it holds. Small pieces that hold none are erased.
+    /// `dropped` is that of the plan.
     pub(in crate::methods::auto) fn new(
         task: &'a Task<'a>,
         merged: &Merged,
+        dropped: Option<&[bool]>,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let source = task.source.regions();
@@ -69,7 +69,7 @@ impl<'a> RegionMap<'a> {
                 }
             }
         }
-        let dropped = merged.dropped.clone();
+        let dropped = dropped.filter(|_| task.is_balanced).map_or_else(|| vec![false; source.all().len()], <[bool]>::to_vec);
         let mut missing: Vec<bool> = dropped.iter().map(|dropped| !dropped).collect();
         owner_of.iter().filter(|&&owner| owner != NOBODY).for_each(|&owner| missing[owner as usize] = false);
 

@@ -1,0 +1,87 @@
+//! What the integer program is about: the cells, their candidates, and what each choice is worth.
+
+use crate::measure::similarity::{Ink, Overlap};
+use crate::methods::objective::{Candidate, Gains, WindowScores};
+use crate::raster::{Bitmap, Grid};
+use crate::topology::Picture;
+
+/// The cells, their candidates and the tree that they must show.
+#[derive(Clone, Copy)]
+pub(super) struct Model<'a> {
+    pub(super) source: &'a Picture,
+    pub(super) grid: &'a Grid,
+    pub(super) scores: &'a WindowScores,
+    pub(super) reach: (u32, u32),
+}
+
+impl Model<'_> {
+    pub(super) fn place(&self, cell: usize) -> (u32, u32) {
+        let width = self.grid.size().width() as usize;
+        ((cell % width) as u32, (cell / width) as u32)
+    }
+
+    pub(super) fn cell(&self, x: u32, y: u32) -> usize {
+        y as usize * self.grid.size().width() as usize + x as usize
+    }
+
+    /// The cell at an offset from a place, unless that is beyond the frame.
+    #[inline]
+    pub(super) fn beside(&self, (x, y): (u32, u32), (dx, dy): (i32, i32)) -> Option<usize> {
+        let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+        (x < self.grid.size().width() && y < self.grid.size().height()).then(|| self.cell(x, y))
+    }
+
+    pub(super) fn touches_frame(&self, (x, y): (u32, u32)) -> bool {
+        x == 0 || y == 0 || x + 1 == self.grid.size().width() || y + 1 == self.grid.size().height()
+    }
+
+    pub(super) fn picture(&self, choice: &[u32]) -> Bitmap {
+        let mut picture = Bitmap::new(self.grid.size());
+        for (y, row) in (0..).zip(choice.chunks(picture.width() as usize)) {
+            let mut x = 0;
+            for run in row.chunk_by(|a, b| a == b) {
+                picture.fill(y, x..x + run.len() as u32, self.source.regions().get(run[0]).foreground);
+                x += run.len() as u32;
+            }
+        }
+        picture
+    }
+}
+
+/// What giving a cell to a region adds to the objective.
+#[derive(Clone, Copy)]
+pub(super) enum Worth<'a> {
+    Window,
+    Gains(&'a Gains),
+    /// The linear form of IoU around a trial value.
+    Iou(&'a Ink<'a>, Overlap),
+}
+
+impl Worth<'_> {
+    pub(super) fn of(&self, model: &Model, cell: usize, candidate: &Candidate) -> f64 {
+        match *self {
+            Self::Window => candidate.score,
+            _ if !model.source.regions().get(candidate.region).foreground => 0.0,
+            Self::Gains(gains) => {
+                let (x, y) = model.place(cell);
+                gains.at(x, y).into()
+            }
+            Self::Iou(ink, level) => {
+                let (x, y) = model.place(cell);
+                f64::from(ink.at(x, y)) - level.iou() * f64::from(model.grid.area(x, y) - ink.at(x, y))
+            }
+        }
+    }
+
+    /// The slot of a cell's best candidate. Among equals, the region with most pixels nearby is the least likely to
+    /// be in conflict.
+    #[inline]
+    pub(super) fn best(&self, model: &Model, cell: usize) -> usize {
+        let candidates = model.scores.of(cell);
+        if candidates.len() == 1 {
+            return 0;
+        }
+        let ranks = candidates.iter().map(|candidate| (self.of(model, cell, candidate), candidate.score)).enumerate();
+        ranks.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |best| best.0)
+    }
+}
