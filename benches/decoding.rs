@@ -1,16 +1,15 @@
-//! Sets each reader of our own, and the PNG writer, beside the crate that could replace it.
+//! Sets each reader of our own beside the crate that could replace it.
 //!
 //!     cargo bench --features bench --bench decoding
 //!
 //! The files are made from the project's samples. With `TOPOTHUMB_CORPUS`, its folders of real files are measured too.
-//! Files that the crates cannot read at all are shown by the tests in `src/codec/tests/crates.rs`.
+//! Files that the crates cannot read at all are shown by the tests in `src/formats/tests/crates.rs`.
 
 use std::hint::black_box;
 use std::io::Cursor;
 use std::path::Path;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use image::imageops::FilterType;
 use image::{DynamicImage, GrayImage, ImageFormat};
 use topothumb::codec_bench;
 
@@ -93,25 +92,5 @@ fn decoding(criterion: &mut Criterion) {
     }
 }
 
-/// Both writers use the same filter and level of compression, and so give the same size.
-fn writing(criterion: &mut Criterion) {
-    for name in ["page.png", "sample.png"] {
-        let thumbnail = DynamicImage::from(sample(name)).resize(256, 256, FilterType::Triangle).into_luma8();
-        let (width, height) = thumbnail.dimensions();
-        let mut group = criterion.benchmark_group(format!("write/{name} as a gray thumbnail"));
-        group.bench_function("ours", |bencher| bencher.iter(|| codec_bench::write_gray(width, height, &thumbnail)));
-        group.bench_function("png", |bencher| {
-            bencher.iter(|| {
-                let mut file = Vec::new();
-                let mut encoder = png::Encoder::new(&mut file, width, height);
-                encoder.set_filter(png::Filter::NoFilter);
-                encoder.set_deflate_compression(png::DeflateCompression::Level(2));
-                encoder.write_header().and_then(|mut writer| writer.write_image_data(&thumbnail)).expect("a picture");
-                file
-            });
-        });
-    }
-}
-
-criterion_group!(benches, decoding, writing);
+criterion_group!(benches, decoding);
 criterion_main!(benches);

@@ -18,6 +18,9 @@ pub(crate) enum Interrupted {
     /// Labelling a picture would take more memory than the limits allow.
     #[error("the picture has {runs} horizontal runs of foreground")]
     TooManyRuns { runs: u64, limit: u64 },
+    /// One picture is much wider than the other, and the other much higher.
+    #[error("holding one picture against the other takes {width}x{height} pixels, which is more than can be held")]
+    NoCommonSize { width: u32, height: u32 },
 }
 
 /// How long work may go on, and whether it may use a second thread. Clones share one cancellation flag.
@@ -51,29 +54,17 @@ impl fmt::Debug for StopCondition {
 
 impl Budget {
     /// A budget that only [`Budget::cancel`] ends.
-    ///
-    /// ```
-    /// let options = topothumb::Options::new().budget(topothumb::Budget::unlimited());
-    /// ```
     pub fn unlimited() -> Self {
         Self::default()
     }
 
     /// A budget that ends `limit` from now.
-    ///
-    /// ```
-    /// let for_the_whole_batch = topothumb::Budget::within(std::time::Duration::from_secs(60));
-    /// ```
     pub fn within(limit: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(limit), ..Self::default() }
     }
 
     /// Keeps all work on the calling thread. Otherwise an image above a megapixel may use one more thread while a
     /// core is idle. The result is the same either way.
-    ///
-    /// ```
-    /// let options = topothumb::Options::new().budget(topothumb::Budget::unlimited().single_threaded());
-    /// ```
     #[must_use]
     pub fn single_threaded(self) -> Self {
         Self { single_threaded: true, ..self }

@@ -34,16 +34,19 @@ mod budget;
 mod classes;
 #[cfg(feature = "cli")]
 mod cli;
-mod codec;
 #[cfg(feature = "cli")]
 mod config;
 mod cores;
+mod foreground;
+mod formats;
 mod gray;
 mod library;
 mod measure;
 mod methods;
 mod pipeline;
 mod raster;
+mod render;
+mod samples;
 #[cfg(feature = "server")]
 mod server;
 mod topology;
@@ -56,16 +59,14 @@ pub use classes::Class;
 pub use cli::main as cli_main;
 pub use library::{
     ClassComparison, ClassImage, ClassThumbnail, Comparison, Label, LabelMap, Mask, Thumbnail, compare,
-    compare_classes, shrink, shrink_classes, verify,
-};
-pub use pipeline::classes::{
-    ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,
+    compare_classes, resize, resize_classes, shrink, shrink_classes, verify,
 };
 pub use pipeline::{
-    Advice, Change, ChangeKind, Error, ErrorCode, Fit, Format, Limits, Mapping, Method, Objective, OnLoss, Operation,
-    Options, Output, RegionKind, Render, Report, Request, Similarity, Topology, Verdict,
+    Advice, Change, ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,
+    Error, ErrorCode, Fit, Format, Limits, Mapping, Method, Objective, OnLoss, Operation, Options, Output, RegionKind,
+    Render, Report, Request, Similarity, Topology, Verdict,
 };
-pub use topology::Connectivity;
+pub use topology::{ChangeKind, Connectivity};
 
 /// Shrinks the bytes of an image file, with the default [`Limits`]. Parameters have the names and values of the HTTP
 /// interface.
@@ -86,7 +87,7 @@ pub fn thumbnail<'a>(image: &[u8], parameters: impl IntoIterator<Item = (&'a str
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]
-pub use codec::bench as codec_bench;
+pub use formats::bench as codec_bench;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use methods::auto::bench as engine_bench;

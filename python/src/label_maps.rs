@@ -91,7 +91,7 @@ pub(crate) fn compare_labels(first: &Array<'_>, second: &Array<'_>, job: &Job) -
 fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
     let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
     let source = borrow(&samples)?;
-    job.run(py, |options| Ok(pixels_of(topothumb::shrink_classes(&read::<L>(&source)?, options)?.map())))?
+    job.run(py, |options| Ok(pixels_of(&topothumb::resize_classes(&read::<L>(&source)?, options)?)))?
         .into_array(py)
 }
 

@@ -13,7 +13,7 @@ use crate::job::Job;
 #[pyfunction]
 pub(crate) fn resize_mask<'py>(mask: PyReadonlyArrayDyn<'py, u8>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
     let (py, source) = (mask.py(), borrow(&mask)?);
-    job.run(py, |options| Ok(pixels_of(topothumb::shrink(&read(source)?, options)?.mask())))?.into_array(py)
+    job.run(py, |options| Ok(pixels_of(&topothumb::resize(&read(source)?, options)?)))?.into_array(py)
 }
 
 #[pyfunction]

@@ -64,14 +64,14 @@ def test_ignore_takes_a_class_or_several(labels, ignore):
     assert topothumb.compare(labels, without_sign, ignore=[]).report["lost_classes"] == [9]
 
 
-@pytest.mark.parametrize("ignore", [(9, 0, 200), [(9, 0, 200), (1, 2, 3)], "#0900c8"])
+@pytest.mark.parametrize("ignore", [(9, 0, 200), [(9, 0, 200), (1, 2, 3)], "#0900c8", 0x0900C8, [0x0900C8FF]])
 def test_ignore_takes_colours_for_a_map_of_colours(labels, ignore):
     def painted(values):
         return Image.fromarray(np.dstack([values, 0 * values, 0 * values + 200]))
 
     pair = painted(labels), painted(np.where(labels == 9, 1, labels))
     assert topothumb.compare(*pair, ignore=ignore).report["lost_classes"] == []
-    assert topothumb.compare(*pair).report["lost_classes"] == ["#0900c8"]
+    assert topothumb.compare(*pair).report["lost_classes"] == ["#0900c8", 0x0900C8, [0x0900C8FF]]
 
 
 def test_a_smooth_picture_is_the_mask_when_it_is_cut_in_the_middle(mask):

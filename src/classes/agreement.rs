@@ -1,7 +1,6 @@
 //! How far two label maps of one frame agree, pixel by pixel.
 
 use super::map::{LabelMap, overlay};
-use super::verify::common_size;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Size};
 
@@ -17,7 +16,7 @@ pub(crate) struct Agreement {
 impl Agreement {
     /// The maps must have the same values.
     pub(crate) fn between(a: &LabelMap, b: &LabelMap, budget: &Budget) -> Result<Self, Interrupted> {
-        let common = common_size(a.size(), b.size());
+        let common = a.size().common(b.size())?;
         let widened = |map: &LabelMap| {
             let size = Size::new(common.width(), map.size().height()).expect("no larger than the common size");
             Ok((map.resized(size, budget)?, Axis::new(common.height(), size.height()).cell_table()))

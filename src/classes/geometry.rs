@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::map::{ClassRun, LabelMap, overlay};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Axis, Rect, Size};
+use crate::raster::{Rect, Size, nearest_positions};
 
 impl LabelMap {
     /// Nearest-neighbour resampling to any size. Along a side that does not shrink, it keeps every topology.
@@ -13,10 +13,12 @@ impl LabelMap {
         if size == self.size {
             return Ok(self.clone());
         }
-        let rows = samples(self.size.height(), size.height());
+        let rows = nearest_positions(self.size.height(), size.height());
         // For each edge between the source's columns, how many of the result's columns show something before it.
         let mut columns_before = vec![0; self.size.width() as usize + 1];
-        samples(self.size.width(), size.width()).into_iter().for_each(|x| columns_before[x as usize + 1] += 1);
+        nearest_positions(self.size.width(), size.width())
+            .into_iter()
+            .for_each(|x| columns_before[x as usize + 1] += 1);
         (1..columns_before.len()).for_each(|x| columns_before[x] += columns_before[x - 1]);
         self.derive(size, budget, |y, row| {
             self.row(rows[y as usize])
@@ -36,28 +38,22 @@ impl LabelMap {
         })
     }
 
-    /// The parts of a row's runs that lie within some columns.
-    fn spans_within(&self, y: u32, columns: Range<u32>) -> impl Iterator<Item = (Range<u32>, u32)> {
-        let clipped = move |span: Range<u32>| span.start.max(columns.start)..span.end.min(columns.end);
-        self.spans(y).map(move |(span, class)| (clipped(span), class)).filter(|(span, _)| !span.is_empty())
-    }
-
-    /// The class that has most pixels along the edge of a rectangle, and the lowest of several that have as many.
-    pub(crate) fn commonest_on_edge(&self, area: Rect) -> u32 {
+    /// The class that has most pixels along the frame, and the lowest of several that have as many.
+    pub(crate) fn commonest_on_edge(&self) -> u32 {
         let mut counts = vec![0u64; self.values.len()];
-        for y in area.rows() {
-            let is_whole = y == area.top || y + 1 == area.bottom;
-            for (span, class) in self.spans_within(y, area.columns()) {
-                let ends = u64::from(span.start == area.left) + u64::from(span.end == area.right);
+        for y in 0..self.size.height() {
+            let is_whole = y == 0 || y + 1 == self.size.height();
+            for (span, class) in self.spans(y) {
+                let ends = u64::from(span.start == 0) + u64::from(span.end == self.size.width());
                 counts[class as usize] += if is_whole { span.len() as u64 } else { ends };
             }
         }
         (0..counts.len() as u32).rev().max_by_key(|&class| counts[class as usize]).unwrap_or(0)
     }
 
-    /// The box around the pixels in `area` whose class is wanted, if there are any.
-    pub(crate) fn bounds(&self, area: Rect, is_wanted: impl Fn(u32) -> bool) -> Option<Rect> {
-        let spans = area.rows().flat_map(|y| self.spans_within(y, area.columns()).map(move |run| (y, run)));
+    /// The box around the pixels whose class is wanted, if there are any.
+    pub(crate) fn bounds(&self, is_wanted: impl Fn(u32) -> bool) -> Option<Rect> {
+        let spans = (0..self.size.height()).flat_map(|y| self.spans(y).map(move |run| (y, run)));
         spans
             .filter(|(_, (_, class))| is_wanted(*class))
             .map(|(y, (span, _))| Rect::of(span, y..y + 1))
@@ -128,12 +124,4 @@ impl LabelMap {
         self.spans(height - 1).for_each(|(span, class)| close(span, ClassRun { end: height, class }));
         Ok(Some(Self { size: self.size.transposed(), rows, runs, values: Arc::clone(&self.values), kind: self.kind }))
     }
-}
-
-/// For each position along a result's side, the position in the source that it shows.
-fn samples(source: u32, result: u32) -> Vec<u32> {
-    if result > source {
-        return Axis::new(result, source).cell_table();
-    }
-    Axis::new(source, result).edges().windows(2).map(|edges| edges[0].midpoint(edges[1])).collect()
 }

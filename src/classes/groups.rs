@@ -19,15 +19,20 @@ pub(super) fn bounds(spans: &[Span]) -> Option<Rect> {
 }
 
 /// The regions of a window whose foreground is these spans, which are in raster order.
-pub(super) fn label(spans: &[Span], window: Rect, connectivity: Connectivity, budget: &Budget) -> Result<Regions, Interrupted> {
-        let size = Size::new(window.width(), window.height()).expect("a window is a part of a picture");
-        let mut spans = spans.iter().peekable();
-        Regions::from_rows(size, connectivity, budget, |y, edges| {
-            while let Some(span) = spans.next_if(|span| span.y == window.top + y) {
-                edges.extend([span.start - window.left, span.end - window.left]);
-            }
-        })
-    }
+pub(super) fn label(
+    spans: &[Span],
+    window: Rect,
+    connectivity: Connectivity,
+    budget: &Budget,
+) -> Result<Regions, Interrupted> {
+    let size = Size::new(window.width(), window.height()).expect("a window is a part of a picture");
+    let mut spans = spans.iter().peekable();
+    Regions::from_rows(size, connectivity, budget, |y, edges| {
+        while let Some(span) = spans.next_if(|span| span.y == window.top + y) {
+            edges.extend([span.start - window.left, span.end - window.left]);
+        }
+    })
+}
 
 /// Items in numbered groups. Each group keeps the order in which its items came.
 pub(super) struct Groups<T> {

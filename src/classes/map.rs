@@ -159,7 +159,7 @@ impl LabelMap {
 
 /// Walks along two rows of one width, calling `visit` with each stretch in which both keep their class.
 #[inline]
-pub(super) fn overlay(first: &[ClassRun], second: &[ClassRun], mut visit: impl FnMut(Range<u32>, u32, u32)) {
+pub(crate) fn overlay(first: &[ClassRun], second: &[ClassRun], mut visit: impl FnMut(Range<u32>, u32, u32)) {
     let (mut i, mut j, mut start) = (0, 0, 0);
     while let (Some(a), Some(b)) = (first.get(i), second.get(j)) {
         let end = a.end.min(b.end);

@@ -7,7 +7,6 @@ mod agreement;
 pub(crate) mod auto;
 mod builder;
 mod clean;
-pub(crate) mod colours;
 mod components;
 mod contacts;
 mod geometry;
@@ -22,7 +21,7 @@ pub(crate) mod verify;
 
 pub(crate) use agreement::Agreement;
 pub(crate) use builder::{BuildError, LabelMapBuilder, MAX_CLASSES};
-pub(crate) use map::LabelMap;
+pub(crate) use map::{LabelMap, overlay};
 pub(crate) use picture::{Census, ClassPicture};
 pub use value::Class;
-pub(crate) use value::ValueKind;
+pub(crate) use value::{Meaning, ValueKind};

@@ -1,5 +1,7 @@
 //! A label map together with what every later stage asks of it, so that each is worked out once.
 
+use std::sync::Arc;
+
 use super::components::{ComponentFinder, Components};
 use super::contacts::{ContactFinder, Contacts};
 use super::map::LabelMap;
@@ -9,7 +11,8 @@ use crate::topology::{Betti, Connectivity};
 
 /// A label map with its components, its contacts, and the classes whose topology does not matter.
 pub(crate) struct ClassPicture {
-    map: LabelMap,
+    /// Shared with the image that it shows, where that is worked on whole.
+    map: Arc<LabelMap>,
     connectivity: Connectivity,
     is_ignored: Vec<bool>,
     components: Components,
@@ -26,11 +29,12 @@ pub(crate) struct Census {
 impl ClassPicture {
     /// `is_ignored` has an entry for each class.
     pub(crate) fn new(
-        map: LabelMap,
+        map: impl Into<Arc<LabelMap>>,
         connectivity: Connectivity,
         is_ignored: Vec<bool>,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
+        let map = map.into();
         budget.check_runs(map.run_count() as u64)?;
         let (mut components, mut contacts) = (ComponentFinder::new(&map), ContactFinder::new());
         map.for_each_neighbouring_pair(connectivity, budget, |earlier, later| {

@@ -69,10 +69,10 @@ impl ValueKind {
 /// # Ok::<(), topothumb::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Class(pub(super) Meaning);
+pub struct Class(pub(crate) Meaning);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Meaning {
+pub(crate) enum Meaning {
     Integer(i128),
     /// The bits of any other floating-point value: NaN, an infinity, or a mark for no data such as -3.4e38.
     Float(u64),
@@ -83,27 +83,11 @@ pub(super) enum Meaning {
 
 impl Class {
     /// The number of the class, unless it is a colour or no whole number.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 8, |_, _| -5i8)?, &Options::new())?;
-    /// assert_eq!(thumbnail.report().findings.classes[0].class.integer(), Some(-5));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn integer(self) -> Option<i128> {
         if let Meaning::Integer(number) = self.0 { Some(number) } else { None }
     }
 
     /// The red, green, blue and alpha of the class, if it is a colour of 8 bits a channel.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 8, |_, _| [128u8, 64, 128])?, &Options::new())?;
-    /// assert_eq!(thumbnail.report().findings.classes[0].class.rgba(), Some([128, 64, 128, 255]));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn rgba(self) -> Option<[u8; 4]> {
         if let Meaning::Colour(rgba) = self.0 { Some(rgba) } else { None }
     }

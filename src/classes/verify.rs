@@ -6,7 +6,7 @@
 use super::groups::{Groups, Span, bounds, label};
 use super::picture::ClassPicture;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Axis, Grid, Rect, Size};
+use crate::raster::{Axis, Grid, Rect};
 use crate::topology::{Change, Connectivity, Nearness, verify_window};
 
 /// Parts of a class get windows of their own when this many pixels lie between them, and they are not near each other.
@@ -14,13 +14,6 @@ use crate::topology::{Change, Connectivity, Nearness, verify_window};
 const WIDE_GAP: u32 = 128;
 /// Rows are searched for such gaps only if they have this many cells for each run.
 const SPARSE_CELLS_PER_RUN: usize = 64;
-
-/// A change in the topology of one class.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ClassChange {
-    pub(crate) class: u32,
-    pub(crate) change: Change,
-}
 
 /// Whether each class that is not ignored has as many components and holes in both. If not, there is a change for
 /// certain, and the verifier is needed only to list it. Equal counts prove nothing.
@@ -35,9 +28,9 @@ pub(crate) fn changes(
     source: &ClassPicture,
     result: &ClassPicture,
     budget: &Budget,
-) -> Result<Vec<ClassChange>, Interrupted> {
+) -> Result<Vec<Change>, Interrupted> {
     // Where the result is the finer of the two, the source is stretched to it, which changes no topology.
-    let common = common_size(source.size(), result.size());
+    let common = source.size().common(result.size())?;
     let stretched = (common != source.size()).then(|| source.map().resized(common, budget)).transpose()?;
     let judge = Judge {
         grid: Grid::new(common, result.size()).expect("no side is longer than the common one"),
@@ -49,21 +42,18 @@ pub(crate) fn changes(
         (Groups::by_class(stretched.as_ref().unwrap_or(source.map())), Groups::by_class(result.map()));
     let mut changes = Vec::new();
     for class in (0..source.map().values().len() as u32).filter(|&class| !source.is_ignored(class)) {
-        judge.class(before.get(class), after.get(class), &mut |change| changes.push(ClassChange { class, change }))?;
+        judge.class(before.get(class), after.get(class), &mut |change| {
+            changes.push(Change { class: Some(class), ..change })
+        })?;
     }
     if let Some(stretching) = stretched.and_then(|_| Grid::new(common, source.size())) {
         let density = source.size().pixels() as f64 / common.pixels() as f64;
-        for ClassChange { change, .. } in &mut changes {
+        for change in &mut changes {
             change.bbox = stretching.to_cells(change.bbox);
             change.area = ((f64::from(change.area) * density).round() as u32).max(1);
         }
     }
     Ok(changes)
-}
-
-/// The longer of each two sides. The caller must have made sure that a picture can have this size.
-pub(super) fn common_size(a: Size, b: Size) -> Size {
-    Size::new(a.width().max(b.width()), a.height().max(b.height())).expect("the size is within the limits")
 }
 
 struct Judge<'a> {

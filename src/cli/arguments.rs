@@ -141,8 +141,8 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
         .args(inputs)
 }
 
-fn flag(parameter: &'static Parameter, operation: Operation, lists_choices: bool) -> Arg {
-    let required = operation.required().is_some_and(|required| required.name == parameter.name);
+fn flag(parameter: Parameter, operation: Operation, lists_choices: bool) -> Arg {
+    let required = operation.required() == Some(parameter.name);
     let (arg, help) = (Arg::new(parameter.name).required(required), with_flags(parameter.help));
     let arg = match parameter.kind {
         Kind::Choice(names) if lists_choices => arg.help(help).value_parser(names.to_vec()),

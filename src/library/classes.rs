@@ -1,14 +1,16 @@
 //! Shrinking a label map, and holding one against another.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::label_map::{Label, LabelMap};
-use crate::budget::Budget;
+use super::steps::{self, Made};
 use crate::classes::Class;
-use crate::pipeline::classes::compare::{self, ClassCompareReport};
-use crate::pipeline::classes::deliver::{self, Drawn};
-use crate::pipeline::classes::{ClassFindings, ClassReport, source, thumbnail};
-use crate::pipeline::{Error, Format, Limits, Mode, Operation, Options, Verdict, json};
+use crate::pipeline::operations::ClassCompareReport;
+use crate::pipeline::report::json;
+use crate::pipeline::source::Classes;
+use crate::pipeline::{ClassFindings, ClassReport, Error, Format, Options, Render, Verdict};
+use crate::render::Artwork;
 
 /// Shrinks a label map so that every class stays, with its components and holes wherever there is room, and verifies
 /// the result. No value is invented.
@@ -35,14 +37,17 @@ use crate::pipeline::{Error, Format, Limits, Mode, Operation, Options, Verdict, 
 /// Options that do not go together or are for binary pictures only, a map beyond the limits, the end of the time with
 /// nothing to return, or a loss of topology under [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<ClassThumbnail<T>, Error> {
-    options.run(Mode::Classes, |plan, context| {
-        let source = source::prepare(map.decoded(), plan, context)?;
-        let outcome = thumbnail::shrink(&source, plan, context)?;
-        let map = LabelMap::new(outcome.padded(&source, context.budget)?);
-        let drawn = deliver::draw(&outcome, &source, plan.drawing, context)?;
-        let report = outcome.report.expect("the library always keeps the report");
-        Ok(ClassThumbnail { map, drawn, verdict: report.verdict(), report, cut_short: outcome.cut_short })
-    })
+    let (runs, made) = steps::thumbnail(&map.image, options)?;
+    Ok(ClassThumbnail { map: LabelMap::new(runs), made: Arc::new(made) })
+}
+
+/// The map that [`shrink_classes`] would give, without the cost of a report and a picture.
+///
+/// # Errors
+///
+/// As for [`shrink_classes`]. To learn of a loss of topology, set [`OnLoss::Fail`](crate::OnLoss::Fail).
+pub fn resize_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<LabelMap<T>, Error> {
+    steps::resize(&map.image, options).map(LabelMap::new)
 }
 
 /// What [`shrink_classes`] made: the smaller map, a picture of it, and what the verifier found.
@@ -59,107 +64,53 @@ pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<
 #[derive(Clone)]
 pub struct ClassThumbnail<T> {
     map: LabelMap<T>,
-    drawn: Drawn,
-    verdict: Verdict,
-    report: ClassReport,
-    cut_short: bool,
+    made: Arc<Made<Classes>>,
 }
 
 impl<T> ClassThumbnail<T> {
     /// The result, with the values of the source. It has the padding of [`Fit::Contain`](crate::Fit::Contain), but no
     /// zoom and no colours.
-    ///
-    /// ```
-    /// use topothumb::{Fit, LabelMap, Options};
-    ///
-    /// let map = LabelMap::from_slice(2, 1, &[3u32, 70_000])?;
-    /// let thumbnail = topothumb::shrink_classes(&map, &Options::new().width(4).height(1).fit(Fit::Fill))?;
-    /// assert_eq!(thumbnail.map().to_vec(), [3, 3, 70_000, 70_000]);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn map(&self) -> &LabelMap<T> {
         &self.map
     }
 
     /// Whether the topology of every class was kept, and if not, where it changed. Its Betti numbers are sums over the
     /// classes.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let stripes = LabelMap::from_fn(64, 64, |x, _| x / 20)?;
-    /// let thumbnail = topothumb::shrink_classes(&stripes, &Options::new().factor(16.0))?;
-    /// assert_eq!((thumbnail.verdict().preserved, thumbnail.verdict().result.components), (true, 4));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn verdict(&self) -> &Verdict {
-        &self.verdict
+        &self.made.verdict
     }
 
     /// Each class with its counts and IoU, the lost classes, the contacts, and hints.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 4, |x, _| x / 4)?, &Options::new().factor(4.0))?;
-    /// assert_eq!(thumbnail.report().findings.similarity.mean_iou, 1.0);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn report(&self) -> &ClassReport {
-        &self.report
+        &self.made.report
     }
 
     /// The result in memory, drawn as the options on render and zoom said.
-    ///
-    /// ```
-    /// use topothumb::{ClassImage, LabelMap, Options, Render};
-    ///
-    /// let options = Options::new().factor(4.0).render(Render::Colors).zoom(3);
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 4, |x, _| x / 4)?, &options)?;
-    /// assert!(matches!(thumbnail.to_image(), ClassImage::Colors(image) if image.width() == 6));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn to_image(&self) -> ClassImage<T>
     where
         T: Label,
     {
-        let map = self.drawn.map.clone();
-        if self.drawn.is_painted {
-            ClassImage::Colors(LabelMap::new(map))
+        let Artwork::Labels { map, .. } = &self.made.artwork else { unreachable!("a label map is drawn as one") };
+        if self.made.render != Render::Binary {
+            ClassImage::Colors(LabelMap::new(map.clone()))
         } else {
-            ClassImage::Values(LabelMap::new(map))
+            ClassImage::Values(LabelMap::new(map.clone()))
         }
     }
 
     /// The result as the file that the service would send, drawn as the options on render and zoom said. Signed values
     /// and those of more than 16 bits come as TIFF even for [`Format::Png`], which cannot hold them.
     ///
-    /// ```
-    /// use topothumb::{Format, LabelMap, Options};
-    ///
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 4, |x, _| x as u16 / 4)?, &Options::new())?;
-    /// assert!(thumbnail.encode(Format::Png)?.starts_with(b"\x89PNG"));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
-    ///
     /// # Errors
     ///
     /// [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter) for WebP, unless the picture is in colours.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, Error> {
-        Ok(self.drawn.encode(format, Some(&self.report), &Limits::default(), &Budget::unlimited())?.0)
+        self.made.encode(format)
     }
 
     /// Whether the clock ended a search. Otherwise the same map and options always give the same thumbnail.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let thumbnail = topothumb::shrink_classes(&LabelMap::from_fn(8, 4, |x, _| x / 4)?, &Options::new().factor(4.0))?;
-    /// let may_be_cached = !thumbnail.was_cut_short();
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn was_cut_short(&self) -> bool {
-        self.cut_short
+        self.made.cut_short
     }
 }
 
@@ -176,7 +127,10 @@ pub enum ClassImage<T> {
 /// Leaves out the pixels.
 impl<T> fmt::Debug for ClassThumbnail<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ClassThumbnail").field("map", &self.map).field("report", &self.report).finish_non_exhaustive()
+        f.debug_struct("ClassThumbnail")
+            .field("map", &self.map)
+            .field("report", &self.made.report)
+            .finish_non_exhaustive()
     }
 }
 
@@ -204,24 +158,16 @@ pub fn compare_classes<T: Label>(
     other: &LabelMap<T>,
     options: &Options,
 ) -> Result<ClassComparison, Error> {
-    options.check_for(Operation::Compare)?;
-    options.run(Mode::Classes, |plan, context| {
-        let report = compare::measure(source.decoded(), other.decoded(), plan, context)?;
-        let (findings, invented_classes) = (report.findings.clone(), report.invented_classes.clone());
-        Ok(ClassComparison { verdict: report.verdict(), findings, invented_classes, report })
+    let (verdict, report) = steps::compare([&*source.image, &other.image], options)?;
+    Ok(ClassComparison {
+        verdict,
+        findings: report.findings.clone(),
+        invented_classes: report.invented_classes.clone(),
+        report,
     })
 }
 
 /// What [`compare_classes`] found.
-///
-/// ```
-/// use topothumb::{LabelMap, Options};
-///
-/// let (source, blended) = (LabelMap::from_slice(4, 1, &[0u8, 0, 8, 8])?, LabelMap::from_slice(3, 1, &[0u8, 4, 8])?);
-/// let comparison = topothumb::compare_classes(&source, &blended, &Options::new())?;
-/// assert_eq!(comparison.invented_classes[0].integer(), Some(4));
-/// # Ok::<(), topothumb::Error>(())
-/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ClassComparison {
@@ -236,14 +182,6 @@ pub struct ClassComparison {
 
 impl ClassComparison {
     /// The report of the service's `/v1/compare`.
-    ///
-    /// ```
-    /// use topothumb::{LabelMap, Options};
-    ///
-    /// let map = LabelMap::from_fn(8, 8, |x, _| x / 3)?;
-    /// assert!(topothumb::compare_classes(&map, &map, &Options::new())?.to_json().contains(r#""change_count":0"#));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn to_json(&self) -> String {
         json(&self.report)
     }

@@ -1,8 +1,13 @@
 //! Holding one mask against another.
 
 use super::mask::Mask;
-use crate::pipeline::compare::{self, CompareReport};
-use crate::pipeline::{Error, Mode, Operation, Options, Similarity, Verdict, json, source};
+use super::steps;
+use crate::pipeline::operations::CompareReport;
+use crate::pipeline::operations::compare::Compared;
+use crate::pipeline::report::json;
+use crate::pipeline::shrink::Engine;
+use crate::pipeline::source::Binary;
+use crate::pipeline::{Error, Operation, Options, Similarity, Verdict};
 
 /// Judges whether `result` has the topology of `source`. They show the same frame, at any two sizes.
 ///
@@ -19,9 +24,10 @@ use crate::pipeline::{Error, Mode, Operation, Options, Similarity, Verdict, json
 ///
 /// A mask beyond the default [`Limits`](crate::Limits), or the end of the default time. [`compare`] takes others.
 pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
-    Options::new().run(Mode::Binary, |plan, context| {
-        let first = source::prepare(source.decoded(), plan, context)?;
-        compare::judge(&first, &compare::prepare_other(result.decoded(), &first, plan, context)?, context)
+    steps::run::<Binary, _>(&Options::new(), Operation::Compare, false, |context| {
+        let [source, result] = Binary::prepare([&source.0, &result.0], context)?;
+        let found = Binary::verify(&source.picture, &result.picture, None, context.budget)?;
+        Ok(source.verdict(&result.picture, &found, context.limits))
     })
 }
 
@@ -43,25 +49,11 @@ pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
 ///
 /// Any other option, a mask beyond the limits, or the end of the time.
 pub fn compare(source: &Mask, other: &Mask, options: &Options) -> Result<Comparison, Error> {
-    options.check_for(Operation::Compare)?;
-    options.run(Mode::Binary, |plan, context| {
-        let first = source::prepare(source.decoded(), plan, context)?;
-        let second = compare::prepare_other(other.decoded(), &first, plan, context)?;
-        let report = compare::measure(&first, &second, options.persistence, context)?;
-        Ok(Comparison { verdict: report.verdict(), similarity: report.similarity, report })
-    })
+    let (verdict, report) = steps::compare([&*source.0, &other.0], options)?;
+    Ok(Comparison { verdict, similarity: report.similarity, report })
 }
 
 /// What [`compare`] found.
-///
-/// ```
-/// use topothumb::{Mask, Options};
-///
-/// let (narrow, wide) = (Mask::from_fn(8, 8, |x, _| x < 3)?, Mask::from_fn(8, 8, |x, _| x < 4)?);
-/// let comparison = topothumb::compare(&narrow, &wide, &Options::new())?;
-/// assert_eq!((comparison.verdict.preserved, comparison.similarity.iou), (true, 0.75));
-/// # Ok::<(), topothumb::Error>(())
-/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -74,14 +66,6 @@ pub struct Comparison {
 
 impl Comparison {
     /// The report of the service's `/v1/compare`, which has further measures.
-    ///
-    /// ```
-    /// use topothumb::{Mask, Options};
-    ///
-    /// let mask = Mask::from_fn(8, 8, |x, _| x < 3)?;
-    /// assert!(topothumb::compare(&mask, &mask, &Options::new())?.to_json().contains(r#""betti_error":0"#));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn to_json(&self) -> String {
         json(&self.report)
     }

@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
-use super::mask::{IN_MEMORY, size_of_image, size_of_slice};
+use super::mask::{size_of_image, size_of_slice};
 use crate::classes::{self, BuildError, LabelMapBuilder, ValueKind};
-use crate::codec::Storage;
-use crate::pipeline::classes::source::DecodedMap;
+use crate::pipeline::source::{Classes, Image};
 use crate::pipeline::{Error, ErrorCode};
 use crate::raster::Size;
+use crate::samples::Storage;
 
 /// A type whose values can be the classes of a [`LabelMap`]: `bool`, any integer of up to 64 bits, or an RGB or RGBA
 /// colour as `[u8; 3]` or `[u8; 4]`. It cannot be implemented for other types.
@@ -95,7 +96,8 @@ impl sealed::Stored for bool {
 }
 
 /// A picture in which each pixel has a class, such as a semantic or an instance segmentation. It is held as runs, so a
-/// typical map takes far less memory than its pixels.
+/// typical map takes far less memory than its pixels. Clones share them. It keeps the regions that a call has found, so
+/// that further sizes of it cost less.
 ///
 /// ```
 /// use topothumb::LabelMap;
@@ -106,18 +108,12 @@ impl sealed::Stored for bool {
 /// ```
 #[derive(Clone)]
 pub struct LabelMap<T> {
-    runs: classes::LabelMap,
+    pub(super) image: Arc<Image<Classes>>,
     label: PhantomData<T>,
 }
 
 impl<T: Label> LabelMap<T> {
     /// The map of some pixels, given row by row.
-    ///
-    /// ```
-    /// let image = image::GrayImage::from_fn(4, 4, |x, _| image::Luma([x as u8]));
-    /// let map = topothumb::LabelMap::from_slice(image.width(), image.height(), image.as_raw())?;
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     ///
     /// # Errors
     ///
@@ -130,11 +126,6 @@ impl<T: Label> LabelMap<T> {
     }
 
     /// The map in which pixel `(x, y)` has the class `class_at(x, y)`.
-    ///
-    /// ```
-    /// let quadrants = topothumb::LabelMap::from_fn(64, 64, |x, y| x / 32 + 2 * (y / 32))?;
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     ///
     /// # Errors
     ///
@@ -157,72 +148,42 @@ impl<T: Label> LabelMap<T> {
     }
 
     pub(super) fn new(runs: classes::LabelMap) -> Self {
-        Self { runs, label: PhantomData }
+        let storage = Storage::for_kind(runs.kind()).with_bits(T::BITS.into());
+        Self { image: Arc::new(Image::<Classes>::of(runs, storage, None)), label: PhantomData }
     }
 
     /// The pixels in a row.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::LabelMap::from_fn(4, 3, |_, _| 0u8)?.width(), 4);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn width(&self) -> u32 {
-        self.runs.size().width()
+        self.image.size.width()
     }
 
     /// The number of rows.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::LabelMap::from_fn(4, 3, |_, _| 0u8)?.height(), 3);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn height(&self) -> u32 {
-        self.runs.size().height()
+        self.image.size.height()
     }
 
     /// The class of a pixel, or `None` beyond the frame.
-    ///
-    /// ```
-    /// let map = topothumb::LabelMap::from_slice(2, 1, &[4u8, 9])?;
-    /// assert_eq!((map.get(1, 0), map.get(2, 0)), (Some(9), None));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn get(&self, x: u32, y: u32) -> Option<T> {
-        let row = (y < self.height()).then(|| self.runs.row(y))?;
+        let row = (y < self.height()).then(|| self.image.pixels.row(y))?;
         row.get(row.partition_point(|run| run.end <= x)).map(|run| self.label(run.class))
     }
 
     /// The classes that occur, in ascending order.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::LabelMap::from_slice(3, 1, &[4, -1, 4])?.classes(), [-1, 4]);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn classes(&self) -> Vec<T> {
-        (0..).zip(self.runs.areas()).filter(|&(_, area)| area > 0).map(|(class, _)| self.label(class)).collect()
+        (0..).zip(self.image.pixels.areas()).filter(|&(_, area)| area > 0).map(|(class, _)| self.label(class)).collect()
     }
 
     /// All pixels, row by row.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::LabelMap::from_fn(2, 2, |x, y| 10 * y + x)?.to_vec(), [0, 1, 10, 11]);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn to_vec(&self) -> Vec<T> {
-        let mut pixels = Vec::with_capacity(self.runs.size().pixels());
-        for (span, class) in (0..self.height()).flat_map(|y| self.runs.spans(y)) {
+        let mut pixels = Vec::with_capacity(self.image.size.pixels());
+        for (span, class) in (0..self.height()).flat_map(|y| self.image.pixels.spans(y)) {
             pixels.resize(pixels.len() + span.len(), self.label(class));
         }
         pixels
     }
 
     fn label(&self, class: u32) -> T {
-        T::load(self.runs.values()[class as usize])
-    }
-
-    pub(super) fn decoded(&self) -> DecodedMap {
-        let storage = Storage::for_kind(self.runs.kind()).with_bits(T::BITS.into());
-        DecodedMap { map: self.runs.clone(), storage, metadata: IN_MEMORY }
+        T::load(self.image.pixels.values()[class as usize])
     }
 }
 
@@ -231,10 +192,10 @@ impl<T: Label> PartialEq for LabelMap<T> {
     fn eq(&self, other: &Self) -> bool {
         let same_row = |y| {
             let [own, others] =
-                [self, other].map(|map| map.runs.row(y).iter().map(move |run| (run.end, map.label(run.class))));
+                [self, other].map(|map| map.image.pixels.row(y).iter().map(move |run| (run.end, map.label(run.class))));
             own.eq(others)
         };
-        self.runs.size() == other.runs.size() && (0..self.height()).all(same_row)
+        self.image.size == other.image.size && (0..self.height()).all(same_row)
     }
 }
 
@@ -243,7 +204,7 @@ impl<T: Label> Eq for LabelMap<T> {}
 /// Shows the size only, since a map can have millions of pixels.
 impl<T> fmt::Debug for LabelMap<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let size = self.runs.size();
+        let size = self.image.size;
         f.debug_struct("LabelMap").field("width", &size.width()).field("height", &size.height()).finish_non_exhaustive()
     }
 }

@@ -1,20 +1,21 @@
 //! A binary picture in memory, and its conversions from and to slices and the `image` crate's types.
 
 use std::fmt;
+use std::sync::Arc;
 
 use image::{DynamicImage, GrayImage};
 
 use crate::budget::Budget;
-use crate::codec::render::Artwork;
-use crate::codec::{self, BinariseOptions, Binarised, Metadata, Polarity};
-use crate::pipeline::source::Decoded;
-use crate::pipeline::{Error, ErrorCode, palette};
+use crate::foreground::{self, BinariseOptions, Polarity};
+use crate::pipeline::output::palette;
+use crate::pipeline::source::{Binary, Choice, Image};
+use crate::pipeline::{Error, ErrorCode};
 use crate::raster::{Bitmap, Size};
+use crate::render::{self, Artwork};
+use crate::samples::{Page, select};
 
-/// What a report says of pixels that came from no file.
-pub(super) const IN_MEMORY: Metadata = Metadata { format: "memory", pages: 1, pixel_aspect: 1.0 };
-
-/// A binary picture, in which each pixel is foreground or background. It takes one bit a pixel.
+/// A binary picture, in which each pixel is foreground or background. It takes one bit a pixel, which clones
+/// share. It keeps the regions that a call has found, so that further sizes of it cost less.
 ///
 /// [`Mask::from_slice`] and [`Mask::from_fn`] take the foreground as it is given. `Mask::try_from` an image of the
 /// `image` crate finds the foreground and the threshold as the service does in a file, and a report then carries any
@@ -32,16 +33,10 @@ pub(super) const IN_MEMORY: Metadata = Metadata { format: "memory", pages: 1, pi
 /// # Ok::<(), topothumb::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Mask(Binarised);
+pub struct Mask(pub(super) Arc<Image<Binary>>);
 
 impl Mask {
     /// The mask whose foreground is where `is_foreground(x, y)` holds.
-    ///
-    /// ```
-    /// let probabilities = [[0.1, 0.9], [0.7, 0.2]];
-    /// let mask = topothumb::Mask::from_fn(2, 2, |x, y| probabilities[y as usize][x as usize] >= 0.5)?;
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     ///
     /// # Errors
     ///
@@ -52,74 +47,43 @@ impl Mask {
 
     /// The mask of some pixels, given row by row. All that are not zero, or not `false`, are foreground.
     ///
-    /// ```
-    /// let mask = topothumb::Mask::from_slice(3, 2, &[0u8, 255, 0, 0, 1, 0])?;
-    /// assert!(mask.get(1, 0) && mask.get(1, 1));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
-    ///
     /// # Errors
     ///
     /// As for [`Mask::from_fn`], and [`ErrorCode::BadImage`] unless there are exactly `width * height` pixels.
     pub fn from_slice<T: Copy + Default + PartialEq>(width: u32, height: u32, pixels: &[T]) -> Result<Self, Error> {
         let size = size_of_slice(width, height, pixels.len())?;
-        Ok(Self::new(codec::select(size, pixels, |pixel| pixel != T::default()), Polarity::Light))
+        Ok(Self::new(select(size, pixels, |pixel| pixel != T::default()), Polarity::Light))
     }
 
     /// The pixels in a row.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::Mask::from_fn(4, 3, |_, _| true)?.width(), 4);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn width(&self) -> u32 {
-        self.0.bitmap.width()
+        self.0.pixels.width()
     }
 
     /// The number of rows.
-    ///
-    /// ```
-    /// assert_eq!(topothumb::Mask::from_fn(4, 3, |_, _| true)?.height(), 3);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn height(&self) -> u32 {
-        self.0.bitmap.height()
+        self.0.pixels.height()
     }
 
     /// Whether a pixel is foreground. All that lies beyond the frame is background.
-    ///
-    /// ```
-    /// let mask = topothumb::Mask::from_fn(4, 3, |_, _| true)?;
-    /// assert!(mask.get(3, 2) && !mask.get(4, 2));
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn get(&self, x: u32, y: u32) -> bool {
-        x < self.width() && y < self.height() && self.0.bitmap.get(x, y)
+        x < self.width() && y < self.height() && self.0.pixels.get(x, y)
     }
 
     /// The pixels row by row, as `bool` or as numbers that are 1 for the foreground and 0 for the background.
-    ///
-    /// ```
-    /// let mask = topothumb::Mask::from_fn(2, 2, |x, y| x == y)?;
-    /// assert_eq!(mask.to_vec::<u8>(), [1, 0, 0, 1]);
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn to_vec<T: From<bool>>(&self) -> Vec<T> {
-        codec::render::pixel_values(&self.0.bitmap)
+        render::pixel_values(&self.0.pixels)
     }
 
-    fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
-        let (labels, warnings) = (Vec::new(), Vec::new());
-        Self(Binarised { bitmap, polarity, threshold: None, local_threshold: false, labels, guessed: false, warnings })
+    /// A mask that is drawn with this polarity.
+    pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
+        Self(Arc::new(Image::new(bitmap.size(), bitmap, Choice { polarity, ..Choice::default() }, None)))
     }
 
-    /// Other pixels that are drawn as these are.
-    pub(super) fn redrawn(&self, bitmap: Bitmap) -> Self {
-        Self::new(bitmap, self.0.polarity)
-    }
-
-    pub(super) fn decoded(&self) -> Decoded {
-        Decoded { binarised: self.0.clone(), metadata: IN_MEMORY }
+    fn drawn(&self, polarity: Polarity) -> DynamicImage {
+        let artwork =
+            Artwork::Bilevel { bitmap: Bitmap::clone(&self.0.pixels), colours: palette(polarity, None, None) };
+        artwork.to_image().expect("two colours make an image")
     }
 }
 
@@ -142,7 +106,7 @@ pub(super) fn size_of_slice(width: u32, height: u32, length: usize) -> Result<Si
 /// Masks are equal when their pixels are, however they are drawn.
 impl PartialEq for Mask {
     fn eq(&self, other: &Self) -> bool {
-        self.0.bitmap == other.0.bitmap
+        self.0.pixels == other.0.pixels
     }
 }
 
@@ -160,8 +124,9 @@ impl TryFrom<&DynamicImage> for Mask {
 
     fn try_from(image: &DynamicImage) -> Result<Self, Error> {
         size_of_image(image.width(), image.height())?;
-        let binarised = codec::binarise_image(image, &BinariseOptions::default(), &Budget::unlimited());
-        binarised.map(Self).map_err(|error| Error::of_codec(error, Size::MAX_PIXELS))
+        let binarised =
+            foreground::binarise(&Page::of_image(image)?, &BinariseOptions::default(), &Budget::unlimited())?;
+        Ok(Self(Arc::new(Image::<Binary>::of(binarised, None))))
     }
 }
 
@@ -176,14 +141,14 @@ impl TryFrom<&GrayImage> for Mask {
 /// Gray with the values 0 and 255, or RGBA for a shape on transparency.
 impl From<&Mask> for DynamicImage {
     fn from(mask: &Mask) -> Self {
-        Artwork::Bilevel { bitmap: mask.0.bitmap.clone(), colours: palette(mask.0.polarity, None, None) }.to_image()
+        mask.drawn(mask.0.meaning.polarity)
     }
 }
 
 /// The values are 0 and 255. A shape on transparency becomes white on black.
 impl From<&Mask> for GrayImage {
     fn from(mask: &Mask) -> Self {
-        let polarity = if mask.0.polarity == Polarity::Dark { Polarity::Dark } else { Polarity::Light };
-        DynamicImage::from(&Mask::new(mask.0.bitmap.clone(), polarity)).into_luma8()
+        mask.drawn(if mask.0.meaning.polarity == Polarity::Dark { Polarity::Dark } else { Polarity::Light })
+            .into_luma8()
     }
 }

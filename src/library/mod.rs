@@ -4,10 +4,11 @@ mod classes;
 mod compare;
 mod label_map;
 mod mask;
+mod steps;
 mod thumbnail;
 
-pub use classes::{ClassComparison, ClassImage, ClassThumbnail, compare_classes, shrink_classes};
+pub use classes::{ClassComparison, ClassImage, ClassThumbnail, compare_classes, resize_classes, shrink_classes};
 pub use compare::{Comparison, compare, verify};
 pub use label_map::{Label, LabelMap};
 pub use mask::Mask;
-pub use thumbnail::{Thumbnail, shrink};
+pub use thumbnail::{Thumbnail, resize, shrink};

@@ -2,7 +2,7 @@
 
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
-use crate::raster::{Axis, Bitmap, Size};
+use crate::raster::{Bitmap, Size, nearest_positions};
 
 /// Area pooling: a cell is foreground when at least half of it is.
 pub(crate) fn area(ink: &Ink) -> Bitmap {
@@ -14,7 +14,8 @@ pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
     if size == source.size() {
         return Ok(source.clone());
     }
-    let (columns, rows) = (samples(source.width(), size.width()), samples(source.height(), size.height()));
+    let (columns, rows) =
+        (nearest_positions(source.width(), size.width()), nearest_positions(source.height(), size.height()));
     let mut result = Bitmap::new(size);
     let stride = result.stride();
     for (y, &row) in rows.iter().enumerate() {
@@ -28,14 +29,6 @@ pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
         }
     }
     Ok(result)
-}
-
-/// For each position of a result's side, the source position that it shows.
-fn samples(source: u32, result: u32) -> Vec<u32> {
-    if result > source {
-        return Axis::new(result, source).cell_table();
-    }
-    Axis::new(source, result).edges().windows(2).map(|edges| edges[0].midpoint(edges[1])).collect()
 }
 
 #[cfg(test)]

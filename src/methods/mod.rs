@@ -16,6 +16,7 @@ pub(crate) mod smooth;
 pub(crate) use reach::nearness;
 
 use crate::budget::Interrupted;
+use crate::measure::similarity::Overlap;
 use crate::raster::{Bitmap, Rect};
 
 /// What "similar to the source" means to the optimising methods.
@@ -65,6 +66,8 @@ pub(crate) struct Solver {
 pub(crate) struct Solution {
     pub(crate) bitmap: Bitmap,
     pub(crate) solver: Solver,
+    /// With the source, if the search measured it for its objective.
+    pub(crate) overlap: Option<Overlap>,
 }
 
 /// Why a method has no picture to give.

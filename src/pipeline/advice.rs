@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::codec::Warning;
+use crate::foreground::Warning;
 
 /// A doubt about how an image was read, or a hint on how to get a better result.
 ///
@@ -32,12 +32,12 @@ pub struct Advice {
 }
 
 impl Advice {
-    pub(super) fn new(code: &'static str, detail: impl Into<String>, remedies: Vec<String>) -> Self {
+    pub(crate) fn new(code: &'static str, detail: impl Into<String>, remedies: Vec<String>) -> Self {
         Self { code, detail: detail.into(), remedies }
     }
 
     /// A report's `hints` and `suggestions`: the words of all, and the whole of those that have a remedy.
-    pub(super) fn split(mut hints: Vec<Self>) -> (Vec<String>, Vec<Self>) {
+    pub(crate) fn split(mut hints: Vec<Self>) -> (Vec<String>, Vec<Self>) {
         let words = hints.iter().map(|hint| hint.detail.clone()).collect();
         hints.retain(|hint| !hint.remedies.is_empty());
         (words, hints)

@@ -1,16 +1,14 @@
 //! What a request is likely to cost, from the headers of its images, so that a service can decide whether to take it.
 
-use super::choices::{Format, Method, Mode, OnLoss, Render};
-use super::error::Error;
-use super::frame::Frame;
-use super::framing::Framing;
+use super::error::{Error, Result};
+use super::geometry::Frame;
 use super::limits::Limits;
-use super::plan::Plan;
+use super::options::{Cropping, Format, Method, Mode, OnLoss, Plan, Render, Sizing, Task, whole};
 use super::request::Request;
-use super::sizing::{Sizing, whole};
-use super::task::Task;
-use crate::codec;
+use crate::foreground;
 use crate::methods::Objective;
+use crate::raster::Size;
+use crate::samples::Page;
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
 const SMALL_PIXELS: f64 = 1_100_000.0;
@@ -41,18 +39,23 @@ struct Making {
 
 impl Request {
     /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold.
-    pub(crate) fn cost(&self, images: &[&[u8]], limits: &Limits) -> Result<Cost, Error> {
+    pub(crate) fn cost(&self, images: &[&[u8]], limits: &Limits) -> Result<Cost> {
         let (image, second) = self.images(images)?;
-        let probe = |bytes, page| limits.decode(bytes, page, |options| codec::probe(bytes, options));
-        let first = probe(image, self.reading.page)?;
-        let second_page = if let Task::Compare { other, .. } = &self.task { other.page } else { 0 };
+        let first = limits.open(image, self.reading.page)?;
+        let second_page = if let Task::Compare(other) = &self.task { other.page } else { 0 };
         let in_field = |error: Error| error.in_field(self.operation.second_image().unwrap_or_default());
-        let second = second.map(|bytes| probe(bytes, second_page).map_err(in_field)).transpose()?;
-        let pixels = (first.size.pixels() + second.map_or(0, |probe| probe.size.pixels())) as f64;
+        let second = second.map(|bytes| limits.open(bytes, second_page).map_err(in_field)).transpose()?;
+        let size = first.upright_size();
+        // Two images are both brought to the longer of each two sides, unless that is refused before the work.
+        let pixels = second.as_ref().map(Page::upright_size).map_or(size.pixels(), |other| {
+            (size.pixels() + other.pixels()).max(limits.common(size, other).map_or(0, Size::pixels))
+        }) as f64;
 
         // What trimming leaves is not known yet, so the whole crop stands in for it.
         let plan = &self.plan;
-        let frame = Framing { trim: None, ..plan.framing }.frame(first.size, first.pixel_aspect, |_| Ok(None))?;
+        let frame =
+            Cropping { trim: None, ..plan.preparation.cropping }
+                .frame(size, first.metadata().pixel_aspect, |_| Ok(None))?;
         let shrunk = || shrinking(plan, &frame, limits);
         let (per_pixel, making, is_slow) = match &self.task {
             Task::Thumbnail => (1.5, shrunk(), false),
@@ -62,8 +65,8 @@ impl Request {
                 let (pixels, runs) = (width * height, stretched_runs(&frame, height, limits));
                 (1.0, Making { pixels, padded_pixels: pixels, memory: pixels + runs, searches: false }, false)
             }
-            Task::Analyze(measures) => {
-                let is_slow = measures.persistence || measures.thinness;
+            Task::Analyze => {
+                let is_slow = plan.measures.persistence || plan.measures.thinness;
                 match (plan.is_sized, is_slow) {
                     (true, true) => (
                         1.5,
@@ -74,8 +77,8 @@ impl Request {
                     (false, _) => (if is_slow { BYTES_PER_GRAY_PIXEL } else { 1.0 }, Making::default(), is_slow),
                 }
             }
-            Task::Compare { persistence: false, .. } => (6.0, Making::default(), false),
-            Task::Compare { .. } | Task::Gray(_) => (BYTES_PER_GRAY_PIXEL, Making::default(), true),
+            Task::Compare(_) if !plan.measures.persistence => (6.0, Making::default(), false),
+            Task::Compare(_) | Task::Gray(_) => (BYTES_PER_GRAY_PIXEL, Making::default(), true),
         };
         let filters = self.reading.prefilter.is_some();
         let per_pixel = if filters { BYTES_PER_GRAY_PIXEL } else { per_pixel };
@@ -88,7 +91,7 @@ impl Request {
         let (made, drawn) = if is_refused { (0.0, 0.0) } else { (making.memory, drawn) };
         let working = pixels * per_pixel + made + drawn * bytes_per_drawn_pixel(plan);
         Ok(Cost {
-            memory: first.memory + second.map_or(0, |probe| probe.memory) + working as u64,
+            memory: foreground::memory(&first) + second.as_ref().map_or(0, foreground::memory) + working as u64,
             is_small: !(is_slow || filters || making.searches) && pixels.max(drawn).max(making.pixels) <= SMALL_PIXELS,
         })
     }
@@ -96,7 +99,7 @@ impl Request {
 
 fn shrinking(plan: &Plan, frame: &Frame, limits: &Limits) -> Making {
     let options = plan.shrinking;
-    let (width, height) = match (options.sizing, plan.framing.trim) {
+    let (width, height) = match (options.sizing, plan.preparation.cropping.trim) {
         // A trimmed picture can have any proportions, so it may fill its box.
         (Sizing::Contain(width, height), Some(_)) => (width.into(), height.into()),
         (Sizing::Inside(width, height), Some(_)) => {
@@ -141,8 +144,9 @@ fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
         (_, Render::Smooth) => 8.0,
         _ => 2.5,
     };
-    // These encoders take the whole picture at once, with up to four channels.
-    painting + if matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 5.0 } else { 0.0 }
+    // An encoder takes the whole picture at once, with up to four channels. A mask goes into a PNG at one bit.
+    let is_packed = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Binary);
+    painting + if is_packed && !matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 0.2 } else { 5.0 }
 }
 
 #[cfg(test)]
@@ -177,6 +181,17 @@ mod tests {
         for query in cases {
             assert!(!cost(query, &square).is_small, "{query}");
         }
+    }
+
+    #[test]
+    fn a_comparison_costs_what_its_common_size_does() {
+        let line =
+            |width: u32, height: u32| [format!("P5 {width} {height} 255\n").into_bytes(), vec![0; 9000]].concat();
+        let request = Request::new(Operation::Compare, [("foreground", "light")]).unwrap();
+        let cost = |files: [&[u8]; 2]| request.cost(&files, &Limits::default()).unwrap();
+        assert!(cost([&line(9000, 1), &line(9000, 1)]).is_small);
+        let crossed = cost([&line(9000, 1), &line(1, 9000)]);
+        assert!(!crossed.is_small && crossed.memory > 9000 * 9000, "{crossed:?}");
     }
 
     #[test]

@@ -2,19 +2,13 @@
 
 use serde::Serialize;
 
-use super::report::Change;
+use super::verdict::Change;
 use crate::budget::Interrupted;
-use crate::codec::CodecError;
-use crate::raster::Size;
+use crate::samples::ImageError;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// The stable name of a kind of failure.
-///
-/// ```
-/// use topothumb::ErrorCode;
-///
-/// let error = topothumb::thumbnail(b"%PDF-1.7", []).unwrap_err();
-/// assert_eq!(error.code(), ErrorCode::UnsupportedFormat);
-/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -77,11 +71,6 @@ pub(crate) struct Facts {
 
 impl Error {
     /// The kind of failure.
-    ///
-    /// ```
-    /// let error = topothumb::Mask::from_slice(3, 3, &[true; 8]).unwrap_err();
-    /// assert_eq!(error.code(), topothumb::ErrorCode::BadImage);
-    /// ```
     pub fn code(&self) -> ErrorCode {
         self.code
     }
@@ -101,7 +90,7 @@ impl Error {
     }
 
     #[cfg(feature = "cli")]
-    pub(super) fn parameter_name(&self) -> Option<&str> {
+    pub(crate) fn parameter_name(&self) -> Option<&str> {
         self.facts.parameter.as_deref()
     }
 
@@ -122,44 +111,19 @@ impl Error {
         Self::new(ErrorCode::BadParameter, detail).with(Facts { parameter: Some(shortened(name)), ..Facts::default() })
     }
 
+    /// Blames a parameter. `why` follows its name.
+    pub(crate) fn refusal(name: &str, why: impl std::fmt::Display) -> Self {
+        Self::parameter(name, format!("{name} {why}"))
+    }
+
     /// `what` says how much was asked for; `limit` is the name of the setting.
     pub(crate) fn too_large(what: impl std::fmt::Display, limit: &'static str, value: u64) -> Self {
         Self::new(ErrorCode::TooLarge, format!("{what}; the limit ({limit}) is {value}"))
             .with(Facts { limit: Some(limit), ..Facts::default() })
     }
 
-    /// The refusal of a picture that changes the topology. `lead` comes before the number of changes.
-    pub(super) fn topology_lost(
-        lead: &str,
-        size: Size,
-        count: usize,
-        changes: Vec<Change>,
-        remedies: Vec<String>,
-    ) -> Self {
-        let plural = if count == 1 { "" } else { "s" };
-        let detail = format!("{lead} {count} region{plural} at {size}; try {}", remedies.join(", or "));
-        let facts =
-            Facts { change_count: Some(count), changes: Some(changes), remedies: Some(remedies), ..Facts::default() };
-        Self::new(ErrorCode::TopologyLost, detail).with(facts)
-    }
-
-    pub(crate) fn of_codec(error: CodecError, max_pixels: u64) -> Self {
-        match error {
-            CodecError::Unsupported(detail) => Self::new(ErrorCode::UnsupportedFormat, detail),
-            CodecError::Empty | CodecError::Bad(_) => Self::new(ErrorCode::BadImage, error.to_string()),
-            CodecError::TooLarge { width, height } => Self::too_large(
-                format_args!("the image is {width}x{height}, or {} pixels", width.saturating_mul(height)),
-                "limits.max_pixels",
-                max_pixels,
-            ),
-            CodecError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
-            CodecError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
-            CodecError::Interrupted(interrupted) => interrupted.into(),
-        }
-    }
-
     /// Says which of several images is at fault.
-    pub(super) fn in_field(mut self, field: &str) -> Self {
+    pub(crate) fn in_field(mut self, field: &str) -> Self {
         if self.code != ErrorCode::TimeLimit {
             self.detail = format!("in `{field}`: {}", self.detail);
         }
@@ -167,18 +131,35 @@ impl Error {
     }
 }
 
+impl From<ImageError> for Error {
+    fn from(error: ImageError) -> Self {
+        match error {
+            ImageError::Unsupported(detail) => Self::new(ErrorCode::UnsupportedFormat, detail),
+            ImageError::Empty | ImageError::Bad(_) => Self::new(ErrorCode::BadImage, error.to_string()),
+            ImageError::TooLarge { width, height, limit } => Self::too_large(
+                format_args!("the image is {width}x{height}, or {} pixels", width.saturating_mul(height)),
+                "limits.max_pixels",
+                limit,
+            ),
+            ImageError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
+            ImageError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
+            ImageError::Interrupted(interrupted) => interrupted.into(),
+        }
+    }
+}
+
 impl From<Interrupted> for Error {
     fn from(interrupted: Interrupted) -> Self {
-        if let Interrupted::TooManyRuns { limit, .. } = interrupted {
-            return Self::too_large(interrupted, "limits.max_runs", limit);
+        let unanswered =
+            |advice| Self::new(ErrorCode::TimeLimit, format!("{interrupted} before there was an answer{advice}"));
+        match interrupted {
+            Interrupted::TooManyRuns { limit, .. } => Self::too_large(interrupted, "limits.max_runs", limit),
+            Interrupted::NoCommonSize { .. } => {
+                Self::new(ErrorCode::TooLarge, format!("{interrupted}; use sizes of closer proportions"))
+            }
+            Interrupted::Cancelled => unanswered(""),
+            Interrupted::Deadline => unanswered("; raise time_limit_ms, or ask for less work"),
         }
-        if interrupted == Interrupted::Cancelled {
-            return Self::new(ErrorCode::TimeLimit, format!("{interrupted} before there was an answer"));
-        }
-        Self::new(
-            ErrorCode::TimeLimit,
-            format!("{interrupted} before there was an answer; raise time_limit_ms, or ask for less work"),
-        )
     }
 }
 

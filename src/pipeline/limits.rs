@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::error::Error;
-use crate::codec::{self, CodecError, DecodeOptions};
+use crate::formats;
 use crate::raster::Size;
+use crate::samples::{DecodeOptions, ImageError, Page};
 
 /// Bounds on one request. Beyond any but the list lengths, it fails with [`ErrorCode::TooLarge`](crate::ErrorCode).
 ///
@@ -50,7 +51,7 @@ impl Default for Limits {
 
 impl Limits {
     /// The size of an answer, if it is allowed. The sides are whole numbers, of any magnitude.
-    pub(super) fn output(&self, width: f64, height: f64) -> Result<Size, Error> {
+    pub(crate) fn output(&self, width: f64, height: f64) -> Result<Size, Error> {
         let size = Size::new(width as u32, height as u32).filter(|size| size.pixels() as u64 <= self.max_output_pixels);
         size.ok_or_else(|| {
             Error::too_large(
@@ -63,11 +64,6 @@ impl Limits {
 
     /// Checks the size of an image, so that a caller can refuse it before copying or converting its pixels.
     ///
-    /// ```
-    /// let limits = topothumb::Limits::default();
-    /// assert!(limits.check_size(512, 512).is_ok() && limits.check_size(100_000, 100_000).is_err());
-    /// ```
-    ///
     /// # Errors
     ///
     /// [`ErrorCode::TooLarge`](crate::ErrorCode::TooLarge) beyond [`Limits::max_pixels`].
@@ -75,24 +71,21 @@ impl Limits {
         if width.saturating_mul(height) <= self.max_pixels {
             return Ok(());
         }
-        Err(Error::of_codec(CodecError::TooLarge { width, height }, self.max_pixels))
+        Err(ImageError::TooLarge { width, height, limit: self.max_pixels }.into())
     }
 
-    /// Checks an image that is already in memory.
-    pub(crate) fn check_pixels(&self, size: Size) -> Result<(), Error> {
-        self.check_size(size.width().into(), size.height().into())
+    /// Reads the headers of one page of a file, which must be within the limits. Pages count from 0.
+    pub(crate) fn open<'a>(&self, file: &'a [u8], page: u32) -> Result<Page<'a>, Error> {
+        self.check_upload(formats::decoded_length(file))?;
+        Ok(formats::open(file, &DecodeOptions { page, max_pixels: self.max_pixels })?)
     }
 
-    /// Runs a function of the codec on one page, within the limits.
-    pub(super) fn decode<T>(
-        &self,
-        bytes: &[u8],
-        page: u32,
-        read: impl FnOnce(&DecodeOptions) -> Result<T, CodecError>,
-    ) -> Result<T, Error> {
-        self.check_upload(codec::decoded_length(bytes))?;
-        let max_pixels = self.max_pixels;
-        read(&DecodeOptions { page, max_pixels }).map_err(|error| Error::of_codec(error, max_pixels))
+    /// The size at which a picture is compared with a source. Where that is larger than the source, it must be allowed.
+    pub(crate) fn common(&self, source: Size, other: Size) -> Result<Size, Error> {
+        if other.clamped(source) == other {
+            return Ok(source);
+        }
+        self.output(source.width().max(other.width()).into(), source.height().max(other.height()).into())
     }
 
     pub(crate) fn check_upload(&self, bytes: u64) -> Result<(), Error> {

@@ -1,72 +1,57 @@
-//! A request from start to finish.
+//! A request from start to finish. Each step is written once, over masks and label maps:
 //!
-//! The core works on pixels in memory: [`Options`] are checked into a `Plan`, `source` frames and labels a bitmap,
-//! `thumbnail` shrinks and verifies it, and `draw` paints the result. [`Request`] wraps that core with parameters as
-//! text and with images as files, for the service and the command.
+//! | Folder | Step |
+//! |---|---|
+//! | `options` | Parameters are read and checked into a plan |
+//! | `source` | An image is read, framed and labelled. The result serves any number of sizes |
+//! | `shrink` | An engine makes a smaller picture, and the verifier judges it |
+//! | `report` | What happened is put in numbers and words |
+//! | `output` | The result is drawn and encoded |
+//!
+//! What differs between the two kinds of picture is in each folder's `mask` and `label_map`. `operations` holds the
+//! requests that do more than make a picture, and [`Request`] wraps it all for parameters as text and images as files.
 
 mod advice;
-mod analyze;
-mod choices;
-pub(crate) mod classes;
-mod color;
-pub(crate) mod compare;
 mod context;
 #[cfg(feature = "server")]
 mod cost;
-pub(crate) mod deliver;
-pub(crate) mod draw;
 mod error;
-mod frame;
-mod framing;
-mod gray;
-mod grow;
+mod geometry;
 mod limits;
-mod on_loss;
-mod operation;
-mod options;
-mod outcome;
-mod output;
-mod parameter;
-mod parameters;
-mod paths;
-mod plan;
+pub(crate) mod operations;
+pub(crate) mod options;
+pub(crate) mod output;
 #[cfg(feature = "cli")]
 mod presets;
-mod query;
-mod read;
-mod reading;
-mod reducer;
-mod report;
+pub(crate) mod report;
 mod request;
 #[cfg(feature = "server")]
 mod revision;
-mod sizing;
+pub(crate) mod shrink;
 pub(crate) mod source;
-mod task;
-pub(crate) mod thumbnail;
-mod transform;
-mod values;
+mod verdict;
 
 pub use advice::Advice;
-pub(crate) use choices::Mode;
-pub use choices::{Fit, Format, Method, Objective, OnLoss, Render};
-pub(crate) use color::palette;
+pub(crate) use context::Context;
 pub use error::{Error, ErrorCode};
-pub use frame::Mapping;
+pub(crate) use error::{Facts, Result, quoted, suggestion};
+pub use geometry::Mapping;
+pub(crate) use geometry::{Frame, Placement, centred};
 pub use limits::Limits;
-pub use operation::Operation;
-pub use options::Options;
+pub use options::{Fit, Format, Method, Objective, OnLoss, Operation, Options, Render};
+#[cfg(feature = "cli")]
+pub(crate) use options::{Group, Kind, Parameter};
 pub use output::Output;
-pub(crate) use report::json;
-pub use report::{Change, ChangeKind, RegionKind, Report, Similarity, Topology, Verdict};
+pub use report::{
+    ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange, Report,
+};
 pub use request::Request;
+pub use shrink::Similarity;
+pub use verdict::{Change, RegionKind, Topology, Verdict};
 #[cfg(feature = "server")]
 pub(crate) use {
-    analyze::AnalyzeReport, compare::CompareReport, cost::Cost, deliver::PictureReport, error::Facts, gray::GrayReport,
-    paths::PathsReport, revision::ENGINE_REVISION,
-};
-#[cfg(feature = "cli")]
-pub(crate) use {
-    error::{quoted, suggestion},
-    parameter::{Group, Kind, Parameter},
+    cost::Cost,
+    operations::{AnalyzeReport, ClassAnalyzeReport, ClassCompareReport, CompareReport, GrayReport, PathsReport},
+    output::{ClassPictureReport, PictureReport},
+    revision::ENGINE_REVISION,
 };

@@ -1,9 +1,8 @@
 //! Laying the parameters of a request over those of a preset.
 
-use super::error::Error;
-use super::operation::Operation;
+use super::error::{Error, Result};
+use super::options::{Operation, Values};
 use super::request::Request;
-use super::values::Values;
 
 /// Two ways of saying one thing. A request that uses one of them sets aside the preset's use of the other.
 const ALTERNATIVES: [[&[&str]; 2]; 2] =
@@ -16,7 +15,7 @@ impl Request {
         operation: Operation,
         preset: &[(String, String)],
         request: &[(String, String)],
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         let known = operation.parameters();
         let own = Values::of(&known, request.iter().map(|(name, value)| (name, value)))?;
         let mut values = Values::default();
@@ -44,7 +43,7 @@ impl Request {
 mod tests {
     use super::*;
 
-    fn layered(operation: Operation, preset: &str, request: &str) -> Result<String, Error> {
+    fn layered(operation: Operation, preset: &str, request: &str) -> Result<String> {
         let pairs = |query: &str| -> Vec<_> {
             query.split('&').filter_map(|pair| pair.split_once('=')).map(|(a, b)| (a.into(), b.into())).collect()
         };

@@ -2,19 +2,16 @@
 
 use std::time::Duration;
 
-use super::choices::{Format, Mode};
 use super::context::Context;
 use super::error::{Error, ErrorCode};
 use super::limits::Limits;
-use super::operation::Operation;
-use super::options::Options;
-use super::output::Output;
-use super::parameters::{OPERATOR, VERSION};
-use super::plan::Plan;
-use super::reading::Reading;
-use super::task::Task;
-use super::values::Values;
-use super::{analyze, classes, compare, deliver, gray, paths, read, source, thumbnail, transform};
+use super::operations::analyze::{self, Analyzed};
+use super::operations::compare::{self, Compared};
+use super::operations::{gray, paths};
+use super::options::{Format, Mode, Named, Operation, Plan, Reading, Task, Values};
+use super::output::{Drawn, Output, deliver};
+use super::shrink::{shrink, transform};
+use super::source::{Binary, Classes, PictureKind};
 use crate::budget::Budget;
 use crate::gray::Operator;
 
@@ -37,19 +34,11 @@ pub struct Request {
     pub(super) reading: Reading,
     pub(super) plan: Plan,
     pub(super) task: Task,
-    time_limit: Duration,
     keeps_report: bool,
 }
 
 impl Request {
     /// Checks parameters, which have the names and values of the HTTP interface.
-    ///
-    /// ```
-    /// use topothumb::{Operation, Request};
-    ///
-    /// let request = Request::new(Operation::Analyze, [("include", "persistence"), ("factor", "4")])?;
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     ///
     /// # Errors
     ///
@@ -62,18 +51,14 @@ impl Request {
     }
 
     pub(super) fn of_values(operation: Operation, mut values: Values) -> Result<Self, Error> {
-        values.0.remove(VERSION.name);
-        let (reading, mut options) = (Reading::parse(operation, &values)?, Options::parse(&values)?);
-        if !operation.draws() {
-            options.format = Format::Json;
-        }
-        let plan = options.plan(options.mode.unwrap_or(Mode::Binary))?;
+        // This parameter is there only to make a new URL, so it must not make a new request.
+        values.0.remove("v");
+        let (task, reading, plan) = Task::parse(operation, &values)?;
         Ok(Self {
             operation,
-            task: Task::parse(operation, &values, &reading, &plan)?,
+            task,
             reading,
             plan,
-            time_limit: options.time_limit,
             keeps_report: true,
             #[cfg(feature = "server")]
             values,
@@ -81,16 +66,8 @@ impl Request {
     }
 
     /// The value of `time_limit_ms`, for making a [`Budget`].
-    ///
-    /// ```
-    /// use topothumb::{Budget, Operation, Request};
-    ///
-    /// let request = Request::new(Operation::Thumbnail, [("time_limit_ms", "500")])?;
-    /// let budget = Budget::within(request.time_limit());
-    /// # Ok::<(), topothumb::Error>(())
-    /// ```
     pub fn time_limit(&self) -> Duration {
-        self.time_limit
+        self.plan.time_limit
     }
 
     /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], or of the
@@ -111,51 +88,44 @@ impl Request {
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let (image, second) = self.images(images)?;
-        Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
-            let output = match self.plan.mode {
-                Mode::Binary => self.run_binary(image, second, context),
-                Mode::Classes => classes::run(&self.task, (image, self.reading.page), second, &self.plan, context),
-            };
-            Ok(Output { timings: context.take_timings(), ..output? })
+        Context::enter(&self.plan, limits, budget, self.keeps_report || self.answers_json(), |context| {
+            let mask = || Binary::open(image, &self.reading, context);
+            let mut output = match (&self.task, self.plan.mode) {
+                (Task::Gray(filter), _) => gray::run(image, second, self.reading.page, *filter, context),
+                (Task::Paths(pairs), _) => paths::run(&*mask()?, pairs, context),
+                (Task::Transform(how), _) => {
+                    mask().and_then(|mask| deliver(&mask, transform(&mask, *how, context)?, context))
+                }
+                (_, Mode::Binary) => self.run_on::<Binary>(image, second.unwrap_or_default(), context),
+                (_, Mode::Classes) => self.run_on::<Classes>(image, second.unwrap_or_default(), context),
+            }?;
+            output.timings = context.take_timings();
+            Ok(output)
         })
     }
 
-    fn run_binary(&self, image: &[u8], second: Option<&[u8]>, context: &Context) -> Result<Output, Error> {
-        let plan = &self.plan;
-        let read = || {
-            let mut decoded = read::decode(image, &self.reading, plan.connectivity, context)?;
-            if !self.operation.takes_label_maps() {
-                let warnings = std::mem::take(&mut decoded.binarised.warnings);
-                decoded.binarised.warnings = warnings.into_iter().map(|warning| warning.without_class_mode()).collect();
-            }
-            source::prepare(decoded, plan, context)
-        };
-        match &self.task {
-            Task::Thumbnail => {
-                let source = read()?;
-                deliver::picture(&thumbnail::shrink(&source, plan, context)?, &source, plan.drawing, context)
-            }
-            Task::Transform(transform) => {
-                let source = read()?;
-                deliver::picture(&transform::apply(&source, *transform, plan, context)?, &source, plan.drawing, context)
-            }
-            Task::Analyze(measures) => analyze::run(&read()?, *measures, plan, context),
-            Task::Compare { other, persistence } => {
-                let first = read()?;
-                let second = compare::read_other(second.unwrap_or_default(), &first, other, plan, context)
-                    .map_err(|error| error.in_field("other"))?;
-                Ok(compare::measure(&first, &second, *persistence, context)?.into_output())
-            }
-            Task::Gray(filter) => gray::run(image, second, self.reading.page, *filter, plan.drawing.format, context),
-            Task::Paths(pairs) => paths::run(&read()?, pairs, plan, context),
+    /// The tasks that take either kind of picture.
+    fn run_on<K: Drawn + Analyzed + Compared>(
+        &self,
+        image: &[u8],
+        other: &[u8],
+        context: &Context,
+    ) -> Result<Output, Error> {
+        if let Task::Compare(reading) = &self.task {
+            return compare::run::<K>([(image, &self.reading), (other, reading)], context);
+        }
+        let source = K::open(image, &self.reading, context)?;
+        match self.task {
+            Task::Analyze => analyze::run(&source, context),
+            _ => deliver(&source, shrink(&source, context)?, context),
         }
     }
 
     /// The first image, and the second if this request takes one.
     pub(super) fn images<'a>(&self, images: &[&'a [u8]]) -> Result<(&'a [u8], Option<&'a [u8]>), Error> {
         let (who, needs_second) = match &self.task {
-            Task::Gray(filter) => (OPERATOR.name_of(filter.operator), filter.operator == Operator::Reconstruct),
-            task => (self.operation.name(), matches!(task, Task::Compare { .. })),
+            Task::Gray(filter) => (filter.operator.name(), filter.operator == Operator::Reconstruct),
+            task => (self.operation.name(), matches!(task, Task::Compare(_))),
         };
         let field = self.operation.second_image().unwrap_or("image");
         match (images, needs_second) {
@@ -190,11 +160,10 @@ impl Request {
 impl Request {
     /// The method, or else the operation: a label with few values.
     pub(crate) fn method_name(&self) -> &'static str {
-        use super::parameters::{MAGNIFY_METHOD, METHOD};
         match &self.task {
-            Task::Thumbnail | Task::Paths(_) => METHOD.name_of(self.plan.shrinking.method),
-            Task::Transform(transform::Transform::Magnify { method, .. }) => MAGNIFY_METHOD.name_of(*method),
-            Task::Gray(filter) => OPERATOR.name_of(filter.operator),
+            Task::Thumbnail | Task::Paths(_) => self.plan.shrinking.method.name(),
+            Task::Transform(super::options::Transform::Magnify { method, .. }) => method.name(),
+            Task::Gray(filter) => filter.operator.name(),
             _ => self.operation.name(),
         }
     }

@@ -105,6 +105,14 @@ impl Grid {
     }
 }
 
+/// For each position of a result's side, the source position that it shows.
+pub(crate) fn nearest_positions(source: u32, result: u32) -> Vec<u32> {
+    if result > source {
+        return Axis::new(result, source).cell_table();
+    }
+    Axis::new(source, result).edges().windows(2).map(|edges| edges[0].midpoint(edges[1])).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -10,5 +10,5 @@ mod transpose;
 
 pub(crate) use bitmap::{Bitmap, set_bits, word_masks};
 pub(crate) use gray_image::GrayImage;
-pub(crate) use grid::{Axis, Grid};
+pub(crate) use grid::{Axis, Grid, nearest_positions};
 pub(crate) use size::{Rect, Size};

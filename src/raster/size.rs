@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::budget::Interrupted;
+
 /// The width and height of an image, each from 1 to [`Size::MAX_SIDE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Size {
@@ -42,6 +44,12 @@ impl Size {
     /// With no side longer than that of `limit`.
     pub(crate) fn clamped(self, limit: Self) -> Self {
         Self { width: self.width.min(limit.width), height: self.height.min(limit.height) }
+    }
+
+    /// The longer of each two sides, at which pictures of the two sizes are held against each other.
+    pub(crate) fn common(self, other: Self) -> Result<Self, Interrupted> {
+        let (width, height) = (self.width.max(other.width), self.height.max(other.height));
+        Self::new(width, height).ok_or(Interrupted::NoCommonSize { width, height })
     }
 
     pub(crate) fn transposed(self) -> Self {

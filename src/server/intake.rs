@@ -7,7 +7,7 @@ use futures_util::{Stream, StreamExt};
 
 use super::memory::{Lease, Memory};
 use super::problem::Problem;
-use crate::codec;
+use crate::formats;
 use crate::pipeline::Limits;
 
 /// Room for the boundaries and the text fields of a form.
@@ -111,10 +111,10 @@ impl Buffer<'_> {
         if length <= file {
             return Ok(());
         }
-        let text = |images| codec::max_body_length(file).saturating_mul(images);
+        let text = |images| formats::max_body_length(file).saturating_mul(images);
         let longest = match self.contents {
             Contents::Form { images } => text(images).saturating_add(FORM_OVERHEAD),
-            _ if self.bytes.len() >= SIGNATURE_LENGTH && !codec::is_text(&self.bytes) => file,
+            _ if self.bytes.len() >= SIGNATURE_LENGTH && !formats::is_text(&self.bytes) => file,
             Contents::FileOrText { images } => text(images),
         };
         if length <= longest { Ok(()) } else { Ok(self.limits.check_upload(length)?) }

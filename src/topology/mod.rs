@@ -10,13 +10,10 @@ mod verify;
 pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
 pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
-pub(crate) use verify::{Change, ChangeKind, Nearness, Verdict, verify, verify_mapped, verify_window};
+pub use verify::ChangeKind;
+pub(crate) use verify::{Change, Nearness, Verdict, verify, verify_mapped, verify_window};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
-///
-/// ```
-/// let options = topothumb::Options::new().connectivity(topothumb::Connectivity::Four);
-/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Connectivity {
     /// Foreground pixels that share a side or a corner are connected.

@@ -1,5 +1,7 @@
 //! A bitmap together with its regions, labelled once and shared by every later stage.
 
+use std::sync::Arc;
+
 use super::{Betti, Connectivity, OUTSIDE, Regions};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Size};
@@ -7,13 +9,19 @@ use crate::raster::{Bitmap, Size};
 /// A labelled binary image.
 #[derive(Clone, Debug)]
 pub(crate) struct Picture {
-    bitmap: Bitmap,
+    /// Shared with the image that it shows, where that is worked on whole.
+    bitmap: Arc<Bitmap>,
     regions: Regions,
     connectivity: Connectivity,
 }
 
 impl Picture {
-    pub(crate) fn new(bitmap: Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
+    pub(crate) fn new(
+        bitmap: impl Into<Arc<Bitmap>>,
+        connectivity: Connectivity,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let bitmap = bitmap.into();
         let regions = Regions::label(&bitmap, connectivity, budget)?;
         Ok(Self { bitmap, regions, connectivity })
     }
@@ -63,7 +71,7 @@ impl Picture {
             if (1..self.regions.all().len() as u32).all(keep) {
                 continue;
             }
-            self.bitmap = self.recoloured(|id| self.regions.get(id).foreground == keep(id), budget)?;
+            self.bitmap = self.recoloured(|id| self.regions.get(id).foreground == keep(id), budget)?.into();
             self.regions = Regions::label(&self.bitmap, self.connectivity, budget)?;
         }
         let after = self.regions.betti();

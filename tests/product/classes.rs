@@ -203,3 +203,12 @@ fn blurred_edges_get_a_warning() {
     assert_eq!(service.report("mode=classes&factor=4", &blurred)["warnings"][0]["remedies"], json!(["min_area=16"]));
     assert_eq!(service.report("mode=classes&factor=4&min_area=16", &blurred)["class_count"], 2);
 }
+
+#[test]
+fn sizes_too_far_apart_to_be_verified_are_refused() {
+    let (service, wide) = (Service::start(), gray(60_000, 2, |x, _| (x / 20_000) as u8));
+    for route in ["thumbnail", "analyze"] {
+        let reply = service.post(&format!("/v1/{route}?mode=classes&width=4&height=40000&fit=fill"), &wide);
+        reply.problem(413, "too_large", "60000x40000");
+    }
+}

@@ -5,8 +5,8 @@ use std::time::Duration;
 use image::{DynamicImage, GrayImage, Rgba, RgbaImage};
 use serde_json::Value;
 use topothumb::{
-    Budget, Connectivity, ErrorCode, Fit, Format, Limits, Mask, Method, Objective, OnLoss, Options, Render, compare,
-    shrink, verify,
+    Budget, Connectivity, ErrorCode, Fit, Format, LabelMap, Limits, Mask, Method, Objective, OnLoss, Options, Render,
+    compare, compare_classes, resize, shrink, verify,
 };
 
 use crate::harness::*;
@@ -131,4 +131,41 @@ fn another_thread_can_cancel_a_search() {
     std::thread::sleep(Duration::from_millis(200));
     budget.cancel();
     assert!(search.join().unwrap().unwrap_err().to_string().contains("cancelled"));
+}
+
+#[test]
+fn a_typed_number_names_a_colour_of_a_map_of_colours() {
+    let (void, navy, gray, red) = ([0xe0, 0xe0, 0xc0], [0, 0, 0x80], [0x80; 3], [200, 0, 0]);
+    let lost = |colours: &[[u8; 3]], ignore: i64| {
+        let source = LabelMap::from_slice(colours.len() as u32, 1, colours).unwrap();
+        let other = LabelMap::from_slice(1, 1, &[red]).unwrap();
+        let lost = compare_classes(&source, &other, &Options::new().ignore([ignore]))?.findings.lost_classes;
+        Ok::<_, topothumb::Error>(lost.iter().map(ToString::to_string).collect::<Vec<_>>().join(" "))
+    };
+    assert_eq!(lost(&[void, navy, red], 0xe0e0c0).unwrap(), "#000080");
+    assert_eq!(lost(&[void, navy, red], 0xe0e0c0ff).unwrap(), "#000080");
+    assert_eq!(lost(&[void, navy, red], 0x000080).unwrap(), "#e0e0c0");
+    assert_eq!(lost(&[gray, navy, red], 128).unwrap(), "#000080");
+    assert_eq!(lost(&[void, red], -1).unwrap_err().code(), ErrorCode::BadParameter);
+}
+
+#[test]
+fn a_mask_that_is_used_again_answers_as_a_new_one_does() {
+    let (kept, new) = (sample(), Options::new);
+    let mut few_runs = Limits::default();
+    few_runs.max_runs = 10;
+    let cases = [
+        new().width(64),
+        new().width(32),
+        new().width(32).min_area(400),
+        new().width(32).connectivity(Connectivity::Four),
+        new().width(32).height(8).fit(Fit::Cover),
+        new().width(4).on_loss(OnLoss::Grow),
+    ];
+    for options in cases {
+        let (again, fresh) = (shrink(&kept, &options).unwrap(), shrink(&sample(), &options).unwrap());
+        assert_eq!(again.encode(Format::Json).unwrap(), fresh.encode(Format::Json).unwrap(), "{options:?}");
+        assert_eq!(&resize(&kept, &options).unwrap(), fresh.mask());
+    }
+    assert_eq!(shrink(&kept, &new().limits(few_runs)).unwrap_err().code(), ErrorCode::TooLarge);
 }

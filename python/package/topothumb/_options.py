@@ -54,14 +54,22 @@ def _is_collection(value: object) -> TypeGuard[Collection[Option]]:
 
 
 def _spelt(name: str, value: Option, colours: bool) -> str:
+    word = _colour_word if name == "ignore" and colours else _word
     if not _is_collection(value):
-        return _word(value)
+        return word(value)
     if name == "factor":
         down, across = _pair(name, value, "a number, or (down, across)")
         return f"{_word(across)}x{_word(down)}"
     if name in ("color", "background") or (name == "ignore" and colours and _are_channels(value)):
         return _hexadecimal(name, value)
-    return ",".join(_hexadecimal(name, item) if colours and _is_collection(item) else _word(item) for item in value)
+    return ",".join(_hexadecimal(name, item) if colours and _is_collection(item) else word(item) for item in value)
+
+
+def _colour_word(value: object) -> str:
+    """A number above the levels of gray is a packed colour, as in `0xE0E0C0`."""
+    if isinstance(value, (int, np.integer)) and value > 0xFF:
+        return f"{value:06x}" if value <= 0xFFFFFF else f"{value:08x}"
+    return _word(value)
 
 
 def _word(value: object) -> str:

@@ -42,7 +42,8 @@ impl Outline {
         let (top, left) = (window.top as i32 - 1, window.left as i32);
         let beyond = |y| Gap { y, start: -1, end: i32::MAX, side: OUTSIDE };
         let (mut rows, mut gaps) = (vec![0], vec![beyond(top)]);
-        let (mut side_of, mut sides) = (vec![OUTSIDE; regions.all().len()], vec![Side { first_gap: 0, area: u32::MAX }]);
+        let (mut side_of, mut sides) =
+            (vec![OUTSIDE; regions.all().len()], vec![Side { first_gap: 0, area: u32::MAX }]);
         for y in 0..window.height() {
             rows.push(gaps.len() as u32);
             let (ends, ids) = regions.row(y);

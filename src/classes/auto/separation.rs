@@ -5,7 +5,6 @@ use super::cells::Cell;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Rect;
 use crate::topology::simple::SIDES;
 
 /// Classes that touch only at a corner are parted, the cheapest first, until the picture is this share of its cells
@@ -25,7 +24,7 @@ pub(super) fn separate(board: &mut Board, budget: &Budget) -> Result<(), Interru
     }
     // An ignored class may part others only if it is the background. An ignored outline is meant to be left out.
     let map = board.task.source.map();
-    let background = map.commonest_on_edge(Rect::of(0..map.size().width(), 0..map.size().height()));
+    let background = map.commonest_on_edge();
     let is_at_corner = |direction: usize| SIDES >> direction & 1 == 0;
     contacts.sort_by_cached_key(|&(cell, direction)| {
         (is_at_corner(direction), remedy(board, cell, direction, background).map_or(WHOLE, |remedy| remedy.0))

@@ -132,11 +132,8 @@ fn equal_counts_do_not_pass_for_a_class_that_has_moved() {
     let (source, moved) = (dot_at(2), dot_at(390));
     assert!(verify::has_equal_counts(&source, &moved));
     let changes = verify::changes(&source, &moved, &unlimited()).unwrap();
-    let mut of_dot: Vec<_> = changes
-        .iter()
-        .filter(|found| found.class == 1)
-        .map(|found| (found.change.kind, found.change.bbox.left))
-        .collect();
+    let mut of_dot: Vec<_> =
+        changes.iter().filter(|found| found.class == Some(1)).map(|found| (found.kind, found.bbox.left)).collect();
     of_dot.sort();
     assert_eq!(of_dot, [(ChangeKind::Lost, 2), (ChangeKind::Created, 390)]);
 }

@@ -1,9 +1,6 @@
 //! Building, turning, cleaning and painting label maps.
 
-use std::collections::HashSet;
-
 use super::support::*;
-use crate::classes::colours::distinct_colours;
 use crate::classes::{BuildError, Class, LabelMapBuilder, MAX_CLASSES, ValueKind, plausibility};
 use crate::raster::Rect;
 use crate::raster::testing::{Rng, size};
@@ -71,23 +68,6 @@ fn a_speck_goes_to_the_class_with_the_longest_border() {
 fn a_map_of_nothing_but_specks_goes_to_the_largest() {
     let cleaned = plain(art("123 445")).without_specks(9, &unlimited()).unwrap();
     assert_eq!(pixels(cleaned.map()), pixels(&art("444 444")));
-}
-
-#[test]
-fn every_id_has_a_visible_colour_of_its_own_whatever_the_others_are() {
-    let ids: Vec<Class> = (0..=65_535).map(Class::from_integer).collect();
-    let colours = distinct_colours(&ids, None);
-    assert_eq!(colours.iter().collect::<HashSet<_>>().len(), ids.len());
-    assert_eq!(colours[0], [0, 0, 0, 255]);
-    assert!(colours[1..].iter().all(|colour| colour.iter().all(|&channel| channel >= 40)));
-    assert_eq!(distinct_colours(&[ids[7], ids[40_000]], None), [colours[7], colours[40_000]]);
-}
-
-#[test]
-fn a_palette_keeps_its_colours_unless_they_are_dark_or_repeated() {
-    let (red, ids) = ([200, 0, 0, 255], [1, 2, 3].map(Class::from_integer));
-    let colours = distinct_colours(&ids, Some(&[[0; 4], red, red, [3, 0, 0, 255]]));
-    assert_eq!(colours, [&[red], &distinct_colours(&ids[1..], None)[..]].concat());
 }
 
 #[test]

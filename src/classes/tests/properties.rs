@@ -102,7 +102,7 @@ proptest! {
         let nearness = Nearness::between(source.size(), result.size());
         for (class, &value) in (0..).zip(map.values()) {
             let whole = topology::verify(&one_class(&source, value), &one_class(&result, value), nearness, &unlimited());
-            prop_assert_eq!(whole.unwrap().preserved, changes.iter().all(|change| change.class != class));
+            prop_assert_eq!(whole.unwrap().preserved, changes.iter().all(|change| change.class != Some(class)));
         }
     }
 

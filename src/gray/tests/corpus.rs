@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::*;
-use crate::codec::{DecodeOptions, read_gray};
+use crate::formats::tests::{DecodeOptions, read_gray};
 use crate::raster::testing::Rng;
 
 fn images(prefix: &str) -> Vec<GrayImage> {

@@ -1,6 +1,6 @@
 //! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
 
-use super::effort::{MAX_CLUSTER, Annealing, COLD, HOT, MAX_SWEEPS, MIN_SWEEPS};
+use super::effort::{Annealing, COLD, HOT, MAX_CLUSTER, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};

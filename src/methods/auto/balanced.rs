@@ -94,7 +94,11 @@ fn finish_exact(
             .map(|()| if task.is_large() { 0 } else { thin::retreats(task.ink, map.bitmap()) })
     };
     let (retreats, bold) = (finish(map)?, task.ink.with_foreground());
-    let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan { wanted, columns_first, ..plan });
+    let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan {
+        wanted,
+        columns_first,
+        ..plan
+    });
     let judge = |other: &mut RegionMap| if other.losses(budget)?.changes == 0 { finish(other) } else { Ok(u64::MAX) };
     repair::keep_best((map, retreats), plans, gains, Limits { max_failures: 0, ..limits }, judge, budget).map(drop)
 }

@@ -90,8 +90,8 @@ impl Stages {
             GrayImage::from_fn(bitmap.width(), bitmap.height(), |x, y| Luma([if bitmap.get(x, y) { 0 } else { 255 }]))
         };
         let plan = Plan { keeps_thin_parts: true, ..Plan::toward(gains.wanted()) };
-        let mut map =
-            RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget).expect(UNLIMITED);
+        let mut map = RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget)
+            .expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];
         let limits = Limits { patience: REINSERTION_STEPS, max_failures: usize::MAX };
         repair::mend(&mut map, &gains, plan.depth, limits, budget).expect(UNLIMITED);

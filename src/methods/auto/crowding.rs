@@ -2,7 +2,10 @@
 //! scatter them as dots over all the free room, and the result would look like noise. So where such a picture has lost
 //! regions, small ones follow the ink instead.
 
-use super::effort::{PAGE_OF_REGIONS, MAJOR_LENGTH, CROWD_SPREAD, CROWD_PASSES, AMPLE_DEPTH, MANY_REGIONS, OVERLOADED_DEPTH, OVERLOADED_ROOM, TIGHT_DEPTH, TIGHT_ROOM};
+use super::effort::{
+    AMPLE_DEPTH, CROWD_PASSES, CROWD_SPREAD, MAJOR_LENGTH, MANY_REGIONS, OVERLOADED_DEPTH, OVERLOADED_ROOM,
+    PAGE_OF_REGIONS, TIGHT_DEPTH, TIGHT_ROOM,
+};
 use super::marked_bitmap::same_region;
 use super::region_map::{NOBODY, RegionMap};
 use super::task::Task;

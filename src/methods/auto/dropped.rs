@@ -1,8 +1,8 @@
 //! Which regions a picture that cannot be exact gives up, and what it shows in their place.
 
-use super::effort::{MAJOR_SPAN, LONG_MINOR_SPAN, NOISE_DIVISOR, HATCHING_MARGIN, 
-    CROWD_ROOM, DENSE_ROOM, FEW_SPECKS, HOPELESS_ROOM, LOSSES_IN_A_CROWD, MANY_REGIONS, OVERLOADED_ROOM,
-    PUSHES_IN_A_CROWD,
+use super::effort::{
+    CROWD_ROOM, DENSE_ROOM, FEW_SPECKS, HATCHING_MARGIN, HOPELESS_ROOM, LONG_MINOR_SPAN, LOSSES_IN_A_CROWD, MAJOR_SPAN,
+    MANY_REGIONS, NOISE_DIVISOR, OVERLOADED_ROOM, PUSHES_IN_A_CROWD,
 };
 use super::region_map::{NOBODY, RegionMap};
 use super::task::Task;

@@ -95,7 +95,7 @@ pub(super) const PAGE_OF_REGIONS: usize = 1000;
 pub(super) const MAJOR_LENGTH: u32 = 6;
 /// How far, in cells, a lost region spreads the crowd.
 pub(super) const CROWD_SPREAD: u32 = 6;
-    /// One flip can clear the way for its neighbour's, so following the ink goes round this often.
+/// One flip can clear the way for its neighbour's, so following the ink goes round this often.
 pub(super) const CROWD_PASSES: u32 = 3;
 
 // What `balanced` gives up.
@@ -127,7 +127,7 @@ pub(super) const MAJOR_SPAN: u32 = 6;
 pub(super) const LONG_MINOR_SPAN: u32 = 48;
 /// Regions of less than a cell divided by this are noise, and do not make a crowd of their neighbours.
 pub(super) const NOISE_DIVISOR: u32 = 4;
-    /// Hatching is an area of mixed cells that reaches this far from some cell in every direction.
+/// Hatching is an area of mixed cells that reaches this far from some cell in every direction.
 pub(super) const HATCHING_MARGIN: u32 = 2;
 
 // Thin parts.

@@ -1,7 +1,9 @@
 //! The search for every objective but `balanced`: it keeps as many regions as it can, and gives up the smallest.
 
 use super::crowding::{self, Room};
-use super::effort::{BLAME_RATIO, PROMINENCE, RELEVELLING_SHARE, Annealing, DOT_CELLS, REINSERTION_PATIENCE, REINSERTION_STEPS};
+use super::effort::{
+    Annealing, BLAME_RATIO, DOT_CELLS, PROMINENCE, REINSERTION_PATIENCE, REINSERTION_STEPS, RELEVELLING_SHARE,
+};
 use super::merge;
 use super::plan::Plan;
 use super::region_map::RegionMap;

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::effort::{CHAIN_LENGTHS};
+use super::effort::CHAIN_LENGTHS;
 use super::patch::{Patch, Spot};
 use crate::raster::set_bits;
 use crate::topology::Connectivity;

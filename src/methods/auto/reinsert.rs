@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::effort::{STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN, MAX_DISPLACED, REINSERTION_STEPS, Round};
+use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, Round, STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::region_map::{NOBODY, RegionMap};

@@ -57,7 +57,14 @@ pub(super) fn try_other_plans<'a>(
     let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
         .map(|(wanted, columns_first)| Plan { wanted, columns_first, ..first });
     let plans = (first.keeps_thin_parts && task.thin.is_some()).then_some(plain).into_iter().chain(others);
-    keep_best((best, least), plans, gains, Limits { patience: REINSERTION_STEPS, ..limits }, |map| map.losses(budget), budget)
+    keep_best(
+        (best, least),
+        plans,
+        gains,
+        Limits { patience: REINSERTION_STEPS, ..limits },
+        |map| map.losses(budget),
+        budget,
+    )
 }
 
 /// Merges and mends by each plan in turn, until `judge` finds no fault. Keeps the map with the least, and gives that.

@@ -16,7 +16,7 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
     let grid = ink.grid();
     if grid.size() == source.size() && matches!(tuning.objective, Objective::Iou | Objective::Balanced) {
         let solver = Solver { status: Status::Optimal, objective: 1.0, bound: 1.0 };
-        return Ok(Solution { bitmap: source.bitmap().clone(), solver });
+        return Ok(Solution { bitmap: source.bitmap().clone(), solver, overlap: None });
     }
     let reach =
         tuning.reach.map_or_else(|| Reach::of_one_cell(grid), |pixels| Reach::of_pixels(grid, (pixels, pixels)));
@@ -48,16 +48,17 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
         (total.unwrap_or_else(|| scores.ceiling()), scores.ceiling())
     });
     let bitmap = map.map_or_else(|| gains.wanted().clone(), RegionMap::into_bitmap);
-    let (objective, bound) = window.unwrap_or_else(|| match tuning.objective {
-        Objective::Strokes => (gains.total(&bitmap), gains.total(gains.wanted())),
-        _ => (ink.overlap(&bitmap).iou(), ink.ceiling().iou()),
+    let overlap = matches!(tuning.objective, Objective::Iou | Objective::Balanced).then(|| ink.overlap(&bitmap));
+    let (objective, bound) = window.unwrap_or_else(|| match overlap {
+        Some(overlap) => (overlap.iou(), ink.ceiling().iou()),
+        None => (gains.total(&bitmap), gains.total(gains.wanted())),
     });
     let status = match (timed_out, objective >= bound) {
         (true, _) => Status::TimeLimit,
         (false, true) => Status::Optimal,
         (false, false) => Status::Feasible,
     };
-    Ok(Solution { bitmap, solver: Solver { status, objective, bound } })
+    Ok(Solution { bitmap, solver: Solver { status, objective, bound }, overlap })
 }
 
 /// A region for each cell, in raster order, for the integer program to check and fall back on. Also says whether

@@ -1,6 +1,6 @@
 //! Preferring a symmetric picture of a symmetric shape. Annealing breaks ties at random, which would make it lopsided.
 
-use super::effort::{MAX_REGIONS_FOR_SYMMETRY};
+use super::effort::MAX_REGIONS_FOR_SYMMETRY;
 use super::region_map::{RegionMap, Undo};
 use crate::methods::objective::Gains;
 use crate::raster::Rect;

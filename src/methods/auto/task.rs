@@ -1,6 +1,6 @@
 //! What every stage needs to know about the job in hand.
 
-use super::effort::{LONG_SPAN, DOT_CELLS};
+use super::effort::{DOT_CELLS, LONG_SPAN};
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;

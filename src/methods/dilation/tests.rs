@@ -1,6 +1,6 @@
 use super::*;
 use crate::budget::{Budget, Interrupted};
-use crate::codec::{BinariseOptions, DecodeOptions, read_binary};
+use crate::formats::tests::{BinariseOptions, DecodeOptions, read_binary};
 use crate::methods::MethodError;
 use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;

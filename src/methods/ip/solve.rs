@@ -121,6 +121,7 @@ impl BestSoFar<'_> {
 
     fn solution(self, status: Status) -> Option<Solution> {
         self.best.map(|(bitmap, objective)| Solution {
+            overlap: None,
             bitmap,
             solver: Solver { status, objective, bound: self.bound.max(objective) },
         })

@@ -4,7 +4,7 @@ use utoipa::openapi::security::{ApiKey, ApiKeyValue, HttpAuthScheme, HttpBuilder
 use utoipa::{Modify, OpenApi};
 
 use super::{operations, order};
-use crate::pipeline::classes::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
+use crate::pipeline::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
 use crate::server::problem::Problem;
 use crate::server::routes;
 

@@ -11,7 +11,7 @@ use utoipa::openapi::{Content, Header, HeaderBuilder, OpenApi, Ref, RefOr, Respo
 
 use super::bodies::{self, EXAMPLE_IMAGE, RUN_LENGTHS};
 use super::parameters;
-use crate::pipeline::classes::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
+use crate::pipeline::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
 use crate::pipeline::{Kind, Operation, Request};
 use crate::server::reply::{HEADERS, HeaderDoc};
 use crate::{Budget, Limits};

@@ -15,8 +15,8 @@ pub(super) fn of(operation: Operation) -> Vec<ApiParameter> {
     operation.parameters().into_iter().map(|parameter| describe(parameter, operation)).chain([preset.build()]).collect()
 }
 
-fn describe(parameter: &Parameter, operation: Operation) -> ApiParameter {
-    let is_required = operation.required().is_some_and(|required| required.name == parameter.name);
+fn describe(parameter: Parameter, operation: Operation) -> ApiParameter {
+    let is_required = operation.required() == Some(parameter.name);
     let help = match parameter.kind {
         Kind::Text { allowed, example } => format!("{} Takes {allowed}. Example: `{example}`.", parameter.help),
         _ => parameter.help.to_owned(),

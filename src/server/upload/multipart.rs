@@ -73,3 +73,25 @@ fn closing_quote(text: &str) -> usize {
     };
     text.bytes().position(is_closing).unwrap_or(text.len())
 }
+
+/// When an upgrade makes these tests fail, multer has caught up, and `header_parameter` can go.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn multer_refuses_the_boundary_that_java_clients_send() {
+        let content_type = "multipart/form-data; boundary=----=_Part_1==";
+        assert_eq!(boundary(content_type).as_deref(), Some("----=_Part_1=="));
+        assert!(multer::parse_boundary(content_type).is_err());
+    }
+
+    #[tokio::test]
+    async fn multer_loses_the_name_of_a_field_after_a_file_name_with_that_word() {
+        let disposition = r#"form-data; filename="my name.png"; name="image""#;
+        assert_eq!(header_parameter(disposition, "name").as_deref(), Some("image"));
+        let body = format!("--b\r\nContent-Disposition: {disposition}\r\n\r\n\r\n--b--\r\n");
+        let mut form = multer::Multipart::new(futures_util::stream::iter([Ok::<_, Infallible>(body)]), "b");
+        assert_ne!(form.next_field().await.unwrap().unwrap().name(), Some("image"));
+    }
+}

@@ -1,20 +1,33 @@
 //! Naming what a matching leaves over: lost, merged, split and created regions.
 
+use serde::Serialize;
+
 use super::contacts::Contacts;
 use super::matching::Matching;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Rect;
 use crate::topology::{OUTSIDE, Regions, Run};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum ChangeKind {
-    /// A source region has no counterpart: it vanished, or a hole opened to the outside.
+/// What happened to a region.
+///
+/// ```
+/// use topothumb::{ChangeKind, Mask};
+///
+/// let (apart, joined) = (Mask::from_slice(5, 1, &[1, 1, 0, 1, 1])?, Mask::from_slice(5, 1, &[1; 5])?);
+/// assert_eq!(topothumb::verify(&apart, &joined)?.changes[0].kind, ChangeKind::Merged);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// A region of the source vanished, or a hole opened to the outside.
     Lost,
-    /// A source region is now part of another.
+    /// A region of the source is now part of another.
     Merged,
-    /// A piece broke off a source region.
+    /// A piece broke off a region of the source.
     Split,
-    /// A result region has no original.
+    /// A region of the result has no original.
     Created,
 }
 
@@ -26,6 +39,8 @@ pub(crate) struct Change {
     /// In source pixels: of the source region if lost or merged, else of the new piece.
     pub(crate) bbox: Rect,
     pub(crate) area: u32,
+    /// In a label map: the index of the class that the region belongs to.
+    pub(crate) class: Option<u32>,
 }
 
 /// `locate` gives the source pixels under a run of the result, as a box and an area.
@@ -61,7 +76,7 @@ pub(super) fn list(
             None => ChangeKind::Lost,
         };
         let region = before.get(source);
-        changes.push(Change { kind, foreground: region.foreground, bbox: region.bbox, area: region.area });
+        changes.push(Change { kind, foreground: region.foreground, bbox: region.bbox, area: region.area, class: None });
     }
     if extra.iter().all(Option::is_none) {
         return Ok(changes);
@@ -77,7 +92,13 @@ pub(super) fn list(
     }
     for ((kind, place), region) in extra.into_iter().zip(places).zip(after.all()) {
         if let (Some(kind), Some((bbox, area))) = (kind, place) {
-            changes.push(Change { kind, foreground: region.foreground, bbox, area: (area.round() as u32).max(1) });
+            changes.push(Change {
+                kind,
+                foreground: region.foreground,
+                bbox,
+                area: (area.round() as u32).max(1),
+                class: None,
+            });
         }
     }
     Ok(changes)

@@ -19,5 +19,6 @@ mod verdict;
 mod witness;
 
 pub(crate) use alignment::Nearness;
-pub(crate) use changes::{Change, ChangeKind};
+pub(crate) use changes::Change;
+pub use changes::ChangeKind;
 pub(crate) use verdict::{Verdict, verify, verify_mapped, verify_window};

@@ -10,22 +10,13 @@ use crate::raster::{Grid, Rect};
 use crate::topology::{OUTSIDE, Picture, Regions, Run};
 
 /// What became of the source's regions.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Verdict {
     pub(crate) preserved: bool,
-    /// Empty exactly when `preserved`, unless made by [`Verdict::by_counts`]. In no particular order.
+    /// In no particular order. The verifier gives none exactly when `preserved`.
     pub(crate) changes: Vec<Change>,
     /// For each region of the result, the source region that it stands for.
     pub(crate) counterpart: Vec<Option<u32>>,
-}
-
-impl Verdict {
-    /// The verdict on pictures whose counts of components or holes differ, which proves that something changed. It
-    /// does not say what, so it is for callers that need only `preserved`.
-    pub(crate) fn by_counts(source: &Picture, result: &Picture) -> Option<Self> {
-        let differ = source.regions().betti() != result.regions().betti();
-        differ.then(|| Self { preserved: false, changes: Vec::new(), counterpart: Vec::new() })
-    }
 }
 
 /// Judges two pictures of any sizes that show the same frame.

@@ -1,9 +1,9 @@
 //! Working on the upper and the lower part of a large map side by side.
 
-use crate::methods::auto::effort::{SEAM_ROWS};
 use super::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::cores;
+use crate::methods::auto::effort::SEAM_ROWS;
 use crate::methods::auto::task::middle_row;
 use crate::raster::Bitmap;
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::methods::auto::effort::{MAX_STRAY_PIECE};
 use crate::budget::{Budget, Interrupted};
+use crate::methods::auto::effort::MAX_STRAY_PIECE;
 use crate::methods::auto::merge::Merged;
 use crate::methods::auto::task::Task;
 use crate::raster::{Bitmap, set_bits};
@@ -14,7 +14,7 @@ use crate::topology::{OUTSIDE, Regions};
 pub(in crate::methods::auto) const NOBODY: u32 = u32::MAX;
 
 /// What a picture has lost. Smaller is better, and the fields are in the order in which they matter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::methods::auto) struct Losses {
     /// The source area of the missing regions that are too large to come back as dots.
     pub(in crate::methods::auto) large_area: u64,
@@ -69,7 +69,8 @@ impl<'a> RegionMap<'a> {
                 }
             }
         }
-        let dropped = dropped.filter(|_| task.is_balanced).map_or_else(|| vec![false; source.all().len()], <[bool]>::to_vec);
+        let dropped =
+            dropped.filter(|_| task.is_balanced).map_or_else(|| vec![false; source.all().len()], <[bool]>::to_vec);
         let mut missing: Vec<bool> = dropped.iter().map(|dropped| !dropped).collect();
         owner_of.iter().filter(|&&owner| owner != NOBODY).for_each(|&owner| missing[owner as usize] = false);
 

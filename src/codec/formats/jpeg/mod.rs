@@ -1,9 +1,0 @@
-//! JPEG, for files of their own and for the strips of a TIFF.
-
-mod decode;
-mod open;
-mod stream;
-
-pub(super) use decode::{Colours, decode};
-pub(super) use open::open;
-pub(super) use stream::Frame;

@@ -1,0 +1,70 @@
+//! The foreground that was chosen, and how.
+
+use super::options::Foreground;
+use super::warning::Warning;
+use crate::raster::Bitmap;
+
+/// How the foreground looks in the source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Polarity {
+    Dark,
+    #[default]
+    Light,
+    /// A shape of this colour on transparency.
+    Alpha {
+        colour: [u8; 3],
+    },
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Binarised<B = Bitmap> {
+    pub(crate) bitmap: B,
+    pub(crate) polarity: Polarity,
+    /// `None` when labels chose the foreground, or the threshold was local.
+    pub(crate) threshold: Option<f64>,
+    /// The labels taken as foreground, whether given or recognised.
+    pub(crate) labels: Vec<i64>,
+    /// Whether the threshold followed the light from place to place, so that no one number describes it.
+    pub(crate) local_threshold: bool,
+    /// Whether the choice between dark and light was a guess from the picture.
+    pub(crate) guessed: bool,
+    /// No two have the same code.
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Binarised {
+    pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
+        let (labels, warnings) = (Vec::new(), Vec::new());
+        Self { bitmap, polarity, threshold: None, labels, local_threshold: false, guessed: false, warnings }
+    }
+
+    /// Takes one tone of a picture, given the bitmap of its light pixels.
+    pub(super) fn by_tone(mut bitmap: Bitmap, light: bool) -> Self {
+        if !light {
+            bitmap.invert();
+        }
+        Self::new(bitmap, if light { Polarity::Light } else { Polarity::Dark })
+    }
+
+    pub(super) fn by_alpha(bitmap: Bitmap, threshold: f64, colour: [u8; 3]) -> Self {
+        Self::new(bitmap, Polarity::Alpha { colour }).cut_at(threshold)
+    }
+
+    /// `darkest` tells that the chosen pixels are darker than all others.
+    pub(super) fn by_labels(bitmap: Bitmap, labels: Vec<i64>, darkest: bool, foreground: Foreground) -> Self {
+        let dark = foreground.or_tone(!darkest) == Foreground::Dark;
+        Self { labels, ..Self::new(bitmap, if dark { Polarity::Dark } else { Polarity::Light }) }
+    }
+
+    pub(super) fn cut_at(self, threshold: f64) -> Self {
+        Self { threshold: Some(threshold), ..self }
+    }
+
+    /// Adds the warning, if there is one and its code is new.
+    pub(super) fn warned(mut self, warning: Option<Warning>) -> Self {
+        if let Some(warning) = warning.filter(|new| self.warnings.iter().all(|old| old.code != new.code)) {
+            self.warnings.push(warning);
+        }
+        self
+    }
+}

@@ -1,0 +1,172 @@
+//! Estimates how bright the paper is at each place of a page, as if nothing were written on it.
+//!
+//! The picture is averaged over a coarse grid, and a morphological closing wipes out the ink there. A closing keeps
+//! gradients and the edges of shadows where they are, which a blur would not.
+
+use std::iter::repeat_n;
+
+use super::tones::Tones;
+use crate::budget::{Budget, Interrupted};
+use crate::foreground::planes::Level;
+
+/// The most cells along a side of the grid.
+const CELLS: u32 = 192;
+/// The mean of a cell is taken over about so many of its rows.
+const ROWS_PER_CELL: usize = 3;
+/// The closing reaches over this share of the shorter side, this share of the longer, or these pixels: whichever is
+/// most. Ink up to twice as wide is wiped out, and shadows any wider are kept.
+const REACH_OF_SHORTER: f64 = 1.0 / 20.0;
+const REACH_OF_LONGER: f64 = 1.0 / 48.0;
+const REACH_PIXELS: f64 = 8.0;
+/// Paper in the deepest shadow is this bright beside the brightest. What is darker is ink, however wide.
+pub(super) const DEEPEST_SHADOW: f32 = 0.25;
+/// An area with paper on all four sides is ink, however wide, if it has less than this share of their brightness.
+const ENCLOSED_INK: f32 = 0.6;
+
+/// One value for each square cell of a picture.
+#[derive(Clone)]
+pub(super) struct Cells {
+    /// The side of a cell, in pixels.
+    pub(super) side: usize,
+    pub(super) columns: usize,
+    pub(super) rows: usize,
+    pub(super) values: Vec<f32>,
+}
+
+impl Cells {
+    /// The mean of each cell, given the brightness of each level.
+    pub(super) fn means<T: Level>(
+        tones: &Tones<'_, T>,
+        brightness: &[f32],
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let size = tones.planes.size;
+        let (side, width) = (size.width().max(size.height()).div_ceil(CELLS).max(2) as usize, size.width() as usize);
+        let (columns, mut values) = (width.div_ceil(side), Vec::new());
+        for band in tones.planes.tones.chunks(side * width) {
+            let mut sums = vec![0.0; columns];
+            let rows = band.chunks_exact(width).step_by(side.div_ceil(ROWS_PER_CELL));
+            for row in rows.clone() {
+                budget.check()?;
+                for (sum, cell) in sums.iter_mut().zip(row.chunks(side)) {
+                    *sum += cell.iter().map(|level| brightness[level.get()]).sum::<f32>();
+                }
+            }
+            let pixels = |column: usize| rows.len() * side.min(width - column * side);
+            values.extend(sums.iter().enumerate().map(|(column, sum)| sum / pixels(column) as f32));
+        }
+        Ok(Self { side, columns, rows: values.len() / columns, values })
+    }
+
+    /// The value of a cell, or of the nearest one if it lies beyond the grid.
+    #[inline]
+    pub(super) fn at(&self, column: isize, row: isize) -> f32 {
+        self.row(row)[column.clamp(0, self.columns as isize - 1) as usize]
+    }
+
+    #[inline]
+    fn row(&self, row: isize) -> &[f32] {
+        &self.values[row.clamp(0, self.rows as isize - 1) as usize * self.columns..][..self.columns]
+    }
+
+    /// How far the closing reaches, in cells.
+    pub(super) fn reach(&self) -> usize {
+        let (shorter, longer) = (self.columns.min(self.rows) as f64, self.columns.max(self.rows) as f64);
+        (REACH_OF_SHORTER * shorter).max(REACH_OF_LONGER * longer).max(REACH_PIXELS / self.side as f64).ceil() as usize
+    }
+
+    /// The brightness of the paper, given these means of dark ink on light paper.
+    pub(super) fn paper(&self) -> Self {
+        // The grid is extended first, since each of the two filters takes its reach from every side.
+        let (reach, pad) = (self.reach(), 2 * self.reach());
+        let (columns, rows) = (self.columns + 2 * pad, self.rows + 2 * pad);
+        let mut values = Vec::with_capacity(columns * rows);
+        for row in 0..rows {
+            let row = self.row(row as isize - pad as isize);
+            values.extend(repeat_n(row[0], pad));
+            values.extend_from_slice(row);
+            values.extend(repeat_n(row[row.len() - 1], pad));
+        }
+        let extended = Self { side: self.side, columns, rows, values };
+        let mut paper = extended.filtered(reach, f32::max).filtered(reach, f32::min);
+        paper.fill_enclosed_ink();
+        paper
+    }
+
+    /// Combines the values of each square that reaches so far from its centre and lies wholly inside the grid.
+    fn filtered(mut self, reach: usize, combine: impl Fn(f32, f32) -> f32) -> Self {
+        let (window, rows) = (2 * reach + 1, self.rows);
+        for stride in [1, self.columns] {
+            // Each pass doubles the span that a value covers.
+            let mut span = 1;
+            while span < window {
+                let step = span.min(window - span);
+                let (kept, ahead) = (self.values.iter(), &self.values[step * stride..]);
+                self.values = kept.zip(ahead).map(|(&own, &other)| combine(own, other)).collect();
+                span += step;
+            }
+        }
+        let columns = self.columns - 2 * reach;
+        let values = self.values.chunks(self.columns).take(rows - 2 * reach).map(|row| &row[..columns]);
+        Self { side: self.side, columns, rows: rows - 2 * reach, values: values.collect::<Vec<_>>().concat() }
+    }
+
+    /// Raises the areas that are ink although they are too wide for the closing. Shadows come in from the frame.
+    fn fill_enclosed_ink(&mut self) {
+        // For each cell, the dimmest of the four brightest values that lie to its left, right, top and bottom.
+        let mut surround = vec![f32::MAX; self.values.len()];
+        let columns = self.columns;
+        for backwards in [false, true] {
+            let order = |step: usize, count: usize| if backwards { count - 1 - step } else { step };
+            let mut in_column = vec![0.0_f32; columns];
+            for row in (0..self.rows).map(|step| order(step, self.rows)) {
+                let mut in_row = 0.0_f32;
+                for column in (0..columns).map(|step| order(step, columns)) {
+                    let cell = row * columns + column;
+                    (in_row, in_column[column]) =
+                        (in_row.max(self.values[cell]), in_column[column].max(self.values[cell]));
+                    surround[cell] = surround[cell].min(in_row).min(in_column[column]);
+                }
+            }
+        }
+        for (value, surround) in self.values.iter_mut().zip(surround) {
+            if *value < ENCLOSED_INK * surround {
+                *value = surround;
+            }
+        }
+    }
+
+    pub(super) fn brightest(&self) -> f32 {
+        self.values.iter().copied().fold(0.0, f32::max)
+    }
+
+    /// The mean step between neighbouring cells where the values cross from `low` to `high`, as a share of that span.
+    pub(super) fn steepness(&self, low: f32, high: f32) -> f32 {
+        let across = self.values.chunks(self.columns).flat_map(|row| row.iter().zip(&row[1..]));
+        let pairs = across.chain(self.values.iter().zip(&self.values[self.columns..]));
+        let crossings = pairs.filter(|&(&a, &b)| (a < low.midpoint(high)) != (b < low.midpoint(high)));
+        let (sum, count) = crossings.fold((0.0, 0.0), |(sum, count), (a, b)| (sum + (a - b).abs(), count + 1.0));
+        sum / (count * (high - low)).max(f32::EPSILON)
+    }
+
+    /// The values along a row of pixels, interpolated between the centres of the cells.
+    pub(super) fn interpolate(&self, y: usize, row: &mut [f32]) {
+        let place = |pixel: usize| (pixel as f32 + 0.5) / self.side as f32 - 0.5;
+        let (above, down) = (place(y).floor() as isize, place(y) - place(y).floor());
+        let centres =
+            self.row(above).iter().zip(self.row(above + 1)).map(|(upper, lower)| upper + (lower - upper) * down);
+        let centres: Vec<_> = centres.collect();
+        // The first stretch lies before the first centre, where the value stays level, as it does after the last.
+        let (first, rest) = row.split_at_mut((self.side / 2).min(row.len()));
+        first.fill(centres[0]);
+        let start = place(self.side / 2);
+        for (column, stretch) in rest.chunks_mut(self.side).enumerate() {
+            let rise = centres.get(column + 1).map_or(0.0, |next| next - centres[column]);
+            let (mut value, step) = (centres[column] + rise * start, rise / self.side as f32);
+            for pixel in stretch {
+                *pixel = value;
+                value += step;
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! From the samples of a page to a mask, with the doubts about it.
+//!
+//! `two_tone` packs rows straight into bits while only two values have appeared. Other pictures become `planes` of tone
+//! and alpha. `binarise` chooses the foreground of either.
+
+mod binarise;
+#[cfg(any(feature = "server", test))]
+mod memory;
+mod planes;
+mod ranks;
+mod read;
+#[cfg(test)]
+mod tests;
+mod two_tone;
+
+pub(crate) use binarise::{
+    BinariseOptions, Binarised, Foreground, Polarity, Threshold, Warning, WarningCode, thumbnail_warning,
+};
+#[cfg(any(feature = "server", test))]
+pub(crate) use memory::memory;
+pub(crate) use read::{binarise, binarise_gray, read_gray};

@@ -1,0 +1,121 @@
+//! Writes a label map with the values, depth, channels and palette of the file that it came from.
+
+use super::format::FileFormat;
+use super::raster::{Channels, Raster, index_bits};
+use crate::budget::Budget;
+use crate::classes::{LabelMap, ValueKind};
+use crate::samples::{Appearance, ImageError, Number, Result, Storage, Table};
+
+/// Fails with a `Parameter` error when the format cannot hold the values.
+pub(super) fn encode_labels(map: &LabelMap, storage: &Storage, format: FileFormat, budget: &Budget) -> Result<Vec<u8>> {
+    let is_colour = matches!(storage.kind, ValueKind::Colour { .. });
+    let refusal = match format {
+        FileFormat::Png if !storage.fits_png() => {
+            Some(format!("PNG cannot hold this label map's {}-bit values; use tiff", storage.bits))
+        }
+        FileFormat::WebP if !is_colour => Some("WebP holds colours and not class numbers; use png or tiff".to_owned()),
+        _ => None,
+    };
+    if let Some(detail) = refusal {
+        return Err(ImageError::parameter("format", detail));
+    }
+    if let Some(colours) = painted_palette(map, storage).filter(|colours| format.holds_palette(colours)) {
+        let indices = (0..colours.len() as u64).collect();
+        return format.write(&raster(map, Channels::Palette(&colours), index_bits(colours.len()), indices), budget);
+    }
+
+    let palette = shown_palette(map, storage, format);
+    let channels = match (&palette, storage.kind) {
+        (Some(colours), _) => Channels::Palette(colours),
+        (None, ValueKind::Colour { channels, .. }) => Channels::from_count(channels.into()),
+        (None, _) if storage.appearance == Appearance::WhiteIsZero => Channels::WhiteIsZero,
+        (None, _) => Channels::Gray,
+    };
+    let (number, mut pixels) = (number_of(storage.kind), map.values().to_vec());
+    if number == Number::Float {
+        pixels.iter_mut().for_each(|value| *value = number.bits_of(f64::from_bits(*value), storage.bits / 8));
+    }
+    let mut raster = raster(map, channels, storage.bits, pixels);
+    // PNG has no mark for no data, so those pixels are made transparent, as GDAL does it.
+    let no_data_key =
+        storage.no_data.filter(|_| channels.count() % 2 == 1).map(|value| vec![value as u16; channels.count()]);
+    (raster.number, raster.no_data) = (number, storage.no_data);
+    raster.colour_key = storage.colour_key.clone().or(no_data_key);
+    format.write(&raster, budget)
+}
+
+fn number_of(kind: ValueKind) -> Number {
+    match kind {
+        ValueKind::Unsigned | ValueKind::Colour { .. } => Number::Unsigned,
+        ValueKind::Signed => Number::Signed,
+        ValueKind::Float => Number::Float,
+    }
+}
+
+/// The colour of each class, if no file says how to store them and a palette can hold them.
+fn painted_palette(map: &LabelMap, storage: &Storage) -> Option<Vec<[u8; 4]>> {
+    let ValueKind::Colour { channels, bits: 8 } = storage.kind else { return None };
+    let rgba = |&value: &u64| match (channels, (value as u32).to_be_bytes()) {
+        (2, [_, _, gray, alpha]) => [gray, gray, gray, alpha],
+        (3, [_, red, green, blue]) => [red, green, blue, u8::MAX],
+        (_, colour) => colour,
+    };
+    let fits = storage.appearance == Appearance::Painted && map.values().len() <= 256;
+    fits.then(|| map.values().iter().map(rgba).collect())
+}
+
+/// The palette to write, with an entry for every value of the map.
+fn shown_palette(map: &LabelMap, storage: &Storage, format: FileFormat) -> Option<Vec<[u8; 4]>> {
+    let mut colours = match &storage.appearance {
+        Appearance::Palette(colours) if storage.bits > 8 => return Some(colours.clone()),
+        Appearance::Palette(colours) => {
+            let needed = map.values().last().map_or(1, |&highest| highest as usize + 1);
+            let shown = Table::palette(storage.bits, colours.clone()).entries;
+            colours.iter().chain(shown.iter().take(needed).skip(colours.len())).copied().collect()
+        }
+        // PNG cannot say that zero is white, but a palette keeps both the values and the look.
+        Appearance::WhiteIsZero if format == FileFormat::Png && storage.bits <= 8 => {
+            Table::white_is_zero(storage.bits, u8::MAX >> (8 - storage.bits)).entries
+        }
+        _ => return None,
+    };
+    if let Some(colour) = storage.no_data.and_then(|index| colours.get_mut(index as usize)) {
+        colour[3] = 0;
+    }
+    Some(colours)
+}
+
+/// `pixels` holds the bits of one pixel of each class.
+fn raster<'a>(map: &'a LabelMap, channels: Channels<'a>, bits: usize, pixels: Vec<u64>) -> Raster<'a> {
+    let paint = match bits * channels.count() {
+        1 => paint_packed::<1>,
+        2 => paint_packed::<2>,
+        4 => paint_packed::<4>,
+        8 => paint_whole::<1>,
+        16 => paint_whole::<2>,
+        24 => paint_whole::<3>,
+        32 => paint_whole::<4>,
+        48 => paint_whole::<6>,
+        _ => paint_whole::<8>,
+    };
+    let mut raster = Raster::new(map.size(), channels, bits, move |y, row| paint(map, y, &pixels, row));
+    raster.as_differences = bits >= 8;
+    raster
+}
+
+fn paint_whole<const BYTES: usize>(map: &LabelMap, y: u32, pixels: &[u64], row: &mut [u8]) {
+    map.paint_row(y, row.as_chunks_mut::<BYTES>().0, |class| {
+        let bytes = pixels[class as usize].to_be_bytes();
+        std::array::from_fn(|index| bytes[bytes.len() - BYTES + index])
+    });
+}
+
+fn paint_packed<const BITS: usize>(map: &LabelMap, y: u32, pixels: &[u64], row: &mut [u8]) {
+    row.fill(0);
+    for (span, class) in map.spans(y) {
+        let value = pixels[class as usize] as u8;
+        for bit in (span.start as usize * BITS..span.end as usize * BITS).step_by(BITS) {
+            row[bit / 8] |= value << (8 - BITS - bit % 8);
+        }
+    }
+}

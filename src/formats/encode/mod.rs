@@ -1,0 +1,14 @@
+//! Writes files. The same pixels always give the same bytes.
+//!
+//! `pixels` and `labels` describe what is to be written as a `Raster`, which `png`, `tiff` or `webp` turns into a file.
+
+mod format;
+mod labels;
+mod pixels;
+mod png;
+mod raster;
+mod tiff;
+mod webp;
+
+pub(crate) use format::FileFormat;
+pub(crate) use pixels::encode;

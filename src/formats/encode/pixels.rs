@@ -1,0 +1,84 @@
+//! Writes a drawn picture in the smallest form that keeps its colours.
+
+use super::format::FileFormat;
+use super::labels::encode_labels;
+use super::raster::{Channels, Raster, index_bits};
+use crate::budget::Budget;
+use crate::raster::{Bitmap, GrayImage, Size};
+use crate::render::Artwork;
+use crate::samples::{ImageError, pack, reverse_each_byte};
+
+const BLACK: [u8; 4] = [0, 0, 0, 255];
+const WHITE: [u8; 4] = [255; 4];
+
+/// Fails with a `Parameter` error when the format cannot hold the picture.
+pub(crate) fn encode(artwork: &Artwork, format: FileFormat, budget: &Budget) -> Result<Vec<u8>, ImageError> {
+    let size = artwork.size();
+    let raster = match artwork {
+        Artwork::Labels { map, storage } => return encode_labels(map, storage, format, budget),
+        Artwork::Bilevel { bitmap, colours } if format.holds_palette(colours) => packed_bits(bitmap, colours),
+        Artwork::Bilevel { bitmap, colours } => looked_up(size, colours, |x, y| usize::from(bitmap.get(x as u32, y))),
+        Artwork::Indexed { indices, palette, .. } => {
+            let (width, bits) = (size.width() as usize, index_bits(palette.len()));
+            let row = move |y: u32| &indices[y as usize * width..][..width];
+            if format.holds_palette(palette) {
+                Raster::new(size, Channels::Palette(palette), bits, move |y, bytes| pack(row(y), bits, bytes))
+            } else {
+                looked_up(size, palette, move |x, y| row(y)[x].into())
+            }
+        }
+        Artwork::Bytes { channels, samples, .. } => {
+            Raster::new(size, Channels::from_count(*channels), 8, |y, bytes| {
+                bytes.copy_from_slice(&samples[y as usize * bytes.len()..][..bytes.len()]);
+            })
+        }
+        Artwork::Gray(image) => gray(image),
+    };
+    format.write(&raster, budget)
+}
+
+/// One bit a pixel: gray where the colours are black and white, else a palette.
+fn packed_bits<'a>(bitmap: &'a Bitmap, colours: &'a [[u8; 4]; 2]) -> Raster<'a> {
+    let (channels, inversion) = match *colours {
+        [BLACK, WHITE] => (Channels::Gray, 0),
+        [WHITE, BLACK] => (Channels::Gray, u64::MAX),
+        _ => (Channels::Palette(colours), 0),
+    };
+    Raster::new(bitmap.size(), channels, 1, move |y, row| {
+        for (bytes, &word) in row.chunks_mut(8).zip(bitmap.row(y)) {
+            bytes.copy_from_slice(&reverse_each_byte(word ^ inversion).to_le_bytes()[..bytes.len()]);
+        }
+    })
+}
+
+/// The colours of a palette written out for each pixel, in as few channels as they need.
+fn looked_up<'a>(size: Size, palette: &'a [[u8; 4]], index: impl Fn(usize, u32) -> usize + 'a) -> Raster<'a> {
+    let is_gray = palette.iter().all(|[red, green, blue, _]| red == green && green == blue);
+    let is_opaque = palette.iter().all(|colour| colour[3] == u8::MAX);
+    let kept: &[usize] = match (is_gray, is_opaque) {
+        (true, true) => &[0],
+        (true, false) => &[0, 3],
+        (false, true) => &[0, 1, 2],
+        (false, false) => &[0, 1, 2, 3],
+    };
+    Raster::new(size, Channels::from_count(kept.len()), 8, move |y, row| {
+        for (x, pixel) in row.chunks_exact_mut(kept.len()).enumerate() {
+            let colour = palette[index(x, y)];
+            pixel.iter_mut().zip(kept).for_each(|(sample, &channel)| *sample = colour[channel]);
+        }
+    })
+}
+
+fn gray(image: &GrayImage) -> Raster<'_> {
+    let (width, deep) = (image.size.width() as usize, image.max > 255);
+    let mut raster = Raster::new(image.size, Channels::Gray, if deep { 16 } else { 8 }, move |y, row| {
+        let values = &image.values[y as usize * width..][..width];
+        if deep {
+            row.as_chunks_mut().0.iter_mut().zip(values).for_each(|(pair, value)| *pair = value.to_be_bytes());
+        } else {
+            row.iter_mut().zip(values).for_each(|(byte, &value)| *byte = value as u8);
+        }
+    });
+    raster.as_differences = true;
+    raster
+}

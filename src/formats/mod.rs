@@ -1,0 +1,39 @@
+//! Bytes to samples, and pictures to bytes. Nothing else in the crate knows of file formats.
+//!
+//! `open` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first bytes.
+//! `encode` and `coco` write the results.
+
+#[cfg(feature = "bench")]
+pub mod bench;
+mod bmp;
+mod coco;
+mod directory;
+mod encode;
+mod foreign;
+mod frame_buffer;
+mod gif;
+mod ico;
+mod image_crate;
+mod inflate;
+mod jpeg;
+mod json;
+mod lzw;
+mod open;
+mod png;
+mod pnm;
+mod polled;
+mod rle;
+mod signature;
+mod stripped;
+#[cfg(test)]
+pub(crate) mod tests;
+mod text;
+mod tiff;
+mod webp;
+
+pub(crate) use coco::encode_rle;
+pub(crate) use encode::{FileFormat, encode};
+pub(crate) use open::open;
+pub(crate) use text::decoded_length;
+#[cfg(any(feature = "server", test))]
+pub(crate) use text::{is_text, max_body_length};

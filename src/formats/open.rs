@@ -1,0 +1,49 @@
+//! From the body that a caller sent to one page of the picture in it.
+
+use super::text::{self, Body};
+use super::{rle, signature};
+use crate::budget::Budget;
+use crate::samples::{DecodeOptions, ImageError, Page, Result, Sink};
+
+/// Reads the headers of the page asked for.
+pub(crate) fn open<'a>(body: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
+    let page = match text::classify(body)? {
+        Body::File => signature::open(body, options),
+        Body::Base64(text) => open_owned(text::decode_base64(&text)?, *options),
+        Body::RunLengths(mask) => rle::open(mask, options),
+    }?;
+    options.check_page(page.pages)?;
+    Ok(page)
+}
+
+/// A page borrows its file. To own the file instead, this one reads the headers again whenever it is decoded.
+fn open_owned(file: Vec<u8>, options: DecodeOptions) -> Result<Page<'static>> {
+    let file = std::rc::Rc::new(file);
+    let page = signature::open(&file, &options).map_err(after_base64)?;
+    let (for_pixels, for_mask) = (file.clone(), file.clone());
+    let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
+        (signature::open(&for_pixels, &options)?.decode)(budget, sink).map_err(after_base64)
+    };
+    let decode_mask = move |budget: &Budget, sink: &mut Sink<'_>| {
+        signature::open(&for_mask, &options)?.validity_mask.map_or(Ok(()), |decode| decode(budget, sink))
+    };
+    Ok(Page {
+        format: page.format,
+        size: page.size,
+        layout: page.layout,
+        pages: page.pages,
+        orientation: page.orientation,
+        density: page.density,
+        lossy: page.lossy,
+        // Beside the file there may be a copy of its text, without line breaks or escapes.
+        memory: page.memory + 3 * file.len() as u64,
+        decode: Box::new(decode),
+        no_data: page.no_data,
+        validity_mask: page.validity_mask.is_some().then(|| Box::new(decode_mask) as _),
+        deep_palette: page.deep_palette,
+    })
+}
+
+fn after_base64(error: ImageError) -> ImageError {
+    error.reworded(|message| format!("after decoding base64, {message}"))
+}

@@ -1,0 +1,113 @@
+//! Decompresses one strip or tile of a TIFF, row by row.
+
+use std::borrow::Cow;
+
+use weezl::BitOrder;
+use weezl::decode::Configuration;
+
+use super::compression::Compression;
+use super::fax;
+use super::samples::Format;
+use crate::budget::Budget;
+use crate::formats::directory::TIFF;
+use crate::formats::inflate::Inflater;
+use crate::formats::jpeg::{self, Frame};
+use crate::formats::lzw;
+use crate::samples::{ImageError, Lines, Result};
+
+/// What all the chunks of a page share.
+pub(super) struct Coding<'a> {
+    pub(super) compression: Compression<'a>,
+    pub(super) format: Format,
+    pub(super) width: usize,
+    pub(super) height: usize,
+    /// Whether the first bit of each stored byte is its lowest.
+    pub(super) reversed_bits: bool,
+}
+
+impl Coding<'_> {
+    /// The bytes that decoding one chunk of a file of this length may allocate.
+    pub(super) fn memory(&self, file_length: usize) -> usize {
+        let row = self.format.row_bytes(self.width);
+        match self.compression {
+            Compression::Jpeg { .. } => 2 * file_length + 4 * row * self.height,
+            Compression::Fax(_) => 16 * self.width,
+            _ => usize::from(self.reversed_bits) * file_length + 4 * row,
+        }
+    }
+
+    /// The file as [`Coding::decode`] takes its chunks. Their lengths may be unknown, so all of it is reversed, once.
+    pub(super) fn in_bit_order<'f>(&self, file: &'f [u8]) -> Cow<'f, [u8]> {
+        let reads_either_order = matches!(self.compression, Compression::Fax(_) | Compression::Jpeg { .. });
+        if self.reversed_bits && !reads_either_order {
+            file.iter().map(|byte| byte.reverse_bits()).collect()
+        } else {
+            file.into()
+        }
+    }
+
+    /// Gives the first `rows` rows of a chunk, restored. `data` may run on beyond the chunk.
+    pub(super) fn decode(&self, data: &[u8], rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
+        budget.check()?;
+        let length = self.format.stored_row_bytes(self.width);
+        let mut spare = vec![0; self.format.row_bytes(self.width)];
+        let lines = &mut |row: &[u8]| lines(self.format.restore(row, &mut spare));
+        match self.compression {
+            Compression::None => data.get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines),
+            Compression::Fax(scheme) => fax::decode(data, self.reversed_bits, scheme, self.width, rows, lines),
+            Compression::Lzw => lzw::decode(TIFF, lzw_dialect(data), data, length, rows, budget, lines),
+            Compression::PackBits => pack_bits(data, length, rows, lines),
+            Compression::Deflate => {
+                let mut inflater = Inflater::new(TIFF, std::iter::once(data), length, self.height, budget);
+                (0..rows).try_for_each(|_| lines(inflater.row(length)?))?;
+                inflater.finish()
+            }
+            Compression::Jpeg { tables, colours } => {
+                let data = jpeg::until_end(data);
+                // The shared tables are a stream of their own: its end and the chunk's start fall away.
+                let stream = match (tables.strip_suffix(b"\xff\xd9"), data.strip_prefix(b"\xff\xd8")) {
+                    (Some(tables), Some(data)) => [tables, data].concat(),
+                    _ => data.to_vec(),
+                };
+                let frame = Frame::parse(&stream)?;
+                let fits =
+                    frame.width == self.width && (rows..=self.height.next_multiple_of(16)).contains(&frame.height);
+                if !fits || frame.components != self.format.count {
+                    return Err(ImageError::corrupt(TIFF, "its JPEG data does not match its tags"));
+                }
+                let pixels = jpeg::decode(&stream, colours, budget)?;
+                pixels.get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
+            }
+        }
+    }
+}
+
+fn short() -> ImageError {
+    ImageError::truncated(TIFF)
+}
+
+/// Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear code.
+fn lzw_dialect(data: &[u8]) -> Configuration {
+    match data {
+        [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
+        _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
+    }
+}
+
+/// Runs should end with their row, but some writers let them go on into the next.
+fn pack_bits(mut data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> Result<()> {
+    let mut take = |count: usize| data.split_off(..count).ok_or_else(short);
+    let mut pending = Vec::with_capacity(length + 128);
+    for _ in 0..rows {
+        while pending.len() < length {
+            match usize::from(take(1)?[0]) {
+                literal @ ..128 => pending.extend_from_slice(take(literal + 1)?),
+                128 => {}
+                repeat => pending.resize(pending.len() + 257 - repeat, take(1)?[0]),
+            }
+        }
+        lines(&pending[..length])?;
+        pending.drain(..length);
+    }
+    Ok(())
+}

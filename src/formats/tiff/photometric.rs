@@ -1,0 +1,121 @@
+//! What the samples of a TIFF page mean: their colour model, palette, alpha and no-data value.
+
+use half::f16;
+
+use super::compression::{Compression, YCBCR};
+use super::grid::SEPARATE_PLANES;
+use super::samples::Format;
+use crate::formats::directory::{Directory, TIFF, Tag, missing};
+use crate::samples::{Alpha, ImageError, Layout, Model, Number, Result, Samples, Table};
+
+const WHITE_IS_ZERO: u64 = 0;
+const BLACK_IS_ZERO: u64 = 1;
+const RGB: u64 = 2;
+const PALETTE: u64 = 3;
+const MASK: u64 = 4;
+const CMYK: u64 = 5;
+const LAB: u64 = 8;
+
+/// The values of `ExtraSamples`. Any other is straight alpha.
+const UNSPECIFIED: u64 = 0;
+const PREMULTIPLIED: u64 = 1;
+
+/// Where zero is white, a tone is white less the sample. From a higher white than this, an `f64` would round small
+/// samples away, so 64-bit integers are counted down from here.
+const EXACT_WHITE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+
+pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compression<'_>) -> Result<Layout> {
+    let Format { count, bits, restored_bits, number, big_endian, .. } = *format;
+    let usual = match count {
+        1 if bits == 1 => WHITE_IS_ZERO,
+        1 | 2 => BLACK_IS_ZERO,
+        _ => RGB,
+    };
+    let photometric = tags.number(Tag::Photometric)?.unwrap_or(usual);
+    let is_narrow = bits <= 8 && number == Number::Unsigned;
+    let (is_table, top) = (count == 1 && is_narrow, u64::MAX >> (64 - bits));
+    let full_chroma =
+        || Ok::<_, ImageError>(tags.values(Tag::YCbCrSubSampling)?.is_some_and(|all| all.iter().all(|step| step == 1)));
+    let interleaved = tags.number(Tag::PlanarConfiguration)? != Some(SEPARATE_PLANES);
+    let converted = interleaved && matches!(compression, Compression::Jpeg { .. });
+    let (model, colours) = match photometric {
+        WHITE_IS_ZERO if is_table => return Ok(Layout::Table(Table::white_is_zero(restored_bits, top as u8))),
+        BLACK_IS_ZERO | MASK if is_table => return Ok(Layout::Table(Table::gray(restored_bits, top as u8))),
+        PALETTE if is_table => return Ok(Layout::Table(Table::palette(restored_bits, colour_map(tags)?))),
+        WHITE_IS_ZERO => (Model::Ink, 1),
+        // The indices of a deep palette are class numbers, which serve as gray values.
+        BLACK_IS_ZERO | PALETTE => (Model::Gray, 1),
+        RGB => (Model::Rgb, 3),
+        CMYK => (Model::Cmyk, 4),
+        YCBCR if converted => (Model::Rgb, 3),
+        YCBCR if full_chroma()? => (Model::Gray, 3),
+        LAB => (Model::Gray, 3),
+        YCBCR => return Err(ImageError::variant("this kind of TIFF in subsampled YCbCr")),
+        other => return Err(ImageError::variant(format_args!("TIFF with photometric interpretation {other}"))),
+    };
+    if count < colours || restored_bits < 8 {
+        return Err(ImageError::corrupt(TIFF, "it has too few samples for its colours"));
+    }
+    let alpha = match tags.values(Tag::ExtraSamples)? {
+        None if count == colours + 1 => Alpha::Straight(colours),
+        None => Alpha::Opaque,
+        Some(extras) => match (colours..count).zip(extras.iter()).find(|&(_, kind)| kind != UNSPECIFIED) {
+            Some((index, PREMULTIPLIED)) => Alpha::Premultiplied(index),
+            Some((index, _)) => Alpha::Straight(index),
+            None => Alpha::Opaque,
+        },
+    };
+    let white = match number {
+        Number::Unsigned => top as f64,
+        Number::Signed => (top >> 1) as f64,
+        Number::Float => 1.0,
+    };
+    let white = if model == Model::Ink { white.min(EXACT_WHITE) } else { white };
+    let palette = colour_map(tags).ok().filter(|_| photometric == PALETTE && is_narrow);
+    let palette = palette.map(|colours| Table::palette(8, colours));
+    Ok(Layout::Samples(Samples {
+        model,
+        number,
+        bytes: format.sample_bytes(),
+        big_endian,
+        count,
+        white,
+        alpha,
+        palette,
+    }))
+}
+
+/// The palette of a page whose indices have 9 to 16 bits.
+pub(super) fn deep_palette(tags: &Directory<'_>, format: &Format) -> Option<Vec<[u8; 4]>> {
+    let is_deep = format.restored_bits == 16 && format.number == Number::Unsigned;
+    (is_deep && tags.number(Tag::Photometric).ok()? == Some(PALETTE)).then(|| colour_map(tags).ok())?
+}
+
+fn colour_map(tags: &Directory<'_>) -> Result<Vec<[u8; 4]>> {
+    let map = tags.values(Tag::ColorMap)?.filter(|map| map.len() >= 3).ok_or(missing(Tag::ColorMap))?;
+    let count = map.len() / 3;
+    // Some writers put 8-bit colours in the 16-bit table.
+    let shift = if map.iter().all(|value| value < 256) { 0 } else { 8 };
+    let channel = |index: usize| (map.get(index).unwrap_or(0) >> shift) as u8;
+    let colour = |index: usize| [channel(index), channel(count + index), channel(2 * count + index), 255];
+    Ok((0..count.min(1 << 16)).map(colour).collect())
+}
+
+/// GDAL's no-data value as the samples would hold it, if they can.
+pub(super) fn no_data(tags: &Directory<'_>, format: &Format) -> Option<f64> {
+    let value: f64 = std::str::from_utf8(tags.text(Tag::GdalNoData)?).ok()?.trim().parse().ok()?;
+    let values = 2_f64.powi(format.bits as i32);
+    let whole_within =
+        |lowest: f64| (value.fract() == 0.0 && (lowest..=lowest + values - 1.0).contains(&value)).then_some(value);
+    match (format.number, format.bits) {
+        (Number::Unsigned, _) => whole_within(0.0),
+        (Number::Signed, _) => whole_within(-values / 2.0),
+        (Number::Float, 16) => Some(f16::from_f64(value).into()),
+        // The lowest 32-bit float is a usual choice, and is often printed with too few digits.
+        (Number::Float, 32) if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < 1e-5 => {
+            Some(f64::from(f32::MAX).copysign(value))
+        }
+        (Number::Float, 32) => Some((value as f32).into()),
+        (Number::Float, _) => Some(value),
+    }
+}

@@ -1,0 +1,106 @@
+//! The geometry between an image and its result: which part of the one is shown, and where in the other.
+
+use serde::Serialize;
+
+use crate::raster::{Rect, Size};
+
+/// The part of an image that is worked on. Methods and the verifier see only that part, with its own coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    /// The size of the whole image.
+    pub(crate) original: Size,
+    pub(crate) window: Rect,
+    /// The physical width of a pixel over its height.
+    pub(crate) pixel_aspect: f64,
+}
+
+impl Frame {
+    pub(crate) fn whole(original: Size, pixel_aspect: f64) -> Self {
+        Self { original, window: centred(original, original), pixel_aspect }
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        let [_, _, width, height] = self.window.xywh();
+        Size::new(width, height).expect("a window is a part of an image, and never empty")
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.size() == self.original
+    }
+
+    /// The sides that the window would have in square pixels of its finer resolution.
+    pub(crate) fn physical_sides(&self) -> (f64, f64) {
+        let (width, height) = (f64::from(self.size().width()), f64::from(self.size().height()));
+        (width * self.pixel_aspect.max(1.0), height / self.pixel_aspect.min(1.0))
+    }
+
+    /// Where a rectangle of the window lies in the whole image.
+    pub(crate) fn to_original(self, rect: Rect) -> Rect {
+        let Rect { left, top, .. } = self.window;
+        Rect { left: left + rect.left, top: top + rect.top, right: left + rect.right, bottom: top + rect.bottom }
+    }
+}
+
+/// The rectangle of one size in the middle of another that is no smaller. An odd pixel goes to the right or below.
+pub(crate) fn centred(inner: Size, outer: Size) -> Rect {
+    let (left, top) = ((outer.width() - inner.width()) / 2, (outer.height() - inner.height()) / 2);
+    Rect { left, top, right: left + inner.width(), bottom: top + inner.height() }
+}
+
+/// Where a picture lies in the result, which `fit=contain` pads around it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Placement {
+    /// The size of the result, padding included.
+    pub(crate) canvas: Size,
+    pub(crate) placed: Rect,
+}
+
+impl Placement {
+    pub(crate) fn centred(picture: Size, canvas: Size) -> Self {
+        Self { canvas, placed: centred(picture, canvas) }
+    }
+
+    pub(crate) fn is_padded(&self) -> bool {
+        self.placed != centred(self.canvas, self.canvas)
+    }
+
+    pub(crate) fn mapping(&self, frame: &Frame) -> Mapping {
+        let (crop, placed) = (frame.window.xywh(), self.placed.xywh());
+        let scale = [2, 3].map(|side| f64::from(placed[side]) / f64::from(crop[side]));
+        let offset = [0, 1].map(|axis| f64::from(placed[axis]) - f64::from(crop[axis]) * scale[axis]);
+        Mapping { crop, placed, scale, offset }
+    }
+}
+
+/// Where the source lies in the result: on each axis, `result = source * scale + offset`. Coordinates count from the
+/// top left corner of the whole image, and do not include `zoom`.
+///
+/// ```
+/// use topothumb::{Mask, Options};
+///
+/// let mask = Mask::from_fn(200, 200, |x, y| (100..140).contains(&x) && (60..80).contains(&y))?;
+/// let thumbnail = topothumb::shrink(&mask, &Options::new().trim(true).factor(4.0))?;
+/// let mapping = thumbnail.report().mapping.expect("only a rotation has none");
+/// assert_eq!(mapping.crop, [100, 60, 40, 20]);
+/// assert_eq!(120.0 * mapping.scale[0] + mapping.offset[0], 5.0);
+/// # Ok::<(), topothumb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[cfg_attr(
+    feature = "server",
+    derive(utoipa::ToSchema),
+    schema(
+        description = "Where the source lies in the result: on each axis, result = source * scale + offset, before zoom."
+    )
+)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The part of the source that is shown: x, y, width and height in source pixels.
+    pub crop: [u32; 4],
+    /// Where that part lies: x, y, width and height in result pixels. The rest of the result is padding.
+    pub placed: [u32; 4],
+    /// Result pixels for each source pixel, across and down.
+    pub scale: [f64; 2],
+    /// Where the top left corner of the whole source falls, in result pixels.
+    pub offset: [f64; 2],
+}

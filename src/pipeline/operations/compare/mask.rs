@@ -1,0 +1,148 @@
+//! Comparing two masks.
+
+use serde::Serialize;
+
+use super::run::{Both, Compared, in_other};
+use crate::foreground::{BinariseOptions, Foreground, Polarity, WarningCode};
+use crate::measure::retreat::max_retreat;
+use crate::measure::similarity::{Ink, Overlap};
+use crate::measure::{distortion, persistence};
+use crate::methods::baseline;
+use crate::pipeline::options::Reading;
+use crate::pipeline::report::SourceReport;
+use crate::pipeline::shrink::Similarity;
+use crate::pipeline::source::{Binary, PictureKind, Source};
+use crate::pipeline::{Advice, Change, Context, Result, Verdict};
+use crate::raster::Grid;
+use crate::topology::{self, Picture};
+
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct CompareReport {
+    /// The field `image`.
+    source: SourceReport,
+    other: SourceReport,
+    /// Whether the regions correspond one to one, each near its counterpart, with the same nesting.
+    topology_preserved: bool,
+    /// The difference in components plus the difference in holes.
+    betti_error: u32,
+    change_count: usize,
+    /// The largest changes from `image` to `other`, in pixels of `image`.
+    changes: Vec<Change>,
+    pub(crate) similarity: Similarity,
+    /// The share of pixels that differ, once the smaller picture is enlarged to match.
+    mse: f64,
+    /// The sum over those pixels of the distance to the nearest pixel of the other colour in `image`.
+    bmse: f64,
+    /// BMSE′: the mean of those distances.
+    bmse_prime: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    persistence: Option<DistanceReport>,
+    /// Doubts about whether either image was read as its owner meant.
+    warnings: Vec<Advice>,
+}
+
+/// Bottleneck distances in pixels of `image`. Null is infinite: just one of the pictures is empty.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+struct DistanceReport {
+    /// The larger of the two below.
+    bottleneck_distance: Option<f64>,
+    components: Option<f64>,
+    holes: Option<f64>,
+}
+
+impl Compared for Binary {
+    type Comparison = CompareReport;
+
+    fn open_both(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Both<Self>> {
+        let [(file, reading), (other_file, other_reading)] = files;
+        let image = Self::read(file, reading, context)?;
+        let polarity = image.meaning.polarity;
+        let foreground = match polarity {
+            Polarity::Dark => Some(Foreground::Dark),
+            Polarity::Light => Some(Foreground::Light),
+            Polarity::Alpha { .. } => None,
+        };
+        // A prefilter is meant for the first image's scale, so it is skipped at any other size.
+        let size = context.limits.open(other_file, other_reading.page).map_err(in_other)?.upright_size();
+        let reading =
+            Reading { prefilter: other_reading.prefilter.filter(|_| size == image.size), ..other_reading.clone() };
+        let read = |reading: &Reading| Self::read(other_file, reading, context).map_err(in_other);
+        let mut other = read(&reading)?;
+        let Some(foreground) = foreground.filter(|_| other.meaning.guessed) else {
+            return Self::prepare([&image, &other], context);
+        };
+        other.meaning.warnings.retain(|warning| warning.code != WarningCode::AmbiguousForeground);
+        let [first, guessed] = Self::prepare([&image, &other], context)?;
+        if other.meaning.polarity == polarity {
+            return Ok([first, guessed]);
+        }
+        // A thumbnail can have lost the border by which its source's foreground was told, so the guess is held against
+        // the first image's polarity. It stands only if it fits better, as it does for a picture that was saved inverted.
+        let mut other =
+            read(&Reading { binarise: BinariseOptions { foreground, ..reading.binarise.clone() }, ..reading })?;
+        other.meaning.warnings.retain(|warning| warning.code != WarningCode::AmbiguousForeground);
+        let [_, alike] = Self::prepare([&image, &other], context)?;
+        let expected = baseline::nearest(first.picture.bitmap(), guessed.picture.size(), context.budget)?;
+        let differing = |candidate: &Source<Self>| {
+            let overlap = Overlap::between(&expected, candidate.picture.bitmap());
+            overlap.union - overlap.intersection
+        };
+        Ok([first, if differing(&alike) <= differing(&guessed) { alike } else { guessed }])
+    }
+
+    fn measure(both: &Both<Self>, found: &topology::Verdict, context: &Context) -> Result<CompareReport> {
+        let [first, second] = both;
+        let Verdict { preserved, source, result, change_count, changes } =
+            first.verdict(&second.picture, found, context.limits);
+        let (a, b, budget) = (&first.picture, &second.picture, context.budget);
+        let common = a.size().common(b.size())?;
+        let (before, after) =
+            (baseline::nearest(a.bitmap(), common, budget)?, baseline::nearest(b.bitmap(), common, budget)?);
+        let grid = Grid::new(a.size(), b.size()).filter(|_| a.size() != b.size());
+        let ink = grid.as_ref().map(|grid| Ink::count(a.bitmap(), grid, budget)).transpose()?;
+        let (ceiling, retreat) = ink.map(|ink| (ink.ceiling(), max_retreat(&ink, b.bitmap()))).unzip();
+        let distortion = distortion::measure(&before, &after, budget)?;
+        let persistence = context.plan.measures.persistence.then(|| distances(a, b, context)).transpose()?;
+
+        Ok(CompareReport {
+            source: SourceReport::new(first, context.limits),
+            other: SourceReport::new(second, context.limits),
+            topology_preserved: preserved,
+            betti_error: source.components.abs_diff(result.components) + source.holes.abs_diff(result.holes),
+            change_count,
+            changes,
+            similarity: Similarity::new(Overlap::between(&before, &after), ceiling, retreat),
+            mse: distortion.mse,
+            bmse: distortion.bmse,
+            bmse_prime: distortion.bmse_normalised,
+            persistence,
+            warnings: Self::doubts(both),
+        })
+    }
+
+    fn doubts([first, second]: &Both<Self>) -> Vec<Advice> {
+        let of_other = second.meaning.warnings.iter().map(|warning| Advice::from(&warning.clone().for_other_image()));
+        Self::warnings(first).into_iter().chain(of_other).collect()
+    }
+}
+
+fn distances(a: &Picture, b: &Picture, context: &Context) -> Result<DistanceReport> {
+    let diagram = |picture: &Picture| {
+        let pixel = (
+            f64::from(a.size().width()) / f64::from(picture.size().width()),
+            f64::from(a.size().height()) / f64::from(picture.size().height()),
+        );
+        persistence::diagram(picture.bitmap(), picture.connectivity(), pixel, context.budget)
+    };
+    let (a, b) = (diagram(a)?, diagram(b)?);
+    let components = persistence::bottleneck(&a.components, &b.components, context.budget)?;
+    let holes = persistence::bottleneck(&a.holes, &b.holes, context.budget)?;
+    let finite = |distance: f64| distance.is_finite().then_some(distance);
+    Ok(DistanceReport {
+        bottleneck_distance: finite(components.max(holes)),
+        components: finite(components),
+        holes: finite(holes),
+    })
+}

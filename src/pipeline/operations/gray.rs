@@ -1,0 +1,125 @@
+//! Running a gray operator on a file.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use serde::Serialize;
+
+use crate::foreground;
+use crate::gray::{Operator, Outcome};
+use crate::pipeline::options::{Filter, Format, Named};
+use crate::pipeline::output::{self, Output};
+use crate::pipeline::report::json;
+use crate::pipeline::source::apply_filter;
+use crate::pipeline::{Advice, Context, Error, ErrorCode, Result};
+use crate::render::Artwork;
+use crate::topology::Connectivity;
+
+/// The options that were used, with their defaults filled in, and what the operator found.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct GrayReport {
+    operator: &'static str,
+    width: u32,
+    height: u32,
+    /// Bits a pixel: 8 or 16.
+    depth: u32,
+    /// Pages or frames in the file.
+    pages: u32,
+    connectivity: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lambda: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    direction: Option<&'static str>,
+    /// For `minima` and `maxima`: how many there are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    count: Option<usize>,
+    /// For `minima` and `maxima`, by falling dynamics.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    extrema: Option<Vec<ExtremumReport>>,
+    /// For `classify`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    types: Option<Vec<TypeReport>>,
+    /// Empty, since a gray image is read without any guess. It is here so that every report has it.
+    warnings: Vec<Advice>,
+    /// The PNG, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    png: Option<String>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+struct ExtremumReport {
+    /// Of its first pixel.
+    x: u32,
+    y: u32,
+    level: u16,
+    area: u32,
+    /// Null, for infinite, when no other lies beyond it.
+    dynamics: Option<u16>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+struct TypeReport {
+    name: &'static str,
+    /// The gray value that it is drawn in.
+    value: u16,
+    count: u64,
+}
+
+pub(crate) fn run(bytes: &[u8], marker: Option<&[u8]>, page: u32, filter: Filter, context: &Context) -> Result<Output> {
+    let format = context.plan.drawing.format;
+    let read = |bytes, page| {
+        let page = context.limits.open(bytes, page)?;
+        Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.pages))
+    };
+    let (image, pages) = read(bytes, page)?;
+    let marker = marker
+        .map(|marker| read(marker, 0))
+        .transpose()
+        .map_err(|error| error.in_field("marker"))?
+        .map(|marker| marker.0);
+    if let Some(marker) = marker.as_ref().filter(|marker| (marker.size, marker.max) != (image.size, image.max)) {
+        let [found, wanted] =
+            [marker, &image].map(|image| format!("{} at {} bits", image.size, image.max.count_ones()));
+        return Err(Error::new(
+            ErrorCode::BadImage,
+            format!("the marker is {found}; it must match the image, which is {wanted}"),
+        ));
+    }
+    context.lap("decode");
+    let Outcome { image, used, extrema, types } = apply_filter(filter, image, marker, context)?;
+    context.lap("method");
+
+    let (size, depth) = (image.size, image.max.count_ones());
+    let (file, _) = output::file(&Artwork::Gray(image), format, context.limits, context.budget)?;
+    let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
+    let listed = extrema.iter().take(context.limits.max_list_length);
+    let report = GrayReport {
+        operator: filter.operator.name(),
+        width: size.width(),
+        height: size.height(),
+        depth,
+        pages,
+        connectivity: if used.connectivity == Connectivity::Eight { 8 } else { 4 },
+        lambda: used.lambda,
+        steps: used.steps,
+        direction: used.direction.map(Named::name),
+        count: lists_extrema.then_some(extrema.len()),
+        extrema: lists_extrema.then(|| {
+            listed
+                .map(|e| ExtremumReport { x: e.x, y: e.y, level: e.level, area: e.area, dynamics: e.dynamics })
+                .collect()
+        }),
+        types: (!types.is_empty())
+            .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
+        warnings: Vec::new(),
+        png: (format == Format::Json).then(|| STANDARD.encode(&file)),
+    };
+    let body = if format == Format::Json { json(&report).into_bytes() } else { file };
+    let output = Output::of_picture(body, format, size, context.wants_report.then_some(&report));
+    context.lap("encode");
+    Ok(output)
+}

@@ -1,0 +1,76 @@
+//! The operations, with the images that each one takes.
+
+/// What to do with an image. Each is a route of the service and a subcommand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operation {
+    /// Shrink a binary image.
+    Thumbnail,
+    /// Describe its regions.
+    Analyze,
+    /// Measure it against a second image.
+    Compare,
+    /// Enlarge it.
+    Magnify,
+    /// Turn it.
+    Rotate,
+    /// Run the gray operator that the parameter `operator` names.
+    Gray,
+    /// Find routes between its pixels, by way of a thumbnail.
+    Paths,
+}
+
+impl Operation {
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Thumbnail, Self::Analyze, Self::Compare, Self::Magnify, Self::Rotate, Self::Gray, Self::Paths];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Thumbnail => "thumbnail",
+            Self::Analyze => "analyze",
+            Self::Compare => "compare",
+            Self::Magnify => "magnify",
+            Self::Rotate => "rotate",
+            Self::Gray => "gray",
+            Self::Paths => "paths",
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn summary(self) -> &'static str {
+        match self {
+            Self::Thumbnail => "Shrink a binary image, keeping its components and holes",
+            Self::Analyze => "Report an image's Betti numbers and region tree",
+            Self::Compare => "Measure the overlap and the topological changes between two images",
+            Self::Magnify => "Enlarge a binary image",
+            Self::Rotate => "Turn a binary image",
+            Self::Gray => "Run a topological operator on a gray image",
+            Self::Paths => "Find shortest paths through the foreground, by way of a thumbnail",
+        }
+    }
+
+    /// The name of the image that it can take besides `image`.
+    pub(crate) fn second_image(self) -> Option<&'static str> {
+        match self {
+            Self::Compare => Some("other"),
+            Self::Gray => Some("marker"),
+            _ => None,
+        }
+    }
+
+    /// Whether the answer is a picture rather than only a report.
+    pub(crate) fn draws(self) -> bool {
+        !matches!(self, Self::Analyze | Self::Compare | Self::Paths)
+    }
+
+    /// The name of the parameter that has no default.
+    pub(crate) fn required(self) -> Option<&'static str> {
+        match self {
+            Self::Magnify => Some("scale"),
+            Self::Rotate => Some("degrees"),
+            Self::Gray => Some("operator"),
+            Self::Paths => Some("pairs"),
+            _ => None,
+        }
+    }
+}

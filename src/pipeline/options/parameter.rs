@@ -1,0 +1,127 @@
+//! What the declaration of a parameter holds. The declarations themselves are in `table`.
+
+use std::fmt::Display;
+
+use super::operation::Operation;
+use crate::pipeline::{Error, quoted, suggestion};
+
+/// The values that a parameter takes.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
+pub(crate) enum Kind {
+    Choice(&'static [&'static str]),
+    /// `true` or `false`. The name alone means `true`.
+    Switch,
+    Integer {
+        min: u32,
+        max: u32,
+    },
+    Number {
+        min: f64,
+        max: f64,
+    },
+    /// Has a syntax of its own, which `allowed` puts in words.
+    Text {
+        allowed: &'static str,
+        example: &'static str,
+    },
+}
+
+/// The heading under which help lists a parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Group {
+    /// What only one operation takes, such as `degrees`.
+    Operation,
+    Size,
+    Framing,
+    Method,
+    Appearance,
+    Reading,
+    OtherImage,
+    Gray,
+    Output,
+    /// What has a meaning in a URL only.
+    Caching,
+}
+
+impl Group {
+    #[cfg(feature = "cli")]
+    pub(crate) fn heading(self) -> &'static str {
+        match self {
+            Self::Operation => "Operation",
+            Self::Size => "Size",
+            Self::Framing => "Framing",
+            Self::Method => "Method",
+            Self::Appearance => "Appearance",
+            Self::Reading => "Reading the image",
+            Self::OtherImage => "Reading the other image",
+            Self::Gray => "Gray operators",
+            Self::Output => "Output",
+            Self::Caching => "Caching",
+        }
+    }
+}
+
+impl Kind {
+    /// Whether a number is within the declared range.
+    pub(super) fn admits(self, value: f64) -> bool {
+        match self {
+            Self::Integer { min, max } => (min.into()..=max.into()).contains(&value),
+            Self::Number { min, max } => (min..=max).contains(&value),
+            _ => false,
+        }
+    }
+}
+
+/// The place of a word among the names of a choice. Underscores and spaces count as hyphens.
+pub(super) fn position(names: &[&str], word: &str) -> Option<usize> {
+    let word = word.trim().replace(['_', ' '], "-");
+    names.iter().position(|name| *name == word)
+}
+
+/// Operations that offer only some values of a parameter, those values, and the help that they show for it.
+pub(super) type Narrowing = (&'static [Operation], &'static [&'static str], &'static str);
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
+pub(crate) struct Parameter {
+    pub(crate) name: &'static str,
+    pub(crate) group: Group,
+    pub(crate) kind: Kind,
+    pub(crate) help: &'static str,
+    /// The operations that take all its values.
+    pub(super) operations: &'static [Operation],
+    pub(super) narrowings: &'static [Narrowing],
+    /// Whether it says how to read or write a file, and so does not apply to pixels in memory.
+    pub(super) is_about_files: bool,
+}
+
+impl Parameter {
+    /// The parameter as one operation takes it, if that does.
+    pub(super) fn offered_by(self, operation: Operation) -> Option<Self> {
+        match self.narrowings.iter().find(|narrowing| narrowing.0.contains(&operation)) {
+            Some(&(_, names, help)) => Some(Self { kind: Kind::Choice(names), help, ..self }),
+            None => self.operations.contains(&operation).then_some(self),
+        }
+    }
+
+    /// What the parameter takes, in words.
+    pub(super) fn allowed(&self) -> String {
+        match self.kind {
+            Kind::Choice(names) => format!("one of {}", names.join(", ")),
+            Kind::Switch => "true or false".to_owned(),
+            Kind::Integer { min, max } => format!("a whole number from {min} to {max}"),
+            Kind::Number { min, max } => format!("a number from {min} to {max}"),
+            Kind::Text { allowed, .. } => allowed.to_owned(),
+        }
+    }
+
+    pub(super) fn bad_value(&self, value: impl Display) -> Error {
+        let value = value.to_string();
+        let hint = match self.kind {
+            Kind::Choice(names) if value.len() > 1 => suggestion(&value, names.iter().copied()),
+            _ => String::new(),
+        };
+        Error::refusal(self.name, format_args!("cannot be {}{hint}; it takes {}", quoted(&value), self.allowed()))
+    }
+}

@@ -1,0 +1,80 @@
+//! The options that say how a file becomes a binary picture, and those of the gray operators.
+
+use super::choices::Named;
+use super::operation::Operation;
+use super::table::{Options, refuse};
+use crate::foreground::{BinariseOptions, Foreground, Threshold};
+use crate::gray::{Operator, Settings};
+use crate::pipeline::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    /// From 0.
+    pub(crate) page: u32,
+    pub(crate) binarise: BinariseOptions,
+    pub(crate) prefilter: Option<Filter>,
+    /// Whether a warning may suggest `mode=classes`.
+    pub(crate) offers_classes: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    pub(crate) operator: Operator,
+    pub(crate) settings: Settings,
+}
+
+impl Options {
+    pub(super) fn reading(&self, operation: Operation) -> Result<Reading> {
+        if self.prefilter.is_some() {
+            refuse!(self, [label], "selects class numbers, which a prefilter would change; give only one of the two");
+        } else if operation != Operation::Gray {
+            refuse!(self, [lambda, steps, direction], "is an option of prefilter, which is not given");
+        }
+        Ok(Reading {
+            page: self.page.unwrap_or(1) - 1,
+            binarise: binarise(self.foreground, self.threshold, self.label.clone()),
+            prefilter: self.prefilter.as_ref().map(|prefilter| self.filter(prefilter.operator)).transpose()?,
+            offers_classes: operation.takes_label_maps(),
+        })
+    }
+
+    /// How the second image of a comparison is read: like the first, unless it has parameters of its own.
+    pub(super) fn other_reading(&self, first: &Reading) -> Reading {
+        let mut other = Reading { page: self.other_page.unwrap_or(1) - 1, ..first.clone() };
+        if self.other_foreground.is_some() || self.other_threshold.is_some() || self.other_label.is_some() {
+            other.binarise = binarise(self.other_foreground, self.other_threshold, self.other_label.clone());
+        }
+        other
+    }
+
+    pub(super) fn filter(&self, operator: Operator) -> Result<Filter> {
+        let options = [
+            ("lambda", operator.takes_lambda(), self.lambda.is_some()),
+            ("steps", operator.takes_steps(), self.steps.is_some()),
+            ("direction", operator.takes_direction(), self.direction.is_some()),
+        ];
+        if let Some((name, ..)) = options.iter().find(|&&(_, is_taken, is_given)| is_given && !is_taken) {
+            let taken: Vec<_> = options.iter().filter(|option| option.1).map(|option| option.0).collect();
+            let taken = if taken.is_empty() { "no options".to_owned() } else { taken.join(" and ") };
+            return Err(Error::refusal(
+                name,
+                format_args!("does not apply to {}, which takes {taken}", operator.name()),
+            ));
+        }
+        let settings = Settings {
+            lambda: self.lambda.map(|lambda| lambda as u16),
+            steps: self.steps,
+            direction: self.direction,
+            connectivity: self.connectivity.unwrap_or_default(),
+        };
+        Ok(Filter { operator, settings })
+    }
+}
+
+fn binarise(foreground: Option<Foreground>, threshold: Option<Threshold>, labels: Option<Vec<i64>>) -> BinariseOptions {
+    BinariseOptions {
+        foreground: foreground.unwrap_or_default(),
+        threshold: threshold.unwrap_or_default(),
+        labels: labels.unwrap_or_default(),
+    }
+}

@@ -1,0 +1,93 @@
+//! The size of a thumbnail, from what was asked for and the source's physical shape.
+
+use crate::pipeline::{Frame, Limits, Placement, Result};
+use crate::raster::{Grid, Size};
+
+/// How large a thumbnail is to be, with the pixel density already applied.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sizing {
+    Factor(f64, f64),
+    Inside(Option<u32>, Option<u32>),
+    Fill(u32, u32),
+    Contain(u32, u32),
+    /// The source has been cropped to these proportions, so this is then the same as `Fill`.
+    Cover(u32, u32),
+}
+
+/// The nearest whole side of at least one pixel. Halves round up, also where a decimal factor is inexact in binary.
+pub(crate) fn whole(side: f64) -> f64 {
+    (side + 0.5 + 1e-9).floor().max(1.0)
+}
+
+/// The cells that a method decides. A side that is asked to be longer than the source's is stretched afterwards.
+pub(crate) fn grid(source: Size, result: Size) -> Grid {
+    Grid::new(source, result.clamped(source)).expect("no side is longer than the source's")
+}
+
+impl Sizing {
+    /// The width and height of the picture, not yet rounded and without padding.
+    pub(crate) fn apply(self, frame: &Frame) -> (f64, f64) {
+        let (width, height) = frame.physical_sides();
+        let scaled = |scale: f64| (width * scale, height * scale);
+        let scale_to = |limit: u32, side: f64| f64::from(limit) / side;
+        match self {
+            Self::Factor(across, down) => (width / across, height / down),
+            Self::Fill(width, height) | Self::Cover(width, height) => (width.into(), height.into()),
+            Self::Contain(max_width, max_height) => {
+                scaled(scale_to(max_width, width).min(scale_to(max_height, height)))
+            }
+            Self::Inside(max_width, max_height) => {
+                let scales = [max_width.map(|max| scale_to(max, width)), max_height.map(|max| scale_to(max, height))];
+                scaled(scales.into_iter().flatten().fold(1.0, f64::min))
+            }
+        }
+    }
+
+    /// Where a picture of this size goes. If `on_loss=grow` made it larger than its box, the box grows with it.
+    pub(crate) fn layout(self, picture: Size, limits: &Limits) -> Result<Placement> {
+        let Self::Contain(width, height) = self else { return Ok(Placement::centred(picture, picture)) };
+        let (width, height) = (f64::from(width), f64::from(height));
+        let growth = (f64::from(picture.width()) / width).max(f64::from(picture.height()) / height).max(1.0);
+        Ok(Placement::centred(picture, limits.output(whole(width * growth), whole(height * growth))?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::raster::testing::size;
+
+    use super::*;
+
+    fn sides(sizing: Sizing, width: u32, height: u32, pixel_aspect: f64) -> (f64, f64) {
+        let (width, height) = sizing.apply(&Frame::whole(size(width, height), pixel_aspect));
+        (whole(width), whole(height))
+    }
+
+    #[test]
+    fn halves_round_up_and_no_side_vanishes() {
+        assert_eq!(sides(Sizing::Factor(4.0, 2.0), 10, 5, 1.0), (3.0, 3.0));
+        assert_eq!(sides(Sizing::Factor(4.4, 100.0), 33, 3, 1.0), (8.0, 1.0));
+        assert_eq!(sides(Sizing::Inside(Some(50), Some(50)), 1000, 4, 1.0), (50.0, 1.0));
+    }
+
+    #[test]
+    fn fitting_never_enlarges() {
+        assert_eq!(sides(Sizing::Inside(Some(256), None), 100, 40, 1.0), (100.0, 40.0));
+    }
+
+    #[test]
+    fn a_box_that_a_picture_outgrows_keeps_its_proportions() {
+        let placed = |width, height| {
+            let placement = Sizing::Contain(40, 20).layout(size(width, height), &Limits::default()).unwrap();
+            (placement.canvas, placement.placed.xywh())
+        };
+        assert_eq!(placed(15, 20), (size(40, 20), [12, 0, 15, 20]));
+        assert_eq!(placed(24, 32), (size(64, 32), [20, 0, 24, 32]));
+    }
+
+    #[test]
+    fn a_fax_keeps_its_finer_side() {
+        assert_eq!(sides(Sizing::Factor(4.0, 4.0), 1728, 1078, 98.0 / 204.0), (432.0, 561.0));
+        assert_eq!(sides(Sizing::Factor(4.0, 4.0), 1078, 1728, 204.0 / 98.0), (561.0, 432.0));
+    }
+}

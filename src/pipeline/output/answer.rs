@@ -1,0 +1,139 @@
+//! The answer to a request.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::pipeline::options::Format;
+use crate::pipeline::report::json;
+use crate::pipeline::shrink::Outcome;
+use crate::pipeline::source::{PictureKind, Source};
+use crate::pipeline::{Advice, Topology};
+use crate::raster::Size;
+
+/// An image file or a JSON report, with what the verifier found.
+///
+/// ```no_run
+/// let output = topothumb::thumbnail(&std::fs::read("mask.png")?, [("width", "64")])?;
+/// std::fs::write("thumbnail.png", output.body())?;
+/// println!("{}", output.report());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Output {
+    body: Vec<u8>,
+    format: Format,
+    /// The report beside a picture, unless the request does without.
+    report: Option<String>,
+    image_size: Option<Size>,
+    finding: Option<Finding>,
+    warnings: Vec<Advice>,
+    cut_short: bool,
+    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
+    pub(crate) timings: Vec<(&'static str, Duration)>,
+}
+
+/// The part of a verdict that fits in headers.
+#[derive(Clone, Copy, Debug)]
+struct Finding {
+    preserved: bool,
+    source: Topology,
+    result: Topology,
+}
+
+impl Output {
+    fn new(body: Vec<u8>, format: Format) -> Self {
+        let (warnings, timings) = (Vec::new(), Vec::new());
+        Self { body, format, report: None, image_size: None, finding: None, warnings, cut_short: false, timings }
+    }
+
+    pub(crate) fn of_report(report: &impl Serialize) -> Self {
+        Self::new(json(report).into_bytes(), Format::Json)
+    }
+
+    /// The body holds a picture of this size. A report goes beside it, unless the body is the report.
+    pub(crate) fn of_picture(body: Vec<u8>, format: Format, size: Size, report: Option<&impl Serialize>) -> Self {
+        let report = report.filter(|_| format != Format::Json).map(json);
+        Self { report, image_size: Some(size), ..Self::new(body, format) }
+    }
+
+    pub(crate) fn with_verdict(self, preserved: bool, source: Topology, result: Topology) -> Self {
+        Self { finding: Some(Finding { preserved, source, result }), ..self }
+    }
+
+    pub(crate) fn with_warnings(self, warnings: Vec<Advice>) -> Self {
+        Self { warnings, ..self }
+    }
+
+    /// With all that headers say of an outcome.
+    pub(crate) fn marked<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
+        let marked = Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self };
+        marked.with_verdict(outcome.verdict.preserved, K::topology(&source.picture), K::topology(&outcome.picture))
+    }
+
+    /// Bytes held.
+    #[cfg(feature = "server")]
+    pub(crate) fn memory(&self) -> usize {
+        let warnings: usize = self.warnings.iter().map(|warning| size_of::<Advice>() + warning.detail.len()).sum();
+        self.body.capacity() + self.report.as_ref().map_or(0, String::capacity) + warnings
+    }
+
+    /// The codes of the warnings, each of them once.
+    #[cfg(feature = "server")]
+    pub(crate) fn warning_codes(&self) -> impl Iterator<Item = &str> {
+        let codes = || self.warnings.iter().map(|warning| warning.code);
+        codes()
+            .enumerate()
+            .filter(move |&(index, code)| !codes().take(index).any(|seen| seen == code))
+            .map(|pair| pair.1)
+    }
+
+    /// How the name of the body's file ends.
+    #[cfg(feature = "cli")]
+    pub(crate) fn extension(&self) -> &'static str {
+        self.format.extension()
+    }
+
+    /// The bytes that the service would send: a picture, or a report if `format=json` or the operation draws nothing.
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
+    /// The media type of the body: `image/png`, `image/webp`, `image/tiff` or `application/json`.
+    pub fn content_type(&self) -> &'static str {
+        self.format.content_type()
+    }
+
+    /// The JSON report. Where the body is a picture, the report does not repeat it.
+    pub fn report(&self) -> &str {
+        match self.format {
+            Format::Json => str::from_utf8(&self.body).unwrap_or_default(),
+            _ => self.report.as_deref().unwrap_or_default(),
+        }
+    }
+
+    /// The width and height of the picture, if there is one.
+    pub fn image_size(&self) -> Option<(u32, u32)> {
+        self.image_size.map(|size| (size.width(), size.height()))
+    }
+
+    /// The verifier's verdict. `None` for operations that do not relate two pictures.
+    pub fn topology_preserved(&self) -> Option<bool> {
+        self.finding.map(|finding| finding.preserved)
+    }
+
+    /// The Betti numbers of the source and of the result, where there is a verdict.
+    pub fn topologies(&self) -> Option<(Topology, Topology)> {
+        self.finding.map(|finding| (finding.source, finding.result))
+    }
+
+    /// Doubts about whether the image was read as its owner meant.
+    pub fn warnings(&self) -> &[Advice] {
+        &self.warnings
+    }
+
+    /// Whether the clock ended a search. Otherwise the same request always gives the same bytes.
+    pub fn was_cut_short(&self) -> bool {
+        self.cut_short
+    }
+}

@@ -1,0 +1,79 @@
+//! Drawing a label map.
+
+use serde::Serialize;
+
+use super::delivery::Drawn;
+use crate::budget::Budget;
+use crate::classes::LabelMap;
+use crate::pipeline::options::{Format, Render};
+use crate::pipeline::report::{ClassReport, json};
+use crate::pipeline::shrink::Outcome;
+use crate::pipeline::source::{ClassTable, Classes, Source};
+use crate::pipeline::{Context, Placement, Result};
+use crate::raster::Size;
+use crate::render::{self, Artwork};
+use crate::samples::Storage;
+
+/// A report on a label map with its picture, which is in `png`, or in `tiff` if PNG cannot hold its values.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct ClassPictureReport {
+    #[serde(flatten)]
+    summary: ClassReport,
+    /// The PNG, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    png: Option<String>,
+    /// The TIFF, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tiff: Option<String>,
+}
+
+impl Drawn for Classes {
+    fn padded(source: &Source<Self>, outcome: &Outcome<Self>, budget: &Budget) -> Result<LabelMap> {
+        let (map, placement @ Placement { canvas, placed }) = (outcome.picture.map(), outcome.placement);
+        Ok(if placement.is_padded() { map.padded(canvas, placed, source.padding(), budget)? } else { map.clone() })
+    }
+
+    fn paint(source: &Source<Self>, outcome: &Outcome<Self>, size: Size, context: &Context) -> Result<Artwork> {
+        let (drawing, budget) = (context.plan.drawing, context.budget);
+        let (ClassTable { names, storage, .. }, placement) = (&source.meaning, outcome.placement);
+        let class_colours = || render::distinct_colours(names, storage.palette());
+        let map = match drawing.render {
+            Render::Diff => {
+                let stretched = outcome.picture.map().resized(source.frame.size(), budget)?;
+                let (before, after) = (source.picture.map().resized(size, budget)?, stretched.resized(size, budget)?);
+                render::diff_of_maps(
+                    [&before, &after],
+                    &class_colours(),
+                    &outcome.verdict.changes,
+                    drawing.zoom,
+                    budget,
+                )?
+            }
+            Render::Colors => {
+                let mut palette = class_colours();
+                if let Some(class) = storage.no_data().and_then(|value| source.picture.map().class_of(value)) {
+                    palette[class as usize] = [0; 4];
+                }
+                if let Some(background) = drawing.background {
+                    palette[source.picture.map().commonest_on_edge() as usize] = background;
+                    if placement.is_padded() {
+                        palette[source.padding() as usize] = background;
+                    }
+                }
+                render::painted(&Self::padded(source, outcome, budget)?, &palette, budget)?.resized(size, budget)?
+            }
+            _ => {
+                let map = Self::padded(source, outcome, budget)?;
+                let map = if map.size() == size { map } else { map.resized(size, budget)? };
+                return Ok(Artwork::Labels { map, storage: storage.clone() });
+            }
+        };
+        Ok(Artwork::Labels { storage: Storage::for_kind(map.kind()), map })
+    }
+
+    fn report_holding(summary: ClassReport, file: String, format: Format) -> String {
+        let (png, tiff) = if format == Format::Png { (Some(file), None) } else { (None, Some(file)) };
+        json(&ClassPictureReport { summary, png, tiff })
+    }
+}

@@ -1,0 +1,41 @@
+//! What the reports on masks and on label maps share.
+
+use serde::Serialize;
+
+use crate::pipeline::shrink::{Engine, Outcome};
+use crate::pipeline::source::{PictureKind, Source};
+use crate::pipeline::{Context, Result, Topology};
+
+pub(crate) trait Reported: Engine {
+    type Report: Serialize + Clone;
+
+    /// The outcome must have been made under a context that wants a report.
+    fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Self::Report>;
+}
+
+pub(crate) fn json(report: &impl Serialize) -> String {
+    serde_json::to_string(report).expect("reports hold only strings, numbers and lists")
+}
+
+/// The picture that was made, with the padding of `fit=contain` and before `zoom`.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct ResultReport {
+    width: u32,
+    height: u32,
+    topology: Topology,
+}
+
+impl ResultReport {
+    pub(super) fn new<K: PictureKind>(outcome: &Outcome<K>) -> Self {
+        let (size, topology) = (outcome.placement.canvas, K::topology(&outcome.picture));
+        Self { width: size.width(), height: size.height(), topology }
+    }
+}
+
+/// The `format`, `pages` and `pixel_aspect` that are reported of a source.
+pub(super) fn file_facts<K: PictureKind>(source: &Source<K>) -> (&'static str, u32, Option<f64>) {
+    source.file.map_or(("memory", 1, None), |file| {
+        (file.format, file.pages, (file.pixel_aspect != 1.0).then_some(file.pixel_aspect))
+    })
+}

@@ -1,0 +1,60 @@
+//! What the engines of masks and of label maps have in common.
+
+use std::time::Duration;
+
+use super::outcome::Outcome;
+use crate::budget::{Budget, Interrupted};
+use crate::methods::{MethodError, Tuning};
+use crate::pipeline::options::Method;
+use crate::pipeline::source::{PictureKind, Source};
+use crate::pipeline::{Context, Result};
+use crate::raster::Size;
+use crate::topology::Verdict;
+
+/// Verifying and encoding take up to this many times as long as labelling the source did.
+const FINISHING_PER_LABELLING: f64 = 4.0;
+/// The least and the most of the time left that a search may take.
+const SEARCH_SHARES: (f64, f64) = (0.1, 0.8);
+
+pub(crate) trait Engine: PictureKind {
+    /// Makes a picture of this size by `method`. The outcome is not verified yet.
+    fn reduce(
+        source: &Source<Self>,
+        method: Method,
+        size: Size,
+        budget: &Budget,
+        context: &Context,
+    ) -> Result<Outcome<Self>, MethodError>;
+
+    /// A verified picture that looks better than repeated pixels, where the source is enlarged and there is one.
+    fn enlarge(_: &Source<Self>, _: Size, _: &Budget, _: &Context) -> Result<Option<Outcome<Self>>, Interrupted> {
+        Ok(None)
+    }
+
+    /// If not, something changed for certain. Equal counts prove nothing.
+    fn has_equal_counts(source: &Self::Picture, result: &Self::Picture) -> bool;
+
+    /// Runs the verifier on a picture that was made with this tuning, or on one from elsewhere.
+    fn verify(
+        source: &Self::Picture,
+        result: &Self::Picture,
+        tuning: Option<Tuning>,
+        budget: &Budget,
+    ) -> Result<Verdict, Interrupted>;
+
+    /// The regions that each need a pixel of the result, and the horizontal runs.
+    fn workload(source: &Self::Picture) -> (u64, u64);
+
+    /// A `min_area` that suits a result of this size, and how many regions it would remove, if any.
+    fn specks(source: &Self::Picture, size: Size) -> Option<(u32, usize)>;
+
+    /// Adds the warnings and hints that only the finished picture shows.
+    fn advise(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()>;
+}
+
+/// The part of a budget that a search may take, so that its result can still be verified and encoded.
+pub(super) fn search_budget(budget: &Budget, labelling: Duration) -> Budget {
+    let left = budget.remaining().unwrap_or(Duration::MAX).max(Duration::from_nanos(1));
+    let share = 1.0 - FINISHING_PER_LABELLING * labelling.div_duration_f64(left);
+    budget.portion(share.clamp(SEARCH_SHARES.0, SEARCH_SHARES.1))
+}

@@ -1,0 +1,169 @@
+//! The engine of masks: which method runs, and what could be done better.
+
+use super::engine::{Engine, search_budget};
+use super::outcome::{Geometry, Outcome, Similarity};
+use super::transform::similarity_of_enlarged;
+use crate::budget::{Budget, Interrupted};
+use crate::foreground;
+use crate::measure::retreat::max_retreat;
+use crate::measure::similarity::Ink;
+use crate::methods::{
+    self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
+};
+use crate::pipeline::options::{self, Method, Named, Shrinking, Sizing};
+use crate::pipeline::source::{Binary, Source};
+use crate::pipeline::{Advice, Context, Result};
+use crate::raster::Size;
+use crate::topology::{Nearness, Picture, Verdict, verify};
+
+/// Below this share of the best possible IoU, keeping every speck has a visible price.
+const COSTLY_IOU_SHARE: f64 = 0.9;
+/// A source pixel farther than this many cells from its colour belongs to a part that a viewer misses.
+const VISIBLE_RETREAT: u32 = 2;
+
+impl Engine for Binary {
+    fn reduce(
+        source: &Source<Self>,
+        method: Method,
+        size: Size,
+        budget: &Budget,
+        context: &Context,
+    ) -> Result<Outcome<Self>, MethodError> {
+        let (labelling, source, tuning) = (source.labelling, &source.picture, context.plan.shrinking.tuning);
+        let grid = options::grid(source.size(), size);
+        let ink = Ink::of_picture(source, &grid, budget)?;
+        let (search, searched) = (search_budget(budget, labelling), |Solution { bitmap, solver, overlap }| {
+            (bitmap, Some((solver, overlap)))
+        });
+        let (cells, found) = match method {
+            Method::Auto => searched(match auto::reduce(source, &ink, tuning, &search) {
+                // If even weighing the cells took too long, the plainest options still give a picture at once.
+                Err(MethodError::Interrupted(Interrupted::Deadline)) => {
+                    auto::reduce(source, &ink, Tuning { objective: Objective::Iou, reach: None }, &search)
+                }
+                outcome => outcome,
+            }?),
+            Method::Ip => searched(ip::reduce(source, &ink, tuning, &search)?),
+            Method::Acn => (acn::reduce(source.bitmap(), &grid, budget)?, None),
+            Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),
+            Method::Dilation => (dilation::reduce(source, &grid, budget)?, None),
+            Method::Area => (baseline::area(&ink), None),
+            Method::Nearest => (baseline::nearest(source.bitmap(), grid.size(), budget)?, None),
+        };
+        context.lap("method");
+        let (solver, overlap) = found.unzip();
+        let similarity = context.wants_report.then(|| {
+            let overlap = overlap.flatten().unwrap_or_else(|| ink.overlap(&cells));
+            Similarity::new(overlap, Some(ink.ceiling()), Some(max_retreat(&ink, &cells)))
+        });
+        let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
+        let outcome = Outcome::new(method.name(), size, Picture::new(bitmap, source.connectivity(), budget)?);
+        let cut_short = solver.is_some_and(|solver| solver.status == Status::TimeLimit);
+        Ok(Outcome { similarity, solver, cut_short, ..outcome })
+    }
+
+    /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
+    /// little overlap, so any other method or objective than the default repeats pixels.
+    fn enlarge(
+        source: &Source<Self>,
+        size: Size,
+        budget: &Budget,
+        context: &Context,
+    ) -> Result<Option<Outcome<Self>>, Interrupted> {
+        let options = context.plan.shrinking;
+        let (source, keeps_proportions) =
+            (&source.picture, matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..)));
+        if !(is_balanced(options) && keeps_proportions && enlarge::applies(source.size(), size)) {
+            return Ok(None);
+        }
+        let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
+        context.lap("method");
+        let (verdict, similarity) =
+            (Self::verify(source, &picture, None, budget)?, similarity_of_enlarged(source, &picture, context)?);
+        context.lap("verify");
+        let outcome = Outcome::new(options.method.name(), size, picture);
+        Ok(verdict.preserved.then_some(Outcome { geometry: Geometry::Straightened, verdict, similarity, ..outcome }))
+    }
+
+    fn has_equal_counts(source: &Picture, result: &Picture) -> bool {
+        source.regions().betti() == result.regions().betti()
+    }
+
+    fn verify(
+        source: &Picture,
+        result: &Picture,
+        tuning: Option<Tuning>,
+        budget: &Budget,
+    ) -> Result<Verdict, Interrupted> {
+        let nearness = match tuning {
+            Some(tuning) => methods::nearness(tuning.reach, &options::grid(source.size(), result.size())),
+            None => Nearness::between(source.size(), result.size()),
+        };
+        verify(source, result, nearness, budget)
+    }
+
+    fn workload(source: &Picture) -> (u64, u64) {
+        (source.regions().all().len() as u64 - 1, source.bitmap().run_count())
+    }
+
+    /// Regions of less than half a cell.
+    fn specks(source: &Picture, size: Size) -> Option<(u32, usize)> {
+        let min_area = source.size().pixels().div_ceil(2 * size.pixels()) as u32;
+        let count = source.regions().all()[1..].iter().filter(|region| region.area < min_area).count();
+        (count > 0).then_some((min_area, count))
+    }
+
+    fn advise(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()> {
+        if source.meaning.guessed {
+            let warning = foreground::thumbnail_warning(
+                &source.picture,
+                &outcome.picture,
+                source.meaning.polarity,
+                context.budget,
+            )?;
+            outcome.warnings.extend(warning.as_ref().map(Advice::from));
+        }
+        let options = context.plan.shrinking;
+        let hints = [hint_on_specks(&source.picture, outcome, options), hint_on_retreat(outcome, options)];
+        outcome.hints.extend(hints.into_iter().flatten());
+        Ok(())
+    }
+}
+
+fn is_balanced(options: Shrinking) -> bool {
+    options.method == Method::Auto && options.tuning.objective == Objective::Balanced
+}
+
+fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
+    let Similarity { iou, iou_ceiling, .. } = outcome.similarity?;
+    if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {
+        return None;
+    }
+    let (min_area, count) = Binary::specks(source, outcome.size)?;
+    let mut remedies = vec![format!("min_area={min_area}")];
+    let mut detail = format!(
+        "{count} of the source's regions cover less than half a cell each; {} would remove them first",
+        remedies[0]
+    );
+    if !outcome.verdict.preserved && is_balanced(options) {
+        detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
+        remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
+    }
+    Some(Advice::new("specks", detail, remedies))
+}
+
+fn hint_on_retreat(outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
+    let cells = outcome.similarity?.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
+    let remedy = if options.method != Method::Auto {
+        Some("method=auto")
+    } else if !outcome.verdict.preserved {
+        Some("on_loss=grow")
+    } else {
+        (!is_balanced(options)).then_some("objective=balanced")
+    };
+    let detail = format!(
+        "a thin part or small region is missing: some source pixels lie {cells} cells from any cell of their colour; try {}",
+        remedy.unwrap_or("a larger size")
+    );
+    Some(Advice::new("retreat", detail, remedy.into_iter().map(Into::into).collect()))
+}

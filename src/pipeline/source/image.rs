@@ -1,0 +1,140 @@
+//! A whole image, and the prepared part of it that serves any number of sizes.
+
+use std::cmp::Reverse;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use crate::budget::Budget;
+use crate::classes::Class;
+use crate::pipeline::options::{Mode, Preparation, Reading};
+use crate::pipeline::{Advice, Change, Context, Frame, Limits, RegionKind, Result, Topology, Verdict};
+use crate::raster::{Rect, Size};
+use crate::samples::Metadata;
+use crate::topology;
+
+/// Masks or label maps: what the steps of the pipeline need to know of either.
+pub(crate) trait PictureKind: Sized {
+    const MODE: Mode;
+    type Pixels;
+    /// Pixels with their regions labelled.
+    type Picture;
+    /// What the pixels stand for.
+    type Meaning: Clone;
+    /// What `min_area` took away.
+    type Removed;
+
+    /// Decodes a page of a file.
+    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>>;
+
+    /// Reads and prepares a file.
+    fn open(file: &[u8], reading: &Reading, context: &Context) -> Result<Arc<Source<Self>>> {
+        Self::read(file, reading, context)?.prepare(&context.plan.preparation, context)
+    }
+
+    fn cropped(pixels: &Self::Pixels, window: Rect, budget: &Budget) -> Result<Self::Pixels>;
+
+    /// Labels pixels and applies `min_area`.
+    fn label(
+        pixels: Arc<Self::Pixels>,
+        meaning: &Self::Meaning,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<(Self::Picture, Option<Self::Removed>)>;
+
+    /// The box around all that is not background. Specks that are about to go do not count.
+    fn content(
+        pixels: Self::Pixels,
+        meaning: &Self::Meaning,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<Option<Rect>>;
+
+    fn topology(picture: &Self::Picture) -> Topology;
+
+    /// Doubts about whether the image was read as its owner meant.
+    fn warnings(source: &Source<Self>) -> Vec<Advice>;
+
+    /// What the class with this index is called.
+    fn class(_meaning: &Self::Meaning, _index: u32) -> Option<Class> {
+        None
+    }
+}
+
+pub(crate) struct Image<K: PictureKind> {
+    pub(crate) size: Size,
+    pub(crate) pixels: Arc<K::Pixels>,
+    pub(crate) meaning: K::Meaning,
+    /// Of the file, if there was one.
+    pub(crate) file: Option<Metadata>,
+    /// The source that was last made of it.
+    prepared: Mutex<Option<Prepared<K>>>,
+}
+
+type Prepared<K> = (Preparation, Limits, Arc<Source<K>>);
+
+/// The part of an image that is worked on.
+pub(crate) struct Source<K: PictureKind> {
+    /// Only what lies in the frame's window.
+    pub(crate) picture: K::Picture,
+    pub(crate) meaning: K::Meaning,
+    pub(crate) frame: Frame,
+    pub(crate) file: Option<Metadata>,
+    pub(crate) removed: Option<K::Removed>,
+    /// How long it took to prepare, which tells how long verifying will take.
+    pub(crate) labelling: Duration,
+}
+
+impl<K: PictureKind> Image<K> {
+    pub(crate) fn new(size: Size, pixels: K::Pixels, meaning: K::Meaning, file: Option<Metadata>) -> Self {
+        Self { size, pixels: Arc::new(pixels), meaning, file, prepared: Mutex::default() }
+    }
+
+    /// Frames and labels the image, unless the call before did so in the same way.
+    pub(crate) fn prepare(&self, preparation: &Preparation, context: &Context) -> Result<Arc<Source<K>>> {
+        let (limits, last) = (context.limits, || self.prepared.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some((.., source)) = last().as_ref().filter(|last| (&last.0, &last.1) == (preparation, limits)) {
+            return Ok(source.clone());
+        }
+        limits.check_size(self.size.width().into(), self.size.height().into())?;
+        let (meaning, part) = (self.meaning.clone(), |window| K::cropped(&self.pixels, window, context.budget));
+        let pixel_aspect = self.file.map_or(1.0, |file| file.pixel_aspect);
+        let frame = preparation
+            .cropping
+            .frame(self.size, pixel_aspect, |window| K::content(part(window)?, &meaning, preparation, context))?;
+        let pixels = if frame.is_whole() { self.pixels.clone() } else { Arc::new(part(frame.window)?) };
+        let (picture, removed) = K::label(pixels, &meaning, preparation, context)?;
+        let source =
+            Arc::new(Source { picture, meaning, frame, file: self.file, removed, labelling: context.lap("label") });
+        *last() = Some((preparation.clone(), limits.clone(), source.clone()));
+        Ok(source)
+    }
+}
+
+impl<K: PictureKind> Source<K> {
+    /// What the verifier `found` in a result of this source, with as many of its largest changes as the limits allow.
+    pub(crate) fn verdict(&self, result: &K::Picture, found: &topology::Verdict, limits: &Limits) -> Verdict {
+        let key = |&&topology::Change { kind, foreground, bbox, area, class }: &&topology::Change| {
+            (Reverse(area), bbox.top, bbox.left, class, kind, foreground, bbox.xywh())
+        };
+        let mut largest: Vec<_> = found.changes.iter().collect();
+        if largest.len() > limits.max_changes {
+            largest.select_nth_unstable_by_key(limits.max_changes, key);
+            largest.truncate(limits.max_changes);
+        }
+        largest.sort_unstable_by_key(key);
+        let placed = |change: &topology::Change| Change {
+            kind: change.kind,
+            region: if change.foreground { RegionKind::Component } else { RegionKind::Hole },
+            bbox: self.frame.to_original(change.bbox).xywh(),
+            area: change.area,
+            class: change.class.and_then(|index| K::class(&self.meaning, index)),
+        };
+        Verdict {
+            preserved: found.preserved,
+            source: K::topology(&self.picture),
+            result: K::topology(result),
+            change_count: found.changes.len(),
+            changes: largest.into_iter().map(placed).collect(),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! A label map as a source.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::image::{Image, PictureKind, Source};
+use crate::budget::Budget;
+use crate::classes::{Class, ClassPicture, LabelMap, ValueKind, plausibility};
+use crate::pipeline::options::{Ignored, Mode, Preparation, Reading};
+use crate::pipeline::{Advice, Context, Error, Result, Topology, quoted};
+use crate::raster::Rect;
+use crate::samples::{self, Metadata, Storage};
+
+/// The `min_area` that is suggested against blurred edges.
+const BLUR_AREA: u32 = 16;
+
+/// Pictures in which each pixel has a class.
+pub(crate) struct Classes;
+
+/// The classes of a map, by index.
+#[derive(Clone)]
+pub(crate) struct ClassTable {
+    pub(crate) names: Vec<Class>,
+    /// Those that are ignored whatever the options say, such as the file's mark for no data.
+    pub(crate) always_ignored: HashSet<Class>,
+    pub(crate) storage: Storage,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct RemovedSpecks {
+    components: u32,
+    holes: u32,
+    /// The classes that had nothing larger.
+    classes: Vec<Class>,
+}
+
+impl ClassTable {
+    /// For each class, whether it is always ignored or `ignore` names it.
+    pub(crate) fn ignored(&self, ignore: &[Ignored]) -> Result<Vec<bool>> {
+        let named: HashSet<Class> = ignore.iter().map(|given| self.class_named(given)).collect::<Result<_, _>>()?;
+        let is_named = |&class: &Class| {
+            self.always_ignored.contains(&class)
+                || named.contains(&class)
+                || self.palette_colour(class).is_some_and(|colour| named.contains(&colour))
+        };
+        Ok(self.names.iter().map(is_named).collect())
+    }
+
+    /// The colour that the file's palette gives to a class.
+    pub(crate) fn palette_colour(&self, class: Class) -> Option<Class> {
+        self.storage.palette()?.get(usize::try_from(class.integer()?).ok()?).copied().map(Class::from_rgba)
+    }
+
+    pub(crate) fn has_colours(&self) -> bool {
+        matches!(self.storage.kind(), ValueKind::Colour { .. })
+    }
+
+    fn class_named(&self, given: &Ignored) -> Result<Class> {
+        let gray = |level: Option<u8>| level.map(|level| Class::from_rgba([level, level, level, u8::MAX]));
+        let (class, word) = match given {
+            &Ignored::Number(number) if self.has_colours() => {
+                let gray = gray(number.try_into().ok()).filter(|gray| self.names.contains(gray));
+                let digits = if number > 0xff_ffff { 8 } else { 6 };
+                (
+                    gray.or_else(|| Class::parse_colour(&format!("{number:0digits$x}")).filter(|_| number >= 0)),
+                    number.to_string(),
+                )
+            }
+            &Ignored::Number(number) => return Ok(Class::from_integer(number.into())),
+            Ignored::Word(word) if self.has_colours() => {
+                (Class::parse_colour(word).or_else(|| gray(word.parse().ok())), word.clone())
+            }
+            // No index has six digits, so a word of that length is a colour even if it could be read as a number.
+            Ignored::Word(word) => (
+                self.storage.palette().and(Class::parse_colour(word)).or_else(|| Class::parse_number(word)),
+                word.clone(),
+            ),
+        };
+        let expected = match self.storage.palette() {
+            _ if self.has_colours() => "colours such as e0e0c0, since this map's classes are colours",
+            Some(_) => "palette indices, or colours such as e0e0c0",
+            None => "whole numbers or nan, since this map's classes are numbers",
+        };
+        class.ok_or_else(|| Error::refusal("ignore", format_args!("cannot be {}; it takes {expected}", quoted(&word))))
+    }
+}
+
+impl Image<Classes> {
+    pub(crate) fn of(map: LabelMap, storage: Storage, file: Option<Metadata>) -> Self {
+        let name = |value| map.kind().meaning(value);
+        let (names, always_ignored) =
+            (map.values().iter().copied().map(name).collect(), HashSet::from_iter(storage.no_data().map(name)));
+        Self::new(map.size(), map, ClassTable { names, always_ignored, storage }, file)
+    }
+
+    /// Refuses a file that is plainly a photograph, before any work is spent on it.
+    pub(crate) fn unless_photograph(self) -> Result<Self> {
+        if plausibility::is_restless(&self.pixels) { Err(photograph(&self.pixels)) } else { Ok(self) }
+    }
+}
+
+impl PictureKind for Classes {
+    const MODE: Mode = Mode::Classes;
+    type Pixels = LabelMap;
+    type Picture = ClassPicture;
+    type Meaning = ClassTable;
+    type Removed = RemovedSpecks;
+
+    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>> {
+        let page = context.limits.open(file, reading.page)?;
+        let (map, storage) = samples::read_labels(&page, context.limits.max_runs, context.budget)?;
+        context.lap("decode");
+        Ok(Image::<Self>::of(map, storage, Some(page.metadata())))
+    }
+
+    fn open(file: &[u8], reading: &Reading, context: &Context) -> Result<Arc<Source<Self>>> {
+        let source =
+            Self::read(file, reading, context)?.unless_photograph()?.prepare(&context.plan.preparation, context)?;
+        if plausibility::is_grainy(&source.picture) { Err(photograph(source.picture.map())) } else { Ok(source) }
+    }
+
+    fn cropped(pixels: &LabelMap, window: Rect, budget: &Budget) -> Result<LabelMap> {
+        Ok(pixels.cropped(window, budget)?)
+    }
+
+    fn label(
+        pixels: Arc<LabelMap>,
+        table: &ClassTable,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<(ClassPicture, Option<RemovedSpecks>)> {
+        let picture =
+            ClassPicture::new(pixels, preparation.connectivity, table.ignored(&preparation.ignore)?, context.budget)?;
+        if preparation.min_area == 0 {
+            return Ok((picture, None));
+        }
+        let (before, census) = (picture.betti(), picture.census());
+        let picture = picture.without_specks(preparation.min_area, context.budget)?;
+        let gone = census
+            .iter()
+            .zip(picture.census())
+            .zip(&table.names)
+            .filter(|((old, new), _)| old.pixels > 0 && new.pixels == 0);
+        let removed = RemovedSpecks {
+            components: before.components - picture.betti().components,
+            holes: before.holes.saturating_sub(picture.betti().holes),
+            classes: gone.map(|(_, &name)| name).take(context.limits.max_list_length).collect(),
+        };
+        Ok((picture, Some(removed)))
+    }
+
+    fn content(
+        pixels: LabelMap,
+        table: &ClassTable,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<Option<Rect>> {
+        let (part, _) = Self::label(pixels.into(), table, preparation, context)?;
+        let background = part.map().commonest_on_edge();
+        Ok(part.map().bounds(|class| class != background && !part.is_ignored(class)))
+    }
+
+    fn topology(picture: &ClassPicture) -> Topology {
+        picture.betti().into()
+    }
+
+    fn warnings(source: &Source<Self>) -> Vec<Advice> {
+        let blurred = plausibility::blurred_values(&source.picture).map(|count| {
+            let detail = format!(
+                "{count} values occur only as specks, as when a label map has been resized smoothly or saved as JPEG, and \
+                 each is kept as a class; min_area={BLUR_AREA} would remove them first"
+            );
+            Advice::new("blurred_edges", detail, vec![format!("min_area={BLUR_AREA}")])
+        });
+        blurred.into_iter().collect()
+    }
+
+    fn class(table: &ClassTable, index: u32) -> Option<Class> {
+        Some(table.names[index as usize])
+    }
+}
+
+impl Source<Classes> {
+    /// The class that fills the margins of `fit=contain`: an ignored one if the map has any, else the commonest along
+    /// the frame.
+    pub(crate) fn padding(&self) -> u32 {
+        let ignored = (0..self.meaning.names.len() as u32).find(|&class| self.picture.is_ignored(class));
+        ignored.unwrap_or_else(|| self.picture.map().commonest_on_edge())
+    }
+}
+
+fn photograph(map: &LabelMap) -> Error {
+    let detail = format!(
+        "mode=classes needs a label map, but the image looks like a photograph: its {} values change from pixel to \
+         pixel; send the class of each pixel, or use mode=binary",
+        map.values().len()
+    );
+    Error::parameter("mode", detail)
+}

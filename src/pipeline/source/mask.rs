@@ -1,0 +1,101 @@
+//! A mask as a source.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::image::{Image, PictureKind, Source};
+use super::prefilter::prefiltered;
+use crate::budget::Budget;
+use crate::foreground::{self, Binarised, Warning};
+use crate::pipeline::options::{Mode, Preparation, Reading};
+use crate::pipeline::{Advice, Context, Result, Topology};
+use crate::raster::{Bitmap, Rect};
+use crate::samples::Metadata;
+use crate::topology::Picture;
+
+/// Pictures of a foreground and a background.
+pub(crate) struct Binary;
+
+/// How the foreground was chosen. The default is for a mask that was given as one.
+pub(crate) type Choice = Binarised<()>;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct Removed {
+    components: u32,
+    holes: u32,
+}
+
+impl Image<Binary> {
+    pub(crate) fn of(binarised: Binarised, file: Option<Metadata>) -> Self {
+        let Binarised { bitmap, polarity, threshold, labels, local_threshold, guessed, warnings } = binarised;
+        let choice = Choice { bitmap: (), polarity, threshold, labels, local_threshold, guessed, warnings };
+        Self::new(bitmap.size(), bitmap, choice, file)
+    }
+}
+
+impl PictureKind for Binary {
+    const MODE: Mode = Mode::Binary;
+    type Pixels = Bitmap;
+    type Picture = Picture;
+    type Meaning = Choice;
+    type Removed = Removed;
+
+    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>> {
+        let page = context.limits.open(file, reading.page)?;
+        let mut binarised = foreground::binarise(&page, &reading.binarise, context.budget)?;
+        if let Some(filter) = reading.prefilter {
+            binarised.bitmap = prefiltered(&page, &binarised, &reading.binarise, filter, context)?;
+        }
+        if !reading.offers_classes {
+            binarised.warnings = binarised.warnings.into_iter().map(Warning::without_class_mode).collect();
+        }
+        context.lap("decode");
+        Ok(Image::<Self>::of(binarised, Some(page.metadata())))
+    }
+
+    fn cropped(pixels: &Bitmap, window: Rect, _: &Budget) -> Result<Bitmap> {
+        Ok(pixels.cropped(window))
+    }
+
+    fn label(
+        pixels: Arc<Bitmap>,
+        _: &Choice,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<(Picture, Option<Removed>)> {
+        let picture = Picture::new(pixels, preparation.connectivity, context.budget)?;
+        if preparation.min_area == 0 {
+            return Ok((picture, None));
+        }
+        let (picture, gone) = picture.without_specks(preparation.min_area, context.budget)?;
+        Ok((picture, Some(Removed { components: gone.components, holes: gone.holes })))
+    }
+
+    fn content(pixels: Bitmap, choice: &Choice, preparation: &Preparation, context: &Context) -> Result<Option<Rect>> {
+        Ok(match preparation.min_area {
+            0 => foreground_box(&pixels),
+            _ => foreground_box(Self::label(pixels.into(), choice, preparation, context)?.0.bitmap()),
+        })
+    }
+
+    fn topology(picture: &Picture) -> Topology {
+        picture.regions().betti().into()
+    }
+
+    fn warnings(source: &Source<Self>) -> Vec<Advice> {
+        source.meaning.warnings.iter().map(Advice::from).collect()
+    }
+}
+
+fn foreground_box(bitmap: &Bitmap) -> Option<Rect> {
+    let of_row = |y: u32| {
+        let row = bitmap.row(y);
+        let (first, last) = (row.iter().position(|&word| word != 0)?, row.iter().rposition(|&word| word != 0)?);
+        let left = first as u32 * u64::BITS + row[first].trailing_zeros();
+        let right = (last as u32 + 1) * u64::BITS - row[last].leading_zeros();
+        Some(Rect { left, top: y, right, bottom: y + 1 })
+    };
+    (0..bitmap.height()).filter_map(of_row).reduce(Rect::union)
+}

@@ -1,0 +1,11 @@
+//! From a file, or from pixels in memory, to the picture that engines work on: read, framed, labelled and cleaned.
+
+mod image;
+mod label_map;
+mod mask;
+mod prefilter;
+
+pub(crate) use image::{Image, PictureKind, Source};
+pub(crate) use label_map::{ClassTable, Classes, RemovedSpecks};
+pub(crate) use mask::{Binary, Choice, Removed};
+pub(crate) use prefilter::apply_filter;

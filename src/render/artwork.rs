@@ -1,0 +1,80 @@
+//! A drawn picture, in the most compact form that holds it.
+
+use image::{DynamicImage, ImageBuffer};
+
+use crate::classes::LabelMap;
+use crate::raster::{Bitmap, GrayImage, Size};
+use crate::samples::Storage;
+
+/// Colours are RGBA.
+#[derive(Clone, Debug)]
+pub(crate) enum Artwork {
+    /// The colours are those of the background and of the foreground.
+    Bilevel { bitmap: Bitmap, colours: [[u8; 4]; 2] },
+    /// For each pixel, an index into 1 to 256 colours.
+    Indexed { size: Size, indices: Vec<u8>, palette: Vec<[u8; 4]> },
+    /// Gray, gray with alpha, RGB or RGBA, with eight bits a sample.
+    Bytes { size: Size, channels: usize, samples: Vec<u8> },
+    /// Eight or sixteen bits a pixel, as the image has.
+    Gray(GrayImage),
+    /// The values of a label map, or colours that were painted in their place, and how a file stores them.
+    Labels { map: LabelMap, storage: Storage },
+}
+
+impl Artwork {
+    pub(crate) fn size(&self) -> Size {
+        match self {
+            Self::Bilevel { bitmap, .. } => bitmap.size(),
+            Self::Indexed { size, .. } | Self::Bytes { size, .. } => *size,
+            Self::Gray(image) => image.size,
+            Self::Labels { map, .. } => map.size(),
+        }
+    }
+
+    /// With as few channels as the colours need. A label map has no such form.
+    pub(crate) fn to_image(&self) -> Option<DynamicImage> {
+        let (width, height) = (self.size().width(), self.size().height());
+        let (channels, samples) = match self {
+            Self::Bilevel { bitmap, colours } => look_up(pixel_values(bitmap), colours),
+            Self::Indexed { indices, palette, .. } => look_up(indices.clone(), palette),
+            Self::Bytes { channels, samples, .. } => (*channels, samples.clone()),
+            Self::Gray(image) => {
+                return ImageBuffer::from_raw(width, height, image.values.clone()).map(DynamicImage::ImageLuma16);
+            }
+            Self::Labels { .. } => return None,
+        };
+        match channels {
+            1 => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLuma8),
+            2 => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageLumaA8),
+            3 => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgb8),
+            _ => ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8),
+        }
+    }
+}
+
+/// A value for each pixel, row by row.
+pub(crate) fn pixel_values<T: From<bool>>(bitmap: &Bitmap) -> Vec<T> {
+    let mut values = Vec::with_capacity(bitmap.size().pixels());
+    for y in 0..bitmap.height() {
+        let row = bitmap.row(y);
+        values.extend((0..bitmap.width() as usize).map(|x| T::from(row[x / 64] >> (x % 64) & 1 == 1)));
+    }
+    values
+}
+
+/// The fewest channels that hold a palette, and the samples of these indices into it.
+pub(super) fn look_up(mut indices: Vec<u8>, palette: &[[u8; 4]]) -> (usize, Vec<u8>) {
+    fn widened<const CHANNELS: usize>(indices: &[u8], palette: &[[u8; 4]]) -> (usize, Vec<u8>) {
+        let pixel =
+            |&index: &u8| std::array::from_fn::<u8, CHANNELS, _>(|channel| palette[usize::from(index)][channel]);
+        (CHANNELS, indices.iter().map(pixel).collect::<Vec<_>>().into_flattened())
+    }
+    if palette.iter().any(|colour| colour[3] < u8::MAX) {
+        return widened::<4>(&indices, palette);
+    }
+    if palette.iter().any(|&[red, green, blue, _]| red != green || green != blue) {
+        return widened::<3>(&indices, palette);
+    }
+    indices.iter_mut().for_each(|index| *index = palette[usize::from(*index)][0]);
+    (1, indices)
+}

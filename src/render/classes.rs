@@ -1,0 +1,98 @@
+//! Colours in which classes can be told apart.
+
+use std::collections::HashSet;
+
+use crate::budget::{Budget, Interrupted};
+use crate::classes::{Class, LabelMap, Meaning, ValueKind};
+
+/// RGBA of 8 bits each.
+pub(super) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
+
+const BLACK: [u8; 4] = [0, 0, 0, u8::MAX];
+/// Each channel of a chosen colour is at least this, so that none looks black.
+const DARKEST: u64 = 40;
+const LEVELS: u64 = 256 - DARKEST;
+/// Consecutive ids are this far apart in the cube of all levels. It shares no factor with the size of the cube, so no
+/// two ids below ten million share a colour. Of the steps tried, it keeps the first few dozen ids furthest apart.
+const STEP: u64 = 2_364_205;
+/// How many colours a class tries that depend on its value alone. Many values can share all of them, so after that it
+/// takes the next free one.
+const OWN_ATTEMPTS: u64 = 16;
+/// A colour none of whose channels reaches this looks black.
+const VISIBLE: u8 = 64;
+
+/// A distinct colour for each class. One that has a visible colour, of its own or from `palette`, keeps it. Class 0 is
+/// black, and any other gets a colour that depends only on its value.
+pub(crate) fn distinct_colours(classes: &[Class], palette: Option<&[[u8; 4]]>) -> Vec<[u8; 4]> {
+    let (mut taken, mut spare) = (HashSet::new(), (0..).map(|id| colour_of_id(id, 0)));
+    let colour_of = |class: &Class| {
+        let (id, own) = match class.0 {
+            Meaning::Integer(number) => {
+                let entry = usize::try_from(number).ok().and_then(|index| palette?.get(index)).copied();
+                // A palette that shows each index as that level of gray tells no classes apart.
+                (number as u64, entry.filter(|entry| entry[..3] != [number as u8; 3]))
+            }
+            Meaning::Float(bits) => (bits, None),
+            Meaning::Colour(BLACK) | Meaning::DeepColour([0, 0, 0, u16::MAX]) => (0, None),
+            Meaning::Colour(rgba) => (u32::from_le_bytes(rgba).into(), Some(rgba)),
+            Meaning::DeepColour(rgba) => (
+                rgba.iter().fold(0, |id, &sample| id << 16 | u64::from(sample)),
+                Some(rgba.map(|sample| (sample >> 8) as u8)),
+            ),
+        };
+        let own = own.filter(|own| own[3] == u8::MAX && own[..3].iter().any(|&channel| channel >= VISIBLE));
+        let preferred = own.or((id == 0).then_some(BLACK));
+        let mut choices =
+            preferred.into_iter().chain((0..OWN_ATTEMPTS).map(|attempt| colour_of_id(id, attempt))).chain(&mut spare);
+        choices.find(|&colour| taken.insert(colour)).expect("there are more colours than classes")
+    };
+    classes.iter().map(colour_of).collect()
+}
+
+/// The colour of an id, or another one for each further `attempt`.
+fn colour_of_id(id: u64, attempt: u64) -> [u8; 4] {
+    const COLOURS: u64 = LEVELS.pow(3);
+    let index = (id % COLOURS * STEP + attempt * (1 + id / COLOURS % (COLOURS - 1)) + attempt / 2) % COLOURS;
+    let level = |place: u32| (DARKEST + index / LEVELS.pow(place) % LEVELS) as u8;
+    [level(2), level(1), level(0), u8::MAX]
+}
+
+/// A map with the given colour for each class.
+pub(crate) fn painted(map: &LabelMap, colours: &[[u8; 4]], budget: &Budget) -> Result<LabelMap, Interrupted> {
+    let packed = || colours.iter().map(|&colour| u64::from(u32::from_be_bytes(colour)));
+    let mut values: Vec<u64> = packed().collect();
+    values.sort_unstable();
+    values.dedup();
+    let classes: Vec<u32> = packed().map(|value| values.partition_point(|&lower| lower < value) as u32).collect();
+    map.relabelled(&classes, values.into(), RGBA, budget)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_id_has_a_visible_colour_of_its_own_whatever_the_others_are() {
+        let ids: Vec<Class> = (0..=65_535).map(Class::from_integer).collect();
+        let colours = distinct_colours(&ids, None);
+        assert_eq!(colours.iter().collect::<HashSet<_>>().len(), ids.len());
+        assert_eq!(colours[0], [0, 0, 0, 255]);
+        assert!(colours[1..].iter().all(|colour| colour.iter().all(|&channel| channel >= 40)));
+        assert_eq!(distinct_colours(&[ids[7], ids[40_000]], None), [colours[7], colours[40_000]]);
+    }
+
+    #[test]
+    fn a_palette_keeps_its_colours_unless_they_are_dark_or_repeated() {
+        let (red, ids) = ([200, 0, 0, 255], [1, 2, 3].map(Class::from_integer));
+        let colours = distinct_colours(&ids, Some(&[[0; 4], red, red, [3, 0, 0, 255]]));
+        assert_eq!(colours, [&[red], &distinct_colours(&ids[1..], None)[..]].concat());
+    }
+
+    #[test]
+    fn ids_that_all_want_one_colour_are_told_apart() {
+        // These ids agree in their first choice and in their step, so each would try the colours of all before it.
+        let period = LEVELS.pow(3) * (LEVELS.pow(3) - 1);
+        let ids: Vec<Class> = (1..=100_000).map(|index| Class::from_integer((index * period).into())).collect();
+        assert_eq!(distinct_colours(&ids, None).iter().collect::<HashSet<_>>().len(), ids.len());
+    }
+}

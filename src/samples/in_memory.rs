@@ -1,0 +1,28 @@
+//! An image of the `image` crate as a page.
+
+use image::DynamicImage;
+
+use super::error::Result;
+use super::layout::{Layout, Number, Samples};
+use super::page::{DecodeOptions, Page, emit_rows};
+use crate::raster::Size;
+
+impl<'a> Page<'a> {
+    /// The page that a lossless file of the same pixels would give.
+    pub(crate) fn of_image(image: &'a DynamicImage) -> Result<Self> {
+        let any_size = DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS };
+        let size = any_size.admit("image", image.width().into(), image.height().into())?;
+        let count = usize::from(image.color().channel_count());
+        let bytes = usize::from(image.color().bytes_per_pixel()) / count;
+        let native = Samples { big_endian: cfg!(target_endian = "big"), ..Samples::plain(count, u16::MAX) };
+        let layout = match bytes {
+            1 => Layout::plain(count, u8::MAX.into()),
+            2 => Layout::Samples(native),
+            _ => Layout::Samples(Samples { number: Number::Float, bytes, white: 1.0, ..native }),
+        };
+        let stride = layout.row_bytes(size.width());
+        // The buffer of an image may be longer than its pixels.
+        let pixels = &image.as_bytes()[..stride * size.height() as usize];
+        Ok(Self::new("image", size, layout, move |_, sink| emit_rows(pixels, stride, sink)))
+    }
+}

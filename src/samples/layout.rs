@@ -1,0 +1,320 @@
+//! What the bytes of a decoded row mean.
+
+use half::f16;
+
+use super::error::Result;
+use super::table::{Table, TableKind};
+
+/// ITU-R BT.601 luma: the weights of red, green and blue out of `LUMA_TOTAL`, as Pillow has them.
+const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
+const LUMA_TOTAL: u32 = 1 << 16;
+
+/// How a colour becomes a tone. A gray keeps its value in every view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    Luma,
+    /// Red, green or blue, by index.
+    Channel(usize),
+    /// The highest channel, which sets any colour apart from black.
+    Lightest,
+    /// The lowest channel, which sets any colour apart from white.
+    Darkest,
+}
+
+impl View {
+    #[inline]
+    pub(crate) fn tone(self, colour: [u8; 3]) -> u8 {
+        let [red, green, blue] = colour;
+        match self {
+            Self::Luma => {
+                let sum: u32 = colour.iter().zip(LUMA_WEIGHTS).map(|(&value, weight)| u32::from(value) * weight).sum();
+                ((sum + LUMA_TOTAL / 2) / LUMA_TOTAL) as u8
+            }
+            Self::Channel(index) => colour[index],
+            Self::Lightest => red.max(green).max(blue),
+            Self::Darkest => red.min(green).min(blue),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Layout {
+    Table(Table),
+    Samples(Samples),
+}
+
+/// Pixels made of whole-byte numbers.
+#[derive(Clone, Debug)]
+pub(crate) struct Samples {
+    pub(crate) model: Model,
+    pub(crate) number: Number,
+    /// Bytes in a sample: 1, 2, 4 or 8.
+    pub(crate) bytes: usize,
+    pub(crate) big_endian: bool,
+    /// Samples in a pixel, with any that mean nothing here.
+    pub(crate) count: usize,
+    /// The sample value of full intensity.
+    pub(crate) white: f64,
+    pub(crate) alpha: Alpha,
+    /// The colours that the first sample indexes, in a TIFF that has a palette and further samples.
+    pub(crate) palette: Option<Table>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Model {
+    Gray,
+    /// Gray with white at zero.
+    Ink,
+    Rgb,
+    Cmyk,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Number {
+    Unsigned,
+    Signed,
+    Float,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Alpha {
+    Opaque,
+    /// In the sample at this index.
+    Straight(usize),
+    /// In the sample at this index, and multiplied into the colours.
+    Premultiplied(usize),
+    /// Pixels with exactly these bytes are transparent.
+    Key(Vec<u8>),
+}
+
+/// The scale on which tones and thresholds are given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Depth {
+    pub(crate) number: Number,
+    pub(crate) white: f64,
+}
+
+/// One pixel, on the scale of its image's [`Depth`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Shade {
+    pub(crate) channels: [f64; 3],
+    /// From 0, transparent, to 1.
+    pub(crate) alpha: f64,
+}
+
+impl Number {
+    /// The bits of a sample of so many bytes that holds `value`, or the nearest that it can.
+    pub(crate) fn bits_of(self, value: f64, bytes: usize) -> u64 {
+        match (self, bytes) {
+            (Self::Unsigned, _) => value as u64,
+            (Self::Signed, _) => value as i64 as u64,
+            (Self::Float, 2) => f16::from_f64(value).to_bits().into(),
+            (Self::Float, 4) => (value as f32).to_bits().into(),
+            (Self::Float, _) => value.to_bits(),
+        }
+    }
+}
+
+impl Depth {
+    pub(crate) const BYTE: Self = Self { number: Number::Unsigned, white: 255.0 };
+
+    /// The nearest value that a sample can hold.
+    pub(crate) fn round(self, value: f64) -> f64 {
+        if self.number == Number::Float { value } else { value.round() }
+    }
+}
+
+impl Shade {
+    pub(crate) fn is_gray(&self) -> bool {
+        self.channels[0] == self.channels[1] && self.channels[1] == self.channels[2]
+    }
+
+    pub(crate) fn tone(&self, depth: Depth, view: View) -> f64 {
+        let [red, green, blue] = self.channels;
+        if self.is_gray() {
+            return red;
+        }
+        depth.round(match view {
+            View::Luma => {
+                self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum::<f64>()
+                    / f64::from(LUMA_TOTAL)
+            }
+            View::Channel(index) => self.channels[index],
+            View::Lightest => red.max(green).max(blue),
+            View::Darkest => red.min(green).min(blue),
+        })
+    }
+
+    pub(crate) fn colour(&self, depth: Depth) -> [u8; 3] {
+        self.channels.map(|value| (value * 255.0 / depth.white).round() as u8)
+    }
+}
+
+impl Samples {
+    /// Gray, gray with alpha, RGB or RGBA by `count`, in big-endian unsigned samples of one or two bytes.
+    pub(crate) fn plain(count: usize, white: u16) -> Self {
+        Self {
+            model: if count < 3 { Model::Gray } else { Model::Rgb },
+            number: Number::Unsigned,
+            bytes: if white > 255 { 2 } else { 1 },
+            big_endian: true,
+            count,
+            white: f64::from(white),
+            alpha: if count.is_multiple_of(2) { Alpha::Straight(count - 1) } else { Alpha::Opaque },
+            palette: None,
+        }
+    }
+
+    pub(crate) fn depth(&self) -> Depth {
+        let narrow = self.bytes == 1 && self.number == Number::Unsigned;
+        if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
+    }
+
+    /// The bits of one sample of a pixel.
+    #[inline]
+    pub(crate) fn raw(&self, pixel: &[u8], index: usize) -> u64 {
+        read_unsigned(&pixel[index * self.bytes..][..self.bytes], self.big_endian)
+    }
+
+    /// The number that the bits of a signed sample stand for.
+    #[inline]
+    pub(crate) fn signed(&self, raw: u64) -> i64 {
+        let spare = 64 - 8 * self.bytes;
+        (raw << spare) as i64 >> spare
+    }
+
+    /// One sample of a pixel as the file holds it, which may be NaN or infinite.
+    #[inline]
+    pub(crate) fn stored(&self, pixel: &[u8], index: usize) -> f64 {
+        let raw = self.raw(pixel, index);
+        match (self.number, self.bytes) {
+            (Number::Unsigned, _) => raw as f64,
+            (Number::Signed, _) => self.signed(raw) as f64,
+            (Number::Float, 2) => f16::from_bits(raw as u16).into(),
+            (Number::Float, 4) => f32::from_bits(raw as u32).into(),
+            (Number::Float, _) => f64::from_bits(raw),
+        }
+    }
+
+    #[inline]
+    fn sample(&self, pixel: &[u8], index: usize) -> f64 {
+        let value = self.stored(pixel, index);
+        // The clamp keeps sums of squares finite, and adding zero makes a negative zero positive.
+        if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) + 0.0 }
+    }
+
+    /// From 0 to 1. In integers of 32 bits or more, GDAL still writes 255 or 65535 for an opaque pixel. No other
+    /// writer uses such values there, since they would be far less than one step of 8-bit opacity.
+    #[inline]
+    fn opacity(&self, alpha: f64) -> f64 {
+        let is_wide = self.bytes > 2 && self.number != Number::Float;
+        let opaque = [255.0, 65535.0].into_iter().find(|&opaque| is_wide && alpha <= opaque).unwrap_or(self.white);
+        (alpha / opaque).clamp(0.0, 1.0)
+    }
+
+    #[inline]
+    pub(crate) fn shade(&self, pixel: &[u8]) -> Shade {
+        let sample = |index| self.sample(pixel, index);
+        let alpha = match &self.alpha {
+            Alpha::Opaque => 1.0,
+            Alpha::Straight(index) | Alpha::Premultiplied(index) => self.opacity(sample(*index)),
+            Alpha::Key(key) => f64::from(key != pixel),
+        };
+        if let Some(palette) = &self.palette {
+            let [red, green, blue, _] = palette.entries[usize::from(pixel[0])].map(f64::from);
+            return Shade { channels: [red, green, blue], alpha };
+        }
+        let mut channels = match self.model {
+            Model::Gray => [sample(0); 3],
+            Model::Ink => [self.white - sample(0); 3],
+            Model::Rgb => [0, 1, 2].map(sample),
+            Model::Cmyk => [0, 1, 2].map(|ink| (self.white - sample(ink)) * (self.white - sample(3)) / self.white),
+        };
+        if matches!(self.alpha, Alpha::Premultiplied(_)) && alpha > 0.0 && alpha < 1.0 {
+            channels = channels.map(|value| (value / alpha).min(self.white));
+        }
+        let depth = self.depth();
+        if depth.white != self.white || self.model == Model::Cmyk || alpha < 1.0 {
+            channels = channels.map(|value| depth.round(value * (depth.white / self.white)));
+        }
+        Shade { channels, alpha }
+    }
+}
+
+impl Layout {
+    /// Gray, gray with alpha, RGB or RGBA by `count`, with samples from 0 to `white`.
+    pub(crate) fn plain(count: usize, white: u16) -> Self {
+        match u8::try_from(white) {
+            Ok(white) if count == 1 => Self::Table(Table::gray(8, white)),
+            _ => Self::Samples(Samples::plain(count, white)),
+        }
+    }
+
+    /// Bits in a stored pixel.
+    pub(crate) fn bits(&self) -> usize {
+        match self {
+            Self::Table(table) => table.bits,
+            Self::Samples(samples) => 8 * samples.bytes * samples.count,
+        }
+    }
+
+    pub(crate) fn row_bytes(&self, width: u32) -> usize {
+        (width as usize * self.bits()).div_ceil(8)
+    }
+
+    pub(crate) fn depth(&self) -> Depth {
+        match self {
+            Self::Table(_) => Depth::BYTE,
+            Self::Samples(samples) => samples.depth(),
+        }
+    }
+
+    pub(crate) fn has_alpha(&self) -> bool {
+        match self {
+            Self::Table(table) => table.entries.iter().any(|entry| entry[3] < 255),
+            Self::Samples(samples) => samples.alpha != Alpha::Opaque,
+        }
+    }
+
+    pub(crate) fn is_palette(&self) -> bool {
+        matches!(self, Self::Table(Table { white: None, .. }))
+    }
+
+    /// Whether the file stores 0 for white, so that its gray values run against the tones that are shown.
+    pub(crate) fn white_is_zero(&self) -> bool {
+        match self {
+            Self::Table(table) => table.kind == TableKind::WhiteIsZero,
+            Self::Samples(samples) => samples.model == Model::Ink,
+        }
+    }
+
+    /// The palette index or gray value of one pixel, given in whole bytes. It is neither scaled nor inverted, and may
+    /// be NaN. True colour has none.
+    #[inline]
+    pub(crate) fn stored_value(&self, pixel: &[u8]) -> Option<f64> {
+        match self {
+            Self::Table(table) => Some(table.value(pixel[0]).into()),
+            Self::Samples(samples) => {
+                matches!(samples.model, Model::Gray | Model::Ink).then(|| samples.stored(pixel, 0))
+            }
+        }
+    }
+
+    /// The meaning of one pixel, given in whole bytes.
+    pub(crate) fn shade(&self, pixel: &[u8]) -> Result<Shade> {
+        match self {
+            Self::Table(table) => {
+                let [red, green, blue, alpha] = table.entry(pixel[0])?.map(f64::from);
+                Ok(Shade { channels: [red, green, blue], alpha: alpha / 255.0 })
+            }
+            Self::Samples(samples) => Ok(samples.shade(pixel)),
+        }
+    }
+}
+
+/// An integer of up to eight bytes.
+#[inline]
+pub(crate) fn read_unsigned(bytes: &[u8], big_endian: bool) -> u64 {
+    let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+}

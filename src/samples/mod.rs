@@ -1,0 +1,23 @@
+//! The pixels of an image as they are stored, whatever file they came in.
+//!
+//! A [`Page`] holds what the headers say, and streams rows in their `layout`. `label_maps` turns those rows into runs
+//! of classes, and `storage` remembers how to store them again.
+
+mod error;
+mod in_memory;
+mod label_maps;
+mod layout;
+mod orientation;
+mod pack;
+mod page;
+mod storage;
+mod table;
+
+pub(crate) use error::{FORMATS, ImageError, Result};
+pub(crate) use label_maps::read_labels;
+pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, View, read_unsigned};
+pub(crate) use orientation::Orientation;
+pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
+pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Row, Sink, emit_rows};
+pub(crate) use storage::{Appearance, Storage};
+pub(crate) use table::Table;

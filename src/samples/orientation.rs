@@ -1,0 +1,115 @@
+//! The eight ways in which EXIF and TIFF say that stored pixels are turned for display.
+
+use crate::budget::{Budget, Interrupted};
+use crate::classes::LabelMap;
+use crate::raster::{Bitmap, GrayImage, Size};
+
+/// Gray images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
+const BAND_ROWS: usize = 32;
+
+/// Applied in this order: mirror left to right, mirror top to bottom, swap rows and columns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Orientation {
+    mirror: bool,
+    flip: bool,
+    pub(crate) transpose: bool,
+}
+
+impl Orientation {
+    /// From the value of the orientation tag. Viewers ignore values outside 1 to 8, and so does this.
+    pub(crate) fn from_tag(tag: u64) -> Self {
+        Self {
+            mirror: matches!(tag, 2 | 3 | 7 | 8),
+            flip: matches!(tag, 3 | 4 | 6 | 7),
+            transpose: matches!(tag, 5..=8),
+        }
+    }
+
+    pub(crate) fn size(self, stored: Size) -> Size {
+        if self.transpose { stored.transposed() } else { stored }
+    }
+
+    pub(crate) fn turn_bitmap(self, mut bitmap: Bitmap) -> Bitmap {
+        if self.flip {
+            flip(&mut bitmap);
+        }
+        if self.mirror || self.transpose {
+            bitmap = bitmap.transposed();
+            if self.mirror {
+                flip(&mut bitmap);
+            }
+            if !self.transpose {
+                bitmap = bitmap.transposed();
+            }
+        }
+        bitmap
+    }
+
+    /// `None` if the upright map would have more than `max_runs` runs.
+    pub(crate) fn turn_labels(
+        self,
+        map: LabelMap,
+        max_runs: u64,
+        budget: &Budget,
+    ) -> Result<Option<LabelMap>, Interrupted> {
+        let map = if self.mirror || self.flip { map.flipped(self.mirror, self.flip, budget)? } else { map };
+        if self.transpose { map.transposed(max_runs, budget) } else { Ok(Some(map)) }
+    }
+
+    pub(crate) fn turn_gray(self, mut image: GrayImage) -> GrayImage {
+        let (width, height) = (image.size.width() as usize, image.size.height() as usize);
+        if self.flip {
+            flip_rows(&mut image.values, width);
+        }
+        if self.mirror {
+            image.values.chunks_exact_mut(width).for_each(<[u16]>::reverse);
+        }
+        if self.transpose {
+            let mut turned = vec![0; image.values.len()];
+            for top in (0..height).step_by(BAND_ROWS) {
+                for x in 0..width {
+                    for y in top..height.min(top + BAND_ROWS) {
+                        turned[x * height + y] = image.values[y * width + x];
+                    }
+                }
+            }
+            image = GrayImage { size: image.size.transposed(), max: image.max, values: turned };
+        }
+        image
+    }
+}
+
+fn flip(bitmap: &mut Bitmap) {
+    let stride = bitmap.stride();
+    flip_rows(bitmap.words_mut(), stride);
+}
+
+fn flip_rows<T>(values: &mut [T], stride: usize) {
+    let mut rows = values.chunks_exact_mut(stride);
+    while let (Some(upper), Some(lower)) = (rows.next(), rows.next_back()) {
+        upper.swap_with_slice(lower);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::testing::art;
+
+    #[test]
+    fn every_stored_form_turns_upright() {
+        let gray = |bitmap: &Bitmap| GrayImage {
+            size: bitmap.size(),
+            max: 255,
+            values: (0..bitmap.height())
+                .flat_map(|y| (0..bitmap.width()).map(move |x| u16::from(bitmap.get(x, y))))
+                .collect(),
+        };
+        let stored = ["## #. #.", "## .# .#", ".# .# ##", "#. #. ##", "### #..", "#.. ###", "..# ###", "### ..#"];
+        for (tag, stored) in (1..).zip(stored.map(art)) {
+            let orientation = Orientation::from_tag(tag);
+            assert_eq!(orientation.turn_gray(gray(&stored)), gray(&art("## #. #.")), "tag {tag}");
+            assert_eq!(orientation.turn_bitmap(stored), art("## #. #."), "tag {tag}");
+        }
+    }
+}
