@@ -166,6 +166,15 @@ impl Bitmap {
         }
     }
 
+    /// The foreground pixels, in raster order.
+    pub(crate) fn set_pixels(&self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.height()).flat_map(|y| self.set_in_row(y))
+    }
+
+    pub(crate) fn set_in_row(&self, y: u32) -> impl Iterator<Item = (u32, u32)> {
+        (0..).zip(self.row(y)).flat_map(move |(index, &word)| set_bits(word).map(move |bit| (64 * index + bit, y)))
+    }
+
     /// Adds the foreground of a bitmap of the same size.
     pub(crate) fn add(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word |= other);

@@ -27,8 +27,10 @@ impl View {
         let [red, green, blue] = colour;
         match self {
             Self::Luma => {
-                let sum: u32 = colour.iter().zip(LUMA_WEIGHTS).map(|(&value, weight)| u32::from(value) * weight).sum();
-                ((sum + LUMA_TOTAL / 2) / LUMA_TOTAL) as u8
+                // The weights add up to the total, which saves one multiplication.
+                let part = |value: u8, weight: u32| (i32::from(value) - i32::from(green)) * weight as i32;
+                let sum = part(red, LUMA_WEIGHTS[0]) + part(blue, LUMA_WEIGHTS[2]) + LUMA_TOTAL as i32 / 2;
+                green.wrapping_add((sum >> LUMA_TOTAL.ilog2()) as u8)
             }
             Self::Channel(index) => colour[index],
             Self::Lightest => red.max(green).max(blue),
@@ -310,6 +312,13 @@ impl Layout {
             Self::Samples(samples) => Ok(samples.shade(pixel)),
         }
     }
+}
+
+/// The colour of inks of one byte each, where no profile says better.
+#[inline]
+pub(crate) fn rgb_of_inks([cyan, magenta, yellow, black]: [u8; 4]) -> [u8; 3] {
+    let left = |ink: u8| ((u32::from(!ink) * u32::from(!black) + 127) / 255) as u8;
+    [left(cyan), left(magenta), left(yellow)]
 }
 
 /// An integer of up to eight bytes.

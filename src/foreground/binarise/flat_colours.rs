@@ -127,17 +127,28 @@ fn lost_classes<T: Level>(
     let step = if size.is_large() { BLOCK } else { BLOCK / 2 } as usize;
     let (mut counts, mut lost) = ([0_u64; 256], Bitmap::new(size));
     let (mut squares, mut flat) = (0_u64, 0_u64);
-    for y in (0..(size.height() + 1).saturating_sub(BLOCK)).step_by(step) {
+    let starts = |side: u32| (0..(side + 1).saturating_sub(BLOCK)).step_by(step);
+    let most_rough = (1.0 - FLAT_SHARE) * (starts(size.width()).len() * starts(size.height()).len()) as f64;
+    // The least and the greatest distance in each column of a row of squares.
+    let [mut lows, mut highs] = [(); 2].map(|()| vec![T::default(); size.width() as usize]);
+    for y in starts(size.height()) {
         budget.check()?;
-        for x in (0..(size.width() + 1).saturating_sub(BLOCK)).step_by(step) {
+        if (squares - flat) as f64 > most_rough + 1.0 {
+            return Ok(None);
+        }
+        let [a, b, c, d] = [0, 1, 2, 3].map(|row| &distances.tones[distances.position(0, y + row)..][..lows.len()]);
+        for x in 0..lows.len() {
+            (lows[x], highs[x]) = (a[x].min(b[x]).min(c[x].min(d[x])), a[x].max(b[x]).max(c[x].max(d[x])));
+        }
+        for x in starts(size.width()) {
             squares += 1;
             // Most squares are plain background, which one pixel shows.
-            if distances.level(x, y) <= usize::from(NOISE) / 2 {
+            if a[x as usize].get() <= usize::from(NOISE) / 2 {
                 flat += 1;
                 continue;
             }
-            let rows = (y..y + BLOCK).flat_map(|y| &distances.tones[distances.position(x, y)..][..BLOCK as usize]);
-            let (low, high) = rows.fold((T::MAX, 0), |(low, high), own| (low.min(own.get()), high.max(own.get())));
+            let low = lows[x as usize..][..BLOCK as usize].iter().fold(T::MAX, |low, own| low.min(own.get()));
+            let high = highs[x as usize..][..BLOCK as usize].iter().fold(0, |high, own| high.max(own.get()));
             if high - low <= usize::from(NOISE) + low / FLAT_FRACTION {
                 flat += 1;
                 let (distance, centre) = (low.midpoint(high), (x + BLOCK / 2, y + BLOCK / 2));

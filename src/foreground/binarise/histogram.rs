@@ -25,7 +25,8 @@ pub(super) struct Split {
 
 impl Histogram {
     pub(super) fn of<T: Level>(plane: &[T], budget: &Budget) -> Result<Self, Interrupted> {
-        let mut counts = vec![0; T::MAX + 1];
+        // Neighbours are often equal, and counting them apart lets the second not wait for the first.
+        let [mut counts, mut second_counts] = [(); 2].map(|()| vec![0; T::MAX + 1]);
         for part in plane.chunks(POLL_PIXELS) {
             budget.check()?;
             let (blocks, rest) = part.as_chunks::<BLOCK>();
@@ -33,11 +34,15 @@ impl Histogram {
                 if block.iter().fold(true, |same, &level| same & (level == block[0])) {
                     counts[block[0].get()] += BLOCK as u64;
                 } else {
-                    block.iter().for_each(|level| counts[level.get()] += 1);
+                    for [first, second] in block.as_chunks().0 {
+                        counts[first.get()] += 1;
+                        second_counts[second.get()] += 1;
+                    }
                 }
             }
             rest.iter().for_each(|level| counts[level.get()] += 1);
         }
+        counts.iter_mut().zip(second_counts).for_each(|(count, more)| *count += more);
         Ok(Self::from_counts(counts))
     }
 

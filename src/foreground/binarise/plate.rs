@@ -8,7 +8,7 @@ use super::bitmaps::{at_least, eroded, inverted, sampled_rows, stroke_width, sub
 use super::histogram::Histogram;
 use super::options::Foreground;
 use super::palette::VIVID;
-use super::tones::{Tones, edge_rise, pixels, row_pixels};
+use super::tones::{Tones, edge_rise};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::planes::{Level, Planes, colour_distance};
@@ -97,7 +97,7 @@ pub(super) fn find<T: Level>(
     let core = eroded(&opaque, (1 + (RIM_INSET * width) as u32).min(MOST_INSET), budget)?;
     let mut rim = core.clone();
     subtract(&mut rim, &eroded(&core, 1, budget)?);
-    let rim = Histogram::of_levels(pixels(&rim).map(|(x, y)| planes.tones[planes.position(x, y)]));
+    let rim = Histogram::of_levels(rim.set_pixels().map(|(x, y)| planes.tones[planes.position(x, y)]));
     if rim.0.is_empty() {
         return Ok(Finding::Plain);
     }
@@ -136,7 +136,7 @@ pub(super) fn find<T: Level>(
 
     let drawing = drawing(light);
     let contrast =
-        pixels(&drawing).map(|(x, y)| (scale.tone(planes.level(x, y)) - scale.tone(level)).abs()).sum::<f64>()
+        drawing.set_pixels().map(|(x, y)| (scale.tone(planes.level(x, y)) - scale.tone(level)).abs()).sum::<f64>()
             / count as f64;
     let share = count as f64 / opaque.count() as f64;
     let is_writing =
@@ -175,7 +175,7 @@ fn has_parts<T: Level>(planes: &Planes<'_, T>, rim: &Histogram, white: f64) -> b
 fn is_painted<T: Level>(planes: &Planes<'_, T>, core: &Bitmap, white: f64, lossy: bool) -> bool {
     let (mut smooth, mut grain, mut edges, mut counts) = (0.0, 0.0, 0.0, vec![0_u32; T::MAX + 1]);
     // The core stays clear of the frame, so each of its pixels has four neighbours.
-    for (x, y) in sampled_rows(core.size()).flat_map(|y| row_pixels(core, y)) {
+    for (x, y) in sampled_rows(core.size()).flat_map(|y| core.set_in_row(y)) {
         let tone = |x, y| planes.scale.tone(planes.level(x, y));
         let bend = |before: f64, after: f64| (before + after - 2.0 * tone(x, y)).abs() * 255.0 / white;
         let bend = bend(tone(x - 1, y), tone(x + 1, y)).max(bend(tone(x, y - 1), tone(x, y + 1)));

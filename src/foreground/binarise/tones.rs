@@ -5,7 +5,7 @@ use super::frame::frame;
 use super::histogram::{Histogram, Split};
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::planes::{Level, Measure, Planes};
-use crate::raster::{Bitmap, set_bits};
+use crate::raster::Bitmap;
 use crate::samples::Result;
 
 /// An edge is sharp if it rises within this share of the picture's longer side, or within two pixels.
@@ -65,7 +65,7 @@ impl<'a, T: Level> Tones<'a, T> {
         let mut rim = area.grown();
         frame(area.size()).for_each(|(x, y)| rim.set(x, y, true));
         subtract(&mut rim, &area);
-        let positions = || pixels(&rim).map(|(x, y)| self.planes.position(x, y));
+        let positions = || rim.set_pixels().map(|(x, y)| self.planes.position(x, y));
         let median = Histogram::of_levels(positions().map(|position| self.planes.tones[position])).quantile(0.5);
         let model = positions().find(|&position| self.planes.tones[position].get() == median).unwrap_or(0);
         self.paint(LeftOut { area, model }, budget)
@@ -135,15 +135,6 @@ impl<'a, T: Level> Tones<'a, T> {
     pub(super) fn below(&self, threshold: f64) -> Bitmap {
         inverted(self.reaching(threshold))
     }
-}
-
-/// The set pixels, in raster order.
-pub(super) fn pixels(bitmap: &Bitmap) -> impl Iterator<Item = (u32, u32)> {
-    (0..bitmap.height()).flat_map(|y| row_pixels(bitmap, y))
-}
-
-pub(super) fn row_pixels(bitmap: &Bitmap, y: u32) -> impl Iterator<Item = (u32, u32)> {
-    (0..).zip(bitmap.row(y)).flat_map(move |(index, &word)| set_bits(word).map(move |bit| (index * u64::BITS + bit, y)))
 }
 
 /// By how much the tone changes close to the outline of `shapes`, on average. That is the whole contrast at the edge

@@ -7,7 +7,14 @@ use super::level::{Level, Scale};
 use super::picture::Planes;
 use crate::foreground::ranks::rank;
 use crate::raster::Bitmap;
-use crate::samples::{Alpha, Depth, Layout, Model, Number, Page, Result, Row, Samples, Shade, Table, View};
+use crate::samples::{
+    Alpha, Depth, Layout, Model, Number, Page, Result, Row, Samples, Shade, Table, View, rgb_of_inks,
+};
+
+/// Once this many tones of a lossy file have been seen in colour, any pixel of a tone will do as its example. Only one
+/// row in so many is then looked at for those.
+const MANY_COLOURS: usize = 64;
+const ROWS_PER_SAMPLE: u32 = 16;
 
 /// What the plane of tones holds for each colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,6 +188,7 @@ impl<'a, T: Level> Builder<'a, T> {
             (Model::Rgb, 4, Alpha::Straight(3), 255) if linear => {
                 self.convert_bytes(row, |[r, g, b, a]| ([r, g, b], a))
             }
+            (Model::Cmyk, 4, Alpha::Opaque, 255) if linear => self.convert_bytes(row, |inks| (rgb_of_inks(inks), 255)),
             (Model::Gray, 1, Alpha::Opaque, 65535) if linear && self.measure == Measure::LUMA => {
                 for (tone, &pair) in self.tones.iter_mut().zip(row.as_chunks().0) {
                     let value = if samples.big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
@@ -191,39 +199,47 @@ impl<'a, T: Level> Builder<'a, T> {
         }
     }
 
-    /// The common layouts of one byte a sample. Blocks of one colour, which fill most drawings, are converted once.
-    fn convert_bytes<const N: usize>(&mut self, row: &[u8], split: impl Fn([u8; N]) -> ([u8; 3], u8)) {
-        const BLOCK: usize = 16;
-        let (planes, measure) = (&mut self.planes, self.measure);
-        let keeps_grays = matches!(measure, Measure::View(_));
-        let mut convert = |pixel: [u8; N]| {
-            let (colour, alpha) = split(pixel);
-            if keeps_grays && colour[0] == colour[1] && colour[1] == colour[2] {
-                return (T::from(colour[0]), T::from(alpha));
-            }
-            let tone = measure.of_colour(colour);
-            if alpha > 0 {
-                planes.coloured = true;
-                planes.colours[usize::from(tone)] = colour;
-            }
-            (tone.into(), alpha.into())
-        };
-        let (blocks, rest) = row.as_chunks::<N>().0.as_chunks::<BLOCK>();
-        let (tone_blocks, tone_rest) = self.tones.as_chunks_mut::<BLOCK>();
-        let (alpha_blocks, alpha_rest) = self.alpha.as_chunks_mut::<BLOCK>();
-        for ((block, tones), alphas) in blocks.iter().zip(tone_blocks).zip(alpha_blocks) {
+    /// The common layouts of one byte a sample. Each common measure gets a loop of its own, with no choice inside it.
+    fn convert_bytes<const N: usize>(&mut self, row: &[u8], split: impl Fn([u8; N]) -> ([u8; 3], u8) + Copy) {
+        match self.measure {
+            Measure::LUMA => self.measure_bytes(row, split, |colour| View::Luma.tone(colour)),
+            Measure::View(View::Darkest) => self.measure_bytes(row, split, |colour| View::Darkest.tone(colour)),
+            Measure::DistanceFrom(origin) => self.measure_bytes(row, split, |colour| colour_distance(origin, colour)),
+            Measure::View(view) => self.measure_bytes(row, split, |colour| view.tone(colour)),
+        }
+    }
+
+    /// Blocks of one colour, which fill most drawings, are converted once.
+    fn measure_bytes<const N: usize>(
+        &mut self,
+        row: &[u8],
+        split: impl Fn([u8; N]) -> ([u8; 3], u8),
+        measure: impl Fn([u8; 3]) -> u8,
+    ) {
+        const BLOCK: usize = 32;
+        let (planes, keeps_grays) = (&mut self.planes, matches!(self.measure, Measure::View(_)));
+        let coloured_tones = planes.colours.iter().filter(|[red, green, blue]| red != green || green != blue).count();
+        let notes_colours =
+            !self.page.lossy || coloured_tones < MANY_COLOURS || self.rows.is_multiple_of(ROWS_PER_SAMPLE);
+        let blocks = row.as_chunks::<N>().0.chunks(BLOCK);
+        for ((block, tones), alphas) in blocks.zip(self.tones.chunks_mut(BLOCK)).zip(self.alpha.chunks_mut(BLOCK)) {
             let bytes = block.as_flattened();
-            if bytes[N..].iter().zip(bytes).fold(0, |changed, (a, b)| changed | (a ^ b)) == 0 {
-                let (tone, alpha) = convert(block[0]);
-                (*tones, *alphas) = ([tone; BLOCK], [alpha; BLOCK]);
+            let is_flat = block[0] == block[block.len() - 1] && bytes[N..] == bytes[..bytes.len() - N];
+            if is_flat {
+                tones.fill(measure(split(block[0]).0).into());
             } else {
-                for x in 0..BLOCK {
-                    (tones[x], alphas[x]) = convert(block[x]);
+                tones.iter_mut().zip(block).for_each(|(tone, &pixel)| *tone = measure(split(pixel).0).into());
+            }
+            if self.has_alpha {
+                alphas.iter_mut().zip(block).for_each(|(alpha, &pixel)| *alpha = split(pixel).1.into());
+            }
+            let noted = if is_flat { 1 } else { BLOCK } * usize::from(notes_colours);
+            for (&pixel, tone) in block.iter().zip(&*tones).take(noted) {
+                let (colour @ [red, green, blue], alpha) = split(pixel);
+                if alpha > 0 && (red != green || green != blue || !keeps_grays) {
+                    (planes.coloured, planes.colours[tone.get()]) = (true, colour);
                 }
             }
-        }
-        for ((&pixel, tone), alpha) in rest.iter().zip(tone_rest).zip(alpha_rest) {
-            (*tone, *alpha) = convert(pixel);
         }
     }
 
