@@ -1,4 +1,4 @@
-//! Any bytes as an image file, read as binary, as gray or as a label map.
+//! Any bytes as an image file, read as binary, as gray, in colour or as a label map.
 
 #![no_main]
 
@@ -7,10 +7,11 @@ use std::time::Duration;
 use topothumb::{Budget, Limits, Operation, Request};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let (operation, parameters): (_, &[_]) = match file.len() % 4 {
+    let (operation, parameters): (_, &[_]) = match file.len() % 5 {
         0 => (Operation::Gray, &[("operator", "thin"), ("steps", "0")]),
         1 => (Operation::Analyze, &[("page", "2")]),
         2 => (Operation::Thumbnail, &[("mode", "classes"), ("method", "nearest"), ("factor", "2")]),
+        3 => (Operation::Thumbnail, &[("render", "natural"), ("method", "area"), ("factor", "2")]),
         _ => (Operation::Analyze, &[]),
     };
     let mut limits = Limits::default();

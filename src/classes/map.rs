@@ -80,6 +80,15 @@ impl LabelMap {
         }
     }
 
+    /// What `paint` makes of the class of each pixel, row by row.
+    pub(crate) fn painted<T: Copy>(&self, paint: impl Fn(u32) -> T) -> Vec<T> {
+        let mut pixels = Vec::with_capacity(self.size.pixels());
+        for (span, class) in (0..self.size.height()).flat_map(|y| self.spans(y)) {
+            pixels.resize(pixels.len() + span.len(), paint(class));
+        }
+        pixels
+    }
+
     /// The number of pixels of each class.
     pub(crate) fn areas(&self) -> Vec<u32> {
         let mut areas = vec![0; self.values.len()];
@@ -107,6 +116,24 @@ impl LabelMap {
         }
         rows.push(runs.len() as u32);
         Ok(Self { size, rows, runs, values: Arc::clone(&self.values), kind: self.kind })
+    }
+
+    /// The map of a value for each pixel, row by row. It may have any number of classes.
+    pub(crate) fn of_values(size: Size, kind: ValueKind, pixels: &[u64], budget: &Budget) -> Result<Self, Interrupted> {
+        let mut values = pixels.to_vec();
+        values.sort_unstable_by_key(|&value| kind.sort_key(value));
+        values.dedup();
+        let table = Self { size, rows: Vec::new(), runs: Vec::new(), values: values.into(), kind };
+        let classes: Vec<_> = pixels.iter().filter_map(|&value| table.class_of(value)).collect();
+        table.with_classes(size, &classes, budget)
+    }
+
+    /// A map with this one's values and a class for each pixel, row by row.
+    pub(crate) fn with_classes(&self, size: Size, classes: &[u32], budget: &Budget) -> Result<Self, Interrupted> {
+        self.derive(size, budget, |y, row| {
+            let classes = &classes[y as usize * size.width() as usize..];
+            (1..=size.width()).zip(classes).for_each(|(end, &class)| row.extend_to(end, class));
+        })
     }
 
     /// Calls `visit` once with the indices of each two runs that are neighbours, the earlier one first.

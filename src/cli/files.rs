@@ -21,10 +21,14 @@ pub(super) fn shown(path: &Path) -> String {
     path.to_string_lossy().chars().map(escaped).collect()
 }
 
-/// In lower case, and with one spelling for TIFF.
+/// In lower case, and with one spelling for TIFF and one for JPEG.
 pub(super) fn extension(path: &Path) -> String {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if extension == "tiff" { "tif".into() } else { extension }
+    match extension.as_str() {
+        "tiff" => "tif".into(),
+        "jpeg" => "jpg".into(),
+        _ => extension,
+    }
 }
 
 /// Stops reading well past the limit, which leaves the refusal to the pipeline.

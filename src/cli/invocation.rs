@@ -12,7 +12,8 @@ use crate::config::Config;
 use crate::pipeline::{Operation, Request};
 
 /// The extensions of the files that can be written, and the `format` that each stands for.
-const FORMATS: [(&str, &str); 4] = [("png", "png"), ("webp", "webp"), ("tif", "tiff"), ("json", "json")];
+const FORMATS: [(&str, &str); 5] =
+    [("png", "png"), ("jpg", "jpeg"), ("webp", "webp"), ("tif", "tiff"), ("json", "json")];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Destination<'a> {
@@ -68,14 +69,18 @@ impl<'a> Invocation<'a> {
         let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
         let mut given: Vec<_> = given.collect();
         let preset = config.presets.take(&mut given)?;
-        let mut request = Request::layered(operation, preset, &given)?;
+        let mut request = Request::layered(operation, preset, &given);
         if let Destination::File(file) = destination {
-            let format =
-                FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != request.extension());
+            // A request that is refused without a format may be right with the file's, as one with a quality is.
+            let current = request.as_ref().map_or("", Request::extension);
+            let format = FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != current);
             if let Some((_, format)) = format.filter(|_| operation.draws() && !matches.contains_id("format")) {
                 given.push(("format".into(), (*format).into()));
-                request = Request::layered(operation, preset, &given)?;
+                request = Request::layered(operation, preset, &given);
             }
+        }
+        let request = request?;
+        if let Destination::File(file) = destination {
             check_extension(file, request.extension())?;
         }
 

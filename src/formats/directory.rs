@@ -43,6 +43,7 @@ pub(super) enum Tag {
     SampleFormat = 339,
     JpegTables = 347,
     YCbCrSubSampling = 530,
+    IccProfile = 34675,
     GdalNoData = 42113,
 }
 

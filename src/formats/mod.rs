@@ -32,7 +32,7 @@ mod tiff;
 mod webp;
 
 pub(crate) use coco::encode_rle;
-pub(crate) use encode::{FileFormat, encode};
+pub(crate) use encode::{FileFormat, encode, encode_jpeg};
 pub(crate) use open::open;
 pub(crate) use text::decoded_length;
 #[cfg(any(feature = "server", test))]

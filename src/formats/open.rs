@@ -20,7 +20,7 @@ pub(crate) fn open<'a>(body: &'a [u8], options: &DecodeOptions) -> Result<Page<'
 fn open_owned(file: Vec<u8>, options: DecodeOptions) -> Result<Page<'static>> {
     let file = std::rc::Rc::new(file);
     let page = signature::open(&file, &options).map_err(after_base64)?;
-    let (for_pixels, for_mask) = (file.clone(), file.clone());
+    let (for_pixels, for_mask, for_profile) = (file.clone(), file.clone(), file.clone());
     let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
         (signature::open(&for_pixels, &options)?.decode)(budget, sink).map_err(after_base64)
     };
@@ -38,9 +38,11 @@ fn open_owned(file: Vec<u8>, options: DecodeOptions) -> Result<Page<'static>> {
         // Beside the file there may be a copy of its text, without line breaks or escapes.
         memory: page.memory + 3 * file.len() as u64,
         decode: Box::new(decode),
+        decode_whole: None,
         no_data: page.no_data,
         validity_mask: page.validity_mask.is_some().then(|| Box::new(decode_mask) as _),
         deep_palette: page.deep_palette,
+        profile: Box::new(move || (signature::open(&for_profile, &options).ok()?.profile)()),
     })
 }
 

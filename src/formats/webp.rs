@@ -42,6 +42,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let frames = find(b"ANMF").filter(|_| animated).map(|data| Frame::parse(data, size)).collect::<Result<Vec<_>>>()?;
     let lossy = is_lossy(&outer, size)? || frames.iter().any(|frame| frame.lossy);
     let (pages, orientation) = (frames.len().max(1) as u32, find(b"EXIF").next().map(exif_orientation));
+    let profile = find(b"ICCP").next();
     // Beside its result the decoder holds RGBA, or the planes of a lossy picture and its alpha.
     let decoder_bytes = channels + if lossy && channels == 4 { 7 } else { 4 };
     let memory = (size.pixels() * if animated { decoder_bytes + 8 } else { decoder_bytes }) as u64;
@@ -52,7 +53,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
             image_crate::decode(WEBP, WebPDecoder::new, bytes, size, budget)?.emit(WEBP, &layout, sink)
         }
     });
-    Ok(Page { pages, lossy, memory, orientation: orientation.unwrap_or_default(), ..page })
+    let profile = Box::new(move || profile.map(<[u8]>::to_vec));
+    Ok(Page { pages, lossy, memory, profile, orientation: orientation.unwrap_or_default(), ..page })
 }
 
 struct Chunk<'a> {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use super::label_map::{Label, LabelMap};
 use super::steps::{self, Made};
-use crate::classes::Class;
+use crate::budget::Budget;
+use crate::classes::{self, Class};
 use crate::pipeline::operations::ClassCompareReport;
 use crate::pipeline::report::json;
 use crate::pipeline::source::Classes;
 use crate::pipeline::{ClassFindings, ClassReport, Error, Format, Options, Render, Verdict};
-use crate::render::Artwork;
+use crate::render::{Artwork, RGBA};
 
 /// Shrinks a label map so that every class stays, with its components and holes wherever there is room, and verifies
 /// the result. No value is invented.
@@ -90,11 +91,17 @@ impl<T> ClassThumbnail<T> {
     where
         T: Label,
     {
-        let Artwork::Labels { map, .. } = &self.made.artwork else { unreachable!("a label map is drawn as one") };
-        if self.made.render != Render::Binary {
-            ClassImage::Colors(LabelMap::new(map.clone()))
-        } else {
-            ClassImage::Values(LabelMap::new(map.clone()))
+        match &self.made.artwork {
+            Artwork::Labels { map, .. } if self.made.render == Render::Binary => {
+                ClassImage::Values(LabelMap::new(map.clone()))
+            }
+            Artwork::Labels { map, .. } => ClassImage::Colors(LabelMap::new(map.clone())),
+            Artwork::Colours { size, pixels } => {
+                let values = Vec::from_iter(pixels.iter().map(|&colour| u32::from_be_bytes(colour).into()));
+                let map = classes::LabelMap::of_values(*size, RGBA, &values, &Budget::unlimited());
+                ClassImage::Colors(LabelMap::new(map.expect("nothing interrupts it")))
+            }
+            _ => unreachable!("a label map is drawn in one of these ways"),
         }
     }
 

@@ -8,9 +8,10 @@ use image::{DynamicImage, GrayImage};
 use crate::budget::Budget;
 use crate::foreground::{self, BinariseOptions, Polarity};
 use crate::pipeline::output::palette;
-use crate::pipeline::source::{Binary, Choice, Image};
+use crate::pipeline::source::{Binary, Choice, Image, Look};
 use crate::pipeline::{Error, ErrorCode};
 use crate::raster::{Bitmap, Size};
+use crate::render::natural::Original;
 use crate::render::{self, Artwork};
 use crate::samples::{Page, select};
 
@@ -20,7 +21,8 @@ use crate::samples::{Page, select};
 /// [`Mask::from_slice`] and [`Mask::from_fn`] take the foreground as it is given. `Mask::try_from` an image of the
 /// `image` crate finds the foreground and the threshold as the service does in a file, and a report then carries any
 /// doubts about them as warnings. Such a mask remembers whether it was dark on light, light on dark or a shape on
-/// transparency, and is drawn that way again. Any other mask is drawn white on black.
+/// transparency, and is drawn that way again. Any other mask is drawn white on black. Unless the image is gray
+/// of just 0 and 255, its mask also keeps a copy of its colours, for [`Render::Natural`](crate::Render::Natural).
 ///
 /// ```
 /// use image::{GrayImage, Luma};
@@ -124,9 +126,14 @@ impl TryFrom<&DynamicImage> for Mask {
 
     fn try_from(image: &DynamicImage) -> Result<Self, Error> {
         size_of_image(image.width(), image.height())?;
-        let binarised =
-            foreground::binarise(&Page::of_image(image)?, &BinariseOptions::default(), &Budget::unlimited())?;
-        Ok(Self(Arc::new(Image::<Binary>::of(binarised, None))))
+        let (page, options, budget) = (Page::of_image(image)?, BinariseOptions::default(), Budget::unlimited());
+        let is_extreme = |values: &[u8]| values.iter().fold(true, |all, value| all & (value.wrapping_add(1) < 2));
+        let (mask, look) = if image.as_luma8().is_some_and(|gray| gray.chunks(1024).all(is_extreme)) {
+            (foreground::binarise(&page, &options, &budget)?, Look::Mask)
+        } else {
+            Original::read(page, &options, &budget).map(|(mask, original)| (mask, original.into()))?
+        };
+        Ok(Self(Arc::new(Image::<Binary>::of(mask, look, None))))
     }
 }
 

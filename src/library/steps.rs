@@ -2,8 +2,8 @@
 
 use crate::budget::Budget;
 use crate::pipeline::operations::compare::{self, Compared};
+use crate::pipeline::options::DEFAULT_QUALITY;
 use crate::pipeline::output::{self, Drawn};
-use crate::pipeline::shrink::shrink;
 use crate::pipeline::source::{Image, PictureKind};
 use crate::pipeline::{Context, Format, Limits, Operation, Options, Render, Result, Verdict};
 use crate::render::Artwork;
@@ -19,7 +19,14 @@ pub(super) struct Made<K: Drawn> {
 
 impl<K: Drawn> Made<K> {
     pub(super) fn encode(&self, format: Format) -> Result<Vec<u8>> {
-        Ok(output::encode::<K>(&self.artwork, format, Some(&self.report), &Limits::default(), &Budget::unlimited())?.0)
+        Ok(output::encode::<K>(
+            &self.artwork,
+            (format, DEFAULT_QUALITY),
+            Some(&self.report),
+            &Limits::default(),
+            &Budget::unlimited(),
+        )?
+        .0)
     }
 }
 
@@ -38,15 +45,15 @@ pub(super) fn run<K: PictureKind, T>(
 pub(super) fn resize<K: Drawn>(image: &Image<K>, options: &Options) -> Result<K::Pixels> {
     run::<K, _>(options, Operation::Thumbnail, false, |context| {
         let source = image.prepare(&context.plan.preparation, context)?;
-        K::padded(&source, &shrink(&source, context)?, context.budget)
+        K::padded(&source, &output::thumbnail(&source, context)?, context.budget)
     })
 }
 
 pub(super) fn thumbnail<K: Drawn>(image: &Image<K>, options: &Options) -> Result<(K::Pixels, Made<K>)> {
     run::<K, _>(options, Operation::Thumbnail, true, |context| {
         let source = image.prepare(&context.plan.preparation, context)?;
-        let outcome = shrink(&source, context)?;
-        let (artwork, report) = (output::draw(&source, &outcome, context)?, K::report(&source, &outcome, context)?);
+        let mut outcome = output::thumbnail(&source, context)?;
+        let (artwork, report) = (output::draw(&source, &mut outcome, context)?, K::report(&source, &outcome, context)?);
         let verdict = source.verdict(&outcome.picture, &outcome.verdict, context.limits);
         let made = Made { artwork, render: context.plan.drawing.render, verdict, report, cut_short: outcome.cut_short };
         Ok((K::padded(&source, &outcome, context.budget)?, made))

@@ -87,7 +87,8 @@ impl Thumbnail {
     }
 
     /// The drawn result as the file that the service would send. A binary PNG has one bit a pixel, so it is smaller
-    /// than what the `image` crate would write.
+    /// than what the `image` crate would write. A JPEG has quality 80, and the verdict does not cover what it loses;
+    /// [`thumbnail`](crate::thumbnail) takes its verdict from the JPEG itself.
     ///
     /// # Errors
     ///

@@ -8,6 +8,7 @@ use super::request::Request;
 use crate::foreground;
 use crate::methods::Objective;
 use crate::raster::Size;
+use crate::render::natural::Original;
 use crate::samples::Page;
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
@@ -90,8 +91,13 @@ impl Request {
         let is_refused = drawn.max(making.pixels) > limits.max_output_pixels as f64;
         let (made, drawn) = if is_refused { (0.0, 0.0) } else { (making.memory, drawn) };
         let working = pixels * per_pixel + made + drawn * bytes_per_drawn_pixel(plan);
+        let is_natural = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Natural);
+        let colours = if is_natural { Original::memory(&first, making.pixels as u64) } else { 0 };
         Ok(Cost {
-            memory: foreground::memory(&first) + second.as_ref().map_or(0, foreground::memory) + working as u64,
+            memory: colours
+                + foreground::memory(&first)
+                + second.as_ref().map_or(0, foreground::memory)
+                + working as u64,
             is_small: !(is_slow || filters || making.searches) && pixels.max(drawn).max(making.pixels) <= SMALL_PIXELS,
         })
     }
@@ -142,8 +148,14 @@ fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
         (Mode::Binary, Render::Binary) => 0.3,
         // The shades, their intermediate sums, and up to four channels.
         (_, Render::Smooth) => 8.0,
+        // The room and the correction, as floats, and then three copies of the colours.
+        (_, Render::Natural) => 24.0,
         _ => 2.5,
     };
+    if plan.drawing.format == Format::Jpeg {
+        // The colours as they are drawn, moved, laid on white and decoded, and the class of each pixel in two of these.
+        return painting + 32.0;
+    }
     // An encoder takes the whole picture at once, with up to four channels. A mask goes into a PNG at one bit.
     let is_packed = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Binary);
     painting + if is_packed && !matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 0.2 } else { 5.0 }
@@ -192,6 +204,12 @@ mod tests {
         assert!(cost([&line(9000, 1), &line(9000, 1)]).is_small);
         let crossed = cost([&line(9000, 1), &line(1, 9000)]);
         assert!(!crossed.is_small && crossed.memory > 9000 * 9000, "{crossed:?}");
+    }
+
+    #[test]
+    fn the_colours_of_a_natural_picture_are_reserved() {
+        let memory = |query| cost(query, &file(2000, 1)).memory;
+        assert!(memory("width=64&render=natural") >= memory("width=64&render=smooth") + 2000 * 2000);
     }
 
     #[test]

@@ -9,8 +9,8 @@ use super::operations::analyze::{self, Analyzed};
 use super::operations::compare::{self, Compared};
 use super::operations::{gray, paths};
 use super::options::{Format, Mode, Named, Operation, Plan, Reading, Task, Values};
-use super::output::{Drawn, Output, deliver};
-use super::shrink::{shrink, transform};
+use super::output::{Drawn, Output, deliver, thumbnail};
+use super::shrink::transform;
 use super::source::{Binary, Classes, PictureKind};
 use crate::budget::Budget;
 use crate::gray::Operator;
@@ -94,7 +94,9 @@ impl Request {
                 (Task::Gray(filter), _) => gray::run(image, second, self.reading.page, *filter, context),
                 (Task::Paths(pairs), _) => paths::run(&*mask()?, pairs, context),
                 (Task::Transform(how), _) => {
-                    mask().and_then(|mask| deliver(&mask, transform(&mask, *how, context)?, context))
+                    let mask = mask()?;
+                    let read_back = |outcome: &mut _| Binary::read_back(&mask, outcome, context);
+                    deliver(&mask, transform(&mask, *how, &read_back, context)?, context)
                 }
                 (_, Mode::Binary) => self.run_on::<Binary>(image, second.unwrap_or_default(), context),
                 (_, Mode::Classes) => self.run_on::<Classes>(image, second.unwrap_or_default(), context),
@@ -117,7 +119,7 @@ impl Request {
         let source = K::open(image, &self.reading, context)?;
         match self.task {
             Task::Analyze => analyze::run(&source, context),
-            _ => deliver(&source, shrink(&source, context)?, context),
+            _ => deliver(&source, thumbnail(&source, context)?, context),
         }
     }
 

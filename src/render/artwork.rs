@@ -2,9 +2,10 @@
 
 use image::{DynamicImage, ImageBuffer};
 
+use super::classes::RGBA;
 use crate::classes::LabelMap;
 use crate::raster::{Bitmap, GrayImage, Size};
-use crate::samples::Storage;
+use crate::samples::{Storage, channels_for, narrow};
 
 /// Colours are RGBA.
 #[derive(Clone, Debug)]
@@ -15,6 +16,8 @@ pub(crate) enum Artwork {
     Indexed { size: Size, indices: Vec<u8>, palette: Vec<[u8; 4]> },
     /// Gray, gray with alpha, RGB or RGBA, with eight bits a sample.
     Bytes { size: Size, channels: usize, samples: Vec<u8> },
+    /// A picture of any colours, such as a photograph.
+    Colours { size: Size, pixels: Vec<[u8; 4]> },
     /// Eight or sixteen bits a pixel, as the image has.
     Gray(GrayImage),
     /// The values of a label map, or colours that were painted in their place, and how a file stores them.
@@ -25,9 +28,21 @@ impl Artwork {
     pub(crate) fn size(&self) -> Size {
         match self {
             Self::Bilevel { bitmap, .. } => bitmap.size(),
-            Self::Indexed { size, .. } | Self::Bytes { size, .. } => *size,
+            Self::Indexed { size, .. } | Self::Bytes { size, .. } | Self::Colours { size, .. } => *size,
             Self::Gray(image) => image.size,
             Self::Labels { map, .. } => map.size(),
+        }
+    }
+
+    /// The colour of each pixel, row by row. `None` where the pixels are numbers.
+    pub(crate) fn colours(&self) -> Option<Vec<[u8; 4]>> {
+        match self {
+            Self::Colours { pixels, .. } => Some(pixels.clone()),
+            Self::Labels { map, .. } if map.kind() == RGBA => {
+                Some(map.painted(|class| (map.values()[class as usize] as u32).to_be_bytes()))
+            }
+            Self::Labels { .. } | Self::Gray(_) => None,
+            _ => Some(self.to_image()?.into_rgba8().as_chunks().0.to_vec()),
         }
     }
 
@@ -38,6 +53,12 @@ impl Artwork {
             Self::Bilevel { bitmap, colours } => look_up(pixel_values(bitmap), colours),
             Self::Indexed { indices, palette, .. } => look_up(indices.clone(), palette),
             Self::Bytes { channels, samples, .. } => (*channels, samples.clone()),
+            Self::Colours { pixels, .. } => {
+                let channels = [1, 4, 3, 4][channels_for(pixels) - 1];
+                let mut samples = vec![0; pixels.len() * channels];
+                narrow(pixels, &mut samples);
+                (channels, samples)
+            }
             Self::Gray(image) => {
                 return ImageBuffer::from_raw(width, height, image.values.clone()).map(DynamicImage::ImageLuma16);
             }

@@ -1,7 +1,10 @@
-//! Colouring anti-aliased shades.
+//! Mixing colours.
 
 use super::artwork::{Artwork, look_up};
 use crate::raster::Size;
+
+pub(crate) const BLACK: [u8; 4] = [0, 0, 0, 255];
+pub(crate) const WHITE: [u8; 4] = [255; 4];
 
 /// Mixes the background, at shade 0, with the foreground, at 255. Black and white give the shades or their inverse, and
 /// an opaque colour on transparency has the shades as its alpha, so that a cut at 128 is the same in either.
@@ -11,8 +14,14 @@ pub(crate) fn blend(size: Size, shades: Vec<u8>, [background, foreground]: [[u8;
     Artwork::Bytes { size, channels, samples }
 }
 
+/// A colour laid on another.
+#[inline]
+pub(crate) fn over([red, green, blue, alpha]: [u8; 4], behind: [u8; 4]) -> [u8; 4] {
+    if alpha == u8::MAX { [red, green, blue, alpha] } else { mix(behind, [red, green, blue, u8::MAX], alpha) }
+}
+
 /// Each colour counts by its alpha, so that the hidden colour of a transparent one leaves no fringe.
-fn mix(background: [u8; 4], foreground: [u8; 4], shade: u8) -> [u8; 4] {
+pub(super) fn mix(background: [u8; 4], foreground: [u8; 4], shade: u8) -> [u8; 4] {
     let (behind, before) = (u32::from(background[3]) * u32::from(!shade), u32::from(foreground[3]) * u32::from(shade));
     let total = behind + before;
     if total == 0 {

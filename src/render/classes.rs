@@ -2,13 +2,17 @@
 
 use std::collections::HashSet;
 
+use super::blend::BLACK;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{Class, LabelMap, Meaning, ValueKind};
+use crate::raster::Grid;
+use crate::samples::{premultiplied, straight};
 
 /// RGBA of 8 bits each.
-pub(super) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
+pub(crate) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
 
-const BLACK: [u8; 4] = [0, 0, 0, u8::MAX];
+/// In a picture with soft edges, a pixel has at least this share of the colour of its own class.
+const OWN_SHARE: f32 = 0.55;
 /// Each channel of a chosen colour is at least this, so that none looks black.
 const DARKEST: u64 = 40;
 const LEVELS: u64 = 256 - DARKEST;
@@ -65,6 +69,39 @@ pub(crate) fn painted(map: &LabelMap, colours: &[[u8; 4]], budget: &Budget) -> R
     values.dedup();
     let classes: Vec<u32> = packed().map(|value| values.partition_point(|&lower| lower < value) as u32).collect();
     map.relabelled(&classes, values.into(), RGBA, budget)
+}
+
+/// The colour of each pixel of `result`, mixed with the colours of the other classes that its cell covers in `source`.
+pub(crate) fn softened(
+    source: &LabelMap,
+    result: &LabelMap,
+    colours: &[[u8; 4]],
+    budget: &Budget,
+) -> Result<Vec<[u8; 4]>, Interrupted> {
+    let mut pixels = result.painted(|class| colours[class as usize]);
+    let Some(grid) = Grid::new(source.size(), result.size()) else { return Ok(pixels) };
+    let (width, colour) = (result.size().width() as usize, |class: u32| premultiplied(colours[class as usize]));
+    // For each cell of a row: its class, and the area and the summed colour of all others in it.
+    let (mut own, mut others) = (vec![0; width], vec![(0.0, [0.0; 4]); width]);
+    for (y, row) in (0..).zip(pixels.chunks_exact_mut(width)) {
+        budget.check_every(16, y as usize)?;
+        result.paint_row(y, &mut own, |class| class);
+        for (span, class) in grid.rows.span(y).flat_map(|y| source.spans(y)) {
+            let cells = grid.columns.cell_of(span.start)..=grid.columns.cell_of(span.end - 1);
+            for x in cells.filter(|&x| own[x as usize] != class) {
+                let (cell, (area, sums)) = (grid.columns.span(x), &mut others[x as usize]);
+                let length = (span.end.min(cell.end) - span.start.max(cell.start)) as f32;
+                *area += length;
+                sums.iter_mut().zip(colour(class)).for_each(|(sum, value)| *sum += length * f32::from(value));
+            }
+        }
+        for (x, (area, sums)) in others.iter_mut().map(std::mem::take).enumerate().filter(|(_, sums)| sums.0 > 0.0) {
+            let (share, own) = ((area / grid.area(x as u32, y) as f32).min(1.0 - OWN_SHARE), colour(own[x]));
+            let mixed = |channel: usize| f32::from(own[channel]) * (1.0 - share) + sums[channel] / area * share;
+            row[x] = straight(std::array::from_fn(|channel| (mixed(channel) + 0.5) as u8));
+        }
+    }
+    Ok(pixels)
 }
 
 #[cfg(test)]

@@ -1,16 +1,19 @@
-//! From a verified result to the pixels of an answer: in two colours or anti-aliased, with a colour or an id for each
-//! region or class, or as the changes over the source.
+//! From a verified result to the pixels of an answer: in two colours, anti-aliased or in the source's own colours, with a
+//! colour or an id for each region or class, or as the changes over the source.
 
 mod artwork;
 mod blend;
 mod classes;
+mod cut;
 mod diff;
 mod mount;
+pub(crate) mod natural;
 mod regions;
 
 pub(crate) use artwork::{Artwork, pixel_values};
-pub(crate) use blend::blend;
-pub(crate) use classes::{distinct_colours, painted};
+pub(crate) use blend::{BLACK, WHITE, blend, over};
+pub(crate) use classes::{RGBA, distinct_colours, painted, softened};
+pub(crate) use cut::Cut;
 pub(crate) use diff::{diff_of_maps, diff_of_masks};
 pub(crate) use mount::Mount;
 pub(crate) use regions::{UNMATCHED, components, labels};

@@ -7,7 +7,7 @@ use crate::budget::Interrupted;
 /// The formats that are read, as messages list them.
 pub(crate) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, ICO, PNM or TIFF";
 
-pub(crate) type Result<T> = std::result::Result<T, ImageError>;
+pub(crate) type Result<T, E = ImageError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ImageError {

@@ -4,7 +4,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::classes::LabelMap;
 use crate::raster::{Bitmap, GrayImage, Size};
 
-/// Gray images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
+/// Images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
 const BAND_ROWS: usize = 32;
 
 /// Applied in this order: mirror left to right, mirror top to bottom, swap rows and columns.
@@ -56,26 +56,32 @@ impl Orientation {
         if self.transpose { map.transposed(max_runs, budget) } else { Ok(Some(map)) }
     }
 
-    pub(crate) fn turn_gray(self, mut image: GrayImage) -> GrayImage {
-        let (width, height) = (image.size.width() as usize, image.size.height() as usize);
+    pub(crate) fn turn_gray(self, image: GrayImage) -> GrayImage {
+        GrayImage { size: self.size(image.size), values: self.turn_samples::<_, 1>(image.values, image.size), ..image }
+    }
+
+    /// Turns a picture that is stored at this size with `N` samples a pixel.
+    pub(crate) fn turn_samples<T: Copy + Default, const N: usize>(self, mut samples: Vec<T>, stored: Size) -> Vec<T> {
+        let (width, height) = (stored.width() as usize, stored.height() as usize);
+        let pixels = samples.as_chunks_mut::<N>().0;
         if self.flip {
-            flip_rows(&mut image.values, width);
+            flip_rows(pixels, width);
         }
         if self.mirror {
-            image.values.chunks_exact_mut(width).for_each(<[u16]>::reverse);
+            pixels.chunks_exact_mut(width).for_each(<[_]>::reverse);
         }
-        if self.transpose {
-            let mut turned = vec![0; image.values.len()];
-            for top in (0..height).step_by(BAND_ROWS) {
-                for x in 0..width {
-                    for y in top..height.min(top + BAND_ROWS) {
-                        turned[x * height + y] = image.values[y * width + x];
-                    }
+        if !self.transpose {
+            return samples;
+        }
+        let mut turned = vec![[T::default(); N]; pixels.len()];
+        for top in (0..height).step_by(BAND_ROWS) {
+            for x in 0..width {
+                for y in top..height.min(top + BAND_ROWS) {
+                    turned[x * height + y] = pixels[y * width + x];
                 }
             }
-            image = GrayImage { size: image.size.transposed(), max: image.max, values: turned };
         }
-        image
+        turned.into_flattened()
     }
 }
 

@@ -85,6 +85,8 @@ pub(crate) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 pub(crate) type Decode<'a> = dyn Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a;
 
+type DecodeWhole<'a> = dyn Fn(&Budget) -> Result<Vec<u8>> + 'a;
+
 pub(crate) struct Page<'a> {
     pub(crate) format: &'static str,
     /// As stored, before orientation.
@@ -99,12 +101,16 @@ pub(crate) struct Page<'a> {
     /// Bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
+    /// Gives all rows at once, where the decoder makes them that way in any case.
+    pub(crate) decode_whole: Option<Box<DecodeWhole<'a>>>,
     /// The stored value that marks a pixel without data. It may be NaN.
     pub(crate) no_data: Option<f64>,
     /// Streams rows of one bit a pixel, which is set where the page has data.
     pub(crate) validity_mask: Option<Box<Decode<'a>>>,
     /// The colours of indices that have more than 8 bits. Such a page is read as gray, and only label maps keep these.
     pub(crate) deep_palette: Option<Vec<[u8; 4]>>,
+    /// Reads the ICC profile. One that is damaged counts as absent, as it does in viewers.
+    pub(crate) profile: Box<dyn Fn() -> Option<Vec<u8>> + 'a>,
 }
 
 impl<'a> Page<'a> {
@@ -125,9 +131,11 @@ impl<'a> Page<'a> {
             lossy: false,
             memory: 0,
             decode: Box::new(decode),
+            decode_whole: None,
             no_data: None,
             validity_mask: None,
             deep_palette: None,
+            profile: Box::new(|| None),
         }
     }
 
@@ -186,6 +194,27 @@ impl<'a> Page<'a> {
             }
             sink(row)
         })
+    }
+
+    /// All stored rows, one after the other.
+    pub(crate) fn all_rows(&self, budget: &Budget) -> Result<Vec<u8>> {
+        if let Some(decode) = &self.decode_whole {
+            return decode(budget);
+        }
+        let (mut rows, stride) = (Vec::new(), self.layout.row_bytes(self.size.width()));
+        self.stored_rows(budget, &mut |row| {
+            // Nothing is allocated for a file that fails before its first row.
+            rows.reserve_exact(stride * self.size.height() as usize - rows.len());
+            rows.extend_from_slice(&row.bytes[..stride]);
+            Ok(())
+        })?;
+        Ok(rows)
+    }
+
+    /// This page, reading from what [`Page::all_rows`] gave and no longer from its file.
+    pub(crate) fn over(self, rows: &'a [u8]) -> Self {
+        let stride = self.layout.row_bytes(self.size.width());
+        Self { decode: Box::new(move |_, sink| emit_rows(rows, stride, sink)), ..self }
     }
 
     /// Like [`Page::stored_rows`], with pixels smaller than a byte widened to one.

@@ -100,7 +100,7 @@ fn folders_keep_their_structure_and_one_bad_file_does_not_stop_the_rest() {
 #[test]
 fn inputs_are_never_overwritten_and_never_collide() {
     let root = folder(&[("x/a.png", SAMPLE), ("y/a.png", &noise(9))]);
-    for arguments in ["thumbnail x/a.png -o y/../x/a.png", "thumbnail x -o x", "thumbnail x/a.png -o a.jpg"] {
+    for arguments in ["thumbnail x/a.png -o y/../x/a.png", "thumbnail x -o x", "thumbnail x/a.png -o a.gif"] {
         assert_eq!(run(&root, arguments).status.code(), Some(2), "{arguments}");
     }
     assert_eq!(std::fs::read(root.path().join("x/a.png")).unwrap(), SAMPLE);

@@ -96,3 +96,20 @@ fn every_map_road_shape_and_plan_gets_an_answer() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
+fn natural_leaves_photographs_alone_and_keeps_vessels() {
+    for entry in corpus().join("photos").read_dir().unwrap() {
+        let file = std::fs::read(entry.unwrap().path()).unwrap();
+        let output = topothumb::thumbnail(&file, [("render", "natural")]).unwrap();
+        let [source, ours] = [&file, output.body()].map(|file| image::load_from_memory(file).unwrap().into_rgb8());
+        let plain = image::imageops::resize(&source, ours.width(), ours.height(), image::imageops::Lanczos3);
+        let error: usize = plain.iter().zip(ours.iter()).map(|(a, b)| usize::from(a.abs_diff(*b))).sum();
+        assert!(error < plain.len() && output.warnings().is_empty(), "{error} in {} samples", plain.len());
+    }
+    for format in ["png", "jpeg"] {
+        let reports = reports(corpus().join("vessels"), &[("render", "natural"), ("factor", "4"), ("format", format)]);
+        assert!(reports.iter().all(|report| report["topology_preserved"] == true), "{format}");
+    }
+}

@@ -48,7 +48,13 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("webp", Thumbnail, "sample", "factor=16&render=smooth&color=05a&format=webp"),
     ("tiff", Thumbnail, "sample", "factor=16&format=tiff"),
     ("rle", Thumbnail, "sample", "factor=16&format=rle"),
+    ("natural", Thumbnail, "zones", "width=24&height=32&fit=contain&render=natural"),
+    ("natural-alpha", Thumbnail, "badge", "factor=4&render=natural"),
+    ("natural-crowd", Thumbnail, "page", "width=96&render=natural"),
+    ("natural-jpeg", Thumbnail, "pencil", "width=96&render=natural&format=jpeg&quality=70"),
+    ("jpeg", Thumbnail, "sample", "factor=8&render=smooth&format=jpeg"),
     // Label maps.
+    ("classes-natural", Thumbnail, "street", "mode=classes&factor=8&render=natural"),
     ("classes", Thumbnail, "street", "mode=classes&factor=8"),
     ("classes-four", Thumbnail, "street", "mode=classes&factor=16&connectivity=4&min_area=9&ignore=0"),
     ("classes-area", Thumbnail, "street", "mode=classes&factor=16&method=area&format=json"),

@@ -9,6 +9,7 @@ mod errors;
 mod golden;
 mod harness;
 mod library;
+mod natural;
 mod operating;
 mod origin;
 mod other_routes;

@@ -16,9 +16,9 @@ pub(crate) enum Polarity {
     },
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Binarised<B = Bitmap> {
-    pub(crate) bitmap: B,
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Binarised {
+    pub(crate) bitmap: Bitmap,
     pub(crate) polarity: Polarity,
     /// `None` when labels chose the foreground, or the threshold was local.
     pub(crate) threshold: Option<f64>,

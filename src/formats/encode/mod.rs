@@ -1,8 +1,10 @@
 //! Writes files. The same pixels always give the same bytes.
 //!
 //! `pixels` and `labels` describe what is to be written as a `Raster`, which `png`, `tiff` or `webp` turns into a file.
+//! `jpeg` has only one way to store pixels, and takes them as they are.
 
 mod format;
+mod jpeg;
 mod labels;
 mod pixels;
 mod png;
@@ -11,4 +13,5 @@ mod tiff;
 mod webp;
 
 pub(crate) use format::FileFormat;
+pub(crate) use jpeg::encode_jpeg;
 pub(crate) use pixels::encode;

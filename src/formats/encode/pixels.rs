@@ -5,11 +5,8 @@ use super::labels::encode_labels;
 use super::raster::{Channels, Raster, index_bits};
 use crate::budget::Budget;
 use crate::raster::{Bitmap, GrayImage, Size};
-use crate::render::Artwork;
-use crate::samples::{ImageError, pack, reverse_each_byte};
-
-const BLACK: [u8; 4] = [0, 0, 0, 255];
-const WHITE: [u8; 4] = [255; 4];
+use crate::render::{Artwork, BLACK, WHITE};
+use crate::samples::{ImageError, channels_for, narrow, pack, reverse_each_byte};
 
 /// Fails with a `Parameter` error when the format cannot hold the picture.
 pub(crate) fn encode(artwork: &Artwork, format: FileFormat, budget: &Budget) -> Result<Vec<u8>, ImageError> {
@@ -32,6 +29,14 @@ pub(crate) fn encode(artwork: &Artwork, format: FileFormat, budget: &Budget) -> 
                 bytes.copy_from_slice(&samples[y as usize * bytes.len()..][..bytes.len()]);
             })
         }
+        Artwork::Colours { pixels, .. } => {
+            let (width, channels) = (size.width() as usize, Channels::from_count(channels_for(pixels)));
+            let mut raster =
+                Raster::new(size, channels, 8, move |y, row| narrow(&pixels[y as usize * width..][..width], row));
+            raster.as_differences = true;
+            raster.is_grainy = 4 * pixels.windows(2).filter(|pair| pair[0] == pair[1]).count() < pixels.len();
+            raster
+        }
         Artwork::Gray(image) => gray(image),
     };
     format.write(&raster, budget)
@@ -53,19 +58,8 @@ fn packed_bits<'a>(bitmap: &'a Bitmap, colours: &'a [[u8; 4]; 2]) -> Raster<'a> 
 
 /// The colours of a palette written out for each pixel, in as few channels as they need.
 fn looked_up<'a>(size: Size, palette: &'a [[u8; 4]], index: impl Fn(usize, u32) -> usize + 'a) -> Raster<'a> {
-    let is_gray = palette.iter().all(|[red, green, blue, _]| red == green && green == blue);
-    let is_opaque = palette.iter().all(|colour| colour[3] == u8::MAX);
-    let kept: &[usize] = match (is_gray, is_opaque) {
-        (true, true) => &[0],
-        (true, false) => &[0, 3],
-        (false, true) => &[0, 1, 2],
-        (false, false) => &[0, 1, 2, 3],
-    };
-    Raster::new(size, Channels::from_count(kept.len()), 8, move |y, row| {
-        for (x, pixel) in row.chunks_exact_mut(kept.len()).enumerate() {
-            let colour = palette[index(x, y)];
-            pixel.iter_mut().zip(kept).for_each(|(sample, &channel)| *sample = colour[channel]);
-        }
+    Raster::new(size, Channels::from_count(channels_for(palette)), 8, move |y, row| {
+        narrow(&Vec::from_iter((0..size.width() as usize).map(|x| palette[index(x, y)])), row);
     })
 }
 

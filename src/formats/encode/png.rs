@@ -31,6 +31,10 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Int
     let is_small = pixels.len() + raster.size.height() as usize <= SMALL_BYTES;
     encoder.set_deflate_compression(DeflateCompression::Level(if is_small { 4 } else { 2 }));
     encoder.set_filter(if raster.as_differences { Filter::Up } else { Filter::NoFilter });
+    if raster.is_grainy && !is_small {
+        encoder.set_deflate_compression(DeflateCompression::FdeflateUltraFast);
+        encoder.set_filter(Filter::Paeth);
+    }
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels));
     written.expect("writing a valid picture to memory cannot fail");
     Ok(file)

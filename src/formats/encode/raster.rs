@@ -50,6 +50,8 @@ pub(super) struct Raster<'a> {
     /// Whether PNG stores each row as its difference from the one above. That suits wide areas of many values, as in
     /// photographs and label maps. A drawing on a plain ground compresses better without it, and faster.
     pub(super) as_differences: bool,
+    /// Whether few pixels equal their neighbours, as in a photograph, so that a search for repeats would be in vain.
+    pub(super) is_grainy: bool,
     fill: Box<FillRow<'a>>,
 }
 
@@ -64,6 +66,7 @@ impl<'a> Raster<'a> {
             colour_key: None,
             no_data: None,
             as_differences: false,
+            is_grainy: false,
             fill: Box::new(fill),
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! `zune-jpeg` is the decoder inside `image`. It is called directly, since `image` lets it make up the missing part of
 //! a truncated file. It gives wrong pixels for some rare arrangements of components, which go to `jpeg-decoder`.
+//! So do files for print, because only that one gives their inks.
 
 use jpeg_decoder::ColorTransform;
 use zune_jpeg::JpegDecoder;
@@ -15,7 +16,7 @@ use crate::samples::{ImageError, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Colours {
-    /// Gray or RGB.
+    /// Gray, RGB or CMYK.
     Converted,
     /// The components as they are stored.
     Stored,
@@ -26,8 +27,7 @@ pub(in crate::formats) fn decode(bytes: &[u8], colours: Colours, budget: &Budget
     let (frame, stream) = (Frame::parse(bytes)?, cleaned(bytes)?);
     let decode = if frame.is_common { decode_common } else { decode_rare };
     let pixels = guarded(JPEG, budget, || decode(Polled::new(&stream, budget), frame, colours))?;
-    let channels = if colours == Colours::Converted { frame.components.min(3) } else { frame.components };
-    let whole = pixels.len() == frame.width * frame.height * channels;
+    let whole = pixels.len() == frame.width * frame.height * frame.components;
     whole.then_some(pixels).ok_or_else(|| ImageError::corrupt(JPEG, "its headers contradict each other"))
 }
 
@@ -59,13 +59,6 @@ fn decode_rare(stream: Polled<'_>, frame: Frame, colours: Colours) -> Result<Vec
         jpeg_decoder::Error::Unsupported(feature) => ImageError::variant(format_args!("JPEG with {feature:?}")),
         other => ImageError::corrupt(JPEG, other),
     })?;
-    Ok(match (colours, frame.components) {
-        (Colours::Stored, 4) => pixels.into_iter().map(|sample| !sample).collect(),
-        (Colours::Converted, 4) => pixels.as_chunks().0.iter().copied().flat_map(rgb_from_cmyk).collect(),
-        _ => pixels,
-    })
-}
-
-fn rgb_from_cmyk([cyan, magenta, yellow, black]: [u8; 4]) -> [u8; 3] {
-    [cyan, magenta, yellow].map(|ink| ((u32::from(!ink) * u32::from(!black) + 127) / 255) as u8)
+    let is_inverted = (colours, frame.components) == (Colours::Stored, 4);
+    Ok(if is_inverted { pixels.into_iter().map(|sample| !sample).collect() } else { pixels })
 }

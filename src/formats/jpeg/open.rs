@@ -2,19 +2,25 @@
 
 use super::decode::{Colours, decode};
 use super::stream::{Frame, JPEG, START_OF_SCAN, segments};
+use crate::budget::Budget;
 use crate::formats::directory::exif_orientation;
-use crate::samples::{DecodeOptions, Layout, Page, Result, emit_rows, read_unsigned};
+use crate::samples::{Alpha, DecodeOptions, Layout, Model, Page, Result, Samples, emit_rows, read_unsigned};
 
 const JFIF: u8 = 0xe0;
 const EXIF: u8 = 0xe1;
+const ICC: u8 = 0xe2;
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let frame = Frame::parse(bytes)?;
     let size = options.admit(JPEG, frame.width as u64, frame.height as u64)?;
-    let channels = if frame.components == 1 { 1 } else { 3 };
-    let mut page = Page::new("jpeg", size, Layout::plain(channels, 255), move |budget, sink| {
-        emit_rows(&decode(bytes, Colours::Converted, budget)?, frame.width * channels, sink)
-    });
+    let layout = match frame.components {
+        4 => Layout::Samples(Samples { model: Model::Cmyk, alpha: Alpha::Opaque, ..Samples::plain(4, 255) }),
+        count => Layout::plain(count, 255),
+    };
+    let whole = |budget: &Budget| decode(bytes, Colours::Converted, budget);
+    let stride = frame.width * frame.components;
+    let mut page = Page::new("jpeg", size, layout, move |budget, sink| emit_rows(&whole(budget)?, stride, sink));
+    page.decode_whole = Some(Box::new(whole));
     page.lossy = true;
     page.memory = (frame.memory() + bytes.len()) as u64;
     for segment in segments(bytes).take_while(|segment| segment.marker != START_OF_SCAN) {
@@ -25,5 +31,17 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
             page.density = Some((read_unsigned(&data[8..10], true) as f64, read_unsigned(&data[10..12], true) as f64));
         }
     }
+    page.profile = Box::new(|| profile(bytes));
     Ok(page)
+}
+
+/// A profile is spread over segments, each of which begins with its own number and the number of all.
+fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
+    let headers = segments(bytes).take_while(|segment| segment.marker != START_OF_SCAN);
+    let of_profile = headers.filter(|segment| segment.marker == ICC);
+    let mut parts: Vec<_> = of_profile
+        .filter_map(|segment| segment.data.strip_prefix(b"ICC_PROFILE\0")?.split_first_chunk::<2>())
+        .collect();
+    parts.sort_by_key(|([number, _], _)| *number);
+    (!parts.is_empty()).then(|| parts.into_iter().flat_map(|part| part.1).copied().collect())
 }

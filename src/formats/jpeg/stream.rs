@@ -19,7 +19,7 @@ pub(in crate::formats) struct Frame {
     pub(in crate::formats) height: usize,
     pub(in crate::formats) components: usize,
     progressive: bool,
-    /// Whether the components are sampled and scanned in a way that `zune-jpeg` decodes rightly, as nearly all are.
+    /// Whether `zune-jpeg` can decode such components, sampled and scanned in this way, as it can nearly all.
     pub(super) is_common: bool,
 }
 
@@ -32,7 +32,8 @@ impl Frame {
                     let [width, height] = [[w1, w0], [h1, h0]].map(|side| usize::from(u16::from_be_bytes(side)));
                     // A component is given by three bytes, the second of which holds its two sampling factors.
                     factors.extend(specs.as_chunks::<3>().0.iter().map(|spec| [spec[1] >> 4, spec[1] & 15]));
-                    let (progressive, is_common) = (marker == PROGRESSIVE, has_common_sampling(&factors));
+                    let (progressive, is_common) =
+                        (marker == PROGRESSIVE, components < 4 && has_common_sampling(&factors));
                     frame = Some(Self { width, height, components: components.into(), progressive, is_common });
                 }
                 (BASELINE..=PROGRESSIVE, &[bits, _, _, _, _, components, ..], None) => {

@@ -18,6 +18,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let mut chunks = Chunks::read(&tags, size, format, compression, options)?;
     (chunks.shift, chunks.sparse_value) = (shift, no_data.unwrap_or(0.0));
     let mask = mask.map(|tags| Mask::read(&tags, size, options)).transpose()?;
+    let profile = tags.values(Tag::IccProfile).ok().flatten().map(|values| values.bytes);
     Ok(Page {
         pages,
         orientation: tags.orientation(),
@@ -28,6 +29,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
         validity_mask: mask
             .map(|mask| Box::new(move |budget: &Budget, sink: &mut Sink<'_>| mask.rows(budget, sink)) as _),
         deep_palette: photometric::deep_palette(&tags, &format),
+        profile: Box::new(move || profile.map(<[u8]>::to_vec)),
         ..Page::new("tiff", size, layout, move |budget, sink| chunks.rows(budget, sink))
     })
 }

@@ -32,4 +32,4 @@ mod thin;
 mod tiles;
 
 pub(super) use solve::propose;
-pub(crate) use solve::reduce;
+pub(crate) use solve::{reduce, sketch};

@@ -14,7 +14,7 @@ const FAINT: f32 = 1.35;
 const STRENGTHENING: f32 = 0.7;
 
 /// Puts each shade on the side of the cut that `picture` gives it, and makes lines and gaps visible.
-pub(super) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
+pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
     let (width, height) = (picture.width() as usize, picture.height());
     let tones = tone_curves(shades, picture);
     for (y, row) in (0..).zip(shades.chunks_exact_mut(width)) {

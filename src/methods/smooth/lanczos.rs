@@ -76,7 +76,7 @@ impl Filter {
 }
 
 /// The source at a size that is no larger, as bytes with 255 for the foreground.
-pub(super) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
+pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let (width, height) = (size.width() as usize, source.size().height());
     let steps = Filter::new(source.size().width(), size.width()).steps();
     let down = Filter::new(height, size.height());

@@ -8,4 +8,6 @@ mod constrain;
 mod lanczos;
 mod shades;
 
+pub(crate) use constrain::constrain;
+pub(crate) use lanczos::shrink as coverage;
 pub(crate) use shades::{shades, shades_mapped};

@@ -94,7 +94,8 @@ pub(crate) fn run(bytes: &[u8], marker: Option<&[u8]>, page: u32, filter: Filter
     context.lap("method");
 
     let (size, depth) = (image.size, image.max.count_ones());
-    let (file, _) = output::file(&Artwork::Gray(image), format, context.limits, context.budget)?;
+    let (file, _) =
+        output::file(&Artwork::Gray(image), format, context.plan.drawing.quality, context.limits, context.budget)?;
     let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
     let listed = extrema.iter().take(context.limits.max_list_length);
     let report = GrayReport {

@@ -51,7 +51,7 @@ pub(crate) fn run(source: &Source<Binary>, pairs: &[Pair], context: &Context) ->
     }
     let within: Vec<Pair> = pairs.iter().map(|pair| pair.map(|(x, y)| (x - window.left, y - window.top))).collect();
 
-    let outcome = shrink(source, context)?;
+    let outcome = shrink(source, &|_| Ok(()), context)?;
     let grid = options::grid(frame.size(), outcome.picture.size());
     let routes = paths::route_all(&source.picture, &grid, &within, context.budget)?;
     context.lap("measure");

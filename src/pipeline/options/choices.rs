@@ -34,8 +34,8 @@ names! {
     Objective { Balanced "balanced", Iou "iou", Window "window", Strokes "strokes" }
     OnLoss { Allow "allow", Fail "fail", Grow "grow" }
     Fit { Inside "inside", Fill "fill", Contain "contain", Cover "cover" }
-    Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors" }
-    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle" }
+    Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors", Natural "natural" }
+    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg" }
     Foreground { Auto "auto", Dark "dark", Light "light", Alpha "alpha" }
     Connectivity { Eight "8", Four "4" }
     Canvas { Tight "tight", Square "square" }
@@ -135,6 +135,9 @@ pub enum Render {
     Labels,
     /// For label maps: a distinct colour for each class.
     Colors,
+    /// An ordinary resize in the source's own colours, in which thin lines, gaps and small regions that have room stay
+    /// visible. A label map is drawn as by `Colors`, with soft edges.
+    Natural,
 }
 
 /// The kind of file that a result is written as.
@@ -152,12 +155,15 @@ pub enum Format {
     Tiff,
     /// COCO run-lengths, as JSON.
     Rle,
+    /// JPEG, with transparency laid on white.
+    Jpeg,
 }
 
 impl Format {
     pub(crate) fn content_type(self) -> &'static str {
         match self {
             Self::Png => "image/png",
+            Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
             Self::Tiff => "image/tiff",
             Self::Json | Self::Rle => "application/json",
@@ -169,6 +175,7 @@ impl Format {
     pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Png => "png",
+            Self::Jpeg => "jpg",
             Self::Webp => "webp",
             Self::Tiff => "tif",
             Self::Json | Self::Rle => "json",

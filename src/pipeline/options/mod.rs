@@ -22,7 +22,7 @@ pub(crate) use cropping::Cropping;
 pub use operation::Operation;
 #[cfg(feature = "cli")]
 pub(crate) use parameter::{Group, Kind, Parameter};
-pub(crate) use plan::{Plan, Preparation, Shrinking};
+pub(crate) use plan::{DEFAULT_QUALITY, Plan, Preparation, Shrinking};
 pub(crate) use reading::{Filter, Reading};
 pub(crate) use sizing::{Sizing, grid, whole};
 pub(crate) use syntax::{Ignored, Pair};

@@ -14,10 +14,12 @@ use crate::budget::Budget;
 use crate::methods::{self, Tuning};
 use crate::pipeline::{Error, Limits, Result};
 use crate::raster::{Rect, Size};
+use crate::render::{WHITE, over};
 use crate::topology::Connectivity;
 
 /// The side of the box that a thumbnail fits when no size is given.
 const DEFAULT_SIDE: u32 = 256;
+pub(crate) const DEFAULT_QUALITY: u8 = 80;
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug)]
@@ -56,6 +58,8 @@ pub(crate) struct Drawing {
     pub(crate) background: Option<[u8; 4]>,
     pub(crate) zoom: u32,
     pub(crate) format: Format,
+    /// Of a JPEG.
+    pub(crate) quality: u8,
 }
 
 impl Drawing {
@@ -116,10 +120,11 @@ impl Options {
             let detail = format!("method={name} is for binary pictures only; mode=classes takes auto, area or nearest");
             return Err(Error::parameter("method", detail));
         }
-        if !matches!(render, Render::Binary | Render::Colors | Render::Diff) {
+        if !matches!(render, Render::Binary | Render::Natural | Render::Colors | Render::Diff) {
             let name = render.name();
-            let detail =
-                format!("render={name} is for binary pictures only; mode=classes takes binary, colors or diff");
+            let detail = format!(
+                "render={name} is for binary pictures only; mode=classes takes binary, natural, colors or diff"
+            );
             return Err(Error::parameter("render", detail));
         }
         refuse!(self, [objective, foreground_weight, reach, color], "does not apply to mode=classes");
@@ -211,12 +216,19 @@ impl Options {
                 "cannot be webp for render=labels, which has 16 bits; use png or tiff",
             ));
         }
+        if format != Format::Jpeg {
+            refuse!(self, [quality], "applies only with format=jpeg; the other formats lose nothing");
+        } else if render == Render::Labels || (render, mode) == (Render::Binary, Mode::Classes) {
+            let what = if mode == Mode::Classes { "a label map's own values" } else { "render=labels" };
+            let why = format_args!("cannot be jpeg for {what}, because it would change the numbers; use png or tiff");
+            return Err(Error::refusal("format", why));
+        }
         match render {
             Render::Binary if mode == Mode::Classes => {
                 refuse!(self, [background], "would add a value to the label map; use it with render=colors");
             }
             Render::Binary | Render::Smooth => {}
-            Render::Components | Render::Colors => {
+            Render::Components | Render::Colors | Render::Natural => {
                 refuse!(self, [color], format_args!("does not apply to render={name}, which has its own colours"));
             }
             Render::Diff | Render::Labels => {
@@ -230,6 +242,9 @@ impl Options {
         {
             return Err(Error::refusal("background", "is the same as color, so the picture would be blank"));
         }
-        Ok(Drawing { render, color, background, zoom: self.zoom.unwrap_or(1), format })
+        // A JPEG has no transparency.
+        let background = background.map(|colour| if format == Format::Jpeg { over(colour, WHITE) } else { colour });
+        let quality = self.quality.map_or(DEFAULT_QUALITY, |quality| quality as u8);
+        Ok(Drawing { render, color, background, zoom: self.zoom.unwrap_or(1), format, quality })
     }
 }

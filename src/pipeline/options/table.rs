@@ -174,7 +174,7 @@ options! {
     /// How [`Thumbnail::to_image`](crate::Thumbnail::to_image) and [`Thumbnail::encode`](crate::Thumbnail::encode) draw
     /// the result.
     pub render: Render, in Appearance of [Thumbnail], Choice(Render::NAMES),
-        "binary (default): one bit a pixel, or a label map's own values. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map.",
+        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin lines and gaps visible. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map.",
         but [Magnify, Rotate] take ["binary", "smooth", "components", "diff", "labels"]:
         "binary (default): one bit a pixel. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray.";
     /// The red, green, blue and alpha of the foreground, for [`Render::Binary`] and [`Render::Smooth`].
@@ -182,7 +182,7 @@ options! {
         "The colour of the foreground, with render=binary or smooth. Default: as in the source.";
     /// The red, green, blue and alpha of the background, and of what [`Fit::Contain`] adds.
     pub background: [u8; 4], in Appearance of DRAWING, text(HEX, "transparent"),
-        "The colour of the background and of the padding, with any render but diff and labels. Default: as in the source.";
+        "The colour of the background and of the padding, with any render but diff and labels. With render=natural it shows only through transparency and as padding. Default: as in the source.";
     /// Repeats each pixel of the drawn result this many times across and down.
     pub zoom: u32, in Appearance of DRAWING, integer(1, MAX_SIDE),
         "Repeats each pixel this many times across and down. Default 1.";
@@ -227,11 +227,13 @@ options! {
         "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => ABOUT_FILES;
 
     format: Format, in Output of DRAWING, Choice(Format::NAMES),
-        "png (default), webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG.",
+        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG.",
         but [Gray] take ["png", "json", "webp", "tiff"]:
         "png (default), webp (lossless, for 8 bits), tiff, or json for a report that holds the PNG.",
         but [Analyze, Compare, Paths] take ["json"]:
         "The answer is always JSON." => ABOUT_FILES;
+    quality: u32, in Output of DRAWING, integer(1, 100),
+        "With format=jpeg: higher is truer and larger. Default 80." => ABOUT_FILES;
     time_limit_ms: Duration, in Output of ALL, integer(1, u32::MAX),
         "Milliseconds for the whole request after upload. Default 10000; a service caps it.";
     v: String, in Caching of ALL, text("any text", "2"),

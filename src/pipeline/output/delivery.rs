@@ -8,9 +8,9 @@ use crate::budget::Budget;
 use crate::formats::{self, FileFormat};
 use crate::pipeline::options::Format;
 use crate::pipeline::report::Reported;
-use crate::pipeline::shrink::Outcome;
+use crate::pipeline::shrink::{Outcome, shrink};
 use crate::pipeline::source::Source;
-use crate::pipeline::{Context, Limits, Result};
+use crate::pipeline::{Context, Error, Limits, Result};
 use crate::raster::Size;
 use crate::render::Artwork;
 
@@ -21,22 +21,34 @@ pub(crate) trait Drawn: Reported {
     /// `size` is that of the finished picture.
     fn paint(source: &Source<Self>, outcome: &Outcome<Self>, size: Size, context: &Context) -> Result<Artwork>;
 
+    /// Draws an outcome whose verdict depends on its pixels, and takes the verdict from them.
+    fn read_back(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()>;
+
     /// The JSON of a report that holds a file of this format, which is given in base64.
     fn report_holding(report: Self::Report, file: String, format: Format) -> String;
 }
 
-pub(crate) fn draw<K: Drawn>(source: &Source<K>, outcome: &Outcome<K>, context: &Context) -> Result<Artwork> {
+/// Shrinks a source to be drawn, so that `on_loss` acts on the verdict of the drawn picture.
+pub(crate) fn thumbnail<K: Drawn>(source: &Source<K>, context: &Context) -> Result<Outcome<K>> {
+    shrink(source, &|outcome| K::read_back(source, outcome, context), context)
+}
+
+pub(crate) fn draw<K: Drawn>(source: &Source<K>, outcome: &mut Outcome<K>, context: &Context) -> Result<Artwork> {
+    if let Some(artwork) = outcome.artwork.take() {
+        return Ok(artwork);
+    }
     let size = context.plan.drawing.image_size(source.frame.size(), outcome.placement.canvas, context.limits)?;
     let artwork = K::paint(source, outcome, size, context)?;
     context.lap("render");
     Ok(artwork)
 }
 
-pub(crate) fn deliver<K: Drawn>(source: &Source<K>, outcome: Outcome<K>, context: &Context) -> Result<Output> {
-    let artwork = draw(source, &outcome, context)?;
+pub(crate) fn deliver<K: Drawn>(source: &Source<K>, mut outcome: Outcome<K>, context: &Context) -> Result<Output> {
+    let artwork = draw(source, &mut outcome, context)?;
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
+    let drawing = context.plan.drawing;
     let (body, format) =
-        encode::<K>(&artwork, context.plan.drawing.format, report.as_ref(), context.limits, context.budget)?;
+        encode::<K>(&artwork, (drawing.format, drawing.quality), report.as_ref(), context.limits, context.budget)?;
     let output = Output::of_picture(body, format, artwork.size(), report.as_ref());
     context.lap("encode");
     Ok(output.marked(source, outcome))
@@ -45,12 +57,12 @@ pub(crate) fn deliver<K: Drawn>(source: &Source<K>, outcome: Outcome<K>, context
 /// The body of an answer, and the format that it is in. [`Format::Json`] needs the report.
 pub(crate) fn encode<K: Drawn>(
     artwork: &Artwork,
-    format: Format,
+    (format, quality): (Format, u8),
     report: Option<&K::Report>,
     limits: &Limits,
     budget: &Budget,
 ) -> Result<(Vec<u8>, Format)> {
-    let (file, written) = file(artwork, format, limits, budget)?;
+    let (file, written) = file(artwork, format, quality, limits, budget)?;
     Ok(match report.filter(|_| format == Format::Json) {
         Some(report) => (K::report_holding(report.clone(), STANDARD.encode(file), written).into_bytes(), format),
         None => (file, written),
@@ -59,12 +71,23 @@ pub(crate) fn encode<K: Drawn>(
 
 /// The file of a picture, and its format. For [`Format::Json`] it is the PNG that goes into the report. TIFF takes the
 /// place of a PNG that cannot hold the values.
-pub(crate) fn file(artwork: &Artwork, format: Format, limits: &Limits, budget: &Budget) -> Result<(Vec<u8>, Format)> {
+pub(crate) fn file(
+    artwork: &Artwork,
+    format: Format,
+    quality: u8,
+    limits: &Limits,
+    budget: &Budget,
+) -> Result<(Vec<u8>, Format)> {
     let fits_png = !matches!(artwork, Artwork::Labels { storage, .. } if !storage.fits_png());
     let (file_format, format) = match format {
         Format::Png | Format::Json if fits_png => (FileFormat::Png, Format::Png),
         Format::Png | Format::Json | Format::Tiff => (FileFormat::Tiff, Format::Tiff),
         Format::Webp => (FileFormat::WebP, format),
+        Format::Jpeg => {
+            let refusal = || Error::refusal("format", "cannot be jpeg for a picture of numbers; use png or tiff");
+            let pixels = artwork.colours().ok_or_else(refusal)?;
+            return Ok((formats::encode_jpeg(artwork.size(), &pixels, quality, budget)?, format));
+        }
         Format::Rle => return Ok((formats::encode_rle(artwork, limits.max_runs, budget)?, format)),
     };
     Ok((formats::encode(artwork, file_format, budget)?, format))

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::delivery::Drawn;
+use super::delivery::{Drawn, draw};
+use super::read_back::{classes_in_jpeg, jpeg_quality, judge, placed_in};
 use crate::budget::Budget;
 use crate::classes::LabelMap;
 use crate::pipeline::options::{Format, Render};
@@ -11,7 +12,7 @@ use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{ClassTable, Classes, Source};
 use crate::pipeline::{Context, Placement, Result};
 use crate::raster::Size;
-use crate::render::{self, Artwork};
+use crate::render::{self, Artwork, Mount};
 use crate::samples::Storage;
 
 /// A report on a label map with its picture, which is in `png`, or in `tiff` if PNG cannot hold its values.
@@ -50,7 +51,7 @@ impl Drawn for Classes {
                     budget,
                 )?
             }
-            Render::Colors => {
+            Render::Colors | Render::Natural => {
                 let mut palette = class_colours();
                 if let Some(class) = storage.no_data().and_then(|value| source.picture.map().class_of(value)) {
                     palette[class as usize] = [0; 4];
@@ -61,6 +62,12 @@ impl Drawn for Classes {
                         palette[source.padding() as usize] = background;
                     }
                 }
+                if drawing.render == Render::Natural {
+                    let pixels = render::softened(source.picture.map(), outcome.picture.map(), &palette, budget)?;
+                    let mount = Mount { canvas: placement.canvas, placed: placement.placed, zoom: drawing.zoom };
+                    let pixels = mount.values(pixels, palette[source.padding() as usize], budget)?;
+                    return Ok(Artwork::Colours { size, pixels });
+                }
                 render::painted(&Self::padded(source, outcome, budget)?, &palette, budget)?.resized(size, budget)?
             }
             _ => {
@@ -70,6 +77,22 @@ impl Drawn for Classes {
             }
         };
         Ok(Artwork::Labels { storage: Storage::for_kind(map.kind()), map })
+    }
+
+    fn read_back(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()> {
+        let (Some(quality), budget) = (jpeg_quality(context), context.budget) else { return Ok(()) };
+        let artwork = draw(source, outcome, context)?;
+        let size = artwork.size();
+        let drawn = Self::padded(source, outcome, budget)?.resized(size, budget)?;
+        let read = classes_in_jpeg(&artwork, &drawn.painted(|class| class), quality, budget)?;
+        let read = drawn.with_classes(size, &read, budget)?;
+        if read != drawn {
+            outcome.picture = source.picture.sibling(read.cropped(placed_in(outcome, size), budget)?, budget)?;
+            outcome.set_verdict(judge(source, &outcome.picture, outcome.picture.size(), context)?);
+        }
+        outcome.artwork = Some(artwork);
+        context.lap("verify");
+        Ok(())
     }
 
     fn report_holding(summary: ClassReport, file: String, format: Format) -> String {

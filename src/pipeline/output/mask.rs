@@ -2,9 +2,13 @@
 
 use serde::Serialize;
 
-use super::delivery::Drawn;
+use super::delivery::{Drawn, draw};
+use super::natural;
 use super::palette::palette;
+use super::read_back::{classes_in_jpeg, jpeg_quality};
+use super::settle::{Drawing, adopt, drawn_mask, settle};
 use crate::budget::Budget;
+use crate::foreground::Polarity;
 use crate::methods::{baseline, enlarge, smooth};
 use crate::pipeline::options::{Format, Render};
 use crate::pipeline::report::{Report, json};
@@ -12,7 +16,8 @@ use crate::pipeline::shrink::{Geometry, Outcome};
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Context, Error, Placement, Result};
 use crate::raster::{Bitmap, Size};
-use crate::render::{self, Artwork, Mount};
+use crate::render::{self, Artwork, Cut, Mount, WHITE, pixel_values};
+use crate::samples::select;
 
 /// A report with its picture.
 #[derive(Serialize)]
@@ -26,18 +31,24 @@ pub(crate) struct PictureReport {
 
 impl Drawn for Binary {
     fn padded(_: &Source<Self>, outcome: &Outcome<Self>, budget: &Budget) -> Result<Bitmap> {
-        let Placement { canvas, placed } = outcome.placement;
-        Ok(Mount { canvas, placed, zoom: 1 }.bitmap(outcome.picture.bitmap(), budget)?)
+        let (bitmap, Placement { canvas, placed }) = (outcome.picture.bitmap(), outcome.placement);
+        // A picture that was read back may have its padding already.
+        Ok(if bitmap.size() == canvas {
+            bitmap.clone()
+        } else {
+            Mount { canvas, placed, zoom: 1 }.bitmap(bitmap, budget)?
+        })
     }
 
     fn paint(source: &Source<Self>, outcome: &Outcome<Self>, size: Size, context: &Context) -> Result<Artwork> {
         let (drawing, budget) = (context.plan.drawing, context.budget);
         let (before, after, Placement { canvas, placed }) = (&source.picture, &outcome.picture, outcome.placement);
         let mount = Mount { canvas, placed, zoom: drawing.zoom };
-        let colours = palette(source.meaning.polarity, drawing.color, drawing.background);
+        let colours = two_colours(source, context);
         Ok(match drawing.render {
             Render::Binary => Artwork::Bilevel { bitmap: mount.bitmap(after.bitmap(), budget)?, colours },
-            Render::Smooth => {
+            // `read_back` has drawn `natural` already, unless the values would look black.
+            Render::Smooth | Render::Natural => {
                 let shades = match outcome.geometry {
                     Geometry::Turned(rotation) => {
                         smooth::shades_mapped(before, after.bitmap(), |x, y| rotation.source_point(x, y), budget)?
@@ -72,7 +83,42 @@ impl Drawn for Binary {
         })
     }
 
+    fn read_back(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()> {
+        let quality = jpeg_quality(context);
+        let (mut drawing, flat) = if source.is_natural(context) {
+            (natural::draw(source, outcome, context)?, None)
+        } else if quality.is_some() {
+            let artwork = draw(source, outcome, context)?;
+            let pixels = artwork.colours().expect("a JPEG of numbers is refused before any work");
+            let cut = Cut::between(two_colours(source, context))
+                .filter(|_| context.plan.drawing.render != Render::Components);
+            (Drawing { size: artwork.size(), pixels, cut, may_move: true }, Some(artwork))
+        } else {
+            return Ok(());
+        };
+        if quality.is_some() {
+            settle(source, outcome, &mut drawing, quality, context)?;
+        }
+        let Drawing { size, pixels, cut, .. } = drawing;
+        let artwork = flat.filter(|_| cut.is_none()).unwrap_or(Artwork::Colours { size, pixels });
+        if let Some(quality) = quality.filter(|_| cut.is_none()) {
+            let drawn = pixel_values(&drawn_mask(source, outcome, size, context)?);
+            let read = classes_in_jpeg(&artwork, &drawn, quality, context.budget)?;
+            adopt(source, outcome, select(size, &read, |class| class == 1), context)?;
+        }
+        outcome.artwork = Some(artwork);
+        context.lap("verify");
+        Ok(())
+    }
+
     fn report_holding(summary: Report, png: String, _: Format) -> String {
         json(&PictureReport { summary, png })
     }
+}
+
+/// The colours of the background and of the foreground. In a JPEG, a shape on transparency must show on white.
+fn two_colours(source: &Source<Binary>, context: &Context) -> [[u8; 4]; 2] {
+    let (polarity, drawing) = (source.meaning.polarity, context.plan.drawing);
+    let is_on_white = drawing.format == Format::Jpeg && matches!(polarity, Polarity::Alpha { .. });
+    palette(polarity, drawing.color, drawing.background.or(is_on_white.then_some(WHITE)))
 }

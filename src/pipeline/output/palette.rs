@@ -1,9 +1,8 @@
 //! The colours that a caller asks for, and those that are used where none was asked for.
 
 use crate::foreground::Polarity;
+use crate::render::{BLACK, WHITE};
 
-const BLACK: [u8; 4] = [0, 0, 0, 255];
-const WHITE: [u8; 4] = [255; 4];
 /// Two colours are hard to tell apart unless some channel differs by this much.
 const VISIBLE_DIFFERENCE: u8 = 96;
 

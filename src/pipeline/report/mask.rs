@@ -6,8 +6,8 @@ use super::common::{Reported, ResultReport, file_facts, json};
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
 use crate::pipeline::shrink::{Geometry, Outcome, Similarity};
-use crate::pipeline::source::{Binary, PictureKind, Removed, Source};
-use crate::pipeline::{Advice, Change, Context, Error, Limits, Mapping, Topology};
+use crate::pipeline::source::{Binary, Look, PictureKind, Removed, Source};
+use crate::pipeline::{Advice, Change, Context, Error, Mapping, Topology};
 
 /// A number that is written without a fraction when it has none.
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +32,8 @@ pub(crate) struct SourceReport {
     height: u32,
     /// `dark`, `light` or `alpha`.
     foreground: &'static str,
-    /// Null when labels chose the foreground, or when the threshold is local.
+    /// Null when labels chose the foreground, or when the threshold is local. With `render=natural`, null whenever no
+    /// one threshold gives the foreground.
     threshold: Option<Number>,
     /// Present when the threshold follows uneven light.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -55,9 +56,11 @@ pub(crate) struct SourceReport {
 }
 
 impl SourceReport {
-    pub(crate) fn new(source: &Source<Binary>, limits: &Limits) -> Self {
+    pub(crate) fn new(source: &Source<Binary>, context: &Context) -> Self {
+        let has_no_cut = source.is_natural(context)
+            && matches!(&source.meaning.look, Look::Colours(original) if original.cut.is_none());
         let (choice, (format, pages, pixel_aspect)) = (&source.meaning, file_facts(source));
-        let labels: Vec<_> = choice.labels.iter().copied().take(limits.max_list_length).collect();
+        let labels: Vec<_> = choice.labels.iter().copied().take(context.limits.max_list_length).collect();
         Self {
             width: source.frame.original.width(),
             height: source.frame.original.height(),
@@ -66,7 +69,7 @@ impl SourceReport {
                 Polarity::Light => "light",
                 Polarity::Alpha { .. } => "alpha",
             },
-            threshold: choice.threshold.map(Number),
+            threshold: choice.threshold.filter(|_| !has_no_cut).map(Number),
             local_threshold: choice.local_threshold,
             labels: (!labels.is_empty()).then_some(labels),
             topology: Binary::topology(&source.picture),
@@ -162,7 +165,7 @@ impl Reported for Binary {
         let verdict = source.verdict(&outcome.picture, &outcome.verdict, context.limits);
         Ok(Report {
             method: outcome.method,
-            source: SourceReport::new(source, context.limits),
+            source: SourceReport::new(source, context),
             result: ResultReport::new(outcome),
             mapping: (!matches!(outcome.geometry, Geometry::Turned(_)))
                 .then(|| outcome.placement.mapping(&source.frame)),

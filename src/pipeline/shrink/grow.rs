@@ -62,18 +62,18 @@ pub(super) fn until_exact<K: Engine>(job: &Job<'_, K>) -> Result<Outcome<K>> {
         }
         let attempt = job.attempt(size, &budget.portion(ATTEMPT_SHARE));
         cut_short |= was_cut_short(&attempt);
-        match attempt {
-            Err(error) if is_final(error) => Err(job.explain(error, size)),
-            Ok(attempt) if attempt.verdict.preserved => {
-                best = Some(attempt);
-                Ok(*tried.entry(size).or_insert(true))
-            }
-            _ => Ok(*tried.entry(size).or_insert(false)),
-        }
+        let exact = match attempt {
+            Ok(attempt) => Some(job.finish(attempt)?).filter(|finished| finished.verdict.preserved),
+            Err(error) if is_final(error) => return Err(job.explain(error, size)),
+            Err(_) => None,
+        };
+        let works = *tried.entry(size).or_insert(exact.is_some());
+        best = exact.or(best.take());
+        Ok(works)
     })?;
     let best = match best {
         Some(attempt) => attempt,
-        None => job.attempt(size_at(full)?, context.budget).map_err(|error| job.explain(error, source))?,
+        None => job.finish(job.attempt(size_at(full)?, context.budget).map_err(|error| job.explain(error, source))?)?,
     };
     if !best.verdict.preserved {
         return Err(job.refusal(best, "even at full size the method changes"));

@@ -1,10 +1,10 @@
 //! A source and a method, which can be tried at any size.
 
 use super::engine::Engine;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, ReadBack};
 use crate::budget::{Budget, Interrupted};
-use crate::methods::{MethodError, Status};
-use crate::pipeline::options::{MAX_REACH, Method, Named, OnLoss, Shrinking};
+use crate::methods::MethodError;
+use crate::pipeline::options::{Format, MAX_REACH, Method, Named, OnLoss, Render, Shrinking};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Facts};
 use crate::raster::Size;
@@ -15,6 +15,7 @@ const SHARE_BEFORE_FALLBACK: f64 = 0.7;
 pub(super) struct Job<'a, K: Engine> {
     pub(super) source: &'a Source<K>,
     pub(super) options: Shrinking,
+    pub(super) read_back: ReadBack<'a, K>,
     pub(super) context: &'a Context<'a>,
 }
 
@@ -48,14 +49,21 @@ impl<K: Engine> Job<'_, K> {
 
     fn make(&self, method: Method, size: Size, budget: &Budget) -> Result<Outcome<K>, MethodError> {
         let (source, mut outcome) = (&self.source.picture, K::reduce(self.source, method, size, budget, self.context)?);
-        if K::has_equal_counts(source, &outcome.picture) {
-            outcome.verdict = K::verify(source, &outcome.picture, Some(self.options.tuning), budget)?;
-        }
+        let may_be_exact = K::has_equal_counts(source, &outcome.picture);
+        let verdict = may_be_exact.then(|| K::verify(source, &outcome.picture, Some(self.options.tuning), budget));
+        outcome.set_verdict(verdict.transpose()?.unwrap_or_default());
         self.context.lap("verify");
-        if let Some(solver) =
-            outcome.solver.as_mut().filter(|solver| solver.status == Status::Optimal && !outcome.verdict.preserved)
-        {
-            solver.status = Status::Feasible;
+        Ok(outcome)
+    }
+
+    /// Places an outcome on its canvas and, unless `on_loss` rules it out already, judges it as it will be delivered.
+    pub(super) fn finish(&self, mut outcome: Outcome<K>) -> Result<Outcome<K>, Error> {
+        if outcome.verdict.preserved || self.options.on_loss == OnLoss::Allow {
+            outcome.placement = self.options.sizing.layout(outcome.size, self.context.limits)?;
+            if matches!(self.context.plan.drawing.render, Render::Components | Render::Diff | Render::Labels) {
+                self.list_changes(&mut outcome)?;
+            }
+            (self.read_back)(&mut outcome)?;
         }
         Ok(outcome)
     }
@@ -118,6 +126,7 @@ impl<K: Engine> Job<'_, K> {
         let reach = cell.min(MAX_REACH);
         let remedies = [
             (method != Method::Auto).then(|| "method=auto".to_owned()),
+            (self.context.plan.drawing.format == Format::Jpeg).then(|| "format=png".to_owned()),
             (on_loss != OnLoss::Grow).then(|| "on_loss=grow".to_owned()),
             (method == Method::Ip && tuning.reach.unwrap_or(cell / 4) < reach).then(|| format!("reach={reach}")),
             K::specks(&self.source.picture, size).map(|(min_area, _)| format!("min_area={min_area}")),

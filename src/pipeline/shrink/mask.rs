@@ -4,13 +4,13 @@ use super::engine::{Engine, search_budget};
 use super::outcome::{Geometry, Outcome, Similarity};
 use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
-use crate::foreground;
+use crate::foreground::{self, Polarity, WarningCode};
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
-use crate::pipeline::options::{self, Method, Named, Shrinking, Sizing};
+use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking, Sizing};
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Advice, Context, Result};
 use crate::raster::Size;
@@ -29,6 +29,12 @@ impl Engine for Binary {
         budget: &Budget,
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError> {
+        // The verdict on a photograph in its own colours is worth no search, unless the caller depends on it.
+        let is_hasty = source.is_natural(context)
+            && is_photograph(source)
+            && context.plan.shrinking.on_loss == OnLoss::Allow
+            && is_balanced(context.plan.shrinking)
+            && context.plan.shrinking.tuning.reach.is_none();
         let (labelling, source, tuning) = (source.labelling, &source.picture, context.plan.shrinking.tuning);
         let grid = options::grid(source.size(), size);
         let ink = Ink::of_picture(source, &grid, budget)?;
@@ -36,6 +42,7 @@ impl Engine for Binary {
             (bitmap, Some((solver, overlap)))
         });
         let (cells, found) = match method {
+            Method::Auto if is_hasty && let Some(sketch) = auto::sketch(source, &ink, &search)? => (sketch, None),
             Method::Auto => searched(match auto::reduce(source, &ink, tuning, &search) {
                 // If even weighing the cells took too long, the plainest options still give a picture at once.
                 Err(MethodError::Interrupted(Interrupted::Deadline)) => {
@@ -123,11 +130,24 @@ impl Engine for Binary {
             )?;
             outcome.warnings.extend(warning.as_ref().map(Advice::from));
         }
+        if source.is_natural(context) {
+            // The picture is all there, so a doubt about its two tones matters only to a true verdict on a drawing.
+            // What is drawn on a transparent shape shows too.
+            let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
+            let matters = outcome.verdict.preserved && !is_cut_out && !is_photograph(source);
+            let [absent, fused] = [WarningCode::LabelAbsent, WarningCode::ClassesFused].map(WarningCode::name);
+            outcome.warnings.retain(|warning| warning.code == absent || (matters && warning.code != fused));
+            return Ok(());
+        }
         let options = context.plan.shrinking;
         let hints = [hint_on_specks(&source.picture, outcome, options), hint_on_retreat(outcome, options)];
         outcome.hints.extend(hints.into_iter().flatten());
         Ok(())
     }
+}
+
+fn is_photograph(source: &Source<Binary>) -> bool {
+    source.meaning.warnings.iter().any(|warning| warning.code == WarningCode::Photograph)
 }
 
 fn is_balanced(options: Shrinking) -> bool {

@@ -3,26 +3,30 @@
 use super::engine::Engine;
 use super::grow;
 use super::job::{Job, is_final, was_cut_short};
-use super::outcome::Outcome;
+use super::outcome::{Outcome, ReadBack};
 use crate::budget::Interrupted;
 use crate::methods::MethodError;
-use crate::pipeline::options::{Named, OnLoss, Render, whole};
+use crate::pipeline::options::{Named, OnLoss, whole};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Advice, Context, Result};
 
 /// Under `on_loss=grow`, the share of the time for the size that was asked for.
 const SHARE_BEFORE_GROWING: f64 = 0.3;
 
-pub(crate) fn shrink<K: Engine>(source: &Source<K>, context: &Context) -> Result<Outcome<K>> {
+pub(crate) fn shrink<K: Engine>(source: &Source<K>, read_back: ReadBack<K>, context: &Context) -> Result<Outcome<K>> {
     let (plan, options, limits) = (context.plan, context.plan.shrinking, context.limits);
     let (width, height) = options.sizing.apply(&source.frame);
     let size = limits.output(whole(width), whole(height))?;
     // An image that would be too large is refused before the work, not after it.
     plan.drawing.image_size(source.frame.size(), options.sizing.layout(size, limits)?.canvas, limits)?;
 
-    let job = Job { source, options, context };
+    let job = Job { source, options, read_back, context };
     let share = if options.on_loss == OnLoss::Grow { SHARE_BEFORE_GROWING } else { 1.0 };
-    let mut outcome = match (job.attempt(size, &context.budget.portion(share)), options.on_loss) {
+    let first = match job.attempt(size, &context.budget.portion(share)) {
+        Ok(outcome) => Ok(job.finish(outcome)?),
+        failure => failure,
+    };
+    let mut outcome = match (first, options.on_loss) {
         (Ok(outcome), on_loss) if outcome.verdict.preserved || on_loss == OnLoss::Allow => outcome,
         (Err(error), _) if is_final(error) || error == MethodError::TooLarge => return Err(job.explain(error, size)),
         (first, OnLoss::Grow) => {
@@ -35,10 +39,9 @@ pub(crate) fn shrink<K: Engine>(source: &Source<K>, context: &Context) -> Result
         (Ok(outcome), _) => return Err(job.refusal(outcome, &format!("method={} changes", options.method.name()))),
         (Err(error), _) => return Err(job.explain(error, size)),
     };
-    if context.wants_report || matches!(plan.drawing.render, Render::Components | Render::Diff | Render::Labels) {
+    if context.wants_report {
         job.list_changes(&mut outcome)?;
     }
-    outcome.placement = options.sizing.layout(outcome.size, limits)?;
     outcome.warnings = K::warnings(source);
     K::advise(source, &mut outcome, context)?;
     Ok(outcome)

@@ -3,11 +3,12 @@
 use serde::Serialize;
 
 use crate::measure::similarity::Overlap;
-use crate::methods::Solver;
 use crate::methods::rotate::Rotation;
+use crate::methods::{Solver, Status};
 use crate::pipeline::source::{PictureKind, Source};
-use crate::pipeline::{Advice, Error, ErrorCode, Facts, Limits, Placement};
+use crate::pipeline::{Advice, Error, ErrorCode, Facts, Limits, Placement, Result};
 use crate::raster::Size;
+use crate::render::Artwork;
 use crate::topology::Verdict;
 
 /// How a picture lies over its source, which drawing needs to know.
@@ -32,11 +33,16 @@ pub(crate) struct Outcome<K: PictureKind> {
     /// Of a mask, and only if a report is wanted.
     pub(crate) similarity: Option<Similarity>,
     pub(crate) solver: Option<Solver>,
+    /// The drawn picture, if the verdict was taken from its pixels. `picture` is then what those pixels read as.
+    pub(crate) artwork: Option<Artwork>,
     pub(crate) warnings: Vec<Advice>,
     pub(crate) hints: Vec<Advice>,
     /// Whether the clock ended a search.
     pub(crate) cut_short: bool,
 }
+
+/// Gives an outcome the verdict on the picture that will be delivered, where drawing or encoding can change it.
+pub(crate) type ReadBack<'a, K> = &'a dyn Fn(&mut Outcome<K>) -> Result<()>;
 
 impl<K: PictureKind> Outcome<K> {
     /// Its verdict is false until the verifier has given one.
@@ -50,10 +56,21 @@ impl<K: PictureKind> Outcome<K> {
             verdict: Verdict::default(),
             similarity: None,
             solver: None,
+            artwork: None,
             warnings: Vec::new(),
             hints: Vec::new(),
             cut_short: false,
         }
+    }
+
+    /// A picture that changes the topology is not optimal, whatever the search proved.
+    pub(crate) fn set_verdict(&mut self, verdict: Verdict) {
+        if let Some(solver) =
+            self.solver.as_mut().filter(|solver| solver.status == Status::Optimal && !verdict.preserved)
+        {
+            solver.status = Status::Feasible;
+        }
+        self.verdict = verdict;
     }
 
     /// The error for `on_loss=fail`. `lead` comes before the number of changes.

@@ -1,6 +1,6 @@
 //! Magnifying and rotating a mask, verified like a thumbnail.
 
-use super::outcome::{Geometry, Outcome, Similarity};
+use super::outcome::{Geometry, Outcome, ReadBack, Similarity};
 use crate::budget::Interrupted;
 use crate::measure::similarity::Overlap;
 use crate::methods::rotate::Rotation;
@@ -10,7 +10,12 @@ use crate::pipeline::source::{Binary, PictureKind, Source};
 use crate::pipeline::{Context, Result};
 use crate::topology::{Nearness, Picture, verify, verify_mapped};
 
-pub(crate) fn transform(source: &Source<Binary>, transform: Transform, context: &Context) -> Result<Outcome<Binary>> {
+pub(crate) fn transform(
+    source: &Source<Binary>,
+    transform: Transform,
+    read_back: ReadBack<Binary>,
+    context: &Context,
+) -> Result<Outcome<Binary>> {
     let (before, plan, budget) = (&source.picture, context.plan, context.budget);
     let (width, height) = transform.sides(before.size());
     let size = context.limits.output(width, height)?;
@@ -19,7 +24,7 @@ pub(crate) fn transform(source: &Source<Binary>, transform: Transform, context: 
         context.lap("method");
         Picture::new(bitmap, before.connectivity(), budget)
     };
-    let (outcome, lead) = match transform {
+    let (mut outcome, lead) = match transform {
         Transform::Magnify { method, .. } => {
             let after = labelled(match method {
                 Method::Mask => mask::magnify(before.bitmap(), size, budget)?,
@@ -41,6 +46,7 @@ pub(crate) fn transform(source: &Source<Binary>, transform: Transform, context: 
         }
     };
     context.lap("verify");
+    read_back(&mut outcome)?;
     if plan.shrinking.on_loss == OnLoss::Fail && !outcome.verdict.preserved {
         return Err(outcome.refusal(lead, vec!["on_loss=allow".into()], source, context.limits));
     }

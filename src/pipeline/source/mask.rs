@@ -7,10 +7,11 @@ use serde::Serialize;
 use super::image::{Image, PictureKind, Source};
 use super::prefilter::prefiltered;
 use crate::budget::Budget;
-use crate::foreground::{self, Binarised, Warning};
-use crate::pipeline::options::{Mode, Preparation, Reading};
+use crate::foreground::{self, Binarised, Polarity, Warning};
+use crate::pipeline::options::{Mode, Preparation, Reading, Render};
 use crate::pipeline::{Advice, Context, Result, Topology};
 use crate::raster::{Bitmap, Rect};
+use crate::render::natural::Original;
 use crate::samples::Metadata;
 use crate::topology::Picture;
 
@@ -18,7 +19,33 @@ use crate::topology::Picture;
 pub(crate) struct Binary;
 
 /// How the foreground was chosen. The default is for a mask that was given as one.
-pub(crate) type Choice = Binarised<()>;
+#[derive(Clone, Default)]
+pub(crate) struct Choice {
+    pub(crate) polarity: Polarity,
+    pub(crate) threshold: Option<f64>,
+    pub(crate) labels: Vec<i64>,
+    pub(crate) local_threshold: bool,
+    pub(crate) guessed: bool,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) look: Look,
+}
+
+/// What `render=natural` draws from.
+#[derive(Clone, Default)]
+pub(crate) enum Look {
+    /// No colours were kept, so the mask stands for them.
+    #[default]
+    Mask,
+    /// Values that would look black.
+    Numbers,
+    Colours(Arc<Original>),
+}
+
+impl From<Option<Original>> for Look {
+    fn from(original: Option<Original>) -> Self {
+        original.map_or(Self::Numbers, |original| Self::Colours(original.into()))
+    }
+}
 
 #[derive(Clone, Copy, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
@@ -28,9 +55,9 @@ pub(crate) struct Removed {
 }
 
 impl Image<Binary> {
-    pub(crate) fn of(binarised: Binarised, file: Option<Metadata>) -> Self {
+    pub(crate) fn of(binarised: Binarised, look: Look, file: Option<Metadata>) -> Self {
         let Binarised { bitmap, polarity, threshold, labels, local_threshold, guessed, warnings } = binarised;
-        let choice = Choice { bitmap: (), polarity, threshold, labels, local_threshold, guessed, warnings };
+        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, warnings, look };
         Self::new(bitmap.size(), bitmap, choice, file)
     }
 }
@@ -43,16 +70,23 @@ impl PictureKind for Binary {
     type Removed = Removed;
 
     fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>> {
-        let page = context.limits.open(file, reading.page)?;
-        let mut binarised = foreground::binarise(&page, &reading.binarise, context.budget)?;
+        let open = || context.limits.open(file, reading.page);
+        let page = open()?;
+        let metadata = page.metadata();
+        let (mut binarised, look) = match context.plan.drawing.render {
+            Render::Natural => {
+                Original::read(page, &reading.binarise, context.budget).map(|(mask, colours)| (mask, colours.into()))?
+            }
+            _ => (foreground::binarise(&page, &reading.binarise, context.budget)?, Look::Mask),
+        };
         if let Some(filter) = reading.prefilter {
-            binarised.bitmap = prefiltered(&page, &binarised, &reading.binarise, filter, context)?;
+            binarised.bitmap = prefiltered(&open()?, &binarised, &reading.binarise, filter, context)?;
         }
         if !reading.offers_classes {
             binarised.warnings = binarised.warnings.into_iter().map(Warning::without_class_mode).collect();
         }
         context.lap("decode");
-        Ok(Image::<Self>::of(binarised, Some(page.metadata())))
+        Ok(Image::<Self>::of(binarised, look, Some(metadata)))
     }
 
     fn cropped(pixels: &Bitmap, window: Rect, _: &Budget) -> Result<Bitmap> {
@@ -86,6 +120,13 @@ impl PictureKind for Binary {
 
     fn warnings(source: &Source<Self>) -> Vec<Advice> {
         source.meaning.warnings.iter().map(Advice::from).collect()
+    }
+}
+
+impl Source<Binary> {
+    /// Whether the request draws this source in its own colours.
+    pub(crate) fn is_natural(&self, context: &Context) -> bool {
+        context.plan.drawing.render == Render::Natural && !matches!(self.meaning.look, Look::Numbers)
     }
 }
 

@@ -132,7 +132,7 @@ impl Analyzed for Binary {
         };
         let topology = Topology::from(picture.regions().betti());
         Ok(AnalyzeReport {
-            source: SourceReport::new(source, context.limits),
+            source: SourceReport::new(source, context),
             thumbnail: thumbnail.map(|outcome| Self::report(source, outcome, context)).transpose()?,
             topology_preserved: thumbnail.map(|outcome| outcome.verdict.preserved),
             topology,

@@ -14,7 +14,7 @@ pub(crate) trait Analyzed: Reported {
 }
 
 pub(crate) fn run<K: Analyzed>(source: &Source<K>, context: &Context) -> Result<Output> {
-    let thumbnail = context.plan.is_sized.then(|| shrink(source, context)).transpose()?;
+    let thumbnail = context.plan.is_sized.then(|| shrink(source, &|_| Ok(()), context)).transpose()?;
     let output = Output::of_report(&K::describe(source, thumbnail.as_ref(), context)?);
     context.lap("measure");
     Ok(match thumbnail {

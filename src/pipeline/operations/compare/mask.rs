@@ -107,8 +107,8 @@ impl Compared for Binary {
         let persistence = context.plan.measures.persistence.then(|| distances(a, b, context)).transpose()?;
 
         Ok(CompareReport {
-            source: SourceReport::new(first, context.limits),
-            other: SourceReport::new(second, context.limits),
+            source: SourceReport::new(first, context),
+            other: SourceReport::new(second, context),
             topology_preserved: preserved,
             betti_error: source.components.abs_diff(result.components) + source.holes.abs_diff(result.holes),
             change_count,

@@ -1,0 +1,30 @@
+//! Baseline JPEG, through `image`. Colour keeps its full resolution, so that thin coloured lines stay sharp.
+
+use image::ExtendedColorType;
+use image::codecs::jpeg::JpegEncoder;
+
+use crate::budget::Budget;
+use crate::raster::Size;
+use crate::render::{WHITE, over};
+use crate::samples::{ImageError, Result, channels_for, narrow};
+
+/// The longest side that libjpeg, and so most viewers, will take.
+const MAX_SIDE: u32 = 65_500;
+
+/// Lays RGBA pixels on white, and writes them in gray or in colour.
+pub(crate) fn encode_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<u8>> {
+    if size.width().max(size.height()) > MAX_SIDE {
+        let detail = format!("the picture is {size}, and JPEG holds no side over {MAX_SIDE}; use png or tiff");
+        return Err(ImageError::parameter("format", detail));
+    }
+    budget.check()?;
+    let pixels: Vec<_> = pixels.iter().map(|&pixel| over(pixel, WHITE)).collect();
+    let (channels, mut file) = (channels_for(&pixels), Vec::new());
+    let mut samples = vec![0; pixels.len() * channels];
+    narrow(&pixels, &mut samples);
+    let colour_type = if channels == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
+    let written =
+        JpegEncoder::new_with_quality(&mut file, quality).encode(&samples, size.width(), size.height(), colour_type);
+    written.expect("writing a valid picture to memory cannot fail");
+    Ok(file)
+}

@@ -1,0 +1,82 @@
+//! Reading a drawn picture as its receiver would, and judging what it shows.
+
+use std::collections::{BTreeSet, HashMap};
+
+use crate::budget::Budget;
+use crate::formats;
+use crate::pipeline::options::{Format, OnLoss, Render};
+use crate::pipeline::shrink::{Engine, Outcome};
+use crate::pipeline::source::Source;
+use crate::pipeline::{Context, Result};
+use crate::raster::{Rect, Size};
+use crate::render::{Artwork, WHITE, over};
+use crate::samples::{ColourImage, DecodeOptions};
+use crate::topology::Verdict;
+
+/// A pixel is compared with every colour of a picture of flat colours, if there are no more than this.
+const MAX_COLOURS: usize = 256;
+
+/// The quality of the JPEG that the verdict is taken from, if it is. A diff shows the verdict, and is no thumbnail.
+pub(super) fn jpeg_quality(context: &Context) -> Option<u8> {
+    let drawing = context.plan.drawing;
+    (drawing.format == Format::Jpeg && drawing.render != Render::Diff).then_some(drawing.quality)
+}
+
+/// The pixels that the JPEG of these pixels decodes to.
+pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<[u8; 4]>> {
+    let file = formats::encode_jpeg(size, pixels, quality, budget)?;
+    let page = formats::open(&file, &DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS })?;
+    Ok(ColourImage::of_rows(page.all_rows(budget)?, size, &page.layout, None, budget)?.pixels())
+}
+
+/// The class that each pixel has in the JPEG of a picture that was drawn with these `classes`. It is that of the nearest
+/// colour, among those that were drawn there and next to it and those of a small palette.
+pub(super) fn classes_in_jpeg(artwork: &Artwork, classes: &[u32], quality: u8, budget: &Budget) -> Result<Vec<u32>> {
+    let (size, mut drawn) = (artwork.size(), artwork.colours().expect("a JPEG of numbers is refused before any work"));
+    drawn.iter_mut().for_each(|pixel| *pixel = over(*pixel, WHITE));
+    let (seen, mut palette) = (through_jpeg(size, &drawn, quality, budget)?, BTreeSet::new());
+    let is_flat = !matches!(artwork, Artwork::Bytes { .. } | Artwork::Colours { .. })
+        && drawn
+            .iter()
+            .zip(classes)
+            .all(|(&colour, &class)| !palette.insert((colour, class)) || palette.len() <= MAX_COLOURS);
+    palette.retain(|_| is_flat);
+
+    let (index, mut read) = (|(x, y)| y as usize * size.width() as usize + x as usize, classes.to_vec());
+    let mut nearest_in_palette = HashMap::new();
+    for (x, y) in Rect::of(0..size.width(), 0..size.height()).pixels() {
+        let at = index((x, y));
+        budget.check_at(at)?;
+        let distance =
+            |colour: &[u8; 4]| colour.iter().zip(seen[at]).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>();
+        let search = || palette.iter().copied().min_by_key(|(colour, _)| distance(colour));
+        let far =
+            (is_flat && seen[at] != drawn[at]).then(|| *nearest_in_palette.entry(seen[at]).or_insert_with(search));
+        let near = Rect::pixel(x, y).grown(1, size).pixels().map(index).map(|near| (drawn[near], classes[near]));
+        // Where two classes have one colour, as white on white does, nothing tells them apart, so a tie is lost.
+        let rank = |&(colour, class): &([u8; 4], u32)| (distance(&colour), class == classes[at]);
+        read[at] = near.chain(far.flatten()).min_by_key(rank).map_or(classes[at], |nearest| nearest.1);
+    }
+    Ok(read)
+}
+
+/// Where the picture of an outcome lies in a drawing of this size, which may be zoomed.
+pub(super) fn placed_in<K: Engine>(outcome: &Outcome<K>, size: Size) -> Rect {
+    let (zoom, placed) = (size.width() / outcome.placement.canvas.width(), outcome.placement.placed);
+    Rect::of(placed.left * zoom..placed.right * zoom, placed.top * zoom..placed.bottom * zoom)
+}
+
+/// The verdict on a picture of this size that was read back. It lists no changes if nothing will read them.
+pub(super) fn judge<K: Engine>(
+    source: &Source<K>,
+    shown: &K::Picture,
+    size: Size,
+    context: &Context,
+) -> Result<Verdict> {
+    let options = context.plan.shrinking;
+    if !context.wants_report && options.on_loss == OnLoss::Allow && !K::has_equal_counts(&source.picture, shown) {
+        return Ok(Verdict::default());
+    }
+    let is_reduced = size == size.clamped(source.frame.size());
+    Ok(K::verify(&source.picture, shown, is_reduced.then_some(options.tuning), context.budget)?)
+}

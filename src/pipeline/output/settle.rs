@@ -1,0 +1,157 @@
+//! Making a drawn mask read as its result does, by moving few pixels and those only a little.
+
+use super::delivery::Drawn;
+use super::read_back::{judge, placed_in, through_jpeg};
+use crate::methods::baseline;
+use crate::pipeline::shrink::{Geometry, Outcome};
+use crate::pipeline::source::{Binary, Source};
+use crate::pipeline::{Context, Result};
+use crate::raster::{Bitmap, Rect, Size};
+use crate::render::Cut;
+use crate::samples::select;
+use crate::topology::simple::{is_simple, neighbourhood};
+use crate::topology::{Connectivity, Picture, Verdict, verify_mapped};
+
+/// For each round, how many levels beyond the cut a pixel is moved. Compressing again disturbs its neighbours, so a
+/// JPEG takes several rounds.
+const MARGINS: [i32; 16] = [3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64];
+/// A large picture gets fewer rounds, though never fewer than three.
+const PIXELS_IN_ALL_ROUNDS: usize = 1 << 24;
+/// Two decoders of a JPEG differ by up to so many levels, and the verdict should hold for both.
+const DECODER_ERROR: i32 = 2;
+
+/// The pixels of a drawing of an outcome, and how they will be read.
+pub(super) struct Drawing {
+    pub(super) size: Size,
+    pub(super) pixels: Vec<[u8; 4]>,
+    pub(super) cut: Option<Cut>,
+    /// Whether pixels may be moved to keep the verdict true.
+    pub(super) may_move: bool,
+}
+
+/// Gives the outcome the verdict of its drawing, after that has been through a JPEG of `quality` if there is one.
+/// Pixels are moved only if that makes the verdict true.
+pub(super) fn settle(
+    source: &Source<Binary>,
+    outcome: &mut Outcome<Binary>,
+    drawing: &mut Drawing,
+    quality: Option<u8>,
+    context: &Context,
+) -> Result<()> {
+    let (Some(cut), size, budget) = (drawing.cut, drawing.size, context.budget) else { return Ok(()) };
+    let received = |pixels: &[[u8; 4]]| match quality {
+        Some(quality) => through_jpeg(size, pixels, quality, budget),
+        None => Ok(pixels.to_vec()),
+    };
+    let (mut seen, connectivity) = (received(&drawing.pixels)?, source.picture.connectivity());
+    let untouched = cut.read(size, &seen);
+    if drawing.may_move && outcome.verdict.preserved {
+        let (result, mut pixels) = (drawn_mask(source, outcome, size, context)?, drawing.pixels.clone());
+        let (mut reading, mut may_differ) = (untouched.clone(), true);
+        for margin in MARGINS.into_iter().take((PIXELS_IN_ALL_ROUNDS / size.pixels()).max(3)) {
+            let goal = if may_differ { towards(&result, &reading, connectivity) } else { result.clone() };
+            let mut wrong = differences(&goal, &reading);
+            if quality.is_some() {
+                let doubtful =
+                    select(size, &seen, |pixel| (-DECODER_ERROR..DECODER_ERROR).contains(&cut.depth(pixel, true)));
+                wrong.extend(
+                    fragile(&goal, &doubtful, connectivity).filter(|&(x, y)| goal.get(x, y) == reading.get(x, y)),
+                );
+            }
+            if wrong.is_empty() {
+                let (picture, verdict) = judge_mask(source, outcome, goal, context)?;
+                if verdict.preserved {
+                    (outcome.picture, drawing.pixels) = (picture, pixels);
+                    outcome.set_verdict(verdict);
+                    return Ok(());
+                }
+                // The regions are right, but one has strayed from its original.
+                may_differ = false;
+                continue;
+            }
+            let mut has_moved = false;
+            for (x, y) in wrong {
+                let (at, side) = (y as usize * size.width() as usize + x as usize, goal.get(x, y));
+                let pushed = cut.pushed(pixels[at], side, margin - cut.depth(seen[at], side));
+                has_moved |= std::mem::replace(&mut pixels[at], pushed) != pushed;
+            }
+            if !has_moved {
+                break;
+            }
+            seen = received(&pixels)?;
+            reading = cut.read(size, &seen);
+        }
+    }
+    adopt(source, outcome, untouched, context)
+}
+
+/// The outcome's picture as a drawing of this size should show it.
+pub(super) fn drawn_mask(
+    source: &Source<Binary>,
+    outcome: &Outcome<Binary>,
+    size: Size,
+    context: &Context,
+) -> Result<Bitmap> {
+    Ok(baseline::nearest(&Binary::padded(source, outcome, context.budget)?, size, context.budget)?)
+}
+
+/// Makes what a drawing reads as the outcome's picture.
+pub(super) fn adopt(
+    source: &Source<Binary>,
+    outcome: &mut Outcome<Binary>,
+    reading: Bitmap,
+    context: &Context,
+) -> Result<()> {
+    let (picture, verdict) = judge_mask(source, outcome, reading, context)?;
+    outcome.picture = picture;
+    outcome.set_verdict(verdict);
+    Ok(())
+}
+
+/// Padding that reads as foreground is judged as a part of the picture.
+fn judge_mask(
+    source: &Source<Binary>,
+    outcome: &Outcome<Binary>,
+    reading: Bitmap,
+    context: &Context,
+) -> Result<(Picture, Verdict)> {
+    let (before, budget) = (&source.picture, context.budget);
+    let (inner, zoom) =
+        (reading.cropped(placed_in(outcome, reading.size())), reading.width() / outcome.placement.canvas.width());
+    let shown = if inner.count() == reading.count() { inner } else { reading };
+    // Zoom changes no topology, so where it still repeats pixels exactly, the picture is judged without it.
+    let small = baseline::nearest(&shown, outcome.size, budget)?;
+    let is_repeated = zoom > 1 && baseline::nearest(&small, shown.size(), budget)? == shown;
+    let (shown, zoom) = if is_repeated { (small, 1) } else { (shown, zoom) };
+    let shown = Picture::new(shown, before.connectivity(), budget)?;
+    let verdict = match outcome.geometry {
+        Geometry::Turned(turn) => verify_mapped(before, &shown, |x, y| turn.source_of(x / zoom, y / zoom), budget)?,
+        _ => judge(source, &shown, shown.size(), context)?,
+    };
+    Ok((shown, verdict))
+}
+
+/// The picture that keeps the topology of `from`, and takes over from `to` every pixel that it can.
+fn towards(from: &Bitmap, to: &Bitmap, connectivity: Connectivity) -> Bitmap {
+    let (mut picture, mut waiting) = (from.clone(), differences(from, to));
+    while let Some((x, y)) = waiting.pop() {
+        if picture.get(x, y) != to.get(x, y) && is_simple(neighbourhood(&picture, x, y), connectivity) {
+            picture.set(x, y, to.get(x, y));
+            let around = Rect::pixel(x, y).grown(1, from.size()).pixels();
+            waiting.extend(around.filter(|&(x, y)| picture.get(x, y) != to.get(x, y)));
+        }
+    }
+    picture
+}
+
+/// The `doubtful` pixels that could change the topology of a picture, were some of them to flip.
+fn fragile(picture: &Bitmap, doubtful: &Bitmap, connectivity: Connectivity) -> impl Iterator<Item = (u32, u32)> {
+    doubtful.set_pixels().filter(move |&(x, y)| {
+        let (around, loose) = (neighbourhood(picture, x, y), neighbourhood(doubtful, x, y));
+        (0..=loose).any(|flipped| flipped & !loose == 0 && !is_simple(around ^ flipped, connectivity))
+    })
+}
+
+fn differences(a: &Bitmap, b: &Bitmap) -> Vec<(u32, u32)> {
+    a.without(b).set_pixels().chain(b.without(a).set_pixels()).collect()
+}

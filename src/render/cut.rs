@@ -1,0 +1,91 @@
+//! Reading a drawn picture by one threshold, and moving a pixel across it.
+
+use super::blend::{BLACK, WHITE, mix, over};
+use crate::foreground::Polarity;
+use crate::raster::{Bitmap, Size};
+use crate::samples::{View, select};
+
+/// Two colours are told apart by luma only if theirs differ by this much.
+const LEAST_CONTRAST: u8 = 32;
+
+/// A `foreground` with its `threshold`, for RGBA of eight bits. As in a file, what is transparent has the tone of the
+/// background.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cut {
+    pub(crate) polarity: Polarity,
+    /// The lowest luma that is light, or the lowest alpha that is opaque.
+    pub(crate) level: u8,
+}
+
+impl Cut {
+    /// The cut halfway between a background and a foreground on white.
+    pub(crate) fn between(colours: [[u8; 4]; 2]) -> Option<Self> {
+        let [background, foreground] = colours.map(|colour| luma(over(colour, WHITE)));
+        let polarity = if foreground < background { Polarity::Dark } else { Polarity::Light };
+        (background.abs_diff(foreground) >= LEAST_CONTRAST)
+            .then(|| Self { polarity, level: background.midpoint(foreground) + 1 })
+    }
+
+    pub(crate) fn is_by_alpha(self) -> bool {
+        matches!(self.polarity, Polarity::Alpha { .. })
+    }
+
+    /// How many levels a pixel lies inside one side of the cut. It is 0 at the first level of that side, and negative
+    /// on the other side.
+    #[inline]
+    pub(crate) fn depth(self, pixel: [u8; 4], foreground: bool) -> i32 {
+        let (tone, is_upper) = match self.polarity {
+            Polarity::Dark => (luma(over(pixel, WHITE)), !foreground),
+            Polarity::Light => (luma(over(pixel, BLACK)), foreground),
+            Polarity::Alpha { .. } => (pixel[3], foreground),
+        };
+        let above = i32::from(tone) - i32::from(self.level);
+        if is_upper { above } else { -1 - above }
+    }
+
+    pub(crate) fn read(self, size: Size, pixels: &[[u8; 4]]) -> Bitmap {
+        select(size, pixels, |pixel| self.depth(pixel, true) >= 0)
+    }
+
+    /// The pixel, moved about so many levels into one side. It is made darker, lighter, or more or less transparent, so
+    /// it keeps its hue.
+    pub(crate) fn pushed(self, pixel: [u8; 4], foreground: bool, levels: i32) -> [u8; 4] {
+        let [red, green, blue, alpha] = pixel;
+        let farthest = match (self.polarity, foreground) {
+            (Polarity::Alpha { colour: [red, green, blue] }, true) if alpha == 0 => [red, green, blue, u8::MAX],
+            (Polarity::Alpha { .. }, true) => [red, green, blue, u8::MAX],
+            (_, false) if self.is_by_alpha() || alpha < u8::MAX => [0; 4],
+            (Polarity::Dark, true) | (Polarity::Light, false) => BLACK,
+            _ => WHITE,
+        };
+        let way = (self.depth(farthest, foreground) - self.depth(pixel, foreground)).max(1);
+        mix(pixel, farthest, ((255 * levels + way - 1) / way).min(255) as u8)
+    }
+}
+
+#[inline]
+fn luma([red, green, blue, _]: [u8; 4]) -> u8 {
+    View::Luma.tone([red, green, blue])
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::raster::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn a_push_brings_any_pixel_just_across(pixel: [u8; 4], level in 8..248u8, kind in 0..3usize, foreground: bool) {
+            let cut = Cut { polarity: [Polarity::Dark, Polarity::Light, Polarity::Alpha { colour: [9; 3] }][kind], level };
+            let depth = cut.depth(pixel, foreground);
+            if depth < 0 {
+                let reached = cut.depth(cut.pushed(pixel, foreground, 2 - depth), foreground);
+                prop_assert!((0..=5).contains(&reached), "{reached}");
+            }
+        }
+    }
+}
