@@ -2,10 +2,12 @@
 
 use image::{DynamicImage, ImageBuffer};
 
-use super::classes::RGBA;
-use crate::classes::LabelMap;
+use crate::classes::{LabelMap, ValueKind};
 use crate::raster::{Bitmap, GrayImage, Size};
 use crate::samples::{Storage, channels_for, narrow};
+
+/// The values of a label map that was painted: RGBA of 8 bits each.
+pub(crate) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
 
 /// Colours are RGBA.
 #[derive(Clone, Debug)]

@@ -2,14 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::artwork::RGBA;
 use super::blend::BLACK;
 use crate::budget::{Budget, Interrupted};
-use crate::classes::{Class, LabelMap, Meaning, ValueKind};
+use crate::classes::{Class, LabelMap, Meaning};
 use crate::raster::Grid;
 use crate::samples::{premultiplied, straight};
-
-/// RGBA of 8 bits each.
-pub(crate) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
 
 /// In a picture with soft edges, a pixel has at least this share of the colour of its own class.
 const OWN_SHARE: f32 = 0.55;

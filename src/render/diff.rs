@@ -2,7 +2,7 @@
 //! times its place in the source.
 
 use super::artwork::Artwork;
-use super::classes::RGBA;
+use super::artwork::RGBA;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{BuildError, LabelMap, LabelMapBuilder, overlay};
 use crate::raster::{Bitmap, Rect, Size};

@@ -10,9 +10,9 @@ mod mount;
 pub(crate) mod natural;
 mod regions;
 
-pub(crate) use artwork::{Artwork, pixel_values};
+pub(crate) use artwork::{Artwork, RGBA, pixel_values};
 pub(crate) use blend::{BLACK, WHITE, blend, over};
-pub(crate) use classes::{RGBA, distinct_colours, painted, softened};
+pub(crate) use classes::{distinct_colours, painted, softened};
 pub(crate) use cut::Cut;
 pub(crate) use diff::{diff_of_maps, diff_of_masks};
 pub(crate) use mount::Mount;
