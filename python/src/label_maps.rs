@@ -91,8 +91,7 @@ pub(crate) fn compare_labels(first: &Array<'_>, second: &Array<'_>, job: &Job) -
 fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
     let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
     let source = borrow(&samples)?;
-    job.run(py, |options| Ok(pixels_of(&topothumb::resize_classes(&read::<L>(&source)?, options)?)))?
-        .into_array(py)
+    job.run(py, |options| Ok(pixels_of(&topothumb::resize_classes(&read::<L>(&source)?, options)?)))?.into_array(py)
 }
 
 fn thumbnail<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<ThumbnailParts<'py>> {
