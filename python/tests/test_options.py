@@ -71,7 +71,7 @@ def test_ignore_takes_colours_for_a_map_of_colours(labels, ignore):
 
     pair = painted(labels), painted(np.where(labels == 9, 1, labels))
     assert topothumb.compare(*pair, ignore=ignore).report["lost_classes"] == []
-    assert topothumb.compare(*pair).report["lost_classes"] == ["#0900c8", 0x0900C8, [0x0900C8FF]]
+    assert topothumb.compare(*pair).report["lost_classes"] == ["#0900c8"]
 
 
 def test_a_smooth_picture_is_the_mask_when_it_is_cut_in_the_middle(mask):

@@ -95,10 +95,12 @@ def test_resize_gives_the_pixels_of_fit_fill(post, samples, name, size):
         ("branches", {"factor": 5, "connectivity": 4, "min_area": 3}),
         ("branches", {"width": 40, "method": "area", "render": "diff"}),
         ("branches", {"width": 40, "render": "smooth", "zoom": 2}),
+        ("branches", {"width": 40, "render": "natural"}),
         ("branches", {"width": 40, "render": "labels"}),
         ("branches", {"width": 40, "height": 40, "fit": "contain", "color": "ff3b30", "background": "transparent"}),
         ("street", {"factor": 8, "ignore": 1, "zoom": 3}),
         ("street", {"factor": 8, "render": "colors"}),
+        ("street", {"factor": 8, "render": "natural"}),
         ("street", {"factor": 8, "method": "nearest", "render": "diff"}),
     ],
 )
