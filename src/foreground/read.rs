@@ -8,7 +8,7 @@ use super::ranks::Census;
 use super::two_tone;
 use crate::budget::Budget;
 use crate::raster::GrayImage;
-use crate::samples::{Depth, Layout, Number, Page, Result, Samples};
+use crate::samples::{Depth, Layout, Page, Result, Samples};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
@@ -56,7 +56,7 @@ pub(crate) fn binarise_gray(image: &GrayImage, options: &BinariseOptions, budget
 /// The samples of a page whose tones are not integers from 0 to 65535.
 fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
     match &page.layout {
-        Layout::Samples(samples) if samples.number != Number::Unsigned || samples.bytes > 2 => Some(samples),
+        Layout::Samples(samples) if samples.are_wide() => Some(samples),
         _ => None,
     }
 }

@@ -16,7 +16,7 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub(crate) fn whole(original: Size, pixel_aspect: f64) -> Self {
-        Self { original, window: centred(original, original), pixel_aspect }
+        Self { original, window: Rect::whole(original), pixel_aspect }
     }
 
     pub(crate) fn size(&self) -> Size {
@@ -61,7 +61,7 @@ impl Placement {
     }
 
     pub(crate) fn is_padded(&self) -> bool {
-        self.placed != centred(self.canvas, self.canvas)
+        self.placed != Rect::whole(self.canvas)
     }
 
     pub(crate) fn mapping(&self, frame: &Frame) -> Mapping {

@@ -73,6 +73,10 @@ pub(crate) struct Rect {
 }
 
 impl Rect {
+    pub(crate) fn whole(size: Size) -> Self {
+        Self::of(0..size.width(), 0..size.height())
+    }
+
     pub(crate) fn pixel(x: u32, y: u32) -> Self {
         Self { left: x, top: y, right: x + 1, bottom: y + 1 }
     }

@@ -92,12 +92,12 @@ pub(super) fn look_up(mut indices: Vec<u8>, palette: &[[u8; 4]]) -> (usize, Vec<
             |&index: &u8| std::array::from_fn::<u8, CHANNELS, _>(|channel| palette[usize::from(index)][channel]);
         (CHANNELS, indices.iter().map(pixel).collect::<Vec<_>>().into_flattened())
     }
-    if palette.iter().any(|colour| colour[3] < u8::MAX) {
-        return widened::<4>(&indices, palette);
+    match channels_for(palette) {
+        1 => {
+            indices.iter_mut().for_each(|index| *index = palette[usize::from(*index)][0]);
+            (1, indices)
+        }
+        3 => widened::<3>(&indices, palette),
+        _ => widened::<4>(&indices, palette),
     }
-    if palette.iter().any(|&[red, green, blue, _]| red != green || green != blue) {
-        return widened::<3>(&indices, palette);
-    }
-    indices.iter_mut().for_each(|index| *index = palette[usize::from(*index)][0]);
-    (1, indices)
 }

@@ -1,8 +1,7 @@
 //! A picture of where a result differs from its source. Both are given at one size, and each change gets a box, `zoom`
 //! times its place in the source.
 
-use super::artwork::Artwork;
-use super::artwork::RGBA;
+use super::artwork::{Artwork, RGBA};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{BuildError, LabelMap, LabelMapBuilder, overlay};
 use crate::raster::{Bitmap, Rect, Size};

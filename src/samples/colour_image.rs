@@ -1,6 +1,6 @@
 //! The pixels of a page as a viewer shows them, at eight bits a sample.
 
-use super::layout::{Alpha, Layout, Model, Number, Samples, Shade, rgb_of_inks};
+use super::layout::{Alpha, Layout, Model, Samples, Shade, rgb_of_inks};
 use super::orientation::Orientation;
 use super::pack::unpack;
 use super::profile::Profile;
@@ -26,15 +26,14 @@ impl Layout {
 
     /// Whether the pixels are measurements, which have no white and so no look of their own.
     pub(crate) fn holds_numbers(&self) -> bool {
-        let is_wide = |samples: &Samples| samples.number != Number::Unsigned || samples.bytes > 2;
-        matches!(self, Self::Samples(samples) if is_wide(samples) && matches!(samples.model, Model::Gray | Model::Ink))
+        matches!(self, Self::Samples(samples) if samples.are_wide() && matches!(samples.model, Model::Gray | Model::Ink))
     }
 
     /// The channels of the [`ColourImage`] of such pixels.
     pub(crate) fn colour_channels(&self) -> usize {
         match self {
             _ if self.has_alpha() => 4,
-            Self::Table(table) if table.entries.iter().all(|&[red, green, blue, _]| red == green && green == blue) => 1,
+            Self::Table(table) if channels_for(&table.entries) == 1 => 1,
             _ if matches!(self.model(), Model::Gray | Model::Ink) => 1,
             _ => 3,
         }
@@ -43,7 +42,7 @@ impl Layout {
     /// Whether the stored rows are the samples of their [`ColourImage`], but for the multiplication by alpha.
     pub(crate) fn is_plain(&self) -> bool {
         match self {
-            Self::Table(table) => table.white == Some(255) && table.entries[0][0] == 0 && !self.has_alpha(),
+            Self::Table(table) => table.is_plain_gray() && !self.has_alpha(),
             Self::Samples(samples) => {
                 let is_bytes = samples.white == 255.0 && samples.bytes == 1 && samples.palette.is_none();
                 let order = (samples.model, samples.count, &samples.alpha);

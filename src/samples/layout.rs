@@ -172,6 +172,11 @@ impl Samples {
         if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
     }
 
+    /// Whether they are anything but integers from 0 to 65535.
+    pub(crate) fn are_wide(&self) -> bool {
+        self.number != Number::Unsigned || self.bytes > 2
+    }
+
     /// The bits of one sample of a pixel.
     #[inline]
     pub(crate) fn raw(&self, pixel: &[u8], index: usize) -> u64 {

@@ -61,6 +61,11 @@ impl Table {
         Self { bits, entries, white: None, kind: TableKind::Palette(colours) }
     }
 
+    /// Whether each index is the gray of that number.
+    pub(crate) fn is_plain_gray(&self) -> bool {
+        self.white == Some(255) && self.entries[0][0] == 0
+    }
+
     pub(crate) fn entry(&self, index: u8) -> Result<[u8; 4]> {
         self.entries.get(usize::from(index)).copied().ok_or_else(|| {
             let count = self.entries.len();

@@ -94,7 +94,7 @@ impl Regions {
 
     /// Gives each run its final id and gathers each region's parent, area and box.
     fn describe(&mut self, final_ids: &[u32], budget: &Budget) -> Result<(), Interrupted> {
-        let frame = Rect { left: 0, top: 0, right: self.size.width(), bottom: self.size.height() };
+        let frame = Rect::whole(self.size);
         self.regions.push(Region { parent: OUTSIDE, foreground: false, area: 0, bbox: frame, first_x: 0 });
         let mut enclosed = 0;
         let mut clock = RowClock::new(budget);

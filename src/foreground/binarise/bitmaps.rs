@@ -39,14 +39,9 @@ pub(super) fn eroded(bitmap: &Bitmap, depth: u32, budget: &Budget) -> Result<Bit
         budget.check()?;
         outside = outside.grown();
     }
-    let inner = inset(whole(bitmap.size()), depth);
+    let inner = inset(Rect::whole(bitmap.size()), depth);
     outside.add(&inner.map_or_else(|| inverted(Bitmap::new(bitmap.size())), |inner| all_but(bitmap.size(), inner)));
     Ok(inverted(outside))
-}
-
-/// The rectangle of a whole picture.
-pub(super) fn whole(size: Size) -> Rect {
-    Rect { left: 0, top: 0, right: size.width(), bottom: size.height() }
 }
 
 /// What is left of a rectangle when `depth` pixels are taken from each side.

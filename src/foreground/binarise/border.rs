@@ -4,9 +4,7 @@
 //! foreground that is a large rectangle with a drawing in it. But a mask may hold a true rectangle with holes, so what
 //! is drawn decides, and anything short of a clear case is warned of.
 
-use super::bitmaps::{
-    all_but, area, inset, inverted, regions_unless_noise, shorter_side, stroke_width, subtract, whole,
-};
+use super::bitmaps::{all_but, area, inset, inverted, regions_unless_noise, shorter_side, stroke_width, subtract};
 use super::outcome::{Binarised, Polarity};
 use super::panel::{self, Outline};
 use super::warning::{Remedy, Warning, WarningCode};
@@ -66,7 +64,7 @@ impl Enclosure {
         let Some((panel, outline)) = panel::find(field) else { return Ok(None) };
         let (size, side) = (field.size(), f64::from(shorter_side(panel)));
         let border = panel.left.max(panel.top).max(size.width() - panel.right).max(size.height() - panel.bottom);
-        let border_share = f64::from(border) / f64::from(shorter_side(whole(size)));
+        let border_share = f64::from(border) / f64::from(shorter_side(Rect::whole(size)));
         let margin_is_busy = || {
             (field.count() - field.cropped(panel).count()) as f64
                 > MARGIN_INK * (size.pixels() as u64 - area(panel)) as f64

@@ -1,6 +1,6 @@
 //! The local threshold: each pixel is compared with the brightness of the paper around it.
 
-use super::bitmaps::{inverted, sampled_rows, shorter_side, stroke_width, whole};
+use super::bitmaps::{inverted, sampled_rows, shorter_side, stroke_width};
 use super::histogram::Histogram;
 use super::options::Foreground;
 use super::outcome::Binarised;
@@ -10,7 +10,7 @@ use super::tones::{Tones, edge_rise};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::planes::{Level, Scale};
-use crate::raster::Bitmap;
+use crate::raster::{Bitmap, Rect};
 use crate::samples::{Depth, gather};
 
 /// The level of paper once the light is evened out. It is under 255 so that the noise of paper shows on both sides.
@@ -99,7 +99,8 @@ pub(super) fn if_uneven<T: Level>(
         page.paper.values.iter().map(|&value| f64::from(value)).sum::<f64>() / page.paper.values.len() as f64;
     let contrast = 2.0 * (1.0 - cut as f64 / paper) * mean_paper * page.range;
     let sharpness = edge_rise(&tones.planes, &ink) / contrast;
-    let is_thin = stroke_width(&ink) <= STROKE_PIXELS.max(STROKE_SHARE * f64::from(shorter_side(whole(ink.size()))));
+    let is_thin =
+        stroke_width(&ink) <= STROKE_PIXELS.max(STROKE_SHARE * f64::from(shorter_side(Rect::whole(ink.size()))));
     let reach = (paper - cut as f64) / 2.0;
     let is_clear =
         evened.share(|level| (level.abs_diff(cut) as f64) < reach) <= UNCLEAR_RATIO * evened.share(|level| level < cut);

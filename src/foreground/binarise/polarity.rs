@@ -2,7 +2,7 @@
 //!
 //! The foreground is the tone that is rarer along the frame, unless `border` finds that the frame shows only a border.
 
-use super::bitmaps::{coverage, inset, shorter_side, whole};
+use super::bitmaps::{coverage, inset, shorter_side};
 use super::border::Enclosure;
 use super::frame::outline_share;
 use super::options::Foreground;
@@ -10,7 +10,7 @@ use super::outcome::Binarised;
 use super::panel::LEAST_COVERAGE;
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Bitmap;
+use crate::raster::{Bitmap, Rect};
 
 /// A light foreground that covers this share of the frame may as well be the background.
 const CLOSE: f64 = 0.3;
@@ -25,7 +25,7 @@ pub(super) fn choose(light: Bitmap, foreground: Foreground, budget: &Budget) -> 
     if foreground != Foreground::Auto {
         return Ok(Binarised::by_tone(light, foreground == Foreground::Light));
     }
-    let light_share = outline_share(&light, whole(light.size()));
+    let light_share = outline_share(&light, Rect::whole(light.size()));
     let is_light = light_share < 0.5 || (light_share == 0.5 && 2 * light.count() <= light.size().pixels() as u64);
     let guess = Binarised { guessed: true, ..Binarised::by_tone(light, is_light) };
     let (on_frame, covered) = (light_share.min(1.0 - light_share), coverage(&guess.bitmap));
@@ -45,7 +45,7 @@ pub(super) fn choose(light: Bitmap, foreground: Foreground, budget: &Budget) -> 
 
 /// Whether the foreground covers `share` of each frame that lies a little inside the picture's own.
 fn reaches_inward(foreground: &Bitmap, share: f64) -> bool {
-    let frame = whole(foreground.size());
+    let frame = Rect::whole(foreground.size());
     let inner_frames = FRAME_DEPTHS.map(|depth| inset(frame, (depth * f64::from(shorter_side(frame))) as u32));
     inner_frames.into_iter().flatten().all(|inner| outline_share(foreground, inner) >= share)
 }

@@ -1,6 +1,6 @@
 //! Probabilities and logits, whose threshold is fixed by what they mean and not by what the picture holds.
 
-use super::bitmaps::{coverage, whole};
+use super::bitmaps::coverage;
 use super::encoding::Encoding;
 use super::frame::outline_share;
 use super::options::Foreground;
@@ -9,6 +9,7 @@ use super::threshold;
 use super::tones::Tones;
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::foreground::planes::Level;
+use crate::raster::Rect;
 use crate::samples::Number;
 
 const PROBABILITY_CUT: f64 = 0.5;
@@ -42,7 +43,7 @@ pub(super) fn cut<T: Level>(tones: &Tones<'_, T>, encoding: &Encoding, foregroun
 
     let high = tones.reaching(cut);
     let is_page = lowest < cut
-        && 1.0 - outline_share(&high, whole(high.size())) <= INK_ON_FRAME
+        && 1.0 - outline_share(&high, Rect::whole(high.size())) <= INK_ON_FRAME
         && 1.0 - coverage(&high) <= INK_COVERAGE;
     let doubt = if lowest >= cut || highest < cut {
         let side = if highest < cut { "under" } else { "at or above" };

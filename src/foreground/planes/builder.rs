@@ -168,8 +168,7 @@ impl<'a, T: Level> Builder<'a, T> {
 
     fn look_up(&mut self, table: &Table, row: &[u8]) -> Result<()> {
         table.entry(row.iter().fold(0, |highest, &index| highest.max(index)))?;
-        let values_are_tones = table.white == Some(255) && table.entries[0][0] == 0 && self.measure == Measure::LUMA;
-        if values_are_tones && !self.has_alpha {
+        if table.is_plain_gray() && self.measure == Measure::LUMA && !self.has_alpha {
             self.tones.iter_mut().zip(row).for_each(|(tone, &value)| *tone = value.into());
             return Ok(());
         }
@@ -218,9 +217,10 @@ impl<'a, T: Level> Builder<'a, T> {
     ) {
         const BLOCK: usize = 32;
         let (planes, keeps_grays) = (&mut self.planes, matches!(self.measure, Measure::View(_)));
-        let coloured_tones = planes.colours.iter().filter(|[red, green, blue]| red != green || green != blue).count();
+        let coloured_tones =
+            || planes.colours.iter().filter(|[red, green, blue]| red != green || green != blue).count();
         let notes_colours =
-            !self.page.lossy || coloured_tones < MANY_COLOURS || self.rows.is_multiple_of(ROWS_PER_SAMPLE);
+            !self.page.lossy || self.rows.is_multiple_of(ROWS_PER_SAMPLE) || coloured_tones() < MANY_COLOURS;
         let blocks = row.as_chunks::<N>().0.chunks(BLOCK);
         for ((block, tones), alphas) in blocks.zip(self.tones.chunks_mut(BLOCK)).zip(self.alpha.chunks_mut(BLOCK)) {
             let bytes = block.as_flattened();

@@ -11,7 +11,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::{Gains, WindowScores};
 use crate::methods::reach::{self, Reach};
-use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning};
+use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning, baseline};
 use crate::raster::Bitmap;
 use crate::topology::Picture;
 
@@ -71,8 +71,7 @@ pub(crate) fn sketch(source: &Picture, ink: &Ink, budget: &Budget) -> Result<Opt
     if source.regions().all().len() < MANY_REGIONS || ink.grid().size() == source.size() {
         return Ok(None);
     }
-    let (mut task, wanted) =
-        (Task::new(source, ink, Reach::of_one_cell(ink.grid()), budget)?, ink.select(|ink, area| 2 * ink >= area));
+    let (mut task, wanted) = (Task::new(source, ink, Reach::of_one_cell(ink.grid()), budget)?, baseline::area(ink));
     (task.is_balanced, task.thin) = (true, ThinParts::find(ink, &wanted));
     let dropped = Dropped::dust_and_crowds(&task);
     let plan = Plan {

@@ -5,7 +5,8 @@ use super::settle::{Drawing, adopt, settle};
 use crate::pipeline::options::{Format, OnLoss};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, Look, Source};
-use crate::pipeline::{Context, Placement, Result, centred};
+use crate::pipeline::{Context, Placement, Result};
+use crate::raster::Rect;
 use crate::render::natural::{Correction, Original};
 use crate::render::{Mount, WHITE, over};
 
@@ -17,7 +18,7 @@ pub(super) fn draw(source: &Source<Binary>, outcome: &mut Outcome<Binary>, conte
         Look::Colours(original) => (&**original, source.frame.window),
         _ => (
             &Original::of_mask(source.picture.bitmap(), polarity, palette(polarity, None, None)),
-            centred(source.frame.size(), source.frame.size()),
+            Rect::whole(source.frame.size()),
         ),
     };
 
@@ -53,6 +54,6 @@ pub(super) fn draw(source: &Source<Binary>, outcome: &mut Outcome<Binary>, conte
     context.lap("verify");
 
     let size = options.image_size(source.frame.size(), canvas, context.limits)?;
-    let zoomed = Mount { canvas, placed: centred(canvas, canvas), zoom: options.zoom };
+    let zoomed = Mount { canvas, placed: Rect::whole(canvas), zoom: options.zoom };
     Ok(Drawing { size, pixels: zoomed.values(drawing.pixels, padding, budget)?, ..drawing })
 }

@@ -44,7 +44,7 @@ pub(super) fn classes_in_jpeg(artwork: &Artwork, classes: &[u32], quality: u8, b
 
     let (index, mut read) = (|(x, y)| y as usize * size.width() as usize + x as usize, classes.to_vec());
     let mut nearest_in_palette = HashMap::new();
-    for (x, y) in Rect::of(0..size.width(), 0..size.height()).pixels() {
+    for (x, y) in Rect::whole(size).pixels() {
         let at = index((x, y));
         budget.check_at(at)?;
         let distance =

@@ -116,13 +116,16 @@ fn judge_mask(
     context: &Context,
 ) -> Result<(Picture, Verdict)> {
     let (before, budget) = (&source.picture, context.budget);
-    let (inner, zoom) =
-        (reading.cropped(placed_in(outcome, reading.size())), reading.width() / outcome.placement.canvas.width());
-    let shown = if inner.count() == reading.count() { inner } else { reading };
+    let inner = reading.cropped(placed_in(outcome, reading.size()));
+    let mut zoom = reading.width() / outcome.placement.canvas.width();
+    let mut shown = if inner.count() == reading.count() { inner } else { reading };
     // Zoom changes no topology, so where it still repeats pixels exactly, the picture is judged without it.
-    let small = baseline::nearest(&shown, outcome.size, budget)?;
-    let is_repeated = zoom > 1 && baseline::nearest(&small, shown.size(), budget)? == shown;
-    let (shown, zoom) = if is_repeated { (small, 1) } else { (shown, zoom) };
+    if zoom > 1 {
+        let small = baseline::nearest(&shown, outcome.size, budget)?;
+        if baseline::nearest(&small, shown.size(), budget)? == shown {
+            (shown, zoom) = (small, 1);
+        }
+    }
     let shown = Picture::new(shown, before.connectivity(), budget)?;
     let verdict = match outcome.geometry {
         Geometry::Turned(turn) => verify_mapped(before, &shown, |x, y| turn.source_of(x / zoom, y / zoom), budget)?,
