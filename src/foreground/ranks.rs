@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::samples::{Depth, Samples, View};
+use crate::samples::{Depth, Samples};
 
 const LEVELS: usize = 1 << 16;
 /// Leaves room among the levels for the cuts that a request asks for.
@@ -29,7 +29,7 @@ impl Census {
             if pixel != previous {
                 previous = pixel;
                 let shade = samples.shade(pixel);
-                self.add(shade.tone(samples.depth(), View::Luma));
+                self.add(shade.luma(samples.depth()));
                 if shade.alpha == 0.0 {
                     // Either may be needed as a backdrop.
                     self.add(0.0);

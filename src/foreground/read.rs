@@ -1,23 +1,20 @@
 //! The ways in: from a page to a bitmap or a gray image.
 
-use std::borrow::Cow;
-
 use super::binarise::{self, BinariseOptions, Binarised, Encoding};
 use super::planes::{Builder, Level, Measure, Planes, Scale};
 use super::ranks::Census;
-use super::two_tone;
+use super::two_tone::{self, TwoTone};
 use crate::budget::Budget;
-use crate::raster::GrayImage;
-use crate::samples::{Depth, Layout, Page, Result, Samples};
+use crate::raster::{GrayImage, Size};
+use crate::samples::{Depth, Layout, Page, Result, Row, Samples};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    let encoding = Encoding::of_page(page);
-    options.check(&encoding)?;
+    options.check(&Encoding::of_page(page))?;
     let mut binarised = match ranked_samples(page) {
-        Some(samples) => binarise_ranked(page, samples, &encoding, options, budget)?,
-        None if encoding.depth == Depth::BYTE => binarise_linear::<u8>(page, &encoding, options, budget)?,
-        None => binarise_linear::<u16>(page, &encoding, options, budget)?,
+        Some(samples) => binarise_ranked(page, samples, options, budget)?,
+        None if page.layout.depth() == Depth::BYTE => binarise_linear::<u8>(page, options, budget)?,
+        None => binarise_linear::<u16>(page, options, budget)?,
     };
     binarised.bitmap = page.orientation.turn_bitmap(binarised.bitmap);
     Ok(binarised)
@@ -47,10 +44,16 @@ pub(crate) fn read_gray(page: &Page<'_>, budget: &Budget) -> Result<GrayImage> {
 
 /// Chooses the foreground of a gray image as [`binarise()`] would in a gray file.
 pub(crate) fn binarise_gray(image: &GrayImage, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    let encoding = Encoding::of_layout(&Layout::plain(1, image.max));
-    options.check(&encoding)?;
-    let planes = Planes::new(image.size, Scale::linear(encoding.depth), Cow::Borrowed(&image.values[..]));
-    binarise::many_tones(planes, &encoding, options, budget, None)
+    let page = Page::new("image", image.size, Layout::plain(1, image.max), |_, sink| {
+        image.values.chunks_exact(image.size.width() as usize).try_for_each(|row| {
+            let bytes: Vec<u8> = match image.max {
+                0..=255 => row.iter().map(|&value| value as u8).collect(),
+                _ => row.iter().flat_map(|value| value.to_be_bytes()).collect(),
+            };
+            sink(Row::new(&bytes))
+        })
+    });
+    binarise(&page, options, budget)
 }
 
 /// The samples of a page whose tones are not integers from 0 to 65535.
@@ -61,45 +64,53 @@ fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
     }
 }
 
-fn binarise_linear<T: Level>(
-    page: &Page<'_>,
-    encoding: &Encoding,
-    options: &BinariseOptions,
-    budget: &Budget,
-) -> Result<Binarised> {
-    let mut builder = Builder::<T>::new(page, Scale::linear(encoding.depth), Measure::LUMA);
-    if let Some(picture) = two_tone::scan(page, budget, &mut |row| builder.push(row))? {
-        return binarise::two_tones(picture, page, encoding, options, budget);
+fn binarise_linear<T: Level>(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
+    let scale = Scale::linear(page.layout.depth());
+    let mut builder = Builder::<T>::new(page, page.size, scale.clone(), Measure::Luma);
+    match two_tone::scan(page, budget, &mut |row| builder.push(row))? {
+        Some(picture) => binarise_two_tones::<T>(page, picture, scale, options, budget),
+        None => binarise::choose(masked(builder.finish(), page, budget)?, page, None, options, budget),
     }
-    let reread = |measure| read_planes(page, Scale::linear(encoding.depth), measure, budget);
-    binarise::many_tones(masked(builder.finish(), page, budget)?, encoding, options, budget, Some(&reread))
 }
 
 fn binarise_ranked(
     page: &Page<'_>,
     samples: &Samples,
-    encoding: &Encoding,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut census = Census::new();
-    let picture = two_tone::scan(page, budget, &mut |row| {
+    let (mut census, depth) = (Census::new(), samples.depth());
+    let two_tones = two_tone::scan(page, budget, &mut |row| {
         census.add_row(samples, row.bytes);
         Ok(())
     })?;
-    if let Some(picture) = picture {
-        return binarise::two_tones(picture, page, encoding, options, budget);
-    }
+    two_tones.iter().for_each(|picture| census.add_row(samples, &picture.values));
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
-    let ranks = Some(
-        census.levels(encoding.depth, binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels)),
-    );
-    let planes = read_planes::<u16>(page, Scale { depth: encoding.depth, ranks }, Measure::LUMA, budget)?;
-    binarise::many_tones(masked(planes, page, budget)?, encoding, options, budget, None)
+    let cuts = binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels);
+    let scale = Scale { depth, ranks: Some(census.levels(depth, cuts)) };
+    if let Some(picture) = two_tones {
+        return binarise_two_tones::<u16>(page, picture, scale, options, budget);
+    }
+    let planes = masked(read_planes::<u16>(page, scale, budget)?, page, budget)?;
+    binarise::choose(planes, page, None, options, budget)
+}
+
+/// Two values are read as a picture of two pixels, and the bitmap then says where each of them lies.
+fn binarise_two_tones<T: Level>(
+    page: &Page<'_>,
+    TwoTone { bitmap, values }: TwoTone,
+    scale: Scale,
+    options: &BinariseOptions,
+    budget: &Budget,
+) -> Result<Binarised> {
+    let size = Size::new(2, 1).expect("two pixels are a size");
+    let mut builder = Builder::<T>::new(page, size, scale, Measure::Luma);
+    builder.push(Row::new(&values))?;
+    binarise::choose(builder.finish(), page, Some(bitmap), options, budget)
 }
 
 /// Counts the pixels that the page's internal mask hides among those without data.
-fn masked<'a, T: Level>(mut planes: Planes<'a, T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<'a, T>> {
+fn masked<T: Level>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<T>> {
     if let Some(mut hidden) = page.valid_pixels(budget)? {
         hidden.invert();
         if let Some(missing) = &planes.missing {
@@ -110,21 +121,16 @@ fn masked<'a, T: Level>(mut planes: Planes<'a, T>, page: &Page<'_>, budget: &Bud
     Ok(planes)
 }
 
-fn read_planes<T: Level>(
-    page: &Page<'_>,
-    scale: Scale,
-    measure: Measure,
-    budget: &Budget,
-) -> Result<Planes<'static, T>> {
-    let mut builder = Builder::new(page, scale, measure);
+fn read_planes<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Planes<T>> {
+    let mut builder = Builder::new(page, page.size, scale, Measure::Luma);
     page.rows(budget, &mut |row| builder.push(row))?;
     Ok(builder.finish())
 }
 
 fn opaque_tones<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
-    let mut planes = read_planes(page, scale, Measure::LUMA, budget)?;
+    let mut planes = read_planes(page, scale, budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
-    Ok(planes.tones.into_owned())
+    Ok(planes.tones)
 }
 
 /// Whole numbers that fit stay as they are, fractions of 1 are scaled, and any other range is stretched.

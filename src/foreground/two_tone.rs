@@ -10,8 +10,8 @@ const BLOCK: usize = 64;
 /// A picture of one or two pixel values.
 pub(super) struct TwoTone {
     pub(super) bitmap: Bitmap,
-    /// The stored pixel behind clear bits and behind set bits; the same twice when the picture is uniform.
-    pub(super) pixels: [Vec<u8>; 2],
+    /// The stored pixel behind clear bits, then the one behind set bits; the same twice when the picture is uniform.
+    pub(super) values: Vec<u8>,
 }
 
 /// Decodes the page once. If it has more than two values, `otherwise` gets every row from the top and `None` is returned.
@@ -38,7 +38,7 @@ pub(super) fn scan(page: &Page<'_>, budget: &Budget, otherwise: &mut Sink<'_>) -
         }
         otherwise(row)
     })?;
-    Ok(packer.map(|packer| TwoTone { pixels: packer.pixels().map(<[u8]>::to_vec), bitmap: packer.bitmap }))
+    Ok(packer.map(|packer| TwoTone { values: packer.pixels().concat(), bitmap: packer.bitmap }))
 }
 
 fn copy_bits(page: &Page<'_>, budget: &Budget) -> Result<TwoTone> {
@@ -53,7 +53,7 @@ fn copy_bits(page: &Page<'_>, budget: &Budget) -> Result<TwoTone> {
     })?;
     let any_set = bitmap.words().iter().any(|&word| word != 0);
     let any_clear = (0..bitmap.height()).any(|y| bitmap.count_in(y, 0..bitmap.width()) < bitmap.width());
-    Ok(TwoTone { bitmap, pixels: [vec![u8::from(!any_clear)], vec![u8::from(any_set)]] })
+    Ok(TwoTone { bitmap, values: vec![u8::from(!any_clear), u8::from(any_set)] })
 }
 
 struct Packer {

@@ -46,6 +46,6 @@ impl Advice {
 
 impl From<&Warning> for Advice {
     fn from(warning: &Warning) -> Self {
-        Self::new(warning.code.name(), warning.detail(), vec![warning.suggestion()])
+        Self::new(warning.code.name(), warning.detail(), warning.suggestions().collect())
     }
 }

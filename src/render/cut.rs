@@ -3,7 +3,7 @@
 use super::blend::{BLACK, WHITE, mix, over};
 use crate::foreground::Polarity;
 use crate::raster::{Bitmap, Size};
-use crate::samples::{View, select};
+use crate::samples::{self, select};
 
 /// Two colours are told apart by luma only if theirs differ by this much.
 const LEAST_CONTRAST: u8 = 32;
@@ -65,7 +65,7 @@ impl Cut {
 
 #[inline]
 fn luma([red, green, blue, _]: [u8; 4]) -> u8 {
-    View::Luma.tone([red, green, blue])
+    samples::luma([red, green, blue])
 }
 
 #[cfg(test)]

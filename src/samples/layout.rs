@@ -9,34 +9,13 @@ use super::table::{Table, TableKind};
 const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
 const LUMA_TOTAL: u32 = 1 << 16;
 
-/// How a colour becomes a tone. A gray keeps its value in every view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum View {
-    Luma,
-    /// Red, green or blue, by index.
-    Channel(usize),
-    /// The highest channel, which sets any colour apart from black.
-    Lightest,
-    /// The lowest channel, which sets any colour apart from white.
-    Darkest,
-}
-
-impl View {
-    #[inline]
-    pub(crate) fn tone(self, colour: [u8; 3]) -> u8 {
-        let [red, green, blue] = colour;
-        match self {
-            Self::Luma => {
-                // The weights add up to the total, which saves one multiplication.
-                let part = |value: u8, weight: u32| (i32::from(value) - i32::from(green)) * weight as i32;
-                let sum = part(red, LUMA_WEIGHTS[0]) + part(blue, LUMA_WEIGHTS[2]) + LUMA_TOTAL as i32 / 2;
-                green.wrapping_add((sum >> LUMA_TOTAL.ilog2()) as u8)
-            }
-            Self::Channel(index) => colour[index],
-            Self::Lightest => red.max(green).max(blue),
-            Self::Darkest => red.min(green).min(blue),
-        }
-    }
+/// The tone of a colour. A gray keeps its value.
+#[inline]
+pub(crate) fn luma([red, green, blue]: [u8; 3]) -> u8 {
+    // The weights add up to the total, which saves one multiplication.
+    let part = |value: u8, weight: u32| (i32::from(value) - i32::from(green)) * weight as i32;
+    let sum = part(red, LUMA_WEIGHTS[0]) + part(blue, LUMA_WEIGHTS[2]) + LUMA_TOTAL as i32 / 2;
+    green.wrapping_add((sum >> LUMA_TOTAL.ilog2()) as u8)
 }
 
 #[derive(Clone, Debug)]
@@ -131,20 +110,12 @@ impl Shade {
         self.channels[0] == self.channels[1] && self.channels[1] == self.channels[2]
     }
 
-    pub(crate) fn tone(&self, depth: Depth, view: View) -> f64 {
-        let [red, green, blue] = self.channels;
+    pub(crate) fn luma(&self, depth: Depth) -> f64 {
         if self.is_gray() {
-            return red;
+            return self.channels[0];
         }
-        depth.round(match view {
-            View::Luma => {
-                self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum::<f64>()
-                    / f64::from(LUMA_TOTAL)
-            }
-            View::Channel(index) => self.channels[index],
-            View::Lightest => red.max(green).max(blue),
-            View::Darkest => red.min(green).min(blue),
-        })
+        let sum: f64 = self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum();
+        depth.round(sum / f64::from(LUMA_TOTAL))
     }
 
     pub(crate) fn colour(&self, depth: Depth) -> [u8; 3] {
@@ -285,6 +256,14 @@ impl Layout {
 
     pub(crate) fn is_palette(&self) -> bool {
         matches!(self, Self::Table(Table { white: None, .. }))
+    }
+
+    /// The colours that the pixels index, if they are indices.
+    pub(crate) fn palette(&self) -> Option<&Table> {
+        match self {
+            Self::Table(table) => table.white.is_none().then_some(table),
+            Self::Samples(samples) => samples.palette.as_ref(),
+        }
     }
 
     /// Whether the file stores 0 for white, so that its gray values run against the tones that are shown.

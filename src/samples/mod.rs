@@ -18,7 +18,7 @@ mod table;
 pub(crate) use colour_image::{ColourImage, channels_for, narrow, premultiplied, straight};
 pub(crate) use error::{FORMATS, ImageError, Result};
 pub(crate) use label_maps::read_labels;
-pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, View, read_unsigned, rgb_of_inks};
+pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, luma, read_unsigned, rgb_of_inks};
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
 pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Row, Sink, emit_rows};

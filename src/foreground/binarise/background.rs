@@ -4,14 +4,10 @@
 //! walls as the foreground lets cells join at their corners and around the frame, and the verdict stays true.
 
 use super::outcome::Polarity;
+use super::tuning::{LITTLE, MUCH};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{Connectivity, Picture, Regions};
-
-/// A background is in parts, as cells or rooms are, when none of them holds more than this share of it.
-const LARGEST_PART: f64 = 0.3;
-/// The share by which the count of parts may change without a warning.
-const TOLERATED_CHANGE: f64 = 0.1;
 
 /// Warns if the tone that was guessed to be the background has separate parts, whose count `result` does not keep.
 pub(crate) fn thumbnail_warning(
@@ -30,7 +26,7 @@ pub(crate) fn thumbnail_warning(
     }
     let count = |picture| Ok(background_regions(picture, source.connectivity(), budget)?.betti().components);
     let (before, after) = (count(source)?, count(result)?);
-    if f64::from(before.abs_diff(after)) <= TOLERATED_CHANGE * f64::from(before) {
+    if f64::from(before.abs_diff(after)) <= LITTLE * f64::from(before) {
         return Ok(None);
     }
     let cause = format!(
@@ -40,10 +36,10 @@ pub(crate) fn thumbnail_warning(
     Ok(Some(Warning::new(WarningCode::BackgroundChanged, cause, Remedy::foreground(light))))
 }
 
-/// Whether no part of the source's background dominates it. The cheaper tests come first.
+/// Whether the source's background is in parts, as cells or rooms are, of which none is large. The cheaper tests come first.
 fn is_in_parts(source: &Picture, result: &Picture, budget: &Budget) -> Result<bool, Interrupted> {
     let background = || source.regions().all().iter().filter(|region| !region.foreground).map(|region| region.area);
-    let limit = LARGEST_PART * background().map(f64::from).sum::<f64>();
+    let limit = MUCH * background().map(f64::from).sum::<f64>();
     if background().skip(1).any(|hole| f64::from(hole) > limit) {
         return Ok(false);
     }
@@ -63,7 +59,7 @@ fn is_in_parts(source: &Picture, result: &Picture, budget: &Budget) -> Result<bo
     let dual = source.connectivity().dual();
     let parts = background_regions(result, dual, budget)?;
     let areas = || parts.all().iter().filter(|part| part.foreground).map(|part| f64::from(part.area));
-    Ok(areas().fold(0.0, f64::max) <= LARGEST_PART * areas().sum::<f64>())
+    Ok(areas().fold(0.0, f64::max) <= MUCH * areas().sum::<f64>())
 }
 
 /// The regions that the picture would have if its background were the foreground.

@@ -1,14 +1,12 @@
 //! How a file stores its pixels, as far as that bears on the foreground.
 
+use super::tuning::NEAR_BLACK;
 use crate::samples::{Depth, Layout, Number, Page};
-
-/// Tones under this look black at any depth, so a picture that has no others is a mask of class numbers.
-pub(super) const NEAR_BLACK: f64 = 32.0;
 
 pub(in crate::foreground) struct Encoding {
     pub(in crate::foreground) depth: Depth,
     /// The stored value of white, which is under 255 where tones were scaled up to 8 bits.
-    stored_white: f64,
+    pub(super) stored_white: f64,
     pub(super) white_is_zero: bool,
     pub(super) has_alpha: bool,
     pub(super) lossy: bool,
@@ -18,11 +16,7 @@ pub(in crate::foreground) struct Encoding {
 
 impl Encoding {
     pub(in crate::foreground) fn of_page(page: &Page<'_>) -> Self {
-        Self { lossy: page.lossy, no_data: page.no_data, ..Self::of_layout(&page.layout) }
-    }
-
-    /// The encoding of lossless pixels that all have data.
-    pub(in crate::foreground) fn of_layout(layout: &Layout) -> Self {
+        let layout = &page.layout;
         let stored_white = match layout {
             Layout::Table(table) => table.white.map_or(255.0, f64::from),
             Layout::Samples(samples) => samples.white,
@@ -32,8 +26,8 @@ impl Encoding {
             stored_white,
             white_is_zero: layout.white_is_zero(),
             has_alpha: layout.has_alpha(),
-            lossy: false,
-            no_data: None,
+            lossy: page.lossy,
+            no_data: page.no_data,
         }
     }
 
@@ -53,19 +47,24 @@ impl Encoding {
         label == self.label(tone) || (label == tone && label > self.stored_white)
     }
 
-    /// Whether the lighter tone is the foreground, if gray tones from `darkest` to `lightest` settle that by their
-    /// values alone: a mask holds 0 for its background and 1, or another class number, for its foreground.
-    pub(super) fn mask_polarity(&self, darkest: f64, lightest: f64) -> Option<bool> {
-        let (a, b) = (self.value(darkest), self.value(lightest));
+    /// Whether gray tones between these two are the values of a mask: none above 0 for its background, and 1 or another
+    /// number that looks black for its foreground.
+    pub(super) fn is_mask(&self, tones: [f64; 2]) -> bool {
+        let [a, b] = tones.map(|tone| self.value(tone));
         let (low, high) = (a.min(b), a.max(b));
-        let is_mask = if low == high {
+        if low == high {
             high == 1.0 && !self.lossy
         } else if self.depth.number == Number::Float && high <= 1.0 {
             high > 0.0 && low < high / 2.0
         } else {
-            (low == 0.0 || low == -high) && high < NEAR_BLACK
-        };
-        is_mask.then_some(!self.white_is_zero)
+            low <= 0.0 && high > 0.0 && high < NEAR_BLACK
+        }
+    }
+
+    /// A threshold that `high` reaches and `low` does not.
+    pub(super) fn between(&self, low: f64, high: f64) -> f64 {
+        let middle = if self.depth.number == Number::Float { low.midpoint(high) } else { low.midpoint(high).ceil() };
+        if middle > low { middle } else { high }
     }
 
     /// The threshold for a picture of one tone. Masks mark their foreground with 1 or 255 at any depth.

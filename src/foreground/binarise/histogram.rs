@@ -2,14 +2,15 @@
 
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::planes::{Level, Scale};
+use crate::raster::Bitmap;
 
 /// The budget is polled after this many pixels.
-pub(super) const POLL_PIXELS: usize = 1 << 19;
+const POLL_PIXELS: usize = 1 << 19;
 /// So many equal pixels are counted in one step, since most of a mask or drawing is flat.
 const BLOCK: usize = 32;
 
 /// The levels that occur, ascending, each with its number of pixels.
-#[derive(Clone)]
+#[derive(Default)]
 pub(super) struct Histogram(pub(super) Vec<(usize, u64)>);
 
 /// Two classes of levels.
@@ -24,11 +25,12 @@ pub(super) struct Split {
 }
 
 impl Histogram {
-    pub(super) fn of<T: Level>(plane: &[T], budget: &Budget) -> Result<Self, Interrupted> {
+    /// Counts the pixels of a plane that are not `hidden`.
+    pub(super) fn of<T: Level>(plane: &[T], hidden: Option<&Bitmap>, budget: &Budget) -> Result<Self, Interrupted> {
+        let levels = if plane.len() > BLOCK { T::MAX } else { plane.iter().max().map_or(0, |level| level.get()) } + 1;
         // Neighbours are often equal, and counting them apart lets the second not wait for the first.
-        let [mut counts, mut second_counts] = [(); 2].map(|()| vec![0; T::MAX + 1]);
-        for part in plane.chunks(POLL_PIXELS) {
-            budget.check()?;
+        let [mut counts, mut second_counts] = [(); 2].map(|()| vec![0; levels]);
+        let mut count = |part: &[T]| {
             let (blocks, rest) = part.as_chunks::<BLOCK>();
             for block in blocks {
                 if block.iter().fold(true, |same, &level| same & (level == block[0])) {
@@ -41,15 +43,20 @@ impl Histogram {
                 }
             }
             rest.iter().for_each(|level| counts[level.get()] += 1);
+        };
+        for (y, row) in (0..).zip(plane.chunks(hidden.map_or(POLL_PIXELS, |hidden| hidden.width() as usize))) {
+            budget.check()?;
+            let mut start = Some(0);
+            if let Some(hidden) = hidden {
+                hidden.for_each_edge(y, |x| match start.take() {
+                    Some(start) => count(&row[start..x as usize]),
+                    None => start = Some(x as usize),
+                });
+            }
+            start.into_iter().for_each(|start| count(&row[start..]));
         }
         counts.iter_mut().zip(second_counts).for_each(|(count, more)| *count += more);
         Ok(Self::from_counts(counts))
-    }
-
-    pub(super) fn of_levels<T: Level>(levels: impl Iterator<Item = T>) -> Self {
-        let mut counts = vec![0; T::MAX + 1];
-        levels.for_each(|level| counts[level.get()] += 1);
-        Self::from_counts(counts)
     }
 
     pub(super) fn from_counts(counts: Vec<u64>) -> Self {
@@ -72,10 +79,8 @@ impl Histogram {
         self.0.iter().map(|&(_, count)| count).sum()
     }
 
-    /// The share of the pixels whose level passes `test`.
-    pub(super) fn share(&self, test: impl Fn(usize) -> bool) -> f64 {
-        let passing: u64 = self.0.iter().filter(|&&(level, _)| test(level)).map(|&(_, count)| count).sum();
-        passing as f64 / self.total().max(1) as f64
+    pub(super) fn ends(&self) -> (usize, usize) {
+        (self.lowest(), self.highest())
     }
 
     /// The lowest level that, with those under it, holds more than `share` of the pixels.
@@ -86,19 +91,6 @@ impl Histogram {
             seen as f64 > wanted
         });
         reached.map_or(self.highest(), |&(level, _)| level)
-    }
-
-    /// Takes pixels of one level out of the count.
-    pub(super) fn remove(&mut self, level: usize, pixels: u64) {
-        self.0.retain_mut(|(own, count)| {
-            *count -= if *own == level { pixels.min(*count) } else { 0 };
-            *count > 0
-        });
-    }
-
-    /// The commonest level among those that pass `test`; the lowest on a tie.
-    pub(super) fn commonest(&self, test: impl Fn(usize) -> bool) -> Option<usize> {
-        self.0.iter().rev().filter(|&&(level, _)| test(level)).max_by_key(|&&(_, count)| count).map(|&(level, _)| level)
     }
 
     /// The split with the most variance between its classes; `None` for fewer than two levels.

@@ -1,44 +1,34 @@
 //! Chooses which pixels are the foreground, and says when the choice is in doubt.
 //!
-//! Start with `rules`, which lists the rules in the order in which they apply. `two_tones` is the same list, cut down
-//! to what can happen in a picture of two values.
+//! Start with `steps`. What the caller and the file declare is obeyed. What they leave open goes to a `contest` between
+//! a few masks, each scored on the edges that one `survey` has measured. Every number that was tuned is in `tuning`.
 
-mod alpha;
 mod background;
 mod bitmaps;
-mod border;
-mod classes;
-mod colour;
+mod contest;
 mod encoding;
-mod flat_colours;
-mod frame;
 mod histogram;
-mod labels;
 mod lighting;
-mod margin;
 mod no_data;
-mod objects;
+mod numbers;
+mod opaque;
 mod options;
 mod outcome;
-mod palette;
-mod panel;
 mod paper;
-mod plate;
+mod picture;
 mod polarity;
-mod rules;
-mod scores;
-mod texture;
-mod threshold;
-mod tones;
-mod two_tones;
+mod steps;
+mod survey;
+mod transparency;
+mod tuning;
+mod values;
 mod warning;
 
-pub(super) use alpha::backdrop;
 pub(crate) use background::thumbnail_warning;
 pub(super) use encoding::Encoding;
+pub(super) use numbers::SCORE_CUTS;
 pub(crate) use options::{BinariseOptions, Foreground, Threshold};
 pub(crate) use outcome::{Binarised, Polarity};
-pub(super) use rules::many_tones;
-pub(super) use scores::SCORE_CUTS;
-pub(super) use two_tones::two_tones;
+pub(super) use steps::choose;
+pub(super) use transparency::backdrop;
 pub(crate) use warning::{Warning, WarningCode};

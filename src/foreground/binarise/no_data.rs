@@ -1,94 +1,84 @@
-//! Values that mean "no data" or "ignore", whether the file declares them or they only stand out from the rest.
+//! Pixels without data: those that the file declares, and values that only look like a mark for them.
 
-use super::bitmaps::{at_least, inverted};
-use super::encoding::{Encoding, NEAR_BLACK};
+use super::numbers::{are_close, is_label_map};
 use super::options::{BinariseOptions, Foreground, Threshold};
 use super::outcome::Binarised;
-use super::tones::Tones;
-use super::warning::{Remedy, Warning, WarningCode};
-use crate::budget::{Budget, Interrupted};
+use super::picture::Picture;
+use super::tuning::{INVISIBLE, MUCH, PAPER, STRAY_PIXELS};
+use super::values::{Value, pixels_of, values};
+use super::warning::Warning;
 use crate::foreground::planes::Level;
-use crate::raster::Bitmap;
-use crate::samples::Number;
+use crate::samples::{Number, Result};
 
-/// Negative values that mean "ignore" where no other value is negative. PyTorch's losses ignore -100.
+/// What programs write for "ignore" where no other value is negative. PyTorch's losses ignore -100.
 const NEGATIVE_MARKS: [f64; 6] = [-1.0, -9.0, -99.0, -100.0, -127.0, -128.0];
-/// A value at or under this, such as -9999, is a mark if it lies `FAR` times as far from zero as the next.
-const FAR_NEGATIVE: f64 = -999.0;
-const FAR: f64 = 4.0;
-/// Values that mean "ignore" where all others are small: the largest that each integer type holds, and 9999.
+/// What they write where all others are small: the largest that each integer type holds, and 9999.
 const HIGH_MARKS: [f64; 6] = [255.0, 9999.0, 32767.0, 65535.0, i32::MAX as f64, u32::MAX as f64];
-/// No measurement is this large, but the largest floating-point numbers are used as marks.
-const HUGE: f64 = 1e30;
+/// Other marks are -999 or lower and far below the data, or near the largest floating-point numbers.
+const FAR_MARKS: [f64; 2] = [-999.0, 1e30];
 
-/// Whether the lowest value of a picture is a mark, given the next one.
-pub(super) fn is_low_mark(lowest: f64, next: f64) -> bool {
-    (next >= 0.0 && NEGATIVE_MARKS.contains(&lowest)) || (lowest <= FAR_NEGATIVE && lowest <= FAR * -next.abs())
-}
-
-/// Whether the highest value of a picture is a mark if the others are class numbers.
-pub(super) fn is_high_mark(highest: f64) -> bool {
-    HIGH_MARKS.contains(&highest) || highest >= HUGE
-}
-
-/// Leaves out the pixels that the file declares `missing`, and undeclared marks. Gives the foreground to go on with.
-pub(super) fn leave_out<T: Level>(
-    tones: &mut Tones<'_, T>,
-    missing: Option<&Bitmap>,
-    encoding: &Encoding,
-    options: &BinariseOptions,
-    budget: &Budget,
-) -> Result<Foreground, Interrupted> {
-    let is_gray = tones.planes.indices.is_empty() && !tones.planes.coloured;
-    if let Some(missing) = missing {
-        // Where the values fade down to a no-data value of 0, that is the plain background of a soft mask.
-        let next = tones.histogram.levels().nth(1).map(|level| tones.tone(level) / encoding.depth.white * 255.0);
-        let fades = tones.darkest() == 0.0 && next.is_some_and(|next| next < NEAR_BLACK);
-        if encoding.no_data == Some(0.0) && encoding.depth.white <= 255.0 && is_gray && fades {
-            return Ok(options.foreground.or_tone(true));
-        }
-        tones.leave_out(missing.clone(), budget)?;
-    }
-    // With a threshold of the caller's own, every value is taken as it stands.
-    if is_gray && !matches!(options.threshold, Threshold::At(_)) {
-        undeclared(tones, encoding).map(|marks| tones.leave_out(marks, budget)).transpose()?;
-    }
-    Ok(options.foreground)
-}
-
-/// The pixels of a negative mark, or of a high mark among floating-point scores. The rule for label maps finds the
-/// high marks among class numbers, since it takes the look of the classes to tell those from white.
-fn undeclared<T: Level>(tones: &Tones<'_, T>, encoding: &Encoding) -> Option<Bitmap> {
-    let [(lowest, _), (second, _), .., (highest, _)] = tones.histogram.0[..] else { return None };
-    let next_highest = tones.tone(tones.histogram.levels().nth_back(1)?);
-    let (size, plane) = (tones.planes.size, &tones.planes.tones);
-    if is_low_mark(tones.tone(lowest), tones.tone(second)) {
-        return Some(inverted(at_least(size, plane, lowest + 1)));
-    }
-    let among_scores = next_highest <= 1.0 || (tones.tone(highest) >= HUGE && next_highest < HUGE);
-    let is_mark = encoding.depth.number == Number::Float && is_high_mark(tones.tone(highest)) && among_scores;
-    is_mark.then(|| at_least(size, plane, highest))
+/// Hides the values that look like marks for "no data", unless the caller asked for their tone. Warns if they draw shapes.
+pub(super) fn hide_marks<T: Level>(
+    picture: &mut Picture<'_, T>,
+    values: &mut Vec<Value>,
+    foreground: Foreground,
+) -> Result<Option<Warning>> {
+    // The first value at which more than stray pixels have been seen.
+    let solid = |values: &mut dyn Iterator<Item = &Value>| {
+        let mut seen = 0;
+        values.copied().reduce(|found, next| {
+            seen += found.pixels;
+            if seen >= STRAY_PIXELS { found } else { next }
+        })
+    };
+    let has_shapes = |rest: &[Value]| {
+        let pixels = || rest.iter().map(|value| value.pixels);
+        pixels().sum::<u64>() - pixels().max().unwrap_or(0) >= STRAY_PIXELS
+    };
+    let low = values.first().copied().into_iter().chain(solid(&mut values.iter())).find_map(|mark| {
+        let next = solid(&mut values.iter().filter(|value| value.number > mark.number))?.number;
+        let is_mark = (next >= 0.0 && NEGATIVE_MARKS.contains(&mark.number))
+            || mark.number <= FAR_MARKS[0].min(-next.abs() / MUCH);
+        let (marks, rest) = values.split_at(values.partition_point(|value| value.number < mark.number.midpoint(next)));
+        (is_mark && (has_shapes(rest) || next == 0.0) && foreground != Foreground::Dark).then_some((mark, marks))
+    });
+    let high = values.split_last().filter(|(mark, rest)| {
+        let Some(next) = solid(&mut rest.iter().rev()).filter(|_| has_shapes(rest)) else { return false };
+        let is_on_mark = picture.tone(picture.survey.ground.level.into()) == mark.tone;
+        let is_among_numbers = match picture.encoding.depth.number {
+            Number::Float if next.number <= 1.0 => true,
+            _ if next.number <= INVISIBLE.into() && !picture.planes.coloured => picture.survey.is_crisp(),
+            _ => {
+                !is_on_mark
+                    && next.number < PAPER / 255.0 * mark.number
+                    && are_close::<T>(rest)
+                    && is_label_map(picture, rest)
+            }
+        };
+        let is_mark = (HIGH_MARKS.contains(&mark.number) && is_among_numbers)
+            || (mark.number >= FAR_MARKS[1] && next.number < FAR_MARKS[1]);
+        is_mark && (foreground != Foreground::Light || mark.number >= FAR_MARKS[1])
+    });
+    let Some((mark, marks)) = low.or(high.map(|(mark, _)| (*mark, std::slice::from_ref(mark)))) else {
+        return Ok(None);
+    };
+    let before = picture.survey.inner_outline;
+    picture.hide(Some(pixels_of(picture, marks, &[])))?;
+    *values = self::values(picture)?;
+    let draws_shapes = picture.survey.inner_outline > before || picture.histogram.0.len() < 2;
+    Ok(draws_shapes.then(|| Warning::no_data(mark.label)).flatten())
 }
 
 /// The reading of a picture that has one value beside its pixels without data: all foreground, unless that value is 0.
-pub(super) fn single_value<T: Level>(
-    tones: &Tones<'_, T>,
-    encoding: &Encoding,
-    foreground: Foreground,
-) -> Option<Binarised> {
-    let left_out = tones.left_out().filter(|_| tones.histogram.0.len() <= 1 && foreground == Foreground::Auto)?;
-    let value = tones.planes.indices.first().map_or(encoding.value(tones.darkest()), |&index| index.into());
-    Some(if value == 0.0 {
-        Binarised::by_tone(Bitmap::new(left_out.size()), true).warned(encoding.no_data.and_then(nothing_but_marks))
-    } else {
-        Binarised::by_tone(inverted(left_out.clone()), true)
-    })
-}
-
-/// The warning for a picture that is blank because all but its zeros have the no-data value `mark`.
-pub(super) fn nothing_but_marks(mark: f64) -> Option<Warning> {
-    (mark.fract() == 0.0 && mark != 0.0 && mark.abs() < HUGE).then(|| {
-        let cause = format!("the image holds only 0 and the no-data value {mark}, so it has no foreground");
-        Warning::new(WarningCode::AmbiguousForeground, cause, Remedy::new("label", mark, "take those pixels"))
-    })
+pub(super) fn data_alone<T: Level>(picture: &Picture<'_, T>, options: &BinariseOptions) -> Result<Option<Binarised>> {
+    let is_open = options.threshold == Threshold::Auto && options.foreground != Foreground::Dark;
+    let Some(hidden) = picture.hidden.as_ref().filter(|_| is_open) else { return Ok(None) };
+    let (values, total) = (values(picture)?, picture.histogram.total());
+    let pixels = picture.histogram.0.iter().map(|&(_, pixels)| pixels).max().unwrap_or(0);
+    if total == 0 || values.iter().any(|value| value.label == 0.0 && value.pixels == pixels) {
+        let doubt = picture.encoding.no_data.and_then(Warning::no_data).filter(|_| total > 0);
+        return Ok((total == pixels).then(|| Binarised::by_tone(hidden.without(hidden), true).warned(doubt)));
+    }
+    let chosen = Binarised::by_tone(hidden.of_colour(false), true).warned((total > pixels).then(Warning::detail_lost));
+    Ok((total - pixels < STRAY_PIXELS.min(pixels)).then_some(chosen))
 }

@@ -23,6 +23,10 @@ impl Foreground {
             chosen => chosen,
         }
     }
+
+    pub(super) fn is_light(self) -> bool {
+        self == Self::Light
+    }
 }
 
 /// Where dark ends and light begins.
@@ -91,11 +95,4 @@ impl BinariseOptions {
         }
         Ok(())
     }
-}
-
-/// The refusal of `label` on a picture that has neither palette indices nor gray values.
-pub(super) fn labels_on_true_colour() -> ImageError {
-    let detail = "the image is in true colour, so it has no palette indices or gray values; \
-                  send a palette or gray image, or use foreground and threshold";
-    ImageError::parameter("label", detail)
 }

@@ -16,11 +16,17 @@ pub(crate) enum Polarity {
     },
 }
 
+impl Polarity {
+    pub(super) fn is_light(self) -> bool {
+        self == Self::Light
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Binarised {
     pub(crate) bitmap: Bitmap,
     pub(crate) polarity: Polarity,
-    /// `None` when labels chose the foreground, or the threshold was local.
+    /// `None` when labels or colours chose the foreground, or the threshold was local.
     pub(crate) threshold: Option<f64>,
     /// The labels taken as foreground, whether given or recognised.
     pub(crate) labels: Vec<i64>,
@@ -28,6 +34,10 @@ pub(crate) struct Binarised {
     pub(crate) local_threshold: bool,
     /// Whether the choice between dark and light was a guess from the picture.
     pub(crate) guessed: bool,
+    /// The darkest tone and the lightest, if there are more than two. With transparency, those of the whole scale.
+    pub(crate) shades: Option<[f64; 2]>,
+    /// How well the mask explains the edges of the picture, from 0 to 1.
+    pub(super) score: f32,
     /// No two have the same code.
     pub(crate) warnings: Vec<Warning>,
 }
@@ -35,7 +45,17 @@ pub(crate) struct Binarised {
 impl Binarised {
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
         let (labels, warnings) = (Vec::new(), Vec::new());
-        Self { bitmap, polarity, threshold: None, labels, local_threshold: false, guessed: false, warnings }
+        Self {
+            bitmap,
+            polarity,
+            threshold: None,
+            labels,
+            local_threshold: false,
+            guessed: false,
+            shades: None,
+            score: 1.0,
+            warnings,
+        }
     }
 
     /// Takes one tone of a picture, given the bitmap of its light pixels.
@@ -46,14 +66,8 @@ impl Binarised {
         Self::new(bitmap, if light { Polarity::Light } else { Polarity::Dark })
     }
 
-    pub(super) fn by_alpha(bitmap: Bitmap, threshold: f64, colour: [u8; 3]) -> Self {
-        Self::new(bitmap, Polarity::Alpha { colour }).cut_at(threshold)
-    }
-
-    /// `darkest` tells that the chosen pixels are darker than all others.
-    pub(super) fn by_labels(bitmap: Bitmap, labels: Vec<i64>, darkest: bool, foreground: Foreground) -> Self {
-        let dark = foreground.or_tone(!darkest) == Foreground::Dark;
-        Self { labels, ..Self::new(bitmap, if dark { Polarity::Dark } else { Polarity::Light }) }
+    pub(super) fn by_labels(bitmap: Bitmap, labels: Vec<i64>, look: Foreground) -> Self {
+        Self { labels, ..Self::new(bitmap, if look.is_light() { Polarity::Light } else { Polarity::Dark }) }
     }
 
     pub(super) fn cut_at(self, threshold: f64) -> Self {

@@ -5,26 +5,11 @@
 
 use std::iter::repeat_n;
 
-use super::tones::Tones;
+use super::tuning::{ENCLOSED_INK, INK_REACH, INK_REACH_PIXELS, PAPER_CELLS};
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::Level;
-
-/// The most cells along a side of the grid.
-const CELLS: u32 = 192;
-/// The mean of a cell is taken over about so many of its rows.
-const ROWS_PER_CELL: usize = 3;
-/// The closing reaches over this share of the shorter side, this share of the longer, or these pixels: whichever is
-/// most. Ink up to twice as wide is wiped out, and shadows any wider are kept.
-const REACH_OF_SHORTER: f64 = 1.0 / 20.0;
-const REACH_OF_LONGER: f64 = 1.0 / 48.0;
-const REACH_PIXELS: f64 = 8.0;
-/// Paper in the deepest shadow is this bright beside the brightest. What is darker is ink, however wide.
-pub(super) const DEEPEST_SHADOW: f32 = 0.25;
-/// An area with paper on all four sides is ink, however wide, if it has less than this share of their brightness.
-const ENCLOSED_INK: f32 = 0.6;
+use crate::foreground::planes::{Level, Planes};
 
 /// One value for each square cell of a picture.
-#[derive(Clone)]
 pub(super) struct Cells {
     /// The side of a cell, in pixels.
     pub(super) side: usize,
@@ -36,16 +21,18 @@ pub(super) struct Cells {
 impl Cells {
     /// The mean of each cell, given the brightness of each level.
     pub(super) fn means<T: Level>(
-        tones: &Tones<'_, T>,
+        planes: &Planes<T>,
         brightness: &[f32],
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let size = tones.planes.size;
-        let (side, width) = (size.width().max(size.height()).div_ceil(CELLS).max(2) as usize, size.width() as usize);
+        let size = planes.size;
+        let (side, width) =
+            (size.width().max(size.height()).div_ceil(PAPER_CELLS).max(2) as usize, size.width() as usize);
         let (columns, mut values) = (width.div_ceil(side), Vec::new());
-        for band in tones.planes.tones.chunks(side * width) {
+        for band in planes.tones.chunks(side * width) {
             let mut sums = vec![0.0; columns];
-            let rows = band.chunks_exact(width).step_by(side.div_ceil(ROWS_PER_CELL));
+            // Three rows of a cell are enough for its mean.
+            let rows = band.chunks_exact(width).step_by(side.div_ceil(3));
             for row in rows.clone() {
                 budget.check()?;
                 for (sum, cell) in sums.iter_mut().zip(row.chunks(side)) {
@@ -71,8 +58,7 @@ impl Cells {
 
     /// How far the closing reaches, in cells.
     pub(super) fn reach(&self) -> usize {
-        let (shorter, longer) = (self.columns.min(self.rows) as f64, self.columns.max(self.rows) as f64);
-        (REACH_OF_SHORTER * shorter).max(REACH_OF_LONGER * longer).max(REACH_PIXELS / self.side as f64).ceil() as usize
+        (INK_REACH * (self.values.len() as f64).sqrt()).max(INK_REACH_PIXELS / self.side as f64).ceil() as usize
     }
 
     /// The brightness of the paper, given these means of dark ink on light paper.
@@ -134,19 +120,6 @@ impl Cells {
                 *value = surround;
             }
         }
-    }
-
-    pub(super) fn brightest(&self) -> f32 {
-        self.values.iter().copied().fold(0.0, f32::max)
-    }
-
-    /// The mean step between neighbouring cells where the values cross from `low` to `high`, as a share of that span.
-    pub(super) fn steepness(&self, low: f32, high: f32) -> f32 {
-        let across = self.values.chunks(self.columns).flat_map(|row| row.iter().zip(&row[1..]));
-        let pairs = across.chain(self.values.iter().zip(&self.values[self.columns..]));
-        let crossings = pairs.filter(|&(&a, &b)| (a < low.midpoint(high)) != (b < low.midpoint(high)));
-        let (sum, count) = crossings.fold((0.0, 0.0), |(sum, count), (a, b)| (sum + (a - b).abs(), count + 1.0));
-        sum / (count * (high - low)).max(f32::EPSILON)
     }
 
     /// The values along a row of pixels, interpolated between the centres of the cells.

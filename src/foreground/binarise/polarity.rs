@@ -1,51 +1,175 @@
 //! Decides whether the dark or the light pixels are the foreground, when nothing but the picture tells.
 //!
-//! The foreground is the tone that is rarer along the frame, unless `border` finds that the frame shows only a border.
+//! The foreground is the tone that is rarer along the frame. But if that tone is a panel, a large rectangle with a
+//! drawing in it, the frame shows only a border or a margin, and the drawing is the foreground.
 
-use super::bitmaps::{coverage, inset, shorter_side};
-use super::border::Enclosure;
-use super::frame::outline_share;
-use super::options::Foreground;
-use super::outcome::Binarised;
-use super::panel::LEAST_COVERAGE;
+use std::ops::Range;
+
+use super::bitmaps::{
+    FEW_RUNS, area, inset, inverted, outline_share, regions_unless_noise, sampled_rows, shorter_side, stroke_width,
+};
+use super::outcome::{Binarised, Polarity};
+use super::tuning::{BORDER, DRAWING, LITTLE, MUCH, PANEL, PANEL_OUTLINE, SEVERAL, STROKE, STROKE_PIXELS};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Rect};
 
-/// A light foreground that covers this share of the frame may as well be the background.
-const CLOSE: f64 = 0.3;
-/// The same for a foreground that covers most of the picture, and for a dark one. Ink seldom runs off its page,
-/// whereas the background of a crowded mask does.
-const CLOSE_IF_UNLIKELY: f64 = 0.08;
-/// The frame is also counted this far inside, as shares of the shorter side, to look past a scanner's edge.
-const FRAME_DEPTHS: [f64; 2] = [0.015, 0.04];
+/// Settles the tone of a mask that may have either. Also gives the light margin around a dark panel, if there is one.
+/// `may_be_mask` tells that the file has the values of a mask, whose white is the foreground however much it covers.
+pub(super) fn guess(
+    mut chosen: Binarised,
+    may_be_mask: bool,
+    budget: &Budget,
+) -> Result<(Binarised, Option<Bitmap>), Interrupted> {
+    let (frame, pixels) = (Rect::whole(chosen.bitmap.size()), chosen.bitmap.size().pixels() as f64);
+    let (mut on_frame, mut covered) = (outline_share(&chosen.bitmap, frame), chosen.bitmap.count() as f64 / pixels);
+    let is_lesser = covered < 0.5 || (covered == 0.5 && chosen.polarity.is_light());
+    if on_frame > 0.5 || (on_frame == 0.5 && !is_lesser) {
+        (chosen, on_frame, covered) = (opposite(chosen), 1.0 - on_frame, 1.0 - covered);
+    }
+    let is_light = chosen.polarity.is_light();
 
-/// Takes the tone that the caller chose from the bitmap of the light pixels, or else guesses it.
-pub(super) fn choose(light: Bitmap, foreground: Foreground, budget: &Budget) -> Result<Binarised, Interrupted> {
-    if foreground != Foreground::Auto {
-        return Ok(Binarised::by_tone(light, foreground == Foreground::Light));
+    let mut margin = None;
+    if let Some(panel) = (covered >= PANEL && (is_light || on_frame < MUCH)).then(|| panel(&chosen.bitmap)).flatten() {
+        let border = panel.left.max(panel.top).max(frame.right - panel.right).max(frame.bottom - panel.bottom);
+        let (border, side) = (f64::from(border), f64::from(shorter_side(frame)));
+        if !is_light && border > stroke(side) {
+            let mut outside = inverted(Bitmap::new(chosen.bitmap.size()));
+            outside.fill_rect(panel, false);
+            margin = Some(outside);
+        }
+        if let Some(Drawing { strokes, shapes }) = Drawing::on(&chosen.bitmap, panel, budget)? {
+            let is_thin = border <= BORDER * side;
+            let is_page = is_thin && strokes && margin.is_none();
+            let needed = if is_thin || (strokes && !is_light) { 1 } else { SEVERAL };
+            let is_background = is_page || (shapes >= needed && (is_thin || strokes || !is_light));
+            if is_background {
+                chosen = opposite(chosen);
+                // A border was drawn or scanned with the rest, and stays. A margin is no part of the picture.
+                margin.iter().for_each(|margin| chosen.bitmap = chosen.bitmap.without(margin));
+            }
+            return Ok((chosen.warned((!is_page).then(|| panel_warning(is_background, is_light))), margin));
+        }
     }
-    let light_share = outline_share(&light, Rect::whole(light.size()));
-    let is_light = light_share < 0.5 || (light_share == 0.5 && 2 * light.count() <= light.size().pixels() as u64);
-    let guess = Binarised { guessed: true, ..Binarised::by_tone(light, is_light) };
-    let (on_frame, covered) = (light_share.min(1.0 - light_share), coverage(&guess.bitmap));
-    if covered >= LEAST_COVERAGE
-        && let Some(enclosure) = Enclosure::find(&guess.bitmap, is_light, on_frame, budget)?
-    {
-        return Ok(enclosure.settle(guess));
-    }
-    let close = if is_light && covered <= 0.5 { CLOSE } else { CLOSE_IF_UNLIKELY };
-    let doubt = (on_frame >= close && reaches_inward(&guess.bitmap, close / 2.0)).then(|| {
+
+    let is_in_doubt = if on_frame >= LITTLE && covered > if is_light { 0.5 } else { 1.0 - MUCH } {
+        true
+    } else if is_light {
+        on_frame >= MUCH
+    } else {
+        // Ink may run off its page or leave it nearly blank, so dark is in doubt only where it does not look like ink.
+        // The dark edge of a scan does not reach far inward.
+        let inner = inset(frame, (BORDER * f64::from(shorter_side(frame))) as u32).unwrap_or(frame);
+        let runs_off = on_frame >= LITTLE && outline_share(&chosen.bitmap, inner) >= LITTLE;
+        let is_sparse = may_be_mask && covered < LITTLE && chosen.bitmap.run_count() <= FEW_RUNS;
+        (runs_off || is_sparse) && !is_ink(&chosen.bitmap, may_be_mask, runs_off, budget)?
+    };
+    let doubt = is_in_doubt.then(|| {
         let (tone, percent) = (if is_light { "light" } else { "dark" }, (100.0 * on_frame).round());
-        let cause = format!("the {tone} pixels were taken as the foreground, but they cover {percent}% of the frame");
+        let cause = match on_frame < LITTLE {
+            true => "white was taken as the background, but in a mask it is the foreground".to_owned(),
+            false => format!("the {tone} pixels were taken as the foreground, but they cover {percent}% of the frame"),
+        };
         Warning::new(WarningCode::AmbiguousForeground, cause, Remedy::foreground(!is_light))
     });
-    Ok(guess.warned(doubt))
+    Ok((chosen.warned(doubt), margin))
 }
 
-/// Whether the foreground covers `share` of each frame that lies a little inside the picture's own.
-fn reaches_inward(foreground: &Bitmap, share: f64) -> bool {
-    let frame = Rect::whole(foreground.size());
-    let inner_frames = FRAME_DEPTHS.map(|depth| inset(frame, (depth * f64::from(shorter_side(frame))) as u32));
-    inner_frames.into_iter().flatten().all(|inner| outline_share(foreground, inner) >= share)
+pub(super) fn panel_warning(is_background: bool, is_light: bool) -> Warning {
+    let cause = if is_background {
+        "a large rectangle was taken as the background of the shapes in it, but it may be the shape itself"
+    } else {
+        "the foreground is a large rectangle, which may instead be the background of the shapes in it"
+    };
+    Warning::new(WarningCode::AmbiguousForeground, cause, Remedy::foreground(is_light == is_background))
+}
+
+fn opposite(chosen: Binarised) -> Binarised {
+    let polarity = if chosen.polarity.is_light() { Polarity::Dark } else { Polarity::Light };
+    Binarised { bitmap: inverted(chosen.bitmap), polarity, ..chosen }
+}
+
+/// The widest stroke in a picture with this side.
+fn stroke(side: f64) -> f64 {
+    STROKE_PIXELS.max(STROKE * side)
+}
+
+/// Whether the foreground may be ink. Walls between cells are not, which enclose more than they cover. Nor are the blobs
+/// in what may be a mask: shapes that are thick, or hardly longer than they are wide.
+fn is_ink(foreground: &Bitmap, may_be_mask: bool, runs_off: bool, budget: &Budget) -> Result<bool, Interrupted> {
+    let Some(regions) = regions_unless_noise(foreground, budget)? else { return Ok(true) };
+    let holes = regions.all()[1..].iter().filter(|region| !region.foreground);
+    let (pixels, width) = (foreground.count() as f64, stroke_width(foreground));
+    let is_thick = width > STROKE_PIXELS.max(BORDER * f64::from(foreground.width().max(foreground.height())));
+    let is_stubby =
+        regions.all().iter().all(|own| !own.foreground || f64::from(own.area) <= (STROKE_PIXELS * width).powi(2));
+    let are_walls = runs_off && holes.map(|hole| f64::from(hole.area)).sum::<f64>() > pixels;
+    Ok(!(are_walls || (may_be_mask && (is_thick || is_stubby))))
+}
+
+/// The rectangle that the set pixels fill, apart from what is drawn in it, unless that is the whole picture.
+fn panel(field: &Bitmap) -> Option<Rect> {
+    let rows: Vec<_> = (0..field.height()).map(|y| field.count_in(y, 0..field.width())).collect();
+    let mut columns = vec![0; field.width() as usize];
+    for y in sampled_rows(field.size()) {
+        (0..).zip(&mut columns).for_each(|(x, count)| *count += u32::from(field.get(x, y)));
+    }
+    let panel = Rect::of(dense_span(&columns)?, dense_span(&rows)?);
+    // A scanned page is tilted and ragged, so the outline is also tried a little inside.
+    let border = BORDER * f64::from(shorter_side(panel));
+    let mut outlines = [0.0, 0.5, 1.0].into_iter().filter_map(|depth| inset(panel, (depth * border).round() as u32));
+    let is_large = border >= 0.5 && (PANEL..1.0).contains(&(area(panel) as f64 / field.size().pixels() as f64));
+    (is_large && outlines.any(|outline| outline_share(field, outline) >= PANEL_OUTLINE)).then_some(panel)
+}
+
+/// From the first dense line to the last, without a narrow strip at either end that empty lines set apart.
+fn dense_span(counts: &[u32]) -> Option<Range<u32>> {
+    let fullest = f64::from(*counts.iter().max()?);
+    let is_dense = |&count: &u32| f64::from(count) > MUCH * fullest;
+    let (mut start, mut parts) = (0, Vec::new());
+    for lines in counts.split(|&count| f64::from(count) <= LITTLE * fullest) {
+        if let (Some(first), Some(last)) = (lines.iter().position(is_dense), lines.iter().rposition(is_dense)) {
+            parts.push((start + first) as u32..(start + last + 1) as u32);
+        }
+        start += lines.len() + 1;
+    }
+    let widest = parts.iter().map(ExactSizeIterator::len).max()?;
+    parts.retain(|part| part.len() as f64 > LITTLE * widest as f64);
+    Some(parts.first()?.start..parts.last()?.end)
+}
+
+/// What a panel leaves open.
+struct Drawing {
+    /// It is lines or text.
+    strokes: bool,
+    /// Its separate shapes, unless much of it is walls that run from the sides. Upright rectangles and large shapes are likelier holes.
+    shapes: usize,
+}
+
+impl Drawing {
+    /// Gives `None` if the panel is blank, or too full to be the background of anything.
+    fn on(field: &Bitmap, panel: Rect, budget: &Budget) -> Result<Option<Self>, Interrupted> {
+        let side = f64::from(shorter_side(panel));
+        let inner = inset(panel, (BORDER * side) as u32).unwrap_or(panel);
+        let (ink, room) = (inverted(field.cropped(inner)), area(inner) as f64);
+        let pixels = ink.count();
+        if pixels == 0 || pixels as f64 > DRAWING * room {
+            return Ok(None);
+        }
+        let strokes = stroke_width(&ink) <= stroke(side);
+        let shapes = regions_unless_noise(&ink, budget)?.map_or(usize::MAX, |regions| {
+            let is_free = |own: Rect| {
+                let is_clear = own.left.min(own.top) > 0 && own.right < ink.width() && own.bottom < ink.height();
+                is_clear || (!strokes && f64::from(2 * own.width().max(own.height())) < side)
+            };
+            let free = || {
+                let shapes = regions.all().iter().filter(|region| region.foreground);
+                shapes.filter(|shape| is_free(shape.bbox) && f64::from(shape.area) < PANEL * room)
+            };
+            let stands_free = free().map(|shape| f64::from(shape.area)).sum::<f64>() >= (1.0 - MUCH) * pixels as f64;
+            let is_drawn = stands_free && free().any(|shape| u64::from(shape.area) < area(shape.bbox));
+            if is_drawn { free().count() } else { 0 }
+        });
+        Ok((strokes || shapes > 0).then_some(Self { strokes, shapes }))
+    }
 }

@@ -1,53 +1,52 @@
 //! Fills planes from decoded rows.
 
-use std::borrow::Cow;
-
-use super::colour_grid::colour_distance;
 use super::level::{Level, Scale};
+use super::lines::Sampler;
 use super::picture::Planes;
 use crate::foreground::ranks::rank;
-use crate::raster::Bitmap;
+use crate::raster::{Bitmap, Size};
 use crate::samples::{
-    Alpha, Depth, Layout, Model, Number, Page, Result, Row, Samples, Shade, Table, View, rgb_of_inks,
+    Alpha, Depth, Layout, Model, Number, Page, Result, Row, Samples, Shade, Table, luma, rgb_of_inks,
 };
-
-/// Once this many tones of a lossy file have been seen in colour, any pixel of a tone will do as its example. Only one
-/// row in so many is then looked at for those.
-const MANY_COLOURS: usize = 64;
-const ROWS_PER_SAMPLE: u32 = 16;
 
 /// What the plane of tones holds for each colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::foreground) enum Measure {
-    View(View),
+    Luma,
     /// The distance from a colour of 8 bits a channel.
     DistanceFrom([u8; 3]),
 }
 
 impl Measure {
-    pub(in crate::foreground) const LUMA: Self = Self::View(View::Luma);
-
-    #[inline]
     fn of_colour(self, colour: [u8; 3]) -> u8 {
         match self {
-            Self::View(view) => view.tone(colour),
+            Self::Luma => luma(colour),
             Self::DistanceFrom(origin) => colour_distance(origin, colour),
         }
     }
 
     fn of_shade(self, shade: Shade, depth: Depth) -> f64 {
         match self {
-            Self::View(view) => shade.tone(depth, view),
-            Self::DistanceFrom(_) => f64::from(self.of_colour(shade.colour(depth))) * depth.white / 255.0,
+            Self::Luma => shade.luma(depth),
+            Self::DistanceFrom(_) => self.of_colour(shade.colour(depth)).into(),
         }
     }
 }
 
-pub(in crate::foreground) struct Builder<'a, T: Level> {
+/// The largest difference between two colours in any channel.
+#[inline]
+pub(in crate::foreground) fn colour_distance(a: [u8; 3], b: [u8; 3]) -> u8 {
+    a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])).max(a[2].abs_diff(b[2]))
+}
+
+pub(in crate::foreground) struct Builder<'a, T> {
     page: &'a Page<'a>,
     has_alpha: bool,
     measure: Measure,
-    planes: Planes<'static, T>,
+    planes: Planes<T>,
+    sampler: Sampler,
+    /// The tone and the opacity of each entry of a table, and whether it shows a colour.
+    entries: Vec<(u8, u8, bool)>,
     /// The number of rows so far.
     rows: u32,
     /// The latest row.
@@ -56,14 +55,16 @@ pub(in crate::foreground) struct Builder<'a, T: Level> {
 }
 
 impl<'a, T: Level> Builder<'a, T> {
-    /// Allocates next to nothing until the first row comes.
-    pub(in crate::foreground) fn new(page: &'a Page<'a>, scale: Scale, measure: Measure) -> Self {
-        let planes = Planes::new(page.size, scale, Cow::Owned(Vec::new()));
+    /// The rows are pixels of `page` that make a picture of `size`. Allocates next to nothing until the first one comes.
+    pub(in crate::foreground) fn new(page: &'a Page<'a>, size: Size, scale: Scale, measure: Measure) -> Self {
+        let (tones, alpha, indices, lines) = Default::default();
         Self {
             page,
             has_alpha: page.layout.has_alpha(),
             measure,
-            planes,
+            planes: Planes { size, scale, tones, alpha, indices, coloured: false, lines, missing: None },
+            sampler: Sampler::new(size),
+            entries: Vec::new(),
             rows: 0,
             tones: Vec::new(),
             alpha: Vec::new(),
@@ -71,71 +72,48 @@ impl<'a, T: Level> Builder<'a, T> {
     }
 
     pub(in crate::foreground) fn push(&mut self, row: Row<'_>) -> Result<()> {
-        let (size, opaque) = (self.planes.size, T::new(T::MAX));
-        let layout = &self.page.layout;
+        let (size, layout) = (self.planes.size, &self.page.layout);
+        let is_indexed = layout.palette().is_some() && self.measure == Measure::Luma;
         if self.rows == 0 {
             self.tones = vec![T::default(); size.width() as usize];
-            self.alpha = vec![opaque; size.width() as usize];
-            self.planes.tones.to_mut().reserve_exact(size.pixels());
-            self.planes.indices.reserve_exact(if palette(layout).is_some() { size.pixels() } else { 0 });
+            self.alpha = vec![T::new(T::MAX); size.width() as usize];
+            self.planes.tones.reserve_exact(size.pixels());
+            self.planes.indices.reserve_exact(if is_indexed { size.pixels() } else { 0 });
         }
-        if !row.repeats {
-            match layout {
-                Layout::Table(table) => self.look_up(table, row.bytes)?,
-                Layout::Samples(samples) => self.convert(samples, row.bytes),
-            }
-            self.note_most_opaque(row.bytes)?;
+        match layout {
+            _ if row.repeats => {}
+            Layout::Table(table) => self.look_up(table, row.bytes)?,
+            Layout::Samples(samples) => self.convert(samples, row.bytes),
         }
-        self.note_grid_colours(row.bytes)?;
-        self.note_missing(row.bytes);
+        if self.measure == Measure::Luma {
+            self.note_alpha_and_lines(row.bytes);
+            self.note_missing(row.bytes);
+        }
+        match layout {
+            _ if !is_indexed => {}
+            Layout::Table(_) => self.planes.indices.extend(row.bytes.iter().map(|&index| T::from(index))),
+            Layout::Samples(own) => self.planes.indices.extend(row.bytes.chunks(own.count).map(|own| T::from(own[0]))),
+        }
+        self.planes.tones.extend_from_slice(&self.tones);
         self.rows += 1;
-        let planes = &mut self.planes;
-        let is_translucent = || self.alpha.iter().fold(opaque, |least, &alpha| least.min(alpha)) < opaque;
-        if !planes.alpha.is_empty() || (self.has_alpha && is_translucent()) {
-            planes.alpha.reserve_exact(size.pixels() - planes.alpha.len());
+        Ok(())
+    }
+
+    pub(in crate::foreground) fn finish(self) -> Planes<T> {
+        Planes { lines: self.sampler.finish(), ..self.planes }
+    }
+
+    fn note_alpha_and_lines(&mut self, row: &[u8]) {
+        let extremes = |row: &[T]| row.iter().fold((row[0], row[0]), |(low, high), &own| (low.min(own), high.max(own)));
+        let (planes, opaque) = (&mut self.planes, T::new(T::MAX));
+        let (faintest, fullest) = if self.has_alpha { extremes(&self.alpha) } else { (opaque, opaque) };
+        if !planes.alpha.is_empty() || faintest < opaque {
+            planes.alpha.reserve_exact(planes.size.pixels() - planes.alpha.len());
             planes.alpha.resize(planes.tones.len(), opaque);
             planes.alpha.extend_from_slice(&self.alpha);
         }
-        planes.tones.to_mut().extend_from_slice(&self.tones);
-        match layout {
-            Layout::Table(Table { white: None, .. }) => planes.indices.extend_from_slice(row.bytes),
-            Layout::Samples(Samples { palette: Some(_), count, .. }) => {
-                planes.indices.extend(row.bytes.iter().step_by(*count));
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    pub(in crate::foreground) fn finish(mut self) -> Planes<'static, T> {
-        if let Some(Table { entries, .. }) = palette(&self.page.layout) {
-            self.planes.coloured = false;
-            for (colour, entry) in self.planes.colours.iter_mut().zip(entries) {
-                colour.copy_from_slice(&entry[..3]);
-            }
-        }
-        self.planes
-    }
-
-    fn note_grid_colours(&mut self, row: &[u8]) -> Result<()> {
-        let (layout, grid) = (&self.page.layout, &mut self.planes.grid);
-        let is_gray = match layout {
-            Layout::Table(table) => table.white.is_some(),
-            Layout::Samples(samples) => matches!(samples.model, Model::Gray | Model::Ink) && samples.palette.is_none(),
-        };
-        if !self.rows.is_multiple_of(grid.step()) || (is_gray && !self.has_alpha) {
-            return Ok(());
-        }
-        let (mut previous, mut colour): (&[u8], _) = (&[], [0; 4]);
-        for pixel in row.chunks_exact(row.len() / self.tones.len()).step_by(grid.step() as usize) {
-            if pixel != previous {
-                let shade = layout.shade(pixel)?;
-                let [red, green, blue] = shade.colour(layout.depth());
-                (previous, colour) = (pixel, [red, green, blue, (shade.alpha * 255.0).round() as u8]);
-            }
-            grid.push(colour);
-        }
-        Ok(())
+        let (darkest, lightest) = extremes(&self.tones);
+        self.sampler.push(self.rows, row, (fullest.get(), lightest.get() - darkest.get()));
     }
 
     fn note_missing(&mut self, row: &[u8]) {
@@ -146,7 +124,8 @@ impl<'a, T: Level> Builder<'a, T> {
         let (mut previous, mut missing): (&[u8], _) = (&[], false);
         for (x, pixel) in (0..).zip(row.chunks_exact(row.len() / self.tones.len())) {
             if !pixel.iter().eq(previous) {
-                (previous, missing) = (pixel, is_missing(page, pixel));
+                previous = pixel;
+                missing = page.is_no_data(pixel) || page.layout.stored_value(pixel).is_some_and(f64::is_nan);
             }
             if missing {
                 self.planes.missing.get_or_insert_with(|| Bitmap::new(size)).set(x, self.rows, true);
@@ -154,28 +133,25 @@ impl<'a, T: Level> Builder<'a, T> {
         }
     }
 
-    fn note_most_opaque(&mut self, row: &[u8]) -> Result<()> {
-        if self.planes.most_opaque.0.get() < T::MAX {
-            let step = row.len() / self.alpha.len();
-            for (&alpha, pixel) in self.alpha.iter().zip(row.chunks_exact(step)) {
-                if alpha > self.planes.most_opaque.0 {
-                    self.planes.most_opaque = (alpha, self.page.layout.shade(pixel)?.colour(self.page.layout.depth()));
-                }
-            }
-        }
-        Ok(())
-    }
-
     fn look_up(&mut self, table: &Table, row: &[u8]) -> Result<()> {
         table.entry(row.iter().fold(0, |highest, &index| highest.max(index)))?;
-        if table.is_plain_gray() && self.measure == Measure::LUMA && !self.has_alpha {
+        if table.is_plain_gray() && self.measure == Measure::Luma && !self.has_alpha {
             self.tones.iter_mut().zip(row).for_each(|(tone, &value)| *tone = value.into());
             return Ok(());
         }
-        for ((tone, alpha), &index) in self.tones.iter_mut().zip(&mut self.alpha).zip(row) {
-            let [red, green, blue, opacity] = table.entries[usize::from(index)];
-            (*tone, *alpha) = (self.measure.of_colour([red, green, blue]).into(), opacity.into());
+        if self.entries.is_empty() {
+            let entry = |&[red, green, blue, alpha]: &[u8; 4]| {
+                (self.measure.of_colour([red, green, blue]), alpha, shows_colour(([red, green, blue], alpha)))
+            };
+            self.entries = table.entries.iter().map(entry).collect();
         }
+        let entry = |index: &u8| self.entries[usize::from(*index)];
+        self.tones.iter_mut().zip(row).for_each(|(tone, index)| *tone = entry(index).0.into());
+        if self.has_alpha {
+            self.alpha.iter_mut().zip(row).for_each(|(alpha, index)| *alpha = entry(index).1.into());
+        }
+        self.planes.coloured =
+            self.planes.coloured || (table.white.is_none() && row.iter().any(|index| entry(index).2));
         Ok(())
     }
 
@@ -188,7 +164,7 @@ impl<'a, T: Level> Builder<'a, T> {
                 self.convert_bytes(row, |[r, g, b, a]| ([r, g, b], a))
             }
             (Model::Cmyk, 4, Alpha::Opaque, 255) if linear => self.convert_bytes(row, |inks| (rgb_of_inks(inks), 255)),
-            (Model::Gray, 1, Alpha::Opaque, 65535) if linear && self.measure == Measure::LUMA => {
+            (Model::Gray, 1, Alpha::Opaque, 65535) if linear && self.measure == Measure::Luma => {
                 for (tone, &pair) in self.tones.iter_mut().zip(row.as_chunks().0) {
                     let value = if samples.big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
                     *tone = T::new(value.into());
@@ -198,13 +174,11 @@ impl<'a, T: Level> Builder<'a, T> {
         }
     }
 
-    /// The common layouts of one byte a sample. Each common measure gets a loop of its own, with no choice inside it.
+    /// The common layouts of one byte a sample. Each measure gets a loop of its own, with no choice inside it.
     fn convert_bytes<const N: usize>(&mut self, row: &[u8], split: impl Fn([u8; N]) -> ([u8; 3], u8) + Copy) {
         match self.measure {
-            Measure::LUMA => self.measure_bytes(row, split, |colour| View::Luma.tone(colour)),
-            Measure::View(View::Darkest) => self.measure_bytes(row, split, |colour| View::Darkest.tone(colour)),
+            Measure::Luma => self.measure_bytes(row, split, luma),
             Measure::DistanceFrom(origin) => self.measure_bytes(row, split, |colour| colour_distance(origin, colour)),
-            Measure::View(view) => self.measure_bytes(row, split, |colour| view.tone(colour)),
         }
     }
 
@@ -216,11 +190,6 @@ impl<'a, T: Level> Builder<'a, T> {
         measure: impl Fn([u8; 3]) -> u8,
     ) {
         const BLOCK: usize = 32;
-        let (planes, keeps_grays) = (&mut self.planes, matches!(self.measure, Measure::View(_)));
-        let coloured_tones =
-            || planes.colours.iter().filter(|[red, green, blue]| red != green || green != blue).count();
-        let notes_colours =
-            !self.page.lossy || self.rows.is_multiple_of(ROWS_PER_SAMPLE) || coloured_tones() < MANY_COLOURS;
         let blocks = row.as_chunks::<N>().0.chunks(BLOCK);
         for ((block, tones), alphas) in blocks.zip(self.tones.chunks_mut(BLOCK)).zip(self.alpha.chunks_mut(BLOCK)) {
             let bytes = block.as_flattened();
@@ -233,51 +202,31 @@ impl<'a, T: Level> Builder<'a, T> {
             if self.has_alpha {
                 alphas.iter_mut().zip(block).for_each(|(alpha, &pixel)| *alpha = split(pixel).1.into());
             }
-            let noted = if is_flat { 1 } else { BLOCK } * usize::from(notes_colours);
-            for (&pixel, tone) in block.iter().zip(&*tones).take(noted) {
-                let (colour @ [red, green, blue], alpha) = split(pixel);
-                if alpha > 0 && (red != green || green != blue || !keeps_grays) {
-                    (planes.coloured, planes.colours[tone.get()]) = (true, colour);
-                }
-            }
+            let distinct = if is_flat { &block[..1] } else { block };
+            self.planes.coloured =
+                self.planes.coloured || distinct.iter().fold(false, |any, &pixel| any | shows_colour(split(pixel)));
         }
     }
 
     fn convert_any(&mut self, samples: &Samples, row: &[u8]) {
         let (planes, depth) = (&mut self.planes, samples.depth());
-        // Ranks were counted on luma.
-        let measure = if planes.scale.ranks.is_some() { Measure::LUMA } else { self.measure };
         let (mut previous, mut levels): (&[u8], _) = (&[], Default::default());
         let pixels = row.chunks_exact(samples.bytes * samples.count);
         for ((tone, alpha), pixel) in self.tones.iter_mut().zip(&mut self.alpha).zip(pixels) {
             if pixel != previous {
                 previous = pixel;
                 let shade = samples.shade(pixel);
-                let value = measure.of_shade(shade, depth);
-                let level =
-                    planes.scale.ranks.as_ref().map_or(value.min(depth.white) as usize, |ranks| rank(ranks, value));
-                levels = (T::new(level), T::new((shade.alpha * T::MAX as f64 + 0.5) as usize));
-                if !shade.is_gray() && shade.alpha > 0.0 {
-                    planes.coloured = true;
-                    if depth == Depth::BYTE {
-                        planes.colours[level] = shade.colour(depth);
-                    }
-                }
+                let value = self.measure.of_shade(shade, depth);
+                let level = planes.scale.ranks.as_ref().map_or(value as usize, |ranks| rank(ranks, value));
+                levels = (T::new(level.min(planes.scale.top())), T::new((shade.alpha * T::MAX as f64 + 0.5) as usize));
+                planes.coloured |= !shade.is_gray() && shade.alpha > 0.0;
             }
             (*tone, *alpha) = levels;
         }
     }
 }
 
-/// The colours that the pixels index, if they are indices.
-fn palette(layout: &Layout) -> Option<&Table> {
-    match layout {
-        Layout::Table(table) => table.white.is_none().then_some(table),
-        Layout::Samples(samples) => samples.palette.as_ref(),
-    }
-}
-
-/// Whether a pixel has the file's no-data value or is not a number.
-pub(in crate::foreground) fn is_missing(page: &Page<'_>, pixel: &[u8]) -> bool {
-    page.is_no_data(pixel) || page.layout.stored_value(pixel).is_some_and(f64::is_nan)
+#[inline]
+fn shows_colour(([red, green, blue], alpha): ([u8; 3], u8)) -> bool {
+    (alpha > 0) & ((red != green) | (green != blue))
 }

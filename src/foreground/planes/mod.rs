@@ -1,11 +1,13 @@
-//! A picture of many values, reduced to one plane of tones and, where it has any, one of transparency.
+//! A picture reduced to one plane of tones and, where it has them, one of transparency and one of palette indices.
 
 mod builder;
-mod colour_grid;
 mod level;
+mod lines;
 mod picture;
 
-pub(super) use builder::{Builder, Measure, is_missing};
-pub(super) use colour_grid::colour_distance;
+pub(super) use builder::{Builder, Measure, colour_distance};
 pub(super) use level::{Level, Scale};
+pub(super) use lines::Line;
+#[cfg(any(feature = "server", test))]
+pub(super) use lines::sampled_pixels;
 pub(super) use picture::Planes;

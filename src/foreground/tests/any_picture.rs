@@ -27,7 +27,41 @@ fn an_image_in_memory_is_read_like_its_file() {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(300))]
+
+    /// A few pixels that are one value off make a picture of two tones into one of more, or a class of their own.
+    #[test]
+    fn a_slight_change_never_changes_the_reading_grossly_in_silence(
+        tones in prop::array::uniform3(prop::sample::select(vec![0, 1, 2, 31, 100, 205, 254, 255])),
+        mark in prop::sample::select(vec![None, None, Some(-1.0), Some(-9999.0)]),
+        layout in 0..5_u32,
+        storage in 0..4_u32,
+        changes in prop::collection::vec((0..WIDTH, 0..HEIGHT, prop::sample::select(vec![-1.0, 1.0])), 1..6),
+    ) {
+        let part = |x: u32, y: u32| match layout {
+            0 => usize::from(is_object(x, y)),
+            1 => usize::from(is_letter(x, y) || depth(x, y) < 2),
+            2 => object(x, y) % 3,
+            3 => if depth(x, y) < 12 { 2 } else { usize::from(is_object(x, y)) },
+            _ => usize::from(x + y > 60),
+        };
+        let file = |changes: &[(u32, u32, f64)]| {
+            let value = |x, y| {
+                let own = mark.filter(|_| storage == 3 && part(x, y) == 1).unwrap_or(tones[part(x, y)].into());
+                own + changes.iter().find(|change| (change.0, change.1) == (x, y)).map_or(0.0, |change| change.2)
+            };
+            match storage {
+                0 => as_png(|x, y| [value(x, y) as u8]),
+                1 => as_png(|x, y| [value(x, y) as u8, tones[part(x, y)] / 2, 0]),
+                2 => as_deep_png(|x, y| value(x, y) as u16),
+                _ => as_floats(value),
+            }
+        };
+        let (before, after) = (read(&file(&[])), read(&file(&changes)));
+        let changed = before.bitmap.without(&after.bitmap).count() + after.bitmap.without(&before.bitmap).count();
+        let is_warned = !before.warnings.is_empty() || !after.warnings.is_empty();
+        prop_assert!(changed <= changes.len() as u64 || is_warned, "{changed} pixels changed: {tones:?} {mark:?} {layout} {storage} {changes:?}");
+    }
 
     /// Nested rectangles of a few colours reach the rules for borders, plates and classes at sizes down to one pixel.
     #[test]

@@ -71,9 +71,9 @@ fn a_cut_out_is_not_painted_in_the_colour_of_its_fringe() {
 
 #[test]
 fn a_drawing_on_an_irregular_shape_is_warned_of() {
-    let is_cross = |x: u32, y: u32| (80..120).contains(&x) || (25..55).contains(&y);
+    let is_comb = |x: u32, y: u32| x % 70 < 20 || (25..55).contains(&y);
     let binarised =
-        read(&on_transparency(is_cross, |x, y| [if x.abs_diff(100) + y.abs_diff(40) < 9 { 255 } else { 0 }; 3]));
-    assert_eq!(doubts(&binarised), ["ambiguous_foreground foreground=light"]);
-    assert_eq!(binarised.bitmap, truth(is_cross));
+        read(&on_transparency(is_comb, |x, y| [if x.abs_diff(100) + y.abs_diff(40) < 9 { 255 } else { 0 }; 3]));
+    assert_eq!(doubts(&binarised), ["detail_lost render=natural"]);
+    assert_eq!(binarised.bitmap, truth(is_comb));
 }

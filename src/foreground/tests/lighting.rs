@@ -83,3 +83,10 @@ fn a_local_threshold_takes_a_picture_of_any_shape() {
         assert_eq!(read_with(&file, &options).unwrap().bitmap, Bitmap::from_fn(size(width, height), is_ink));
     }
 }
+
+#[test]
+fn pixels_without_data_have_no_say_in_a_local_threshold() {
+    let page = lit(|_, _| 0.5, is_letter, 4);
+    let file = as_floats(|x, y| if x + y < 30 || y > HEIGHT - 15 { f64::NAN } else { page(x, y).into() });
+    assert_eq!(read_at(&file, Threshold::Local).bitmap, truth(is_letter));
+}

@@ -123,6 +123,7 @@ fn label_maps_keep_every_class() {
         assert_eq!(binarised.labels, values[1..].iter().map(|&value| i64::from(value)).collect::<Vec<_>>());
     }
     assert_eq!(read(&picture(32, 12, |x, y| [class(x, y) as u8, 0, 0])).bitmap, squares(&[1, 2, 3]));
+    assert_eq!(read(&picture(32, 12, |x, y| [class(x, y) as u8 * 85, 0, 0])).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read(&palette_squares()).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read(&picture(32, 12, |x, y| CLASS_COLOURS[class(x, y)])).bitmap, squares(&[1, 2, 3]));
     assert_eq!(read_as(&gray_squares([0, 1, 2, 3]), Foreground::Dark).bitmap, squares(&[0]));
@@ -134,7 +135,6 @@ fn drawings_in_several_tones_are_not_label_maps() {
     assert!(soft.threshold.is_some_and(|threshold| (100.0..156.0).contains(&threshold)), "{soft:?}");
     assert!(read(&picture(32, 32, |x, y| [soft_disc(x, y) / 85 * 85])).threshold.is_some());
     assert!(read(&picture(128, 128, |x, y| [soft_disc(x / 4, y / 4) / 85 * 85])).threshold.is_some());
-    assert!(read(&picture(32, 12, |x, y| [class(x, y) as u8 * 85, 0, 0])).threshold.is_some());
     assert!(read(&picture(1024, 8, |x, _| [(x / 8) as u8])).threshold.is_some());
     assert_eq!(read(&gray_squares([254, 0, 205, 0])).bitmap, squares(&[1, 3]));
     assert_eq!(read(&gray_squares([255, 0, 1, 50])).bitmap, squares(&[1, 2, 3]));
@@ -176,6 +176,15 @@ fn every_colour_stands_out_from_black_or_white() {
         assert_three_discs(&picture(96, 32, &discs));
         assert_three_discs(&jpeg(&raster(96, 32, &discs), image::ExtendedColorType::Rgb8, 75));
     }
+}
+
+#[test]
+fn writing_on_flat_colours_is_no_label_map() {
+    let colour = |x, y| match (scene::is_letter(x, y), x < 100) {
+        (true, left) => [if left { 220 } else { 0 }, 0, 0],
+        (false, left) => [255, 255, if left { 255 } else { 0 }],
+    };
+    assert_eq!(read(&scene::as_png(colour)).bitmap, scene::truth(scene::is_letter));
 }
 
 #[test]

@@ -76,7 +76,11 @@ pub(super) fn read_at(file: &[u8], threshold: Threshold) -> Binarised {
 
 /// Each warning as its code and its suggestion.
 pub(super) fn doubts(binarised: &Binarised) -> Vec<String> {
-    binarised.warnings.iter().map(|warning| format!("{} {}", warning.code.name(), warning.suggestion())).collect()
+    binarised.warnings.iter().map(|warning| format!("{} {}", warning.code.name(), first_remedy(warning))).collect()
+}
+
+pub(super) fn first_remedy(warning: &Warning) -> String {
+    warning.suggestions().next().unwrap()
 }
 
 pub(super) fn warns_of(binarised: &Binarised, code: WarningCode) -> bool {

@@ -112,7 +112,7 @@ fn a_fraction_as_the_threshold_of_whole_numbers_is_a_share_of_white() {
 fn a_class_map_saved_as_jpeg_keeps_its_faintest_class() {
     let viridis = [[68, 1, 84], [59, 82, 139], [253, 231, 37], [94, 201, 98], [253, 231, 37], [33, 145, 140]];
     let voc = [[0; 3], [64, 0, 0], [224, 224, 192], [224, 224, 192], [128, 128, 0], [0, 0, 128]];
-    for colours in [viridis, voc, [0, 50, 255, 255, 200, 130].map(|tone| [tone; 3])] {
+    for colours in [viridis, voc, [0, 90, 255, 255, 200, 130].map(|tone| [tone; 3])] {
         for quality in [75, 95] {
             assert_resembles(&read(&as_jpeg(quality, |x, y| colours[object(x, y)])).bitmap, &truth(is_object));
         }

@@ -13,8 +13,8 @@ pub(crate) struct Reading {
     pub(crate) page: u32,
     pub(crate) binarise: BinariseOptions,
     pub(crate) prefilter: Option<Filter>,
-    /// Whether a warning may suggest `mode=classes`.
-    pub(crate) offers_classes: bool,
+    /// The parameters that a warning must not suggest, since the operation does not take them.
+    pub(crate) not_offered: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,11 @@ impl Options {
             page: self.page.unwrap_or(1) - 1,
             binarise: binarise(self.foreground, self.threshold, self.label.clone()),
             prefilter: self.prefilter.as_ref().map(|prefilter| self.filter(prefilter.operator)).transpose()?,
-            offers_classes: operation.takes_label_maps(),
+            not_offered: match operation {
+                Operation::Thumbnail => &[],
+                _ if operation.takes_label_maps() => &["render"],
+                _ => &["render", "mode"],
+            },
         })
     }
 

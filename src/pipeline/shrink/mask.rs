@@ -135,8 +135,9 @@ impl Engine for Binary {
             // What is drawn on a transparent shape shows too.
             let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
             let matters = outcome.verdict.preserved && !is_cut_out && !is_photograph(source);
-            let [absent, fused] = [WarningCode::LabelAbsent, WarningCode::ClassesFused].map(WarningCode::name);
-            outcome.warnings.retain(|warning| warning.code == absent || (matters && warning.code != fused));
+            let mended = [WarningCode::ClassesFused, WarningCode::DetailLost].map(WarningCode::name);
+            let is_absent = |code| code == WarningCode::LabelAbsent.name();
+            outcome.warnings.retain(|warning| is_absent(warning.code) || (matters && !mended.contains(&warning.code)));
             return Ok(());
         }
         let options = context.plan.shrinking;

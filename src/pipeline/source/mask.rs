@@ -26,6 +26,7 @@ pub(crate) struct Choice {
     pub(crate) labels: Vec<i64>,
     pub(crate) local_threshold: bool,
     pub(crate) guessed: bool,
+    pub(crate) shades: Option<[f64; 2]>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) look: Look,
 }
@@ -56,8 +57,9 @@ pub(crate) struct Removed {
 
 impl Image<Binary> {
     pub(crate) fn of(binarised: Binarised, look: Look, file: Option<Metadata>) -> Self {
-        let Binarised { bitmap, polarity, threshold, labels, local_threshold, guessed, warnings } = binarised;
-        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, warnings, look };
+        let Binarised { bitmap, polarity, threshold, labels, local_threshold, guessed, shades, warnings, .. } =
+            binarised;
+        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, shades, warnings, look };
         Self::new(bitmap.size(), bitmap, choice, file)
     }
 }
@@ -82,9 +84,8 @@ impl PictureKind for Binary {
         if let Some(filter) = reading.prefilter {
             binarised.bitmap = prefiltered(&open()?, &binarised, &reading.binarise, filter, context)?;
         }
-        if !reading.offers_classes {
-            binarised.warnings = binarised.warnings.into_iter().map(Warning::without_class_mode).collect();
-        }
+        binarised.warnings =
+            binarised.warnings.into_iter().map(|warning| warning.without(reading.not_offered)).collect();
         context.lap("decode");
         Ok(Image::<Self>::of(binarised, look, Some(metadata)))
     }

@@ -1,0 +1,32 @@
+//! Reads the pixels that are not hidden: as the caller said, by what their values mean, or by a contest.
+
+use super::options::{BinariseOptions, Threshold};
+use super::outcome::Binarised;
+use super::picture::Picture;
+use super::values::values;
+use super::{contest, lighting, no_data, numbers};
+use crate::foreground::planes::Level;
+use crate::raster::Bitmap;
+use crate::samples::Result;
+
+pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+    let foreground = options.foreground;
+    if let Threshold::At(threshold) = options.threshold {
+        return Ok(numbers::given(picture, threshold, foreground));
+    }
+    let mut values = values(picture)?;
+    let dropped = no_data::hide_marks(picture, &mut values, foreground)?;
+    let chosen = if options.threshold == Threshold::Local {
+        // What is hidden must not pass for ink or for bright paper.
+        for (x, y) in picture.hidden.iter().flat_map(Bitmap::set_pixels) {
+            let position = picture.planes.position(x, y);
+            picture.planes.tones[position] = T::new(picture.survey.ground.level.into());
+        }
+        lighting::Page::new(picture, foreground)?.read(foreground)?
+    } else if let Some(chosen) = numbers::read(picture, &values, foreground)? {
+        chosen
+    } else {
+        contest::hold(picture, numbers::mask_tone(picture, foreground))?
+    };
+    Ok(chosen.warned(dropped))
+}

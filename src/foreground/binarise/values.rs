@@ -1,0 +1,96 @@
+//! The gray values or palette indices of a picture, and the masks that are sets of them.
+
+use super::options::{BinariseOptions, Foreground};
+use super::outcome::Binarised;
+use super::picture::Picture;
+use super::warning::Warning;
+use crate::foreground::planes::Level;
+use crate::raster::Bitmap;
+use crate::samples::{ImageError, Result, luma, select};
+
+/// A gray value or a palette index that occurs.
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    level: usize,
+    /// As the file stores it.
+    pub(super) label: f64,
+    /// What it counts as: its index if the palette has colours, else its gray from the file's own zero.
+    pub(super) number: f64,
+    pub(super) tone: f64,
+    /// Of a palette entry.
+    pub(super) colour: Option<[u8; 3]>,
+    pub(super) pixels: u64,
+}
+
+/// The visible values by ascending number. True colour has none.
+pub(super) fn values<T: Level>(picture: &Picture<'_, T>) -> Result<Vec<Value>> {
+    let (planes, encoding) = (&picture.planes, &picture.encoding);
+    let mut values: Vec<_> = match picture.page.layout.palette().filter(|_| !planes.indices.is_empty()) {
+        Some(palette) => Vec::from_iter(picture.count(&planes.indices)?.0.into_iter().map(|(level, pixels)| {
+            let [red, green, blue, _] = palette.entries[level];
+            let (label, tone) = (level as f64, f64::from(luma([red, green, blue])));
+            Value {
+                level,
+                label,
+                number: if planes.coloured { label } else { tone },
+                tone,
+                colour: Some([red, green, blue]),
+                pixels,
+            }
+        })),
+        None if planes.coloured => Vec::new(),
+        None => Vec::from_iter(picture.histogram.0.iter().map(|&(level, pixels)| {
+            let tone = picture.tone(level);
+            Value { level, label: encoding.label(tone), number: encoding.value(tone), tone, colour: None, pixels }
+        })),
+    };
+    values.sort_by(|a, b| a.number.total_cmp(&b.number));
+    Ok(values)
+}
+
+/// The visible pixels that have one of the `chosen` values, and none of the `others`.
+pub(super) fn pixels_of<T: Level>(picture: &Picture<'_, T>, chosen: &[Value], others: &[Value]) -> Bitmap {
+    let planes = &picture.planes;
+    let plane = if planes.indices.is_empty() { &planes.tones } else { &planes.indices };
+    // This is the usual case, and a comparison runs on vectors where a table does not.
+    if let [only] = others {
+        return select(planes.size, plane, |own| own != T::new(only.level));
+    }
+    let mut table = vec![false; T::MAX + 1];
+    chosen.iter().for_each(|value| table[value.level] = true);
+    select(planes.size, plane, |own| table[own.get()])
+}
+
+/// Takes the `chosen` values. They look dark if they are darker than all `others`, unless the caller says how they look.
+pub(super) fn take<T: Level>(
+    picture: &Picture<'_, T>,
+    chosen: &[Value],
+    others: &[Value],
+    foreground: Foreground,
+) -> Binarised {
+    let (lightest, darkest) = (chosen.iter().map(|own| own.tone).reduce(f64::max), others.iter().map(|own| own.tone));
+    let is_dark = lightest.zip(darkest.reduce(f64::min)).is_some_and(|(lightest, darkest)| lightest < darkest);
+    let mut labels: Vec<_> = chosen.iter().map(|value| value.label as i64).collect();
+    labels.sort_unstable();
+    picture.visible(Binarised::by_labels(pixels_of(picture, chosen, others), labels, foreground.or_tone(!is_dark)))
+}
+
+/// Takes the labels that the caller named. Pixels without data are background, unless their value is among them.
+pub(super) fn named<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+    if picture.planes.coloured && picture.planes.indices.is_empty() {
+        let detail = "the image is in true colour, so it has no palette indices or gray values; \
+                      send a palette or gray image, or use foreground and threshold";
+        return Err(ImageError::parameter("label", detail));
+    }
+    picture.hidden.take_if(|_| options.labels.iter().any(|&label| Some(label as f64) == picture.encoding.no_data));
+    picture.histogram = picture.count(&picture.planes.tones)?;
+    let (values, is_gray) = (values(picture)?, picture.planes.indices.is_empty());
+    let names = |label, own: &Value| own.label == label as f64 || (is_gray && picture.encoding.names(label, own.tone));
+    let (chosen, others): (Vec<_>, Vec<_>) =
+        values.iter().partition(|value| options.labels.iter().any(|&label| names(label, value)));
+    let (found, absent): (Vec<i64>, _) =
+        options.labels.iter().partition(|&&label| values.iter().any(|value| names(label, value)));
+    let present = values.iter().filter(|value| value.label.fract() == 0.0).map(|value| value.label as i64).collect();
+    let taken = Binarised { labels: options.labels.clone(), ..take(picture, &chosen, &others, options.foreground) };
+    Ok(taken.warned(Warning::label_absent(&absent, &found, present)))
+}

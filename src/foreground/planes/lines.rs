@@ -1,0 +1,62 @@
+//! Some rows and columns of a picture, as they were decoded. Planes keep only tones, and these keep the colours.
+
+use crate::raster::Size;
+
+/// The most rows, and the most pixels in them unless one alone is longer. The same goes for columns.
+const LINES: u32 = 32;
+const PIXELS: u32 = 1 << 16;
+
+/// How many of `available` lines of this length are taken.
+fn count(available: u32, length: u32) -> u32 {
+    (PIXELS / length).clamp(1, LINES.min(available))
+}
+
+/// How many pixels the lines of a picture hold.
+#[cfg(any(feature = "server", test))]
+pub(in crate::foreground) fn sampled_pixels(size: Size) -> u64 {
+    let (width, height) = (size.width(), size.height());
+    u64::from(count(width, height) * height + count(height, width) * width)
+}
+
+pub(in crate::foreground) struct Line {
+    /// The first pixel, and the way from each pixel to the next.
+    pub(in crate::foreground) start: (u32, u32),
+    pub(in crate::foreground) direction: (u32, u32),
+    pub(in crate::foreground) bytes: Vec<u8>,
+}
+
+/// Takes evenly spaced columns, and from each band of rows the one that shows the most, so that no lone shape is missed.
+pub(super) struct Sampler {
+    size: Size,
+    columns: Vec<Line>,
+    rows: Vec<(Line, (usize, usize))>,
+}
+
+impl Sampler {
+    pub(super) fn new(size: Size) -> Self {
+        let count = count(size.width(), size.height());
+        let column =
+            |index| Line { start: ((2 * index + 1) * size.width() / (2 * count), 0), direction: (0, 1), bytes: vec![] };
+        Self { size, columns: (0..count).map(column).collect(), rows: Vec::new() }
+    }
+
+    /// `interest` is the row's highest opacity and its range of tones.
+    pub(super) fn push(&mut self, y: u32, row: &[u8], interest: (usize, usize)) {
+        let step = row.len() / self.size.width() as usize;
+        for column in &mut self.columns {
+            match &row[column.start.0 as usize * step..][..step] {
+                [byte] => column.bytes.push(*byte),
+                pixel => column.bytes.extend_from_slice(pixel),
+            }
+        }
+        let band = (y * count(self.size.height(), self.size.width()) / self.size.height()) as usize;
+        if self.rows.get(band).is_none_or(|best| interest > best.1) {
+            self.rows.truncate(band);
+            self.rows.push((Line { start: (0, y), direction: (1, 0), bytes: row.to_vec() }, interest));
+        }
+    }
+
+    pub(super) fn finish(self) -> Vec<Line> {
+        self.rows.into_iter().map(|(line, _)| line).chain(self.columns).collect()
+    }
+}
