@@ -33,8 +33,9 @@ pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
 
 /// Like [`verify`], with options, and with measures of how alike the two masks are.
 ///
-/// Of the options it takes the connectivity, the time limit, the limits and the budget. It also takes a crop and a
-/// minimum area, which apply to `other` only if that has the size of `source`.
+/// Of the options it takes the connectivity, the time limit, the limits and the budget. It also takes the framing that
+/// `other` was made with: a crop, trimming and a fit. A minimum area applies to `other` only if that has the size of
+/// `source`.
 ///
 /// ```
 /// use topothumb::{Connectivity, Mask, Options};

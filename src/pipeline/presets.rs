@@ -69,7 +69,7 @@ mod tests {
         for (preset, request, expected) in cases {
             assert_eq!(layered(Operation::Thumbnail, preset, request).unwrap(), expected, "{request} over {preset}");
         }
-        assert_eq!(layered(Operation::Compare, "width=9&format=webp&min_area=3", "").unwrap(), "min_area 3");
+        assert_eq!(layered(Operation::Compare, "factor=9&format=webp&min_area=3", "").unwrap(), "min_area 3");
     }
 
     #[test]

@@ -114,7 +114,7 @@ fn bad_input_is_an_error_that_names_its_cause() {
             ErrorCode::BadParameter,
             "render=binary",
         ),
-        (compare(&mask, &mask, &new().width(4)).err(), ErrorCode::BadParameter, "width does not apply to compare"),
+        (compare(&mask, &mask, &new().factor(4.0)).err(), ErrorCode::BadParameter, "factor does not apply to compare"),
     ];
     for (error, code, words) in cases {
         let error = error.expect(words);

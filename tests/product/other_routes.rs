@@ -182,3 +182,52 @@ fn paths_keep_the_reachability_of_the_source_even_where_the_thumbnail_does_not()
     service.post("/v1/paths?pairs=1,1,80,1", &rooms).problem(400, "bad_parameter", "80,1");
     service.post("/v1/paths?pairs=1,1,2;2,3,3,4,4", &rooms).problem(400, "bad_parameter", "groups of four");
 }
+
+/// Thin branches that reach the frame, in a picture of 240 by 160.
+fn branches(ink: [u8; 3], paper: [u8; 3]) -> Vec<u8> {
+    let is_ink = |x: u32, y: u32| {
+        let is_line = (x + y / 3) % 60 < 2 || (y + x / 5) % 70 < 1 || x.abs_diff(90) + y.abs_diff(40) < 12;
+        is_line && (50..240).contains(&x) && (10..130).contains(&y)
+    };
+    png(image::RgbImage::from_fn(240, 160, |x, y| if is_ink(x, y) { ink } else { paper }.into()))
+}
+
+#[test]
+fn compare_agrees_with_thumbnail_however_that_was_drawn_and_framed() {
+    let service = Service::start();
+    let framings = [
+        "width=60",
+        "width=70&height=70&fit=contain",
+        "width=30&height=40&fit=contain&dpr=2",
+        "width=40&height=40&fit=cover",
+        "width=60&height=60&fit=fill",
+        "width=50&trim=true&padding=3",
+        "width=64&height=64&fit=contain&crop=20,0,200,100&trim=true",
+    ];
+    let looks = ["", "render=smooth", "render=smooth&color=c00000&background=transparent", "render=natural", "zoom=3"];
+    for source in [branches([255; 3], [0; 3]), branches([90, 60, 130], [250, 240, 220])] {
+        for (framing, look) in framings.iter().flat_map(|framing| looks.map(|look| (framing, look))) {
+            let made = service.post(&format!("/v1/thumbnail?{framing}&{look}"), &source).ok();
+            let files = [("image", &source[..]), ("other", &made.body)];
+            let found = service.post_form(&format!("/v1/compare?{framing}"), &files, &[]).ok();
+            let answers = [made.header("topology-preserved"), found.header("topology-preserved")];
+            assert_eq!((answers, found.header("image-warnings")), (["true"; 2], ""), "{framing}&{look}");
+        }
+    }
+}
+
+#[test]
+fn compare_warns_of_other_proportions_and_still_finds_what_a_plain_resize_broke() {
+    let (service, source) = (Service::start(), branches([255; 3], [0; 3]));
+    let compare = |query: &str, other: &[u8]| {
+        service.post_form(&format!("/v1/compare?{query}"), &[("image", &source), ("other", other)], &[]).ok().json()
+    };
+    let padded = service.post("/v1/thumbnail?width=60&height=60&fit=contain", &source).ok().body;
+    let warning = &compare("", &padded)["warnings"][0];
+    assert_eq!((&warning["code"], &warning["remedies"][0]), (&json!("proportions_differ"), &json!("fit=contain")));
+    assert_eq!(compare("fit=contain", &padded)["topology_preserved"], true);
+
+    let plain = image::load_from_memory(&source).unwrap().resize(60, 40, image::imageops::FilterType::Lanczos3);
+    let report = compare("", &png(plain));
+    assert_eq!((&report["topology_preserved"], &report["other"]["threshold"]), (&json!(false), &json!(128)));
+}

@@ -139,7 +139,7 @@ def compare(a: ImageLike, b: ImageLike, *, limits: Mapping[str, int] | None = No
         b: Another of the same kind that shows the same frame. Its size and its type of integer may differ.
         limits: As for `resize`.
         **options: The parameters of the service's comparison: ``connectivity``, ``ignore``, ``min_area``, ``crop``,
-            ``include`` and ``time_limit_ms``.
+            ``trim``, ``padding``, ``fit``, ``include`` and ``time_limit_ms``.
 
     Raises:
         Error: As for `resize`. A difference in topology is never an error.

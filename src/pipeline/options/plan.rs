@@ -28,6 +28,7 @@ pub(crate) struct Plan {
     pub(crate) preparation: Preparation,
     /// Whether a size was given, as opposed to taken by default.
     pub(crate) is_sized: bool,
+    pub(crate) fit: Fit,
     pub(crate) shrinking: Shrinking,
     pub(crate) drawing: Drawing,
     pub(crate) measures: Measures,
@@ -91,12 +92,13 @@ impl Options {
     /// Each option must be within its range.
     pub(super) fn plan(&self, operation: Operation, mode: Mode) -> Result<Plan> {
         self.check_mode(mode)?;
-        let shrinking = self.shrinking()?;
+        let shrinking = self.shrinking(operation)?;
         let format = if operation.draws() { self.format.unwrap_or_default() } else { Format::Json };
         Ok(Plan {
             mode,
             preparation: self.preparation(shrinking.sizing)?,
             is_sized: self.factor.is_some() || self.width.is_some() || self.height.is_some(),
+            fit: self.fit.unwrap_or_default(),
             shrinking,
             drawing: self.drawing(mode, format)?,
             measures: self.include.unwrap_or_default(),
@@ -151,7 +153,7 @@ impl Options {
         })
     }
 
-    fn shrinking(&self) -> Result<Shrinking> {
+    fn shrinking(&self, operation: Operation) -> Result<Shrinking> {
         let method = self.method.unwrap_or_default();
         if !matches!(method, Method::Auto | Method::Ip) {
             refuse!(
@@ -177,10 +179,15 @@ impl Options {
         }
         let is_exact = matches!(method, Method::Ip | Method::Dilation);
         let on_loss = self.on_loss.unwrap_or(if is_exact { OnLoss::Fail } else { OnLoss::Allow });
-        Ok(Shrinking { sizing: self.sizing()?, method, tuning: Tuning { objective, reach: self.reach }, on_loss })
+        Ok(Shrinking {
+            sizing: self.sizing(operation)?,
+            method,
+            tuning: Tuning { objective, reach: self.reach },
+            on_loss,
+        })
     }
 
-    fn sizing(&self) -> Result<Sizing> {
+    fn sizing(&self, operation: Operation) -> Result<Sizing> {
         let dpr = self.dpr.unwrap_or(1.0);
         if let Some((across, down)) = self.factor {
             let why = "cannot go with factor; give either factor, or width and height";
@@ -196,6 +203,8 @@ impl Options {
             (Fit::Fill, Some(width), Some(height)) => Ok(Sizing::Fill(width, height)),
             (Fit::Contain, Some(width), Some(height)) => Ok(Sizing::Contain(width, height)),
             (Fit::Cover, Some(width), Some(height)) => Ok(Sizing::Cover(width, height)),
+            // The other image is the box.
+            _ if operation == Operation::Compare => Ok(Sizing::Inside(None, None)),
             (fit, ..) => Err(Error::parameter("fit", format!("fit={} needs both width and height", fit.name()))),
         }
     }

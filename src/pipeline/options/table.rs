@@ -91,7 +91,8 @@ pub(super) use refuse;
 const ALL: [Operation; 7] = Operation::ALL;
 const TWO_TONE: [Operation; 6] = [Thumbnail, Analyze, Compare, Magnify, Rotate, Paths];
 const CLASSES: [Operation; 3] = [Thumbnail, Analyze, Compare];
-const TRIMMING: [Operation; 4] = [Thumbnail, Analyze, Magnify, Rotate];
+const TRIMMING: [Operation; 5] = [Thumbnail, Analyze, Compare, Magnify, Rotate];
+const BOXED: [Operation; 4] = [Thumbnail, Analyze, Compare, Paths];
 const SHRINKING: [Operation; 3] = [Thumbnail, Analyze, Paths];
 const DRAWING: [Operation; 3] = [Thumbnail, Magnify, Rotate];
 const ABOUT_FILES: bool = true;
@@ -125,18 +126,20 @@ options! {
     factor: (f64, f64), in Size of SHRINKING, text(RATIO, "4"),
         "How many times smaller each side becomes, rounded to the nearest pixel. With no size given, a thumbnail fits 256x256.";
     /// The width of the box to fit. With no size given at all, the box is 256 by 256.
-    pub width: u32, in Size of SHRINKING, integer(1, MAX_SIDE),
+    pub width: u32, in Size of BOXED, integer(1, MAX_SIDE),
         "The width of the box to fit.";
     /// The height of the box to fit.
-    pub height: u32, in Size of SHRINKING, integer(1, MAX_SIDE),
+    pub height: u32, in Size of BOXED, integer(1, MAX_SIDE),
         "The height of the box to fit.";
     /// How the picture goes into the box. All but [`Fit::Inside`] need both a width and a height.
     pub fit: Fit, in Size of [Thumbnail], Choice(Fit::NAMES),
         "inside (default) keeps the proportions and never enlarges. The others give exactly width by height: fill stretches, contain pads with background, and cover crops to the centre.",
         but [Analyze, Paths] take ["inside", "fill"]:
-        "inside (default) keeps the proportions and never enlarges. fill stretches to exactly width by height.";
+        "inside (default) keeps the proportions and never enlarges. fill stretches to exactly width by height.",
+        but [Compare] take ["inside", "fill", "contain", "cover"]:
+        "How the other image was fitted into its box, which is its own size unless width and height are given. Default inside.";
     /// The pixel density of the screen, from 1 to 4, which multiplies the size asked for.
-    pub dpr: f64, in Size of [Thumbnail], number(1.0, 4.0),
+    pub dpr: f64, in Size of [Thumbnail, Compare], number(1.0, 4.0),
         "The pixel density of the screen, which multiplies the size asked for. Default 1.";
 
     crop: [u32; 4], in Framing of TWO_TONE,

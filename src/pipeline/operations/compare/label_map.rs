@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-use super::run::{Both, Compared, in_other, prepare_both};
+use super::framing::prepare_both;
+use super::run::{Both, Compared, in_other};
 use crate::classes::{Class, ValueKind};
 use crate::pipeline::options::{Preparation, Reading};
 use crate::pipeline::report::{ClassFindings, ClassSourceReport};
@@ -23,7 +24,7 @@ pub(crate) struct ClassCompareReport {
     pub(crate) findings: ClassFindings,
     /// The classes that only `other` has, unless they are ignored.
     pub(crate) invented_classes: Vec<Class>,
-    /// Doubts about whether `image` was read as its owner meant.
+    /// Doubts about whether `image` was read as its owner meant, and whether both show the same frame.
     warnings: Vec<Advice>,
 }
 
@@ -67,7 +68,7 @@ impl Compared for Classes {
         Self::prepare([&image, &other], context)
     }
 
-    fn measure([first, second]: &Both<Self>, found: &Verdict, context: &Context) -> Result<ClassCompareReport> {
+    fn measure(both @ [first, second]: &Both<Self>, found: &Verdict, context: &Context) -> Result<ClassCompareReport> {
         let counts = (0..).zip(first.picture.census().into_iter().zip(second.picture.census()));
         let invented = counts.filter(|&(class, (before, after))| {
             before.pixels == 0 && after.pixels > 0 && !first.picture.is_ignored(class)
@@ -77,7 +78,7 @@ impl Compared for Classes {
             other: ClassSourceReport::new(second),
             findings: ClassFindings::new(first, &second.picture, found, context)?,
             invented_classes: invented.map(|(class, _)| first.meaning.names[class as usize]).collect(),
-            warnings: Self::warnings(first),
+            warnings: Self::doubts(both, context),
         })
     }
 }

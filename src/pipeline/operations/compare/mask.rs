@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::run::{Both, Compared, in_other};
-use crate::foreground::{BinariseOptions, Foreground, Polarity, WarningCode};
+use super::other_mask;
+use super::run::{Both, Compared};
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
@@ -38,7 +38,7 @@ pub(crate) struct CompareReport {
     bmse_prime: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     persistence: Option<DistanceReport>,
-    /// Doubts about whether either image was read as its owner meant.
+    /// Doubts about whether either image was read as its owner meant, and whether they show the same frame.
     warnings: Vec<Advice>,
 }
 
@@ -58,38 +58,8 @@ impl Compared for Binary {
     fn open_both(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Both<Self>> {
         let [(file, reading), (other_file, other_reading)] = files;
         let image = Self::read(file, reading, context)?;
-        let polarity = image.meaning.polarity;
-        let foreground = match polarity {
-            Polarity::Dark => Some(Foreground::Dark),
-            Polarity::Light => Some(Foreground::Light),
-            Polarity::Alpha { .. } => None,
-        };
-        // A prefilter is meant for the first image's scale, so it is skipped at any other size.
-        let size = context.limits.open(other_file, other_reading.page).map_err(in_other)?.upright_size();
-        let reading =
-            Reading { prefilter: other_reading.prefilter.filter(|_| size == image.size), ..other_reading.clone() };
-        let read = |reading: &Reading| Self::read(other_file, reading, context).map_err(in_other);
-        let mut other = read(&reading)?;
-        let Some(foreground) = foreground.filter(|_| other.meaning.guessed) else {
-            return Self::prepare([&image, &other], context);
-        };
-        other.meaning.warnings.retain(|warning| warning.code != WarningCode::AmbiguousForeground);
-        let [first, guessed] = Self::prepare([&image, &other], context)?;
-        if other.meaning.polarity == polarity {
-            return Ok([first, guessed]);
-        }
-        // A thumbnail can have lost the border by which its source's foreground was told, so the guess is held against
-        // the first image's polarity. It stands only if it fits better, as it does for a picture that was saved inverted.
-        let mut other =
-            read(&Reading { binarise: BinariseOptions { foreground, ..reading.binarise.clone() }, ..reading })?;
-        other.meaning.warnings.retain(|warning| warning.code != WarningCode::AmbiguousForeground);
-        let [_, alike] = Self::prepare([&image, &other], context)?;
-        let expected = baseline::nearest(first.picture.bitmap(), guessed.picture.size(), context.budget)?;
-        let differing = |candidate: &Source<Self>| {
-            let overlap = Overlap::between(&expected, candidate.picture.bitmap());
-            overlap.union - overlap.intersection
-        };
-        Ok([first, if differing(&alike) <= differing(&guessed) { alike } else { guessed }])
+        let white = context.limits.open(file, reading.page)?.layout.depth().white;
+        other_mask::beside(&image, white, other_file, other_reading, context)
     }
 
     fn measure(both: &Both<Self>, found: &topology::Verdict, context: &Context) -> Result<CompareReport> {
@@ -118,13 +88,12 @@ impl Compared for Binary {
             bmse: distortion.bmse,
             bmse_prime: distortion.bmse_normalised,
             persistence,
-            warnings: Self::doubts(both),
+            warnings: Self::doubts(both, context),
         })
     }
 
-    fn doubts([first, second]: &Both<Self>) -> Vec<Advice> {
-        let of_other = second.meaning.warnings.iter().map(|warning| Advice::from(&warning.clone().for_other_image()));
-        Self::warnings(first).into_iter().chain(of_other).collect()
+    fn other_warnings(other: &Source<Self>) -> Vec<Advice> {
+        other.meaning.warnings.iter().map(|warning| Advice::from(&warning.clone().for_other_image())).collect()
     }
 }
 

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::pipeline::options::{Cropping, Preparation, Reading};
+use super::framing::{prepare_both, proportions_warning};
+use crate::pipeline::options::Reading;
 use crate::pipeline::output::Output;
 use crate::pipeline::shrink::Engine;
-use crate::pipeline::source::{Image, PictureKind, Source};
+use crate::pipeline::source::{Image, Source};
 use crate::pipeline::{Advice, Context, Error, Result};
 use crate::topology::Verdict;
 
@@ -28,20 +29,15 @@ pub(crate) trait Compared: Engine {
     /// The report, given what the verifier `found`.
     fn measure(both: &Both<Self>, found: &Verdict, context: &Context) -> Result<Self::Comparison>;
 
-    fn doubts([first, _]: &Both<Self>) -> Vec<Advice> {
-        Self::warnings(first)
+    /// Doubts about how the second image was read.
+    fn other_warnings(_other: &Source<Self>) -> Vec<Advice> {
+        Vec::new()
     }
-}
 
-/// Cropping and cleaning are in pixels of the first image, so they apply to the second only if it has the same size.
-pub(super) fn prepare_both<K: PictureKind>(
-    [first, second]: [&Image<K>; 2],
-    preparation: &Preparation,
-    context: &Context,
-) -> Result<Both<K>> {
-    let plain = Preparation { min_area: 0, cropping: Cropping::default(), ..preparation.clone() };
-    let of_second = if first.size == second.size { preparation } else { &plain };
-    Ok([first.prepare(preparation, context)?, second.prepare(of_second, context).map_err(in_other)?])
+    fn doubts(both: &Both<Self>, context: &Context) -> Vec<Advice> {
+        let proportions = proportions_warning(&both[0].frame, &both[1].frame, context.plan.fit);
+        Self::warnings(&both[0]).into_iter().chain(Self::other_warnings(&both[1])).chain(proportions).collect()
+    }
 }
 
 pub(super) fn in_other(error: Error) -> Error {
@@ -61,6 +57,6 @@ pub(crate) fn compare<K: Compared>(both: &Both<K>, context: &Context) -> Result<
 pub(crate) fn run<K: Compared>(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Output> {
     let both = K::open_both(files, context)?;
     let (found, comparison) = compare(&both, context)?;
-    let output = Output::of_report(&comparison).with_warnings(K::doubts(&both));
+    let output = Output::of_report(&comparison).with_warnings(K::doubts(&both, context));
     Ok(output.with_verdict(found.preserved, K::topology(&both[0].picture), K::topology(&both[1].picture)))
 }
