@@ -61,8 +61,8 @@ fn only_the_corrupt_samples_of_each_format_are_refused() {
 fn label_maps_are_told_from_pictures() {
     for (folder, labelled) in [("labels", true), ("floorplans", false), ("gray", false), ("roads", false)] {
         for (name, bytes) in corpus(folder) {
-            let binarised = read(&bytes);
-            assert_eq!(binarised.threshold.is_none() && !binarised.local_threshold, labelled, "{name}");
+            let is_fused = read(&bytes).warnings.iter().any(|warning| warning.code.name() == "classes_fused");
+            assert_eq!(is_fused, labelled, "{name}");
         }
     }
 }
