@@ -60,7 +60,7 @@ async function refresh(signal) {
  * @param {Source} source
  */
 function settleDefaults({ report, image }) {
-  if (!options.get("mode") && report.warnings?.some(({ remedies }) => remedies?.includes("mode=classes"))) {
+  if (!options.get("mode") && report.warnings?.some(({ code }) => code === "classes_fused")) {
     hasSwitched = true;
     options.set({ mode: "classes" });
   }
@@ -104,9 +104,12 @@ async function show(query, source, signal) {
     detail: "this image is a label map, so its classes are kept apart",
     remedies: ["mode=binary"],
   };
+  // Two warnings may share a remedy, and only the first gets its button.
+  const offered = new Set();
+  const isNew = (/** @type {string} */ remedy) => !offered.has(remedy) && Boolean(offered.add(remedy));
   say(...verdict(ours.report), [
     ...(hasSwitched && options.mode === "classes" ? [advise(switched, "good")] : []),
-    ...warnings.map((warning) => advise(warning, "warn")),
+    ...warnings.map((warning) => advise({ ...warning, remedies: warning.remedies?.filter(isNew) }, "warn")),
     ...suggestions.map((suggestion) => advise(suggestion, "")),
   ]);
   const [download, copy] = takeButtons(ours);
