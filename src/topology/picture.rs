@@ -44,11 +44,15 @@ impl Picture {
 
     /// The bitmap with a colour chosen for each region but the outside.
     fn recoloured(&self, is_foreground: impl Fn(u32) -> bool, budget: &Budget) -> Result<Bitmap, Interrupted> {
-        let mut bitmap = Bitmap::new(self.size());
+        let mut bitmap = self.bitmap().clone();
+        let regions = (0..).zip(self.regions.all());
+        let changes: Vec<bool> =
+            regions.map(|(id, region)| id != OUTSIDE && is_foreground(id) != region.foreground).collect();
         for y in 0..bitmap.height() {
             budget.check_every(16, y as usize)?;
-            for run in self.regions.runs(y).filter(|run| run.region != OUTSIDE && is_foreground(run.region)) {
-                bitmap.fill(y, run.start..run.end, true);
+            let (ends, ids) = self.regions.row(y);
+            for index in (1..ids.len()).filter(|&index| changes[ids[index] as usize]) {
+                bitmap.fill(y, ends[index - 1]..ends[index], index % 2 == 0);
             }
         }
         Ok(bitmap)

@@ -112,7 +112,8 @@ impl Regions {
                 enclosed += end - start;
                 if let Some(region) = self.regions.get_mut(id as usize) {
                     region.area += end - start;
-                    region.bbox = region.bbox.union(bbox);
+                    let known = &mut region.bbox;
+                    (known.left, known.right, known.bottom) = (known.left.min(start), known.right.max(end), y + 1);
                 } else {
                     let parent = if y == 0 { OUTSIDE } else { self.at(start, y - 1) };
                     let foreground = (index - first) % 2 == 1;

@@ -110,10 +110,16 @@ fn is_ink(foreground: &Bitmap, may_be_mask: bool, runs_off: bool, budget: &Budge
 /// The rectangle that the set pixels fill, apart from what is drawn in it, unless that is the whole picture.
 fn panel(field: &Bitmap) -> Option<Rect> {
     let rows: Vec<_> = (0..field.height()).map(|y| field.count_in(y, 0..field.width())).collect();
-    let mut columns = vec![0; field.width() as usize];
+    // Each run adds one to the count where it starts, and takes it away where it ends.
+    let (mut changes, mut sign, mut count) = (vec![0i32; field.width() as usize + 1], 1, 0);
     for y in sampled_rows(field.size()) {
-        (0..).zip(&mut columns).for_each(|(x, count)| *count += u32::from(field.get(x, y)));
+        field.for_each_edge(y, |x| (changes[x as usize], sign) = (changes[x as usize] + sign, -sign));
     }
+    let add = |change: &i32| {
+        count += change;
+        count as u32
+    };
+    let columns: Vec<u32> = changes[..field.width() as usize].iter().map(add).collect();
     let panel = Rect::of(dense_span(&columns)?, dense_span(&rows)?);
     // A scanned page is tilted and ragged, so the outline is also tried a little inside.
     let border = BORDER * f64::from(shorter_side(panel));

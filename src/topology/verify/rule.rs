@@ -53,19 +53,21 @@ impl Crowding {
 }
 
 /// All contacts, allowed as the rule says. `overlaps` holds those that overlap, and no count of near cells.
+/// Only the rows of cells for which `is_wanted` holds are read, so the answer is right for the pairs that lie in those.
 pub(super) fn apply(
     overlaps: &Contacts,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
+    is_wanted: impl Fn(u32) -> bool,
     budget: &Budget,
 ) -> Result<Contacts, Interrupted> {
-    let rows = footprints(source, alignment, budget)?;
+    let rows = footprints(source, alignment, |y| alignment.rows.widened(y..y + 1).any(&is_wanted), budget)?;
     let mut tally = Tally::resume(overlaps);
     let (mut sizes, mut solid) = (vec![0u32; source.all().len()], vec![0u32; source.all().len()]);
     let count = |cells: Range<u32>, word: &dyn Fn(usize) -> u64| {
         word_masks(cells).map(|(index, mask)| (word(index) & mask).count_ones()).sum::<u32>()
     };
-    for (y, own) in (0..).zip(&rows) {
+    for (y, own) in (0..).zip(&rows).filter(|&(y, _)| is_wanted(y)) {
         budget.check_every(4, y as usize)?;
         // The parts of the result's runs that lie in a footprint and have its colour.
         let covering = |print: &Footprint| {
@@ -118,12 +120,17 @@ pub(super) fn apply(
     Ok(contacts)
 }
 
-/// For each row of cells, the footprints of the source's regions.
-fn footprints(source: &Regions, alignment: &Alignment, budget: &Budget) -> Result<Vec<Vec<Footprint>>, Interrupted> {
+/// For each row of cells that `is_wanted`, the footprints of the source's regions.
+fn footprints(
+    source: &Regions,
+    alignment: &Alignment,
+    is_wanted: impl Fn(u32) -> bool,
+    budget: &Budget,
+) -> Result<Vec<Vec<Footprint>>, Interrupted> {
     let mut rows = Vec::with_capacity(alignment.rows.cells() as usize);
     let mut row = Vec::new();
     for y in 0..alignment.rows.cells() {
-        for (step, y) in alignment.rows.pixels_under(y..y + 1).enumerate() {
+        for (step, y) in alignment.rows.pixels_under(y..y + 1).filter(|_| is_wanted(y)).enumerate() {
             budget.check_every(16, step)?;
             let cells = |start, end| alignment.columns.cells_over(start..end);
             row.extend(source.runs(y).map(|run| Footprint { region: run.region, cells: cells(run.start, run.end) }));

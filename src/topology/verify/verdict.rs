@@ -94,7 +94,7 @@ fn pair_off(
     if is_settled {
         return Ok((widened.unwrap_or(overlaps), matching));
     }
-    let contacts = rule::apply(&overlaps, (source, result), alignment, budget)?;
+    let contacts = rule::apply(&overlaps, (source, result), alignment, |_| true, budget)?;
     let matching = Matching::best(source, result, &contacts, budget)?;
     Ok((contacts, matching))
 }

@@ -1,15 +1,15 @@
-//! A quick proof that a proposed isomorphism meets the rule. Failing to prove it shows nothing.
+//! A quick proof that a proposed isomorphism meets the rule.
 //!
 //! If every cell of a result region is near its partner, then the two are close, the region has grown nothing, and
 //! it lies in the core of no other source region. Most regions need not even be looked at: they overlap only their
-//! partner, and by enough.
+//! partner, and by enough. The rule itself is applied only to the few pairs that this leaves unproved, in their rows.
 
 use std::ops::Range;
 
 use super::alignment::Alignment;
 use super::contacts::Contacts;
 use super::matching::Matching;
-use super::rule::{MAX_RATIO, MIN_FILLED_CELLS};
+use super::rule::{self, MAX_RATIO, MIN_FILLED_CELLS};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{OUTSIDE, Regions};
 
@@ -21,6 +21,31 @@ pub(super) fn holds(
     alignment: &Alignment,
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
+    let pairs: Vec<(u32, u32)> = unproved(matching, contacts, (source, result), alignment, budget)?;
+    if pairs.is_empty() {
+        return Ok(true);
+    }
+    let mut rows = vec![false; result.size().height() as usize];
+    for &(id, partner) in &pairs {
+        for cells in [alignment.cells_over(source.get(id).bbox), result.get(partner).bbox] {
+            rows[cells.top as usize..cells.bottom as usize].fill(true);
+        }
+    }
+    let judged = rule::apply(contacts, (source, result), alignment, |y| rows[y as usize], budget)?;
+    Ok(pairs
+        .iter()
+        .all(|&(id, partner)| judged.of(id).iter().any(|contact| contact.result == partner && contact.allowed)))
+}
+
+/// The pairs that may break the rule, each as its source region and its result region.
+fn unproved(
+    matching: &Matching,
+    contacts: &Contacts,
+    (source, result): (&Regions, &Regions),
+    alignment: &Alignment,
+    budget: &Budget,
+) -> Result<Vec<(u32, u32)>, Interrupted> {
+    let mut is_unproved = vec![false; source.all().len()];
     let all_near = |region: u32, cells: Range<u32>, y: u32| {
         cells.clone().step_by(64).all(|start| {
             let count = (cells.end - start).min(64);
@@ -31,29 +56,28 @@ pub(super) fn holds(
     let mut doubtful: Vec<bool> = result.all().iter().map(|region| !region.foreground).collect();
     for (id, region) in (0..).zip(source.all()).skip(1) {
         budget.check_every(64, id as usize)?;
-        let Some(partner) = matching.result_of(id) else { return Ok(false) };
+        let (partner, fails) = (matching.result_of(id).expect("all regions are paired"), &mut is_unproved[id as usize]);
         let (area, cells) = (u64::from(region.area), u64::from(result.get(partner).area));
-        if area * alignment.largest_pixel > MAX_RATIO * cells * alignment.smallest_cell {
-            return Ok(false);
-        }
+        *fails = area * alignment.largest_pixel > MAX_RATIO * cells * alignment.smallest_cell;
         let mut shared = 0;
         for contact in contacts.of(id).iter().filter(|contact| contact.overlap > 0) {
             if contact.result == partner {
                 shared = contact.overlap;
-            } else if contact.overlap >= u64::from(MIN_FILLED_CELLS) * alignment.smallest_cell
-                && filled_cells(id, contact.result, (source, result), alignment) >= MIN_FILLED_CELLS
-            {
-                return Ok(false);
-            } else if contact.result != OUTSIDE {
+                continue;
+            }
+            *fails = *fails
+                || contact.overlap >= u64::from(MIN_FILLED_CELLS) * alignment.smallest_cell
+                    && filled_cells(id, contact.result, (source, result), alignment) >= MIN_FILLED_CELLS;
+            if contact.result != OUTSIDE {
                 doubtful[contact.result as usize] = true;
             } else {
                 let window = alignment.cells_over(region.bbox);
                 for y in window.rows() {
                     let runs = result.runs_from(window.left, y).take_while(|run| run.start < window.right);
                     let mut outside = runs.filter(|run| run.region == OUTSIDE);
-                    if !outside.all(|run| all_near(OUTSIDE, run.start.max(window.left)..run.end.min(window.right), y)) {
-                        return Ok(false);
-                    }
+                    *fails = *fails
+                        || !outside
+                            .all(|run| all_near(OUTSIDE, run.start.max(window.left)..run.end.min(window.right), y));
                 }
             }
         }
@@ -62,15 +86,18 @@ pub(super) fn holds(
         doubtful[partner as usize] |= !is_close || cells > MAX_RATIO * fewest_cells;
     }
     doubtful[OUTSIDE as usize] = false;
+    let mut strays = vec![false; result.all().len()];
     for y in 0..result.size().height() {
         budget.check_every(16, y as usize)?;
         for run in result.runs(y).filter(|run| doubtful[run.region as usize]) {
-            if !matching.source_of(run.region).is_some_and(|original| all_near(original, run.start..run.end, y)) {
-                return Ok(false);
-            }
+            let strays = &mut strays[run.region as usize];
+            *strays = *strays || !matching.source_of(run.region).is_some_and(|id| all_near(id, run.start..run.end, y));
         }
     }
-    Ok(true)
+    // A region that strays may also cover the core of any region that it overlaps.
+    let pairs = (1..source.all().len() as u32).filter_map(|id| Some((id, matching.result_of(id)?)));
+    let is_covered = |id| contacts.of(id).iter().any(|contact| strays[contact.result as usize]);
+    Ok(pairs.filter(|&(id, partner)| is_unproved[id as usize] || strays[partner as usize] || is_covered(id)).collect())
 }
 
 /// How many cells of a result region a source region fills entirely.
