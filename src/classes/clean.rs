@@ -2,23 +2,26 @@
 
 use std::cmp::Reverse;
 
+use super::components::Component;
 use super::groups::Groups;
 use super::picture::ClassPicture;
 use crate::budget::{Budget, Interrupted};
 use crate::topology::Connectivity;
 
 impl ClassPicture {
-    /// Gives each component of fewer than `min_area` pixels to the class with which it shares the longest border.
-    /// Specks that touch only other specks wait until one of those has been given away. If all components are too
-    /// small, the largest one takes the map.
+    /// Gives away each component of fewer than `min_area` pixels.
     pub(crate) fn without_specks(self, min_area: u32, budget: &Budget) -> Result<Self, Interrupted> {
+        let is_speck = |component: &Component| component.area < min_area;
+        if self.components().all().iter().any(is_speck) { self.without(is_speck, budget) } else { Ok(self) }
+    }
+
+    /// Gives each speck to the class with which it shares the longest border. Specks that touch only other specks wait
+    /// until one of those has been given away. If all components are specks, the largest one takes the map.
+    pub(super) fn without(&self, is_speck: impl Fn(&Component) -> bool, budget: &Budget) -> Result<Self, Interrupted> {
         let (map, all, of_run) = (self.map(), self.components().all(), &self.components().of_run);
         let largest = (0..all.len()).rev().max_by_key(|&id| all[id].area).unwrap_or(0);
-        let stays = |id: usize| all[id].area >= min_area || id == largest;
+        let stays = |id: usize| !is_speck(&all[id]) || id == largest;
         let mut classes: Vec<Option<u32>> = (0..all.len()).map(|id| stays(id).then_some(all[id].class)).collect();
-        if classes.iter().all(Option::is_some) {
-            return Ok(self);
-        }
 
         // Each speck's borders, as the component beyond and the length.
         let mut borders = Vec::new();

@@ -14,6 +14,7 @@ mod groups;
 mod map;
 mod picture;
 pub(crate) mod plausibility;
+mod retreat;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -23,5 +24,6 @@ pub(crate) use agreement::Agreement;
 pub(crate) use builder::{BuildError, LabelMapBuilder, MAX_CLASSES};
 pub(crate) use map::{LabelMap, overlay};
 pub(crate) use picture::{Census, ClassPicture};
+pub(crate) use retreat::max_retreat;
 pub use value::Class;
 pub(crate) use value::{Meaning, ValueKind};

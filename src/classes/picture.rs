@@ -70,6 +70,12 @@ impl ClassPicture {
         &self.components
     }
 
+    /// The class and the component of a pixel.
+    pub(crate) fn owner(&self, x: u32, y: u32) -> (u32, u32) {
+        let run = self.map.indices(y).start + self.map.row(y).partition_point(|run| run.end <= x);
+        (self.map.runs[run].class, self.components.of_run[run])
+    }
+
     pub(crate) fn contacts(&self) -> &Contacts {
         &self.contacts
     }

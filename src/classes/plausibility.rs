@@ -2,6 +2,7 @@
 
 use super::map::LabelMap;
 use super::picture::ClassPicture;
+use super::value::{Meaning, ValueKind};
 
 /// A picture with fewer values, or fewer pixels, is never taken for a photograph.
 const PHOTOGRAPH_VALUES: usize = 48;
@@ -31,13 +32,50 @@ pub(crate) fn is_grainy(picture: &ClassPicture) -> bool {
     could_be_photograph(picture.map()) && f64::from(grains.sum::<u32>()) > GRAIN_SHARE * picture.size().pixels() as f64
 }
 
-/// The number of values that occur only as specks, if they are most of all values. That is what smooth resizing or
-/// an earlier save as JPEG does to the edges of a label map.
+/// The number of values that are traces of a smooth resize or of an earlier save as JPEG, if they are most of all values.
 pub(crate) fn blurred_values(picture: &ClassPicture) -> Option<usize> {
-    let mut census = picture.census();
-    census.retain(|class| class.pixels > 0);
-    let scattered = census.iter().filter(|class| {
+    scattered_values(picture).or_else(|| Some(blends(picture)?.into_iter().filter(|&is_blend| is_blend).count()))
+}
+
+/// The number of values that occur only as specks, if they are most of all values.
+fn scattered_values(picture: &ClassPicture) -> Option<usize> {
+    let scattered = picture.census().into_iter().filter(|class| {
         class.betti.components >= BLURRED_SPECKS && class.pixels / BLURRED_AREA <= class.betti.components
     });
-    Some(scattered.count()).filter(|&count| count >= BLURRED_VALUES && 2 * count >= census.len())
+    Some(scattered.count()).filter(|&count| are_most(count, picture))
+}
+
+/// For each class, whether it is nowhere thicker than a pixel. `None` unless most classes are blends: that thin, and
+/// with a value between those of their neighbours. Ids in a row look like that too, so numbers must also be scattered.
+pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
+    let map = picture.map();
+    let mut is_thin: Vec<bool> = picture.census().iter().map(|class| class.pixels > 0).collect();
+    for component in picture.components().all() {
+        let [area, width, height] = [component.area, component.bbox.width(), component.bbox.height()].map(u64::from);
+        // A line that bends can run along all four sides of its box.
+        is_thin[component.class as usize] &=
+            area < width + height || area <= (2 * (width + height)).min(width * height / 2);
+    }
+    let thin = || (0..is_thin.len()).filter(|&class| is_thin[class]);
+    let has_colours = matches!(map.kind(), ValueKind::Colour { .. });
+    if !are_most(thin().count(), picture) || !has_colours && scattered_values(picture).is_none() {
+        return None;
+    }
+    let channels = |class: u32| match map.kind().meaning(map.values()[class as usize]).0 {
+        Meaning::Colour(rgba) => rgba.map(u32::from),
+        Meaning::DeepColour(rgba) => rgba.map(u32::from),
+        Meaning::Integer(_) | Meaning::Float(_) => [class; 4],
+    };
+    // One bit for each channel in which a neighbour is no lower, and one for each in which it is no higher.
+    let mut bounded = vec![0u8; is_thin.len()];
+    for [own, other] in picture.contacts().pairs().iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
+        for (channel, (level, beside)) in channels(own).into_iter().zip(channels(other)).enumerate() {
+            bounded[own as usize] |= (u8::from(beside >= level) | u8::from(beside <= level) << 4) << channel;
+        }
+    }
+    are_most(thin().filter(|&class| bounded[class] == u8::MAX).count(), picture).then_some(is_thin)
+}
+
+fn are_most(values: usize, picture: &ClassPicture) -> bool {
+    values >= BLURRED_VALUES && 2 * values >= picture.census().iter().filter(|class| class.pixels > 0).count()
 }

@@ -21,9 +21,17 @@ const MAX_PASSES: usize = 6;
 /// The lowest shade that is foreground.
 const CUT: u8 = 128;
 
-/// Whether a result of this size is an enlargement that can be straightened.
-pub(crate) fn applies(source: Size, result: Size) -> bool {
-    source != result && result.clamped(source) == source && result.pixels() <= MAX_PIXELS
+/// Whether a result of this size is an enlargement that should be straightened. In a matrix code or in pixel art, whose
+/// details are single pixels, even the staircases are meant to be square.
+pub(crate) fn applies(source: &Picture, result: Size, budget: &Budget) -> Result<bool, Interrupted> {
+    if source.size() == result || result.clamped(source.size()) != source.size() || result.pixels() > MAX_PIXELS {
+        return Ok(false);
+    }
+    let (mut steps, mut blocks) = (0, 0);
+    for_each_corner(source, budget, |_, kind| {
+        *(if matches!(kind, Kind::Block) { &mut blocks } else { &mut steps }) += 1
+    })?;
+    Ok(steps >= blocks)
 }
 
 /// The source at a size to which this [`applies`].
@@ -85,22 +93,26 @@ fn outline(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Inte
     let bitmap = source.bitmap();
     let mut result = baseline::nearest(bitmap, size, budget)?;
     let axes = [Axis::new(size.width(), bitmap.width()), Axis::new(size.height(), bitmap.height())];
-    let mut ends = Vec::new();
-    for y in 0..bitmap.height() {
+    for_each_corner(source, budget, |corner, kind| {
+        if let Kind::Step(edges) = kind {
+            corner.cut(edges, &axes, !corner.colour(bitmap, [0, 0]), &mut result);
+        }
+    })?;
+    Ok(result)
+}
+
+fn for_each_corner(source: &Picture, budget: &Budget, mut visit: impl FnMut(Corner, Kind)) -> Result<(), Interrupted> {
+    for y in 0..source.size().height() {
         budget.check_every(4, y as usize)?;
         // A pixel can only jut out where a run ends.
-        ends.clear();
-        bitmap.for_each_edge(y, |x| ends.push(x as i32));
-        for (&x, [across, down]) in
-            ends.iter().flat_map(|x| [[-1, -1], [1, -1], [-1, 1], [1, 1]].map(|toward| (x, toward)))
-        {
-            let corner = Corner { pixel: [x + across.min(0), y as i32], toward: [across, down] };
-            if let Some(edges) = corner.staircase_edges(source) {
-                corner.cut(edges, &axes, !corner.colour(bitmap, [0, 0]), &mut result);
+        source.bitmap().for_each_edge(y, |x| {
+            for toward in [[-1, -1], [1, -1], [-1, 1], [1, 1]] {
+                let corner = Corner { pixel: [x as i32 + toward[0].min(0), y as i32], toward };
+                corner.kind(source).into_iter().for_each(|kind| visit(corner, kind));
             }
-        }
+        });
     }
-    Ok(result)
+    Ok(())
 }
 
 /// One corner of a source pixel.
@@ -109,6 +121,23 @@ struct Corner {
     pixel: [i32; 2],
     /// The direction from the corner into the pixel.
     toward: [i32; 2],
+}
+
+/// A straight piece of the outline that starts at a corner.
+#[derive(Clone, Copy)]
+struct Edge {
+    length: i32,
+    /// Whether it ends in a turn the same way as at the corner. In a staircase, the turns alternate.
+    turns_back: bool,
+    /// The steps from the corner's pixel to the one across the edge.
+    beside: [i32; 2],
+}
+
+enum Kind {
+    /// One step of a staircase, with the lengths of its two edges.
+    Step([i32; 2]),
+    /// A detail of one pixel that is meant to be square.
+    Block,
 }
 
 impl Corner {
@@ -127,27 +156,47 @@ impl Corner {
         (x as u32) < bitmap.width() && (y as u32) < bitmap.height()
     }
 
-    /// The lengths of the two edges that meet here, if the pixel juts out as one step of a staircase.
-    fn staircase_edges(self, source: &Picture) -> Option<[i32; 2]> {
-        let bitmap = source.bitmap();
-        let colour = |steps| self.colour(bitmap, steps);
+    /// The edge that leaves this corner along an axis.
+    fn edge(self, axis: usize, source: &Picture) -> Edge {
+        let (colour, [across, down]) = (|steps| self.colour(source.bitmap(), steps), [[1, 0], [0, 1]][axis]);
         let own = colour([0, 0]);
-        let joins_corners = source.connectivity().joins_corners(own);
-        if colour([-1, 0]) == own || colour([0, -1]) == own || (colour([-1, -1]) == own && joins_corners) {
+        let inner = |step: i32| [step * across, step * down];
+        let outer = |step: i32| [step * across - down, step * down - across];
+        let is_straight = |step| colour(inner(step)) == own && colour(outer(step)) != own;
+        let length = (1..MAX_EDGE).find(|&step| !is_straight(step)).unwrap_or(MAX_EDGE);
+        let goes_on =
+            colour(outer(length)) == own && (colour(inner(length)) == own || source.connectivity().joins_corners(own));
+        Edge { length, turns_back: length < MAX_EDGE && !goes_on, beside: outer(0) }
+    }
+
+    /// What the pixel is at this corner, if it juts out and one of the two edges is a single pixel long.
+    fn kind(self, source: &Picture) -> Option<Kind> {
+        let colour = |steps| self.colour(source.bitmap(), steps);
+        let own = colour([0, 0]);
+        let is_joined = colour([-1, -1]) == own && source.connectivity().joins_corners(own);
+        if colour([-1, 0]) == own || colour([0, -1]) == own || is_joined {
             return None;
         }
-        // For each edge: its length, and whether the outline then goes on the way it came, as a staircase does.
-        let edges = [[1, 0], [0, 1]].map(|[across, down]| {
-            let inner = |step: i32| [step * across, step * down];
-            let outer = |step: i32| [step * across - down, step * down - across];
-            let is_straight = |step| colour(inner(step)) == own && colour(outer(step)) != own;
-            let length = (1..MAX_EDGE).find(|&step| !is_straight(step)).unwrap_or(MAX_EDGE);
-            let is_step = colour(outer(length)) == own && (colour(inner(length)) == own || joins_corners);
-            // A long edge on the frame is where the shape was cut off, and no slope should open a gap there.
-            let is_cut_off = length == MAX_EDGE && !self.is_in_frame(bitmap, outer(0));
-            (if is_cut_off { 1 } else { length }, length == 1 && is_step)
-        });
-        edges.iter().any(|&(_, is_step)| is_step).then(|| edges.map(|(length, _)| length))
+        let edges = [0, 1].map(|axis| self.edge(axis, source));
+        let is_step = |axis: usize| {
+            let (riser, before) = (edges[axis], edges[1 - axis]);
+            riser.length == 1 && !riser.turns_back && {
+                let next = Self { pixel: self.step(riser.beside), toward: self.toward.map(|way| -way) };
+                let after = next.edge(1 - axis, source);
+                // The top of a curve is not much shorter than the step below it, but a stub on a line is.
+                let is_stub =
+                    |top: Edge, base: Edge| top.turns_back && (base.turns_back || base.length > 2 * top.length);
+                !is_stub(before, after) && !is_stub(after, before)
+            }
+        };
+        // A long edge on the frame is where the shape was cut off, and no slope should open a gap there.
+        let slope = |edge: Edge| {
+            if edge.length == MAX_EDGE && !self.is_in_frame(source.bitmap(), edge.beside) { 1 } else { edge.length }
+        };
+        if is_step(0) || is_step(1) {
+            return Some(Kind::Step(edges.map(slope)));
+        }
+        edges.iter().any(|edge| edge.length == 1).then_some(Kind::Block)
     }
 
     /// Paints the triangle between the corner and the middles of its edges.
@@ -174,7 +223,7 @@ mod tests {
 
     use super::*;
     use crate::raster::Rect;
-    use crate::raster::testing::{any_bitmap, art, seeded, size};
+    use crate::raster::testing::{Rng, any_bitmap, art, seeded, size};
     use crate::topology::{Connectivity, Nearness, verify};
 
     fn enlarged(source: &Bitmap, scale: u32) -> Bitmap {
@@ -204,6 +253,21 @@ mod tests {
         let shape = art("....###.... .#########. ########### ########### .#########. ....###....");
         let with_margin = Bitmap::from_fn(size(13, 8), |x, y| shape.at(x as i32 - 1, y as i32 - 1));
         assert_eq!(enlarged(&shape, 8), enlarged(&with_margin, 8).cropped(Rect::of(8..96, 8..56)));
+    }
+
+    #[test]
+    fn stubs_do_not_make_waves_of_their_line() {
+        let source = Bitmap::from_fn(size(44, 6), |x, y| (2..4).contains(&y) || y == 1 && x % 14 / 2 == 3);
+        let result = enlarged(&source, 6);
+        assert_eq!(result, baseline::nearest(&source, result.size(), &Budget::unlimited()).unwrap());
+    }
+
+    #[test]
+    fn a_disc_is_straightened_and_a_matrix_code_is_not() {
+        let is_drawing =
+            |bitmap| applies(&Picture::of(bitmap, Connectivity::Eight), size(210, 210), &Budget::unlimited()).unwrap();
+        assert!(is_drawing(Bitmap::from_fn(size(21, 21), |x, y| x.abs_diff(10).pow(2) + y.abs_diff(10).pow(2) < 90)));
+        assert!((0..50).all(|seed| !is_drawing(Rng::new(seed).noise(size(21, 21), 0.5))));
     }
 
     proptest! {

@@ -121,7 +121,7 @@ fn shrinking(plan: &Plan, frame: &Frame, limits: &Limits) -> Making {
     };
     let per_cell = match (options.method, options.tuning.objective) {
         (Method::Ip | Method::Dilation, _) | (_, Objective::Window { .. }) => 24.0,
-        (Method::Auto, _) if plan.mode == Mode::Classes => 18.0,
+        (Method::Auto, _) if plan.mode == Mode::Classes => 20.0,
         (Method::Auto, _) => 10.0,
         _ => 3.0,
     };

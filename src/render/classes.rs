@@ -20,11 +20,14 @@ const STEP: u64 = 2_364_205;
 /// How many colours a class tries that depend on its value alone. Many values can share all of them, so after that it
 /// takes the next free one.
 const OWN_ATTEMPTS: u64 = 16;
+/// Among up to so many classes, chosen colours are kept this far apart in RGB.
+const FEW_CLASSES: usize = 32;
+const LEAST_DISTANCE: u32 = 64;
 /// A colour none of whose channels reaches this looks black.
 const VISIBLE: u8 = 64;
 
 /// A distinct colour for each class. One that has a visible colour, of its own or from `palette`, keeps it. Class 0 is
-/// black, and any other gets a colour that depends only on its value.
+/// black, and any other gets a colour that depends only on its value, unless that is too like another among few classes.
 pub(crate) fn distinct_colours(classes: &[Class], palette: Option<&[[u8; 4]]>) -> Vec<[u8; 4]> {
     let (mut taken, mut spare) = (HashSet::new(), (0..).map(|id| colour_of_id(id, 0)));
     let colour_of = |class: &Class| {
@@ -46,9 +49,37 @@ pub(crate) fn distinct_colours(classes: &[Class], palette: Option<&[[u8; 4]]>) -
         let preferred = own.or((id == 0).then_some(BLACK));
         let mut choices =
             preferred.into_iter().chain((0..OWN_ATTEMPTS).map(|attempt| colour_of_id(id, attempt))).chain(&mut spare);
-        choices.find(|&colour| taken.insert(colour)).expect("there are more colours than classes")
+        let colour = choices.find(|&colour| taken.insert(colour)).expect("there are more colours than classes");
+        // The lowest ids lie far enough apart as they are.
+        (colour, preferred == Some(colour) || id < FEW_CLASSES as u64)
     };
-    classes.iter().map(colour_of).collect()
+    let (mut colours, is_given): (Vec<_>, Vec<_>) = classes.iter().map(colour_of).unzip();
+    if classes.len() <= FEW_CLASSES {
+        set_apart(&mut colours, is_given);
+    }
+    colours
+}
+
+/// Changes each colour that is too like an earlier one or one that `is_fixed`, to the farthest of some others.
+fn set_apart(colours: &mut [[u8; 4]], mut is_fixed: Vec<bool>) {
+    for index in 0..colours.len() {
+        let clearance = |colour: &[u8; 4]| {
+            let squared =
+                |other: &[u8; 4]| colour.iter().zip(other).map(|(a, b)| u32::from(a.abs_diff(*b)).pow(2)).sum();
+            colours
+                .iter()
+                .zip(&is_fixed)
+                .filter(|(_, is_fixed)| **is_fixed)
+                .map(|(other, _)| squared(other))
+                .min()
+                .unwrap_or(u32::MAX)
+        };
+        if !is_fixed[index] && clearance(&colours[index]) < LEAST_DISTANCE.pow(2) {
+            let others = (1..=4 * FEW_CLASSES as u64).map(|id| colour_of_id(id, 0));
+            colours[index] = others.max_by_key(clearance).expect("there are others");
+        }
+        is_fixed[index] = true;
+    }
 }
 
 /// The colour of an id, or another one for each further `attempt`.
@@ -107,13 +138,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_id_has_a_visible_colour_of_its_own_whatever_the_others_are() {
+    fn every_id_has_a_visible_colour_of_its_own_that_it_keeps_unless_another_is_too_like_it() {
         let ids: Vec<Class> = (0..=65_535).map(Class::from_integer).collect();
         let colours = distinct_colours(&ids, None);
         assert_eq!(colours.iter().collect::<HashSet<_>>().len(), ids.len());
         assert_eq!(colours[0], [0, 0, 0, 255]);
         assert!(colours[1..].iter().all(|colour| colour.iter().all(|&channel| channel >= 40)));
-        assert_eq!(distinct_colours(&[ids[7], ids[40_000]], None), [colours[7], colours[40_000]]);
+        assert_eq!(distinct_colours(&[ids[7], ids[50_000]], None), [colours[7], colours[50_000]]);
+        assert_eq!(distinct_colours(&ids[..32], None), colours[..32]);
+    }
+
+    #[test]
+    fn a_few_ids_get_colours_far_apart_however_they_are_spaced() {
+        for spacing in 1..=300 {
+            let ids: Vec<Class> = (1..=8).map(|index| Class::from_integer(index * spacing - 1)).collect();
+            let colours = distinct_colours(&ids, None);
+            for (a, b) in (0..8).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                let squared: u32 =
+                    (0..3).map(|channel| u32::from(colours[a][channel].abs_diff(colours[b][channel])).pow(2)).sum();
+                assert!(squared >= 57 * 57, "{spacing}: {colours:?}");
+            }
+        }
     }
 
     #[test]

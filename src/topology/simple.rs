@@ -3,7 +3,7 @@
 //! A neighbourhood is a byte with one bit for each of [`NEIGHBOURS`], set where that neighbour is foreground.
 
 use super::Connectivity;
-use crate::raster::Bitmap;
+use crate::raster::{Bitmap, Size};
 
 /// Offsets of the eight neighbours, in raster order.
 pub(crate) const NEIGHBOURS: [(i32, i32); 8] = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
@@ -80,6 +80,16 @@ pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
     }
     let row = |dy: i32| bitmap.bits_from(x as i32 - 1, y as i32 + dy) as u8;
     from_rows(row(-1), row(0), row(1))
+}
+
+/// The neighbours of a pixel that lie beyond the frame.
+#[inline]
+pub(crate) fn beyond(size: Size, x: u32, y: u32) -> u8 {
+    let side = |is_last: bool, neighbours: u8| if is_last { neighbours } else { 0 };
+    side(y == 0, 0b0000_0111)
+        | side(x == 0, 0b0010_1001)
+        | side(x + 1 == size.width(), 0b1001_0100)
+        | side(y + 1 == size.height(), 0b1110_0000)
 }
 
 /// The neighbourhood in the lowest three bits of three rows.

@@ -212,3 +212,40 @@ fn sizes_too_far_apart_to_be_verified_are_refused() {
         reply.problem(413, "too_large", "60000x40000");
     }
 }
+
+#[test]
+fn blends_along_soft_edges_are_warned_of_and_get_no_pixel() {
+    // Red meets blue along a slanted ramp, in which hardly any colour comes twice.
+    let file = png(RgbImage::from_fn(96, 96, |x, y| {
+        let blue = (f64::from(x) - 40.0 - f64::from(y) * 0.137).clamp(0.0, 2.0) / 2.0;
+        Rgb([(255.0 * (1.0 - blue)) as u8, 20, (255.0 * blue) as u8])
+    }));
+    let service = Service::start();
+    let shown = |report: &Value| {
+        report["class_count"].as_u64().unwrap() as usize - report["lost_classes"].as_array().unwrap().len()
+    };
+    let report = service.report("mode=classes&factor=4", &file);
+    assert_eq!((&report["warnings"][0]["code"], shown(&report)), (&json!("blurred_edges"), 2));
+    assert_eq!(report["suggestions"][0]["remedies"], json!(["objective=iou"]));
+    assert!(shown(&service.report("mode=classes&factor=4&objective=iou", &file)) > 100);
+    service.post(&format!("{THUMBNAIL}&objective=strokes"), &file).problem(400, "bad_parameter", "balanced or iou");
+}
+
+#[test]
+fn a_side_that_grows_makes_room_for_classes() {
+    let report = Service::start().report("mode=classes&width=2&height=2&fit=fill", &gray(4, 1, |x, _| x as u8));
+    assert_eq!(report["lost_classes"], json!([]));
+}
+
+#[test]
+fn the_report_says_how_far_a_class_retreats_and_whether_it_lets_go_of_the_frame() {
+    let (service, file) = (Service::start(), gray(64, 64, |x, y| u8::from(x < 24 && (24..40).contains(&y) || y == 30)));
+    for (method, retreat, holds_on) in [("auto", 0, true), ("area", 5, false)] {
+        let report = service.report(&format!("mode=classes&factor=8&ignore=0&method={method}"), &file);
+        assert_eq!(report["topology_preserved"], true);
+        assert_eq!(
+            (&report["similarity"]["max_retreat"], &report["frame_preserved"]),
+            (&json!(retreat), &json!(holds_on))
+        );
+    }
+}

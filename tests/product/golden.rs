@@ -32,6 +32,7 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("nearest", Thumbnail, "sample", "factor=8&method=nearest"),
     ("four", Thumbnail, "maze", "width=48&connectivity=4"),
     ("page", Thumbnail, "page", "width=96"),
+    ("classes-iou", Thumbnail, "street", "mode=classes&factor=32&objective=iou"),
     ("page-iou", Thumbnail, "page", "width=96&objective=iou"),
     ("cells", Thumbnail, "cells", "width=40&min_area=20"),
     ("grown", Thumbnail, "sample", "width=8&on_loss=grow"),

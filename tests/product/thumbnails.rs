@@ -1,4 +1,6 @@
 use base64::Engine;
+use std::collections::HashSet;
+
 use image::{GrayImage, Luma, Rgba, RgbaImage};
 use serde_json::json;
 
@@ -301,4 +303,40 @@ fn an_answer_that_the_clock_cut_short_is_not_stored() {
         assert_eq!((reply.header("cache-control"), reply.header("topology-preserved")), ("no-store", "true"));
         assert!(reply.header("server-timing").ends_with("miss"));
     }
+}
+
+#[test]
+fn a_wall_that_lets_go_of_the_frame_is_reported_although_the_verdict_is_true() {
+    let (service, wall) = (Service::start(), drawing(64, 64, |x, y| (24..40).contains(&x) && y < 56 || x == 30));
+    for (objective, holds_on) in [("balanced", true), ("iou", false)] {
+        let query = format!("factor=8&objective={objective}");
+        let (report, small) = (service.report(&query, &wall), service.post(&format!("/v1/thumbnail?{query}"), &wall));
+        assert_eq!((&report["topology_preserved"], &report["frame_preserved"]), (&json!(true), &json!(holds_on)));
+        let compared = service.post_form("/v1/compare", &[("image", &wall), ("other", &small.body)], &[]).ok().json();
+        assert_eq!(compared["frame_preserved"], holds_on);
+    }
+}
+
+#[test]
+fn a_clean_picture_beats_exact_confetti_unless_no_loss_is_allowed() {
+    let (service, dusty) = (Service::start(), drawing(160, 160, |x, y| x.max(y) < 48 || x % 16 == 10 && y % 16 == 10));
+    let [clean, exact] =
+        ["allow", "fail"].map(|on_loss| service.report(&format!("factor=8&on_loss={on_loss}"), &dusty));
+    assert_eq!((&clean["topology_preserved"], &exact["topology_preserved"]), (&json!(false), &json!(true)));
+    assert_eq!(
+        (&clean["result"]["topology"]["components"], &exact["result"]["topology"]["components"]),
+        (&json!(1), &json!(92))
+    );
+    assert_eq!(
+        (&clean["suggestions"][0]["code"], &clean["suggestions"][0]["remedies"]),
+        (&json!("confetti"), &json!(["on_loss=fail"]))
+    );
+}
+
+#[test]
+fn the_grid_of_the_sample_has_straight_lines() {
+    let picture =
+        Service::start().post("/v1/thumbnail?width=64", include_bytes!("../../examples/sample.png")).ok().art();
+    let rows: HashSet<&str> = picture.split_whitespace().skip(35).take(15).map(|row| &row[34..]).collect();
+    assert_eq!(rows.len(), 2, "one row for the level lines and one for the rest: {rows:?}");
 }

@@ -3,16 +3,9 @@
 use super::anchors::Anchors;
 use super::cells::{Cell, Cells};
 use super::claims::Claims;
-use super::shares::{Shares, WHOLE};
+use super::shares::Shares;
 use super::task::{Role, Task};
 use crate::topology::simple::{self, SIDES};
-
-/// The neighbourhoods that consist of two cells next to each other, one at a side and one at a corner.
-const ADJACENT_PAIRS: [u8; 8] =
-    [0b0000_0011, 0b0000_0110, 0b0001_0100, 0b1001_0000, 0b1100_0000, 0b0110_0000, 0b0010_1000, 0b0000_1001];
-
-/// The most that a seam covers of a cell.
-const SEAM_COVERAGE: i32 = WHOLE * 3 / 8;
 
 /// One toggled claim, with what else it changed.
 #[derive(Clone, Copy)]
@@ -160,52 +153,6 @@ impl<'a> Board<'a> {
             }
         }
         found & self.joining
-    }
-
-    /// Whether a cell is the end of a part that is too thin to win cells, such as a pole. If such ends were given up
-    /// like other cells, the whole part would be eaten away from its tip.
-    #[inline]
-    pub(super) fn is_thin_end(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
-        (neighbourhood.is_power_of_two() || ADJACENT_PAIRS.contains(&neighbourhood))
-            && self.continues_thin_part(cell, component, neighbourhood)
-    }
-
-    fn continues_thin_part(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
-        let own = self.shares.own(cell, component);
-        // The part must run at least half way through the cell, as judged by its coverage of the cell before.
-        let runs_through =
-            |before| self.shares.leader(before) != component && 2 * own >= self.shares.own(before, component);
-        own > 0
-            && matches!(self.role(component), Role::Required | Role::Solitary)
-            && self.layout.chosen(cell, neighbourhood).all(runs_through)
-            && self.task.length_in_cells(component) > 1
-            && !self.is_seam(cell, component, neighbourhood)
-            && (neighbourhood.is_power_of_two() || self.leads_on(cell, component, neighbourhood))
-    }
-
-    /// Whether the end of a thin part is a faint sliver between two other classes or along the frame, as polygons
-    /// leave them. A pole or a lane line has the same class on both sides, or is wider, or is all there is of its class.
-    fn is_seam(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
-        let class = self.class(component);
-        let is_faint_border = |cell: Cell| {
-            let mut others = self.shares.of(cell).iter().filter(|share| share.class != class);
-            let first = others.next().map(|share| share.class);
-            let is_on_frame = self.layout.chosen(cell, SIDES).any(|near| self.claims.is_frame(near));
-            self.shares.own(cell, component) <= SEAM_COVERAGE
-                && (is_on_frame || others.any(|share| Some(share.class) != first))
-        };
-        self.task.is_scattered[class as usize]
-            && is_faint_border(cell)
-            && self.layout.chosen(cell, neighbourhood).all(is_faint_border)
-    }
-
-    /// Whether a part goes on beyond the two neighbours of its end. If it runs past the end instead, that is only a stub
-    /// of a line that lies on two rows of cells.
-    fn leads_on(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
-        let direction = (neighbourhood & SIDES).trailing_zeros() as usize;
-        self.layout
-            .chosen(cell, neighbourhood)
-            .any(|near| self.claims.has(self.layout.neighbour(near, direction), component))
     }
 
     /// The cells that can have a conflict, or an owner other than their commonest class.

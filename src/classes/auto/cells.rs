@@ -70,6 +70,12 @@ impl Cells {
         })
     }
 
+    /// A cell and its eight neighbours.
+    #[inline]
+    pub(super) fn block(&self, cell: Cell) -> impl Iterator<Item = Cell> + use<> {
+        self.neighbours(cell).into_iter().chain([cell])
+    }
+
     /// The 5×5 cells around a cell, in raster order.
     #[inline]
     pub(super) fn window(&self, cell: Cell) -> impl Iterator<Item = Cell> + use<> {

@@ -6,17 +6,27 @@ use std::cmp::Reverse;
 use super::cells::Cell;
 use super::claims::Claims;
 use super::shares::WHOLE;
-use super::task::{Role, Task};
+use super::task::{Aim, Role, Task};
 
 /// Dust may always cost this many cells of accuracy, and beyond that one in so many of all cells.
 const FREE_CELLS: u64 = 12;
 const CELLS_PER_FREE_CELL: u64 = 400;
 /// When not all dust fits, none that covers less of a cell is shown.
 const LEAST_COVERAGE: i32 = WHOLE / 4;
-/// A speck of up to this many pixels is taken for noise, unless it has that coverage.
+/// A speck of up to this many pixels is taken for noise, unless it has that coverage or its class has only dust.
 const NOISE_PIXELS: u32 = 3;
 /// Solitary specks are shown if together they take no more than one in so many cells.
 const CELLS_PER_SOLITARY_CELL: u64 = 16;
+/// If they would take more, a sample with one for so many cells shows their spread.
+const CELLS_PER_SAMPLE: usize = 32;
+/// So many classes of less than a cell always get one.
+const FEW_CLASSES: usize = 32;
+/// More do if they take at most this share of the picture beyond their own area. That lets a mosaic such as a brain
+/// atlas keep all of its classes.
+const MAX_EXCESS: f64 = 0.4;
+/// If they would grow more than so many times, they are seen as confetti, and may take only this share.
+const BLOATED: f64 = 7.0;
+const MAX_BLOATED_EXCESS: f64 = 0.1;
 
 /// The accuracy that may be spent on dust.
 fn allowance(task: &Task) -> u64 {
@@ -27,13 +37,52 @@ fn is_substantial(task: &Task, component: u32) -> bool {
     i64::from(task.area(component)) * i64::from(WHOLE) >= i64::from(LEAST_COVERAGE) * i64::from(task.cell_area)
 }
 
-/// Shows the specks that stand alone on one other class, such as a far car or the dash of a lane line, if they are most
-/// of the dust and there is room for all. Those are objects, while other dust is mostly left by seams and ragged edges.
-pub(super) fn show_solitary(task: &Task, roles: &mut [Role]) {
-    let shares = &task.shares;
-    let is_object = |id: u32| task.area(id) > NOISE_PIXELS || is_substantial(task, id);
-    let mut is_solitary: Vec<bool> =
-        (0..).zip(&*roles).map(|(id, &role)| role == Role::Spare && is_object(id)).collect();
+/// Chooses the specks that are objects in their own right. All are shown if there is room, and otherwise a sample.
+pub(super) fn show_objects(task: &Task, roles: &mut [Role], aim: Aim) {
+    let (solitary, flood) = (solitary(task, roles), if aim == Aim::Faithful { flood(task, roles) } else { Vec::new() });
+    let cells: u64 = solitary.iter().map(|&id| u64::from(task.length_in_cells(id))).sum();
+    if flood.is_empty() && cells * CELLS_PER_SOLITARY_CELL <= task.grid.size().pixels() as u64 {
+        return solitary.into_iter().for_each(|id| roles[id as usize] = Role::Solitary);
+    }
+    let mut objects = [solitary, flood].concat();
+    objects.iter().for_each(|&id| roles[id as usize] = Role::Spare);
+    // Ids follow the rows, so specks of one size are shuffled. Otherwise the sample would be those at the top.
+    objects.sort_by_key(|&id| (Reverse(task.area(id)), id.reverse_bits()));
+    let mut is_taken = vec![false; task.shares.layout.count()];
+    let stands_apart = |&id: &u32| {
+        let cell = task.middle_cell(id);
+        // Where specks fill a cell between them, one of them is seated there later.
+        let is_on_host = roles[task.shares.leader(cell) as usize] != Role::Spare;
+        let is_free = !is_taken[cell] && is_on_host && task.shares.own(cell, id) > 0;
+        task.shares.layout.block(cell).for_each(|near| is_taken[near] |= is_free);
+        is_free
+    };
+    let sample = objects.into_iter().filter(stands_apart).take(task.grid.size().pixels().div_ceil(CELLS_PER_SAMPLE));
+    for id in sample.collect::<Vec<_>>() {
+        roles[id as usize] = Role::Dust;
+    }
+}
+
+/// The components that stand for classes of less than a cell, if a cell for each would spoil the picture.
+fn flood(task: &Task, roles: &[Role]) -> Vec<u32> {
+    let is_tiny = |&id: &u32| roles[id as usize] == Role::Required && task.area(id) < task.cell_area;
+    let tiny: Vec<u32> = (0..roles.len() as u32).filter(is_tiny).collect();
+    let share = |pixels: f64| pixels / task.source.size().pixels() as f64;
+    let earned = share(tiny.iter().map(|&id| f64::from(task.area(id))).sum());
+    let taken = share(tiny.len() as f64 * f64::from(task.cell_area));
+    let most = if taken > BLOATED * earned { MAX_BLOATED_EXCESS } else { MAX_EXCESS };
+    if tiny.len() > FEW_CLASSES && taken - earned > most { tiny } else { Vec::new() }
+}
+
+/// The specks that stand alone on one other class, such as a far car or the dash of a lane line, if they are most of
+/// the dust. Other dust is mostly left by seams and ragged edges.
+fn solitary(task: &Task, roles: &[Role]) -> Vec<u32> {
+    let (shares, mut is_all_dust) = (&task.shares, vec![true; task.is_scattered.len()]);
+    (0..).zip(task.classes).for_each(|(id, &class)| is_all_dust[class as usize] &= task.area(id) < task.cell_area);
+    let is_object = |id: u32| {
+        task.area(id) > NOISE_PIXELS || is_substantial(task, id) || is_all_dust[task.classes[id as usize] as usize]
+    };
+    let mut is_solitary: Vec<bool> = (0..).zip(roles).map(|(id, &role)| role == Role::Spare && is_object(id)).collect();
     for &cell in &shares.mixed {
         let present = shares.of(cell);
         for share in present {
@@ -49,27 +98,23 @@ pub(super) fn show_solitary(task: &Task, roles: &mut [Role]) {
             }
         }
     }
-    let solitary = || (0..).zip(&is_solitary).filter(|(_, is_solitary)| **is_solitary).map(|(id, _)| id);
-    let cells: u64 = solitary().map(|id| u64::from(task.length_in_cells(id))).sum();
-    let is_most = 2 * solitary().count() >= roles.iter().filter(|&&role| role == Role::Spare).count();
-    if is_most && cells * CELLS_PER_SOLITARY_CELL <= task.grid.size().pixels() as u64 {
-        solitary().for_each(|id| roles[id as usize] = Role::Solitary);
-    }
+    let found: Vec<u32> = (0..roles.len() as u32).filter(|&id| is_solitary[id as usize]).collect();
+    if 2 * found.len() >= roles.iter().filter(|&&role| role == Role::Spare).count() { found } else { Vec::new() }
 }
 
-/// Whether so little dust is left over that all of it should be shown, if there is room.
-pub(super) fn is_sparse(task: &Task, roles: &[Role]) -> bool {
+/// Whether to try to show all the dust that is left over.
+pub(super) fn is_worth_keeping_all(task: &Task, roles: &[Role], aim: Aim) -> bool {
     // No two holes of a class share a side, so about half of the cells is the most that they can have.
     let has_room_for_holes = task.source.census().iter().zip(0..).all(|(census, class)| {
         task.source.is_ignored(class) || 2 * census.betti.holes as usize <= task.grid.size().pixels()
     });
     let dust = (0..).zip(roles).filter(|(_, role)| **role == Role::Spare);
     let excess: u64 = dust.map(|(id, _)| u64::from(task.cell_area - task.area(id))).sum();
-    excess * WHOLE as u64 / u64::from(task.cell_area) <= allowance(task) && has_room_for_holes
+    (aim != Aim::Faithful || excess * WHOLE as u64 / u64::from(task.cell_area) <= allowance(task)) && has_room_for_holes
 }
 
-/// Claims one cell for each speck that is worth showing: those that win a cell, and then the largest compact ones for as long
-/// as the allowance lasts. A speck next to more of its class is left out, since the class is seen there anyway.
+/// Claims one cell for each speck that is worth showing: those that win a cell, and then the largest compact ones for as
+/// long as the allowance lasts. A speck next to more of its class is left out, since the class is seen there anyway.
 pub(super) fn seat_largest(task: &Task, roles: &mut [Role], claims: &mut Claims) {
     let shares = &task.shares;
     let mut seats: Vec<(Reverse<u32>, u32, i32, Cell)> = Vec::new();
@@ -88,7 +133,7 @@ pub(super) fn seat_largest(task: &Task, roles: &mut [Role], claims: &mut Claims)
     for speck in seats.chunk_by(|a, b| a.1 == b.1) {
         let (_, component, loss, cell) = speck[0];
         let class = task.classes[component as usize];
-        let around = shares.layout.neighbours(cell).into_iter().chain([cell]).flat_map(|near| claims.on(near));
+        let around = shares.layout.block(cell).flat_map(|near| claims.on(near));
         let is_alone = around.into_iter().all(|other| task.classes[other as usize] != class);
         if is_alone && loss as u64 <= left && !claims.is_full(cell) {
             left -= loss as u64;

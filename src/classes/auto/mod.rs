@@ -4,8 +4,8 @@
 //! that the component touches, is given the component's holes (`holes`), and from then on changes only by simple
 //! points, so it keeps the component's topology whatever the other sets do. What remains is to leave one claim on each
 //! cell. `thinning` does that for nearly all cells, and `negotiation` moves parts aside for the rest, giving something
-//! up (`sacrifice`) only where there is no room. `polish` then wins back accuracy, and `separation` keeps
-//! instances apart.
+//! up (`sacrifice`) only where there is no room. `polish` then wins back accuracy, `regrowth` restores thin
+//! parts, and `separation` keeps instances apart.
 
 mod anchors;
 mod board;
@@ -14,13 +14,16 @@ mod channels;
 mod claims;
 mod detour;
 mod dust;
+mod extremities;
 mod holes;
+mod lone_class;
 mod moves;
 mod negotiation;
 mod outline;
 mod polish;
 mod presence;
 mod reduce;
+mod regrowth;
 mod sacrifice;
 mod search;
 mod separation;
@@ -28,4 +31,6 @@ mod shares;
 mod task;
 mod thinning;
 
-pub(crate) use reduce::{pool, reduce};
+pub(crate) use reduce::reduce;
+pub(crate) use shares::pool;
+pub(crate) use task::Aim;

@@ -17,7 +17,7 @@ const SMALL_CELLS: u32 = 4;
 const STRAYING_COST: i32 = 2 * WHOLE;
 /// For leaving a cell without a claim, which a neighbour can mostly fill at once.
 const VACATING_COST: i32 = WHOLE * 3 / 8;
-/// For shortening a thin part by one cell.
+/// For shortening a thin part by one cell, or changing the frame's edge.
 const RETREAT_COST: i32 = 2 * WHOLE;
 /// For showing a speck only because it fills a cell. Anything else that the first few steps find is better.
 const SPECK_COST: i32 = 3 * WHOLE;
@@ -31,7 +31,7 @@ pub(super) enum Stakes {
     Most,
     /// Every component and hole.
     All,
-    /// Those and the ends of thin parts. No speck or pinhole may be added either.
+    /// Those and the extremities. No speck or pinhole may be added either.
     Shapes,
 }
 
@@ -147,13 +147,15 @@ impl Pricing<'_> {
             return None;
         }
         let coverage = shares.of_class(cell, component);
-        let fusing = board.layout.chosen(cell, board.rivals(cell, component)).map(|near| weight.max(self.weight(near)));
+        // A vacant cell that only rivals can fill must go to one of them in the end, so its own weight does not count.
+        let least = if board.claims.is_vacant(cell) { WHOLE } else { weight };
+        let fusing = board.layout.chosen(cell, board.rivals(cell, component)).map(|near| least.max(self.weight(near)));
         let fusing = fusing.max().map_or(0, |weight| weight + WHOLE);
         let other = board.claims.on(cell).into_iter().find(|&other| other != component);
         // A conflict that a plain change will end costs little, unless the cell has a history.
         let fleeting = weight - WHOLE + WHOLE / 8;
         if board.claims.has(cell, component) {
-            let is_end = board.is_thin_end(cell, component, board.claims.neighbourhood(cell, component));
+            let is_end = board.is_extremity(cell, component, board.claims.neighbourhood(cell, component));
             if is_end && self.stakes == Stakes::Shapes {
                 return None;
             }

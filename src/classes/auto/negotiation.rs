@@ -16,6 +16,9 @@ const SHORT: usize = 8;
 const MEDIUM: usize = 40;
 const LONG: usize = 240;
 
+/// An attempt to keep everything ends when so many conflicts have outlasted a search of medium length.
+const HOPELESS_CONFLICTS: usize = 12;
+
 /// What is tried in one round, in this order.
 #[derive(Clone, Copy)]
 struct Round {
@@ -83,6 +86,9 @@ pub(super) fn settle(
                 (true, ..) => {}
                 (false, true, Stakes::Most) => sacrifice::force(board, cell),
                 (false, true, _) => return Ok(Ending::Failed),
+                (false, false, Stakes::All) if round.steps >= MEDIUM && open.len() >= HOPELESS_CONFLICTS => {
+                    return Ok(Ending::Failed);
+                }
                 (false, false, _) => {
                     open.push(cell);
                     continue;
@@ -97,8 +103,7 @@ pub(super) fn settle(
 
 /// Makes the cells around the latest changes the next to be looked at, if they have several claims or none.
 fn follow_up(board: &Board, pending: &mut Vec<Cell>) {
-    let around =
-        board.journal.iter().flat_map(|edit| board.layout.neighbours(edit.cell).into_iter().chain([edit.cell]));
+    let around = board.journal.iter().flat_map(|edit| board.layout.block(edit.cell));
     let mut cells: Vec<Cell> =
         around.filter(|&near| board.claims.is_contested(near) || board.claims.is_vacant(near)).collect();
     cells.sort_unstable();

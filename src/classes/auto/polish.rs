@@ -2,7 +2,6 @@
 
 use super::board::Board;
 use super::cells::Cell;
-use super::moves::Stakes;
 use super::search::MoveSearch;
 use super::shares::WHOLE;
 use super::task::Role;
@@ -21,7 +20,6 @@ pub(super) fn polish(board: &mut Board, search: &mut MoveSearch, budget: &Budget
     if board.shortfall() <= CLOSE_ENOUGH * (SMALL_CELL / f64::from(board.task.cell_area)).min(1.0) {
         return Ok(());
     }
-    search.stakes = Stakes::Shapes;
     for (step, cell) in board.wrong_cells().into_iter().rev().enumerate() {
         budget.check_every(64, step + 1)?;
         if search.steps_left > STEPS && board.loss(cell) >= LEAST_LOSS {
@@ -56,21 +54,15 @@ fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> 
 /// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
 fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: Cell) {
     let (owner, leader) = (board.owner(cell), board.shares.leader(cell));
-    if board.is_settled[cell] || board.is_thin_end(cell, owner, board.claims.neighbourhood(cell, owner)) {
+    if board.is_settled[cell] || board.is_extremity(cell, owner, board.claims.neighbourhood(cell, owner)) {
         return;
     }
-    let Some(found) = search.pricing(board).move_of(cell, leader, 2) else { return };
-    board.journal.clear();
-    board.play(found, cell);
-    search.pinned = Some((cell, leader));
-    let is_settled =
-        (0..board.journal.len()).rev().all(|edit| search.end_conflict(board, board.journal[edit].cell, STEPS));
-    search.pinned = None;
+    let is_settled = search.take(board, cell, leader, STEPS);
     let gain = board
         .journal
         .iter()
         .map(|edit| board.shares.of_class(edit.cell, edit.component) * if edit.adds { 1 } else { -1 });
-    if !is_settled || gain.sum::<i32>() <= 0 {
+    if is_settled && gain.sum::<i32>() <= 0 {
         board.undo_to(0);
     }
 }
@@ -115,10 +107,9 @@ impl Board<'_> {
         let neighbourhood = self.claims.neighbourhood(cell, owner);
         // The last cell of a component that is near its source must stay, or the component would drift away from it.
         let stays_near = || self.layout.chosen(cell, neighbourhood).any(|near| self.shares.is_near(near, owner));
-        self.role(owner) == Role::Ignored
-            || self.simple[usize::from(neighbourhood)]
-                && !self.is_thin_end(cell, owner, neighbourhood)
-                && (stays_near() || !self.shares.is_near(cell, owner))
+        let is_free = self.role(owner) == Role::Ignored
+            || self.simple[usize::from(neighbourhood)] && (stays_near() || !self.shares.is_near(cell, owner));
+        is_free && !self.is_extremity(cell, owner, neighbourhood)
     }
 
     pub(super) fn can_enter(&self, cell: Cell, component: u32) -> bool {

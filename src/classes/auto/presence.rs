@@ -7,7 +7,7 @@ use super::cells::Cell;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
 
-/// How far from its place a class looks for the cell that it harms least. Beyond that it takes the first one it can.
+/// How far from its place a class looks for a cell. Any farther, it would no longer say where it was.
 const SEARCH_RADIUS: i32 = 8;
 
 /// `cell_counts` has the number of cells of each class.
@@ -16,16 +16,13 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
     let is_missing = |&id: &u32| board.role(id) == Role::Required && cell_counts[board.class(id) as usize] == 0;
     let mut missing: Vec<u32> = (0..board.roles.len() as u32).filter(is_missing).collect();
     missing.sort_by_key(|&id| Reverse(task.area(id)));
-    let mut anywhere = (0..layout.size.height()).flat_map(|y| layout.row(y));
 
     for (step, component) in missing.into_iter().enumerate() {
         budget.check_every(64, step + 1)?;
         if cell_counts[board.class(component) as usize] > 0 {
             continue;
         }
-        let spans = task.spans.get(component);
-        let middle = spans[spans.len() / 2];
-        let (x, y) = (task.column_of(middle.start.midpoint(middle.end - 1) as i32), task.row_of(middle.y as i32));
+        let (x, y) = layout.position(task.middle_cell(component));
         let is_spare = |&cell: &Cell| {
             board
                 .claims
@@ -44,7 +41,7 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
                 .filter(is_spare)
                 .max_by_key(merit)
         });
-        let Some(cell) = nearby.or_else(|| anywhere.find(is_spare)) else { break };
+        let Some(cell) = nearby else { continue };
         for owner in board.claims.on(cell) {
             cell_counts[board.class(owner) as usize] -= 1;
             board.toggle(cell, owner);

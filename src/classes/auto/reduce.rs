@@ -1,16 +1,18 @@
-//! The entry points: mode pooling, and the stages of the default method in their order.
+//! The stages of the default method in their order.
 
 use super::board::Board;
 use super::claims::Claims;
+use super::extremities::Extremities;
 use super::moves::Stakes;
 use super::negotiation::{self, Ending};
 use super::search::MoveSearch;
 use super::shares::Shares;
-use super::task::{Role, Task};
-use super::{dust, holes, polish, presence, separation, thinning};
+use super::task::{Aim, Role, Task};
+use super::{dust, holes, lone_class, polish, presence, regrowth, separation, thinning};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::classes::picture::ClassPicture;
+use crate::classes::plausibility;
 use crate::raster::Grid;
 
 /// The share of the method's time for finding room. The rest is for forcing what is left, and for polishing.
@@ -23,28 +25,38 @@ pub(crate) struct Reduction {
     pub(crate) cut_short: bool,
 }
 
-/// Mode pooling: each cell takes its commonest class, and the lowest of several that are as common.
-pub(crate) fn pool(map: &LabelMap, grid: &Grid, budget: &Budget) -> Result<LabelMap, Interrupted> {
-    let of_run: Vec<u32> = map.runs.iter().map(|run| run.class).collect();
-    let classes: Vec<u32> = (0..map.values().len() as u32).collect();
-    let shares = Shares::tally(map, &of_run, &classes, |_| true, grid, budget)?;
-    map.derive(grid.size(), budget, |y, row| {
-        (1..).zip(shares.layout.row(y)).for_each(|(end, cell)| row.extend_to(end, shares.leader(cell)));
-    })
-}
-
 /// Shrinks a map so that each class keeps its topology, as far as there is room. If `method_budget` runs out, the
 /// result is a poorer one, at worst mode pooling with a cell for each class. Only the end of `budget` is an error.
 pub(crate) fn reduce(
     source: &ClassPicture,
     grid: &Grid,
+    aim: Aim,
+    method_budget: &Budget,
+    budget: &Budget,
+) -> Result<Reduction, Interrupted> {
+    if grid.size() == source.size() {
+        return Ok(Reduction { picture: source.sibling(source.map().clone(), budget)?, cut_short: false });
+    }
+    let is_late = match lone_class::reduce(source, grid, aim, &method_budget.portion(NEGOTIATION_SHARE)) {
+        Ok(Some(map)) => return Ok(Reduction { picture: source.sibling(map, budget)?, cut_short: false }),
+        Ok(None) => false,
+        Err(Interrupted::Deadline) => true,
+        Err(other) => return Err(other),
+    };
+    let blends = plausibility::blends(source).filter(|_| aim == Aim::Faithful);
+    let sharp = blends.map(|is_blend| source.without(|part| is_blend[part.class as usize], budget)).transpose()?;
+    let reduction = by_claims(sharp.as_ref().unwrap_or(source), grid, aim, method_budget, budget)?;
+    Ok(Reduction { cut_short: reduction.cut_short || is_late, ..reduction })
+}
+
+fn by_claims(
+    source: &ClassPicture,
+    grid: &Grid,
+    aim: Aim,
     method_budget: &Budget,
     budget: &Budget,
 ) -> Result<Reduction, Interrupted> {
     let (map, components) = (source.map(), source.components());
-    if grid.size() == map.size() {
-        return Ok(Reduction { picture: source.sibling(map.clone(), budget)?, cut_short: false });
-    }
     let cell_area = map.size().pixels().div_ceil(grid.size().pixels()) as u32;
     let classes: Vec<u32> = components.all().iter().map(|component| component.class).collect();
     let (mut roles, stand_ins) = cast(source, cell_area);
@@ -59,22 +71,23 @@ pub(crate) fn reduce(
             }
         }
     }
+    let is_scattered: Vec<bool> = source.census().iter().map(|class| class.betti.components > 1).collect();
     let task = Task {
         source,
         grid,
+        extremities: Extremities::find(source, grid, &shares, &stand_ins, &is_scattered),
         shares,
         classes: &classes,
         cell_area,
-        is_scattered: source.census().iter().map(|class| class.betti.components > 1).collect(),
+        is_scattered,
         spans: components.spans(map),
         outlines: classes.iter().map(|_| Default::default()).collect(),
     };
-    dust::show_solitary(&task, &mut roles);
-    match negotiate(&task, &roles, method_budget) {
+    dust::show_objects(&task, &mut roles, aim);
+    match negotiate(&task, &roles, aim, method_budget) {
         Ok((board, cut_short)) => Ok(Reduction { picture: finish(board, budget)?, cut_short }),
         Err(Interrupted::Deadline) => {
-            let pooled = Claims::new(task.shares.layout, |cell| Some(task.shares.leader(cell)));
-            let mut board = Board::new(&task, pooled, roles);
+            let mut board = pooled(&task, &roles);
             restore_classes(&mut board, budget)?;
             Ok(Reduction { picture: source.sibling(owners(&board, budget)?, budget)?, cut_short: true })
         }
@@ -84,9 +97,9 @@ pub(crate) fn reduce(
 
 /// A board on which each cell has one owner, and whether the clock ended a search. If there is little dust, the first
 /// attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most dust out.
-fn negotiate<'a>(task: &'a Task, roles: &[Role], budget: &Budget) -> Result<(Board<'a>, bool), Interrupted> {
+fn negotiate<'a>(task: &'a Task, roles: &[Role], aim: Aim, budget: &Budget) -> Result<(Board<'a>, bool), Interrupted> {
     let (search_budget, mut cut_short) = (budget.portion(NEGOTIATION_SHARE), false);
-    if dust::is_sparse(task, roles) {
+    if dust::is_worth_keeping_all(task, roles, aim) {
         let all: Vec<_> = roles.iter().map(|&role| if role == Role::Spare { Role::Dust } else { role }).collect();
         let mut board = Board::new(task, footprints(task, &all), all);
         if holes::correct(&mut board, Stakes::All, budget)? {
@@ -96,6 +109,9 @@ fn negotiate<'a>(task: &'a Task, roles: &[Role], budget: &Budget) -> Result<(Boa
             }
         }
     }
+    if aim == Aim::Exact {
+        return Ok((pooled(task, roles), cut_short));
+    }
     let mut board = Board::new(task, footprints(task, roles), roles.to_vec());
     holes::correct(&mut board, Stakes::Most, budget)?;
     dust::seat_largest(task, &mut board.roles, &mut board.claims);
@@ -103,12 +119,18 @@ fn negotiate<'a>(task: &'a Task, roles: &[Role], budget: &Budget) -> Result<(Boa
     Ok((board, cut_short))
 }
 
+fn pooled<'a>(task: &'a Task, roles: &[Role]) -> Board<'a> {
+    Board::new(task, Claims::new(task.shares.layout, |cell| Some(task.shares.leader(cell))), roles.to_vec())
+}
+
 fn settle(board: &mut Board, stakes: Stakes, search_budget: &Budget, budget: &Budget) -> Result<Ending, Interrupted> {
     thinning::thin(board, budget)?;
     let mut search = MoveSearch::new(board, stakes);
     let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
     if ending != Ending::Failed {
+        search.stakes = Stakes::Shapes;
         polish::polish(board, &mut search, budget)?;
+        regrowth::regrow(board, &mut search, budget)?;
     }
     Ok(ending)
 }
@@ -132,16 +154,22 @@ fn cast(source: &ClassPicture, cell_area: u32) -> (Vec<Role>, Vec<u32>) {
     cast.unzip()
 }
 
-/// Each component that is to be shown claims every cell that it touches. An ignored class claims the cells it wins.
+/// Each component that is to be shown claims every cell that it touches. An ignored class claims those it wins.
 fn footprints(task: &Task, roles: &[Role]) -> Claims {
     let shares = &task.shares;
     let mut claims = Claims::new(shares.layout, |cell| shares.pure(cell));
     for &cell in &shares.mixed {
         for (rank, share) in shares.of(cell).iter().enumerate() {
             let role = roles[share.component as usize];
-            if matches!(role, Role::Required | Role::Solitary | Role::Dust) || role == Role::Ignored && rank == 0 {
+            if role.is_shown() || role == Role::Ignored && rank == 0 {
                 claims.add(cell, share.component);
             }
+        }
+    }
+    // The background keeps the passages along the frame, even if it is ignored.
+    for &(cell, component) in &task.extremities.contacts {
+        if roles[component as usize] == Role::Ignored && !claims.has(cell, component) && !claims.is_full(cell) {
+            claims.add(cell, component);
         }
     }
     claims

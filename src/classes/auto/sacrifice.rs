@@ -14,7 +14,7 @@ const BRANCHES_TRIED: usize = 6;
 
 /// Removes the smallest dust in or next to a cell, if there is any.
 pub(super) fn drop_dust(board: &mut Board, cell: Cell) -> bool {
-    let around = board.layout.neighbours(cell).into_iter().chain([cell]).filter(|&near| !board.is_settled[near]);
+    let around = board.layout.block(cell).filter(|&near| !board.is_settled[near]);
     let claims = around.flat_map(|near| board.claims.on(near).into_iter().map(move |component| (near, component)));
     let dust = claims.filter(|&(_, component)| matches!(board.role(component), Role::Dust | Role::Solitary));
     let Some((start, speck)) = dust.min_by_key(|&(_, component)| board.task.area(component)) else { return false };
@@ -38,7 +38,7 @@ pub(super) struct Branch {
 /// The branches that hang on a cell or on one of its neighbours and cover little, the least first.
 pub(super) fn slight_branches(board: &Board, cell: Cell) -> Vec<Branch> {
     let mut branches = Vec::new();
-    for root in board.layout.neighbours(cell).into_iter().chain([cell]) {
+    for root in board.layout.block(cell) {
         for component in board.claims.on(root).into_iter().filter(|&id| board.role(id) != Role::Ignored) {
             let whole = i64::from(board.task.area(component)) * i64::from(WHOLE) / i64::from(board.task.cell_area);
             for start in board.layout.chosen(root, board.claims.neighbourhood(root, component) & board.joining) {

@@ -16,7 +16,7 @@ const STEPS_PER_CELL: usize = 2;
 pub(super) struct MoveSearch {
     pub(super) stakes: Stakes,
     /// A claim that no move may take away.
-    pub(super) pinned: Option<(Cell, u32)>,
+    pinned: Option<(Cell, u32)>,
     /// Work is counted in steps and not in time, so that the result does not depend on the machine or its load.
     pub(super) steps_left: usize,
     /// How often the present search has found each cell in conflict, and the cells for which that is not zero.
@@ -37,8 +37,24 @@ impl MoveSearch {
         }
     }
 
-    pub(super) fn pricing<'a>(&'a self, board: &'a Board) -> Pricing<'a> {
+    fn pricing<'a>(&'a self, board: &'a Board) -> Pricing<'a> {
         Pricing { board, history: &self.history, stakes: self.stakes, pinned: self.pinned }
+    }
+
+    /// Gives a cell to a component and ends each conflict that follows within `limit` steps, or leaves all as it was.
+    /// The journal then holds just these changes.
+    pub(super) fn take(&mut self, board: &mut Board, cell: Cell, component: u32, limit: usize) -> bool {
+        board.journal.clear();
+        let Some(found) = self.pricing(board).move_of(cell, component, 2) else { return false };
+        board.play(found, cell);
+        self.pinned = Some((cell, component));
+        let is_ended =
+            (0..board.journal.len()).rev().all(|edit| self.end_conflict(board, board.journal[edit].cell, limit));
+        self.pinned = None;
+        if !is_ended {
+            board.undo_to(0);
+        }
+        is_ended
     }
 
     /// Ends the conflict in a cell within `limit` steps, or leaves all as it was. A search of one step takes no detour,
@@ -67,6 +83,13 @@ impl MoveSearch {
             let first = board.journal.len();
             board.play(found, cell);
             board.journal[first..].iter().for_each(|edit| self.queue.push_front(edit.cell));
+            // A component that has just moved in would only move out again, so it is its rivals' turn.
+            if board.claims.has(cell, found.component) {
+                board
+                    .layout
+                    .chosen(cell, board.rivals(cell, found.component))
+                    .for_each(|near| self.queue.push_front(near));
+            }
         };
         if limit > 1 {
             self.steps_left -= steps;

@@ -32,7 +32,7 @@ pub(super) struct Share {
 pub(super) struct Shares<'a> {
     pub(super) layout: Cells,
     /// The class of each component.
-    classes: &'a [u32],
+    pub(super) classes: &'a [u32],
     /// The component of a pure cell, or the index of a mixed one.
     cells: Vec<u32>,
     /// The mixed cells in raster order.
@@ -124,6 +124,22 @@ impl<'a> Shares<'a> {
         Some(self.cells[cell]).filter(|&entry| entry < MIXED)
     }
 
+    /// Whether a component fills one of the 5×5 cells around a cell.
+    #[inline]
+    pub(super) fn fills_cell_around(&self, cell: Cell, component: u32) -> bool {
+        let row = |dy: isize| &self.cells[cell.wrapping_add_signed(dy * self.layout.stride as isize) - 2..][..5];
+        [0, -1, 1, -2, 2].into_iter().any(|dy| row(dy).iter().fold(false, |any, &entry| any | (entry == component)))
+    }
+
+    /// Whether a cell lies inside the frame and along it.
+    #[inline]
+    pub(super) fn is_on_frame(&self, cell: Cell) -> bool {
+        let is_beyond = |cell: Cell| self.cells[cell] == FRAME;
+        let stride = self.layout.stride;
+        (is_beyond(cell - 1) | is_beyond(cell + 1) | is_beyond(cell - stride) | is_beyond(cell + stride))
+            && !is_beyond(cell)
+    }
+
     /// The components that fill a cell, some of them more than once.
     pub(super) fn pure_components(&self) -> impl Iterator<Item = u32> {
         self.cells.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|&entry| entry < FRAME)
@@ -172,6 +188,16 @@ impl<'a> Shares<'a> {
     pub(super) fn is_near(&self, cell: Cell, component: u32) -> bool {
         self.own(cell, component) > 0 || self.layout.neighbours(cell).iter().any(|&near| self.own(near, component) > 0)
     }
+}
+
+/// Mode pooling: each cell takes its commonest class, and the lowest of several that are as common.
+pub(crate) fn pool(map: &LabelMap, grid: &Grid, budget: &Budget) -> Result<LabelMap, Interrupted> {
+    let of_run: Vec<u32> = map.runs.iter().map(|run| run.class).collect();
+    let classes: Vec<u32> = (0..map.values().len() as u32).collect();
+    let shares = Shares::tally(map, &of_run, &classes, |_| true, grid, budget)?;
+    map.derive(grid.size(), budget, |y, row| {
+        (1..).zip(shares.layout.row(y)).for_each(|(end, cell)| row.extend_to(end, shares.leader(cell)));
+    })
 }
 
 /// Adds up the pixels of one cell by component and by class, in time that does not depend on how many there are.

@@ -3,12 +3,24 @@
 use std::cell::OnceCell;
 
 use super::cells::Cell;
+use super::extremities::Extremities;
 use super::outline::Outline;
 use super::shares::Shares;
 use crate::classes::groups::{Groups, Span};
 use crate::classes::picture::ClassPicture;
 use crate::raster::{Axis, Grid, Rect};
 use crate::topology::OUTSIDE;
+
+/// What comes first when there is little room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// A picture that looks like the source. Blends and a flood of tiny classes are given up.
+    Faithful,
+    /// As many classes and regions as fit.
+    Complete,
+    /// All of them or nothing. If they do not fit, little time is spent on the picture.
+    Exact,
+}
 
 /// What the engine owes to a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +39,13 @@ pub(super) enum Role {
     Ignored,
 }
 
+impl Role {
+    /// Whether the component has claims of its own.
+    pub(super) fn is_shown(self) -> bool {
+        matches!(self, Self::Required | Self::Solitary | Self::Dust)
+    }
+}
+
 pub(super) struct Task<'a> {
     pub(super) source: &'a ClassPicture,
     pub(super) grid: &'a Grid,
@@ -37,6 +56,7 @@ pub(super) struct Task<'a> {
     pub(super) cell_area: u32,
     /// For each class, whether it has several components.
     pub(super) is_scattered: Vec<bool>,
+    pub(super) extremities: Extremities,
     pub(super) spans: Groups<Span>,
     pub(super) outlines: Vec<OnceCell<Box<Outline>>>,
 }
@@ -69,6 +89,13 @@ impl Task<'_> {
             (2 * u64::from(pixels) * u64::from(axis.cells()) / u64::from(axis.pixels())).div_ceil(2)
         };
         cells(bbox.width(), &self.grid.columns).max(cells(bbox.height(), &self.grid.rows)).max(1) as u32
+    }
+
+    /// The cell over the middle of a component's middle run.
+    pub(super) fn middle_cell(&self, component: u32) -> Cell {
+        let spans = self.spans.get(component);
+        let Span { y, start, end } = spans[spans.len() / 2];
+        self.shares.layout.at(self.column_of(start.midpoint(end - 1) as i32), self.row_of(y as i32))
     }
 
     pub(super) fn area(&self, component: u32) -> u32 {

@@ -17,8 +17,11 @@ enum Stage {
     /// All but the strongest claim on a cell may go. Lines stay connected through sides, because a line that only
     /// touches at corners cannot keep apart what lies on either side of it.
     Minorities,
-    /// The strongest claim gives way to a weaker one that could not go.
+    /// The strongest claim gives way to a weaker one that could not go. That can free weaker claims in turn, as where
+    /// a slanted line is cut out of its host cell by cell.
     Majorities,
+    /// As before, but lines may now be left to touch at corners.
+    Corners,
 }
 
 pub(super) fn thin(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
@@ -33,9 +36,12 @@ pub(super) fn thin(board: &mut Board, budget: &Budget) -> Result<(), Interrupted
     let mut blocked = vec![false; board.layout.count()];
     withdraw(board, Groups::new(LEVELS as usize, &minorities).all(), Stage::Minorities, &mut blocked, budget)?;
 
-    cells.retain(|&cell| board.claims.is_contested(cell));
-    let majorities: Vec<_> = cells.iter().map(|&cell| (cell, strongest(board, cell))).collect();
-    withdraw(board, &majorities, Stage::Majorities, &mut blocked, budget)
+    for stage in [Stage::Majorities, Stage::Corners] {
+        cells.retain(|&cell| board.claims.is_contested(cell));
+        let majorities: Vec<_> = cells.iter().map(|&cell| (cell, strongest(board, cell))).collect();
+        withdraw(board, &majorities, stage, &mut blocked, budget)?;
+    }
+    Ok(())
 }
 
 /// The claimant of a contested cell that comes first among its shares.
@@ -63,9 +69,9 @@ fn withdraw(
             }
             let neighbourhood = board.claims.neighbourhood(cell, component);
             let keeps_topology = board.simple[usize::from(neighbourhood)]
-                && (stage == Stage::Majorities || simple::groups(neighbourhood, false) <= 1)
-                && !board.is_thin_end(cell, component, neighbourhood);
-            if !keeps_topology && board.role(component) != Role::Ignored {
+                && (stage == Stage::Corners || simple::groups(neighbourhood, false) <= 1)
+                || board.role(component) == Role::Ignored;
+            if !keeps_topology || board.is_extremity(cell, component, neighbourhood) {
                 blocked[cell] = true;
                 continue;
             }
@@ -73,7 +79,7 @@ fn withdraw(
             let is_due = |&near: &Cell| {
                 blocked[near]
                     && board.claims.is_contested(near)
-                    && (strongest(board, near) == component) == (stage == Stage::Majorities)
+                    && (stage != Stage::Minorities || strongest(board, near) != component)
             };
             again.extend(board.layout.chosen(cell, neighbourhood).filter(is_due));
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::oracle;
 use super::support::*;
 use crate::budget::{Budget, Interrupted};
-use crate::classes::{ClassPicture, auto, verify};
+use crate::classes::{Agreement, ClassPicture, auto, max_retreat, verify};
 use crate::raster::Grid;
 use crate::raster::testing::{Rng, size};
 use crate::topology::{ChangeKind, Connectivity};
@@ -120,10 +120,10 @@ fn when_time_runs_out_every_class_still_has_a_cell() {
             |x, y| if (x, y) == (9, 9) { 7 } else { u32::from(x.abs_diff(40) + y.abs_diff(40) < 15) },
         ));
     let (grid, spent) = (Grid::new(source.size(), size(8, 8)).unwrap(), Budget::within(Duration::ZERO));
-    let reduction = auto::reduce(&source, &grid, &spent, &unlimited()).unwrap();
+    let reduction = auto::reduce(&source, &grid, auto::Aim::Faithful, &spent, &unlimited()).unwrap();
     assert!(reduction.cut_short);
     assert_eq!(cells_of(&reduction.picture, 7), [(1, 1)]);
-    assert_eq!(auto::reduce(&source, &grid, &spent, &spent).err(), Some(Interrupted::Deadline));
+    assert_eq!(auto::reduce(&source, &grid, auto::Aim::Faithful, &spent, &spent).err(), Some(Interrupted::Deadline));
 }
 
 #[test]
@@ -160,12 +160,92 @@ fn a_thin_tip_gives_way_to_another_component_of_its_class() {
 }
 
 #[test]
-fn a_slanted_lane_line_reaches_both_of_its_ends() {
-    for (factor, slope) in [(4, 3), (4, 5), (6, 3), (8, 3), (8, 5)] {
-        let is_line = |x: u32, y: u32| (24..168).contains(&x) && (4 * y).abs_diff(slope * x) < 5;
-        let source = plain(from_fn(192, 240, |x, y| u32::from(is_line(x, y))));
-        let columns: Vec<_> = cells_of(&reduce(&source, factor), 1).into_iter().map(|(x, _)| x as u32).collect();
-        let reaches = |end: u32| columns.iter().any(|&x| x.abs_diff(end / factor) <= 1);
-        assert!(reaches(24) && reaches(167), "x{factor}, slope {slope}/4: {columns:?}");
+fn a_line_keeps_its_length_at_every_angle_on_one_host_or_across_two() {
+    for (step, connectivity) in (0..36).flat_map(|step| [(step, Connectivity::Eight), (step, Connectivity::Four)]) {
+        let ((sin, cos), half_width) = (f64::from(5 * step).to_radians().sin_cos(), [1.0, 1.5, 2.5][step as usize % 3]);
+        for (factor, horizon) in [(4, 192), (8, 192), (8, 30), (8, 126)] {
+            let map = from_fn(192, 192, |x, y| {
+                let (across, down) = (f64::from(x) - 95.3, f64::from(y) - 93.6);
+                let is_line =
+                    (across * cos + down * sin).abs() < 70.0 && (down * cos - across * sin).abs() < half_width;
+                if is_line { 9 } else { u32::from(y >= horizon) }
+            });
+            let source = label(map, connectivity, &[]);
+            let result = reduce(&source, factor);
+            let retreat = max_retreat(&source, result.map(), &unlimited()).unwrap();
+            assert!(
+                is_preserved(&source, &result) && retreat <= 2,
+                "{step} at x{factor} with {connectivity:?}: {retreat}"
+            );
+        }
     }
+}
+
+#[test]
+fn a_wall_holds_on_to_the_frame_and_a_passage_along_it_stays_open() {
+    for ignored in [&[][..], &[0]] {
+        // A spike of class 1 reaches the top. Class 2 stops a pixel short of the bottom.
+        let class_at = |x: u32, y: u32| match (x, y) {
+            (8..32, 8..32) | (19, ..8) => 1,
+            (40..56, ..63) => 2,
+            _ => 0,
+        };
+        let result = reduce(&label(from_fn(64, 64, class_at), Connectivity::Eight, ignored), 8);
+        assert!(cells_of(&result, 1).contains(&(2, 0)) && cells_of(&result, 2).contains(&(5, 6)), "{ignored:?}");
+        assert!(cells_of(&result, 2).iter().all(|&(_, y)| y < 7), "{ignored:?}");
+    }
+}
+
+#[test]
+fn a_flood_of_tiny_classes_leaves_the_largest_where_they_are() {
+    // There are 1,024 specks on 256 cells, and every eighth one is larger.
+    let id_at = |x: u32, y: u32| 1 + x / 8 + y / 8 * 32;
+    let map = from_fn(256, 256, |x, y| {
+        id_at(x, y) * u32::from((2..4 + u32::from(id_at(x, y) % 8 == 3)).contains(&(x % 8)) && y % 8 == 3)
+    });
+    let source = plain(map);
+    let [faithful, complete] = [auto::Aim::Faithful, auto::Aim::Complete].map(|aim| aiming(aim, &source, size(16, 16)));
+    let shown = |result: &ClassPicture| (1..=1024).filter(|&id| result.census()[id].pixels > 0).collect::<Vec<_>>();
+    assert!(Agreement::between(source.map(), faithful.map(), &unlimited()).unwrap().accuracy() > 0.9);
+    assert!(shown(&faithful).len() >= 8 && shown(&complete).len() > 200);
+    for id in shown(&faithful) {
+        let (x, y) = cells_of(&faithful, id as u64)[0];
+        assert!(id % 8 == 3 && x.abs_diff((id - 1) % 32 / 2) <= 1 && y.abs_diff((id - 1) / 64) <= 1, "{id} at {x},{y}");
+    }
+}
+
+#[test]
+fn classes_that_find_no_room_nearby_are_not_put_far_away() {
+    let source = plain(from_fn(512, 512, |x, y| if x.min(y) >= 480 { 1 + x % 32 + y % 32 * 32 } else { 0 }));
+    let result = pixels(aiming(auto::Aim::Complete, &source, size(32, 32)).map());
+    assert!(result[..22].concat().iter().all(|&class| class == 0) && result[24][31] != 0);
+}
+
+#[test]
+fn the_spread_of_a_class_of_specks_shows() {
+    let source = plain(from_fn(512, 512, |x, y| u32::from(x < 256 && x % 8 / 2 == 1 && y % 8 / 2 == 1)));
+    let dots = cells_of(&reduce(&source, 16), 1);
+    let in_band = |band: usize| dots.iter().filter(|&&(_, y)| y / 8 == band).count();
+    assert!(
+        (0..4).all(|band| in_band(band) >= 4) && dots.len() <= 48 && dots.iter().all(|&(x, _)| x <= 16),
+        "{dots:?}"
+    );
+}
+
+#[test]
+fn a_speck_between_corners_finds_room_although_only_rivals_can_take_its_cell() {
+    let map = art("00000011 00000011 00011111 11100011 11100011 00011111 00011111 00111111");
+    let source = label(
+        map.padded(size(14, 14), crate::raster::Rect::of(0..8, 2..10), 0, &unlimited()).unwrap(),
+        Connectivity::Four,
+        &[],
+    );
+    assert!(is_preserved(&source, &reduce(&source, 2)));
+}
+
+#[test]
+fn a_grid_on_an_ignored_background_is_exact_as_it_is_as_a_mask() {
+    let is_bar = |x: u32, y: u32| (10..76).contains(&x) && (8..50).contains(&y) && (x % 8 / 2 == 1 || y % 8 < 2);
+    let source = label(from_fn(84, 60, |x, y| u32::from(is_bar(x, y))), Connectivity::Eight, &[0]);
+    assert!(is_preserved(&source, &reduce(&source, 6)));
 }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::oracle;
 use super::support::*;
-use crate::classes::{Agreement, ClassPicture, LabelMap, auto, verify};
+use crate::classes::{Agreement, ClassPicture, LabelMap, auto, max_retreat, verify};
 use crate::raster::testing::{seeded, size};
 use crate::raster::{Bitmap, Grid, Size};
 use crate::topology::{self, Nearness, Picture};
@@ -76,6 +76,22 @@ proptest! {
                 prop_assert_eq!(oracle::tree(&before, value, connectivity), oracle::tree(&after, value, connectivity));
             }
         }
+    }
+
+    #[test]
+    fn retreat_agrees_with_a_search_from_every_cell(map in any_map(), divisors in (10..70u32, 10..70u32)) {
+        let grid = Grid::new(map.size(), smaller(&map, divisors)).unwrap();
+        let (result, width) = (map.resized(grid.size(), &unlimited()).unwrap(), grid.size().width() as usize);
+        let (shown, mut farthest) = (pixels(&result).concat(), 0);
+        for (at, values) in cells(&map, &grid).iter().enumerate() {
+            for &value in values.iter().filter(|&&value| value != 2) {
+                let alike = (0..shown.len()).filter(|&other| shown[other] == value);
+                let nearest = alike.map(|other| (other % width).abs_diff(at % width).max((other / width).abs_diff(at / width))).min();
+                farthest = farthest.max(nearest.unwrap_or(width.max(shown.len() / width)));
+            }
+        }
+        let source = label(map, crate::topology::Connectivity::Eight, &[2]);
+        prop_assert_eq!(max_retreat(&source, &result, &unlimited()).unwrap() as usize, farthest);
     }
 
     #[test]

@@ -44,7 +44,11 @@ pub(super) fn plain(map: LabelMap) -> ClassPicture {
 }
 
 pub(super) fn reduce_to(source: &ClassPicture, result: Size) -> ClassPicture {
-    auto::reduce(source, &Grid::new(source.size(), result).unwrap(), &unlimited(), &unlimited()).unwrap().picture
+    aiming(auto::Aim::Faithful, source, result)
+}
+
+pub(super) fn aiming(aim: auto::Aim, source: &ClassPicture, result: Size) -> ClassPicture {
+    auto::reduce(source, &Grid::new(source.size(), result).unwrap(), aim, &unlimited(), &unlimited()).unwrap().picture
 }
 
 pub(super) fn reduce(source: &ClassPicture, factor: u32) -> ClassPicture {

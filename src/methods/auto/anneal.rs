@@ -168,7 +168,7 @@ impl Annealer {
                     }
                     cell.admitted[side] = joined;
                 }
-                if map.task.thin_part_needs(map.bitmap(), cell.x, cell.y) {
+                if !map.can_spare(cell.x, cell.y) {
                     continue;
                 }
                 map.set(cell.x, cell.y, colour, joined);

@@ -15,16 +15,23 @@ use super::plan::Plan;
 use super::region_map::RegionMap;
 use super::reinsert::Limits;
 use super::task::Task;
-use super::{polish, repair, symmetry, thin};
+use super::{frame, polish, repair, symmetry, thin};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 
 /// The best map found, and whether the clock cut the search short. Fails if it did so before there was any.
-pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Result<(RegionMap<'a>, bool), Interrupted> {
-    let dropped = dropped::is_hopeless(task, gains.wanted(), budget)?.then(|| Dropped::dust_and_crowds(task));
+pub(super) fn search<'a>(
+    task: &'a Task,
+    gains: &Gains,
+    tries_exact: bool,
+    budget: &Budget,
+) -> Result<(RegionMap<'a>, bool), Interrupted> {
+    let gives_up = !tries_exact || dropped::is_hopeless(task, gains.wanted(), budget)?;
+    let dropped = gives_up.then(|| Dropped::dust_and_crowds(task));
     let plan = Plan {
         depth: if dropped.is_some() { AMPLE_DEPTH } else { Room::of(task).depth() },
         keeps_thin_parts: true,
+        keeps_frame: true,
         in_two_parts: task.source.size().pixels() >= PIXELS_FOR_TWO_PARTS,
         dropped: dropped.as_ref().map(Dropped::flags),
         losses_before_dust_goes: if task.is_large() { HOPELESS_LOSSES } else { u32::MAX },
@@ -78,7 +85,8 @@ fn make_exact_or_faithful(
     make_faithful(map, dropped, gains, budget)
 }
 
-/// Polishes an exact map. If something in a small source still retreats, another plan may leave it room.
+/// Polishes an exact map. If a small source has lost some of its frame's edge, or something in it retreats, another plan
+/// may do better.
 fn finish_exact(
     map: &mut RegionMap,
     plan: Plan,
@@ -90,17 +98,19 @@ fn finish_exact(
     let finish = |map: &mut RegionMap| {
         polish::polish(map, gains, Annealing::balanced(task.source.size()), budget)?;
         symmetry::prefer_symmetric(map, gains);
-        thin::regrow(map, gains, budget)
-            .map(|()| if task.is_large() { 0 } else { thin::retreats(task.ink, map.bitmap()) })
+        thin::regrow(map, gains, budget)?;
+        let faults = || (frame::miscount(task.source.bitmap(), map.bitmap()), thin::retreats(task.ink, map.bitmap()));
+        Ok(if task.is_large() { (0, 0) } else { faults() })
     };
-    let (retreats, bold) = (finish(map)?, task.ink.with_foreground());
+    let (faults, bold) = (finish(map)?, task.ink.with_foreground());
     let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan {
         wanted,
         columns_first,
         ..plan
     });
-    let judge = |other: &mut RegionMap| if other.losses(budget)?.changes == 0 { finish(other) } else { Ok(u64::MAX) };
-    repair::keep_best((map, retreats), plans, gains, Limits { max_failures: 0, ..limits }, judge, budget).map(drop)
+    let judge =
+        |other: &mut RegionMap| if other.losses(budget)?.changes == 0 { finish(other) } else { Ok((usize::MAX, 0)) };
+    repair::keep_best((map, faults), plans, gains, Limits { max_failures: 0, ..limits }, judge, budget).map(drop)
 }
 
 fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
@@ -112,6 +122,7 @@ fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budge
     if dropped.add_crowds_around_losses(map) {
         map.drop_regions(dropped.flags());
     }
+    frame::fill_notches(map);
     polish::polish(map, gains, Annealing::balanced(map.task.source.size()), budget)?;
     dropped.follow_the_ink(map, gains, budget)?;
     thin::regrow(map, gains, budget)?;

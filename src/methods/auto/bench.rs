@@ -89,7 +89,7 @@ impl Stages {
         let draw = |bitmap: &Bitmap| {
             GrayImage::from_fn(bitmap.width(), bitmap.height(), |x, y| Luma([if bitmap.get(x, y) { 0 } else { 255 }]))
         };
-        let plan = Plan { keeps_thin_parts: true, ..Plan::toward(gains.wanted()) };
+        let plan = Plan { keeps_thin_parts: true, keeps_frame: true, ..Plan::toward(gains.wanted()) };
         let mut map = RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget)
             .expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];

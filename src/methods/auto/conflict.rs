@@ -21,6 +21,7 @@ const GREAT_HARM: u64 = u32::MAX as u64;
 pub(super) struct ConflictResolver<'a> {
     task: &'a Task<'a>,
     pusher: Pusher,
+    pub(super) keeps_frame: bool,
     /// The cells that something was pushed into.
     pub(super) disturbed: Bitmap,
     /// Search steps in hand. Each row adds its share, so a crowded top cannot starve the bottom.
@@ -53,6 +54,7 @@ impl<'a> ConflictResolver<'a> {
         Self {
             task,
             pusher,
+            keeps_frame: plan.keeps_frame,
             disturbed,
             steps: 0,
             steps_per_row: 0,
@@ -88,7 +90,8 @@ impl<'a> ConflictResolver<'a> {
         }
         let choices = if image.get(x, y) == wanted { [LOWER, UPPER] } else { [UPPER, LOWER] };
         for (x, y) in choices.map(|spot| spot.around(x, y)) {
-            if is_simple(image.neighbourhood(x, y), self.task.source.connectivity()) {
+            let (around, wall) = (image.neighbourhood(x, y), if self.keeps_frame { image.beyond(x, y) } else { 0 });
+            if [around, around | wall].into_iter().all(|around| is_simple(around, self.task.source.connectivity())) {
                 return image.flip(x, y);
             }
         }
@@ -96,15 +99,26 @@ impl<'a> ConflictResolver<'a> {
             pixels: image.patch(x, y),
             fixed: Patch::fixed(x, y, image.width(), image.free_rows()),
             twins: Some(UPPER.y),
+            wall: Patch::wall(x, y, image.width(), image.height()).filter(|_| self.keeps_frame),
         };
-        let conflict = Conflict { x, y, site, marked: image.marked_patch(x, y) };
+        let mut conflict = Conflict { x, y, site, marked: image.marked_patch(x, y) };
         if !force {
             self.push(image, &conflict, choices, Patch::default(), QUICK_STEPS);
             return;
         }
-        let harms = choices.map(|spot| self.harm(image, &conflict, spot));
-        let (spot, harm) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
+        // The harm to regions decides, and then that to the frame's edge.
+        let harms = choices.map(|spot| {
+            let walled = site.wall.map_or(0, |wall| self.harm(image, &conflict, site.pixels.or(wall), spot));
+            (self.harm(image, &conflict, site.pixels, spot), walled)
+        });
+        let (spot, (harm, _)) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
         let negligible = if self.gives_up_dust() { u64::from(self.task.cell_area()) - 1 } else { 0 };
+        if site.wall.is_some() && (harm == 0 || harm > negligible) && self.forced_flips_left > 0 {
+            if self.push(image, &conflict, choices, Patch::default(), self.depth) {
+                return;
+            }
+            conflict.site.wall = None;
+        }
         if harm > negligible && self.forced_flips_left > 0 {
             if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
@@ -160,10 +174,9 @@ impl<'a> ConflictResolver<'a> {
         areas.max().unwrap_or(0).into()
     }
 
-    /// The area of what flipping `spot` would lose, join or cut off. Regions without a marker are free to go.
-    fn harm(&self, image: &MarkedBitmap, conflict: &Conflict, spot: Spot) -> u64 {
-        let connectivity = self.task.source.connectivity();
-        let Site { pixels, fixed, .. } = conflict.site;
+    /// The area of what flipping `spot` of `pixels` would lose, join or cut off. Regions without a marker are free to go.
+    fn harm(&self, image: &MarkedBitmap, conflict: &Conflict, pixels: Patch, spot: Spot) -> u64 {
+        let (connectivity, fixed) = (self.task.source.connectivity(), conflict.site.fixed);
         let (colour, around) = (pixels.has(spot), pixels.neighbourhood(spot));
         let cuts = groups(if colour { around } else { !around }, connectivity.joins_corners(colour));
         if cuts == 0 {

@@ -17,8 +17,12 @@ pub(super) fn is_hopeless(task: &Task, wanted: &Bitmap, budget: &Budget) -> Resu
     let regions = task.source.regions().all().len();
     // A small source is cheap to try, so it gets the benefit of more doubt.
     let least_room = if task.is_large() { HOPELESS_ROOM } else { OVERLOADED_ROOM };
-    if regions < MANY_REGIONS || task.near_ink.count() >= least_room * regions as u64 {
+    if regions < MANY_REGIONS {
         return Ok(false);
+    }
+    let has_halftone = Tiles::of_regions(task, 1..regions as u32).exceed_a_checkerboard();
+    if has_halftone || task.near_ink.count() >= least_room * regions as u64 {
+        return Ok(has_halftone);
     }
     // A regular pattern fits in far less room. Then even the picture that ignores topology keeps most of it.
     let pooled = Regions::label(wanted, task.source.connectivity(), budget)?.all().len();

@@ -114,8 +114,8 @@ pub(super) const CROWD_ROOM: u64 = 14;
 pub(super) const DENSE_ROOM: u64 = 28;
 /// Any picture is pooled where this many regions of a visible size were lost within three tiles.
 pub(super) const LOSSES_IN_A_CROWD: u32 = 6;
-/// A picture that keeps less than this share of the best IoU has its hatching pooled too. Higher is closer to an
-/// ordinary resize, and loses more lines.
+/// A picture that keeps less than this share of the best IoU has its hatching pooled too, and an exact one gives way to
+/// one without dust that it falls so far short of. Higher is closer to an ordinary resize, and loses more regions.
 pub(super) const LEAST_FAITHFUL_SHARE: f64 = 0.8;
 /// Up to this many specks are shown as dots if they lie apart. More would look like noise.
 pub(super) const FEW_SPECKS: usize = 32;

@@ -138,6 +138,12 @@ impl MarkedBitmap {
         simple::from_rows(row(-1), row(0), row(1))
     }
 
+    /// The neighbours of a pixel that lie beyond the frame.
+    #[inline]
+    pub(super) fn beyond(&self, x: u32, y: u32) -> u8 {
+        simple::beyond(self.size(), x, y + if y + 1 == self.height() { self.gap } else { 0 })
+    }
+
     pub(super) fn patch(&self, x: u32, y: u32) -> Patch {
         Patch::read(x, y, |x, y| self.pixels.bits_from(x, self.stored(y)))
     }

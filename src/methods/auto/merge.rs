@@ -131,6 +131,8 @@ struct Pass<'a, 'task> {
     /// The colours to take in the rows in hand.
     goal: Vec<u64>,
     open_words: Vec<usize>,
+    /// The first and the last pixel of a row, if the frame's edge is kept.
+    row_ends: Vec<u64>,
 }
 
 impl<'a, 'task> Pass<'a, 'task> {
@@ -146,7 +148,12 @@ impl<'a, 'task> Pass<'a, 'task> {
             (0..=image.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
         resolver.begin_pass(image);
         let (connectivity, wanted) = (task.source.connectivity(), vec![0; image.row(0).len()]);
+        let mut row_ends = wanted.clone();
+        for x in [0, image.width() as usize - 1].into_iter().filter(|_| resolver.keeps_frame) {
+            row_ends[x / 64] |= 1 << (x % 64);
+        }
         Self {
+            row_ends,
             target,
             connectivity,
             resolver,
@@ -186,9 +193,12 @@ impl<'a, 'task> Pass<'a, 'task> {
                 stretch_row(thin, cell, &self.edges, &mut self.thin);
             }
         }
+        let on_frame =
+            [y == 0, y + 2 == image.height()].map(|is_last| if is_last && self.resolver.keeps_frame { !0 } else { 0 });
         self.open_words.retain(|&index| {
+            let locked = [on_frame[0] | self.row_ends[index], on_frame[1] | self.row_ends[index]];
             self.goal[index] = goal(image, y, index, self.wanted[index], self.thin[index]);
-            !equalise_word(image, y, index, self.goal[index], self.connectivity)
+            !equalise_word(image, y, index, self.goal[index], locked, self.connectivity)
         });
         for force in [false, true] {
             for (step, &index) in self.open_words.iter().enumerate() {
@@ -233,15 +243,22 @@ fn goal(image: &MarkedBitmap, y: u32, index: usize, wanted: u64, thin: u64) -> u
 }
 
 /// Makes one word of rows `y` and `y + 1` equal as far as simple flips of unmarked pixels can, first toward `wanted`
-/// and then away from it. Says whether that was all the way.
+/// and then away from it. Says whether that was all the way. It leaves the `locked` pixels of each row alone.
 #[inline]
-fn equalise_word(image: &mut MarkedBitmap, y: u32, index: usize, wanted: u64, connectivity: Connectivity) -> bool {
+fn equalise_word(
+    image: &mut MarkedBitmap,
+    y: u32,
+    index: usize,
+    wanted: u64,
+    locked: [u64; 2],
+    connectivity: Connectivity,
+) -> bool {
     // Pixels two apart can flip together without changing each other's neighbourhood.
     const EVEN: u64 = 0x5555_5555_5555_5555;
     let invert = if connectivity == Connectivity::Four { !0 } else { 0 };
     let lane = |dy: i32| Lane::of(image.row(y as i32 + dy), index).xor(invert);
     let (above, mut upper, mut lower, below) = (lane(-1), lane(0), lane(1), lane(2));
-    let free = [!image.marked_row(y)[index], !image.marked_row(y + 1)[index]];
+    let free = [!(image.marked_row(y)[index] | locked[0]), !(image.marked_row(y + 1)[index] | locked[1])];
     let mut open = upper.centre ^ lower.centre;
     let mut goal = wanted ^ invert;
     let mut idle_rounds = 0;

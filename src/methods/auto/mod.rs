@@ -12,6 +12,7 @@ mod conflict;
 mod crowding;
 mod dropped;
 mod effort;
+mod frame;
 mod keep_all;
 mod marked_bitmap;
 mod merge;
@@ -32,4 +33,4 @@ mod thin;
 mod tiles;
 
 pub(super) use solve::propose;
-pub(crate) use solve::{reduce, sketch};
+pub(crate) use solve::{reduce, sketch, without_confetti};

@@ -16,6 +16,8 @@ pub(super) struct Plan<'a> {
     pub(super) dropped: Option<&'a [bool]>,
     /// Whether the task's thin parts keep their colour even where it is not wanted.
     pub(super) keeps_thin_parts: bool,
+    /// Whether the frame's edge is kept wherever that costs no region.
+    pub(super) keeps_frame: bool,
     /// Whether each pass is done as an upper and a lower part, which can run side by side.
     pub(super) in_two_parts: bool,
     /// After this many losses in either part, regions under a cell are given up without a search.
@@ -33,6 +35,7 @@ impl<'a> Plan<'a> {
             depth: AMPLE_DEPTH,
             dropped: None,
             keeps_thin_parts: false,
+            keeps_frame: false,
             in_two_parts: false,
             losses_before_dust_goes: u32::MAX,
             forced_flips_before_haste: u32::MAX,

@@ -21,7 +21,7 @@ pub(super) fn descend(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Re
             continue;
         }
         let joined = map.joined_region(x, y, around, colour);
-        if map.may_take(x, y, colour, joined) && !map.task.thin_part_needs(map.bitmap(), x, y) {
+        if map.may_take(x, y, colour, joined) && map.can_spare(x, y) {
             map.set(x, y, colour, joined);
             let differing =
                 set_bits((around ^ simple::neighbourhood(wanted, x, y)).into()).map(|index| NEIGHBOURS[index as usize]);

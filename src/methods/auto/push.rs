@@ -60,6 +60,7 @@ pub(super) struct Pusher {
     goals: Vec<(Spot, bool)>,
     chain: Vec<Spot>,
     twins: Option<u8>,
+    wall: Option<Patch>,
     max_length: usize,
     /// Whether the cap on length turned a chain away.
     capped: bool,
@@ -73,6 +74,8 @@ pub(super) struct Site {
     pub(super) fixed: Patch,
     /// This row and the next are being made equal, so no chain may leave a new difference between them.
     pub(super) twins: Option<u8>,
+    /// What lies beyond the frame, if flips must also be simple with foreground there.
+    pub(super) wall: Option<Patch>,
 }
 
 impl Pusher {
@@ -86,6 +89,7 @@ impl Pusher {
             goals: Vec::new(),
             chain: Vec::new(),
             twins: None,
+            wall: None,
             max_length: 0,
             capped: false,
             steps_left: 0,
@@ -101,7 +105,7 @@ impl Pusher {
         steps: &mut u32,
         mut accept: impl FnMut(&[Spot]) -> bool,
     ) -> bool {
-        (self.twins, self.steps_left) = (site.twins, *steps);
+        (self.twins, self.wall, self.steps_left) = (site.twins, site.wall, *steps);
         let mut found = false;
         for max_length in CHAIN_LENGTHS {
             (self.max_length, self.capped) = (max_length, false);
@@ -127,7 +131,10 @@ impl Pusher {
         }
         self.steps_left -= 1;
         let Some((spot, helped)) = self.goals.pop() else { return accept(&self.chain) };
-        let around = self.pixels.neighbourhood(spot);
+        let mut around = self.pixels.neighbourhood(spot);
+        if let Some(wall) = self.wall.as_ref().filter(|_| self.simple[usize::from(around)]) {
+            around |= wall.neighbourhood(spot);
+        }
         let met = if self.flipped.has(spot) {
             self.advance(accept)
         } else if self.simple[usize::from(around)] {

@@ -20,7 +20,7 @@ pub(super) fn recall_strays(map: &mut RegionMap, force: bool, budget: &Budget) -
         if map.admits(x, y, colour, owner) {
             continue;
         }
-        let (site, mut steps) = (map.site(x, y), RECALL_STEPS);
+        let (site, mut steps) = (map.site(x, y, !force), RECALL_STEPS);
         let recalled = pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
             map.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
         });

@@ -58,7 +58,8 @@ impl Reinserter {
         let pusher = Pusher::new(task.source.connectivity());
         let (mut patience, reward) = (self.limits.patience, self.limits.patience / 4);
         let (mut failures, max_failures) = (0, if is_last { self.limits.max_failures } else { usize::MAX });
-        let mut placer = Placer { map, gains, pusher, places: &mut self.places, full, effort, steps: &mut self.steps };
+        let (places, steps) = (&mut self.places, &mut self.steps);
+        let mut placer = Placer { map, gains, pusher, places, full, effort, keeps_frame: !is_last, steps };
         for id in missing {
             budget.check()?;
             if *placer.steps <= 0 {
@@ -88,6 +89,7 @@ struct Placer<'a, 'task> {
     /// For each colour, the cells that could not be cleared in this round.
     full: [Bitmap; 2],
     effort: u32,
+    keeps_frame: bool,
     steps: &'a mut i64,
 }
 
@@ -186,7 +188,7 @@ impl Placer<'_, '_> {
         if !self.map.owners_around(x, y).any(|owner| is_host(self.map, owner)) {
             return false;
         }
-        let mut site = self.map.site(x, y);
+        let mut site = self.map.site(x, y, self.keeps_frame);
         let mut goal: Vec<Spot> = Vec::new();
         for spot in
             set_bits(clearance(self.map, region.foreground).into()).map(|index| CENTRE.neighbour(index)).chain([CENTRE])

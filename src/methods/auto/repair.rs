@@ -53,10 +53,13 @@ pub(super) fn try_other_plans<'a>(
         return Ok(least);
     }
     let (bold, light) = (task.ink.with_foreground(), &task.ink.with_background().of_colour(false));
-    let plain = Plan { keeps_thin_parts: false, ..first };
     let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
         .map(|(wanted, columns_first)| Plan { wanted, columns_first, ..first });
-    let plans = (first.keeps_thin_parts && task.thin.is_some()).then_some(plain).into_iter().chain(others);
+    let plain = (first.keeps_thin_parts && task.thin.is_some()).then_some(Plan { keeps_thin_parts: false, ..first });
+    let plans = plain.into_iter().chain(others);
+    // The frame's edge must cost no region, so in the end all plans are tried without it.
+    let frameless = [first].into_iter().chain(plans.clone()).map(|plan| Plan { keeps_frame: false, ..plan });
+    let plans = plans.chain(frameless.filter(|_| first.keeps_frame));
     keep_best(
         (best, least),
         plans,

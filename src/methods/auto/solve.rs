@@ -1,7 +1,7 @@
 //! The ways in to `auto`, and its report of how the search ended.
 
 use super::dropped::Dropped;
-use super::effort::MANY_REGIONS;
+use super::effort::{FEW_SPECKS, LEAST_FAITHFUL_SHARE, MANY_REGIONS};
 use super::plan::Plan;
 use super::region_map::RegionMap;
 use super::task::Task;
@@ -17,6 +17,38 @@ use crate::topology::Picture;
 
 /// The status is `Optimal` when the objective meets its bound; that holds only if the verifier finds no change.
 pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budget) -> Result<Solution, MethodError> {
+    solve(source, ink, tuning, true, budget)
+}
+
+/// The picture that `balanced` makes when it gives up dust, if `exact` shows so much dust that it is far worse.
+pub(crate) fn without_confetti(
+    source: &Picture,
+    ink: &Ink,
+    exact: &Solution,
+    tuning: Tuning,
+    budget: &Budget,
+) -> Result<Option<Solution>, MethodError> {
+    let is_far_below = |iou: f64| exact.solver.objective < LEAST_FAITHFUL_SHARE * iou;
+    if tuning.objective != Objective::Balanced || !is_far_below(exact.solver.bound) {
+        return Ok(None);
+    }
+    let cell_area = source.size().pixels().div_ceil(ink.grid().size().pixels()) as u32;
+    let regions = source.regions().all().iter().zip(source.regions().filled_areas());
+    let specks = regions.filter(|(region, area)| region.foreground && *area < cell_area).count();
+    if specks <= FEW_SPECKS {
+        return Ok(None);
+    }
+    let clean = solve(source, ink, tuning, false, budget)?;
+    Ok((clean.solver.status != Status::TimeLimit && is_far_below(clean.solver.objective)).then_some(clean))
+}
+
+fn solve(
+    source: &Picture,
+    ink: &Ink,
+    tuning: Tuning,
+    tries_exact: bool,
+    budget: &Budget,
+) -> Result<Solution, MethodError> {
     let grid = ink.grid();
     if grid.size() == source.size() && matches!(tuning.objective, Objective::Iou | Objective::Balanced) {
         let solver = Solver { status: Status::Optimal, objective: 1.0, bound: 1.0 };
@@ -38,7 +70,7 @@ pub(crate) fn reduce(source: &Picture, ink: &Ink, tuning: Tuning, budget: &Budge
     let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
     let found = if tuning.objective == Objective::Balanced {
         (task.is_balanced, task.thin) = (true, ThinParts::find(ink, gains.wanted()));
-        balanced::search(&task, &gains, budget)
+        balanced::search(&task, &gains, tries_exact, budget)
     } else {
         keep_all::search(&task, &gains, tuning.objective, budget)
     };
@@ -77,6 +109,7 @@ pub(crate) fn sketch(source: &Picture, ink: &Ink, budget: &Budget) -> Result<Opt
     let plan = Plan {
         dropped: Some(dropped.flags()),
         keeps_thin_parts: true,
+        keeps_frame: true,
         forced_flips_before_haste: 0,
         ..Plan::toward(&wanted)
     };

@@ -73,8 +73,11 @@ fn flip_in_some_order(map: &mut RegionMap, mut cells: Vec<(u32, u32)>) -> bool {
         let count = cells.len();
         cells.retain(|&(x, y)| {
             let is_simple = simple::is_simple(simple::neighbourhood(map.bitmap(), x, y), task.source.connectivity());
-            let flipped = is_simple
-                .then(|| map.flip_all_if([(x, y)].into_iter(), |picture, x, y| !task.thin_part_needs(picture, x, y)));
+            let flipped = is_simple.then(|| {
+                map.flip_all_if([(x, y)].into_iter(), |picture, x, y| {
+                    !task.frame_needs(picture, x, y) && !task.thin_part_needs(picture, x, y)
+                })
+            });
             flipped.flatten().map(|flip| undo.append(flip)).is_none()
         });
         if cells.len() == count {

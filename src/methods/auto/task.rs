@@ -1,6 +1,7 @@
 //! What every stage needs to know about the job in hand.
 
 use super::effort::{DOT_CELLS, LONG_SPAN};
+use super::frame;
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
@@ -92,6 +93,12 @@ impl<'a> Task<'a> {
     #[inline]
     pub(super) fn thin_part_needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
         self.thin.as_ref().is_some_and(|thin| thin.needs(picture, x, y))
+    }
+
+    /// Whether flipping a simple cell of `picture` would change the frame's edge, which only `balanced` keeps.
+    #[inline]
+    pub(super) fn frame_needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
+        self.is_balanced && frame::needs(picture, x, y, self.source.connectivity())
     }
 
     /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.

@@ -11,7 +11,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, Rect, set_bits};
-use crate::topology::{OUTSIDE, simple};
+use crate::topology::simple;
 
 /// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
 pub(super) struct ThinParts {
@@ -34,21 +34,17 @@ impl ThinParts {
         &self.zone
     }
 
+    /// Whether a cell belongs to a thin part of this colour.
+    pub(super) fn holds(&self, x: u32, y: u32, colour: bool) -> bool {
+        self.cells[usize::from(colour)].get(x, y)
+    }
+
     /// Whether flipping a cell of `picture` would leave a thin part too far from any cell of its colour.
     #[inline]
     pub(super) fn needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
-        self.zone.get(x, y) && {
-            let cells = &self.cells[usize::from(picture.get(x, y))];
-            // A thin margin would otherwise be thinned to a row of dashes, since the frame joins them all.
-            let is_margin = !picture.get(x, y) && from_frame(picture, x, y) == 0 && cells.get(x, y);
-            is_margin || is_last_cover(picture, cells, x, y, MAX_THIN_RETREAT)
-        }
+        self.zone.get(x, y)
+            && is_last_cover(picture, &self.cells[usize::from(picture.get(x, y))], x, y, MAX_THIN_RETREAT)
     }
-}
-
-/// How many cells lie between this one and the frame.
-fn from_frame(picture: &Bitmap, x: u32, y: u32) -> u32 {
-    x.min(y).min(picture.width() - 1 - x).min(picture.height() - 1 - y)
 }
 
 /// The cells within `distance` of a cell of this colour.
@@ -96,7 +92,6 @@ pub(super) fn retreats(ink: &Ink, picture: &Bitmap) -> u64 {
 pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let task = map.task;
     let mut pusher = Pusher::new(task.source.connectivity());
-    restore_thin_margins(map);
     for colour in [true, false] {
         if let Some(thin) = &task.thin {
             let cells = &thin.cells[usize::from(colour)];
@@ -109,49 +104,40 @@ pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Res
     Ok(())
 }
 
-/// Fills the cell where a level and an upright thin line meet. Lines that join across corners stay connected without
-/// it, so the best IoU rounds every corner and crossing of a grid.
+/// Fills the cell where a level and an upright thin line meet, and the notch that one makes in the other. Lines that
+/// join across corners stay connected without those cells, so the best IoU bends every corner and crossing of a grid.
 fn square_corners(map: &mut RegionMap, gains: &Gains) {
     let task = map.task;
     let colour = task.source.connectivity().joins_corners(true);
-    let lines = map.bitmap().of_colour(colour).without(&gains.wanted().of_colour(colour));
-    let mut corners = Vec::new();
-    for y in (0..lines.height()).filter(|&y| lines.row(y).iter().any(|&word| word != 0)) {
-        for index in 0..lines.stride() as i32 {
-            let shifted = |dx: i32, dy: i32| lines.bits_from(index * 64 + dx, y as i32 + dy);
-            let line = |dx, dy| shifted(dx, dy) & shifted(2 * dx, 2 * dy);
-            let meeting = (line(-1, 0) | line(1, 0)) & (line(0, -1) | line(0, 1));
-            let cells = meeting & task.ink.with_colour(colour).row(y)[index as usize];
-            corners.extend(set_bits(cells).map(|bit| (index as u32 * 64 + bit, y)));
+    let (shown, inked) = (map.bitmap().of_colour(colour), task.ink.with_colour(colour));
+    let (lines, open) = (shown.without(&gains.wanted().of_colour(colour)), inked.without(&shown));
+    let mut gaps = Vec::new();
+    for y in 0..open.height() {
+        for (index, &word) in (0..).zip(open.row(y)).filter(|(_, word)| **word != 0) {
+            let shifted = |set: &Bitmap, dx: i32, dy: i32| set.bits_from(index * 64 + dx, y as i32 + dy);
+            let line = |dx, dy| shifted(&lines, dx, dy) & shifted(&lines, 2 * dx, 2 * dy);
+            // The cell of the crossing itself may hold enough ink to be wanted.
+            let crossed = |dx, dy| shifted(&shown, dx, dy) & shifted(&lines, 2 * dx, 2 * dy);
+            let [left, right, up, down] = [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(dx, dy)| line(dx, dy));
+            let notches = left & crossed(1, 0) | right & crossed(-1, 0) | up & crossed(0, 1) | down & crossed(0, -1);
+            gaps.extend(
+                set_bits(word & ((left | right) & (up | down) | notches)).map(|bit| (index as u32 * 64 + bit, y)),
+            );
         }
     }
-    let may_flip = |picture: &Bitmap, x, y| {
-        picture.get(x, y) != colour
+    let mut paint = |(x, y), to: bool| {
+        let picture = map.bitmap();
+        let may_flip = picture.get(x, y) != to
             && simple::is_simple(simple::neighbourhood(picture, x, y), task.source.connectivity())
-            && !is_last_cover(picture, task.ink.with_colour(!colour), x, y, MAX_RETREAT)
+            && !task.frame_needs(picture, x, y)
+            && !is_last_cover(picture, task.ink.with_colour(!to), x, y, MAX_RETREAT);
+        may_flip && map.flip_all([(x, y)].into_iter()).is_some()
     };
-    for (x, y) in corners {
-        if may_flip(map.bitmap(), x, y) {
-            map.flip_all([(x, y)].into_iter());
-        }
-    }
-}
-
-/// Clears the cells along the frame that hold a thin part of the outside.
-fn restore_thin_margins(map: &mut RegionMap) {
-    let task = map.task;
-    let Some(ThinParts { cells: [background, _], .. }) = &task.thin else { return };
-    let (width, height) = (background.width(), background.height());
-    let rows = [0, height - 1].into_iter().flat_map(|y| (0..width).map(move |x| (x, y)));
-    for (x, y) in rows.chain([0, width - 1].into_iter().flat_map(|x| (0..height).map(move |y| (x, y)))) {
-        let is_due = background.get(x, y)
-            && map.bitmap().get(x, y)
-            && simple::is_simple(simple::neighbourhood(map.bitmap(), x, y), task.source.connectivity())
-            && task.has_region_in(x, y, false, |id| id == OUTSIDE);
-        if is_due {
-            let may_flip =
-                |picture: &Bitmap, x, y| !is_last_cover(picture, task.ink.with_foreground(), x, y, MAX_THIN_RETREAT);
-            map.flip_all_if([(x, y)].into_iter(), may_flip);
+    gaps.retain(|&cell| paint(cell, colour));
+    // A line that was bent leaves a cell behind that holds none of it.
+    for cell in gaps.into_iter().flat_map(|(x, y)| Rect::pixel(x, y).grown(1, open.size()).pixels()) {
+        if !inked.get(cell.0, cell.1) {
+            paint(cell, !colour);
         }
     }
 }
@@ -177,10 +163,10 @@ impl Regrowth<'_, '_> {
         if open.is_empty() {
             return Ok(());
         }
-        // Growth starts beside a cell of the colour. The background can also come in from beyond the frame.
+        // Growth starts beside a cell of the colour.
         let in_reach = covered.grown();
         let mut waiting = self.map.cells_where(&open, &open, |a, _| a);
-        waiting.retain(|&(x, y)| in_reach.get(x, y) || (!self.colour && from_frame(self.cells, x, y) <= self.distance));
+        waiting.retain(|&(x, y)| in_reach.get(x, y));
         // The queue is worked from the front, so that a part grows evenly from all of its roots.
         let mut next = 0;
         while let Some(&(x, y)) = waiting.get(next) {
@@ -230,7 +216,9 @@ impl Regrowth<'_, '_> {
 
     /// Flips a cell, with the help of its neighbours if it is not simple, unless something else would retreat.
     fn flip(&mut self, x: u32, y: u32, mut steps: u32) -> bool {
-        let (site, map) = (self.map.site(x, y), &mut *self.map);
+        // Where nothing else helps, a missing part is worse than a change to the frame's edge.
+        let keeps_frame = steps < REGROWTH_STEPS[REGROWTH_STEPS.len() - 1];
+        let (site, map) = (self.map.site(x, y, keeps_frame), &mut *self.map);
         let task = map.task;
         let may_flip = |picture: &Bitmap, x, y| {
             !is_last_cover(picture, task.ink.with_colour(picture.get(x, y)), x, y, MAX_RETREAT)

@@ -47,7 +47,17 @@ impl Tiles {
 
     /// The sum over a cell's tile and the eight around it.
     pub(super) fn around(&self, x: u32, y: u32) -> u32 {
-        let middle = self.index(x, y);
+        self.sum_around(self.index(x, y))
+    }
+
+    /// Whether some three by three tiles count more regions than a checkerboard has on them and one cell around.
+    /// A halftone does.
+    pub(super) fn exceed_a_checkerboard(&self) -> bool {
+        let mut middles = self.stride + 1..self.counts.len() - self.stride - 1;
+        middles.any(|middle| self.counts[middle] > 0 && self.sum_around(middle) > (3 * SIDE + 2).pow(2) / 2)
+    }
+
+    fn sum_around(&self, middle: usize) -> u32 {
         [middle - self.stride, middle, middle + self.stride]
             .into_iter()
             .flat_map(|at| &self.counts[at - 1..=at + 1])

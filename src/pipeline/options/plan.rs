@@ -129,7 +129,12 @@ impl Options {
             );
             return Err(Error::parameter("render", detail));
         }
-        refuse!(self, [objective, foreground_weight, reach, color], "does not apply to mode=classes");
+        if let Some(objective @ (Objective::Window | Objective::Strokes)) = self.objective {
+            let name = objective.name();
+            let detail = format!("objective={name} is for binary pictures only; mode=classes takes balanced or iou");
+            return Err(Error::parameter("objective", detail));
+        }
+        refuse!(self, [foreground_weight, reach, color], "does not apply to mode=classes");
         let why = "helps to choose a foreground, and with mode=classes every value is a class of its own";
         refuse!(self, [foreground, threshold, label, prefilter, other_foreground, other_threshold, other_label], why);
         refuse!(self, [include], "adds measures of binary pictures, and does not apply to mode=classes");

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::classes::{Agreement, Census, Class, ClassPicture};
+use crate::classes::{Agreement, Census, Class, ClassPicture, max_retreat};
+use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::{Classes, Source};
 use crate::pipeline::{Change, Context, Result};
 use crate::topology;
@@ -23,6 +24,9 @@ use crate::topology;
 pub struct ClassFindings {
     /// Whether each class that is not ignored, as a binary picture against all the rest, keeps its topology.
     pub topology_preserved: bool,
+    /// Whether the rest falls into the same areas inside the frame, for each such class: no hole changed, and the same
+    /// components meet the frame in the same places.
+    pub frame_preserved: bool,
     /// How many regions are too few or too many, over all classes.
     pub change_count: usize,
     /// The largest changes, largest first, each with its class.
@@ -50,6 +54,9 @@ pub struct ClassSimilarity {
     pub pixel_accuracy: f64,
     /// The mean of the IoU of the classes that are not ignored.
     pub mean_iou: f64,
+    /// The farthest that a source pixel lies from a cell of its class, in cells, over the classes that are not ignored.
+    /// It is large where a thin part or a small region is missing.
+    pub max_retreat: u32,
 }
 
 /// One class in both maps.
@@ -154,13 +161,15 @@ impl ClassFindings {
         let contacts: Vec<_> = pairs.by_ref().take(limit).map(contact).collect();
 
         let verdict = source.verdict(result, found, context.limits);
+        let max_retreat = max_retreat(picture, result.map(), context.budget)?;
         let class_count = classes.len();
         classes.truncate(limit);
         Ok(Self {
             topology_preserved: verdict.preserved,
+            frame_preserved: Classes::keeps_frame(picture, result, found),
             change_count: verdict.change_count,
             changes: verdict.changes,
-            similarity: ClassSimilarity { pixel_accuracy: agreement.accuracy(), mean_iou },
+            similarity: ClassSimilarity { pixel_accuracy: agreement.accuracy(), mean_iou, max_retreat },
             class_count,
             classes,
             lost_classes,

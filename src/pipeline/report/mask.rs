@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use super::common::{Reported, ResultReport, file_facts, json};
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
-use crate::pipeline::shrink::{Geometry, Outcome, Similarity};
+use crate::pipeline::shrink::{Engine, Geometry, Outcome, Similarity};
 use crate::pipeline::source::{Binary, Look, PictureKind, Removed, Source};
 use crate::pipeline::{Advice, Change, Context, Error, Mapping, Topology};
 
@@ -127,6 +127,10 @@ pub struct Report {
     pub mapping: Option<Mapping>,
     /// Whether the regions of source and result correspond one to one, each near its original, with the same nesting.
     topology_preserved: bool,
+    /// Whether the background falls into the same areas inside the frame: no hole changed, and the same components
+    /// meet the frame in the same places. A rotation has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frame_preserved: Option<bool>,
     change_count: usize,
     /// The largest changes, largest first.
     changes: Vec<Change>,
@@ -163,13 +167,14 @@ impl Reported for Binary {
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Report, Error> {
         let (hints, suggestions) = Advice::split(outcome.hints.clone());
         let verdict = source.verdict(&outcome.picture, &outcome.verdict, context.limits);
+        let is_upright = !matches!(outcome.geometry, Geometry::Turned(_));
         Ok(Report {
             method: outcome.method,
             source: SourceReport::new(source, context),
             result: ResultReport::new(outcome),
-            mapping: (!matches!(outcome.geometry, Geometry::Turned(_)))
-                .then(|| outcome.placement.mapping(&source.frame)),
+            mapping: is_upright.then(|| outcome.placement.mapping(&source.frame)),
             topology_preserved: verdict.preserved,
+            frame_preserved: is_upright.then(|| Self::keeps_frame(&source.picture, &outcome.picture, &outcome.verdict)),
             change_count: verdict.change_count,
             changes: verdict.changes,
             similarity: outcome.similarity.expect("a report is made only where one is wanted"),

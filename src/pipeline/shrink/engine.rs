@@ -42,6 +42,14 @@ pub(crate) trait Engine: PictureKind {
         budget: &Budget,
     ) -> Result<Verdict, Interrupted>;
 
+    /// Whether the same components meet the frame, as often and in the same places.
+    fn keeps_contacts_with_frame(source: &Self::Picture, result: &Self::Picture) -> bool;
+
+    /// Whether the background falls into the same areas inside the frame. The changes of `verdict` must be listed.
+    fn keeps_frame(source: &Self::Picture, result: &Self::Picture, verdict: &Verdict) -> bool {
+        verdict.changes.iter().all(|change| change.foreground) && Self::keeps_contacts_with_frame(source, result)
+    }
+
     /// The regions that each need a pixel of the result, and the horizontal runs.
     fn workload(source: &Self::Picture) -> (u64, u64);
 

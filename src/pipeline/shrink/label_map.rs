@@ -3,13 +3,14 @@
 use super::engine::{Engine, search_budget};
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
-use crate::classes::{ClassPicture, auto, verify};
-use crate::methods::{MethodError, Tuning};
-use crate::pipeline::options::{self, Method, Named};
+use crate::classes::auto::{self, Aim};
+use crate::classes::{ClassPicture, verify};
+use crate::methods::{MethodError, Objective, Tuning};
+use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking};
 use crate::pipeline::source::{Classes, Source};
 use crate::pipeline::{Advice, Context, Result};
 use crate::raster::Size;
-use crate::topology::Verdict;
+use crate::topology::{FrameContacts, Verdict};
 
 impl Engine for Classes {
     fn reduce(
@@ -21,18 +22,26 @@ impl Engine for Classes {
     ) -> Result<Outcome<Self>, MethodError> {
         let (labelling, source) = (source.labelling, &source.picture);
         // The verifier will need this size, so without one no work is begun.
-        source.size().common(size)?;
+        let common = source.size().common(size)?;
         let grid = options::grid(source.size(), size);
         let (cells, cut_short) = match method {
             Method::Area => (source.sibling(auto::pool(source.map(), &grid, budget)?, budget)?, false),
             Method::Nearest => (source.sibling(source.map().resized(grid.size(), budget)?, budget)?, false),
             _ => {
-                let reduction = auto::reduce(source, &grid, &search_budget(budget, labelling), budget)?;
+                let reduce = |source: &ClassPicture| {
+                    let (grid, search) = (options::grid(source.size(), size), search_budget(budget, labelling));
+                    auto::reduce(source, &grid, aim(context.plan.shrinking), &search, budget)
+                };
+                let mut reduction = reduce(source)?;
+                // A side that grows has room of its own, which is used only if repeating pixels would not do.
+                if size != grid.size() && !verify::has_equal_counts(source, &reduction.picture) {
+                    reduction = reduce(&source.sibling(source.map().resized(common, budget)?, budget)?)?;
+                }
                 (reduction.picture, reduction.cut_short)
             }
         };
         let picture =
-            if size == grid.size() { cells } else { source.sibling(cells.map().resized(size, budget)?, budget)? };
+            if size == cells.size() { cells } else { source.sibling(cells.map().resized(size, budget)?, budget)? };
         context.lap("method");
         Ok(Outcome { cut_short, ..Outcome::new(method.name(), size, picture) })
     }
@@ -51,6 +60,15 @@ impl Engine for Classes {
         Ok(Verdict { preserved: changes.is_empty(), changes, counterpart: Vec::new() })
     }
 
+    fn keeps_contacts_with_frame(source: &ClassPicture, result: &ClassPicture) -> bool {
+        let [before, after] = [source, result].map(|picture| {
+            FrameContacts::new(picture.size(), |x, y| {
+                Some(picture.owner(x, y)).filter(|owner| !source.is_ignored(owner.0))
+            })
+        });
+        before.correspond_to(&after)
+    }
+
     fn workload(source: &ClassPicture) -> (u64, u64) {
         (source.betti().components.into(), source.map().run_count() as u64)
     }
@@ -66,6 +84,7 @@ impl Engine for Classes {
         if !context.wants_report {
             return Ok(());
         }
+        outcome.hints.extend(hint_on_lost_classes(&source.picture, &outcome.picture, context.plan.shrinking));
         if let Some((min_area, count)) =
             Self::specks(&source.picture, outcome.size).filter(|_| !outcome.verdict.preserved)
         {
@@ -84,4 +103,25 @@ impl Engine for Classes {
         }
         Ok(())
     }
+}
+
+fn aim(options: Shrinking) -> Aim {
+    match options.on_loss {
+        OnLoss::Grow => Aim::Exact,
+        OnLoss::Allow if options.tuning.objective == Objective::Balanced => Aim::Faithful,
+        _ => Aim::Complete,
+    }
+}
+
+fn hint_on_lost_classes(source: &ClassPicture, result: &ClassPicture, options: Shrinking) -> Option<Advice> {
+    let counts = (0..).zip(source.census().into_iter().zip(result.census()));
+    let lost =
+        counts.filter(|(class, (before, after))| before.pixels > 0 && after.pixels == 0 && !source.is_ignored(*class));
+    let count = Some(lost.count()).filter(|&count| count > 0 && options.method == Method::Auto)?;
+    let (cause, remedy, effect) = match aim(options) {
+        Aim::Faithful => ("are too small to show without spoiling the picture", "objective=iou", "as many as fit"),
+        _ => ("found no room near their place", "on_loss=grow", "them all in a larger picture"),
+    };
+    let detail = format!("{count} of the classes {cause}, and are listed in lost_classes; {remedy} keeps {effect}");
+    Some(Advice::new("lost_classes", detail, vec![remedy.into()]))
 }

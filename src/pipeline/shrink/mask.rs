@@ -14,7 +14,7 @@ use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking, Sizing};
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Advice, Context, Result};
 use crate::raster::Size;
-use crate::topology::{Nearness, Picture, Verdict, verify};
+use crate::topology::{FrameContacts, Nearness, Picture, Verdict, verify};
 
 /// Below this share of the best possible IoU, keeping every speck has a visible price.
 const COSTLY_IOU_SHARE: f64 = 0.9;
@@ -41,15 +41,22 @@ impl Engine for Binary {
         let (search, searched) = (search_budget(budget, labelling), |Solution { bitmap, solver, overlap }| {
             (bitmap, Some((solver, overlap)))
         });
+        let mut hints = Vec::new();
         let (cells, found) = match method {
             Method::Auto if is_hasty && let Some(sketch) = auto::sketch(source, &ink, &search)? => (sketch, None),
-            Method::Auto => searched(match auto::reduce(source, &ink, tuning, &search) {
-                // If even weighing the cells took too long, the plainest options still give a picture at once.
-                Err(MethodError::Interrupted(Interrupted::Deadline)) => {
-                    auto::reduce(source, &ink, Tuning { objective: Objective::Iou, reach: None }, &search)
-                }
-                outcome => outcome,
-            }?),
+            Method::Auto => {
+                let found = match auto::reduce(source, &ink, tuning, &search) {
+                    // If even weighing the cells took too long, the plainest options still give a picture at once.
+                    Err(MethodError::Interrupted(Interrupted::Deadline)) => {
+                        auto::reduce(source, &ink, Tuning { objective: Objective::Iou, reach: None }, &search)
+                    }
+                    outcome => outcome,
+                }?;
+                let (cleaner, hint) =
+                    instead_of_confetti(source, &ink, &found, context.plan.shrinking, &search)?.unzip();
+                hints.extend(hint);
+                searched(cleaner.unwrap_or(found))
+            }
             Method::Ip => searched(ip::reduce(source, &ink, tuning, &search)?),
             Method::Acn => (acn::reduce(source.bitmap(), &grid, budget)?, None),
             Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),
@@ -66,7 +73,7 @@ impl Engine for Binary {
         let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
         let outcome = Outcome::new(method.name(), size, Picture::new(bitmap, source.connectivity(), budget)?);
         let cut_short = solver.is_some_and(|solver| solver.status == Status::TimeLimit);
-        Ok(Outcome { similarity, solver, cut_short, ..outcome })
+        Ok(Outcome { similarity, solver, hints, cut_short, ..outcome })
     }
 
     /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
@@ -80,7 +87,7 @@ impl Engine for Binary {
         let options = context.plan.shrinking;
         let (source, keeps_proportions) =
             (&source.picture, matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..)));
-        if !(is_balanced(options) && keeps_proportions && enlarge::applies(source.size(), size)) {
+        if !(is_balanced(options) && keeps_proportions && enlarge::applies(source, size, budget)?) {
             return Ok(None);
         }
         let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
@@ -107,6 +114,10 @@ impl Engine for Binary {
             None => Nearness::between(source.size(), result.size()),
         };
         verify(source, result, nearness, budget)
+    }
+
+    fn keeps_contacts_with_frame(source: &Picture, result: &Picture) -> bool {
+        FrameContacts::of_mask(source).correspond_to(&FrameContacts::of_mask(result))
     }
 
     fn workload(source: &Picture) -> (u64, u64) {
@@ -147,6 +158,33 @@ impl Engine for Binary {
     }
 }
 
+/// A clean picture and a hint, if a loss is allowed and the picture that was found is exact but spoilt by its dust.
+fn instead_of_confetti(
+    source: &Picture,
+    ink: &Ink,
+    found: &Solution,
+    options: Shrinking,
+    budget: &Budget,
+) -> Result<Option<(Solution, Advice)>, MethodError> {
+    if options.on_loss != OnLoss::Allow {
+        return Ok(None);
+    }
+    let replace = || {
+        let Some(clean) = auto::without_confetti(source, ink, found, options.tuning, budget)? else { return Ok(None) };
+        let exact = Picture::new(found.bitmap.clone(), source.connectivity(), budget)?;
+        let detail = format!(
+            "an exact picture of this size exists, but its specks would cover it: its IoU is {:.2}, against {:.2} without them; on_loss=fail gives it",
+            found.solver.objective, clean.solver.objective
+        );
+        let hint = Advice::new("confetti", detail, vec!["on_loss=fail".into()]);
+        Ok(Binary::verify(source, &exact, Some(options.tuning), budget)?.preserved.then_some((clean, hint)))
+    };
+    match replace() {
+        Err(MethodError::Interrupted(Interrupted::Deadline)) => Ok(None),
+        outcome => outcome,
+    }
+}
+
 fn is_photograph(source: &Source<Binary>) -> bool {
     source.meaning.warnings.iter().any(|warning| warning.code == WarningCode::Photograph)
 }
@@ -166,7 +204,7 @@ fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinkin
         "{count} of the source's regions cover less than half a cell each; {} would remove them first",
         remedies[0]
     );
-    if !outcome.verdict.preserved && is_balanced(options) {
+    if !outcome.verdict.preserved && is_balanced(options) && !outcome.hints.iter().any(|hint| hint.code == "confetti") {
         detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
         remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
     }

@@ -170,8 +170,8 @@ impl PictureKind for Classes {
     fn warnings(source: &Source<Self>) -> Vec<Advice> {
         let blurred = plausibility::blurred_values(&source.picture).map(|count| {
             let detail = format!(
-                "{count} values occur only as specks, as when a label map has been resized smoothly or saved as JPEG, and \
-                 each is kept as a class; min_area={BLUR_AREA} would remove them first"
+                "{count} values occur only as specks or along edges, as when a label map has been resized smoothly or \
+                 saved as JPEG, and each counts as a class; min_area={BLUR_AREA} would remove them first"
             );
             Advice::new("blurred_edges", detail, vec![format!("min_area={BLUR_AREA}")])
         });

@@ -8,6 +8,7 @@
 mod alignment;
 mod changes;
 mod contacts;
+mod frame;
 mod matching;
 #[cfg(test)]
 mod oracle;
@@ -21,4 +22,5 @@ mod witness;
 pub(crate) use alignment::Nearness;
 pub(crate) use changes::Change;
 pub use changes::ChangeKind;
+pub(crate) use frame::FrameContacts;
 pub(crate) use verdict::{Verdict, verify, verify_mapped, verify_window};

@@ -54,6 +54,19 @@ impl RegionMap<'_> {
         !belongs_to_another && !is_lured && self.admits(x, y, foreground, owner)
     }
 
+    /// Whether polishing may flip a simple cell. Once dust is given up, so is a hairline between a wall and the frame,
+    /// unless it is all the background there is nearby.
+    #[inline]
+    pub(in crate::methods::auto) fn can_spare(&self, x: u32, y: u32) -> bool {
+        let (task, picture) = (self.task, &self.bitmap);
+        let is_dust = || {
+            self.has_dropped_regions
+                && !picture.get(x, y)
+                && !task.thin.as_ref().is_some_and(|thin| thin.holds(x, y, false))
+        };
+        (!task.frame_needs(picture, x, y) || is_dust()) && !task.thin_part_needs(picture, x, y)
+    }
+
     /// Flips cells in turn, each into the region beside it. Undoes all if one would be out of reach.
     pub(in crate::methods::auto) fn flip_all(&mut self, cells: impl Iterator<Item = (u32, u32)>) -> Option<Undo> {
         self.flip_all_if(cells, |_, _, _| true)
@@ -85,11 +98,13 @@ impl RegionMap<'_> {
         }
     }
 
-    /// The surroundings of a cell, for a search.
-    pub(in crate::methods::auto) fn site(&self, x: u32, y: u32) -> Site {
+    /// The surroundings of a cell, for a search. `keeps_frame` counts only under `balanced`.
+    pub(in crate::methods::auto) fn site(&self, x: u32, y: u32, keeps_frame: bool) -> Site {
         let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
         let far_from_ink = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
-        Site { pixels, fixed: Patch::fixed(x, y, self.bitmap.width(), self.rows()).or(far_from_ink), twins: None }
+        let (width, height) = (self.bitmap.width(), self.bitmap.height());
+        let wall = Patch::wall(x, y, width, height).filter(|_| keeps_frame && self.task.is_balanced);
+        Site { pixels, fixed: Patch::fixed(x, y, width, self.rows()).or(far_from_ink), twins: None, wall }
     }
 }
 

@@ -179,6 +179,38 @@ fn a_flat_island_is_not_reduced_to_a_dot_by_the_ring_around_it() {
     }
 }
 
+#[test]
+fn hardly_any_exact_picture_changes_the_areas_of_its_background() {
+    let areas = |picture: &Picture| {
+        Picture::of(picture.bitmap().of_colour(false), picture.connectivity().dual()).regions().betti()
+    };
+    let (mut rng, mut exact, mut changed) = (Rng::new(15), 0, [0; 2]);
+    for (source, size) in (0..ROUNDS / 2).map(|_| random_case(&mut rng)).filter(|case| case.1.pixels() >= 200) {
+        let results = [BALANCED, IOU].map(|tuning| shrink(&source, size, tuning));
+        if results.iter().all(|(_, verdict)| verdict.preserved) {
+            exact += 1;
+            (0..2).for_each(|which| changed[which] += u32::from(areas(&results[which].0) != areas(&source)));
+        }
+    }
+    assert!(changed[0] <= exact / 25 && changed[1] > exact / 4, "{changed:?} of {exact}");
+}
+
+#[test]
+fn a_grid_that_is_too_fine_gains_no_border() {
+    let (result, _) =
+        shrink(&eight(Bitmap::from_fn(size(168, 105), |x, y| x % 8 > 4 || y % 8 > 4)), size(24, 15), BALANCED);
+    let on_edge = result.size().edge().filter(|&(x, y)| result.bitmap().get(x, y)).count();
+    assert!(on_edge > 60, "{:?}", result.bitmap());
+}
+
+#[test]
+fn a_ragged_wall_along_the_frame_is_no_zigzag_when_dust_goes() {
+    let mut bitmap = Bitmap::from_fn(size(320, 80), |x, y| (1..7).contains(&y) || y == 0 && x % 16 < 12);
+    add_hopeless_specks(&mut bitmap, 17, 65);
+    let (result, _) = shrink(&eight(bitmap), size(40, 10), BALANCED);
+    assert_eq!([0, 1].map(|y| result.bitmap().count_in(y, 1..39)), [38, 0], "{:?}", result.bitmap());
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 

@@ -10,7 +10,7 @@ use crate::measure::{distortion, persistence};
 use crate::methods::baseline;
 use crate::pipeline::options::Reading;
 use crate::pipeline::report::SourceReport;
-use crate::pipeline::shrink::Similarity;
+use crate::pipeline::shrink::{Engine, Similarity};
 use crate::pipeline::source::{Binary, PictureKind, Source};
 use crate::pipeline::{Advice, Change, Context, Result, Verdict};
 use crate::raster::Grid;
@@ -24,6 +24,9 @@ pub(crate) struct CompareReport {
     other: SourceReport,
     /// Whether the regions correspond one to one, each near its counterpart, with the same nesting.
     topology_preserved: bool,
+    /// Whether the background falls into the same areas inside the frame: no hole changed, and the same components
+    /// meet the frame in the same places.
+    frame_preserved: bool,
     /// The difference in components plus the difference in holes.
     betti_error: u32,
     change_count: usize,
@@ -80,6 +83,7 @@ impl Compared for Binary {
             source: SourceReport::new(first, context),
             other: SourceReport::new(second, context),
             topology_preserved: preserved,
+            frame_preserved: Self::keeps_frame(a, b, found),
             betti_error: source.components.abs_diff(result.components) + source.holes.abs_diff(result.holes),
             change_count,
             changes,

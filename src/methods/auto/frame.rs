@@ -1,0 +1,42 @@
+//! Keeping the frame's edge: a wall that reaches the frame holds on to it, and a passage along it stays open.
+//!
+//! Topology alone protects neither, since all that lies beyond the frame is one region of background. So under
+//! `balanced` a flip must be simple twice: with background beyond the frame, and with a wall of foreground there. The
+//! second condition is dropped wherever it would cost a region.
+
+use super::region_map::RegionMap;
+use crate::raster::Bitmap;
+use crate::topology::Connectivity;
+use crate::topology::simple::{self, SIDES};
+
+/// Whether flipping a simple pixel would make or break a contact with the frame.
+#[inline]
+pub(super) fn needs(picture: &Bitmap, x: u32, y: u32, connectivity: Connectivity) -> bool {
+    let beyond = simple::beyond(picture.size(), x, y);
+    beyond != 0 && !simple::is_simple(simple::neighbourhood(picture, x, y) | beyond, connectivity)
+}
+
+/// How many contacts with the frame a picture has too few or too many.
+pub(super) fn miscount(source: &Bitmap, picture: &Bitmap) -> usize {
+    let ends = |bitmap: &Bitmap| {
+        let (first, colours) = (bitmap.get(0, 0), bitmap.size().edge().map(|(x, y)| bitmap.get(x, y)));
+        let (last, changes) =
+            colours.fold((first, 0), |(last, changes), colour| (colour, changes + usize::from(colour != last)));
+        // An edge that is all foreground has no ends, but differs from one that is all background.
+        (changes + usize::from(last != first)).max(first.into())
+    };
+    ends(source).abs_diff(ends(picture))
+}
+
+/// Fills the notches of one cell in the frame's edge where there is ink. They are the dust of the edge, and would turn a
+/// wall that runs along the frame into a zigzag.
+pub(super) fn fill_notches(map: &mut RegionMap) {
+    let (inked, connectivity) = (map.task.ink.with_foreground(), map.task.source.connectivity());
+    for (x, y) in inked.size().edge().filter(|&(x, y)| inked.get(x, y)) {
+        let around = simple::neighbourhood(map.bitmap(), x, y);
+        let is_notch = !map.bitmap().get(x, y) && (around | simple::beyond(inked.size(), x, y)) & SIDES == SIDES;
+        if is_notch && simple::is_simple(around, connectivity) {
+            map.flip_all([(x, y)].into_iter());
+        }
+    }
+}
