@@ -55,6 +55,7 @@ def main() -> None:
         "`lesions` ×4": (corpus("lesions"), resizers.BINARY, by_four),
         "`vessels` ×4": (corpus("vessels"), resizers.BINARY, by_four),
         "`documents` ×4": (corpus("documents"), resizers.BINARY, by_four),
+        "`pages` ×4": (corpus("pages"), resizers.BINARY, by_four),
         "`documents` at 256, smooth": (corpus("documents"), resizers.GRAY, {"render": "smooth"}),
         "`classes/scenes` ×4": (scenes, resizers.NEAREST, classes),
         "those above a megapixel": (list(filter(is_above_a_megapixel, scenes)), resizers.NEAREST, classes),
