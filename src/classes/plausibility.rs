@@ -1,7 +1,7 @@
 //! Tells label maps from pictures whose values are shades.
 
 use super::map::LabelMap;
-use super::picture::ClassPicture;
+use super::picture::{Census, ClassPicture};
 use super::value::{Meaning, ValueKind};
 
 /// A picture with fewer values, or fewer pixels, is never taken for a photograph.
@@ -39,17 +39,18 @@ pub(crate) fn blurred_values(picture: &ClassPicture) -> Option<usize> {
 
 /// The number of values that occur only as specks, if they are most of all values.
 fn scattered_values(picture: &ClassPicture) -> Option<usize> {
-    let scattered = picture.census().into_iter().filter(|class| {
+    let census = picture.census();
+    let scattered = census.iter().filter(|class| {
         class.betti.components >= BLURRED_SPECKS && class.pixels / BLURRED_AREA <= class.betti.components
     });
-    Some(scattered.count()).filter(|&count| are_most(count, picture))
+    Some(scattered.count()).filter(|&count| are_most(count, &census))
 }
 
 /// For each class, whether it is nowhere thicker than a pixel. `None` unless most classes are blends: that thin, and
 /// with a value between those of their neighbours. Ids in a row look like that too, so numbers must also be scattered.
 pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
-    let map = picture.map();
-    let mut is_thin: Vec<bool> = picture.census().iter().map(|class| class.pixels > 0).collect();
+    let (map, census) = (picture.map(), picture.census());
+    let mut is_thin: Vec<bool> = census.iter().map(|class| class.pixels > 0).collect();
     for component in picture.components().all() {
         let [area, width, height] = [component.area, component.bbox.width(), component.bbox.height()].map(u64::from);
         // A line that bends can run along all four sides of its box.
@@ -58,7 +59,7 @@ pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
     }
     let thin = || (0..is_thin.len()).filter(|&class| is_thin[class]);
     let has_colours = matches!(map.kind(), ValueKind::Colour { .. });
-    if !are_most(thin().count(), picture) || !has_colours && scattered_values(picture).is_none() {
+    if !are_most(thin().count(), &census) || !has_colours && scattered_values(picture).is_none() {
         return None;
     }
     let channels = |class: u32| match map.kind().meaning(map.values()[class as usize]).0 {
@@ -73,9 +74,9 @@ pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
             bounded[own as usize] |= (u8::from(beside >= level) | u8::from(beside <= level) << 4) << channel;
         }
     }
-    are_most(thin().filter(|&class| bounded[class] == u8::MAX).count(), picture).then_some(is_thin)
+    are_most(thin().filter(|&class| bounded[class] == u8::MAX).count(), &census).then_some(is_thin)
 }
 
-fn are_most(values: usize, picture: &ClassPicture) -> bool {
-    values >= BLURRED_VALUES && 2 * values >= picture.census().iter().filter(|class| class.pixels > 0).count()
+fn are_most(values: usize, census: &[Census]) -> bool {
+    values >= BLURRED_VALUES && 2 * values >= census.iter().filter(|class| class.pixels > 0).count()
 }

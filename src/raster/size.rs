@@ -53,7 +53,7 @@ impl Size {
     }
 
     /// The pixels along the frame, clockwise from the top left. A picture of one row or column is walked out and back.
-    pub(crate) fn edge(self) -> impl Iterator<Item = (u32, u32)> + Clone {
+    pub(crate) fn edge(self) -> impl Iterator<Item = (u32, u32)> {
         let (right, bottom) = (self.width() - 1, self.height() - 1);
         let out = (0..=right).map(|x| (x, 0)).chain((1..=bottom).map(move |y| (right, y)));
         out.chain((0..right).rev().map(move |x| (x, bottom))).chain((1..bottom).rev().map(|y| (0, y)))

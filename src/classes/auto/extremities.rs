@@ -45,8 +45,8 @@ impl Extremities {
         let (mut thin, mut is_near_thin) = (vec![0; layout.count()], vec![false; layout.count()]);
         for &cell in &shares.mixed {
             for (rank, share) in shares.of(cell).iter().enumerate() {
-                let is_seam = || is_scattered[share.class as usize] && is_faint_border(shares, cell, share.component);
-                let is_thin = !shares.fills_cell_around(cell, share.component) && !is_seam();
+                let is_thin = !shares.fills_cell_around(cell, share.component)
+                    && !is_seam(shares, is_scattered, cell, share.component);
                 thin[cell] |= u8::from(is_thin) << rank;
             }
             if thin[cell] != 0 {
@@ -86,12 +86,13 @@ impl Extremities {
 }
 
 /// Whether a component is a faint sliver in a cell, between two other classes or along the frame, as polygons leave
-/// them. A pole or a lane line has the same class on both sides, or is wider.
-fn is_faint_border(shares: &Shares, cell: Cell, component: u32) -> bool {
+/// them. A pole or a lane line has the same class on both sides, or is wider, or is all there is of its class.
+fn is_seam(shares: &Shares, is_scattered: &[bool], cell: Cell, component: u32) -> bool {
     let class = shares.classes[component as usize];
     let mut others = shares.of(cell).iter().filter(|share| share.class != class);
     let first = others.next().map(|share| share.class);
-    shares.own(cell, component) <= SEAM_COVERAGE
+    is_scattered[class as usize]
+        && shares.own(cell, component) <= SEAM_COVERAGE
         && (others.any(|share| Some(share.class) != first) || shares.is_on_frame(cell))
 }
 
@@ -136,19 +137,12 @@ impl Board<'_> {
         // The part must run at least half way through the cell, as judged by its coverage of the cell before.
         let runs_through =
             |before| self.shares.leader(before) != component && 2 * own >= self.shares.own(before, component);
-        let is_seam = || {
-            self.task.is_scattered[self.class(component) as usize]
-                && self
-                    .layout
-                    .chosen(cell, neighbourhood)
-                    .chain([cell])
-                    .all(|near| is_faint_border(self.shares, near, component))
-        };
+        let is_on_seam = |near| is_seam(self.shares, &self.task.is_scattered, near, component);
         own > 0
             && matches!(self.role(component), Role::Required | Role::Solitary)
             && self.layout.chosen(cell, neighbourhood).all(runs_through)
             && self.task.length_in_cells(component) > 1
-            && !is_seam()
+            && !self.layout.chosen(cell, neighbourhood).chain([cell]).all(is_on_seam)
             && (neighbourhood.is_power_of_two() || self.leads_on(cell, component, neighbourhood))
     }
 

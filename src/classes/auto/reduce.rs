@@ -43,7 +43,7 @@ pub(crate) fn reduce(
         Err(Interrupted::Deadline) => true,
         Err(other) => return Err(other),
     };
-    let blends = plausibility::blends(source).filter(|_| aim == Aim::Faithful);
+    let blends = if aim == Aim::Faithful { plausibility::blends(source) } else { None };
     let sharp = blends.map(|is_blend| source.without(|part| is_blend[part.class as usize], budget)).transpose()?;
     let reduction = by_claims(sharp.as_ref().unwrap_or(source), grid, aim, method_budget, budget)?;
     Ok(Reduction { cut_short: reduction.cut_short || is_late, ..reduction })

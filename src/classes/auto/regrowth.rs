@@ -26,10 +26,12 @@ pub(super) fn regrow(board: &mut Board, search: &mut MoveSearch, budget: &Budget
             continue;
         }
         let is_place = |&near: &Cell| {
-            !board.claims.is_frame(near) && !board.is_settled[near] && board.claims.neighbourhood(near, component) != 0
+            !board.claims.is_frame(near)
+                && !board.is_settled[near]
+                && board.claims.neighbourhood(near, component) != 0
+                && task.shares.is_near(near, component)
         };
         let mut places: Vec<Cell> = layout.window(cell).filter(is_place).collect();
-        places.retain(|&place| task.shares.is_near(place, component));
         places.sort_by_key(|&place| Reverse(task.shares.own(place, component)));
         let mut tries = STEPS.into_iter().flat_map(|steps| places.iter().map(move |&place| (place, steps)));
         if tries.any(|(place, steps)| search.take(board, place, component, steps)) {

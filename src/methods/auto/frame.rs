@@ -6,15 +6,7 @@
 
 use super::region_map::RegionMap;
 use crate::raster::Bitmap;
-use crate::topology::Connectivity;
 use crate::topology::simple::{self, SIDES};
-
-/// Whether flipping a simple pixel would make or break a contact with the frame.
-#[inline]
-pub(super) fn needs(picture: &Bitmap, x: u32, y: u32, connectivity: Connectivity) -> bool {
-    let beyond = simple::beyond(picture.size(), x, y);
-    beyond != 0 && !simple::is_simple(simple::neighbourhood(picture, x, y) | beyond, connectivity)
-}
 
 /// How many contacts with the frame a picture has too few or too many.
 pub(super) fn miscount(source: &Bitmap, picture: &Bitmap) -> usize {

@@ -52,7 +52,7 @@ impl Patch {
     }
 
     /// The spots around `(x, y)` that lie beyond this width and these rows.
-    pub(super) fn beyond(x: u32, y: u32, width: u32, rows: Range<u32>) -> Self {
+    fn beyond(x: u32, y: u32, width: u32, rows: Range<u32>) -> Self {
         let below = |limit: i64| !(!0u32 << (limit - i64::from(x) + i64::from(CENTRE.x)).clamp(0, SIDE as i64));
         let inside = u64::from(below(width.into()) & !below(0));
         Self::read(x, y, |_, y| if rows.contains(&(y as u32)) { !inside } else { !0 })

@@ -1,13 +1,12 @@
 //! What every stage needs to know about the job in hand.
 
 use super::effort::{DOT_CELLS, LONG_SPAN};
-use super::frame;
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::reach::Reach;
 use crate::raster::{Axis, Bitmap, Grid, Rect};
-use crate::topology::Picture;
+use crate::topology::{Picture, simple};
 
 pub(super) struct Task<'a> {
     pub(super) source: &'a Picture,
@@ -98,7 +97,10 @@ impl<'a> Task<'a> {
     /// Whether flipping a simple cell of `picture` would change the frame's edge, which only `balanced` keeps.
     #[inline]
     pub(super) fn frame_needs(&self, picture: &Bitmap, x: u32, y: u32) -> bool {
-        self.is_balanced && frame::needs(picture, x, y, self.source.connectivity())
+        let beyond = simple::beyond(picture.size(), x, y);
+        self.is_balanced
+            && beyond != 0
+            && !simple::is_simple(simple::neighbourhood(picture, x, y) | beyond, self.source.connectivity())
     }
 
     /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.

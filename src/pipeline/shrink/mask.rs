@@ -20,6 +20,8 @@ use crate::topology::{FrameContacts, Nearness, Picture, Verdict, verify};
 const COSTLY_IOU_SHARE: f64 = 0.9;
 /// A source pixel farther than this many cells from its colour belongs to a part that a viewer misses.
 const VISIBLE_RETREAT: u32 = 2;
+/// The code of the hint that an exact picture was passed over.
+const CONFETTI: &str = "confetti";
 
 impl Engine for Binary {
     fn reduce(
@@ -176,7 +178,7 @@ fn instead_of_confetti(
             "an exact picture of this size exists, but its specks would cover it: its IoU is {:.2}, against {:.2} without them; on_loss=fail gives it",
             found.solver.objective, clean.solver.objective
         );
-        let hint = Advice::new("confetti", detail, vec!["on_loss=fail".into()]);
+        let hint = Advice::new(CONFETTI, detail, vec!["on_loss=fail".into()]);
         Ok(Binary::verify(source, &exact, Some(options.tuning), budget)?.preserved.then_some((clean, hint)))
     };
     match replace() {
@@ -204,7 +206,7 @@ fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinkin
         "{count} of the source's regions cover less than half a cell each; {} would remove them first",
         remedies[0]
     );
-    if !outcome.verdict.preserved && is_balanced(options) && !outcome.hints.iter().any(|hint| hint.code == "confetti") {
+    if !outcome.verdict.preserved && is_balanced(options) && !outcome.hints.iter().any(|hint| hint.code == CONFETTI) {
         detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
         remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
     }
