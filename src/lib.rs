@@ -22,6 +22,7 @@
 //! | Pixels in memory, as a [`Mask`] | [`shrink`] with [`Options`] | A [`Thumbnail`], with its [`Verdict`] and [`Report`] |
 //! | Two masks | [`verify`] or [`compare`] | A [`Verdict`] or a [`Comparison`] |
 //! | A segmentation with many classes, as a [`LabelMap`] | [`shrink_classes`] or [`compare_classes`] | A [`ClassThumbnail`] or a [`ClassComparison`] |
+//! | A mask or a label map, to be traced | [`trace`] or [`trace_classes`] | An [`Output`], which holds GeoJSON |
 //! | The bytes of a file | [`thumbnail`] | An [`Output`], which holds a file again |
 //! | Files, for any [`Operation`] of the service | [`Request`] | An [`Output`] |
 //!
@@ -43,6 +44,7 @@ mod gray;
 mod library;
 mod measure;
 mod methods;
+mod outline;
 mod pipeline;
 mod raster;
 mod render;
@@ -59,7 +61,7 @@ pub use classes::Class;
 pub use cli::main as cli_main;
 pub use library::{
     ClassComparison, ClassImage, ClassThumbnail, Comparison, Label, LabelMap, Mask, Thumbnail, compare,
-    compare_classes, resize, resize_classes, shrink, shrink_classes, verify,
+    compare_classes, resize, resize_classes, shrink, shrink_classes, trace, trace_classes, verify,
 };
 pub use pipeline::{
     Advice, Change, ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,

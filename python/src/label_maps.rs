@@ -88,6 +88,18 @@ pub(crate) fn compare_labels(first: &Array<'_>, second: &Array<'_>, job: &Job) -
     for_label_type!(compare(first, second, job))
 }
 
+/// Gives GeoJSON.
+#[pyfunction]
+pub(crate) fn trace_labels(labels: &Array<'_>, job: &Job) -> PyResult<Vec<u8>> {
+    for_label_type!(trace(labels, job))
+}
+
+fn trace<L: ArrayLabel>(labels: &Array<'_>, job: &Job) -> PyResult<Vec<u8>> {
+    let samples = samples_of::<L>(labels)?;
+    let source = borrow(&samples)?;
+    job.run(labels.py(), |options| Ok(topothumb::trace_classes(&read::<L>(&source)?, options)?.body().to_vec()))
+}
+
 fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
     let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
     let source = borrow(&samples)?;

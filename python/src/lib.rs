@@ -21,6 +21,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(masks::resize_mask, module)?)?;
     module.add_function(wrap_pyfunction!(masks::thumbnail_mask, module)?)?;
     module.add_function(wrap_pyfunction!(masks::compare_masks, module)?)?;
+    module.add_function(wrap_pyfunction!(masks::trace_mask, module)?)?;
+    module.add_function(wrap_pyfunction!(label_maps::trace_labels, module)?)?;
     module.add_function(wrap_pyfunction!(label_maps::resize_labels, module)?)?;
     module.add_function(wrap_pyfunction!(label_maps::thumbnail_labels, module)?)?;
     module.add_function(wrap_pyfunction!(label_maps::compare_labels, module)?)

@@ -46,6 +46,13 @@ pub(crate) fn compare_masks<'py>(
     })
 }
 
+/// Gives GeoJSON.
+#[pyfunction]
+pub(crate) fn trace_mask(mask: PyReadonlyArrayDyn<'_, u8>, job: &Job) -> PyResult<Vec<u8>> {
+    let source = borrow(&mask)?;
+    job.run(mask.py(), |options| Ok(topothumb::trace(&read(source)?, options)?.body().to_vec()))
+}
+
 fn read(array: Borrowed<'_, u8>) -> Result<Mask, Error> {
     Mask::from_slice(array.width, array.height, array.samples)
 }

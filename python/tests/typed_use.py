@@ -16,3 +16,4 @@ def use(mask: NDArray[np.bool_], labels: NDArray[np.int32], image: Image.Image) 
     assert_type(topothumb.thumbnail(mask, width=np.int64(8), render="smooth").verdict.result.holes, int)
     assert_type(topothumb.compare(image, labels, limits={"max_changes": 9}).topology_preserved, bool)
     topothumb.resize(mask, size=8)  # type: ignore[call-overload]
+    assert_type(topothumb.polygons(mask, tolerance=1.5), list[dict[str, Any]])

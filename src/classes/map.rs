@@ -99,7 +99,7 @@ impl LabelMap {
     }
 
     /// A map with this one's values, whose rows `fill` gives from left to right.
-    pub(super) fn derive(
+    pub(crate) fn derive(
         &self,
         size: Size,
         budget: &Budget,
@@ -196,7 +196,7 @@ pub(crate) fn overlay(first: &[ClassRun], second: &[ClassRun], mut visit: impl F
 }
 
 /// Appends the runs of one row.
-pub(super) struct RowWriter<'a> {
+pub(crate) struct RowWriter<'a> {
     pub(super) runs: &'a mut Vec<ClassRun>,
     /// Where the row begins in `runs`.
     pub(super) first: usize,
@@ -205,7 +205,7 @@ pub(super) struct RowWriter<'a> {
 impl RowWriter<'_> {
     /// Gives `class` to the pixels from the end of the row so far up to `end`, if there are any.
     #[inline]
-    pub(super) fn extend_to(&mut self, end: u32, class: u32) {
+    pub(crate) fn extend_to(&mut self, end: u32, class: u32) {
         match self.runs[self.first..].last_mut() {
             Some(last) if last.end >= end => {}
             Some(last) if last.class == class => last.end = end,

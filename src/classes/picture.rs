@@ -76,6 +76,11 @@ impl ClassPicture {
         (self.map.runs[run].class, self.components.of_run[run])
     }
 
+    /// The end and the component of each run of a row.
+    pub(crate) fn component_runs(&self, y: u32) -> impl Iterator<Item = (u32, u32)> {
+        self.map.indices(y).map(|run| (self.map.runs[run].end, self.components.of_run[run]))
+    }
+
     pub(crate) fn contacts(&self) -> &Contacts {
         &self.contacts
     }

@@ -125,18 +125,22 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
             .value_parser(value_parser!(u16).range(1..))
             .help("Files to work on at once. Default: one for each core"),
     ];
-    let marker = path("marker").long("marker").value_name("FILE").help("The marker image of reconstruct");
+    let second =
+        match operation {
+            Operation::Thumbnail => Some(path("base").long("base").value_name("PATH").help(
+                "An image to draw on, such as a mask's photograph, or a folder of images with the inputs' names",
+            )),
+            Operation::Gray => {
+                Some(path("marker").long("marker").value_name("FILE").help("The marker image of reconstruct"))
+            }
+            _ => None,
+        };
     let preset = Arg::new("preset").long("preset").value_name("NAME").value_hint(ValueHint::Other);
     Command::new(operation.name())
         .about(operation.summary())
         .after_help(format!("{}\n\n{EXIT_CODES}", examples::section(examples::of(operation))))
         .arg(preset.help("Start from the options of a preset in the file of settings"))
-        .args(
-            files
-                .into_iter()
-                .chain((operation == Operation::Gray).then_some(marker))
-                .map(|arg| arg.help_heading(FILES)),
-        )
+        .args(files.into_iter().chain(second).map(|arg| arg.help_heading(FILES)))
         .args(operation.parameters().into_iter().map(|parameter| flag(parameter, operation, lists_choices)))
         .args(inputs)
 }

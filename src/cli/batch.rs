@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 
 use super::failure::{Exit, Failure};
 use super::files::{self, shown};
-use super::invocation::{Destination, Invocation, check_extension};
+use super::invocation::{Destination, Invocation, check_extension, is_text};
 use super::messages::{self, Done};
 use super::plan::{self, Files, Job, Protected};
 use super::tally::Tally;
@@ -29,8 +29,7 @@ struct Batch<'a> {
 
 pub(super) fn run(invocation: &Invocation, limits: &Limits) -> Result<Option<Exit>, Failure> {
     let plan = plan::plan(invocation)?;
-    let second =
-        invocation.second.filter(|_| !invocation.is_audit).map(|path| read_second(path, limits)).transpose()?;
+    let second = invocation.second.filter(|path| !path.is_dir()).map(|path| read_second(path, limits)).transpose()?;
     let count = plan.jobs.len();
     let progress = if invocation.is_batch { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
     let batch = Batch { invocation, limits, protected: plan.protected, second, progress, tally: Mutex::default() };
@@ -80,7 +79,7 @@ impl Batch<'_> {
         let output = request.run(&images, self.limits, &Budget::within(request.time_limit()))?;
         let target = target.map(|target| self.write(target, &output)).transpose()?;
         if self.invocation.destination == Destination::Stream {
-            let ends_line = output.extension() == "json" && io::stdout().is_terminal();
+            let ends_line = is_text(output.extension()) && io::stdout().is_terminal();
             files::print(&[output.body(), if ends_line { b"\n" } else { b"" }].concat())?;
         }
         Ok(Done::answered(output, counterpart, target, self.invocation))

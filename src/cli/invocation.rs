@@ -12,8 +12,15 @@ use crate::config::Config;
 use crate::pipeline::{Operation, Request};
 
 /// The extensions of the files that can be written, and the `format` that each stands for.
-const FORMATS: [(&str, &str); 5] =
-    [("png", "png"), ("jpg", "jpeg"), ("webp", "webp"), ("tif", "tiff"), ("json", "json")];
+const FORMATS: [(&str, &str); 7] = [
+    ("png", "png"),
+    ("jpg", "jpeg"),
+    ("webp", "webp"),
+    ("tif", "tiff"),
+    ("json", "json"),
+    ("svg", "svg"),
+    ("geojson", "geojson"),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Destination<'a> {
@@ -28,7 +35,7 @@ pub(super) enum Destination<'a> {
 pub(super) struct Invocation<'a> {
     pub(super) request: Request,
     pub(super) inputs: Vec<&'a Path>,
-    /// The other image of `compare`, or a folder of them, or the marker of `gray`.
+    /// The other image of `compare`, the base of `thumbnail` or the marker of `gray`, or a folder of such images.
     pub(super) second: Option<&'a Path>,
     pub(super) destination: Destination<'a>,
     /// Whether there could be more than one input.
@@ -69,14 +76,15 @@ impl<'a> Invocation<'a> {
         let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
         let mut given: Vec<_> = given.collect();
         let preset = config.presets.take(&mut given)?;
-        let mut request = Request::layered(operation, preset, &given);
+        let images = 1 + usize::from(second.is_some());
+        let mut request = Request::layered(operation, preset, &given, images);
         if let Destination::File(file) = destination {
             // A request that is refused without a format may be right with the file's, as one with a quality is.
             let current = request.as_ref().map_or("", Request::extension);
             let format = FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != current);
             if let Some((_, format)) = format.filter(|_| operation.draws() && !matches.contains_id("format")) {
                 given.push(("format".into(), (*format).into()));
-                request = Request::layered(operation, preset, &given);
+                request = Request::layered(operation, preset, &given, images);
             }
         }
         let request = request?;
@@ -87,7 +95,7 @@ impl<'a> Invocation<'a> {
         let would_lose_pictures = match destination {
             _ if request.answers_json() => false,
             Destination::Nowhere => !json || output.is_some(),
-            Destination::Stream => output.is_none() && request.extension() != "json" && io::stdout().is_terminal(),
+            Destination::Stream => output.is_none() && !is_text(request.extension()) && io::stdout().is_terminal(),
             Destination::File(_) | Destination::Folder(_) => false,
         };
         let ends_in_new_report = matches!(inputs[..], [_, last] if !last.exists() && extension(last) == "json");
@@ -114,13 +122,19 @@ impl<'a> Invocation<'a> {
     }
 }
 
+/// Whether files with this extension can be shown on a terminal.
+pub(super) fn is_text(extension: &str) -> bool {
+    ["json", "geojson", "svg"].contains(&extension)
+}
+
 fn names_a_folder(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
 }
 
 /// Refuses a name that would pass the answer off as another format.
 pub(super) fn check_extension(file: &Path, ending: &str) -> Result<(), Failure> {
-    if extension(file) == ending || !(is_image_name(file) || extension(file) == "json") {
+    let is_known = is_image_name(file) || FORMATS.iter().any(|(known, _)| *known == extension(file));
+    if extension(file) == ending || !is_known || (ending, &*extension(file)) == ("geojson", "json") {
         return Ok(());
     }
     let format = FORMATS.iter().find(|(known, _)| *known == ending).map_or(ending, |(_, format)| format).to_uppercase();

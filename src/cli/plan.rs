@@ -16,7 +16,7 @@ pub(super) struct Job {
 
 /// The files that a job needs besides its input.
 pub(super) struct Files {
-    /// In an audit, the image to compare with.
+    /// Its namesake in the folder of second images.
     pub(super) counterpart: Option<PathBuf>,
     pub(super) target: Option<PathBuf>,
 }
@@ -48,7 +48,7 @@ impl Protected {
 pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
     let Invocation { ref inputs, second, destination, .. } = *invocation;
     let output_folder = if let Destination::Folder(folder) = destination { Some(folder) } else { None };
-    let other_folder = second.filter(|_| invocation.is_audit);
+    let other_folder = second.filter(|path| path.is_dir());
     let excluded: Vec<&Path> =
         inputs.iter().copied().filter(|_| invocation.is_audit).chain(output_folder).chain(other_folder).collect();
     let (found, others) = (inputs::find(inputs, &excluded), inputs::find(other_folder.as_slice(), &excluded));
@@ -62,7 +62,12 @@ pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
     let counterparts =
         other_folder.map_or(Vec::new(), |folder| inputs::counterparts(&found.images, &others.images, folder));
     let paired: HashSet<&PathBuf> = counterparts.iter().flatten().collect();
-    let strays = others.images.into_iter().map(|image| image.path).filter(|path| !paired.contains(path)).collect();
+    let strays = others
+        .images
+        .into_iter()
+        .map(|image| image.path)
+        .filter(|path| invocation.is_audit && !paired.contains(path))
+        .collect();
 
     let targets = targets(&found.images, destination, invocation.request.extension(), &protected);
     let unreadable = found.unreadable.into_iter().chain(others.unreadable);

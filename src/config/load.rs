@@ -62,6 +62,7 @@ impl Config {
             ("limits.max_pixels", limits.max_pixels),
             ("limits.max_runs", limits.max_runs),
             ("limits.max_output_pixels", limits.max_output_pixels),
+            ("limits.max_points", limits.max_points),
         ];
         if let Some((name, _)) = positive.iter().find(|setting| setting.1 == 0) {
             return Err(format!("bad setting {name}: it must be above 0"));

@@ -7,7 +7,7 @@ use crate::samples::DecodeOptions;
 
 /// Decodes the first page of a file, and counts the bytes of its rows. `None` if the file is refused.
 pub fn decode(file: &[u8]) -> Option<usize> {
-    let page = open(file, &DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS }).ok()?;
+    let page = open(file, &DecodeOptions::new(0, Size::MAX_PIXELS)).ok()?;
     let mut bytes = 0;
     let outcome = page.stored_rows(&Budget::unlimited(), &mut |row| {
         bytes += std::hint::black_box(row.bytes).len();

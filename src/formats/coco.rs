@@ -3,6 +3,8 @@
 //! A mask is walked down each column in turn. Its counts are the lengths of alternating runs, starting with the
 //! background, so the first is 0 when the first pixel is set.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use crate::budget::{Budget, Interrupted};
@@ -160,20 +162,33 @@ pub(super) fn parse_counts(text: &str) -> Result<Vec<u32>> {
     if shift == 0 { Ok(counts) } else { Err(invalid()) }
 }
 
-/// Draws a mask whose counts add up to its pixels.
-pub(super) fn draw(size: Size, counts: &[u32], budget: &Budget) -> Result<Bitmap> {
-    let (mut columns, height) = (Bitmap::new(size.transposed()), u64::from(size.height()));
-    let mut position = 0;
-    for (index, &count) in counts.iter().enumerate() {
+/// The runs of foreground that these counts give, by positions down each column in turn.
+pub(super) fn runs(counts: &[u32], size: Size) -> Result<Vec<Range<u32>>> {
+    let total: u64 = counts.iter().copied().map(u64::from).sum();
+    if total != size.pixels() as u64 {
+        let (height, width, pixels) = (size.height(), size.width(), size.pixels());
+        return Err(ImageError::Bad(format!(
+            "the {COCO} mask is invalid: its counts add up to {total}, but its size [{height}, {width}] is {pixels} pixels"
+        )));
+    }
+    let mut end = 0;
+    let run = |&[gap, length]: &[u32; 2]| {
+        end += gap + length;
+        end - length..end
+    };
+    Ok(counts.as_chunks().0.iter().map(run).collect())
+}
+
+pub(super) fn draw(size: Size, runs: &[Range<u32>], budget: &Budget) -> Result<Bitmap> {
+    let (mut columns, height) = (Bitmap::new(size.transposed()), size.height());
+    for (index, mut run) in runs.iter().cloned().enumerate() {
         budget.check_every(4096, index)?;
-        let end = position + u64::from(count);
-        while index % 2 == 1 && position < end {
-            let (x, top) = (position / height, position % height);
-            let bottom = height.min(top + end - position);
-            columns.fill(x as u32, top as u32..bottom as u32, true);
-            position += bottom - top;
+        while !run.is_empty() {
+            let (x, top) = (run.start / height, run.start % height);
+            let bottom = height.min(top + run.end - run.start);
+            columns.fill(x, top..bottom, true);
+            run.start += bottom - top;
         }
-        position = end;
     }
     Ok(columns.transposed())
 }

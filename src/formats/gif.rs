@@ -36,7 +36,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let area = area(&first);
     let (width, height) = (area.right.max(decoder.width().into()), area.bottom.max(decoder.height().into()));
     let size = options.admit(GIF, width.into(), height.into())?;
-    let (index, pages) = (options.page, frame_data(bytes).count() as u32);
+    let (index, pages) = (options.page.index, frame_data(bytes).count() as u32);
 
     let mut page = if index == 0 {
         let mut colours = colours(&decoder)?;

@@ -1,7 +1,7 @@
 //! Bytes to samples, and pictures to bytes. Nothing else in the crate knows of file formats.
 //!
 //! `open` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first bytes.
-//! `encode` and `coco` write the results.
+//! `encode`, `coco` and `vector` write the results.
 
 #[cfg(feature = "bench")]
 pub mod bench;
@@ -18,22 +18,27 @@ mod inflate;
 mod jpeg;
 mod json;
 mod lzw;
+mod masks;
 mod open;
 mod png;
 mod pnm;
 mod polled;
-mod rle;
+mod polygon;
 mod signature;
 mod stripped;
 #[cfg(test)]
 pub(crate) mod tests;
 mod text;
 mod tiff;
+mod vector;
 mod webp;
 
 pub(crate) use coco::encode_rle;
 pub(crate) use encode::{FileFormat, encode, encode_jpeg};
+#[cfg(feature = "server")]
+pub(crate) use json::needs_width_and_height;
 pub(crate) use open::open;
 pub(crate) use text::decoded_length;
 #[cfg(any(feature = "server", test))]
 pub(crate) use text::{is_text, max_body_length};
+pub(crate) use vector::{Paint, encode_geojson, encode_svg};

@@ -1,7 +1,7 @@
 //! From the body that a caller sent to one page of the picture in it.
 
 use super::text::{self, Body};
-use super::{rle, signature};
+use super::{masks, signature};
 use crate::budget::Budget;
 use crate::samples::{DecodeOptions, ImageError, Page, Result, Sink};
 
@@ -10,7 +10,7 @@ pub(crate) fn open<'a>(body: &'a [u8], options: &DecodeOptions) -> Result<Page<'
     let page = match text::classify(body)? {
         Body::File => signature::open(body, options),
         Body::Base64(text) => open_owned(text::decode_base64(&text)?, *options),
-        Body::RunLengths(mask) => rle::open(mask, options),
+        Body::Masks(masks) => masks::open(masks, options),
     }?;
     options.check_page(page.pages)?;
     Ok(page)

@@ -18,7 +18,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let (mut rest, mut pages) = (chosen.following(), 1);
     while let Some(image) = rest.filter(|_| pages < MAX_PAGES).and_then(|rest| Image::parse(rest).ok()) {
         rest = image.following();
-        if pages == options.page {
+        if pages == options.page.index {
             chosen = image;
         }
         pages += 1;

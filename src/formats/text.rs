@@ -1,4 +1,4 @@
-//! The text forms of an image: base64, a `data:` URL, or JSON that holds one of these or COCO run-lengths.
+//! The text forms of an image: base64, a `data:` URL, or JSON that holds one of these or COCO masks.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
-use super::json::{self, Content, RunLengths};
+use super::json::{self, Content, Masks};
 use crate::samples::{FORMATS, ImageError, Result};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -29,7 +29,7 @@ pub(super) enum Body<'a> {
     /// Not one of the text forms.
     File,
     Base64(Cow<'a, [u8]>),
-    RunLengths(RunLengths<'a>),
+    Masks(Masks<'a>),
 }
 
 /// Whether a body that starts with these bytes may be one of the text forms.
@@ -58,7 +58,7 @@ pub(super) fn classify(body: &[u8]) -> Result<Body<'_>> {
     let text = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body).trim_ascii_start();
     Ok(match text {
         [b'{' | b'[' | b'"', ..] => match json::parse(text)? {
-            Content::RunLengths(mask) => Body::RunLengths(mask),
+            Content::Masks(masks) => Body::Masks(masks),
             Content::Text(Cow::Borrowed(text)) => Body::Base64(payload(text.as_bytes())?.into()),
             Content::Text(Cow::Owned(text)) => Body::Base64(payload(text.as_bytes())?.to_vec().into()),
         },

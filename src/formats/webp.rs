@@ -35,7 +35,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     })?;
     let ((width, height), channels) = (headers.dimensions(), usize::from(headers.color_type().channel_count()));
     let size = options.admit(WEBP, width.into(), height.into())?;
-    let (layout, index, animated) = (Layout::plain(channels, 255), options.page as usize, headers.has_animation());
+    let (layout, index, animated) =
+        (Layout::plain(channels, 255), options.page.index as usize, headers.has_animation());
 
     let outer = chunks(bytes.get(FILE_HEADER_BYTES..).unwrap_or_default())?;
     let find = |kind: &'static [u8]| outer.iter().filter(move |chunk| chunk.kind == kind).map(|chunk| chunk.data);

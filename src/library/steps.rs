@@ -3,9 +3,9 @@
 use crate::budget::Budget;
 use crate::pipeline::operations::compare::{self, Compared};
 use crate::pipeline::options::DEFAULT_QUALITY;
-use crate::pipeline::output::{self, Drawn};
+use crate::pipeline::output::{self, Drawn, Traced};
 use crate::pipeline::source::{Image, PictureKind};
-use crate::pipeline::{Context, Format, Limits, Operation, Options, Render, Result, Verdict};
+use crate::pipeline::{Context, Format, Limits, Operation, Options, Output, Render, Result, Verdict};
 use crate::render::Artwork;
 
 /// All that is kept of a thumbnail beside its pixels.
@@ -57,6 +57,12 @@ pub(super) fn thumbnail<K: Drawn>(image: &Image<K>, options: &Options) -> Result
         let verdict = source.verdict(&outcome.picture, &outcome.verdict, context.limits);
         let made = Made { artwork, render: context.plan.drawing.render, verdict, report, cut_short: outcome.cut_short };
         Ok((K::padded(&source, &outcome, context.budget)?, made))
+    })
+}
+
+pub(super) fn trace<K: Traced>(image: &Image<K>, options: &Options) -> Result<Output> {
+    run::<K, _>(&options.for_tracing(), Operation::Thumbnail, true, |context| {
+        output::trace(&*image.prepare(&context.plan.preparation, context)?, context)
     })
 }
 

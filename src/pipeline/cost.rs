@@ -9,7 +9,7 @@ use crate::foreground;
 use crate::methods::Objective;
 use crate::raster::Size;
 use crate::render::natural::Original;
-use crate::samples::Page;
+use crate::samples::{Page, Selection};
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
 const SMALL_PIXELS: f64 = 1_100_000.0;
@@ -17,6 +17,8 @@ const SMALL_PIXELS: f64 = 1_100_000.0;
 const BYTES_PER_RUN: f64 = 32.0;
 /// Enlarging takes this many bytes for each pixel that it adds, most of them for sampling a straightened outline.
 const BYTES_PER_ADDED_PIXEL: f64 = 3.0;
+/// Tracing takes this many bytes for each pixel, half of them for the outlines of a page of print.
+const BYTES_PER_TRACED_PIXEL: f64 = 10.0;
 /// The gray operators and the slower measures take this many bytes for each pixel.
 const BYTES_PER_GRAY_PIXEL: f64 = 20.0;
 
@@ -43,9 +45,10 @@ impl Request {
     pub(crate) fn cost(&self, images: &[&[u8]], limits: &Limits) -> Result<Cost> {
         let (image, second) = self.images(images)?;
         let first = limits.open(image, self.reading.page)?;
-        let second_page = if let Task::Compare(other) = &self.task { other.page } else { 0 };
+        let second_page = if let Task::Compare(other) = &self.task { other.page } else { Selection::default() };
         let in_field = |error: Error| error.in_field(self.operation.second_image().unwrap_or_default());
         let second = second.map(|bytes| limits.open(bytes, second_page).map_err(in_field)).transpose()?;
+        let (base, second) = if self.plan.drawing.has_base { (second, None) } else { (None, second) };
         let size = first.upright_size();
         // Two images are both brought to the longer of each two sides, unless that is refused before the work.
         let pixels = second.as_ref().map(Page::upright_size).map_or(size.pixels(), |other| {
@@ -59,6 +62,7 @@ impl Request {
                 .frame(size, first.metadata().pixel_aspect, |_| Ok(None))?;
         let shrunk = || shrinking(plan, &frame, limits);
         let (per_pixel, making, is_slow) = match &self.task {
+            Task::Thumbnail if plan.drawing.format.is_vector() => (BYTES_PER_TRACED_PIXEL, Making::default(), false),
             Task::Thumbnail => (1.5, shrunk(), false),
             Task::Paths(_) => (20.0, shrunk(), true),
             Task::Transform(transform) => {
@@ -92,13 +96,16 @@ impl Request {
         let (made, drawn) = if is_refused { (0.0, 0.0) } else { (making.memory, drawn) };
         let working = pixels * per_pixel + made + drawn * bytes_per_drawn_pixel(plan);
         let is_natural = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Natural);
-        let colours = if is_natural { Original::memory(&first, making.pixels as u64) } else { 0 };
+        let coloured = base.as_ref().or(is_natural.then_some(&first));
+        let colours = coloured.map_or(0, |page| Original::memory(page, making.pixels as u64));
+        let most_pixels =
+            pixels.max(drawn).max(making.pixels).max(coloured.map_or(0, |page| page.size.pixels()) as f64);
         Ok(Cost {
             memory: colours
                 + foreground::memory(&first)
-                + second.as_ref().map_or(0, foreground::memory)
+                + second.or(base).as_ref().map_or(0, foreground::memory)
                 + working as u64,
-            is_small: !(is_slow || filters || making.searches) && pixels.max(drawn).max(making.pixels) <= SMALL_PIXELS,
+            is_small: !(is_slow || filters || making.searches) && most_pixels <= SMALL_PIXELS,
         })
     }
 }
@@ -145,6 +152,9 @@ fn stretched_runs(frame: &Frame, height: f64, limits: &Limits) -> f64 {
 
 fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
     let painting = match (plan.mode, plan.drawing.render) {
+        // The drawing, its colours, and the base as it is resized and as it is mounted.
+        _ if plan.drawing.has_base => 24.0,
+        (Mode::Classes, Render::Outline) => 16.0,
         (Mode::Binary, Render::Binary) => 0.3,
         // The shades, their intermediate sums, and up to four channels.
         (_, Render::Smooth) => 8.0,
@@ -157,7 +167,7 @@ fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
         return painting + 32.0;
     }
     // An encoder takes the whole picture at once, with up to four channels. A mask goes into a PNG at one bit.
-    let is_packed = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Binary);
+    let is_packed = (plan.mode, plan.drawing.render, plan.drawing.has_base) == (Mode::Binary, Render::Binary, false);
     painting + if is_packed && !matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 0.2 } else { 5.0 }
 }
 

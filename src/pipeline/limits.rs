@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::error::Error;
 use crate::formats;
 use crate::raster::Size;
-use crate::samples::{DecodeOptions, ImageError, Page};
+use crate::samples::{DecodeOptions, ImageError, Page, Selection};
 
 /// Bounds on one request. Beyond any but the list lengths, it fails with [`ErrorCode::TooLarge`](crate::ErrorCode).
 ///
@@ -30,6 +30,8 @@ pub struct Limits {
     pub max_runs: u64,
     /// Pixels of the answer, zoom included.
     pub max_output_pixels: u64,
+    /// Points of the outlines of one image, before they are simplified.
+    pub max_points: u64,
     /// Changes listed in a report. The rest are only counted.
     pub max_changes: usize,
     /// Entries in a report's other lists, and pairs of points in a request.
@@ -43,6 +45,7 @@ impl Default for Limits {
             max_pixels: 100_000_000,
             max_runs: 8_000_000,
             max_output_pixels: 100_000_000,
+            max_points: 2_000_000,
             max_changes: 200,
             max_list_length: 10_000,
         }
@@ -74,8 +77,8 @@ impl Limits {
         Err(ImageError::TooLarge { width, height, limit: self.max_pixels }.into())
     }
 
-    /// Reads the headers of one page of a file, which must be within the limits. Pages count from 0.
-    pub(crate) fn open<'a>(&self, file: &'a [u8], page: u32) -> Result<Page<'a>, Error> {
+    /// Reads the headers of one page of a file, which must be within the limits.
+    pub(crate) fn open<'a>(&self, file: &'a [u8], page: Selection) -> Result<Page<'a>, Error> {
         self.check_upload(formats::decoded_length(file))?;
         Ok(formats::open(file, &DecodeOptions { page, max_pixels: self.max_pixels })?)
     }

@@ -10,11 +10,13 @@ const ALTERNATIVES: [[&[&str]; 2]; 2] =
 
 impl Request {
     /// Like [`Request::new`], with the values of a preset where the request gives none. Those of the preset that make
-    /// no sense beside the request's, or that this operation does not take, are left out.
+    /// no sense beside the request's, or that this operation does not take, are left out. It will run on so
+    /// many `images`.
     pub(crate) fn layered(
         operation: Operation,
         preset: &[(String, String)],
         request: &[(String, String)],
+        images: usize,
     ) -> Result<Self> {
         let known = operation.parameters();
         let own = Values::of(&known, request.iter().map(|(name, value)| (name, value)))?;
@@ -30,7 +32,7 @@ impl Request {
         }
         values.0.extend(own.0.clone());
         loop {
-            let outcome = Self::of_values(operation, values.clone());
+            let outcome = Self::of_values(operation, values.clone(), operation == Operation::Thumbnail && images > 1);
             let blamed = outcome.as_ref().err().and_then(Error::parameter_name);
             if blamed.filter(|name| !own.0.contains_key(name)).and_then(|name| values.0.remove(name)).is_none() {
                 return outcome;
@@ -47,7 +49,7 @@ mod tests {
         let pairs = |query: &str| -> Vec<_> {
             query.split('&').filter_map(|pair| pair.split_once('=')).map(|(a, b)| (a.into(), b.into())).collect()
         };
-        let request = Request::layered(operation, &pairs(preset), &pairs(request))?;
+        let request = Request::layered(operation, &pairs(preset), &pairs(request), 1)?;
         Ok(request.canonical().skip(1).collect::<Vec<_>>().join(" "))
     }
 

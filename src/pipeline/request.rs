@@ -9,7 +9,7 @@ use super::operations::analyze::{self, Analyzed};
 use super::operations::compare::{self, Compared};
 use super::operations::{gray, paths};
 use super::options::{Format, Mode, Named, Operation, Plan, Reading, Task, Values};
-use super::output::{Drawn, Output, deliver, thumbnail};
+use super::output::{Base, Drawn, Output, Traced, deliver, thumbnail, trace};
 use super::shrink::transform;
 use super::source::{Binary, Classes, PictureKind};
 use crate::budget::Budget;
@@ -47,13 +47,22 @@ impl Request {
         operation: Operation,
         parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self, Error> {
-        Self::of_values(operation, Values::of(&operation.parameters(), parameters)?)
+        Self::of_values(operation, Values::of(&operation.parameters(), parameters)?, false)
     }
 
-    pub(super) fn of_values(operation: Operation, mut values: Values) -> Result<Self, Error> {
+    /// Like [`Request::new`], for a thumbnail that is drawn on a second image, such as a mask on its photograph.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Request::new`].
+    pub fn on_base(parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) -> Result<Self, Error> {
+        Self::of_values(Operation::Thumbnail, Values::of(&Operation::Thumbnail.parameters(), parameters)?, true)
+    }
+
+    pub(super) fn of_values(operation: Operation, mut values: Values, has_base: bool) -> Result<Self, Error> {
         // This parameter is there only to make a new URL, so it must not make a new request.
         values.0.remove("v");
-        let (task, reading, plan) = Task::parse(operation, &values)?;
+        let (task, reading, plan) = Task::parse(operation, &values, has_base)?;
         Ok(Self {
             operation,
             task,
@@ -70,8 +79,8 @@ impl Request {
         self.plan.time_limit
     }
 
-    /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], or of the
-    /// marker for the gray operator `reconstruct`.
+    /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], of the
+    /// marker for the gray operator `reconstruct`, or of the base for [`Request::on_base`].
     ///
     /// ```
     /// use topothumb::{Budget, Limits, Operation, Request};
@@ -96,7 +105,7 @@ impl Request {
                 (Task::Transform(how), _) => {
                     let mask = mask()?;
                     let read_back = |outcome: &mut _| Binary::read_back(&mask, outcome, context);
-                    deliver(&mask, transform(&mask, *how, &read_back, context)?, context)
+                    deliver(&mask, transform(&mask, *how, &read_back, context)?, None, context)
                 }
                 (_, Mode::Binary) => self.run_on::<Binary>(image, second.unwrap_or_default(), context),
                 (_, Mode::Classes) => self.run_on::<Classes>(image, second.unwrap_or_default(), context),
@@ -107,7 +116,7 @@ impl Request {
     }
 
     /// The tasks that take either kind of picture.
-    fn run_on<K: Drawn + Analyzed + Compared>(
+    fn run_on<K: Traced + Analyzed + Compared>(
         &self,
         image: &[u8],
         other: &[u8],
@@ -119,7 +128,11 @@ impl Request {
         let source = K::open(image, &self.reading, context)?;
         match self.task {
             Task::Analyze => analyze::run(&source, context),
-            _ => deliver(&source, thumbnail(&source, context)?, context),
+            _ if self.plan.drawing.format.is_vector() => trace(&source, context),
+            _ => {
+                let base = self.plan.drawing.has_base.then(|| Base::open(other, &source.frame, context)).transpose()?;
+                deliver(&source, thumbnail(&source, context)?, base, context)
+            }
         }
     }
 
@@ -127,7 +140,7 @@ impl Request {
     pub(super) fn images<'a>(&self, images: &[&'a [u8]]) -> Result<(&'a [u8], Option<&'a [u8]>), Error> {
         let (who, needs_second) = match &self.task {
             Task::Gray(filter) => (filter.operator.name(), filter.operator == Operator::Reconstruct),
-            task => (self.operation.name(), matches!(task, Task::Compare(_))),
+            task => (self.operation.name(), matches!(task, Task::Compare(_)) || self.plan.drawing.has_base),
         };
         let field = self.operation.second_image().unwrap_or("image");
         match (images, needs_second) {

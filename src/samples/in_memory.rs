@@ -10,7 +10,7 @@ use crate::raster::Size;
 impl<'a> Page<'a> {
     /// The page that a lossless file of the same pixels would give.
     pub(crate) fn of_image(image: &'a DynamicImage) -> Result<Self> {
-        let any_size = DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS };
+        let any_size = DecodeOptions::new(0, Size::MAX_PIXELS);
         let size = any_size.admit("image", image.width().into(), image.height().into())?;
         let count = usize::from(image.color().channel_count());
         let bytes = usize::from(image.color().bytes_per_pixel()) / count;

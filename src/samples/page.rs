@@ -19,14 +19,27 @@ const ROW_OVERHEAD: usize = 16;
 /// pixels beyond it, so such a ratio is a field left unset or filled with rubbish.
 const ASPECT_RATIOS: std::ops::RangeInclusive<f64> = 1.02..=16.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Which picture of a file is wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Selection {
+    /// Of the page. It counts from 0, though messages count from 1.
+    pub(crate) index: u32,
+    /// Whether a list of masks is read as one map, in which each mask has its page's number.
+    pub(crate) merges_masks: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DecodeOptions {
-    /// Counts from 0, though messages count from 1.
-    pub(crate) page: u32,
+    pub(crate) page: Selection,
     pub(crate) max_pixels: u64,
 }
 
 impl DecodeOptions {
+    /// For the page with this index.
+    pub(crate) const fn new(index: u32, max_pixels: u64) -> Self {
+        Self { page: Selection { index, merges_masks: false }, max_pixels }
+    }
+
     /// Checks the size that a header gives.
     pub(crate) fn admit(&self, format: &str, width: u64, height: u64) -> Result<Size> {
         if width == 0 || height == 0 {
@@ -43,13 +56,13 @@ impl DecodeOptions {
     }
 
     pub(crate) fn check_page(&self, pages: u32) -> Result<()> {
-        if self.page < pages {
+        if self.page.index < pages {
             return Ok(());
         }
         let count = if pages == 1 { "only one page".to_owned() } else { format!("pages 1 to {pages}") };
         Err(ImageError::parameter(
             "page",
-            format!("there is no page {}; the file has {count}", u64::from(self.page) + 1),
+            format!("there is no page {}; the file has {count}", u64::from(self.page.index) + 1),
         ))
     }
 }

@@ -13,7 +13,7 @@ use super::problem::{Code, Problem};
 
 /// All but the unreserved characters of RFC 3986.
 pub(super) const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-const ESCAPED_IN_PATH: &AsciiSet = &ESCAPED.remove(b'/');
+pub(super) const ESCAPED_IN_PATH: &AsciiSet = &ESCAPED.remove(b'/');
 const ROUTE: &str = "/v1/thumbnail/";
 
 /// Unix time.

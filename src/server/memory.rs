@@ -37,6 +37,11 @@ impl Memory {
 }
 
 impl Lease {
+    /// Takes over what another lease holds.
+    pub(super) fn absorb(&mut self, mut other: Self) {
+        self.bytes += std::mem::take(&mut other.bytes);
+    }
+
     /// Fails as `too_large` if the request could never fit, and as `overloaded` if it does not fit now.
     pub(super) fn grow(&mut self, bytes: u64) -> Result<(), Problem> {
         let (limit, total) = (self.memory.limit, self.bytes.saturating_add(bytes));

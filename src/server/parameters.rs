@@ -10,11 +10,12 @@ pub(super) fn query_parameters(query: Option<&str>) -> Vec<(String, String)> {
 }
 
 /// Lays the parameters over the preset that they name, and checks them. Where neither has a `format`, the `Accept`
-/// header chooses.
+/// header chooses. The request will run on so many `images`.
 pub(super) fn request(
     config: &Config,
     operation: Operation,
     mut parameters: Vec<(String, String)>,
+    images: usize,
     headers: &HeaderMap,
 ) -> Result<Request, Error> {
     let preset = config.presets.take(&mut parameters)?;
@@ -22,7 +23,7 @@ pub(super) fn request(
         let format = if !operation.draws() || prefers_json(headers) { "json" } else { "png" };
         parameters.push(("format".into(), format.into()));
     }
-    Ok(Request::layered(operation, preset, &parameters)?.without_report())
+    Ok(Request::layered(operation, preset, &parameters, images)?.without_report())
 }
 
 /// How a request for a thumbnail came, which decides what `server.presets_only` lets it add to its preset.

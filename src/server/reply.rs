@@ -21,7 +21,7 @@ pub(super) struct HeaderDoc {
 }
 
 /// The service's own headers. CORS exposes each of them.
-pub(super) const HEADERS: [HeaderDoc; 7] = [
+pub(super) const HEADERS: [HeaderDoc; 8] = [
     HeaderDoc {
         name: "Topology-Preserved",
         help: "The verifier's verdict, where two pictures are related.",
@@ -30,6 +30,7 @@ pub(super) const HEADERS: [HeaderDoc; 7] = [
     HeaderDoc { name: "Topology-Source", help: "The Betti numbers of the source.", example: "components=3, holes=1" },
     HeaderDoc { name: "Topology-Result", help: "The Betti numbers of the result.", example: "components=3, holes=1" },
     HeaderDoc { name: "Image-Size", help: "The size of the picture, zoom included.", example: "128x128" },
+    HeaderDoc { name: "Image-Pages", help: "The pages, frames or masks in the file that was read.", example: "1" },
     HeaderDoc {
         name: "Image-Warnings",
         help: "The codes of the report's warnings, which say that the image may have been misread. Absent if none.",
@@ -80,6 +81,7 @@ fn headers(output: &Output, origin: Origin) -> HeaderMap {
         ("topology-source", output.topologies().map(|(source, _)| betti(source))),
         ("topology-result", output.topologies().map(|(_, result)| betti(result))),
         ("image-size", output.image_size().map(|(width, height)| format!("{width}x{height}"))),
+        ("image-pages", output.pages.map(|pages| pages.to_string())),
         ("image-warnings", Some(warnings).filter(|codes| !codes.is_empty())),
         ("server-timing", Some(format!("{timing}cache;desc={}", origin.name()))),
     ];

@@ -54,7 +54,13 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("natural-crowd", Thumbnail, "page", "width=96&render=natural"),
     ("natural-jpeg", Thumbnail, "pencil", "width=96&render=natural&format=jpeg&quality=70"),
     ("jpeg", Thumbnail, "sample", "factor=8&render=smooth&format=jpeg"),
+    ("outline", Thumbnail, "sample", "factor=4&render=outline&stroke=2"),
+    ("on-base", Thumbnail, "cutout zones", "factor=2&render=smooth"),
+    ("svg", Thumbnail, "sample", "width=48&height=32&fit=contain&format=svg"),
+    ("geojson", Thumbnail, "cutout", "factor=2&format=geojson"),
     // Label maps.
+    ("classes-on-base", Thumbnail, "ids clouds", "mode=classes&factor=2&render=outline"),
+    ("classes-svg", Thumbnail, "ids", "mode=classes&factor=2&format=svg"),
     ("classes-natural", Thumbnail, "street", "mode=classes&factor=8&render=natural"),
     ("classes", Thumbnail, "street", "mode=classes&factor=8"),
     ("classes-four", Thumbnail, "street", "mode=classes&factor=16&connectivity=4&min_area=9&ignore=0"),
@@ -148,7 +154,9 @@ fn image(name: &str) -> Vec<u8> {
 fn answer(&(name, operation, images, query): &(&str, Operation, &str, &str)) -> Output {
     let images: Vec<_> = images.split(' ').map(image).collect();
     let images: Vec<_> = images.iter().map(Vec::as_slice).collect();
-    Request::new(operation, query.split('&').filter_map(|pair| pair.split_once('=')))
+    let parameters = query.split('&').filter_map(|pair| pair.split_once('='));
+    let has_base = operation == Thumbnail && images.len() == 2;
+    (if has_base { Request::on_base(parameters) } else { Request::new(operation, parameters) })
         .and_then(|request| request.run(&images, &Limits::default(), &Budget::unlimited()))
         .unwrap_or_else(|error| panic!("{name}: {error}"))
 }
@@ -172,7 +180,10 @@ fn the_golden_answers_change_only_with_the_engine_revision() {
         "{changed:?} changed; if that is meant, raise ENGINE_REVISION and run with UPDATE_SNAPSHOTS=1"
     );
     for (name, output) in &answers {
-        check(&format!("tests/golden/{name}.{}", output.content_type().rsplit('/').next().unwrap()), output.body());
+        check(
+            &format!("tests/golden/{name}.{}", output.content_type().split(['/', '+']).nth(1).unwrap()),
+            output.body(),
+        );
     }
     check("tests/golden/revision.txt", record.as_bytes());
 }

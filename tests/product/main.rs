@@ -15,6 +15,7 @@ mod origin;
 mod other_routes;
 mod presets;
 mod screens;
+mod segmentation;
 mod snapshots;
 mod sources;
 mod thumbnails;

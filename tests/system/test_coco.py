@@ -1,4 +1,4 @@
-"""COCO run-lengths in and out, and base64 in, against pycocotools."""
+"""COCO run-lengths in and out, and polygons and base64 in, against pycocotools."""
 
 import base64
 import io
@@ -72,6 +72,21 @@ def test_both_forms_of_counts_are_read(thumbnail, mode):
     for name, mask in masks().items():
         for rle in (encoded(mask), listed(mask), {"segmentation": encoded(mask), "area": int(mask.sum())}):
             assert np.array_equal(pixels(thumbnail(rle, factor=1, mode=mode)), mask), name
+
+
+def test_polygons_have_the_pixels_of_pycocotools(thumbnail):
+    random = np.random.default_rng(27)
+    for case in range(200):
+        height, width = random.integers(3, 60, 2).tolist()
+        # These cross themselves and one another, leave the frame, and have corners at whole numbers or between them.
+        polygons = [
+            (random.uniform(-0.3, 1.3, (random.integers(3, 9), 2)) * (width, height)).round(case % 3).ravel().tolist()
+            for _ in range(random.integers(1, 4))
+        ]
+        images = [{"id": 1, "width": 5, "height": 5}, {"id": 2, "width": width, "height": height}]
+        file = {"images": images, "annotations": [{"image_id": 2, "segmentation": polygons}]}
+        expected = coco.decode(coco.merge(coco.frPyObjects(polygons, height, width)))
+        assert np.array_equal(pixels(thumbnail(file, factor=1)), expected), file
 
 
 def test_counts_are_written_as_pycocotools_writes_them(thumbnail):

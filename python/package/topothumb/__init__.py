@@ -1,7 +1,8 @@
 """Resize masks and label maps without losing a component, a hole or a class.
 
 A boolean array is a mask whose `True` is the foreground, and an integer array is a label map. `resize` gives the
-resized array, `thumbnail` also gives the verdict and the report, and `compare` audits a pair.
+resized array, `thumbnail` also gives the verdict and the report, `compare` audits a pair, and `polygons` traces
+outlines.
 
 >>> import numpy as np
 >>> import topothumb
@@ -15,7 +16,7 @@ resized array, `thumbnail` also gives the verdict and the report, and `compare` 
 
 from ._core import VERSION as _VERSION
 from ._errors import Error, ImageError, ParameterError, TimeLimitError, TooLargeError, TopologyError
-from ._functions import compare, resize, thumbnail
+from ._functions import compare, polygons, resize, thumbnail
 from ._results import Comparison, Thumbnail, Topology, Verdict
 
 __version__: str = _VERSION
@@ -32,6 +33,7 @@ __all__ = [
     "TopologyError",
     "Verdict",
     "compare",
+    "polygons",
     "resize",
     "thumbnail",
 ]

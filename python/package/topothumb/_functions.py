@@ -1,4 +1,4 @@
-"""The three functions of the package."""
+"""The functions of the package."""
 
 import json
 from collections.abc import Callable, Collection, Mapping
@@ -17,7 +17,7 @@ _Pixel = TypeVar("_Pixel", bound=np.generic)
 _Result = TypeVar("_Result")
 
 # These would break the promise of `resize`, which is the source's values in the shape that was asked for.
-_OPTIONS_OF_A_PICTURE = ("render", "color", "background", "zoom", "dpr")
+_OPTIONS_OF_A_PICTURE = ("render", "color", "background", "stroke", "zoom", "dpr")
 
 
 @overload
@@ -165,6 +165,43 @@ def compare(a: ImageLike, b: ImageLike, *, limits: Mapping[str, int] | None = No
         _explain_kind(error, first)
         raise
     return Comparison(verdict_from_json(verdict), json.loads(report))
+
+
+def polygons(
+    array: ImageLike,
+    size: Collection[int] | None = None,
+    *,
+    tolerance: Number | None = None,
+    limits: Mapping[str, int] | None = None,
+    **options: Option,
+) -> list[dict[str, Any]]:
+    """Traces a mask or a label map into polygons that keep every component and hole, which is verified.
+
+    Args:
+        array: A mask or a label map, as for `resize`.
+        size: The ``(height, width)`` that the coordinates span. By default they are the array's pixels: x to the right,
+            y down, and the first pixel's centre at (0.5, 0.5).
+        tolerance: How far an outline may move, in the array's pixels. The default is half a pixel of the result.
+        limits: As for `resize`.
+        **options: The service's parameters, such as ``connectivity``, ``min_area``, ``factor`` and ``ignore``, whose
+            classes are left out.
+
+    Returns:
+        A GeoJSON geometry for each component, which ``shapely.geometry.shape`` takes as it is. Beside ``type`` and
+        ``coordinates`` it has the component's ``id``, its ``area`` in pixels and its ``class``.
+
+    Raises:
+        Error: As for `resize`.
+
+    >>> import numpy as np, topothumb
+    >>> mask = np.zeros((8, 8), bool)
+    >>> mask[2:6, 1:7] = True
+    >>> topothumb.polygons(mask, tolerance=1)
+    [{'type': 'Polygon', 'coordinates': [[[7, 2], [7, 6], [1, 6], [1, 2], [7, 2]]], 'id': 1, 'area': 24, 'class': 1}]
+    """
+    source, job = _prepare(array, with_size(size, options | {"tolerance": tolerance}), limits)
+    features = json.loads(_run(_core.trace_mask, _core.trace_labels, source, job))["features"]
+    return [feature["geometry"] | feature["properties"] for feature in features]
 
 
 def _refuse_other_shape_or_values(name: str, value: Option) -> None:

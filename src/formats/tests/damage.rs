@@ -55,7 +55,7 @@ fn a_mutated_file_is_refused_or_has_the_size_that_was_probed() {
                 let byte = [0, 255, rng.below(17), rng.below(256)][rng.below(4) as usize];
                 bytes[rng.below(whole.len() as u32) as usize] = byte as u8;
             }
-            let options = DecodeOptions { page: rng.below(4) / 3, max_pixels: 50_000 };
+            let options = DecodeOptions::new(rng.below(4) / 3, 50_000);
             let probed = probe(&bytes, &options).ok();
             let binary = read_binary(&bytes, &options, &BinariseOptions::default(), &Budget::unlimited());
             let gray = read_gray(&bytes, &options, &Budget::unlimited());
@@ -70,7 +70,7 @@ fn a_mutated_file_is_refused_or_has_the_size_that_was_probed() {
 #[test]
 fn the_pixel_limit_is_checked_from_the_header() {
     for (name, bytes) in fixtures() {
-        let outcome = probe(&bytes, &DecodeOptions { page: 0, max_pixels: 70 * 24 - 1 });
+        let outcome = probe(&bytes, &DecodeOptions::new(0, 70 * 24 - 1));
         assert!(
             matches!(outcome, Err(ImageError::TooLarge { width, height, .. }) if width * height == 70 * 24),
             "{name}"

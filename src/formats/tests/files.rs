@@ -9,7 +9,7 @@ use crate::raster::testing::{Rng, art};
 fn every_fixture_gives_the_drawing() {
     for (name, bytes) in fixtures() {
         let page = u32::from(name.starts_with("second-page"));
-        let options = DecodeOptions { page, ..FIRST_PAGE };
+        let options = DecodeOptions::new(page, FIRST_PAGE.max_pixels);
         let outcome = read_binary(&bytes, &options, &BinariseOptions::default(), &Budget::unlimited());
         let (binarised, metadata) = outcome.unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(binarised.bitmap, drawing(), "{name}");
@@ -22,7 +22,7 @@ fn every_fixture_gives_the_drawing() {
 #[test]
 fn the_drawing_survives_as_gray() {
     for (name, bytes) in fixtures().into_iter().filter(|(name, _)| name != "equal-luma.jpg") {
-        let options = DecodeOptions { page: name.starts_with("second-page").into(), ..FIRST_PAGE };
+        let options = DecodeOptions::new(name.starts_with("second-page").into(), FIRST_PAGE.max_pixels);
         let (image, _) = read_gray(&bytes, &options, &Budget::unlimited()).unwrap();
         assert_eq!(
             binarise_gray(&image, &BinariseOptions::default(), &Budget::unlimited()).unwrap().bitmap,
@@ -35,7 +35,7 @@ fn the_drawing_survives_as_gray() {
 
 #[test]
 fn pages_count_from_one_in_messages() {
-    let error = probe(&fixture("second-page.tif"), &DecodeOptions { page: 2, ..FIRST_PAGE }).unwrap_err();
+    let error = probe(&fixture("second-page.tif"), &DecodeOptions::new(2, FIRST_PAGE.max_pixels)).unwrap_err();
     assert_eq!(error.to_string(), "page: there is no page 3; the file has pages 1 to 2");
     assert_eq!(read(&fixture("second-page.gif")).bitmap.count(), 0);
 }

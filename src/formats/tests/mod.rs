@@ -24,7 +24,7 @@ use crate::raster::{GrayImage, Size};
 pub(crate) use crate::samples::{DecodeOptions, ImageError};
 use crate::samples::{Metadata, Page, Storage, Table};
 
-pub(crate) const FIRST_PAGE: DecodeOptions = DecodeOptions { page: 0, max_pixels: 100_000_000 };
+pub(crate) const FIRST_PAGE: DecodeOptions = DecodeOptions::new(0, 100_000_000);
 
 /// A ring beside slanted stripes, as every fixture shows it.
 pub(crate) fn drawing() -> Bitmap {

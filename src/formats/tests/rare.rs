@@ -41,7 +41,7 @@ fn classes() -> Vec<f64> {
 /// Something about each pixel of a page of a fixture.
 fn each_pixel<T>(name: &str, page: u32, look: impl Fn(&Page<'_>, &[u8]) -> T) -> Vec<T> {
     let (bytes, mut all) = (fixture(name), Vec::new());
-    let page = open(&bytes, &DecodeOptions { page, ..FIRST_PAGE }).unwrap();
+    let page = open(&bytes, &DecodeOptions::new(page, FIRST_PAGE.max_pixels)).unwrap();
     page.rows(&Budget::unlimited(), &mut |row| {
         all.extend(row.bytes.chunks_exact(page.layout.bits().div_ceil(8)).map(|pixel| look(&page, pixel)));
         Ok(())
@@ -66,7 +66,7 @@ fn columns_from(left: u32) -> Bitmap {
 #[test]
 fn each_kind_gives_the_drawing() {
     for &(name, pages) in DRAWINGS {
-        let options = DecodeOptions { page: pages - 1, ..FIRST_PAGE };
+        let options = DecodeOptions::new(pages - 1, FIRST_PAGE.max_pixels);
         let outcome = read_binary(&fixture(name), &options, &BinariseOptions::default(), &Budget::unlimited());
         let (binarised, metadata) = outcome.unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!((binarised.bitmap, metadata.pages), (drawing(), pages), "{name}");

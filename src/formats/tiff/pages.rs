@@ -43,11 +43,11 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
     }
     if let Some((pages, page_bytes)) = stack(&first).filter(|_| all.len() == 1) {
         options.check_page(pages)?;
-        return Ok(Chosen { tags: first, mask: None, shift: u64::from(options.page) * page_bytes, pages });
+        return Ok(Chosen { tags: first, mask: None, shift: u64::from(options.page.index) * page_bytes, pages });
     }
     options.check_page(places.len() as u32)?;
-    let place = places[options.page as usize];
-    let end = places.get(options.page as usize + 1).copied().unwrap_or(all.len());
+    let place = places[options.page.index as usize];
+    let end = places.get(options.page.index as usize + 1).copied().unwrap_or(all.len());
     let mask = all[place + 1..end].iter().find(|other| is_mask_of(other, &all[place])).copied();
     Ok(Chosen { tags: all[place], mask, shift: 0, pages: places.len() as u32 })
 }

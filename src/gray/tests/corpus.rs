@@ -10,7 +10,7 @@ fn images(prefix: &str) -> Vec<GrayImage> {
     let root = std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real images");
     let paths = std::fs::read_dir(Path::new(&root).join("gray")).unwrap().map(|entry| entry.unwrap().path());
     let wanted = paths.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with(prefix));
-    let decode = DecodeOptions { page: 0, max_pixels: 1 << 20 };
+    let decode = DecodeOptions::new(0, 1 << 20);
     let images: Vec<_> =
         wanted.map(|path| read_gray(&std::fs::read(path).unwrap(), &decode, &Budget::unlimited()).unwrap().0).collect();
     assert!(!images.is_empty(), "no gray image begins with {prefix}");

@@ -91,7 +91,7 @@ fn a_cancelled_budget_stops_it() {
 #[ignore = "needs TOPOTHUMB_CORPUS"]
 fn every_lesion_mask_of_the_corpus_fits() {
     let root = std::env::var_os("TOPOTHUMB_CORPUS").expect("TOPOTHUMB_CORPUS names the folder of real images");
-    let decode = DecodeOptions { page: 0, max_pixels: 1 << 20 };
+    let decode = DecodeOptions::new(0, 1 << 20);
     for entry in std::fs::read_dir(std::path::Path::new(&root).join("lesions")).unwrap() {
         let path = entry.unwrap().path();
         let bytes = std::fs::read(&path).unwrap();

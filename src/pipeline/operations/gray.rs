@@ -12,6 +12,7 @@ use crate::pipeline::report::json;
 use crate::pipeline::source::apply_filter;
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Result};
 use crate::render::Artwork;
+use crate::samples::Selection;
 use crate::topology::Connectivity;
 
 /// The options that were used, with their defaults filled in, and what the operator found.
@@ -69,7 +70,13 @@ struct TypeReport {
     count: u64,
 }
 
-pub(crate) fn run(bytes: &[u8], marker: Option<&[u8]>, page: u32, filter: Filter, context: &Context) -> Result<Output> {
+pub(crate) fn run(
+    bytes: &[u8],
+    marker: Option<&[u8]>,
+    page: Selection,
+    filter: Filter,
+    context: &Context,
+) -> Result<Output> {
     let format = context.plan.drawing.format;
     let read = |bytes, page| {
         let page = context.limits.open(bytes, page)?;
@@ -77,7 +84,7 @@ pub(crate) fn run(bytes: &[u8], marker: Option<&[u8]>, page: u32, filter: Filter
     };
     let (image, pages) = read(bytes, page)?;
     let marker = marker
-        .map(|marker| read(marker, 0))
+        .map(|marker| read(marker, Selection::default()))
         .transpose()
         .map_err(|error| error.in_field("marker"))?
         .map(|marker| marker.0);
@@ -122,5 +129,5 @@ pub(crate) fn run(bytes: &[u8], marker: Option<&[u8]>, page: u32, filter: Filter
     let body = if format == Format::Json { json(&report).into_bytes() } else { file };
     let output = Output::of_picture(body, format, size, context.wants_report.then_some(&report));
     context.lap("encode");
-    Ok(output)
+    Ok(output.with_pages(pages))
 }

@@ -34,8 +34,8 @@ names! {
     Objective { Balanced "balanced", Iou "iou", Window "window", Strokes "strokes" }
     OnLoss { Allow "allow", Fail "fail", Grow "grow" }
     Fit { Inside "inside", Fill "fill", Contain "contain", Cover "cover" }
-    Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors", Natural "natural" }
-    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg" }
+    Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors", Natural "natural", Outline "outline" }
+    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg", Svg "svg", Geojson "geojson" }
     Foreground { Auto "auto", Dark "dark", Light "light", Alpha "alpha" }
     Connectivity { Eight "8", Four "4" }
     Canvas { Tight "tight", Square "square" }
@@ -138,6 +138,8 @@ pub enum Render {
     /// An ordinary resize in the source's own colours, in which thin lines, gaps and small regions that have room stay
     /// visible. A label map is drawn as by `Colors`, with soft edges.
     Natural,
+    /// The border of each region and of its holes, [`Options::stroke`](crate::Options::stroke) pixels wide.
+    Outline,
 }
 
 /// The kind of file that a result is written as.
@@ -157,15 +159,26 @@ pub enum Format {
     Rle,
     /// JPEG, with transparency laid on white.
     Jpeg,
+    /// The source's outlines as SVG paths.
+    Svg,
+    /// The source's outlines as GeoJSON polygons.
+    Geojson,
 }
 
 impl Format {
+    /// Whether the source is traced, and not shrunk.
+    pub(crate) fn is_vector(self) -> bool {
+        matches!(self, Self::Svg | Self::Geojson)
+    }
+
     pub(crate) fn content_type(self) -> &'static str {
         match self {
             Self::Png => "image/png",
             Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
             Self::Tiff => "image/tiff",
+            Self::Svg => "image/svg+xml",
+            Self::Geojson => "application/geo+json",
             Self::Json | Self::Rle => "application/json",
         }
     }
@@ -178,6 +191,8 @@ impl Format {
             Self::Jpeg => "jpg",
             Self::Webp => "webp",
             Self::Tiff => "tif",
+            Self::Svg => "svg",
+            Self::Geojson => "geojson",
             Self::Json | Self::Rle => "json",
         }
     }

@@ -52,6 +52,7 @@ impl Operation {
     /// The name of the image that it can take besides `image`.
     pub(crate) fn second_image(self) -> Option<&'static str> {
         match self {
+            Self::Thumbnail => Some("base"),
             Self::Compare => Some("other"),
             Self::Gray => Some("marker"),
             _ => None,

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::choices::{Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
 use super::cropping::Cropping;
+use super::drawing::Drawing;
 use super::operation::Operation;
 use super::sizing::{Sizing, whole};
 use super::syntax::{Ignored, Measures};
@@ -13,13 +14,11 @@ use super::table::{Options, refuse};
 use crate::budget::Budget;
 use crate::methods::{self, Tuning};
 use crate::pipeline::{Error, Limits, Result};
-use crate::raster::{Rect, Size};
-use crate::render::{WHITE, over};
+use crate::raster::Rect;
 use crate::topology::Connectivity;
 
 /// The side of the box that a thumbnail fits when no size is given.
 const DEFAULT_SIDE: u32 = 256;
-pub(crate) const DEFAULT_QUALITY: u8 = 80;
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug)]
@@ -52,25 +51,6 @@ pub(crate) struct Shrinking {
     pub(crate) on_loss: OnLoss,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Drawing {
-    pub(crate) render: Render,
-    pub(crate) color: Option<[u8; 4]>,
-    pub(crate) background: Option<[u8; 4]>,
-    pub(crate) zoom: u32,
-    pub(crate) format: Format,
-    /// Of a JPEG.
-    pub(crate) quality: u8,
-}
-
-impl Drawing {
-    /// The size of the image that shows a result of this size, if the limits allow it.
-    pub(crate) fn image_size(self, source: Size, result: Size, limits: &Limits) -> Result<Size> {
-        let (size, zoom) = (if self.render == Render::Diff { source } else { result }, f64::from(self.zoom));
-        limits.output(f64::from(size.width()) * zoom, f64::from(size.height()) * zoom)
-    }
-}
-
 impl Options {
     /// Checks the options for an operation on pixels in memory. Also gives their limits, and a budget that starts now.
     pub(crate) fn check(&self, operation: Operation, mode: Mode) -> Result<(Plan, &Limits, Budget)> {
@@ -91,9 +71,13 @@ impl Options {
 
     /// Each option must be within its range.
     pub(super) fn plan(&self, operation: Operation, mode: Mode) -> Result<Plan> {
+        let format = if operation.draws() { self.format.unwrap_or_default() } else { Format::Json };
+        if format.is_vector() {
+            let why = format_args!("does not apply to format={}, which traces the source itself", format.name());
+            refuse!(self, [method, objective, foreground_weight, reach, zoom], why);
+        }
         self.check_mode(mode)?;
         let shrinking = self.shrinking(operation)?;
-        let format = if operation.draws() { self.format.unwrap_or_default() } else { Format::Json };
         Ok(Plan {
             mode,
             preparation: self.preparation(shrinking.sizing)?,
@@ -122,10 +106,10 @@ impl Options {
             let detail = format!("method={name} is for binary pictures only; mode=classes takes auto, area or nearest");
             return Err(Error::parameter("method", detail));
         }
-        if !matches!(render, Render::Binary | Render::Natural | Render::Colors | Render::Diff) {
+        if !matches!(render, Render::Binary | Render::Natural | Render::Colors | Render::Outline | Render::Diff) {
             let name = render.name();
             let detail = format!(
-                "render={name} is for binary pictures only; mode=classes takes binary, natural, colors or diff"
+                "render={name} is for binary pictures only; mode=classes takes binary, natural, colors, outline or diff"
             );
             return Err(Error::parameter("render", detail));
         }
@@ -134,7 +118,10 @@ impl Options {
             let detail = format!("objective={name} is for binary pictures only; mode=classes takes balanced or iou");
             return Err(Error::parameter("objective", detail));
         }
-        refuse!(self, [foreground_weight, reach, color], "does not apply to mode=classes");
+        refuse!(self, [foreground_weight, reach], "does not apply to mode=classes");
+        if render != Render::Outline {
+            refuse!(self, [color], "does not apply to mode=classes, except with render=outline");
+        }
         let why = "helps to choose a foreground, and with mode=classes every value is a class of its own";
         refuse!(self, [foreground, threshold, label, prefilter, other_foreground, other_threshold, other_label], why);
         refuse!(self, [include], "adds measures of binary pictures, and does not apply to mode=classes");
@@ -212,53 +199,5 @@ impl Options {
             _ if operation == Operation::Compare => Ok(Sizing::Inside(None, None)),
             (fit, ..) => Err(Error::parameter("fit", format!("fit={} needs both width and height", fit.name()))),
         }
-    }
-
-    fn drawing(&self, mode: Mode, format: Format) -> Result<Drawing> {
-        let (render, color, background) = (self.render.unwrap_or_default(), self.color, self.background);
-        let name = render.name();
-        if format == Format::Rle {
-            if render != Render::Binary {
-                let detail = format!("render={name} cannot go with format=rle, which holds only the mask");
-                return Err(Error::parameter("render", detail));
-            }
-            refuse!(self, [color, background], "cannot go with format=rle, which holds only the mask");
-        }
-        if format == Format::Webp && render == Render::Labels {
-            return Err(Error::refusal(
-                "format",
-                "cannot be webp for render=labels, which has 16 bits; use png or tiff",
-            ));
-        }
-        if format != Format::Jpeg {
-            refuse!(self, [quality], "applies only with format=jpeg; the other formats lose nothing");
-        } else if render == Render::Labels || (render, mode) == (Render::Binary, Mode::Classes) {
-            let what = if mode == Mode::Classes { "a label map's own values" } else { "render=labels" };
-            let why = format_args!("cannot be jpeg for {what}, because it would change the numbers; use png or tiff");
-            return Err(Error::refusal("format", why));
-        }
-        match render {
-            Render::Binary if mode == Mode::Classes => {
-                refuse!(self, [background], "would add a value to the label map; use it with render=colors");
-            }
-            Render::Binary | Render::Smooth => {}
-            Render::Components | Render::Colors | Render::Natural => {
-                refuse!(self, [color], format_args!("does not apply to render={name}, which has its own colours"));
-            }
-            Render::Diff | Render::Labels => {
-                let why = format_args!("does not apply to render={name}, whose values have a fixed meaning");
-                refuse!(self, [color, background], why);
-            }
-        }
-        if color
-            .zip(background)
-            .is_some_and(|(color, background)| color == background || (color[3], background[3]) == (0, 0))
-        {
-            return Err(Error::refusal("background", "is the same as color, so the picture would be blank"));
-        }
-        // A JPEG has no transparency.
-        let background = background.map(|colour| if format == Format::Jpeg { over(colour, WHITE) } else { colour });
-        let quality = self.quality.map_or(DEFAULT_QUALITY, |quality| quality as u8);
-        Ok(Drawing { render, color, background, zoom: self.zoom.unwrap_or(1), format, quality })
     }
 }

@@ -1,16 +1,16 @@
 //! The options that say how a file becomes a binary picture, and those of the gray operators.
 
-use super::choices::Named;
+use super::choices::{Mode, Named};
 use super::operation::Operation;
 use super::table::{Options, refuse};
 use crate::foreground::{BinariseOptions, Foreground, Threshold};
 use crate::gray::{Operator, Settings};
 use crate::pipeline::{Error, Result};
+use crate::samples::Selection;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Reading {
-    /// From 0.
-    pub(crate) page: u32,
+    pub(crate) page: Selection,
     pub(crate) binarise: BinariseOptions,
     pub(crate) prefilter: Option<Filter>,
     /// The parameters that a warning must not suggest, since the operation does not take them.
@@ -31,7 +31,7 @@ impl Options {
             refuse!(self, [lambda, steps, direction], "is an option of prefilter, which is not given");
         }
         Ok(Reading {
-            page: self.page.unwrap_or(1) - 1,
+            page: self.selection(self.page),
             binarise: binarise(self.foreground, self.threshold, self.label.clone()),
             prefilter: self.prefilter.as_ref().map(|prefilter| self.filter(prefilter.operator)).transpose()?,
             not_offered: match operation {
@@ -42,9 +42,13 @@ impl Options {
         })
     }
 
+    fn selection(&self, page: Option<u32>) -> Selection {
+        Selection { index: page.unwrap_or(1) - 1, merges_masks: page.is_none() && self.mode == Some(Mode::Classes) }
+    }
+
     /// How the second image of a comparison is read: like the first, unless it has parameters of its own.
     pub(super) fn other_reading(&self, first: &Reading) -> Reading {
-        let mut other = Reading { page: self.other_page.unwrap_or(1) - 1, ..first.clone() };
+        let mut other = Reading { page: self.selection(self.other_page), ..first.clone() };
         if self.other_foreground.is_some() || self.other_threshold.is_some() || self.other_label.is_some() {
             other.binarise = binarise(self.other_foreground, self.other_threshold, self.other_label.clone());
         }

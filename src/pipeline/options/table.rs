@@ -41,6 +41,8 @@ macro_rules! options {
         #[non_exhaustive]
         pub struct Options {
             $(pub(super) $name: Option<$type>,)+
+            /// Whether a second image was sent, to draw on.
+            pub(super) has_base: bool,
             pub(super) limits: Limits,
             pub(super) budget: Budget,
         }
@@ -102,6 +104,7 @@ const LEVEL: &str = "auto, local or a number";
 const LABELS: &str = "whole numbers separated by commas";
 const HEX: &str = "hexadecimal RGB or RGBA, such as ff3b30 or ff3b3080, or transparent";
 const MAX_SIDE: u32 = 1 << 20;
+const MAX_STROKE: u32 = 64;
 const MAX_PAGE: u32 = 100_000;
 pub(crate) const MAX_REACH: u32 = 1024;
 
@@ -177,15 +180,19 @@ options! {
     /// How [`Thumbnail::to_image`](crate::Thumbnail::to_image) and [`Thumbnail::encode`](crate::Thumbnail::encode) draw
     /// the result.
     pub render: Render, in Appearance of [Thumbnail], Choice(Render::NAMES),
-        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin lines and gaps visible. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map.",
+        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin lines and gaps visible. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map. outline: the borders of regions and holes.",
         but [Magnify, Rotate] take ["binary", "smooth", "components", "diff", "labels"]:
         "binary (default): one bit a pixel. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray.";
-    /// The red, green, blue and alpha of the foreground, for [`Render::Binary`] and [`Render::Smooth`].
+    /// The red, green, blue and alpha of the foreground, for [`Render::Binary`], [`Render::Smooth`] and
+    /// [`Render::Outline`].
     pub color: [u8; 4], in Appearance of DRAWING, text(HEX, "ff3b30"),
-        "The colour of the foreground, with render=binary or smooth. Default: as in the source.";
+        "The colour of the foreground, with render=binary, smooth or outline. Default: as in the source, or red on a base.";
     /// The red, green, blue and alpha of the background, and of what [`Fit::Contain`] adds.
     pub background: [u8; 4], in Appearance of DRAWING, text(HEX, "transparent"),
-        "The colour of the background and of the padding, with any render but diff and labels. With render=natural it shows only through transparency and as padding. Default: as in the source.";
+        "The colour of the background and of the padding, with any render but diff and labels. With render=natural it shows only through transparency and as padding. Default: as in the source, or transparent on a base.";
+    /// The width of the lines of [`Render::Outline`], in pixels of the result. The default is 1.
+    pub stroke: u32, in Appearance of [Thumbnail], integer(1, MAX_STROKE),
+        "With render=outline: the width of the lines in pixels, which dpr multiplies. Default 1.";
     /// Repeats each pixel of the drawn result this many times across and down.
     pub zoom: u32, in Appearance of DRAWING, integer(1, MAX_SIDE),
         "Repeats each pixel this many times across and down. Default 1.";
@@ -202,7 +209,7 @@ options! {
     label: Vec<i64>, in Reading of TWO_TONE, text(LABELS, "1,2"),
         "The palette indices or gray values that make up the foreground." => ABOUT_FILES;
     page: u32, in Reading of ALL, integer(1, MAX_PAGE),
-        "The page or frame to read. Default 1." => ABOUT_FILES;
+        "The page, frame or mask of a list to read. Default 1; with mode=classes, all masks of a list as one map." => ABOUT_FILES;
     /// Whether foreground pixels that touch at a corner are joined. By default they are.
     pub connectivity: Connectivity, in Reading of ALL, Choice(Connectivity::NAMES),
         "8 (default) joins foreground pixels that touch at a corner, and 4 does not. The background takes the other. For gray operators, the foreground is the lighter side.";
@@ -230,6 +237,8 @@ options! {
         "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => ABOUT_FILES;
 
     format: Format, in Output of DRAWING, Choice(Format::NAMES),
+        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. svg and geojson trace the source's outlines, which keep its topology at any size.",
+        but [Magnify, Rotate] take ["png", "json", "webp", "tiff", "rle", "jpeg"]:
         "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG.",
         but [Gray] take ["png", "json", "webp", "tiff"]:
         "png (default), webp (lossless, for 8 bits), tiff, or json for a report that holds the PNG.",
@@ -237,6 +246,9 @@ options! {
         "The answer is always JSON." => ABOUT_FILES;
     quality: u32, in Output of DRAWING, integer(1, 100),
         "With format=jpeg: higher is truer and larger. Default 80." => ABOUT_FILES;
+    /// How far [`trace`](crate::trace) may move an outline, in source pixels. The default is half a pixel of the result.
+    pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_SIDE as f64),
+        "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell.";
     time_limit_ms: Duration, in Output of ALL, integer(1, u32::MAX),
         "Milliseconds for the whole request after upload. Default 10000; a service caps it.";
     v: String, in Caching of ALL, text("any text", "2"),

@@ -46,7 +46,7 @@ impl Transform {
 
 impl Task {
     /// Checks all the parameters of a request.
-    pub(crate) fn parse(operation: Operation, values: &Values) -> Result<(Self, Reading, Plan)> {
+    pub(crate) fn parse(operation: Operation, values: &Values, has_base: bool) -> Result<(Self, Reading, Plan)> {
         let (mut options, known) = (Options::parse(values)?, || operation.parameters().into_iter());
         if let Some(prefilter) = &options.prefilter {
             let (mut values, of_filters) =
@@ -54,6 +54,7 @@ impl Task {
             prefilter.options.iter().try_for_each(|(name, value)| values.insert(&of_filters, name, value))?;
             options = Options::parse(&values)?;
         }
+        options.has_base = has_base;
         let (reading, plan) =
             (options.reading(operation)?, options.plan(operation, options.mode.unwrap_or(Mode::Binary))?);
         let missing = || {

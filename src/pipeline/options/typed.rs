@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::choices::Format;
 use super::operation::Operation;
 use super::syntax::Ignored;
 use super::table::{Options, given};
@@ -60,6 +61,12 @@ impl Options {
             )),
             None => Self::parse(&values),
         }
+    }
+
+    /// These options for GeoJSON, which has the source's own size unless they give another.
+    pub(crate) fn for_tracing(&self) -> Self {
+        let factor = self.factor.or((self.width.or(self.height)).is_none().then_some((1.0, 1.0)));
+        Self { format: Some(Format::Geojson), factor, ..self.clone() }
     }
 
     /// Makes each side this many times smaller, rounded to the nearest pixel. It is at least 1, and takes the place of

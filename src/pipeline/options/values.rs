@@ -63,6 +63,10 @@ impl Values {
 }
 
 fn unknown(known: &[Parameter], name: &str, spelt: &str) -> Error {
+    if spelt == "base" {
+        let why = "is a second image for a thumbnail; send it as a field of a form or as a member of a JSON body";
+        return Error::refusal(spelt, why);
+    }
     let names: Vec<_> = known.iter().map(|parameter| parameter.name).collect();
     let hint = match SYNONYMS.iter().find(|(theirs, ours)| *theirs == spelt && names.contains(ours)) {
         Some((_, ours)) => format!(" (did you mean {ours}?)"),

@@ -26,6 +26,9 @@ pub struct Output {
     /// The report beside a picture, unless the request does without.
     report: Option<String>,
     image_size: Option<Size>,
+    /// Of the file that was read.
+    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
+    pub(crate) pages: Option<u32>,
     finding: Option<Finding>,
     warnings: Vec<Advice>,
     cut_short: bool,
@@ -43,8 +46,8 @@ struct Finding {
 
 impl Output {
     fn new(body: Vec<u8>, format: Format) -> Self {
-        let (warnings, timings) = (Vec::new(), Vec::new());
-        Self { body, format, report: None, image_size: None, finding: None, warnings, cut_short: false, timings }
+        let (report, image_size, pages, finding, warnings, timings) = Default::default();
+        Self { body, format, report, image_size, pages, finding, warnings, cut_short: false, timings }
     }
 
     pub(crate) fn of_report(report: &impl Serialize) -> Self {
@@ -65,9 +68,14 @@ impl Output {
         Self { warnings, ..self }
     }
 
+    pub(crate) fn with_pages(self, pages: u32) -> Self {
+        Self { pages: Some(pages), ..self }
+    }
+
     /// With all that headers say of an outcome.
     pub(crate) fn marked<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
         let marked = Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self };
+        let marked = marked.with_pages(source.file.map_or(1, |file| file.pages));
         marked.with_verdict(outcome.verdict.preserved, K::topology(&source.picture), K::topology(&outcome.picture))
     }
 
@@ -99,7 +107,7 @@ impl Output {
         &self.body
     }
 
-    /// The media type of the body: `image/png`, `image/webp`, `image/tiff` or `application/json`.
+    /// The media type of the body, such as `image/png` or `application/json`.
     pub fn content_type(&self) -> &'static str {
         self.format.content_type()
     }

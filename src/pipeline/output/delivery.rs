@@ -4,6 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::answer::Output;
+use super::base::Base;
 use crate::budget::Budget;
 use crate::formats::{self, FileFormat};
 use crate::pipeline::options::Format;
@@ -43,8 +44,16 @@ pub(crate) fn draw<K: Drawn>(source: &Source<K>, outcome: &mut Outcome<K>, conte
     Ok(artwork)
 }
 
-pub(crate) fn deliver<K: Drawn>(source: &Source<K>, mut outcome: Outcome<K>, context: &Context) -> Result<Output> {
-    let artwork = draw(source, &mut outcome, context)?;
+pub(crate) fn deliver<K: Drawn>(
+    source: &Source<K>,
+    mut outcome: Outcome<K>,
+    base: Option<Base>,
+    context: &Context,
+) -> Result<Output> {
+    let mut artwork = draw(source, &mut outcome, context)?;
+    if let Some(base) = base {
+        artwork = base.under(&artwork, outcome.placement, context)?;
+    }
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let drawing = context.plan.drawing;
     let (body, format) =
@@ -87,6 +96,12 @@ pub(crate) fn file(
             let refusal = || Error::refusal("format", "cannot be jpeg for a picture of numbers; use png or tiff");
             let pixels = artwork.colours().ok_or_else(refusal)?;
             return Ok((formats::encode_jpeg(artwork.size(), &pixels, quality, budget)?, format));
+        }
+        Format::Svg | Format::Geojson => {
+            return Err(Error::refusal(
+                "format",
+                "cannot be svg or geojson for a thumbnail's pixels; trace the source",
+            ));
         }
         Format::Rle => return Ok((formats::encode_rle(artwork, limits.max_runs, budget)?, format)),
     };

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::base::TINT;
 use super::delivery::{Drawn, draw};
 use super::read_back::{classes_in_jpeg, jpeg_quality, judge, placed_in};
 use crate::budget::Budget;
@@ -12,7 +13,7 @@ use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{ClassTable, Classes, Source};
 use crate::pipeline::{Context, Placement, Result};
 use crate::raster::Size;
-use crate::render::{self, Artwork, Mount};
+use crate::render::{self, Artwork, BLACK, Mount, pixel_values};
 use crate::samples::Storage;
 
 /// A report on a label map with its picture, which is in `png`, or in `tiff` if PNG cannot hold its values.
@@ -38,37 +39,38 @@ impl Drawn for Classes {
     fn paint(source: &Source<Self>, outcome: &Outcome<Self>, size: Size, context: &Context) -> Result<Artwork> {
         let (drawing, budget) = (context.plan.drawing, context.budget);
         let (ClassTable { names, storage, .. }, placement) = (&source.meaning, outcome.placement);
-        let class_colours = || render::distinct_colours(names, storage.palette());
+        let mount = Mount { canvas: placement.canvas, placed: placement.placed, zoom: drawing.zoom };
         let map = match drawing.render {
             Render::Diff => {
                 let stretched = outcome.picture.map().resized(source.frame.size(), budget)?;
                 let (before, after) = (source.picture.map().resized(size, budget)?, stretched.resized(size, budget)?);
                 render::diff_of_maps(
                     [&before, &after],
-                    &class_colours(),
+                    &render::distinct_colours(names, storage.palette()),
                     &outcome.verdict.changes,
                     drawing.zoom,
                     budget,
                 )?
             }
-            Render::Colors | Render::Natural => {
-                let mut palette = class_colours();
-                if let Some(class) = storage.no_data().and_then(|value| source.picture.map().class_of(value)) {
-                    palette[class as usize] = [0; 4];
-                }
-                if let Some(background) = drawing.background {
-                    palette[source.picture.map().commonest_on_edge() as usize] = background;
-                    if placement.is_padded() {
-                        palette[source.padding() as usize] = background;
-                    }
-                }
-                if drawing.render == Render::Natural {
-                    let pixels = render::softened(source.picture.map(), outcome.picture.map(), &palette, budget)?;
-                    let mount = Mount { canvas: placement.canvas, placed: placement.placed, zoom: drawing.zoom };
-                    let pixels = mount.values(pixels, palette[source.padding() as usize], budget)?;
-                    return Ok(Artwork::Colours { size, pixels });
-                }
+            Render::Colors if !drawing.has_base => {
+                let (palette, _) = class_colours(source, placement, context);
                 render::painted(&Self::padded(source, outcome, budget)?, &palette, budget)?.resized(size, budget)?
+            }
+            Render::Colors | Render::Natural | Render::Outline => {
+                let (palette, padding) = class_colours(source, placement, context);
+                let map = outcome.picture.map();
+                let pixels = match drawing.stroke {
+                    Some(stroke) => {
+                        let is_border = pixel_values::<bool>(&render::borders_of_classes(map, stroke, budget)?);
+                        let colours = map.painted(|class| palette[class as usize]).into_iter().zip(is_border);
+                        colours.map(|(colour, is_border)| if is_border { colour } else { padding }).collect()
+                    }
+                    None if drawing.render == Render::Natural => {
+                        render::softened(source.picture.map(), map, &palette, budget)?
+                    }
+                    None => map.painted(|class| palette[class as usize]),
+                };
+                return Ok(Artwork::Colours { size, pixels: mount.values(pixels, padding, budget)? });
             }
             _ => {
                 let map = Self::padded(source, outcome, budget)?;
@@ -99,4 +101,38 @@ impl Drawn for Classes {
         let (png, tiff) = if format == Format::Png { (Some(file), None) } else { (None, Some(file)) };
         json(&ClassPictureReport { summary, png, tiff })
     }
+}
+
+/// The colour of each class, and that of the ground around them.
+pub(super) fn class_colours(
+    source: &Source<Classes>,
+    placement: Placement,
+    context: &Context,
+) -> (Vec<[u8; 4]>, [u8; 4]) {
+    let (drawing, map) = (context.plan.drawing, source.picture.map());
+    let ClassTable { names, storage, .. } = &source.meaning;
+    let mut palette = render::distinct_colours(names, storage.palette());
+    if drawing.has_base || drawing.stroke.is_some() {
+        // These mark things, so class 0 and the ignored classes stay unmarked.
+        let ground = drawing.background.unwrap_or(BLACK);
+        let alpha = if drawing.stroke.is_some() { u8::MAX } else { TINT };
+        for (class, colour) in (0..).zip(&mut palette) {
+            let is_ground = *colour == BLACK || map.values()[class as usize] == 0 || source.picture.is_ignored(class);
+            let [red, green, blue, _] = *colour;
+            *colour = if is_ground { ground } else { drawing.color.unwrap_or([red, green, blue, alpha]) };
+        }
+        return (palette, ground);
+    }
+    if let Some(class) = storage.no_data().and_then(|value| map.class_of(value)) {
+        palette[class as usize] = [0; 4];
+    }
+    let padding = source.padding() as usize;
+    if let Some(background) = drawing.background {
+        palette[map.commonest_on_edge() as usize] = background;
+        if placement.is_padded() {
+            palette[padding] = background;
+        }
+    }
+    let ground = palette[padding];
+    (palette, ground)
 }

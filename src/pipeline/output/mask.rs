@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::base::{RED, TINT};
 use super::delivery::{Drawn, draw};
 use super::natural;
 use super::palette::palette;
@@ -47,6 +48,10 @@ impl Drawn for Binary {
         let colours = two_colours(source, context);
         Ok(match drawing.render {
             Render::Binary => Artwork::Bilevel { bitmap: mount.bitmap(after.bitmap(), budget)?, colours },
+            Render::Outline => {
+                let borders = render::borders_of_mask(after.bitmap(), drawing.stroke.unwrap_or(1), budget)?;
+                Artwork::Bilevel { bitmap: mount.bitmap(&borders, budget)?, colours }
+            }
             // `read_back` has drawn `natural` already, unless the values would look black.
             Render::Smooth | Render::Natural => {
                 let shades = match outcome.geometry {
@@ -117,8 +122,10 @@ impl Drawn for Binary {
 }
 
 /// The colours of the background and of the foreground. In a JPEG, a shape on transparency must show on white.
-fn two_colours(source: &Source<Binary>, context: &Context) -> [[u8; 4]; 2] {
+pub(super) fn two_colours(source: &Source<Binary>, context: &Context) -> [[u8; 4]; 2] {
     let (polarity, drawing) = (source.meaning.polarity, context.plan.drawing);
     let is_on_white = drawing.format == Format::Jpeg && matches!(polarity, Polarity::Alpha { .. });
-    palette(polarity, drawing.color, drawing.background.or(is_on_white.then_some(WHITE)))
+    let ([red, green, blue], alpha) = (RED, if drawing.stroke.is_some() { u8::MAX } else { TINT });
+    let color = drawing.color.or(drawing.has_base.then_some([red, green, blue, alpha]));
+    palette(polarity, color, drawing.background.or(is_on_white.then_some(WHITE)))
 }

@@ -16,16 +16,18 @@ use crate::topology::Verdict;
 /// A pixel is compared with every colour of a picture of flat colours, if there are no more than this.
 const MAX_COLOURS: usize = 256;
 
-/// The quality of the JPEG that the verdict is taken from, if it is. A diff shows the verdict, and is no thumbnail.
+/// The quality of the JPEG that the verdict is taken from, if it is. A diff, an outline and a picture on a base show
+/// the result, but cannot be read as it.
 pub(super) fn jpeg_quality(context: &Context) -> Option<u8> {
     let drawing = context.plan.drawing;
-    (drawing.format == Format::Jpeg && drawing.render != Render::Diff).then_some(drawing.quality)
+    let is_readable = !drawing.has_base && !matches!(drawing.render, Render::Diff | Render::Outline);
+    (drawing.format == Format::Jpeg && is_readable).then_some(drawing.quality)
 }
 
 /// The pixels that the JPEG of these pixels decodes to.
 pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<[u8; 4]>> {
     let file = formats::encode_jpeg(size, pixels, quality, budget)?;
-    let page = formats::open(&file, &DecodeOptions { page: 0, max_pixels: Size::MAX_PIXELS })?;
+    let page = formats::open(&file, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
     Ok(ColourImage::of_rows(page.all_rows(budget)?, size, &page.layout, None, budget)?.pixels())
 }
 

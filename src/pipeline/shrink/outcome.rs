@@ -46,7 +46,7 @@ pub(crate) type ReadBack<'a, K> = &'a dyn Fn(&mut Outcome<K>) -> Result<()>;
 
 impl<K: PictureKind> Outcome<K> {
     /// Its verdict is false until the verifier has given one.
-    pub(super) fn new(method: &'static str, size: Size, picture: K::Picture) -> Self {
+    pub(crate) fn new(method: &'static str, size: Size, picture: K::Picture) -> Self {
         Self {
             method,
             picture,

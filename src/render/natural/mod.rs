@@ -15,4 +15,4 @@ mod resize;
 mod room;
 
 pub(crate) use correction::Correction;
-pub(crate) use original::Original;
+pub(crate) use original::{Original, resize_photograph};

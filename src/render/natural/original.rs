@@ -1,7 +1,7 @@
 //! The colours of a source, and how its mask relates to them.
 
 use super::correction::Correction;
-use super::resize::resize;
+use super::resize::{resize, resize_part};
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::{self, BinariseOptions, Binarised, Polarity};
 use crate::raster::{Bitmap, Rect, Size};
@@ -40,8 +40,7 @@ impl Original {
             return Ok((foreground::binarise(&page, options, budget)?, None));
         }
         let (size, layout, orientation) = (page.size, page.layout.clone(), page.orientation);
-        let mut profile = (page.profile)().and_then(|bytes| Profile::parse(&bytes, layout.model()));
-        let press = profile.take_if(|_| layout.model() == Model::Cmyk);
+        let [press, profile] = profiles(&page);
         let rows = page.all_rows(budget)?;
         let mask = foreground::binarise(&page.over(&rows), options, budget)?;
         let image = ColourImage::of_rows(rows, size, &layout, press.as_ref(), budget)?.turned(orientation);
@@ -101,13 +100,38 @@ impl Original {
         Ok(self.shown(pixels))
     }
 
-    fn shown(&self, mut pixels: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
-        if self.image.channels == 4 {
-            pixels.iter_mut().for_each(|pixel| *pixel = straight(*pixel));
-        }
-        self.profile.iter().for_each(|profile| profile.convert(&mut pixels));
-        pixels
+    fn shown(&self, pixels: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
+        shown(pixels, self.image.channels, self.profile.as_ref())
     }
+}
+
+/// A part of a page that has no mask, at another size, as RGBA in sRGB. `window` is its left, top, right and bottom.
+pub(crate) fn resize_photograph(
+    page: &Page<'_>,
+    window: [f64; 4],
+    size: Size,
+    budget: &Budget,
+) -> Result<Vec<[u8; 4]>> {
+    let [press, profile] = profiles(page);
+    let image = ColourImage::of_rows(page.all_rows(budget)?, page.size, &page.layout, press.as_ref(), budget)?;
+    let resized = resize_part(&image.turned(page.orientation), window, size);
+    Ok(shown(resized.pixels(), resized.channels, profile.as_ref()))
+}
+
+/// A page's profile: as the first if it is for inks, which are gone once the pixels are read, and else as the second.
+fn profiles(page: &Page<'_>) -> [Option<Profile>; 2] {
+    let model = page.layout.model();
+    let mut profile = (page.profile)().and_then(|bytes| Profile::parse(&bytes, model));
+    [profile.take_if(|_| model == Model::Cmyk), profile]
+}
+
+/// Pixels of a [`ColourImage`] with so many channels, as straight RGBA in sRGB.
+fn shown(mut pixels: Vec<[u8; 4]>, channels: usize, profile: Option<&Profile>) -> Vec<[u8; 4]> {
+    if channels == 4 {
+        pixels.iter_mut().for_each(|pixel| *pixel = straight(*pixel));
+    }
+    profile.iter().for_each(|profile| profile.convert(&mut pixels));
+    pixels
 }
 
 /// What a few pixels of each run of a mask show: the first, where a threshold is crossed, and the middle one.

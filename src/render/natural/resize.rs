@@ -7,8 +7,16 @@ use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
 use crate::raster::{Rect, Size};
 use crate::samples::ColourImage;
 
+/// The edges of a window are placed to one part in this many of a pixel.
+const FRACTIONS: f64 = (1 << 24) as f64;
+
 /// A window of an image at another size, by Lanczos. What lies beyond the window has no part in it.
 pub(super) fn resize(image: &ColourImage, window: Rect, size: Size) -> ColourImage {
+    resize_part(image, [window.left, window.top, window.right, window.bottom].map(f64::from), size)
+}
+
+/// Like [`resize`], for a left, top, right and bottom that may lie within pixels.
+pub(super) fn resize_part(image: &ColourImage, window: [f64; 4], size: Size) -> ColourImage {
     let resize = match image.channels {
         1 => resize_pixels::<U8>,
         3 => resize_pixels::<U8x3>,
@@ -19,9 +27,20 @@ pub(super) fn resize(image: &ColourImage, window: Rect, size: Size) -> ColourIma
     ColourImage { size, channels: image.channels, samples }
 }
 
-fn resize_pixels<P: PixelTrait>(image: &ColourImage, window: Rect, size: Size, samples: &mut [u8]) -> Option<()> {
+fn resize_pixels<P: PixelTrait>(
+    image: &ColourImage,
+    [left, top, right, bottom]: [f64; 4],
+    size: Size,
+    samples: &mut [u8],
+) -> Option<()> {
+    let window = Rect::of(left as u32..right.ceil() as u32, top as u32..bottom.ceil() as u32);
+    // Sums of such fractions are exact, so no rounding carries the far edge beyond the window.
+    let snapped = |edge: f64| (edge * FRACTIONS).floor() / FRACTIONS;
+    let [left, top, right, bottom] =
+        [left.fract(), top.fract(), right - left.floor(), bottom - top.floor()].map(snapped);
+    let options = ResizeOptions::new().use_alpha(false).crop(left, top, right - left, bottom - top);
     let whole = TypedImageRef::<P>::from_buffer(image.size.width(), image.size.height(), &image.samples).ok()?;
     let source = TypedCroppedImage::from_ref(&whole, window.left, window.top, window.width(), window.height()).ok()?;
     let mut result = TypedImage::<P>::from_buffer(size.width(), size.height(), samples).ok()?;
-    Resizer::new().resize_typed(&source, &mut result, &ResizeOptions::new().use_alpha(false)).ok()
+    Resizer::new().resize_typed(&source, &mut result, &options).ok()
 }

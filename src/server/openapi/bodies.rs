@@ -4,7 +4,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
 use utoipa::openapi::request_body::{RequestBody, RequestBodyBuilder};
 use utoipa::openapi::schema::{AnyOfBuilder, ArrayBuilder};
-use utoipa::openapi::{Content, ContentBuilder, KnownFormat, ObjectBuilder, Ref, Required, Schema, SchemaFormat, Type};
+use utoipa::openapi::{
+    Content, ContentBuilder, KnownFormat, ObjectBuilder, Ref, RefOr, Required, Schema, SchemaFormat, Type,
+};
 
 use crate::pipeline::Operation;
 
@@ -26,7 +28,16 @@ pub(super) fn of(operation: Operation) -> RequestBody {
 
     let upload = || file().description(Some("A PNG, JPEG, GIF, WebP, BMP, ICO, PNM or TIFF file."));
     let base64 = || string().description(Some("A file in base64, or as a `data:` URL."));
-    let member = AnyOfBuilder::new().item(base64()).item(Ref::from_schema_name(RUN_LENGTHS));
+    let or_masks = |first: ObjectBuilder| {
+        let mask = || Ref::from_schema_name(RUN_LENGTHS);
+        let holding = |member, what| ObjectBuilder::new().required(member).description(Some(what));
+        let annotation = || holding("segmentation", "A COCO annotation, with run-lengths or polygons.");
+        let item = RefOr::T(Schema::from(AnyOfBuilder::new().item(mask()).item(annotation())));
+        let list = ArrayBuilder::new().items(item).description(Some("Masks of one image. Each is a page."));
+        let file = holding("annotations", "A COCO or SA-1B file about one image.");
+        AnyOfBuilder::new().item(first).item(mask()).item(annotation()).item(list).item(file)
+    };
+    let member = or_masks(base64());
     let object = form(member.into()).description(Some("Further members are parameters."));
     let example: Value = required.iter().map(|name| (*name, BASE64_STANDARD.encode(EXAMPLE_IMAGE))).collect();
     let json = ContentBuilder::new().example(Some(example));
@@ -38,8 +49,7 @@ pub(super) fn of(operation: Operation) -> RequestBody {
     if needs_two {
         return body.content("application/json", json.schema(Some(object)).build()).build();
     }
-    let object_or_mask = AnyOfBuilder::new().item(object).item(Ref::from_schema_name(RUN_LENGTHS));
-    body.content("application/json", json.schema(Some(Schema::from(object_or_mask))).build())
+    body.content("application/json", json.schema(Some(Schema::from(or_masks(object)))).build())
         .content("application/octet-stream", Content::new(Some(upload())))
         .content("text/plain", Content::new(Some(base64())))
         .build()
@@ -48,6 +58,11 @@ pub(super) fn of(operation: Operation) -> RequestBody {
 /// The bytes of a file.
 pub(super) fn file() -> ObjectBuilder {
     string().format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)))
+}
+
+pub(super) fn feature_collection() -> ObjectBuilder {
+    let what = "A FeatureCollection (RFC 7946), with a feature for each component.";
+    ObjectBuilder::new().required("type").required("features").description(Some(what))
 }
 
 pub(super) fn string() -> ObjectBuilder {

@@ -11,8 +11,9 @@ use utoipa::openapi::{Content, Header, HeaderBuilder, OpenApi, Ref, RefOr, Respo
 
 use super::bodies::{self, EXAMPLE_IMAGE, RUN_LENGTHS};
 use super::parameters;
+use crate::pipeline::options::Named;
 use crate::pipeline::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
-use crate::pipeline::{Kind, Operation, Request};
+use crate::pipeline::{Format, Kind, Operation, Request};
 use crate::server::reply::{HEADERS, HeaderDoc};
 use crate::{Budget, Limits};
 
@@ -85,8 +86,9 @@ fn header(doc: HeaderDoc) -> (String, RefOr<Header>) {
 fn add_formats(operation: Operation, response: &mut Response) {
     let format = operation.parameters().into_iter().find(|parameter| parameter.name == "format");
     let Some(Kind::Choice(formats)) = format.map(|parameter| parameter.kind) else { return };
-    for picture in formats.iter().filter(|format| !["json", "rle"].contains(format)) {
-        response.content.insert(format!("image/{picture}"), RefOr::T(Content::new(Some(bodies::file()))));
+    for format in Format::VALUES.iter().filter(|format| formats.contains(&format.name())) {
+        let schema = if *format == Format::Geojson { bodies::feature_collection() } else { bodies::file() };
+        response.content.entry(format.content_type().into()).or_insert(RefOr::T(Content::new(Some(schema))));
     }
     let Some(RefOr::T(json)) = response.content.get_mut("application/json") else { return };
     json.example = Some(example_report(operation));

@@ -9,10 +9,11 @@ use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
+use percent_encoding::percent_encode;
 
 use super::freshness;
 use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
-use crate::pipeline::{Operation, PictureReport};
+use crate::pipeline::{Error, Operation, PictureReport};
 use crate::server::parameters::{self, Channel};
 use crate::server::problem::Problem;
 use crate::server::work::Work;
@@ -27,6 +28,7 @@ const TAG_LENGTH: usize = 16;
     params(
         ("source" = String, Path, description = "The name of a source in the configuration.", example = "masks"),
         ("path" = String, Path, description = "The image's path in the source. It may hold slashes.", example = "sample.png"),
+        ("base" = Option<String>, Query, description = "The path of a second image in the same source, to draw on."),
         ("expires" = Option<String>, Query, description = "The Unix time at which a signed URL stops being valid."),
         ("signature" = Option<String>, Query, description = "From `topothumb sign`, if the service has signing keys."),
         ("If-None-Match" = Option<String>, Header, nullable = false, description = "The ETag of the client's copy."),
@@ -50,11 +52,18 @@ pub(super) async fn fetch_thumbnail(
     let lifetime = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
     let channel = if config.auth.signing_keys.is_empty() { Channel::OpenUrl } else { Channel::SignedUrl };
     parameters::check_presets_only(config, &sent, channel)?;
-    let request = parameters::request(config, Operation::Thumbnail, pairs, &headers)?;
+    let base = take_base(&mut pairs)?;
+    let request = parameters::request(config, Operation::Thumbnail, pairs, 1 + usize::from(base.is_some()), &headers)?;
     let method = request.method_name();
     let (source, path) = uri.path().trim_start_matches("/v1/thumbnail/").split_once('/').unwrap_or_default();
-    let (image, lease) = app.sources.fetch(&app.intake, source, path).await?;
-    let work = Work::new(&app, request, vec![image], lease, true).await?;
+    let (image, mut lease) = app.sources.fetch(&app.intake, source, path).await?;
+    let mut images = vec![image];
+    if let Some(path) = base {
+        let (base, held) = app.sources.fetch(&app.intake, source, &path).await?;
+        lease.absorb(held);
+        images.push(base);
+    }
+    let work = Work::new(&app, request, images, lease, true).await?;
 
     // The tag comes from what goes in, so a client's copy is confirmed without computing it again.
     let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..TAG_LENGTH]));
@@ -70,6 +79,15 @@ pub(super) async fn fetch_thumbnail(
     response.headers_mut().extend(HeaderValue::try_from(tag).ok().map(|tag| (header::ETAG, tag)));
     response.headers_mut().extend(freshness::headers(&config.cache.control, lifetime));
     Ok(response)
+}
+
+/// Takes `base` out of the parameters, and gives its path as it would stand in a URL.
+fn take_base(parameters: &mut Vec<(String, String)>) -> Result<Option<String>, Error> {
+    match &Vec::from_iter(parameters.extract_if(.., |(name, _)| name.trim().eq_ignore_ascii_case("base")))[..] {
+        [] => Ok(None),
+        [(_, path)] => Ok(Some(percent_encode(path.as_bytes(), auth::ESCAPED_IN_PATH).to_string())),
+        _ => Err(Error::refusal("base", "is given twice; give it once")),
+    }
 }
 
 /// Whether `If-None-Match` lists this tag.

@@ -114,7 +114,7 @@ async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upl
     if operation == Operation::Thumbnail {
         parameters::check_presets_only(&app.config, &pairs, Channel::Upload)?;
     }
-    let request = parameters::request(&app.config, operation, pairs, &head.headers)?;
+    let request = parameters::request(&app.config, operation, pairs, images.len(), &head.headers)?;
     let method = request.method_name();
     let outcome = async { Work::new(app, request, images, lease, false).await?.run(app).await };
     Ok(reply::respond(method, outcome.await))

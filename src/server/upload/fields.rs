@@ -30,6 +30,10 @@ impl<'a> Fields<'a> {
         self.image_names().position(|known| known.eq_ignore_ascii_case(name.trim()))
     }
 
+    pub(super) fn is_parameter(&self, name: &str) -> bool {
+        name == "preset" || self.operation.parameters().iter().any(|known| known.name == name)
+    }
+
     pub(super) fn add_image(&mut self, index: usize, name: &str, image: Bytes) -> Result<(), Error> {
         match self.images[index].replace(image) {
             Some(_) => Err(Error::parameter(name, format!("the field `{name}` is given twice; send one image in it"))),
@@ -39,8 +43,7 @@ impl<'a> Fields<'a> {
 
     /// Some clients give every field a file name, so a file counts as a parameter if it has the name of one.
     pub(super) fn add_parameter(&mut self, name: &str, content: &[u8], is_file: bool) -> Result<(), Error> {
-        let is_parameter =
-            !is_file || name == "preset" || self.operation.parameters().iter().any(|known| known.name == name);
+        let is_parameter = !is_file || self.is_parameter(name);
         let Some(value) =
             str::from_utf8(content).ok().filter(|_| is_parameter && content.len() as u64 <= FORM_OVERHEAD)
         else {

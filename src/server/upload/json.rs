@@ -1,42 +1,69 @@
 //! A JSON object that is used as a form: `{"image": "…", "other": "…", "width": 64}`.
 //!
-//! The codec reads `{"image": …}` and COCO run-lengths by itself, so those bodies are not taken apart here.
+//! The codec reads `{"image": …}` and COCO masks by itself. Beside masks, a member may also be a parameter or a second
+//! image, and all others belong to the annotation.
 
 use std::fmt;
 
+use axum::body::Bytes;
 use serde::Deserializer;
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::fields::{Fields, MAX_FIELDS};
+use crate::formats;
 use crate::pipeline::{Error, quoted};
 use crate::server::intake::FORM_OVERHEAD;
 
 /// Names, and values that are still JSON text. Parsing a long list of run-lengths would take many times its size.
 type Members<'a> = Vec<(String, &'a RawValue)>;
 
-/// The members of an object that has `image` and something more. For any other body, none.
-pub(super) fn members(body: &[u8]) -> Option<Members<'_>> {
-    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
-    if !body.trim_ascii_start().starts_with(b"{") {
-        return None;
-    }
-    let mut parser = serde_json::Deserializer::from_slice(body);
-    let members = parser.deserialize_map(Object).ok().filter(|_| parser.end().is_ok())?;
-    let has = |wanted: &str| members.iter().any(|(name, _)| name == wanted);
-    (members.len() > 1 && has("image") && !has("counts") && !has("segmentation")).then_some(members)
+/// An object with one of these is COCO masks.
+const MASKS: [&str; 3] = ["counts", "segmentation", "annotations"];
+
+pub(super) struct Form<'a> {
+    members: Members<'a>,
+    /// Whether the whole body is the image.
+    is_masks: bool,
 }
 
-pub(super) fn split(members: Members<'_>, fields: &mut Fields<'_>) -> Result<(), Error> {
-    // Generated clients send null for what they were not given.
-    for (name, value) in members.iter().filter(|(_, value)| value.get() != "null") {
-        match fields.image_index(name) {
-            Some(index) => fields.add_image(index, name, format!(r#"{{"image":{value}}}"#).into())?,
-            None => fields.add_parameter(name, query_text(name, value)?.as_bytes(), false)?,
+impl<'a> Form<'a> {
+    /// `None` for a body that is one image and nothing more.
+    pub(super) fn of(body: &'a [u8], fields: &Fields<'_>) -> Option<Self> {
+        let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body);
+        if !body.trim_ascii_start().starts_with(b"{") {
+            return None;
         }
+        let mut parser = serde_json::Deserializer::from_slice(body);
+        let mut members = parser.deserialize_map(Object).ok().filter(|_| parser.end().is_ok())?;
+        let has = |wanted: &str| members.iter().any(|(name, _)| name == wanted);
+        if !MASKS.into_iter().any(has) {
+            return (members.len() > 1 && has("image")).then_some(Self { members, is_masks: false });
+        }
+        let is_sized = has("width") && has("height") && formats::needs_width_and_height(body);
+        members.retain(|(name, _)| match name.as_str() {
+            // An annotation's label names what it shows. A mask has no values to choose from.
+            "label" => false,
+            "width" | "height" if is_sized => false,
+            name => fields.image_index(name) == Some(1) || fields.is_parameter(name),
+        });
+        (!members.is_empty()).then_some(Self { members, is_masks: true })
     }
-    Ok(())
+
+    pub(super) fn split(self, body: &Bytes, fields: &mut Fields<'_>) -> Result<(), Error> {
+        if self.is_masks {
+            fields.add_image(0, "image", body.clone())?;
+        }
+        // Generated clients send null for what they were not given.
+        for (name, value) in self.members.iter().filter(|(_, value)| value.get() != "null") {
+            match fields.image_index(name) {
+                Some(index) => fields.add_image(index, name, format!(r#"{{"image":{value}}}"#).into())?,
+                None => fields.add_parameter(name, query_text(name, value)?.as_bytes(), false)?,
+            }
+        }
+        Ok(())
+    }
 }
 
 /// A value as it would stand in a query. A list is joined by commas.

@@ -58,10 +58,10 @@ impl Upload {
         // A raw image counts whatever its type says, so a form must also begin like one.
         if let Some(boundary) = boundary.filter(|boundary| multipart::begins_form(&bytes, boundary)) {
             multipart::split(bytes, boundary, &mut fields).await?;
-        } else if let Some(members) = json::members(&bytes) {
+        } else if let Some(form) = json::Form::of(&bytes, &fields) {
             // The images are copied out of the object.
             lease.grow(bytes.len() as u64)?;
-            json::split(members, &mut fields)?;
+            form.split(&bytes, &mut fields)?;
         } else {
             return Ok((vec![bytes], lease));
         }

@@ -1,0 +1,75 @@
+//! COCO polygons, filled to the same pixels as pycocotools gives.
+//!
+//! It walks each edge on a grid that is five times finer than the pixels, and notes where the walk steps across the
+//! middle of a column. Down the columns, the mask begins or ends at each such place. Its rounding is part of the format.
+
+use std::ops::Range;
+
+use crate::budget::Budget;
+use crate::raster::Size;
+use crate::samples::{ImageError, Result};
+
+const FINE: i64 = 5;
+/// No image reaches this far, and an edge takes time in proportion to its length.
+const MAX_COORDINATE: f64 = (1 << 21) as f64;
+
+/// The runs that any of the polygons covers, by positions down each column in turn.
+pub(super) fn runs(polygons: &[Vec<f64>], size: Size, budget: &Budget) -> Result<Vec<Range<u32>>> {
+    let invalid = |cause: &str| Err(ImageError::Bad(format!("the COCO polygons are invalid: {cause}")));
+    let mut numbers = polygons.iter().flatten();
+    if numbers.clone().next().is_some()
+        && numbers.clone().all(|number| (0.0..=1.0).contains(number))
+        && size.pixels() > 1
+    {
+        return invalid(
+            "all their numbers lie from 0 to 1; they must be x and y in pixels, not shares or a mask's rows",
+        );
+    } else if polygons.iter().any(|polygon| polygon.len() % 2 == 1) {
+        return invalid("one has an odd count of numbers; each must be x, y, x, y and so on");
+    } else if numbers.any(|number| number.abs() > MAX_COORDINATE) {
+        return invalid("one has a point that lies millions of pixels outside the image");
+    }
+    let (mut runs, mut switches) = (Vec::new(), Vec::new());
+    for polygon in polygons {
+        let corners = polygon.as_chunks().0.iter().map(|corner: &[f64; 2]| corner.map(|at| rounded(FINE as f64 * at)));
+        for (from, to) in corners.clone().zip(corners.cycle().skip(1)) {
+            budget.check()?;
+            budget.check_runs((runs.len() + switches.len() / 2) as u64)?;
+            note_switches(from, to, size, &mut switches);
+        }
+        switches.sort_unstable();
+        runs.extend(switches.as_chunks().0.iter().map(|&[start, end]| start..end));
+        switches.clear();
+    }
+    runs.sort_unstable_by_key(|run| run.start);
+    runs.dedup_by(|next, kept| {
+        let overlaps = next.start <= kept.end;
+        kept.end = if overlaps { kept.end.max(next.end) } else { kept.end };
+        overlaps
+    });
+    Ok(runs)
+}
+
+/// Adds a half and drops the fraction, so that a negative number moves towards zero.
+fn rounded(number: f64) -> i64 {
+    (number + 0.5) as i64
+}
+
+fn note_switches(from: [i64; 2], to: [i64; 2], size: Size, switches: &mut Vec<u32>) {
+    let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
+    let (start, end) = if from[major] <= to[major] { (from, to) } else { (to, from) };
+    let (length, minor) = (end[major] - start[major], 1 - major);
+    let slope = (end[minor] - start[minor]) as f64 / length as f64;
+    let point = |step: i64| {
+        let (along, across) = (start[major] + step, rounded(start[minor] as f64 + slope * step as f64));
+        if major == 0 { (along, across) } else { (across, along) }
+    };
+    let (width, height) = (i64::from(size.width()), i64::from(size.height()));
+    for ((x0, y0), (x1, y1)) in (0..length).map(|step| (point(step), point(step + 1))) {
+        let left = x0.min(x1) - FINE / 2;
+        if x0 != x1 && left % FINE == 0 && (0..width).contains(&(left / FINE)) {
+            let row = ((y0.min(y1) + FINE / 2) / FINE).clamp(0, height);
+            switches.push((left / FINE * height + row) as u32);
+        }
+    }
+}
