@@ -26,7 +26,7 @@
 //! | The bytes of a file | [`thumbnail`] | An [`Output`], which holds a file again |
 //! | Files, for any [`Operation`] of the service | [`Request`] | An [`Output`] |
 //!
-//! With `default-features = false` the crate builds without the command and the service.
+//! With `default-features = false` the crate builds without the command, the service, and PDF and SVG as input.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -49,6 +49,8 @@ mod pipeline;
 mod raster;
 mod render;
 mod samples;
+#[cfg(feature = "cli")]
+mod sandbox;
 #[cfg(feature = "server")]
 mod server;
 mod topology;

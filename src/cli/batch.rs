@@ -15,6 +15,7 @@ use super::plan::{self, Files, Job, Protected};
 use super::tally::Tally;
 use crate::budget::Budget;
 use crate::pipeline::{Limits, Output};
+use crate::sandbox;
 
 /// What is the same for every file.
 struct Batch<'a> {
@@ -76,7 +77,17 @@ impl Batch<'_> {
         let (request, bytes) = (&self.invocation.request, files::read(input, self.limits)?);
         let other = counterpart.as_deref().map(|path| read_second(path, self.limits)).transpose()?;
         let images: Vec<&[u8]> = [&bytes].into_iter().chain(&other).chain(&self.second).map(Vec::as_slice).collect();
-        let output = request.run(&images, self.limits, &Budget::within(request.time_limit()))?;
+        let (budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
+        let images = request.with_documents_drawn(&images, self.limits, |file, order| {
+            sandbox::draw(file, order, memory, &budget).map_err(|failure| match failure {
+                sandbox::Failure::OutOfMemory => {
+                    sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory).into()
+                }
+                sandbox::Failure::System(error) => Failure::Other(Exit::Failure, format!("cannot draw it: {error}")),
+                sandbox::Failure::Other(error) => error.into(),
+            })
+        })?;
+        let output = request.run_on_pixels(&images, self.limits, &budget)?;
         let target = target.map(|target| self.write(target, &output)).transpose()?;
         if self.invocation.destination == Destination::Stream {
             let ends_line = is_text(output.extension()) && io::stdout().is_terminal();

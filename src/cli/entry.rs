@@ -10,9 +10,15 @@ use super::invocation::Invocation;
 use super::{arguments, batch, files};
 use crate::config::Config;
 use crate::pipeline::Operation;
+use crate::sandbox;
 
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
+    if let [_, first, brief] = &Vec::from_iter(std::env::args_os())[..]
+        && first == sandbox::ARGUMENT
+    {
+        return sandbox::run_child(&brief.to_string_lossy());
+    }
     let exit = run(&arguments::parse(std::env::args_os())).unwrap_or_else(|failure| {
         files::tell(format_args!("topothumb: {failure}"));
         Some(failure.exit())

@@ -63,6 +63,7 @@ impl Config {
             ("limits.max_runs", limits.max_runs),
             ("limits.max_output_pixels", limits.max_output_pixels),
             ("limits.max_points", limits.max_points),
+            ("limits.max_drawing_bytes", limits.max_drawing_bytes),
         ];
         if let Some((name, _)) = positive.iter().find(|setting| setting.1 == 0) {
             return Err(format!("bad setting {name}: it must be above 0"));

@@ -9,7 +9,6 @@ const RAW: &str = "send the raw bytes (with curl, --data-binary @FILE) of";
 
 /// A signature, its offset, what it marks and what to do about that.
 const SIGNATURES: &[(&[u8], usize, &str, &str)] = &[
-    (b"%PDF", 0, "a PDF document", RENDER),
     (b"%!PS", 0, "a PostScript document", RENDER),
     (b"ftypavi", 4, "an AVIF image", CONVERT),
     (b"ftyphe", 4, "a HEIC image", CONVERT),
@@ -44,7 +43,6 @@ fn describe_text(bytes: &[u8]) -> (&'static str, &'static str) {
     let is_base64 = |c: char| c.is_ascii_alphanumeric() || "+/=-_\r\n".contains(c);
     match text.chars().next() {
         _ if text.chars().any(|c| c.is_control() && !c.is_whitespace()) => ("in no known format", "send"),
-        Some('<') if text.contains("<svg") && !text.contains("<html") => ("an SVG drawing", RENDER),
         Some('<') => ("an HTML or XML document", RAW),
         _ if text.starts_with("b'") => ("the printed form of Python bytes", "use .decode() in place of str(), or send"),
         _ if text.starts_with("http://") || text.starts_with("https://") => ("a URL", "download it and send"),

@@ -1,13 +1,14 @@
 //! Bytes to samples, and pictures to bytes. Nothing else in the crate knows of file formats.
 //!
 //! `open` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first bytes.
-//! `encode`, `coco` and `vector` write the results.
+//! `encode`, `coco` and `vector` write the results. A PDF or an SVG is first drawn by `document`.
 
 #[cfg(feature = "bench")]
 pub mod bench;
 mod bmp;
 mod coco;
 mod directory;
+pub(crate) mod document;
 mod encode;
 mod foreign;
 mod frame_buffer;

@@ -1,5 +1,6 @@
 //! From the body that a caller sent to one page of the picture in it.
 
+use super::document::sheet;
 use super::text::{self, Body};
 use super::{masks, signature};
 use crate::budget::Budget;
@@ -8,6 +9,7 @@ use crate::samples::{DecodeOptions, ImageError, Page, Result, Sink};
 /// Reads the headers of the page asked for.
 pub(crate) fn open<'a>(body: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let page = match text::classify(body)? {
+        Body::File if sheet::is_sheet(body) => sheet::open(body, options),
         Body::File => signature::open(body, options),
         Body::Base64(text) => open_owned(text::decode_base64(&text)?, *options),
         Body::Masks(masks) => masks::open(masks, options),
@@ -35,6 +37,7 @@ fn open_owned(file: Vec<u8>, options: DecodeOptions) -> Result<Page<'static>> {
         orientation: page.orientation,
         density: page.density,
         lossy: page.lossy,
+        drawn: page.drawn,
         // Beside the file there may be a copy of its text, without line breaks or escapes.
         memory: page.memory + 3 * file.len() as u64,
         decode: Box::new(decode),

@@ -6,10 +6,11 @@ use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
+use super::document::sheet;
 use super::json::{self, Content, Masks};
 use crate::samples::{FORMATS, ImageError, Result};
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// This many bytes at the start tell text from a binary file.
 const HEAD_BYTES: usize = 64;
 /// Shorter text is taken for a word, such as a file name that was sent in place of the file.
@@ -50,6 +51,8 @@ pub(crate) fn max_body_length(file_length: u64) -> u64 {
 pub(crate) fn decoded_length(body: &[u8]) -> u64 {
     match classify(body) {
         Ok(Body::Base64(text)) => text.iter().filter(|&&byte| byte > b' ' && byte != b'=').count() as u64 * 3 / 4,
+        // The limit was on the document that it was drawn from.
+        _ if sheet::is_sheet(body) => 0,
         _ => body.len() as u64,
     }
 }
@@ -91,9 +94,12 @@ fn is_base64(byte: u8) -> bool {
 
 /// The base64 of every format that is read starts with one of these. No file starts with one, and hardly any word.
 fn has_base64_signature(text: &[u8]) -> bool {
-    /// PNG, JPEG in both alphabets, GIF, WebP, BMP, ICO, TIFF in both byte orders, and then PNM.
-    const STARTS: [&[u8]; 12] =
-        [b"iVBOR", b"/9", b"_9", b"R0lG", b"UklG", b"Qk", b"AAAB", b"SUk", b"TU0A", b"UD", b"UE", b"UG"];
+    /// PNG, JPEG in both alphabets, GIF, WebP, BMP, ICO, TIFF in both byte orders, PNM, PDF, and SVG with its
+    /// usual first lines, after a byte order mark, and zipped.
+    const STARTS: [&[u8]; 18] = [
+        b"iVBOR", b"/9", b"_9", b"R0lG", b"UklG", b"Qk", b"AAAB", b"SUk", b"TU0A", b"UD", b"UE", b"UG", b"JVBER",
+        b"PHN2", b"PD94", b"PCE", b"77u/P", b"H4sI",
+    ];
     STARTS.iter().any(|start| text.starts_with(start))
 }
 

@@ -7,9 +7,8 @@
 use std::collections::HashMap;
 
 use super::partition::{Canvas, Partition};
-use super::polygons::TraceError;
 use super::{Point, cross};
-use crate::budget::Budget;
+use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 
 /// East, south, west and north. Each is a right turn from the one before.
@@ -54,25 +53,23 @@ struct Turn {
     is_bridged: bool,
 }
 
-/// All borders, if they have no more than `max_points`. `blank` has a bit for each point of the frame.
+/// `blank` has a bit for each point of the frame.
 pub(super) fn trace(
     partition: &Partition,
     canvas: &Canvas,
     blank: Bitmap,
-    max_points: u64,
     budget: &Budget,
-) -> Result<Vec<Border>, TraceError> {
+) -> Result<Vec<Border>, Interrupted> {
     let mut tracer = Tracer { partition, canvas, walked: blank, budget };
-    let (mut borders, mut points, mut turns) = (Vec::<Border>::new(), 0, Vec::new());
+    let (mut borders, mut turns) = (Vec::<Border>::new(), Vec::new());
     // The side that leaves by each exit of a junction, and how each side arrives at one.
     let (mut leaving, mut arrivals) = (HashMap::<Exit, Side>::new(), Vec::<(Side, Exit)>::new());
     let mut add = |start: Exit, turns: &[Turn], is_closed: bool| {
         let (border, [left, right]) = (borders.len() as u32, beside(canvas, start));
         let sides = [false, true].map(|is_reversed| Side { border, is_reversed });
         let line = line_through(turns, is_closed, left.max(right) == partition.beyond());
-        points += line.len() as u64 - 1;
         borders.push(Border { points: line, left, right, next: sides });
-        if points > max_points { Err(TraceError::TooManyPoints) } else { Ok(sides) }
+        sides
     };
     for y in 0..partition.size.height() {
         for (span, _) in partition.rows.spans(y) {
@@ -81,7 +78,7 @@ pub(super) fn trace(
             }
             let start = ([span.start.into(), y.into()], SOUTH);
             let Some((junction, _)) = tracer.walk(start, &mut turns)? else {
-                add(start, &turns, true)?;
+                add(start, &turns, true);
                 continue;
             };
             // That walk began within a border. It is taken again from the junction, as are all that hang together.
@@ -93,7 +90,7 @@ pub(super) fn trace(
                         continue;
                     }
                     let end = tracer.walk(exit, &mut turns)?.expect("a walk from a junction ends at one");
-                    let [forward, backward] = add(exit, &turns, false)?;
+                    let [forward, backward] = add(exit, &turns, false);
                     leaving.extend([(exit, forward), (turned(end, 2), backward)]);
                     arrivals.extend([(forward, end), (backward, turned(exit, 2))]);
                     junctions.push(end.0);
@@ -127,7 +124,7 @@ fn beside(canvas: &Canvas, ([x, y], direction): Exit) -> [u32; 2] {
 
 impl Tracer<'_> {
     /// Notes the turns up to a junction, and gives that with the direction of arrival. `None` if the border is closed.
-    fn walk(&mut self, start: Exit, turns: &mut Vec<Turn>) -> Result<Option<Exit>, TraceError> {
+    fn walk(&mut self, start: Exit, turns: &mut Vec<Turn>) -> Result<Option<Exit>, Interrupted> {
         let ((mut corner, mut direction), sides @ [left, right]) = (start, beside(self.canvas, start));
         turns.clear();
         turns.push(Turn { corner, is_bridged: false });

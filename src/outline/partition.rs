@@ -55,6 +55,8 @@ pub(crate) struct Partition {
     pub(super) pieces: Vec<u32>,
     /// Their owners are pieces.
     pub(super) rows: Rows,
+    /// How often a border turns or meets another, inside the frame.
+    pub(crate) corners: u64,
 }
 
 impl Partition {
@@ -92,7 +94,7 @@ impl Partition {
         rows: Rows,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let mut this = Self { size, connectivity, parts, pieces: Vec::new(), rows };
+        let mut this = Self { size, connectivity, parts, pieces: Vec::new(), rows, corners: 0 };
         let (runs, mut sets) = (&this.rows.runs, DisjointSets::new(this.rows.runs.len()));
         for y in 1..size.height() {
             budget.check_every(64, y as usize)?;
@@ -111,6 +113,8 @@ impl Partition {
                 if upper_end.min(lower_end) == size.width() {
                     break;
                 }
+                let is_straight = upper_end == lower_end && above == below && runs[upper + 1].1 == runs[lower + 1].1;
+                this.corners += u64::from(!is_straight);
                 upper += usize::from(upper_end <= lower_end);
                 lower += usize::from(lower_end <= upper_end);
             }

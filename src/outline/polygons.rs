@@ -10,8 +10,6 @@ use crate::raster::{Bitmap, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum TraceError {
-    #[error("the outlines have too many points before they are simplified")]
-    TooManyPoints,
     #[error("outlines are traced in pictures of up to 500 million pixels; use crop")]
     TooManyPixels,
     #[error(transparent)]
@@ -42,13 +40,12 @@ impl<'a> Outlines<'a> {
         partition: &'a Partition,
         tolerance: f64,
         projection: Projection,
-        max_points: u64,
         budget: &Budget,
     ) -> Result<Self, TraceError> {
         let size = partition.size;
         let points = Size::new(2 * size.width() + 1, 2 * size.height() + 1).ok_or(TraceError::TooManyPixels)?;
         let canvas = Canvas::of(partition, budget)?;
-        let mut borders = borders::trace(partition, &canvas, Bitmap::new(points), max_points, budget)?;
+        let mut borders = borders::trace(partition, &canvas, Bitmap::new(points), budget)?;
         if tolerance > 0.0 {
             let lengths = (2.0 * tolerance, projection.slack());
             simplify(&mut borders, partition, canvas, Bitmap::new(points), lengths, budget)?;

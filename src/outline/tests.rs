@@ -11,7 +11,7 @@ use crate::topology::{Connectivity, Picture};
 
 fn traced(partition: &Partition, tolerance: f64, shown_at: Size) -> Outlines<'_> {
     let projection = Projection::new(partition.size, Rect::whole(shown_at));
-    Outlines::trace(partition, tolerance, projection, u64::MAX, &Budget::unlimited()).unwrap()
+    Outlines::trace(partition, tolerance, projection, &Budget::unlimited()).unwrap()
 }
 
 fn classes(rows: &Rows, size: Size) -> Vec<u32> {

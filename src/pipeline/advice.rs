@@ -3,6 +3,10 @@
 use serde::Serialize;
 
 use crate::foreground::Warning;
+use crate::samples::Drawn;
+
+/// The code of the warnings that a part of a PDF or an SVG is not in its pixels.
+pub(super) const DRAWING_INCOMPLETE: &str = "drawing_incomplete";
 
 /// A doubt about how an image was read, or a hint on how to get a better result.
 ///
@@ -34,6 +38,29 @@ pub struct Advice {
 impl Advice {
     pub(crate) fn new(code: &'static str, detail: impl Into<String>, remedies: Vec<String>) -> Self {
         Self { code, detail: detail.into(), remedies }
+    }
+
+    /// The warnings about what a drawn page lacks.
+    pub(crate) fn of_drawing(drawn: Option<Drawn>) -> impl Iterator<Item = Self> {
+        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, loses_lines } = drawn.unwrap_or_default();
+        let lacks = [
+            (
+                lacks_font,
+                "some text has no font here, and is left out or drawn as boxes; turn it into outlines, or embed its font in a PDF",
+            ),
+            (
+                lacks_image,
+                "an image is left out, since it is linked or of an unknown type; embed it as a PNG or a JPEG",
+            ),
+            (lacks_markup, "text in foreignObject or flowRoot is left out; turn it into plain SVG text"),
+        ];
+        let lacks =
+            lacks.into_iter().filter(|lack| lack.0).map(|lack| Self::new(DRAWING_INCOMPLETE, lack.1, Vec::new()));
+        lacks.chain(loses_lines.then(|| {
+            let detail =
+                format!("some filled lines are thinner than a pixel at dpi={dpi}, and may be broken or missing");
+            Self::new(DRAWING_INCOMPLETE, detail, Vec::new())
+        }))
     }
 
     /// A report's `hints` and `suggestions`: the words of all, and the whole of those that have a remedy.

@@ -41,8 +41,9 @@ struct Making {
 }
 
 impl Request {
-    /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold.
-    pub(crate) fn cost(&self, images: &[&[u8]], limits: &Limits) -> Result<Cost> {
+    /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold. Any
+    /// document must have been drawn.
+    pub(crate) fn cost(&self, images: &[impl AsRef<[u8]>], limits: &Limits) -> Result<Cost> {
         let (image, second) = self.images(images)?;
         let first = limits.open(image, self.reading.page)?;
         let second_page = if let Task::Compare(other) = &self.task { other.page } else { Selection::default() };

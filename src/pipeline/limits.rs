@@ -30,8 +30,13 @@ pub struct Limits {
     pub max_runs: u64,
     /// Pixels of the answer, zoom included.
     pub max_output_pixels: u64,
-    /// Points of the outlines of one image, before they are simplified.
+    /// Corners of the outlines of one image, before they are simplified.
     pub max_points: u64,
+    /// Whether PDF and SVG are read. The library draws them in the caller's process, where nothing bounds the time or
+    /// the memory that takes, so turn this off for files from strangers.
+    pub documents: bool,
+    /// Bytes of memory that the command or the service may take to draw one PDF or SVG.
+    pub max_drawing_bytes: u64,
     /// Changes listed in a report. The rest are only counted.
     pub max_changes: usize,
     /// Entries in a report's other lists, and pairs of points in a request.
@@ -46,6 +51,8 @@ impl Default for Limits {
             max_runs: 8_000_000,
             max_output_pixels: 100_000_000,
             max_points: 2_000_000,
+            documents: true,
+            max_drawing_bytes: 2 << 30,
             max_changes: 200,
             max_list_length: 10_000,
         }

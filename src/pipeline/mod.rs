@@ -15,6 +15,7 @@ mod advice;
 mod context;
 #[cfg(feature = "server")]
 mod cost;
+mod documents;
 mod error;
 mod geometry;
 mod limits;

@@ -13,6 +13,7 @@ use super::output::{Base, Drawn, Output, Traced, deliver, thumbnail, trace};
 use super::shrink::transform;
 use super::source::{Binary, Classes, PictureKind};
 use crate::budget::Budget;
+use crate::formats::document;
 use crate::gray::Operator;
 
 /// An operation with checked parameters, ready to run on any number of image files.
@@ -82,6 +83,8 @@ impl Request {
     /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], of the
     /// marker for the gray operator `reconstruct`, or of the base for [`Request::on_base`].
     ///
+    /// A PDF or an SVG is drawn in this process, and the budget cannot stop that; see [`Limits::documents`].
+    ///
     /// ```
     /// use topothumb::{Budget, Limits, Operation, Request};
     ///
@@ -96,6 +99,17 @@ impl Request {
     ///
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
+        let draw = |file: &[u8], order: &_| Ok::<_, Error>(document::draw(file, order).concat());
+        self.run_on_pixels(&self.with_documents_drawn(images, limits, draw)?, limits, budget)
+    }
+
+    /// Like [`Request::run`], for images among which no document is left.
+    pub(crate) fn run_on_pixels(
+        &self,
+        images: &[impl AsRef<[u8]>],
+        limits: &Limits,
+        budget: &Budget,
+    ) -> Result<Output, Error> {
         let (image, second) = self.images(images)?;
         Context::enter(&self.plan, limits, budget, self.keeps_report || self.answers_json(), |context| {
             let mask = || Binary::open(image, &self.reading, context);
@@ -137,15 +151,15 @@ impl Request {
     }
 
     /// The first image, and the second if this request takes one.
-    pub(super) fn images<'a>(&self, images: &[&'a [u8]]) -> Result<(&'a [u8], Option<&'a [u8]>), Error> {
+    pub(super) fn images<'a>(&self, images: &'a [impl AsRef<[u8]>]) -> Result<(&'a [u8], Option<&'a [u8]>), Error> {
         let (who, needs_second) = match &self.task {
             Task::Gray(filter) => (filter.operator.name(), filter.operator == Operator::Reconstruct),
             task => (self.operation.name(), matches!(task, Task::Compare(_)) || self.plan.drawing.has_base),
         };
         let field = self.operation.second_image().unwrap_or("image");
         match (images, needs_second) {
-            (&[image], false) => Ok((image, None)),
-            (&[image, second], true) => Ok((image, Some(second))),
+            ([image], false) => Ok((image.as_ref(), None)),
+            ([image, second], true) => Ok((image.as_ref(), Some(second.as_ref()))),
             ([], _) => Err(Error::new(ErrorCode::BadImage, "there is no image")),
             (_, true) => Err(Error::parameter(field, format!("{who} needs two images, `image` and `{field}`"))),
             (_, false) => Err(Error::parameter(field, format!("{who} takes just one image"))),

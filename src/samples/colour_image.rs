@@ -67,10 +67,20 @@ impl ColourImage {
         } else {
             let mut samples = vec![0; size.pixels() * channels];
             let (mut indices, mut colours) = (vec![0; width], vec![[0; 4]; width]);
+            let grays: [u8; 256] = std::array::from_fn(|index| match layout {
+                Layout::Table(table) => table.entries.get(index).map_or(0, |entry| entry[0]),
+                Layout::Samples(_) => 0,
+            });
             let stored = rows.chunks_exact(layout.row_bytes(size.width()));
             for (y, (stored, row)) in stored.zip(samples.chunks_exact_mut(width * channels)).enumerate() {
                 budget.check_every(16, y)?;
                 match layout {
+                    // Scanned pages come this way, and are several times quicker without the detour through RGBA.
+                    Layout::Table(table) if channels == 1 => {
+                        unpack(stored, table.bits, row);
+                        row.iter_mut().for_each(|value| *value = grays[usize::from(*value)]);
+                        continue;
+                    }
                     Layout::Table(table) => {
                         unpack(stored, table.bits, &mut indices);
                         let entry = |&index: &u8| table.entries.get(usize::from(index)).copied().unwrap_or_default();

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::budget::Interrupted;
 
 /// The formats that are read, as messages list them.
-pub(crate) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, ICO, PNM or TIFF";
+pub(crate) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, ICO, PNM, TIFF, PDF or SVG";
 
 pub(crate) type Result<T, E = ImageError> = std::result::Result<T, E>;
 

@@ -21,7 +21,7 @@ pub(crate) use label_maps::read_labels;
 pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, luma, read_unsigned, rgb_of_inks};
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
-pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Row, Selection, Sink, emit_rows};
+pub(crate) use page::{DecodeOptions, Drawn, Lines, MAX_SIDE, Metadata, Page, Row, Selection, Sink, emit_rows};
 pub(crate) use profile::{MAX_PROFILE_BYTES, Profile};
 pub(crate) use storage::{Appearance, Storage};
 pub(crate) use table::Table;

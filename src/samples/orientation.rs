@@ -1,5 +1,7 @@
 //! The eight ways in which EXIF and TIFF say that stored pixels are turned for display.
 
+use serde::{Deserialize, Serialize};
+
 use crate::budget::{Budget, Interrupted};
 use crate::classes::LabelMap;
 use crate::raster::{Bitmap, GrayImage, Size};
@@ -8,10 +10,10 @@ use crate::raster::{Bitmap, GrayImage, Size};
 const BAND_ROWS: usize = 32;
 
 /// Applied in this order: mirror left to right, mirror top to bottom, swap rows and columns.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Orientation {
-    mirror: bool,
-    flip: bool,
+    pub(crate) mirror: bool,
+    pub(crate) flip: bool,
     pub(crate) transpose: bool,
 }
 

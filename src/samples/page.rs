@@ -1,5 +1,7 @@
 //! One page of a file: what its headers say, and a way to stream its rows.
 
+use serde::{Deserialize, Serialize};
+
 use super::error::{ImageError, Result};
 use super::layout::{Layout, Model};
 use super::orientation::Orientation;
@@ -20,7 +22,7 @@ const ROW_OVERHEAD: usize = 16;
 const ASPECT_RATIOS: std::ops::RangeInclusive<f64> = 1.02..=16.0;
 
 /// Which picture of a file is wanted.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Selection {
     /// Of the page. It counts from 0, though messages count from 1.
     pub(crate) index: u32,
@@ -70,11 +72,23 @@ impl DecodeOptions {
 /// What a file says about itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Metadata {
-    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `ico`, `pnm`, `tiff` or `rle`.
+    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `ico`, `pnm`, `tiff`, `pdf`, `svg` or `rle`.
     pub(crate) format: &'static str,
     pub(crate) pages: u32,
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
     pub(crate) pixel_aspect: f64,
+    pub(crate) drawn: Option<Drawn>,
+}
+
+/// How a page of a PDF or an SVG was turned into pixels, and what they lack.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Drawn {
+    pub(crate) dpi: f64,
+    pub(crate) lacks_font: bool,
+    pub(crate) lacks_image: bool,
+    /// Text in HTML or in a flowed box.
+    pub(crate) lacks_markup: bool,
+    pub(crate) loses_lines: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -111,6 +125,7 @@ pub(crate) struct Page<'a> {
     pub(crate) density: Option<(f64, f64)>,
     /// Whether small differences between pixels may be artefacts of compression.
     pub(crate) lossy: bool,
+    pub(crate) drawn: Option<Drawn>,
     /// Bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
@@ -142,6 +157,7 @@ impl<'a> Page<'a> {
             orientation: Orientation::default(),
             density: None,
             lossy: false,
+            drawn: None,
             memory: 0,
             decode: Box::new(decode),
             decode_whole: None,
@@ -164,7 +180,12 @@ impl<'a> Page<'a> {
             None => 1.0,
         };
         let counts = ASPECT_RATIOS.contains(&aspect.max(aspect.recip()));
-        Metadata { format: self.format, pages: self.pages, pixel_aspect: if counts { aspect } else { 1.0 } }
+        Metadata {
+            format: self.format,
+            pages: self.pages,
+            pixel_aspect: if counts { aspect } else { 1.0 },
+            drawn: self.drawn,
+        }
     }
 
     /// Whether a pixel, given in whole bytes, has the no-data value. In true colour, red, green and blue all must.

@@ -4,6 +4,7 @@ mod app;
 pub(crate) mod auth;
 mod cache;
 mod container;
+mod documents;
 mod idle;
 mod intake;
 mod listener;

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use axum::body::Bytes;
 
-use super::App;
 use super::cache::{Key, Origin};
 use super::memory::Lease;
 use super::pool::run_blocking;
 use super::problem::Problem;
+use super::{App, documents};
 use crate::budget::Budget;
+use crate::formats::document::holds_document;
 use crate::pipeline::{Cost, ENGINE_REVISION, Error, Output, Request};
 
 /// Files up to this size are hashed and probed in microseconds, which is less than handing them to another thread.
@@ -22,7 +23,8 @@ pub(super) struct Work {
     images: Vec<Bytes>,
     lease: Lease,
     budget: Budget,
-    cost: Cost,
+    /// Not known before any document is drawn.
+    cost: Option<Cost>,
     key: Option<Key>,
 }
 
@@ -40,7 +42,8 @@ impl Work {
             Budget::within(request.time_limit().min(Duration::from_millis(app.config.server.max_time_limit_ms.into())));
         let (app, is_short) = (Arc::clone(app), images.iter().map(Bytes::len).sum::<usize>() <= INLINE_BYTES);
         let inspect = move || {
-            let cost = request.cost(&slices(&images), &app.config.limits)?;
+            let has_document = images.iter().any(|image| holds_document(image));
+            let cost = (!has_document).then(|| request.cost(&images, &app.config.limits)).transpose()?;
             let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &images));
             Ok::<_, Error>(Self { request, images, lease, budget, cost, key })
         };
@@ -55,12 +58,12 @@ impl Work {
         let Self { request, images, mut lease, budget, cost, key } = self;
         let (waiter, worker) = (Arc::clone(app), Arc::clone(app));
         let compute = async move {
-            lease.grow(cost.memory)?;
-            let work = move |budget: &Budget| {
-                let _lease = lease;
-                request.run(&slices(&images), &worker.config.limits, budget)
+            lease.grow(cost.map_or(0, |cost| cost.memory))?;
+            let work = move |budget: &Budget| match cost {
+                Some(_) => Ok(request.run_on_pixels(&images, &worker.config.limits, budget)?),
+                None => documents::run(&worker, &request, &slices(&images), &mut lease, budget),
             };
-            Ok(Arc::new(waiter.pool.run(cost.is_small, budget, work).await??))
+            Ok(Arc::new(waiter.pool.run(cost.is_some_and(|cost| cost.is_small), budget, work).await??))
         };
         let (outcome, origin) = app.cache.get_or(key, compute).await;
         if app.cache.is_on() {

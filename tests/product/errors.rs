@@ -69,8 +69,8 @@ fn bodies_that_are_no_image_are_named() {
     let post = |body: &[u8]| service.post("/v1/thumbnail", body);
     post(b"").problem(400, "bad_image", "empty");
     post(&SAMPLE[..SAMPLE.len() / 2]).problem(400, "bad_image", "PNG");
-    post(b"<svg xmlns='http://www.w3.org/2000/svg'/>").problem(415, "unsupported_format", "SVG");
-    post(b"%PDF-1.7 ...").problem(415, "unsupported_format", "PDF");
+    post(b"<html><svg/></html>").problem(415, "unsupported_format", "HTML");
+    post(b"%!PS-Adobe-3.0").problem(415, "unsupported_format", "PostScript");
     post(br#"{"image": "a.png"}"#).problem(415, "unsupported_format", "base64");
     service.post_form("/v1/thumbnail", &[("file", SAMPLE)], &[]).problem(400, "bad_parameter", "as `image`");
     service.post_form("/v1/thumbnail", &[("image", SAMPLE), ("image", SAMPLE)], &[]).problem(

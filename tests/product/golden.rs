@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 use topothumb::Operation::{self, *};
 use topothumb::{Budget, Limits, Output, Request};
 
+use crate::documents::{pdf, svg};
 use crate::harness::*;
 use crate::snapshots::{check, path_of};
 
@@ -88,6 +89,8 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("read-no-data", Thumbnail, "rare/no-data.tif", "factor=2"),
     ("read-fax", Thumbnail, "fax-aspect.tif", "factor=2"),
     ("read-page", Thumbnail, "second-page.gif", "factor=2&page=2"),
+    ("read-svg", Thumbnail, "drawing", "width=96&render=natural&dpi=400"),
+    ("read-pdf", Thumbnail, "print", "width=96&dpi=400"),
     // The other routes.
     ("magnified", Magnify, "sample", "scale=2.5&crop=45,45,24,24"),
     ("magnified-mask", Magnify, "sample", "scale=3x2&crop=45,45,24,24&method=mask&render=smooth"),
@@ -140,6 +143,10 @@ fn image(name: &str) -> Vec<u8> {
         "clouds" => png(GrayImage::from_fn(96, 96, |x, y| {
             Luma([(5 * triangle(x + y / 3, 37) + 6 * triangle(2 * y + x / 5, 41) + (x * y) % 7) as u8])
         })),
+        "drawing" => svg(
+            r##"<circle cx="30" cy="30" r="20" fill="none" stroke="#05a" stroke-width=".1"/><text x="55" y="34">Ab</text>"##,
+        ),
+        "print" => pdf("", &["0.1 w 9 9 40 40 re S BT /F 20 Tf 55 20 Td (Ab) Tj ET"], &[]),
         "seed" => png(GrayImage::from_fn(96, 96, |x, y| Luma([60 * u8::from((x, y) == (1, 1))]))),
         // Touching discs with ids of 16 bits, and a pole through them.
         "ids" => png(ImageBuffer::from_fn(96, 96, |x, y| {

@@ -5,6 +5,7 @@ mod classes;
 mod command_line;
 mod compatibility;
 mod corpus;
+mod documents;
 mod errors;
 mod golden;
 mod harness;

@@ -271,6 +271,22 @@ def test_files_arrive_three_ways_and_users_text_stays_text(page, serve, root, tm
     expect(page.get_by_role("status")).to_contain_text("Exact")
 
 
+def test_a_drawing_is_opened_like_any_image(page, serve):
+    visit(page, serve().url)
+    ring = '<circle cx="50" cy="50" r="40" fill="none" stroke="navy" stroke-width=".1"/>'
+    pdf = """%PDF-1.4
+        1 0 obj <</Type/Catalog/Pages 2 0 R>> endobj
+        2 0 obj <</Type/Pages/Kids[3 0 R]/Count 1>> endobj
+        3 0 obj <</Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]/Contents 4 0 R>> endobj
+        4 0 obj <</Length 20>> stream\n0.1 w 9 9 80 80 re S\nendstream endobj
+        trailer <</Root 1 0 R>>\n%%EOF"""
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100">{ring}</svg>'
+    for name, content in ("ring.svg", svg), ("frame.pdf", pdf):
+        open_file(page, name, content.encode())
+        expect(page.get_by_role("status")).to_contain_text("Exact")
+        assert len(np.unique(shown(page, "ours").reshape(-1, 4), axis=0)) > 1
+
+
 def test_a_dark_phone_with_an_api_key(page, serve):
     page.set_viewport_size({"width": 390, "height": 844})
     page.emulate_media(color_scheme="dark")

@@ -103,10 +103,10 @@ fn floats_are_cut_at_their_own_precision() {
 #[test]
 fn other_bodies_are_named() {
     let cases: [(&[u8], &str); 6] = [
-        (b"<?xml version=\"1.0\"?>\n<svg/>", "SVG"),
-        (b"%PDF-1.7", "PDF"),
+        (b"<?xml version=\"1.0\"?>\n<mask/>", "XML"),
+        (b"%!PS-Adobe-3.0", "PostScript"),
         (b"\0\0\0\x18ftypheic", "HEIC"),
-        (b"JVBERi0xLjcKJeLjz9MK", "base64 of no known format"),
+        (b"JSFQUy1BZG9iZS0zLjAK", "base64 of no known format"),
         (b" {\"image\": 1}", "JSON"),
         (b"\x01\x02\x03", "no known format"),
     ];

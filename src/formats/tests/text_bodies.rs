@@ -111,7 +111,7 @@ fn unusable_text_is_refused_with_its_cause() {
         (format!(r#"{{"mask": "{text}"}}"#), "neither \"image\" nor \"counts\""),
         (r#"{"image": "mask.png"}"#.to_owned(), "a file name"),
         ("data:image/svg+xml,<svg/>".to_owned(), "without base64"),
-        (format!("data:image/png;base64,{}", BASE64_STANDARD.encode("%PDF-1.7\n")), "PDF"),
+        (format!("data:image/png;base64,{}", BASE64_STANDARD.encode("%!PS-Adobe-3.0\n")), "PostScript"),
         (r#"{"segmentation": [[1.5, 2, 3, 4, 5, 6]]}"#.to_owned(), "polygons, which have no size"),
         (r#"{"size": [9, 9], "segmentation": [[1.5, 2, 3, 4, 5]]}"#.to_owned(), "odd count"),
         (r#"{"size": [9, 9], "segmentation": [[0.1, 0.1, 0.9, 0.1, 0.5, 0.9]]}"#.to_owned(), "in pixels"),

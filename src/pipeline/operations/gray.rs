@@ -12,7 +12,7 @@ use crate::pipeline::report::json;
 use crate::pipeline::source::apply_filter;
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Result};
 use crate::render::Artwork;
-use crate::samples::Selection;
+use crate::samples::{Metadata, Selection};
 use crate::topology::Connectivity;
 
 /// The options that were used, with their defaults filled in, and what the operator found.
@@ -42,7 +42,7 @@ pub(crate) struct GrayReport {
     /// For `classify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     types: Option<Vec<TypeReport>>,
-    /// Empty, since a gray image is read without any guess. It is here so that every report has it.
+    /// What a PDF or an SVG lacks as it was drawn. A gray image is read without any guess.
     warnings: Vec<Advice>,
     /// The PNG, in base64.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -80,9 +80,10 @@ pub(crate) fn run(
     let format = context.plan.drawing.format;
     let read = |bytes, page| {
         let page = context.limits.open(bytes, page)?;
-        Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.pages))
+        Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.metadata()))
     };
-    let (image, pages) = read(bytes, page)?;
+    let (image, Metadata { pages, drawn, .. }) = read(bytes, page)?;
+    let warnings = Vec::from_iter(Advice::of_drawing(drawn));
     let marker = marker
         .map(|marker| read(marker, Selection::default()))
         .transpose()
@@ -123,11 +124,11 @@ pub(crate) fn run(
         }),
         types: (!types.is_empty())
             .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
-        warnings: Vec::new(),
+        warnings: warnings.clone(),
         png: (format == Format::Json).then(|| STANDARD.encode(&file)),
     };
     let body = if format == Format::Json { json(&report).into_bytes() } else { file };
     let output = Output::of_picture(body, format, size, context.wants_report.then_some(&report));
     context.lap("encode");
-    Ok(output.with_pages(pages))
+    Ok(output.with_pages(pages).with_warnings(warnings))
 }

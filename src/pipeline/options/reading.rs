@@ -11,6 +11,8 @@ use crate::samples::Selection;
 #[derive(Clone, Debug)]
 pub(crate) struct Reading {
     pub(crate) page: Selection,
+    /// For a PDF or an SVG.
+    pub(crate) dpi: Option<f64>,
     pub(crate) binarise: BinariseOptions,
     pub(crate) prefilter: Option<Filter>,
     /// The parameters that a warning must not suggest, since the operation does not take them.
@@ -32,6 +34,7 @@ impl Options {
         }
         Ok(Reading {
             page: self.selection(self.page),
+            dpi: self.dpi,
             binarise: binarise(self.foreground, self.threshold, self.label.clone()),
             prefilter: self.prefilter.as_ref().map(|prefilter| self.filter(prefilter.operator)).transpose()?,
             not_offered: match operation {

@@ -210,6 +210,8 @@ options! {
         "The palette indices or gray values that make up the foreground." => ABOUT_FILES;
     page: u32, in Reading of ALL, integer(1, MAX_PAGE),
         "The page, frame or mask of a list to read. Default 1; with mode=classes, all masks of a list as one map." => ABOUT_FILES;
+    dpi: f64, in Reading of ALL, number(0.001, 1e6),
+        "For PDF and SVG: the pixels to the inch at which the page is drawn. Default: a scan's own, else enough for the thinnest lines." => ABOUT_FILES;
     /// Whether foreground pixels that touch at a corner are joined. By default they are.
     pub connectivity: Connectivity, in Reading of ALL, Choice(Connectivity::NAMES),
         "8 (default) joins foreground pixels that touch at a corner, and 4 does not. The background takes the other. For gray operators, the foreground is the lighter side.";

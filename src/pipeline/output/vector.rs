@@ -38,11 +38,14 @@ pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<
     let placement = plan.shrinking.sizing.layout(size, limits)?;
     let cell = (f64::from(from.width()) / whole(width)).min(f64::from(from.height()) / whole(height)).max(1.0);
     let (partition, projection) = (K::partition(&source.picture, budget)?, Projection::new(from, placement.placed));
+    if partition.corners > limits.max_points {
+        let what = format_args!("the outlines have {} corners, which min_area or crop would lessen", partition.corners);
+        return Err(Error::too_large(what, "limits.max_points", limits.max_points));
+    }
 
     let (mut tolerance, mut hint) = (plan.drawing.tolerance.unwrap_or(cell / 2.0), None);
     let (outlines, picture, verdict) = loop {
-        let outlines = Outlines::trace(&partition, tolerance, projection, limits.max_points, budget)
-            .map_err(|error| explain(error, context))?;
+        let outlines = Outlines::trace(&partition, tolerance, projection, budget)?;
         context.lap("trace");
         if let Some(rows) = outlines.redrawn(budget)? {
             let picture = K::redrawn(&source.picture, &rows, budget)?;
@@ -83,15 +86,12 @@ pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<
     Ok(output.marked(source, outcome))
 }
 
-fn explain(error: TraceError, context: &Context) -> Error {
-    match error {
-        TraceError::Interrupted(interrupted) => interrupted.into(),
-        TraceError::TooManyPixels => Error::new(ErrorCode::TooLarge, error.to_string()),
-        TraceError::TooManyPoints => Error::too_large(
-            format_args!("{error}, as those of noise do; try min_area or crop"),
-            "limits.max_points",
-            context.limits.max_points,
-        ),
+impl From<TraceError> for Error {
+    fn from(error: TraceError) -> Self {
+        match error {
+            TraceError::Interrupted(interrupted) => interrupted.into(),
+            TraceError::TooManyPixels => Self::new(ErrorCode::TooLarge, error.to_string()),
+        }
     }
 }
 

@@ -33,9 +33,14 @@ impl ResultReport {
     }
 }
 
-/// The `format`, `pages` and `pixel_aspect` that are reported of a source.
-pub(super) fn file_facts<K: PictureKind>(source: &Source<K>) -> (&'static str, u32, Option<f64>) {
-    source.file.map_or(("memory", 1, None), |file| {
-        (file.format, file.pages, (file.pixel_aspect != 1.0).then_some(file.pixel_aspect))
+/// The `format`, `pages`, `pixel_aspect` and `dpi` that are reported of a source.
+pub(super) fn file_facts<K: PictureKind>(source: &Source<K>) -> (&'static str, u32, Option<f64>, Option<f64>) {
+    source.file.map_or(("memory", 1, None, None), |file| {
+        (
+            file.format,
+            file.pages,
+            (file.pixel_aspect != 1.0).then_some(file.pixel_aspect),
+            file.drawn.map(|drawn| drawn.dpi),
+        )
     })
 }

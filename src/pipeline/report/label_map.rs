@@ -30,11 +30,14 @@ pub(crate) struct ClassSourceReport {
     /// The physical width of a pixel over its height, when that is not 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pixel_aspect: Option<f64>,
+    /// The resolution at which a PDF or an SVG was drawn. A scan that was read as it is stored has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dpi: Option<f64>,
 }
 
 impl ClassSourceReport {
     pub(crate) fn new(source: &Source<Classes>) -> Self {
-        let (storage, (format, pages, pixel_aspect)) = (&source.meaning.storage, file_facts(source));
+        let (storage, (format, pages, pixel_aspect, dpi)) = (&source.meaning.storage, file_facts(source));
         Self {
             width: source.frame.original.width(),
             height: source.frame.original.height(),
@@ -44,6 +47,7 @@ impl ClassSourceReport {
             format,
             pages,
             pixel_aspect,
+            dpi,
         }
     }
 }

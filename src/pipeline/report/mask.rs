@@ -53,13 +53,16 @@ pub(crate) struct SourceReport {
     /// The physical width of a pixel over its height, when that is not 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pixel_aspect: Option<f64>,
+    /// The resolution at which a PDF or an SVG was drawn. A scan that was read as it is stored has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dpi: Option<f64>,
 }
 
 impl SourceReport {
     pub(crate) fn new(source: &Source<Binary>, context: &Context) -> Self {
         let has_no_cut = source.is_natural(context)
             && matches!(&source.meaning.look, Look::Colours(original) if original.cut.is_none());
-        let (choice, (format, pages, pixel_aspect)) = (&source.meaning, file_facts(source));
+        let (choice, (format, pages, pixel_aspect, dpi)) = (&source.meaning, file_facts(source));
         let labels: Vec<_> = choice.labels.iter().copied().take(context.limits.max_list_length).collect();
         Self {
             width: source.frame.original.width(),
@@ -77,6 +80,7 @@ impl SourceReport {
             format,
             pages,
             pixel_aspect,
+            dpi,
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
+use crate::pipeline::advice::DRAWING_INCOMPLETE;
 use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking, Sizing};
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Advice, Context, Result};
@@ -149,7 +150,7 @@ impl Engine for Binary {
             let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
             let matters = outcome.verdict.preserved && !is_cut_out && !is_photograph(source);
             let mended = [WarningCode::ClassesFused, WarningCode::DetailLost].map(WarningCode::name);
-            let is_absent = |code| code == WarningCode::LabelAbsent.name();
+            let is_absent = |code| code == WarningCode::LabelAbsent.name() || code == DRAWING_INCOMPLETE;
             outcome.warnings.retain(|warning| is_absent(warning.code) || (matters && !mended.contains(&warning.code)));
             return Ok(());
         }

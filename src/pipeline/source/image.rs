@@ -51,8 +51,13 @@ pub(crate) trait PictureKind: Sized {
 
     fn topology(picture: &Self::Picture) -> Topology;
 
+    /// Doubts about what the pixels were taken for.
+    fn reading_warnings(source: &Source<Self>) -> Vec<Advice>;
+
     /// Doubts about whether the image was read as its owner meant.
-    fn warnings(source: &Source<Self>) -> Vec<Advice>;
+    fn warnings(source: &Source<Self>) -> Vec<Advice> {
+        Advice::of_drawing(source.file.and_then(|file| file.drawn)).chain(Self::reading_warnings(source)).collect()
+    }
 
     /// What the class with this index is called.
     fn class(_meaning: &Self::Meaning, _index: u32) -> Option<Class> {

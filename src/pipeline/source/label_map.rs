@@ -167,7 +167,7 @@ impl PictureKind for Classes {
         picture.betti().into()
     }
 
-    fn warnings(source: &Source<Self>) -> Vec<Advice> {
+    fn reading_warnings(source: &Source<Self>) -> Vec<Advice> {
         let blurred = plausibility::blurred_values(&source.picture).map(|count| {
             let detail = format!(
                 "{count} values occur only as specks or along edges, as when a label map has been resized smoothly or \

@@ -119,7 +119,7 @@ impl PictureKind for Binary {
         picture.regions().betti().into()
     }
 
-    fn warnings(source: &Source<Self>) -> Vec<Advice> {
+    fn reading_warnings(source: &Source<Self>) -> Vec<Advice> {
         source.meaning.warnings.iter().map(Advice::from).collect()
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn of(operation: Operation) -> RequestBody {
         required.iter().fold(form, |form, name| form.required(*name))
     };
 
-    let upload = || file().description(Some("A PNG, JPEG, GIF, WebP, BMP, ICO, PNM or TIFF file."));
+    let upload = || file().description(Some("A PNG, JPEG, GIF, WebP, BMP, ICO, PNM, TIFF, PDF or SVG file."));
     let base64 = || string().description(Some("A file in base64, or as a `data:` URL."));
     let or_masks = |first: ObjectBuilder| {
         let mask = || Ref::from_schema_name(RUN_LENGTHS);

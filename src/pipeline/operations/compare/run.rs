@@ -36,7 +36,14 @@ pub(crate) trait Compared: Engine {
 
     fn doubts(both: &Both<Self>, context: &Context) -> Vec<Advice> {
         let proportions = proportions_warning(&both[0].frame, &both[1].frame, context.plan.fit);
-        Self::warnings(&both[0]).into_iter().chain(Self::other_warnings(&both[1])).chain(proportions).collect()
+        let lacks = Advice::of_drawing(both[1].file.and_then(|file| file.drawn));
+        let lacks = lacks.map(|lack| Advice { detail: format!("in `other`: {}", lack.detail), ..lack });
+        Self::warnings(&both[0])
+            .into_iter()
+            .chain(lacks)
+            .chain(Self::other_warnings(&both[1]))
+            .chain(proportions)
+            .collect()
     }
 }
 

@@ -1,0 +1,49 @@
+//! From a document to a sheet.
+
+use std::panic::catch_unwind;
+
+use super::detect::{Kind, kind};
+use super::sheet::{self, Header};
+use super::{Order, pdf, svg};
+use crate::formats::foreign;
+use crate::samples::{Drawn, ImageError, narrow, pack, straight};
+
+/// A sheet as its head and its pixels. If there is no picture, the head says why.
+pub(crate) fn draw(file: &[u8], order: &Order) -> [Vec<u8>; 2] {
+    let outcome = catch_unwind(|| match kind(file) {
+        Some(Kind::Pdf) => pdf::draw(file, order),
+        Some(Kind::Svg) => svg::draw(file, order),
+        None => Err(foreign::refuse(file)),
+    });
+    match outcome.unwrap_or_else(|_| Err(ImageError::Bad("the document is corrupt: drawing it failed".into()))) {
+        Ok((header, pixels)) => [sheet::head(&Ok(header)), pixels],
+        Err(error) => [sheet::head(&Err(error)), Vec::new()],
+    }
+}
+
+/// A page that was drawn as RGBA with alpha multiplied in, in the fewest bits that hold it. It stays in its buffer.
+pub(super) fn compacted(page: Header, drawn: Drawn, mut samples: Vec<u8>) -> (Header, Vec<u8>) {
+    let (width, pixels) = (page.sides[0] as usize, samples.as_chunks_mut::<4>().0);
+    // These are folds and not searches, so that they are vectorised.
+    let any = |pixels: &[[u8; 4]], fault: fn([u8; 4]) -> u8| {
+        pixels.chunks(width).any(|row| row.iter().fold(0, |faults, &pixel| faults | fault(pixel)) != 0)
+    };
+    let (channels, bits) = if any(pixels, |[.., alpha]| !alpha) {
+        pixels.iter_mut().for_each(|pixel| *pixel = straight(*pixel));
+        return (Header { channels: 4, bits: 8, drawn: Some(drawn), ..page }, samples);
+    } else if any(pixels, |[red, green, blue, _]| (red ^ green) | (red ^ blue)) {
+        (3, 8)
+    } else {
+        (1, if any(pixels, |[gray, ..]| gray.min(!gray)) { 8 } else { 1 })
+    };
+    let (stride, mut row) = ((width * channels * bits).div_ceil(8), vec![0; width * channels]);
+    for y in 0..page.sides[1] as usize {
+        narrow(&samples.as_chunks().0[y * width..][..width], &mut row);
+        if bits == 1 {
+            row.iter_mut().for_each(|gray| *gray &= 1);
+        }
+        pack(&row, bits, &mut samples[y * stride..][..stride]);
+    }
+    samples.truncate(stride * page.sides[1] as usize);
+    (Header { channels, bits, drawn: Some(drawn), ..page }, samples)
+}

@@ -1,0 +1,44 @@
+//! PDF and SVG. These are programs, which may loop or take any amount of memory, so no part of one is read by `open`.
+//!
+//! `detect` tells them by their first bytes. `draw` turns one page into a `sheet` of plain pixels, and may do so in
+//! another process. From then on the sheet is read like any other file.
+
+mod detect;
+#[cfg(feature = "documents")]
+mod draw;
+#[cfg(feature = "documents")]
+mod fonts;
+#[cfg(feature = "documents")]
+mod pdf;
+#[cfg(feature = "documents")]
+mod resolution;
+#[cfg(feature = "documents")]
+mod scan;
+pub(super) mod sheet;
+#[cfg(feature = "documents")]
+mod survey;
+#[cfg(feature = "documents")]
+mod svg;
+
+pub(crate) use detect::{document_in, holds_document};
+#[cfg(feature = "documents")]
+pub(crate) use draw::draw;
+use serde::{Deserialize, Serialize};
+
+use crate::samples::Selection;
+
+/// What to draw of a document.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Order {
+    pub(crate) page: Selection,
+    pub(crate) dpi: Option<f64>,
+    /// Whether edges are anti-aliased. Hard edges leave no doubt about a line or a seam when two tones are wanted.
+    pub(crate) is_soft: bool,
+    pub(crate) max_pixels: u64,
+}
+
+#[cfg(not(feature = "documents"))]
+pub(crate) fn draw(_: &[u8], _: &Order) -> [Vec<u8>; 2] {
+    let detail = "the image is a PDF or an SVG, and this build lacks the feature `documents`; send it as pixels";
+    [sheet::head(&Err(crate::samples::ImageError::Unsupported(detail.into()))), Vec::new()]
+}

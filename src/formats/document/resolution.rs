@@ -1,0 +1,79 @@
+//! The size at which a page is drawn. It does not depend on the size of the thumbnail, so `crop` and the boxes of a
+//! report mean the same in every request.
+
+use super::Order;
+use crate::samples::{ImageError, Result};
+
+/// Print is legible at this resolution.
+const USUAL_DPI: f64 = 300.0;
+/// A small page gets more than that and a large one less, so as to have so many pixels.
+const USUAL_PIXELS: (f64, f64) = (4e6, 16e6);
+/// The most pixels that thin shapes can call for.
+const MOST_PIXELS: f64 = 60e6;
+/// The longest side that both renderers take.
+const MAX_SIDE: f64 = 32_000.0;
+/// A filled line is drawn at least this many pixels wide if it can be, and may have gaps below the second figure.
+const LINE_PIXELS: (f64, f64) = (1.05, 0.9);
+/// A shape is a line if it is this many times longer than wide.
+const LINE_PROPORTIONS: f64 = 20.0;
+
+/// A page, in its own units.
+pub(super) struct Paper {
+    sides: [f64; 2],
+    units_per_inch: f64,
+    /// The widths of the lines that are filled shapes. Strokes need no care, since they are drawn wide enough.
+    lines: Vec<f64>,
+}
+
+pub(super) struct Resolution {
+    pub(super) dpi: f64,
+    pub(super) sides: [u64; 2],
+    /// Pixels for each unit, across and down.
+    pub(super) scale: [f64; 2],
+    pub(super) loses_lines: bool,
+}
+
+impl Paper {
+    pub(super) fn new(sides: [f32; 2], units_per_inch: f64) -> Self {
+        Self { sides: sides.map(f64::from), units_per_inch, lines: Vec::new() }
+    }
+
+    /// Takes note of a filled polygon, if it is a line.
+    pub(super) fn note(&mut self, corners: &[[f64; 2]]) {
+        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+        let add = |(area, perimeter), (&[x0, y0], &[x1, y1]): (&[f64; 2], &[f64; 2])| {
+            (area + (x0 * y1 - x1 * y0) / 2.0, perimeter + (x1 - x0).hypot(y1 - y0))
+        };
+        let (area, perimeter): (f64, f64) = edges.fold((0.0, 0.0), add);
+        let (length, width) = (perimeter / 2.0, 2.0 * area.abs() / perimeter);
+        // A shape that is shorter than a pixel of a thumbnail, or that has no area but for rounding, is not missed.
+        let side = self.sides[0].max(self.sides[1]);
+        if length > (LINE_PROPORTIONS * width).max(side / 256.0) && width > side * 1e-6 {
+            self.lines.push(width);
+        }
+    }
+
+    /// `own_dpi` is that of a page which is nothing but an image.
+    pub(super) fn resolution(&self, own_dpi: Option<f64>, order: &Order) -> Result<Resolution> {
+        let [width, height] = self.sides.map(|side| side / self.units_per_inch);
+        let dpi_for = |pixels: f64| (pixels / (width * height)).sqrt();
+        // The margin allows for the rounding of the sides.
+        let most = dpi_for(MOST_PIXELS.min(0.99 * order.max_pixels as f64)).min(MAX_SIDE / width.max(height));
+        let needs = |pixels: f64| self.lines.iter().map(move |line| pixels * self.units_per_inch / line);
+        let usual = USUAL_DPI.clamp(dpi_for(USUAL_PIXELS.0), dpi_for(USUAL_PIXELS.1));
+        let chosen = needs(LINE_PIXELS.0).filter(|&dpi| dpi <= most).fold(usual.min(most), f64::max);
+        let round = if chosen > USUAL_DPI / 10.0 { chosen.floor() } else { chosen };
+        let dpi = order.dpi.or(own_dpi.filter(|&dpi| dpi <= most)).unwrap_or(round);
+
+        let sides = [width, height].map(|inches| (inches * dpi).round().max(1.0));
+        if sides[0].max(sides[1]) > MAX_SIDE && sides[0] * sides[1] <= order.max_pixels as f64 {
+            return Err(ImageError::Unsupported(format!("a side would be over {MAX_SIDE} pixels; use a lower dpi")));
+        }
+        Ok(Resolution {
+            dpi,
+            sides: sides.map(|side| side as u64),
+            scale: [0, 1].map(|axis| sides[axis] / self.sides[axis]),
+            loses_lines: needs(LINE_PIXELS.1).any(|needed| needed > dpi),
+        })
+    }
+}
