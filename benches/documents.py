@@ -25,7 +25,8 @@ ROOMS = (16, 22)
 
 def run(command: Sequence[object], given: bytes = b"") -> tuple[bytes, float]:
     """What a command prints, and the median of its milliseconds."""
-    times, printed = [], b""
+    times: list[float] = []
+    printed = b""
     while len(times) < ROUNDS and sum(times) < 5000:
         started = time.perf_counter()
         printed = subprocess.run([str(word) for word in command], input=given, capture_output=True, check=False).stdout

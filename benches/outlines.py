@@ -57,13 +57,15 @@ def speed(ours: Service, name: str) -> list[str]:
     reading = LIGHT | {"foreground": "dark"} if name == "pages" else LIGHT
     for path in corpus(name):
         file, times = path.read_bytes(), []
-        own.append(median(sum(ours.post("thumbnail", file, **QUERY, **reading).stages().values()) for _ in range(ROUNDS)))
+        own.append(
+            median(sum(ours.post("thumbnail", file, **QUERY, **reading).stages().values()) for _ in range(ROUNDS))
+        )
         for _ in range(ROUNDS):
             started = time.perf_counter()
             mask, _contours = peer(file, inverts=name == "pages")
             times.append((time.perf_counter() - started) * 1e3)
         theirs.append(median(times))
-        per_run.append(1e3 * own[-1] / max(np.count_nonzero(mask[:, 1:] & ~mask[:, :-1]), 1))
+        per_run.append(1e3 * own[-1] / max(int((mask[:, 1:] & ~mask[:, :-1]).sum()), 1))
     figures = [f"{mean(own):.2f}", f"{mean(theirs):.2f}", f"{mean(own) / mean(theirs):.2f}"]
     return [f"`{name}`", *figures, f"{min(per_run):.1f} to {max(per_run):.1f}"]
 

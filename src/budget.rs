@@ -40,6 +40,8 @@ pub struct Budget {
     single_threaded: bool,
     max_runs: Option<u64>,
     stop_condition: Option<StopCondition>,
+    /// Is told of each step of a long job.
+    pub(crate) listener: Option<fn(&str)>,
 }
 
 /// The function that [`Budget::cancelled_when`] was given.

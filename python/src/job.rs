@@ -7,6 +7,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use topothumb::{Budget, Error, Limits, Options};
 
+use crate::arrays::Owned;
 use crate::errors::{bad_parameter, exception};
 use crate::signals::SignalWatch;
 
@@ -68,4 +69,19 @@ impl Job {
             Err(_) => Err(PyRuntimeError::new_err("a bug in topothumb ended this call; the details are on stderr")),
         }
     }
+}
+
+/// What `resize` makes with these options and, given a `tile`, with each half of that size until one fits the tile.
+pub(crate) fn levels<T>(
+    options: &Options,
+    tile: Option<u32>,
+    resize: impl Fn(&Options) -> Result<Owned<T>, Error>,
+) -> Result<Vec<Owned<T>>, Error> {
+    let mut levels = vec![resize(options)?];
+    while let [.., Owned { width, height, .. }] = levels[..]
+        && tile.is_some_and(|tile| width.max(height) > tile.max(1))
+    {
+        levels.push(resize(&options.clone().width(width.div_ceil(2)).height(height.div_ceil(2)))?);
+    }
+    Ok(levels)
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use topothumb::{ClassImage, Error, Label, LabelMap};
 
 use crate::arrays::{Borrowed, ComparisonParts, Owned, ThumbnailParts, borrow};
-use crate::job::Job;
+use crate::job::{Job, levels};
 
 /// A label as an array holds it: one integer, or one byte for each channel of a colour.
 trait ArrayLabel: Label + Send {
@@ -73,8 +73,12 @@ macro_rules! for_label_type {
 type Array<'py> = Bound<'py, PyUntypedArray>;
 
 #[pyfunction]
-pub(crate) fn resize_labels<'py>(labels: &Array<'py>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
-    for_label_type!(resize(labels, job))
+pub(crate) fn resize_labels<'py>(
+    labels: &Array<'py>,
+    job: &Job,
+    tile: Option<u32>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    for_label_type!(resize(labels, job, tile))
 }
 
 #[pyfunction]
@@ -100,10 +104,14 @@ fn trace<L: ArrayLabel>(labels: &Array<'_>, job: &Job) -> PyResult<Vec<u8>> {
     job.run(labels.py(), |options| Ok(topothumb::trace_classes(&read::<L>(&source)?, options)?.body().to_vec()))
 }
 
-fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
+fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job, tile: Option<u32>) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
     let source = borrow(&samples)?;
-    job.run(py, |options| Ok(pixels_of(&topothumb::resize_classes(&read::<L>(&source)?, options)?)))?.into_array(py)
+    let made = job.run(py, |options| {
+        let map = read::<L>(&source)?;
+        levels(options, tile, |options| Ok(pixels_of(&topothumb::resize_classes(&map, options)?)))
+    })?;
+    made.into_iter().map(|level| level.into_array(py)).collect()
 }
 
 fn thumbnail<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<ThumbnailParts<'py>> {

@@ -8,12 +8,20 @@ use serde_json::json;
 use topothumb::{Error, Mask};
 
 use crate::arrays::{Borrowed, ComparisonParts, Owned, ThumbnailParts, borrow};
-use crate::job::Job;
+use crate::job::{Job, levels};
 
 #[pyfunction]
-pub(crate) fn resize_mask<'py>(mask: PyReadonlyArrayDyn<'py, u8>, job: &Job) -> PyResult<Bound<'py, PyAny>> {
+pub(crate) fn resize_mask<'py>(
+    mask: PyReadonlyArrayDyn<'py, u8>,
+    job: &Job,
+    tile: Option<u32>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let (py, source) = (mask.py(), borrow(&mask)?);
-    job.run(py, |options| Ok(pixels_of(&topothumb::resize(&read(source)?, options)?)))?.into_array(py)
+    let made = job.run(py, |options| {
+        let mask = read(source)?;
+        levels(options, tile, |options| Ok(pixels_of(&topothumb::resize(&mask, options)?)))
+    })?;
+    made.into_iter().map(|level| level.into_array(py)).collect()
 }
 
 #[pyfunction]

@@ -107,8 +107,9 @@ impl LabelMapBuilder {
         LabelMap { size: self.size, rows: self.rows, runs: self.runs, values, kind: self.kind }
     }
 
+    /// Adds a value to those of the map, unless it is there.
     #[inline]
-    fn class_of(&mut self, value: u64) -> Result<u32, BuildError> {
+    pub(crate) fn class_of(&mut self, value: u64) -> Result<u32, BuildError> {
         // Fibonacci hashing: the high bits of the product depend on all bits of the value.
         let slot = (value.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - RECENT.ilog2())) as usize;
         if self.values.get(self.recent[slot] as usize) != Some(&value) {

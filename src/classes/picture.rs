@@ -96,6 +96,13 @@ impl ClassPicture {
         all
     }
 
+    /// The classes that this picture has and another lacks, unless they are ignored.
+    pub(crate) fn lost_in(&self, other: &Self) -> impl Iterator<Item = u32> {
+        let counts = (0..).zip(self.census().into_iter().zip(other.census()));
+        let lost = counts.filter(|(_, (before, after))| before.pixels > 0 && after.pixels == 0);
+        lost.map(|(class, _)| class).filter(|&class| !self.is_ignored(class))
+    }
+
     /// The components and holes of all classes that are not ignored, added up.
     pub(crate) fn betti(&self) -> Betti {
         let counted = self.components.all().iter().filter(|component| !self.is_ignored(component.class));

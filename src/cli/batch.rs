@@ -77,7 +77,9 @@ impl Batch<'_> {
         let (request, bytes) = (&self.invocation.request, files::read(input, self.limits)?);
         let other = counterpart.as_deref().map(|path| read_second(path, self.limits)).transpose()?;
         let images: Vec<&[u8]> = [&bytes].into_iter().chain(&other).chain(&self.second).map(Vec::as_slice).collect();
-        let (budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
+        let (mut budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
+        // A batch shows its progress by files.
+        budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
         let images = request.with_documents_drawn(&images, self.limits, |file, order| {
             sandbox::draw(file, order, memory, &budget).map_err(|failure| match failure {
                 sandbox::Failure::OutOfMemory => {

@@ -55,7 +55,15 @@ impl fmt::Display for Failure {
             Self::Pipeline(error) if error.code() == ErrorCode::BadParameter => {
                 f.write_str(&spelling::refusal_with_flags(&error.to_string()))
             }
-            Self::Pipeline(error) => f.write_str(&spelling::with_flags(&error.to_string())),
+            Self::Pipeline(error) => {
+                f.write_str(&spelling::with_flags(&error.to_string()))?;
+                let Some(setting) = error.limit_name() else { return Ok(()) };
+                write!(
+                    f,
+                    "; raise it in the configuration, or with TOPOTHUMB_{}",
+                    setting.to_uppercase().replace('.', "__")
+                )
+            }
             Self::Other(_, message) => f.write_str(message),
         }
     }

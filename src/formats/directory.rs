@@ -12,7 +12,7 @@ const MAX_PAGES: usize = 1 << 16;
 const MAX_ENTRIES: u64 = 4096;
 const BIG_TIFF_VERSION: u64 = 43;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Tag {
     NewSubfileType = 254,
     SubfileType = 255,
@@ -32,6 +32,7 @@ pub(super) enum Tag {
     YResolution = 283,
     PlanarConfiguration = 284,
     T4Options = 292,
+    ResolutionUnit = 296,
     Predictor = 317,
     ColorMap = 320,
     TileWidth = 322,
@@ -43,7 +44,15 @@ pub(super) enum Tag {
     SampleFormat = 339,
     JpegTables = 347,
     YCbCrSubSampling = 530,
+    ImageDepth = 32997,
+    TileDepth = 32998,
+    PixelScale = 33550,
+    TiePoints = 33922,
+    Transformation = 34264,
     IccProfile = 34675,
+    GeoKeys = 34735,
+    GeoNumbers = 34736,
+    GeoText = 34737,
     GdalNoData = 42113,
 }
 
@@ -84,6 +93,12 @@ impl Values<'_> {
 
     pub(super) fn iter(&self) -> impl Iterator<Item = u64> {
         self.bytes.chunks_exact(self.width).map(|value| read_unsigned(value, self.big_endian))
+    }
+
+    /// `None` unless they are finite floats of 64 bits.
+    pub(super) fn floats(&self) -> Option<Vec<f64>> {
+        let float = |bits| Some(f64::from_bits(bits)).filter(|float| self.width == 8 && float.is_finite());
+        self.iter().map(float).collect()
     }
 }
 
@@ -138,13 +153,13 @@ impl<'a> Directory<'a> {
         let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
         let mut entries = self.entries.chunks_exact(self.entry_bytes());
         let Some(entry) = entries.find(|entry| read(&entry[..2]) == tag as u64) else { return Ok(None) };
-        // The types are bytes and text, short and long integers, fractions, and the integers of BigTIFF.
+        // The types are bytes and text, short and long integers, fractions, doubles, and the integers of BigTIFF.
         let (width, parts) = match read(&entry[2..4]) {
             1 | 2 | 6 | 7 => (1, 1),
             3 | 8 => (2, 1),
             4 | 9 | 13 => (4, 1),
             5 | 10 => (4, 2),
-            16..=18 => (8, 1),
+            12 | 16..=18 => (8, 1),
             _ => return Err(ImageError::corrupt(TIFF, format_args!("its {tag:?} tag is of the wrong type"))),
         };
         let (count, inline) = entry[4..].split_at(self.word);

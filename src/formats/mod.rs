@@ -7,6 +7,7 @@
 pub mod bench;
 mod bmp;
 mod coco;
+mod crs;
 mod directory;
 pub(crate) mod document;
 mod encode;
@@ -35,7 +36,8 @@ mod vector;
 mod webp;
 
 pub(crate) use coco::encode_rle;
-pub(crate) use encode::{FileFormat, encode, encode_jpeg};
+pub(crate) use crs::crs_name;
+pub(crate) use encode::{FileFormat, TILE_SIDE, TiffImage, encode, encode_cog, encode_jpeg};
 #[cfg(feature = "server")]
 pub(crate) use json::needs_width_and_height;
 pub(crate) use open::open;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use percent_encoding::percent_decode;
 
 use super::document::sheet;
 use super::json::{self, Content, Masks};
@@ -30,6 +31,8 @@ pub(super) enum Body<'a> {
     /// Not one of the text forms.
     File,
     Base64(Cow<'a, [u8]>),
+    /// The file in a `data:` URL without base64.
+    Decoded(Vec<u8>),
     Masks(Masks<'a>),
 }
 
@@ -51,6 +54,7 @@ pub(crate) fn max_body_length(file_length: u64) -> u64 {
 pub(crate) fn decoded_length(body: &[u8]) -> u64 {
     match classify(body) {
         Ok(Body::Base64(text)) => text.iter().filter(|&&byte| byte > b' ' && byte != b'=').count() as u64 * 3 / 4,
+        Ok(Body::Decoded(file)) => file.len() as u64,
         // The limit was on the document that it was drawn from.
         _ if sheet::is_sheet(body) => 0,
         _ => body.len() as u64,
@@ -62,10 +66,14 @@ pub(super) fn classify(body: &[u8]) -> Result<Body<'_>> {
     Ok(match text {
         [b'{' | b'[' | b'"', ..] => match json::parse(text)? {
             Content::Masks(masks) => Body::Masks(masks),
-            Content::Text(Cow::Borrowed(text)) => Body::Base64(payload(text.as_bytes())?.into()),
-            Content::Text(Cow::Owned(text)) => Body::Base64(payload(text.as_bytes())?.to_vec().into()),
+            Content::Text(Cow::Borrowed(text)) => payload(text.as_bytes())?,
+            Content::Text(Cow::Owned(text)) => match payload(text.as_bytes())? {
+                Body::Base64(text) => Body::Base64(text.into_owned().into()),
+                Body::Decoded(file) => Body::Decoded(file),
+                Body::File | Body::Masks(_) => unreachable!("a string holds neither"),
+            },
         },
-        _ if is_data_url(text) => Body::Base64(payload(text)?.into()),
+        _ if is_data_url(text) => payload(text)?,
         _ if text.len() >= MIN_BASE64_BYTES && starts_as_base64(text) => Body::Base64(text.into()),
         _ => Body::File,
     })
@@ -112,8 +120,8 @@ fn is_data_url(text: &[u8]) -> bool {
     text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"data:"))
 }
 
-/// The base64 in a `data:` URL or in a string from JSON. The media type of a URL is not trusted.
-fn payload(text: &[u8]) -> Result<&[u8]> {
+/// What is in a `data:` URL or in a string from JSON. The media type of a URL is not trusted.
+fn payload(text: &[u8]) -> Result<Body<'_>> {
     let text = text.trim_ascii_start();
     let refuse = |what: &str| {
         ImageError::Unsupported(format!(
@@ -122,13 +130,16 @@ fn payload(text: &[u8]) -> Result<&[u8]> {
     };
     match text {
         _ if is_data_url(text) => {}
-        _ if starts_as_base64(text) => return Ok(text),
+        _ if starts_as_base64(text) => return Ok(Body::Base64(text.into())),
         [] => return Err(ImageError::Empty),
         [b'b', b'\'', ..] => return Err(refuse("JSON with Python's print of bytes, where str() should be .decode()")),
         _ => return Err(refuse("JSON with a string that is no image in base64, such as a file name or a link")),
     }
     match text.iter().position(|&byte| byte == b',').map(|comma| text.split_at(comma + 1)) {
-        Some((header, data)) if header.to_ascii_lowercase().ends_with(b";base64,") => Ok(data),
-        _ => Err(refuse("a data URL without base64")),
+        Some((header, data)) if header.to_ascii_lowercase().ends_with(b";base64,") => {
+            Ok(Body::Base64(percent_decode(data).into()))
+        }
+        Some((_, data)) => Ok(Body::Decoded(percent_decode(data).collect())),
+        None => Err(refuse("a data URL without a comma")),
     }
 }

@@ -1,23 +1,34 @@
-//! Outlines as GeoJSON and as SVG. Neither holds anything but numbers and fixed words.
+//! Outlines as GeoJSON and as SVG. Neither holds any of a user's text.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::budget::{Budget, Interrupted};
 use crate::classes::Class;
-use crate::outline::{Outlines, Ring};
+use crate::outline::{Outlines, Projection, Ring};
 use crate::raster::Size;
 
-/// A feature for each part that counts. `name` says what a class is called.
+/// A feature for each part that counts. `name` says what a class is called. `crs` is given for a map, with the name
+/// of its coordinate system if that has one.
 pub(crate) fn encode_geojson(
     outlines: &Outlines,
+    crs: Option<Option<&str>>,
     name: impl Fn(u32) -> Class,
     budget: &Budget,
 ) -> Result<Vec<u8>, Interrupted> {
-    let (mut text, digits) = (String::from(r#"{"type":"FeatureCollection","features":"#), outlines.projection.digits);
+    let crs = crs.map(|name| match name {
+        Some(name) => format!(r#""crs":{{"type":"name","properties":{{"name":"{name}"}}}},"#),
+        None => r#""crs":null,"#.to_owned(),
+    });
+    let mut text = format!(r#"{{"type":"FeatureCollection",{}"features":"#, crs.unwrap_or_default());
+    let Projection { digits, is_mirrored, .. } = outlines.projection;
     let write_polygon = |text: &mut String, rings: &[Ring]| {
         list(text, rings, |text, &ring| {
-            list(text, outlines.points(ring).chain(outlines.points(ring).take(1)), |text, point| {
+            let mut points = Vec::from_iter(outlines.points(ring).chain(outlines.points(ring).take(1)));
+            if is_mirrored {
+                points = points.into_iter().rev().map(|[x, y]| [x, -y]).collect();
+            }
+            list(text, points, |text, point| {
                 list(text, point, |text, units| decimal(text, units, digits, "0"));
             });
         });

@@ -22,6 +22,7 @@ impl<K: Drawn> Made<K> {
         Ok(output::encode::<K>(
             &self.artwork,
             (format, DEFAULT_QUALITY),
+            None,
             Some(&self.report),
             &Limits::default(),
             &Budget::unlimited(),

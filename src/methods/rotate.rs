@@ -1,7 +1,7 @@
 //! Rotation by any angle (Parui, algorithm 2): each result pixel is turned back and takes the source pixel it meets.
 
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Bitmap, Size};
+use crate::raster::{Affine, Bitmap, Size};
 
 /// How large the result is. The centre of the source goes to its centre.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,12 @@ impl Rotation {
         let (dx, dy) = (x - f64::from(self.size.width()) / 2.0, y - f64::from(self.size.height()) / 2.0);
         let (width, height) = (f64::from(self.source.width()), f64::from(self.source.height()));
         (dx * self.cos - dy * self.sin + width / 2.0, dx * self.sin + dy * self.cos + height / 2.0)
+    }
+
+    /// [`Rotation::source_point`] as a matrix.
+    pub(crate) fn to_source(self) -> Affine {
+        let (x, y) = self.source_point(0.0, 0.0);
+        Affine([[self.cos, -self.sin, x], [self.sin, self.cos, y]])
     }
 
     /// The source pixel that a result pixel samples, unless that lies beyond the frame.

@@ -36,7 +36,7 @@ impl Outlines<'_> {
             budget.check_at(border as usize)?;
             for (index, &[from, to]) in (0..).zip(points.array_windows()) {
                 let is_terminal = [index == 0, index as usize + 2 == points.len()];
-                let [[x0, y0], [x1, y1]] = self.downward([from, to]);
+                let ([[x0, y0], [x1, y1]], _) = self.downward([from, to]);
                 let x_at = |y: f64, flat: f64| if y0 == y1 { flat } else { x0 + (x1 - x0) * (y - y0) / (y1 - y0) };
                 for (number, band) in bands[..=(y1 / BAND) as usize].iter_mut().enumerate().skip((y0 / BAND) as usize) {
                     let top = number as f64 * BAND;
@@ -60,9 +60,10 @@ impl Outlines<'_> {
         Ok(false)
     }
 
-    /// The ends of a segment in source pixels, the upper one first.
-    fn downward(&self, [from, to]: [Point; 2]) -> [[f64; 2]; 2] {
-        (if from[1] <= to[1] { [from, to] } else { [to, from] }).map(|end| self.projection.undo(end))
+    /// The ends of a segment in source pixels, the upper one first, and whether that is their order.
+    fn downward(&self, ends: [Point; 2]) -> ([[f64; 2]; 2], bool) {
+        let [from, to] = ends.map(|end| self.projection.undo(end));
+        if from[1] <= to[1] { ([from, to], true) } else { ([to, from], false) }
     }
 
     /// Walks each row of pixel centres. Every line that it meets must lead out of the piece that it is in.
@@ -74,9 +75,8 @@ impl Outlines<'_> {
         for (index, border) in self.borders.iter().enumerate() {
             budget.check_at(index)?;
             for &[from, to] in border.points.array_windows() {
-                let (before, after) =
-                    if from[1] <= to[1] { (border.right, border.left) } else { (border.left, border.right) };
-                let [[x0, y0], [x1, y1]] = self.downward([from, to]);
+                let ([[x0, y0], [x1, y1]], runs_down) = self.downward([from, to]);
+                let (before, after) = if runs_down { (border.right, border.left) } else { (border.left, border.right) };
                 for y in first_centre_from(y0)..first_centre_from(y1) {
                     let x = x0 + (x1 - x0) * (f64::from(y) + 0.5 - y0) / (y1 - y0);
                     lines[y as usize].push((first_centre_from(x), before, after));

@@ -1,56 +1,64 @@
 //! From the source's half pixels to the decimal coordinates that are written.
 
 use super::Point;
-use crate::raster::{Rect, Size};
+use crate::raster::{Affine, Size};
 
-/// Rounding moves no coordinate by more than this many source pixels.
-const MAX_ERROR: f64 = 1.0 / 64.0;
+/// A float holds every whole number up to this one.
+const MAX_UNITS: f64 = (1_u64 << 53) as f64;
 
 /// Its results count units of the last decimal place.
 #[derive(Clone, Copy)]
 pub(crate) struct Projection {
     /// The fewest decimal places that are exact, or else near enough.
     pub(crate) digits: u32,
-    origin: Point,
-    /// The sides of the picture in units, and in half pixels.
-    units: Point,
-    halves: Point,
+    /// Whether the written y is the opposite of this one, so that no ring is turned over before it is written.
+    pub(crate) is_mirrored: bool,
+    /// From source pixels to units.
+    to_units: Affine,
 }
 
 impl Projection {
-    /// For a source that is shown at `placed`.
-    pub(crate) fn new(source: Size, placed: Rect) -> Self {
+    /// Rounding moves no coordinate by more than `max_error` source pixels. `None` where `to_written` leaves the
+    /// source no area, or one too small for its distance from the origin.
+    pub(crate) fn new(source: Size, to_written: Affine, max_error: f64) -> Option<Self> {
+        let is_mirrored = to_written.determinant() < 0.0;
         let with = |digits: u32| {
-            let [x, y, width, height] = placed.xywh().map(|length| i64::from(length) * 10_i64.pow(digits));
-            let halves = [source.width(), source.height()].map(|side| 2 * i64::from(side));
-            Self { digits, origin: [x, y], units: [width, height], halves }
+            let unit = 10_f64.powi(digits as i32);
+            let scaled = to_written.then(Affine::scaling([unit, if is_mirrored { -unit } else { unit }], [0.0; 2]));
+            // A product such as 0.07 times 100 is meant to be whole.
+            let snapped =
+                |value: f64| if (value - value.round()).abs() < 1e-14 * value.abs() { value.round() } else { value };
+            Self { digits, is_mirrored, to_units: Affine(scaled.0.map(|row| row.map(snapped))) }
         };
-        let is_fine = |projection: &Self| projection.errors().iter().all(|&error| error <= 2.0 * MAX_ERROR);
-        (0..).map(with).find(is_fine).expect("each digit lessens the error")
+        let fits = |projection: &Self| {
+            let sides = [source.width().into(), source.height().into()];
+            Affine(projection.to_units.0.map(|row| row.map(f64::abs))).apply(sides).iter().all(|&far| far < MAX_UNITS)
+        };
+        let is_fine = |projection: &Self| projection.errors().iter().all(|&error| error <= max_error);
+        (0..=f64::DIGITS).map(with).take_while(fits).find(is_fine)
     }
 
-    /// How far rounding may move a point along each axis, in half pixels.
+    /// How far rounding may move a point along each axis of the source, in pixels.
     fn errors(&self) -> [f64; 2] {
-        let error =
-            |units: i64, halves: i64| if units % halves == 0 { 0.0 } else { 0.5 * halves as f64 / units as f64 };
-        [0, 1].map(|axis| error(self.units[axis], self.halves[axis]))
+        let is_exact =
+            |[of_x, of_y, offset]: [f64; 3]| [of_x / 2.0, of_y / 2.0, offset].iter().all(|units| units.fract() == 0.0);
+        let [across, down] = self.to_units.0.map(|row| if is_exact(row) { 0.0 } else { 0.5 });
+        let [[a, b, _], [c, d, _]] = self.to_units.0.map(|row| row.map(f64::abs));
+        [d * across + b * down, c * across + a * down].map(|area| area / self.to_units.determinant())
     }
 
     /// How far rounding may move a point, in half pixels.
     pub(super) fn slack(&self) -> f64 {
         let [across, down] = self.errors();
-        across.hypot(down)
+        2.0 * across.hypot(down)
     }
 
     pub(super) fn apply(&self, point: Point) -> Point {
-        let scaled = |axis: usize| point[axis] as f64 * self.units[axis] as f64 / self.halves[axis] as f64;
-        [0, 1].map(|axis| self.origin[axis] + (scaled(axis) + 0.5) as i64)
+        self.to_units.apply(point.map(|halves| halves as f64 / 2.0)).map(|units| units.round() as i64)
     }
 
     /// Where written coordinates lie in the source, in pixels.
     pub(super) fn undo(&self, point: Point) -> [f64; 2] {
-        [0, 1].map(|axis| {
-            (point[axis] - self.origin[axis]) as f64 * (self.halves[axis] / 2) as f64 / self.units[axis] as f64
-        })
+        self.to_units.undo(point.map(|units| units as f64))
     }
 }

@@ -6,11 +6,12 @@ use super::{Outlines, Partition, Point, Projection, Rows};
 use crate::budget::Budget;
 use crate::classes::{ClassPicture, LabelMap, ValueKind};
 use crate::raster::testing::{Rng, any_bitmap, art, seeded, size};
-use crate::raster::{Bitmap, Rect, Size};
+use crate::raster::{Affine, Bitmap, Rect, Size};
 use crate::topology::{Connectivity, Picture};
 
 fn traced(partition: &Partition, tolerance: f64, shown_at: Size) -> Outlines<'_> {
-    let projection = Projection::new(partition.size, Rect::whole(shown_at));
+    let scale = [Size::width, Size::height].map(|side| f64::from(side(shown_at)) / f64::from(side(partition.size)));
+    let projection = Projection::new(partition.size, Affine::scaling(scale, [0.0; 2]), 1.0 / 64.0).unwrap();
     Outlines::trace(partition, tolerance, projection, &Budget::unlimited()).unwrap()
 }
 

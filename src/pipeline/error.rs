@@ -94,6 +94,11 @@ impl Error {
         self.facts.parameter.as_deref()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn limit_name(&self) -> Option<&str> {
+        self.facts.limit
+    }
+
     pub(crate) fn new(code: ErrorCode, detail: impl Into<String>) -> Self {
         Self { code, detail: detail.into(), facts: Box::default() }
     }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::raster::{Rect, Size};
+use crate::raster::{Affine, Rect, Size};
 
 /// The part of an image that is worked on. Methods and the verifier see only that part, with its own coordinates.
 #[derive(Clone, Copy, Debug)]
@@ -22,10 +22,6 @@ impl Frame {
     pub(crate) fn size(&self) -> Size {
         let [_, _, width, height] = self.window.xywh();
         Size::new(width, height).expect("a window is a part of an image, and never empty")
-    }
-
-    pub(crate) fn is_whole(&self) -> bool {
-        self.size() == self.original
     }
 
     /// The sides that the window would have in square pixels of its finer resolution.
@@ -62,6 +58,13 @@ impl Placement {
 
     pub(crate) fn is_padded(&self) -> bool {
         self.placed != Rect::whole(self.canvas)
+    }
+
+    /// From the pixels of the result to those of a source of this size.
+    pub(crate) fn to_source(self, source: Size) -> Affine {
+        let [x, y, width, height] = self.placed.xywh().map(f64::from);
+        let scale = [f64::from(source.width()) / width, f64::from(source.height()) / height];
+        Affine::shift([-x, -y]).then(Affine::scaling(scale, [0.0; 2]))
     }
 
     pub(crate) fn mapping(&self, frame: &Frame) -> Mapping {

@@ -9,7 +9,7 @@ use super::operations::analyze::{self, Analyzed};
 use super::operations::compare::{self, Compared};
 use super::operations::{gray, paths};
 use super::options::{Format, Mode, Named, Operation, Plan, Reading, Task, Values};
-use super::output::{Base, Drawn, Output, Traced, deliver, thumbnail, trace};
+use super::output::{Base, Drawn, Output, Traced, deliver, pyramid, thumbnail, trace};
 use super::shrink::transform;
 use super::source::{Binary, Classes, PictureKind};
 use crate::budget::Budget;
@@ -143,6 +143,7 @@ impl Request {
         match self.task {
             Task::Analyze => analyze::run(&source, context),
             _ if self.plan.drawing.format.is_vector() => trace(&source, context),
+            _ if self.plan.drawing.format == Format::Cog => pyramid(&source, context),
             _ => {
                 let base = self.plan.drawing.has_base.then(|| Base::open(other, &source.frame, context)).transpose()?;
                 deliver(&source, thumbnail(&source, context)?, base, context)

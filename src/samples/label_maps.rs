@@ -11,6 +11,8 @@ use crate::classes::{BuildError, LabelMap, LabelMapBuilder, MAX_CLASSES, ValueKi
 pub(crate) fn read_labels(page: &Page<'_>, max_runs: u64, budget: &Budget) -> Result<(LabelMap, Storage)> {
     let storage = Storage::of(page)?;
     let mut builder = LabelMapBuilder::new(page.size, storage.kind, max_runs);
+    // Padding has this class, even where no pixel does.
+    storage.no_data().map(|value| builder.class_of(value)).transpose()?;
     page.rows(budget, &mut |row| {
         if row.repeats { Ok(builder.repeat_row()?) } else { push_row(&mut builder, row.bytes, page, storage.kind) }
     })?;

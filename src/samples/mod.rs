@@ -5,6 +5,7 @@
 
 mod colour_image;
 mod error;
+mod georeference;
 mod in_memory;
 mod label_maps;
 mod layout;
@@ -17,6 +18,7 @@ mod table;
 
 pub(crate) use colour_image::{ColourImage, channels_for, narrow, premultiplied, straight};
 pub(crate) use error::{FORMATS, ImageError, Result};
+pub(crate) use georeference::{Anchor, GeoKeys, Georeference};
 pub(crate) use label_maps::read_labels;
 pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, luma, read_unsigned, rgb_of_inks};
 pub(crate) use orientation::Orientation;

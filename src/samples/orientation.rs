@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::budget::{Budget, Interrupted};
 use crate::classes::LabelMap;
-use crate::raster::{Bitmap, GrayImage, Size};
+use crate::raster::{Affine, Bitmap, GrayImage, Size};
 
 /// Images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
 const BAND_ROWS: usize = 32;
@@ -29,6 +29,13 @@ impl Orientation {
 
     pub(crate) fn size(self, stored: Size) -> Size {
         if self.transpose { stored.transposed() } else { stored }
+    }
+
+    /// From the pixels of the upright picture to those of the stored one.
+    pub(crate) fn to_stored(self, stored: Size) -> Affine {
+        let axis = |is_reversed, side: u32| if is_reversed { (-1.0, side.into()) } else { (1.0, 0.0) };
+        let ((across, x), (down, y)) = (axis(self.mirror, stored.width()), axis(self.flip, stored.height()));
+        Affine(if self.transpose { [[0.0, across, x], [down, 0.0, y]] } else { [[across, 0.0, x], [0.0, down, y]] })
     }
 
     pub(crate) fn turn_bitmap(self, mut bitmap: Bitmap) -> Bitmap {

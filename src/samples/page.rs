@@ -3,11 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::error::{ImageError, Result};
+use super::georeference::Georeference;
 use super::layout::{Layout, Model};
 use super::orientation::Orientation;
 use super::pack::{unpack, words_from_bytes};
 use crate::budget::Budget;
-use crate::raster::{Bitmap, Size};
+use crate::raster::{Bitmap, Rect, Size};
 
 /// Row buffers and the padding of bitmaps grow with one side alone, so each side has a limit of its own.
 pub(crate) const MAX_SIDE: u64 = 1 << 20;
@@ -28,6 +29,8 @@ pub(crate) struct Selection {
     pub(crate) index: u32,
     /// Whether a list of masks is read as one map, in which each mask has its page's number.
     pub(crate) merges_masks: bool,
+    /// The x, y, width and height of all that is needed. A reader may then give a [`Page::part`] that holds it.
+    pub(crate) needed: Option<[u32; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +42,7 @@ pub(crate) struct DecodeOptions {
 impl DecodeOptions {
     /// For the page with this index.
     pub(crate) const fn new(index: u32, max_pixels: u64) -> Self {
-        Self { page: Selection { index, merges_masks: false }, max_pixels }
+        Self { page: Selection { index, merges_masks: false, needed: None }, max_pixels }
     }
 
     /// Checks the size that a header gives.
@@ -70,7 +73,7 @@ impl DecodeOptions {
 }
 
 /// What a file says about itself.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Metadata {
     /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `ico`, `pnm`, `tiff`, `pdf`, `svg` or `rle`.
     pub(crate) format: &'static str,
@@ -78,6 +81,8 @@ pub(crate) struct Metadata {
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
     pub(crate) pixel_aspect: f64,
     pub(crate) drawn: Option<Drawn>,
+    /// Of the upright picture.
+    pub(crate) georeference: Option<Georeference>,
 }
 
 /// How a page of a PDF or an SVG was turned into pixels, and what they lack.
@@ -118,11 +123,15 @@ pub(crate) struct Page<'a> {
     pub(crate) format: &'static str,
     /// As stored, before orientation.
     pub(crate) size: Size,
+    /// Where only a part of an upright picture is decoded: the size of the whole, and the place of the part.
+    pub(crate) part: Option<(Size, Rect)>,
     pub(crate) layout: Layout,
     pub(crate) pages: u32,
     pub(crate) orientation: Orientation,
     /// Pixels per unit of length, across and down the stored image.
     pub(crate) density: Option<(f64, f64)>,
+    /// Of the whole stored image.
+    pub(crate) georeference: Option<Georeference>,
     /// Whether small differences between pixels may be artefacts of compression.
     pub(crate) lossy: bool,
     pub(crate) drawn: Option<Drawn>,
@@ -152,10 +161,12 @@ impl<'a> Page<'a> {
         Self {
             format,
             size,
+            part: None,
             layout,
             pages: 1,
             orientation: Orientation::default(),
             density: None,
+            georeference: None,
             lossy: false,
             drawn: None,
             memory: 0,
@@ -168,9 +179,9 @@ impl<'a> Page<'a> {
         }
     }
 
-    /// The size after orientation.
+    /// The size of the whole picture after orientation.
     pub(crate) fn upright_size(&self) -> Size {
-        self.orientation.size(self.size)
+        self.orientation.size(self.part.map_or(self.size, |part| part.0))
     }
 
     pub(crate) fn metadata(&self) -> Metadata {
@@ -185,6 +196,7 @@ impl<'a> Page<'a> {
             pages: self.pages,
             pixel_aspect: if counts { aspect } else { 1.0 },
             drawn: self.drawn,
+            georeference: self.georeference.as_ref().map(|place| place.moved(self.orientation.to_stored(self.size))),
         }
     }
 

@@ -24,6 +24,10 @@ pub(crate) enum Appearance {
     /// As grays or colours.
     Plain,
     WhiteIsZero,
+    /// As the gray of the first band, or as the colour of the first three. No band is alpha.
+    Bands {
+        is_rgb: bool,
+    },
     /// Through these RGBA colours, as the file gives them. An index may lie beyond them.
     Palette(Vec<[u8; 4]>),
     /// As colours with no file behind them, which may therefore be written through a palette.
@@ -67,6 +71,9 @@ impl Storage {
                 let appearance = match (samples.palette.as_ref().map(|table| &table.kind), &page.deep_palette) {
                     (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => Appearance::Palette(colours.clone()),
                     _ if samples.model == Model::Ink => Appearance::WhiteIsZero,
+                    _ if samples.alpha == Alpha::Opaque && samples.count % 2 == 0 => {
+                        Appearance::Bands { is_rgb: samples.model == Model::Rgb }
+                    }
                     _ => Appearance::Plain,
                 };
                 let key = match &samples.alpha {
@@ -75,7 +82,8 @@ impl Storage {
                     }
                     _ => None,
                 };
-                (value_kind(samples, appearance == Appearance::Plain)?, 8 * samples.bytes, appearance, key)
+                let is_plain = matches!(appearance, Appearance::Plain | Appearance::Bands { .. });
+                (value_kind(samples, is_plain)?, 8 * samples.bytes, appearance, key)
             }
         };
         Ok(Self { kind, bits, appearance, colour_key, no_data: page.no_data })
@@ -92,7 +100,7 @@ impl Storage {
             ValueKind::Signed => value as i64 as u64,
             ValueKind::Float => ValueKind::float(value),
             ValueKind::Colour { channels, bits } => {
-                let is_alpha = |channel| channels % 2 == 0 && channel == channels - 1;
+                let is_alpha = |channel| channels % 2 == 0 && channel == channels - 1 && !self.has_plain_bands();
                 let sample = |channel| if is_alpha(channel) { (1 << bits) - 1 } else { value as u64 };
                 (0..channels).fold(0, |colour, channel| colour << bits | sample(channel))
             }
@@ -107,10 +115,17 @@ impl Storage {
         }
     }
 
-    /// Whether PNG can hold the values at their depth, and their palette.
+    /// Whether the last band would be taken for alpha in any format but TIFF.
+    pub(crate) fn has_plain_bands(&self) -> bool {
+        matches!(self.appearance, Appearance::Bands { .. })
+    }
+
+    /// Whether PNG can hold the values at their depth, their bands and their palette.
     pub(crate) fn fits_png(&self) -> bool {
         let most_bits = if self.palette().is_some() { 8 } else { 16 };
-        matches!(self.kind, ValueKind::Unsigned | ValueKind::Colour { .. }) && self.bits <= most_bits
+        matches!(self.kind, ValueKind::Unsigned | ValueKind::Colour { .. })
+            && self.bits <= most_bits
+            && !self.has_plain_bands()
     }
 }
 

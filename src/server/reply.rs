@@ -21,7 +21,7 @@ pub(super) struct HeaderDoc {
 }
 
 /// The service's own headers. CORS exposes each of them.
-pub(super) const HEADERS: [HeaderDoc; 8] = [
+pub(super) const HEADERS: [HeaderDoc; 9] = [
     HeaderDoc {
         name: "Topology-Preserved",
         help: "The verifier's verdict, where two pictures are related.",
@@ -29,6 +29,11 @@ pub(super) const HEADERS: [HeaderDoc; 8] = [
     },
     HeaderDoc { name: "Topology-Source", help: "The Betti numbers of the source.", example: "components=3, holes=1" },
     HeaderDoc { name: "Topology-Result", help: "The Betti numbers of the result.", example: "components=3, holes=1" },
+    HeaderDoc {
+        name: "Topology-Levels",
+        help: "With format=cog: the verdict on each level, largest first.",
+        example: "true, true, false",
+    },
     HeaderDoc { name: "Image-Size", help: "The size of the picture, zoom included.", example: "128x128" },
     HeaderDoc { name: "Image-Pages", help: "The pages, frames or masks in the file that was read.", example: "1" },
     HeaderDoc {
@@ -73,6 +78,7 @@ fn headers(output: &Output, origin: Origin) -> HeaderMap {
     }
     let betti = |topology: Topology| format!("components={}, holes={}", topology.components, topology.holes);
     let warnings = output.warning_codes().collect::<Vec<_>>().join(", ");
+    let levels = output.levels.iter().map(bool::to_string).collect::<Vec<_>>().join(", ");
     let values = [
         ("content-type", Some(output.content_type().to_owned())),
         ("vary", Some("Accept".to_owned())),
@@ -80,6 +86,7 @@ fn headers(output: &Output, origin: Origin) -> HeaderMap {
         ("topology-preserved", output.topology_preserved().map(|preserved| preserved.to_string())),
         ("topology-source", output.topologies().map(|(source, _)| betti(source))),
         ("topology-result", output.topologies().map(|(_, result)| betti(result))),
+        ("topology-levels", Some(levels).filter(|levels| !levels.is_empty())),
         ("image-size", output.image_size().map(|(width, height)| format!("{width}x{height}"))),
         ("image-pages", output.pages.map(|pages| pages.to_string())),
         ("image-warnings", Some(warnings).filter(|codes| !codes.is_empty())),

@@ -1,6 +1,6 @@
-"""Tests that need other programs: nginx, an S3 server, Chromium, Node and Schemathesis. `.ci/run` installs them.
+"""Tests that need other programs: nginx, an S3 server, Chromium, GDAL, Node and Schemathesis.
 
-They run the binary that `cargo build` made, and everything listens on loopback.
+`.ci/run` installs them. They run the binary that `cargo build` made, and everything listens on loopback.
 """
 
 import os

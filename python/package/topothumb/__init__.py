@@ -1,8 +1,8 @@
 """Resize masks and label maps without losing a component, a hole or a class.
 
 A boolean array is a mask whose `True` is the foreground, and an integer array is a label map. `resize` gives the
-resized array, `thumbnail` also gives the verdict and the report, `compare` audits a pair, and `polygons` traces
-outlines.
+resized array, `thumbnail` also gives the verdict and the report, `compare` audits a pair, `polygons` traces
+outlines, and `pyramid` makes the levels that a viewer of large images needs.
 
 >>> import numpy as np
 >>> import topothumb
@@ -16,7 +16,7 @@ outlines.
 
 from ._core import VERSION as _VERSION
 from ._errors import Error, ImageError, ParameterError, TimeLimitError, TooLargeError, TopologyError
-from ._functions import compare, polygons, resize, thumbnail
+from ._functions import compare, polygons, pyramid, resize, thumbnail
 from ._results import Comparison, Thumbnail, Topology, Verdict
 
 __version__: str = _VERSION
@@ -34,6 +34,7 @@ __all__ = [
     "Verdict",
     "compare",
     "polygons",
+    "pyramid",
     "resize",
     "thumbnail",
 ]

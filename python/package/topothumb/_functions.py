@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -87,11 +88,46 @@ def resize(
     """
     if size is None and factor is None:
         raise ParameterError("resize needs size=(height, width) or a factor", parameter="size")
-    for name, value in options.items():
-        _refuse_other_shape_or_values(name.lower(), value)
-    source, job = _prepare(array, with_size(size, options | {"factor": factor}), limits)
-    result: NDArray[Any] = _run(_core.resize_mask, _core.resize_labels, source, job)
-    return result.astype(source.dtype, copy=False)
+    return _levels(array, with_size(size, options | {"factor": factor}), limits, tile=None)[0]
+
+
+def pyramid(
+    array: ImageLike,
+    size: Collection[int] | None = None,
+    *,
+    tile: int = 256,
+    limits: Mapping[str, int] | None = None,
+    **options: Option,
+) -> list[NDArray[Any]]:
+    """Resizes a mask or a label map to each level of a pyramid. Every level is made from the source.
+
+    Args:
+        array: A mask or a label map, as for `resize`.
+        size: The ``(height, width)`` of the first level, which by default is the array's own.
+        tile: Each level has half the sides of the one before, rounded up, until none is longer than this.
+        limits: As for `resize`.
+        **options: As for `resize`, without ``factor``, ``crop`` and ``trim``. The time limit is for each level.
+
+    Returns:
+        New arrays with the dtype of the source, the largest first.
+
+    Raises:
+        Error: As for `resize`.
+
+    >>> import numpy as np, topothumb
+    >>> labels = np.zeros((1000, 600), np.uint16)
+    >>> labels[501, 301] = 7
+    >>> [(level.shape, int(level.max())) for level in topothumb.pyramid(labels)]
+    [((1000, 600), 7), ((500, 300), 7), ((250, 150), 7)]
+    """
+    if not isinstance(tile, (int, np.integer)) or not 1 <= tile < 2**32:
+        raise ParameterError(f"tile cannot be {tile!r}; it takes a whole number of at least 1", parameter="tile")
+    for name in ("factor", "width", "height", "crop", "trim"):
+        if options.get(name) is not None:
+            raise ParameterError(f"{name} does not apply to pyramid; give a size, or slice the array", parameter=name)
+    if size is None:
+        size = to_array(array, colours=_has_colours(array, options)).shape[:2]
+    return _levels(array, with_size(size, options), limits, tile=int(tile))
 
 
 def thumbnail(
@@ -204,6 +240,22 @@ def polygons(
     return [feature["geometry"] | feature["properties"] for feature in features]
 
 
+def _levels(
+    image: ImageLike, options: Mapping[str, Option], limits: Mapping[str, int] | None, *, tile: int | None
+) -> list[NDArray[Any]]:
+    for name, value in options.items():
+        _refuse_other_shape_or_values(name.lower(), value)
+    source, job = _prepare(image, options, limits)
+    levels: list[NDArray[Any]] = _run(
+        partial(_core.resize_mask, tile=tile), partial(_core.resize_labels, tile=tile), source, job
+    )
+    return [level.astype(source.dtype, copy=False) for level in levels]
+
+
+def _has_colours(image: ImageLike, options: Mapping[str, Option]) -> bool:
+    return has_colours(image) or is_word(options.get("mode"), "classes")
+
+
 def _refuse_other_shape_or_values(name: str, value: Option) -> None:
     changes_shape = (name == "on_loss" and is_word(value, "grow")) or (name == "fit" and is_word(value, "inside"))
     if changes_shape or (name in _OPTIONS_OF_A_PICTURE and value is not None):
@@ -217,7 +269,7 @@ def _refuse_other_shape_or_values(name: str, value: Option) -> None:
 def _prepare(
     image: ImageLike, options: Mapping[str, Option], limits: Mapping[str, int] | None
 ) -> tuple[NDArray[Any], _core.Job]:
-    source = to_array(image, colours=has_colours(image) or is_word(options.get("mode"), "classes"))
+    source = to_array(image, colours=_has_colours(image, options))
     job = make_job(options, limits, colours=source.ndim == 3)
     job.check_size(*source.shape[:2])
     return source, job

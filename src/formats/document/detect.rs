@@ -51,6 +51,7 @@ pub(crate) fn holds_document(body: &[u8]) -> bool {
             head.truncate(head.len() / 4 * 4);
             text::decode_base64(&head).is_ok_and(|head| kind(&head).is_some())
         }
+        Ok(Body::Decoded(file)) => kind(&file).is_some(),
         _ => false,
     }
 }
@@ -59,6 +60,7 @@ pub(crate) fn holds_document(body: &[u8]) -> bool {
 pub(crate) fn document_in(body: &[u8]) -> Result<Cow<'_, [u8]>> {
     match text::classify(body)? {
         Body::Base64(text) => text::decode_base64(&text).map(Cow::Owned),
+        Body::Decoded(file) => Ok(file.into()),
         _ => Ok(body.into()),
     }
 }

@@ -1,9 +1,12 @@
 //! An SVG as pixels, with its transparency. Nothing that it links to is ever read.
 
+use std::alloc::{Layout, handle_alloc_error};
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
+use std::io::{ErrorKind, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use flate2::read::GzDecoder;
 use resvg::tiny_skia::{PathSegment, Pixmap, Transform};
 use resvg::usvg::roxmltree::{self, Document, ParsingOptions};
 use resvg::usvg::{self, Group, ImageHrefResolver, Node, Resolvers, ShapeRendering, TextRendering, Tree, WriteOptions};
@@ -40,9 +43,14 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
         (options.shape_rendering, options.text_rendering) = (ShapeRendering::CrispEdges, TextRendering::OptimizeSpeed);
     }
     let is_zipped = file.starts_with(b"\x1f\x8b");
-    let file = if is_zipped { usvg::decompress_svgz(file).map_err(corrupt)?.into() } else { Cow::from(file) };
+    let file = if is_zipped { unzipped(file)?.into() } else { Cow::from(file) };
     let markup = parse(str::from_utf8(&file).map_err(|_| corrupt("it is not in UTF-8"))?)?;
-    let mut tree = Tree::from_xmltree(&markup, &options, &resolvers).map_err(corrupt)?;
+    let mut tree = Tree::from_xmltree(&markup, &options, &resolvers).map_err(|error| match error {
+        usvg::Error::ElementsLimitReached | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => {
+            corrupt("its elements nest too deeply, or are more than a million")
+        }
+        other => corrupt(other),
+    })?;
 
     let mut paper = Paper::new([tree.size().width(), tree.size().height()], PIXELS_PER_INCH);
     let thinnest_stroke = survey(tree.root(), &mut paper);
@@ -70,6 +78,15 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
 
 fn corrupt(cause: impl Display) -> ImageError {
     ImageError::corrupt("SVG", cause.to_string().chars().take(MAX_CAUSE).collect::<String>().escape_debug())
+}
+
+/// A lack of memory must end the process as it does anywhere else in a drawing, and not pass for a corrupt file.
+fn unzipped(file: &[u8]) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    match GzDecoder::new(file).read_to_end(&mut text) {
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => handle_alloc_error(Layout::for_value(&text[..])),
+        outcome => outcome.map(|_| text).map_err(corrupt),
+    }
 }
 
 fn parse(text: &str) -> Result<Document<'_>> {

@@ -1,10 +1,5 @@
 //! The formats that are written, and what each can hold.
 
-use super::raster::Raster;
-use super::{png, tiff, webp};
-use crate::budget::Budget;
-use crate::samples::ImageError;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileFormat {
     Png,
@@ -14,12 +9,14 @@ pub(crate) enum FileFormat {
 }
 
 impl FileFormat {
-    pub(super) fn write(self, raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, ImageError> {
-        match self {
-            Self::Png => Ok(png::write(raster, budget)?),
-            Self::Tiff => tiff::write(raster, budget),
-            Self::WebP => webp::write(raster, budget),
-        }
+    /// The least depth that holds samples of so many bits. OpenCV opens no TIFF of 2 bits, and no gray one of 4.
+    pub(super) fn depth(self, bits: usize) -> usize {
+        if self == Self::Tiff && bits > 1 { bits.max(8) } else { bits }.next_power_of_two()
+    }
+
+    /// The depth of indices into a palette of at most 256 colours.
+    pub(super) fn index_bits(self, colours: usize) -> usize {
+        self.depth(colours.next_power_of_two().ilog2().max(1) as usize)
     }
 
     /// Whether a file of this format can show these RGBA colours through a palette.

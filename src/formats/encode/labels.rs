@@ -1,15 +1,22 @@
 //! Writes a label map with the values, depth, channels and palette of the file that it came from.
 
 use super::format::FileFormat;
-use super::raster::{Channels, Raster, index_bits};
-use crate::budget::Budget;
+use super::raster::{Channels, Raster};
 use crate::classes::{LabelMap, ValueKind};
 use crate::samples::{Appearance, ImageError, Number, Result, Storage, Table};
 
 /// Fails with a `Parameter` error when the format cannot hold the values.
-pub(super) fn encode_labels(map: &LabelMap, storage: &Storage, format: FileFormat, budget: &Budget) -> Result<Vec<u8>> {
+pub(super) fn with_raster<T>(
+    map: &LabelMap,
+    storage: &Storage,
+    format: FileFormat,
+    write: impl FnOnce(&Raster<'_>) -> Result<T>,
+) -> Result<T> {
     let is_colour = matches!(storage.kind, ValueKind::Colour { .. });
     let refusal = match format {
+        FileFormat::Png | FileFormat::WebP if storage.has_plain_bands() => {
+            Some("only TIFF can hold this label map's last band as one that is not alpha; use tiff".to_owned())
+        }
         FileFormat::Png if !storage.fits_png() => {
             Some(format!("PNG cannot hold this label map's {}-bit values; use tiff", storage.bits))
         }
@@ -21,13 +28,16 @@ pub(super) fn encode_labels(map: &LabelMap, storage: &Storage, format: FileForma
     }
     if let Some(colours) = painted_palette(map, storage).filter(|colours| format.holds_palette(colours)) {
         let indices = (0..colours.len() as u64).collect();
-        return format.write(&raster(map, Channels::Palette(&colours), index_bits(colours.len()), indices), budget);
+        return write(&raster(map, Channels::Palette(&colours), format.index_bits(colours.len()), indices));
     }
 
     let palette = shown_palette(map, storage, format);
     let channels = match (&palette, storage.kind) {
         (Some(colours), _) => Channels::Palette(colours),
-        (None, ValueKind::Colour { channels, .. }) => Channels::from_count(channels.into()),
+        (None, ValueKind::Colour { channels, .. }) => match storage.appearance {
+            Appearance::Bands { is_rgb } => Channels::Bands { count: channels.into(), is_rgb },
+            _ => Channels::from_count(channels.into()),
+        },
         (None, _) if storage.appearance == Appearance::WhiteIsZero => Channels::WhiteIsZero,
         (None, _) => Channels::Gray,
     };
@@ -35,13 +45,20 @@ pub(super) fn encode_labels(map: &LabelMap, storage: &Storage, format: FileForma
     if number == Number::Float {
         pixels.iter_mut().for_each(|value| *value = number.bits_of(f64::from_bits(*value), storage.bits / 8));
     }
-    let mut raster = raster(map, channels, storage.bits, pixels);
+    let mut raster = raster(map, channels, format.depth(storage.bits), pixels);
     // PNG has no mark for no data, so those pixels are made transparent, as GDAL does it.
     let no_data_key =
         storage.no_data.filter(|_| channels.count() % 2 == 1).map(|value| vec![value as u16; channels.count()]);
-    (raster.number, raster.no_data) = (number, storage.no_data);
+    (raster.number, raster.no_data) = (number, storage.no_data.or_else(|| transparent_value(storage)));
     raster.colour_key = storage.colour_key.clone().or(no_data_key);
-    format.write(&raster, budget)
+    write(&raster)
+}
+
+/// The one sample value that a PNG shows as transparent, which GDAL takes for no data.
+fn transparent_value(storage: &Storage) -> Option<f64> {
+    let hidden = (0..).zip(storage.palette().unwrap_or_default()).filter(|(_, colour)| colour[3] == 0);
+    let values = storage.colour_key.clone().unwrap_or_else(|| hidden.map(|(index, _)| index as u16).collect());
+    values.first().filter(|&first| values.iter().all(|value| value == first)).map(|&value| value.into())
 }
 
 fn number_of(kind: ValueKind) -> Number {

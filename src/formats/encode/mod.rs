@@ -10,8 +10,10 @@ mod pixels;
 mod png;
 mod raster;
 mod tiff;
+mod tiff_tags;
 mod webp;
 
 pub(crate) use format::FileFormat;
 pub(crate) use jpeg::encode_jpeg;
 pub(crate) use pixels::encode;
+pub(crate) use tiff::{TILE_SIDE, TiffImage, encode_cog};

@@ -1,22 +1,40 @@
 //! Writes a drawn picture in the smallest form that keeps its colours.
 
 use super::format::FileFormat;
-use super::labels::encode_labels;
-use super::raster::{Channels, Raster, index_bits};
+use super::raster::{Channels, Raster};
+use super::{labels, png, tiff, webp};
 use crate::budget::Budget;
 use crate::raster::{Bitmap, GrayImage, Size};
 use crate::render::{Artwork, BLACK, WHITE};
-use crate::samples::{ImageError, channels_for, narrow, pack, reverse_each_byte};
+use crate::samples::{Georeference, Result, channels_for, narrow, pack, reverse_each_byte};
 
-/// Fails with a `Parameter` error when the format cannot hold the picture.
-pub(crate) fn encode(artwork: &Artwork, format: FileFormat, budget: &Budget) -> Result<Vec<u8>, ImageError> {
+/// Fails with a `Parameter` error when the format cannot hold the picture. Only a TIFF keeps its `place`.
+pub(crate) fn encode(
+    artwork: &Artwork,
+    format: FileFormat,
+    place: Option<&Georeference>,
+    budget: &Budget,
+) -> Result<Vec<u8>> {
+    with_raster(artwork, format, |raster| match format {
+        FileFormat::Png => Ok(png::write(raster, budget)?),
+        FileFormat::Tiff => tiff::write(raster, place, budget),
+        FileFormat::WebP => webp::write(raster, budget),
+    })
+}
+
+/// Calls `write` with the picture as this format stores it.
+pub(super) fn with_raster<T>(
+    artwork: &Artwork,
+    format: FileFormat,
+    write: impl FnOnce(&Raster<'_>) -> Result<T>,
+) -> Result<T> {
     let size = artwork.size();
     let raster = match artwork {
-        Artwork::Labels { map, storage } => return encode_labels(map, storage, format, budget),
+        Artwork::Labels { map, storage } => return labels::with_raster(map, storage, format, write),
         Artwork::Bilevel { bitmap, colours } if format.holds_palette(colours) => packed_bits(bitmap, colours),
         Artwork::Bilevel { bitmap, colours } => looked_up(size, colours, |x, y| usize::from(bitmap.get(x as u32, y))),
         Artwork::Indexed { indices, palette, .. } => {
-            let (width, bits) = (size.width() as usize, index_bits(palette.len()));
+            let (width, bits) = (size.width() as usize, format.index_bits(palette.len()));
             let row = move |y: u32| &indices[y as usize * width..][..width];
             if format.holds_palette(palette) {
                 Raster::new(size, Channels::Palette(palette), bits, move |y, bytes| pack(row(y), bits, bytes))
@@ -39,7 +57,7 @@ pub(crate) fn encode(artwork: &Artwork, format: FileFormat, budget: &Budget) -> 
         }
         Artwork::Gray(image) => gray(image),
     };
-    format.write(&raster, budget)
+    write(&raster)
 }
 
 /// One bit a pixel: gray where the colours are black and white, else a palette.

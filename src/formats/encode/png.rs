@@ -19,6 +19,7 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Int
         Channels::Rgb => ColorType::Rgb,
         Channels::Rgba => ColorType::Rgba,
         Channels::Palette(_) => ColorType::Indexed,
+        Channels::Bands { .. } => unreachable!("plain bands are written only as TIFF"),
     });
     if let Channels::Palette(colours) = raster.channels {
         encoder.set_palette(colours.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect::<Vec<_>>());

@@ -14,6 +14,11 @@ pub(super) enum Channels<'a> {
     GrayAlpha,
     Rgb,
     Rgba,
+    /// Gray or RGB, and then further bands that are not alpha. Only TIFF can say so.
+    Bands {
+        count: usize,
+        is_rgb: bool,
+    },
     /// Indices into these RGBA colours.
     Palette(&'a [[u8; 4]]),
 }
@@ -30,6 +35,7 @@ impl Channels<'_> {
             Self::GrayAlpha => 2,
             Self::Rgb => 3,
             Self::Rgba => 4,
+            Self::Bands { count, .. } => count,
         }
     }
 }
@@ -84,9 +90,4 @@ impl<'a> Raster<'a> {
         }
         Ok(pixels)
     }
-}
-
-/// The fewest bits that PNG and TIFF allow for indices into a palette of at most 256 colours.
-pub(super) fn index_bits(colours: usize) -> usize {
-    [1, 2, 4].into_iter().find(|bits| colours <= 1 << bits).unwrap_or(8)
 }

@@ -1,95 +1,157 @@
-//! TIFF in Deflate strips. The `tiff` crate writes the file; its tags are set here one by one, because its ready-made
-//! colour types include neither palettes nor samples of less than a byte.
+//! TIFF with Deflate: one picture in strips, or a pyramid in tiles as a Cloud Optimized GeoTIFF (COG).
+//!
+//! A COG has all directories before any pixels. The `tiff` crate can only write each after its own.
 
-use std::io::{Cursor, Write};
+use std::io::Write;
+use std::ops::Range;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use tiff::TiffResult;
-use tiff::encoder::{Rational, TiffEncoder};
-use tiff::tags::{CompressionMethod, ExtraSamples, PhotometricInterpretation, ResolutionUnit, SampleFormat, Tag};
 
-use super::raster::{Channels, Raster};
-use crate::budget::Budget;
-use crate::samples::{ImageError, Number, Result};
+use super::format::FileFormat;
+use super::pixels::with_raster;
+use super::raster::Raster;
+use super::tiff_tags::Tags;
+use crate::budget::{Budget, Interrupted};
+use crate::cores;
+use crate::formats::directory::Tag;
+use crate::render::Artwork;
+use crate::samples::{Georeference, ImageError, Result};
 
+/// The width and height of a tile, as web maps have them.
+pub(crate) const TILE_SIDE: u32 = 256;
 /// About this many bytes of pixels make a strip.
 const STRIP_BYTES: usize = 1 << 18;
+/// A row of at least this many tiles is worth a second thread.
+const MANY_TILES: u32 = 8;
+const HEADER_BYTES: usize = 8;
+/// The value of `NewSubfileType` for an overview.
+const REDUCED: u32 = 1;
+/// What tells GDAL that a file is a COG, whose tiles it can fetch without reading their lengths first.
+const COG_LAYOUT: &str = "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n\
+    BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n ";
 
-/// TIFF has no transparency in palettes, so their alpha is left out.
-pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>> {
-    let height = raster.size.height();
-    let strip_rows = ((STRIP_BYTES / raster.row_bytes()) as u32).clamp(1, height);
-    let strips = (0..height).step_by(strip_rows as usize);
-    let strips = strips.map(|top| compress_strip(raster, top..height.min(top + strip_rows), budget));
-    let strips = strips.collect::<Result<Vec<_>>>()?;
-    assemble(raster, strip_rows, &strips)
-        .map_err(|error| ImageError::parameter("format", format!("the picture does not fit a TIFF file: {error}")))
+/// A picture in compressed strips or tiles.
+pub(crate) struct TiffImage {
+    tags: Tags,
+    chunks: Vec<Vec<u8>>,
 }
 
-fn compress_strip(raster: &Raster<'_>, rows: std::ops::Range<u32>, budget: &Budget) -> Result<Vec<u8>> {
-    budget.check()?;
-    let mut pixels = raster.rows(rows, budget)?;
-    // The crate declares the byte order of this machine.
-    if raster.bits > 8 && cfg!(target_endian = "little") {
-        pixels.chunks_exact_mut(raster.bits / 8).for_each(<[u8]>::reverse);
-    }
-    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::new(4));
-    Ok(deflater.write_all(&pixels).and_then(|()| deflater.finish()).expect("writing to memory cannot fail"))
+pub(super) fn write(raster: &Raster<'_>, place: Option<&Georeference>, budget: &Budget) -> Result<Vec<u8>> {
+    let (mut tags, length) = (Tags::of(raster), raster.row_bytes());
+    let rows = ((STRIP_BYTES / length) as u32).clamp(1, raster.size.height());
+    tags.longs(Tag::RowsPerStrip, &[rows]);
+    let chunks = bands(raster, rows, budget).map(|band| Ok(deflate(&band?))).collect::<Result<_>>()?;
+    assemble(vec![TiffImage { tags, chunks }], place, false)
 }
 
-fn assemble(raster: &Raster<'_>, strip_rows: u32, strips: &[Vec<u8>]) -> TiffResult<Vec<u8>> {
-    let mut file = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut file)?;
-    let mut tags = encoder.image_directory()?;
-    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
-    for strip in strips {
-        offsets.push(u32::try_from(tags.write_data(&strip[..])?)?);
-        lengths.push(u32::try_from(strip.len())?);
-        // Whatever follows must start at an even offset.
-        tags.write_data(&[0_u8][..strip.len() % 2])?;
+/// The levels come largest first, and `place` is that of the first.
+pub(crate) fn encode_cog(levels: Vec<TiffImage>, place: Option<&Georeference>) -> Result<Vec<u8>> {
+    assemble(levels, place, true)
+}
+
+impl TiffImage {
+    /// One level of a COG. Only one row of its tiles is held as pixels at a time.
+    pub(crate) fn tiled(artwork: &Artwork, budget: &Budget) -> Result<Self> {
+        with_raster(artwork, FileFormat::Tiff, |raster| {
+            let (mut tags, mut chunks) = (Tags::of(raster), Vec::new());
+            tags.longs(Tag::TileWidth, &[TILE_SIDE]);
+            tags.longs(Tag::TileLength, &[TILE_SIDE]);
+            let (across, row_bytes) = (raster.size.width().div_ceil(TILE_SIDE), raster.row_bytes());
+            let tile_row_bytes = TILE_SIDE as usize * raster.channels.count() * raster.bits / 8;
+            for band in bands(raster, TILE_SIDE, budget) {
+                let band = band?;
+                let tiles = |columns| deflate_tiles(&band, [row_bytes, tile_row_bytes], columns, budget);
+                chunks.extend(cores::in_halves(budget, across >= MANY_TILES, across, tiles, Extend::extend)?);
+            }
+            Ok(Self { tags, chunks })
+        })
     }
-    let photometric = match raster.channels {
-        Channels::Gray | Channels::GrayAlpha => PhotometricInterpretation::BlackIsZero,
-        Channels::WhiteIsZero => PhotometricInterpretation::WhiteIsZero,
-        Channels::Rgb | Channels::Rgba => PhotometricInterpretation::RGB,
-        Channels::Palette(_) => PhotometricInterpretation::RGBPalette,
-    };
-    let sample_format = match raster.number {
-        Number::Unsigned => SampleFormat::Uint,
-        Number::Signed => SampleFormat::Int,
-        Number::Float => SampleFormat::IEEEFP,
-    };
-    let count = raster.channels.count();
-    tags.write_tag(Tag::ImageWidth, raster.size.width())?;
-    tags.write_tag(Tag::ImageLength, raster.size.height())?;
-    tags.write_tag(Tag::SamplesPerPixel, count as u16)?;
-    tags.write_tag(Tag::BitsPerSample, &vec![raster.bits as u16; count][..])?;
-    tags.write_tag(Tag::SampleFormat, &vec![sample_format.to_u16(); count][..])?;
-    tags.write_tag(Tag::PhotometricInterpretation, photometric.to_u16())?;
-    tags.write_tag(Tag::Compression, CompressionMethod::Deflate.to_u16())?;
-    tags.write_tag(Tag::RowsPerStrip, strip_rows)?;
-    tags.write_tag(Tag::StripOffsets, &offsets[..])?;
-    tags.write_tag(Tag::StripByteCounts, &lengths[..])?;
-    tags.write_tag(Tag::ResolutionUnit, ResolutionUnit::None.to_u16())?;
-    tags.write_tag(Tag::XResolution, Rational { n: 1, d: 1 })?;
-    tags.write_tag(Tag::YResolution, Rational { n: 1, d: 1 })?;
-    match raster.channels {
-        Channels::Palette(colours) => tags.write_tag(Tag::ColorMap, &colour_map(colours, raster.bits)[..])?,
-        Channels::GrayAlpha | Channels::Rgba => {
-            tags.write_tag(Tag::ExtraSamples, ExtraSamples::UnassociatedAlpha.to_u16())?;
+}
+
+/// The pixels in the file's byte order, so many rows at a time.
+fn bands(raster: &Raster<'_>, rows: u32, budget: &Budget) -> impl Iterator<Item = Result<Vec<u8>>> {
+    (0..raster.size.height()).step_by(rows as usize).map(move |top| {
+        budget.check()?;
+        let mut pixels = raster.rows(top..raster.size.height().min(top + rows), budget)?;
+        if raster.bits > 8 {
+            pixels.chunks_exact_mut(raster.bits / 8).for_each(<[u8]>::reverse);
         }
-        _ => {}
-    }
-    if let Some(value) = raster.no_data {
-        tags.write_tag(Tag::GdalNodata, value.to_string().to_lowercase().as_str())?;
-    }
-    tags.finish()?;
-    Ok(file.into_inner())
+        Ok(pixels)
+    })
 }
 
-/// All reds, then all greens, then all blues, at 16 bits and with an entry for every index that the depth allows.
-fn colour_map(colours: &[[u8; 4]], bits: usize) -> Vec<u16> {
-    let entry = |channel: usize, index: usize| colours.get(index).map_or(0, |colour| u16::from(colour[channel]) * 257);
-    (0..3).flat_map(|channel| (0..1 << bits).map(move |index| entry(channel, index))).collect()
+/// Some of the tiles of a band, given the bytes in one of its rows and in one of theirs. They are padded with zeros.
+fn deflate_tiles(
+    band: &[u8],
+    [row_bytes, length]: [usize; 2],
+    columns: Range<u32>,
+    budget: &Budget,
+) -> Result<Vec<Vec<u8>>, Interrupted> {
+    let (mut tiles, mut previous) = (Vec::<Vec<u8>>::new(), Vec::new());
+    for start in columns.map(|column| column as usize * length) {
+        budget.check()?;
+        let (mut pixels, length_inside) = (vec![0; length * TILE_SIDE as usize], length.min(row_bytes - start));
+        for (line, row) in pixels.chunks_exact_mut(length).zip(band.chunks_exact(row_bytes)) {
+            line[..length_inside].copy_from_slice(&row[start..][..length_inside]);
+        }
+        // At sea, most tiles are like the one before.
+        tiles.push(tiles.last().filter(|_| pixels == previous).cloned().unwrap_or_else(|| deflate(&pixels)));
+        previous = pixels;
+    }
+    Ok(tiles)
+}
+
+fn deflate(pixels: &[u8]) -> Vec<u8> {
+    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::new(4));
+    deflater.write_all(pixels).and_then(|()| deflater.finish()).expect("writing to memory cannot fail")
+}
+
+/// The directories in their order, and then the pixels of the images from the last to the first.
+fn assemble(mut images: Vec<TiffImage>, place: Option<&Georeference>, is_cog: bool) -> Result<Vec<u8>> {
+    let [offsets_tag, lengths_tag] =
+        if is_cog { [Tag::TileOffsets, Tag::TileByteCounts] } else { [Tag::StripOffsets, Tag::StripByteCounts] };
+    for (level, TiffImage { tags, chunks }) in images.iter_mut().enumerate() {
+        let lengths = Vec::from_iter(chunks.iter().map(|chunk| chunk.len() as u32));
+        tags.longs(lengths_tag, &lengths);
+        // These keep the room for the offsets.
+        tags.longs(offsets_tag, &lengths);
+        match place {
+            _ if level > 0 => tags.longs(Tag::NewSubfileType, &[REDUCED]),
+            Some(place) => tags.georeference(place),
+            None => {}
+        }
+    }
+    let layout = is_cog.then(|| format!("GDAL_STRUCTURAL_METADATA_SIZE={:06} bytes\n{COG_LAYOUT}", COG_LAYOUT.len()));
+    let layout = layout.unwrap_or_default();
+    let first = (HEADER_BYTES + layout.len()).next_multiple_of(2);
+    let head = |images: &[TiffImage]| {
+        let mut head = [b"II*\0", &(first as u32).to_le_bytes(), layout.as_bytes()].concat();
+        head.resize(first, 0);
+        for (count, image) in (1..).zip(images) {
+            head.extend(image.tags.bytes(head.len(), count < images.len()));
+        }
+        head
+    };
+    let mut file = head(&images);
+    for TiffImage { tags, chunks } in images.iter_mut().rev() {
+        let mut offsets = Vec::new();
+        for chunk in chunks.drain(..) {
+            let framing = if is_cog { 4 } else { 0 };
+            file.extend(&(chunk.len() as u32).to_le_bytes()[..framing]);
+            offsets.push(file.len() as u32);
+            file.extend(&chunk);
+            file.extend(&chunk[chunk.len() - framing..]);
+        }
+        tags.longs(offsets_tag, &offsets);
+    }
+    if u32::try_from(file.len()).is_err() {
+        return Err(ImageError::parameter(
+            "format",
+            "the picture takes more than the 4 GB that a TIFF can hold".to_owned(),
+        ));
+    }
+    let head = head(&images);
+    file[..head.len()].copy_from_slice(&head);
+    Ok(file)
 }

@@ -25,6 +25,7 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>> {
         Channels::GrayAlpha => ExtendedColorType::La8,
         Channels::Rgb => ExtendedColorType::Rgb8,
         Channels::Rgba => ExtendedColorType::Rgba8,
+        Channels::Bands { .. } => unreachable!("plain bands are written only as TIFF"),
     };
     let (pixels, mut file) = (raster.rows(0..height, budget)?, Vec::new());
     let encoder = WebPEncoder::new_lossless(&mut file);

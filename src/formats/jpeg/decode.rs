@@ -24,7 +24,8 @@ pub(in crate::formats) enum Colours {
 
 /// Decodes a stream whose [`Frame`] has been found to be of an acceptable size.
 pub(in crate::formats) fn decode(bytes: &[u8], colours: Colours, budget: &Budget) -> Result<Vec<u8>> {
-    let (frame, stream) = (Frame::parse(bytes)?, cleaned(bytes)?);
+    let frame = Frame::parse(bytes)?;
+    let stream = cleaned(bytes, frame)?;
     let decode = if frame.is_common { decode_common } else { decode_rare };
     let pixels = guarded(JPEG, budget, || decode(Polled::new(&stream, budget), frame, colours))?;
     let whole = pixels.len() == frame.width * frame.height * frame.components;
@@ -48,9 +49,10 @@ fn decode_common(stream: Polled<'_>, frame: Frame, colours: Colours) -> Result<V
 
 fn decode_rare(stream: Polled<'_>, frame: Frame, colours: Colours) -> Result<Vec<u8>> {
     let mut decoder = jpeg_decoder::Decoder::new(stream);
-    // These two transforms only interleave the components, though the second also inverts them.
+    // The transforms RGB and CMYK only interleave the components, though the second also inverts them.
     match (colours, frame.components) {
-        (Colours::Stored, 3) => decoder.set_color_transform(ColorTransform::RGB),
+        (Colours::Converted, 3) if !frame.is_rgb => decoder.set_color_transform(ColorTransform::YCbCr),
+        (_, 3) => decoder.set_color_transform(ColorTransform::RGB),
         (Colours::Stored, 4) => decoder.set_color_transform(ColorTransform::CMYK),
         _ => {}
     }

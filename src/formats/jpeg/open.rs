@@ -1,12 +1,11 @@
 //! A JPEG file as a page.
 
 use super::decode::{Colours, decode};
-use super::stream::{Frame, JPEG, START_OF_SCAN, segments};
+use super::stream::{Frame, JFIF, JPEG, START_OF_SCAN, segments};
 use crate::budget::Budget;
 use crate::formats::directory::exif_orientation;
 use crate::samples::{Alpha, DecodeOptions, Layout, Model, Page, Result, Samples, emit_rows, read_unsigned};
 
-const JFIF: u8 = 0xe0;
 const EXIF: u8 = 0xe1;
 const ICC: u8 = 0xe2;
 

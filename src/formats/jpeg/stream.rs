@@ -6,9 +6,14 @@ pub(super) const JPEG: &str = "JPEG";
 
 const BASELINE: u8 = 0xc0;
 const PROGRESSIVE: u8 = 0xc2;
+const HUFFMAN_TABLES: u8 = 0xc4;
 const START_OF_IMAGE: u8 = 0xd8;
 const END_OF_IMAGE: u8 = 0xd9;
 pub(super) const START_OF_SCAN: u8 = 0xda;
+pub(super) const JFIF: u8 = 0xe0;
+const ADOBE: u8 = 0xee;
+/// The segment that tells decoders to use the standard Huffman tables, as the frames of a webcam expect.
+const MOTION_JPEG: &[u8] = b"\xff\xe0\0\x07AVI1\0";
 
 /// The bytes that a decoder holds for each column, for the rows of blocks that it is working on.
 const COLUMN_BYTES: usize = 512;
@@ -19,6 +24,9 @@ pub(in crate::formats) struct Frame {
     pub(in crate::formats) height: usize,
     pub(in crate::formats) components: usize,
     progressive: bool,
+    /// Whether three components are red, green and blue, and not YCbCr.
+    pub(super) is_rgb: bool,
+    has_tables: bool,
     /// Whether `zune-jpeg` can decode such components, sampled and scanned in this way, as it can nearly all.
     pub(super) is_common: bool,
 }
@@ -26,6 +34,7 @@ pub(in crate::formats) struct Frame {
 impl Frame {
     pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<Self> {
         let (mut frame, mut factors) = (None, Vec::new());
+        let (mut is_jfif, mut adobe_transform, mut has_tables) = (false, None, false);
         for Segment { marker, data, .. } in segments(bytes) {
             match (marker, data, frame) {
                 (BASELINE..=PROGRESSIVE, &[8, h1, h0, w1, w0, components @ (1 | 3 | 4), ref specs @ ..], None) => {
@@ -34,7 +43,8 @@ impl Frame {
                     factors.extend(specs.as_chunks::<3>().0.iter().map(|spec| [spec[1] >> 4, spec[1] & 15]));
                     let (progressive, is_common) =
                         (marker == PROGRESSIVE, components < 4 && has_common_sampling(&factors));
-                    frame = Some(Self { width, height, components: components.into(), progressive, is_common });
+                    let (is_rgb, components) = (specs.iter().step_by(3).eq(b"RGB"), components.into());
+                    frame = Some(Self { width, height, components, progressive, is_rgb, has_tables, is_common });
                 }
                 (BASELINE..=PROGRESSIVE, &[bits, _, _, _, _, components, ..], None) => {
                     return Err(ImageError::variant(format_args!("JPEG with {components} components of {bits} bits")));
@@ -43,13 +53,19 @@ impl Frame {
                 (0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7, ..) => {
                     return Err(ImageError::variant("lossless, hierarchical or arithmetic-coded JPEG"));
                 }
+                (JFIF, [b'J', b'F', b'I', b'F', 0, ..], _) => is_jfif = true,
+                (ADOBE, [b'A', b'd', b'o', b'b', b'e', rest @ ..], _) => adobe_transform = rest.get(6),
+                (HUFFMAN_TABLES, ..) => has_tables = true,
                 (START_OF_SCAN, &[scanned, ..], Some(frame)) => {
                     let one_scan = !frame.progressive && usize::from(scanned) == frame.components;
-                    let is_common = frame.is_common && (one_scan || frame.progressive);
+                    // Where the signs of the colours disagree, they count in the order that libjpeg gives them.
+                    let is_rgb = !is_jfif && adobe_transform.map_or(frame.is_rgb, |&transform| transform == 0);
+                    let agree = frame.components != 3 || is_rgb == (frame.is_rgb || adobe_transform == Some(&0));
+                    let is_common = frame.is_common && (one_scan || frame.progressive) && agree && has_tables;
                     if !is_common && !one_scan && has_middle_sampling(&factors) {
                         return Err(ImageError::variant("JPEG in several scans with these sampling factors"));
                     }
-                    return Ok(Self { is_common, ..frame });
+                    return Ok(Self { is_rgb, has_tables, is_common, ..frame });
                 }
                 _ => {}
             }
@@ -115,9 +131,10 @@ fn split_at_marker(bytes: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete.
-pub(super) fn cleaned(bytes: &[u8]) -> Result<Vec<u8>> {
+pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Vec<u8>> {
     let mut stream = Vec::with_capacity(bytes.len() + 64);
     stream.extend([0xff, START_OF_IMAGE]);
+    stream.extend(if frame.has_tables { &[] } else { MOTION_JPEG });
     let mut ends_in_scan = false;
     for Segment { marker, data, following } in segments(bytes) {
         if marker == END_OF_IMAGE {

@@ -19,7 +19,7 @@ fn labels(file: &[u8]) -> Result<(LabelMap, Storage), ImageError> {
 
 fn rewritten(file: &[u8], format: FileFormat) -> Result<Vec<u8>, ImageError> {
     let (map, storage) = labels(file)?;
-    encode(&Artwork::Labels { map: map.clone(), storage: storage.clone() }, format, &Budget::unlimited())
+    encode(&Artwork::Labels { map: map.clone(), storage: storage.clone() }, format, None, &Budget::unlimited())
 }
 
 fn values_of(map: &LabelMap) -> Vec<u64> {
@@ -95,10 +95,14 @@ fn every_kind_of_png_is_written_back_as_it_was() {
         assert_eq!(stored_png(&rewritten(&file, FileFormat::Png).unwrap()), stored_png(&file));
         let (map, storage) = labels(&file).unwrap();
         let (from_tiff, tiff_storage) = labels(&rewritten(&file, FileFormat::Tiff).unwrap()).unwrap();
-        assert_eq!((from_tiff, tiff_storage.bits), (map, storage.bits), "{colour:?} {depth:?}");
+        assert_eq!(
+            (from_tiff, tiff_storage.bits),
+            (map, if storage.bits == 1 { 1 } else { storage.bits.max(8) }),
+            "{colour:?} {depth:?}"
+        );
         let colours =
             |storage: &Storage| storage.palette().map(|all| all.iter().map(|c| c[..3].to_vec()).collect::<Vec<_>>());
-        assert_eq!(colours(&tiff_storage), colours(&storage));
+        assert!(colours(&tiff_storage).unwrap_or_default().starts_with(&colours(&storage).unwrap_or_default()));
     }
 }
 
@@ -160,7 +164,8 @@ fn painted_colours_are_written_through_a_palette() {
     let file = painted([200, 10, 30], [0, 0, 80]);
     let (map, storage) = (labels(&file).unwrap().0, Storage::for_kind(ValueKind::Colour { channels: 3, bits: 8 }));
     let written = |format| {
-        encode(&Artwork::Labels { map: map.clone(), storage: storage.clone() }, format, &Budget::unlimited()).unwrap()
+        encode(&Artwork::Labels { map: map.clone(), storage: storage.clone() }, format, None, &Budget::unlimited())
+            .unwrap()
     };
     assert_eq!(stored_png(&written(FileFormat::Png)).depth, BitDepth::One);
     for format in [FileFormat::Png, FileFormat::WebP] {

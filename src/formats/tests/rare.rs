@@ -142,6 +142,25 @@ fn subsampled_luma_is_decoded_as_libjpeg_does_it() {
     assert!(ours.into_iter().zip(expected).all(|(ours, expected)| ours.abs_diff(expected) <= 2));
 }
 
+/// The same pixels, give or take the rounding of another decoder.
+fn assert_alike(file: &[u8], expected: &[u8]) {
+    assert!(rgba_of(file).iter().zip(rgba_of(expected)).all(|(one, other)| (one - other).abs() < 0.02));
+}
+
+#[test]
+fn a_jpeg_is_read_as_libjpeg_reads_its_missing_or_contradictory_headers() {
+    let mut file = Vec::new();
+    let pixels = raster(16, 16, |x, y| [200, 8 * x as u8, 8 * y as u8]);
+    image::codecs::jpeg::JpegEncoder::new(&mut file).encode(&pixels, 16, 16, image::ExtendedColorType::Rgb8).unwrap();
+    let find = |marker: u8| file.windows(2).position(|pair| pair == [0xff, marker]).unwrap();
+    assert_alike(&[&file[..find(0xc4)], &file[find(0xda)..]].concat(), &file);
+
+    let (says_rgb, rest): (&[u8], _) = (b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0", &file[find(0xc0)..]);
+    assert_alike(&[&file[..find(0xc0)], says_rgb, rest].concat(), &file);
+    // Without a JFIF header it is believed, so the luma of the first pixel is its red.
+    assert!(rgba_of(&[&file[..2], says_rgb, rest].concat())[0] < 0.3);
+}
+
 #[test]
 fn a_jpeg_that_no_decoder_reads_rightly_is_refused() {
     let outcome = probe(&fixture("middle-sampling.jpg"), &FIRST_PAGE);

@@ -36,6 +36,7 @@ fn base64_is_read_however_it_is_wrapped() {
         format!("\u{feff} {}\r\n", lines.join("\r\n")),
         BASE64_URL_SAFE_NO_PAD.encode(&file),
         format!("data:image/png;charset=utf-8;BASE64,{text}"),
+        format!("data:image/jpeg;base64,{}", text.replace('/', "%2F").replace('=', "%3d")),
         format!("\"{text}\""),
         format!(r#"{{"image": "{text}"}}"#),
         format!(r#"{{"image":"data:image/jpeg;base64,{}"}}"#, lines.join("\\r\\n").replace('/', "\\/")),
@@ -46,6 +47,11 @@ fn base64_is_read_however_it_is_wrapped() {
         assert!(is_text(&body[..16]) && body.len() as u64 <= max_body_length(file.len() as u64));
     }
     assert!(!is_text(&file) && decoded_length(&file) == file.len() as u64);
+}
+
+#[test]
+fn a_data_url_needs_no_base64() {
+    assert_eq!(read(b"data:,P1%202%201%0A1 0").bitmap, read(b"P1 2 1\n1 0").bitmap);
 }
 
 #[test]
@@ -110,7 +116,7 @@ fn unusable_text_is_refused_with_its_cause() {
         (format!(r#"{{"image": "{text}"#), "truncated JSON"),
         (format!(r#"{{"mask": "{text}"}}"#), "neither \"image\" nor \"counts\""),
         (r#"{"image": "mask.png"}"#.to_owned(), "a file name"),
-        ("data:image/svg+xml,<svg/>".to_owned(), "without base64"),
+        ("data:image/png;base64".to_owned(), "a data URL without a comma"),
         (format!("data:image/png;base64,{}", BASE64_STANDARD.encode("%!PS-Adobe-3.0\n")), "PostScript"),
         (r#"{"segmentation": [[1.5, 2, 3, 4, 5, 6]]}"#.to_owned(), "polygons, which have no size"),
         (r#"{"size": [9, 9], "segmentation": [[1.5, 2, 3, 4, 5]]}"#.to_owned(), "odd count"),

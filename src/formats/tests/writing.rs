@@ -10,7 +10,7 @@ const BLACK: [u8; 4] = [0, 0, 0, 255];
 const WHITE: [u8; 4] = [255; 4];
 
 fn as_png(pixels: Artwork) -> Result<Vec<u8>, ImageError> {
-    encode(&pixels, FileFormat::Png, &Budget::unlimited())
+    encode(&pixels, FileFormat::Png, None, &Budget::unlimited())
 }
 
 /// The stored depth, and the pixels with palettes looked up.
@@ -63,7 +63,7 @@ fn writing_stops_when_cancelled() {
     let budget = Budget::unlimited();
     budget.cancel();
     for format in [FileFormat::Png, FileFormat::Tiff, FileFormat::WebP] {
-        let outcome = encode(&Artwork::Bilevel { bitmap: drawing(), colours: [WHITE, BLACK] }, format, &budget);
+        let outcome = encode(&Artwork::Bilevel { bitmap: drawing(), colours: [WHITE, BLACK] }, format, None, &budget);
         assert_eq!(outcome, Err(Interrupted::Cancelled.into()));
     }
 }
@@ -107,7 +107,7 @@ fn every_format_shows_the_same_picture() {
     ];
     for (index, (pixels, expected)) in cases.into_iter().enumerate() {
         for format in [FileFormat::Png, FileFormat::Tiff, FileFormat::WebP] {
-            let file = encode(&pixels, format, &Budget::unlimited()).unwrap();
+            let file = encode(&pixels, format, None, &Budget::unlimited()).unwrap();
             assert!(shown(&file, format) == expected, "case {index} as {format:?}");
         }
     }
@@ -116,7 +116,7 @@ fn every_format_shows_the_same_picture() {
 #[test]
 fn a_tiff_of_several_strips_is_read_by_the_tiff_crate() {
     let image = GrayImage { size: size(700, 401), max: 65535, values: (0..700 * 401).map(|at| at as u16).collect() };
-    let file = encode(&Artwork::Gray(image.clone()), FileFormat::Tiff, &Budget::unlimited()).unwrap();
+    let file = encode(&Artwork::Gray(image.clone()), FileFormat::Tiff, None, &Budget::unlimited()).unwrap();
     let mut decoder = tiff::decoder::Decoder::new(Cursor::new(file)).unwrap();
     assert!(decoder.strip_count().unwrap() > 1);
     assert!(matches!(decoder.read_image(), Ok(tiff::decoder::DecodingResult::U16(values)) if values == image.values));
@@ -126,7 +126,7 @@ fn a_tiff_of_several_strips_is_read_by_the_tiff_crate() {
 fn webp_refuses_what_it_cannot_hold() {
     let (deep, long) = (GrayImage { size: size(1, 1), max: 65535, values: vec![9] }, Bitmap::new(size(16384, 1)));
     for pixels in [Artwork::Gray(deep.clone()), Artwork::Bilevel { bitmap: long.clone(), colours: [WHITE, BLACK] }] {
-        let outcome = encode(&pixels, FileFormat::WebP, &Budget::unlimited());
+        let outcome = encode(&pixels, FileFormat::WebP, None, &Budget::unlimited());
         assert!(matches!(outcome, Err(ImageError::Parameter { name: "format", .. })));
     }
 }

@@ -1,6 +1,7 @@
 //! Decompresses one strip or tile of a TIFF, row by row.
 
 use std::borrow::Cow;
+use std::io::{self, Read};
 
 use weezl::BitOrder;
 use weezl::decode::Configuration;
@@ -15,6 +16,9 @@ use crate::formats::jpeg::{self, Frame};
 use crate::formats::lzw;
 use crate::samples::{ImageError, Lines, Result};
 
+/// The most bytes of its output that a Zstandard decoder keeps.
+const MAX_WINDOW: usize = 1 << 27;
+
 /// What all the chunks of a page share.
 pub(super) struct Coding<'a> {
     pub(super) compression: Compression<'a>,
@@ -26,12 +30,15 @@ pub(super) struct Coding<'a> {
 }
 
 impl Coding<'_> {
-    /// The bytes that decoding one chunk of a file of this length may allocate.
-    pub(super) fn memory(&self, file_length: usize) -> usize {
+    /// The bytes that decoding one chunk of a file of this length may allocate, with some rows before it.
+    pub(super) fn memory(&self, file_length: usize, rows_before: usize) -> usize {
         let row = self.format.row_bytes(self.width);
         match self.compression {
             Compression::Jpeg { .. } => 2 * file_length + 4 * row * self.height,
             Compression::Fax(_) => 16 * self.width,
+            Compression::Zstandard => {
+                file_length + row.saturating_mul(rows_before + self.height).min(MAX_WINDOW) + 4 * row
+            }
             _ => usize::from(self.reversed_bits) * file_length + 4 * row,
         }
     }
@@ -53,10 +60,13 @@ impl Coding<'_> {
         let mut spare = vec![0; self.format.row_bytes(self.width)];
         let lines = &mut |row: &[u8]| lines(self.format.restore(row, &mut spare));
         match self.compression {
-            Compression::None => data.get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines),
+            Compression::None => {
+                data.get(..length.saturating_mul(rows)).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
+            }
             Compression::Fax(scheme) => fax::decode(data, self.reversed_bits, scheme, self.width, rows, lines),
             Compression::Lzw => lzw::decode(TIFF, lzw_dialect(data), data, length, rows, budget, lines),
             Compression::PackBits => pack_bits(data, length, rows, lines),
+            Compression::Zstandard => zstandard(data, length, rows, lines),
             Compression::Deflate => {
                 let mut inflater = Inflater::new(TIFF, std::iter::once(data), length, self.height, budget);
                 (0..rows).try_for_each(|_| lines(inflater.row(length)?))?;
@@ -92,6 +102,20 @@ fn lzw_dialect(data: &[u8]) -> Configuration {
         [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
         _ => Configuration::with_tiff_size_switch(BitOrder::Msb, 8),
     }
+}
+
+fn zstandard(data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> Result<()> {
+    let explain = |error: io::Error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => short(),
+        _ => ImageError::corrupt(TIFF, "its compressed data is invalid"),
+    };
+    let (mut decoder, mut row) = (zstd::Decoder::with_buffer(data).map_err(explain)?.single_frame(), vec![0; length]);
+    for _ in 0..rows {
+        decoder.read_exact(&mut row).map_err(explain)?;
+        lines(&row)?;
+    }
+    // A checksum follows the last row.
+    decoder.read(&mut [0]).map(drop).map_err(explain)
 }
 
 /// Runs should end with their row, but some writers let them go on into the next.

@@ -14,6 +14,7 @@ pub(super) enum Compression<'a> {
     Fax(Scheme),
     Lzw,
     Deflate,
+    Zstandard,
     PackBits,
     Jpeg { tables: &'a [u8], colours: Colours },
 }
@@ -37,6 +38,7 @@ impl<'a> Compression<'a> {
                 },
             },
             8 | 32946 => Self::Deflate,
+            34926 | 50000 => Self::Zstandard,
             32773 => Self::PackBits,
             other => {
                 let name = match other {
@@ -45,7 +47,6 @@ impl<'a> Compression<'a> {
                     33003 | 33005 | 34712 => "JPEG 2000",
                     34887 => "LERC",
                     34925 => "LZMA",
-                    50000 => "Zstandard",
                     50001 => "WebP",
                     _ => "an unknown method",
                 };

@@ -2,10 +2,11 @@
 
 use super::chunk::Coding;
 use super::compression::Compression;
+use super::pages::depth;
 use super::samples::Format;
 use crate::budget::Budget;
 use crate::formats::directory::{Directory, TIFF, Tag, Values, missing};
-use crate::raster::Size;
+use crate::raster::{Rect, Size};
 use crate::samples::{DecodeOptions, ImageError, Lines, MAX_SIDE, Result, Row, Sink};
 
 /// Tiles may cover this many pixels, however small the page.
@@ -18,12 +19,16 @@ const LOWEST_BIT_FIRST: u64 = 2;
 /// The strips or tiles of a page. A strip is a tile as wide as the page.
 pub(super) struct Chunks<'a> {
     file: &'a [u8],
-    size: Size,
+    /// The pixels that are decoded. They begin and end where chunks or the page do.
+    pub(super) window: Rect,
     coding: Coding<'a>,
     /// 1, or the number of samples where each has chunks of its own.
     planes: usize,
-    across: usize,
-    down: usize,
+    /// The index of the first chunk of the window, and the steps from a chunk to the one below and to the next plane.
+    first: usize,
+    steps: [usize; 2],
+    /// The rows of each chunk that belong to earlier slices of a volume.
+    skipped_rows: usize,
     offsets: Values<'a>,
     lengths: Option<Values<'a>>,
     /// Added to each offset, to reach a page that has no directory of its own.
@@ -33,9 +38,10 @@ pub(super) struct Chunks<'a> {
 }
 
 impl<'a> Chunks<'a> {
+    /// Those that hold the `needed` pixels of one slice. The limit on pixels applies to them.
     pub(super) fn read(
         tags: &Directory<'a>,
-        size: Size,
+        (size, slice, needed): (Size, u64, Rect),
         format: Format,
         compression: Compression<'a>,
         options: &DecodeOptions,
@@ -45,50 +51,76 @@ impl<'a> Chunks<'a> {
             Some(tile_width) => (tile_width, tags.required(Tag::TileLength)?),
             None => (width, tags.number(Tag::RowsPerStrip)?.filter(|&rows| rows > 0).unwrap_or(height).min(height)),
         };
+        let chunk_depth = tags.number(Tag::TileDepth)?.unwrap_or(1).clamp(1, MAX_SIDE);
+        let misshapen = || ImageError::corrupt(TIFF, format_args!("its tiles are {chunk_width}x{chunk_height}"));
+        if ![chunk_width, chunk_height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
+            return Err(misshapen());
+        }
+        let around = |start: u32, end: u32, step: u64, side: u32| {
+            start - start % step as u32..end.next_multiple_of(step as u32).min(side)
+        };
+        let window = Rect::of(
+            around(needed.left, needed.right, chunk_width, size.width()),
+            around(needed.top, needed.bottom, chunk_height, size.height()),
+        );
+        options.admit(TIFF, window.width().into(), window.height().into())?;
         // A tile may overhang a small page, but not by so much that the overhang is the work.
-        let sides = 1..=MAX_SIDE;
-        if !sides.contains(&chunk_width)
-            || !sides.contains(&chunk_height)
-            || chunk_width * chunk_height > (4 * width * height).max(FREE_PIXELS)
-            || chunk_width * height > options.max_pixels.saturating_mul(2).max(FREE_PIXELS)
+        if chunk_width * chunk_height > (4 * width * height).max(FREE_PIXELS)
+            || chunk_width * u64::from(window.height()) > options.max_pixels.saturating_mul(2).max(FREE_PIXELS)
             || (chunk_width < width && !chunk_width.is_multiple_of(8))
         {
-            return Err(ImageError::corrupt(TIFF, format_args!("its tiles are {chunk_width}x{chunk_height}")));
+            return Err(misshapen());
         }
         let planes = if tags.number(Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES) { format.count } else { 1 };
-        let (across, down) = (width.div_ceil(chunk_width) as usize, height.div_ceil(chunk_height) as usize);
+        let (across, down) = (width.div_ceil(chunk_width), height.div_ceil(chunk_height));
+        let in_plane = across * down * depth(tags).div_ceil(chunk_depth);
         let offsets = tags.values(Tag::TileOffsets)?.or(tags.values(Tag::StripOffsets)?);
         let offsets =
-            offsets.filter(|offsets| offsets.len() >= planes * across * down).ok_or(missing(Tag::StripOffsets))?;
-        let lengths = tags.values(Tag::TileByteCounts)?.or(tags.values(Tag::StripByteCounts)?);
-        let coding = Coding {
-            compression,
-            format: Format { count: format.count / planes, ..format },
-            width: chunk_width as usize,
-            height: chunk_height as usize,
-            reversed_bits: tags.number(Tag::FillOrder)? == Some(LOWEST_BIT_FIRST),
-        };
-        Ok(Self { file: tags.file, size, coding, planes, across, down, offsets, lengths, shift: 0, sparse_value: 0.0 })
+            offsets.filter(|offsets| (offsets.len() / planes) as u64 >= in_plane).ok_or(missing(Tag::StripOffsets))?;
+        let first_row = slice / chunk_depth * down + u64::from(window.top) / chunk_height;
+        Ok(Self {
+            file: tags.file,
+            window,
+            coding: Coding {
+                compression,
+                format: Format { count: format.count / planes, ..format },
+                width: chunk_width as usize,
+                height: chunk_height as usize,
+                reversed_bits: tags.number(Tag::FillOrder)? == Some(LOWEST_BIT_FIRST),
+            },
+            planes,
+            first: (first_row * across + u64::from(window.left) / chunk_width) as usize,
+            steps: [across as usize, in_plane as usize],
+            skipped_rows: (slice % chunk_depth * chunk_height) as usize,
+            offsets,
+            lengths: tags.values(Tag::TileByteCounts)?.or(tags.values(Tag::StripByteCounts)?),
+            shift: 0,
+            sparse_value: 0.0,
+        })
+    }
+
+    fn across(&self) -> usize {
+        (self.window.width() as usize).div_ceil(self.coding.width)
     }
 
     /// Whether rows of chunks are rows of the page, so that they need no assembling.
     fn streams(&self) -> bool {
-        self.planes == 1 && self.across == 1
+        self.planes == 1 && self.across() == 1
     }
 
     fn row_bytes(&self) -> usize {
-        self.planes * self.coding.format.row_bytes(self.size.width() as usize)
+        self.planes * self.coding.format.row_bytes(self.window.width() as usize)
     }
 
     fn band_bytes(&self) -> usize {
-        if self.streams() { 0 } else { self.row_bytes() * self.coding.height.min(self.size.height() as usize) }
+        if self.streams() { 0 } else { self.row_bytes() * self.coding.height.min(self.window.height() as usize) }
     }
 
     pub(super) fn memory(&self) -> u64 {
-        (self.band_bytes() + self.coding.memory(self.file.len())) as u64
+        (self.band_bytes() + self.coding.memory(self.file.len(), self.skipped_rows)) as u64
     }
 
-    /// Gives the first `rows` rows of a chunk.
+    /// Gives the first `rows` rows that a chunk has of this slice.
     fn decode(&self, file: &[u8], index: usize, rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
         let length = self.lengths.and_then(|lengths| usize::try_from(lengths.get(index)?).ok());
         let offset = self.offsets.get(index).ok_or_else(|| missing(Tag::StripOffsets))?;
@@ -103,7 +135,10 @@ impl<'a> Chunks<'a> {
                 let from = from.ok_or_else(|| ImageError::truncated(TIFF))?;
                 // Writers overstate a length, omit it or leave it zero. The decoders notice if data really is missing.
                 let data = length.filter(|&length| length > 0).and_then(|length| from.get(..length));
-                self.coding.decode(data.unwrap_or(from), rows, budget, lines)
+                let mut skipped = 0..self.skipped_rows;
+                self.coding.decode(data.unwrap_or(from), self.skipped_rows + rows, budget, &mut |row| {
+                    skipped.next().map_or_else(|| lines(row), |y| Ok(budget.check_every(16, y)?))
+                })
             }
         }
     }
@@ -112,16 +147,17 @@ impl<'a> Chunks<'a> {
         let (coding, row_bytes) = (&self.coding, self.row_bytes());
         let (chunk_bytes, sample) = (coding.format.row_bytes(coding.width), coding.format.sample_bytes());
         let (file, mut band) = (coding.in_bit_order(self.file), vec![0; self.band_bytes()]);
-        for down in 0..self.down {
-            let rows = coding.height.min(self.size.height() as usize - down * coding.height);
+        let height = self.window.height() as usize;
+        for (top, first) in (0..height).step_by(coding.height).zip((self.first..).step_by(self.steps[0])) {
+            let rows = coding.height.min(height - top);
             if self.streams() {
-                self.decode(&file, down, rows, budget, &mut |row| sink(Row::new(&row[..row_bytes])))?;
+                self.decode(&file, first, rows, budget, &mut |row| sink(Row::new(&row[..row_bytes])))?;
                 continue;
             }
             for (plane, across) in
-                (0..self.planes).flat_map(|plane| (0..self.across).map(move |across| (plane, across)))
+                (0..self.planes).flat_map(|plane| (0..self.across()).map(move |across| (plane, across)))
             {
-                let index = (plane * self.down + down) * self.across + across;
+                let index = first + plane * self.steps[1] + across;
                 let mut lines = band.chunks_exact_mut(row_bytes).enumerate();
                 self.decode(&file, index, rows, budget, &mut |row| {
                     let Some((y, line)) = lines.next() else { return Ok(()) };

@@ -7,6 +7,7 @@ mod chunk;
 mod compression;
 mod fax;
 mod fax_codes;
+mod geo;
 mod grid;
 mod open;
 mod pages;

@@ -3,26 +3,36 @@
 use super::compression::Compression;
 use super::grid::Chunks;
 use super::samples::Format;
-use super::{pages, photometric};
+use super::{geo, pages, photometric};
 use crate::budget::Budget;
 use crate::formats::directory::{Directory, TIFF, Tag};
-use crate::raster::Size;
-use crate::samples::{DecodeOptions, ImageError, Page, Result, Row, Sink, pack, unpack};
+use crate::raster::{Rect, Size};
+use crate::samples::{DecodeOptions, ImageError, Orientation, Page, Result, Row, Sink, pack, unpack};
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
-    let pages::Chosen { tags, mask, shift, pages } = pages::choose(bytes, options)?;
-    let size = options.admit(TIFF, tags.required(Tag::ImageWidth)?, tags.required(Tag::ImageLength)?)?;
+    let pages::Chosen { tags, mask, shift, slice, pages } = pages::choose(bytes, options)?;
+    let needed = options.page.needed.filter(|_| tags.orientation() == Orientation::default());
+    let max_pixels = if needed.is_some() { Size::MAX_PIXELS } else { options.max_pixels };
+    let (width, height) = (tags.required(Tag::ImageWidth)?, tags.required(Tag::ImageLength)?);
+    let whole = DecodeOptions { max_pixels, ..*options }.admit(TIFF, width, height)?;
+    // A crop that reaches beyond the page is refused later, in words of its own.
+    let within = |start: u32, length: u32, side: u32| start.min(side - 1)..start.saturating_add(length).min(side);
+    let [x, y, across, down] = needed.unwrap_or(Rect::whole(whole).xywh());
+    let needed = Rect::of(within(x, across, whole.width()), within(y, down, whole.height()));
     let compression = Compression::read(&tags)?;
     let format = Format::read(&tags, compression)?;
     let (layout, no_data) = (photometric::layout(&tags, &format, compression)?, photometric::no_data(&tags, &format));
-    let mut chunks = Chunks::read(&tags, size, format, compression, options)?;
+    let mut chunks = Chunks::read(&tags, (whole, slice, needed), format, compression, options)?;
+    let size = Size::new(chunks.window.width(), chunks.window.height()).expect("it is a part of the page");
     (chunks.shift, chunks.sparse_value) = (shift, no_data.unwrap_or(0.0));
-    let mask = mask.map(|tags| Mask::read(&tags, size, options)).transpose()?;
+    let mask = mask.filter(|_| size == whole).map(|tags| Mask::read(&tags, size, options)).transpose()?;
     let profile = tags.values(Tag::IccProfile).ok().flatten().map(|values| values.bytes);
     Ok(Page {
+        part: (size != whole).then_some((whole, chunks.window)),
         pages,
         orientation: tags.orientation(),
         density: tags.density(),
+        georeference: geo::georeference(&tags),
         lossy: matches!(compression, Compression::Jpeg { .. }),
         memory: chunks.memory() + mask.as_ref().map_or(0, Mask::memory),
         no_data,
@@ -48,7 +58,8 @@ impl<'a> Mask<'a> {
         if format.count != 1 || format.bits > 8 {
             return Err(ImageError::variant("TIFF with a mask for each band, or one of more than 8 bits"));
         }
-        Ok(Self { chunks: Chunks::read(tags, size, format, compression, options)?, size, bits: format.restored_bits })
+        let chunks = Chunks::read(tags, (size, 0, Rect::whole(size)), format, compression, options)?;
+        Ok(Self { chunks, size, bits: format.restored_bits })
     }
 
     /// With the bitmap that the mask is read into.

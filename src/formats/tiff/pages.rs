@@ -1,7 +1,7 @@
 //! Which directories of a TIFF are pages. The others hold previews, overviews and masks.
 
 use crate::formats::directory::{Directory, TIFF, Tag};
-use crate::samples::{DecodeOptions, ImageError, Result};
+use crate::samples::{DecodeOptions, ImageError, MAX_SIDE, Result};
 
 /// Bits of `NewSubfileType`.
 const REDUCED: u64 = 1;
@@ -17,6 +17,8 @@ pub(super) struct Chosen<'a> {
     pub(super) mask: Option<Directory<'a>>,
     /// How many bytes the pixels lie beyond where the tags say.
     pub(super) shift: u64,
+    /// Which of the slices of a volume it is.
+    pub(super) slice: u64,
     pub(super) pages: u32,
 }
 
@@ -41,15 +43,30 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
         }
         places.extend(0..all.len());
     }
-    if let Some((pages, page_bytes)) = stack(&first).filter(|_| all.len() == 1) {
+    if let Some((pages, page_bytes)) = stack(&first).filter(|_| all.len() == 1 && depth(&first) == 1) {
         options.check_page(pages)?;
-        return Ok(Chosen { tags: first, mask: None, shift: u64::from(options.page.index) * page_bytes, pages });
+        return Ok(Chosen {
+            tags: first,
+            mask: None,
+            shift: u64::from(options.page.index) * page_bytes,
+            slice: 0,
+            pages,
+        });
     }
-    options.check_page(places.len() as u32)?;
-    let place = places[options.page.index as usize];
-    let end = places.get(options.page.index as usize + 1).copied().unwrap_or(all.len());
+    let pages = places.iter().map(|&place| depth(&all[place])).sum::<u64>().try_into().unwrap_or(u32::MAX);
+    options.check_page(pages)?;
+    let (mut slice, mut places) = (u64::from(options.page.index), &places[..]);
+    while slice >= depth(&all[places[0]]) {
+        (slice, places) = (slice - depth(&all[places[0]]), &places[1..]);
+    }
+    let (place, end) = (places[0], places.get(1).copied().unwrap_or(all.len()));
     let mask = all[place + 1..end].iter().find(|other| is_mask_of(other, &all[place])).copied();
-    Ok(Chosen { tags: all[place], mask, shift: 0, pages: places.len() as u32 })
+    Ok(Chosen { tags: all[place], mask, shift: 0, slice, pages })
+}
+
+/// The slices that a directory holds. Each is a page.
+pub(super) fn depth(tags: &Directory<'_>) -> u64 {
+    number(tags, Tag::ImageDepth).unwrap_or(1).clamp(1, MAX_SIDE)
 }
 
 fn number(tags: &Directory<'_>, tag: Tag) -> Option<u64> {

@@ -52,7 +52,7 @@ impl Format {
             if count == 1 && matches!(bits, 1 | 2 | 4) { bits } else { bits.next_power_of_two().max(8) };
         let whole_bytes = bits >= 8 && bits == restored_bits;
         let predicts = match compression {
-            Compression::Lzw | Compression::Deflate => true,
+            Compression::Lzw | Compression::Deflate | Compression::Zstandard => true,
             // tifffile predicts with PackBits. libtiff never does, yet keeps the tag of a file that Pillow saves again.
             // The two are told apart by where they put the directory: tifffile before the pixels, libtiff after them.
             Compression::PackBits => {
@@ -127,8 +127,8 @@ impl Format {
     fn widen(&self, stored: &[u8], row: &mut [u8]) {
         for (index, sample) in row.chunks_exact_mut(self.sample_bytes()).enumerate() {
             let (start, end) = (index * self.bits, (index + 1) * self.bits);
-            // Samples of three bytes follow the byte order of the file; all others are a stream of bits.
-            let around = read_unsigned(&stored[start / 8..end.div_ceil(8)], self.big_endian || self.bits != 24);
+            // Samples are a stream of bits. In a big-endian file, GDAL has libtiff reverse those of three bytes.
+            let around = read_unsigned(&stored[start / 8..end.div_ceil(8)], !self.big_endian || self.bits != 24);
             self.write(around >> (end.next_multiple_of(8) - end) & ((1 << self.bits) - 1), sample);
         }
     }

@@ -82,7 +82,7 @@ pub(crate) fn run(
         let page = context.limits.open(bytes, page)?;
         Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.metadata()))
     };
-    let (image, Metadata { pages, drawn, .. }) = read(bytes, page)?;
+    let (image, Metadata { pages, drawn, georeference, .. }) = read(bytes, page)?;
     let warnings = Vec::from_iter(Advice::of_drawing(drawn));
     let marker = marker
         .map(|marker| read(marker, Selection::default()))
@@ -102,8 +102,13 @@ pub(crate) fn run(
     context.lap("method");
 
     let (size, depth) = (image.size, image.max.count_ones());
-    let (file, _) =
-        output::file(&Artwork::Gray(image), format, context.plan.drawing.quality, context.limits, context.budget)?;
+    let (file, _) = output::file(
+        &Artwork::Gray(image),
+        (format, context.plan.drawing.quality),
+        georeference.as_ref(),
+        context.limits,
+        context.budget,
+    )?;
     let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
     let listed = extrema.iter().take(context.limits.max_list_length);
     let report = GrayReport {

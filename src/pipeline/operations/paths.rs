@@ -45,7 +45,11 @@ pub(crate) fn run(source: &Source<Binary>, pairs: &[Pair], context: &Context) ->
     let is_inside =
         |(x, y): (u32, u32)| (window.left..window.right).contains(&x) && (window.top..window.bottom).contains(&y);
     if let Some((x, y)) = pairs.iter().flatten().find(|&&point| !is_inside(point)) {
-        let place = if frame.is_whole() { format!("the {} image", frame.original) } else { "the crop".to_owned() };
+        let place = if frame.size() == frame.original {
+            format!("the {} image", frame.original)
+        } else {
+            "the crop".to_owned()
+        };
         let detail = format!("pairs holds the point {x},{y}, which is outside {place}; coordinates count from 0");
         return Err(Error::parameter("pairs", detail));
     }

@@ -35,7 +35,8 @@ names! {
     OnLoss { Allow "allow", Fail "fail", Grow "grow" }
     Fit { Inside "inside", Fill "fill", Contain "contain", Cover "cover" }
     Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors", Natural "natural", Outline "outline" }
-    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg", Svg "svg", Geojson "geojson" }
+    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg", Svg "svg", Geojson "geojson", Cog "cog" }
+    Aspect { Physical "physical", Pixels "pixels" }
     Foreground { Auto "auto", Dark "dark", Light "light", Alpha "alpha" }
     Connectivity { Eight "8", Four "4" }
     Canvas { Tight "tight", Square "square" }
@@ -54,6 +55,13 @@ pub(crate) enum Mode {
     Binary,
     /// A class for each value.
     Classes,
+}
+
+/// Which proportions a result keeps, where a file's pixels are not square.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Aspect {
+    Physical,
+    Pixels,
 }
 
 /// The way in which a picture is shrunk. The verifier judges the result of each of them alike.
@@ -163,6 +171,8 @@ pub enum Format {
     Svg,
     /// The source's outlines as GeoJSON polygons.
     Geojson,
+    /// A Cloud Optimized GeoTIFF: the result, and then halvings of it that are each made from the source.
+    Cog,
 }
 
 impl Format {
@@ -176,7 +186,7 @@ impl Format {
             Self::Png => "image/png",
             Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
-            Self::Tiff => "image/tiff",
+            Self::Tiff | Self::Cog => "image/tiff",
             Self::Svg => "image/svg+xml",
             Self::Geojson => "application/geo+json",
             Self::Json | Self::Rle => "application/json",
@@ -190,7 +200,7 @@ impl Format {
             Self::Png => "png",
             Self::Jpeg => "jpg",
             Self::Webp => "webp",
-            Self::Tiff => "tif",
+            Self::Tiff | Self::Cog => "tif",
             Self::Svg => "svg",
             Self::Geojson => "geojson",
             Self::Json | Self::Rle => "json",

@@ -1,5 +1,6 @@
 //! Choosing the part of an image to work on: first `crop`, then `trim` with its `padding`, then `fit=cover`.
 
+use super::choices::Aspect;
 use super::sizing::whole;
 use crate::pipeline::{Error, Frame, Result, centred};
 use crate::raster::{Rect, Size};
@@ -11,6 +12,7 @@ pub(crate) struct Cropping {
     pub(crate) trim: Option<u32>,
     /// The box whose proportions the picture is cropped to.
     pub(crate) cover: Option<(u32, u32)>,
+    pub(crate) aspect: Option<Aspect>,
 }
 
 impl Cropping {
@@ -22,6 +24,7 @@ impl Cropping {
         pixel_aspect: f64,
         content: impl FnOnce(Rect) -> Result<Option<Rect>>,
     ) -> Result<Frame> {
+        let pixel_aspect = if self.aspect == Some(Aspect::Pixels) { 1.0 } else { pixel_aspect };
         let mut frame = Frame::whole(original, pixel_aspect);
         if let Some(crop) = self.crop {
             if crop.right > original.width() || crop.bottom > original.height() {
@@ -67,7 +70,7 @@ mod tests {
     #[test]
     fn padding_stops_at_the_crop() {
         let crop = Some(Rect { left: 10, top: 0, right: 100, bottom: 33 });
-        assert_eq!(window(Cropping { crop, trim: Some(5), cover: None }, 1.0), [10, 15, 47, 18]);
+        assert_eq!(window(Cropping { crop, trim: Some(5), ..Cropping::default() }, 1.0), [10, 15, 47, 18]);
     }
 
     #[test]

@@ -75,6 +75,7 @@ impl Options {
             Format::Rle => ("the mask", &[Render::Binary]),
             Format::Geojson => ("polygons", &[Render::Binary]),
             Format::Svg => ("paths", &[Render::Binary, Render::Smooth, Render::Colors, Render::Outline]),
+            Format::Cog => ("a mask or classes", &[Render::Binary, Render::Colors]),
             _ => ("", &[]),
         };
         if !holds.is_empty() {
@@ -88,7 +89,7 @@ impl Options {
             if !renders.contains(&render) {
                 return Err(Error::parameter("render", format!("render={} {why}", render.name())));
             }
-            if format != Format::Svg {
+            if matches!(format, Format::Rle | Format::Geojson) {
                 refuse!(self, [color, background], why);
             }
         }

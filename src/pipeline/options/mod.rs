@@ -20,7 +20,7 @@ mod values;
 pub use choices::{Fit, Format, Method, Objective, OnLoss, Render};
 pub(crate) use choices::{Mode, Named};
 pub(crate) use cropping::Cropping;
-pub(crate) use drawing::DEFAULT_QUALITY;
+pub(crate) use drawing::{DEFAULT_QUALITY, Drawing};
 pub use operation::Operation;
 #[cfg(feature = "cli")]
 pub(crate) use parameter::{Group, Kind, Parameter};

@@ -20,6 +20,8 @@ use crate::topology::Connectivity;
 /// The side of the box that a thumbnail fits when no size is given.
 const DEFAULT_SIDE: u32 = 256;
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+/// A pyramid of a large map is many thumbnails, most of them large.
+const DEFAULT_PYRAMID_TIME_LIMIT: Duration = Duration::from_secs(600);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
@@ -76,6 +78,12 @@ impl Options {
             let why = format_args!("does not apply to format={}, which traces the source itself", format.name());
             refuse!(self, [method, objective, foreground_weight, reach, zoom], why);
         }
+        if format == Format::Cog {
+            refuse!(self, [zoom], "does not apply to format=cog, whose viewers choose their own");
+            if self.on_loss == Some(OnLoss::Grow) {
+                return Err(Error::refusal("on_loss", "cannot be grow with format=cog, whose levels have fixed sizes"));
+            }
+        }
         self.check_mode(mode)?;
         let shrinking = self.shrinking(operation)?;
         Ok(Plan {
@@ -86,7 +94,11 @@ impl Options {
             shrinking,
             drawing: self.drawing(mode, format)?,
             measures: self.include.unwrap_or_default(),
-            time_limit: self.time_limit_ms.unwrap_or(DEFAULT_TIME_LIMIT),
+            time_limit: self.time_limit_ms.unwrap_or(if format == Format::Cog {
+                DEFAULT_PYRAMID_TIME_LIMIT
+            } else {
+                DEFAULT_TIME_LIMIT
+            }),
         })
     }
 
@@ -136,6 +148,7 @@ impl Options {
             crop: self.crop.map(|[x, y, width, height]| Rect::of(x..x + width, y..y + height)),
             trim: self.trim.map(|_| self.padding.unwrap_or(0)),
             cover: if let Sizing::Cover(width, height) = sizing { Some((width, height)) } else { None },
+            aspect: self.aspect,
         };
         Ok(Preparation {
             cropping,

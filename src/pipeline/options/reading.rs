@@ -32,8 +32,10 @@ impl Options {
         } else if operation != Operation::Gray {
             refuse!(self, [lambda, steps, direction], "is an option of prefilter, which is not given");
         }
+        // A mask is told from its background by the whole picture, and a comparison moves its crop from image to image.
+        let needed = self.crop.filter(|_| self.mode == Some(Mode::Classes) && operation != Operation::Compare);
         Ok(Reading {
-            page: self.selection(self.page),
+            page: Selection { needed, ..self.selection(self.page) },
             dpi: self.dpi,
             binarise: binarise(self.foreground, self.threshold, self.label.clone()),
             prefilter: self.prefilter.as_ref().map(|prefilter| self.filter(prefilter.operator)).transpose()?,
@@ -46,7 +48,11 @@ impl Options {
     }
 
     fn selection(&self, page: Option<u32>) -> Selection {
-        Selection { index: page.unwrap_or(1) - 1, merges_masks: page.is_none() && self.mode == Some(Mode::Classes) }
+        Selection {
+            index: page.unwrap_or(1) - 1,
+            merges_masks: page.is_none() && self.mode == Some(Mode::Classes),
+            needed: None,
+        }
     }
 
     /// How the second image of a comparison is read: like the first, unless it has parameters of its own.

@@ -43,6 +43,19 @@ impl Sizing {
         }
     }
 
+    /// For the next level of a pyramid, after one on this canvas.
+    pub(crate) fn halved(self, canvas: Size) -> Self {
+        let (width, height) = (canvas.width().div_ceil(2), canvas.height().div_ceil(2));
+        if matches!(self, Self::Contain(..)) { Self::Contain(width, height) } else { Self::Fill(width, height) }
+    }
+
+    /// The size of the picture and its place in the result, if the limits allow them.
+    pub(crate) fn place(self, frame: &Frame, limits: &Limits) -> Result<(Size, Placement)> {
+        let (width, height) = self.apply(frame);
+        let size = limits.output(whole(width), whole(height))?;
+        Ok((size, self.layout(size, limits)?))
+    }
+
     /// Where a picture of this size goes. If `on_loss=grow` made it larger than its box, the box grows with it.
     pub(crate) fn layout(self, picture: Size, limits: &Limits) -> Result<Placement> {
         let Self::Contain(width, height) = self else { return Ok(Placement::centred(picture, picture)) };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::choices::{Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
+use super::choices::{Aspect, Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
 use super::operation::Operation::{self, Analyze, Compare, Gray, Magnify, Paths, Rotate, Thumbnail};
 use super::parameter::Kind::{self, Choice, Switch};
 use super::parameter::{Group, Parameter};
@@ -144,6 +144,8 @@ options! {
     /// The pixel density of the screen, from 1 to 4, which multiplies the size asked for.
     pub dpr: f64, in Size of [Thumbnail, Compare], number(1.0, 4.0),
         "The pixel density of the screen, which multiplies the size asked for. Default 1.";
+    aspect: Aspect, in Size of BOXED, Choice(Aspect::NAMES),
+        "For a file whose pixels are not square: physical (default) keeps its shape on paper, and pixels that of its grid." => ABOUT_FILES;
 
     crop: [u32; 4], in Framing of TWO_TONE,
         text("x,y,width,height in whole source pixels, with a width and height of at least 1", "0,0,64,64"),
@@ -239,7 +241,7 @@ options! {
         "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => ABOUT_FILES;
 
     format: Format, in Output of DRAWING, Choice(Format::NAMES),
-        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. svg and geojson trace the source's outlines, which keep its topology at any size.",
+        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. svg and geojson trace the source's outlines, which keep its topology at any size. cog is a Cloud Optimized GeoTIFF, with overviews.",
         but [Magnify, Rotate] take ["png", "json", "webp", "tiff", "rle", "jpeg"]:
         "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG.",
         but [Gray] take ["png", "json", "webp", "tiff"]:
@@ -252,7 +254,7 @@ options! {
     pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_SIDE as f64),
         "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell.";
     time_limit_ms: Duration, in Output of ALL, integer(1, u32::MAX),
-        "Milliseconds for the whole request after upload. Default 10000; a service caps it.";
+        "Milliseconds for the whole request after upload. Default 10000, or 600000 for format=cog; a service caps it.";
     v: String, in Caching of ALL, text("any text", "2"),
         "Changes nothing but the URL, so that caches fetch the image again. A signature covers it.";
 }

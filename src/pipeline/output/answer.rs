@@ -30,6 +30,9 @@ pub struct Output {
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) pages: Option<u32>,
     finding: Option<Finding>,
+    /// The verdict on each level of a pyramid.
+    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
+    pub(crate) levels: Vec<bool>,
     warnings: Vec<Advice>,
     cut_short: bool,
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
@@ -46,8 +49,8 @@ struct Finding {
 
 impl Output {
     fn new(body: Vec<u8>, format: Format) -> Self {
-        let (report, image_size, pages, finding, warnings, timings) = Default::default();
-        Self { body, format, report, image_size, pages, finding, warnings, cut_short: false, timings }
+        let (report, image_size, pages, finding, levels, warnings, timings) = Default::default();
+        Self { body, format, report, image_size, pages, finding, levels, warnings, cut_short: false, timings }
     }
 
     pub(crate) fn of_report(report: &impl Serialize) -> Self {
@@ -75,7 +78,7 @@ impl Output {
     /// With all that headers say of an outcome.
     pub(crate) fn marked<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
         let marked = Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self };
-        let marked = marked.with_pages(source.file.map_or(1, |file| file.pages));
+        let marked = marked.with_pages(source.file.as_ref().map_or(1, |file| file.pages));
         marked.with_verdict(outcome.verdict.preserved, K::topology(&source.picture), K::topology(&outcome.picture))
     }
 

@@ -7,13 +7,14 @@ use super::answer::Output;
 use super::base::Base;
 use crate::budget::Budget;
 use crate::formats::{self, FileFormat};
-use crate::pipeline::options::Format;
+use crate::pipeline::options::{Format, Named};
 use crate::pipeline::report::Reported;
 use crate::pipeline::shrink::{Outcome, shrink};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Error, Limits, Result};
 use crate::raster::Size;
 use crate::render::Artwork;
+use crate::samples::Georeference;
 
 pub(crate) trait Drawn: Reported {
     /// The result with the padding of `fit=contain`, but no zoom and no colours.
@@ -56,8 +57,15 @@ pub(crate) fn deliver<K: Drawn>(
     }
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let drawing = context.plan.drawing;
-    let (body, format) =
-        encode::<K>(&artwork, (drawing.format, drawing.quality), report.as_ref(), context.limits, context.budget)?;
+    let place = outcome.georeference(source, drawing);
+    let (body, format) = encode::<K>(
+        &artwork,
+        (drawing.format, drawing.quality),
+        place.as_ref(),
+        report.as_ref(),
+        context.limits,
+        context.budget,
+    )?;
     let output = Output::of_picture(body, format, artwork.size(), report.as_ref());
     context.lap("encode");
     Ok(output.marked(source, outcome))
@@ -67,11 +75,12 @@ pub(crate) fn deliver<K: Drawn>(
 pub(crate) fn encode<K: Drawn>(
     artwork: &Artwork,
     (format, quality): (Format, u8),
+    place: Option<&Georeference>,
     report: Option<&K::Report>,
     limits: &Limits,
     budget: &Budget,
 ) -> Result<(Vec<u8>, Format)> {
-    let (file, written) = file(artwork, format, quality, limits, budget)?;
+    let (file, written) = file(artwork, (format, quality), place, limits, budget)?;
     Ok(match report.filter(|_| format == Format::Json) {
         Some(report) => (K::report_holding(report.clone(), STANDARD.encode(file), written).into_bytes(), format),
         None => (file, written),
@@ -82,8 +91,8 @@ pub(crate) fn encode<K: Drawn>(
 /// place of a PNG that cannot hold the values.
 pub(crate) fn file(
     artwork: &Artwork,
-    format: Format,
-    quality: u8,
+    (format, quality): (Format, u8),
+    place: Option<&Georeference>,
     limits: &Limits,
     budget: &Budget,
 ) -> Result<(Vec<u8>, Format)> {
@@ -97,13 +106,13 @@ pub(crate) fn file(
             let pixels = artwork.colours().ok_or_else(refusal)?;
             return Ok((formats::encode_jpeg(artwork.size(), &pixels, quality, budget)?, format));
         }
-        Format::Svg | Format::Geojson => {
+        Format::Svg | Format::Geojson | Format::Cog => {
             return Err(Error::refusal(
                 "format",
-                "cannot be svg or geojson for a thumbnail's pixels; trace the source",
+                format_args!("cannot be {} for a thumbnail's pixels, since it is made from the source", format.name()),
             ));
         }
         Format::Rle => return Ok((formats::encode_rle(artwork, limits.max_runs, budget)?, format)),
     };
-    Ok((formats::encode(artwork, file_format, budget)?, format))
+    Ok((formats::encode(artwork, file_format, place, budget)?, format))
 }

@@ -11,6 +11,7 @@ mod label_map;
 mod mask;
 mod natural;
 mod palette;
+mod pyramid;
 mod read_back;
 mod settle;
 mod vector;
@@ -19,6 +20,7 @@ pub use answer::Output;
 pub(crate) use base::Base;
 pub(crate) use delivery::{Drawn, deliver, draw, encode, file, thumbnail};
 pub(crate) use palette::palette;
+pub(crate) use pyramid::pyramid;
 pub(crate) use vector::{Traced, trace};
 #[cfg(feature = "server")]
 pub(crate) use {label_map::ClassPictureReport, mask::PictureReport};

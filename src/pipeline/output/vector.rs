@@ -9,12 +9,17 @@ use crate::classes::{Class, ClassPicture};
 use crate::formats::{self, Paint};
 use crate::measure::similarity::Overlap;
 use crate::outline::{Outlines, Partition, Projection, Rows, TraceError};
-use crate::pipeline::options::{Format, whole};
+use crate::pipeline::options::Format;
 use crate::pipeline::shrink::{Outcome, Similarity};
 use crate::pipeline::source::{Binary, Classes, Source};
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Placement, Result};
-use crate::raster::Bitmap;
+use crate::raster::{Affine, Bitmap};
+use crate::samples::Anchor;
 use crate::topology::Picture;
+
+/// How far rounding may move a coordinate, in source pixels. Those of a map are laid over other data, so they are finer.
+const MAX_ERROR: f64 = 1.0 / 64.0;
+const MAX_ERROR_ON_MAP: f64 = 1.0 / 1024.0;
 
 pub(crate) trait Traced: Drawn {
     fn partition(picture: &Self::Picture, budget: &Budget) -> Result<Partition, Interrupted>;
@@ -33,11 +38,27 @@ pub(crate) trait Traced: Drawn {
 /// Gives only outlines that have passed both checks: as shapes, and drawn again at the source's size.
 pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<Output> {
     let Context { plan, limits, budget, .. } = *context;
-    let ((width, height), from) = (plan.shrinking.sizing.apply(&source.frame), source.frame.size());
-    let size = limits.output(whole(width), whole(height))?;
-    let placement = plan.shrinking.sizing.layout(size, limits)?;
-    let cell = (f64::from(from.width()) / whole(width)).min(f64::from(from.height()) / whole(height)).max(1.0);
-    let (partition, projection) = (K::partition(&source.picture, budget)?, Projection::new(from, placement.placed));
+    let (from, (size, placement)) = (source.frame.size(), plan.shrinking.sizing.place(&source.frame, limits)?);
+    let [x, y, width, height] = placement.placed.xywh().map(f64::from);
+    let scale = [width / f64::from(from.width()), height / f64::from(from.height())];
+    let cell = scale[0].max(scale[1]).recip().max(1.0);
+    let place = source.georeference(Affine::shift([0.0; 2])).filter(|_| plan.drawing.format == Format::Geojson);
+    let on_map = place.as_ref().and_then(|place| match place.anchor {
+        Anchor::Transform(to_map) => {
+            Some((Projection::new(from, to_map, MAX_ERROR_ON_MAP)?, formats::crs_name(&place.keys)))
+        }
+        Anchor::Points(_) => None,
+    });
+    let in_pixels = || Projection::new(from, Affine::scaling(scale, [x, y]), MAX_ERROR).expect("its numbers are small");
+    let (projection, crs) = on_map.map_or_else(|| (in_pixels(), None), |(projection, name)| (projection, Some(name)));
+    let doubt = match crs {
+        Some(None) => Some("the coordinates are the map's, but its system has no name here; assign that of the source"),
+        None if place.is_some() => {
+            Some("the map has no usable transform, so the coordinates are pixels; warp it first")
+        }
+        _ => None,
+    };
+    let partition = K::partition(&source.picture, budget)?;
     if partition.corners > limits.max_points {
         let what = format_args!("the outlines have {} corners, which min_area or crop would lessen", partition.corners);
         return Err(Error::too_large(what, "limits.max_points", limits.max_points));
@@ -75,10 +96,12 @@ pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<
         )?
     } else {
         let name = |class| K::class(&source.meaning, class).unwrap_or(Class::from_integer(class.into()));
-        formats::encode_geojson(&outlines, name, budget)?
+        formats::encode_geojson(&outlines, crs.as_ref().map(Option::as_deref), name, budget)?
     };
     let similarity = context.wants_report.then(|| K::similarity(&source.picture, &picture)).flatten();
-    let (warnings, hints) = (K::warnings(source), Vec::from_iter(hint));
+    let (mut warnings, hints) = (K::warnings(source), Vec::from_iter(hint));
+    warnings.extend(source.stretching(plan).filter(|_| crs.is_none()));
+    warnings.extend(doubt.map(|detail| Advice::new("crs_unknown", detail, Vec::new())));
     let outcome = Outcome { placement, verdict, similarity, warnings, hints, ..Outcome::new("trace", size, picture) };
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let output = Output::of_picture(body, plan.drawing.format, placement.canvas, report.as_ref());

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::classes::Class;
 use crate::pipeline::shrink::{Engine, Outcome};
 use crate::pipeline::source::{PictureKind, Source};
 use crate::pipeline::{Context, Result, Topology};
@@ -11,6 +12,14 @@ pub(crate) trait Reported: Engine {
 
     /// The outcome must have been made under a context that wants a report.
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Self::Report>;
+
+    /// Makes it the report on a pyramid, whose first level it describes.
+    fn add_levels(report: &mut Self::Report, levels: Vec<Level>);
+
+    /// Of a label map: the classes that only the source has.
+    fn lost_classes(_source: &Source<Self>, _result: &Self::Picture) -> Option<Vec<Class>> {
+        None
+    }
 }
 
 pub(crate) fn json(report: &impl Serialize) -> String {
@@ -33,9 +42,30 @@ impl ResultReport {
     }
 }
 
+/// One level of a pyramid, as the verifier found it beside the source.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Level {
+    #[serde(flatten)]
+    result: ResultReport,
+    pub(crate) topology_preserved: bool,
+    /// Of a label map: the classes that only the source has, unless they are ignored.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lost_classes: Option<Vec<Class>>,
+}
+
+impl Level {
+    pub(crate) fn new<K: Reported>(source: &Source<K>, outcome: &Outcome<K>) -> Self {
+        Self {
+            result: ResultReport::new(outcome),
+            topology_preserved: outcome.verdict.preserved,
+            lost_classes: K::lost_classes(source, &outcome.picture),
+        }
+    }
+}
+
 /// The `format`, `pages`, `pixel_aspect` and `dpi` that are reported of a source.
 pub(super) fn file_facts<K: PictureKind>(source: &Source<K>) -> (&'static str, u32, Option<f64>, Option<f64>) {
-    source.file.map_or(("memory", 1, None, None), |file| {
+    source.file.as_ref().map_or(("memory", 1, None, None), |file| {
         (
             file.format,
             file.pages,

@@ -127,7 +127,8 @@ impl<K: Engine> Job<'_, K> {
         let remedies = [
             (method != Method::Auto).then(|| "method=auto".to_owned()),
             (self.context.plan.drawing.format == Format::Jpeg).then(|| "format=png".to_owned()),
-            (on_loss != OnLoss::Grow).then(|| "on_loss=grow".to_owned()),
+            (on_loss != OnLoss::Grow && self.context.plan.drawing.format != Format::Cog)
+                .then(|| "on_loss=grow".to_owned()),
             (method == Method::Ip && tuning.reach.unwrap_or(cell / 4) < reach).then(|| format!("reach={reach}")),
             K::specks(&self.source.picture, size).map(|(min_area, _)| format!("min_area={min_area}")),
             Some("on_loss=allow".to_owned()),

@@ -114,10 +114,7 @@ fn aim(options: Shrinking) -> Aim {
 }
 
 fn hint_on_lost_classes(source: &ClassPicture, result: &ClassPicture, options: Shrinking) -> Option<Advice> {
-    let counts = (0..).zip(source.census().into_iter().zip(result.census()));
-    let lost =
-        counts.filter(|(class, (before, after))| before.pixels > 0 && after.pixels == 0 && !source.is_ignored(*class));
-    let count = Some(lost.count()).filter(|&count| count > 0 && options.method == Method::Auto)?;
+    let count = Some(source.lost_in(result).count()).filter(|&count| count > 0 && options.method == Method::Auto)?;
     let (cause, remedy, effect) = match aim(options) {
         Aim::Faithful => ("are too small to show without spoiling the picture", "objective=iou", "as many as fit"),
         _ => ("found no room near their place", "on_loss=grow", "them all in a larger picture"),

@@ -6,7 +6,7 @@ use super::job::{Job, is_final, was_cut_short};
 use super::outcome::{Outcome, ReadBack};
 use crate::budget::Interrupted;
 use crate::methods::MethodError;
-use crate::pipeline::options::{Named, OnLoss, whole};
+use crate::pipeline::options::{Named, OnLoss};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Advice, Context, Result};
 
@@ -15,10 +15,9 @@ const SHARE_BEFORE_GROWING: f64 = 0.3;
 
 pub(crate) fn shrink<K: Engine>(source: &Source<K>, read_back: ReadBack<K>, context: &Context) -> Result<Outcome<K>> {
     let (plan, options, limits) = (context.plan, context.plan.shrinking, context.limits);
-    let (width, height) = options.sizing.apply(&source.frame);
-    let size = limits.output(whole(width), whole(height))?;
+    let (size, placement) = options.sizing.place(&source.frame, limits)?;
     // An image that would be too large is refused before the work, not after it.
-    plan.drawing.image_size(source.frame.size(), options.sizing.layout(size, limits)?.canvas, limits)?;
+    plan.drawing.image_size(source.frame.size(), placement.canvas, limits)?;
 
     let job = Job { source, options, read_back, context };
     let share = if options.on_loss == OnLoss::Grow { SHARE_BEFORE_GROWING } else { 1.0 };
@@ -43,6 +42,7 @@ pub(crate) fn shrink<K: Engine>(source: &Source<K>, read_back: ReadBack<K>, cont
         job.list_changes(&mut outcome)?;
     }
     outcome.warnings = K::warnings(source);
+    outcome.warnings.extend(source.stretching(plan));
     K::advise(source, &mut outcome, context)?;
     Ok(outcome)
 }

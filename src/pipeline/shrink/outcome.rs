@@ -5,10 +5,12 @@ use serde::Serialize;
 use crate::measure::similarity::Overlap;
 use crate::methods::rotate::Rotation;
 use crate::methods::{Solver, Status};
+use crate::pipeline::options::{Drawing, Render};
 use crate::pipeline::source::{PictureKind, Source};
 use crate::pipeline::{Advice, Error, ErrorCode, Facts, Limits, Placement, Result};
-use crate::raster::Size;
+use crate::raster::{Affine, Size};
 use crate::render::Artwork;
+use crate::samples::Georeference;
 use crate::topology::Verdict;
 
 /// How a picture lies over its source, which drawing needs to know.
@@ -61,6 +63,16 @@ impl<K: PictureKind> Outcome<K> {
             hints: Vec::new(),
             cut_short: false,
         }
+    }
+
+    /// Where on Earth the drawn picture lies, if the source is a map.
+    pub(crate) fn georeference(&self, source: &Source<K>, drawing: Drawing) -> Option<Georeference> {
+        let back = match self.geometry {
+            _ if drawing.render == Render::Diff => Affine::shift([0.0; 2]),
+            Geometry::Turned(rotation) => rotation.to_source(),
+            Geometry::Scaled | Geometry::Straightened => self.placement.to_source(source.frame.size()),
+        };
+        source.georeference(Affine::scaling([f64::from(drawing.zoom).recip(); 2], [0.0; 2]).then(back))
     }
 
     /// A picture that changes the topology is not optimal, whatever the search proved.

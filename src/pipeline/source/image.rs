@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use crate::budget::Budget;
 use crate::classes::Class;
-use crate::pipeline::options::{Mode, Preparation, Reading};
+use crate::pipeline::options::{Mode, Plan, Preparation, Reading, Sizing};
 use crate::pipeline::{Advice, Change, Context, Frame, Limits, RegionKind, Result, Topology, Verdict};
-use crate::raster::{Rect, Size};
-use crate::samples::Metadata;
+use crate::raster::{Affine, Rect, Size};
+use crate::samples::{Georeference, Metadata};
 use crate::topology;
 
 /// Masks or label maps: what the steps of the pipeline need to know of either.
@@ -56,7 +56,9 @@ pub(crate) trait PictureKind: Sized {
 
     /// Doubts about whether the image was read as its owner meant.
     fn warnings(source: &Source<Self>) -> Vec<Advice> {
-        Advice::of_drawing(source.file.and_then(|file| file.drawn)).chain(Self::reading_warnings(source)).collect()
+        Advice::of_drawing(source.file.as_ref().and_then(|file| file.drawn))
+            .chain(Self::reading_warnings(source))
+            .collect()
     }
 
     /// What the class with this index is called.
@@ -67,7 +69,9 @@ pub(crate) trait PictureKind: Sized {
 
 pub(crate) struct Image<K: PictureKind> {
     pub(crate) size: Size,
+    /// Those of `held`, which is the whole image unless only a crop of it was needed.
     pub(crate) pixels: Arc<K::Pixels>,
+    held: Rect,
     pub(crate) meaning: K::Meaning,
     /// Of the file, if there was one.
     pub(crate) file: Option<Metadata>,
@@ -91,7 +95,13 @@ pub(crate) struct Source<K: PictureKind> {
 
 impl<K: PictureKind> Image<K> {
     pub(crate) fn new(size: Size, pixels: K::Pixels, meaning: K::Meaning, file: Option<Metadata>) -> Self {
-        Self { size, pixels: Arc::new(pixels), meaning, file, prepared: Mutex::default() }
+        Self { size, pixels: Arc::new(pixels), held: Rect::whole(size), meaning, file, prepared: Mutex::default() }
+    }
+
+    /// This image as a part of a larger one. It can be prepared only with a crop that lies within it.
+    pub(super) fn within(self, part: Option<(Size, Rect)>) -> Self {
+        let (size, held) = part.unwrap_or((self.size, self.held));
+        Self { size, held, ..self }
     }
 
     /// Frames and labels the image, unless the call before did so in the same way.
@@ -100,22 +110,51 @@ impl<K: PictureKind> Image<K> {
         if let Some((.., source)) = last().as_ref().filter(|last| (&last.0, &last.1) == (preparation, limits)) {
             return Ok(source.clone());
         }
-        limits.check_size(self.size.width().into(), self.size.height().into())?;
-        let (meaning, part) = (self.meaning.clone(), |window| K::cropped(&self.pixels, window, context.budget));
-        let pixel_aspect = self.file.map_or(1.0, |file| file.pixel_aspect);
+        let (held, meaning) = (self.held, self.meaning.clone());
+        limits.check_size(held.width().into(), held.height().into())?;
+        let part = |Rect { left, top, right, bottom }| {
+            let window = Rect::of(left - held.left..right - held.left, top - held.top..bottom - held.top);
+            K::cropped(&self.pixels, window, context.budget)
+        };
+        let pixel_aspect = self.file.as_ref().map_or(1.0, |file| file.pixel_aspect);
         let frame = preparation
             .cropping
             .frame(self.size, pixel_aspect, |window| K::content(part(window)?, &meaning, preparation, context))?;
-        let pixels = if frame.is_whole() { self.pixels.clone() } else { Arc::new(part(frame.window)?) };
+        let pixels = if frame.window == held { self.pixels.clone() } else { Arc::new(part(frame.window)?) };
         let (picture, removed) = K::label(pixels, &meaning, preparation, context)?;
-        let source =
-            Arc::new(Source { picture, meaning, frame, file: self.file, removed, labelling: context.lap("label") });
+        let source = Arc::new(Source {
+            picture,
+            meaning,
+            frame,
+            file: self.file.clone(),
+            removed,
+            labelling: context.lap("label"),
+        });
         *last() = Some((preparation.clone(), limits.clone(), source.clone()));
         Ok(source)
     }
 }
 
 impl<K: PictureKind> Source<K> {
+    /// Where on Earth a result lies, if the source is a map. `back` takes its pixels to those of the frame's window.
+    pub(crate) fn georeference(&self, back: Affine) -> Option<Georeference> {
+        let Rect { left, top, .. } = self.frame.window;
+        Some(self.file.as_ref()?.georeference.as_ref()?.moved(back.then(Affine::shift([left, top].map(f64::from)))))
+    }
+
+    /// Warns that a label map was given other proportions than its grid has, which nobody asked for.
+    pub(crate) fn stretching(&self, plan: &Plan) -> Option<Advice> {
+        let is_chosen = plan.preparation.cropping.aspect.is_some() || matches!(plan.shrinking.sizing, Sizing::Fill(..));
+        (K::MODE == Mode::Classes && self.frame.pixel_aspect != 1.0 && !is_chosen).then(|| {
+            let detail = format!(
+                "the file says that its pixels are {:.2} times as wide as high, so the result is stretched and no longer \
+                 fits an image on the same grid; aspect=pixels keeps the grid's proportions",
+                self.frame.pixel_aspect
+            );
+            Advice::new("stretched", detail, vec!["aspect=pixels".into(), "aspect=physical".into()])
+        })
+    }
+
     /// What the verifier `found` in a result of this source, with as many of its largest changes as the limits allow.
     pub(crate) fn verdict(&self, result: &K::Picture, found: &topology::Verdict, limits: &Limits) -> Verdict {
         let key = |&&topology::Change { kind, foreground, bbox, area, class }: &&topology::Change| {

@@ -113,7 +113,7 @@ impl PictureKind for Classes {
         let page = context.limits.open(file, reading.page)?;
         let (map, storage) = samples::read_labels(&page, context.limits.max_runs, context.budget)?;
         context.lap("decode");
-        Ok(Image::<Self>::of(map, storage, Some(page.metadata())))
+        Ok(Image::<Self>::of(map, storage, Some(page.metadata())).within(page.part))
     }
 
     fn open(file: &[u8], reading: &Reading, context: &Context) -> Result<Arc<Source<Self>>> {

@@ -55,7 +55,7 @@ impl Compared for Classes {
                 always_ignored: ignored.clone(),
                 storage: image.meaning.storage.clone(),
             };
-            Ok::<_, Error>(Image::new(image.size, map, table, image.file))
+            Ok::<_, Error>(Image::new(image.size, map, table, image.file.clone()))
         };
         let images = [&renamed(first, &own_names[0])?, &renamed(second, &own_names[1])?];
         prepare_both(images, &Preparation { ignore: Vec::new(), ..preparation.clone() }, context)

@@ -36,7 +36,7 @@ pub(crate) trait Compared: Engine {
 
     fn doubts(both: &Both<Self>, context: &Context) -> Vec<Advice> {
         let proportions = proportions_warning(&both[0].frame, &both[1].frame, context.plan.fit);
-        let lacks = Advice::of_drawing(both[1].file.and_then(|file| file.drawn));
+        let lacks = Advice::of_drawing(both[1].file.as_ref().and_then(|file| file.drawn));
         let lacks = lacks.map(|lack| Advice { detail: format!("in `other`: {}", lack.detail), ..lack });
         Self::warnings(&both[0])
             .into_iter()
