@@ -38,16 +38,6 @@ impl Context<'_> {
         })
     }
 
-    /// Does `work` under another plan. Its stages count as ours.
-    pub(crate) fn with_plan<T>(&self, plan: &Plan, wants_report: bool, work: impl FnOnce(&Context) -> T) -> T {
-        let inner =
-            Context { plan, wants_report, last_lap: self.last_lap.clone(), laps: self.laps.take().into(), ..*self };
-        let result = work(&inner);
-        self.last_lap.swap(&inner.last_lap);
-        self.laps.swap(&inner.laps);
-        result
-    }
-
     /// Adds the time since the last lap to a stage, and gives that time.
     pub(crate) fn lap(&self, stage: &'static str) -> Duration {
         let now = Instant::now();

@@ -64,6 +64,10 @@ impl Request {
         let shrunk = || shrinking(plan, &frame, limits);
         let (per_pixel, making, is_slow) = match &self.task {
             Task::Thumbnail if plan.drawing.format.is_vector() => (BYTES_PER_TRACED_PIXEL, Making::default(), false),
+            // The two largest levels may be made at once.
+            Task::Thumbnail if plan.drawing.format == Format::Cog => {
+                (1.5, Making { memory: 1.25 * shrunk().memory, ..shrunk() }, false)
+            }
             Task::Thumbnail => (1.5, shrunk(), false),
             Task::Paths(_) => (20.0, shrunk(), true),
             Task::Transform(transform) => {

@@ -96,8 +96,8 @@ fn every_kind_of_png_is_written_back_as_it_was() {
         let (map, storage) = labels(&file).unwrap();
         let (from_tiff, tiff_storage) = labels(&rewritten(&file, FileFormat::Tiff).unwrap()).unwrap();
         assert_eq!(
-            (from_tiff, tiff_storage.bits),
-            (map, if storage.bits == 1 { 1 } else { storage.bits.max(8) }),
+            (values_of(&from_tiff), tiff_storage.bits),
+            (values_of(&map), if storage.bits == 1 { 1 } else { storage.bits.max(8) }),
             "{colour:?} {depth:?}"
         );
         let colours =

@@ -1,54 +1,71 @@
 //! Answering with a pyramid: the size that was asked for, and then its halvings down to one tile.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use super::answer::Output;
 use super::delivery::{Drawn, draw, thumbnail};
+use crate::cores;
 use crate::formats::{self, TILE_SIDE, TiffImage};
 use crate::pipeline::options::{Format, Plan, Shrinking};
 use crate::pipeline::report::Level;
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Result};
 
-/// Each level is made from the source, so that no loss is handed down. The smallest comes first, and each is let go
-/// once it is compressed.
+/// Beyond this many pixels in the first level, memory counts for more than time, and no two levels are made at once.
+const MAX_PAIRED_PIXELS: usize = 1 << 26;
+
+/// Each level is made from the source, so that no loss is handed down, and is let go once it is compressed.
 pub(crate) fn pyramid<K: Drawn>(source: &Source<K>, context: &Context) -> Result<Output> {
-    let (plan, mut sizing, mut pending) = (context.plan, context.plan.shrinking.sizing, Vec::new());
+    let Context { plan, limits, budget, .. } = *context;
+    let (mut sizing, mut sizes) = (plan.shrinking.sizing, Vec::new());
     loop {
-        let canvas = sizing.place(&source.frame, context.limits)?.1.canvas;
-        pending.push((sizing, canvas));
+        let canvas = sizing.place(&source.frame, limits)?.1.canvas;
+        sizes.push((sizing, canvas));
         if canvas.width().max(canvas.height()) <= TILE_SIDE {
             break;
         }
         sizing = sizing.halved(canvas);
     }
 
-    let (count, mut images, mut levels, mut cut_short) = (pending.len(), Vec::new(), Vec::new(), false);
-    let mut outcome = loop {
-        let (sizing, canvas) = pending.pop().expect("the loop ends with the last level");
-        if let Some(tell) = context.budget.listener {
-            tell(&format!("making level {} of {count}, which is {canvas}", count - pending.len()));
+    let begun = AtomicUsize::new(1);
+    let make = |level: usize, context: &Context| -> Result<_> {
+        if let Some(tell) = budget.listener {
+            let step = begun.fetch_add(1, Ordering::Relaxed);
+            tell(&format!("making level {step} of {}, which is {}", sizes.len(), sizes[level].1));
         }
-        let own_plan = Plan { shrinking: Shrinking { sizing, ..plan.shrinking }, ..plan.clone() };
-        let outcome =
-            context.with_plan(&own_plan, context.wants_report && pending.is_empty(), |context| -> Result<_> {
-                let mut outcome = thumbnail(source, context)?;
-                images.insert(0, TiffImage::tiled(&draw(source, &mut outcome, context)?, context.budget)?);
-                context.lap("encode");
-                Ok(outcome)
-            })?;
-        levels.insert(0, Level::new(source, &outcome));
-        cut_short |= outcome.cut_short;
-        if pending.is_empty() {
-            break outcome;
-        }
+        let mut outcome = thumbnail(source, context)?;
+        Ok((TiffImage::tiled(&draw(source, &mut outcome, context)?, budget)?, outcome))
     };
+    let overview = |level: usize| -> Result<_> {
+        let plan = Plan { shrinking: Shrinking { sizing: sizes[level].0, ..plan.shrinking }, ..plan.clone() };
+        let (image, outcome) = Context::enter(&plan, limits, budget, false, |context| make(level, context))?;
+        Ok((level, image, Level::new(source, &outcome), outcome.cut_short))
+    };
+    let every_other = |from: usize| (from..sizes.len()).step_by(2).rev().map(overview).collect::<Result<Vec<_>>>();
+    let is_paired = sizes.len() > 1 && sizes[0].1.pixels() <= MAX_PAIRED_PIXELS;
+    let even = || {
+        let overviews = every_other(2)?;
+        context.lap("overviews");
+        make(0, context).map(|first| (first, overviews))
+    };
+    let (even, odd) = cores::join(budget, is_paired, even, || every_other(1));
+    let ((image, mut outcome), mut overviews) = even?;
+    overviews.extend(odd?);
+    overviews.sort_by_key(|overview| overview.0);
 
-    let verdicts = Vec::from_iter(levels.iter().map(|level| level.topology_preserved));
-    (outcome.verdict.preserved, outcome.cut_short) = (!verdicts.contains(&false), cut_short);
+    let (mut images, mut levels) = (vec![image], vec![Level::new(source, &outcome)]);
+    for (_, image, level, cut_short) in overviews {
+        outcome.verdict.preserved &= level.topology_preserved;
+        outcome.cut_short |= cut_short;
+        images.push(image);
+        levels.push(level);
+    }
+    let body = formats::encode_cog(images, outcome.georeference(source, plan.drawing).as_ref())?;
+    let verdicts = levels.iter().map(|level| level.topology_preserved).collect();
     let mut report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     if let Some(report) = &mut report {
         K::add_levels(report, levels);
     }
-    let body = formats::encode_cog(images, outcome.georeference(source, plan.drawing).as_ref())?;
     let mut output = Output::of_picture(body, Format::Cog, outcome.placement.canvas, report.as_ref());
     output.levels = verdicts;
     context.lap("encode");

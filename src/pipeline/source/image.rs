@@ -17,11 +17,11 @@ pub(crate) trait PictureKind: Sized {
     const MODE: Mode;
     type Pixels;
     /// Pixels with their regions labelled.
-    type Picture;
+    type Picture: Sync;
     /// What the pixels stand for.
-    type Meaning: Clone;
+    type Meaning: Clone + Sync;
     /// What `min_area` took away.
-    type Removed;
+    type Removed: Sync;
 
     /// Decodes a page of a file.
     fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>>;
