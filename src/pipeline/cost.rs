@@ -52,7 +52,7 @@ impl Request {
         let (base, second) = if self.plan.drawing.has_base { (second, None) } else { (None, second) };
         let size = first.upright_size();
         // Two images are both brought to the longer of each two sides, unless that is refused before the work.
-        let pixels = second.as_ref().map(Page::upright_size).map_or(size.pixels(), |other| {
+        let pixels = second.as_ref().map(Page::upright_size).map_or(first.size.pixels(), |other| {
             (size.pixels() + other.pixels()).max(limits.common(size, other).map_or(0, Size::pixels))
         }) as f64;
 
@@ -208,6 +208,13 @@ mod tests {
         for query in cases {
             assert!(!cost(query, &square).is_small, "{query}");
         }
+    }
+
+    #[test]
+    fn a_crop_of_a_tiff_costs_what_its_strips_do() {
+        let request = Request::new(Operation::Thumbnail, [("mode", "classes"), ("factor", "1"), ("format", "tiff")]);
+        let tiff = request.unwrap().run(&[&file(2000, 1)], &Limits::default(), &crate::Budget::unlimited()).unwrap();
+        assert!(cost("mode=classes&crop=0,0,9,9", tiff.body()).is_small && !cost("mode=classes", tiff.body()).is_small);
     }
 
     #[test]
