@@ -110,7 +110,7 @@ impl<T> ClassThumbnail<T> {
     ///
     /// # Errors
     ///
-    /// [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter) for WebP, unless the picture is in colours.
+    /// [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter) if the format cannot hold this picture.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, Error> {
         self.made.encode(format)
     }
