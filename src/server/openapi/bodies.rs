@@ -28,16 +28,17 @@ pub(super) fn of(operation: Operation) -> RequestBody {
 
     let upload = || file().description(Some("A PNG, JPEG, GIF, WebP, BMP, ICO, PNM, TIFF, PDF or SVG file."));
     let base64 = || string().description(Some("A file in base64, or as a `data:` URL."));
+    let mask = || Ref::from_schema_name(RUN_LENGTHS);
+    let holding = |member, what| ObjectBuilder::new().required(member).description(Some(what));
+    let annotation = || holding("segmentation", "A COCO annotation, with run-lengths or polygons.");
     let or_masks = |first: ObjectBuilder| {
-        let mask = || Ref::from_schema_name(RUN_LENGTHS);
-        let holding = |member, what| ObjectBuilder::new().required(member).description(Some(what));
-        let annotation = || holding("segmentation", "A COCO annotation, with run-lengths or polygons.");
-        let item = RefOr::T(Schema::from(AnyOfBuilder::new().item(mask()).item(annotation())));
-        let list = ArrayBuilder::new().items(item).description(Some("Masks of one image. Each is a page."));
         let file = holding("annotations", "A COCO or SA-1B file about one image.");
-        AnyOfBuilder::new().item(first).item(mask()).item(annotation()).item(list).item(file)
+        AnyOfBuilder::new().item(first).item(mask()).item(annotation()).item(file)
     };
-    let member = or_masks(base64());
+    // A list may be the whole body too, but declaring that would break every call of openapi-python-client's code.
+    let item = RefOr::T(Schema::from(AnyOfBuilder::new().item(mask()).item(annotation())));
+    let what = "Masks of one image, each of which is a page. This list may also be the whole body.";
+    let member = or_masks(base64()).item(ArrayBuilder::new().items(item).description(Some(what)));
     let object = form(member.into()).description(Some("Further members are parameters."));
     let example: Value = required.iter().map(|name| (*name, BASE64_STANDARD.encode(EXAMPLE_IMAGE))).collect();
     let json = ContentBuilder::new().example(Some(example));
