@@ -5,9 +5,14 @@ use serde_json::Value;
 use utoipa::openapi::OpenApi;
 
 /// These keys come before all others, which are sorted. Swagger UI shows the first path at the top, and both it and
-/// client generators choose the first type of a request's body.
-const FIRST: [&str; 4] =
-    ["/v1/thumbnail", "/v1/thumbnail/{source}/{path}", "application/octet-stream", "multipart/form-data"];
+/// client generators choose the first type of a body.
+const FIRST: [&str; 5] = [
+    "/v1/thumbnail",
+    "/v1/thumbnail/{source}/{path}",
+    "application/octet-stream",
+    "multipart/form-data",
+    "application/json",
+];
 
 pub(super) fn to_json(document: &OpenApi) -> String {
     let text = serde_json::to_value(document).and_then(|value| serde_json::to_string_pretty(&Ordered(&value)));
