@@ -11,6 +11,8 @@ const MAX_PAGES: usize = 1 << 16;
 /// A directory that claims more entries than this is rubbish.
 const MAX_ENTRIES: u64 = 4096;
 const BIG_TIFF_VERSION: u64 = 43;
+/// The type of a tag that holds floats of 64 bits.
+pub(super) const DOUBLE: u16 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Tag {
@@ -94,12 +96,6 @@ impl Values<'_> {
     pub(super) fn iter(&self) -> impl Iterator<Item = u64> {
         self.bytes.chunks_exact(self.width).map(|value| read_unsigned(value, self.big_endian))
     }
-
-    /// `None` unless they are finite floats of 64 bits.
-    pub(super) fn floats(&self) -> Option<Vec<f64>> {
-        let float = |bits| Some(f64::from_bits(bits)).filter(|float| self.width == 8 && float.is_finite());
-        self.iter().map(float).collect()
-    }
 }
 
 impl<'a> Directory<'a> {
@@ -148,25 +144,42 @@ impl<'a> Directory<'a> {
         self.bytes_at(offset, length).map(|bytes| read_unsigned(bytes, self.big_endian))
     }
 
+    /// The type of a tag, and the rest of its entry.
+    fn entry(&self, tag: Tag) -> Option<(u64, &'a [u8])> {
+        let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
+        let entry = self.entries.chunks_exact(self.entry_bytes()).find(|entry| read(&entry[..2]) == tag as u64)?;
+        Some((read(&entry[2..4]), &entry[4..]))
+    }
+
+    /// What the rest of an entry holds or points to, where each value has so many `parts` of `width` bytes.
+    fn stored(&self, entry: &'a [u8], width: usize, parts: usize) -> Result<Values<'a>> {
+        let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
+        let (count, inline) = entry.split_at(self.word);
+        let length = usize::try_from(read(count)).unwrap_or(usize::MAX).saturating_mul(width * parts);
+        let bytes = inline.get(..length).or_else(|| self.bytes_at(read(inline), length));
+        Ok(Values { bytes: bytes.ok_or_else(|| ImageError::truncated(TIFF))?, width, big_endian: self.big_endian })
+    }
+
     /// `None` when the tag is absent. A fraction counts as two numbers.
     pub(super) fn values(&self, tag: Tag) -> Result<Option<Values<'a>>> {
-        let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
-        let mut entries = self.entries.chunks_exact(self.entry_bytes());
-        let Some(entry) = entries.find(|entry| read(&entry[..2]) == tag as u64) else { return Ok(None) };
-        // The types are bytes and text, short and long integers, fractions, doubles, and the integers of BigTIFF.
-        let (width, parts) = match read(&entry[2..4]) {
+        let Some((kind, entry)) = self.entry(tag) else { return Ok(None) };
+        // The types are bytes and text, short and long integers, fractions, and the integers of BigTIFF.
+        let (width, parts) = match kind {
             1 | 2 | 6 | 7 => (1, 1),
             3 | 8 => (2, 1),
             4 | 9 | 13 => (4, 1),
             5 | 10 => (4, 2),
-            12 | 16..=18 => (8, 1),
+            16..=18 => (8, 1),
             _ => return Err(ImageError::corrupt(TIFF, format_args!("its {tag:?} tag is of the wrong type"))),
         };
-        let (count, inline) = entry[4..].split_at(self.word);
-        let length = usize::try_from(read(count)).unwrap_or(usize::MAX).saturating_mul(width * parts);
-        let bytes = inline.get(..length).or_else(|| self.bytes_at(read(inline), length));
-        let bytes = bytes.ok_or_else(|| ImageError::truncated(TIFF))?;
-        Ok(Some(Values { bytes, width, big_endian: self.big_endian }))
+        self.stored(entry, width, parts).map(Some)
+    }
+
+    /// `None` unless the tag holds finite floats of 64 bits.
+    pub(super) fn doubles(&self, tag: Tag) -> Option<Vec<f64>> {
+        let (_, entry) = self.entry(tag).filter(|&(kind, _)| kind == u64::from(DOUBLE))?;
+        let finite = |bits| Some(f64::from_bits(bits)).filter(|float| float.is_finite());
+        self.stored(entry, size_of::<f64>(), 1).ok()?.iter().map(finite).collect()
     }
 
     pub(super) fn number(&self, tag: Tag) -> Result<Option<u64>> {

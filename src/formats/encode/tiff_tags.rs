@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::raster::{Channels, Raster};
-use crate::formats::directory::Tag;
+use crate::formats::directory::{DOUBLE, Tag};
 use crate::raster::Affine;
 use crate::samples::{Anchor, Georeference, Number};
 
@@ -85,7 +85,7 @@ impl Tags {
     }
 
     fn doubles(&mut self, tag: Tag, values: &[f64]) {
-        self.insert(tag, 12, values.iter().map(|value| value.to_le_bytes()));
+        self.insert(tag, DOUBLE, values.iter().map(|value| value.to_le_bytes()));
     }
 
     fn text(&mut self, tag: Tag, text: &[u8]) {

@@ -102,7 +102,9 @@ fn every_kind_of_png_is_written_back_as_it_was() {
         );
         let colours =
             |storage: &Storage| storage.palette().map(|all| all.iter().map(|c| c[..3].to_vec()).collect::<Vec<_>>());
-        assert!(colours(&tiff_storage).unwrap_or_default().starts_with(&colours(&storage).unwrap_or_default()));
+        let mut expected = colours(&storage);
+        expected.iter_mut().for_each(|palette| palette.resize(1 << tiff_storage.bits, vec![0; 3]));
+        assert_eq!((colours(&tiff_storage), from_tiff.kind()), (expected, map.kind()));
     }
 }
 
@@ -123,6 +125,14 @@ fn what_png_cannot_hold_is_kept_in_tiff() {
         assert_eq!(stored_tiff(&rewritten(&file, FileFormat::Tiff).unwrap()), stored_tiff(&file));
         assert!(matches!(rewritten(&file, FileFormat::Png), Err(ImageError::Parameter { name: "format", .. })));
     }
+}
+
+#[test]
+fn a_float_does_not_pass_for_a_whole_number_in_a_tag() {
+    let mut file = tiff_of::<colortype::Gray8>(&[1, 2, 3], None);
+    let entry = file.windows(8).position(|bytes| bytes == [0x15, 1, 3, 0, 1, 0, 0, 0]).unwrap();
+    file[entry + 2] = 12;
+    assert!(labels(&file).unwrap_err().to_string().contains("SamplesPerPixel tag is of the wrong type"));
 }
 
 #[test]

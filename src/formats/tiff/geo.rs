@@ -6,8 +6,7 @@ use crate::samples::{Anchor, GeoKeys, Georeference};
 
 /// `None` unless the tags place the pixels somewhere. A damaged tag counts as absent.
 pub(super) fn georeference(tags: &Directory<'_>) -> Option<Georeference> {
-    let values = |tag| tags.values(tag).ok().flatten();
-    let floats = |tag| values(tag).and_then(|values| values.floats()).unwrap_or_default();
+    let floats = |tag| tags.doubles(tag).unwrap_or_default();
     let (scale, ties, matrix) = (floats(Tag::PixelScale), floats(Tag::TiePoints), floats(Tag::Transformation));
     let anchor = match (&scale[..], ties.as_chunks().0, &matrix[..]) {
         (&[across, down, ..], &[[column, row, _, x, y, _], ..], _) if across != 0.0 && down != 0.0 => {
@@ -18,7 +17,8 @@ pub(super) fn georeference(tags: &Directory<'_>) -> Option<Georeference> {
         (_, [], _) => return None,
         (_, points, _) => Anchor::Points(points.to_vec()),
     };
-    let directory = Vec::from_iter(values(Tag::GeoKeys).iter().flat_map(|all| all.iter().map(|value| value as u16)));
+    let directory = tags.values(Tag::GeoKeys).ok().flatten();
+    let directory = Vec::from_iter(directory.iter().flat_map(|all| all.iter().map(|value| value as u16)));
     let keys = GeoKeys {
         directory: directory.as_chunks().0.to_vec(),
         numbers: floats(Tag::GeoNumbers),
