@@ -7,7 +7,7 @@ use super::delivery::{Drawn, draw, thumbnail};
 use crate::cores;
 use crate::formats::{self, TILE_SIDE, TiffImage};
 use crate::pipeline::options::{Format, Plan, Shrinking};
-use crate::pipeline::report::Level;
+use crate::pipeline::report::{Level, PyramidReport};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Result};
 
@@ -62,10 +62,8 @@ pub(crate) fn pyramid<K: Drawn>(source: &Source<K>, context: &Context) -> Result
     }
     let body = formats::encode_cog(images, outcome.georeference(source, plan.drawing).as_ref())?;
     let verdicts = levels.iter().map(|level| level.topology_preserved).collect();
-    let mut report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
-    if let Some(report) = &mut report {
-        K::add_levels(report, levels);
-    }
+    let first = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
+    let report = first.map(|first| PyramidReport { first, levels });
     let mut output = Output::of_picture(body, Format::Cog, outcome.placement.canvas, report.as_ref());
     output.levels = verdicts;
     context.lap("encode");

@@ -9,12 +9,12 @@ use crate::classes::{Class, ClassPicture};
 use crate::formats::{self, Paint};
 use crate::measure::similarity::Overlap;
 use crate::outline::{Outlines, Partition, Projection, Rows, TraceError};
-use crate::pipeline::options::Format;
+use crate::pipeline::options::{Format, Plan};
 use crate::pipeline::shrink::{Outcome, Similarity};
 use crate::pipeline::source::{Binary, Classes, Source};
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Placement, Result};
 use crate::raster::{Affine, Bitmap};
-use crate::samples::Anchor;
+use crate::samples::{Anchor, Georeference};
 use crate::topology::Picture;
 
 /// How far rounding may move a coordinate, in source pixels. Those of a map are laid over other data, so they are finer.
@@ -35,29 +35,51 @@ pub(crate) trait Traced: Drawn {
     fn colours(source: &Source<Self>, placement: Placement, context: &Context) -> (Vec<[u8; 4]>, [u8; 4]);
 }
 
+/// What the written numbers mean.
+struct Coordinates {
+    projection: Projection,
+    /// Given if they are those of a map, with the name of its system if that has one.
+    crs: Option<Option<String>>,
+    warnings: Vec<Advice>,
+}
+
+impl Coordinates {
+    /// The map's own for its GeoJSON, and otherwise the pixels of the result.
+    fn of<K: Traced>(source: &Source<K>, placement: Placement, plan: &Plan) -> Self {
+        let (from, doubt) = (source.frame.size(), |detail| Advice::new("crs_unknown", detail, Vec::new()));
+        let place = source.georeference(Affine::shift([0.0; 2])).filter(|_| plan.drawing.format == Format::Geojson);
+        if let Some(Georeference { anchor: Anchor::Transform(to_map), keys }) = &place
+            && let Some(projection) = Projection::new(from, *to_map, MAX_ERROR_ON_MAP)
+        {
+            let name = formats::crs_name(keys);
+            let unnamed = "the coordinates are the map's, but its system has no name here; assign that of the source";
+            return Self {
+                projection,
+                warnings: Vec::from_iter(name.is_none().then(|| doubt(unnamed))),
+                crs: Some(name),
+            };
+        }
+        let to_result = Affine::scaling(
+            placement.mapping(&source.frame).scale,
+            [placement.placed.left, placement.placed.top].map(f64::from),
+        );
+        let unplaced =
+            place.map(|_| doubt("the map has no usable transform, so the coordinates are pixels; warp it first"));
+        Self {
+            projection: Projection::new(from, to_result, MAX_ERROR).expect("its numbers are small"),
+            crs: None,
+            warnings: source.stretching(plan).into_iter().chain(unplaced).collect(),
+        }
+    }
+}
+
 /// Gives only outlines that have passed both checks: as shapes, and drawn again at the source's size.
 pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<Output> {
     let Context { plan, limits, budget, .. } = *context;
     let (from, (size, placement)) = (source.frame.size(), plan.shrinking.sizing.place(&source.frame, limits)?);
-    let [x, y, width, height] = placement.placed.xywh().map(f64::from);
-    let scale = [width / f64::from(from.width()), height / f64::from(from.height())];
-    let cell = scale[0].max(scale[1]).recip().max(1.0);
-    let place = source.georeference(Affine::shift([0.0; 2])).filter(|_| plan.drawing.format == Format::Geojson);
-    let on_map = place.as_ref().and_then(|place| match place.anchor {
-        Anchor::Transform(to_map) => {
-            Some((Projection::new(from, to_map, MAX_ERROR_ON_MAP)?, formats::crs_name(&place.keys)))
-        }
-        Anchor::Points(_) => None,
-    });
-    let in_pixels = || Projection::new(from, Affine::scaling(scale, [x, y]), MAX_ERROR).expect("its numbers are small");
-    let (projection, crs) = on_map.map_or_else(|| (in_pixels(), None), |(projection, name)| (projection, Some(name)));
-    let doubt = match crs {
-        Some(None) => Some("the coordinates are the map's, but its system has no name here; assign that of the source"),
-        None if place.is_some() => {
-            Some("the map has no usable transform, so the coordinates are pixels; warp it first")
-        }
-        _ => None,
-    };
+    let [[across, ..], [_, down, _]] = placement.to_source(from).0;
+    let cell = across.min(down).max(1.0);
+    let Coordinates { projection, crs, warnings: doubts } = Coordinates::of(source, placement, plan);
     let partition = K::partition(&source.picture, budget)?;
     if partition.corners > limits.max_points {
         let what = format_args!("the outlines have {} corners, which min_area or crop would lessen", partition.corners);
@@ -99,9 +121,7 @@ pub(crate) fn trace<K: Traced>(source: &Source<K>, context: &Context) -> Result<
         formats::encode_geojson(&outlines, crs.as_ref().map(Option::as_deref), name, budget)?
     };
     let similarity = context.wants_report.then(|| K::similarity(&source.picture, &picture)).flatten();
-    let (mut warnings, hints) = (K::warnings(source), Vec::from_iter(hint));
-    warnings.extend(source.stretching(plan).filter(|_| crs.is_none()));
-    warnings.extend(doubt.map(|detail| Advice::new("crs_unknown", detail, Vec::new())));
+    let (warnings, hints) = ([K::warnings(source), doubts].concat(), Vec::from_iter(hint));
     let outcome = Outcome { placement, verdict, similarity, warnings, hints, ..Outcome::new("trace", size, picture) };
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let output = Output::of_picture(body, plan.drawing.format, placement.canvas, report.as_ref());

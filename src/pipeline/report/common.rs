@@ -13,9 +13,6 @@ pub(crate) trait Reported: Engine {
     /// The outcome must have been made under a context that wants a report.
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Self::Report>;
 
-    /// Makes it the report on a pyramid, whose first level it describes.
-    fn add_levels(report: &mut Self::Report, levels: Vec<Level>);
-
     /// Of a label map: the classes that only the source has.
     fn lost_classes(_source: &Source<Self>, _result: &Self::Picture) -> Option<Vec<Class>> {
         None
@@ -40,6 +37,15 @@ impl ResultReport {
         let (size, topology) = (outcome.placement.canvas, K::topology(&outcome.picture));
         Self { width: size.width(), height: size.height(), topology }
     }
+}
+
+/// The report on the first level of a pyramid, whose `topology_preserved` is true only if it is for all levels.
+#[derive(Serialize)]
+pub(crate) struct PyramidReport<R> {
+    #[serde(flatten)]
+    pub(crate) first: R,
+    /// The largest comes first.
+    pub(crate) levels: Vec<Level>,
 }
 
 /// One level of a pyramid, as the verifier found it beside the source.

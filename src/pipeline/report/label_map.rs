@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::common::{Level, Reported, ResultReport, file_facts, json};
+use super::common::{Reported, ResultReport, file_facts, json};
 use super::findings::ClassFindings;
 use crate::classes::{Class, ClassPicture};
 use crate::pipeline::shrink::Outcome;
@@ -80,10 +80,6 @@ pub struct ClassReport {
     /// What became of each class.
     #[serde(flatten)]
     pub findings: ClassFindings,
-    /// Of a pyramid: each level, largest first. `topology_preserved` is then true only if it is for all of them.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[cfg_attr(feature = "server", schema(ignore))]
-    levels: Vec<Level>,
     /// Doubts about whether the image was read as its owner meant.
     pub warnings: Vec<Advice>,
     /// Advice in words.
@@ -114,15 +110,10 @@ impl Reported for Classes {
             result: ResultReport::new(outcome),
             mapping: outcome.placement.mapping(&source.frame),
             findings: ClassFindings::new(source, &outcome.picture, &outcome.verdict, context)?,
-            levels: Vec::new(),
             warnings: outcome.warnings.clone(),
             hints,
             suggestions,
         })
-    }
-
-    fn add_levels(report: &mut ClassReport, levels: Vec<Level>) {
-        report.levels = levels;
     }
 
     fn lost_classes(source: &Source<Self>, result: &ClassPicture) -> Option<Vec<Class>> {

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::common::{Level, Reported, ResultReport, file_facts, json};
+use super::common::{Reported, ResultReport, file_facts, json};
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
 use crate::pipeline::shrink::{Engine, Geometry, Outcome, Similarity};
@@ -142,10 +142,6 @@ pub struct Report {
     pub similarity: Similarity,
     #[serde(skip_serializing_if = "Option::is_none")]
     solver: Option<SolverReport>,
-    /// Of a pyramid: each level, largest first. `topology_preserved` is then true only if it is for all of them.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    #[cfg_attr(feature = "server", schema(ignore))]
-    levels: Vec<Level>,
     /// Doubts about whether the image was read as its owner meant.
     pub warnings: Vec<Advice>,
     /// Advice in words.
@@ -187,14 +183,9 @@ impl Reported for Binary {
             changes: verdict.changes,
             similarity: outcome.similarity.expect("a report is made only where one is wanted"),
             solver: outcome.solver.map(Into::into),
-            levels: Vec::new(),
             warnings: outcome.warnings.clone(),
             hints,
             suggestions,
         })
-    }
-
-    fn add_levels(report: &mut Report, levels: Vec<Level>) {
-        report.levels = levels;
     }
 }

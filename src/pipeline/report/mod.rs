@@ -5,7 +5,7 @@ mod findings;
 mod label_map;
 mod mask;
 
-pub(crate) use common::{Level, Reported, json};
+pub(crate) use common::{Level, PyramidReport, Reported, json};
 pub use findings::{ClassCounts, ClassFindings, ClassSimilarity, ClassSummary, Contact, ContactChange};
 pub use label_map::ClassReport;
 pub(crate) use label_map::ClassSourceReport;
