@@ -21,7 +21,7 @@ from pathlib import Path
 
 from harness import BINARY, Service, corpus, table
 
-# On two cores, the workers and the queue for small requests hold 67 requests. The overload is ten times that.
+# Connections: enough to keep two cores busy, and far too many.
 NORMAL, OVERLOAD = 8, 670
 
 # Cycles through the files that are named after `--`, and counts the statuses. It retries at once after a refusal.
@@ -54,9 +54,9 @@ class Run:
 
 
 @contextmanager
-def serving(binary: Path, log: Path) -> Iterator[Service]:
+def serving(binary: Path, log: Path, **settings: str) -> Iterator[Service]:
     variables = {name: value for name, value in os.environ.items() if not name.startswith("TOPOTHUMB_")}
-    variables["TOPOTHUMB_CACHE__MAX_BYTES"] = "0"
+    variables |= settings
     with log.open("w") as output:
         process = subprocess.Popen([binary, "serve", "--listen", "127.0.0.1:0"], env=variables, stderr=output)
     try:
@@ -97,7 +97,7 @@ def rows(binaries: list[Path], seconds: int, folder: Path) -> Iterator[list[str]
     for binary in binaries:
         runs = {}
         for connections in (NORMAL, OVERLOAD):
-            with serving(binary, folder / "log") as service:
+            with serving(binary, folder / "log", TOPOTHUMB_CACHE__MAX_BYTES="0") as service:
                 run = runs[connections] = load(service, script, connections, seconds)
             yield [
                 str(binary),

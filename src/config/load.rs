@@ -68,6 +68,9 @@ impl Config {
         if let Some((name, _)) = positive.iter().find(|setting| setting.1 == 0) {
             return Err(format!("bad setting {name}: it must be above 0"));
         }
+        if server.queue < -1 {
+            return Err("bad setting server.queue: it takes a number of requests, or -1 for no fixed number".into());
+        }
         let keys = [("auth.api_keys", &self.auth.api_keys), ("auth.signing_keys", &self.auth.signing_keys)];
         if let Some((name, _)) = keys.iter().find(|(_, keys)| keys.iter().any(|key| key.trim().is_empty())) {
             return Err(format!("bad setting {name}: a key is empty"));

@@ -28,7 +28,8 @@ pub(crate) struct Config {
 pub(crate) struct Server {
     pub(crate) listen: SocketAddr,
     pub(crate) workers: u16,
-    pub(crate) queue: u32,
+    /// -1 for no fixed length.
+    pub(crate) queue: i64,
     pub(crate) memory_bytes: u64,
     pub(crate) max_time_limit_ms: u32,
     pub(crate) header_timeout_ms: u32,
@@ -45,7 +46,7 @@ impl Default for Server {
         Self {
             listen: ([127, 0, 0, 1], 8080).into(),
             workers: 0,
-            queue: 64,
+            queue: -1,
             memory_bytes: 0,
             max_time_limit_ms: 60_000,
             header_timeout_ms: 10_000,

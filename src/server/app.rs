@@ -40,9 +40,9 @@ impl App {
         let workers = if config.server.workers == 0 { cores } else { config.server.workers.into() };
         let memory = Memory::new(container::memory_budget(config.server.memory_bytes));
         Ok(Self {
-            intake: Intake::new(config.limits.clone(), memory),
-            pool: Pool::start(workers, config.server.queue as usize)
+            pool: Pool::start(workers, config.server.queue.try_into().ok(), &memory)
                 .map_err(|error| format!("bad setting server.workers: cannot start {workers} threads: {error}"))?,
+            intake: Intake::new(config.limits.clone(), memory),
             refusals: Refusals::new(cores),
             cache: Cache::new(config.cache.max_bytes),
             sources: Sources::new(&config.sources)?,

@@ -7,13 +7,22 @@ use super::memory::Lease;
 use super::problem::Problem;
 use crate::budget::Budget;
 use crate::formats::document::Order;
-use crate::pipeline::{Output, Request};
+use crate::pipeline::{Cost, Output, Request};
 use crate::sandbox::{self, Failure};
 
 /// Enough for nearly every page. One that needs more is drawn again, so the usual ones leave room for other requests.
 const USUAL_BYTES: u64 = 192 << 20;
 
-/// Runs on a worker. `lease` holds the memory of the request.
+/// What the pool reserves for such a request. Any more is added to the request's own lease.
+pub(super) fn usual_cost(app: &App) -> Cost {
+    Cost { memory: USUAL_BYTES.min(most_bytes(app)), is_small: false }
+}
+
+fn most_bytes(app: &App) -> u64 {
+    app.config.limits.max_drawing_bytes.min(app.intake.memory().limit() / 2)
+}
+
+/// Runs on a worker. `lease` holds the memory of the request's files.
 pub(super) fn run(
     app: &App,
     request: &Request,
@@ -27,7 +36,9 @@ pub(super) fn run(
         lease.grow(sheet.len() as u64).map(|()| sheet)
     })?;
     let drawing = started.elapsed();
-    lease.grow(request.cost(&images, limits)?.memory)?;
+    let memory = request.cost(&images, limits)?.memory;
+    lease.check(memory)?;
+    lease.grow(memory.saturating_sub(usual_cost(app).memory))?;
     let mut output = request.run_on_pixels(&images, limits, budget)?;
     output.timings.insert(0, ("draw", drawing));
     Ok(output)
@@ -35,10 +46,10 @@ pub(super) fn run(
 
 fn draw(app: &App, file: &[u8], order: &Order, budget: &Budget) -> Result<Vec<u8>, Problem> {
     let (memory, own_limit) = (app.intake.memory(), app.config.limits.max_drawing_bytes);
-    let most = own_limit.min(memory.limit() / 2);
-    for bytes in [USUAL_BYTES].into_iter().filter(|&usual| usual < most).chain([most]) {
+    let (usual, most) = (usual_cost(app).memory, most_bytes(app));
+    for bytes in [usual].into_iter().chain((most > usual).then_some(most)) {
         let mut lease = memory.lease();
-        lease.grow(bytes)?;
+        lease.grow(bytes - usual)?;
         match sandbox::draw(file, order, bytes, budget) {
             Ok(sheet) => return Ok(sheet),
             Err(Failure::OutOfMemory) => {}

@@ -42,8 +42,8 @@ impl Lease {
         self.bytes += std::mem::take(&mut other.bytes);
     }
 
-    /// Fails as `too_large` if the request could never fit, and as `overloaded` if it does not fit now.
-    pub(super) fn grow(&mut self, bytes: u64) -> Result<(), Problem> {
+    /// Fails as `too_large` if the request could never have so many bytes more.
+    pub(super) fn check(&self, bytes: u64) -> Result<(), Problem> {
         let (limit, total) = (self.memory.limit, self.bytes.saturating_add(bytes));
         if total > limit {
             return Err(Error::too_large(
@@ -53,14 +53,27 @@ impl Lease {
             )
             .into());
         }
+        Ok(())
+    }
+
+    /// Also fails as `overloaded` if the bytes do not fit now.
+    pub(super) fn grow(&mut self, bytes: u64) -> Result<(), Problem> {
+        self.check(bytes)?;
         let taken = self.memory.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |used| {
-            Some(used + bytes).filter(|&used| used <= limit)
+            Some(used + bytes).filter(|&used| used <= self.memory.limit)
         });
         taken.map_err(|_| {
             Problem::new(Code::Overloaded, "other requests are using the memory budget; try again shortly")
         })?;
-        self.bytes = total;
+        self.bytes += bytes;
         Ok(())
+    }
+
+    pub(super) fn resize(&mut self, bytes: u64) -> Result<(), Problem> {
+        let spare = self.bytes.saturating_sub(bytes);
+        self.memory.used.fetch_sub(spare, Ordering::Relaxed);
+        self.bytes -= spare;
+        self.grow(bytes - self.bytes)
     }
 }
 

@@ -17,6 +17,7 @@ mod outcome;
 mod parameters;
 mod pool;
 mod problem;
+mod queue;
 mod refusals;
 mod reply;
 mod routes;

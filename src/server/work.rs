@@ -58,12 +58,13 @@ impl Work {
         let Self { request, images, mut lease, budget, cost, key } = self;
         let (waiter, worker) = (Arc::clone(app), Arc::clone(app));
         let compute = async move {
-            lease.grow(cost.map_or(0, |cost| cost.memory))?;
+            let reserved = cost.unwrap_or_else(|| documents::usual_cost(&waiter));
+            lease.check(reserved.memory)?;
             let work = move |budget: &Budget| match cost {
                 Some(_) => Ok(request.run_on_pixels(&images, &worker.config.limits, budget)?),
                 None => documents::run(&worker, &request, &slices(&images), &mut lease, budget),
             };
-            Ok(Arc::new(waiter.pool.run(cost.is_some_and(|cost| cost.is_small), budget, work).await??))
+            Ok(Arc::new(waiter.pool.run(reserved, budget, work).await??))
         };
         let (outcome, origin) = app.cache.get_or(key, compute).await;
         if app.cache.is_on() {

@@ -44,6 +44,25 @@ fn overload_is_refused_small_requests_pass_and_work_stops_when_its_clients_leave
 }
 
 #[test]
+fn with_default_settings_a_queue_that_does_not_move_refuses_all_but_its_first_requests() {
+    let service = Service::with(&[("SERVER__WORKERS", "1"), ("CACHE__MAX_BYTES", "0")]);
+    let _held: Vec<_> = (0..40).map(|_| endless(&service, 1)).collect();
+    service.await_metric("topothumb_workers_busy 1");
+    service.post("/v1/thumbnail?method=ip", SAMPLE).problem(429, "overloaded", "queue");
+    service.post("/v1/thumbnail", SAMPLE).ok();
+}
+
+#[test]
+fn a_burst_waits_for_memory_that_it_could_not_have_all_at_once() {
+    let service = Service::with(&[("SERVER__MEMORY_BYTES", "3000000"), ("CACHE__MAX_BYTES", "0")]);
+    let burst: Vec<_> = (0..100).map(|_| begin(&service, "thumbnail?factor=8", SAMPLE.len(), SAMPLE)).collect();
+    for reply in burst.into_iter().map(finish) {
+        assert!(reply.starts_with("HTTP/1.1 200"), "{reply}");
+    }
+    service.await_metric("topothumb_memory_reserved_bytes 0");
+}
+
+#[test]
 fn a_client_that_leaves_is_logged_and_counted() {
     let service = Service::with(&[("SERVER__MAX_TIME_LIMIT_MS", "3600000")]);
     let uploading = begin(&service, "thumbnail", 1000, b"P1");
@@ -188,6 +207,7 @@ fn cors_exposes_our_headers_to_the_allowed_origins() {
 fn a_bad_setting_stops_start_up_with_its_name() {
     let cases = [
         ("SERVER__WORKER", "2", "server.worker"),
+        ("SERVER__QUEUE", "-2", "server.queue"),
         ("SOURCES__MASKS__URL", "ftp://host/", "sources.masks.url"),
         ("SOURCES__MASKS__URL", "file:///no/such/folder", "sources.masks.url"),
         ("SERVER__CORS_ORIGINS", "app.example.com", "server.cors_origins"),

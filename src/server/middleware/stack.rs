@@ -40,6 +40,7 @@ mod tests {
     use super::*;
     use crate::Budget;
     use crate::config::{Config, LogLevel};
+    use crate::pipeline::Cost;
 
     /// The log and the panic hook belong to the whole process, so the test starts itself again and reads that log.
     #[test]
@@ -63,11 +64,12 @@ mod tests {
 
     #[tokio::main]
     async fn serve_panics(routes: &[&str]) {
+        const SMALL: Cost = Cost { memory: 0, is_small: true };
         fn fail() {
             panic!("on purpose");
         }
         let on_worker = |work: fn(&Budget)| {
-            get(async move |State(app): State<Arc<App>>| app.pool.run(true, Budget::unlimited(), work).await)
+            get(async move |State(app): State<Arc<App>>| app.pool.run(SMALL, Budget::unlimited(), work).await)
         };
         let router = Router::new()
             .route("/handler", get(async || fail()))
