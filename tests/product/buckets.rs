@@ -22,13 +22,15 @@ fn bucket() -> Origin {
             .collect()
     };
     const CHUNKED: &str = "200 OK\nTransfer-Encoding: chunked\nETag: \"1\"";
-    Origin::start(move |target| match target.rsplit_once("/images/masks/").unwrap().1 {
+    Origin::start(move |target| match target.rsplit_once("/masks/").unwrap().1 {
         "plain.png" => sized("200 OK", SAMPLE),
         "named.png" => sized("200 OK\nx-amz-meta-author: Zoë\nContent-Disposition: inline; filename=é.png", SAMPLE),
         "chunked.png" => response(CHUNKED, &[&chunks(SAMPLE)[..], b"0\r\n\r\n"].concat()),
         "cut.png" => response(CHUNKED, &chunks(&SAMPLE[..2000])),
         "gzip.png" => sized("200 OK\nContent-Encoding: gzip,aws-chunked", &gzip(SAMPLE)),
         "moved.png" => sized("307 Temporary Redirect\nLocation: /images/masks/plain.png", b""),
+        "far.png" => error("301 Moved Permanently\nx-amz-bucket-region: eu-north-1", "PermanentRedirect"),
+        "unnamed.png" => error("301 Moved Permanently", "PermanentRedirect"),
         "no-bucket.png" => error("404 Not Found", "NoSuchBucket"),
         "elsewhere.png" => error("400 Bad Request", "AuthorizationHeaderMalformed"),
         "forbidden.png" => error("403 Forbidden", "SignatureDoesNotMatch"),
@@ -74,6 +76,17 @@ fn configured_keys_take_the_region_from_the_variables_but_no_session_token() {
 }
 
 #[test]
+fn configured_keys_keep_the_variables_for_addressing_and_payment() {
+    let bucket = bucket();
+    let variables = [("AWS_VIRTUAL_HOSTED_STYLE_REQUEST", "true"), ("AWS_REQUEST_PAYER", "true")];
+    get(&serve(&bucket, &KEYS), "plain").ok();
+    get(&serve(&bucket, &[KEYS, variables].concat()), "plain").ok();
+    let [plain, chosen] = &bucket.requests()[..] else { panic!("{:?}", bucket.requests()) };
+    assert!(plain.starts_with("GET /images/masks/") && !plain.contains("request-payer"), "{plain}");
+    assert!(chosen.starts_with("GET /masks/") && chosen.contains("x-amz-request-payer: requester"), "{chosen}");
+}
+
+#[test]
 fn an_object_is_read_whatever_its_metadata_and_framing() {
     let service = serve(&bucket(), &KEYS);
     let expected = service.post("/v1/thumbnail?factor=8&method=area", SAMPLE).ok().body;
@@ -90,6 +103,8 @@ fn only_a_missing_key_is_404() {
     for (name, words) in [
         ("no-bucket", "bucket that does not exist"),
         ("elsewhere", "wrong region"),
+        ("far", "wrong region"),
+        ("unnamed", "wrong region"),
         ("forbidden", "refused access"),
         ("cut", "failed"),
         ("moved", "failed"),
@@ -98,6 +113,7 @@ fn only_a_missing_key_is_404() {
     }
     assert!(!bucket.requests().iter().any(|request| request.contains("plain.png")), "a redirect was followed");
     let log = service.into_log();
+    assert!(log.contains("eu-north-1"), "{log}");
     assert!(log.contains("NoSuchBucket") && log.contains("SignatureDoesNotMatch") && !log.contains("-id"), "{log}");
 }
 

@@ -7,7 +7,7 @@ use object_store::{Attribute, ClientConfigKey, ObjectStoreExt, RetryConfig};
 use reqwest::Url;
 
 use super::compression;
-use super::connector::Connector;
+use super::connector::{Connector, WRONG_REGION};
 use super::error::FetchError;
 use crate::config::SourceSettings;
 use crate::server::intake::{Contents, Intake};
@@ -58,10 +58,8 @@ fn configure(settings: &SourceSettings) -> AmazonS3Builder {
     // The source's `timeout_ms` bounds a fetch, so object_store's own 30 seconds must not cut it shorter.
     let defaults = object_store::ClientOptions::new().with_timeout_disabled();
     // Keys in the settings must not be mixed with a session token or a role that is meant for another account.
-    let applies = |key: &Key| {
-        settings.access_key_id.is_empty()
-            || matches!(key, Key::Region | Key::DefaultRegion | Key::Endpoint | Key::S3Endpoint | Key::Client(_))
-    };
+    // object_store prefers any keys to a role, so only the token must be left out.
+    let applies = |key: &Key| settings.access_key_id.is_empty() || *key != Key::Token;
     let variables = std::env::vars_os().filter_map(|(name, value)| {
         let name = name.into_string().ok().filter(|name| name.starts_with("AWS_"))?;
         Some((name.to_ascii_lowercase().parse().ok().filter(applies)?, value.into_string().ok()?))
@@ -89,7 +87,8 @@ fn failure(error: object_store::Error) -> FetchError {
     let code = text.rsplit_once("<Code>").and_then(|(_, rest)| rest.split_once("</Code>")).map_or("", |(code, _)| code);
     let summary = match (&error, code) {
         (_, "NoSuchBucket") => "names a bucket that does not exist",
-        (_, "PermanentRedirect" | "AuthorizationHeaderMalformed") => "names the wrong region for its bucket",
+        (_, "AuthorizationHeaderMalformed") => WRONG_REGION,
+        _ if text.contains(WRONG_REGION) => WRONG_REGION,
         (NotFound { .. }, _) => return FetchError::Absent,
         (PermissionDenied { .. } | Unauthenticated { .. }, _) => {
             return FetchError::Failed("refused access", format!("status 401 or 403 {code}").trim_end().to_owned());

@@ -5,12 +5,17 @@
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use object_store::client::{HttpClient, HttpConnector, HttpError, HttpRequest, HttpResponse, HttpService};
+use object_store::client::{
+    HttpClient, HttpConnector, HttpError, HttpErrorKind, HttpRequest, HttpResponse, HttpService,
+};
 use object_store::{ClientConfigKey as Key, ClientOptions};
 use reqwest::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_RANGE, ETAG, HeaderMap, HeaderValue};
-use reqwest::{Certificate, Client, NoProxy, Proxy};
+use reqwest::{Certificate, Client, NoProxy, Proxy, StatusCode};
 
 use super::client;
+
+/// Completes "the source …".
+pub(super) const WRONG_REGION: &str = "names the wrong region for its bucket";
 
 #[derive(Debug)]
 pub(super) struct Connector;
@@ -71,6 +76,7 @@ impl HttpService for TolerantClient {
     ) -> BoxFuture<'future, Result<HttpResponse, HttpError>> {
         async {
             let mut response = HttpService::call(&self.0, request).await?;
+            check_region(&response)?;
             if response.status().is_success() {
                 *response.headers_mut() = essential_headers(response.headers());
             }
@@ -78,6 +84,18 @@ impl HttpService for TolerantClient {
         }
         .boxed()
     }
+}
+
+/// S3 redirects a request that went to the wrong region. object_store keeps neither the headers nor the body of a
+/// redirect, so it becomes an error here.
+fn check_region(response: &HttpResponse) -> Result<(), HttpError> {
+    let (status, region) = (response.status(), response.headers().get("x-amz-bucket-region"));
+    let words = match region.filter(|_| status.is_redirection()) {
+        Some(region) => format!("the source {WRONG_REGION}, which is in {region:?}"),
+        None if status == StatusCode::MOVED_PERMANENTLY => format!("the source {WRONG_REGION}, or the wrong endpoint"),
+        None => return Ok(()),
+    };
+    Err(HttpError::new(HttpErrorKind::Unknown, std::io::Error::other(words)))
 }
 
 fn essential_headers(headers: &HeaderMap) -> HeaderMap {
