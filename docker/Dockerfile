@@ -1,8 +1,8 @@
 # From the repository's root: docker build -f docker/Dockerfile -t topothumb .
 # The build image needs cargo and a C compiler. The runtime image needs the same glibc or a newer one, libgcc, and for
 # HTTPS sources the CA certificates.
-ARG BUILD_IMAGE=rust:1.95-slim-bookworm
-ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12
+ARG BUILD_IMAGE=rust:1.95-slim-trixie
+ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian13
 
 FROM ${BUILD_IMAGE} AS build
 WORKDIR /src

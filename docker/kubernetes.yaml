@@ -1,8 +1,22 @@
 # Before you apply this file:
 # - Set `image` to where you pushed the image.
-# - Create the claim `masks` for the volume of images, which the user 65532 must be able to read. For a bucket, give
-#   the source an s3:// URL and remove the volume instead.
-# - Put any keys in the Secret `topothumb`, as variables such as TOPOTHUMB_AUTH__SIGNING_KEYS.
+# - Point the claim `masks` at your volume of images, which the user 65532 must be able to read. For a bucket, give
+#   the source an s3:// URL and remove the claim and the volume instead.
+# - Put the keys in the Secret `topothumb`, as TOPOTHUMB_AUTH__SIGNING_KEYS and TOPOTHUMB_AUTH__API_KEYS.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: masks
+spec:
+  # The replicas run on several nodes, so the volume must be one that they can share, such as NFS. With ReadWriteOnce,
+  # a replica on a second node never starts. Use ReadWriteMany if other pods write the images through this claim.
+  accessModes: [ReadOnlyMany]
+  storageClassName: ""
+  volumeName: masks
+  resources:
+    requests:
+      storage: 1Gi
+---
 # The Deployment gives no number of replicas, since the autoscaler sets it.
 apiVersion: apps/v1
 kind: Deployment

@@ -37,6 +37,13 @@ pub(super) fn commands() -> [Command; 4] {
                     .help("A URL, or its path and query, as in /v1/thumbnail/masks/a.png?factor=4"),
             )
             .arg(seconds("expires-in").help("How long the URL stays valid. Default: for ever"))
+            .arg(
+                seconds("round-to")
+                    .requires("expires-in")
+                    .conflicts_with("expires")
+                    .value_parser(value_parser!(u64).range(1..))
+                    .help("Round the end up to a multiple of this, so that the URL stays the same and caches hit"),
+            )
             .arg(seconds("expires").conflicts_with("expires-in").help("When the URL stops being valid, as Unix time")),
     ]
 }
@@ -59,8 +66,9 @@ pub(super) fn run(name: &str, matches: &ArgMatches, mut config: Config) -> Resul
                 Failure::usage("there is no key to sign with; set auth.signing_keys, or TOPOTHUMB_AUTH__SIGNING_KEYS")
             })?;
             let seconds = |name| matches.get_one::<u64>(name).copied();
-            let expires =
-                seconds("expires").or(seconds("expires-in").map(|seconds| server::auth::now().saturating_add(seconds)));
+            let step = seconds("round-to").unwrap_or(1);
+            let end = |lifetime| server::auth::now().saturating_add(lifetime).div_ceil(step).saturating_mul(step);
+            let expires = seconds("expires").or(seconds("expires-in").map(end));
             let url = matches.get_one::<String>("url").map_or("", String::as_str);
             print((server::auth::sign(url, key, expires).map_err(Failure::usage)? + "\n").as_bytes())
         }

@@ -70,7 +70,7 @@ pub(crate) fn sign(url: &str, key: &str, expires: Option<u64>) -> Result<String,
     Ok(format!("{base}{message}{}signature={signature}", if parameters.is_empty() { "" } else { "&" }))
 }
 
-/// Takes `signature` and `expires` out of the parameters, and gives the seconds for which the URL stays valid.
+/// Takes `signature` and `expires` out of the parameters, and gives the Unix time at which the URL expires.
 /// With no keys, every URL passes.
 pub(super) fn check_signature(
     keys: &[String],
@@ -90,8 +90,8 @@ pub(super) fn check_signature(
     if !keys.iter().fold(false, |any, key| any | mac(key, &message).verify_slice(&signature).is_ok()) {
         return Err(refuse("the signature does not match the path and parameters"));
     }
-    let left = |time: String| time.parse::<u64>().ok()?.checked_sub(now()).filter(|&left| left > 0);
-    expires.map(|time| left(time).ok_or_else(|| refuse("the URL has expired"))).transpose()
+    let to_come = |time: String| time.parse().ok().filter(|&time: &u64| time > now());
+    expires.map(|time| to_come(time).ok_or_else(|| refuse("the URL has expired"))).transpose()
 }
 
 #[cfg(test)]
@@ -139,6 +139,6 @@ mod tests {
     fn a_url_expires() {
         let signed = |expires| sign("/v1/thumbnail/masks/a.png", "key", Some(expires)).unwrap();
         assert!(check(&["key"], &signed(now() - 1)).is_err());
-        assert!(check(&["key"], &signed(now() + 3600)).unwrap().is_some_and(|left| left <= 3600));
+        assert_eq!(check(&["key"], &signed(4_102_444_800)).unwrap(), Some(4_102_444_800));
     }
 }

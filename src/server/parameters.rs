@@ -1,6 +1,6 @@
 //! From the parameters that a client sent to a checked request: presets, and the format that `Accept` asks for.
 
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, HeaderName, header};
 
 use crate::config::Config;
 use crate::pipeline::{Error, Operation, Request, quoted};
@@ -8,6 +8,10 @@ use crate::pipeline::{Error, Operation, Request, quoted};
 pub(super) fn query_parameters(query: Option<&str>) -> Vec<(String, String)> {
     form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect()
 }
+
+/// The `Vary` header of an answer whose format `Accept` chose. Any other has none, so that all clients share one entry
+/// in a cache.
+pub(super) type Vary = Option<[(HeaderName, &'static str); 1]>;
 
 /// Lays the parameters over the preset that they name, and checks them. Where neither has a `format`, the `Accept`
 /// header chooses. The request will run on so many `images`.
@@ -17,13 +21,15 @@ pub(super) fn request(
     mut parameters: Vec<(String, String)>,
     images: usize,
     headers: &HeaderMap,
-) -> Result<Request, Error> {
+) -> Result<(Request, Vary), Error> {
     let preset = config.presets.take(&mut parameters)?;
-    if !parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format")) {
+    let has_format = parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format"));
+    if !has_format {
         let format = if !operation.draws() || prefers_json(headers) { "json" } else { "png" };
         parameters.push(("format".into(), format.into()));
     }
-    Ok(Request::layered(operation, preset, &parameters, images)?.without_report())
+    let vary = (!has_format && operation.draws()).then_some([(header::VARY, "Accept")]);
+    Ok((Request::layered(operation, preset, &parameters, images)?.without_report(), vary))
 }
 
 /// How a request for a thumbnail came, which decides what `server.presets_only` lets it add to its preset.
@@ -31,7 +37,7 @@ pub(super) fn request(
 pub(super) enum Channel {
     /// No CDN keeps the answer, so `v` is harmless.
     Upload,
-    /// Only the holder of a key can choose `v` and `expires`.
+    /// Only the holder of a key can write the URL, so it may also say which mask it means, in what colour and on what.
     SignedUrl,
     /// Anyone can write the URL, and each new value of a parameter would be a new entry in the CDN.
     OpenUrl,
@@ -55,7 +61,7 @@ pub(super) fn check_presets_only(
     };
     let free: &[&str] = match channel {
         Channel::Upload => &["preset", "v"],
-        Channel::SignedUrl => &["preset", "v", "expires", "signature"],
+        Channel::SignedUrl => &["preset", "v", "expires", "signature", "page", "label", "color", "base"],
         Channel::OpenUrl => &["preset"],
     };
     if !parameters.iter().any(|(name, _)| name == "preset") {

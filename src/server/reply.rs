@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 
 use super::cache::Origin;
 use super::outcome::Served;
+use super::parameters::Vary;
 use super::problem::Problem;
 use crate::pipeline::{Output, Topology};
 
@@ -62,10 +63,11 @@ impl AsRef<[u8]> for BodyOf {
     }
 }
 
-pub(super) fn respond(method: &'static str, outcome: Result<(Arc<Output>, Origin), Problem>) -> Response {
+pub(super) fn respond(method: &'static str, vary: Vary, outcome: Result<(Arc<Output>, Origin), Problem>) -> Response {
     let preserved = outcome.as_ref().ok().and_then(|(output, _)| output.topology_preserved());
-    let mut response =
-        outcome.map(|(output, origin)| (headers(&output, origin), Bytes::from_owner(BodyOf(output)))).into_response();
+    let mut response = outcome
+        .map(|(output, origin)| (headers(&output, origin), vary, Bytes::from_owner(BodyOf(output))))
+        .into_response();
     response.extensions_mut().insert(Served { method, preserved });
     response
 }
@@ -81,7 +83,6 @@ fn headers(output: &Output, origin: Origin) -> HeaderMap {
     let levels = output.levels.iter().map(bool::to_string).collect::<Vec<_>>().join(", ");
     let values = [
         ("content-type", Some(output.content_type().to_owned())),
-        ("vary", Some("Accept".to_owned())),
         ("cache-control", output.was_cut_short().then(|| "no-store".to_owned())),
         ("topology-preserved", output.topology_preserved().map(|preserved| preserved.to_string())),
         ("topology-source", output.topologies().map(|(source, _)| betti(source))),

@@ -19,6 +19,9 @@ pub(crate) fn serve(config: Config) -> Result<(), StartError> {
     if !auth.api_keys.is_empty() && auth.signing_keys.is_empty() && !sources.is_empty() {
         tracing::warn!("API keys guard only the POST routes; set auth.signing_keys to guard the sources");
     }
+    if auth.api_keys.is_empty() && !auth.signing_keys.is_empty() {
+        tracing::warn!("URLs are signed, but anyone may upload; set auth.api_keys to guard the POST routes");
+    }
     let router = middleware::wrap(routes::router(), &app).map_err(StartError::Setting)?;
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()

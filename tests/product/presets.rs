@@ -91,3 +91,17 @@ fn v_is_signed_and_changes_nothing_else() {
         service.get(&forged).problem(403, "bad_signature", "does not match");
     }
 }
+
+#[test]
+fn a_signed_url_may_say_which_mask_it_means_and_how_it_is_shown() {
+    let open = serve(&[("SERVER__PRESETS_ONLY", "true")]);
+    let signed = serve(&[("AUTH__SIGNING_KEYS", "key"), ("SERVER__PRESETS_ONLY", "true")]);
+    let plain = signed.get(&sign("preset=card")).ok().body;
+    for (addition, changes) in [("page=1", false), ("label=1", true), ("color=00ff00", true), ("base=cells.png", true)]
+    {
+        let query = format!("preset=card&{addition}");
+        assert_eq!(signed.get(&sign(&query)).ok().body != plain, changes, "{addition}");
+        open.get(&format!("{URL}?{query}")).problem(400, "bad_parameter", "leave out");
+    }
+    signed.get(&sign("preset=card&width=47")).problem(400, "bad_parameter", "leave out");
+}

@@ -51,6 +51,11 @@ fn a_cdn_can_cache_and_revalidate() {
         let reply = send(service.request(method, URL).header("if-none-match", tag));
         assert_eq!((reply.status, reply.header("content-length"), reply.header("transfer-encoding")), (304, "", ""));
     }
+    assert_eq!(revalidate(tag).header("vary"), "Accept");
+    let fixed = |held| send(service.request("GET", &format!("{URL}&format=png")).header("if-none-match", held));
+    for (reply, status) in [(fixed("\"other\""), 200), (fixed(tag), 304)] {
+        assert_eq!((reply.status, reply.header("vary")), (status, ""));
+    }
     assert_ne!(service.get(&format!("{URL}&zoom=2")).header("etag"), tag);
     assert_ne!(send(service.request("GET", URL).header("accept", "application/json")).header("etag"), tag);
     std::fs::write(root.path().join("masks/deep/a b.png"), noise(20)).unwrap();
@@ -180,9 +185,11 @@ fn signed_urls_and_api_keys_guard_their_routes_and_stay_out_of_the_log() {
         String::from_utf8(output.stdout).unwrap().trim().to_owned()
     };
     let signed = sign("old-secret", &["--expires-in", "500"]);
-    let age: u32 =
-        service.get(&signed).ok().header("cache-control").strip_prefix("public, max-age=").unwrap().parse().unwrap();
-    assert!(age <= 500);
+    let control = service.get(&signed).ok().header("cache-control").to_owned();
+    let age = control.strip_prefix("public, max-age=").and_then(|rest| rest.strip_suffix(", must-revalidate"));
+    assert!(age.unwrap().parse::<u32>().unwrap() <= 500);
+    let rounded = sign("old-secret", &["--expires-in", "500", "--round-to", "4102444800"]);
+    assert_eq!(rounded, sign("old-secret", &["--expires", "4102444800"]));
     service.get(URL).problem(403, "bad_signature", "no signature");
     service.get(&sign("wrong", &[])).problem(403, "bad_signature", "does not match");
     service.get(&sign("new-secret", &["--expires", "1000"])).problem(403, "bad_signature", "expired");

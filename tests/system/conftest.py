@@ -4,6 +4,7 @@
 """
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -21,11 +22,17 @@ for variable in [name for name in os.environ if name.startswith("AWS_")]:
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
 
+def blocks(page, language):
+    """The code blocks of one language on a page of the docs."""
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
 def nginx_command(folder, server_block):
     """Debian's nginx around a piece of its http block, with all its files in `folder`."""
     user = "user root;" if os.geteuid() == 0 else ""
     paths = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    main = f"{user} daemon off; pid nginx.pid; error_log stderr; events {{}} http {{ access_log off; {paths}\n"
+    main = f"{user} daemon off; pid nginx.pid; error_log stderr; events {{ worker_connections 1024; }}\n"
+    main += f"http {{ access_log off; {paths}\n"
     (folder / "nginx.conf").write_text(main + server_block + "\n}")
     return [shutil.which("nginx") or "/usr/sbin/nginx", "-p", folder, "-e", "stderr", "-c", "nginx.conf"]
 

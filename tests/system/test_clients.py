@@ -1,5 +1,3 @@
-import importlib
-import io
 import itertools
 import os
 import subprocess
@@ -9,6 +7,7 @@ from pathlib import Path
 import pytest
 import requests
 import schemathesis
+from conftest import blocks
 
 TOOLS = Path(sys.executable).parent
 
@@ -22,18 +21,15 @@ def test_the_documented_snippets_work(root, serve, tmp_path, command):
     assert (folder / command[1]).read_text() in (root / "docs/clients.md").read_text()
 
 
-def test_a_generated_client_uploads_an_image(root, serve, tmp_path, monkeypatch):
+def test_the_documented_call_of_a_generated_client_gives_the_picture(root, serve, tmp_path):
     url = serve().url
     command = [TOOLS / "openapi-python-client", "generate", "--url", f"{url}/openapi.json", "--meta", "none"]
     subprocess.run(command, cwd=tmp_path, check=True, env=os.environ | {"PATH": str(TOOLS)})
-    monkeypatch.syspath_prepend(tmp_path)
-    package, types, models, route = (
-        importlib.import_module(f"topothumb_client{name}")
-        for name in ("", ".types", ".models", ".api.images.thumbnail")
-    )
-    file = types.File(io.BytesIO((root / "examples/sample.png").read_bytes()))
-    report = route.sync(client=package.Client(url), body=file, factor="8", format_=models.ThumbnailFormat.JSON)
-    assert report.topology_preserved and report.result.width == 64
+    [code] = [block for block in blocks("docs/clients.md", "python") if "topothumb_client" in block]
+    (tmp_path / "examples").symlink_to(root / "examples")
+    command = [sys.executable, "-c", code.replace("http://localhost:8080", url)]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True) == "topology preserved: True\n"
+    assert (tmp_path / "thumbnail.png").read_bytes() == (root / "tests/golden/auto.png").read_bytes()
 
 
 def test_each_kind_of_answer_is_as_documented(root, serve):

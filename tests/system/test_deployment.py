@@ -72,6 +72,9 @@ def test_the_kubernetes_file_is_valid_and_its_settings_serve_the_volume(root, se
     [container], [volume] = pod["spec"]["containers"], pod["spec"]["volumes"]
     [mount] = container["volumeMounts"]
     assert mount["name"] == volume["name"]
+    claim = objects["PersistentVolumeClaim"]
+    assert claim["metadata"]["name"] == volume["persistentVolumeClaim"]["claimName"]
+    assert claim["spec"]["accessModes"] == ["ReadOnlyMany"]
     settings = {item["name"].removeprefix("TOPOTHUMB_"): item["value"] for item in container["env"]}
     settings = {name: value.replace(mount["mountPath"], str(root / "examples")) for name, value in settings.items()}
     service = serve(**settings)

@@ -8,14 +8,16 @@ import struct
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from email.utils import parsedate_to_datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
 import requests
 import yaml
 from conftest import BINARY, nginx_command
-from PIL import Image
+from PIL import Image, ImageDraw
 
 THUMBNAIL = "/v1/thumbnail/masks/sample.png"
 KEY = {"TOPOTHUMB_AUTH__SIGNING_KEYS": "example-key"}
@@ -132,10 +134,11 @@ def test_a_hit_does_not_let_a_later_cache_outlive_the_signed_url(stack, control)
     hit = requests.get(url)
     assert 0 < int(re.search(r"\bmax-age=(\d+)", miss.headers["Cache-Control"])[1]) <= 600
     assert hit.headers["X-Cache"] == "HIT"
-    assert hit.headers["Cache-Control"] == ("public, immutable" if "immutable" in control else "public")
-    # With no max-age, a cache keeps the answer from Date until Expires. The service's clock can tick in between.
+    kept = "public, immutable" if "immutable" in control else "public"
+    assert hit.headers["Cache-Control"] == f"{kept}, must-revalidate"
+    # With no max-age, a cache keeps the answer from Date until Expires.
     date, expires = (parsedate_to_datetime(hit.headers[name]).timestamp() for name in ("Date", "Expires"))
-    assert end <= expires <= end + 1 and expires - date <= 598
+    assert expires == end and expires - date <= 598
 
 
 def test_each_request_has_its_own_id(stack):
@@ -158,26 +161,85 @@ def test_no_log_holds_a_signature(stack):
     assert 'replica_status="502, 502"' in logs and url.rpartition("=")[2] not in logs
 
 
+def test_identical_requests_reach_the_replicas_together(stack):
+    """The origin answers only once all twelve have come, which they never would if nginx let one through at a time."""
+    together = threading.Barrier(12)
+
+    class Origin(BaseHTTPRequestHandler):
+        def do_GET(self):
+            together.wait(timeout=4)
+            self.send_error(404)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Origin) as origin:
+        origin.socket.listen(12)
+        threading.Thread(target=origin.serve_forever, daemon=True).start()
+        running = stack(TOPOTHUMB_SOURCES__MASKS__URL=f"http://127.0.0.1:{origin.server_port}/")
+        statuses = [reply.status_code for reply in all_at_once([running.url + THUMBNAIL] * 12)]
+        origin.shutdown()
+    assert statuses == [404] * 12
+
+
+def all_at_once(urls):
+    with ThreadPoolExecutor(len(urls)) as pool:
+        return list(pool.map(requests.get, urls))
+
+
+def recipe(root):
+    """The settings, the commands that start the service, and those that fetch from it."""
+    text = (root / "docs/deployment.md").read_text().split("\n## Recipe")[1].split("\n## ")[0]
+    return re.findall(r"```(?:toml|sh)\n(.*?)```", text, re.DOTALL)
+
+
+def test_one_replica_serves_a_whole_gallery_with_the_right_side_painted(root, stack, tmp_path):
+    (tmp_path / "overlay.toml").write_text(recipe(root)[0])
+    (tmp_path / "masks").mkdir()
+    for index in range(200):
+        # The object surrounds its background, which a guess would take the other way round.
+        mask = Image.new("1", (1440, 1080), 1)
+        ImageDraw.Draw(mask).circle((620 + index, 540), 200, fill=0)
+        mask.save(tmp_path / f"masks/{index}.png")
+    running = stack(
+        TOPOTHUMB_CONFIG=str(tmp_path / "overlay.toml"),
+        TOPOTHUMB_SOURCES__MASKS__URL=(tmp_path / "masks").as_uri(),
+        # The speed of this build and machine must not decide the test. benches/gallery.py has the default limit.
+        TOPOTHUMB_PRESETS__OVERLAY__TIME_LIMIT_MS="60000",
+    )
+    running.stop(running.replicas[:1])
+    replies = all_at_once([f"{running.url}/v1/thumbnail/masks/{index}.png?preset=overlay&dpr=3" for index in range(200)])
+    assert [reply.status_code for reply in replies] == [200] * 200
+    alpha = Image.open(io.BytesIO(replies[100].content)).getchannel("A")
+    assert (alpha.getpixel((20, 144)), alpha.getpixel((144, 144))) == (255, 0)
+
+
+@pytest.mark.parametrize("api_keys", ["", "api-key"])
+def test_signed_urls_beside_open_uploads_are_warned_of(serve, api_keys):
+    service = serve(AUTH__SIGNING_KEYS="key", AUTH__API_KEYS=api_keys)
+    assert ("anyone may upload" in service.log.read_text()) == (not api_keys)
+
+
 def test_the_recipe_of_the_docs(root, stack, tmp_path):
     """Runs the recipe's commands as they stand, but for `docker compose`, in whose place `Stack` starts the same."""
-    recipe = (root / "docs/deployment.md").read_text().split("\n## Recipe")[1].split("\n## ")[0]
-    settings, start, fetch = re.findall(r"```(?:toml|sh)\n(.*?)```", recipe, re.DOTALL)
+    settings, start, fetch = recipe(root)
     (tmp_path / "overlay.toml").write_text(settings)
     (tmp_path / "examples").symlink_to(root / "examples")
-    fake_docker = 'docker() { echo "$MASKS"; echo "$CONFIG"; echo "$TOPOTHUMB_AUTH__SIGNING_KEYS"; }\n'
-    masks, config, key = subprocess.check_output(["bash", "-ec", fake_docker + start], cwd=tmp_path, text=True).split()
+    names = ["TOPOTHUMB_AUTH__SIGNING_KEYS", "TOPOTHUMB_AUTH__API_KEYS"]
+    script = f"docker() {{ printenv MASKS CONFIG {' '.join(names)}; }}\n{start}"
+    masks, config, *keys = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, text=True).split()
     compose = yaml.safe_load((root / "docker/compose.yaml").read_text())["services"]["replica"]
-    assert compose["environment"]["TOPOTHUMB_AUTH__SIGNING_KEYS"] is None
+    assert [compose["environment"][name] for name in names] == [None, None]
     assert [volume.split(":")[0] for volume in compose["volumes"]] == ["${MASKS", "${CONFIG"]
-    secret = {"TOPOTHUMB_AUTH__SIGNING_KEYS": key}
+    secret = dict(zip(names, keys, strict=True))
     running = stack(**secret, TOPOTHUMB_CONFIG=config, TOPOTHUMB_SOURCES__MASKS__URL=f"file://{masks}")
+    for route in ("thumbnail?preset=overlay", "analyze", "compare", "magnify", "rotate", "paths", "gray/thin"):
+        assert requests.post(f"{running.url}/v1/{route}", b"P1 1 1 1").status_code == 401
 
     script = fetch.replace("http://localhost:8080", running.url)
     variables = os.environ | secret | {"PATH": f"{BINARY.parent}:{os.environ['PATH']}"}
     urls = subprocess.check_output(["bash", "-ec", script], cwd=tmp_path, env=variables, text=True).split()
     assert len(urls) == 3
     for density, url in enumerate(urls, 1):
-        reply = requests.get(url)
+        assert int(re.search(r"expires=(\d+)", url)[1]) % 86400 == 0
+        reply = requests.get(url, headers={"Accept": "image/avif,image/webp,*/*;q=0.8"})
         assert (reply.headers["X-Cache"], reply.headers["Topology-Preserved"]) == ("HIT", "true")
         assert reply.content == (tmp_path / f"overlay@{density}x.webp").read_bytes()
         pixels = np.asarray(Image.open(io.BytesIO(reply.content)).convert("RGBA"))

@@ -56,6 +56,13 @@ fn without_bodies(get: &ApiOperation) -> ApiOperation {
 }
 
 fn add_parameters_and_answers(operation: Operation, route: &mut ApiOperation) {
+    if operation.draws() {
+        route.description = Some(
+            "The answer is a PNG by default. A generated client that reads every answer as JSON must give \
+            `format=json`, and finds the picture in the report's `png`, in base64."
+                .into(),
+        );
+    }
     route.parameters.get_or_insert_default().extend(parameters::of(operation).into_iter().map(RefOr::T));
     for (status, response) in responses(route) {
         match status {

@@ -14,7 +14,7 @@ use percent_encoding::percent_encode;
 use super::freshness;
 use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
 use crate::pipeline::{Error, Operation, PictureReport};
-use crate::server::parameters::{self, Channel};
+use crate::server::parameters::{self, Channel, Vary};
 use crate::server::problem::Problem;
 use crate::server::work::Work;
 use crate::server::{App, auth, reply};
@@ -49,11 +49,12 @@ pub(super) async fn fetch_thumbnail(
 ) -> Result<Response, Problem> {
     let (config, sent) = (&app.config, parameters::query_parameters(uri.query()));
     let mut pairs = sent.clone();
-    let lifetime = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
+    let expiry = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
     let channel = if config.auth.signing_keys.is_empty() { Channel::OpenUrl } else { Channel::SignedUrl };
     parameters::check_presets_only(config, &sent, channel)?;
     let base = take_base(&mut pairs)?;
-    let request = parameters::request(config, Operation::Thumbnail, pairs, 1 + usize::from(base.is_some()), &headers)?;
+    let (request, vary) =
+        parameters::request(config, Operation::Thumbnail, pairs, 1 + usize::from(base.is_some()), &headers)?;
     let method = request.method_name();
     let (source, path) = uri.path().trim_start_matches("/v1/thumbnail/").split_once('/').unwrap_or_default();
     let (image, mut lease) = app.sources.fetch(&app.intake, source, path).await?;
@@ -67,17 +68,20 @@ pub(super) async fn fetch_thumbnail(
 
     // The tag comes from what goes in, so a client's copy is confirmed without computing it again.
     let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..TAG_LENGTH]));
-    let mut response =
-        if holds(&headers, &tag) { not_modified() } else { reply::respond(method, work.run(&app).await) };
+    let mut response = if holds(&headers, &tag) {
+        not_modified(&vary)
+    } else {
+        reply::respond(method, vary.clone(), work.run(&app).await)
+    };
     // Errors, and answers that the clock cut short, already say that they must not be stored.
     if response.headers().contains_key(header::CACHE_CONTROL) {
         return Ok(response);
     }
     if holds(&headers, "*") {
-        response = not_modified();
+        response = not_modified(&vary);
     }
     response.headers_mut().extend(HeaderValue::try_from(tag).ok().map(|tag| (header::ETAG, tag)));
-    response.headers_mut().extend(freshness::headers(&config.cache.control, lifetime));
+    response.headers_mut().extend(freshness::headers(&config.cache.control, expiry));
     Ok(response)
 }
 
@@ -96,8 +100,8 @@ fn holds(headers: &HeaderMap, tag: &str) -> bool {
     lists.flat_map(|list| list.split(',')).any(|held| held.trim().trim_start_matches("W/") == tag)
 }
 
-fn not_modified() -> Response {
+fn not_modified(vary: &Vary) -> Response {
     // For a body of known length axum would send `Content-Length: 0`, which a cache may copy to the stored picture.
     let of_unknown_length = Body::from_stream(futures_util::stream::empty::<Result<Bytes, Infallible>>());
-    (StatusCode::NOT_MODIFIED, [(header::VARY, "Accept")], of_unknown_length).into_response()
+    (StatusCode::NOT_MODIFIED, vary.clone(), of_unknown_length).into_response()
 }

@@ -1,21 +1,25 @@
 //! The headers that say how long a cache may keep an answer.
 
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, UNIX_EPOCH};
 
 use axum::http::{HeaderName, HeaderValue, header};
 
-/// `Cache-Control` and `Expires`, from the configured directives and the seconds for which the URL stays valid.
-pub(super) fn headers(control: &str, lifetime: Option<u64>) -> impl Iterator<Item = (HeaderName, HeaderValue)> {
-    let control = lifetime.map_or_else(|| control.to_owned(), |lifetime| capped(control, lifetime));
+use crate::server::auth;
+
+/// `Cache-Control` and `Expires`, from the configured directives and the Unix time at which the URL expires.
+pub(super) fn headers(control: &str, url_expiry: Option<u64>) -> impl Iterator<Item = (HeaderName, HeaderValue)> {
+    let now = auth::now();
+    let control = url_expiry.map_or_else(|| control.to_owned(), |time| capped(control, time.saturating_sub(now)));
     // A cache that sends no `Age`, such as nginx, can pass on this fixed time in place of `max-age`.
-    let expires = seconds_to_expiry(&control, lifetime.is_some())
-        .map(|seconds| httpdate::fmt_http_date(SystemTime::now() + Duration::from_secs(seconds.into())));
+    let expires = seconds_to_expiry(&control, url_expiry.is_some())
+        .map(|seconds| httpdate::fmt_http_date(UNIX_EPOCH + Duration::from_secs(now + u64::from(seconds))));
     [(header::CACHE_CONTROL, Some(control)), (header::EXPIRES, expires)]
         .into_iter()
         .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value?).ok()?)))
 }
 
-/// A `Cache-Control` value under which no cache serves the answer once its URL has expired.
+/// A `Cache-Control` value under which no cache serves the answer once its URL has expired. Without
+/// `must-revalidate`, RFC 9111 lets a cache serve it stale, for example while the service is down.
 fn capped(control: &str, lifetime: u64) -> String {
     let lower = control.to_lowercase();
     let directives =
@@ -29,6 +33,7 @@ fn capped(control: &str, lifetime: u64) -> String {
     directives
         .map(cap)
         .chain((!lower.contains("max-age")).then(|| format!("max-age={lifetime}")))
+        .chain((!lower.contains("must-revalidate")).then(|| "must-revalidate".to_owned()))
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -54,9 +59,9 @@ mod tests {
     fn caching_ends_when_the_url_does() {
         assert_eq!(
             capped("public, max-age=50, s-maxage=900, stale-if-error=60", 100),
-            "public, max-age=50, s-maxage=100"
+            "public, max-age=50, s-maxage=100, must-revalidate"
         );
-        assert_eq!(capped("public", 100), "public, max-age=100");
+        assert_eq!(capped("Must-Revalidate", 100), "must-revalidate, max-age=100");
     }
 
     #[test]

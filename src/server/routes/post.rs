@@ -114,8 +114,8 @@ async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upl
     if operation == Operation::Thumbnail {
         parameters::check_presets_only(&app.config, &pairs, Channel::Upload)?;
     }
-    let request = parameters::request(&app.config, operation, pairs, images.len(), &head.headers)?;
+    let (request, vary) = parameters::request(&app.config, operation, pairs, images.len(), &head.headers)?;
     let method = request.method_name();
     let outcome = async { Work::new(app, request, images, lease, false).await?.run(app).await };
-    Ok(reply::respond(method, outcome.await))
+    Ok(reply::respond(method, vary, outcome.await))
 }
