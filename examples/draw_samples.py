@@ -225,6 +225,31 @@ def street() -> Image.Image:
     return image
 
 
+ROUTES = {
+    (200, 30, 45): [(60, 90), (250, 90), (380, 220), (380, 400), (470, 490), (700, 490)],
+    (20, 70, 190): [(50, 330), (200, 330), (310, 220), (560, 220), (690, 90)],
+    (10, 115, 60): [(130, 520), (130, 200), (250, 90), (470, 90), (560, 220), (560, 400), (470, 490)],
+    (125, 40, 160): [(60, 440), (240, 440), (280, 400), (640, 400), (710, 330), (710, 220)],
+}
+
+
+def transit() -> Image.Image:
+    """A map in colour, whose thin lines and small stations an ordinary resize washes out."""
+    # It is drawn larger and then reduced, which gives it the soft edges of a real drawing.
+    scale = 3
+    image = Image.new("RGB", (768 * scale, 576 * scale), (252, 250, 244))
+    draw = ImageDraw.Draw(image)
+    river = [(x * scale, (300 + 70 * math.sin(x / 110) - x / 12) * scale) for x in range(-40, 810, 10)]
+    draw.line(river, fill=(205, 228, 247), width=44 * scale, joint="curve")
+    for park in [(170, 130, 290, 190), (600, 120, 740, 180), (180, 470, 380, 545)]:
+        draw.rounded_rectangle([side * scale for side in park], 20 * scale, fill=(214, 236, 204))
+    for colour, stops in ROUTES.items():
+        draw.line([(x * scale, y * scale) for x, y in stops], fill=colour, width=2 * scale, joint="curve")
+    for x, y in sorted({stop for stops in ROUTES.values() for stop in stops}):
+        draw.circle((x * scale, y * scale), 10 * scale, fill="white", outline=(35, 35, 45), width=2 * scale)
+    return image.reduce(scale)
+
+
 if __name__ == "__main__":
-    for make in (sample, branches, maze, cells, pencil, page, street):
+    for make in (sample, branches, maze, cells, pencil, page, street, transit):
         make().save(HERE / f"{make.__name__}.png", optimize=True)
