@@ -2,7 +2,7 @@
 
     python benches/gallery.py [BINARY...]
 
-The overload asks for as many searches, each of which would take its whole time limit.
+The overload asks for as many slow searches, of which only a few can start in time.
 """
 
 import asyncio

@@ -241,7 +241,7 @@ mod tests {
             ("[server]\nworker = 2", &[], "\"server.worker\" (did you mean workers?)"),
             ("", &[("TOPOTHUMB_CACHE__MAXBYTES", "1")], "TOPOTHUMB_CACHE__MAXBYTES"),
             ("", &[("TOPOTHUMB_PORT", "9000")], "TOPOTHUMB_PORT"),
-            ("", &[("TOPOTHUMB_SERVER__QUEUE", "-1")], "server.queue"),
+            ("", &[("TOPOTHUMB_SERVER__QUEUE", "-2")], "server.queue"),
             ("", &[("TOPOTHUMB_LOG__LEVEL", "loud")], "log.level"),
             ("[limits]\nmax_pixels = 0", &[], "limits.max_pixels"),
             ("[auth]\napi_keys = 'hunter2'", &[], "auth.api_keys"),

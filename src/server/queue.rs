@@ -152,7 +152,7 @@ mod tests {
         assert!(first_refusal.is_some_and(|seconds| seconds < 40), "{first_refusal:?}");
 
         let later = start + 100 * SECOND;
-        (0..200).for_each(|ticket| drop(queue.remove(ticket)));
+        assert!((0..200).all(|ticket| queue.remove(ticket).is_some()));
         (200..400).for_each(|ticket| queue.push(Entry { ticket, needs: MASK, job: () }, later));
         assert!(queue.all_late(MASK.work(), later).is_empty());
     }

@@ -205,7 +205,9 @@ def test_one_replica_serves_a_whole_gallery_with_the_right_side_painted(root, st
         TOPOTHUMB_PRESETS__OVERLAY__TIME_LIMIT_MS="60000",
     )
     running.stop(running.replicas[:1])
-    replies = all_at_once([f"{running.url}/v1/thumbnail/masks/{index}.png?preset=overlay&dpr=3" for index in range(200)])
+    replies = all_at_once(
+        [f"{running.url}/v1/thumbnail/masks/{index}.png?preset=overlay&dpr=3" for index in range(200)]
+    )
     assert [reply.status_code for reply in replies] == [200] * 200
     alpha = Image.open(io.BytesIO(replies[100].content)).getchannel("A")
     assert (alpha.getpixel((20, 144)), alpha.getpixel((144, 144))) == (255, 0)
