@@ -26,9 +26,37 @@ const GUESSES: [(&[&str], &str); 6] = [
     (&["diff", "audit", "verify"], "compare"),
 ];
 
+/// The flags that `-h` shows, each in one line. A thumbnail's come before those of any operation.
+const MAIN_FLAGS_OF_THUMBNAIL: &[(&str, &str)] = &[
+    ("factor", "How many times smaller each side becomes"),
+    ("width", "The width of the box to fit"),
+    ("height", "The height of the box to fit"),
+    ("fit", "inside the box, or contain, cover or fill it"),
+    ("on_loss", "If not all fits: allow it, fail, or grow"),
+    ("render", "binary for programs, smooth or natural for people"),
+];
+const MAIN_FLAGS: &[(&str, &str)] = &[
+    ("output", "The file or folder to write"),
+    ("json", "Print a line of JSON for each input"),
+    ("scale", "How many times larger each side becomes"),
+    ("degrees", "The angle, anticlockwise"),
+    ("pairs", "The pixels to join, as x1,y1,x2,y2"),
+    (POSITIONAL, "Such as denoise, thin or crest-restoration"),
+    (ON_CHANGE, "With fail, a changed topology gives exit code 4"),
+    ("render", "binary for programs, smooth for people"),
+    ("mode", "classes, for a label map"),
+    ("foreground", "Which pixels are the shape: dark, light or alpha"),
+];
+/// The id of compare's `--on-loss`. It is no parameter of the route, since it only chooses the exit code.
+pub(super) const ON_CHANGE: &str = "on_change";
+
 /// Ends the process with help, the version or a usage error when the arguments call for that.
 pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> ArgMatches {
-    command(false).try_get_matches_from(with_switches_joined(arguments)).unwrap_or_else(|mut error| {
+    let (arguments, mut command) = (with_switches_joined(arguments), command(false));
+    if arguments.iter().any(|argument| argument == "-h") {
+        command = abridged(command);
+    }
+    command.try_get_matches_from(arguments).unwrap_or_else(|mut error| {
         let contexts = [
             (ContextKind::InvalidArg, ContextKind::SuggestedArg),
             (ContextKind::InvalidSubcommand, ContextKind::SuggestedSubcommand),
@@ -43,6 +71,22 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> ArgMatches {
         }
         error.exit()
     })
+}
+
+/// The same command, with a help that fits a terminal of 80 by 24.
+fn abridged(command: Command) -> Command {
+    let own = if command.get_name() == Operation::Thumbnail.name() { MAIN_FLAGS_OF_THUMBNAIL } else { &[] };
+    let abridge = |arg: Arg| match own.iter().chain(MAIN_FLAGS).find(|(id, _)| arg.get_id() == id) {
+        Some((_, line)) => arg.help(line).help_heading(None),
+        None if arg.is_positional() => arg,
+        None => arg.hide(true),
+    };
+    let is_operation = Operation::ALL.iter().any(|operation| operation.name() == command.get_name());
+    let command = if is_operation { command.mut_args(abridge) } else { command };
+    command
+        .disable_help_subcommand(true)
+        .after_help("--help has all the options, and examples.")
+        .mut_subcommands(abridged)
 }
 
 /// Turns `--trim true` into `--trim=true`. Clap must be told to insist on the sign, or `--trim a.png` would lose its file.
@@ -73,7 +117,7 @@ pub(super) fn completions(shell: Shell) -> Vec<u8> {
 fn command(lists_choices: bool) -> Command {
     let config = path("config").long("config").value_name("FILE").env("TOPOTHUMB_CONFIG").global(true);
     let completions = Command::new("completions")
-        .about("Print a script that lets a shell complete subcommands, flags and their values")
+        .about("Print a shell script that completes flags and their values")
         .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell)))
         .after_help(examples::section(examples::COMPLETIONS));
     let command = Command::new(NAME)
@@ -106,7 +150,7 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
             path("other")
                 .value_name("OTHER")
                 .required(true)
-                .help("The image to measure against it, or a folder of images with the originals' names"),
+                .help("The image to measure against it, or a folder of their namesakes"),
         ],
         _ => vec![inputs.num_args(1..).help("Files, folders, or - for standard input")],
     };
@@ -135,11 +179,16 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
             }
             _ => None,
         };
+    let on_change = (operation == Operation::Compare).then(|| {
+        let arg = Arg::new(ON_CHANGE).long("on-loss").alias("on_loss").value_name("NAME").hide_possible_values(true);
+        arg.value_parser(["allow", "fail"]).help("With fail, a changed topology gives exit code 4. Default allow")
+    });
     let preset = Arg::new("preset").long("preset").value_name("NAME").value_hint(ValueHint::Other);
     Command::new(operation.name())
         .about(operation.summary())
         .after_help(format!("{}\n\n{EXIT_CODES}", examples::section(examples::of(operation))))
         .arg(preset.help("Start from the options of a preset in the file of settings"))
+        .args(on_change)
         .args(files.into_iter().chain(second).map(|arg| arg.help_heading(FILES)))
         .args(operation.parameters().into_iter().map(|parameter| flag(parameter, operation, lists_choices)))
         .args(inputs)

@@ -45,10 +45,14 @@ pub(super) fn run(invocation: &Invocation, limits: &Limits) -> Result<Option<Exi
     batch.progress.finish_and_clear();
     let tally = batch.tally.into_inner().unwrap_or_default();
     if invocation.is_batch {
-        plan.strays.iter().for_each(|stray| files::tell(format_args!("{}: it has no original", shown(stray))));
-        tally.summary(invocation.is_audit, plan.not_images, plan.strays.len()).into_iter().for_each(files::tell);
+        let name_each = |paths: &[PathBuf], why| {
+            paths.iter().for_each(|path| files::tell(format_args!("{}: {why}", shown(path))));
+        };
+        name_each(&plan.not_images, "skipped, since its name is not that of an image");
+        name_each(&plan.strays, "it has no original");
+        tally.summary(invocation.is_audit, plan.not_images.len(), plan.strays.len()).into_iter().for_each(files::tell);
     }
-    Ok(tally.exit())
+    Ok(tally.exit(invocation.fails_on_change))
 }
 
 /// A failure names the file, since the message begins with the name of the input.

@@ -33,7 +33,11 @@ pub(super) fn of(operation: Operation) -> &'static [Example] {
             ("The components and holes of a mask", "analyze mask.png"),
             ("One line of JSON for each file of a folder", "analyze masks --include thinness"),
         ],
-        Operation::Compare => &[("What a thumbnail changed", "compare mask.png thumbnails/mask.png"), AUDIT],
+        Operation::Compare => &[
+            ("What a thumbnail changed", "compare mask.png thumbnails/mask.png"),
+            AUDIT,
+            ("Fail a CI job on any change", "compare masks thumbnails --on-loss fail"),
+        ],
         Operation::Magnify => {
             &[("Three times larger, for a screen", "magnify mask.png -o large.png --scale 3 --render smooth")]
         }

@@ -30,7 +30,7 @@ pub(super) struct Found {
     pub(super) images: Vec<Input>,
     pub(super) unreadable: Vec<(PathBuf, Failure)>,
     /// Files in the folders that are not named like images.
-    pub(super) not_images: usize,
+    pub(super) not_images: Vec<PathBuf>,
 }
 
 /// The files that were given, and the images in the folders. Hidden entries and the `excluded` folders stay out.
@@ -64,7 +64,7 @@ impl Found {
                     let name = prefix.join(entry.path().strip_prefix(root).unwrap_or(entry.path()));
                     self.images.push(Input { path: entry.into_path(), name });
                 }
-                Ok(_) => self.not_images += 1,
+                Ok(entry) => self.not_images.push(entry.into_path()),
                 Err(error) => {
                     let cause =
                         error.io_error().map_or("it links to a folder above itself".into(), ToString::to_string);

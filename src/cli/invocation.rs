@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
+use super::arguments::ON_CHANGE;
 use super::failure::Failure;
 use super::files::{extension, is_dash, shown};
 use super::inputs::is_image_name;
@@ -42,6 +43,8 @@ pub(super) struct Invocation<'a> {
     pub(super) is_batch: bool,
     /// Whether each input is compared with its namesake in a folder.
     pub(super) is_audit: bool,
+    /// Whether a comparison that finds a change makes the command fail.
+    pub(super) fails_on_change: bool,
     /// Whether the inputs are label maps, whose answers come as TIFF when PNG cannot hold their values.
     pub(super) reads_classes: bool,
     /// Whether standard output takes a line of JSON for each input.
@@ -65,6 +68,13 @@ impl<'a> Invocation<'a> {
         let destination = match output.filter(|output| !is_dash(output)) {
             Some(output) if is_batch && output.exists() && !output.is_dir() => {
                 return Err(Failure::usage(format!("{} is a file; several inputs need a folder", shown(output))));
+            }
+            Some(output) if is_batch && !names_a_folder(output) && names_a_format(output) => {
+                let output = shown(output);
+                return Err(Failure::usage(format!(
+                    "{output} is the name of one file, and several inputs need a folder; choose their format with \
+                    --format, or write {output}/ for a folder of that name"
+                )));
             }
             Some(output) if is_batch || names_a_folder(output) => Destination::Folder(output),
             Some(output) => Destination::File(output),
@@ -114,6 +124,7 @@ impl<'a> Invocation<'a> {
             destination,
             is_batch,
             is_audit,
+            fails_on_change: matches!(matches.try_get_one::<String>(ON_CHANGE), Ok(Some(word)) if word == "fail"),
             reads_classes: mode.is_some_and(|(_, mode)| mode.trim().eq_ignore_ascii_case("classes")),
             json_lines,
             skip_existing: matches.get_flag("skip-existing"),
@@ -131,10 +142,13 @@ fn names_a_folder(path: &Path) -> bool {
     path.is_dir() || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
 }
 
+fn names_a_format(path: &Path) -> bool {
+    is_image_name(path) || FORMATS.iter().any(|(known, _)| *known == extension(path))
+}
+
 /// Refuses a name that would pass the answer off as another format.
 pub(super) fn check_extension(file: &Path, ending: &str) -> Result<(), Failure> {
-    let is_known = is_image_name(file) || FORMATS.iter().any(|(known, _)| *known == extension(file));
-    if extension(file) == ending || !is_known || (ending, &*extension(file)) == ("geojson", "json") {
+    if extension(file) == ending || !names_a_format(file) || (ending, &*extension(file)) == ("geojson", "json") {
         return Ok(());
     }
     let format = FORMATS.iter().find(|(known, _)| *known == ending).map_or(ending, |(_, format)| format).to_uppercase();

@@ -62,7 +62,6 @@ pub(super) fn counted(number: usize, noun: &str) -> String {
 pub(super) fn tell(invocation: &Invocation, input: &Path, outcome: &Result<Done, Failure>) -> Result<(), Failure> {
     let words = match outcome {
         Ok(Done::Answered(answer)) => words(invocation, answer),
-        Ok(Done::Skipped(_)) if invocation.is_batch => Vec::new(),
         Ok(Done::Skipped(target)) => vec![format!("skipped, since {} exists", shown(target))],
         Err(failure) => vec![failure.to_string()],
     };
@@ -77,7 +76,7 @@ fn words(invocation: &Invocation, Answer { output, excerpt, .. }: &Answer) -> Ve
     let prints_report =
         invocation.json_lines || (invocation.destination == Destination::Stream && invocation.request.answers_json());
     if output.topology_preserved() == Some(false) {
-        if invocation.is_audit {
+        if invocation.is_audit || invocation.fails_on_change {
             lines.push(format!("the topology changed in {}", counted(excerpt.change_count, "place")));
         } else if !prints_report {
             lines.push("the topology changed; --json lists where".into());

@@ -25,7 +25,7 @@ pub(super) struct Plan {
     pub(super) jobs: Vec<Job>,
     pub(super) protected: Protected,
     /// Files in the folders that are not named like images.
-    pub(super) not_images: usize,
+    pub(super) not_images: Vec<PathBuf>,
     /// In an audit, the images of the second folder that belong to no original.
     pub(super) strays: Vec<PathBuf>,
 }

@@ -36,8 +36,9 @@ impl Tally {
         }
     }
 
-    pub(super) fn exit(&self) -> Option<Exit> {
-        self.failures.iter().copied().min()
+    pub(super) fn exit(&self, fails_on_change: bool) -> Option<Exit> {
+        let change = (fails_on_change && self.changed > 0).then_some(Exit::TopologyLost);
+        self.failures.iter().copied().chain(change).min()
     }
 
     /// The lines of the summary. `strays` are the images of an audit that have no original.

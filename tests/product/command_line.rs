@@ -92,6 +92,7 @@ fn folders_keep_their_structure_and_one_bad_file_does_not_stop_the_rest() {
         assert_eq!(output.status.code(), Some(3));
         assert_eq!(files_under(&root.path().join("in/out")), ["a.png", "a.tif.png", "deep/b.png"]);
         assert_says(&output, "3 done (0 with changed topology), 1 failed, 1 skipped");
+        assert_says(&output, "in/notes.txt: skipped, since its name is not that of an image");
         let lines = json_lines(&output);
         assert_eq!((lines.len(), lines.iter().filter(|line| line["topology_preserved"] == true).count()), (4, 3));
     }
@@ -178,6 +179,7 @@ fn existing_outputs_can_be_left_alone() {
     let root = folder(&[("in/a.png", SAMPLE), ("in/b.png", SAMPLE), ("out/a.png", b"earlier")]);
     let output = run(&root, "thumbnail in -o out --skip-existing --json -j 1");
     assert_says(&output, "1 done (0 with changed topology), 0 failed, 1 skipped as already there");
+    assert_says(&output, "in/a.png: skipped, since out/a.png exists");
     assert!(json_lines(&output).iter().map(|line| line["skipped"] == true).eq([true, false]));
     assert_eq!(std::fs::read(root.path().join("out/a.png")).unwrap(), b"earlier");
     assert_eq!(files_under(&root.path().join("out")), ["a.png", "b.png"]);
@@ -204,6 +206,47 @@ fn two_folders_are_compared_by_name_and_summed_up() {
     assert!(worst["other_input"].as_str().unwrap().ends_with("b.png"));
     assert_says(&output, &format!("{} changes in all", worst["change_count"]));
     assert_says(&output, &format!("lowest {:.3} for in", worst["similarity"]["iou"].as_f64().unwrap()));
+}
+
+#[test]
+fn a_comparison_can_fail_on_a_change_and_still_reports_it() {
+    let root = folder(&[("in/a.png", SAMPLE), ("in/b.png", SAMPLE)]);
+    run(&root, "thumbnail in -o out --factor 8");
+    let codes = || {
+        ["in/b.png out/b.png", "in/b.png out/b.png --on-loss fail", "in out --on-loss allow", "in out --on-loss fail"]
+            .map(|arguments| run(&root, &format!("compare {arguments}")).status.code().unwrap())
+    };
+    assert_eq!(codes(), [0; 4]);
+    run(&root, "thumbnail in/b.png -o out/b.png --factor 8 --method area");
+    assert_eq!(codes(), [0, 4, 0, 4]);
+    let output = run(&root, "compare in/b.png out/b.png --on-loss fail");
+    assert_says(&output, &format!("the topology changed in {} places", json_lines(&output)[0]["change_count"]));
+    assert_eq!(run(&root, "compare in out --on-loss grow").status.code(), Some(2));
+}
+
+#[test]
+fn the_name_of_a_file_does_not_become_a_folder() {
+    let root = folder(&[("in/a.png", SAMPLE)]);
+    for arguments in ["thumbnail in -o out.png", "analyze in -o out.json", "thumbnail in/a.png - -o out.WEBP"] {
+        let output = run(&root, arguments);
+        assert_eq!(output.status.code(), Some(2));
+        assert_says(&output, "is the name of one file");
+    }
+    assert_eq!(files_under(root.path()), ["in/a.png"]);
+    for arguments in ["thumbnail in -o out.png/", "thumbnail in -o out.png", "thumbnail in -o v1.2"] {
+        assert!(run(&root, arguments).status.success(), "{arguments}");
+    }
+    assert_eq!(files_under(root.path()), ["in/a.png", "out.png/a.png", "v1.2/a.png"]);
+}
+
+#[test]
+fn short_help_fits_a_terminal() {
+    let commands = ["thumbnail", "analyze", "compare", "magnify", "rotate", "gray", "paths", "serve", "sign"];
+    for arguments in commands.map(|command| vec![command, "-h"]).into_iter().chain([vec!["-h"]]) {
+        let help = String::from_utf8(binary().args(&arguments).env("COLUMNS", "80").output().unwrap().stdout).unwrap();
+        let rows: usize = help.lines().map(|line| line.len().div_ceil(80).max(1)).sum();
+        assert!(rows <= 24 && help.contains("Usage:") && help.contains("--help has"), "{arguments:?}: {rows}\n{help}");
+    }
 }
 
 #[test]

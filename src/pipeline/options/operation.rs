@@ -39,13 +39,13 @@ impl Operation {
     #[cfg(feature = "cli")]
     pub(crate) fn summary(self) -> &'static str {
         match self {
-            Self::Thumbnail => "Shrink a binary image, keeping its components and holes",
+            Self::Thumbnail => "Shrink an image, keeping its components and holes",
             Self::Analyze => "Report an image's Betti numbers and region tree",
-            Self::Compare => "Measure the overlap and the topological changes between two images",
+            Self::Compare => "Measure the overlap and the changes between two images",
             Self::Magnify => "Enlarge a binary image",
             Self::Rotate => "Turn a binary image",
             Self::Gray => "Run a topological operator on a gray image",
-            Self::Paths => "Find shortest paths through the foreground, by way of a thumbnail",
+            Self::Paths => "Find short paths through the foreground, by way of a thumbnail",
         }
     }
 
