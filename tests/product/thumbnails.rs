@@ -340,3 +340,26 @@ fn the_grid_of_the_sample_has_straight_lines() {
     let rows: HashSet<&str> = picture.split_whitespace().skip(35).take(15).map(|row| &row[34..]).collect();
     assert_eq!(rows.len(), 2, "one row for the level lines and one for the rest: {rows:?}");
 }
+
+#[test]
+fn visible_regions_are_counted_apart_from_specks() {
+    // Two blocks with a narrow gap, one of them with a window and a pinhole, and three dots.
+    let is_block = |x, y| (8..56).contains(&y) && ((8..55).contains(&x) || (56..88).contains(&x));
+    let is_hole = |x, y| ((16..32).contains(&x) && (16..32).contains(&y)) || (x, y) == (44, 44);
+    let source = drawing(128, 64, |x, y| (is_block(x, y) && !is_hole(x, y)) || (x == 110 && y % 20 == 10));
+    let counts = |count, kept| serde_json::json!({"count": count, "kept": kept, "change_count": count - kept});
+    let by_size = |visible, specks| serde_json::json!({"visible": visible, "specks": specks});
+    let service = Service::start();
+    let of = |query: &str| service.report(query, &source)["by_size"].take();
+    assert_eq!(of("factor=8&method=area"), by_size(counts(3, 2), counts(4, 0)));
+    assert_eq!(of("factor=8"), by_size(counts(3, 3), counts(4, 4)));
+    assert_eq!(of("factor=1"), by_size(counts(7, 7), counts(0, 0)));
+
+    let pooled = service.post("/v1/thumbnail?factor=8&method=area", &source).body;
+    let compared = service.post_form("/v1/compare", &[("image", &source), ("other", &pooled)], &[]).ok().json();
+    assert_eq!(compared["by_size"], of("factor=8&method=area"));
+    // With the white ignored, the regions are the black components alone.
+    let classes = of("factor=8&method=area&mode=classes&ignore=255");
+    let found = ["/visible/count", "/visible/kept", "/specks/count", "/specks/kept"].map(|path| classes.pointer(path));
+    assert_eq!(found.map(|count| count.unwrap().as_u64().unwrap()), [2, 1, 3, 0]);
+}

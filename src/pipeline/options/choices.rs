@@ -68,7 +68,7 @@ pub(crate) enum Aspect {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Always answers, and keeps all the topology that it can.
+    /// Always answers. Where not all regions fit, it gives up specks and crowds for a cleaner picture.
     #[default]
     Auto,
     /// The integer program of Chen & Peng, which finds the best picture or proves that there is none.

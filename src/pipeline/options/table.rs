@@ -159,7 +159,7 @@ options! {
 
     /// The way to shrink. The default is [`Method::Auto`].
     pub method: Method, in Method of SHRINKING, Choice(Method::NAMES),
-        "auto (default) always answers and keeps all the topology it can. ip is provably optimal. acn, mask and dilation follow their papers. area and nearest are ordinary resizes.",
+        "auto (default) always answers. Where not all fits, it gives up specks and crowds for a cleaner picture. ip is provably optimal, or proves that nothing fits within its reach. acn, mask and dilation follow their papers. area and nearest are ordinary resizes.",
         but [Magnify] take ["area", "mask"]:
         "area (default) follows Parui; mask follows Chen, Feng and Niu.";
     /// What [`Method::Auto`] or [`Method::Ip`] maximises.

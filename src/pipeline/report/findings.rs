@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::sizes::RegionsBySize;
 use crate::classes::{Agreement, Census, Class, ClassPicture, max_retreat};
 use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::{Classes, Source};
@@ -29,6 +30,8 @@ pub struct ClassFindings {
     pub frame_preserved: bool,
     /// How many regions are too few or too many, over all classes.
     pub change_count: usize,
+    /// What became of the visible regions, and of the specks.
+    by_size: RegionsBySize,
     /// The largest changes, largest first, each with its class.
     pub changes: Vec<Change>,
     /// How alike the two maps are.
@@ -168,6 +171,7 @@ impl ClassFindings {
             topology_preserved: verdict.preserved,
             frame_preserved: Classes::keeps_frame(picture, result, found),
             change_count: verdict.change_count,
+            by_size: RegionsBySize::new(source, result.size(), found),
             changes: verdict.changes,
             similarity: ClassSimilarity { pixel_accuracy: agreement.accuracy(), mean_iou, max_retreat },
             class_count,

@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use super::common::{Reported, ResultReport, file_facts, json};
+use super::sizes::RegionsBySize;
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
 use crate::pipeline::shrink::{Engine, Geometry, Outcome, Similarity};
@@ -135,8 +136,11 @@ pub struct Report {
     /// meet the frame in the same places. A rotation has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frame_preserved: Option<bool>,
+    /// How many regions are too few or too many.
     change_count: usize,
-    /// The largest changes, largest first.
+    /// What became of the visible regions, and of the specks.
+    by_size: RegionsBySize,
+    /// The largest changes, largest first, up to `limits.max_changes`.
     changes: Vec<Change>,
     /// How alike source and result are.
     pub similarity: Similarity,
@@ -180,6 +184,7 @@ impl Reported for Binary {
             topology_preserved: verdict.preserved,
             frame_preserved: is_upright.then(|| Self::keeps_frame(&source.picture, &outcome.picture, &outcome.verdict)),
             change_count: verdict.change_count,
+            by_size: RegionsBySize::new(source, outcome.picture.size(), &outcome.verdict),
             changes: verdict.changes,
             similarity: outcome.similarity.expect("a report is made only where one is wanted"),
             solver: outcome.solver.map(Into::into),

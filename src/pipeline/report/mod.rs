@@ -4,6 +4,7 @@ mod common;
 mod findings;
 mod label_map;
 mod mask;
+mod sizes;
 
 pub(crate) use common::{Level, PyramidReport, Reported, json};
 pub use findings::{ClassCounts, ClassFindings, ClassSimilarity, ClassSummary, Contact, ContactChange};
@@ -11,3 +12,4 @@ pub use label_map::ClassReport;
 pub(crate) use label_map::ClassSourceReport;
 pub use mask::Report;
 pub(crate) use mask::SourceReport;
+pub(crate) use sizes::RegionsBySize;

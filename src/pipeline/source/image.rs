@@ -51,6 +51,9 @@ pub(crate) trait PictureKind: Sized {
 
     fn topology(picture: &Self::Picture) -> Topology;
 
+    /// The pixels of each component and hole of a mask, or of each component that matters in a label map.
+    fn region_areas(picture: &Self::Picture) -> impl Iterator<Item = u32>;
+
     /// Doubts about what the pixels were taken for.
     fn reading_warnings(source: &Source<Self>) -> Vec<Advice>;
 

@@ -167,6 +167,11 @@ impl PictureKind for Classes {
         picture.betti().into()
     }
 
+    fn region_areas(picture: &ClassPicture) -> impl Iterator<Item = u32> {
+        let components = picture.components().all().iter();
+        components.filter(|component| !picture.is_ignored(component.class)).map(|component| component.area)
+    }
+
     fn reading_warnings(source: &Source<Self>) -> Vec<Advice> {
         let blurred = plausibility::blurred_values(&source.picture).map(|count| {
             let detail = format!(

@@ -119,6 +119,10 @@ impl PictureKind for Binary {
         picture.regions().betti().into()
     }
 
+    fn region_areas(picture: &Picture) -> impl Iterator<Item = u32> {
+        picture.regions().all()[1..].iter().map(|region| region.area)
+    }
+
     fn reading_warnings(source: &Source<Self>) -> Vec<Advice> {
         source.meaning.warnings.iter().map(Advice::from).collect()
     }

@@ -4,8 +4,8 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 use utoipa::openapi::OpenApi;
 
-/// These keys come before all others, which are sorted. Swagger UI shows the first path at the top, and both it and
-/// client generators choose the first type of a body.
+/// These keys come before all others, which are sorted. The docs show the first path at the top, and client
+/// generators choose the first type of a body.
 const FIRST: [&str; 5] = [
     "/v1/thumbnail",
     "/v1/thumbnail/{source}/{path}",

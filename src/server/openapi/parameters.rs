@@ -21,8 +21,8 @@ fn describe(parameter: Parameter, operation: Operation) -> ApiParameter {
         Kind::Text { allowed, example } => format!("{} Takes {allowed}. Example: `{example}`.", parameter.help),
         _ => parameter.help.to_owned(),
     };
-    // Swagger UI sends every example, and many parameters exclude each other. So only those have one that a request
-    // cannot do without, and `format`, which then overrides the page's `Accept` header.
+    // Viewers send every example, and many parameters exclude each other. So only those have one that a request
+    // cannot do without, and `format`, which then overrides their `Accept` header.
     let is_prefilled = is_required || parameter.name == "format";
     ParameterBuilder::new()
         .name(parameter.name)

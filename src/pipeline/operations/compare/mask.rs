@@ -9,7 +9,7 @@ use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
 use crate::methods::baseline;
 use crate::pipeline::options::Reading;
-use crate::pipeline::report::SourceReport;
+use crate::pipeline::report::{RegionsBySize, SourceReport};
 use crate::pipeline::shrink::{Engine, Similarity};
 use crate::pipeline::source::{Binary, PictureKind, Source};
 use crate::pipeline::{Advice, Change, Context, Result, Verdict};
@@ -30,6 +30,8 @@ pub(crate) struct CompareReport {
     /// The difference in components plus the difference in holes.
     betti_error: u32,
     change_count: usize,
+    /// What became of the visible regions, and of the specks.
+    by_size: RegionsBySize,
     /// The largest changes from `image` to `other`, in pixels of `image`.
     changes: Vec<Change>,
     pub(crate) similarity: Similarity,
@@ -86,6 +88,7 @@ impl Compared for Binary {
             frame_preserved: Self::keeps_frame(a, b, found),
             betti_error: source.components.abs_diff(result.components) + source.holes.abs_diff(result.holes),
             change_count,
+            by_size: RegionsBySize::new(first, b.size(), found),
             changes,
             similarity: Similarity::new(Overlap::between(&before, &after), ceiling, retreat),
             mse: distortion.mse,

@@ -1,0 +1,51 @@
+//! What became of the regions that a result has room to show, apart from specks.
+
+use serde::Serialize;
+
+use crate::pipeline::source::{PictureKind, Source};
+use crate::raster::Size;
+use crate::topology::{ChangeKind, Verdict};
+
+/// The regions of the source by their size. In a label map these are the components of classes that are not ignored.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct RegionsBySize {
+    /// Those that cover at least one cell.
+    visible: RegionCounts,
+    /// The smaller ones.
+    specks: RegionCounts,
+}
+
+/// What became of some regions.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct RegionCounts {
+    /// How many the source has.
+    count: usize,
+    /// How many of them are neither lost nor merged.
+    kept: usize,
+    /// The changes of this size, which include pieces that were split off or created.
+    change_count: usize,
+}
+
+impl RegionsBySize {
+    /// `result` is the size of the picture in which the verifier `found` this.
+    pub(crate) fn new<K: PictureKind>(source: &Source<K>, result: Size, found: &Verdict) -> Self {
+        let cell = source.frame.size().pixels().div_ceil(result.pixels());
+        let place = |area: u32| usize::from((area as usize) < cell);
+        let mut counts = [RegionCounts::default(); 2];
+        for area in K::region_areas(&source.picture) {
+            counts[place(area)].count += 1;
+            counts[place(area)].kept += 1;
+        }
+        for change in &found.changes {
+            let of_its_size = &mut counts[place(change.area)];
+            // A hole in one class is made of the components of others, which are counted already.
+            let is_counted = change.foreground || change.class.is_none();
+            let is_gone = is_counted && matches!(change.kind, ChangeKind::Lost | ChangeKind::Merged);
+            of_its_size.change_count += 1;
+            of_its_size.kept = of_its_size.kept.saturating_sub(is_gone.into());
+        }
+        Self { visible: counts[0], specks: counts[1] }
+    }
+}
