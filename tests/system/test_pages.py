@@ -8,6 +8,7 @@ import urllib.request
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect, sync_playwright
 
@@ -66,6 +67,13 @@ def pixels(file):
     return np.asarray(Image.open(io.BytesIO(file)).convert("RGBA")).astype(int)
 
 
+def lanczos(image, shape):
+    """Pillow's resize with the height first, as in the service. Each pass clips, so the order shows."""
+    for size in [(image.width, shape[0]), shape[::-1]]:
+        image = image.resize(size, Image.Resampling.LANCZOS)
+    return np.asarray(image)
+
+
 def stage(page):
     return pixels(base64.b64decode(page.locator("canvas").evaluate("(stage) => stage.toDataURL()").partition(",")[2]))
 
@@ -81,13 +89,38 @@ def choose(page, name):
     settle(page)
 
 
-def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, root, tmp_path):
+def select(page, **values):
+    for name, value in values.items():
+        page.locator(f"[name={name}]").select_option(value)
+        settle(page)
+
+
+def type_in(page, /, **values):
+    for name, value in values.items():
+        page.locator(f"[name={name}]").fill(str(value))
+        page.keyboard.press("Enter")
+        settle(page)
+
+
+def run_curl(page, folder):
+    """The exit code of the command that the page offers."""
+    page.get_by_role("button", name="Copy as curl").click()
+    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    return subprocess.run(page.evaluate("navigator.clipboard.readText()"), shell=True, cwd=folder).returncode
+
+
+def violations(page):
+    page.evaluate((ROOT / ".ci/node_modules/axe-core/axe.min.js").read_text())
+    return page.evaluate("axe.run().then(({ violations }) => violations.map(({ id, nodes }) => [id, nodes[0].html]))")
+
+
+def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, tmp_path):
     visit(page, serve().url)
     expect(page.get_by_role("status")).to_have_text("Exact: the thumbnail keeps the source's 13 shapes and 12 holes.")
-    expect(page.locator("#theirs")).to_contain_text(re.compile(r"\d+ changes when cut at half"))
+    expect(page.locator("#theirs")).to_contain_text(re.compile(r"Not exact.*Visible regions kept: \d+ of 18"))
     assert len(np.unique(shown(page, "ours"))) > 2
 
-    choose(page, "Binary")
+    select(page, render="binary")
     page.get_by_label("Shape", exact=True).fill("#ff0000")
     page.get_by_role("checkbox", name="Transparent").check()
     settle(page)
@@ -95,13 +128,9 @@ def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, roo
     assert {tuple(pixel) for pixel in pixels(file).reshape(-1, 4) if pixel[3]} == {(255, 0, 0, 255)}
     assert (shown(page, "ours")[..., 3] == pixels(file)[..., 3]).all() and pixels(file)[0, 0, 3] == 0
     assert tuple(shown(page, "theirs")[16, 16]) == (255, 0, 0, 255) and shown(page, "theirs")[0, 0, 3] == 0
-    expect(page.locator("#ours")).to_contain_text(f"64 × 64 · {len(file):,} bytes")
+    expect(page.locator("#ours")).to_contain_text(f"64 × 64 · PNG of {len(file):,} bytes")
 
-    page.get_by_role("button", name="Copy as curl").click()
-    expect(page.get_by_role("button", name="Copied")).to_be_visible()
-    shutil.copy(root / "examples/sample.png", tmp_path)
-    subprocess.run(page.evaluate("navigator.clipboard.readText()"), shell=True, cwd=tmp_path, check=True)
-    assert (tmp_path / "thumbnail.png").read_bytes() == file
+    assert run_curl(page, tmp_path) == 0 and (tmp_path / "thumbnail.png").read_bytes() == file
 
     expect(page).to_have_url(re.compile("background=transparent"))
     visit(page, page.url)
@@ -109,15 +138,37 @@ def test_what_is_shown_is_what_is_downloaded_and_what_curl_gets(page, serve, roo
     assert download(page, page) == file
 
 
-@pytest.mark.parametrize(("sample", "size"), [("sample", 64), ("branches", 100), ("page", 333)])
-def test_the_ordinary_resize_is_as_good_and_as_small_as_pillows(page, serve, root, sample, size):
-    visit(page, f"{serve().url}/?sample={sample}&size={size}")
-    ours = shown(page, "theirs")[..., 0]
-    source = Image.open(root / f"examples/{sample}.png").convert("L")
-    exact = np.asarray(source.convert("F").resize(ours.shape[::-1], Image.Resampling.LANCZOS)).clip(0, 255)
-    assert max(ours.shape) == size and abs(ours - exact).max() < 1
-    stated = re.search(r"([\d,]+) bytes", page.locator("#theirs").inner_text())[1]
-    assert int(stated.replace(",", "")) < 1.05 * len(png(Image.fromarray(ours.astype(np.uint8))))
+@pytest.mark.parametrize("sample", ["sample", "branches", "page", "transit"])
+def test_the_ordinary_resize_is_a_lanczos_resize(page, serve, root, sample):
+    visit(page, f"{serve().url}/?sample={sample}")
+    theirs = shown(page, "theirs")[..., 1]
+    source = Image.open(root / f"examples/{sample}.png").convert("RGB").getchannel("G")
+    pillows = lanczos(source, theirs.shape)
+    assert abs(theirs - pillows).max() <= 1 and abs(shown(page, "ours")[..., 1] - pillows).max() > 30
+
+
+def test_every_sample_is_exact_where_an_ordinary_resize_is_not_and_none_warns(page, serve):
+    visit(page, serve().url)
+    for sample in page.get_by_role("group", name="Samples").get_by_role("button").all():
+        sample.click()
+        expect(page.locator("#source")).to_contain_text(sample.get_attribute("data-sample"))
+        settle(page)
+        expect(page.get_by_role("status")).to_contain_text("Exact:")
+        expect(page.locator("#theirs")).to_contain_text("Not exact")
+        expect(page.locator("#advice")).to_be_empty()
+
+
+def test_an_upload_keeps_its_colours_unless_they_would_look_black(page, serve, root):
+    visit(page, serve().url)
+    drawing = Image.open(root / "examples/transit.png")
+    open_file(page, "drawing.png", png(drawing))
+    ours = shown(page, "ours")[..., :3]
+    assert abs(ours - np.asarray(drawing.resize(ours.shape[1::-1], Image.Resampling.LANCZOS))).mean() < 3
+
+    mask = Image.open(root / "examples/cells.png").convert("L").point(lambda value: value // 255)
+    open_file(page, "ones.png", png(mask))
+    for side in ("ours", "theirs"):
+        assert (shown(page, side)[..., 0].min(), shown(page, side)[..., 0].max()) == (0, 255)
 
 
 def test_a_shape_on_transparency_stays_so_on_both_sides(page, serve):
@@ -125,8 +176,7 @@ def test_a_shape_on_transparency_stays_so_on_both_sides(page, serve):
     ImageDraw.Draw(icon).circle((64, 64), 40, fill="black")
     visit(page, serve().url)
     open_file(page, "icon.png", png(icon))
-    exact = np.asarray(icon.getchannel("A").convert("F").resize((32, 32), Image.Resampling.LANCZOS)).clip(0, 255)
-    assert abs(shown(page, "theirs")[..., 3] - exact).max() < 1
+    assert abs(shown(page, "theirs")[..., 3] - lanczos(icon.getchannel("A"), (32, 32))).max() <= 1
     assert list(shown(page, "ours")[[0, 16], [0, 16], 3]) == [0, 255]
 
 
@@ -145,25 +195,20 @@ def test_the_size_follows_the_slider_while_it_moves_and_can_be_the_smallest(page
     expect(page.get_by_role("status")).to_contain_text("Exact:")
     sample = (root / "examples/sample.png").read_bytes()
     with urllib.request.urlopen(f"{url}/v1/thumbnail?width=1&on_loss=grow", sample) as reply:
-        expect(page.locator("#size")).to_have_value(reply.headers["Image-Size"].partition("x")[0])
+        expect(page.get_by_label("Width")).to_have_value(reply.headers["Image-Size"].partition("x")[0])
 
 
-def test_changes_are_marked_on_request_and_selecting_one_zooms_to_it(page, serve):
+def test_the_page_opens_with_the_changes_marked_and_selecting_one_zooms_to_it(page, serve):
     def coloured():
         colours = stage(page)[..., :3]
         return colours.max(axis=2) - colours.min(axis=2) > 100
 
-    visit(page, f"{serve().url}/?sample=sample&size=12")
+    visit(page, serve().url)
+    left, right = np.array_split(coloured(), 2, axis=1)
+    assert left.any() and not right.any()
+    page.get_by_label("Mark the changes").uncheck()
     assert not coloured().any()
     page.get_by_label("Mark the changes").check()
-    assert coloured().any()
-    count = int(re.search(r"(\d+) changes", page.get_by_role("status").inner_text())[1])
-    entries = page.get_by_role("list", name="topothumb").get_by_role("button")
-    expect(entries).to_have_count(count)
-
-    page.locator("#size").fill("64")
-    page.keyboard.press("Enter")
-    settle(page)
     page.get_by_role("list", name="Lanczos").get_by_role("button").nth(4).click()
     expect(page.locator("#stage")).to_have_class("zoomed")
     # The box is in the middle of the left picture.
@@ -174,6 +219,7 @@ def test_changes_are_marked_on_request_and_selecting_one_zooms_to_it(page, serve
 
 def test_the_comparison_works_by_keyboard(page, serve):
     visit(page, serve().url)
+    choose(page, "Slider")
     whole = stage(page)
     page.get_by_label("Compare with").focus()
     page.keyboard.press("Tab")
@@ -197,39 +243,82 @@ def test_the_comparison_works_by_keyboard(page, serve):
     expect(page.get_by_text("means that the topology is kept")).to_be_visible()
 
 
-def test_a_hint_applies_itself_and_can_be_taken_back(page, serve):
+def test_a_loss_is_told_in_one_sentence_with_one_remedy_that_works(page, serve):
     dusty = Image.new("1", (256, 256), 1)
     ImageDraw.Draw(dusty).circle((128, 128), 50, fill=0)
     ImageDraw.Draw(dusty).point([(x, y) for x in range(9, 250, 3) for y in range(9, 40, 3)], fill=0)
     visit(page, serve().url)
     open_file(page, "dusty.png", png(dusty))
-    expect(page.get_by_role("status")).to_contain_text("Not exact")
-    page.get_by_role("button", name="Drop specks").press("Enter")
-    expect(page.get_by_role("status")).to_have_text("Exact: the thumbnail keeps the source's 1 shape.")
-    expect(page.get_by_role("status")).to_be_focused()
+    status, sentence = page.get_by_role("status"), "Not exact: it keeps the one visible shape, but has no room for"
+    expect(status).to_have_text(f"{sentence} 891 specks.")
+    expect(page.locator("#advice")).to_have_text("Grow until exact")
+    page.get_by_role("button", name="Grow until exact").press("Enter")
+    expect(status).to_have_text("Exact: the thumbnail keeps the source's 892 shapes.")
+    expect(status).to_be_focused()
+    type_in(page, width=64)
+    expect(status).to_contain_text(sentence)
+
+    page.get_by_text("More options").click()
+    type_in(page, min_area=2)
+    expect(status).to_have_text("Exact: the thumbnail keeps the source's 1 shape.")
     page.get_by_role("button", name="Take back min_area").click()
-    expect(page.get_by_role("status")).to_contain_text("Not exact")
+    expect(status).to_contain_text(sentence)
 
 
-def test_a_label_map_switches_to_classes_and_says_so(page, serve, root):
+def test_a_label_map_that_would_look_black_is_read_as_classes(page, serve, root):
     visit(page, serve().url)
-    page.get_by_role("button", name="Label map").click()
+    open_file(page, "ids.png", png(Image.fromarray(np.asarray(Image.open(root / "examples/street.png")))))
     expect(page.locator("#advice")).to_contain_text("is a label map")
     expect(page.get_by_role("radio", name="Label map")).to_be_checked()
     expect(page.get_by_role("status")).to_contain_text("in 12 classes")
-    choose(page, "Own values")
+    page.get_by_label("Look").select_option(label="Values, for a program")
+    settle(page)
     assert len(np.unique(np.asarray(Image.open(io.BytesIO(download(page, page)))))) == 12
 
-    page.get_by_role("button", name="Read as two tones").click()
+    choose(page, "Picture")
     expect(page.locator("#advice")).to_contain_text("fused")
     page.get_by_role("button", name="Read as a label map").click()
     expect(page.get_by_role("status")).to_contain_text("in 12 classes")
     open_file(page, "cells.png", (root / "examples/cells.png").read_bytes())
-    expect(page.get_by_role("radio", name="Two tones")).to_be_checked()
+    expect(page.get_by_role("radio", name="Picture")).to_be_checked()
+
+
+def test_the_box_the_format_and_the_page_are_offered(page, serve, root):
+    visit(page, serve().url)
+    expect(page.locator("#paging")).to_be_hidden()
+    file, (first, second) = io.BytesIO(), (Image.open(root / f"examples/{name}.png") for name in ("sample", "cells"))
+    first.save(file, "TIFF", save_all=True, append_images=[second])
+    open_file(page, "two.tif", file.getvalue())
+    type_in(page, width=120, height=90)
+    page.get_by_label("Page of 2").fill("2")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("status")).to_contain_text("76 shapes")
+    for fit, size in [("contain", "120 × 90"), ("cover", "120 × 90"), ("", "90 × 90")]:
+        select(page, fit=fit)
+        expect(page.locator("#ours")).to_contain_text(size)
+    for name, start in [("webp", b"RIFF"), ("jpeg", b"\xff\xd8"), ("tiff", b"II"), ("svg", b"<svg")]:
+        select(page, format=name)
+        file = download(page, page)
+        assert file.startswith(start) and shown(page, "ours").shape == (90, 90, 4)
+        expect(page.locator("#ours")).to_contain_text(f"of {len(file):,} bytes")
+
+
+def test_outlines_are_drawn_on_a_base_photo(page, serve, tmp_path):
+    visit(page, serve().url)
+    photo = tmp_path / 'a,b;"c".png'
+    Image.new("RGB", (256, 256), (0, 0, 200)).save(photo)
+    page.get_by_label("Base photo").set_input_files(photo)
+    select(page, render="outline")
+    for side in ("ours", "theirs"):
+        assert {tuple(pixel) for pixel in shown(page, side).reshape(-1, 4)} == {(0, 0, 200, 255), (255, 59, 48, 255)}
+    assert run_curl(page, tmp_path) == 0 and (tmp_path / "thumbnail.png").read_bytes() == download(page, page)
+    page.get_by_role("button", name="Take back base").click()
+    settle(page)
+    assert tuple(shown(page, "ours")[0, 0]) == (255, 255, 255, 255)
 
 
 def test_the_second_tab_explains_a_proof_and_shows_no_picture_for_it(page, serve):
-    visit(page, f"{serve().url}/?sample=sample&size=16")
+    visit(page, f"{serve().url}/?sample=sample&width=16&height=16")
     page.get_by_role("tab", name="Compare").press("ArrowRight")
     ip, dilation = (page.get_by_role("article", name=method, exact=True) for method in ("ip", "dilation"))
     expect(page.get_by_role("article")).to_have_count(7)
@@ -245,16 +334,16 @@ def test_the_second_tab_explains_a_proof_and_shows_no_picture_for_it(page, serve
 
 def test_files_arrive_three_ways_and_users_text_stays_text(page, serve, root, tmp_path):
     markup = "<img src=x onerror=fail()>"
-    visit(page, f"{serve().url}/?sample=sample&threshold={markup}")
+    visit(page, f"{serve().url}/?sample=sample&width=64&threshold={markup}")
     expect(page.get_by_role("status")).to_contain_text(markup)
     expect(page.get_by_role("button", name="Download")).to_have_count(0)
 
     name, cells = f"{markup}'$(touch ran).png", (root / "examples/cells.png").read_bytes()
     open_file(page, name, cells)
-    page.get_by_role("button", name="Copy as curl").click()
-    expect(page.get_by_role("button", name="Copied")).to_be_visible()
+    assert run_curl(page, tmp_path) != 0 and not (tmp_path / "thumbnail.png").exists()
     (tmp_path / name).write_bytes(cells)
-    subprocess.run(page.evaluate("navigator.clipboard.readText()"), shell=True, cwd=tmp_path, check=True)
+    expect(page.get_by_role("button", name="Copy as curl")).to_be_visible()
+    assert run_curl(page, tmp_path) == 0
     assert (tmp_path / "thumbnail.png").read_bytes() == download(page, page) and not (tmp_path / "ran").exists()
 
     script = """([kind, content]) => {
@@ -306,13 +395,46 @@ def test_a_dark_phone_with_an_api_key(page, serve):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
-def test_the_api_docs_open_on_the_thumbnail_and_show_a_picture(page, serve, root):
-    page.goto(f"{serve().url}/docs")
-    route = page.locator(".opblock.is-open")
-    expect(route.locator(".opblock-summary")).to_have_text(re.compile("^POST/v1/thumbnail"))
-    picture = route.locator(".live-responses-table img")
-    route.get_by_role("button", name="Execute").click()
+def test_the_api_docs_open_on_the_thumbnail_and_send_requests(page, serve, root, tmp_path):
+    page.goto(f"{serve(SOURCES__MASKS__URL=(root / 'examples').as_uri()).url}/docs")
+    route = page.locator("#thumbnail")
+    send, picture = route.get_by_role("button", name="Send"), route.get_by_role("img")
+    send.click()
     expect(picture).to_have_js_property("naturalWidth", 256)
-    route.locator("input[type=file]").set_input_files(root / "examples/page.png")
-    route.get_by_role("button", name="Execute").click()
+    subprocess.run(route.locator("pre").last.inner_text(), shell=True, cwd=tmp_path, check=True)
+    assert Image.open(tmp_path / "answer.png").size == (256, 256)
+    route.locator("[name=image]").set_input_files(root / "examples/page.png")
+    send.click()
     expect(picture).to_have_js_property("naturalWidth", 205)
+    route.get_by_label("width", exact=True).fill("<b>wide</b>")
+    send.click()
+    expect(route.locator(".answer")).to_contain_text(re.compile("400 Bad Request.*<b>wide</b>", re.DOTALL))
+
+    for name in ("fetch_thumbnail", "analyze", "gray", "magnify", "paths", "rotate", "health"):
+        route = page.locator(f"#{name}")
+        route.locator("summary").first.click()
+        route.get_by_role("button", name="Send").click()
+        expect(route.locator(".answer")).to_contain_text("200 OK")
+    route = page.locator("#analyze")
+    route.get_by_text("Bodies, answers and headers").click()
+    route.get_by_role("link", name="AnalyzeReport", exact=True).click()
+    expect(page.locator("#AnalyzeReport").get_by_text("region_count")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (390, "dark")])
+def test_both_pages_pass_axe_and_fit_their_window(page, serve, width, scheme):
+    def check():
+        assert violations(page) == [] and page.evaluate("document.documentElement.scrollWidth") <= width
+
+    url = serve().url
+    page.set_viewport_size({"width": width, "height": 844})
+    page.emulate_media(color_scheme=scheme)
+    for query in ("", "sample=page&width=96&changes=true", "sample=maze&width=48", "tab=methods"):
+        visit(page, f"{url}/?{query}")
+        page.get_by_text("More options").click()
+        check()
+    page.goto(f"{url}/docs")
+    page.locator("#thumbnail").get_by_role("button", name="Send").click()
+    expect(page.locator("#thumbnail").get_by_role("img")).to_be_visible()
+    page.evaluate("document.querySelectorAll('details').forEach((part) => (part.open = true))")
+    check()

@@ -1,8 +1,9 @@
 // The first tab: our thumbnail beside an ordinary resize, large and at real size, with the changes that each makes.
 
-import { Problem } from "./api.js";
-import { button, display, find, make, refill, term } from "./dom.js";
+import { Problem, extension } from "./api.js";
+import { button, decoded, display, find, make, refill, term } from "./dom.js";
 import { ordinary } from "./ordinary.js";
+import { isPlainPhotograph } from "./source.js";
 import { Stage } from "./stage.js";
 import { briefVerdict, changeName, count } from "./words.js";
 
@@ -10,7 +11,7 @@ import { briefVerdict, changeName, count } from "./words.js";
 /** @import { Options } from "./options.js" */
 /** @import { Source } from "./source.js" */
 /** @import { Mark } from "./stage.js" */
-/** @typedef {{name: string, report: Report, crop: number[], isOnStage: boolean}} Judged */
+/** @typedef {{name: string, report: Report, isOnStage: boolean}} Judged */
 
 /** The colours of `render=diff`, by kind of change. @type {Record<string, string>} */
 const MARK_COLOURS = { lost: "#f0263c", merged: "#f58a00", split: "#b04df5", created: "#10a84a" };
@@ -19,6 +20,8 @@ export class Comparison {
   stage = new Stage();
   /** The ordinary resize and ours, once each has its verdict. @type {(Judged | undefined)[]} */
   #judged = [];
+  /** What both pictures show, as x, y, width and height in source pixels. */
+  #frame = [0, 0, 1, 1];
 
   /** @param {Options} options */
   constructor(options) {
@@ -48,16 +51,14 @@ export class Comparison {
    * @param {AbortSignal} signal
    */
   async show(source, ours, signal) {
-    if (!ours.report.png) {
+    if (!ours.preview) {
       this.clear("These values need a TIFF, which browsers cannot show. Download it, or paint the map in colours.");
       return undefined;
     }
-    const [against, { crop }] = [this.options.get("against"), source];
+    const [against, { mapping, result }] = [this.options.get("against"), ours.report];
     const theirs = await ordinary(this.options, source, ours, signal);
-    const [left, right] = await Promise.all([
-      against === "source" ? source.image : createImageBitmap(against === "file" ? ours.query.file : theirs.picture),
-      createImageBitmap(ours.picture),
-    ]).catch(() => []);
+    const whole = { source: source.picture, file: ours.query.file }[against];
+    const [left, right] = await Promise.all([whole ?? theirs.picture, ours.preview].map(decoded)).catch(() => []);
     signal.throwIfAborted();
     if (!left || !right) {
       this.clear("This browser cannot show that file. Compare with the source as read instead.");
@@ -65,26 +66,34 @@ export class Comparison {
     }
 
     this.#notify("");
-    this.stage.aspect = (crop[2] * (source.report.source.pixel_aspect ?? 1)) / crop[3];
+    const sides = [result.width, result.height];
+    this.#frame = [...mapping.offset.map((place) => -place), ...sides].map((part, i) => part / mapping.scale[i % 2]);
+    // A browser draws an SVG at another size than the service does.
+    const inWhole = this.#frame.map((part) => (part * left.width) / ours.report.source.width);
+    const padded = theirs.isLanczos ? [-mapping.placed[0], -mapping.placed[1], ...sides] : undefined;
+    this.stage.aspect = result.width / result.height;
     this.stage.sides = [
-      { image: left, crop: against === "file" ? crop : undefined, marks: [] },
+      { image: left, crop: whole ? inWhole : padded, marks: [] },
       { image: right, marks: [] },
     ];
-    this.#judged = [undefined, { name: "topothumb", report: ours.report, crop, isOnStage: true }];
-    const size = `${right.width} × ${right.height}`;
-    const theirVerdict = make("p", { className: "quiet" }, "Checking…");
-    showActual("#theirs", theirs.name, size, theirs.picture, theirVerdict);
-    showActual("#ours", "topothumb", size, ours.picture, briefVerdict(ours.report));
+    const isJudged = !isPlainPhotograph(source, ours);
+    this.#judged = isJudged ? [undefined, { name: "topothumb", report: ours.report, isOnStage: true }] : [];
+    const judge = isJudged ? theirs.judge : undefined;
+    const theirVerdict = make("p", { className: "quiet" }, judge ? "Checking…" : "");
+    const size = sides.join(" × ");
+    const theirSize = theirs.isLanczos ? mapping.placed.slice(2).join(" × ") : size;
+    showActual("#theirs", theirs.name, theirSize, theirs, theirVerdict);
+    showActual("#ours", "topothumb", size, ours, isJudged ? briefVerdict(ours.report) : "");
     this.arrange();
 
     return async () => {
+      if (!judge) return;
       try {
-        const report = await theirs.judge();
+        const report = await judge();
         signal.throwIfAborted();
-        theirVerdict.replaceWith(
-          briefVerdict(report, ...(theirs.isGray ? [" when ", term("half", "cut at half")] : [])),
-        );
-        this.#judged[0] = { ...theirs, report, isOnStage: against !== "source" && against !== "file" };
+        const proviso = theirs.isLanczos ? [" when ", term("cut", "cut in two tones")] : [];
+        theirVerdict.replaceWith(briefVerdict(report, ...proviso));
+        this.#judged[0] = { name: theirs.name, report, isOnStage: !whole };
         this.arrange();
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
@@ -95,27 +104,27 @@ export class Comparison {
 
   /** Applies the options that need no new picture. */
   arrange(listAgain = true) {
-    this.stage.isPaired = this.options.get("view") === "pair";
+    this.stage.isPaired = this.options.get("view") !== "slider";
     if (listAgain) {
       const shown = this.#judged.map((judged) => (this.options.get("changes") ? judged : undefined));
       this.stage.selected = undefined;
       this.stage.sides.forEach((side, index) => {
         const judged = shown[index];
-        side.marks = judged?.isOnStage ? judged.report.changes.map((change) => mark(change, judged.crop)) : [];
+        side.marks = judged?.isOnStage ? judged.report.changes.map((change) => mark(change, this.#frame)) : [];
       });
-      const lists = [shown[1], shown[0]].flatMap((judged) => (judged ? this.#list(judged) : []));
+      const lists = [shown[1], shown[0]].flatMap((judged) => (judged?.report.by_size ? this.#list(judged) : []));
       refill(find("#changes", HTMLElement), lists);
     }
     this.stage.draw();
   }
 
   /** @param {Judged} judged */
-  #list({ name, report: { changes, change_count }, crop }) {
+  #list({ name, report: { changes, change_count } }) {
     const part = changes.length < change_count ? `, of which these are the ${changes.length} largest` : "";
     const summary = change_count ? `${count(change_count, "change")}${part}.` : "no changes.";
     const entries = changes.map((change) => {
       const entry = button(
-        () => this.#select(entry, mark(change, crop)),
+        () => this.#select(entry, mark(change, this.#frame)),
         changeName(change),
         make("small", {}, count(change.area, "pixel")),
       );
@@ -140,34 +149,36 @@ export class Comparison {
     }
     entry.ariaCurrent = "true";
     // The slider would hide the place in one of the two pictures.
-    this.options.set({ view: "pair" });
+    this.options.set({ view: "" });
     this.stage.zoomTo(chosen);
   }
 }
 
 /**
  * @param {Change} change
- * @param {number[]} crop
+ * @param {number[]} frame
  * @returns {Mark}
  */
-function mark({ kind, bbox: [x, y, across, down] }, [left, top, width, height]) {
-  return { box: [(x - left) / width, (y - top) / height, across / width, down / height], colour: MARK_COLOURS[kind] };
+function mark({ kind, region, bbox: [x, y, across, down] }, [left, top, width, height]) {
+  const box = [(x - left) / width, (y - top) / height, across / width, down / height];
+  return { box, colour: MARK_COLOURS[kind], isHole: region === "hole" };
 }
 
 /**
  * @param {string} selector
  * @param {string} name
  * @param {string} size
- * @param {Blob} picture
- * @param {HTMLElement} verdict
+ * @param {{picture: Blob, preview?: Blob}} files
+ * @param {Node | string} verdict
  */
-function showActual(selector, name, size, picture, verdict) {
-  const facts = make("p", { className: "quiet" }, `${size} · ${count(picture.size, "byte")}`);
+function showActual(selector, name, size, { picture, preview = picture }, verdict) {
+  const bytes = `${extension(picture).toUpperCase()} of ${count(picture.size, "byte")}`;
+  const facts = make("p", { className: "quiet" }, `${size} · ${bytes}`);
   find(`${selector} figcaption`, HTMLElement).replaceChildren(
     make("p", {}, make("b", {}, name), " at real size"),
     facts,
     verdict,
   );
-  display(find(`${selector} img`, HTMLImageElement), picture);
+  display(find(`${selector} img`, HTMLImageElement), preview);
   find("#actual", HTMLElement).hidden = false;
 }

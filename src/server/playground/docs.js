@@ -1,37 +1,94 @@
-// Starts Swagger UI with the thumbnail route open and ready to try.
+// The API docs, made from the service's OpenAPI document.
 
-export {};
+import { find, make } from "./dom.js";
+import { describe, entry, kindOf, prose } from "./schemas.js";
+import { trial } from "./trial.js";
 
-/** @typedef {{method: string, url: string, headers: Record<string, string>, body?: unknown}} Call */
-/** @typedef {{layoutActions: {show: (path: string[], isShown: boolean) => void}}} Swagger */
-
-const sample = fetch("assets/sample.png").then(async (response) => new File([await response.blob()], "sample.png"));
+/** @import { Schema } from "./schemas.js" */
+/** @import { Parameter } from "./trial.js" */
+/** @typedef {Record<string, {schema: Schema}>} Content by media type */
+/** @typedef {{description: string, content?: Content, headers?: Record<string, {description?: string}>}} Answer */
+/**
+ * @typedef {object} Route
+ * @property {string} operationId
+ * @property {string[]} tags
+ * @property {string} summary
+ * @property {string} [description]
+ * @property {Parameter[]} [parameters]
+ * @property {{description: string, content: Content}} [requestBody]
+ * @property {Record<string, Answer>} responses
+ */
+/**
+ * @typedef {object} Document
+ * @property {{description: string}} info
+ * @property {Record<string, Record<string, Route>>} paths
+ * @property {{schemas: Record<string, Schema>}} components
+ */
 
 /**
- * A visitor who has no mask at hand still gets a picture.
- * @param {Call} call
+ * @param {string} id
+ * @param {(Node | string)[]} title
+ * @param {Node[]} parts
  */
-async function withSample(call) {
-  if (call.method !== "POST" || call.body) return call;
-  return Object.assign(call, { body: await sample });
+function foldable(id, title, ...parts) {
+  return make(
+    "details",
+    id ? { id } : {},
+    make("summary", {}, ...title),
+    make("div", { className: "stack" }, ...parts),
+  );
 }
 
-// The form would refuse to go without a file, and it asks for the first media type of an answer, which is JSON.
-const spec = await (await fetch("openapi.json")).json();
-for (const { post } of Object.values(spec.paths)) {
-  if (post?.requestBody.content["application/octet-stream"]) post.requestBody.required = false;
-  const answer = post?.responses[200];
-  if (answer?.content["image/png"]) answer.content = { "image/png": answer.content["image/png"], ...answer.content };
+/** @param {Content} content */
+function mediaTypes(content = {}) {
+  const lines = Object.entries(content).map(([type, { schema }]) => [`${type}: `, ...kindOf(schema)]);
+  return lines.map((line) => make("span", { className: "line" }, ...line));
 }
 
-/** @type {(settings: object) => Swagger} */
-const start = Reflect.get(window, "SwaggerUIBundle");
-const swagger = start({
-  spec,
-  dom_id: "#docs",
-  // The badge of the validator would be fetched from another host.
-  validatorUrl: null,
-  tryItOutEnabled: true,
-  requestInterceptor: withSample,
-  onComplete: () => swagger.layoutActions.show(["operations", "images", "thumbnail"], true),
-});
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {Route} route
+ */
+function section(method, path, route) {
+  const { operationId, summary, description, requestBody, responses } = route;
+  const title = make("code", {}, make("span", { className: "method" }, method), ` ${path}`);
+  const answers = Object.entries(responses).map(([status, { description, content }]) =>
+    entry(status, mediaTypes(content), description),
+  );
+  const headers = Object.entries(responses[200]?.headers ?? {}).map(([name, header]) =>
+    entry(name, [], header.description),
+  );
+  const body = requestBody ? [entry("Body", mediaTypes(requestBody.content), requestBody.description)] : [];
+  return foldable(
+    operationId,
+    [title, " ", make("span", { className: "quiet" }, summary)],
+    ...(description ? [make("p", {}, ...prose(description))] : []),
+    foldable("", ["Bodies, answers and headers"], make("dl", {}, ...body, ...answers, ...headers)),
+    trial(method, path, route),
+  );
+}
+
+/** Opens the route or the schema that the address names. */
+function reveal() {
+  const target = document.getElementById(location.hash.slice(1) || "thumbnail");
+  if (target instanceof HTMLDetailsElement) target.open = true;
+  if (location.hash) target?.scrollIntoView();
+}
+
+/** @type {Document} */
+const { info, paths, components } = await (await fetch("openapi.json")).json();
+const routes = Object.entries(paths)
+  .flatMap(([path, methods]) => Object.entries(methods).map(([method, route]) => ({ path, method, route })))
+  .filter(({ method }) => method !== "head")
+  .sort((a, b) => a.route.tags[0].localeCompare(b.route.tags[0]));
+const shapes = Object.entries(components.schemas).map(([name, schema]) =>
+  foldable(name, [make("code", {}, name)], make("p", {}, ...prose(schema.description)), ...describe(schema)),
+);
+find("#about", HTMLElement).append(...prose(info.description));
+find("#routes", HTMLElement).append(
+  ...routes.map(({ method, path, route }) => section(method.toUpperCase(), path, route)),
+);
+find("#shapes", HTMLElement).append(...shapes);
+addEventListener("hashchange", reveal);
+reveal();

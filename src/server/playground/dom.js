@@ -35,7 +35,7 @@ export function button(act, ...children) {
 
 /**
  * A word that explains itself when pressed.
- * @param {"exact" | "overlap" | "cell" | "half"} name
+ * @param {"exact" | "overlap" | "speck" | "cut"} name
  * @param {string} text
  */
 export function term(name, text) {
@@ -64,4 +64,14 @@ export function refill(element, children, fallback = element) {
 export function display(image, file) {
   URL.revokeObjectURL(image.src);
   image.src = URL.createObjectURL(file);
+}
+
+/**
+ * A file as an image that is ready to be drawn.
+ * @param {Blob} file
+ */
+export async function decoded(file) {
+  const image = make("img", { src: URL.createObjectURL(file) });
+  await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  return image;
 }

@@ -1,6 +1,5 @@
 // Keeps the controls and the options in step.
 
-import { hex, parseColour } from "./colours.js";
 import { button, find, make, refill } from "./dom.js";
 
 /** @import { Options } from "./options.js" */
@@ -13,15 +12,22 @@ const STEPS_PER_DOUBLING = 12;
 const form = find("#options", HTMLFormElement);
 const slider = find("#size-slider", HTMLInputElement);
 const pickers = [find("#background", HTMLInputElement), find("#color", HTMLInputElement)];
+const basePicker = find("#base", HTMLInputElement);
 const transparent = find("#transparent", HTMLInputElement);
 const tabs = [find("#tab-compare", HTMLElement), find("#tab-methods", HTMLElement)];
+
+/** The background and the shape, as the service draws them for each foreground. @type {Record<string, string[]>} */
+const OWN_COLOURS = { dark: ["ffffff", "000000"], light: ["000000", "ffffff"], alpha: ["transparent", "000000"] };
+const ON_A_BASE = ["transparent", "ff3b30"];
 
 const position = (/** @type {number} */ size) => STEPS_PER_DOUBLING * Math.log2(size);
 
 export class Form {
   #longest = 512;
-  /** The source's own background and foreground. @type {number[][]} */
-  #colours = [];
+  #foreground = "dark";
+  #pages = 1;
+  /** The sides of the box, as shares of the longer. @type {number[] | undefined} */
+  #box;
 
   /** @param {Options} options */
   constructor(options) {
@@ -37,7 +43,16 @@ export class Form {
 
     slider.oninput = () => {
       const size = Math.min(this.#longest, Math.round(2 ** (slider.valueAsNumber / STEPS_PER_DOUBLING)));
-      if (String(size) !== options.get("size")) options.set({ size: String(size) });
+      if (size === this.#size) return;
+      // The box keeps the proportions that it had when the slider was taken, which rounding would wear away.
+      this.#box ??= ["width", "height"].map((side) => Number(options.get(side)) / this.#size || 1);
+      const [width, height] = this.#box.map((share) => String(Math.max(1, Math.round(share * size))));
+      options.set({ width, height });
+    };
+    slider.onblur = () => (this.#box = undefined);
+    basePicker.onchange = () => {
+      options.setBase(basePicker.files?.[0]);
+      basePicker.value = "";
     };
     find("#colours", HTMLElement).oninput = ({ target }) => {
       const [background, color] = pickers.map((picker) => picker.value.slice(1));
@@ -55,11 +70,15 @@ export class Form {
   }
 
   /** @param {Source} source */
-  adaptTo({ image, mask }) {
-    this.#longest = Math.max(image.width, image.height);
-    this.#colours = mask?.colours ?? [];
-    this.#reflectSize();
-    this.#reflectColours();
+  adaptTo({ report: { source } }) {
+    this.#longest = Math.max(source.width, source.height);
+    [this.#foreground, this.#pages] = [source.foreground ?? "dark", source.pages];
+    this.#reflectSource();
+  }
+
+  /** The longer side of the box. */
+  get #size() {
+    return Math.max(Number(this.options.get("width")), Number(this.options.get("height")));
   }
 
   #reflect() {
@@ -76,7 +95,8 @@ export class Form {
         const choices = [...field.options];
         for (const choice of choices) choice.disabled = (choice.dataset.mode ?? options.mode) !== options.mode;
         const offered = choices.filter((choice) => !choice.disabled);
-        (offered.find((choice) => choice.value === options.get(field.name)) ?? offered[0]).selected = true;
+        const value = field.name === "render" ? options.render : options.get(field.name);
+        (offered.find((choice) => choice.value === value) ?? offered[0]).selected = true;
       } else if (field instanceof HTMLInputElement && field.name) {
         const value = field.name === "mode" ? options.mode : options.get(field.name);
         // The first radio button of a group is the default, and stands for unknown values too.
@@ -85,13 +105,21 @@ export class Form {
         else field.value = value;
       }
     }
-    this.#reflectSize();
-    this.#reflectColours();
+    this.#reflectSource();
     this.#listSettings();
   }
 
+  /** Sets the controls that also depend on the source. */
+  #reflectSource() {
+    this.#reflectSize();
+    this.#reflectColours();
+    find("#paging", HTMLElement).hidden = this.#pages === 1 && !this.options.get("page");
+    find("#pages", HTMLElement).textContent = `of ${this.#pages}`;
+    find("[name=page]", HTMLInputElement).max = String(this.#pages);
+  }
+
   #reflectSize() {
-    const size = Number(this.options.get("size"));
+    const size = this.#size;
     slider.min = String(Math.floor(position(Math.min(MIN_SLIDER_SIZE, this.#longest / 2))));
     slider.max = String(Math.ceil(position(this.#longest)));
     // Several small positions give one size, and a slider that was put back among them could never leave.
@@ -100,22 +128,24 @@ export class Form {
   }
 
   #reflectColours() {
+    const { options } = this;
+    find("#colours", HTMLElement).hidden = !options.takesColours;
     pickers.forEach((picker, index) => {
-      const colour = parseColour(this.options.get(picker.id)) ?? this.#colours[index];
-      if (colour?.[3]) picker.value = `#${hex(colour)}`;
-      if (colour && index === 0) transparent.checked = !colour[3];
+      const colour = options.get(picker.id) || (options.base ? ON_A_BASE : OWN_COLOURS[this.#foreground])[index];
+      if (/^[\da-f]{6}$/i.test(colour)) picker.value = `#${colour}`;
+      if (index === 0) transparent.checked = colour === "transparent";
     });
   }
 
   /** Each parameter that differs from its default is shown as a button that takes it back. */
   #listSettings() {
     const { options } = this;
-    const settings = Object.entries({ ...options.reading, ...options.tuning, ...options.colours });
-    const undo = (/** @type {string[]} */ [name, value]) => {
-      const chip = button(() => options.set({ [name]: "" }), make("code", {}, `${name}=${value}`), " ×");
-      return Object.assign(chip, { ariaLabel: `Take back ${name}=${value}` });
-    };
-    const chips = settings.filter(([name]) => name !== "mode").map(undo);
+    const chip = (/** @type {string} */ text, /** @type {() => void} */ undo) =>
+      Object.assign(button(undo, make("code", {}, text), " ×"), { ariaLabel: `Take back ${text}` });
+    const shownElsewhere = ["mode", "render", "format", "page", "width", "height", "fit"];
+    const settings = Object.entries(options.all).filter(([name]) => !shownElsewhere.includes(name));
+    const chips = settings.map(([name, value]) => chip(`${name}=${value}`, () => options.set({ [name]: "" })));
+    if (options.base) chips.push(chip(`base=${options.base.name}`, () => options.setBase(undefined)));
     refill(find("#settings", HTMLElement), chips, find("#verdict", HTMLElement));
   }
 }

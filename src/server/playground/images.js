@@ -2,21 +2,18 @@
 
 import { find } from "./dom.js";
 
-/** Each sample, with a size at which it shows what an ordinary resize loses. @type {Map<string, string>} */
-export const SAMPLES = new Map([
-  ["sample", "64"],
-  ["page", "320"],
-  ["street", "144"],
-  ["branches", "96"],
-  ["cells", "96"],
-  ["maze", "48"],
-]);
-
-/** @param {string} name */
-export async function fetchSample(name) {
-  const response = await fetch(`assets/${name}.png`);
-  return new File([await response.blob()], `${name}.png`);
-}
+/** Each sample, with options under which it shows what an ordinary resize loses. */
+export const SAMPLES = new Map(
+  Object.entries({
+    sample: "width=64&height=64&render=smooth&changes=true",
+    transit: "width=128&height=128",
+    page: "width=320&height=320",
+    street: "width=96&height=96&mode=classes",
+    branches: "width=96&height=96&render=smooth",
+    cells: "width=96&height=96&render=smooth",
+    maze: "width=48&height=48&render=smooth&foreground=dark",
+  }).map(([name, query]) => [name, Object.fromEntries(new URLSearchParams(query))]),
+);
 
 /**
  * @param {(file: File) => void} useFile

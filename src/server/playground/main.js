@@ -1,23 +1,25 @@
 // The playground: asks the service again whenever the image or an option changes, and says what came of it.
 
-import { Problem, thumbnail } from "./api.js";
+import { Problem, fetchSample, thumbnail } from "./api.js";
 import { Comparison } from "./comparison.js";
 import { button, find, make, refill } from "./dom.js";
 import { Form } from "./form.js";
-import { SAMPLES, fetchSample, listenForImages, markSample } from "./images.js";
+import { SAMPLES, listenForImages, markSample } from "./images.js";
 import { Latest } from "./latest.js";
 import { clearMethods, showMethods } from "./methods.js";
 import { OF_THE_FILE, Options } from "./options.js";
-import { readSource } from "./source.js";
+import { isPlainPhotograph, readSource } from "./source.js";
 import { takeButtons } from "./take.js";
-import { action, count, explained, sentence, verdict } from "./words.js";
+import { action, count, sentence, verdict } from "./words.js";
 
-/** @import { Advice, Query } from "./api.js" */
+/** @import { Query, Report } from "./api.js" */
 /** @import { Source } from "./source.js" */
 
 /** A new image starts at a quarter of its size, within these limits. */
 const FIRST_SIZE = { factor: 4, min: 32, max: 256 };
-const FORGET_THE_FILE = Object.fromEntries([...OF_THE_FILE, "sample", "size"].map((name) => [name, ""]));
+const FORGET_THE_FILE = Object.fromEntries(OF_THE_FILE.map((name) => [name, ""]));
+const PHOTOGRAPH =
+  "This is a photograph. It has no definite shapes to keep, so it looks much as after an ordinary resize.";
 
 const options = new Options();
 const form = new Form(options);
@@ -34,7 +36,7 @@ let wantsSmallest = false;
 /** Whether the page itself chose to read the file as a label map. */
 let hasSwitched = false;
 /** A link that was made with someone's own image keeps its options for the first image that is opened. */
-let keepsOptions = Boolean(options.get("size") && !options.get("sample"));
+let keepsOptions = Boolean(options.get("width") && !options.get("sample"));
 
 /** @param {AbortSignal} signal */
 async function refresh(signal) {
@@ -47,29 +49,23 @@ async function refresh(signal) {
     find("#source", HTMLElement).textContent =
       `${query.file.name} · ${width} × ${height} · ${count(query.file.size, "byte")}`;
     if (wantsSmallest) await findSmallest(query, signal);
-    else settleDefaults(source);
-    if (JSON.stringify(options.reading) === JSON.stringify(query.parameters)) await show(query, source, signal);
+    else if (!options.get("width") && !options.get("height")) chooseSize(source);
+    else if (JSON.stringify(options.reading) === JSON.stringify(query.parameters)) await show(query, source, signal);
   } catch (error) {
     if (signal.aborted) return;
     showProblem(error instanceof Problem ? error : new Problem({ code: "failed", detail: String(error) }), query);
   }
 }
 
-/**
- * Chooses the mode and the size for an image that has none yet.
- * @param {Source} source
- */
-function settleDefaults({ report, image }) {
-  if (!options.get("mode") && report.warnings?.some(({ code }) => code === "classes_fused")) {
-    hasSwitched = true;
-    options.set({ mode: "classes" });
-  }
-  if (!options.get("size")) {
-    const longer = Math.max(image.width, image.height);
-    const size = Math.min(longer, FIRST_SIZE.max, Math.max(FIRST_SIZE.min, Math.round(longer / FIRST_SIZE.factor)));
-    options.set({ size: String(size) });
-  }
+/** @param {Source} source */
+function chooseSize({ report: { source } }) {
+  const longer = Math.max(source.width, source.height);
+  const size = Math.min(longer, FIRST_SIZE.max, Math.max(FIRST_SIZE.min, Math.round(longer / FIRST_SIZE.factor)));
+  options.set({ width: String(size), height: String(size) });
 }
+
+/** @type {(a: number, b: number) => number} */
+const commonDivisor = (a, b) => (b ? commonDivisor(b, a % b) : a);
 
 /**
  * @param {Query} query
@@ -79,9 +75,14 @@ async function findSmallest(query, signal) {
   wantsSmallest = false;
   Object.assign(smallest, { textContent: "Searching…", ariaDisabled: "true" });
   try {
-    const parameters = { ...query.parameters, ...options.tuning, width: "1", height: "1", on_loss: "grow" };
+    // The search starts from the smallest box that gives the picture the same proportions.
+    const box = ["width", "height"].map((side) => (options.get("fit") && Number(options.get(side))) || 1);
+    const [across, down] = box.map((side) => String(side / commonDivisor(box[0], box[1])));
+    const parameters = { ...options.all, width: across, height: down, on_loss: "grow" };
     const { width, height } = (await thumbnail({ ...query, parameters }, signal)).report.result;
-    if (!latest.isStale) options.set({ size: String(Math.max(width, height)) });
+    const sides = options.get("fit") ? [width, height] : [Math.max(width, height), Math.max(width, height)];
+    // The parameter stays, since without it a clean picture may be preferred to the exact one.
+    if (!latest.isStale) options.set({ width: String(sides[0]), height: String(sides[1]), on_loss: "grow" });
   } finally {
     Object.assign(smallest, { textContent: "Smallest exact size", ariaDisabled: null });
   }
@@ -93,31 +94,45 @@ async function findSmallest(query, signal) {
  * @param {AbortSignal} signal
  */
 async function show(query, source, signal) {
-  const parameters = { ...options.sizing, ...options.look, ...query.parameters, ...options.tuning };
-  const ours = await thumbnail({ ...query, parameters }, signal);
+  const ours = await thumbnail({ ...query, base: options.base, parameters: options.all }, signal);
+  // A natural picture has this warning only if its classes would look black, and so are drawn as one shape.
+  const hidesClasses =
+    options.render === "natural" && ours.report.warnings.some(({ code }) => code === "classes_fused");
+  if (hidesClasses && !options.get("mode")) {
+    hasSwitched = true;
+    options.set({ mode: "classes" });
+    return;
+  }
   const showsMethods = options.get("tab") === "methods";
   const judgeOrdinary = showsMethods ? undefined : await comparison.show(source, ours, signal);
 
-  const { warnings = [], suggestions = [] } = ours.report;
-  const switched = {
-    code: "switched",
-    detail: "this image is a label map, so its classes are kept apart",
-    remedies: ["mode=binary"],
-  };
-  // Two warnings may share a remedy, and only the first gets its button.
-  const offered = new Set();
-  const isNew = (/** @type {string} */ remedy) => !offered.has(remedy) && Boolean(offered.add(remedy));
-  say(...verdict(ours.report), [
-    ...(hasSwitched && options.mode === "classes" ? [advise(switched, "good")] : []),
-    ...warnings.map((warning) => advise({ ...warning, remedies: warning.remedies?.filter(isNew) }, "warn")),
-    ...suggestions.map((suggestion) => advise(suggestion, "")),
-  ]);
+  if (isPlainPhotograph(source, ours)) say("", [PHOTOGRAPH], []);
+  else say(...verdict(ours.report), advice(ours.report));
   const [download, copy] = takeButtons(ours);
   refill(find("#take", HTMLElement), [Object.assign(download, { className: "primary" }), copy], status);
 
   if (showsMethods) await showMethods(options, query, signal);
   // While the slider moves, the next picture matters more than the verdict on the ordinary one.
   else if (!latest.isStale) await judgeOrdinary?.();
+}
+
+/**
+ * The one thing to try next. A doubt about the reading comes first, since the verdict rests on that.
+ * @param {Report} report
+ */
+function advice({ warnings: [doubt], topology_preserved }) {
+  const item = (/** @type {string} */ className, /** @type {Node[]} */ ...parts) => [
+    make("li", { className }, ...parts),
+  ];
+  if (doubt) {
+    const remedy = remedyButtons(doubt.remedies ?? []).slice(0, 1);
+    return item("warn", make("p", {}, sentence(doubt.detail, remedy.length > 0)), ...remedy);
+  }
+  const note = hasSwitched && options.mode === "classes" ? "This is a label map, so its classes are kept apart." : "";
+  return [
+    ...(note ? item("good", make("p", {}, note)) : []),
+    ...(topology_preserved ? [] : item("remedy", ...remedyButtons(["on_loss=grow"]))),
+  ];
 }
 
 /**
@@ -135,7 +150,7 @@ function showProblem({ code, message, remedies }, { file, parameters }) {
   const detail = needsKey ? "This service needs a valid API key." : sentence(message, remedies.length > 0);
   const again = ["unreachable", "overloaded", "failed"].includes(code) ? [button(() => latest.run(), "Try again")] : [];
   say("bad", [make("b", {}, "No thumbnail. "), detail], []);
-  refill(find("#take", HTMLElement), [...remedyButtons(remedies), ...again], status);
+  refill(find("#take", HTMLElement), [...remedyButtons(remedies).slice(0, 1), ...again], status);
   find("#source", HTMLElement).textContent = file.name;
   comparison.clear(`${file.name}: ${detail}`);
   clearMethods();
@@ -160,16 +175,6 @@ function say(tone, words, advice) {
   refill(find("#advice", HTMLElement), advice, status);
 }
 
-/**
- * @param {Advice} advice
- * @param {string} tone
- */
-function advise({ detail, remedies = [] }, tone) {
-  const buttons = remedyButtons(remedies);
-  const words = make("p", {}, ...explained(sentence(detail, buttons.length > 0)));
-  return make("li", { className: tone }, words, make("div", { className: "actions" }, ...buttons));
-}
-
 /** @param {string[]} remedies each as `name=value` */
 function remedyButtons(remedies) {
   return remedies.flatMap((text) => {
@@ -191,7 +196,7 @@ function remedyButtons(remedies) {
  * @param {Record<string, string>} changes
  */
 function use(chosen, changes) {
-  [file, hasSwitched] = [chosen, false];
+  [file, hasSwitched, options.base] = [chosen, false, undefined];
   latest.abort();
   comparison.stage.fit();
   options.set(changes);
@@ -217,7 +222,7 @@ listenForImages(
   async (sample) => {
     markSample(sample);
     keepsOptions = false;
-    use(await fetchSample(sample), { ...FORGET_THE_FILE, sample, size: SAMPLES.get(sample) ?? "" });
+    use(await fetchSample(sample), { ...FORGET_THE_FILE, sample, ...SAMPLES.get(sample) });
   },
 );
 
@@ -226,5 +231,5 @@ const firstFile = await fetchSample(first);
 // An image that was dropped meanwhile stays.
 if (!file) {
   markSample(first);
-  use(firstFile, keepsOptions ? {} : { sample: first, size: options.get("size") || (SAMPLES.get(first) ?? "") });
+  use(firstFile, options.get("width") ? {} : { sample: first, ...SAMPLES.get(first) });
 }

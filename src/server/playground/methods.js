@@ -11,7 +11,7 @@ import { action, briefVerdict, count, overlap, sentence } from "./words.js";
 /** @type {Record<string, Record<string, string>>} */
 const METHODS = {
   binary: {
-    auto: "Our default. It always answers, and keeps all that it can.",
+    auto: "Our default. It always answers, and gives up specks if space is short.",
     ip: "Chen & Peng's integer program, solved for the best picture.",
     dilation: "Chen & Peng: each shape grows from a single pixel.",
     acn: "Decencière & Bilodeau: keeps the pixels that join things.",
@@ -20,7 +20,7 @@ const METHODS = {
     nearest: "Ordinary: each pixel copies one source pixel.",
   },
   classes: {
-    auto: "Our default. It always answers, and keeps all that it can.",
+    auto: "Our default. It always answers, and gives up specks if space is short.",
     area: "Ordinary: each pixel takes the commonest class under it.",
     nearest: "Ordinary: each pixel copies one source pixel.",
   },

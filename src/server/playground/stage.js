@@ -3,12 +3,14 @@
 
 import { find } from "./dom.js";
 
-/** @typedef {{box: number[], colour: string}} Mark a box is x, y, width and height */
-/** @typedef {{image: ImageBitmap, crop?: number[], marks: Mark[]}} Side */
+/** @typedef {{box: number[], colour: string, isHole: boolean}} Mark a box is x, y, width and height */
+/** @typedef {{image: HTMLImageElement, crop?: number[], marks: Mark[]}} Side the crop may reach beyond the image */
 
 /** The space around the whole picture, in CSS pixels like the other lengths here. */
 const MARGIN = 12;
-const MIN_MARK = 10;
+/** A mark keeps this far from the line that it is about, so as not to hide it. In a small frame it keeps less. */
+const MARK_GAP = 8;
+const GAPS_PER_FRAME = 60;
 const CHEQUER = 8;
 const KEY_PAN = 48;
 const KEY_DIVIDE = 0.05;
@@ -31,7 +33,7 @@ export class Stage {
   /** @type {Side[]} */
   sides = [];
   aspect = 1;
-  isPaired = false;
+  isPaired = true;
   split = 0.5;
   zoom = 1;
   /** The place of the frame that is in the middle of the view. */
@@ -200,9 +202,10 @@ function paint(context, { image, crop, marks }, [width, height], selected) {
   context.imageSmoothingQuality = "high";
   context.drawImage(image, x, y, across, down, 0, 0, width, height);
 
-  for (const { box, colour } of selected ? [selected] : marks) {
+  const gap = Math.min(MARK_GAP, Math.max(width, height) / GAPS_PER_FRAME);
+  for (const { box, colour, isHole } of selected ? [selected] : marks) {
     const [boxWidth, boxHeight] = [box[2] * width, box[3] * height];
-    const [padX, padY] = [boxWidth, boxHeight].map((side) => Math.max(3, (MIN_MARK - side) / 2));
+    const [padX, padY] = [boxWidth, boxHeight].map((side) => (isHole && side > 3 * gap ? -gap : gap));
     const outline = new Path2D();
     outline.rect(box[0] * width - padX, box[1] * height - padY, boxWidth + 2 * padX, boxHeight + 2 * padY);
     context.strokeStyle = colour;

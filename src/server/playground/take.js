@@ -1,6 +1,6 @@
 // The buttons that take a thumbnail away: as a file, or as the request that makes it.
 
-import { curlLine } from "./api.js";
+import { curlLine, extension, thumbnailCall } from "./api.js";
 import { button, make } from "./dom.js";
 
 /** @import { Thumbnail } from "./api.js" */
@@ -12,16 +12,16 @@ const NOTICE_MS = 2000;
  * @param {Thumbnail} thumbnail
  */
 export function takeButtons({ query, report, picture }) {
-  const extension = report.png ? "png" : "tif";
+  const ending = extension(picture);
   const stem = [query.file.name.replace(/\.[^.]*$/, ""), query.parameters.method].filter(Boolean).join("-");
   const download = button(() => {
     const href = URL.createObjectURL(picture);
-    make("a", { href, download: `${stem}-${report.result.width}x${report.result.height}.${extension}` }).click();
+    make("a", { href, download: `${stem}-${report.result.width}x${report.result.height}.${ending}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), NOTICE_MS);
   }, "Download");
 
   const copy = button(async () => {
-    const line = curlLine(query, `thumbnail.${extension}`);
+    const line = curlLine(thumbnailCall(query), `thumbnail.${ending}`);
     try {
       await navigator.clipboard.writeText(line);
       copy.textContent = "Copied";

@@ -2,7 +2,7 @@
 
 import { make, term } from "./dom.js";
 
-/** @import { Change, Parameters, Report } from "./api.js" */
+/** @import { Change, Parameters, RegionCounts, Report } from "./api.js" */
 
 /** @type {(number: number, one: string, many?: string) => string} */
 export const count = (number, one, many = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
@@ -17,18 +17,15 @@ export function sentence(/** @type {string} */ detail, hasButtons = false) {
   );
 }
 
-/** A sentence with its first mention of a cell explained. */
-export function explained(/** @type {string} */ text) {
-  const [, before, word, after] = text.match(/^(.*?)\b(cells?)\b(.*)$/s) ?? [];
-  return word ? [before, term("cell", word), after] : [text];
-}
-
 /** @param {Report} report */
 function contents({ source: { topology }, class_count }) {
   const shapes = count(topology.components, "shape");
   if (class_count !== undefined) return `${shapes} in ${count(class_count, "class", "classes")}`;
   return topology.holes ? `${shapes} and ${count(topology.holes, "hole")}` : shapes;
 }
+
+/** @param {RegionCounts} counts */
+const share = ({ kept, count }) => `${kept.toLocaleString("en")} of ${count.toLocaleString("en")}`;
 
 /**
  * The verdict as one sentence, with the class that colours it.
@@ -41,8 +38,19 @@ export function verdict(report) {
   if (report.topology_preserved) {
     return ["good", [term("exact", "Exact"), `: the thumbnail keeps the source's ${contents(report)}.`]];
   }
-  const changes = count(report.change_count, "change");
-  return ["warn", [term("exact", "Not exact"), `: this size makes ${changes} to the source's ${contents(report)}.`]];
+  const lead = [term("exact", "Not exact"), ": "];
+  if (!report.by_size) return ["warn", [...lead, `this file does not keep all of the source's ${contents(report)}.`]];
+
+  const { visible, specks } = report.by_size;
+  const things = report.class_count === undefined && report.source.topology.holes ? "shapes and holes" : "shapes";
+  const [lost, lostSpecks] = [visible, specks].map(({ count, kept }) => count - kept);
+  const whole =
+    visible.count === 1 ? "the one visible shape" : `all ${visible.count.toLocaleString("en")} visible ${things}`;
+  const kept = `it keeps ${lost ? `${share(visible)} visible ${things}` : visible.count ? whole : "what it can"}, but `;
+  if (!lost && !lostSpecks) return ["warn", [...lead, kept, `makes ${count(report.change_count, "change")} to them.`]];
+  const others = lost ? `the other ${lost.toLocaleString("en")}${lostSpecks ? ", or for " : ""}` : "";
+  const dust = lostSpecks ? [term("speck", count(lostSpecks, "speck"))] : [];
+  return ["warn", [...lead, kept, `has no room for ${others}`, ...dust, "."]];
 }
 
 /**
@@ -50,11 +58,21 @@ export function verdict(report) {
  * @param {Report} report
  * @param {(Node | string)[]} more
  */
-export function briefVerdict(report, ...more) {
-  const lost = report.lost_classes?.length;
-  const changes = count(report.change_count, "change") + (lost ? `, ${count(lost, "class", "classes")} lost` : "");
-  const [className, text] = report.topology_preserved ? ["good", "Exact"] : ["warn", changes];
-  return make("p", { className }, make("b", {}, text), ...more);
+export function briefVerdict({ topology_preserved, by_size, lost_classes, class_count, change_count }, ...more) {
+  const [className, words] = topology_preserved ? ["good", "Exact"] : ["warn", "Not exact"];
+  const verdict = make("p", { className }, make("b", {}, words), ...more);
+  if (topology_preserved || !by_size) return verdict;
+  const { visible, specks } = by_size;
+  // In a label map, the other changes may also be to holes.
+  const pieces = change_count - (visible.count - visible.kept) - (specks.count - specks.kept);
+  const facts = [
+    `Visible regions kept: ${share(visible)}`,
+    specks.count && `Specks kept: ${share(specks)}`,
+    class_count === undefined && pieces && `Stray pieces: ${pieces.toLocaleString("en")}`,
+    lost_classes?.length && `Classes lost: ${lost_classes.length.toLocaleString("en")}`,
+  ];
+  verdict.append(...facts.flatMap((fact) => (fact ? [make("small", { className: "line" }, fact)] : [])));
+  return verdict;
 }
 
 /** @param {Report} report */
@@ -76,7 +94,7 @@ const ACTIONS = {
   label: (value) => `Take only ${value}`,
   min_area: (value) => `Drop specks under ${value} pixels`,
   reach: (value) => `Let shapes move ${value} pixels`,
-  objective: (value) => ({ strokes: "Favour thin strokes", balanced: "Keep thin parts" })[value],
+  render: (value) => (value === "natural" ? "Keep its own colours" : undefined),
   on_loss: (value) => (value === "grow" ? "Grow until exact" : undefined),
 };
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use axum::http::{Uri, header};
+use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use utoipa_axum::router::OpenApiRouter;
@@ -10,7 +10,7 @@ use utoipa_axum::routes;
 
 use crate::server::App;
 
-const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; frame-ancestors 'none'";
 const HTML: &str = "text/html; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const STYLE: &str = "text/css; charset=utf-8";
@@ -24,12 +24,12 @@ macro_rules! assets {
 
 const ASSETS: [&[(&str, &str, &[u8])]; 4] = [
     assets!(SCRIPT, "../playground/":
-        "api.js", "colours.js", "comparison.js", "docs.js", "dom.js", "form.js", "images.js", "lanczos.js", "latest.js",
-        "main.js", "methods.js", "options.js", "ordinary.js", "png.js", "source.js", "stage.js", "take.js", "words.js"),
-    assets!(STYLE, "../playground/": "controls.css", "layout.css"),
+        "api.js", "comparison.js", "docs.js", "dom.js", "form.js", "images.js", "latest.js", "main.js", "methods.js",
+        "options.js", "ordinary.js", "schemas.js", "source.js", "stage.js", "take.js", "trial.js", "words.js"),
+    assets!(STYLE, "../playground/": "controls.css", "docs.css", "layout.css"),
     assets!("image/svg+xml", "../playground/": "icon.svg"),
     assets!("image/png", "../../../examples/":
-        "branches.png", "cells.png", "maze.png", "page.png", "sample.png", "street.png"),
+        "branches.png", "cells.png", "maze.png", "page.png", "sample.png", "street.png", "transit.png"),
 ];
 
 pub(super) fn router() -> OpenApiRouter<Arc<App>> {
@@ -37,10 +37,7 @@ pub(super) fn router() -> OpenApiRouter<Arc<App>> {
     for &(path, kind, bytes) in ASSETS.into_iter().flatten() {
         router = router.route(path, get(async move || file(kind, bytes)));
     }
-    router
-        .route("/docs/", get(async || axum::response::Redirect::permanent("../docs")))
-        .route("/assets/swagger-ui.css", get(swagger))
-        .route("/assets/swagger-ui-bundle.js", get(swagger))
+    router.route("/docs/", get(async || axum::response::Redirect::permanent("../docs")))
 }
 
 /// A page to try the service on
@@ -53,7 +50,7 @@ async fn playground() -> Response {
 
 /// Interactive API docs
 #[utoipa::path(get, path = "/docs", tag = "service", responses(
-    (status = OK, description = "Swagger UI", body = String, content_type = "text/html"),
+    (status = OK, description = "The routes, each with a form to try it", body = String, content_type = "text/html"),
 ))]
 async fn docs() -> Response {
     file(HTML, include_str!("../playground/docs.html"))
@@ -65,12 +62,4 @@ fn file(kind: &str, bytes: impl Into<axum::body::Body>) -> Response {
         bytes.into(),
     )
         .into_response()
-}
-
-async fn swagger(uri: Uri) -> Response {
-    let name = uri.path().trim_start_matches("/assets/");
-    match utoipa_swagger_ui::serve(name, Arc::default()).ok().flatten() {
-        Some(asset) => file(&format!("{}; charset=utf-8", asset.content_type), asset.bytes),
-        None => crate::server::problem::Problem::internal().into_response(),
-    }
 }
