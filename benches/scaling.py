@@ -12,6 +12,8 @@ from PIL import Image
 GRAY = "thin homotopic-kernel leveling-kernel lambda-leveling skeleton reconstruct denoise crest-restoration"
 GRAY += " minima maxima classify"
 METHODS = ["auto", "ip", "acn", "mask", "dilation", "area", "nearest"]
+# The first requests of a size pay for memory that is new to the process.
+RUNS, WARM_UP = 15, 4
 PATIENT = {"time_limit_ms": 60_000}
 Image.MAX_IMAGE_PIXELS = None
 
@@ -45,8 +47,8 @@ def tenfold() -> Iterator[list[str]]:
             for picture in (image, tiled(image, 5, 2)):
                 marker = {"marker": encoded(picture.point(lambda value: value // 2))} if "reconstruct" in route else {}
                 file = encoded(picture)
-                replies = [ours.post(route, file, **marker, **options, **PATIENT).stages() for _ in range(5)]
-                times.append(median(stages.get("method") or stages["measure"] for stages in replies))
+                replies = [ours.post(route, file, **marker, **options, **PATIENT).stages() for _ in range(RUNS)]
+                times.append(median(stages.get("method") or stages["measure"] for stages in replies[WARM_UP:]))
             yield [name, f"{times[0]:.2f}", f"{times[1]:.1f}", f"{times[1] / times[0]:.1f}"]
 
 

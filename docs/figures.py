@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 ROOT = Path(__file__).parent.parent
 Panel = tuple[Image.Image, str]
@@ -37,6 +37,20 @@ def lanczos(name: str, size: tuple[int, int], foreground: str) -> Panel:
     return picture, f"Ordinary resize (Lanczos)\ncomponents: {topology['components']}, holes: {topology['holes']}"
 
 
+def in_colour() -> list[Panel]:
+    """The coloured drawing, whose thumbnails are padded to the square of the other panels."""
+    source = Image.open(ROOT / "examples/transit.png")
+    box = "--width 128 --height 128 --fit contain"
+    padded = ImageOps.pad(source, (source.width, source.width), color=tuple(source.tobytes()[:3]))
+    natural, binary = (panel("transit.png", "", f"{box} --render {render}")[0] for render in ("natural", "binary"))
+    return [
+        (padded, "Source, 768 pixels"),
+        (padded.resize((128, 128), Image.Resampling.LANCZOS), "Ordinary resize (Lanczos)"),
+        (natural, "topothumb, 128 pixels, natural"),
+        (binary, "topothumb, 128 pixels, binary"),
+    ]
+
+
 def sheet(name: str, panels: list[Panel], columns: int, width: int = 384, caption_height: int = 80) -> None:
     height = width * panels[0][0].height // panels[0][0].width
     rows = -(-len(panels) // columns)
@@ -48,7 +62,7 @@ def sheet(name: str, panels: list[Panel], columns: int, width: int = 384, captio
         image.paste(picture.convert("RGB").resize((width, height), resampling), (x, y))
         draw.rectangle((x - 1, y - 1, x + width, y + height), outline="silver")
         draw.text((x, y + height + 8), caption, fill="black", font=ImageFont.load_default(20))
-    image.quantize(128, dither=Image.Dither.NONE).save(ROOT / "docs/images" / name, optimize=True)
+    image.quantize(256, dither=Image.Dither.NONE).save(ROOT / "docs/images" / name, optimize=True)
 
 
 def stages() -> list[Panel]:
@@ -69,16 +83,13 @@ def stages() -> list[Panel]:
 
 def main() -> None:
     source = "--factor 1 --method nearest"
-    comparison = []
-    for name, foreground in [("sample.png", "dark"), ("branches.png", "light")]:
-        side = 64 if name == "sample.png" else 96
-        comparison += [
-            panel(name, "Source, 512 pixels", source),
-            lanczos(name, (side, side), foreground),
-            panel(name, f"topothumb, {side} pixels, smooth", f"--width {side} --render smooth"),
-            panel(name, f"topothumb, {side} pixels, binary", f"--width {side}"),
-        ]
-    sheet("comparison.png", comparison, 4)
+    mask = [
+        panel("sample.png", "Source, 512 pixels", source),
+        lanczos("sample.png", (64, 64), "dark"),
+        panel("sample.png", "topothumb, 64 pixels, smooth", "--width 64 --render smooth"),
+        panel("sample.png", "topothumb, 64 pixels, binary", "--width 64"),
+    ]
+    sheet("comparison.png", [*mask, *in_colour()], 4)
     methods = ["auto", "ip", "dilation", "acn", "mask", "area", "nearest"]
     coloured = [panel("sample.png", m, f"--factor 8 --render components --method {m}") for m in methods]
     sheet("methods.png", [panel("sample.png", "Source, 512 pixels", f"{source} --render components"), *coloured], 4)

@@ -5,7 +5,7 @@ import random
 import textwrap
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageFilter, ImageFont, ImageOps
 
 HERE = Path(__file__).parent
 Point = tuple[float, float]
@@ -96,6 +96,12 @@ def cells() -> Image.Image:
             if radius == 30:
                 draw.circle(polar(centre, 7, rng.uniform(0, math.tau)), 3, fill=0)
     return image
+
+
+def slide() -> Image.Image:
+    """What a microscope might show of `cells`, as a photograph to draw that mask on."""
+    stain = cells().convert("L").filter(ImageFilter.GaussianBlur(4))
+    return ImageOps.colorize(stain, (240, 214, 226), (104, 66, 150))
 
 
 def pencil() -> Image.Image:
@@ -253,3 +259,4 @@ def transit() -> Image.Image:
 if __name__ == "__main__":
     for make in (sample, branches, maze, cells, pencil, page, street, transit):
         make().save(HERE / f"{make.__name__}.png", optimize=True)
+    slide().save(HERE / "slide.jpg", quality=70)

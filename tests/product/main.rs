@@ -15,6 +15,7 @@ mod operating;
 mod origin;
 mod other_routes;
 mod presets;
+mod reference;
 mod screens;
 mod segmentation;
 mod snapshots;

@@ -1,4 +1,4 @@
-//! Single stages of the engine, for `benches/engine.rs` and for the pictures in `docs/engine.md`.
+//! Single stages of the engine, for `benches/engine.rs` and for the pictures in `docs/internals/engine.md`.
 
 use image::{GrayImage, Luma};
 

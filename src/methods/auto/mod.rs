@@ -1,4 +1,4 @@
-//! The default method: always an answer, and exact wherever it finds a way. `docs/engine.md` shows each stage.
+//! The default method: always an answer, and exact wherever it finds a way. `docs/internals/engine.md` shows how.
 //!
 //! Lines are merged down to the final size ([`merge`]), regions that drifted or were given up on the way are brought
 //! back ([`repair`]), and similarity is won back ([`polish`]). [`balanced`] and [`keep_all`] order these stages for
