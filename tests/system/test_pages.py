@@ -249,7 +249,10 @@ def test_a_loss_is_told_in_one_sentence_with_one_remedy_that_works(page, serve):
     ImageDraw.Draw(dusty).point([(x, y) for x in range(9, 250, 3) for y in range(9, 40, 3)], fill=0)
     visit(page, serve().url)
     open_file(page, "dusty.png", png(dusty))
-    status, sentence = page.get_by_role("status"), "Not exact: it keeps the one visible shape, but has no room for"
+    status, sentence = (
+        page.get_by_role("status"),
+        "Not exact: it keeps the one visible shape, but has too little room for",
+    )
     expect(status).to_have_text(f"{sentence} 891 specks.")
     expect(page.locator("#advice")).to_have_text("Grow until exact")
     page.get_by_role("button", name="Grow until exact").press("Enter")

@@ -18,8 +18,7 @@ import { action, count, sentence, verdict } from "./words.js";
 /** A new image starts at a quarter of its size, within these limits. */
 const FIRST_SIZE = { factor: 4, min: 32, max: 256 };
 const FORGET_THE_FILE = Object.fromEntries(OF_THE_FILE.map((name) => [name, ""]));
-const PHOTOGRAPH =
-  "This is a photograph. It has no definite shapes to keep, so it looks much as after an ordinary resize.";
+const PHOTOGRAPH = "This looks like a photograph. With no definite shapes to keep, it is much like an ordinary resize.";
 
 const options = new Options();
 const form = new Form(options);
@@ -31,8 +30,8 @@ const smallest = find("#smallest", HTMLButtonElement);
 
 /** @type {File | undefined} */
 let file;
-/** Whether the next run first looks for the smallest exact size. */
-let wantsSmallest = false;
+/** The box from which the next run first looks for an exact size. @type {number[] | undefined} */
+let searchStart;
 /** Whether the page itself chose to read the file as a label map. */
 let hasSwitched = false;
 /** A link that was made with someone's own image keeps its options for the first image that is opened. */
@@ -48,7 +47,7 @@ async function refresh(signal) {
     const { width, height } = source.report.source;
     find("#source", HTMLElement).textContent =
       `${query.file.name} · ${width} × ${height} · ${count(query.file.size, "byte")}`;
-    if (wantsSmallest) await findSmallest(query, signal);
+    if (searchStart) await findExactSize(searchStart, query, signal);
     else if (!options.get("width") && !options.get("height")) chooseSize(source);
     else if (JSON.stringify(options.reading) === JSON.stringify(query.parameters)) await show(query, source, signal);
   } catch (error) {
@@ -67,18 +66,27 @@ function chooseSize({ report: { source } }) {
 /** @type {(a: number, b: number) => number} */
 const commonDivisor = (a, b) => (b ? commonDivisor(b, a % b) : a);
 
+/** @param {boolean} mayShrink */
+function askForExactSize(mayShrink) {
+  if (smallest.ariaDisabled) return;
+  const [width, height] = ["width", "height"].map((side) => Number(options.get(side)));
+  const box = [width || height, height || width];
+  // A smaller box must give the picture the same proportions, which inside a box it always has.
+  const least = options.get("fit") ? box.map((side) => side / commonDivisor(box[0], box[1])) : [1, 1];
+  searchStart = mayShrink ? least : box;
+  latest.run();
+}
+
 /**
+ * @param {number[]} start
  * @param {Query} query
  * @param {AbortSignal} signal
  */
-async function findSmallest(query, signal) {
-  wantsSmallest = false;
+async function findExactSize([across, down], query, signal) {
+  searchStart = undefined;
   Object.assign(smallest, { textContent: "Searching…", ariaDisabled: "true" });
   try {
-    // The search starts from the smallest box that gives the picture the same proportions.
-    const box = ["width", "height"].map((side) => (options.get("fit") && Number(options.get(side))) || 1);
-    const [across, down] = box.map((side) => String(side / commonDivisor(box[0], box[1])));
-    const parameters = { ...options.all, width: across, height: down, on_loss: "grow" };
+    const parameters = { ...options.all, width: String(across), height: String(down), on_loss: "grow" };
     const { width, height } = (await thumbnail({ ...query, parameters }, signal)).report.result;
     const sides = options.get("fit") ? [width, height] : [Math.max(width, height), Math.max(width, height)];
     // The parameter stays, since without it a clean picture may be preferred to the exact one.
@@ -179,7 +187,7 @@ function say(tone, words, advice) {
 function remedyButtons(remedies) {
   return remedies.flatMap((text) => {
     const remedy = Object.fromEntries(new URLSearchParams(text));
-    if (text === "on_loss=grow") return [button(() => smallest.click(), action(remedy))];
+    if (text === "on_loss=grow") return [button(() => askForExactSize(false), action(remedy))];
     return options.accepts(remedy)
       ? [
           Object.assign(
@@ -208,11 +216,7 @@ options.addEventListener("change", (event) => {
   else latest.run();
 });
 key.onchange = () => latest.run();
-smallest.onclick = () => {
-  if (smallest.ariaDisabled) return;
-  wantsSmallest = true;
-  latest.run();
-};
+smallest.onclick = () => askForExactSize(true);
 listenForImages(
   (chosen) => {
     markSample("");

@@ -10,7 +10,7 @@ import { looksBlack } from "./source.js";
  * @typedef {object} Ordinary
  * @property {string} name
  * @property {Blob} picture
- * @property {boolean} isLanczos such a picture is gray, and lacks the padding of ours
+ * @property {boolean} isLanczos such a picture has soft edges, and lacks the padding of ours
  * @property {() => Promise<Report>} [judge] absent where the picture has no definite shapes
  */
 

@@ -50,7 +50,7 @@ export function verdict(report) {
   if (!lost && !lostSpecks) return ["warn", [...lead, kept, `makes ${count(report.change_count, "change")} to them.`]];
   const others = lost ? `the other ${lost.toLocaleString("en")}${lostSpecks ? ", or for " : ""}` : "";
   const dust = lostSpecks ? [term("speck", count(lostSpecks, "speck"))] : [];
-  return ["warn", [...lead, kept, `has no room for ${others}`, ...dust, "."]];
+  return ["warn", [...lead, kept, `has too little room for ${others}`, ...dust, "."]];
 }
 
 /**
