@@ -13,8 +13,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import BINARY, table
-from load import serving
+from harness import BINARY, service, table
 from PIL import Image, ImageDraw
 
 COUNT = 200
@@ -51,13 +50,13 @@ def rows(binaries: list[Path], folder: Path) -> Iterator[list[str]]:
     for binary in binaries:
         for name, count in [("gallery", len(cores)), ("gallery", 1), ("overload", len(cores))]:
             os.sched_setaffinity(0, cores[:count])
-            with serving(binary, folder / "log", TOPOTHUMB_SOURCES__MASKS__URL=folder.as_uri()) as service:
-                answers = asyncio.run(burst(service.port, QUERIES[name]))
+            with service({"TOPOTHUMB_SOURCES__MASKS__URL": folder.as_uri()}, binary) as running:
+                answers = asyncio.run(burst(running.port, QUERIES[name]))
                 served, refused = (sorted(ms for status, ms in answers if status == wanted) for wanted in (200, 429))
                 slowest = f"{served[-1]:.0f}" if served else ""
                 median = f"{refused[len(refused) // 2]:.0f}" if refused else ""
                 counts = [str(count), str(len(served)), slowest, str(len(refused)), median]
-                yield [str(binary), name, *counts, f"{service.memory_mb():.0f}"]
+                yield [str(binary), name, *counts, f"{running.memory_mb():.0f}"]
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from urllib.parse import urlencode
 
 ROOT = Path(__file__).parent.parent
 BINARY = ROOT / "target/release/topothumb"
+CACHE_OFF = {"TOPOTHUMB_CACHE__MAX_BYTES": "0"}
 
 
 def corpus(name: str) -> list[Path]:
@@ -81,11 +82,11 @@ class Service:
 
 
 @contextmanager
-def service(settings: Mapping[str, str] | None = None) -> Iterator[Service]:
+def service(settings: Mapping[str, str] = CACHE_OFF, binary: Path = BINARY) -> Iterator[Service]:
     variables = {name: value for name, value in os.environ.items() if not name.startswith("TOPOTHUMB_")}
-    variables |= {"TOPOTHUMB_CACHE__MAX_BYTES": "0", **(settings or {})}
+    variables |= settings
     with tempfile.NamedTemporaryFile() as log:
-        process = subprocess.Popen([BINARY, "serve", "--listen", "127.0.0.1:0"], env=variables, stderr=log)
+        process = subprocess.Popen([binary, "serve", "--listen", "127.0.0.1:0"], env=variables, stderr=log)
         try:
             while not (first := Path(log.name).read_text()).endswith("\n"):
                 time.sleep(0.01)

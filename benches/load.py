@@ -6,7 +6,6 @@ Give two binaries to compare them in one run. Linux only.
 """
 
 import argparse
-import json
 import os
 import re
 import subprocess
@@ -15,11 +14,10 @@ import time
 import urllib.request
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import BINARY, Service, corpus, table
+from harness import BINARY, Service, corpus, service, table
 
 # Connections: enough to keep two cores busy, and far too many.
 NORMAL, OVERLOAD = 8, 670
@@ -53,29 +51,14 @@ class Run:
     peak_mb: float
 
 
-@contextmanager
-def serving(binary: Path, log: Path, **settings: str) -> Iterator[Service]:
-    variables = {name: value for name, value in os.environ.items() if not name.startswith("TOPOTHUMB_")}
-    variables |= settings
-    with log.open("w") as output:
-        process = subprocess.Popen([binary, "serve", "--listen", "127.0.0.1:0"], env=variables, stderr=output)
-    try:
-        while not (first := log.read_text()).endswith("\n"):
-            time.sleep(0.01)
-        yield Service(process, int(json.loads(first)["address"].rpartition(":")[2]))
-    finally:
-        process.terminate()
-        process.wait()
-
-
-def cpu_seconds(service: Service) -> float:
+def cpu_seconds(running: Service) -> float:
     """The time that all threads of the service have spent in user and kernel mode."""
-    user, kernel = Path(f"/proc/{service.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    user, kernel = Path(f"/proc/{running.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(kernel)) / os.sysconf("SC_CLK_TCK")
 
 
-def load(service: Service, script: Path, connections: int, seconds: int) -> Run:
-    url = f"http://127.0.0.1:{service.port}"
+def load(running: Service, script: Path, connections: int, seconds: int) -> Run:
+    url = f"http://127.0.0.1:{running.port}"
     command = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "15s", "-s", str(script)]
     files = map(str, corpus("lesions"))
     wrk = subprocess.Popen([*command, f"{url}/v1/thumbnail?factor=4", "--", *files], stdout=subprocess.PIPE, text=True)
@@ -88,7 +71,7 @@ def load(service: Service, script: Path, connections: int, seconds: int) -> Run:
     output = wrk.communicate()[0]
     statuses = Counter({int(status): int(count) for status, count in re.findall(r"status (\d+) (\d+)", output)})
     errors = sum(map(int, re.findall(r"(?:connect|read|write|timeout) (\d+)", output)))
-    return Run(statuses, errors, cpu_seconds(service), max(health), service.memory_mb())
+    return Run(statuses, errors, cpu_seconds(running), max(health), running.memory_mb())
 
 
 def rows(binaries: list[Path], seconds: int, folder: Path) -> Iterator[list[str]]:
@@ -97,8 +80,8 @@ def rows(binaries: list[Path], seconds: int, folder: Path) -> Iterator[list[str]
     for binary in binaries:
         runs = {}
         for connections in (NORMAL, OVERLOAD):
-            with serving(binary, folder / "log", TOPOTHUMB_CACHE__MAX_BYTES="0") as service:
-                run = runs[connections] = load(service, script, connections, seconds)
+            with service(binary=binary) as running:
+                run = runs[connections] = load(running, script, connections, seconds)
             yield [
                 str(binary),
                 str(connections),

@@ -3,7 +3,6 @@
 import io
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -14,7 +13,7 @@ import rasterio
 import requests
 import shapely
 import tifffile
-from conftest import BINARY
+from conftest import BINARY, blocks
 from dask.distributed import LocalCluster
 from PIL import Image
 from rasterio.crs import CRS
@@ -301,8 +300,8 @@ def test_a_label_map_can_keep_the_proportions_of_its_grid(post):
         assert (headers["image-size"], headers.get("image-warnings")) == (size, warning)
 
 
-def test_the_recipe_for_a_cluster_runs(root, tmp_path):
-    [recipe] = re.findall(r"```python\n(import [^`]*dask[^`]*)```", (root / "docs/maps.md").read_text())
+def test_the_recipe_for_a_cluster_runs(tmp_path):
+    [recipe] = [block for block in blocks("docs/maps.md", "python") if "dask" in block]
     (tmp_path / "recipe.py").write_text(recipe)
     (tmp_path / "maps").mkdir()
     for name, file in ("a", geotiff(land(300, 600))), ("b", geotiff(land())), ("broken", b"II*\0"):
