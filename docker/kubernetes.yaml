@@ -57,10 +57,21 @@ spec:
               value: "5000"
             - name: TOPOTHUMB_SOURCES__MASKS__URL
               value: file:///data/masks
+            # A pod does not start unless the Secret has both, so that a wrong name cannot leave the service open.
+            - name: TOPOTHUMB_AUTH__SIGNING_KEYS
+              valueFrom:
+                secretKeyRef:
+                  name: topothumb
+                  key: TOPOTHUMB_AUTH__SIGNING_KEYS
+            - name: TOPOTHUMB_AUTH__API_KEYS
+              valueFrom:
+                secretKeyRef:
+                  name: topothumb
+                  key: TOPOTHUMB_AUTH__API_KEYS
+          # Any further settings in the Secret, such as the keys of a bucket.
           envFrom:
             - secretRef:
                 name: topothumb
-                optional: true
           volumeMounts:
             - name: masks
               mountPath: /data/masks

@@ -75,7 +75,10 @@ def test_the_kubernetes_file_is_valid_and_its_settings_serve_the_volume(root, se
     claim = objects["PersistentVolumeClaim"]
     assert claim["metadata"]["name"] == volume["persistentVolumeClaim"]["claimName"]
     assert claim["spec"]["accessModes"] == ["ReadOnlyMany"]
-    settings = {item["name"].removeprefix("TOPOTHUMB_"): item["value"] for item in container["env"]}
+    keys = {item["name"]: item["valueFrom"]["secretKeyRef"] for item in container["env"] if "valueFrom" in item}
+    assert set(keys) == {"TOPOTHUMB_AUTH__SIGNING_KEYS", "TOPOTHUMB_AUTH__API_KEYS"}
+    assert not any(key.get("optional") for key in keys.values()), "a pod must not start without its keys"
+    settings = {item["name"].removeprefix("TOPOTHUMB_"): item["value"] for item in container["env"] if "value" in item}
     settings = {name: value.replace(mount["mountPath"], str(root / "examples")) for name, value in settings.items()}
     service = serve(**settings)
     for path in [THUMBNAIL, *(container[probe]["httpGet"]["path"] for probe in ("readinessProbe", "livenessProbe"))]:
