@@ -1,6 +1,6 @@
 """`method=ip` beside the paper's own formulation on HiGHS: paper_form.py [EVERY_NTH_MASK]
 
-The model comes from the test oracle, so first run `cargo build --release --example paper_model`.
+The model comes from the test oracle, so first run `cargo build --release --features bench --example paper_model`.
 Only the solve is timed for HiGHS, on one thread; ours is the whole HTTP request.
 """
 

@@ -1,6 +1,6 @@
 //! Prints the integer program of Chen & Peng for a light-on-dark mask, as JSON, for `benches/paper_form.py`.
 //!
-//!     cargo run --release --example paper_model -- MASK.png FACTOR
+//!     cargo run --release --features bench --example paper_model -- MASK.png FACTOR
 
 #[path = "../tests/oracle/paper.rs"]
 mod paper;
