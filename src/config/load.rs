@@ -4,7 +4,6 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
-use super::encoding;
 use super::presets::Presets;
 use super::settings::{Config, SourceSettings};
 use crate::pipeline::{Operation, quoted, suggestion};
@@ -15,7 +14,7 @@ impl Config {
     /// The defaults, overridden by the file if there is one, and then by the process's variables.
     pub(crate) fn load(file: Option<&Path>) -> Result<Self, String> {
         let read = |file: &Path| {
-            let text = std::fs::read(file).map_err(|error| error.to_string()).and_then(encoding::decode);
+            let text = std::fs::read(file).map_err(|error| error.to_string()).and_then(|bytes| text_of(&bytes));
             text.map_err(|problem| format!("cannot read {}: {problem}", file.display()))
         };
         let variables = std::env::vars_os()
@@ -69,7 +68,7 @@ impl Config {
             return Err(format!("bad setting {name}: it must be above 0"));
         }
         if server.queue < -1 {
-            return Err("bad setting server.queue: it takes a number of requests, or -1 for no fixed number".into());
+            return Err("bad setting server.queue: it takes a number of requests, or -1 for no cap".into());
         }
         let keys = [("auth.api_keys", &self.auth.api_keys), ("auth.signing_keys", &self.auth.signing_keys)];
         if let Some((name, _)) = keys.iter().find(|(_, keys)| keys.iter().any(|key| key.trim().is_empty())) {
@@ -89,6 +88,12 @@ impl Config {
         }
         self.presets.validate()
     }
+}
+
+/// Reads UTF-8, or UTF-16 after a byte order mark. A guess at any other encoding could change a key or a path.
+fn text_of(file: &[u8]) -> Result<String, String> {
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(file);
+    if is_malformed { Err("it is not in UTF-8; save it as UTF-8".into()) } else { Ok(text.into_owned()) }
 }
 
 /// Leaves out the variables that are no settings, among them those that Kubernetes makes for a Service of this name.
@@ -252,5 +257,16 @@ mod tests {
             let error = parse(text, variables).err().unwrap();
             assert!(error.contains(expected) && !error.contains("hunter2"), "{error}");
         }
+    }
+
+    #[test]
+    fn a_file_is_read_as_editors_and_shells_save_it_and_a_code_page_is_refused() {
+        let marked = "\u{feff}key = 'é'";
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(bytes).collect();
+        let files: [Vec<u8>; 4] = ["key = 'é'".into(), marked.into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
+        for file in files {
+            assert_eq!(text_of(&file).unwrap(), "key = 'é'");
+        }
+        assert!(text_of(b"key = '\xe9'").unwrap_err().contains("not in UTF-8"));
     }
 }

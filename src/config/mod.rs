@@ -1,6 +1,5 @@
 //! Typed settings. They come from defaults, then a TOML file, then variables, then flags.
 
-mod encoding;
 mod load;
 mod presets;
 mod settings;
