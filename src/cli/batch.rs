@@ -11,7 +11,8 @@ use super::failure::{Exit, Failure};
 use super::files::{self, shown};
 use super::invocation::{Destination, Invocation, check_extension, is_text};
 use super::messages::{self, Done};
-use super::plan::{self, Files, Job, Protected};
+use super::overwrite::Protected;
+use super::plan::{self, Files, Job};
 use super::tally::Tally;
 use crate::budget::Budget;
 use crate::pipeline::{Limits, Output};
@@ -80,10 +81,10 @@ impl Batch<'_> {
         }
         let (request, bytes) = (&self.invocation.request, files::read(input, self.limits)?);
         let other = counterpart.as_deref().map(|path| read_second(path, self.limits)).transpose()?;
-        let images: Vec<&[u8]> = [&bytes].into_iter().chain(&other).chain(&self.second).map(Vec::as_slice).collect();
         let (mut budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
         // A batch shows its progress by files.
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
+        let images: Vec<&[u8]> = [&bytes].into_iter().chain(&other).chain(&self.second).map(Vec::as_slice).collect();
         let images = request.with_documents_drawn(&images, self.limits, |file, order| {
             sandbox::draw(file, order, memory, &budget).map_err(|failure| match failure {
                 sandbox::Failure::OutOfMemory => {
@@ -108,7 +109,9 @@ impl Batch<'_> {
         let may_be_tiff =
             reads_classes && request.extension() == "png" && matches!(destination, Destination::Folder(_));
         let names = [target.to_owned()].into_iter().chain(may_be_tiff.then(|| target.with_extension("tif")));
-        names.filter(|_| skip_existing).find(|name| name.is_file() && self.protected.check(name).is_ok())
+        names
+            .filter(|_| skip_existing)
+            .find(|name| files::resolved(name).is_file() && self.protected.check_is_no_input(name).is_ok())
     }
 
     /// Gives the name that was written, which differs from the planned one for a label map that needs a TIFF.
@@ -118,8 +121,8 @@ impl Batch<'_> {
                 target.set_extension(output.extension());
             }
             check_extension(&target, output.extension())?;
-            self.protected.check(&target)?;
         }
+        self.protected.claim(&target, output.body())?;
         files::write(&target, output.body()).map(|()| target)
     }
 }

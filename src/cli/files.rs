@@ -1,14 +1,13 @@
 //! Reading and writing files and the standard streams.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use super::failure::{Exit, Failure};
+use crate::formats::max_body_length;
 use crate::pipeline::Limits;
-
-/// An image as base64 or as run-lengths is longer than the file that the limit is about, by a third and a little more.
-const TEXT_ALLOWANCE: u64 = 2;
 
 /// Whether the path stands for standard input or output.
 pub(super) fn is_dash(path: &Path) -> bool {
@@ -31,33 +30,74 @@ pub(super) fn extension(path: &Path) -> String {
     }
 }
 
-/// Stops reading well past the limit, which leaves the refusal to the pipeline.
+/// Stops reading just past the limit, which leaves the refusal to the pipeline.
 pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
-    let (mut bytes, limit) = (Vec::new(), limits.max_upload_bytes.saturating_mul(TEXT_ALLOWANCE).saturating_add(1));
+    let (mut bytes, limit) = (Vec::new(), max_body_length(limits.max_upload_bytes).saturating_add(1));
     let outcome = if is_dash(path) {
         io::stdin().lock().take(limit).read_to_end(&mut bytes)
     } else {
-        std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
+        File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
     };
     outcome.map(|_| bytes).map_err(|error| Failure::bad_input(format!("cannot read it: {error}")))
 }
 
-/// The file appears whole or not at all.
+/// The absolute path that a path leads to once its missing folders are made. It has no links and no `..`.
+pub(super) fn resolved(path: &Path) -> PathBuf {
+    let mut place = PathBuf::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        if part == Component::ParentDir {
+            place.pop();
+        } else {
+            place.push(part);
+            place = place.canonicalize().unwrap_or(place);
+        }
+    }
+    place
+}
+
+/// The file appears whole or not at all. One that is replaced keeps its permissions.
 pub(super) fn write(target: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let attempt = || {
         // Renaming would replace a device or a pipe instead of writing to it.
         if target.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return std::fs::write(target, bytes);
         }
-        let target = target.canonicalize().or_else(|_| std::path::absolute(target))?;
+        let target = resolved(target);
         let folder = target.parent().unwrap_or(&target);
         std::fs::create_dir_all(folder)?;
-        let mut file =
-            tempfile::Builder::new().prefix(".topothumb-").make_in(folder, |path| std::fs::File::create_new(path))?;
+        let mut file = tempfile::Builder::new().prefix(".topothumb-").make_in(folder, |path| File::create_new(path))?;
+        if target.exists() {
+            copy_access(&target, file.as_file())?;
+        }
         file.write_all(bytes)?;
         file.persist(&target).map(drop).map_err(|error| error.error)
     };
     attempt().map_err(|error| Failure::Other(Exit::Failure, format!("cannot write {}: {error}", shown(target))))
+}
+
+/// Gives a file the permissions of another, and its group and owner as far as this user may.
+fn copy_access(from: &Path, to: &File) -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    {
+        // Without its access control list, a file's mode would give its group what the list gives to anybody.
+        use rustix::fs::{XattrFlags, fremovexattr, fsetxattr, getxattr};
+        const LIST: &str = "system.posix_acl_access";
+        const LONGEST_ATTRIBUTE: usize = 1 << 16;
+        let mut list = vec![0; LONGEST_ATTRIBUTE];
+        match getxattr(from, LIST, &mut list[..]) {
+            Ok(length) => fsetxattr(to, LIST, &list[..length], XattrFlags::empty())?,
+            // The new file may have inherited one from its folder.
+            Err(_) => drop(fremovexattr(to, LIST)),
+        }
+    }
+    let from = from.metadata()?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(to, None, Some(from.gid()));
+        let _ = fchown(to, Some(from.uid()), None);
+    }
+    to.set_permissions(from.permissions())
 }
 
 /// Writes to standard output. A reader that has gone away, as `head` does, is no failure.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
 use super::failure::Failure;
-use super::files::{extension, is_dash, shown};
+use super::files::{extension, is_dash, resolved, shown};
 
 /// In folders, other files are passed over. A file that is named is read whatever it is called.
 pub(super) const IMAGE_EXTENSIONS: [&str; 19] = [
@@ -31,11 +31,13 @@ pub(super) struct Found {
     pub(super) unreadable: Vec<(PathBuf, Failure)>,
     /// Files in the folders that are not named like images.
     pub(super) not_images: Vec<PathBuf>,
+    /// The folders that were met, the excluded ones too, with all links followed.
+    pub(super) folders: HashSet<PathBuf>,
 }
 
 /// The files that were given, and the images in the folders. Hidden entries and the `excluded` folders stay out.
 pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> Found {
-    let excluded: Vec<_> = excluded.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
+    let excluded: Vec<_> = excluded.iter().map(|folder| resolved(folder)).collect();
     let mut found = Found::default();
     for &path in given {
         if path.is_dir() {
@@ -52,14 +54,17 @@ pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> Found {
 
 impl Found {
     fn walk(&mut self, root: &Path, prefix: &Path, excluded: &[PathBuf]) {
-        let is_wanted = |entry: &DirEntry| {
-            let is_excluded =
-                entry.file_type().is_dir() && entry.path().canonicalize().is_ok_and(|path| excluded.contains(&path));
-            entry.depth() == 0 || !(is_excluded || entry.file_name().as_encoded_bytes().starts_with(b"."))
-        };
-        for entry in WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_wanted) {
+        let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+        let mut entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown);
+        while let Some(entry) = entries.next() {
             match entry {
-                Ok(entry) if entry.file_type().is_dir() => {}
+                Ok(entry) if entry.file_type().is_dir() => {
+                    let folder = resolved(entry.path());
+                    if entry.depth() > 0 && excluded.contains(&folder) {
+                        entries.skip_current_dir();
+                    }
+                    self.folders.insert(folder);
+                }
                 Ok(entry) if entry.file_type().is_file() && is_image_name(entry.path()) => {
                     let name = prefix.join(entry.path().strip_prefix(root).unwrap_or(entry.path()));
                     self.images.push(Input { path: entry.into_path(), name });

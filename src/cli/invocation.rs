@@ -38,6 +38,8 @@ pub(super) struct Invocation<'a> {
     pub(super) inputs: Vec<&'a Path>,
     /// The other image of `compare`, the base of `thumbnail` or the marker of `gray`, or a folder of such images.
     pub(super) second: Option<&'a Path>,
+    /// The file that the settings were read from.
+    pub(super) config: Option<&'a Path>,
     pub(super) destination: Destination<'a>,
     /// Whether there could be more than one input.
     pub(super) is_batch: bool,
@@ -121,6 +123,7 @@ impl<'a> Invocation<'a> {
             request: if is_batch && !json_lines { request.without_report() } else { request },
             inputs,
             second,
+            config: path("config"),
             destination,
             is_batch,
             is_audit,

@@ -9,6 +9,7 @@ mod files;
 mod inputs;
 mod invocation;
 mod messages;
+mod overwrite;
 mod plan;
 #[cfg(feature = "server")]
 mod service;

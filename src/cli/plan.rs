@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
-use super::files::{extension, shown};
+use super::files::{extension, is_dash, shown};
 use super::inputs::{self, IMAGE_EXTENSIONS, Input};
 use super::invocation::{Destination, Invocation};
+use super::overwrite::Protected;
 
 pub(super) struct Job {
     pub(super) input: PathBuf,
@@ -30,23 +31,8 @@ pub(super) struct Plan {
     pub(super) strays: Vec<PathBuf>,
 }
 
-/// The files that are read, and so must not be written.
-pub(super) struct Protected(HashSet<PathBuf>);
-
-impl Protected {
-    pub(super) fn check(&self, target: &Path) -> Result<(), Failure> {
-        if target.canonicalize().is_ok_and(|target| self.0.contains(&target)) {
-            let target = shown(target);
-            return Err(Failure::usage(format!(
-                "{target} is an input, and will not be overwritten; choose another output"
-            )));
-        }
-        Ok(())
-    }
-}
-
 pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
-    let Invocation { ref inputs, second, destination, .. } = *invocation;
+    let Invocation { ref inputs, second, config, destination, .. } = *invocation;
     let output_folder = if let Destination::Folder(folder) = destination { Some(folder) } else { None };
     let other_folder = second.filter(|path| path.is_dir());
     let excluded: Vec<&Path> =
@@ -56,8 +42,10 @@ pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
         let endings = IMAGE_EXTENSIONS.join(", ");
         return Err(Failure::bad_input(format!("no images found; in folders, files must end in one of {endings}")));
     }
-    let read = found.images.iter().chain(&others.images).map(|image| &*image.path).chain(second);
-    let protected = Protected(read.filter_map(|path| path.canonicalize().ok()).collect());
+    let read = found.images.iter().chain(&others.images).map(|image| &*image.path).chain(second).chain(config);
+    let read = read.map(|path| if is_dash(path) { Path::new("/dev/stdin") } else { path });
+    let skipped = found.not_images.iter().chain(&others.not_images).map(PathBuf::as_path);
+    let protected = Protected::new(read, skipped, &found.folders | &others.folders, output_folder);
 
     let counterparts =
         other_folder.map_or(Vec::new(), |folder| inputs::counterparts(&found.images, &others.images, folder));
@@ -105,7 +93,7 @@ fn targets(
                 continue;
             }
         };
-        targets.push(protected.check(&target).and_then(|()| match taken.get(&key(&target)) {
+        targets.push(protected.check_is_no_input(&target).and_then(|()| match taken.get(&key(&target)) {
             Some(earlier) => Err(Failure::usage(format!(
                 "{} is already the output of {}; give their folders as inputs instead",
                 shown(&target),

@@ -87,15 +87,95 @@ fn folders_keep_their_structure_and_one_bad_file_does_not_stop_the_rest() {
         ("in/deep/b.bmp", SAMPLE),
     ]);
     // The second run must not take the first one's answers for inputs.
-    for _ in 0..2 {
-        let output = run(&root, "thumbnail in -o in/out --json");
+    for width in [256, 128] {
+        let output = run(&root, &format!("thumbnail in -o in/out --json --width {width}"));
         assert_eq!(output.status.code(), Some(3));
-        assert_eq!(files_under(&root.path().join("in/out")), ["a.png", "a.tif.png", "deep/b.png"]);
+        assert_eq!(
+            files_under(&root.path().join("in/out")),
+            [".topothumb-answers", "a.png", "a.tif.png", "deep/b.png"]
+        );
         assert_says(&output, "3 done (0 with changed topology), 1 failed, 1 skipped");
         assert_says(&output, "in/notes.txt: skipped, since its name is not that of an image");
         let lines = json_lines(&output);
         assert_eq!((lines.len(), lines.iter().filter(|line| line["topology_preserved"] == true).count()), (4, 3));
     }
+}
+
+#[test]
+fn no_file_among_the_inputs_is_replaced_however_its_path_is_spelt() {
+    let originals: [(&str, &[u8]); 5] = [
+        ("in/a.png", SAMPLE),
+        ("in/a.json", b"{}"),
+        ("in/keep/a.png", CELLS),
+        ("in/.hidden/a.png", CELLS),
+        ("settings", b""),
+    ];
+    let root = folder(&originals);
+    std::fs::hard_link(root.path().join("in/a.png"), root.path().join("same.png")).unwrap();
+    let mut runs = vec![
+        "in -o absent/../in",
+        "in/a.png -o absent/deeper/../../in/a.png",
+        "in/a.png -o same.png",
+        "in/keep/a.png absent/../in/a.png -o absent/../in",
+        "in -o in/keep",
+        "in -o absent/../in/keep",
+        "in -o in/.hidden",
+        "in -o in --format rle",
+        "in/a.png -o settings --config settings",
+    ];
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("in/keep", root.path().join("link")).unwrap();
+        std::os::unix::fs::symlink("../a.png", root.path().join("in/keep/.topothumb-answers")).unwrap();
+        runs.push("in -o in/keep --format webp");
+        runs.extend(["in -o link", "in -o absent/../link/..", "in/a.png -o link/../a.png"]);
+        let input = std::fs::File::open(root.path().join("in/a.png")).unwrap();
+        let piped = binary().args(["thumbnail", "-", "-o", "in/a.png"]).current_dir(&root).stdin(input).output();
+        assert_says(&piped.unwrap(), "will not be overwritten");
+    }
+    for arguments in runs {
+        let output = run(&root, &format!("thumbnail {arguments} --width 32"));
+        assert_eq!(output.status.code(), Some(2), "{arguments}");
+        assert_says(&output, "will not be overwritten");
+    }
+    for (name, bytes) in originals {
+        assert_eq!(std::fs::read(root.path().join(name)).unwrap(), bytes, "{name}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_replaced_answer_keeps_its_access_control_list() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    const NAME: &str = "system.posix_acl_access";
+    // After the version, each entry is a tag and its rights: the owner, one user, the group, the mask and all others.
+    let entries = [[0x6_0001, u32::MAX], [0x6_0002, 0], [0x4, u32::MAX], [0x6_0010, u32::MAX], [0x20, u32::MAX]];
+    let list = Vec::from_iter([2].into_iter().chain(entries.concat()).flat_map(u32::to_le_bytes));
+    let root = folder(&[("in/a.png", SAMPLE), ("out/a.png", b"earlier")]);
+    let answer = root.path().join("out/a.png");
+    match setxattr(&answer, NAME, &list, XattrFlags::empty()) {
+        Err(rustix::io::Errno::NOTSUP) => return eprintln!("this file system has no access control lists"),
+        outcome => outcome.unwrap(),
+    }
+    assert!(run(&root, "thumbnail in -o out").status.success());
+    let mut kept = vec![0; list.len()];
+    getxattr(&answer, NAME, &mut kept[..]).unwrap();
+    assert_eq!(kept, list);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_answer_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+    let root = folder(&[("in/a.png", SAMPLE), ("out/a.png", b"earlier")]);
+    let answer = root.path().join("out/a.png");
+    std::fs::set_permissions(&answer, PermissionsExt::from_mode(0o640)).unwrap();
+    assert!(run(&root, "thumbnail in -o out").status.success());
+    assert_eq!(files_under(&root.path().join("out")), ["a.png"]);
+    assert_eq!(
+        (answer.metadata().unwrap().permissions().mode() & 0o777, image::open(answer).unwrap().width()),
+        (0o640, 256)
+    );
 }
 
 #[test]
