@@ -42,7 +42,8 @@ impl Advice {
 
     /// The warnings about what a drawn page lacks.
     pub(crate) fn of_drawing(drawn: Option<Drawn>) -> impl Iterator<Item = Self> {
-        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, loses_lines } = drawn.unwrap_or_default();
+        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, lacks_annotation, loses_lines } =
+            drawn.unwrap_or_default();
         let lacks = [
             (
                 lacks_font,
@@ -53,6 +54,7 @@ impl Advice {
                 "an image is left out, since it is linked or of an unknown type; embed it as a PNG or a JPEG",
             ),
             (lacks_markup, "text in foreignObject or flowRoot is left out; turn it into plain SVG text"),
+            (lacks_annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
         ];
         let lacks =
             lacks.into_iter().filter(|lack| lack.0).map(|lack| Self::new(DRAWING_INCOMPLETE, lack.1, Vec::new()));

@@ -93,6 +93,8 @@ pub(crate) struct Drawn {
     pub(crate) lacks_image: bool,
     /// Text in HTML or in a flowed box.
     pub(crate) lacks_markup: bool,
+    /// The text or the icon of an annotation that has no appearance stream.
+    pub(crate) lacks_annotation: bool,
     pub(crate) loses_lines: bool,
 }
 

@@ -1,5 +1,6 @@
 //! The binary, tested as its users meet it: over HTTP on loopback, and from the command line.
 
+mod annotations;
 mod buckets;
 mod classes;
 mod command_line;

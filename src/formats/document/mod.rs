@@ -12,11 +12,7 @@ mod fonts;
 mod pdf;
 #[cfg(feature = "documents")]
 mod resolution;
-#[cfg(feature = "documents")]
-mod scan;
 pub(super) mod sheet;
-#[cfg(feature = "documents")]
-mod survey;
 #[cfg(feature = "documents")]
 mod svg;
 

@@ -67,6 +67,7 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(|| corrupt("it has no size"))?;
     resvg::render(&tree, Transform::from_scale(across as f32, down as f32), &mut pixmap.as_mut());
     let drawn = Drawn {
+        lacks_annotation: false,
         dpi: resolution.dpi,
         lacks_font: fonts.fell_short.load(Ordering::Relaxed),
         lacks_image: lacks_image.load(Ordering::Relaxed),

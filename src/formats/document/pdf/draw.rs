@@ -1,4 +1,4 @@
-//! A page of a PDF as pixels.
+//! The steps from the file of a PDF to the pixels of one page.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -9,10 +9,13 @@ use hayro::vello_cpu::color::palette::css::WHITE;
 use hayro::vello_cpu::peniko::ImageAlphaType;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
 
-use super::draw::compacted;
-use super::sheet::Header;
+use super::annotations::{self, Annotated};
+use super::objects::leads_to;
+use super::scan;
 use super::survey::Survey;
-use super::{Order, scan};
+use crate::formats::document::Order;
+use crate::formats::document::draw::compacted;
+use crate::formats::document::sheet::Header;
 use crate::samples::{Drawn, ImageError, Result};
 
 /// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. hayro draws every stroke at
@@ -26,8 +29,8 @@ struct Faults {
     image: bool,
 }
 
-pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
-    let pdf = load(file)?;
+pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
+    let Annotated { pdf, is_incomplete } = annotations::as_shown(load(file)?, order.page.index as usize)?;
     let mut header = Header { is_pdf: true, pages: pdf.pages().len() as u32, ..Header::default() };
     let Some(page) = pdf.pages().get(order.page.index as usize) else {
         return if header.pages == 0 {
@@ -48,7 +51,9 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     if let Some(sides) = too_large {
         return Ok((Header { sides, ..header }, Vec::new()));
     }
-    if let Some(lone) = lone_image.filter(|lone| lone.is_page && order.dpi.is_none()) {
+    if let Some(lone) = lone_image.filter(|lone| lone.is_page && order.dpi.is_none() && !is_incomplete)
+        && !leads_to(&pdf, page, scan::changes_tones)
+    {
         let mut scanned = None;
         Survey::of(page, &settings, &mut |number, image| {
             if number == lone.number {
@@ -87,8 +92,13 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     if faults.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
-    let drawn =
-        Drawn { dpi: resolution.dpi, lacks_font: faults.font, loses_lines: resolution.loses_lines, ..Drawn::default() };
+    let drawn = Drawn {
+        dpi: resolution.dpi,
+        lacks_font: faults.font,
+        lacks_annotation: is_incomplete,
+        loses_lines: resolution.loses_lines,
+        ..Drawn::default()
+    };
     Ok(compacted(header, drawn, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied)))
 }
 

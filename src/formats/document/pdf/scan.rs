@@ -3,11 +3,16 @@
 use hayro::hayro_interpret::{Image, Paint};
 use hayro::hayro_syntax::Filter;
 use hayro::hayro_syntax::object::stream::ImageDecodeParams;
-use hayro::hayro_syntax::object::{Array, Name, Object, Stream};
+use hayro::hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
-use super::sheet::Header;
 use super::survey::LoneImage;
+use crate::formats::document::sheet::Header;
 use crate::samples::Orientation;
+
+/// Whether this is a graphics state with a transfer function. A name in its place stands for none.
+pub(super) fn changes_tones(state: &Dict<'_>) -> bool {
+    ["TR", "TR2"].into_iter().filter_map(|key| state.get(key)).any(|function| !matches!(function, Object::Name(_)))
+}
 
 pub(super) fn has_mask(image: &Stream<'_>) -> bool {
     ["SMask", "Mask", "SMaskInData"].iter().any(|key| image.dict().contains_key(key.as_bytes()))

@@ -7,9 +7,9 @@ use hayro::hayro_interpret::{
     InterpreterSettings, SoftMask, interpret_page,
 };
 use hayro::hayro_syntax::page::Page;
-use hayro::kurbo::{Affine, BezPath, PathEl, Rect, Shape};
+use hayro::kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
 
-use super::resolution::Paper;
+use crate::formats::document::resolution::Paper;
 
 const POINTS_PER_INCH: f64 = 72.0;
 
@@ -106,8 +106,7 @@ impl<'a> Device<'a> for Survey<'_> {
 
     fn push_clip_path(&mut self, clip: &ClipPath) {
         let inner = self.page.inset(-self.margin());
-        let is_rectangle = clip.path.area().abs() >= 0.999 * clip.path.bounding_box().area();
-        self.clips.push(!(is_rectangle && clip.path.bounding_box().contains_rect(inner)));
+        self.clips.push(!as_rectangle(&clip.path).is_some_and(|rect| rect.contains_rect(inner)));
     }
 
     fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend_mode: BlendMode) {
@@ -121,4 +120,31 @@ impl<'a> Device<'a> for Survey<'_> {
     fn pop_transparency_group(&mut self) {
         self.groups.pop();
     }
+}
+
+/// The rectangle that a path is, if it only runs once around one. Any other path may have a hole or a notch.
+fn as_rectangle(path: &BezPath) -> Option<Rect> {
+    /// How far a corner may lie from the box around the path, in points.
+    const SLACK: f64 = 0.01;
+    let bounds = path.bounding_box();
+    let is_near = |a: f64, b: f64| (a - b).abs() < SLACK;
+    let is_corner = |point: Point| {
+        (is_near(point.x, bounds.x0) || is_near(point.x, bounds.x1))
+            && (is_near(point.y, bounds.y0) || is_near(point.y, bounds.y1))
+    };
+    let mut corners = Vec::new();
+    for element in path.elements() {
+        match *element {
+            PathEl::MoveTo(point) if corners.is_empty() => corners.push(point),
+            PathEl::LineTo(point) => corners.push(point),
+            PathEl::ClosePath => corners.extend(corners.first().copied()),
+            _ => return None,
+        }
+    }
+    corners.extend(corners.first().copied());
+    corners.dedup();
+    let is_side = |ends: &[Point]| is_near(ends[0].x, ends[1].x) || is_near(ends[0].y, ends[1].y);
+    // The first corner stands at both ends of the list.
+    let goes_round = corners.len() == 5 && corners[0] != corners[2] && corners[1] != corners[3];
+    (goes_round && corners.iter().copied().all(is_corner) && corners.windows(2).all(is_side)).then_some(bounds)
 }
