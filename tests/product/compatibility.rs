@@ -1,5 +1,8 @@
-//! What worked with a release still works. `tests/compatibility` holds the files of the first one, `3219af3`, and a
-//! folder for each later one.
+//! What worked with a release still works.
+//!
+//! `tests/compatibility` holds the configuration and the signed URLs of each release, since users have stored those:
+//! the first one's at its top, and each later one's in a folder. Of the interface it holds only the latest release's,
+//! which offered all that the earlier ones did.
 
 use std::time::Duration;
 
@@ -8,18 +11,13 @@ use topothumb::{Budget, Error, ErrorCode, Limits, Operation, Output, Request, To
 
 use crate::harness::*;
 
-/// The released example program must still compile. It reads the arguments of the process, so the test below runs its
-/// calls instead.
 #[expect(dead_code)]
-#[path = "../compatibility/example.rs"]
-mod example;
-
-#[expect(dead_code)]
-#[path = "../compatibility/cc22f7f/library.rs"]
+#[path = "../compatibility/0917939/library.rs"]
 mod library;
 
 /// The folder of each release.
-const RELEASES: [&str; 2] = [".", "cc22f7f"];
+const RELEASES: [&str; 3] = [".", "cc22f7f", LATEST];
+const LATEST: &str = "0917939";
 
 fn released_path(release: &str, name: &str) -> String {
     format!("{}/tests/compatibility/{release}/{name}", env!("CARGO_MANIFEST_DIR"))
@@ -29,8 +27,8 @@ fn released_file(release: &str, name: &str) -> String {
     std::fs::read_to_string(released_path(release, name)).unwrap()
 }
 
-fn released_document(release: &str) -> Value {
-    serde_json::from_str(&released_file(release, "openapi.json")).unwrap()
+fn released_document() -> Value {
+    serde_json::from_str(&released_file(LATEST, "openapi.json")).unwrap()
 }
 
 /// The places where `new` no longer offers what `old` did. It may offer more, and its prose may differ.
@@ -68,15 +66,13 @@ fn breaks(old: &Value, new: &Value, place: &str) -> Vec<String> {
 #[test]
 fn the_released_api_is_still_offered() {
     let current = Service::start().get("/openapi.json").ok().json();
-    for release in RELEASES {
-        let found = breaks(&released_document(release), &current, "");
-        assert!(found.is_empty(), "{release}: {found:#?}");
-    }
+    let found = breaks(&released_document(), &current, "");
+    assert!(found.is_empty(), "{found:#?}");
 }
 
 #[test]
 fn the_released_flags_are_still_offered() {
-    for line in released_file("cc22f7f", "flags.txt").lines() {
+    for line in released_file(LATEST, "flags.txt").lines() {
         let (command, flags) = line.split_once(' ').unwrap();
         let help = String::from_utf8(binary().args([command, "--help"]).output().unwrap().stdout).unwrap();
         let words: Vec<_> = help.split([' ', ',', '[', '\n']).collect();
@@ -97,9 +93,9 @@ fn the_comparison_of_documents_notices_a_break() {
         ("/components/schemas/Similarity".into(), Value::Null),
     ];
     for (pointer, value) in cases {
-        let mut changed = released_document(".");
+        let mut changed = released_document();
         *changed.pointer_mut(&pointer).unwrap() = value;
-        assert!(!breaks(&released_document("."), &changed, "").is_empty(), "{pointer}");
+        assert!(!breaks(&released_document(), &changed, "").is_empty(), "{pointer}");
     }
 }
 

@@ -20,10 +20,12 @@ fn options() -> Result<Options, Error> {
     let _ = [OnLoss::Allow, OnLoss::Fail, OnLoss::Grow];
     let _ = [Render::Binary, Render::Smooth, Render::Components, Render::Diff, Render::Labels, Render::Colors];
     let _ = [Format::Png, Format::Json, Format::Webp, Format::Tiff, Format::Rle, Format::default()];
+    let _ = ([Render::Natural, Render::Outline], [Format::Jpeg, Format::Svg, Format::Geojson, Format::Cog]);
     let (Connectivity::Eight | Connectivity::Four) = Connectivity::default();
     let limits = Limits::default();
     let _: [u64; 4] = [limits.max_upload_bytes, limits.max_pixels, limits.max_runs, limits.max_output_pixels];
     let _: [usize; 2] = [limits.max_changes, limits.max_list_length];
+    let _: (u64, u64, bool) = (limits.max_points, limits.max_drawing_bytes, limits.documents);
     limits.check_size(1u64, 1u64)?;
     let budget = Budget::within(Duration::ZERO).single_threaded().cancelled_when(|| false);
     budget.cancel();
@@ -32,6 +34,7 @@ fn options() -> Result<Options, Error> {
     let tuned = framed.method(Method::default()).objective(Objective::Iou).foreground_weight(2f64).reach(1u32);
     let read = tuned.on_loss(OnLoss::Grow).connectivity(Connectivity::Four).min_area(1u32).ignore(vec![1i64]);
     let drawn = read.render(Render::default()).color([0u8; 4]).background([0u8; 4]).zoom(1u32);
+    let drawn = drawn.stroke(1u32).tolerance(1f64);
     is_plain(&drawn);
     Ok(drawn.time_limit(Duration::ZERO).limits(limits).budget(budget).budget(Budget::unlimited()))
 }
@@ -64,6 +67,7 @@ fn masks(image: &DynamicImage, gray: &GrayImage, options: &Options) -> Result<()
         ([&report.warnings, &report.suggestions], report.to_json(), report.is_optimal());
     let Similarity { iou, dice, iou_ceiling, max_retreat, .. } = report.similarity;
     let _: (f64, f64, Option<f64>, Option<u32>) = (iou, dice, iou_ceiling, max_retreat);
+    let _: (Option<bool>, Mask, Output) = (report.frame_preserved, resize(&mask, options)?, trace(&mask, options)?);
     let found: Comparison = compare(&mask, &other, options)?;
     let _: (&Verdict, Similarity, String) = (&found.verdict, found.similarity, found.to_json());
     is_plain(&(verify(&mask, &other)?, mask, made, found));
@@ -89,6 +93,8 @@ fn label_maps<T: Label>(value: T, options: &Options) -> Result<(), Error> {
     let _: (bool, &Vec<Change>, &Vec<Class>) = (all.topology_preserved, &all.changes, &all.lost_classes);
     let _: [usize; 3] = [all.change_count, all.class_count, all.contact_count];
     let ClassSimilarity { pixel_accuracy, mean_iou, .. } = all.similarity;
+    let _: (bool, u32) = (all.frame_preserved, all.similarity.max_retreat);
+    let _: (LabelMap<T>, Output) = (resize_classes(&map, options)?, trace_classes(&map, options)?);
     let ClassSummary { class, ignored, preserved, source, result, iou, .. } = all.classes[0];
     let _: ([f64; 3], [bool; 2], ClassCounts) = ([pixel_accuracy, mean_iou, iou], [ignored, preserved], result);
     let _: [u32; 3] = [source.pixels, source.components, source.holes];
@@ -109,6 +115,7 @@ fn labels(options: &Options) -> Result<(), Error> {
 fn files(file: &[u8]) -> Result<(), Error> {
     use Operation::*;
     let request = Request::new([Thumbnail, Analyze, Compare, Magnify, Rotate, Gray, Paths][0], [("page", "1")])?;
+    let _: Request = Request::on_base([("width", "8")])?;
     let output: Output = request.run(&[file], &Limits::default(), &Budget::within(request.time_limit()))?;
     let _: (&[u8], &'static str, &str) = (output.body(), output.content_type(), output.report());
     let _: (Option<(u32, u32)>, Option<bool>) = (output.image_size(), output.topology_preserved());

@@ -23,6 +23,15 @@ def test_the_functions_take_the_same_arguments_and_give_the_same_fields():
     assert isinstance(topothumb.__version__, str)
 
 
+def test_pyramids_polygons_and_outlines_take_the_same_arguments():
+    levels = topothumb.pyramid(array=RING, size=(16, 16), tile=8, limits=None, connectivity=4)
+    assert [level.shape for level in levels] == [(16, 16), (8, 8)]
+    [ring] = topothumb.polygons(array=RING, size=None, tolerance=1, limits=None, min_area=2)
+    assert (ring["type"], len(ring["coordinates"]), ring["id"], ring["area"], ring["class"]) == ("Polygon", 2, 1, 84, 1)
+    for options in [{"render": "outline", "stroke": 2}, {"render": "natural"}]:
+        assert topothumb.thumbnail(RING, (8, 8), **options).picture.shape[:2] == (8, 8)
+
+
 @pytest.mark.parametrize(
     ("name", "code", "bases"),
     [
