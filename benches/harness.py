@@ -46,8 +46,9 @@ class Reply:
 class Service:
     """One keep-alive connection. Python's own HTTP clients would take longer than the requests do."""
 
-    def __init__(self, process: subprocess.Popen[bytes], port: int) -> None:
-        self.process, self.port = process, port
+    def __init__(self, process: subprocess.Popen[bytes], port: int, log: Path) -> None:
+        self.process, self.port, self.log = process, port, log
+        self.log_read = 0
         self.last_used = 0.0
 
     def post(self, route: str, image: bytes, **parameters: object) -> Reply:
@@ -80,6 +81,17 @@ class Service:
         lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
         return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
+    def reset_peak_mb(self) -> float:
+        """Makes the present resident memory the peak, and gives it."""
+        Path(f"/proc/{self.process.pid}/clear_refs").write_text("5")
+        return self.memory_mb()
+
+    def new_events(self) -> list[dict[str, Any]]:
+        """What was logged since the last call."""
+        lines = self.log.read_text().split("\n")[self.log_read : -1]
+        self.log_read += len(lines)
+        return [json.loads(line) for line in lines]
+
 
 @contextmanager
 def service(settings: Mapping[str, str] = CACHE_OFF, binary: Path = BINARY) -> Iterator[Service]:
@@ -90,7 +102,7 @@ def service(settings: Mapping[str, str] = CACHE_OFF, binary: Path = BINARY) -> I
         try:
             while not (first := Path(log.name).read_text()).endswith("\n"):
                 time.sleep(0.01)
-            yield Service(process, int(json.loads(first)["address"].rpartition(":")[2]))
+            yield Service(process, int(json.loads(first)["address"].rpartition(":")[2]), Path(log.name))
         finally:
             process.terminate()
             process.wait()

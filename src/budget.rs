@@ -89,6 +89,12 @@ impl Budget {
         }
     }
 
+    /// A budget with the same deadline, which is cancelled apart from this one.
+    #[cfg(feature = "server")]
+    pub(crate) fn detached(&self) -> Self {
+        Self { cancelled: Arc::default(), ..self.clone() }
+    }
+
     /// This budget, ending no later than `limit` from now.
     pub(crate) fn at_most(&self, limit: Duration) -> Self {
         let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(limit)).min();

@@ -59,7 +59,13 @@ pub(crate) fn join<A, B: Send>(
         b.map(|b| b())
     };
     thread::scope(|scope| {
-        let other = thread::Builder::new().spawn_scoped(scope, run_b).ok();
+        let run_there = || {
+            let result = run_b();
+            // A budget that bounds memory learns what a thread holds only when that thread polls it.
+            let _ = budget.check();
+            result
+        };
+        let other = thread::Builder::new().spawn_scoped(scope, run_there).ok();
         let (a, here) = (a(), run_b());
         let there = other.and_then(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (a, here.or(there).expect("one of the two threads ran it"))

@@ -43,6 +43,9 @@ mod formats;
 mod gray;
 mod library;
 mod measure;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod meter;
 mod methods;
 mod outline;
 mod pipeline;

@@ -4,7 +4,7 @@
 //! sheet on standard output. It inherits no setting, and on Unix it can open no file and no socket.
 
 use std::io::{self, Read, Write};
-use std::process::{Child, Command, ExitCode, Stdio};
+use std::process::{Child, Command, ExitCode, ExitStatus, Stdio};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
 use crate::formats::document::{self, Order};
+use crate::meter;
 use crate::pipeline::{Error, ErrorCode};
 
 /// The first argument of the child.
@@ -21,6 +22,8 @@ pub(crate) const ARGUMENT: &str = "--draw-document";
 const POLL: Duration = Duration::from_millis(10);
 /// The sheet may take one part in so many of the memory, and the child has the rest.
 const SHEET_PARTS: u64 = 3;
+/// The exit code of a child that needs more memory than it may have.
+const OUT_OF_MEMORY: u8 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Brief {
@@ -33,6 +36,8 @@ struct Brief {
 /// Why there is no sheet.
 pub(crate) enum Failure {
     OutOfMemory,
+    /// A signal from outside ended the child, and then a second one.
+    Stopped,
     /// No child could be started, which is not the file's fault.
     System(io::Error),
     Other(Error),
@@ -45,6 +50,14 @@ pub(crate) fn out_of_memory(memory: u64, limit: &'static str, value: u64) -> Err
 
 /// The sheet of a document. The child and the sheet together take no more than `memory`.
 pub(crate) fn draw(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> Result<Vec<u8>, Failure> {
+    match draw_once(file, order, memory, budget) {
+        // systemd stops a service by signalling all its processes, and the service then finishes its requests.
+        Err(Failure::Stopped) => draw_once(file, order, memory, budget),
+        outcome => outcome,
+    }
+}
+
+fn draw_once(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> Result<Vec<u8>, Failure> {
     let (longest, cpu_seconds) = (memory / SHEET_PARTS, budget.remaining().map(|left| left.as_secs() + 2));
     let mut child = spawn(&Brief { order: *order, memory: memory - longest, cpu_seconds }).map_err(Failure::System)?;
     let pipes = child.stdin.take().zip(child.stdout.take());
@@ -53,10 +66,13 @@ pub(crate) fn draw(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> 
     let is_whole = std::thread::scope(|scope| {
         let child = &mut child;
         scope.spawn(move || {
-            while is_finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) && budget.check().is_ok() {}
-            let _ = child.kill();
+            while is_finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                if budget.check().is_err() {
+                    let _ = child.kill();
+                }
+            }
         });
-        // The child reads all before it writes. If it ends early, its last words say why.
+        // The child reads all before it writes. If it ends early, its exit status says why.
         let _ = input.write_all(file);
         drop(input);
         let length = output.read_exact(&mut length).ok().map(|()| u64::from_le_bytes(length));
@@ -67,19 +83,36 @@ pub(crate) fn draw(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> 
         drop(finished);
         is_whole
     });
-    let last_words = child.wait_with_output().map(|ended| String::from_utf8_lossy(&ended.stderr).into_owned());
-    if is_whole {
-        return Ok(sheet);
+    if is_whole || u64::from_le_bytes(length) > longest {
+        let _ = child.kill();
+        let _ = child.wait();
+        return if is_whole { Ok(sheet) } else { Err(Failure::OutOfMemory) };
     }
+    let status = child.wait().map_err(Failure::System)?;
     budget.check().map_err(|interrupted| Failure::Other(interrupted.into()))?;
-    let cause = match last_words.map_err(Failure::System)? {
-        words if words.contains("memory allocation") || u64::from_le_bytes(length) > longest => {
-            return Err(Failure::OutOfMemory);
+    Err(match status.code().map(u8::try_from) {
+        Some(Ok(OUT_OF_MEMORY)) => Failure::OutOfMemory,
+        _ if was_stopped(status) => Failure::Stopped,
+        _ => {
+            let detail = "the document cannot be drawn: it nests too deeply, or the renderer crashed on it";
+            Failure::Other(Error::new(ErrorCode::BadImage, detail))
         }
-        words if words.contains("overflowed its stack") => "it nests too deeply",
-        _ => "the renderer crashed on it",
-    };
-    Err(Failure::Other(Error::new(ErrorCode::BadImage, format!("the document cannot be drawn: {cause}"))))
+    })
+}
+
+/// Whether a signal ended the child that its own work cannot have raised.
+#[cfg(unix)]
+fn was_stopped(status: ExitStatus) -> bool {
+    use std::os::unix::process::ExitStatusExt;
+
+    use rustix::process::Signal;
+    let crashes = [Signal::ABORT, Signal::BUS, Signal::FPE, Signal::ILL, Signal::SEGV, Signal::TRAP];
+    status.signal().is_some_and(|signal| !crashes.map(Signal::as_raw).contains(&signal))
+}
+
+#[cfg(not(unix))]
+fn was_stopped(_: ExitStatus) -> bool {
+    false
 }
 
 fn spawn(brief: &Brief) -> io::Result<Child> {
@@ -93,12 +126,13 @@ fn spawn(brief: &Brief) -> io::Result<Child> {
         .env("MIMALLOC_ARENA_RESERVE", "0")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
+        .stderr(Stdio::null())
         .spawn()
 }
 
 /// The whole life of the child. `brief` is its second argument.
 pub(crate) fn run_child(brief: &str) -> ExitCode {
+    meter::exit_on_failure(OUT_OF_MEMORY);
     let work = || -> io::Result<()> {
         let (brief, mut file) = (serde_json::from_str::<Brief>(brief)?, Vec::new());
         io::stdin().read_to_end(&mut file)?;

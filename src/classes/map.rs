@@ -182,6 +182,21 @@ impl LabelMap {
         })?;
         Ok(Self { values, kind, ..map })
     }
+
+    /// This map of unsigned numbers with further classes, which have no pixels.
+    pub(crate) fn with_further_values(
+        self,
+        further: impl Iterator<Item = u64>,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
+        let mut values = Vec::from_iter(self.values.iter().copied().chain(further));
+        if values.len() == self.values.len() {
+            return Ok(self);
+        }
+        values.sort_unstable();
+        let classes = Vec::from_iter(self.values.iter().map(|own| values.partition_point(|lower| lower < own) as u32));
+        self.relabelled(&classes, values.into(), self.kind, budget)
+    }
 }
 
 /// Walks along two rows of one width, calling `visit` with each stretch in which both keep their class.

@@ -12,6 +12,7 @@ mod contacts;
 mod geometry;
 mod groups;
 mod map;
+pub(crate) mod margins;
 mod picture;
 pub(crate) mod plausibility;
 mod retreat;

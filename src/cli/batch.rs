@@ -84,12 +84,13 @@ impl Batch<'_> {
         let (mut budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
         // A batch shows its progress by files.
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
-        let images: Vec<&[u8]> = [&bytes].into_iter().chain(&other).chain(&self.second).map(Vec::as_slice).collect();
+        let images = request.unpack([&bytes].into_iter().chain(&other).chain(&self.second), self.limits, &budget)?;
         let images = request.with_documents_drawn(&images, self.limits, |file, order| {
             sandbox::draw(file, order, memory, &budget).map_err(|failure| match failure {
                 sandbox::Failure::OutOfMemory => {
                     sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory).into()
                 }
+                sandbox::Failure::Stopped => Failure::Other(Exit::Failure, "a signal stopped its drawing".into()),
                 sandbox::Failure::System(error) => Failure::Other(Exit::Failure, format!("cannot draw it: {error}")),
                 sandbox::Failure::Other(error) => error.into(),
             })

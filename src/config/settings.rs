@@ -28,7 +28,7 @@ pub(crate) struct Config {
 pub(crate) struct Server {
     pub(crate) listen: SocketAddr,
     pub(crate) workers: u16,
-    /// -1 for no fixed length.
+    /// -1 for no cap.
     pub(crate) queue: i64,
     pub(crate) memory_bytes: u64,
     pub(crate) max_time_limit_ms: u32,

@@ -1,6 +1,6 @@
 //! Opens the readers to `benches/decoding.rs`, which sets them beside the crates that they replace.
 
-use super::open::open;
+use super::open;
 use crate::budget::Budget;
 use crate::raster::Size;
 use crate::samples::DecodeOptions;

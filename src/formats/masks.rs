@@ -4,46 +4,128 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::coco::{self, COCO};
-use super::json::{Mask, Masks};
 use super::polygon;
 use crate::budget::Budget;
-use crate::raster::Size;
+use crate::raster::{Rect, Size};
 use crate::samples::{DecodeOptions, ImageError, Layout, Page, Result, Row, Sink};
 
-/// What a mask takes in memory for each byte of its counts or coordinates, once it is read and turned into runs.
-const BYTES_PER_BYTE: usize = 8;
+/// What decoding a mask takes in memory for each of its counts or coordinates.
+const BYTES_PER_NUMBER: usize = 16;
 
-pub(super) fn open<'a>(Masks { size, mut list, .. }: Masks<'a>, options: &DecodeOptions) -> Result<Page<'a>> {
-    let [height, width] = size.ok_or_else(|| {
-        let what = if list.is_empty() { "an empty list of masks, which has" } else { "COCO polygons, which have" };
-        ImageError::Unsupported(format!(
-            "the image is {what} no size; send {{\"size\": [height, width], \"annotations\": [...]}}"
-        ))
-    })?;
-    let size = options.admit(COCO, width, height)?;
-    // An image in which nothing was found is one blank page.
-    list.extend(list.is_empty().then_some(Mask::Polygons(Vec::new())));
-    let (pages, index) = (list.len() as u32, options.page.index as usize);
-    options.check_page(pages)?;
-    let held = list.iter().map(Mask::length).sum::<usize>() * BYTES_PER_BYTE;
-    let (page, drawn) = if options.page.merges_masks && pages > 1 {
-        let is_deep = pages > u8::MAX.into();
-        let layout = Layout::plain(1, if is_deep { u16::MAX } else { u8::MAX.into() });
-        let decode = move |budget: &Budget, sink: &mut Sink<'_>| emit_instances(&list, size, is_deep, budget, sink);
-        (Page::new("rle", size, layout, decode), 2 * size.pixels())
-    } else {
-        let (mask, number) = (list.swap_remove(index), (pages > 1).then_some(index + 1));
-        let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
-            emit_mask(&mask.runs(size, number, budget)?, size, budget, sink)
-        };
-        // The mask is drawn by columns and then transposed, and each of the two bitmaps pads its rows to 64 bits.
-        let bitmaps = (size.width() as usize + 64) * (size.height() as usize + 64) / 4;
-        (Page::new("rle", size, Layout::plain(1, 255), decode), bitmaps)
-    };
-    Ok(Page { pages, memory: (held + drawn) as u64, ..page })
+/// Masks of one image.
+#[derive(Default)]
+pub(crate) struct Masks {
+    /// The height and the width.
+    pub(super) size: Option<[u64; 2]>,
+    pub(super) list: Vec<Mask>,
 }
 
-impl Mask<'_> {
+pub(super) enum Mask {
+    Compressed(String),
+    Listed(Vec<u32>),
+    /// Each as x, y, x, y and so on.
+    Polygons(Vec<Vec<f64>>),
+}
+
+/// A mask of a list that has pixels, all of which belong to smaller masks in the map of that list.
+#[derive(Clone, Copy)]
+pub(crate) struct CoveredMask {
+    pub(crate) id: u64,
+    pub(crate) area: u32,
+    pub(crate) bbox: Rect,
+}
+
+/// An image in which nothing was found is one blank page.
+static BLANK: Mask = Mask::Polygons(Vec::new());
+
+impl Masks {
+    pub(super) fn open(&self, options: &DecodeOptions) -> Result<Page<'_>> {
+        let size = self.image_size(options)?;
+        let pages = self.list.len().max(1) as u32;
+        options.check_page(pages)?;
+        let longest = self.list.iter().map(Mask::length).max().unwrap_or(0);
+        let (page, drawn) = if self.are_merged(options) {
+            let is_deep = pages > u8::MAX.into();
+            let layout = Layout::plain(1, if is_deep { u16::MAX } else { u8::MAX.into() });
+            let decode =
+                move |budget: &Budget, sink: &mut Sink<'_>| emit_instances(&self.list, size, is_deep, budget, sink);
+            (Page::new("rle", size, layout, decode), 2 * size.pixels())
+        } else {
+            let index = options.page.index as usize;
+            let mask = self.list.get(index).unwrap_or(&BLANK);
+            let number = (pages > 1).then_some(index + 1);
+            let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
+                emit_mask(&mask.runs(size, number, budget)?, size, budget, sink)
+            };
+            // The mask is drawn by columns and then transposed, and each of the two bitmaps pads its rows to 64 bits.
+            let bitmaps = (size.width() as usize + 64) * (size.height() as usize + 64) / 4;
+            (Page::new("rle", size, Layout::plain(1, 255), decode), bitmaps)
+        };
+        Ok(Page { pages, memory: (longest * BYTES_PER_NUMBER + drawn) as u64, ..page })
+    }
+
+    /// The masks that have pixels but are missing from their map, whose `ids` are given in ascending order.
+    pub(super) fn covered(&self, options: &DecodeOptions, ids: &[u64], budget: &Budget) -> Result<Vec<CoveredMask>> {
+        if !self.are_merged(options) {
+            return Ok(Vec::new());
+        }
+        let size = self.image_size(options)?;
+        let mut covered = Vec::new();
+        for (id, mask) in (1..).zip(&self.list).filter(|(id, _)| ids.binary_search(id).is_err()) {
+            budget.check()?;
+            let mut runs = mask.runs(size, Some(id as usize), budget)?;
+            runs.retain(|run| !run.is_empty());
+            let area = runs.iter().map(|run| run.end - run.start).sum();
+            let bbox = runs.iter().map(|run| box_around(run, size.height())).reduce(Rect::union);
+            covered.extend(bbox.map(|bbox| CoveredMask { id, area, bbox }));
+        }
+        Ok(covered)
+    }
+
+    /// How many counts and coordinates they have. Each took at least a byte of text.
+    pub(super) fn length(&self) -> u64 {
+        self.list.iter().map(Mask::length).sum::<usize>() as u64
+    }
+
+    /// The bytes that they hold.
+    #[cfg(feature = "server")]
+    pub(super) fn memory(&self) -> u64 {
+        fn bytes<T>(list: &Vec<T>) -> usize {
+            list.capacity() * size_of::<T>()
+        }
+        let of_mask = |mask: &Mask| match mask {
+            Mask::Compressed(text) => text.capacity(),
+            Mask::Listed(counts) => bytes(counts),
+            Mask::Polygons(polygons) => bytes(polygons) + polygons.iter().map(bytes).sum::<usize>(),
+        };
+        (bytes(&self.list) + self.list.iter().map(of_mask).sum::<usize>()) as u64
+    }
+
+    fn are_merged(&self, options: &DecodeOptions) -> bool {
+        options.page.merges_masks && self.list.len() > 1
+    }
+
+    fn image_size(&self, options: &DecodeOptions) -> Result<Size> {
+        let [height, width] = self.size.ok_or_else(|| {
+            let what =
+                if self.list.is_empty() { "an empty list of masks, which has" } else { "COCO polygons, which have" };
+            ImageError::Unsupported(format!(
+                "the image is {what} no size; send {{\"size\": [height, width], \"annotations\": [...]}}"
+            ))
+        })?;
+        options.admit(COCO, width, height)
+    }
+}
+
+/// The box around a run of positions down columns of this height.
+fn box_around(run: &Range<u32>, height: u32) -> Rect {
+    let last = run.end - 1;
+    let columns = run.start / height..last / height + 1;
+    let rows = if columns.len() == 1 { run.start % height..last % height + 1 } else { 0..height };
+    Rect::of(columns, rows)
+}
+
+impl Mask {
     fn length(&self) -> usize {
         match self {
             Self::Compressed(text) => text.len(),

@@ -10,7 +10,7 @@ use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
 const FINE: i64 = 5;
-/// No image reaches this far, and an edge takes time in proportion to its length.
+/// No image reaches this far.
 const MAX_COORDINATE: f64 = (1 << 21) as f64;
 
 /// The runs that any of the polygons covers, by positions down each column in turn.
@@ -65,11 +65,18 @@ fn note_switches(from: [i64; 2], to: [i64; 2], size: Size, switches: &mut Vec<u3
         if major == 0 { (along, across) } else { (across, along) }
     };
     let (width, height) = (i64::from(size.width()), i64::from(size.height()));
-    for ((x0, y0), (x1, y1)) in (0..length).map(|step| (point(step), point(step + 1))) {
-        let left = x0.min(x1) - FINE / 2;
-        if x0 != x1 && left % FINE == 0 && (0..width).contains(&(left / FINE)) {
-            let row = ((y0.min(y1) + FINE / 2) / FINE).clamp(0, height);
-            switches.push((left / FINE * height + row) as u32);
+    // The walk never turns back in x. So the step across each column is found by bisection, and the part of an edge
+    // that lies outside the image costs nothing.
+    let (first, last) = (point(0).0, point(length).0);
+    let column_from = |x: i64| (x - FINE / 2 + FINE - 1).div_euclid(FINE).clamp(0, width);
+    for column in column_from(first.min(last))..column_from(first.max(last)) {
+        let middle = column * FINE + FINE / 2;
+        let (mut before, mut after) = (0, length);
+        while after - before > 1 {
+            let step = before.midpoint(after);
+            if (point(step).0 > middle) == (first > middle) { before = step } else { after = step }
         }
+        let row = ((point(before).1.min(point(after).1) + FINE / 2) / FINE).clamp(0, height);
+        switches.push((column * height + row) as u32);
     }
 }

@@ -3,7 +3,8 @@
 use super::{bmp, foreign, gif, ico, jpeg, png, pnm, stripped, tiff, webp};
 use crate::samples::{DecodeOptions, ImageError, Page, Result};
 
-pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
+/// Reads the headers of the page asked for.
+pub(crate) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     stripped::check(bytes)?;
     match bytes {
         [] => Err(ImageError::Empty),
@@ -15,6 +16,6 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         [0, 0, 1, 0, ..] => ico::open(bytes, options),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::open(bytes, options),
         _ if pnm::has_signature(bytes) => stripped::with_hint(bytes, pnm::open(bytes, options)),
-        _ => stripped::with_hint(bytes, Err(foreign::refuse(bytes))),
+        _ => Err(foreign::refuse(bytes)),
     }
 }

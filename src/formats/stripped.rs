@@ -21,7 +21,7 @@ const REMAINS: &[(&[u8], &str)] = &[
 ];
 
 /// Real files have one of the bytes near their start, so this is quick for them.
-fn may_be_stripped(bytes: &[u8]) -> bool {
+pub(super) fn may_be_stripped(bytes: &[u8]) -> bool {
     !bytes.iter().any(|byte| matches!(byte, 0 | b'\n' | b'\r'))
 }
 
@@ -40,12 +40,11 @@ pub(super) fn with_hint<'a>(bytes: &[u8], opened: Result<Page<'a>>) -> Result<Pa
     if !may_be_stripped(bytes) {
         return opened;
     }
-    let hint = |error: ImageError| {
-        error.reworded(
-            |message| if message.contains("--data-binary") { message } else { format!("{message} ({REMEDY})") },
-        )
-    };
-    let page = opened.map_err(hint)?;
+    let page = opened.map_err(hinted)?;
     let decode = page.decode;
-    Ok(Page { decode: Box::new(move |budget, sink| decode(budget, sink).map_err(hint)), ..page })
+    Ok(Page { decode: Box::new(move |budget, sink| decode(budget, sink).map_err(hinted)), ..page })
+}
+
+pub(super) fn hinted(error: ImageError) -> ImageError {
+    error.reworded(|message| format!("{message} ({REMEDY})"))
 }

@@ -1,23 +1,24 @@
 //! The text forms of an image: base64, a `data:` URL, or JSON that holds one of these or COCO masks.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use base64::Engine;
 use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode;
 
-use super::document::sheet;
-use super::json::{self, Content, Masks};
+use super::input::Input;
+use super::json::{self, Content};
+use crate::budget::Budget;
 use crate::samples::{FORMATS, ImageError, Result};
 
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// This many bytes at the start tell text from a binary file.
 const HEAD_BYTES: usize = 64;
 /// Shorter text is taken for a word, such as a file name that was sent in place of the file.
 const MIN_BASE64_BYTES: usize = 12;
 /// Room for what surrounds base64 in JSON or a URL.
-#[cfg(any(feature = "server", test))]
 const WRAPPER_BYTES: u64 = 4096;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -27,73 +28,56 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_decode_allow_trailing_bits(true),
 );
 
-pub(super) enum Body<'a> {
-    /// Not one of the text forms.
-    File,
-    Base64(Cow<'a, [u8]>),
-    /// The file in a `data:` URL without base64.
-    Decoded(Vec<u8>),
-    Masks(Masks<'a>),
+/// A text from its first character on, without a byte order mark or white space.
+pub(super) fn start_of(text: &[u8]) -> &[u8] {
+    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).trim_ascii_start()
 }
 
 /// Whether a body that starts with these bytes may be one of the text forms.
 #[cfg(any(feature = "server", test))]
 pub(crate) fn is_text(start: &[u8]) -> bool {
-    let start = start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start).trim_ascii_start();
+    let start = start_of(start);
     matches!(start, [] | [b'{' | b'[' | b'"', ..]) || is_data_url(start) || starts_as_base64(start)
 }
 
 /// The longest text that can hold a file of `file_length` bytes. Base64 adds a third, and line breaks and the escapes
 /// of JSON add less than a further sixth.
-#[cfg(any(feature = "server", test))]
 pub(crate) fn max_body_length(file_length: u64) -> u64 {
     file_length.saturating_add(file_length / 2).saturating_add(WRAPPER_BYTES)
 }
 
-/// The length of the file that a body holds, once any base64 is undone.
-pub(crate) fn decoded_length(body: &[u8]) -> u64 {
-    match classify(body) {
-        Ok(Body::Base64(text)) => text.iter().filter(|&&byte| byte > b' ' && byte != b'=').count() as u64 * 3 / 4,
-        Ok(Body::Decoded(file)) => file.len() as u64,
-        // The limit was on the document that it was drawn from.
-        _ if sheet::is_sheet(body) => 0,
-        _ => body.len() as u64,
+/// What a body holds, if it is one of the text forms.
+pub(super) fn unpack(body: &[u8], budget: &Budget) -> Result<Option<Input<'static>>> {
+    let text = start_of(body);
+    match text {
+        [b'{' | b'[' | b'"', ..] => input_of(json::parse(text, budget)?).map(Some),
+        _ if is_data_url(text) || (text.len() >= MIN_BASE64_BYTES && starts_as_base64(text)) => file_in(text).map(Some),
+        _ => Ok(None),
     }
 }
 
-pub(super) fn classify(body: &[u8]) -> Result<Body<'_>> {
-    let text = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body).trim_ascii_start();
-    Ok(match text {
-        [b'{' | b'[' | b'"', ..] => match json::parse(text)? {
-            Content::Masks(masks) => Body::Masks(masks),
-            Content::Text(Cow::Borrowed(text)) => payload(text.as_bytes())?,
-            Content::Text(Cow::Owned(text)) => match payload(text.as_bytes())? {
-                Body::Base64(text) => Body::Base64(text.into_owned().into()),
-                Body::Decoded(file) => Body::Decoded(file),
-                Body::File | Body::Masks(_) => unreachable!("a string holds neither"),
-            },
-        },
-        _ if is_data_url(text) => payload(text)?,
-        _ if text.len() >= MIN_BASE64_BYTES && starts_as_base64(text) => Body::Base64(text.into()),
-        _ => Body::File,
-    })
+pub(super) fn input_of(content: Content<'_>) -> Result<Input<'static>> {
+    match content {
+        Content::Text(text) => file_in(text.as_bytes()),
+        Content::Masks(masks) => Ok(Input::Masks(Arc::new(masks))),
+    }
 }
 
 /// Takes both alphabets, with or without padding and line breaks.
-pub(super) fn decode_base64(text: &[u8]) -> Result<Vec<u8>> {
-    BASE64.decode(text.trim_ascii()).or_else(|_| {
-        let standard = text.iter().filter(|byte| !byte.is_ascii_whitespace()).map(|&byte| match byte {
-            b'-' => b'+',
-            b'_' => b'/',
-            other => other,
-        });
-        BASE64.decode(standard.collect::<Vec<_>>()).map_err(|_| {
-            ImageError::Bad(match text.iter().find(|&&byte| !is_base64(byte) && !byte.is_ascii_whitespace()) {
-                Some(byte) => format!("the base64 text is invalid: it has the character '{}'", byte.escape_ascii()),
-                None => "the base64 text is truncated or wrongly padded; send the whole of it".to_owned(),
-            })
+fn decode_base64(text: &[u8]) -> Result<Input<'static>> {
+    let mut standard = Vec::from_iter(text.iter().map(|&byte| match byte {
+        b'-' => b'+',
+        b'_' => b'/',
+        other => other,
+    }));
+    standard.retain(|byte| !byte.is_ascii_whitespace());
+    let file = BASE64.decode(&standard).map_err(|_| {
+        ImageError::Bad(match standard.iter().find(|&&byte| !is_base64(byte)) {
+            Some(byte) => format!("the base64 text is invalid: it has the character '{}'", byte.escape_ascii()),
+            None => "the base64 text is truncated or wrongly padded; send the whole of it".to_owned(),
         })
-    })
+    })?;
+    Ok(Input::File { bytes: Arc::new(file), encoding: Some("base64") })
 }
 
 fn is_base64(byte: u8) -> bool {
@@ -120,8 +104,10 @@ fn is_data_url(text: &[u8]) -> bool {
     text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"data:"))
 }
 
-/// What is in a `data:` URL or in a string from JSON. The media type of a URL is not trusted.
-fn payload(text: &[u8]) -> Result<Body<'_>> {
+/// The file in base64, in a `data:` URL or in a string from JSON. The media type of a URL is not trusted.
+///
+/// The crate `data-url` cannot read the URLs that callers send, as `tests/crates.rs` shows.
+fn file_in(text: &[u8]) -> Result<Input<'static>> {
     let text = text.trim_ascii_start();
     let refuse = |what: &str| {
         ImageError::Unsupported(format!(
@@ -130,16 +116,18 @@ fn payload(text: &[u8]) -> Result<Body<'_>> {
     };
     match text {
         _ if is_data_url(text) => {}
-        _ if starts_as_base64(text) => return Ok(Body::Base64(text.into())),
+        _ if starts_as_base64(text) => return decode_base64(text),
         [] => return Err(ImageError::Empty),
         [b'b', b'\'', ..] => return Err(refuse("JSON with Python's print of bytes, where str() should be .decode()")),
         _ => return Err(refuse("JSON with a string that is no image in base64, such as a file name or a link")),
     }
     match text.iter().position(|&byte| byte == b',').map(|comma| text.split_at(comma + 1)) {
         Some((header, data)) if header.to_ascii_lowercase().ends_with(b";base64,") => {
-            Ok(Body::Base64(percent_decode(data).into()))
+            decode_base64(&Cow::from(percent_decode(data)))
         }
-        Some((_, data)) => Ok(Body::Decoded(percent_decode(data).collect())),
+        Some((_, data)) => {
+            Ok(Input::File { bytes: Arc::new(Vec::from_iter(percent_decode(data))), encoding: Some("the URL") })
+        }
         None => Err(refuse("a data URL without a comma")),
     }
 }

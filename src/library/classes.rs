@@ -8,9 +8,12 @@ use super::steps::{self, Made};
 use crate::budget::Budget;
 use crate::classes::{self, Class};
 use crate::pipeline::operations::ClassCompareReport;
+use crate::pipeline::options::ClassStyle;
+use crate::pipeline::products::raster;
 use crate::pipeline::report::json;
+use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::Classes;
-use crate::pipeline::{ClassFindings, ClassReport, Error, Format, Options, Render, Verdict};
+use crate::pipeline::{ClassFindings, ClassReport, Error, Format, Operation, Options, Verdict};
 use crate::render::{Artwork, RGBA};
 
 /// Shrinks a label map so that every class stays, with its components and holes wherever there is room, and verifies
@@ -38,8 +41,12 @@ use crate::render::{Artwork, RGBA};
 /// Options that do not go together or are for binary pictures only, a map beyond the limits, the end of the time with
 /// nothing to return, or a loss of topology under [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<ClassThumbnail<T>, Error> {
-    let (runs, made) = steps::thumbnail(&map.image, options)?;
-    Ok(ClassThumbnail { map: LabelMap::new(runs), made: Arc::new(made) })
+    steps::run::<Classes, _>(options, Operation::Thumbnail, true, |preparation, context| {
+        let plan = options.raster()?;
+        let source = map.image.prepare(preparation, context)?;
+        let (runs, made) = Made::new(&source, raster::make(&source, plan, context)?, context)?;
+        Ok(ClassThumbnail { map: LabelMap::new(runs), made, shows_values: matches!(plan.style, ClassStyle::Values) })
+    })
 }
 
 /// The map that [`shrink_classes`] would give, without the cost of a report and a picture.
@@ -48,7 +55,11 @@ pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<
 ///
 /// As for [`shrink_classes`]. To learn of a loss of topology, set [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn resize_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<LabelMap<T>, Error> {
-    steps::resize(&map.image, options).map(LabelMap::new)
+    steps::run::<Classes, _>(options, Operation::Thumbnail, false, |preparation, context| {
+        let plan = options.raster::<ClassStyle>()?;
+        let outcome = raster::make_undrawn(&*map.image.prepare(preparation, context)?, plan.shrinking, context)?;
+        Ok(LabelMap::new(Classes::padded(&outcome, context.budget)?))
+    })
 }
 
 /// What [`shrink_classes`] made: the smaller map, a picture of it, and what the verifier found.
@@ -66,6 +77,8 @@ pub fn resize_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<
 pub struct ClassThumbnail<T> {
     map: LabelMap<T>,
     made: Arc<Made<Classes>>,
+    /// Whether it is drawn in the values of its source, and not in colours.
+    shows_values: bool,
 }
 
 impl<T> ClassThumbnail<T> {
@@ -92,9 +105,7 @@ impl<T> ClassThumbnail<T> {
         T: Label,
     {
         match &self.made.artwork {
-            Artwork::Labels { map, .. } if self.made.render == Render::Binary => {
-                ClassImage::Values(LabelMap::new(map.clone()))
-            }
+            Artwork::Labels { map, .. } if self.shows_values => ClassImage::Values(LabelMap::new(map.clone())),
             Artwork::Labels { map, .. } => ClassImage::Colors(LabelMap::new(map.clone())),
             Artwork::Colours { size, pixels } => {
                 let values = Vec::from_iter(pixels.iter().map(|&colour| u32::from_be_bytes(colour).into()));

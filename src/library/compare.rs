@@ -6,7 +6,7 @@ use crate::pipeline::operations::CompareReport;
 use crate::pipeline::operations::compare::Compared;
 use crate::pipeline::report::json;
 use crate::pipeline::shrink::Engine;
-use crate::pipeline::source::Binary;
+use crate::pipeline::source::{Binary, PictureKind};
 use crate::pipeline::{Error, Operation, Options, Similarity, Verdict};
 
 /// Judges whether `result` has the topology of `source`. They show the same frame, at any two sizes.
@@ -24,8 +24,10 @@ use crate::pipeline::{Error, Operation, Options, Similarity, Verdict};
 ///
 /// A mask beyond the default [`Limits`](crate::Limits), or the end of the default time. [`compare`] takes others.
 pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
-    steps::run::<Binary, _>(&Options::new(), Operation::Compare, false, |context| {
-        let [source, result] = Binary::prepare([&source.0, &result.0], context)?;
+    let options = Options::new();
+    steps::run::<Binary, _>(&options, Operation::Compare, false, |preparation, context| {
+        let comparing = options.comparing(Binary::MODE)?;
+        let [source, result] = Binary::prepare([&source.image, &result.image], preparation, comparing, context)?;
         let found = Binary::verify(&source.picture, &result.picture, None, context.budget)?;
         Ok(source.verdict(&result.picture, &found, context.limits))
     })
@@ -50,7 +52,7 @@ pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
 ///
 /// Any other option, a mask beyond the limits, or the end of the time.
 pub fn compare(source: &Mask, other: &Mask, options: &Options) -> Result<Comparison, Error> {
-    let (verdict, report) = steps::compare([&*source.0, &other.0], options)?;
+    let (verdict, report) = steps::compare([&*source.image, &other.image], options)?;
     Ok(Comparison { verdict, similarity: report.similarity, report })
 }
 

@@ -7,8 +7,9 @@ use image::{DynamicImage, GrayImage};
 
 use crate::budget::Budget;
 use crate::foreground::{self, BinariseOptions, Polarity};
-use crate::pipeline::output::palette;
-use crate::pipeline::source::{Binary, Choice, Image, Look};
+use crate::pipeline::draw::palette;
+use crate::pipeline::products::natural::Look;
+use crate::pipeline::source::{Binary, Choice, Image};
 use crate::pipeline::{Error, ErrorCode};
 use crate::raster::{Bitmap, Size};
 use crate::render::natural::Original;
@@ -35,7 +36,10 @@ use crate::samples::{Page, select};
 /// # Ok::<(), topothumb::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Mask(pub(super) Arc<Image<Binary>>);
+pub struct Mask {
+    pub(super) image: Arc<Image<Binary>>,
+    pub(super) look: Look,
+}
 
 impl Mask {
     /// The mask whose foreground is where `is_foreground(x, y)` holds.
@@ -59,32 +63,33 @@ impl Mask {
 
     /// The pixels in a row.
     pub fn width(&self) -> u32 {
-        self.0.pixels.width()
+        self.image.pixels.width()
     }
 
     /// The number of rows.
     pub fn height(&self) -> u32 {
-        self.0.pixels.height()
+        self.image.pixels.height()
     }
 
     /// Whether a pixel is foreground. All that lies beyond the frame is background.
     pub fn get(&self, x: u32, y: u32) -> bool {
-        x < self.width() && y < self.height() && self.0.pixels.get(x, y)
+        x < self.width() && y < self.height() && self.image.pixels.get(x, y)
     }
 
     /// The pixels row by row, as `bool` or as numbers that are 1 for the foreground and 0 for the background.
     pub fn to_vec<T: From<bool>>(&self) -> Vec<T> {
-        render::pixel_values(&self.0.pixels)
+        render::pixel_values(&self.image.pixels)
     }
 
     /// A mask that is drawn with this polarity.
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
-        Self(Arc::new(Image::new(bitmap.size(), bitmap, Choice { polarity, ..Choice::default() }, None)))
+        let image = Image::new(bitmap.size(), bitmap, Choice { polarity, ..Choice::default() }, None);
+        Self { image: Arc::new(image), look: Look::Mask }
     }
 
     fn drawn(&self, polarity: Polarity) -> DynamicImage {
         let artwork =
-            Artwork::Bilevel { bitmap: Bitmap::clone(&self.0.pixels), colours: palette(polarity, None, None) };
+            Artwork::Bilevel { bitmap: Bitmap::clone(&self.image.pixels), colours: palette(polarity, None, None) };
         artwork.to_image().expect("two colours make an image")
     }
 }
@@ -108,7 +113,7 @@ pub(super) fn size_of_slice(width: u32, height: u32, length: usize) -> Result<Si
 /// Masks are equal when their pixels are, however they are drawn.
 impl PartialEq for Mask {
     fn eq(&self, other: &Self) -> bool {
-        self.0.pixels == other.0.pixels
+        self.image.pixels == other.image.pixels
     }
 }
 
@@ -133,7 +138,7 @@ impl TryFrom<&DynamicImage> for Mask {
         } else {
             Original::read(page, &options, &budget).map(|(mask, original)| (mask, original.into()))?
         };
-        Ok(Self(Arc::new(Image::<Binary>::of(mask, look, None))))
+        Ok(Self { image: Arc::new(Image::<Binary>::of(mask, None)), look })
     }
 }
 
@@ -148,14 +153,14 @@ impl TryFrom<&GrayImage> for Mask {
 /// Gray with the values 0 and 255, or RGBA for a shape on transparency.
 impl From<&Mask> for DynamicImage {
     fn from(mask: &Mask) -> Self {
-        mask.drawn(mask.0.meaning.polarity)
+        mask.drawn(mask.image.meaning.polarity)
     }
 }
 
 /// The values are 0 and 255. A shape on transparency becomes white on black.
 impl From<&Mask> for GrayImage {
     fn from(mask: &Mask) -> Self {
-        mask.drawn(if mask.0.meaning.polarity == Polarity::Dark { Polarity::Dark } else { Polarity::Light })
+        mask.drawn(if mask.image.meaning.polarity == Polarity::Dark { Polarity::Dark } else { Polarity::Light })
             .into_luma8()
     }
 }

@@ -6,8 +6,11 @@ use image::DynamicImage;
 
 use super::mask::Mask;
 use super::steps::{self, Made};
+use crate::pipeline::options::MaskStyle;
+use crate::pipeline::products::{natural, raster};
+use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::Binary;
-use crate::pipeline::{Error, Format, Options, Report, Verdict};
+use crate::pipeline::{Error, Format, Operation, Options, Report, Verdict};
 
 /// Shrinks a mask, keeping its components and holes wherever there is a way, and verifies the result.
 ///
@@ -25,8 +28,16 @@ use crate::pipeline::{Error, Format, Options, Report, Verdict};
 /// Options that do not go together, a picture beyond the limits, the end of the time with nothing to return, or a loss
 /// of topology under [`OnLoss::Fail`](crate::OnLoss::Fail). By default a loss is no error: see [`Thumbnail::verdict`].
 pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
-    let (bitmap, made) = steps::thumbnail(&mask.0, options)?;
-    Ok(Thumbnail { mask: Mask::new(bitmap, mask.0.meaning.polarity), made: Arc::new(made) })
+    steps::run::<Binary, _>(options, Operation::Thumbnail, true, |preparation, context| {
+        let plan = options.raster()?;
+        let source = mask.image.prepare(preparation, context)?;
+        let rendered = match options.natural()? {
+            Some(plan) => natural::make(&source, &mask.look, plan, context)?,
+            None => raster::make(&source, plan, context)?,
+        };
+        let (bitmap, made) = Made::new(&source, rendered, context)?;
+        Ok(Thumbnail { mask: Mask::new(bitmap, source.meaning.polarity), made })
+    })
 }
 
 /// The mask that [`shrink`] would give, without the cost of a report and a picture.
@@ -35,7 +46,17 @@ pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
 ///
 /// As for [`shrink`]. To learn of a loss of topology, set [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn resize(mask: &Mask, options: &Options) -> Result<Mask, Error> {
-    Ok(Mask::new(steps::resize(&mask.0, options)?, mask.0.meaning.polarity))
+    let bitmap = steps::run::<Binary, _>(options, Operation::Thumbnail, false, |preparation, context| {
+        let plan = options.raster::<MaskStyle>()?;
+        let source = mask.image.prepare(preparation, context)?;
+        // The mask of a natural picture is what that picture reads as, so it has to be drawn.
+        let outcome = match options.natural()? {
+            Some(plan) => natural::make(&source, &mask.look, plan, context)?.outcome,
+            None => raster::make_undrawn(&source, plan.shrinking, context)?,
+        };
+        Binary::padded(&outcome, context.budget)
+    })?;
+    Ok(Mask::new(bitmap, mask.image.meaning.polarity))
 }
 
 /// What [`shrink`] made: the smaller mask, a picture of it, and what the verifier found.

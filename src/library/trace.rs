@@ -22,7 +22,7 @@ use crate::pipeline::{Error, Options, Output};
 ///
 /// Options that are about shrinking or drawing, a picture beyond the limits, or the end of the time.
 pub fn trace(mask: &Mask, options: &Options) -> Result<Output, Error> {
-    steps::trace(&mask.0, options)
+    steps::trace(&mask.image, options)
 }
 
 /// Like [`trace`], for the classes that are not ignored. Neighbours share each border exactly.

@@ -6,7 +6,7 @@ use crate::foreground::Warning;
 use crate::samples::Drawn;
 
 /// The code of the warnings that a part of a PDF or an SVG is not in its pixels.
-pub(super) const DRAWING_INCOMPLETE: &str = "drawing_incomplete";
+const DRAWING_INCOMPLETE: &str = "drawing_incomplete";
 
 /// A doubt about how an image was read, or a hint on how to get a better result.
 ///

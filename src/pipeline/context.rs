@@ -1,15 +1,13 @@
-//! What every stage of a request is handed: its plan, its limits, its budget and its stopwatch.
+//! What every stage of a request is handed: its limits, its budget and its stopwatch.
 
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
 use super::limits::Limits;
-use super::options::Plan;
 use crate::budget::Budget;
 use crate::cores;
 
 pub(crate) struct Context<'a> {
-    pub(crate) plan: &'a Plan,
     pub(crate) limits: &'a Limits,
     pub(crate) budget: &'a Budget,
     /// False when only the picture and its verdict will be read, so that what only the report needs can be skipped.
@@ -21,21 +19,13 @@ pub(crate) struct Context<'a> {
 impl Context<'_> {
     /// Does `work` on a core that counts as busy, under a budget that lets nothing be labelled beyond the limits.
     pub(crate) fn enter<T>(
-        plan: &Plan,
         limits: &Limits,
         budget: &Budget,
         wants_report: bool,
         work: impl FnOnce(&Context) -> T,
     ) -> T {
         let (budget, _core) = (&budget.with_max_runs(limits.max_runs), cores::Claim::new());
-        work(&Context {
-            plan,
-            limits,
-            budget,
-            wants_report,
-            last_lap: Cell::new(Instant::now()),
-            laps: RefCell::default(),
-        })
+        work(&Context { limits, budget, wants_report, last_lap: Cell::new(Instant::now()), laps: RefCell::default() })
     }
 
     /// Adds the time since the last lap to a stage, and gives that time.

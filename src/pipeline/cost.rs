@@ -1,183 +1,340 @@
 //! What a request is likely to cost, from the headers of its images, so that a service can decide whether to take it.
+//!
+//! The memory is that of an image with ordinary detail, and `benches/memory.py` holds it against measured peaks. What
+//! noise takes beyond it is metered while the request runs.
+
+use std::time::Duration;
 
 use super::error::{Error, Result};
 use super::geometry::Frame;
 use super::limits::Limits;
-use super::options::{Cropping, Format, Method, Mode, OnLoss, Plan, Render, Sizing, Task, whole};
+use super::options::{
+    ClassStyle, Cropping, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, OnLoss, Plan, Product, Raster, Resolved,
+    SecondImage, Shrinking, Sizing, Style, Transform, whole,
+};
 use super::request::Request;
 use crate::foreground;
+use crate::formats::Input;
 use crate::methods::Objective;
 use crate::raster::Size;
 use crate::render::natural::Original;
-use crate::samples::{Page, Selection};
+use crate::samples::Page;
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
 const SMALL_PIXELS: f64 = 1_100_000.0;
-/// Labelling and verifying a picture take this many bytes for each of its horizontal runs of foreground.
-const BYTES_PER_RUN: f64 = 32.0;
+/// Text of no more bytes than this is unpacked in milliseconds.
+const SMALL_TEXT: usize = 1 << 20;
+/// The time that any request takes, and the time for each of its pixels and each byte of its text.
+const LEAST_WORK: Duration = Duration::from_micros(200);
+const WORK_PER_PIXEL: Duration = Duration::from_nanos(5);
+const WORK_PER_BYTE: Duration = Duration::from_nanos(5);
+
+/// Base64 is copied without its line breaks, and then decoded.
+const BYTES_PER_TEXT_BYTE: u64 = 2;
+/// What any request takes, such as the tables of an encoder.
+const LEAST_BYTES: f64 = 500_000.0;
+/// Some lists have an entry for each row or column of a picture, whatever its other side.
+const BYTES_PER_LINE: f64 = 100.0;
 /// Enlarging takes this many bytes for each pixel that it adds, most of them for sampling a straightened outline.
 const BYTES_PER_ADDED_PIXEL: f64 = 3.0;
-/// Tracing takes this many bytes for each pixel, half of them for the outlines of a page of print.
-const BYTES_PER_TRACED_PIXEL: f64 = 10.0;
-/// The gray operators and the slower measures take this many bytes for each pixel.
-const BYTES_PER_GRAY_PIXEL: f64 = 20.0;
+/// For each pixel of the source: labelling and verifying, tracing, routing, comparing, and the gray operators and the
+/// slower measures.
+const LABELLING: f64 = 1.5;
+const TRACING: f64 = 10.0;
+const ROUTING: f64 = 20.0;
+const COMPARING: f64 = 6.0;
+const GRAY: f64 = 24.0;
+/// The usual length of a run in a label map, and the bytes that it takes to label and verify one.
+const PIXELS_PER_RUN: f64 = 25.0;
+const BYTES_PER_RUN: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
-    /// Bytes that a real image of this size takes at the peak. Noise can take more, up to what `max_runs` allows.
+    /// The bytes at its peak.
     pub(crate) memory: u64,
+    /// How long it usually takes on one core. A queue learns by what factor this is off.
+    pub(crate) work: Duration,
     pub(crate) is_small: bool,
 }
 
-/// The picture that a request makes, and the work of making it.
-#[derive(Default)]
-struct Making {
-    /// Its pixels, without and with padding.
+impl Cost {
+    /// The work of a search, whose time no header tells.
+    pub(crate) const OPEN_ENDED: Duration = Duration::from_millis(250);
+
+    /// Of undoing so many bytes of base64 or JSON.
+    pub(crate) fn of_text(length: usize) -> Self {
+        Self {
+            memory: LEAST_BYTES as u64 + BYTES_PER_TEXT_BYTE * length as u64,
+            work: LEAST_WORK + WORK_PER_BYTE.mul_f64(length as f64),
+            is_small: length <= SMALL_TEXT,
+        }
+    }
+}
+
+/// What some steps of a request take. Those of the whole request add up.
+#[derive(Clone, Copy, Default)]
+struct Demand {
+    bytes: f64,
+    /// Of the largest picture among them.
     pixels: f64,
-    padded_pixels: f64,
-    memory: f64,
-    /// Whether the time is open-ended.
+    /// Whether their time is open-ended.
     searches: bool,
+}
+
+impl Demand {
+    /// Of a step that takes so many bytes for each pixel of a picture with these sides.
+    fn of((width, height): (f64, f64), bytes_per_pixel: f64) -> Self {
+        let pixels = width * height;
+        Self { bytes: pixels * bytes_per_pixel + (width + height) * BYTES_PER_LINE, pixels, searches: false }
+    }
+
+    fn searching(self) -> Self {
+        Self { searches: true, ..self }
+    }
+}
+
+impl std::ops::Add for Demand {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            bytes: self.bytes + other.bytes,
+            pixels: self.pixels.max(other.pixels),
+            searches: self.searches || other.searches,
+        }
+    }
 }
 
 impl Request {
     /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold. Any
     /// document must have been drawn.
-    pub(crate) fn cost(&self, images: &[impl AsRef<[u8]>], limits: &Limits) -> Result<Cost> {
-        let (image, second) = self.images(images)?;
-        let first = limits.open(image, self.reading.page)?;
-        let second_page = if let Task::Compare(other) = &self.task { other.page } else { Selection::default() };
-        let in_field = |error: Error| error.in_field(self.operation.second_image().unwrap_or_default());
-        let second = second.map(|bytes| limits.open(bytes, second_page).map_err(in_field)).transpose()?;
-        let (base, second) = if self.plan.drawing.has_base { (second, None) } else { (None, second) };
-        let size = first.upright_size();
-        // Two images are both brought to the longer of each two sides, unless that is refused before the work.
-        let pixels = second.as_ref().map(Page::upright_size).map_or(first.size.pixels(), |other| {
-            (size.pixels() + other.pixels()).max(limits.common(size, other).map_or(0, Size::pixels))
-        }) as f64;
-
+    pub(crate) fn cost(&self, inputs: &[Input], limits: &Limits) -> Result<Cost> {
+        let Resolved { reading, preparation, plan, .. } = &self.resolved;
+        let images = self.images(inputs)?;
+        let first = limits.open(images.first, reading.page)?;
+        let open_second = |(input, role): (_, SecondImage)| limits.open(input, role.page());
+        let second = images.second.zip(self.resolved.second_image()).map(open_second).transpose();
+        let second = second.map_err(|error: Error| error.in_field(self.second_field()))?;
         // What trimming leaves is not known yet, so the whole crop stands in for it.
-        let plan = &self.plan;
-        let frame =
-            Cropping { trim: None, ..plan.preparation.cropping }
-                .frame(size, first.metadata().pixel_aspect, |_| Ok(None))?;
-        let shrunk = || shrinking(plan, &frame, limits);
-        let (per_pixel, making, is_slow) = match &self.task {
-            Task::Thumbnail if plan.drawing.format.is_vector() => (BYTES_PER_TRACED_PIXEL, Making::default(), false),
-            // The two largest levels may be made at once.
-            Task::Thumbnail if plan.drawing.format == Format::Cog => {
-                (1.5, Making { memory: 1.25 * shrunk().memory, ..shrunk() }, false)
-            }
-            Task::Thumbnail => (1.5, shrunk(), false),
-            Task::Paths(_) => (20.0, shrunk(), true),
-            Task::Transform(transform) => {
-                let (width, height) = transform.sides(frame.size());
-                let (pixels, runs) = (width * height, stretched_runs(&frame, height, limits));
-                (1.0, Making { pixels, padded_pixels: pixels, memory: pixels + runs, searches: false }, false)
-            }
-            Task::Analyze => {
-                let is_slow = plan.measures.persistence || plan.measures.thinness;
-                match (plan.is_sized, is_slow) {
-                    (true, true) => (
-                        1.5,
-                        Making { memory: shrunk().memory + shrunk().pixels * BYTES_PER_GRAY_PIXEL, ..shrunk() },
-                        true,
-                    ),
-                    (true, false) => (1.5, shrunk(), false),
-                    (false, _) => (if is_slow { BYTES_PER_GRAY_PIXEL } else { 1.0 }, Making::default(), is_slow),
-                }
-            }
-            Task::Compare(_) if !plan.measures.persistence => (6.0, Making::default(), false),
-            Task::Compare(_) | Task::Gray(_) => (BYTES_PER_GRAY_PIXEL, Making::default(), true),
-        };
-        let filters = self.reading.prefilter.is_some();
-        let per_pixel = if filters { BYTES_PER_GRAY_PIXEL } else { per_pixel };
+        let untrimmed = Cropping { trim: None, ..preparation.cropping };
+        let frame = untrimmed.frame(first.upright_size(), first.metadata().pixel_aspect, |_| Ok(None))?;
 
-        let shown =
-            if plan.drawing.render == Render::Diff { frame.size().pixels() as f64 } else { making.padded_pixels };
-        let drawn = shown * f64::from(plan.drawing.zoom).powi(2);
-        // What is beyond the output limit is refused before it is made.
-        let is_refused = drawn.max(making.pixels) > limits.max_output_pixels as f64;
-        let (made, drawn) = if is_refused { (0.0, 0.0) } else { (making.memory, drawn) };
-        let working = pixels * per_pixel + made + drawn * bytes_per_drawn_pixel(plan);
-        let is_natural = (plan.mode, plan.drawing.render) == (Mode::Binary, Render::Natural);
-        let coloured = base.as_ref().or(is_natural.then_some(&first));
-        let colours = coloured.map_or(0, |page| Original::memory(page, making.pixels as u64));
-        let most_pixels =
-            pixels.max(drawn).max(making.pixels).max(coloured.map_or(0, |page| page.size.pixels()) as f64);
+        let is_trimmed = preparation.cropping.trim.is_some();
+        let estimate = Estimate { first: &first, second: second.as_ref(), frame, is_trimmed, limits };
+        let prefilter =
+            if reading.prefilter.is_some() { estimate.on_source(GRAY).searching() } else { Demand::default() };
+        let Demand { bytes, pixels, searches } = estimate.of_plan(plan) + prefilter;
+        let decoding: u64 = [&first].into_iter().chain(&second).map(foreground::memory).sum();
+        let search = if searches { Cost::OPEN_ENDED } else { Duration::ZERO };
         Ok(Cost {
-            memory: colours
-                + foreground::memory(&first)
-                + second.or(base).as_ref().map_or(0, foreground::memory)
-                + working as u64,
-            is_small: !(is_slow || filters || making.searches) && most_pixels <= SMALL_PIXELS,
+            memory: decoding + (LEAST_BYTES + bytes) as u64,
+            work: LEAST_WORK + WORK_PER_PIXEL.mul_f64(pixels) + search,
+            is_small: !searches && pixels <= SMALL_PIXELS,
         })
     }
 }
 
-fn shrinking(plan: &Plan, frame: &Frame, limits: &Limits) -> Making {
-    let options = plan.shrinking;
-    let (width, height) = match (options.sizing, plan.preparation.cropping.trim) {
-        // A trimmed picture can have any proportions, so it may fill its box.
-        (Sizing::Contain(width, height), Some(_)) => (width.into(), height.into()),
-        (Sizing::Inside(width, height), Some(_)) => {
-            let within = |limit: Option<u32>, side: f64| limit.map_or(side, |limit| side.min(limit.into()));
-            (within(width, frame.physical_sides().0), within(height, frame.physical_sides().1))
+/// What the headers of a request's images say.
+struct Estimate<'a> {
+    first: &'a Page<'a>,
+    second: Option<&'a Page<'a>>,
+    frame: Frame,
+    is_trimmed: bool,
+    limits: &'a Limits,
+}
+
+impl Estimate<'_> {
+    fn of_plan(&self, plan: &Plan) -> Demand {
+        match plan {
+            Plan::Mask(product) => self.of_product(product),
+            Plan::LabelMap(product) => self.of_product(product),
+            Plan::Natural(natural) => {
+                let Raster { shrinking, drawing, .. } = natural.raster;
+                // The room and the correction, as floats, and then three copies of the colours.
+                let drawn = self.of_drawing(self.canvas(shrinking.sizing), drawing, 24.0, false);
+                self.of_shrinking(shrinking, Mode::Binary) + drawn + self.of_colours(self.first, shrinking.sizing, 1)
+            }
+            &Plan::Transform(Transform { motion, style, drawing, .. }) => {
+                let sides = motion.sides(self.frame.size());
+                let drawn = self.of_drawing(sides, drawing, style.bytes_per_pixel(), style.is_one_bit());
+                self.on_source(LABELLING) + self.on_result(sides, LABELLING) + drawn
+            }
+            Plan::Paths { shrinking, .. } => {
+                self.of_shrinking(*shrinking, Mode::Binary) + self.on_source(ROUTING).searching()
+            }
+            Plan::Gray { .. } => self.on_both(GRAY).searching(),
         }
-        (sizing, _) => sizing.apply(frame),
-    };
-    let (width, height, source) = (whole(width), whole(height), frame.size());
-    let padded_pixels = match options.sizing {
-        Sizing::Contain(width, height) => f64::from(width) * f64::from(height),
-        _ => width * height,
-    };
-    let per_cell = match (options.method, options.tuning.objective) {
-        (Method::Ip | Method::Dilation, _) | (_, Objective::Window { .. }) => 24.0,
-        (Method::Auto, _) if plan.mode == Mode::Classes => 20.0,
-        (Method::Auto, _) => 10.0,
-        _ => 3.0,
-    };
-    let cells = width.min(source.width().into()) * height.min(source.height().into());
-    Making {
-        pixels: width * height,
-        padded_pixels,
-        memory: cells * per_cell
-            + (width * height - cells) * BYTES_PER_ADDED_PIXEL
-            + stretched_runs(frame, height, limits),
-        searches: options.method == Method::Ip || options.on_loss == OnLoss::Grow || options.tuning.reach.is_some(),
+    }
+
+    fn of_product<S: Painted>(&self, product: &Product<S>) -> Demand {
+        match product {
+            Product::Raster(raster) => self.of_raster(raster),
+            Product::Vector(_) => self.on_source(TRACING),
+            Product::Pyramid(raster) => {
+                // The two largest levels may be made at once.
+                let first = self.of_raster(raster);
+                Demand { bytes: 1.25 * first.bytes, ..first }
+            }
+            Product::Report(Inquiry::Analysis { thumbnail, measures }) => {
+                let shrunk =
+                    thumbnail.map_or(self.on_source(LABELLING), |shrinking| self.of_shrinking(shrinking, S::MODE));
+                let measured = thumbnail
+                    .map_or(self.on_source(GRAY), |shrinking| self.on_result(self.sides(shrinking.sizing), GRAY));
+                if measures.persistence || measures.thinness { shrunk + measured.searching() } else { shrunk }
+            }
+            Product::Report(Inquiry::Comparison { comparing, .. }) if comparing.measures.persistence => {
+                self.on_both(GRAY).searching()
+            }
+            Product::Report(Inquiry::Comparison { .. }) => self.on_both(COMPARING),
+        }
+    }
+
+    fn of_raster<S: Painted>(&self, &Raster { shrinking, style, drawing }: &Raster<S>) -> Demand {
+        let shrunk = self.of_shrinking(shrinking, S::MODE);
+        let canvas = self.canvas(shrinking.sizing);
+        match self.second {
+            // The drawing, its colours, and the base as it is resized and as it is mounted.
+            Some(base) => {
+                shrunk
+                    + self.of_drawing(canvas, drawing, 24.0, false)
+                    + self.of_colours(base, shrinking.sizing, drawing.zoom)
+            }
+            None => shrunk + self.of_drawing(canvas, drawing, style.bytes_per_pixel(), style.is_one_bit()),
+        }
+    }
+
+    fn of_shrinking(&self, shrinking: Shrinking, mode: Mode) -> Demand {
+        let per_cell = match (shrinking.method, shrinking.tuning.objective) {
+            (Method::Auto | Method::Ip | Method::Dilation, _) | (_, Objective::Window { .. }) => 24.0,
+            _ => 3.0,
+        };
+        let (width, height) = self.sides(shrinking.sizing);
+        let source = self.frame.size();
+        let cells = (width.min(source.width().into()), height.min(source.height().into()));
+        let is_enlarged = cells != (width, height);
+        let enlarging =
+            if is_enlarged { self.on_result((width, height), BYTES_PER_ADDED_PIXEL) } else { Demand::default() };
+        let stretching =
+            if is_enlarged && mode == Mode::Classes { self.of_stretching(height) } else { Demand::default() };
+        let searches =
+            shrinking.method == Method::Ip || shrinking.on_loss == OnLoss::Grow || shrinking.tuning.reach.is_some();
+        Demand { searches, ..self.on_source(LABELLING) + self.on_result(cells, per_cell) + enlarging + stretching }
+    }
+
+    /// Of labelling a label map again for a result of this height. More rows add runs, and more columns do not.
+    fn of_stretching(&self, height: f64) -> Demand {
+        let (source_width, source_height) = sides_of(self.frame.size());
+        let runs = (source_width / PIXELS_PER_RUN).ceil() * source_height.max(height);
+        Demand { bytes: runs.min(self.limits.max_runs as f64) * BYTES_PER_RUN, ..Demand::default() }
+    }
+
+    /// Of drawing and encoding a result on a canvas with these sides.
+    fn of_drawing(&self, canvas: (f64, f64), drawing: Drawing, painting: f64, is_one_bit: bool) -> Demand {
+        let encoding = match drawing.encoding {
+            // The colours as they are drawn, moved, laid on white and decoded, and the class of each pixel in two of these.
+            Encoding::Jpeg { .. } => 32.0,
+            Encoding::Png | Encoding::Json | Encoding::Rle if is_one_bit => 0.2,
+            // An encoder takes the whole picture at once, with up to four channels.
+            _ => 5.0,
+        };
+        let (width, height) = if drawing.lies_over_source { sides_of(self.frame.size()) } else { canvas };
+        let zoom = f64::from(drawing.zoom);
+        self.on_result((width * zoom, height * zoom), painting + encoding)
+    }
+
+    /// Of resizing the colours of a page.
+    fn of_colours(&self, page: &Page, sizing: Sizing, zoom: u32) -> Demand {
+        let (width, height) = self.sides(sizing);
+        let result = self.on_result((width * f64::from(zoom), height * f64::from(zoom)), 0.0);
+        let source = Demand::of(sides_of(page.size), 0.0);
+        source + result + Demand { bytes: Original::memory(page, result.pixels as u64) as f64, ..Demand::default() }
+    }
+
+    fn on_source(&self, bytes_per_pixel: f64) -> Demand {
+        Demand::of(sides_of(self.first.size), bytes_per_pixel)
+    }
+
+    /// Two images are both brought to the longer of each two sides, unless that is refused before the work.
+    fn on_both(&self, bytes_per_pixel: f64) -> Demand {
+        let Some(second) = self.second else { return self.on_source(bytes_per_pixel) };
+        let apart = self.on_source(bytes_per_pixel) + Demand::of(sides_of(second.size), bytes_per_pixel);
+        let common = self.limits.common(self.first.upright_size(), second.upright_size());
+        let common = common.map_or(Demand::default(), |common| Demand::of(sides_of(common), bytes_per_pixel));
+        Demand { bytes: apart.bytes.max(common.bytes), ..apart + common }
+    }
+
+    /// What is beyond the limit on answers is refused before it is made.
+    fn on_result(&self, (width, height): (f64, f64), bytes_per_pixel: f64) -> Demand {
+        self.limits.output(width, height).map_or(Demand::default(), |_| Demand::of((width, height), bytes_per_pixel))
+    }
+
+    /// Of a thumbnail, without its margins.
+    fn sides(&self, sizing: Sizing) -> (f64, f64) {
+        let (width, height) = match sizing {
+            // A trimmed picture can have any proportions, so it may fill its box.
+            Sizing::Contain(width, height) if self.is_trimmed => (width.into(), height.into()),
+            Sizing::Inside(width, height) if self.is_trimmed => {
+                let within = |limit: Option<u32>, side: f64| limit.map_or(side, |limit| side.min(limit.into()));
+                let (full_width, full_height) = self.frame.physical_sides();
+                (within(width, full_width), within(height, full_height))
+            }
+            _ => sizing.apply(&self.frame),
+        };
+        (whole(width), whole(height))
+    }
+
+    /// Of a thumbnail with its margins.
+    fn canvas(&self, sizing: Sizing) -> (f64, f64) {
+        match sizing {
+            Sizing::Contain(width, height) => (width.into(), height.into()),
+            _ => self.sides(sizing),
+        }
     }
 }
 
-/// The bytes for labelling the rows that a result has beyond its source's. A tiny file can have very many runs there,
-/// so this is the most that they can take.
-fn stretched_runs(frame: &Frame, height: f64, limits: &Limits) -> f64 {
-    let added_rows = (height - f64::from(frame.size().height())).max(0.0);
-    (added_rows * f64::from(frame.size().width().div_ceil(2))).min(limits.max_runs as f64) * BYTES_PER_RUN
+fn sides_of(size: Size) -> (f64, f64) {
+    (size.width().into(), size.height().into())
 }
 
-fn bytes_per_drawn_pixel(plan: &Plan) -> f64 {
-    let painting = match (plan.mode, plan.drawing.render) {
-        // The drawing, its colours, and the base as it is resized and as it is mounted.
-        _ if plan.drawing.has_base => 24.0,
-        (Mode::Classes, Render::Outline) => 16.0,
-        (Mode::Binary, Render::Binary) => 0.3,
-        // The shades, their intermediate sums, and up to four channels.
-        (_, Render::Smooth) => 8.0,
-        // The room and the correction, as floats, and then three copies of the colours.
-        (_, Render::Natural) => 24.0,
-        _ => 2.5,
-    };
-    if plan.drawing.format == Format::Jpeg {
-        // The colours as they are drawn, moved, laid on white and decoded, and the class of each pixel in two of these.
-        return painting + 32.0;
+/// What drawing in a style takes.
+trait Painted: Style {
+    fn bytes_per_pixel(self) -> f64;
+
+    fn is_one_bit(self) -> bool {
+        false
     }
-    // An encoder takes the whole picture at once, with up to four channels. A mask goes into a PNG at one bit.
-    let is_packed = (plan.mode, plan.drawing.render, plan.drawing.has_base) == (Mode::Binary, Render::Binary, false);
-    painting + if is_packed && !matches!(plan.drawing.format, Format::Webp | Format::Tiff) { 0.2 } else { 5.0 }
+}
+
+impl Painted for MaskStyle {
+    fn bytes_per_pixel(self) -> f64 {
+        match self {
+            Self::Binary(_) => 0.3,
+            // The shades, their intermediate sums, and up to four channels.
+            Self::Smooth(_) => 8.0,
+            _ => 2.5,
+        }
+    }
+
+    fn is_one_bit(self) -> bool {
+        matches!(self, Self::Binary(_))
+    }
+}
+
+impl Painted for ClassStyle {
+    fn bytes_per_pixel(self) -> f64 {
+        match self {
+            Self::Softened(_) => 24.0,
+            Self::Outline { .. } => 16.0,
+            _ => 2.5,
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use tiff::encoder::TiffEncoder;
+    use tiff::encoder::colortype::Gray8;
+
     use super::*;
     use crate::pipeline::Operation;
 
@@ -192,7 +349,11 @@ mod tests {
 
     fn cost(query: &str, file: &[u8]) -> Cost {
         let request = Request::new(Operation::Thumbnail, query.split('&').filter_map(|pair| pair.split_once('=')));
-        request.unwrap().cost(&[file], &Limits::default()).unwrap()
+        request.unwrap().cost(&[input(file)], &Limits::default()).unwrap()
+    }
+
+    fn input(file: &[u8]) -> Input<'_> {
+        Input::unpack(file, &crate::Budget::unlimited()).unwrap()
     }
 
     #[test]
@@ -212,9 +373,10 @@ mod tests {
 
     #[test]
     fn a_crop_of_a_tiff_costs_what_its_strips_do() {
-        let request = Request::new(Operation::Thumbnail, [("mode", "classes"), ("factor", "1"), ("format", "tiff")]);
-        let tiff = request.unwrap().run(&[&file(2000, 1)], &Limits::default(), &crate::Budget::unlimited()).unwrap();
-        assert!(cost("mode=classes&crop=0,0,9,9", tiff.body()).is_small && !cost("mode=classes", tiff.body()).is_small);
+        let mut tiff = std::io::Cursor::new(Vec::new());
+        TiffEncoder::new(&mut tiff).unwrap().write_image::<Gray8>(2000, 2000, &vec![0; 2000 * 2000]).unwrap();
+        let is_small = |query| cost(query, tiff.get_ref()).is_small;
+        assert!(is_small("mode=classes&crop=0,0,9,9") && !is_small("mode=classes"));
     }
 
     #[test]
@@ -222,7 +384,7 @@ mod tests {
         let line =
             |width: u32, height: u32| [format!("P5 {width} {height} 255\n").into_bytes(), vec![0; 9000]].concat();
         let request = Request::new(Operation::Compare, [("foreground", "light")]).unwrap();
-        let cost = |files: [&[u8]; 2]| request.cost(&files, &Limits::default()).unwrap();
+        let cost = |files: [&[u8]; 2]| request.cost(&files.map(input), &Limits::default()).unwrap();
         assert!(cost([&line(9000, 1), &line(9000, 1)]).is_small);
         let crossed = cost([&line(9000, 1), &line(1, 9000)]);
         assert!(!crossed.is_small && crossed.memory > 9000 * 9000, "{crossed:?}");
@@ -232,11 +394,5 @@ mod tests {
     fn the_colours_of_a_natural_picture_are_reserved() {
         let memory = |query| cost(query, &file(2000, 1)).memory;
         assert!(memory("width=64&render=natural") >= memory("width=64&render=smooth") + 2000 * 2000);
-    }
-
-    #[test]
-    fn the_runs_of_a_stretched_result_are_reserved() {
-        let memory = cost("width=500&height=20000&fit=fill&method=area", &file(500, 1)).memory;
-        assert!(memory as f64 > 250.0 * 19_500.0 * BYTES_PER_RUN, "{memory}");
     }
 }

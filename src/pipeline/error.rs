@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::verdict::Change;
 use crate::budget::Interrupted;
+use crate::render::HoldsNumbers;
 use crate::samples::ImageError;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -150,6 +151,13 @@ impl From<ImageError> for Error {
             ImageError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
             ImageError::Interrupted(interrupted) => interrupted.into(),
         }
+    }
+}
+
+/// The library lets its caller choose a format after the picture is drawn.
+impl From<HoldsNumbers> for Error {
+    fn from(_: HoldsNumbers) -> Self {
+        Self::refusal("format", "cannot be jpeg for a picture of numbers; use png or tiff")
     }
 }
 

@@ -35,6 +35,14 @@ impl Frame {
         let Rect { left, top, .. } = self.window;
         Rect { left: left + rect.left, top: top + rect.top, right: left + rect.right, bottom: top + rect.bottom }
     }
+
+    /// The part of a rectangle of the whole image that lies in the window, in the window's coordinates.
+    pub(crate) fn to_window(self, rect: Rect) -> Option<Rect> {
+        let Rect { left, top, right, bottom } = self.window;
+        let columns = rect.left.clamp(left, right) - left..rect.right.clamp(left, right) - left;
+        let rows = rect.top.clamp(top, bottom) - top..rect.bottom.clamp(top, bottom) - top;
+        (!columns.is_empty() && !rows.is_empty()).then(|| Rect::of(columns, rows))
+    }
 }
 
 /// The rectangle of one size in the middle of another that is no smaller. An odd pixel goes to the right or below.
@@ -58,6 +66,13 @@ impl Placement {
 
     pub(crate) fn is_padded(&self) -> bool {
         self.placed != Rect::whole(self.canvas)
+    }
+
+    /// Where the picture lies in a drawing of this size, which may be zoomed.
+    pub(crate) fn placed_in(&self, drawing: Size) -> Rect {
+        let zoom = drawing.width() / self.canvas.width();
+        let Rect { left, top, right, bottom } = self.placed;
+        Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom)
     }
 
     /// From the pixels of the result to those of a source of this size.

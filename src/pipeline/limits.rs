@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::error::Error;
-use crate::formats;
+use crate::budget::Budget;
+use crate::formats::{self, Input};
 use crate::raster::Size;
 use crate::samples::{DecodeOptions, ImageError, Page, Selection};
 
@@ -84,10 +85,27 @@ impl Limits {
         Err(ImageError::TooLarge { width, height, limit: self.max_pixels }.into())
     }
 
-    /// Reads the headers of one page of a file, which must be within the limits.
-    pub(crate) fn open<'a>(&self, file: &'a [u8], page: Selection) -> Result<Page<'a>, Error> {
-        self.check_upload(formats::decoded_length(file))?;
-        Ok(formats::open(file, &DecodeOptions { page, max_pixels: self.max_pixels })?)
+    /// Undoes any base64 or JSON of a body that is not too long.
+    pub(crate) fn unpack<'a>(
+        &self,
+        body: impl AsRef<[u8]> + Send + Sync + 'a,
+        budget: &Budget,
+    ) -> Result<Input<'a>, Error> {
+        let length = body.as_ref().len() as u64;
+        if length > formats::max_body_length(self.max_upload_bytes) {
+            self.check_upload(length)?;
+        }
+        Ok(Input::unpack(body, budget)?)
+    }
+
+    /// Reads the headers of one page of an image, which must be within the limits.
+    pub(crate) fn open<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
+        self.check_upload(input.length())?;
+        Ok(input.open(&self.decoding(page))?)
+    }
+
+    pub(crate) fn decoding(&self, page: Selection) -> DecodeOptions {
+        DecodeOptions { page, max_pixels: self.max_pixels }
     }
 
     /// The size at which a picture is compared with a source. Where that is larger than the source, it must be allowed.

@@ -1,21 +1,27 @@
-//! A request from start to finish. Each step is written once, over masks and label maps:
+//! A request from start to finish. `steps.rs` shows the way that each kind of request takes through these folders:
 //!
 //! | Folder | Step |
 //! |---|---|
-//! | `options` | Parameters are read and checked into a plan |
+//! | `options` | Parameters are checked, and resolved into what is to be made |
 //! | `source` | An image is read, framed and labelled. The result serves any number of sizes |
 //! | `shrink` | An engine makes a smaller picture, and the verifier judges it |
+//! | `draw` | The picture is drawn, and judged again if the drawing could differ from it |
+//! | `attempt` | Those two steps in order, at one size or at several |
 //! | `report` | What happened is put in numbers and words |
-//! | `output` | The result is drawn and encoded |
+//! | `output` | The drawing is encoded |
+//! | `products` | All steps after the source, for a raster, a natural picture, a vector and a pyramid |
+//! | `operations` | The same for reports and for the gray operators |
 //!
-//! What differs between the two kinds of picture is in each folder's `mask` and `label_map`. `operations` holds the
-//! requests that do more than make a picture, and [`Request`] wraps it all for parameters as text and images as files.
+//! What differs between masks and label maps is in each folder's `mask` and `label_map`. [`Request`] wraps it all for
+//! parameters as text and images as files.
 
 mod advice;
+mod attempt;
 mod context;
 #[cfg(feature = "server")]
 mod cost;
 mod documents;
+pub(crate) mod draw;
 mod error;
 mod geometry;
 mod limits;
@@ -24,12 +30,14 @@ pub(crate) mod options;
 pub(crate) mod output;
 #[cfg(feature = "cli")]
 mod presets;
+pub(crate) mod products;
 pub(crate) mod report;
 mod request;
 #[cfg(feature = "server")]
 mod revision;
 pub(crate) mod shrink;
 pub(crate) mod source;
+mod steps;
 mod verdict;
 
 pub use advice::Advice;
@@ -53,6 +61,6 @@ pub use verdict::{Change, RegionKind, Topology, Verdict};
 pub(crate) use {
     cost::Cost,
     operations::{AnalyzeReport, ClassAnalyzeReport, ClassCompareReport, CompareReport, GrayReport, PathsReport},
-    output::{ClassPictureReport, PictureReport},
+    report::{ClassPictureReport, PictureReport},
     revision::ENGINE_REVISION,
 };

@@ -5,16 +5,13 @@ use std::time::Duration;
 use super::context::Context;
 use super::error::{Error, ErrorCode};
 use super::limits::Limits;
-use super::operations::analyze::{self, Analyzed};
-use super::operations::compare::{self, Compared};
-use super::operations::{gray, paths};
-use super::options::{Format, Mode, Named, Operation, Plan, Reading, Task, Values};
-use super::output::{Base, Drawn, Output, Traced, deliver, pyramid, thumbnail, trace};
-use super::shrink::transform;
-use super::source::{Binary, Classes, PictureKind};
+use super::options::{Format, Named, Operation, Plan, Resolved, Values};
+#[cfg(feature = "server")]
+use super::options::{Method, Motion, Natural, Product, Raster, Transform};
+use super::output::Output;
+use super::steps::{self, Images};
 use crate::budget::Budget;
-use crate::formats::document;
-use crate::gray::Operator;
+use crate::formats::{Input, document};
 
 /// An operation with checked parameters, ready to run on any number of image files.
 ///
@@ -32,9 +29,7 @@ pub struct Request {
     pub(super) operation: Operation,
     #[cfg(feature = "server")]
     values: Values,
-    pub(super) reading: Reading,
-    pub(super) plan: Plan,
-    pub(super) task: Task,
+    pub(super) resolved: Resolved,
     keeps_report: bool,
 }
 
@@ -63,12 +58,9 @@ impl Request {
     pub(super) fn of_values(operation: Operation, mut values: Values, has_base: bool) -> Result<Self, Error> {
         // This parameter is there only to make a new URL, so it must not make a new request.
         values.0.remove("v");
-        let (task, reading, plan) = Task::parse(operation, &values, has_base)?;
         Ok(Self {
             operation,
-            task,
-            reading,
-            plan,
+            resolved: Resolved::new(operation, &values, has_base)?,
             keeps_report: true,
             #[cfg(feature = "server")]
             values,
@@ -77,7 +69,7 @@ impl Request {
 
     /// The value of `time_limit_ms`, for making a [`Budget`].
     pub fn time_limit(&self) -> Duration {
-        self.plan.time_limit
+        self.resolved.time_limit
     }
 
     /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], of the
@@ -99,77 +91,58 @@ impl Request {
     ///
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
+        let inputs = self.unpack(images.iter().copied(), limits, budget)?;
         let draw = |file: &[u8], order: &_| Ok::<_, Error>(document::draw(file, order).concat());
-        self.run_on_pixels(&self.with_documents_drawn(images, limits, draw)?, limits, budget)
+        self.run_on_pixels(&self.with_documents_drawn(&inputs, limits, draw)?, limits, budget)
+    }
+
+    /// Undoes any base64 or JSON of the bodies of this request's images.
+    pub(crate) fn unpack<'a>(
+        &self,
+        bodies: impl Iterator<Item = impl AsRef<[u8]> + Send + Sync + 'a>,
+        limits: &Limits,
+        budget: &Budget,
+    ) -> Result<Vec<Input<'a>>, Error> {
+        let unpack = |(index, body)| {
+            let input = limits.unpack(body, budget);
+            if index == 0 { input } else { input.map_err(|error| error.in_field(self.second_field())) }
+        };
+        bodies.enumerate().map(unpack).collect()
     }
 
     /// Like [`Request::run`], for images among which no document is left.
-    pub(crate) fn run_on_pixels(
-        &self,
-        images: &[impl AsRef<[u8]>],
-        limits: &Limits,
-        budget: &Budget,
-    ) -> Result<Output, Error> {
-        let (image, second) = self.images(images)?;
-        Context::enter(&self.plan, limits, budget, self.keeps_report || self.answers_json(), |context| {
-            let mask = || Binary::open(image, &self.reading, context);
-            let mut output = match (&self.task, self.plan.mode) {
-                (Task::Gray(filter), _) => gray::run(image, second, self.reading.page, *filter, context),
-                (Task::Paths(pairs), _) => paths::run(&*mask()?, pairs, context),
-                (Task::Transform(how), _) => {
-                    let mask = mask()?;
-                    let read_back = |outcome: &mut _| Binary::read_back(&mask, outcome, context);
-                    deliver(&mask, transform(&mask, *how, &read_back, context)?, None, context)
-                }
-                (_, Mode::Binary) => self.run_on::<Binary>(image, second.unwrap_or_default(), context),
-                (_, Mode::Classes) => self.run_on::<Classes>(image, second.unwrap_or_default(), context),
-            }?;
+    pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
+        let images = self.images(inputs)?;
+        Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
+            let mut output = steps::answer(&self.resolved, images, context)?;
             output.timings = context.take_timings();
             Ok(output)
         })
     }
 
-    /// The tasks that take either kind of picture.
-    fn run_on<K: Traced + Analyzed + Compared>(
-        &self,
-        image: &[u8],
-        other: &[u8],
-        context: &Context,
-    ) -> Result<Output, Error> {
-        if let Task::Compare(reading) = &self.task {
-            return compare::run::<K>([(image, &self.reading), (other, reading)], context);
-        }
-        let source = K::open(image, &self.reading, context)?;
-        match self.task {
-            Task::Analyze => analyze::run(&source, context),
-            _ if self.plan.drawing.format.is_vector() => trace(&source, context),
-            _ if self.plan.drawing.format == Format::Cog => pyramid(&source, context),
-            _ => {
-                let base = self.plan.drawing.has_base.then(|| Base::open(other, &source.frame, context)).transpose()?;
-                deliver(&source, thumbnail(&source, context)?, base, context)
-            }
-        }
-    }
-
-    /// The first image, and the second if this request takes one.
-    pub(super) fn images<'a>(&self, images: &'a [impl AsRef<[u8]>]) -> Result<(&'a [u8], Option<&'a [u8]>), Error> {
-        let (who, needs_second) = match &self.task {
-            Task::Gray(filter) => (filter.operator.name(), filter.operator == Operator::Reconstruct),
-            task => (self.operation.name(), matches!(task, Task::Compare(_)) || self.plan.drawing.has_base),
+    /// The images, if they are as many as this request takes.
+    pub(super) fn images<'a>(&self, inputs: &'a [Input<'a>]) -> Result<Images<'a>, Error> {
+        let who = match &self.resolved.plan {
+            Plan::Gray { filter, .. } => filter.operator.name(),
+            _ => self.operation.name(),
         };
-        let field = self.operation.second_image().unwrap_or("image");
-        match (images, needs_second) {
-            ([image], false) => Ok((image.as_ref(), None)),
-            ([image, second], true) => Ok((image.as_ref(), Some(second.as_ref()))),
+        let field = self.second_field();
+        match (inputs, self.resolved.second_image().is_some()) {
+            ([first], false) => Ok(Images { first, second: None }),
+            ([first, second], true) => Ok(Images { first, second: Some(second) }),
             ([], _) => Err(Error::new(ErrorCode::BadImage, "there is no image")),
             (_, true) => Err(Error::parameter(field, format!("{who} needs two images, `image` and `{field}`"))),
             (_, false) => Err(Error::parameter(field, format!("{who} takes just one image"))),
         }
     }
 
+    pub(super) fn second_field(&self) -> &'static str {
+        self.operation.second_image().unwrap_or("image")
+    }
+
     /// Whether the body of the answer is a report rather than a picture.
     pub(crate) fn answers_json(&self) -> bool {
-        self.plan.drawing.format == Format::Json
+        self.resolved.format == Format::Json
     }
 }
 
@@ -182,7 +155,7 @@ impl Request {
 
     /// How the name of the answer's file ends. [`Output::extension`] has the last word.
     pub(crate) fn extension(&self) -> &'static str {
-        self.plan.drawing.format.extension()
+        self.resolved.format.extension()
     }
 }
 
@@ -190,10 +163,14 @@ impl Request {
 impl Request {
     /// The method, or else the operation: a label with few values.
     pub(crate) fn method_name(&self) -> &'static str {
-        match &self.task {
-            Task::Thumbnail | Task::Paths(_) => self.plan.shrinking.method.name(),
-            Task::Transform(super::options::Transform::Magnify { method, .. }) => method.name(),
-            Task::Gray(filter) => filter.operator.name(),
+        match &self.resolved.plan {
+            Plan::Mask(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
+            | Plan::LabelMap(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
+            | Plan::Natural(Natural { raster: Raster { shrinking, .. }, .. })
+            | Plan::Paths { shrinking, .. } => shrinking.method.name(),
+            Plan::Mask(Product::Vector(_)) | Plan::LabelMap(Product::Vector(_)) => Method::default().name(),
+            Plan::Transform(Transform { motion: Motion::Magnify { method, .. }, .. }) => method.name(),
+            Plan::Gray { filter, .. } => filter.operator.name(),
             _ => self.operation.name(),
         }
     }

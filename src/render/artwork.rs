@@ -26,6 +26,10 @@ pub(crate) enum Artwork {
     Labels { map: LabelMap, storage: Storage },
 }
 
+/// The pixels of an artwork are numbers, and have no colours.
+#[derive(Debug)]
+pub(crate) struct HoldsNumbers;
+
 impl Artwork {
     pub(crate) fn size(&self) -> Size {
         match self {
@@ -36,15 +40,15 @@ impl Artwork {
         }
     }
 
-    /// The colour of each pixel, row by row. `None` where the pixels are numbers.
-    pub(crate) fn colours(&self) -> Option<Vec<[u8; 4]>> {
+    /// The colour of each pixel, row by row.
+    pub(crate) fn colours(&self) -> Result<Vec<[u8; 4]>, HoldsNumbers> {
         match self {
-            Self::Colours { pixels, .. } => Some(pixels.clone()),
+            Self::Colours { pixels, .. } => Ok(pixels.clone()),
             Self::Labels { map, .. } if map.kind() == RGBA => {
-                Some(map.painted(|class| (map.values()[class as usize] as u32).to_be_bytes()))
+                Ok(map.painted(|class| (map.values()[class as usize] as u32).to_be_bytes()))
             }
-            Self::Labels { .. } | Self::Gray(_) => None,
-            _ => Some(self.to_image()?.into_rgba8().as_chunks().0.to_vec()),
+            Self::Labels { .. } | Self::Gray(_) => Err(HoldsNumbers),
+            _ => Ok(self.to_image().ok_or(HoldsNumbers)?.into_rgba8().as_chunks().0.to_vec()),
         }
     }
 

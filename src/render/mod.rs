@@ -11,7 +11,7 @@ mod mount;
 pub(crate) mod natural;
 mod regions;
 
-pub(crate) use artwork::{Artwork, RGBA, pixel_values};
+pub(crate) use artwork::{Artwork, HoldsNumbers, RGBA, pixel_values};
 pub(crate) use blend::{BLACK, WHITE, blend, over};
 pub(crate) use borders::{borders_of_classes, borders_of_mask};
 pub(crate) use classes::{distinct_colours, painted, softened};

@@ -25,7 +25,7 @@ pub(super) struct App {
     pub(super) metrics: Metrics,
     /// Written when it is first asked for, since its examples are computed.
     pub(super) openapi: LazyLock<String>,
-    /// Set by SIGTERM.
+    /// Set by the signal to stop.
     pub(super) draining: AtomicBool,
 }
 
@@ -40,7 +40,7 @@ impl App {
         let workers = if config.server.workers == 0 { cores } else { config.server.workers.into() };
         let memory = Memory::new(container::memory_budget(config.server.memory_bytes));
         Ok(Self {
-            pool: Pool::start(workers, config.server.queue.try_into().ok(), &memory)
+            pool: Pool::start(workers, config.server.queue.try_into().unwrap_or(usize::MAX), &memory)
                 .map_err(|error| format!("bad setting server.workers: cannot start {workers} threads: {error}"))?,
             intake: Intake::new(config.limits.clone(), memory),
             refusals: Refusals::new(cores),

@@ -6,13 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, WeakShared};
 
+use super::answer::{Answer, Kept};
 use super::problem::Problem;
-use crate::pipeline::Output;
 
 /// A hash of all that an answer depends on.
 pub(super) type Key = [u8; 32];
 
-type Outcome = Result<Arc<Output>, Problem>;
+type Outcome = Result<Answer, Problem>;
 type Flights = Arc<Mutex<HashMap<Key, WeakShared<BoxFuture<'static, Outcome>>>>>;
 
 /// What an entry takes besides its body and report.
@@ -38,7 +38,7 @@ impl Origin {
 }
 
 pub(super) struct Cache {
-    store: Option<moka::sync::Cache<Key, Arc<Output>>>,
+    store: Option<moka::sync::Cache<Key, Arc<Kept>>>,
     flights: Flights,
 }
 
@@ -54,7 +54,7 @@ impl Drop for FlightGuard {
 impl Cache {
     pub(super) fn new(max_bytes: u64) -> Self {
         let weight =
-            |_: &Key, output: &Arc<Output>| u32::try_from(output.memory() + ENTRY_OVERHEAD).unwrap_or(u32::MAX);
+            |_: &Key, kept: &Arc<Kept>| u32::try_from(kept.output.memory() + ENTRY_OVERHEAD).unwrap_or(u32::MAX);
         let store =
             (max_bytes > 0).then(|| moka::sync::Cache::builder().max_capacity(max_bytes).weigher(weight).build());
         Self { store, flights: Flights::default() }
@@ -78,8 +78,8 @@ impl Cache {
         compute: impl Future<Output = Outcome> + Send + 'static,
     ) -> (Outcome, Origin) {
         let Some((store, key)) = self.store.as_ref().zip(key) else { return (compute.await, Origin::Computed) };
-        if let Some(output) = store.get(&key) {
-            return (Ok(output), Origin::Stored);
+        if let Some(kept) = store.get(&key) {
+            return (Ok(Answer::of_kept(kept)), Origin::Stored);
         }
         let (flight, origin) = {
             let mut flights = self.flights.lock().unwrap_or_else(PoisonError::into_inner);
@@ -89,9 +89,9 @@ impl Cache {
                 let (store, guard) = (store.clone(), FlightGuard(Arc::clone(&self.flights), key));
                 let flight = async move {
                     let _guard = guard;
-                    compute.await.inspect(|output| {
-                        if !output.was_cut_short() {
-                            store.insert(key, Arc::clone(output));
+                    compute.await.inspect(|answer| {
+                        if !answer.output().was_cut_short() {
+                            store.insert(key, Arc::clone(&answer.kept));
                         }
                     })
                 };
@@ -107,16 +107,21 @@ impl Cache {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::server::memory::Memory;
+
+    fn answer() -> Answer {
+        Answer::new(crate::Output::of_report(&"a report"), &Memory::new(1 << 20))
+    }
 
     #[tokio::test]
     async fn a_shared_computation_outlives_the_request_that_began_it() {
         let (cache, key) = (Cache::new(1 << 20), Some([1; 32]));
         let (finish, finished) = tokio::sync::oneshot::channel();
-        let mut first = Box::pin(cache.get_or(key, async { Ok(Arc::new(finished.await.unwrap())) }));
+        let mut first = Box::pin(cache.get_or(key, async { Ok(finished.await.unwrap()) }));
         let mut second = Box::pin(cache.get_or(key, async { Err(Problem::internal()) }));
         assert!((&mut first).now_or_never().is_none() && (&mut second).now_or_never().is_none());
         drop(first);
-        finish.send(crate::thumbnail(b"P1 1 1 1", []).unwrap()).unwrap();
+        assert!(finish.send(answer()).is_ok());
         assert!(matches!(second.await, (Ok(_), Origin::Shared)));
         assert!(matches!(cache.get_or(key, async { Err(Problem::internal()) }).await, (Ok(_), Origin::Stored)));
         assert!(cache.flights.lock().unwrap().is_empty());
@@ -124,9 +129,9 @@ mod tests {
 
     #[tokio::test]
     async fn the_store_stays_within_its_bytes() {
-        let (cache, output) = (Cache::new(10_000), Arc::new(crate::thumbnail(b"P1 1 1 1", []).unwrap()));
+        let (cache, output) = (Cache::new(10_000), answer());
         for key in 0..200 {
-            assert!(cache.get_or(Some([key; 32]), std::future::ready(Ok(Arc::clone(&output)))).await.0.is_ok());
+            assert!(cache.get_or(Some([key; 32]), std::future::ready(Ok(output.clone()))).await.0.is_ok());
         }
         assert!((5_000..=10_000).contains(&cache.bytes()), "{}", cache.bytes());
     }

@@ -15,7 +15,7 @@ pub(super) fn memory_budget(configured: u64) -> u64 {
     if configured > 0 { configured } else { default_budget(limit) }
 }
 
-/// Half of the limit is left for the cache, the allocator, and images that take more than their estimate.
+/// Half of the limit is left for the cache, and for freed memory that the allocator has not yet given back.
 fn default_budget(limit: Option<u64>) -> u64 {
     limit.map_or(DEFAULT_BUDGET, |limit| DEFAULT_BUDGET.min(limit / 2))
 }

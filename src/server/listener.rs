@@ -86,13 +86,21 @@ fn listen(address: SocketAddr) -> io::Result<TcpListener> {
 #[cfg(unix)]
 fn shutdown_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let kinds = [SignalKind::terminate(), SignalKind::interrupt()];
+    let kinds = kinds.into_iter().chain(is_ended_by_hangup().then(SignalKind::hangup));
+    let mut signals = kinds.map(signal).collect::<io::Result<Vec<_>>>()?;
     Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
+        futures_util::future::select_all(signals.iter_mut().map(|signal| Box::pin(signal.recv()))).await;
     })
+}
+
+/// Whether SIGHUP would end this process. Under `nohup` it is ignored, and a handler would undo that. Only Linux tells.
+#[cfg(unix)]
+fn is_ended_by_hangup() -> bool {
+    const HANGUP_BIT: u64 = 1;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|ignored| ignored & HANGUP_BIT == 0)
 }
 
 #[cfg(not(unix))]
@@ -128,6 +136,8 @@ async fn serve_connection(mut stream: TcpStream, router: Router, timeouts: Timeo
         let io = TokioIo::new(Box::pin(writer));
         let mut connection = pin!(
             http1::Builder::new()
+                // Otherwise an answer would be copied to a buffer, where the memory budget does not count it.
+                .writev(true)
                 .timer(timer)
                 .header_read_timeout(timeouts.headers)
                 .serve_connection(io, TowerToHyperService::new(router))

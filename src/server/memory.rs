@@ -1,4 +1,4 @@
-//! The memory budget that uploads and decoded pixels draw on.
+//! The memory budget that uploads, work and unsent answers draw on.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,6 +34,34 @@ impl Memory {
     pub(super) fn lease(&self) -> Lease {
         Lease { memory: self.clone(), bytes: 0 }
     }
+
+    /// A lease for bytes that exist already, so that refusing them would save nothing. It may overdraw the budget.
+    pub(super) fn lease_of_existing(&self, bytes: u64) -> Lease {
+        self.used.fetch_add(bytes, Ordering::Relaxed);
+        Lease { memory: self.clone(), bytes }
+    }
+}
+
+/// The most memory that a request's work could ever have: the whole budget, less what its files hold.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    held: u64,
+    limit: u64,
+}
+
+impl Room {
+    pub(super) fn bytes(self) -> u64 {
+        self.limit.saturating_sub(self.held)
+    }
+
+    /// Fails as `too_large` if so many bytes do not fit.
+    pub(super) fn check(self, bytes: u64) -> Result<(), Problem> {
+        if bytes <= self.bytes() {
+            return Ok(());
+        }
+        let what = format_args!("the request would take {} bytes of memory or more", self.held.saturating_add(bytes));
+        Err(Error::too_large(what, "server.memory_bytes", self.limit).into())
+    }
 }
 
 impl Lease {
@@ -42,23 +70,13 @@ impl Lease {
         self.bytes += std::mem::take(&mut other.bytes);
     }
 
-    /// Fails as `too_large` if the request could never have so many bytes more.
-    pub(super) fn check(&self, bytes: u64) -> Result<(), Problem> {
-        let (limit, total) = (self.memory.limit, self.bytes.saturating_add(bytes));
-        if total > limit {
-            return Err(Error::too_large(
-                format_args!("the request would take about {total} bytes of memory"),
-                "server.memory_bytes",
-                limit,
-            )
-            .into());
-        }
-        Ok(())
+    pub(super) fn room(&self) -> Room {
+        Room { held: self.bytes, limit: self.memory.limit }
     }
 
-    /// Also fails as `overloaded` if the bytes do not fit now.
+    /// Fails as `too_large` if the request could never have so many bytes more, and as `overloaded` if it cannot now.
     pub(super) fn grow(&mut self, bytes: u64) -> Result<(), Problem> {
-        self.check(bytes)?;
+        self.room().check(bytes)?;
         let taken = self.memory.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |used| {
             Some(used + bytes).filter(|&used| used <= self.memory.limit)
         });
@@ -70,10 +88,12 @@ impl Lease {
     }
 
     pub(super) fn resize(&mut self, bytes: u64) -> Result<(), Problem> {
-        let spare = self.bytes.saturating_sub(bytes);
-        self.memory.used.fetch_sub(spare, Ordering::Relaxed);
-        self.bytes -= spare;
-        self.grow(bytes - self.bytes)
+        if bytes > self.bytes {
+            return self.grow(bytes - self.bytes);
+        }
+        self.memory.used.fetch_sub(self.bytes - bytes, Ordering::Relaxed);
+        self.bytes = bytes;
+        Ok(())
     }
 }
 

@@ -1,5 +1,7 @@
 //! The HTTP service. Nothing below this module knows of HTTP or tokio.
 
+mod allowance;
+mod answer;
 mod app;
 pub(crate) mod auth;
 mod cache;

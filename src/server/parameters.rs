@@ -25,7 +25,7 @@ pub(super) fn request(
     let preset = config.presets.take(&mut parameters)?;
     let has_format = parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format"));
     if !has_format {
-        let format = if !operation.draws() || prefers_json(headers) { "json" } else { "png" };
+        let format = if !operation.draws() || takes_only_json(headers) { "json" } else { "png" };
         parameters.push(("format".into(), format.into()));
     }
     let vary = (!has_format && operation.draws()).then_some([(header::VARY, "Accept")]);
@@ -85,23 +85,23 @@ pub(super) fn check_presets_only(
     Ok(())
 }
 
-fn prefers_json(headers: &HeaderMap) -> bool {
-    // A type ranks by the quality of the most specific range that matches it, and then by how specific that is.
-    let rank = |ranges: [&str; 3]| {
-        let offers = headers
-            .get_all(header::ACCEPT)
-            .iter()
-            .filter_map(|value| value.to_str().ok())
-            .flat_map(|value| value.split(','));
-        let matches = offers.filter_map(|offer| {
-            let mut parts = offer.split(';').map(str::trim);
-            let range = parts.next()?;
-            let quality = parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
-            Some((quality, ranges.iter().position(|known| known.eq_ignore_ascii_case(range))?))
-        });
-        matches.max_by_key(|found| found.1).filter(|found| found.0 > 0.0)
+/// Whether `Accept` allows JSON and no image. Libraries such as axios list JSON first in every request, so its rank
+/// says nothing of what the caller wants.
+fn takes_only_json(headers: &HeaderMap) -> bool {
+    let lists = headers.get_all(header::ACCEPT).iter().filter_map(|list| list.to_str().ok());
+    let offers = Vec::from_iter(lists.flat_map(|list| list.split(',')).filter_map(|offer| {
+        let mut parts = offer.split(';').map(str::trim);
+        let range = parts.next()?.to_ascii_lowercase();
+        let quality = parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
+        Some((range, quality > 0.0))
+    }));
+    // Of the ranges that match a type, the most specific one decides.
+    let allows = |ranges: [&str; 3]| {
+        ranges.into_iter().find_map(|range| offers.iter().find(|offer| offer.0 == range)).map(|offer| offer.1)
     };
-    rank(["*/*", "application/*", "application/json"]) > rank(["*/*", "image/*", "image/png"])
+    let names_an_image = || offers.iter().any(|(range, is_allowed)| *is_allowed && range.starts_with("image/"));
+    let allows_image = allows(["image/png", "image/*", "*/*"]).unwrap_or_else(names_an_image);
+    !allows_image && allows(["application/json", "application/*", "*/*"]) == Some(true)
 }
 
 #[cfg(test)]
@@ -111,20 +111,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn json_is_chosen_only_when_it_ranks_above_png() {
+    fn json_is_chosen_only_when_no_image_is_accepted() {
         let cases = [
             ("*/*", false),
             ("application/json", true),
-            ("application/json, text/plain, */*", true),
+            ("application/json, text/plain, */*", false),
+            ("application/json, text/plain", true),
+            ("application/json, image/*;q=0, */*", true),
+            ("application/json, image/webp", false),
             ("image/png, application/json", false),
-            ("image/png;q=0.5, application/json", true),
+            ("image/png;q=0.5, application/json", false),
             ("application/json;q=0.1, image/*", false),
             ("application/json;q=0", false),
             ("text/html,image/avif,*/*;q=0.8", false),
         ];
         for (accept, expected) in cases {
             assert_eq!(
-                prefers_json(&HeaderMap::from_iter([(header::ACCEPT, HeaderValue::from_static(accept))])),
+                takes_only_json(&HeaderMap::from_iter([(header::ACCEPT, HeaderValue::from_static(accept))])),
                 expected,
                 "{accept}"
             );

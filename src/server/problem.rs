@@ -27,6 +27,7 @@ pub(super) enum Code {
     Internal,
     SourceFailed,
     TimeLimit,
+    Interrupted,
 }
 
 impl Code {
@@ -48,6 +49,7 @@ impl Code {
             Self::Internal => "internal",
             Self::SourceFailed => "source_failed",
             Self::TimeLimit => "time_limit",
+            Self::Interrupted => "interrupted",
         }
     }
 
@@ -76,6 +78,9 @@ impl Code {
             Self::Internal => (StatusCode::INTERNAL_SERVER_ERROR, "The service failed on this request"),
             Self::SourceFailed => (StatusCode::BAD_GATEWAY, "The source did not deliver the image"),
             Self::TimeLimit => (StatusCode::SERVICE_UNAVAILABLE, "Time ran out with nothing to return"),
+            Self::Interrupted => {
+                (StatusCode::SERVICE_UNAVAILABLE, "A signal stopped the work; the request can be sent again")
+            }
         }
     }
 }
@@ -144,7 +149,7 @@ impl IntoResponse for Problem {
         let mut response =
             (self.code.meaning().0, headers, serde_json::to_vec(&self).unwrap_or_default()).into_response();
         let advice = match self.code {
-            Code::Overloaded => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),
+            Code::Overloaded | Code::Interrupted => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),
             Code::Unauthorized => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
             _ => None,
         };

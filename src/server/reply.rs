@@ -1,12 +1,12 @@
 //! The response that carries an answer.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use axum::body::Bytes;
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 
+use super::answer::Answer;
 use super::cache::Origin;
 use super::outcome::Served;
 use super::parameters::Vary;
@@ -54,19 +54,10 @@ pub(super) const HEADERS: [HeaderDoc; 9] = [
     },
 ];
 
-/// Lets a response borrow the body of a cached answer.
-struct BodyOf(Arc<Output>);
-
-impl AsRef<[u8]> for BodyOf {
-    fn as_ref(&self) -> &[u8] {
-        self.0.body()
-    }
-}
-
-pub(super) fn respond(method: &'static str, vary: Vary, outcome: Result<(Arc<Output>, Origin), Problem>) -> Response {
-    let preserved = outcome.as_ref().ok().and_then(|(output, _)| output.topology_preserved());
+pub(super) fn respond(method: &'static str, vary: Vary, outcome: Result<(Answer, Origin), Problem>) -> Response {
+    let preserved = outcome.as_ref().ok().and_then(|(answer, _)| answer.output().topology_preserved());
     let mut response = outcome
-        .map(|(output, origin)| (headers(&output, origin), vary, Bytes::from_owner(BodyOf(output))))
+        .map(|(answer, origin)| (headers(answer.output(), origin), vary, Bytes::from_owner(answer)))
         .into_response();
     response.extensions_mut().insert(Served { method, preserved });
     response

@@ -11,7 +11,7 @@ pub(crate) enum StartError {
     System(String),
 }
 
-/// Serves until SIGTERM or Ctrl-C, and then until the accepted requests are answered.
+/// Serves until SIGTERM, SIGHUP or Ctrl-C, and then until the accepted requests are answered.
 pub(crate) fn serve(config: Config) -> Result<(), StartError> {
     logging::start(&config.log);
     let app = Arc::new(App::new(config, openapi::document).map_err(StartError::Setting)?);

@@ -1,26 +1,81 @@
 //! From a checked request and its images to an answer, through admission, the cache and the pool.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 
+use super::allowance::Allowance;
+use super::answer::Answer;
 use super::cache::{Key, Origin};
 use super::memory::Lease;
 use super::pool::run_blocking;
 use super::problem::Problem;
 use super::{App, documents};
 use crate::budget::Budget;
-use crate::formats::document::holds_document;
-use crate::pipeline::{Cost, ENGINE_REVISION, Error, Output, Request};
+use crate::formats::{self, Input};
+use crate::pipeline::{Cost, ENGINE_REVISION, Error, Request};
 
 /// Files up to this size are hashed and probed in microseconds, which is less than handing them to another thread.
 const INLINE_BYTES: usize = 1 << 20;
 
+/// The images of a request as they arrived.
+pub(super) struct Arrival {
+    pub(super) bodies: Vec<Bytes>,
+    /// What the bodies hold, if that was found while looking for parameters.
+    pub(super) inputs: Option<Vec<Input<'static>>>,
+    /// Holds the memory of both.
+    pub(super) lease: Lease,
+    /// When the request's clock started.
+    pub(super) time: Instant,
+}
+
+impl Arrival {
+    pub(super) fn new(bodies: Vec<Bytes>, lease: Lease) -> Self {
+        Self { bodies, inputs: None, lease, time: Instant::now() }
+    }
+
+    pub(super) fn image_count(&self) -> usize {
+        self.inputs.as_ref().map_or(self.bodies.len(), Vec::len)
+    }
+
+    /// What is left of a time limit, as far as the service allows it.
+    pub(super) fn budget(&self, limit: Duration, app: &App) -> Budget {
+        let most = Duration::from_millis(app.config.server.max_time_limit_ms.into());
+        Budget::within(limit.min(most).saturating_sub(self.time.elapsed()))
+    }
+
+    /// Has a worker undo the base64 or JSON of the bodies, and keeps the images that it finds. `unpack` gives those,
+    /// and whatever else it found.
+    pub(super) async fn unpack<T: Send + 'static>(
+        &mut self,
+        app: &App,
+        budget: &Budget,
+        unpack: impl Fn(&[Bytes], &Budget) -> Result<(Vec<Input<'static>>, T), Problem> + Send + Sync + 'static,
+    ) -> Result<T, Problem> {
+        let cost = Cost::of_text(self.length());
+        let bodies = self.bodies.clone();
+        let memory = app.intake.memory().clone();
+        let work = move |budget: &Budget, _: &Allowance| {
+            let (inputs, besides) = unpack(&bodies, budget)?;
+            let lease = memory.lease_of_existing(inputs.iter().map(Input::unpacked_bytes).sum());
+            Ok::<_, Problem>((inputs, lease, besides))
+        };
+        let (inputs, lease, besides) = app.pool.run(cost, self.lease.room(), budget, work).await??;
+        self.inputs = Some(inputs);
+        self.lease.absorb(lease);
+        Ok(besides)
+    }
+
+    fn length(&self) -> usize {
+        self.bodies.iter().map(Bytes::len).sum()
+    }
+}
+
 /// A request whose images have passed the checks on their headers.
 pub(super) struct Work {
     request: Request,
-    images: Vec<Bytes>,
+    inputs: Vec<Input<'static>>,
     lease: Lease,
     budget: Budget,
     /// Not known before any document is drawn.
@@ -29,23 +84,31 @@ pub(super) struct Work {
 }
 
 impl Work {
-    /// Starts the request's clock. `lease` holds the memory of the images. With `keyed` there is a key even if the
-    /// cache is off.
+    /// With `keyed` there is a key even if the cache is off.
     pub(super) async fn new(
         app: &Arc<App>,
         request: Request,
-        images: Vec<Bytes>,
-        lease: Lease,
+        mut arrival: Arrival,
         keyed: bool,
     ) -> Result<Self, Problem> {
-        let budget =
-            Budget::within(request.time_limit().min(Duration::from_millis(app.config.server.max_time_limit_ms.into())));
-        let (app, is_short) = (Arc::clone(app), images.iter().map(Bytes::len).sum::<usize>() <= INLINE_BYTES);
+        let budget = arrival.budget(request.time_limit(), app);
+        if arrival.inputs.is_none() && arrival.bodies.iter().any(|body| formats::is_text(body)) {
+            let (request, limits) = (request.clone(), app.config.limits.clone());
+            let unpack = move |bodies: &[Bytes], budget: &Budget| {
+                Ok((request.unpack(bodies.iter().cloned(), &limits, budget)?, ()))
+            };
+            arrival.unpack(app, &budget, unpack).await?;
+        }
+        let is_short = arrival.length() <= INLINE_BYTES;
+        let app = Arc::clone(app);
         let inspect = move || {
-            let has_document = images.iter().any(|image| holds_document(image));
-            let cost = (!has_document).then(|| request.cost(&images, &app.config.limits)).transpose()?;
-            let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &images));
-            Ok::<_, Error>(Self { request, images, lease, budget, cost, key })
+            let Arrival { bodies, inputs, lease, .. } = arrival;
+            let limits = &app.config.limits;
+            let inputs = inputs.map_or_else(|| request.unpack(bodies.iter().cloned(), limits, &budget), Ok)?;
+            let has_document = inputs.iter().any(|input| input.document().is_some());
+            let cost = (!has_document).then(|| request.cost(&inputs, limits)).transpose()?;
+            let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &bodies, inputs.len()));
+            Ok::<_, Error>(Self { request, inputs, lease, budget, cost, key })
         };
         Ok(if is_short { inspect() } else { run_blocking(inspect).await? }?)
     }
@@ -54,17 +117,21 @@ impl Work {
         self.key
     }
 
-    pub(super) async fn run(self, app: &Arc<App>) -> Result<(Arc<Output>, Origin), Problem> {
-        let Self { request, images, mut lease, budget, cost, key } = self;
+    pub(super) async fn run(self, app: &Arc<App>) -> Result<(Answer, Origin), Problem> {
+        let Self { request, inputs, lease, budget, cost, key } = self;
         let (waiter, worker) = (Arc::clone(app), Arc::clone(app));
-        let compute = async move {
-            let reserved = cost.unwrap_or_else(|| documents::usual_cost(&waiter));
-            lease.check(reserved.memory)?;
-            let work = move |budget: &Budget| match cost {
-                Some(_) => Ok(request.run_on_pixels(&images, &worker.config.limits, budget)?),
-                None => documents::run(&worker, &request, &slices(&images), &mut lease, budget),
+        let room = lease.room();
+        let work = move |budget: &Budget, allowance: &Allowance| {
+            // The images are counted for as long as a worker has them, even if their client has left.
+            let _lease = &lease;
+            let output = match cost {
+                Some(_) => request.run_on_pixels(&inputs, &worker.config.limits, budget)?,
+                None => documents::run(&worker, &request, &inputs, allowance, budget)?,
             };
-            Ok(Arc::new(waiter.pool.run(reserved, budget, work).await??))
+            Ok(Answer::new(output, worker.intake.memory()))
+        };
+        let compute = async move {
+            waiter.pool.run(cost.unwrap_or_else(|| documents::usual_cost(&waiter)), room, &budget, work).await?
         };
         let (outcome, origin) = app.cache.get_or(key, compute).await;
         if app.cache.is_on() {
@@ -74,17 +141,14 @@ impl Work {
     }
 }
 
-fn slices(images: &[Bytes]) -> Vec<&[u8]> {
-    images.iter().map(|image| &image[..]).collect()
-}
-
-/// The same on every replica with the same version and limits.
-fn key(app: &App, request: &Request, images: &[Bytes]) -> Key {
+/// The same on every replica with the same version and limits. One body of JSON may hold two `images`.
+fn key(app: &App, request: &Request, bodies: &[Bytes], images: usize) -> Key {
     let limits = &app.config.limits;
-    let engine =
-        format!("{} {ENGINE_REVISION} {} {}", env!("CARGO_PKG_VERSION"), limits.max_changes, limits.max_list_length);
+    let version = env!("CARGO_PKG_VERSION");
+    let engine = format!("{version} {ENGINE_REVISION} {} {} {images}", limits.max_changes, limits.max_list_length);
+    let words = [engine.as_str()].into_iter().chain(request.canonical()).map(str::as_bytes);
     let mut hasher = blake3::Hasher::new();
-    for part in [engine.as_str()].into_iter().chain(request.canonical()).map(str::as_bytes).chain(slices(images)) {
+    for part in words.chain(bodies.iter().map(|body| &body[..])) {
         hasher.update(&(part.len() as u64).to_le_bytes()).update(part);
     }
     hasher.finalize().into()

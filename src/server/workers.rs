@@ -1,14 +1,16 @@
 //! The threads that compute, and which job each of them gets.
 //!
 //! Small jobs have a queue and one worker of their own, besides the common workers, so large ones cannot starve them.
+//! A job that turns out to be slow there must make way when others wait.
 //! A job starts when a worker and its memory are free. Whoever frees one of these hands out the next job. With tokio's
 //! blocking pool a worker would wait for the runtime to do that, and so stand idle just when the runtime is busy with a
 //! flood of requests.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{io, iter, thread};
 
 use super::memory::Lease;
@@ -17,16 +19,23 @@ use super::queue::{Entry, Needs, Queue, SHORTEST_WATCH, Ticket};
 
 /// Work that must not panic. It returns the delivery of its result, which is made once the worker counts as free, so
 /// that a client's next request does not find it busy.
-pub(super) type Job = Box<dyn FnOnce() -> Box<dyn FnOnce()> + Send>;
+pub(super) type Job = Box<dyn FnOnce(Worker) -> Box<dyn FnOnce()> + Send>;
+
+/// The number of a worker.
+pub(super) type Worker = usize;
 
 /// The worker that takes only small jobs. The common ones are numbered from 1.
-const EXPRESS: usize = 0;
+const EXPRESS: Worker = 0;
+/// How long a job may keep that worker from the jobs that wait for it.
+const EXPRESS_TURN: Duration = Duration::from_millis(250);
 
 pub(super) struct Workers {
     /// One for each worker. Dropping them ends the threads.
     senders: Vec<Sender<Entry<Job>>>,
-    /// How many jobs each queue holds. Without a number, the expected wait decides.
-    queue_length: Option<usize>,
+    /// The most jobs that each queue holds, however short their expected wait.
+    max_waiting: usize,
+    /// Whether the job of the express worker has had its turn while others wait.
+    is_express_overdue: AtomicBool,
     state: Mutex<State>,
 }
 
@@ -36,9 +45,11 @@ struct State {
     last_ticket: Ticket,
     last_review: Instant,
     /// The last one finished last, and is taken first, since its memory is still in the cache.
-    idle: Vec<usize>,
+    idle: Vec<Worker>,
+    /// When the express worker began its job, while it has one.
+    express_began: Option<Instant>,
     running_memory: u64,
-    running_work: u64,
+    running_work: Duration,
     waiting_memory: BTreeSet<(u64, Ticket)>,
     /// The memory of the running jobs, or of the largest waiting one if that is more. So uploads can never take what
     /// a waiting job needs to run alone.
@@ -50,19 +61,21 @@ pub(super) fn queue_is_full() -> Problem {
 }
 
 impl Workers {
-    pub(super) fn start(common: usize, queue_length: Option<usize>, lease: Lease) -> io::Result<Arc<Self>> {
+    pub(super) fn start(common: usize, max_waiting: usize, lease: Lease) -> io::Result<Arc<Self>> {
         let state = State {
             queues: [Queue::new(), Queue::new()],
             last_ticket: 0,
             last_review: Instant::now(),
             idle: (0..=common).collect(),
+            express_began: None,
             running_memory: 0,
-            running_work: 0,
+            running_work: Duration::ZERO,
             waiting_memory: BTreeSet::new(),
             lease,
         };
         let (senders, receivers): (_, Vec<_>) = (0..=common).map(|_| channel()).unzip();
-        let workers = Arc::new(Self { senders, queue_length, state: Mutex::new(state) });
+        let workers =
+            Arc::new(Self { senders, max_waiting, is_express_overdue: false.into(), state: Mutex::new(state) });
         for (worker, jobs) in receivers.into_iter().enumerate() {
             let workers = Arc::downgrade(&workers);
             thread::Builder::new().name("worker".into()).spawn(move || serve(worker, jobs, &workers))?;
@@ -94,10 +107,7 @@ impl Workers {
 
         let starts = state.starts();
         let running_work = state.running_work;
-        let is_full = match self.queue_length {
-            Some(length) => state.queue(needs).len() > length,
-            None => state.queue(needs).is_last_late(running_work, now),
-        };
+        let is_full = state.queue(needs).len() > self.max_waiting || state.queue(needs).is_last_late(running_work, now);
         let refused = is_full.then(|| state.remove(ticket)).flatten();
         self.hand_out(state, starts);
         refused.map_or(Ok(ticket), |_| Err(queue_is_full()))
@@ -118,15 +128,36 @@ impl Workers {
         }
         state.last_review = now;
         let running_work = state.running_work;
-        let timed = state.queues.iter_mut().filter(|_| self.queue_length.is_none());
-        let late: Vec<_> = timed.flat_map(|queue| queue.all_late(running_work, now)).collect();
+        let late: Vec<_> = state.queues.iter_mut().flat_map(|queue| queue.all_late(running_work, now)).collect();
+        let has_had_its_turn = state.express_began.is_some_and(|began| now - began > EXPRESS_TURN);
+        let [_, small] = &state.queues;
+        self.is_express_overdue.store(has_had_its_turn && small.len() > 0, Ordering::Relaxed);
         let _freed_after_the_lock: Vec<_> = late.into_iter().map(|ticket| state.remove(ticket)).collect();
         let starts = state.starts();
         self.hand_out(state, starts);
     }
 
+    /// Whether the job of this worker should stop, and queue again as a large one.
+    pub(super) fn must_make_way(&self, worker: Worker) -> bool {
+        worker == EXPRESS && self.is_express_overdue.load(Ordering::Relaxed)
+    }
+
+    /// Adds to the memory of the running jobs, if so many bytes are free.
+    pub(super) fn lend(&self, bytes: u64) -> bool {
+        let mut state = self.lock();
+        let running = state.running_memory + bytes;
+        state.reserve(running).inspect(|()| state.running_memory = running).is_ok()
+    }
+
+    /// Takes back what was lent to a job that is about to finish.
+    pub(super) fn give_back(&self, bytes: u64) {
+        if bytes > 0 {
+            self.lock().running_memory -= bytes;
+        }
+    }
+
     /// The lock is given up first, since a worker that wakes may take this thread's core.
-    fn hand_out(&self, state: MutexGuard<'_, State>, starts: Vec<(usize, Entry<Job>)>) {
+    fn hand_out(&self, state: MutexGuard<'_, State>, starts: Vec<(Worker, Entry<Job>)>) {
         drop(state);
         for (worker, entry) in starts {
             self.senders[worker].send(entry).expect("a worker lives as long as its sender");
@@ -162,11 +193,11 @@ impl State {
     }
 
     /// Takes out the jobs that can start now, each with its worker.
-    fn starts(&mut self) -> Vec<(usize, Entry<Job>)> {
+    fn starts(&mut self) -> Vec<(Worker, Entry<Job>)> {
         iter::from_fn(|| self.next_start()).collect()
     }
 
-    fn next_start(&mut self) -> Option<(usize, Entry<Job>)> {
+    fn next_start(&mut self) -> Option<(Worker, Entry<Job>)> {
         let mut firsts = self.queues.each_ref().map(|queue| queue.first().map(|first| (first.ticket, first.needs)));
         firsts.sort_by_key(|first| first.map(|(ticket, _)| ticket));
         // While the older job waits for memory, the common workers wait with it, so that its turn comes.
@@ -177,7 +208,10 @@ impl State {
             let Some(place) = express.or(common) else { continue };
             if self.reserve(self.running_memory + needs.memory).is_ok() {
                 self.running_memory += needs.memory;
-                self.running_work += needs.work();
+                self.running_work += needs.work;
+                if express.is_some() {
+                    self.express_began = Some(Instant::now());
+                }
                 return Some((self.idle.remove(place), self.remove(ticket)?));
             }
             are_common_held = true;
@@ -185,21 +219,25 @@ impl State {
         None
     }
 
-    fn finish(&mut self, worker: usize, needs: Needs) {
+    fn finish(&mut self, worker: Worker, needs: Needs) {
         self.idle.push(worker);
         self.running_memory -= needs.memory;
-        self.running_work -= needs.work();
+        self.running_work -= needs.work;
         self.queue(needs).count_finished(needs);
         self.release();
     }
 }
 
-fn serve(worker: usize, jobs: Receiver<Entry<Job>>, workers: &Weak<Workers>) {
+fn serve(worker: Worker, jobs: Receiver<Entry<Job>>, workers: &Weak<Workers>) {
     for Entry { needs, job, .. } in jobs {
-        let deliver = job();
+        let deliver = job(worker);
         if let Some(workers) = workers.upgrade() {
             let mut state = workers.lock();
             state.finish(worker, needs);
+            if worker == EXPRESS {
+                state.express_began = None;
+                workers.is_express_overdue.store(false, Ordering::Relaxed);
+            }
             let starts = state.starts();
             workers.hand_out(state, starts);
         }

@@ -249,3 +249,62 @@ fn the_report_says_how_far_a_class_retreats_and_whether_it_lets_go_of_the_frame(
         );
     }
 }
+
+#[test]
+fn margins_join_nothing_where_a_class_allows_it_and_the_verdict_covers_them() {
+    let service = Service::start();
+    let padded = |rows: &str, query: &str| {
+        let rows: Vec<_> = rows.split(' ').map(str::as_bytes).collect();
+        let file = gray(rows[0].len() as u32, rows.len() as u32, |x, y| rows[y as usize][x as usize] - b'0');
+        service.post(&format!("{THUMBNAIL}&width=5&height=4&fit=contain&{query}"), &file)
+    };
+    let cases = [
+        // A road between two fields, which margins of field would join.
+        ("00100 00100", "", 1, "true", "components=3, holes=0"),
+        ("00100 00100", "ignore=0", 0, "true", "components=1, holes=0"),
+        // Either class would be joined.
+        ("01010 01010", "", 0, "false", "components=3, holes=2"),
+        // The ground would enclose the object, and the object would have a second piece.
+        ("00100 00000", "", 0, "false", "components=2, holes=1"),
+    ];
+    for (rows, query, class, verdict, counts) in cases {
+        let reply = padded(rows, query).ok();
+        let found = (
+            reply.image().into_luma8()[(0, 0)][0],
+            reply.header("topology-preserved"),
+            reply.header("topology-result"),
+        );
+        assert_eq!(found, (class, verdict, counts), "{rows} {query}");
+    }
+    for query in ["render=colors&background=fff", "format=svg&background=fff"] {
+        assert_eq!(padded("00100 00100", query).ok().header("topology-preserved"), "false", "{query}");
+    }
+    assert_eq!(padded("01010 01010", "format=geojson").ok().header("topology-preserved"), "true");
+    let refusal = padded("01010 01010", "on_loss=fail").problem(422, "topology_lost", "fit=inside");
+    assert_eq!((&refusal["change_count"], &refusal["changes"][0]["class"]), (&json!(4), &json!(0)));
+}
+
+#[test]
+fn a_mask_that_smaller_ones_cover_is_reported_as_lost() {
+    let service = Service::start();
+    let strip =
+        |left: u32, right: u32| json!({"size": [40, 40], "segmentation": [[left, 4, right, 4, right, 24, left, 24]]});
+    let empty = json!({"size": [40, 40], "segmentation": []});
+    let list = json!([strip(4, 24), strip(4, 14), strip(14, 24), empty]).to_string();
+    let report = |query: &str| service.report(&format!("mode=classes&factor=2&{query}"), list.as_bytes());
+    let whole = report("");
+    assert_eq!((&whole["topology_preserved"], &whole["lost_classes"]), (&json!(false), &json!([1])));
+    assert_eq!(
+        whole["changes"],
+        json!([{"kind": "lost", "region": "component", "bbox": [4, 4, 20, 20], "area": 400, "class": 1}])
+    );
+    assert_eq!(whole["warnings"][0]["code"], "masks_covered");
+    for query in ["ignore=1", "crop=26,0,14,40", "page=1"] {
+        assert_eq!(report(query)["topology_preserved"], true, "{query}");
+    }
+    for format in ["geojson", "cog"] {
+        let reply = service.post(&format!("{THUMBNAIL}&format={format}"), list.as_bytes()).ok();
+        assert_eq!(reply.header("topology-preserved"), "false", "{format}");
+    }
+    service.post(&format!("{THUMBNAIL}&on_loss=grow"), list.as_bytes()).problem(422, "topology_lost", "1 region");
+}

@@ -96,7 +96,7 @@ fn each_limit_is_named() {
     let small = Service::with(&[
         ("LIMITS__MAX_RUNS", "100"),
         ("LIMITS__MAX_UPLOAD_BYTES", "5000"),
-        ("SERVER__MEMORY_BYTES", "3000000"),
+        ("SERVER__MEMORY_BYTES", "4000000"),
     ]);
     small.post("/v1/thumbnail", SAMPLE).problem(413, "too_large", "limits.max_runs");
     small.post("/v1/gray/thin", SAMPLE).problem(413, "too_large", "server.memory_bytes");
@@ -164,5 +164,14 @@ proptest! {
                 prop_assert!(known.contains(&error.code()), "{parameters:?}: {error}");
             }
         }
+    }
+}
+
+#[test]
+fn natural_colours_are_blamed_where_a_format_cannot_hold_them() {
+    let service = Service::start();
+    for format in ["svg", "geojson", "cog"] {
+        let reply = service.post(&format!("/v1/thumbnail?render=natural&format={format}"), SAMPLE);
+        reply.problem(400, "bad_parameter", &format!("render=natural cannot go with format={format}"));
     }
 }

@@ -73,6 +73,13 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("classes-deep", Thumbnail, "ids", "mode=classes&width=12&height=150&fit=fill&trim=true"),
     ("classes-rgb", Thumbnail, "zones", "mode=classes&factor=4&ignore=ffffff&format=webp"),
     ("classes-signed", Thumbnail, "int32.tif", "mode=classes&factor=2&format=json"),
+    // Maps and pyramids.
+    ("cog", Thumbnail, "sample", "factor=1&format=cog"),
+    ("classes-cog", Thumbnail, "street", "mode=classes&width=600&height=600&fit=contain&render=colors&format=cog"),
+    ("map-cog", Thumbnail, "rare/georeferenced.tif", "mode=classes&width=560&height=192&fit=fill&format=cog"),
+    ("map-tiff", Thumbnail, "rare/georeferenced.tif", "factor=2&crop=4,2,60,20&zoom=2&format=tiff"),
+    ("map-geojson", Thumbnail, "rare/georeferenced.tif", "mode=classes&format=geojson"),
+    ("map-rotated", Rotate, "rare/georeferenced.tif", "degrees=30&format=tiff"),
     // Kinds of reading.
     ("read-threshold", Thumbnail, "pencil", "width=96&threshold=150&foreground=dark"),
     ("read-gray", Thumbnail, "pencil", "width=96"),

@@ -42,17 +42,18 @@ impl Service {
 
     /// Settings are named as variables, without the prefix.
     pub fn with(settings: &[(&str, &str)]) -> Self {
-        Self::launch(settings.iter().map(|(name, value)| (format!("TOPOTHUMB_{name}"), *value)))
+        Self::launch(binary(), settings.iter().map(|(name, value)| (format!("TOPOTHUMB_{name}"), *value)))
     }
 
     /// Variables are given with their whole names.
     pub fn with_variables(variables: &[(&str, &str)]) -> Self {
-        Self::launch(variables.iter().map(|(name, value)| (name.to_string(), *value)))
+        Self::launch(binary(), variables.iter().map(|(name, value)| (name.to_string(), *value)))
     }
 
-    fn launch<'a>(variables: impl Iterator<Item = (String, &'a str)>) -> Self {
+    /// `program` runs the binary.
+    pub fn launch<'a>(mut program: Command, variables: impl Iterator<Item = (String, &'a str)>) -> Self {
         let mut process =
-            binary().args(["serve", "--listen", "127.0.0.1:0"]).envs(variables).stderr(Stdio::piped()).spawn().unwrap();
+            program.args(["serve", "--listen", "127.0.0.1:0"]).envs(variables).stderr(Stdio::piped()).spawn().unwrap();
         let mut stderr = BufReader::new(process.stderr.take().unwrap());
         let mut events =
             (&mut stderr).lines().map(Result::unwrap).map(|line| serde_json::from_str::<Value>(&line).expect(&line));

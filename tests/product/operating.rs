@@ -54,7 +54,7 @@ fn with_default_settings_a_queue_that_does_not_move_refuses_all_but_its_first_re
 
 #[test]
 fn a_burst_waits_for_memory_that_it_could_not_have_all_at_once() {
-    let service = Service::with(&[("SERVER__MEMORY_BYTES", "3000000"), ("CACHE__MAX_BYTES", "0")]);
+    let service = Service::with(&[("SERVER__MEMORY_BYTES", "5000000"), ("CACHE__MAX_BYTES", "0")]);
     let burst: Vec<_> = (0..100).map(|_| begin(&service, "thumbnail?factor=8", SAMPLE.len(), SAMPLE)).collect();
     for reply in burst.into_iter().map(finish) {
         assert!(reply.starts_with("HTTP/1.1 200"), "{reply}");

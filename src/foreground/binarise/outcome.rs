@@ -36,6 +36,8 @@ pub(crate) struct Binarised {
     pub(crate) guessed: bool,
     /// The darkest tone and the lightest, if there are more than two. With transparency, those of the whole scale.
     pub(crate) shades: Option<[f64; 2]>,
+    /// Whether the picture has continuous tones, so that its shapes depend on the threshold.
+    pub(crate) is_photograph: bool,
     /// How well the mask explains the edges of the picture, from 0 to 1.
     pub(super) score: f32,
     /// No two have the same code.
@@ -53,6 +55,7 @@ impl Binarised {
             local_threshold: false,
             guessed: false,
             shades: None,
+            is_photograph: false,
             score: 1.0,
             warnings,
         }

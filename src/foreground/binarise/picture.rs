@@ -79,12 +79,13 @@ impl<'a, T: Level> Picture<'a, T> {
 
     /// Gives a mask its score, and the doubts that follow from it.
     pub(super) fn judged(&self, chosen: Binarised, fit: Fit) -> Binarised {
-        let indefinite = (fit.score() < DEFINITE && !self.is_flat()).then(|| {
+        let is_indefinite = fit.score() < DEFINITE && !self.is_flat();
+        let indefinite = is_indefinite.then(|| {
             let cause = "the image has continuous tones, like a photograph, so its shapes depend on the threshold";
             let number = Remedy::threshold(0.5, "cut all of it at one tone instead");
             Warning::new(WarningCode::Photograph, cause, if chosen.local_threshold { number } else { Remedy::local() })
         });
-        Binarised { score: fit.score(), ..chosen }
+        Binarised { score: fit.score(), is_photograph: chosen.is_photograph || is_indefinite, ..chosen }
             .warned(indefinite)
             .warned(self.loses_detail(fit).then(Warning::detail_lost))
     }

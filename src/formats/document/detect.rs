@@ -1,13 +1,10 @@
 //! Telling a PDF or an SVG from other bodies without interpreting it.
 
-use std::borrow::Cow;
 use std::io::Read;
 
 use flate2::read::GzDecoder;
 
-use super::sheet;
-use crate::formats::text::{self, BYTE_ORDER_MARK, Body};
-use crate::samples::Result;
+use crate::formats::text;
 
 /// An SVG's first tag is looked for within so many bytes, since comments and declarations may come before it.
 const HEAD_BYTES: usize = 1 << 16;
@@ -29,8 +26,7 @@ pub(super) fn kind(file: &[u8]) -> Option<Kind> {
 }
 
 fn text_of(file: &[u8]) -> &[u8] {
-    let head = &file[..file.len().min(HEAD_BYTES)];
-    head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start()
+    text::start_of(&file[..file.len().min(HEAD_BYTES)])
 }
 
 /// Whether it is markup in which an `svg` tag, with or without a prefix, comes before any `html`.
@@ -40,27 +36,6 @@ fn is_svg(file: &[u8]) -> bool {
     head.starts_with(b"<") && head.windows(4).find(is_root).is_some_and(|tag| tag.ends_with(b"svg"))
 }
 
-/// Whether a body is a PDF or an SVG, as it is or in one of the text forms. A body that poses as a sheet counts too, so
-/// that it is refused.
-pub(crate) fn holds_document(body: &[u8]) -> bool {
-    match text::classify(body) {
-        Ok(Body::File) => kind(body).is_some() || sheet::is_sheet(body),
-        Ok(Body::Base64(text)) => {
-            let mut head: Vec<u8> =
-                text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(HEAD_BYTES).collect();
-            head.truncate(head.len() / 4 * 4);
-            text::decode_base64(&head).is_ok_and(|head| kind(&head).is_some())
-        }
-        Ok(Body::Decoded(file)) => kind(&file).is_some(),
-        _ => false,
-    }
-}
-
-/// The file in a body that [`holds_document`].
-pub(crate) fn document_in(body: &[u8]) -> Result<Cow<'_, [u8]>> {
-    match text::classify(body)? {
-        Body::Base64(text) => text::decode_base64(&text).map(Cow::Owned),
-        Body::Decoded(file) => Ok(file.into()),
-        _ => Ok(body.into()),
-    }
+pub(crate) fn is_document(file: &[u8]) -> bool {
+    kind(file).is_some()
 }

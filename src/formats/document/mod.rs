@@ -1,4 +1,4 @@
-//! PDF and SVG. These are programs, which may loop or take any amount of memory, so no part of one is read by `open`.
+//! PDF and SVG. These are programs, which may loop or take any amount of memory, so no part of one is read as it is.
 //!
 //! `detect` tells them by their first bytes. `draw` turns one page into a `sheet` of plain pixels, and may do so in
 //! another process. From then on the sheet is read like any other file.
@@ -16,7 +16,7 @@ pub(super) mod sheet;
 #[cfg(feature = "documents")]
 mod svg;
 
-pub(crate) use detect::{document_in, holds_document};
+pub(super) use detect::is_document;
 #[cfg(feature = "documents")]
 pub(crate) use draw::draw;
 use serde::{Deserialize, Serialize};

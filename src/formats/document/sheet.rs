@@ -1,10 +1,8 @@
-//! A drawn page on its way to being read: a signature, one line of JSON, and rows of pixels.
+//! A drawn page on its way to being read: one line of JSON, and rows of pixels.
 
 use serde::{Deserialize, Serialize};
 
 use crate::samples::{DecodeOptions, Drawn, ImageError, Layout, Orientation, Page, Result, Table, emit_rows};
-
-const SIGNATURE: &[u8] = b"\0topothumb sheet\0";
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Header {
@@ -48,16 +46,12 @@ pub(super) fn head(outcome: &Result<Header>) -> Vec<u8> {
         ImageError::Unsupported(message) => Refusal::Unsupported(message.clone()),
         error => Refusal::Bad(error.to_string()),
     });
-    [SIGNATURE, &serde_json::to_vec(&outcome).expect("a header is only strings and numbers"), b"\n"].concat()
-}
-
-pub(in crate::formats) fn is_sheet(body: &[u8]) -> bool {
-    body.starts_with(SIGNATURE)
+    (serde_json::to_string(&outcome).expect("a header is only strings and numbers") + "\n").into_bytes()
 }
 
 pub(in crate::formats) fn open<'a>(sheet: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let garbled = || ImageError::Bad("the document is corrupt: drawing it gave no picture".into());
-    let mut parts = sheet[SIGNATURE.len()..].splitn(2, |&byte| byte == b'\n');
+    let mut parts = sheet.splitn(2, |&byte| byte == b'\n');
     let (line, pixels) = parts.next().zip(parts.next()).ok_or_else(garbled)?;
     let header: Header = match serde_json::from_slice(line).map_err(|_| garbled())? {
         Ok(header) => header,

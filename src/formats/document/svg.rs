@@ -1,9 +1,8 @@
 //! An SVG as pixels, with its transparency. Nothing that it links to is ever read.
 
-use std::alloc::{Layout, handle_alloc_error};
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use flate2::read::GzDecoder;
@@ -67,12 +66,12 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(|| corrupt("it has no size"))?;
     resvg::render(&tree, Transform::from_scale(across as f32, down as f32), &mut pixmap.as_mut());
     let drawn = Drawn {
-        lacks_annotation: false,
         dpi: resolution.dpi,
         lacks_font: fonts.fell_short.load(Ordering::Relaxed),
         lacks_image: lacks_image.load(Ordering::Relaxed),
         lacks_markup: markup.descendants().any(is_left_out),
         loses_lines: resolution.loses_lines,
+        ..Drawn::default()
     };
     Ok(compacted(header, drawn, pixmap.take()))
 }
@@ -81,13 +80,10 @@ fn corrupt(cause: impl Display) -> ImageError {
     ImageError::corrupt("SVG", cause.to_string().chars().take(MAX_CAUSE).collect::<String>().escape_debug())
 }
 
-/// A lack of memory must end the process as it does anywhere else in a drawing, and not pass for a corrupt file.
 fn unzipped(file: &[u8]) -> Result<Vec<u8>> {
     let mut text = Vec::new();
-    match GzDecoder::new(file).read_to_end(&mut text) {
-        Err(error) if error.kind() == ErrorKind::OutOfMemory => handle_alloc_error(Layout::for_value(&text[..])),
-        outcome => outcome.map(|_| text).map_err(corrupt),
-    }
+    GzDecoder::new(file).read_to_end(&mut text).map_err(corrupt)?;
+    Ok(text)
 }
 
 fn parse(text: &str) -> Result<Document<'_>> {

@@ -61,3 +61,14 @@ fn image_clears_too_much_of_an_animated_webp() {
 fn image_takes_the_deepest_icon_and_not_the_largest() {
     assert_eq!(by_image(&fixture("largest-png.ico")).unwrap().dimensions(), (16, 16));
 }
+
+#[test]
+fn data_url_refuses_the_second_alphabet_and_cuts_a_file_at_its_first_hash() {
+    let by_crate = |url: &str| data_url::DataUrl::process(url).unwrap().decode_to_vec().map(|(file, _)| file).ok();
+    let file = fixture("gray.jpg");
+    let url_safe = format!("data:image/jpeg;base64,{}", BASE64_URL_SAFE.encode(&file));
+    assert_eq!((by_crate(&url_safe), read(url_safe.as_bytes()).bitmap), (None, drawing()));
+    // An SVG has this character in each of its colours.
+    let with_hash = "data:,P1 %0A# two pixels%0A2 1 1 0";
+    assert_eq!((by_crate(with_hash).unwrap(), read(with_hash.as_bytes()).bitmap.width()), (b"P1 \n".to_vec(), 2));
+}

@@ -14,7 +14,7 @@ pub(crate) use std::path::{Path, PathBuf};
 use base64::prelude::*;
 pub(crate) use png::{BitDepth, ColorType};
 
-use super::{FileFormat, coco, decoded_length, encode, is_text, max_body_length, open};
+use super::{FileFormat, Input, coco, encode, is_text, max_body_length, open};
 pub(crate) use crate::budget::Budget;
 use crate::foreground;
 pub(crate) use crate::foreground::{BinariseOptions, Binarised, Foreground, Polarity, Threshold, binarise_gray};
@@ -82,9 +82,13 @@ pub(crate) fn rgba_of(file: &[u8]) -> Vec<f64> {
     outcome.map(|()| samples).unwrap()
 }
 
+fn unpacked(body: &[u8]) -> Result<Input<'_>, ImageError> {
+    Input::unpack(body, &Budget::unlimited())
+}
+
 /// The upright size, from the headers alone.
 fn probe(bytes: &[u8], decode: &DecodeOptions) -> Result<Size, ImageError> {
-    Ok(open(bytes, decode)?.upright_size())
+    Ok(unpacked(bytes)?.open(decode)?.upright_size())
 }
 
 pub(crate) fn read_binary(
@@ -93,7 +97,8 @@ pub(crate) fn read_binary(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<(Binarised, Metadata), ImageError> {
-    let page = open(bytes, decode)?;
+    let input = unpacked(bytes)?;
+    let page = input.open(decode)?;
     Ok((foreground::binarise(&page, options, budget)?, page.metadata()))
 }
 
@@ -102,7 +107,8 @@ pub(crate) fn read_gray(
     decode: &DecodeOptions,
     budget: &Budget,
 ) -> Result<(GrayImage, Metadata), ImageError> {
-    let page = open(bytes, decode)?;
+    let input = unpacked(bytes)?;
+    let page = input.open(decode)?;
     Ok((foreground::read_gray(&page, budget)?, page.metadata()))
 }
 
@@ -112,7 +118,7 @@ fn read_labels(
     max_runs: u64,
     budget: &Budget,
 ) -> Result<(crate::classes::LabelMap, Storage), ImageError> {
-    crate::samples::read_labels(&open(bytes, decode)?, max_runs, budget)
+    crate::samples::read_labels(&unpacked(bytes)?.open(decode)?, max_runs, budget)
 }
 
 pub(crate) fn read_with(bytes: &[u8], options: &BinariseOptions) -> Result<Binarised, ImageError> {

@@ -104,7 +104,8 @@ fn pixels_without_data_are_known() {
 
     let bytes = fixture("internal-mask.tif");
     for body in [BASE64_STANDARD.encode(&bytes).into_bytes(), bytes] {
-        let page = open(&body, &FIRST_PAGE).unwrap();
+        let input = unpacked(&body).unwrap();
+        let page = input.open(&FIRST_PAGE).unwrap();
         let mut missing = page.valid_pixels(&Budget::unlimited()).unwrap().unwrap();
         missing.invert();
         assert_eq!((missing, page.pages), (columns_from(68), 1));

@@ -43,10 +43,10 @@ fn base64_is_read_however_it_is_wrapped() {
     ];
     for body in bodies.map(String::into_bytes) {
         assert_eq!(read(&body).bitmap, drawing());
-        assert_eq!(decoded_length(&body), file.len() as u64);
+        assert_eq!(unpacked(&body).unwrap().length(), file.len() as u64);
         assert!(is_text(&body[..16]) && body.len() as u64 <= max_body_length(file.len() as u64));
     }
-    assert!(!is_text(&file) && decoded_length(&file) == file.len() as u64);
+    assert!(!is_text(&file) && unpacked(&file).unwrap().length() == file.len() as u64);
 }
 
 #[test]

@@ -5,8 +5,9 @@ use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;
 
 use crate::foreground;
+use crate::formats::Input;
 use crate::gray::{Operator, Outcome};
-use crate::pipeline::options::{Filter, Format, Named};
+use crate::pipeline::options::{Encoding, Filter, Format, Named};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::json;
 use crate::pipeline::source::apply_filter;
@@ -71,18 +72,18 @@ struct TypeReport {
 }
 
 pub(crate) fn run(
-    bytes: &[u8],
-    marker: Option<&[u8]>,
+    input: &Input,
+    marker: Option<&Input>,
     page: Selection,
     filter: Filter,
+    encoding: Encoding,
     context: &Context,
 ) -> Result<Output> {
-    let format = context.plan.drawing.format;
-    let read = |bytes, page| {
-        let page = context.limits.open(bytes, page)?;
+    let read = |input: &Input, page| {
+        let page = context.limits.open(input, page)?;
         Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.metadata()))
     };
-    let (image, Metadata { pages, drawn, georeference, .. }) = read(bytes, page)?;
+    let (image, Metadata { pages, drawn, georeference, .. }) = read(input, page)?;
     let warnings = Vec::from_iter(Advice::of_drawing(drawn));
     let marker = marker
         .map(|marker| read(marker, Selection::default()))
@@ -102,13 +103,7 @@ pub(crate) fn run(
     context.lap("method");
 
     let (size, depth) = (image.size, image.max.count_ones());
-    let (file, _) = output::file(
-        &Artwork::Gray(image),
-        (format, context.plan.drawing.quality),
-        georeference.as_ref(),
-        context.limits,
-        context.budget,
-    )?;
+    let (file, format) = output::file(&Artwork::Gray(image), encoding, georeference.as_ref(), context)?;
     let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
     let listed = extrema.iter().take(context.limits.max_list_length);
     let report = GrayReport {
@@ -130,9 +125,10 @@ pub(crate) fn run(
         types: (!types.is_empty())
             .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
         warnings: warnings.clone(),
-        png: (format == Format::Json).then(|| STANDARD.encode(&file)),
+        png: (encoding == Encoding::Json).then(|| STANDARD.encode(&file)),
     };
-    let body = if format == Format::Json { json(&report).into_bytes() } else { file };
+    let (body, format) =
+        if encoding == Encoding::Json { (json(&report).into_bytes(), Format::Json) } else { (file, format) };
     let output = Output::of_picture(body, format, size, context.wants_report.then_some(&report));
     context.lap("encode");
     Ok(output.with_pages(pages).with_warnings(warnings))

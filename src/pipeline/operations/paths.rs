@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use crate::measure::paths::{self, Route};
-use crate::pipeline::options::{self, Pair};
+use crate::pipeline::options::{self, Pair, Shrinking};
 use crate::pipeline::output::Output;
+use crate::pipeline::products::raster;
 use crate::pipeline::report::{Report, Reported};
-use crate::pipeline::shrink::shrink;
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Context, Error, Result};
 
@@ -35,7 +35,7 @@ struct PathReport {
     full_resolution: bool,
 }
 
-pub(crate) fn run(source: &Source<Binary>, pairs: &[Pair], context: &Context) -> Result<Output> {
+pub(crate) fn run(source: &Source<Binary>, shrinking: Shrinking, pairs: &[Pair], context: &Context) -> Result<Output> {
     let (frame, limit) = (source.frame, context.limits.max_list_length);
     if pairs.len() > limit {
         let what = format_args!("there are {} pairs", pairs.len());
@@ -55,7 +55,7 @@ pub(crate) fn run(source: &Source<Binary>, pairs: &[Pair], context: &Context) ->
     }
     let within: Vec<Pair> = pairs.iter().map(|pair| pair.map(|(x, y)| (x - window.left, y - window.top))).collect();
 
-    let outcome = shrink(source, &|_| Ok(()), context)?;
+    let outcome = raster::make_undrawn(source, shrinking, context)?;
     let grid = options::grid(frame.size(), outcome.picture.size());
     let routes = paths::route_all(&source.picture, &grid, &within, context.budget)?;
     context.lap("measure");
@@ -70,5 +70,5 @@ pub(crate) fn run(source: &Source<Binary>, pairs: &[Pair], context: &Context) ->
     };
     let paths = routes.into_iter().zip(pairs).map(report).collect();
     let summary = Binary::report(source, &outcome, context)?;
-    Ok(Output::of_report(&PathsReport { summary, paths }).marked(source, outcome))
+    Ok(Output::of_report(&PathsReport { summary, paths }).with_outcome(source, outcome))
 }

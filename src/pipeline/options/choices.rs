@@ -176,11 +176,6 @@ pub enum Format {
 }
 
 impl Format {
-    /// Whether the source is traced, and not shrunk.
-    pub(crate) fn is_vector(self) -> bool {
-        matches!(self, Self::Svg | Self::Geojson)
-    }
-
     pub(crate) fn content_type(self) -> &'static str {
         match self {
             Self::Png => "image/png",

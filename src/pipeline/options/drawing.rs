@@ -2,71 +2,139 @@
 
 use super::choices::{Format, Mode, Named, Render};
 use super::sizing::whole;
+use super::style::Appearance;
 use super::table::{Options, refuse};
 use crate::pipeline::{Error, Limits, Result};
 use crate::raster::Size;
 use crate::render::{WHITE, over};
 
-pub(crate) const DEFAULT_QUALITY: u8 = 80;
+const DEFAULT_QUALITY: u8 = 80;
 
+/// The kind of file that pixels are written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Png,
+    Webp,
+    Tiff,
+    Jpeg {
+        quality: u8,
+    },
+    Rle,
+    /// A PNG inside the report.
+    Json,
+}
+
+impl Encoding {
+    pub(crate) fn of(format: Format, quality: Option<u8>) -> Result<Self> {
+        Ok(match format {
+            Format::Png => Self::Png,
+            Format::Webp => Self::Webp,
+            Format::Tiff => Self::Tiff,
+            Format::Jpeg => Self::Jpeg { quality: quality.unwrap_or(DEFAULT_QUALITY) },
+            Format::Rle => Self::Rle,
+            Format::Json => Self::Json,
+            Format::Svg | Format::Geojson | Format::Cog => {
+                let name = format.name();
+                let why = format_args!("cannot be {name} for a thumbnail's pixels, since it is made from the source");
+                return Err(Error::refusal("format", why));
+            }
+        })
+    }
+
+    pub(crate) fn is_lossy(self) -> bool {
+        matches!(self, Self::Jpeg { .. })
+    }
+}
+
+/// What holds for a drawing whatever its style.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Drawing {
-    pub(crate) render: Render,
-    pub(crate) color: Option<[u8; 4]>,
-    pub(crate) background: Option<[u8; 4]>,
-    /// The width of the lines in pixels of the result, under `render=outline`.
-    pub(crate) stroke: Option<u32>,
     pub(crate) zoom: u32,
-    /// Whether the picture is laid on a second image.
+    pub(crate) encoding: Encoding,
+    /// Whether it is laid on a second image.
     pub(crate) has_base: bool,
-    pub(crate) format: Format,
-    /// Of a JPEG.
-    pub(crate) quality: u8,
-    /// Of a vector format, in source pixels.
-    pub(crate) tolerance: Option<f64>,
+    /// Whether it has the size of the source, and not that of the result.
+    pub(crate) lies_over_source: bool,
+    /// Whether it shows what the verifier found for each region.
+    pub(crate) shows_changes: bool,
+    /// Whether the verdict is taken from its pixels, which need not show the result exactly.
+    pub(crate) decides_verdict: bool,
 }
 
 impl Drawing {
+    /// The result as it is.
+    pub(crate) const PLAIN: Self = Self {
+        zoom: 1,
+        encoding: Encoding::Png,
+        has_base: false,
+        lies_over_source: false,
+        shows_changes: false,
+        decides_verdict: false,
+    };
+
     /// The size of the image that shows a result of this size, if the limits allow it.
     pub(crate) fn image_size(self, source: Size, result: Size, limits: &Limits) -> Result<Size> {
-        let (size, zoom) = (if self.render == Render::Diff { source } else { result }, f64::from(self.zoom));
+        let size = if self.lies_over_source { source } else { result };
+        let zoom = f64::from(self.zoom);
         limits.output(f64::from(size.width()) * zoom, f64::from(size.height()) * zoom)
+    }
+
+    /// The quality of the JPEG that the verdict is taken from, if it is taken from one.
+    pub(crate) fn judged_quality(self) -> Option<u8> {
+        match self.encoding {
+            Encoding::Jpeg { quality } if self.decides_verdict => Some(quality),
+            _ => None,
+        }
     }
 }
 
 impl Options {
-    pub(super) fn drawing(&self, mode: Mode, format: Format) -> Result<Drawing> {
-        let (color, background, has_base) = (self.color, self.background, self.has_base);
+    pub(super) fn encoding(&self) -> Result<Encoding> {
+        Encoding::of(self.format.unwrap_or_default(), self.quality.map(|quality| quality as u8))
+    }
+
+    pub(super) fn appearance(&self, mode: Mode) -> Appearance {
+        let has_base = self.has_base;
+        let is_jpeg = self.format == Some(Format::Jpeg);
         let render = match self.render.unwrap_or_default() {
             // These cannot show a label map's own values.
-            Render::Binary if mode == Mode::Classes && (has_base || format == Format::Svg) => Render::Colors,
+            Render::Binary if mode == Mode::Classes && (has_base || self.format == Some(Format::Svg)) => Render::Colors,
             render => render,
         };
-        self.check_format(format, render, mode)?;
-        self.check_render(render, mode)?;
-        if color
-            .zip(background)
-            .is_some_and(|(color, background)| color == background || (color[3], background[3]) == (0, 0))
-        {
-            return Err(Error::refusal("background", "is the same as color, so the picture would be blank"));
-        }
+        let background = match self.background {
+            background if has_base => Some(background.unwrap_or_default()),
+            // A JPEG has no transparency.
+            Some(colour) if is_jpeg => Some(over(colour, WHITE)),
+            background => background,
+        };
         let stroke = whole(f64::from(self.stroke.unwrap_or(1)) * self.dpr.unwrap_or(1.0)) as u32;
-        Ok(Drawing {
-            render,
-            color,
-            background: match background {
-                _ if has_base => Some(background.unwrap_or_default()),
-                // A JPEG has no transparency.
-                Some(colour) if format == Format::Jpeg => Some(over(colour, WHITE)),
-                _ => background,
-            },
-            stroke: (render == Render::Outline).then_some(stroke),
+        let stroke = (render == Render::Outline).then_some(stroke);
+        Appearance { render, color: self.color, background, stroke, has_base, is_jpeg }
+    }
+
+    pub(super) fn drawing(&self, appearance: Appearance, encoding: Encoding) -> Drawing {
+        let Appearance { render, has_base, .. } = appearance;
+        // A diff, an outline and a picture on a base show the result, but cannot be read as it.
+        let is_readable = !has_base && !matches!(render, Render::Diff | Render::Outline);
+        Drawing {
             zoom: self.zoom.unwrap_or(1),
+            encoding,
             has_base,
-            format,
-            quality: self.quality.map_or(DEFAULT_QUALITY, |quality| quality as u8),
-            tolerance: self.tolerance,
-        })
+            lies_over_source: render == Render::Diff,
+            shows_changes: matches!(render, Render::Components | Render::Diff | Render::Labels),
+            decides_verdict: encoding.is_lossy() && is_readable,
+        }
+    }
+
+    pub(super) fn check_appearance(&self, appearance: Appearance, mode: Mode) -> Result<()> {
+        self.check_format(self.format.unwrap_or_default(), appearance.render, mode)?;
+        self.check_render(appearance.render, mode)?;
+        match self.color.zip(self.background) {
+            Some((color, background)) if color == background || (color[3], background[3]) == (0, 0) => {
+                Err(Error::refusal("background", "is the same as color, so the picture would be blank"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn check_format(&self, format: Format, render: Render, mode: Mode) -> Result<()> {
@@ -93,7 +161,7 @@ impl Options {
                 refuse!(self, [color, background], why);
             }
         }
-        if !format.is_vector() {
+        if !matches!(format, Format::Svg | Format::Geojson) {
             refuse!(self, [tolerance], "applies only with format=svg or format=geojson");
         }
         if format == Format::Webp && render == Render::Labels {

@@ -1,7 +1,7 @@
 //! From what a caller asks for to a checked plan.
 //!
-//! `table` declares each option once. `values` holds parameters as text, and `syntax` reads them. `plan`, `reading`,
-//! `drawing` and `task` then say which options go together, and fill in the defaults.
+//! `table` declares each option once. `values` holds parameters as text, and `syntax` reads them. `plan` then resolves
+//! them into what is to be made, with the help of `reading`, `shrinking`, `style` and `drawing`.
 
 mod choices;
 mod cropping;
@@ -10,25 +10,31 @@ mod operation;
 mod parameter;
 mod plan;
 mod reading;
+mod resolved;
+mod shrinking;
 mod sizing;
+mod style;
 mod syntax;
 mod table;
-mod task;
 mod typed;
 mod values;
 
 pub use choices::{Fit, Format, Method, Objective, OnLoss, Render};
 pub(crate) use choices::{Mode, Named};
 pub(crate) use cropping::Cropping;
-pub(crate) use drawing::{DEFAULT_QUALITY, Drawing};
+pub(crate) use drawing::{Drawing, Encoding};
 pub use operation::Operation;
 #[cfg(feature = "cli")]
 pub(crate) use parameter::{Group, Kind, Parameter};
-pub(crate) use plan::{Plan, Preparation, Shrinking};
+pub(crate) use plan::{Comparing, Inquiry, Motion, Natural, Plan, Product, Raster, Transform, Vector, VectorFormat};
 pub(crate) use reading::{Filter, Reading};
+#[cfg(feature = "server")]
+pub(crate) use resolved::DEFAULT_TIME_LIMIT;
+pub(crate) use resolved::{Resolved, SecondImage};
+pub(crate) use shrinking::{Margins, Preparation, Shrinking};
 pub(crate) use sizing::{Sizing, grid, whole};
-pub(crate) use syntax::{Ignored, Pair};
+pub(crate) use style::{ClassColours, ClassStyle, MaskColours, MaskStyle, Style};
+pub(crate) use syntax::{Ignored, Measures, Pair};
 pub(crate) use table::MAX_REACH;
 pub use table::Options;
-pub(crate) use task::{Task, Transform};
 pub(crate) use values::Values;

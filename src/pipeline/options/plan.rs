@@ -1,216 +1,253 @@
-//! Checked options with their defaults filled in, and the rules on which options go together.
+//! What a request is to make. Each kind of product has only the settings that apply to it, with their defaults filled
+//! in, so no later step has to ask which options go together.
 //!
 //! A refusal blames the option that has no effect, not the one that overrules it. Presets rely on that.
 
-use std::time::Duration;
-
-use super::choices::{Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
-use super::cropping::Cropping;
-use super::drawing::Drawing;
+use super::choices::{Fit, Format, Method, Mode, Named, OnLoss, Render};
+use super::drawing::{Drawing, Encoding};
 use super::operation::Operation;
+use super::reading::{Filter, Reading};
+use super::shrinking::{Margins, Shrinking};
 use super::sizing::{Sizing, whole};
-use super::syntax::{Ignored, Measures};
+use super::style::{ClassStyle, MaskStyle, Style};
+use super::syntax::{Measures, Pair};
 use super::table::{Options, refuse};
-use crate::budget::Budget;
-use crate::methods::{self, Tuning};
-use crate::pipeline::{Error, Limits, Result};
-use crate::raster::Rect;
-use crate::topology::Connectivity;
-
-/// The side of the box that a thumbnail fits when no size is given.
-const DEFAULT_SIDE: u32 = 256;
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
-/// A pyramid of a large map is many thumbnails, most of them large.
-const DEFAULT_PYRAMID_TIME_LIMIT: Duration = Duration::from_secs(600);
+use crate::methods::rotate::{Canvas, Rotation};
+use crate::pipeline::{Error, Result};
+use crate::raster::Size;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Plan {
-    pub(crate) mode: Mode,
-    pub(crate) preparation: Preparation,
-    /// Whether a size was given, as opposed to taken by default.
-    pub(crate) is_sized: bool,
-    pub(crate) fit: Fit,
-    pub(crate) shrinking: Shrinking,
-    pub(crate) drawing: Drawing,
-    pub(crate) measures: Measures,
-    pub(crate) time_limit: Duration,
+pub(crate) enum Plan {
+    Mask(Product<MaskStyle>),
+    LabelMap(Product<ClassStyle>),
+    Natural(Natural),
+    Transform(Transform),
+    Paths { shrinking: Shrinking, pairs: Vec<Pair> },
+    Gray { filter: Filter, encoding: Encoding },
 }
 
-/// All that decides what is made of an image before it is shrunk.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Preparation {
-    pub(crate) cropping: Cropping,
-    pub(crate) connectivity: Connectivity,
-    pub(crate) min_area: u32,
-    pub(crate) ignore: Vec<Ignored>,
+/// What can be made of a mask and of a label map alike.
+#[derive(Clone, Debug)]
+pub(crate) enum Product<S: Style> {
+    Raster(Raster<S>),
+    Vector(Vector<S>),
+    Pyramid(Raster<S>),
+    Report(Inquiry),
+}
+
+/// A picture of another size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Raster<S> {
+    pub(crate) shrinking: Shrinking,
+    pub(crate) style: S,
+    pub(crate) drawing: Drawing,
+}
+
+/// A picture of another size in its own colours.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Natural {
+    /// What shows through transparency, and fills any margins.
+    pub(crate) background: Option<[u8; 4]>,
+    /// Its style is for a source whose values would look black.
+    pub(crate) raster: Raster<MaskStyle>,
+}
+
+/// The outlines of the source.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vector<S: Style> {
+    pub(crate) sizing: Sizing,
+    pub(crate) margins: Margins,
+    /// In source pixels.
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) on_loss: OnLoss,
+    pub(crate) format: VectorFormat<S>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shrinking {
+pub(crate) enum VectorFormat<S: Style> {
+    GeoJson,
+    /// With a `stroke`, borders of that width are drawn in place of areas.
+    Svg {
+        colours: S::Colours,
+        stroke: Option<u32>,
+    },
+}
+
+/// What a report is about.
+#[derive(Clone, Debug)]
+pub(crate) enum Inquiry {
+    /// The source, or its thumbnail if a size was given.
+    Analysis { thumbnail: Option<Shrinking>, measures: Measures },
+    /// The source beside a second image, which is read as `other` says.
+    Comparison { other: Reading, comparing: Comparing },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Comparing {
+    /// How the second image was fitted into the box of `sizing`.
+    pub(crate) fit: Fit,
     pub(crate) sizing: Sizing,
-    pub(crate) method: Method,
-    pub(crate) tuning: Tuning,
+    pub(crate) measures: Measures,
+}
+
+/// A mask that is enlarged or turned.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Transform {
+    pub(crate) motion: Motion,
     pub(crate) on_loss: OnLoss,
+    pub(crate) style: MaskStyle,
+    pub(crate) drawing: Drawing,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Motion {
+    Magnify { scale: (f64, f64), method: Method },
+    Rotate { degrees: f64, canvas: Canvas },
+}
+
+impl Motion {
+    /// The width and height of the result, of any magnitude.
+    pub(crate) fn sides(self, source: Size) -> (f64, f64) {
+        let (width, height) = (f64::from(source.width()), f64::from(source.height()));
+        match self {
+            Self::Magnify { scale, .. } => (whole(width * scale.0), whole(height * scale.1)),
+            Self::Rotate { degrees, canvas } => match Rotation::new(source, degrees, canvas) {
+                Some(rotation) => (rotation.size().width().into(), rotation.size().height().into()),
+                None => (width + height, width + height),
+            },
+        }
+    }
 }
 
 impl Options {
-    /// Checks the options for an operation on pixels in memory. Also gives their limits, and a budget that starts now.
-    pub(crate) fn check(&self, operation: Operation, mode: Mode) -> Result<(Plan, &Limits, Budget)> {
-        if let Some((parameter, _)) = self.given().find(|(parameter, _)| parameter.offered_by(operation).is_none()) {
-            return Err(Error::refusal(parameter.name, format_args!("does not apply to {}", operation.name())));
-        }
-        if self.mode.is_some_and(|given| given != mode) {
-            let pixels = if mode == Mode::Binary { "a mask" } else { "a label map" };
-            return Err(Error::refusal("mode", format_args!("can only be {} for {pixels}", mode.name())));
-        }
-        if let Some(error) = self.given().find_map(|(parameter, misfit)| Some(parameter.bad_value(misfit?))) {
-            return Err(error);
-        }
-        let plan = self.plan(operation, mode)?;
-        let budget = self.budget.at_most(plan.time_limit);
-        Ok((plan, &self.limits, budget))
-    }
-
-    /// Each option must be within its range.
-    pub(super) fn plan(&self, operation: Operation, mode: Mode) -> Result<Plan> {
-        let format = if operation.draws() { self.format.unwrap_or_default() } else { Format::Json };
-        if format.is_vector() {
-            let why = format_args!("does not apply to format={}, which traces the source itself", format.name());
-            refuse!(self, [method, objective, foreground_weight, reach, zoom], why);
-        }
-        if format == Format::Cog {
-            refuse!(self, [zoom], "does not apply to format=cog, whose viewers choose their own");
-            if self.on_loss == Some(OnLoss::Grow) {
-                return Err(Error::refusal("on_loss", "cannot be grow with format=cog, whose levels have fixed sizes"));
+    /// The plan of an operation on files, whose first image is read as `reading` says.
+    pub(super) fn plan(&self, operation: Operation, reading: &Reading) -> Result<Plan> {
+        let missing = || {
+            let mut known = operation.parameters().into_iter();
+            let required = known.find(|known| Some(known.name) == operation.required()).expect("it is declared");
+            Error::refusal(required.name, format_args!("is required; it takes {}", required.allowed()))
+        };
+        Ok(match (operation, self.mode.unwrap_or(Mode::Binary)) {
+            (Operation::Thumbnail, Mode::Binary) => {
+                // This refuses natural colours in a vector or a pyramid.
+                let product = self.thumbnail()?;
+                self.natural()?.map_or(Plan::Mask(product), Plan::Natural)
             }
-        }
-        self.check_mode(mode)?;
-        let shrinking = self.shrinking(operation)?;
-        Ok(Plan {
-            mode,
-            preparation: self.preparation(shrinking.sizing)?,
-            is_sized: self.factor.is_some() || self.width.is_some() || self.height.is_some(),
-            fit: self.fit.unwrap_or_default(),
-            shrinking,
-            drawing: self.drawing(mode, format)?,
-            measures: self.include.unwrap_or_default(),
-            time_limit: self.time_limit_ms.unwrap_or(if format == Format::Cog {
-                DEFAULT_PYRAMID_TIME_LIMIT
-            } else {
-                DEFAULT_TIME_LIMIT
-            }),
+            (Operation::Thumbnail, Mode::Classes) => Plan::LabelMap(self.thumbnail()?),
+            (Operation::Analyze, Mode::Binary) => Plan::Mask(self.analysis()?),
+            (Operation::Analyze, Mode::Classes) => Plan::LabelMap(self.analysis()?),
+            (Operation::Compare, Mode::Binary) => Plan::Mask(self.comparison(reading)?),
+            (Operation::Compare, Mode::Classes) => Plan::LabelMap(self.comparison(reading)?),
+            (Operation::Magnify, _) => {
+                let method = self.method.unwrap_or(Method::Area);
+                self.transform(Motion::Magnify { scale: self.scale.ok_or_else(missing)?, method })?
+            }
+            (Operation::Rotate, _) => {
+                let canvas = self.canvas.unwrap_or(Canvas::Tight);
+                self.transform(Motion::Rotate { degrees: self.degrees.ok_or_else(missing)?, canvas })?
+            }
+            (Operation::Paths, _) => {
+                Plan::Paths { shrinking: self.shrinking()?, pairs: self.pairs.clone().ok_or_else(missing)? }
+            }
+            (Operation::Gray, _) => {
+                Plan::Gray { filter: self.filter(self.operator.ok_or_else(missing)?)?, encoding: self.encoding()? }
+            }
         })
     }
 
-    fn check_mode(&self, mode: Mode) -> Result<()> {
-        let (method, render) = (self.method.unwrap_or_default(), self.render.unwrap_or_default());
-        if mode == Mode::Binary {
-            if render == Render::Colors {
-                let detail =
-                    "render=colors paints the classes of a label map; add mode=classes, or use render=components";
-                return Err(Error::parameter("render", detail));
-            }
-            refuse!(self, [ignore], "applies only with mode=classes; in a binary picture, label chooses the values");
-            return Ok(());
+    fn thumbnail<S: Style>(&self) -> Result<Product<S>> {
+        match self.format.unwrap_or_default() {
+            Format::Svg | Format::Geojson => self.vector().map(Product::Vector),
+            Format::Cog => self.pyramid().map(Product::Pyramid),
+            _ => self.raster().map(Product::Raster),
         }
-        if !matches!(method, Method::Auto | Method::Area | Method::Nearest) {
-            let name = method.name();
-            let detail = format!("method={name} is for binary pictures only; mode=classes takes auto, area or nearest");
-            return Err(Error::parameter("method", detail));
-        }
-        if !matches!(render, Render::Binary | Render::Natural | Render::Colors | Render::Outline | Render::Diff) {
-            let name = render.name();
-            let detail = format!(
-                "render={name} is for binary pictures only; mode=classes takes binary, natural, colors, outline or diff"
-            );
-            return Err(Error::parameter("render", detail));
-        }
-        if let Some(objective @ (Objective::Window | Objective::Strokes)) = self.objective {
-            let name = objective.name();
-            let detail = format!("objective={name} is for binary pictures only; mode=classes takes balanced or iou");
-            return Err(Error::parameter("objective", detail));
-        }
-        refuse!(self, [foreground_weight, reach], "does not apply to mode=classes");
-        if render != Render::Outline {
-            refuse!(self, [color], "does not apply to mode=classes, except with render=outline");
-        }
-        let why = "helps to choose a foreground, and with mode=classes every value is a class of its own";
-        refuse!(self, [foreground, threshold, label, prefilter, other_foreground, other_threshold, other_label], why);
-        refuse!(self, [include], "adds measures of binary pictures, and does not apply to mode=classes");
-        Ok(())
     }
 
-    fn preparation(&self, sizing: Sizing) -> Result<Preparation> {
-        if self.trim.is_none() {
-            refuse!(self, [padding], "is the margin that trim leaves; add trim=true");
-        }
-        let cropping = Cropping {
-            crop: self.crop.map(|[x, y, width, height]| Rect::of(x..x + width, y..y + height)),
-            trim: self.trim.map(|_| self.padding.unwrap_or(0)),
-            cover: if let Sizing::Cover(width, height) = sizing { Some((width, height)) } else { None },
-            aspect: self.aspect,
-        };
-        Ok(Preparation {
-            cropping,
-            connectivity: self.connectivity.unwrap_or_default(),
-            min_area: self.min_area.unwrap_or(0),
-            ignore: self.ignore.clone().unwrap_or_default(),
-        })
+    pub(crate) fn raster<S: Style>(&self) -> Result<Raster<S>> {
+        self.raster_in(self.encoding()?)
     }
 
-    fn shrinking(&self, operation: Operation) -> Result<Shrinking> {
-        let method = self.method.unwrap_or_default();
-        if !matches!(method, Method::Auto | Method::Ip) {
-            refuse!(
-                self,
-                [objective, foreground_weight, reach],
-                format_args!("does not apply to method={}; only auto and ip take it", method.name())
-            );
+    fn raster_in<S: Style>(&self, encoding: Encoding) -> Result<Raster<S>> {
+        let appearance = self.appearance(S::MODE);
+        let style = S::of(appearance)?;
+        self.check_mode(S::MODE)?;
+        let shrinking = Shrinking { margins: appearance.margins(), ..self.shrinking()? };
+        self.check_appearance(appearance, S::MODE)?;
+        Ok(Raster { shrinking, style, drawing: self.drawing(appearance, encoding) })
+    }
+
+    /// `None` unless the thumbnail of a mask is to have the source's own colours.
+    pub(crate) fn natural(&self) -> Result<Option<Natural>> {
+        if self.render != Some(Render::Natural) {
+            return Ok(None);
         }
-        let objective = match (self.objective, method) {
-            (Some(Objective::Balanced), Method::Ip) => {
-                let detail = "objective=balanced is for method=auto only; method=ip takes window, iou or strokes";
-                return Err(Error::parameter("objective", detail));
-            }
-            (Some(Objective::Window), _) | (None, Method::Ip) => {
-                methods::Objective::Window { foreground_weight: self.foreground_weight.unwrap_or(1.0) }
-            }
-            (Some(Objective::Balanced) | None, _) => methods::Objective::Balanced,
-            (Some(Objective::Iou), _) => methods::Objective::Iou,
-            (Some(Objective::Strokes), _) => methods::Objective::Strokes,
-        };
-        if !matches!(objective, methods::Objective::Window { .. }) {
-            refuse!(self, [foreground_weight], "applies only with objective=window");
-        }
-        let is_exact = matches!(method, Method::Ip | Method::Dilation);
-        let on_loss = self.on_loss.unwrap_or(if is_exact { OnLoss::Fail } else { OnLoss::Allow });
-        Ok(Shrinking {
-            sizing: self.sizing(operation)?,
-            method,
-            tuning: Tuning { objective, reach: self.reach },
+        let raster = self.raster()?;
+        let drawing = Drawing { decides_verdict: true, ..raster.drawing };
+        Ok(Some(Natural { background: self.appearance(Mode::Binary).background, raster: Raster { drawing, ..raster } }))
+    }
+
+    pub(crate) fn vector<S: Style>(&self) -> Result<Vector<S>> {
+        let format = self.format.unwrap_or_default();
+        let why = format_args!("does not apply to format={}, which traces the source itself", format.name());
+        refuse!(self, [method, objective, foreground_weight, reach, zoom], why);
+        let appearance = self.appearance(S::MODE);
+        S::of(appearance)?;
+        self.check_mode(S::MODE)?;
+        let Shrinking { sizing, on_loss, .. } = self.shrinking()?;
+        self.check_appearance(appearance, S::MODE)?;
+        let is_painted = format == Format::Svg && appearance.stroke.is_none();
+        Ok(Vector {
+            sizing,
+            margins: if is_painted { appearance.margins() } else { Margins::Empty },
+            tolerance: self.tolerance,
             on_loss,
+            format: match format {
+                Format::Svg => VectorFormat::Svg { colours: S::colours(appearance), stroke: appearance.stroke },
+                _ => VectorFormat::GeoJson,
+            },
         })
     }
 
-    fn sizing(&self, operation: Operation) -> Result<Sizing> {
-        let dpr = self.dpr.unwrap_or(1.0);
-        if let Some((across, down)) = self.factor {
-            let why = "cannot go with factor; give either factor, or width and height";
-            refuse!(self, [width, height, fit], why);
-            // A factor never enlarges, however dense the screen is.
-            let dpr = dpr.min(across).min(down);
-            return Ok(Sizing::Factor(across / dpr, down / dpr));
+    /// The first level of a pyramid.
+    fn pyramid<S: Style>(&self) -> Result<Raster<S>> {
+        refuse!(self, [zoom], "does not apply to format=cog, whose viewers choose their own");
+        if self.on_loss == Some(OnLoss::Grow) {
+            return Err(Error::refusal("on_loss", "cannot be grow with format=cog, whose levels have fixed sizes"));
         }
-        let dense = |side: u32| whole(f64::from(side) * dpr) as u32;
-        match (self.fit.unwrap_or_default(), self.width.map(dense), self.height.map(dense)) {
-            (Fit::Inside, None, None) => Ok(Sizing::Inside(Some(dense(DEFAULT_SIDE)), Some(dense(DEFAULT_SIDE)))),
-            (Fit::Inside, width, height) => Ok(Sizing::Inside(width, height)),
-            (Fit::Fill, Some(width), Some(height)) => Ok(Sizing::Fill(width, height)),
-            (Fit::Contain, Some(width), Some(height)) => Ok(Sizing::Contain(width, height)),
-            (Fit::Cover, Some(width), Some(height)) => Ok(Sizing::Cover(width, height)),
-            // The other image is the box.
-            _ if operation == Operation::Compare => Ok(Sizing::Inside(None, None)),
-            (fit, ..) => Err(Error::parameter("fit", format!("fit={} needs both width and height", fit.name()))),
+        let first = self.raster_in(Encoding::Tiff)?;
+        Ok(Raster { shrinking: Shrinking { may_grow: false, ..first.shrinking }, ..first })
+    }
+
+    fn analysis<S: Style>(&self) -> Result<Product<S>> {
+        self.check_mode(S::MODE)?;
+        let shrinking = self.shrinking()?;
+        let is_sized = self.factor.is_some() || self.width.is_some() || self.height.is_some();
+        if !is_sized {
+            let why = "applies only when a thumbnail is analysed; add factor, width or height";
+            refuse!(self, [fit, method, objective, reach, on_loss], why);
         }
+        let measures = self.include.unwrap_or_default();
+        Ok(Product::Report(Inquiry::Analysis { thumbnail: is_sized.then_some(shrinking), measures }))
+    }
+
+    fn comparison<S: Style>(&self, reading: &Reading) -> Result<Product<S>> {
+        let comparing = self.comparing(S::MODE)?;
+        Ok(Product::Report(Inquiry::Comparison { other: self.other_reading(reading), comparing }))
+    }
+
+    pub(crate) fn comparing(&self, mode: Mode) -> Result<Comparing> {
+        self.check_mode(mode)?;
+        // Without both sides of a box, the other image is the box.
+        let has_box = self.width.is_some() && self.height.is_some();
+        Ok(Comparing {
+            fit: self.fit.unwrap_or_default(),
+            sizing: if has_box { self.sizing()? } else { Sizing::Inside(None, None) },
+            measures: self.include.unwrap_or_default(),
+        })
+    }
+
+    fn transform(&self, motion: Motion) -> Result<Plan> {
+        let Raster { shrinking, style, drawing } = self.raster()?;
+        Ok(Plan::Transform(Transform { motion, on_loss: shrinking.on_loss, style, drawing }))
     }
 }

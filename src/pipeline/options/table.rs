@@ -265,6 +265,12 @@ impl Operation {
         PARAMETERS.iter().filter_map(|parameter| parameter.offered_by(self)).collect()
     }
 
+    /// Whether it has a parameter of this name.
+    #[cfg(feature = "server")]
+    pub(crate) fn takes(self, name: &str) -> bool {
+        PARAMETERS.iter().any(|parameter| parameter.name == name && parameter.offered_by(self).is_some())
+    }
+
     /// Whether it takes `mode=classes`.
     pub(super) fn takes_label_maps(self) -> bool {
         CLASSES.contains(&self)

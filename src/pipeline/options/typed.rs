@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::choices::Format;
+use super::choices::{Format, Mode, Named};
 use super::operation::Operation;
+use super::shrinking::Preparation;
 use super::syntax::Ignored;
 use super::table::{Options, given};
 use super::values::Values;
@@ -61,6 +62,22 @@ impl Options {
             )),
             None => Self::parse(&values),
         }
+    }
+
+    /// Checks that the options suit an operation on pixels in memory, and are within their ranges. Gives how to prepare
+    /// those pixels, the limits, and a budget that starts now.
+    pub(crate) fn check(&self, operation: Operation, mode: Mode) -> Result<(Preparation, &Limits, Budget), Error> {
+        if let Some((parameter, _)) = self.given().find(|(parameter, _)| parameter.offered_by(operation).is_none()) {
+            return Err(Error::refusal(parameter.name, format_args!("does not apply to {}", operation.name())));
+        }
+        if self.mode.is_some_and(|given| given != mode) {
+            let pixels = if mode == Mode::Binary { "a mask" } else { "a label map" };
+            return Err(Error::refusal("mode", format_args!("can only be {} for {pixels}", mode.name())));
+        }
+        if let Some(error) = self.given().find_map(|(parameter, misfit)| Some(parameter.bad_value(misfit?))) {
+            return Err(error);
+        }
+        Ok((self.preparation()?, &self.limits, self.budget.at_most(self.allowed_time())))
     }
 
     /// These options for GeoJSON, which has the source's own size unless they give another.

@@ -48,7 +48,9 @@ struct Finding {
 }
 
 impl Output {
-    fn new(body: Vec<u8>, format: Format) -> Self {
+    fn new(mut body: Vec<u8>, format: Format) -> Self {
+        // An answer may be held for long, by a cache or for a slow client.
+        body.shrink_to_fit();
         let (report, image_size, pages, finding, levels, warnings, timings) = Default::default();
         Self { body, format, report, image_size, pages, finding, levels, warnings, cut_short: false, timings }
     }
@@ -75,11 +77,11 @@ impl Output {
         Self { pages: Some(pages), ..self }
     }
 
-    /// With all that headers say of an outcome.
-    pub(crate) fn marked<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
-        let marked = Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self };
-        let marked = marked.with_pages(source.file.as_ref().map_or(1, |file| file.pages));
-        marked.with_verdict(outcome.verdict.preserved, K::topology(&source.picture), K::topology(&outcome.picture))
+    /// With the verdict and the warnings of an outcome, and the number of pages that its source's file has.
+    pub(crate) fn with_outcome<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
+        Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self }
+            .with_pages(source.file.as_ref().map_or(1, |file| file.pages))
+            .with_verdict(outcome.verdict.preserved, K::topology(&source.picture), outcome.topology)
     }
 
     /// Bytes held.

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::classes::Class;
+use crate::pipeline::options::Format;
 use crate::pipeline::shrink::{Engine, Outcome};
 use crate::pipeline::source::{PictureKind, Source};
 use crate::pipeline::{Context, Result, Topology};
@@ -12,6 +13,9 @@ pub(crate) trait Reported: Engine {
 
     /// The outcome must have been made under a context that wants a report.
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Self::Report>;
+
+    /// The JSON of a report that holds a file of this format, which is given in base64.
+    fn report_holding(report: Self::Report, file: String, format: Format) -> String;
 
     /// Of a label map: the classes that only the source has.
     fn lost_classes(_source: &Source<Self>, _result: &Self::Picture) -> Option<Vec<Class>> {
@@ -34,8 +38,8 @@ pub(crate) struct ResultReport {
 
 impl ResultReport {
     pub(super) fn new<K: PictureKind>(outcome: &Outcome<K>) -> Self {
-        let (size, topology) = (outcome.placement.canvas, K::topology(&outcome.picture));
-        Self { width: size.width(), height: size.height(), topology }
+        let size = outcome.placement.canvas;
+        Self { width: size.width(), height: size.height(), topology: outcome.topology }
     }
 }
 

@@ -155,7 +155,6 @@ impl ClassFindings {
             0 => 1.0,
             count => counted().map(|class| class.iou).sum::<f64>() / count as f64,
         };
-        let lost_classes = counted().filter(|class| class.result.pixels == 0).map(|class| class.class).collect();
 
         let created = result.contacts().missing_from(picture.contacts()).map(|pair| (ContactChange::Created, pair));
         let lost = picture.contacts().missing_from(result.contacts()).map(|pair| (ContactChange::Lost, pair));
@@ -176,7 +175,7 @@ impl ClassFindings {
             similarity: ClassSimilarity { pixel_accuracy: agreement.accuracy(), mean_iou, max_retreat },
             class_count,
             classes,
-            lost_classes,
+            lost_classes: source.lost_classes(result),
             contact_count: contacts.len() + pairs.count(),
             contacts,
         })

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::common::{Reported, ResultReport, file_facts, json};
 use super::findings::ClassFindings;
 use crate::classes::{Class, ClassPicture};
+use crate::pipeline::options::Format;
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Classes, PictureKind, RemovedSpecks, Source};
 use crate::pipeline::{Advice, Context, Error, Mapping, Topology};
@@ -99,6 +100,20 @@ impl ClassReport {
     }
 }
 
+/// A report on a label map with its picture, which is in `png`, or in `tiff` if PNG cannot hold its values.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct ClassPictureReport {
+    #[serde(flatten)]
+    summary: ClassReport,
+    /// The PNG, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    png: Option<String>,
+    /// The TIFF, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tiff: Option<String>,
+}
+
 impl Reported for Classes {
     type Report = ClassReport;
 
@@ -116,8 +131,13 @@ impl Reported for Classes {
         })
     }
 
+    fn report_holding(summary: ClassReport, file: String, format: Format) -> String {
+        let (png, tiff) = if format == Format::Png { (Some(file), None) } else { (None, Some(file)) };
+        json(&ClassPictureReport { summary, png, tiff })
+    }
+
     fn lost_classes(source: &Source<Self>, result: &ClassPicture) -> Option<Vec<Class>> {
-        Some(source.picture.lost_in(result).map(|class| source.meaning.names[class as usize]).collect())
+        Some(source.lost_classes(result))
     }
 }
 

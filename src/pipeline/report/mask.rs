@@ -6,8 +6,9 @@ use super::common::{Reported, ResultReport, file_facts, json};
 use super::sizes::RegionsBySize;
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
+use crate::pipeline::options::Format;
 use crate::pipeline::shrink::{Engine, Geometry, Outcome, Similarity};
-use crate::pipeline::source::{Binary, Look, PictureKind, Removed, Source};
+use crate::pipeline::source::{Binary, PictureKind, Removed, Source};
 use crate::pipeline::{Advice, Change, Context, Error, Mapping, Topology};
 
 /// A number that is written without a fraction when it has none.
@@ -61,8 +62,6 @@ pub(crate) struct SourceReport {
 
 impl SourceReport {
     pub(crate) fn new(source: &Source<Binary>, context: &Context) -> Self {
-        let has_no_cut = source.is_natural(context)
-            && matches!(&source.meaning.look, Look::Colours(original) if original.cut.is_none());
         let (choice, (format, pages, pixel_aspect, dpi)) = (&source.meaning, file_facts(source));
         let labels: Vec<_> = choice.labels.iter().copied().take(context.limits.max_list_length).collect();
         Self {
@@ -73,7 +72,7 @@ impl SourceReport {
                 Polarity::Light => "light",
                 Polarity::Alpha { .. } => "alpha",
             },
-            threshold: choice.threshold.filter(|_| !has_no_cut).map(Number),
+            threshold: choice.threshold.map(Number),
             local_threshold: choice.local_threshold,
             labels: (!labels.is_empty()).then_some(labels),
             topology: Binary::topology(&source.picture),
@@ -169,16 +168,27 @@ impl Report {
     }
 }
 
+/// A report with its picture.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct PictureReport {
+    #[serde(flatten)]
+    summary: Report,
+    /// The PNG, in base64.
+    png: String,
+}
+
 impl Reported for Binary {
     type Report = Report;
 
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Report, Error> {
         let (hints, suggestions) = Advice::split(outcome.hints.clone());
-        let verdict = source.verdict(&outcome.picture, &outcome.verdict, context.limits);
+        let verdict = outcome.public_verdict(source, context.limits);
+        let read = SourceReport::new(source, context);
         let is_upright = !matches!(outcome.geometry, Geometry::Turned(_));
         Ok(Report {
             method: outcome.method,
-            source: SourceReport::new(source, context),
+            source: SourceReport { threshold: read.threshold.filter(|_| outcome.keeps_threshold), ..read },
             result: ResultReport::new(outcome),
             mapping: is_upright.then(|| outcome.placement.mapping(&source.frame)),
             topology_preserved: verdict.preserved,
@@ -192,5 +202,9 @@ impl Reported for Binary {
             hints,
             suggestions,
         })
+    }
+
+    fn report_holding(summary: Report, png: String, _: Format) -> String {
+        json(&PictureReport { summary, png })
     }
 }

@@ -13,3 +13,5 @@ pub(crate) use label_map::ClassSourceReport;
 pub use mask::Report;
 pub(crate) use mask::SourceReport;
 pub(crate) use sizes::RegionsBySize;
+#[cfg(feature = "server")]
+pub(crate) use {label_map::ClassPictureReport, mask::PictureReport};

@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::{MethodError, Tuning};
-use crate::pipeline::options::Method;
+use crate::pipeline::options::{Margins, Shrinking};
 use crate::pipeline::source::{PictureKind, Source};
-use crate::pipeline::{Context, Result};
+use crate::pipeline::{Advice, Context, Placement, Result};
 use crate::raster::Size;
 use crate::topology::Verdict;
 
@@ -17,17 +17,23 @@ const FINISHING_PER_LABELLING: f64 = 4.0;
 const SEARCH_SHARES: (f64, f64) = (0.1, 0.8);
 
 pub(crate) trait Engine: PictureKind {
-    /// Makes a picture of this size by `method`. The outcome is not verified yet.
+    /// Makes a picture of this size. The outcome is not verified yet.
     fn reduce(
         source: &Source<Self>,
-        method: Method,
+        shrinking: Shrinking,
         size: Size,
         budget: &Budget,
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError>;
 
     /// A verified picture that looks better than repeated pixels, where the source is enlarged and there is one.
-    fn enlarge(_: &Source<Self>, _: Size, _: &Budget, _: &Context) -> Result<Option<Outcome<Self>>, Interrupted> {
+    fn enlarge(
+        _: &Source<Self>,
+        _: Shrinking,
+        _: Size,
+        _: &Budget,
+        _: &Context,
+    ) -> Result<Option<Outcome<Self>>, Interrupted> {
         Ok(None)
     }
 
@@ -56,8 +62,31 @@ pub(crate) trait Engine: PictureKind {
     /// A `min_area` that suits a result of this size, and how many regions it would remove, if any.
     fn specks(source: &Self::Picture, size: Size) -> Option<(u32, usize)>;
 
-    /// Adds the warnings and hints that only the finished picture shows.
-    fn advise(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()>;
+    /// The outcome on its canvas.
+    fn place(_: &Source<Self>, outcome: Outcome<Self>, placement: Placement, _: Margins) -> Outcome<Self> {
+        Outcome { placement, ..outcome }
+    }
+
+    /// The result with the margins of `fit=contain`, but no zoom and no colours.
+    fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<Self::Pixels>;
+
+    /// The outcome with the changes that the verifier cannot see in the two pictures alone.
+    fn judge_whole(
+        _: &Source<Self>,
+        outcome: Outcome<Self>,
+        _: Margins,
+        _: &Budget,
+    ) -> Result<Outcome<Self>, Interrupted> {
+        Ok(outcome)
+    }
+
+    /// Doubts about the reading that only the finished picture raises.
+    fn result_warnings(_: &Source<Self>, _: &Outcome<Self>, _: &Budget) -> Result<Vec<Advice>> {
+        Ok(Vec::new())
+    }
+
+    /// How to get a better result than this one.
+    fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice>;
 }
 
 /// The part of a budget that a search may take, so that its result can still be verified and encoded.

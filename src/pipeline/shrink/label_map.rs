@@ -4,18 +4,19 @@ use super::engine::{Engine, search_budget};
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::auto::{self, Aim};
-use crate::classes::{ClassPicture, verify};
+use crate::classes::margins::{self, Sides};
+use crate::classes::{ClassPicture, LabelMap, verify};
 use crate::methods::{MethodError, Objective, Tuning};
-use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking};
+use crate::pipeline::options::{self, Margins, Method, Named, OnLoss, Shrinking};
 use crate::pipeline::source::{Classes, Source};
-use crate::pipeline::{Advice, Context, Result};
-use crate::raster::Size;
-use crate::topology::{FrameContacts, Verdict};
+use crate::pipeline::{Advice, Context, Placement, Result};
+use crate::raster::{Rect, Size};
+use crate::topology::{Betti, Change, ChangeKind, FrameContacts, Verdict};
 
 impl Engine for Classes {
     fn reduce(
         source: &Source<Self>,
-        method: Method,
+        shrinking: Shrinking,
         size: Size,
         budget: &Budget,
         context: &Context,
@@ -24,13 +25,13 @@ impl Engine for Classes {
         // The verifier will need this size, so without one no work is begun.
         let common = source.size().common(size)?;
         let grid = options::grid(source.size(), size);
-        let (cells, cut_short) = match method {
+        let (cells, cut_short) = match shrinking.method {
             Method::Area => (source.sibling(auto::pool(source.map(), &grid, budget)?, budget)?, false),
             Method::Nearest => (source.sibling(source.map().resized(grid.size(), budget)?, budget)?, false),
             _ => {
                 let reduce = |source: &ClassPicture| {
                     let (grid, search) = (options::grid(source.size(), size), search_budget(budget, labelling));
-                    auto::reduce(source, &grid, aim(context.plan.shrinking), &search, budget)
+                    auto::reduce(source, &grid, aim(shrinking), &search, budget)
                 };
                 let mut reduction = reduce(source)?;
                 // A side that grows has room of its own, which is used only if repeating pixels would not do.
@@ -43,7 +44,7 @@ impl Engine for Classes {
         let picture =
             if size == cells.size() { cells } else { source.sibling(cells.map().resized(size, budget)?, budget)? };
         context.lap("method");
-        Ok(Outcome { cut_short, ..Outcome::new(method.name(), size, picture) })
+        Ok(Outcome { cut_short, ..Outcome::new(shrinking.method.name(), size, picture) })
     }
 
     fn has_equal_counts(source: &ClassPicture, result: &ClassPicture) -> bool {
@@ -80,29 +81,86 @@ impl Engine for Classes {
         (count > 0).then_some((min_area, count))
     }
 
-    fn advise(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()> {
-        if !context.wants_report {
-            return Ok(());
+    fn place(source: &Source<Self>, outcome: Outcome<Self>, placement: Placement, margins: Margins) -> Outcome<Self> {
+        let usual = source.surrounding();
+        let is_open = placement.is_padded() && margins == Margins::AnyClass && !source.picture.is_ignored(usual);
+        let sides = Sides::around(placement.placed, placement.canvas);
+        let harmless = is_open.then(|| margins::harmless_class(&outcome.picture, sides, usual)).flatten();
+        Outcome { placement, margin_class: harmless.unwrap_or(usual), ..outcome }
+    }
+
+    fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<LabelMap> {
+        let map = outcome.picture.map();
+        let Placement { canvas, placed } = outcome.placement;
+        if !outcome.placement.is_padded() {
+            return Ok(map.clone());
         }
-        outcome.hints.extend(hint_on_lost_classes(&source.picture, &outcome.picture, context.plan.shrinking));
-        if let Some((min_area, count)) =
-            Self::specks(&source.picture, outcome.size).filter(|_| !outcome.verdict.preserved)
-        {
+        Ok(map.padded(canvas, placed, outcome.margin_class, budget)?)
+    }
+
+    /// Adds what the margins change, and the masks of a list that the source itself could not show.
+    fn judge_whole(
+        source: &Source<Self>,
+        outcome: Outcome<Self>,
+        margins: Margins,
+        budget: &Budget,
+    ) -> Result<Outcome<Self>, Interrupted> {
+        let Outcome { ref picture, placement, margin_class, .. } = outcome;
+        let mut by_margins = Vec::new();
+        if placement.is_padded() && margins != Margins::Empty && !picture.is_ignored(margin_class) {
+            let sides = Sides::around(placement.placed, placement.canvas);
+            by_margins = margins::changes(picture, sides, margin_class, source.preparation.connectivity, budget)?;
+        }
+        let topology = with_changes(picture.betti(), &by_margins).into();
+        let by_margins = by_margins.into_iter().map(|change| scaled(change, picture.size(), source.frame.size()));
+        let further = Vec::from_iter(by_margins.chain(source.covered_masks()));
+        if further.is_empty() {
+            return Ok(outcome);
+        }
+        let changes = [&outcome.verdict.changes[..], &further].concat();
+        Ok(Outcome { topology, ..outcome }.with_verdict(Verdict { preserved: false, changes, counterpart: Vec::new() }))
+    }
+
+    fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice> {
+        let specks = Self::specks(&source.picture, outcome.size).filter(|_| !outcome.verdict.preserved);
+        let specks = specks.map(|(min_area, count)| {
             let remedy = format!("min_area={min_area}");
             let detail = format!(
                 "{count} of the source's regions cover less than a cell each; {remedy} would remove them first"
             );
-            outcome.hints.push(Advice::new("specks", detail, vec![remedy]));
-        }
-        if let Some(class) = outcome.placement.is_padded().then(|| source.padding()) {
-            let detail = format!(
-                "the margins have class {}, and the report leaves them out",
-                source.meaning.names[class as usize]
-            );
-            outcome.hints.push(Advice::new("padded", detail, Vec::new()));
-        }
-        Ok(())
+            Advice::new("specks", detail, vec![remedy])
+        });
+        let padded = outcome.placement.is_padded().then(|| {
+            let class = source.meaning.names[outcome.margin_class as usize];
+            let detail = format!("the margins have class {class}, and the figures of each class leave them out");
+            Advice::new("padded", detail, Vec::new())
+        });
+        [hint_on_lost_classes(&source.picture, &outcome.picture, shrinking), specks, padded]
+            .into_iter()
+            .flatten()
+            .collect()
     }
+}
+
+/// Betti numbers after regions were merged or created.
+fn with_changes(mut betti: Betti, changes: &[Change]) -> Betti {
+    for change in changes {
+        let count = if change.foreground { &mut betti.components } else { &mut betti.holes };
+        *count = if change.kind == ChangeKind::Created { *count + 1 } else { *count - 1 };
+    }
+    betti
+}
+
+/// A change in a picture of one size, placed in the same frame at another.
+fn scaled(change: Change, from: Size, to: Size) -> Change {
+    let span = |start: u32, end: u32, from: u32, to: u32| {
+        let (from, to) = (u64::from(from), u64::from(to));
+        (u64::from(start) * to / from) as u32..(u64::from(end) * to).div_ceil(from) as u32
+    };
+    let Rect { left, top, right, bottom } = change.bbox;
+    let bbox = Rect::of(span(left, right, from.width(), to.width()), span(top, bottom, from.height(), to.height()));
+    let area = (change.area as usize * to.pixels()).div_ceil(from.pixels()).min(to.pixels());
+    Change { bbox, area: area as u32, ..change }
 }
 
 fn aim(options: Shrinking) -> Aim {

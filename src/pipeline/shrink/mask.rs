@@ -4,47 +4,39 @@ use super::engine::{Engine, search_budget};
 use super::outcome::{Geometry, Outcome, Similarity};
 use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::{self, Polarity, WarningCode};
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
-use crate::pipeline::advice::DRAWING_INCOMPLETE;
 use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking, Sizing};
 use crate::pipeline::source::{Binary, Source};
-use crate::pipeline::{Advice, Context, Result};
-use crate::raster::Size;
+use crate::pipeline::{Advice, Context, Placement, Result};
+use crate::raster::{Bitmap, Size};
+use crate::render::Mount;
 use crate::topology::{FrameContacts, Nearness, Picture, Verdict, verify};
 
 /// Below this share of the best possible IoU, keeping every speck has a visible price.
 const COSTLY_IOU_SHARE: f64 = 0.9;
 /// A source pixel farther than this many cells from its colour belongs to a part that a viewer misses.
 const VISIBLE_RETREAT: u32 = 2;
-/// The code of the hint that an exact picture was passed over.
-const CONFETTI: &str = "confetti";
 
 impl Engine for Binary {
     fn reduce(
         source: &Source<Self>,
-        method: Method,
+        shrinking: Shrinking,
         size: Size,
         budget: &Budget,
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError> {
-        // The verdict on a photograph in its own colours is worth no search, unless the caller depends on it.
-        let is_hasty = source.is_natural(context)
-            && is_photograph(source)
-            && context.plan.shrinking.on_loss == OnLoss::Allow
-            && is_balanced(context.plan.shrinking)
-            && context.plan.shrinking.tuning.reach.is_none();
-        let (labelling, source, tuning) = (source.labelling, &source.picture, context.plan.shrinking.tuning);
+        let Shrinking { method, tuning, is_hasty, .. } = shrinking;
+        let (labelling, source) = (source.labelling, &source.picture);
         let grid = options::grid(source.size(), size);
         let ink = Ink::of_picture(source, &grid, budget)?;
         let (search, searched) = (search_budget(budget, labelling), |Solution { bitmap, solver, overlap }| {
             (bitmap, Some((solver, overlap)))
         });
-        let mut hints = Vec::new();
+        let mut confetti = None;
         let (cells, found) = match method {
             Method::Auto if is_hasty && let Some(sketch) = auto::sketch(source, &ink, &search)? => (sketch, None),
             Method::Auto => {
@@ -55,9 +47,8 @@ impl Engine for Binary {
                     }
                     outcome => outcome,
                 }?;
-                let (cleaner, hint) =
-                    instead_of_confetti(source, &ink, &found, context.plan.shrinking, &search)?.unzip();
-                hints.extend(hint);
+                let (cleaner, hint) = instead_of_confetti(source, &ink, &found, shrinking, &search)?.unzip();
+                confetti = hint;
                 searched(cleaner.unwrap_or(found))
             }
             Method::Ip => searched(ip::reduce(source, &ink, tuning, &search)?),
@@ -76,21 +67,23 @@ impl Engine for Binary {
         let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
         let outcome = Outcome::new(method.name(), size, Picture::new(bitmap, source.connectivity(), budget)?);
         let cut_short = solver.is_some_and(|solver| solver.status == Status::TimeLimit);
-        Ok(Outcome { similarity, solver, hints, cut_short, ..outcome })
+        let gave_up_exactness = confetti.is_some();
+        let hints = Vec::from_iter(confetti);
+        Ok(Outcome { tuning: Some(tuning), similarity, solver, gave_up_exactness, hints, cut_short, ..outcome })
     }
 
     /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
     /// little overlap, so any other method or objective than the default repeats pixels.
     fn enlarge(
         source: &Source<Self>,
+        options: Shrinking,
         size: Size,
         budget: &Budget,
         context: &Context,
     ) -> Result<Option<Outcome<Self>>, Interrupted> {
-        let options = context.plan.shrinking;
         let (source, keeps_proportions) =
             (&source.picture, matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..)));
-        if !(is_balanced(options) && keeps_proportions && enlarge::applies(source, size, budget)?) {
+        if !(options.is_balanced() && keeps_proportions && enlarge::applies(source, size, budget)?) {
             return Ok(None);
         }
         let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
@@ -99,7 +92,8 @@ impl Engine for Binary {
             (Self::verify(source, &picture, None, budget)?, similarity_of_enlarged(source, &picture, context)?);
         context.lap("verify");
         let outcome = Outcome::new(options.method.name(), size, picture);
-        Ok(verdict.preserved.then_some(Outcome { geometry: Geometry::Straightened, verdict, similarity, ..outcome }))
+        let outcome = Outcome { geometry: Geometry::Straightened, tuning: Some(options.tuning), similarity, ..outcome };
+        Ok(verdict.preserved.then(|| outcome.with_verdict(verdict)))
     }
 
     fn has_equal_counts(source: &Picture, result: &Picture) -> bool {
@@ -134,30 +128,23 @@ impl Engine for Binary {
         (count > 0).then_some((min_area, count))
     }
 
-    fn advise(source: &Source<Self>, outcome: &mut Outcome<Self>, context: &Context) -> Result<()> {
-        if source.meaning.guessed {
-            let warning = foreground::thumbnail_warning(
-                &source.picture,
-                &outcome.picture,
-                source.meaning.polarity,
-                context.budget,
-            )?;
-            outcome.warnings.extend(warning.as_ref().map(Advice::from));
+    fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<Bitmap> {
+        let bitmap = outcome.picture.bitmap();
+        let Placement { canvas, placed } = outcome.placement;
+        // A picture that was read from its drawing may have its margins already.
+        if bitmap.size() == canvas {
+            return Ok(bitmap.clone());
         }
-        if source.is_natural(context) {
-            // The picture is all there, so a doubt about its two tones matters only to a true verdict on a drawing.
-            // What is drawn on a transparent shape shows too.
-            let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
-            let matters = outcome.verdict.preserved && !is_cut_out && !is_photograph(source);
-            let mended = [WarningCode::ClassesFused, WarningCode::DetailLost].map(WarningCode::name);
-            let is_absent = |code| code == WarningCode::LabelAbsent.name() || code == DRAWING_INCOMPLETE;
-            outcome.warnings.retain(|warning| is_absent(warning.code) || (matters && !mended.contains(&warning.code)));
-            return Ok(());
-        }
-        let options = context.plan.shrinking;
-        let hints = [hint_on_specks(&source.picture, outcome, options), hint_on_retreat(outcome, options)];
-        outcome.hints.extend(hints.into_iter().flatten());
-        Ok(())
+        Ok(Mount { canvas, placed, zoom: 1 }.bitmap(bitmap, budget)?)
+    }
+
+    fn result_warnings(source: &Source<Self>, outcome: &Outcome<Self>, budget: &Budget) -> Result<Vec<Advice>> {
+        Ok(source.doubt_about(&outcome.picture, budget)?.iter().map(Advice::from).collect())
+    }
+
+    fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice> {
+        let hints = [hint_on_specks(&source.picture, outcome, shrinking), hint_on_retreat(outcome, shrinking)];
+        hints.into_iter().flatten().collect()
     }
 }
 
@@ -179,21 +166,13 @@ fn instead_of_confetti(
             "an exact picture of this size exists, but its specks would cover it: its IoU is {:.2}, against {:.2} without them; on_loss=fail gives it",
             found.solver.objective, clean.solver.objective
         );
-        let hint = Advice::new(CONFETTI, detail, vec!["on_loss=fail".into()]);
+        let hint = Advice::new("confetti", detail, vec!["on_loss=fail".into()]);
         Ok(Binary::verify(source, &exact, Some(options.tuning), budget)?.preserved.then_some((clean, hint)))
     };
     match replace() {
         Err(MethodError::Interrupted(Interrupted::Deadline)) => Ok(None),
         outcome => outcome,
     }
-}
-
-fn is_photograph(source: &Source<Binary>) -> bool {
-    source.meaning.warnings.iter().any(|warning| warning.code == WarningCode::Photograph)
-}
-
-fn is_balanced(options: Shrinking) -> bool {
-    options.method == Method::Auto && options.tuning.objective == Objective::Balanced
 }
 
 fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
@@ -207,7 +186,7 @@ fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinkin
         "{count} of the source's regions cover less than half a cell each; {} would remove them first",
         remedies[0]
     );
-    if !outcome.verdict.preserved && is_balanced(options) && !outcome.hints.iter().any(|hint| hint.code == CONFETTI) {
+    if !outcome.verdict.preserved && options.is_balanced() && !outcome.gave_up_exactness {
         detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
         remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
     }
@@ -221,7 +200,7 @@ fn hint_on_retreat(outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advi
     } else if !outcome.verdict.preserved {
         Some("on_loss=grow")
     } else {
-        (!is_balanced(options)).then_some("objective=balanced")
+        (!options.is_balanced()).then_some("objective=balanced")
     };
     let detail = format!(
         "a thin part or small region is missing: some source pixels lie {cells} cells from any cell of their colour; try {}",

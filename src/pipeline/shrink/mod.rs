@@ -1,19 +1,17 @@
-//! Making a picture of another size from a source, and verifying it.
+//! Making a picture of another size from a source, and verifying it. Nothing here knows how it will be drawn.
 //!
-//! `on_loss` is the way in. It runs a `job` at one size, or lets `grow` run it at many. The job calls the `engine` of
-//! masks or of label maps.
+//! `reduce` is the way in. It calls the `engine` of masks or of label maps, and gives an `outcome`. `transform` enlarges
+//! or turns a mask instead.
 
 mod engine;
-mod grow;
-mod job;
 mod label_map;
 mod mask;
-mod on_loss;
 mod outcome;
+mod reduce;
 mod transform;
 
 pub(crate) use engine::Engine;
-pub(crate) use on_loss::shrink;
 pub use outcome::Similarity;
-pub(crate) use outcome::{Geometry, Outcome};
+pub(crate) use outcome::{Geometry, Judged, Outcome};
+pub(crate) use reduce::{is_final, reduce};
 pub(crate) use transform::transform;

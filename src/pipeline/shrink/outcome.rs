@@ -2,14 +2,15 @@
 
 use serde::Serialize;
 
+use super::engine::Engine;
+use crate::budget::Interrupted;
 use crate::measure::similarity::Overlap;
 use crate::methods::rotate::Rotation;
-use crate::methods::{Solver, Status};
-use crate::pipeline::options::{Drawing, Render};
+use crate::methods::{Solver, Status, Tuning};
+use crate::pipeline::options::Drawing;
 use crate::pipeline::source::{PictureKind, Source};
-use crate::pipeline::{Advice, Error, ErrorCode, Facts, Limits, Placement, Result};
+use crate::pipeline::{self, Advice, Context, Limits, Placement, Topology};
 use crate::raster::{Affine, Size};
-use crate::render::Artwork;
 use crate::samples::Georeference;
 use crate::topology::Verdict;
 
@@ -22,77 +23,100 @@ pub(crate) enum Geometry {
     Turned(Rotation),
 }
 
+/// A picture, and what the verifier found when it held it against its source.
+pub(crate) struct Judged<K: PictureKind> {
+    pub(crate) picture: K::Picture,
+    pub(crate) verdict: Verdict,
+}
+
 pub(crate) struct Outcome<K: PictureKind> {
     pub(crate) method: &'static str,
-    /// Without padding.
+    /// What the verdict is about, without margins. Once a drawing has been judged, it is what that drawing reads as.
     pub(crate) picture: K::Picture,
-    /// Of the picture.
+    /// Of the picture that the method made.
     pub(crate) size: Size,
     pub(crate) placement: Placement,
+    /// The class of a label map's margins.
+    pub(crate) margin_class: u32,
     pub(crate) geometry: Geometry,
-    /// Where the counts of regions already show a loss, the changes are listed only if something will read them.
+    /// How far the method could move a region, which the verifier allows for.
+    pub(crate) tuning: Option<Tuning>,
     pub(crate) verdict: Verdict,
+    /// The Betti numbers of the picture with its margins.
+    pub(crate) topology: Topology,
+    /// Whether the source's threshold also parts the two tones of the picture as it is drawn.
+    pub(crate) keeps_threshold: bool,
     /// Of a mask, and only if a report is wanted.
     pub(crate) similarity: Option<Similarity>,
     pub(crate) solver: Option<Solver>,
-    /// The drawn picture, if the verdict was taken from its pixels. `picture` is then what those pixels read as.
-    pub(crate) artwork: Option<Artwork>,
+    /// Whether an exact picture was passed over for a cleaner one.
+    pub(crate) gave_up_exactness: bool,
     pub(crate) warnings: Vec<Advice>,
     pub(crate) hints: Vec<Advice>,
     /// Whether the clock ended a search.
     pub(crate) cut_short: bool,
 }
 
-/// Gives an outcome the verdict on the picture that will be delivered, where drawing or encoding can change it.
-pub(crate) type ReadBack<'a, K> = &'a dyn Fn(&mut Outcome<K>) -> Result<()>;
-
-impl<K: PictureKind> Outcome<K> {
+impl<K: Engine> Outcome<K> {
     /// Its verdict is false until the verifier has given one.
     pub(crate) fn new(method: &'static str, size: Size, picture: K::Picture) -> Self {
         Self {
             method,
+            topology: K::topology(&picture),
             picture,
             size,
             placement: Placement::centred(size, size),
+            margin_class: 0,
             geometry: Geometry::Scaled,
+            tuning: None,
             verdict: Verdict::default(),
+            keeps_threshold: true,
             similarity: None,
             solver: None,
-            artwork: None,
+            gave_up_exactness: false,
             warnings: Vec::new(),
             hints: Vec::new(),
             cut_short: false,
         }
     }
 
+    /// A picture that changes the topology is not optimal, whatever the search proved.
+    pub(crate) fn with_verdict(self, verdict: Verdict) -> Self {
+        let solver = self.solver.map(|solver| match solver.status {
+            Status::Optimal if !verdict.preserved => Solver { status: Status::Feasible, ..solver },
+            _ => solver,
+        });
+        Self { verdict, solver, ..self }
+    }
+
+    /// This outcome with what its drawing reads as, in place of the picture that was drawn.
+    pub(crate) fn read_as(self, Judged { picture, verdict }: Judged<K>) -> Self {
+        Self { topology: K::topology(&picture), picture, ..self }.with_verdict(verdict)
+    }
+
+    /// This outcome with its changes listed, if it was judged by its counts alone.
+    pub(crate) fn listed(self, source: &Source<K>, context: &Context) -> Result<Self, Interrupted> {
+        if self.verdict.preserved || !self.verdict.changes.is_empty() {
+            return Ok(self);
+        }
+        let verdict = K::verify(&source.picture, &self.picture, self.tuning, context.budget)?;
+        context.lap("verify");
+        Ok(Self { verdict, ..self })
+    }
+
+    /// The verdict as callers see it.
+    pub(crate) fn public_verdict(&self, source: &Source<K>, limits: &Limits) -> pipeline::Verdict {
+        pipeline::Verdict { result: self.topology, ..source.verdict(&self.picture, &self.verdict, limits) }
+    }
+
     /// Where on Earth the drawn picture lies, if the source is a map.
     pub(crate) fn georeference(&self, source: &Source<K>, drawing: Drawing) -> Option<Georeference> {
         let back = match self.geometry {
-            _ if drawing.render == Render::Diff => Affine::shift([0.0; 2]),
+            _ if drawing.lies_over_source => Affine::shift([0.0; 2]),
             Geometry::Turned(rotation) => rotation.to_source(),
             Geometry::Scaled | Geometry::Straightened => self.placement.to_source(source.frame.size()),
         };
         source.georeference(Affine::scaling([f64::from(drawing.zoom).recip(); 2], [0.0; 2]).then(back))
-    }
-
-    /// A picture that changes the topology is not optimal, whatever the search proved.
-    pub(crate) fn set_verdict(&mut self, verdict: Verdict) {
-        if let Some(solver) =
-            self.solver.as_mut().filter(|solver| solver.status == Status::Optimal && !verdict.preserved)
-        {
-            solver.status = Status::Feasible;
-        }
-        self.verdict = verdict;
-    }
-
-    /// The error for `on_loss=fail`. `lead` comes before the number of changes.
-    pub(super) fn refusal(&self, lead: &str, remedies: Vec<String>, source: &Source<K>, limits: &Limits) -> Error {
-        let verdict = source.verdict(&self.picture, &self.verdict, limits);
-        let (count, changes) = (verdict.change_count, Some(verdict.changes));
-        let plural = if count == 1 { "" } else { "s" };
-        let detail = format!("{lead} {count} region{plural} at {}; try {}", self.size, remedies.join(", or "));
-        let facts = Facts { change_count: Some(count), changes, remedies: Some(remedies), ..Facts::default() };
-        Error::new(ErrorCode::TopologyLost, detail).with(facts)
     }
 }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use crate::budget::Budget;
 use crate::classes::Class;
-use crate::pipeline::options::{Mode, Plan, Preparation, Reading, Sizing};
+use crate::formats::Input;
+use crate::pipeline::options::{Mode, Preparation, Reading, Sizing};
 use crate::pipeline::{Advice, Change, Context, Frame, Limits, RegionKind, Result, Topology, Verdict};
 use crate::raster::{Affine, Rect, Size};
 use crate::samples::{Georeference, Metadata};
@@ -24,11 +25,16 @@ pub(crate) trait PictureKind: Sized {
     type Removed: Sync;
 
     /// Decodes a page of a file.
-    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>>;
+    fn read(input: &Input, reading: &Reading, context: &Context) -> Result<Image<Self>>;
 
     /// Reads and prepares a file.
-    fn open(file: &[u8], reading: &Reading, context: &Context) -> Result<Arc<Source<Self>>> {
-        Self::read(file, reading, context)?.prepare(&context.plan.preparation, context)
+    fn open(
+        input: &Input,
+        reading: &Reading,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<Arc<Source<Self>>> {
+        Self::read(input, reading, context)?.prepare(preparation, context)
     }
 
     fn cropped(pixels: &Self::Pixels, window: Rect, budget: &Budget) -> Result<Self::Pixels>;
@@ -59,9 +65,7 @@ pub(crate) trait PictureKind: Sized {
 
     /// Doubts about whether the image was read as its owner meant.
     fn warnings(source: &Source<Self>) -> Vec<Advice> {
-        Advice::of_drawing(source.file.as_ref().and_then(|file| file.drawn))
-            .chain(Self::reading_warnings(source))
-            .collect()
+        source.drawing_warnings().chain(Self::reading_warnings(source)).collect()
     }
 
     /// What the class with this index is called.
@@ -82,7 +86,7 @@ pub(crate) struct Image<K: PictureKind> {
     prepared: Mutex<Option<Prepared<K>>>,
 }
 
-type Prepared<K> = (Preparation, Limits, Arc<Source<K>>);
+type Prepared<K> = (Limits, Arc<Source<K>>);
 
 /// The part of an image that is worked on.
 pub(crate) struct Source<K: PictureKind> {
@@ -90,6 +94,8 @@ pub(crate) struct Source<K: PictureKind> {
     pub(crate) picture: K::Picture,
     pub(crate) meaning: K::Meaning,
     pub(crate) frame: Frame,
+    /// How it was made of its image.
+    pub(crate) preparation: Preparation,
     pub(crate) file: Option<Metadata>,
     pub(crate) removed: Option<K::Removed>,
     /// How long it took to prepare, which tells how long verifying will take.
@@ -110,7 +116,9 @@ impl<K: PictureKind> Image<K> {
     /// Frames and labels the image, unless the call before did so in the same way.
     pub(crate) fn prepare(&self, preparation: &Preparation, context: &Context) -> Result<Arc<Source<K>>> {
         let (limits, last) = (context.limits, || self.prepared.lock().unwrap_or_else(PoisonError::into_inner));
-        if let Some((.., source)) = last().as_ref().filter(|last| (&last.0, &last.1) == (preparation, limits)) {
+        if let Some((_, source)) =
+            last().as_ref().filter(|last| (&last.0, &last.1.preparation) == (limits, preparation))
+        {
             return Ok(source.clone());
         }
         let (held, meaning) = (self.held, self.meaning.clone());
@@ -129,11 +137,12 @@ impl<K: PictureKind> Image<K> {
             picture,
             meaning,
             frame,
+            preparation: preparation.clone(),
             file: self.file.clone(),
             removed,
             labelling: context.lap("label"),
         });
-        *last() = Some((preparation.clone(), limits.clone(), source.clone()));
+        *last() = Some((limits.clone(), source.clone()));
         Ok(source)
     }
 }
@@ -145,9 +154,14 @@ impl<K: PictureKind> Source<K> {
         Some(self.file.as_ref()?.georeference.as_ref()?.moved(back.then(Affine::shift([left, top].map(f64::from)))))
     }
 
+    /// The warnings about what a PDF or an SVG lacks as it was drawn.
+    pub(crate) fn drawing_warnings(&self) -> impl Iterator<Item = Advice> + use<K> {
+        Advice::of_drawing(self.file.as_ref().and_then(|file| file.drawn))
+    }
+
     /// Warns that a label map was given other proportions than its grid has, which nobody asked for.
-    pub(crate) fn stretching(&self, plan: &Plan) -> Option<Advice> {
-        let is_chosen = plan.preparation.cropping.aspect.is_some() || matches!(plan.shrinking.sizing, Sizing::Fill(..));
+    pub(crate) fn stretching(&self, sizing: Sizing) -> Option<Advice> {
+        let is_chosen = self.preparation.cropping.aspect.is_some() || matches!(sizing, Sizing::Fill(..));
         (K::MODE == Mode::Classes && self.frame.pixel_aspect != 1.0 && !is_chosen).then(|| {
             let detail = format!(
                 "the file says that its pixels are {:.2} times as wide as high, so the result is stretched and no longer \

@@ -1,6 +1,6 @@
 //! A label map as a source.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -8,10 +8,12 @@ use serde::Serialize;
 use super::image::{Image, PictureKind, Source};
 use crate::budget::Budget;
 use crate::classes::{Class, ClassPicture, LabelMap, ValueKind, plausibility};
+use crate::formats::{CoveredMask, Input};
 use crate::pipeline::options::{Ignored, Mode, Preparation, Reading};
 use crate::pipeline::{Advice, Context, Error, Result, Topology, quoted};
 use crate::raster::Rect;
 use crate::samples::{self, Metadata, Storage};
+use crate::topology::{Change, ChangeKind};
 
 /// The `min_area` that is suggested against blurred edges.
 const BLUR_AREA: u32 = 16;
@@ -26,6 +28,8 @@ pub(crate) struct ClassTable {
     /// Those that are ignored whatever the options say, such as the file's mark for no data.
     pub(crate) always_ignored: HashSet<Class>,
     pub(crate) storage: Storage,
+    /// Of a list of masks: those that have a class here but no pixel, since smaller ones cover them.
+    pub(crate) covered: Vec<(u32, CoveredMask)>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -93,7 +97,7 @@ impl Image<Classes> {
         let name = |value| map.kind().meaning(value);
         let (names, always_ignored) =
             (map.values().iter().copied().map(name).collect(), HashSet::from_iter(storage.no_data().map(name)));
-        Self::new(map.size(), map, ClassTable { names, always_ignored, storage }, file)
+        Self::new(map.size(), map, ClassTable { names, always_ignored, storage, covered: Vec::new() }, file)
     }
 
     /// Refuses a file that is plainly a photograph, before any work is spent on it.
@@ -109,16 +113,26 @@ impl PictureKind for Classes {
     type Meaning = ClassTable;
     type Removed = RemovedSpecks;
 
-    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>> {
-        let page = context.limits.open(file, reading.page)?;
-        let (map, storage) = samples::read_labels(&page, context.limits.max_runs, context.budget)?;
+    fn read(input: &Input, reading: &Reading, context: &Context) -> Result<Image<Self>> {
+        let Context { limits, budget, .. } = *context;
+        let page = limits.open(input, reading.page)?;
+        let (map, storage) = samples::read_labels(&page, limits.max_runs, budget)?;
+        let covered = input.covered_masks(&limits.decoding(reading.page), map.values(), budget)?;
+        let map = map.with_further_values(covered.iter().map(|mask| mask.id), budget)?;
+        let covered = covered.into_iter().filter_map(|mask| Some((map.class_of(mask.id)?, mask))).collect();
+        let mut image = Image::<Self>::of(map, storage, Some(page.metadata())).within(page.part);
+        image.meaning.covered = covered;
         context.lap("decode");
-        Ok(Image::<Self>::of(map, storage, Some(page.metadata())).within(page.part))
+        Ok(image)
     }
 
-    fn open(file: &[u8], reading: &Reading, context: &Context) -> Result<Arc<Source<Self>>> {
-        let source =
-            Self::read(file, reading, context)?.unless_photograph()?.prepare(&context.plan.preparation, context)?;
+    fn open(
+        input: &Input,
+        reading: &Reading,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<Arc<Source<Self>>> {
+        let source = Self::read(input, reading, context)?.unless_photograph()?.prepare(preparation, context)?;
         if plausibility::is_grainy(&source.picture) { Err(photograph(source.picture.map())) } else { Ok(source) }
     }
 
@@ -180,7 +194,14 @@ impl PictureKind for Classes {
             );
             Advice::new("blurred_edges", detail, vec![format!("min_area={BLUR_AREA}")])
         });
-        blurred.into_iter().collect()
+        let covered = Some(source.covered_masks().count()).filter(|&count| count > 0).map(|count| {
+            let detail = format!(
+                "smaller masks cover all of {count} of the list's masks, which the map therefore lacks; page reads any \
+                 mask by itself"
+            );
+            Advice::new("masks_covered", detail, Vec::new())
+        });
+        blurred.into_iter().chain(covered).collect()
     }
 
     fn class(table: &ClassTable, index: u32) -> Option<Class> {
@@ -189,11 +210,27 @@ impl PictureKind for Classes {
 }
 
 impl Source<Classes> {
-    /// The class that fills the margins of `fit=contain`: an ignored one if the map has any, else the commonest along
-    /// the frame.
-    pub(crate) fn padding(&self) -> u32 {
+    /// The class that lies around the map: an ignored one if the map has any, else the commonest along the frame.
+    pub(crate) fn surrounding(&self) -> u32 {
         let ignored = (0..self.meaning.names.len() as u32).find(|&class| self.picture.is_ignored(class));
         ignored.unwrap_or_else(|| self.picture.map().commonest_on_edge())
+    }
+
+    /// The masks of a list that no picture of this source can show, each as a lost region of its class. Those that lie
+    /// outside the frame, are ignored or are smaller than `min_area` do not count.
+    pub(crate) fn covered_masks(&self) -> impl Iterator<Item = Change> {
+        self.meaning.covered.iter().filter_map(|&(class, mask)| {
+            let matters = !self.picture.is_ignored(class) && mask.area >= self.preparation.min_area;
+            let bbox = self.frame.to_window(mask.bbox).filter(|_| matters)?;
+            Some(Change { kind: ChangeKind::Lost, foreground: true, bbox, area: mask.area, class: Some(class) })
+        })
+    }
+
+    /// The classes that a result lacks, in ascending order, unless they are ignored.
+    pub(crate) fn lost_classes(&self, result: &ClassPicture) -> Vec<Class> {
+        let covered = self.covered_masks().filter_map(|change| change.class);
+        let lost = BTreeSet::from_iter(self.picture.lost_in(result).chain(covered));
+        lost.into_iter().map(|class| self.meaning.names[class as usize]).collect()
     }
 }
 

@@ -8,10 +8,10 @@ use super::image::{Image, PictureKind, Source};
 use super::prefilter::prefiltered;
 use crate::budget::Budget;
 use crate::foreground::{self, Binarised, Polarity, Warning};
-use crate::pipeline::options::{Mode, Preparation, Reading, Render};
+use crate::formats::Input;
+use crate::pipeline::options::{Mode, Preparation, Reading};
 use crate::pipeline::{Advice, Context, Result, Topology};
 use crate::raster::{Bitmap, Rect};
-use crate::render::natural::Original;
 use crate::samples::Metadata;
 use crate::topology::Picture;
 
@@ -27,25 +27,8 @@ pub(crate) struct Choice {
     pub(crate) local_threshold: bool,
     pub(crate) guessed: bool,
     pub(crate) shades: Option<[f64; 2]>,
+    pub(crate) is_photograph: bool,
     pub(crate) warnings: Vec<Warning>,
-    pub(crate) look: Look,
-}
-
-/// What `render=natural` draws from.
-#[derive(Clone, Default)]
-pub(crate) enum Look {
-    /// No colours were kept, so the mask stands for them.
-    #[default]
-    Mask,
-    /// Values that would look black.
-    Numbers,
-    Colours(Arc<Original>),
-}
-
-impl From<Option<Original>> for Look {
-    fn from(original: Option<Original>) -> Self {
-        original.map_or(Self::Numbers, |original| Self::Colours(original.into()))
-    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -56,11 +39,39 @@ pub(crate) struct Removed {
 }
 
 impl Image<Binary> {
-    pub(crate) fn of(binarised: Binarised, look: Look, file: Option<Metadata>) -> Self {
-        let Binarised { bitmap, polarity, threshold, labels, local_threshold, guessed, shades, warnings, .. } =
-            binarised;
-        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, shades, warnings, look };
+    pub(crate) fn of(binarised: Binarised, file: Option<Metadata>) -> Self {
+        let Binarised {
+            bitmap,
+            polarity,
+            threshold,
+            labels,
+            local_threshold,
+            guessed,
+            shades,
+            is_photograph,
+            warnings,
+            ..
+        } = binarised;
+        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, shades, is_photograph, warnings };
         Self::new(bitmap.size(), bitmap, choice, file)
+    }
+
+    /// The image of a file whose foreground has been chosen, after any prefilter.
+    pub(crate) fn of_file(
+        mut binarised: Binarised,
+        file: Metadata,
+        input: &Input,
+        reading: &Reading,
+        context: &Context,
+    ) -> Result<Self> {
+        if let Some(filter) = reading.prefilter {
+            let page = context.limits.open(input, reading.page)?;
+            binarised.bitmap = prefiltered(&page, &binarised, &reading.binarise, filter, context)?;
+        }
+        binarised.warnings =
+            binarised.warnings.into_iter().map(|warning| warning.without(reading.not_offered)).collect();
+        context.lap("decode");
+        Ok(Self::of(binarised, Some(file)))
     }
 }
 
@@ -71,23 +82,10 @@ impl PictureKind for Binary {
     type Meaning = Choice;
     type Removed = Removed;
 
-    fn read(file: &[u8], reading: &Reading, context: &Context) -> Result<Image<Self>> {
-        let open = || context.limits.open(file, reading.page);
-        let page = open()?;
-        let metadata = page.metadata();
-        let (mut binarised, look) = match context.plan.drawing.render {
-            Render::Natural => {
-                Original::read(page, &reading.binarise, context.budget).map(|(mask, colours)| (mask, colours.into()))?
-            }
-            _ => (foreground::binarise(&page, &reading.binarise, context.budget)?, Look::Mask),
-        };
-        if let Some(filter) = reading.prefilter {
-            binarised.bitmap = prefiltered(&open()?, &binarised, &reading.binarise, filter, context)?;
-        }
-        binarised.warnings =
-            binarised.warnings.into_iter().map(|warning| warning.without(reading.not_offered)).collect();
-        context.lap("decode");
-        Ok(Image::<Self>::of(binarised, look, Some(metadata)))
+    fn read(input: &Input, reading: &Reading, context: &Context) -> Result<Image<Self>> {
+        let page = context.limits.open(input, reading.page)?;
+        let binarised = foreground::binarise(&page, &reading.binarise, context.budget)?;
+        Image::of_file(binarised, page.metadata(), input, reading, context)
     }
 
     fn cropped(pixels: &Bitmap, window: Rect, _: &Budget) -> Result<Bitmap> {
@@ -129,9 +127,12 @@ impl PictureKind for Binary {
 }
 
 impl Source<Binary> {
-    /// Whether the request draws this source in its own colours.
-    pub(crate) fn is_natural(&self, context: &Context) -> bool {
-        context.plan.drawing.render == Render::Natural && !matches!(self.meaning.look, Look::Numbers)
+    /// What a thumbnail shows to be doubtful about a foreground that was guessed.
+    pub(crate) fn doubt_about(&self, result: &Picture, budget: &Budget) -> Result<Option<Warning>> {
+        if !self.meaning.guessed {
+            return Ok(None);
+        }
+        Ok(foreground::thumbnail_warning(&self.picture, result, self.meaning.polarity, budget)?)
     }
 }
 

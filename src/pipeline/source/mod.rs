@@ -7,5 +7,5 @@ mod prefilter;
 
 pub(crate) use image::{Image, PictureKind, Source};
 pub(crate) use label_map::{ClassTable, Classes, RemovedSpecks};
-pub(crate) use mask::{Binary, Choice, Look, Removed};
+pub(crate) use mask::{Binary, Choice, Removed};
 pub(crate) use prefilter::apply_filter;

@@ -52,7 +52,7 @@ pub(super) fn prefiltered(
             }
         };
     context.lap("decode");
-    let light_joins_corners = context.plan.preparation.connectivity.joins_corners(!dark);
+    let light_joins_corners = filter.settings.connectivity.joins_corners(!dark);
     let settings = Settings {
         direction: filter.settings.direction.or(dark.then_some(Direction::Upper)),
         connectivity: if light_joins_corners { Connectivity::Eight } else { Connectivity::Four },

@@ -9,6 +9,8 @@ use crate::samples::ColourImage;
 
 /// The edges of a window are placed to one part in this many of a pixel.
 const FRACTIONS: f64 = (1 << 24) as f64;
+/// The picture between the two passes may have this many times the pixels of the source and the result together.
+const MOST_BETWEEN: usize = 2;
 
 /// A window of an image at another size, by Lanczos. What lies beyond the window has no part in it.
 pub(super) fn resize(image: &ColourImage, window: Rect, size: Size) -> ColourImage {
@@ -17,6 +19,20 @@ pub(super) fn resize(image: &ColourImage, window: Rect, size: Size) -> ColourIma
 
 /// Like [`resize`], for a left, top, right and bottom that may lie within pixels.
 pub(super) fn resize_part(image: &ColourImage, window: [f64; 4], size: Size) -> ColourImage {
+    // The resizer gives the picture its new height first. If it also becomes much narrower, what lies between the two
+    // passes could be thousands of times larger than either picture, so then it is narrowed first.
+    let [left, top, right, bottom] = window;
+    let between = (right - left) * f64::from(size.height());
+    if between > (MOST_BETWEEN * (image.size.pixels() + size.pixels())) as f64
+        && let Some(narrow) = Size::new(size.width(), (bottom.ceil() - top.floor()) as u32)
+    {
+        let narrowed = resize_at_once(image, [left, top.floor(), right, bottom.ceil()], narrow);
+        return resize_at_once(&narrowed, [0.0, top.fract(), size.width().into(), bottom - top.floor()], size);
+    }
+    resize_at_once(image, window, size)
+}
+
+fn resize_at_once(image: &ColourImage, window: [f64; 4], size: Size) -> ColourImage {
     let resize = match image.channels {
         1 => resize_pixels::<U8>,
         3 => resize_pixels::<U8x3>,

@@ -64,12 +64,15 @@ mod tests {
 
     #[tokio::main]
     async fn serve_panics(routes: &[&str]) {
-        const SMALL: Cost = Cost { memory: 0, is_small: true };
+        const SMALL: Cost = Cost { memory: 0, work: std::time::Duration::ZERO, is_small: true };
         fn fail() {
             panic!("on purpose");
         }
         let on_worker = |work: fn(&Budget)| {
-            get(async move |State(app): State<Arc<App>>| app.pool.run(SMALL, Budget::unlimited(), work).await)
+            get(async move |State(app): State<Arc<App>>| {
+                let room = app.intake.memory().lease().room();
+                app.pool.run(SMALL, room, &Budget::unlimited(), move |budget, _| work(budget)).await
+            })
         };
         let router = Router::new()
             .route("/handler", get(async || fail()))

@@ -16,7 +16,7 @@ use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
 use crate::pipeline::{Error, Operation, PictureReport};
 use crate::server::parameters::{self, Channel, Vary};
 use crate::server::problem::Problem;
-use crate::server::work::Work;
+use crate::server::work::{Arrival, Work};
 use crate::server::{App, auth, reply};
 
 /// How many bytes of the cache key make the entity tag.
@@ -64,7 +64,7 @@ pub(super) async fn fetch_thumbnail(
         lease.absorb(held);
         images.push(base);
     }
-    let work = Work::new(&app, request, images, lease, true).await?;
+    let work = Work::new(&app, request, Arrival::new(images, lease), true).await?;
 
     // The tag comes from what goes in, so a client's copy is confirmed without computing it again.
     let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..TAG_LENGTH]));

@@ -110,12 +110,12 @@ async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upl
         let operator = percent_decode_str(head.uri.path().rsplit('/').next().unwrap_or_default()).decode_utf8_lossy();
         pairs.push(("operator".into(), operator.into()));
     }
-    let (images, lease) = upload.split(&mut pairs).await?;
+    let arrival = upload.split(app, &mut pairs).await?;
     if operation == Operation::Thumbnail {
         parameters::check_presets_only(&app.config, &pairs, Channel::Upload)?;
     }
-    let (request, vary) = parameters::request(&app.config, operation, pairs, images.len(), &head.headers)?;
+    let (request, vary) = parameters::request(&app.config, operation, pairs, arrival.image_count(), &head.headers)?;
     let method = request.method_name();
-    let outcome = async { Work::new(app, request, images, lease, false).await?.run(app).await };
+    let outcome = async { Work::new(app, request, arrival, false).await?.run(app).await };
     Ok(reply::respond(method, vary, outcome.await))
 }

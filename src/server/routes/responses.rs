@@ -23,7 +23,7 @@ macro_rules! error_groups {
 
 error_groups! {
     /// Of any work on an image.
-    WorkErrors: BadParameter, BadImage, TooLarge, UnsupportedFormat, Overloaded, Internal, TimeLimit;
+    WorkErrors: BadParameter, BadImage, TooLarge, UnsupportedFormat, Overloaded, Internal, TimeLimit, Interrupted;
     /// Of a POST.
     UploadErrors: Unauthorized, UploadTimeout;
     /// Of a GET from a source.

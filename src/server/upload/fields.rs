@@ -1,4 +1,4 @@
-//! Sorting the named fields of a body into images and parameters.
+//! Sorting the named fields of a multipart form into images and parameters.
 
 use axum::body::Bytes;
 
@@ -30,10 +30,6 @@ impl<'a> Fields<'a> {
         self.image_names().position(|known| known.eq_ignore_ascii_case(name.trim()))
     }
 
-    pub(super) fn is_parameter(&self, name: &str) -> bool {
-        name == "preset" || self.operation.parameters().iter().any(|known| known.name == name)
-    }
-
     pub(super) fn add_image(&mut self, index: usize, name: &str, image: Bytes) -> Result<(), Error> {
         match self.images[index].replace(image) {
             Some(_) => Err(Error::parameter(name, format!("the field `{name}` is given twice; send one image in it"))),
@@ -43,9 +39,8 @@ impl<'a> Fields<'a> {
 
     /// Some clients give every field a file name, so a file counts as a parameter if it has the name of one.
     pub(super) fn add_parameter(&mut self, name: &str, content: &[u8], is_file: bool) -> Result<(), Error> {
-        let is_parameter = !is_file || self.is_parameter(name);
-        let Some(value) =
-            str::from_utf8(content).ok().filter(|_| is_parameter && content.len() as u64 <= FORM_OVERHEAD)
+        let is_text = !is_file || is_parameter(self.operation, name);
+        let Some(value) = str::from_utf8(content).ok().filter(|_| is_text && content.len() as u64 <= FORM_OVERHEAD)
         else {
             let names = self.image_names().collect::<Vec<_>>().join("` and `");
             return Err(Error::parameter(
@@ -59,9 +54,16 @@ impl<'a> Fields<'a> {
 
     pub(super) fn into_images(self) -> Result<Vec<Bytes>, Problem> {
         if self.images[0].is_none() {
-            let detail = "the form has no field `image`; send the file in it, or as the whole body";
-            return Err(Problem::new(Code::BadImage, detail));
+            return Err(no_image());
         }
         Ok(self.images.into_iter().flatten().collect())
     }
+}
+
+pub(super) fn is_parameter(operation: Operation, name: &str) -> bool {
+    name == "preset" || operation.takes(name)
+}
+
+pub(super) fn no_image() -> Problem {
+    Problem::new(Code::BadImage, "the form has no field `image`; send the file in it, or as the whole body")
 }

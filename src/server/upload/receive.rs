@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::io::{self, ErrorKind};
+use std::num::NonZeroU64;
 use std::time::Duration;
 
 use axum::body::{Body, Bytes};
@@ -10,11 +11,15 @@ use tokio::time::timeout;
 
 use super::fields::Fields;
 use super::{json, multipart};
+use crate::budget::Budget;
+use crate::formats::Form;
 use crate::pipeline::Operation;
+use crate::pipeline::options::DEFAULT_TIME_LIMIT;
 use crate::server::App;
 use crate::server::intake::Contents;
 use crate::server::memory::Lease;
 use crate::server::problem::{Code, Problem};
+use crate::server::work::Arrival;
 
 /// A body that has arrived whole.
 pub(in crate::server) struct Upload {
@@ -51,21 +56,29 @@ impl Upload {
     /// The images. The other fields of a form or of a JSON object are added to `parameters`.
     pub(in crate::server) async fn split(
         self,
+        app: &App,
         parameters: &mut Vec<(String, String)>,
-    ) -> Result<(Vec<Bytes>, Lease), Problem> {
-        let Self { operation, bytes, mut lease, boundary } = self;
-        let mut fields = Fields::new(operation, parameters);
+    ) -> Result<Arrival, Problem> {
+        let Self { operation, bytes, lease, boundary } = self;
         // A raw image counts whatever its type says, so a form must also begin like one.
         if let Some(boundary) = boundary.filter(|boundary| multipart::begins_form(&bytes, boundary)) {
+            // The body is copied while it is split.
+            let _copy = app.intake.memory().lease_of_existing(bytes.len() as u64);
+            let mut fields = Fields::new(operation, parameters);
             multipart::split(bytes, boundary, &mut fields).await?;
-        } else if let Some(form) = json::Form::of(&bytes, &fields) {
-            // The images are copied out of the object.
-            lease.grow(bytes.len() as u64)?;
-            form.split(&bytes, &mut fields)?;
-        } else {
-            return Ok((vec![bytes], lease));
+            return Ok(Arrival::new(fields.into_images()?, lease));
         }
-        Ok((fields.into_images()?, lease))
+        let is_object = Form::begins(&bytes);
+        let mut arrival = Arrival::new(vec![bytes], lease);
+        if is_object {
+            // A time limit in the object itself is not known before that is read.
+            let limit = parameters.iter().find(|(name, _)| name == "time_limit_ms").and_then(|(_, ms)| ms.parse().ok());
+            let budget =
+                arrival.budget(limit.map_or(DEFAULT_TIME_LIMIT, |ms: NonZeroU64| Duration::from_millis(ms.get())), app);
+            let split = move |bodies: &[Bytes], budget: &Budget| json::split(&bodies[0], operation, budget);
+            parameters.extend(arrival.unpack(app, &budget, split).await?);
+        }
+        Ok(arrival)
     }
 }
 

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::run::Analyzed;
 use crate::classes::Class;
+use crate::pipeline::options::Measures;
 use crate::pipeline::report::{ClassReport, ClassSourceReport, Reported};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Classes, PictureKind, Source};
@@ -50,7 +51,12 @@ struct ClassDescription {
 }
 
 impl Analyzed for Classes {
-    fn describe(source: &Source<Self>, thumbnail: Option<&Outcome<Self>>, context: &Context) -> Result<impl Serialize> {
+    fn describe(
+        source: &Source<Self>,
+        thumbnail: Option<&Outcome<Self>>,
+        _: Measures,
+        context: &Context,
+    ) -> Result<impl Serialize> {
         let (full, budget) = (&source.picture, context.budget);
         let stretched = thumbnail
             .map(|outcome| full.sibling(outcome.picture.map().resized(full.size(), budget)?, budget))

@@ -6,7 +6,7 @@ use super::run::Analyzed;
 use crate::measure::persistence::{self, Bar};
 use crate::measure::thinness;
 use crate::methods::baseline;
-use crate::pipeline::options::{self};
+use crate::pipeline::options::{self, Measures};
 use crate::pipeline::report::{Report, Reported, SourceReport};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, PictureKind, Source};
@@ -93,8 +93,13 @@ struct ThinnessReport {
 }
 
 impl Analyzed for Binary {
-    fn describe(source: &Source<Self>, thumbnail: Option<&Outcome<Self>>, context: &Context) -> Result<impl Serialize> {
-        let (measures, budget, limit) = (context.plan.measures, context.budget, context.limits.max_list_length);
+    fn describe(
+        source: &Source<Self>,
+        thumbnail: Option<&Outcome<Self>>,
+        measures: Measures,
+        context: &Context,
+    ) -> Result<impl Serialize> {
+        let (budget, limit) = (context.budget, context.limits.max_list_length);
         let (picture, full) = (thumbnail.map_or(&source.picture, |outcome| &outcome.picture), source.picture.size());
         // A side that was stretched beyond the source's is described as it was before.
         let (size, unstretched) = (picture.size().clamped(full), |size| {

@@ -1,7 +1,7 @@
 //! Framing two images so that they show the same.
 
 use super::run::{Both, in_other};
-use crate::pipeline::options::{Cropping, Fit, Preparation, Sizing, whole};
+use crate::pipeline::options::{Comparing, Cropping, Fit, Preparation, Sizing, whole};
 use crate::pipeline::source::{Image, PictureKind};
 use crate::pipeline::{Advice, Context, Frame, Result, centred};
 use crate::raster::{Rect, Size};
@@ -11,9 +11,10 @@ use crate::raster::{Rect, Size};
 pub(super) fn prepare_both<K: PictureKind>(
     [first, second]: [&Image<K>; 2],
     preparation: &Preparation,
+    Comparing { fit, sizing, .. }: Comparing,
     context: &Context,
 ) -> Result<Both<K>> {
-    let (fit, (canvas, zoom)) = (context.plan.fit, canvas(second.size, context.plan.shrinking.sizing));
+    let (canvas, zoom) = canvas(second.size, sizing);
     let cover = (fit == Fit::Cover).then_some((canvas.width(), canvas.height()));
     let source = first.prepare(
         &Preparation { cropping: Cropping { cover, ..preparation.cropping }, ..preparation.clone() },

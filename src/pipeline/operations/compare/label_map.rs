@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::framing::prepare_both;
 use super::run::{Both, Compared, in_other};
 use crate::classes::{Class, ValueKind};
-use crate::pipeline::options::{Preparation, Reading};
+use crate::formats::Input;
+use crate::pipeline::options::{Comparing, Preparation, Reading};
 use crate::pipeline::report::{ClassFindings, ClassSourceReport};
 use crate::pipeline::source::{ClassTable, Classes, Image, PictureKind};
 use crate::pipeline::{Advice, Context, Error, Result};
@@ -32,8 +33,13 @@ impl Compared for Classes {
     type Comparison = ClassCompareReport;
 
     /// Gives both maps one table, which has the classes of either.
-    fn prepare([first, second]: [&Image<Self>; 2], context: &Context) -> Result<Both<Self>> {
-        let (own_names, preparation) = (comparable_names(&first.meaning, &second.meaning)?, &context.plan.preparation);
+    fn prepare(
+        [first, second]: [&Image<Self>; 2],
+        preparation: &Preparation,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<Both<Self>> {
+        let own_names = comparable_names(&first.meaning, &second.meaning)?;
         let mut names = own_names.concat();
         names.sort_unstable();
         names.dedup();
@@ -54,21 +60,33 @@ impl Compared for Classes {
                 names: names.clone(),
                 always_ignored: ignored.clone(),
                 storage: image.meaning.storage.clone(),
+                // Two maps are compared as they are.
+                covered: Vec::new(),
             };
             Ok::<_, Error>(Image::new(image.size, map, table, image.file.clone()))
         };
         let images = [&renamed(first, &own_names[0])?, &renamed(second, &own_names[1])?];
-        prepare_both(images, &Preparation { ignore: Vec::new(), ..preparation.clone() }, context)
+        prepare_both(images, &Preparation { ignore: Vec::new(), ..preparation.clone() }, comparing, context)
     }
 
-    fn open_both(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Both<Self>> {
+    fn open_both(
+        files: [(&Input, &Reading); 2],
+        preparation: &Preparation,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<Both<Self>> {
         let [(file, reading), (other_file, other_reading)] = files;
         let image = Self::read(file, reading, context)?.unless_photograph()?;
         let other = Self::read(other_file, other_reading, context).map_err(in_other)?;
-        Self::prepare([&image, &other], context)
+        Self::prepare([&image, &other], preparation, comparing, context)
     }
 
-    fn measure(both @ [first, second]: &Both<Self>, found: &Verdict, context: &Context) -> Result<ClassCompareReport> {
+    fn measure(
+        both @ [first, second]: &Both<Self>,
+        found: &Verdict,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<ClassCompareReport> {
         let counts = (0..).zip(first.picture.census().into_iter().zip(second.picture.census()));
         let invented = counts.filter(|&(class, (before, after))| {
             before.pixels == 0 && after.pixels > 0 && !first.picture.is_ignored(class)
@@ -78,7 +96,7 @@ impl Compared for Classes {
             other: ClassSourceReport::new(second),
             findings: ClassFindings::new(first, &second.picture, found, context)?,
             invented_classes: invented.map(|(class, _)| first.meaning.names[class as usize]).collect(),
-            warnings: Self::doubts(both, context),
+            warnings: Self::doubts(both, comparing),
         })
     }
 }

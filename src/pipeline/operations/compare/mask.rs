@@ -4,14 +4,15 @@ use serde::Serialize;
 
 use super::other_mask;
 use super::run::{Both, Compared};
+use crate::formats::Input;
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
 use crate::methods::baseline;
-use crate::pipeline::options::Reading;
+use crate::pipeline::options::{Comparing, Preparation, Reading};
 use crate::pipeline::report::{RegionsBySize, SourceReport};
 use crate::pipeline::shrink::{Engine, Similarity};
-use crate::pipeline::source::{Binary, PictureKind, Source};
+use crate::pipeline::source::{Binary, Image, PictureKind, Source};
 use crate::pipeline::{Advice, Change, Context, Result, Verdict};
 use crate::raster::Grid;
 use crate::topology::{self, Picture};
@@ -60,14 +61,25 @@ struct DistanceReport {
 impl Compared for Binary {
     type Comparison = CompareReport;
 
-    fn open_both(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Both<Self>> {
+    fn open_both(
+        files: [(&Input, &Reading); 2],
+        preparation: &Preparation,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<Both<Self>> {
         let [(file, reading), (other_file, other_reading)] = files;
         let image = Self::read(file, reading, context)?;
         let white = context.limits.open(file, reading.page)?.layout.depth().white;
-        other_mask::beside(&image, white, other_file, other_reading, context)
+        let prepare = |other: &Image<Self>| Self::prepare([&image, other], preparation, comparing, context);
+        other_mask::beside(&image, white, other_file, other_reading, prepare, context)
     }
 
-    fn measure(both: &Both<Self>, found: &topology::Verdict, context: &Context) -> Result<CompareReport> {
+    fn measure(
+        both: &Both<Self>,
+        found: &topology::Verdict,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<CompareReport> {
         let [first, second] = both;
         let Verdict { preserved, source, result, change_count, changes } =
             first.verdict(&second.picture, found, context.limits);
@@ -79,7 +91,7 @@ impl Compared for Binary {
         let ink = grid.as_ref().map(|grid| Ink::count(a.bitmap(), grid, budget)).transpose()?;
         let (ceiling, retreat) = ink.map(|ink| (ink.ceiling(), max_retreat(&ink, b.bitmap()))).unzip();
         let distortion = distortion::measure(&before, &after, budget)?;
-        let persistence = context.plan.measures.persistence.then(|| distances(a, b, context)).transpose()?;
+        let persistence = comparing.measures.persistence.then(|| distances(a, b, context)).transpose()?;
 
         Ok(CompareReport {
             source: SourceReport::new(first, context),
@@ -95,7 +107,7 @@ impl Compared for Binary {
             bmse: distortion.bmse,
             bmse_prime: distortion.bmse_normalised,
             persistence,
-            warnings: Self::doubts(both, context),
+            warnings: Self::doubts(both, comparing),
         })
     }
 

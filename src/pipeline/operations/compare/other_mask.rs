@@ -1,7 +1,8 @@
 //! Reading the second mask of a comparison. What the caller left open is taken from the first, and not guessed anew.
 
-use super::run::{Both, Compared, in_other};
+use super::run::{Both, in_other};
 use crate::foreground::{BinariseOptions, Foreground, Polarity, Threshold, WarningCode};
+use crate::formats::Input;
 use crate::measure::similarity::Overlap;
 use crate::methods::baseline;
 use crate::pipeline::options::Reading;
@@ -14,12 +15,13 @@ const LOWEST_TONE: f64 = 0.125;
 /// A level does not suit an image if so many times more pixels are wrong at it as at the image's own.
 const UNSUITED: u64 = 3;
 
-/// Reads `file` and prepares it beside `image`, whose white is `white`.
+/// Reads `file` and has `prepare` set it beside `image`, whose white is `white`.
 pub(super) fn beside(
     image: &Image<Binary>,
     white: f64,
-    file: &[u8],
+    file: &Input,
     reading: &Reading,
+    prepare: impl Fn(&Image<Binary>) -> Result<Both<Binary>>,
     context: &Context,
 ) -> Result<Both<Binary>> {
     let page = context.limits.open(file, reading.page).map_err(in_other)?;
@@ -31,7 +33,7 @@ pub(super) fn beside(
         let mut other = Binary::read(file, &Reading { binarise, prefilter, ..*reading }, context).map_err(in_other)?;
         let is_settled = other.meaning.guessed && !matches!(image.meaning.polarity, Polarity::Alpha { .. });
         other.meaning.warnings.retain(|warning| !is_settled || warning.code != WarningCode::AmbiguousForeground);
-        Binary::prepare([image, &other], context)
+        prepare(&other)
     };
     let wrong_pixels = |[first, second]: &Both<Binary>| -> Result<u64> {
         let expected = baseline::nearest(first.picture.bitmap(), second.picture.size(), context.budget)?;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::framing::{prepare_both, proportions_warning};
-use crate::pipeline::options::Reading;
+use crate::formats::Input;
+use crate::pipeline::options::{Comparing, Preparation, Reading};
 use crate::pipeline::output::Output;
 use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::{Image, Source};
@@ -19,25 +20,36 @@ pub(crate) trait Compared: Engine {
     type Comparison: Serialize;
 
     /// Prepares two images so that their pixels mean the same.
-    fn prepare(images: [&Image<Self>; 2], context: &Context) -> Result<Both<Self>> {
-        prepare_both(images, &context.plan.preparation, context)
+    fn prepare(
+        images: [&Image<Self>; 2],
+        preparation: &Preparation,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<Both<Self>> {
+        prepare_both(images, preparation, comparing, context)
     }
 
     /// Reads and prepares two files.
-    fn open_both(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Both<Self>>;
+    fn open_both(
+        files: [(&Input, &Reading); 2],
+        preparation: &Preparation,
+        comparing: Comparing,
+        context: &Context,
+    ) -> Result<Both<Self>>;
 
     /// The report, given what the verifier `found`.
-    fn measure(both: &Both<Self>, found: &Verdict, context: &Context) -> Result<Self::Comparison>;
+    fn measure(both: &Both<Self>, found: &Verdict, comparing: Comparing, context: &Context)
+    -> Result<Self::Comparison>;
 
     /// Doubts about how the second image was read.
     fn other_warnings(_other: &Source<Self>) -> Vec<Advice> {
         Vec::new()
     }
 
-    fn doubts(both: &Both<Self>, context: &Context) -> Vec<Advice> {
-        let proportions = proportions_warning(&both[0].frame, &both[1].frame, context.plan.fit);
-        let lacks = Advice::of_drawing(both[1].file.as_ref().and_then(|file| file.drawn));
-        let lacks = lacks.map(|lack| Advice { detail: format!("in `other`: {}", lack.detail), ..lack });
+    fn doubts(both: &Both<Self>, comparing: Comparing) -> Vec<Advice> {
+        let proportions = proportions_warning(&both[0].frame, &both[1].frame, comparing.fit);
+        let lacks =
+            both[1].drawing_warnings().map(|lack| Advice { detail: format!("in `other`: {}", lack.detail), ..lack });
         Self::warnings(&both[0])
             .into_iter()
             .chain(lacks)
@@ -52,18 +64,27 @@ pub(super) fn in_other(error: Error) -> Error {
 }
 
 /// What the verifier found, and the report.
-pub(crate) fn compare<K: Compared>(both: &Both<K>, context: &Context) -> Result<(Verdict, K::Comparison)> {
+pub(crate) fn compare<K: Compared>(
+    both: &Both<K>,
+    comparing: Comparing,
+    context: &Context,
+) -> Result<(Verdict, K::Comparison)> {
     context.limits.common(both[0].frame.size(), both[1].frame.size())?;
     let found = K::verify(&both[0].picture, &both[1].picture, None, context.budget)?;
     context.lap("verify");
-    let comparison = K::measure(both, &found, context)?;
+    let comparison = K::measure(both, &found, comparing, context)?;
     context.lap("measure");
     Ok((found, comparison))
 }
 
-pub(crate) fn run<K: Compared>(files: [(&[u8], &Reading); 2], context: &Context) -> Result<Output> {
-    let both = K::open_both(files, context)?;
-    let (found, comparison) = compare(&both, context)?;
-    let output = Output::of_report(&comparison).with_warnings(K::doubts(&both, context));
+pub(crate) fn run<K: Compared>(
+    files: [(&Input, &Reading); 2],
+    preparation: &Preparation,
+    comparing: Comparing,
+    context: &Context,
+) -> Result<Output> {
+    let both = K::open_both(files, preparation, comparing, context)?;
+    let (found, comparison) = compare(&both, comparing, context)?;
+    let output = Output::of_report(&comparison).with_warnings(K::doubts(&both, comparing));
     Ok(output.with_verdict(found.preserved, K::topology(&both[0].picture), K::topology(&both[1].picture)))
 }

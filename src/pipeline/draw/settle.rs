@@ -1,16 +1,17 @@
 //! Making a drawn mask read as its result does, by moving few pixels and those only a little.
 
-use super::delivery::Drawn;
-use super::read_back::{judge, placed_in, through_jpeg};
+use super::jpeg::through_jpeg;
+use super::medium::Setting;
+use crate::budget::Budget;
 use crate::methods::baseline;
-use crate::pipeline::shrink::{Geometry, Outcome};
-use crate::pipeline::source::{Binary, Source};
-use crate::pipeline::{Context, Result};
+use crate::pipeline::Result;
+use crate::pipeline::shrink::{Engine, Geometry, Judged, Outcome};
+use crate::pipeline::source::Binary;
 use crate::raster::{Bitmap, Rect, Size};
 use crate::render::Cut;
 use crate::samples::select;
 use crate::topology::simple::{is_simple, neighbourhood};
-use crate::topology::{Connectivity, Picture, Verdict, verify_mapped};
+use crate::topology::{Connectivity, Picture, verify_mapped};
 
 /// For each round, how many levels beyond the cut a pixel is moved. Compressing again disturbs its neighbours, so a
 /// JPEG takes several rounds.
@@ -20,33 +21,35 @@ const PIXELS_IN_ALL_ROUNDS: usize = 1 << 24;
 /// Two decoders of a JPEG differ by up to so many levels, and the verdict should hold for both.
 const DECODER_ERROR: i32 = 2;
 
-/// The pixels of a drawing of an outcome, and how they will be read.
-pub(super) struct Drawing {
-    pub(super) size: Size,
-    pub(super) pixels: Vec<[u8; 4]>,
-    pub(super) cut: Option<Cut>,
-    /// Whether pixels may be moved to keep the verdict true.
+/// How a drawing is read as two tones.
+#[derive(Clone, Copy)]
+pub(super) struct Legibility {
+    pub(super) cut: Cut,
+    /// Whether pixels may be moved across the cut to keep the verdict true.
     pub(super) may_move: bool,
 }
 
-/// Gives the outcome the verdict of its drawing, after that has been through a JPEG of `quality` if there is one.
+/// The pixels to deliver, and what they read as after they have been through a JPEG of `quality`, if there is one.
 /// Pixels are moved only if that makes the verdict true.
 pub(super) fn settle(
-    source: &Source<Binary>,
-    outcome: &mut Outcome<Binary>,
-    drawing: &mut Drawing,
+    outcome: &Outcome<Binary>,
+    size: Size,
+    drawn: Vec<[u8; 4]>,
+    Legibility { cut, may_move }: Legibility,
     quality: Option<u8>,
-    context: &Context,
-) -> Result<()> {
-    let (Some(cut), size, budget) = (drawing.cut, drawing.size, context.budget) else { return Ok(()) };
+    setting: &Setting<Binary>,
+) -> Result<(Vec<[u8; 4]>, Judged<Binary>)> {
+    let budget = setting.context.budget;
     let received = |pixels: &[[u8; 4]]| match quality {
         Some(quality) => through_jpeg(size, pixels, quality, budget),
         None => Ok(pixels.to_vec()),
     };
-    let (mut seen, connectivity) = (received(&drawing.pixels)?, source.picture.connectivity());
+    let connectivity = setting.source.picture.connectivity();
+    let mut seen = received(&drawn)?;
     let untouched = cut.read(size, &seen);
-    if drawing.may_move && outcome.verdict.preserved {
-        let (result, mut pixels) = (drawn_mask(source, outcome, size, context)?, drawing.pixels.clone());
+    if may_move && outcome.verdict.preserved {
+        let result = drawn_mask(outcome, size, budget)?;
+        let mut pixels = drawn.clone();
         let (mut reading, mut may_differ) = (untouched.clone(), true);
         for margin in MARGINS.into_iter().take((PIXELS_IN_ALL_ROUNDS / size.pixels()).max(3)) {
             let goal = if may_differ { towards(&result, &reading, connectivity) } else { result.clone() };
@@ -59,11 +62,9 @@ pub(super) fn settle(
                 );
             }
             if wrong.is_empty() {
-                let (picture, verdict) = judge_mask(source, outcome, goal, context)?;
-                if verdict.preserved {
-                    (outcome.picture, drawing.pixels) = (picture, pixels);
-                    outcome.set_verdict(verdict);
-                    return Ok(());
+                let judged = judge_reading(outcome, goal, setting)?;
+                if judged.verdict.preserved {
+                    return Ok((pixels, judged));
                 }
                 // The regions are right, but one has strayed from its original.
                 may_differ = false;
@@ -82,41 +83,22 @@ pub(super) fn settle(
             reading = cut.read(size, &seen);
         }
     }
-    adopt(source, outcome, untouched, context)
+    Ok((drawn, judge_reading(outcome, untouched, setting)?))
 }
 
 /// The outcome's picture as a drawing of this size should show it.
-pub(super) fn drawn_mask(
-    source: &Source<Binary>,
-    outcome: &Outcome<Binary>,
-    size: Size,
-    context: &Context,
-) -> Result<Bitmap> {
-    Ok(baseline::nearest(&Binary::padded(source, outcome, context.budget)?, size, context.budget)?)
+pub(super) fn drawn_mask(outcome: &Outcome<Binary>, size: Size, budget: &Budget) -> Result<Bitmap> {
+    Ok(baseline::nearest(&Binary::padded(outcome, budget)?, size, budget)?)
 }
 
-/// Makes what a drawing reads as the outcome's picture.
-pub(super) fn adopt(
-    source: &Source<Binary>,
-    outcome: &mut Outcome<Binary>,
-    reading: Bitmap,
-    context: &Context,
-) -> Result<()> {
-    let (picture, verdict) = judge_mask(source, outcome, reading, context)?;
-    outcome.picture = picture;
-    outcome.set_verdict(verdict);
-    Ok(())
-}
-
-/// Padding that reads as foreground is judged as a part of the picture.
-fn judge_mask(
-    source: &Source<Binary>,
+/// Judges the mask that the drawing of an outcome reads as. A margin that reads as foreground is a part of it.
+pub(super) fn judge_reading(
     outcome: &Outcome<Binary>,
     reading: Bitmap,
-    context: &Context,
-) -> Result<(Picture, Verdict)> {
-    let (before, budget) = (&source.picture, context.budget);
-    let inner = reading.cropped(placed_in(outcome, reading.size()));
+    setting: &Setting<Binary>,
+) -> Result<Judged<Binary>> {
+    let (before, budget) = (&setting.source.picture, setting.context.budget);
+    let inner = reading.cropped(outcome.placement.placed_in(reading.size()));
     let mut zoom = reading.width() / outcome.placement.canvas.width();
     let mut shown = if inner.count() == reading.count() { inner } else { reading };
     // Zoom changes no topology, so where it still repeats pixels exactly, the picture is judged without it.
@@ -129,9 +111,9 @@ fn judge_mask(
     let shown = Picture::new(shown, before.connectivity(), budget)?;
     let verdict = match outcome.geometry {
         Geometry::Turned(turn) => verify_mapped(before, &shown, |x, y| turn.source_of(x / zoom, y / zoom), budget)?,
-        _ => judge(source, &shown, shown.size(), context)?,
+        _ => setting.verify(&shown, shown.size(), outcome)?,
     };
-    Ok((shown, verdict))
+    Ok(Judged { picture: shown, verdict })
 }
 
 /// The picture that keeps the topology of `from`, and takes over from `to` every pixel that it can.

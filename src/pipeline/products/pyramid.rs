@@ -1,13 +1,14 @@
-//! Answering with a pyramid: the size that was asked for, and then its halvings down to one tile.
+//! A pyramid: the size that was asked for, and then its halvings down to one tile.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::answer::Output;
-use super::delivery::{Drawn, draw, thumbnail};
+use super::raster::{self, Rendered};
 use crate::cores;
 use crate::formats::{self, TILE_SIDE, TiffImage};
-use crate::pipeline::options::{Format, Plan, Shrinking};
-use crate::pipeline::report::{Level, PyramidReport};
+use crate::pipeline::draw::Drawn;
+use crate::pipeline::options::{Format, Raster, Shrinking};
+use crate::pipeline::output::Output;
+use crate::pipeline::report::{Level, PyramidReport, Reported};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Result};
 
@@ -15,9 +16,14 @@ use crate::pipeline::{Context, Result};
 const MAX_PAIRED_PIXELS: usize = 1 << 26;
 
 /// Each level is made from the source, so that no loss is handed down, and is let go once it is compressed.
-pub(crate) fn pyramid<K: Drawn>(source: &Source<K>, context: &Context) -> Result<Output> {
-    let Context { plan, limits, budget, .. } = *context;
-    let (mut sizing, mut sizes) = (plan.shrinking.sizing, Vec::new());
+pub(crate) fn make<K: Drawn + Reported>(
+    source: &Source<K>,
+    plan: Raster<K::Style>,
+    context: &Context,
+) -> Result<Output> {
+    let Context { limits, budget, .. } = *context;
+    let mut sizing = plan.shrinking.sizing;
+    let mut sizes = Vec::new();
     loop {
         let canvas = sizing.place(&source.frame, limits)?.1.canvas;
         sizes.push((sizing, canvas));
@@ -33,12 +39,12 @@ pub(crate) fn pyramid<K: Drawn>(source: &Source<K>, context: &Context) -> Result
             let step = begun.fetch_add(1, Ordering::Relaxed);
             tell(&format!("making level {step} of {}, which is {}", sizes.len(), sizes[level].1));
         }
-        let mut outcome = thumbnail(source, context)?;
-        Ok((TiffImage::tiled(&draw(source, &mut outcome, context)?, budget)?, outcome))
+        let shrinking = Shrinking { sizing: sizes[level].0, ..plan.shrinking };
+        let Rendered { outcome, artwork } = raster::make(source, Raster { shrinking, ..plan }, context)?;
+        Ok((TiffImage::tiled(&artwork, budget)?, outcome))
     };
     let overview = |level: usize| -> Result<_> {
-        let plan = Plan { shrinking: Shrinking { sizing: sizes[level].0, ..plan.shrinking }, ..plan.clone() };
-        let (image, outcome) = Context::enter(&plan, limits, budget, false, |context| make(level, context))?;
+        let (image, outcome) = Context::enter(limits, budget, false, |context| make(level, context))?;
         Ok((level, image, Level::new(source, &outcome), outcome.cut_short))
     };
     let every_other = |from: usize| (from..sizes.len()).step_by(2).rev().map(overview).collect::<Result<Vec<_>>>();
@@ -67,5 +73,5 @@ pub(crate) fn pyramid<K: Drawn>(source: &Source<K>, context: &Context) -> Result
     let mut output = Output::of_picture(body, Format::Cog, outcome.placement.canvas, report.as_ref());
     output.levels = verdicts;
     context.lap("encode");
-    Ok(output.marked(source, outcome))
+    Ok(output.with_outcome(source, outcome))
 }

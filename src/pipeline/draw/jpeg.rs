@@ -1,28 +1,16 @@
-//! Reading a drawn picture as its receiver would, and judging what it shows.
+//! Reading a drawn picture from its JPEG, as a receiver would.
 
 use std::collections::{BTreeSet, HashMap};
 
 use crate::budget::Budget;
 use crate::formats;
-use crate::pipeline::options::{Format, OnLoss, Render};
-use crate::pipeline::shrink::{Engine, Outcome};
-use crate::pipeline::source::Source;
-use crate::pipeline::{Context, Result};
+use crate::pipeline::Result;
 use crate::raster::{Rect, Size};
 use crate::render::{Artwork, WHITE, over};
 use crate::samples::{ColourImage, DecodeOptions};
-use crate::topology::Verdict;
 
 /// A pixel is compared with every colour of a picture of flat colours, if there are no more than this.
 const MAX_COLOURS: usize = 256;
-
-/// The quality of the JPEG that the verdict is taken from, if it is. A diff, an outline and a picture on a base show
-/// the result, but cannot be read as it.
-pub(super) fn jpeg_quality(context: &Context) -> Option<u8> {
-    let drawing = context.plan.drawing;
-    let is_readable = !drawing.has_base && !matches!(drawing.render, Render::Diff | Render::Outline);
-    (drawing.format == Format::Jpeg && is_readable).then_some(drawing.quality)
-}
 
 /// The pixels that the JPEG of these pixels decodes to.
 pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<[u8; 4]>> {
@@ -34,7 +22,7 @@ pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: 
 /// The class that each pixel has in the JPEG of a picture that was drawn with these `classes`. It is that of the nearest
 /// colour, among those that were drawn there and next to it and those of a small palette.
 pub(super) fn classes_in_jpeg(artwork: &Artwork, classes: &[u32], quality: u8, budget: &Budget) -> Result<Vec<u32>> {
-    let (size, mut drawn) = (artwork.size(), artwork.colours().expect("a JPEG of numbers is refused before any work"));
+    let (size, mut drawn) = (artwork.size(), artwork.colours()?);
     drawn.iter_mut().for_each(|pixel| *pixel = over(*pixel, WHITE));
     let (seen, mut palette) = (through_jpeg(size, &drawn, quality, budget)?, BTreeSet::new());
     let is_flat = !matches!(artwork, Artwork::Bytes { .. } | Artwork::Colours { .. })
@@ -60,25 +48,4 @@ pub(super) fn classes_in_jpeg(artwork: &Artwork, classes: &[u32], quality: u8, b
         read[at] = near.chain(far.flatten()).min_by_key(rank).map_or(classes[at], |nearest| nearest.1);
     }
     Ok(read)
-}
-
-/// Where the picture of an outcome lies in a drawing of this size, which may be zoomed.
-pub(super) fn placed_in<K: Engine>(outcome: &Outcome<K>, size: Size) -> Rect {
-    let (zoom, placed) = (size.width() / outcome.placement.canvas.width(), outcome.placement.placed);
-    Rect::of(placed.left * zoom..placed.right * zoom, placed.top * zoom..placed.bottom * zoom)
-}
-
-/// The verdict on a picture of this size that was read back. It lists no changes if nothing will read them.
-pub(super) fn judge<K: Engine>(
-    source: &Source<K>,
-    shown: &K::Picture,
-    size: Size,
-    context: &Context,
-) -> Result<Verdict> {
-    let options = context.plan.shrinking;
-    if !context.wants_report && options.on_loss == OnLoss::Allow && !K::has_equal_counts(&source.picture, shown) {
-        return Ok(Verdict::default());
-    }
-    let is_reduced = size == size.clamped(source.frame.size());
-    Ok(K::verify(&source.picture, shown, is_reduced.then_some(options.tuning), context.budget)?)
 }

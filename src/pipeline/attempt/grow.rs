@@ -7,11 +7,11 @@
 
 use std::collections::HashMap;
 
-use super::engine::Engine;
-use super::job::{Job, is_final, was_cut_short};
-use super::outcome::Outcome;
+use super::job::{Attempt, Job};
 use crate::pipeline::Result;
+use crate::pipeline::draw::Medium;
 use crate::pipeline::options::{Method, whole};
+use crate::pipeline::shrink::{Engine, Outcome, is_final};
 
 /// The share of the time for the search. The rest is for the full size, should nothing else work, and for encoding.
 const SEARCH_SHARE: f64 = 0.8;
@@ -28,8 +28,8 @@ const PIXELS_PER_RUN: u64 = 256;
 const CELLS_PER_RUN: u64 = 4;
 
 /// The smallest size found above the one asked for, in the same proportions, at which the method loses nothing.
-pub(super) fn until_exact<K: Engine>(job: &Job<'_, K>) -> Result<Outcome<K>> {
-    let (frame, shrinking, context) = (&job.source.frame, job.options, job.context);
+pub(super) fn until_exact<K: Engine, M: Medium<K>>(job: &Job<'_, K>, medium: &M) -> Result<(Outcome<K>, M::Finished)> {
+    let (frame, shrinking, context) = (&job.source.frame, job.shrinking, job.context);
     let (source, (width, height)) = (frame.size(), shrinking.sizing.apply(frame));
     let longer = width.max(height);
     let shares = [width, height].map(|side| (side / longer).max(MAX_PROPORTION.recip()));
@@ -48,7 +48,9 @@ pub(super) fn until_exact<K: Engine>(job: &Job<'_, K>) -> Result<Outcome<K>> {
     let work = runs + source.pixels() as u64 / PIXELS_PER_RUN + if searches { regions * WORK_PER_REGION } else { 0 };
     let affordable = |side: u32| (ALLOWANCE / (1 + work + cells_at(side) / CELLS_PER_RUN)) as u32;
 
-    let (budget, mut best, mut cut_short) = (context.budget.portion(SEARCH_SHARE), None, false);
+    let budget = context.budget.portion(SEARCH_SHARE);
+    let mut best = None;
+    let mut cut_short = false;
     // Neighbouring sides can round to one size, and the two stages of the search can meet at one side.
     let mut tried = HashMap::new();
     search(least, full, affordable, |side, is_optional| {
@@ -60,25 +62,26 @@ pub(super) fn until_exact<K: Engine>(job: &Job<'_, K>) -> Result<Outcome<K>> {
         if let Some(&worked) = tried.get(&size) {
             return Ok(worked);
         }
-        let attempt = job.attempt(size, &budget.portion(ATTEMPT_SHARE));
-        cut_short |= was_cut_short(&attempt);
+        let attempt = job.attempt(size, medium, &budget.portion(ATTEMPT_SHARE))?;
+        cut_short |= attempt.was_cut_short();
         let exact = match attempt {
-            Ok(attempt) => Some(job.finish(attempt)?).filter(|finished| finished.verdict.preserved),
-            Err(error) if is_final(error) => return Err(job.explain(error, size)),
-            Err(_) => None,
+            Attempt::Accepted(outcome, finished) => Some((outcome, finished)),
+            Attempt::Failed(error) if is_final(error) => return Err(job.explain(error, size)),
+            Attempt::Rejected(_) | Attempt::Failed(_) => None,
         };
         let works = *tried.entry(size).or_insert(exact.is_some());
         best = exact.or(best.take());
         Ok(works)
     })?;
-    let best = match best {
-        Some(attempt) => attempt,
-        None => job.finish(job.attempt(size_at(full)?, context.budget).map_err(|error| job.explain(error, source))?)?,
+    let (outcome, finished) = match best {
+        Some(best) => best,
+        None => match job.attempt(size_at(full)?, medium, context.budget)? {
+            Attempt::Accepted(outcome, finished) => (outcome, finished),
+            Attempt::Rejected(outcome) => return Err(job.refusal(outcome, "even at full size the method changes")),
+            Attempt::Failed(error) => return Err(job.explain(error, source)),
+        },
     };
-    if !best.verdict.preserved {
-        return Err(job.refusal(best, "even at full size the method changes"));
-    }
-    Ok(Outcome { cut_short: cut_short || best.cut_short, ..best })
+    Ok((Outcome { cut_short: cut_short || outcome.cut_short, ..outcome }, finished))
 }
 
 /// The first side from 1 to `full` that is large enough, or else `full`.

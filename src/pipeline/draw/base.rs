@@ -1,5 +1,6 @@
 //! A second image, such as a photograph, on which a thumbnail is drawn.
 
+use crate::formats::Input;
 use crate::pipeline::{Context, Error, ErrorCode, Frame, Placement, Result};
 use crate::raster::{Rect, Size};
 use crate::render::natural::resize_photograph;
@@ -7,11 +8,6 @@ use crate::render::{Artwork, Mount, over};
 use crate::samples::{Page, Selection};
 
 const FIELD: &str = "base";
-
-/// How opaque an area is on a base, unless `color` says otherwise.
-pub(super) const TINT: u8 = 128;
-/// The colour of a mask on a base.
-pub(super) const RED: [u8; 3] = [255, 59, 48];
 
 pub(crate) struct Base<'a> {
     page: Page<'a>,
@@ -21,8 +17,8 @@ pub(crate) struct Base<'a> {
 
 impl<'a> Base<'a> {
     /// Reads the headers of a file that must show the same scene as the source, at any resolution.
-    pub(crate) fn open(file: &'a [u8], frame: &Frame, context: &Context) -> Result<Self> {
-        let page = context.limits.open(file, Selection::default()).map_err(|error| error.in_field(FIELD))?;
+    pub(crate) fn open(input: &'a Input, frame: &Frame, context: &Context) -> Result<Self> {
+        let page = context.limits.open(input, Selection::default()).map_err(|error| error.in_field(FIELD))?;
         let (size, source) = (page.upright_size(), frame.original);
         let [[width, height], [source_width, source_height]] =
             [size, source].map(|size| [size.width(), size.height()].map(f64::from));
@@ -42,15 +38,16 @@ impl<'a> Base<'a> {
     }
 
     /// The artwork laid on this base. Under `zoom` the base keeps its detail.
-    pub(super) fn under(self, artwork: &Artwork, placement: Placement, context: &Context) -> Result<Artwork> {
-        let (size, zoom) = (artwork.size(), context.plan.drawing.zoom);
+    pub(crate) fn under(self, artwork: &Artwork, placement: Placement, context: &Context) -> Result<Artwork> {
+        let size = artwork.size();
+        let zoom = size.width() / placement.canvas.width();
         let [left, top, width, height] = placement.placed.xywh().map(|length| length * zoom);
         let shown = Size::new(width, height).expect("it is a part of the artwork");
         let photograph = resize_photograph(&self.page, self.window, shown, context.budget)
             .map_err(|error| Error::from(error).in_field(FIELD))?;
         let mount = Mount { canvas: size, placed: Rect::of(left..left + width, top..top + height), zoom: 1 };
         let mut pixels = mount.values(photograph, [0; 4], context.budget)?;
-        let overlay = artwork.colours().expect("a picture of numbers is refused a base");
+        let overlay = artwork.colours()?;
         pixels.iter_mut().zip(overlay).for_each(|(pixel, colour)| *pixel = over(colour, *pixel));
         context.lap("base");
         Ok(Artwork::Colours { size, pixels })

@@ -1,0 +1,90 @@
+//! An image as a caller sent it, once any base64 or JSON is undone. That is done once, however often it is opened.
+
+use std::sync::Arc;
+
+use super::document::{self, sheet};
+use super::masks::{CoveredMask, Masks};
+use super::{signature, text};
+use crate::budget::Budget;
+use crate::samples::{DecodeOptions, ImageError, Page, Result};
+
+/// Clones share their bytes.
+#[derive(Clone)]
+pub(crate) enum Input<'a> {
+    File {
+        bytes: Arc<dyn AsRef<[u8]> + Send + Sync + 'a>,
+        /// The name of the text form that the file came in, for messages.
+        encoding: Option<&'static str>,
+    },
+    Masks(Arc<Masks>),
+    /// A page of a PDF or an SVG that has been drawn.
+    Sheet(Arc<Vec<u8>>),
+}
+
+impl<'a> Input<'a> {
+    /// This takes no time unless the body [`is_text`](text::is_text).
+    pub(crate) fn unpack(body: impl AsRef<[u8]> + Send + Sync + 'a, budget: &Budget) -> Result<Self> {
+        let unpacked = text::unpack(body.as_ref(), budget)?;
+        Ok(unpacked.unwrap_or_else(|| Self::File { bytes: Arc::new(body), encoding: None }))
+    }
+
+    /// The file, if it is a PDF or an SVG, which must be drawn before it can be opened.
+    pub(crate) fn document(&self) -> Option<&[u8]> {
+        match self {
+            Self::File { bytes, .. } => Some((**bytes).as_ref()).filter(|file| document::is_document(file)),
+            Self::Masks(_) | Self::Sheet(_) => None,
+        }
+    }
+
+    /// The bytes that count against the limit on uploads. For a sheet, those of its document have been counted.
+    pub(crate) fn length(&self) -> u64 {
+        match self {
+            Self::File { bytes, .. } => (**bytes).as_ref().len() as u64,
+            Self::Masks(masks) => masks.length(),
+            Self::Sheet(_) => 0,
+        }
+    }
+
+    /// The bytes that unpacking has added to those of the body.
+    #[cfg(feature = "server")]
+    pub(crate) fn unpacked_bytes(&self) -> u64 {
+        match self {
+            Self::File { encoding: Some(_), .. } => self.length(),
+            Self::Masks(masks) => masks.memory(),
+            Self::File { encoding: None, .. } | Self::Sheet(_) => 0,
+        }
+    }
+
+    /// Reads the headers of the page asked for.
+    pub(crate) fn open(&self, options: &DecodeOptions) -> Result<Page<'_>> {
+        let page = match self {
+            Self::File { bytes, encoding: None } => signature::open((**bytes).as_ref(), options),
+            Self::File { bytes, encoding: Some(encoding) } => open_decoded((**bytes).as_ref(), encoding, options),
+            Self::Masks(masks) => masks.open(options),
+            Self::Sheet(sheet) => sheet::open(sheet, options),
+        }?;
+        options.check_page(page.pages)?;
+        Ok(page)
+    }
+
+    /// Where a list of masks was read as one map with these `ids`: the masks that others cover entirely.
+    pub(crate) fn covered_masks(
+        &self,
+        options: &DecodeOptions,
+        ids: &[u64],
+        budget: &Budget,
+    ) -> Result<Vec<CoveredMask>> {
+        match self {
+            Self::Masks(masks) => masks.covered(options, ids, budget),
+            Self::File { .. } | Self::Sheet(_) => Ok(Vec::new()),
+        }
+    }
+}
+
+/// Opens a file that came as text, with errors that say so.
+fn open_decoded<'a>(file: &'a [u8], encoding: &'static str, options: &DecodeOptions) -> Result<Page<'a>> {
+    let explain = move |error: ImageError| error.reworded(|message| format!("after decoding {encoding}, {message}"));
+    let page = signature::open(file, options).map_err(explain)?;
+    let decode = page.decode;
+    Ok(Page { decode: Box::new(move |budget, sink| decode(budget, sink).map_err(explain)), ..page })
+}

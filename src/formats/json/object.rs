@@ -1,0 +1,234 @@
+//! What the members of a JSON object say about an image and its masks.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::value::{CountsReader, Description, Node, NodeReader};
+use crate::budget::Budget;
+use crate::formats::masks::{Mask, Masks};
+
+/// The most characters of a member's name that a message repeats.
+const MAX_NAME: usize = 40;
+/// An id or a side that takes more bytes is passed over, since it could take many times the memory of its text.
+const MAX_SCALAR: usize = 200;
+/// As many as a map of 16 bits has ids for.
+const MAX_MASKS: usize = u16::MAX as usize;
+
+/// Masks, and the image that they say they belong to.
+#[derive(Default)]
+pub(super) struct Annotations {
+    pub(super) masks: Masks,
+    image_id: Option<Value>,
+    /// Whether only the members `width` and `height` of the last object gave the size.
+    pub(super) is_sized_by_sides: bool,
+}
+
+impl Annotations {
+    pub(super) fn of(mask: Mask) -> Self {
+        Self { masks: Masks { size: None, list: vec![mask] }, ..Self::default() }
+    }
+
+    pub(super) fn append<E: Error>(&mut self, other: Self) -> Result<(), E> {
+        self.set_image_id(other.image_id)?;
+        self.set_size(other.masks.size)?;
+        self.masks.list.extend(other.masks.list);
+        if self.masks.list.len() > MAX_MASKS {
+            return Err(E::custom(format_args!("it has over {MAX_MASKS} masks")));
+        }
+        Ok(())
+    }
+
+    fn set_size<E: Error>(&mut self, size: Option<[u64; 2]>) -> Result<(), E> {
+        agree(&mut self.masks.size, size, "masks must have the size of their image, but it gives the sizes")
+    }
+
+    fn set_image_id<E: Error>(&mut self, id: Option<Value>) -> Result<(), E> {
+        agree(&mut self.image_id, id, "a request takes the masks of one image, but it has the image ids")
+    }
+}
+
+/// Notes a value, unless another is known.
+fn agree<T: PartialEq + Serialize, E: Error>(known: &mut Option<T>, value: Option<T>, fault: &str) -> Result<(), E> {
+    match (&known, value) {
+        (Some(known), Some(value)) if *known != value => {
+            Err(E::custom(format_args!("{fault} {} and {}", json!(known), json!(value))))
+        }
+        (None, value) => {
+            *known = value;
+            Ok(())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The members of one object that have been read so far.
+pub(super) struct Members<'a, 'b> {
+    budget: &'b Budget,
+    found: Found<'a>,
+}
+
+#[derive(Default)]
+struct Found<'a> {
+    image: Option<Node<'a>>,
+    images: Images,
+    /// The value of `annotations` or of `segmentation`.
+    inner: Option<Node<'a>>,
+    counts: Option<Mask>,
+    size: Option<&'a RawValue>,
+    id: Option<Value>,
+    image_id: Option<Value>,
+    height: Option<u64>,
+    width: Option<u64>,
+    /// The first member that an object with an `image` may not have.
+    beside_image: Option<String>,
+}
+
+impl<'a, 'b> Members<'a, 'b> {
+    pub(super) fn new(budget: &'b Budget) -> Self {
+        Self { budget, found: Found::default() }
+    }
+
+    /// Reads the value of a member. It is given back as text, unless it holds images or masks.
+    pub(super) fn read<A: MapAccess<'a>>(
+        &mut self,
+        name: &str,
+        object: &mut A,
+    ) -> Result<Option<&'a RawValue>, A::Error> {
+        let budget = self.budget;
+        budget.check().map_err(A::Error::custom)?;
+        match name {
+            "image" => {
+                self.found.image = Some(object.next_value_seed(NodeReader(budget))?);
+                return Ok(None);
+            }
+            "images" => self.found.images = object.next_value_seed(ImagesReader(budget))?,
+            "annotations" => {
+                self.found.inner = Some(Node::Masks(object.next_value_seed(NodeReader(budget))?.into_annotations()?));
+            }
+            "segmentation" => self.found.inner = Some(segmentation(object.next_value_seed(NodeReader(budget))?)?),
+            "counts" => self.found.counts = Some(object.next_value_seed(CountsReader(budget))?),
+            _ => {
+                let value = object.next_value()?;
+                self.note_plain(name, value);
+                return Ok(Some(value));
+            }
+        }
+        self.note_beside_image(name);
+        Ok(None)
+    }
+
+    fn note_plain(&mut self, name: &str, value: &'a RawValue) {
+        let scalar = || serde_json::from_str::<Value>(Some(value.get()).filter(|text| text.len() <= MAX_SCALAR)?).ok();
+        match name {
+            "id" => self.found.id = scalar(),
+            "image_id" => self.found.image_id = scalar(),
+            "height" => self.found.height = scalar().and_then(|side| side.as_u64()),
+            "width" => self.found.width = scalar().and_then(|side| side.as_u64()),
+            "size" => self.found.size = Some(value),
+            _ => {}
+        }
+    }
+
+    /// Notes a member that is an error if the object turns out to have an `image` too.
+    pub(super) fn note_beside_image(&mut self, name: &str) {
+        self.found.beside_image.get_or_insert_with(|| name.chars().take(MAX_NAME).collect());
+    }
+
+    /// Whether the object is COCO masks or an annotation, and not a wrapper around an image.
+    #[cfg(feature = "server")]
+    pub(super) fn are_masks(&self) -> bool {
+        self.found.inner.is_some() || self.found.counts.is_some()
+    }
+
+    /// With the value of `image`, if the caller has read that itself.
+    #[cfg(feature = "server")]
+    pub(super) fn with_image(self, image: Option<Node<'a>>) -> Self {
+        Self { found: Found { image, ..self.found }, ..self }
+    }
+
+    pub(super) fn into_node<E: Error>(self) -> Result<Node<'a>, E> {
+        let found = self.found;
+        let described = match (found.image, found.beside_image) {
+            (None, _) => None,
+            (Some(Node::Description(description)), _) => Some(description),
+            (Some(image), None) => return Ok(image),
+            // A member beside the image is most likely an option, and to ignore it would give the wrong picture.
+            (Some(_), Some(name)) => {
+                let why = "and options are parameters of the request";
+                return Err(E::custom(format_args!("it has {name:?} beside \"image\", {why}")));
+            }
+        };
+        let size =
+            found.size.map(|size| serde_json::from_str::<[u64; 2]>(size.get())).transpose().map_err(E::custom)?;
+        let sides = found.height.zip(found.width).map(<[u64; 2]>::from);
+        let mut annotations = match (found.inner, found.counts, size) {
+            (Some(Node::Masks(annotations)), ..) => annotations,
+            (Some(text), ..) => return Ok(text),
+            (None, Some(counts), Some(_)) => Annotations::of(counts),
+            (None, Some(_), None) => return Err(E::missing_field("size")),
+            (None, None, Some(_)) => return Err(E::missing_field("counts")),
+            (None, None, None) => return Ok(Node::Description(Description { id: found.id, size: sides })),
+        };
+        annotations.set_image_id(found.image_id)?;
+        annotations.masks.size = annotations.masks.size.or(size);
+        let Images { count, mut with_size } = found.images;
+        with_size.retain(|image| count == 1 || image.id == annotations.image_id);
+        described.into_iter().chain(with_size).try_for_each(|image| annotations.set_size(image.size))?;
+        annotations.is_sized_by_sides = annotations.masks.size.is_none();
+        annotations.masks.size = annotations.masks.size.or(sides);
+        Ok(Node::Masks(annotations))
+    }
+}
+
+/// An annotation of a box alone has no polygons. It is an empty mask, so that later masks keep their numbers.
+fn segmentation<E: Error>(value: Node<'_>) -> Result<Node<'_>, E> {
+    if matches!(value, Node::Text(_)) {
+        return Ok(value);
+    }
+    let mut annotations = value.into_annotations()?;
+    if annotations.masks.list.is_empty() {
+        annotations.masks.list.push(Mask::Polygons(Vec::new()));
+    }
+    Ok(Node::Masks(annotations))
+}
+
+/// The list `images` of a COCO file, of which only the sizes are needed.
+#[derive(Default)]
+struct Images {
+    count: usize,
+    with_size: Vec<Description>,
+}
+
+struct ImagesReader<'b>(&'b Budget);
+
+impl<'de> DeserializeSeed<'de> for ImagesReader<'_> {
+    type Value = Images;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Images, D::Error> {
+        deserializer.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for ImagesReader<'_> {
+    type Value = Images;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a list of images")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Images, A::Error> {
+        let mut images = Images::default();
+        while let Some(item) = list.next_element_seed(NodeReader(self.0))? {
+            images.count += 1;
+            self.0.check_at(images.count).map_err(A::Error::custom)?;
+            if let Node::Description(image @ Description { size: Some(_), .. }) = item {
+                images.with_size.push(image);
+            }
+        }
+        Ok(images)
+    }
+}

@@ -1,0 +1,219 @@
+//! Any JSON value that can stand where an image or a mask is expected.
+//!
+//! The visitors are written out because an untagged enum would first copy a list of counts at 32 bytes for each.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+
+use super::object::{Annotations, Members};
+use crate::budget::Budget;
+use crate::formats::masks::{Mask, Masks};
+use crate::samples::{ImageError, Result};
+
+const ACCEPTED: &str = "send {\"image\": \"<base64 or data URL>\"}, or COCO run-lengths as \
+                        {\"size\": [height, width], \"counts\": ...}, or a list of these or of annotations";
+
+/// The most characters of a cause that a message repeats.
+const MAX_CAUSE: usize = 200;
+
+pub(in crate::formats) enum Content<'a> {
+    /// Base64 or a `data:` URL.
+    Text(Cow<'a, str>),
+    Masks(Masks),
+}
+
+pub(in crate::formats) fn parse<'a>(text: &'a [u8], budget: &Budget) -> Result<Content<'a>> {
+    read_whole(text, budget, |parser| NodeReader(budget).deserialize(parser)?.into_content())
+}
+
+/// Runs `read` on a text that must hold just one value.
+pub(super) fn read_whole<'a, T>(
+    text: &'a [u8],
+    budget: &Budget,
+    read: impl FnOnce(&mut serde_json::Deserializer<serde_json::de::SliceRead<'a>>) -> serde_json::Result<T>,
+) -> Result<T> {
+    let mut parser = serde_json::Deserializer::from_slice(text);
+    let outcome = read(&mut parser).and_then(|value| parser.end().map(|()| value));
+    // An interruption comes out of the parser as an error in the data.
+    budget.check()?;
+    outcome.map_err(|error| {
+        // The cause can quote a string of the body, however long.
+        let cause: String = error.to_string().chars().take(MAX_CAUSE).collect();
+        if error.is_data() {
+            ImageError::Unsupported(format!("the image is JSON that cannot be used: {cause}; {ACCEPTED}"))
+        } else {
+            ImageError::Bad(format!("the image is invalid or truncated JSON: {cause}; {ACCEPTED}"))
+        }
+    })
+}
+
+pub(super) enum Node<'a> {
+    Text(Cow<'a, str>),
+    Masks(Annotations),
+    Number(f64),
+    Polygon(Vec<f64>),
+    /// An object that holds no image, but may describe one.
+    Description(Description),
+}
+
+pub(super) struct Description {
+    pub(super) id: Option<Value>,
+    /// The height and the width.
+    pub(super) size: Option<[u64; 2]>,
+}
+
+impl<'a> Node<'a> {
+    pub(super) fn into_content<E: Error>(self) -> Result<Content<'a>, E> {
+        match self {
+            Self::Text(text) => Ok(Content::Text(text)),
+            other => Ok(Content::Masks(other.into_annotations()?.masks)),
+        }
+    }
+
+    pub(super) fn into_annotations<E: Error>(self) -> Result<Annotations, E> {
+        match self {
+            Self::Masks(annotations) => Ok(annotations),
+            Self::Polygon(points) => Ok(Annotations::of(Mask::Polygons(vec![points]))),
+            Self::Text(_) => Err(E::custom("it has a string among its masks")),
+            Self::Number(_) => Err(E::custom("it has a number in place of a mask")),
+            Self::Description(_) => Err(E::custom("it has neither \"image\" nor \"counts\"")),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct NodeReader<'b>(pub(super) &'b Budget);
+
+impl<'de> DeserializeSeed<'de> for NodeReader<'_> {
+    type Value = Node<'de>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for NodeReader<'_> {
+    type Value = Node<'de>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("base64, run-lengths or polygons")
+    }
+
+    fn visit_borrowed_str<E: Error>(self, text: &'de str) -> Result<Self::Value, E> {
+        Ok(Node::Text(text.into()))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
+        Ok(Node::Text(text.to_owned().into()))
+    }
+
+    fn visit_f64<E: Error>(self, number: f64) -> Result<Self::Value, E> {
+        Ok(Node::Number(number))
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<Self::Value, E> {
+        Ok(Node::Number(number as f64))
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<Self::Value, E> {
+        Ok(Node::Number(number as f64))
+    }
+
+    /// The first item tells what kind of list this is.
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        let budget = self.0;
+        let mut annotations = match list.next_element_seed(self)? {
+            None => Annotations::default(),
+            Some(Node::Number(first)) => return Ok(Node::Polygon(append(vec![first], list, PhantomData, budget)?)),
+            Some(Node::Polygon(first)) => {
+                let polygons = append(vec![first], list, PolygonReader(budget), budget)?;
+                return Ok(Node::Masks(Annotations::of(Mask::Polygons(polygons))));
+            }
+            Some(text @ Node::Text(_)) if list.next_element::<IgnoredAny>()?.is_none() => return Ok(text),
+            Some(first) => first.into_annotations()?,
+        };
+        while let Some(next) = list.next_element_seed(self)? {
+            budget.check().map_err(A::Error::custom)?;
+            annotations.append(next.into_annotations()?)?;
+        }
+        Ok(Node::Masks(annotations))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self::Value, A::Error> {
+        let mut members = Members::new(self.0);
+        while let Some(name) = object.next_key::<String>()? {
+            if members.read(&name, &mut object)?.is_some() {
+                members.note_beside_image(&name);
+            }
+        }
+        members.into_node()
+    }
+}
+
+/// Appends the rest of a list.
+fn append<'de, A: SeqAccess<'de>, R: DeserializeSeed<'de> + Copy>(
+    mut items: Vec<R::Value>,
+    mut list: A,
+    reader: R,
+    budget: &Budget,
+) -> Result<Vec<R::Value>, A::Error> {
+    while let Some(item) = list.next_element_seed(reader)? {
+        items.push(item);
+        budget.check_at(items.len()).map_err(A::Error::custom)?;
+    }
+    Ok(items)
+}
+
+#[derive(Clone, Copy)]
+struct PolygonReader<'b>(&'b Budget);
+
+impl<'de> DeserializeSeed<'de> for PolygonReader<'_> {
+    type Value = Vec<f64>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for PolygonReader<'_> {
+    type Value = Vec<f64>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a list of coordinates")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
+        append(Vec::new(), list, PhantomData, self.0)
+    }
+}
+
+/// Reads the `counts` of run-lengths.
+pub(super) struct CountsReader<'b>(pub(super) &'b Budget);
+
+impl<'de> DeserializeSeed<'de> for CountsReader<'_> {
+    type Value = Mask;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Mask, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for CountsReader<'_> {
+    type Value = Mask;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("counts as a string or a list of whole numbers")
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Mask, E> {
+        Ok(Mask::Compressed(text.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Mask, A::Error> {
+        append(Vec::new(), list, PhantomData, self.0).map(Mask::Listed)
+    }
+}

@@ -1,0 +1,19 @@
+//! Drawing an outcome, and judging the drawing.
+//!
+//! Each way to draw is a `medium`: the styles of a `mask` and of a `label_map`, and a `natural` picture. Most drawings
+//! show the verified result exactly. A natural picture and a `jpeg` need not, so their verdict is taken from their
+//! pixels, and `settle` first moves the few pixels that would change it. `base` lays a drawing on a second image.
+
+mod base;
+mod jpeg;
+mod label_map;
+mod mask;
+mod medium;
+mod natural;
+mod palette;
+mod settle;
+
+pub(crate) use base::Base;
+pub(crate) use medium::{Drawn, Medium, Setting, Undrawn};
+pub(crate) use natural::OwnColours;
+pub(crate) use palette::palette;

@@ -1,0 +1,153 @@
+//! The ways in which a mask and a label map are drawn, each with the colours that apply to it.
+
+use std::fmt::Debug;
+
+use super::choices::{Mode, Named, Render};
+use super::shrinking::Margins;
+use crate::pipeline::{Error, Result};
+use crate::render::BLACK;
+
+/// How opaque an area is on a base, unless `color` says otherwise.
+const TINT: u8 = 128;
+/// The colour of a mask on a base.
+const RED: [u8; 3] = [255, 59, 48];
+
+/// The options on the look of a result, once they are known to go together.
+#[derive(Clone, Copy)]
+pub(crate) struct Appearance {
+    pub(super) render: Render,
+    pub(super) color: Option<[u8; 4]>,
+    pub(super) background: Option<[u8; 4]>,
+    /// The width of the lines in pixels of the result, under `render=outline`.
+    pub(super) stroke: Option<u32>,
+    pub(super) has_base: bool,
+    pub(super) is_jpeg: bool,
+}
+
+impl Appearance {
+    pub(super) fn margins(self) -> Margins {
+        match self.background {
+            _ if self.has_base => Margins::Empty,
+            Some(_) if self.stroke.is_none() => Margins::Background,
+            _ => Margins::AnyClass,
+        }
+    }
+
+    /// The opacity of what marks a region. A line is solid, and an area lets its base show through.
+    fn opacity(self) -> u8 {
+        if self.stroke.is_some() { u8::MAX } else { TINT }
+    }
+}
+
+/// The ways to draw one kind of picture.
+pub(crate) trait Style: Copy + Debug + Sync {
+    const MODE: Mode;
+    type Colours: Copy + Debug;
+
+    fn of(appearance: Appearance) -> Result<Self>;
+
+    fn colours(appearance: Appearance) -> Self::Colours;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum MaskStyle {
+    Binary(MaskColours),
+    Smooth(MaskColours),
+    Outline { colours: MaskColours, stroke: u32 },
+    Components { background: Option<[u8; 4]> },
+    Labels,
+    Diff,
+}
+
+/// A colour that is not given is the source's own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaskColours {
+    pub(crate) color: Option<[u8; 4]>,
+    pub(crate) background: Option<[u8; 4]>,
+    /// Whether the file has no transparency, so that a shape on transparency must show on white.
+    pub(crate) is_opaque: bool,
+}
+
+impl Style for MaskStyle {
+    const MODE: Mode = Mode::Binary;
+    type Colours = MaskColours;
+
+    fn of(appearance: Appearance) -> Result<Self> {
+        let colours = Self::colours(appearance);
+        Ok(match appearance.render {
+            Render::Binary => Self::Binary(colours),
+            // A natural picture is drawn so if its source has no colours to show.
+            Render::Smooth | Render::Natural => Self::Smooth(colours),
+            Render::Outline => Self::Outline { colours, stroke: appearance.stroke.unwrap_or(1) },
+            Render::Components => Self::Components { background: appearance.background },
+            Render::Labels => Self::Labels,
+            Render::Diff => Self::Diff,
+            Render::Colors => {
+                let detail =
+                    "render=colors paints the classes of a label map; add mode=classes, or use render=components";
+                return Err(Error::parameter("render", detail));
+            }
+        })
+    }
+
+    fn colours(appearance: Appearance) -> MaskColours {
+        let [red, green, blue] = RED;
+        let on_base = appearance.has_base.then_some([red, green, blue, appearance.opacity()]);
+        let Appearance { color, background, is_jpeg, .. } = appearance;
+        MaskColours { color: color.or(on_base), background, is_opaque: is_jpeg }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ClassStyle {
+    /// The source's own values.
+    Values,
+    Colors(ClassColours),
+    /// As `Colors`, with soft edges.
+    Softened(ClassColours),
+    Outline {
+        colours: ClassColours,
+        stroke: u32,
+    },
+    Diff,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ClassColours {
+    /// Every class has a colour. `background` replaces that of the commonest one along the frame.
+    Areas { background: Option<[u8; 4]> },
+    /// Classes are marked on a ground, in `color` or else in their own. Class 0 and the ignored ones stay unmarked.
+    Marks { color: Option<[u8; 4]>, opacity: u8, ground: [u8; 4] },
+}
+
+impl Style for ClassStyle {
+    const MODE: Mode = Mode::Classes;
+    type Colours = ClassColours;
+
+    fn of(appearance: Appearance) -> Result<Self> {
+        let colours = Self::colours(appearance);
+        Ok(match appearance.render {
+            Render::Binary => Self::Values,
+            Render::Colors => Self::Colors(colours),
+            Render::Natural => Self::Softened(colours),
+            Render::Outline => Self::Outline { colours, stroke: appearance.stroke.unwrap_or(1) },
+            Render::Diff => Self::Diff,
+            render @ (Render::Smooth | Render::Components | Render::Labels) => {
+                let name = render.name();
+                let detail = format!(
+                    "render={name} is for binary pictures only; mode=classes takes binary, natural, colors, outline or diff"
+                );
+                return Err(Error::parameter("render", detail));
+            }
+        })
+    }
+
+    fn colours(appearance: Appearance) -> ClassColours {
+        let Appearance { color, background, .. } = appearance;
+        if appearance.has_base || appearance.stroke.is_some() {
+            ClassColours::Marks { color, opacity: appearance.opacity(), ground: background.unwrap_or(BLACK) }
+        } else {
+            ClassColours::Areas { background }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A picture of another size.
+
+use crate::pipeline::attempt::Job;
+use crate::pipeline::draw::{Base, Drawn, Undrawn};
+use crate::pipeline::options::{Drawing, Raster, Shrinking};
+use crate::pipeline::output::{self, Output};
+use crate::pipeline::report::Reported;
+use crate::pipeline::shrink::{Engine, Outcome};
+use crate::pipeline::source::Source;
+use crate::pipeline::{Context, Result};
+use crate::render::Artwork;
+
+/// A drawing, and what is known about it.
+pub(crate) struct Rendered<K: Engine> {
+    pub(crate) outcome: Outcome<K>,
+    pub(crate) artwork: Artwork,
+}
+
+pub(crate) fn make<K: Drawn>(source: &Source<K>, raster: Raster<K::Style>, context: &Context) -> Result<Rendered<K>> {
+    let job = Job { source, shrinking: raster.shrinking, drawing: raster.drawing, context };
+    let (outcome, artwork) = job.run(&raster.style)?;
+    Ok(Rendered { outcome: job.advised(outcome)?, artwork })
+}
+
+/// A thumbnail that is only measured, or handed over as it is.
+pub(crate) fn make_undrawn<K: Engine>(
+    source: &Source<K>,
+    shrinking: Shrinking,
+    context: &Context,
+) -> Result<Outcome<K>> {
+    let job = Job { source, shrinking, drawing: Drawing::PLAIN, context };
+    let (outcome, ()) = job.run(&Undrawn)?;
+    job.advised(outcome)
+}
+
+/// Lays a drawing on its base if it has one, writes its report, and encodes it.
+pub(crate) fn deliver<K: Reported>(
+    source: &Source<K>,
+    Rendered { outcome, mut artwork }: Rendered<K>,
+    drawing: Drawing,
+    base: Option<Base>,
+    context: &Context,
+) -> Result<Output> {
+    if let Some(base) = base {
+        artwork = base.under(&artwork, outcome.placement, context)?;
+    }
+    let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
+    let place = outcome.georeference(source, drawing);
+    let (body, format) = output::body::<K>(&artwork, drawing.encoding, place.as_ref(), report.as_ref(), context)?;
+    let output = Output::of_picture(body, format, artwork.size(), report.as_ref());
+    context.lap("encode");
+    Ok(output.with_outcome(source, outcome))
+}

@@ -1,0 +1,74 @@
+//! The way of each kind of request through the pipeline.
+
+use super::context::Context;
+use super::draw::Base;
+use super::error::Result;
+use super::operations::analyze::{self, Analyzed};
+use super::operations::compare::{self, Compared};
+use super::operations::{gray, paths};
+use super::options::{Inquiry, Plan, Product, Resolved};
+use super::output::Output;
+use super::products::vector::{self, Traced};
+use super::products::{natural, pyramid, raster, transform};
+use super::source::{Binary, Classes, PictureKind};
+use crate::formats::Input;
+
+/// The images of a request, which has a second one exactly if its plan uses one.
+#[derive(Clone, Copy)]
+pub(super) struct Images<'a> {
+    pub(super) first: &'a Input<'a>,
+    pub(super) second: Option<&'a Input<'a>>,
+}
+
+pub(super) fn answer(request: &Resolved, images: Images, context: &Context) -> Result<Output> {
+    let Resolved { reading, preparation, .. } = request;
+    match &request.plan {
+        Plan::Mask(product) => make::<Binary>(product, request, images, context),
+        Plan::LabelMap(product) => make::<Classes>(product, request, images, context),
+        Plan::Natural(plan) => {
+            let (image, look) = natural::read(images.first, reading, context)?;
+            let source = image.prepare(preparation, context)?;
+            drop(image);
+            let rendered = natural::make(&source, &look, *plan, context)?;
+            raster::deliver(&source, rendered, plan.raster.drawing, None, context)
+        }
+        Plan::Transform(plan) => {
+            let source = Binary::open(images.first, reading, preparation, context)?;
+            let rendered = transform::make(&source, *plan, context)?;
+            raster::deliver(&source, rendered, plan.drawing, None, context)
+        }
+        Plan::Paths { shrinking, pairs } => {
+            paths::run(&*Binary::open(images.first, reading, preparation, context)?, *shrinking, pairs, context)
+        }
+        Plan::Gray { filter, encoding } => {
+            gray::run(images.first, images.second, reading.page, *filter, *encoding, context)
+        }
+    }
+}
+
+fn make<K: Traced + Analyzed + Compared>(
+    product: &Product<K::Style>,
+    request: &Resolved,
+    images: Images,
+    context: &Context,
+) -> Result<Output> {
+    let Resolved { reading, preparation, .. } = request;
+    let open = || K::open(images.first, reading, preparation, context);
+    match product {
+        Product::Raster(plan) => {
+            let source = open()?;
+            let base = images.second.map(|base| Base::open(base, &source.frame, context)).transpose()?;
+            let rendered = raster::make(&source, *plan, context)?;
+            raster::deliver(&source, rendered, plan.drawing, base, context)
+        }
+        Product::Vector(plan) => vector::make(&*open()?, *plan, context),
+        Product::Pyramid(plan) => pyramid::make(&*open()?, *plan, context),
+        Product::Report(Inquiry::Analysis { thumbnail, measures }) => {
+            analyze::run(&*open()?, *thumbnail, *measures, context)
+        }
+        Product::Report(Inquiry::Comparison { other, comparing }) => {
+            let files = [(images.first, reading), (images.second.unwrap_or(images.first), other)];
+            compare::run::<K>(files, preparation, *comparing, context)
+        }
+    }
+}
