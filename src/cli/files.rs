@@ -43,6 +43,9 @@ pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
 
 /// The absolute path that a path leads to once its missing folders are made. It has no links and no `..`.
 pub(super) fn resolved(path: &Path) -> PathBuf {
+    if let Ok(existing) = path.canonicalize() {
+        return existing;
+    }
     let mut place = PathBuf::new();
     for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
         if part == Component::ParentDir {

@@ -31,7 +31,7 @@ pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
     steps::run::<Binary, _>(options, Operation::Thumbnail, true, |preparation, context| {
         let plan = options.raster()?;
         let source = mask.image.prepare(preparation, context)?;
-        let rendered = match options.natural()? {
+        let rendered = match options.natural(plan) {
             Some(plan) => natural::make(&source, &mask.look, plan, context)?,
             None => raster::make(&source, plan, context)?,
         };
@@ -50,7 +50,7 @@ pub fn resize(mask: &Mask, options: &Options) -> Result<Mask, Error> {
         let plan = options.raster::<MaskStyle>()?;
         let source = mask.image.prepare(preparation, context)?;
         // The mask of a natural picture is what that picture reads as, so it has to be drawn.
-        let outcome = match options.natural()? {
+        let outcome = match options.natural(plan) {
             Some(plan) => natural::make(&source, &mask.look, plan, context)?.outcome,
             None => raster::make_undrawn(&source, plan.shrinking, context)?,
         };

@@ -40,8 +40,7 @@ impl<'a> Base<'a> {
     /// The artwork laid on this base. Under `zoom` the base keeps its detail.
     pub(crate) fn under(self, artwork: &Artwork, placement: Placement, context: &Context) -> Result<Artwork> {
         let size = artwork.size();
-        let zoom = size.width() / placement.canvas.width();
-        let [left, top, width, height] = placement.placed.xywh().map(|length| length * zoom);
+        let [left, top, width, height] = placement.placed_in(size).xywh();
         let shown = Size::new(width, height).expect("it is a part of the artwork");
         let photograph = resize_photograph(&self.page, self.window, shown, context.budget)
             .map_err(|error| Error::from(error).in_field(FIELD))?;

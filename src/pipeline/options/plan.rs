@@ -128,11 +128,10 @@ impl Options {
             Error::refusal(required.name, format_args!("is required; it takes {}", required.allowed()))
         };
         Ok(match (operation, self.mode.unwrap_or(Mode::Binary)) {
-            (Operation::Thumbnail, Mode::Binary) => {
-                // This refuses natural colours in a vector or a pyramid.
-                let product = self.thumbnail()?;
-                self.natural()?.map_or(Plan::Mask(product), Plan::Natural)
-            }
+            (Operation::Thumbnail, Mode::Binary) => match self.thumbnail()? {
+                product @ Product::Raster(raster) => self.natural(raster).map_or(Plan::Mask(product), Plan::Natural),
+                product => Plan::Mask(product),
+            },
             (Operation::Thumbnail, Mode::Classes) => Plan::LabelMap(self.thumbnail()?),
             (Operation::Analyze, Mode::Binary) => Plan::Mask(self.analysis()?),
             (Operation::Analyze, Mode::Classes) => Plan::LabelMap(self.analysis()?),
@@ -177,13 +176,11 @@ impl Options {
     }
 
     /// `None` unless the thumbnail of a mask is to have the source's own colours.
-    pub(crate) fn natural(&self) -> Result<Option<Natural>> {
-        if self.render != Some(Render::Natural) {
-            return Ok(None);
-        }
-        let raster = self.raster()?;
-        let drawing = Drawing { decides_verdict: true, ..raster.drawing };
-        Ok(Some(Natural { background: self.appearance(Mode::Binary).background, raster: Raster { drawing, ..raster } }))
+    pub(crate) fn natural(&self, raster: Raster<MaskStyle>) -> Option<Natural> {
+        (self.render == Some(Render::Natural)).then(|| {
+            let drawing = Drawing { decides_verdict: true, ..raster.drawing };
+            Natural { background: self.appearance(Mode::Binary).background, raster: Raster { drawing, ..raster } }
+        })
     }
 
     pub(crate) fn vector<S: Style>(&self) -> Result<Vector<S>> {

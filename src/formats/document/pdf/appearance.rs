@@ -11,7 +11,6 @@ const ICON: f64 = 24.0;
 const ENDING: f64 = 6.0;
 
 /// What can be drawn of an annotation.
-#[derive(Default)]
 pub(super) struct Appearance {
     /// Operators in the page's own coordinates. They are empty if nothing is drawn.
     pub(super) content: String,
