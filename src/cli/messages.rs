@@ -75,7 +75,7 @@ fn words(invocation: &Invocation, Answer { output, excerpt, .. }: &Answer) -> Ve
         warnings.map(|warning| format!("warning: {} [{}]", with_flags(&warning.detail), warning.code)).collect();
     let prints_report =
         invocation.json_lines || (invocation.destination == Destination::Stream && invocation.request.answers_json());
-    if output.topology_preserved() == Some(false) {
+    if output.has_changed_topology() {
         if invocation.is_audit || invocation.fails_on_change {
             lines.push(format!("the topology changed in {}", counted(excerpt.change_count, "place")));
         } else if !prints_report {

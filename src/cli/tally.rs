@@ -25,7 +25,7 @@ impl Tally {
         match outcome {
             Ok(Done::Answered(answer)) => {
                 self.done += 1;
-                self.changed += usize::from(answer.output.topology_preserved() == Some(false));
+                self.changed += usize::from(answer.output.has_changed_topology());
                 self.changes += answer.excerpt.change_count;
                 self.overlaps.extend(answer.excerpt.similarity.iou.map(|iou| (iou, input.to_owned())));
                 let codes: BTreeSet<_> = answer.output.warnings().iter().map(|warning| warning.code).collect();

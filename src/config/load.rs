@@ -59,6 +59,7 @@ impl Config {
             ("server.upload_timeout_ms", server.upload_timeout_ms.into()),
             ("limits.max_upload_bytes", limits.max_upload_bytes),
             ("limits.max_pixels", limits.max_pixels),
+            ("limits.max_picture_pixels", limits.max_picture_pixels),
             ("limits.max_runs", limits.max_runs),
             ("limits.max_output_pixels", limits.max_output_pixels),
             ("limits.max_points", limits.max_points),

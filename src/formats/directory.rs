@@ -45,7 +45,9 @@ pub(super) enum Tag {
     ExtraSamples = 338,
     SampleFormat = 339,
     JpegTables = 347,
+    YCbCrCoefficients = 529,
     YCbCrSubSampling = 530,
+    ReferenceBlackWhite = 532,
     ImageDepth = 32997,
     TileDepth = 32998,
     PixelScale = 33550,
@@ -180,6 +182,14 @@ impl<'a> Directory<'a> {
         let (_, entry) = self.entry(tag).filter(|&(kind, _)| kind == u64::from(DOUBLE))?;
         let finite = |bits| Some(f64::from_bits(bits)).filter(|float| float.is_finite());
         self.stored(entry, size_of::<f64>(), 1).ok()?.iter().map(finite).collect()
+    }
+
+    /// `None` unless the tag holds so many fractions, and none divides by zero.
+    pub(super) fn fractions<const N: usize>(&self, tag: Tag) -> Option<[f64; N]> {
+        let values = self.values(tag).ok()?.filter(|values| values.len() == 2 * N)?;
+        let fraction = |index| Some(values.get(2 * index)? as f64 / values.get(2 * index + 1)? as f64);
+        let fractions: [f64; N] = std::array::from_fn(|index| fraction(index).unwrap_or(f64::NAN));
+        fractions.iter().all(|fraction| fraction.is_finite()).then_some(fractions)
     }
 
     pub(super) fn number(&self, tag: Tag) -> Result<Option<u64>> {

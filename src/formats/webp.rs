@@ -10,7 +10,7 @@ use super::image_crate::{self, Decoded};
 use super::polled::{Polled, guarded};
 use crate::budget::Budget;
 use crate::raster::{Rect, Size};
-use crate::samples::{DecodeOptions, ImageError, Layout, Page, Result, Row, Sink, read_unsigned};
+use crate::samples::{ColourSpace, DecodeOptions, ImageError, Layout, Page, Result, Row, Sink, read_unsigned};
 
 const WEBP: &str = "WebP";
 
@@ -54,8 +54,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
             image_crate::decode(WEBP, WebPDecoder::new, bytes, size, budget)?.emit(WEBP, &layout, sink)
         }
     });
-    let profile = Box::new(move || profile.map(<[u8]>::to_vec));
-    Ok(Page { pages, lossy, memory, profile, orientation: orientation.unwrap_or_default(), ..page })
+    let colour_space = Box::new(move || profile.map(|profile| ColourSpace::Icc(profile.to_vec())));
+    Ok(Page { pages, lossy, memory, colour_space, orientation: orientation.unwrap_or_default(), ..page })
 }
 
 struct Chunk<'a> {

@@ -8,11 +8,9 @@ use image::{DynamicImage, GrayImage};
 use crate::budget::Budget;
 use crate::foreground::{self, BinariseOptions, Polarity};
 use crate::pipeline::draw::palette;
-use crate::pipeline::products::natural::Look;
 use crate::pipeline::source::{Binary, Choice, Image};
 use crate::pipeline::{Error, ErrorCode};
 use crate::raster::{Bitmap, Size};
-use crate::render::natural::Original;
 use crate::render::{self, Artwork};
 use crate::samples::{Page, select};
 
@@ -38,7 +36,8 @@ use crate::samples::{Page, select};
 #[derive(Clone)]
 pub struct Mask {
     pub(super) image: Arc<Image<Binary>>,
-    pub(super) look: Look,
+    /// The image that it was found in, unless the mask says all about that.
+    colours: Option<Arc<DynamicImage>>,
 }
 
 impl Mask {
@@ -84,7 +83,15 @@ impl Mask {
     /// A mask that is drawn with this polarity.
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
         let image = Image::new(bitmap.size(), bitmap, Choice { polarity, ..Choice::default() }, None);
-        Self { image: Arc::new(image), look: Look::Mask }
+        Self { image: Arc::new(image), colours: None }
+    }
+
+    /// What a natural picture of it is drawn from.
+    pub(super) fn page(&self) -> Result<Page<'_>, Error> {
+        Ok(match &self.colours {
+            Some(image) => Page::of_image(image)?,
+            None => Page::of_mask(&self.image.pixels, palette(self.image.meaning.polarity, None, None)),
+        })
     }
 
     fn drawn(&self, polarity: Polarity) -> DynamicImage {
@@ -133,12 +140,12 @@ impl TryFrom<&DynamicImage> for Mask {
         size_of_image(image.width(), image.height())?;
         let (page, options, budget) = (Page::of_image(image)?, BinariseOptions::default(), Budget::unlimited());
         let is_extreme = |values: &[u8]| values.iter().fold(true, |all, value| all & (value.wrapping_add(1) < 2));
-        let (mask, look) = if image.as_luma8().is_some_and(|gray| gray.chunks(1024).all(is_extreme)) {
-            (foreground::binarise(&page, &options, &budget)?, Look::Mask)
-        } else {
-            Original::read(page, &options, &budget).map(|(mask, original)| (mask, original.into()))?
-        };
-        Ok(Self { image: Arc::new(Image::<Binary>::of(mask, None)), look })
+        let is_plain = image.as_luma8().is_some_and(|gray| gray.chunks(1024).all(is_extreme));
+        let mask = foreground::binarise(&page, &options, &budget)?;
+        Ok(Self {
+            image: Arc::new(Image::<Binary>::of(mask, None)),
+            colours: (!is_plain).then(|| Arc::new(image.clone())),
+        })
     }
 }
 

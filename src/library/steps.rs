@@ -24,7 +24,7 @@ pub(super) struct Made<K: Reported> {
 impl<K: Reported> Made<K> {
     /// The pixels of a thumbnail, and the rest of it.
     pub(super) fn new(source: &Source<K>, rendered: Rendered<K>, context: &Context) -> Result<(K::Pixels, Arc<Self>)> {
-        let Rendered { outcome, artwork } = rendered;
+        let Rendered { outcome, artwork, .. } = rendered;
         let made = Self {
             artwork,
             verdict: outcome.public_verdict(source, context.limits),

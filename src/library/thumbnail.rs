@@ -32,7 +32,7 @@ pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
         let plan = options.raster()?;
         let source = mask.image.prepare(preparation, context)?;
         let rendered = match options.natural(plan) {
-            Some(plan) => natural::make(&source, &mask.look, plan, context)?,
+            Some(plan) => natural::make(&mask.page()?, &mask.image, &source, plan, context)?,
             None => raster::make(&source, plan, context)?,
         };
         let (bitmap, made) = Made::new(&source, rendered, context)?;
@@ -51,7 +51,7 @@ pub fn resize(mask: &Mask, options: &Options) -> Result<Mask, Error> {
         let source = mask.image.prepare(preparation, context)?;
         // The mask of a natural picture is what that picture reads as, so it has to be drawn.
         let outcome = match options.natural(plan) {
-            Some(plan) => natural::make(&source, &mask.look, plan, context)?.outcome,
+            Some(plan) => natural::make(&mask.page()?, &mask.image, &source, plan, context)?.outcome,
             None => raster::make_undrawn(&source, plan.shrinking, context)?,
         };
         Binary::padded(&outcome, context.budget)

@@ -42,7 +42,7 @@ impl Advice {
 
     /// The warnings about what a drawn page lacks.
     pub(crate) fn of_drawing(drawn: Option<Drawn>) -> impl Iterator<Item = Self> {
-        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, lacks_annotation, loses_lines } =
+        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, lacks_annotation, loses_lines, .. } =
             drawn.unwrap_or_default();
         let lacks = [
             (

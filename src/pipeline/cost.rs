@@ -9,15 +9,15 @@ use super::error::{Error, Result};
 use super::geometry::Frame;
 use super::limits::Limits;
 use super::options::{
-    ClassStyle, Cropping, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, OnLoss, Plan, Product, Raster, Resolved,
-    SecondImage, Shrinking, Sizing, Style, Transform, whole,
+    ClassStyle, Cropping, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product, Raster,
+    Resolved, SecondImage, Shrinking, Sizing, Style, Transform, whole,
 };
 use super::request::Request;
 use crate::foreground;
 use crate::formats::Input;
 use crate::methods::Objective;
 use crate::raster::Size;
-use crate::render::natural::Original;
+use crate::render::natural;
 use crate::samples::Page;
 
 /// Requests with no more pixels than this, in or out, take milliseconds unless they search.
@@ -111,20 +111,28 @@ impl Request {
     pub(crate) fn cost(&self, inputs: &[Input], limits: &Limits) -> Result<Cost> {
         let Resolved { reading, preparation, plan, .. } = &self.resolved;
         let images = self.images(inputs)?;
-        let first = limits.open(images.first, reading.page)?;
-        let open_second = |(input, role): (_, SecondImage)| limits.open(input, role.page());
+        let is_unchecked = self.is_unchecked_picture();
+        let open_first = if is_unchecked { Limits::open_picture } else { Limits::open };
+        let first = open_first(limits, images.first, reading.page)?;
+        let open_second = |(input, role): (_, SecondImage)| match role {
+            SecondImage::Base => limits.open_picture(input, role.page()),
+            SecondImage::Alike(page) => limits.open(input, page),
+        };
         let second = images.second.zip(self.resolved.second_image()).map(open_second).transpose();
         let second = second.map_err(|error: Error| error.in_field(self.second_field()))?;
         // What trimming leaves is not known yet, so the whole crop stands in for it.
         let untrimmed = Cropping { trim: None, ..preparation.cropping };
-        let frame = untrimmed.frame(first.upright_size(), first.metadata().pixel_aspect, |_| Ok(None))?;
+        let frame = untrimmed.frame(first.nominal_size(), first.metadata().pixel_aspect, |_| Ok(None))?;
 
         let is_trimmed = preparation.cropping.trim.is_some();
-        let estimate = Estimate { first: &first, second: second.as_ref(), frame, is_trimmed, limits };
+        let estimate = Estimate { first: &first, second: second.as_ref(), frame, is_trimmed, is_unchecked, limits };
         let prefilter =
             if reading.prefilter.is_some() { estimate.on_source(GRAY).searching() } else { Demand::default() };
         let Demand { bytes, pixels, searches } = estimate.of_plan(plan) + prefilter;
-        let decoding: u64 = [&first].into_iter().chain(&second).map(foreground::memory).sum();
+        // What decoding a picture takes is a part of resizing it.
+        let first_mask = Some(&first).filter(|_| !is_unchecked || is_trimmed);
+        let second_mask = second.as_ref().filter(|_| self.resolved.second_image() != Some(SecondImage::Base));
+        let decoding: u64 = first_mask.into_iter().chain(second_mask).map(foreground::memory).sum();
         let search = if searches { Cost::OPEN_ENDED } else { Duration::ZERO };
         Ok(Cost {
             memory: decoding + (LEAST_BYTES + bytes) as u64,
@@ -140,6 +148,8 @@ struct Estimate<'a> {
     second: Option<&'a Page<'a>>,
     frame: Frame,
     is_trimmed: bool,
+    /// Whether the first image is a picture that needs no verdict.
+    is_unchecked: bool,
     limits: &'a Limits,
 }
 
@@ -148,12 +158,7 @@ impl Estimate<'_> {
         match plan {
             Plan::Mask(product) => self.of_product(product),
             Plan::LabelMap(product) => self.of_product(product),
-            Plan::Natural(natural) => {
-                let Raster { shrinking, drawing, .. } = natural.raster;
-                // The room and the correction, as floats, and then three copies of the colours.
-                let drawn = self.of_drawing(self.canvas(shrinking.sizing), drawing, 24.0, false);
-                self.of_shrinking(shrinking, Mode::Binary) + drawn + self.of_colours(self.first, shrinking.sizing, 1)
-            }
+            Plan::Natural(natural) => self.of_natural(*natural),
             &Plan::Transform(Transform { motion, style, drawing, .. }) => {
                 let sides = motion.sides(self.frame.size());
                 let drawn = self.of_drawing(sides, drawing, style.bytes_per_pixel(), style.is_one_bit());
@@ -164,6 +169,29 @@ impl Estimate<'_> {
             }
             Plan::Gray { .. } => self.on_both(GRAY).searching(),
         }
+    }
+
+    fn of_natural(&self, natural: Natural) -> Demand {
+        let Raster { shrinking, drawing, .. } = natural.raster;
+        let canvas = self.canvas(shrinking.sizing);
+        let resized = self.of_resizing(self.first, shrinking.sizing, 1);
+        if natural.is_exact() {
+            // The whole source is held, and a second time while it is turned. The correction is held as floats.
+            let copies = if self.first.orientation.transpose { 2.0 } else { 1.0 };
+            let whole = self.on_source(copies * self.first.colour_channels() as f64);
+            return resized
+                + whole
+                + self.of_shrinking(shrinking, Mode::Binary)
+                + self.of_drawing(canvas, drawing, 24.0, false);
+        }
+        let may_be_mask = !self.first.lossy && self.first.size.pixels() as u64 <= self.limits.max_pixels;
+        if self.is_unchecked && !may_be_mask {
+            // The colours as they are drawn, mounted and handed to the encoder.
+            let zoom = f64::from(drawing.zoom);
+            return resized + self.on_result((canvas.0 * zoom, canvas.1 * zoom), 16.0);
+        }
+        let ordinary = Shrinking { method: Method::Area, ..shrinking };
+        resized + self.of_shrinking(ordinary, Mode::Binary) + self.of_drawing(canvas, drawing, 12.0, false)
     }
 
     fn of_product<S: Painted>(&self, product: &Product<S>) -> Demand {
@@ -197,7 +225,7 @@ impl Estimate<'_> {
             Some(base) => {
                 shrunk
                     + self.of_drawing(canvas, drawing, 24.0, false)
-                    + self.of_colours(base, shrinking.sizing, drawing.zoom)
+                    + self.of_resizing(base, shrinking.sizing, drawing.zoom)
             }
             None => shrunk + self.of_drawing(canvas, drawing, style.bytes_per_pixel(), style.is_one_bit()),
         }
@@ -243,11 +271,11 @@ impl Estimate<'_> {
     }
 
     /// Of resizing the colours of a page.
-    fn of_colours(&self, page: &Page, sizing: Sizing, zoom: u32) -> Demand {
+    fn of_resizing(&self, page: &Page, sizing: Sizing, zoom: u32) -> Demand {
         let (width, height) = self.sides(sizing);
         let result = self.on_result((width * f64::from(zoom), height * f64::from(zoom)), 0.0);
         let source = Demand::of(sides_of(page.size), 0.0);
-        source + result + Demand { bytes: Original::memory(page, result.pixels as u64) as f64, ..Demand::default() }
+        source + result + Demand { bytes: natural::memory(page, result.pixels as u64) as f64, ..Demand::default() }
     }
 
     fn on_source(&self, bytes_per_pixel: f64) -> Demand {
@@ -391,8 +419,8 @@ mod tests {
     }
 
     #[test]
-    fn the_colours_of_a_natural_picture_are_reserved() {
-        let memory = |query| cost(query, &file(2000, 1)).memory;
-        assert!(memory("width=64&render=natural") >= memory("width=64&render=smooth") + 2000 * 2000);
+    fn only_an_exact_natural_picture_reserves_the_colours_of_its_source() {
+        let memory = |query| cost(query, &file(4000, 1)).memory;
+        assert!(memory("width=64&render=natural&on_loss=fail") >= memory("width=64&render=natural") + 4000 * 4000);
     }
 }

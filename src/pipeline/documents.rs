@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::error::{Error, ErrorCode, Result};
 use super::limits::Limits;
-use super::options::{Plan, Resolved, SecondImage};
+use super::options::{Cropping, Plan, Resolved, SecondImage, Sizing};
 use super::request::Request;
 use crate::formats::Input;
-use crate::formats::document::Order;
+use crate::formats::document::{Order, Reduction};
+use crate::raster::Rect;
 
 impl Request {
     /// The images, with a sheet from `draw` in place of each document.
@@ -25,19 +26,39 @@ impl Request {
                 return Err(Error::new(ErrorCode::UnsupportedFormat, detail).into());
             }
             limits.check_upload(input.length())?;
-            Ok(Input::Sheet(Arc::new(draw(file, &order(&self.resolved, role, limits))?)))
+            Ok(Input::Sheet(Arc::new(draw(file, &order(self, role, limits))?)))
         };
         inputs.iter().zip([None, self.resolved.second_image()]).map(as_pixels).collect()
     }
 }
 
 /// What to draw of the first image, or of a second one that has this role.
-fn order(request: &Resolved, role: Option<SecondImage>, limits: &Limits) -> Order {
+fn order(request: &Request, role: Option<SecondImage>, limits: &Limits) -> Order {
+    let Resolved { reading, preparation, plan, .. } = &request.resolved;
     let is_base = role == Some(SecondImage::Base);
+    let thumbnail = match plan {
+        Plan::Natural(natural) if request.is_unchecked_picture() && reading.dpi.is_none() => {
+            reduction(natural.raster.shrinking.sizing, preparation.cropping)
+        }
+        _ => None,
+    };
     Order {
-        page: role.map_or(request.reading.page, SecondImage::page),
-        dpi: request.reading.dpi.filter(|_| !is_base),
-        is_soft: is_base || matches!(request.plan, Plan::Natural(_) | Plan::Gray { .. }),
+        page: role.map_or(reading.page, SecondImage::page),
+        dpi: reading.dpi.filter(|_| !is_base),
+        is_soft: is_base || matches!(plan, Plan::Natural(_) | Plan::Gray { .. }),
         max_pixels: limits.max_pixels,
+        thumbnail,
     }
+}
+
+/// `None` if the page is trimmed, since what that leaves of it may be of any size.
+fn reduction(sizing: Sizing, cropping: Cropping) -> Option<Reduction> {
+    let of_window = match sizing {
+        Sizing::Factor(across, down) => Reduction::Scale(across.min(down).recip()),
+        Sizing::Inside(width, height) => Reduction::Within([width, height]),
+        Sizing::Contain(width, height) => Reduction::Within([Some(width), Some(height)]),
+        Sizing::Fill(width, height) | Sizing::Cover(width, height) => Reduction::Covering([width, height]),
+    };
+    let of_crop = |crop: Rect| Reduction::Scale(of_window.scale([crop.width(), crop.height()].map(f64::from)));
+    cropping.trim.is_none().then(|| cropping.crop.map_or(of_window, of_crop))
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::raster::{Affine, Rect, Size};
+use crate::samples::Georeference;
 
 /// The part of an image that is worked on. Methods and the verifier see only that part, with its own coordinates.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +35,11 @@ impl Frame {
     pub(crate) fn to_original(self, rect: Rect) -> Rect {
         let Rect { left, top, .. } = self.window;
         Rect { left: left + rect.left, top: top + rect.top, right: left + rect.right, bottom: top + rect.bottom }
+    }
+
+    /// Where on Earth a result lies, if the whole image lies at `place`. `back` takes its pixels to those of the window.
+    pub(crate) fn georeference(&self, place: &Georeference, back: Affine) -> Georeference {
+        place.moved(back.then(Affine::shift([self.window.left, self.window.top].map(f64::from))))
     }
 
     /// The part of a rectangle of the whole image that lies in the window, in the window's coordinates.

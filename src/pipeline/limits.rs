@@ -27,6 +27,9 @@ pub struct Limits {
     pub max_upload_bytes: u64,
     /// Pixels of one image, checked from its header.
     pub max_pixels: u64,
+    /// Pixels of a picture that is only resized, row by row, where that is more than `max_pixels`. It has no effect if
+    /// `max_pixels` is below its default.
+    pub max_picture_pixels: u64,
     /// Horizontal runs of foreground in one image. Labelling takes memory in proportion to them.
     pub max_runs: u64,
     /// Pixels of the answer, zoom included.
@@ -49,6 +52,7 @@ impl Default for Limits {
         Self {
             max_upload_bytes: 32 << 20,
             max_pixels: 100_000_000,
+            max_picture_pixels: 250_000_000,
             max_runs: 8_000_000,
             max_output_pixels: 100_000_000,
             max_points: 2_000_000,
@@ -102,6 +106,20 @@ impl Limits {
     pub(crate) fn open<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
         self.check_upload(input.length())?;
         Ok(input.open(&self.decoding(page))?)
+    }
+
+    /// Like [`Limits::open`], for an image that is only resized. Whoever has lowered `max_pixels` means it for every image.
+    pub(crate) fn open_picture<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
+        if !(Self::default().max_pixels..self.max_picture_pixels).contains(&self.max_pixels) {
+            return self.open(input, page);
+        }
+        self.check_upload(input.length())?;
+        input.open(&DecodeOptions { page, max_pixels: self.max_picture_pixels }).map_err(|error| match error {
+            ImageError::TooLarge { width, height, limit } => {
+                Error::too_many_pixels(width, height, "limits.max_picture_pixels", limit)
+            }
+            error => error.into(),
+        })
     }
 
     pub(crate) fn decoding(&self, page: Selection) -> DecodeOptions {

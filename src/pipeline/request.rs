@@ -7,7 +7,7 @@ use super::error::{Error, ErrorCode};
 use super::limits::Limits;
 use super::options::{Format, Named, Operation, Plan, Resolved, Values};
 #[cfg(feature = "server")]
-use super::options::{Method, Motion, Natural, Product, Raster, Transform};
+use super::options::{Method, Motion, Natural, Product, Raster, Render, Transform};
 use super::output::Output;
 use super::steps::{self, Images};
 use crate::budget::Budget;
@@ -113,7 +113,7 @@ impl Request {
     /// Like [`Request::run`], for images among which no document is left.
     pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let images = self.images(inputs)?;
-        Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
+        Context::enter(limits, budget, self.wants_report(), |context| {
             let mut output = steps::answer(&self.resolved, images, context)?;
             output.timings = context.take_timings();
             Ok(output)
@@ -140,6 +140,15 @@ impl Request {
         self.operation.second_image().unwrap_or("image")
     }
 
+    pub(super) fn wants_report(&self) -> bool {
+        self.keeps_report || self.answers_json()
+    }
+
+    /// Whether the first image is only resized, unless it turns out to be a mask.
+    pub(super) fn is_unchecked_picture(&self) -> bool {
+        matches!(self.resolved.plan, Plan::Natural(plan) if !plan.needs_verdict(self.wants_report()))
+    }
+
     /// Whether the body of the answer is a report rather than a picture.
     pub(crate) fn answers_json(&self) -> bool {
         self.resolved.format == Format::Json
@@ -153,6 +162,10 @@ impl Request {
         Self { keeps_report: false, ..self }
     }
 
+    pub(crate) fn is_natural(&self) -> bool {
+        matches!(self.resolved.plan, Plan::Natural(_))
+    }
+
     /// How the name of the answer's file ends. [`Output::extension`] has the last word.
     pub(crate) fn extension(&self) -> &'static str {
         self.resolved.format.extension()
@@ -164,6 +177,7 @@ impl Request {
     /// The method, or else the operation: a label with few values.
     pub(crate) fn method_name(&self) -> &'static str {
         match &self.resolved.plan {
+            Plan::Natural(plan) if !plan.is_exact() => Render::Natural.name(),
             Plan::Mask(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
             | Plan::LabelMap(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
             | Plan::Natural(Natural { raster: Raster { shrinking, .. }, .. })

@@ -25,13 +25,7 @@ pub(super) fn answer(request: &Resolved, images: Images, context: &Context) -> R
     match &request.plan {
         Plan::Mask(product) => make::<Binary>(product, request, images, context),
         Plan::LabelMap(product) => make::<Classes>(product, request, images, context),
-        Plan::Natural(plan) => {
-            let (image, look) = natural::read(images.first, reading, context)?;
-            let source = image.prepare(preparation, context)?;
-            drop(image);
-            let rendered = natural::make(&source, &look, *plan, context)?;
-            raster::deliver(&source, rendered, plan.raster.drawing, None, context)
-        }
+        Plan::Natural(plan) => natural::answer(images.first, request, *plan, context),
         Plan::Transform(plan) => {
             let source = Binary::open(images.first, reading, preparation, context)?;
             let rendered = transform::make(&source, *plan, context)?;

@@ -1,13 +1,13 @@
 //! The pixels of a page as a viewer shows them, at eight bits a sample.
 
-use super::layout::{Alpha, Layout, Model, Samples, Shade, rgb_of_inks};
+use super::conversion::Conversion;
+use super::error::Result;
 use super::orientation::Orientation;
-use super::pack::unpack;
-use super::profile::Profile;
-use crate::budget::{Budget, Interrupted};
+use super::page::Page;
+use crate::budget::Budget;
 use crate::raster::Size;
 
-/// Gray, RGB or RGBA. Alpha is multiplied into the colours, so that they can be averaged.
+/// Gray, RGB, or the four channels of [`flattened`] colours.
 pub(crate) struct ColourImage {
     pub(crate) size: Size,
     /// 1, 3 or 4.
@@ -15,87 +15,18 @@ pub(crate) struct ColourImage {
     pub(crate) samples: Vec<u8>,
 }
 
-impl Layout {
-    pub(crate) fn model(&self) -> Model {
-        match self {
-            Self::Samples(samples) if samples.palette.is_none() => samples.model,
-            Self::Table(table) if table.white.is_some() => Model::Gray,
-            _ => Model::Rgb,
-        }
-    }
-
-    /// Whether the pixels are measurements, which have no white and so no look of their own.
-    pub(crate) fn holds_numbers(&self) -> bool {
-        matches!(self, Self::Samples(samples) if samples.are_wide() && matches!(samples.model, Model::Gray | Model::Ink))
-    }
-
-    /// The channels of the [`ColourImage`] of such pixels.
-    pub(crate) fn colour_channels(&self) -> usize {
-        match self {
-            _ if self.has_alpha() => 4,
-            Self::Table(table) if channels_for(&table.entries) == 1 => 1,
-            _ if matches!(self.model(), Model::Gray | Model::Ink) => 1,
-            _ => 3,
-        }
-    }
-
-    /// Whether the stored rows are the samples of their [`ColourImage`], but for the multiplication by alpha.
-    pub(crate) fn is_plain(&self) -> bool {
-        match self {
-            Self::Table(table) => table.is_plain_gray() && !self.has_alpha(),
-            Self::Samples(samples) => {
-                let is_bytes = samples.white == 255.0 && samples.bytes == 1 && samples.palette.is_none();
-                let order = (samples.model, samples.count, &samples.alpha);
-                is_bytes && matches!(order, (Model::Rgb, 3, Alpha::Opaque) | (Model::Rgb, 4, Alpha::Straight(3)))
-            }
-        }
-    }
-}
-
 impl ColourImage {
-    /// Converts the stored rows of a page. `press` is a profile for CMYK, which cannot be applied once the inks are gone.
-    pub(crate) fn of_rows(
-        rows: Vec<u8>,
-        size: Size,
-        layout: &Layout,
-        press: Option<&Profile>,
-        budget: &Budget,
-    ) -> Result<Self, Interrupted> {
-        let (width, channels) = (size.width() as usize, layout.colour_channels());
-        let mut samples = if layout.is_plain() {
-            rows
-        } else {
-            let mut samples = vec![0; size.pixels() * channels];
-            let (mut indices, mut colours) = (vec![0; width], vec![[0; 4]; width]);
-            let grays: [u8; 256] = std::array::from_fn(|index| match layout {
-                Layout::Table(table) => table.entries.get(index).map_or(0, |entry| entry[0]),
-                Layout::Samples(_) => 0,
-            });
-            let stored = rows.chunks_exact(layout.row_bytes(size.width()));
-            for (y, (stored, row)) in stored.zip(samples.chunks_exact_mut(width * channels)).enumerate() {
-                budget.check_every(16, y)?;
-                match layout {
-                    // Scanned pages come this way, and are several times quicker without the detour through RGBA.
-                    Layout::Table(table) if channels == 1 => {
-                        unpack(stored, table.bits, row);
-                        row.iter_mut().for_each(|value| *value = grays[usize::from(*value)]);
-                        continue;
-                    }
-                    Layout::Table(table) => {
-                        unpack(stored, table.bits, &mut indices);
-                        let entry = |&index: &u8| table.entries.get(usize::from(index)).copied().unwrap_or_default();
-                        colours.iter_mut().zip(&indices).for_each(|(colour, index)| *colour = entry(index));
-                    }
-                    Layout::Samples(samples) => convert(samples, stored, press, &mut colours),
-                }
-                narrow(&colours, row);
-            }
-            samples
-        };
-        if channels == 4 {
-            samples.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = premultiplied(*pixel));
-        }
-        Ok(Self { size, channels, samples })
+    /// A whole page, upright.
+    pub(crate) fn read(page: &Page<'_>, conversion: &mut Conversion<'_>, budget: &Budget) -> Result<Self> {
+        let (size, channels) = (page.size, conversion.channels);
+        let mut samples = Vec::new();
+        conversion.rows(budget, &mut |_, row| {
+            // Nothing is allocated for a file that fails before its first row.
+            samples.reserve_exact(size.pixels() * channels - samples.len());
+            samples.extend_from_slice(row);
+            Ok(())
+        })?;
+        Ok(Self { size, channels, samples }.turned(page.orientation))
     }
 
     pub(crate) fn turned(self, orientation: Orientation) -> Self {
@@ -107,48 +38,28 @@ impl ColourImage {
         Self { size: orientation.size(self.size), samples: turn(orientation, self.samples, self.size), ..self }
     }
 
-    /// Every [`ColourImage::pixel`].
-    pub(crate) fn pixels(&self) -> Vec<[u8; 4]> {
-        (0..self.size.pixels()).map(|index| self.pixel(index)).collect()
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &[u8]> {
+        self.samples.chunks_exact(self.size.width() as usize * self.channels)
     }
 
-    /// RGBA with alpha multiplied in, by the pixel's place in raster order.
+    /// The flattened colour of every pixel.
+    pub(crate) fn pixels(&self) -> Vec<[u8; 4]> {
+        match self.channels {
+            1 => self.samples.iter().map(|&gray| [gray, gray, gray, 0]).collect(),
+            3 => self.samples.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, 0]).collect(),
+            _ => self.samples.as_chunks().0.to_vec(),
+        }
+    }
+
+    /// The flattened colour of a pixel, by its place in raster order.
     #[inline]
     pub(crate) fn pixel(&self, index: usize) -> [u8; 4] {
         match self.samples[index * self.channels..][..self.channels] {
-            [gray] => [gray, gray, gray, u8::MAX],
-            [red, green, blue] => [red, green, blue, u8::MAX],
-            [red, green, blue, alpha] => [red, green, blue, alpha],
+            [gray] => [gray, gray, gray, 0],
+            [red, green, blue] => [red, green, blue, 0],
+            [red, green, blue, transparency] => [red, green, blue, transparency],
             _ => unreachable!("an image has 1, 3 or 4 channels"),
         }
-    }
-}
-
-fn convert(samples: &Samples, stored: &[u8], press: Option<&Profile>, colours: &mut [[u8; 4]]) {
-    let pixels = || stored.chunks_exact(samples.bytes * samples.count);
-    let opacity = |shade: Shade| (shade.alpha * 255.0 + 0.5) as u8;
-    if samples.model != Model::Cmyk {
-        let (mut previous, mut rgba): (&[u8], _) = (&[], [0; 4]);
-        for (colour, pixel) in colours.iter_mut().zip(pixels()) {
-            if !pixel.iter().eq(previous) {
-                let shade = samples.shade(pixel);
-                let [red, green, blue] = shade.colour(samples.depth());
-                (previous, rgba) = (pixel, [red, green, blue, opacity(shade)]);
-            }
-            *colour = rgba;
-        }
-        return;
-    }
-    let scale = 255.0 / samples.white;
-    for (inks, pixel) in colours.iter_mut().zip(pixels()) {
-        *inks = std::array::from_fn(|ink| (samples.stored(pixel, ink) * scale + 0.5) as u8);
-    }
-    match press {
-        Some(press) => press.convert(colours),
-        None => colours.iter_mut().for_each(|pixel| [pixel[0], pixel[1], pixel[2]] = rgb_of_inks(*pixel)),
-    }
-    for (colour, pixel) in colours.iter_mut().zip(pixels()) {
-        colour[3] = if samples.alpha == Alpha::Opaque { u8::MAX } else { opacity(samples.shade(pixel)) };
     }
 }
 
@@ -172,13 +83,28 @@ pub(crate) fn channels_for(colours: &[[u8; 4]]) -> usize {
     (if is_gray { 1 } else { 3 }) + usize::from(colours.iter().any(|colour| colour[3] < u8::MAX))
 }
 
+/// Straight RGBA as its colour on white, and its transparency. Such pixels can be averaged, and a stroke on transparency
+/// is as dark in them as it looks on a page.
+#[inline]
+pub(super) fn flattened(colour: [u8; 4]) -> [u8; 4] {
+    let [red, green, blue, alpha] = premultiplied(colour);
+    [red + !alpha, green + !alpha, blue + !alpha, !alpha]
+}
+
+/// Undoes [`flattened`]. A pixel that is too dark for its transparency becomes as opaque as that takes.
+#[inline]
+pub(crate) fn unflattened([red, green, blue, transparency]: [u8; 4]) -> [u8; 4] {
+    let transparency = transparency.min(red).min(green).min(blue);
+    straight([red - transparency, green - transparency, blue - transparency, !transparency])
+}
+
 #[inline]
 pub(crate) fn premultiplied([red, green, blue, alpha]: [u8; 4]) -> [u8; 4] {
     let scaled = |value: u8| ((u16::from(value) * u16::from(alpha) + 127) / 255) as u8;
     [scaled(red), scaled(green), scaled(blue), alpha]
 }
 
-/// Undoes [`premultiplied`]. A channel that a sharp filter has raised above alpha is at its fullest.
+/// Undoes [`premultiplied`].
 #[inline]
 pub(crate) fn straight([red, green, blue, alpha]: [u8; 4]) -> [u8; 4] {
     let scaled = |value: u8| ((u16::from(value.min(alpha)) * 255 + u16::from(alpha / 2)) / u16::from(alpha)) as u8;

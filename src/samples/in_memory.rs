@@ -1,11 +1,13 @@
-//! An image of the `image` crate as a page.
+//! Pixels in memory as a page.
 
 use image::DynamicImage;
 
 use super::error::Result;
 use super::layout::{Layout, Number, Samples};
-use super::page::{DecodeOptions, Page, emit_rows};
-use crate::raster::Size;
+use super::pack::reverse_each_byte;
+use super::page::{DecodeOptions, Page, Row, emit_rows};
+use super::table::Table;
+use crate::raster::{Bitmap, Size};
 
 impl<'a> Page<'a> {
     /// The page that a lossless file of the same pixels would give.
@@ -24,5 +26,15 @@ impl<'a> Page<'a> {
         // The buffer of an image may be longer than its pixels.
         let pixels = &image.as_bytes()[..stride * size.height() as usize];
         Ok(Self::new("image", size, layout, move |_, sink| emit_rows(pixels, stride, sink)))
+    }
+
+    /// A mask in the colours of its background and its foreground.
+    pub(crate) fn of_mask(mask: &'a Bitmap, colours: [[u8; 4]; 2]) -> Self {
+        Self::new("image", mask.size(), Layout::Table(Table::palette(1, colours.to_vec())), move |_, sink| {
+            (0..mask.height()).try_for_each(|y| {
+                let bytes = mask.row(y).iter().flat_map(|&word| reverse_each_byte(word).to_le_bytes());
+                sink(Row::new(&Vec::from_iter(bytes.take(mask.width().div_ceil(8) as usize))))
+            })
+        })
     }
 }

@@ -143,6 +143,16 @@ impl Samples {
         if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
     }
 
+    /// The model and the number of the samples, if each is a byte that needs no scaling, and any alpha is the last.
+    pub(crate) fn plain_bytes(&self) -> Option<(Model, usize)> {
+        let is_in_order = match (self.model, self.count) {
+            (Model::Gray, 2) | (Model::Rgb, 4) => self.alpha == Alpha::Straight(self.count - 1),
+            (Model::Rgb, 3) => self.alpha == Alpha::Opaque,
+            _ => false,
+        };
+        (is_in_order && self.white == 255.0 && self.palette.is_none()).then_some((self.model, self.count))
+    }
+
     /// Whether they are anything but integers from 0 to 65535.
     pub(crate) fn are_wide(&self) -> bool {
         self.number != Number::Unsigned || self.bytes > 2
@@ -228,6 +238,21 @@ impl Layout {
         }
     }
 
+    pub(crate) fn model(&self) -> Model {
+        match self {
+            Self::Samples(samples) if samples.palette.is_none() => samples.model,
+            Self::Table(table) if table.white.is_some() => Model::Gray,
+            _ => Model::Rgb,
+        }
+    }
+
+    pub(crate) fn is_gray(&self) -> bool {
+        match self {
+            Self::Table(table) => table.entries.iter().all(|[red, green, blue, _]| red == green && green == blue),
+            Self::Samples(_) => matches!(self.model(), Model::Gray | Model::Ink),
+        }
+    }
+
     /// Bits in a stored pixel.
     pub(crate) fn bits(&self) -> usize {
         match self {
@@ -298,7 +323,7 @@ impl Layout {
     }
 }
 
-/// The colour of inks of one byte each, where no profile says better.
+/// The colour of ideal inks of one byte each, which is near enough to choose a foreground by.
 #[inline]
 pub(crate) fn rgb_of_inks([cyan, magenta, yellow, black]: [u8; 4]) -> [u8; 3] {
     let left = |ink: u8| ((u32::from(!ink) * u32::from(!black) + 127) / 255) as u8;

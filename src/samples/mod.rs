@@ -1,9 +1,12 @@
 //! The pixels of an image as they are stored, whatever file they came in.
 //!
 //! A [`Page`] holds what the headers say, and streams rows in their `layout`. `label_maps` turns those rows into runs
-//! of classes, and `storage` remembers how to store them again. `colour_image` and `profile` turn them into colours.
+//! of classes, and `storage` remembers how to store them again. `conversion` turns them into colours, and `tones`
+//! finds whether they are meant as colours at all.
 
 mod colour_image;
+mod colour_space;
+mod conversion;
 mod error;
 mod georeference;
 mod in_memory;
@@ -12,11 +15,15 @@ mod layout;
 mod orientation;
 mod pack;
 mod page;
+mod press;
 mod profile;
 mod storage;
 mod table;
+mod tones;
 
-pub(crate) use colour_image::{ColourImage, channels_for, narrow, premultiplied, straight};
+pub(crate) use colour_image::{ColourImage, channels_for, narrow, premultiplied, straight, unflattened};
+pub(crate) use colour_space::{ColourSpace, MAX_PROFILE_BYTES};
+pub(crate) use conversion::Conversion;
 pub(crate) use error::{FORMATS, ImageError, Result};
 pub(crate) use georeference::{Anchor, GeoKeys, Georeference};
 pub(crate) use label_maps::read_labels;
@@ -24,6 +31,6 @@ pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, lum
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
 pub(crate) use page::{DecodeOptions, Drawn, Lines, MAX_SIDE, Metadata, Page, Row, Selection, Sink, emit_rows};
-pub(crate) use profile::{MAX_PROFILE_BYTES, Profile};
 pub(crate) use storage::{Appearance, Storage};
 pub(crate) use table::Table;
+pub(crate) use tones::{ToneSurvey, Tones};

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::colour_space::ColourSpace;
 use super::error::{ImageError, Result};
 use super::georeference::Georeference;
-use super::layout::{Layout, Model};
+use super::layout::{Layout, Model, Shade};
 use super::orientation::Orientation;
 use super::pack::{unpack, words_from_bytes};
 use crate::budget::Budget;
@@ -96,6 +97,8 @@ pub(crate) struct Drawn {
     /// The text or the icon of an annotation that has no appearance stream.
     pub(crate) lacks_annotation: bool,
     pub(crate) loses_lines: bool,
+    /// The sides that the page has at `dpi`, if it was drawn smaller because its thumbnail needs no more.
+    pub(crate) full_sides: Option<[u32; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -119,8 +122,6 @@ pub(crate) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
 pub(crate) type Decode<'a> = dyn Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a;
 
-type DecodeWhole<'a> = dyn Fn(&Budget) -> Result<Vec<u8>> + 'a;
-
 pub(crate) struct Page<'a> {
     pub(crate) format: &'static str,
     /// As stored, before orientation.
@@ -140,16 +141,14 @@ pub(crate) struct Page<'a> {
     /// Bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
-    /// Gives all rows at once, where the decoder makes them that way in any case.
-    pub(crate) decode_whole: Option<Box<DecodeWhole<'a>>>,
     /// The stored value that marks a pixel without data. It may be NaN.
     pub(crate) no_data: Option<f64>,
     /// Streams rows of one bit a pixel, which is set where the page has data.
     pub(crate) validity_mask: Option<Box<Decode<'a>>>,
-    /// The colours of indices that have more than 8 bits. Such a page is read as gray, and only label maps keep these.
+    /// The colours of indices that have more than 8 bits. As a mask, such a page is read as gray.
     pub(crate) deep_palette: Option<Vec<[u8; 4]>>,
-    /// Reads the ICC profile. One that is damaged counts as absent, as it does in viewers.
-    pub(crate) profile: Box<dyn Fn() -> Option<Vec<u8>> + 'a>,
+    /// Reads what the samples stand for, unless they are sRGB. A damaged profile counts as absent, as it does in viewers.
+    pub(crate) colour_space: Box<dyn Fn() -> Option<ColourSpace> + 'a>,
 }
 
 impl<'a> Page<'a> {
@@ -173,17 +172,22 @@ impl<'a> Page<'a> {
             drawn: None,
             memory: 0,
             decode: Box::new(decode),
-            decode_whole: None,
             no_data: None,
             validity_mask: None,
             deep_palette: None,
-            profile: Box::new(|| None),
+            colour_space: Box::new(|| None),
         }
     }
 
     /// The size of the whole picture after orientation.
     pub(crate) fn upright_size(&self) -> Size {
         self.orientation.size(self.part.map_or(self.size, |part| part.0))
+    }
+
+    /// The size in whose pixels a crop or a factor is given. It is the upright size, unless the page was drawn smaller.
+    pub(crate) fn nominal_size(&self) -> Size {
+        let full_sides = self.drawn.and_then(|drawn| drawn.full_sides);
+        full_sides.and_then(|[width, height]| Size::new(width, height)).unwrap_or(self.upright_size())
     }
 
     pub(crate) fn metadata(&self) -> Metadata {
@@ -215,6 +219,21 @@ impl<'a> Page<'a> {
         }
     }
 
+    /// One pixel, given in whole bytes, as a viewer shows it. A pixel without data is transparent.
+    pub(crate) fn shown(&self, pixel: &[u8]) -> Result<Shade> {
+        let value = self.layout.stored_value(pixel);
+        let mut shade = self.layout.shade(pixel)?;
+        if shade.alpha == 0.0 || self.is_no_data(pixel) || value.is_some_and(|value| !value.is_finite()) {
+            return Ok(Shade { channels: [0.0; 3], alpha: 0.0 });
+        }
+        let colour = self.deep_palette.as_ref().zip(value).and_then(|(palette, index)| palette.get(index as usize));
+        // A mask may have a palette that is all black, and then only its indices tell its pixels apart.
+        if let Some(&[red, green, blue, _]) = colour.filter(|colour| colour[..3] != [0; 3]) {
+            shade.channels = [red, green, blue].map(|value| f64::from(value) * self.layout.depth().white / 255.0);
+        }
+        Ok(shade)
+    }
+
     /// The pixels that have data, before orientation, if the file has a mask that says so.
     pub(crate) fn valid_pixels(&self, budget: &Budget) -> Result<Option<Bitmap>> {
         let Some(decode) = &self.validity_mask else { return Ok(None) };
@@ -242,27 +261,6 @@ impl<'a> Page<'a> {
             }
             sink(row)
         })
-    }
-
-    /// All stored rows, one after the other.
-    pub(crate) fn all_rows(&self, budget: &Budget) -> Result<Vec<u8>> {
-        if let Some(decode) = &self.decode_whole {
-            return decode(budget);
-        }
-        let (mut rows, stride) = (Vec::new(), self.layout.row_bytes(self.size.width()));
-        self.stored_rows(budget, &mut |row| {
-            // Nothing is allocated for a file that fails before its first row.
-            rows.reserve_exact(stride * self.size.height() as usize - rows.len());
-            rows.extend_from_slice(&row.bytes[..stride]);
-            Ok(())
-        })?;
-        Ok(rows)
-    }
-
-    /// This page, reading from what [`Page::all_rows`] gave and no longer from its file.
-    pub(crate) fn over(self, rows: &'a [u8]) -> Self {
-        let stride = self.layout.row_bytes(self.size.width());
-        Self { decode: Box::new(move |_, sink| emit_rows(rows, stride, sink)), ..self }
     }
 
     /// Like [`Page::stored_rows`], with pixels smaller than a byte widened to one.

@@ -1,51 +1,89 @@
-//! Converting colours to sRGB by an ICC profile.
+//! Converting colours to sRGB.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use moxcms::{ColorProfile, DataColorSpace, Layout, Transform8BitExecutor, TransformOptions};
+use moxcms::{
+    CmsError, ColorProfile, DataColorSpace, Layout, TransferCharacteristics, TransformExecutor, TransformOptions,
+};
 
-use super::layout::Model;
+use super::colour_space::ColourSpace;
+use super::layout::{Model, luma};
 
-/// Profiles that claim to be larger are not read. Those of printing presses, which are the largest, have a few megabytes.
-pub(crate) const MAX_PROFILE_BYTES: usize = 1 << 24;
+/// The pixels that are converted at a time.
+const BATCH: usize = 1024;
+/// Below this level of sRGB a tone is dark.
+const DARK: u8 = 80;
 
-pub(crate) struct Profile {
-    /// The samples that make a colour: one gray, three primaries or four inks.
-    inputs: usize,
-    /// It has no state, so a panic elsewhere cannot leave it broken.
-    transform: AssertUnwindSafe<Arc<Transform8BitExecutor>>,
+type Transform<T> = Arc<dyn TransformExecutor<T> + Send + Sync>;
+
+/// The samples that a profile converts: those of 8 and of 16 bits.
+pub(super) trait Sample: Copy + Default {
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError>;
 }
 
-impl Profile {
-    /// `None` if the profile is damaged or is not one for pixels of this model. Viewers then show the stored values.
-    pub(crate) fn parse(bytes: &[u8], model: Model) -> Option<Self> {
+impl Sample for u8 {
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError> {
+        profile.create_transform_8bit(layout, &ColorProfile::new_srgb(), Layout::Rgb, TransformOptions::default())
+    }
+}
+
+impl Sample for u16 {
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError> {
+        profile.create_transform_16bit(layout, &ColorProfile::new_srgb(), Layout::Rgb, TransformOptions::default())
+    }
+}
+
+pub(super) struct Profile<T> {
+    /// The samples that make a colour: one gray, three primaries or four inks.
+    inputs: usize,
+    transform: Transform<T>,
+}
+
+impl<T: Sample> Profile<T> {
+    /// `None` if the colour space is damaged or is not one for pixels of this model.
+    pub(super) fn new(space: &ColourSpace, model: Model) -> Option<Self> {
         let parse = || {
-            let profile = ColorProfile::new_from_slice(bytes).ok()?;
+            let profile = space.profile()?;
             let (inputs, layout) = match (profile.color_space, model) {
                 (DataColorSpace::Gray, Model::Gray | Model::Ink) => (1, Layout::Gray),
-                (DataColorSpace::Rgb, Model::Rgb) => (3, Layout::Rgb),
+                (DataColorSpace::Rgb, Model::Gray | Model::Ink | Model::Rgb) => (3, Layout::Rgb),
                 (DataColorSpace::Cmyk, Model::Cmyk) => (4, Layout::Rgba),
                 _ => return None,
             };
-            let (srgb, options) = (ColorProfile::new_srgb(), TransformOptions::default());
-            let transform = profile.create_transform_8bit(layout, &srgb, Layout::Rgb, options).ok()?;
-            Some(Self { inputs, transform: AssertUnwindSafe(transform) })
+            Some(Self { inputs, transform: T::transform_to_srgb(&profile, layout).ok()? })
         };
         catch_unwind(AssertUnwindSafe(parse)).ok()?
     }
 
     /// Replaces the first three samples of each pixel with its colour in sRGB. The fourth is read only as black ink.
-    pub(crate) fn convert(&self, pixels: &mut [[u8; 4]]) {
-        const BATCH: usize = 1024;
-        let (mut stored, mut converted) = ([0; 4 * BATCH], [[0; 3]; BATCH]);
+    pub(super) fn convert(&self, pixels: &mut [[T; 4]]) {
+        let mut stored = [T::default(); 4 * BATCH];
+        let mut converted = [[T::default(); 3]; BATCH];
         for pixels in pixels.chunks_mut(BATCH) {
-            let (stored, converted) = (&mut stored[..self.inputs * pixels.len()], &mut converted[..pixels.len()]);
+            let stored = &mut stored[..self.inputs * pixels.len()];
+            let converted = &mut converted[..pixels.len()];
             for (samples, pixel) in stored.chunks_exact_mut(self.inputs).zip(&*pixels) {
                 samples.iter_mut().zip(pixel).for_each(|(sample, &value)| *sample = value);
             }
             self.transform.transform(stored, converted.as_flattened_mut()).expect("both hold as many pixels");
             pixels.iter_mut().zip(converted).for_each(|(pixel, colour)| pixel[..3].copy_from_slice(colour));
         }
+    }
+}
+
+impl Profile<u8> {
+    /// Black point compensation for a press: the curve that takes the tone of all its inks together to black, and
+    /// leaves white as it is.
+    pub(super) fn black_point_curve(&self) -> [u8; 256] {
+        let srgb = TransferCharacteristics::Srgb;
+        let light = |level: u8| srgb.linearize(f64::from(level) / 255.0);
+        let mut darkest = [[u8::MAX; 4]];
+        self.convert(&mut darkest);
+        let [red, green, blue, _] = darkest[0];
+        // A press whose darkest tone is not dark has no black to match.
+        let black = Some(luma([red, green, blue])).filter(|&level| level < DARK).map_or(0.0, light);
+        let level = |light: f64| (srgb.gamma(((light - black) / (1.0 - black)).max(0.0)) * 255.0).round() as u8;
+        std::array::from_fn(|index| level(light(index as u8)))
     }
 }

@@ -58,7 +58,7 @@ impl Metrics {
         let registry = &mut metrics.registry;
         registry.register("request_duration_seconds", "Time to answer, by route and method", metrics.latency.clone());
         registry.register("requests", "Requests by route, status and outcome", metrics.requests.clone());
-        registry.register("topology", "Verdicts by method: kept or lost", metrics.verdicts.clone());
+        registry.register("topology", "Verdicts by method: kept, lost or unchecked", metrics.verdicts.clone());
         registry.register("cache_lookups", "Lookups in the result cache: hit, miss or shared", metrics.lookups.clone());
         for ((name, help, _), gauge) in LEVELS.iter().zip(&metrics.levels) {
             registry.register(*name, *help, gauge.clone());
@@ -71,10 +71,13 @@ impl Metrics {
         let labels = [route.clone(), ("status", outcome.status.to_string()), ("outcome", outcome.name.to_owned())];
         self.requests.get_or_create(&labels).inc();
         self.latency.get_or_create(&[route, ("method", method.to_owned())]).observe(time.as_secs_f64());
-        if let Some(preserved) = served.and_then(|served| served.preserved) {
-            self.verdicts
-                .get_or_create(&[("method", method), ("result", if preserved { "kept" } else { "lost" })])
-                .inc();
+        if let Some(Served { preserved: Some(preserved), is_checked, .. }) = served {
+            let result = match (is_checked, preserved) {
+                (false, _) => "unchecked",
+                (true, true) => "kept",
+                (true, false) => "lost",
+            };
+            self.verdicts.get_or_create(&[("method", method), ("result", result)]).inc();
         }
     }
 

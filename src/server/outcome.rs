@@ -18,6 +18,8 @@ impl Outcome {
 pub(super) struct Served {
     pub(super) method: &'static str,
     pub(super) preserved: Option<bool>,
+    /// Whether the verifier ran.
+    pub(super) is_checked: bool,
 }
 
 /// Says that the request's body was read to its end, so that the connection can take another request.

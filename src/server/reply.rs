@@ -25,7 +25,7 @@ pub(super) struct HeaderDoc {
 pub(super) const HEADERS: [HeaderDoc; 9] = [
     HeaderDoc {
         name: "Topology-Preserved",
-        help: "The verifier's verdict, where two pictures are related.",
+        help: "The verifier's verdict, where two pictures are related. A natural picture that was not checked has false, and neither of the next two headers.",
         example: "true",
     },
     HeaderDoc { name: "Topology-Source", help: "The Betti numbers of the source.", example: "components=3, holes=1" },
@@ -55,11 +55,13 @@ pub(super) const HEADERS: [HeaderDoc; 9] = [
 ];
 
 pub(super) fn respond(method: &'static str, vary: Vary, outcome: Result<(Answer, Origin), Problem>) -> Response {
-    let preserved = outcome.as_ref().ok().and_then(|(answer, _)| answer.output().topology_preserved());
+    let output = outcome.as_ref().ok().map(|(answer, _)| answer.output());
+    let preserved = output.and_then(Output::topology_preserved);
+    let is_checked = output.and_then(Output::topologies).is_some();
     let mut response = outcome
         .map(|(answer, origin)| (headers(answer.output(), origin), vary, Bytes::from_owner(answer)))
         .into_response();
-    response.extensions_mut().insert(Served { method, preserved });
+    response.extensions_mut().insert(Served { method, preserved, is_checked });
     response
 }
 

@@ -99,7 +99,7 @@ fn every_map_road_shape_and_plan_gets_an_answer() {
 
 #[test]
 #[ignore = "needs TOPOTHUMB_CORPUS"]
-fn natural_leaves_photographs_alone_and_keeps_vessels() {
+fn natural_leaves_photographs_alone_and_keeps_vessels_on_request() {
     for entry in corpus().join("photos").read_dir().unwrap() {
         let file = std::fs::read(entry.unwrap().path()).unwrap();
         let output = topothumb::thumbnail(&file, [("render", "natural")]).unwrap();
@@ -109,7 +109,8 @@ fn natural_leaves_photographs_alone_and_keeps_vessels() {
         assert!(error < plain.len() && output.warnings().is_empty(), "{error} in {} samples", plain.len());
     }
     for format in ["png", "jpeg"] {
-        let reports = reports(corpus().join("vessels"), &[("render", "natural"), ("factor", "4"), ("format", format)]);
+        let parameters = [("render", "natural"), ("factor", "4"), ("format", format), ("on_loss", "fail")];
+        let reports = reports(corpus().join("vessels"), &parameters);
         assert!(reports.iter().all(|report| report["topology_preserved"] == true), "{format}");
     }
 }

@@ -53,6 +53,7 @@ const CASES: &[(&str, Operation, &str, &str)] = &[
     ("natural", Thumbnail, "zones", "width=24&height=32&fit=contain&render=natural"),
     ("natural-alpha", Thumbnail, "badge", "factor=4&render=natural"),
     ("natural-crowd", Thumbnail, "page", "width=96&render=natural"),
+    ("natural-exact", Thumbnail, "badge", "factor=4&render=natural&on_loss=fail"),
     ("natural-jpeg", Thumbnail, "pencil", "width=96&render=natural&format=jpeg&quality=70"),
     ("jpeg", Thumbnail, "sample", "factor=8&render=smooth&format=jpeg"),
     ("outline", Thumbnail, "sample", "factor=4&render=outline&stroke=2"),

@@ -3,6 +3,7 @@
 mod annotations;
 mod buckets;
 mod classes;
+mod colours;
 mod command_line;
 mod compatibility;
 mod corpus;
@@ -23,6 +24,7 @@ mod segmentation;
 mod signals;
 mod snapshots;
 mod sources;
+mod strokes;
 mod thumbnails;
 mod uploads;
 mod warnings;

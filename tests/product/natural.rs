@@ -1,26 +1,21 @@
-//! Thumbnails in the source's own colours, and JPEG. Each verdict is checked by reading the delivered file again.
+//! The verdict on thumbnails in the source's own colours, and on JPEG. Each is checked by reading the delivered file again.
 
-use image::codecs::jpeg::JpegEncoder;
-use image::codecs::png::PngEncoder;
-use image::codecs::webp::WebPEncoder;
-use image::imageops::{FilterType, resize};
-use image::{DynamicImage, GrayImage, ImageBuffer, ImageEncoder, Luma, Rgb, RgbImage, Rgba, RgbaImage};
-use moxcms::ColorProfile;
+use image::{GrayImage, Luma, Rgb, RgbImage, Rgba, RgbaImage};
 use topothumb::{ClassImage, LabelMap, Mask, Options, Output, Render};
 
 use crate::harness::*;
 use crate::snapshots::path_of;
 
-fn make(file: &[u8], query: &str) -> Output {
+pub fn make(file: &[u8], query: &str) -> Output {
     let parameters = query.split('&').filter_map(|pair| pair.split_once('='));
     topothumb::thumbnail(file, parameters).unwrap_or_else(|error| panic!("{query}: {error}"))
 }
 
-fn pixels(output: &Output) -> RgbaImage {
+pub fn pixels(output: &Output) -> RgbaImage {
     image::load_from_memory(output.body()).unwrap().into_rgba8()
 }
 
-fn natural(file: &[u8], query: &str) -> RgbaImage {
+pub fn natural(file: &[u8], query: &str) -> RgbaImage {
     pixels(&make(file, &format!("render=natural&{query}")))
 }
 
@@ -29,13 +24,9 @@ fn example(name: &str) -> Vec<u8> {
 }
 
 /// The largest difference in any sample.
-fn distance(a: &[u8], b: &[u8]) -> u8 {
+pub fn distance(a: &[u8], b: &[u8]) -> u8 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
-}
-
-fn lanczos(file: &[u8], like: &RgbaImage) -> RgbaImage {
-    resize(&image::load_from_memory(file).unwrap().into_rgba8(), like.width(), like.height(), FilterType::Lanczos3)
 }
 
 /// The sample's rings and hairlines, in ink that runs from red to blue on tinted paper.
@@ -58,44 +49,7 @@ fn reads_as_its_source(output: &Output, threshold: Option<u8>) -> bool {
 }
 
 #[test]
-fn a_picture_with_nothing_at_risk_is_an_ordinary_resize() {
-    let waves = |x: u32, y: u32| 128.0 + 60.0 * (x as f32 / 31.0).sin() + 50.0 * (y as f32 / 23.0).cos();
-    let file = png(RgbImage::from_fn(300, 200, |x, y| Rgb([waves(x, y) as u8, waves(y, x) as u8, (x / 2) as u8])));
-    let output = make(&file, "width=75&render=natural");
-    assert!(distance(&pixels(&output), &lanczos(&file, &pixels(&output))) <= 12);
-    assert_eq!(output.warnings(), []);
-    assert_eq!(natural(&file, "factor=1"), image::load_from_memory(&file).unwrap().into_rgba8());
-}
-
-#[test]
-fn a_lone_hairline_keeps_its_colour_while_a_screen_beside_it_stays_even() {
-    let file = png(RgbImage::from_fn(512, 256, |x, y| match x {
-        ..256 if x % 3 == 0 && y % 3 == 0 => Rgb([0; 3]),
-        404 => Rgb([160, 0, 0]),
-        _ => Rgb([255; 3]),
-    }));
-    let ours = natural(&file, "factor=8&foreground=dark");
-    let plain = lanczos(&file, &ours);
-    let [red, green, ..] = ours[(50, 16)].0;
-    assert!(plain[(50, 16)][1] > 215 && green < 140 && red > green + 60, "{:?}", ours[(50, 16)]);
-    let screen = |image: &RgbaImage| image::imageops::crop_imm(image, 0, 0, 30, 32).to_image();
-    assert!(distance(&screen(&ours), &screen(&plain)) <= 2);
-}
-
-#[test]
-fn a_hairline_beside_a_photograph_is_still_brought_out() {
-    let grain = |x: u32, y: u32| ((x / 3 * 7919 + y / 3 * 104_729).wrapping_mul(2_654_435_761) >> 26) as u8;
-    let file = png(GrayImage::from_fn(512, 256, |x, y| match x {
-        ..320 => Luma([(x / 2) as u8 + grain(x, y)]),
-        _ => Luma([255 * u8::from(x != 444)]),
-    }));
-    assert!(make(&file, "factor=8&foreground=dark").warnings().iter().any(|warning| warning.code == "photograph"));
-    let ours = natural(&file, "factor=8&foreground=dark");
-    assert!((4..28).all(|y| ours[(55, y)][0] < 140) && lanczos(&file, &ours)[(55, 16)][0] > 215);
-}
-
-#[test]
-fn a_true_verdict_holds_for_the_delivered_pixels_in_any_frame_and_format() {
+fn a_demanded_topology_holds_for_the_delivered_pixels_in_any_frame_and_format() {
     let file = inked();
     let frames = [
         "factor=8",
@@ -107,7 +61,8 @@ fn a_true_verdict_holds_for_the_delivered_pixels_in_any_frame_and_format() {
         "width=8&on_loss=grow&trim=true&min_area=4",
     ];
     for (frame, format) in frames.into_iter().flat_map(|frame| [(frame, "png"), (frame, "webp"), (frame, "jpeg")]) {
-        let output = make(&file, &format!("render=natural&{frame}&format={format}"));
+        let on_loss = if frame.contains("on_loss") { "" } else { "&on_loss=fail" };
+        let output = make(&file, &format!("render=natural&{frame}&format={format}{on_loss}"));
         assert_eq!(output.topology_preserved(), Some(true), "{frame} as {format}");
         assert!(frame.contains("connectivity") || reads_as_its_source(&output, None), "{frame} as {format}");
     }
@@ -116,12 +71,65 @@ fn a_true_verdict_holds_for_the_delivered_pixels_in_any_frame_and_format() {
 #[test]
 fn the_verdict_is_false_when_the_delivered_pixels_lose_the_topology() {
     let file = inked();
-    for query in ["width=6", "factor=8&method=area", "width=64&height=99&fit=contain&background=000"] {
+    for query in [
+        "width=6",
+        "factor=8",
+        "factor=8&format=jpeg",
+        "factor=8&method=area",
+        "width=64&height=99&fit=contain&background=000",
+    ] {
         let output = make(&file, &format!("render=natural&{query}"));
         assert!(output.topology_preserved() == Some(false) && !reads_as_its_source(&output, None), "{query}");
     }
     let letterboxed = natural(&file, "width=64&height=99&fit=contain&background=000");
     assert_eq!(letterboxed[(5, 2)].0, [0, 0, 0, 255]);
+}
+
+#[test]
+fn a_picture_is_checked_only_on_request_or_if_it_has_two_tones() {
+    let (service, picture) = (Service::start(), inked());
+    let post = |query: &str, file: &[u8]| service.post(&format!("/v1/thumbnail?render=natural&{query}"), file).ok();
+    let is_checked =
+        |reply: &Reply| ["source", "result"].map(|side| reply.headers.contains_key(format!("topology-{side}")));
+
+    let unchecked = post("factor=1", &picture);
+    assert_eq!((unchecked.header("topology-preserved"), is_checked(&unchecked)), ("false", [false; 2]));
+    service.await_metric(r#"topothumb_topology_total{method="natural",result="unchecked"} 1"#);
+    for (query, file) in
+        [("threshold=150", &picture[..]), ("foreground=dark", &picture), ("format=json", &picture), ("", SAMPLE)]
+    {
+        let reply = post(&format!("factor=1&{query}"), file);
+        assert_eq!((reply.header("topology-preserved"), is_checked(&reply)), ("true", [true; 2]), "{query}");
+    }
+    for format in ["png", "jpeg"] {
+        let [plain, checked] =
+            ["", "&threshold=150"].map(|more| post(&format!("factor=8&format={format}{more}"), &picture));
+        assert!(plain.body == checked.body, "a check changes no pixel of a {format}");
+    }
+}
+
+#[test]
+fn a_picture_is_not_refused_for_its_runs() {
+    let service = Service::with(&[("LIMITS__MAX_RUNS", "1000")]);
+    let grain = png(GrayImage::from_fn(200, 200, |x, y| Luma([(x * x * 31 + y * y * 57 + x * y) as u8])));
+    for file in [grain, noise(200)] {
+        assert_eq!(service.post("/v1/thumbnail?render=natural", &file).ok().header("topology-preserved"), "false");
+        service.post("/v1/thumbnail?render=natural&format=json", &file).problem(413, "too_large", "limits.max_runs");
+    }
+}
+
+#[test]
+fn a_picture_has_a_limit_of_its_own_on_pixels() {
+    // Each is a header alone, so one that is within the limit is found to be truncated.
+    let post = |service: &Service, side: u32, render: &str| {
+        service.post(&format!("/v1/thumbnail?render={render}"), format!("P5 {side} {side} 255\n").as_bytes())
+    };
+    let service = Service::start();
+    post(&service, 15_000, "natural").problem(400, "bad_image", "truncated");
+    post(&service, 15_000, "binary").problem(413, "too_large", "limits.max_pixels");
+    post(&service, 16_000, "natural").problem(413, "too_large", "limits.max_picture_pixels");
+    let strict = Service::with(&[("LIMITS__MAX_PIXELS", "10000")]);
+    post(&strict, 101, "natural").problem(413, "too_large", "limits.max_pixels");
 }
 
 #[test]
@@ -158,7 +166,7 @@ fn transparency_is_kept_without_a_fringe_or_goes_on_the_background() {
     let is_ring = |x: u32, y: u32| (1600..1700).contains(&(x.abs_diff(64).pow(2) + y.abs_diff(64).pow(2)));
     let file =
         png(RgbaImage::from_fn(128, 128, |x, y| Rgba(if is_ring(x, y) { [0, 0, 200, 255] } else { [255, 0, 0, 0] })));
-    let output = make(&file, "factor=8&render=natural");
+    let output = make(&file, "factor=8&render=natural&on_loss=fail");
     assert!(output.topology_preserved() == Some(true) && reads_as_its_source(&output, None));
     assert!(pixels(&output).pixels().all(|pixel| pixel[0] == 0 && (pixel[3] < 32 || pixel[2].abs_diff(200) < 16)));
     assert_eq!(natural(&file, "width=16&height=32&fit=contain")[(0, 0)][3], 0);
@@ -168,22 +176,9 @@ fn transparency_is_kept_without_a_fringe_or_goes_on_the_background() {
     let white_icon = png(RgbaImage::from_fn(128, 128, |x, y| Rgba([255, 255, 255, 255 * u8::from(is_ring(x, y))])));
     let on_white = make(&white_icon, "factor=4&format=jpeg");
     assert!(on_white.topology_preserved() == Some(true) && pixels(&on_white).pixels().any(|pixel| pixel[0] < 64));
-    assert_eq!(make(&white_icon, "factor=4&format=jpeg&render=natural").topology_preserved(), Some(false));
-}
-
-#[test]
-fn values_that_would_look_black_are_drawn_as_smooth_draws_them() {
-    let level = |x: u32, y: u32| u8::from(x.abs_diff(y) < 2) * (1 + (x / 40) as u8);
-    let scores = std::fs::read(path_of("tests/fixtures/codec/float.tif")).unwrap();
-    let files = [
-        png(GrayImage::from_fn(96, 96, |x, y| Luma([level(x, y).min(1)]))),
-        png(GrayImage::from_fn(96, 96, |x, y| Luma([level(x, y)]))),
-        png(ImageBuffer::from_fn(96, 96, |x, y| Luma([300 * u16::from(level(x, y))]))),
-        scores,
-    ];
-    for file in files {
-        assert_eq!(make(&file, "factor=4&render=natural").body(), make(&file, "factor=4&render=smooth").body());
-    }
+    let on_charcoal = natural(&white_icon, "factor=2&format=jpeg");
+    assert!(on_charcoal[(0, 0)][0] < 64 && on_charcoal.pixels().any(|pixel| pixel[0] > 160));
+    assert!(natural(&white_icon, "factor=2&format=jpeg&background=fff").pixels().all(|pixel| pixel[0] > 250));
 }
 
 #[test]
@@ -211,80 +206,6 @@ fn the_library_draws_what_the_service_does() {
     }
 }
 
-/// Writes one colour, with a profile and with EXIF that turns the picture and names a place.
-fn as_a_phone_saves(mut encoder: impl ImageEncoder, profile: &[u8]) {
-    let exif = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0Baker Street";
-    encoder.set_icc_profile(profile.to_vec()).unwrap();
-    encoder.set_exif_metadata(exif.to_vec()).unwrap();
-    let image = RgbImage::from_fn(64, 32, |x, _| Rgb(if x < 32 { [200, 100, 50] } else { [255; 3] }));
-    DynamicImage::from(image).write_with_encoder(encoder).unwrap();
-}
-
-#[test]
-fn a_profile_and_an_orientation_are_applied_and_no_metadata_is_passed_on() {
-    // Little CMS gives 215, 93, 32 for this colour of Display P3. A damaged profile is passed over.
-    for (profile, expected) in
-        [(ColorProfile::new_display_p3().encode().unwrap(), [215, 93, 32]), (vec![7; 300], [200, 100, 50])]
-    {
-        let mut files = [Vec::new(), Vec::new(), Vec::new()];
-        as_a_phone_saves(JpegEncoder::new_with_quality(&mut files[0], 100), &profile);
-        as_a_phone_saves(PngEncoder::new(&mut files[1]), &profile);
-        as_a_phone_saves(WebPEncoder::new_lossless(&mut files[2]), &profile);
-        for file in files {
-            let upright = natural(&file, "factor=2");
-            assert_eq!(upright.dimensions(), (16, 32));
-            assert!(distance(&upright[(8, 4)].0[..3], &expected) <= 3, "{:?}", upright[(8, 4)]);
-            for format in ["jpeg", "png", "webp", "tiff"] {
-                let output = make(&file, &format!("render=natural&format={format}"));
-                assert!(!output.body().windows(5).any(|bytes| bytes == b"Baker" || bytes == b"Exif\0"));
-            }
-        }
-    }
-}
-
-/// The profile of a press whose cyan ink prints a dull red, and whose other inks leave no mark.
-fn odd_press() -> Vec<u8> {
-    let identity = (0..9).flat_map(|index| (0x1_0000 * u32::from(index % 4 == 0)).to_be_bytes());
-    let ramps = |count: usize| (0..count).flat_map(|_| 0..=u8::MAX);
-    // The corners of the space of inks, cyan slowest, as L*, a* and b* in bytes.
-    let corners = (0..16).flat_map(|corner| if corner < 8 { [255, 128, 128] } else { [128, 168, 148] });
-    let table: Vec<u8> = b"mft1\0\0\0\0\x04\x03\x02\0"
-        .iter()
-        .copied()
-        .chain(identity)
-        .chain(ramps(4))
-        .chain(corners)
-        .chain(ramps(3))
-        .collect();
-    let mut profile = [0; 128];
-    profile[..4].copy_from_slice(&(144 + table.len() as u32).to_be_bytes());
-    profile[8..24].copy_from_slice(b"\x02\x10\0\0prtrCMYKLab ");
-    profile[36..40].copy_from_slice(b"acsp");
-    profile[68..80].copy_from_slice(b"\0\0\xf6\xd6\0\x01\0\0\0\0\xd3\x2d");
-    [&profile[..], b"\0\0\0\x01A2B0\0\0\0\x90", &(table.len() as u32).to_be_bytes(), &table].concat()
-}
-
-#[test]
-fn inks_are_converted_by_the_profile_of_their_press() {
-    let tiff = |profile: &[u8]| {
-        let mut file = std::io::Cursor::new(Vec::new());
-        let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
-        let mut image = encoder.new_image::<tiff::encoder::colortype::CMYK8>(2, 1).unwrap();
-        image.encoder().write_tag(tiff::tags::Tag::IccProfile, profile).unwrap();
-        image.write_data(&[255, 0, 0, 0, 0, 0, 0, 0]).unwrap();
-        file.into_inner()
-    };
-    assert_eq!(natural(&tiff(&[0]), "factor=1")[(0, 0)].0, [0, 255, 255, 255]);
-    let printed = natural(&tiff(&odd_press()), "factor=1");
-    assert!(distance(&printed, &[186, 88, 88, 255, 255, 255, 255, 255]) <= 4, "{printed:?}");
-
-    let jpeg = std::fs::read(path_of("tests/fixtures/codec/cmyk.jpg")).unwrap();
-    let segment = [b"ICC_PROFILE\0\x01\x01", &odd_press()[..]].concat();
-    let tagged = [&jpeg[..2], b"\xff\xe2", &(segment.len() as u16 + 2).to_be_bytes(), &segment, &jpeg[2..]].concat();
-    assert!(natural(&jpeg, "factor=1").pixels().any(|pixel| pixel[0] < 64));
-    assert!(natural(&tagged, "factor=1&threshold=0").pixels().all(|pixel| pixel[0] > 180));
-}
-
 #[test]
 fn the_command_writes_a_jpeg_for_either_ending() {
     let folder = tempfile::tempdir().unwrap();
@@ -292,7 +213,7 @@ fn the_command_writes_a_jpeg_for_either_ending() {
     for name in ["out.jpg", "out.JPEG"] {
         let arguments = ["thumbnail", "in.png", "-o", name, "--render", "natural", "--quality", "60"];
         let output = binary().current_dir(&folder).args(arguments).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""));
         let expected = make(&inked(), "render=natural&format=jpeg&quality=60");
         assert_eq!(std::fs::read(folder.path().join(name)).unwrap(), expected.body());
     }

@@ -204,7 +204,13 @@ fn compare_agrees_with_thumbnail_however_that_was_drawn_and_framed() {
         "width=50&trim=true&padding=3",
         "width=64&height=64&fit=contain&crop=20,0,200,100&trim=true",
     ];
-    let looks = ["", "render=smooth", "render=smooth&color=c00000&background=transparent", "render=natural", "zoom=3"];
+    let looks = [
+        "",
+        "render=smooth",
+        "render=smooth&color=c00000&background=transparent",
+        "render=natural&on_loss=fail",
+        "zoom=3",
+    ];
     for source in [branches([255; 3], [0; 3]), branches([90, 60, 130], [250, 240, 220])] {
         for (framing, look) in framings.iter().flat_map(|framing| looks.map(|look| (framing, look))) {
             let made = service.post(&format!("/v1/thumbnail?{framing}&{look}"), &source).ok();

@@ -106,7 +106,7 @@ impl<'a, T: Level> Picture<'a, T> {
     /// are stored, so that counts only if all is white.
     pub(super) fn may_be_mask(&self) -> bool {
         let (white, layout, [darkest, lightest]) = (self.encoding.depth.white, &self.page.layout, self.range());
-        let is_gray = layout.colour_channels() == 1 && (self.encoding.stored_white > 1.0 || darkest == white);
+        let is_gray = layout.is_gray() && !layout.has_alpha() && (self.encoding.stored_white > 1.0 || darkest == white);
         is_gray && lightest == white && self.histogram.levels().all(|level| self.tone(level) % white == 0.0)
     }
 

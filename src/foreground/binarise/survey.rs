@@ -8,7 +8,7 @@ use super::tuning::{BORDER, CLEAR_EDGE, CRISP, EDGE_WIDTH, FAINT_EDGE, GRAIN, IN
 use crate::budget::Budget;
 use crate::foreground::planes::{Level, Line, Planes, colour_distance};
 use crate::raster::{Bitmap, Rect};
-use crate::samples::{Layout, Result};
+use crate::samples::{Layout, Model, Result};
 
 /// A large picture is surveyed for one run in so many of its pixels, at most.
 const PIXELS_PER_RUN: usize = 128;
@@ -244,7 +244,7 @@ fn runs<T: Level>(
 ) -> Result<Vec<Option<Point>>> {
     let (step, (across, down)) = (layout.bits().div_ceil(8), line.direction);
     let mut runs = Vec::<Option<Point>>::with_capacity(line.bytes.len() / step);
-    let is_plain = layout.is_plain() && step >= 3;
+    let is_plain = matches!(layout, Layout::Samples(samples) if matches!(samples.plain_bytes(), Some((Model::Rgb, _))));
     let (mut index, place) = (0, |index: u32| (line.start.0 + across * index, line.start.1 + down * index));
     let is_hidden = |(x, y)| hidden.is_some_and(|hidden| hidden.get(x, y));
     while let Some(pixel) = line.bytes.get(index as usize * step..).filter(|rest| !rest.is_empty()) {

@@ -31,6 +31,31 @@ pub(crate) struct Order {
     /// Whether edges are anti-aliased. Hard edges leave no doubt about a line or a seam when two tones are wanted.
     pub(crate) is_soft: bool,
     pub(crate) max_pixels: u64,
+    /// If this is given, the page is drawn no larger than such a thumbnail needs.
+    pub(crate) thumbnail: Option<Reduction>,
+}
+
+/// How large a thumbnail is beside its page.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) enum Reduction {
+    /// It has so many pixels for each of the page's, along a side.
+    Scale(f64),
+    /// The page fits within this width and height.
+    Within([Option<u32>; 2]),
+    /// The page covers this width and height.
+    Covering([u32; 2]),
+}
+
+impl Reduction {
+    /// The pixels of the thumbnail for each of a page with these sides.
+    pub(crate) fn scale(self, sides: [f64; 2]) -> f64 {
+        let along = |axis: usize, length: u32| f64::from(length) / sides[axis];
+        match self {
+            Self::Scale(scale) => scale,
+            Self::Within(limits) => (0..2).filter_map(|axis| Some(along(axis, limits[axis]?))).fold(1.0, f64::min),
+            Self::Covering([width, height]) => along(0, width).max(along(1, height)),
+        }
+    }
 }
 
 #[cfg(not(feature = "documents"))]

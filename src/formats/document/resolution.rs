@@ -1,8 +1,8 @@
-//! The size at which a page is drawn. It does not depend on the size of the thumbnail, so `crop` and the boxes of a
-//! report mean the same in every request.
+//! The size at which a page is drawn. Its full size does not depend on the thumbnail, so `crop` and the boxes of a
+//! report mean the same in every request. A page that is only resized is drawn smaller, and still counts in those pixels.
 
 use super::Order;
-use crate::samples::{ImageError, Result};
+use crate::samples::{Drawn, ImageError, Result};
 
 /// Print is legible at this resolution.
 const USUAL_DPI: f64 = 300.0;
@@ -16,6 +16,10 @@ const MAX_SIDE: f64 = 32_000.0;
 const LINE_PIXELS: (f64, f64) = (1.05, 0.9);
 /// A shape is a line if it is this many times longer than wide.
 const LINE_PROPORTIONS: f64 = 20.0;
+/// A page that is only resized is drawn a whole number of times as large as its thumbnail: the most that gives no more
+/// than `REDUCED_PIXELS`, up to `MOST_OVERSAMPLING`. The small print of a small thumbnail is much better for it.
+const REDUCED_PIXELS: f64 = 800_000.0;
+const MOST_OVERSAMPLING: f64 = 4.0;
 
 /// A page, in its own units.
 pub(super) struct Paper {
@@ -31,6 +35,16 @@ pub(super) struct Resolution {
     /// Pixels for each unit, across and down.
     pub(super) scale: [f64; 2],
     pub(super) loses_lines: bool,
+    /// Where the page is drawn smaller: its sides at `dpi`, and how many times larger than its thumbnail it is drawn.
+    pub(super) reduced: Option<([u32; 2], f64)>,
+}
+
+impl Resolution {
+    /// What a sheet says of its resolution.
+    pub(super) fn drawn(&self) -> Drawn {
+        let full_sides = self.reduced.map(|(sides, _)| sides);
+        Drawn { dpi: self.dpi, loses_lines: self.loses_lines, full_sides, ..Drawn::default() }
+    }
 }
 
 impl Paper {
@@ -65,15 +79,27 @@ impl Paper {
         let round = if chosen > USUAL_DPI / 10.0 { chosen.floor() } else { chosen };
         let dpi = order.dpi.or(own_dpi.filter(|&dpi| dpi <= most)).unwrap_or(round);
 
-        let sides = [width, height].map(|inches| (inches * dpi).round().max(1.0));
-        if sides[0].max(sides[1]) > MAX_SIDE && sides[0] * sides[1] <= order.max_pixels as f64 {
+        let full_sides = [width, height].map(|inches| (inches * dpi).round().max(1.0));
+        if full_sides[0].max(full_sides[1]) > MAX_SIDE && full_sides[0] * full_sides[1] <= order.max_pixels as f64 {
             return Err(ImageError::Unsupported(format!("a side would be over {MAX_SIDE} pixels; use a lower dpi")));
         }
+        let reduced = order.thumbnail.and_then(|thumbnail| reduced(full_sides, thumbnail.scale(full_sides)));
+        let sides = reduced.map_or(full_sides, |(sides, _)| sides);
         Ok(Resolution {
             dpi,
+            reduced: reduced.map(|(_, oversampling)| (full_sides.map(|side| side as u32), oversampling)),
             sides: sides.map(|side| side as u64),
             scale: [0, 1].map(|axis| sides[axis] / self.sides[axis]),
             loses_lines: needs(LINE_PIXELS.1).any(|needed| needed > dpi),
         })
     }
+}
+
+/// The sides at which a page is drawn for a thumbnail of this scale, and how many times larger than the thumbnail they
+/// are. `None` if they would be no smaller than the full ones.
+fn reduced(full_sides: [f64; 2], scale: f64) -> Option<([f64; 2], f64)> {
+    let [width, height] = full_sides.map(|side| (side * scale).round().max(1.0));
+    let oversampling = (REDUCED_PIXELS / (width * height)).sqrt().floor().clamp(1.0, MOST_OVERSAMPLING);
+    let sides = [width, height].map(|side| side * oversampling);
+    (sides[0] < full_sides[0] && sides[1] < full_sides[1]).then_some((sides, oversampling))
 }

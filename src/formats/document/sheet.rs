@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::samples::{DecodeOptions, Drawn, ImageError, Layout, Orientation, Page, Result, Table, emit_rows};
+use crate::samples::{
+    ColourSpace, DecodeOptions, Drawn, ImageError, Layout, Orientation, Page, Result, Table, emit_rows,
+};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Header {
@@ -66,5 +68,6 @@ pub(in crate::formats) fn open<'a>(sheet: &'a [u8], options: &DecodeOptions) -> 
     let pixels = pixels.get(..stride * size.height() as usize).ok_or_else(garbled)?;
     let Header { pages, orientation, density, lossy, drawn, profile, .. } = header;
     let page = Page::new(format, size, layout, move |_, sink| emit_rows(pixels, stride, sink));
-    Ok(Page { pages, orientation, density, lossy, drawn, profile: Box::new(move || profile.clone()), ..page })
+    let colour_space = Box::new(move || profile.clone().map(ColourSpace::Icc));
+    Ok(Page { pages, orientation, density, lossy, drawn, colour_space, ..page })
 }

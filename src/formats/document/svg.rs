@@ -20,6 +20,9 @@ use crate::samples::{Drawn, ImageError, Result};
 const PIXELS_PER_INCH: f64 = 96.0;
 /// A stroke is drawn at least this many pixels wide, so that it has no gap and no faint stretch.
 const STROKE_PIXELS: f64 = 1.5;
+/// For a picture that is only resized, it is at least this share of a pixel of the thumbnail wide, and this share of a
+/// pixel of the drawing. The resize then strengthens it.
+const REDUCED_STROKE: (f64, f64) = (0.2, 0.4);
 /// The most characters of a cause that a message repeats.
 const MAX_CAUSE: usize = 200;
 
@@ -59,19 +62,21 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     if width.saturating_mul(height) > order.max_pixels {
         return Ok((header, Vec::new()));
     }
-    let ([across, down], least) = (resolution.scale, STROKE_PIXELS * PIXELS_PER_INCH / resolution.dpi);
+    let [across, down] = resolution.scale;
+    let least = match resolution.reduced {
+        Some((_, oversampling)) => (REDUCED_STROKE.0 * oversampling).max(REDUCED_STROKE.1) / across.max(down),
+        None => STROKE_PIXELS * PIXELS_PER_INCH / resolution.dpi,
+    };
     if thinnest_stroke < least {
         tree = Tree::from_str(&with_strokes_of(least, &tree)?, &options, &resolvers).map_err(corrupt)?;
     }
     let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(|| corrupt("it has no size"))?;
     resvg::render(&tree, Transform::from_scale(across as f32, down as f32), &mut pixmap.as_mut());
     let drawn = Drawn {
-        dpi: resolution.dpi,
         lacks_font: fonts.fell_short.load(Ordering::Relaxed),
         lacks_image: lacks_image.load(Ordering::Relaxed),
         lacks_markup: markup.descendants().any(is_left_out),
-        loses_lines: resolution.loses_lines,
-        ..Drawn::default()
+        ..resolution.drawn()
     };
     Ok(compacted(header, drawn, pixmap.take()))
 }

@@ -1,7 +1,6 @@
-//! Baseline JPEG, through `image`. Colour keeps its full resolution, so that thin coloured lines stay sharp.
+//! Baseline JPEG, through `jpeg-encoder`. Colour keeps its full resolution, so that thin coloured lines stay sharp.
 
-use image::ExtendedColorType;
-use image::codecs::jpeg::JpegEncoder;
+use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 
 use crate::budget::Budget;
 use crate::raster::Size;
@@ -22,9 +21,10 @@ pub(crate) fn encode_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &
     let (channels, mut file) = (channels_for(&pixels), Vec::new());
     let mut samples = vec![0; pixels.len() * channels];
     narrow(&pixels, &mut samples);
-    let colour_type = if channels == 1 { ExtendedColorType::L8 } else { ExtendedColorType::Rgb8 };
-    let written =
-        JpegEncoder::new_with_quality(&mut file, quality).encode(&samples, size.width(), size.height(), colour_type);
+    let colour_type = if channels == 1 { ColorType::Luma } else { ColorType::Rgb };
+    let mut encoder = Encoder::new(&mut file, quality);
+    encoder.set_sampling_factor(SamplingFactor::F_1_1);
+    let written = encoder.encode(&samples, size.width() as u16, size.height() as u16, colour_type);
     written.expect("writing a valid picture to memory cannot fail");
     Ok(file)
 }

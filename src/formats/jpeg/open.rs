@@ -2,9 +2,8 @@
 
 use super::decode::{Colours, decode};
 use super::stream::{Frame, JFIF, JPEG, START_OF_SCAN, segments};
-use crate::budget::Budget;
 use crate::formats::directory::exif_orientation;
-use crate::samples::{Alpha, DecodeOptions, Layout, Model, Page, Result, Samples, emit_rows, read_unsigned};
+use crate::samples::{Alpha, ColourSpace, DecodeOptions, Layout, Model, Page, Result, Row, Samples, read_unsigned};
 
 const EXIF: u8 = 0xe1;
 const ICC: u8 = 0xe2;
@@ -16,10 +15,9 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
         4 => Layout::Samples(Samples { model: Model::Cmyk, alpha: Alpha::Opaque, ..Samples::plain(4, 255) }),
         count => Layout::plain(count, 255),
     };
-    let whole = |budget: &Budget| decode(bytes, Colours::Converted, budget);
-    let stride = frame.width * frame.components;
-    let mut page = Page::new("jpeg", size, layout, move |budget, sink| emit_rows(&whole(budget)?, stride, sink));
-    page.decode_whole = Some(Box::new(whole));
+    let mut page = Page::new("jpeg", size, layout, move |budget, sink| {
+        decode(bytes, Colours::Converted, budget, &mut |row| sink(Row::new(row)))
+    });
     page.lossy = true;
     page.memory = (frame.memory() + bytes.len()) as u64;
     for segment in segments(bytes).take_while(|segment| segment.marker != START_OF_SCAN) {
@@ -30,7 +28,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
             page.density = Some((read_unsigned(&data[8..10], true) as f64, read_unsigned(&data[10..12], true) as f64));
         }
     }
-    page.profile = Box::new(|| profile(bytes));
+    page.colour_space = Box::new(|| profile(bytes).map(ColourSpace::Icc));
     Ok(page)
 }
 

@@ -1,5 +1,7 @@
 //! The segments of a JPEG stream, and what its frame header says.
 
+use std::collections::HashSet;
+
 use crate::samples::{ImageError, Result};
 
 pub(super) const JPEG: &str = "JPEG";
@@ -15,8 +17,10 @@ const ADOBE: u8 = 0xee;
 /// The segment that tells decoders to use the standard Huffman tables, as the frames of a webcam expect.
 const MOTION_JPEG: &[u8] = b"\xff\xe0\0\x07AVI1\0";
 
+/// A block has 8 by 8 coefficients.
+const LAST_COEFFICIENT: u8 = 63;
 /// The bytes that a decoder holds for each column, for the rows of blocks that it is working on.
-const COLUMN_BYTES: usize = 512;
+const COLUMN_BYTES: usize = 640;
 
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Frame {
@@ -24,10 +28,12 @@ pub(in crate::formats) struct Frame {
     pub(in crate::formats) height: usize,
     pub(in crate::formats) components: usize,
     progressive: bool,
+    /// Whether one scan holds all of the picture, so that its first rows can be decoded before its last are read.
+    is_one_scan: bool,
     /// Whether three components are red, green and blue, and not YCbCr.
     pub(super) is_rgb: bool,
     has_tables: bool,
-    /// Whether `zune-jpeg` can decode such components, sampled and scanned in this way, as it can nearly all.
+    /// Whether `zune-jpeg` can decode components that are sampled and named in this way, as it can nearly all.
     pub(super) is_common: bool,
 }
 
@@ -41,10 +47,16 @@ impl Frame {
                     let [width, height] = [[w1, w0], [h1, h0]].map(|side| usize::from(u16::from_be_bytes(side)));
                     // A component is given by three bytes, the second of which holds its two sampling factors.
                     factors.extend(specs.as_chunks::<3>().0.iter().map(|spec| [spec[1] >> 4, spec[1] & 15]));
-                    let (progressive, is_common) =
-                        (marker == PROGRESSIVE, components < 4 && has_common_sampling(&factors));
-                    let (is_rgb, components) = (specs.iter().step_by(3).eq(b"RGB"), components.into());
-                    frame = Some(Self { width, height, components, progressive, is_rgb, has_tables, is_common });
+                    frame = Some(Self {
+                        width,
+                        height,
+                        components: components.into(),
+                        progressive: marker == PROGRESSIVE,
+                        is_one_scan: false,
+                        is_rgb: specs.iter().step_by(3).eq(b"RGB"),
+                        has_tables,
+                        is_common: has_common_sampling(&factors),
+                    });
                 }
                 (BASELINE..=PROGRESSIVE, &[bits, _, _, _, _, components, ..], None) => {
                     return Err(ImageError::variant(format_args!("JPEG with {components} components of {bits} bits")));
@@ -57,15 +69,15 @@ impl Frame {
                 (ADOBE, [b'A', b'd', b'o', b'b', b'e', rest @ ..], _) => adobe_transform = rest.get(6),
                 (HUFFMAN_TABLES, ..) => has_tables = true,
                 (START_OF_SCAN, &[scanned, ..], Some(frame)) => {
-                    let one_scan = !frame.progressive && usize::from(scanned) == frame.components;
+                    let is_one_scan = !frame.progressive && usize::from(scanned) == frame.components;
                     // Where the signs of the colours disagree, they count in the order that libjpeg gives them.
                     let is_rgb = !is_jfif && adobe_transform.map_or(frame.is_rgb, |&transform| transform == 0);
                     let agree = frame.components != 3 || is_rgb == (frame.is_rgb || adobe_transform == Some(&0));
-                    let is_common = frame.is_common && (one_scan || frame.progressive) && agree && has_tables;
-                    if !is_common && !one_scan && has_middle_sampling(&factors) {
+                    let is_common = frame.is_common && agree && has_tables;
+                    if !is_common && !is_one_scan && has_middle_sampling(&factors) {
                         return Err(ImageError::variant("JPEG in several scans with these sampling factors"));
                     }
-                    return Ok(Self { is_rgb, has_tables, is_common, ..frame });
+                    return Ok(Self { is_one_scan, is_rgb, has_tables, is_common, ..frame });
                 }
                 _ => {}
             }
@@ -73,11 +85,15 @@ impl Frame {
         Err(ImageError::truncated(JPEG))
     }
 
+    pub(super) fn row_bytes(&self) -> usize {
+        self.width * self.components
+    }
+
     /// The bytes that decoding allocates.
     pub(super) fn memory(&self) -> usize {
-        // Beside the result: coefficients of two bytes where there are several scans, and planes for `jpeg-decoder`.
-        let per_sample = 1 + if self.progressive || !self.is_common { 2 } else { 0 } + usize::from(!self.is_common);
-        self.width * self.height * self.components * per_sample + COLUMN_BYTES * self.width
+        // A coefficient has two bytes. `jpeg-decoder` also holds each plane, and then the whole result.
+        let per_sample = if self.is_common { 2 * usize::from(!self.is_one_scan) } else { 4 };
+        self.row_bytes() * self.height * per_sample + COLUMN_BYTES * self.width
     }
 }
 
@@ -126,23 +142,45 @@ pub(in crate::formats) fn until_end(bytes: &[u8]) -> &[u8] {
 
 /// Passes over stuffed zeros, fill bytes and the markers that have no segment, such as restarts.
 fn split_at_marker(bytes: &[u8]) -> (&[u8], &[u8]) {
-    let is_marker = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 1 | 0xd0..=START_OF_IMAGE | 0xff);
-    bytes.split_at(bytes.windows(2).position(is_marker).unwrap_or(bytes.len()))
+    let is_marker = |&at: &usize| !matches!(bytes.get(at + 1), None | Some(0 | 1 | 0xd0..=START_OF_IMAGE | 0xff));
+    bytes.split_at(memchr::memchr_iter(0xff, bytes).find(is_marker).unwrap_or(bytes.len()))
 }
 
-/// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete.
+pub(super) fn has_end(bytes: &[u8]) -> bool {
+    segments(bytes).any(|segment| segment.marker == END_OF_IMAGE)
+}
+
+/// Whether the scans of a stream give every coefficient of every component down to its lowest bit.
+fn has_all_scans(bytes: &[u8], frame: Frame) -> bool {
+    if frame.is_one_scan {
+        return true;
+    }
+    let mut finished = HashSet::new();
+    for scan in segments(bytes).filter(|segment| segment.marker == START_OF_SCAN) {
+        // The header lists components, each with its tables, and then the coefficients and the bits that are sent.
+        let &[_, ref components @ .., first, last, bits] = scan.data else { return false };
+        let coefficients = if frame.progressive { first..=last.min(LAST_COEFFICIENT) } else { 0..=LAST_COEFFICIENT };
+        if !frame.progressive || bits & 15 == 0 {
+            for &[component, _] in components.as_chunks().0.iter().take(frame.components) {
+                finished.extend(coefficients.clone().map(|coefficient| (component, coefficient)));
+            }
+        }
+    }
+    finished.len() == frame.components * (usize::from(LAST_COEFFICIENT) + 1)
+}
+
+/// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete. One that has
+/// all its scans needs no end marker.
 pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Vec<u8>> {
     let mut stream = Vec::with_capacity(bytes.len() + 64);
     stream.extend([0xff, START_OF_IMAGE]);
     stream.extend(if frame.has_tables { &[] } else { MOTION_JPEG });
     let mut ends_in_scan = false;
+    let mut is_closed = false;
     for Segment { marker, data, following } in segments(bytes) {
         if marker == END_OF_IMAGE {
-            // Decoders take zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan
-            // make them fail instead, while a whole scan never reaches them.
-            stream.extend([0xff, 0].repeat(if ends_in_scan { 16 } else { 0 }));
-            stream.extend([0xff, END_OF_IMAGE]);
-            return Ok(stream);
+            is_closed = true;
+            break;
         }
         stream.extend([0xff, marker]);
         stream.extend((data.len() as u16 + 2).to_be_bytes());
@@ -154,5 +192,13 @@ pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Vec<u8>> {
             stream.extend(&scan[..without_fill]);
         }
     }
-    Err(ImageError::truncated(JPEG))
+    // A progressive file may leave out fine detail on purpose, if it says where it ends.
+    if !(is_closed && frame.progressive || has_all_scans(bytes, frame)) {
+        return Err(ImageError::truncated(JPEG));
+    }
+    // Decoders take zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan make them
+    // fail instead, while a whole scan never reaches them.
+    stream.extend([0xff, 0].repeat(if ends_in_scan { 16 } else { 0 }));
+    stream.extend([0xff, END_OF_IMAGE]);
+    Ok(stream)
 }

@@ -2,6 +2,7 @@
 //! Ordinary images stream through `filter`, which spends next to nothing on the flat parts of a mask.
 
 mod chunks;
+mod colour;
 mod filter;
 mod frames;
 mod header;

@@ -1,18 +1,18 @@
 //! A PNG file as a page.
 
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 
-use flate2::read::ZlibDecoder;
 use png::Transformations;
 
 use super::chunks::{PNG, check_chunks, chunks};
+use super::colour::colour_space;
 use super::filter::Unfilter;
 use super::frames;
 use super::header::{layout, reader};
 use crate::budget::Budget;
 use crate::formats::directory::exif_orientation;
 use crate::formats::inflate::Inflater;
-use crate::samples::{DecodeOptions, MAX_PROFILE_BYTES, Page, Result, Sink, read_unsigned};
+use crate::samples::{DecodeOptions, Page, Result, Sink, read_unsigned};
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let header = chunks(bytes).next().filter(|chunk| chunk.kind == b"IHDR" && chunk.is_intact());
@@ -52,14 +52,6 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     if let Some(exif) = chunks(bytes).find(|chunk| chunk.kind == b"eXIf") {
         page.orientation = exif_orientation(exif.data());
     }
-    page.profile = Box::new(|| profile(bytes));
+    page.colour_space = Box::new(|| colour_space(bytes));
     Ok(page)
-}
-
-fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
-    let data = chunks(bytes).find(|chunk| chunk.kind == b"iCCP")?.data();
-    // A name, its closing zero and the method of compression come first.
-    let (compressed, mut profile) = (data.get(data.iter().position(|&byte| byte == 0)? + 2..)?, Vec::new());
-    ZlibDecoder::new(compressed).take(MAX_PROFILE_BYTES as u64).read_to_end(&mut profile).ok()?;
-    Some(profile)
 }

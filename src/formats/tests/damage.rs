@@ -35,6 +35,19 @@ fn a_jpeg_scan_that_ends_early_is_refused() {
 }
 
 #[test]
+fn a_jpeg_needs_no_end_marker_if_it_has_all_its_scans() {
+    for name in ["gray.jpg", "progressive.jpg", "separate-scans.jpg"] {
+        let whole = fixture(name);
+        assert_eq!(read(&whole[..whole.len() - 2]).bitmap, drawing(), "{name}");
+        let last_scan = whole.windows(2).rposition(|pair| pair == b"\xff\xda").unwrap();
+        for end in [last_scan, last_scan.midpoint(whole.len())] {
+            let outcome = read_with(&whole[..end], &BinariseOptions::default());
+            assert_eq!(outcome.err(), Some(ImageError::truncated("JPEG")), "{name} cut at {end}");
+        }
+    }
+}
+
+#[test]
 fn a_changed_png_is_refused_or_has_lost_no_pixel() {
     let whole = painted([0], [255]);
     for at in 0..whole.len() {

@@ -163,6 +163,26 @@ fn a_jpeg_is_read_as_libjpeg_reads_its_missing_or_contradictory_headers() {
 }
 
 #[test]
+fn inks_are_the_same_whether_a_jpeg_stores_them_as_cmyk_or_as_ycck() {
+    let inks = [200, 30, 90, 60];
+    for kind in [jpeg_encoder::ColorType::Cmyk, jpeg_encoder::ColorType::CmykAsYcck] {
+        let mut file = Vec::new();
+        jpeg_encoder::Encoder::new(&mut file, 100).encode(&inks.repeat(64), 8, 8, kind).unwrap();
+        let mut read = Vec::new();
+        let page = open(&file, &FIRST_PAGE).unwrap();
+        page.rows(&Budget::unlimited(), &mut |row| {
+            read.extend_from_slice(row.bytes);
+            Ok(())
+        })
+        .unwrap();
+        assert!(
+            read.len() == 256 && read.iter().zip(inks.repeat(64)).all(|(read, ink)| read.abs_diff(ink) <= 2),
+            "{kind:?}"
+        );
+    }
+}
+
+#[test]
 fn a_jpeg_that_no_decoder_reads_rightly_is_refused() {
     let outcome = probe(&fixture("middle-sampling.jpg"), &FIRST_PAGE);
     assert!(matches!(outcome, Err(ImageError::Unsupported(text)) if text.contains("sampling factors")));

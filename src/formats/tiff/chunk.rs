@@ -85,8 +85,8 @@ impl Coding<'_> {
                 if !fits || frame.components != self.format.count {
                     return Err(ImageError::corrupt(TIFF, "its JPEG data does not match its tags"));
                 }
-                let pixels = jpeg::decode(&stream, colours, budget)?;
-                pixels.get(..length * rows).ok_or_else(short)?.chunks_exact(length).try_for_each(lines)
+                let mut wanted = 0..rows;
+                jpeg::decode(&stream, colours, budget, &mut |row| wanted.next().map_or(Ok(()), |_| lines(row)))
             }
         }
     }

@@ -4,6 +4,7 @@
 //! Decompression is still left to crates, all but fax and PackBits.
 
 mod chunk;
+mod colour;
 mod compression;
 mod fax;
 mod fax_codes;

@@ -1,5 +1,6 @@
 //! One page of a TIFF file.
 
+use super::colour::Conversion;
 use super::compression::Compression;
 use super::grid::Chunks;
 use super::samples::Format;
@@ -7,7 +8,7 @@ use super::{geo, pages, photometric};
 use crate::budget::Budget;
 use crate::formats::directory::{Directory, TIFF, Tag};
 use crate::raster::{Rect, Size};
-use crate::samples::{DecodeOptions, ImageError, Orientation, Page, Result, Row, Sink, pack, unpack};
+use crate::samples::{ColourSpace, DecodeOptions, ImageError, Orientation, Page, Result, Row, Sink, pack, unpack};
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     let pages::Chosen { tags, mask, shift, slice, pages } = pages::choose(bytes, options)?;
@@ -21,7 +22,9 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let needed = Rect::of(within(x, across, whole.width()), within(y, down, whole.height()));
     let compression = Compression::read(&tags)?;
     let format = Format::read(&tags, compression)?;
-    let (layout, no_data) = (photometric::layout(&tags, &format, compression)?, photometric::no_data(&tags, &format));
+    let layout = photometric::layout(&tags, &format)?;
+    let conversion = Conversion::read(&tags, format, compression)?;
+    let no_data = photometric::no_data(&tags, &format);
     let mut chunks = Chunks::read(&tags, (whole, slice, needed), format, compression, options)?;
     let size = Size::new(chunks.window.width(), chunks.window.height()).expect("it is a part of the page");
     (chunks.shift, chunks.sparse_value) = (shift, no_data.unwrap_or(0.0));
@@ -39,8 +42,18 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
         validity_mask: mask
             .map(|mask| Box::new(move |budget: &Budget, sink: &mut Sink<'_>| mask.rows(budget, sink)) as _),
         deep_palette: photometric::deep_palette(&tags, &format),
-        profile: Box::new(move || profile.map(<[u8]>::to_vec)),
-        ..Page::new("tiff", size, layout, move |budget, sink| chunks.rows(budget, sink))
+        colour_space: Box::new(move || profile.map(|profile| ColourSpace::Icc(profile.to_vec()))),
+        ..Page::new("tiff", size, layout, move |budget, sink| rows(&chunks, conversion, budget, sink))
+    })
+}
+
+fn rows(chunks: &Chunks<'_>, conversion: Option<Conversion>, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+    let Some(conversion) = conversion else { return chunks.rows(budget, sink) };
+    let mut converted = Vec::new();
+    chunks.rows(budget, &mut |row| {
+        row.bytes.clone_into(&mut converted);
+        conversion.apply(&mut converted);
+        sink(Row::new(&converted))
     })
 }
 

@@ -2,8 +2,8 @@
 
 use half::f16;
 
-use super::compression::{Compression, YCBCR};
-use super::grid::SEPARATE_PLANES;
+use super::colour::{ICC_LAB, LAB};
+use super::compression::YCBCR;
 use super::samples::Format;
 use crate::formats::directory::{Directory, TIFF, Tag, missing};
 use crate::samples::{Alpha, ImageError, Layout, Model, Number, Result, Samples, Table};
@@ -14,7 +14,6 @@ const RGB: u64 = 2;
 const PALETTE: u64 = 3;
 const MASK: u64 = 4;
 const CMYK: u64 = 5;
-const LAB: u64 = 8;
 
 /// The values of `ExtraSamples`. Any other is straight alpha.
 const UNSPECIFIED: u64 = 0;
@@ -24,20 +23,12 @@ const PREMULTIPLIED: u64 = 1;
 /// samples away, so 64-bit integers are counted down from here.
 const EXACT_WHITE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
 
-pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compression<'_>) -> Result<Layout> {
+/// Of the rows once Lab and YCbCr have been converted.
+pub(super) fn layout(tags: &Directory<'_>, format: &Format) -> Result<Layout> {
     let Format { count, bits, restored_bits, number, big_endian, .. } = *format;
-    let usual = match count {
-        1 if bits == 1 => WHITE_IS_ZERO,
-        1 | 2 => BLACK_IS_ZERO,
-        _ => RGB,
-    };
-    let photometric = tags.number(Tag::Photometric)?.unwrap_or(usual);
+    let photometric = interpretation(tags, format)?;
     let is_narrow = bits <= 8 && number == Number::Unsigned;
     let (is_table, top) = (count == 1 && is_narrow, u64::MAX >> (64 - bits));
-    let full_chroma =
-        || Ok::<_, ImageError>(tags.values(Tag::YCbCrSubSampling)?.is_some_and(|all| all.iter().all(|step| step == 1)));
-    let interleaved = tags.number(Tag::PlanarConfiguration)? != Some(SEPARATE_PLANES);
-    let converted = interleaved && matches!(compression, Compression::Jpeg { .. });
     let (model, colours) = match photometric {
         WHITE_IS_ZERO if is_table => return Ok(Layout::Table(Table::white_is_zero(restored_bits, top as u8))),
         BLACK_IS_ZERO | MASK if is_table => return Ok(Layout::Table(Table::gray(restored_bits, top as u8))),
@@ -45,12 +36,9 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compres
         WHITE_IS_ZERO => (Model::Ink, 1),
         // The indices of a deep palette are class numbers, which serve as gray values.
         BLACK_IS_ZERO | PALETTE => (Model::Gray, 1),
-        RGB => (Model::Rgb, 3),
+        LAB | ICC_LAB if count < 3 => (Model::Gray, 1),
+        RGB | YCBCR | LAB | ICC_LAB => (Model::Rgb, 3),
         CMYK => (Model::Cmyk, 4),
-        YCBCR if converted => (Model::Rgb, 3),
-        YCBCR if full_chroma()? => (Model::Gray, 3),
-        LAB => (Model::Gray, 3),
-        YCBCR => return Err(ImageError::variant("this kind of TIFF in subsampled YCbCr")),
         other => return Err(ImageError::variant(format_args!("TIFF with photometric interpretation {other}"))),
     };
     if count < colours || restored_bits < 8 {
@@ -85,10 +73,26 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format, compression: Compres
     }))
 }
 
+/// GDAL shows a gray page through its palette if it has one, and rasterio writes label maps that way.
+fn interpretation(tags: &Directory<'_>, format: &Format) -> Result<u64> {
+    let usual = match format.count {
+        1 if format.bits == 1 => WHITE_IS_ZERO,
+        1 | 2 => BLACK_IS_ZERO,
+        _ => RGB,
+    };
+    let may_index = format.bits <= 16 && format.number == Number::Unsigned;
+    let colour_map = tags.values(Tag::ColorMap).ok().flatten();
+    let has_palette = may_index && colour_map.is_some_and(|map| map.len() == 3 << format.bits);
+    Ok(match tags.number(Tag::Photometric)?.unwrap_or(usual) {
+        BLACK_IS_ZERO if has_palette => PALETTE,
+        photometric => photometric,
+    })
+}
+
 /// The palette of a page whose indices have 9 to 16 bits.
 pub(super) fn deep_palette(tags: &Directory<'_>, format: &Format) -> Option<Vec<[u8; 4]>> {
     let is_deep = format.restored_bits == 16 && format.number == Number::Unsigned;
-    (is_deep && tags.number(Tag::Photometric).ok()? == Some(PALETTE)).then(|| colour_map(tags).ok())?
+    (is_deep && interpretation(tags, format).ok()? == PALETTE).then(|| colour_map(tags).ok())?
 }
 
 fn colour_map(tags: &Directory<'_>) -> Result<Vec<[u8; 4]>> {

@@ -133,7 +133,7 @@ impl Format {
         }
     }
 
-    fn write(&self, value: u64, sample: &mut [u8]) {
+    pub(super) fn write(&self, value: u64, sample: &mut [u8]) {
         sample.copy_from_slice(&value.to_le_bytes()[..sample.len()]);
         if self.big_endian {
             sample.reverse();

@@ -33,4 +33,4 @@ mod thin;
 mod tiles;
 
 pub(super) use solve::propose;
-pub(crate) use solve::{reduce, sketch, without_confetti};
+pub(crate) use solve::{reduce, without_confetti};

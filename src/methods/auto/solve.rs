@@ -1,18 +1,15 @@
 //! The ways in to `auto`, and its report of how the search ended.
 
-use super::dropped::Dropped;
-use super::effort::{FEW_SPECKS, LEAST_FAITHFUL_SHARE, MANY_REGIONS};
-use super::plan::Plan;
+use super::effort::{FEW_SPECKS, LEAST_FAITHFUL_SHARE};
 use super::region_map::RegionMap;
 use super::task::Task;
 use super::thin::ThinParts;
-use super::{balanced, keep_all, merge};
+use super::{balanced, keep_all};
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::{Gains, WindowScores};
 use crate::methods::reach::{self, Reach};
-use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning, baseline};
-use crate::raster::Bitmap;
+use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning};
 use crate::topology::Picture;
 
 /// The status is `Optimal` when the objective meets its bound; that holds only if the verifier finds no change.
@@ -95,26 +92,6 @@ fn solve(
         (false, false) => Status::Feasible,
     };
     Ok(Solution { bitmap, solver: Solver { status, objective, bound }, overlap })
-}
-
-/// A quick picture of a source with many regions, for when an exact one is of no use. It keeps long lines and large
-/// regions where no search for room is needed.
-pub(crate) fn sketch(source: &Picture, ink: &Ink, budget: &Budget) -> Result<Option<Bitmap>, Interrupted> {
-    if source.regions().all().len() < MANY_REGIONS || ink.grid().size() == source.size() {
-        return Ok(None);
-    }
-    let (mut task, wanted) = (Task::new(source, ink, Reach::of_one_cell(ink.grid()), budget)?, baseline::area(ink));
-    (task.is_balanced, task.thin) = (true, ThinParts::find(ink, &wanted));
-    let dropped = Dropped::dust_and_crowds(&task);
-    let plan = Plan {
-        dropped: Some(dropped.flags()),
-        keeps_thin_parts: true,
-        keeps_frame: true,
-        forced_flips_before_haste: 0,
-        ..Plan::toward(&wanted)
-    };
-    let merged = merge::shrink(&task, plan, budget)?;
-    Ok((!merged.timed_out).then_some(merged.bitmap))
 }
 
 /// A region for each cell, in raster order, for the integer program to check and fall back on. Also says whether

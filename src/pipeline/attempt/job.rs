@@ -49,7 +49,7 @@ impl<K: Engine> Job<'_, K> {
         Ok(if is_acceptable(&whole) { Attempt::Accepted(whole, finished) } else { Attempt::Rejected(whole) })
     }
 
-    pub(super) fn setting(&self) -> Setting<'_, K> {
+    pub(crate) fn setting(&self) -> Setting<'_, K> {
         Setting { source: self.source, drawing: self.drawing, on_loss: self.shrinking.on_loss, context: self.context }
     }
 

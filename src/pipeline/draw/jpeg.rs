@@ -7,24 +7,33 @@ use crate::formats;
 use crate::pipeline::Result;
 use crate::raster::{Rect, Size};
 use crate::render::{Artwork, WHITE, over};
-use crate::samples::{ColourImage, DecodeOptions};
+use crate::samples::{ColourImage, Conversion, DecodeOptions, unflattened};
 
 /// A pixel is compared with every colour of a picture of flat colours, if there are no more than this.
 const MAX_COLOURS: usize = 256;
 
 /// The pixels that the JPEG of these pixels decodes to.
 pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<[u8; 4]>> {
-    let file = formats::encode_jpeg(size, pixels, quality, budget)?;
-    let page = formats::open(&file, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
-    Ok(ColourImage::of_rows(page.all_rows(budget)?, size, &page.layout, None, budget)?.pixels())
+    decoded(&formats::encode_jpeg(size, pixels, quality, budget)?, budget)
 }
 
-/// The class that each pixel has in the JPEG of a picture that was drawn with these `classes`. It is that of the nearest
-/// colour, among those that were drawn there and next to it and those of a small palette.
-pub(super) fn classes_in_jpeg(artwork: &Artwork, classes: &[u32], quality: u8, budget: &Budget) -> Result<Vec<u32>> {
+pub(super) fn decoded(jpeg: &[u8], budget: &Budget) -> Result<Vec<[u8; 4]>> {
+    let page = formats::open(jpeg, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
+    let image = ColourImage::read(&page, &mut Conversion::new(&page), budget)?;
+    Ok(image.pixels().into_iter().map(unflattened).collect())
+}
+
+/// The class of each pixel that is `seen` in the JPEG of a picture that was drawn with these `classes`. It is that of the
+/// nearest colour, among those that were drawn there and next to it and those of a small palette.
+pub(super) fn classes_in_jpeg(
+    artwork: &Artwork,
+    classes: &[u32],
+    seen: &[[u8; 4]],
+    budget: &Budget,
+) -> Result<Vec<u32>> {
     let (size, mut drawn) = (artwork.size(), artwork.colours()?);
     drawn.iter_mut().for_each(|pixel| *pixel = over(*pixel, WHITE));
-    let (seen, mut palette) = (through_jpeg(size, &drawn, quality, budget)?, BTreeSet::new());
+    let mut palette = BTreeSet::new();
     let is_flat = !matches!(artwork, Artwork::Bytes { .. } | Artwork::Colours { .. })
         && drawn
             .iter()

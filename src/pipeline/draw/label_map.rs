@@ -1,6 +1,6 @@
 //! Drawing a label map.
 
-use super::jpeg::classes_in_jpeg;
+use super::jpeg::{classes_in_jpeg, through_jpeg};
 use super::medium::{Drawn, Medium, Setting};
 use crate::classes::LabelMap;
 use crate::pipeline::options::{ClassColours, ClassStyle};
@@ -106,7 +106,8 @@ impl Medium<Classes> for ClassStyle {
         let budget = setting.context.budget;
         let size = artwork.size();
         let drawn = Classes::padded(&outcome, budget)?.resized(size, budget)?;
-        let read = classes_in_jpeg(&artwork, &drawn.painted(|class| class), quality, budget)?;
+        let seen = through_jpeg(size, &artwork.colours()?, quality, budget)?;
+        let read = classes_in_jpeg(&artwork, &drawn.painted(|class| class), &seen, budget)?;
         let read = drawn.with_classes(size, &read, budget)?;
         if read == drawn {
             return Ok((outcome, artwork));

@@ -1,6 +1,6 @@
 //! Drawing a mask.
 
-use super::jpeg::classes_in_jpeg;
+use super::jpeg::{classes_in_jpeg, through_jpeg};
 use super::medium::{Drawn, Medium, Setting};
 use super::palette::palette;
 use super::settle::{Legibility, drawn_mask, judge_reading, settle};
@@ -101,7 +101,8 @@ pub(super) fn judge_jpeg(
         return Ok((outcome.read_as(judged), Artwork::Colours { size, pixels }));
     }
     let drawn = pixel_values(&drawn_mask(&outcome, size, budget)?);
-    let read = classes_in_jpeg(&artwork, &drawn, quality, budget)?;
+    let seen = through_jpeg(size, &artwork.colours()?, quality, budget)?;
+    let read = classes_in_jpeg(&artwork, &drawn, &seen, budget)?;
     let judged = judge_reading(&outcome, select(size, &read, |class| class == 1), setting)?;
     Ok((outcome.read_as(judged), artwork))
 }

@@ -5,7 +5,7 @@ use super::sizing::whole;
 use super::style::Appearance;
 use super::table::{Options, refuse};
 use crate::pipeline::{Error, Limits, Result};
-use crate::raster::Size;
+use crate::raster::{Affine, Size};
 use crate::render::{WHITE, over};
 
 const DEFAULT_QUALITY: u8 = 80;
@@ -77,6 +77,11 @@ impl Drawing {
         let size = if self.lies_over_source { source } else { result };
         let zoom = f64::from(self.zoom);
         limits.output(f64::from(size.width()) * zoom, f64::from(size.height()) * zoom)
+    }
+
+    /// From the pixels of the image to those of the result.
+    pub(crate) fn unzooming(self) -> Affine {
+        Affine::scaling([f64::from(self.zoom).recip(); 2], [0.0; 2])
     }
 
     /// The quality of the JPEG that the verdict is taken from, if it is taken from one.

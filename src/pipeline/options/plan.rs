@@ -50,6 +50,25 @@ pub(crate) struct Natural {
     pub(crate) background: Option<[u8; 4]>,
     /// Its style is for a source whose values would look black.
     pub(crate) raster: Raster<MaskStyle>,
+    /// Whether a parameter says how to read the source as a mask.
+    names_reading: bool,
+}
+
+impl Natural {
+    /// Whether the picture is forced to have the source's topology.
+    pub(crate) fn is_exact(self) -> bool {
+        self.raster.shrinking.on_loss != OnLoss::Allow
+    }
+
+    /// Whether an ordinary resize is asked for, which leaves strokes as they are.
+    pub(crate) fn is_plain(self) -> bool {
+        matches!(self.raster.shrinking.method, Method::Area | Method::Nearest)
+    }
+
+    /// Whether the source is labelled and the picture verified, whatever its tones.
+    pub(crate) fn needs_verdict(self, wants_report: bool) -> bool {
+        wants_report || self.names_reading || self.is_exact()
+    }
 }
 
 /// The outlines of the source.
@@ -179,7 +198,19 @@ impl Options {
     pub(crate) fn natural(&self, raster: Raster<MaskStyle>) -> Option<Natural> {
         (self.render == Some(Render::Natural)).then(|| {
             let drawing = Drawing { decides_verdict: true, ..raster.drawing };
-            Natural { background: self.appearance(Mode::Binary).background, raster: Raster { drawing, ..raster } }
+            let reading = [
+                self.foreground.is_some(),
+                self.threshold.is_some(),
+                self.label.is_some(),
+                self.prefilter.is_some(),
+                self.connectivity.is_some(),
+                self.min_area.is_some(),
+            ];
+            Natural {
+                background: self.appearance(Mode::Binary).background,
+                raster: Raster { drawing, ..raster },
+                names_reading: reading.contains(&true),
+            }
         })
     }
 

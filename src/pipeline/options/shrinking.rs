@@ -31,8 +31,6 @@ pub(crate) struct Shrinking {
     pub(crate) on_loss: OnLoss,
     /// Whether `on_loss=grow` may be suggested.
     pub(crate) may_grow: bool,
-    /// Whether a quick sketch may take the place of the search.
-    pub(crate) is_hasty: bool,
 }
 
 /// What the margins of `fit=contain` show around a label map. Those of a mask are its background.
@@ -131,7 +129,6 @@ impl Options {
             tuning: Tuning { objective, reach: self.reach },
             on_loss,
             may_grow: true,
-            is_hasty: false,
         })
     }
 

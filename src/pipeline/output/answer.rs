@@ -43,8 +43,8 @@ pub struct Output {
 #[derive(Clone, Copy, Debug)]
 struct Finding {
     preserved: bool,
-    source: Topology,
-    result: Topology,
+    /// Of the source and of the result. A picture that was not checked has none.
+    topologies: Option<(Topology, Topology)>,
 }
 
 impl Output {
@@ -65,8 +65,14 @@ impl Output {
         Self { report, image_size: Some(size), ..Self::new(body, format) }
     }
 
+    /// Its verdict is false, which claims nothing.
+    pub(crate) fn of_unchecked_picture(body: Vec<u8>, format: Format, size: Size) -> Self {
+        let finding = Some(Finding { preserved: false, topologies: None });
+        Self { finding, image_size: Some(size), ..Self::new(body, format) }
+    }
+
     pub(crate) fn with_verdict(self, preserved: bool, source: Topology, result: Topology) -> Self {
-        Self { finding: Some(Finding { preserved, source, result }), ..self }
+        Self { finding: Some(Finding { preserved, topologies: Some((source, result)) }), ..self }
     }
 
     pub(crate) fn with_warnings(self, warnings: Vec<Advice>) -> Self {
@@ -99,6 +105,12 @@ impl Output {
             .enumerate()
             .filter(move |&(index, code)| !codes().take(index).any(|seen| seen == code))
             .map(|pair| pair.1)
+    }
+
+    /// Whether the verifier ran, and found a change.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_changed_topology(&self) -> bool {
+        self.finding.is_some_and(|finding| !finding.preserved && finding.topologies.is_some())
     }
 
     /// How the name of the body's file ends.
@@ -137,7 +149,7 @@ impl Output {
 
     /// The Betti numbers of the source and of the result, where there is a verdict.
     pub fn topologies(&self) -> Option<(Topology, Topology)> {
-        self.finding.map(|finding| (finding.source, finding.result))
+        self.finding?.topologies
     }
 
     /// Doubts about whether the image was read as its owner meant.

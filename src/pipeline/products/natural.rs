@@ -1,61 +1,111 @@
 //! A picture of another size in its own colours. Everything that sets it apart from a mask is decided here.
 
-use std::sync::Arc;
-
 use super::raster::{self, Rendered};
 use crate::foreground::{Polarity, WarningCode};
-use crate::formats::Input;
+use crate::formats::{self, Input};
 use crate::pipeline::attempt::Job;
-use crate::pipeline::draw::{OwnColours, palette};
-use crate::pipeline::options::{Natural, OnLoss, Reading, Shrinking};
+use crate::pipeline::draw::{ExactColours, Picture, Undrawn};
+use crate::pipeline::options::{Method, Named, Natural, Render, Resolved, Shrinking};
+use crate::pipeline::output::{self, Output};
 use crate::pipeline::shrink::Outcome;
-use crate::pipeline::source::{Binary, Image, Source};
-use crate::pipeline::{Advice, Context, Result};
-use crate::raster::Rect;
+use crate::pipeline::source::{Binary, Image, PictureKind, Source};
+use crate::pipeline::{Advice, Context, ErrorCode, Frame, Result};
+use crate::render::Cut;
 use crate::render::natural::Original;
+use crate::samples::{Page, Tones};
 
-/// What a natural picture is drawn from.
-#[derive(Clone)]
-pub(crate) enum Look {
-    /// No colours were kept, so the mask stands for them.
-    Mask,
-    /// Values that would look black.
-    Numbers,
-    Colours(Arc<Original>),
-}
+/// A file is read as a mask only if a verdict is asked for, or if it turns out to be a mask.
+pub(crate) fn answer(input: &Input, request: &Resolved, plan: Natural, context: &Context) -> Result<Output> {
+    let Resolved { reading, preparation, .. } = request;
+    let deliver =
+        |source: &Source<Binary>, rendered| raster::deliver(source, rendered, plan.raster.drawing, None, context);
+    if plan.needs_verdict(context.wants_report) {
+        let image = Binary::read(input, reading, context)?;
+        let source = image.prepare(preparation, context)?;
+        let page = context.limits.open(input, reading.page)?;
+        return deliver(&source, make(&page, &image, &source, plan, context)?);
+    }
 
-impl From<Option<Original>> for Look {
-    fn from(original: Option<Original>) -> Self {
-        original.map_or(Self::Numbers, |original| Self::Colours(original.into()))
+    let page = context.limits.open_picture(input, reading.page)?;
+    let frame = match preparation.cropping.trim {
+        Some(_) => Binary::read(input, reading, context)?.frame(preparation, context)?,
+        None => preparation.cropping.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))?,
+    };
+    let picture = Picture::draw(&page, &frame, plan, context)?;
+    if picture.tones == Tones::Many || page.nominal_size() != page.upright_size() {
+        return unchecked(&page, &frame, &picture, plan, context);
+    }
+    match Binary::open(input, reading, preparation, context) {
+        // A dither can have too many runs to be labelled, and is a picture all the same.
+        Err(error) if error.code() == ErrorCode::TooLarge && picture.tones == Tones::Two => {
+            unchecked(&page, &frame, &picture, plan, context)
+        }
+        Err(error) => Err(error),
+        Ok(source) => deliver(&source, checked(&page, &source, picture, plan, context)?),
     }
 }
 
-/// Decodes a page once, for its mask and its colours.
-pub(crate) fn read(input: &Input, reading: &Reading, context: &Context) -> Result<(Image<Binary>, Look)> {
-    let page = context.limits.open(input, reading.page)?;
-    let file = page.metadata();
-    let (binarised, original) = Original::read(page, &reading.binarise, context.budget)?;
-    Ok((Image::of_file(binarised, file, input, reading, context)?, original.into()))
+/// The picture of a page with its verdict. `image` is the page's mask, and `source` was prepared from that.
+pub(crate) fn make(
+    page: &Page<'_>,
+    image: &Image<Binary>,
+    source: &Source<Binary>,
+    plan: Natural,
+    context: &Context,
+) -> Result<Rendered<Binary>> {
+    if !plan.is_exact() {
+        return checked(page, source, Picture::draw(page, &source.frame, plan, context)?, plan, context);
+    }
+    let cut = cut(page, source);
+    let Some(original) = Original::read(page, &image.pixels, cut, source.frame.window, context.budget)? else {
+        return raster::make(source, plan.raster, context);
+    };
+    let job = Job { source, shrinking: plan.raster.shrinking, drawing: plan.raster.drawing, context };
+    let (outcome, artwork) = job.run(&ExactColours { original: &original, plan })?;
+    Ok(Rendered::new(Outcome { warnings: warnings(source, &outcome, context)?, ..outcome }, artwork))
 }
 
-pub(crate) fn make(source: &Source<Binary>, look: &Look, plan: Natural, context: &Context) -> Result<Rendered<Binary>> {
-    let polarity = source.meaning.polarity;
-    let (original, window) = match look {
-        Look::Numbers => return raster::make(source, plan.raster, context),
-        Look::Colours(original) => (&**original, source.frame.window),
-        Look::Mask => (
-            &Original::of_mask(source.picture.bitmap(), polarity, palette(polarity, None, None)),
-            Rect::whole(source.frame.size()),
-        ),
-    };
-    let shrinking = plan.raster.shrinking;
-    // The verdict on a photograph is worth no search, unless the caller depends on it.
-    let is_default = shrinking.is_balanced() && shrinking.tuning.reach.is_none();
-    let is_hasty = source.meaning.is_photograph && shrinking.on_loss == OnLoss::Allow && is_default;
+fn unchecked(page: &Page<'_>, frame: &Frame, picture: &Picture, plan: Natural, context: &Context) -> Result<Output> {
+    let (file, drawing) = (page.metadata(), plan.raster.drawing);
+    let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
+    let place = file.georeference.map(|place| frame.georeference(&place, back));
+    let (body, format) = output::file(&picture.artwork, drawing.encoding, place.as_ref(), context)?;
+    context.lap("encode");
+    let output = Output::of_unchecked_picture(body, format, picture.artwork.size());
+    Ok(output.with_pages(file.pages).with_warnings(Advice::of_drawing(file.drawn).collect()))
+}
 
-    let job = Job { source, shrinking: Shrinking { is_hasty, ..shrinking }, drawing: plan.raster.drawing, context };
-    let (outcome, artwork) = job.run(&OwnColours { original, window, background: plan.background })?;
-    Ok(Rendered { outcome: Outcome { warnings: warnings(source, &outcome, context)?, ..outcome }, artwork })
+/// A picture with the verdict on it as it is. One of numbers shows nothing, so its mask is drawn in its place.
+fn checked(
+    page: &Page<'_>,
+    source: &Source<Binary>,
+    picture: Picture,
+    plan: Natural,
+    context: &Context,
+) -> Result<Rendered<Binary>> {
+    if picture.tones == Tones::Numbers {
+        return raster::make(source, plan.raster, context);
+    }
+    let drawing = plan.raster.drawing;
+    let encode = |quality| -> Result<_> {
+        Ok(formats::encode_jpeg(picture.artwork.size(), &picture.artwork.colours()?, quality, context.budget)?)
+    };
+    let jpeg = drawing.judged_quality().map(encode).transpose()?;
+    context.lap("encode");
+
+    let job = Job { source, shrinking: Shrinking { method: Method::Area, ..plan.raster.shrinking }, drawing, context };
+    let (resized, ()) = job.run(&Undrawn)?;
+    let outcome = picture.judge(resized, cut(page, source), jpeg.as_deref(), &job.setting())?;
+    let outcome = if context.wants_report { outcome.listed(source, context)? } else { outcome };
+    context.lap("verify");
+    let outcome = Outcome { method: Render::Natural.name(), warnings: warnings(source, &outcome, context)?, ..outcome };
+    Ok(Rendered { outcome, artwork: picture.artwork, jpeg })
+}
+
+/// The source's threshold, for pixels of eight bits.
+fn cut(page: &Page<'_>, source: &Source<Binary>) -> Option<Cut> {
+    let level = (source.meaning.threshold? * 255.0 / page.layout.depth().white).ceil() as u8;
+    Some(Cut { polarity: source.meaning.polarity, level })
 }
 
 /// The picture is all there, so a doubt about its two tones matters only to a true verdict on a drawing. What is drawn

@@ -40,7 +40,7 @@ pub(crate) fn make<K: Drawn + Reported>(
             tell(&format!("making level {step} of {}, which is {}", sizes.len(), sizes[level].1));
         }
         let shrinking = Shrinking { sizing: sizes[level].0, ..plan.shrinking };
-        let Rendered { outcome, artwork } = raster::make(source, Raster { shrinking, ..plan }, context)?;
+        let Rendered { outcome, artwork, .. } = raster::make(source, Raster { shrinking, ..plan }, context)?;
         Ok((TiffImage::tiled(&artwork, budget)?, outcome))
     };
     let overview = |level: usize| -> Result<_> {

@@ -2,7 +2,7 @@
 
 use crate::pipeline::attempt::Job;
 use crate::pipeline::draw::{Base, Drawn, Undrawn};
-use crate::pipeline::options::{Drawing, Raster, Shrinking};
+use crate::pipeline::options::{Drawing, Format, Raster, Shrinking};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::Reported;
 use crate::pipeline::shrink::{Engine, Outcome};
@@ -14,12 +14,20 @@ use crate::render::Artwork;
 pub(crate) struct Rendered<K: Engine> {
     pub(crate) outcome: Outcome<K>,
     pub(crate) artwork: Artwork,
+    /// The file of the artwork, if it had to be written for the verdict.
+    pub(crate) jpeg: Option<Vec<u8>>,
+}
+
+impl<K: Engine> Rendered<K> {
+    pub(crate) fn new(outcome: Outcome<K>, artwork: Artwork) -> Self {
+        Self { outcome, artwork, jpeg: None }
+    }
 }
 
 pub(crate) fn make<K: Drawn>(source: &Source<K>, raster: Raster<K::Style>, context: &Context) -> Result<Rendered<K>> {
     let job = Job { source, shrinking: raster.shrinking, drawing: raster.drawing, context };
     let (outcome, artwork) = job.run(&raster.style)?;
-    Ok(Rendered { outcome: job.advised(outcome)?, artwork })
+    Ok(Rendered::new(job.advised(outcome)?, artwork))
 }
 
 /// A thumbnail that is only measured, or handed over as it is.
@@ -36,7 +44,7 @@ pub(crate) fn make_undrawn<K: Engine>(
 /// Lays a drawing on its base if it has one, writes its report, and encodes it.
 pub(crate) fn deliver<K: Reported>(
     source: &Source<K>,
-    Rendered { outcome, mut artwork }: Rendered<K>,
+    Rendered { outcome, mut artwork, jpeg }: Rendered<K>,
     drawing: Drawing,
     base: Option<Base>,
     context: &Context,
@@ -46,7 +54,10 @@ pub(crate) fn deliver<K: Reported>(
     }
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let place = outcome.georeference(source, drawing);
-    let (body, format) = output::body::<K>(&artwork, drawing.encoding, place.as_ref(), report.as_ref(), context)?;
+    let (body, format) = match jpeg {
+        Some(jpeg) => (jpeg, Format::Jpeg),
+        None => output::body::<K>(&artwork, drawing.encoding, place.as_ref(), report.as_ref(), context)?,
+    };
     let output = Output::of_picture(body, format, artwork.size(), report.as_ref());
     context.lap("encode");
     Ok(output.with_outcome(source, outcome))

@@ -21,5 +21,5 @@ pub(crate) fn make(source: &Source<Binary>, plan: Transform, context: &Context) 
         let lead = if matches!(motion, Motion::Rotate { .. }) { "rotating changes" } else { "magnifying changes" };
         return Err(topology_lost(source, &outcome, lead, vec!["on_loss=allow".into()], context.limits));
     }
-    Ok(Rendered { outcome: Outcome { warnings: Binary::warnings(source), ..outcome }, artwork })
+    Ok(Rendered::new(Outcome { warnings: Binary::warnings(source), ..outcome }, artwork))
 }

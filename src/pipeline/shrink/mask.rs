@@ -29,7 +29,7 @@ impl Engine for Binary {
         budget: &Budget,
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError> {
-        let Shrinking { method, tuning, is_hasty, .. } = shrinking;
+        let Shrinking { method, tuning, .. } = shrinking;
         let (labelling, source) = (source.labelling, &source.picture);
         let grid = options::grid(source.size(), size);
         let ink = Ink::of_picture(source, &grid, budget)?;
@@ -38,7 +38,6 @@ impl Engine for Binary {
         });
         let mut confetti = None;
         let (cells, found) = match method {
-            Method::Auto if is_hasty && let Some(sketch) = auto::sketch(source, &ink, &search)? => (sketch, None),
             Method::Auto => {
                 let found = match auto::reduce(source, &ink, tuning, &search) {
                     // If even weighing the cells took too long, the plainest options still give a picture at once.

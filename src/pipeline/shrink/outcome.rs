@@ -116,7 +116,7 @@ impl<K: Engine> Outcome<K> {
             Geometry::Turned(rotation) => rotation.to_source(),
             Geometry::Scaled | Geometry::Straightened => self.placement.to_source(source.frame.size()),
         };
-        source.georeference(Affine::scaling([f64::from(drawing.zoom).recip(); 2], [0.0; 2]).then(back))
+        source.georeference(drawing.unzooming().then(back))
     }
 }
 

@@ -113,6 +113,18 @@ impl<K: PictureKind> Image<K> {
         Self { size, held, ..self }
     }
 
+    fn part(&self, Rect { left, top, right, bottom }: Rect, context: &Context) -> Result<K::Pixels> {
+        let held = self.held;
+        let window = Rect::of(left - held.left..right - held.left, top - held.top..bottom - held.top);
+        K::cropped(&self.pixels, window, context.budget)
+    }
+
+    pub(crate) fn frame(&self, preparation: &Preparation, context: &Context) -> Result<Frame> {
+        let pixel_aspect = self.file.as_ref().map_or(1.0, |file| file.pixel_aspect);
+        let content = |window| K::content(self.part(window, context)?, &self.meaning, preparation, context);
+        preparation.cropping.frame(self.size, pixel_aspect, content)
+    }
+
     /// Frames and labels the image, unless the call before did so in the same way.
     pub(crate) fn prepare(&self, preparation: &Preparation, context: &Context) -> Result<Arc<Source<K>>> {
         let (limits, last) = (context.limits, || self.prepared.lock().unwrap_or_else(PoisonError::into_inner));
@@ -123,15 +135,9 @@ impl<K: PictureKind> Image<K> {
         }
         let (held, meaning) = (self.held, self.meaning.clone());
         limits.check_size(held.width().into(), held.height().into())?;
-        let part = |Rect { left, top, right, bottom }| {
-            let window = Rect::of(left - held.left..right - held.left, top - held.top..bottom - held.top);
-            K::cropped(&self.pixels, window, context.budget)
-        };
-        let pixel_aspect = self.file.as_ref().map_or(1.0, |file| file.pixel_aspect);
-        let frame = preparation
-            .cropping
-            .frame(self.size, pixel_aspect, |window| K::content(part(window)?, &meaning, preparation, context))?;
-        let pixels = if frame.window == held { self.pixels.clone() } else { Arc::new(part(frame.window)?) };
+        let frame = self.frame(preparation, context)?;
+        let pixels =
+            if frame.window == held { self.pixels.clone() } else { Arc::new(self.part(frame.window, context)?) };
         let (picture, removed) = K::label(pixels, &meaning, preparation, context)?;
         let source = Arc::new(Source {
             picture,
@@ -150,8 +156,7 @@ impl<K: PictureKind> Image<K> {
 impl<K: PictureKind> Source<K> {
     /// Where on Earth a result lies, if the source is a map. `back` takes its pixels to those of the frame's window.
     pub(crate) fn georeference(&self, back: Affine) -> Option<Georeference> {
-        let Rect { left, top, .. } = self.frame.window;
-        Some(self.file.as_ref()?.georeference.as_ref()?.moved(back.then(Affine::shift([left, top].map(f64::from)))))
+        Some(self.frame.georeference(self.file.as_ref()?.georeference.as_ref()?, back))
     }
 
     /// The warnings about what a PDF or an SVG lacks as it was drawn.

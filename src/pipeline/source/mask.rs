@@ -55,24 +55,6 @@ impl Image<Binary> {
         let choice = Choice { polarity, threshold, labels, local_threshold, guessed, shades, is_photograph, warnings };
         Self::new(bitmap.size(), bitmap, choice, file)
     }
-
-    /// The image of a file whose foreground has been chosen, after any prefilter.
-    pub(crate) fn of_file(
-        mut binarised: Binarised,
-        file: Metadata,
-        input: &Input,
-        reading: &Reading,
-        context: &Context,
-    ) -> Result<Self> {
-        if let Some(filter) = reading.prefilter {
-            let page = context.limits.open(input, reading.page)?;
-            binarised.bitmap = prefiltered(&page, &binarised, &reading.binarise, filter, context)?;
-        }
-        binarised.warnings =
-            binarised.warnings.into_iter().map(|warning| warning.without(reading.not_offered)).collect();
-        context.lap("decode");
-        Ok(Self::of(binarised, Some(file)))
-    }
 }
 
 impl PictureKind for Binary {
@@ -84,8 +66,14 @@ impl PictureKind for Binary {
 
     fn read(input: &Input, reading: &Reading, context: &Context) -> Result<Image<Self>> {
         let page = context.limits.open(input, reading.page)?;
-        let binarised = foreground::binarise(&page, &reading.binarise, context.budget)?;
-        Image::of_file(binarised, page.metadata(), input, reading, context)
+        let mut binarised = foreground::binarise(&page, &reading.binarise, context.budget)?;
+        if let Some(filter) = reading.prefilter {
+            binarised.bitmap = prefiltered(&page, &binarised, &reading.binarise, filter, context)?;
+        }
+        binarised.warnings =
+            binarised.warnings.into_iter().map(|warning| warning.without(reading.not_offered)).collect();
+        context.lap("decode");
+        Ok(Image::<Self>::of(binarised, Some(page.metadata())))
     }
 
     fn cropped(pixels: &Bitmap, window: Rect, _: &Budget) -> Result<Bitmap> {

@@ -1,14 +1,19 @@
-//! What is added to an ordinary resize so that it shows a result's thin lines, gaps and small regions.
+//! What is added to an ordinary resize so that it shows all of an exact result.
+//!
+//! ```text
+//! picture = plain + (wanted − coverage) × (ink − paper)
+//! ```
+//!
+//! `plain` is a Lanczos resize of the colours, and `coverage` is the same resize of the mask. `wanted` is the shade that
+//! `render=smooth` gives. `ink` and `paper` are the colours of the foreground and the background nearby. Where nothing
+//! is at risk, `wanted` equals `coverage`.
 
-use super::room::room;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::smooth;
 use crate::raster::{Bitmap, Grid, Rect};
-use crate::samples::{ColourImage, select};
+use crate::samples::ColourImage;
 use crate::topology::Picture;
 
-/// A result is a crowd when more than this share of what it needs lies where there is no room.
-const CROWDED_SHARE: f32 = 0.6;
 /// A correction below this share of the contrast cannot be seen, and is not worked out.
 const INVISIBLE: f32 = 0.01;
 /// The weights of a cell and its neighbours along each side, in the means that give ink and paper.
@@ -21,21 +26,14 @@ pub(crate) struct Correction<'a> {
     grid: Grid,
     /// For each cell, the share of foreground that an ordinary resize lacks, from -1 to 1.
     lack: Vec<f32>,
-    /// What is left of the result if crowds are left alone. `None` if all that it needs is added.
-    pub(crate) partial: Option<Bitmap>,
 }
 
-/// For the background and the foreground of a cell: the sums of red, green, blue and alpha, and the pixels.
+/// For the background and the foreground of a cell: the sums of the four flattened channels, and the pixels.
 type Sums = [[f32; 5]; 2];
 
 impl<'a> Correction<'a> {
-    /// `None` unless the result is smaller than the source. `wants_whole` is told whether the result is a crowd.
-    pub(crate) fn new(
-        source: &'a Picture,
-        result: &Bitmap,
-        wants_whole: impl FnOnce(bool) -> bool,
-        budget: &Budget,
-    ) -> Result<Option<Self>, Interrupted> {
+    /// `None` unless the result is smaller than the source.
+    pub(crate) fn new(source: &'a Picture, result: &Bitmap, budget: &Budget) -> Result<Option<Self>, Interrupted> {
         let Some(grid) = Grid::new(source.size(), result.size()).filter(|_| result.size() != source.size()) else {
             return Ok(None);
         };
@@ -43,21 +41,11 @@ impl<'a> Correction<'a> {
         let mut wanted = coverage.clone();
         smooth::constrain(&mut wanted, result, budget)?;
         let lacking = |(wanted, coverage)| (f32::from(wanted) - f32::from(coverage)) / 255.0;
-        let mut lack: Vec<f32> = wanted.into_iter().zip(coverage.iter().copied()).map(lacking).collect();
-
-        let room = room(source.bitmap(), &grid, budget)?;
-        let levels = |share: f32| u64::from((share.abs() * 255.0) as u8);
-        let all: u64 = lack.iter().map(|&lack| levels(lack)).sum();
-        let crowded: u64 = lack.iter().zip(&room).map(|(lack, room)| levels(lack * (1.0 - room))).sum();
-        let partial = (!wants_whole(crowded as f32 > CROWDED_SHARE * all as f32)).then(|| {
-            lack.iter_mut().zip(room).for_each(|(lack, room)| *lack *= room);
-            let shades = Vec::from_iter(lack.iter().zip(coverage).map(|(lack, shade)| f32::from(shade) + lack * 255.0));
-            select(result.size(), &shades, |shade| shade >= 127.5)
-        });
-        Ok(Some(Self { mask: source.bitmap(), grid, lack, partial }))
+        let lack = wanted.into_iter().zip(coverage).map(lacking).collect();
+        Ok(Some(Self { mask: source.bitmap(), grid, lack }))
     }
 
-    /// `pixels` are the ordinary resize of the window of `image` that the mask covers, with alpha multiplied in.
+    /// `pixels` are the ordinary resize of the window of `image` that the mask covers. They are flattened.
     pub(super) fn apply(
         &self,
         pixels: &mut [[u8; 4]],
@@ -67,8 +55,8 @@ impl<'a> Correction<'a> {
         budget: &Budget,
     ) -> Result<(), Interrupted> {
         let (width, height) = (self.grid.size().width(), self.grid.size().height());
-        let fallback: Sums = medians.map(|[red, green, blue, alpha]| {
-            [red, green, blue, alpha, 1].map(|value| f32::from(value) * MEDIAN_WEIGHT)
+        let fallback: Sums = medians.map(|[red, green, blue, transparency]| {
+            [red, green, blue, transparency, 1].map(|value| f32::from(value) * MEDIAN_WEIGHT)
         });
         let sum = match image.channels {
             1 => Self::sums::<1>,
@@ -119,8 +107,8 @@ impl<'a> Correction<'a> {
             }
         }
         sums.map(|(total, count)| {
-            let alpha = total.get(3).copied().unwrap_or(255 * count);
-            [total[0], total[1 % N], total[2 % N], alpha, count].map(|sum| sum as f32)
+            let transparency = total.get(3).copied().unwrap_or(0);
+            [total[0], total[1 % N], total[2 % N], transparency, count].map(|sum| sum as f32)
         })
     }
 }

@@ -1,18 +1,25 @@
-//! A thumbnail in the source's own colours: an ordinary resize, plus what that resize would lose.
+//! A thumbnail in the source's own colours.
 //!
-//! ```text
-//! picture = plain + room × (wanted − coverage) × (ink − paper)
-//! ```
+//! `resize` decodes a page once. As its rows arrive, `lanczos` gathers an ordinary resize, and `extremes` the lowest and
+//! the highest value in each cell. From those, `strokes` gives thin lines back some of the contrast that they lost. None
+//! of this needs a foreground.
 //!
-//! `plain` is a Lanczos resize of the colours, and `coverage` is the same resize of the mask. `wanted` is the shade that
-//! `render=smooth` gives. `ink` and `paper` are the colours of the foreground and the background nearby. `room` falls
-//! from 1 to 0 where outlines crowd. Where nothing is at risk, `wanted` equals `coverage`, so a wrong choice of
-//! foreground costs almost nothing.
+//! Only a caller who demands the source's topology has it forced on the picture, by `original` and `correction`.
 
 mod correction;
+mod extremes;
+mod ground;
+mod lanczos;
 mod original;
+mod plane;
+mod pooling;
 mod resize;
 mod room;
+mod strokes;
 
 pub(crate) use correction::Correction;
-pub(crate) use original::{Original, resize_photograph};
+pub(crate) use ground::{backdrop, border_colour};
+pub(crate) use original::Original;
+#[cfg(feature = "server")]
+pub(crate) use resize::memory;
+pub(crate) use resize::{Resized, View, resize};

@@ -1,81 +1,50 @@
-//! The colours of a source, and how its mask relates to them.
+//! The whole source in its colours, for a picture that must have the source's topology.
 
 use super::correction::Correction;
-use super::resize::{resize, resize_part};
+use super::lanczos::Lanczos;
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::{self, BinariseOptions, Binarised, Polarity};
 use crate::raster::{Bitmap, Rect, Size};
-use crate::render::artwork::{look_up, pixel_values};
 use crate::render::cut::Cut;
-use crate::samples::{ColourImage, Model, Page, Profile, Result, premultiplied, straight};
+use crate::samples::{ColourImage, Conversion, Page, Result, ToneSurvey, Tones, unflattened};
 
-/// A colour none of whose channels reaches this looks black.
-const VISIBLE: u8 = 40;
-/// A foreground looks black if this share of it does.
-const NEARLY_ALL: f64 = 0.95;
 /// In a mask with many runs, rows are skipped so that about this many are looked at.
 const SURVEYED_RUNS: u64 = 4096;
 /// Rounding to eight bits can move a pixel this many levels across a threshold.
 const ROUNDING: i32 = 2;
 
-pub(crate) struct Original {
+pub(crate) struct Original<'a> {
     /// Upright.
     image: ColourImage,
-    /// It is applied to the thumbnail, which has fewer pixels.
-    profile: Option<Profile>,
-    /// The median colours of the background and of the foreground, with alpha multiplied in.
+    conversion: Conversion<'a>,
+    /// The part of the image that is shown.
+    window: Rect,
+    /// The flattened median colours of the background and of the foreground.
     medians: [[u8; 4]; 2],
     /// The threshold that gives the mask, if there is one.
     pub(crate) cut: Option<Cut>,
 }
 
-impl Original {
-    /// Decodes a page once, for its mask and its colours. It has no colours if its values would look black.
+impl<'a> Original<'a> {
+    /// `mask` is that of the whole page, which `cut` may give. `None` if the page holds numbers that would look black.
     pub(crate) fn read(
-        page: Page<'_>,
-        options: &BinariseOptions,
+        page: &'a Page<'a>,
+        mask: &Bitmap,
+        cut: Option<Cut>,
+        window: Rect,
         budget: &Budget,
-    ) -> Result<(Binarised, Option<Self>)> {
-        if page.layout.holds_numbers() {
-            return Ok((foreground::binarise(&page, options, budget)?, None));
+    ) -> Result<Option<Self>> {
+        let mut tones = ToneSurvey::new(page);
+        page.rows(budget, &mut |row| tones.add(row))?;
+        if tones.tones() == Tones::Numbers {
+            return Ok(None);
         }
-        let (size, layout, orientation) = (page.size, page.layout.clone(), page.orientation);
-        let [press, profile] = profiles(&page);
-        let rows = page.all_rows(budget)?;
-        let mask = foreground::binarise(&page.over(&rows), options, budget)?;
-        let image = ColourImage::of_rows(rows, size, &layout, press.as_ref(), budget)?.turned(orientation);
+        let mut conversion = Conversion::new(page);
+        let is_stretched = tones.stretch().is_some_and(|range| conversion.stretch(range));
+        let image = ColourImage::read(page, &mut conversion, budget)?;
 
-        let level = mask.threshold.map(|threshold| (threshold * 255.0 / layout.depth().white).ceil() as u8);
-        let cut = level.map(|level| Cut { polarity: mask.polarity, level });
-        let survey = Survey::of(&image, &mask.bitmap, cut, budget)?;
-        let (medians, cut) = ([false, true].map(|side| survey.quantile(side, 0.5)), cut.filter(|_| survey.agrees));
-        let is_visible = |[red, green, blue, alpha]: [u8; 4]| match mask.polarity {
-            Polarity::Light => red.max(green).max(blue) >= VISIBLE,
-            Polarity::Dark => red.max(green).max(blue).saturating_add(!alpha) >= VISIBLE,
-            Polarity::Alpha { .. } => alpha >= VISIBLE,
-        };
-        let shows = is_visible(medians[0]) || is_visible(survey.quantile(true, NEARLY_ALL));
-        Ok((mask, shows.then_some(Self { image, profile, medians, cut })))
-    }
-
-    /// The most bytes that the colours of a page take, beyond what reading its mask does. `pixels` are the result's.
-    #[cfg(feature = "server")]
-    pub(crate) fn memory(page: &Page<'_>, pixels: u64) -> u64 {
-        let (source, channels) = (page.size.pixels() as u64, page.layout.colour_channels() as u64);
-        let rows = page.layout.row_bytes(page.size.width()) as u64 * u64::from(page.size.height());
-        // A decoder that gives all rows at once has counted them. Converting or turning them makes a second copy, and
-        // resizing holds a picture of which only one side has its new length.
-        let is_copied = !page.layout.is_plain() || page.orientation.transpose;
-        let copies = u64::from(is_copied) * source + (source * pixels).isqrt();
-        u64::from(page.decode_whole.is_none()) * rows + copies * channels
-    }
-
-    /// A mask in the colours of its background and its foreground.
-    pub(crate) fn of_mask(mask: &Bitmap, polarity: Polarity, colours: [[u8; 4]; 2]) -> Self {
-        let medians = colours.map(premultiplied);
-        let (channels, samples) = look_up(pixel_values(mask), &medians);
-        let image = ColourImage { size: mask.size(), channels, samples };
-        Self { image, profile: None, medians, cut: Some(Cut { polarity, level: 128 }) }
+        let survey = Survey::of(&image, mask, cut, budget)?;
+        let medians = [false, true].map(|side| survey.median(side));
+        Ok(Some(Self { image, conversion, window, medians, cut: cut.filter(|_| survey.agrees && !is_stretched) }))
     }
 
     /// The usual colour of the background.
@@ -83,55 +52,27 @@ impl Original {
         self.shown(vec![self.medians[0]])[0]
     }
 
-    /// A window of the source at another size, as RGBA in sRGB.
+    /// The window at another size, as straight RGBA in sRGB.
     pub(crate) fn draw(
         &self,
-        window: Rect,
         size: Size,
         correction: Option<&Correction>,
         budget: &Budget,
     ) -> Result<Vec<[u8; 4]>, Interrupted> {
-        budget.check()?;
-        let mut pixels = resize(&self.image, window, size).pixels();
+        let Rect { left, top, right, bottom } = self.window;
+        let mut pixels =
+            Lanczos::resize(&self.image, [left, top, right, bottom].map(f64::from), size, budget)?.pixels();
         if let Some(correction) = correction {
-            correction.apply(&mut pixels, &self.image, window, self.medians, budget)?;
+            correction.apply(&mut pixels, &self.image, self.window, self.medians, budget)?;
         }
-        budget.check()?;
         Ok(self.shown(pixels))
     }
 
-    fn shown(&self, pixels: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
-        shown(pixels, self.image.channels, self.profile.as_ref())
+    fn shown(&self, mut pixels: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
+        pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
+        self.conversion.finish(&mut pixels);
+        pixels
     }
-}
-
-/// A part of a page that has no mask, at another size, as RGBA in sRGB. `window` is its left, top, right and bottom.
-pub(crate) fn resize_photograph(
-    page: &Page<'_>,
-    window: [f64; 4],
-    size: Size,
-    budget: &Budget,
-) -> Result<Vec<[u8; 4]>> {
-    let [press, profile] = profiles(page);
-    let image = ColourImage::of_rows(page.all_rows(budget)?, page.size, &page.layout, press.as_ref(), budget)?;
-    let resized = resize_part(&image.turned(page.orientation), window, size);
-    Ok(shown(resized.pixels(), resized.channels, profile.as_ref()))
-}
-
-/// A page's profile: as the first if it is for inks, which are gone once the pixels are read, and else as the second.
-fn profiles(page: &Page<'_>) -> [Option<Profile>; 2] {
-    let model = page.layout.model();
-    let mut profile = (page.profile)().and_then(|bytes| Profile::parse(&bytes, model));
-    [profile.take_if(|_| model == Model::Cmyk), profile]
-}
-
-/// Pixels of a [`ColourImage`] with so many channels, as straight RGBA in sRGB.
-fn shown(mut pixels: Vec<[u8; 4]>, channels: usize, profile: Option<&Profile>) -> Vec<[u8; 4]> {
-    if channels == 4 {
-        pixels.iter_mut().for_each(|pixel| *pixel = straight(*pixel));
-    }
-    profile.iter().for_each(|profile| profile.convert(&mut pixels));
-    pixels
 }
 
 /// What a few pixels of each run of a mask show: the first, where a threshold is crossed, and the middle one.
@@ -155,7 +96,7 @@ impl Survey {
                     let middle = pixel(start.midpoint(end));
                     let areas = survey.areas[usize::from(foreground)].iter_mut();
                     areas.zip(middle).for_each(|(areas, value)| areas[usize::from(value)] += end - start);
-                    let fits = |pixel| cut.is_some_and(|cut| cut.depth(straight(pixel), foreground) >= -ROUNDING);
+                    let fits = |pixel| cut.is_some_and(|cut| cut.depth(unflattened(pixel), foreground) >= -ROUNDING);
                     survey.agrees = survey.agrees && fits(middle) && fits(pixel(start));
                 }
                 (start, foreground) = (end, !foreground);
@@ -166,10 +107,10 @@ impl Survey {
         Ok(survey)
     }
 
-    /// For each channel, the value that this share of one side does not exceed. It is 0 if the side is empty.
-    fn quantile(&self, foreground: bool, share: f64) -> [u8; 4] {
+    /// Of each channel on one side. It is 0 if the side is empty.
+    fn median(&self, foreground: bool) -> [u8; 4] {
         self.areas[usize::from(foreground)].each_ref().map(|areas| {
-            let mut left = share * f64::from(areas.iter().sum::<u32>());
+            let mut left = f64::from(areas.iter().sum::<u32>()) / 2.0;
             let value = areas.iter().position(|&area| {
                 left -= f64::from(area);
                 left <= 0.0

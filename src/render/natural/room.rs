@@ -1,72 +1,68 @@
-//! Where lines have room.
+//! Where strokes have room.
 //!
-//! Lines that lie closer together than the cells do cannot all be shown. Bringing some of them out makes staves wobble
-//! and turns print and screentones into dots, so there an ordinary resize looks better.
+//! The strokes of a drawing have empty ground beside them. The thin marks of a photograph, a halftone or a dither have
+//! little, and strengthening them would change its tones. This is decided for wide areas, since a gain that changed from
+//! word to word would make print blotchy.
 
+use super::extremes::Extremes;
+use super::lanczos::Lanczos;
+use super::plane::{Blend, Plane, ramp};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Bitmap, Grid, Size, set_bits};
+use crate::raster::Size;
+use crate::samples::ColourImage;
 
-/// The scales at which a crowd is looked for: the radius over which outlines are averaged, the radius by which the
-/// crowd is then widened to take in its own rim, and the weight of that scale. The small one finds pairs of lines.
-const SCALES: [(usize, usize, f32); 2] = [(3, 2, 1.0), (1, 1, 0.75)];
-/// The outlines for each cell up to which there is full room, and from which there is none. At the large scale, a lone
-/// line has 0.3 and a stave 1.4.
-const CROWDING: (f32, f32) = (0.7, 1.05);
+/// A cell is calm if its range of values is this many times less than the largest within `CONTRAST_RADIUS` cells.
+const CALM_RATIO: u16 = 4;
+const CONTRAST_RADIUS: usize = 2;
+/// Empty ground is looked for up to this many cells from a stroke.
+const GROUND_RADIUS: usize = 3;
+/// The shares of empty ground around the strokes of an area, up to which it has no room and from which it has all. A
+/// lone line has about 0.8, dense print 0.4, and a photograph 0.2.
+const EMPTY_SHARES: [f32; 2] = [0.2, 0.36];
+/// An area is a square of tiles: the side of a tile in cells, and the tiles to each side of the middle one.
+const TILE: usize = 13;
+const AREA_RADIUS: usize = 2;
 
-/// For each cell, from 0 in a crowd to 1 where a line is by itself. A cell without an outline has 0 too: whatever a
-/// result shows there was pushed out of a crowd, and would look like a stray dot.
-pub(super) fn room(mask: &Bitmap, grid: &Grid, budget: &Budget) -> Result<Vec<f32>, Interrupted> {
-    let (outlines, size) = (outlines(mask, grid, budget)?, grid.size());
-    let mut room = Vec::from_iter(outlines.iter().map(|&count| f32::from(count > 0.0)));
-    for (radius, widening, weight) in SCALES {
-        budget.check()?;
-        let sums = fold_squares(&outlines, size, radius, |a, b| a + b);
-        let peaks = fold_squares(&sums, size, widening, |a, b| if a > b { a } else { b });
-        let scale = weight / (2 * radius + 1).pow(2) as f32;
-        for (room, peak) in room.iter_mut().zip(peaks) {
-            *room = room.min((CROWDING.1 - peak * scale) / (CROWDING.1 - CROWDING.0)).max(0.0);
-        }
+/// For each cell, from 0 in a texture to 255 in a drawing. `change` is how much each cell would change with full room.
+pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) -> Result<Plane<u8>, Interrupted> {
+    let width = change.width;
+    let height = change.values.len() / width;
+    let around = empty_ground(extremes).fold_square(GROUND_RADIUS, |a, b| a + b);
+    let weighted = change.zip(&around, |change, empty| u32::from(change) * u32::from(empty));
+
+    let cells_around = (2 * GROUND_RADIUS + 1).pow(2) as f32;
+    let tiles = area_sums(&weighted).zip(&area_sums(&change.map(u32::from)), |weighted, weight| {
+        let share = if weight > 0.0 { weighted / weight / cells_around } else { 1.0 };
+        (255.0 * ramp(share, EMPTY_SHARES)) as u8
+    });
+    if tiles.values.iter().all(|&room| room == tiles.values[0]) {
+        return Ok(change.map(|_| tiles.values[0]));
     }
-    Ok(room)
+
+    let size = |across: usize, down: usize| Size::new(across as u32, down as u32).expect("a thumbnail has pixels");
+    let coarse = ColourImage { size: size(tiles.width, height.div_ceil(TILE)), channels: 1, samples: tiles.values };
+    let window = [0, 0, width, height].map(|edge| edge as f64 / TILE as f64);
+    Ok(Plane { width, values: Lanczos::resize(&coarse, window, size(width, height), budget)?.samples })
 }
 
-/// How many outlines cross each cell, whatever their direction.
-fn outlines(mask: &Bitmap, grid: &Grid, budget: &Budget) -> Result<Vec<f32>, Interrupted> {
-    let (columns, mut outlines) = (grid.columns.cell_table(), Vec::with_capacity(grid.size().pixels()));
-    // For each cell of a row, the changes of colour from left to right and from top to bottom.
-    let mut changes = vec![[0_u32; 2]; grid.size().width() as usize];
-    for row in 0..grid.size().height() {
-        budget.check_every(16, row as usize)?;
-        for y in grid.rows.span(row) {
-            mask.for_each_edge(y, |x| {
-                if x > 0 && x < mask.width() {
-                    changes[columns[x as usize] as usize][0] += 1;
-                }
-            });
-            for (index, (above, level)) in mask.row(y.saturating_sub(1)).iter().zip(mask.row(y)).enumerate() {
-                set_bits(above ^ level).for_each(|bit| changes[columns[64 * index + bit as usize] as usize][1] += 1);
-            }
-        }
-        outlines.extend((0..).zip(&mut changes).map(|(column, changes)| {
-            let [across, down] = std::mem::take(changes).map(|count| count as f32);
-            ((across / grid.rows.extent(row) as f32).powi(2) + (down / grid.columns.extent(column) as f32).powi(2))
-                .sqrt()
-        }));
-    }
-    Ok(outlines)
+/// 1 in the middle of three calm cells in a row or a column. The gaps of a screen are shorter.
+fn empty_ground(Extremes { lows, highs, .. }: &Extremes) -> Plane<u8> {
+    let mut range = Blend::new(lows);
+    highs.iter().zip(lows).for_each(|(high, low)| range.add(&high.zip(low, u8::saturating_sub)));
+    let largest = range.sum.fold_square(CONTRAST_RADIUS, u16::max);
+    let calm = range.sum.zip(&largest, |range, largest| u8::from(CALM_RATIO * range <= largest));
+    calm.fold_across(1, u8::min).zip(&calm.fold_down(1, u8::min), u8::max)
 }
 
-/// Combines the values in the square around each cell, as far as it lies inside the frame.
-fn fold_squares(values: &[f32], size: Size, radius: usize, fold: impl Fn(f32, f32) -> f32) -> Vec<f32> {
-    let fold_line = |folded: &mut [f32], line: &[f32], step: usize| {
-        for shift in (1..=radius).map(|distance| distance * step).filter(|&shift| shift < line.len()) {
-            folded.iter_mut().zip(&line[shift..]).for_each(|(value, &next)| *value = fold(*value, next));
-            folded[shift..].iter_mut().zip(line).for_each(|(value, &earlier)| *value = fold(*value, earlier));
+/// For each tile, the sum of the values in the area around it.
+fn area_sums(plane: &Plane<u32>) -> Plane<f32> {
+    let mut tiles = Plane { width: plane.width.div_ceil(TILE), values: Vec::new() };
+    for band in plane.values.chunks(TILE * plane.width) {
+        let mut columns = vec![0; plane.width];
+        for row in band.chunks_exact(plane.width) {
+            columns.iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
         }
-    };
-    let (width, mut across) = (size.width() as usize, values.to_vec());
-    across.chunks_exact_mut(width).zip(values.chunks_exact(width)).for_each(|(folded, row)| fold_line(folded, row, 1));
-    let mut squares = across.clone();
-    fold_line(&mut squares, &across, width);
-    squares
+        tiles.values.extend(columns.chunks(TILE).map(|tile| tile.iter().sum::<u32>() as f32));
+    }
+    tiles.fold_square(AREA_RADIUS, |a, b| a + b)
 }

@@ -14,8 +14,8 @@ import { looksBlack } from "./source.js";
  * @property {() => Promise<Report>} [judge] absent where the picture has no definite shapes
  */
 
-/** No pixel is darker than 0. With no shape to bring out, a natural picture is a plain Lanczos resize. */
-const LANCZOS = { render: "natural", foreground: "dark", threshold: "0" };
+/** With an ordinary method, a natural picture is a plain Lanczos resize. */
+const LANCZOS = { render: "natural", method: "area" };
 
 /**
  * The ordinary resize that the options choose, at the size of ours.

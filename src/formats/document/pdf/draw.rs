@@ -92,13 +92,7 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     if faults.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
-    let drawn = Drawn {
-        dpi: resolution.dpi,
-        lacks_font: faults.font,
-        lacks_annotation: is_incomplete,
-        loses_lines: resolution.loses_lines,
-        ..Drawn::default()
-    };
+    let drawn = Drawn { lacks_font: faults.font, lacks_annotation: is_incomplete, ..resolution.drawn() };
     Ok(compacted(header, drawn, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied)))
 }
 

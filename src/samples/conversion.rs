@@ -1,0 +1,236 @@
+//! From the stored rows of a page to those of a [`ColourImage`](super::ColourImage).
+
+use super::colour_image::flattened;
+use super::error::Result;
+use super::layout::{Alpha, Depth, Layout, Model, Number, Samples};
+use super::page::{Page, Row};
+use super::press::Press;
+use super::profile::Profile;
+use super::table::Table;
+use crate::budget::Budget;
+use crate::raster::Bitmap;
+
+const TRANSPARENT: [u8; 4] = [u8::MAX; 4];
+
+pub(crate) struct Conversion<'a> {
+    page: &'a Page<'a>,
+    /// Of the converted rows: 1, 3 or 4.
+    pub(crate) channels: usize,
+    /// The tones that are shown as black and as white.
+    range: [f64; 2],
+    management: Management,
+    /// The converted colour of each index, if the pixels are indices.
+    entries: Vec<[u8; 4]>,
+    colours: Vec<[u8; 4]>,
+    row: Vec<u8>,
+}
+
+/// Where colours become sRGB.
+enum Management {
+    /// They are sRGB as they are stored.
+    None,
+    /// Samples of 8 bits are converted in the thumbnail, which has fewer pixels.
+    Late(Profile<u8>),
+    /// Deeper ones are converted before they lose their lower bits.
+    Deep(Profile<u16>),
+    /// Inks are converted at once, since a colour has no room for four of them.
+    Inks(Press),
+}
+
+impl Page<'_> {
+    /// The channels of its converted rows.
+    pub(crate) fn colour_channels(&self) -> usize {
+        let may_lack_data =
+            self.no_data.is_some() || self.validity_mask.is_some() || self.layout.depth().number == Number::Float;
+        if self.layout.has_alpha() || may_lack_data {
+            4
+        } else if self.layout.is_gray() && self.deep_palette.is_none() {
+            1
+        } else {
+            3
+        }
+    }
+}
+
+impl<'a> Conversion<'a> {
+    pub(crate) fn new(page: &'a Page<'a>) -> Self {
+        let (layout, space) = (&page.layout, (page.colour_space)());
+        let management = match (layout.model(), &space) {
+            (Model::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
+            (_, None) => None,
+            (model, Some(space)) if layout.depth() == Depth::BYTE => Profile::new(space, model).map(Management::Late),
+            (model, Some(space)) => Profile::new(space, model).map(Management::Deep),
+        };
+        let entry = |(index, &colour): (usize, &[u8; 4])| {
+            if page.is_no_data(&[index as u8]) { TRANSPARENT } else { flattened(colour) }
+        };
+        let (width, channels) = (page.size.width() as usize, page.colour_channels());
+        Self {
+            page,
+            channels,
+            range: [0.0, layout.depth().white],
+            management: management.unwrap_or(Management::None),
+            entries: match layout {
+                Layout::Table(table) => table.entries.iter().enumerate().map(entry).collect(),
+                Layout::Samples(_) => Vec::new(),
+            },
+            colours: vec![TRANSPARENT; width],
+            row: vec![0; width * channels],
+        }
+    }
+
+    /// From now on, shows these tones as black and as white. Gives false if the file says itself what its samples are.
+    pub(crate) fn stretch(&mut self, range: [f64; 2]) -> bool {
+        let is_free = matches!(self.management, Management::None);
+        if is_free {
+            self.range = range;
+        }
+        is_free
+    }
+
+    /// Brings the straight RGBA of a thumbnail to sRGB, where its rows were not yet in it.
+    pub(crate) fn finish(&self, pixels: &mut [[u8; 4]]) {
+        if let Management::Late(profile) = &self.management {
+            profile.convert(pixels);
+        }
+    }
+
+    /// Decodes the page, and gives each row as it is stored and as it is converted.
+    pub(crate) fn rows(&mut self, budget: &Budget, sink: &mut dyn FnMut(Row<'_>, &[u8]) -> Result<()>) -> Result<()> {
+        let page = self.page;
+        let valid = page.valid_pixels(budget)?;
+        let mut y = 0;
+        page.rows(budget, &mut |stored| {
+            let converted = self.convert(stored, valid.as_ref(), y)?;
+            y += 1;
+            sink(stored, converted)
+        })
+    }
+
+    /// `valid` is the page's mask, and `y` the row's place in it.
+    fn convert<'r>(&'r mut self, stored: Row<'r>, valid: Option<&Bitmap>, y: u32) -> Result<&'r [u8]> {
+        if self.is_identity() {
+            return Ok(&stored.bytes[..self.row.len()]);
+        }
+        if stored.repeats && valid.is_none() {
+            return Ok(&self.row);
+        }
+        match &self.page.layout {
+            Layout::Table(table) => self.look_up(table, stored.bytes)?,
+            Layout::Samples(samples) => self.convert_samples(samples, stored.bytes)?,
+        }
+        if let Some(valid) = valid {
+            let pixels = (0..).zip(self.row.as_chunks_mut().0);
+            pixels.filter(|(x, _)| !valid.get(*x, y)).for_each(|(_, pixel)| *pixel = TRANSPARENT);
+        }
+        Ok(&self.row)
+    }
+
+    fn is_identity(&self) -> bool {
+        match &self.page.layout {
+            Layout::Table(table) => self.channels == 1 && table.is_plain_gray(),
+            Layout::Samples(samples) => self.channels == 3 && self.plain_bytes(samples) == Some((Model::Rgb, 3)),
+        }
+    }
+
+    fn plain_bytes(&self, samples: &Samples) -> Option<(Model, usize)> {
+        samples.plain_bytes().filter(|_| self.page.no_data.is_none())
+    }
+
+    fn look_up(&mut self, table: &Table, indices: &[u8]) -> Result<()> {
+        fn fill<const N: usize>(row: &mut [u8], indices: &[u8], entries: &[[u8; 4]]) {
+            for (pixel, &index) in row.as_chunks_mut::<N>().0.iter_mut().zip(indices) {
+                pixel.copy_from_slice(&entries[usize::from(index)][..N]);
+            }
+        }
+        table.entry(indices.iter().fold(0, |highest, &index| highest.max(index)))?;
+        let fill = match self.channels {
+            1 => fill::<1>,
+            3 => fill::<3>,
+            _ => fill::<4>,
+        };
+        fill(&mut self.row, indices, &self.entries);
+        Ok(())
+    }
+
+    fn convert_samples(&mut self, samples: &Samples, stored: &[u8]) -> Result<()> {
+        let colours: &[[u8; 4]] = match self.plain_bytes(samples) {
+            Some((Model::Rgb, 4)) => stored.as_chunks().0,
+            Some((Model::Gray, _)) => {
+                let pairs = self.colours.iter_mut().zip(stored.as_chunks().0);
+                pairs.for_each(|(colour, &[gray, alpha])| *colour = [gray, gray, gray, alpha]);
+                &self.colours
+            }
+            _ => {
+                self.convert_any(samples, stored)?;
+                &self.colours
+            }
+        };
+        match self.channels {
+            4 => flatten(colours, self.row.as_chunks_mut().0),
+            _ => super::narrow(colours, &mut self.row),
+        }
+        Ok(())
+    }
+
+    /// Fills `colours` with straight RGBA.
+    fn convert_any(&mut self, samples: &Samples, stored: &[u8]) -> Result<()> {
+        let pixels = stored.chunks_exact(samples.bytes * samples.count);
+        if let Management::Inks(press) = &self.management {
+            let scale = 255.0 / samples.white;
+            for (inks, pixel) in self.colours.iter_mut().zip(pixels.clone()) {
+                *inks = std::array::from_fn(|ink| (samples.stored(pixel, ink) * scale + 0.5) as u8);
+            }
+            press.print(&mut self.colours);
+            if samples.alpha != Alpha::Opaque {
+                let pairs = self.colours.iter_mut().zip(pixels);
+                pairs.for_each(|(colour, pixel)| colour[3] = (samples.shade(pixel).alpha * 255.0 + 0.5) as u8);
+            }
+            return Ok(());
+        }
+        let mut deep = self.deep_colours(pixels)?;
+        if let Management::Deep(profile) = &self.management {
+            profile.convert(&mut deep);
+        }
+        for (colour, deep) in self.colours.iter_mut().zip(deep) {
+            *colour = deep.map(|sample| ((u32::from(sample) + 128) / 257) as u8);
+        }
+        Ok(())
+    }
+
+    /// Straight RGBA of 16 bits.
+    fn deep_colours<'p>(&self, pixels: impl Iterator<Item = &'p [u8]>) -> Result<Vec<[u16; 4]>> {
+        let [black, white] = self.range;
+        let scale = (white - black).recip();
+        let code = |share: f64| (share * f64::from(u16::MAX) + 0.5) as u16;
+        let mut colours = Vec::with_capacity(self.colours.len());
+        let mut previous: &[u8] = &[];
+        let mut colour = [0; 4];
+        for pixel in pixels {
+            if !pixel.iter().eq(previous) {
+                let shade = self.page.shown(pixel)?;
+                let [red, green, blue] = shade.channels.map(|tone| code((tone - black) * scale));
+                colour = [red, green, blue, code(shade.alpha)];
+                previous = pixel;
+            }
+            colours.push(colour);
+        }
+        Ok(colours)
+    }
+}
+
+/// Most pixels are opaque, and blocks of those need no arithmetic.
+fn flatten(colours: &[[u8; 4]], flat: &mut [[u8; 4]]) {
+    const BLOCK: usize = 32;
+    const ALPHA: u32 = u32::from_ne_bytes([0, 0, 0, u8::MAX]);
+    for (flat, colours) in flat.chunks_mut(BLOCK).zip(colours.chunks(BLOCK)) {
+        let alphas = colours.iter().map(|&colour| u32::from_ne_bytes(colour) & ALPHA);
+        let (all, any) = alphas.fold((ALPHA, 0), |(all, any), alpha| (all & alpha, any | alpha));
+        let pairs = flat.iter_mut().zip(colours);
+        match (all, any) {
+            (ALPHA, _) => pairs.for_each(|(flat, &colour)| *flat = (u32::from_ne_bytes(colour) ^ ALPHA).to_ne_bytes()),
+            (_, 0) => flat.fill(TRANSPARENT),
+            _ => pairs.for_each(|(flat, &colour)| *flat = flattened(colour)),
+        }
+    }
+}
