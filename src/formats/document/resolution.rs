@@ -16,10 +16,17 @@ const MAX_SIDE: f64 = 32_000.0;
 const LINE_PIXELS: (f64, f64) = (1.05, 0.9);
 /// A shape is a line if it is this many times longer than wide.
 const LINE_PROPORTIONS: f64 = 20.0;
-/// A page that is only resized is drawn a whole number of times as large as its thumbnail: the most that gives no more
-/// than `REDUCED_PIXELS`, up to `MOST_OVERSAMPLING`. The small print of a small thumbnail is much better for it.
-const REDUCED_PIXELS: f64 = 800_000.0;
-const MOST_OVERSAMPLING: f64 = 4.0;
+/// A page that is only resized is drawn a whole number of times as large as its thumbnail, which makes small print much
+/// better.
+const USUAL_OVERSAMPLING: Oversampling = Oversampling { times: 4.0, pixels: 800_000.0 };
+/// Strokes that the renderer widens to a pixel would make a dense drawing heavy, so for their sake it may be larger.
+const FINEST_OVERSAMPLING: Oversampling = Oversampling { times: 8.0, pixels: 4_000_000.0 };
+
+/// The most times that a page is larger than its thumbnail, and the most pixels that it has for that.
+struct Oversampling {
+    times: f64,
+    pixels: f64,
+}
 
 /// A page, in its own units.
 pub(super) struct Paper {
@@ -27,6 +34,8 @@ pub(super) struct Paper {
     units_per_inch: f64,
     /// The widths of the lines that are filled shapes. Strokes need no care, since they are drawn wide enough.
     lines: Vec<f64>,
+    /// The width of the thinnest stroke that the renderer would widen to a whole pixel.
+    thinnest_stroke: f64,
 }
 
 pub(super) struct Resolution {
@@ -49,7 +58,11 @@ impl Resolution {
 
 impl Paper {
     pub(super) fn new(sides: [f32; 2], units_per_inch: f64) -> Self {
-        Self { sides: sides.map(f64::from), units_per_inch, lines: Vec::new() }
+        Self { sides: sides.map(f64::from), units_per_inch, lines: Vec::new(), thinnest_stroke: f64::INFINITY }
+    }
+
+    pub(super) fn note_stroke(&mut self, width: f64) {
+        self.thinnest_stroke = self.thinnest_stroke.min(width);
     }
 
     /// Takes note of a filled polygon, if it is a line.
@@ -83,7 +96,7 @@ impl Paper {
         if full_sides[0].max(full_sides[1]) > MAX_SIDE && full_sides[0] * full_sides[1] <= order.max_pixels as f64 {
             return Err(ImageError::Unsupported(format!("a side would be over {MAX_SIDE} pixels; use a lower dpi")));
         }
-        let reduced = order.thumbnail.and_then(|thumbnail| reduced(full_sides, thumbnail.scale(full_sides)));
+        let reduced = order.thumbnail.and_then(|thumbnail| self.reduced(full_sides, thumbnail.scale(full_sides)));
         let sides = reduced.map_or(full_sides, |(sides, _)| sides);
         Ok(Resolution {
             dpi,
@@ -93,13 +106,15 @@ impl Paper {
             loses_lines: needs(LINE_PIXELS.1).any(|needed| needed > dpi),
         })
     }
-}
 
-/// The sides at which a page is drawn for a thumbnail of this scale, and how many times larger than the thumbnail they
-/// are. `None` if they would be no smaller than the full ones.
-fn reduced(full_sides: [f64; 2], scale: f64) -> Option<([f64; 2], f64)> {
-    let [width, height] = full_sides.map(|side| (side * scale).round().max(1.0));
-    let oversampling = (REDUCED_PIXELS / (width * height)).sqrt().floor().clamp(1.0, MOST_OVERSAMPLING);
-    let sides = [width, height].map(|side| side * oversampling);
-    (sides[0] < full_sides[0] && sides[1] < full_sides[1]).then_some((sides, oversampling))
+    /// The sides at which the page is drawn for a thumbnail of this scale, and how many times larger than the thumbnail
+    /// they are. `None` if they would be no smaller than the full ones.
+    fn reduced(&self, full_sides: [f64; 2], scale: f64) -> Option<([f64; 2], f64)> {
+        let [width, height] = full_sides.map(|side| (side * scale).round().max(1.0));
+        let most = |limit: Oversampling| (limit.pixels / (width * height)).sqrt().floor().clamp(1.0, limit.times);
+        let for_strokes = (self.sides[0] / width / self.thinnest_stroke).ceil();
+        let oversampling = for_strokes.clamp(most(USUAL_OVERSAMPLING), most(FINEST_OVERSAMPLING));
+        let sides = [width, height].map(|side| side * oversampling);
+        (sides[0] < full_sides[0] && sides[1] < full_sides[1]).then_some((sides, oversampling))
+    }
 }

@@ -1,5 +1,6 @@
 //! The segments of a JPEG stream, and what its frame header says.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use crate::samples::{ImageError, Result};
@@ -150,6 +151,13 @@ pub(super) fn has_end(bytes: &[u8]) -> bool {
     segments(bytes).any(|segment| segment.marker == END_OF_IMAGE)
 }
 
+/// Whether each segment before the first scan begins where the one before it ends.
+fn has_tidy_headers(bytes: &[u8]) -> bool {
+    let headers = segments(bytes).take_while(|segment| segment.marker != START_OF_SCAN);
+    let mut followers = bytes.get(2..).into_iter().chain(headers.map(|segment| segment.following));
+    followers.all(|following| split_at_marker(following).0.is_empty())
+}
+
 /// Whether the scans of a stream give every coefficient of every component down to its lowest bit.
 fn has_all_scans(bytes: &[u8], frame: Frame) -> bool {
     if frame.is_one_scan {
@@ -171,7 +179,11 @@ fn has_all_scans(bytes: &[u8], frame: Frame) -> bool {
 
 /// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete. One that has
 /// all its scans needs no end marker.
-pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Vec<u8>> {
+pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Cow<'_, [u8]>> {
+    // The usual photograph needs no copy, since `zune-jpeg` notices by itself if a file's only scan ends early.
+    if frame.is_common && frame.is_one_scan && has_tidy_headers(bytes) && has_end(bytes) {
+        return Ok(bytes.into());
+    }
     let mut stream = Vec::with_capacity(bytes.len() + 64);
     stream.extend([0xff, START_OF_IMAGE]);
     stream.extend(if frame.has_tables { &[] } else { MOTION_JPEG });
@@ -200,5 +212,5 @@ pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Vec<u8>> {
     // fail instead, while a whole scan never reaches them.
     stream.extend([0xff, 0].repeat(if ends_in_scan { 16 } else { 0 }));
     stream.extend([0xff, END_OF_IMAGE]);
-    Ok(stream)
+    Ok(stream.into())
 }

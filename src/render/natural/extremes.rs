@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::plane::Plane;
-use crate::raster::Grid;
+use crate::raster::{Axis, Grid};
 
 pub(super) struct Extremes {
     grid: Grid,
@@ -35,19 +35,12 @@ impl Extremes {
         let cell = self.grid.rows.cell_of(self.taken);
         self.taken += 1;
         if self.taken == self.grid.rows.span(cell).end {
-            match self.lows.len() {
-                1 => self.finish_cells::<1>(),
-                3 => self.finish_cells::<3>(),
-                _ => self.finish_cells::<4>(),
-            }
+            let columns = &self.grid.columns;
+            fold_cells(&mut self.column_lows, columns, u8::min, &mut self.lows);
+            fold_cells(&mut self.column_highs, columns, u8::max, &mut self.highs);
+            self.column_lows.fill(u8::MAX);
+            self.column_highs.fill(0);
         }
-    }
-
-    fn finish_cells<const N: usize>(&mut self) {
-        fold_cells::<N>(&self.column_lows, self.grid.columns.edges(), u8::min, &mut self.lows);
-        fold_cells::<N>(&self.column_highs, self.grid.columns.edges(), u8::max, &mut self.highs);
-        self.column_lows.fill(u8::MAX);
-        self.column_highs.fill(0);
     }
 }
 
@@ -59,15 +52,19 @@ fn widen(lows: &mut [u8], highs: &mut [u8], row: &[u8]) {
     }
 }
 
-/// Adds a row to each plane.
-fn fold_cells<const N: usize>(row: &[u8], edges: &[u32], fold: impl Fn(u8, u8) -> u8, planes: &mut [Plane<u8>]) {
-    let pixels = row.as_chunks::<N>().0;
-    let of_cell = |edges: &[u32]| {
-        let cell = &pixels[edges[0] as usize..edges[1] as usize];
-        cell[1..].iter().fold(cell[0], |extreme, pixel| std::array::from_fn(|at| fold(extreme[at], pixel[at])))
-    };
-    let cells: Vec<[u8; N]> = edges.windows(2).map(of_cell).collect();
+/// Adds the extremes of the cells of a row to each plane, and spoils the row.
+fn fold_cells(row: &mut [u8], columns: &Axis, fold: impl Fn(u8, u8) -> u8, planes: &mut [Plane<u8>]) {
+    let channels = planes.len();
+    // Each round doubles the pixels that a sample stands for. Then two samples cover a cell, one from each of its ends.
+    let mut covered = 1;
+    while 2 * covered <= (columns.pixels() / columns.cells()) as usize {
+        let ahead = row[covered * channels..].to_vec();
+        row.iter_mut().zip(ahead).for_each(|(sample, ahead)| *sample = fold(*sample, ahead));
+        covered *= 2;
+    }
     for (channel, plane) in planes.iter_mut().enumerate() {
-        plane.values.extend(cells.iter().map(|cell| cell[channel]));
+        let sample = |x: usize| row[x * channels + channel];
+        let of_cell = |edges: &[u32]| fold(sample(edges[0] as usize), sample(edges[1] as usize - covered));
+        plane.values.extend(columns.edges().windows(2).map(of_cell));
     }
 }

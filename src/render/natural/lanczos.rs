@@ -20,6 +20,8 @@ const LOBES: f64 = 3.0;
 const BAND_ROWS: usize = 16;
 /// The samples whose sums stay in registers while a band is added.
 const LANES: usize = 32;
+/// The partial sums of a pixel of the result. With several, an addition need not wait for the one before.
+const PARTS: usize = 4;
 
 /// The left, top, right and bottom of a part of a picture. They may lie within pixels.
 pub(super) type Window = [f64; 4];
@@ -33,7 +35,7 @@ pub(super) fn hull([left, top, right, bottom]: Window) -> Rect {
 struct Taps {
     /// Counted from the first pixel that the window touches. Neither end ever moves backwards.
     spans: Vec<Range<usize>>,
-    /// `stride` of them for each pixel.
+    /// `stride` of them for each pixel, of which those beyond its span are zero.
     weights: Vec<f32>,
     stride: usize,
 }
@@ -44,7 +46,7 @@ impl Taps {
         let pixels = to.ceil() - from.floor();
         let stretch = scale.max(1.0);
         let reach = if scale == 1.0 && from.fract() == 0.0 { 0.5 } else { LOBES * stretch };
-        let stride = (2.0 * reach + 1.0).min(pixels).ceil() as usize;
+        let stride = ((2.0 * reach + 1.0).min(pixels).ceil() as usize).next_multiple_of(PARTS);
         let mut taps = Self { spans: Vec::new(), weights: vec![0.0; stride * count as usize], stride };
         for (index, weights) in taps.weights.chunks_exact_mut(stride).enumerate() {
             let centre = from.fract() + (index as f64 + 0.5) * scale;
@@ -107,8 +109,8 @@ impl Lanczos {
             columns: Taps::new(left, right, size.width()),
             rows: Taps::new(top, bottom, size.height()),
             band: Vec::new(),
-            // The last pixel is read as four samples too.
-            stride: (hull.width() as usize * channels + 3).next_multiple_of(LANES),
+            // Pixels are read in groups, and each as four samples, so some beyond the last are read too.
+            stride: (hull.width() as usize * channels + 4 * PARTS).next_multiple_of(LANES),
             taken: 0,
             pending: VecDeque::new(),
             finished: 0,
@@ -196,22 +198,29 @@ fn add_rows(sums: &mut [f32], rows: &[u8], weights: &[f32]) {
     }
 }
 
-/// Each pixel is taken as a vector of four sums, of which those beyond its own channels are dropped.
 #[inline(always)]
 fn resize_across<S: Simd>(simd: S, sums: &[f32], columns: &Taps, result: &mut ColourImage) {
-    let channels = result.channels;
+    match result.channels {
+        1 => resize_pixels::<S, 1>(simd, sums, columns, &mut result.samples),
+        3 => resize_pixels::<S, 3>(simd, sums, columns, &mut result.samples),
+        _ => resize_pixels::<S, 4>(simd, sums, columns, &mut result.samples),
+    }
+}
+
+/// Each pixel is taken as a vector of four sums, of which those beyond its `N` channels are dropped.
+#[inline(always)]
+fn resize_pixels<S: Simd, const N: usize>(simd: S, sums: &[f32], columns: &Taps, samples: &mut Vec<u8>) {
     for (span, weights) in columns.spans.iter().zip(columns.weights.chunks_exact(columns.stride)) {
-        let pixel = |index: usize| f32x4::from_slice(simd, &sums[(span.start + index) * channels..][..4]);
-        // With two sums, an addition need not wait for the one before.
-        let (pairs, last) = weights[..span.len()].as_chunks();
-        let mut even = f32x4::splat(simd, 0.5);
-        let mut odd = last.first().map_or(f32x4::splat(simd, 0.0), |&weight| pixel(span.len() - 1) * weight);
-        for (index, &[first, second]) in pairs.iter().enumerate() {
-            even += pixel(2 * index) * first;
-            odd += pixel(2 * index + 1) * second;
+        let mut parts = [f32x4::splat(simd, 0.0); PARTS];
+        let groups = &weights.as_chunks::<PARTS>().0[..span.len().div_ceil(PARTS)];
+        for (first, weights) in span.clone().step_by(PARTS).zip(groups) {
+            let pixels = &sums[first * N..][..(PARTS - 1) * N + 4];
+            for part in 0..PARTS {
+                parts[part] += f32x4::from_slice(simd, &pixels[part * N..][..4]) * weights[part];
+            }
         }
-        let total: [f32; 4] = (even + odd).into();
-        result.samples.extend(total[..channels].iter().map(|&value| value as u8));
+        let total: [f32; 4] = parts.into_iter().fold(f32x4::splat(simd, 0.5), |total, part| total + part).into();
+        samples.extend_from_slice(&total.map(|value| value as u8)[..N]);
     }
 }
 

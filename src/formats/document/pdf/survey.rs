@@ -75,6 +75,9 @@ impl<'v> Survey<'v> {
 impl<'a> Device<'a> for Survey<'_> {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         self.mark(mode);
+        if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {
+            self.paper.note_stroke(f64::from(stroke.line_width.abs()) * props.transform.determinant().abs().sqrt());
+        }
         if !matches!(mode, DrawMode::Fill(_)) {
             return;
         }
