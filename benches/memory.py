@@ -38,6 +38,7 @@ MASK_REQUESTS = [
     *(f"thumbnail?factor=1&format={name}" for name in ("png", "json", "webp", "tiff", "rle", "svg", "geojson", "cog")),
     *(f"thumbnail?width=4&height=20000&fit=fill&render={name}" for name in ("binary", "smooth", "natural")),
     *(f"thumbnail?width=20000&height=4&fit=fill&render={name}" for name in ("binary", "smooth", "natural")),
+    "thumbnail?factor=2&render=natural&on_loss=fail&format=jpeg",
     "thumbnail?width=1500&height=1500&fit=contain&render=smooth",
     "thumbnail?width=1500&height=1500&fit=cover&trim=true",
     "thumbnail?factor=8&zoom=12&render=smooth&color=f008&background=transparent&format=tiff",
@@ -147,7 +148,7 @@ def ordinary() -> Iterator[Case]:
         kinds = files(width, height)
         for kind, file in kinds.items():
             is_lossy = "JPEG" in kind or "lossy" in kind
-            for query in ["render=binary", "render=natural"] + ["mode=classes"] * (not is_lossy):
+            for query in ["render=binary", "render=natural", "render=natural&factor=1.5"] + ["mode=classes"] * (not is_lossy):
                 yield Case(f"{width}x{height} {kind}", file, f"thumbnail?{query}")
         yield from (Case(f"{width}x{height} mask", kinds["1-bit PNG"], request) for request in MASK_REQUESTS)
         yield from (Case(f"{width}x{height} label map", kinds["gray PNG"], request) for request in CLASS_REQUESTS)

@@ -1,128 +1,129 @@
-"""`render=natural` beside an ordinary resize: likeness, verdicts, speed on one core, and memory. Linux only."""
+"""`render=natural` beside an ordinary resize: thin lines, photographs, speed on one core, and memory. Linux only.
 
-import base64
+With a folder as its argument, it writes sheets for a blind comparison with Lanczos there, and their key beside it.
+"""
+
 import io
+import json
 import os
+import random
+import sys
 import time
-from collections import defaultdict
 from pathlib import Path
-from statistics import mean, median
 
-import cv2
 import numpy as np
 import pyvips
-import resizers
 from harness import Service, corpus, service, table
-from PIL import Image, ImageOps
-from skimage.metrics import structural_similarity
+from PIL import Image, ImageDraw, ImageOps
 
-ROUNDS = 9
-SETS = {"wild": 128, "colour": 256, "photos": 256, "documents": 256, "floorplans": 128, "vessels": 128}
-STAGES = ["decode", "label", "method", "render", "verify", "encode"]
-
-
-def on_gray(image: Image.Image) -> Image.Image:
-    return Image.alpha_composite(Image.new("RGBA", image.size, "silver"), image.convert("RGBA")).convert("RGB")
+ROUNDS = 5
+SIDE = 256
+SPEED_CASES = [("camera", 256), ("uploads", 256), ("uploads", 1080), ("svg", 256)]
+FACTOR = 6
+GROUNDS_AND_INKS = [("white", "black"), ("white", "sandybrown"), ("#181820", "tomato"), ("green", "red")]
 
 
-def likeness(file: Path, thumbnail: Image.Image) -> float | None:
-    """None for a file that Pillow cannot show, or whose values look black."""
-    try:
-        source = ImageOps.exif_transpose(Image.open(file))
-    except OSError:
-        return None
-    if source.mode[0] in "IF" or min(thumbnail.size) < 7 or np.quantile(np.asarray(on_gray(source)).max(2), 0.99) < 40:
-        return None
-    plain = source.convert("RGBA").resize(thumbnail.size, Image.Resampling.LANCZOS)
-    pictures = (np.asarray(on_gray(image)) for image in (plain, thumbnail))
-    return float(structural_similarity(*pictures, channel_axis=2))
+def on_white(image: Image.Image) -> Image.Image:
+    return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA")).convert("RGB")
 
 
-def quality(ours: Service, name: str, side: int) -> list[str]:
-    scores: dict[str, list[float]] = defaultdict(list)
-    exact: dict[str, int] = defaultdict(int)
-    for file in corpus(name):
-        for render in ("smooth", "natural"):
-            report = ours.post(
-                "thumbnail", file.read_bytes(), width=side, height=side, render=render, format="json"
-            ).json()
-            exact[render] += report.get("topology_preserved", False)
-            if "png" in report and (score := likeness(file, Image.open(io.BytesIO(base64.b64decode(report["png"]))))):
-                scores[render].append(score)
-        reply = ours.post("thumbnail", file.read_bytes(), width=side, height=side, render="natural", format="jpeg")
-        exact["jpeg"] += reply.headers.get("topology-preserved") == "true"
-    return [
-        f"`{name}` at {side}",
-        str(len(corpus(name))),
-        *(f"{mean(scores[render]):.3f}" for render in ("smooth", "natural")),
-        *(str(exact[kind]) for kind in ("smooth", "natural", "jpeg")),
-    ]
+def both(ours: Service, source: Image.Image, **size: int) -> tuple[Image.Image, Image.Image]:
+    """Lanczos and ours. The source is sent without its profile, which Pillow would not apply."""
+    file = io.BytesIO()
+    source.save(file, "PNG", icc_profile=None, compress_level=1)
+    natural = on_white(Image.open(io.BytesIO(ours.post("thumbnail", file.getvalue(), render="natural", **size).body)))
+    return on_white(source).resize(natural.size, Image.Resampling.LANCZOS), natural
 
 
-def pillow(data: bytes) -> bytes:
-    image = Image.open(io.BytesIO(data))
-    return resizers.pillow_png(image.resize(resizers.fitted(*image.size), Image.Resampling.LANCZOS))
+def upright(file: Path) -> Image.Image:
+    return ImageOps.exif_transpose(Image.open(file))
 
 
-def opencv(data: bytes) -> bytes:
-    small = resizers.opencv_resize(data, cv2.IMREAD_COLOR, resizers.fitted, cv2.INTER_AREA)
-    return cv2.imencode(".png", small)[1].tobytes()
+def kept_contrast(ours: Service, ground: str, ink: str, width: int) -> list[float]:
+    """The mean peak of a slanted line in Lanczos and in ours, as a share of its contrast in the source."""
+    source = Image.new("RGB", (768, 384), ground)
+    ImageDraw.Draw(source).line([(0, 100), (768, 290)], ink, width)
+
+    def peak(image: Image.Image) -> float:
+        pixels = np.asarray(image, float)
+        return float(np.abs(pixels - pixels[0, 0]).max((0, 2))[4:-4].mean())
+
+    return [peak(image) / peak(source) for image in both(ours, source, factor=FACTOR)]
 
 
-def vips(data: bytes) -> bytes:
-    return bytes(pyvips.Image.thumbnail_buffer(data, resizers.SIDE).pngsave_buffer())
+def line_row(ours: Service, width: int) -> list[str]:
+    kept = np.array([kept_contrast(ours, ground, ink, width) for ground, ink in GROUNDS_AND_INKS])
+    return [str(width), *(f"{shares.min():.2f} to {shares.max():.2f}" for shares in kept.T)]
 
 
-def speed(ours: Service, name: str) -> list[str]:
-    """Means over the files of each one's median time."""
-    peers, medians = {"Pillow": pillow, "OpenCV": opencv, "libvips": vips}, defaultdict(list)
-    for file in corpus(name):
-        data, times = file.read_bytes(), defaultdict(list)
-        for _ in range(ROUNDS):
-            for peer, resize in peers.items():
-                started = time.perf_counter()
-                resize(data)
-                times[peer].append((time.perf_counter() - started) * 1e3)
-            reply = ours.post("thumbnail", data, render="natural")
-            for key, value in {"ours": reply.ms, **dict.fromkeys(STAGES, 0.0), **reply.stages()}.items():
-                times[key].append(value)
-        for key, values in times.items():
-            medians[key].append(median(values))
-    ms = {key: mean(values) for key, values in medians.items()}
-    ratio = ms["ours"] / min(ms["Pillow"], ms["OpenCV"])
-    stages = (f"{ms[stage]:.1f}" for stage in STAGES)
-    return [f"`{name}`", *(f"{ms[key]:.1f}" for key in [*peers, "ours"]), f"{ratio:.2f}", *stages]
+def photograph_row(ours: Service, file: Path) -> list[str]:
+    plain, natural = (np.asarray(image, int) for image in both(ours, upright(file), width=SIDE, height=SIDE))
+    change = np.abs(plain - natural).max(2)
+    return [file.name, f"{change.mean():.2f}", f"{(change > 16).mean():.2%}"]
 
 
-def memory(progressive: bool, orientation: int) -> list[str]:
-    """A photograph enlarged to 48 megapixels, on a service of its own."""
-    exif, file = Image.Exif(), io.BytesIO()
-    exif[0x0112] = orientation
-    Image.open(corpus("photos")[0]).resize((8000, 6000)).save(file, "JPEG", exif=exif, progressive=progressive)
+def libvips(data: bytes, side: int) -> float:
+    """The milliseconds that libvips takes. It draws an SVG at the size that is asked for."""
+    started = time.perf_counter()
+    size = "both" if b"<svg" in data[:2000] else "down"
+    small = pyvips.Image.thumbnail_buffer(data, side, height=side, size=size, output_profile="srgb")
+    small.jpegsave_buffer(Q=80, keep="none")
+    return (time.perf_counter() - started) * 1e3
+
+
+def speed_row(ours: Service, name: str, side: int) -> list[str]:
+    """Means over the files of each one's least time."""
+    files = [file.read_bytes() for file in corpus(name) if file.suffix != ".pdf"]
+
+    def times(data: bytes) -> tuple[float, float]:
+        reply = ours.post("thumbnail", data, width=side, height=side, render="natural", format="jpeg")
+        return libvips(data, side), reply.ms
+
+    theirs, own = np.mean([np.min([times(data) for _ in range(ROUNDS)], 0) for data in files], 0)
+    return [f"`{name}` at {side}", f"{theirs:.1f}", f"{own:.1f}", f"{own / theirs:.2f}"]
+
+
+def memory_row(size: tuple[int, int], progressive: bool) -> list[str]:
+    """An enlarged photograph, on a service of its own."""
+    file = io.BytesIO()
+    Image.open(corpus("camera")[-1]).resize(size).save(file, "JPEG", progressive=progressive)
     with service() as ours:
         reply = ours.post("thumbnail", file.getvalue(), render="natural")
-        kind = f"{'Progressive' if progressive else 'Baseline'}, {'upright' if orientation == 1 else 'sideways'}"
+        kind = f"{size[0] * size[1] / 1e6:.0f} megapixels, {'progressive' if progressive else 'baseline'}"
         return [kind, str(reply.status), f"{reply.ms:.0f}", f"{ours.memory_mb():.0f}"]
+
+
+def write_sheets(ours: Service, folder: Path) -> None:
+    """Each sheet has the source, and then the two thumbnails in random order. The key says which of them is ours."""
+    folder.mkdir()
+    files = [file for file in corpus("uploads") if file.suffix not in (".pdf", ".svg")]
+    key = {}
+    for file in files:
+        plain, natural = both(ours, upright(file), width=SIDE, height=SIDE)
+        key[file.stem] = random.choice(["middle", "right"])
+        rivals = [natural, plain] if key[file.stem] == "middle" else [plain, natural]
+        width, height = 2 * plain.width, 2 * plain.height
+        sheet = Image.new("RGB", (3 * (width + 4), height), "gray")
+        sheet.paste(on_white(upright(file)).resize((width, height), Image.Resampling.LANCZOS))
+        for column, rival in enumerate(rivals, 1):
+            sheet.paste(rival.resize((width, height), Image.Resampling.NEAREST), (column * (width + 4), 0))
+        sheet.save(folder / f"{file.stem}.png")
+    folder.with_suffix(".key").write_text(json.dumps(key))
 
 
 def main() -> None:
     with service() as ours:
-        header = [
-            "Set",
-            "Files",
-            "SSIM of `smooth`",
-            "of `natural`",
-            "Exact as `smooth`",
-            "as `natural`",
-            "as its JPEG",
-        ]
-        table(header, (quality(ours, name, side) for name, side in SETS.items()))
+        for folder in sys.argv[1:]:
+            write_sheets(ours, Path(folder))
+        table(["Source pixels across", "Lanczos", "topothumb"], (line_row(ours, width) for width in (1, 2, 3, 6)))
+        table(["Photograph", "Mean change", "Over 16 levels"], (photograph_row(ours, file) for file in corpus("photos")))
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    pyvips.cache_set_max(0)
+    pyvips.concurrency_set(1)
     with service() as ours:
-        header = ["ms", "Pillow", "OpenCV", "libvips", "topothumb", "Ours ÷ faster of the first two", *STAGES]
-        table(header, (speed(ours, name) for name in ("colour", "photos")))
-    kinds = ((progressive, orientation) for progressive in (False, True) for orientation in (1, 6))
-    table(["48 megapixels", "Status", "ms", "Peak MB"], (memory(*kind) for kind in kinds))
+        table(["ms", "libvips", "topothumb", "Ours ÷ libvips"], (speed_row(ours, *case) for case in SPEED_CASES))
+    cases = [((8000, 6000), False), ((8000, 6000), True), ((16320, 12240), False)]
+    table(["JPEG", "Status", "ms", "Peak MB"], (memory_row(*case) for case in cases))
 
 
 if __name__ == "__main__":

@@ -108,9 +108,11 @@ impl Limits {
         Ok(input.open(&self.decoding(page))?)
     }
 
-    /// Like [`Limits::open`], for an image that is only resized. Whoever has lowered `max_pixels` means it for every image.
+    /// Like [`Limits::open`], for an image that is only resized.
     pub(crate) fn open_picture<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
-        if !(Self::default().max_pixels..self.max_picture_pixels).contains(&self.max_pixels) {
+        // Whoever has lowered `max_pixels` means it for every image. A document is drawn whole, under that limit.
+        let is_lowered = self.max_pixels < Self::default().max_pixels;
+        if is_lowered || self.max_picture_pixels <= self.max_pixels || matches!(input, Input::Sheet(_)) {
             return self.open(input, page);
         }
         self.check_upload(input.length())?;

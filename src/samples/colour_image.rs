@@ -20,10 +20,10 @@ impl ColourImage {
     pub(crate) fn read(page: &Page<'_>, conversion: &mut Conversion<'_>, budget: &Budget) -> Result<Self> {
         let (size, channels) = (page.size, conversion.channels);
         let mut samples = Vec::new();
-        conversion.rows(budget, &mut |_, row| {
+        page.rows(budget, &mut |row| {
             // Nothing is allocated for a file that fails before its first row.
             samples.reserve_exact(size.pixels() * channels - samples.len());
-            samples.extend_from_slice(row);
+            samples.extend_from_slice(conversion.convert(row)?);
             Ok(())
         })?;
         Ok(Self { size, channels, samples }.turned(page.orientation))

@@ -3,6 +3,7 @@
 use super::colour_image::flattened;
 use super::error::Result;
 use super::layout::{Alpha, Depth, Layout, Model, Number, Samples};
+use super::pack::run_length;
 use super::page::{Page, Row};
 use super::press::Press;
 use super::profile::Profile;
@@ -21,6 +22,9 @@ pub(crate) struct Conversion<'a> {
     management: Management,
     /// The converted colour of each index, if the pixels are indices.
     entries: Vec<[u8; 4]>,
+    /// The pixels that have data, if the page has a mask for that, and the place of the next row in it.
+    valid: Option<Bitmap>,
+    y: u32,
     colours: Vec<[u8; 4]>,
     row: Vec<u8>,
 }
@@ -53,7 +57,7 @@ impl Page<'_> {
 }
 
 impl<'a> Conversion<'a> {
-    pub(crate) fn new(page: &'a Page<'a>) -> Self {
+    pub(crate) fn new(page: &'a Page<'a>, budget: &Budget) -> Result<Self> {
         let (layout, space) = (&page.layout, (page.colour_space)());
         let management = match (layout.model(), &space) {
             (Model::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
@@ -65,8 +69,10 @@ impl<'a> Conversion<'a> {
             if page.is_no_data(&[index as u8]) { TRANSPARENT } else { flattened(colour) }
         };
         let (width, channels) = (page.size.width() as usize, page.colour_channels());
-        Self {
+        Ok(Self {
             page,
+            valid: page.valid_pixels(budget)?,
+            y: 0,
             channels,
             range: [0.0, layout.depth().white],
             management: management.unwrap_or(Management::None),
@@ -76,14 +82,16 @@ impl<'a> Conversion<'a> {
             },
             colours: vec![TRANSPARENT; width],
             row: vec![0; width * channels],
-        }
+        })
     }
 
-    /// From now on, shows these tones as black and as white. Gives false if the file says itself what its samples are.
+    /// Starts again from the top, and shows these tones as black and as white. It does neither, and gives false, if the
+    /// file says itself what its samples stand for.
     pub(crate) fn stretch(&mut self, range: [f64; 2]) -> bool {
         let is_free = matches!(self.management, Management::None);
         if is_free {
             self.range = range;
+            self.y = 0;
         }
         is_free
     }
@@ -95,33 +103,22 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// Decodes the page, and gives each row as it is stored and as it is converted.
-    pub(crate) fn rows(&mut self, budget: &Budget, sink: &mut dyn FnMut(Row<'_>, &[u8]) -> Result<()>) -> Result<()> {
-        let page = self.page;
-        let valid = page.valid_pixels(budget)?;
-        let mut y = 0;
-        page.rows(budget, &mut |stored| {
-            let converted = self.convert(stored, valid.as_ref(), y)?;
-            y += 1;
-            sink(stored, converted)
-        })
-    }
-
-    /// `valid` is the page's mask, and `y` the row's place in it.
-    fn convert<'r>(&'r mut self, stored: Row<'r>, valid: Option<&Bitmap>, y: u32) -> Result<&'r [u8]> {
+    /// Takes each row in turn, with pixels of whole bytes.
+    pub(crate) fn convert<'r>(&'r mut self, stored: Row<'r>) -> Result<&'r [u8]> {
         if self.is_identity() {
             return Ok(&stored.bytes[..self.row.len()]);
         }
-        if stored.repeats && valid.is_none() {
+        if stored.repeats && self.valid.is_none() {
             return Ok(&self.row);
         }
         match &self.page.layout {
             Layout::Table(table) => self.look_up(table, stored.bytes)?,
             Layout::Samples(samples) => self.convert_samples(samples, stored.bytes)?,
         }
-        if let Some(valid) = valid {
+        if let Some(valid) = &self.valid {
             let pixels = (0..).zip(self.row.as_chunks_mut().0);
-            pixels.filter(|(x, _)| !valid.get(*x, y)).for_each(|(_, pixel)| *pixel = TRANSPARENT);
+            pixels.filter(|(x, _)| !valid.get(*x, self.y)).for_each(|(_, pixel)| *pixel = TRANSPARENT);
+            self.y += 1;
         }
         Ok(&self.row)
     }
@@ -188,7 +185,7 @@ impl<'a> Conversion<'a> {
             }
             return Ok(());
         }
-        let mut deep = self.deep_colours(pixels)?;
+        let mut deep = self.deep_colours(stored, samples.bytes * samples.count)?;
         if let Management::Deep(profile) = &self.management {
             profile.convert(&mut deep);
         }
@@ -199,21 +196,18 @@ impl<'a> Conversion<'a> {
     }
 
     /// Straight RGBA of 16 bits.
-    fn deep_colours<'p>(&self, pixels: impl Iterator<Item = &'p [u8]>) -> Result<Vec<[u16; 4]>> {
+    fn deep_colours(&self, stored: &[u8], step: usize) -> Result<Vec<[u16; 4]>> {
         let [black, white] = self.range;
         let scale = (white - black).recip();
         let code = |share: f64| (share * f64::from(u16::MAX) + 0.5) as u16;
         let mut colours = Vec::with_capacity(self.colours.len());
-        let mut previous: &[u8] = &[];
-        let mut colour = [0; 4];
-        for pixel in pixels {
-            if !pixel.iter().eq(previous) {
-                let shade = self.page.shown(pixel)?;
-                let [red, green, blue] = shade.channels.map(|tone| code((tone - black) * scale));
-                colour = [red, green, blue, code(shade.alpha)];
-                previous = pixel;
-            }
-            colours.push(colour);
+        let mut rest = &stored[..self.colours.len() * step];
+        while !rest.is_empty() {
+            let length = run_length(rest, step);
+            let shade = self.page.shown(&rest[..step])?;
+            let [red, green, blue] = shade.channels.map(|tone| code((tone - black) * scale));
+            colours.resize(colours.len() + length, [red, green, blue, code(shade.alpha)]);
+            rest = &rest[length * step..];
         }
         Ok(colours)
     }

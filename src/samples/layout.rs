@@ -299,6 +299,11 @@ impl Layout {
         }
     }
 
+    /// The values that are stored for these tones, and the other way round.
+    pub(crate) fn as_stored<const N: usize>(&self, tones: [f64; N]) -> [f64; N] {
+        if self.white_is_zero() { tones.map(|tone| self.depth().white - tone) } else { tones }
+    }
+
     /// The palette index or gray value of one pixel, given in whole bytes. It is neither scaled nor inverted, and may
     /// be NaN. True colour has none.
     #[inline]

@@ -17,6 +17,7 @@ mod pack;
 mod page;
 mod press;
 mod profile;
+mod range;
 mod storage;
 mod table;
 mod tones;

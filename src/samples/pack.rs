@@ -84,3 +84,14 @@ pub(crate) fn pack(pixels: &[u8], bits: usize, packed: &mut [u8]) {
         *byte = (1..).zip(group).fold(0, |byte, (place, pixel)| byte | pixel << (8 - place * bits));
     }
 }
+
+/// How many pixels of `step` bytes at the start of a row are equal.
+pub(super) fn run_length(row: &[u8], step: usize) -> usize {
+    const BLOCK: usize = 32;
+    // In a run, each byte equals the one that lies a pixel further on.
+    let (here, next) = (&row[..row.len() - step], &row[step..]);
+    let blocks = here.as_chunks::<BLOCK>().0.iter().zip(next.as_chunks::<BLOCK>().0);
+    let skipped = BLOCK * blocks.take_while(|(here, next)| here == next).count();
+    let equal = here[skipped..].iter().zip(&next[skipped..]).take_while(|(here, next)| here == next).count();
+    1 + (skipped + equal) / step
+}

@@ -1,43 +1,56 @@
-//! What the pixels of a page turn out to be as its rows go by: a picture, two tones, or numbers that would look black.
+//! What the pixels of a page turn out to be as its rows go by: two values, a label map, or a picture.
 
 use super::error::Result;
-use super::layout::{Depth, Number, Shade};
+use super::layout::{Depth, Shade};
+use super::pack::run_length;
 use super::page::{Page, Row};
+use super::range::RangeSurvey;
 
-/// In 8 bits, a value below this share of white looks black.
-const DARK_SHARE: f64 = 40.0 / 255.0;
-/// Deeper samples that stay below this share of white use only their lower bits, as 12 or 14 bits in 16 do.
-const UNUSED_DEPTH_SHARE: f64 = 0.25;
-/// A picture that stays below this share of white shows nothing at all.
-const INVISIBLE_SHARE: f64 = 8.0 / 255.0;
-/// Floats are tones from 0 to 1 if they stray no further than this beyond either end. In colour they may be HDR, whose
-/// highlights are up to so many times white.
-const OVERSHOOT: f64 = 0.25;
-const HIGHLIGHTS: f64 = 64.0;
-/// In a map of ids, less than this share of the pixels differ from their left neighbour.
-const RESTLESS_SHARE: f64 = 0.5;
-/// Neighbouring ids differ by more than this share of the range on average. The steps of a slope are smaller.
-const ID_STEP_SHARE: f64 = 1.0 / 16.0;
-/// The bytes that are compared at once.
-const BLOCK: usize = 32;
+/// In 8 bits, a value below this looks black.
+pub(crate) const DARK: u8 = 40;
+/// A picture that stays below this value shows nothing at all.
+const INVISIBLE: u8 = 8;
+/// The different pixels that are remembered: two values, three marks for missing data, and one more.
+const FEW_VALUES: usize = 6;
+/// In a label map, less than this share of the changes from pixel to pixel lead to a blend: a single pixel between two
+/// others that differ. Soft edges and grain have far more.
+const BLEND_SHARE: f64 = 0.25;
+/// In one that can be seen, less than this share lead to a single pixel of any kind. Print and dithers have more.
+const SPECK_SHARE: f64 = 0.4;
+/// Less than this share are small steps, of one level or of this share of the range. A slope has little else.
+const SMALL_STEP_SHARE: f64 = 0.7;
+const SMALL_STEP: f64 = 1.0 / 64.0;
+/// After so many changes, a page with twice the share of blends is not read further.
+const ENOUGH_CHANGES: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tones {
-    Many,
     /// No more than two values, which can be seen.
     Two,
-    /// A mask or ids, which cannot be seen as they are.
-    Numbers,
+    /// A mask that would look black, such as one of 0 and 1. It may have marks for missing data.
+    HiddenMask,
+    /// Flat areas with hard edges, in colours that can be seen.
+    Classes,
+    /// Such areas, whose ids would look black.
+    HiddenClasses,
+    Continuous,
+}
+
+impl Tones {
+    /// Whether the page holds numbers that are not meant as colours.
+    pub(crate) fn are_hidden(self) -> bool {
+        matches!(self, Self::HiddenMask | Self::HiddenClasses)
+    }
 }
 
 pub(crate) struct ToneSurvey<'a> {
     page: &'a Page<'a>,
     depth: Depth,
-    /// A value from which on the page can be seen as it is.
-    visible: f64,
-    /// Whether no further row can change the answer.
+    /// Of samples with more than 8 bits.
+    range: Option<RangeSurvey>,
+    /// Whether no further row can make it anything but continuous.
     is_settled: bool,
-    /// The first three different pixels.
+    /// The first few different pixels.
     shades: Vec<Shade>,
     /// Of the samples that are not white. A mask marks with white what is to be ignored.
     lowest: f64,
@@ -46,28 +59,29 @@ pub(crate) struct ToneSurvey<'a> {
     has_black: bool,
     has_colour: bool,
     has_fractions: bool,
-    /// Whether a pixel is partly transparent, and can be seen.
-    has_soft_edge: bool,
-    /// Over the rows that do not repeat: the pixels, the white ones, the changes from one pixel to the next, and the
-    /// sum of those changes.
+    /// The first pixel of the row before.
+    above: Option<Shade>,
+    counts: Counts,
+}
+
+/// Over the rows that do not repeat.
+#[derive(Default)]
+struct Counts {
     pixels: usize,
     whites: usize,
     changes: usize,
-    steps: f64,
+    blends: usize,
+    specks: usize,
+    small_steps: usize,
 }
 
 impl<'a> ToneSurvey<'a> {
     pub(crate) fn new(page: &'a Page<'a>) -> Self {
         let depth = page.layout.depth();
-        let visible_share = match depth {
-            Depth::BYTE if page.lossy => INVISIBLE_SHARE,
-            Depth::BYTE => DARK_SHARE,
-            _ => UNUSED_DEPTH_SHARE,
-        };
         Self {
             page,
             depth,
-            visible: visible_share * depth.white,
+            range: (depth != Depth::BYTE).then(|| RangeSurvey::new(page.size)),
             is_settled: false,
             shades: Vec::new(),
             lowest: f64::INFINITY,
@@ -76,117 +90,147 @@ impl<'a> ToneSurvey<'a> {
             has_black: false,
             has_colour: false,
             has_fractions: false,
-            has_soft_edge: false,
-            pixels: 0,
-            whites: 0,
-            changes: 0,
-            steps: 0.0,
+            above: None,
+            counts: Counts::default(),
         }
     }
 
-    /// Takes a row whose pixels have whole bytes. A photograph is settled by its first row, and costs nothing after it.
+    /// Takes a row whose pixels have whole bytes. A photograph is settled by its first rows, and costs nothing after them.
     pub(crate) fn add(&mut self, row: Row<'_>) -> Result<()> {
+        let step = self.page.layout.bits().div_ceil(8);
+        let pixels = &row.bytes[..self.page.size.width() as usize * step];
+        if let Some(range) = &mut self.range {
+            range.add(self.page, pixels.chunks_exact(step))?;
+        }
         if self.is_settled || row.repeats {
             return Ok(());
         }
-        let step = self.page.layout.bits().div_ceil(8);
-        let mut rest = &row.bytes[..self.page.size.width() as usize * step];
-        let mut left = None;
-        while !rest.is_empty() {
-            let length = run_length(rest, step);
-            let level = self.add_run(self.page.shown(&rest[..step])?, length);
-            if let Some((level, left)) = level.zip(left) {
-                self.changes += 1;
-                self.steps += f64::abs(level - left);
-            }
-            left = level;
-            rest = &rest[length * step..];
-        }
-        let is_visible = self.highest >= self.visible || self.has_soft_edge && self.depth == Depth::BYTE;
-        self.is_settled = is_visible && self.depth.number == Number::Unsigned && !self.has_two_values();
+        self.add_runs(pixels, step)?;
+
+        let Counts { changes, blends, .. } = self.counts;
+        let is_soft = changes >= ENOUGH_CHANGES && blends as f64 >= 2.0 * BLEND_SHARE * changes as f64;
+        self.is_settled = if self.page.lossy { !self.shows_nothing() } else { is_soft && !self.has_few_values() };
         Ok(())
     }
 
-    /// Gives the level of the run, unless it is white or transparent.
-    fn add_run(&mut self, shade: Shade, length: usize) -> Option<f64> {
-        if self.shades.len() < 3 && !self.shades.contains(&shade) {
+    fn add_runs(&mut self, mut pixels: &[u8], step: usize) -> Result<()> {
+        // The run before this one with its length, and the run before that.
+        let mut left: Option<(Shade, usize)> = None;
+        let mut further_left = None;
+        while !pixels.is_empty() {
+            let length = run_length(pixels, step);
+            let shade = self.page.shown(&pixels[..step])?;
+            pixels = &pixels[length * step..];
+            self.add_run(shade, length);
+            match left {
+                // Transparent pixels look alike, whatever colours they hide.
+                Some((left, _)) if left == shade => {}
+                Some((left, left_length)) => {
+                    self.add_changes(left, shade, 1);
+                    if let (1, Some(further_left)) = (left_length, further_left) {
+                        self.counts.specks += 1;
+                        self.counts.blends += usize::from(further_left != shade);
+                    }
+                    further_left = Some(left);
+                }
+                // The first run stands for the changes from row to row.
+                None => {
+                    if let Some(above) = self.above.replace(shade).filter(|&above| above != shade) {
+                        self.add_changes(above, shade, length);
+                    }
+                }
+            }
+            left = Some((shade, length));
+        }
+        Ok(())
+    }
+
+    fn add_run(&mut self, shade: Shade, length: usize) {
+        if self.shades.len() < FEW_VALUES && !self.shades.contains(&shade) {
             self.shades.push(shade);
         }
-        self.pixels += length;
+        self.counts.pixels += length;
         self.most_opaque = self.most_opaque.max(shade.alpha);
-        self.has_soft_edge |= (DARK_SHARE..1.0).contains(&shade.alpha);
-        let samples = shade.channels.map(|value| self.stored(value));
-        let is_white = samples == [self.depth.white; 3];
-        self.whites += if is_white { length } else { 0 };
-        if is_white || shade.alpha == 0.0 {
-            return None;
+        let samples = self.page.layout.as_stored(shade.channels);
+        if samples == [self.depth.white; 3] {
+            self.counts.whites += length;
+        } else if shade.alpha > 0.0 {
+            self.lowest = samples.into_iter().fold(self.lowest, f64::min);
+            self.highest = samples.into_iter().fold(self.highest, f64::max);
+            self.has_black |= samples == [0.0; 3];
+            self.has_colour |= !shade.is_gray();
+            self.has_fractions |= samples[0] != samples[0] as i64 as f64;
         }
-        let level = samples.into_iter().fold(f64::NEG_INFINITY, f64::max);
-        self.lowest = samples.into_iter().fold(self.lowest, f64::min);
-        self.highest = self.highest.max(level);
-        self.has_black |= samples == [0.0; 3];
-        self.has_colour |= !shade.is_gray();
-        self.has_fractions |= level != level as i64 as f64;
-        Some(level)
     }
 
-    /// The value that is stored for a tone, and the other way round.
-    fn stored(&self, tone: f64) -> f64 {
-        if self.page.layout.white_is_zero() { self.depth.white - tone } else { tone }
+    fn add_changes(&mut self, from: Shade, to: Shade, count: usize) {
+        let steps = from.channels.into_iter().zip(to.channels).map(|(from, to)| (from - to).abs());
+        let step = steps.fold((from.alpha - to.alpha).abs() * self.depth.white, f64::max);
+        self.counts.changes += count;
+        if step <= (SMALL_STEP * (self.highest - self.lowest)).max(1.0) {
+            self.counts.small_steps += count;
+        }
     }
 
-    fn has_two_values(&self) -> bool {
-        self.shades.len() <= 2 && !self.page.lossy
+    fn has_few_values(&self) -> bool {
+        self.shades.len() < FEW_VALUES
     }
 
-    /// Whether the values differ, but not so that it shows on their nominal scale.
-    fn is_hidden(&self) -> bool {
-        let is_dark = self.highest < self.visible && 2 * self.whites < self.pixels;
-        let is_off_scale = match self.depth.number {
-            Number::Unsigned => false,
-            Number::Signed => true,
-            Number::Float => {
-                self.lowest < -OVERSHOOT || self.highest > if self.has_colour { HIGHLIGHTS } else { 1.0 + OVERSHOOT }
-            }
-        };
-        self.lowest < self.highest && (is_dark || is_off_scale) && !self.is_settled
+    fn shows_nothing(&self) -> bool {
+        self.highest < f64::from(INVISIBLE) && self.counts.whites == 0
+    }
+
+    /// Whether the pixels differ, but not so that it shows on their nominal scale.
+    fn looks_blank(&self) -> bool {
+        if self.most_opaque > 0.0 && self.most_opaque * 255.0 < f64::from(DARK) {
+            return true;
+        }
+        let is_mostly_white = 2 * self.counts.whites >= self.counts.pixels;
+        if self.lowest >= self.highest || is_mostly_white {
+            return false;
+        }
+        if self.range.is_some() {
+            return !self.depth.shows([self.lowest, self.highest], self.has_colour);
+        }
+        // A dark drawing has neither black nor a scale of grays, as ids have.
+        let could_be_ids = self.has_black || self.shows_nothing() || (!self.has_colour && self.shades.len() > 2);
+        self.highest < f64::from(DARK) && could_be_ids
+    }
+
+    /// The values, without the marks for missing data that masks have: transparency, white, and a negative number.
+    fn unmarked_values(&self) -> usize {
+        let shown = self.shades.iter().filter(|shade| shade.alpha > 0.0);
+        let values = shown.map(|shade| self.page.layout.as_stored(shade.channels));
+        let values = values.filter(|&value| value != [self.depth.white; 3]).count();
+        values - usize::from(self.lowest < 0.0)
     }
 
     pub(crate) fn tones(&self) -> Tones {
-        let is_flat = (self.changes as f64) < RESTLESS_SHARE * self.pixels as f64;
-        let has_steps = self.steps >= ID_STEP_SHARE * (self.highest - self.lowest) * self.changes as f64;
-        let could_be_ids = is_flat && has_steps && !self.has_fractions && !self.has_soft_edge;
-        let shows_nothing = self.highest < INVISIBLE_SHARE * self.depth.white;
-        // A dark drawing has colours of its own, which are neither black nor a mere count.
-        let are_numbers = match (self.depth, self.has_two_values()) {
-            (Depth::BYTE, _) if self.page.lossy => true,
-            (Depth::BYTE, true) => self.has_black || shows_nothing,
-            (Depth::BYTE, false) => could_be_ids && (self.has_black || !self.has_colour),
-            (_, has_two_values) => has_two_values || could_be_ids,
-        };
-        let is_faint_mask = self.has_two_values() && self.most_opaque > 0.0 && self.most_opaque < DARK_SHARE;
-        if (self.is_hidden() && are_numbers) || is_faint_mask {
-            Tones::Numbers
-        } else if self.has_two_values() {
-            Tones::Two
-        } else {
-            Tones::Many
+        let looks_blank = !self.is_settled && self.looks_blank();
+        if self.page.lossy || self.is_settled {
+            // Of all lossy files, only one that shows nothing at all is not settled. It is a mask of 0 and 1.
+            return if looks_blank { Tones::HiddenMask } else { Tones::Continuous };
+        }
+        let is_no_data = |shade: &&Shade| shade.alpha == 0.0 && !self.page.layout.has_alpha();
+        if self.shades.len() - self.shades.iter().filter(is_no_data).count() <= 2 {
+            return if looks_blank { Tones::HiddenMask } else { Tones::Two };
+        }
+        let Counts { changes, blends, specks, small_steps, .. } = self.counts;
+        let is_rare = |count: usize, share: f64| (count as f64) < share * changes as f64;
+        let is_flat = is_rare(blends, BLEND_SHARE) && is_rare(small_steps, SMALL_STEP_SHARE);
+        match looks_blank {
+            _ if self.has_fractions => Tones::Continuous,
+            true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::HiddenMask,
+            true if self.has_few_values() || is_flat => Tones::HiddenClasses,
+            false if is_flat && is_rare(specks, SPECK_SHARE) => Tones::Classes,
+            _ => Tones::Continuous,
         }
     }
 
     /// The tones to show as black and as white, if the samples are deep and their nominal scale would hide them.
     pub(crate) fn stretch(&self) -> Option<[f64; 2]> {
-        let [one, other] = [self.lowest, self.highest].map(|value| self.stored(value));
-        (self.depth != Depth::BYTE && self.is_hidden()).then(|| [one.min(other), one.max(other)])
+        let [lowest, highest] = self.range.as_ref()?.range([self.lowest, self.highest])?;
+        let [one, other] = self.page.layout.as_stored([lowest, highest]);
+        (!self.depth.shows([lowest, highest], self.has_colour)).then(|| [one.min(other), one.max(other)])
     }
-}
-
-/// How many pixels of `step` bytes at the start of a row are equal.
-fn run_length(row: &[u8], step: usize) -> usize {
-    // In a run, each byte equals the one that lies a pixel further on.
-    let (here, next) = (&row[..row.len() - step], &row[step..]);
-    let blocks = here.as_chunks::<BLOCK>().0.iter().zip(next.as_chunks::<BLOCK>().0);
-    let skipped = BLOCK * blocks.take_while(|(here, next)| here == next).count();
-    let equal = here[skipped..].iter().zip(&next[skipped..]).take_while(|(here, next)| here == next).count();
-    1 + (skipped + equal) / step
 }

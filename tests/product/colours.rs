@@ -55,6 +55,8 @@ fn masks_and_ids_that_would_look_black_are_drawn_as_smooth_draws_them() {
         png(GrayImage::from_fn(96, 96, |x, y| Luma([id(x, y)]))),
         png(GrayImage::from_fn(96, 96, |x, y| Luma([if y == 90 { 255 } else { id(x, y).min(1) }]))),
         png(RgbImage::from_fn(96, 96, |x, y| Rgb([id(x, y), 0, 0]))),
+        png(GrayImage::from_fn(95, 95, |x, y| Luma([(x / 19 + y / 19 * 5) as u8]))),
+        png(ImageBuffer::from_fn(96, 96, |x, y| Luma([if y > 90 { 300 } else { u16::from(id(x, y).min(2)) }]))),
         png(ImageBuffer::from_fn(96, 96, |x, y| Luma([300 * u16::from(id(x, y))]))),
         std::fs::read(path_of("tests/fixtures/codec/int32.tif")).unwrap(),
     ];
@@ -67,11 +69,20 @@ fn masks_and_ids_that_would_look_black_are_drawn_as_smooth_draws_them() {
 }
 
 #[test]
+fn a_class_that_is_named_shows_however_dark_its_number() {
+    let file = png(GrayImage::from_fn(90, 30, |x, _| Luma([[0, 1, 200][x as usize / 30]])));
+    assert_eq!(natural(&file, "factor=3&label=1")[(15, 5)].0, [255; 4]);
+}
+
+#[test]
 fn a_dark_picture_stays_as_it_is() {
     let pictures = [
         RgbImage::from_fn(90, 60, |x, y| Rgb([(x / 3) as u8, (y / 2) as u8, 9])),
         RgbImage::from_fn(90, 60, |x, _| Rgb([(x / 3) as u8; 3])),
         RgbImage::from_fn(90, 60, |x, y| Rgb([((x * x + y * 7) % 31) as u8; 3])),
+        RgbImage::from_fn(90, 60, |x, y| {
+            Rgb([(8.0 + 8.0 * (x as f32 / 19.0).sin() * (y as f32 / 11.0).cos()) as u8; 3])
+        }),
         RgbImage::from_fn(90, 60, |x, _| Rgb(if x < 30 { [8, 10, 22] } else { [30, 35, 38] })),
     ];
     for picture in pictures {
@@ -85,9 +96,14 @@ fn a_dark_picture_stays_as_it_is() {
 
 #[test]
 fn deep_data_is_stretched_to_its_range_unless_it_uses_its_scale() {
-    let deep = |values: [u16; 4]| png(ImageBuffer::<Luma<u16>, _>::from_raw(4, 1, values.to_vec()).unwrap());
-    assert_shows(&deep([1000, 2000, 3000, 4000]), &grays([0, 85, 170, 255]));
-    assert_shows(&deep([2570, 5140, 25_700, 51_400]), &grays([10, 20, 100, 200]));
+    let deep = |values: Vec<u16>| png(ImageBuffer::<Luma<u16>, _>::from_raw(values.len() as u32, 1, values).unwrap());
+    let ramp = || (0..256).map(|step| 1000 + 12 * step);
+    let all_grays = grays::<256>(std::array::from_fn(|tone| tone as u8));
+    assert_shows(&deep(ramp().collect()), &all_grays);
+    assert_shows(&deep(ramp().chain([20_000]).collect()), &[&all_grays[..], &[[255; 4]]].concat());
+    let heights = Vec::from_iter(ramp().map(f32::from).chain([-9999.0; 99]));
+    assert_shows(&tiff_row::<Gray32Float>(&heights, |_| ()), &[&all_grays[..], &grays([0; 99])].concat());
+    assert_shows(&deep(vec![2570, 5140, 25_700, 51_400]), &grays([10, 20, 100, 200]));
     assert_shows(&tiff_row::<Gray32Float>(&[0.1, 0.2, 0.4, 0.8], |_| ()), &grays([26, 51, 102, 204]));
     assert_shows(&tiff_row::<Gray32Float>(&[-1.5, 0.5, 2.5, 4.5], |_| ()), &grays([0, 85, 170, 255]));
 }
@@ -96,7 +112,8 @@ fn deep_data_is_stretched_to_its_range_unless_it_uses_its_scale() {
 fn pixels_without_data_are_transparent_and_no_part_of_the_range() {
     let no_data = |value: &'static str| move |tags: &mut Tags<'_, '_>| tags.write_tag(Tag::GdalNodata, value).unwrap();
     let [black, middle, white] = grays([0, 128, 255]);
-    assert_shows(&tiff_row::<GrayI16>(&[-9999, 200, 300, 400], no_data("-9999")), &[[0; 4], black, middle, white]);
+    let heights = tiff_row::<GrayI16>(&[-9999, 200, 225, 250, 300, 350, 400], no_data("-9999"));
+    assert_shows(&heights, &[&[[0; 4]], &grays([0, 32, 64, 128, 191, 255])[..]].concat());
     assert_shows(&tiff_row::<Gray32Float>(&[f32::NAN, 0.0, 0.5, 1.0], |_| ()), &[[0; 4], black, middle, white]);
     assert_shows(&tiff_row::<RGB8>(&[0, 0, 0, 0, 90, 0], no_data("0")), &[[0; 4], [0, 90, 0, 255]]);
     assert_shows(&tiff_row::<Gray8>(&[7, 128, 255], no_data("7")), &[[0; 4], middle, white]);
@@ -145,8 +162,8 @@ fn gamma_and_code_points_are_obeyed_before_any_bit_is_dropped() {
     assert_shows(&with_chunk(&linear(&gray), b"sRGB", &[0]), &grays([0, 55, 255]));
     assert_shows(&with_chunk(&gray, b"gAMA", &45_455_u32.to_be_bytes()), &grays([0, 55, 255]));
     // In eight bits of linear light the first two of these would be black.
-    let deep = png(ImageBuffer::<Luma<u16>, _>::from_raw(3, 1, vec![80, 120, 1000]).unwrap());
-    assert_shows(&linear(&deep), &grays([4, 6, 33]));
+    let deep = png(ImageBuffer::<Luma<u16>, _>::from_raw(3, 1, vec![80, 120, 30_000]).unwrap());
+    assert_shows(&linear(&deep), &grays([4, 6, 180]));
 
     let orange = png(RgbImage::from_pixel(1, 1, Rgb([200, 100, 50])));
     assert_shows(&with_chunk(&orange, b"cICP", &[12, 13, 0, 1]), &[[215, 93, 32, 255]]);

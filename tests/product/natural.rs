@@ -178,6 +178,17 @@ fn transparency_is_kept_without_a_fringe_or_goes_on_the_background() {
     assert!(on_white.topology_preserved() == Some(true) && pixels(&on_white).pixels().any(|pixel| pixel[0] < 64));
     let on_charcoal = natural(&white_icon, "factor=2&format=jpeg");
     assert!(on_charcoal[(0, 0)][0] < 64 && on_charcoal.pixels().any(|pixel| pixel[0] > 160));
+    let two_words = |x: u32, y: u32| {
+        Rgba(if x % 16 < 8 {
+            [0; 4]
+        } else if y < 32 {
+            [255; 4]
+        } else {
+            [40, 40, 40, 255]
+        })
+    };
+    let on_gray = natural(&png(RgbaImage::from_fn(64, 64, two_words)), "factor=1&format=jpeg");
+    assert!((120..170).contains(&on_gray[(3, 3)][0]), "neither white nor charcoal shows both");
     assert!(natural(&white_icon, "factor=2&format=jpeg&background=fff").pixels().all(|pixel| pixel[0] > 250));
 }
 

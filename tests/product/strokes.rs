@@ -165,3 +165,19 @@ fn a_document_that_is_drawn_smaller_keeps_its_sizes_its_crop_and_its_hairlines()
         assert!(small[(80, 30)][0] < 200, "{:?}", small[(80, 30)]);
     }
 }
+
+#[test]
+fn no_thin_filled_rule_of_a_document_is_lost() {
+    let rules: String =
+        (1..20).map(|rule| format!(r#"<rect y="{}" width="100" height="0.03"/>"#, f64::from(rule) * 3.03)).collect();
+    let picture =
+        Service::start().post("/v1/thumbnail?render=natural&width=128", &svg(&rules)).ok().image().into_rgba8();
+    let is_inked = Vec::from_iter((0..picture.height()).map(|y| picture[(64, y)][3] > 8));
+    assert_eq!(is_inked.windows(2).filter(|pair| pair == &[false, true]).count(), 19);
+}
+
+#[test]
+fn a_document_beyond_the_limit_on_pixels_is_refused_for_that() {
+    let reply = Service::start().post("/v1/thumbnail?render=natural&dpi=14000", &svg(""));
+    reply.problem(413, "too_large", "limits.max_pixels");
+}

@@ -16,11 +16,14 @@ const MAX_SIDE: f64 = 32_000.0;
 const LINE_PIXELS: (f64, f64) = (1.05, 0.9);
 /// A shape is a line if it is this many times longer than wide.
 const LINE_PROPORTIONS: f64 = 20.0;
-/// A page that is only resized is drawn a whole number of times as large as its thumbnail, which makes small print much
-/// better.
+/// A page that is only resized is drawn a whole number of times as large as its thumbnail, since a renderer draws small
+/// print more coarsely than a resize leaves it.
 const USUAL_OVERSAMPLING: Oversampling = Oversampling { times: 4.0, pixels: 800_000.0 };
 /// Strokes that the renderer widens to a pixel would make a dense drawing heavy, so for their sake it may be larger.
 const FINEST_OVERSAMPLING: Oversampling = Oversampling { times: 8.0, pixels: 4_000_000.0 };
+
+/// Such a page is also drawn so large that each filled line has this many pixels. A thinner one can vanish.
+const REDUCED_LINE_PIXELS: f64 = 0.5;
 
 /// The most times that a page is larger than its thumbnail, and the most pixels that it has for that.
 struct Oversampling {
@@ -44,14 +47,22 @@ pub(super) struct Resolution {
     /// Pixels for each unit, across and down.
     pub(super) scale: [f64; 2],
     pub(super) loses_lines: bool,
-    /// Where the page is drawn smaller: its sides at `dpi`, and how many times larger than its thumbnail it is drawn.
-    pub(super) reduced: Option<([u32; 2], f64)>,
+    pub(super) reduced: Option<Reduced>,
+}
+
+/// Of a page that is drawn smaller than its `dpi` says.
+#[derive(Clone, Copy)]
+pub(super) struct Reduced {
+    full_sides: [u32; 2],
+    sides: [f64; 2],
+    /// How many times larger than its thumbnail it is.
+    pub(super) oversampling: f64,
 }
 
 impl Resolution {
     /// What a sheet says of its resolution.
     pub(super) fn drawn(&self) -> Drawn {
-        let full_sides = self.reduced.map(|(sides, _)| sides);
+        let full_sides = self.reduced.map(|reduced| reduced.full_sides);
         Drawn { dpi: self.dpi, loses_lines: self.loses_lines, full_sides, ..Drawn::default() }
     }
 }
@@ -97,24 +108,26 @@ impl Paper {
             return Err(ImageError::Unsupported(format!("a side would be over {MAX_SIDE} pixels; use a lower dpi")));
         }
         let reduced = order.thumbnail.and_then(|thumbnail| self.reduced(full_sides, thumbnail.scale(full_sides)));
-        let sides = reduced.map_or(full_sides, |(sides, _)| sides);
+        let sides = reduced.map_or(full_sides, |reduced| reduced.sides);
         Ok(Resolution {
             dpi,
-            reduced: reduced.map(|(_, oversampling)| (full_sides.map(|side| side as u32), oversampling)),
+            reduced,
             sides: sides.map(|side| side as u64),
             scale: [0, 1].map(|axis| sides[axis] / self.sides[axis]),
             loses_lines: needs(LINE_PIXELS.1).any(|needed| needed > dpi),
         })
     }
 
-    /// The sides at which the page is drawn for a thumbnail of this scale, and how many times larger than the thumbnail
-    /// they are. `None` if they would be no smaller than the full ones.
-    fn reduced(&self, full_sides: [f64; 2], scale: f64) -> Option<([f64; 2], f64)> {
+    /// How the page is drawn for a thumbnail of this scale. `None` if that would be no smaller than at its full sides.
+    fn reduced(&self, full_sides: [f64; 2], scale: f64) -> Option<Reduced> {
         let [width, height] = full_sides.map(|side| (side * scale).round().max(1.0));
         let most = |limit: Oversampling| (limit.pixels / (width * height)).sqrt().floor().clamp(1.0, limit.times);
         let for_strokes = (self.sides[0] / width / self.thinnest_stroke).ceil();
-        let oversampling = for_strokes.clamp(most(USUAL_OVERSAMPLING), most(FINEST_OVERSAMPLING));
+        let for_lines = self.lines.iter().map(|line| (REDUCED_LINE_PIXELS * self.sides[0] / width / line).ceil());
+        let oversampling =
+            for_lines.fold(for_strokes.clamp(most(USUAL_OVERSAMPLING), most(FINEST_OVERSAMPLING)), f64::max);
         let sides = [width, height].map(|side| side * oversampling);
-        (sides[0] < full_sides[0] && sides[1] < full_sides[1]).then_some((sides, oversampling))
+        let is_smaller = sides[0] < full_sides[0] && sides[1] < full_sides[1];
+        is_smaller.then(|| Reduced { full_sides: full_sides.map(|side| side as u32), sides, oversampling })
     }
 }

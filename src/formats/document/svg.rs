@@ -20,9 +20,10 @@ use crate::samples::{Drawn, ImageError, Result};
 const PIXELS_PER_INCH: f64 = 96.0;
 /// A stroke is drawn at least this many pixels wide, so that it has no gap and no faint stretch.
 const STROKE_PIXELS: f64 = 1.5;
-/// For a picture that is only resized, it is at least this share of a pixel of the thumbnail wide, and this share of a
-/// pixel of the drawing. The resize then strengthens it.
-const REDUCED_STROKE: (f64, f64) = (0.2, 0.4);
+/// On a page that is drawn smaller, a stroke needs only this many pixels of the thumbnail, since the resize strengthens it.
+const THUMBNAIL_STROKE_PIXELS: f64 = 0.2;
+/// Nor is it ever thinner than this many pixels of that smaller drawing.
+const REDUCED_STROKE_PIXELS: f64 = 0.4;
 /// The most characters of a cause that a message repeats.
 const MAX_CAUSE: usize = 200;
 
@@ -64,7 +65,7 @@ pub(super) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     }
     let [across, down] = resolution.scale;
     let least = match resolution.reduced {
-        Some((_, oversampling)) => (REDUCED_STROKE.0 * oversampling).max(REDUCED_STROKE.1) / across.max(down),
+        Some(reduced) => (THUMBNAIL_STROKE_PIXELS * reduced.oversampling).max(REDUCED_STROKE_PIXELS) / across.max(down),
         None => STROKE_PIXELS * PIXELS_PER_INCH / resolution.dpi,
     };
     if thinnest_stroke < least {

@@ -13,6 +13,7 @@ const HUFFMAN_TABLES: u8 = 0xc4;
 const START_OF_IMAGE: u8 = 0xd8;
 const END_OF_IMAGE: u8 = 0xd9;
 pub(super) const START_OF_SCAN: u8 = 0xda;
+const RESTART_INTERVAL: u8 = 0xdd;
 pub(super) const JFIF: u8 = 0xe0;
 const ADOBE: u8 = 0xee;
 /// The segment that tells decoders to use the standard Huffman tables, as the frames of a webcam expect.
@@ -204,8 +205,16 @@ pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Cow<'_, [u8]>> {
             stream.extend(&scan[..without_fill]);
         }
     }
-    // A progressive file may leave out fine detail on purpose, if it says where it ends.
-    if !(is_closed && frame.progressive || has_all_scans(bytes, frame)) {
+    let is_whole = match (frame.progressive, is_closed) {
+        // Such a file may leave out fine detail on purpose.
+        (true, true) => true,
+        // The decoder does not notice if a progressive scan ends where it should restart.
+        (true, false) => {
+            has_all_scans(bytes, frame) && segments(bytes).all(|segment| segment.marker != RESTART_INTERVAL)
+        }
+        (false, _) => has_all_scans(bytes, frame),
+    };
+    if !is_whole {
         return Err(ImageError::truncated(JPEG));
     }
     // Decoders take zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan make them

@@ -46,12 +46,8 @@ fn image_makes_up_the_rest_of_a_truncated_jpeg() {
 }
 
 #[test]
-fn image_misreads_jpeg_whose_luma_is_finer_one_way_and_whose_chroma_the_other() {
-    // Luma has half its columns, which blurs a few pixels of the drawing.
-    let errors = |read: Bitmap| read.without(&drawing()).count() + drawing().without(&read).count();
-    let file = fixture("crossed-sampling.jpg");
-    assert!(errors(read(&file).bitmap) < 10);
-    assert!(errors(dark_pixels(&by_image(&file).unwrap())) > 100);
+fn image_refuses_jpeg_with_unusual_sampling() {
+    assert_eq!(by_image(&fixture("tall-sampling.jpg")), None);
 }
 
 #[test]

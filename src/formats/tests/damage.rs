@@ -48,6 +48,17 @@ fn a_jpeg_needs_no_end_marker_if_it_has_all_its_scans() {
 }
 
 #[test]
+fn a_progressive_jpeg_that_ends_at_a_restart_is_refused() {
+    let mut file = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut file, 90);
+    encoder.set_progressive(true);
+    encoder.set_restart_interval(2);
+    encoder.encode(&raster(64, 64, |x, y| [(x * y) as u8]), 64, 64, jpeg_encoder::ColorType::Luma).unwrap();
+    let restart = file.windows(2).rposition(|pair| matches!(pair, [0xff, 0xd0..=0xd7])).unwrap();
+    assert_eq!(read_with(&file[..restart], &BinariseOptions::default()).err(), Some(ImageError::truncated("JPEG")));
+}
+
+#[test]
 fn a_changed_png_is_refused_or_has_lost_no_pixel() {
     let whole = painted([0], [255]);
     for at in 0..whole.len() {

@@ -18,6 +18,7 @@ const DRAWINGS: &[(&str, u32)] = &[
     ("imagej-slice.tif", 1),
     ("separate-scans.jpg", 1),
     ("separate-scans-420.jpg", 1),
+    ("tall-sampling.jpg", 1),
     ("stray-bytes.jpg", 1),
     ("frames-16.png", 2),
     ("frames-1.png", 2),

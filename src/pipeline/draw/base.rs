@@ -3,7 +3,7 @@
 use crate::formats::Input;
 use crate::pipeline::{Context, Error, Frame, Placement, Result};
 use crate::raster::{Rect, Size};
-use crate::render::natural::{View, resize};
+use crate::render::natural::{Resizer, View};
 use crate::render::{Artwork, Mount, over};
 use crate::samples::{Page, Selection};
 
@@ -38,8 +38,8 @@ impl<'a> Base<'a> {
         let shown = Size::new(width, height).expect("it is a part of the artwork");
         let view =
             View { window: self.frame.window, whole: self.frame.original, size: shown, strengthens_strokes: true };
-        let photograph =
-            resize(&self.page, view, context.budget).map_err(|error| Error::from(error).in_field(FIELD))?;
+        let resized = Resizer::of_page(&self.page, view, context.budget).and_then(|rows| rows.finish(context.budget));
+        let photograph = resized.map_err(|error| Error::from(error).in_field(FIELD))?;
         let mount = Mount { canvas: size, placed: Rect::of(left..left + width, top..top + height), zoom: 1 };
         let mut pixels = mount.values(photograph.pixels, [0; 4], context.budget)?;
         let overlay = artwork.colours()?;

@@ -19,7 +19,7 @@ pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: 
 
 pub(super) fn decoded(jpeg: &[u8], budget: &Budget) -> Result<Vec<[u8; 4]>> {
     let page = formats::open(jpeg, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
-    let image = ColourImage::read(&page, &mut Conversion::new(&page), budget)?;
+    let image = ColourImage::read(&page, &mut Conversion::new(&page, budget)?, budget)?;
     Ok(image.pixels().into_iter().map(unflattened).collect())
 }
 

@@ -9,14 +9,13 @@ use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::Binary;
 use crate::pipeline::{Context, Frame, Placement, Result};
 use crate::raster::Size;
-use crate::render::natural::{Resized, View, backdrop, border_colour, resize};
+use crate::render::natural::{Resized, Resizer, View, backdrop, border_colour};
 use crate::render::{Artwork, Cut, Mount, over, pixel_values};
-use crate::samples::{Page, Tones, select};
+use crate::samples::select;
 
 pub(crate) struct Picture {
     pub(crate) artwork: Artwork,
     pub(crate) placement: Placement,
-    pub(crate) tones: Tones,
     is_stretched: bool,
     grounds: Grounds,
 }
@@ -50,18 +49,25 @@ impl Grounds {
 }
 
 impl Picture {
-    pub(crate) fn draw(page: &Page<'_>, frame: &Frame, plan: Natural, context: &Context) -> Result<Self> {
+    /// What to resize, if the limits allow the result.
+    pub(crate) fn view(frame: &Frame, plan: Natural, context: &Context) -> Result<View> {
+        let (size, placement) = plan.raster.shrinking.sizing.place(frame, context.limits)?;
+        plan.raster.drawing.image_size(frame.size(), placement.canvas, context.limits)?;
+        Ok(View { window: frame.window, whole: frame.original, size, strengthens_strokes: !plan.is_plain() })
+    }
+
+    /// `resizer` has taken all rows for the [`Picture::view`] of this frame.
+    pub(crate) fn draw(resizer: Resizer<'_>, frame: &Frame, plan: Natural, context: &Context) -> Result<Self> {
         let drawing = plan.raster.drawing;
         let (size, placement) = plan.raster.shrinking.sizing.place(frame, context.limits)?;
         let image_size = drawing.image_size(frame.size(), placement.canvas, context.limits)?;
-        let view = View { window: frame.window, whole: frame.original, size, strengthens_strokes: !plan.is_plain() };
-        let Resized { pixels, tones, is_stretched } = resize(page, view, context.budget)?;
+        let Resized { pixels, is_stretched } = resizer.finish(context.budget)?;
 
         let grounds = Grounds::new(plan, &pixels, size, border_colour(&pixels, size));
         let mount = Mount { canvas: placement.canvas, placed: placement.placed, zoom: drawing.zoom };
         let artwork = Artwork::Colours { size: image_size, pixels: grounds.mount(pixels, mount, context.budget)? };
         context.lap("resize");
-        Ok(Self { artwork, placement, tones, is_stretched, grounds })
+        Ok(Self { artwork, placement, is_stretched, grounds })
     }
 
     /// The verdict on this picture, or on `jpeg` if it is delivered as that file. Where no one threshold gives the
@@ -84,6 +90,7 @@ impl Picture {
                 let drawn = pixel_values(&drawn_mask(&outcome, size, budget)?);
                 select(size, &classes_in_jpeg(&self.artwork, &drawn, &seen, budget)?, |class| class == 1)
             }
+            // No threshold reads this picture, so the verdict stays that on the resized mask.
             (None, None) => return Ok(outcome),
         };
         let judged = judge_reading(&outcome, reading, setting)?;

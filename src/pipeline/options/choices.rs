@@ -143,8 +143,8 @@ pub enum Render {
     Labels,
     /// For label maps: a distinct colour for each class.
     Colors,
-    /// An ordinary resize in the source's own colours, in which thin lines, gaps and small regions that have room stay
-    /// visible. A label map is drawn as by `Colors`, with soft edges.
+    /// An ordinary resize in the source's own colours, in which thin strokes stay visible. It has the source's topology
+    /// for certain only under [`OnLoss::Fail`] and [`OnLoss::Grow`]. A label map is drawn as by `Colors`, with soft edges.
     Natural,
     /// The border of each region and of its holes, [`Options::stroke`](crate::Options::stroke) pixels wide.
     Outline,

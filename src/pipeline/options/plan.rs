@@ -52,6 +52,7 @@ pub(crate) struct Natural {
     pub(crate) raster: Raster<MaskStyle>,
     /// Whether a parameter says how to read the source as a mask.
     names_reading: bool,
+    pub(crate) names_labels: bool,
 }
 
 impl Natural {
@@ -210,6 +211,7 @@ impl Options {
                 background: self.appearance(Mode::Binary).background,
                 raster: Raster { drawing, ..raster },
                 names_reading: reading.contains(&true),
+                names_labels: self.label.is_some(),
             }
         })
     }

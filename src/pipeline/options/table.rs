@@ -182,7 +182,7 @@ options! {
     /// How [`Thumbnail::to_image`](crate::Thumbnail::to_image) and [`Thumbnail::encode`](crate::Thumbnail::encode) draw
     /// the result.
     pub render: Render, in Appearance of [Thumbnail], Choice(Render::NAMES),
-        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin lines and gaps visible. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map. outline: the borders of regions and holes.",
+        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin strokes visible, and is exact only with on_loss=fail or grow. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map. outline: the borders of regions and holes.",
         but [Magnify, Rotate] take ["binary", "smooth", "components", "diff", "labels"]:
         "binary (default): one bit a pixel. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray.";
     /// The red, green, blue and alpha of the foreground, for [`Render::Binary`], [`Render::Smooth`] and

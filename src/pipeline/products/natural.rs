@@ -11,7 +11,7 @@ use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, Image, PictureKind, Source};
 use crate::pipeline::{Advice, Context, ErrorCode, Frame, Result};
 use crate::render::Cut;
-use crate::render::natural::Original;
+use crate::render::natural::{Original, Resizer};
 use crate::samples::{Page, Tones};
 
 /// A file is read as a mask only if a verdict is asked for, or if it turns out to be a mask.
@@ -31,17 +31,25 @@ pub(crate) fn answer(input: &Input, request: &Resolved, plan: Natural, context: 
         Some(_) => Binary::read(input, reading, context)?.frame(preparation, context)?,
         None => preparation.cropping.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))?,
     };
-    let picture = Picture::draw(&page, &frame, plan, context)?;
-    if picture.tones == Tones::Many || page.nominal_size() != page.upright_size() {
-        return unchecked(&page, &frame, &picture, plan, context);
-    }
-    match Binary::open(input, reading, preparation, context) {
+    let resizer = Resizer::of_page(&page, Picture::view(&frame, plan, context)?, context.budget)?;
+    let is_drawn_smaller = page.nominal_size() != page.upright_size();
+    let source = match resizer.tones() {
+        Tones::Classes | Tones::Continuous => None,
+        _ if is_drawn_smaller => None,
         // A dither can have too many runs to be labelled, and is a picture all the same.
-        Err(error) if error.code() == ErrorCode::TooLarge && picture.tones == Tones::Two => {
-            unchecked(&page, &frame, &picture, plan, context)
-        }
-        Err(error) => Err(error),
-        Ok(source) => deliver(&source, checked(&page, &source, picture, plan, context)?),
+        Tones::Two => unless_too_large(Binary::open(input, reading, preparation, context))?,
+        Tones::HiddenMask | Tones::HiddenClasses => Some(Binary::open(input, reading, preparation, context)?),
+    };
+    match source {
+        Some(source) => deliver(&source, checked(&page, &source, resizer, plan, context)?),
+        None => unchecked(&page, &frame, resizer, plan, context),
+    }
+}
+
+pub(super) fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.code() == ErrorCode::TooLarge => Ok(None),
+        outcome => outcome.map(Some),
     }
 }
 
@@ -53,8 +61,13 @@ pub(crate) fn make(
     plan: Natural,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
+    // A gray that is named as a label is a number, and may well look black.
+    if plan.names_labels && page.layout.is_gray() {
+        return raster::make(source, plan.raster, context);
+    }
     if !plan.is_exact() {
-        return checked(page, source, Picture::draw(page, &source.frame, plan, context)?, plan, context);
+        let resizer = Resizer::of_page(page, Picture::view(&source.frame, plan, context)?, context.budget)?;
+        return checked(page, source, resizer, plan, context);
     }
     let cut = cut(page, source);
     let Some(original) = Original::read(page, &image.pixels, cut, source.frame.window, context.budget)? else {
@@ -65,7 +78,15 @@ pub(crate) fn make(
     Ok(Rendered::new(Outcome { warnings: warnings(source, &outcome, context)?, ..outcome }, artwork))
 }
 
-fn unchecked(page: &Page<'_>, frame: &Frame, picture: &Picture, plan: Natural, context: &Context) -> Result<Output> {
+/// The answer for a page whose rows `resizer` has taken.
+pub(super) fn unchecked(
+    page: &Page<'_>,
+    frame: &Frame,
+    resizer: Resizer<'_>,
+    plan: Natural,
+    context: &Context,
+) -> Result<Output> {
+    let picture = Picture::draw(resizer, frame, plan, context)?;
     let (file, drawing) = (page.metadata(), plan.raster.drawing);
     let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
     let place = file.georeference.map(|place| frame.georeference(&place, back));
@@ -79,13 +100,14 @@ fn unchecked(page: &Page<'_>, frame: &Frame, picture: &Picture, plan: Natural, c
 fn checked(
     page: &Page<'_>,
     source: &Source<Binary>,
-    picture: Picture,
+    resizer: Resizer<'_>,
     plan: Natural,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
-    if picture.tones == Tones::Numbers {
+    if resizer.tones().are_hidden() {
         return raster::make(source, plan.raster, context);
     }
+    let picture = Picture::draw(resizer, &source.frame, plan, context)?;
     let drawing = plan.raster.drawing;
     let encode = |quality| -> Result<_> {
         Ok(formats::encode_jpeg(picture.artwork.size(), &picture.artwork.colours()?, quality, context.budget)?)

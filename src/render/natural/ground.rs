@@ -4,10 +4,12 @@ use crate::raster::Size;
 use crate::render::{WHITE, over};
 use crate::samples::luma;
 
-/// The ground for a picture that white would hide.
-const CHARCOAL: [u8; 4] = [48, 48, 48, 255];
-/// White hides a picture whose edges have this many times more contrast on charcoal.
-const HIDING_RATIO: f64 = 1.5;
+/// The grounds for a picture with transparency, in the order in which they are tried: white, charcoal and gray.
+const BACKDROPS: [[u8; 4]; 3] = [WHITE, [48, 48, 48, 255], [144, 144, 144, 255]];
+/// An edge with a contrast of so many levels is plain to see, and more is no better.
+const CLEAR_CONTRAST: u8 = 64;
+/// A ground serves if the edges of a picture keep this share of the most contrast that any ground gives them.
+const KEPT_SHARE: f64 = 0.85;
 
 /// The median colour along the frame, in which padding is least noticed.
 pub(crate) fn border_colour(pixels: &[[u8; 4]], size: Size) -> [u8; 4] {
@@ -25,12 +27,18 @@ pub(crate) fn backdrop(pixels: &[[u8; 4]], size: Size) -> [u8; 4] {
     if pixels.iter().all(|pixel| pixel[3] == u8::MAX) {
         return WHITE;
     }
-    let contrast_on = |ground: [u8; 4]| {
-        let tones = Vec::from_iter(pixels.iter().map(|&pixel| tone(over(pixel, ground))));
-        let steps = |distance: usize| tones.iter().zip(&tones[distance..]).map(|(a, b)| u64::from(a.abs_diff(*b)));
-        steps(1).chain(steps(size.width() as usize)).sum::<u64>() as f64
-    };
-    if contrast_on(CHARCOAL) > HIDING_RATIO * contrast_on(WHITE) { CHARCOAL } else { WHITE }
+    let tones = BACKDROPS.map(|ground| Vec::from_iter(pixels.iter().map(|&pixel| tone(over(pixel, ground)))));
+    let mut kept = [0_u64; BACKDROPS.len()];
+    let mut most = 0_u64;
+    for distance in [1, size.width() as usize] {
+        for at in distance..pixels.len() {
+            let contrasts = tones.each_ref().map(|tones| tones[at].abs_diff(tones[at - distance]).min(CLEAR_CONTRAST));
+            kept.iter_mut().zip(contrasts).for_each(|(kept, contrast)| *kept += u64::from(contrast));
+            most += u64::from(contrasts.into_iter().fold(0, u8::max));
+        }
+    }
+    let enough = kept.into_iter().fold(0, u64::max).min((KEPT_SHARE * most as f64) as u64);
+    BACKDROPS[kept.iter().position(|&kept| kept >= enough).expect("the best ground keeps enough")]
 }
 
 #[inline]

@@ -22,4 +22,4 @@ pub(crate) use ground::{backdrop, border_colour};
 pub(crate) use original::Original;
 #[cfg(feature = "server")]
 pub(crate) use resize::memory;
-pub(crate) use resize::{Resized, View, resize};
+pub(crate) use resize::{Resized, Resizer, View};

@@ -5,7 +5,7 @@ use super::lanczos::Lanczos;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Rect, Size};
 use crate::render::cut::Cut;
-use crate::samples::{ColourImage, Conversion, Page, Result, ToneSurvey, Tones, unflattened};
+use crate::samples::{ColourImage, Conversion, Page, Result, ToneSurvey, unflattened};
 
 /// In a mask with many runs, rows are skipped so that about this many are looked at.
 const SURVEYED_RUNS: u64 = 4096;
@@ -35,10 +35,10 @@ impl<'a> Original<'a> {
     ) -> Result<Option<Self>> {
         let mut tones = ToneSurvey::new(page);
         page.rows(budget, &mut |row| tones.add(row))?;
-        if tones.tones() == Tones::Numbers {
+        if tones.tones().are_hidden() {
             return Ok(None);
         }
-        let mut conversion = Conversion::new(page);
+        let mut conversion = Conversion::new(page, budget)?;
         let is_stretched = tones.stretch().is_some_and(|range| conversion.stretch(range));
         let image = ColourImage::read(page, &mut conversion, budget)?;
 

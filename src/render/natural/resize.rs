@@ -1,12 +1,14 @@
 //! From a page to its thumbnail, in one pass over its rows.
 
+use std::ops::Range;
+
 use super::extremes::Extremes;
 use super::lanczos::{Lanczos, Window, hull};
 use super::pooling::Pooling;
 use super::strokes::strengthen;
-use crate::budget::Budget;
+use crate::budget::{Budget, Interrupted};
 use crate::raster::{Grid, Rect, Size};
-use crate::samples::{ColourImage, Conversion, Page, Result, ToneSurvey, Tones, unflattened};
+use crate::samples::{ColourImage, Conversion, Page, Result, Row, ToneSurvey, Tones, unflattened};
 
 /// In cells of fewer source pixels a side than this, no stroke loses much.
 const LEAST_FACTOR: f64 = 1.5;
@@ -25,63 +27,112 @@ pub(crate) struct View {
 pub(crate) struct Resized {
     /// Straight RGBA in sRGB.
     pub(crate) pixels: Vec<[u8; 4]>,
-    /// Of the whole page.
-    pub(crate) tones: Tones,
     /// Whether its tones were stretched, so that a threshold of the source means nothing in it.
     pub(crate) is_stretched: bool,
 }
 
-pub(crate) fn resize(page: &Page<'_>, view: View, budget: &Budget) -> Result<Resized> {
-    let mut conversion = Conversion::new(page);
-    let mut survey = ToneSurvey::new(page);
-    let mut image = gather(page, &mut conversion, Some(&mut survey), view, budget)?;
-    // The range of deep data is known only after its last row.
-    let is_stretched = survey.stretch().is_some_and(|range| conversion.stretch(range));
-    if is_stretched {
-        image = gather(page, &mut conversion, None, view, budget)?;
-    }
-    let mut pixels = image.turned(page.orientation).pixels();
-    pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
-    conversion.finish(&mut pixels);
-    Ok(Resized { pixels, tones: survey.tones(), is_stretched })
+/// Takes the rows of a page, and gives its thumbnail.
+pub(crate) struct Resizer<'a> {
+    page: &'a Page<'a>,
+    view: View,
+    conversion: Conversion<'a>,
+    survey: ToneSurvey<'a>,
+    gathering: Gathering,
 }
 
-/// The thumbnail in the orientation in which the page is stored.
-fn gather(
-    page: &Page<'_>,
-    conversion: &mut Conversion<'_>,
-    mut survey: Option<&mut ToneSurvey<'_>>,
-    view: View,
-    budget: &Budget,
-) -> Result<ColourImage> {
-    let (window, channels) = (stored_window(page, view), conversion.channels);
-    let size = page.orientation.size(view.size);
-    let hull = hull(window);
-    let source = Size::new(hull.width(), hull.height()).expect("a window is never empty");
-    let factor = (source.pixels() as f64 / size.pixels() as f64).sqrt();
-    let cells = Grid::new(source, size).filter(|_| view.strengthens_strokes && factor >= LEAST_FACTOR);
-
-    let (mut pooling, pooled_window) = Pooling::new(window, size.height(), channels).filter(|_| page.lossy).unzip();
-    let mut lanczos = Lanczos::new(pooled_window.unwrap_or(window), size, channels);
-    let mut extremes = cells.map(|cells| Extremes::new(cells, channels));
-    let mut y = 0;
-    conversion.rows(budget, &mut |stored, converted| {
-        survey.iter_mut().try_for_each(|survey| survey.add(stored))?;
-        if (hull.top..hull.bottom).contains(&y) {
-            let row = &converted[hull.left as usize * channels..hull.right as usize * channels];
-            if let Some(row) = pooling.as_mut().map_or(Some(row), |pooling| pooling.push(row)) {
-                lanczos.push(row, budget)?;
-            }
-            extremes.iter_mut().for_each(|extremes| extremes.push(row));
-        }
-        y += 1;
-        Ok(())
-    })?;
-    let mut image = lanczos.finish(budget)?;
-    if let Some(extremes) = &extremes {
-        strengthen(&mut image, extremes, factor as f32, budget)?;
+impl<'a> Resizer<'a> {
+    pub(crate) fn new(page: &'a Page<'a>, view: View, budget: &Budget) -> Result<Self> {
+        let conversion = Conversion::new(page, budget)?;
+        Ok(Self { page, view, conversion, survey: ToneSurvey::new(page), gathering: Gathering::new(page, view) })
     }
-    Ok(image)
+
+    /// One that has taken all rows.
+    pub(crate) fn of_page(page: &'a Page<'a>, view: View, budget: &Budget) -> Result<Self> {
+        let mut resizer = Self::new(page, view, budget)?;
+        page.rows(budget, &mut |row| resizer.push(row, budget).map(drop))?;
+        Ok(resizer)
+    }
+
+    /// Takes the next row, with pixels of whole bytes, and gives its colours.
+    pub(crate) fn push<'r>(&'r mut self, row: Row<'r>, budget: &Budget) -> Result<&'r [u8]> {
+        self.survey.add(row)?;
+        let colours = self.conversion.convert(row)?;
+        self.gathering.push(colours, budget)?;
+        Ok(colours)
+    }
+
+    /// Of the whole page.
+    pub(crate) fn tones(&self) -> Tones {
+        self.survey.tones()
+    }
+
+    pub(crate) fn finish(self, budget: &Budget) -> Result<Resized> {
+        let Self { page, view, mut conversion, survey, mut gathering } = self;
+        // The range of deep data is known only after its last row.
+        let is_stretched = survey.stretch().is_some_and(|range| conversion.stretch(range));
+        if is_stretched {
+            gathering = Gathering::new(page, view);
+            page.rows(budget, &mut |row| Ok(gathering.push(conversion.convert(row)?, budget)?))?;
+        }
+        let mut pixels = gathering.finish(budget)?.turned(page.orientation).pixels();
+        pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
+        conversion.finish(&mut pixels);
+        Ok(Resized { pixels, is_stretched })
+    }
+}
+
+/// What is kept of the rows in the window, in the orientation in which the page is stored.
+struct Gathering {
+    /// The rows of the window, its samples within a row, and the place of the next row.
+    rows: Range<u32>,
+    samples: Range<usize>,
+    y: u32,
+    pooling: Option<Pooling>,
+    lanczos: Lanczos,
+    extremes: Option<Extremes>,
+    /// The side of a cell in source pixels.
+    factor: f64,
+}
+
+impl Gathering {
+    fn new(page: &Page<'_>, view: View) -> Self {
+        let (window, channels) = (stored_window(page, view), page.colour_channels());
+        let size = page.orientation.size(view.size);
+        let hull = hull(window);
+        let source = Size::new(hull.width(), hull.height()).expect("a window is never empty");
+        let factor = (source.pixels() as f64 / size.pixels() as f64).sqrt();
+        let cells = Grid::new(source, size).filter(|_| view.strengthens_strokes && factor >= LEAST_FACTOR);
+        let (pooling, pooled_window) = Pooling::new(window, size.height(), channels).filter(|_| page.lossy).unzip();
+        Self {
+            rows: hull.top..hull.bottom,
+            samples: hull.left as usize * channels..hull.right as usize * channels,
+            y: 0,
+            pooling,
+            lanczos: Lanczos::new(pooled_window.unwrap_or(window), size, channels),
+            extremes: cells.map(|cells| Extremes::new(cells, channels)),
+            factor,
+        }
+    }
+
+    fn push(&mut self, row: &[u8], budget: &Budget) -> Result<(), Interrupted> {
+        if self.rows.contains(&self.y) {
+            let row = &row[self.samples.clone()];
+            if let Some(row) = self.pooling.as_mut().map_or(Some(row), |pooling| pooling.push(row)) {
+                self.lanczos.push(row, budget)?;
+            }
+            self.extremes.iter_mut().for_each(|extremes| extremes.push(row));
+        }
+        self.y += 1;
+        Ok(())
+    }
+
+    fn finish(self, budget: &Budget) -> Result<ColourImage, Interrupted> {
+        let mut image = self.lanczos.finish(budget)?;
+        if let Some(extremes) = &self.extremes {
+            strengthen(&mut image, extremes, self.factor as f32, budget)?;
+        }
+        Ok(image)
+    }
 }
 
 fn stored_window(page: &Page<'_>, View { window, whole, .. }: View) -> Window {
@@ -100,17 +151,18 @@ fn stored_window(page: &Page<'_>, View { window, whole, .. }: View) -> Window {
 #[cfg(feature = "server")]
 pub(crate) fn memory(page: &Page<'_>, pixels: u64) -> u64 {
     /// The planes that strengthening strokes holds at once, for each channel and beside them.
-    const PLANES: (u64, u64) = (10, 14);
+    const PLANES_PER_CHANNEL: u64 = 10;
+    const OTHER_PLANES: u64 = 14;
     /// What decoding and converting hold for each pixel of a row, beside a few stored rows.
     const COLUMN_BYTES: u64 = 20;
     const STORED_ROWS: u64 = 8;
-    /// The tables of a profile.
-    const TABLE_BYTES: u64 = 1 << 21;
+    /// The tables of a profile, and the samples that give the range of deep data.
+    const TABLE_BYTES: u64 = 1 << 22;
 
     let [width, height] = [page.size.width(), page.size.height()].map(u64::from);
     let channels = page.colour_channels() as u64;
     let rows = STORED_ROWS * page.layout.row_bytes(page.size.width()) as u64 + COLUMN_BYTES * width;
     let has_cells = page.size.pixels() as f64 >= pixels as f64 * LEAST_FACTOR.powi(2);
-    let per_pixel = if has_cells { PLANES.0 * channels + PLANES.1 } else { 2 * channels };
+    let per_pixel = if has_cells { PLANES_PER_CHANNEL * channels + OTHER_PLANES } else { 2 * channels };
     page.memory + TABLE_BYTES + rows + Lanczos::memory(width * channels, height) + per_pixel * pixels
 }
