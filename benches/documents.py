@@ -48,7 +48,7 @@ def on_gray(file: bytes, size: tuple[int, int] | None = None) -> Image.Image:
 
 def row(file: Path, pairs: list[Image.Image]) -> list[str]:
     command = [BINARY, "thumbnail", file, "--width", SIDE, "--height", SIDE]
-    (ours, natural_ms), (_, binary_ms) = run([*command, "--render", "natural"]), run(command)
+    (ours, natural_ms), (_, binary_ms) = run([*command, "--render", "natural"]), run([*command, "--render", "binary"])
     theirs, their_ms = run(peer(file, SIDE))
     times = [f"{ms:.0f}" for ms in (natural_ms, binary_ms, their_ms)]
     if not ours:

@@ -148,7 +148,7 @@ def ordinary() -> Iterator[Case]:
         kinds = files(width, height)
         for kind, file in kinds.items():
             is_lossy = "JPEG" in kind or "lossy" in kind
-            for query in ["render=binary", "render=natural", "render=natural&factor=1.5"] + ["mode=classes"] * (not is_lossy):
+            for query in ["render=binary", "dpr=1", "render=natural", "render=natural&factor=1.5"] + ["mode=classes"] * (not is_lossy):
                 yield Case(f"{width}x{height} {kind}", file, f"thumbnail?{query}")
         yield from (Case(f"{width}x{height} mask", kinds["1-bit PNG"], request) for request in MASK_REQUESTS)
         yield from (Case(f"{width}x{height} label map", kinds["gray PNG"], request) for request in CLASS_REQUESTS)

@@ -102,7 +102,7 @@ def main() -> None:
     mended = panel("pencil.png", "prefilter=crest-restoration", "--factor 4 --prefilter crest-restoration")
     sheet(
         "prefilter.png",
-        [(sample("pencil.png"), "Source"), panel("pencil.png", "No prefilter", "--factor 4"), mended],
+        [(sample("pencil.png"), "Source"), panel("pencil.png", "No prefilter", "--factor 4 --render binary"), mended],
         3,
     )
     sheet("stages.png", stages(), 3, width=420, caption_height=56)

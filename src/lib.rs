@@ -76,7 +76,7 @@ pub use pipeline::{
 pub use topology::{ChangeKind, Connectivity};
 
 /// Shrinks the bytes of an image file, with the default [`Limits`]. Parameters have the names and values of the HTTP
-/// interface.
+/// interface. With only a size, the answer suits the image, which may be a mask, a label map or a picture.
 ///
 /// ```no_run
 /// let output = topothumb::thumbnail(&std::fs::read("mask.tif")?, [("width", "64"), ("format", "webp")])?;

@@ -33,7 +33,7 @@ const MAIN_FLAGS_OF_THUMBNAIL: &[(&str, &str)] = &[
     ("height", "The height of the box to fit"),
     ("fit", "inside the box, or contain, cover or fill it"),
     ("on_loss", "If not all fits: allow it, fail, or grow"),
-    ("render", "binary for programs, smooth or natural for people"),
+    ("render", "binary, smooth or natural; else as suits the file"),
 ];
 const MAIN_FLAGS: &[(&str, &str)] = &[
     ("output", "The file or folder to write"),

@@ -5,14 +5,16 @@ use crate::pipeline::Operation;
 /// What an example does, and its arguments.
 type Example = (&'static str, &'static str);
 
-const MASK: Example = ("A mask for a program, 8 times smaller", "thumbnail mask.png -o small.png --factor 8");
+const MASK: Example =
+    ("A mask for a program, 8 times smaller", "thumbnail mask.png -o small.png --factor 8 --render binary");
 const SCREEN: Example =
     ("A smooth thumbnail for a screen", "thumbnail scan.tif -o small.webp --width 256 --render smooth");
-const ANY: Example = ("Any picture, in its own colours", "thumbnail upload.png -o small.jpg --render natural");
+const ANY: Example =
+    ("A picture, a mask or a label map, as suits the file", "thumbnail upload.png -o small.png --width 256");
 const LABEL_MAP: Example = ("A label map that keeps every class", "thumbnail labels.png -o small.png --mode classes");
 const AUDIT: Example = ("Audit the thumbnails that you have", "compare masks thumbnails");
 
-pub(super) const OVERVIEW: &[Example] = &[MASK, SCREEN, ANY, LABEL_MAP, AUDIT];
+pub(super) const OVERVIEW: &[Example] = &[ANY, MASK, SCREEN, LABEL_MAP, AUDIT];
 
 pub(super) const COMPLETIONS: &[Example] = &[
     ("bash", "completions bash > ~/.local/share/bash-completion/completions/topothumb"),

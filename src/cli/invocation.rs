@@ -119,10 +119,14 @@ impl<'a> Invocation<'a> {
         let json_lines = json || (destination == Destination::Nowhere && !(is_audit && io::stdout().is_terminal()));
         let mode = given.iter().chain(preset).find(|(name, _)| name == "mode");
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        // A single file has a report for the sake of its hints, of which a natural picture has none.
-        let needs_report = json_lines || !(is_batch || request.is_natural());
+        let request = match (json_lines, is_batch) {
+            (true, _) => request,
+            (false, true) => request.without_report(),
+            // A single file has a report for the sake of its hints, of which a picture has none.
+            (false, false) => request.without_report_on_pictures(),
+        };
         Ok(Self {
-            request: if needs_report { request } else { request.without_report() },
+            request,
             inputs,
             second,
             config: path("config"),

@@ -1,7 +1,7 @@
 //! From the samples of a page to a mask, with the doubts about it.
 //!
 //! `two_tone` packs rows straight into bits while only two values have appeared. Other pictures become `planes` of tone
-//! and alpha. `binarise` chooses the foreground of either.
+//! and alpha. `binarise` chooses the foreground of either. `soft_mask` tells whether two tones describe a page at all.
 
 mod binarise;
 #[cfg(any(feature = "server", test))]
@@ -9,6 +9,7 @@ mod memory;
 mod planes;
 mod ranks;
 mod read;
+mod soft_mask;
 #[cfg(test)]
 mod tests;
 mod two_tone;
@@ -18,4 +19,5 @@ pub(crate) use binarise::{
 };
 #[cfg(any(feature = "server", test))]
 pub(crate) use memory::memory;
-pub(crate) use read::{binarise, binarise_gray, read_gray};
+pub(crate) use read::{TwoValues, binarise, binarise_gray, binarise_if_two_values, read_gray};
+pub(crate) use soft_mask::SoftMask;

@@ -6,18 +6,53 @@ use super::ranks::Census;
 use super::two_tone::{self, TwoTone};
 use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
-use crate::samples::{Depth, Layout, Page, Result, Row, Samples};
+use crate::samples::{DARK, Depth, Layout, Page, Result, Row, Samples, Sink};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
     options.check(&Encoding::of_page(page))?;
-    let mut binarised = match ranked_samples(page) {
+    let binarised = match ranked_samples(page) {
         Some(samples) => binarise_ranked(page, samples, options, budget)?,
         None if page.layout.depth() == Depth::BYTE => binarise_linear::<u8>(page, options, budget)?,
         None => binarise_linear::<u16>(page, options, budget)?,
     };
+    Ok(upright(binarised, page))
+}
+
+/// A page of no more than two pixel values.
+pub(crate) struct TwoValues {
+    pub(crate) binarised: Binarised,
+    /// Whether one colour fills it that looks neither black nor white.
+    pub(crate) is_one_colour: bool,
+}
+
+/// Like [`binarise()`] with no options, for a page of no more than two pixel values. Of any other page, `otherwise` gets
+/// every row, and `None` is returned. Either way the page is decoded once.
+pub(crate) fn binarise_if_two_values(
+    page: &Page<'_>,
+    budget: &Budget,
+    otherwise: &mut Sink<'_>,
+) -> Result<Option<TwoValues>> {
+    let Some(picture) = two_tone::scan(page, budget, otherwise)? else { return Ok(None) };
+    let (depth, options) = (page.layout.depth(), &BinariseOptions::default());
+    let (first, second) = picture.values.split_at(picture.values.len() / 2);
+    let shown = page.shown(first)?.colour(depth);
+    let is_one_colour = first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= DARK);
+    let binarised = match ranked_samples(page) {
+        Some(samples) => {
+            let mut census = Census::new();
+            census.add_row(samples, &picture.values);
+            binarise_two_tones::<u16>(page, picture, ranked_scale(census, depth, options), options, budget)?
+        }
+        None if depth == Depth::BYTE => binarise_two_tones::<u8>(page, picture, Scale::linear(depth), options, budget)?,
+        None => binarise_two_tones::<u16>(page, picture, Scale::linear(depth), options, budget)?,
+    };
+    Ok(Some(TwoValues { binarised: upright(binarised, page), is_one_colour }))
+}
+
+fn upright(mut binarised: Binarised, page: &Page<'_>) -> Binarised {
     binarised.bitmap = page.orientation.turn_bitmap(binarised.bitmap);
-    Ok(binarised)
+    binarised
 }
 
 /// Decodes a page to upright luma: 8 bits for depths up to 8, else 16.
@@ -85,14 +120,19 @@ fn binarise_ranked(
         Ok(())
     })?;
     two_tones.iter().for_each(|picture| census.add_row(samples, &picture.values));
-    let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
-    let cuts = binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels);
-    let scale = Scale { depth, ranks: Some(census.levels(depth, cuts)) };
+    let scale = ranked_scale(census, depth, options);
     if let Some(picture) = two_tones {
         return binarise_two_tones::<u16>(page, picture, scale, options, budget);
     }
     let planes = masked(read_planes::<u16>(page, scale, budget)?, page, budget)?;
     binarise::choose(planes, page, None, options, budget)
+}
+
+/// A scale on which each value that a threshold or a label may fall on has a level of its own.
+fn ranked_scale(census: Census, depth: Depth, options: &BinariseOptions) -> Scale {
+    let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
+    let cuts = binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels);
+    Scale { depth, ranks: Some(census.levels(depth, cuts)) }
 }
 
 /// Two values are read as a picture of two pixels, and the bitmap then says where each of them lies.

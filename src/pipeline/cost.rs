@@ -9,7 +9,7 @@ use super::error::{Error, Result};
 use super::geometry::Frame;
 use super::limits::Limits;
 use super::options::{
-    ClassStyle, Cropping, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product, Raster,
+    ByKind, ClassStyle, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product, Raster,
     Resolved, SecondImage, Shrinking, Sizing, Style, Transform, whole,
 };
 use super::request::Request;
@@ -88,6 +88,16 @@ impl Demand {
         Self { bytes: pixels * bytes_per_pixel + (width + height) * BYTES_PER_LINE, pixels, searches: false }
     }
 
+    /// Of decoding a page as a mask or a label map.
+    fn of_reading(page: &Page) -> Self {
+        Self { bytes: foreground::memory(page) as f64, ..Self::default() }
+    }
+
+    /// Of doing either this or the other.
+    fn or(self, other: Self) -> Self {
+        Self { bytes: self.bytes.max(other.bytes), ..self + other }
+    }
+
     fn searching(self) -> Self {
         Self { searches: true, ..self }
     }
@@ -120,22 +130,19 @@ impl Request {
         };
         let second = images.second.zip(self.resolved.second_image()).map(open_second).transpose();
         let second = second.map_err(|error: Error| error.in_field(self.second_field()))?;
-        // What trimming leaves is not known yet, so the whole crop stands in for it.
-        let untrimmed = Cropping { trim: None, ..preparation.cropping };
-        let frame = untrimmed.frame(first.nominal_size(), first.metadata().pixel_aspect, |_| Ok(None))?;
+        let frame = preparation.cropping.untrimmed_frame(&first)?;
 
         let is_trimmed = preparation.cropping.trim.is_some();
         let estimate = Estimate { first: &first, second: second.as_ref(), frame, is_trimmed, is_unchecked, limits };
         let prefilter =
             if reading.prefilter.is_some() { estimate.on_source(GRAY).searching() } else { Demand::default() };
-        let Demand { bytes, pixels, searches } = estimate.of_plan(plan) + prefilter;
-        // What decoding a picture takes is a part of resizing it.
-        let first_mask = Some(&first).filter(|_| !is_unchecked || is_trimmed);
+        // A base is only resized, and what decoding it takes is a part of that.
         let second_mask = second.as_ref().filter(|_| self.resolved.second_image() != Some(SecondImage::Base));
-        let decoding: u64 = first_mask.into_iter().chain(second_mask).map(foreground::memory).sum();
+        let second_reading = second_mask.map_or(Demand::default(), Demand::of_reading);
+        let Demand { bytes, pixels, searches } = estimate.of_plan(plan) + prefilter + second_reading;
         let search = if searches { Cost::OPEN_ENDED } else { Duration::ZERO };
         Ok(Cost {
-            memory: decoding + (LEAST_BYTES + bytes) as u64,
+            memory: (LEAST_BYTES + bytes) as u64,
             work: LEAST_WORK + WORK_PER_PIXEL.mul_f64(pixels) + search,
             is_small: !searches && pixels <= SMALL_PIXELS,
         })
@@ -155,9 +162,12 @@ struct Estimate<'a> {
 
 impl Estimate<'_> {
     fn of_plan(&self, plan: &Plan) -> Demand {
-        match plan {
+        let reading = Demand::of_reading(self.first);
+        let after_reading = match plan {
             Plan::Mask(product) => self.of_product(product),
             Plan::LabelMap(product) => self.of_product(product),
+            Plan::ByKind(plans) => return self.of_any_kind(plans),
+            Plan::Natural(natural) if self.is_unchecked && !self.is_trimmed => return self.of_natural(*natural),
             Plan::Natural(natural) => self.of_natural(*natural),
             &Plan::Transform(Transform { motion, style, drawing, .. }) => {
                 let sides = motion.sides(self.frame.size());
@@ -168,7 +178,27 @@ impl Estimate<'_> {
                 self.of_shrinking(*shrinking, Mode::Binary) + self.on_source(ROUTING).searching()
             }
             Plan::Gray { .. } => self.on_both(GRAY).searching(),
+        };
+        reading + after_reading
+    }
+
+    /// A label map counts as a mask of its size, and what its runs take beyond that is metered.
+    fn of_any_kind(&self, plans: &ByKind) -> Demand {
+        let mask = Demand::of_reading(self.first) + self.of_raster(&plans.mask);
+        match plans.picture {
+            _ if self.first.layout.bits() == 1 => mask,
+            Some(picture) if self.is_trimmed || !self.is_unchecked => {
+                mask.or(Demand::of_reading(self.first) + self.of_natural(picture))
+            }
+            Some(picture) if self.is_only_resized() => self.of_natural(picture),
+            Some(picture) => mask.or(self.of_natural(picture)),
+            None => mask + self.of_resizing(self.first, Sizing::Fill(1, 1), 1),
         }
+    }
+
+    /// A lossy file is seldom a mask, and one beyond the limit on masks never is.
+    fn is_only_resized(&self) -> bool {
+        self.is_unchecked && (self.first.lossy || self.first.size.pixels() as u64 > self.limits.max_pixels)
     }
 
     fn of_natural(&self, natural: Natural) -> Demand {
@@ -184,8 +214,7 @@ impl Estimate<'_> {
                 + self.of_shrinking(shrinking, Mode::Binary)
                 + self.of_drawing(canvas, drawing, 24.0, false);
         }
-        let may_be_mask = !self.first.lossy && self.first.size.pixels() as u64 <= self.limits.max_pixels;
-        if self.is_unchecked && !may_be_mask {
+        if self.is_only_resized() {
             // The colours as they are drawn, mounted and handed to the encoder.
             let zoom = f64::from(drawing.zoom);
             return resized + self.on_result((canvas.0 * zoom, canvas.1 * zoom), 16.0);

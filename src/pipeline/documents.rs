@@ -36,16 +36,12 @@ impl Request {
 fn order(request: &Request, role: Option<SecondImage>, limits: &Limits) -> Order {
     let Resolved { reading, preparation, plan, .. } = &request.resolved;
     let is_base = role == Some(SecondImage::Base);
-    let thumbnail = match plan {
-        Plan::Natural(natural) if request.is_unchecked_picture() && reading.dpi.is_none() => {
-            reduction(natural.raster.shrinking.sizing, preparation.cropping)
-        }
-        _ => None,
-    };
+    let reduced = plan.picture().filter(|_| request.is_unchecked_picture() && reading.dpi.is_none());
+    let thumbnail = reduced.and_then(|picture| reduction(picture.raster.shrinking.sizing, preparation.cropping));
     Order {
         page: role.map_or(reading.page, SecondImage::page),
         dpi: reading.dpi.filter(|_| !is_base),
-        is_soft: is_base || matches!(plan, Plan::Natural(_) | Plan::Gray { .. }),
+        is_soft: is_base || plan.picture().is_some() || matches!(plan, Plan::Gray { .. }),
         max_pixels: limits.max_pixels,
         thumbnail,
     }

@@ -128,11 +128,6 @@ impl Error {
             .with(Facts { limit: Some(limit), ..Facts::default() })
     }
 
-    pub(crate) fn too_many_pixels(width: u64, height: u64, setting: &'static str, limit: u64) -> Self {
-        let pixels = width.saturating_mul(height);
-        Self::too_large(format_args!("the image is {width}x{height}, or {pixels} pixels"), setting, limit)
-    }
-
     /// Says which of several images is at fault.
     pub(crate) fn in_field(mut self, field: &str) -> Self {
         if self.code != ErrorCode::TimeLimit {
@@ -147,9 +142,11 @@ impl From<ImageError> for Error {
         match error {
             ImageError::Unsupported(detail) => Self::new(ErrorCode::UnsupportedFormat, detail),
             ImageError::Empty | ImageError::Bad(_) => Self::new(ErrorCode::BadImage, error.to_string()),
-            ImageError::TooLarge { width, height, limit } => {
-                Self::too_many_pixels(width, height, "limits.max_pixels", limit)
-            }
+            ImageError::TooLarge { width, height, limit } => Self::too_large(
+                format_args!("the image is {width}x{height}, or {} pixels", width.saturating_mul(height)),
+                "limits.max_pixels",
+                limit,
+            ),
             ImageError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
             ImageError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
             ImageError::Interrupted(interrupted) => interrupted.into(),

@@ -117,8 +117,9 @@ impl Limits {
         }
         self.check_upload(input.length())?;
         input.open(&DecodeOptions { page, max_pixels: self.max_picture_pixels }).map_err(|error| match error {
-            ImageError::TooLarge { width, height, limit } => {
-                Error::too_many_pixels(width, height, "limits.max_picture_pixels", limit)
+            // The error names `max_pixels`, since raising that admits the image whatever it turns out to be.
+            ImageError::TooLarge { width, height, .. } => {
+                ImageError::TooLarge { width, height, limit: self.max_pixels }.into()
             }
             error => error.into(),
         })

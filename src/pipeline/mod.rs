@@ -9,7 +9,7 @@
 //! | `attempt` | Those two steps in order, at one size or at several |
 //! | `report` | What happened is put in numbers and words |
 //! | `output` | The drawing is encoded |
-//! | `products` | All steps after the source, for a raster, a natural picture, a vector and a pyramid |
+//! | `products` | All steps after the source, for a raster, a natural picture, a vector and a pyramid, and the choice by kind |
 //! | `operations` | The same for reports and for the gray operators |
 //!
 //! What differs between masks and label maps is in each folder's `mask` and `label_map`. [`Request`] wraps it all for
@@ -24,6 +24,7 @@ mod documents;
 pub(crate) mod draw;
 mod error;
 mod geometry;
+mod kind;
 mod limits;
 pub(crate) mod operations;
 pub(crate) mod options;
@@ -46,6 +47,7 @@ pub use error::{Error, ErrorCode};
 pub(crate) use error::{Facts, Result, quoted, suggestion};
 pub use geometry::Mapping;
 pub(crate) use geometry::{Frame, Placement, centred};
+pub(crate) use kind::ImageKind;
 pub use limits::Limits;
 pub use options::{Fit, Format, Method, Objective, OnLoss, Operation, Options, Render};
 #[cfg(feature = "cli")]

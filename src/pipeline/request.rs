@@ -31,6 +31,7 @@ pub struct Request {
     values: Values,
     pub(super) resolved: Resolved,
     keeps_report: bool,
+    keeps_report_on_pictures: bool,
 }
 
 impl Request {
@@ -62,6 +63,7 @@ impl Request {
             operation,
             resolved: Resolved::new(operation, &values, has_base)?,
             keeps_report: true,
+            keeps_report_on_pictures: true,
             #[cfg(feature = "server")]
             values,
         })
@@ -113,8 +115,8 @@ impl Request {
     /// Like [`Request::run`], for images among which no document is left.
     pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let images = self.images(inputs)?;
-        Context::enter(limits, budget, self.wants_report(), |context| {
-            let mut output = steps::answer(&self.resolved, images, context)?;
+        Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
+            let mut output = steps::answer(self, images, context)?;
             output.timings = context.take_timings();
             Ok(output)
         })
@@ -140,13 +142,10 @@ impl Request {
         self.operation.second_image().unwrap_or("image")
     }
 
-    pub(super) fn wants_report(&self) -> bool {
-        self.keeps_report || self.answers_json()
-    }
-
     /// Whether the first image is only resized, unless it turns out to be a mask.
     pub(super) fn is_unchecked_picture(&self) -> bool {
-        matches!(self.resolved.plan, Plan::Natural(plan) if !plan.needs_verdict(self.wants_report()))
+        let wants_report = self.keeps_report_on_pictures || self.answers_json();
+        self.resolved.plan.picture().is_some_and(|plan| !plan.needs_verdict(wants_report))
     }
 
     /// Whether the body of the answer is a report rather than a picture.
@@ -159,11 +158,12 @@ impl Request {
 impl Request {
     /// For a caller that will not read [`Output::report`]: beside a picture, no report is worked out or kept.
     pub(crate) fn without_report(self) -> Self {
-        Self { keeps_report: false, ..self }
+        Self { keeps_report: false, ..self.without_report_on_pictures() }
     }
 
-    pub(crate) fn is_natural(&self) -> bool {
-        matches!(self.resolved.plan, Plan::Natural(_))
+    /// Like [`Request::without_report`], but only for an image that turns out to be a picture.
+    pub(crate) fn without_report_on_pictures(self) -> Self {
+        Self { keeps_report_on_pictures: false, ..self }
     }
 
     /// How the name of the answer's file ends. [`Output::extension`] has the last word.
@@ -182,7 +182,9 @@ impl Request {
             | Plan::LabelMap(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
             | Plan::Natural(Natural { raster: Raster { shrinking, .. }, .. })
             | Plan::Paths { shrinking, .. } => shrinking.method.name(),
-            Plan::Mask(Product::Vector(_)) | Plan::LabelMap(Product::Vector(_)) => Method::default().name(),
+            Plan::ByKind(_) | Plan::Mask(Product::Vector(_)) | Plan::LabelMap(Product::Vector(_)) => {
+                Method::default().name()
+            }
             Plan::Transform(Transform { motion: Motion::Magnify { method, .. }, .. }) => method.name(),
             Plan::Gray { filter, .. } => filter.operator.name(),
             _ => self.operation.name(),

@@ -1,7 +1,6 @@
 //! The way of each kind of request through the pipeline.
 
 use super::context::Context;
-use super::draw::Base;
 use super::error::Result;
 use super::operations::analyze::{self, Analyzed};
 use super::operations::compare::{self, Compared};
@@ -9,23 +8,27 @@ use super::operations::{gray, paths};
 use super::options::{Inquiry, Plan, Product, Resolved};
 use super::output::Output;
 use super::products::vector::{self, Traced};
-use super::products::{natural, pyramid, raster, transform};
+use super::products::{by_kind, natural, pyramid, raster, transform};
+use super::request::Request;
 use super::source::{Binary, Classes, PictureKind};
 use crate::formats::Input;
 
 /// The images of a request, which has a second one exactly if its plan uses one.
 #[derive(Clone, Copy)]
-pub(super) struct Images<'a> {
-    pub(super) first: &'a Input<'a>,
-    pub(super) second: Option<&'a Input<'a>>,
+pub(crate) struct Images<'a> {
+    pub(crate) first: &'a Input<'a>,
+    pub(crate) second: Option<&'a Input<'a>>,
 }
 
-pub(super) fn answer(request: &Resolved, images: Images, context: &Context) -> Result<Output> {
+pub(super) fn answer(request: &Request, images: Images, context: &Context) -> Result<Output> {
+    let is_checked = !request.is_unchecked_picture();
+    let request = &request.resolved;
     let Resolved { reading, preparation, .. } = request;
     match &request.plan {
         Plan::Mask(product) => make::<Binary>(product, request, images, context),
         Plan::LabelMap(product) => make::<Classes>(product, request, images, context),
-        Plan::Natural(plan) => natural::answer(images.first, request, *plan, context),
+        Plan::Natural(plan) => natural::answer(images.first, request, *plan, is_checked, context),
+        Plan::ByKind(plans) => by_kind::answer(images, request, plans, is_checked, context),
         Plan::Transform(plan) => {
             let source = Binary::open(images.first, reading, preparation, context)?;
             let rendered = transform::make(&source, *plan, context)?;
@@ -49,12 +52,7 @@ fn make<K: Traced + Analyzed + Compared>(
     let Resolved { reading, preparation, .. } = request;
     let open = || K::open(images.first, reading, preparation, context);
     match product {
-        Product::Raster(plan) => {
-            let source = open()?;
-            let base = images.second.map(|base| Base::open(base, &source.frame, context)).transpose()?;
-            let rendered = raster::make(&source, *plan, context)?;
-            raster::deliver(&source, rendered, plan.drawing, base, context)
-        }
+        Product::Raster(plan) => raster::answer(&*open()?, *plan, images.second, context),
         Product::Vector(plan) => vector::make(&*open()?, *plan, context),
         Product::Pyramid(plan) => pyramid::make(&*open()?, *plan, context),
         Product::Report(Inquiry::Analysis { thumbnail, measures }) => {

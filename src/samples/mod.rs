@@ -34,4 +34,4 @@ pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_fro
 pub(crate) use page::{DecodeOptions, Drawn, Lines, MAX_SIDE, Metadata, Page, Row, Selection, Sink, emit_rows};
 pub(crate) use storage::{Appearance, Storage};
 pub(crate) use table::Table;
-pub(crate) use tones::{ToneSurvey, Tones};
+pub(crate) use tones::{DARK, INVISIBLE, ToneSurvey, Tones};

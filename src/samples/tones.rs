@@ -8,8 +8,8 @@ use super::range::RangeSurvey;
 
 /// In 8 bits, a value below this looks black.
 pub(crate) const DARK: u8 = 40;
-/// A picture that stays below this value shows nothing at all.
-const INVISIBLE: u8 = 8;
+/// A difference below this shows nothing at all.
+pub(crate) const INVISIBLE: u8 = 8;
 /// The different pixels that are remembered: two values, three marks for missing data, and one more.
 const FEW_VALUES: usize = 6;
 /// In a label map, less than this share of the changes from pixel to pixel lead to a blend: a single pixel between two
@@ -20,6 +20,9 @@ const SPECK_SHARE: f64 = 0.4;
 /// Less than this share are small steps, of one level or of this share of the range. A slope has little else.
 const SMALL_STEP_SHARE: f64 = 0.7;
 const SMALL_STEP: f64 = 1.0 / 64.0;
+/// Ids in a row look like a slope too. Below this value they are taken for ids, unless this share of the changes is grain.
+const LOW_IDS: f64 = 16.0;
+const GRAIN_SHARE: f64 = 0.1;
 /// After so many changes, a page with twice the share of blends is not read further.
 const ENOUGH_CHANGES: usize = 4000;
 
@@ -61,18 +64,33 @@ pub(crate) struct ToneSurvey<'a> {
     has_fractions: bool,
     /// The first pixel of the row before.
     above: Option<Shade>,
+    /// Of all rows, and of the latest one, which the next may repeat.
     counts: Counts,
+    row_counts: Counts,
 }
 
-/// Over the rows that do not repeat.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Counts {
     pixels: usize,
     whites: usize,
     changes: usize,
     blends: usize,
     specks: usize,
+    /// The changes from row to row count among these too.
+    steps: usize,
     small_steps: usize,
+}
+
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Self) {
+        self.pixels += other.pixels;
+        self.whites += other.whites;
+        self.changes += other.changes;
+        self.blends += other.blends;
+        self.specks += other.specks;
+        self.steps += other.steps;
+        self.small_steps += other.small_steps;
+    }
 }
 
 impl<'a> ToneSurvey<'a> {
@@ -92,6 +110,7 @@ impl<'a> ToneSurvey<'a> {
             has_fractions: false,
             above: None,
             counts: Counts::default(),
+            row_counts: Counts::default(),
         }
     }
 
@@ -102,10 +121,14 @@ impl<'a> ToneSurvey<'a> {
         if let Some(range) = &mut self.range {
             range.add(self.page, pixels.chunks_exact(step))?;
         }
-        if self.is_settled || row.repeats {
+        if self.is_settled {
             return Ok(());
         }
-        self.add_runs(pixels, step)?;
+        if !row.repeats {
+            self.row_counts = Counts::default();
+            self.add_runs(pixels, step)?;
+        }
+        self.counts += self.row_counts;
 
         let Counts { changes, blends, .. } = self.counts;
         let is_soft = changes >= ENOUGH_CHANGES && blends as f64 >= 2.0 * BLEND_SHARE * changes as f64;
@@ -126,17 +149,17 @@ impl<'a> ToneSurvey<'a> {
                 // Transparent pixels look alike, whatever colours they hide.
                 Some((left, _)) if left == shade => {}
                 Some((left, left_length)) => {
-                    self.add_changes(left, shade, 1);
+                    self.row_counts += Counts { changes: 1, ..self.steps(left, shade, 1) };
                     if let (1, Some(further_left)) = (left_length, further_left) {
-                        self.counts.specks += 1;
-                        self.counts.blends += usize::from(further_left != shade);
+                        self.row_counts.specks += 1;
+                        self.row_counts.blends += usize::from(further_left != shade);
                     }
                     further_left = Some(left);
                 }
-                // The first run stands for the changes from row to row.
+                // The first column stands for all others in the steps from row to row.
                 None => {
                     if let Some(above) = self.above.replace(shade).filter(|&above| above != shade) {
-                        self.add_changes(above, shade, length);
+                        self.counts += self.steps(above, shade, self.page.size.width() as usize);
                     }
                 }
             }
@@ -149,11 +172,11 @@ impl<'a> ToneSurvey<'a> {
         if self.shades.len() < FEW_VALUES && !self.shades.contains(&shade) {
             self.shades.push(shade);
         }
-        self.counts.pixels += length;
+        self.row_counts.pixels += length;
         self.most_opaque = self.most_opaque.max(shade.alpha);
         let samples = self.page.layout.as_stored(shade.channels);
         if samples == [self.depth.white; 3] {
-            self.counts.whites += length;
+            self.row_counts.whites += length;
         } else if shade.alpha > 0.0 {
             self.lowest = samples.into_iter().fold(self.lowest, f64::min);
             self.highest = samples.into_iter().fold(self.highest, f64::max);
@@ -163,13 +186,11 @@ impl<'a> ToneSurvey<'a> {
         }
     }
 
-    fn add_changes(&mut self, from: Shade, to: Shade, count: usize) {
+    fn steps(&self, from: Shade, to: Shade, count: usize) -> Counts {
         let steps = from.channels.into_iter().zip(to.channels).map(|(from, to)| (from - to).abs());
         let step = steps.fold((from.alpha - to.alpha).abs() * self.depth.white, f64::max);
-        self.counts.changes += count;
-        if step <= (SMALL_STEP * (self.highest - self.lowest)).max(1.0) {
-            self.counts.small_steps += count;
-        }
+        let is_small = step <= (SMALL_STEP * (self.highest - self.lowest)).max(1.0);
+        Counts { steps: count, small_steps: if is_small { count } else { 0 }, ..Counts::default() }
     }
 
     fn has_few_values(&self) -> bool {
@@ -215,9 +236,11 @@ impl<'a> ToneSurvey<'a> {
         if self.shades.len() - self.shades.iter().filter(is_no_data).count() <= 2 {
             return if looks_blank { Tones::HiddenMask } else { Tones::Two };
         }
-        let Counts { changes, blends, specks, small_steps, .. } = self.counts;
-        let is_rare = |count: usize, share: f64| (count as f64) < share * changes as f64;
-        let is_flat = is_rare(blends, BLEND_SHARE) && is_rare(small_steps, SMALL_STEP_SHARE);
+        let Counts { changes, blends, specks, steps, small_steps, .. } = self.counts;
+        let is_rare = |count: usize, share: f64| count as f64 <= share * changes as f64;
+        let could_be_ids = self.highest < LOW_IDS && is_rare(specks, GRAIN_SHARE);
+        let is_slope = small_steps as f64 >= SMALL_STEP_SHARE * steps as f64 && !could_be_ids;
+        let is_flat = is_rare(blends, BLEND_SHARE) && !is_slope;
         match looks_blank {
             _ if self.has_fractions => Tones::Continuous,
             true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::HiddenMask,

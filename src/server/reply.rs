@@ -22,7 +22,7 @@ pub(super) struct HeaderDoc {
 }
 
 /// The service's own headers. CORS exposes each of them.
-pub(super) const HEADERS: [HeaderDoc; 9] = [
+pub(super) const HEADERS: [HeaderDoc; 10] = [
     HeaderDoc {
         name: "Topology-Preserved",
         help: "The verifier's verdict, where two pictures are related. A natural picture that was not checked has false, and neither of the next two headers.",
@@ -35,6 +35,7 @@ pub(super) const HEADERS: [HeaderDoc; 9] = [
         help: "With format=cog: the verdict on each level, largest first.",
         example: "true, true, false",
     },
+    HeaderDoc { name: "Image-Kind", help: "What the image was taken for: mask, classes or picture.", example: "mask" },
     HeaderDoc { name: "Image-Size", help: "The size of the picture, zoom included.", example: "128x128" },
     HeaderDoc { name: "Image-Pages", help: "The pages, frames or masks in the file that was read.", example: "1" },
     HeaderDoc {
@@ -81,6 +82,7 @@ fn headers(output: &Output, origin: Origin) -> HeaderMap {
         ("topology-source", output.topologies().map(|(source, _)| betti(source))),
         ("topology-result", output.topologies().map(|(_, result)| betti(result))),
         ("topology-levels", Some(levels).filter(|levels| !levels.is_empty())),
+        ("image-kind", output.kind.map(|kind| kind.name().to_owned())),
         ("image-size", output.image_size().map(|(width, height)| format!("{width}x{height}"))),
         ("image-pages", output.pages.map(|pages| pages.to_string())),
         ("image-warnings", Some(warnings).filter(|codes| !codes.is_empty())),

@@ -55,6 +55,7 @@ fn masks_and_ids_that_would_look_black_are_drawn_as_smooth_draws_them() {
         png(GrayImage::from_fn(96, 96, |x, y| Luma([id(x, y)]))),
         png(GrayImage::from_fn(96, 96, |x, y| Luma([if y == 90 { 255 } else { id(x, y).min(1) }]))),
         png(RgbImage::from_fn(96, 96, |x, y| Rgb([id(x, y), 0, 0]))),
+        png(GrayImage::from_fn(96, 96, |x, _| Luma([(x / 12) as u8]))),
         png(GrayImage::from_fn(95, 95, |x, y| Luma([(x / 19 + y / 19 * 5) as u8]))),
         png(ImageBuffer::from_fn(96, 96, |x, y| Luma([if y > 90 { 300 } else { u16::from(id(x, y).min(2)) }]))),
         png(ImageBuffer::from_fn(96, 96, |x, y| Luma([300 * u16::from(id(x, y))]))),
@@ -81,7 +82,7 @@ fn a_dark_picture_stays_as_it_is() {
         RgbImage::from_fn(90, 60, |x, _| Rgb([(x / 3) as u8; 3])),
         RgbImage::from_fn(90, 60, |x, y| Rgb([((x * x + y * 7) % 31) as u8; 3])),
         RgbImage::from_fn(90, 60, |x, y| {
-            Rgb([(8.0 + 8.0 * (x as f32 / 19.0).sin() * (y as f32 / 11.0).cos()) as u8; 3])
+            Rgb([(12.0 + 12.0 * (x as f32 / 19.0).sin() * (y as f32 / 11.0).cos()) as u8; 3])
         }),
         RgbImage::from_fn(90, 60, |x, _| Rgb(if x < 30 { [8, 10, 22] } else { [30, 35, 38] })),
     ];

@@ -347,8 +347,8 @@ fn help_has_headings_and_examples_and_completions_know_the_values() {
 fn warnings_are_printed_as_flags_and_summed_up() {
     let street = include_bytes!("../../examples/street.png");
     let root = folder(&[("in/a.png", street), ("in/b.png", street), ("in/c.png", SAMPLE)]);
-    assert_says(&run(&root, "thumbnail in/a.png"), "--mode classes");
-    assert_says(&run(&root, "thumbnail in -o out"), "warnings: classes_fused in 2 files");
+    assert_says(&run(&root, "thumbnail in/a.png --render binary"), "--mode classes");
+    assert_says(&run(&root, "thumbnail in -o out --render binary"), "warnings: classes_fused in 2 files");
     assert_eq!(run(&root, "thumbnail in/c.png").stderr, b"");
 }
 

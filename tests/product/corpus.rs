@@ -114,3 +114,16 @@ fn natural_leaves_photographs_alone_and_keeps_vessels_on_request() {
         assert!(reports.iter().all(|report| report["topology_preserved"] == true), "{format}");
     }
 }
+
+#[test]
+#[ignore = "needs TOPOTHUMB_CORPUS"]
+fn each_set_has_its_kind() {
+    let sets = [
+        ("mask", &["lesions", "vessels", "documents", "maps", "saved-forms"][..]),
+        ("classes", &["labels", "classes/brain", "classes/nuclei", "classes/scenes"]),
+        ("picture", &["photos", "gray"]),
+    ];
+    for (kind, set) in sets.into_iter().flat_map(|(kind, sets)| sets.iter().map(move |set| (kind, set))) {
+        assert!(reports(corpus().join(set), &[("width", "32")]).iter().all(|report| report["kind"] == kind), "{set}");
+    }
+}

@@ -128,8 +128,9 @@ fn a_scan_gives_the_answer_of_its_image() {
     assert_eq!(seen("/Rotate 180", FILLS_PAGE).art(), expected(40, 24, &|x, y| is_ink(39 - x, 23 - y)));
     assert_eq!(seen("/Rotate 270", FILLS_PAGE).art(), expected(24, 40, &|x, y| is_ink(39 - y, x)));
     assert_eq!(seen("/CropBox[5 0 90 55]", FILLS_PAGE).art(), expected(34, 22, &|x, y| is_ink(x + 2, y + 2)));
-    // A stamp on the scan must not be lost.
-    assert_eq!(seen("", &format!("{FILLS_PAGE} 60 40 9 9 re f")).header("topology-source"), "components=3, holes=1");
+    // A stamp on the scan must not be lost, so such a page is drawn.
+    let kind = |content: &str| seen("", content).header("image-kind").to_owned();
+    assert_eq!([FILLS_PAGE, &format!("{FILLS_PAGE} 60 40 9 9 re f")].map(kind), ["mask", "picture"]);
 }
 
 #[test]
@@ -154,7 +155,7 @@ fn hairlines_survive_as_strokes_and_as_filled_shapes() {
         })),
     ];
     for (index, file) in files.iter().enumerate() {
-        let reply = service.post("/v1/thumbnail?width=128&time_limit_ms=60000", file).ok();
+        let reply = service.post("/v1/thumbnail?width=128&render=binary&time_limit_ms=60000", file).ok();
         let found = ["topology-result", "topology-preserved", "image-warnings"].map(|name| reply.header(name));
         assert_eq!(found, ["components=1, holes=64", "true", ""], "{index}");
     }

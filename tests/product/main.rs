@@ -11,6 +11,7 @@ mod documents;
 mod errors;
 mod golden;
 mod harness;
+mod kinds;
 mod library;
 mod limits;
 mod natural;

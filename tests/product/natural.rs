@@ -127,7 +127,12 @@ fn a_picture_has_a_limit_of_its_own_on_pixels() {
     let service = Service::start();
     post(&service, 15_000, "natural").problem(400, "bad_image", "truncated");
     post(&service, 15_000, "binary").problem(413, "too_large", "limits.max_pixels");
-    post(&service, 16_000, "natural").problem(413, "too_large", "limits.max_picture_pixels");
+    post(&service, 16_000, "natural").problem(413, "too_large", "limits.max_pixels");
+    post(&Service::with(&[("LIMITS__MAX_PICTURE_PIXELS", "300000000")]), 16_000, "natural").problem(
+        400,
+        "bad_image",
+        "truncated",
+    );
     let strict = Service::with(&[("LIMITS__MAX_PIXELS", "10000")]);
     post(&strict, 101, "natural").problem(413, "too_large", "limits.max_pixels");
 }

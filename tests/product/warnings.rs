@@ -20,7 +20,7 @@ fn codes(report: &Value) -> Vec<&str> {
 fn every_route_reports_a_doubt_and_takes_the_remedy_that_it_offers() {
     let (service, image) = (Service::start(), three_classes());
     for path in [
-        "thumbnail?factor=2",
+        "thumbnail?factor=2&render=binary",
         "analyze?",
         "analyze?factor=2",
         "magnify?scale=2",
@@ -41,7 +41,7 @@ fn every_route_reports_a_doubt_and_takes_the_remedy_that_it_offers() {
         let reply = service.post(&format!("/v1/{path}&format=json&{remedy}"), &image).ok();
         assert_eq!((reply.header("image-warnings"), &reply.json()["warnings"]), ("", &json!([])), "{path}");
     }
-    assert_eq!(service.post("/v1/thumbnail", &image).ok().header("image-warnings"), "classes_fused");
+    assert_eq!(service.post("/v1/thumbnail?render=binary", &image).ok().header("image-warnings"), "classes_fused");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::jpeg::{classes_in_jpeg, through_jpeg};
 use super::medium::{Drawn, Medium, Setting};
+use super::visible;
 use crate::classes::LabelMap;
 use crate::pipeline::options::{ClassColours, ClassStyle};
 use crate::pipeline::shrink::{Engine, Judged, Outcome};
@@ -14,34 +15,43 @@ impl Drawn for Classes {
     type Style = ClassStyle;
 
     fn colours(source: &Source<Self>, outcome: &Outcome<Self>, chosen: ClassColours) -> (Vec<[u8; 4]>, [u8; 4]) {
-        let map = source.picture.map();
         let ClassTable { names, storage, .. } = &source.meaning;
-        let mut palette = render::distinct_colours(names, storage.palette());
-        let ground = match chosen {
-            ClassColours::Marks { color, opacity, ground } => {
-                for (class, colour) in (0..).zip(&mut palette) {
-                    let is_ground =
-                        *colour == BLACK || map.values()[class as usize] == 0 || source.picture.is_ignored(class);
-                    let [red, green, blue, _] = *colour;
-                    *colour = if is_ground { ground } else { color.unwrap_or([red, green, blue, opacity]) };
-                }
-                ground
-            }
-            ClassColours::Areas { background } => {
-                if let Some(class) = storage.no_data().and_then(|value| map.class_of(value)) {
-                    palette[class as usize] = [0; 4];
-                }
-                if let Some(background) = background {
-                    palette[map.commonest_on_edge() as usize] = background;
-                    if outcome.placement.is_padded() {
-                        palette[outcome.margin_class as usize] = background;
-                    }
-                }
-                palette[outcome.margin_class as usize]
-            }
-        };
-        (palette, ground)
+        arranged(render::distinct_colours(names, storage.palette()), source, outcome, chosen)
     }
+}
+
+/// A colour for each class, changed as the caller has chosen, and the colour of the ground around them.
+pub(super) fn arranged(
+    mut palette: Vec<[u8; 4]>,
+    source: &Source<Classes>,
+    outcome: &Outcome<Classes>,
+    chosen: ClassColours,
+) -> (Vec<[u8; 4]>, [u8; 4]) {
+    let (map, storage) = (source.picture.map(), &source.meaning.storage);
+    let ground = match chosen {
+        ClassColours::Marks { color, opacity, ground } => {
+            for (class, colour) in (0..).zip(&mut palette) {
+                let is_ground =
+                    *colour == BLACK || map.values()[class as usize] == 0 || source.picture.is_ignored(class);
+                let [red, green, blue, _] = *colour;
+                *colour = if is_ground { ground } else { color.unwrap_or([red, green, blue, opacity]) };
+            }
+            ground
+        }
+        ClassColours::Areas { background } => {
+            if let Some(class) = storage.no_data().and_then(|value| map.class_of(value)) {
+                palette[class as usize] = [0; 4];
+            }
+            if let Some(background) = background {
+                palette[map.commonest_on_edge() as usize] = background;
+                if outcome.placement.is_padded() {
+                    palette[outcome.margin_class as usize] = background;
+                }
+            }
+            palette[outcome.margin_class as usize]
+        }
+    };
+    (palette, ground)
 }
 
 impl Medium<Classes> for ClassStyle {
@@ -66,6 +76,7 @@ impl Medium<Classes> for ClassStyle {
                 let map = if map.size() == size { map } else { map.resized(size, budget)? };
                 Ok(Artwork::Labels { map, storage: storage.clone() })
             }
+            Self::Visible { colours, are_hidden } => visible::draw(outcome, colours, are_hidden, setting),
             Self::Colors(colours @ ClassColours::Areas { .. }) => {
                 let (palette, _) = Classes::colours(source, outcome, colours);
                 of_colours(

@@ -15,6 +15,7 @@ mod natural;
 mod palette;
 mod picture;
 mod settle;
+mod visible;
 
 pub(crate) use base::Base;
 pub(crate) use medium::{Drawn, Medium, Setting, Undrawn};

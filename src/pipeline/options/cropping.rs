@@ -4,6 +4,7 @@ use super::choices::Aspect;
 use super::sizing::whole;
 use crate::pipeline::{Error, Frame, Result, centred};
 use crate::raster::{Rect, Size};
+use crate::samples::Page;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Cropping {
@@ -16,6 +17,11 @@ pub(crate) struct Cropping {
 }
 
 impl Cropping {
+    /// The frame as far as the headers of a page tell it. What trimming leaves is not known yet.
+    pub(crate) fn untrimmed_frame(&self, page: &Page<'_>) -> Result<Frame> {
+        self.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))
+    }
+
     /// `content` gives the box around all that is not background within a window, in the window's coordinates. It is
     /// called only for trimming, and a blank picture is left as it is.
     pub(crate) fn frame(

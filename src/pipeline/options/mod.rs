@@ -26,7 +26,9 @@ pub(crate) use drawing::{Drawing, Encoding};
 pub use operation::Operation;
 #[cfg(feature = "cli")]
 pub(crate) use parameter::{Group, Kind, Parameter};
-pub(crate) use plan::{Comparing, Inquiry, Motion, Natural, Plan, Product, Raster, Transform, Vector, VectorFormat};
+pub(crate) use plan::{
+    ByKind, Comparing, Inquiry, Motion, Natural, Plan, Product, Raster, Transform, Vector, VectorFormat,
+};
 pub(crate) use reading::{Filter, Reading};
 #[cfg(feature = "server")]
 pub(crate) use resolved::DEFAULT_TIME_LIMIT;

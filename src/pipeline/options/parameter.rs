@@ -79,6 +79,15 @@ pub(super) fn position(names: &[&str], word: &str) -> Option<usize> {
     names.iter().position(|name| *name == word)
 }
 
+/// What a parameter is about, where that matters beyond its own value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    /// It says how to read or write a file, and so does not apply to pixels in memory.
+    AboutFiles,
+    /// It says how shapes or classes are found, shrunk or drawn. With it, the kind of the image is not looked for.
+    AboutShapes,
+}
+
 /// Operations that offer only some values of a parameter, those values, and the help that they show for it.
 pub(super) type Narrowing = (&'static [Operation], &'static [&'static str], &'static str);
 
@@ -92,8 +101,7 @@ pub(crate) struct Parameter {
     /// The operations that take all its values.
     pub(super) operations: &'static [Operation],
     pub(super) narrowings: &'static [Narrowing],
-    /// Whether it says how to read or write a file, and so does not apply to pixels in memory.
-    pub(super) is_about_files: bool,
+    pub(super) marks: &'static [Mark],
 }
 
 impl Parameter {

@@ -6,6 +6,7 @@
 use super::choices::{Fit, Format, Method, Mode, Named, OnLoss, Render};
 use super::drawing::{Drawing, Encoding};
 use super::operation::Operation;
+use super::parameter::{Group, Mark, Parameter};
 use super::reading::{Filter, Reading};
 use super::shrinking::{Margins, Shrinking};
 use super::sizing::{Sizing, whole};
@@ -21,9 +22,21 @@ pub(crate) enum Plan {
     Mask(Product<MaskStyle>),
     LabelMap(Product<ClassStyle>),
     Natural(Natural),
+    ByKind(Box<ByKind>),
     Transform(Transform),
     Paths { shrinking: Shrinking, pairs: Vec<Pair> },
     Gray { filter: Filter, encoding: Encoding },
+}
+
+impl Plan {
+    /// How the first image is drawn if it is a picture, where it may be one.
+    pub(crate) fn picture(&self) -> Option<Natural> {
+        match self {
+            Self::Natural(natural) => Some(*natural),
+            Self::ByKind(plans) => plans.picture,
+            _ => None,
+        }
+    }
 }
 
 /// What can be made of a mask and of a label map alike.
@@ -70,6 +83,15 @@ impl Natural {
     pub(crate) fn needs_verdict(self, wants_report: bool) -> bool {
         wants_report || self.names_reading || self.is_exact()
     }
+}
+
+/// A thumbnail whose request says nothing about shapes, with the plan for each kind that its image may turn out to be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ByKind {
+    pub(crate) mask: Raster<MaskStyle>,
+    pub(crate) classes: Raster<ClassStyle>,
+    /// `None` on a base, which a picture would hide.
+    pub(crate) picture: Option<Natural>,
 }
 
 /// The outlines of the source.
@@ -149,6 +171,7 @@ impl Options {
         };
         Ok(match (operation, self.mode.unwrap_or(Mode::Binary)) {
             (Operation::Thumbnail, Mode::Binary) => match self.thumbnail()? {
+                Product::Raster(mask) if self.leaves_kind_open(mask) => Plan::ByKind(self.by_kind(mask).into()),
                 product @ Product::Raster(raster) => self.natural(raster).map_or(Plan::Mask(product), Plan::Natural),
                 product => Plan::Mask(product),
             },
@@ -195,25 +218,44 @@ impl Options {
         Ok(Raster { shrinking, style, drawing: self.drawing(appearance, encoding) })
     }
 
+    fn given_about_shapes(&self) -> impl Iterator<Item = &'static Parameter> {
+        self.given().map(|(parameter, _)| parameter).filter(|parameter| parameter.marks.contains(&Mark::AboutShapes))
+    }
+
+    /// Run-lengths hold nothing but a mask.
+    fn leaves_kind_open(&self, mask: Raster<MaskStyle>) -> bool {
+        mask.drawing.encoding != Encoding::Rle && self.given_about_shapes().next().is_none()
+    }
+
+    fn by_kind(&self, mask: Raster<MaskStyle>) -> ByKind {
+        let Raster { shrinking, drawing, .. } = mask;
+        let colours = ClassStyle::colours(self.appearance(Mode::Classes));
+        let style = if self.has_base {
+            ClassStyle::Colors(colours)
+        } else {
+            ClassStyle::Visible { colours, are_hidden: false }
+        };
+        ByKind {
+            mask,
+            classes: Raster { shrinking, style, drawing },
+            picture: (!self.has_base).then(|| self.picture(mask)),
+        }
+    }
+
     /// `None` unless the thumbnail of a mask is to have the source's own colours.
     pub(crate) fn natural(&self, raster: Raster<MaskStyle>) -> Option<Natural> {
-        (self.render == Some(Render::Natural)).then(|| {
-            let drawing = Drawing { decides_verdict: true, ..raster.drawing };
-            let reading = [
-                self.foreground.is_some(),
-                self.threshold.is_some(),
-                self.label.is_some(),
-                self.prefilter.is_some(),
-                self.connectivity.is_some(),
-                self.min_area.is_some(),
-            ];
-            Natural {
-                background: self.appearance(Mode::Binary).background,
-                raster: Raster { drawing, ..raster },
-                names_reading: reading.contains(&true),
-                names_labels: self.label.is_some(),
-            }
-        })
+        (self.render == Some(Render::Natural)).then(|| self.picture(raster))
+    }
+
+    fn picture(&self, raster: Raster<MaskStyle>) -> Natural {
+        let appearance = self.appearance(Mode::Binary);
+        let style = MaskStyle::Smooth(MaskStyle::colours(appearance));
+        Natural {
+            background: appearance.background,
+            raster: Raster { style, drawing: Drawing { decides_verdict: true, ..raster.drawing }, ..raster },
+            names_reading: self.given_about_shapes().any(|known| known.group == Group::Reading && known.name != "mode"),
+            names_labels: self.label.is_some(),
+        }
     }
 
     pub(crate) fn vector<S: Style>(&self) -> Result<Vector<S>> {

@@ -62,6 +62,7 @@ impl Resolved {
         match &self.plan {
             Plan::Mask(product) => of_product(product),
             Plan::LabelMap(product) => of_product(product),
+            Plan::ByKind(plans) => plans.mask.drawing.has_base.then_some(SecondImage::Base),
             Plan::Gray { filter, .. } if filter.operator == Operator::Reconstruct => {
                 Some(SecondImage::Alike(Selection::default()))
             }

@@ -102,6 +102,12 @@ impl Style for MaskStyle {
 pub(crate) enum ClassStyle {
     /// The source's own values.
     Values,
+    /// As `Values` where they can be seen and the format holds them, and otherwise in colours. `are_hidden` says that
+    /// the whole map would look black.
+    Visible {
+        colours: ClassColours,
+        are_hidden: bool,
+    },
     Colors(ClassColours),
     /// As `Colors`, with soft edges.
     Softened(ClassColours),

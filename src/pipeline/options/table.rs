@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::choices::{Aspect, Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
 use super::operation::Operation::{self, Analyze, Compare, Gray, Magnify, Paths, Rotate, Thumbnail};
 use super::parameter::Kind::{self, Choice, Switch};
-use super::parameter::{Group, Parameter};
+use super::parameter::{Group, Mark, Parameter};
 use super::syntax::{Ignored, Measures, Pair, Prefilter, Value};
 use super::values::Values;
 use crate::budget::Budget;
@@ -15,13 +15,13 @@ use crate::methods::rotate::Canvas;
 use crate::pipeline::{Error, Limits};
 use crate::topology::Connectivity;
 
-/// Each entry gives a name and a type, the heading in help, the operations that take it, its values and its help. From
-/// it come a field of [`Options`], its reading from text and the check of its range. An entry that is `pub` also gets a
+/// Each entry gives a name and a type, the heading in help, the operations that take it, its values, its help and its marks.
+/// From it come a field of [`Options`], its reading from text and the check of its range. An entry that is `pub` also gets a
 /// builder method. Help lists the entries in this order.
 macro_rules! options {
     ($(
         $($(#[doc = $doc:literal])+ pub)? $name:ident: $type:ty, in $group:ident of $operations:expr, $kind:expr,
-        $help:literal $(, but $some:tt take $names:tt: $their_help:literal)* $(=> $about_files:ident)?;
+        $help:literal $(, but $some:tt take $names:tt: $their_help:literal)* $(=> $($mark:ident),+)?;
     )+) => {
         /// How to shrink and draw a picture. The options have the names and the defaults of the service's parameters.
         ///
@@ -54,7 +54,7 @@ macro_rules! options {
             help: $help,
             operations: &$operations,
             narrowings: &[$((&$some, &$names, $their_help)),*],
-            is_about_files: false $(|| $about_files)?,
+            marks: &[$($(Mark::$mark),+)?],
         }),+];
 
         impl Options {
@@ -97,7 +97,6 @@ const TRIMMING: [Operation; 5] = [Thumbnail, Analyze, Compare, Magnify, Rotate];
 const BOXED: [Operation; 4] = [Thumbnail, Analyze, Compare, Paths];
 const SHRINKING: [Operation; 3] = [Thumbnail, Analyze, Paths];
 const DRAWING: [Operation; 3] = [Thumbnail, Magnify, Rotate];
-const ABOUT_FILES: bool = true;
 
 const RATIO: &str = "a number of at least 1, or two such as 4x2 for across and down";
 const LEVEL: &str = "auto, local or a number";
@@ -145,7 +144,7 @@ options! {
     pub dpr: f64, in Size of [Thumbnail, Compare], number(1.0, 4.0),
         "The pixel density of the screen, which multiplies the size asked for. Default 1.";
     aspect: Aspect, in Size of BOXED, Choice(Aspect::NAMES),
-        "For a file whose pixels are not square: physical (default) keeps its shape on paper, and pixels that of its grid." => ABOUT_FILES;
+        "For a file whose pixels are not square: physical (default) keeps its shape on paper, and pixels that of its grid." => AboutFiles;
 
     crop: [u32; 4], in Framing of TWO_TONE,
         text("x,y,width,height in whole source pixels, with a width and height of at least 1", "0,0,64,64"),
@@ -161,84 +160,84 @@ options! {
     pub method: Method, in Method of SHRINKING, Choice(Method::NAMES),
         "auto (default) always answers. Where not all fits, it gives up specks and crowds for a cleaner picture. ip is provably optimal, or proves that nothing fits within its reach. acn, mask and dilation follow their papers. area and nearest are ordinary resizes.",
         but [Magnify] take ["area", "mask"]:
-        "area (default) follows Parui; mask follows Chen, Feng and Niu.";
+        "area (default) follows Parui; mask follows Chen, Feng and Niu." => AboutShapes;
     /// What [`Method::Auto`] or [`Method::Ip`] maximises.
     pub objective: Objective, in Method of SHRINKING, Choice(Objective::NAMES),
-        "What similar means. balanced, the default of auto and only for it, is overlap that keeps thin parts and holds dust back. iou is overlap alone. window is the default of ip. strokes rewards centre lines. With mode=classes, balanced gives up a flood of tiny classes, and iou keeps as many as fit.";
+        "What similar means. balanced, the default of auto and only for it, is overlap that keeps thin parts and holds dust back. iou is overlap alone. window is the default of ip. strokes rewards centre lines. With mode=classes, balanced gives up a flood of tiny classes, and iou keeps as many as fit." => AboutShapes;
     /// Multiplies the foreground's scores under [`Objective::Window`]. It is from 0.001 to 1000, and 1 by default.
     pub foreground_weight: f64, in Method of SHRINKING, number(0.001, 1000.0),
-        "Multiplies the foreground's scores under objective=window. Default 1.";
+        "Multiplies the foreground's scores under objective=window. Default 1." => AboutShapes;
     /// How far a region may move, in source pixels. The default is one cell for [`Method::Auto`], and a quarter of a
     /// cell for [`Method::Ip`].
     pub reach: u32, in Method of SHRINKING, integer(0, MAX_REACH),
-        "How far a region may move, in source pixels. Default: one cell for auto, a quarter of a cell for ip.";
+        "How far a region may move, in source pixels. Default: one cell for auto, a quarter of a cell for ip." => AboutShapes;
     /// What to do when the topology is not kept. The default is to fail for [`Method::Ip`] and [`Method::Dilation`],
     /// and otherwise to allow it.
     pub on_loss: OnLoss, in Method of SHRINKING, Choice(OnLoss::NAMES),
         "When topology is not kept: answer and say so, fail, or grow to the smallest larger size found that keeps it. Default fail for ip and dilation, else allow.",
         but [Magnify, Rotate] take ["allow", "fail"]:
-        "When topology is not kept: answer and say so (default), or fail.";
+        "When topology is not kept: answer and say so (default), or fail." => AboutShapes;
 
     /// How [`Thumbnail::to_image`](crate::Thumbnail::to_image) and [`Thumbnail::encode`](crate::Thumbnail::encode) draw
     /// the result.
     pub render: Render, in Appearance of [Thumbnail], Choice(Render::NAMES),
-        "binary (default): one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin strokes visible, and is exact only with on_loss=fail or grow. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map. outline: the borders of regions and holes.",
+        "Default: as suits the image, which may be a mask, a label map or a picture; binary if any parameter is about shapes or classes. binary: one bit a pixel, or a label map's own values. natural: a resize in the picture's own colours that keeps thin strokes visible, and is exact only with on_loss=fail or grow. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray. colors: a colour for each class of a label map. outline: the borders of regions and holes.",
         but [Magnify, Rotate] take ["binary", "smooth", "components", "diff", "labels"]:
-        "binary (default): one bit a pixel. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray.";
+        "binary (default): one bit a pixel. smooth: anti-aliased, and exactly binary when cut at 128. components: a colour for each region. diff: the changes drawn over the source. labels: source region ids as 16-bit gray." => AboutShapes;
     /// The red, green, blue and alpha of the foreground, for [`Render::Binary`], [`Render::Smooth`] and
     /// [`Render::Outline`].
     pub color: [u8; 4], in Appearance of DRAWING, text(HEX, "ff3b30"),
-        "The colour of the foreground, with render=binary, smooth or outline. Default: as in the source, or red on a base.";
+        "The colour of the foreground, with render=binary, smooth or outline. Default: as in the source, or red on a base." => AboutShapes;
     /// The red, green, blue and alpha of the background, and of what [`Fit::Contain`] adds.
     pub background: [u8; 4], in Appearance of DRAWING, text(HEX, "transparent"),
         "The colour of the background and of the padding, with any render but diff and labels. With render=natural it shows only through transparency and as padding. Default: as in the source, or transparent on a base.";
     /// The width of the lines of [`Render::Outline`], in pixels of the result. The default is 1.
     pub stroke: u32, in Appearance of [Thumbnail], integer(1, MAX_STROKE),
-        "With render=outline: the width of the lines in pixels, which dpr multiplies. Default 1.";
+        "With render=outline: the width of the lines in pixels, which dpr multiplies. Default 1." => AboutShapes;
     /// Repeats each pixel of the drawn result this many times across and down.
     pub zoom: u32, in Appearance of DRAWING, integer(1, MAX_SIDE),
         "Repeats each pixel this many times across and down. Default 1.";
 
     mode: Mode, in Reading of CLASSES, Choice(Mode::NAMES),
-        "binary (default) reads a foreground and a background. classes reads a label map, in which each value is a class whose topology is kept.";
+        "binary reads a foreground and a background. classes reads a label map, in which each value is a class whose topology is kept. Default binary, but a thumbnail with no parameter about shapes or classes follows its image." => AboutShapes;
     ignore: Vec<Ignored>, in Reading of CLASSES,
         text("whole numbers, nan, or hexadecimal colours, separated by commas", "255"),
-        "With mode=classes: the values whose topology does not matter. A file's no-data value is always one.";
+        "With mode=classes: the values whose topology does not matter. A file's no-data value is always one." => AboutShapes;
     foreground: Foreground, in Reading of TWO_TONE, Choice(Foreground::NAMES),
-        "Which pixels are the shape. The default, auto, takes alpha where transparency carries the shape, and otherwise the tone that does not surround the picture." => ABOUT_FILES;
+        "Which pixels are the shape. The default, auto, takes alpha where transparency carries the shape, and otherwise the tone that does not surround the picture." => AboutFiles, AboutShapes;
     threshold: Threshold, in Reading of TWO_TONE, text(LEVEL, "auto"),
-        "The luma from which a pixel is light: 0 to 255 for images of up to 8 bits, else at the image's depth. On an integer image, a fraction between 0 and 1 is a share of white. local follows uneven light. Default auto." => ABOUT_FILES;
+        "The luma from which a pixel is light: 0 to 255 for images of up to 8 bits, else at the image's depth. On an integer image, a fraction between 0 and 1 is a share of white. local follows uneven light. Default auto." => AboutFiles, AboutShapes;
     label: Vec<i64>, in Reading of TWO_TONE, text(LABELS, "1,2"),
-        "The palette indices or gray values that make up the foreground." => ABOUT_FILES;
+        "The palette indices or gray values that make up the foreground." => AboutFiles, AboutShapes;
     page: u32, in Reading of ALL, integer(1, MAX_PAGE),
-        "The page, frame or mask of a list to read. Default 1; with mode=classes, all masks of a list as one map." => ABOUT_FILES;
+        "The page, frame or mask of a list to read. Default 1; with mode=classes, all masks of a list as one map." => AboutFiles;
     dpi: f64, in Reading of ALL, number(0.001, 1e6),
-        "For PDF and SVG: the pixels to the inch at which the page is drawn. Default: a scan's own, else enough for the thinnest lines." => ABOUT_FILES;
+        "For PDF and SVG: the pixels to the inch at which the page is drawn. Default: a scan's own, else enough for the thinnest lines." => AboutFiles;
     /// Whether foreground pixels that touch at a corner are joined. By default they are.
     pub connectivity: Connectivity, in Reading of ALL, Choice(Connectivity::NAMES),
-        "8 (default) joins foreground pixels that touch at a corner, and 4 does not. The background takes the other. For gray operators, the foreground is the lighter side.";
+        "8 (default) joins foreground pixels that touch at a corner, and 4 does not. The background takes the other. For gray operators, the foreground is the lighter side." => AboutShapes;
     /// First removes components and fills holes of fewer pixels. The verdict then refers to the cleaned source.
     pub min_area: u32, in Reading of TWO_TONE, integer(0, u32::MAX),
-        "First removes components and fills holes of fewer pixels. The verdict refers to the cleaned source. Default 0.";
+        "First removes components and fills holes of fewer pixels. The verdict refers to the cleaned source. Default 0." => AboutShapes;
     prefilter: Prefilter, in Reading of TWO_TONE,
         text("a gray operator other than reconstruct and classify, alone or with options as in denoise:steps=2,direction=upper", "denoise"),
-        "A gray operator to run before the threshold. Its options follow a colon, or are given as lambda, steps and direction." => ABOUT_FILES;
+        "A gray operator to run before the threshold. Its options follow a colon, or are given as lambda, steps and direction." => AboutFiles, AboutShapes;
 
     other_foreground: Foreground, in OtherImage of [Compare], Choice(Foreground::NAMES),
-        "Like foreground, for the other image. With none of the other_ options, both images are read alike." => ABOUT_FILES;
+        "Like foreground, for the other image. With none of the other_ options, both images are read alike." => AboutFiles;
     other_threshold: Threshold, in OtherImage of [Compare], text(LEVEL, "auto"),
-        "Like threshold, for the other image." => ABOUT_FILES;
+        "Like threshold, for the other image." => AboutFiles;
     other_label: Vec<i64>, in OtherImage of [Compare], text(LABELS, "1"),
-        "Like label, for the other image." => ABOUT_FILES;
+        "Like label, for the other image." => AboutFiles;
     other_page: u32, in OtherImage of [Compare], integer(1, MAX_PAGE),
-        "The page or frame of the other image. Default 1." => ABOUT_FILES;
+        "The page or frame of the other image. Default 1." => AboutFiles;
 
     lambda: u32, in Gray of ALL, integer(0, 65_535),
-        "For gray operators: the contrast up to which detail is levelled, at the image's depth." => ABOUT_FILES;
+        "For gray operators: the contrast up to which detail is levelled, at the image's depth." => AboutFiles, AboutShapes;
     steps: u32, in Gray of ALL, integer(0, 1_000_000),
-        "For gray operators: how many steps to take." => ABOUT_FILES;
+        "For gray operators: how many steps to take." => AboutFiles, AboutShapes;
     direction: Direction, in Gray of ALL, Choice(Direction::NAMES),
-        "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => ABOUT_FILES;
+        "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => AboutFiles, AboutShapes;
 
     format: Format, in Output of DRAWING, Choice(Format::NAMES),
         "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. svg and geojson trace the source's outlines, which keep its topology at any size. cog is a Cloud Optimized GeoTIFF, with overviews.",
@@ -247,12 +246,12 @@ options! {
         but [Gray] take ["png", "json", "webp", "tiff"]:
         "png (default), webp (lossless, for 8 bits), tiff, or json for a report that holds the PNG.",
         but [Analyze, Compare, Paths] take ["json"]:
-        "The answer is always JSON." => ABOUT_FILES;
+        "The answer is always JSON." => AboutFiles;
     quality: u32, in Output of DRAWING, integer(1, 100),
-        "With format=jpeg: higher is truer and larger. Default 80." => ABOUT_FILES;
+        "With format=jpeg: higher is truer and larger. Default 80." => AboutFiles;
     /// How far [`trace`](crate::trace) may move an outline, in source pixels. The default is half a pixel of the result.
     pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_SIDE as f64),
-        "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell.";
+        "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell." => AboutShapes;
     time_limit_ms: Duration, in Output of ALL, integer(1, u32::MAX),
         "Milliseconds for the whole request after upload. Default 10000, or 600000 for format=cog; a service caps it.";
     v: String, in Caching of ALL, text("any text", "2"),

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::choices::{Format, Mode, Named};
 use super::operation::Operation;
+use super::parameter::Mark;
 use super::shrinking::Preparation;
 use super::syntax::Ignored;
 use super::table::{Options, given};
@@ -55,7 +56,10 @@ impl Options {
     ) -> Result<Self, Error> {
         let known = operation.parameters();
         let values = Values::of(&known, parameters)?;
-        match known.iter().find(|parameter| parameter.is_about_files && values.0.contains_key(parameter.name)) {
+        match known
+            .iter()
+            .find(|parameter| parameter.marks.contains(&Mark::AboutFiles) && values.0.contains_key(parameter.name))
+        {
             Some(parameter) => Err(Error::refusal(
                 parameter.name,
                 "is about reading or writing a file, and does not apply to pixels in memory",

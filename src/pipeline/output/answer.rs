@@ -8,7 +8,7 @@ use crate::pipeline::options::Format;
 use crate::pipeline::report::json;
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{PictureKind, Source};
-use crate::pipeline::{Advice, Topology};
+use crate::pipeline::{Advice, ImageKind, Topology};
 use crate::raster::Size;
 
 /// An image file or a JSON report, with what the verifier found.
@@ -29,6 +29,8 @@ pub struct Output {
     /// Of the file that was read.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) pages: Option<u32>,
+    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports it"))]
+    pub(crate) kind: Option<ImageKind>,
     finding: Option<Finding>,
     /// The verdict on each level of a pyramid.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
@@ -51,8 +53,19 @@ impl Output {
     fn new(mut body: Vec<u8>, format: Format) -> Self {
         // An answer may be held for long, by a cache or for a slow client.
         body.shrink_to_fit();
-        let (report, image_size, pages, finding, levels, warnings, timings) = Default::default();
-        Self { body, format, report, image_size, pages, finding, levels, warnings, cut_short: false, timings }
+        Self {
+            body,
+            format,
+            report: None,
+            image_size: None,
+            pages: None,
+            kind: None,
+            finding: None,
+            levels: Vec::new(),
+            warnings: Vec::new(),
+            cut_short: false,
+            timings: Vec::new(),
+        }
     }
 
     pub(crate) fn of_report(report: &impl Serialize) -> Self {
@@ -68,7 +81,7 @@ impl Output {
     /// Its verdict is false, which claims nothing.
     pub(crate) fn of_unchecked_picture(body: Vec<u8>, format: Format, size: Size) -> Self {
         let finding = Some(Finding { preserved: false, topologies: None });
-        Self { finding, image_size: Some(size), ..Self::new(body, format) }
+        Self { finding, kind: Some(ImageKind::Picture), image_size: Some(size), ..Self::new(body, format) }
     }
 
     pub(crate) fn with_verdict(self, preserved: bool, source: Topology, result: Topology) -> Self {
@@ -85,7 +98,7 @@ impl Output {
 
     /// With the verdict and the warnings of an outcome, and the number of pages that its source's file has.
     pub(crate) fn with_outcome<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
-        Self { cut_short: outcome.cut_short, warnings: outcome.warnings, ..self }
+        Self { kind: Some(outcome.kind), cut_short: outcome.cut_short, warnings: outcome.warnings, ..self }
             .with_pages(source.file.as_ref().map_or(1, |file| file.pages))
             .with_verdict(outcome.verdict.preserved, K::topology(&source.picture), outcome.topology)
     }

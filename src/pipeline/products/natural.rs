@@ -9,17 +9,23 @@ use crate::pipeline::options::{Method, Named, Natural, Render, Resolved, Shrinki
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, Image, PictureKind, Source};
-use crate::pipeline::{Advice, Context, ErrorCode, Frame, Result};
+use crate::pipeline::{Advice, Context, ErrorCode, Frame, ImageKind, Result};
 use crate::render::Cut;
 use crate::render::natural::{Original, Resizer};
 use crate::samples::{Page, Tones};
 
-/// A file is read as a mask only if a verdict is asked for, or if it turns out to be a mask.
-pub(crate) fn answer(input: &Input, request: &Resolved, plan: Natural, context: &Context) -> Result<Output> {
+/// A file is read as a mask only if it `is_checked`, or if it turns out to be a mask.
+pub(crate) fn answer(
+    input: &Input,
+    request: &Resolved,
+    plan: Natural,
+    is_checked: bool,
+    context: &Context,
+) -> Result<Output> {
     let Resolved { reading, preparation, .. } = request;
     let deliver =
         |source: &Source<Binary>, rendered| raster::deliver(source, rendered, plan.raster.drawing, None, context);
-    if plan.needs_verdict(context.wants_report) {
+    if is_checked {
         let image = Binary::read(input, reading, context)?;
         let source = image.prepare(preparation, context)?;
         let page = context.limits.open(input, reading.page)?;
@@ -29,7 +35,7 @@ pub(crate) fn answer(input: &Input, request: &Resolved, plan: Natural, context: 
     let page = context.limits.open_picture(input, reading.page)?;
     let frame = match preparation.cropping.trim {
         Some(_) => Binary::read(input, reading, context)?.frame(preparation, context)?,
-        None => preparation.cropping.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))?,
+        None => preparation.cropping.untrimmed_frame(&page)?,
     };
     let resizer = Resizer::of_page(&page, Picture::view(&frame, plan, context)?, context.budget)?;
     let is_drawn_smaller = page.nominal_size() != page.upright_size();
@@ -75,7 +81,7 @@ pub(crate) fn make(
     };
     let job = Job { source, shrinking: plan.raster.shrinking, drawing: plan.raster.drawing, context };
     let (outcome, artwork) = job.run(&ExactColours { original: &original, plan })?;
-    Ok(Rendered::new(Outcome { warnings: warnings(source, &outcome, context)?, ..outcome }, artwork))
+    Ok(Rendered::new(as_picture(source, outcome, context)?, artwork))
 }
 
 /// The answer for a page whose rows `resizer` has taken.
@@ -120,7 +126,7 @@ fn checked(
     let outcome = picture.judge(resized, cut(page, source), jpeg.as_deref(), &job.setting())?;
     let outcome = if context.wants_report { outcome.listed(source, context)? } else { outcome };
     context.lap("verify");
-    let outcome = Outcome { method: Render::Natural.name(), warnings: warnings(source, &outcome, context)?, ..outcome };
+    let outcome = Outcome { method: Render::Natural.name(), ..as_picture(source, outcome, context)? };
     Ok(Rendered { outcome, artwork: picture.artwork, jpeg })
 }
 
@@ -130,9 +136,9 @@ fn cut(page: &Page<'_>, source: &Source<Binary>) -> Option<Cut> {
     Some(Cut { polarity: source.meaning.polarity, level })
 }
 
-/// The picture is all there, so a doubt about its two tones matters only to a true verdict on a drawing. What is drawn
-/// on a transparent shape shows too.
-fn warnings(source: &Source<Binary>, outcome: &Outcome<Binary>, context: &Context) -> Result<Vec<Advice>> {
+/// The outcome with the kind and the warnings of a picture. That is all there, so a doubt about its two tones matters
+/// only to a true verdict on a drawing. What is drawn on a transparent shape shows too.
+fn as_picture(source: &Source<Binary>, outcome: Outcome<Binary>, context: &Context) -> Result<Outcome<Binary>> {
     let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
     let tones_matter = outcome.verdict.preserved && !is_cut_out && !source.meaning.is_photograph;
     let of_result = if tones_matter { source.doubt_about(&outcome.picture, context.budget)? } else { None };
@@ -141,5 +147,6 @@ fn warnings(source: &Source<Binary>, outcome: &Outcome<Binary>, context: &Contex
         WarningCode::ClassesFused | WarningCode::DetailLost => false,
         _ => tones_matter,
     });
-    Ok(source.drawing_warnings().chain(doubts.map(Advice::from)).collect())
+    let warnings = source.drawing_warnings().chain(doubts.map(Advice::from)).collect();
+    Ok(Outcome { kind: ImageKind::Picture, warnings, ..outcome })
 }

@@ -1,5 +1,6 @@
 //! A picture of another size.
 
+use crate::formats::Input;
 use crate::pipeline::attempt::Job;
 use crate::pipeline::draw::{Base, Drawn, Undrawn};
 use crate::pipeline::options::{Drawing, Format, Raster, Shrinking};
@@ -22,6 +23,17 @@ impl<K: Engine> Rendered<K> {
     pub(crate) fn new(outcome: Outcome<K>, artwork: Artwork) -> Self {
         Self { outcome, artwork, jpeg: None }
     }
+}
+
+/// The whole way from a source to its answer, on a base if there is one.
+pub(crate) fn answer<K: Drawn + Reported>(
+    source: &Source<K>,
+    plan: Raster<K::Style>,
+    base: Option<&Input>,
+    context: &Context,
+) -> Result<Output> {
+    let base = base.map(|base| Base::open(base, &source.frame, context)).transpose()?;
+    deliver(source, make(source, plan, context)?, plan.drawing, base, context)
 }
 
 pub(crate) fn make<K: Drawn>(source: &Source<K>, raster: Raster<K::Style>, context: &Context) -> Result<Rendered<K>> {

@@ -72,6 +72,8 @@ impl ClassSourceReport {
 )]
 #[non_exhaustive]
 pub struct ClassReport {
+    /// What the image was taken for: `mask`, `classes` or `picture`.
+    kind: &'static str,
     /// The method that made the picture.
     pub method: &'static str,
     source: ClassSourceReport,
@@ -120,6 +122,7 @@ impl Reported for Classes {
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<ClassReport, Error> {
         let (hints, suggestions) = Advice::split(outcome.hints.clone());
         Ok(ClassReport {
+            kind: outcome.kind.name(),
             method: outcome.method,
             source: ClassSourceReport::new(source),
             result: ResultReport::new(outcome),

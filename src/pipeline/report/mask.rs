@@ -122,6 +122,8 @@ impl From<Solver> for SolverReport {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = Summary, description = "What became of an image, as the verifier found it."))]
 #[non_exhaustive]
 pub struct Report {
+    /// What the image was taken for: `mask`, `classes` or `picture`.
+    kind: &'static str,
     /// The method that made the picture.
     pub method: &'static str,
     source: SourceReport,
@@ -187,6 +189,7 @@ impl Reported for Binary {
         let read = SourceReport::new(source, context);
         let is_upright = !matches!(outcome.geometry, Geometry::Turned(_));
         Ok(Report {
+            kind: outcome.kind.name(),
             method: outcome.method,
             source: SourceReport { threshold: read.threshold.filter(|_| outcome.keeps_threshold), ..read },
             result: ResultReport::new(outcome),

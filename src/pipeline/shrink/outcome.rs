@@ -9,7 +9,7 @@ use crate::methods::rotate::Rotation;
 use crate::methods::{Solver, Status, Tuning};
 use crate::pipeline::options::Drawing;
 use crate::pipeline::source::{PictureKind, Source};
-use crate::pipeline::{self, Advice, Context, Limits, Placement, Topology};
+use crate::pipeline::{self, Advice, Context, ImageKind, Limits, Placement, Topology};
 use crate::raster::{Affine, Size};
 use crate::samples::Georeference;
 use crate::topology::Verdict;
@@ -31,6 +31,7 @@ pub(crate) struct Judged<K: PictureKind> {
 
 pub(crate) struct Outcome<K: PictureKind> {
     pub(crate) method: &'static str,
+    pub(crate) kind: ImageKind,
     /// What the verdict is about, without margins. Once a drawing has been judged, it is what that drawing reads as.
     pub(crate) picture: K::Picture,
     /// Of the picture that the method made.
@@ -62,6 +63,7 @@ impl<K: Engine> Outcome<K> {
     pub(crate) fn new(method: &'static str, size: Size, picture: K::Picture) -> Self {
         Self {
             method,
+            kind: K::KIND,
             topology: K::topology(&picture),
             picture,
             size,

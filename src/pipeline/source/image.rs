@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::classes::Class;
 use crate::formats::Input;
 use crate::pipeline::options::{Mode, Preparation, Reading, Sizing};
-use crate::pipeline::{Advice, Change, Context, Frame, Limits, RegionKind, Result, Topology, Verdict};
+use crate::pipeline::{Advice, Change, Context, Frame, ImageKind, Limits, RegionKind, Result, Topology, Verdict};
 use crate::raster::{Affine, Rect, Size};
 use crate::samples::{Georeference, Metadata};
 use crate::topology;
@@ -16,6 +16,7 @@ use crate::topology;
 /// Masks or label maps: what the steps of the pipeline need to know of either.
 pub(crate) trait PictureKind: Sized {
     const MODE: Mode;
+    const KIND: ImageKind;
     type Pixels;
     /// Pixels with their regions labelled.
     type Picture: Sync;

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::classes::{Class, ClassPicture, LabelMap, ValueKind, plausibility};
 use crate::formats::{CoveredMask, Input};
 use crate::pipeline::options::{Ignored, Mode, Preparation, Reading};
-use crate::pipeline::{Advice, Context, Error, Result, Topology, quoted};
+use crate::pipeline::{Advice, Context, Error, ImageKind, Result, Topology, quoted};
 use crate::raster::Rect;
 use crate::samples::{self, Metadata, Storage};
 use crate::topology::{Change, ChangeKind};
@@ -108,6 +108,7 @@ impl Image<Classes> {
 
 impl PictureKind for Classes {
     const MODE: Mode = Mode::Classes;
+    const KIND: ImageKind = ImageKind::Classes;
     type Pixels = LabelMap;
     type Picture = ClassPicture;
     type Meaning = ClassTable;

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::foreground::{self, Binarised, Polarity, Warning};
 use crate::formats::Input;
 use crate::pipeline::options::{Mode, Preparation, Reading};
-use crate::pipeline::{Advice, Context, Result, Topology};
+use crate::pipeline::{Advice, Context, ImageKind, Result, Topology};
 use crate::raster::{Bitmap, Rect};
 use crate::samples::Metadata;
 use crate::topology::Picture;
@@ -59,6 +59,7 @@ impl Image<Binary> {
 
 impl PictureKind for Binary {
     const MODE: Mode = Mode::Binary;
+    const KIND: ImageKind = ImageKind::Mask;
     type Pixels = Bitmap;
     type Picture = Picture;
     type Meaning = Choice;

@@ -164,5 +164,10 @@ pub(crate) fn memory(page: &Page<'_>, pixels: u64) -> u64 {
     let rows = STORED_ROWS * page.layout.row_bytes(page.size.width()) as u64 + COLUMN_BYTES * width;
     let has_cells = page.size.pixels() as f64 >= pixels as f64 * LEAST_FACTOR.powi(2);
     let per_pixel = if has_cells { PLANES_PER_CHANNEL * channels + OTHER_PLANES } else { 2 * channels };
-    page.memory + TABLE_BYTES + rows + Lanczos::memory(width * channels, height) + per_pixel * pixels
+    let has_tables = page.layout.depth() != crate::samples::Depth::BYTE || (page.colour_space)().is_some();
+    page.memory
+        + u64::from(has_tables) * TABLE_BYTES
+        + rows
+        + Lanczos::memory(width * channels, height)
+        + per_pixel * pixels
 }

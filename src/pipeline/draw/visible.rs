@@ -1,0 +1,94 @@
+//! Drawing a label map for someone who has not said how: with its own values, but so that its classes can be seen.
+
+use super::label_map::arranged;
+use super::medium::{Medium, Setting};
+use crate::classes::{Class, Meaning, ValueKind};
+use crate::pipeline::Result;
+use crate::pipeline::options::{ClassColours, ClassStyle, Encoding};
+use crate::pipeline::shrink::{Engine, Outcome};
+use crate::pipeline::source::{ClassTable, Classes};
+use crate::render::{self, Artwork};
+use crate::samples::{Appearance, DARK, INVISIBLE, Storage};
+
+/// `are_hidden` says that the whole map would look black.
+pub(super) fn draw(
+    outcome: &Outcome<Classes>,
+    chosen: ClassColours,
+    are_hidden: bool,
+    setting: &Setting<Classes>,
+) -> Result<Artwork> {
+    let (source, budget) = (setting.source, setting.context.budget);
+    let ClassTable { names, storage, .. } = &source.meaning;
+    let own = Vec::from_iter(names.iter().map(|&class| own_colour(class, storage)));
+    let needs_colours = are_hidden || has_dark_twins(&own, storage);
+    let has_background = matches!(chosen, ClassColours::Areas { background: Some(_) });
+    let encoding = setting.drawing.encoding;
+    if !needs_colours && !has_background && holds_values(encoding, storage) {
+        return ClassStyle::Values.draw(outcome, setting);
+    }
+
+    let colours = if needs_colours { render::distinct_colours(names, storage.palette()) } else { own };
+    let (colours, _) = arranged(colours, source, outcome, chosen);
+    let map = Classes::padded(outcome, budget)?.resized(setting.image_size(outcome)?, budget)?;
+    let holds_palette = match encoding {
+        Encoding::Png | Encoding::Json => true,
+        // A TIFF's palette has no alpha, which a background may have.
+        Encoding::Tiff => !has_background,
+        _ => false,
+    };
+    let ids: Option<Vec<u8>> = names.iter().map(|class| class.integer()?.try_into().ok()).collect();
+    let Some(ids) = ids.filter(|_| holds_palette) else {
+        let map = render::painted(&map, &colours, budget)?;
+        return Ok(Artwork::Labels { storage: Storage::for_kind(map.kind()), map });
+    };
+
+    let mut palette = vec![render::BLACK; ids.iter().max().map_or(0, |&highest| usize::from(highest)) + 1];
+    ids.iter().zip(colours).for_each(|(&id, colour)| palette[usize::from(id)] = colour);
+    let classes = Vec::from_iter(0..ids.len() as u32);
+    let map = map.relabelled(&classes, ids.into_iter().map(u64::from).collect(), ValueKind::Unsigned, budget)?;
+    let storage = Storage {
+        kind: ValueKind::Unsigned,
+        bits: 8,
+        appearance: Appearance::Palette(palette),
+        colour_key: None,
+        no_data: storage.no_data,
+    };
+    Ok(Artwork::Labels { map, storage })
+}
+
+fn holds_values(encoding: Encoding, storage: &Storage) -> bool {
+    match encoding {
+        Encoding::Png | Encoding::Json => storage.fits_png(),
+        Encoding::Tiff => true,
+        _ => false,
+    }
+}
+
+/// The colour in which a viewer shows a class.
+fn own_colour(class: Class, storage: &Storage) -> [u8; 4] {
+    let gray = |share: f64| {
+        let tone = (255.0 * share).round() as u8;
+        let tone = if storage.appearance == Appearance::WhiteIsZero { !tone } else { tone };
+        [tone, tone, tone, u8::MAX]
+    };
+    let [red, green, blue, alpha] = match class.0 {
+        Meaning::Integer(number) => {
+            let entry = storage.palette().and_then(|palette| palette.get(usize::try_from(number).ok()?));
+            entry.copied().unwrap_or_else(|| gray(number as f64 / (2_f64.powi(storage.bits as i32) - 1.0)))
+        }
+        Meaning::Float(bits) => gray(f64::from_bits(bits)),
+        Meaning::Colour(rgba) => rgba,
+        Meaning::DeepColour(rgba) => rgba.map(|sample| (sample >> 8) as u8),
+    };
+    [red, green, blue, if storage.has_plain_bands() { u8::MAX } else { alpha }]
+}
+
+/// Whether two numbers are shown as grays that both look black and that no eye tells apart, as low ids are.
+fn has_dark_twins(own: &[[u8; 4]], storage: &Storage) -> bool {
+    let is_dark_gray = |&&[red, green, blue, alpha]: &&[u8; 4]| [green, blue] == [red; 2] && red < DARK && alpha > 0;
+    let mut tones = Vec::from_iter(own.iter().filter(is_dark_gray).map(|colour| colour[0]));
+    tones.sort_unstable();
+    // A palette may give one colour to several classes on purpose.
+    let least_step = u8::from(storage.palette().is_some());
+    tones.windows(2).any(|pair| (least_step..INVISIBLE).contains(&(pair[1] - pair[0])))
+}

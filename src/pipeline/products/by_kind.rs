@@ -1,0 +1,131 @@
+//! A thumbnail whose request says nothing about shapes. It follows the kind of its image.
+//!
+//! The page is decoded once. While it has only two values, it is packed as a mask. From the third value on it is resized
+//! as a picture, and its tones are surveyed on the way. Only a label map, or a mask of more values, is decoded again.
+
+use std::sync::Arc;
+
+use super::natural::{self, unless_too_large};
+use super::raster;
+use crate::foreground::{self, SoftMask, TwoValues};
+use crate::pipeline::draw::Picture;
+use crate::pipeline::options::{ByKind, ClassStyle, Raster, Resolved};
+use crate::pipeline::output::Output;
+use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
+use crate::pipeline::steps::Images;
+use crate::pipeline::{Context, ErrorCode, Frame, Result};
+use crate::raster::Size;
+use crate::render::natural::{Resizer, View};
+use crate::samples::{Page, Tones};
+
+/// What the first decoding of a page has found.
+enum Found<'a> {
+    TwoValues(Box<Image<Binary>>),
+    /// It would be black or white as a mask.
+    OneColour,
+    MoreValues {
+        resizer: Box<Resizer<'a>>,
+        is_soft_mask: bool,
+    },
+}
+
+/// `is_checked` says whether a picture needs a verdict.
+pub(crate) fn answer(
+    images: Images,
+    request: &Resolved,
+    plans: &ByKind,
+    is_checked: bool,
+    context: &Context,
+) -> Result<Output> {
+    let Resolved { reading, preparation, .. } = request;
+    let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, images.second, context);
+    let open_mask = || Binary::open(images.first, reading, preparation, context);
+    let as_picture = |plan| natural::answer(images.first, request, plan, is_checked, context);
+
+    let page = if is_checked {
+        context.limits.open(images.first, reading.page)?
+    } else {
+        context.limits.open_picture(images.first, reading.page)?
+    };
+    if page.drawn.is_some() {
+        return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture);
+    }
+    if page.layout.bits() == 1 {
+        // It can only be a mask, so there is no need to decode it to learn that it is too large for one.
+        context.limits.check_size(page.size.width().into(), page.size.height().into())?;
+    }
+    let frame = preparation.cropping.untrimmed_frame(&page)?;
+    // Where a picture could not be finished in this pass, the pass only surveys.
+    let at_once = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
+    let view = at_once.map_or(Ok(smallest_view(&frame)), |plan| Picture::view(&frame, plan, context))?;
+    let (resizer, is_soft_mask) = match decode(&page, view, context)? {
+        Found::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
+        Found::OneColour => return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture),
+        Found::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
+    };
+
+    match resizer.tones() {
+        Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
+        _ if is_soft_mask => {
+            if let Some(source) = unless_too_large(open_mask())? {
+                return as_mask(source);
+            }
+        }
+        Tones::HiddenClasses | Tones::Classes => {
+            let are_hidden = resizer.tones().are_hidden();
+            match Classes::open(images.first, reading, preparation, context) {
+                Ok(source) => return raster::answer(&source, classes(plans, are_hidden), images.second, context),
+                // Ids that look black make no picture, so their limit is the answer.
+                Err(error) if error.code() == ErrorCode::TooLarge && are_hidden => return Err(error),
+                // It is no label map after all, or too large to be worked on as one.
+                Err(error) if error.code() == ErrorCode::TooLarge || error.parameter_name() == Some("mode") => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Tones::Continuous => {}
+    }
+    match (plans.picture, at_once) {
+        (_, Some(plan)) if !resizer.tones().are_hidden() => natural::unchecked(&page, &frame, *resizer, plan, context),
+        (Some(plan), _) => as_picture(plan),
+        (None, _) => as_mask(open_mask()?),
+    }
+}
+
+fn smallest_view(frame: &Frame) -> View {
+    let size = Size::new(1, 1).expect("a pixel is a size");
+    View { window: frame.window, whole: frame.original, size, strengthens_strokes: false }
+}
+
+fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<Found<'a>> {
+    let budget = context.budget;
+    // A mask of two values never gets so far as to set these up.
+    let mut readers: Option<(Box<Resizer<'_>>, SoftMask)> = None;
+    let two_values = foreground::binarise_if_two_values(page, budget, &mut |row| {
+        let (resizer, soft_mask) = match &mut readers {
+            Some(readers) => readers,
+            None => readers.insert((Resizer::new(page, view, budget)?.into(), SoftMask::new(page))),
+        };
+        soft_mask.add(resizer.push(row, budget)?);
+        Ok(())
+    })?;
+    context.lap("decode");
+    Ok(match two_values {
+        Some(TwoValues { is_one_colour: true, .. }) => Found::OneColour,
+        Some(TwoValues { binarised, .. }) => {
+            Found::TwoValues(Image::<Binary>::of(binarised, Some(page.metadata())).into())
+        }
+        None => {
+            let (resizer, soft_mask) = readers.expect("a page has a row");
+            let is_soft_mask = matches!(resizer.tones(), Tones::Classes | Tones::Continuous) && soft_mask.is_mask();
+            Found::MoreValues { resizer, is_soft_mask }
+        }
+    })
+}
+
+fn classes(plans: &ByKind, are_hidden: bool) -> Raster<ClassStyle> {
+    let style = match plans.classes.style {
+        ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, are_hidden },
+        style => style,
+    };
+    Raster { style, ..plans.classes }
+}
