@@ -24,9 +24,10 @@ const STRAY_SHARE: f32 = 0.005;
 const SOFT_EDGE_TONES: usize = 6;
 /// A tone counts if so many pixels reach it.
 const LEAST_PIXELS: usize = 8;
-/// Another tone is near an edge if both tones occur in the 3 by 3 tiles around it. JPEG noise fills a block of 8.
-const TILE: usize = 2;
-const LOSSY_TILE: usize = 8;
+/// A pixel is near an edge if both tones occur in the 3 by 3 tiles around it. The ringing of a JPEG or of a resize
+/// reaches further than a soft edge.
+const EDGE_TILE: usize = 2;
+const RINGING_TILE: usize = 8;
 
 pub(crate) struct SoftMask {
     width: usize,
@@ -128,17 +129,28 @@ impl SoftMask {
         if count(&|tone| is_off(tone, SOFT_TONE_SHARE)) as f32 > SOFT_SHARE * rarer {
             return false;
         }
-        // Without loss, each tone that looks black may be an id.
-        let may_be_id = |tone: u8| !self.is_lossy && tone < DARK && tone != one && tone != other;
-        let is_third = |tone: u8| is_off(tone, SAME_TONE_SHARE) || may_be_id(tone);
-        let has_soft_edges = counts.iter().filter(|&&count| count > 0).count() >= SOFT_EDGE_TONES;
-        let strays = if has_soft_edges { self.away_from_edges(tones, is_other, is_third) } else { count(&is_third) };
+        let is_third = |tone: u8| is_off(tone, SAME_TONE_SHARE);
+        // Without loss, a tone that looks black may be an id, however close it is to the next.
+        let may_be_id = |tone: u8| !self.is_lossy && tone < DARK && tone != one && tone != other && !is_third(tone);
+        let strays = if counts.iter().filter(|&&count| count > 0).count() >= SOFT_EDGE_TONES {
+            let tile = if self.is_lossy { RINGING_TILE } else { EDGE_TILE };
+            let ids =
+                if count(&may_be_id) > 0 { self.away_from_edges(tones, RINGING_TILE, is_other, may_be_id) } else { 0 };
+            ids + self.away_from_edges(tones, tile, is_other, is_third)
+        } else {
+            count(&is_third) + count(&may_be_id)
+        };
         (misfits + strays) as f32 <= STRAY_SHARE * rarer
     }
 
-    /// The number of pixels that are `counted`, and have only one `side` in the tiles around them.
-    fn away_from_edges(&self, tones: &[u8], side: impl Fn(u8) -> bool, counted: impl Fn(u8) -> bool) -> usize {
-        let length = if self.is_lossy { LOSSY_TILE } else { TILE };
+    /// The number of pixels that are `counted`, and have only one `side` in the tiles around them. A tile has this `length`.
+    fn away_from_edges(
+        &self,
+        tones: &[u8],
+        length: usize,
+        side: impl Fn(u8) -> bool,
+        counted: impl Fn(u8) -> bool,
+    ) -> usize {
         let sides: [u8; 256] = std::array::from_fn(|tone| 1 << u8::from(side(tone as u8)));
         let is_counted: [bool; 256] = std::array::from_fn(|tone| counted(tone as u8));
         // For each tile, a bit for each side that it has, and its counted pixels. A rim of empty tiles surrounds them.

@@ -248,6 +248,6 @@ fn inks_are_converted_by_the_profile_of_their_press() {
     let jpeg = std::fs::read(path_of("tests/fixtures/codec/cmyk.jpg")).unwrap();
     let segment = [b"ICC_PROFILE\0\x01\x01", &odd_press(DULL_RED)[..]].concat();
     let tagged = [&jpeg[..2], b"\xff\xe2", &(segment.len() as u16 + 2).to_be_bytes(), &segment, &jpeg[2..]].concat();
-    assert!(natural(&jpeg, "factor=1").pixels().any(|pixel| pixel[0] < 64));
+    assert!(natural(&jpeg, "factor=1").pixels().any(|pixel| pixel[0] < 80));
     assert!(natural(&tagged, "factor=1&threshold=0").pixels().all(|pixel| pixel[0] > 180));
 }

@@ -1,6 +1,7 @@
 //! A request that says nothing about shapes follows the kind of its image.
 
 use image::codecs::jpeg::JpegEncoder;
+use image::imageops::{FilterType, resize};
 use image::{DynamicImage, GrayImage, ImageBuffer, Luma, Rgb, RgbImage, Rgba, RgbaImage};
 
 use crate::documents::svg;
@@ -58,6 +59,7 @@ fn what_two_tones_describe_is_a_mask() {
         png(gray(|_, _| 0)),
         png(gray(disc)),
         jpeg(&gray(|x, y| 255 * hard(x, y))),
+        png(resize(&gray(|x, y| 255 * hard(x, y)), 400, 320, FilterType::Lanczos3)),
         png(gray(|x, y| if y > 150 { 255 } else { hard(x, y) })),
         cut_out(|_| [200, 0, 0]),
         file("tests/fixtures/codec/rare/no-data.tif"),
