@@ -88,7 +88,9 @@ def plans(ours: Service) -> list[list[str]]:
     rooms = ROOMS[0] * ROOMS[1]
     rows = [["The plan itself", f"{rooms + 1}, {2 * rooms}"]]
     for render in ("binary", "smooth", "natural"):
-        report = ours.post("thumbnail", plan(), width=512, height=512, render=render, on_loss="fail", format="json").json()
+        report = ours.post(
+            "thumbnail", plan(), width=512, height=512, render=render, on_loss="fail", format="json"
+        ).json()
         level = report["source"]["threshold"] if render == "natural" else 128
         rows.append([f"Ours, `{render}`, cut at {level}", counts(base64.b64decode(report["png"]), level)])
     theirs = run(["pdftoppm", "-png", "-scale-to", 512, "-"], plan())[0]

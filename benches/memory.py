@@ -30,6 +30,7 @@ BUDGET = 128 * MB
 # The default budget is half of the memory, so the process must stay well within twice the budget.
 MOST_GROWTH = 1.5 * BUDGET + SLACK
 
+FILE_QUERIES = ["width=256&height=256", "render=binary", "render=natural", "render=natural&factor=1.5"]
 MASK_REQUESTS = [
     *(f"thumbnail?factor=4&method={name}&on_loss=allow" for name in ("ip", "acn", "mask", "dilation", "area")),
     *(f"thumbnail?factor=2&objective={name}" for name in ("balanced", "iou", "window", "strokes")),
@@ -148,7 +149,7 @@ def ordinary() -> Iterator[Case]:
         kinds = files(width, height)
         for kind, file in kinds.items():
             is_lossy = "JPEG" in kind or "lossy" in kind
-            for query in ["render=binary", "dpr=1", "render=natural", "render=natural&factor=1.5"] + ["mode=classes"] * (not is_lossy):
+            for query in FILE_QUERIES + ["mode=classes"] * (not is_lossy):
                 yield Case(f"{width}x{height} {kind}", file, f"thumbnail?{query}")
         yield from (Case(f"{width}x{height} mask", kinds["1-bit PNG"], request) for request in MASK_REQUESTS)
         yield from (Case(f"{width}x{height} label map", kinds["gray PNG"], request) for request in CLASS_REQUESTS)

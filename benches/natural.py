@@ -116,7 +116,9 @@ def main() -> None:
         for folder in sys.argv[1:]:
             write_sheets(ours, Path(folder))
         table(["Source pixels across", "Lanczos", "topothumb"], (line_row(ours, width) for width in (1, 2, 3, 6)))
-        table(["Photograph", "Mean change", "Over 16 levels"], (photograph_row(ours, file) for file in corpus("photos")))
+        table(
+            ["Photograph", "Mean change", "Over 16 levels"], (photograph_row(ours, file) for file in corpus("photos"))
+        )
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     pyvips.cache_set_max(0)
     pyvips.concurrency_set(1)

@@ -3,7 +3,7 @@
 //! Such a page is gray, or one colour on transparency. Nearly all its pixels have one of two tones, and the others lie
 //! where those two meet.
 
-use crate::samples::{DARK, Page, unflattened};
+use crate::samples::{Page, unflattened};
 
 /// A larger page is looked at in bands of so many rows, which together have about so many pixels.
 const BAND_ROWS: usize = 16;
@@ -12,22 +12,22 @@ const SURVEYED_PIXELS: usize = 1 << 21;
 const ALIKE: u8 = 8;
 /// The two tones differ by at least this.
 const LEAST_CONTRAST: u8 = 48;
-/// A pixel has one of the two tones if it differs from it by no more than this share of their contrast.
-const SAME_TONE_SHARE: f32 = 0.06;
-/// One that differs by more than this share from both is soft.
-const SOFT_TONE_SHARE: f32 = 0.2;
-/// The most pixels that are soft, for each of the rarer tone. Thin strokes and small print have more.
-const SOFT_SHARE: f32 = 0.2;
-/// The most pixels, for each of the rarer tone, that have another colour, or another tone away from any edge.
-const STRAY_SHARE: f32 = 0.005;
+/// A pixel that differs from both tones by this share of their contrast has a third tone. From the second share on, it is
+/// plainly soft.
+const THIRD_TONE_DISTANCE: f32 = 0.06;
+const SOFT_DISTANCE: f32 = 0.2;
+/// For each pixel of the rarer tone, a mask has at most so many that are soft. Thin strokes and small print have more.
+const MOST_SOFT: f32 = 0.2;
+/// It has at most so many with a third tone away from any edge, and so many with another colour.
+const MOST_STRAYS: f32 = 0.005;
+const MOST_MISFITS: f32 = 0.0005;
 /// Soft edges have at least so many tones. With fewer, a third tone is a class wherever it lies.
 const SOFT_EDGE_TONES: usize = 6;
 /// A tone counts if so many pixels reach it.
 const LEAST_PIXELS: usize = 8;
-/// A pixel is near an edge if both tones occur in the 3 by 3 tiles around it. The ringing of a JPEG or of a resize
-/// reaches further than a soft edge.
+/// A pixel is near an edge if both tones occur in the 3 by 3 tiles around it. The noise of a JPEG fills a whole block.
 const EDGE_TILE: usize = 2;
-const RINGING_TILE: usize = 8;
+const JPEG_TILE: usize = 8;
 
 pub(crate) struct SoftMask {
     width: usize,
@@ -36,8 +36,8 @@ pub(crate) struct SoftMask {
     /// One band in so many is kept. `y` is the place of the next row.
     period: usize,
     y: usize,
-    /// No mask of this size has more stray pixels.
-    most_strays: usize,
+    /// No mask of this size has more pixels of another colour.
+    most_misfits: usize,
     grays: Reading,
     alphas: Reading,
     /// The first colour that is mostly opaque.
@@ -64,14 +64,14 @@ impl Reading {
 impl SoftMask {
     pub(crate) fn new(page: &Page<'_>) -> Self {
         let (period, channels) = (page.size.pixels().div_ceil(SURVEYED_PIXELS), page.colour_channels());
-        let most_strays = (STRAY_SHARE * (page.size.pixels() / period / 2) as f32) as usize;
+        let most_misfits = (MOST_MISFITS * (page.size.pixels() / period / 2) as f32) as usize;
         Self {
             width: page.size.width() as usize,
             channels,
             is_lossy: page.lossy,
             period,
             y: 0,
-            most_strays,
+            most_misfits,
             grays: Reading::default(),
             alphas: Reading { tones: Vec::new(), misfits: if channels == 4 { 0 } else { usize::MAX } },
             colour: None,
@@ -82,10 +82,10 @@ impl SoftMask {
     pub(crate) fn add(&mut self, row: &[u8]) {
         let is_kept = (self.y / BAND_ROWS).is_multiple_of(self.period);
         self.y += 1;
-        if is_kept && self.grays.misfits <= self.most_strays {
+        if is_kept && self.grays.misfits <= self.most_misfits {
             self.add_grays(row);
         }
-        if is_kept && self.alphas.misfits <= self.most_strays {
+        if is_kept && self.alphas.misfits <= self.most_misfits {
             self.add_alphas(row.as_chunks().0);
         }
     }
@@ -110,7 +110,7 @@ impl SoftMask {
     }
 
     pub(crate) fn is_mask(&self) -> bool {
-        let fits = |reading: &Reading| reading.misfits <= self.most_strays && self.has_two_tones(reading);
+        let fits = |reading: &Reading| reading.misfits <= self.most_misfits && self.has_two_tones(reading);
         fits(&self.grays) || fits(&self.alphas)
     }
 
@@ -120,37 +120,28 @@ impl SoftMask {
         let Some([one, other]) = two_tones(&counts) else { return false };
         let contrast = f32::from(one.abs_diff(other));
         let is_off = |tone: u8, share: f32| f32::from(tone.abs_diff(one).min(tone.abs_diff(other))) > share * contrast;
-        let is_other = |tone: u8| tone.abs_diff(other) < tone.abs_diff(one);
+        let is_nearer_other = |tone: u8| tone.abs_diff(other) < tone.abs_diff(one);
         let count = |test: &dyn Fn(u8) -> bool| -> usize {
             (0..=u8::MAX).filter(|&tone| test(tone)).map(|tone| counts[usize::from(tone)]).sum()
         };
-        let others = count(&is_other);
+        let others = count(&is_nearer_other);
         let rarer = others.min(tones.len() - others) as f32;
-        if count(&|tone| is_off(tone, SOFT_TONE_SHARE)) as f32 > SOFT_SHARE * rarer {
+        if count(&|tone| is_off(tone, SOFT_DISTANCE)) as f32 > MOST_SOFT * rarer
+            || *misfits as f32 > MOST_MISFITS * rarer
+        {
             return false;
         }
-        let is_third = |tone: u8| is_off(tone, SAME_TONE_SHARE);
-        // Without loss, a tone that looks black may be an id, however close it is to the next.
-        let may_be_id = |tone: u8| !self.is_lossy && tone < DARK && tone != one && tone != other && !is_third(tone);
         let strays = if counts.iter().filter(|&&count| count > 0).count() >= SOFT_EDGE_TONES {
-            let tile = if self.is_lossy { RINGING_TILE } else { EDGE_TILE };
-            let ids =
-                if count(&may_be_id) > 0 { self.away_from_edges(tones, RINGING_TILE, is_other, may_be_id) } else { 0 };
-            ids + self.away_from_edges(tones, tile, is_other, is_third)
+            self.away_from_edges(tones, is_nearer_other, |tone| is_off(tone, THIRD_TONE_DISTANCE))
         } else {
-            count(&is_third) + count(&may_be_id)
+            count(&|tone| tone != one && tone != other)
         };
-        (misfits + strays) as f32 <= STRAY_SHARE * rarer
+        strays as f32 <= MOST_STRAYS * rarer
     }
 
-    /// The number of pixels that are `counted`, and have only one `side` in the tiles around them. A tile has this `length`.
-    fn away_from_edges(
-        &self,
-        tones: &[u8],
-        length: usize,
-        side: impl Fn(u8) -> bool,
-        counted: impl Fn(u8) -> bool,
-    ) -> usize {
+    /// The number of pixels that are `counted`, and have only one `side` in the tiles around them.
+    fn away_from_edges(&self, tones: &[u8], side: impl Fn(u8) -> bool, counted: impl Fn(u8) -> bool) -> usize {
+        let length = if self.is_lossy { JPEG_TILE } else { EDGE_TILE };
         let sides: [u8; 256] = std::array::from_fn(|tone| 1 << u8::from(side(tone as u8)));
         let is_counted: [bool; 256] = std::array::from_fn(|tone| counted(tone as u8));
         // For each tile, a bit for each side that it has, and its counted pixels. A rim of empty tiles surrounds them.

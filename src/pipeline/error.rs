@@ -90,7 +90,6 @@ impl Error {
         self.facts.remedies.as_deref().unwrap_or_default()
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn parameter_name(&self) -> Option<&str> {
         self.facts.parameter.as_deref()
     }

@@ -18,6 +18,7 @@ mod page;
 mod press;
 mod profile;
 mod range;
+mod solid;
 mod storage;
 mod table;
 mod tones;

@@ -5,6 +5,7 @@ use super::layout::{Depth, Shade};
 use super::pack::run_length;
 use super::page::{Page, Row};
 use super::range::RangeSurvey;
+use super::solid::SolidValues;
 
 /// In 8 bits, a value below this looks black.
 pub(crate) const DARK: u8 = 40;
@@ -15,7 +16,10 @@ const FEW_VALUES: usize = 6;
 /// In a label map, less than this share of the changes from pixel to pixel lead to a blend: a single pixel between two
 /// others that differ. Soft edges and grain have far more.
 const BLEND_SHARE: f64 = 0.25;
-/// In one that can be seen, less than this share lead to a single pixel of any kind. Print and dithers have more.
+/// A picture whose pixels were repeated has blends of up to so many pixels, in more than this share of its changes.
+const WIDE_BLEND: usize = 4;
+const WIDE_BLEND_SHARE: f64 = 0.65;
+/// In a label map that can be seen, less than this share lead to a single pixel of any kind. Print and dithers have more.
 const SPECK_SHARE: f64 = 0.4;
 /// Less than this share are small steps, of one level or of this share of the range. A slope has little else.
 const SMALL_STEP_SHARE: f64 = 0.7;
@@ -58,10 +62,13 @@ pub(crate) struct ToneSurvey<'a> {
     /// Of the samples that are not white. A mask marks with white what is to be ignored.
     lowest: f64,
     highest: f64,
+    /// The lowest that is not black either. Ids may start far above the zero of their background.
+    lowest_above_black: f64,
     most_opaque: f64,
     has_black: bool,
     has_colour: bool,
     has_fractions: bool,
+    solid: SolidValues,
     /// The first pixel of the row before.
     above: Option<Shade>,
     /// Of all rows, and of the latest one, which the next may repeat.
@@ -75,6 +82,7 @@ struct Counts {
     whites: usize,
     changes: usize,
     blends: usize,
+    wide_blends: usize,
     specks: usize,
     /// The changes from row to row count among these too.
     steps: usize,
@@ -87,6 +95,7 @@ impl std::ops::AddAssign for Counts {
         self.whites += other.whites;
         self.changes += other.changes;
         self.blends += other.blends;
+        self.wide_blends += other.wide_blends;
         self.specks += other.specks;
         self.steps += other.steps;
         self.small_steps += other.small_steps;
@@ -104,10 +113,12 @@ impl<'a> ToneSurvey<'a> {
             shades: Vec::new(),
             lowest: f64::INFINITY,
             highest: f64::NEG_INFINITY,
+            lowest_above_black: f64::INFINITY,
             most_opaque: 0.0,
             has_black: false,
             has_colour: false,
             has_fractions: false,
+            solid: SolidValues::default(),
             above: None,
             counts: Counts::default(),
             row_counts: Counts::default(),
@@ -129,6 +140,7 @@ impl<'a> ToneSurvey<'a> {
             self.add_runs(pixels, step)?;
         }
         self.counts += self.row_counts;
+        self.solid.end_row(row.repeats);
 
         let Counts { changes, blends, .. } = self.counts;
         let is_soft = changes >= ENOUGH_CHANGES && blends as f64 >= 2.0 * BLEND_SHARE * changes as f64;
@@ -140,19 +152,24 @@ impl<'a> ToneSurvey<'a> {
         // The run before this one with its length, and the run before that.
         let mut left: Option<(Shade, usize)> = None;
         let mut further_left = None;
+        let mut x = 0;
         while !pixels.is_empty() {
             let length = run_length(pixels, step);
             let shade = self.page.shown(&pixels[..step])?;
             pixels = &pixels[length * step..];
             self.add_run(shade, length);
+            self.solid.add_run(x..x + length, shade);
+            x += length;
             match left {
                 // Transparent pixels look alike, whatever colours they hide.
                 Some((left, _)) if left == shade => {}
                 Some((left, left_length)) => {
                     self.row_counts += Counts { changes: 1, ..self.steps(left, shade, 1) };
-                    if let (1, Some(further_left)) = (left_length, further_left) {
-                        self.row_counts.specks += 1;
-                        self.row_counts.blends += usize::from(further_left != shade);
+                    if let Some(further_left) = further_left {
+                        let is_between = further_left != shade;
+                        self.row_counts.specks += usize::from(left_length == 1);
+                        self.row_counts.blends += usize::from(left_length == 1 && is_between);
+                        self.row_counts.wide_blends += usize::from(left_length <= WIDE_BLEND && is_between);
                     }
                     further_left = Some(left);
                 }
@@ -180,7 +197,11 @@ impl<'a> ToneSurvey<'a> {
         } else if shade.alpha > 0.0 {
             self.lowest = samples.into_iter().fold(self.lowest, f64::min);
             self.highest = samples.into_iter().fold(self.highest, f64::max);
-            self.has_black |= samples == [0.0; 3];
+            if samples == [0.0; 3] {
+                self.has_black = true;
+            } else {
+                self.lowest_above_black = samples.into_iter().fold(self.lowest_above_black, f64::min);
+            }
             self.has_colour |= !shade.is_gray();
             self.has_fractions |= samples[0] != samples[0] as i64 as f64;
         }
@@ -189,7 +210,7 @@ impl<'a> ToneSurvey<'a> {
     fn steps(&self, from: Shade, to: Shade, count: usize) -> Counts {
         let steps = from.channels.into_iter().zip(to.channels).map(|(from, to)| (from - to).abs());
         let step = steps.fold((from.alpha - to.alpha).abs() * self.depth.white, f64::max);
-        let is_small = step <= (SMALL_STEP * (self.highest - self.lowest)).max(1.0);
+        let is_small = step <= (SMALL_STEP * (self.highest - self.lowest_above_black)).max(1.0);
         Counts { steps: count, small_steps: if is_small { count } else { 0 }, ..Counts::default() }
     }
 
@@ -215,7 +236,9 @@ impl<'a> ToneSurvey<'a> {
         }
         // A dark drawing has neither black nor a scale of grays, as ids have.
         let could_be_ids = self.has_black || self.shows_nothing() || (!self.has_colour && self.shades.len() > 2);
-        self.highest < f64::from(DARK) && could_be_ids
+        // What is drawn on transparency is meant for the eye, however dark it is.
+        let is_cut_out = self.page.layout.has_alpha() && self.shades.iter().any(|shade| shade.alpha < 1.0);
+        self.highest < f64::from(DARK) && could_be_ids && (!is_cut_out || self.shows_nothing())
     }
 
     /// The values, without the marks for missing data that masks have: transparency, white, and a negative number.
@@ -236,11 +259,11 @@ impl<'a> ToneSurvey<'a> {
         if self.shades.len() - self.shades.iter().filter(is_no_data).count() <= 2 {
             return if looks_blank { Tones::HiddenMask } else { Tones::Two };
         }
-        let Counts { changes, blends, specks, steps, small_steps, .. } = self.counts;
+        let Counts { changes, blends, wide_blends, specks, steps, small_steps, .. } = self.counts;
         let is_rare = |count: usize, share: f64| count as f64 <= share * changes as f64;
-        let could_be_ids = self.highest < LOW_IDS && is_rare(specks, GRAIN_SHARE);
+        let could_be_ids = self.has_few_values() || (self.highest < LOW_IDS && is_rare(specks, GRAIN_SHARE));
         let is_slope = small_steps as f64 >= SMALL_STEP_SHARE * steps as f64 && !could_be_ids;
-        let is_flat = is_rare(blends, BLEND_SHARE) && !is_slope;
+        let is_flat = is_rare(blends, BLEND_SHARE) && is_rare(wide_blends, WIDE_BLEND_SHARE) && !is_slope;
         match looks_blank {
             _ if self.has_fractions => Tones::Continuous,
             true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::HiddenMask,
@@ -248,6 +271,12 @@ impl<'a> ToneSurvey<'a> {
             false if is_flat && is_rare(specks, SPECK_SHARE) => Tones::Classes,
             _ => Tones::Continuous,
         }
+    }
+
+    /// Whether more values each fill an area than a mask has. Only a page of classes is read far enough to know.
+    pub(crate) fn has_many_areas(&self) -> bool {
+        // A mask that was retouched with a soft brush has many tones, and may have a patch of one of them.
+        if self.has_few_values() { self.solid.count() > 2 } else { self.solid.are_many() }
     }
 
     /// The tones to show as black and as white, if the samples are deep and their nominal scale would hide them.

@@ -58,6 +58,7 @@ fn what_two_tones_describe_is_a_mask() {
         png(gray(hard)),
         png(gray(|_, _| 0)),
         png(gray(disc)),
+        png(gray(|x, y| if x < 5 && y < 5 { 15 } else { disc(x, y) })),
         jpeg(&gray(|x, y| 255 * hard(x, y))),
         png(resize(&gray(|x, y| 255 * hard(x, y)), 400, 320, FilterType::Lanczos3)),
         png(gray(|x, y| if y > 150 { 255 } else { hard(x, y) })),
@@ -72,6 +73,10 @@ fn flat_areas_with_hard_edges_are_a_label_map() {
     let files = [
         file("examples/street.png"),
         png(gray(|x, y| if x < 9 && y < 30 { 128 } else { 255 * (disc(x, y) / 128) })),
+        png(gray(|x, y| if x < 5 && y < 5 { 128 } else { 255 * (disc(x, y) / 128) })),
+        png(RgbaImage::from_fn(200, 160, |x, _| {
+            Rgba([[0; 4], [0, 0, 0, 255], [4, 4, 4, 255], [255; 4]][x as usize / 50])
+        })),
         png(RgbImage::from_fn(200, 160, |x, y| Rgb([20 * ids(x, y), 0, 99]))),
     ];
     assert_answered_as("classes", "mode=classes", &files);
@@ -84,6 +89,7 @@ fn anything_else_is_a_picture() {
         png(gray(|x, y| (x / 2 + y / 2) as u8)),
         png(gray(|x, y| if y > 150 { 200 } else { disc(x, y) })),
         jpeg(&gray(|x, y| 20 * ids(x, y))),
+        png(gray(|x, y| (x / 2 * (x / 2) * 31 + y / 2 * (x / 2) * 57) as u8)),
         cut_out(|x| if x < 90 { [90, 80, 100] } else { [110, 100, 120] }),
         png(RgbImage::from_fn(200, 160, |x, y| Rgb([255, !disc(x, y), !disc(x, y)]))),
         png(RgbImage::from_pixel(200, 160, Rgb([0, 120, 0]))),
@@ -107,8 +113,11 @@ fn ids_that_would_look_black_get_colours_and_stay_ids_where_a_palette_can_hold_t
     let deep = |step: u16| png(ImageBuffer::from_fn(200, 160, |x, y| Luma([step * u16::from(ids(x, y))])));
     let values = post("mode=classes", &png(gray(ids))).image().into_luma8().into_raw();
     let partly_dark = png(gray(|x, y| if x > 180 { 150 } else { ids(x, y) }));
+    let close = png(gray(|x, _| [0, 200, 201, 202][x as usize / 50]));
+    let high =
+        png(ImageBuffer::from_fn(200, 160, |x, y| Luma([if x < 20 { 0 } else { 26_000 + u16::from(ids(x, y)) }])));
 
-    for (index, file) in [png(gray(ids)), deep(1), deep(100), partly_dark].iter().enumerate() {
+    for (index, file) in [png(gray(ids)), deep(1), deep(100), partly_dark, close, high].iter().enumerate() {
         let colours = post("mode=classes&render=colors", file).image().into_rgba8();
         for format in ["png", "webp"] {
             assert_eq!(post(&format!("format={format}"), file).image().into_rgba8(), colours, "file {index}");

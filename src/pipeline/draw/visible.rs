@@ -20,7 +20,7 @@ pub(super) fn draw(
     let (source, budget) = (setting.source, setting.context.budget);
     let ClassTable { names, storage, .. } = &source.meaning;
     let own = Vec::from_iter(names.iter().map(|&class| own_colour(class, storage)));
-    let needs_colours = are_hidden || has_dark_twins(&own, storage);
+    let needs_colours = are_hidden || (!source.meaning.has_colours() && look_alike(&own, storage));
     let has_background = matches!(chosen, ClassColours::Areas { background: Some(_) });
     let encoding = setting.drawing.encoding;
     if !needs_colours && !has_background && holds_values(encoding, storage) {
@@ -83,12 +83,18 @@ fn own_colour(class: Class, storage: &Storage) -> [u8; 4] {
     [red, green, blue, if storage.has_plain_bands() { u8::MAX } else { alpha }]
 }
 
-/// Whether two numbers are shown as grays that both look black and that no eye tells apart, as low ids are.
-fn has_dark_twins(own: &[[u8; 4]], storage: &Storage) -> bool {
-    let is_dark_gray = |&&[red, green, blue, alpha]: &&[u8; 4]| [green, blue] == [red; 2] && red < DARK && alpha > 0;
-    let mut tones = Vec::from_iter(own.iter().filter(is_dark_gray).map(|colour| colour[0]));
+/// Whether numbers are shown as grays that no eye tells apart: most of them, or two that look black.
+fn look_alike(own: &[[u8; 4]], storage: &Storage) -> bool {
+    let is_gray = |&[red, green, blue, alpha]: &[u8; 4]| [green, blue, alpha] == [red, red, u8::MAX];
+    if !own.iter().all(is_gray) {
+        return false;
+    }
+    let mut tones = Vec::from_iter(own.iter().map(|colour| colour[0]));
     tones.sort_unstable();
     // A palette may give one colour to several classes on purpose.
-    let least_step = u8::from(storage.palette().is_some());
-    tones.windows(2).any(|pair| (least_step..INVISIBLE).contains(&(pair[1] - pair[0])))
+    if storage.palette().is_some() {
+        tones.dedup();
+    }
+    let twins = || tones.windows(2).filter(|pair| pair[1] - pair[0] < INVISIBLE);
+    2 * twins().count() >= tones.len() || twins().any(|pair| pair[1] < DARK)
 }

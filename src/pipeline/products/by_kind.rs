@@ -13,7 +13,7 @@ use crate::pipeline::options::{ByKind, ClassStyle, Raster, Resolved};
 use crate::pipeline::output::Output;
 use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
 use crate::pipeline::steps::Images;
-use crate::pipeline::{Context, ErrorCode, Frame, Result};
+use crate::pipeline::{Context, Error, ErrorCode, Frame, Result};
 use crate::raster::Size;
 use crate::render::natural::{Resizer, View};
 use crate::samples::{Page, Tones};
@@ -21,7 +21,7 @@ use crate::samples::{Page, Tones};
 /// What the first decoding of a page has found.
 enum Found<'a> {
     TwoValues(Box<Image<Binary>>),
-    /// It would be black or white as a mask.
+    /// One colour fills the page. As a mask it would turn black or white.
     OneColour,
     MoreValues {
         resizer: Box<Resizer<'a>>,
@@ -56,15 +56,15 @@ pub(crate) fn answer(
     }
     let frame = preparation.cropping.untrimmed_frame(&page)?;
     // Where a picture could not be finished in this pass, the pass only surveys.
-    let at_once = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
-    let view = at_once.map_or(Ok(smallest_view(&frame)), |plan| Picture::view(&frame, plan, context))?;
+    let unchecked_picture = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
+    let view = unchecked_picture.map_or(Ok(smallest_view(&frame)), |plan| Picture::view(&frame, plan, context))?;
     let (resizer, is_soft_mask) = match decode(&page, view, context)? {
         Found::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
         Found::OneColour => return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture),
         Found::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
     };
 
-    match resizer.tones() {
+    match resizer.survey().tones() {
         Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
         _ if is_soft_mask => {
             if let Some(source) = unless_too_large(open_mask())? {
@@ -72,23 +72,29 @@ pub(crate) fn answer(
             }
         }
         Tones::HiddenClasses | Tones::Classes => {
-            let are_hidden = resizer.tones().are_hidden();
+            let are_hidden = resizer.survey().tones().are_hidden();
             match Classes::open(images.first, reading, preparation, context) {
                 Ok(source) => return raster::answer(&source, classes(plans, are_hidden), images.second, context),
                 // Ids that look black make no picture, so their limit is the answer.
                 Err(error) if error.code() == ErrorCode::TooLarge && are_hidden => return Err(error),
-                // It is no label map after all, or too large to be worked on as one.
-                Err(error) if error.code() == ErrorCode::TooLarge || error.parameter_name() == Some("mode") => {}
+                Err(error) if error.code() == ErrorCode::TooLarge || is_no_label_map(&error) => {}
                 Err(error) => return Err(error),
             }
         }
         Tones::Continuous => {}
     }
-    match (plans.picture, at_once) {
-        (_, Some(plan)) if !resizer.tones().are_hidden() => natural::unchecked(&page, &frame, *resizer, plan, context),
+    match (plans.picture, unchecked_picture) {
+        (_, Some(plan)) if !resizer.survey().tones().are_hidden() => {
+            natural::unchecked(&page, &frame, *resizer, plan, context)
+        }
         (Some(plan), _) => as_picture(plan),
         (None, _) => as_mask(open_mask()?),
     }
+}
+
+/// Reading a label map blames `mode=classes` for a file that cannot be one, such as one in CMYK.
+fn is_no_label_map(error: &Error) -> bool {
+    error.parameter_name() == Some("mode")
 }
 
 fn smallest_view(frame: &Frame) -> View {
@@ -116,7 +122,11 @@ fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<Found
         }
         None => {
             let (resizer, soft_mask) = readers.expect("a page has a row");
-            let is_soft_mask = matches!(resizer.tones(), Tones::Classes | Tones::Continuous) && soft_mask.is_mask();
+            let may_be_mask = match resizer.survey().tones() {
+                Tones::Classes => !resizer.survey().has_many_areas(),
+                tones => tones == Tones::Continuous,
+            };
+            let is_soft_mask = may_be_mask && soft_mask.is_mask();
             Found::MoreValues { resizer, is_soft_mask }
         }
     })

@@ -39,7 +39,7 @@ pub(crate) fn answer(
     };
     let resizer = Resizer::of_page(&page, Picture::view(&frame, plan, context)?, context.budget)?;
     let is_drawn_smaller = page.nominal_size() != page.upright_size();
-    let source = match resizer.tones() {
+    let source = match resizer.survey().tones() {
         Tones::Classes | Tones::Continuous => None,
         _ if is_drawn_smaller => None,
         // A dither can have too many runs to be labelled, and is a picture all the same.
@@ -110,7 +110,7 @@ fn checked(
     plan: Natural,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
-    if resizer.tones().are_hidden() {
+    if resizer.survey().tones().are_hidden() {
         return raster::make(source, plan.raster, context);
     }
     let picture = Picture::draw(resizer, &source.frame, plan, context)?;

@@ -8,7 +8,7 @@ use super::pooling::Pooling;
 use super::strokes::strengthen;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Grid, Rect, Size};
-use crate::samples::{ColourImage, Conversion, Page, Result, Row, ToneSurvey, Tones, unflattened};
+use crate::samples::{ColourImage, Conversion, Page, Result, Row, ToneSurvey, unflattened};
 
 /// In cells of fewer source pixels a side than this, no stroke loses much.
 const LEAST_FACTOR: f64 = 1.5;
@@ -62,8 +62,8 @@ impl<'a> Resizer<'a> {
     }
 
     /// Of the whole page.
-    pub(crate) fn tones(&self) -> Tones {
-        self.survey.tones()
+    pub(crate) fn survey(&self) -> &ToneSurvey<'a> {
+        &self.survey
     }
 
     pub(crate) fn finish(self, budget: &Budget) -> Result<Resized> {
