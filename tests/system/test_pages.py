@@ -68,10 +68,8 @@ def pixels(file):
 
 
 def lanczos(image, shape):
-    """Pillow's resize with the height first, as in the service. Each pass clips, so the order shows."""
-    for size in [(image.width, shape[0]), shape[::-1]]:
-        image = image.resize(size, Image.Resampling.LANCZOS)
-    return np.asarray(image)
+    """Pillow's resize in floating point, which like the service does not clip between its two passes."""
+    return np.asarray(image.convert("F").resize(shape[::-1], Image.Resampling.LANCZOS)).round().clip(0, 255)
 
 
 def stage(page):

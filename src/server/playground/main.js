@@ -97,12 +97,29 @@ async function findExactSize([across, down], query, signal) {
 }
 
 /**
+ * A natural picture is made exact only on request, so the page asks for that before it says that there is no room.
+ * @param {Query} query
+ * @param {Source} source
+ * @param {AbortSignal} signal
+ */
+async function exactIfPossible(query, source, signal) {
+  const plain = await thumbnail(query, signal);
+  if (query.parameters.render !== "natural" || plain.report.topology_preserved || source.isPhotograph) return plain;
+  try {
+    return await thumbnail({ ...query, parameters: { ...query.parameters, on_loss: "fail" } }, signal);
+  } catch (error) {
+    if (error instanceof Problem && !signal.aborted) return plain;
+    throw error;
+  }
+}
+
+/**
  * @param {Query} query
  * @param {Source} source
  * @param {AbortSignal} signal
  */
 async function show(query, source, signal) {
-  const ours = await thumbnail({ ...query, base: options.base, parameters: options.all }, signal);
+  const ours = await exactIfPossible({ ...query, base: options.base, parameters: options.all }, source, signal);
   // A natural picture has this warning only if its classes would look black, and so are drawn as one shape.
   const hidesClasses =
     options.render === "natural" && ours.report.warnings.some(({ code }) => code === "classes_fused");
