@@ -220,7 +220,7 @@ impl Estimate<'_> {
             return resized + self.on_result((canvas.0 * zoom, canvas.1 * zoom), 16.0);
         }
         let ordinary = Shrinking { method: Method::Area, ..shrinking };
-        resized + self.of_shrinking(ordinary, Mode::Binary) + self.of_drawing(canvas, drawing, 12.0, false)
+        resized + self.of_shrinking(ordinary, Mode::Binary) + self.of_drawing(canvas, drawing, 16.0, false)
     }
 
     fn of_product<S: Painted>(&self, product: &Product<S>) -> Demand {

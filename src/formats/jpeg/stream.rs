@@ -93,8 +93,8 @@ impl Frame {
 
     /// The bytes that decoding allocates.
     pub(super) fn memory(&self) -> usize {
-        // A coefficient has two bytes. `jpeg-decoder` also holds each plane, and then the whole result.
-        let per_sample = if self.is_common { 2 * usize::from(!self.is_one_scan) } else { 4 };
+        // Unless the rows stream, each sample is held as a coefficient of two bytes, and up to two more go to buffers.
+        let per_sample = if self.is_common && self.is_one_scan { 0 } else { 4 };
         self.row_bytes() * self.height * per_sample + COLUMN_BYTES * self.width
     }
 }
