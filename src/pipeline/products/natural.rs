@@ -132,7 +132,10 @@ fn checked(
 
 /// The source's threshold, for pixels of eight bits.
 fn cut(page: &Page<'_>, source: &Source<Binary>) -> Option<Cut> {
-    let level = (source.meaning.threshold? * 255.0 / page.layout.depth().white).ceil() as u8;
+    const MIDDLE_GRAY: f64 = 128.0;
+    // A mask that was given as bits has no threshold. It is drawn in black and white, which the middle gray divides.
+    let threshold = source.meaning.threshold.or(page.is_given_mask().then_some(MIDDLE_GRAY))?;
+    let level = (threshold * 255.0 / page.layout.depth().white).ceil() as u8;
     Some(Cut { polarity: source.meaning.polarity, level })
 }
 
