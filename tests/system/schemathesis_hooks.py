@@ -2,6 +2,7 @@
 errors. This gives every other valid case a real image and options that work."""
 
 import itertools
+import re
 
 import schemathesis
 from schemathesis.generation import GenerationMode
@@ -16,9 +17,10 @@ turns = itertools.cycle([True, False])
 @schemathesis.hook
 def before_call(_context, case, _options):
     is_valid = case.meta is not None and case.meta.generation.mode == GenerationMode.POSITIVE
-    # A time limit of a few milliseconds is rightly answered with 503, or not, as the machine's load decides.
-    if is_valid and case.query:
-        case.query.pop("time_limit_ms", None)
+    # A time limit of a few milliseconds is rightly answered with 503, or not, as the machine's load decides. That
+    # holds for a case that is invalid in another part too, since the time may pass before that part is read.
+    if case.query and re.fullmatch("[1-9][0-9]{0,3}", str(case.query.get("time_limit_ms"))):
+        del case.query["time_limit_ms"]
     if case.method.upper() != "POST" or not is_valid or next(turns):
         return
     route = case.path.split("/")[2]
