@@ -1,7 +1,8 @@
-//! Drawing a PDF or an SVG in a child process, which can be bounded and killed as a thread cannot.
+//! Doing a task on a file in a child process, which can be bounded and killed as a thread cannot.
 //!
-//! The child is this same program. It gets its order as an argument and the file on standard input, and answers with a
-//! sheet on standard output. It inherits no setting, and on Unix it can open no file and no socket.
+//! The child is this same program. It gets its task as an argument and the file on standard input. On standard output it
+//! answers with each sheet after its length, and then with a length of zero. It inherits no setting, and on Unix it can
+//! open no file and no socket.
 
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, ExitCode, ExitStatus, Stdio};
@@ -11,59 +12,92 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::formats::document::{self, Order};
+use crate::formats::{Sheets, Task};
 use crate::meter;
-use crate::pipeline::{Error, ErrorCode};
+use crate::pipeline::Error;
+use crate::samples::ImageError;
 
 /// The first argument of the child.
-pub(crate) const ARGUMENT: &str = "--draw-document";
+pub(crate) const ARGUMENT: &str = "--read-file";
 
 /// How often the budget is looked at while the child works.
 const POLL: Duration = Duration::from_millis(10);
-/// The sheet may take one part in so many of the memory, and the child has the rest.
-const SHEET_PARTS: u64 = 3;
+/// A child may take so many times the bytes of the longest sheet that is taken from it.
+const CHILD_TO_SHEET: u64 = 2;
 /// The exit code of a child that needs more memory than it may have.
 const OUT_OF_MEMORY: u8 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Brief {
-    order: Order,
+    task: Task,
     memory: u64,
     /// Ends a child whose parent has died.
     cpu_seconds: Option<u64>,
 }
 
-/// Why there is no sheet.
-pub(crate) enum Failure {
+/// How a child ended, where that was no error.
+#[derive(PartialEq)]
+enum Ending {
+    Done,
     OutOfMemory,
-    /// A signal from outside ended the child, and then a second one.
+    /// By a signal from outside.
     Stopped,
-    /// No child could be started, which is not the file's fault.
-    System(io::Error),
-    Other(Error),
 }
 
-/// The error for [`Failure::OutOfMemory`]. `limit` names the setting, whose value is given.
+/// For a file whose [`sheet`] would take more than `memory`. `limit` names the setting, whose value is given.
 pub(crate) fn out_of_memory(memory: u64, limit: &'static str, value: u64) -> Error {
-    Error::too_large(format_args!("drawing the document takes more than {memory} bytes of memory"), limit, value)
+    Error::too_large(format_args!("reading the file takes more than {memory} bytes of memory"), limit, value)
 }
 
-/// The sheet of a document. The child and the sheet together take no more than `memory`.
-pub(crate) fn draw(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> Result<Vec<u8>, Failure> {
-    match draw_once(file, order, memory, budget) {
-        // systemd stops a service by signalling all its processes, and the service then finishes its requests.
-        Err(Failure::Stopped) => draw_once(file, order, memory, budget),
-        outcome => outcome,
+/// The one sheet of a task. `None` if the child and the sheet together would take more than `memory`.
+pub(crate) fn sheet(task: &Task, file: &[u8], memory: u64, budget: &Budget) -> Result<Option<Vec<u8>>, ImageError> {
+    let mut only = Vec::new();
+    let ending = run(task, file, memory / (CHILD_TO_SHEET + 1) * CHILD_TO_SHEET, budget, &mut |sheet| {
+        only = sheet;
+        Ok(())
+    })?;
+    Ok((ending == Ending::Done).then_some(only))
+}
+
+/// The [`Runner`](crate::formats::Runner) for a task whose `memory` follows from the headers of its file.
+pub(crate) fn stream(
+    task: &Task,
+    file: &[u8],
+    memory: u64,
+    budget: &Budget,
+    sheets: &mut Sheets<'_>,
+) -> Result<(), ImageError> {
+    match run(task, file, memory, budget, sheets)? {
+        Ending::Done => Ok(()),
+        _ => Err(ImageError::Bad("the file is corrupt: its picture is larger than its headers say".into())),
     }
 }
 
-fn draw_once(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> Result<Vec<u8>, Failure> {
-    let (longest, cpu_seconds) = (memory / SHEET_PARTS, budget.remaining().map(|left| left.as_secs() + 2));
-    let mut child = spawn(&Brief { order: *order, memory: memory - longest, cpu_seconds }).map_err(Failure::System)?;
-    let pipes = child.stdin.take().zip(child.stdout.take());
-    let ((mut input, mut output), (finished, is_finished)) = (pipes.expect("both are piped"), channel::<()>());
-    let (mut sheet, mut length) = (Vec::new(), [0; 8]);
-    let is_whole = std::thread::scope(|scope| {
+/// systemd stops a service by signalling all its processes, and the service then finishes its requests. So a child that
+/// was stopped has a successor, whose sheets are passed on from where the first left off.
+fn run(task: &Task, file: &[u8], memory: u64, budget: &Budget, sheets: &mut Sheets<'_>) -> Result<Ending, ImageError> {
+    let mut passed_on = 0;
+    for _ in 0..2 {
+        let mut received = 0;
+        let brief = Brief { task: *task, memory, cpu_seconds: budget.remaining().map(|left| left.as_secs() + 2) };
+        let ending = run_once(&brief, file, budget, &mut |sheet| {
+            received += 1;
+            if received <= passed_on { Ok(()) } else { sheets(sheet) }
+        })?;
+        if ending != Ending::Stopped {
+            return Ok(ending);
+        }
+        passed_on = received;
+    }
+    Err(ImageError::ChildLost("a signal stopped the process that reads the file".into()))
+}
+
+fn run_once(brief: &Brief, file: &[u8], budget: &Budget, sheets: &mut Sheets<'_>) -> Result<Ending, ImageError> {
+    let lost = |error| ImageError::ChildLost(format!("the process that reads the file cannot run: {error}"));
+    let mut child = spawn(brief).map_err(lost)?;
+    let (mut input, mut output) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
+    let received = std::thread::scope(|scope| {
+        let (finished, is_finished) = channel::<()>();
         let child = &mut child;
         scope.spawn(move || {
             while is_finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
@@ -75,29 +109,39 @@ fn draw_once(file: &[u8], order: &Order, memory: u64, budget: &Budget) -> Result
         // The child reads all before it writes. If it ends early, its exit status says why.
         let _ = input.write_all(file);
         drop(input);
-        let length = output.read_exact(&mut length).ok().map(|()| u64::from_le_bytes(length));
-        let is_whole = length.filter(|&length| length <= longest).is_some_and(|length| {
-            sheet.reserve_exact(length as usize);
-            (&mut output).take(length).read_to_end(&mut sheet).is_ok_and(|read| read as u64 == length)
-        });
+        let received = receive(&mut output, brief.memory / CHILD_TO_SHEET, sheets);
         drop(finished);
-        is_whole
+        received
     });
-    if is_whole || u64::from_le_bytes(length) > longest {
+    if let Some(outcome) = received {
         let _ = child.kill();
         let _ = child.wait();
-        return if is_whole { Ok(sheet) } else { Err(Failure::OutOfMemory) };
+        return outcome;
     }
-    let status = child.wait().map_err(Failure::System)?;
-    budget.check().map_err(|interrupted| Failure::Other(interrupted.into()))?;
-    Err(match status.code().map(u8::try_from) {
-        Some(Ok(OUT_OF_MEMORY)) => Failure::OutOfMemory,
-        _ if was_stopped(status) => Failure::Stopped,
-        _ => {
-            let detail = "the document cannot be drawn: it nests too deeply, or the renderer crashed on it";
-            Failure::Other(Error::new(ErrorCode::BadImage, detail))
+    let status = child.wait().map_err(lost)?;
+    budget.check()?;
+    match status.code().map(u8::try_from) {
+        Some(Ok(OUT_OF_MEMORY)) => Ok(Ending::OutOfMemory),
+        _ if was_stopped(status) => Ok(Ending::Stopped),
+        _ => Err(ImageError::Bad("the file is corrupt or nests too deeply: its reader crashed on it".into())),
+    }
+}
+
+/// Passes on the sheets of a child, which may have up to `longest` bytes. `None` if its output ends too soon.
+fn receive(output: &mut impl Read, longest: u64, sheets: &mut Sheets<'_>) -> Option<Result<Ending, ImageError>> {
+    loop {
+        let mut length = [0; 8];
+        output.read_exact(&mut length).ok()?;
+        let mut sheet = match u64::from_le_bytes(length) {
+            0 => return Some(Ok(Ending::Done)),
+            length if length > longest => return Some(Ok(Ending::OutOfMemory)),
+            length => vec![0; length as usize],
+        };
+        output.read_exact(&mut sheet).ok()?;
+        if let Err(error) = sheets(sheet) {
+            return Some(Err(error));
         }
-    })
+    }
 }
 
 /// Whether a signal ended the child that its own work cannot have raised.
@@ -138,9 +182,14 @@ pub(crate) fn run_child(brief: &str) -> ExitCode {
         io::stdin().read_to_end(&mut file)?;
         #[cfg(unix)]
         confine(&brief)?;
-        let ([head, pixels], mut output) = (document::draw(&file, &brief.order), io::stdout().lock());
-        let length = (head.len() + pixels.len()) as u64;
-        [&length.to_le_bytes()[..], &head, &pixels].into_iter().try_for_each(|bytes| output.write_all(bytes))?;
+        let mut output = io::stdout().lock();
+        let mut write = |[head, pixels]: [&[u8]; 2]| {
+            let length = (head.len() + pixels.len()) as u64;
+            [&length.to_le_bytes(), head, pixels].into_iter().try_for_each(|bytes| output.write_all(bytes))
+        };
+        let unheard = |error: io::Error| ImageError::ChildLost(error.to_string());
+        brief.task.run(&file, |sheet| write(sheet).map_err(unheard)).map_err(io::Error::other)?;
+        write([&[], &[]])?;
         output.flush()
     };
     work().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

@@ -85,15 +85,9 @@ impl Batch<'_> {
         // A batch shows its progress by files.
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
         let images = request.unpack([&bytes].into_iter().chain(&other).chain(&self.second), self.limits, &budget)?;
-        let images = request.with_documents_drawn(&images, self.limits, |file, order| {
-            sandbox::draw(file, order, memory, &budget).map_err(|failure| match failure {
-                sandbox::Failure::OutOfMemory => {
-                    sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory).into()
-                }
-                sandbox::Failure::Stopped => Failure::Other(Exit::Failure, "a signal stopped its drawing".into()),
-                sandbox::Failure::System(error) => Failure::Other(Exit::Failure, format!("cannot draw it: {error}")),
-                sandbox::Failure::Other(error) => error.into(),
-            })
+        let images = request.with_hazards_read(&images, self.limits, sandbox::stream, |task, file| {
+            let sheet = sandbox::sheet(task, file, memory, &budget)?;
+            sheet.ok_or_else(|| sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory))
         })?;
         let output = request.run_on_pixels(&images, self.limits, &budget)?;
         let target = target.map(|target| self.write(target, &output)).transpose()?;

@@ -25,6 +25,7 @@ impl Failure {
     pub(super) fn exit(&self) -> Exit {
         match self {
             Self::Other(exit, _) => *exit,
+            Self::Pipeline(error) if error.is_child_lost => Exit::Failure,
             Self::Pipeline(error) => match error.code() {
                 ErrorCode::BadParameter => Exit::Usage,
                 ErrorCode::BadImage | ErrorCode::TooLarge | ErrorCode::UnsupportedFormat => Exit::BadInput,

@@ -9,9 +9,9 @@ use super::failure::Failure;
 use super::files::{extension, is_dash, resolved, shown};
 
 /// In folders, other files are passed over. A file that is named is read whatever it is called.
-pub(super) const IMAGE_EXTENSIONS: [&str; 19] = [
+pub(super) const IMAGE_EXTENSIONS: [&str; 23] = [
     "png", "apng", "jpg", "jpeg", "gif", "webp", "bmp", "ico", "pbm", "pgm", "ppm", "pnm", "pam", "pfm", "tif", "tiff",
-    "pdf", "svg", "svgz",
+    "heic", "heif", "hif", "avif", "pdf", "svg", "svgz",
 ];
 
 pub(super) fn is_image_name(path: &Path) -> bool {

@@ -18,10 +18,7 @@ const UNPACK: Remedy = Remedy::Other("unpack it and send");
 /// A signature, its offset, what it marks and what to do about that.
 const SIGNATURES: &[(&[u8], usize, &str, Remedy)] = &[
     (b"%!PS", 0, "a PostScript document", RENDER),
-    (b"ftypavi", 4, "an AVIF image", CONVERT),
-    (b"ftyphe", 4, "a HEIC image", CONVERT),
-    (b"ftypmif1", 4, "a HEIC or AVIF image", CONVERT),
-    (b"ftypmsf1", 4, "a HEIC or AVIF image", CONVERT),
+    (b"ftypcrx", 4, "a raw photograph", CONVERT),
     (b"ftyp", 4, "a video", Remedy::Other("extract a frame and send")),
     (b"\xff\x0a", 0, "a JPEG XL image", CONVERT),
     (b"JXL ", 4, "a JPEG XL image", CONVERT),
@@ -48,6 +45,14 @@ pub(super) fn refuse(bytes: &[u8]) -> ImageError {
         Remedy::Other(remedy) if stripped::may_be_stripped(bytes) => stripped::hinted(refusal(remedy)),
         Remedy::Other(remedy) => refusal(remedy),
     }
+}
+
+/// For a file whose reader was left out of this build.
+#[cfg(not(all(feature = "documents", feature = "heic", feature = "avif")))]
+pub(super) fn lacking(what: &str, feature: &str) -> ImageError {
+    ImageError::Unsupported(format!(
+        "the image is {what}, and this build lacks the feature `{feature}`; send it as PNG"
+    ))
 }
 
 fn describe_text(bytes: &[u8]) -> (&'static str, Remedy) {

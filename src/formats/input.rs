@@ -2,23 +2,34 @@
 
 use std::sync::Arc;
 
-use super::document::{self, sheet};
+use super::heif::{self, Heif};
 use super::masks::{CoveredMask, Masks};
-use super::{signature, text};
+use super::{document, sheet, signature, text};
 use crate::budget::Budget;
 use crate::samples::{DecodeOptions, ImageError, Page, Result};
+
+pub(super) type Shared<'a> = Arc<dyn AsRef<[u8]> + Send + Sync + 'a>;
+
+/// The files that only a [`Task`](super::Task) may read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Hazard {
+    Document,
+    Heif,
+}
 
 /// Clones share their bytes.
 #[derive(Clone)]
 pub(crate) enum Input<'a> {
     File {
-        bytes: Arc<dyn AsRef<[u8]> + Send + Sync + 'a>,
+        bytes: Shared<'a>,
         /// The name of the text form that the file came in, for messages.
         encoding: Option<&'static str>,
     },
     Masks(Arc<Masks>),
     /// A page of a PDF or an SVG that has been drawn.
     Sheet(Arc<Vec<u8>>),
+    /// A page of a HEIC or AVIF file that has been described.
+    Heif(Arc<Heif<'a>>),
 }
 
 impl<'a> Input<'a> {
@@ -28,20 +39,22 @@ impl<'a> Input<'a> {
         Ok(unpacked.unwrap_or_else(|| Self::File { bytes: Arc::new(body), encoding: None }))
     }
 
-    /// The file, if it is a PDF or an SVG, which must be drawn before it can be opened.
-    pub(crate) fn document(&self) -> Option<&[u8]> {
-        match self {
-            Self::File { bytes, .. } => Some((**bytes).as_ref()).filter(|file| document::is_document(file)),
-            Self::Masks(_) | Self::Sheet(_) => None,
+    /// The file, if it cannot be opened before a task has read it.
+    pub(crate) fn hazard(&self) -> Option<(Hazard, &Shared<'a>)> {
+        let Self::File { bytes, .. } = self else { return None };
+        match (**bytes).as_ref() {
+            file if document::is_document(file) => Some((Hazard::Document, bytes)),
+            file if heif::has_signature(file) => Some((Hazard::Heif, bytes)),
+            _ => None,
         }
     }
 
-    /// The bytes that count against the limit on uploads. For a sheet, those of its document have been counted.
+    /// The bytes that count against the limit on uploads. Those of a file that a task has read have been counted.
     pub(crate) fn length(&self) -> u64 {
         match self {
             Self::File { bytes, .. } => (**bytes).as_ref().len() as u64,
             Self::Masks(masks) => masks.length(),
-            Self::Sheet(_) => 0,
+            Self::Sheet(_) | Self::Heif(_) => 0,
         }
     }
 
@@ -51,7 +64,7 @@ impl<'a> Input<'a> {
         match self {
             Self::File { encoding: Some(_), .. } => self.length(),
             Self::Masks(masks) => masks.memory(),
-            Self::File { encoding: None, .. } | Self::Sheet(_) => 0,
+            Self::File { encoding: None, .. } | Self::Sheet(_) | Self::Heif(_) => 0,
         }
     }
 
@@ -62,6 +75,7 @@ impl<'a> Input<'a> {
             Self::File { bytes, encoding: Some(encoding) } => open_decoded((**bytes).as_ref(), encoding, options),
             Self::Masks(masks) => masks.open(options),
             Self::Sheet(sheet) => sheet::open(sheet, options),
+            Self::Heif(file) => file.open(options),
         }?;
         options.check_page(page.pages)?;
         Ok(page)
@@ -76,7 +90,7 @@ impl<'a> Input<'a> {
     ) -> Result<Vec<CoveredMask>> {
         match self {
             Self::Masks(masks) => masks.covered(options, ids, budget),
-            Self::File { .. } | Self::Sheet(_) => Ok(Vec::new()),
+            Self::File { .. } | Self::Sheet(_) | Self::Heif(_) => Ok(Vec::new()),
         }
     }
 }

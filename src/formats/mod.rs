@@ -1,7 +1,8 @@
 //! Bytes to samples, and pictures to bytes. Nothing else in the crate knows of file formats.
 //!
 //! An `Input` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first bytes.
-//! `encode`, `coco` and `vector` write the results. A PDF or an SVG is first drawn by `document`.
+//! `encode`, `coco` and `vector` write the results. A `document` or a `heif` file is read by a `task`, which may run in
+//! another process.
 
 #[cfg(feature = "bench")]
 pub mod bench;
@@ -14,6 +15,7 @@ mod encode;
 mod foreign;
 mod frame_buffer;
 mod gif;
+mod heif;
 mod ico;
 mod image_crate;
 mod inflate;
@@ -26,8 +28,10 @@ mod png;
 mod pnm;
 mod polled;
 mod polygon;
+mod sheet;
 mod signature;
 mod stripped;
+mod task;
 #[cfg(test)]
 pub(crate) mod tests;
 mod text;
@@ -38,11 +42,15 @@ mod webp;
 pub(crate) use coco::encode_rle;
 pub(crate) use crs::crs_name;
 pub(crate) use encode::{FileFormat, TILE_SIDE, TiffImage, encode, encode_cog, encode_jpeg};
-pub(crate) use input::Input;
+pub(crate) use heif::Heif;
+pub(crate) use input::{Hazard, Input};
 #[cfg(feature = "server")]
 pub(crate) use json::Form;
 pub(crate) use masks::CoveredMask;
 pub(crate) use signature::open;
+#[cfg(feature = "cli")]
+pub(crate) use task::Sheets;
+pub(crate) use task::{Runner, Task};
 #[cfg(any(feature = "server", test))]
 pub(crate) use text::is_text;
 pub(crate) use text::max_body_length;

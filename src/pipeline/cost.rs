@@ -117,7 +117,7 @@ impl std::ops::Add for Demand {
 
 impl Request {
     /// Also fails early on a file whose header is bad or beyond the limits, and on a crop that it does not hold. Any
-    /// document must have been drawn.
+    /// hazard must have been read.
     pub(crate) fn cost(&self, inputs: &[Input], limits: &Limits) -> Result<Cost> {
         let Resolved { reading, preparation, plan, .. } = &self.resolved;
         let images = self.images(inputs)?;

@@ -45,6 +45,10 @@ pub struct Error {
     detail: String,
     #[serde(flatten)]
     facts: Box<Facts>,
+    /// Whether a child process failed for no fault of the request. Only the command and the service start any.
+    #[cfg(feature = "cli")]
+    #[serde(skip)]
+    pub(crate) is_child_lost: bool,
 }
 
 /// What a program needs to act on an error.
@@ -100,7 +104,13 @@ impl Error {
     }
 
     pub(crate) fn new(code: ErrorCode, detail: impl Into<String>) -> Self {
-        Self { code, detail: detail.into(), facts: Box::default() }
+        Self {
+            code,
+            detail: detail.into(),
+            facts: Box::default(),
+            #[cfg(feature = "cli")]
+            is_child_lost: false,
+        }
     }
 
     pub(crate) fn with(self, facts: Facts) -> Self {
@@ -148,6 +158,10 @@ impl From<ImageError> for Error {
             ),
             ImageError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
             ImageError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
+            #[cfg(feature = "cli")]
+            ImageError::ChildLost(_) => {
+                Self { is_child_lost: true, ..Self::new(ErrorCode::TimeLimit, error.to_string()) }
+            }
             ImageError::Interrupted(interrupted) => interrupted.into(),
         }
     }

@@ -36,8 +36,8 @@ pub struct Limits {
     pub max_output_pixels: u64,
     /// Corners of the outlines of one image, before they are simplified.
     pub max_points: u64,
-    /// Whether PDF and SVG are read. The library draws them in the caller's process, where nothing bounds the time or
-    /// the memory that takes, so turn this off for files from strangers.
+    /// Whether PDF and SVG are read, and in the library HEIC and AVIF too. The library reads these four in the caller's
+    /// process, where nothing bounds their time or memory and a bad file can abort it. Turn this off for strangers' files.
     pub documents: bool,
     /// Bytes of memory that the command or the service may take to draw one PDF or SVG.
     pub max_drawing_bytes: u64,

@@ -20,10 +20,10 @@ mod attempt;
 mod context;
 #[cfg(feature = "server")]
 mod cost;
-mod documents;
 pub(crate) mod draw;
 mod error;
 mod geometry;
+mod hazards;
 mod kind;
 mod limits;
 pub(crate) mod operations;

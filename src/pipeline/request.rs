@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::context::Context;
 use super::error::{Error, ErrorCode};
+use super::hazards;
 use super::limits::Limits;
 use super::options::{Format, Named, Operation, Plan, Resolved, Values};
 #[cfg(feature = "server")]
@@ -11,7 +12,7 @@ use super::options::{Method, Motion, Natural, Product, Raster, Render, Transform
 use super::output::Output;
 use super::steps::{self, Images};
 use crate::budget::Budget;
-use crate::formats::{Input, document};
+use crate::formats::{Input, Task};
 
 /// An operation with checked parameters, ready to run on any number of image files.
 ///
@@ -77,7 +78,7 @@ impl Request {
     /// Runs on the bytes of an image file, followed by those of the other image for [`Operation::Compare`], of the
     /// marker for the gray operator `reconstruct`, or of the base for [`Request::on_base`].
     ///
-    /// A PDF or an SVG is drawn in this process, and the budget cannot stop that; see [`Limits::documents`].
+    /// PDF, SVG, HEIC and AVIF are read in this process, and the budget cannot stop that; see [`Limits::documents`].
     ///
     /// ```
     /// use topothumb::{Budget, Limits, Operation, Request};
@@ -94,8 +95,18 @@ impl Request {
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let inputs = self.unpack(images.iter().copied(), limits, budget)?;
-        let draw = |file: &[u8], order: &_| Ok::<_, Error>(document::draw(file, order).concat());
-        self.run_on_pixels(&self.with_documents_drawn(&inputs, limits, draw)?, limits, budget)
+        let sheet = |task: &Task, file: &[u8]| {
+            if !limits.documents {
+                return Err(hazards::turned_off("a HEIC or an AVIF"));
+            }
+            let mut sheet = Vec::new();
+            task.run(file, |parts| {
+                sheet = parts.concat();
+                Ok(())
+            })?;
+            Ok(sheet)
+        };
+        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, Task::run_here, sheet)?, limits, budget)
     }
 
     /// Undoes any base64 or JSON of the bodies of this request's images.
@@ -112,7 +123,7 @@ impl Request {
         bodies.enumerate().map(unpack).collect()
     }
 
-    /// Like [`Request::run`], for images among which no document is left.
+    /// Like [`Request::run`], for images among which no hazard is left.
     pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let images = self.images(inputs)?;
         Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {

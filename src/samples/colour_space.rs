@@ -36,7 +36,16 @@ impl ColourSpace {
     /// `None` if it is damaged or unknown. Viewers then show the stored values.
     pub(super) fn profile(&self) -> Option<ColorProfile> {
         match *self {
-            Self::Icc(ref bytes) => ColorProfile::new_from_slice(bytes).ok(),
+            Self::Icc(ref bytes) => {
+                let profile = ColorProfile::new_from_slice(bytes).ok()?;
+                // A profile of HDR names its code points, and would otherwise show the brightest light as white.
+                match profile.cicp.map(|coded| (coded.color_primaries as u8, coded.transfer_characteristics as u8)) {
+                    Some((primaries, transfer)) if is_hdr(transfer) => {
+                        Self::Coded { primaries, transfer, is_full_range: true }.profile()
+                    }
+                    _ => Some(profile),
+                }
+            }
             Self::Coded { primaries, transfer, is_full_range } => {
                 let mut profile = ColorProfile::new_srgb();
                 let color_primaries = primaries.try_into().ok()?;
@@ -53,6 +62,11 @@ impl ColourSpace {
             }
         }
     }
+}
+
+/// Whether a transfer function of ITU-T H.273 reaches beyond the white of paper.
+pub(crate) fn is_hdr(transfer: u8) -> bool {
+    matches!(transfer.try_into(), Ok(TransferCharacteristics::Smpte2084 | TransferCharacteristics::Hlg))
 }
 
 fn with_curve(mut profile: ColorProfile, curve: &ToneReprCurve) -> ColorProfile {

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use crate::budget::Interrupted;
 
 /// The formats that are read, as messages list them.
-pub(crate) const FORMATS: &str = "PNG, JPEG, GIF, WebP, BMP, ICO, PNM, TIFF, PDF or SVG";
+pub(crate) const FORMATS: &str = "PNG, JPEG, GIF, WebP, HEIC, AVIF, BMP, ICO, PNM, TIFF, PDF or SVG";
 
 pub(crate) type Result<T, E = ImageError> = std::result::Result<T, E>;
 
@@ -27,6 +27,10 @@ pub(crate) enum ImageError {
     /// An option that this image cannot honour.
     #[error("{name}: {detail}")]
     Parameter { name: &'static str, detail: String },
+    /// The process that reads the file could not start, or was stopped from outside. That is not the file's fault.
+    #[cfg(feature = "cli")]
+    #[error("{0}; try again")]
+    ChildLost(String),
     #[error(transparent)]
     Interrupted(#[from] Interrupted),
 }

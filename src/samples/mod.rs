@@ -36,3 +36,5 @@ pub(crate) use page::{DecodeOptions, Drawn, Lines, MAX_SIDE, Metadata, Page, Row
 pub(crate) use storage::{Appearance, Storage};
 pub(crate) use table::Table;
 pub(crate) use tones::{DARK, INVISIBLE, ToneSurvey, Tones};
+#[cfg(any(feature = "heic", feature = "avif"))]
+pub(crate) use {colour_space::is_hdr, profile::Profile};

@@ -76,7 +76,7 @@ impl DecodeOptions {
 /// What a file says about itself.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Metadata {
-    /// `png`, `jpeg`, `gif`, `webp`, `bmp`, `ico`, `pnm`, `tiff`, `pdf`, `svg` or `rle`.
+    /// `png`, `jpeg`, `gif`, `webp`, `heic`, `avif`, `bmp`, `ico`, `pnm`, `tiff`, `pdf`, `svg` or `rle`.
     pub(crate) format: &'static str,
     pub(crate) pages: u32,
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.

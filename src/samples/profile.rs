@@ -18,7 +18,7 @@ const DARK: u8 = 80;
 type Transform<T> = Arc<dyn TransformExecutor<T> + Send + Sync>;
 
 /// The samples that a profile converts: those of 8 and of 16 bits.
-pub(super) trait Sample: Copy + Default {
+pub(crate) trait Sample: Copy + Default {
     fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError>;
 }
 
@@ -34,7 +34,7 @@ impl Sample for u16 {
     }
 }
 
-pub(super) struct Profile<T> {
+pub(crate) struct Profile<T> {
     /// The samples that make a colour: one gray, three primaries or four inks.
     inputs: usize,
     transform: Transform<T>,
@@ -42,7 +42,7 @@ pub(super) struct Profile<T> {
 
 impl<T: Sample> Profile<T> {
     /// `None` if the colour space is damaged or is not one for pixels of this model.
-    pub(super) fn new(space: &ColourSpace, model: Model) -> Option<Self> {
+    pub(crate) fn new(space: &ColourSpace, model: Model) -> Option<Self> {
         let parse = || {
             let profile = space.profile()?;
             let (inputs, layout) = match (profile.color_space, model) {
@@ -57,7 +57,7 @@ impl<T: Sample> Profile<T> {
     }
 
     /// Replaces the first three samples of each pixel with its colour in sRGB. The fourth is read only as black ink.
-    pub(super) fn convert(&self, pixels: &mut [[T; 4]]) {
+    pub(crate) fn convert(&self, pixels: &mut [[T; 4]]) {
         let mut stored = [T::default(); 4 * BATCH];
         let mut converted = [[T::default(); 3]; BATCH];
         for pixels in pixels.chunks_mut(BATCH) {

@@ -6,7 +6,7 @@ mod app;
 pub(crate) mod auth;
 mod cache;
 mod container;
-mod documents;
+mod hazards;
 mod idle;
 mod intake;
 mod listener;

@@ -78,9 +78,10 @@ impl Code {
             Self::Internal => (StatusCode::INTERNAL_SERVER_ERROR, "The service failed on this request"),
             Self::SourceFailed => (StatusCode::BAD_GATEWAY, "The source did not deliver the image"),
             Self::TimeLimit => (StatusCode::SERVICE_UNAVAILABLE, "Time ran out with nothing to return"),
-            Self::Interrupted => {
-                (StatusCode::SERVICE_UNAVAILABLE, "A signal stopped the work; the request can be sent again")
-            }
+            Self::Interrupted => (
+                StatusCode::SERVICE_UNAVAILABLE,
+                "A process that reads the file was stopped or could not start; send the request again",
+            ),
         }
     }
 }
@@ -130,6 +131,7 @@ impl Problem {
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         let code = match error.code() {
+            _ if error.is_child_lost => Code::Interrupted,
             ErrorCode::BadParameter => Code::BadParameter,
             ErrorCode::BadImage => Code::BadImage,
             ErrorCode::TooLarge => Code::TooLarge,

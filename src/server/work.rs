@@ -11,7 +11,7 @@ use super::cache::{Key, Origin};
 use super::memory::Lease;
 use super::pool::run_blocking;
 use super::problem::Problem;
-use super::{App, documents};
+use super::{App, hazards};
 use crate::budget::Budget;
 use crate::formats::{self, Input};
 use crate::pipeline::{Cost, ENGINE_REVISION, Error, Request};
@@ -78,7 +78,7 @@ pub(super) struct Work {
     inputs: Vec<Input<'static>>,
     lease: Lease,
     budget: Budget,
-    /// Not known before any document is drawn.
+    /// Not known before any hazard is read.
     cost: Option<Cost>,
     key: Option<Key>,
 }
@@ -105,8 +105,8 @@ impl Work {
             let Arrival { bodies, inputs, lease, .. } = arrival;
             let limits = &app.config.limits;
             let inputs = inputs.map_or_else(|| request.unpack(bodies.iter().cloned(), limits, &budget), Ok)?;
-            let has_document = inputs.iter().any(|input| input.document().is_some());
-            let cost = (!has_document).then(|| request.cost(&inputs, limits)).transpose()?;
+            let has_hazard = inputs.iter().any(|input| input.hazard().is_some());
+            let cost = (!has_hazard).then(|| request.cost(&inputs, limits)).transpose()?;
             let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &bodies, inputs.len()));
             Ok::<_, Error>(Self { request, inputs, lease, budget, cost, key })
         };
@@ -126,12 +126,12 @@ impl Work {
             let _lease = &lease;
             let output = match cost {
                 Some(_) => request.run_on_pixels(&inputs, &worker.config.limits, budget)?,
-                None => documents::run(&worker, &request, &inputs, allowance, budget)?,
+                None => hazards::run(&worker, &request, &inputs, allowance, budget)?,
             };
             Ok(Answer::new(output, worker.intake.memory()))
         };
         let compute = async move {
-            waiter.pool.run(cost.unwrap_or_else(|| documents::usual_cost(&waiter)), room, &budget, work).await?
+            waiter.pool.run(cost.unwrap_or_else(|| hazards::usual_cost(&waiter)), room, &budget, work).await?
         };
         let (outcome, origin) = app.cache.get_or(key, compute).await;
         if app.cache.is_on() {

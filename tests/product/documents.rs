@@ -281,7 +281,11 @@ fn a_document_that_loops_nests_or_eats_memory_fails_alone() {
     zipper.write_all(b"<svg>").unwrap();
     (0..150).for_each(|_| zipper.write_all(&[b' '; 1 << 20]).unwrap());
     service.post("/v1/thumbnail", &zipper.finish().unwrap()).problem(413, "too_large", "server.memory_bytes");
-    service.post("/v1/thumbnail?dpi=5000", &pdf("", &[""], &[])).problem(413, "too_large", "drawing the document");
+    service.post("/v1/thumbnail?dpi=5000", &pdf("", &[""], &[])).problem(
+        413,
+        "too_large",
+        "reading the file takes more",
+    );
 
     // The one worker is free again, and all memory has been given back.
     service.post("/v1/thumbnail", &pdf("", &["9 9 9 9 re f"], &[])).ok();

@@ -1,23 +1,17 @@
 //! From a document to a sheet.
 
-use std::panic::catch_unwind;
-
 use super::detect::{Kind, kind};
-use super::sheet::{self, Header};
 use super::{Order, pdf, svg};
 use crate::formats::foreign;
-use crate::samples::{Drawn, ImageError, narrow, pack, straight};
+use crate::formats::sheet::Header;
+use crate::samples::{Drawn, Result, narrow, pack, straight};
 
-/// A sheet as its head and its pixels. If there is no picture, the head says why.
-pub(crate) fn draw(file: &[u8], order: &Order) -> [Vec<u8>; 2] {
-    let outcome = catch_unwind(|| match kind(file) {
+/// The header and the pixels of a page.
+pub(in crate::formats) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
+    match kind(file) {
         Some(Kind::Pdf) => pdf::draw(file, order),
         Some(Kind::Svg) => svg::draw(file, order),
         None => Err(foreign::refuse(file)),
-    });
-    match outcome.unwrap_or_else(|_| Err(ImageError::Bad("the document is corrupt: drawing it failed".into()))) {
-        Ok((header, pixels)) => [sheet::head(&Ok(header)), pixels],
-        Err(error) => [sheet::head(&Err(error)), Vec::new()],
     }
 }
 

@@ -12,13 +12,12 @@ mod fonts;
 mod pdf;
 #[cfg(feature = "documents")]
 mod resolution;
-pub(super) mod sheet;
 #[cfg(feature = "documents")]
 mod svg;
 
 pub(super) use detect::is_document;
 #[cfg(feature = "documents")]
-pub(crate) use draw::draw;
+pub(super) use draw::draw;
 use serde::{Deserialize, Serialize};
 
 use crate::samples::Selection;
@@ -59,7 +58,6 @@ impl Reduction {
 }
 
 #[cfg(not(feature = "documents"))]
-pub(crate) fn draw(_: &[u8], _: &Order) -> [Vec<u8>; 2] {
-    let detail = "the image is a PDF or an SVG, and this build lacks the feature `documents`; send it as pixels";
-    [sheet::head(&Err(crate::samples::ImageError::Unsupported(detail.into()))), Vec::new()]
+pub(super) fn draw(_: &[u8], _: &Order) -> crate::samples::Result<(super::sheet::Header, Vec<u8>)> {
+    Err(super::foreign::lacking("a PDF or an SVG", "documents"))
 }

@@ -14,7 +14,7 @@ use super::Order;
 use super::draw::compacted;
 use super::fonts::Fonts;
 use super::resolution::Paper;
-use super::sheet::Header;
+use crate::formats::sheet::Header;
 use crate::samples::{Drawn, ImageError, Result};
 
 const PIXELS_PER_INCH: f64 = 96.0;

@@ -105,7 +105,7 @@ fn other_bodies_are_named() {
     let cases: [(&[u8], &str); 6] = [
         (b"<?xml version=\"1.0\"?>\n<mask/>", "XML"),
         (b"%!PS-Adobe-3.0", "PostScript"),
-        (b"\0\0\0\x18ftypheic", "HEIC"),
+        (b"\0\0\0\x18ftypmp42", "video"),
         (b"JSFQUy1BZG9iZS0zLjAK", "base64 of no known format"),
         (b" {\"image\": 1}", "JSON"),
         (b"\x01\x02\x03", "no known format"),

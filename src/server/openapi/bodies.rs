@@ -26,7 +26,8 @@ pub(super) fn of(operation: Operation) -> RequestBody {
         required.iter().fold(form, |form, name| form.required(*name))
     };
 
-    let upload = || file().description(Some("A PNG, JPEG, GIF, WebP, BMP, ICO, PNM, TIFF, PDF or SVG file."));
+    let upload =
+        || file().description(Some("A PNG, JPEG, GIF, WebP, HEIC, AVIF, BMP, ICO, PNM, TIFF, PDF or SVG file."));
     let base64 = || string().description(Some("A file in base64, or as a `data:` URL."));
     let mask = || Ref::from_schema_name(RUN_LENGTHS);
     let holding = |member, what| ObjectBuilder::new().required(member).description(Some(what));

@@ -15,7 +15,7 @@ use super::scan;
 use super::survey::Survey;
 use crate::formats::document::Order;
 use crate::formats::document::draw::compacted;
-use crate::formats::document::sheet::Header;
+use crate::formats::sheet::{Header, Origin};
 use crate::samples::{Drawn, ImageError, Result};
 
 /// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. hayro draws every stroke at
@@ -31,7 +31,7 @@ struct Faults {
 
 pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     let Annotated { pdf, is_incomplete } = annotations::as_shown(load(file)?, order.page.index as usize)?;
-    let mut header = Header { is_pdf: true, pages: pdf.pages().len() as u32, ..Header::default() };
+    let mut header = Header { origin: Origin::Pdf, pages: pdf.pages().len() as u32, ..Header::default() };
     let Some(page) = pdf.pages().get(order.page.index as usize) else {
         return if header.pages == 0 {
             Err(ImageError::corrupt("PDF", "it has no page"))
@@ -58,8 +58,11 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
         Survey::of(page, &settings, &mut |number, image| {
             if number == lone.number {
                 let sides = lone.sides.map(u64::from);
-                scanned =
-                    scan::read(image, lone, Header { is_pdf: true, pages: header.pages, sides, ..Header::default() });
+                scanned = scan::read(
+                    image,
+                    lone,
+                    Header { origin: Origin::Pdf, pages: header.pages, sides, ..Header::default() },
+                );
             }
         });
         if let Some(scanned) = scanned {

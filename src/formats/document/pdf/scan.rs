@@ -6,7 +6,7 @@ use hayro::hayro_syntax::object::stream::ImageDecodeParams;
 use hayro::hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
 use super::survey::LoneImage;
-use crate::formats::document::sheet::Header;
+use crate::formats::sheet::Header;
 use crate::samples::Orientation;
 
 /// Whether this is a graphics state with a transfer function. A name in its place stands for none.

@@ -1,15 +1,13 @@
-//! A request with a PDF or an SVG, whose cost is known only once that is drawn.
+//! A request with a file that only a child process may read. Its cost is known once that has been drawn or described.
 
 use std::time::{Duration, Instant};
 
 use super::App;
 use super::allowance::Allowance;
-use super::problem::{Code, Problem};
 use crate::budget::Budget;
-use crate::formats::Input;
-use crate::formats::document::Order;
+use crate::formats::{Input, Task};
 use crate::pipeline::{Cost, Error, Output, Request};
-use crate::sandbox::{self, Failure};
+use crate::sandbox;
 
 /// Enough for nearly every page. One that needs more is drawn again, so the usual ones leave room for other requests.
 const USUAL_BYTES: u64 = 192 << 20;
@@ -32,37 +30,28 @@ pub(super) fn run(
     inputs: &[Input],
     allowance: &Allowance,
     budget: &Budget,
-) -> Result<Output, Problem> {
+) -> Result<Output, Error> {
     let limits = &app.config.limits;
     let started = Instant::now();
-    let inputs =
-        request.with_documents_drawn(inputs, limits, |file, order| draw(app, file, order, allowance, budget))?;
+    let inputs = request
+        .with_hazards_read(inputs, limits, sandbox::stream, |task, file| sheet(app, task, file, allowance, budget))?;
     let drawing = started.elapsed();
-    allowance.make_room_for(request.cost(&inputs, limits)?.memory).map_err(Error::from)?;
+    allowance.make_room_for(request.cost(&inputs, limits)?.memory)?;
     let mut output = request.run_on_pixels(&inputs, limits, budget)?;
     output.timings.insert(0, ("draw", drawing));
     Ok(output)
 }
 
-fn draw(app: &App, file: &[u8], order: &Order, allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Problem> {
+fn sheet(app: &App, task: &Task, file: &[u8], allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Error> {
     let (memory, own_limit) = (app.intake.memory(), app.config.limits.max_drawing_bytes);
     let (usual, most) = (usual_cost(app).memory, most_bytes(app));
     for bytes in [usual].into_iter().chain((most > usual).then_some(most)) {
-        allowance.make_room_for(bytes).map_err(Error::from)?;
-        match sandbox::draw(file, order, bytes, budget) {
-            Ok(sheet) => return Ok(sheet),
-            Err(Failure::OutOfMemory) => {}
-            Err(Failure::Other(error)) => return Err(error.into()),
-            Err(Failure::Stopped) => {
-                return Err(Problem::new(Code::Interrupted, "a signal stopped the drawing of the document; try again"));
-            }
-            Err(Failure::System(error)) => {
-                tracing::error!(%error, "cannot start the process that draws documents");
-                return Err(Problem::internal());
-            }
+        allowance.make_room_for(bytes)?;
+        if let Some(sheet) = sandbox::sheet(task, file, bytes, budget)? {
+            return Ok(sheet);
         }
     }
     let (name, value) =
         if most == own_limit { ("limits.max_drawing_bytes", most) } else { ("server.memory_bytes", memory.limit()) };
-    Err(sandbox::out_of_memory(most, name, value).into())
+    Err(sandbox::out_of_memory(most, name, value))
 }

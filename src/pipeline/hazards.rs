@@ -1,4 +1,4 @@
-//! The step before all others: each PDF or SVG among the images of a request is drawn.
+//! The step before all others: among the images of a request, each PDF or SVG is drawn, and each HEIF file described.
 
 use std::sync::Arc;
 
@@ -6,30 +6,43 @@ use super::error::{Error, ErrorCode, Result};
 use super::limits::Limits;
 use super::options::{Cropping, Plan, Resolved, SecondImage, Sizing};
 use super::request::Request;
-use crate::formats::Input;
 use crate::formats::document::{Order, Reduction};
+use crate::formats::{Hazard, Heif, Input, Runner, Task};
 use crate::raster::Rect;
 
 impl Request {
-    /// The images, with a sheet from `draw` in place of each document.
-    pub(crate) fn with_documents_drawn<'a, E: From<Error>>(
+    /// The images, of which each can be opened. `sheet` does a task that has one sheet, and `runner` will decode.
+    pub(crate) fn with_hazards_read<'a>(
         &self,
         inputs: &[Input<'a>],
         limits: &Limits,
-        mut draw: impl FnMut(&[u8], &Order) -> Result<Vec<u8>, E>,
-    ) -> Result<Vec<Input<'a>>, E> {
+        runner: Runner,
+        mut sheet: impl FnMut(&Task, &[u8]) -> Result<Vec<u8>>,
+    ) -> Result<Vec<Input<'a>>> {
         self.images(inputs)?;
-        let as_pixels = |(input, role): (&Input<'a>, Option<SecondImage>)| {
-            let Some(file) = input.document() else { return Ok(input.clone()) };
-            if !limits.documents {
-                let detail = "the image is a PDF or an SVG, which are turned off (limits.documents); send it as pixels";
-                return Err(Error::new(ErrorCode::UnsupportedFormat, detail).into());
+        let read = |(input, role): (&Input<'a>, Option<SecondImage>)| {
+            let Some((hazard, file)) = input.hazard() else { return Ok(input.clone()) };
+            if hazard == Hazard::Document && !limits.documents {
+                return Err(turned_off("a PDF or an SVG"));
             }
             limits.check_upload(input.length())?;
-            Ok(Input::Sheet(Arc::new(draw(file, &order(self, role, limits))?)))
+            let order = order(self, role, limits);
+            let page = order.page.index;
+            Ok(match hazard {
+                Hazard::Document => Input::Sheet(Arc::new(sheet(&Task::Draw(order), (**file).as_ref())?)),
+                Hazard::Heif => {
+                    let description = sheet(&Task::Describe { page }, (**file).as_ref())?;
+                    Input::Heif(Arc::new(Heif { file: file.clone(), page, description, runner }))
+                }
+            })
         };
-        inputs.iter().zip([None, self.resolved.second_image()]).map(as_pixels).collect()
+        inputs.iter().zip([None, self.resolved.second_image()]).map(read).collect()
     }
+}
+
+pub(super) fn turned_off(what: &str) -> Error {
+    let detail = format!("the image is {what}, which are turned off (limits.documents); send it as PNG");
+    Error::new(ErrorCode::UnsupportedFormat, detail)
 }
 
 /// What to draw of the first image, or of a second one that has this role.
