@@ -17,7 +17,7 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import rasterio
-from harness import BINARY, CACHE_OFF, Reply, Service, service, table
+from harness import BINARY, CACHE_OFF, ROOT, Reply, Service, service, table
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -46,6 +46,7 @@ MASK_REQUESTS = [
     "thumbnail?width=8&height=8&on_loss=grow",
     "thumbnail?prefilter=denoise&min_area=9",
     "thumbnail?factor=2&zoom=2&base",
+    "thumbnail?factor=1&render=smooth&background=transparent&format=webp&quality=80",
     "thumbnail?width=4&height=20000&fit=fill&format=jpeg&base",
     "analyze?include=persistence,thinness",
     "analyze?factor=2&include=persistence",
@@ -157,6 +158,9 @@ def ordinary() -> Iterator[Case]:
         pdf = saved(Image.fromarray(discs(width, height) == 0), "pdf")
         for kind, file in {"SVG": svg.encode(), "PDF": pdf}.items():
             yield Case(f"{width}x{height} {kind}", file, "thumbnail?render=natural")
+    for file in sorted((ROOT / "tests/fixtures/heif").glob("*.[ah]*")):
+        yield Case(file.name, file.read_bytes(), "thumbnail?width=1500&height=1500&fit=fill&format=webp&quality=80")
+    yield Case("photograph", files(*SHAPES[0])["JPEG"], "info?include=placeholder")
     yield Case("icon", saved(Image.fromarray(discs(256, 256) * np.uint8(28)), "ico"), "thumbnail?render=natural")
 
 

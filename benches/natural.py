@@ -18,7 +18,14 @@ from PIL import Image, ImageDraw, ImageOps
 
 ROUNDS = 5
 SIDE = 256
-SPEED_CASES = [("camera", 256), ("uploads", 256), ("uploads", 1080), ("svg", 256)]
+SPEED_CASES = [
+    ("camera", 256, "jpeg"),
+    ("uploads", 256, "jpeg"),
+    ("uploads", 1080, "jpeg"),
+    ("svg", 256, "jpeg"),
+    ("camera", 320, "webp"),
+    ("uploads", 320, "webp"),
+]
 FACTOR = 6
 GROUNDS_AND_INKS = [("white", "black"), ("white", "sandybrown"), ("#181820", "tomato"), ("green", "red")]
 
@@ -62,25 +69,27 @@ def photograph_row(ours: Service, file: Path) -> list[str]:
     return [file.name, f"{change.mean():.2f}", f"{(change > 16).mean():.2%}"]
 
 
-def libvips(data: bytes, side: int) -> float:
-    """The milliseconds that libvips takes. It draws an SVG at the size that is asked for."""
+def libvips(data: bytes, side: int, kind: str) -> tuple[float, int]:
+    """The milliseconds that libvips takes, and its bytes. It draws an SVG at the size that is asked for."""
     started = time.perf_counter()
     size = "both" if b"<svg" in data[:2000] else "down"
     small = pyvips.Image.thumbnail_buffer(data, side, height=side, size=size, output_profile="srgb")
-    small.jpegsave_buffer(Q=80, keep="none")
-    return (time.perf_counter() - started) * 1e3
+    file = small.write_to_buffer(f".{kind}", Q=80, keep="none")
+    return (time.perf_counter() - started) * 1e3, len(file)
 
 
-def speed_row(ours: Service, name: str, side: int) -> list[str]:
+def speed_row(ours: Service, name: str, side: int, kind: str) -> list[str]:
     """Means over the files of each one's least time."""
     files = [file.read_bytes() for file in corpus(name) if file.suffix != ".pdf"]
 
-    def times(data: bytes) -> tuple[float, float]:
-        reply = ours.post("thumbnail", data, width=side, height=side, render="natural", format="jpeg")
-        return libvips(data, side), reply.ms
+    def measured(data: bytes) -> tuple[float, int, float, int]:
+        reply = ours.post("thumbnail", data, width=side, height=side, render="natural", format=kind, quality=80)
+        return *libvips(data, side, kind), reply.ms, len(reply.body)
 
-    theirs, own = np.mean([np.min([times(data) for _ in range(ROUNDS)], 0) for data in files], 0)
-    return [f"`{name}` at {side}", f"{theirs:.1f}", f"{own:.1f}", f"{own / theirs:.2f}"]
+    least = [np.min([measured(data) for _ in range(ROUNDS)], 0) for data in files]
+    their_ms, their_bytes, our_ms, our_bytes = np.mean(least, 0)
+    ratios = [f"{our_ms / their_ms:.2f}", f"{our_bytes / their_bytes:.2f}"]
+    return [f"`{name}` at {side}, {kind}", f"{their_ms:.1f}", f"{our_ms:.1f}", *ratios]
 
 
 def memory_row(size: tuple[int, int], progressive: bool) -> list[str]:
@@ -123,7 +132,10 @@ def main() -> None:
     pyvips.cache_set_max(0)
     pyvips.concurrency_set(1)
     with service() as ours:
-        table(["ms", "libvips", "topothumb", "Ours ÷ libvips"], (speed_row(ours, *case) for case in SPEED_CASES))
+        table(
+            ["ms", "libvips", "topothumb", "Time ÷ libvips", "Bytes ÷ libvips"],
+            (speed_row(ours, *case) for case in SPEED_CASES),
+        )
     cases = [((8000, 6000), False), ((8000, 6000), True), ((16320, 12240), False)]
     table(["JPEG", "Status", "ms", "Peak MB"], (memory_row(*case) for case in cases))
 

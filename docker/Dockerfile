@@ -22,6 +22,7 @@ RUN touch src/lib.rs src/main.rs && cargo build --release --locked
 
 FROM ${RUNTIME_IMAGE}
 COPY --from=build /src/target/release/topothumb /usr/local/bin/topothumb
+COPY NOTICE /usr/share/doc/topothumb/NOTICE
 # The service writes no files, so it runs with a read-only root. This user must be able to read any folder of masks
 # and any configuration file that you mount.
 USER 65532:65532

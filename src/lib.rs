@@ -26,7 +26,7 @@
 //! | The bytes of a file | [`thumbnail`] | An [`Output`], which holds a file again |
 //! | Files, for any [`Operation`] of the service | [`Request`] | An [`Output`] |
 //!
-//! With `default-features = false` the crate builds without the command, the service, and PDF and SVG as input.
+//! With `default-features = false` the crate builds without the command, the service, and PDF, SVG, HEIC and AVIF as input.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -70,8 +70,8 @@ pub use library::{
 };
 pub use pipeline::{
     Advice, Change, ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange,
-    Error, ErrorCode, Fit, Format, Limits, Mapping, Method, Objective, OnLoss, Operation, Options, Output, RegionKind,
-    Render, Report, Request, Similarity, Topology, Verdict,
+    Error, ErrorCode, Fit, Format, Gravity, Limits, Mapping, Method, Objective, OnLoss, Operation, Options, Output,
+    RegionKind, Render, Report, Request, Similarity, Topology, Verdict,
 };
 pub use topology::{ChangeKind, Connectivity};
 

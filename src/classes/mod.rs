@@ -9,6 +9,7 @@ mod builder;
 mod clean;
 mod components;
 mod contacts;
+mod enlarge;
 mod geometry;
 mod groups;
 mod map;
@@ -23,6 +24,7 @@ pub(crate) mod verify;
 
 pub(crate) use agreement::Agreement;
 pub(crate) use builder::{BuildError, LabelMapBuilder, MAX_CLASSES};
+pub(crate) use enlarge::straighten;
 pub(crate) use map::{LabelMap, overlay};
 pub(crate) use picture::{Census, ClassPicture};
 pub(crate) use retreat::max_retreat;

@@ -83,7 +83,10 @@ fn abridged(command: Command) -> Command {
     };
     let is_operation = Operation::ALL.iter().any(|operation| operation.name() == command.get_name());
     let command = if is_operation { command.mut_args(abridge) } else { command };
+    // Only a container runs the health check.
+    let is_hidden = command.get_name() == "healthcheck";
     command
+        .hide(is_hidden)
         .disable_help_subcommand(true)
         .after_help("--help has all the options, and examples.")
         .mut_subcommands(abridged)

@@ -101,22 +101,23 @@ impl Batch<'_> {
     /// The answer of an earlier run, if it is to be kept.
     fn existing(&self, target: &Path) -> Option<PathBuf> {
         let Invocation { skip_existing, reads_classes, destination, ref request, .. } = *self.invocation;
-        let may_be_tiff =
-            reads_classes && request.extension() == "png" && matches!(destination, Destination::Folder(_));
-        let names = [target.to_owned()].into_iter().chain(may_be_tiff.then(|| target.with_extension("tif")));
-        names
+        let others = [("tif", reads_classes && request.extension() == "png"), ("jpg", request.is_format_auto())];
+        let others = others.into_iter().filter(|other| other.1 && matches!(destination, Destination::Folder(_)));
+        [target.to_owned()]
+            .into_iter()
+            .chain(others.map(|(ending, _)| target.with_extension(ending)))
             .filter(|_| skip_existing)
             .find(|name| files::resolved(name).is_file() && self.protected.check_is_no_input(name).is_ok())
     }
 
-    /// Gives the name that was written, which differs from the planned one for a label map that needs a TIFF.
+    /// Gives the name that was written. It differs from the planned one where the image has decided the format.
     fn write(&self, mut target: PathBuf, output: &Output) -> Result<PathBuf, Failure> {
-        if output.extension() != self.invocation.request.extension() {
-            if matches!(self.invocation.destination, Destination::Folder(_)) {
-                target.set_extension(output.extension());
-            }
-            check_extension(&target, output.extension())?;
+        if matches!(self.invocation.destination, Destination::Folder(_))
+            && files::extension(&target) != output.extension()
+        {
+            target.set_extension(output.extension());
         }
+        check_extension(&target, output.extension())?;
         self.protected.claim(&target, output.body())?;
         files::write(&target, output.body()).map(|()| target)
     }

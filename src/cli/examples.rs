@@ -45,6 +45,10 @@ pub(super) fn of(operation: Operation) -> &'static [Example] {
         }
         Operation::Rotate => &[("Straighten a scan", "rotate scan.tif -o straight.png --degrees -2.5")],
         Operation::Gray => &[("Remove grain and keep thin lines", "gray denoise scan.tif -o clean.png")],
+        Operation::Info => &[
+            ("The size and the format of a file", "info upload.png"),
+            ("One line of JSON for each file, with a placeholder", "info masks --include placeholder"),
+        ],
         Operation::Paths => &[("The way between two pixels", "paths mask.png --pairs 30,30,480,480 --factor 8")],
     }
 }

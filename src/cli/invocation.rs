@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::files::{extension, is_dash, shown};
 use super::inputs::is_image_name;
 use crate::config::Config;
+use crate::pipeline::options::Accepted;
 use crate::pipeline::{Operation, Request};
 
 /// The extensions of the files that can be written, and the `format` that each stands for.
@@ -87,20 +88,23 @@ impl<'a> Invocation<'a> {
         let names = operation.parameters().into_iter().map(|parameter| parameter.name).chain(["preset"]);
         let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
         let mut given: Vec<_> = given.collect();
-        let preset = config.presets.take(&mut given)?;
+        let preset = config.presets.take(&mut given)?.map_or(&[][..], |preset| preset.parameters);
         let images = 1 + usize::from(second.is_some());
-        let mut request = Request::layered(operation, preset, &given, images);
+        let mut request = Request::layered(operation, preset, &given, images, Accepted::default());
         if let Destination::File(file) = destination {
             // A request that is refused without a format may be right with the file's, as one with a quality is.
-            let current = request.as_ref().map_or("", Request::extension);
+            let current =
+                request.as_ref().ok().filter(|request| !request.is_format_auto()).map_or("", Request::extension);
             let format = FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != current);
             if let Some((_, format)) = format.filter(|_| operation.draws() && !matches.contains_id("format")) {
                 given.push(("format".into(), (*format).into()));
-                request = Request::layered(operation, preset, &given, images);
+                request = Request::layered(operation, preset, &given, images, Accepted::default());
             }
         }
         let request = request?;
-        if let Destination::File(file) = destination {
+        if let Destination::File(file) = destination
+            && !request.is_format_auto()
+        {
             check_extension(file, request.extension())?;
         }
 

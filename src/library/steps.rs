@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Budget;
 use crate::pipeline::operations::compare::{self, Compared};
-use crate::pipeline::options::{Encoding, Preparation};
+use crate::pipeline::options::{Accepted, Encoding, Preparation};
 use crate::pipeline::output;
 use crate::pipeline::products::raster::Rendered;
 use crate::pipeline::products::vector::{self, Traced};
@@ -35,7 +35,7 @@ impl<K: Reported> Made<K> {
     }
 
     pub(super) fn encode(&self, format: Format) -> Result<Vec<u8>> {
-        let encoding = Encoding::of(format, None)?;
+        let encoding = Encoding::of(format, None, Accepted::default())?;
         Context::enter(&Limits::default(), &Budget::unlimited(), true, |context| {
             Ok(output::body::<K>(&self.artwork, encoding, None, Some(&self.report), context)?.0)
         })

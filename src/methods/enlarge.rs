@@ -1,45 +1,38 @@
 //! Enlarging a small picture so that its staircases become straight edges, with its topology unchanged.
 //!
-//! As in morphological anti-aliasing, a triangle is cut off each corner that is one step of a staircase, from the middle
-//! of the one edge to the middle of the other. Other corners stay sharp, so a rectangle remains a rectangle and a lone
-//! pixel a square. That outline is sampled finely. The result starts as the source's pixels repeated, and moves toward
+//! The outline without its steps is sampled finely. The result starts as the source's pixels repeated, and moves toward
 //! the outline by flips of simple points only.
 
 use super::baseline;
 use crate::budget::{Budget, Interrupted};
+use crate::raster::staircase::{Corner, Kind, Pixels, corners};
 use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::{Picture, simple};
 
-/// Samples of the outline along each side of a result pixel.
-const SAMPLES: u32 = 4;
-/// The samples of a larger result would take too long, for a picture that no screen shows as a thumbnail.
-const MAX_PIXELS: usize = 1 << 22;
-/// Edges are followed for this many source pixels. More would turn a small ledge into a long slope.
-const MAX_EDGE: i32 = 8;
+/// The samples of the outline along each side of a result pixel are the first of these that keeps within [`MAX_SAMPLES`].
+const SAMPLES: [u32; 2] = [4, 2];
+const MAX_SAMPLES: usize = 1 << 26;
 /// A pixel that is not simple yet can become so once its neighbours have flipped. It gets this many turns.
 const MAX_PASSES: usize = 6;
 /// The lowest shade that is foreground.
 const CUT: u8 = 128;
+/// The shade of a pixel that is exactly half covered.
+const HALF: u8 = u8::MAX / 2;
 
-/// Whether a result of this size is an enlargement that should be straightened. In a matrix code or in pixel art, whose
-/// details are single pixels, even the staircases are meant to be square.
-pub(crate) fn applies(source: &Picture, result: Size, budget: &Budget) -> Result<bool, Interrupted> {
-    if source.size() == result || result.clamped(source.size()) != source.size() || result.pixels() > MAX_PIXELS {
-        return Ok(false);
-    }
+/// In a matrix code or in pixel art, whose details are single pixels, even the staircases are meant to be square.
+pub(crate) fn is_meant_to_be_square(source: &Picture, budget: &Budget) -> Result<bool, Interrupted> {
     let (mut steps, mut blocks) = (0, 0);
     for_each_corner(source, budget, |_, kind| {
         *(if matches!(kind, Kind::Block) { &mut blocks } else { &mut steps }) += 1
     })?;
-    Ok(steps >= blocks)
+    Ok(steps < blocks)
 }
 
-/// The source at a size to which this [`applies`].
+/// The source at a size with no shorter side.
 pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
     let (mut result, mut wrong) = (baseline::nearest(source.bitmap(), size, budget)?, Vec::new());
-    for_each_coverage(source, size, budget, |x, y, covered| {
-        let half = SAMPLES * SAMPLES / 2;
-        if covered != half && result.get(x, y) != (covered > half) {
+    for_each_coverage(source, size, budget, |x, y, shade| {
+        if shade != HALF && result.get(x, y) != (shade > HALF) {
             wrong.push((x, y));
         }
     })?;
@@ -60,29 +53,30 @@ pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Resul
 /// exactly where it is set.
 pub(crate) fn shades(source: &Picture, result: &Bitmap, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let mut shades = Vec::with_capacity(result.size().pixels());
-    for_each_coverage(source, result.size(), budget, |x, y, covered| {
-        let shade = (covered * 255 / (SAMPLES * SAMPLES)) as u8;
+    for_each_coverage(source, result.size(), budget, |x, y, shade| {
         shades.push(if result.get(x, y) { shade.max(CUT) } else { shade.min(CUT - 1) });
     })?;
     Ok(shades)
 }
 
-/// Calls `visit(x, y, covered)` for each result pixel, row by row, with the number of its samples within the outline.
+/// Calls `visit(x, y, shade)` for each result pixel, row by row, with the share of its samples within the outline.
 fn for_each_coverage(
     source: &Picture,
     size: Size,
     budget: &Budget,
-    mut visit: impl FnMut(u32, u32, u32),
+    mut visit: impl FnMut(u32, u32, u8),
 ) -> Result<(), Interrupted> {
-    let fine = Size::new(size.width() * SAMPLES, size.height() * SAMPLES).expect("the result is small");
+    let side = SAMPLES.into_iter().find(|side| size.pixels() * side.pow(2) as usize <= MAX_SAMPLES).unwrap_or(1);
+    let fine = Size::new(size.width() * side, size.height() * side).expect("it has no more samples than a size may");
     let samples = outline(source, fine, budget)?;
+    let shades = Vec::from_iter((0..=side.pow(2)).map(|covered| (covered * 255 / side.pow(2)) as u8));
     for y in 0..size.height() {
         budget.check_every(16, y as usize)?;
-        let rows: [&[u64]; SAMPLES as usize] = std::array::from_fn(|row| samples.row(y * SAMPLES + row as u32));
+        let rows = Vec::from_iter((0..side).map(|row| samples.row(y * side + row)));
         for x in 0..size.width() {
-            let (word, shift) = ((x * SAMPLES / u64::BITS) as usize, x * SAMPLES % u64::BITS);
-            let block = rows.iter().fold(0, |block, row| block << SAMPLES | row[word] >> shift & ((1 << SAMPLES) - 1));
-            visit(x, y, block.count_ones());
+            let (word, shift) = ((x * side / u64::BITS) as usize, x * side % u64::BITS);
+            let block = rows.iter().fold(0, |block, row| block << side | row[word] >> shift & ((1 << side) - 1));
+            visit(x, y, shades[block.count_ones() as usize]);
         }
     }
     Ok(())
@@ -95,7 +89,9 @@ fn outline(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Inte
     let axes = [Axis::new(size.width(), bitmap.width()), Axis::new(size.height(), bitmap.height())];
     for_each_corner(source, budget, |corner, kind| {
         if let Kind::Step(edges) = kind {
-            corner.cut(edges, &axes, !corner.colour(bitmap, [0, 0]), &mut result);
+            // Samples that lie exactly on a cut always become background, so that cuts and fills even out.
+            let [own, beyond] = corner.colours(source);
+            corner.cut(edges, &axes, own, |y, columns| result.fill(y, columns, beyond));
         }
     })?;
     Ok(result)
@@ -105,115 +101,24 @@ fn for_each_corner(source: &Picture, budget: &Budget, mut visit: impl FnMut(Corn
     for y in 0..source.size().height() {
         budget.check_every(4, y as usize)?;
         // A pixel can only jut out where a run ends.
-        source.bitmap().for_each_edge(y, |x| {
-            for toward in [[-1, -1], [1, -1], [-1, 1], [1, 1]] {
-                let corner = Corner { pixel: [x as i32 + toward[0].min(0), y as i32], toward };
-                corner.kind(source).into_iter().for_each(|kind| visit(corner, kind));
-            }
-        });
+        source.bitmap().for_each_edge(y, |x| corners(source, x, y).for_each(|(corner, kind)| visit(corner, kind)));
     }
     Ok(())
 }
 
-/// One corner of a source pixel.
-#[derive(Clone, Copy)]
-struct Corner {
-    pixel: [i32; 2],
-    /// The direction from the corner into the pixel.
-    toward: [i32; 2],
-}
+impl Pixels for Picture {
+    type Colour = bool;
 
-/// A straight piece of the outline that starts at a corner.
-#[derive(Clone, Copy)]
-struct Edge {
-    length: i32,
-    /// Whether it ends in a turn the same way as at the corner. In a staircase, the turns alternate.
-    turns_back: bool,
-    /// The steps from the corner's pixel to the one across the edge.
-    beside: [i32; 2],
-}
-
-enum Kind {
-    /// One step of a staircase, with the lengths of its two edges.
-    Step([i32; 2]),
-    /// A detail of one pixel that is meant to be square.
-    Block,
-}
-
-impl Corner {
-    /// The pixel at this many steps from the corner's own, away from the corner.
-    fn step(self, steps: [i32; 2]) -> [i32; 2] {
-        [0, 1].map(|axis| self.pixel[axis] + steps[axis] * self.toward[axis])
+    fn size(&self) -> Size {
+        self.bitmap().size()
     }
 
-    fn colour(self, bitmap: &Bitmap, steps: [i32; 2]) -> bool {
-        let [x, y] = self.step(steps);
-        bitmap.at(x, y)
+    fn at(&self, [x, y]: [i32; 2]) -> bool {
+        self.bitmap().at(x, y)
     }
 
-    fn is_in_frame(self, bitmap: &Bitmap, steps: [i32; 2]) -> bool {
-        let [x, y] = self.step(steps);
-        (x as u32) < bitmap.width() && (y as u32) < bitmap.height()
-    }
-
-    /// The edge that leaves this corner along an axis.
-    fn edge(self, axis: usize, source: &Picture) -> Edge {
-        let (colour, [across, down]) = (|steps| self.colour(source.bitmap(), steps), [[1, 0], [0, 1]][axis]);
-        let own = colour([0, 0]);
-        let inner = |step: i32| [step * across, step * down];
-        let outer = |step: i32| [step * across - down, step * down - across];
-        let is_straight = |step| colour(inner(step)) == own && colour(outer(step)) != own;
-        let length = (1..MAX_EDGE).find(|&step| !is_straight(step)).unwrap_or(MAX_EDGE);
-        let goes_on =
-            colour(outer(length)) == own && (colour(inner(length)) == own || source.connectivity().joins_corners(own));
-        Edge { length, turns_back: length < MAX_EDGE && !goes_on, beside: outer(0) }
-    }
-
-    /// What the pixel is at this corner, if it juts out and one of the two edges is a single pixel long.
-    fn kind(self, source: &Picture) -> Option<Kind> {
-        let colour = |steps| self.colour(source.bitmap(), steps);
-        let own = colour([0, 0]);
-        let is_joined = colour([-1, -1]) == own && source.connectivity().joins_corners(own);
-        if colour([-1, 0]) == own || colour([0, -1]) == own || is_joined {
-            return None;
-        }
-        let edges = [0, 1].map(|axis| self.edge(axis, source));
-        let is_step = |axis: usize| {
-            let (riser, before) = (edges[axis], edges[1 - axis]);
-            riser.length == 1 && !riser.turns_back && {
-                let next = Self { pixel: self.step(riser.beside), toward: self.toward.map(|way| -way) };
-                let after = next.edge(1 - axis, source);
-                // The top of a curve is not much shorter than the step below it, but a stub on a line is.
-                let is_stub =
-                    |top: Edge, base: Edge| top.turns_back && (base.turns_back || base.length > 2 * top.length);
-                !is_stub(before, after) && !is_stub(after, before)
-            }
-        };
-        // A long edge on the frame is where the shape was cut off, and no slope should open a gap there.
-        let slope = |edge: Edge| {
-            if edge.length == MAX_EDGE && !self.is_in_frame(source.bitmap(), edge.beside) { 1 } else { edge.length }
-        };
-        if is_step(0) || is_step(1) {
-            return Some(Kind::Step(edges.map(slope)));
-        }
-        edges.iter().any(|edge| edge.length == 1).then_some(Kind::Block)
-    }
-
-    /// Paints the triangle between the corner and the middles of its edges.
-    fn cut(self, edges: [i32; 2], axes: &[Axis; 2], colour: bool, result: &mut Bitmap) {
-        let position = |axis: usize, steps: i32| {
-            axes[axis].edges()[(self.pixel[axis] - self.toward[axis].min(0) + steps * self.toward[axis]) as usize]
-        };
-        let [x, y] = [0, 1].map(|axis| position(axis, 0));
-        let [across, down] =
-            [0, 1].map(|axis| f64::from(position(axis, 0).abs_diff(position(axis, edges[axis]))) / 2.0);
-        for row in 0..down as u32 {
-            // Samples that lie exactly on the long side always become background, so that cuts and fills even out.
-            let reach = across * (1.0 - (f64::from(row) + 0.5) / down);
-            let length = (reach + 0.5 + if colour { -1e-9 } else { 1e-9 }) as u32;
-            let columns = if self.toward[0] > 0 { x..x + length } else { x - length..x };
-            result.fill(if self.toward[1] > 0 { y + row } else { y - 1 - row }, columns, colour);
-        }
+    fn joins_corners(&self, colour: bool) -> bool {
+        self.connectivity().joins_corners(colour)
     }
 }
 
@@ -265,7 +170,7 @@ mod tests {
     #[test]
     fn a_disc_is_straightened_and_a_matrix_code_is_not() {
         let is_drawing =
-            |bitmap| applies(&Picture::of(bitmap, Connectivity::Eight), size(210, 210), &Budget::unlimited()).unwrap();
+            |bitmap| !is_meant_to_be_square(&Picture::of(bitmap, Connectivity::Eight), &Budget::unlimited()).unwrap();
         assert!(is_drawing(Bitmap::from_fn(size(21, 21), |x, y| x.abs_diff(10).pow(2) + y.abs_diff(10).pow(2) < 90)));
         assert!((0..50).all(|seed| !is_drawing(Rng::new(seed).noise(size(21, 21), 0.5))));
     }

@@ -9,12 +9,12 @@ use super::error::{Error, Result};
 use super::geometry::Frame;
 use super::limits::Limits;
 use super::options::{
-    ByKind, ClassStyle, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product, Raster,
-    Resolved, SecondImage, Shrinking, Sizing, Style, Transform, whole,
+    Accepted, ByKind, ClassStyle, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product,
+    Raster, Resolved, SecondImage, Shrinking, Sizing, Style, Transform, whole,
 };
 use super::request::Request;
 use crate::foreground;
-use crate::formats::Input;
+use crate::formats::{Input, Lossy};
 use crate::methods::Objective;
 use crate::raster::Size;
 use crate::render::natural;
@@ -122,22 +122,28 @@ impl Request {
         let Resolved { reading, preparation, plan, .. } = &self.resolved;
         let images = self.images(inputs)?;
         let is_unchecked = self.is_unchecked_picture();
-        let open_first = if is_unchecked { Limits::open_picture } else { Limits::open };
+        let open_first = match plan {
+            Plan::Info { wants_placeholder: false, .. } => Limits::open_headers,
+            _ if is_unchecked => Limits::open_picture,
+            _ => Limits::open,
+        };
         let first = open_first(limits, images.first, reading.page)?;
         let open_second = |(input, role): (_, SecondImage)| match role {
-            SecondImage::Base => limits.open_picture(input, role.page()),
+            SecondImage::Base(page) => limits.open_picture(input, page),
             SecondImage::Alike(page) => limits.open(input, page),
         };
         let second = images.second.zip(self.resolved.second_image()).map(open_second).transpose();
         let second = second.map_err(|error: Error| error.in_field(self.second_field()))?;
-        let frame = preparation.cropping.untrimmed_frame(&first)?;
+        let base = second.as_ref().filter(|_| self.resolved.base.is_some());
+        let cropping = base.map_or(Ok(preparation.cropping), |base| preparation.cropping.over(base))?;
+        let frame = cropping.untrimmed_frame(&first)?;
 
         let is_trimmed = preparation.cropping.trim.is_some();
         let estimate = Estimate { first: &first, second: second.as_ref(), frame, is_trimmed, is_unchecked, limits };
         let prefilter =
             if reading.prefilter.is_some() { estimate.on_source(GRAY).searching() } else { Demand::default() };
         // A base is only resized, and what decoding it takes is a part of that.
-        let second_mask = second.as_ref().filter(|_| self.resolved.second_image() != Some(SecondImage::Base));
+        let second_mask = second.as_ref().filter(|_| base.is_none());
         let second_reading = second_mask.map_or(Demand::default(), Demand::of_reading);
         let Demand { bytes, pixels, searches } = estimate.of_plan(plan) + prefilter + second_reading;
         let search = if searches { Cost::OPEN_ENDED } else { Duration::ZERO };
@@ -166,7 +172,8 @@ impl Estimate<'_> {
         let after_reading = match plan {
             Plan::Mask(product) => self.of_product(product),
             Plan::LabelMap(product) => self.of_product(product),
-            Plan::ByKind(plans) => return self.of_any_kind(plans),
+            Plan::Info { wants_placeholder: false, .. } => return Demand::default(),
+            Plan::ByKind(plans) | Plan::Info { thumbnail: plans, .. } => return self.of_any_kind(plans),
             Plan::Natural(natural) if self.is_unchecked && !self.is_trimmed => return self.of_natural(*natural),
             Plan::Natural(natural) => self.of_natural(*natural),
             &Plan::Transform(Transform { motion, style, drawing, .. }) => {
@@ -217,7 +224,9 @@ impl Estimate<'_> {
         if self.is_only_resized() {
             // The colours as they are drawn, mounted and handed to the encoder.
             let zoom = f64::from(drawing.zoom);
-            return resized + self.on_result((canvas.0 * zoom, canvas.1 * zoom), 16.0);
+            return resized
+                + self.on_result((canvas.0 * zoom, canvas.1 * zoom), 16.0)
+                + self.of_libwebp(canvas, drawing);
         }
         let ordinary = Shrinking { method: Method::Area, ..shrinking };
         resized + self.of_shrinking(ordinary, Mode::Binary) + self.of_drawing(canvas, drawing, 16.0, false)
@@ -289,14 +298,25 @@ impl Estimate<'_> {
     fn of_drawing(&self, canvas: (f64, f64), drawing: Drawing, painting: f64, is_one_bit: bool) -> Demand {
         let encoding = match drawing.encoding {
             // The colours as they are drawn, moved, laid on white and decoded, and the class of each pixel in two of these.
-            Encoding::Jpeg { .. } => 32.0,
+            Encoding::Lossy(_) => 32.0,
             Encoding::Png | Encoding::Json | Encoding::Rle if is_one_bit => 0.2,
             // An encoder takes the whole picture at once, with up to four channels.
             _ => 5.0,
         };
         let (width, height) = if drawing.lies_over_source { sides_of(self.frame.size()) } else { canvas };
         let zoom = f64::from(drawing.zoom);
-        self.on_result((width * zoom, height * zoom), painting + encoding)
+        self.on_result((width * zoom, height * zoom), painting + encoding) + self.of_libwebp((width, height), drawing)
+    }
+
+    /// libwebp allocates past the meter, so this is all that is reserved for it. Most of it is for coding alpha.
+    fn of_libwebp(&self, (width, height): (f64, f64), drawing: Drawing) -> Demand {
+        let zoom = f64::from(drawing.zoom);
+        match drawing.encoding {
+            Encoding::Lossy(Lossy::Webp(_)) | Encoding::Auto { accepted: Accepted::Webp, .. } => {
+                self.on_result((width * zoom, height * zoom), 24.0)
+            }
+            _ => Demand::default(),
+        }
     }
 
     /// Of resizing the colours of a page.
@@ -329,7 +349,7 @@ impl Estimate<'_> {
     fn sides(&self, sizing: Sizing) -> (f64, f64) {
         let (width, height) = match sizing {
             // A trimmed picture can have any proportions, so it may fill its box.
-            Sizing::Contain(width, height) if self.is_trimmed => (width.into(), height.into()),
+            Sizing::Contain(width, height, _) if self.is_trimmed => (width.into(), height.into()),
             Sizing::Inside(width, height) if self.is_trimmed => {
                 let within = |limit: Option<u32>, side: f64| limit.map_or(side, |limit| side.min(limit.into()));
                 let (full_width, full_height) = self.frame.physical_sides();
@@ -343,7 +363,7 @@ impl Estimate<'_> {
     /// Of a thumbnail with its margins.
     fn canvas(&self, sizing: Sizing) -> (f64, f64) {
         match sizing {
-            Sizing::Contain(width, height) => (width.into(), height.into()),
+            Sizing::Contain(width, height, _) => (width.into(), height.into()),
             _ => self.sides(sizing),
         }
     }

@@ -137,8 +137,13 @@ impl Error {
             .with(Facts { limit: Some(limit), ..Facts::default() })
     }
 
-    /// Says which of several images is at fault.
+    /// Says which of several images is at fault. A second image has its own parameter for its page.
     pub(crate) fn in_field(mut self, field: &str) -> Self {
+        if self.parameter_name() == Some("page") {
+            let name = format!("{field}_page");
+            self.detail = self.detail.replacen("page", &name, 1);
+            self.facts.parameter = Some(name);
+        }
         if self.code != ErrorCode::TimeLimit {
             self.detail = format!("in `{field}`: {}", self.detail);
         }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::options::Gravity;
 use crate::raster::{Affine, Rect, Size};
 use crate::samples::Georeference;
 
@@ -13,11 +14,20 @@ pub(crate) struct Frame {
     pub(crate) window: Rect,
     /// The physical width of a pixel over its height.
     pub(crate) pixel_aspect: f64,
+    /// The length of a pixel's shorter side, in the pixels that sizes are counted in. Those are a base's, or else its own.
+    pixel_length: f64,
 }
 
 impl Frame {
     pub(crate) fn whole(original: Size, pixel_aspect: f64) -> Self {
-        Self { original, window: Rect::whole(original), pixel_aspect }
+        Self { original, window: Rect::whole(original), pixel_aspect, pixel_length: 1.0 }
+    }
+
+    /// Of a whole image that is stretched to these sides.
+    pub(crate) fn stretched(original: Size, (width, height): (f64, f64)) -> Self {
+        let across = width / f64::from(original.width());
+        let down = height / f64::from(original.height());
+        Self { pixel_length: across.min(down), ..Self::whole(original, across / down) }
     }
 
     pub(crate) fn size(&self) -> Size {
@@ -25,10 +35,13 @@ impl Frame {
         Size::new(width, height).expect("a window is a part of an image, and never empty")
     }
 
-    /// The sides that the window would have in square pixels of its finer resolution.
+    /// The sides that the window would have in square pixels: those of its base, or else of its finer resolution.
     pub(crate) fn physical_sides(&self) -> (f64, f64) {
         let (width, height) = (f64::from(self.size().width()), f64::from(self.size().height()));
-        (width * self.pixel_aspect.max(1.0), height / self.pixel_aspect.min(1.0))
+        (
+            width * self.pixel_aspect.max(1.0) * self.pixel_length,
+            height / self.pixel_aspect.min(1.0) * self.pixel_length,
+        )
     }
 
     /// Where a rectangle of the window lies in the whole image.
@@ -51,10 +64,26 @@ impl Frame {
     }
 }
 
-/// The rectangle of one size in the middle of another that is no smaller. An odd pixel goes to the right or below.
-pub(crate) fn centred(inner: Size, outer: Size) -> Rect {
-    let (left, top) = ((outer.width() - inner.width()) / 2, (outer.height() - inner.height()) / 2);
-    Rect { left, top, right: left + inner.width(), bottom: top + inner.height() }
+impl Gravity {
+    /// The rectangle of one size within another that is no smaller. In the middle, an odd pixel goes to the right or below.
+    pub(crate) fn place(self, inner: Size, outer: Size) -> Rect {
+        let start = |spare: u32, is_first: bool, is_last: bool| match (is_first, is_last) {
+            (true, _) => 0,
+            (_, true) => spare,
+            _ => spare / 2,
+        };
+        let left = start(
+            outer.width() - inner.width(),
+            matches!(self, Self::Left | Self::TopLeft | Self::BottomLeft),
+            matches!(self, Self::Right | Self::TopRight | Self::BottomRight),
+        );
+        let top = start(
+            outer.height() - inner.height(),
+            matches!(self, Self::Top | Self::TopLeft | Self::TopRight),
+            matches!(self, Self::Bottom | Self::BottomLeft | Self::BottomRight),
+        );
+        Rect { left, top, right: left + inner.width(), bottom: top + inner.height() }
+    }
 }
 
 /// Where a picture lies in the result, which `fit=contain` pads around it.
@@ -66,8 +95,8 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    pub(crate) fn centred(picture: Size, canvas: Size) -> Self {
-        Self { canvas, placed: centred(picture, canvas) }
+    pub(crate) fn unpadded(picture: Size) -> Self {
+        Self { canvas: picture, placed: Rect::whole(picture) }
     }
 
     pub(crate) fn is_padded(&self) -> bool {

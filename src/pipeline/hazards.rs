@@ -48,7 +48,7 @@ pub(super) fn turned_off(what: &str) -> Error {
 /// What to draw of the first image, or of a second one that has this role.
 fn order(request: &Request, role: Option<SecondImage>, limits: &Limits) -> Order {
     let Resolved { reading, preparation, plan, .. } = &request.resolved;
-    let is_base = role == Some(SecondImage::Base);
+    let is_base = matches!(role, Some(SecondImage::Base(_)));
     let reduced = plan.picture().filter(|_| request.is_unchecked_picture() && reading.dpi.is_none());
     let thumbnail = reduced.and_then(|picture| reduction(picture.raster.shrinking.sizing, preparation.cropping));
     Order {
@@ -65,7 +65,7 @@ fn reduction(sizing: Sizing, cropping: Cropping) -> Option<Reduction> {
     let of_window = match sizing {
         Sizing::Factor(across, down) => Reduction::Scale(across.min(down).recip()),
         Sizing::Inside(width, height) => Reduction::Within([width, height]),
-        Sizing::Contain(width, height) => Reduction::Within([Some(width), Some(height)]),
+        Sizing::Contain(width, height, _) => Reduction::Within([Some(width), Some(height)]),
         Sizing::Fill(width, height) | Sizing::Cover(width, height) => Reduction::Covering([width, height]),
     };
     let of_crop = |crop: Rect| Reduction::Scale(of_window.scale([crop.width(), crop.height()].map(f64::from)));

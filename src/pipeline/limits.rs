@@ -125,6 +125,13 @@ impl Limits {
         })
     }
 
+    /// Like [`Limits::open`], for an image of any size whose pixels will not be read.
+    pub(crate) fn open_headers<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
+        // A document has no headers but those of its drawing, which is made only within the limit.
+        let max_pixels = if matches!(input, Input::Sheet(_)) { self.max_pixels } else { Size::MAX_PIXELS };
+        Self { max_pixels, ..self.clone() }.open(input, page)
+    }
+
     pub(crate) fn decoding(&self, page: Selection) -> DecodeOptions {
         DecodeOptions { page, max_pixels: self.max_pixels }
     }

@@ -46,10 +46,10 @@ pub(crate) use context::Context;
 pub use error::{Error, ErrorCode};
 pub(crate) use error::{Facts, Result, quoted, suggestion};
 pub use geometry::Mapping;
-pub(crate) use geometry::{Frame, Placement, centred};
+pub(crate) use geometry::{Frame, Placement};
 pub(crate) use kind::ImageKind;
 pub use limits::Limits;
-pub use options::{Fit, Format, Method, Objective, OnLoss, Operation, Options, Render};
+pub use options::{Fit, Format, Gravity, Method, Objective, OnLoss, Operation, Options, Render};
 #[cfg(feature = "cli")]
 pub(crate) use options::{Group, Kind, Parameter};
 pub use output::Output;
@@ -62,7 +62,9 @@ pub use verdict::{Change, RegionKind, Topology, Verdict};
 #[cfg(feature = "server")]
 pub(crate) use {
     cost::Cost,
-    operations::{AnalyzeReport, ClassAnalyzeReport, ClassCompareReport, CompareReport, GrayReport, PathsReport},
+    operations::{
+        AnalyzeReport, ClassAnalyzeReport, ClassCompareReport, CompareReport, GrayReport, InfoReport, PathsReport,
+    },
     report::{ClassPictureReport, PictureReport},
     revision::ENGINE_REVISION,
 };

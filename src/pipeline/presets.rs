@@ -1,7 +1,7 @@
 //! Laying the parameters of a request over those of a preset.
 
 use super::error::{Error, Result};
-use super::options::{Operation, Values};
+use super::options::{Accepted, Operation, Values};
 use super::request::Request;
 
 /// Two ways of saying one thing. A request that uses one of them sets aside the preset's use of the other.
@@ -17,6 +17,7 @@ impl Request {
         preset: &[(String, String)],
         request: &[(String, String)],
         images: usize,
+        accepted: Accepted,
     ) -> Result<Self> {
         let known = operation.parameters();
         let own = Values::of(&known, request.iter().map(|(name, value)| (name, value)))?;
@@ -32,7 +33,8 @@ impl Request {
         }
         values.0.extend(own.0.clone());
         loop {
-            let outcome = Self::of_values(operation, values.clone(), operation == Operation::Thumbnail && images > 1);
+            let outcome =
+                Self::of_values(operation, values.clone(), operation == Operation::Thumbnail && images > 1, accepted);
             let blamed = outcome.as_ref().err().and_then(Error::parameter_name);
             if blamed.filter(|name| !own.0.contains_key(name)).and_then(|name| values.0.remove(name)).is_none() {
                 return outcome;
@@ -49,7 +51,7 @@ mod tests {
         let pairs = |query: &str| -> Vec<_> {
             query.split('&').filter_map(|pair| pair.split_once('=')).map(|(a, b)| (a.into(), b.into())).collect()
         };
-        let request = Request::layered(operation, &pairs(preset), &pairs(request), 1)?;
+        let request = Request::layered(operation, &pairs(preset), &pairs(request), 1, Accepted::default())?;
         Ok(request.canonical().skip(1).collect::<Vec<_>>().join(" "))
     }
 

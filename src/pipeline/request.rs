@@ -6,7 +6,7 @@ use super::context::Context;
 use super::error::{Error, ErrorCode};
 use super::hazards;
 use super::limits::Limits;
-use super::options::{Format, Named, Operation, Plan, Resolved, Values};
+use super::options::{Accepted, Format, Named, Operation, Plan, Resolved, Values};
 #[cfg(feature = "server")]
 use super::options::{Method, Motion, Natural, Product, Raster, Render, Transform};
 use super::output::Output;
@@ -30,6 +30,8 @@ pub struct Request {
     pub(super) operation: Operation,
     #[cfg(feature = "server")]
     values: Values,
+    #[cfg(feature = "server")]
+    accepted: Accepted,
     pub(super) resolved: Resolved,
     keeps_report: bool,
     keeps_report_on_pictures: bool,
@@ -45,7 +47,7 @@ impl Request {
         operation: Operation,
         parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self, Error> {
-        Self::of_values(operation, Values::of(&operation.parameters(), parameters)?, false)
+        Self::of_values(operation, Values::of(&operation.parameters(), parameters)?, false, Accepted::default())
     }
 
     /// Like [`Request::new`], for a thumbnail that is drawn on a second image, such as a mask on its photograph.
@@ -54,19 +56,31 @@ impl Request {
     ///
     /// As for [`Request::new`].
     pub fn on_base(parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>) -> Result<Self, Error> {
-        Self::of_values(Operation::Thumbnail, Values::of(&Operation::Thumbnail.parameters(), parameters)?, true)
+        Self::of_values(
+            Operation::Thumbnail,
+            Values::of(&Operation::Thumbnail.parameters(), parameters)?,
+            true,
+            Accepted::default(),
+        )
     }
 
-    pub(super) fn of_values(operation: Operation, mut values: Values, has_base: bool) -> Result<Self, Error> {
+    pub(super) fn of_values(
+        operation: Operation,
+        mut values: Values,
+        has_base: bool,
+        accepted: Accepted,
+    ) -> Result<Self, Error> {
         // This parameter is there only to make a new URL, so it must not make a new request.
         values.0.remove("v");
         Ok(Self {
             operation,
-            resolved: Resolved::new(operation, &values, has_base)?,
+            resolved: Resolved::new(operation, &values, has_base, accepted)?,
             keeps_report: true,
             keeps_report_on_pictures: true,
             #[cfg(feature = "server")]
             values,
+            #[cfg(feature = "server")]
+            accepted,
         })
     }
 
@@ -126,7 +140,7 @@ impl Request {
     /// Like [`Request::run`], for images among which no hazard is left.
     pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let images = self.images(inputs)?;
-        Context::enter(limits, budget, self.keeps_report || self.answers_json(), |context| {
+        Context::enter(limits, budget, self.wants_report(self.keeps_report), |context| {
             let mut output = steps::answer(self, images, context)?;
             output.timings = context.take_timings();
             Ok(output)
@@ -155,8 +169,13 @@ impl Request {
 
     /// Whether the first image is only resized, unless it turns out to be a mask.
     pub(super) fn is_unchecked_picture(&self) -> bool {
-        let wants_report = self.keeps_report_on_pictures || self.answers_json();
+        let wants_report = self.wants_report(self.keeps_report_on_pictures);
         self.resolved.plan.picture().is_some_and(|plan| !plan.needs_verdict(wants_report))
+    }
+
+    /// Whether the report on a result is worked out. Nobody reads that on the thumbnail behind a placeholder.
+    fn wants_report(&self, is_kept: bool) -> bool {
+        self.operation != Operation::Info && (is_kept || self.answers_json())
     }
 
     /// Whether the body of the answer is a report rather than a picture.
@@ -175,6 +194,10 @@ impl Request {
     /// Like [`Request::without_report`], but only for an image that turns out to be a picture.
     pub(crate) fn without_report_on_pictures(self) -> Self {
         Self { keeps_report_on_pictures: false, ..self }
+    }
+
+    pub(crate) fn is_format_auto(&self) -> bool {
+        self.resolved.format == Format::Auto
     }
 
     /// How the name of the answer's file ends. [`Output::extension`] has the last word.
@@ -205,6 +228,11 @@ impl Request {
     /// The operation and parameters in one spelling and order. Equal requests give equal lists.
     pub(crate) fn canonical(&self) -> impl Iterator<Item = &str> {
         let parameters = self.values.0.iter().flat_map(|(name, value)| [*name, value.as_str()]);
-        [self.operation.name()].into_iter().chain(parameters)
+        let accepted = self.is_format_auto().then_some(match self.accepted {
+            Accepted::Webp => "webp",
+            Accepted::Jpeg => "jpeg",
+            Accepted::Png => "png",
+        });
+        [self.operation.name()].into_iter().chain(parameters).chain(accepted)
     }
 }

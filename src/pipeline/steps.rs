@@ -1,10 +1,11 @@
 //! The way of each kind of request through the pipeline.
 
 use super::context::Context;
+use super::draw::Base;
 use super::error::Result;
 use super::operations::analyze::{self, Analyzed};
 use super::operations::compare::{self, Compared};
-use super::operations::{gray, paths};
+use super::operations::{gray, info, paths};
 use super::options::{Inquiry, Plan, Product, Resolved};
 use super::output::Output;
 use super::products::vector::{self, Traced};
@@ -22,13 +23,19 @@ pub(crate) struct Images<'a> {
 
 pub(super) fn answer(request: &Request, images: Images, context: &Context) -> Result<Output> {
     let is_checked = !request.is_unchecked_picture();
-    let request = &request.resolved;
+    let mut request = request.resolved.clone();
+    let base = images.second.zip(request.base).map(|(input, page)| Base::open(input, page, context)).transpose()?;
+    let base = base.as_ref();
+    if let Some(base) = base {
+        request.preparation.cropping = request.preparation.cropping.over(&base.page)?;
+    }
+    let request = &request;
     let Resolved { reading, preparation, .. } = request;
     match &request.plan {
-        Plan::Mask(product) => make::<Binary>(product, request, images, context),
-        Plan::LabelMap(product) => make::<Classes>(product, request, images, context),
+        Plan::Mask(product) => make::<Binary>(product, request, images, base, context),
+        Plan::LabelMap(product) => make::<Classes>(product, request, images, base, context),
         Plan::Natural(plan) => natural::answer(images.first, request, *plan, is_checked, context),
-        Plan::ByKind(plans) => by_kind::answer(images, request, plans, is_checked, context),
+        Plan::ByKind(plans) => by_kind::answer(images.first, base, request, plans, is_checked, context),
         Plan::Transform(plan) => {
             let source = Binary::open(images.first, reading, preparation, context)?;
             let rendered = transform::make(&source, *plan, context)?;
@@ -36,6 +43,10 @@ pub(super) fn answer(request: &Request, images: Images, context: &Context) -> Re
         }
         Plan::Paths { shrinking, pairs } => {
             paths::run(&*Binary::open(images.first, reading, preparation, context)?, *shrinking, pairs, context)
+        }
+        Plan::Info { thumbnail, wants_placeholder } => {
+            let make = || by_kind::answer(images.first, None, request, thumbnail, is_checked, context);
+            info::run(images.first, reading.page, wants_placeholder.then(make).transpose()?, context)
         }
         Plan::Gray { filter, encoding } => {
             gray::run(images.first, images.second, reading.page, *filter, *encoding, context)
@@ -47,12 +58,13 @@ fn make<K: Traced + Analyzed + Compared>(
     product: &Product<K::Style>,
     request: &Resolved,
     images: Images,
+    base: Option<&Base>,
     context: &Context,
 ) -> Result<Output> {
     let Resolved { reading, preparation, .. } = request;
     let open = || K::open(images.first, reading, preparation, context);
     match product {
-        Product::Raster(plan) => raster::answer(&*open()?, *plan, images.second, context),
+        Product::Raster(plan) => raster::answer(&*open()?, *plan, base, context),
         Product::Vector(plan) => vector::make(&*open()?, *plan, context),
         Product::Pyramid(plan) => pyramid::make(&*open()?, *plan, context),
         Product::Report(Inquiry::Analysis { thumbnail, measures }) => {

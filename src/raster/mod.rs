@@ -5,6 +5,7 @@ mod bitmap;
 mod gray_image;
 mod grid;
 mod size;
+pub(crate) mod staircase;
 #[cfg(test)]
 pub(crate) mod testing;
 mod transpose;

@@ -7,14 +7,20 @@ use hmac::{Hmac, KeyInit, Mac};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
+use tracing::Span;
 
 use super::parameters::query_parameters;
 use super::problem::{Code, Problem};
+use crate::pipeline::Operation;
 
 /// All but the unreserved characters of RFC 3986.
 pub(super) const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 pub(super) const ESCAPED_IN_PATH: &AsciiSet = &ESCAPED.remove(b'/');
-const ROUTE: &str = "/v1/thumbnail/";
+
+/// How the path of a GET from a source begins.
+pub(super) fn route(operation: Operation) -> String {
+    format!("/v1/{}/", operation.name())
+}
 
 /// Unix time.
 pub(crate) fn now() -> u64 {
@@ -59,7 +65,10 @@ fn take(parameters: &mut Vec<(String, String)>, name: &str) -> Option<String> {
 
 /// The URL with its `expires` and `signature`. Whatever stands before the route is kept and not signed.
 pub(crate) fn sign(url: &str, key: &str, expires: Option<u64>) -> Result<String, String> {
-    let (base, rest) = url.split_at(url.find(ROUTE).ok_or(format!("the URL must hold {ROUTE}SOURCE/PATH"))?);
+    let [thumbnail, info] = [Operation::Thumbnail, Operation::Info].map(route);
+    let start = url.find(&thumbnail).into_iter().chain(url.find(&info)).min();
+    let (base, rest) =
+        url.split_at(start.ok_or(format!("the URL must hold {thumbnail}SOURCE/PATH or {info}SOURCE/PATH"))?);
     let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
     let mut parameters = query_parameters(Some(query));
     take(&mut parameters, "signature");
@@ -87,9 +96,11 @@ pub(super) fn check_signature(
     let expires = take(parameters, "expires");
     let signature = signature.ok_or_else(|| refuse("the URL has no signature; make one with `topothumb sign`"))?;
     let signature = hex::decode(signature).unwrap_or_default();
-    if !keys.iter().fold(false, |any, key| any | mac(key, &message).verify_slice(&signature).is_ok()) {
-        return Err(refuse("the signature does not match the path and parameters"));
-    }
+    // Every key is tried, so that the time taken does not tell which one matched.
+    let matches = Vec::from_iter(keys.iter().map(|key| mac(key, &message).verify_slice(&signature).is_ok()));
+    let index = matches.iter().position(|&is_match| is_match);
+    let index = index.ok_or_else(|| refuse("the signature does not match the path and parameters"))?;
+    Span::current().record("signing_key", index + 1);
     let to_come = |time: String| time.parse().ok().filter(|&time: &u64| time > now());
     expires.map(|time| to_come(time).ok_or_else(|| refuse("the URL has expired"))).transpose()
 }

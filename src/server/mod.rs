@@ -1,5 +1,6 @@
 //! The HTTP service. Nothing below this module knows of HTTP or tokio.
 
+mod accept;
 mod allowance;
 mod answer;
 mod app;

@@ -22,6 +22,20 @@ pub(super) struct Served {
     pub(super) is_checked: bool,
 }
 
+/// The answer that a response carries.
+#[derive(Clone, Copy)]
+pub(super) struct Sent {
+    pub(super) kind: Option<&'static str>,
+    pub(super) format: &'static str,
+    pub(super) bytes: usize,
+    /// Whether the result cache had it.
+    pub(super) cache: &'static str,
+}
+
+/// What an error says to its client.
+#[derive(Clone)]
+pub(super) struct Detail(pub(super) String);
+
 /// Says that the request's body was read to its end, so that the connection can take another request.
 #[derive(Clone, Copy)]
 pub(super) struct BodyRead;

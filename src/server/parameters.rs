@@ -1,7 +1,9 @@
 //! From the parameters that a client sent to a checked request: presets, and the format that `Accept` asks for.
 
 use axum::http::{HeaderMap, HeaderName, header};
+use tracing::Span;
 
+use super::accept::Accept;
 use crate::config::Config;
 use crate::pipeline::{Error, Operation, Request, quoted};
 
@@ -23,16 +25,20 @@ pub(super) fn request(
     headers: &HeaderMap,
 ) -> Result<(Request, Vary), Error> {
     let preset = config.presets.take(&mut parameters)?;
+    Span::current().record("preset", preset.as_ref().map(|preset| preset.name));
+    let preset = preset.map_or(&[][..], |preset| preset.parameters);
+    let accept = Accept::of(headers);
     let has_format = parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format"));
     if !has_format {
-        let format = if !operation.draws() || takes_only_json(headers) { "json" } else { "png" };
+        let format = if !operation.draws() || accept.takes_only_json() { "json" } else { "png" };
         parameters.push(("format".into(), format.into()));
     }
-    let vary = (!has_format && operation.draws()).then_some([(header::VARY, "Accept")]);
-    Ok((Request::layered(operation, preset, &parameters, images)?.without_report(), vary))
+    let request = Request::layered(operation, preset, &parameters, images, accept.best_for_pictures())?;
+    let varies = (!has_format && operation.draws()) || request.is_format_auto();
+    Ok((request.without_report(), varies.then_some([(header::VARY, "Accept")])))
 }
 
-/// How a request for a thumbnail came, which decides what `server.presets_only` lets it add to its preset.
+/// How a request came, which decides what `server.presets_only` lets it add to its preset.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Channel {
     /// No CDN keeps the answer, so `v` is harmless.
@@ -43,9 +49,10 @@ pub(super) enum Channel {
     OpenUrl,
 }
 
-/// Under `server.presets_only`, refuses a request that has no preset, or more on top of it than the operator allows.
+/// Under `server.presets_only`, refuses a thumbnail that has no preset, and more on top of it than the operator allows.
 pub(super) fn check_presets_only(
     config: &Config,
+    operation: Operation,
     parameters: &[(String, String)],
     channel: Channel,
 ) -> Result<(), Error> {
@@ -61,17 +68,19 @@ pub(super) fn check_presets_only(
     };
     let free: &[&str] = match channel {
         Channel::Upload => &["preset", "v"],
-        Channel::SignedUrl => &["preset", "v", "expires", "signature", "page", "label", "color", "base"],
+        Channel::SignedUrl => &["preset", "v", "expires", "signature", "page", "label", "color", "base", "base_page"],
         Channel::OpenUrl => &["preset"],
     };
-    if !parameters.iter().any(|(name, _)| name == "preset") {
+    let is_info = operation == Operation::Info;
+    if !is_info && !parameters.iter().any(|(name, _)| name == "preset") {
         return refuse(
             "preset",
             format!("give preset, one of {}", config.presets.names().collect::<Vec<_>>().join(", ")),
         );
     }
     for (index, (name, value)) in parameters.iter().enumerate() {
-        if !free.contains(&name.as_str()) && !settings.preset_overrides.contains(name) {
+        let is_free = free.contains(&name.as_str()) || (is_info && name == "include" && value == "placeholder");
+        if !is_free && !settings.preset_overrides.contains(name) {
             return refuse(name, format!("leave out {}, which server.preset_overrides does not list", quoted(name)));
         }
         if parameters[..index].iter().any(|(earlier, _)| earlier == name) {
@@ -83,54 +92,4 @@ pub(super) fn check_presets_only(
         }
     }
     Ok(())
-}
-
-/// Whether `Accept` allows JSON and no image. Libraries such as axios list JSON first in every request, so its rank
-/// says nothing of what the caller wants.
-fn takes_only_json(headers: &HeaderMap) -> bool {
-    let lists = headers.get_all(header::ACCEPT).iter().filter_map(|list| list.to_str().ok());
-    let offers = Vec::from_iter(lists.flat_map(|list| list.split(',')).filter_map(|offer| {
-        let mut parts = offer.split(';').map(str::trim);
-        let range = parts.next()?.to_ascii_lowercase();
-        let quality = parts.find_map(|part| part.strip_prefix("q=")?.parse::<f32>().ok()).unwrap_or(1.0);
-        Some((range, quality > 0.0))
-    }));
-    // Of the ranges that match a type, the most specific one decides.
-    let allows = |ranges: [&str; 3]| {
-        ranges.into_iter().find_map(|range| offers.iter().find(|offer| offer.0 == range)).map(|offer| offer.1)
-    };
-    let names_an_image = || offers.iter().any(|(range, is_allowed)| *is_allowed && range.starts_with("image/"));
-    let allows_image = allows(["image/png", "image/*", "*/*"]).unwrap_or_else(names_an_image);
-    !allows_image && allows(["application/json", "application/*", "*/*"]) == Some(true)
-}
-
-#[cfg(test)]
-mod tests {
-    use axum::http::HeaderValue;
-
-    use super::*;
-
-    #[test]
-    fn json_is_chosen_only_when_no_image_is_accepted() {
-        let cases = [
-            ("*/*", false),
-            ("application/json", true),
-            ("application/json, text/plain, */*", false),
-            ("application/json, text/plain", true),
-            ("application/json, image/*;q=0, */*", true),
-            ("application/json, image/webp", false),
-            ("image/png, application/json", false),
-            ("image/png;q=0.5, application/json", false),
-            ("application/json;q=0.1, image/*", false),
-            ("application/json;q=0", false),
-            ("text/html,image/avif,*/*;q=0.8", false),
-        ];
-        for (accept, expected) in cases {
-            assert_eq!(
-                takes_only_json(&HeaderMap::from_iter([(header::ACCEPT, HeaderValue::from_static(accept))])),
-                expected,
-                "{accept}"
-            );
-        }
-    }
 }

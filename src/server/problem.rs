@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::outcome::Outcome;
+use super::outcome::{Detail, Outcome};
 use crate::pipeline::{Error, ErrorCode, Facts};
 
 /// The stable name of an error.
@@ -158,6 +158,7 @@ impl IntoResponse for Problem {
         response.headers_mut().extend(advice);
         let outcome = Outcome { status: self.status, name: self.code.name() };
         response.extensions_mut().insert(if self.client_left { Outcome::CLIENT_LEFT } else { outcome });
+        response.extensions_mut().insert(Detail(self.detail));
         response
     }
 }

@@ -2,15 +2,17 @@
 
 use std::fmt::Write;
 
+use axum::Extension;
 use axum::body::Bytes;
 use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use axum::response::{IntoResponse, Response};
 
 use super::answer::Answer;
 use super::cache::Origin;
-use super::outcome::Served;
+use super::outcome::{Sent, Served};
 use super::parameters::Vary;
 use super::problem::Problem;
+use crate::pipeline::options::Named;
 use crate::pipeline::{Output, Topology};
 
 /// A response header, as the OpenAPI document describes it.
@@ -60,10 +62,22 @@ pub(super) fn respond(method: &'static str, vary: Vary, outcome: Result<(Answer,
     let preserved = output.and_then(Output::topology_preserved);
     let is_checked = output.and_then(Output::topologies).is_some();
     let mut response = outcome
-        .map(|(answer, origin)| (headers(answer.output(), origin), vary, Bytes::from_owner(answer)))
+        .map(|(answer, origin)| {
+            (
+                headers(answer.output(), origin),
+                vary,
+                Extension(sent(answer.output(), origin)),
+                Bytes::from_owner(answer),
+            )
+        })
         .into_response();
     response.extensions_mut().insert(Served { method, preserved, is_checked });
     response
+}
+
+fn sent(output: &Output, origin: Origin) -> Sent {
+    let kind = output.kind.map(|kind| kind.name());
+    Sent { kind, format: output.format.name(), bytes: output.body().len(), cache: origin.name() }
 }
 
 fn headers(output: &Output, origin: Origin) -> HeaderMap {

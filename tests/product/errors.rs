@@ -35,7 +35,7 @@ fn bad_parameters_are_named_with_what_is_allowed() {
         ("thumbnail?size=64", "did you mean width?"),
         ("thumbnail?h=64", "did you mean height?"),
         ("thumbnail?colour=f00", "did you mean color?"),
-        ("thumbnail?q=80", "\"q\"; the parameters are"),
+        ("thumbnail?z=80", "\"z\"; the parameters are"),
         ("thumbnail?method=ip&objective=balanced", "method=auto only"),
         ("thumbnail?fit=contain&width=9", "both width and height"),
         ("thumbnail?dpr=5", "from 1 to 4"),

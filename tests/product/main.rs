@@ -1,6 +1,7 @@
 //! The binary, tested as its users meet it: over HTTP on loopback, and from the command line.
 
 mod annotations;
+mod apps;
 mod buckets;
 mod classes;
 mod colours;
@@ -18,6 +19,7 @@ mod natural;
 mod operating;
 mod origin;
 mod other_routes;
+mod phones;
 mod presets;
 mod reference;
 mod screens;

@@ -64,12 +64,15 @@ fn a_mask_lies_on_a_base_of_any_resolution_with_the_same_framing() {
     let on = |base: &[u8], query: &str| {
         service.post_form(&format!("/v1/thumbnail?{query}"), &[("image", &square()), ("base", base)], &[])
     };
-    for base in [photograph(128, 64), photograph(1001, 500), photograph(50, 25)] {
+    // A crop counts in the mask's pixels, and a factor in those of the base.
+    for (base, size) in
+        [(photograph(128, 64), (82, 120)), (photograph(1001, 500), (642, 938)), (photograph(50, 25), (32, 46))]
+    {
         let tile = on(&base, "width=32&height=32&fit=contain&color=ff000080").ok().image().into_rgba8();
         let seen = [(8, 16), (1, 16), (28, 16), (8, 2)].map(|at| tile[at].0);
         assert_eq!(seen, [[128, 0, 100, 255], [0, 0, 200, 255], [0, 200, 0, 255], [255, 255, 255, 0]]);
         let cropped = on(&base, "crop=80,3,41,60&factor=1&zoom=2").ok().image().into_rgb8();
-        assert!(cropped.dimensions() == (82, 120) && cropped.pixels().all(|pixel| pixel.0 == [0, 200, 0]));
+        assert!(cropped.dimensions() == size && cropped.pixels().all(|pixel| pixel.0 == [0, 200, 0]));
     }
     let base = photograph(128, 64);
     let body = json!({"annotations": masks(), "base": BASE64_STANDARD.encode(&base), "mode": "classes"});
@@ -77,7 +80,7 @@ fn a_mask_lies_on_a_base_of_any_resolution_with_the_same_framing() {
     assert!(tile[(60, 9)].0 == [0, 200, 0] && tile[(4, 9)] != tile[(20, 9)] && tile[(4, 9)][2] >= 100);
     assert_eq!(post_json(&service, "format=jpeg", &body).ok().header("content-type"), "image/jpeg");
 
-    on(&photograph(64, 64), "").problem(400, "bad_parameter", "base is 64x64 and the image is 128x64");
+    on(&photograph(32, 64), "").problem(400, "bad_parameter", "base is 32x64 when upright and the image is 128x64");
     on(&base[..60], "").problem(400, "bad_image", "in `base`");
     on(&base, "format=svg").problem(400, "bad_parameter", "with a base");
     on(&base, "render=diff").problem(400, "bad_parameter", "would hide the base");
@@ -102,7 +105,7 @@ fn a_base_in_a_source_is_confined_signed_and_part_of_the_tag() {
     };
     let url = signed("A%20100%25.png");
     let first = service.get(&url).ok();
-    assert_eq!(first.image().into_rgb8()[(120, 9)].0, [0, 200, 0]);
+    assert_eq!(first.image().into_rgb8()[(60, 4)].0, [0, 200, 0]);
     service.get(&url.replace("base=A", "base=B")).problem(403, "bad_signature", "does not match");
     service.get(&signed("../private.png")).problem(404, "not_found", "private.png");
 

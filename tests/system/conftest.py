@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug/topothumb"
@@ -79,3 +80,19 @@ def serve(launch):
         return launch(lambda port: [BINARY, "serve", "--listen", f"127.0.0.1:{port}"], **variables)
 
     return start
+
+
+@pytest.fixture
+def page(request):
+    """Fails the test on a script error or a request to another host. SCREENSHOTS names a folder for pictures."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
+        page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
+        faults, local = [], ("http://127.0.0.1:", "data:", "blob:")
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+        yield page
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=f"{folder}/{request.node.name}.png", full_page=True)
+        browser.close()
+        assert not faults

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import shutil
 import socket
 import struct
 import subprocess
@@ -16,7 +17,7 @@ import numpy as np
 import pytest
 import requests
 import yaml
-from conftest import BINARY, nginx_command
+from conftest import BINARY, blocks, nginx_command
 from PIL import Image, ImageDraw
 
 THUMBNAIL = "/v1/thumbnail/masks/sample.png"
@@ -110,6 +111,40 @@ def test_it_caches_and_outlives_a_replica(root, stack):
     for width in range(60, 66):
         assert requests.post(f"{proxy}/v1/thumbnail?width={width}", data=sample).status_code == 200
         assert requests.get(f"{proxy}{THUMBNAIL}?width={width}").headers["Image-Size"] == f"{width}x{width}"
+
+
+ACCEPT_HEADERS = [
+    "image/avif,image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8",
+    "image/avif,image/webp,*/*",
+    "Image/WebP; q=0.5",
+    "image/png,image/svg+xml,image/*;q=0.8,video/*;q=0.8,*/*;q=0.5",
+    "image/webp;q=0, */*",
+    "application/json, text/plain, */*",
+    "*/*",
+    None,
+    "image/png",
+    "image/jpeg;q=0, */*",
+    "image/png, application/json",
+    "application/json",
+    "application/json, image/*;q=0, */*",
+]
+
+
+def test_the_cache_has_one_entry_for_each_format(stack):
+    running = stack()
+    for query, count in [("format=auto", 4), ("width=64", 4), ("format=webp", 1)]:
+        path, misses = f"/v1/thumbnail/masks/slide.jpg?{query}", 0
+        for accept in ACCEPT_HEADERS:
+            cached, direct = (
+                requests.get(url + path, headers={"Accept": accept}) for url in (running.url, running.replicas[0].url)
+            )
+            for name in ("Content-Type", "ETag", "Vary"):
+                assert cached.headers.get(name) == direct.headers.get(name), (query, accept)
+            misses += cached.headers["X-Cache"] == "MISS"
+        assert misses == count
+    running.nginx.terminate()
+    running.nginx.wait()
+    assert len((running.folder / "access.log").read_text().splitlines()) == 3 * len(ACCEPT_HEADERS)
 
 
 def test_a_replica_with_a_new_address_is_found(stack):
@@ -250,3 +285,38 @@ def test_the_recipe_of_the_docs(root, stack, tmp_path):
         assert (alpha.min(), alpha.max()) == (0, 255) and len(np.unique(alpha)) > 8
         assert (pixels[alpha > 0][:, :3] == (0xFF, 0x3B, 0x30)).all()
         assert requests.get(url.replace(f"dpr={density}", "dpr=4")).status_code == 403
+
+
+def test_the_recipe_for_apps_goes_from_any_upload_to_a_placeholder_and_a_srcset(root, stack, tmp_path, page):
+    [settings], [script] = (blocks("docs/apps.md", language) for language in ("toml", "js"))
+    (tmp_path / "app.toml").write_text(settings)
+    uploads = tmp_path / "uploads"
+    shutil.copytree(root / "tests/fixtures/heif", uploads)
+    shutil.copytree(root / "examples", uploads, dirs_exist_ok=True)
+    running = stack(TOPOTHUMB_CONFIG=str(tmp_path / "app.toml"), TOPOTHUMB_SOURCES__UPLOADS__URL=uploads.as_uri())
+    library = root / ".ci/node_modules/thumbhash/thumbhash.js"
+    page.route("**/thumbhash.js", lambda route: route.fulfill(path=library))
+    page.route("**/recipe.js", lambda route: route.fulfill(body=script, content_type="text/javascript"))
+    page.route("**/app", lambda route: route.fulfill(body="<body></body>", content_type="text/html"))
+    page.goto(f"{running.url}/app")
+    show = """async (name) => {
+        const image = await (await import("/recipe.js")).picture(name);
+        document.body.append(image);
+        const before = [image.width / image.height, image.style.backgroundImage.slice(5, 19)];
+        await image.decode();
+        return [...before, image.naturalWidth / image.naturalHeight];
+    }"""
+    cases = [
+        ("turned.heic", 2 / 3, "webp"),
+        ("grid.avif", 3 / 2, "webp"),
+        ("slide.jpg", 1, "webp"),
+        ("sample.png", 1, "png"),
+    ]
+    for name, proportions, ending in cases:
+        with page.expect_response(f"**/v1/thumbnail/uploads/{name}?*") as fetched:
+            reserved, placeholder, shown = page.evaluate(show, name)
+        assert placeholder == "data:image/png"
+        assert [reserved, shown] == pytest.approx([proportions] * 2, abs=0.02)
+        assert fetched.value.headers["content-type"] == f"image/{ending}"
+        other_browser = requests.get(fetched.value.url, headers={"Accept": "image/webp,*/*"})
+        assert other_browser.headers["X-Cache"] == "HIT"

@@ -1,8 +1,6 @@
 import base64
 import io
-import os
 import re
-import shutil
 import subprocess
 import urllib.request
 
@@ -10,25 +8,9 @@ import numpy as np
 import pytest
 from conftest import ROOT
 from PIL import Image, ImageDraw
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page(request):
-    """Fails the test on a script error or a request to another host. SCREENSHOTS names a folder for pictures."""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
-        page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
-        faults, local = [], ("http://127.0.0.1:", "data:", "blob:")
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
-        yield page
-        if folder := os.environ.get("SCREENSHOTS"):
-            page.screenshot(path=f"{folder}/{request.node.name}.png", full_page=True)
-        browser.close()
-        assert not faults
 
 
 def settle(page):

@@ -4,7 +4,7 @@
 pub(crate) enum FileFormat {
     Png,
     Tiff,
-    /// Always lossless.
+    /// Of the lossless kind.
     WebP,
 }
 

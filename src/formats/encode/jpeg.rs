@@ -10,9 +10,13 @@ use crate::samples::{ImageError, Result, channels_for, narrow};
 /// The longest side that libjpeg, and so most viewers, will take.
 const MAX_SIDE: u32 = 65_500;
 
+pub(crate) fn fits_jpeg(size: Size) -> bool {
+    size.width().max(size.height()) <= MAX_SIDE
+}
+
 /// Lays RGBA pixels on white, and writes them in gray or in colour.
-pub(crate) fn encode_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<u8>> {
-    if size.width().max(size.height()) > MAX_SIDE {
+pub(super) fn write(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<u8>> {
+    if !fits_jpeg(size) {
         let detail = format!("the picture is {size}, and JPEG holds no side over {MAX_SIDE}; use png or tiff");
         return Err(ImageError::parameter("format", detail));
     }

@@ -86,7 +86,7 @@ impl<K: Engine> Job<'_, K> {
         let reach = cell.min(MAX_REACH);
         let remedies = [
             (method != Method::Auto).then(|| "method=auto".to_owned()),
-            self.drawing.encoding.is_lossy().then(|| "format=png".to_owned()),
+            self.drawing.encoding.lossy().is_some().then(|| "format=png".to_owned()),
             (on_loss != OnLoss::Grow && may_grow).then(|| "on_loss=grow".to_owned()),
             (method == Method::Ip && tuning.reach.unwrap_or(cell / 4) < reach).then(|| format!("reach={reach}")),
             K::specks(&self.source.picture, size).map(|(min_area, _)| format!("min_area={min_area}")),

@@ -1,43 +1,61 @@
 //! A second image, such as a photograph, on which a thumbnail is drawn.
 
 use crate::formats::Input;
-use crate::pipeline::{Context, Error, Frame, Placement, Result};
+use crate::pipeline::{Advice, Context, Error, Frame, Placement, Result};
 use crate::raster::{Rect, Size};
 use crate::render::natural::{Resizer, View};
 use crate::render::{Artwork, Mount, over};
 use crate::samples::{Page, Selection};
 
 const FIELD: &str = "base";
+/// Proportions count as the same while the one is no more than so many times the other.
+const SAME_PROPORTIONS: f64 = 1.02;
 
+/// A page that shows the same scene as the source, at any resolution.
 pub(crate) struct Base<'a> {
-    page: Page<'a>,
-    /// The part that the thumbnail shows, in the source's pixels.
-    frame: Frame,
+    pub(crate) page: Page<'a>,
 }
 
 impl<'a> Base<'a> {
-    /// Reads the headers of a file that must show the same scene as the source, at any resolution.
-    pub(crate) fn open(input: &'a Input, frame: &Frame, context: &Context) -> Result<Self> {
-        let page = context.limits.open_picture(input, Selection::default()).map_err(|error| error.in_field(FIELD))?;
-        let (size, source) = (page.upright_size(), frame.original);
-        let [[width, height], [source_width, source_height]] =
-            [size, source].map(|size| [size.width(), size.height()].map(f64::from));
-        // The sides of the smaller image may have been rounded.
-        let pixel = width.max(height).max(source_width).max(source_height);
-        if (width * source_height - height * source_width).abs() > pixel {
-            let why = format_args!("is {size} and the image is {source}; they must have the same proportions");
-            return Err(Error::refusal(FIELD, why));
-        }
-        Ok(Self { page, frame: *frame })
+    pub(crate) fn open(input: &'a Input, page: Selection, context: &Context) -> Result<Self> {
+        Ok(Self { page: context.limits.open_picture(input, page).map_err(|error| error.in_field(FIELD))? })
     }
 
-    /// The artwork laid on this base. Under `zoom` the base keeps its detail.
-    pub(crate) fn under(self, artwork: &Artwork, placement: Placement, context: &Context) -> Result<Artwork> {
+    /// Warns of a source whose proportions differ, and refuses one that would have the base's if it were turned.
+    pub(crate) fn check(&self, source: Size) -> Result<Option<Advice>> {
+        let size = self.page.upright_size();
+        let proportions = |size: Size| f64::from(size.width()) / f64::from(size.height());
+        let fits =
+            |source| (SAME_PROPORTIONS.recip()..=SAME_PROPORTIONS).contains(&(proportions(source) / proportions(size)));
+        if fits(source) {
+            return Ok(None);
+        }
+        if fits(source.transposed()) {
+            let why = format_args!(
+                "is {size} when upright and the image is {source}, so the image looks turned by a quarter and cannot have \
+                 the same proportions; give the model the upright photograph"
+            );
+            return Err(Error::refusal(FIELD, why));
+        }
+        let detail = format!(
+            "the image is {source} and its base is {size}, so the image was stretched over it; that is right unless the \
+             model was given a padded or cropped copy of the base"
+        );
+        Ok(Some(Advice::new("proportions_differ", detail, Vec::new())))
+    }
+
+    /// The artwork of a source with this frame, laid on this base. Under `zoom` the base keeps its detail.
+    pub(crate) fn under(
+        &self,
+        artwork: &Artwork,
+        frame: &Frame,
+        placement: Placement,
+        context: &Context,
+    ) -> Result<Artwork> {
         let size = artwork.size();
         let [left, top, width, height] = placement.placed_in(size).xywh();
         let shown = Size::new(width, height).expect("it is a part of the artwork");
-        let view =
-            View { window: self.frame.window, whole: self.frame.original, size: shown, strengthens_strokes: true };
+        let view = View { window: frame.window, whole: frame.original, size: shown, strengthens_strokes: true };
         let resized = Resizer::of_page(&self.page, view, context.budget).and_then(|rows| rows.finish(context.budget));
         let photograph = resized.map_err(|error| Error::from(error).in_field(FIELD))?;
         let mount = Mount { canvas: size, placed: Rect::of(left..left + width, top..top + height), zoom: 1 };

@@ -1,6 +1,6 @@
 //! Drawing a label map.
 
-use super::jpeg::{classes_in_jpeg, through_jpeg};
+use super::lossy::{classes_seen, received};
 use super::medium::{Drawn, Medium, Setting};
 use super::visible;
 use crate::classes::LabelMap;
@@ -113,12 +113,12 @@ impl Medium<Classes> for ClassStyle {
         artwork: Artwork,
         setting: &Setting<Classes>,
     ) -> Result<(Outcome<Classes>, Artwork)> {
-        let Some(quality) = setting.drawing.judged_quality() else { return Ok((outcome, artwork)) };
+        let Some(lossy) = setting.drawing.judged_file() else { return Ok((outcome, artwork)) };
         let budget = setting.context.budget;
         let size = artwork.size();
         let drawn = Classes::padded(&outcome, budget)?.resized(size, budget)?;
-        let seen = through_jpeg(size, &artwork.colours()?, quality, budget)?;
-        let read = classes_in_jpeg(&artwork, &drawn.painted(|class| class), &seen, budget)?;
+        let seen = received(size, &artwork.colours()?, lossy, budget)?;
+        let read = classes_seen(&artwork, &drawn.painted(|class| class), &seen, lossy, budget)?;
         let read = drawn.with_classes(size, &read, budget)?;
         if read == drawn {
             return Ok((outcome, artwork));

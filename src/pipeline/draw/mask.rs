@@ -1,11 +1,12 @@
 //! Drawing a mask.
 
-use super::jpeg::{classes_in_jpeg, through_jpeg};
+use super::lossy::{classes_seen, received};
 use super::medium::{Drawn, Medium, Setting};
 use super::palette::palette;
 use super::settle::{Legibility, drawn_mask, judge_reading, settle};
 use crate::budget::Budget;
 use crate::foreground::Polarity;
+use crate::formats::Lossy;
 use crate::methods::{baseline, enlarge, smooth};
 use crate::pipeline::options::{MaskColours, MaskStyle};
 use crate::pipeline::shrink::{Geometry, Outcome};
@@ -35,7 +36,12 @@ impl Medium<Binary> for MaskStyle {
         let (before, after) = (&source.picture, &outcome.picture);
         let Placement { canvas, placed } = outcome.placement;
         let mount = Mount { canvas, placed, zoom: drawing.zoom };
-        Ok(match *self {
+        // On a base, the pixels of an enlarged mask are for the eye alone.
+        let style = match (*self, outcome.geometry) {
+            (Self::Binary(colours), Geometry::Straightened) if drawing.has_base => Self::Smooth(colours),
+            (style, _) => style,
+        };
+        Ok(match style {
             Self::Binary(colours) => Artwork::Bilevel {
                 bitmap: mount.bitmap(after.bitmap(), budget)?,
                 colours: two_colours(source, colours),
@@ -76,33 +82,33 @@ impl Medium<Binary> for MaskStyle {
         artwork: Artwork,
         setting: &Setting<Binary>,
     ) -> Result<(Outcome<Binary>, Artwork)> {
-        let Some(quality) = setting.drawing.judged_quality() else { return Ok((outcome, artwork)) };
+        let Some(lossy) = setting.drawing.judged_file() else { return Ok((outcome, artwork)) };
         let cut = match *self {
             Self::Binary(colours) | Self::Smooth(colours) => Cut::between(two_colours(setting.source, colours)),
             _ => None,
         };
-        judge_jpeg(outcome, artwork, cut.map(|cut| Legibility { cut, may_move: true }), quality, setting)
+        judge_lossy(outcome, artwork, cut.map(|cut| Legibility { cut, may_move: true }), lossy, setting)
     }
 }
 
-/// Takes the verdict from the JPEG of a drawing. If no cut gives its two tones, each pixel is read as the nearest colour
+/// Takes the verdict from the lossy file of a drawing. If no cut gives its two tones, each pixel is read as the nearest colour
 /// that was drawn.
-pub(super) fn judge_jpeg(
+pub(super) fn judge_lossy(
     outcome: Outcome<Binary>,
     artwork: Artwork,
     legibility: Option<Legibility>,
-    quality: u8,
+    lossy: Lossy,
     setting: &Setting<Binary>,
 ) -> Result<(Outcome<Binary>, Artwork)> {
     let size = artwork.size();
     let budget = setting.context.budget;
     if let Some(legibility) = legibility {
-        let (pixels, judged) = settle(&outcome, size, artwork.colours()?, legibility, Some(quality), setting)?;
+        let (pixels, judged) = settle(&outcome, size, artwork.colours()?, legibility, Some(lossy), setting)?;
         return Ok((outcome.read_as(judged), Artwork::Colours { size, pixels }));
     }
     let drawn = pixel_values(&drawn_mask(&outcome, size, budget)?);
-    let seen = through_jpeg(size, &artwork.colours()?, quality, budget)?;
-    let read = classes_in_jpeg(&artwork, &drawn, &seen, budget)?;
+    let seen = received(size, &artwork.colours()?, lossy, budget)?;
+    let read = classes_seen(&artwork, &drawn, &seen, lossy, budget)?;
     let judged = judge_reading(&outcome, select(size, &read, |class| class == 1), setting)?;
     Ok((outcome.read_as(judged), artwork))
 }

@@ -1,6 +1,6 @@
 //! Drawing an exact result in the colours of its source, so that the picture has the source's topology.
 
-use super::mask::judge_jpeg;
+use super::mask::judge_lossy;
 use super::medium::{Medium, Setting};
 use super::picture::Grounds;
 use super::settle::{Legibility, settle};
@@ -67,8 +67,8 @@ impl Medium<Binary> for ExactColours<'_> {
         let size = setting.image_size(&outcome)?;
         let zoomed = Mount { canvas, placed: Rect::whole(canvas), zoom: setting.drawing.zoom };
         let artwork = Artwork::Colours { size, pixels: zoomed.values(pixels, [0; 4], setting.context.budget)? };
-        match setting.drawing.judged_quality() {
-            Some(quality) => judge_jpeg(outcome, artwork, legibility, quality, setting),
+        match setting.drawing.judged_file() {
+            Some(lossy) => judge_lossy(outcome, artwork, legibility, lossy, setting),
             None => Ok((outcome, artwork)),
         }
     }

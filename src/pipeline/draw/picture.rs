@@ -1,9 +1,10 @@
 //! Drawing a page in its own colours, with no pixel forced, and judging that drawing afterwards.
 
-use super::jpeg::{classes_in_jpeg, decoded};
+use super::lossy::{classes_seen, decoded};
 use super::medium::Setting;
 use super::settle::{drawn_mask, judge_reading};
 use crate::budget::Budget;
+use crate::formats::Lossy;
 use crate::pipeline::options::Natural;
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::Binary;
@@ -30,7 +31,7 @@ pub(super) struct Grounds {
 impl Grounds {
     /// `paper` is the picture's own background.
     pub(super) fn new(plan: Natural, pixels: &[[u8; 4]], size: Size, paper: [u8; 4]) -> Self {
-        let is_opaque = plan.raster.drawing.encoding.is_lossy();
+        let is_opaque = plan.raster.drawing.encoding.lossy().is_some_and(|lossy| !lossy.holds_alpha());
         let background = plan.background.or_else(|| is_opaque.then(|| backdrop(pixels, size)));
         Self { background, padding: plan.background.unwrap_or_else(|| over(paper, background.unwrap_or_default())) }
     }
@@ -70,25 +71,25 @@ impl Picture {
         Ok(Self { artwork, placement, is_stretched, grounds })
     }
 
-    /// The verdict on this picture, or on `jpeg` if it is delivered as that file. Where no one threshold gives the
+    /// The verdict on this picture, or on `file` if it is delivered as that. Where no one threshold gives the
     /// foreground, it is on `resized`, which is the outcome of an ordinary resize of the mask.
     pub(crate) fn judge(
         &self,
         resized: Outcome<Binary>,
         cut: Option<Cut>,
-        jpeg: Option<&[u8]>,
+        file: Option<&(Lossy, Vec<u8>)>,
         setting: &Setting<Binary>,
     ) -> Result<Outcome<Binary>> {
         let (size, budget) = (self.artwork.size(), setting.context.budget);
         let cut = cut.filter(|_| !self.is_stretched);
         let outcome = Outcome { keeps_threshold: cut.is_some(), ..resized };
-        let seen = jpeg.map(|file| decoded(file, budget)).transpose()?;
-        let reading = match (cut.filter(|&cut| self.grounds.show(cut)), seen) {
-            (Some(cut), Some(seen)) => cut.read(size, &seen),
+        let seen = file.map(|(_, bytes)| decoded(bytes, budget)).transpose()?;
+        let reading = match (cut.filter(|&cut| self.grounds.show(cut)), seen.zip(file)) {
+            (Some(cut), Some((seen, _))) => cut.read(size, &seen),
             (Some(cut), None) => cut.read(size, &self.artwork.colours()?),
-            (None, Some(seen)) => {
+            (None, Some((seen, &(lossy, _)))) => {
                 let drawn = pixel_values(&drawn_mask(&outcome, size, budget)?);
-                select(size, &classes_in_jpeg(&self.artwork, &drawn, &seen, budget)?, |class| class == 1)
+                select(size, &classes_seen(&self.artwork, &drawn, &seen, lossy, budget)?, |class| class == 1)
             }
             // No threshold reads this picture, so the verdict stays that on the resized mask.
             (None, None) => return Ok(outcome),

@@ -1,8 +1,9 @@
 //! Making a drawn mask read as its result does, by moving few pixels and those only a little.
 
-use super::jpeg::through_jpeg;
+use super::lossy::received;
 use super::medium::Setting;
 use crate::budget::Budget;
+use crate::formats::Lossy;
 use crate::methods::baseline;
 use crate::pipeline::Result;
 use crate::pipeline::shrink::{Engine, Geometry, Judged, Outcome};
@@ -14,11 +15,11 @@ use crate::topology::simple::{is_simple, neighbourhood};
 use crate::topology::{Connectivity, Picture, verify_mapped};
 
 /// For each round, how many levels beyond the cut a pixel is moved. Compressing again disturbs its neighbours, so a
-/// JPEG takes several rounds.
+/// lossy file takes several rounds.
 const MARGINS: [i32; 16] = [3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64];
 /// A large picture gets fewer rounds, though never fewer than three.
 const PIXELS_IN_ALL_ROUNDS: usize = 1 << 24;
-/// Two decoders of a JPEG differ by up to so many levels, and the verdict should hold for both.
+/// Two decoders of a file differ by up to so many levels, and the verdict should hold for both.
 const DECODER_ERROR: i32 = 2;
 
 /// How a drawing is read as two tones.
@@ -29,23 +30,23 @@ pub(super) struct Legibility {
     pub(super) may_move: bool,
 }
 
-/// The pixels to deliver, and what they read as after they have been through a JPEG of `quality`, if there is one.
+/// The pixels to deliver, and what they read as after they have been through a `lossy` file, if there is one.
 /// Pixels are moved only if that makes the verdict true.
 pub(super) fn settle(
     outcome: &Outcome<Binary>,
     size: Size,
     drawn: Vec<[u8; 4]>,
     Legibility { cut, may_move }: Legibility,
-    quality: Option<u8>,
+    lossy: Option<Lossy>,
     setting: &Setting<Binary>,
 ) -> Result<(Vec<[u8; 4]>, Judged<Binary>)> {
     let budget = setting.context.budget;
-    let received = |pixels: &[[u8; 4]]| match quality {
-        Some(quality) => through_jpeg(size, pixels, quality, budget),
+    let receive = |pixels: &[[u8; 4]]| match lossy {
+        Some(lossy) => received(size, pixels, lossy, budget),
         None => Ok(pixels.to_vec()),
     };
     let connectivity = setting.source.picture.connectivity();
-    let mut seen = received(&drawn)?;
+    let mut seen = receive(&drawn)?;
     let untouched = cut.read(size, &seen);
     if may_move && outcome.verdict.preserved {
         let result = drawn_mask(outcome, size, budget)?;
@@ -54,7 +55,7 @@ pub(super) fn settle(
         for margin in MARGINS.into_iter().take((PIXELS_IN_ALL_ROUNDS / size.pixels()).max(3)) {
             let goal = if may_differ { towards(&result, &reading, connectivity) } else { result.clone() };
             let mut wrong = differences(&goal, &reading);
-            if quality.is_some() {
+            if lossy.is_some() {
                 let doubtful =
                     select(size, &seen, |pixel| (-DECODER_ERROR..DECODER_ERROR).contains(&cut.depth(pixel, true)));
                 wrong.extend(
@@ -79,7 +80,7 @@ pub(super) fn settle(
             if !has_moved {
                 break;
             }
-            seen = received(&pixels)?;
+            seen = receive(&pixels)?;
             reading = cut.read(size, &seen);
         }
     }

@@ -31,7 +31,7 @@ pub(super) fn draw(
     let (colours, _) = arranged(colours, source, outcome, chosen);
     let map = Classes::padded(outcome, budget)?.resized(setting.image_size(outcome)?, budget)?;
     let holds_palette = match encoding {
-        Encoding::Png | Encoding::Json => true,
+        Encoding::Png | Encoding::Json | Encoding::Auto { .. } => true,
         // A TIFF's palette has no alpha, which a background may have.
         Encoding::Tiff => !has_background,
         _ => false,
@@ -58,7 +58,7 @@ pub(super) fn draw(
 
 fn holds_values(encoding: Encoding, storage: &Storage) -> bool {
     match encoding {
-        Encoding::Png | Encoding::Json => storage.fits_png(),
+        Encoding::Png | Encoding::Json | Encoding::Auto { .. } => storage.fits_png(),
         Encoding::Tiff => true,
         _ => false,
     }

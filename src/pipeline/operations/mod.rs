@@ -3,6 +3,7 @@
 pub(crate) mod analyze;
 pub(crate) mod compare;
 pub(crate) mod gray;
+pub(crate) mod info;
 pub(crate) mod paths;
 
 pub(crate) use compare::{ClassCompareReport, CompareReport};
@@ -10,5 +11,6 @@ pub(crate) use compare::{ClassCompareReport, CompareReport};
 pub(crate) use {
     analyze::{AnalyzeReport, ClassAnalyzeReport},
     gray::GrayReport,
+    info::InfoReport,
     paths::PathsReport,
 };

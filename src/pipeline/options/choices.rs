@@ -34,8 +34,12 @@ names! {
     Objective { Balanced "balanced", Iou "iou", Window "window", Strokes "strokes" }
     OnLoss { Allow "allow", Fail "fail", Grow "grow" }
     Fit { Inside "inside", Fill "fill", Contain "contain", Cover "cover" }
+    Gravity {
+        Center "center", Top "top", Bottom "bottom", Left "left", Right "right",
+        TopLeft "top-left", TopRight "top-right", BottomLeft "bottom-left", BottomRight "bottom-right"
+    }
     Render { Binary "binary", Smooth "smooth", Components "components", Diff "diff", Labels "labels", Colors "colors", Natural "natural", Outline "outline" }
-    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg", Svg "svg", Geojson "geojson", Cog "cog" }
+    Format { Png "png", Json "json", Webp "webp", Tiff "tiff", Rle "rle", Jpeg "jpeg", Svg "svg", Geojson "geojson", Cog "cog", Auto "auto" }
     Aspect { Physical "physical", Pixels "pixels" }
     Foreground { Auto "auto", Dark "dark", Light "light", Alpha "alpha" }
     Connectivity { Eight "8", Four "4" }
@@ -120,10 +124,35 @@ pub enum Fit {
     Inside,
     /// Stretches the picture to the box.
     Fill,
-    /// Keeps the proportions, shows the whole picture in the centre of the box, and pads the rest with background.
+    /// Keeps the proportions, shows the whole picture in the box, and pads the rest with background.
     Contain,
-    /// Keeps the proportions, fills the box with the centre of the picture, and crops the rest.
+    /// Keeps the proportions, fills the box with a part of the picture, and crops the rest.
     Cover,
+}
+
+/// The part of the picture that [`Fit::Cover`] keeps, and the place in the box where [`Fit::Contain`] puts it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Gravity {
+    /// The middle.
+    #[default]
+    Center,
+    /// The middle of the top side.
+    Top,
+    /// The middle of the bottom side.
+    Bottom,
+    /// The middle of the left side.
+    Left,
+    /// The middle of the right side.
+    Right,
+    /// The top left corner.
+    TopLeft,
+    /// The top right corner.
+    TopRight,
+    /// The bottom left corner.
+    BottomLeft,
+    /// The bottom right corner.
+    BottomRight,
 }
 
 /// How a result is drawn.
@@ -159,7 +188,7 @@ pub enum Format {
     Png,
     /// The JSON report, which holds the PNG in base64.
     Json,
-    /// Lossless WebP.
+    /// WebP, which is lossless unless the parameter `quality` is given.
     Webp,
     /// TIFF.
     Tiff,
@@ -173,12 +202,15 @@ pub enum Format {
     Geojson,
     /// A Cloud Optimized GeoTIFF: the result, and then halvings of it that are each made from the source.
     Cog,
+    /// The smallest format that suits the image. Only the service learns that a client shows WebP, so elsewhere this is
+    /// JPEG for a picture without transparency, and PNG for all else.
+    Auto,
 }
 
 impl Format {
     pub(crate) fn content_type(self) -> &'static str {
         match self {
-            Self::Png => "image/png",
+            Self::Png | Self::Auto => "image/png",
             Self::Jpeg => "image/jpeg",
             Self::Webp => "image/webp",
             Self::Tiff | Self::Cog => "image/tiff",
@@ -192,7 +224,7 @@ impl Format {
     #[cfg(feature = "cli")]
     pub(crate) fn extension(self) -> &'static str {
         match self {
-            Self::Png => "png",
+            Self::Png | Self::Auto => "png",
             Self::Jpeg => "jpg",
             Self::Webp => "webp",
             Self::Tiff | Self::Cog => "tif",

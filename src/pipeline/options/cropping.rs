@@ -1,8 +1,8 @@
 //! Choosing the part of an image to work on: first `crop`, then `trim` with its `padding`, then `fit=cover`.
 
-use super::choices::Aspect;
+use super::choices::{Aspect, Gravity};
 use super::sizing::whole;
-use crate::pipeline::{Error, Frame, Result, centred};
+use crate::pipeline::{Error, Frame, Result};
 use crate::raster::{Rect, Size};
 use crate::samples::Page;
 
@@ -13,13 +13,22 @@ pub(crate) struct Cropping {
     pub(crate) trim: Option<u32>,
     /// The box whose proportions the picture is cropped to.
     pub(crate) cover: Option<(u32, u32)>,
+    pub(crate) gravity: Gravity,
     pub(crate) aspect: Option<Aspect>,
+    /// The sides of the base that the whole image is stretched over, in square pixels.
+    pub(crate) base: Option<(f64, f64)>,
 }
 
 impl Cropping {
     /// The frame as far as the headers of a page tell it. What trimming leaves is not known yet.
     pub(crate) fn untrimmed_frame(&self, page: &Page<'_>) -> Result<Frame> {
         self.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))
+    }
+
+    /// This cropping, for an image that is drawn on a base.
+    pub(crate) fn over(self, base: &Page<'_>) -> Result<Self> {
+        let whole = Self { aspect: self.aspect, ..Self::default() }.untrimmed_frame(base)?;
+        Ok(Self { base: Some(whole.physical_sides()), ..self })
     }
 
     /// `content` gives the box around all that is not background within a window, in the window's coordinates. It is
@@ -31,7 +40,8 @@ impl Cropping {
         content: impl FnOnce(Rect) -> Result<Option<Rect>>,
     ) -> Result<Frame> {
         let pixel_aspect = if self.aspect == Some(Aspect::Pixels) { 1.0 } else { pixel_aspect };
-        let mut frame = Frame::whole(original, pixel_aspect);
+        let mut frame =
+            self.base.map_or(Frame::whole(original, pixel_aspect), |sides| Frame::stretched(original, sides));
         if let Some(crop) = self.crop {
             if crop.right > original.width() || crop.bottom > original.height() {
                 let [x, y, width, height] = crop.xywh();
@@ -53,11 +63,11 @@ impl Cropping {
             };
         }
         if let Some((width, height)) = self.cover {
-            let (size, proportions) = (frame.size(), f64::from(width) / f64::from(height) / pixel_aspect);
+            let (size, proportions) = (frame.size(), f64::from(width) / f64::from(height) / frame.pixel_aspect);
             let width = whole(f64::from(size.height()) * proportions).min(size.width().into());
             let height = whole(f64::from(size.width()) / proportions).min(size.height().into());
             let kept = Size::new(width as u32, height as u32).expect("no side is zero or longer than before");
-            frame.window = frame.to_original(centred(kept, size));
+            frame.window = frame.to_original(self.gravity.place(kept, size));
         }
         Ok(frame)
     }

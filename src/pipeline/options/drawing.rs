@@ -1,50 +1,14 @@
 //! The options that say how a result is drawn and written, and the rules on which of them go together.
 
 use super::choices::{Format, Mode, Named, Render};
+use super::encoding::Encoding;
 use super::sizing::whole;
 use super::style::Appearance;
 use super::table::{Options, refuse};
+use crate::formats::Lossy;
 use crate::pipeline::{Error, Limits, Result};
 use crate::raster::{Affine, Size};
 use crate::render::{WHITE, over};
-
-const DEFAULT_QUALITY: u8 = 80;
-
-/// The kind of file that pixels are written as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Png,
-    Webp,
-    Tiff,
-    Jpeg {
-        quality: u8,
-    },
-    Rle,
-    /// A PNG inside the report.
-    Json,
-}
-
-impl Encoding {
-    pub(crate) fn of(format: Format, quality: Option<u8>) -> Result<Self> {
-        Ok(match format {
-            Format::Png => Self::Png,
-            Format::Webp => Self::Webp,
-            Format::Tiff => Self::Tiff,
-            Format::Jpeg => Self::Jpeg { quality: quality.unwrap_or(DEFAULT_QUALITY) },
-            Format::Rle => Self::Rle,
-            Format::Json => Self::Json,
-            Format::Svg | Format::Geojson | Format::Cog => {
-                let name = format.name();
-                let why = format_args!("cannot be {name} for a thumbnail's pixels, since it is made from the source");
-                return Err(Error::refusal("format", why));
-            }
-        })
-    }
-
-    pub(crate) fn is_lossy(self) -> bool {
-        matches!(self, Self::Jpeg { .. })
-    }
-}
 
 /// What holds for a drawing whatever its style.
 #[derive(Clone, Copy, Debug)]
@@ -84,18 +48,15 @@ impl Drawing {
         Affine::scaling([f64::from(self.zoom).recip(); 2], [0.0; 2])
     }
 
-    /// The quality of the JPEG that the verdict is taken from, if it is taken from one.
-    pub(crate) fn judged_quality(self) -> Option<u8> {
-        match self.encoding {
-            Encoding::Jpeg { quality } if self.decides_verdict => Some(quality),
-            _ => None,
-        }
+    /// The lossy file that the verdict is taken from, if it is taken from one.
+    pub(crate) fn judged_file(self) -> Option<Lossy> {
+        self.encoding.lossy().filter(|_| self.decides_verdict)
     }
 }
 
 impl Options {
     pub(super) fn encoding(&self) -> Result<Encoding> {
-        Encoding::of(self.format.unwrap_or_default(), self.quality.map(|quality| quality as u8))
+        Encoding::of(self.format.unwrap_or_default(), self.quality.map(|quality| quality as u8), self.accepted)
     }
 
     pub(super) fn appearance(&self, mode: Mode) -> Appearance {
@@ -127,7 +88,7 @@ impl Options {
             has_base,
             lies_over_source: render == Render::Diff,
             shows_changes: matches!(render, Render::Components | Render::Diff | Render::Labels),
-            decides_verdict: encoding.is_lossy() && is_readable,
+            decides_verdict: encoding.lossy().is_some() && is_readable,
         }
     }
 
@@ -173,12 +134,19 @@ impl Options {
             let why = "cannot be webp for render=labels, which has 16 bits; use png or tiff";
             return Err(Error::refusal("format", why));
         }
-        if format != Format::Jpeg {
-            refuse!(self, [quality], "applies only with format=jpeg; the other formats lose nothing");
-        } else if render == Render::Labels || (render, mode) == (Render::Binary, Mode::Classes) {
+        if !matches!(format, Format::Jpeg | Format::Webp | Format::Auto) {
+            refuse!(self, [quality], "applies only with format=jpeg, webp or auto; the other formats lose nothing");
+        }
+        if render == Render::Labels || (render, mode) == (Render::Binary, Mode::Classes) {
             let what = if mode == Mode::Classes { "a label map's own values" } else { "render=labels" };
-            let why = format_args!("cannot be jpeg for {what}, because it would change the numbers; use png or tiff");
-            return Err(Error::refusal("format", why));
+            if format == Format::Jpeg {
+                let why =
+                    format_args!("cannot be jpeg for {what}, because it would change the numbers; use png or tiff");
+                return Err(Error::refusal("format", why));
+            }
+            if format == Format::Webp {
+                refuse!(self, [quality], format_args!("makes a WebP lossy, which would change {what}"));
+            }
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 mod choices;
 mod cropping;
 mod drawing;
+mod encoding;
 mod operation;
 mod parameter;
 mod plan;
@@ -19,10 +20,11 @@ mod table;
 mod typed;
 mod values;
 
-pub use choices::{Fit, Format, Method, Objective, OnLoss, Render};
+pub use choices::{Fit, Format, Gravity, Method, Objective, OnLoss, Render};
 pub(crate) use choices::{Mode, Named};
 pub(crate) use cropping::Cropping;
-pub(crate) use drawing::{Drawing, Encoding};
+pub(crate) use drawing::Drawing;
+pub(crate) use encoding::{Accepted, Encoding};
 pub use operation::Operation;
 #[cfg(feature = "cli")]
 pub(crate) use parameter::{Group, Kind, Parameter};

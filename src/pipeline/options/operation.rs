@@ -18,11 +18,21 @@ pub enum Operation {
     Gray,
     /// Find routes between its pixels, by way of a thumbnail.
     Paths,
+    /// Tell its size and format from its headers, and make a placeholder if asked.
+    Info,
 }
 
 impl Operation {
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Thumbnail, Self::Analyze, Self::Compare, Self::Magnify, Self::Rotate, Self::Gray, Self::Paths];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Thumbnail,
+        Self::Analyze,
+        Self::Compare,
+        Self::Magnify,
+        Self::Rotate,
+        Self::Gray,
+        Self::Paths,
+        Self::Info,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -33,6 +43,7 @@ impl Operation {
             Self::Rotate => "rotate",
             Self::Gray => "gray",
             Self::Paths => "paths",
+            Self::Info => "info",
         }
     }
 
@@ -46,6 +57,7 @@ impl Operation {
             Self::Rotate => "Turn a binary image",
             Self::Gray => "Run a topological operator on a gray image",
             Self::Paths => "Find short paths through the foreground, by way of a thumbnail",
+            Self::Info => "Tell an image's size, format and pages, and make a placeholder",
         }
     }
 
@@ -61,7 +73,7 @@ impl Operation {
 
     /// Whether the answer is a picture rather than only a report.
     pub(crate) fn draws(self) -> bool {
-        !matches!(self, Self::Analyze | Self::Compare | Self::Paths)
+        !matches!(self, Self::Analyze | Self::Compare | Self::Paths | Self::Info)
     }
 
     /// The name of the parameter that has no default.

@@ -4,7 +4,8 @@
 //! A refusal blames the option that has no effect, not the one that overrules it. Presets rely on that.
 
 use super::choices::{Fit, Format, Method, Mode, Named, OnLoss, Render};
-use super::drawing::{Drawing, Encoding};
+use super::drawing::Drawing;
+use super::encoding::Encoding;
 use super::operation::Operation;
 use super::parameter::{Group, Mark, Parameter};
 use super::reading::{Filter, Reading};
@@ -17,6 +18,9 @@ use crate::methods::rotate::{Canvas, Rotation};
 use crate::pipeline::{Error, Result};
 use crate::raster::Size;
 
+/// The longest side that ThumbHash takes.
+const PLACEHOLDER_SIDE: u32 = 100;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Plan {
     Mask(Product<MaskStyle>),
@@ -24,8 +28,19 @@ pub(crate) enum Plan {
     Natural(Natural),
     ByKind(Box<ByKind>),
     Transform(Transform),
-    Paths { shrinking: Shrinking, pairs: Vec<Pair> },
-    Gray { filter: Filter, encoding: Encoding },
+    Paths {
+        shrinking: Shrinking,
+        pairs: Vec<Pair>,
+    },
+    Gray {
+        filter: Filter,
+        encoding: Encoding,
+    },
+    /// What the headers say, with the thumbnail that a placeholder is made of.
+    Info {
+        thumbnail: Box<ByKind>,
+        wants_placeholder: bool,
+    },
 }
 
 impl Plan {
@@ -33,7 +48,7 @@ impl Plan {
     pub(crate) fn picture(&self) -> Option<Natural> {
         match self {
             Self::Natural(natural) => Some(*natural),
-            Self::ByKind(plans) => plans.picture,
+            Self::ByKind(plans) | Self::Info { thumbnail: plans, .. } => plans.picture,
             _ => None,
         }
     }
@@ -191,6 +206,13 @@ impl Options {
             (Operation::Paths, _) => {
                 Plan::Paths { shrinking: self.shrinking()?, pairs: self.pairs.clone().ok_or_else(missing)? }
             }
+            (Operation::Info, _) => {
+                let small = Self::default().width(PLACEHOLDER_SIDE).height(PLACEHOLDER_SIDE);
+                Plan::Info {
+                    thumbnail: small.by_kind(small.raster()?).into(),
+                    wants_placeholder: self.include.is_some(),
+                }
+            }
             (Operation::Gray, _) => {
                 Plan::Gray { filter: self.filter(self.operator.ok_or_else(missing)?)?, encoding: self.encoding()? }
             }
@@ -299,6 +321,9 @@ impl Options {
             refuse!(self, [fit, method, objective, reach, on_loss], why);
         }
         let measures = self.include.unwrap_or_default();
+        if measures.placeholder {
+            return Err(Error::refusal("include", "cannot be placeholder here; that belongs to info"));
+        }
         Ok(Product::Report(Inquiry::Analysis { thumbnail: is_sized.then_some(shrinking), measures }))
     }
 

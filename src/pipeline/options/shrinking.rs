@@ -31,6 +31,8 @@ pub(crate) struct Shrinking {
     pub(crate) on_loss: OnLoss,
     /// Whether `on_loss=grow` may be suggested.
     pub(crate) may_grow: bool,
+    /// Whether the source is stretched over a base, so that its pixels are no part of its look.
+    pub(crate) is_on_base: bool,
 }
 
 /// What the margins of `fit=contain` show around a label map. Those of a mask are its background.
@@ -82,11 +84,16 @@ impl Options {
         if self.trim.is_none() {
             refuse!(self, [padding], "is the margin that trim leaves; add trim=true");
         }
+        if !matches!(self.fit, Some(Fit::Cover | Fit::Contain)) {
+            refuse!(self, [gravity], "applies only with fit=cover or fit=contain");
+        }
         let cropping = Cropping {
             crop: self.crop.map(|[x, y, width, height]| Rect::of(x..x + width, y..y + height)),
             trim: self.trim.map(|_| self.padding.unwrap_or(0)),
             cover: self.dense_box().filter(|_| self.fit == Some(Fit::Cover)),
+            gravity: self.gravity.unwrap_or_default(),
             aspect: self.aspect,
+            base: None,
         };
         Ok(Preparation {
             cropping,
@@ -129,6 +136,7 @@ impl Options {
             tuning: Tuning { objective, reach: self.reach },
             on_loss,
             may_grow: true,
+            is_on_base: self.has_base,
         })
     }
 
@@ -154,7 +162,9 @@ impl Options {
             (Fit::Inside, None, None) => Ok(Sizing::Inside(Some(dense(DEFAULT_SIDE)), Some(dense(DEFAULT_SIDE)))),
             (Fit::Inside, width, height) => Ok(Sizing::Inside(width, height)),
             (Fit::Fill, Some(width), Some(height)) => Ok(Sizing::Fill(width, height)),
-            (Fit::Contain, Some(width), Some(height)) => Ok(Sizing::Contain(width, height)),
+            (Fit::Contain, Some(width), Some(height)) => {
+                Ok(Sizing::Contain(width, height, self.gravity.unwrap_or_default()))
+            }
             (Fit::Cover, Some(width), Some(height)) => Ok(Sizing::Cover(width, height)),
             (fit, ..) => Err(Error::parameter("fit", format!("fit={} needs both width and height", fit.name()))),
         }

@@ -1,5 +1,6 @@
 //! The size of a thumbnail, from what was asked for and the source's physical shape.
 
+use super::choices::Gravity;
 use crate::pipeline::{Frame, Limits, Placement, Result};
 use crate::raster::{Grid, Size};
 
@@ -9,7 +10,7 @@ pub(crate) enum Sizing {
     Factor(f64, f64),
     Inside(Option<u32>, Option<u32>),
     Fill(u32, u32),
-    Contain(u32, u32),
+    Contain(u32, u32, Gravity),
     /// The source has been cropped to these proportions, so this is then the same as `Fill`.
     Cover(u32, u32),
 }
@@ -33,7 +34,7 @@ impl Sizing {
         match self {
             Self::Factor(across, down) => (width / across, height / down),
             Self::Fill(width, height) | Self::Cover(width, height) => (width.into(), height.into()),
-            Self::Contain(max_width, max_height) => {
+            Self::Contain(max_width, max_height, _) => {
                 scaled(scale_to(max_width, width).min(scale_to(max_height, height)))
             }
             Self::Inside(max_width, max_height) => {
@@ -46,7 +47,10 @@ impl Sizing {
     /// For the next level of a pyramid, after one on this canvas.
     pub(crate) fn halved(self, canvas: Size) -> Self {
         let (width, height) = (canvas.width().div_ceil(2), canvas.height().div_ceil(2));
-        if matches!(self, Self::Contain(..)) { Self::Contain(width, height) } else { Self::Fill(width, height) }
+        match self {
+            Self::Contain(.., gravity) => Self::Contain(width, height, gravity),
+            _ => Self::Fill(width, height),
+        }
     }
 
     /// The size of the picture and its place in the result, if the limits allow them.
@@ -58,10 +62,11 @@ impl Sizing {
 
     /// Where a picture of this size goes. If `on_loss=grow` made it larger than its box, the box grows with it.
     pub(crate) fn layout(self, picture: Size, limits: &Limits) -> Result<Placement> {
-        let Self::Contain(width, height) = self else { return Ok(Placement::centred(picture, picture)) };
+        let Self::Contain(width, height, gravity) = self else { return Ok(Placement::unpadded(picture)) };
         let (width, height) = (f64::from(width), f64::from(height));
         let growth = (f64::from(picture.width()) / width).max(f64::from(picture.height()) / height).max(1.0);
-        Ok(Placement::centred(picture, limits.output(whole(width * growth), whole(height * growth))?))
+        let canvas = limits.output(whole(width * growth), whole(height * growth))?;
+        Ok(Placement { canvas, placed: gravity.place(picture, canvas) })
     }
 }
 
@@ -91,7 +96,8 @@ mod tests {
     #[test]
     fn a_box_that_a_picture_outgrows_keeps_its_proportions() {
         let placed = |width, height| {
-            let placement = Sizing::Contain(40, 20).layout(size(width, height), &Limits::default()).unwrap();
+            let placement =
+                Sizing::Contain(40, 20, Gravity::Center).layout(size(width, height), &Limits::default()).unwrap();
             (placement.canvas, placement.placed.xywh())
         };
         assert_eq!(placed(15, 20), (size(40, 20), [12, 0, 15, 20]));

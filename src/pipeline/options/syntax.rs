@@ -160,6 +160,7 @@ impl Value for Vec<Ignored> {
 pub(crate) struct Measures {
     pub(crate) persistence: bool,
     pub(crate) thinness: bool,
+    pub(crate) placeholder: bool,
 }
 
 impl Value for Measures {
@@ -167,6 +168,7 @@ impl Value for Measures {
         text.split(',').map(str::trim).try_fold(Self::default(), |measures, word| match word {
             "persistence" => Some(Self { persistence: true, ..measures }),
             "thinness" => Some(Self { thinness: true, ..measures }),
+            "placeholder" => Some(Self { placeholder: true, ..measures }),
             _ => None,
         })
     }

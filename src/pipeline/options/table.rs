@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use super::choices::{Aspect, Fit, Format, Method, Mode, Named, Objective, OnLoss, Render};
-use super::operation::Operation::{self, Analyze, Compare, Gray, Magnify, Paths, Rotate, Thumbnail};
+use super::choices::{Aspect, Fit, Format, Gravity, Method, Mode, Named, Objective, OnLoss, Render};
+use super::encoding::Accepted;
+use super::operation::Operation::{self, Analyze, Compare, Gray, Info, Magnify, Paths, Rotate, Thumbnail};
 use super::parameter::Kind::{self, Choice, Switch};
 use super::parameter::{Group, Mark, Parameter};
 use super::syntax::{Ignored, Measures, Pair, Prefilter, Value};
@@ -43,6 +44,8 @@ macro_rules! options {
             $(pub(super) $name: Option<$type>,)+
             /// Whether a second image was sent, to draw on.
             pub(super) has_base: bool,
+            /// What the client shows, for `format=auto`.
+            pub(super) accepted: Accepted,
             pub(super) limits: Limits,
             pub(super) budget: Budget,
         }
@@ -90,7 +93,8 @@ macro_rules! refuse {
 }
 pub(super) use refuse;
 
-const ALL: [Operation; 7] = Operation::ALL;
+const ALL: [Operation; 8] = Operation::ALL;
+const TOPOLOGICAL: [Operation; 7] = [Thumbnail, Analyze, Compare, Magnify, Rotate, Gray, Paths];
 const TWO_TONE: [Operation; 6] = [Thumbnail, Analyze, Compare, Magnify, Rotate, Paths];
 const CLASSES: [Operation; 3] = [Thumbnail, Analyze, Compare];
 const TRIMMING: [Operation; 5] = [Thumbnail, Analyze, Compare, Magnify, Rotate];
@@ -123,7 +127,9 @@ options! {
         text("persistence, thinness, or both with a comma between", "persistence"),
         "Slower measures to add: persistence, thinness.",
         but [Compare] take ["persistence"]:
-        "Adds the bottleneck distance between the persistence diagrams.";
+        "Adds the bottleneck distance between the persistence diagrams.",
+        but [Info] take ["placeholder"]:
+        "Decodes the image, and adds its kind, a ThumbHash and its dominant colour.";
 
     factor: (f64, f64), in Size of SHRINKING, text(RATIO, "4"),
         "How many times smaller each side becomes, rounded to the nearest pixel. With no size given, a thumbnail fits 256x256.";
@@ -135,11 +141,14 @@ options! {
         "The height of the box to fit.";
     /// How the picture goes into the box. All but [`Fit::Inside`] need both a width and a height.
     pub fit: Fit, in Size of [Thumbnail], Choice(Fit::NAMES),
-        "inside (default) keeps the proportions and never enlarges. The others give exactly width by height: fill stretches, contain pads with background, and cover crops to the centre.",
+        "inside (default) keeps the proportions and never enlarges. The others give exactly width by height: fill stretches, contain pads with background, and cover crops.",
         but [Analyze, Paths] take ["inside", "fill"]:
         "inside (default) keeps the proportions and never enlarges. fill stretches to exactly width by height.",
         but [Compare] take ["inside", "fill", "contain", "cover"]:
         "How the other image was fitted into its box, which is its own size unless width and height are given. Default inside.";
+    /// The part that [`Fit::Cover`] keeps, or the place where [`Fit::Contain`] puts the picture.
+    pub gravity: Gravity, in Size of [Thumbnail, Compare], Choice(Gravity::NAMES),
+        "With fit=cover, the part that is kept. With fit=contain, the place of the picture in its box. Default center.";
     /// The pixel density of the screen, from 1 to 4, which multiplies the size asked for.
     pub dpr: f64, in Size of [Thumbnail, Compare], number(1.0, 4.0),
         "The pixel density of the screen, which multiplies the size asked for. Default 1.";
@@ -211,10 +220,12 @@ options! {
         "The palette indices or gray values that make up the foreground." => AboutFiles, AboutShapes;
     page: u32, in Reading of ALL, integer(1, MAX_PAGE),
         "The page, frame or mask of a list to read. Default 1; with mode=classes, all masks of a list as one map." => AboutFiles;
+    base_page: u32, in Reading of [Thumbnail], integer(1, MAX_PAGE),
+        "With a base: its page or frame. Default 1." => AboutFiles;
     dpi: f64, in Reading of ALL, number(0.001, 1e6),
         "For PDF and SVG: the pixels to the inch at which the page is drawn. Default: a scan's own, else enough for the thinnest lines." => AboutFiles;
     /// Whether foreground pixels that touch at a corner are joined. By default they are.
-    pub connectivity: Connectivity, in Reading of ALL, Choice(Connectivity::NAMES),
+    pub connectivity: Connectivity, in Reading of TOPOLOGICAL, Choice(Connectivity::NAMES),
         "8 (default) joins foreground pixels that touch at a corner, and 4 does not. The background takes the other. For gray operators, the foreground is the lighter side." => AboutShapes;
     /// First removes components and fills holes of fewer pixels. The verdict then refers to the cleaned source.
     pub min_area: u32, in Reading of TWO_TONE, integer(0, u32::MAX),
@@ -232,23 +243,23 @@ options! {
     other_page: u32, in OtherImage of [Compare], integer(1, MAX_PAGE),
         "The page or frame of the other image. Default 1." => AboutFiles;
 
-    lambda: u32, in Gray of ALL, integer(0, 65_535),
+    lambda: u32, in Gray of TOPOLOGICAL, integer(0, 65_535),
         "For gray operators: the contrast up to which detail is levelled, at the image's depth." => AboutFiles, AboutShapes;
-    steps: u32, in Gray of ALL, integer(0, 1_000_000),
+    steps: u32, in Gray of TOPOLOGICAL, integer(0, 1_000_000),
         "For gray operators: how many steps to take." => AboutFiles, AboutShapes;
-    direction: Direction, in Gray of ALL, Choice(Direction::NAMES),
+    direction: Direction, in Gray of TOPOLOGICAL, Choice(Direction::NAMES),
         "For gray operators: lower suits light structures on dark, upper dark ones on light. Default lower; a prefilter follows the foreground." => AboutFiles, AboutShapes;
 
     format: Format, in Output of DRAWING, Choice(Format::NAMES),
-        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. svg and geojson trace the source's outlines, which keep its topology at any size. cog is a Cloud Optimized GeoTIFF, with overviews.",
-        but [Magnify, Rotate] take ["png", "json", "webp", "tiff", "rle", "jpeg"]:
-        "png (default), jpeg, webp (lossless), tiff, rle for COCO run-lengths, or json for a report that holds the PNG.",
+        "png (default), jpeg or jpg, webp (lossless without quality), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. auto is the smallest that suits the image and that Accept allows, and is lossy only for a picture. svg and geojson trace the source's outlines, which keep its topology at any size. cog is a Cloud Optimized GeoTIFF, with overviews.",
+        but [Magnify, Rotate] take ["png", "json", "webp", "tiff", "rle", "jpeg", "auto"]:
+        "png (default), jpeg or jpg, webp (lossless without quality), tiff, rle for COCO run-lengths, or json for a report that holds the PNG. auto is the smaller lossless file that Accept allows.",
         but [Gray] take ["png", "json", "webp", "tiff"]:
         "png (default), webp (lossless, for 8 bits), tiff, or json for a report that holds the PNG.",
-        but [Analyze, Compare, Paths] take ["json"]:
+        but [Analyze, Compare, Paths, Info] take ["json"]:
         "The answer is always JSON." => AboutFiles;
     quality: u32, in Output of DRAWING, integer(1, 100),
-        "With format=jpeg: higher is truer and larger. Default 80." => AboutFiles;
+        "Higher is truer and larger. It makes format=webp lossy. Default 80 for jpeg and for a picture under auto." => AboutFiles;
     /// How far [`trace`](crate::trace) may move an outline, in source pixels. The default is half a pixel of the result.
     pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_SIDE as f64),
         "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell." => AboutShapes;

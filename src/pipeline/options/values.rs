@@ -6,7 +6,7 @@ use super::parameter::{Kind, Parameter, position};
 use crate::pipeline::{Error, Result, quoted, suggestion};
 
 /// What other image services call our parameters. Spelling alone would not lead from one to the other.
-const SYNONYMS: [(&str, &str); 16] = [
+const SYNONYMS: [(&str, &str); 18] = [
     ("w", "width"),
     ("size", "width"),
     ("max_width", "width"),
@@ -20,10 +20,15 @@ const SYNONYMS: [(&str, &str); 16] = [
     ("bg", "background"),
     ("fm", "format"),
     ("fmt", "format"),
+    ("q", "quality"),
+    ("position", "gravity"),
     ("rect", "crop"),
     ("margin", "padding"),
     ("timeout", "time_limit_ms"),
 ];
+
+/// Other spellings of the names of choices.
+const SPELLINGS: [(&str, &str); 2] = [("jpg", "jpeg"), ("centre", "center")];
 
 /// Trimmed, lower-case values by declared name.
 #[derive(Clone, Debug, Default)]
@@ -46,9 +51,10 @@ impl Values {
         let Some(parameter) = known.iter().find(|parameter| parameter.name == spelt) else {
             return Err(unknown(known, name, &spelt));
         };
-        let value = value.trim().to_lowercase();
-        if matches!(parameter.kind, Kind::Choice(names) if position(names, &value).is_none()) {
-            return Err(parameter.bad_value(value));
+        let mut value = value.trim().to_lowercase();
+        if let Kind::Choice(names) = parameter.kind {
+            let usual = SPELLINGS.iter().find(|(other, _)| *other == value).map_or(&*value, |(_, usual)| usual);
+            value = names[position(names, usual).ok_or_else(|| parameter.bad_value(&value))?].to_owned();
         }
         let first = self.0.entry(parameter.name).or_insert_with(|| value.clone());
         if *first != value {

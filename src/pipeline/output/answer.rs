@@ -22,21 +22,20 @@ use crate::raster::Size;
 #[derive(Clone, Debug)]
 pub struct Output {
     body: Vec<u8>,
-    format: Format,
+    pub(crate) format: Format,
     /// The report beside a picture, unless the request does without.
     report: Option<String>,
     image_size: Option<Size>,
     /// Of the file that was read.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) pages: Option<u32>,
-    #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports it"))]
     pub(crate) kind: Option<ImageKind>,
     finding: Option<Finding>,
     /// The verdict on each level of a pyramid.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) levels: Vec<bool>,
     warnings: Vec<Advice>,
-    cut_short: bool,
+    pub(crate) cut_short: bool,
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) timings: Vec<(&'static str, Duration)>,
 }

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use crate::formats::{self, FileFormat};
-use crate::pipeline::options::{Encoding, Format};
+use crate::pipeline::options::{Accepted, Encoding, Format};
 use crate::pipeline::report::Reported;
 use crate::pipeline::{Context, Result};
 use crate::render::Artwork;
@@ -40,8 +40,14 @@ pub(crate) fn file(
         Encoding::Png | Encoding::Json if fits_png => (lossless(FileFormat::Png)?, Format::Png),
         Encoding::Png | Encoding::Json | Encoding::Tiff => (lossless(FileFormat::Tiff)?, Format::Tiff),
         Encoding::Webp => (lossless(FileFormat::WebP)?, Format::Webp),
-        Encoding::Jpeg { quality } => {
-            (formats::encode_jpeg(artwork.size(), &artwork.colours()?, quality, budget)?, Format::Jpeg)
+        Encoding::Lossy(lossy) => (lossy.encode(artwork.size(), &artwork.colours()?, budget)?, lossy.into()),
+        Encoding::Auto { accepted, .. } => {
+            let usual = file(artwork, Encoding::Png, place, context)?;
+            // WebP has neither a palette nor 16 bits, so it would change the values of a label map.
+            let holds_numbers = matches!(artwork, Artwork::Labels { .. }) || artwork.colours().is_err();
+            let suits_webp = accepted == Accepted::Webp && !holds_numbers && formats::fits_webp(artwork.size());
+            let webp = suits_webp.then(|| file(artwork, Encoding::Webp, place, context)).transpose()?;
+            webp.filter(|webp| webp.0.len() < usual.0.len()).unwrap_or(usual)
         }
         Encoding::Rle => (formats::encode_rle(artwork, context.limits.max_runs, budget)?, Format::Rle),
     })

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::natural::{self, unless_too_large};
 use super::raster;
 use crate::foreground::{self, SoftMask, TwoValues};
-use crate::pipeline::draw::Picture;
+use crate::formats::Input;
+use crate::pipeline::draw::{Base, Picture};
 use crate::pipeline::options::{ByKind, ClassStyle, Raster, Resolved};
 use crate::pipeline::output::Output;
 use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
-use crate::pipeline::steps::Images;
 use crate::pipeline::{Context, Error, ErrorCode, Frame, Result};
 use crate::raster::Size;
 use crate::render::natural::{Resizer, View};
@@ -31,21 +31,22 @@ enum Found<'a> {
 
 /// `is_checked` says whether a picture needs a verdict.
 pub(crate) fn answer(
-    images: Images,
+    input: &Input,
+    base: Option<&Base>,
     request: &Resolved,
     plans: &ByKind,
     is_checked: bool,
     context: &Context,
 ) -> Result<Output> {
     let Resolved { reading, preparation, .. } = request;
-    let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, images.second, context);
-    let open_mask = || Binary::open(images.first, reading, preparation, context);
-    let as_picture = |plan| natural::answer(images.first, request, plan, is_checked, context);
+    let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, base, context);
+    let open_mask = || Binary::open(input, reading, preparation, context);
+    let as_picture = |plan| natural::answer(input, request, plan, is_checked, context);
 
     let page = if is_checked {
-        context.limits.open(images.first, reading.page)?
+        context.limits.open(input, reading.page)?
     } else {
-        context.limits.open_picture(images.first, reading.page)?
+        context.limits.open_picture(input, reading.page)?
     };
     if page.drawn.is_some() {
         return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture);
@@ -73,8 +74,8 @@ pub(crate) fn answer(
         }
         Tones::HiddenClasses | Tones::Classes => {
             let are_hidden = resizer.survey().tones().are_hidden();
-            match Classes::open(images.first, reading, preparation, context) {
-                Ok(source) => return raster::answer(&source, classes(plans, are_hidden), images.second, context),
+            match Classes::open(input, reading, preparation, context) {
+                Ok(source) => return raster::answer(&source, classes(plans, are_hidden), base, context),
                 // Ids that look black make no picture, so their limit is the answer.
                 Err(error) if error.code() == ErrorCode::TooLarge && are_hidden => return Err(error),
                 Err(error) if error.code() == ErrorCode::TooLarge || is_no_label_map(&error) => {}

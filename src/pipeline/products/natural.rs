@@ -2,7 +2,7 @@
 
 use super::raster::{self, Rendered};
 use crate::foreground::{Polarity, WarningCode};
-use crate::formats::{self, Input};
+use crate::formats::{Input, Lossy};
 use crate::pipeline::attempt::Job;
 use crate::pipeline::draw::{ExactColours, Picture, Undrawn};
 use crate::pipeline::options::{Method, Named, Natural, Render, Resolved, Shrinking};
@@ -96,7 +96,8 @@ pub(super) fn unchecked(
     let (file, drawing) = (page.metadata(), plan.raster.drawing);
     let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
     let place = file.georeference.map(|place| frame.georeference(&place, back));
-    let (body, format) = output::file(&picture.artwork, drawing.encoding, place.as_ref(), context)?;
+    let (body, format) =
+        output::file(&picture.artwork, drawing.encoding.for_picture(&picture.artwork), place.as_ref(), context)?;
     context.lap("encode");
     let output = Output::of_unchecked_picture(body, format, picture.artwork.size());
     Ok(output.with_pages(file.pages).with_warnings(Advice::of_drawing(file.drawn).collect()))
@@ -115,19 +116,19 @@ fn checked(
     }
     let picture = Picture::draw(resizer, &source.frame, plan, context)?;
     let drawing = plan.raster.drawing;
-    let encode = |quality| -> Result<_> {
-        Ok(formats::encode_jpeg(picture.artwork.size(), &picture.artwork.colours()?, quality, context.budget)?)
+    let encode = |lossy: Lossy| -> Result<_> {
+        Ok((lossy, lossy.encode(picture.artwork.size(), &picture.artwork.colours()?, context.budget)?))
     };
-    let jpeg = drawing.judged_quality().map(encode).transpose()?;
+    let file = drawing.encoding.for_picture(&picture.artwork).lossy().map(encode).transpose()?;
     context.lap("encode");
 
     let job = Job { source, shrinking: Shrinking { method: Method::Area, ..plan.raster.shrinking }, drawing, context };
     let (resized, ()) = job.run(&Undrawn)?;
-    let outcome = picture.judge(resized, cut(page, source), jpeg.as_deref(), &job.setting())?;
+    let outcome = picture.judge(resized, cut(page, source), file.as_ref(), &job.setting())?;
     let outcome = if context.wants_report { outcome.listed(source, context)? } else { outcome };
     context.lap("verify");
     let outcome = Outcome { method: Render::Natural.name(), ..as_picture(source, outcome, context)? };
-    Ok(Rendered { outcome, artwork: picture.artwork, jpeg })
+    Ok(Rendered { outcome, artwork: picture.artwork, file })
 }
 
 /// The source's threshold, for pixels of eight bits.

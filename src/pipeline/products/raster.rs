@@ -1,9 +1,9 @@
 //! A picture of another size.
 
-use crate::formats::Input;
+use crate::formats::Lossy;
 use crate::pipeline::attempt::Job;
 use crate::pipeline::draw::{Base, Drawn, Undrawn};
-use crate::pipeline::options::{Drawing, Format, Raster, Shrinking};
+use crate::pipeline::options::{Drawing, Raster, Shrinking};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::Reported;
 use crate::pipeline::shrink::{Engine, Outcome};
@@ -16,12 +16,12 @@ pub(crate) struct Rendered<K: Engine> {
     pub(crate) outcome: Outcome<K>,
     pub(crate) artwork: Artwork,
     /// The file of the artwork, if it had to be written for the verdict.
-    pub(crate) jpeg: Option<Vec<u8>>,
+    pub(crate) file: Option<(Lossy, Vec<u8>)>,
 }
 
 impl<K: Engine> Rendered<K> {
     pub(crate) fn new(outcome: Outcome<K>, artwork: Artwork) -> Self {
-        Self { outcome, artwork, jpeg: None }
+        Self { outcome, artwork, file: None }
     }
 }
 
@@ -29,11 +29,13 @@ impl<K: Engine> Rendered<K> {
 pub(crate) fn answer<K: Drawn + Reported>(
     source: &Source<K>,
     plan: Raster<K::Style>,
-    base: Option<&Input>,
+    base: Option<&Base>,
     context: &Context,
 ) -> Result<Output> {
-    let base = base.map(|base| Base::open(base, &source.frame, context)).transpose()?;
-    deliver(source, make(source, plan, context)?, plan.drawing, base, context)
+    let warning = base.map(|base| base.check(source.frame.original)).transpose()?.flatten();
+    let mut rendered = make(source, plan, context)?;
+    rendered.outcome.warnings.extend(warning);
+    deliver(source, rendered, plan.drawing, base, context)
 }
 
 pub(crate) fn make<K: Drawn>(source: &Source<K>, raster: Raster<K::Style>, context: &Context) -> Result<Rendered<K>> {
@@ -56,19 +58,21 @@ pub(crate) fn make_undrawn<K: Engine>(
 /// Lays a drawing on its base if it has one, writes its report, and encodes it.
 pub(crate) fn deliver<K: Reported>(
     source: &Source<K>,
-    Rendered { outcome, mut artwork, jpeg }: Rendered<K>,
+    Rendered { outcome, mut artwork, file }: Rendered<K>,
     drawing: Drawing,
-    base: Option<Base>,
+    base: Option<&Base>,
     context: &Context,
 ) -> Result<Output> {
+    let mut encoding = drawing.encoding;
     if let Some(base) = base {
-        artwork = base.under(&artwork, outcome.placement, context)?;
+        artwork = base.under(&artwork, &source.frame, outcome.placement, context)?;
+        encoding = encoding.for_picture(&artwork);
     }
     let report = context.wants_report.then(|| K::report(source, &outcome, context)).transpose()?;
     let place = outcome.georeference(source, drawing);
-    let (body, format) = match jpeg {
-        Some(jpeg) => (jpeg, Format::Jpeg),
-        None => output::body::<K>(&artwork, drawing.encoding, place.as_ref(), report.as_ref(), context)?,
+    let (body, format) = match file {
+        Some((lossy, file)) => (file, lossy.into()),
+        None => output::body::<K>(&artwork, encoding, place.as_ref(), report.as_ref(), context)?,
     };
     let output = Output::of_picture(body, format, artwork.size(), report.as_ref());
     context.lap("encode");

@@ -26,16 +26,14 @@ pub(crate) trait Engine: PictureKind {
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError>;
 
-    /// A verified picture that looks better than repeated pixels, where the source is enlarged and there is one.
+    /// A verified picture of a size with no shorter side, if there is one that looks better than repeated pixels.
     fn enlarge(
-        _: &Source<Self>,
-        _: Shrinking,
-        _: Size,
-        _: &Budget,
-        _: &Context,
-    ) -> Result<Option<Outcome<Self>>, Interrupted> {
-        Ok(None)
-    }
+        source: &Source<Self>,
+        shrinking: Shrinking,
+        size: Size,
+        budget: &Budget,
+        context: &Context,
+    ) -> Result<Option<Outcome<Self>>, Interrupted>;
 
     /// If not, something changed for certain. Equal counts prove nothing.
     fn has_equal_counts(source: &Self::Picture, result: &Self::Picture) -> bool;

@@ -5,7 +5,7 @@ use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::auto::{self, Aim};
 use crate::classes::margins::{self, Sides};
-use crate::classes::{ClassPicture, LabelMap, verify};
+use crate::classes::{ClassPicture, LabelMap, straighten, verify};
 use crate::methods::{MethodError, Objective, Tuning};
 use crate::pipeline::options::{self, Margins, Method, Named, OnLoss, Shrinking};
 use crate::pipeline::source::{Classes, Source};
@@ -45,6 +45,25 @@ impl Engine for Classes {
             if size == cells.size() { cells } else { source.sibling(cells.map().resized(size, budget)?, budget)? };
         context.lap("method");
         Ok(Outcome { cut_short, ..Outcome::new(shrinking.method.name(), size, picture) })
+    }
+
+    /// Only on a base, since anywhere else a program may count on the shares of the classes.
+    fn enlarge(
+        source: &Source<Self>,
+        shrinking: Shrinking,
+        size: Size,
+        budget: &Budget,
+        context: &Context,
+    ) -> Result<Option<Outcome<Self>>, Interrupted> {
+        if !shrinking.is_on_base {
+            return Ok(None);
+        }
+        let source = &source.picture;
+        let picture = source.sibling(straighten(source, size, budget)?, budget)?;
+        context.lap("method");
+        let verdict = Self::verify(source, &picture, None, budget)?;
+        context.lap("verify");
+        Ok(verdict.preserved.then(|| Outcome::new(shrinking.method.name(), size, picture).with_verdict(verdict)))
     }
 
     fn has_equal_counts(source: &ClassPicture, result: &ClassPicture) -> bool {

@@ -71,8 +71,7 @@ impl Engine for Binary {
         Ok(Outcome { tuning: Some(tuning), similarity, solver, gave_up_exactness, hints, cut_short, ..outcome })
     }
 
-    /// A small source that `contain` or `cover` enlarges, with straight edges in place of its staircases. That costs a
-    /// little overlap, so any other method or objective than the default repeats pixels.
+    /// A small source that `contain`, `cover` or a base enlarges, with straight edges in place of its staircases.
     fn enlarge(
         source: &Source<Self>,
         options: Shrinking,
@@ -80,9 +79,9 @@ impl Engine for Binary {
         budget: &Budget,
         context: &Context,
     ) -> Result<Option<Outcome<Self>>, Interrupted> {
-        let (source, keeps_proportions) =
-            (&source.picture, matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..)));
-        if !(options.is_balanced() && keeps_proportions && enlarge::applies(source, size, budget)?) {
+        let source = &source.picture;
+        let keeps_proportions = matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..));
+        if !(options.is_on_base || keeps_proportions && !enlarge::is_meant_to_be_square(source, budget)?) {
             return Ok(None);
         }
         let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;

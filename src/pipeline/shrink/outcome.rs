@@ -67,7 +67,7 @@ impl<K: Engine> Outcome<K> {
             topology: K::topology(&picture),
             picture,
             size,
-            placement: Placement::centred(size, size),
+            placement: Placement::unpadded(size),
             margin_class: 0,
             geometry: Geometry::Scaled,
             tuning: None,

@@ -20,7 +20,10 @@ pub(crate) fn reduce<K: Engine>(
     budget: &Budget,
     context: &Context,
 ) -> Result<Outcome<K>, MethodError> {
-    if let Some(enlarged) = K::enlarge(source, shrinking, size, budget, context)? {
+    // Straight edges cost a little overlap, so any other method or objective than the default repeats pixels.
+    let own = source.frame.size();
+    let may_straighten = shrinking.is_balanced() && size != own && size.clamped(own) == own;
+    if may_straighten && let Some(enlarged) = K::enlarge(source, shrinking, size, budget, context)? {
         return Ok(enlarged);
     }
     let by = |method, budget: &Budget| verified(source, Shrinking { method, ..shrinking }, size, budget, context);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::budget::Budget;
 use crate::classes::Class;
 use crate::formats::Input;
-use crate::pipeline::options::{Mode, Preparation, Reading, Sizing};
+use crate::pipeline::options::{Cropping, Mode, Preparation, Reading, Sizing};
 use crate::pipeline::{Advice, Change, Context, Frame, ImageKind, Limits, RegionKind, Result, Topology, Verdict};
 use crate::raster::{Affine, Rect, Size};
 use crate::samples::{Georeference, Metadata};
@@ -167,7 +167,8 @@ impl<K: PictureKind> Source<K> {
 
     /// Warns that a label map was given other proportions than its grid has, which nobody asked for.
     pub(crate) fn stretching(&self, sizing: Sizing) -> Option<Advice> {
-        let is_chosen = self.preparation.cropping.aspect.is_some() || matches!(sizing, Sizing::Fill(..));
+        let Cropping { aspect, base, .. } = self.preparation.cropping;
+        let is_chosen = aspect.is_some() || base.is_some() || matches!(sizing, Sizing::Fill(..));
         (K::MODE == Mode::Classes && self.frame.pixel_aspect != 1.0 && !is_chosen).then(|| {
             let detail = format!(
                 "the file says that its pixels are {:.2} times as wide as high, so the result is stretched and no longer \

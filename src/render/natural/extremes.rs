@@ -4,6 +4,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::plane::Plane;
 use crate::raster::{Axis, Grid};
+use crate::samples::ColourImage;
+
+/// The outer lobes of Lanczos leave ripples of up to so many levels beside a sharp edge.
+const RIPPLE: u8 = 10;
 
 pub(super) struct Extremes {
     grid: Grid,
@@ -40,6 +44,20 @@ impl Extremes {
             fold_cells(&mut self.column_highs, columns, u8::max, &mut self.highs);
             self.column_lows.fill(u8::MAX);
             self.column_highs.fill(0);
+        }
+    }
+
+    /// Takes the ripples out of the alpha of cells that are all transparent or all opaque. They can hardly be seen, but
+    /// alpha is stored without loss, and they would double the bytes of a logo.
+    pub(super) fn clear_ripples(&self, image: &mut ColourImage) {
+        let (Some(lows), Some(highs)) = (self.lows.get(3), self.highs.get(3)) else { return };
+        let transparencies = lows.values.iter().zip(&highs.values);
+        for (pixel, (&least, &most)) in image.samples.as_chunks_mut::<4>().0.iter_mut().zip(transparencies) {
+            if least == u8::MAX && pixel.iter().all(|&sample| sample >= u8::MAX - RIPPLE) {
+                *pixel = [u8::MAX; 4];
+            } else if most == 0 && pixel[3] <= RIPPLE {
+                pixel[3] = 0;
+            }
         }
     }
 }

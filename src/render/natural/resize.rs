@@ -130,6 +130,7 @@ impl Gathering {
         let mut image = self.lanczos.finish(budget)?;
         if let Some(extremes) = &self.extremes {
             strengthen(&mut image, extremes, self.factor as f32, budget)?;
+            extremes.clear_ripples(&mut image);
         }
         Ok(image)
     }

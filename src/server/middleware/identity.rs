@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 use axum::extract::Request;
 use axum::http::{HeaderName, HeaderValue};
 use tracing::Span;
+use tracing::field::Empty;
 
 pub(super) const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 const MAX_ID_LENGTH: usize = 128;
@@ -23,13 +24,16 @@ pub(super) async fn identify(mut request: Request) -> Request {
     request
 }
 
-/// The span has the level of an error, so that it is there at every level at which anything is logged.
+/// The span has the level of an error, so that it is there at every level at which anything is logged. A handler
+/// fills in the preset and the signing key once it knows them.
 pub(super) fn span(request: &Request) -> Span {
     let text = |name: &str| request.headers().get(name).and_then(|value| value.to_str().ok());
     tracing::error_span!(
         "request",
         request_id = text(REQUEST_ID.as_str()),
-        trace_id = text("traceparent").and_then(trace_id)
+        trace_id = text("traceparent").and_then(trace_id),
+        preset = Empty,
+        signing_key = Empty,
     )
 }
 

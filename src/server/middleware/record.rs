@@ -13,7 +13,7 @@ use tracing::Span;
 
 use super::identity::REQUEST_ID;
 use crate::server::App;
-use crate::server::outcome::{BodyRead, Outcome, Served};
+use crate::server::outcome::{BodyRead, Detail, Outcome, Sent, Served};
 
 pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let id = request.headers().get(REQUEST_ID).cloned();
@@ -23,6 +23,8 @@ pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next:
     let answered = Outcome { status: response.status().as_u16(), name: "ok" };
     record.outcome = response.extensions().get().copied().unwrap_or(answered);
     record.served = response.extensions().get().copied();
+    record.sent = response.extensions().get().copied();
+    record.detail = response.extensions_mut().remove();
     if response.status() == StatusCode::TOO_MANY_REQUESTS {
         app.refusals.take_turn(body_length).await;
     }
@@ -50,6 +52,8 @@ struct Record<'a> {
     uri: Uri,
     outcome: Outcome,
     served: Option<Served>,
+    sent: Option<Sent>,
+    detail: Option<Detail>,
 }
 
 impl<'a> Record<'a> {
@@ -63,6 +67,8 @@ impl<'a> Record<'a> {
             uri: request.uri().clone(),
             outcome: Outcome::CLIENT_LEFT,
             served: None,
+            sent: None,
+            detail: None,
         }
     }
 }
@@ -83,6 +89,11 @@ impl Drop for Record<'_> {
             tracing::info!(
                 parent: &self.span,
                 http_method, path, status, outcome, method, topology_preserved, duration_ms,
+                kind = self.sent.and_then(|sent| sent.kind),
+                format = self.sent.map(|sent| sent.format),
+                bytes = self.sent.map(|sent| sent.bytes),
+                cache = self.sent.map(|sent| sent.cache),
+                detail = self.detail.as_ref().map(|detail| detail.0.as_str()),
                 "request"
             );
         }

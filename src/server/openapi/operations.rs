@@ -28,17 +28,24 @@ pub(super) fn complete(document: &mut OpenApi) {
     document.components.get_or_insert_default().schemas.insert(RUN_LENGTHS.into(), bodies::run_lengths().into());
     for (path, mut item) in std::mem::take(&mut document.paths.paths) {
         if let Some(post) = &mut item.post {
-            let is_it = |operation: &Operation| post.operation_id.as_deref() == Some(operation.name());
-            complete_upload(Operation::ALL.into_iter().find(is_it).expect("a POST is named after its operation"), post);
+            complete_upload(operation_of(post), post);
         }
-        // Only the route of the sources declares HEAD.
+        // Only the routes of the sources declare HEAD.
         if let (Some(get), Some(head)) = (&mut item.get, &mut item.head) {
-            add_parameters_and_answers(Operation::Thumbnail, get);
+            add_parameters_and_answers(operation_of(get), get);
             *head = without_bodies(get);
         }
         // OpenAPI has no mark for a parameter that may hold slashes.
         document.paths.paths.insert(path.replace("{*", "{"), item);
     }
+}
+
+fn operation_of(route: &ApiOperation) -> Operation {
+    let name = route.operation_id.as_deref().map(|id| id.trim_start_matches("fetch_"));
+    Operation::ALL
+        .into_iter()
+        .find(|operation| name == Some(operation.name()))
+        .expect("a route is named after its operation")
 }
 
 fn complete_upload(operation: Operation, route: &mut ApiOperation) {
@@ -132,6 +139,7 @@ fn example_report(operation: Operation) -> Value {
         Operation::Analyze => ("include", "persistence,thinness"),
         Operation::Compare => ("include", "persistence"),
         Operation::Gray => ("operator", "minima"),
+        Operation::Info => ("include", "placeholder"),
         Operation::Paths => ("pairs", "1,1,6,6"),
     };
     let images = vec![EXAMPLE_IMAGE; if operation == Operation::Compare { 2 } else { 1 }];

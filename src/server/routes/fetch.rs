@@ -1,6 +1,6 @@
-//! `GET /v1/thumbnail/{source}/{path}`: the thumbnail of an image in a configured source, fit for a CDN to cache.
+//! The GET routes: each runs its operation on an image in a configured source, with an answer fit for a CDN to cache.
 //!
-//! `openapi::operations` adds the parameters of a thumbnail to those that are declared here.
+//! A handler's name is `fetch_` and that of its operation. `openapi::operations` adds the parameters of that.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use percent_encoding::percent_encode;
 
 use super::freshness;
 use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
-use crate::pipeline::{Error, Operation, PictureReport};
+use crate::pipeline::{Error, InfoReport, Operation, PictureReport};
 use crate::server::parameters::{self, Channel, Vary};
 use crate::server::problem::Problem;
 use crate::server::work::{Arrival, Work};
@@ -47,16 +47,39 @@ pub(super) async fn fetch_thumbnail(
     uri: Uri,
     headers: HeaderMap,
 ) -> Result<Response, Problem> {
+    answer(&app, Operation::Thumbnail, &uri, &headers).await
+}
+
+/// Tell the size, format and pages of an image in a configured source
+#[utoipa::path(
+    method(get, head), path = "/v1/info/{source}/{*path}", tag = "images",
+    params(
+        ("source" = String, Path, description = "The name of a source in the configuration.", example = "masks"),
+        ("path" = String, Path, description = "The image's path in the source. It may hold slashes.", example = "sample.png"),
+        ("expires" = Option<String>, Query, description = "The Unix time at which a signed URL stops being valid."),
+        ("signature" = Option<String>, Query, description = "From `topothumb sign`, if the service has signing keys."),
+        ("If-None-Match" = Option<String>, Header, nullable = false, description = "The ETag of the client's copy."),
+    ),
+    responses(
+        (status = OK, description = "The report", body = InfoReport, headers(("ETag" = String), ("Expires" = String))),
+        (status = NOT_MODIFIED, description = "The client's copy is current", headers(("ETag" = String))),
+        WorkErrors, SourceErrors,
+    ),
+)]
+pub(super) async fn fetch_info(State(app): State<Arc<App>>, uri: Uri, headers: HeaderMap) -> Result<Response, Problem> {
+    answer(&app, Operation::Info, &uri, &headers).await
+}
+
+async fn answer(app: &Arc<App>, operation: Operation, uri: &Uri, headers: &HeaderMap) -> Result<Response, Problem> {
     let (config, sent) = (&app.config, parameters::query_parameters(uri.query()));
     let mut pairs = sent.clone();
     let expiry = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
     let channel = if config.auth.signing_keys.is_empty() { Channel::OpenUrl } else { Channel::SignedUrl };
-    parameters::check_presets_only(config, &sent, channel)?;
-    let base = take_base(&mut pairs)?;
-    let (request, vary) =
-        parameters::request(config, Operation::Thumbnail, pairs, 1 + usize::from(base.is_some()), &headers)?;
+    parameters::check_presets_only(config, operation, &sent, channel)?;
+    let base = if operation == Operation::Thumbnail { take_base(&mut pairs)? } else { None };
+    let (request, vary) = parameters::request(config, operation, pairs, 1 + usize::from(base.is_some()), headers)?;
     let method = request.method_name();
-    let (source, path) = uri.path().trim_start_matches("/v1/thumbnail/").split_once('/').unwrap_or_default();
+    let (source, path) = uri.path()[auth::route(operation).len()..].split_once('/').unwrap_or_default();
     let (image, mut lease) = app.sources.fetch(&app.intake, source, path).await?;
     let mut images = vec![image];
     if let Some(path) = base {
@@ -64,20 +87,20 @@ pub(super) async fn fetch_thumbnail(
         lease.absorb(held);
         images.push(base);
     }
-    let work = Work::new(&app, request, Arrival::new(images, lease), true).await?;
+    let work = Work::new(app, request, Arrival::new(images, lease), true).await?;
 
     // The tag comes from what goes in, so a client's copy is confirmed without computing it again.
     let tag = format!("\"{}\"", hex::encode(&work.key().unwrap_or_default()[..TAG_LENGTH]));
-    let mut response = if holds(&headers, &tag) {
+    let mut response = if holds(headers, &tag) {
         not_modified(&vary)
     } else {
-        reply::respond(method, vary.clone(), work.run(&app).await)
+        reply::respond(method, vary.clone(), work.run(app).await)
     };
     // Errors, and answers that the clock cut short, already say that they must not be stored.
     if response.headers().contains_key(header::CACHE_CONTROL) {
         return Ok(response);
     }
-    if holds(&headers, "*") {
+    if holds(headers, "*") {
         response = not_modified(&vary);
     }
     response.headers_mut().extend(HeaderValue::try_from(tag).ok().map(|tag| (header::ETAG, tag)));

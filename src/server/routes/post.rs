@@ -12,7 +12,7 @@ use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
 
 use super::responses::{PathErrors, ShrinkErrors, TransformErrors, UploadErrors, WorkErrors};
-use crate::pipeline::{AnalyzeReport, CompareReport, GrayReport, Operation, PathsReport, PictureReport};
+use crate::pipeline::{AnalyzeReport, CompareReport, GrayReport, InfoReport, Operation, PathsReport, PictureReport};
 use crate::server::outcome::BodyRead;
 use crate::server::parameters::{self, Channel};
 use crate::server::problem::Problem;
@@ -97,6 +97,17 @@ pub(super) async fn paths(State(app): State<Arc<App>>, request: Request) -> Resu
     answer(&app, Operation::Paths, request).await
 }
 
+#[utoipa::path(
+    post, path = "/v1/info", tag = "images", summary = Operation::Info.summary(),
+    responses(
+        (status = OK, description = "The report", body = InfoReport),
+        WorkErrors, UploadErrors,
+    ),
+)]
+pub(super) async fn info(State(app): State<Arc<App>>, request: Request) -> Result<Response, Problem> {
+    answer(&app, Operation::Info, request).await
+}
+
 async fn answer(app: &Arc<App>, operation: Operation, request: Request) -> Result<Response, Problem> {
     let (head, body) = request.into_parts();
     auth::check_api_key(&app.config.auth.api_keys, &head.headers)?;
@@ -112,7 +123,7 @@ async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upl
     }
     let arrival = upload.split(app, &mut pairs).await?;
     if operation == Operation::Thumbnail {
-        parameters::check_presets_only(&app.config, &pairs, Channel::Upload)?;
+        parameters::check_presets_only(&app.config, operation, &pairs, Channel::Upload)?;
     }
     let (request, vary) = parameters::request(&app.config, operation, pairs, arrival.image_count(), &head.headers)?;
     let method = request.method_name();

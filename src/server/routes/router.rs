@@ -14,6 +14,8 @@ fn all() -> OpenApiRouter<Arc<App>> {
     OpenApiRouter::default()
         .routes(routes!(post::thumbnail))
         .routes(routes!(fetch::fetch_thumbnail))
+        .routes(routes!(post::info))
+        .routes(routes!(fetch::fetch_info))
         .routes(routes!(post::analyze))
         .routes(routes!(post::compare))
         .routes(routes!(post::magnify))

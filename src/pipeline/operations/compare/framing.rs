@@ -3,7 +3,7 @@
 use super::run::{Both, in_other};
 use crate::pipeline::options::{Comparing, Cropping, Fit, Preparation, Sizing, whole};
 use crate::pipeline::source::{Image, PictureKind};
-use crate::pipeline::{Advice, Context, Frame, Result, centred};
+use crate::pipeline::{Advice, Context, Frame, Result};
 use crate::raster::{Rect, Size};
 
 /// Frames the first image as its thumbnail was framed, and takes the padding off the second. If both have one size and
@@ -21,9 +21,10 @@ pub(super) fn prepare_both<K: PictureKind>(
         context,
     )?;
     let (crop, min_area) = if fit == Fit::Contain {
-        let (width, height) = Sizing::Contain(canvas.width(), canvas.height()).apply(&source.frame);
+        let gravity = preparation.cropping.gravity;
+        let (width, height) = Sizing::Contain(canvas.width(), canvas.height(), gravity).apply(&source.frame);
         let picture = Size::new(whole(width) as u32, whole(height) as u32).expect("it lies within the canvas");
-        let Rect { left, top, right, bottom } = centred(picture, canvas);
+        let Rect { left, top, right, bottom } = gravity.place(picture, canvas);
         (Some(Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom)), 0)
     } else if fit == Fit::Inside && first.size == second.size {
         (Some(source.frame.window), preparation.min_area)
@@ -36,7 +37,7 @@ pub(super) fn prepare_both<K: PictureKind>(
 
 /// The box that an image of this size was fitted into, and how often its pixels were then repeated.
 fn canvas(size: Size, sizing: Sizing) -> (Size, u32) {
-    let (Sizing::Contain(width, height) | Sizing::Cover(width, height)) = sizing else { return (size, 1) };
+    let (Sizing::Contain(width, height, _) | Sizing::Cover(width, height)) = sizing else { return (size, 1) };
     let zoom = size.width() / width;
     let is_zoomed = (size.width(), Some(size.height())) == (zoom * width, zoom.checked_mul(height));
     Size::new(width, height).filter(|_| is_zoomed).map_or((size, 1), |canvas| (canvas, zoom))

@@ -1,38 +1,42 @@
-//! Reading a drawn picture from its JPEG, as a receiver would.
+//! Reading a drawn picture from its lossy file, as a receiver would.
 
 use std::collections::{BTreeSet, HashMap};
 
 use crate::budget::Budget;
-use crate::formats;
+use crate::formats::{self, Lossy};
 use crate::pipeline::Result;
 use crate::raster::{Rect, Size};
 use crate::render::{Artwork, WHITE, over};
-use crate::samples::{ColourImage, Conversion, DecodeOptions, unflattened};
+use crate::samples::{ColourImage, Conversion, DecodeOptions, premultiplied, unflattened};
 
 /// A pixel is compared with every colour of a picture of flat colours, if there are no more than this.
 const MAX_COLOURS: usize = 256;
 
-/// The pixels that the JPEG of these pixels decodes to.
-pub(super) fn through_jpeg(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<[u8; 4]>> {
-    decoded(&formats::encode_jpeg(size, pixels, quality, budget)?, budget)
+/// The pixels that the file of these pixels decodes to.
+pub(super) fn received(size: Size, pixels: &[[u8; 4]], lossy: Lossy, budget: &Budget) -> Result<Vec<[u8; 4]>> {
+    decoded(&lossy.encode(size, pixels, budget)?, budget)
 }
 
-pub(super) fn decoded(jpeg: &[u8], budget: &Budget) -> Result<Vec<[u8; 4]>> {
-    let page = formats::open(jpeg, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
+pub(crate) fn decoded(file: &[u8], budget: &Budget) -> Result<Vec<[u8; 4]>> {
+    let page = formats::open(file, &DecodeOptions::new(0, Size::MAX_PIXELS))?;
     let image = ColourImage::read(&page, &mut Conversion::new(&page, budget)?, budget)?;
     Ok(image.pixels().into_iter().map(unflattened).collect())
 }
 
-/// The class of each pixel that is `seen` in the JPEG of a picture that was drawn with these `classes`. It is that of the
+/// The class of each pixel that is `seen` in the file of a picture that was drawn with these `classes`. It is that of the
 /// nearest colour, among those that were drawn there and next to it and those of a small palette.
-pub(super) fn classes_in_jpeg(
+pub(super) fn classes_seen(
     artwork: &Artwork,
     classes: &[u32],
     seen: &[[u8; 4]],
+    lossy: Lossy,
     budget: &Budget,
 ) -> Result<Vec<u32>> {
-    let (size, mut drawn) = (artwork.size(), artwork.colours()?);
-    drawn.iter_mut().for_each(|pixel| *pixel = over(*pixel, WHITE));
+    // The colour of a transparent pixel is not kept, and does not count.
+    let look = |&pixel: &[u8; 4]| if lossy.holds_alpha() { premultiplied(pixel) } else { over(pixel, WHITE) };
+    let size = artwork.size();
+    let drawn = Vec::from_iter(artwork.colours()?.iter().map(look));
+    let seen = Vec::from_iter(seen.iter().map(look));
     let mut palette = BTreeSet::new();
     let is_flat = !matches!(artwork, Artwork::Bytes { .. } | Artwork::Colours { .. })
         && drawn

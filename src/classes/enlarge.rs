@@ -1,0 +1,85 @@
+//! Enlarging a label map so that its staircases become straight edges, with its topology unchanged.
+//!
+//! The result starts as the source's pixels repeated. A pixel that a step loses then takes the class beyond that step,
+//! if no third class is near and it is a simple point of both.
+
+use super::{ClassPicture, LabelMap};
+use crate::budget::{Budget, Interrupted};
+use crate::raster::staircase::{Kind, Pixels, corners};
+use crate::raster::{Axis, Size};
+use crate::topology::Connectivity;
+use crate::topology::simple::{NEIGHBOURS, is_simple};
+
+/// A pixel that is not simple yet can become so once its neighbours have changed. It gets this many turns.
+const MAX_PASSES: usize = 6;
+
+/// The class of each pixel.
+struct Canvas {
+    size: Size,
+    classes: Vec<u32>,
+    connectivity: Connectivity,
+}
+
+impl Pixels for Canvas {
+    type Colour = Option<u32>;
+
+    fn size(&self) -> Size {
+        self.size
+    }
+
+    fn at(&self, [x, y]: [i32; 2]) -> Option<u32> {
+        let is_inside = (x as u32) < self.size.width() && (y as u32) < self.size.height();
+        is_inside.then(|| self.classes[y as usize * self.size.width() as usize + x as usize])
+    }
+
+    fn joins_corners(&self, _: Option<u32>) -> bool {
+        self.connectivity.joins_corners(true)
+    }
+}
+
+impl Canvas {
+    fn new(map: &LabelMap, connectivity: Connectivity) -> Self {
+        Self { size: map.size(), classes: map.painted(|class| class), connectivity }
+    }
+
+    /// Gives a pixel of the first class the second, if that is safe, and says whether it did.
+    fn change(&mut self, [x, y]: [i32; 2], [from, to]: [Option<u32>; 2]) -> bool {
+        let around = NEIGHBOURS.map(|(across, down)| self.at([x + across, y + down]));
+        let of_class = (0..).zip(around).fold(0, |set, (bit, class)| set | u8::from(class == from) << bit);
+        let is_safe = self.at([x, y]) == from
+            && around.iter().all(|&class| class == from || class == to)
+            && [Connectivity::Eight, Connectivity::Four].into_iter().all(|either| is_simple(of_class, either));
+        if let Some(to) = to.filter(|_| is_safe) {
+            self.classes[y as usize * self.size.width() as usize + x as usize] = to;
+        }
+        is_safe
+    }
+}
+
+/// The source at a size with no shorter side.
+pub(crate) fn straighten(source: &ClassPicture, size: Size, budget: &Budget) -> Result<LabelMap, Interrupted> {
+    let map = source.map();
+    let small = Canvas::new(map, source.connectivity());
+    let axes = [Axis::new(size.width(), map.size().width()), Axis::new(size.height(), map.size().height())];
+    let mut wrong = Vec::new();
+    for y in 0..map.size().height() {
+        budget.check_every(4, y as usize)?;
+        for (corner, kind) in map.spans(y).skip(1).flat_map(|(span, _)| corners(&small, span.start, y)) {
+            if let Kind::Step(edges) = kind {
+                let classes = corner.colours(&small);
+                // What lies exactly on a cut always goes to the lower class, so that cuts and fills even out.
+                corner.cut(edges, &axes, classes[1] < classes[0], |y, columns| {
+                    wrong.extend(columns.map(|x| ([x as i32, y as i32], classes)));
+                });
+            }
+        }
+    }
+    let mut large = Canvas::new(&map.resized(size, budget)?, source.connectivity());
+    // Passes go forth and back in turn, since a triangle can only be peeled from its outer side.
+    for _ in 0..MAX_PASSES {
+        budget.check()?;
+        wrong.retain(|&(pixel, classes)| !large.change(pixel, classes));
+        wrong.reverse();
+    }
+    map.with_classes(size, &large.classes, budget)
+}

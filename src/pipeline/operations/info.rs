@@ -1,0 +1,79 @@
+//! What an app needs to lay an image out before it has a thumbnail.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::Serialize;
+
+use crate::formats::Input;
+use crate::pipeline::draw::decoded;
+use crate::pipeline::{Context, Output, Result};
+use crate::samples::Selection;
+
+/// Colours count as one if they agree in so many of the highest bits of each channel.
+const BIN_BITS: u32 = 4;
+
+/// What the headers of an image say, and with `include=placeholder` what its pixels do.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub(crate) struct InfoReport {
+    /// Of the upright page, in the pixels that `crop` counts in.
+    width: u32,
+    height: u32,
+    /// png, jpeg, gif, webp, heic, avif, bmp, ico, pnm, tiff, pdf, svg or rle.
+    format: &'static str,
+    /// The pages, frames or masks in the file.
+    pages: u32,
+    /// Whether the page can have transparency. Its pixels may all be opaque even so.
+    has_alpha: bool,
+    /// What a thumbnail with only a size takes the image for: mask, classes or picture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<&'static str>,
+    /// A blurred preview as a ThumbHash, in base64.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thumbhash: Option<String>,
+    /// The commonest colour as `#rrggbb`. An image that is all transparent has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dominant_color: Option<String>,
+}
+
+/// With a `thumbnail` of the page, the report has a placeholder for that.
+pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, context: &Context) -> Result<Output> {
+    let page = context.limits.open_headers(input, page)?;
+    let size = page.nominal_size();
+    let kind = thumbnail.as_ref().and_then(|thumbnail| thumbnail.kind);
+    let mut report = InfoReport {
+        width: size.width(),
+        height: size.height(),
+        format: page.format,
+        pages: page.pages,
+        has_alpha: page.layout.has_alpha() || page.no_data.is_some() || page.validity_mask.is_some(),
+        kind: kind.map(|kind| kind.name()),
+        thumbhash: None,
+        dominant_color: None,
+    };
+    if let Some(thumbnail) = &thumbnail {
+        let (width, height) = thumbnail.image_size().expect("a thumbnail is a picture");
+        let pixels = decoded(thumbnail.body(), context.budget)?;
+        let hash = thumbhash::rgba_to_thumb_hash(width as usize, height as usize, pixels.as_flattened());
+        report.thumbhash = Some(BASE64_STANDARD.encode(hash));
+        report.dominant_color =
+            dominant_colour(&pixels).map(|[red, green, blue]| format!("#{red:02x}{green:02x}{blue:02x}"));
+    }
+    let mut output = Output::of_report(&report).with_pages(page.pages);
+    output.kind = kind;
+    output.cut_short = thumbnail.is_some_and(|thumbnail| thumbnail.was_cut_short());
+    Ok(output)
+}
+
+/// The mean colour of the fullest bin of a histogram, in which each pixel counts by its opacity.
+fn dominant_colour(pixels: &[[u8; 4]]) -> Option<[u8; 3]> {
+    let mut bins = vec![(0_u32, [0_u32; 3]); 1 << (3 * BIN_BITS)];
+    for &[red, green, blue, alpha] in pixels {
+        let colour = [red, green, blue].map(u32::from);
+        let (weight, sums) =
+            &mut bins[colour.iter().fold(0, |bin, value| bin << BIN_BITS | value >> (8 - BIN_BITS)) as usize];
+        *weight += u32::from(alpha);
+        sums.iter_mut().zip(colour).for_each(|(sum, value)| *sum += value * u32::from(alpha));
+    }
+    let (weight, sums) = bins.into_iter().max_by_key(|bin| bin.0).filter(|bin| bin.0 > 0)?;
+    Some(sums.map(|sum| ((sum + weight / 2) / weight) as u8))
+}
