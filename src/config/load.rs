@@ -227,13 +227,7 @@ mod tests {
         let config = parse("[presets.Card]\nWidth = 96\ncrop = [1, 2, 30, 40]\ntrim = true", &variables).unwrap();
         let preset = |name: &str| {
             let pairs = config.presets.take(&mut vec![("preset".into(), name.into())]).unwrap();
-            pairs
-                .unwrap()
-                .parameters
-                .iter()
-                .map(|(name, value)| format!("{name}={value}"))
-                .collect::<Vec<_>>()
-                .join("&")
+            pairs.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("&")
         };
         assert_eq!([preset("card"), preset("HALF")], ["crop=1,2,30,40&trim=true&width=64", "factor=2"]);
     }

@@ -11,12 +11,6 @@ use crate::pipeline::{Error, Operation, Request, quoted, suggestion};
 #[derive(Clone, Default, PartialEq, Serialize)]
 pub(crate) struct Presets(BTreeMap<String, Vec<(String, String)>>);
 
-pub(crate) struct Preset<'a> {
-    #[cfg_attr(not(feature = "server"), expect(dead_code, reason = "only the service logs it"))]
-    pub(crate) name: &'a str,
-    pub(crate) parameters: &'a [(String, String)],
-}
-
 impl Presets {
     /// Reads the section `presets` of the file.
     pub(super) fn read(section: Value) -> Result<Self, String> {
@@ -62,16 +56,13 @@ impl Presets {
     }
 
     /// Takes `preset` out of a request's parameters, and gives those of the preset that it names, or none without it.
-    pub(crate) fn take(&self, parameters: &mut Vec<(String, String)>) -> Result<Option<Preset<'_>>, Error> {
+    pub(crate) fn take(&self, parameters: &mut Vec<(String, String)>) -> Result<&[(String, String)], Error> {
         let given = parameters.extract_if(.., |(name, _)| name.trim().eq_ignore_ascii_case("preset"));
         let mut names: Vec<_> = given.map(|(_, name)| name.trim().to_lowercase()).collect();
         names.dedup();
         match &names[..] {
-            [] => Ok(None),
-            [name] => {
-                let (name, parameters) = self.0.get_key_value(name).ok_or_else(|| self.unknown(name))?;
-                Ok(Some(Preset { name, parameters }))
-            }
+            [] => Ok(&[]),
+            [name] => self.0.get(name).map(Vec::as_slice).ok_or_else(|| self.unknown(name)),
             _ => Err(Error::parameter("preset", "preset is given twice; give it once")),
         }
     }

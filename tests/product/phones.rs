@@ -39,6 +39,7 @@ fn every_way_of_storing_a_picture_shows_it() {
         ("grid.avif", (192, 128), WITH_ALPHA),
         ("premultiplied.avif", (192, 128), WITH_ALPHA),
         ("cropped.avif", (64, 128), [GRAY, GREEN, BLUE, RED]),
+        ("cropped-grid.avif", (64, 128), [GRAY, GREEN, BLUE, RED]),
         ("hdr.avif", (192, 128), OPAQUE),
         ("gray.avif", (192, 128), [88, 113, 72, 128].map(gray)),
     ];

@@ -42,6 +42,7 @@ impl Geometry {
         self.mirrored(true)
     }
 
+    /// An orientation mirrors before it transposes, so where it transposes, the two axes change places.
     fn mirrored(mut self, is_top_to_bottom: bool) -> Self {
         let Orientation { mirror, flip, transpose } = &mut self.orientation;
         *(if is_top_to_bottom == *transpose { mirror } else { flip }) ^= true;

@@ -7,7 +7,7 @@ use super::geometry::Geometry;
 use super::planes::CodePoints;
 use super::tiles::{Coding, Tiling};
 use crate::raster::Size;
-use crate::samples::{DecodeOptions, ImageError, MAX_PROFILE_BYTES, Orientation, Result, read_unsigned};
+use crate::samples::{DecodeOptions, ImageError, MAX_PROFILE_BYTES, Result, read_unsigned};
 
 pub(super) const HEIF: &str = "HEIF";
 
@@ -71,7 +71,7 @@ impl<'a> Container<'a> {
             Some(alpha) => Some(self.tiling(&self.derivation(alpha)?)?),
             // Some writers give each tile an alpha of its own.
             None => Option::<Vec<_>>::from_iter(colour.tiles.iter().map(|&tile| self.alpha_of(tile)))
-                .map(|tiles| self.tiled(colour.size, colour.columns, tiles))
+                .map(|tiles| self.tiled(item, colour.size, colour.columns, tiles))
                 .transpose()?,
         };
         let items = || chain.iter().chain(&colour.tiles[..1]).copied();
@@ -131,22 +131,25 @@ impl<'a> Container<'a> {
         if tiles.len() != usize::from(grid.rows) * usize::from(grid.columns) {
             return Err(ImageError::corrupt(HEIF, "its grid has the wrong number of tiles"));
         }
-        self.tiled(size(grid.output_width, grid.output_height)?, grid.columns.into(), tiles.to_vec())
+        self.tiled(item, size(grid.output_width, grid.output_height)?, grid.columns.into(), tiles.to_vec())
     }
 
-    fn tiled(&self, size: Size, columns: usize, tiles: Vec<ItemId>) -> Result<Tiling> {
+    fn tiled(&self, grid: ItemId, size: Size, columns: usize, tiles: Vec<ItemId>) -> Result<Tiling> {
         let coding = Coding::of(self, tiles[0])?;
-        // A writer crops a tile only to take off what the codec had it add, at the right and below.
-        let tile = self.properties(tiles[0]).fold(Geometry::whole(self.size(tiles[0])?), Geometry::then);
-        if tile.orientation != Orientation::default() || tile.window.left > 0 || tile.window.top > 0 {
-            return Err(ImageError::variant("a HEIF grid whose tiles are turned or shifted"));
-        }
-        let tile_size = tile.size();
-        if size.width().div_ceil(tile_size.width()) as usize > columns
-            || size.height().div_ceil(tile_size.height()) as usize > tiles.len() / columns
-        {
-            return Err(ImageError::corrupt(HEIF, "its tiles do not cover the picture"));
-        }
+        let covers = |tile: &Size| {
+            size.width().div_ceil(tile.width()) as usize <= columns
+                && size.height().div_ceil(tile.height()) as usize <= tiles.len() / columns
+        };
+        // Some writers repeat the geometry of a grid on its tiles, where it means nothing. A crop that only the tiles have
+        // takes off what the codec had the writer add, at the right and below.
+        let is_own_crop = |property: &&Property| {
+            matches!(property, Property::CleanAperture { .. })
+                && !self.properties(grid).any(|shared| shared == *property)
+        };
+        let tile =
+            self.properties(tiles[0]).filter(is_own_crop).fold(Geometry::whole(self.size(tiles[0])?), Geometry::then);
+        let tile_size = Some(tile.size()).filter(covers);
+        let tile_size = tile_size.ok_or_else(|| ImageError::corrupt(HEIF, "its tiles do not cover the picture"))?;
         Ok(Tiling { size, columns, tiles, tile_size, coding })
     }
 

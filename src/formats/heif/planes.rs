@@ -35,12 +35,12 @@ impl CodePoints {
             // YCgCo.
             (8, _) => return Ok([[1.0, -1.0, 1.0], [1.0, 1.0, 0.0], [1.0, -1.0, -1.0]]),
             // BT.709. Matrix 12 is the one that belongs to the primaries.
-            (1, _) | (12, 1 | Self::UNSPECIFIED) => [0.2126, 0.0722],
+            (1, _) | (12, 1 | 5 | Self::UNSPECIFIED) => [0.2126, 0.0722],
             // BT.601, which viewers also take where none is specified.
-            (Self::UNSPECIFIED | 5 | 6, _) => [0.299, 0.114],
+            (Self::UNSPECIFIED | 5 | 6, _) | (12, 4) => [0.299, 0.114],
             // FCC, SMPTE 240, BT.2020 and Display P3.
             (4, _) => [0.30, 0.11],
-            (7, _) => [0.212, 0.087],
+            (7, _) | (12, 6 | 7) => [0.212, 0.087],
             (9, _) | (12, 9) => [0.2627, 0.0593],
             (12, 12) => [0.2290, 0.0793],
             (other, _) => return Err(ImageError::variant(format_args!("a HEIF image with colour matrix {other}"))),

@@ -44,6 +44,7 @@ impl Coding {
             }
             Property::Unknown(kind, content) if kind.0 == *b"av1C" => {
                 let flags = *content.get(2)?;
+                // Each flag of depth adds two bits, and each halved side halves the chroma.
                 let count = |mask: u8| (flags & mask).count_ones() as u8;
                 let chroma_samples = if flags & MONOCHROME == 0 { 4 >> count(HALF_WIDTH | HALF_HEIGHT) } else { 0 };
                 Some((Origin::Avif, 8 + 2 * count(HIGH_DEPTH | TWELVE_BITS), chroma_samples))
