@@ -88,7 +88,7 @@ impl<'a> Invocation<'a> {
         let names = operation.parameters().into_iter().map(|parameter| parameter.name).chain(["preset"]);
         let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
         let mut given: Vec<_> = given.collect();
-        let preset = config.presets.take(&mut given)?.map_or(&[][..], |preset| preset.parameters);
+        let preset = config.presets.take(&mut given)?;
         let images = 1 + usize::from(second.is_some());
         let mut request = Request::layered(operation, preset, &given, images, Accepted::default());
         if let Destination::File(file) = destination {

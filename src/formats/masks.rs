@@ -101,6 +101,15 @@ impl Masks {
         (bytes(&self.list) + self.list.iter().map(of_mask).sum::<usize>()) as u64
     }
 
+    /// Whether an image of this height and width could hold the polygons. They may overshoot it a little.
+    pub(super) fn lie_within(&self, [height, width]: [u64; 2]) -> bool {
+        const OVERSHOOT: f64 = 1.25;
+        let polygons =
+            self.list.iter().flat_map(|mask| if let Mask::Polygons(polygons) = mask { &polygons[..] } else { &[] });
+        let mut corners = polygons.flat_map(|polygon| polygon.as_chunks().0);
+        corners.all(|&[x, y]| x <= OVERSHOOT * width as f64 && y <= OVERSHOOT * height as f64)
+    }
+
     fn are_merged(&self, options: &DecodeOptions) -> bool {
         options.page.merges_masks && self.list.len() > 1
     }

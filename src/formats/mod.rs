@@ -40,7 +40,7 @@ mod vector;
 mod webp;
 
 pub(crate) use coco::encode_rle;
-pub(crate) use crs::crs_name;
+pub(crate) use crs::Crs;
 pub(crate) use encode::{FileFormat, Lossy, TILE_SIDE, TiffImage, encode, encode_cog, fits_jpeg, fits_webp};
 pub(crate) use heif::Heif;
 pub(crate) use input::{Hazard, Input};

@@ -3,22 +3,23 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use super::Crs;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::Class;
 use crate::outline::{Outlines, Projection, Ring};
 use crate::raster::Size;
 
-/// A feature for each part that counts. `name` says what a class is called. `crs` is given for a map, with the name
-/// of its coordinate system if that has one.
+/// A feature for each part that counts. `name` says what a class is called. `crs` is given for a map.
 pub(crate) fn encode_geojson(
     outlines: &Outlines,
-    crs: Option<Option<&str>>,
+    crs: Option<&Crs>,
     name: impl Fn(u32) -> Class,
     budget: &Budget,
 ) -> Result<Vec<u8>, Interrupted> {
-    let crs = crs.map(|name| match name {
-        Some(name) => format!(r#""crs":{{"type":"name","properties":{{"name":"{name}"}}}},"#),
-        None => r#""crs":null,"#.to_owned(),
+    let crs = crs.map(|crs| match crs {
+        Crs::Standard => String::new(),
+        Crs::Named(name) => format!(r#""crs":{{"type":"name","properties":{{"name":"{name}"}}}},"#),
+        Crs::Unknown => r#""crs":null,"#.to_owned(),
     });
     let mut text = format!(r#"{{"type":"FeatureCollection",{}"features":"#, crs.unwrap_or_default());
     let Projection { digits, is_mirrored, .. } = outlines.projection;

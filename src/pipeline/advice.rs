@@ -42,25 +42,32 @@ impl Advice {
 
     /// The warnings about what a drawn page lacks.
     pub(crate) fn of_drawing(drawn: Option<Drawn>) -> impl Iterator<Item = Self> {
-        let Drawn { dpi, lacks_font, lacks_image, lacks_markup, lacks_annotation, loses_lines, .. } =
-            drawn.unwrap_or_default();
+        let drawn = drawn.unwrap_or_default();
         let lacks = [
             (
-                lacks_font,
-                "some text has no font here, and is left out or drawn as boxes; turn it into outlines, or embed its font in a PDF",
+                drawn.lacks_font,
+                "some text has no font here, and is left out, distorted or drawn as boxes; turn it into outlines, or embed its font in a PDF",
             ),
             (
-                lacks_image,
+                drawn.lacks_image,
                 "an image is left out, since it is linked or of an unknown type; embed it as a PNG or a JPEG",
             ),
-            (lacks_markup, "text in foreignObject or flowRoot is left out; turn it into plain SVG text"),
-            (lacks_annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
+            (
+                drawn.lacks_markup,
+                "text in foreignObject or flowRoot, or a mesh or hatch, is left out; turn it into plain SVG",
+            ),
+            (drawn.lacks_object, "something that the page refers to is not in the file, and is left out; embed it"),
+            (
+                drawn.lacks_style,
+                "an animation or a part of the CSS is not applied; save the picture with plain attributes",
+            ),
+            (drawn.lacks_annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
         ];
         let lacks =
             lacks.into_iter().filter(|lack| lack.0).map(|lack| Self::new(DRAWING_INCOMPLETE, lack.1, Vec::new()));
-        lacks.chain(loses_lines.then(|| {
-            let detail =
-                format!("some filled lines are thinner than a pixel at dpi={dpi}, and may be broken or missing");
+        lacks.chain(drawn.loses_lines.then(|| {
+            let dpi = drawn.dpi;
+            let detail = format!("some lines are far thinner than a pixel at dpi={dpi}, and may be broken or missing");
             Self::new(DRAWING_INCOMPLETE, detail, Vec::new())
         }))
     }

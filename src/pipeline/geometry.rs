@@ -87,7 +87,7 @@ impl Gravity {
 }
 
 /// Where a picture lies in the result, which `fit=contain` pads around it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Placement {
     /// The size of the result, padding included.
     pub(crate) canvas: Size,

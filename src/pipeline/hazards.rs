@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::error::{Error, ErrorCode, Result};
+use super::geometry::Placement;
 use super::limits::Limits;
 use super::options::{Cropping, Plan, Resolved, SecondImage, Sizing};
 use super::request::Request;
@@ -67,6 +68,7 @@ fn reduction(sizing: Sizing, cropping: Cropping) -> Option<Reduction> {
         Sizing::Inside(width, height) => Reduction::Within([width, height]),
         Sizing::Contain(width, height, _) => Reduction::Within([Some(width), Some(height)]),
         Sizing::Fill(width, height) | Sizing::Cover(width, height) => Reduction::Covering([width, height]),
+        Sizing::Placed(Placement { placed, .. }) => Reduction::Covering([placed.width(), placed.height()]),
     };
     let of_crop = |crop: Rect| Reduction::Scale(of_window.scale([crop.width(), crop.height()].map(f64::from)));
     cropping.trim.is_none().then(|| cropping.crop.map_or(of_window, of_crop))

@@ -85,6 +85,14 @@ impl<'a> Conversion<'a> {
         })
     }
 
+    /// Takes inks to be ideal, as browsers do, in place of those of a usual press.
+    #[cfg(feature = "documents")]
+    pub(crate) fn assume_ideal_inks(&mut self) {
+        if matches!(self.management, Management::Inks(_)) {
+            self.management = Management::None;
+        }
+    }
+
     /// Starts again from the top, and shows these tones as black and as white. It does neither, and gives false, if the
     /// file says itself what its samples stand for.
     pub(crate) fn stretch(&mut self, range: [f64; 2]) -> bool {

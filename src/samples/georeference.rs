@@ -53,6 +53,10 @@ impl GeoKeys {
         self.directory.iter().skip(1).copied().find(|key| key[0] == id)
     }
 
+    pub(crate) fn ids(&self) -> impl Iterator<Item = u16> {
+        self.directory.iter().skip(1).map(|key| key[0])
+    }
+
     pub(crate) fn code(&self, id: u16) -> Option<u16> {
         self.key(id).filter(|key| key[1] == 0).map(|key| key[3])
     }

@@ -92,8 +92,12 @@ pub(crate) struct Drawn {
     pub(crate) dpi: f64,
     pub(crate) lacks_font: bool,
     pub(crate) lacks_image: bool,
-    /// Text in HTML or in a flowed box.
+    /// An element of an SVG that is not drawn, such as text in HTML.
     pub(crate) lacks_markup: bool,
+    /// Something that the page refers to, and that the file does not hold.
+    pub(crate) lacks_object: bool,
+    /// A part of an SVG's CSS, or an animation.
+    pub(crate) lacks_style: bool,
     /// The text or the icon of an annotation that has no appearance stream.
     pub(crate) lacks_annotation: bool,
     pub(crate) loses_lines: bool,

@@ -25,8 +25,6 @@ pub(super) fn request(
     headers: &HeaderMap,
 ) -> Result<(Request, Vary), Error> {
     let preset = config.presets.take(&mut parameters)?;
-    Span::current().record("preset", preset.as_ref().map(|preset| preset.name));
-    let preset = preset.map_or(&[][..], |preset| preset.parameters);
     let accept = Accept::of(headers);
     let has_format = parameters.iter().chain(preset).any(|(name, _)| name.trim().eq_ignore_ascii_case("format"));
     if !has_format {
@@ -36,6 +34,15 @@ pub(super) fn request(
     let request = Request::layered(operation, preset, &parameters, images, accept.best_for_pictures())?;
     let varies = (!has_format && operation.draws()) || request.is_format_auto();
     Ok((request.without_report(), varies.then_some([(header::VARY, "Accept")])))
+}
+
+/// Puts the preset that a request names on its lines of the log, if there is such a preset.
+pub(super) fn log_preset(config: &Config, parameters: &[(String, String)]) {
+    let names = |known: &str| {
+        let is = |text: &String, word: &str| text.trim().eq_ignore_ascii_case(word);
+        parameters.iter().any(|(name, value)| is(name, "preset") && is(value, known))
+    };
+    Span::current().record("preset", config.presets.names().find(|known| names(known)));
 }
 
 /// How a request came, which decides what `server.presets_only` lets it add to its preset.

@@ -21,6 +21,7 @@ pub(super) enum Code {
     UploadTimeout,
     TooLarge,
     UnsupportedFormat,
+    BadRange,
     Infeasible,
     TopologyLost,
     Overloaded,
@@ -43,6 +44,7 @@ impl Code {
             Self::UploadTimeout => "upload_timeout",
             Self::TooLarge => "too_large",
             Self::UnsupportedFormat => "unsupported_format",
+            Self::BadRange => "bad_range",
             Self::Infeasible => "infeasible",
             Self::TopologyLost => "topology_lost",
             Self::Overloaded => "overloaded",
@@ -69,6 +71,7 @@ impl Code {
             Self::UnsupportedFormat => {
                 (StatusCode::UNSUPPORTED_MEDIA_TYPE, "The body is not in a supported image format")
             }
+            Self::BadRange => (StatusCode::RANGE_NOT_SATISFIABLE, "The range of bytes lies beyond the answer"),
             Self::Infeasible => (
                 StatusCode::UNPROCESSABLE_ENTITY,
                 "It is proved that no picture of this size and reach keeps the topology",

@@ -12,7 +12,7 @@ fn seen(service: &Service, file: &[u8]) -> String {
     service.post("/v1/thumbnail?width=5&dpi=72&method=area&foreground=dark&threshold=128", file).ok().art()
 }
 
-fn annotated(annotations: &str, streams: &[(String, Vec<u8>)]) -> Vec<u8> {
+pub fn annotated(annotations: &str, streams: &[(String, Vec<u8>)]) -> Vec<u8> {
     pdf(&format!("/Annots[{annotations}]"), &[PAGE], streams)
 }
 
@@ -22,7 +22,7 @@ fn white_form() -> (String, Vec<u8>) {
 }
 
 /// Puts further entries in the catalog. That spoils the file's offsets, so that its objects must be searched for.
-fn with_catalog(file: Vec<u8>, entries: &str) -> Vec<u8> {
+pub fn with_catalog(file: Vec<u8>, entries: &str) -> Vec<u8> {
     String::from_utf8(file).unwrap().replace("/Type/Catalog", &format!("/Type/Catalog{entries}")).into()
 }
 
@@ -148,7 +148,7 @@ fn a_page_is_refused_if_what_covers_it_cannot_be_drawn() {
     for (file, cause) in cases {
         service.post("/v1/thumbnail", &file).problem(415, "unsupported_format", cause);
     }
-    let note = annotated("<</Subtype/FreeText/Rect[20 20 80 40]/Contents(Paid)>>", &[]);
+    let note = annotated("<</Subtype/FreeText/Rect[20 20 80 40]/Contents<FEFF4ED8>>>", &[]);
     assert_eq!(service.report("dpi=72", &note)["warnings"][0]["code"], "drawing_incomplete");
 }
 

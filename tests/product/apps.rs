@@ -152,7 +152,7 @@ fn info_from_a_source_needs_its_own_signature_and_the_log_tells_what_happened() 
     assert_eq!(logged[0], json!(["tile", "picture", "jpeg", bytes, "miss", 2, null]));
     assert_eq!(
         logged[2],
-        json!([null, null, null, null, null, null, "the signature does not match the path and parameters"])
+        json!(["tile", null, null, null, null, null, "the signature does not match the path and parameters"])
     );
     assert_eq!(logged[3], json!([null, null, null, null, null, 1, "the URL has expired"]));
 }
@@ -216,6 +216,17 @@ fn a_small_mask_is_stretched_over_its_base_with_straight_edges() {
 }
 
 #[test]
+fn the_edges_are_straight_also_where_one_side_of_the_mask_shrinks() {
+    let mask = png(GrayImage::from_fn(64, 64, |x, y| Luma([if x > 20 + y / 6 { 255 } else { 0 }])));
+    let files = [("image", &mask[..]), ("base", &png(GrayImage::new(512, 60)))];
+    let image = Service::start().post_form("/v1/thumbnail?foreground=light&width=512", &files, &[]).ok().image();
+    let image = image.into_rgb8();
+    // Repeated pixels would jump by eight.
+    let starts = (5..55).map(|y| (0..512_u32).find(|&x| image[(x, y)].0 != [0; 3]).unwrap());
+    assert!(starts.clone().zip(starts.skip(1)).all(|(upper, lower)| lower.abs_diff(upper) <= 3));
+}
+
+#[test]
 fn a_mask_may_differ_a_little_from_its_base_but_not_be_turned() {
     let service = Service::start();
     let draw = |query: &str, (width, height), base: &[u8]| {
@@ -229,6 +240,7 @@ fn a_mask_may_differ_a_little_from_its_base_but_not_be_turned() {
     let (photograph, pages) = (png(GrayImage::new(408, 307)), fixture("pages.heic"));
     assert_eq!(draw("", (128, 96), &photograph).ok().json()["warnings"], json!([]));
     assert_eq!(draw("", (128, 92), &photograph).ok().header("image-warnings"), "proportions_differ");
+    draw("", (256, 260), &png(GrayImage::new(1000, 985))).ok();
     draw("", (96, 128), &photograph).problem(400, "bad_parameter", "turned by a quarter");
     assert_eq!(draw("base_page=2", (32, 48), &pages).ok().header("image-size"), "128x192");
     draw("base_page=3", (32, 48), &pages).problem(400, "bad_parameter", "base_page");

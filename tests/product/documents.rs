@@ -159,7 +159,9 @@ fn hairlines_survive_as_strokes_and_as_filled_shapes() {
         let found = ["topology-result", "topology-preserved", "image-warnings"].map(|name| reply.header(name));
         assert_eq!(found, ["components=1, holes=64", "true", ""], "{index}");
     }
-    let too_coarse = service.report("dpi=100", &files[2]);
+    let [coarse, too_coarse] =
+        ["dpi=100", "dpi=5"].map(|query| service.report(&format!("render=binary&{query}"), &files[2]));
+    assert_eq!([&coarse["source"]["topology"]["holes"], &coarse["warnings"]], [&json!(64), &json!([])]);
     assert_eq!(too_coarse["warnings"][0]["code"], "drawing_incomplete");
 }
 

@@ -2,6 +2,7 @@
 
 mod annotations;
 mod apps;
+mod authoring_tools;
 mod buckets;
 mod classes;
 mod colours;

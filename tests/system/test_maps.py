@@ -142,7 +142,10 @@ def test_geojson_is_on_the_map(post, placed):
 @pytest.mark.parametrize(
     "system",
     [
-        "EPSG:4326",
+        "EPSG:2263",
+        "EPSG:3857",
+        "EPSG:4269",
+        "EPSG:27700",
         "+proj=longlat +a=6371000 +b=6371000",
         "+proj=utm +zone=33 +south +ellps=intl +towgs84=-87,-98,-121",
         "+proj=tmerc +lat_0=2 +lon_0=9 +k=0.99 +x_0=7000 +y_0=-900 +datum=WGS84",
@@ -159,7 +162,7 @@ def test_geojson_is_on_the_map(post, placed):
 )
 def test_the_name_of_a_system_gives_the_same_place_on_earth(post, system):
     traced = post(geotiff(land(), crs=system, transform=NORTH_UP), label=9, format="geojson").json()
-    point = ([40], [30]) if "longlat" in system or "4326" in system else ([300_000], [900_000])
+    point = ([40], [30]) if "longlat" in system or "4269" in system else ([300_000], [900_000])
     ours, theirs = (transform(crs, "EPSG:4326", *point) for crs in (traced["crs"]["properties"]["name"], system))
     assert np.allclose(ours, theirs, rtol=0, atol=1e-8)
 
@@ -168,6 +171,69 @@ def test_the_name_of_a_system_gives_the_same_place_on_earth(post, system):
 def test_a_system_without_a_name_is_not_guessed(post, system):
     reply = post(geotiff(land(), crs=system, transform=NORTH_UP), label=9, format="geojson")
     assert reply.json()["crs"] is None and reply.headers["image-warnings"] == "crs_unknown"
+
+
+def with_keys(codes, numbers=None, citation=None):
+    """A map with these geo keys, which no library would write."""
+    keys = [(key, 0, 1, code) for key, code in codes.items()]
+    keys += [(key, 34736, 1, index) for index, key in enumerate(numbers or {})]
+    tags = [(33550, "d", 3, (30, 30, 0)), (33922, "d", 6, (0, 0, 0, 400_000, 4_000_000, 0))]
+    if numbers:
+        tags.append((34736, "d", len(numbers), tuple(numbers.values())))
+    if citation:
+        keys.append((3073, 34737, len(citation), 0))
+        tags.append((34737, "s", 0, citation))
+    directory = [number for key in [(1, 1, 0, len(keys)), *sorted(keys)] for number in key]
+    tifffile.imwrite(file := io.BytesIO(), land(), extratags=[*tags, (34735, "H", len(directory), directory)])
+    return file.getvalue()
+
+
+UTM = {1024: 1, 3072: 32612}
+MERCATOR = {1024: 1, 2048: 4326, 3072: 32767, 3075: 7}
+
+
+@pytest.mark.parametrize(
+    ("source", "is_named"),
+    [
+        (with_keys(UTM | {2048: 4326, 2054: 9102, 3074: 16012, 3076: 9001}, {2057: 6378137, 3080: -111}), True),
+        (with_keys(UTM | {3076: 9003}), False),
+        (with_keys({1024: 1, 3072: 2263, 3076: 9001}), False),
+        (with_keys(UTM | {2048: 4267}), False),
+        (with_keys(UTM | {3074: 16013}), False),
+        (with_keys(UTM, {3082: 0}), False),
+        (with_keys({1024: 2, 2048: 4326}, {2057: 6371000}), False),
+        (with_keys(MERCATOR), True),
+        (with_keys(MERCATOR, {3094: 30}), False),
+        (with_keys(MERCATOR, {2058: 6378137}), False),
+        (with_keys(MERCATOR | {1024: 32767}), False),
+        (with_keys(MERCATOR, citation='ESRI PE String = PROJCS["Auxiliary_Sphere"]|'), False),
+    ],
+    ids=lambda value: value if isinstance(value, bool) else "keys",
+)
+def test_a_system_is_named_only_if_every_key_agrees(post, source, is_named):
+    reply = post(source, label=9, format="geojson")
+    assert (reply.json()["crs"] is not None, "image-warnings" not in reply.headers) == (is_named, is_named)
+
+
+@pytest.mark.parametrize(("west", "expected"), [(11, 11.07), (349, -10.93)])
+def test_longitude_and_latitude_need_no_name(post, west, expected):
+    source = geotiff(land(), crs="EPSG:4326", transform=Affine(0.001, 0, west, 0, -0.001, 48))
+    traced = post(source, label=9, format="geojson").json()
+    [block] = (shape(feature["geometry"]) for feature in traced["features"])
+    assert "crs" not in traced and block.exterior.is_ccw
+    assert block.centroid.coords[0] == pytest.approx((expected, 47.97))
+
+
+@pytest.mark.parametrize("gravity", ["center", "bottom"])
+def test_the_overviews_of_a_padded_pyramid_lie_on_each_other(post, tmp_path, gravity):
+    source = geotiff(np.ones((601, 1503), "u1"), crs="EPSG:32612", transform=NORTH_UP, nodata=0)
+    options = {"mode": "classes", "format": "cog", "fit": "contain", "gravity": gravity}
+    (path := tmp_path / "cog.tif").write_bytes(post(source, width=1111, height=777, **options).content)
+    for level in range(-1, 3):
+        with rasterio.open(path, overview_level=level) as result, opened(source) as original:
+            rows = np.flatnonzero(result.read(1).any(1))
+            top, bottom = ((result.transform @ (0, row))[1] for row in (rows[0], rows[-1] + 1))
+            assert (top, bottom) == pytest.approx((original.bounds.top, original.bounds.bottom), abs=result.res[1] / 2)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
+import rasterio
 import requests
 import yaml
 from conftest import BINARY, blocks, nginx_command
@@ -320,3 +321,22 @@ def test_the_recipe_for_apps_goes_from_any_upload_to_a_placeholder_and_a_srcset(
         assert fetched.value.headers["content-type"] == f"image/{ending}"
         other_browser = requests.get(fetched.value.url, headers={"Accept": "image/webp,*/*"})
         assert other_browser.headers["X-Cache"] == "HIT"
+
+
+def test_gdal_reads_a_pyramid_in_ranges(stack):
+    running = stack()
+    path = "/v1/thumbnail/masks/street.png?mode=classes&factor=1&format=cog"
+    for url in (running.nginx.url + path, running.replicas[0].url + path):
+        with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"), rasterio.open(f"/vsicurl/{url}") as remote:
+            pixels = remote.read(1)
+        whole = requests.get(url)
+        assert np.array_equal(pixels, np.asarray(Image.open(io.BytesIO(whole.content))))
+
+        def get(span, tag=whole.headers["ETag"], url=url):
+            return requests.get(url, headers={"Range": f"bytes={span}", "If-Range": tag})
+
+        part, length = get("10-19"), len(whole.content)
+        assert (part.status_code, part.content) == (206, whole.content[10:20])
+        assert part.headers["Content-Range"] == f"bytes 10-19/{length}"
+        assert get("-5").content == get(f"{length - 5}-{length + 99}").content == whole.content[-5:]
+        assert [get(f"{length}-").status_code, get("0-9", '"older"').status_code] == [416, 200]

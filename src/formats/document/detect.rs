@@ -4,7 +4,7 @@ use std::io::Read;
 
 use flate2::read::GzDecoder;
 
-use crate::formats::text;
+use crate::formats::{pnm, text};
 
 /// An SVG's first tag is looked for within so many bytes, since comments and declarations may come before it.
 const HEAD_BYTES: usize = 1 << 16;
@@ -22,7 +22,20 @@ pub(super) fn kind(file: &[u8]) -> Option<Kind> {
         let _ = GzDecoder::new(&file[..file.len().min(HEAD_BYTES)]).take(HEAD_BYTES as u64).read_to_end(&mut head);
         return is_svg(&head).then_some(Kind::Svg);
     }
-    if text_of(file).starts_with(b"%PDF-") { Some(Kind::Pdf) } else { is_svg(file).then_some(Kind::Svg) }
+    if file.starts_with(b"\xff\xfe") || file.starts_with(b"\xfe\xff") {
+        // In UTF-16, the letters of markup are those of ASCII, each beside a zero.
+        let head = Vec::from_iter(file[2..].iter().copied().take(HEAD_BYTES).filter(|&byte| byte != 0));
+        return is_svg(&head).then_some(Kind::Svg);
+    }
+    let before_pdf = start_of_pdf(file).map(|start| &file[..start]);
+    if is_svg(before_pdf.unwrap_or(file)) { Some(Kind::Svg) } else { before_pdf.map(|_| Kind::Pdf) }
+}
+
+/// A PDF may have text before it, such as the warning of the script that made it.
+pub(super) fn start_of_pdf(file: &[u8]) -> Option<usize> {
+    let is_text = |byte: &&u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+    let head = &file[..file.iter().take(HEAD_BYTES).take_while(is_text).count()];
+    memchr::memmem::find(head, b"%PDF-").filter(|_| !pnm::has_signature(file))
 }
 
 fn text_of(file: &[u8]) -> &[u8] {

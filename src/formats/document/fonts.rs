@@ -1,56 +1,89 @@
-//! The fonts for an SVG's text. They are part of the program, so that every machine draws the same picture.
+//! The fonts for text whose own font is not in the file. They are part of the program, so that every machine draws the
+//! same picture.
+//!
+//! Liberation has the widths of Arial, Times and Courier, so text that was laid out in those still fits. Its files are kept
+//! here because the crates that have them each bring a layout engine along. DejaVu has the widths of Verdana, and by far the
+//! most characters.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontStyle};
-
-/// Sans-serif, serif and monospaced, each regular, bold and slanted. The first has by far the most characters.
-const FACES: [fn() -> &'static [u8]; 9] = [
-    dejavu::sans::regular,
-    dejavu::sans::bold,
-    dejavu::sans::oblique,
-    dejavu::serif::regular,
-    dejavu::serif::bold,
-    dejavu::serif::italic,
-    dejavu::sans_mono::regular,
-    dejavu::sans_mono::bold,
-    dejavu::sans_mono::oblique,
-];
-const SANS: u64 = 0;
-const SERIF: u64 = 3;
-const MONO: u64 = 6;
-/// The weight from which text is bold.
-const BOLD: u16 = 600;
-
-#[derive(Default)]
-pub(super) struct Fonts {
-    /// Whether some character was in none of them.
-    pub(super) fell_short: AtomicBool,
+macro_rules! liberation {
+    ($family:literal) => {
+        [
+            include_bytes!(concat!("liberation/Liberation", $family, "-Regular.ttf")),
+            include_bytes!(concat!("liberation/Liberation", $family, "-Bold.ttf")),
+            include_bytes!(concat!("liberation/Liberation", $family, "-Italic.ttf")),
+            include_bytes!(concat!("liberation/Liberation", $family, "-BoldItalic.ttf")),
+        ]
+    };
 }
 
-impl FontResolver for Fonts {
-    fn select_font(&self, font: &Font) -> Option<FontKey> {
-        const NAMES: [(&str, u64); 6] =
-            [("mono", MONO), ("courier", MONO), ("sans", SANS), ("serif", SERIF), ("times", SERIF), ("georgia", SERIF)];
-        let family = font.families().iter().find_map(|family| match family {
-            FontFamily::Serif => Some(SERIF),
-            FontFamily::Monospace => Some(MONO),
-            FontFamily::Named(name) => {
-                NAMES.iter().find(|known| name.to_lowercase().contains(known.0)).map(|known| known.1)
-            }
-            _ => Some(SANS),
-        });
-        let style = if font.weight() >= BOLD { 1 } else { 2 * u64::from(font.style() != FontStyle::Normal) };
-        Some(FontKey(family.unwrap_or(SANS) + style))
+static SANS: [&[u8]; 4] = liberation!("Sans");
+static SERIF: [&[u8]; 4] = liberation!("Serif");
+static MONO: [&[u8]; 4] = liberation!("Mono");
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Family {
+    Sans,
+    Serif,
+    Mono,
+    Wide,
+}
+
+/// Parts of the names of fonts, each with the family that stands in. The first that a name has decides.
+const NAME_PARTS: [(&str, Family); 13] = [
+    ("mono", Family::Mono),
+    ("courier", Family::Mono),
+    ("consolas", Family::Mono),
+    ("dejavu sans", Family::Wide),
+    ("vera sans", Family::Wide),
+    ("verdana", Family::Wide),
+    ("arial", Family::Sans),
+    ("helvetica", Family::Sans),
+    ("sans", Family::Sans),
+    ("serif", Family::Serif),
+    ("times", Family::Serif),
+    ("georgia", Family::Serif),
+    ("cambria", Family::Serif),
+];
+
+impl Family {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        let name = name.to_lowercase();
+        NAME_PARTS.into_iter().find(|(part, _)| name.contains(part)).map(|(_, family)| family)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Face {
+    pub(super) family: Family,
+    pub(super) is_bold: bool,
+    pub(super) is_italic: bool,
+}
+
+impl Face {
+    /// For characters that the others lack.
+    pub(super) const FALLBACK: Self = Self { family: Family::Wide, is_bold: false, is_italic: false };
+
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        let styles = [[false, false], [true, false], [false, true], [true, true]];
+        let families = [Family::Sans, Family::Serif, Family::Mono, Family::Wide].into_iter();
+        families.flat_map(move |family| styles.map(|[is_bold, is_italic]| Self { family, is_bold, is_italic }))
     }
 
-    fn select_fallback(&self, _: char, _: &Font, used: &[FontKey]) -> Option<FontKey> {
-        let is_exhausted = used.contains(&FontKey(SANS));
-        self.fell_short.fetch_or(is_exhausted, Ordering::Relaxed);
-        (!is_exhausted).then_some(FontKey(SANS))
+    /// For a PostScript name such as `Helvetica-BoldOblique`.
+    pub(super) fn named(name: &str) -> Option<Self> {
+        let has = |part| name.to_lowercase().contains(part);
+        Some(Self { family: Family::named(name)?, is_bold: has("bold"), is_italic: has("italic") || has("oblique") })
     }
 
-    fn load(&self, key: FontKey) -> Option<FontData> {
-        Some(FontData::new(FACES.get(key.0 as usize)?(), 0))
+    pub(super) fn file(self) -> &'static [u8] {
+        let style = usize::from(self.is_bold) + 2 * usize::from(self.is_italic);
+        match self.family {
+            Family::Sans => SANS[style],
+            Family::Serif => SERIF[style],
+            Family::Mono => MONO[style],
+            Family::Wide if self.is_bold => dejavu::sans::bold(),
+            Family::Wide if self.is_italic => dejavu::sans::oblique(),
+            Family::Wide => dejavu::sans::regular(),
+        }
     }
 }

@@ -9,6 +9,8 @@ mod draw;
 #[cfg(feature = "documents")]
 mod fonts;
 #[cfg(feature = "documents")]
+mod lines;
+#[cfg(feature = "documents")]
 mod pdf;
 #[cfg(feature = "documents")]
 mod resolution;

@@ -1,7 +1,9 @@
 //! The size at which a page is drawn. Its full size does not depend on the thumbnail, so `crop` and the boxes of a
 //! report mean the same in every request. A page that is only resized is drawn smaller, and still counts in those pixels.
 
-use super::Order;
+use kurbo::{Affine, BezPath};
+
+use super::{Order, lines};
 use crate::samples::{Drawn, ImageError, Result};
 
 /// Print is legible at this resolution.
@@ -12,10 +14,8 @@ const USUAL_PIXELS: (f64, f64) = (4e6, 16e6);
 const MOST_PIXELS: f64 = 60e6;
 /// The longest side that both renderers take.
 const MAX_SIDE: f64 = 32_000.0;
-/// A filled line is drawn at least this many pixels wide if it can be, and may have gaps below the second figure.
-const LINE_PIXELS: (f64, f64) = (1.05, 0.9);
-/// A shape is a line if it is this many times longer than wide.
-const LINE_PROPORTIONS: f64 = 20.0;
+/// A filled line is drawn at least this many pixels wide if it can be.
+pub(super) const LINE_PIXELS: f64 = 1.05;
 /// A page that is only resized is drawn a whole number of times as large as its thumbnail, since a renderer draws small
 /// print more coarsely than a resize leaves it.
 const USUAL_OVERSAMPLING: Oversampling = Oversampling { times: 4.0, pixels: 800_000.0 };
@@ -23,7 +23,7 @@ const USUAL_OVERSAMPLING: Oversampling = Oversampling { times: 4.0, pixels: 800_
 const FINEST_OVERSAMPLING: Oversampling = Oversampling { times: 8.0, pixels: 4_000_000.0 };
 
 /// Such a page is also drawn so large that each filled line has this many pixels. A thinner one can vanish.
-const REDUCED_LINE_PIXELS: f64 = 0.5;
+pub(super) const REDUCED_LINE_PIXELS: f64 = 0.5;
 
 /// The most times that a page is larger than its thumbnail, and the most pixels that it has for that.
 struct Oversampling {
@@ -35,7 +35,7 @@ struct Oversampling {
 pub(super) struct Paper {
     sides: [f64; 2],
     units_per_inch: f64,
-    /// The widths of the lines that are filled shapes. Strokes need no care, since they are drawn wide enough.
+    /// The widths of the long lines that are filled shapes. Strokes and short lines are only drawn wide enough.
     lines: Vec<f64>,
     /// The width of the thinnest stroke that the renderer would widen to a whole pixel.
     thinnest_stroke: f64,
@@ -46,7 +46,6 @@ pub(super) struct Resolution {
     pub(super) sides: [u64; 2],
     /// Pixels for each unit, across and down.
     pub(super) scale: [f64; 2],
-    pub(super) loses_lines: bool,
     pub(super) reduced: Option<Reduced>,
 }
 
@@ -60,10 +59,10 @@ pub(super) struct Reduced {
 }
 
 impl Resolution {
-    /// What a sheet says of its resolution.
-    pub(super) fn drawn(&self) -> Drawn {
+    /// What a sheet says of its resolution, beside what it `lacks`.
+    pub(super) fn drawn(&self, lacks: Drawn) -> Drawn {
         let full_sides = self.reduced.map(|reduced| reduced.full_sides);
-        Drawn { dpi: self.dpi, loses_lines: self.loses_lines, full_sides, ..Drawn::default() }
+        Drawn { dpi: self.dpi, full_sides, ..lacks }
     }
 }
 
@@ -76,19 +75,16 @@ impl Paper {
         self.thinnest_stroke = self.thinnest_stroke.min(width);
     }
 
-    /// Takes note of a filled polygon, if it is a line.
-    pub(super) fn note(&mut self, corners: &[[f64; 2]]) {
-        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
-        let add = |(area, perimeter), (&[x0, y0], &[x1, y1]): (&[f64; 2], &[f64; 2])| {
-            (area + (x0 * y1 - x1 * y0) / 2.0, perimeter + (x1 - x0).hypot(y1 - y0))
-        };
-        let (area, perimeter): (f64, f64) = edges.fold((0.0, 0.0), add);
-        let (length, width) = (perimeter / 2.0, 2.0 * area.abs() / perimeter);
-        // A shape that is shorter than a pixel of a thumbnail, or that has no area but for rounding, is not missed.
-        let side = self.sides[0].max(self.sides[1]);
-        if length > (LINE_PROPORTIONS * width).max(side / 256.0) && width > side * 1e-6 {
-            self.lines.push(width);
-        }
+    /// Takes note of a filled path, and gives the width of its thinnest line.
+    pub(super) fn note_fill(&mut self, path: &BezPath, to_page: Affine, is_even_odd: bool) -> Option<f64> {
+        let widths = lines::thinnest(path, to_page, is_even_odd, self.side());
+        self.lines.extend(widths.long);
+        widths.any
+    }
+
+    /// The longer one.
+    pub(super) fn side(&self) -> f64 {
+        self.sides[0].max(self.sides[1])
     }
 
     /// `own_dpi` is that of a page which is nothing but an image.
@@ -99,7 +95,7 @@ impl Paper {
         let most = dpi_for(MOST_PIXELS.min(0.99 * order.max_pixels as f64)).min(MAX_SIDE / width.max(height));
         let needs = |pixels: f64| self.lines.iter().map(move |line| pixels * self.units_per_inch / line);
         let usual = USUAL_DPI.clamp(dpi_for(USUAL_PIXELS.0), dpi_for(USUAL_PIXELS.1));
-        let chosen = needs(LINE_PIXELS.0).filter(|&dpi| dpi <= most).fold(usual.min(most), f64::max);
+        let chosen = needs(LINE_PIXELS).filter(|&dpi| dpi <= most).fold(usual.min(most), f64::max);
         let round = if chosen > USUAL_DPI / 10.0 { chosen.floor() } else { chosen };
         let dpi = order.dpi.or(own_dpi.filter(|&dpi| dpi <= most)).unwrap_or(round);
 
@@ -114,7 +110,6 @@ impl Paper {
             reduced,
             sides: sides.map(|side| side as u64),
             scale: [0, 1].map(|axis| sides[axis] / self.sides[axis]),
-            loses_lines: needs(LINE_PIXELS.1).any(|needed| needed > dpi),
         })
     }
 

@@ -148,7 +148,7 @@ fn split_at_marker(bytes: &[u8]) -> (&[u8], &[u8]) {
     bytes.split_at(memchr::memchr_iter(0xff, bytes).find(is_marker).unwrap_or(bytes.len()))
 }
 
-pub(super) fn has_end(bytes: &[u8]) -> bool {
+pub(in crate::formats) fn has_end(bytes: &[u8]) -> bool {
     segments(bytes).any(|segment| segment.marker == END_OF_IMAGE)
 }
 

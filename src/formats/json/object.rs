@@ -23,6 +23,8 @@ const MAX_MASKS: usize = u16::MAX as usize;
 pub(super) struct Annotations {
     pub(super) masks: Masks,
     image_id: Option<Value>,
+    /// The heights and widths that the annotations give for themselves, where those can be the image's.
+    own_sides: Vec<[u64; 2]>,
     /// Whether only the members `width` and `height` of the last object gave the size.
     pub(super) is_sized_by_sides: bool,
 }
@@ -32,9 +34,25 @@ impl Annotations {
         Self { masks: Masks { size: None, list: vec![mask] }, ..Self::default() }
     }
 
+    /// An annotation without a mask is an empty one, so that later masks keep their numbers.
+    pub(super) fn blank(image_id: Option<Value>) -> Self {
+        Self { image_id, ..Self::of(Mask::Polygons(Vec::new())) }
+    }
+
+    /// The masks, with the size that their annotations agree on if nothing firmer gave one.
+    pub(super) fn into_masks(self) -> Masks {
+        Masks { size: self.size(), ..self.masks }
+    }
+
+    fn size(&self) -> Option<[u64; 2]> {
+        let agreed = self.own_sides.first().filter(|first| self.own_sides.iter().all(|sides| sides == *first));
+        self.masks.size.or(agreed.copied())
+    }
+
     pub(super) fn append<E: Error>(&mut self, other: Self) -> Result<(), E> {
         self.set_image_id(other.image_id)?;
         self.set_size(other.masks.size)?;
+        self.own_sides.extend(other.own_sides);
         self.masks.list.extend(other.masks.list);
         if self.masks.list.len() > MAX_MASKS {
             return Err(E::custom(format_args!("it has over {MAX_MASKS} masks")));
@@ -83,6 +101,8 @@ struct Found<'a> {
     image_id: Option<Value>,
     height: Option<u64>,
     width: Option<u64>,
+    /// Whether it has a member that only an annotation has.
+    is_annotation: bool,
     /// The first member that an object with an `image` may not have.
     beside_image: Option<String>,
 }
@@ -126,11 +146,12 @@ impl<'a, 'b> Members<'a, 'b> {
         match name {
             "id" => self.found.id = scalar(),
             "image_id" => self.found.image_id = scalar(),
-            "height" => self.found.height = scalar().and_then(|side| side.as_u64()),
-            "width" => self.found.width = scalar().and_then(|side| side.as_u64()),
+            "height" => self.found.height = scalar().as_ref().and_then(whole_number),
+            "width" => self.found.width = scalar().as_ref().and_then(whole_number),
             "size" => self.found.size = Some(value),
             _ => {}
         }
+        self.found.is_annotation |= matches!(name, "bbox" | "category_id" | "image_id");
     }
 
     /// Notes a member that is an error if the object turns out to have an `image` too.
@@ -162,36 +183,58 @@ impl<'a, 'b> Members<'a, 'b> {
                 return Err(E::custom(format_args!("it has {name:?} beside \"image\", {why}")));
             }
         };
-        let size =
-            found.size.map(|size| serde_json::from_str::<[u64; 2]>(size.get())).transpose().map_err(E::custom)?;
+        let size = found.size.map(size_of_masks).transpose()?;
         let sides = found.height.zip(found.width).map(<[u64; 2]>::from);
         let mut annotations = match (found.inner, found.counts, size) {
             (Some(Node::Masks(annotations)), ..) => annotations,
             (Some(text), ..) => return Ok(text),
             (None, Some(counts), Some(_)) => Annotations::of(counts),
             (None, Some(_), None) => return Err(E::missing_field("size")),
-            (None, None, Some(_)) => return Err(E::missing_field("counts")),
-            (None, None, None) => return Ok(Node::Description(Description { id: found.id, size: sides })),
+            (None, None, Some(_)) if !found.is_annotation => return Err(E::missing_field("counts")),
+            (None, None, _) => {
+                let without_mask = found.is_annotation.then(|| Annotations::blank(found.image_id).into());
+                return Ok(Node::Description(Description { id: found.id, size: sides, without_mask }));
+            }
         };
         annotations.set_image_id(found.image_id)?;
         annotations.masks.size = annotations.masks.size.or(size);
         let Images { count, mut with_size } = found.images;
         with_size.retain(|image| count == 1 || image.id == annotations.image_id);
         described.into_iter().chain(with_size).try_for_each(|image| annotations.set_size(image.size))?;
-        annotations.is_sized_by_sides = annotations.masks.size.is_none();
-        annotations.masks.size = annotations.masks.size.or(sides);
+        annotations.is_sized_by_sides = annotations.size().is_none();
+        if annotations.is_sized_by_sides {
+            // Some tools give an annotation the sides of its box, in which its polygons do not lie.
+            annotations.own_sides = Vec::from_iter(sides.filter(|&sides| annotations.masks.lie_within(sides)));
+        }
         Ok(Node::Masks(annotations))
     }
 }
 
-/// An annotation of a box alone has no polygons. It is an empty mask, so that later masks keep their numbers.
+/// Tools that keep all their numbers as floats write 120.0.
+fn whole_number(value: &Value) -> Option<u64> {
+    value
+        .as_u64()
+        .or_else(|| value.as_f64().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64))
+}
+
+fn size_of_masks<E: Error>(text: &RawValue) -> Result<[u64; 2], E> {
+    let [height, width] = serde_json::from_str::<[serde_json::Number; 2]>(text.get()).map_err(E::custom)?;
+    let sides = whole_number(&height.into()).zip(whole_number(&width.into()));
+    sides.map(Into::into).ok_or_else(|| E::custom("its size is not two whole numbers"))
+}
+
+/// All the polygons of a segmentation are one mask, however they are nested.
 fn segmentation<E: Error>(value: Node<'_>) -> Result<Node<'_>, E> {
-    if matches!(value, Node::Text(_)) {
-        return Ok(value);
-    }
-    let mut annotations = value.into_annotations()?;
-    if annotations.masks.list.is_empty() {
-        annotations.masks.list.push(Mask::Polygons(Vec::new()));
+    let mut annotations = match value {
+        Node::Text(_) => return Ok(value),
+        Node::Null => Annotations::default(),
+        value => value.into_annotations()?,
+    };
+    let list = &mut annotations.masks.list;
+    if list.iter().all(|mask| matches!(mask, Mask::Polygons(_))) {
+        let polygons =
+            list.drain(..).flat_map(|mask| if let Mask::Polygons(polygons) = mask { polygons } else { Vec::new() });
+        *list = vec![Mask::Polygons(polygons.collect())];
     }
     Ok(Node::Masks(annotations))
 }

@@ -54,6 +54,7 @@ pub(super) fn read_whole<'a, T>(
 pub(super) enum Node<'a> {
     Text(Cow<'a, str>),
     Masks(Annotations),
+    Null,
     Number(f64),
     Polygon(Vec<f64>),
     /// An object that holds no image, but may describe one.
@@ -64,13 +65,22 @@ pub(super) struct Description {
     pub(super) id: Option<Value>,
     /// The height and the width.
     pub(super) size: Option<[u64; 2]>,
+    /// What it stands for in a list, if it is an annotation that has only a box.
+    pub(super) without_mask: Option<Box<Annotations>>,
 }
 
 impl<'a> Node<'a> {
     pub(super) fn into_content<E: Error>(self) -> Result<Content<'a>, E> {
         match self {
             Self::Text(text) => Ok(Content::Text(text)),
-            other => Ok(Content::Masks(other.into_annotations()?.masks)),
+            other => Ok(Content::Masks(other.into_annotations()?.into_masks())),
+        }
+    }
+
+    fn into_item<E: Error>(self) -> Result<Annotations, E> {
+        match self {
+            Self::Description(Description { without_mask: Some(blank), .. }) => Ok(*blank),
+            other => other.into_annotations(),
         }
     }
 
@@ -79,6 +89,7 @@ impl<'a> Node<'a> {
             Self::Masks(annotations) => Ok(annotations),
             Self::Polygon(points) => Ok(Annotations::of(Mask::Polygons(vec![points]))),
             Self::Text(_) => Err(E::custom("it has a string among its masks")),
+            Self::Null => Err(E::custom("it has null in place of a mask")),
             Self::Number(_) => Err(E::custom("it has a number in place of a mask")),
             Self::Description(_) => Err(E::custom("it has neither \"image\" nor \"counts\"")),
         }
@@ -111,6 +122,10 @@ impl<'de> Visitor<'de> for NodeReader<'_> {
         Ok(Node::Text(text.to_owned().into()))
     }
 
+    fn visit_unit<E: Error>(self) -> Result<Self::Value, E> {
+        Ok(Node::Null)
+    }
+
     fn visit_f64<E: Error>(self, number: f64) -> Result<Self::Value, E> {
         Ok(Node::Number(number))
     }
@@ -131,14 +146,17 @@ impl<'de> Visitor<'de> for NodeReader<'_> {
             Some(Node::Number(first)) => return Ok(Node::Polygon(append(vec![first], list, PhantomData, budget)?)),
             Some(Node::Polygon(first)) => {
                 let polygons = append(vec![first], list, PolygonReader(budget), budget)?;
+                // A list of points is one polygon, written as pairs.
+                let polygons =
+                    if polygons.iter().all(|numbers| numbers.len() == 2) { vec![polygons.concat()] } else { polygons };
                 return Ok(Node::Masks(Annotations::of(Mask::Polygons(polygons))));
             }
             Some(text @ Node::Text(_)) if list.next_element::<IgnoredAny>()?.is_none() => return Ok(text),
-            Some(first) => first.into_annotations()?,
+            Some(first) => first.into_item()?,
         };
         while let Some(next) = list.next_element_seed(self)? {
             budget.check().map_err(A::Error::custom)?;
-            annotations.append(next.into_annotations()?)?;
+            annotations.append(next.into_item()?)?;
         }
         Ok(Node::Masks(annotations))
     }

@@ -10,6 +10,8 @@ use crate::samples::{Page, Selection};
 const FIELD: &str = "base";
 /// Proportions count as the same while the one is no more than so many times the other.
 const SAME_PROPORTIONS: f64 = 1.02;
+/// A base whose sides differ by no more than this factor has no direction to tell a turned image by.
+const NEARLY_SQUARE: f64 = 1.1;
 
 /// A page that shows the same scene as the source, at any resolution.
 pub(crate) struct Base<'a> {
@@ -30,7 +32,7 @@ impl<'a> Base<'a> {
         if fits(source) {
             return Ok(None);
         }
-        if fits(source.transposed()) {
+        if fits(source.transposed()) && !(NEARLY_SQUARE.recip()..=NEARLY_SQUARE).contains(&proportions(size)) {
             let why = format_args!(
                 "is {size} when upright and the image is {source}, so the image looks turned by a quarter and cannot have \
                  the same proportions; give the model the upright photograph"

@@ -18,6 +18,9 @@ pub(crate) struct InfoReport {
     /// Of the upright page, in the pixels that `crop` counts in.
     width: u32,
     height: u32,
+    /// The width of a pixel over its height, where the file says that they differ. A thumbnail has square ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pixel_aspect: Option<f64>,
     /// png, jpeg, gif, webp, heic, avif, bmp, ico, pnm, tiff, pdf, svg or rle.
     format: &'static str,
     /// The pages, frames or masks in the file.
@@ -43,9 +46,14 @@ pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, con
     let mut report = InfoReport {
         width: size.width(),
         height: size.height(),
+        pixel_aspect: Some(page.metadata().pixel_aspect).filter(|&aspect| aspect != 1.0),
         format: page.format,
         pages: page.pages,
-        has_alpha: page.layout.has_alpha() || page.no_data.is_some() || page.validity_mask.is_some(),
+        // An SVG was drawn small, and so may have lost a transparent edge.
+        has_alpha: page.format == "svg"
+            || page.layout.has_alpha()
+            || page.no_data.is_some()
+            || page.validity_mask.is_some(),
         kind: kind.map(|kind| kind.name()),
         thumbhash: None,
         dominant_color: None,

@@ -2,7 +2,7 @@
 
 use super::choices::Gravity;
 use crate::pipeline::{Frame, Limits, Placement, Result};
-use crate::raster::{Grid, Size};
+use crate::raster::{Grid, Rect, Size};
 
 /// How large a thumbnail is to be, with the pixel density already applied.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +13,8 @@ pub(crate) enum Sizing {
     Contain(u32, u32, Gravity),
     /// The source has been cropped to these proportions, so this is then the same as `Fill`.
     Cover(u32, u32),
+    /// An overview of a picture that has margins.
+    Placed(Placement),
 }
 
 /// The nearest whole side of at least one pixel. Halves round up, also where a decimal factor is inexact in binary.
@@ -34,6 +36,7 @@ impl Sizing {
         match self {
             Self::Factor(across, down) => (width / across, height / down),
             Self::Fill(width, height) | Self::Cover(width, height) => (width.into(), height.into()),
+            Self::Placed(Placement { placed, .. }) => (placed.width().into(), placed.height().into()),
             Self::Contain(max_width, max_height, _) => {
                 scaled(scale_to(max_width, width).min(scale_to(max_height, height)))
             }
@@ -44,13 +47,21 @@ impl Sizing {
         }
     }
 
-    /// For the next level of a pyramid, after one on this canvas.
-    pub(crate) fn halved(self, canvas: Size) -> Self {
-        let (width, height) = (canvas.width().div_ceil(2), canvas.height().div_ceil(2));
-        match self {
-            Self::Contain(.., gravity) => Self::Contain(width, height, gravity),
-            _ => Self::Fill(width, height),
+    /// For an overview on this canvas. Viewers stretch it over the first level, so each edge of its picture lies as near to
+    /// that of the `first` as a pixel can.
+    pub(crate) fn overview(first: Placement, canvas: Size) -> Self {
+        if !first.is_padded() {
+            return Self::Fill(canvas.width(), canvas.height());
         }
+        let span = |start: u32, end: u32, from: u32, to: u32| {
+            let [start, end] =
+                [start, end].map(|edge| (f64::from(edge) * f64::from(to) / f64::from(from)).round() as u32);
+            start.min(to - 1)..end.max(start + 1).min(to)
+        };
+        let Rect { left, top, right, bottom } = first.placed;
+        let columns = span(left, right, first.canvas.width(), canvas.width());
+        let rows = span(top, bottom, first.canvas.height(), canvas.height());
+        Self::Placed(Placement { canvas, placed: Rect::of(columns, rows) })
     }
 
     /// The size of the picture and its place in the result, if the limits allow them.
@@ -62,8 +73,11 @@ impl Sizing {
 
     /// Where a picture of this size goes. If `on_loss=grow` made it larger than its box, the box grows with it.
     pub(crate) fn layout(self, picture: Size, limits: &Limits) -> Result<Placement> {
-        let Self::Contain(width, height, gravity) = self else { return Ok(Placement::unpadded(picture)) };
-        let (width, height) = (f64::from(width), f64::from(height));
+        let (width, height, gravity) = match self {
+            Self::Contain(width, height, gravity) => (f64::from(width), f64::from(height), gravity),
+            Self::Placed(placement) => return Ok(placement),
+            _ => return Ok(Placement::unpadded(picture)),
+        };
         let growth = (f64::from(picture.width()) / width).max(f64::from(picture.height()) / height).max(1.0);
         let canvas = limits.output(whole(width * growth), whole(height * growth))?;
         Ok(Placement { canvas, placed: gravity.place(picture, canvas) })

@@ -6,11 +6,12 @@ use super::raster::{self, Rendered};
 use crate::cores;
 use crate::formats::{self, TILE_SIDE, TiffImage};
 use crate::pipeline::draw::Drawn;
-use crate::pipeline::options::{Format, Raster, Shrinking};
+use crate::pipeline::options::{Format, Raster, Shrinking, Sizing};
 use crate::pipeline::output::Output;
 use crate::pipeline::report::{Level, PyramidReport, Reported};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Result};
+use crate::raster::Size;
 
 /// Beyond this many pixels in the first level, memory counts for more than time, and no two levels are made at once.
 const MAX_PAIRED_PIXELS: usize = 1 << 26;
@@ -22,15 +23,12 @@ pub(crate) fn make<K: Drawn + Reported>(
     context: &Context,
 ) -> Result<Output> {
     let Context { limits, budget, .. } = *context;
-    let mut sizing = plan.shrinking.sizing;
-    let mut sizes = Vec::new();
-    loop {
-        let canvas = sizing.place(&source.frame, limits)?.1.canvas;
-        sizes.push((sizing, canvas));
-        if canvas.width().max(canvas.height()) <= TILE_SIDE {
-            break;
-        }
-        sizing = sizing.halved(canvas);
+    let (_, first) = plan.shrinking.sizing.place(&source.frame, limits)?;
+    let mut sizes = vec![(plan.shrinking.sizing, first.canvas)];
+    let mut canvas = first.canvas;
+    while canvas.width().max(canvas.height()) > TILE_SIDE {
+        canvas = Size::new(canvas.width().div_ceil(2), canvas.height().div_ceil(2)).expect("it is smaller than a size");
+        sizes.push((Sizing::overview(first, canvas), canvas));
     }
 
     let begun = AtomicUsize::new(1);

@@ -2,7 +2,7 @@
 
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{Class, ClassPicture};
-use crate::formats::{self, Paint};
+use crate::formats::{self, Crs, Paint};
 use crate::measure::similarity::Overlap;
 use crate::outline::{Outlines, Partition, Projection, Rows, TraceError};
 use crate::pipeline::attempt::topology_lost;
@@ -13,7 +13,7 @@ use crate::pipeline::report::Reported;
 use crate::pipeline::shrink::{Judged, Outcome, Similarity};
 use crate::pipeline::source::{Binary, Classes, Source};
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Placement, Result};
-use crate::raster::{Affine, Bitmap};
+use crate::raster::{Affine, Bitmap, Size};
 use crate::samples::{Anchor, Georeference};
 use crate::topology::Picture;
 
@@ -35,8 +35,8 @@ pub(crate) trait Traced: Drawn + Reported {
 /// What the written numbers mean.
 struct Coordinates {
     projection: Projection,
-    /// Given if they are those of a map, with the name of its system if that has one.
-    crs: Option<Option<String>>,
+    /// Given if they are those of a map.
+    crs: Option<Crs>,
     warnings: Vec<Advice>,
 }
 
@@ -56,17 +56,26 @@ impl Coordinates {
     fn or_of_map<K: Traced>(mut self, source: &Source<K>) -> Self {
         let doubt = |detail| Advice::new("crs_unknown", detail, Vec::new());
         let Some(Georeference { anchor, keys }) = source.georeference(Affine::shift([0.0; 2])) else { return self };
+        let crs = Crs::of(&keys);
+        let size = source.frame.size();
         if let Anchor::Transform(to_map) = anchor
-            && let Some(projection) = Projection::new(source.frame.size(), to_map, MAX_ERROR_ON_MAP)
+            && let to_map = if crs == Crs::Standard { within_one_turn(to_map, size) } else { to_map }
+            && let Some(projection) = Projection::new(size, to_map, MAX_ERROR_ON_MAP)
         {
-            let name = formats::crs_name(&keys);
             let unnamed = "the coordinates are the map's, but its system has no name here; assign that of the source";
-            let warnings = Vec::from_iter(name.is_none().then(|| doubt(unnamed)));
-            return Self { projection, crs: Some(name), warnings };
+            let warnings = Vec::from_iter((crs == Crs::Unknown).then(|| doubt(unnamed)));
+            return Self { projection, crs: Some(crs), warnings };
         }
         self.warnings.push(doubt("the map has no usable transform, so the coordinates are pixels; warp it first"));
         self
     }
+}
+
+/// Some maps count longitude from 0 to 360. This moves one whose middle lies beyond 180 degrees by whole turns.
+fn within_one_turn(to_map: Affine, size: Size) -> Affine {
+    let [middle, _] = to_map.apply([size.width(), size.height()].map(|side| f64::from(side) / 2.0));
+    let turns = if middle.abs() > 180.0 { (middle / 360.0).round() } else { 0.0 };
+    to_map.then(Affine::shift([-360.0 * turns, 0.0]))
 }
 
 /// Outlines that have passed both checks: as shapes, and drawn again at the source's size.
@@ -104,7 +113,7 @@ pub(crate) fn make<K: Traced>(source: &Source<K>, plan: Vector<K::Style>, contex
         }
         VectorFormat::GeoJson => {
             let name = |class| K::class(&source.meaning, class).unwrap_or(Class::from_integer(class.into()));
-            (formats::encode_geojson(&outlines, crs.as_ref().map(Option::as_deref), name, budget)?, Format::Geojson)
+            (formats::encode_geojson(&outlines, crs.as_ref(), name, budget)?, Format::Geojson)
         }
     };
     outcome.similarity = context.wants_report.then(|| K::similarity(&source.picture, &outcome.picture)).flatten();

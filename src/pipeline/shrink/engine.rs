@@ -26,14 +26,19 @@ pub(crate) trait Engine: PictureKind {
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError>;
 
+    /// A picture at a size with no shorter side, with straight edges in place of its staircases.
+    fn straighten(picture: &Self::Picture, size: Size, budget: &Budget) -> Result<Self::Picture, Interrupted>;
+
     /// A verified picture of a size with no shorter side, if there is one that looks better than repeated pixels.
     fn enlarge(
-        source: &Source<Self>,
-        shrinking: Shrinking,
-        size: Size,
-        budget: &Budget,
-        context: &Context,
-    ) -> Result<Option<Outcome<Self>>, Interrupted>;
+        _: &Source<Self>,
+        _: Shrinking,
+        _: Size,
+        _: &Budget,
+        _: &Context,
+    ) -> Result<Option<Outcome<Self>>, Interrupted> {
+        Ok(None)
+    }
 
     /// If not, something changed for certain. Equal counts prove nothing.
     fn has_equal_counts(source: &Self::Picture, result: &Self::Picture) -> bool;

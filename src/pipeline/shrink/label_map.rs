@@ -47,23 +47,8 @@ impl Engine for Classes {
         Ok(Outcome { cut_short, ..Outcome::new(shrinking.method.name(), size, picture) })
     }
 
-    /// Only on a base, since anywhere else a program may count on the shares of the classes.
-    fn enlarge(
-        source: &Source<Self>,
-        shrinking: Shrinking,
-        size: Size,
-        budget: &Budget,
-        context: &Context,
-    ) -> Result<Option<Outcome<Self>>, Interrupted> {
-        if !shrinking.is_on_base {
-            return Ok(None);
-        }
-        let source = &source.picture;
-        let picture = source.sibling(straighten(source, size, budget)?, budget)?;
-        context.lap("method");
-        let verdict = Self::verify(source, &picture, None, budget)?;
-        context.lap("verify");
-        Ok(verdict.preserved.then(|| Outcome::new(shrinking.method.name(), size, picture).with_verdict(verdict)))
+    fn straighten(picture: &ClassPicture, size: Size, budget: &Budget) -> Result<ClassPicture, Interrupted> {
+        picture.sibling(straighten(picture, size, budget)?, budget)
     }
 
     fn has_equal_counts(source: &ClassPicture, result: &ClassPicture) -> bool {

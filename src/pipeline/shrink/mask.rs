@@ -71,6 +71,10 @@ impl Engine for Binary {
         Ok(Outcome { tuning: Some(tuning), similarity, solver, gave_up_exactness, hints, cut_short, ..outcome })
     }
 
+    fn straighten(picture: &Picture, size: Size, budget: &Budget) -> Result<Picture, Interrupted> {
+        Picture::new(enlarge::straighten(picture, size, budget)?, picture.connectivity(), budget)
+    }
+
     /// A small source that `contain`, `cover` or a base enlarges, with straight edges in place of its staircases.
     fn enlarge(
         source: &Source<Self>,
@@ -80,11 +84,11 @@ impl Engine for Binary {
         context: &Context,
     ) -> Result<Option<Outcome<Self>>, Interrupted> {
         let source = &source.picture;
-        let keeps_proportions = matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..));
+        let keeps_proportions = matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..) | Sizing::Placed(_));
         if !(options.is_on_base || keeps_proportions && !enlarge::is_meant_to_be_square(source, budget)?) {
             return Ok(None);
         }
-        let picture = Picture::new(enlarge::straighten(source, size, budget)?, source.connectivity(), budget)?;
+        let picture = Self::straighten(source, size, budget)?;
         context.lap("method");
         let (verdict, similarity) =
             (Self::verify(source, &picture, None, budget)?, similarity_of_enlarged(source, &picture, context)?);

@@ -6,7 +6,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::methods::MethodError;
 use crate::pipeline::options::{Method, Named, OnLoss, Shrinking};
 use crate::pipeline::source::Source;
-use crate::pipeline::{Advice, Context};
+use crate::pipeline::{Advice, Context, Placement};
 use crate::raster::Size;
 
 /// The share of the time for a method that may end with no picture, when `auto` has to make one after it.
@@ -52,7 +52,19 @@ fn verified<K: Engine>(
     budget: &Budget,
     context: &Context,
 ) -> Result<Outcome<K>, MethodError> {
-    let outcome = K::reduce(source, shrinking, size, budget, context)?;
+    let cells = size.clamped(source.frame.size());
+    let outcome = if shrinking.is_on_base && shrinking.is_balanced() && cells != size {
+        // A side that shrinks is decided first, and the staircases of one that grows are straightened afterwards.
+        let small = K::reduce(source, shrinking, cells, budget, context)?;
+        Outcome {
+            picture: K::straighten(&small.picture, size, budget)?,
+            size,
+            placement: Placement::unpadded(size),
+            ..small
+        }
+    } else {
+        K::reduce(source, shrinking, size, budget, context)?
+    };
     let may_be_exact = K::has_equal_counts(&source.picture, &outcome.picture);
     let verdict = may_be_exact.then(|| K::verify(&source.picture, &outcome.picture, Some(shrinking.tuning), budget));
     let outcome = outcome.with_verdict(verdict.transpose()?.unwrap_or_default());

@@ -37,7 +37,10 @@ pub(super) fn layer(origins: &[String]) -> Result<CorsLayer, String> {
         .allow_origin(allowed)
         .allow_methods([Method::GET, Method::HEAD, Method::POST])
         .allow_headers(ALLOWED_HEADERS.map(HeaderName::from_static))
-        .expose_headers(ours.chain([header::ETAG, header::RETRY_AFTER]).collect::<Vec<_>>())
+        .expose_headers(
+            ours.chain([header::ETAG, header::RETRY_AFTER, header::ACCEPT_RANGES, header::CONTENT_RANGE])
+                .collect::<Vec<_>>(),
+        )
         // Every needless name in Vary splits a CDN's cache.
         .vary(Vec::from_iter((!for_all && !origins.is_empty()).then_some(header::ORIGIN)))
         .max_age(Duration::from_secs(3600)))

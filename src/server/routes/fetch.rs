@@ -11,8 +11,8 @@ use axum::http::{HeaderMap, HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_encode;
 
-use super::freshness;
 use super::responses::{ShrinkErrors, SourceErrors, WorkErrors};
+use super::{freshness, ranges};
 use crate::pipeline::{Error, InfoReport, Operation, PictureReport};
 use crate::server::parameters::{self, Channel, Vary};
 use crate::server::problem::Problem;
@@ -38,6 +38,7 @@ const TAG_LENGTH: usize = 16;
             ("ETag" = String, description = "Changes with the image's content, the parameters and the engine's version."),
             ("Expires" = String, description = "When the `max-age` runs out."),
         )),
+        (status = PARTIAL_CONTENT, description = "The bytes that `Range` asks for", headers(("Content-Range" = String))),
         (status = NOT_MODIFIED, description = "The client's copy is current", headers(("ETag" = String))),
         WorkErrors, SourceErrors, ShrinkErrors,
     ),
@@ -62,6 +63,7 @@ pub(super) async fn fetch_thumbnail(
     ),
     responses(
         (status = OK, description = "The report", body = InfoReport, headers(("ETag" = String), ("Expires" = String))),
+        (status = PARTIAL_CONTENT, description = "The bytes that `Range` asks for", headers(("Content-Range" = String))),
         (status = NOT_MODIFIED, description = "The client's copy is current", headers(("ETag" = String))),
         WorkErrors, SourceErrors,
     ),
@@ -72,6 +74,7 @@ pub(super) async fn fetch_info(State(app): State<Arc<App>>, uri: Uri, headers: H
 
 async fn answer(app: &Arc<App>, operation: Operation, uri: &Uri, headers: &HeaderMap) -> Result<Response, Problem> {
     let (config, sent) = (&app.config, parameters::query_parameters(uri.query()));
+    parameters::log_preset(config, &sent);
     let mut pairs = sent.clone();
     let expiry = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;
     let channel = if config.auth.signing_keys.is_empty() { Channel::OpenUrl } else { Channel::SignedUrl };
@@ -105,7 +108,7 @@ async fn answer(app: &Arc<App>, operation: Operation, uri: &Uri, headers: &Heade
     }
     response.headers_mut().extend(HeaderValue::try_from(tag).ok().map(|tag| (header::ETAG, tag)));
     response.headers_mut().extend(freshness::headers(&config.cache.control, expiry));
-    Ok(response)
+    if response.status() == StatusCode::OK { ranges::part(headers, response).await } else { Ok(response) }
 }
 
 /// Takes `base` out of the parameters, and gives its path as it would stand in a URL.

@@ -7,6 +7,7 @@ mod freshness;
 mod health;
 mod pages;
 mod post;
+mod ranges;
 mod responses;
 mod router;
 

@@ -122,6 +122,7 @@ async fn process(app: &Arc<App>, operation: Operation, head: &Parts, upload: Upl
         pairs.push(("operator".into(), operator.into()));
     }
     let arrival = upload.split(app, &mut pairs).await?;
+    parameters::log_preset(&app.config, &pairs);
     if operation == Operation::Thumbnail {
         parameters::check_presets_only(&app.config, operation, &pairs, Channel::Upload)?;
     }

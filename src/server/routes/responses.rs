@@ -27,7 +27,7 @@ error_groups! {
     /// Of a POST.
     UploadErrors: Unauthorized, UploadTimeout;
     /// Of a GET from a source.
-    SourceErrors: BadSignature, NotFound, SourceFailed;
+    SourceErrors: BadSignature, NotFound, BadRange, SourceFailed;
     /// Of an operation that shrinks.
     ShrinkErrors: Infeasible, TopologyLost;
     /// Of an operation that enlarges or turns.

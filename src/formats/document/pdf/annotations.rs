@@ -8,9 +8,10 @@ use hayro::hayro_interpret::util::RectExt;
 use hayro::hayro_syntax::Pdf;
 use hayro::hayro_syntax::object::{self, Array, Dict, Name, Object, Stream};
 use hayro::hayro_syntax::page::{Page, Rotation};
-use hayro::kurbo::{Affine, Rect};
+use kurbo::{Affine, Rect};
 
-use super::appearance::{Appearance, appearance, is_empty_text_field};
+use super::appearance::{Appearance, appearance};
+use super::field::Field;
 use super::layers::Layers;
 use super::objects::{catalog, resolved};
 use super::update::{Update, reference};
@@ -44,7 +45,7 @@ fn with_new_list(pdf: Pdf, index: usize) -> Result<Annotated> {
     let mut list = List {
         page,
         layers: Layers::of(&pdf),
-        has_stale_fields: form.get("NeedAppearances").unwrap_or(false),
+        form,
         update: Update::default(),
         entries: String::new(),
         is_incomplete: false,
@@ -58,7 +59,7 @@ fn with_new_list(pdf: Pdf, index: usize) -> Result<Annotated> {
     }
     let List { mut update, entries, is_incomplete, .. } = list;
     let updated = update
-        .extend(page.raw(), &format!("/Annots[{entries}]"))
+        .set(page.raw(), "/Annots", &format!("[{entries}]"))
         .and_then(|()| Pdf::new(update.applied_to(pdf.data().as_ref())).ok());
     // The update of a damaged file may not take effect, so the page is read again.
     let has_list = |updated: &Pdf| {
@@ -79,16 +80,15 @@ fn refusal(what: &str) -> ImageError {
 struct List<'a> {
     page: &'a Page<'a>,
     layers: Layers<'a>,
-    /// Whether the document says that the appearance streams of its form fields are out of date.
-    has_stale_fields: bool,
+    form: Dict<'a>,
     update: Update,
     /// Their dictionaries, one after the other.
     entries: String,
     is_incomplete: bool,
 }
 
-impl List<'_> {
-    fn add(&mut self, annotation: &Dict<'_>, flags: u32) -> Result<()> {
+impl<'a> List<'a> {
+    fn add(&mut self, annotation: &Dict<'a>, flags: u32) -> Result<()> {
         let Some(rect) = annotation.get::<object::Rect>("Rect").map(|rect| rect.to_kurbo().abs()) else {
             return Ok(());
         };
@@ -97,19 +97,24 @@ impl List<'_> {
         let turn = turn.map(|degrees| Affine::rotate_about(degrees.to_radians(), (rect.x0, rect.y1)));
         let subtype = annotation.get::<Name<'_>>("Subtype");
         let subtype = subtype.as_ref().map_or("", Name::as_str);
-        let is_stale = subtype == "Widget" && self.has_stale_fields;
-        // The stream of a field that has been emptied may still show its text.
-        let stream = appearance_stream(annotation).filter(|_| !(is_stale && is_empty_text_field(annotation)));
+        let form = self.form.clone();
+        let field = Field { annotation, form: &form };
+        // A document can say that the streams of its fields are out of date, and they may then show an earlier value.
+        let is_stale = subtype == "Widget" && form.get("NeedAppearances").unwrap_or(false);
+        let stream = appearance_stream(annotation);
+        let needs_text = stream.is_none() || (is_stale && field.shows_typed_text());
+        let made = (is_stale || stream.is_none()).then(|| appearance(field, subtype, rect, needs_text));
+        let is_replaced = needs_text && matches!(made, Some(Some(Appearance { is_incomplete: false, .. })));
+        let stream = stream.filter(|_| !is_replaced);
 
         let mut obstacle = None;
-        if stream.is_none() || is_stale {
-            match appearance(annotation, subtype, rect) {
-                Some(made) => {
-                    self.is_incomplete |= made.is_incomplete && stream.is_none();
-                    self.add_from_entries(&made, turn);
-                }
-                None => obstacle = Some(format!("a {} without an appearance", subtype.to_lowercase())),
+        match made {
+            Some(Some(made)) => {
+                self.is_incomplete |= made.is_incomplete;
+                self.add_from_entries(&made, turn);
             }
+            Some(None) => obstacle = Some(format!("a {} without an appearance", subtype.to_lowercase())),
+            None => {}
         }
         if stream.is_some_and(|stream| self.add_from_stream(&stream, rect, turn).is_none()) {
             obstacle = Some("an annotation whose appearance is damaged".into());

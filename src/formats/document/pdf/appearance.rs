@@ -1,7 +1,9 @@
 //! The look of an annotation that has no appearance stream, made from its entries as Poppler makes it.
 
-use hayro::hayro_syntax::object::{Array, Dict, Name, Object};
-use hayro::kurbo::{Affine, BezPath, Circle, Ellipse, PathEl, Point, Rect, Shape, Vec2};
+use hayro::hayro_syntax::object::{Array, Dict, Name};
+use kurbo::{Affine, BezPath, Circle, Ellipse, PathEl, Point, Rect, Shape, Vec2};
+
+use super::field::Field;
 
 /// How far a curve that stands for an ellipse may stray from it, in points.
 const TOLERANCE: f64 = 0.01;
@@ -21,7 +23,8 @@ pub(super) struct Appearance {
 }
 
 /// `None` for an annotation that covers its rectangle with something that cannot be drawn here.
-pub(super) fn appearance(annotation: &Dict<'_>, subtype: &str, rect: Rect) -> Option<Appearance> {
+pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_text: bool) -> Option<Appearance> {
+    let annotation = field.annotation;
     let width = border_width(annotation);
     let pen = Pen { colour: colour(annotation, "C"), width: width.unwrap_or(1.0) };
     let interior = colour(annotation, "IC");
@@ -30,7 +33,7 @@ pub(super) fn appearance(annotation: &Dict<'_>, subtype: &str, rect: Rect) -> Op
     let quads = points("QuadPoints");
     let quads = quads.as_chunks::<8>().0.iter().map(|quad| corners(quad).collect::<Vec<_>>());
     let thin_pen = Pen { width: 1.0, ..pen.clone() };
-    let content = match subtype {
+    let mut content = match subtype {
         "Square" => paint(&inside_border.to_path(TOLERANCE), interior, &pen),
         "Circle" => paint(&closed(Ellipse::from_rect(inside_border).to_path(TOLERANCE)), interior, &pen),
         "Polygon" => paint(&closed(polyline(corners(&points("Vertices")))), interior, &pen),
@@ -47,9 +50,7 @@ pub(super) fn appearance(annotation: &Dict<'_>, subtype: &str, rect: Rect) -> Op
             quads.map(|quad| paint(&middle(quad), None, &thin_pen)).collect()
         }
         "Link" if width.is_some() => paint(&rect.to_path(TOLERANCE), None, &pen),
-        "FreeText" => {
-            paint(&inside_border.to_path(TOLERANCE), pen.colour, &Pen { colour: text_colour(annotation), ..pen })
-        }
+        "FreeText" => paint(&inside_border.to_path(TOLERANCE), pen.colour, &Pen { colour: text_colour(field), ..pen }),
         // A plain tile covers what the icon would.
         "Text" | "FileAttachment" | "Sound" => {
             let tile =
@@ -65,25 +66,21 @@ pub(super) fn appearance(annotation: &Dict<'_>, subtype: &str, rect: Rect) -> Op
         "Stamp" => return None,
         _ => String::new(),
     };
-    let is_incomplete = match subtype {
-        "FreeText" => has_text(annotation, "Contents"),
-        "Widget" => of_field(annotation, |field| has_text(field, "V")),
-        "Text" | "FileAttachment" | "Sound" => true,
-        _ => false,
-    };
+    let mut is_incomplete = matches!(subtype, "Text" | "FileAttachment" | "Sound");
+    if needs_text && matches!(subtype, "FreeText" | "Widget") {
+        let inside = rect.inset(-width.unwrap_or(0.0));
+        match field.lettering(subtype == "Widget", inside) {
+            Some(letters) if letters.is_empty() => {}
+            Some(letters) => {
+                let clip = format!("{} {} {} {} re W n ", inside.x0, inside.y0, inside.width(), inside.height());
+                content += &(clip + &paint(&letters, text_colour(field).or(black()), &NO_PEN));
+            }
+            None => is_incomplete = true,
+        }
+    }
     let opacity = annotation.get::<f64>("CA").unwrap_or(1.0);
     let blend = if subtype == "Highlight" { "Multiply" } else { "Normal" };
     Some(Appearance { content, state: format!("/CA {opacity}/ca {opacity}/BM/{blend}"), is_incomplete })
-}
-
-pub(super) fn is_empty_text_field(widget: &Dict<'_>) -> bool {
-    let is_text = of_field(widget, |field| field.get::<Name<'_>>("FT").is_some_and(|kind| kind.as_str() == "Tx"));
-    is_text && !of_field(widget, |field| has_text(field, "V"))
-}
-
-/// The entries of a form field are those of its widget, or of that widget's parent.
-fn of_field(widget: &Dict<'_>, test: impl Fn(&Dict<'_>) -> bool) -> bool {
-    test(widget) || widget.get("Parent").is_some_and(|parent| test(&parent))
 }
 
 /// One gray level, or red, green and blue, or four inks. Any other number of values is drawn black.
@@ -107,15 +104,8 @@ fn colour(dict: &Dict<'_>, key: &str) -> Option<Colour> {
 }
 
 /// The last colour among the operators that set the style of an annotation's text.
-fn text_colour(annotation: &Dict<'_>) -> Option<Colour> {
-    let style = annotation.get::<Object<'_>>("DA")?.into_string()?;
-    let words = Vec::from_iter(str::from_utf8(style.as_bytes()).ok()?.split_ascii_whitespace());
-    let operands = (0..words.len()).rev().find_map(|at| match words[at] {
-        "g" => words.get(at.checked_sub(1)?..at),
-        "rg" => words.get(at.checked_sub(3)?..at),
-        "k" => words.get(at.checked_sub(4)?..at),
-        _ => None,
-    })?;
+fn text_colour(field: Field<'_, '_>) -> Option<Colour> {
+    let operands = field.operands(&[("g", 1), ("rg", 3), ("k", 4)])?;
     operands.iter().map(|word| word.parse().ok().filter(|level: &f64| level.is_finite())).collect()
 }
 
@@ -124,10 +114,6 @@ fn border_width(annotation: &Dict<'_>) -> Option<f64> {
         Some(style) => style.get("W").or(Some(1.0)),
         None => annotation.get::<Array<'_>>("Border")?.iter::<f64>().nth(2),
     }
-}
-
-fn has_text(dict: &Dict<'_>, key: &str) -> bool {
-    dict.get(key).and_then(Object::into_string).is_some_and(|text| !text.as_bytes().is_empty())
 }
 
 fn corners(numbers: &[f64]) -> impl Iterator<Item = Point> {

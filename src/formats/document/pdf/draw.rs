@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hayro::hayro_interpret::font::FontQuery;
+use hayro::hayro_interpret::font::{FontData, FontQuery, StandardFont};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
 use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
 use hayro::vello_cpu::color::palette::css::WHITE;
@@ -11,16 +11,20 @@ use hayro::{PixmapSettings, RenderCache, RenderSettings};
 
 use super::annotations::{self, Annotated};
 use super::objects::leads_to;
-use super::scan;
-use super::survey::Survey;
+use super::survey::{Survey, streams_of, units_per_inch};
+use super::{damage, scan};
 use crate::formats::document::Order;
+use crate::formats::document::detect::start_of_pdf;
 use crate::formats::document::draw::compacted;
+use crate::formats::document::fonts::Face;
 use crate::formats::sheet::{Header, Origin};
 use crate::samples::{Drawn, ImageError, Result};
 
-/// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. hayro draws every stroke at
-/// least one pixel wide, so anything under a half leaves no gap in one.
-const COVERAGE: u8 = 112;
+/// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. A line of one pixel covers at least
+/// half of some pixel all along, so anything under a half leaves no gap in it. A thinner line lowers this in proportion.
+const COVERAGE: f64 = 112.0;
+/// With less, the rounding of the coverage leaves gaps.
+const LEAST_COVERAGE: f64 = 1.0;
 
 /// What went wrong while a page was interpreted.
 #[derive(Clone, Copy, Default)]
@@ -44,10 +48,12 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     let settings = settings(&faults);
     // An image is decoded whole, however small it is drawn.
     let mut too_large = None;
-    let Survey { paper, lone_image, .. } = Survey::of(page, &settings, &mut |_, image| {
-        too_large =
-            too_large.or(Some([image.width(), image.height()].map(u64::from)).filter(|&sides| !is_allowed(sides)));
-    });
+    let Survey { paper, lone_image, has_images, lacks_font, thinnest, .. } =
+        Survey::of(page, &settings, &mut |_, image| {
+            let mut sides = streams_of(image).map(|stream| damage::sides_of(&stream).map(u64::from));
+            too_large = too_large.or(sides.find(|&sides| !is_allowed(sides)));
+        });
+    let lacks_object = damage::lacks_object(page)?;
     if let Some(sides) = too_large {
         return Ok((Header { sides, ..header }, Vec::new()));
     }
@@ -70,16 +76,27 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
         }
     }
 
+    let mut has_short_image = false;
+    if has_images {
+        Survey::of(page, &settings, &mut |_, image| {
+            has_short_image |= streams_of(image).any(|stream| damage::is_short(&stream))
+        });
+    }
+    if has_short_image {
+        return Err(ImageError::corrupt("PDF", "an image on the page is cut short"));
+    }
+
     let own_dpi = lone_image.map(|lone| {
         let [a, b, c, d, ..] = lone.transform.as_coeffs();
-        72.0 / a.hypot(b).min(c.hypot(d))
+        lone.mask_fineness * units_per_inch(page) / a.hypot(b).min(c.hypot(d))
     });
     let resolution = paper.resolution(own_dpi, order)?;
     header.sides = resolution.sides;
     if !is_allowed(header.sides) {
         return Ok((header, Vec::new()));
     }
-    let aliasing_threshold = (!order.is_soft).then_some(COVERAGE);
+    let coverage = COVERAGE * thinnest.pixels(resolution.scale[0].min(resolution.scale[1]));
+    let aliasing_threshold = (!order.is_soft).then_some(coverage.max(LEAST_COVERAGE) as u8);
     let rendering =
         RenderSettings { aliasing_threshold, hinting: false, glyph_caching: order.is_soft, ..Default::default() };
     // hayro rounds the sides down, so they must not come out a trifle short.
@@ -95,14 +112,30 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     if faults.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
-    let drawn = Drawn { lacks_font: faults.font, lacks_annotation: is_incomplete, ..resolution.drawn() };
-    Ok(compacted(header, drawn, pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied)))
+    let lacks = Drawn {
+        lacks_font: faults.font || lacks_font,
+        lacks_object,
+        lacks_annotation: is_incomplete,
+        loses_lines: coverage < LEAST_COVERAGE,
+        ..Drawn::default()
+    };
+    let mut pixels = pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied);
+    // Paper is opaque, but the rounding in a blend can leave a pixel a trifle short of that.
+    for pixel in pixels.as_chunks_mut::<4>().0 {
+        let transparency = !pixel[3];
+        *pixel = pixel.map(|sample| sample.saturating_add(transparency));
+    }
+    Ok(compacted(header, resolution.drawn(lacks), pixels))
 }
 
+/// Reads a file without any stray text before and after it.
 fn load(file: &[u8]) -> Result<Pdf> {
-    // hayro mends a file that was cut short, and would draw a part of the page.
-    let last = |mark: &[u8]| file.windows(mark.len()).rposition(|bytes| bytes == mark);
-    if last(b"%%EOF") <= last(b" obj") {
+    const END: &[u8] = b"%%EOF";
+    let file = &file[start_of_pdf(file).unwrap_or(0)..];
+    let end = memchr::memmem::rfind(file, END).ok_or_else(|| ImageError::truncated("PDF"))?;
+    let (file, after) = file.split_at(end + END.len());
+    // An object after the last end mark is an update that was cut short. hayro would mend it, and draw a part of the page.
+    if after.windows(5).any(|bytes| bytes[0].is_ascii_digit() && bytes.ends_with(b" obj")) {
         return Err(ImageError::truncated("PDF"));
     }
     Pdf::new(file.to_vec()).map_err(|error| match error {
@@ -117,20 +150,29 @@ fn load(file: &[u8]) -> Result<Pdf> {
 }
 
 fn settings(faults: &Arc<Mutex<Faults>>) -> InterpreterSettings {
-    let (for_fonts, for_warnings, usual) = (Arc::clone(faults), Arc::clone(faults), InterpreterSettings::default());
-    let standard_font = Arc::clone(&usual.font_resolver);
+    let for_fonts = Arc::clone(faults);
+    let for_warnings = Arc::clone(faults);
     InterpreterSettings {
-        // The standard fonts stand in for any that is not embedded, but they have only Latin letters.
         font_resolver: Arc::new(move |query| {
+            // The codes of a composite font mean nothing in any other.
             let is_composite = matches!(query, FontQuery::Fallback(font) if font.character_collection.is_some());
             for_fonts.lock().unwrap_or_else(PoisonError::into_inner).font |= is_composite;
-            standard_font(query)
+            Some(stand_in(match query {
+                FontQuery::Standard(font) => *font,
+                FontQuery::Fallback(font) => font.pick_standard_font(),
+            }))
         }),
         warning_sink: Arc::new(move |warning| {
             let mut faults = for_warnings.lock().unwrap_or_else(PoisonError::into_inner);
             faults.font |= matches!(warning, InterpreterWarning::UnsupportedFont);
             faults.image |= matches!(warning, InterpreterWarning::ImageDecodeFailure);
         }),
-        ..usual
+        ..InterpreterSettings::default()
     }
+}
+
+/// The file and the index of a font for one that is not embedded. hayro's own have only Western letters, so they serve only
+/// for symbols.
+fn stand_in(font: StandardFont) -> (FontData, u32) {
+    Face::named(font.postscript_name()).map_or_else(|| font.get_font_data(), |face| (Arc::new(face.file()), 0))
 }

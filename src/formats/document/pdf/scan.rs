@@ -5,6 +5,7 @@ use hayro::hayro_syntax::Filter;
 use hayro::hayro_syntax::object::stream::ImageDecodeParams;
 use hayro::hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
+use super::damage::is_cut_jpeg;
 use super::survey::LoneImage;
 use crate::formats::sheet::Header;
 use crate::samples::Orientation;
@@ -18,7 +19,8 @@ pub(super) fn has_mask(image: &Stream<'_>) -> bool {
     ["SMask", "Mask", "SMaskInData"].iter().any(|key| image.dict().contains_key(key.as_bytes()))
 }
 
-/// `None` if the samples are not gray, RGB or a palette of these, or if they do not show as they are stored.
+/// `None` if the samples are not gray, RGB or a palette of these, or if they are cut short or do not show as they
+/// are stored.
 pub(super) fn read(image: &Image<'_, '_>, lone: LoneImage, page: Header) -> Option<(Header, Vec<u8>)> {
     let (stream, mut header) = match image {
         Image::Raster(raster) if !has_mask(raster.stream()) => {
@@ -29,6 +31,9 @@ pub(super) fn read(image: &Image<'_, '_>, lone: LoneImage, page: Header) -> Opti
         Image::Stencil(stencil) if is_black(image) => (stencil.stream(), Header { channels: 1, bits: 1, ..page }),
         _ => return None,
     };
+    if stream.filters()[..] == [Filter::DctDecode] && is_cut_jpeg(&stream.raw_data()) {
+        return None;
+    }
     let ranges = stream.dict().get::<Vec<f32>>(b"Decode".as_slice()).unwrap_or_default();
     let most = if header.palette.is_some() { ((1_u32 << header.bits.min(16)) - 1) as f32 } else { 1.0 };
     let are_all = |range: [f32; 2]| ranges.chunks(2).all(|given| given == range);

@@ -1,17 +1,30 @@
-//! A pass over a PDF page that draws nothing. It finds the thin shapes, and whether the page is only one image.
+//! A pass over a PDF page that draws nothing. It finds the thin shapes, the missing glyphs, and whether the page is only one image.
 
-use hayro::hayro_interpret::font::GlyphRun;
+use hayro::hayro_interpret::font::{Glyph, GlyphRun};
+use hayro::hayro_interpret::hayro_cmap::BfString;
 use hayro::hayro_interpret::util::TransformExt;
 use hayro::hayro_interpret::{
-    BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps, InterpreterCache,
+    BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, FillRule, Image, ImageDrawProps, InterpreterCache,
     InterpreterSettings, SoftMask, interpret_page,
 };
+use hayro::hayro_syntax::object::Stream;
 use hayro::hayro_syntax::page::Page;
-use hayro::kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
+use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
 
+use super::damage::sides_of;
+use crate::formats::document::lines::magnifications;
 use crate::formats::document::resolution::Paper;
 
 const POINTS_PER_INCH: f64 = 72.0;
+/// Text looks wrong where one of its letters is stretched by this factor more than another.
+const MAX_DISTORTION: f64 = 1.4;
+/// That does not show in a letter whose advance is less than this, in thousandths of the font's size.
+const WIDE_LETTER: f32 = 500.0;
+
+/// A page can make its unit a multiple of the point, to be larger than 200 inches.
+pub(super) fn units_per_inch(page: &Page<'_>) -> f64 {
+    POINTS_PER_INCH / page.raw().get::<f64>("UserUnit").filter(|&unit| unit > 0.0).unwrap_or(1.0)
+}
 
 /// An image that is all there is to see.
 #[derive(Clone, Copy)]
@@ -21,8 +34,26 @@ pub(super) struct LoneImage {
     pub(super) sides: [u32; 2],
     /// From its pixels to the upright page.
     pub(super) transform: Affine,
+    /// How many times finer its mask is, if it has a finer one.
+    pub(super) mask_fineness: f64,
     /// Whether it shows whole and as it is, and fills the page.
     pub(super) is_page: bool,
+}
+
+/// The lines that may be thinner than a pixel. hayro widens a stroke to one, but only in the direction in which it is widest.
+pub(super) struct Thinnest {
+    /// The width of the thinnest line that is a filled shape.
+    fill: f64,
+    /// Of each stroke that its matrix squeezes: its least width, and that over its greatest.
+    squeezed_strokes: Vec<[f64; 2]>,
+}
+
+impl Thinnest {
+    /// The width of the thinnest of all, and no more than one, at so many pixels to a unit of the page.
+    pub(super) fn pixels(&self, scale: f64) -> f64 {
+        let strokes = self.squeezed_strokes.iter().map(|&[width, share]| (width * scale).max(share));
+        strokes.fold((self.fill * scale).min(1.0), f64::min)
+    }
 }
 
 /// Is handed each image with its number.
@@ -31,6 +62,10 @@ pub(super) type Visit<'v> = &'v mut dyn FnMut(usize, &Image<'_, '_>);
 pub(super) struct Survey<'v> {
     pub(super) paper: Paper,
     pub(super) lone_image: Option<LoneImage>,
+    /// Whether a font that stands in for another lacks a character, or is far from the other's widths.
+    pub(super) lacks_font: bool,
+    pub(super) has_images: bool,
+    pub(super) thinnest: Thinnest,
     page: Rect,
     is_blank: bool,
     images: usize,
@@ -46,8 +81,11 @@ impl<'v> Survey<'v> {
         let (frame, cache) = (Rect::new(0.0, 0.0, width.into(), height.into()), InterpreterCache::new());
         let upright = page.initial_transform(true).to_kurbo();
         let mut survey = Self {
-            paper: Paper::new([width, height], POINTS_PER_INCH),
+            paper: Paper::new([width, height], units_per_inch(page)),
             lone_image: None,
+            lacks_font: false,
+            has_images: false,
+            thinnest: Thinnest { fill: f64::INFINITY, squeezed_strokes: Vec::new() },
             page: frame,
             is_blank: true,
             images: 0,
@@ -76,25 +114,30 @@ impl<'a> Device<'a> for Survey<'_> {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         self.mark(mode);
         if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {
-            self.paper.note_stroke(f64::from(stroke.line_width.abs()) * props.transform.determinant().abs().sqrt());
-        }
-        if !matches!(mode, DrawMode::Fill(_)) {
-            return;
-        }
-        for shape in path.elements().chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_))) {
-            if !shape.iter().any(|element| matches!(element, PathEl::QuadTo(..) | PathEl::CurveTo(..))) {
-                let corners = shape.iter().filter_map(PathEl::end_point).map(|point| props.transform * point);
-                self.paper.note(&Vec::from_iter(corners.map(|point| [point.x, point.y])));
+            let width = f64::from(stroke.line_width.abs());
+            let [least, most] = magnifications(props.transform);
+            self.paper.note_stroke(width * (least * most).sqrt());
+            if least > 0.0 && least < most {
+                self.thinnest.squeezed_strokes.push([width * least, least / most]);
             }
+        }
+        if let DrawMode::Fill(rule) = mode
+            && let Some(width) = self.paper.note_fill(path, props.transform, *rule == FillRule::EvenOdd)
+        {
+            self.thinnest.fill = self.thinnest.fill.min(width);
         }
     }
 
-    fn draw_glyph_run(&mut self, _: &GlyphRun<'_, 'a>, _: DrawProps<'a>, mode: &DrawMode) {
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, _: DrawProps<'a>, mode: &DrawMode) {
         self.mark(mode);
+        if !matches!(mode, DrawMode::Invisible) {
+            self.lacks_font |= run.glyphs().iter().any(|glyph| is_missing(glyph)) || is_distorted(run);
+        }
     }
 
     fn draw_image(&mut self, image: Image<'a, '_>, ImageDrawProps { transform, .. }: ImageDrawProps<'a>) {
         (self.visit)(self.images, &image);
+        self.has_images = true;
         let sides = [image.width(), image.height()];
         let area = transform.transform_rect_bbox(Rect::new(0.0, 0.0, sides[0].into(), sides[1].into()));
         let holds = |outer: Rect, inner: Rect| outer.inflate(self.margin(), self.margin()).contains_rect(inner);
@@ -102,8 +145,10 @@ impl<'a> Device<'a> for Survey<'_> {
         let is_page = is_plain && holds(area, self.page) && holds(self.page, area);
         // An opaque image hides what came before it, as it does the text of some OCR programs.
         let hides = is_page && matches!(&image, Image::Raster(raster) if !super::scan::has_mask(raster.stream()));
-        self.lone_image =
-            (self.is_blank || hides).then_some(LoneImage { number: self.images, sides, transform, is_page });
+        let mask_sides = streams_of(&image).nth(1).map_or(sides, |mask| sides_of(&mask));
+        let mask_fineness = (0..2).map(|axis| f64::from(mask_sides[axis]) / f64::from(sides[axis])).fold(1.0, f64::max);
+        let lone = LoneImage { number: self.images, sides, transform, mask_fineness, is_page };
+        self.lone_image = (self.is_blank || hides).then_some(lone);
         (self.is_blank, self.images) = (false, self.images + 1);
     }
 
@@ -112,7 +157,14 @@ impl<'a> Device<'a> for Survey<'_> {
         self.clips.push(!as_rectangle(&clip.path).is_some_and(|rect| rect.contains_rect(inner)));
     }
 
-    fn push_transparency_group(&mut self, opacity: f32, mask: Option<SoftMask<'a>>, blend_mode: BlendMode) {
+    fn push_transparency_group(
+        &mut self,
+        opacity: f32,
+        mask: Option<SoftMask<'a>>,
+        blend_mode: BlendMode,
+        _: bool,
+        _: bool,
+    ) {
         self.groups.push(opacity < 1.0 || mask.is_some() || blend_mode != BlendMode::Normal);
     }
 
@@ -123,6 +175,38 @@ impl<'a> Device<'a> for Survey<'_> {
     fn pop_transparency_group(&mut self) {
         self.groups.pop();
     }
+}
+
+/// That of an image, and then that of its mask, which may have another resolution.
+pub(super) fn streams_of<'a>(image: &'a Image<'_, '_>) -> impl Iterator<Item = Stream<'a>> {
+    let own: Stream<'a> = match image {
+        Image::Raster(raster) => raster.stream().clone(),
+        Image::Stencil(stencil) => stencil.stream().clone(),
+    };
+    let mask = own.dict().get("SMask").or_else(|| own.dict().get("Mask"));
+    [own].into_iter().chain(mask)
+}
+
+/// hayro stretches each glyph of a stand-in to the width that the file gives, so the glyphs of one run differ in their scale.
+fn is_distorted(run: &GlyphRun<'_, '_>) -> bool {
+    let is_wide =
+        |glyph: &Glyph<'_>| matches!(glyph, Glyph::Outline(outline) if outline.advance_width() >= Some(WIDE_LETTER));
+    let is_letter =
+        |glyph: &Glyph<'_>| matches!(glyph.as_unicode(), Some(BfString::Char(letter)) if letter.is_alphanumeric());
+    let letters = run.glyphs().iter().filter(|glyph| is_wide(glyph) && is_letter(glyph));
+    let scales = letters.map(|glyph| glyph.transform().determinant().abs());
+    scales.clone().fold(0.0, f64::max) > MAX_DISTORTION * scales.fold(f64::INFINITY, f64::min)
+}
+
+/// Whether a character that should leave a mark has no glyph in its font.
+fn is_missing(glyph: &Glyph<'_>) -> bool {
+    let Glyph::Outline(outline) = glyph else { return false };
+    let is_blank = || match glyph.as_unicode() {
+        Some(BfString::Char(letter)) => letter.is_whitespace() || letter.is_control(),
+        Some(_) => false,
+        None => glyph.char_code() <= u32::from(b' '),
+    };
+    outline.glyph_id().to_u32() == 0 && !is_blank()
 }
 
 /// The rectangle that a path is, if it only runs once around one. Any other path may have a hole or a notch.

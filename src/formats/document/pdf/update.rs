@@ -20,10 +20,9 @@ impl Update {
         reference(id)
     }
 
-    /// Gives a dictionary of the file further entries, which replace those of the same names. `None` if it is no object
-    /// of its own.
-    pub(super) fn extend(&mut self, dict: &Dict<'_>, entries: &str) -> Option<()> {
-        self.objects.push((dict.obj_id()?, extended(dict, entries)));
+    /// Sets an entry of a dictionary of the file. `None` if that is no object of its own.
+    pub(super) fn set(&mut self, dict: &Dict<'_>, key: &str, value: &str) -> Option<()> {
+        self.objects.push((dict.obj_id()?, with_entry(dict, key, value)));
         Some(())
     }
 
@@ -36,7 +35,7 @@ impl Update {
             updated.extend([format!("{obj_number} {gen_number} obj\n").as_bytes(), &object, b"\nendobj\n"].concat());
         }
         // If the file has no trailer to be found, neither has the update. hayro then searches both for their objects.
-        let trailer = last_trailer(file).map(|(offset, trailer)| extended(&trailer, &format!("/Prev {offset}")));
+        let trailer = last_trailer(file).map(|(offset, trailer)| with_entry(&trailer, "/Prev", &offset.to_string()));
         let end = format!("\nstartxref\n{}\n%%EOF\n", updated.len());
         updated.extend([table.as_bytes(), b"trailer\n", &trailer.unwrap_or_default(), end.as_bytes()].concat());
         updated
@@ -47,10 +46,15 @@ pub(super) fn reference(id: ObjectIdentifier) -> String {
     format!("{} {} R", id.obj_number, id.gen_number)
 }
 
-/// Of two entries with one name, hayro takes the later.
-fn extended(dict: &Dict<'_>, entries: &str) -> Vec<u8> {
-    let opening = dict.data().strip_suffix(b">>").unwrap_or(b"<<");
-    [opening, b"\n", entries.as_bytes(), b">>"].concat()
+/// It is not defined which of two entries with one key counts, so any earlier one gets a key that nothing reads.
+fn with_entry(dict: &Dict<'_>, key: &str, value: &str) -> Vec<u8> {
+    let mut text = dict.data().strip_suffix(b">>").unwrap_or(b"<<").to_vec();
+    for start in memchr::memmem::find_iter(dict.data(), key) {
+        if !dict.data().get(start + key.len()).is_some_and(u8::is_ascii_alphanumeric) {
+            text[start + 1] = b'_';
+        }
+    }
+    [text, format!("\n{key} {value}>>").into()].concat()
 }
 
 /// Where the newest cross-reference section begins, and its trailer, which is the first dictionary from there on.

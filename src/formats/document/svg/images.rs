@@ -1,0 +1,34 @@
+//! The images within an SVG. They are read as uploads are, whatever type the file gives for them.
+
+use std::sync::Arc;
+
+use resvg::usvg::ImageKind;
+
+use crate::budget::Budget;
+use crate::formats::signature;
+use crate::samples::{ColourImage, Conversion, DecodeOptions, Result, unflattened};
+
+/// A raster image, upright and in sRGB. resvg takes only files, so it is a PNG without compression.
+pub(super) fn raster(file: &[u8], max_pixels: u64) -> Result<ImageKind> {
+    let budget = Budget::unlimited();
+    let page = signature::open(file, &DecodeOptions::new(0, max_pixels))?;
+    let mut conversion = Conversion::new(&page, &budget)?;
+    // The owner of an SVG sees it in a browser.
+    if (page.colour_space)().is_none() {
+        conversion.assume_ideal_inks();
+    }
+    let image = ColourImage::read(&page, &mut conversion, &budget)?;
+    let size = image.size;
+    let mut pixels = image.pixels();
+    drop(image);
+    pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
+    conversion.finish(&mut pixels);
+
+    let mut plain = Vec::new();
+    let mut encoder = png::Encoder::new(&mut plain, size.width(), size.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::NoCompression);
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels.as_flattened()));
+    written.expect("writing a valid picture to memory cannot fail");
+    Ok(ImageKind::PNG(Arc::new(plain)))
+}

@@ -1,0 +1,145 @@
+//! The values of today's CSS, in the forms that resvg reads.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use color::Srgb;
+use cssparser::{Delimiter, ParseError, Parser, Token};
+use svgtypes::{Color, Length, Paint, Transform};
+
+use super::stylesheet::rest;
+
+const COLOUR_FUNCTIONS: [&str; 10] = ["rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color"];
+/// The size of the font that `rem` stands for, in pixels.
+const ROOT_FONT_SIZE: f32 = 16.0;
+/// Variables that refer to each other for longer than this are taken for a cycle.
+const MAX_SUBSTITUTIONS: usize = 256;
+
+/// What an element has inherited, or declares itself, that its values depend on.
+#[derive(Clone, Default)]
+pub(super) struct Environment {
+    pub(super) variables: HashMap<String, String>,
+    /// Whether its colour scheme is dark and nothing else.
+    pub(super) is_dark: bool,
+}
+
+impl Environment {
+    /// `None` if the value needs a variable that has none.
+    pub(super) fn resolve(&self, property: &str, value: &str) -> Option<String> {
+        let mut resolver = Resolver {
+            environment: self,
+            is_transform: property == "transform",
+            substitutions: 0,
+            text: String::new(),
+        };
+        resolver.write(&mut Parser::new(value)).ok()?;
+        Some(resolver.text.trim().to_owned())
+    }
+}
+
+struct Resolver<'a> {
+    environment: &'a Environment,
+    /// A transform of CSS has units, and one of SVG must have none.
+    is_transform: bool,
+    substitutions: usize,
+    text: String,
+}
+
+impl Resolver<'_> {
+    fn write(&mut self, input: &mut Parser<'_>) -> Result<(), ParseError<()>> {
+        loop {
+            let start = input.position();
+            let Ok(token) = input.next_including_whitespace_and_comments().cloned() else { return Ok(()) };
+            let _ = match token {
+                Token::Function(name) => Ok(input.parse_nested_block(|inner| self.write_function(&name, inner))?),
+                Token::Comment(_) => Ok(()),
+                Token::Dimension { value, unit, .. } if &*unit == "rem" => {
+                    write!(self.text, "{}", value * ROOT_FONT_SIZE)
+                }
+                Token::Dimension { value, unit, .. } if self.is_transform && ["px", "deg"].contains(&&*unit) => {
+                    write!(self.text, "{value}")
+                }
+                _ => self.text.write_str(input.slice_from(start)),
+            };
+        }
+    }
+
+    fn write_function(&mut self, name: &str, arguments: &mut Parser<'_>) -> Result<(), ParseError<()>> {
+        match &*name.to_lowercase() {
+            "var" => {
+                let variable = arguments.parse_until_after(Delimiter::Comma, rest)?;
+                let fallback = Some(rest(arguments)?).filter(|text| !text.is_empty());
+                let value = self.environment.variables.get(variable).map(String::as_str).or(fallback);
+                self.substitutions += 1;
+                let value = value.filter(|_| self.substitutions <= MAX_SUBSTITUTIONS);
+                self.write(&mut Parser::new(value.ok_or_else(|| ParseError::custom(()))?))
+            }
+            "light-dark" => {
+                let light = arguments.parse_until_after(Delimiter::Comma, rest)?;
+                let dark = rest(arguments)?;
+                self.write(&mut Parser::new(if self.environment.is_dark { dark } else { light }))
+            }
+            // resvg takes the quotes for a part of the link.
+            "url" => {
+                self.text += &format!("url({})", arguments.expect_string()?);
+                Ok(())
+            }
+            lower => {
+                let start = self.text.len();
+                self.text += &format!("{name}(");
+                self.write(arguments)?;
+                self.text.push(')');
+                if let Some(Ok(colour)) =
+                    COLOUR_FUNCTIONS.contains(&lower).then(|| color::parse_color(&self.text[start..]))
+                {
+                    let [red, green, blue, alpha] = colour.to_alpha_color::<Srgb>().to_rgba8().to_u8_array();
+                    self.text.replace_range(start.., &format!("#{red:02x}{green:02x}{blue:02x}{alpha:02x}"));
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+/// Whether resvg reads a resolved value. `None` for a property whose values it checks well enough itself.
+pub(super) fn is_understood(property: &str, value: &str) -> Option<bool> {
+    let is_understood = match property {
+        "fill" | "stroke" => Paint::from_str(value).is_ok(),
+        "color" | "stop-color" | "flood-color" | "lighting-color" | "background" | "background-color" => {
+            value.parse::<Color>().is_ok() || value.eq_ignore_ascii_case("currentcolor")
+        }
+        "stroke-width" | "stroke-dashoffset" | "opacity" | "fill-opacity" | "stroke-opacity" | "stop-opacity" => {
+            value.parse::<Length>().is_ok()
+        }
+        "font-size" => value.parse::<Length>().is_ok() || !value.contains(|letter: char| letter.is_ascii_digit()),
+        "transform" => value == "none" || value.parse::<Transform>().is_ok(),
+        "clip-path" | "mask" => value == "none" || value.starts_with("url("),
+        _ => return None,
+    };
+    Some(is_understood || value == "inherit")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_come_out_in_the_forms_of_svg() {
+        let variables = [("--ink", "var(--red)"), ("--red", "255 0 0"), ("--loop", "var(--loop)")];
+        let variables = variables.map(|(name, value)| (name.to_owned(), value.to_owned())).into();
+        let environment = Environment { variables, is_dark: false };
+        let cases = [
+            ("fill", "light-dark(rgb(var(--ink) / 50%), var(--none))", Some("#ff000080")),
+            ("fill", "var(--none, /* a comment */ hsl(120deg 100% 25%))", Some("#008000ff")),
+            ("fill", "color(srgb 0 0 1)", Some("#0000ffff")),
+            ("fill", "url('#a') oklch(1 0 0)", Some("url(#a) #ffffffff")),
+            ("fill", "var(--none)", None),
+            ("fill", "var(--loop)", None),
+            ("font-size", "1.5rem", Some("24")),
+            ("transform", "translate(2px, 3px) rotate(45deg)", Some("translate(2, 3) rotate(45)")),
+        ];
+        for (property, value, expected) in cases {
+            assert_eq!(environment.resolve(property, value).as_deref(), expected, "{value}");
+        }
+    }
+}
