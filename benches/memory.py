@@ -158,8 +158,8 @@ def ordinary() -> Iterator[Case]:
         pdf = saved(Image.fromarray(discs(width, height) == 0), "pdf")
         for kind, file in {"SVG": svg.encode(), "PDF": pdf}.items():
             yield Case(f"{width}x{height} {kind}", file, "thumbnail?render=natural")
-    for file in sorted((ROOT / "tests/fixtures/heif").glob("*.[ah]*")):
-        yield Case(file.name, file.read_bytes(), "thumbnail?width=1500&height=1500&fit=fill&format=webp&quality=80")
+    for path in sorted((ROOT / "tests/fixtures/heif").glob("*.[ah]*")):
+        yield Case(path.name, path.read_bytes(), "thumbnail?width=1500&height=1500&fit=fill&format=webp&quality=80")
     yield Case("photograph", files(*SHAPES[0])["JPEG"], "info?include=placeholder")
     yield Case("icon", saved(Image.fromarray(discs(256, 256) * np.uint8(28)), "ico"), "thumbnail?render=natural")
 

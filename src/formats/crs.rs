@@ -30,6 +30,7 @@ const UNNAMED_DEGREE: u16 = 9122;
 const USER_DEFINED: u16 = 32767;
 
 const STANDARD_NAMES: [&str; 2] = ["urn:ogc:def:crs:EPSG::4326", "+proj=longlat +datum=WGS84 +type=crs"];
+/// What stands for the definition of a system that is not known: only the codes of the metre and the degree.
 const USUAL_UNITS: &str = r#"AUTHORITY["EPSG","9001"],AUTHORITY["EPSG","9122"]"#;
 /// Two numbers are the same if they differ by no more than this share, which on the Earth is under a metre.
 const TOLERANCE: f64 = 1e-7;
@@ -130,6 +131,7 @@ fn numbers_of<'a>(definition: &'a str, word: &'a str) -> impl Iterator<Item = f6
 }
 
 /// The parameters of a definition that a key can stand for, or else the value that leaving them out stands for.
+/// GeoTIFF has several keys for each parameter, one for each kind of origin.
 fn parameters_like(id: u16, definition: &str) -> Vec<f64> {
     let (words, neutral): (&[_], _) = match id {
         3078 | 3079 | 3081 | 3085 | 3089 => (&["standard_parallel", "latitude_of"], 0.0),

@@ -8,6 +8,7 @@ use base64::alphabet::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode;
 
+use super::document;
 use super::input::Input;
 use super::json::{self, Content};
 use crate::budget::Budget;
@@ -50,6 +51,7 @@ pub(crate) fn max_body_length(file_length: u64) -> u64 {
 pub(super) fn unpack(body: &[u8], budget: &Budget) -> Result<Option<Input<'static>>> {
     let text = start_of(body);
     match text {
+        _ if document::is_document(body) => Ok(None),
         [b'{' | b'[' | b'"', ..] => input_of(json::parse(text, budget)?).map(Some),
         _ if is_data_url(text) || (text.len() >= MIN_BASE64_BYTES && starts_as_base64(text)) => file_in(text).map(Some),
         _ => Ok(None),

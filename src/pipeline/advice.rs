@@ -54,7 +54,7 @@ impl Advice {
             ),
             (
                 drawn.lacks_markup,
-                "text in foreignObject or flowRoot, or a mesh or hatch, is left out; turn it into plain SVG",
+                "what is in a foreignObject or a flowRoot, or a mesh or hatch, is left out; turn it into plain SVG",
             ),
             (drawn.lacks_object, "something that the page refers to is not in the file, and is left out; embed it"),
             (

@@ -45,6 +45,15 @@ fn css_gives_the_colour_that_a_browser_shows() {
         ("", r#"fill="oklch(62.8% 0.2577 29.23)""#, RED),
         ("rect { fill: nonsense }", r#"fill="red" style="fill: 12px""#, RED),
         ("g > :first-child:not(.b), a:hover { fill: red } rect { fill: blue }", "", RED),
+        ("rect { color: red; fill: currentcolor }", "", RED),
+        ("<![CDATA[ <!-- rect { fill: RED } --> ]]>", "", RED),
+        ("svg { background: blue none no-repeat } rect { fill: NONE }", "", BLUE),
+        (":root { --a: red; --b: var(--a) } g { --a: blue } rect { fill: var(--b) }", "", RED),
+        ("@media not print { * { fill: red } } @layer a { rect { fill: blue } }", "", RED),
+        (r#"rect { fill: red }</style><style media="print">rect { fill: blue }"#, "", RED),
+        (".b { fill: blue } .a { fill: red } #c.d { fill: blue }", r#"id="c" class="a b""#, RED),
+        ("g { fill: red } rect { fill: initial }", "", [0, 0, 0, 255]),
+        ("", r#"fill="red" filter="url(#nothing)""#, RED),
         ("rect { fill: red !important }", r#"style="fill: blue""#, RED),
         ("@media screen { rect { fill: red } } @media (prefers-color-scheme: dark) { rect { fill: blue } }", "", RED),
         ("svg { background: #00f } rect { display: none }", "", BLUE),
@@ -63,6 +72,8 @@ fn whatever_is_left_out_is_told() {
     let service = Service::start();
     let svgs = [
         r#"<switch><foreignObject>Click here to edit</foreignObject><text>Click here...</text></switch>"#,
+        r#"<foreignObject width="9"><img xmlns="http://www.w3.org/1999/xhtml" src="a.png"/></foreignObject>"#,
+        r#"<rect width="9" height="9" style="rotate: 9deg"/>"#,
         r#"<use href="icons.svg#star"/>"#,
         r##"<use href="#nothing"/>"##,
         r#"<rect width="9" height="9" fill="url(other.svg#paint)"/>"#,
@@ -72,7 +83,8 @@ fn whatever_is_left_out_is_told() {
         r#"<image width="9" height="9" href="data:image/jxl;base64,/woAAAAA"/>"#,
     ];
     let list = annotated("<</Subtype/Widget/FT/Ch/Opt[(a)(b)]/Rect[0 0 50 50]>>", &[]);
-    let pdfs = [pdf("", &["/Missing Do"], &[]), pdf("", &["/Missing sh"], &[]), list, lettered("/uni4ED8", "A")];
+    let tint = pdf("/Resources<</ColorSpace<</C[/Separation/X/DeviceRGB 44 0 R]>>>>", &["/C cs 0 0 9 9 re f"], &[]);
+    let pdfs = [pdf("", &["/Missing Do"], &[]), pdf("", &["/Missing sh"], &[]), tint, list, lettered("/uni4ED8", "A")];
     for file in svgs.map(svg).into_iter().chain(pdfs) {
         assert!(drawn(&service, &file).1, "{}", String::from_utf8_lossy(&file));
     }
@@ -85,6 +97,10 @@ fn text_has_the_widths_of_arial_and_times() {
     for (family, end) in [("Arial", 85), ("sans-serif", 85), ("'Times New Roman'", 77), ("Verdana", 96)] {
         let file = svg(&format!(r#"<text y="30" font-size="15.6" font-family="{family}">nnnnnnnnnn</text>"#));
         assert_spans(&drawn(&service, &file).0, [1, end]);
+    }
+    for attributes in ["", r#"style="font: 16px/1.2 Arial""#] {
+        let file = svg(&format!(r#"<text y="30" font-family="Arial" {attributes}>nnnnnnnnnn</text>"#));
+        assert_spans(&drawn(&service, &file).0, [1, 87]);
     }
 }
 
@@ -110,21 +126,24 @@ fn an_embedded_image_is_read_as_an_upload_is() {
     );
     let whole = png(halves);
     service.post("/v1/thumbnail", &embedded(&whole[..whole.len() / 2])).problem(400, "bad_image", "within the SVG");
+    let cut_text = svg(r#"<image width="9" height="9" href="data:image/png;base64,iVBORw0KGgoAA"/>"#);
+    service.post("/v1/thumbnail", &cut_text).problem(400, "bad_image", "within the SVG");
 }
 
 #[test]
 fn an_svg_may_have_any_encoding_and_any_id() {
     let service = Service::start();
     let content = r#"<linearGradient id="R&amp;D &lt;"><stop stop-color="red"/></linearGradient>
-        <g id="a&amp;b"><text y="30" font-size="20">Größe &amp; Maß</text></g><path d="M0 50h99" stroke="red" stroke-width=".01"/>"#;
+        <g id="a&amp;b"><text y="30" font-size="20">Größe &amp; Maß]]&gt;</text></g><path d="M0 50h99" stroke="red" stroke-width=".01"/>"#;
     let text = String::from_utf8(svg(content)).unwrap();
     let expected = drawn(&service, text.as_bytes());
     let declared = |name| format!(r#"<?xml version="1.0" encoding="{name}"?>{text}"#);
     let units = || format!("\u{feff}{}", declared("UTF-16")).encode_utf16().collect::<Vec<_>>().into_iter();
-    let files: [Vec<u8>; 3] = [
+    let files: [Vec<u8>; 4] = [
         declared("ISO-8859-1").chars().map(|letter| letter as u8).collect(),
         units().flat_map(u16::to_le_bytes).collect(),
         units().flat_map(u16::to_be_bytes).collect(),
+        units().skip(1).flat_map(u16::to_le_bytes).collect(),
     ];
     assert!(extent(&expected.0).is_some() && files.iter().all(|file| drawn(&service, file) == expected));
 }
@@ -145,6 +164,7 @@ fn thin_outlines_stay_closed() {
         ),
         pdf("", &["80 0 0 0.8 10 10 cm 0.004 w 0 0 1 50 re S"], &[]),
         svg(&format!(r#"<path fill-rule="evenodd" d="{}{}"/>"#, ring(25.0), ring(24.997))),
+        svg(&format!(r#"<path fill-rule="evenodd" stroke="transparent" d="{}{}"/>"#, ring(25.0), ring(24.997))),
         svg(
             r#"<path transform="matrix(80 0 0 .8 10 10)" d="M0 0h1v50h-1z" fill="none" stroke="red" stroke-width=".004"/>"#,
         ),
@@ -191,6 +211,8 @@ fn the_text_of_a_field_or_a_comment_is_drawn_from_its_entries() {
         ("/Subtype/Widget/FT/Tx/Ff 16777216/MaxLen 4/V(nnnn)", [8, 91]),
         ("/Subtype/Widget/FT/Tx/Ff 8192/V(WWWW)", [2, 29]),
         ("/Subtype/Widget/FT/Ch/Ff 131072/V(1)/Opt[[(1)(nnnn)]]", [3, 40]),
+        ("/Subtype/Widget/FT/Ch/Ff 131072/V[(nnnn)]", [3, 40]),
+        ("/Subtype/Widget/FT/Tx/Ff 4096/V(nnnnnnnnnnnn)", [3, 90]),
         ("/Subtype/FreeText/Contents(nnnn nnnn nnnn)", [3, 85]),
     ];
     for (entries, span) in cases {
@@ -211,8 +233,10 @@ fn the_text_of_a_field_or_a_comment_is_drawn_from_its_entries() {
 fn a_pdf_may_have_stray_text_around_it_a_unit_of_its_own_and_a_fine_mask() {
     let service = Service::start();
     let file = pdf("", &["10 10 30 30 re f"], &[]);
-    let strays = [b"<br /><b>Notice</b>: no index\n", &file[..], b"<html>Undefined object</html>"].concat();
-    assert_eq!(drawn(&service, &strays), drawn(&service, &file));
+    for before in ["<br /><b>Notice</b>: no index\n", "[debug] sending\n", "\x1b%-12345X@PJL\r\n"] {
+        let strays = [before.as_bytes(), &file, b"<html>1 object is undefined</html>"].concat();
+        assert_eq!(drawn(&service, &strays), drawn(&service, &file));
+    }
     assert_eq!(service.post("/v1/info?dpi=72", &pdf("/UserUnit 5", &[""], &[])).ok().json()["width"], 500);
 
     let streams = [
@@ -238,7 +262,14 @@ fn content_or_an_image_that_is_cut_short_is_refused() {
     let noise = image::GrayImage::from_fn(40, 24, |x, y| image::Luma([(x * x * y % 251) as u8]));
     image::codecs::jpeg::JpegEncoder::new(&mut jpeg).encode_image(&noise).unwrap();
     let picture = |rest| format!("/Subtype/Image/Width 40/Height 24{rest}");
+    let in_hex = |bytes: &[u8]| String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).into_bytes();
     let streams = [
+        (
+            "/Subtype/Form/BBox[0 0 100 60]/Filter[/ASCIIHexDecode/FlateDecode]".to_owned(),
+            in_hex(&deflated(squares.as_bytes())),
+        ),
+        ("/Subtype/Form/BBox[0 0 100 60]".to_owned(), b"10 10 m 20 20 l 30 30 40 40 50 50 c S".to_vec()),
+        (picture("/BitsPerComponent 8/ColorSpace/DeviceGray/Filter[/ASCIIHexDecode/DCTDecode]"), in_hex(&jpeg)),
         ("/Subtype/Form/BBox[0 0 100 60]/Filter/FlateDecode".to_owned(), deflated(squares.as_bytes())),
         (picture("/BitsPerComponent 8/ColorSpace/DeviceRGB"), vec![90; 40 * 24 * 3]),
         (picture("/BitsPerComponent 8/ColorSpace/DeviceGray/Filter/FlateDecode"), deflated(&noise)),
@@ -276,14 +307,25 @@ fn coco_files_may_be_written_loosely() {
         json!({"size": [90, 120], "segmentation": [[[10, 10], [80, 12], [50, 70]], [[20, 12], [60, 14], [50, 40]]]}),
         json!({"images": [{"id": 1, "width": 120.0, "height": 90.0}],
                "annotations": [{"image_id": 1, "width": 70, "height": 60, "segmentation": triangle}]}),
+        json!({"size": [90, 120], "segmentation": [[[[10, 10]], [[80, 12]], [[50, 70]]]]}),
+        json!({"size": [90, 120], "segmentation": [[20, 12, 60, 14, 50, 40], [[10, 10], [80, 12], [50, 70]]]}),
+        json!({"images": [{"id": 1, "width": 120, "height": 90}, {"id": 2, "width": 9, "height": 9}],
+               "annotations": [{"image_id": 1.0, "segmentation": triangle}]}),
         json!([{"width": 120, "height": 90, "segmentation": triangle}]),
     ];
     for body in same {
         assert!(map(body.clone()) == alone, "{body}");
     }
-    for without_mask in [json!({"segmentation": null}), json!({"bbox": [1, 2, 3, 4], "width": 3, "height": 4})] {
+    assert_eq!(map(json!({"size": [2, 2], "counts": [1.0, 3.0]})).into_raw(), [0, 1, 1, 1]);
+    let empty = [json!(null), json!(""), json!({}), json!([null])].map(|empty| json!({"segmentation": empty}));
+    for without_mask in empty.into_iter().chain([json!({"bbox": [1, 2, 3, 4], "width": 3, "height": 4})]) {
         assert_eq!(listed(json!([without_mask, {"segmentation": triangle}]))[(50, 30)][0], 2);
     }
-    let boxed = json!([{"width": 20, "height": 20, "segmentation": [[60, 60, 80, 60, 70, 80]]}]);
-    service.post("/v1/thumbnail", boxed.to_string().as_bytes()).problem(415, "unsupported_format", "no size");
+    let boxed = [
+        json!([{"width": 20, "height": 20, "segmentation": [[60, 60, 80, 60, 70, 80]]}]),
+        json!([{"width": 70, "height": 60, "bbox": [10, 10, 70, 60], "segmentation": triangle}]),
+    ];
+    for body in boxed {
+        service.post("/v1/thumbnail", body.to_string().as_bytes()).problem(415, "unsupported_format", "no size");
+    }
 }

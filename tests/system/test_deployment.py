@@ -117,7 +117,7 @@ def test_the_dockerfile_builds_the_dependencies_before_it_copies_the_code(root, 
             os.makedirs(tmp_path / file.parent, exist_ok=True)
             shutil.copy(root / file, tmp_path / file)
             copied.add(str(file))
-    assert copied_at_builds == [{"Cargo.toml", "Cargo.lock"}, set(map(str, context))]
+    assert copied_at_builds == [{"Cargo.toml", "Cargo.lock"}, set(map(str, context)) - {"NOTICE"}]
     for source in tmp_path.glob("src/**/*.rs"):
         is_test = "tests" in str(source.relative_to(tmp_path))
         code = "" if is_test else re.split(r"#\[cfg\((?:doc)?test\)\]", source.read_text())[0]

@@ -22,20 +22,26 @@ pub(super) fn kind(file: &[u8]) -> Option<Kind> {
         let _ = GzDecoder::new(&file[..file.len().min(HEAD_BYTES)]).take(HEAD_BYTES as u64).read_to_end(&mut head);
         return is_svg(&head).then_some(Kind::Svg);
     }
-    if file.starts_with(b"\xff\xfe") || file.starts_with(b"\xfe\xff") {
+    if let [0xff, 0xfe, rest @ ..] | [0xfe, 0xff, rest @ ..] | rest @ ([b'<', 0, ..] | [0, b'<', ..]) = file {
         // In UTF-16, the letters of markup are those of ASCII, each beside a zero.
-        let head = Vec::from_iter(file[2..].iter().copied().take(HEAD_BYTES).filter(|&byte| byte != 0));
+        let head = Vec::from_iter(rest.iter().copied().take(HEAD_BYTES).filter(|&byte| byte != 0));
         return is_svg(&head).then_some(Kind::Svg);
     }
     let before_pdf = start_of_pdf(file).map(|start| &file[..start]);
     if is_svg(before_pdf.unwrap_or(file)) { Some(Kind::Svg) } else { before_pdf.map(|_| Kind::Pdf) }
 }
 
-/// A PDF may have text before it, such as the warning of the script that made it.
+/// A PDF may have text before it, such as the warning of the script that made it, or the commands for a printer.
 pub(super) fn start_of_pdf(file: &[u8]) -> Option<usize> {
-    let is_text = |byte: &&u8| !byte.is_ascii_control() || byte.is_ascii_whitespace();
+    const ESCAPE: u8 = 0x1b;
+    let is_text = |byte: &&u8| !byte.is_ascii_control() || byte.is_ascii_whitespace() || [0, ESCAPE].contains(byte);
     let head = &file[..file.iter().take(HEAD_BYTES).take_while(is_text).count()];
-    memchr::memmem::find(head, b"%PDF-").filter(|_| !pnm::has_signature(file))
+    // Only a version that ends its line counts there, which a string of JSON cannot hold.
+    let is_header = |&start: &usize| {
+        start == 0
+            || matches!(head[start..].get(b"%PDF-1.7".len()..), Some([b'\r' | b'\n', ..] | [b' ', b'\r' | b'\n', ..]))
+    };
+    memchr::memmem::find_iter(head, b"%PDF-").find(is_header).filter(|_| !pnm::has_signature(file))
 }
 
 fn text_of(file: &[u8]) -> &[u8] {

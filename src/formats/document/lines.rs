@@ -3,7 +3,7 @@
 //! Scan lines are laid across a path and down it. Where one is inside the shape between two edges that are nearly parallel,
 //! it has crossed a line, and the distance between those edges is the line's width.
 
-use kurbo::{Affine, BezPath, Line, PathEl, Point, Shape};
+use kurbo::{Affine, BezPath, Line, PathEl, Point};
 
 /// A line that is shorter than this share of the page is less than a pixel of a thumbnail, and is not missed.
 const LEAST_LENGTH: f64 = 1.0 / 256.0;
@@ -17,8 +17,14 @@ const FLATNESS: f64 = 2e-6;
 const LINE_PROPORTIONS: f64 = 20.0;
 /// Edges count as parallel up to this sine of the angle between them.
 const MAX_TAPER: f64 = 0.05;
-/// A path gets a scan line each way for each of its edges, within these bounds.
-const SCAN_LINES: [usize; 2] = [16, 1024];
+/// A path gets a scan line between each two heights at which it has corners, but only about so many.
+const MAX_SCAN_LINES: usize = 1024;
+
+/// The strip of a path that a scan line along its middle stands for.
+struct Band {
+    middle: f64,
+    height: f64,
+}
 
 /// Where a scan line crossed a line.
 struct Crossing {
@@ -47,10 +53,9 @@ pub(super) fn thinnest(path: &BezPath, to_page: Affine, is_even_odd: bool, side:
     crossings.sort_unstable_by(|a, b| a.width.total_cmp(&b.width));
     let of_length = |share: f64| {
         let mut length = 0.0;
-        crossings.iter().enumerate().find_map(|(index, crossing)| {
+        crossings.iter().find_map(|crossing| {
             length += crossing.length;
-            // One crossing alone may be the tip of a wedge.
-            (index > 0 && length > (LINE_PROPORTIONS * crossing.width).max(share * side)).then_some(crossing.width)
+            (length > (LINE_PROPORTIONS * crossing.width).max(share * side)).then_some(crossing.width)
         })
     };
     LineWidths { any: of_length(LEAST_LENGTH), long: of_length(LONG) }
@@ -75,24 +80,26 @@ fn edges(path: &BezPath, to_page: Affine, tolerance: f64) -> Vec<Line> {
 
 /// The crossings of horizontal scan lines with the lines that are steeper than 45 degrees.
 fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
-    let Some(bounds) = edges.iter().map(Shape::bounding_box).reduce(|all, one| all.union(one)) else {
-        return Vec::new();
-    };
-    let count = edges.len().clamp(SCAN_LINES[0], SCAN_LINES[1]);
-    let spacing = bounds.height() / count as f64;
-    let first_below = |y: f64| (((y - bounds.y0) / spacing - 0.5).ceil() as usize).min(count);
-    let mut rows = vec![Vec::new(); count];
+    let mut heights = Vec::from_iter(edges.iter().flat_map(|edge| [edge.p0.y, edge.p1.y]));
+    heights.sort_unstable_by(f64::total_cmp);
+    heights.dedup();
+    let step = heights.len().div_ceil(MAX_SCAN_LINES).max(1);
+    let heights = Vec::from_iter(heights.iter().step_by(step).chain(heights.last()).copied());
+    let bands = Vec::from_iter(
+        heights.windows(2).map(|ends| Band { middle: ends[0].midpoint(ends[1]), height: ends[1] - ends[0] }),
+    );
+    let first_below = |y: f64| bands.partition_point(|band| band.middle < y);
+    let mut rows = vec![Vec::new(); bands.len()];
     for edge in edges {
         let direction = (edge.p1 - edge.p0).normalize();
         let [top, bottom] = [edge.p0.y.min(edge.p1.y), edge.p0.y.max(edge.p1.y)].map(first_below);
-        for (row, meetings) in rows.iter_mut().enumerate().take(bottom).skip(top) {
-            let y = bounds.y0 + (row as f64 + 0.5) * spacing;
-            meetings.push((edge.p0.x + (y - edge.p0.y) * direction.x / direction.y, direction));
+        for (band, meetings) in bands[top..bottom].iter().zip(&mut rows[top..]) {
+            meetings.push((edge.p0.x + (band.middle - edge.p0.y) * direction.x / direction.y, direction));
         }
     }
 
     let mut crossings = Vec::new();
-    for mut meetings in rows {
+    for (band, mut meetings) in bands.iter().zip(rows) {
         meetings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let is_inside = |winding: i32| if is_even_odd { winding % 2 != 0 } else { winding != 0 };
         let mut winding = 0;
@@ -104,7 +111,7 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
             } else if let Some((start, entered)) = entry.take() {
                 let steepness = entered.y.abs();
                 if steepness >= entered.x.abs() && entered.cross(direction).abs() < MAX_TAPER {
-                    crossings.push(Crossing { width: (x - start) * steepness, length: spacing / steepness });
+                    crossings.push(Crossing { width: (x - start) * steepness, length: band.height / steepness });
                 }
             }
         }
@@ -140,6 +147,7 @@ mod tests {
         let ring = "M200.2 0A200.2 200.2 0 0 1-200.2 0A200.2 200.2 0 0 1 200.2 0Z M200 0A200 200 0 0 1-200 0A200 200 0 0 1 200 0Z";
         assert_eq!(width(ring, true), Some(0.2));
         assert_eq!(width("M0 0L300 400L300.5 400L0.5 0", false), Some(0.4));
+        assert_eq!(width("M0 0H400V200H410V0H800V400H410V200.1H400V400H0Z", false), Some(0.1));
         assert_eq!(width("M0 0H100V50H400V50.2H100V100H0Z", false), Some(0.2));
     }
 

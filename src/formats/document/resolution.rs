@@ -89,17 +89,17 @@ impl Paper {
 
     /// `own_dpi` is that of a page which is nothing but an image.
     pub(super) fn resolution(&self, own_dpi: Option<f64>, order: &Order) -> Result<Resolution> {
-        let [width, height] = self.sides.map(|side| side / self.units_per_inch);
-        let dpi_for = |pixels: f64| (pixels / (width * height)).sqrt();
+        let inches = self.sides.map(|side| side / self.units_per_inch);
+        let dpi_for = |pixels: f64| (pixels / (inches[0] * inches[1])).sqrt();
         // The margin allows for the rounding of the sides.
-        let most = dpi_for(MOST_PIXELS.min(0.99 * order.max_pixels as f64)).min(MAX_SIDE / width.max(height));
+        let most = dpi_for(MOST_PIXELS.min(0.99 * order.max_pixels as f64)).min(MAX_SIDE / inches[0].max(inches[1]));
         let needs = |pixels: f64| self.lines.iter().map(move |line| pixels * self.units_per_inch / line);
         let usual = USUAL_DPI.clamp(dpi_for(USUAL_PIXELS.0), dpi_for(USUAL_PIXELS.1));
         let chosen = needs(LINE_PIXELS).filter(|&dpi| dpi <= most).fold(usual.min(most), f64::max);
         let round = if chosen > USUAL_DPI / 10.0 { chosen.floor() } else { chosen };
         let dpi = order.dpi.or(own_dpi.filter(|&dpi| dpi <= most)).unwrap_or(round);
 
-        let full_sides = [width, height].map(|inches| (inches * dpi).round().max(1.0));
+        let full_sides = inches.map(|side| (side * dpi).round().max(1.0));
         if full_sides[0].max(full_sides[1]) > MAX_SIDE && full_sides[0] * full_sides[1] <= order.max_pixels as f64 {
             return Err(ImageError::Unsupported(format!("a side would be over {MAX_SIDE} pixels; use a lower dpi")));
         }

@@ -7,7 +7,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
-use super::value::{CountsReader, Description, Node, NodeReader};
+use super::value::{CountsReader, Description, Node, NodeReader, whole_number};
 use crate::budget::Budget;
 use crate::formats::masks::{Mask, Masks};
 
@@ -25,7 +25,7 @@ pub(super) struct Annotations {
     image_id: Option<Value>,
     /// The heights and widths that the annotations give for themselves, where those can be the image's.
     own_sides: Vec<[u64; 2]>,
-    /// Whether only the members `width` and `height` of the last object gave the size.
+    /// Whether nothing but the members `width` and `height` of the last object, if it has them, can give the size.
     pub(super) is_sized_by_sides: bool,
 }
 
@@ -101,6 +101,7 @@ struct Found<'a> {
     image_id: Option<Value>,
     height: Option<u64>,
     width: Option<u64>,
+    bbox: Option<[f64; 4]>,
     /// Whether it has a member that only an annotation has.
     is_annotation: bool,
     /// The first member that an object with an `image` may not have.
@@ -142,12 +143,15 @@ impl<'a, 'b> Members<'a, 'b> {
     }
 
     fn note_plain(&mut self, name: &str, value: &'a RawValue) {
-        let scalar = || serde_json::from_str::<Value>(Some(value.get()).filter(|text| text.len() <= MAX_SCALAR)?).ok();
+        let short = Some(value.get()).filter(|text| text.len() <= MAX_SCALAR);
+        let whole = || whole_number(&serde_json::from_str(short?).ok()?);
+        let id = || whole().map(Value::from).or_else(|| serde_json::from_str(short?).ok());
         match name {
-            "id" => self.found.id = scalar(),
-            "image_id" => self.found.image_id = scalar(),
-            "height" => self.found.height = scalar().as_ref().and_then(whole_number),
-            "width" => self.found.width = scalar().as_ref().and_then(whole_number),
+            "id" => self.found.id = id(),
+            "image_id" => self.found.image_id = id(),
+            "height" => self.found.height = whole(),
+            "width" => self.found.width = whole(),
+            "bbox" => self.found.bbox = short.and_then(|text| serde_json::from_str(text).ok()),
             "size" => self.found.size = Some(value),
             _ => {}
         }
@@ -203,31 +207,33 @@ impl<'a, 'b> Members<'a, 'b> {
         described.into_iter().chain(with_size).try_for_each(|image| annotations.set_size(image.size))?;
         annotations.is_sized_by_sides = annotations.size().is_none();
         if annotations.is_sized_by_sides {
-            // Some tools give an annotation the sides of its box, in which its polygons do not lie.
-            annotations.own_sides = Vec::from_iter(sides.filter(|&sides| annotations.masks.lie_within(sides)));
+            // Some tools give an annotation the sides of its box. That has the image's only if it starts at the corner.
+            let are_of_box = |[height, width]: [u64; 2]| {
+                found.bbox.is_some_and(|[x, y, across, down]| {
+                    x + y > 0.0 && (across - width as f64).abs() < 1.0 && (down - height as f64).abs() < 1.0
+                })
+            };
+            let sides = sides.filter(|&sides| !are_of_box(sides) && annotations.masks.lie_within(sides));
+            annotations.own_sides = Vec::from_iter(sides);
         }
         Ok(Node::Masks(annotations))
     }
 }
 
-/// Tools that keep all their numbers as floats write 120.0.
-fn whole_number(value: &Value) -> Option<u64> {
-    value
-        .as_u64()
-        .or_else(|| value.as_f64().filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64))
-}
-
 fn size_of_masks<E: Error>(text: &RawValue) -> Result<[u64; 2], E> {
     let [height, width] = serde_json::from_str::<[serde_json::Number; 2]>(text.get()).map_err(E::custom)?;
-    let sides = whole_number(&height.into()).zip(whole_number(&width.into()));
+    let sides = whole_number(&height).zip(whole_number(&width));
     sides.map(Into::into).ok_or_else(|| E::custom("its size is not two whole numbers"))
 }
 
 /// All the polygons of a segmentation are one mask, however they are nested.
 fn segmentation<E: Error>(value: Node<'_>) -> Result<Node<'_>, E> {
     let mut annotations = match value {
-        Node::Text(_) => return Ok(value),
-        Node::Null => Annotations::default(),
+        Node::Text(text) if !text.is_empty() => return Ok(Node::Text(text)),
+        // Tools write these for an annotation without a mask.
+        Node::Text(_) | Node::Null | Node::Description(Description { id: None, size: None, .. }) => {
+            Annotations::default()
+        }
         value => value.into_annotations()?,
     };
     let list = &mut annotations.masks.list;

@@ -6,8 +6,9 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
+use serde::Deserialize;
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 use super::object::{Annotations, Members};
 use crate::budget::Budget;
@@ -80,6 +81,7 @@ impl<'a> Node<'a> {
     fn into_item<E: Error>(self) -> Result<Annotations, E> {
         match self {
             Self::Description(Description { without_mask: Some(blank), .. }) => Ok(*blank),
+            Self::Null => Ok(Annotations::blank(None)),
             other => other.into_annotations(),
         }
     }
@@ -146,10 +148,13 @@ impl<'de> Visitor<'de> for NodeReader<'_> {
             Some(Node::Number(first)) => return Ok(Node::Polygon(append(vec![first], list, PhantomData, budget)?)),
             Some(Node::Polygon(first)) => {
                 let polygons = append(vec![first], list, PolygonReader(budget), budget)?;
-                // A list of points is one polygon, written as pairs.
-                let polygons =
-                    if polygons.iter().all(|numbers| numbers.len() == 2) { vec![polygons.concat()] } else { polygons };
-                return Ok(Node::Masks(Annotations::of(Mask::Polygons(polygons))));
+                // A list of points is one polygon, written as pairs. OpenCV puts each pair in a list of its own.
+                let are_points = polygons.iter().all(|numbers| numbers.len() == 2);
+                return Ok(if are_points {
+                    Node::Polygon(polygons.concat())
+                } else {
+                    Node::Masks(Annotations::of(Mask::Polygons(polygons)))
+                });
             }
             Some(text @ Node::Text(_)) if list.next_element::<IgnoredAny>()?.is_none() => return Ok(text),
             Some(first) => first.into_item()?,
@@ -193,19 +198,11 @@ impl<'de> DeserializeSeed<'de> for PolygonReader<'_> {
     type Value = Vec<f64>;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_seq(self)
-    }
-}
-
-impl<'de> Visitor<'de> for PolygonReader<'_> {
-    type Value = Vec<f64>;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a list of coordinates")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
-        append(Vec::new(), list, PhantomData, self.0)
+        match NodeReader(self.0).deserialize(deserializer)? {
+            Node::Polygon(numbers) => Ok(numbers),
+            Node::Masks(annotations) if annotations.masks.list.is_empty() => Ok(Vec::new()),
+            _ => Err(D::Error::custom("it has something else than a list of coordinates among its polygons")),
+        }
     }
 }
 
@@ -232,6 +229,25 @@ impl<'de> Visitor<'de> for CountsReader<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Mask, A::Error> {
-        append(Vec::new(), list, PhantomData, self.0).map(Mask::Listed)
+        append(Vec::new(), list, CountReader, self.0).map(Mask::Listed)
     }
+}
+
+#[derive(Clone, Copy)]
+struct CountReader;
+
+impl<'de> DeserializeSeed<'de> for CountReader {
+    type Value = u32;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<u32, D::Error> {
+        let number = Number::deserialize(deserializer)?;
+        let count = whole_number(&number).and_then(|count| u32::try_from(count).ok());
+        count.ok_or_else(|| D::Error::custom(format_args!("it has {number} as a count")))
+    }
+}
+
+/// Tools that keep all their numbers as floats write 120.0.
+pub(super) fn whole_number(number: &Number) -> Option<u64> {
+    let of_float = || number.as_f64().filter(|float| float.fract() == 0.0 && *float >= 0.0).map(|float| float as u64);
+    number.as_u64().or_else(of_float)
 }

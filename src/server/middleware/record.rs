@@ -76,8 +76,6 @@ impl<'a> Record<'a> {
 impl Drop for Record<'_> {
     fn drop(&mut self) {
         let (route, time) = (self.route.as_ref().map_or("unknown", MatchedPath::as_str), self.started.elapsed());
-        self.app.metrics.count_request(route, self.outcome, self.served, time);
-
         // The query stays out of the log, since it can hold a signature.
         let (http_method, path) = (self.http_method.as_str(), self.uri.path());
         let (Outcome { status, name: outcome }, duration_ms) = (self.outcome, time.as_micros() as f64 / 1e3);
@@ -97,5 +95,7 @@ impl Drop for Record<'_> {
                 "request"
             );
         }
+        // This comes last, so that whoever sees a request counted finds it in the log.
+        self.app.metrics.count_request(route, self.outcome, self.served, time);
     }
 }

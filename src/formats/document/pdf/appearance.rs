@@ -66,7 +66,8 @@ pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_
         "Stamp" => return None,
         _ => String::new(),
     };
-    let mut is_incomplete = matches!(subtype, "Text" | "FileAttachment" | "Sound");
+    let has_caption = subtype == "Line" && annotation.get("Cap").unwrap_or(false);
+    let mut is_incomplete = has_caption || matches!(subtype, "Text" | "FileAttachment" | "Sound");
     if needs_text && matches!(subtype, "FreeText" | "Widget") {
         let inside = rect.inset(-width.unwrap_or(0.0));
         match field.lettering(subtype == "Widget", inside) {
@@ -80,7 +81,10 @@ pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_
     }
     let opacity = annotation.get::<f64>("CA").unwrap_or(1.0);
     let blend = if subtype == "Highlight" { "Multiply" } else { "Normal" };
-    Some(Appearance { content, state: format!("/CA {opacity}/ca {opacity}/BM/{blend}"), is_incomplete })
+    let dashes = String::from_iter(dashes(annotation).iter().map(|length| format!("{length} ")));
+    let state = format!("/CA {opacity}/ca {opacity}/BM/{blend}");
+    let content = if content.is_empty() { content } else { format!("[{dashes}]0 d {content}") };
+    Some(Appearance { content, state, is_incomplete })
 }
 
 /// One gray level, or red, green and blue, or four inks. Any other number of values is drawn black.
@@ -114,6 +118,14 @@ fn border_width(annotation: &Dict<'_>) -> Option<f64> {
         Some(style) => style.get("W").or(Some(1.0)),
         None => annotation.get::<Array<'_>>("Border")?.iter::<f64>().nth(2),
     }
+}
+
+/// The lengths of the dashes and gaps of a border. A solid one has none.
+fn dashes(annotation: &Dict<'_>) -> Vec<f64> {
+    const USUAL_DASH: f64 = 3.0;
+    let is_dashed = |style: &Dict<'_>| style.get::<Name<'_>>("S").is_some_and(|kind| kind.as_str() == "D");
+    let style = annotation.get::<Dict<'_>>("BS").filter(is_dashed);
+    style.map(|style| style.get("D").unwrap_or(vec![USUAL_DASH])).unwrap_or_default()
 }
 
 fn corners(numbers: &[f64]) -> impl Iterator<Item = Point> {

@@ -1,15 +1,18 @@
 //! Finding the streams of a page that were cut short, and the objects that it names but lacks.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::io;
 
 use flate2::read::DeflateDecoder;
-use hayro::hayro_syntax::Filter;
 use hayro::hayro_syntax::content::UntypedIter;
 use hayro::hayro_syntax::object::stream::ImageDecodeParams;
-use hayro::hayro_syntax::object::{Array, Dict, Name, Object, ObjectIdentifier, Stream};
+use hayro::hayro_syntax::object::{Array, Dict, FromBytes, Name, Object, ObjectIdentifier, Stream};
 use hayro::hayro_syntax::page::{Page, Resources};
+use hayro::hayro_syntax::{Filter, Pdf};
+use memchr::memmem::rfind;
 
+use super::objects::{has_dead_link, resolved};
 use crate::budget::Budget;
 use crate::formats::jpeg;
 use crate::samples::{ImageError, Result};
@@ -17,57 +20,133 @@ use crate::samples::{ImageError, Result};
 /// A writer that flushes its compressor and never closes it leaves these bytes at the end.
 const FLUSHED: &[u8] = b"\0\0\xff\xff";
 const ZLIB_HEADER_BYTES: usize = 2;
+/// The markers of JPEG 2000 that start a part of a tile, and that end the image.
+const START_OF_TILE: &[u8] = b"\xff\x90";
+const END_OF_IMAGE: &[u8] = b"\xff\xd9";
+/// An operator that PDF does not have. It is put after a content stream, to learn whether hayro reads that far.
+const LAST_OPERATOR: &[u8] = b"endofcontent";
 
 /// Whether the page names an object that the file lacks. Fails if any of its content is cut short.
-pub(super) fn lacks_object(page: &Page<'_>) -> Result<bool> {
-    let listed = page.raw().get::<Array<'_>>("Contents").map(|list| Vec::from_iter(list.filter_iter::<Stream<'_>>()));
-    for stream in listed.unwrap_or_else(|| Vec::from_iter(page.raw().get("Contents"))) {
-        content(&stream)?;
+pub(super) fn lacks_object<'a>(pdf: &'a Pdf, page: &Page<'a>) -> Result<bool> {
+    let listed = match page.raw().get::<Array<'_>>("Contents") {
+        Some(list) => Vec::from_iter(list.raw_iter()),
+        None => Vec::from_iter(page.raw().get_raw::<Object<'_>>("Contents")),
+    };
+    let mut content = Vec::new();
+    for part in listed {
+        if let Object::Stream(stream) = resolved(pdf, part).ok_or_else(damaged)? {
+            content.extend(content_of(&stream)?);
+        }
     }
-    lacks_in(page.operations(), page.resources(), &mut HashSet::new())
+    let mut search = Search { pdf, seen: HashSet::new(), lacks_object: false };
+    search.content(content, page.resources())?;
+    for annotation in page.raw().get::<Vec<Dict<'_>>>("Annots").unwrap_or_default() {
+        if let Some(appearance) = annotation.get::<Dict<'_>>("AP").and_then(|appearances| appearances.get("N")) {
+            search.form(&appearance, page.resources())?;
+        }
+    }
+    Ok(search.lacks_object)
 }
 
-fn lacks_in(
-    mut operations: UntypedIter<'_>,
-    resources: &Resources<'_>,
-    seen: &mut HashSet<ObjectIdentifier>,
-) -> Result<bool> {
-    let mut lacks = false;
-    while let Some(operation) = operations.next() {
-        let Some(name) = operation.operands().find_map(|operand| operand.clone().into_name()) else { continue };
-        lacks |= match &**operation.operator {
-            b"sh" => resources.get_shading(&name).is_none(),
-            b"scn" | b"SCN" => resources.get_pattern(&name).is_none(),
-            b"Do" => match resources.get_x_object(&name) {
-                Some(form) if is_form(&form) && seen.insert(form.obj_id()) => {
-                    let own = form.dict().get("Resources").map(Resources::new);
-                    lacks_in(UntypedIter::new(&content(&form)?), own.as_ref().unwrap_or(resources), seen)?
-                }
-                object => object.is_none(),
-            },
+fn damaged() -> ImageError {
+    ImageError::corrupt("PDF", "the content of the page is cut short or damaged")
+}
+
+/// A walk through all the content that a page draws.
+struct Search<'a> {
+    pdf: &'a Pdf,
+    seen: HashSet<ObjectIdentifier>,
+    lacks_object: bool,
+}
+
+impl<'a> Search<'a> {
+    fn content(&mut self, mut content: Vec<u8>, resources: &Resources<'a>) -> Result<()> {
+        content.extend(LAST_OPERATOR);
+        let mut operations = UntypedIter::new(&content);
+        while let Some(operation) = operations.next() {
+            if **operation.operator == *LAST_OPERATOR {
+                // Any operands are those of an operator that was cut off.
+                return operation.operands().next().map_or(Ok(()), |_| Err(damaged()));
+            }
+            let Some(name) = operation.operands().find_map(|operand| operand.clone().into_name()) else { continue };
+            let named = match &**operation.operator {
+                b"sh" => resources.get_shading(&name),
+                b"scn" | b"SCN" => resources.get_pattern(&name),
+                b"Do" => resources.get_x_object(&name).map(Object::Stream),
+                // The colour spaces of devices are in no list, so a name that is not found is no fault.
+                b"cs" | b"CS" if resources.get_color_space(&name).is_some() => resources.get_color_space(&name),
+                _ => continue,
+            };
+            match named {
+                Some(Object::Stream(form)) if is_content(&form) => self.form(&form, resources)?,
+                Some(Object::Stream(_)) => {}
+                Some(object) => self.lacks_object |= has_dead_link(self.pdf, object, &mut self.seen),
+                None => self.lacks_object = true,
+            }
+        }
+        Err(damaged())
+    }
+
+    /// A form, a tiling pattern or an appearance.
+    fn form(&mut self, form: &Stream<'a>, outer: &Resources<'a>) -> Result<()> {
+        if !self.seen.insert(form.obj_id()) {
+            return Ok(());
+        }
+        let own = form.dict().get("Resources").map(Resources::new);
+        self.content(content_of(form)?, own.as_ref().unwrap_or(outer))
+    }
+}
+
+/// Whether a stream holds operators, and not an image or a mesh.
+fn is_content(stream: &Stream<'_>) -> bool {
+    let is_form = stream.dict().get::<Name<'_>>("Subtype").is_some_and(|subtype| subtype.as_str() == "Form");
+    is_form || stream.dict().contains_key("TilingType")
+}
+
+/// It ends with a line break, so that more can follow.
+fn content_of(stream: &Stream<'_>) -> Result<Vec<u8>> {
+    if stream.raw_data().trim_ascii().is_empty() {
+        return Ok(Vec::new());
+    }
+    let decoded = stream.decoded_data().ok().filter(|_| !is_cut(stream)).ok_or_else(damaged)?;
+    Ok([&decoded[..], b"\n"].concat())
+}
+
+/// Whether the data of any of a stream's filters lacks its end. hayro decodes what there is, and makes up the rest.
+pub(super) fn is_cut(stream: &Stream<'_>) -> bool {
+    let filters = stream.filters();
+    let mut data = stream.raw_data();
+    for (index, &filter) in filters.iter().enumerate() {
+        let lacks_end = match filter {
+            Filter::FlateDecode => {
+                let mut inflated = DeflateDecoder::new(data.get(ZLIB_HEADER_BYTES..).unwrap_or_default());
+                io::copy(&mut inflated, &mut io::sink()).is_err() && !data.trim_ascii_end().ends_with(FLUSHED)
+            }
+            Filter::Ascii85Decode => !data.contains(&b'~'),
+            Filter::DctDecode => is_cut_jpeg(&data),
+            Filter::JpxDecode => rfind(&data, END_OF_IMAGE) < rfind(&data, START_OF_TILE),
             _ => false,
         };
-    }
-    Ok(lacks)
-}
-
-fn is_form(object: &Stream<'_>) -> bool {
-    object.dict().get::<Name<'_>>("Subtype").is_some_and(|subtype| subtype.as_str() == "Form")
-}
-
-fn content(stream: &Stream<'_>) -> Result<Vec<u8>> {
-    let raw = stream.raw_data();
-    let is_cut = match stream.filters().first() {
-        _ if raw.trim_ascii().is_empty() => return Ok(Vec::new()),
-        Some(Filter::FlateDecode) => {
-            let mut inflated = DeflateDecoder::new(raw.get(ZLIB_HEADER_BYTES..).unwrap_or_default());
-            io::copy(&mut inflated, &mut io::sink()).is_err() && !raw.trim_ascii_end().ends_with(FLUSHED)
+        if lacks_end || index + 1 == filters.len() {
+            return lacks_end;
         }
-        Some(Filter::Ascii85Decode) => !raw.contains(&b'~'),
-        _ => false,
+        let Some(inner) = unwrapped(filter, &data) else { return false };
+        data = Cow::Owned(inner);
+    }
+    false
+}
+
+/// Undoes a filter that is wrapped around another. hayro decodes only whole streams, so one is made for it.
+fn unwrapped(filter: Filter, data: &[u8]) -> Option<Vec<u8>> {
+    let name = match filter {
+        Filter::Ascii85Decode => "ASCII85Decode",
+        Filter::AsciiHexDecode => "ASCIIHexDecode",
+        Filter::FlateDecode => "FlateDecode",
+        _ => return None,
     };
-    let decoded = stream.decoded_data().ok().filter(|_| !is_cut);
-    decoded.map(Into::into).ok_or_else(|| ImageError::corrupt("PDF", "the content of the page is cut short or damaged"))
+    let head = format!("<</Filter/{name}/Length {}>>stream\n", data.len());
+    let stream = [head.as_bytes(), data, b"\nendstream"].concat();
+    Some(Stream::from_bytes(&stream)?.decoded_data().ok()?.into_owned())
 }
 
 /// The width and the height that an image declares. One within the content has short names for them.
@@ -75,11 +154,10 @@ pub(super) fn sides_of(image: &Stream<'_>) -> [u32; 2] {
     [["Width", "W"], ["Height", "H"]].map(|keys| keys.into_iter().find_map(|key| image.dict().get(key)).unwrap_or(0))
 }
 
-/// Whether an image lacks a whole row or more. The decoders of JBIG2 and JPEG 2000 report that themselves.
+/// Whether an image lacks a whole row or more. The decoder of JBIG2 reports that itself.
 pub(super) fn is_short(image: &Stream<'_>) -> bool {
     match &image.filters()[..] {
-        [Filter::DctDecode] => is_cut_jpeg(&image.raw_data()),
-        [.., Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode] => false,
+        [.., Filter::DctDecode | Filter::JpxDecode | Filter::Jbig2Decode] => is_cut(image),
         _ => {
             let [width, height] = sides_of(image);
             let row_bytes = (width as usize * pixel_bits(image.dict())).div_ceil(8);
@@ -91,8 +169,7 @@ pub(super) fn is_short(image: &Stream<'_>) -> bool {
     }
 }
 
-/// hayro would make up the rest of it.
-pub(super) fn is_cut_jpeg(file: &[u8]) -> bool {
+fn is_cut_jpeg(file: &[u8]) -> bool {
     let decode = || jpeg::decode(file, jpeg::Colours::Converted, &Budget::unlimited(), &mut |_| Ok(()));
     !jpeg::has_end(file) && matches!(decode(), Err(ImageError::Bad(_)))
 }

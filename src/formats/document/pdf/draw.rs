@@ -53,7 +53,7 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
             let mut sides = streams_of(image).map(|stream| damage::sides_of(&stream).map(u64::from));
             too_large = too_large.or(sides.find(|&sides| !is_allowed(sides)));
         });
-    let lacks_object = damage::lacks_object(page)?;
+    let lacks_object = damage::lacks_object(&pdf, page)?;
     if let Some(sides) = too_large {
         return Ok((Header { sides, ..header }, Vec::new()));
     }
@@ -135,7 +135,7 @@ fn load(file: &[u8]) -> Result<Pdf> {
     let end = memchr::memmem::rfind(file, END).ok_or_else(|| ImageError::truncated("PDF"))?;
     let (file, after) = file.split_at(end + END.len());
     // An object after the last end mark is an update that was cut short. hayro would mend it, and draw a part of the page.
-    if after.windows(5).any(|bytes| bytes[0].is_ascii_digit() && bytes.ends_with(b" obj")) {
+    if after.windows(6).any(|bytes| matches!(bytes, [b'0'..=b'9', b' ', b'o', b'b', b'j', next] if *next != b'e')) {
         return Err(ImageError::truncated("PDF"));
     }
     Pdf::new(file.to_vec()).map_err(|error| match error {

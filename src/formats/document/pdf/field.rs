@@ -79,7 +79,7 @@ impl<'pdf> Field<'_, 'pdf> {
             "Btn" if flags & PUSH_BUTTON != 0 => {
                 (looks.get("CA").and_then(text).unwrap_or_default(), centred(own.size))
             }
-            "Btn" if self.is_on() => (if flags & RADIO != 0 { "●" } else { "✔" }.to_owned(), centred(0.0)),
+            "Btn" if self.is_on() => (mark(looks.get("CA").and_then(text), flags & RADIO != 0).into(), centred(0.0)),
             // A list shows its choices, and a signature a picture.
             "Ch" => return None,
             "Sig" if self.entry("V").is_some() && inside.area() > 0.0 => return None,
@@ -123,9 +123,25 @@ impl<'pdf> Field<'_, 'pdf> {
     }
 }
 
+/// What a button shows when it is on. Its caption is a code of the font Zapf Dingbats.
+fn mark(caption: Option<String>, is_radio: bool) -> char {
+    match caption.as_deref() {
+        Some("4") => '✔',
+        Some("8") => '✘',
+        Some("H") => '★',
+        Some("l") => '●',
+        Some("n") => '■',
+        Some("u") => '◆',
+        _ if is_radio => '●',
+        _ => '✔',
+    }
+}
+
 /// A text string, of ISO 32000, 7.9.2.2.
 fn text(object: Object<'_>) -> Option<String> {
     let bytes = match object {
+        // The value of a choice may be a list of those chosen.
+        Object::Array(list) => list.iter::<Object<'_>>().next()?.into_string()?.as_bytes().to_vec(),
         Object::Stream(stream) => stream.decoded_data().ok()?.into_owned(),
         other => other.into_string()?.as_bytes().to_vec(),
     };

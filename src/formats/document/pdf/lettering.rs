@@ -105,6 +105,13 @@ fn lines(text: &[(char, Glyph)], room: f64) -> Vec<&[(char, Glyph)]> {
                 line.start = line.end;
             }
             line.end += word.len();
+            // A word that is wider than the room is broken between its letters.
+            while line.len() > 1 && width(&paragraph[line.clone()]) - space > room {
+                let fitting = (1..line.len()).take_while(|&count| width(&paragraph[line.start..][..count]) <= room);
+                let end = line.start + fitting.last().unwrap_or(1);
+                lines.push(&paragraph[line.start..end]);
+                line.start = end;
+            }
         }
         lines.push(&paragraph[line]);
     }

@@ -5,7 +5,7 @@ use hayro::hayro_syntax::Filter;
 use hayro::hayro_syntax::object::stream::ImageDecodeParams;
 use hayro::hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
-use super::damage::is_cut_jpeg;
+use super::damage::is_cut;
 use super::survey::LoneImage;
 use crate::formats::sheet::Header;
 use crate::samples::Orientation;
@@ -31,7 +31,8 @@ pub(super) fn read(image: &Image<'_, '_>, lone: LoneImage, page: Header) -> Opti
         Image::Stencil(stencil) if is_black(image) => (stencil.stream(), Header { channels: 1, bits: 1, ..page }),
         _ => return None,
     };
-    if stream.filters()[..] == [Filter::DctDecode] && is_cut_jpeg(&stream.raw_data()) {
+    header.lossy = stream.filters().iter().any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode));
+    if header.lossy && is_cut(stream) {
         return None;
     }
     let ranges = stream.dict().get::<Vec<f32>>(b"Decode".as_slice()).unwrap_or_default();
@@ -42,7 +43,6 @@ pub(super) fn read(image: &Image<'_, '_>, lone: LoneImage, page: Header) -> Opti
         return None;
     }
     (header.orientation, header.density) = placing(lone).map(|(orientation, density)| (orientation, Some(density)))?;
-    header.lossy = stream.filters().iter().any(|filter| matches!(filter, Filter::DctDecode | Filter::JpxDecode));
 
     let ([width, height], stride) = (lone.sides, header.layout()?.row_bytes(lone.sides[0]));
     let decoded = stream.decoded_image(&ImageDecodeParams {

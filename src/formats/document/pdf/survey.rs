@@ -51,6 +51,7 @@ pub(super) struct Thinnest {
 impl Thinnest {
     /// The width of the thinnest of all, and no more than one, at so many pixels to a unit of the page.
     pub(super) fn pixels(&self, scale: f64) -> f64 {
+        // A stroke that was widened to a pixel where it is widest has `share` of a pixel where it is thinnest.
         let strokes = self.squeezed_strokes.iter().map(|&[width, share]| (width * scale).max(share));
         strokes.fold((self.fill * scale).min(1.0), f64::min)
     }
@@ -202,9 +203,9 @@ fn is_distorted(run: &GlyphRun<'_, '_>) -> bool {
 fn is_missing(glyph: &Glyph<'_>) -> bool {
     let Glyph::Outline(outline) = glyph else { return false };
     let is_blank = || match glyph.as_unicode() {
-        Some(BfString::Char(letter)) => letter.is_whitespace() || letter.is_control(),
+        Some(BfString::Char(letter)) => letter.is_whitespace() || letter == '\0',
         Some(_) => false,
-        None => glyph.char_code() <= u32::from(b' '),
+        None => u8::try_from(glyph.char_code()).is_ok_and(|code| code == 0 || code.is_ascii_whitespace()),
     };
     outline.glyph_id().to_u32() == 0 && !is_blank()
 }

@@ -10,6 +10,7 @@ use super::images;
 use super::markup::Markup;
 use super::strokes::{Widening, Widths};
 use super::text::Fonts;
+use super::values::ROOT_FONT_SIZE;
 use super::xml::corrupt;
 use crate::formats::document::Order;
 use crate::formats::document::detect::{Kind, kind};
@@ -88,13 +89,14 @@ struct Findings {
 
 impl Reader<'_> {
     fn tree(&self, markup: &Markup) -> Result<Tree> {
-        let mut options = usvg::Options::default();
+        let mut options = usvg::Options { font_size: ROOT_FONT_SIZE, ..usvg::Options::default() };
         if !self.order.is_soft {
             options.shape_rendering = ShapeRendering::CrispEdges;
             options.text_rendering = TextRendering::OptimizeSpeed;
         }
         let image_href = ImageHrefResolver {
             resolve_data: Box::new(|_, file, _, _| self.noted(self.image(&file))),
+            // A link is never followed, so the image has no bytes.
             resolve_string: Box::new(|_, _, _| self.noted(Err(ImageError::Empty))),
         };
         let tree = Tree::from_str(&markup.text, &options, &Resolvers { image_href, font: &self.fonts });
@@ -115,7 +117,11 @@ impl Reader<'_> {
 
     fn image(&self, file: &[u8]) -> Result<ImageKind> {
         match kind(file) {
-            Some(Kind::Svg) => self.tree(&Markup::of(file)?).map(ImageKind::SVG),
+            Some(Kind::Svg) => {
+                let mut markup = Markup::of(file)?;
+                markup.lacks.lacks_style |= markup.background.is_some();
+                self.tree(&markup).map(ImageKind::SVG)
+            }
             _ => images::raster(file, self.order.max_pixels),
         }
     }
@@ -125,9 +131,7 @@ impl Reader<'_> {
         let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         match image {
             Ok(image) => return Some(image),
-            Err(ImageError::Bad(cause)) => {
-                findings.bad_image = Some(ImageError::Bad(format!("within the SVG, {cause}")))
-            }
+            Err(error @ ImageError::Bad(_)) => findings.bad_image = Some(images::within_svg(error)),
             Err(_) => findings.lacks.lacks_image = true,
         }
         None

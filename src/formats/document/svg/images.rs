@@ -5,8 +5,20 @@ use std::sync::Arc;
 use resvg::usvg::ImageKind;
 
 use crate::budget::Budget;
-use crate::formats::signature;
-use crate::samples::{ColourImage, Conversion, DecodeOptions, Result, unflattened};
+use crate::formats::{signature, text};
+use crate::samples::{ColourImage, Conversion, DecodeOptions, ImageError, Result, unflattened};
+
+pub(super) fn within_svg(error: ImageError) -> ImageError {
+    error.reworded(|cause| format!("within the SVG, {cause}"))
+}
+
+/// Fails for a `data:` URL whose base64 is damaged. resvg would pass over its image in silence.
+pub(super) fn check_link(link: &str) -> Result<()> {
+    match text::unpack(link.as_bytes(), &Budget::unlimited()) {
+        Err(error @ ImageError::Bad(_)) if link.trim_start().starts_with("data:") => Err(within_svg(error)),
+        _ => Ok(()),
+    }
+}
 
 /// A raster image, upright and in sRGB. resvg takes only files, so it is a PNG without compression.
 pub(super) fn raster(file: &[u8], max_pixels: u64) -> Result<ImageKind> {

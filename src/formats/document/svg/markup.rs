@@ -4,15 +4,19 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use resvg::usvg::roxmltree::Node;
+use svgtypes::{Color, Length};
 
+use super::images;
 use super::strokes::NON_SCALING;
-use super::stylesheet::{Declaration, Stylesheet};
-use super::values::{Environment, is_understood};
+use super::stylesheet::{Declaration, Layer, Stylesheet};
+use super::values::{Environment, initial_value, test_of};
 use super::xml::{self, Attributes, is_svg_element, write_element};
 use crate::samples::{Drawn, Result};
 
 /// The properties that resvg reads only as attributes.
 const GEOMETRY: [&str; 9] = ["x", "y", "width", "height", "r", "rx", "ry", "cx", "cy"];
+/// The properties that resvg does not have, and that move what is drawn.
+const MOVING: [&str; 6] = ["animation", "animation-name", "translate", "rotate", "scale", "offset-path"];
 const SHAPES: [&str; 4] = ["rect", "circle", "ellipse", "image"];
 /// The attributes that hold the name of an element or of a filter's result, or that refer to one.
 const NAMING: [&str; 4] = ["id", "result", "in", "in2"];
@@ -20,7 +24,7 @@ const NAMING: [&str; 4] = ["id", "result", "in", "in2"];
 pub(super) struct Markup {
     pub(super) text: String,
     /// The colour behind the whole picture.
-    pub(super) background: Option<svgtypes::Color>,
+    pub(super) background: Option<Color>,
     pub(super) lacks: Drawn,
 }
 
@@ -31,15 +35,19 @@ impl Markup {
         let mut stylesheet = Stylesheet::default();
         for style in document.descendants().filter(|node| node.has_tag_name("style")) {
             if style.attribute("type").is_none_or(|kind| kind.is_empty() || kind.eq_ignore_ascii_case("text/css")) {
-                stylesheet
-                    .add(&String::from_iter(style.children().filter(Node::is_text).filter_map(|part| part.text())));
+                let text = String::from_iter(style.children().filter(Node::is_text).filter_map(|part| part.text()));
+                stylesheet.add_for_media(style.attribute("media").unwrap_or_default(), &text, Layer::Outside);
             }
+        }
+        for image in document.descendants().filter(|node| node.has_tag_name("image")) {
+            Attributes::of(image).get("href").map_or(Ok(()), images::check_link)?;
         }
         let is_linked =
             |node: Node<'_, '_>| node.pi().is_some_and(|instruction| instruction.target == "xml-stylesheet");
         let mut writer = Writer {
             stylesheet,
             ids: document.descendants().filter_map(|node| node.attribute("id")).collect(),
+            root_environment: Environment::default(),
             background: None,
             lacks: Drawn { lacks_style: document.root().children().any(is_linked), ..Drawn::default() },
         };
@@ -55,7 +63,8 @@ impl Markup {
 struct Writer<'a> {
     stylesheet: Stylesheet,
     ids: HashSet<&'a str>,
-    background: Option<svgtypes::Color>,
+    root_environment: Environment,
+    background: Option<Color>,
     lacks: Drawn,
 }
 
@@ -67,8 +76,11 @@ impl Writer<'_> {
         }
         let declarations = self.stylesheet.cascade(element);
         let environment = declared_in(inherited, &declarations);
+        if element.parent_element().is_none() {
+            self.root_environment = environment.clone().into_owned();
+        }
         // What a `use` shows is resolved where it is defined, so the variables of the `use` do not reach it.
-        self.lacks.lacks_style |= name == "use" && matches!(environment, Cow::Owned(_));
+        self.lacks.lacks_style |= name == "use" && *environment != self.root_environment;
         let mut attributes = self.styled(element, declarations, &environment);
         self.note_lacks(element, &attributes);
         // Browsers have every feature. Without this, a `switch` of draw.io would show its notice to other viewers.
@@ -76,7 +88,7 @@ impl Writer<'_> {
             attributes.take("requiredFeatures");
         }
         for (name, value) in &mut attributes.0 {
-            // resvg writes these out unescaped when `strokes` asks for its tree, so they get twins that need no escaping.
+            // resvg writes these out unescaped when `strokes` asks for its tree, so they get their full-width forms.
             let is_reference = value.starts_with('#') || value.contains("url(#");
             if (NAMING.contains(&&**name) || is_reference) && value.contains(['&', '<']) {
                 *value = value.replace('&', "\u{ff06}").replace('<', "\u{ff1c}");
@@ -95,59 +107,89 @@ impl Writer<'_> {
         let mut attributes = Attributes::of(element);
         attributes.take("style");
         let is_property = |(name, value): &mut (String, String)| {
-            name != "transform" && name != "href" && (is_understood(name, "").is_some() || value.contains("var("))
+            name != "transform" && name != "href" && (test_of(name).is_some() || value.contains("var("))
         };
         let presented = Vec::from_iter(attributes.0.extract_if(.., is_property));
-
-        let mut style = Attributes::default();
         let declared = declarations.into_iter().map(|declaration| (declaration.name, declaration.value));
-        for (name, value) in presented.into_iter().chain(declared).filter(|(name, _)| !name.starts_with("--")) {
-            let name = if name == "background" { "background-color" } else { &name };
-            match environment.resolve(name, &value).filter(|resolved| !["unset", "revert"].contains(&&**resolved)) {
-                // Such a declaration still wins, and leaves the property as if it had none.
-                None => drop(style.take(name)),
-                Some(resolved) if is_understood(name, &resolved) != Some(false) => style.set(name, resolved),
-                // Browsers drop a value that is nonsense too, but they know more functions.
-                Some(resolved) => self.lacks.lacks_style |= resolved.contains('('),
-            }
-        }
+        let mut style = self.winners(presented.into_iter().chain(declared), environment);
 
         let background = style.take("background-color");
-        if element.parent_element().is_none() {
+        let is_root = element.parent_element().is_none();
+        if is_root {
             self.background = background.and_then(|colour| colour.parse().ok());
         }
-        for name in GEOMETRY.into_iter().filter(|_| SHAPES.contains(&element.tag_name().name())) {
-            style.take(name).into_iter().for_each(|value| attributes.set(name, value));
+        for name in GEOMETRY.into_iter().filter(|_| is_root || SHAPES.contains(&element.tag_name().name())) {
+            // The root's share of a page says nothing about its size.
+            let value =
+                style.take(name).filter(|value| value.parse::<Length>().is_ok() && !(is_root && value.ends_with('%')));
+            value.into_iter().for_each(|value| attributes.set(name, value));
+        }
+        if let Some(outline) = style.take("d").as_deref().and_then(|value| value.strip_prefix("path(")) {
+            attributes.set("d", outline.trim_matches(['"', '\'', ' ', ')']));
         }
         if style.get("vector-effect").or(attributes.get("vector-effect")) == Some("non-scaling-stroke") {
             style.set("stroke-miterlimit", NON_SCALING);
         }
+        // Browsers draw an element without a filter that is nowhere, and resvg would not draw it at all.
+        for list in [&mut style, &mut attributes] {
+            list.0.retain(|(name, value)| name != "filter" || !self.names_absent_id(value));
+        }
         if !style.0.is_empty() {
             attributes.set("style", String::from_iter(style.0.iter().map(|(name, value)| format!("{name}:{value};"))));
         }
-        let is_animated =
-            ["animation", "animation-name"].iter().any(|name| style.get(name).is_some_and(|value| value != "none"));
-        self.lacks.lacks_style |= is_animated || style.get("transform-box").is_some_and(|value| value != "view-box");
+        let is_moved = MOVING.iter().any(|name| style.get(name).is_some_and(|value| value != "none"));
+        self.lacks.lacks_style |= is_moved || style.get("transform-box").is_some_and(|value| value != "view-box");
         self.lacks.lacks_object |=
             style.0.iter().chain(&attributes.0).any(|(name, value)| self.leads_nowhere(name, value));
         attributes
     }
 
+    /// Of declarations from the weakest to the strongest, the last of each property that is understood.
+    fn winners(&mut self, declared: impl Iterator<Item = (String, String)>, environment: &Environment) -> Attributes {
+        let mut style = Attributes::default();
+        for (name, value) in declared.filter(|(name, _)| !name.starts_with("--")) {
+            let resolved = environment.resolve(&name, &value);
+            let (name, value) = match (&*name, resolved.as_deref()) {
+                (name, Some("initial")) => (name, initial_value(name)),
+                ("background", Some(layers)) if !layers.contains('(') => {
+                    ("background-color", layers.split_whitespace().find(|word| word.parse::<Color>().is_ok()))
+                }
+                (name, value) => (name, value.filter(|value| !["unset", "revert"].contains(value))),
+            };
+            match value {
+                // Such a declaration still wins, and leaves the property as if it had none.
+                None => drop(style.take(name)),
+                Some(value) if value == "inherit" || test_of(name).is_none_or(|is_read| is_read(value)) => {
+                    style.set(name, value);
+                }
+                // Browsers drop a value that is nonsense too, but they know more functions.
+                Some(value) => self.lacks.lacks_style |= value.contains('('),
+            }
+        }
+        style
+    }
+
+    /// Whether a value is only a link to an element that this file lacks.
+    fn names_absent_id(&self, value: &str) -> bool {
+        let link = value.strip_prefix("url(").and_then(|rest| rest.strip_suffix(')'));
+        link.and_then(|link| link.trim_matches(['"', '\'', ' ']).strip_prefix('#'))
+            .is_some_and(|id| !self.ids.contains(id))
+    }
+
     /// Whether a paint, a filter, a clip, a mask or a marker is in another file, or is a paint that is nowhere.
     fn leads_nowhere(&self, property: &str, value: &str) -> bool {
-        let Some((link, fallback)) = value.strip_prefix("url(").and_then(|rest| rest.split_once(')')) else {
-            return false;
-        };
-        match link.trim_matches(['"', '\'', ' ']).strip_prefix('#') {
-            Some(id) => matches!(property, "fill" | "stroke") && fallback.is_empty() && !self.ids.contains(id),
-            None => property != "cursor",
+        let Some(link) = value.strip_prefix("url(") else { return false };
+        if link.trim_start_matches(['"', '\'', ' ']).starts_with('#') {
+            matches!(property, "fill" | "stroke") && self.names_absent_id(value)
+        } else {
+            property != "cursor"
         }
     }
 
     fn note_lacks(&mut self, element: Node<'_, '_>, attributes: &Attributes) {
         let is_held = |link: &str| link.trim().strip_prefix('#').is_some_and(|id| self.ids.contains(id));
         match element.tag_name().name() {
-            "foreignObject" | "flowRoot" => self.lacks.lacks_markup |= loses_text(element),
+            "foreignObject" | "flowRoot" => self.lacks.lacks_markup |= loses_content(element),
             "meshgradient" | "hatch" => self.lacks.lacks_markup = true,
             "animate" | "animateTransform" | "animateMotion" | "set" => self.lacks.lacks_style = true,
             "use" | "textPath" | "tref" | "pattern" | "linearGradient" | "radialGradient" => {
@@ -158,9 +200,9 @@ impl Writer<'_> {
     }
 }
 
-/// Whether an element that is not drawn has text that nothing shows in its place. The fallback in a `switch` may be a picture
-/// of the text, or the text again, but is often only its beginning.
-fn loses_text(element: Node<'_, '_>) -> bool {
+/// Whether an element that is not drawn has content that nothing shows in its place. The fallback in a `switch` may be a
+/// picture of its text, or the text again, but is often only the beginning.
+fn loses_content(element: Node<'_, '_>) -> bool {
     let letters = |node: Node<'_, '_>| {
         let parts = node.descendants().filter(Node::is_text).filter_map(|part| part.text());
         String::from_iter(parts.flat_map(str::split_whitespace))
@@ -168,7 +210,10 @@ fn loses_text(element: Node<'_, '_>) -> bool {
     let fallback =
         element.next_sibling_element().filter(|_| element.parent().is_some_and(|parent| parent.has_tag_name("switch")));
     let own = letters(element);
-    !own.is_empty() && !fallback.is_some_and(|other| other.has_tag_name("image") || letters(other) == own)
+    match fallback {
+        Some(other) => !own.is_empty() && !other.has_tag_name("image") && letters(other) != own,
+        None => !own.is_empty() || (element.first_element_child().is_some() && element.attribute("width") != Some("0")),
+    }
 }
 
 /// The environment of an element that has these declarations.
@@ -179,6 +224,15 @@ fn declared_in<'a>(inherited: &'a Environment, declarations: &[Declaration]) -> 
             environment.to_mut().variables.insert(name.clone(), value.clone());
         } else if name == "color-scheme" {
             environment.to_mut().is_dark = value.contains("dark") && !value.contains("light");
+        }
+    }
+    // A variable that is made of others takes the values that they have here.
+    for Declaration { name, .. } in declarations {
+        if let Some(value) = environment.variables.get(name).filter(|value| value.contains("var(")) {
+            match environment.resolve(name, value) {
+                Some(value) => environment.to_mut().variables.insert(name.clone(), value),
+                None => environment.to_mut().variables.remove(name),
+            };
         }
     }
     environment

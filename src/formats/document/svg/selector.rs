@@ -11,7 +11,7 @@ use selectors::context::{
     MatchingContext, MatchingForInvalidation, MatchingMode, NeedsSelectorFlags, QuirksMode, SelectorCaches,
 };
 use selectors::matching::{ElementSelectorFlags, matches_selector};
-use selectors::parser::{NonTSPseudoClass, PseudoElement, SelectorParseErrorKind};
+use selectors::parser::{Component, NonTSPseudoClass, PseudoElement, SelectorParseErrorKind};
 use selectors::{OpaqueElement, SelectorImpl};
 
 pub(super) struct Selector(selectors::parser::Selector<Svg>);
@@ -25,6 +25,14 @@ impl Selector {
 
     pub(super) fn specificity(&self) -> u32 {
         self.0.specificity()
+    }
+
+    /// A class or an id that every element has which matches.
+    pub(super) fn needed_name(&self) -> Option<String> {
+        self.0.iter().find_map(|part| match part {
+            Component::Class(name) | Component::ID(name) => Some(name.0.clone()),
+            _ => None,
+        })
     }
 
     pub(super) fn matches(&self, element: Node<'_, '_>, caches: &mut SelectorCaches) -> bool {

@@ -44,7 +44,7 @@ impl Widths {
     fn of_path(path: &Path, paper: &mut Paper) -> Self {
         let matrix = path.abs_transform();
         let to_page = Affine::new([matrix.sx, matrix.ky, matrix.kx, matrix.sy, matrix.tx, matrix.ty].map(f64::from));
-        let stroke = path.stroke().map(|stroke| {
+        let stroke = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0).map(|stroke| {
             let is_scaled = stroke.miterlimit().get() != NON_SCALING;
             if is_scaled { f64::from(stroke.width().get()) * magnifications(to_page)[0] } else { 0.0 }
         });
@@ -76,6 +76,8 @@ pub(super) struct Widening {
 impl Widening {
     pub(super) fn markup(&self, tree: &Tree) -> Result<String> {
         let plain = tree.to_string(&WriteOptions { preserve_text: true, ..WriteOptions::default() });
+        // resvg leaves `>` in text as it is, which XML does not allow after two brackets.
+        let plain = plain.replace("]]>", "]]&gt;");
         let mut text = String::with_capacity(plain.len());
         self.write(xml::parse(&plain)?.root_element(), Some(Affine::IDENTITY), &mut text);
         Ok(text)
@@ -88,8 +90,8 @@ impl Widening {
         let own = own.map_or(Affine::IDENTITY, |own| Affine::new([own.a, own.b, own.c, own.d, own.e, own.f]));
         let to_page = to_page.filter(|_| !element.has_tag_name("defs")).map(|outer| outer * own);
         let of_path = to_page.filter(|matrix| element.has_tag_name("path") && matrix.inverse().is_finite());
-        let twin = of_path.and_then(|to_page| self.widen(&mut attributes, own, to_page));
-        for attributes in [Some(attributes), twin].into_iter().flatten() {
+        let overlay = of_path.and_then(|to_page| self.widen(&mut attributes, own, to_page));
+        for attributes in [Some(attributes), overlay].into_iter().flatten() {
             write_element(element, &attributes, text, |child, text| self.write(child, to_page, text));
         }
     }
@@ -102,7 +104,7 @@ impl Widening {
         let [least_scale, most_scale] = magnifications(to_page);
         let width: f64 = number("stroke-width", 1.0);
         let is_scaled = number("stroke-miterlimit", 0.0) as f32 != NON_SCALING;
-        let is_stroked = path.get("stroke").is_some_and(|paint| paint != "none");
+        let is_stroked = path.get("stroke").is_some_and(|paint| paint != "none") && number("stroke-opacity", 1.0) > 0.0;
         if !is_stroked {
             let fill = path.get("fill").filter(|&paint| paint != "none")?.to_owned();
             let is_even_odd = path.get("fill-rule") == Some("evenodd");
@@ -125,16 +127,16 @@ impl Widening {
             path.set("stroke-width", wanted / least_scale);
             return None;
         }
-        let mut twin = path.clone();
-        dashes(dashes_to_page).into_iter().for_each(|dashes| twin.set("stroke-dasharray", dashes));
+        let mut overlay = path.clone();
+        dashes(dashes_to_page).into_iter().for_each(|dashes| overlay.set("stroke-dasharray", dashes));
         let back = (own * to_page.inverse()).as_coeffs().map(|number| number.to_string()).join(" ");
-        twin.set("transform", format_args!("matrix({back})"));
-        twin.set("d", (to_page * outline).to_svg());
-        twin.set("stroke-width", wanted);
-        twin.set("fill", "none");
+        overlay.set("transform", format_args!("matrix({back})"));
+        overlay.set("d", (to_page * outline).to_svg());
+        overlay.set("stroke-width", wanted);
+        overlay.set("fill", "none");
         if !(is_stroked && is_scaled) {
             path.set("stroke", "none");
         }
-        Some(twin)
+        Some(overlay)
     }
 }

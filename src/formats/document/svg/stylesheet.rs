@@ -1,5 +1,7 @@
 //! The rules of an SVG's style sheets, as a browser in its light mode applies them to a screen.
 
+use std::collections::HashMap;
+
 use cssparser::{Delimiter, ParseError, Parser, Token};
 use resvg::usvg::roxmltree::Node;
 use selectors::context::SelectorCaches;
@@ -20,18 +22,51 @@ pub(super) struct Declaration {
     pub(super) is_important: bool,
 }
 
+/// A rule within a `@layer` yields to any outside of one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Layer {
+    Inside,
+    Outside,
+}
+
+struct Rule {
+    selector: Selector,
+    layer: Layer,
+    declarations: Vec<Declaration>,
+}
+
 #[derive(Default)]
 pub(super) struct Stylesheet {
-    rules: Vec<(Selector, Vec<Declaration>)>,
+    rules: Vec<Rule>,
+    /// The indices of the rules by a class or an id that an element needs to match them. Most need one, and a drawing
+    /// can have thousands.
+    by_name: HashMap<Option<String>, Vec<usize>>,
     caches: SelectorCaches,
     /// Whether a rule was passed over that a browser might apply.
     pub(super) is_incomplete: bool,
 }
 
 impl Stylesheet {
-    pub(super) fn add(&mut self, text: &str) {
+    /// Adds rules if one of the media queries holds, or if there is none.
+    pub(super) fn add_for_media(&mut self, queries: &str, text: &str, layer: Layer) {
+        let verdicts = Vec::from_iter(queries.split(',').map(|query| holds(&words(query))));
+        if verdicts.contains(&Some(true)) {
+            self.add(text, layer);
+        } else {
+            self.is_incomplete |= verdicts.contains(&None);
+        }
+    }
+
+    fn add(&mut self, text: &str, layer: Layer) {
         let mut input = Parser::new(text);
         while !input.is_exhausted() {
+            // Old files hide their rules in a comment of HTML.
+            if input
+                .try_parse(|input| matches!(input.next(), Ok(Token::CDO | Token::CDC)).then_some(()).ok_or(()))
+                .is_ok()
+            {
+                continue;
+            }
             let ends = Delimiter::CurlyBracketBlock | Delimiter::Semicolon;
             let prelude = input.parse_until_before(ends, rest).unwrap_or_default();
             let block = match input.next() {
@@ -39,34 +74,28 @@ impl Stylesheet {
                 _ => "",
             };
             match prelude.strip_prefix('@') {
-                Some(at_rule) => self.add_at_rule(&at_rule.to_lowercase(), block),
-                None => {
-                    let declarations = self.declarations(block);
-                    self.rules.extend(Selector::parse_list(prelude).into_iter().map(|one| (one, declarations.clone())));
-                }
+                Some(at_rule) => self.add_at_rule(at_rule, block, layer),
+                None => self.add_rule(prelude, block, layer),
             }
         }
     }
 
-    /// Fonts and key frames count only where an element uses them, and are told of there.
-    fn add_at_rule(&mut self, prelude: &str, block: &str) {
-        let words = |text: &'_ str| {
-            let parts = text.split(|letter: char| !letter.is_alphanumeric() && letter != '-');
-            Vec::from_iter(parts.filter(|word| !word.is_empty()).map(str::to_owned))
-        };
+    fn add_rule(&mut self, selectors: &str, block: &str, layer: Layer) {
+        let declarations = self.declarations(block);
+        for selector in Selector::parse_list(selectors) {
+            self.by_name.entry(selector.needed_name()).or_default().push(self.rules.len());
+            self.rules.push(Rule { selector, layer, declarations: declarations.clone() });
+        }
+    }
+
+    /// Key frames count only where an element uses them. Text in a font of the file's own is set in a stand-in.
+    fn add_at_rule(&mut self, prelude: &str, block: &str, layer: Layer) {
         match &Vec::from_iter(words(prelude).iter().map(String::as_str))[..] {
             ["supports", "not", ..] => {}
-            ["supports" | "layer", ..] => self.add(block),
-            ["media", ..] => {
-                let queries = Vec::from_iter(prelude["media".len()..].split(',').map(words));
-                if queries.iter().any(|query| query.iter().all(|word| MET.contains(&&**word))) {
-                    self.add(block);
-                } else {
-                    self.is_incomplete |=
-                        !queries.iter().all(|query| query.iter().any(|word| UNMET.contains(&&**word)));
-                }
-            }
-            ["import", ..] => self.is_incomplete |= !prelude.contains("font"),
+            ["supports", ..] => self.add(block, layer),
+            ["layer", ..] => self.add(block, Layer::Inside),
+            ["media", ..] => self.add_for_media(prelude.get("media".len()..).unwrap_or_default(), block, layer),
+            ["import", rest @ ..] => self.is_incomplete |= !rest.iter().any(|word| word.contains("font")),
             ["container" | "scope", ..] => self.is_incomplete = true,
             _ => {}
         }
@@ -89,11 +118,29 @@ impl Stylesheet {
     /// The declarations that apply to an element, from the weakest to the strongest.
     pub(super) fn cascade(&mut self, element: Node<'_, '_>) -> Vec<Declaration> {
         let own = self.declarations(element.attribute("style").unwrap_or_default());
-        let mut rules = Vec::from_iter(self.rules.iter().filter(|rule| rule.0.matches(element, &mut self.caches)));
-        rules.sort_by_key(|rule| rule.0.specificity());
-        let mut all = Vec::from_iter(rules.into_iter().flat_map(|rule| rule.1.iter().cloned()).chain(own));
+        let classes = element.attribute("class").unwrap_or_default().split_ascii_whitespace();
+        let names = classes.chain(element.attribute("id")).map(|name| Some(name.to_owned())).chain([None]);
+        let mut indices = Vec::from_iter(names.filter_map(|name| self.by_name.get(&name)).flatten().copied());
+        indices.retain(|&index| self.rules[index].selector.matches(element, &mut self.caches));
+        indices.sort_by_key(|&index| (self.rules[index].layer, self.rules[index].selector.specificity(), index));
+        let declared = indices.into_iter().flat_map(|index| self.rules[index].declarations.iter().cloned());
+        let mut all = Vec::from_iter(declared.chain(own));
         all.sort_by_key(|declaration| declaration.is_important);
         all
+    }
+}
+
+fn words(text: &str) -> Vec<String> {
+    let parts = text.split(|letter: char| !letter.is_alphanumeric() && letter != '-');
+    parts.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
+/// `None` if it is not known whether the media query holds.
+fn holds(query: &[String]) -> Option<bool> {
+    match query {
+        [first, rest @ ..] if first == "not" => holds(rest).map(|holds| !holds),
+        _ if query.iter().all(|word| MET.contains(&&**word)) => Some(true),
+        _ => query.iter().any(|word| UNMET.contains(&&**word)).then_some(false),
     }
 }
 

@@ -5,18 +5,21 @@ use std::fmt::Write;
 
 use color::Srgb;
 use cssparser::{Delimiter, ParseError, Parser, Token};
-use svgtypes::{Color, Length, Paint, Transform};
+use svgtypes::{Color, Length, LengthListParser, Paint, Transform};
 
 use super::stylesheet::rest;
 
 const COLOUR_FUNCTIONS: [&str; 10] = ["rgb", "rgba", "hsl", "hsla", "hwb", "lab", "lch", "oklab", "oklch", "color"];
-/// The size of the font that `rem` stands for, in pixels.
-const ROOT_FONT_SIZE: f32 = 16.0;
+/// The properties whose values are colours or paints.
+const COLOURED: [&str; 8] =
+    ["fill", "stroke", "color", "stop-color", "flood-color", "lighting-color", "background", "background-color"];
+/// The size of text that names none, which `rem` stands for, in pixels.
+pub(super) const ROOT_FONT_SIZE: f32 = 16.0;
 /// Variables that refer to each other for longer than this are taken for a cycle.
 const MAX_SUBSTITUTIONS: usize = 256;
 
 /// What an element has inherited, or declares itself, that its values depend on.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Environment {
     pub(super) variables: HashMap<String, String>,
     /// Whether its colour scheme is dark and nothing else.
@@ -26,12 +29,7 @@ pub(super) struct Environment {
 impl Environment {
     /// `None` if the value needs a variable that has none.
     pub(super) fn resolve(&self, property: &str, value: &str) -> Option<String> {
-        let mut resolver = Resolver {
-            environment: self,
-            is_transform: property == "transform",
-            substitutions: 0,
-            text: String::new(),
-        };
+        let mut resolver = Resolver { environment: self, property, substitutions: 0, text: String::new() };
         resolver.write(&mut Parser::new(value)).ok()?;
         Some(resolver.text.trim().to_owned())
     }
@@ -39,8 +37,7 @@ impl Environment {
 
 struct Resolver<'a> {
     environment: &'a Environment,
-    /// A transform of CSS has units, and one of SVG must have none.
-    is_transform: bool,
+    property: &'a str,
     substitutions: usize,
     text: String,
 }
@@ -56,7 +53,13 @@ impl Resolver<'_> {
                 Token::Dimension { value, unit, .. } if &*unit == "rem" => {
                     write!(self.text, "{}", value * ROOT_FONT_SIZE)
                 }
-                Token::Dimension { value, unit, .. } if self.is_transform && ["px", "deg"].contains(&&*unit) => {
+                Token::Ident(word) if COLOURED.contains(&self.property) => self.text.write_str(&colour_word(&word)),
+                // resvg cannot read a font that has a line height, which SVG does not use.
+                Token::Delim('/') if self.property == "font" => Ok(input.next().map(drop)?),
+                // A transform of CSS has units, and one of SVG must have none.
+                Token::Dimension { value, unit, .. }
+                    if self.property == "transform" && ["px", "deg"].contains(&&*unit) =>
+                {
                     write!(self.text, "{value}")
                 }
                 _ => self.text.write_str(input.slice_from(start)),
@@ -89,11 +92,8 @@ impl Resolver<'_> {
                 self.text += &format!("{name}(");
                 self.write(arguments)?;
                 self.text.push(')');
-                if let Some(Ok(colour)) =
-                    COLOUR_FUNCTIONS.contains(&lower).then(|| color::parse_color(&self.text[start..]))
-                {
-                    let [red, green, blue, alpha] = colour.to_alpha_color::<Srgb>().to_rgba8().to_u8_array();
-                    self.text.replace_range(start.., &format!("#{red:02x}{green:02x}{blue:02x}{alpha:02x}"));
+                if let Some(colour) = COLOUR_FUNCTIONS.contains(&lower).then(|| in_hex(&self.text[start..])).flatten() {
+                    self.text.replace_range(start.., &colour);
                 }
                 Ok(())
             }
@@ -101,22 +101,47 @@ impl Resolver<'_> {
     }
 }
 
-/// Whether resvg reads a resolved value. `None` for a property whose values it checks well enough itself.
-pub(super) fn is_understood(property: &str, value: &str) -> Option<bool> {
-    let is_understood = match property {
-        "fill" | "stroke" => Paint::from_str(value).is_ok(),
-        "color" | "stop-color" | "flood-color" | "lighting-color" | "background" | "background-color" => {
-            value.parse::<Color>().is_ok() || value.eq_ignore_ascii_case("currentcolor")
-        }
+fn in_hex(colour: &str) -> Option<String> {
+    let [red, green, blue, alpha] = color::parse_color(colour).ok()?.to_alpha_color::<Srgb>().to_rgba8().to_u8_array();
+    Some(format!("#{red:02x}{green:02x}{blue:02x}{alpha:02x}"))
+}
+
+/// CSS takes its keywords in any case, and has more names of colours than resvg.
+fn colour_word(word: &str) -> String {
+    match &*word.to_lowercase() {
+        "currentcolor" => "currentColor".to_owned(),
+        "canvas" | "field" => "white".to_owned(),
+        "canvastext" | "fieldtext" | "buttontext" | "windowtext" => "black".to_owned(),
+        word => in_hex(word).unwrap_or_else(|| word.to_owned()),
+    }
+}
+
+/// The test of whether resvg reads a resolved value, for a property whose values it does not check well itself.
+pub(super) fn test_of(property: &str) -> Option<fn(&str) -> bool> {
+    Some(match property {
+        "fill" | "stroke" => |value| Paint::from_str(value).is_ok(),
+        _ if COLOURED.contains(&property) => |value| value.parse::<Color>().is_ok() || value == "currentColor",
         "stroke-width" | "stroke-dashoffset" | "opacity" | "fill-opacity" | "stroke-opacity" | "stop-opacity" => {
-            value.parse::<Length>().is_ok()
+            |value| value.parse::<Length>().is_ok()
         }
-        "font-size" => value.parse::<Length>().is_ok() || !value.contains(|letter: char| letter.is_ascii_digit()),
-        "transform" => value == "none" || value.parse::<Transform>().is_ok(),
-        "clip-path" | "mask" => value == "none" || value.starts_with("url("),
+        "stroke-dasharray" => |value| value == "none" || LengthListParser::from(value).all(|length| length.is_ok()),
+        "font-size" => {
+            |value| value.parse::<Length>().is_ok() || !value.contains(|letter: char| letter.is_ascii_digit())
+        }
+        "transform" => |value| value == "none" || value.parse::<Transform>().is_ok(),
+        "clip-path" | "mask" => |value| value == "none" || value.starts_with("url("),
         _ => return None,
-    };
-    Some(is_understood || value == "inherit")
+    })
+}
+
+/// What `initial` stands for, where a property would otherwise be inherited.
+pub(super) fn initial_value(property: &str) -> Option<&'static str> {
+    match property {
+        "fill" | "color" => Some("black"),
+        "stroke" | "stroke-dasharray" => Some("none"),
+        "stroke-width" | "fill-opacity" | "stroke-opacity" => Some("1"),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
@@ -135,6 +160,9 @@ mod tests {
             ("fill", "url('#a') oklch(1 0 0)", Some("url(#a) #ffffffff")),
             ("fill", "var(--none)", None),
             ("fill", "var(--loop)", None),
+            ("stroke", "CurrentColor", Some("currentColor")),
+            ("fill", "RebeccaPurple", Some("#663399ff")),
+            ("font", "bold 26px/1.2 Arial", Some("bold 26px Arial")),
             ("font-size", "1.5rem", Some("24")),
             ("transform", "translate(2px, 3px) rotate(45deg)", Some("translate(2, 3) rotate(45)")),
         ];

@@ -3,7 +3,7 @@
 use std::fmt::{Display, Write};
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::GzDecoder;
 use quick_xml::escape::escape;
 use quick_xml::events::Event;
@@ -27,12 +27,18 @@ pub(super) fn text_of(file: &[u8]) -> Result<String> {
         GzDecoder::new(file).read_to_end(&mut unzipped).map_err(corrupt)?;
         return text_of(&unzipped);
     }
-    let declared = match quick_xml::Reader::from_reader(file).read_event() {
-        Ok(Event::Decl(declaration)) => declaration.encoding().and_then(|label| Encoding::for_label(&label.ok()?)),
-        _ => None,
+    // This follows appendix F of XML. A byte order mark overrules it.
+    let encoding = match (file, quick_xml::Reader::from_reader(file).read_event()) {
+        ([b'<', 0, ..], _) => UTF_16LE,
+        ([0, b'<', ..], _) => UTF_16BE,
+        (_, Ok(Event::Decl(declaration))) => {
+            let declared = declaration.encoding().and_then(|label| Encoding::for_label(&label.ok()?));
+            // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+            declared.map_or(UTF_8, Encoding::output_encoding)
+        }
+        _ => UTF_8,
     };
-    // A declaration that can be read as ASCII is not in UTF-16, whatever it says. A byte order mark overrules it.
-    let (text, encoding, is_malformed) = declared.map_or(UTF_8, Encoding::output_encoding).decode(file);
+    let (text, encoding, is_malformed) = encoding.decode(file);
     if is_malformed { Err(corrupt(format_args!("it is not in {}", encoding.name()))) } else { Ok(text.into_owned()) }
 }
 
