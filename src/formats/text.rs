@@ -50,12 +50,13 @@ pub(crate) fn max_body_length(file_length: u64) -> u64 {
 /// What a body holds, if it is one of the text forms.
 pub(super) fn unpack(body: &[u8], budget: &Budget) -> Result<Option<Input<'static>>> {
     let text = start_of(body);
-    match text {
-        _ if document::is_document(body) => Ok(None),
-        [b'{' | b'[' | b'"', ..] => input_of(json::parse(text, budget)?).map(Some),
-        _ if is_data_url(text) || (text.len() >= MIN_BASE64_BYTES && starts_as_base64(text)) => file_in(text).map(Some),
-        _ => Ok(None),
+    let is_json = matches!(text, [b'{' | b'[' | b'"', ..]);
+    let is_encoded = is_data_url(text) || (text.len() >= MIN_BASE64_BYTES && starts_as_base64(text));
+    // The stray text before a PDF can begin as these do.
+    if !(is_json || is_encoded) || document::is_document(body) {
+        return Ok(None);
     }
+    if is_json { input_of(json::parse(text, budget)?).map(Some) } else { file_in(text).map(Some) }
 }
 
 pub(super) fn input_of(content: Content<'_>) -> Result<Input<'static>> {

@@ -73,8 +73,11 @@ impl<'a> Search<'a> {
                 b"sh" => resources.get_shading(&name),
                 b"scn" | b"SCN" => resources.get_pattern(&name),
                 b"Do" => resources.get_x_object(&name).map(Object::Stream),
-                // The colour spaces of devices are in no list, so a name that is not found is no fault.
-                b"cs" | b"CS" if resources.get_color_space(&name).is_some() => resources.get_color_space(&name),
+                b"cs" | b"CS" => match resources.get_color_space(&name) {
+                    // The colour spaces of devices are in no list.
+                    None => continue,
+                    space => space,
+                },
                 _ => continue,
             };
             match named {
