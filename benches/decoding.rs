@@ -63,7 +63,9 @@ fn packed(page: &GrayImage, alignment: usize) -> Vec<u8> {
 }
 
 fn bilevel_bmp(page: &GrayImage) -> Vec<u8> {
-    let (pixels_at, header_bytes, one_plane_of_one_bit) = (62, 40, 0x0001_0001);
+    let pixels_at = 62;
+    let header_bytes = 40;
+    let one_plane_of_one_bit = 0x0001_0001;
     let fields = [0, 0, pixels_at, header_bytes, page.width(), page.height(), one_plane_of_one_bit, 0, 0, 0, 0, 0, 0];
     let white_and_black = [0x00ff_ffff, 0];
     let header = fields.into_iter().chain(white_and_black).flat_map(u32::to_le_bytes);

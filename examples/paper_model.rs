@@ -8,7 +8,8 @@ mod paper;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [file, factor] = &arguments[..] else { return Err("give a mask and a factor".into()) };
-    let (mask, factor) = (image::open(file)?.into_luma8(), factor.parse::<u32>()?);
+    let mask = image::open(file)?.into_luma8();
+    let factor = factor.parse::<u32>()?;
     if !mask.width().is_multiple_of(factor) || !mask.height().is_multiple_of(factor) {
         return Err("the paper's form needs sides that are multiples of the factor".into());
     }

@@ -66,7 +66,8 @@ pub(crate) fn join<A, B: Send>(
             result
         };
         let other = thread::Builder::new().spawn_scoped(scope, run_there).ok();
-        let (a, here) = (a(), run_b());
+        let a = a();
+        let here = run_b();
         let there = other.and_then(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (a, here.or(there).expect("one of the two threads ran it"))
     })

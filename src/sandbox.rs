@@ -178,7 +178,8 @@ fn spawn(brief: &Brief) -> io::Result<Child> {
 pub(crate) fn run_child(brief: &str) -> ExitCode {
     meter::exit_on_failure(OUT_OF_MEMORY);
     let work = || -> io::Result<()> {
-        let (brief, mut file) = (serde_json::from_str::<Brief>(brief)?, Vec::new());
+        let brief = serde_json::from_str::<Brief>(brief)?;
+        let mut file = Vec::new();
         io::stdin().read_to_end(&mut file)?;
         #[cfg(unix)]
         confine(&brief)?;

@@ -34,7 +34,8 @@ pub(crate) struct Owned<T> {
 impl<T: Element> Owned<T> {
     /// The array takes the samples without copying them. It has a third axis if a pixel has several.
     pub(crate) fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
-        let (height, width) = (self.height as usize, self.width as usize);
+        let height = self.height as usize;
+        let width = self.width as usize;
         let shape = match self.samples.len() / (height * width) {
             1 => &[height, width][..],
             channels => &[height, width, channels][..],

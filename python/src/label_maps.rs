@@ -105,7 +105,8 @@ fn trace<L: ArrayLabel>(labels: &Array<'_>, job: &Job) -> PyResult<Vec<u8>> {
 }
 
 fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job, tile: Option<u32>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
+    let py = labels.py();
+    let samples = samples_of::<L>(labels)?;
     let source = borrow(&samples)?;
     let made = job.run(py, |options| {
         let map = read::<L>(&source)?;
@@ -115,7 +116,8 @@ fn resize<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job, tile: Option<u32>)
 }
 
 fn thumbnail<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<ThumbnailParts<'py>> {
-    let (py, samples) = (labels.py(), samples_of::<L>(labels)?);
+    let py = labels.py();
+    let samples = samples_of::<L>(labels)?;
     let source = borrow(&samples)?;
     let (result, picture, verdict, report, cut_short) = job.run(py, |options| {
         let made = topothumb::shrink_classes(&read::<L>(&source)?, options)?;
@@ -123,7 +125,8 @@ fn thumbnail<'py, L: ArrayLabel>(labels: &Array<'py>, job: &Job) -> PyResult<Thu
             ClassImage::Values(values) => Picture::Values(pixels_of(&values)),
             ClassImage::Colors(colours) => Picture::Colours(pixels_of(&colours)),
         };
-        let (verdict, report) = (json!(made.verdict()).to_string(), made.report().to_json());
+        let verdict = json!(made.verdict()).to_string();
+        let report = made.report().to_json();
         Ok((pixels_of(made.map()), picture, verdict, report, made.was_cut_short()))
     })?;
     let picture = match picture {
@@ -141,7 +144,8 @@ enum Picture<T> {
 
 fn compare<L: ArrayLabel>(first: &Array<'_>, second: &Array<'_>, job: &Job) -> PyResult<ComparisonParts> {
     let samples = [samples_of::<L>(first)?, samples_of::<L>(second)?];
-    let (source, other) = (borrow(&samples[0])?, borrow(&samples[1])?);
+    let source = borrow(&samples[0])?;
+    let other = borrow(&samples[1])?;
     job.run(first.py(), |options| {
         let comparison = topothumb::compare_classes(&read::<L>(&source)?, &read::<L>(&other)?, options)?;
         Ok((json!(comparison.verdict).to_string(), comparison.to_json()))

@@ -16,7 +16,8 @@ pub(crate) fn resize_mask<'py>(
     job: &Job,
     tile: Option<u32>,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let (py, source) = (mask.py(), borrow(&mask)?);
+    let py = mask.py();
+    let source = borrow(&mask)?;
     let made = job.run(py, |options| {
         let mask = read(source)?;
         levels(options, tile, |options| Ok(pixels_of(&topothumb::resize(&mask, options)?)))
@@ -26,13 +27,16 @@ pub(crate) fn resize_mask<'py>(
 
 #[pyfunction]
 pub(crate) fn thumbnail_mask<'py>(mask: PyReadonlyArrayDyn<'py, u8>, job: &Job) -> PyResult<ThumbnailParts<'py>> {
-    let (py, source) = (mask.py(), borrow(&mask)?);
+    let py = mask.py();
+    let source = borrow(&mask)?;
     let (result, image, verdict, report, cut_short) = job.run(py, |options| {
         let made = topothumb::shrink(&read(source)?, options)?;
-        let (verdict, report) = (json!(made.verdict()).to_string(), made.report().to_json());
+        let verdict = json!(made.verdict()).to_string();
+        let report = made.report().to_json();
         Ok((pixels_of(made.mask()), made.to_image(), verdict, report, made.was_cut_short()))
     })?;
-    let (width, height) = (image.width(), image.height());
+    let width = image.width();
+    let height = image.height();
     let picture = if image.as_luma16().is_some() {
         Owned { width, height, samples: image.into_luma16().into_raw() }.into_array(py)?
     } else {
@@ -47,7 +51,8 @@ pub(crate) fn compare_masks<'py>(
     second: PyReadonlyArrayDyn<'py, u8>,
     job: &Job,
 ) -> PyResult<ComparisonParts> {
-    let (source, other) = (borrow(&first)?, borrow(&second)?);
+    let source = borrow(&first)?;
+    let other = borrow(&second)?;
     job.run(first.py(), |options| {
         let comparison = topothumb::compare(&read(source)?, &read(other)?, options)?;
         Ok((json!(comparison.verdict).to_string(), comparison.to_json()))

@@ -21,8 +21,10 @@ impl Agreement {
             let size = Size::new(common.width(), map.size().height()).expect("no larger than the common size");
             Ok((map.resized(size, budget)?, Axis::new(common.height(), size.height()).cell_table()))
         };
-        let ((a, a_rows), (b, b_rows)) = (widened(a)?, widened(b)?);
-        let (mut both, mut sum) = (vec![0; a.values().len()], vec![0; a.values().len()]);
+        let (a, a_rows) = widened(a)?;
+        let (b, b_rows) = widened(b)?;
+        let mut both = vec![0; a.values().len()];
+        let mut sum = vec![0; a.values().len()];
         for (y, (&a_row, &b_row)) in a_rows.iter().zip(&b_rows).enumerate() {
             budget.check_every(128, y)?;
             overlay(a.row(a_row), b.row(b_row), |span, first, second| {
@@ -37,7 +39,8 @@ impl Agreement {
 
     /// The area that a class has in both maps, over the area that it has in either. `None` if neither has it.
     pub(crate) fn iou(&self, class: u32) -> Option<f64> {
-        let (both, sum) = (self.both[class as usize], self.sum[class as usize]);
+        let both = self.both[class as usize];
+        let sum = self.sum[class as usize];
         (sum > 0).then(|| both as f64 / (sum - both) as f64)
     }
 

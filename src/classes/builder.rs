@@ -52,7 +52,8 @@ impl LabelMapBuilder {
         let class = self.class_of(value)?;
         while length > 0 {
             let step = length.min(self.size.width() - self.x);
-            (self.x, length) = (self.x + step, length - step);
+            self.x += step;
+            length -= step;
             RowWriter { first: self.rows[self.rows.len() - 1] as usize, runs: &mut self.runs }.extend_to(self.x, class);
             if self.runs.len() as u64 > self.max_runs {
                 return Err(BuildError::TooManyRuns { limit: self.max_runs });

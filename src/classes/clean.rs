@@ -18,7 +18,9 @@ impl ClassPicture {
     /// Gives each speck to the class with which it shares the longest border. Specks that touch only other specks wait
     /// until one of those has been given away. If all components are specks, the largest one takes the map.
     pub(super) fn without(&self, is_speck: impl Fn(&Component) -> bool, budget: &Budget) -> Result<Self, Interrupted> {
-        let (map, all, of_run) = (self.map(), self.components().all(), &self.components().of_run);
+        let map = self.map();
+        let all = self.components().all();
+        let of_run = &self.components().of_run;
         let largest = (0..all.len()).rev().max_by_key(|&id| all[id].area).unwrap_or(0);
         let stays = |id: usize| !is_speck(&all[id]) || id == largest;
         let mut classes: Vec<Option<u32>> = (0..all.len()).map(|id| stays(id).then_some(all[id].class)).collect();
@@ -40,7 +42,8 @@ impl ClassPicture {
         let touches_one_that_stays = |id: u32| borders.get(id).iter().any(|&(other, _)| stays(other as usize));
         let mut is_due: Vec<bool> = (0..all.len() as u32).map(touches_one_that_stays).collect();
         let mut queue: Vec<u32> = (0..all.len() as u32).filter(|&id| is_due[id as usize]).collect();
-        let (mut lengths, mut next) = (vec![0; map.values().len()], 0);
+        let mut lengths = vec![0; map.values().len()];
+        let mut next = 0;
         while let Some(&speck) = queue.get(next) {
             next += 1;
             budget.check_at(next)?;

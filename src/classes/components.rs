@@ -38,7 +38,8 @@ impl ComponentFinder {
     /// Notes that two runs of one class are neighbours.
     #[inline]
     pub(super) fn link(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.sets.root(a as u32), self.sets.root(b as u32));
+        let a = self.sets.root(a as u32);
+        let b = self.sets.root(b as u32);
         if a == b {
             self.cycles.push(a);
         } else {
@@ -47,12 +48,13 @@ impl ComponentFinder {
     }
 
     pub(super) fn finish(self, map: &LabelMap, budget: &Budget) -> Result<Components, Interrupted> {
-        let (of_run, mut all) = (self.sets.into_ids(), Vec::<Component>::new());
+        let of_run = self.sets.into_ids();
+        let mut all = Vec::<Component>::new();
         for y in 0..map.size().height() {
             budget.check_every(128, y as usize)?;
             for (&id, (span, class)) in of_run[map.indices(y)].iter().zip(map.spans(y)) {
-                let (area, bbox) =
-                    (span.end - span.start, Rect { left: span.start, top: y, right: span.end, bottom: y + 1 });
+                let area = span.end - span.start;
+                let bbox = Rect { left: span.start, top: y, right: span.end, bottom: y + 1 };
                 match all.get_mut(id as usize) {
                     Some(known) => (known.area, known.bbox) = (known.area + area, known.bbox.union(bbox)),
                     None => all.push(Component { class, area, bbox, holes: 0 }),

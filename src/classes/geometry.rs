@@ -72,7 +72,8 @@ impl LabelMap {
 
     /// With left and right exchanged, or top and bottom, or both.
     pub(crate) fn flipped(&self, left_right: bool, top_bottom: bool, budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height) = (self.size.width(), self.size.height());
+        let width = self.size.width();
+        let height = self.size.height();
         self.derive(self.size, budget, |y, row| {
             let runs = self.row(if top_bottom { height - 1 - y } else { y });
             if left_right {
@@ -97,7 +98,8 @@ impl LabelMap {
     /// With rows and columns exchanged. The result can have far more runs, so they are counted against `max_runs`
     /// before any is stored, and `None` says that they are too many.
     pub(crate) fn transposed(&self, max_runs: u64, budget: &Budget) -> Result<Option<Self>, Interrupted> {
-        let (width, height) = (self.size.width() as usize, self.size.height());
+        let width = self.size.width() as usize;
+        let height = self.size.height();
         let mut next = vec![1u32; width + 1];
         for y in 1..height {
             budget.check_every(64, y as usize)?;
@@ -110,7 +112,8 @@ impl LabelMap {
         if u64::from(next[width]) > max_runs {
             return Ok(None);
         }
-        let (rows, mut runs) = (next.clone(), vec![ClassRun { end: 0, class: 0 }; next[width] as usize]);
+        let rows = next.clone();
+        let mut runs = vec![ClassRun { end: 0, class: 0 }; next[width] as usize];
         let mut close = |span: Range<u32>, run: ClassRun| {
             for slot in &mut next[span.start as usize..span.end as usize] {
                 runs[*slot as usize] = run;

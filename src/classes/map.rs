@@ -144,15 +144,18 @@ impl LabelMap {
         budget: &Budget,
         mut visit: impl FnMut(usize, usize),
     ) -> Result<(), Interrupted> {
-        let (corners, width) = (connectivity.joins_corners(true), self.size.width());
+        let corners = connectivity.joins_corners(true);
+        let width = self.size.width();
         self.indices(0).skip(1).for_each(|run| visit(run - 1, run));
         for y in 1..self.size.height() {
             budget.check_every(128, y as usize)?;
-            let (mut upper, mut lower) = (self.indices(y - 1).start, self.indices(y).start);
+            let mut upper = self.indices(y - 1).start;
+            let mut lower = self.indices(y).start;
             self.indices(y).skip(1).for_each(|run| visit(run - 1, run));
             loop {
                 visit(upper, lower);
-                let (upper_end, lower_end) = (self.runs[upper].end, self.runs[lower].end);
+                let upper_end = self.runs[upper].end;
+                let lower_end = self.runs[lower].end;
                 if upper_end == lower_end {
                     if upper_end == width {
                         break;
@@ -202,11 +205,15 @@ impl LabelMap {
 /// Walks along two rows of one width, calling `visit` with each stretch in which both keep their class.
 #[inline]
 pub(crate) fn overlay(first: &[ClassRun], second: &[ClassRun], mut visit: impl FnMut(Range<u32>, u32, u32)) {
-    let (mut i, mut j, mut start) = (0, 0, 0);
+    let mut i = 0;
+    let mut j = 0;
+    let mut start = 0;
     while let (Some(a), Some(b)) = (first.get(i), second.get(j)) {
         let end = a.end.min(b.end);
         visit(start..end, a.class, b.class);
-        (i, j, start) = (i + usize::from(a.end == end), j + usize::from(b.end == end), end);
+        i += usize::from(a.end == end);
+        j += usize::from(b.end == end);
+        start = end;
     }
 }
 

@@ -29,7 +29,8 @@ impl Sides {
 
     /// The row or column of a map of this size that lies along each margin.
     fn edges(self, size: Size) -> impl Iterator<Item = Rect> {
-        let (width, height) = (size.width(), size.height());
+        let width = size.width();
+        let height = size.height();
         let edges = [
             (self.left, Rect::of(0..1, 0..height)),
             (self.top, Rect::of(0..width, 0..1)),
@@ -69,7 +70,8 @@ pub(crate) fn changes(
     budget: &Budget,
 ) -> Result<Vec<Change>, Interrupted> {
     let size = picture.size();
-    let (left, top) = (u32::from(sides.left), u32::from(sides.top));
+    let left = u32::from(sides.left);
+    let top = u32::from(sides.top);
     let width = left + size.width() + u32::from(sides.right);
     let height = top + size.height() + u32::from(sides.bottom);
     let canvas = Size::new(width, height).expect("the map was padded to at least this size");
@@ -87,7 +89,8 @@ pub(crate) fn changes(
     let after = Regions::label(&padded, connectivity, budget)?;
 
     let change = |kind, foreground, bbox: Rect, area| {
-        let (first_column, first_row) = (bbox.left.saturating_sub(left), bbox.top.saturating_sub(top));
+        let first_column = bbox.left.saturating_sub(left);
+        let first_row = bbox.top.saturating_sub(top);
         let columns = first_column.min(size.width() - 1)..(bbox.right - left).clamp(1, size.width());
         let rows = first_row.min(size.height() - 1)..(bbox.bottom - top).clamp(1, size.height());
         Change { kind, foreground, bbox: Rect::of(columns, rows), area, class: Some(class) }

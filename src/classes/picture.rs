@@ -36,12 +36,15 @@ impl ClassPicture {
     ) -> Result<Self, Interrupted> {
         let map = map.into();
         budget.check_runs(map.run_count() as u64)?;
-        let (mut components, mut contacts) = (ComponentFinder::new(&map), ContactFinder::new());
+        let mut components = ComponentFinder::new(&map);
+        let mut contacts = ContactFinder::new();
         map.for_each_neighbouring_pair(connectivity, budget, |earlier, later| {
-            let (a, b) = (map.runs[earlier].class, map.runs[later].class);
+            let a = map.runs[earlier].class;
+            let b = map.runs[later].class;
             if a == b { components.link(earlier, later) } else { contacts.note(a, b) }
         })?;
-        let (components, contacts) = (components.finish(&map, budget)?, contacts.finish(map.values().len()));
+        let components = components.finish(&map, budget)?;
+        let contacts = contacts.finish(map.values().len());
         Ok(Self { map, connectivity, is_ignored, components, contacts })
     }
 

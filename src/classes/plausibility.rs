@@ -49,7 +49,8 @@ fn scattered_values(picture: &ClassPicture) -> Option<usize> {
 /// For each class, whether it is nowhere thicker than a pixel. `None` unless most classes are blends: that thin, and
 /// with a value between those of their neighbours. Ids in a row look like that too, so numbers must also be scattered.
 pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
-    let (map, census) = (picture.map(), picture.census());
+    let map = picture.map();
+    let census = picture.census();
     let mut is_thin: Vec<bool> = census.iter().map(|class| class.pixels > 0).collect();
     for component in picture.components().all() {
         let [area, width, height] = [component.area, component.bbox.width(), component.bbox.height()].map(u64::from);

@@ -9,12 +9,16 @@ use crate::raster::Grid;
 /// The largest distance from a source pixel's cell to a cell of the pixel's class, in cells and counting a diagonal
 /// step as one. Ignored classes do not count, and a class that vanished gives the longer side.
 pub(crate) fn max_retreat(source: &ClassPicture, result: &LabelMap, budget: &Budget) -> Result<u32, Interrupted> {
-    let (common, size) = (source.size().common(result.size())?, result.size());
+    let common = source.size().common(result.size())?;
+    let size = result.size();
     let stretched = (common != source.size()).then(|| source.map().resized(common, budget)).transpose()?;
-    let (map, grid) = (stretched.as_ref().unwrap_or(source.map()), Grid::new(common, size).expect("no side is longer"));
-    let (by_class, column_of) = (Groups::by_class(result), grid.columns.cell_table());
+    let map = stretched.as_ref().unwrap_or(source.map());
+    let grid = Grid::new(common, size).expect("no side is longer");
+    let by_class = Groups::by_class(result);
+    let column_of = grid.columns.cell_table();
     // For each cell of a row: its class, and the class that was last looked for from it.
-    let (mut known, mut farthest) = (vec![[0; 2]; size.width() as usize], 0);
+    let mut known = vec![[0; 2]; size.width() as usize];
+    let mut farthest = 0;
     for y in 0..size.height() {
         budget.check()?;
         result.paint_row(y, &mut known, |class| [class; 2]);

@@ -38,8 +38,8 @@ pub(crate) fn changes(
         connectivity: source.connectivity(),
         budget,
     };
-    let (before, after) =
-        (Groups::by_class(stretched.as_ref().unwrap_or(source.map())), Groups::by_class(result.map()));
+    let before = Groups::by_class(stretched.as_ref().unwrap_or(source.map()));
+    let after = Groups::by_class(result.map());
     let mut changes = Vec::new();
     for class in (0..source.map().values().len() as u32).filter(|&class| !source.is_ignored(class)) {
         judge.class(before.get(class), after.get(class), &mut |change| {
@@ -76,7 +76,8 @@ impl Judge<'_> {
         while let Some(top) =
             before.first().map(|span| rows.cell_of(span.y)).into_iter().chain(after.first().map(|span| span.y)).min()
         {
-            let (mut bottom, mut counts) = (top + 1, (0, 0));
+            let mut bottom = top + 1;
+            let mut counts = (0, 0);
             loop {
                 let limit = (bottom + gap).min(rows.cells());
                 let within = (
@@ -95,14 +96,16 @@ impl Judge<'_> {
                 bottom = last_rows.map_or(bottom, |row| row + 1);
             }
             self.band(&before[..counts.0], &after[..counts.1], report)?;
-            (before, after) = (&before[counts.0..], &after[counts.1..]);
+            before = &before[counts.0..];
+            after = &after[counts.1..];
         }
         Ok(())
     }
 
     /// Judges the spans of some rows, in several windows if they are few and far apart.
     fn band(&self, before: &[Span], after: &[Span], report: &mut impl FnMut(Change)) -> Result<(), Interrupted> {
-        let (cells, columns) = (self.cells_over(before, after), &self.grid.columns);
+        let cells = self.cells_over(before, after);
+        let columns = &self.grid.columns;
         if cells.width() as usize * cells.height() as usize <= SPARSE_CELLS_PER_RUN * (before.len() + after.len()) {
             return self.window(before, after, cells, report);
         }
@@ -121,7 +124,8 @@ impl Judge<'_> {
             let part_of = |span: &Span| parts.partition_point(|part| part.1 <= column_of(span.start)) as u32;
             Groups::new(parts.len(), &spans.iter().map(|span| (part_of(span), *span)).collect::<Vec<_>>())
         };
-        let (before, after) = (split(before, &|x| columns.cell_of(x)), split(after, &|x| x));
+        let before = split(before, &|x| columns.cell_of(x));
+        let after = split(after, &|x| x);
         (0..parts.len() as u32)
             .map(|part| (before.get(part), after.get(part)))
             .try_for_each(|(before, after)| self.window(before, after, self.cells_over(before, after), report))
@@ -141,7 +145,8 @@ impl Judge<'_> {
         report: &mut impl FnMut(Change),
     ) -> Result<(), Interrupted> {
         let regions = |spans, window| label(spans, window, self.connectivity, self.budget);
-        let (source, result) = (regions(before, self.grid.to_source(cells))?, regions(after, cells)?);
+        let source = regions(before, self.grid.to_source(cells))?;
+        let result = regions(after, cells)?;
         let verdict = verify_window(&source, &result, &self.grid, cells, self.nearness, self.budget)?;
         verdict.changes.into_iter().for_each(report);
         Ok(())

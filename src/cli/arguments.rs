@@ -52,7 +52,8 @@ pub(super) const ON_CHANGE: &str = "on_change";
 
 /// Ends the process with help, the version or a usage error when the arguments call for that.
 pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> ArgMatches {
-    let (arguments, mut command) = (with_switches_joined(arguments), command(false));
+    let arguments = with_switches_joined(arguments);
+    let mut command = command(false);
     if arguments.iter().any(|argument| argument == "-h") {
         command = abridged(command);
     }
@@ -199,7 +200,8 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
 
 fn flag(parameter: Parameter, operation: Operation, lists_choices: bool) -> Arg {
     let required = operation.required() == Some(parameter.name);
-    let (arg, help) = (Arg::new(parameter.name).required(required), with_flags(parameter.help));
+    let arg = Arg::new(parameter.name).required(required);
+    let help = with_flags(parameter.help);
     let arg = match parameter.kind {
         Kind::Choice(names) if lists_choices => arg.help(help).value_parser(names.to_vec()),
         Kind::Choice(names) => arg.value_name("NAME").help(format!("{help} [{}]", names.join(", "))),

@@ -79,9 +79,11 @@ impl Batch<'_> {
         if let Some(existing) = target.as_deref().and_then(|target| self.existing(target)) {
             return Ok(Done::Skipped(existing));
         }
-        let (request, bytes) = (&self.invocation.request, files::read(input, self.limits)?);
+        let request = &self.invocation.request;
+        let bytes = files::read(input, self.limits)?;
         let other = counterpart.as_deref().map(|path| read_second(path, self.limits)).transpose()?;
-        let (mut budget, memory) = (Budget::within(request.time_limit()), self.limits.max_drawing_bytes);
+        let mut budget = Budget::within(request.time_limit());
+        let memory = self.limits.max_drawing_bytes;
         // A batch shows its progress by files.
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
         let images = request.unpack([&bytes].into_iter().chain(&other).chain(&self.second), self.limits, &budget)?;

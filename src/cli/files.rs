@@ -32,7 +32,8 @@ pub(super) fn extension(path: &Path) -> String {
 
 /// Stops reading just past the limit, which leaves the refusal to the pipeline.
 pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
-    let (mut bytes, limit) = (Vec::new(), max_body_length(limits.max_upload_bytes).saturating_add(1));
+    let mut bytes = Vec::new();
+    let limit = max_body_length(limits.max_upload_bytes).saturating_add(1);
     let outcome = if is_dash(path) {
         io::stdin().lock().take(limit).read_to_end(&mut bytes)
     } else {

@@ -87,7 +87,8 @@ impl Found {
 /// very name of one original is not offered to any other.
 pub(super) fn counterparts(originals: &[Input], others: &[Input], folder: &Path) -> Vec<Result<PathBuf, Failure>> {
     let original_names: HashSet<&Path> = originals.iter().map(|original| &*original.name).collect();
-    let (mut by_name, mut by_stem) = (HashMap::new(), HashMap::<PathBuf, Vec<&Path>>::new());
+    let mut by_name = HashMap::new();
+    let mut by_stem = HashMap::<PathBuf, Vec<&Path>>::new();
     for other in others {
         if original_names.contains(&*other.name) {
             by_name.insert(&other.name, &other.path);

@@ -61,8 +61,9 @@ impl<'a> Invocation<'a> {
         let path = |name: &str| matches.get_one::<PathBuf>(name).map(PathBuf::as_path);
         let inputs: Vec<&Path> =
             matches.get_many::<PathBuf>("input").into_iter().flatten().map(AsRef::as_ref).collect();
-        let (second, output, json) =
-            (operation.second_image().and_then(path), path("output"), matches.get_flag("json"));
+        let second = operation.second_image().and_then(path);
+        let output = path("output");
+        let json = matches.get_flag("json");
         if inputs.iter().chain(&second).filter(|input| is_dash(input)).count() > 1 {
             return Err(Failure::usage("standard input can be read only once"));
         }

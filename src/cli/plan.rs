@@ -37,7 +37,8 @@ pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
     let other_folder = second.filter(|path| path.is_dir());
     let excluded: Vec<&Path> =
         inputs.iter().copied().filter(|_| invocation.is_audit).chain(output_folder).chain(other_folder).collect();
-    let (found, others) = (inputs::find(inputs, &excluded), inputs::find(other_folder.as_slice(), &excluded));
+    let found = inputs::find(inputs, &excluded);
+    let others = inputs::find(other_folder.as_slice(), &excluded);
     if found.images.is_empty() && found.unreadable.is_empty() {
         let endings = IMAGE_EXTENSIONS.join(", ");
         return Err(Failure::bad_input(format!("no images found; in folders, files must end in one of {endings}")));

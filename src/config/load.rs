@@ -51,7 +51,8 @@ impl Config {
     }
 
     fn validate(&self) -> Result<(), String> {
-        let (server, limits) = (&self.server, &self.limits);
+        let server = &self.server;
+        let limits = &self.limits;
         let positive = [
             ("server.max_time_limit_ms", server.max_time_limit_ms.into()),
             ("server.header_timeout_ms", server.header_timeout_ms.into()),
@@ -155,7 +156,8 @@ fn check<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Result<(), String> {
 
 /// Sets a value from a variable's text, read as the type that the setting has. Lists are separated by commas.
 fn set(table: &mut Table, path: &[&str], text: &str) -> Result<(), String> {
-    let (name, text) = (path.join("."), text.trim());
+    let name = path.join(".");
+    let text = text.trim();
     let value = match default_at(path)? {
         Value::Integer(_) => Value::Integer(
             text.replace('_', "")

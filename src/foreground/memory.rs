@@ -18,7 +18,8 @@ const SURVEY_BYTES: u64 = 64;
 
 /// The most bytes that reading a page as a mask holds at once, should its pixels be as varied as their layout allows.
 pub(crate) fn memory(page: &Page<'_>) -> u64 {
-    let (layout, size) = (&page.layout, page.size);
+    let layout = &page.layout;
+    let size = page.size;
     let packed = |size: Size| u64::from(size.width().div_ceil(64)) * 8 * u64::from(size.height());
     let turned = if page.orientation == Default::default() { 0 } else { packed(size.transposed()) };
     let narrow = layout.depth() == Depth::BYTE;

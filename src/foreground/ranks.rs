@@ -56,7 +56,9 @@ impl Census {
     /// A level then starts at each of `cuts`, so that comparing with those stays exact.
     pub(super) fn levels(self, depth: Depth, cuts: impl Iterator<Item = f64>) -> Vec<f64> {
         // Either extreme may be a no-data value such as -9999, which would leave few steps for the data.
-        let (from, to, extremes) = (self.lowest[1], self.highest[1], [self.lowest[0], self.highest[0]]);
+        let from = self.lowest[1];
+        let to = self.highest[1];
+        let extremes = [self.lowest[0], self.highest[0]];
         let mut levels: Vec<_> = if self.distinct.len() <= MAX_DISTINCT {
             self.distinct.into_iter().map(f64::from_bits).collect()
         } else if self.whole && to - from < (LEVELS - extremes.len()) as f64 {

@@ -34,7 +34,8 @@ pub(crate) fn binarise_if_two_values(
     otherwise: &mut Sink<'_>,
 ) -> Result<Option<TwoValues>> {
     let Some(picture) = two_tone::scan(page, budget, otherwise)? else { return Ok(None) };
-    let (depth, options) = (page.layout.depth(), &BinariseOptions::default());
+    let depth = page.layout.depth();
+    let options = &BinariseOptions::default();
     let (first, second) = picture.values.split_at(picture.values.len() / 2);
     let shown = page.shown(first)?.colour(depth);
     let is_one_colour = first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= DARK);
@@ -114,7 +115,8 @@ fn binarise_ranked(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let (mut census, depth) = (Census::new(), samples.depth());
+    let mut census = Census::new();
+    let depth = samples.depth();
     let two_tones = two_tone::scan(page, budget, &mut |row| {
         census.add_row(samples, row.bytes);
         Ok(())
@@ -175,7 +177,8 @@ fn opaque_tones<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Res
 
 /// Whole numbers that fit stay as they are, fractions of 1 are scaled, and any other range is stretched.
 fn fit_to_16_bits(tones: &[f64]) -> Vec<u16> {
-    let (lowest, highest) = (tones[0], tones[tones.len() - 1]);
+    let lowest = tones[0];
+    let highest = tones[tones.len() - 1];
     let (from, to) = if lowest >= 0.0 && highest <= 65535.0 && tones.iter().all(|tone| tone.fract() == 0.0) {
         (0.0, 65535.0)
     } else if lowest >= 0.0 && highest <= 1.0 {

@@ -63,7 +63,8 @@ impl Reading {
 
 impl SoftMask {
     pub(crate) fn new(page: &Page<'_>) -> Self {
-        let (period, channels) = (page.size.pixels().div_ceil(SURVEYED_PIXELS), page.colour_channels());
+        let period = page.size.pixels().div_ceil(SURVEYED_PIXELS);
+        let channels = page.colour_channels();
         let most_misfits = (MOST_MISFITS * (page.size.pixels() / period / 2) as f32) as usize;
         Self {
             width: page.size.width() as usize,

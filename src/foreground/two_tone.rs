@@ -43,7 +43,8 @@ pub(super) fn scan(page: &Page<'_>, budget: &Budget, otherwise: &mut Sink<'_>) -
 
 fn copy_bits(page: &Page<'_>, budget: &Budget) -> Result<TwoTone> {
     let mut bitmap = Bitmap::new(page.size);
-    let (tail, mut y) = (bitmap.tail_mask(), 0);
+    let tail = bitmap.tail_mask();
+    let mut y = 0;
     page.stored_rows(budget, &mut |row| {
         let words = bitmap.row_mut(y);
         words_from_bytes(row.bytes, words);
@@ -72,7 +73,8 @@ impl Packer {
 
     /// Adds a row, unless it holds a third value.
     fn push(&mut self, row: Row<'_>) -> bool {
-        let (stride, step) = (self.bitmap.stride(), self.pixel_bytes);
+        let stride = self.bitmap.stride();
+        let step = self.pixel_bytes;
         let start = self.rows as usize * stride;
         if self.rows == 0 {
             self.blocks[0] = row.bytes[..step].repeat(BLOCK);
@@ -125,7 +127,8 @@ impl Packer {
                 for (block, mut word) in bytes.chunks_mut(BLOCK * step).zip(self.bitmap.row(y).iter().copied()) {
                     block.copy_from_slice(&self.blocks[0][..block.len()]);
                     while word != 0 {
-                        let (from, run) = (word.trailing_zeros(), (word >> word.trailing_zeros()).trailing_ones());
+                        let from = word.trailing_zeros();
+                        let run = (word >> word.trailing_zeros()).trailing_ones();
                         let length = run as usize * step;
                         block[from as usize * step..][..length].copy_from_slice(&self.blocks[1][..length]);
                         word &= u64::MAX.unbounded_shl(from + run);
@@ -144,7 +147,9 @@ fn pack_bytes(block: &[u8; BLOCK], first: u8, second: u8) -> Option<u64> {
     /// Multiplying by this moves the lowest bit of each byte into the highest byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     // Any one bit in which the two values differ tells them apart. The others only check for a third value.
-    let (difference, mut word, mut strays) = (u64::from(first ^ second), 0, 0);
+    let difference = u64::from(first ^ second);
+    let mut word = 0;
+    let mut strays = 0;
     for (index, &eight) in block.as_chunks().0.iter().enumerate() {
         let changes = u64::from_le_bytes(eight) ^ (ONES * u64::from(first));
         let flags = (changes >> difference.trailing_zeros()) & ONES;
@@ -161,7 +166,8 @@ fn pack_sized<const N: usize>(block: &[u8], first: &[u8], second: &[u8]) -> Opti
 
 #[inline]
 fn pack_pixels<P: PartialEq>(pixels: impl Iterator<Item = P>, first: P, second: P) -> Option<u64> {
-    let (mut flags, mut known) = ([0; BLOCK], true);
+    let mut flags = [0; BLOCK];
+    let mut known = true;
     for (flag, pixel) in flags.iter_mut().zip(pixels) {
         *flag = u8::from(pixel == second);
         known &= (pixel == first) | (pixel == second);

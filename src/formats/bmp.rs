@@ -46,7 +46,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let field = |at: usize, length: usize| {
         bytes.get(at..at + length).map(|field| read_unsigned(field, false)).ok_or_else(|| ImageError::truncated(BMP))
     };
-    let (offset, header) = (field(PIXELS_OFFSET_AT, 4)? as usize, field(FILE_HEADER, 4)? as usize);
+    let offset = field(PIXELS_OFFSET_AT, 4)? as usize;
+    let header = field(FILE_HEADER, 4)? as usize;
     if !(header == CORE_HEADER || (CORE_HEADER + 4..=LONGEST_HEADER).contains(&header)) {
         return Err(ImageError::corrupt(BMP, "its header is of no known version"));
     }
@@ -118,7 +119,8 @@ impl<'a> Pixels<'a> {
     /// The stored rows from the top, without their padding.
     fn rows(self) -> Result<impl Iterator<Item = &'a [u8]>> {
         let length = (self.size.width() as usize * self.bits).div_ceil(8);
-        let (stride, height) = (length.next_multiple_of(4), self.size.height() as usize);
+        let stride = length.next_multiple_of(4);
+        let height = self.size.height() as usize;
         if self.data.len() < stride * (height - 1) + length {
             return Err(ImageError::truncated(BMP));
         }
@@ -151,7 +153,8 @@ impl<'a> Pixels<'a> {
         if self.bits == 32 && masks[..3] == MASKS_32[..3] && [0, SPARE_BYTE].contains(&masks[3]) {
             return if masks[3] == 0 { self.whole_bytes::<4, 3>() } else { self.whole_bytes::<4, 4>() };
         }
-        let (size, channels) = (self.size, if masks[3] == 0 { 3 } else { 4 });
+        let size = self.size;
+        let channels = if masks[3] == 0 { 3 } else { 4 };
         let page = Page::new("bmp", size, Layout::plain(channels, 255), move |budget, sink| {
             // `image` knows only some kinds of header, so it gets these pixels under one that it knows.
             let planes_and_bits = 1 | (self.bits as u32) << 16;
@@ -171,11 +174,13 @@ impl<'a> Pixels<'a> {
 
     /// RLE4 and RLE8. Pixels that the stream skips keep index 0.
     fn run_length_rows(self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
-        let (width, height) = (self.size.width() as usize, self.size.height() as usize);
+        let width = self.size.width() as usize;
+        let height = self.size.height() as usize;
         let mut indices = vec![0; self.size.pixels()];
         let mut rest = self.data;
         let mut take = |count: usize| rest.split_off(..count).ok_or_else(|| ImageError::truncated(BMP));
-        let (mut x, mut y) = (0, 0);
+        let mut x = 0;
+        let mut y = 0;
         for step in 0.. {
             budget.check_every(1024, step)?;
             if y >= height || (y + 1 == height && x >= width) {
@@ -184,13 +189,15 @@ impl<'a> Pixels<'a> {
             let command = take(2)?;
             let (count, source) = match (usize::from(command[0]), usize::from(command[1])) {
                 (0, 0) => {
-                    (x, y) = (0, y + 1);
+                    x = 0;
+                    y += 1;
                     continue;
                 }
                 (0, 1) => break,
                 (0, 2) => {
                     let jump = take(2)?;
-                    (x, y) = (x + usize::from(jump[0]), y + usize::from(jump[1]));
+                    x += usize::from(jump[0]);
+                    y += usize::from(jump[1]);
                     continue;
                 }
                 (0, count) => (count, take((count * self.bits).div_ceil(16) * 2)?),

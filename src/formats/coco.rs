@@ -51,11 +51,13 @@ pub(crate) fn encode_rle(artwork: &Artwork, max_runs: u64, budget: &Budget) -> R
 }
 
 pub(super) fn of_mask(bitmap: &Bitmap, budget: &Budget) -> Result<CocoRle> {
-    let (columns, height) = (bitmap.transposed(), bitmap.height());
+    let columns = bitmap.transposed();
+    let height = bitmap.height();
     let mut writer = RleWriter::default();
     for x in 0..bitmap.width() {
         budget.check()?;
-        let (top, mut start) = (u64::from(x) * u64::from(height), None);
+        let top = u64::from(x) * u64::from(height);
+        let mut start = None;
         columns.for_each_edge(x, |y| match start.take() {
             None => start = Some(y),
             Some(from) => writer.add(top + u64::from(from), top + u64::from(y)),
@@ -67,7 +69,8 @@ pub(super) fn of_mask(bitmap: &Bitmap, budget: &Budget) -> Result<CocoRle> {
 /// One mask for each of the map's values, made in one pass over its columns, which may have up to `max_runs` runs.
 pub(super) fn of_classes(map: &LabelMap, max_runs: u64, budget: &Budget) -> Result<Vec<CocoRle>> {
     let too_many = Interrupted::TooManyRuns { runs: max_runs.saturating_add(1), limit: max_runs };
-    let (columns, size) = (map.transposed(max_runs, budget)?.ok_or(too_many)?, map.size());
+    let columns = map.transposed(max_runs, budget)?.ok_or(too_many)?;
+    let size = map.size();
     let mut writers = vec![RleWriter::default(); map.values().len()];
     for x in 0..size.width() {
         budget.check()?;
@@ -118,7 +121,9 @@ impl RleWriter {
     fn write_count_until(&mut self, end: u64) {
         let count = (end - self.position) as i64;
         let mut rest = if self.written < PLAIN_COUNTS { count } else { count - self.recent[0] };
-        (self.position, self.written, self.recent) = (end, self.written + 1, [self.recent[1], count]);
+        self.position = end;
+        self.written += 1;
+        self.recent = [self.recent[1], count];
         loop {
             let digit = rest & DIGIT_MASK;
             rest >>= DIGIT_BITS;
@@ -140,7 +145,8 @@ pub(super) fn parse_counts(text: &str) -> Result<Vec<u32>> {
     let invalid =
         || ImageError::Bad(format!("the {COCO} mask is invalid: its counts are not as pycocotools writes them"));
     let mut counts: Vec<u32> = Vec::new();
-    let (mut number, mut shift) = (0, 0);
+    let mut number = 0;
+    let mut shift = 0;
     for character in text.bytes() {
         let digit = i64::from(character.wrapping_sub(FIRST_CHARACTER));
         if digit >= 2 * MORE_FOLLOWS || shift > u32::BITS + DIGIT_BITS {
@@ -156,7 +162,8 @@ pub(super) fn parse_counts(text: &str) -> Result<Vec<u32>> {
                 number += i64::from(counts[counts.len() - 2]);
             }
             counts.push(u32::try_from(number).map_err(|_| invalid())?);
-            (number, shift) = (0, 0);
+            number = 0;
+            shift = 0;
         }
     }
     if shift == 0 { Ok(counts) } else { Err(invalid()) }
@@ -166,7 +173,9 @@ pub(super) fn parse_counts(text: &str) -> Result<Vec<u32>> {
 pub(super) fn runs(counts: &[u32], size: Size) -> Result<Vec<Range<u32>>> {
     let total: u64 = counts.iter().copied().map(u64::from).sum();
     if total != size.pixels() as u64 {
-        let (height, width, pixels) = (size.height(), size.width(), size.pixels());
+        let height = size.height();
+        let width = size.width();
+        let pixels = size.pixels();
         return Err(ImageError::Bad(format!(
             "the {COCO} mask is invalid: its counts add up to {total}, but its size [{height}, {width}] is {pixels} pixels"
         )));
@@ -180,11 +189,13 @@ pub(super) fn runs(counts: &[u32], size: Size) -> Result<Vec<Range<u32>>> {
 }
 
 pub(super) fn draw(size: Size, runs: &[Range<u32>], budget: &Budget) -> Result<Bitmap> {
-    let (mut columns, height) = (Bitmap::new(size.transposed()), size.height());
+    let mut columns = Bitmap::new(size.transposed());
+    let height = size.height();
     for (index, mut run) in runs.iter().cloned().enumerate() {
         budget.check_every(4096, index)?;
         while !run.is_empty() {
-            let (x, top) = (run.start / height, run.start % height);
+            let x = run.start / height;
+            let top = run.start % height;
             let bottom = height.min(top + run.end - run.start);
             columns.fill(x, top..bottom, true);
             run.start += bottom - top;

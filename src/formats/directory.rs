@@ -105,7 +105,8 @@ impl<'a> Directory<'a> {
     pub(super) fn chain(file: &'a [u8]) -> impl Iterator<Item = Self> {
         let header = Self { file, big_endian: file.starts_with(b"MM"), word: 4, offset: 0, entries: &[] };
         let header = Self { word: if header.number_at(2, 2) == Some(BIG_TIFF_VERSION) { 8 } else { 4 }, ..header };
-        let (mut next, mut seen) = (header.number_at(header.word as u64, header.word), HashSet::new());
+        let mut next = header.number_at(header.word as u64, header.word);
+        let mut seen = HashSet::new();
         // Directories that do not overlap fit in the file. This keeps the work of searching them linear in its length.
         let mut room = file.len();
         std::iter::from_fn(move || {

@@ -62,13 +62,15 @@ impl FrameBuffer {
 
 #[inline]
 fn lay_over(top: &[u8], under: &mut [u8], sample_bytes: usize) {
-    let (alpha_at, opaque) = (top.len() - sample_bytes, (1 << (8 * sample_bytes)) - 1);
+    let alpha_at = top.len() - sample_bytes;
+    let opaque = (1 << (8 * sample_bytes)) - 1;
     let sample = |pixel: &[u8], at: usize| read_unsigned(&pixel[at..at + sample_bytes], true);
     let alpha = sample(top, alpha_at);
     if alpha == opaque {
         under.copy_from_slice(top);
     } else if alpha > 0 {
-        let (upper, lower) = (alpha * opaque, sample(under, alpha_at) * (opaque - alpha));
+        let upper = alpha * opaque;
+        let lower = sample(under, alpha_at) * (opaque - alpha);
         for at in (0..top.len()).step_by(sample_bytes) {
             let value = if at == alpha_at {
                 (upper + lower) / opaque

@@ -34,9 +34,11 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let first = next_frame(&mut decoder)?;
     // Viewers grow the screen to hold the first frame.
     let area = area(&first);
-    let (width, height) = (area.right.max(decoder.width().into()), area.bottom.max(decoder.height().into()));
+    let width = area.right.max(decoder.width().into());
+    let height = area.bottom.max(decoder.height().into());
     let size = options.admit(GIF, width.into(), height.into())?;
-    let (index, pages) = (options.page.index, frame_data(bytes).count() as u32);
+    let index = options.page.index;
+    let pages = frame_data(bytes).count() as u32;
 
     let mut page = if index == 0 {
         let mut colours = colours(&decoder)?;
@@ -80,7 +82,8 @@ fn next_frame(decoder: &mut Decoder<Polled<'_>>) -> Result<Frame<'static>> {
 }
 
 fn area(frame: &Frame<'_>) -> Rect {
-    let (left, top) = (u32::from(frame.left), u32::from(frame.top));
+    let left = u32::from(frame.left);
+    let top = u32::from(frame.top);
     Rect { left, top, right: left + u32::from(frame.width), bottom: top + u32::from(frame.height) }
 }
 
@@ -92,7 +95,8 @@ fn colours(decoder: &Decoder<Polled<'_>>) -> Result<Vec<[u8; 4]>> {
 
 /// Gives the rows of a frame from the top. `data` is where [`frame_data`] says that they are.
 fn decode_frame(frame: &Frame<'_>, data: Option<&[u8]>, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
-    let (width, height) = (usize::from(frame.width), usize::from(frame.height));
+    let width = usize::from(frame.width);
+    let height = usize::from(frame.height);
     let (&code_size, blocks) = data.and_then(<[u8]>::split_first).ok_or_else(|| ImageError::truncated(GIF))?;
     if !(1..=MAX_CODE_SIZE).contains(&code_size) {
         return Err(ImageError::corrupt(GIF, "its LZW data is invalid"));
@@ -129,7 +133,8 @@ fn first_frame(
     sink: &mut Sink<'_>,
 ) -> Result<()> {
     let blank = vec![margin; size.width() as usize];
-    let (mut row, mut y) = (blank.clone(), u32::from(frame.top));
+    let mut row = blank.clone();
+    let mut y = u32::from(frame.top);
     (0..y).try_for_each(|_| sink(Row::new(&blank)))?;
     decode_frame(frame, frame_data(bytes).next(), budget, &mut |indices| {
         row[usize::from(frame.left)..][..indices.len()].copy_from_slice(indices);

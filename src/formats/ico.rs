@@ -61,7 +61,8 @@ impl<'a> Icon<'a> {
         let padding = vec![0; (self.width.div_ceil(32) * 4 * self.height) as usize];
         let side = |side: u64| u8::try_from(side).unwrap_or(0);
         let header = [0, 0, 1, 0, 1, 0, side(self.width), side(self.height), 0, 0, 1, 0, self.bits as u8, 0];
-        let (length, offset) = ((self.data.len() + padding.len()) as u32, (HEADER_BYTES + ENTRY_BYTES) as u32);
+        let length = (self.data.len() + padding.len()) as u32;
+        let offset = (HEADER_BYTES + ENTRY_BYTES) as u32;
         let mut file = [&header[..], &length.to_le_bytes(), &offset.to_le_bytes(), self.data, &padding].concat();
         // Older icons of 32 bits leave alpha zero throughout, and only their mask gives the shape.
         let first_pixel = offset as usize + read_unsigned(&self.data[..4], false) as usize;

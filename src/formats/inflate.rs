@@ -65,7 +65,8 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
                 self.window.resize(self.filled + HISTORY, 0);
             }
             self.window.copy_within(spent..self.filled, 0);
-            (self.taken, self.filled) = (self.taken - spent, self.filled - spent);
+            self.taken -= spent;
+            self.filled -= spent;
         }
         if self.input.is_empty() {
             self.input = self.parts.find(|part| !part.is_empty()).unwrap_or_default();

@@ -158,7 +158,8 @@ impl Mask {
 }
 
 fn emit_mask(runs: &[Range<u32>], size: Size, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
-    let (bitmap, mut bytes) = (coco::draw(size, runs, budget)?, vec![0; size.width() as usize]);
+    let bitmap = coco::draw(size, runs, budget)?;
+    let mut bytes = vec![0; size.width() as usize];
     (0..size.height()).try_for_each(|y| {
         let repeats = y > 0 && bitmap.row(y) == bitmap.row(y - 1);
         if !repeats {

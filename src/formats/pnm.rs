@@ -15,7 +15,8 @@ pub(super) fn has_signature(bytes: &[u8]) -> bool {
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     const MAX_PAGES: u32 = 1 << 16;
     let mut chosen = Image::parse(bytes)?;
-    let (mut rest, mut pages) = (chosen.following(), 1);
+    let mut rest = chosen.following();
+    let mut pages = 1;
     while let Some(image) = rest.filter(|_| pages < MAX_PAGES).and_then(|rest| Image::parse(rest).ok()) {
         rest = image.following();
         if pages == options.page.index {
@@ -58,7 +59,10 @@ impl<'a> Image<'a> {
         let &[b'P', kind @ (b'1'..=b'7' | b'f' | b'F')] = text.word()? else {
             return Err(ImageError::corrupt(PNM, "its signature is unknown"));
         };
-        let (mut width, mut height, mut white, mut big_endian) = (0, 0, 1, true);
+        let mut width = 0;
+        let mut height = 0;
+        let mut white = 1;
+        let mut big_endian = true;
         let mut channels = if matches!(kind, b'3' | b'6' | b'F') { 3 } else { 1 };
         if kind == b'7' {
             loop {
@@ -73,7 +77,8 @@ impl<'a> Image<'a> {
                 }
             }
         } else {
-            (width, height) = (text.number()?, text.number()?);
+            width = text.number()?;
+            height = text.number()?;
             match kind {
                 b'1' | b'4' => {}
                 b'f' | b'F' => big_endian = !text.word()?.starts_with(b"-"),
@@ -123,7 +128,8 @@ impl<'a> Image<'a> {
     }
 
     fn plain_rows(&self, size: Size, row_bytes: usize, sink: &mut Sink<'_>) -> Result<()> {
-        let (mut text, mut row) = (Text(self.data), vec![0; row_bytes]);
+        let mut text = Text(self.data);
+        let mut row = vec![0; row_bytes];
         for _ in 0..size.height() {
             for sample in row.chunks_exact_mut(if self.white > 255 { 2 } else { 1 }) {
                 let value = if self.kind == b'1' { text.digit()? } else { text.number()? };

@@ -29,7 +29,8 @@ pub(super) fn runs(polygons: &[Vec<f64>], size: Size, budget: &Budget) -> Result
     } else if numbers.any(|number| number.abs() > MAX_COORDINATE) {
         return invalid("one has a point that lies millions of pixels outside the image");
     }
-    let (mut runs, mut switches) = (Vec::new(), Vec::new());
+    let mut runs = Vec::new();
+    let mut switches = Vec::new();
     for polygon in polygons {
         let corners = polygon.as_chunks().0.iter().map(|corner: &[f64; 2]| corner.map(|at| rounded(FINE as f64 * at)));
         for (from, to) in corners.clone().zip(corners.cycle().skip(1)) {
@@ -58,20 +59,25 @@ fn rounded(number: f64) -> i64 {
 fn note_switches(from: [i64; 2], to: [i64; 2], size: Size, switches: &mut Vec<u32>) {
     let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
     let (start, end) = if from[major] <= to[major] { (from, to) } else { (to, from) };
-    let (length, minor) = (end[major] - start[major], 1 - major);
+    let length = end[major] - start[major];
+    let minor = 1 - major;
     let slope = (end[minor] - start[minor]) as f64 / length as f64;
     let point = |step: i64| {
-        let (along, across) = (start[major] + step, rounded(start[minor] as f64 + slope * step as f64));
+        let along = start[major] + step;
+        let across = rounded(start[minor] as f64 + slope * step as f64);
         if major == 0 { (along, across) } else { (across, along) }
     };
-    let (width, height) = (i64::from(size.width()), i64::from(size.height()));
+    let width = i64::from(size.width());
+    let height = i64::from(size.height());
     // The walk never turns back in x. So the step across each column is found by bisection, and the part of an edge
     // that lies outside the image costs nothing.
-    let (first, last) = (point(0).0, point(length).0);
+    let first = point(0).0;
+    let last = point(length).0;
     let column_from = |x: i64| (x - FINE / 2 + FINE - 1).div_euclid(FINE).clamp(0, width);
     for column in column_from(first.min(last))..column_from(first.max(last)) {
         let middle = column * FINE + FINE / 2;
-        let (mut before, mut after) = (0, length);
+        let mut before = 0;
+        let mut after = length;
         while after - before > 1 {
             let step = before.midpoint(after);
             if (point(step).0 > middle) == (first > middle) { before = step } else { after = step }

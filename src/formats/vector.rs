@@ -36,7 +36,9 @@ pub(crate) fn encode_geojson(
     };
     list(&mut text, outlines.parts().filter(|(part, _)| part.counts), |text, (part, rings)| {
         let class = serde_json::to_string(&name(part.class)).expect("a class is a number or a string");
-        let (id, area, is_cut) = (part.id, part.area, Outlines::polygons(rings).nth(1).is_some());
+        let id = part.id;
+        let area = part.area;
+        let is_cut = Outlines::polygons(rings).nth(1).is_some();
         let kind = if is_cut { "MultiPolygon" } else { "Polygon" };
         let _ = write!(text, r#"{{"type":"Feature","properties":{{"id":{id},"area":{area},"class":{class}}},"#);
         let _ = write!(text, r#""geometry":{{"type":"{kind}","coordinates":"#);
@@ -84,7 +86,8 @@ pub(crate) fn encode_svg(
             rings.iter().for_each(|&ring| subpath(path, outlines, ring));
         }
     }
-    let (width, height) = (canvas.width(), canvas.height());
+    let width = canvas.width();
+    let height = canvas.height();
     let mut text = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
     );
@@ -128,7 +131,8 @@ fn subpath(path: &mut String, outlines: &Outlines, ring: Ring) {
 /// of a number that is less than one.
 fn decimal(text: &mut String, units: i64, digits: u32, zero: &str) {
     let mut place = 10_u64.pow(digits);
-    let (whole, mut rest) = (units.unsigned_abs() / place, units.unsigned_abs() % place);
+    let whole = units.unsigned_abs() / place;
+    let mut rest = units.unsigned_abs() % place;
     text.extend((units < 0).then_some('-'));
     let _ = if whole == 0 && rest > 0 { text.write_str(zero) } else { write!(text, "{whole}") };
     text.extend((rest > 0).then_some('.'));

@@ -33,16 +33,19 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let headers = guarded(WEBP, &unlimited, || {
         WebPDecoder::new(Polled::new(bytes, &unlimited)).map_err(|error| image_crate::explain(WEBP, error))
     })?;
-    let ((width, height), channels) = (headers.dimensions(), usize::from(headers.color_type().channel_count()));
+    let (width, height) = headers.dimensions();
+    let channels = usize::from(headers.color_type().channel_count());
     let size = options.admit(WEBP, width.into(), height.into())?;
-    let (layout, index, animated) =
-        (Layout::plain(channels, 255), options.page.index as usize, headers.has_animation());
+    let layout = Layout::plain(channels, 255);
+    let index = options.page.index as usize;
+    let animated = headers.has_animation();
 
     let outer = chunks(bytes.get(FILE_HEADER_BYTES..).unwrap_or_default())?;
     let find = |kind: &'static [u8]| outer.iter().filter(move |chunk| chunk.kind == kind).map(|chunk| chunk.data);
     let frames = find(b"ANMF").filter(|_| animated).map(|data| Frame::parse(data, size)).collect::<Result<Vec<_>>>()?;
     let lossy = is_lossy(&outer, size)? || frames.iter().any(|frame| frame.lossy);
-    let (pages, orientation) = (frames.len().max(1) as u32, find(b"EXIF").next().map(exif_orientation));
+    let pages = frames.len().max(1) as u32;
+    let orientation = find(b"EXIF").next().map(exif_orientation);
     let profile = find(b"ICCP").next();
     // Beside its result the decoder holds RGBA, or the planes of a lossy picture and its alpha.
     let decoder_bytes = channels + if lossy && channels == 4 { 7 } else { 4 };
@@ -99,7 +102,10 @@ impl<'a> Frame<'a> {
     fn parse(data: &'a [u8], picture: Size) -> Result<Self> {
         let (header, body) = data.split_first_chunk().ok_or_else(|| ImageError::truncated(WEBP))?;
         let field = |index: usize| read_unsigned(&data[3 * index..][..3], false) as u32;
-        let (left, top, width, height) = (2 * field(0), 2 * field(1), field(2) + 1, field(3) + 1);
+        let left = 2 * field(0);
+        let top = 2 * field(1);
+        let width = field(2) + 1;
+        let height = field(3) + 1;
         let area = Rect { left, top, right: left + width, bottom: top + height };
         let size =
             Size::new(width, height).filter(|_| area.right <= picture.width() && area.bottom <= picture.height());
@@ -122,7 +128,8 @@ fn compose(frames: &[Frame<'_>], size: Size, channels: usize, budget: &Budget, s
     let last = frames.len().checked_sub(1).ok_or_else(|| ImageError::truncated(WEBP))?;
     let mut picture = FrameBuffer::new(size, 4);
     for (index, frame) in frames.iter().enumerate() {
-        let (pixels, flags) = (frame.decode(budget)?, frame.header[FRAME_HEADER_BYTES - 1]);
+        let pixels = frame.decode(budget)?;
+        let flags = frame.header[FRAME_HEADER_BYTES - 1];
         let disposal = if flags & FRAME_CLEARS != 0 && index < last { Disposal::Clear } else { Disposal::Keep };
         let blend = if flags & FRAME_REPLACES != 0 { Blend::Replace } else { Blend::Over { sample_bytes: 1 } };
         picture.draw(frame.area, disposal, blend, |y, row| {

@@ -43,8 +43,10 @@ pub(crate) fn apply(
         direction: operator.takes_direction().then(|| settings.direction.unwrap_or(Direction::Lower)),
         connectivity: settings.connectivity,
     };
-    let (lambda, steps) = (used.lambda.unwrap_or(0), used.steps.unwrap_or(0));
-    let (mut extrema, mut types) = (Vec::new(), Vec::new());
+    let lambda = used.lambda.unwrap_or(0);
+    let steps = used.steps.unwrap_or(0);
+    let mut extrema = Vec::new();
+    let mut types = Vec::new();
     let relief = Relief::new(image, settings.connectivity);
     let upper = used.direction == Some(Direction::Upper);
     let directed = |relief: Relief, work: &dyn Fn(&mut Relief) -> Result<(), Interrupted>| {

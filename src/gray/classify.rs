@@ -28,7 +28,8 @@ type Tally = (&'static str, u16, u64);
 pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, Vec<Tally>), Interrupted> {
     let gray = |kind: u32| (kind * 25 * u32::from(relief.max) / 255) as u16;
     let mut tallies: Vec<_> = (0..).zip(TYPES).map(|(kind, name)| (name, gray(kind), 0)).collect();
-    let (width, height) = (relief.width(), relief.height());
+    let width = relief.width();
+    let height = relief.height();
     let mut values = Vec::with_capacity(relief.values.len());
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         budget.check_at(values.len())?;

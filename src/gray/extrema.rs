@@ -37,7 +37,8 @@ pub(super) fn find(relief: Relief, maxima: bool, budget: &Budget) -> Result<(Gra
         }
         values[index] = relief.max;
         if areas[index] > 0 {
-            let (x, y) = (pixel % relief.size.width(), pixel / relief.size.width());
+            let x = pixel % relief.size.width();
+            let y = pixel / relief.size.width();
             let level = if maxima { relief.max - level } else { level };
             found.push(Extremum { x, y, level, area: areas[index], dynamics });
         }
@@ -62,10 +63,12 @@ fn flood(relief: &Relief, order: &[u32], budget: &Budget) -> Result<(Vec<Fate>, 
     const DRY: u32 = u32::MAX;
     let corners = relief.connectivity.joins_corners(false);
     let offsets: Vec<_> = NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0).collect();
-    let (width, height) = (relief.size.width(), relief.size.height());
+    let width = relief.size.width();
+    let height = relief.size.height();
     // A lake is a tree of pixels, rooted at the first of its lowest.
     let mut parents = vec![DRY; order.len()];
-    let (mut fates, mut areas) = (vec![Fate::Never; order.len()], vec![1; order.len()]);
+    let mut fates = vec![Fate::Never; order.len()];
+    let mut areas = vec![1; order.len()];
     let value = |pixel: u32| relief.values[pixel as usize];
     for (step, &pixel) in order.iter().enumerate() {
         budget.check_at(step)?;
@@ -74,11 +77,14 @@ fn flood(relief: &Relief, order: &[u32], budget: &Budget) -> Result<(Vec<Fate>, 
             relief.warm(&parents, upcoming());
             relief.warm(&relief.values, upcoming());
         }
-        let (level, x, y) = (value(pixel), pixel % width, pixel / width);
+        let level = value(pixel);
+        let x = pixel % width;
+        let y = pixel / width;
         let mut lake = pixel;
         parents[pixel as usize] = pixel;
         for &(dx, dy) in &offsets {
-            let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+            let x = x.wrapping_add_signed(dx);
+            let y = y.wrapping_add_signed(dy);
             let mut other = if x < width && y < height { parents[(y * width + x) as usize] } else { DRY };
             if other == DRY {
                 continue;

@@ -11,7 +11,8 @@ static GROUPS: LazyLock<[[[u8; 4]; 256]; 2]> =
 
 fn split(mut set: u8, corners: bool) -> [u8; 4] {
     let adjacent = |a: usize, b: usize| {
-        let (dx, dy) = (NEIGHBOURS[a].0.abs_diff(NEIGHBOURS[b].0), NEIGHBOURS[a].1.abs_diff(NEIGHBOURS[b].1));
+        let dx = NEIGHBOURS[a].0.abs_diff(NEIGHBOURS[b].0);
+        let dy = NEIGHBOURS[a].1.abs_diff(NEIGHBOURS[b].1);
         (if corners { dx.max(dy) } else { dx + dy }) <= 1
     };
     std::array::from_fn(|_| {

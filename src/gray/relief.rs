@@ -66,7 +66,8 @@ impl Relief {
     /// The neighbours of a pixel inside the frame, in raster order.
     #[inline]
     pub(super) fn neighbours(&self, index: usize) -> [usize; 8] {
-        let (above, below) = (index - self.width(), index + self.width());
+        let above = index - self.width();
+        let below = index + self.width();
         [above - 1, above, above + 1, index - 1, index + 1, below - 1, below, below + 1]
     }
 
@@ -84,7 +85,9 @@ impl Relief {
     pub(super) fn point(&self, index: usize) -> Point {
         let width = self.width();
         let window = &self.values[index - width - 1..index + width + 2];
-        let (above, here, below) = (&window[..3], &window[width..width + 3], &window[2 * width..2 * width + 3]);
+        let above = &window[..3];
+        let here = &window[width..width + 3];
+        let below = &window[2 * width..2 * width + 3];
         let around = [above[0], above[1], above[2], here[0], here[2], below[0], below[1], below[2]];
         Point::new(here[1], around, self.connectivity)
     }

@@ -138,7 +138,9 @@ impl TryFrom<&DynamicImage> for Mask {
 
     fn try_from(image: &DynamicImage) -> Result<Self, Error> {
         size_of_image(image.width(), image.height())?;
-        let (page, options, budget) = (Page::of_image(image)?, BinariseOptions::default(), Budget::unlimited());
+        let page = Page::of_image(image)?;
+        let options = BinariseOptions::default();
+        let budget = Budget::unlimited();
         let is_extreme = |values: &[u8]| values.iter().fold(true, |all, value| all & (value.wrapping_add(1) < 2));
         let is_plain = image.as_luma8().is_some_and(|gray| gray.chunks(1024).all(is_extreme));
         let mask = foreground::binarise(&page, &options, &budget)?;

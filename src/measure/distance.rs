@@ -40,10 +40,12 @@ impl Distances {
         self.envelope.clear();
         for (x, (above, below)) in (0..).zip(&mut self.nearest) {
             while let Some(passed) = below.filter(|&row| row < y) {
-                (*above, *below) = (Some(passed), next_set(self.columns.row(x), passed + 1));
+                *above = Some(passed);
+                *below = next_set(self.columns.row(x), passed + 1);
             }
             let Some(rows) = above.iter().chain(&*below).map(|row| row.abs_diff(y)).min() else { continue };
-            let (column, height) = (f64::from(x), (f64::from(rows) * self.pixel.1).powi(2));
+            let column = f64::from(x);
+            let height = (f64::from(rows) * self.pixel.1).powi(2);
             let mut start = f64::NEG_INFINITY;
             while let Some(last) = self.envelope.last() {
                 start = ((height - last.height) / (stretch * (column - last.column)) + column + last.column) / 2.0;
@@ -90,9 +92,11 @@ mod tests {
     fn distances_agree_with_a_search_of_every_pixel() {
         let mut rng = Rng::new(1);
         for round in 0..60 {
-            let (width, height) = (1 + rng.below(14), 1 + rng.below(140));
+            let width = 1 + rng.below(14);
+            let height = 1 + rng.below(140);
             let bitmap = rng.noise(size(width, height), [0.0, 0.01, 0.3, 0.99, 1.0][round % 5]);
-            let (colour, pixel) = (round % 2 == 0, [(1.0, 1.0), (4.0, 1.5), (1.0, 7.0 / 3.0)][round % 3]);
+            let colour = round % 2 == 0;
+            let pixel = [(1.0, 1.0), (4.0, 1.5), (1.0, 7.0 / 3.0)][round % 3];
             let all = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
             let targets: Vec<_> = all.filter(|&(x, y)| bitmap.get(x, y) == colour).collect();
             let mut distances = Distances::to(&bitmap, colour, pixel);

@@ -18,7 +18,8 @@ pub(crate) struct Distortion {
 /// Compares two pictures of one size. A source of one colour has no edge, and weighs every pixel 1.
 pub(crate) fn measure(source: &Bitmap, other: &Bitmap, budget: &Budget) -> Result<Distortion, Interrupted> {
     debug_assert_eq!(source.size(), other.size());
-    let (mut wrong, mut bmse) = (0u32, 0.0);
+    let mut wrong = 0u32;
+    let mut bmse = 0.0;
     for became in [false, true] {
         let mut distances = Distances::to(source, became, (1.0, 1.0));
         for y in 0..source.height() {

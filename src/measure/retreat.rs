@@ -28,7 +28,8 @@ fn farthest(present: &Bitmap, mut shown: Bitmap) -> u32 {
 /// The two passes of the chessboard distance transform.
 fn farthest_by_chamfer(present: &Bitmap, shown: &Bitmap) -> u32 {
     const FAR: u32 = u32::MAX / 2;
-    let (width, height) = (shown.width() as usize, shown.height() as usize);
+    let width = shown.width() as usize;
+    let height = shown.height() as usize;
     let stride = width + 2;
     let mut distances = vec![FAR; stride * (height + 2)];
     let cells = (0..height).flat_map(|y| (0..width).map(move |x| (x as u32, y as u32, (y + 1) * stride + x + 1)));
@@ -64,7 +65,8 @@ mod tests {
                 (0..bitmap.height()).flat_map(move |y| (0..width).map(move |x| (x, y)))
             };
             let retreat_of = |(x, y)| {
-                let (column, row) = (grid.columns.cell_of(x), grid.rows.cell_of(y));
+                let column = grid.columns.cell_of(x);
+                let row = grid.rows.cell_of(y);
                 let alike = all(&result).filter(|&(cx, cy)| result.get(cx, cy) == source.get(x, y));
                 alike.map(|(cx, cy)| cx.abs_diff(column).max(cy.abs_diff(row))).min().unwrap_or(65)
             };

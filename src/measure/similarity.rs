@@ -70,7 +70,9 @@ impl EdgeSums {
         let (cell, offset) = self.places[x as usize];
         let sums = &mut self.cells[cell as usize];
         *sums = (sums.0 - self.sign * offset, sums.1 + self.sign);
-        (self.first, self.last, self.sign) = (self.first.min(cell as usize), self.last.max(cell as usize), -self.sign);
+        self.first = self.first.min(cell as usize);
+        self.last = self.last.max(cell as usize);
+        self.sign = -self.sign;
     }
 }
 
@@ -133,7 +135,8 @@ impl<'a> Ink<'a> {
         for row in rows {
             budget.check_every(16, row as usize)?;
             grid.rows.span(row).for_each(|y| edges_of_row(y, &mut sums));
-            let (mut rows, height) = (0, grid.rows.extent(row));
+            let mut rows = 0;
+            let height = grid.rows.extent(row);
             for x in std::mem::replace(&mut sums.first, usize::MAX)..=std::mem::take(&mut sums.last) {
                 let (partial, depth) = std::mem::take(&mut sums.cells[x]);
                 rows += depth;
@@ -195,7 +198,8 @@ impl<'a> Ink<'a> {
 
     /// Of the source and a picture of the grid's size.
     pub(crate) fn overlap(&self, result: &Bitmap) -> Overlap {
-        let (mut intersection, mut covered) = (0, 0);
+        let mut intersection = 0;
+        let mut covered = 0;
         for y in 0..result.height() {
             intersection +=
                 self.row(y).iter().map(|cell| u64::from(cell.ink * u32::from(result.get(cell.x, y)))).sum::<u64>();
@@ -223,7 +227,8 @@ impl<'a> Ink<'a> {
             count += usize::from(2 * u64::from(cell.ink) <= cell.area.into());
         }
         loop {
-            let (level, mut kept) = (best, 0);
+            let level = best;
+            let mut kept = 0;
             for index in 0..count {
                 let (ink, area) = doubtful[index];
                 let dropped = u64::from(!pays(ink.into(), area.into(), level));

@@ -34,7 +34,8 @@ const fn rank(window: usize) -> u8 {
     // An object pixel counts the 4-connected groups among eight neighbours, a background pixel the 8-connected groups
     // among four. Either way they are the runs met on a walk around it.
     let stride = if equal < 4 { 1 } else { 2 };
-    let (mut runs, mut step) = (0, 0);
+    let mut runs = 0;
+    let mut step = 0;
     while step < 8 {
         runs += (differing >> RING[step] & !(differing >> RING[(step + stride) % 8]) & 1) as u8;
         step += stride;
@@ -57,11 +58,13 @@ pub(crate) fn reduce(source: &Bitmap, grid: &Grid, budget: &Budget) -> Result<Bi
 }
 
 fn step(image: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
-    let (columns, rows) = (Axis::new(image.width(), size.width()), Axis::new(image.height(), size.height()));
+    let columns = Axis::new(image.width(), size.width());
+    let rows = Axis::new(image.height(), size.height());
     let mut result = Bitmap::new(size);
     for y in 0..size.height() {
         budget.check()?;
-        let (top, bottom) = (rows.span(y).start, rows.span(y).end - 1);
+        let top = rows.span(y).start;
+        let bottom = rows.span(y).end - 1;
         if image.row(top).iter().chain(image.row(bottom)).all(|&word| word == 0) {
             continue;
         }
@@ -70,8 +73,10 @@ fn step(image: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupt
         let words = result.row_mut(y);
         for (x, edges) in columns.edges().windows(2).enumerate() {
             let quad = |line| four_pixels(line, edges[0], image.width());
-            let (width, height) = ((edges[1] - edges[0]) as usize, (bottom - top + 1) as usize);
-            let (upper, lower) = (quad(lines[1]), quad(lines[2]));
+            let width = (edges[1] - edges[0]) as usize;
+            let height = (bottom - top + 1) as usize;
+            let upper = quad(lines[1]);
+            let lower = quad(lines[2]);
             let colour = match (upper & 0b110, lower & 0b110) {
                 (0, 0) => false,
                 (0b110, 0b110) => true,
@@ -149,7 +154,8 @@ mod tests {
     fn a_step_samples_each_block_where_the_reference_is_highest() {
         let mut rng = Rng::new(1);
         for _ in 0..60 {
-            let (width, height) = (1 + rng.below(140), 1 + rng.below(9));
+            let width = 1 + rng.below(140);
+            let height = 1 + rng.below(9);
             let source = rng.noise(size(width, height), 0.4);
             let result = size(width - rng.below(width / 2 + 1), height - rng.below(height / 2 + 1));
             let grid = Grid::new(source.size(), result).unwrap();
@@ -166,7 +172,8 @@ mod tests {
     fn the_operator_is_auto_dual_at_any_ratio() {
         let mut rng = Rng::new(2);
         for _ in 0..100 {
-            let (width, height) = (1 + rng.below(90), 1 + rng.below(40));
+            let width = 1 + rng.below(90);
+            let height = 1 + rng.below(40);
             let mut source = rng.blobs(size(width, height), 30, 6);
             let result = size(1 + rng.below(width), 1 + rng.below(height));
             let mut expected = reduced(&source, result);

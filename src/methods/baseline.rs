@@ -14,8 +14,8 @@ pub(crate) fn nearest(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
     if size == source.size() {
         return Ok(source.clone());
     }
-    let (columns, rows) =
-        (nearest_positions(source.width(), size.width()), nearest_positions(source.height(), size.height()));
+    let columns = nearest_positions(source.width(), size.width());
+    let rows = nearest_positions(source.height(), size.height());
     let mut result = Bitmap::new(size);
     let stride = result.stride();
     for (y, &row) in rows.iter().enumerate() {

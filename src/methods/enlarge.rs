@@ -21,7 +21,8 @@ const HALF: u8 = u8::MAX / 2;
 
 /// In a matrix code or in pixel art, whose details are single pixels, even the staircases are meant to be square.
 pub(crate) fn is_meant_to_be_square(source: &Picture, budget: &Budget) -> Result<bool, Interrupted> {
-    let (mut steps, mut blocks) = (0, 0);
+    let mut steps = 0;
+    let mut blocks = 0;
     for_each_corner(source, budget, |_, kind| {
         *(if matches!(kind, Kind::Block) { &mut blocks } else { &mut steps }) += 1
     })?;
@@ -30,7 +31,8 @@ pub(crate) fn is_meant_to_be_square(source: &Picture, budget: &Budget) -> Result
 
 /// The source at a size with no shorter side.
 pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
-    let (mut result, mut wrong) = (baseline::nearest(source.bitmap(), size, budget)?, Vec::new());
+    let mut result = baseline::nearest(source.bitmap(), size, budget)?;
+    let mut wrong = Vec::new();
     for_each_coverage(source, size, budget, |x, y, shade| {
         if shade != HALF && result.get(x, y) != (shade > HALF) {
             wrong.push((x, y));
@@ -74,7 +76,8 @@ fn for_each_coverage(
         budget.check_every(16, y as usize)?;
         let rows = Vec::from_iter((0..side).map(|row| samples.row(y * side + row)));
         for x in 0..size.width() {
-            let (word, shift) = ((x * side / u64::BITS) as usize, x * side % u64::BITS);
+            let word = (x * side / u64::BITS) as usize;
+            let shift = x * side % u64::BITS;
             let block = rows.iter().fold(0, |block, row| block << side | row[word] >> shift & ((1 << side) - 1));
             visit(x, y, shades[block.count_ones() as usize]);
         }

@@ -101,9 +101,11 @@ mod tests {
     fn a_pixel_is_foreground_when_half_of_its_area_is() {
         let mut rng = Rng::new(2);
         for _ in 0..40 {
-            let (width, height) = (1 + rng.below(8), 1 + rng.below(8));
+            let width = 1 + rng.below(8);
+            let height = 1 + rng.below(8);
             let source = rng.noise(size(width, height), 0.5);
-            let (wide, high) = (width + rng.below(70), height + rng.below(12));
+            let wide = width + rng.below(70);
+            let high = height + rng.below(12);
             let expected = Bitmap::from_fn(size(wide, high), |x, y| {
                 let parts = (0..width * height).map(|i| (x * width + i % width, y * height + i / width));
                 2 * parts.filter(|&(x, y)| source.get(x / wide, y / high)).count() >= source.size().pixels()

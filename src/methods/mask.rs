@@ -27,7 +27,9 @@ static IS_GAP: [bool; 4096] = {
     let mut table = [false; 4096];
     let mut mask = 0;
     while mask < GAP_MASKS.len() {
-        let (mut fixed, mut foreground, mut bit) = (0, 0, 0);
+        let mut fixed = 0;
+        let mut foreground = 0;
+        let mut bit = 0;
         while bit < 12 {
             let symbol = GAP_MASKS[mask].as_bytes()[bit % 4 * 4 + bit / 4];
             fixed |= ((symbol != b'?') as usize) << bit;
@@ -173,7 +175,8 @@ impl Lines {
 /// over a rising diagonal. Together they copy the line before, which is right for either connectivity, so the stages
 /// compose into one table for each axis.
 pub(crate) fn magnify(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
-    let (columns, rows) = (placement(source.width(), size.width()), placement(source.height(), size.height()));
+    let columns = placement(source.width(), size.width());
+    let rows = placement(source.height(), size.height());
     let mut result = Bitmap::new(size);
     let stride = result.stride();
     for (y, span) in rows.windows(2).enumerate() {
@@ -260,7 +263,8 @@ mod tests {
     fn any_size_is_reached_and_plain_images_stay_plain() {
         let mut rng = Rng::new(1);
         for round in 0..200 {
-            let (width, height) = (1 + rng.below(140), 1 + rng.below(20));
+            let width = 1 + rng.below(140);
+            let height = 1 + rng.below(20);
             let target = size(1 + rng.below(width), 1 + rng.below(height));
             let density = [0.0, 0.5, 1.0][round % 3];
             let source = rng.noise(size(width, height), density);
@@ -276,8 +280,10 @@ mod tests {
     fn inserted_columns_are_what_m1_to_m3_give() {
         let source = Rng::new(2).noise(size(40, 30), 0.5);
         let expected = Bitmap::from_fn(size(80, 30), |x, y| {
-            let (i, j) = (x as i32 / 2, y as i32);
-            let (left, right) = (source.at(i, j), source.at(i + 1, j));
+            let i = x as i32 / 2;
+            let j = y as i32;
+            let left = source.at(i, j);
+            let right = source.at(i + 1, j);
             let masks = [left && right, left && !right, left && source.at(i + 1, j - 1)];
             if x % 2 == 0 { left } else { masks.contains(&true) }
         });
@@ -288,7 +294,9 @@ mod tests {
     fn magnification_keeps_the_region_tree() {
         let mut rng = Rng::new(3);
         for round in 0..100 {
-            let (width, height, connectivity) = (1 + rng.below(20), 1 + rng.below(20), BOTH[round % 2]);
+            let width = 1 + rng.below(20);
+            let height = 1 + rng.below(20);
+            let connectivity = BOTH[round % 2];
             let source = rng.noise(size(width, height), 0.55);
             let target = size(width + rng.below(90), height + rng.below(40));
             let result = magnify(&source, target, &Budget::unlimited()).unwrap();

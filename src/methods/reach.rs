@@ -98,14 +98,16 @@ impl Reach {
         wanted: impl Fn(u32) -> bool,
     ) -> bool {
         let columns = self.columns.inside(x);
-        let (bitmap, rows) = (source.bitmap(), self.rows.inside(y));
+        let bitmap = source.bitmap();
+        let rows = self.rows.inside(y);
         let middle = rows.start.midpoint(rows.end);
         // A run that touches its colour in the next row toward the middle belongs to a region that was seen there.
         let has_news = |row: u32| {
             if columns.len() >= 64 {
                 return bitmap.any_in(row, columns.clone(), foreground);
             }
-            let (invert, window) = (if foreground { 0 } else { !0 }, !(!0u64 << columns.len()));
+            let invert = if foreground { 0 } else { !0 };
+            let window = !(!0u64 << columns.len());
             let bits = |row: u32| (bitmap.bits_from(columns.start as i32, row as i32) ^ invert) & window;
             let seen = if row == middle { 0 } else { bits(if row < middle { row + 1 } else { row - 1 }) };
             has_run_apart(bits(row), seen)
@@ -163,7 +165,8 @@ mod tests {
 
     #[test]
     fn a_region_is_within_reach_exactly_when_one_of_its_pixels_is() {
-        let (mut rng, budget) = (Rng::new(4), Budget::unlimited());
+        let mut rng = Rng::new(4);
+        let budget = Budget::unlimited();
         for (round, pixels) in [0, 1, 3, 29, 30, 40].into_iter().enumerate() {
             let connectivity = [Connectivity::Eight, Connectivity::Four][round % 2];
             let source = Picture::new(rng.noise(size(150, 12), 0.5), connectivity, &budget).unwrap();

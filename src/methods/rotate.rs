@@ -28,7 +28,8 @@ impl Rotation {
             return None;
         }
         let (sin, cos) = sin_cos(degrees);
-        let (width, height) = (source.width(), source.height());
+        let width = source.width();
+        let height = source.height();
         let size = match canvas {
             Canvas::Tight => {
                 // The slack keeps a rounding error from adding a line.
@@ -53,8 +54,10 @@ impl Rotation {
     /// The point of the source under a point of the result. The centre of the first pixel is `(0.5, 0.5)` in both.
     #[inline]
     pub(crate) fn source_point(&self, x: f64, y: f64) -> (f64, f64) {
-        let (dx, dy) = (x - f64::from(self.size.width()) / 2.0, y - f64::from(self.size.height()) / 2.0);
-        let (width, height) = (f64::from(self.source.width()), f64::from(self.source.height()));
+        let dx = x - f64::from(self.size.width()) / 2.0;
+        let dy = y - f64::from(self.size.height()) / 2.0;
+        let width = f64::from(self.source.width());
+        let height = f64::from(self.source.height());
         (dx * self.cos - dy * self.sin + width / 2.0, dx * self.sin + dy * self.cos + height / 2.0)
     }
 
@@ -67,7 +70,8 @@ impl Rotation {
     /// The source pixel that a result pixel samples, unless that lies beyond the frame.
     #[inline]
     pub(crate) fn source_of(&self, x: u32, y: u32) -> Option<(u32, u32)> {
-        let (width, height) = (f64::from(self.source.width()), f64::from(self.source.height()));
+        let width = f64::from(self.source.width());
+        let height = f64::from(self.source.height());
         let (x, y) = self.source_point(f64::from(x) + 0.5, f64::from(y) + 0.5);
         ((0.0..width).contains(&x) && (0.0..height).contains(&y)).then_some((x as u32, y as u32))
     }
@@ -147,7 +151,8 @@ mod tests {
     fn cases(count: usize) -> impl Iterator<Item = (Bitmap, f64)> {
         let mut rng = Rng::new(1);
         (0..count).map(move |round| {
-            let (side, zoom) = (2 + rng.below(5), 1 + rng.below(3));
+            let side = 2 + rng.below(5);
+            let zoom = 1 + rng.below(3);
             let seed = rng.noise(size(side, side), [0.25, 0.5, 0.8][round % 3]);
             let cell = |at: u32| (at / zoom) as i32 - 1;
             let source = Bitmap::from_fn(size((side + 2) * zoom, (side + 2) * zoom), |x, y| seed.at(cell(x), cell(y)));
@@ -206,7 +211,8 @@ mod tests {
         let mut checked = 0;
         for (source, degrees) in cases(3000).filter(|(source, _)| thick(source)[0]) {
             let rotation = Rotation::new(source.size(), degrees, Canvas::Square).unwrap();
-            let (result, source) = (labelled(turned(&source, degrees, Canvas::Square)), labelled(source));
+            let result = labelled(turned(&source, degrees, Canvas::Square));
+            let source = labelled(source);
             let mut originals = vec![None; result.regions().all().len()];
             let side = result.size().width();
             for (x, y) in (0..side * side).map(|i| (i % side, i / side)).filter(|&(x, y)| result.bitmap().get(x, y)) {
@@ -245,7 +251,8 @@ mod tests {
         assert!(cases.len() > 300);
         for (source, degrees) in cases {
             let rotation = Rotation::new(source.size(), degrees, Canvas::Tight).unwrap();
-            let (result, source) = (labelled(turned(&source, degrees, Canvas::Tight)), labelled(source));
+            let result = labelled(turned(&source, degrees, Canvas::Tight));
+            let source = labelled(source);
             let verdict = verify_mapped(&source, &result, |x, y| rotation.source_of(x, y), &Budget::unlimited());
             assert!(verdict.unwrap().preserved, "{degrees} {:?}", source.bitmap());
         }

@@ -61,11 +61,14 @@ pub(super) fn trace(
     budget: &Budget,
 ) -> Result<Vec<Border>, Interrupted> {
     let mut tracer = Tracer { partition, canvas, walked: blank, budget };
-    let (mut borders, mut turns) = (Vec::<Border>::new(), Vec::new());
+    let mut borders = Vec::<Border>::new();
+    let mut turns = Vec::new();
     // The side that leaves by each exit of a junction, and how each side arrives at one.
-    let (mut leaving, mut arrivals) = (HashMap::<Exit, Side>::new(), Vec::<(Side, Exit)>::new());
+    let mut leaving = HashMap::<Exit, Side>::new();
+    let mut arrivals = Vec::<(Side, Exit)>::new();
     let mut add = |start: Exit, turns: &[Turn], is_closed: bool| {
-        let (border, [left, right]) = (borders.len() as u32, beside(canvas, start));
+        let border = borders.len() as u32;
+        let [left, right] = beside(canvas, start);
         let sides = [false, true].map(|is_reversed| Side { border, is_reversed });
         let line = line_through(turns, is_closed, left.max(right) == partition.beyond());
         borders.push(Border { points: line, left, right, next: sides });
@@ -125,12 +128,14 @@ fn beside(canvas: &Canvas, ([x, y], direction): Exit) -> [u32; 2] {
 impl Tracer<'_> {
     /// Notes the turns up to a junction, and gives that with the direction of arrival. `None` if the border is closed.
     fn walk(&mut self, start: Exit, turns: &mut Vec<Turn>) -> Result<Option<Exit>, Interrupted> {
-        let ((mut corner, mut direction), sides @ [left, right]) = (start, beside(self.canvas, start));
+        let (mut corner, mut direction) = start;
+        let sides @ [left, right] = beside(self.canvas, start);
         turns.clear();
         turns.push(Turn { corner, is_bridged: false });
         for step in 0.. {
             self.budget.check_every(1 << 16, step)?;
-            let ([x, y], [dx, dy]) = (corner, STEPS[direction]);
+            let [x, y] = corner;
+            let [dx, dy] = STEPS[direction];
             if dx == 0 {
                 self.walked.set(2 * x as u32, (2 * y + dy) as u32, true);
             }

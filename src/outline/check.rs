@@ -40,7 +40,8 @@ impl Outlines<'_> {
                 let x_at = |y: f64, flat: f64| if y0 == y1 { flat } else { x0 + (x1 - x0) * (y - y0) / (y1 - y0) };
                 for (number, band) in bands[..=(y1 / BAND) as usize].iter_mut().enumerate().skip((y0 / BAND) as usize) {
                     let top = number as f64 * BAND;
-                    let (first, last) = (x_at(top.max(y0), x0), x_at((top + BAND).min(y1), x1));
+                    let first = x_at(top.max(y0), x0);
+                    let last = x_at((top + BAND).min(y1), x1);
                     // A pixel more on each side covers any error of the floats.
                     band.push((first.min(last) as i32 - 1, first.max(last) as i32 + 1, segments.len() as u32));
                 }
@@ -68,7 +69,8 @@ impl Outlines<'_> {
 
     /// Walks each row of pixel centres. Every line that it meets must lead out of the piece that it is in.
     fn scan(&self, budget: &Budget) -> Result<Option<Rows>, Interrupted> {
-        let (size, beyond) = (self.partition.size, self.partition.beyond());
+        let size = self.partition.size;
+        let beyond = self.partition.beyond();
         // For each row: the first pixel after a line, and the pieces before and after that line.
         let mut lines = vec![Vec::<(u32, u32, u32)>::new(); size.height() as usize];
         let first_centre_from = |position: f64| (position - 0.5).ceil() as u32;
@@ -83,14 +85,16 @@ impl Outlines<'_> {
                 }
             }
         }
-        let (mut rows, mut row) = (Rows::default(), Vec::new());
+        let mut rows = Rows::default();
+        let mut row = Vec::new();
         for (y, mut lines) in lines.into_iter().enumerate() {
             budget.check_every(64, y)?;
             lines.sort_unstable_by_key(|line| line.0);
             let mut piece = beyond;
             // Lines between the same two centres come in any order, but the pieces between them cancel out.
             for lines in lines.chunk_by(|one, other| one.0 == other.0) {
-                let (x, class) = (lines[0].0, self.partition.part_of(piece).map(|part| part.class));
+                let x = lines[0].0;
+                let class = self.partition.part_of(piece).map(|part| part.class);
                 if !lines.iter().any(|&(_, before, _)| before == piece) || class.is_some() != (x > 0) {
                     return Ok(None);
                 }
@@ -110,14 +114,17 @@ impl Outlines<'_> {
 impl Segment {
     /// Whether two segments have anything in common but an end at which they are meant to meet.
     fn clashes_with(&self, other: &Self) -> bool {
-        let ([a, b], [c, d]) = (self.ends, other.ends);
+        let [a, b] = self.ends;
+        let [c, d] = other.ends;
         if a[1].max(b[1]) < c[1].min(d[1]) || c[1].max(d[1]) < a[1].min(b[1]) {
             return false;
         }
         let shared = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().find(|&(own, its)| self.ends[own] == other.ends[its]);
         if let Some((own, its)) = shared {
             let are_consecutive = self.border == other.border && self.index.abs_diff(other.index) == 1;
-            let (corner, one, another) = (self.ends[own], self.ends[1 - own], other.ends[1 - its]);
+            let corner = self.ends[own];
+            let one = self.ends[1 - own];
+            let another = other.ends[1 - its];
             let overlap = cross(corner, one, another) == 0 && (one < corner) == (another < corner);
             return overlap || !(are_consecutive || (self.is_terminal[own] && other.is_terminal[its]));
         }

@@ -61,7 +61,9 @@ pub(crate) struct Partition {
 
 impl Partition {
     pub(crate) fn of_mask(picture: &Picture, budget: &Budget) -> Result<Self, Interrupted> {
-        let (regions, connectivity, mut rows) = (picture.regions(), picture.connectivity(), Rows::default());
+        let regions = picture.regions();
+        let connectivity = picture.connectivity();
+        let mut rows = Rows::default();
         (0..picture.size().height()).for_each(|y| rows.push(regions.runs(y).map(|run| (run.end, run.region))));
         let parts = (0..).zip(regions.all()).map(|(id, region)| Part {
             id,
@@ -74,7 +76,8 @@ impl Partition {
     }
 
     pub(crate) fn of_classes(picture: &ClassPicture, budget: &Budget) -> Result<Self, Interrupted> {
-        let (connectivity, mut rows) = (picture.connectivity(), Rows::default());
+        let connectivity = picture.connectivity();
+        let mut rows = Rows::default();
         (0..picture.size().height()).for_each(|y| rows.push(picture.component_runs(y)));
         let parts = (1..).zip(picture.components().all()).map(|(id, component)| Part {
             id,
@@ -95,12 +98,15 @@ impl Partition {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut this = Self { size, connectivity, parts, pieces: Vec::new(), rows, corners: 0 };
-        let (runs, mut sets) = (&this.rows.runs, DisjointSets::new(this.rows.runs.len()));
+        let runs = &this.rows.runs;
+        let mut sets = DisjointSets::new(this.rows.runs.len());
         for y in 1..size.height() {
             budget.check_every(64, y as usize)?;
-            let (mut upper, mut lower) = (this.rows.indices(y - 1).start, this.rows.indices(y).start);
+            let mut upper = this.rows.indices(y - 1).start;
+            let mut lower = this.rows.indices(y).start;
             loop {
-                let ((upper_end, above), (lower_end, below)) = (runs[upper], runs[lower]);
+                let (upper_end, above) = runs[upper];
+                let (lower_end, below) = runs[lower];
                 if above == below {
                     sets.join(upper as u32, lower as u32);
                 } else if upper_end == lower_end && upper_end < size.width() {
@@ -156,7 +162,8 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub(super) fn of(partition: &Partition, budget: &Budget) -> Result<Self, Interrupted> {
-        let (stride, height) = (partition.size.width() as usize + 2, partition.size.height());
+        let stride = partition.size.width() as usize + 2;
+        let height = partition.size.height();
         let mut pieces = Vec::with_capacity(stride * (height as usize + 2));
         pieces.resize(stride + 1, partition.beyond());
         for y in 0..height {

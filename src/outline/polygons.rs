@@ -64,7 +64,8 @@ impl<'a> Outlines<'a> {
                 if is_linked[border as usize][usize::from(is_reversed)] || piece == self.partition.beyond() {
                     continue;
                 }
-                let (ring, mut area) = (Ring { piece, is_hole: false, first: Side { border, is_reversed } }, 0);
+                let ring = Ring { piece, is_hole: false, first: Side { border, is_reversed } };
+                let mut area = 0;
                 for side in self.sides(ring) {
                     is_linked[side.border as usize][usize::from(side.is_reversed)] = true;
                     let segments = self.borders[side.border as usize].points.windows(2);

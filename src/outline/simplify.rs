@@ -84,7 +84,8 @@ fn split(
 
 /// The ends of a line, in the same order whichever way it runs.
 fn chord(line: &[Point]) -> [Point; 2] {
-    let (first, last) = (line[0], line[line.len() - 1]);
+    let first = line[0];
+    let last = line[line.len() - 1];
     [first.min(last), first.max(last)]
 }
 
@@ -106,9 +107,12 @@ impl Simplifier<'_> {
     }
 
     fn simplified(&mut self, border: &Border, tolerance: f64, budget: &Budget) -> Result<Vec<Point>, Interrupted> {
-        let (points, last) = (&border.points, border.points.len() - 1);
+        let points = &border.points;
+        let last = border.points.len() - 1;
         // The points that are still to be kept, the next one on top.
-        let (mut kept, mut stops, mut start) = (vec![points[0]], vec![last], 0);
+        let mut kept = vec![points[0]];
+        let mut stops = vec![last];
+        let mut start = 0;
         split(points, [0, last], tolerance, &mut stops, budget)?;
         while let Some(&next) = stops.last() {
             // Splitting leaves some points that a later split has made needless, so longer shortcuts are tried first.
@@ -117,7 +121,8 @@ impl Simplifier<'_> {
             let lengths = std::iter::successors(Some(next - start), |length| Some(length * 7 / 8));
             let shorter = lengths.skip(1).map(move |length| start + length);
             for end in longer.chain(shorter) {
-                let (line, is_outer) = (&points[start..=end], start == 0 || end == last);
+                let line = &points[start..=end];
+                let is_outer = start == 0 || end == last;
                 let is_near = deviations(line).all(|squared| squared <= tolerance * tolerance);
                 if line.len() == 2 || (is_near && self.cut(line, border, is_outer, budget)?) {
                     kept.push(points[end]);
@@ -133,7 +138,8 @@ impl Simplifier<'_> {
     /// Replaces a part of a border by the segment between its ends, if that changes no topology. Only a part that
     /// `is_outer`, by reaching an end of its border, can have both ends in common with another.
     fn cut(&mut self, line: &[Point], border: &Border, is_outer: bool, budget: &Budget) -> Result<bool, Interrupted> {
-        let (ends, sides) = (chord(line), [border.left, border.right]);
+        let ends = chord(line);
+        let sides = [border.left, border.right];
         if ends[0] == ends[1] || (is_outer && self.chords.contains(&ends)) {
             return Ok(false);
         }
@@ -160,7 +166,8 @@ impl Simplifier<'_> {
         self.crossings.clear();
         for (&from, &to) in line.iter().zip(line[1..].iter().chain(&line[..1])) {
             let (top, bottom, winding) = if from[1] < to[1] { (from, to, -1) } else { (to, from, 1) };
-            let (dx, dy) = (bottom[0] - top[0], bottom[1] - top[1]);
+            let dx = bottom[0] - top[0];
+            let dy = bottom[1] - top[1];
             let first_at_or_after = |row: i64| top[0] - (-dx * row).div_euclid(dy);
             self.crossings.extend((0..dy).map(|row| ((top[1] + row) as i32, first_at_or_after(row) as i32, winding)));
         }
@@ -203,8 +210,10 @@ impl Simplifier<'_> {
     /// if a point of a border lies there.
     fn clear_the_way(&mut self, [from, to]: [Point; 2], sides: [u32; 2]) -> bool {
         let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
-        let (length, rise) = (to[major] - from[major], to[1 - major] - from[1 - major]);
-        let (slope, hypotenuse) = (rise as f64 / length as f64, (length as f64).hypot(rise as f64));
+        let length = to[major] - from[major];
+        let rise = to[1 - major] - from[1 - major];
+        let slope = rise as f64 / length as f64;
+        let hypotenuse = (length as f64).hypot(rise as f64);
         (1..length.abs()).map(|step| step * length.signum()).all(|along| {
             let mut nearest = from;
             nearest[major] += along;
@@ -224,7 +233,8 @@ impl Simplifier<'_> {
         let those = |is_one: &dyn Fn(u32) -> bool| {
             around.iter().rev().fold(0, |bits, &piece| bits << 1 | u8::from(is_one(piece)))
         };
-        let (partition, undecided) = (self.partition, those(&|piece| piece == UNDECIDED));
+        let partition = self.partition;
+        let undecided = those(&|piece| piece == UNDECIDED);
         let parts = sides.map(|side| partition.part_of(side).expect("the frame is not simplified"));
         let none_counts = parts.iter().all(|part| !part.counts);
         let is_free = sides.contains(&self.canvas.get(x, y))

@@ -67,7 +67,8 @@ proptest! {
 #[test]
 fn a_rectangle_keeps_its_corners_and_a_diagonal_stays_one_polygon() {
     let corners = |bitmap: Bitmap, tolerance| {
-        let (shown_at, partition) = (bitmap.size(), partition_of(bitmap));
+        let shown_at = bitmap.size();
+        let partition = partition_of(bitmap);
         let outlines = traced(&partition, tolerance, shown_at);
         let rings = outlines.parts().filter(|(part, _)| part.counts).flat_map(|(_, rings)| rings);
         rings.map(|&ring| outlines.points(ring).collect()).collect::<Vec<Vec<Point>>>()

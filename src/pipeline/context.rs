@@ -24,14 +24,16 @@ impl Context<'_> {
         wants_report: bool,
         work: impl FnOnce(&Context) -> T,
     ) -> T {
-        let (budget, _core) = (&budget.with_max_runs(limits.max_runs), cores::Claim::new());
+        let budget = &budget.with_max_runs(limits.max_runs);
+        let _core = cores::Claim::new();
         work(&Context { limits, budget, wants_report, last_lap: Cell::new(Instant::now()), laps: RefCell::default() })
     }
 
     /// Adds the time since the last lap to a stage, and gives that time.
     pub(crate) fn lap(&self, stage: &'static str) -> Duration {
         let now = Instant::now();
-        let (elapsed, mut laps) = (now - self.last_lap.replace(now), self.laps.borrow_mut());
+        let elapsed = now - self.last_lap.replace(now);
+        let mut laps = self.laps.borrow_mut();
         match laps.iter_mut().find(|lap| lap.0 == stage) {
             Some(lap) => lap.1 += elapsed,
             None => laps.push((stage, elapsed)),

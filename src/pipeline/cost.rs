@@ -435,7 +435,8 @@ mod tests {
 
     #[test]
     fn a_large_result_is_not_small_work_however_it_comes_about() {
-        let (square, tall) = (file(500, 1), file(500, 16));
+        let square = file(500, 1);
+        let tall = file(500, 16);
         assert!(cost("factor=1", &square).is_small);
         assert!(!cost("factor=1", &tall).is_small);
         let cases = [

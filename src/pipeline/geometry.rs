@@ -37,7 +37,8 @@ impl Frame {
 
     /// The sides that the window would have in square pixels: those of its base, or else of its finer resolution.
     pub(crate) fn physical_sides(&self) -> (f64, f64) {
-        let (width, height) = (f64::from(self.size().width()), f64::from(self.size().height()));
+        let width = f64::from(self.size().width());
+        let height = f64::from(self.size().height());
         (
             width * self.pixel_aspect.max(1.0) * self.pixel_length,
             height / self.pixel_aspect.min(1.0) * self.pixel_length,
@@ -118,7 +119,8 @@ impl Placement {
     }
 
     pub(crate) fn mapping(&self, frame: &Frame) -> Mapping {
-        let (crop, placed) = (frame.window.xywh(), self.placed.xywh());
+        let crop = frame.window.xywh();
+        let placed = self.placed.xywh();
         let scale = [2, 3].map(|side| f64::from(placed[side]) / f64::from(crop[side]));
         let offset = [0, 1].map(|axis| f64::from(placed[axis]) - f64::from(crop[axis]) * scale[axis]);
         Mapping { crop, placed, scale, offset }

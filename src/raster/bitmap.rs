@@ -127,7 +127,8 @@ impl Bitmap {
     /// Whether any of the pixels `xs` of row `y` has this colour.
     #[inline]
     pub(crate) fn any_in(&self, y: u32, xs: Range<u32>, foreground: bool) -> bool {
-        let (row, invert) = (self.row(y), if foreground { 0 } else { !0 });
+        let row = self.row(y);
+        let invert = if foreground { 0 } else { !0 };
         word_masks(xs).any(|(index, mask)| (row[index] ^ invert) & mask != 0)
     }
 
@@ -201,7 +202,8 @@ impl Bitmap {
 
     /// The foreground with its eight neighbours.
     pub(crate) fn grown(&self) -> Self {
-        let (stride, tail) = (self.stride, self.tail_mask());
+        let stride = self.stride;
+        let tail = self.tail_mask();
         let mut wide: Vec<u64> = self.words.iter().map(|word| word | word << 1 | word >> 1).collect();
         for (wide, row) in wide.chunks_exact_mut(stride).zip(self.words.chunks_exact(stride)) {
             for index in 1..stride {
@@ -311,7 +313,8 @@ mod tests {
         let mut rng = Rng::new(1);
         for width in [1, 63, 64, 65, 128, 200] {
             let mut bitmap = rng.noise(size(width, 3), 0.5);
-            let (a, b) = (rng.below(width + 1), rng.below(width + 1));
+            let a = rng.below(width + 1);
+            let b = rng.below(width + 1);
             let xs = a.min(b)..a.max(b);
             assert_eq!(bitmap.count_in(1, xs.clone()) as usize, xs.clone().filter(|&x| bitmap.get(x, 1)).count());
 

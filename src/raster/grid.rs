@@ -14,7 +14,8 @@ impl Axis {
     /// Needs `1 <= cells <= pixels`, so that no cell is empty.
     pub(crate) fn new(pixels: u32, cells: u32) -> Self {
         assert!((1..=pixels).contains(&cells), "{cells} cells cannot tile {pixels} pixels");
-        let (pixels, cells) = (u64::from(pixels), u64::from(cells));
+        let pixels = u64::from(pixels);
+        let cells = u64::from(cells);
         Self { edges: (0..=cells).map(|i| ((2 * i * pixels + cells) / (2 * cells)) as u32).collect() }
     }
 

@@ -48,13 +48,15 @@ impl Size {
 
     /// The longer of each two sides, at which pictures of the two sizes are held against each other.
     pub(crate) fn common(self, other: Self) -> Result<Self, Interrupted> {
-        let (width, height) = (self.width.max(other.width), self.height.max(other.height));
+        let width = self.width.max(other.width);
+        let height = self.height.max(other.height);
         Self::new(width, height).ok_or(Interrupted::NoCommonSize { width, height })
     }
 
     /// The pixels along the frame, clockwise from the top left. A picture of one row or column is walked out and back.
     pub(crate) fn edge(self) -> impl Iterator<Item = (u32, u32)> {
-        let (right, bottom) = (self.width() - 1, self.height() - 1);
+        let right = self.width() - 1;
+        let bottom = self.height() - 1;
         let out = (0..=right).map(|x| (x, 0)).chain((1..=bottom).map(move |y| (right, y)));
         out.chain((0..right).rev().map(move |x| (x, bottom))).chain((1..bottom).rev().map(|y| (0, y)))
     }

@@ -78,7 +78,8 @@ impl Corner {
 
     /// The edge that leaves this corner along an axis.
     fn edge(self, axis: usize, source: &impl Pixels) -> Edge {
-        let (colour, [across, down]) = (|steps| self.colour(source, steps), [[1, 0], [0, 1]][axis]);
+        let colour = |steps| self.colour(source, steps);
+        let [across, down] = [[1, 0], [0, 1]][axis];
         let own = colour([0, 0]);
         let inner = |step: i32| [step * across, step * down];
         let outer = |step: i32| [step * across - down, step * down - across];
@@ -98,7 +99,8 @@ impl Corner {
         }
         let edges = [0, 1].map(|axis| self.edge(axis, source));
         let is_step = |axis: usize| {
-            let (riser, before) = (edges[axis], edges[1 - axis]);
+            let riser = edges[axis];
+            let before = edges[1 - axis];
             riser.length == 1 && !riser.turns_back && {
                 let next = Self { pixel: self.step(riser.beside), toward: self.toward.map(|way| -way) };
                 let after = next.edge(1 - axis, source);

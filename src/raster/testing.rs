@@ -53,7 +53,9 @@ impl Rng {
     pub(crate) fn blobs(&mut self, size: Size, count: u32, max_radius: u32) -> Bitmap {
         let mut bitmap = Bitmap::new(size);
         for _ in 0..count {
-            let (cx, cy, radius) = (self.below(size.width()), self.below(size.height()), self.below(max_radius + 1));
+            let cx = self.below(size.width());
+            let cy = self.below(size.height());
+            let radius = self.below(max_radius + 1);
             let value = self.below(3) > 0;
             for y in cy.saturating_sub(radius)..(cy + radius + 1).min(size.height()) {
                 let half = (radius * radius - cy.abs_diff(y).pow(2)).isqrt();

@@ -6,7 +6,8 @@ impl Bitmap {
     /// The image mirrored in its main diagonal.
     pub(crate) fn transposed(&self) -> Self {
         let mut result = Self::new(self.size().transposed());
-        let (stride, result_stride) = (self.stride(), result.stride());
+        let stride = self.stride();
+        let result_stride = result.stride();
         let result_words = result.words_mut();
         for (band, rows) in self.words().chunks(64 * stride).enumerate() {
             for column in 0..stride {

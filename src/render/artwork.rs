@@ -54,7 +54,8 @@ impl Artwork {
 
     /// With as few channels as the colours need. A label map has no such form.
     pub(crate) fn to_image(&self) -> Option<DynamicImage> {
-        let (width, height) = (self.size().width(), self.size().height());
+        let width = self.size().width();
+        let height = self.size().height();
         let (channels, samples) = match self {
             Self::Bilevel { bitmap, colours } => look_up(pixel_values(bitmap), colours),
             Self::Indexed { indices, palette, .. } => look_up(indices.clone(), palette),

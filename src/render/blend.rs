@@ -22,7 +22,8 @@ pub(crate) fn over([red, green, blue, alpha]: [u8; 4], behind: [u8; 4]) -> [u8; 
 
 /// Each colour counts by its alpha, so that the hidden colour of a transparent one leaves no fringe.
 pub(super) fn mix(background: [u8; 4], foreground: [u8; 4], shade: u8) -> [u8; 4] {
-    let (behind, before) = (u32::from(background[3]) * u32::from(!shade), u32::from(foreground[3]) * u32::from(shade));
+    let behind = u32::from(background[3]) * u32::from(!shade);
+    let before = u32::from(foreground[3]) * u32::from(shade);
     let total = behind + before;
     if total == 0 {
         let [red, green, blue, _] = if background[3] == 0 { foreground } else { background };
@@ -40,7 +41,8 @@ mod tests {
 
     #[test]
     fn a_shade_survives_as_gray_and_as_alpha() {
-        let (black, white) = ([0, 0, 0, 255], [255; 4]);
+        let black = [0, 0, 0, 255];
+        let white = [255; 4];
         for shade in 0..=u8::MAX {
             assert_eq!(mix(black, white, shade), [shade, shade, shade, 255]);
             assert_eq!(mix(white, black, shade), [!shade, !shade, !shade, 255]);

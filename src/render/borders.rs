@@ -41,7 +41,8 @@ fn widened(lines: Bitmap, stroke: u32, budget: &Budget) -> Result<Bitmap, Interr
 }
 
 fn grown_by_sides(pixels: &Bitmap) -> Bitmap {
-    let (mut grown, tail) = (pixels.clone(), pixels.tail_mask());
+    let mut grown = pixels.clone();
+    let tail = pixels.tail_mask();
     for y in 0..pixels.height() {
         let row = grown.row_mut(y);
         for (x, word) in (0..).step_by(64).zip(row.iter_mut()) {

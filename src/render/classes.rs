@@ -29,7 +29,8 @@ const VISIBLE: u8 = 64;
 /// A distinct colour for each class. One that has a visible colour, of its own or from `palette`, keeps it. Class 0 is
 /// black, and any other gets a colour that depends only on its value, unless that is too like another among few classes.
 pub(crate) fn distinct_colours(classes: &[Class], palette: Option<&[[u8; 4]]>) -> Vec<[u8; 4]> {
-    let (mut taken, mut spare) = (HashSet::new(), (0..).map(|id| colour_of_id(id, 0)));
+    let mut taken = HashSet::new();
+    let mut spare = (0..).map(|id| colour_of_id(id, 0));
     let colour_of = |class: &Class| {
         let (id, own) = match class.0 {
             Meaning::Integer(number) => {
@@ -109,23 +110,27 @@ pub(crate) fn softened(
 ) -> Result<Vec<[u8; 4]>, Interrupted> {
     let mut pixels = result.painted(|class| colours[class as usize]);
     let Some(grid) = Grid::new(source.size(), result.size()) else { return Ok(pixels) };
-    let (width, colour) = (result.size().width() as usize, |class: u32| premultiplied(colours[class as usize]));
+    let width = result.size().width() as usize;
+    let colour = |class: u32| premultiplied(colours[class as usize]);
     // For each cell of a row: its class, and the area and the summed colour of all others in it.
-    let (mut own, mut others) = (vec![0; width], vec![(0.0, [0.0; 4]); width]);
+    let mut own = vec![0; width];
+    let mut others = vec![(0.0, [0.0; 4]); width];
     for (y, row) in (0..).zip(pixels.chunks_exact_mut(width)) {
         budget.check_every(16, y as usize)?;
         result.paint_row(y, &mut own, |class| class);
         for (span, class) in grid.rows.span(y).flat_map(|y| source.spans(y)) {
             let cells = grid.columns.cell_of(span.start)..=grid.columns.cell_of(span.end - 1);
             for x in cells.filter(|&x| own[x as usize] != class) {
-                let (cell, (area, sums)) = (grid.columns.span(x), &mut others[x as usize]);
+                let cell = grid.columns.span(x);
+                let (area, sums) = &mut others[x as usize];
                 let length = (span.end.min(cell.end) - span.start.max(cell.start)) as f32;
                 *area += length;
                 sums.iter_mut().zip(colour(class)).for_each(|(sum, value)| *sum += length * f32::from(value));
             }
         }
         for (x, (area, sums)) in others.iter_mut().map(std::mem::take).enumerate().filter(|(_, sums)| sums.0 > 0.0) {
-            let (share, own) = ((area / grid.area(x as u32, y) as f32).min(1.0 - OWN_SHARE), colour(own[x]));
+            let share = (area / grid.area(x as u32, y) as f32).min(1.0 - OWN_SHARE);
+            let own = colour(own[x]);
             let mixed = |channel: usize| f32::from(own[channel]) * (1.0 - share) + sums[channel] / area * share;
             row[x] = straight(std::array::from_fn(|channel| (mixed(channel) + 0.5) as u8));
         }
@@ -163,7 +168,8 @@ mod tests {
 
     #[test]
     fn a_palette_keeps_its_colours_unless_they_are_dark_or_repeated() {
-        let (red, ids) = ([200, 0, 0, 255], [1, 2, 3].map(Class::from_integer));
+        let red = [200, 0, 0, 255];
+        let ids = [1, 2, 3].map(Class::from_integer);
         let colours = distinct_colours(&ids, Some(&[[0; 4], red, red, [3, 0, 0, 255]]));
         assert_eq!(colours, [&[red], &distinct_colours(&ids[1..], None)[..]].concat());
     }

@@ -23,11 +23,13 @@ fn box_around(change: &Change, zoom: u32, size: Size) -> Rect {
 
 /// Draws the part of a box that lies in row `y`.
 fn stroke<T: Copy>(row: &mut [T], y: u32, rect: Rect, colour: T) {
-    let (left, right) = (rect.left as usize, rect.right as usize - 1);
+    let left = rect.left as usize;
+    let right = rect.right as usize - 1;
     if y == rect.top || y + 1 == rect.bottom {
         row[left..right].fill(colour);
     }
-    (row[left], row[right]) = (colour, colour);
+    row[left] = colour;
+    row[right] = colour;
 }
 
 pub(crate) fn diff_of_masks(
@@ -36,7 +38,8 @@ pub(crate) fn diff_of_masks(
     zoom: u32,
     budget: &Budget,
 ) -> Result<Artwork, Interrupted> {
-    let (size, width) = (source.size(), source.width() as usize);
+    let size = source.size();
+    let width = source.width() as usize;
     let mut indices = Vec::with_capacity(size.pixels());
     for y in 0..source.height() {
         budget.check()?;
@@ -44,7 +47,8 @@ pub(crate) fn diff_of_masks(
     }
     for (step, change) in changes.iter().enumerate() {
         budget.check_every(64, step)?;
-        let (rect, index) = (box_around(change, zoom, size), OVERLAP.len() as u8 + change.kind as u8);
+        let rect = box_around(change, zoom, size);
+        let index = OVERLAP.len() as u8 + change.kind as u8;
         rect.rows().for_each(|y| stroke(&mut indices[y as usize * width..], y, rect, index));
     }
     Ok(Artwork::Indexed { size, indices, palette: [OVERLAP, BOXES].concat() })
@@ -66,7 +70,8 @@ pub(crate) fn diff_of_maps(
     let mut waiting: Vec<_> = changes.iter().map(boxed).collect();
     waiting.sort_by_key(|(rect, _)| std::cmp::Reverse(rect.top));
 
-    let (mut builder, mut open) = (LabelMapBuilder::new(size, RGBA, u32::MAX.into()), Vec::new());
+    let mut builder = LabelMapBuilder::new(size, RGBA, u32::MAX.into());
+    let mut open = Vec::new();
     let mut row = vec![0; size.width() as usize];
     for y in 0..size.height() {
         budget.check_every(16, y as usize)?;

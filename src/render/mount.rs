@@ -13,7 +13,8 @@ pub(crate) struct Mount {
 
 impl Mount {
     pub(super) fn size(self) -> Size {
-        let (width, height) = (self.canvas.width() * self.zoom, self.canvas.height() * self.zoom);
+        let width = self.canvas.width() * self.zoom;
+        let height = self.canvas.height() * self.zoom;
         Size::new(width, height).expect("the size was checked against the limits")
     }
 
@@ -25,7 +26,8 @@ impl Mount {
         if self.changes_nothing() {
             return Ok(picture.clone());
         }
-        let (mut mounted, mut edges) = (Bitmap::new(self.size()), Vec::new());
+        let mut mounted = Bitmap::new(self.size());
+        let mut edges = Vec::new();
         let stride = mounted.stride();
         for y in 0..picture.height() {
             budget.check_every(16, y as usize)?;
@@ -51,7 +53,8 @@ impl Mount {
         if self.changes_nothing() {
             return Ok(picture);
         }
-        let (zoom, stride) = (self.zoom as usize, self.size().width() as usize);
+        let zoom = self.zoom as usize;
+        let stride = self.size().width() as usize;
         let [left, top, width, _] = self.placed.xywh().map(|length| length as usize);
         let mut mounted = vec![background; self.size().pixels()];
         for (y, row) in picture.chunks_exact(width).enumerate() {
@@ -75,7 +78,8 @@ mod tests {
     #[test]
     fn bits_and_values_are_padded_and_zoomed_alike() {
         let mount = Mount { canvas: size(4, 2), placed: Rect { left: 1, top: 1, right: 4, bottom: 2 }, zoom: 2 };
-        let (expected, budget) = (art("........ ........ ..##..## ..##..##"), Budget::unlimited());
+        let expected = art("........ ........ ..##..## ..##..##");
+        let budget = Budget::unlimited();
         assert_eq!(mount.bitmap(&art("#.#"), &budget).unwrap(), expected);
         let values = mount.values(vec![true, false, true], false, &budget).unwrap();
         assert_eq!(Bitmap::from_fn(size(8, 4), |x, y| values[(y * 8 + x) as usize]), expected);

@@ -18,7 +18,8 @@ pub(crate) struct ColourImage {
 impl ColourImage {
     /// A whole page, upright.
     pub(crate) fn read(page: &Page<'_>, conversion: &mut Conversion<'_>, budget: &Budget) -> Result<Self> {
-        let (size, channels) = (page.size, conversion.channels);
+        let size = page.size;
+        let channels = conversion.channels;
         let mut samples = Vec::new();
         page.rows(budget, &mut |row| {
             // Nothing is allocated for a file that fails before its first row.

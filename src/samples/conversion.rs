@@ -58,7 +58,8 @@ impl Page<'_> {
 
 impl<'a> Conversion<'a> {
     pub(crate) fn new(page: &'a Page<'a>, budget: &Budget) -> Result<Self> {
-        let (layout, space) = (&page.layout, (page.colour_space)());
+        let layout = &page.layout;
+        let space = (page.colour_space)();
         let management = match (layout.model(), &space) {
             (Model::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
             (_, None) => None,
@@ -68,7 +69,8 @@ impl<'a> Conversion<'a> {
         let entry = |(index, &colour): (usize, &[u8; 4])| {
             if page.is_no_data(&[index as u8]) { TRANSPARENT } else { flattened(colour) }
         };
-        let (width, channels) = (page.size.width() as usize, page.colour_channels());
+        let width = page.size.width() as usize;
+        let channels = page.colour_channels();
         Ok(Self {
             page,
             valid: page.valid_pixels(budget)?,

@@ -34,7 +34,8 @@ impl Orientation {
     /// From the pixels of the upright picture to those of the stored one.
     pub(crate) fn to_stored(self, stored: Size) -> Affine {
         let axis = |is_reversed, side: u32| if is_reversed { (-1.0, side.into()) } else { (1.0, 0.0) };
-        let ((across, x), (down, y)) = (axis(self.mirror, stored.width()), axis(self.flip, stored.height()));
+        let (across, x) = axis(self.mirror, stored.width());
+        let (down, y) = axis(self.flip, stored.height());
         Affine(if self.transpose { [[0.0, across, x], [down, 0.0, y]] } else { [[across, 0.0, x], [0.0, down, y]] })
     }
 
@@ -71,7 +72,8 @@ impl Orientation {
 
     /// Turns a picture that is stored at this size with `N` samples a pixel.
     pub(crate) fn turn_samples<T: Copy + Default, const N: usize>(self, mut samples: Vec<T>, stored: Size) -> Vec<T> {
-        let (width, height) = (stored.width() as usize, stored.height() as usize);
+        let width = stored.width() as usize;
+        let height = stored.height() as usize;
         let pixels = samples.as_chunks_mut::<N>().0;
         if self.flip {
             flip_rows(pixels, width);

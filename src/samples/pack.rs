@@ -61,7 +61,8 @@ pub(crate) fn unpack(packed: &[u8], bits: usize, pixels: &mut [u8]) {
 /// With `N` pixels to a byte.
 fn unpack_groups<const N: usize>(packed: &[u8], pixels: &mut [u8]) {
     let widened: &[[u8; N]; 256] = &const {
-        let (mut table, mut at) = ([[0; N]; 256], 0);
+        let mut table = [[0; N]; 256];
+        let mut at = 0;
         while at < 256 * N {
             table[at / N][at % N] = ((at / N) as u8) << (at % N * 8 / N) >> (8 - 8 / N);
             at += 1;
@@ -89,7 +90,8 @@ pub(crate) fn pack(pixels: &[u8], bits: usize, packed: &mut [u8]) {
 pub(super) fn run_length(row: &[u8], step: usize) -> usize {
     const BLOCK: usize = 32;
     // In a run, each byte equals the one that lies a pixel further on.
-    let (here, next) = (&row[..row.len() - step], &row[step..]);
+    let here = &row[..row.len() - step];
+    let next = &row[step..];
     let blocks = here.as_chunks::<BLOCK>().0.iter().zip(next.as_chunks::<BLOCK>().0);
     let skipped = BLOCK * blocks.take_while(|(here, next)| here == next).count();
     let equal = here[skipped..].iter().zip(&next[skipped..]).take_while(|(here, next)| here == next).count();

@@ -242,7 +242,8 @@ impl<'a> Page<'a> {
     pub(crate) fn valid_pixels(&self, budget: &Budget) -> Result<Option<Bitmap>> {
         let Some(decode) = &self.validity_mask else { return Ok(None) };
         let mut valid = Bitmap::new(self.size);
-        let (tail, mut y) = (valid.tail_mask(), 0);
+        let tail = valid.tail_mask();
+        let mut y = 0;
         decode(budget, &mut |row| {
             let words = valid.row_mut(y);
             words_from_bytes(row.bytes, words);

@@ -72,7 +72,8 @@ impl RangeSurvey {
             return None;
         }
         let tail = values.len() / TAIL_PARTS;
-        let (low, high) = (values[tail], values[values.len() - 1 - tail]);
+        let low = values[tail];
+        let high = values[values.len() - 1 - tail];
         let margin = OUTLIER_DISTANCE * (high - low);
         values.retain(|value| (low - margin..=high + margin).contains(value));
         Some([values[0], values[values.len() - 1]])

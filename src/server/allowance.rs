@@ -81,7 +81,8 @@ impl Allowance {
     /// Gives back what the job reserved while it ran. If there was a setback, the job's result is worthless.
     pub(super) fn end(&self) -> Option<Setback> {
         let peak = self.read_meter();
-        let (estimate, reserved) = (self.estimate.load(Ordering::Relaxed), self.reserved.load(Ordering::Relaxed));
+        let estimate = self.estimate.load(Ordering::Relaxed);
+        let reserved = self.reserved.load(Ordering::Relaxed);
         tracing::debug!(estimate, reserved, peak, "memory");
         if peak > estimate {
             meter::trim();

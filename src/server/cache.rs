@@ -86,7 +86,8 @@ impl Cache {
             if let Some(flight) = flights.get(&key).and_then(WeakShared::upgrade) {
                 (flight, Origin::Shared)
             } else {
-                let (store, guard) = (store.clone(), FlightGuard(Arc::clone(&self.flights), key));
+                let store = store.clone();
+                let guard = FlightGuard(Arc::clone(&self.flights), key);
                 let flight = async move {
                     let _guard = guard;
                     compute.await.inspect(|answer| {
@@ -115,7 +116,8 @@ mod tests {
 
     #[tokio::test]
     async fn a_shared_computation_outlives_the_request_that_began_it() {
-        let (cache, key) = (Cache::new(1 << 20), Some([1; 32]));
+        let cache = Cache::new(1 << 20);
+        let key = Some([1; 32]);
         let (finish, finished) = tokio::sync::oneshot::channel();
         let mut first = Box::pin(cache.get_or(key, async { Ok(finished.await.unwrap()) }));
         let mut second = Box::pin(cache.get_or(key, async { Err(Problem::internal()) }));
@@ -129,7 +131,8 @@ mod tests {
 
     #[tokio::test]
     async fn the_store_stays_within_its_bytes() {
-        let (cache, output) = (Cache::new(10_000), answer());
+        let cache = Cache::new(10_000);
+        let output = answer();
         for key in 0..200 {
             assert!(cache.get_or(Some([key; 32]), std::future::ready(Ok(output.clone()))).await.0.is_ok());
         }

@@ -43,8 +43,10 @@ pub(super) fn run(
 }
 
 fn sheet(app: &App, task: &Task, file: &[u8], allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Error> {
-    let (memory, own_limit) = (app.intake.memory(), app.config.limits.max_drawing_bytes);
-    let (usual, most) = (usual_cost(app).memory, most_bytes(app));
+    let memory = app.intake.memory();
+    let own_limit = app.config.limits.max_drawing_bytes;
+    let usual = usual_cost(app).memory;
+    let most = most_bytes(app);
     for bytes in [usual].into_iter().chain((most > usual).then_some(most)) {
         allowance.make_room_for(bytes)?;
         if let Some(sheet) = sandbox::sheet(task, file, bytes, budget)? {

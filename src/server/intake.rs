@@ -63,7 +63,8 @@ impl Intake {
         announced: Option<u64>,
         failed: impl Fn(E) -> F,
     ) -> Result<(Bytes, Lease), F> {
-        let (mut chunks, mut buffer) = (std::pin::pin!(chunks), self.buffer(contents, announced)?);
+        let mut chunks = std::pin::pin!(chunks);
+        let mut buffer = self.buffer(contents, announced)?;
         while let Some(chunk) = chunks.next().await {
             buffer.push(&chunk.map_err(&failed)?)?;
         }
@@ -107,7 +108,8 @@ impl Buffer<'_> {
     /// The limit is on the decoded file, and text is longer than the file that it holds. This refuses what cannot fit
     /// in any case, and the pipeline checks each image exactly.
     fn check_length(&self) -> Result<(), Problem> {
-        let (length, file) = (self.announced.max(self.bytes.len() as u64), self.limits.max_upload_bytes);
+        let length = self.announced.max(self.bytes.len() as u64);
+        let file = self.limits.max_upload_bytes;
         if length <= file {
             return Ok(());
         }

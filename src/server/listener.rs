@@ -33,7 +33,8 @@ pub(super) async fn run(router: Router, app: &App) -> io::Result<()> {
     let settings = &app.config.server;
     let signal = shutdown_signal()?;
     let listener = listen(settings.listen)?;
-    let (workers, memory_bytes) = (app.pool.workers().common(), app.intake.memory().limit());
+    let workers = app.pool.workers().common();
+    let memory_bytes = app.intake.memory().limit();
     tracing::info!(address = %listener.local_addr()?, workers, memory_bytes, "listening");
 
     let (closing, _) = watch::channel(());

@@ -67,7 +67,8 @@ impl Metrics {
     }
 
     pub(super) fn count_request(&self, route: &str, outcome: Outcome, served: Option<Served>, time: Duration) {
-        let (route, method) = (("route", route.to_owned()), served.map_or("none", |served| served.method));
+        let route = ("route", route.to_owned());
+        let method = served.map_or("none", |served| served.method);
         let labels = [route.clone(), ("status", outcome.status.to_string()), ("outcome", outcome.name.to_owned())];
         self.requests.get_or_create(&labels).inc();
         self.latency.get_or_create(&[route, ("method", method.to_owned())]).observe(time.as_secs_f64());

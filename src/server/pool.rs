@@ -183,7 +183,8 @@ mod tests {
 
     #[tokio::test]
     async fn a_common_worker_takes_small_and_large_requests_in_their_order_of_arrival() {
-        let (pool, (note, order)) = (pool(1, 2), std::sync::mpsc::channel());
+        let pool = pool(1, 2);
+        let (note, order) = std::sync::mpsc::channel();
         let [mut express, mut common] = [SMALL, LARGE].map(|cost| Box::pin(run(&pool, cost, until_cancelled)));
         assert!((&mut express).now_or_never().is_none() && (&mut common).now_or_never().is_none());
         let mut waiting = [(1, LARGE), (2, SMALL), (3, SMALL), (4, LARGE)].map(|(number, cost)| {

@@ -59,7 +59,8 @@ impl<Job> Queue<Job> {
 
     pub(super) fn push(&mut self, entry: Entry<Job>, now: Instant) {
         if self.entries.is_empty() {
-            (self.watched_since, self.finished_work) = (now, Duration::ZERO);
+            self.watched_since = now;
+            self.finished_work = Duration::ZERO;
         }
         self.waiting_work += entry.needs.work;
         self.entries.push_back(entry);
@@ -84,7 +85,9 @@ impl<Job> Queue<Job> {
 
     /// The jobs that are expected to wait too long, each once the earlier ones among them have left.
     pub(super) fn all_late(&mut self, running_work: Duration, now: Instant) -> Vec<Ticket> {
-        let (is_late, mut ahead, mut late) = (self.lateness(running_work, now), Duration::ZERO, Vec::new());
+        let is_late = self.lateness(running_work, now);
+        let mut ahead = Duration::ZERO;
+        let mut late = Vec::new();
         for entry in &self.entries {
             if is_late(ahead, entry.needs) { late.push(entry.ticket) } else { ahead += entry.needs.work }
         }

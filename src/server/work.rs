@@ -93,7 +93,8 @@ impl Work {
     ) -> Result<Self, Problem> {
         let budget = arrival.budget(request.time_limit(), app);
         if arrival.inputs.is_none() && arrival.bodies.iter().any(|body| formats::is_text(body)) {
-            let (request, limits) = (request.clone(), app.config.limits.clone());
+            let request = request.clone();
+            let limits = app.config.limits.clone();
             let unpack = move |bodies: &[Bytes], budget: &Budget| {
                 Ok((request.unpack(bodies.iter().cloned(), &limits, budget)?, ()))
             };
@@ -119,7 +120,8 @@ impl Work {
 
     pub(super) async fn run(self, app: &Arc<App>) -> Result<(Answer, Origin), Problem> {
         let Self { request, inputs, lease, budget, cost, key } = self;
-        let (waiter, worker) = (Arc::clone(app), Arc::clone(app));
+        let waiter = Arc::clone(app);
+        let worker = Arc::clone(app);
         let room = lease.room();
         let work = move |budget: &Budget, allowance: &Allowance| {
             // The images are counted for as long as a worker has them, even if their client has left.

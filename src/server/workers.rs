@@ -97,7 +97,8 @@ impl Workers {
 
     /// Starts the job, or queues it, or refuses it.
     pub(super) fn submit(&self, job: Job, needs: Needs) -> Result<Ticket, Problem> {
-        let (mut state, now) = (self.lock(), Instant::now());
+        let mut state = self.lock();
+        let now = Instant::now();
         let running_memory = state.running_memory;
         state.reserve(running_memory.max(needs.memory))?;
         state.last_ticket += 1;
@@ -121,7 +122,8 @@ impl Workers {
 
     /// Drops the waiting jobs that have turned out to be late, and starts those whose memory has become free.
     pub(super) fn review(&self) {
-        let (mut state, now) = (self.lock(), Instant::now());
+        let mut state = self.lock();
+        let now = Instant::now();
         // Every waiting request calls this, and a review reads all of them.
         if now - state.last_review < SHORTEST_WATCH / 2 {
             return;

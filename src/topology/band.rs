@@ -26,7 +26,8 @@ impl Band {
     ) -> Result<Self, Interrupted> {
         let width = size.width();
         let mut rows = Vec::with_capacity(size.height() as usize + 1);
-        let (mut ends, mut ids) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
+        let mut ends = Vec::with_capacity(capacity);
+        let mut ids = Vec::with_capacity(capacity);
         let mut sets = DisjointSets::new(1);
         let mut above = 0..0;
         let mut clock = RowClock::new(budget);
@@ -52,7 +53,8 @@ impl Band {
 
     /// Takes on the band below, whose ids come after all of these.
     pub(super) fn append(&mut self, mut below: Self) {
-        let (offset, shared) = (self.sets.len() as u32 - 1, below.rows[1] as usize);
+        let offset = self.sets.len() as u32 - 1;
+        let shared = below.rows[1] as usize;
         let renamed = |&id: &u32| if id == OUTSIDE { OUTSIDE } else { id + offset };
         for id in 1..below.sets.len() as u32 {
             let added = self.sets.add();
@@ -78,17 +80,21 @@ fn link_row(
     sets: &mut DisjointSets,
 ) {
     const NEW: u32 = u32::MAX;
-    let (last, upper_last) = (ends.len() - 1, upper_ends.len() - 1);
+    let last = ends.len() - 1;
+    let upper_last = upper_ends.len() - 1;
     ids.fill(NEW);
-    (ids[0], ids[last]) = (OUTSIDE, OUTSIDE);
+    ids[0] = OUTSIDE;
+    ids[last] = OUTSIDE;
     // Runs of the colour that joins across corners end a fraction later than the others, and so begin a fraction
     // earlier. Then two runs of one colour touch exactly when they overlap, and one walk along both rows meets them.
     let narrow = usize::from(connectivity == Connectivity::Four);
     let end = |ends: &[u32], index: usize| ends[index] * 2 + ((index ^ narrow) & 1) as u32;
-    let (mut index, mut upper) = (0, 0);
+    let mut index = 0;
+    let mut upper = 0;
     loop {
         if (index ^ upper) & 1 == 0 {
-            let (id, above) = (ids[index], upper_ids[upper]);
+            let id = ids[index];
+            let above = upper_ids[upper];
             ids[index] = if id == NEW || id == above { above } else { sets.join(id, above) };
             // Mostly each run just continues the one above it.
             while index + 1 < last
@@ -96,7 +102,8 @@ fn link_row(
                 && end(ends, index) < end(upper_ends, upper + 1)
                 && end(upper_ends, upper) < end(ends, index + 1)
             {
-                (index, upper) = (index + 1, upper + 1);
+                index += 1;
+                upper += 1;
                 ids[index] = upper_ids[upper];
             }
         }

@@ -39,7 +39,8 @@ impl DisjointSets {
     /// Unites the sets of two members, and gives the root of the union.
     #[inline]
     pub(crate) fn join(&mut self, a: u32, b: u32) -> u32 {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         self.parents[a.max(b) as usize] = a.min(b);
         a.min(b)
     }
@@ -53,7 +54,8 @@ impl DisjointSets {
     /// Numbers the sets in the order of their roots, and gives each member the number of its set. The sets must have
     /// been made by [`DisjointSets::join`] alone.
     pub(crate) fn into_ids(self) -> Vec<u32> {
-        let (mut ids, mut count) = (self.parents, 0);
+        let mut ids = self.parents;
+        let mut count = 0;
         for member in 0..ids.len() {
             let parent = ids[member] as usize;
             ids[member] = if parent == member { count } else { ids[parent] };

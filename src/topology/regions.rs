@@ -56,7 +56,8 @@ pub(crate) struct Regions {
 
 impl Regions {
     pub(crate) fn label(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
-        let (height, runs) = (bitmap.height(), bitmap.run_count());
+        let height = bitmap.height();
+        let runs = bitmap.run_count();
         budget.check_runs(runs)?;
         let total = 2 * runs as usize + height as usize;
         let edges = |y: u32, ends: &mut Vec<u32>| bitmap.for_each_edge(y, |x| ends.push(x));
@@ -99,7 +100,8 @@ impl Regions {
         let mut enclosed = 0;
         let mut clock = RowClock::new(budget);
         for y in 0..self.size.height() {
-            let (first, last) = (self.rows[y as usize] as usize, self.rows[y as usize + 1] as usize - 1);
+            let first = self.rows[y as usize] as usize;
+            let last = self.rows[y as usize + 1] as usize - 1;
             clock.advance(last - first + 1)?;
             for index in first + 1..last {
                 let id = final_ids[self.ids[index] as usize];
@@ -107,13 +109,16 @@ impl Regions {
                 if id == OUTSIDE {
                     continue;
                 }
-                let (start, end) = (self.ends[index - 1], self.ends[index]);
+                let start = self.ends[index - 1];
+                let end = self.ends[index];
                 let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };
                 enclosed += end - start;
                 if let Some(region) = self.regions.get_mut(id as usize) {
                     region.area += end - start;
                     let known = &mut region.bbox;
-                    (known.left, known.right, known.bottom) = (known.left.min(start), known.right.max(end), y + 1);
+                    known.left = known.left.min(start);
+                    known.right = known.right.max(end);
+                    known.bottom = y + 1;
                 } else {
                     let parent = if y == 0 { OUTSIDE } else { self.at(start, y - 1) };
                     let foreground = (index - first) % 2 == 1;
@@ -210,7 +215,8 @@ mod tests {
 
     /// Labels by flooding a padded copy, in raster order.
     fn flood(bitmap: &Bitmap, connectivity: Connectivity) -> Vec<Vec<u32>> {
-        let (width, height) = (bitmap.width() as i32 + 2, bitmap.height() as i32 + 2);
+        let width = bitmap.width() as i32 + 2;
+        let height = bitmap.height() as i32 + 2;
         let mut ids = vec![vec![u32::MAX; width as usize]; height as usize];
         let mut next = 0;
         for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
@@ -240,7 +246,8 @@ mod tests {
             let size = if round < 4 { size(700, 201) } else { size(1 + rng.below(70), 1 + rng.below(12)) };
             let bitmap = rng.noise(size, [0.3, 0.5, 0.7, 0.9][round % 4]);
             for connectivity in [Connectivity::Eight, Connectivity::Four] {
-                let (regions, expected) = (label(&bitmap, connectivity), flood(&bitmap, connectivity));
+                let regions = label(&bitmap, connectivity);
+                let expected = flood(&bitmap, connectivity);
                 let mut areas = vec![0; regions.all().len()];
                 for (x, y) in (0..size.height()).flat_map(|y| (0..size.width()).map(move |x| (x, y))) {
                     assert_eq!(regions.at(x, y), expected[y as usize + 1][x as usize + 1], "{bitmap:?}");

@@ -27,7 +27,9 @@ const fn group_table(corners: bool) -> [u8; 256] {
         // Going round, count where a group ends (or, across corners, begins) between one side and the next.
         let mut side = 0;
         while side < 8 {
-            let (here, corner, next) = (has(set, side), has(set, side + 1), has(set, side + 2));
+            let here = has(set, side);
+            let corner = has(set, side + 1);
+            let next = has(set, side + 2);
             table[set] += if corners { !here && (corner || next) } else { here && !(corner && next) } as u8;
             side += 2;
         }
@@ -50,8 +52,10 @@ pub(crate) fn groups(set: u8, joins_corners: bool) -> u8 {
 #[inline]
 pub(crate) fn table(connectivity: Connectivity) -> &'static [bool; 256] {
     const fn build(corners: bool) -> [bool; 256] {
-        let (foreground, background) = (group_table(corners), group_table(!corners));
-        let (mut table, mut set) = ([false; 256], 0);
+        let foreground = group_table(corners);
+        let background = group_table(!corners);
+        let mut table = [false; 256];
+        let mut set = 0;
         while set < 256 {
             table[set] = foreground[set] == 1 && background[255 - set] == 1;
             set += 1;
@@ -73,7 +77,8 @@ pub(crate) fn is_simple(neighbourhood: u8, connectivity: Connectivity) -> bool {
 pub(crate) fn neighbourhood(bitmap: &Bitmap, x: u32, y: u32) -> u8 {
     // Away from the frame and from the ends of a word, each row is a single load.
     if (1..63).contains(&(x % 64)) && y >= 1 && y + 1 < bitmap.height() {
-        let (words, stride) = (bitmap.words(), bitmap.stride());
+        let words = bitmap.words();
+        let stride = bitmap.stride();
         let at = y as usize * stride + x as usize / 64;
         let row = |at: usize| (words[at] >> (x % 64 - 1)) as u8;
         return from_rows(row(at - stride), row(at), row(at + stride));

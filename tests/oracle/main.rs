@@ -33,10 +33,14 @@ fn the_lazy_form_has_the_optimum_and_the_infeasibility_of_the_papers() {
     let mut outcomes = [0; 2];
     for round in 0..60 {
         let (factor, reach) = [(2, 0), (3, 0), (4, 1)][round % 3];
-        let (width, height) = (4 * factor, 3 * factor);
+        let width = 4 * factor;
+        let height = 3 * factor;
         let mut pixels = vec![vec![round % 4 == 0; width]; height];
         for _ in 0..=below(4) {
-            let (x, y, across, down) = (below(width), below(height), 1 + below(2 * factor), 1 + below(factor));
+            let x = below(width);
+            let y = below(height);
+            let across = 1 + below(2 * factor);
+            let down = 1 + below(factor);
             pixels
                 .iter_mut()
                 .skip(y)

@@ -38,7 +38,8 @@ struct Components {
 
 impl Components {
     fn of(pixels: &[Vec<bool>]) -> Self {
-        let (width, height) = (pixels[0].len() as i32 + 2, pixels.len() as i32 + 2);
+        let width = pixels[0].len() as i32 + 2;
+        let height = pixels.len() as i32 + 2;
         let black =
             |(x, y): Point| pixels.get((y - 1) as usize).and_then(|row| row.get((x - 1) as usize)) == Some(&true);
         let mut found = Self {
@@ -50,7 +51,9 @@ impl Components {
             if found.ids[seed.1 as usize][seed.0 as usize] != usize::MAX {
                 continue;
             }
-            let (id, colour, mut stack) = (found.is_black.len(), black(seed), vec![seed]);
+            let id = found.is_black.len();
+            let colour = black(seed);
+            let mut stack = vec![seed];
             found.is_black.push(colour);
             while let Some((x, y)) = stack.pop() {
                 let Some(slot) = found.ids.get_mut(y as usize).and_then(|row| row.get_mut(x as usize)) else {
@@ -76,8 +79,10 @@ impl Components {
 
 /// The program for an image whose sides are multiples of `factor`.
 pub fn formulate(pixels: &[Vec<bool>], factor: i32, reach: i32) -> Program {
-    let (components, mut program) = (Components::of(pixels), Program::default());
-    let (width, height) = (pixels[0].len() as i32 / factor, pixels.len() as i32 / factor);
+    let components = Components::of(pixels);
+    let mut program = Program::default();
+    let width = pixels[0].len() as i32 / factor;
+    let height = pixels.len() as i32 / factor;
     let square = |from: i32, to: i32| (from..=to).flat_map(move |y| (from..=to).map(move |x| (x, y)));
 
     // Equations 1, 2, 3 and 10. The ring of big-pixels around the image has the outside as its only candidate.

@@ -49,7 +49,8 @@ fn quality_makes_a_webp_lossy_and_keeps_its_alpha() {
 
 #[test]
 fn the_verdict_on_a_lossy_webp_is_that_on_its_decoded_pixels() {
-    let (service, mask) = (Service::start(), example("sample.png"));
+    let service = Service::start();
+    let mask = example("sample.png");
     let verdicts = ["width=128&quality=90", "width=64&quality=1&color=808080&background=8a8a8a"].map(|query| {
         let reply = service.post(&format!("/v1/thumbnail?format=webp&{query}"), &mask).ok();
         assert!(is_lossy_webp(&reply.body));
@@ -237,7 +238,8 @@ fn a_mask_may_differ_a_little_from_its_base_but_not_be_turned() {
             &[],
         )
     };
-    let (photograph, pages) = (png(GrayImage::new(408, 307)), fixture("pages.heic"));
+    let photograph = png(GrayImage::new(408, 307));
+    let pages = fixture("pages.heic");
     assert_eq!(draw("", (128, 96), &photograph).ok().json()["warnings"], json!([]));
     assert_eq!(draw("", (128, 92), &photograph).ok().header("image-warnings"), "proportions_differ");
     draw("", (256, 260), &png(GrayImage::new(1000, 985))).ok();

@@ -50,7 +50,8 @@ fn get(service: &Service, name: &str) -> Reply {
 
 #[test]
 fn a_configured_endpoint_wins_over_the_variables() {
-    let (right, wrong) = (bucket(), bucket());
+    let right = bucket();
+    let wrong = bucket();
     let endpoints = [("AWS_ENDPOINT_URL_S3", &*wrong.url), ("AWS_ENDPOINT_URL", &wrong.url)];
     let keys_in_variables = [("AWS_ACCESS_KEY_ID", "variable-id"), ("AWS_SECRET_ACCESS_KEY", "variable-secret")];
     for keys in [KEYS, keys_in_variables] {
@@ -119,7 +120,8 @@ fn only_a_missing_key_is_404() {
 
 #[test]
 fn the_client_options_in_the_variables_apply() {
-    let (bucket, proxy) = (bucket(), bucket());
+    let proxy = bucket();
+    let bucket = bucket();
     let options = [
         ("AWS_PROXY_URL", &*proxy.url),
         ("AWS_USER_AGENT", "my-agent"),

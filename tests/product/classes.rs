@@ -42,7 +42,8 @@ fn a_street_keeps_its_palette_and_every_class() {
     assert_eq!(colours(reply.image()), colours(image::load_from_memory(STREET).unwrap()));
 
     let compared = service.post_form("/v1/compare?mode=classes", &[("image", STREET), ("other", &reply.body)], &[]);
-    let (compared, report) = (compared.ok().json(), service.report("mode=classes&factor=8", STREET));
+    let compared = compared.ok().json();
+    let report = service.report("mode=classes&factor=8", STREET);
     for field in ["topology_preserved", "classes", "similarity", "contacts"] {
         assert_eq!(compared[field], report[field], "{field}");
     }
@@ -50,7 +51,8 @@ fn a_street_keeps_its_palette_and_every_class() {
 
 #[test]
 fn the_report_names_what_pooling_loses() {
-    let (service, file) = (Service::start(), gray(64, 64, pole_at));
+    let service = Service::start();
+    let file = gray(64, 64, pole_at);
     let pooled = service.report("mode=classes&factor=8&method=area", &file);
     assert_eq!((&pooled["topology_preserved"], &pooled["lost_classes"]), (&json!(false), &json!([5])));
     let lost = json!({"kind": "lost", "region": "component", "bbox": [21, 8, 1, 48], "area": 48, "class": 5});
@@ -104,7 +106,8 @@ fn floats_come_back_as_tiff_and_no_data_is_ignored() {
 
 #[test]
 fn specks_are_refused_grown_around_or_removed_as_asked() {
-    let (service, file) = (Service::start(), speckled());
+    let service = Service::start();
+    let file = speckled();
     let refusal =
         service.post(&format!("{THUMBNAIL}&factor=4&on_loss=fail"), &file).problem(422, "topology_lost", "min_area=16");
     assert!(refusal["changes"][0]["class"].is_number());
@@ -116,8 +119,8 @@ fn specks_are_refused_grown_around_or_removed_as_asked() {
 
 #[test]
 fn framing_uses_only_values_of_the_source() {
-    let (service, file) =
-        (Service::start(), gray(64, 32, |x, y| if (16..24).contains(&x) && y / 8 == 1 { 9 } else { 4 }));
+    let service = Service::start();
+    let file = gray(64, 32, |x, y| if (16..24).contains(&x) && y / 8 == 1 { 9 } else { 4 });
     let pixels =
         |query: &str| service.post(&format!("{THUMBNAIL}&{query}"), &file).ok().image().into_luma8().into_raw();
     assert_eq!(pixels("trim=true&padding=4&factor=4"), [4, 4, 4, 4, 4, 9, 9, 4, 4, 9, 9, 4, 4, 4, 4, 4]);
@@ -156,7 +159,8 @@ fn run_lengths_come_for_each_class() {
 
 #[test]
 fn analysis_lists_the_classes_and_which_of_them_touch() {
-    let (service, file) = (Service::start(), gray(64, 64, pole_at));
+    let service = Service::start();
+    let file = gray(64, 64, pole_at);
     let report = service.post("/v1/analyze?mode=classes&ignore=2", &file).ok().json();
     let pole = json!({"class": 5, "ignored": false, "pixels": 48, "components": 1, "holes": 0, "bbox": [21, 8, 1, 48]});
     assert_eq!((&report["classes"][2], &report["touching"]), (&pole, &json!([[1, 5]])));
@@ -206,7 +210,8 @@ fn blurred_edges_get_a_warning() {
 
 #[test]
 fn sizes_too_far_apart_to_be_verified_are_refused() {
-    let (service, wide) = (Service::start(), gray(60_000, 2, |x, _| (x / 20_000) as u8));
+    let service = Service::start();
+    let wide = gray(60_000, 2, |x, _| (x / 20_000) as u8);
     for route in ["thumbnail", "analyze"] {
         let reply = service.post(&format!("/v1/{route}?mode=classes&width=4&height=40000&fit=fill"), &wide);
         reply.problem(413, "too_large", "60000x40000");
@@ -239,7 +244,8 @@ fn a_side_that_grows_makes_room_for_classes() {
 
 #[test]
 fn the_report_says_how_far_a_class_retreats_and_whether_it_lets_go_of_the_frame() {
-    let (service, file) = (Service::start(), gray(64, 64, |x, y| u8::from(x < 24 && (24..40).contains(&y) || y == 30)));
+    let service = Service::start();
+    let file = gray(64, 64, |x, y| u8::from(x < 24 && (24..40).contains(&y) || y == 30));
     for (method, retreat, holds_on) in [("auto", 0, true), ("area", 5, false)] {
         let report = service.report(&format!("mode=classes&factor=8&ignore=0&method={method}"), &file);
         assert_eq!(report["topology_preserved"], true);

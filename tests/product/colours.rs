@@ -127,7 +127,8 @@ fn lab_and_ycbcr_keep_their_colour() {
     let photometric =
         |tags: &mut Tags<'_, '_>, code: u16| tags.write_tag(Tag::PhotometricInterpretation, code).unwrap();
     // These are L*a*b* 50, 40, -30 and 100, 0, 0.
-    let (violet, white) = ([165, 91, 171, 255], [255; 4]);
+    let violet = [165, 91, 171, 255];
+    let white = [255; 4];
     assert_shows(&tiff_row::<RGB8>(&[128, 40, 226, 255, 0, 0], |tags| photometric(tags, 8)), &[violet, white]);
     assert_shows(&tiff_row::<RGB8>(&[128, 168, 98, 255, 128, 128], |tags| photometric(tags, 9)), &[violet, white]);
 

@@ -53,7 +53,8 @@ fn files_under(folder: &Path) -> Vec<String> {
 
 #[test]
 fn it_gives_the_bytes_of_the_service() {
-    let (root, service) = (folder(&[("a.png", SAMPLE)]), Service::start());
+    let root = folder(&[("a.png", SAMPLE)]);
+    let service = Service::start();
     let cases = [
         ("thumbnail a.png --factor 8 --min-area 30", "thumbnail?factor=8&min_area=30"),
         ("thumbnail - --width 50 --format json", "thumbnail?width=50&format=json"),

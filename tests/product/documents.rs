@@ -29,8 +29,8 @@ pub fn pdf(page: &str, contents: &[&str], streams: &[(String, Vec<u8>)]) -> Vec<
         objects.push(format!("<</Type/Page/Parent 2 0 R/Contents {} 0 R{page}>>", objects.len() + 2).into());
         objects.push(stream("", content.as_bytes()));
     }
-    let (mut file, mut table) =
-        (b"%PDF-1.7\n".to_vec(), format!("xref\n0 {}\n0000000000 65535 f \n", objects.len() + 1));
+    let mut file = b"%PDF-1.7\n".to_vec();
+    let mut table = format!("xref\n0 {}\n0000000000 65535 f \n", objects.len() + 1);
     for (number, object) in (1..).zip(&objects) {
         table += &format!("{:010} 00000 n \n", file.len());
         file.extend([format!("{number} 0 obj\n").as_bytes(), object, b"\nendobj\n"].concat());
@@ -88,7 +88,9 @@ fn a_scan_gives_the_answer_of_its_image() {
             (0..120).map(|at| (0..8).fold(0, |byte, bit| byte << 1 | u8::from(is_set(at % 5 * 8 + bit, at / 5)))),
         )
     };
-    let (ink, paper, page) = (bits(&is_ink), bits(&|x, y| !is_ink(x, y)), drawing(40, 24, is_ink));
+    let ink = bits(&is_ink);
+    let paper = bits(&|x, y| !is_ink(x, y));
+    let page = drawing(40, 24, is_ink);
     let gray = GrayImage::from_fn(40, 24, |x, y| Luma([if is_ink(x, y) { 40 } else { 200 } + x as u8]));
     let deep = ImageBuffer::from_fn(40, 24, |x, y| Luma([if is_ink(x, y) { 300_u16 } else { 301 }]));
     let colour = RgbImage::from_fn(40, 24, |x, y| Rgb(if is_ink(x, y) { [200, 0, 0] } else { [255, 255, 220] }));
@@ -108,7 +110,8 @@ fn a_scan_gives_the_answer_of_its_image() {
     ];
     let with_ocr = format!("{FILLS_PAGE} BT 3 Tr /F 20 Tf 9 9 Td (unseen) Tj ET");
     for (stream, same, query) in &cases {
-        let (scan, route) = (pdf("", &[&with_ocr], stream), format!("/v1/thumbnail?{query}"));
+        let scan = pdf("", &[&with_ocr], stream);
+        let route = format!("/v1/thumbnail?{query}");
         assert_eq!(
             service.post(&route, &scan).ok().image(),
             service.post(&route, same).ok().image(),

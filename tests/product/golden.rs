@@ -149,7 +149,8 @@ fn image(name: &str) -> Vec<u8> {
             _ => Rgb([255; 3]),
         })),
         "shadow" => png(GrayImage::from_fn(96, 96, |x, y| {
-            let (light, is_stroke) = (70 + 180 * x / 95, x % 12 < 2 && y % 16 > 5);
+            let light = 70 + 180 * x / 95;
+            let is_stroke = x % 12 < 2 && y % 16 > 5;
             Luma([if is_stroke { light / 2 } else { light } as u8])
         })),
         "clouds" => png(GrayImage::from_fn(96, 96, |x, y| {
@@ -187,7 +188,8 @@ fn the_golden_answers_change_only_with_the_engine_revision() {
     let is_raised = revision::ENGINE_REVISION > recorded["revision"].parse().unwrap();
 
     let answers: Vec<_> = CASES.iter().map(|case| (case.0, answer(case))).collect();
-    let (mut record, mut changed) = (format!("revision {}\n", revision::ENGINE_REVISION), Vec::<&str>::new());
+    let mut record = format!("revision {}\n", revision::ENGINE_REVISION);
+    let mut changed = Vec::<&str>::new();
     for (name, output) in &answers {
         let digest =
             hex::encode(&Sha256::new().chain_update(output.body()).chain_update(output.report()).finalize()[..12]);

@@ -144,7 +144,8 @@ fn a_label_map_that_can_be_seen_keeps_its_colours_in_any_format() {
 
 #[test]
 fn whoever_asks_about_shapes_gets_two_tones() {
-    let (service, picture) = (Service::start(), file("examples/transit.png"));
+    let service = Service::start();
+    let picture = file("examples/transit.png");
     let asking = [
         "render=binary",
         "mode=binary",
@@ -175,7 +176,8 @@ fn whoever_asks_about_shapes_gets_two_tones() {
 
 #[test]
 fn on_a_base_an_image_is_never_a_picture() {
-    let (service, base) = (Service::start(), png(gray(|x, _| x as u8)));
+    let service = Service::start();
+    let base = png(gray(|x, _| x as u8));
     let cases = [(gray(ids), "classes", "mode=classes"), (gray(|x, y| (x / 2 + y / 2) as u8), "mask", "render=binary")];
     for (image, kind, parameters) in cases {
         let image = png(image);

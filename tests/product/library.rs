@@ -21,7 +21,8 @@ fn pairs(query: &str) -> impl Iterator<Item = (&str, &str)> {
 
 #[test]
 fn builder_parameters_service_and_command_give_the_same_bytes() {
-    let (service, new) = (Service::start(), Options::new);
+    let service = Service::start();
+    let new = Options::new;
     let cases = [
         (new().factors(8.0, 4.0).connectivity(Connectivity::Four).zoom(2), "factor=8x4&connectivity=4&zoom=2"),
         (
@@ -92,7 +93,8 @@ fn a_mask_returns_as_it_came() {
 
 #[test]
 fn bad_input_is_an_error_that_names_its_cause() {
-    let (mask, new) = (Mask::from_fn(8, 8, |x, y| x < y).unwrap(), Options::new);
+    let mask = Mask::from_fn(8, 8, |x, y| x < y).unwrap();
+    let new = Options::new;
     let parsed = |query| Options::from_parameters(pairs(query)).and_then(|options| shrink(&mask, &options));
     let mut few_runs = Limits::default();
     few_runs.max_runs = 3;
@@ -124,7 +126,8 @@ fn bad_input_is_an_error_that_names_its_cause() {
 
 #[test]
 fn another_thread_can_cancel_a_search() {
-    let (cells, budget) = (Mask::try_from(&image::load_from_memory(CELLS).unwrap()).unwrap(), Budget::unlimited());
+    let cells = Mask::try_from(&image::load_from_memory(CELLS).unwrap()).unwrap();
+    let budget = Budget::unlimited();
     let endless = Options::from_parameters(pairs(ENDLESS.split_once('?').unwrap().1)).unwrap();
     let options = endless.time_limit(Duration::MAX).budget(budget.clone().single_threaded());
     let search = std::thread::spawn(move || shrink(&cells, &options));
@@ -135,7 +138,10 @@ fn another_thread_can_cancel_a_search() {
 
 #[test]
 fn a_typed_number_names_a_colour_of_a_map_of_colours() {
-    let (void, navy, gray, red) = ([0xe0, 0xe0, 0xc0], [0, 0, 0x80], [0x80; 3], [200, 0, 0]);
+    let void = [0xe0, 0xe0, 0xc0];
+    let navy = [0, 0, 0x80];
+    let gray = [0x80; 3];
+    let red = [200, 0, 0];
     let lost = |colours: &[[u8; 3]], ignore: i64| {
         let source = LabelMap::from_slice(colours.len() as u32, 1, colours).unwrap();
         let other = LabelMap::from_slice(1, 1, &[red]).unwrap();
@@ -151,7 +157,8 @@ fn a_typed_number_names_a_colour_of_a_map_of_colours() {
 
 #[test]
 fn a_mask_that_is_used_again_answers_as_a_new_one_does() {
-    let (kept, new) = (sample(), Options::new);
+    let kept = sample();
+    let new = Options::new;
     let mut few_runs = Limits::default();
     few_runs.max_runs = 10;
     let cases = [
@@ -163,7 +170,8 @@ fn a_mask_that_is_used_again_answers_as_a_new_one_does() {
         new().width(4).on_loss(OnLoss::Grow),
     ];
     for options in cases {
-        let (again, fresh) = (shrink(&kept, &options).unwrap(), shrink(&sample(), &options).unwrap());
+        let again = shrink(&kept, &options).unwrap();
+        let fresh = shrink(&sample(), &options).unwrap();
         assert_eq!(again.encode(Format::Json).unwrap(), fresh.encode(Format::Json).unwrap(), "{options:?}");
         assert_eq!(&resize(&kept, &options).unwrap(), fresh.mask());
     }

@@ -87,7 +87,8 @@ fn the_verdict_is_false_when_the_delivered_pixels_lose_the_topology() {
 
 #[test]
 fn a_picture_is_checked_only_on_request_or_if_it_has_two_tones() {
-    let (service, picture) = (Service::start(), inked());
+    let service = Service::start();
+    let picture = inked();
     let post = |query: &str, file: &[u8]| service.post(&format!("/v1/thumbnail?render=natural&{query}"), file).ok();
     let is_checked =
         |reply: &Reply| ["source", "result"].map(|side| reply.headers.contains_key(format!("topology-{side}")));
@@ -139,7 +140,8 @@ fn a_picture_has_a_limit_of_its_own_on_pixels() {
 
 #[test]
 fn the_verdict_of_a_jpeg_is_taken_from_the_decoded_file() {
-    let (service, branches) = (Service::start(), example("branches"));
+    let service = Service::start();
+    let branches = example("branches");
     let mut verdicts = Vec::new();
     for (render, quality) in ["binary", "smooth"].into_iter().flat_map(|render| [(render, 1), (render, 80)]) {
         let output = make(&branches, &format!("factor=6&render={render}&format=jpeg&quality={quality}"));
@@ -200,8 +202,8 @@ fn transparency_is_kept_without_a_fringe_or_goes_on_the_background() {
 #[test]
 fn a_label_map_has_its_colours_with_soft_edges() {
     let street = example("street");
-    let (soft, hard) =
-        (natural(&street, "mode=classes&factor=8"), pixels(&make(&street, "mode=classes&factor=8&render=colors")));
+    let soft = natural(&street, "mode=classes&factor=8");
+    let hard = pixels(&make(&street, "mode=classes&factor=8&render=colors"));
     let equal = soft.pixels().zip(hard.pixels()).filter(|(soft, hard)| soft == hard).count();
     assert!((6..10).contains(&(10 * equal / hard.pixels().len())), "{equal}");
     assert!(distance(&soft, &hard) < 128, "every pixel is mostly of its own class");

@@ -156,7 +156,8 @@ fn requests_are_cached_counted_and_logged() {
     let post = |id: &str| {
         send(service.request("POST", "/v1/thumbnail?factor=8&method=area").header("x-request-id", id).body(SAMPLE)).ok()
     };
-    let (first, second) = (post("trace-1"), post("not \"plain\""));
+    let first = post("trace-1");
+    let second = post("not \"plain\"");
     assert_eq!([first.header("x-request-id"), second.header("server-timing")], ["trace-1", "cache;desc=hit"]);
     assert_eq!(second.header("x-request-id").len(), 16);
     service.get("/nowhere");
@@ -243,7 +244,8 @@ fn warnings_reach_the_header_also_from_the_cache() {
     let service = Service::start();
     let post = |query: &str| service.post(&format!("/v1/thumbnail?factor=8&method=area{query}"), SAMPLE).ok();
     assert!(!post("").headers.contains_key("image-warnings"));
-    let (first, second) = (post("&label=7"), post("&label=7"));
+    let first = post("&label=7");
+    let second = post("&label=7");
     assert_eq!([first.header("image-warnings"), second.header("image-warnings")], ["label_absent"; 2]);
     assert_eq!(second.header("server-timing"), "cache;desc=hit");
 }

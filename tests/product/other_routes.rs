@@ -29,7 +29,8 @@ fn analyze_with_a_size_describes_the_thumbnail_in_source_pixels() {
     let service = Service::start();
     let blocks = drawing(96, 48, |x, y| (16..32).contains(&y) && ((16..32).contains(&x) || (64..80).contains(&x)));
     let analyze = |query: &str| service.post(&format!("/v1/analyze?include=persistence&{query}"), &blocks).ok();
-    let (full, reply) = (analyze("").json(), analyze("factor=8"));
+    let full = analyze("").json();
+    let reply = analyze("factor=8");
     let small = reply.json();
     assert_eq!((&small["regions"], &small["persistence"]), (&full["regions"], &full["persistence"]));
     assert_eq!((&small["thumbnail"]["result"]["width"], reply.header("topology-preserved")), (&json!(12), "true"));
@@ -63,10 +64,8 @@ fn compare_agrees_with_the_thumbnail_report_and_sees_changes_that_cancel() {
     let compare = |a: &[u8], b: &[u8]| {
         service.post_form("/v1/compare?include=persistence", &[("image", a), ("other", b)], &[]).ok().json()
     };
-    let (audit, report) = (
-        compare(SAMPLE, &service.post("/v1/thumbnail?factor=7&method=area", SAMPLE).body),
-        service.report("factor=7&method=area", SAMPLE),
-    );
+    let audit = compare(SAMPLE, &service.post("/v1/thumbnail?factor=7&method=area", SAMPLE).body);
+    let report = service.report("factor=7&method=area", SAMPLE);
     assert_eq!((&audit["similarity"], &audit["changes"]), (&report["similarity"], &report["changes"]));
 
     let row = |middle: &str| art(&format!("{0} {middle} {0}", ".".repeat(middle.len())));
@@ -224,7 +223,8 @@ fn compare_agrees_with_thumbnail_however_that_was_drawn_and_framed() {
 
 #[test]
 fn compare_warns_of_other_proportions_and_still_finds_what_a_plain_resize_broke() {
-    let (service, source) = (Service::start(), branches([255; 3], [0; 3]));
+    let service = Service::start();
+    let source = branches([255; 3], [0; 3]);
     let compare = |query: &str, other: &[u8]| {
         service.post_form(&format!("/v1/compare?{query}"), &[("image", &source), ("other", other)], &[]).ok().json()
     };

@@ -21,7 +21,8 @@ pub fn fixture(name: &str) -> Vec<u8> {
 /// The colours near the corners, in raster order.
 #[track_caller]
 fn assert_corners(name: &str, image: &RgbaImage, expected: [[u8; 4]; 4], tolerance: u8) {
-    let [right, bottom] = [image.width() - 4, image.height() - 4];
+    let right = image.width() - 4;
+    let bottom = image.height() - 4;
     let corners = [(3, 3), (right, 3), (3, bottom), (right, bottom)].map(|place| image[place].0);
     let corners = corners.map(|colour| if colour[3] < 3 { [0; 4] } else { colour });
     let mut pairs = corners.as_flattened().iter().zip(expected.as_flattened());
@@ -72,7 +73,8 @@ fn a_lossless_file_keeps_its_values() {
 
 #[test]
 fn each_image_of_a_collection_is_a_page() {
-    let (service, file) = (Service::start(), fixture("pages.heic"));
+    let service = Service::start();
+    let file = fixture("pages.heic");
     let second = service.post("/v1/thumbnail?page=2", &file).ok();
     assert_eq!([second.header("image-pages"), second.header("image-size")], ["2", "128x192"]);
     service.post("/v1/thumbnail?page=3", &file).problem(400, "bad_parameter", "pages 1 to 2");

@@ -13,8 +13,8 @@ const PRESETS: &str = "
     format = 'json'";
 
 fn serve(settings: &[(&str, &str)]) -> Service {
-    let (file, masks) =
-        (tempfile::NamedTempFile::new().unwrap(), format!("file://{}/examples", env!("CARGO_MANIFEST_DIR")));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let masks = format!("file://{}/examples", env!("CARGO_MANIFEST_DIR"));
     std::fs::write(&file, PRESETS).unwrap();
     Service::with(&[&[("CONFIG", file.path().to_str().unwrap()), ("SOURCES__MASKS__URL", &masks)], settings].concat())
 }
@@ -28,7 +28,8 @@ fn sign(query: &str) -> String {
 fn a_preset_stands_for_its_parameters_and_the_request_overrides_them() {
     let service = serve(&[]);
     let get = |query: &str| service.get(&format!("{URL}?{query}"));
-    let (named, spelt) = (get("preset=card").ok(), get("width=48&height=32&fit=contain").ok());
+    let named = get("preset=card").ok();
+    let spelt = get("width=48&height=32&fit=contain").ok();
     assert_eq!((&named.body, named.header("etag")), (&spelt.body, spelt.header("etag")));
     for (query, size) in
         [("preset=card", "48x32"), ("preset=card&width=40&dpr=2", "80x64"), ("factor=8&preset=Card", "64x64")]
@@ -83,8 +84,10 @@ fn presets_only_leaves_strangers_a_fixed_number_of_variants() {
 #[test]
 fn v_is_signed_and_changes_nothing_else() {
     let service = serve(&[("AUTH__SIGNING_KEYS", "key"), ("SERVER__PRESETS_ONLY", "true")]);
-    let (plain, versioned) = (sign("preset=card"), sign("preset=card&v=Zoë 2/b&expires=4102444800"));
-    let (first, second) = (service.get(&plain).ok(), service.get(&versioned).ok());
+    let plain = sign("preset=card");
+    let versioned = sign("preset=card&v=Zoë 2/b&expires=4102444800");
+    let first = service.get(&plain).ok();
+    let second = service.get(&versioned).ok();
     assert_eq!((&first.body, first.header("etag")), (&second.body, second.header("etag")));
     assert_eq!(second.header("server-timing"), "cache;desc=hit");
     for forged in [format!("{plain}&v=2"), versioned.replace("v=Zo", "v=zo")] {

@@ -28,7 +28,8 @@ fn as_code<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 
 /// What a parameter takes, unless its description names every value already.
 fn values(parameter: &Value) -> String {
-    let (schema, words) = (&parameter["schema"], description(parameter));
+    let schema = &parameter["schema"];
+    let words = description(parameter);
     let names: Vec<_> = items(&schema["enum"]).filter_map(Value::as_str).collect();
     if names.iter().any(|name| !words.contains(name)) {
         return format!(" One of {}.", as_code(names));
@@ -47,7 +48,8 @@ fn parameters(document: &Value) -> String {
     routes.sort_by_key(|(path, _)| *path != THUMBNAIL);
     let mut described = BTreeSet::new();
     for (path, methods) in routes {
-        let (mut rows, mut others) = (String::new(), Vec::new());
+        let mut rows = String::new();
+        let mut others = Vec::new();
         for parameter in items(&methods["post"]["parameters"]) {
             let name = parameter["name"].as_str().unwrap();
             let row = format!("| `{name}` | {}{} |\n", description(parameter), values(parameter));
@@ -71,7 +73,8 @@ fn link(schema: &Value) -> Option<String> {
 
 /// Fields that need no words, or whose words stand above, are only named.
 fn fields(schema: &Value, described: &mut BTreeSet<String>) -> String {
-    let (mut lines, mut plain) = (String::new(), Vec::new());
+    let mut lines = String::new();
+    let mut plain = Vec::new();
     for part in [schema].into_iter().chain(items(&schema["allOf"])) {
         lines.extend(link(part).filter(|_| part != schema).map(|link| format!("- All of {link}.\n")));
         for (name, field) in members(&part["properties"]) {

@@ -248,8 +248,8 @@ fn a_label_map_is_framed_and_sized_like_a_mask() {
         "width=30&height=30&fit=cover&zoom=2",
         "crop=96,56,48,28&width=96&height=96&fit=contain",
     ] {
-        let (binary, classes) =
-            (thumbnail(&service, query, &lesion()), thumbnail(&service, &format!("mode=classes&{query}"), &map));
+        let binary = thumbnail(&service, query, &lesion());
+        let classes = thumbnail(&service, &format!("mode=classes&{query}"), &map);
         assert_eq!((classes.art(), classes.header("topology-preserved")), (binary.art(), "true"), "{query}");
         assert_eq!(
             service.report(&format!("mode=classes&{query}"), &map)["mapping"],

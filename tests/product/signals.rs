@@ -67,7 +67,8 @@ fn a_hangup_drains_the_service_unless_it_runs_under_nohup() {
         signal("HUP", &service.process.id().to_string());
         service
     };
-    let (detached, attached) = (started("--ignore-signal=HUP"), started("--default-signal=HUP"));
+    let detached = started("--ignore-signal=HUP");
+    let attached = started("--default-signal=HUP");
     assert!((0..10_000).any(|_| attached.get("/readyz").status == 503));
     attached.post("/v1/thumbnail", SAMPLE).ok();
     detached.get("/readyz").ok();

@@ -24,7 +24,8 @@ fn folder() -> (TempDir, String) {
 fn a_cdn_can_cache_and_revalidate() {
     let (root, url) = folder();
     let settings = [("SOURCES__MASKS__URL", url.as_str()), ("CACHE__CONTROL", "public, max-age=60")];
-    let (service, replica) = (Service::with(&settings), Service::with(&settings));
+    let service = Service::with(&settings);
+    let replica = Service::with(&settings);
     let first = service.get(URL).ok();
     let tag = first.header("etag");
     assert_eq!(first.body, service.post("/v1/thumbnail?factor=8", SAMPLE).body);
@@ -126,7 +127,8 @@ fn a_compressed_answer_is_unpacked_within_the_limit_or_blamed_on_the_origin() {
 
 #[test]
 fn the_proxy_variables_are_obeyed() {
-    let (origin, proxy) = (origin(), origin());
+    let proxy = origin();
+    let origin = origin();
     let url = format!("{}/base", origin.url);
     for (no_proxy, counts) in [("", (0, 1)), ("127.0.0.1", (1, 1))] {
         let variables = [("TOPOTHUMB_SOURCES__MASKS__URL", &*url), ("HTTP_PROXY", &proxy.url), ("NO_PROXY", no_proxy)];

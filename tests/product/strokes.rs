@@ -119,7 +119,8 @@ fn an_ordinary_method_gives_a_plain_resize() {
 
 #[test]
 fn a_base_is_resized_as_a_natural_picture_is() {
-    let (service, base) = (Service::start(), slope([255; 4], [200, 0, 0, 255]));
+    let service = Service::start();
+    let base = slope([255; 4], [200, 0, 0, 255]);
     let blank = png(GrayImage::new(384, 192));
     let reply = service.post_form("/v1/thumbnail?factor=6", &[("image", &blank), ("base", &base)], &[]).ok();
     assert_eq!(reply.image().into_rgba8(), natural(&base, "factor=6"));

@@ -210,7 +210,8 @@ fn thin_parts_that_go_missing_are_measured_and_hinted_at() {
 
 #[test]
 fn connectivity_decides_whether_a_diagonal_is_one_line() {
-    let (service, diagonal) = (Service::start(), art("...... .#.... ..#... ...#.. ...... ......"));
+    let service = Service::start();
+    let diagonal = art("...... .#.... ..#... ...#.. ...... ......");
     let source = |connectivity| {
         service
             .post(&format!("/v1/thumbnail?connectivity={connectivity}"), &diagonal)
@@ -236,7 +237,8 @@ fn renders_show_regions_and_changes() {
 
 #[test]
 fn a_prefilter_mends_a_faint_pencil_line() {
-    let (service, pencil) = (Service::start(), include_bytes!("../../examples/pencil.png"));
+    let service = Service::start();
+    let pencil = include_bytes!("../../examples/pencil.png");
     let topology = |query| service.report(query, pencil)["result"]["topology"].clone();
     assert_eq!(topology("factor=4")["holes"], 0);
     for query in [
@@ -307,10 +309,12 @@ fn an_answer_that_the_clock_cut_short_is_not_stored() {
 
 #[test]
 fn a_wall_that_lets_go_of_the_frame_is_reported_although_the_verdict_is_true() {
-    let (service, wall) = (Service::start(), drawing(64, 64, |x, y| (24..40).contains(&x) && y < 56 || x == 30));
+    let service = Service::start();
+    let wall = drawing(64, 64, |x, y| (24..40).contains(&x) && y < 56 || x == 30);
     for (objective, holds_on) in [("balanced", true), ("iou", false)] {
         let query = format!("factor=8&objective={objective}");
-        let (report, small) = (service.report(&query, &wall), service.post(&format!("/v1/thumbnail?{query}"), &wall));
+        let report = service.report(&query, &wall);
+        let small = service.post(&format!("/v1/thumbnail?{query}"), &wall);
         assert_eq!((&report["topology_preserved"], &report["frame_preserved"]), (&json!(true), &json!(holds_on)));
         let compared = service.post_form("/v1/compare", &[("image", &wall), ("other", &small.body)], &[]).ok().json();
         assert_eq!(compared["frame_preserved"], holds_on);
@@ -319,7 +323,8 @@ fn a_wall_that_lets_go_of_the_frame_is_reported_although_the_verdict_is_true() {
 
 #[test]
 fn a_clean_picture_beats_exact_confetti_unless_no_loss_is_allowed() {
-    let (service, dusty) = (Service::start(), drawing(160, 160, |x, y| x.max(y) < 48 || x % 16 == 10 && y % 16 == 10));
+    let service = Service::start();
+    let dusty = drawing(160, 160, |x, y| x.max(y) < 48 || x % 16 == 10 && y % 16 == 10);
     let [clean, exact] =
         ["allow", "fail"].map(|on_loss| service.report(&format!("factor=8&on_loss={on_loss}"), &dusty));
     assert_eq!((&clean["topology_preserved"], &exact["topology_preserved"]), (&json!(false), &json!(true)));

@@ -31,7 +31,8 @@ fn forms_are_read_as_common_clients_write_them() {
 
 #[test]
 fn a_json_object_holds_images_and_parameters_like_a_form() {
-    let (service, image) = (Service::start(), BASE64_STANDARD.encode(SAMPLE));
+    let service = Service::start();
+    let image = BASE64_STANDARD.encode(SAMPLE);
     let expected = service.post("/v1/thumbnail?width=40&crop=0,0,256,128&method=area", SAMPLE).ok().body;
     let body = json!({"image": image, "width": 40, "crop": [0, 0, 256, 128], "height": null});
     assert_eq!(post_json(&service, "/v1/thumbnail?method=area", &body).ok().body, expected);
@@ -72,7 +73,8 @@ fn the_upload_limit_applies_to_the_decoded_file() {
 #[test]
 fn an_answer_that_leaves_the_body_unread_announces_the_end_of_the_connection() {
     let service = Service::with(&[("LIMITS__MAX_UPLOAD_BYTES", "10000")]);
-    let (large, none) = (&[0; 500_000][..], &[][..]);
+    let large = &[0; 500_000][..];
+    let none = &[][..];
     for (path, body, expected) in [
         ("/v1/thumbnail", large, (413, "close")),
         ("/v1/nowhere", large, (404, "close")),
@@ -93,9 +95,11 @@ fn what_the_docs_page_prefills_is_a_valid_request() {
     for (path, item) in
         document.json()["paths"].as_object().unwrap().iter().filter(|(_, item)| item["post"].is_object())
     {
-        let (route, mut url) = (&item["post"], format!("{path}?"));
+        let route = &item["post"];
+        let mut url = format!("{path}?");
         for parameter in route["parameters"].as_array().unwrap() {
-            let (name, schema) = (parameter["name"].as_str().unwrap(), &parameter["schema"]);
+            let name = parameter["name"].as_str().unwrap();
+            let schema = &parameter["schema"];
             let places = [&parameter["example"], &schema["example"], &schema["examples"][0], &schema["default"]];
             let Some(value) = places.into_iter().find(|value| !value.is_null()) else { continue };
             let value = value.as_str().map_or(value.to_string(), str::to_owned);

@@ -18,7 +18,8 @@ fn codes(report: &Value) -> Vec<&str> {
 
 #[test]
 fn every_route_reports_a_doubt_and_takes_the_remedy_that_it_offers() {
-    let (service, image) = (Service::start(), three_classes());
+    let service = Service::start();
+    let image = three_classes();
     for path in [
         "thumbnail?factor=2&render=binary",
         "analyze?",

@@ -136,7 +136,8 @@ impl<'a> Board<'a> {
     /// The neighbours of a cell that are claimed by another component of this one's class, and would fuse with it.
     #[inline]
     pub(super) fn rivals(&self, cell: Cell, component: u32) -> u8 {
-        let (class, mut found) = (self.class(component), 0);
+        let class = self.class(component);
+        let mut found = 0;
         if !self.task.is_scattered[class as usize] {
             return 0;
         }

@@ -79,7 +79,8 @@ impl Cells {
     /// The 5×5 cells around a cell, in raster order.
     #[inline]
     pub(super) fn window(&self, cell: Cell) -> impl Iterator<Item = Cell> + use<> {
-        let (stride, corner) = (self.stride, cell - MARGIN * self.stride - MARGIN);
+        let stride = self.stride;
+        let corner = cell - MARGIN * self.stride - MARGIN;
         (0..5).flat_map(move |row| corner + row * stride..corner + row * stride + 5)
     }
 }

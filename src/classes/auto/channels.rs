@@ -34,7 +34,8 @@ pub(super) struct Channels<'a> {
 
 impl<'a> Channels<'a> {
     pub(super) fn new(board: &Board<'a>, component: u32, footprint: &'a Outline) -> Self {
-        let (task, source) = (board.task, board.task.outline(component));
+        let task = board.task;
+        let source = board.task.outline(component);
         let mut channels = Self {
             task,
             component,
@@ -69,7 +70,8 @@ impl<'a> Channels<'a> {
         let mut pockets: Vec<u32> = (0..self.sides.len() as u32).collect();
         // Searches start from the smaller pockets, where they have less to explore.
         pockets.sort_by_key(|&pocket| (self.sides[pocket as usize], self.footprint.sides[pocket as usize].area));
-        let (sides, mut complete) = (self.sides.clone(), true);
+        let sides = self.sides.clone();
+        let mut complete = true;
         for group in pockets.chunk_by(|&a, &b| sides[a as usize] == sides[b as usize]) {
             let (&largest, others) = group.split_last().expect("no group is empty");
             for (step, &pocket) in others.iter().enumerate() {
@@ -84,7 +86,8 @@ impl<'a> Channels<'a> {
 
     /// The column of a free cell under a gap of the source that `pocket` is not joined to, as near to `x` as can be.
     fn foreign_column(&mut self, gap: Gap, pocket: u32, x: i32) -> Option<i32> {
-        let (first, last) = (self.task.column_of(gap.start), self.task.column_of(gap.end - 1));
+        let first = self.task.column_of(gap.start);
+        let last = self.task.column_of(gap.end - 1);
         let own = self.joined.root(pocket);
         let free = &self.footprint.gaps[self.footprint.overlapping(self.task.row_of(gap.y), first, last + 1)];
         let foreign = free.iter().filter(|free| self.joined.root(free.side) != own);
@@ -96,7 +99,9 @@ impl<'a> Channels<'a> {
 
     /// The cells from another pocket to this one, along a way that stays clear of the component in the source.
     fn way_out(&mut self, pocket: u32) -> Option<Vec<(i32, i32)>> {
-        let (task, source, (x, y)) = (self.task, self.source, self.first_pixel(pocket));
+        let task = self.task;
+        let source = self.source;
+        let (x, y) = self.first_pixel(pocket);
         let reach = i32::from(task.source.connectivity().joins_corners(false));
         // A breadth-first search. Each entry has a gap, the entry that it was reached from, and the place of entering.
         let mut entries = vec![(source.overlapping(y, x, x + 1).next()?, 0, x)];
@@ -124,7 +129,8 @@ impl<'a> Channels<'a> {
             next += 1;
         };
 
-        let (mut way, mut x) = (vec![goal], entries[next].2);
+        let mut way = vec![goal];
+        let mut x = entries[next].2;
         let mut walk_to = |column: i32, row: i32| {
             let mut at = way[way.len() - 1];
             while at != (column, row) {
@@ -133,7 +139,8 @@ impl<'a> Channels<'a> {
             }
         };
         while next != 0 {
-            let (here, before) = (source.gaps[entries[next].0], source.gaps[entries[entries[next].1].0]);
+            let here = source.gaps[entries[next].0];
+            let before = source.gaps[entries[entries[next].1].0];
             let leaving = nearest_within(here, nearest_within(before, x));
             x = nearest_within(before, leaving);
             walk_to(task.column_of(leaving), task.row_of(here.y));
@@ -152,7 +159,9 @@ impl<'a> Channels<'a> {
 
     /// Frees cells along a way until `pocket` has been joined to another one.
     fn dig(&mut self, board: &mut Board, pocket: u32, way: &[(i32, i32)]) -> bool {
-        let (component, side, mut around) = (self.component, self.sides[pocket as usize], Vec::new());
+        let component = self.component;
+        let side = self.sides[pocket as usize];
+        let mut around = Vec::new();
         let corners = self.task.source.connectivity().joins_corners(false);
         for &(x, y) in way {
             let cell = board.layout.at(x, y);

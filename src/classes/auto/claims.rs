@@ -100,7 +100,9 @@ impl Claims {
     #[inline]
     fn slots_around(&self, cell: Cell) -> [[u32; 2]; 8] {
         let three = |middle: Cell| &self.slots[middle - 1..middle + 2];
-        let (above, level, below) = (three(cell - self.layout.stride), three(cell), three(cell + self.layout.stride));
+        let above = three(cell - self.layout.stride);
+        let level = three(cell);
+        let below = three(cell + self.layout.stride);
         [above[0], above[1], above[2], level[0], level[2], below[0], below[1], below[2]]
     }
 
@@ -115,7 +117,8 @@ impl Claims {
     #[inline]
     pub(super) fn neighbourhood(&self, cell: Cell, component: u32) -> u8 {
         let around = self.slots_around(cell);
-        let (mut bits, mut any_long) = (0, 0);
+        let mut bits = 0;
+        let mut any_long = 0;
         for (direction, [first, second]) in around.into_iter().enumerate() {
             bits |= u8::from((first == component) | (second == component)) << direction;
             any_long |= second & LONG;

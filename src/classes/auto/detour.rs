@@ -94,8 +94,10 @@ impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> DetourSearch<'_, F, G> {
 
     fn extend(&mut self, window: u32, toggled: u8, so_far: Detour, max_steps: usize) {
         for (direction, bit) in NEIGHBOUR_BITS.into_iter().enumerate() {
-            let (set, window) = (toggled | 1 << direction, window ^ 1 << bit);
-            let (word, flag) = (usize::from(set / 64), 1 << (set % 64));
+            let set = toggled | 1 << direction;
+            let window = window ^ 1 << bit;
+            let word = usize::from(set / 64);
+            let flag = 1 << (set % 64);
             if set == toggled || self.seen[word] & flag != 0 || !self.is_simple(window, bit) {
                 continue;
             }

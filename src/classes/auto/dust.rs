@@ -39,7 +39,8 @@ fn is_substantial(task: &Task, component: u32) -> bool {
 
 /// Chooses the specks that are objects in their own right. All are shown if there is room, and otherwise a sample.
 pub(super) fn show_objects(task: &Task, roles: &mut [Role], aim: Aim) {
-    let (solitary, flood) = (solitary(task, roles), if aim == Aim::Faithful { flood(task, roles) } else { Vec::new() });
+    let solitary = solitary(task, roles);
+    let flood = if aim == Aim::Faithful { flood(task, roles) } else { Vec::new() };
     let cells: u64 = solitary.iter().map(|&id| u64::from(task.length_in_cells(id))).sum();
     if flood.is_empty() && cells * CELLS_PER_SOLITARY_CELL <= task.grid.size().pixels() as u64 {
         return solitary.into_iter().for_each(|id| roles[id as usize] = Role::Solitary);
@@ -77,7 +78,8 @@ fn flood(task: &Task, roles: &[Role]) -> Vec<u32> {
 /// The specks that stand alone on one other class, such as a far car or the dash of a lane line, if they are most of
 /// the dust. Other dust is mostly left by seams and ragged edges.
 fn solitary(task: &Task, roles: &[Role]) -> Vec<u32> {
-    let (shares, mut is_all_dust) = (&task.shares, vec![true; task.is_scattered.len()]);
+    let shares = &task.shares;
+    let mut is_all_dust = vec![true; task.is_scattered.len()];
     (0..).zip(task.classes).for_each(|(id, &class)| is_all_dust[class as usize] &= task.area(id) < task.cell_area);
     let is_object = |id: u32| {
         task.area(id) > NOISE_PIXELS || is_substantial(task, id) || is_all_dust[task.classes[id as usize] as usize]
@@ -120,7 +122,8 @@ pub(super) fn seat_largest(task: &Task, roles: &mut [Role], claims: &mut Claims)
     let mut seats: Vec<(Reverse<u32>, u32, i32, Cell)> = Vec::new();
     for &cell in &shares.mixed {
         for share in shares.of(cell).iter().filter(|share| roles[share.component as usize] == Role::Spare) {
-            let (area, loss) = (task.area(share.component), shares.best(cell) - i32::from(share.of_class));
+            let area = task.area(share.component);
+            let loss = shares.best(cell) - i32::from(share.of_class);
             let bbox = task.source.components().all()[share.component as usize].bbox;
             let is_compact = u64::from(bbox.width()) * u64::from(bbox.height()) <= 2 * u64::from(area);
             if loss == 0 || is_compact && is_substantial(task, share.component) {

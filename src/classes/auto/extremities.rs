@@ -42,7 +42,8 @@ impl Extremities {
         is_scattered: &[bool],
     ) -> Self {
         let layout = shares.layout;
-        let (mut thin, mut is_near_thin) = (vec![0; layout.count()], vec![false; layout.count()]);
+        let mut thin = vec![0; layout.count()];
+        let mut is_near_thin = vec![false; layout.count()];
         for &cell in &shares.mixed {
             for (rank, share) in shares.of(cell).iter().enumerate() {
                 let is_thin = !shares.fills_cell_around(cell, share.component)
@@ -54,13 +55,17 @@ impl Extremities {
             }
         }
         // Of the ignored classes, only the background parts others.
-        let (map, background) = (source.map(), LazyCell::new(|| source.map().commonest_on_edge()));
-        let (mut contacts, last) = (Vec::new(), map.size().width() - 1);
+        let map = source.map();
+        let background = LazyCell::new(|| source.map().commonest_on_edge());
+        let mut contacts = Vec::new();
+        let last = map.size().width() - 1;
         let ends = |y| [map.indices(y).start, map.indices(y).end - 1].map(|run| source.components().of_run[run]);
         for y in 0..map.size().height() {
-            let (row, runs) = (layout.row(grid.rows.cell_of(y)), map.indices(y));
+            let row = layout.row(grid.rows.cell_of(y));
+            let runs = map.indices(y);
             let mut note = |run: usize, left: u32, right: u32| {
-                let (class, component) = (map.runs[run].class, stand_ins[source.components().of_run[run] as usize]);
+                let class = map.runs[run].class;
+                let component = stand_ins[source.components().of_run[run] as usize];
                 if !source.is_ignored(class) || class == *background {
                     let columns = grid.columns.cell_of(left)..=grid.columns.cell_of(right);
                     contacts.extend(columns.map(|x| (row.start + x as usize, component)));

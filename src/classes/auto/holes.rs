@@ -22,7 +22,9 @@ const PLACES_TRIED: usize = 6;
 /// Opens false holes and makes the missing ones, though those smaller than a cell only if all is at stake. Says whether
 /// that has met the stakes.
 pub(super) fn correct(board: &mut Board, stakes: Stakes, budget: &Budget) -> Result<bool, Interrupted> {
-    let (task, footprints, mut holed) = (board.task, footprints(board, budget)?, Vec::new());
+    let task = board.task;
+    let footprints = footprints(board, budget)?;
+    let mut holed = Vec::new();
     for (id, component) in (0..).zip(task.source.components().all()) {
         let spans = footprints.get(id);
         let has_gaps = spans.windows(2).any(|pair| pair[0].y == pair[1].y);
@@ -53,7 +55,8 @@ pub(super) fn correct(board: &mut Board, stakes: Stakes, budget: &Budget) -> Res
 
 /// The claims of each component, as runs of cells.
 fn footprints(board: &Board, budget: &Budget) -> Result<Groups<Span>, Interrupted> {
-    let (claims, mut spans) = (&board.claims, Vec::<(u32, Span)>::new());
+    let claims = &board.claims;
+    let mut spans = Vec::<(u32, Span)>::new();
     let mut latest = vec![usize::MAX; board.roles.len()];
     for y in 0..board.layout.size.height() {
         budget.check_every(64, y as usize)?;
@@ -61,7 +64,8 @@ fn footprints(board: &Board, budget: &Budget) -> Result<Groups<Span>, Interrupte
         let mut cell = row.start;
         while cell < row.end {
             let next = claims.next_change(cell, row.end);
-            let (start, end) = ((cell - row.start) as u32, (next - row.start) as u32);
+            let start = (cell - row.start) as u32;
+            let end = (next - row.start) as u32;
             for component in claims.on(cell) {
                 match spans.get_mut(latest[component as usize]) {
                     Some((_, span)) if span.y == y && span.end == start => span.end = end,
@@ -86,7 +90,8 @@ fn add_missing(
     stakes: Stakes,
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
-    let (task, outline) = (board.task, board.task.outline(component));
+    let task = board.task;
+    let outline = board.task.outline(component);
     let min_area = if stakes == Stakes::All { 0 } else { task.cell_area };
     let area = |side: u32| outline.sides[side as usize].area;
     let is_missing = |side: u32| side != OUTSIDE && !is_shown[side as usize] && area(side) >= min_area;
@@ -133,7 +138,8 @@ fn extend(board: &mut Board, anchor: Cell, component: u32, places: &[(u32, Cell)
     // A spanning tree that prefers the cells with most pixels follows the middle of the hole, apart from its leaves.
     let mut unreached: HashMap<Cell, u32> = places.iter().map(|&(pixels, cell)| (cell, pixels)).collect();
     unreached.remove(&anchor);
-    let (mut frontier, mut freed) = (BinaryHeap::from([(0, anchor)]), HashSet::from([anchor]));
+    let mut frontier = BinaryHeap::from([(0, anchor)]);
+    let mut freed = HashSet::from([anchor]);
     while let Some((_, cell)) = frontier.pop() {
         let around = || board.layout.chosen(cell, board.leaking);
         let is_wanted = cell == anchor || board.claims.is_contested(cell);

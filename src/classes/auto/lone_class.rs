@@ -19,7 +19,8 @@ pub(super) fn reduce(
     aim: Aim,
     budget: &Budget,
 ) -> Result<Option<LabelMap>, Interrupted> {
-    let (map, census) = (source.map(), source.census());
+    let map = source.map();
+    let census = source.census();
     let present = (0..census.len() as u32).filter(|&class| census[class as usize].pixels > 0);
     let (ignored, counted): (Vec<u32>, Vec<u32>) = present.partition(|&class| source.is_ignored(class));
     let (&[class], Some(&filler)) = (&counted[..], ignored.iter().max_by_key(|&&class| census[class as usize].pixels))
@@ -36,7 +37,8 @@ pub(super) fn reduce(
         _ => return Ok(None),
     };
     // Where the class gives way, the cell goes to the ignored class that was last seen in its row.
-    let (pooled, mut row) = (pool(map, grid, budget)?, vec![filler; cells.width() as usize]);
+    let pooled = pool(map, grid, budget)?;
+    let mut row = vec![filler; cells.width() as usize];
     let result = map.derive(grid.size(), budget, |y, runs| {
         pooled.paint_row(y, &mut row, |class| class);
         let mut around = row.iter().copied().find(|&other| other != class).unwrap_or(filler);

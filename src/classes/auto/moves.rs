@@ -66,7 +66,8 @@ pub(super) struct Pricing<'a> {
 impl Pricing<'_> {
     /// The cheapest move that toggles a claim on `cell`.
     pub(super) fn best_move(&self, cell: Cell, with_detours: bool) -> Option<Move> {
-        let (board, mut candidates) = (self.board, Vec::with_capacity(16));
+        let board = self.board;
+        let mut candidates = Vec::with_capacity(16);
         if board.claims.is_vacant(cell) {
             for near in board.layout.neighbours(cell) {
                 candidates.extend(board.claims.on(near));
@@ -113,7 +114,8 @@ impl Pricing<'_> {
     /// A hole in this cell of the source that is too small to have been shown, if the component could give up the cell
     /// by showing it.
     fn spare_hole(&self, cell: Cell, component: u32) -> Option<u32> {
-        let (board, task) = (self.board, self.board.task);
+        let board = self.board;
+        let task = self.board.task;
         let is_inner = board.claims.is_contested(cell)
             && board.claims.neighbourhood(cell, component) & board.leaking == board.leaking;
         if !is_inner
@@ -141,7 +143,9 @@ impl Pricing<'_> {
 
     /// The cost of toggling one claim, or `None` if that is not allowed.
     fn price(&self, cell: Cell, component: u32) -> Option<i32> {
-        let (board, shares, weight) = (self.board, self.board.shares, self.weight(cell));
+        let board = self.board;
+        let shares = self.board.shares;
+        let weight = self.weight(cell);
 
         if self.pinned == Some((cell, component)) {
             return None;

@@ -63,7 +63,9 @@ pub(super) fn settle(
     budget: &Budget,
 ) -> Result<Ending, Interrupted> {
     let rounds: &[Round] = if search.stakes == Stakes::Most { &ROUNDS_TO_KEEP_MOST } else { &ROUNDS_TO_KEEP_ALL };
-    let (mut open, mut ending, mut step) = (board.doubtful_cells(), Ending::Settled, 0);
+    let mut open = board.doubtful_cells();
+    let mut ending = Ending::Settled;
+    let mut step = 0;
     for round in rounds {
         let mut pending = std::mem::take(&mut open);
         pending.retain(|&cell| board.is_in_conflict(cell));
@@ -76,7 +78,8 @@ pub(super) fn settle(
             step += 1;
             budget.check_every(64, step)?;
             if search.steps_left > 0 && search_budget.check_every(16, step).is_err() {
-                (search.steps_left, ending) = (0, Ending::CutShort);
+                search.steps_left = 0;
+                ending = Ending::CutShort;
             }
             board.journal.clear();
             let is_changed = search.end_conflict(board, cell, round.steps)

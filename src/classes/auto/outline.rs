@@ -39,11 +39,13 @@ impl Outline {
     pub(super) fn new(spans: &[Span], connectivity: Connectivity) -> Self {
         let window = bounds(spans).expect("there are spans");
         let regions = label(spans, window, connectivity, &Budget::unlimited()).expect("the budget has no limit");
-        let (top, left) = (window.top as i32 - 1, window.left as i32);
+        let top = window.top as i32 - 1;
+        let left = window.left as i32;
         let beyond = |y| Gap { y, start: -1, end: i32::MAX, side: OUTSIDE };
-        let (mut rows, mut gaps) = (vec![0], vec![beyond(top)]);
-        let (mut side_of, mut sides) =
-            (vec![OUTSIDE; regions.all().len()], vec![Side { first_gap: 0, area: u32::MAX }]);
+        let mut rows = vec![0];
+        let mut gaps = vec![beyond(top)];
+        let mut side_of = vec![OUTSIDE; regions.all().len()];
+        let mut sides = vec![Side { first_gap: 0, area: u32::MAX }];
         for y in 0..window.height() {
             rows.push(gaps.len() as u32);
             let (ends, ids) = regions.row(y);

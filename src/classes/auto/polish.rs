@@ -32,7 +32,8 @@ pub(super) fn polish(board: &mut Board, search: &mut MoveSearch, budget: &Budget
 
 /// Gives each cell to a neighbour of a commoner class, if the cell is simple for both.
 fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
-    let (mut pending, mut step) = (board.wrong_cells(), 0);
+    let mut pending = board.wrong_cells();
+    let mut step = 0;
     while let Some(cell) = pending.pop() {
         step += 1;
         budget.check_at(step)?;
@@ -53,7 +54,8 @@ fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> 
 
 /// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
 fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: Cell) {
-    let (owner, leader) = (board.owner(cell), board.shares.leader(cell));
+    let owner = board.owner(cell);
+    let leader = board.shares.leader(cell);
     if board.is_settled[cell] || board.is_extremity(cell, owner, board.claims.neighbourhood(cell, owner)) {
         return;
     }

@@ -12,7 +12,8 @@ const SEARCH_RADIUS: i32 = 8;
 
 /// `cell_counts` has the number of cells of each class.
 pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Budget) -> Result<(), Interrupted> {
-    let (task, layout) = (board.task, board.layout);
+    let task = board.task;
+    let layout = board.layout;
     let is_missing = |&id: &u32| board.role(id) == Role::Required && cell_counts[board.class(id) as usize] == 0;
     let mut missing: Vec<u32> = (0..board.roles.len() as u32).filter(is_missing).collect();
     missing.sort_by_key(|&id| Reverse(task.area(id)));

@@ -56,7 +56,8 @@ fn by_claims(
     method_budget: &Budget,
     budget: &Budget,
 ) -> Result<Reduction, Interrupted> {
-    let (map, components) = (source.map(), source.components());
+    let map = source.map();
+    let components = source.components();
     let cell_area = map.size().pixels().div_ceil(grid.size().pixels()) as u32;
     let classes: Vec<u32> = components.all().iter().map(|component| component.class).collect();
     let (mut roles, stand_ins) = cast(source, cell_area);
@@ -98,7 +99,8 @@ fn by_claims(
 /// A board on which each cell has one owner, and whether the clock ended a search. If there is little dust, the first
 /// attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most dust out.
 fn negotiate<'a>(task: &'a Task, roles: &[Role], aim: Aim, budget: &Budget) -> Result<(Board<'a>, bool), Interrupted> {
-    let (search_budget, mut cut_short) = (budget.portion(NEGOTIATION_SHARE), false);
+    let search_budget = budget.portion(NEGOTIATION_SHARE);
+    let mut cut_short = false;
     if dust::is_worth_keeping_all(task, roles, aim) {
         let all: Vec<_> = roles.iter().map(|&role| if role == Role::Spare { Role::Dust } else { role }).collect();
         let mut board = Board::new(task, footprints(task, &all), all);

@@ -13,11 +13,13 @@ const STEPS: [usize; 2] = [2, 24];
 
 /// Brings each component that is shown within two cells of its thin shares.
 pub(super) fn regrow(board: &mut Board, search: &mut MoveSearch, budget: &Budget) -> Result<(), Interrupted> {
-    let (task, layout) = (board.task, board.layout);
+    let task = board.task;
+    let layout = board.layout;
     let thin_in = |cell| task.extremities.thin_in(&task.shares, cell).map(move |component| (cell, component));
     let mut pending: VecDeque<_> = task.shares.mixed.iter().flat_map(|&cell| thin_in(cell)).collect();
     // Two parts could take one place from each other for ever, so the cells that may be won are counted.
-    let (mut step, mut wins_left) = (0, pending.len());
+    let mut step = 0;
+    let mut wins_left = pending.len();
     while let Some((cell, component)) = pending.pop_front().filter(|_| wins_left > 0) {
         step += 1;
         budget.check_every(64, step)?;

@@ -57,7 +57,8 @@ pub(super) fn slight_branches(board: &Board, cell: Cell) -> Vec<Branch> {
 
 /// The cells of a component that can be reached from `start` without passing `root`, if they are few.
 fn branch(board: &Board, root: Cell, start: Cell, component: u32) -> Option<Vec<Cell>> {
-    let (mut cells, mut next) = (vec![start], 0);
+    let mut cells = vec![start];
+    let mut next = 0;
     while let Some(&cell) = cells.get(next) {
         for near in board.layout.chosen(cell, board.claims.neighbourhood(cell, component) & board.joining) {
             if near != root && !cells.contains(&near) {

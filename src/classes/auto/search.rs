@@ -60,7 +60,8 @@ impl MoveSearch {
     /// Ends the conflict in a cell within `limit` steps, or leaves all as it was. A search of one step takes no detour,
     /// and is always allowed.
     pub(super) fn end_conflict(&mut self, board: &mut Board, start: Cell, limit: usize) -> bool {
-        let (mark, limit) = (board.journal.len(), limit.min(self.steps_left.max(1)));
+        let mark = board.journal.len();
+        let limit = limit.min(self.steps_left.max(1));
         self.queue.clear();
         self.queue.push_back(start);
         let mut steps = 0;

@@ -69,7 +69,9 @@ fn remedy(board: &Board, cell: Cell, direction: usize, background: u32) -> Optio
 /// The neighbours of a cell whose class does not touch that of `component` in the source.
 #[inline]
 fn strangers(board: &Board, cell: Cell, component: u32) -> u8 {
-    let (class, contacts, mut found) = (board.class(component), board.task.source.contacts(), 0);
+    let class = board.class(component);
+    let contacts = board.task.source.contacts();
+    let mut found = 0;
     let mut last_friend = component;
     for (direction, near) in board.layout.neighbours(cell).into_iter().enumerate() {
         let Some(other) = board.claims.first(near).filter(|&other| other != component && other != last_friend) else {

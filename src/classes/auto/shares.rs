@@ -64,13 +64,16 @@ impl<'a> Shares<'a> {
         let layout = Cells::new(grid.size());
         let cells = vec![FRAME; layout.count()];
         let mut table = Self { layout, classes, cells, mixed: Vec::new(), starts: vec![0], shares: Vec::new() };
-        let (edges, column_of) = (grid.columns.edges(), grid.columns.cell_table());
+        let edges = grid.columns.edges();
+        let column_of = grid.columns.cell_table();
         let unit = ((WHOLE as u64) << 32) as f64 * grid.size().pixels() as f64 / map.size().pixels() as f64;
         let mut counter = Counter::new(classes.len(), map.values().len(), unit as u64);
-        let (mut corners, mut patches) = (Vec::<(u32, u32)>::new(), Vec::new());
+        let mut corners = Vec::<(u32, u32)>::new();
+        let mut patches = Vec::new();
         let mut heads = vec![END; grid.size().width() as usize];
         for y in 0..grid.size().height() {
-            let (pixel_rows, row) = (grid.rows.span(y), layout.row(y));
+            let pixel_rows = grid.rows.span(y);
+            let row = layout.row(y);
             // Each cell starts out with the component of its corner. As runs of pixels, that is `corners`.
             corners.clear();
             let mut first = 0;
@@ -85,9 +88,12 @@ impl<'a> Shares<'a> {
             patches.clear();
             for pixel_row in pixel_rows.clone() {
                 budget.check_every(128, pixel_row as usize)?;
-                let (mut run, mut corner, mut start) = (map.indices(pixel_row).start, 0, 0);
+                let mut run = map.indices(pixel_row).start;
+                let mut corner = 0;
+                let mut start = 0;
                 while let Some(&(corner_end, assumed)) = corners.get(corner) {
-                    let (run_end, component) = (map.runs[run].end, of_run[run]);
+                    let run_end = map.runs[run].end;
+                    let component = of_run[run];
                     let end = run_end.min(corner_end);
                     if component != assumed {
                         let mut x = column_of[start as usize] as usize;
@@ -95,18 +101,22 @@ impl<'a> Shares<'a> {
                             let stop = end.min(edges[x + 1]);
                             let next = std::mem::replace(&mut heads[x], patches.len() as u32);
                             patches.push(Patch { component, pixels: stop - start, next });
-                            (x, start) = (x + 1, stop);
+                            x += 1;
+                            start = stop;
                         }
                     }
-                    (run, corner, start) =
-                        (run + usize::from(run_end == end), corner + usize::from(corner_end == end), end);
+                    run += usize::from(run_end == end);
+                    corner += usize::from(corner_end == end);
+                    start = end;
                 }
             }
             for (x, head) in heads.iter_mut().enumerate().filter(|(_, head)| **head != END) {
-                let (cell, mut rest) = (row.start + x, (edges[x + 1] - edges[x]) * pixel_rows.len() as u32);
+                let cell = row.start + x;
+                let mut rest = (edges[x + 1] - edges[x]) * pixel_rows.len() as u32;
                 while let Some(patch) = patches.get(*head as usize) {
                     counter.add(patch.component, patch.pixels);
-                    (rest, *head) = (rest - patch.pixels, patch.next);
+                    rest -= patch.pixels;
+                    *head = patch.next;
                 }
                 counter.add(table.cells[cell], rest);
                 counter.drain(classes, &matters, &mut table.shares);
@@ -254,11 +264,13 @@ impl Counter {
         }
         shares.extend(seen.iter().take(MAX_SHARES).map(|&component| {
             let class = classes[component as usize];
-            let (own, of_class) = (by_component[component as usize], by_class[class as usize]);
+            let own = by_component[component as usize];
+            let of_class = by_class[class as usize];
             Share { component, class, own: coverage(own), of_class: coverage(of_class) }
         }));
         for id in seen.drain(..) {
-            (by_component[id as usize], by_class[classes[id as usize] as usize]) = (0, 0);
+            by_component[id as usize] = 0;
+            by_class[classes[id as usize] as usize] = 0;
         }
     }
 }

@@ -70,7 +70,8 @@ impl Task<'_> {
 
     /// The holes of a component that have pixels in a cell, or within `reach` cells of it. Some come more than once.
     pub(super) fn holes_around(&self, cell: Cell, component: u32, reach: u32) -> impl Iterator<Item = u32> {
-        let ((x, y), outline) = (self.shares.layout.position(cell), self.outline(component));
+        let (x, y) = self.shares.layout.position(cell);
+        let outline = self.outline(component);
         let pixels = self.grid.to_source(Rect::pixel(x as u32, y as u32).grown(reach, self.grid.size()));
         let gaps =
             pixels.rows().flat_map(move |y| outline.overlapping(y as i32, pixels.left as i32, pixels.right as i32));

@@ -25,7 +25,8 @@ enum Stage {
 }
 
 pub(super) fn thin(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
-    let (mut cells, mut minorities) = (board.doubtful_cells(), Vec::new());
+    let mut cells = board.doubtful_cells();
+    let mut minorities = Vec::new();
     for &cell in cells.iter().filter(|&&cell| board.claims.is_contested(cell)) {
         let strongest = strongest(board, cell);
         for component in board.claims.on(cell).into_iter().filter(|&component| component != strongest) {

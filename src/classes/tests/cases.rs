@@ -119,7 +119,8 @@ fn when_time_runs_out_every_class_still_has_a_cell() {
             64,
             |x, y| if (x, y) == (9, 9) { 7 } else { u32::from(x.abs_diff(40) + y.abs_diff(40) < 15) },
         ));
-    let (grid, spent) = (Grid::new(source.size(), size(8, 8)).unwrap(), Budget::within(Duration::ZERO));
+    let grid = Grid::new(source.size(), size(8, 8)).unwrap();
+    let spent = Budget::within(Duration::ZERO);
     let reduction = auto::reduce(&source, &grid, auto::Aim::Faithful, &spent, &unlimited()).unwrap();
     assert!(reduction.cut_short);
     assert_eq!(cells_of(&reduction.picture, 7), [(1, 1)]);
@@ -129,7 +130,8 @@ fn when_time_runs_out_every_class_still_has_a_cell() {
 #[test]
 fn equal_counts_do_not_pass_for_a_class_that_has_moved() {
     let dot_at = |at: u32| plain(from_fn(400, 3, |x, y| u32::from((x, y) == (at, 1))));
-    let (source, moved) = (dot_at(2), dot_at(390));
+    let source = dot_at(2);
+    let moved = dot_at(390);
     assert!(verify::has_equal_counts(&source, &moved));
     let changes = verify::changes(&source, &moved, &unlimited()).unwrap();
     let mut of_dot: Vec<_> =
@@ -162,10 +164,12 @@ fn a_thin_tip_gives_way_to_another_component_of_its_class() {
 #[test]
 fn a_line_keeps_its_length_at_every_angle_on_one_host_or_across_two() {
     for (step, connectivity) in (0..36).flat_map(|step| [(step, Connectivity::Eight), (step, Connectivity::Four)]) {
-        let ((sin, cos), half_width) = (f64::from(5 * step).to_radians().sin_cos(), [1.0, 1.5, 2.5][step as usize % 3]);
+        let (sin, cos) = f64::from(5 * step).to_radians().sin_cos();
+        let half_width = [1.0, 1.5, 2.5][step as usize % 3];
         for (factor, horizon) in [(4, 192), (8, 192), (8, 30), (8, 126)] {
             let map = from_fn(192, 192, |x, y| {
-                let (across, down) = (f64::from(x) - 95.3, f64::from(y) - 93.6);
+                let across = f64::from(x) - 95.3;
+                let down = f64::from(y) - 93.6;
                 let is_line =
                     (across * cos + down * sin).abs() < 70.0 && (down * cos - across * sin).abs() < half_width;
                 if is_line { 9 } else { u32::from(y >= horizon) }

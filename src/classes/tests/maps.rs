@@ -48,7 +48,8 @@ fn runs_of_pixels_with_several_bytes_end_where_any_byte_differs() {
 
 #[test]
 fn geometry_moves_pixels_where_they_belong() {
-    let (map, budget) = (art("1123 4455"), &unlimited());
+    let map = art("1123 4455");
+    let budget = &unlimited();
     let same = |made, expected| assert_eq!(pixels(&made), pixels(&art(expected)));
     same(map.cropped(Rect::of(1..3, 0..2), budget).unwrap(), "12 45");
     same(map.flipped(true, true, budget).unwrap(), "5544 3211");

@@ -15,10 +15,12 @@ pub(super) struct Region {
 
 /// The regions of one class against all the rest, in raster order after the outside.
 pub(super) fn regions(pixels: &Pixels, value: u64, connectivity: Connectivity) -> Vec<Region> {
-    let (width, height) = (pixels[0].len() + 2, pixels.len() + 2);
+    let width = pixels[0].len() + 2;
+    let height = pixels.len() + 2;
     let is_class =
         |x: usize, y: usize| pixels.get(y.wrapping_sub(1)).and_then(|row| row.get(x.wrapping_sub(1))) == Some(&value);
-    let (mut ids, mut regions) = (vec![vec![None; width]; height], Vec::new());
+    let mut ids = vec![vec![None; width]; height];
+    let mut regions = Vec::new();
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
         if ids[y][x].is_some() {
             continue;
@@ -28,7 +30,8 @@ pub(super) fn regions(pixels: &Pixels, value: u64, connectivity: Connectivity) -
         let mut pending = vec![(x, y)];
         while let Some((x, y)) = pending.pop() {
             if x < width && y < height && ids[y][x].is_none() && is_class(x, y) == region.is_class {
-                (ids[y][x], region.area) = (Some(regions.len()), region.area + 1);
+                ids[y][x] = Some(regions.len());
+                region.area += 1;
                 pending.extend(
                     STEPS[..steps].iter().map(|&(dx, dy)| (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy))),
                 );

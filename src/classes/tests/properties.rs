@@ -21,7 +21,8 @@ fn one_class(picture: &ClassPicture, value: u64) -> Picture {
 
 /// For each cell, the values of its pixels.
 fn cells(map: &LabelMap, grid: &Grid) -> Vec<Vec<u64>> {
-    let (pixels, mut cells) = (pixels(map), vec![Vec::new(); grid.size().pixels()]);
+    let pixels = pixels(map);
+    let mut cells = vec![Vec::new(); grid.size().pixels()];
     for (row, y) in pixels.iter().zip(grid.rows.cell_table()) {
         for (&value, x) in row.iter().zip(grid.columns.cell_table()) {
             cells[(y * grid.size().width() + x) as usize].push(value);

@@ -66,7 +66,8 @@ pub(super) fn any_scene(max_side: u32, max_shapes: usize) -> impl Strategy<Value
     (1..=max_side, 1..=max_side, prop::collection::vec(shape, 0..=max_shapes)).prop_map(|(width, height, shapes)| {
         from_fn(width, height, |x, y| {
             let covers = |&&(centre_x, centre_y, radius, thickness, kind, _): &&(u32, u32, u32, u32, u32, u32)| {
-                let (across, down) = (x.abs_diff(centre_x % width), y.abs_diff(centre_y % height));
+                let across = x.abs_diff(centre_x % width);
+                let down = y.abs_diff(centre_y % height);
                 let distance = (across * across + down * down).isqrt();
                 match kind {
                     0 => distance <= radius,

@@ -25,7 +25,8 @@ pub(crate) fn thumbnail_warning(
         return Ok(None);
     }
     let count = |picture| Ok(background_regions(picture, source.connectivity(), budget)?.betti().components);
-    let (before, after) = (count(source)?, count(result)?);
+    let before = count(source)?;
+    let after = count(result)?;
     if f64::from(before.abs_diff(after)) <= LITTLE * f64::from(before) {
         return Ok(None);
     }

@@ -47,13 +47,15 @@ pub(super) fn area(rect: Rect) -> u64 {
 
 /// The share of the outermost pixels of a rectangle that are set.
 pub(super) fn outline_share(bitmap: &Bitmap, rect: Rect) -> f64 {
-    let (mut set, mut all) = (0, 0);
+    let mut set = 0;
+    let mut all = 0;
     for y in rect.rows() {
         if y == rect.top || y == rect.bottom - 1 || rect.width() <= 2 {
-            (set, all) = (set + bitmap.count_in(y, rect.columns()), all + rect.width());
+            set += bitmap.count_in(y, rect.columns());
+            all += rect.width();
         } else {
-            (set, all) =
-                (set + u32::from(bitmap.get(rect.left, y)) + u32::from(bitmap.get(rect.right - 1, y)), all + 2);
+            set = set + u32::from(bitmap.get(rect.left, y)) + u32::from(bitmap.get(rect.right - 1, y));
+            all += 2;
         }
     }
     f64::from(set) / f64::from(all)

@@ -31,7 +31,8 @@ impl<T: Level> Candidate<'_, T> {
 
     /// Whether the two masks are clearly different pictures, whichever tone is taken of each.
     fn differs(&self, other: &Self, survey: &Survey) -> bool {
-        let (all, unlike) = (survey.area(|_| true), survey.area(|point| self.holds(point) != other.holds(point)));
+        let all = survey.area(|_| true);
+        let unlike = survey.area(|point| self.holds(point) != other.holds(point));
         let rarer = |area: f32| area.min(all - area);
         let [own, others] = [self, other].map(|mask| rarer(survey.area(|point| mask.holds(point))));
         rarer(unlike) > MUCH as f32 * own.max(others)
@@ -45,7 +46,8 @@ pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foregroun
         // Noise is no edge, even where it is all there is.
         picture.survey.contrast = picture.survey.contrast.max(u8::MAX.into());
     }
-    let (picture, survey) = (&*picture, &picture.survey);
+    let survey = &picture.survey;
+    let picture = &*picture;
     let scored = |candidate| {
         let fit = survey.fit(|point| Candidate::holds(&candidate, point));
         (candidate, fit)
@@ -106,7 +108,8 @@ pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foregroun
 
 /// Otsu's threshold, unless that would only cut through the noise of a blank picture. Tells whether it would.
 fn otsu<T: Level>(picture: &Picture<'_, T>) -> (f64, bool) {
-    let (encoding, [darkest, lightest]) = (&picture.encoding, picture.range());
+    let encoding = &picture.encoding;
+    let [darkest, lightest] = picture.range();
     let Some(split) = picture.histogram.split(&picture.planes.scale) else {
         return (encoding.uniform_threshold(darkest, !picture.planes.coloured), false);
     };
@@ -126,7 +129,8 @@ fn otsu<T: Level>(picture: &Picture<'_, T>) -> (f64, bool) {
 fn apart<'a, T>(survey: &Survey) -> Candidate<'a, T> {
     let ground = survey.ground.colour;
     // An edge is crossed at every distance above that of one side and up to that of the other.
-    let (mut changes, mut all) = ([(0.0, 0.0); 257], 0.0);
+    let mut changes = [(0.0, 0.0); 257];
+    let mut all = 0.0;
     for (a, b, strength) in survey.edges() {
         let [a, b] = [a, b].map(|point| usize::from(colour_distance(point.colour, ground)) + 1);
         for (distance, sign) in [(a.min(b), 1.0), (a.max(b), -1.0)] {
@@ -153,13 +157,15 @@ fn apart<'a, T>(survey: &Survey) -> Candidate<'a, T> {
     let farthest = farthest.unwrap_or(u8::MAX);
     let best = (1..=farthest).max_by(|&a, &b| scores[usize::from(a)].total_cmp(&scores[usize::from(b)])).unwrap_or(1);
     let is_alike = |distance: &u8| scores[usize::from(*distance)] >= scores[usize::from(best)] - ALIKE;
-    let [low, high] = [(1..=best).rev().take_while(is_alike).last(), (best..=farthest).take_while(is_alike).last()];
+    let low = (1..=best).rev().take_while(is_alike).last();
+    let high = (best..=farthest).take_while(is_alike).last();
     Candidate::Apart(ground, low.unwrap_or(best).midpoint(high.unwrap_or(best)))
 }
 
 /// Warns of a dark picture without clear shapes, which may be a map of probabilities in which nothing was found.
 fn faintness<T: Level>(picture: &Picture<'_, T>, threshold: f64, is_noise: bool, fit: Fit) -> Option<Warning> {
-    let (half, [darkest, lightest]) = ((picture.encoding.depth.white / 2.0).ceil(), picture.range());
+    let half = (picture.encoding.depth.white / 2.0).ceil();
+    let [darkest, lightest] = picture.range();
     if !picture.encoding.is_share(0.5) || picture.planes.coloured || lightest >= half || darkest > INVISIBLE.into() {
         return None;
     }

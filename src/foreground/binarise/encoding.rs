@@ -51,7 +51,8 @@ impl Encoding {
     /// number that looks black for its foreground.
     pub(super) fn is_mask(&self, tones: [f64; 2]) -> bool {
         let [a, b] = tones.map(|tone| self.value(tone));
-        let (low, high) = (a.min(b), a.max(b));
+        let low = a.min(b);
+        let high = a.max(b);
         if low == high {
             high == 1.0 && !self.lossy
         } else if self.depth.number == Number::Float && high <= 1.0 {

@@ -85,7 +85,8 @@ impl Histogram {
 
     /// The lowest level that, with those under it, holds more than `share` of the pixels.
     pub(super) fn quantile(&self, share: f64) -> usize {
-        let (wanted, mut seen) = (share * self.total() as f64, 0);
+        let wanted = share * self.total() as f64;
+        let mut seen = 0;
         let reached = self.0.iter().find(|&&(_, count)| {
             seen += count;
             seen as f64 > wanted
@@ -99,7 +100,9 @@ impl Histogram {
         let tones = || self.0.iter().map(|&(level, count)| (scale.tone(level), count as f64));
         let mean = tones().map(|(tone, count)| tone * count).sum::<f64>() / total;
         let variance = tones().map(|(tone, count)| (tone - mean).powi(2) * count).sum::<f64>() / total;
-        let (mut below, mut deficit, mut best) = (0.0, 0.0, None::<Split>);
+        let mut below = 0.0;
+        let mut deficit = 0.0;
+        let mut best = None::<Split>;
         for ((tone, count), pair) in tones().zip(self.0.windows(2)) {
             below += count;
             deficit += (mean - tone) * count;

@@ -31,7 +31,8 @@ impl<'a, T: Level> Page<'a, T> {
     /// `foreground` is taken for the tone of the ink where the picture leaves that open.
     pub(super) fn new(picture: &'a Picture<'a, T>, foreground: Foreground) -> Result<Self, Interrupted> {
         let [darkest, lightest] = picture.range();
-        let (black, range) = (darkest.min(0.0), (lightest - darkest.min(0.0)).max(f64::MIN_POSITIVE));
+        let black = darkest.min(0.0);
+        let range = (lightest - darkest.min(0.0)).max(f64::MIN_POSITIVE);
         let tones = (0..=picture.planes.scale.top()).map(|level| picture.tone(level));
         let mut brightness: Vec<_> = tones.map(|tone| ((tone - black) / range).clamp(0.0, 1.0) as f32).collect();
         let mut means = Cells::means(&picture.planes, &brightness, picture.budget)?;
@@ -57,7 +58,8 @@ impl<'a, T: Level> Page<'a, T> {
     /// Otsu's threshold of the evened picture, kept clear of the paper's noise.
     fn threshold(&self) -> f32 {
         let size = self.picture.planes.size;
-        let (mut row, mut counts) = (vec![0.0; size.width() as usize], vec![0; 256]);
+        let mut row = vec![0.0; size.width() as usize];
+        let mut counts = vec![0; 256];
         for y in sampled_rows(size).step_by(3) {
             self.even_out(y, &mut row);
             // Paper gets a level under 255, so that its noise shows on both sides.
@@ -100,13 +102,18 @@ impl<'a, T: Level> Page<'a, T> {
 fn skewness(means: &Cells) -> f64 {
     let reach = means.reach() as isize;
     let ring = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
-    let (mut squares, mut cubes, mut count) = (0.0, 0.0, 0.0_f64);
+    let mut squares = 0.0;
+    let mut cubes = 0.0;
+    let mut count = 0.0_f64;
     // A few thousand cells are enough.
     for (index, &own) in means.values.iter().enumerate().step_by(means.values.len() >> 12 | 1) {
-        let (column, row) = ((index % means.columns) as isize, (index / means.columns) as isize);
+        let column = (index % means.columns) as isize;
+        let row = (index / means.columns) as isize;
         let around: f32 = ring.iter().map(|(dx, dy)| means.at(column + dx * reach, row + dy * reach)).sum();
         let difference = f64::from(own - around / ring.len() as f32);
-        (squares, cubes, count) = (squares + difference.powi(2), cubes + difference.powi(3), count + 1.0);
+        squares += difference.powi(2);
+        cubes += difference.powi(3);
+        count += 1.0;
     }
     if squares == 0.0 { 0.0 } else { cubes / f64::powf(squares, 1.5) * count.sqrt() }
 }

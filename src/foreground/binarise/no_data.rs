@@ -73,7 +73,8 @@ pub(super) fn hide_marks<T: Level>(
 pub(super) fn data_alone<T: Level>(picture: &Picture<'_, T>, options: &BinariseOptions) -> Result<Option<Binarised>> {
     let is_open = options.threshold == Threshold::Auto && options.foreground != Foreground::Dark;
     let Some(hidden) = picture.hidden.as_ref().filter(|_| is_open) else { return Ok(None) };
-    let (values, total) = (values(picture)?, picture.histogram.total());
+    let values = values(picture)?;
+    let total = picture.histogram.total();
     let pixels = picture.histogram.0.iter().map(|&(_, pixels)| pixels).max().unwrap_or(0);
     if total == 0 || values.iter().any(|value| value.label == 0.0 && value.pixels == pixels) {
         let doubt = picture.encoding.no_data.and_then(Warning::no_data).filter(|_| total > 0);

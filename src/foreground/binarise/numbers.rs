@@ -18,7 +18,8 @@ pub(in crate::foreground) const SCORE_CUTS: [f64; 2] = [0.5, 0.0];
 /// Cuts at the caller's threshold.
 pub(super) fn given<T: Level>(picture: &Picture<'_, T>, threshold: f64, foreground: Foreground) -> Binarised {
     // In a mask of 0, 1 and an "ignore" value, a share of white would select nothing but that value.
-    let (encoding, tones) = (&picture.encoding, picture.histogram.levels().map(|level| picture.tone(level)));
+    let encoding = &picture.encoding;
+    let tones = picture.histogram.levels().map(|level| picture.tone(level));
     let has_mark = encoding.is_share(threshold) && tones.eq([0.0, 1.0, encoding.depth.white]);
     let lightest = if has_mark { 1.0 } else { picture.range()[1] };
     let tone = encoding.threshold_tone(threshold, lightest);
@@ -37,7 +38,8 @@ pub(super) fn given<T: Level>(picture: &Picture<'_, T>, threshold: f64, foregrou
 /// The caller's tone or, if there is none, the one that the values settle: a mask holds 0 for its background, and 1 or
 /// another number that looks black for its foreground. So does a palette that begins with black and a colour.
 pub(super) fn mask_tone<T: Level>(picture: &Picture<'_, T>, foreground: Foreground) -> Foreground {
-    let (planes, encoding) = (&picture.planes, &picture.encoding);
+    let planes = &picture.planes;
+    let encoding = &picture.encoding;
     // A few stray pixels change nothing.
     let strays = (STRAY_PIXELS as f64 / picture.histogram.total() as f64).min(LITTLE);
     let ends = [[0.0, 1.0], [strays, 1.0 - strays]].map(|ends| ends.map(|end| picture.histogram.quantile(end)));
@@ -91,7 +93,8 @@ pub(super) fn read<T: Level>(
 
 /// Class numbers lie in flat areas, and either stand on 0 or are close together.
 pub(super) fn is_label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value]) -> bool {
-    let (survey, ground) = (&picture.survey, picture.survey.ground);
+    let survey = &picture.survey;
+    let ground = picture.survey.ground;
     let Some(highest) = values.last().map(|value| value.number) else { return false };
     if picture.encoding.lossy || values.iter().any(|value| value.number.fract() != 0.0 || value.number < 0.0) {
         return false;
@@ -138,7 +141,8 @@ fn label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value], foreground: F
 
 /// Takes all that is not black, if the picture is flat colours on black.
 fn coloured_label_map<T: Level>(picture: &Picture<'_, T>, foreground: Foreground) -> Result<Option<Binarised>> {
-    let (survey, black) = (&picture.survey, [0; 3]);
+    let survey = &picture.survey;
+    let black = [0; 3];
     let is_on_black = !picture.encoding.lossy && survey.ground.colour == black;
     if !is_on_black || !survey.has_classes(|point| point.colour != black) {
         return Ok(None);

@@ -46,7 +46,8 @@ pub(crate) struct Binarised {
 
 impl Binarised {
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
-        let (labels, warnings) = (Vec::new(), Vec::new());
+        let labels = Vec::new();
+        let warnings = Vec::new();
         Self {
             bitmap,
             polarity,

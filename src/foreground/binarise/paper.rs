@@ -26,9 +26,10 @@ impl Cells {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let size = planes.size;
-        let (side, width) =
-            (size.width().max(size.height()).div_ceil(PAPER_CELLS).max(2) as usize, size.width() as usize);
-        let (columns, mut values) = (width.div_ceil(side), Vec::new());
+        let side = size.width().max(size.height()).div_ceil(PAPER_CELLS).max(2) as usize;
+        let width = size.width() as usize;
+        let columns = width.div_ceil(side);
+        let mut values = Vec::new();
         for band in planes.tones.chunks(side * width) {
             let mut sums = vec![0.0; columns];
             // Three rows of a cell are enough for its mean.
@@ -64,8 +65,10 @@ impl Cells {
     /// The brightness of the paper, given these means of dark ink on light paper.
     pub(super) fn paper(&self) -> Self {
         // The grid is extended first, since each of the two filters takes its reach from every side.
-        let (reach, pad) = (self.reach(), 2 * self.reach());
-        let (columns, rows) = (self.columns + 2 * pad, self.rows + 2 * pad);
+        let reach = self.reach();
+        let pad = 2 * self.reach();
+        let columns = self.columns + 2 * pad;
+        let rows = self.rows + 2 * pad;
         let mut values = Vec::with_capacity(columns * rows);
         for row in 0..rows {
             let row = self.row(row as isize - pad as isize);
@@ -81,13 +84,15 @@ impl Cells {
 
     /// Combines the values of each square that reaches so far from its centre and lies wholly inside the grid.
     fn filtered(mut self, reach: usize, combine: impl Fn(f32, f32) -> f32) -> Self {
-        let (window, rows) = (2 * reach + 1, self.rows);
+        let window = 2 * reach + 1;
+        let rows = self.rows;
         for stride in [1, self.columns] {
             // Each pass doubles the span that a value covers.
             let mut span = 1;
             while span < window {
                 let step = span.min(window - span);
-                let (kept, ahead) = (self.values.iter(), &self.values[step * stride..]);
+                let kept = self.values.iter();
+                let ahead = &self.values[step * stride..];
                 self.values = kept.zip(ahead).map(|(&own, &other)| combine(own, other)).collect();
                 span += step;
             }
@@ -109,8 +114,8 @@ impl Cells {
                 let mut in_row = 0.0_f32;
                 for column in (0..columns).map(|step| order(step, columns)) {
                     let cell = row * columns + column;
-                    (in_row, in_column[column]) =
-                        (in_row.max(self.values[cell]), in_column[column].max(self.values[cell]));
+                    in_row = in_row.max(self.values[cell]);
+                    in_column[column] = in_column[column].max(self.values[cell]);
                     surround[cell] = surround[cell].min(in_row).min(in_column[column]);
                 }
             }
@@ -125,7 +130,8 @@ impl Cells {
     /// The values along a row of pixels, interpolated between the centres of the cells.
     pub(super) fn interpolate(&self, y: usize, row: &mut [f32]) {
         let place = |pixel: usize| (pixel as f32 + 0.5) / self.side as f32 - 0.5;
-        let (above, down) = (place(y).floor() as isize, place(y) - place(y).floor());
+        let above = place(y).floor() as isize;
+        let down = place(y) - place(y).floor();
         let centres =
             self.row(above).iter().zip(self.row(above + 1)).map(|(upper, lower)| upper + (lower - upper) * down);
         let centres: Vec<_> = centres.collect();
@@ -135,7 +141,8 @@ impl Cells {
         let start = place(self.side / 2);
         for (column, stretch) in rest.chunks_mut(self.side).enumerate() {
             let rise = centres.get(column + 1).map_or(0.0, |next| next - centres[column]);
-            let (mut value, step) = (centres[column] + rise * start, rise / self.side as f32);
+            let mut value = centres[column] + rise * start;
+            let step = rise / self.side as f32;
             for pixel in stretch {
                 *pixel = value;
                 value += step;

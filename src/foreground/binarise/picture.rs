@@ -27,7 +27,8 @@ pub(super) struct Picture<'a, T> {
 
 impl<'a, T: Level> Picture<'a, T> {
     pub(super) fn new(mut planes: Planes<T>, page: &'a Page<'a>, budget: &'a Budget) -> Self {
-        let (hidden, encoding) = (planes.missing.take(), Encoding::of_page(page));
+        let hidden = planes.missing.take();
+        let encoding = Encoding::of_page(page);
         Self { page, budget, encoding, planes, hidden, histogram: Histogram::default(), survey: Survey::default() }
     }
 
@@ -67,7 +68,8 @@ impl<'a, T: Level> Picture<'a, T> {
             let table: Vec<_> = (0..=T::MAX).map(|level| planes.gray(level).abs_diff(ground[0]) >= distance).collect();
             return Ok(select(planes.size, &planes.tones, |level| table[level.get()]));
         }
-        let (scale, measure) = (Scale::linear(Depth::BYTE), Measure::DistanceFrom(ground));
+        let scale = Scale::linear(Depth::BYTE);
+        let measure = Measure::DistanceFrom(ground);
         let mut builder = Builder::<u8>::new(self.page, planes.size, scale, measure);
         match planes.size.height() {
             // The one row is at hand, and for a picture of two values it is not a row of the page.
@@ -105,7 +107,9 @@ impl<'a, T: Level> Picture<'a, T> {
     /// Whether the file is what programs write for a mask: gray, and only black and white. One bit a pixel is how scans
     /// are stored, so that counts only if all is white.
     pub(super) fn may_be_mask(&self) -> bool {
-        let (white, layout, [darkest, lightest]) = (self.encoding.depth.white, &self.page.layout, self.range());
+        let white = self.encoding.depth.white;
+        let layout = &self.page.layout;
+        let [darkest, lightest] = self.range();
         let is_gray = layout.is_gray() && !layout.has_alpha() && (self.encoding.stored_white > 1.0 || darkest == white);
         is_gray && lightest == white && self.histogram.levels().all(|level| self.tone(level) % white == 0.0)
     }

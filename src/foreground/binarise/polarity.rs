@@ -21,18 +21,23 @@ pub(super) fn guess(
     may_be_mask: bool,
     budget: &Budget,
 ) -> Result<(Binarised, Option<Bitmap>), Interrupted> {
-    let (frame, pixels) = (Rect::whole(chosen.bitmap.size()), chosen.bitmap.size().pixels() as f64);
-    let (mut on_frame, mut covered) = (outline_share(&chosen.bitmap, frame), chosen.bitmap.count() as f64 / pixels);
+    let frame = Rect::whole(chosen.bitmap.size());
+    let pixels = chosen.bitmap.size().pixels() as f64;
+    let mut on_frame = outline_share(&chosen.bitmap, frame);
+    let mut covered = chosen.bitmap.count() as f64 / pixels;
     let is_lesser = covered < 0.5 || (covered == 0.5 && chosen.polarity.is_light());
     if on_frame > 0.5 || (on_frame == 0.5 && !is_lesser) {
-        (chosen, on_frame, covered) = (opposite(chosen), 1.0 - on_frame, 1.0 - covered);
+        chosen = opposite(chosen);
+        on_frame = 1.0 - on_frame;
+        covered = 1.0 - covered;
     }
     let is_light = chosen.polarity.is_light();
 
     let mut margin = None;
     if let Some(panel) = (covered >= PANEL && (is_light || on_frame < MUCH)).then(|| panel(&chosen.bitmap)).flatten() {
         let border = panel.left.max(panel.top).max(frame.right - panel.right).max(frame.bottom - panel.bottom);
-        let (border, side) = (f64::from(border), f64::from(shorter_side(frame)));
+        let border = f64::from(border);
+        let side = f64::from(shorter_side(frame));
         if !is_light && border > stroke(side) {
             let mut outside = inverted(Bitmap::new(chosen.bitmap.size()));
             outside.fill_rect(panel, false);
@@ -65,7 +70,8 @@ pub(super) fn guess(
         (runs_off || is_sparse) && !is_ink(&chosen.bitmap, may_be_mask, runs_off, budget)?
     };
     let doubt = is_in_doubt.then(|| {
-        let (tone, percent) = (if is_light { "light" } else { "dark" }, (100.0 * on_frame).round());
+        let tone = if is_light { "light" } else { "dark" };
+        let percent = (100.0 * on_frame).round();
         let cause = match on_frame < LITTLE {
             true => "white was taken as the background, but in a mask it is the foreground".to_owned(),
             false => format!("the {tone} pixels were taken as the foreground, but they cover {percent}% of the frame"),
@@ -99,7 +105,8 @@ fn stroke(side: f64) -> f64 {
 fn is_ink(foreground: &Bitmap, may_be_mask: bool, runs_off: bool, budget: &Budget) -> Result<bool, Interrupted> {
     let Some(regions) = regions_unless_noise(foreground, budget)? else { return Ok(true) };
     let holes = regions.all()[1..].iter().filter(|region| !region.foreground);
-    let (pixels, width) = (foreground.count() as f64, stroke_width(foreground));
+    let pixels = foreground.count() as f64;
+    let width = stroke_width(foreground);
     let is_thick = width > STROKE_PIXELS.max(BORDER * f64::from(foreground.width().max(foreground.height())));
     let is_stubby =
         regions.all().iter().all(|own| !own.foreground || f64::from(own.area) <= (STROKE_PIXELS * width).powi(2));
@@ -111,7 +118,9 @@ fn is_ink(foreground: &Bitmap, may_be_mask: bool, runs_off: bool, budget: &Budge
 fn panel(field: &Bitmap) -> Option<Rect> {
     let rows: Vec<_> = (0..field.height()).map(|y| field.count_in(y, 0..field.width())).collect();
     // Each run adds one to the count where it starts, and takes it away where it ends.
-    let (mut changes, mut sign, mut count) = (vec![0i32; field.width() as usize + 1], 1, 0);
+    let mut changes = vec![0i32; field.width() as usize + 1];
+    let mut sign = 1;
+    let mut count = 0;
     for y in sampled_rows(field.size()) {
         field.for_each_edge(y, |x| (changes[x as usize], sign) = (changes[x as usize] + sign, -sign));
     }
@@ -132,7 +141,8 @@ fn panel(field: &Bitmap) -> Option<Rect> {
 fn dense_span(counts: &[u32]) -> Option<Range<u32>> {
     let fullest = f64::from(*counts.iter().max()?);
     let is_dense = |&count: &u32| f64::from(count) > MUCH * fullest;
-    let (mut start, mut parts) = (0, Vec::new());
+    let mut start = 0;
+    let mut parts = Vec::new();
     for lines in counts.split(|&count| f64::from(count) <= LITTLE * fullest) {
         if let (Some(first), Some(last)) = (lines.iter().position(is_dense), lines.iter().rposition(is_dense)) {
             parts.push((start + first) as u32..(start + last + 1) as u32);
@@ -157,7 +167,8 @@ impl Drawing {
     fn on(field: &Bitmap, panel: Rect, budget: &Budget) -> Result<Option<Self>, Interrupted> {
         let side = f64::from(shorter_side(panel));
         let inner = inset(panel, (BORDER * side) as u32).unwrap_or(panel);
-        let (ink, room) = (inverted(field.cropped(inner)), area(inner) as f64);
+        let ink = inverted(field.cropped(inner));
+        let room = area(inner) as f64;
         let pixels = ink.count();
         if pixels == 0 || pixels as f64 > DRAWING * room {
             return Ok(None);

@@ -90,7 +90,8 @@ impl Survey {
             budget.check()?;
             let runs = runs(line, planes, layout, hidden)?;
             runs_left = runs_left.saturating_sub(runs.len());
-            let (first, visible) = (survey.points.len(), || runs.iter().flatten());
+            let first = survey.points.len();
+            let visible = || runs.iter().flatten();
             let inset = (BORDER * f64::from(visible().map(|run| run.length).sum::<u32>())) as u32;
             survey.rim.extend([past(visible(), inset), past(visible().rev(), inset)].into_iter().flatten());
             for part in runs.split(Option::is_none).filter(|part| !part.is_empty()) {
@@ -124,9 +125,12 @@ impl Survey {
         let mut earlier = [[0.0; 3]; 2];
         while let Some(mut end) = runs.next() {
             let first = change(start, end);
-            let (mut steepest, mut steps) = (size(first), 1.0);
+            let mut steepest = size(first);
+            let mut steps = 1.0;
             while let Some(next) = runs.next_if(|next| end.length <= 2 && goes_on(first, change(end, next))) {
-                (steepest, end, steps) = (steepest.max(size(change(end, next))), next, steps + 1.0);
+                steepest = steepest.max(size(change(end, next)));
+                end = next;
+                steps += 1.0;
             }
             let height = size(change(start, end)).min(EDGE_WIDTH * steepest);
             // In eight bits, three equal steps in a row are the bands of a slope, so the two before were not hard either.
@@ -142,7 +146,8 @@ impl Survey {
             self.hard_steps = [self.hard_steps[0] + hard, self.hard_steps[1] + hard * height];
             self.jumps += u32::from(size(first) > 1.0);
             self.points.push(Point { height: Some(height), ..*end });
-            (start, earlier) = (end, [earlier[1], first]);
+            start = end;
+            earlier = [earlier[1], first];
         }
     }
 
@@ -152,15 +157,16 @@ impl Survey {
 
     /// Each edge as the points on its two sides, and its strength from 0 to 1.
     pub(super) fn edges(&self) -> impl Iterator<Item = (&Point, &Point, f32)> {
-        let (least, scale) =
-            (FAINT_EDGE * self.contrast, ((CLEAR_EDGE - FAINT_EDGE) * self.contrast).max(f32::MIN_POSITIVE).recip());
+        let least = FAINT_EDGE * self.contrast;
+        let scale = ((CLEAR_EDGE - FAINT_EDGE) * self.contrast).max(f32::MIN_POSITIVE).recip();
         let strength = move |height: f32| ((height - least) * scale).clamp(0.0, 1.0);
         self.points.windows(2).filter_map(move |pair| Some((&pair[0], &pair[1], strength(pair[1].height?))))
     }
 
     /// The one measure by which every mask is judged. `holds` tells whether the mask holds a point.
     pub(super) fn fit(&self, holds: impl Fn(&Point) -> bool) -> Fit {
-        let (mut fit, mut last) = (Fit::default(), false);
+        let mut fit = Fit::default();
+        let mut last = false;
         for (a, b, strength) in self.edges() {
             fit.all += strength;
             let before = if a.height.is_some() { last } else { holds(a) };
@@ -168,7 +174,8 @@ impl Survey {
             if before == last {
                 fit.lost_area += strength * a.length.min(b.length) as f32;
             } else {
-                (fit.followed, fit.crossings) = (fit.followed + strength, fit.crossings + 1.0);
+                fit.followed += strength;
+                fit.crossings += 1.0;
             }
         }
         Fit { lost_area: fit.lost_area / self.area(|_| true).max(1.0), ..fit }
@@ -210,7 +217,8 @@ impl Survey {
             near.map(|other| other.len()).sum()
         };
         if let Some(commonest) = groups.iter().rev().max_by_key(|own| own.len() + alike(own)) {
-            (self.ground, self.ground_share) = (commonest[0], alike(commonest) as f64 / self.rim.len() as f64);
+            self.ground_share = alike(commonest) as f64 / self.rim.len() as f64;
+            self.ground = commonest[0];
         }
     }
 
@@ -242,13 +250,16 @@ fn runs<T: Level>(
     layout: &Layout,
     hidden: Option<&Bitmap>,
 ) -> Result<Vec<Option<Point>>> {
-    let (step, (across, down)) = (layout.bits().div_ceil(8), line.direction);
+    let step = layout.bits().div_ceil(8);
+    let (across, down) = line.direction;
     let mut runs = Vec::<Option<Point>>::with_capacity(line.bytes.len() / step);
     let is_plain = matches!(layout, Layout::Samples(samples) if matches!(samples.plain_bytes(), Some((Model::Rgb, _))));
-    let (mut index, place) = (0, |index: u32| (line.start.0 + across * index, line.start.1 + down * index));
+    let place = |index: u32| (line.start.0 + across * index, line.start.1 + down * index);
+    let mut index = 0;
     let is_hidden = |(x, y)| hidden.is_some_and(|hidden| hidden.get(x, y));
     while let Some(pixel) = line.bytes.get(index as usize * step..).filter(|rest| !rest.is_empty()) {
-        let ((x, y), hides) = (place(index), is_hidden(place(index)));
+        let (x, y) = place(index);
+        let hides = is_hidden(place(index));
         // A long run is taken in pieces, so that its rest is not scanned again wherever a hidden area cuts it.
         let repeated = pixel.iter().zip(&pixel[step..]).take(64 * step).take_while(|(own, next)| own == next).count();
         let most = 1 + if repeated < step { 0 } else { (repeated / step) as u32 };
@@ -272,7 +283,8 @@ fn runs<T: Level>(
         }
     }
     for run in runs.iter_mut().flatten() {
-        (run.x, run.y) = (run.x + across * (run.length / 2), run.y + down * (run.length / 2));
+        run.x += across * (run.length / 2);
+        run.y += down * (run.length / 2);
     }
     Ok(runs)
 }

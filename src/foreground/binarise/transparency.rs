@@ -21,7 +21,9 @@ enum Winner {
 
 /// Reads a picture by its transparency, or gives `None` if that is no more than an even veil.
 pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Option<Binarised>> {
-    let (planes, foreground, threshold) = (&picture.planes, options.foreground, options.threshold);
+    let planes = &picture.planes;
+    let foreground = options.foreground;
+    let threshold = options.threshold;
     let opacities = Histogram::of(&planes.alpha, None, picture.budget)?;
     let (faintest, fullest) = if opacities.0.is_empty() { (T::MAX, T::MAX) } else { opacities.ends() };
     let is_one_tone = || planes.tones.iter().all(|&tone| tone == planes.tones[0]);
@@ -34,7 +36,9 @@ pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOpt
         return Ok(None);
     }
 
-    let (size, missing, solid) = (planes.size, picture.hidden.clone(), ((SOLID * fullest as f64) as usize).max(1));
+    let size = planes.size;
+    let missing = picture.hidden.clone();
+    let solid = ((SOLID * fullest as f64) as usize).max(1);
     picture.hide((faintest < T::MAX).then(|| inverted(at_least(size, &planes.alpha, solid))))?;
     let is_open = foreground == Foreground::Auto || (is_named && threshold == Threshold::Auto);
     let doubt = match if is_open { winner(picture, foreground, opacities.0.len() == 2)? } else { Winner::Outline(None) }
@@ -67,7 +71,8 @@ pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOpt
 
 /// Holds the outline of the solid pixels, which are the visible ones, against the best mask among them.
 fn winner<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground, is_on_or_off: bool) -> Result<Winner> {
-    let (contrast, [darkest, lightest]) = (picture.survey.contrast, picture.range());
+    let contrast = picture.survey.contrast;
+    let [darkest, lightest] = picture.range();
     // A GIS marks missing data by an alpha band, beside class numbers that show nothing to the eye.
     let are_numbers =
         darkest == 0.0 && (1.0..=if T::MAX == 255 { INVISIBLE.into() } else { 255.0 }).contains(&lightest);
@@ -89,7 +94,8 @@ fn winner<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground, is_on_
     picture.survey.contrast = contrast;
 
     let drawing = opaque::read(picture, &BinariseOptions::default())?;
-    let (is_light, solid) = (drawing.polarity.is_light(), picture.histogram.total() as f64);
+    let is_light = drawing.polarity.is_light();
+    let solid = picture.histogram.total() as f64;
     // A few transparent pixels in a full picture are no shape.
     if holds_classes || (by_outline < 0.5 && solid > (1.0 - LITTLE) * picture.planes.size.pixels() as f64) {
         return Ok(Winner::Drawing(drawing));
@@ -109,7 +115,8 @@ fn winner<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground, is_on_
 
 /// Takes the opaque pixels as the foreground.
 fn shape<T: Level>(picture: &Picture<'_, T>, opacities: &Histogram, given: Option<f64>) -> Binarised {
-    let (planes, encoding) = (&picture.planes, &picture.encoding);
+    let planes = &picture.planes;
+    let encoding = &picture.encoding;
     let levels_per_tone = T::MAX as f64 / encoding.depth.white;
     let fullest = if opacities.0.is_empty() { T::MAX } else { opacities.highest() };
     let given = given.map(|threshold| encoding.threshold_tone(threshold, fullest as f64 / levels_per_tone));
@@ -137,7 +144,8 @@ fn shape<T: Level>(picture: &Picture<'_, T>, opacities: &Histogram, given: Optio
 
 /// The level to lay a picture over so that what it shows stays visible: its own if it is nearly all opaque.
 pub(in crate::foreground) fn backdrop<T: Level>(planes: &Planes<T>, budget: &Budget) -> Result<usize> {
-    let (top, opacities) = (planes.scale.top(), Histogram::of(&planes.alpha, None, budget)?);
+    let top = planes.scale.top();
+    let opacities = Histogram::of(&planes.alpha, None, budget)?;
     let (faintest, fullest) = opacities.ends();
     if 2 * faintest > fullest || fullest == 0 {
         return Ok(top);

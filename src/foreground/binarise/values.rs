@@ -24,11 +24,13 @@ pub(super) struct Value {
 
 /// The visible values by ascending number. True colour has none.
 pub(super) fn values<T: Level>(picture: &Picture<'_, T>) -> Result<Vec<Value>> {
-    let (planes, encoding) = (&picture.planes, &picture.encoding);
+    let planes = &picture.planes;
+    let encoding = &picture.encoding;
     let mut values: Vec<_> = match picture.page.layout.palette().filter(|_| !planes.indices.is_empty()) {
         Some(palette) => Vec::from_iter(picture.count(&planes.indices)?.0.into_iter().map(|(level, pixels)| {
             let [red, green, blue, _] = palette.entries[level];
-            let (label, tone) = (level as f64, f64::from(luma([red, green, blue])));
+            let label = level as f64;
+            let tone = f64::from(luma([red, green, blue]));
             Value {
                 level,
                 label,
@@ -68,7 +70,8 @@ pub(super) fn take<T: Level>(
     others: &[Value],
     foreground: Foreground,
 ) -> Binarised {
-    let (lightest, darkest) = (chosen.iter().map(|own| own.tone).reduce(f64::max), others.iter().map(|own| own.tone));
+    let lightest = chosen.iter().map(|own| own.tone).reduce(f64::max);
+    let darkest = others.iter().map(|own| own.tone);
     let is_dark = lightest.zip(darkest.reduce(f64::min)).is_some_and(|(lightest, darkest)| lightest < darkest);
     let mut labels: Vec<_> = chosen.iter().map(|value| value.label as i64).collect();
     labels.sort_unstable();
@@ -84,7 +87,8 @@ pub(super) fn named<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOp
     }
     picture.hidden.take_if(|_| options.labels.iter().any(|&label| Some(label as f64) == picture.encoding.no_data));
     picture.histogram = picture.count(&picture.planes.tones)?;
-    let (values, is_gray) = (values(picture)?, picture.planes.indices.is_empty());
+    let values = values(picture)?;
+    let is_gray = picture.planes.indices.is_empty();
     let names = |label, own: &Value| own.label == label as f64 || (is_gray && picture.encoding.names(label, own.tone));
     let (chosen, others): (Vec<_>, Vec<_>) =
         values.iter().partition(|value| options.labels.iter().any(|&label| names(label, value)));

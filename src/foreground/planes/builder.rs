@@ -72,7 +72,8 @@ impl<'a, T: Level> Builder<'a, T> {
     }
 
     pub(in crate::foreground) fn push(&mut self, row: Row<'_>) -> Result<()> {
-        let (size, layout) = (self.planes.size, &self.page.layout);
+        let size = self.planes.size;
+        let layout = &self.page.layout;
         let is_indexed = layout.palette().is_some() && self.measure == Measure::Luma;
         if self.rows == 0 {
             self.tones = vec![T::default(); size.width() as usize];
@@ -105,7 +106,8 @@ impl<'a, T: Level> Builder<'a, T> {
 
     fn note_alpha_and_lines(&mut self, row: &[u8]) {
         let extremes = |row: &[T]| row.iter().fold((row[0], row[0]), |(low, high), &own| (low.min(own), high.max(own)));
-        let (planes, opaque) = (&mut self.planes, T::new(T::MAX));
+        let planes = &mut self.planes;
+        let opaque = T::new(T::MAX);
         let (faintest, fullest) = if self.has_alpha { extremes(&self.alpha) } else { (opaque, opaque) };
         if !planes.alpha.is_empty() || faintest < opaque {
             planes.alpha.reserve_exact(planes.size.pixels() - planes.alpha.len());
@@ -117,11 +119,13 @@ impl<'a, T: Level> Builder<'a, T> {
     }
 
     fn note_missing(&mut self, row: &[u8]) {
-        let (page, size) = (self.page, self.planes.size);
+        let page = self.page;
+        let size = self.planes.size;
         if page.no_data.is_none() && page.layout.depth().number != Number::Float {
             return;
         }
-        let (mut previous, mut missing): (&[u8], _) = (&[], false);
+        let mut previous: &[u8] = &[];
+        let mut missing = false;
         for (x, pixel) in (0..).zip(row.chunks_exact(row.len() / self.tones.len())) {
             if !pixel.iter().eq(previous) {
                 previous = pixel;
@@ -209,8 +213,10 @@ impl<'a, T: Level> Builder<'a, T> {
     }
 
     fn convert_any(&mut self, samples: &Samples, row: &[u8]) {
-        let (planes, depth) = (&mut self.planes, samples.depth());
-        let (mut previous, mut levels): (&[u8], _) = (&[], Default::default());
+        let planes = &mut self.planes;
+        let depth = samples.depth();
+        let mut previous: &[u8] = &[];
+        let mut levels = Default::default();
         let pixels = row.chunks_exact(samples.bytes * samples.count);
         for ((tone, alpha), pixel) in self.tones.iter_mut().zip(&mut self.alpha).zip(pixels) {
             if pixel != previous {

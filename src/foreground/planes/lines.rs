@@ -14,7 +14,8 @@ fn count(available: u32, length: u32) -> u32 {
 /// How many pixels the lines of a picture hold.
 #[cfg(any(feature = "server", test))]
 pub(in crate::foreground) fn sampled_pixels(size: Size) -> u64 {
-    let (width, height) = (size.width(), size.height());
+    let width = size.width();
+    let height = size.height();
     u64::from(count(width, height) * height + count(height, width) * width)
 }
 

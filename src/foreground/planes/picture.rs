@@ -37,6 +37,7 @@ impl<T: Level> Planes<T> {
         for (tone, alpha) in self.tones.iter_mut().zip(std::mem::take(&mut self.alpha)) {
             *tone = T::new((tone.get() * alpha.get() + backdrop * (T::MAX - alpha.get()) + T::MAX / 2) / T::MAX);
         }
-        (self.coloured, self.indices) = (false, Vec::new());
+        self.coloured = false;
+        self.indices = Vec::new();
     }
 }

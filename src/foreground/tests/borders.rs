@@ -35,7 +35,8 @@ fn the_dark_edge_of_a_scan_does_not_make_the_paper_foreground() {
 
 #[test]
 fn the_white_margin_of_a_plot_is_left_out() {
-    let (viridis, inferno) = ([[68, 1, 84], [253, 231, 37]], [[0, 0, 4], [252, 255, 164]]);
+    let viridis = [[68, 1, 84], [253, 231, 37]];
+    let inferno = [[0, 0, 4], [252, 255, 164]];
     for colours in [viridis, inferno, [[0; 3], [255; 3]]] {
         for margin in [6, 20] {
             let plot = |x, y| if depth(x, y) < margin { [255; 3] } else { colours[usize::from(is_object(x, y))] };

@@ -13,8 +13,8 @@ fn readings(folder: &str) -> Vec<(String, Binarised)> {
 #[ignore = "needs TOPOTHUMB_CORPUS"]
 fn clear_sets_have_one_polarity_and_few_warnings() {
     for folder in ["lesions", "ragged", "vessels", "documents"] {
-        let (readings, expected) =
-            (readings(folder), if folder == "documents" { Polarity::Dark } else { Polarity::Light });
+        let readings = readings(folder);
+        let expected = if folder == "documents" { Polarity::Dark } else { Polarity::Light };
         for (name, binarised) in &readings {
             assert_eq!(binarised.polarity, expected, "{name}");
         }

@@ -145,7 +145,8 @@ fn drawings_in_several_tones_are_not_label_maps() {
 /// Three discs with soft edges on a background, at `(16 + 32 i, 16)`.
 fn soft_discs(ground: [u8; 3], inks: [[u8; 3]; 3]) -> impl Fn(u32, u32) -> [u8; 3] {
     move |x, y| {
-        let (cover, ink) = (u32::from(soft_disc(x % 32, y)), inks[x as usize / 32]);
+        let cover = u32::from(soft_disc(x % 32, y));
+        let ink = inks[x as usize / 32];
         [0, 1, 2].map(|i| ((u32::from(ink[i]) * cover + u32::from(ground[i]) * (255 - cover)) / 255) as u8)
     }
 }

@@ -39,7 +39,8 @@ pub(super) fn grain(x: u32, y: u32, span: u32) -> u32 {
 
 /// Rolling hills from 0 to 1.
 pub(super) fn hills(x: u32, y: u32) -> f64 {
-    let (x, y) = (f64::from(x), f64::from(y));
+    let x = f64::from(x);
+    let y = f64::from(y);
     ((x / 7.0).sin() * (y / 9.0).cos() + ((x + 2.0 * y) / 23.0).sin() + 2.0) / 4.0
 }
 
@@ -57,7 +58,8 @@ pub(super) fn as_deep_png(pixel: impl Fn(u32, u32) -> u16) -> Vec<u8> {
 }
 
 pub(super) fn as_jpeg(quality: u8, pixel: impl Fn(u32, u32) -> [u8; 3]) -> Vec<u8> {
-    let (mut file, pixels) = (Vec::new(), raster(WIDTH, HEIGHT, pixel));
+    let mut file = Vec::new();
+    let pixels = raster(WIDTH, HEIGHT, pixel);
     JpegEncoder::new_with_quality(&mut file, quality)
         .encode(&pixels, WIDTH, HEIGHT, image::ExtendedColorType::Rgb8)
         .unwrap();

@@ -61,7 +61,8 @@ fn continuous_tones_are_a_photograph_until_a_threshold_is_given() {
 #[test]
 fn a_thumbnail_that_joins_the_cells_between_its_walls_is_warned_of() {
     let warning = |source: &Bitmap, result: &Bitmap| {
-        let (source, result) = (labelled_picture(source), labelled_picture(result));
+        let source = labelled_picture(source);
+        let result = labelled_picture(result);
         thumbnail_warning(&source, &result, Polarity::Dark, &Budget::unlimited())
             .unwrap()
             .map(|warning| first_remedy(&warning))

@@ -17,7 +17,8 @@ pub(in crate::formats) fn draw(file: &[u8], order: &Order) -> Result<(Header, Ve
 
 /// A page that was drawn as RGBA with alpha multiplied in, in the fewest bits that hold it. It stays in its buffer.
 pub(super) fn compacted(page: Header, drawn: Drawn, mut samples: Vec<u8>) -> (Header, Vec<u8>) {
-    let (width, pixels) = (page.sides[0] as usize, samples.as_chunks_mut::<4>().0);
+    let width = page.sides[0] as usize;
+    let pixels = samples.as_chunks_mut::<4>().0;
     // These are folds and not searches, so that they are vectorised.
     let any = |pixels: &[[u8; 4]], fault: fn([u8; 4]) -> u8| {
         pixels.chunks(width).any(|row| row.iter().fold(0, |faults, &pixel| faults | fault(pixel)) != 0)
@@ -30,7 +31,8 @@ pub(super) fn compacted(page: Header, drawn: Drawn, mut samples: Vec<u8>) -> (He
     } else {
         (1, if any(pixels, |[gray, ..]| gray.min(!gray)) { 8 } else { 1 })
     };
-    let (stride, mut row) = ((width * channels * bits).div_ceil(8), vec![0; width * channels]);
+    let stride = (width * channels * bits).div_ceil(8);
+    let mut row = vec![0; width * channels];
     for y in 0..page.sides[1] as usize {
         narrow(&samples.as_chunks().0[y * width..][..width], &mut row);
         if bits == 1 {

@@ -122,7 +122,8 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
 /// The least and the most that a matrix lengthens anything.
 pub(super) fn magnifications(matrix: Affine) -> [f64; 2] {
     let [a, b, c, d, ..] = matrix.as_coeffs();
-    let [turning, mirroring] = [(a + d).hypot(b - c), (a - d).hypot(b + c)];
+    let turning = (a + d).hypot(b - c);
+    let mirroring = (a - d).hypot(b + c);
     [(turning - mirroring).abs() / 2.0, (turning + mirroring) / 2.0]
 }
 

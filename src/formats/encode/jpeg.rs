@@ -22,7 +22,8 @@ pub(super) fn write(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget
     }
     budget.check()?;
     let pixels: Vec<_> = pixels.iter().map(|&pixel| over(pixel, WHITE)).collect();
-    let (channels, mut file) = (channels_for(&pixels), Vec::new());
+    let channels = channels_for(&pixels);
+    let mut file = Vec::new();
     let mut samples = vec![0; pixels.len() * channels];
     narrow(&pixels, &mut samples);
     let colour_type = if channels == 1 { ColorType::Luma } else { ColorType::Rgb };

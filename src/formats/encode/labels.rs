@@ -41,7 +41,8 @@ pub(super) fn with_raster<T>(
         (None, _) if storage.appearance == Appearance::WhiteIsZero => Channels::WhiteIsZero,
         (None, _) => Channels::Gray,
     };
-    let (number, mut pixels) = (number_of(storage.kind), map.values().to_vec());
+    let number = number_of(storage.kind);
+    let mut pixels = map.values().to_vec();
     if number == Number::Float {
         pixels.iter_mut().for_each(|value| *value = number.bits_of(f64::from_bits(*value), storage.bits / 8));
     }
@@ -49,7 +50,8 @@ pub(super) fn with_raster<T>(
     // PNG has no mark for no data, so those pixels are made transparent, as GDAL does it.
     let no_data_key =
         storage.no_data.filter(|_| channels.count() % 2 == 1).map(|value| vec![value as u16; channels.count()]);
-    (raster.number, raster.no_data) = (number, storage.no_data.or_else(|| transparent_value(storage)));
+    raster.number = number;
+    raster.no_data = storage.no_data.or_else(|| transparent_value(storage));
     raster.colour_key = storage.colour_key.clone().or(no_data_key);
     write(&raster)
 }

@@ -34,7 +34,8 @@ pub(super) fn with_raster<T>(
         Artwork::Bilevel { bitmap, colours } if format.holds_palette(colours) => packed_bits(bitmap, colours),
         Artwork::Bilevel { bitmap, colours } => looked_up(size, colours, |x, y| usize::from(bitmap.get(x as u32, y))),
         Artwork::Indexed { indices, palette, .. } => {
-            let (width, bits) = (size.width() as usize, format.index_bits(palette.len()));
+            let width = size.width() as usize;
+            let bits = format.index_bits(palette.len());
             let row = move |y: u32| &indices[y as usize * width..][..width];
             if format.holds_palette(palette) {
                 Raster::new(size, Channels::Palette(palette), bits, move |y, bytes| pack(row(y), bits, bytes))
@@ -48,7 +49,8 @@ pub(super) fn with_raster<T>(
             })
         }
         Artwork::Colours { pixels, .. } => {
-            let (width, channels) = (size.width() as usize, Channels::from_count(channels_for(pixels)));
+            let width = size.width() as usize;
+            let channels = Channels::from_count(channels_for(pixels));
             let mut raster =
                 Raster::new(size, channels, 8, move |y, row| narrow(&pixels[y as usize * width..][..width], row));
             raster.as_differences = true;
@@ -82,7 +84,8 @@ fn looked_up<'a>(size: Size, palette: &'a [[u8; 4]], index: impl Fn(usize, u32) 
 }
 
 fn gray(image: &GrayImage) -> Raster<'_> {
-    let (width, deep) = (image.size.width() as usize, image.max > 255);
+    let width = image.size.width() as usize;
+    let deep = image.max > 255;
     let mut raster = Raster::new(image.size, Channels::Gray, if deep { 16 } else { 8 }, move |y, row| {
         let values = &image.values[y as usize * width..][..width];
         if deep {

@@ -10,7 +10,8 @@ const SMALL_BYTES: usize = 1 << 14;
 
 /// The raster must have unsigned samples of a depth that PNG allows for its channels.
 pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    let (pixels, mut file) = (raster.rows(0..raster.size.height(), budget)?, Vec::new());
+    let pixels = raster.rows(0..raster.size.height(), budget)?;
+    let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, raster.size.width(), raster.size.height());
     encoder.set_depth(BitDepth::from_u8(raster.bits as u8).expect("a depth that PNG allows"));
     encoder.set_color(match raster.channels {

@@ -38,7 +38,8 @@ pub(crate) struct TiffImage {
 }
 
 pub(super) fn write(raster: &Raster<'_>, place: Option<&Georeference>, budget: &Budget) -> Result<Vec<u8>> {
-    let (mut tags, length) = (Tags::of(raster), raster.row_bytes());
+    let mut tags = Tags::of(raster);
+    let length = raster.row_bytes();
     let rows = ((STRIP_BYTES / length) as u32).clamp(1, raster.size.height());
     tags.longs(Tag::RowsPerStrip, &[rows]);
     let chunks = bands(raster, rows, budget).map(|band| Ok(deflate(&band?))).collect::<Result<_>>()?;
@@ -54,10 +55,12 @@ impl TiffImage {
     /// One level of a COG. Only one row of its tiles is held as pixels at a time.
     pub(crate) fn tiled(artwork: &Artwork, budget: &Budget) -> Result<Self> {
         with_raster(artwork, FileFormat::Tiff, |raster| {
-            let (mut tags, mut chunks) = (Tags::of(raster), Vec::new());
+            let mut tags = Tags::of(raster);
+            let mut chunks = Vec::new();
             tags.longs(Tag::TileWidth, &[TILE_SIDE]);
             tags.longs(Tag::TileLength, &[TILE_SIDE]);
-            let (across, row_bytes) = (raster.size.width().div_ceil(TILE_SIDE), raster.row_bytes());
+            let across = raster.size.width().div_ceil(TILE_SIDE);
+            let row_bytes = raster.row_bytes();
             let tile_row_bytes = TILE_SIDE as usize * raster.channels.count() * raster.bits / 8;
             for band in bands(raster, TILE_SIDE, budget) {
                 let band = band?;
@@ -88,10 +91,12 @@ fn deflate_tiles(
     columns: Range<u32>,
     budget: &Budget,
 ) -> Result<Vec<Vec<u8>>, Interrupted> {
-    let (mut tiles, mut previous) = (Vec::<Vec<u8>>::new(), Vec::new());
+    let mut tiles = Vec::<Vec<u8>>::new();
+    let mut previous = Vec::new();
     for start in columns.map(|column| column as usize * length) {
         budget.check()?;
-        let (mut pixels, length_inside) = (vec![0; length * TILE_SIDE as usize], length.min(row_bytes - start));
+        let mut pixels = vec![0; length * TILE_SIDE as usize];
+        let length_inside = length.min(row_bytes - start);
         for (line, row) in pixels.chunks_exact_mut(length).zip(band.chunks_exact(row_bytes)) {
             line[..length_inside].copy_from_slice(&row[start..][..length_inside]);
         }

@@ -22,7 +22,8 @@ pub(super) struct Tags(BTreeMap<Tag, (u16, usize, Vec<u8>)>);
 impl Tags {
     /// All that says how the pixels are stored. TIFF has no transparency in palettes, so their alpha is left out.
     pub(super) fn of(raster: &Raster<'_>) -> Self {
-        let (mut tags, count) = (Self::default(), raster.channels.count());
+        let mut tags = Self::default();
+        let count = raster.channels.count();
         let (photometric, colours) = match raster.channels {
             Channels::WhiteIsZero => (0, 1),
             Channels::Gray | Channels::GrayAlpha | Channels::Bands { is_rgb: false, .. } => (1, 1),
@@ -102,7 +103,8 @@ impl Tags {
 
     /// The directory and then its longer values, for the even offset `start`. Any next directory follows at once.
     pub(super) fn bytes(&self, start: usize, has_next: bool) -> Vec<u8> {
-        let (mut entries, mut values) = ((self.0.len() as u16).to_le_bytes().to_vec(), Vec::new());
+        let mut entries = (self.0.len() as u16).to_le_bytes().to_vec();
+        let mut values = Vec::new();
         let end =
             |values: &[u8]| ((start + FRAME_BYTES + ENTRY_BYTES * self.0.len() + values.len()) as u32).to_le_bytes();
         for (&tag, (kind, count, bytes)) in &self.0 {

@@ -43,7 +43,8 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>> {
         Channels::Rgba => ExtendedColorType::Rgba8,
         Channels::Bands { .. } => unreachable!("plain bands are written only as TIFF"),
     };
-    let (pixels, mut file) = (raster.rows(0..height, budget)?, Vec::new());
+    let pixels = raster.rows(0..height, budget)?;
+    let mut file = Vec::new();
     let encoder = WebPEncoder::new_lossless(&mut file);
     encoder.encode(&pixels, width, height, colour_type).map_err(|error| refuse(error.to_string()))?;
     Ok(file)

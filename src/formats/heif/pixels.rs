@@ -92,7 +92,8 @@ impl<'a> Rows<'a> {
     /// An alpha image of another size gives each pixel its nearest sample.
     fn read_alpha(&mut self, y: u32) -> Result<()> {
         let Some(band) = &mut self.alpha else { return Ok(()) };
-        let (own, coded) = (band.tiling.size, self.image.colour.size);
+        let own = band.tiling.size;
+        let coded = self.image.colour.size;
         let nearest =
             |at: u32, coded: u32, own: u32| ((2 * u64::from(at) + 1) * u64::from(own) / (2 * u64::from(coded))) as u32;
         let (tiles, line) = band.at(nearest(y, coded.height(), own.height()))?;

@@ -41,8 +41,11 @@ pub(in crate::formats) struct Frame {
 
 impl Frame {
     pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<Self> {
-        let (mut frame, mut factors) = (None, Vec::new());
-        let (mut is_jfif, mut adobe_transform, mut has_tables) = (false, None, false);
+        let mut frame = None;
+        let mut factors = Vec::new();
+        let mut is_jfif = false;
+        let mut adobe_transform = None;
+        let mut has_tables = false;
         for Segment { marker, data, .. } in segments(bytes) {
             match (marker, data, frame) {
                 (BASELINE..=PROGRESSIVE, &[8, h1, h0, w1, w0, components @ (1 | 3 | 4), ref specs @ ..], None) => {

@@ -30,7 +30,8 @@ impl Unfilter {
 
     /// Takes a filter byte followed by a filtered row.
     pub(super) fn next(&mut self, line: &[u8]) -> Result<Row<'_>> {
-        let (filter, data) = (line[0], &line[1..]);
+        let filter = line[0];
+        let data = &line[1..];
         let unchanged = match filter {
             NONE | SUB => *line == *self.filtered,
             UP | PAETH => data.chunks(ZERO_TEST_BYTES).all(is_zero),
@@ -94,13 +95,15 @@ fn predict<const N: usize>(
         for ((pixel, data), up) in row.iter_mut().zip(data).zip(above) {
             let prediction = predictor(left, *up, corner);
             left = std::array::from_fn(|i| data[i].wrapping_add(prediction[i]));
-            (*pixel, corner) = (left, *up);
+            *pixel = left;
+            corner = *up;
         }
     };
     let (data_blocks, data_rest) = data.as_chunks::<N>().0.as_chunks::<BLOCK>();
     let (above_blocks, above_rest) = above.as_chunks::<N>().0.as_chunks::<BLOCK>();
     let (row_blocks, row_rest) = row.as_chunks_mut::<N>().0.as_chunks_mut::<BLOCK>();
-    let (mut left, mut corner) = ([0; N], [0; N]);
+    let mut left = [0; N];
+    let mut corner = [0; N];
     for ((block, data), up) in row_blocks.iter_mut().zip(data_blocks).zip(above_blocks) {
         if is_zero(data.as_flattened())
             && let Some(pixels) = shortcut(left, up, corner)
@@ -109,7 +112,8 @@ fn predict<const N: usize>(
         } else {
             compute(data, up, block, left, corner);
         }
-        (left, corner) = (block[BLOCK - 1], up[BLOCK - 1]);
+        left = block[BLOCK - 1];
+        corner = up[BLOCK - 1];
     }
     compute(data_rest, above_rest, row_rest, left, corner);
 }
@@ -129,8 +133,11 @@ fn paeth_pixel<const N: usize>(left: [u8; N], up: [u8; N], corner: [u8; N]) -> [
 /// Whichever neighbour is nearest to `left + up - corner`, preferring them in that order.
 #[inline]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (across, down) = (i16::from(up) - i16::from(corner), i16::from(left) - i16::from(corner));
-    let (from_left, from_up, from_corner) = (across.abs(), down.abs(), (across + down).abs());
+    let across = i16::from(up) - i16::from(corner);
+    let down = i16::from(left) - i16::from(corner);
+    let from_left = across.abs();
+    let from_up = down.abs();
+    let from_corner = (across + down).abs();
     let other = if from_up <= from_corner { up } else { corner };
     if from_left <= from_up.min(from_corner) { left } else { other }
 }

@@ -41,7 +41,8 @@ pub(super) fn later_page(bytes: &[u8], size: Size, stored: Layout, index: u32, s
 /// Whether the last of so many frames shows a cleared or undrawn area, or transparent pixels are blended on the way.
 fn needs_alpha(bytes: &[u8], size: Size, frames: usize, has_transparency: bool) -> bool {
     let controls = chunks(bytes).filter(|chunk| chunk.kind == b"fcTL").take(frames);
-    let (mut shows_gaps, mut leaves_gaps) = (true, true);
+    let mut shows_gaps = true;
+    let mut leaves_gaps = true;
     for control in controls.map(|chunk| chunk.data()) {
         // The chunk holds a sequence number, the frame's size, its place, its delay and these two operations.
         let Some(&[dispose, blend]) = control.get(24..) else { return true };
@@ -99,7 +100,8 @@ impl Animation<'_> {
                 }
                 return Err(ImageError::corrupt(PNG, "a frame has no control chunk"));
             };
-            let (left, top) = (frame.x_offset, frame.y_offset);
+            let left = frame.x_offset;
+            let top = frame.y_offset;
             let area = Rect { left, top, right: left + frame.width, bottom: top + frame.height };
             let disposal = match frame.dispose_op {
                 DisposeOp::Background if page < index => Disposal::Clear,

@@ -24,7 +24,8 @@ pub(super) fn explain(error: DecodingError) -> ImageError {
 }
 
 pub(super) fn layout(info: &Info<'_>) -> Result<Layout> {
-    let (bits, transparent) = (info.bit_depth as usize, info.trns.as_deref());
+    let bits = info.bit_depth as usize;
+    let transparent = info.trns.as_deref();
     Ok(match info.color_type {
         ColorType::Indexed => {
             let colours = info.palette.as_deref().ok_or_else(|| ImageError::corrupt(PNG, "its palette is missing"))?;

@@ -24,8 +24,10 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let size = options.admit(PNG, info.width.into(), info.height.into())?;
     // The crate drops a damaged tRNS chunk, which would turn a shape on transparency into a blank.
     check_chunks(bytes, b"tRNS")?;
-    let (layout, index) = (layout(info)?, options.page.index);
-    let (row_bytes, pixel_bytes) = (layout.row_bytes(size.width()), layout.bits().div_ceil(8));
+    let layout = layout(info)?;
+    let index = options.page.index;
+    let row_bytes = layout.row_bytes(size.width());
+    let pixel_bytes = layout.bits().div_ceil(8);
     // The still image is a page of its own when it is not the first frame of the animation.
     let separate_still = info.frame_control.is_none();
     let pages = info.animation_control.map_or(1, |control| control.num_frames.saturating_add(separate_still.into()));

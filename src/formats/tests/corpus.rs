@@ -31,7 +31,8 @@ fn every_saved_form_gives_the_same_drawing() {
 #[ignore = "needs TOPOTHUMB_CORPUS"]
 fn pngsuite_gives_the_pixels_of_an_independent_decoder() {
     let suite: HashMap<_, _> = corpus("formats/pngsuite").into_iter().collect();
-    let (mut compared, mut twins) = (0, 0);
+    let mut compared = 0;
+    let mut twins = 0;
     for (name, file) in suite.iter().filter(|(name, _)| name.ends_with(".png") && !name.starts_with('x')) {
         let ours: Vec<_> = rgba_of(file).into_iter().map(|sample| (sample * 65535.0).round() as u16).collect();
         assert!(ours == image::load_from_memory(file).unwrap().into_rgba16().into_raw(), "{name}");

@@ -100,7 +100,8 @@ fn the_pixel_limit_is_checked_from_the_header() {
             "{name}"
         );
     }
-    let (width, height) = (4_000_000_000, 5_000_000_000);
+    let width = 4_000_000_000;
+    let height = 5_000_000_000;
     assert_eq!(
         probe(b"P4 4000000000 5000000000\n", &FIRST_PAGE),
         Err(ImageError::TooLarge { width, height, limit: FIRST_PAGE.max_pixels })
@@ -122,7 +123,9 @@ fn a_loop_of_tiff_pages_is_followed_once() {
 #[test]
 fn cancelling_stops_a_decoder_between_rows() {
     let file = picture(1000, 1000, |x, _| [x as u8]);
-    let (page, budget, mut rows) = (open(&file, &FIRST_PAGE).unwrap(), Budget::unlimited(), 0);
+    let page = open(&file, &FIRST_PAGE).unwrap();
+    let budget = Budget::unlimited();
+    let mut rows = 0;
     let outcome = page.rows(&budget, &mut |_| {
         budget.cancel();
         rows += 1;

@@ -43,7 +43,8 @@ fn pages_count_from_one_in_messages() {
 #[test]
 fn png_filters_are_undone_on_flat_and_busy_rows() {
     let mut rng = Rng::new(4);
-    let (blobs, specks) = (rng.blobs(size(301, 200), 30, 40), rng.noise(size(301, 200), 0.002));
+    let blobs = rng.blobs(size(301, 200), 30, 40);
+    let specks = rng.noise(size(301, 200), 0.002);
     let tone = |x, y| if specks.get(x, y) { (x * y) as u8 } else { 30 + 170 * u8::from(blobs.get(x, y)) };
     let expected: Vec<_> = raster(301, 200, |x, y| [tone(x, y)]).into_iter().map(u16::from).collect();
     for filter in [Filter::NoFilter, Filter::Sub, Filter::Up, Filter::Avg, Filter::Paeth, Filter::Adaptive] {

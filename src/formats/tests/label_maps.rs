@@ -172,7 +172,8 @@ fn a_label_map_is_turned_upright() {
 #[test]
 fn painted_colours_are_written_through_a_palette() {
     let file = painted([200, 10, 30], [0, 0, 80]);
-    let (map, storage) = (labels(&file).unwrap().0, Storage::for_kind(ValueKind::Colour { channels: 3, bits: 8 }));
+    let map = labels(&file).unwrap().0;
+    let storage = Storage::for_kind(ValueKind::Colour { channels: 3, bits: 8 });
     let written = |format| {
         encode(&Artwork::Labels { map: map.clone(), storage: storage.clone() }, format, None, &Budget::unlimited())
             .unwrap()
@@ -187,7 +188,8 @@ fn painted_colours_are_written_through_a_palette() {
 #[test]
 fn each_class_gets_the_run_lengths_of_its_own_mask() {
     let class = |x: u32, y: u32| ((x / 3 + y / 5) % 4) as u8;
-    let (map, budget) = (labels(&picture(20, 11, |x, y| [class(x, y)])).unwrap().0, Budget::unlimited());
+    let map = labels(&picture(20, 11, |x, y| [class(x, y)])).unwrap().0;
+    let budget = Budget::unlimited();
     let masks = (0..4).map(|value| Bitmap::from_fn(size(20, 11), |x, y| class(x, y) == value));
     let expected: Vec<_> = masks.map(|mask| coco::of_mask(&mask, &budget).unwrap()).collect();
     assert_eq!(coco::of_classes(&map, MAX_RUNS, &budget).unwrap(), expected);

@@ -70,7 +70,8 @@ pub(crate) fn fixture(name: &str) -> Vec<u8> {
 
 /// The red, green, blue and alpha of each stored pixel, from 0 to 1.
 pub(crate) fn rgba_of(file: &[u8]) -> Vec<f64> {
-    let (page, mut samples) = (open(file, &FIRST_PAGE).unwrap(), Vec::new());
+    let page = open(file, &FIRST_PAGE).unwrap();
+    let mut samples = Vec::new();
     let outcome = page.rows(&Budget::unlimited(), &mut |row| {
         for pixel in row.bytes.chunks_exact(page.layout.bits().div_ceil(8)) {
             let shade = page.layout.shade(pixel)?;

@@ -41,7 +41,8 @@ fn classes() -> Vec<f64> {
 
 /// Something about each pixel of a page of a fixture.
 fn each_pixel<T>(name: &str, page: u32, look: impl Fn(&Page<'_>, &[u8]) -> T) -> Vec<T> {
-    let (bytes, mut all) = (fixture(name), Vec::new());
+    let bytes = fixture(name);
+    let mut all = Vec::new();
     let page = open(&bytes, &DecodeOptions::new(page, FIRST_PAGE.max_pixels)).unwrap();
     page.rows(&Budget::unlimited(), &mut |row| {
         all.extend(row.bytes.chunks_exact(page.layout.bits().div_ceil(8)).map(|pixel| look(&page, pixel)));
@@ -157,7 +158,8 @@ fn a_jpeg_is_read_as_libjpeg_reads_its_missing_or_contradictory_headers() {
     let find = |marker: u8| file.windows(2).position(|pair| pair == [0xff, marker]).unwrap();
     assert_alike(&[&file[..find(0xc4)], &file[find(0xda)..]].concat(), &file);
 
-    let (says_rgb, rest): (&[u8], _) = (b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0", &file[find(0xc0)..]);
+    let says_rgb: &[u8] = b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\0";
+    let rest = &file[find(0xc0)..];
     assert_alike(&[&file[..find(0xc0)], says_rgb, rest].concat(), &file);
     // Without a JFIF header it is believed, so the luma of the first pixel is its red.
     assert!(rgba_of(&[&file[..2], says_rgb, rest].concat())[0] < 0.3);
@@ -202,7 +204,8 @@ fn a_jpeg_that_lacks_a_scan_is_refused() {
 /// Were the rest of the file reversed for each strip, this would not end.
 #[test]
 fn many_strips_of_unknown_length_are_read_in_reversed_bit_order() {
-    let (rows, pixels_at) = (1_u32 << 20, 8 + 2 + 7 * 12 + 4);
+    let rows = 1_u32 << 20;
+    let pixels_at = 8 + 2 + 7 * 12 + 4;
     let offsets_at = pixels_at + rows;
     // Width, height, bits a sample, black as zero, FillOrder, StripOffsets and RowsPerStrip.
     let tags =

@@ -93,7 +93,8 @@ proptest! {
 
 #[test]
 fn the_limits_apply_to_what_is_decoded() {
-    let (width, height) = (60_000, 50_000);
+    let width = 60_000;
+    let height = 50_000;
     let huge = br#"{"size": [50000, 60000], "counts": [3000000000]}"#;
     assert_eq!(probe(huge, &FIRST_PAGE), Err(ImageError::TooLarge { width, height, limit: FIRST_PAGE.max_pixels }));
     let wrapped = BASE64_STANDARD.encode(b"P4 60000 50000\n");

@@ -78,7 +78,8 @@ fn shown(file: &[u8], format: FileFormat) -> Vec<u8> {
 
 #[test]
 fn every_format_shows_the_same_picture() {
-    let (drawing, size) = (drawing(), size(70, 24));
+    let drawing = drawing();
+    let size = size(70, 24);
     let ramp: Vec<_> = (0..=255).map(|shade| [10, 20, 30, shade]).collect();
     let shades = raster(70, 24, |x, y| [(3 * x + y) as u8]);
     let with_alpha = raster(70, 24, |x, y| [x as u8, 1 + y as u8]);
@@ -124,7 +125,8 @@ fn a_tiff_of_several_strips_is_read_by_the_tiff_crate() {
 
 #[test]
 fn webp_refuses_what_it_cannot_hold() {
-    let (deep, long) = (GrayImage { size: size(1, 1), max: 65535, values: vec![9] }, Bitmap::new(size(16384, 1)));
+    let deep = GrayImage { size: size(1, 1), max: 65535, values: vec![9] };
+    let long = Bitmap::new(size(16384, 1));
     for pixels in [Artwork::Gray(deep.clone()), Artwork::Bilevel { bitmap: long.clone(), colours: [WHITE, BLACK] }] {
         let outcome = encode(&pixels, FileFormat::WebP, None, &Budget::unlimited());
         assert!(matches!(outcome, Err(ImageError::Parameter { name: "format", .. })));

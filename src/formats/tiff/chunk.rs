@@ -109,7 +109,8 @@ fn zstandard(data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> 
         io::ErrorKind::UnexpectedEof => short(),
         _ => ImageError::corrupt(TIFF, "its compressed data is invalid"),
     };
-    let (mut decoder, mut row) = (zstd::Decoder::with_buffer(data).map_err(explain)?.single_frame(), vec![0; length]);
+    let mut decoder = zstd::Decoder::with_buffer(data).map_err(explain)?.single_frame();
+    let mut row = vec![0; length];
     for _ in 0..rows {
         decoder.read_exact(&mut row).map_err(explain)?;
         lines(&row)?;

@@ -33,8 +33,10 @@ pub(super) fn decode(
 ) -> Result<()> {
     let mut decoder = Decoder { data, reversed_bits, position: 0, runs: &RUN_CODES, width: width as u32 };
     // The positions where a row changes colour, first to black. The row above ends in spare changes at the width.
-    let (mut changes, mut above) = (Vec::new(), vec![decoder.width; 4]);
-    let (mut words, mut bytes) = (vec![0; width / 64 + 1], vec![[0; 8]; width / 64 + 1]);
+    let mut changes = Vec::new();
+    let mut above = vec![decoder.width; 4];
+    let mut words = vec![0; width / 64 + 1];
+    let mut bytes = vec![[0; 8]; width / 64 + 1];
     for y in 0..rows {
         changes.clear();
         let decoded = decoder.row(scheme, &above, &mut changes);
@@ -151,12 +153,15 @@ impl Decoder<'_> {
     /// A row coded by its differences from the row above (T.4, section 4.2).
     fn relative_row(&mut self, above: &[u32], changes: &mut Vec<u32>) -> Option<()> {
         // `above[next]` is the first change above that is right of `x` and to the opposite colour: the standard's b1.
-        let (mut x, mut next) = (0, 0);
+        let mut x = 0;
+        let mut next = 0;
         // Mode codes are so short that one look at the stream serves several of them.
-        let (mut ahead, mut looked_at) = (self.peek(), self.position);
+        let mut ahead = self.peek();
+        let mut looked_at = self.position;
         loop {
             if self.position - looked_at > (PEEK_BITS - MODE_CODE_BITS) as usize {
-                (ahead, looked_at) = (self.peek(), self.position);
+                ahead = self.peek();
+                looked_at = self.position;
             }
             let (mode, bits) = MODE_CODES[(ahead >> (u64::BITS - MODE_CODE_BITS)) as usize];
             self.position += usize::from(bits);
@@ -172,7 +177,8 @@ impl Decoder<'_> {
                         x = self.run(x, changes.len() % 2)?;
                         push_change(changes, x);
                     }
-                    (ahead, looked_at) = (self.peek(), self.position);
+                    ahead = self.peek();
+                    looked_at = self.position;
                 }
                 Mode::Pass => x = above[next + 1],
                 Mode::Invalid => return None,

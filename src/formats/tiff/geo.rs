@@ -7,7 +7,9 @@ use crate::samples::{Anchor, GeoKeys, Georeference};
 /// `None` unless the tags place the pixels somewhere. A damaged tag counts as absent.
 pub(super) fn georeference(tags: &Directory<'_>) -> Option<Georeference> {
     let floats = |tag| tags.doubles(tag).unwrap_or_default();
-    let (scale, ties, matrix) = (floats(Tag::PixelScale), floats(Tag::TiePoints), floats(Tag::Transformation));
+    let scale = floats(Tag::PixelScale);
+    let ties = floats(Tag::TiePoints);
+    let matrix = floats(Tag::Transformation);
     let anchor = match (&scale[..], ties.as_chunks().0, &matrix[..]) {
         (&[across, down, ..], &[[column, row, _, x, y, _], ..], _) if across != 0.0 && down != 0.0 => {
             // A negative scale down is a common mistake for a map with north up.

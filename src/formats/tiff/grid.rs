@@ -46,7 +46,8 @@ impl<'a> Chunks<'a> {
         compression: Compression<'a>,
         options: &DecodeOptions,
     ) -> Result<Self> {
-        let (width, height) = (u64::from(size.width()), u64::from(size.height()));
+        let width = u64::from(size.width());
+        let height = u64::from(size.height());
         let (chunk_width, chunk_height) = match tags.number(Tag::TileWidth)? {
             Some(tile_width) => (tile_width, tags.required(Tag::TileLength)?),
             None => (width, tags.number(Tag::RowsPerStrip)?.filter(|&rows| rows > 0).unwrap_or(height).min(height)),
@@ -72,7 +73,8 @@ impl<'a> Chunks<'a> {
             return Err(misshapen());
         }
         let planes = if tags.number(Tag::PlanarConfiguration)? == Some(SEPARATE_PLANES) { format.count } else { 1 };
-        let (across, down) = (width.div_ceil(chunk_width), height.div_ceil(chunk_height));
+        let across = width.div_ceil(chunk_width);
+        let down = height.div_ceil(chunk_height);
         let in_plane = across * down * depth(tags).div_ceil(chunk_depth);
         let offsets = tags.values(Tag::TileOffsets)?.or(tags.values(Tag::StripOffsets)?);
         let offsets =
@@ -144,9 +146,12 @@ impl<'a> Chunks<'a> {
     }
 
     pub(super) fn rows(&self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
-        let (coding, row_bytes) = (&self.coding, self.row_bytes());
-        let (chunk_bytes, sample) = (coding.format.row_bytes(coding.width), coding.format.sample_bytes());
-        let (file, mut band) = (coding.in_bit_order(self.file), vec![0; self.band_bytes()]);
+        let coding = &self.coding;
+        let row_bytes = self.row_bytes();
+        let chunk_bytes = coding.format.row_bytes(coding.width);
+        let sample = coding.format.sample_bytes();
+        let file = coding.in_bit_order(self.file);
+        let mut band = vec![0; self.band_bytes()];
         let height = self.window.height() as usize;
         for (top, first) in (0..height).step_by(coding.height).zip((self.first..).step_by(self.steps[0])) {
             let rows = coding.height.min(height - top);

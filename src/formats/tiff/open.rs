@@ -14,7 +14,8 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let pages::Chosen { tags, mask, shift, slice, pages } = pages::choose(bytes, options)?;
     let needed = options.page.needed.filter(|_| tags.orientation() == Orientation::default());
     let max_pixels = if needed.is_some() { Size::MAX_PIXELS } else { options.max_pixels };
-    let (width, height) = (tags.required(Tag::ImageWidth)?, tags.required(Tag::ImageLength)?);
+    let width = tags.required(Tag::ImageWidth)?;
+    let height = tags.required(Tag::ImageLength)?;
     let whole = DecodeOptions { max_pixels, ..*options }.admit(TIFF, width, height)?;
     // A crop that reaches beyond the page is refused later, in words of its own.
     let within = |start: u32, length: u32, side: u32| start.min(side - 1)..start.saturating_add(length).min(side);
@@ -27,7 +28,8 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let no_data = photometric::no_data(&tags, &format);
     let mut chunks = Chunks::read(&tags, (whole, slice, needed), format, compression, options)?;
     let size = Size::new(chunks.window.width(), chunks.window.height()).expect("it is a part of the page");
-    (chunks.shift, chunks.sparse_value) = (shift, no_data.unwrap_or(0.0));
+    chunks.shift = shift;
+    chunks.sparse_value = no_data.unwrap_or(0.0);
     let mask = mask.filter(|_| size == whole).map(|tags| Mask::read(&tags, size, options)).transpose()?;
     let profile = tags.values(Tag::IccProfile).ok().flatten().map(|values| values.bytes);
     Ok(Page {
@@ -86,7 +88,8 @@ impl<'a> Mask<'a> {
             return self.chunks.rows(budget, sink);
         }
         let width = self.size.width() as usize;
-        let (mut flags, mut packed) = (vec![0; width], vec![0; width.div_ceil(8)]);
+        let mut flags = vec![0; width];
+        let mut packed = vec![0; width.div_ceil(8)];
         self.chunks.rows(budget, &mut |row| {
             unpack(row.bytes, self.bits, &mut flags);
             flags.iter_mut().for_each(|flag| *flag = u8::from(*flag != 0));

@@ -55,11 +55,14 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
     }
     let pages = places.iter().map(|&place| depth(&all[place])).sum::<u64>().try_into().unwrap_or(u32::MAX);
     options.check_page(pages)?;
-    let (mut slice, mut places) = (u64::from(options.page.index), &places[..]);
+    let mut slice = u64::from(options.page.index);
+    let mut places = &places[..];
     while slice >= depth(&all[places[0]]) {
-        (slice, places) = (slice - depth(&all[places[0]]), &places[1..]);
+        slice -= depth(&all[places[0]]);
+        places = &places[1..];
     }
-    let (place, end) = (places[0], places.get(1).copied().unwrap_or(all.len()));
+    let place = places[0];
+    let end = places.get(1).copied().unwrap_or(all.len());
     let mask = all[place + 1..end].iter().find(|other| is_mask_of(other, &all[place])).copied();
     Ok(Chosen { tags: all[place], mask, shift: 0, slice, pages })
 }

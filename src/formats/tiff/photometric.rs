@@ -28,7 +28,8 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format) -> Result<Layout> {
     let Format { count, bits, restored_bits, number, big_endian, .. } = *format;
     let photometric = interpretation(tags, format)?;
     let is_narrow = bits <= 8 && number == Number::Unsigned;
-    let (is_table, top) = (count == 1 && is_narrow, u64::MAX >> (64 - bits));
+    let is_table = count == 1 && is_narrow;
+    let top = u64::MAX >> (64 - bits);
     let (model, colours) = match photometric {
         WHITE_IS_ZERO if is_table => return Ok(Layout::Table(Table::white_is_zero(restored_bits, top as u8))),
         BLACK_IS_ZERO | MASK if is_table => return Ok(Layout::Table(Table::gray(restored_bits, top as u8))),

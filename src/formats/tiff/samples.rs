@@ -47,7 +47,8 @@ impl Format {
         let Some(number) = number.filter(|_| fits) else {
             return Err(ImageError::variant(format_args!("this kind of TIFF with {count} samples of {bits} bits")));
         };
-        let (count, bits) = (count as usize, bits as usize);
+        let count = count as usize;
+        let bits = bits as usize;
         let restored_bits =
             if count == 1 && matches!(bits, 1 | 2 | 4) { bits } else { bits.next_power_of_two().max(8) };
         let whole_bytes = bits >= 8 && bits == restored_bits;
@@ -126,7 +127,8 @@ impl Format {
 
     fn widen(&self, stored: &[u8], row: &mut [u8]) {
         for (index, sample) in row.chunks_exact_mut(self.sample_bytes()).enumerate() {
-            let (start, end) = (index * self.bits, (index + 1) * self.bits);
+            let start = index * self.bits;
+            let end = (index + 1) * self.bits;
             // Samples are a stream of bits. In a big-endian file, GDAL has libtiff reverse those of three bytes.
             let around = read_unsigned(&stored[start / 8..end.div_ceil(8)], !self.big_endian || self.bits != 24);
             self.write(around >> (end.next_multiple_of(8) - end) & ((1 << self.bits) - 1), sample);

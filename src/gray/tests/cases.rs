@@ -56,7 +56,8 @@ fn the_skeleton_drops_a_line_fainter_than_lambda() {
 
 #[test]
 fn reconstruction_grows_the_marker_without_joining_its_parts() {
-    let (image, marker) = (digits("000000000 055555060 000000000"), digits("000000000 050003000 000000000"));
+    let image = digits("000000000 055555060 000000000");
+    let marker = digits("000000000 050003000 000000000");
     let outcome =
         apply(Operator::Reconstruct, image, Some(marker), &Settings::default(), &Budget::unlimited()).unwrap();
     assert_eq!(outcome.image, digits("000000000 055033000 000000000"));

@@ -21,7 +21,8 @@ fn images() -> impl Iterator<Item = (GrayImage, Settings)> {
     let mut rng = Rng::new(1);
     (0..120).map(move |round| {
         let size = size(1 + rng.below(14), 1 + rng.below(14));
-        let (max, levels) = ([255, u16::MAX][round / 2 % 2], [2, 4, 16][round % 3]);
+        let max = [255, u16::MAX][round / 2 % 2];
+        let levels = [2, 4, 16][round % 3];
         let values = (0..size.pixels()).map(|_| rng.below(levels) as u16 * (max / (levels as u16 - 1))).collect();
         let connectivity = [Connectivity::Eight, Connectivity::Four][round % 2];
         (GrayImage { size, max, values }, Settings { connectivity, ..Settings::default() })
@@ -115,16 +116,19 @@ fn leveling_keeps_the_minima_and_their_dynamics() {
 #[test]
 fn minima_and_dynamics_follow_their_definition() {
     for (image, settings) in images() {
-        let (width, height) = (image.size.width() as i32, image.size.height() as i32);
+        let width = image.size.width() as i32;
+        let height = image.size.height() as i32;
         let corners = settings.connectivity.joins_corners(false);
         let lake = |start: usize, level: u16| {
-            let (mut lake, mut next) = (vec![start], 0);
+            let mut lake = vec![start];
+            let mut next = 0;
             while let Some(&index) = lake.get(next) {
                 next += 1;
                 for (dx, dy) in NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0) {
-                    let (x, y) = (index as i32 % width + dx, index as i32 / width + dy);
-                    let (inside, other) =
-                        ((0..width).contains(&x) && (0..height).contains(&y), (y * width + x) as usize);
+                    let x = index as i32 % width + dx;
+                    let y = index as i32 / width + dy;
+                    let inside = (0..width).contains(&x) && (0..height).contains(&y);
+                    let other = (y * width + x) as usize;
                     if inside && image.values[other] <= level && !lake.contains(&other) {
                         lake.push(other);
                     }
@@ -151,10 +155,16 @@ fn each_point_has_exactly_one_type() {
         let around: [u16; 8] = std::array::from_fn(|bit| code / 3u16.pow(bit as u32) % 3);
         let number =
             |test: fn(u16) -> bool, high| groups(point::select(around, test), connectivity.joins_corners(high));
-        let (above, at_least) = (number(|value| value > 1, true), number(|value| value >= 1, true));
-        let (below, at_most) = (number(|value| value < 1, false), number(|value| value <= 1, false));
-        let (destructible, constructible) = (at_least == 1 && below == 1, at_most == 1 && above == 1);
-        let (minimal, maximal, divergent, convergent) = (below == 0, above == 0, below > 1, above > 1);
+        let above = number(|value| value > 1, true);
+        let at_least = number(|value| value >= 1, true);
+        let below = number(|value| value < 1, false);
+        let at_most = number(|value| value <= 1, false);
+        let destructible = at_least == 1 && below == 1;
+        let constructible = at_most == 1 && above == 1;
+        let minimal = below == 0;
+        let maximal = above == 0;
+        let divergent = below > 1;
+        let convergent = above > 1;
         let definitions = [
             at_least == 0,
             at_most == 0,

@@ -33,7 +33,8 @@ impl CornerSearch {
     /// Searches between two pixels of one component, and gives a length that no path between them can beat.
     pub(super) fn lower_bound(&mut self, from: Point, to: Point, budget: &Budget) -> Result<u64, Interrupted> {
         self.reached.drain(..).for_each(|corner| self.costs[corner as usize] = UNREACHED);
-        let ((lead_in, first), (lead_out, last)) = (self.nearest_corner(from), self.nearest_corner(to));
+        let (lead_in, first) = self.nearest_corner(from);
+        let (lead_out, last) = self.nearest_corner(to);
         self.costs[first as usize] = 0;
         self.reached.push(first);
         let goal = self.graph.place(last);
@@ -49,7 +50,8 @@ impl CornerSearch {
             let here = self.graph.place(corner);
             for next in self.graph.neighbours(corner) {
                 let place = self.graph.place(next);
-                let (cost, known) = (cost + self.metric.between(here, place), &mut self.costs[next as usize]);
+                let cost = cost + self.metric.between(here, place);
+                let known = &mut self.costs[next as usize];
                 if cost < *known {
                     if *known == UNREACHED {
                         self.reached.push(next);

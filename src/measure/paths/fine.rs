@@ -29,7 +29,8 @@ pub(super) struct PixelSearch<'a> {
 
 impl<'a> PixelSearch<'a> {
     pub(super) fn new(picture: &'a Picture) -> Self {
-        let (corners, metric) = (picture.connectivity().joins_corners(true), Metric::new(picture.connectivity()));
+        let corners = picture.connectivity().joins_corners(true);
+        let metric = Metric::new(picture.connectivity());
         let steps = NEIGHBOURS.into_iter().filter(|(dx, dy)| corners || dx * dy == 0);
         let length = |(dx, dy): (i32, i32)| metric.between((0, 0), (dx.unsigned_abs(), dy.unsigned_abs()));
         Self {
@@ -73,11 +74,13 @@ impl<'a> PixelSearch<'a> {
             }
             self.costs[index] = CLOSED;
             for (arrival, &((dx, dy), length)) in (0..).zip(&self.steps) {
-                let (x, y) = (point.0 as i32 + dx, point.1 as i32 + dy);
+                let x = point.0 as i32 + dx;
+                let y = point.1 as i32 + dy;
                 if !self.bitmap.at(x, y) {
                     continue;
                 }
-                let (next, cost) = ((x as u32, y as u32), cost + length);
+                let next = (x as u32, y as u32);
+                let cost = cost + length;
                 let index = self.index(next);
                 if self.costs[index] == UNREACHED {
                     self.reached.push(index as u32);
@@ -88,7 +91,8 @@ impl<'a> PixelSearch<'a> {
                     self.costs[index] = CLOSED;
                     continue;
                 };
-                (self.costs[index], self.arrivals[index]) = (cost, arrival);
+                self.costs[index] = cost;
+                self.arrivals[index] = arrival;
                 open.push((Reverse(cost + left), cost, next));
             }
         }

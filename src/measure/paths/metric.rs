@@ -23,7 +23,8 @@ impl Metric {
     /// The length of a shortest path when nothing is in the way.
     #[inline]
     pub(super) fn between(self, a: Point, b: Point) -> u64 {
-        let (dx, dy) = (u64::from(a.0.abs_diff(b.0)), u64::from(a.1.abs_diff(b.1)));
+        let dx = u64::from(a.0.abs_diff(b.0));
+        let dy = u64::from(a.1.abs_diff(b.1));
         dx.min(dy) * self.diagonal + dx.abs_diff(dy) * PIXEL
     }
 

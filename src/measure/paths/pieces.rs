@@ -50,9 +50,11 @@ impl Squares {
 
     /// Unites the corners that the cells of two touching pieces have in common.
     fn join(&mut self, a: u32, b: u32) {
-        let (cell, other) = (self.cells[a as usize], self.cells[b as usize]);
+        let cell = self.cells[a as usize];
+        let other = self.cells[b as usize];
         for (corner, (across, down)) in (0..).zip(CORNERS) {
-            let (across, down) = ((cell.0 + across).wrapping_sub(other.0), (cell.1 + down).wrapping_sub(other.1));
+            let across = (cell.0 + across).wrapping_sub(other.0);
+            let down = (cell.1 + down).wrapping_sub(other.1);
             if across <= 1 && down <= 1 {
                 self.corners.join(4 * a + corner, 4 * b + 2 * down + across);
             }
@@ -64,7 +66,9 @@ impl PieceGraph {
     /// Models the components that `wanted` marks, on cells of `side` pixels.
     pub(super) fn new(source: &Picture, wanted: &[bool], side: u32, budget: &Budget) -> Result<Self, Interrupted> {
         let slant = u32::from(source.connectivity().joins_corners(true));
-        let (mut squares, mut rows, mut spans) = (Squares::default(), vec![0], Vec::new());
+        let mut squares = Squares::default();
+        let mut rows = vec![0];
+        let mut spans = Vec::new();
         let (mut above, mut row): (Vec<(Range<u32>, u32)>, Vec<_>) = Default::default();
         for y in 0..source.size().height() {
             budget.check()?;
@@ -72,8 +76,8 @@ impl PieceGraph {
             for run in source.regions().runs(y).filter(|run| wanted[run.region as usize]) {
                 let mut left = None;
                 for column in run.start / side..run.end.div_ceil(side) {
-                    let (cell, xs) =
-                        ((column, y / side), run.start.max(column * side)..run.end.min((column + 1) * side));
+                    let cell = (column, y / side);
+                    let xs = run.start.max(column * side)..run.end.min((column + 1) * side);
                     ahead = &ahead[ahead.iter().take_while(|(other, _)| other.end + slant <= xs.start).count()..];
                     let touching = ahead.iter().take_while(|(other, _)| other.start < xs.end + slant);
                     let touching = touching.map(|&(_, piece)| piece);
@@ -94,7 +98,8 @@ impl PieceGraph {
 
         let corners = squares.corners.into_ids();
         let count = corners.iter().max().map_or(0, |&last| last as usize + 1);
-        let (mut places, mut firsts) = (vec![(0, 0); count], vec![0; count + 1]);
+        let mut places = vec![(0, 0); count];
+        let mut firsts = vec![0; count + 1];
         for (cell, own) in squares.cells.iter().zip(corners.chunks_exact(4)) {
             for (&corner, (across, down)) in own.iter().zip(CORNERS) {
                 places[corner as usize] = ((cell.0 + across) * side, (cell.1 + down) * side);

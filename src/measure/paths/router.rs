@@ -85,7 +85,8 @@ impl Router<'_> {
             return Ok(Route::through(turns([from, elbow, to]), false));
         }
         let metric = Metric::new(self.source.connectivity());
-        let (mut bound, mut best) = (metric.between(from, to), None);
+        let mut bound = metric.between(from, to);
+        let mut best = None;
         for (side, level) in &mut self.levels {
             let corners = match level {
                 Some(corners) => corners,

@@ -49,7 +49,8 @@ pub(super) fn open_elbow(source: &Picture, a: Point, b: Point) -> Option<Point> 
         [(a.0, b.1), (b.0, a.1)]
     };
     let is_open = |from: Point, to: Point| {
-        let (step, steps) = (direction(from, to), from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)) as i32);
+        let step = direction(from, to);
+        let steps = from.0.abs_diff(to.0).max(from.1.abs_diff(to.1)) as i32;
         (0..steps).map(|count| advanced(from, step, count)).all(|(x, y)| source.bitmap().get(x, y))
     };
     elbows.into_iter().find(|&elbow| is_open(elbow, b) && is_open(elbow, a))

@@ -18,7 +18,8 @@ fn route(source: &Picture, factor: u32, from: Point, to: Point) -> Route {
 
 /// The length of a shortest path, by relaxing every step until none improves.
 fn shortest(source: &Picture, from: Point, to: Point) -> Option<f64> {
-    let (bitmap, corners) = (source.bitmap(), source.connectivity().joins_corners(true));
+    let bitmap = source.bitmap();
+    let corners = source.connectivity().joins_corners(true);
     let width = bitmap.width() as i32;
     let mut lengths = vec![f64::INFINITY; bitmap.size().pixels()];
     let mut improved = vec![(from.0 as i32, from.1 as i32, 0.0)];
@@ -37,7 +38,8 @@ fn shortest(source: &Picture, from: Point, to: Point) -> Option<f64> {
 /// Whether each leg runs over foreground only, in steps that the connectivity allows.
 fn is_walkable(source: &Picture, points: &[Point]) -> bool {
     points.windows(2).all(|leg| {
-        let (dx, dy) = (leg[1].0 as i32 - leg[0].0 as i32, leg[1].1 as i32 - leg[0].1 as i32);
+        let dx = leg[1].0 as i32 - leg[0].0 as i32;
+        let dy = leg[1].1 as i32 - leg[0].1 as i32;
         let is_open =
             |step| source.bitmap().at(leg[0].0 as i32 + step * dx.signum(), leg[0].1 as i32 + step * dy.signum());
         (dx * dy == 0 || dx.abs() == dy.abs() && source.connectivity().joins_corners(true))

@@ -11,12 +11,14 @@ use crate::budget::{Budget, Interrupted};
 /// The least, over all matchings, of the longest move of a birth or death. A bar may also shrink to nothing, which
 /// costs half its length. Infinite when the diagrams differ in their number of endless bars.
 pub(crate) fn bottleneck(a: &[Bar], b: &[Bar], budget: &Budget) -> Result<f64, Interrupted> {
-    let (endless_a, endless_b) = (endless_births(a), endless_births(b));
+    let endless_a = endless_births(a);
+    let endless_b = endless_births(b);
     if endless_a.len() != endless_b.len() {
         return Ok(f64::INFINITY);
     }
     let mut tolerance = endless_a.iter().zip(&endless_b).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-    let (a, b) = (distinct(a, budget)?, distinct(b, budget)?);
+    let a = distinct(a, budget)?;
+    let b = distinct(b, budget)?;
     for (seekers, partners) in [(&a, &b), (&b, &a)] {
         tolerance = Assignment::new(seekers, partners, tolerance).complete(budget)?;
     }
@@ -131,7 +133,8 @@ impl<'a> Assignment<'a> {
         self.unreached.fill(u64::MAX);
         self.visits.push(Visit { seeker: root, through: None });
         self.visited[root] = true;
-        let (mut current, mut reached) = (0, Vec::new());
+        let mut current = 0;
+        let mut reached = Vec::new();
         while let Some(visit) = self.visits.get(current) {
             budget.check_every(16, current)?;
             let seeker = self.seekers[visit.seeker];

@@ -54,7 +54,8 @@ struct Filtration {
 
 impl Filtration {
     fn new(bitmap: &Bitmap, pixel: (f64, f64), budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height) = (bitmap.width() as usize, bitmap.height() as usize);
+        let width = bitmap.width() as usize;
+        let height = bitmap.height() as usize;
         let stride = width + 2;
         let mut times = Vec::with_capacity(stride * (height + 2));
         times.resize(stride + 1, f64::INFINITY);
@@ -116,7 +117,8 @@ impl Filtration {
             budget.check_every(64, step)?;
             let mut set = adjacent(index);
             while set != 0 {
-                let (a, b) = (sets.root(index), sets.root(neighbour(index, set)));
+                let a = sets.root(index);
+                let b = sets.root(neighbour(index, set));
                 set &= set - 1;
                 if a == b {
                     continue;
@@ -124,8 +126,8 @@ impl Filtration {
                 let (elder, younger) =
                     if ((self.time(a), a) < (self.time(b), b)) == foreground { (a, b) } else { (b, a) };
                 sets.link(younger, elder);
-                let (birth, death) =
-                    (self.time(younger).min(self.time(index)), self.time(younger).max(self.time(index)));
+                let birth = self.time(younger).min(self.time(index));
+                let death = self.time(younger).max(self.time(index));
                 // Equal distances can differ in their last bits when pixels have fractional sides.
                 if death - birth > 1e-12 * death {
                     bars.push(Bar { birth, death });

@@ -51,7 +51,8 @@ fn a_blank_picture_has_no_bars_and_a_full_one_has_one() {
 fn the_bars_alive_at_any_time_count_the_grown_picture() {
     let mut rng = Rng::new(1);
     for round in 0..120 {
-        let (width, height) = (1 + rng.below(24), 1 + rng.below(24));
+        let width = 1 + rng.below(24);
+        let height = 1 + rng.below(24);
         let bitmap = rng.noise(size(width, height), [0.03, 0.1, 0.5][round % 3]);
         let connectivity = [Connectivity::Eight, Connectivity::Four][round % 2];
         let pixel = if round % 5 == 0 { (1.5, 1.0) } else { (1.0, 1.0) };
@@ -98,7 +99,8 @@ fn brute_force(a: &[Bar], b: &[Bar]) -> f64 {
 fn the_bottleneck_distance_agrees_with_brute_force() {
     let mut rng = Rng::new(2);
     for round in 0..1500 {
-        let (spread, shortest) = ([2, 4, 12][round % 3], [1, 12][round % 2]);
+        let spread = [2, 4, 12][round % 3];
+        let shortest = [1, 12][round % 2];
         let count = 3 + rng.below(3);
         let [a, b] = [(); 2].map(|()| -> Vec<_> {
             let count = count - rng.below(5) / 4;

@@ -25,7 +25,8 @@ pub(crate) fn measure(picture: &Picture, budget: &Budget) -> Result<Vec<Option<u
                 continue;
             }
             if search.cuts_from((x, y), region, &[], 1)? {
-                (thinness[region as usize], edges[region as usize]) = (Some(1), Vec::new());
+                thinness[region as usize] = Some(1);
+                edges[region as usize] = Vec::new();
             } else {
                 edges[region as usize].push((x, y));
             }
@@ -51,7 +52,8 @@ fn edge_pixels(bitmap: &Bitmap, y: u32) -> impl Iterator<Item = u32> {
         false => 0,
     };
     (0..bitmap.stride()).flat_map(move |index| {
-        let (mut any, mut all) = (0, u64::MAX);
+        let mut any = 0;
+        let mut all = u64::MAX;
         for y in [y.wrapping_sub(1), y, y + 1] {
             let middle = word(y, index);
             let left = middle << 1 | word(y, index.wrapping_sub(1)) >> 63;
@@ -99,7 +101,8 @@ impl CutSearch<'_> {
         }
         // Each further side that the pixel touches either joins a new region or closes a loop, which cuts a piece off.
         let (joined, distinct) = self.touched(pixel, if corners { !own & SIDES } else { !own });
-        let (merges, splits) = (distinct - 1, sides - distinct);
+        let merges = distinct - 1;
+        let splits = sides - distinct;
         let is_hole = !colour && region != OUTSIDE;
         if groups(own, corners) == 0 || splits != if is_hole { 0 } else { merges } {
             return Ok(true);
@@ -144,7 +147,8 @@ impl CutSearch<'_> {
 
     /// The regions that the neighbours in `set` belong to now, and how many they are.
     fn touched(&self, pixel: Pixel, set: u8) -> ([u32; 4], usize) {
-        let (mut regions, mut count) = ([OUTSIDE; 4], 0);
+        let mut regions = [OUTSIDE; 4];
+        let mut count = 0;
         for (_, &offset) in NEIGHBOURS.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1) {
             let region = self.current_region(moved(pixel, offset));
             if !regions[..count].contains(&region) {

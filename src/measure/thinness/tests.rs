@@ -15,7 +15,8 @@ fn brute_force(picture: &Picture, region: u32) -> Option<u32> {
     let colour = picture.regions().get(region).foreground;
     let count = |Betti { components, holes }| if colour || region == OUTSIDE { components + holes } else { holes };
     let corners = picture.connectivity().joins_corners(!colour);
-    let (width, height) = (picture.size().width(), picture.size().height());
+    let width = picture.size().width();
+    let height = picture.size().height();
     let pixels = (0..width * height).map(|i| (i % width, i / width));
     let pixels: Vec<_> = pixels.filter(|&(x, y)| picture.regions().at(x, y) == region).collect();
     let mut flipped = vec![picture.bitmap().clone()];

@@ -39,7 +39,8 @@ pub(super) fn anneal(
     effort: Annealing,
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
-    let (rows, size) = (map.rows(), map.bitmap().size());
+    let rows = map.rows();
+    let size = map.bitmap().size();
     let Annealing { visits, edge_cost } = effort;
     let visits = (visits as f64 * map.share()) as u64;
     let mut differing = map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b);
@@ -93,7 +94,8 @@ fn take_cluster(zone: &mut Bitmap, x: u32, y: u32, cluster: &mut Vec<(u32, u32)>
     let mut next = 0;
     while let Some(&(x, y)) = cluster.get(next).filter(|_| cluster.len() < MAX_CLUSTER) {
         for (dx, dy) in set_bits(simple::neighbourhood(zone, x, y).into()).map(|index| NEIGHBOURS[index as usize]) {
-            let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+            let x = x.wrapping_add_signed(dx);
+            let y = y.wrapping_add_signed(dy);
             zone.set(x, y, false);
             cluster.push((x, y));
         }
@@ -160,7 +162,8 @@ impl Annealer {
                     continue;
                 }
                 let colour = !cell.colour;
-                let (joined, side) = (map.joined_region(cell.x, cell.y, around, colour), usize::from(colour));
+                let joined = map.joined_region(cell.x, cell.y, around, colour);
+                let side = usize::from(colour);
                 if joined != cell.admitted[side] {
                     if joined == cell.refused[side] || !map.may_take(cell.x, cell.y, colour, joined) {
                         cell.refused[side] = joined;

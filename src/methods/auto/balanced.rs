@@ -102,7 +102,8 @@ fn finish_exact(
         let faults = || (frame::miscount(task.source.bitmap(), map.bitmap()), thin::retreats(task.ink, map.bitmap()));
         Ok(if task.is_large() { (0, 0) } else { faults() })
     };
-    let (faults, bold) = (finish(map)?, task.ink.with_foreground());
+    let faults = finish(map)?;
+    let bold = task.ink.with_foreground();
     let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan {
         wanted,
         columns_first,

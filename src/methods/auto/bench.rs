@@ -82,7 +82,8 @@ impl Stages {
 
     /// The picture after each stage of the first attempt at an exact thumbnail, by the name of the stage.
     pub fn snapshots(&self) -> Vec<(&'static str, GrayImage)> {
-        let (ink, budget) = (self.ink(), &self.budget);
+        let ink = self.ink();
+        let budget = &self.budget;
         let gains = Gains::for_iou(&ink, ink.ceiling());
         let mut task = Task::new(&self.source, &ink, Reach::of_one_cell(&self.grid), budget).expect(UNLIMITED);
         task.thin = ThinParts::find(&ink, gains.wanted());

@@ -50,7 +50,8 @@ struct Conflict {
 impl<'a> ConflictResolver<'a> {
     /// Searches stop when `clock` runs out.
     pub(super) fn new(task: &'a Task<'a>, plan: &Plan, clock: Budget) -> Self {
-        let (pusher, disturbed) = (Pusher::new(task.source.connectivity()), Bitmap::new(task.grid.size()));
+        let pusher = Pusher::new(task.source.connectivity());
+        let disturbed = Bitmap::new(task.grid.size());
         Self {
             task,
             pusher,
@@ -90,7 +91,8 @@ impl<'a> ConflictResolver<'a> {
         }
         let choices = if image.get(x, y) == wanted { [LOWER, UPPER] } else { [UPPER, LOWER] };
         for (x, y) in choices.map(|spot| spot.around(x, y)) {
-            let (around, wall) = (image.neighbourhood(x, y), if self.keeps_frame { image.beyond(x, y) } else { 0 });
+            let around = image.neighbourhood(x, y);
+            let wall = if self.keeps_frame { image.beyond(x, y) } else { 0 };
             if [around, around | wall].into_iter().all(|around| is_simple(around, self.task.source.connectivity())) {
                 return image.flip(x, y);
             }
@@ -147,7 +149,8 @@ impl<'a> ConflictResolver<'a> {
         self.timed_out |= effort > QUICK_STEPS && self.clock.check().is_err();
         let granted = if self.timed_out { 0 } else { effort.min(self.steps / 4) as u32 };
         let site = Site { pixels: conflict.site.pixels.xor(victim), ..conflict.site };
-        let (mut left, mut chain) = (granted, Vec::new());
+        let mut left = granted;
+        let mut chain = Vec::new();
         let found = site.pixels.has(UPPER) == site.pixels.has(LOWER)
             || self.pusher.search(&site, &[&choices[..1], &choices[1..]], &mut left, |found| {
                 let allowed = stays_within_reach(self.task, image, conflict, site.pixels, found);
@@ -176,8 +179,10 @@ impl<'a> ConflictResolver<'a> {
 
     /// The area of what flipping `spot` of `pixels` would lose, join or cut off. Regions without a marker are free to go.
     fn harm(&self, image: &MarkedBitmap, conflict: &Conflict, pixels: Patch, spot: Spot) -> u64 {
-        let (connectivity, fixed) = (self.task.source.connectivity(), conflict.site.fixed);
-        let (colour, around) = (pixels.has(spot), pixels.neighbourhood(spot));
+        let connectivity = self.task.source.connectivity();
+        let fixed = conflict.site.fixed;
+        let colour = pixels.has(spot);
+        let around = pixels.neighbourhood(spot);
         let cuts = groups(if colour { around } else { !around }, connectivity.joins_corners(colour));
         if cuts == 0 {
             return self.worth(image, conflict, Patch::only(spot));
@@ -185,7 +190,9 @@ impl<'a> ConflictResolver<'a> {
         let mut harms = Vec::new();
         for side in [!colour, colour] {
             let room = pixels.side(side).and(Patch::only(spot).side(false));
-            let (mut seen, mut pieces, mut closed) = (Patch::default(), 0, Vec::new());
+            let mut seen = Patch::default();
+            let mut pieces = 0;
+            let mut closed = Vec::new();
             for seed in set_bits(same_region(around, side, connectivity).into()).map(|index| spot.neighbour(index)) {
                 if !seen.has(seed) {
                     let (piece, whole) = room.flood(seed, connectivity.joins_corners(side), fixed);
@@ -244,7 +251,8 @@ fn stays_within_reach(task: &Task, image: &MarkedBitmap, conflict: &Conflict, pi
     };
     let after = chain.iter().fold(pixels, |after, &spot| after.xor(Patch::only(spot)));
     chain.iter().all(|&spot| {
-        let (colour, (x, y)) = (pixels.has(spot), cell(spot));
+        let colour = pixels.has(spot);
+        let (x, y) = cell(spot);
         let (px, py) = spot.around(conflict.x, conflict.y);
         let next_places = same_region(after.neighbourhood(spot), colour, task.source.connectivity());
         let next_places = || {

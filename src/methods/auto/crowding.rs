@@ -65,7 +65,8 @@ pub(super) fn follow_the_ink(map: &mut RegionMap, wanted: &Bitmap, budget: &Budg
             if !crowd.get(x, y) {
                 continue;
             }
-            let (colour, around) = (wanted.get(x, y), simple::neighbourhood(map.bitmap(), x, y));
+            let colour = wanted.get(x, y);
+            let around = simple::neighbourhood(map.bitmap(), x, y);
             let touches = |colour| same_region(around, colour, source.connectivity()) != 0;
             let is_minor_dot = !touches(!colour) && !is_major(map.owner(x, y));
             let near_major = || map.owners_around(x, y).chain([map.owner(x, y)]).any(is_major);

@@ -63,12 +63,14 @@ impl Dropped {
 
     /// Those and, if the picture as a whole is a crowd, the minor regions in its dense parts.
     pub(super) fn dust_and_crowds(task: &Task) -> Self {
-        let (mut dropped, regions) = (Self::dust(task), task.source.regions().all());
+        let mut dropped = Self::dust(task);
+        let regions = task.source.regions().all();
         let least_area = task.cell_area() / NOISE_DIVISOR;
         let members = || (1..regions.len() as u32).filter(|&id| regions[id as usize].area >= least_area);
         let count = members().count();
         if count >= MANY_REGIONS && task.near_ink.count() < CROWD_ROOM * count as u64 {
-            let (members, room) = (Tiles::of_regions(task, members()), Tiles::of_cells(&task.near_ink));
+            let members = Tiles::of_regions(task, members());
+            let room = Tiles::of_cells(&task.near_ink);
             let is_dense = |x, y| u64::from(room.around(x, y)) < DENSE_ROOM * u64::from(members.around(x, y));
             dropped.add_crowds(task, MAJOR_SPAN, is_dense);
         }
@@ -101,7 +103,9 @@ impl Dropped {
         for (id, region) in (0..).zip(task.source.regions().all()).skip(1) {
             let (x, y) = task.middle_cell(id);
             if self.in_crowd[region.parent as usize] || (task.span(id) < span && is_crowded(x, y)) {
-                (self.in_crowd[id as usize], self.is_dropped[id as usize], found) = (true, true, true);
+                self.in_crowd[id as usize] = true;
+                self.is_dropped[id as usize] = true;
+                found = true;
             }
         }
         found
@@ -125,7 +129,8 @@ impl Dropped {
         }
         let [dust, crowds] = places;
         for colour in [true, false] {
-            let (shown, wanted) = (map.bitmap().of_colour(colour), gains.wanted().of_colour(colour));
+            let shown = map.bitmap().of_colour(colour);
+            let wanted = gains.wanted().of_colour(colour);
             let mut cells = dust[usize::from(colour)].without(&shown.grown());
             cells.add(&crowds[usize::from(colour)].without(&shown));
             for (x, y) in map.cells_where(&cells, &wanted, |a, b| a & b) {

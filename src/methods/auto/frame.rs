@@ -11,7 +11,8 @@ use crate::topology::simple::{self, SIDES};
 /// How many contacts with the frame a picture has too few or too many.
 pub(super) fn miscount(source: &Bitmap, picture: &Bitmap) -> usize {
     let ends = |bitmap: &Bitmap| {
-        let (first, colours) = (bitmap.get(0, 0), bitmap.size().edge().map(|(x, y)| bitmap.get(x, y)));
+        let first = bitmap.get(0, 0);
+        let colours = bitmap.size().edge().map(|(x, y)| bitmap.get(x, y));
         let (last, changes) =
             colours.fold((first, 0), |(last, changes), colour| (colour, changes + usize::from(colour != last)));
         // An edge that is all foreground has no ends, but differs from one that is all background.
@@ -23,7 +24,8 @@ pub(super) fn miscount(source: &Bitmap, picture: &Bitmap) -> usize {
 /// Fills the notches of one cell in the frame's edge where there is ink. They are the dust of the edge, and would turn a
 /// wall that runs along the frame into a zigzag.
 pub(super) fn fill_notches(map: &mut RegionMap) {
-    let (inked, connectivity) = (map.task.ink.with_foreground(), map.task.source.connectivity());
+    let inked = map.task.ink.with_foreground();
+    let connectivity = map.task.source.connectivity();
     for (x, y) in inked.size().edge().filter(|&(x, y)| inked.get(x, y)) {
         let around = simple::neighbourhood(map.bitmap(), x, y);
         let is_notch = !map.bitmap().get(x, y) && (around | simple::beyond(inked.size(), x, y)) & SIDES == SIDES;

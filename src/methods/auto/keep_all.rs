@@ -80,7 +80,8 @@ fn put_large_regions_first(
     first: Plan,
     budget: &Budget,
 ) -> Result<Option<Vec<bool>>, Interrupted> {
-    let (task, lost) = (map.task, map.large_losses());
+    let task = map.task;
+    let lost = map.large_losses();
     let prominent = lost.iter().copied().filter(|&area| area as usize * PROMINENCE >= task.source.size().pixels());
     let least_area = (prominent.max().unwrap_or(0) / BLAME_RATIO).min(task.cell_area().saturating_mul(DOT_CELLS));
     let regions = task.source.regions().all();
@@ -89,8 +90,8 @@ fn put_large_regions_first(
     }
     let small = smaller_than(least_area, task);
     let plan = Plan { dropped: Some(&small), ..first };
-    let (second, total) =
-        (repair::merge_again(task, plan, budget)?, |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>());
+    let second = repair::merge_again(task, plan, budget)?;
+    let total = |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>();
     // Reinserted dots pack less tightly than merged ones, so the second plan costs small regions. It is taken only
     // if it at least halves the area of the large regions that are lost.
     if 2 * total(&second.large_losses()) > total(&lost) {

@@ -101,7 +101,8 @@ impl MarkedBitmap {
     /// The cell of the result that a pixel will end in.
     #[inline]
     pub(super) fn cell(&self, x: u32, y: u32) -> (u32, u32) {
-        let (column, row) = (self.column_cells[x as usize], self.row_cell(y));
+        let column = self.column_cells[x as usize];
+        let row = self.row_cell(y);
         if self.transposed { (row, column) } else { (column, row) }
     }
 
@@ -162,7 +163,8 @@ impl MarkedBitmap {
 
     /// Flips a pixel. Its markers step to a neighbour in their region, or go with the region's last pixel.
     pub(super) fn flip(&mut self, x: u32, y: u32) {
-        let (row, colour) = (self.stored(y as i32) as u32, self.get(x, y));
+        let row = self.stored(y as i32) as u32;
+        let colour = self.get(x, y);
         self.pixels.set(x, row, !colour);
         if !self.marked.get(x, row) {
             return;
@@ -192,7 +194,9 @@ impl MarkedBitmap {
 
     /// Leaves the row at the cursor as it is, and moves on.
     pub(super) fn keep_row(&mut self) {
-        let (to, from, stride) = (self.cursor as usize, (self.cursor + self.gap) as usize, self.pixels.stride());
+        let to = self.cursor as usize;
+        let from = (self.cursor + self.gap) as usize;
+        let stride = self.pixels.stride();
         for bitmap in [&mut self.pixels, &mut self.marked] {
             bitmap.words_mut().copy_within(from * stride..(from + 1) * stride, to * stride);
         }
@@ -221,7 +225,8 @@ impl MarkedBitmap {
         self.marked.truncate(self.cursor);
         self.markers.truncate(self.cursor as usize);
         self.row_cells.truncate(self.cursor as usize);
-        (self.cursor, self.gap) = (0, 0);
+        self.cursor = 0;
+        self.gap = 0;
     }
 
     /// Parts the picture between two equal rows, `y - 1` and `y`, and gives the lower half. Both rows are frozen, so
@@ -241,7 +246,8 @@ impl MarkedBitmap {
 
     /// Joins the halves again, with their two equal rows as one.
     pub(super) fn append(&mut self, mut lower: Self) {
-        (self.cursor, self.frozen) = (self.height() - 1, (0, 0));
+        self.cursor = self.height() - 1;
+        self.frozen = (0, 0);
         self.pixels.append(&lower.pixels);
         self.marked.append(&lower.marked);
         self.markers.append(&mut lower.markers);
@@ -255,9 +261,11 @@ impl MarkedBitmap {
 
     /// Swaps rows and columns, between passes.
     pub(super) fn transpose(&mut self, budget: &Budget) {
-        let (size, rows) = (self.pixels.size().transposed(), std::mem::take(&mut self.markers));
+        let size = self.pixels.size().transposed();
+        let rows = std::mem::take(&mut self.markers);
         let turn_markers = || {
-            let (mut marked, mut markers) = (Bitmap::new(size), vec![Vec::new(); size.height() as usize]);
+            let mut marked = Bitmap::new(size);
+            let mut markers = vec![Vec::new(); size.height() as usize];
             for (y, row) in (0..).zip(rows) {
                 for marker in row {
                     markers[marker.x as usize].push(Marker { x: y, ..marker });

@@ -66,8 +66,8 @@ pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged,
     }
     let (bitmap, markers) = image.finish(budget);
     let [upper, lower] = resolvers;
-    let (timed_out, gave_up_dust) =
-        (upper.timed_out || lower.timed_out, upper.gives_up_dust() || lower.gives_up_dust());
+    let timed_out = upper.timed_out || lower.timed_out;
+    let gave_up_dust = upper.gives_up_dust() || lower.gives_up_dust();
     let mut disturbed = upper.disturbed;
     disturbed.add(&lower.disturbed);
     Ok(Merged { bitmap, markers, disturbed, timed_out, gave_up_dust })
@@ -147,7 +147,8 @@ impl<'a, 'task> Pass<'a, 'task> {
         let edges =
             (0..=image.width()).filter(|&x| x == 0 || cells.get(x as usize) != cells.get(x as usize - 1)).collect();
         resolver.begin_pass(image);
-        let (connectivity, wanted) = (task.source.connectivity(), vec![0; image.row(0).len()]);
+        let connectivity = task.source.connectivity();
+        let wanted = vec![0; image.row(0).len()];
         let mut row_ends = wanted.clone();
         for x in [0, image.width() as usize - 1].into_iter().filter(|_| resolver.keeps_frame) {
             row_ends[x / 64] |= 1 << (x % 64);
@@ -169,7 +170,8 @@ impl<'a, 'task> Pass<'a, 'task> {
 
     fn run(&mut self, image: &mut MarkedBitmap) -> Result<(), Interrupted> {
         while image.cursor() < image.height() {
-            let (y, free) = (image.cursor(), image.free_rows());
+            let y = image.cursor();
+            let free = image.free_rows();
             self.budget.check_every(16, y as usize)?;
             if free.contains(&y) && free.contains(&(y + 1)) && image.row_cell(y + 1) == image.row_cell(y) {
                 self.equalise(image, y)?;
@@ -184,7 +186,8 @@ impl<'a, 'task> Pass<'a, 'task> {
 
     /// Makes rows `y` and `y + 1` equal: whole words first, then single pixels harmlessly, then by force.
     fn equalise(&mut self, image: &mut MarkedBitmap, y: u32) -> Result<(), Interrupted> {
-        let (cell, pairs) = (image.row_cell(y), image.row(y as i32).iter().zip(image.row(y as i32 + 1)));
+        let cell = image.row_cell(y);
+        let pairs = image.row(y as i32).iter().zip(image.row(y as i32 + 1));
         self.open_words.clear();
         self.open_words.extend(pairs.enumerate().filter(|(_, (a, b))| a != b).map(|(index, _)| index));
         if !self.open_words.is_empty() && self.wanted_row.replace(cell) != Some(cell) {
@@ -237,7 +240,8 @@ fn goal(image: &MarkedBitmap, y: u32, index: usize, wanted: u64, thin: u64) -> u
     }
     let [above, upper, lower, below] =
         [-1, 0, 1, 2].map(|dy| image.row(y as i32 + dy).get(index).copied().unwrap_or(0));
-    let (upper_is_thin, lower_is_thin) = (above ^ upper, lower ^ below);
+    let upper_is_thin = above ^ upper;
+    let lower_is_thin = lower ^ below;
     let overruled = thin & (upper_is_thin ^ lower_is_thin);
     wanted & !overruled | overruled & (upper & upper_is_thin | lower & lower_is_thin)
 }
@@ -257,7 +261,10 @@ fn equalise_word(
     const EVEN: u64 = 0x5555_5555_5555_5555;
     let invert = if connectivity == Connectivity::Four { !0 } else { 0 };
     let lane = |dy: i32| Lane::of(image.row(y as i32 + dy), index).xor(invert);
-    let (above, mut upper, mut lower, below) = (lane(-1), lane(0), lane(1), lane(2));
+    let above = lane(-1);
+    let mut upper = lane(0);
+    let mut lower = lane(1);
+    let below = lane(2);
     let free = [!(image.marked_row(y)[index] | locked[0]), !(image.marked_row(y + 1)[index] | locked[1])];
     let mut open = upper.centre ^ lower.centre;
     let mut goal = wanted ^ invert;

@@ -38,14 +38,16 @@ impl Patch {
     /// The outermost spots, whose neighbours the patch cannot see.
     const RIM: Self = {
         let mut rows = [0x8001; SIDE];
-        (rows[0], rows[SIDE - 1]) = (!0, !0);
+        rows[0] = !0;
+        rows[SIDE - 1] = !0;
         Self(rows)
     };
 
     /// Copies the pixels around `(x, y)`, given a reader of the pixels from a place rightward.
     #[inline]
     pub(super) fn read(x: u32, y: u32, bits_from: impl Fn(i32, i32) -> u64) -> Self {
-        let (left, top) = (x as i32 - i32::from(CENTRE.x), y as i32 - i32::from(CENTRE.y));
+        let left = x as i32 - i32::from(CENTRE.x);
+        let top = y as i32 - i32::from(CENTRE.y);
         let mut patch = Self::default();
         (top..).zip(&mut patch.0).for_each(|(y, row)| *row = bits_from(left, y) as u16);
         patch
@@ -132,7 +134,8 @@ impl Patch {
     pub(super) fn grown(self, corners: bool) -> Self {
         let wide = Self(self.0.map(|row| row | row << 1 | row >> 1));
         let tall = if corners { wide } else { self };
-        let (mut up, mut down) = (Self::default(), Self::default());
+        let mut up = Self::default();
+        let mut down = Self::default();
         up.0[..SIDE - 1].copy_from_slice(&tall.0[1..]);
         down.0[1..].copy_from_slice(&tall.0[..SIDE - 1]);
         wide.or(up).or(down)

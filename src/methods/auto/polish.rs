@@ -10,13 +10,15 @@ use crate::topology::simple::{self, NEIGHBOURS, is_simple};
 
 /// Gives every cell its wanted colour where one simple flip does it, until none is left.
 pub(super) fn descend(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
-    let (wanted, connectivity) = (gains.wanted(), map.task.source.connectivity());
+    let wanted = gains.wanted();
+    let connectivity = map.task.source.connectivity();
     let mut waiting = map.cells_where(map.bitmap(), wanted, |a, b| a ^ b);
     let mut steps = 0;
     while let Some((x, y)) = waiting.pop() {
         steps += 1;
         budget.check_at(steps)?;
-        let (colour, around) = (wanted.get(x, y), simple::neighbourhood(map.bitmap(), x, y));
+        let colour = wanted.get(x, y);
+        let around = simple::neighbourhood(map.bitmap(), x, y);
         if !map.rows().contains(&y) || map.bitmap().get(x, y) == colour || !is_simple(around, connectivity) {
             continue;
         }

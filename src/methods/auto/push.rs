@@ -105,12 +105,17 @@ impl Pusher {
         steps: &mut u32,
         mut accept: impl FnMut(&[Spot]) -> bool,
     ) -> bool {
-        (self.twins, self.wall, self.steps_left) = (site.twins, site.wall, *steps);
+        self.twins = site.twins;
+        self.wall = site.wall;
+        self.steps_left = *steps;
         let mut found = false;
         for max_length in CHAIN_LENGTHS {
-            (self.max_length, self.capped) = (max_length, false);
+            self.max_length = max_length;
+            self.capped = false;
             found = alternatives.iter().filter(|goal| goal.iter().all(|&spot| !site.fixed.has(spot))).any(|goal| {
-                (self.pixels, self.closed, self.flipped) = (site.pixels, site.fixed, Patch::default());
+                self.pixels = site.pixels;
+                self.closed = site.fixed;
+                self.flipped = Patch::default();
                 self.chain.clear();
                 self.goals.clear();
                 self.goals.extend(goal.iter().map(|&spot| (spot, false)));
@@ -155,7 +160,8 @@ impl Pusher {
         if follower.is_some_and(|twin| self.flipped.has(twin)) {
             return false;
         }
-        let (was_closed, pending) = (self.closed.has(spot), self.goals.len());
+        let was_closed = self.closed.has(spot);
+        let pending = self.goals.len();
         let toggle = |pusher: &mut Self| {
             pusher.pixels.toggle(spot);
             pusher.flipped.toggle(spot);
@@ -177,7 +183,8 @@ impl Pusher {
         if self.closed.has(spot) {
             return false;
         }
-        let (closed, pending) = (self.closed.neighbourhood(spot), self.goals.len());
+        let closed = self.closed.neighbourhood(spot);
+        let pending = self.goals.len();
         self.closed.toggle(spot);
         let mut met = false;
         for remedy in self.remedies[usize::from(around)].iter().filter(|remedy| remedy.set & closed == 0) {

@@ -13,14 +13,17 @@ use crate::topology::simple;
 pub(super) fn recall_strays(map: &mut RegionMap, force: bool, budget: &Budget) -> Result<usize, Interrupted> {
     let connectivity = map.task.source.connectivity();
     let mut pusher = Pusher::new(connectivity);
-    let (suspects, mut stuck) = (&map.suspects(budget)?, 0);
+    let suspects = &map.suspects(budget)?;
+    let mut stuck = 0;
     for (step, (x, y)) in map.cells_where(suspects, suspects, |a, _| a).into_iter().enumerate() {
         budget.check_every(64, step)?;
-        let (colour, owner) = (map.bitmap().get(x, y), map.owner(x, y));
+        let colour = map.bitmap().get(x, y);
+        let owner = map.owner(x, y);
         if map.admits(x, y, colour, owner) {
             continue;
         }
-        let (site, mut steps) = (map.site(x, y, !force), RECALL_STEPS);
+        let site = map.site(x, y, !force);
+        let mut steps = RECALL_STEPS;
         let recalled = pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
             map.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
         });

@@ -56,16 +56,20 @@ impl Reinserter {
         missing.sort_by_cached_key(|&id| std::cmp::Reverse(task.source.regions().get(id).area));
         let full = [Bitmap::new(task.grid.size()), Bitmap::new(task.grid.size())];
         let pusher = Pusher::new(task.source.connectivity());
-        let (mut patience, reward) = (self.limits.patience, self.limits.patience / 4);
-        let (mut failures, max_failures) = (0, if is_last { self.limits.max_failures } else { usize::MAX });
-        let (places, steps) = (&mut self.places, &mut self.steps);
+        let mut patience = self.limits.patience;
+        let reward = self.limits.patience / 4;
+        let mut failures = 0;
+        let max_failures = if is_last { self.limits.max_failures } else { usize::MAX };
+        let places = &mut self.places;
+        let steps = &mut self.steps;
         let mut placer = Placer { map, gains, pusher, places, full, effort, keeps_frame: !is_last, steps };
         for id in missing {
             budget.check()?;
             if *placer.steps <= 0 {
                 break;
             }
-            let (before, missing_before) = (*placer.steps, placer.map.missing_count());
+            let before = *placer.steps;
+            let missing_before = placer.map.missing_count();
             placer.reinsert(id);
             if evicts && placer.map.is_missing(id) {
                 placer.evict_for(id);
@@ -145,7 +149,8 @@ impl Placer<'_, '_> {
         let places = self.places.get(&id).cloned().unwrap_or_default();
         let mut victims: Vec<(u32, Cell)> = Vec::new();
         for &(x, y) in &places {
-            let (colour, owner) = (self.map.bitmap().get(x, y), self.map.owner(x, y));
+            let colour = self.map.bitmap().get(x, y);
+            let owner = self.map.owner(x, y);
             if owner != NOBODY && regions.get(owner).area < regions.get(id).area && is_dot(self.map, x, y, colour) {
                 victims.push((owner, (x, y)));
             }
@@ -181,7 +186,8 @@ impl Placer<'_, '_> {
 
     /// Clears the cell and its neighbours by simple flips, and gives it to a candidate if that leaves it in its parent.
     fn try_place(&mut self, displaced: &[Displaced], candidate: usize, x: u32, y: u32) -> bool {
-        let (id, source) = (displaced[candidate].region, self.map.task.source);
+        let id = displaced[candidate].region;
+        let source = self.map.task.source;
         let region = *source.regions().get(id);
         let is_host =
             |map: &RegionMap, owner: u32| owner == region.parent || owner == NOBODY || map.is_missing(region.parent);
@@ -202,12 +208,16 @@ impl Placer<'_, '_> {
         goal.sort_by_key(|&spot| simple::is_simple(site.pixels.neighbourhood(spot), source.connectivity()));
 
         self.hand_over(displaced, candidate, true);
-        let (map, mut left, mut offers, mut cleared) = (&mut *self.map, self.effort, 0, false);
+        let map = &mut *self.map;
+        let mut left = self.effort;
+        let mut offers = 0;
+        let mut cleared = false;
         let mut placed = false;
         self.pusher.search(&site, &[&goal], &mut left, |chain| {
             offers += 1;
             let Some(undo) = map.flip_all(chain.iter().map(|spot| spot.around(x, y))) else { return false };
-            (cleared, placed) = (true, is_host(map, map.owner(x, y)));
+            cleared = true;
+            placed = is_host(map, map.owner(x, y));
             if !placed {
                 map.undo(undo);
             }
@@ -234,7 +244,9 @@ fn is_dot(map: &RegionMap, x: u32, y: u32, foreground: bool) -> bool {
 fn places_for(map: &RegionMap, gains: &Gains, id: u32) -> Vec<(u32, u32)> {
     let task = map.task;
     let region = task.source.regions().get(id);
-    let ((x, y), size, rows) = (task.middle_cell(id), task.grid.size(), map.rows());
+    let (x, y) = task.middle_cell(id);
+    let size = task.grid.size();
+    let rows = map.rows();
     let around = (y.saturating_sub(2).max(rows.start)..(y + 3).min(rows.end))
         .flat_map(|y| (x.saturating_sub(2)..(x + 3).min(size.width())).map(move |x| (x, y)));
     let mut places: Vec<_> = around

@@ -48,11 +48,13 @@ pub(super) fn try_other_plans<'a>(
     limits: Limits,
     budget: &Budget,
 ) -> Result<Losses, Interrupted> {
-    let (task, least) = (best.task, best.losses(budget)?);
+    let task = best.task;
+    let least = best.losses(budget)?;
     if task.is_large() || !(1..=FEW_LOSSES).contains(&least.changes) {
         return Ok(least);
     }
-    let (bold, light) = (task.ink.with_foreground(), &task.ink.with_background().of_colour(false));
+    let bold = task.ink.with_foreground();
+    let light = &task.ink.with_background().of_colour(false);
     let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
         .map(|(wanted, columns_first)| Plan { wanted, columns_first, ..first });
     let plain = (first.keeps_thin_parts && task.thin.is_some()).then_some(Plan { keeps_thin_parts: false, ..first });
@@ -87,7 +89,8 @@ pub(super) fn keep_best<'a, 'p, Fault: Default + PartialOrd>(
         mend(&mut map, gains, plan.depth, limits, budget)?;
         let fault = judge(&mut map)?;
         if fault < least {
-            (*best, least) = (map, fault);
+            *best = map;
+            least = fault;
         }
     }
     Ok(least)

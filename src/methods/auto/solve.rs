@@ -66,7 +66,8 @@ fn solve(
     };
     let gains = Gains::new(tuning.objective, scores.as_ref(), source, ink, budget)?;
     let found = if tuning.objective == Objective::Balanced {
-        (task.is_balanced, task.thin) = (true, ThinParts::find(ink, gains.wanted()));
+        task.is_balanced = true;
+        task.thin = ThinParts::find(ink, gains.wanted());
         balanced::search(&task, &gains, tries_exact, budget)
     } else {
         keep_all::search(&task, &gains, tuning.objective, budget)

@@ -26,7 +26,8 @@ impl Mirror {
 /// picture by the mirror image of the other if that scores no less.
 pub(super) fn prefer_symmetric(map: &mut RegionMap, gains: &Gains) {
     let task = map.task;
-    let (regions, size) = (task.source.regions().all(), task.grid.size());
+    let regions = task.source.regions().all();
+    let size = task.grid.size();
     if regions.len() > MAX_REGIONS_FOR_SYMMETRY || map.bitmap() == gains.wanted() {
         return;
     }
@@ -68,7 +69,8 @@ fn mirror_better_half(map: &mut RegionMap, gains: &Gains, mirror: Mirror) {
 
 /// Flips all of these cells, each when it is simple, or none of them.
 fn flip_in_some_order(map: &mut RegionMap, mut cells: Vec<(u32, u32)>) -> bool {
-    let (task, mut undo) = (map.task, Undo::default());
+    let task = map.task;
+    let mut undo = Undo::default();
     while !cells.is_empty() {
         let count = cells.len();
         cells.retain(|&(x, y)| {

@@ -60,7 +60,8 @@ impl<'a> Task<'a> {
 
     /// The longer side of a region's bounding box, in whole cells.
     pub(super) fn span(&self, region: u32) -> u32 {
-        let (bbox, Grid { columns, rows, .. }) = (self.source.regions().get(region).bbox, self.grid);
+        let bbox = self.source.regions().get(region).bbox;
+        let Grid { columns, rows, .. } = self.grid;
         let in_cells =
             |pixels: u32, axis: &Axis| (u64::from(pixels) * u64::from(axis.cells()) / u64::from(axis.pixels())) as u32;
         in_cells(bbox.width(), columns).max(in_cells(bbox.height(), rows))
@@ -81,7 +82,8 @@ impl<'a> Task<'a> {
 
     /// Whether a cell holds pixels of a region of this colour that `wanted` accepts.
     pub(super) fn has_region_in(&self, x: u32, y: u32, foreground: bool, wanted: impl Fn(u32) -> bool) -> bool {
-        let (columns, regions) = (self.grid.columns.span(x), self.source.regions());
+        let columns = self.grid.columns.span(x);
+        let regions = self.source.regions();
         self.grid.rows.span(y).filter(|&row| self.source.bitmap().any_in(row, columns.clone(), foreground)).any(|row| {
             let mut runs = regions.runs_from(columns.start, row).take_while(|run| run.start < columns.end);
             runs.any(|run| regions.get(run.region).foreground == foreground && wanted(run.region))
@@ -105,8 +107,9 @@ impl<'a> Task<'a> {
 
     /// Whether a cell reaches a region's bounding box: a quick test that `Reach::has_region` can only narrow.
     pub(super) fn box_within_reach(&self, region: u32, x: u32, y: u32) -> bool {
-        let (bbox, columns, rows) =
-            (self.source.regions().get(region).bbox, self.reach.columns.inside(x), self.reach.rows.inside(y));
+        let bbox = self.source.regions().get(region).bbox;
+        let columns = self.reach.columns.inside(x);
+        let rows = self.reach.rows.inside(y);
         columns.start < bbox.right && bbox.left < columns.end && rows.start < bbox.bottom && bbox.top < rows.end
     }
 }

@@ -66,8 +66,11 @@ fn colour_bits(picture: &Bitmap, x: i32, y: i32, colour: bool) -> u64 {
 /// `distance` is 1 or 2, and is a constant at every call, so inlining unrolls the loops.
 #[inline(always)]
 fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32) -> bool {
-    let (colour, side, distance) = (picture.get(x, y), 2 * distance as usize + 1, distance as i32);
-    let (left, top) = (x as i32 - 2 * distance, y as i32 - 2 * distance);
+    let colour = picture.get(x, y);
+    let side = 2 * distance as usize + 1;
+    let distance = distance as i32;
+    let left = x as i32 - 2 * distance;
+    let top = y as i32 - 2 * distance;
     // Bit 0 of these rows is the column `distance` to the left of the cell.
     let mut covered = [0; 4 * MAX_RETREAT as usize + 1];
     for (row, covered) in (0..2 * side - 1).zip(&mut covered) {
@@ -109,8 +112,10 @@ pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Res
 fn square_corners(map: &mut RegionMap, gains: &Gains) {
     let task = map.task;
     let colour = task.source.connectivity().joins_corners(true);
-    let (shown, inked) = (map.bitmap().of_colour(colour), task.ink.with_colour(colour));
-    let (lines, open) = (shown.without(&gains.wanted().of_colour(colour)), inked.without(&shown));
+    let shown = map.bitmap().of_colour(colour);
+    let inked = task.ink.with_colour(colour);
+    let lines = shown.without(&gains.wanted().of_colour(colour));
+    let open = inked.without(&shown);
     let mut gaps = Vec::new();
     for y in 0..open.height() {
         for (index, &word) in (0..).zip(open.row(y)).filter(|(_, word)| **word != 0) {
@@ -194,7 +199,8 @@ impl Regrowth<'_, '_> {
 
     /// Gives the colour to the best cell within `distance` of this one that can take it, and says which that was.
     fn cover(&mut self, x: u32, y: u32) -> Option<(u32, u32)> {
-        let (picture, colour) = (self.map.bitmap(), self.colour);
+        let picture = self.map.bitmap();
+        let colour = self.colour;
         let window = Rect::pixel(x, y).grown(self.distance, picture.size());
         // A push for another cell may have brought the colour here.
         if let Some(cell) = window.pixels().find(|&(x, y)| picture.get(x, y) == colour) {
@@ -218,7 +224,8 @@ impl Regrowth<'_, '_> {
     fn flip(&mut self, x: u32, y: u32, mut steps: u32) -> bool {
         // Where nothing else helps, a missing part is worse than a change to the frame's edge.
         let keeps_frame = steps < REGROWTH_STEPS[REGROWTH_STEPS.len() - 1];
-        let (site, map) = (self.map.site(x, y, keeps_frame), &mut *self.map);
+        let site = self.map.site(x, y, keeps_frame);
+        let map = &mut *self.map;
         let task = map.task;
         let may_flip = |picture: &Bitmap, x, y| {
             !is_last_cover(picture, task.ink.with_colour(picture.get(x, y)), x, y, MAX_RETREAT)

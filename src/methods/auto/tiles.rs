@@ -32,7 +32,8 @@ impl Tiles {
     pub(super) fn of_cells(cells: &Bitmap) -> Self {
         let mut tiles = Self::new(cells.size());
         for y in 0..cells.height() {
-            let (first, bytes) = (tiles.index(0, y), cells.row(y).iter().flat_map(|word| word.to_le_bytes()));
+            let first = tiles.index(0, y);
+            let bytes = cells.row(y).iter().flat_map(|word| word.to_le_bytes());
             tiles.counts[first..][..tiles.stride - 2]
                 .iter_mut()
                 .zip(bytes)

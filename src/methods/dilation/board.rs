@@ -26,7 +26,8 @@ impl<'a> Board<'a> {
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = Cell> + use<> {
-        let (width, height) = (self.size.width() as i32, self.size.height() as i32);
+        let width = self.size.width() as i32;
+        let height = self.size.height() as i32;
         (0..height).flat_map(move |y| (0..width).map(move |x| (x, y)))
     }
 

@@ -28,7 +28,8 @@ pub(super) struct Coverage {
 
 impl Coverage {
     pub(super) fn new(regions: &Regions, grid: &Grid, budget: &Budget) -> Result<Self, Interrupted> {
-        let (width, height) = (grid.size().width(), grid.size().height());
+        let width = grid.size().width();
+        let height = grid.size().height();
         let mut coverage = Self {
             majority: Bitmap::new(grid.size()),
             cell_starts: Vec::with_capacity(grid.size().pixels() + 1),
@@ -42,7 +43,8 @@ impl Coverage {
                 budget.check()?;
                 for run in regions.runs(y).filter(|run| run.region != OUTSIDE) {
                     for column in grid.columns.cell_of(run.start)..=grid.columns.cell_of(run.end - 1) {
-                        let (span, shares) = (grid.columns.span(column), &mut band[column as usize]);
+                        let span = grid.columns.span(column);
+                        let shares = &mut band[column as usize];
                         let pixels = span.end.min(run.end) - span.start.max(run.start);
                         match shares.last_mut() {
                             Some(share) if share.region == run.region => share.pixels += pixels,
@@ -98,7 +100,8 @@ impl Coverage {
                 }
             }
         }
-        (self.region_starts, self.cells) = (starts, cells);
+        self.region_starts = starts;
+        self.cells = cells;
         Ok(())
     }
 
@@ -146,7 +149,8 @@ impl Coverage {
         let cells = self.cells_of(region);
         let mean =
             |of: fn(&Cell) -> i32| cells.iter().map(|cell| i64::from(of(cell))).sum::<i64>() / cells.len() as i64;
-        let (centre_x, centre_y) = (mean(|cell| cell.0), mean(|cell| cell.1));
+        let centre_x = mean(|cell| cell.0);
+        let centre_y = mean(|cell| cell.1);
         let mut best = Vec::with_capacity(limit.min(cells.len()) + 1);
         for &(x, y) in cells {
             let distance = (i64::from(x) - centre_x).pow(2) + (i64::from(y) - centre_y).pow(2);

@@ -38,7 +38,8 @@ pub(super) fn lay_out<'a>(
         let blots = level.iter().zip(dots).filter(|&(&region, _)| subtrees[region as usize].len() > 1);
         let starts = blots.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
         let inside_outline = |cell, from, to: u32| {
-            let (region, subtree) = (regions.get(to), &subtrees[to as usize]);
+            let region = regions.get(to);
+            let subtree = &subtrees[to as usize];
             let enclosed = |other: u32| subtree.contains(&subtrees[other as usize].start);
             let grows = region.foreground == regions.get(level[0]).foreground && subtree.len() > 1;
             grows && region.parent == from && coverage.regions_in(cell).any(enclosed)

@@ -12,7 +12,8 @@ const BOTH: [Connectivity; 2] = [Connectivity::Eight, Connectivity::Four];
 
 /// Reduces, and checks with the verifier whatever comes back.
 fn reduced(source: &Bitmap, width: u32, height: u32, connectivity: Connectivity) -> Result<Bitmap, MethodError> {
-    let (source, budget) = (Picture::of(source.clone(), connectivity), Budget::unlimited());
+    let source = Picture::of(source.clone(), connectivity);
+    let budget = Budget::unlimited();
     let result = reduce(&source, &Grid::new(source.size(), size(width, height)).unwrap(), &budget)?;
     let verdict = verify(&source, &Picture::of(result.clone(), connectivity), Nearness::default(), &budget).unwrap();
     assert!(verdict.preserved, "{connectivity:?} {:?}{result:?}", source.bitmap());
@@ -67,13 +68,15 @@ fn whatever_is_returned_passes_the_verifier() {
     let mut rng = Rng::new(1);
     let mut fitted = 0;
     for round in 0..600 {
-        let (width, height) = (1 + rng.below(70), 1 + rng.below(70));
+        let width = 1 + rng.below(70);
+        let height = 1 + rng.below(70);
         let source = match round % 5 {
             0 => rng.noise(size(width, height), 0.01),
             1 => rng.noise(size(width, height), 0.99),
             _ => rng.blobs(size(width, height), 60, 9),
         };
-        let (wide, high) = (width.div_ceil(1 + rng.below(6)), height.div_ceil(1 + rng.below(6)));
+        let wide = width.div_ceil(1 + rng.below(6));
+        let high = height.div_ceil(1 + rng.below(6));
         fitted += usize::from(reduced(&source, wide, high, BOTH[round % 2]).is_ok());
     }
     assert!(fitted > 400, "{fitted}");
@@ -81,7 +84,8 @@ fn whatever_is_returned_passes_the_verifier() {
 
 #[test]
 fn a_cancelled_budget_stops_it() {
-    let (source, budget) = (Picture::of(art("## ##"), Connectivity::Eight), Budget::unlimited());
+    let source = Picture::of(art("## ##"), Connectivity::Eight);
+    let budget = Budget::unlimited();
     budget.cancel();
     let result = reduce(&source, &Grid::new(source.size(), size(1, 1)).unwrap(), &budget);
     assert_eq!(result, Err(Interrupted::Cancelled.into()));

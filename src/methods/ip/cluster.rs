@@ -106,7 +106,9 @@ impl Cluster {
         let mut slots: BTreeMap<usize, usize> =
             self.cells.iter().map(|&cell| (cell, worth.best(model, cell))).collect();
         let mut variables = ProblemVariables::new();
-        let (mut loss, mut meanings, mut options) = (Expression::default(), Vec::new(), HashMap::new());
+        let mut loss = Expression::default();
+        let mut meanings = Vec::new();
+        let mut options = HashMap::new();
         for (&cell, &best) in &slots {
             let candidates = model.scores.of(cell);
             let others = (0..candidates.len()).filter(|&slot| slot != best).map(|slot| {
@@ -154,7 +156,8 @@ impl Cluster {
 /// end is driven directly here, a few nodes at a time, which lets a cancelled request stop.
 fn run(problem: &microlp::Problem, budget: &Budget) -> Result<Option<Vec<bool>>, MethodError> {
     let mut options = SolveOptions::default();
-    (options.node_limit, options.time_limit) = (Some(NODES_PER_SLICE), budget.remaining());
+    options.node_limit = Some(NODES_PER_SLICE);
+    options.time_limit = budget.remaining();
     let mut outcome = problem.solve_with(options);
     loop {
         let state = match outcome {
@@ -167,7 +170,8 @@ fn run(problem: &microlp::Problem, budget: &Budget) -> Result<Option<Vec<bool>>,
         }
         budget.check()?;
         let mut options = ResumeOptions::default();
-        (options.node_limit, options.time_limit) = (Some(NODES_PER_SLICE), budget.remaining());
+        options.node_limit = Some(NODES_PER_SLICE);
+        options.time_limit = budget.remaining();
         outcome = state.resume_with(options);
     }
 }

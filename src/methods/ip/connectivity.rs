@@ -89,8 +89,8 @@ impl Model<'_> {
     fn layers(&self, choice: &[u32], piece: &[usize], region: u32) -> Vec<Vec<usize>> {
         let corners = self.source.connectivity().joins_corners(self.source.regions().get(region).foreground);
         let neighbours = |cell: usize| {
-            let (offsets, place) =
-                (NEIGHBOURS.into_iter().filter(move |(dx, dy)| corners || dx * dy == 0), self.place(cell));
+            let offsets = NEIGHBOURS.into_iter().filter(move |(dx, dy)| corners || dx * dy == 0);
+            let place = self.place(cell);
             offsets.filter_map(move |offset| self.beside(place, offset))
         };
         let mut depth: HashMap<usize, usize> = HashMap::new();

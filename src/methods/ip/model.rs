@@ -27,7 +27,8 @@ impl Model<'_> {
     /// The cell at an offset from a place, unless that is beyond the frame.
     #[inline]
     pub(super) fn beside(&self, (x, y): (u32, u32), (dx, dy): (i32, i32)) -> Option<usize> {
-        let (x, y) = (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy));
+        let x = x.wrapping_add_signed(dx);
+        let y = y.wrapping_add_signed(dy);
         (x < self.grid.size().width() && y < self.grid.size().height()).then(|| self.cell(x, y))
     }
 

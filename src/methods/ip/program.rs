@@ -20,7 +20,9 @@ impl Model<'_> {
 
     /// Some rows that the choice violates; none only if it is valid. Only `unchecked` cells can be in a new conflict.
     fn violations(&self, choice: &[u32], unchecked: &mut Vec<usize>, budget: &Budget) -> Result<Vec<Row>, Interrupted> {
-        let (mut rows, mut terms, mut seen) = (Vec::new(), 0, BTreeSet::new());
+        let mut rows = Vec::new();
+        let mut terms = 0;
+        let mut seen = BTreeSet::new();
         while terms < TERMS_PER_ROUND
             && let Some(cell) = unchecked.pop()
         {
@@ -68,7 +70,8 @@ impl<'a> Program<'a> {
 
     /// Changes the objective, keeping the rows.
     pub(super) fn reweigh(&mut self, worth: Worth<'a>) {
-        let (model, width) = (self.model, self.model.grid.size().width() as usize);
+        let model = self.model;
+        let width = self.model.grid.size().width() as usize;
         self.worth = worth;
         self.choice = (0..model.grid.size().pixels())
             .map(|cell| model.scores.of(cell)[worth.best(&model, cell)].region)

@@ -46,7 +46,8 @@ impl Model<'_> {
     /// Whether two regions may hold cells that share a side, or only a corner.
     #[inline]
     fn may_touch(&self, a: u32, b: u32, corner: bool) -> bool {
-        let (first, second) = (self.source.regions().get(a), self.source.regions().get(b));
+        let first = self.source.regions().get(a);
+        let second = self.source.regions().get(b);
         if a == b {
             true
         } else if corner {
@@ -108,7 +109,8 @@ impl Model<'_> {
 
     /// Some cell takes this region.
     pub(super) fn presence_row(&self, region: u32) -> Row {
-        let (bbox, size) = (self.source.regions().get(region).bbox, self.source.size());
+        let bbox = self.source.regions().get(region).bbox;
+        let size = self.source.size();
         let cells = self.grid.to_cells(Rect {
             left: bbox.left.saturating_sub(self.reach.0),
             top: bbox.top.saturating_sub(self.reach.1),

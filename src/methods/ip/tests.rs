@@ -52,7 +52,8 @@ fn best_naming(
 
 /// The best window score and the best IoU among all pictures that keep the tree within the reach.
 fn brute_force(source: &Picture, grid: &Grid, reach: u32, weight: f64) -> Option<(f64, f64)> {
-    let (budget, width) = (Budget::unlimited(), grid.size().width());
+    let budget = Budget::unlimited();
+    let width = grid.size().width();
     let scores = WindowScores::new(source, grid, (reach, reach), weight, &budget).unwrap();
     let ink = Ink::count(source.bitmap(), grid, &budget).unwrap();
     let valid = (0..1u32 << grid.size().pixels()).filter_map(|bits| {
@@ -82,8 +83,10 @@ fn optimum_and_infeasibility_agree_with_brute_force() {
             1 => rng.noise(frame, 0.05),
             _ => rng.blobs(frame, 9, 2),
         };
-        let (source, grid) = (Picture::of(bitmap, connectivity), Grid::new(frame, size(4, 3)).unwrap());
-        let (reach, foreground_weight) = (rng.below(3), [1.0, 2.5][rng.below(2) as usize]);
+        let source = Picture::of(bitmap, connectivity);
+        let grid = Grid::new(frame, size(4, 3)).unwrap();
+        let reach = rng.below(3);
+        let foreground_weight = [1.0, 2.5][rng.below(2) as usize];
         let expected = brute_force(&source, &grid, reach, foreground_weight);
         outcomes[usize::from(expected.is_some())] += 1;
         for (objective, expected) in
@@ -119,7 +122,8 @@ fn infeasibility_points_at_the_crowded_place() {
 fn a_cluster_too_large_to_solve_falls_back_on_a_valid_picture_with_a_gap() {
     // A net whose threads are too thin to win any cell, so that its meshes conflict everywhere.
     let source = Bitmap::from_fn(size(640, 640), |x, y| x % 16 == 0 || y % 16 == 0);
-    let (source, grid) = (Picture::of(source, Connectivity::Eight), Grid::new(size(640, 640), size(160, 160)).unwrap());
+    let source = Picture::of(source, Connectivity::Eight);
+    let grid = Grid::new(size(640, 640), size(160, 160)).unwrap();
     let found = solve(&source, &grid, Tuning { objective: WINDOW, reach: None }).unwrap();
     assert_eq!(Picture::of(found.bitmap, Connectivity::Eight).regions().betti(), source.regions().betti());
     assert_eq!(found.solver.status, Status::Feasible);

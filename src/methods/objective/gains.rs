@@ -38,7 +38,8 @@ impl Gains {
     pub(in crate::methods) fn for_iou(ink: &Ink, level: Overlap) -> Self {
         let grid = ink.grid();
         let mean_area = f64::from(grid.columns.pixels()) * f64::from(grid.rows.pixels()) / grid.size().pixels() as f64;
-        let (scale, price) = ((f64::from(FULL) / mean_area) as f32, level.iou() as f32);
+        let scale = (f64::from(FULL) / mean_area) as f32;
+        let price = level.iou() as f32;
         let mut values = Vec::with_capacity(grid.size().pixels());
         let mut wanted = Bitmap::new(grid.size());
         let mut blank_rows: [Vec<i16>; 2] = Default::default();

@@ -86,7 +86,9 @@ fn thin_pixels(bitmap: &Bitmap, y: u32, index: usize, foreground: bool) -> u64 {
 
 /// Thins one colour by up to `rounds` pixels from each side, keeping line ends: the parallel rule of Guo & Hall.
 fn peel(bitmap: &mut Bitmap, foreground: bool, rounds: u32, budget: &Budget) -> Result<(), Interrupted> {
-    let (stride, height, tail) = (bitmap.stride(), bitmap.height() as usize, bitmap.tail_mask());
+    let stride = bitmap.stride();
+    let height = bitmap.height() as usize;
+    let tail = bitmap.tail_mask();
     // The last step that changed each row or one beside it; older rows cannot change again.
     let mut touched = vec![0; height];
     let mut flips = Vec::new();
@@ -115,11 +117,18 @@ fn peel(bitmap: &mut Bitmap, foreground: bool, rounds: u32, budget: &Budget) -> 
 }
 
 fn removable(above: Lane, level: Lane, below: Lane, second_step: bool) -> u64 {
-    let [n, ne, e, se, s, sw, w, nw] =
-        [above.centre, above.right, level.right, below.right, below.centre, below.left, level.left, above.left];
+    let n = above.centre;
+    let ne = above.right;
+    let e = level.right;
+    let se = below.right;
+    let s = below.centre;
+    let sw = below.left;
+    let w = level.left;
+    let nw = above.left;
     let two_or_more = |[a, b, c, d]: [u64; 4]| a & b | c & d | (a | b) & (c | d);
     let all = |[a, b, c, d]: [u64; 4]| a & b & c & d;
-    let (pairs, other_pairs) = ([nw | n, ne | e, se | s, sw | w], [n | ne, e | se, s | sw, w | nw]);
+    let pairs = [nw | n, ne | e, se | s, sw | w];
+    let other_pairs = [n | ne, e | se, s | sw, w | nw];
     let other_side = if second_step { (n | ne | !se) & e } else { (s | sw | !nw) & w };
     simple::simple_word(above, level, below)
         & two_or_more(pairs)

@@ -31,9 +31,10 @@ impl WindowScores {
         foreground_weight: f64,
         budget: &Budget,
     ) -> Result<Self, MethodError> {
-        let (columns, rows) =
-            (Weights { axis: &grid.columns, reach: dx.into() }, Weights { axis: &grid.rows, reach: dy.into() });
-        let (width, cell_of) = (grid.size().width() as usize, grid.columns.cell_table());
+        let columns = Weights { axis: &grid.columns, reach: dx.into() };
+        let rows = Weights { axis: &grid.rows, reach: dy.into() };
+        let width = grid.size().width() as usize;
+        let cell_of = grid.columns.cell_table();
         let window = (2 * i64::from(dx) + 1) * (2 * i64::from(dy) + 1);
         let mut scores =
             Self { entries: Vec::with_capacity(grid.size().pixels()), starts: vec![0], candidates: Vec::new() };
@@ -113,7 +114,8 @@ impl WindowScores {
 
     /// The objective of a region for each cell.
     pub(in crate::methods) fn total(&self, regions: impl Iterator<Item = u32>) -> f64 {
-        let (mut last, mut score) = (None, 0.0);
+        let mut last = None;
+        let mut score = 0.0;
         let score_of = |(cell, region): (usize, u32)| {
             if last.replace((self.entries[cell], region)) != last {
                 score = self.score(cell, region);
@@ -186,7 +188,8 @@ mod tests {
         for _ in 0..40 {
             let source = Picture::of(rng.noise(size(13, 9), 0.6), Connectivity::Eight);
             let grid = Grid::new(source.size(), size(1 + rng.below(6), 1 + rng.below(4))).unwrap();
-            let (dx, dy) = (rng.below(4) as i32, rng.below(4) as i32);
+            let dx = rng.below(4) as i32;
+            let dy = rng.below(4) as i32;
             let scores = WindowScores::new(&source, &grid, (dx as u32, dy as u32), 1.0, &Budget::unlimited()).unwrap();
             let mut expected = vec![std::collections::BTreeMap::new(); grid.size().pixels()];
             for (x, y) in (0..9).flat_map(|y| (0..13).map(move |x| (x, y))) {

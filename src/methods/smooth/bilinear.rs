@@ -14,8 +14,10 @@ pub(super) fn resample(
 ) -> Result<Vec<u8>, Interrupted> {
     let shade = |x: u32, y: u32| {
         let (x, y) = source_point(f64::from(x) + 0.5, f64::from(y) + 0.5);
-        let (left, top) = ((x - 0.5).floor(), (y - 0.5).floor());
-        let (across, down) = ((x - 0.5 - left) as f32, (y - 0.5 - top) as f32);
+        let left = (x - 0.5).floor();
+        let top = (y - 0.5).floor();
+        let across = (x - 0.5 - left) as f32;
+        let down = (y - 0.5 - top) as f32;
         let in_row = |y: i32| {
             let bits = source.bits_from(left as i32, y);
             (bits & 1) as f32 * (1.0 - across) + (bits >> 1 & 1) as f32 * across

@@ -15,7 +15,8 @@ const STRENGTHENING: f32 = 0.7;
 
 /// Puts each shade on the side of the cut that `picture` gives it, and makes lines and gaps visible.
 pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
-    let (width, height) = (picture.width() as usize, picture.height());
+    let width = picture.width() as usize;
+    let height = picture.height();
     let tones = tone_curves(shades, picture);
     for (y, row) in (0..).zip(shades.chunks_exact_mut(width)) {
         budget.check_every(16, y as usize)?;
@@ -29,7 +30,8 @@ pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) ->
     for y in 0..height {
         budget.check_every(16, y as usize)?;
         for index in 0..picture.stride() {
-            let (level, word) = (Lane::of(row(y), index), |y: u32| row(y).get(index).copied().unwrap_or(0));
+            let level = Lane::of(row(y), index);
+            let word = |y: u32| row(y).get(index).copied().unwrap_or(0);
             let inside = if index + 1 == picture.stride() { picture.tail_mask() } else { !0 };
             let is_thin = |a: u64, b: u64| (level.centre ^ a) & (level.centre ^ b) & inside;
             for x in set_bits(is_thin(level.left, level.right)).map(|bit| index * 64 + bit as usize) {
@@ -51,7 +53,8 @@ pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) ->
 /// would stand out as dots from neighbours that were almost as strong. So the other shades are strengthened too, by a
 /// part of the same factor, and the picture looks like a bolder resize.
 fn tone_curves(shades: &[u8], picture: &Bitmap) -> [[u8; 256]; 2] {
-    let (mut before, mut after) = (1u64, 1u64);
+    let mut before = 1u64;
+    let mut after = 1u64;
     for (y, row) in (0..).zip(shades.chunks_exact(picture.width() as usize)) {
         for (shades, &word) in row.chunks(64).zip(picture.row(y)) {
             for shade in set_bits(word).map(|bit| shades[bit as usize]) {

@@ -41,7 +41,8 @@ impl Filter {
     /// The first cell that a position in the source may affect, and its weights for that cell and the next ones.
     /// They are not normalised.
     fn weights(&self, position: f64) -> (usize, [f32; TAPS]) {
-        let (centre, kernel) = (position * self.cells_per_pixel - 0.5, &*KERNEL);
+        let centre = position * self.cells_per_pixel - 0.5;
+        let kernel = &*KERNEL;
         let first = (centre - (LOBES - 1) as f64).max(0.0) as usize;
         let offset = (centre - first as f64) as f32;
         let weight = |tap: usize| {
@@ -67,7 +68,8 @@ impl Filter {
                 if cell < self.cells as usize {
                     shades[cell] += *weight / totals[cell];
                 }
-                (*weight, left) = (shades[cell] - left, shades[cell]);
+                *weight = shades[cell] - left;
+                left = shades[cell];
             }
         }
         steps.push((0, [0.0; TAPS]));
@@ -77,7 +79,8 @@ impl Filter {
 
 /// The source at a size that is no larger, as bytes with 255 for the foreground.
 pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    let (width, height) = (size.width() as usize, source.size().height());
+    let width = size.width() as usize;
+    let height = source.size().height();
     let steps = Filter::new(source.size().width(), size.width()).steps();
     let down = Filter::new(height, size.height());
     let band_height = (height / size.height() / BANDS_PER_CELL).max(1);
@@ -85,7 +88,8 @@ pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Ve
     let mut band = vec![0.0; width + TAPS];
     // The rows of the result that are still collecting bands, each with its weight so far. Row `y` is at `y % TAPS`.
     let mut open = vec![(0.0, vec![0.0; width]); TAPS];
-    let (mut shades, mut finished) = (Vec::with_capacity(size.pixels()), 0);
+    let mut shades = Vec::with_capacity(size.pixels());
+    let mut finished = 0;
     for top in (0..height).step_by(band_height as usize) {
         budget.check_every(16, (top / band_height) as usize)?;
         let rows = top..(top + band_height).min(height);
@@ -111,11 +115,13 @@ pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Ve
 
 /// Adds the steps of some rows to `band`, and gives the part of it that they changed.
 fn add_rows(source: &Picture, rows: Range<u32>, steps: &[(usize, [f32; TAPS])], band: &mut [f32]) -> Range<usize> {
-    let (mut left, mut right) = (usize::MAX, 0);
+    let mut left = usize::MAX;
+    let mut right = 0;
     for y in rows {
         let runs = source.regions().foreground_runs(y);
         for &[start, end] in runs {
-            let ((first, rise), (last, fall)) = (&steps[start as usize], &steps[end as usize]);
+            let (first, rise) = &steps[start as usize];
+            let (last, fall) = &steps[end as usize];
             band[*first..][..TAPS].iter_mut().zip(rise).for_each(|(sum, rise)| *sum += rise);
             band[*last..][..TAPS].iter_mut().zip(fall).for_each(|(sum, fall)| *sum -= fall);
         }
@@ -129,7 +135,8 @@ fn add_rows(source: &Picture, rows: Range<u32>, steps: &[(usize, [f32; TAPS])], 
 
 /// Sums the differences of a row into shades, and clears it for the next use.
 fn finish_row((total, sums): &mut (f32, Vec<f32>), shades: &mut Vec<u8>) {
-    let (scale, mut shade) = (255.0 / std::mem::take(total), 0.0);
+    let scale = 255.0 / std::mem::take(total);
+    let mut shade = 0.0;
     shades.extend(sums.iter_mut().map(|sum| {
         shade += std::mem::take(sum);
         (shade * scale + 0.5) as u8
@@ -158,7 +165,8 @@ mod tests {
                 let along = |pixel: u32, pixels: u32, cell: u32, cells: u32| {
                     kernel((f64::from(pixel) + 0.5) * f64::from(cells) / f64::from(pixels) - 0.5 - f64::from(cell))
                 };
-                let (mut ink, mut total) = (0.0, 0.0);
+                let mut ink = 0.0;
+                let mut total = 0.0;
                 for (x, y) in (0..60).flat_map(|y| (0..90).map(move |x| (x, y))) {
                     let weight = along(x, 90, cell % width, width) * along(y, 60, cell / width, height);
                     ink += if source.get(x, y) { weight } else { 0.0 };

@@ -12,7 +12,8 @@ const MAX_STEEPENING: f32 = 2.0;
 /// A byte for each pixel of `result`, which shows the source's frame at any size. 255 is foreground, and a shade is
 /// 128 or more exactly where `result` is set.
 pub(crate) fn shades(source: &Picture, result: &Bitmap, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
-    let (from, to) = (source.size(), result.size());
+    let from = source.size();
+    let to = result.size();
     let shrunk = to.clamped(from);
     let mut shades = if shrunk == to {
         lanczos::shrink(source, to, budget)?

@@ -29,8 +29,11 @@ const CELLS_PER_RUN: u64 = 4;
 
 /// The smallest size found above the one asked for, in the same proportions, at which the method loses nothing.
 pub(super) fn until_exact<K: Engine, M: Medium<K>>(job: &Job<'_, K>, medium: &M) -> Result<(Outcome<K>, M::Finished)> {
-    let (frame, shrinking, context) = (&job.source.frame, job.shrinking, job.context);
-    let (source, (width, height)) = (frame.size(), shrinking.sizing.apply(frame));
+    let frame = &job.source.frame;
+    let shrinking = job.shrinking;
+    let context = job.context;
+    let source = frame.size();
+    let (width, height) = shrinking.sizing.apply(frame);
     let longer = width.max(height);
     let shares = [width, height].map(|side| (side / longer).max(MAX_PROPORTION.recip()));
     // Sizes go by their longer side. A side stops at the source's, unless it was asked to be longer.
@@ -86,7 +89,8 @@ pub(super) fn until_exact<K: Engine, M: Medium<K>>(job: &Job<'_, K>, medium: &M)
 
 /// The first side from 1 to `full` that is large enough, or else `full`.
 fn first_side(full: u32, is_enough: impl Fn(u32) -> bool) -> u32 {
-    let (mut short, mut enough) = (0, full);
+    let mut short = 0;
+    let mut enough = full;
     while enough - short > 1 {
         let side = short.midpoint(enough);
         *(if is_enough(side) { &mut enough } else { &mut short }) = side;
@@ -102,14 +106,16 @@ fn search(
     affordable: impl Fn(u32) -> u32,
     mut works: impl FnMut(u32, bool) -> Result<bool>,
 ) -> Result<()> {
-    let (mut failed, mut kept) = (least - 1, full);
+    let mut failed = least - 1;
+    let mut kept = full;
     while kept - failed > 1 {
         // Large sizes cost most, so until one works, the sides only grow by half.
         let step = if kept == full { failed.saturating_add(failed / 2 + 1) } else { kept };
         let side = failed.midpoint(kept).min(step);
         *(if works(side, false)? { &mut kept } else { &mut failed }) = side;
     }
-    let (mut left, mut top) = (affordable(kept), failed);
+    let mut left = affordable(kept);
+    let mut top = failed;
     while left > 0 && top > least {
         let bottom = top.saturating_sub(left).max(least);
         let mut found = None;
@@ -120,7 +126,8 @@ fn search(
             }
         }
         let Some(side) = found else { break };
-        (left, top) = (left - (side - bottom + 1), bottom);
+        left -= side - bottom + 1;
+        top = bottom;
     }
     Ok(())
 }

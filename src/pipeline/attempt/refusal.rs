@@ -52,8 +52,8 @@ impl<K: Engine> Job<'_, K> {
                 ),
             ),
             MethodError::Infeasible { place } => {
-                let (bbox @ [x, y, width, height], remedies) =
-                    (self.source.frame.to_original(place).xywh(), self.remedies(size));
+                let bbox @ [x, y, width, height] = self.source.frame.to_original(place).xywh();
+                let remedies = self.remedies(size);
                 let detail = format!(
                     "no {size} picture keeps the topology at this reach: the regions in the {width}x{height} source pixels at x={x}, y={y} do not fit; try {}",
                     remedies.join(", or ")

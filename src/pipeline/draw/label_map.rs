@@ -27,7 +27,8 @@ pub(super) fn arranged(
     outcome: &Outcome<Classes>,
     chosen: ClassColours,
 ) -> (Vec<[u8; 4]>, [u8; 4]) {
-    let (map, storage) = (source.picture.map(), &source.meaning.storage);
+    let map = source.picture.map();
+    let storage = &source.meaning.storage;
     let ground = match chosen {
         ClassColours::Marks { color, opacity, ground } => {
             for (class, colour) in (0..).zip(&mut palette) {

@@ -45,7 +45,8 @@ pub(super) fn classes_seen(
             .all(|(&colour, &class)| !palette.insert((colour, class)) || palette.len() <= MAX_COLOURS);
     palette.retain(|_| is_flat);
 
-    let (index, mut read) = (|(x, y)| y as usize * size.width() as usize + x as usize, classes.to_vec());
+    let index = |(x, y)| y as usize * size.width() as usize + x as usize;
+    let mut read = classes.to_vec();
     let mut nearest_in_palette = HashMap::new();
     for (x, y) in Rect::whole(size).pixels() {
         let at = index((x, y));

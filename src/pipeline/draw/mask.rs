@@ -33,7 +33,8 @@ impl Medium<Binary> for MaskStyle {
         let Setting { source, drawing, context, .. } = *setting;
         let budget = context.budget;
         let size = setting.image_size(outcome)?;
-        let (before, after) = (&source.picture, &outcome.picture);
+        let before = &source.picture;
+        let after = &outcome.picture;
         let Placement { canvas, placed } = outcome.placement;
         let mount = Mount { canvas, placed, zoom: drawing.zoom };
         // On a base, the pixels of an enlarged mask are for the eye alone.

@@ -29,7 +29,8 @@ impl Medium<Binary> for ExactColours<'_> {
     type Finished = Artwork;
 
     fn draw(&self, outcome: &Outcome<Binary>, setting: &Setting<Binary>) -> Result<Draft> {
-        let (original, budget) = (self.original, setting.context.budget);
+        let original = self.original;
+        let budget = setting.context.budget;
         let correction = Correction::new(&setting.source.picture, outcome.picture.bitmap(), budget)?;
         let pixels = original.draw(outcome.size, correction.as_ref(), budget)?;
         let grounds = Grounds::new(self.plan, &pixels, outcome.size, original.paper());

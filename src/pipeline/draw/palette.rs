@@ -44,7 +44,8 @@ mod tests {
 
     #[test]
     fn the_colour_that_is_not_given_never_hides_the_shape() {
-        let (navy, red) = ([0, 0, 40, 255], [255, 0, 0, 255]);
+        let navy = [0, 0, 40, 255];
+        let red = [255, 0, 0, 255];
         assert_eq!(palette(Polarity::Dark, None, Some(navy)), [navy, WHITE]);
         assert_eq!(palette(Polarity::Light, Some(navy), None), [WHITE, navy]);
         assert_eq!(palette(Polarity::Light, Some(red), None), [BLACK, red]);

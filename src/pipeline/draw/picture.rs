@@ -80,7 +80,8 @@ impl Picture {
         file: Option<&(Lossy, Vec<u8>)>,
         setting: &Setting<Binary>,
     ) -> Result<Outcome<Binary>> {
-        let (size, budget) = (self.artwork.size(), setting.context.budget);
+        let size = self.artwork.size();
+        let budget = setting.context.budget;
         let cut = cut.filter(|_| !self.is_stretched);
         let outcome = Outcome { keeps_threshold: cut.is_some(), ..resized };
         let seen = file.map(|(_, bytes)| decoded(bytes, budget)).transpose()?;

@@ -51,7 +51,8 @@ pub(super) fn settle(
     if may_move && outcome.verdict.preserved {
         let result = drawn_mask(outcome, size, budget)?;
         let mut pixels = drawn.clone();
-        let (mut reading, mut may_differ) = (untouched.clone(), true);
+        let mut reading = untouched.clone();
+        let mut may_differ = true;
         for margin in MARGINS.into_iter().take((PIXELS_IN_ALL_ROUNDS / size.pixels()).max(3)) {
             let goal = if may_differ { towards(&result, &reading, connectivity) } else { result.clone() };
             let mut wrong = differences(&goal, &reading);
@@ -73,7 +74,8 @@ pub(super) fn settle(
             }
             let mut has_moved = false;
             for (x, y) in wrong {
-                let (at, side) = (y as usize * size.width() as usize + x as usize, goal.get(x, y));
+                let at = y as usize * size.width() as usize + x as usize;
+                let side = goal.get(x, y);
                 let pushed = cut.pushed(pixels[at], side, margin - cut.depth(seen[at], side));
                 has_moved |= std::mem::replace(&mut pixels[at], pushed) != pushed;
             }
@@ -98,7 +100,8 @@ pub(super) fn judge_reading(
     reading: Bitmap,
     setting: &Setting<Binary>,
 ) -> Result<Judged<Binary>> {
-    let (before, budget) = (&setting.source.picture, setting.context.budget);
+    let before = &setting.source.picture;
+    let budget = setting.context.budget;
     let inner = reading.cropped(outcome.placement.placed_in(reading.size()));
     let mut zoom = reading.width() / outcome.placement.canvas.width();
     let mut shown = if inner.count() == reading.count() { inner } else { reading };
@@ -106,7 +109,8 @@ pub(super) fn judge_reading(
     if zoom > 1 {
         let small = baseline::nearest(&shown, outcome.size, budget)?;
         if baseline::nearest(&small, shown.size(), budget)? == shown {
-            (shown, zoom) = (small, 1);
+            shown = small;
+            zoom = 1;
         }
     }
     let shown = Picture::new(shown, before.connectivity(), budget)?;
@@ -119,7 +123,8 @@ pub(super) fn judge_reading(
 
 /// The picture that keeps the topology of `from`, and takes over from `to` every pixel that it can.
 fn towards(from: &Bitmap, to: &Bitmap, connectivity: Connectivity) -> Bitmap {
-    let (mut picture, mut waiting) = (from.clone(), differences(from, to));
+    let mut picture = from.clone();
+    let mut waiting = differences(from, to);
     while let Some((x, y)) = waiting.pop() {
         if picture.get(x, y) != to.get(x, y) && is_simple(neighbourhood(&picture, x, y), connectivity) {
             picture.set(x, y, to.get(x, y));
@@ -133,7 +138,8 @@ fn towards(from: &Bitmap, to: &Bitmap, connectivity: Connectivity) -> Bitmap {
 /// The `doubtful` pixels that could change the topology of a picture, were some of them to flip.
 fn fragile(picture: &Bitmap, doubtful: &Bitmap, connectivity: Connectivity) -> impl Iterator<Item = (u32, u32)> {
     doubtful.set_pixels().filter(move |&(x, y)| {
-        let (around, loose) = (neighbourhood(picture, x, y), neighbourhood(doubtful, x, y));
+        let around = neighbourhood(picture, x, y);
+        let loose = neighbourhood(doubtful, x, y);
         (0..=loose).any(|flipped| flipped & !loose == 0 && !is_simple(around ^ flipped, connectivity))
     })
 }

@@ -17,7 +17,8 @@ pub(super) fn draw(
     are_hidden: bool,
     setting: &Setting<Classes>,
 ) -> Result<Artwork> {
-    let (source, budget) = (setting.source, setting.context.budget);
+    let source = setting.source;
+    let budget = setting.context.budget;
     let ClassTable { names, storage, .. } = &source.meaning;
     let own = Vec::from_iter(names.iter().map(|&class| own_colour(class, storage)));
     let needs_colours = are_hidden || (!source.meaning.has_colours() && look_alike(&own, storage));

@@ -102,7 +102,8 @@ pub(crate) fn run(
     let Outcome { image, used, extrema, types } = apply_filter(filter, image, marker, context)?;
     context.lap("method");
 
-    let (size, depth) = (image.size, image.max.count_ones());
+    let size = image.size;
+    let depth = image.max.count_ones();
     let (file, format) = output::file(&Artwork::Gray(image), encoding, georeference.as_ref(), context)?;
     let lists_extrema = matches!(filter.operator, Operator::Minima | Operator::Maxima);
     let listed = extrema.iter().take(context.limits.max_list_length);

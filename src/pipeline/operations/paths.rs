@@ -36,7 +36,8 @@ struct PathReport {
 }
 
 pub(crate) fn run(source: &Source<Binary>, shrinking: Shrinking, pairs: &[Pair], context: &Context) -> Result<Output> {
-    let (frame, limit) = (source.frame, context.limits.max_list_length);
+    let frame = source.frame;
+    let limit = context.limits.max_list_length;
     if pairs.len() > limit {
         let what = format_args!("there are {} pairs", pairs.len());
         return Err(Error::too_large(what, "limits.max_list_length", limit as u64));

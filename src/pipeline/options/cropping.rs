@@ -63,7 +63,8 @@ impl Cropping {
             };
         }
         if let Some((width, height)) = self.cover {
-            let (size, proportions) = (frame.size(), f64::from(width) / f64::from(height) / frame.pixel_aspect);
+            let size = frame.size();
+            let proportions = f64::from(width) / f64::from(height) / frame.pixel_aspect;
             let width = whole(f64::from(size.height()) * proportions).min(size.width().into());
             let height = whole(f64::from(size.width()) / proportions).min(size.height().into());
             let kept = Size::new(width as u32, height as u32).expect("no side is zero or longer than before");

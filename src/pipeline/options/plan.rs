@@ -165,7 +165,8 @@ pub(crate) enum Motion {
 impl Motion {
     /// The width and height of the result, of any magnitude.
     pub(crate) fn sides(self, source: Size) -> (f64, f64) {
-        let (width, height) = (f64::from(source.width()), f64::from(source.height()));
+        let width = f64::from(source.width());
+        let height = f64::from(source.height());
         match self {
             Self::Magnify { scale, .. } => (whole(width * scale.0), whole(height * scale.1)),
             Self::Rotate { degrees, canvas } => match Rotation::new(source, degrees, canvas) {

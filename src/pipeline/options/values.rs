@@ -58,7 +58,8 @@ impl Values {
         }
         let first = self.0.entry(parameter.name).or_insert_with(|| value.clone());
         if *first != value {
-            let (first, second) = (quoted(first), quoted(&value));
+            let first = quoted(first);
+            let second = quoted(&value);
             return Err(Error::refusal(
                 parameter.name,
                 format_args!("is given twice, as {first} and {second}; give it once"),

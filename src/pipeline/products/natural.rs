@@ -93,7 +93,8 @@ pub(super) fn unchecked(
     context: &Context,
 ) -> Result<Output> {
     let picture = Picture::draw(resizer, frame, plan, context)?;
-    let (file, drawing) = (page.metadata(), plan.raster.drawing);
+    let file = page.metadata();
+    let drawing = plan.raster.drawing;
     let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
     let place = file.georeference.map(|place| frame.georeference(&place, back));
     let (body, format) =

@@ -57,7 +57,8 @@ pub(crate) fn make<K: Drawn + Reported>(
     overviews.extend(odd?);
     overviews.sort_by_key(|overview| overview.0);
 
-    let (mut images, mut levels) = (vec![image], vec![Level::new(source, &outcome)]);
+    let mut images = vec![image];
+    let mut levels = vec![Level::new(source, &outcome)];
     for (_, image, level, cut_short) in overviews {
         outcome.verdict.preserved &= level.topology_preserved;
         outcome.cut_short |= cut_short;

@@ -133,7 +133,9 @@ impl ClassFindings {
         found: &topology::Verdict,
         context: &Context,
     ) -> Result<Self> {
-        let (picture, names, limit) = (&source.picture, &source.meaning.names, context.limits.max_list_length);
+        let picture = &source.picture;
+        let names = &source.meaning.names;
+        let limit = context.limits.max_list_length;
         let agreement = Agreement::between(picture.map(), result.map(), context.budget)?;
         let mut is_changed = vec![false; names.len()];
         found.changes.iter().filter_map(|change| change.class).for_each(|class| is_changed[class as usize] = true);

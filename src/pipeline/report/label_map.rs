@@ -38,7 +38,8 @@ pub(crate) struct ClassSourceReport {
 
 impl ClassSourceReport {
     pub(crate) fn new(source: &Source<Classes>) -> Self {
-        let (storage, (format, pages, pixel_aspect, dpi)) = (&source.meaning.storage, file_facts(source));
+        let storage = &source.meaning.storage;
+        let (format, pages, pixel_aspect, dpi) = file_facts(source);
         Self {
             width: source.frame.original.width(),
             height: source.frame.original.height(),

@@ -62,7 +62,8 @@ pub(crate) struct SourceReport {
 
 impl SourceReport {
     pub(crate) fn new(source: &Source<Binary>, context: &Context) -> Self {
-        let (choice, (format, pages, pixel_aspect, dpi)) = (&source.meaning, file_facts(source));
+        let choice = &source.meaning;
+        let (format, pages, pixel_aspect, dpi) = file_facts(source);
         let labels: Vec<_> = choice.labels.iter().copied().take(context.limits.max_list_length).collect();
         Self {
             width: source.frame.original.width(),

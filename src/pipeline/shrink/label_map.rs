@@ -21,7 +21,8 @@ impl Engine for Classes {
         budget: &Budget,
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError> {
-        let (labelling, source) = (source.labelling, &source.picture);
+        let labelling = source.labelling;
+        let source = &source.picture;
         // The verifier will need this size, so without one no work is begun.
         let common = source.size().common(size)?;
         let grid = options::grid(source.size(), size);
@@ -30,7 +31,8 @@ impl Engine for Classes {
             Method::Nearest => (source.sibling(source.map().resized(grid.size(), budget)?, budget)?, false),
             _ => {
                 let reduce = |source: &ClassPicture| {
-                    let (grid, search) = (options::grid(source.size(), size), search_budget(budget, labelling));
+                    let grid = options::grid(source.size(), size);
+                    let search = search_budget(budget, labelling);
                     auto::reduce(source, &grid, aim(shrinking), &search, budget)
                 };
                 let mut reduction = reduce(source)?;
@@ -158,7 +160,8 @@ fn with_changes(mut betti: Betti, changes: &[Change]) -> Betti {
 /// A change in a picture of one size, placed in the same frame at another.
 fn scaled(change: Change, from: Size, to: Size) -> Change {
     let span = |start: u32, end: u32, from: u32, to: u32| {
-        let (from, to) = (u64::from(from), u64::from(to));
+        let to = u64::from(to);
+        let from = u64::from(from);
         (u64::from(start) * to / from) as u32..(u64::from(end) * to).div_ceil(from) as u32
     };
     let Rect { left, top, right, bottom } = change.bbox;

@@ -30,12 +30,12 @@ impl Engine for Binary {
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError> {
         let Shrinking { method, tuning, .. } = shrinking;
-        let (labelling, source) = (source.labelling, &source.picture);
+        let labelling = source.labelling;
+        let source = &source.picture;
         let grid = options::grid(source.size(), size);
         let ink = Ink::of_picture(source, &grid, budget)?;
-        let (search, searched) = (search_budget(budget, labelling), |Solution { bitmap, solver, overlap }| {
-            (bitmap, Some((solver, overlap)))
-        });
+        let search = search_budget(budget, labelling);
+        let searched = |Solution { bitmap, solver, overlap }| (bitmap, Some((solver, overlap)));
         let mut confetti = None;
         let (cells, found) = match method {
             Method::Auto => {
@@ -90,8 +90,8 @@ impl Engine for Binary {
         }
         let picture = Self::straighten(source, size, budget)?;
         context.lap("method");
-        let (verdict, similarity) =
-            (Self::verify(source, &picture, None, budget)?, similarity_of_enlarged(source, &picture, context)?);
+        let verdict = Self::verify(source, &picture, None, budget)?;
+        let similarity = similarity_of_enlarged(source, &picture, context)?;
         context.lap("verify");
         let outcome = Outcome::new(options.method.name(), size, picture);
         let outcome = Outcome { geometry: Geometry::Straightened, tuning: Some(options.tuning), similarity, ..outcome };

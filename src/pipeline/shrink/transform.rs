@@ -18,7 +18,8 @@ pub(crate) fn transform(
     size: Size,
     context: &Context,
 ) -> Result<Outcome<Binary>> {
-    let (before, budget) = (&source.picture, context.budget);
+    let before = &source.picture;
+    let budget = context.budget;
     let labelled = |bitmap| {
         context.lap("method");
         Picture::new(bitmap, before.connectivity(), budget)

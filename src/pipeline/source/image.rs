@@ -128,13 +128,15 @@ impl<K: PictureKind> Image<K> {
 
     /// Frames and labels the image, unless the call before did so in the same way.
     pub(crate) fn prepare(&self, preparation: &Preparation, context: &Context) -> Result<Arc<Source<K>>> {
-        let (limits, last) = (context.limits, || self.prepared.lock().unwrap_or_else(PoisonError::into_inner));
+        let limits = context.limits;
+        let last = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, source)) =
             last().as_ref().filter(|last| (&last.0, &last.1.preparation) == (limits, preparation))
         {
             return Ok(source.clone());
         }
-        let (held, meaning) = (self.held, self.meaning.clone());
+        let held = self.held;
+        let meaning = self.meaning.clone();
         limits.check_size(held.width().into(), held.height().into())?;
         let frame = self.frame(preparation, context)?;
         let pixels =

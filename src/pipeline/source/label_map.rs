@@ -95,8 +95,8 @@ impl ClassTable {
 impl Image<Classes> {
     pub(crate) fn of(map: LabelMap, storage: Storage, file: Option<Metadata>) -> Self {
         let name = |value| map.kind().meaning(value);
-        let (names, always_ignored) =
-            (map.values().iter().copied().map(name).collect(), HashSet::from_iter(storage.no_data().map(name)));
+        let names = map.values().iter().copied().map(name).collect();
+        let always_ignored = HashSet::from_iter(storage.no_data().map(name));
         Self::new(map.size(), map, ClassTable { names, always_ignored, storage, covered: Vec::new() }, file)
     }
 
@@ -152,7 +152,8 @@ impl PictureKind for Classes {
         if preparation.min_area == 0 {
             return Ok((picture, None));
         }
-        let (before, census) = (picture.betti(), picture.census());
+        let before = picture.betti();
+        let census = picture.census();
         let picture = picture.without_specks(preparation.min_area, context.budget)?;
         let gone = census
             .iter()

@@ -128,7 +128,8 @@ impl Source<Binary> {
 fn foreground_box(bitmap: &Bitmap) -> Option<Rect> {
     let of_row = |y: u32| {
         let row = bitmap.row(y);
-        let (first, last) = (row.iter().position(|&word| word != 0)?, row.iter().rposition(|&word| word != 0)?);
+        let first = row.iter().position(|&word| word != 0)?;
+        let last = row.iter().rposition(|&word| word != 0)?;
         let left = first as u32 * u64::BITS + row[first].trailing_zeros();
         let right = (last as u32 + 1) * u64::BITS - row[last].leading_zeros();
         Some(Rect { left, top: y, right, bottom: y + 1 })

@@ -44,7 +44,8 @@ pub(super) fn prefiltered(
         match by_tone.filter(|by_tone| Overlap::between(&by_tone.bitmap, &plain.bitmap).iou() > 0.95) {
             Some(by_tone) => (by_tone.polarity == Polarity::Dark, by_tone.threshold),
             None => {
-                let (width, max) = (image.size.width(), image.max);
+                let width = image.size.width();
+                let max = image.max;
                 (0..).zip(&mut image.values).for_each(|(index, value)| {
                     *value = max * u16::from(plain.bitmap.get(index % width, index / width))
                 });

@@ -54,7 +54,8 @@ impl<'a> Correction<'a> {
         medians: [[u8; 4]; 2],
         budget: &Budget,
     ) -> Result<(), Interrupted> {
-        let (width, height) = (self.grid.size().width(), self.grid.size().height());
+        let width = self.grid.size().width();
+        let height = self.grid.size().height();
         let fallback: Sums = medians.map(|[red, green, blue, transparency]| {
             [red, green, blue, transparency, 1].map(|value| f32::from(value) * MEDIAN_WEIGHT)
         });
@@ -91,10 +92,12 @@ impl<'a> Correction<'a> {
     }
 
     fn sums<const N: usize>(&self, image: &ColourImage, window: Rect, column: u32, row: u32) -> Sums {
-        let (columns, mut sums) = (self.grid.columns.span(column), [([0_u64; N], 0_u64); 2]);
+        let columns = self.grid.columns.span(column);
+        let mut sums = [([0_u64; N], 0_u64); 2];
         for y in self.grid.rows.span(row) {
             let first = (window.top + y) as usize * image.size.width() as usize + window.left as usize;
-            let (pixels, mut x) = (&image.samples.as_chunks::<N>().0[first..], columns.start);
+            let pixels = &image.samples.as_chunks::<N>().0[first..];
+            let mut x = columns.start;
             while x < columns.end {
                 let bits = self.mask.bits_from(x as i32, y as i32);
                 let end = columns.end.min(x + bits.trailing_zeros().max(bits.trailing_ones()));
@@ -103,7 +106,8 @@ impl<'a> Correction<'a> {
                     std::array::from_fn(|channel| sum[channel] + u64::from(pixel[channel]))
                 };
                 *total = pixels[x as usize..end as usize].iter().fold(*total, add);
-                (*count, x) = (*count + u64::from(end - x), end);
+                *count += u64::from(end - x);
+                x = end;
             }
         }
         sums.map(|(total, count)| {

@@ -90,7 +90,8 @@ impl Survey {
         for y in (0..mask.height()).step_by((mask.run_count() / SURVEYED_RUNS) as usize | 1) {
             budget.check()?;
             let pixel = |x: u32| image.pixel(y as usize * mask.width() as usize + x as usize);
-            let (mut start, mut foreground) = (0, false);
+            let mut start = 0;
+            let mut foreground = false;
             let mut end_run = |end: u32| {
                 if start < end {
                     let middle = pixel(start.midpoint(end));
@@ -99,7 +100,8 @@ impl Survey {
                     let fits = |pixel| cut.is_some_and(|cut| cut.depth(unflattened(pixel), foreground) >= -ROUNDING);
                     survey.agrees = survey.agrees && fits(middle) && fits(pixel(start));
                 }
-                (start, foreground) = (end, !foreground);
+                start = end;
+                foreground = !foreground;
             };
             mask.for_each_edge(y, &mut end_run);
             end_run(mask.width());

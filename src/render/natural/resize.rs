@@ -96,7 +96,8 @@ struct Gathering {
 
 impl Gathering {
     fn new(page: &Page<'_>, view: View) -> Self {
-        let (window, channels) = (stored_window(page, view), page.colour_channels());
+        let window = stored_window(page, view);
+        let channels = page.colour_channels();
         let size = page.orientation.size(view.size);
         let hull = hull(window);
         let source = Size::new(hull.width(), hull.height()).expect("a window is never empty");

@@ -17,7 +17,8 @@ use crate::server::outcome::{BodyRead, Detail, Outcome, Sent, Served};
 
 pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let id = request.headers().get(REQUEST_ID).cloned();
-    let (has_body, body_length) = (!request.body().is_end_stream(), request.body().size_hint().lower());
+    let has_body = !request.body().is_end_stream();
+    let body_length = request.body().size_hint().lower();
     let mut record = Record::new(&app, &request);
     let mut response = next.run(request).await;
     let answered = Outcome { status: response.status().as_u16(), name: "ok" };
@@ -75,10 +76,13 @@ impl<'a> Record<'a> {
 
 impl Drop for Record<'_> {
     fn drop(&mut self) {
-        let (route, time) = (self.route.as_ref().map_or("unknown", MatchedPath::as_str), self.started.elapsed());
+        let route = self.route.as_ref().map_or("unknown", MatchedPath::as_str);
+        let time = self.started.elapsed();
         // The query stays out of the log, since it can hold a signature.
-        let (http_method, path) = (self.http_method.as_str(), self.uri.path());
-        let (Outcome { status, name: outcome }, duration_ms) = (self.outcome, time.as_micros() as f64 / 1e3);
+        let http_method = self.http_method.as_str();
+        let path = self.uri.path();
+        let Outcome { status, name: outcome } = self.outcome;
+        let duration_ms = time.as_micros() as f64 / 1e3;
         if matches!(route, "/healthz" | "/readyz" | "/metrics") {
             tracing::debug!(parent: &self.span, http_method, path, status, duration_ms, "request");
         } else {

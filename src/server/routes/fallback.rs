@@ -27,7 +27,8 @@ const LETTERS_PER_TYPO: usize = 4;
 const MAX_WORD_LENGTH: usize = 16;
 
 pub(super) async fn method_not_allowed(method: Method, uri: Uri) -> Problem {
-    let (path, method) = (quoted(uri.path()), quoted(method.as_str()));
+    let path = quoted(uri.path());
+    let method = quoted(method.as_str());
     Problem::new(Code::MethodNotAllowed, format!("{path} does not take {method}; the Allow header says what it takes"))
 }
 

@@ -73,7 +73,8 @@ pub(super) async fn fetch_info(State(app): State<Arc<App>>, uri: Uri, headers: H
 }
 
 async fn answer(app: &Arc<App>, operation: Operation, uri: &Uri, headers: &HeaderMap) -> Result<Response, Problem> {
-    let (config, sent) = (&app.config, parameters::query_parameters(uri.query()));
+    let config = &app.config;
+    let sent = parameters::query_parameters(uri.query());
     parameters::log_preset(config, &sent);
     let mut pairs = sent.clone();
     let expiry = auth::check_signature(&config.auth.signing_keys, uri.path(), &mut pairs)?;

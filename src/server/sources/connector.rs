@@ -36,8 +36,10 @@ fn client_for(options: &ClientOptions) -> Result<Client, String> {
     let is_on = |key| text(key).is_some_and(|word| ["1", "true", "on", "yes", "y"].contains(&&*word.to_lowercase()));
     let duration = |key| text(key).map(|time| humantime::parse_duration(&time).map_err(|_| bad(key))).transpose();
 
-    let (total, connect) = (duration(Key::Timeout)?, duration(Key::ConnectTimeout)?);
-    let (read, idle) = (duration(Key::ReadTimeout)?, duration(Key::PoolIdleTimeout)?);
+    let total = duration(Key::Timeout)?;
+    let connect = duration(Key::ConnectTimeout)?;
+    let read = duration(Key::ReadTimeout)?;
+    let idle = duration(Key::PoolIdleTimeout)?;
     let max_idle = text(Key::PoolMaxIdlePerHost).map(|count| count.parse().map_err(|_| bad(Key::PoolMaxIdlePerHost)));
     let max_idle = max_idle.transpose()?.unwrap_or(usize::MAX);
     let proxy = text(Key::ProxyUrl).map(Proxy::all).transpose().map_err(|_| bad(Key::ProxyUrl))?;
@@ -89,7 +91,8 @@ impl HttpService for TolerantClient {
 /// S3 redirects a request that went to the wrong region. object_store keeps neither the headers nor the body of a
 /// redirect, so it becomes an error here.
 fn check_region(response: &HttpResponse) -> Result<(), HttpError> {
-    let (status, region) = (response.status(), response.headers().get("x-amz-bucket-region"));
+    let status = response.status();
+    let region = response.headers().get("x-amz-bucket-region");
     let words = match region.filter(|_| status.is_redirection()) {
         Some(region) => format!("the source {WRONG_REGION}, which is in {region:?}"),
         None if status == StatusCode::MOVED_PERMANENTLY => format!("the source {WRONG_REGION}, or the wrong endpoint"),

@@ -28,7 +28,9 @@ impl Folder {
     }
 
     pub(super) async fn fetch(&self, intake: &Intake, segments: &[String]) -> Result<(Bytes, Lease), FetchError> {
-        let (root, relative, intake) = (self.0.clone(), PathBuf::from_iter(segments), intake.clone());
+        let root = self.0.clone();
+        let relative = PathBuf::from_iter(segments);
+        let intake = intake.clone();
         run_blocking(move || {
             let file = open(&root, &relative).map_err(failure)?;
             let length = file.metadata().map_err(failure)?.len();

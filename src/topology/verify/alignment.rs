@@ -68,14 +68,16 @@ impl Side {
     /// The cells over some pixels.
     #[inline]
     pub(super) fn cells_over(&self, pixels: Range<u32>) -> Range<u32> {
-        let (start, end) = (self.pixel_edges[pixels.start as usize], self.pixel_edges[pixels.end as usize]);
+        let start = self.pixel_edges[pixels.start as usize];
+        let end = self.pixel_edges[pixels.end as usize];
         self.cell_at[start as usize]..self.cell_at[end as usize - 1] + 1
     }
 
     /// The pixels under some cells.
     #[inline]
     pub(super) fn pixels_under(&self, cells: Range<u32>) -> Range<u32> {
-        let (start, end) = (self.cell_edges[cells.start as usize], self.cell_edges[cells.end as usize]);
+        let start = self.cell_edges[cells.start as usize];
+        let end = self.cell_edges[cells.end as usize];
         self.pixel_at[start as usize]..self.pixel_at[end as usize - 1] + 1
     }
 
@@ -127,7 +129,8 @@ impl Alignment {
 
     fn new(columns: Side, rows: Side) -> Self {
         let areas = |across: &[u32], down: &[u32]| {
-            let (across, down) = (extents(across), extents(down));
+            let across = extents(across);
+            let down = extents(down);
             (across.0 * down.0, across.1 * down.1)
         };
         let (smallest_cell, largest_cell) = areas(&columns.cell_edges, &rows.cell_edges);
@@ -147,12 +150,14 @@ impl Alignment {
             let below = |x: u32| u64::MAX.unbounded_shr(64 - (x.clamp(cells.start, cells.end) - cells.start));
             below(part.end) & !below(part.start)
         };
-        let (all, mut near) = (bits(cells.clone()), 0);
+        let all = bits(cells.clone());
+        let mut near = 0;
         if region == OUTSIDE {
             near = if self.rows.inner().contains(&y) { all & !bits(self.columns.inner()) } else { all };
         }
         let columns = self.columns.pixels_under(self.columns.widened(cells.clone()));
-        let (own, rows) = (self.rows.pixels_under(y..y + 1), self.rows.pixels_under(self.rows.widened(y..y + 1)));
+        let own = self.rows.pixels_under(y..y + 1);
+        let rows = self.rows.pixels_under(self.rows.widened(y..y + 1));
         // The search usually ends in the cell's own rows, so it starts there.
         let middle = own.start.midpoint(own.end);
         for row in (middle..own.end).chain((rows.start..middle).rev()).chain(own.end..rows.end) {

@@ -60,7 +60,8 @@ pub(super) fn list(
         budget.check_at(source as usize)?;
         let over = contacts.of(source).iter().filter(|contact| contact.overlap > 0 && contact.result != OUTSIDE);
         let is_taken = |result: u32| matching.source_of(result).is_some();
-        let (partner, covered) = (matching.result_of(source), over.clone().any(|contact| is_taken(contact.result)));
+        let partner = matching.result_of(source);
+        let covered = over.clone().any(|contact| is_taken(contact.result));
         if partner.is_some() || covered {
             for piece in over.filter(|contact| !is_taken(contact.result)) {
                 extra[piece.result as usize] = Some(ChangeKind::Split);

@@ -91,7 +91,7 @@ impl Tally {
         self.entries.iter().for_each(|(source, _)| ends[*source as usize] += 1);
         let mut total = 0;
         for count in &mut ends {
-            (*count, total) = (total, total + *count);
+            total += std::mem::replace(count, total);
         }
         let mut contacts = vec![Contact::default(); self.entries.len()];
         for (step, (source, contact)) in self.entries.into_iter().enumerate() {
@@ -102,7 +102,8 @@ impl Tally {
 
         let mut starts = Vec::with_capacity(ends.len() + 1);
         let mut slot = vec![usize::MAX; result_count];
-        let (mut read, mut written) = (0, 0);
+        let mut read = 0;
+        let mut written = 0;
         for (source, &end) in ends.iter().enumerate() {
             budget.check_at(source)?;
             let first = written;
@@ -117,7 +118,8 @@ impl Tally {
                     sum.core += contact.core;
                     sum.filled += contact.filled;
                 } else {
-                    (*slot, contacts[written]) = (written, contact);
+                    *slot = written;
+                    contacts[written] = contact;
                     written += 1;
                 }
             }

@@ -37,7 +37,8 @@ impl FrameContacts {
         let first_change = edge.iter().position(|pixel| pixel.0 != edge[0].0);
         edge.rotate_left(first_change.unwrap_or(0));
         let stretch = |pixels: &[(Owner, [u32; 2])]| {
-            let ((class, component), sides) = (pixels[0].0?, [size.width(), size.height()]);
+            let (class, component) = pixels[0].0?;
+            let sides = [size.width(), size.height()];
             let bounds = [0, 1].map(|axis| {
                 let positions = pixels.iter().map(|pixel| pixel.1[axis]);
                 let (least, end) = positions.fold((u32::MAX, 0), |(least, end), at| (least.min(at), end.max(at + 1)));
@@ -52,10 +53,12 @@ impl FrameContacts {
     /// Whether the stretches of two pictures of one frame pair off in order, each near its partner, with one
     /// component of the other picture for each of this one.
     pub(crate) fn correspond_to(&self, other: &Self) -> bool {
-        let (count, coarse) = (self.stretches.len(), self.size.clamped(other.size));
+        let count = self.stretches.len();
+        let coarse = self.size.clamped(other.size);
         let slack = [coarse.width(), coarse.height()].map(|side| TOLERANCE / f64::from(side));
         let pair_off = |shift: usize| {
-            let (mut forward, mut backward) = (HashMap::new(), HashMap::new());
+            let mut forward = HashMap::new();
+            let mut backward = HashMap::new();
             self.stretches.iter().zip(other.stretches[shift..].iter().chain(&other.stretches)).all(|(a, b)| {
                 let gap =
                     |axis: usize| (a.bounds[axis][0] - b.bounds[axis][1]).max(b.bounds[axis][0] - a.bounds[axis][1]);

@@ -17,7 +17,8 @@ pub(super) struct Matching {
 
 impl Matching {
     fn new(before: &Regions, after: &Regions) -> Self {
-        let (sources, results) = (before.all().len(), after.all().len());
+        let sources = before.all().len();
+        let results = after.all().len();
         let mut matching =
             Self { results: vec![FREE; sources], sources: vec![FREE; results], seen: vec![0; results], sweep: 0 };
         matching.pair(OUTSIDE, OUTSIDE);
@@ -48,12 +49,15 @@ impl Matching {
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut matching = Self::new(before, after);
-        let (source_children, result_children) = (child_counts(before), child_counts(after));
+        let source_children = child_counts(before);
+        let result_children = child_counts(after);
         // Pairing a lake with a pinhole would make every island look as if it had moved.
         let cell = before.size().pixels() as f64 / after.size().pixels() as f64;
-        let (filled, result_filled) = (before.filled_areas(), after.filled_areas());
+        let filled = before.filled_areas();
+        let result_filled = after.filled_areas();
         let alike = |source: u32, result: u32| {
-            let (was, is) = (f64::from(filled[source as usize]), f64::from(result_filled[result as usize]) * cell);
+            let was = f64::from(filled[source as usize]);
+            let is = f64::from(result_filled[result as usize]) * cell;
             before.get(source).foreground
                 || ((source_children[source as usize] == 0 || was <= 8.0 * is)
                     && (result_children[result as usize] == 0 || is <= 8.0 * (was + 2.0 * cell)))

@@ -11,7 +11,8 @@ use crate::topology::{Connectivity, OUTSIDE, Picture, Regions};
 /// For each source region and each result region, whether the rule allows the pair.
 fn allowed_pairs(source: &Regions, result: &Regions) -> Vec<Vec<bool>> {
     let grid = Grid::new(source.size(), result.size()).unwrap();
-    let (width, height) = (result.size().width() as i32, result.size().height() as i32);
+    let width = result.size().width() as i32;
+    let height = result.size().height() as i32;
     let pixels = |x: i32, y: i32| -> Vec<u32> {
         if !(0..width).contains(&x) || !(0..height).contains(&y) {
             return vec![OUTSIDE];
@@ -19,15 +20,20 @@ fn allowed_pairs(source: &Regions, result: &Regions) -> Vec<Vec<bool>> {
         let columns = grid.columns.span(x as u32);
         grid.rows.span(y as u32).flat_map(|y| columns.clone().map(move |x| source.at(x, y))).collect()
     };
-    let (sources, results) = (source.all().len(), result.all().len());
+    let sources = source.all().len();
+    let results = result.all().len();
     let [mut overlap, mut near, mut core, mut filled] = [(); 4].map(|()| vec![vec![0; results]; sources]);
     let [mut footprint, mut solid] = [(); 2].map(|()| vec![0; sources]);
     for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
-        let (inside, shown) = (pixels(x, y), result.at(x as u32, y as u32));
+        let inside = pixels(x, y);
+        let shown = result.at(x as u32, y as u32);
         let around: BTreeSet<u32> = (0..9).flat_map(|step| pixels(x + step % 3 - 1, y + step / 3 - 1)).collect();
         for &id in &around {
-            let (colour, (s, r)) = (source.get(id).foreground, (id as usize, shown as usize));
-            let (covered, held) = (result.get(shown).foreground == colour, inside.contains(&id));
+            let colour = source.get(id).foreground;
+            let s = id as usize;
+            let r = shown as usize;
+            let covered = result.get(shown).foreground == colour;
+            let held = inside.contains(&id);
             let alone = around.iter().all(|&other| other == id || source.get(other).foreground != colour);
             footprint[s] += u32::from(held);
             solid[s] += u32::from(around.len() == 1);
@@ -64,19 +70,23 @@ fn extends(partners: &mut Vec<u32>, source: &Regions, result: &Regions, allowed:
 
 /// A few blobs, and a rough reduction of them in which some cells are wrong.
 fn random_pair(rng: &mut Rng) -> [Bitmap; 2] {
-    let (width, height, factor) = (3 + rng.below(12), 2 + rng.below(8), 1 + rng.below(3));
+    let width = 3 + rng.below(12);
+    let height = 2 + rng.below(8);
+    let factor = 1 + rng.below(3);
     let frame = size(width * factor + rng.below(factor), height * factor + rng.below(factor));
     let count = 1 + rng.below(7);
     let mut source = rng.blobs(frame, count, 3 * factor);
     for _ in 0..rng.below(4) {
-        let (x, y) = (rng.below(frame.width()), rng.below(frame.height()));
+        let x = rng.below(frame.width());
+        let y = rng.below(frame.height());
         source.set(x, y, !source.get(x, y));
     }
     let shift = rng.below(3) as i32 * rng.below(factor + 1) as i32;
     let mut result =
         Bitmap::from_fn(size(width, height), |x, y| source.at((x * factor) as i32 + shift, (y * factor) as i32));
     for _ in 0..rng.below(6) {
-        let (x, y) = (rng.below(width), rng.below(height));
+        let x = rng.below(width);
+        let y = rng.below(height);
         result.set(x, y, !result.get(x, y));
     }
     [source, result]

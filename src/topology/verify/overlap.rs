@@ -31,7 +31,8 @@ pub(super) fn tally(
     let Alignment { columns, rows, .. } = alignment;
     let mut tally = Tally::new(source.all().len());
     // The runs of a result row in units, and the index of the run that holds each cell.
-    let (mut spans, mut run_at) = (Vec::new(), vec![0u32; columns.cells() as usize + 1]);
+    let mut spans = Vec::new();
+    let mut run_at = vec![0u32; columns.cells() as usize + 1];
     for row in 0..rows.cells() {
         budget.check_every(16, row as usize)?;
         let pixel_rows = rows.pixels_under(row..row + 1);
@@ -59,7 +60,8 @@ pub(super) fn tally(
 
         // Rows alternate between the colours, so the parity of a run's index is its colour.
         let mut add = |start: u32, end: u32, id: u32, colour: usize| {
-            let (start, end) = (columns.pixel_edges[start as usize], columns.pixel_edges[end as usize]);
+            let start = columns.pixel_edges[start as usize];
+            let end = columns.pixel_edges[end as usize];
             let first = if has_table {
                 run_at[columns.cell_at[start as usize] as usize] as usize
             } else {
@@ -93,7 +95,8 @@ pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result:
     let source_area = |id: u32| u64::from(source.get(id).area) * alignment.largest_pixel;
     let result_area = |id: u32| u64::from(result.get(id).area) * alignment.largest_cell;
     let coarsest = alignment.largest_cell.max(alignment.largest_pixel);
-    let (mut bound_result, mut bound_source) = (vec![FREE; source.all().len()], vec![FREE; result.all().len()]);
+    let mut bound_result = vec![FREE; source.all().len()];
+    let mut bound_source = vec![FREE; result.all().len()];
     for (id, contact) in contacts.pairs().filter(|(_, contact)| contact.overlap > BINDING_CELLS * coarsest) {
         if 2 * contact.overlap > source_area(id) {
             bound_result[id as usize] = contact.result;

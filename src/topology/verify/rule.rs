@@ -63,7 +63,8 @@ pub(super) fn apply(
 ) -> Result<Contacts, Interrupted> {
     let rows = footprints(source, alignment, |y| alignment.rows.widened(y..y + 1).any(&is_wanted), budget)?;
     let mut tally = Tally::resume(overlaps);
-    let (mut sizes, mut solid) = (vec![0u32; source.all().len()], vec![0u32; source.all().len()]);
+    let mut sizes = vec![0u32; source.all().len()];
+    let mut solid = vec![0u32; source.all().len()];
     let count = |cells: Range<u32>, word: &dyn Fn(usize) -> u64| {
         word_masks(cells).map(|(index, mask)| (word(index) & mask).count_ones()).sum::<u32>()
     };
@@ -71,7 +72,8 @@ pub(super) fn apply(
         budget.check_every(4, y as usize)?;
         // The parts of the result's runs that lie in a footprint and have its colour.
         let covering = |print: &Footprint| {
-            let (Range { start, end }, colour) = (print.cells.clone(), source.get(print.region).foreground);
+            let Range { start, end } = print.cells.clone();
+            let colour = source.get(print.region).foreground;
             let runs = result.runs_from(start, y).take_while(move |run| run.start < end);
             runs.filter(move |run| result.get(run.region).foreground == colour)
                 .map(move |run| (run.region, run.start.max(start)..run.end.min(end)))
@@ -87,7 +89,8 @@ pub(super) fn apply(
         }
         for print in own {
             let colour = usize::from(source.get(print.region).foreground);
-            let (contested, opposite) = (&crowding[colour].twice, &crowding[1 - colour].once);
+            let contested = &crowding[colour].twice;
+            let opposite = &crowding[1 - colour].once;
             sizes[print.region as usize] += print.cells.len() as u32;
             solid[print.region as usize] += count(print.cells.clone(), &|index| !(contested[index] | opposite[index]));
             for (other, cells) in covering(print) {
@@ -99,7 +102,8 @@ pub(super) fn apply(
     }
 
     let mut contacts = tally.finish(result.all().len(), budget)?;
-    let (mut most_for_source, mut most_for_result) = (vec![0; source.all().len()], vec![0; result.all().len()]);
+    let mut most_for_source = vec![0; source.all().len()];
+    let mut most_for_result = vec![0; result.all().len()];
     let mut most_filled = vec![0; source.all().len()];
     for (id, contact) in contacts.pairs() {
         most_filled[id as usize] = contact.filled.max(most_filled[id as usize]);
@@ -108,7 +112,8 @@ pub(super) fn apply(
         }
     }
     contacts.allow(|id, contact| {
-        let (size, cells) = (sizes[id as usize], result.get(contact.result).area);
+        let size = sizes[id as usize];
+        let cells = result.get(contact.result).area;
         let is_close = 2 * contact.overlap >= u64::from(source.get(id).area) * alignment.largest_pixel
             || contact.near >= size.min(cells).div_ceil(2);
         let cores_agree = contact.core == most_for_source[id as usize].max(most_for_result[contact.result as usize]);

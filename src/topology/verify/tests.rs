@@ -102,7 +102,8 @@ fn repeating_pixels_preserves_any_picture_in_either_direction() {
 fn the_changes_account_for_the_difference_in_region_counts() {
     let mut rng = Rng::new(5);
     for _ in 0..200 {
-        let (source, result) = (rng.noise(size(20, 20), 0.5), rng.noise(size(9, 7), 0.5));
+        let source = rng.noise(size(20, 20), 0.5);
+        let result = rng.noise(size(9, 7), 0.5);
         let count = |bitmap: &Bitmap| Picture::of(bitmap.clone(), Connectivity::Eight).regions().all().len() as i32;
         let net: i32 = verdict(&source, &result).changes.iter().map(|c| if c.kind <= Merged { -1 } else { 1 }).sum();
         assert_eq!(net, count(&result) - count(&source));
@@ -179,7 +180,8 @@ fn a_block_keeps_its_identity_when_the_speck_beside_it_has_moved() {
 
 #[test]
 fn a_window_is_judged_like_the_whole_picture() {
-    let (mut rng, budget) = (Rng::new(6), Budget::unlimited());
+    let mut rng = Rng::new(6);
+    let budget = Budget::unlimited();
     let grid = Grid::new(size(50, 37), size(16, 12)).unwrap();
     let cells = Rect::of(3..11, 2..9);
     let pixels = grid.to_source(cells);
@@ -196,7 +198,8 @@ fn a_window_is_judged_like_the_whole_picture() {
         let source = only(rng.blobs(size(50, 37), 12, 6), pixels);
         let result =
             Bitmap::from_fn(grid.size(), |x, y| source.get(grid.columns.span(x).start, grid.rows.span(y).start));
-        let (before, after) = (label(source.cropped(pixels)), label(result.cropped(cells)));
+        let before = label(source.cropped(pixels));
+        let after = label(result.cropped(cells));
         let part = verify_window(&before, &after, &grid, cells, Nearness::default(), &budget).unwrap();
         assert_eq!(part.changes, verdict(&source, &result).changes);
     }

@@ -78,7 +78,8 @@ fn pair_off(
 ) -> Result<(Contacts, Matching), Interrupted> {
     let mut overlaps = overlap::tally(source, result, alignment, budget)?;
     overlap::allow_plausible(&mut overlaps, source, result, alignment);
-    let (mut matching, mut widened) = (Matching::by_place(source, result, &overlaps, budget)?, None);
+    let mut matching = Matching::by_place(source, result, &overlaps, budget)?;
+    let mut widened = None;
     // When most of a multitude is gone, a few more pairs would not change what the list says.
     let is_hopeless = source.all().len() > 2 * result.all().len() + 1000;
     if !is_hopeless
@@ -107,7 +108,8 @@ pub(crate) fn verify_mapped(
     source_of: impl Fn(u32, u32) -> Option<(u32, u32)>,
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
-    let (source, result) = (source.regions(), result.regions());
+    let source = source.regions();
+    let result = result.regions();
     let mut tally = Tally::new(source.all().len());
     for y in 0..result.size().height() {
         budget.check()?;

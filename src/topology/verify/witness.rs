@@ -56,8 +56,10 @@ fn unproved(
     let mut doubtful: Vec<bool> = result.all().iter().map(|region| !region.foreground).collect();
     for (id, region) in (0..).zip(source.all()).skip(1) {
         budget.check_every(64, id as usize)?;
-        let (partner, fails) = (matching.result_of(id).expect("all regions are paired"), &mut is_unproved[id as usize]);
-        let (area, cells) = (u64::from(region.area), u64::from(result.get(partner).area));
+        let partner = matching.result_of(id).expect("all regions are paired");
+        let fails = &mut is_unproved[id as usize];
+        let area = u64::from(region.area);
+        let cells = u64::from(result.get(partner).area);
         *fails = area * alignment.largest_pixel > MAX_RATIO * cells * alignment.smallest_cell;
         let mut shared = 0;
         for contact in contacts.of(id).iter().filter(|contact| contact.overlap > 0) {
@@ -103,7 +105,8 @@ fn unproved(
 /// How many cells of a result region a source region fills entirely.
 fn filled_cells(id: u32, other: u32, (source, result): (&Regions, &Regions), alignment: &Alignment) -> u32 {
     let Alignment { columns, rows, .. } = alignment;
-    let (window, bbox) = (alignment.cells_over(source.get(id).bbox), result.get(other).bbox);
+    let window = alignment.cells_over(source.get(id).bbox);
+    let bbox = result.get(other).bbox;
     let is_filled = |x: u32, y: u32| {
         let pixels = columns.pixels_under(x..x + 1);
         let fills = |row| {

@@ -43,8 +43,8 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
             Ok((header, Vec::new()))
         };
     };
-    let (faults, is_allowed) =
-        (Arc::default(), |[width, height]: [u64; 2]| width.saturating_mul(height) <= order.max_pixels);
+    let faults = Arc::default();
+    let is_allowed = |[width, height]: [u64; 2]| width.saturating_mul(height) <= order.max_pixels;
     let settings = settings(&faults);
     // An image is decoded whole, however small it is drawn.
     let mut too_large = None;

@@ -44,7 +44,8 @@ pub(super) fn read(image: &Image<'_, '_>, lone: LoneImage, page: Header) -> Opti
     }
     (header.orientation, header.density) = placing(lone).map(|(orientation, density)| (orientation, Some(density)))?;
 
-    let ([width, height], stride) = (lone.sides, header.layout()?.row_bytes(lone.sides[0]));
+    let [width, height] = lone.sides;
+    let stride = header.layout()?.row_bytes(lone.sides[0]);
     let decoded = stream.decoded_image(&ImageDecodeParams {
         // With this, the fax and JBIG2 decoders leave their bits packed.
         is_indexed: header.palette.is_some() || header.bits == 1,

@@ -79,7 +79,8 @@ pub(super) struct Survey<'v> {
 impl<'v> Survey<'v> {
     pub(super) fn of<'a>(page: &'a Page<'a>, settings: &InterpreterSettings, visit: Visit<'v>) -> Self {
         let (width, height) = page.render_dimensions();
-        let (frame, cache) = (Rect::new(0.0, 0.0, width.into(), height.into()), InterpreterCache::new());
+        let frame = Rect::new(0.0, 0.0, width.into(), height.into());
+        let cache = InterpreterCache::new();
         let upright = page.initial_transform(true).to_kurbo();
         let mut survey = Self {
             paper: Paper::new([width, height], units_per_inch(page)),
@@ -101,7 +102,8 @@ impl<'v> Survey<'v> {
     /// Text that cannot be seen, such as that of OCR, leaves no mark.
     fn mark(&mut self, mode: &DrawMode) {
         if !matches!(mode, DrawMode::Invisible) {
-            (self.is_blank, self.lone_image) = (false, None);
+            self.is_blank = false;
+            self.lone_image = None;
         }
     }
 
@@ -150,7 +152,8 @@ impl<'a> Device<'a> for Survey<'_> {
         let mask_fineness = (0..2).map(|axis| f64::from(mask_sides[axis]) / f64::from(sides[axis])).fold(1.0, f64::max);
         let lone = LoneImage { number: self.images, sides, transform, mask_fineness, is_page };
         self.lone_image = (self.is_blank || hides).then_some(lone);
-        (self.is_blank, self.images) = (false, self.images + 1);
+        self.is_blank = false;
+        self.images += 1;
     }
 
     fn push_clip_path(&mut self, clip: &ClipPath) {

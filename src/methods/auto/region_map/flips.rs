@@ -58,7 +58,8 @@ impl RegionMap<'_> {
     /// unless it is all the background there is nearby.
     #[inline]
     pub(in crate::methods::auto) fn can_spare(&self, x: u32, y: u32) -> bool {
-        let (task, picture) = (self.task, &self.bitmap);
+        let task = self.task;
+        let picture = &self.bitmap;
         let is_dust = || {
             self.has_dropped_regions
                 && !picture.get(x, y)
@@ -102,7 +103,8 @@ impl RegionMap<'_> {
     pub(in crate::methods::auto) fn site(&self, x: u32, y: u32, keeps_frame: bool) -> Site {
         let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
         let far_from_ink = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
-        let (width, height) = (self.bitmap.width(), self.bitmap.height());
+        let width = self.bitmap.width();
+        let height = self.bitmap.height();
         let wall = Patch::wall(x, y, width, height).filter(|_| keeps_frame && self.task.is_balanced);
         Site { pixels, fixed: Patch::fixed(x, y, width, self.rows()).or(far_from_ink), twins: None, wall }
     }

@@ -10,7 +10,8 @@ use crate::raster::Bitmap;
 impl RegionMap<'_> {
     /// The share of all work that the rows which may change get.
     pub(in crate::methods::auto) fn share(&self) -> f64 {
-        let (rows, height) = (self.rows.len() as u32, self.bitmap.height());
+        let rows = self.rows.len() as u32;
+        let height = self.bitmap.height();
         let is_half = (self.rows.start == 0) != (self.rows.end == height);
         if is_half { 0.5 } else { f64::from(rows) / f64::from(height) }
     }
@@ -29,7 +30,8 @@ impl RegionMap<'_> {
         if !(SEAM_ROWS..height.saturating_sub(SEAM_ROWS)).contains(&seam) {
             return work(self);
         }
-        let (split, was_missing) = (self.index(-1, seam as i32), self.missing.clone());
+        let split = self.index(-1, seam as i32);
+        let was_missing = self.missing.clone();
         let mut lower = Self {
             task: self.task,
             bitmap: self.bitmap.clone(),

@@ -202,7 +202,8 @@ impl<'a> RegionMap<'a> {
                 self.ever_missing[id as usize] = false;
             }
         }
-        (self.dropped, self.has_dropped_regions) = (dropped.to_vec(), dropped.contains(&true));
+        self.dropped = dropped.to_vec();
+        self.has_dropped_regions = dropped.contains(&true);
         let is_dropped = |&owner: &u32| owner != OUTSIDE && owner != NOBODY && dropped[owner as usize];
         let stride = self.bitmap.width() as usize + 2;
         let mut next = 0;

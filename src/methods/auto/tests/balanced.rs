@@ -24,10 +24,12 @@ fn add_hopeless_specks(bitmap: &mut Bitmap, left: u32, top: u32) {
 
 /// A maze whose walls are one pixel thick and `pitch` apart, with foreground corridors.
 fn maze(rooms: u32, pitch: u32) -> Bitmap {
-    let (mut rng, mut bitmap) = (Rng::new(2), Bitmap::new(size(rooms * pitch + 1, rooms * pitch + 1)));
+    let mut rng = Rng::new(2);
+    let mut bitmap = Bitmap::new(size(rooms * pitch + 1, rooms * pitch + 1));
     for (x, y) in Rect::of(0..rooms, 0..rooms).pixels() {
         let opens_left = x > 0 && (y == 0 || rng.below(2) == 0);
-        let (left, top) = (x * pitch + 1 - u32::from(opens_left), y * pitch + 1 - u32::from(!opens_left && y > 0));
+        let left = x * pitch + 1 - u32::from(opens_left);
+        let top = y * pitch + 1 - u32::from(!opens_left && y > 0);
         bitmap.fill_rect(Rect::of(left..(x + 1) * pitch, top..(y + 1) * pitch), true);
     }
     bitmap
@@ -40,7 +42,8 @@ fn poles_and_cracks_keep_their_length_at_any_angle() {
         for is_pole in [true, false] {
             let mut bitmap = Bitmap::from_fn(size(256, 256), |_, y| (y >= 160) == is_pole);
             for along in (0..480).map(|along| f64::from(along) / 4.0) {
-                let (x, y) = ((128.0 + along * cos) as u32, (161.0 - along * sin) as u32);
+                let x = (128.0 + along * cos) as u32;
+                let y = (161.0 - along * sin) as u32;
                 bitmap.fill(y, x..x + 2, is_pole);
             }
             let source = eight(bitmap);
@@ -76,7 +79,8 @@ fn a_grid_of_hairlines_keeps_its_corners_and_crossings() {
 #[test]
 fn hardly_any_exact_picture_retreats() {
     let mut rng = Rng::new(14);
-    let (mut exact, mut retreating) = (0, 0);
+    let mut exact = 0;
+    let mut retreating = 0;
     for _ in 0..ROUNDS {
         let (source, size) = random_case(&mut rng);
         let (result, verdict) = shrink(&source, size, BALANCED);
@@ -184,7 +188,9 @@ fn hardly_any_exact_picture_changes_the_areas_of_its_background() {
     let areas = |picture: &Picture| {
         Picture::of(picture.bitmap().of_colour(false), picture.connectivity().dual()).regions().betti()
     };
-    let (mut rng, mut exact, mut changed) = (Rng::new(15), 0, [0; 2]);
+    let mut rng = Rng::new(15);
+    let mut exact = 0;
+    let mut changed = [0; 2];
     for (source, size) in (0..ROUNDS / 2).map(|_| random_case(&mut rng)).filter(|case| case.1.pixels() >= 200) {
         let results = [BALANCED, IOU].map(|tuning| shrink(&source, size, tuning));
         if results.iter().all(|(_, verdict)| verdict.preserved) {

@@ -14,10 +14,12 @@ use crate::topology::{ChangeKind, Connectivity, Picture};
 #[test]
 fn it_is_exact_wherever_the_integer_program_is() {
     let mut rng = Rng::new(9);
-    let (mut feasible, mut missed) = (0, Vec::new());
+    let mut feasible = 0;
+    let mut missed = Vec::new();
     for round in 0..ROUNDS {
         let (source, size) = random_case(&mut rng);
-        let (grid, budget) = (Grid::new(source.size(), size).unwrap(), Budget::unlimited());
+        let grid = Grid::new(source.size(), size).unwrap();
+        let budget = Budget::unlimited();
         let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
         if ip::reduce(
             &source,
@@ -54,7 +56,8 @@ fn every_cell_stays_within_the_reach_of_its_region() {
             let gains = Gains::for_iou(&ink, ink.ceiling());
             let (owners, _) = propose(&source, &ink, reach.clone(), &gains, Objective::Iou, &budget).unwrap();
             for (cell, owner) in (0..).zip(owners).filter(|&(_, owner)| owner != region_map::NOBODY) {
-                let (x, y) = (cell % size.width(), cell / size.width());
+                let x = cell % size.width();
+                let y = cell / size.width();
                 assert!(
                     reach.has_region(&source, x, y, source.regions().get(owner).foreground, |id| id == owner),
                     "round {round} at {x},{y}"

@@ -14,7 +14,8 @@ pub(super) const BALANCED: Tuning = Tuning { objective: Objective::Balanced, rea
 pub(super) const STROKES: Tuning = Tuning { objective: Objective::Strokes, reach: None };
 
 pub(super) fn shrink(source: &Picture, size: Size, tuning: Tuning) -> (Picture, Verdict) {
-    let (grid, budget) = (Grid::new(source.size(), size).unwrap(), Budget::unlimited());
+    let grid = Grid::new(source.size(), size).unwrap();
+    let budget = Budget::unlimited();
     let ink = Ink::count(source.bitmap(), &grid, &budget).unwrap();
     let result = Picture::of(reduce(source, &ink, tuning, &budget).unwrap().bitmap, source.connectivity());
     let verdict = verify(source, &result, Nearness::default(), &budget).unwrap();

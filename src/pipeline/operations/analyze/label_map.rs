@@ -57,12 +57,14 @@ impl Analyzed for Classes {
         _: Measures,
         context: &Context,
     ) -> Result<impl Serialize> {
-        let (full, budget) = (&source.picture, context.budget);
+        let full = &source.picture;
+        let budget = context.budget;
         let stretched = thumbnail
             .map(|outcome| full.sibling(outcome.picture.map().resized(full.size(), budget)?, budget))
             .transpose()?;
-        let (picture, names, limit) =
-            (stretched.as_ref().unwrap_or(full), &source.meaning.names, context.limits.max_list_length);
+        let picture = stretched.as_ref().unwrap_or(full);
+        let names = &source.meaning.names;
+        let limit = context.limits.max_list_length;
         let mut boxes: Vec<Option<Rect>> = vec![None; names.len()];
         for component in picture.components().all() {
             let known = &mut boxes[component.class as usize];

@@ -99,12 +99,14 @@ impl Analyzed for Binary {
         measures: Measures,
         context: &Context,
     ) -> Result<impl Serialize> {
-        let (budget, limit) = (context.budget, context.limits.max_list_length);
-        let (picture, full) = (thumbnail.map_or(&source.picture, |outcome| &outcome.picture), source.picture.size());
+        let budget = context.budget;
+        let limit = context.limits.max_list_length;
+        let picture = thumbnail.map_or(&source.picture, |outcome| &outcome.picture);
+        let full = source.picture.size();
         // A side that was stretched beyond the source's is described as it was before.
-        let (size, unstretched) = (picture.size().clamped(full), |size| {
-            Picture::new(baseline::nearest(picture.bitmap(), size, budget)?, picture.connectivity(), budget)
-        });
+        let unstretched =
+            |size| Picture::new(baseline::nearest(picture.bitmap(), size, budget)?, picture.connectivity(), budget);
+        let size = picture.size().clamped(full);
         let picture = if size == picture.size() { picture } else { &unstretched(size)? };
         let cell =
             (f64::from(full.width()) / f64::from(size.width()), f64::from(full.height()) / f64::from(size.height()));
@@ -112,7 +114,8 @@ impl Analyzed for Binary {
         let diagram =
             measures.persistence.then(|| persistence::diagram(picture.bitmap(), picture.connectivity(), cell, budget));
         let diagram = diagram.transpose()?;
-        let (all, grid) = (picture.regions().all(), options::grid(full, size));
+        let all = picture.regions().all();
+        let grid = options::grid(full, size);
         let areas =
             if size == full { all.iter().map(|region| region.area).collect() } else { areas(picture, &grid, context)? };
 
@@ -173,7 +176,8 @@ impl Analyzed for Binary {
 
 /// The source pixels under each region of a picture of cells.
 fn areas(cells: &Picture, grid: &Grid, context: &Context) -> Result<Vec<u32>> {
-    let (mut areas, edges) = (vec![0; cells.regions().all().len()], grid.columns.edges());
+    let mut areas = vec![0; cells.regions().all().len()];
+    let edges = grid.columns.edges();
     for y in 0..cells.size().height() {
         context.budget.check_every(16, y as usize)?;
         for run in cells.regions().runs(y) {

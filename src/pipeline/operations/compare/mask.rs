@@ -83,10 +83,12 @@ impl Compared for Binary {
         let [first, second] = both;
         let Verdict { preserved, source, result, change_count, changes } =
             first.verdict(&second.picture, found, context.limits);
-        let (a, b, budget) = (&first.picture, &second.picture, context.budget);
+        let a = &first.picture;
+        let b = &second.picture;
+        let budget = context.budget;
         let common = a.size().common(b.size())?;
-        let (before, after) =
-            (baseline::nearest(a.bitmap(), common, budget)?, baseline::nearest(b.bitmap(), common, budget)?);
+        let before = baseline::nearest(a.bitmap(), common, budget)?;
+        let after = baseline::nearest(b.bitmap(), common, budget)?;
         let grid = Grid::new(a.size(), b.size()).filter(|_| a.size() != b.size());
         let ink = grid.as_ref().map(|grid| Ink::count(a.bitmap(), grid, budget)).transpose()?;
         let (ceiling, retreat) = ink.map(|ink| (ink.ceiling(), max_retreat(&ink, b.bitmap()))).unzip();
@@ -124,7 +126,8 @@ fn distances(a: &Picture, b: &Picture, context: &Context) -> Result<DistanceRepo
         );
         persistence::diagram(picture.bitmap(), picture.connectivity(), pixel, context.budget)
     };
-    let (a, b) = (diagram(a)?, diagram(b)?);
+    let a = diagram(a)?;
+    let b = diagram(b)?;
     let components = persistence::bottleneck(&a.components, &b.components, context.budget)?;
     let holes = persistence::bottleneck(&a.holes, &b.holes, context.budget)?;
     let finite = |distance: f64| distance.is_finite().then_some(distance);

@@ -58,7 +58,8 @@ pub(super) fn beside(
     // A resize in the source's tones is cut at the source's threshold, a smooth picture in black and white at half of
     // white, and one in other colours midway between them. The file does not say which it is, so the verifier does.
     let Some([darkest, lightest]) = shades else { return Ok(best) };
-    let (depth, foreground) = (page.layout.depth(), tone(best[1].meaning.polarity));
+    let depth = page.layout.depth();
+    let foreground = tone(best[1].meaning.polarity);
     let is_alike = (wanted == Foreground::Alpha) == (foreground == Foreground::Alpha);
     let own =
         image.meaning.threshold.map(|threshold| threshold / white).filter(|&share| is_alike && share >= LOWEST_TONE);
@@ -78,7 +79,8 @@ pub(super) fn beside(
         let count = if wrong_pixels(&both)? <= most_wrong { changes(&both)? } else { usize::MAX };
         // Thin lines never reach their full tone, so the middle of the tones is trusted only if it leaves no change.
         if count < fewest && (index < 2 || count == 0) {
-            (best, fewest) = (both, count);
+            best = both;
+            fewest = count;
         }
     }
     Ok(best)
