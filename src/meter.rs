@@ -7,17 +7,17 @@ use std::sync::OnceLock;
 
 /// What a thread has allocated since it last took a reading.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading {
+pub(crate) struct Allocated {
     /// The bytes that it took, less those that it freed.
     pub(crate) net: i64,
     /// The highest that `net` has been.
     pub(crate) peak: i64,
 }
 
-const ZERO: Reading = Reading { net: 0, peak: 0 };
+const ZERO: Allocated = Allocated { net: 0, peak: 0 };
 
 thread_local! {
-    static READING: Cell<Reading> = const { Cell::new(ZERO) };
+    static READING: Cell<Allocated> = const { Cell::new(ZERO) };
 }
 
 static EXIT_CODE_ON_FAILURE: OnceLock<u8> = OnceLock::new();
@@ -26,8 +26,8 @@ static TRIM: OnceLock<fn()> = OnceLock::new();
 /// Notes that this thread has taken so many bytes, or freed them if the number is negative.
 #[inline]
 pub fn count(bytes: i64) {
-    let Reading { net, peak } = READING.get();
-    READING.set(Reading { net: net + bytes, peak: peak.max(net + bytes) });
+    let Allocated { net, peak } = READING.get();
+    READING.set(Allocated { net: net + bytes, peak: peak.max(net + bytes) });
 }
 
 /// Notes that an allocation has failed.
@@ -58,6 +58,6 @@ pub(crate) fn exit_on_failure(code: u8) {
 
 /// Gives this thread's reading, and starts a new one.
 #[cfg(feature = "server")]
-pub(crate) fn take() -> Reading {
+pub(crate) fn take() -> Allocated {
     READING.replace(ZERO)
 }

@@ -12,7 +12,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::formats::{Sheets, Task};
+use crate::formats::{ChildTask, Sheets};
 use crate::meter;
 use crate::pipeline::Error;
 use crate::samples::ImageError;
@@ -29,7 +29,7 @@ const OUT_OF_MEMORY: u8 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Brief {
-    task: Task,
+    task: ChildTask,
     memory: u64,
     /// Ends a child whose parent has died.
     cpu_seconds: Option<u64>,
@@ -37,7 +37,7 @@ struct Brief {
 
 /// How a child ended, where that was no error.
 #[derive(PartialEq)]
-enum Ending {
+enum ChildExit {
     Done,
     OutOfMemory,
     /// By a signal from outside.
@@ -50,32 +50,43 @@ pub(crate) fn out_of_memory(memory: u64, limit: &'static str, value: u64) -> Err
 }
 
 /// The one sheet of a task. `None` if the child and the sheet together would take more than `memory`.
-pub(crate) fn sheet(task: &Task, file: &[u8], memory: u64, budget: &Budget) -> Result<Option<Vec<u8>>, ImageError> {
+pub(crate) fn sheet(
+    task: &ChildTask,
+    file: &[u8],
+    memory: u64,
+    budget: &Budget,
+) -> Result<Option<Vec<u8>>, ImageError> {
     let mut only = Vec::new();
     let ending = run(task, file, memory / (CHILD_TO_SHEET + 1) * CHILD_TO_SHEET, budget, &mut |sheet| {
         only = sheet;
         Ok(())
     })?;
-    Ok((ending == Ending::Done).then_some(only))
+    Ok((ending == ChildExit::Done).then_some(only))
 }
 
 /// The [`Runner`](crate::formats::Runner) for a task whose `memory` follows from the headers of its file.
 pub(crate) fn stream(
-    task: &Task,
+    task: &ChildTask,
     file: &[u8],
     memory: u64,
     budget: &Budget,
     sheets: &mut Sheets<'_>,
 ) -> Result<(), ImageError> {
     match run(task, file, memory, budget, sheets)? {
-        Ending::Done => Ok(()),
+        ChildExit::Done => Ok(()),
         _ => Err(ImageError::Bad("the file is corrupt: its picture is larger than its headers say".into())),
     }
 }
 
 /// systemd stops a service by signalling all its processes, and the service then finishes its requests. So a child that
 /// was stopped has a successor, whose sheets are passed on from where the first left off.
-fn run(task: &Task, file: &[u8], memory: u64, budget: &Budget, sheets: &mut Sheets<'_>) -> Result<Ending, ImageError> {
+fn run(
+    task: &ChildTask,
+    file: &[u8],
+    memory: u64,
+    budget: &Budget,
+    sheets: &mut Sheets<'_>,
+) -> Result<ChildExit, ImageError> {
     let mut passed_on = 0;
     for _ in 0..2 {
         let mut received = 0;
@@ -84,7 +95,7 @@ fn run(task: &Task, file: &[u8], memory: u64, budget: &Budget, sheets: &mut Shee
             received += 1;
             if received <= passed_on { Ok(()) } else { sheets(sheet) }
         })?;
-        if ending != Ending::Stopped {
+        if ending != ChildExit::Stopped {
             return Ok(ending);
         }
         passed_on = received;
@@ -92,7 +103,7 @@ fn run(task: &Task, file: &[u8], memory: u64, budget: &Budget, sheets: &mut Shee
     Err(ImageError::ChildLost("a signal stopped the process that reads the file".into()))
 }
 
-fn run_once(brief: &Brief, file: &[u8], budget: &Budget, sheets: &mut Sheets<'_>) -> Result<Ending, ImageError> {
+fn run_once(brief: &Brief, file: &[u8], budget: &Budget, sheets: &mut Sheets<'_>) -> Result<ChildExit, ImageError> {
     let lost = |error| ImageError::ChildLost(format!("the process that reads the file cannot run: {error}"));
     let mut child = spawn(brief).map_err(lost)?;
     let (mut input, mut output) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
@@ -121,20 +132,20 @@ fn run_once(brief: &Brief, file: &[u8], budget: &Budget, sheets: &mut Sheets<'_>
     let status = child.wait().map_err(lost)?;
     budget.check()?;
     match status.code().map(u8::try_from) {
-        Some(Ok(OUT_OF_MEMORY)) => Ok(Ending::OutOfMemory),
-        _ if was_stopped(status) => Ok(Ending::Stopped),
+        Some(Ok(OUT_OF_MEMORY)) => Ok(ChildExit::OutOfMemory),
+        _ if was_stopped(status) => Ok(ChildExit::Stopped),
         _ => Err(ImageError::Bad("the file is corrupt or nests too deeply: its reader crashed on it".into())),
     }
 }
 
 /// Passes on the sheets of a child, which may have up to `longest` bytes. `None` if its output ends too soon.
-fn receive(output: &mut impl Read, longest: u64, sheets: &mut Sheets<'_>) -> Option<Result<Ending, ImageError>> {
+fn receive(output: &mut impl Read, longest: u64, sheets: &mut Sheets<'_>) -> Option<Result<ChildExit, ImageError>> {
     loop {
         let mut length = [0; 8];
         output.read_exact(&mut length).ok()?;
         let mut sheet = match u64::from_le_bytes(length) {
-            0 => return Some(Ok(Ending::Done)),
-            length if length > longest => return Some(Ok(Ending::OutOfMemory)),
+            0 => return Some(Ok(ChildExit::Done)),
+            length if length > longest => return Some(Ok(ChildExit::OutOfMemory)),
             length => vec![0; length as usize],
         };
         output.read_exact(&mut sheet).ok()?;

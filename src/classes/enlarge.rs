@@ -5,7 +5,7 @@
 
 use super::{ClassPicture, LabelMap};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::staircase::{Kind, Pixels, corners};
+use crate::raster::staircase::{CornerKind, Pixels, corners};
 use crate::raster::{Axis, Size};
 use crate::topology::Connectivity;
 use crate::topology::simple::{NEIGHBOURS, is_simple};
@@ -14,13 +14,13 @@ use crate::topology::simple::{NEIGHBOURS, is_simple};
 const MAX_PASSES: usize = 6;
 
 /// The class of each pixel.
-struct Canvas {
+struct ClassPixels {
     size: Size,
     classes: Vec<u32>,
     connectivity: Connectivity,
 }
 
-impl Pixels for Canvas {
+impl Pixels for ClassPixels {
     type Colour = Option<u32>;
 
     fn size(&self) -> Size {
@@ -37,7 +37,7 @@ impl Pixels for Canvas {
     }
 }
 
-impl Canvas {
+impl ClassPixels {
     fn new(map: &LabelMap, connectivity: Connectivity) -> Self {
         Self { size: map.size(), classes: map.painted(|class| class), connectivity }
     }
@@ -59,13 +59,13 @@ impl Canvas {
 /// The source at a size with no shorter side.
 pub(crate) fn straighten(source: &ClassPicture, size: Size, budget: &Budget) -> Result<LabelMap, Interrupted> {
     let map = source.map();
-    let small = Canvas::new(map, source.connectivity());
+    let small = ClassPixels::new(map, source.connectivity());
     let axes = [Axis::new(size.width(), map.size().width()), Axis::new(size.height(), map.size().height())];
     let mut wrong = Vec::new();
     for y in 0..map.size().height() {
         budget.check_every(4, y as usize)?;
         for (corner, kind) in map.spans(y).skip(1).flat_map(|(span, _)| corners(&small, span.start, y)) {
-            if let Kind::Step(edges) = kind {
+            if let CornerKind::Step(edges) = kind {
                 let classes = corner.colours(&small);
                 // What lies exactly on a cut always goes to the lower class, so that cuts and fills even out.
                 corner.cut(edges, &axes, classes[1] < classes[0], |y, columns| {
@@ -74,7 +74,7 @@ pub(crate) fn straighten(source: &ClassPicture, size: Size, budget: &Budget) -> 
             }
         }
     }
-    let mut large = Canvas::new(&map.resized(size, budget)?, source.connectivity());
+    let mut large = ClassPixels::new(&map.resized(size, budget)?, source.connectivity());
     // Passes go forth and back in turn, since a triangle can only be peeled from its outer side.
     for _ in 0..MAX_PASSES {
         budget.check()?;

@@ -6,7 +6,7 @@
 use super::picture::ClassPicture;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Rect, Size};
-use crate::topology::{Change, ChangeKind, Connectivity, Regions};
+use crate::topology::{ChangeKind, Connectivity, RegionChange, Regions};
 
 /// The sides of a map that have a margin.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ pub(crate) fn changes(
     class: u32,
     connectivity: Connectivity,
     budget: &Budget,
-) -> Result<Vec<Change>, Interrupted> {
+) -> Result<Vec<RegionChange>, Interrupted> {
     let size = picture.size();
     let left = u32::from(sides.left);
     let top = u32::from(sides.top);
@@ -93,7 +93,7 @@ pub(crate) fn changes(
         let first_row = bbox.top.saturating_sub(top);
         let columns = first_column.min(size.width() - 1)..(bbox.right - left).clamp(1, size.width());
         let rows = first_row.min(size.height() - 1)..(bbox.bottom - top).clamp(1, size.height());
-        Change { kind, foreground, bbox: Rect::of(columns, rows), area, class: Some(class) }
+        RegionChange { kind, foreground, bbox: Rect::of(columns, rows), area, class: Some(class) }
     };
     // Margins take nothing away, so each earlier region lies within one later region. The largest stands for it.
     let mut earlier = Vec::from_iter(&before.all()[1..]);

@@ -7,7 +7,7 @@ use super::groups::{Groups, Span, bounds, label};
 use super::picture::ClassPicture;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Grid, Rect};
-use crate::topology::{Change, Connectivity, Nearness, verify_window};
+use crate::topology::{Connectivity, Nearness, RegionChange, verify_window};
 
 /// Parts of a class get windows of their own when this many pixels lie between them, and they are not near each other.
 /// Scanning a narrower gap costs less than setting up another window.
@@ -28,7 +28,7 @@ pub(crate) fn changes(
     source: &ClassPicture,
     result: &ClassPicture,
     budget: &Budget,
-) -> Result<Vec<Change>, Interrupted> {
+) -> Result<Vec<RegionChange>, Interrupted> {
     // Where the result is the finer of the two, the source is stretched to it, which changes no topology.
     let common = source.size().common(result.size())?;
     let stretched = (common != source.size()).then(|| source.map().resized(common, budget)).transpose()?;
@@ -43,7 +43,7 @@ pub(crate) fn changes(
     let mut changes = Vec::new();
     for class in (0..source.map().values().len() as u32).filter(|&class| !source.is_ignored(class)) {
         judge.class(before.get(class), after.get(class), &mut |change| {
-            changes.push(Change { class: Some(class), ..change })
+            changes.push(RegionChange { class: Some(class), ..change })
         })?;
     }
     if let Some(stretching) = stretched.and_then(|_| Grid::new(common, source.size())) {
@@ -69,7 +69,7 @@ impl Judge<'_> {
         &self,
         mut before: &[Span],
         mut after: &[Span],
-        report: &mut impl FnMut(Change),
+        report: &mut impl FnMut(RegionChange),
     ) -> Result<(), Interrupted> {
         let rows = &self.grid.rows;
         let gap = gap_in_cells(rows, self.nearness.rows);
@@ -103,7 +103,7 @@ impl Judge<'_> {
     }
 
     /// Judges the spans of some rows, in several windows if they are few and far apart.
-    fn band(&self, before: &[Span], after: &[Span], report: &mut impl FnMut(Change)) -> Result<(), Interrupted> {
+    fn band(&self, before: &[Span], after: &[Span], report: &mut impl FnMut(RegionChange)) -> Result<(), Interrupted> {
         let cells = self.cells_over(before, after);
         let columns = &self.grid.columns;
         if cells.width() as usize * cells.height() as usize <= SPARSE_CELLS_PER_RUN * (before.len() + after.len()) {
@@ -142,7 +142,7 @@ impl Judge<'_> {
         before: &[Span],
         after: &[Span],
         cells: Rect,
-        report: &mut impl FnMut(Change),
+        report: &mut impl FnMut(RegionChange),
     ) -> Result<(), Interrupted> {
         let regions = |spans, window| label(spans, window, self.connectivity, self.budget);
         let source = regions(before, self.grid.to_source(cells))?;

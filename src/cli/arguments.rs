@@ -9,7 +9,7 @@ use clap_complete::Shell;
 
 use super::examples;
 use super::spelling::{POSITIONAL, long_name, with_flags};
-use crate::pipeline::{Group, Kind, Operation, Parameter};
+use crate::pipeline::{Group, Operation, Parameter, ValueType};
 
 const NAME: &str = "topothumb";
 const HELP_WIDTH: usize = 110;
@@ -96,7 +96,7 @@ fn abridged(command: Command) -> Command {
 /// Turns `--trim true` into `--trim=true`. Clap must be told to insist on the sign, or `--trim a.png` would lose its file.
 fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let parameters = Operation::ALL.into_iter().flat_map(Operation::parameters);
-    let switches = parameters.filter(|parameter| matches!(parameter.kind, Kind::Switch));
+    let switches = parameters.filter(|parameter| matches!(parameter.kind, ValueType::Switch));
     let switches: Vec<OsString> = switches.map(|switch| format!("--{}", long_name(switch.name)).into()).collect();
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
@@ -203,13 +203,15 @@ fn flag(parameter: Parameter, operation: Operation, lists_choices: bool) -> Arg 
     let arg = Arg::new(parameter.name).required(required);
     let help = with_flags(parameter.help);
     let arg = match parameter.kind {
-        Kind::Choice(names) if lists_choices => arg.help(help).value_parser(names.to_vec()),
-        Kind::Choice(names) => arg.value_name("NAME").help(format!("{help} [{}]", names.join(", "))),
-        Kind::Switch => {
+        ValueType::Choice(names) if lists_choices => arg.help(help).value_parser(names.to_vec()),
+        ValueType::Choice(names) => arg.value_name("NAME").help(format!("{help} [{}]", names.join(", "))),
+        ValueType::Switch => {
             arg.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true").help(help)
         }
-        Kind::Integer { .. } | Kind::Number { .. } => arg.value_name("N").value_hint(ValueHint::Other).help(help),
-        Kind::Text { allowed, example } => {
+        ValueType::Integer { .. } | ValueType::Number { .. } => {
+            arg.value_name("N").value_hint(ValueHint::Other).help(help)
+        }
+        ValueType::Text { allowed, example } => {
             arg.value_name("VALUE").value_hint(ValueHint::Other).help(format!("{help} [{allowed}; example: {example}]"))
         }
     };

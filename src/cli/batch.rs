@@ -12,7 +12,7 @@ use super::files::{self, shown};
 use super::invocation::{Destination, Invocation, check_extension, is_text};
 use super::messages::{self, Done};
 use super::overwrite::Protected;
-use super::plan::{self, Files, Job};
+use super::plan::{self, FileJob, Files};
 use super::tally::Tally;
 use crate::budget::Budget;
 use crate::pipeline::{Limits, Output};
@@ -63,7 +63,7 @@ fn read_second(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
 
 impl Batch<'_> {
     /// Does a job, says how it went, and counts it.
-    fn finish(&self, Job { input, files }: Job) {
+    fn finish(&self, FileJob { input, files }: FileJob) {
         let outcome = files.and_then(|files| {
             catch_unwind(AssertUnwindSafe(|| self.answer(&input, files)))
                 .unwrap_or_else(|_| Err(Failure::Other(Exit::Failure, "internal error".into())))

@@ -18,7 +18,7 @@ pub(super) fn is_image_name(path: &Path) -> bool {
     IMAGE_EXTENSIONS.contains(&&*extension(path))
 }
 
-pub(super) struct Input {
+pub(super) struct InputFile {
     /// `-` is standard input.
     pub(super) path: PathBuf,
     /// Its path below the folder that was given, which its answer and its counterpart share.
@@ -26,8 +26,8 @@ pub(super) struct Input {
 }
 
 #[derive(Default)]
-pub(super) struct Found {
-    pub(super) images: Vec<Input>,
+pub(super) struct FoundFiles {
+    pub(super) images: Vec<InputFile>,
     pub(super) unreadable: Vec<(PathBuf, Failure)>,
     /// Files in the folders that are not named like images.
     pub(super) not_images: Vec<PathBuf>,
@@ -36,9 +36,9 @@ pub(super) struct Found {
 }
 
 /// The files that were given, and the images in the folders. Hidden entries and the `excluded` folders stay out.
-pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> Found {
+pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> FoundFiles {
     let excluded: Vec<_> = excluded.iter().map(|folder| resolved(folder)).collect();
-    let mut found = Found::default();
+    let mut found = FoundFiles::default();
     for &path in given {
         if path.is_dir() {
             // Several folders stay apart, each under its own name.
@@ -46,13 +46,13 @@ pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> Found {
             found.walk(path, &own_name.filter(|_| given.len() > 1).unwrap_or_default(), &excluded);
         } else {
             let name = if is_dash(path) { "stdin".as_ref() } else { path.file_name().unwrap_or_default() };
-            found.images.push(Input { path: path.to_owned(), name: name.into() });
+            found.images.push(InputFile { path: path.to_owned(), name: name.into() });
         }
     }
     found
 }
 
-impl Found {
+impl FoundFiles {
     fn walk(&mut self, root: &Path, prefix: &Path, excluded: &[PathBuf]) {
         let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
         let mut entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown);
@@ -67,7 +67,7 @@ impl Found {
                 }
                 Ok(entry) if entry.file_type().is_file() && is_image_name(entry.path()) => {
                     let name = prefix.join(entry.path().strip_prefix(root).unwrap_or(entry.path()));
-                    self.images.push(Input { path: entry.into_path(), name });
+                    self.images.push(InputFile { path: entry.into_path(), name });
                 }
                 Ok(entry) => self.not_images.push(entry.into_path()),
                 Err(error) => {
@@ -85,7 +85,11 @@ impl Found {
 ///
 /// For `a.tif` that is `a.tif`, or else a name such as `a.tif.png`, or else one such as `a.png`. An image that has the
 /// very name of one original is not offered to any other.
-pub(super) fn counterparts(originals: &[Input], others: &[Input], folder: &Path) -> Vec<Result<PathBuf, Failure>> {
+pub(super) fn counterparts(
+    originals: &[InputFile],
+    others: &[InputFile],
+    folder: &Path,
+) -> Vec<Result<PathBuf, Failure>> {
     let original_names: HashSet<&Path> = originals.iter().map(|original| &*original.name).collect();
     let mut by_name = HashMap::new();
     let mut by_stem = HashMap::<PathBuf, Vec<&Path>>::new();
@@ -96,7 +100,7 @@ pub(super) fn counterparts(originals: &[Input], others: &[Input], folder: &Path)
             by_stem.entry(other.name.with_extension("")).or_default().push(&other.path);
         }
     }
-    let counterpart = |Input { name, .. }: &Input| {
+    let counterpart = |InputFile { name, .. }: &InputFile| {
         if let Some(&path) = by_name.get(name) {
             return Ok(path.clone());
         }

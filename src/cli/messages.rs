@@ -13,12 +13,12 @@ use crate::pipeline::Output;
 
 /// How a job ended, when it did not fail.
 pub(super) enum Done {
-    Answered(Box<Answer>),
+    Answered(Box<FileAnswer>),
     /// This output was already there.
     Skipped(PathBuf),
 }
 
-pub(super) struct Answer {
+pub(super) struct FileAnswer {
     pub(super) output: Output,
     pub(super) excerpt: Excerpt,
     counterpart: Option<PathBuf>,
@@ -31,11 +31,11 @@ pub(super) struct Answer {
 pub(super) struct Excerpt {
     hints: Vec<String>,
     pub(super) change_count: usize,
-    pub(super) similarity: Overlap,
+    pub(super) similarity: ReportedOverlap,
 }
 
 #[derive(Default, Deserialize)]
-pub(super) struct Overlap {
+pub(super) struct ReportedOverlap {
     #[serde(alias = "mean_iou")]
     pub(super) iou: Option<f64>,
 }
@@ -50,7 +50,7 @@ impl Done {
         // Other batches say nothing that needs the report, and most of them do without one.
         let report = (invocation.is_audit || !invocation.is_batch).then(|| output.report());
         let excerpt = report.and_then(|report| serde_json::from_str(report).ok()).unwrap_or_default();
-        Self::Answered(Box::new(Answer { output, excerpt, counterpart, target }))
+        Self::Answered(Box::new(FileAnswer { output, excerpt, counterpart, target }))
     }
 }
 
@@ -69,7 +69,7 @@ pub(super) fn tell(invocation: &Invocation, input: &Path, outcome: &Result<Done,
     if invocation.json_lines { files::print((json_line(input, outcome) + "\n").as_bytes()) } else { Ok(()) }
 }
 
-fn words(invocation: &Invocation, Answer { output, excerpt, .. }: &Answer) -> Vec<String> {
+fn words(invocation: &Invocation, FileAnswer { output, excerpt, .. }: &FileAnswer) -> Vec<String> {
     let warnings = output.warnings().iter();
     let mut lines: Vec<_> =
         warnings.map(|warning| format!("warning: {} [{}]", with_flags(&warning.detail), warning.code)).collect();

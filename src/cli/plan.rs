@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::failure::Failure;
 use super::files::{extension, is_dash, shown};
-use super::inputs::{self, IMAGE_EXTENSIONS, Input};
+use super::inputs::{self, IMAGE_EXTENSIONS, InputFile};
 use super::invocation::{Destination, Invocation};
 use super::overwrite::Protected;
 
-pub(super) struct Job {
+pub(super) struct FileJob {
     pub(super) input: PathBuf,
     /// A failure is one that was known in advance.
     pub(super) files: Result<Files, Failure>,
@@ -22,8 +22,8 @@ pub(super) struct Files {
     pub(super) target: Option<PathBuf>,
 }
 
-pub(super) struct Plan {
-    pub(super) jobs: Vec<Job>,
+pub(super) struct FileJobs {
+    pub(super) jobs: Vec<FileJob>,
     pub(super) protected: Protected,
     /// Files in the folders that are not named like images.
     pub(super) not_images: Vec<PathBuf>,
@@ -31,7 +31,7 @@ pub(super) struct Plan {
     pub(super) strays: Vec<PathBuf>,
 }
 
-pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
+pub(super) fn plan(invocation: &Invocation) -> Result<FileJobs, Failure> {
     let Invocation { ref inputs, second, config, destination, .. } = *invocation;
     let output_folder = if let Destination::Folder(folder) = destination { Some(folder) } else { None };
     let other_folder = second.filter(|path| path.is_dir());
@@ -60,18 +60,18 @@ pub(super) fn plan(invocation: &Invocation) -> Result<Plan, Failure> {
 
     let targets = targets(&found.images, destination, invocation.request.extension(), &protected);
     let unreadable = found.unreadable.into_iter().chain(others.unreadable);
-    let mut jobs: Vec<_> = unreadable.map(|(input, failure)| Job { input, files: Err(failure) }).collect();
+    let mut jobs: Vec<_> = unreadable.map(|(input, failure)| FileJob { input, files: Err(failure) }).collect();
     let mut counterparts = counterparts.into_iter();
     for (image, target) in found.images.into_iter().zip(targets) {
         let files = counterparts.next().transpose().and_then(|counterpart| Ok(Files { counterpart, target: target? }));
-        jobs.push(Job { input: image.path, files });
+        jobs.push(FileJob { input: image.path, files });
     }
-    Ok(Plan { jobs, protected, not_images: found.not_images, strays })
+    Ok(FileJobs { jobs, protected, not_images: found.not_images, strays })
 }
 
 /// Where each image's answer goes. In a folder, the names end in `ending`.
 fn targets(
-    images: &[Input],
+    images: &[InputFile],
     destination: Destination,
     ending: &str,
     protected: &Protected,
@@ -82,7 +82,7 @@ fn targets(
     images.iter().for_each(|image| *claims.entry(key(&image.name.with_extension(ending))).or_default() += 1);
     let mut taken: HashMap<String, &Path> = HashMap::new();
     let mut targets = Vec::new();
-    for Input { path, name } in images {
+    for InputFile { path, name } in images {
         let plain = name.with_extension(ending);
         let target = match destination {
             Destination::Folder(folder) if claims[&key(&plain)] == 1 => folder.join(plain),

@@ -14,7 +14,7 @@ use crate::pipeline::Limits;
 pub(crate) struct Config {
     pub(crate) server: Server,
     pub(crate) limits: Limits,
-    pub(crate) cache: Cache,
+    pub(crate) cache: CacheSettings,
     pub(crate) auth: Auth,
     pub(crate) log: Log,
     pub(crate) sources: BTreeMap<String, SourceSettings>,
@@ -62,12 +62,12 @@ impl Default for Server {
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Cache {
+pub(crate) struct CacheSettings {
     pub(crate) max_bytes: u64,
     pub(crate) control: String,
 }
 
-impl Default for Cache {
+impl Default for CacheSettings {
     fn default() -> Self {
         Self { max_bytes: 64 << 20, control: "public, max-age=86400".into() }
     }

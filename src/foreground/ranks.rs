@@ -9,7 +9,7 @@ const LEVELS: usize = 1 << 16;
 const MAX_DISTINCT: usize = 60_000;
 
 /// The tones that a picture holds.
-pub(super) struct Census {
+pub(super) struct ToneCounts {
     /// Bit patterns; collecting stops once there are too many to give each a level.
     distinct: HashSet<u64>,
     /// The two lowest tones and the two highest, outermost first.
@@ -18,7 +18,7 @@ pub(super) struct Census {
     whole: bool,
 }
 
-impl Census {
+impl ToneCounts {
     pub(super) fn new() -> Self {
         Self { distinct: HashSet::new(), lowest: [f64::INFINITY; 2], highest: [f64::NEG_INFINITY; 2], whole: true }
     }

@@ -1,8 +1,8 @@
 //! The ways in: from a page to a bitmap or a gray image.
 
-use super::binarise::{self, BinariseOptions, Binarised, Encoding};
-use super::planes::{Builder, Level, Measure, Planes, Scale};
-use super::ranks::Census;
+use super::binarise::{self, BinariseOptions, Binarised, SampleStorage};
+use super::planes::{Builder, Measure, PlaneSample, Planes, Scale};
+use super::ranks::ToneCounts;
 use super::two_tone::{self, TwoTone};
 use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
@@ -10,7 +10,7 @@ use crate::samples::{DARK, Depth, Layout, Page, Result, Row, Samples, Sink};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    options.check(&Encoding::of_page(page))?;
+    options.check(&SampleStorage::of_page(page))?;
     let binarised = match ranked_samples(page) {
         Some(samples) => binarise_ranked(page, samples, options, budget)?,
         None if page.layout.depth() == Depth::BYTE => binarise_linear::<u8>(page, options, budget)?,
@@ -41,7 +41,7 @@ pub(crate) fn binarise_if_two_values(
     let is_one_colour = first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= DARK);
     let binarised = match ranked_samples(page) {
         Some(samples) => {
-            let mut census = Census::new();
+            let mut census = ToneCounts::new();
             census.add_row(samples, &picture.values);
             binarise_two_tones::<u16>(page, picture, ranked_scale(census, depth, options), options, budget)?
         }
@@ -60,7 +60,7 @@ fn upright(mut binarised: Binarised, page: &Page<'_>) -> Binarised {
 pub(crate) fn read_gray(page: &Page<'_>, budget: &Budget) -> Result<GrayImage> {
     let depth = page.layout.depth();
     let (max, values) = if let Some(samples) = ranked_samples(page) {
-        let mut census = Census::new();
+        let mut census = ToneCounts::new();
         page.rows(budget, &mut |row| {
             census.add_row(samples, row.bytes);
             Ok(())
@@ -100,7 +100,7 @@ fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
     }
 }
 
-fn binarise_linear<T: Level>(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
+fn binarise_linear<T: PlaneSample>(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
     let scale = Scale::linear(page.layout.depth());
     let mut builder = Builder::<T>::new(page, page.size, scale.clone(), Measure::Luma);
     match two_tone::scan(page, budget, &mut |row| builder.push(row))? {
@@ -115,7 +115,7 @@ fn binarise_ranked(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut census = Census::new();
+    let mut census = ToneCounts::new();
     let depth = samples.depth();
     let two_tones = two_tone::scan(page, budget, &mut |row| {
         census.add_row(samples, row.bytes);
@@ -131,14 +131,14 @@ fn binarise_ranked(
 }
 
 /// A scale on which each value that a threshold or a label may fall on has a level of its own.
-fn ranked_scale(census: Census, depth: Depth, options: &BinariseOptions) -> Scale {
+fn ranked_scale(census: ToneCounts, depth: Depth, options: &BinariseOptions) -> Scale {
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
     let cuts = binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels);
     Scale { depth, ranks: Some(census.levels(depth, cuts)) }
 }
 
 /// Two values are read as a picture of two pixels, and the bitmap then says where each of them lies.
-fn binarise_two_tones<T: Level>(
+fn binarise_two_tones<T: PlaneSample>(
     page: &Page<'_>,
     TwoTone { bitmap, values }: TwoTone,
     scale: Scale,
@@ -152,7 +152,7 @@ fn binarise_two_tones<T: Level>(
 }
 
 /// Counts the pixels that the page's internal mask hides among those without data.
-fn masked<T: Level>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<T>> {
+fn masked<T: PlaneSample>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<T>> {
     if let Some(mut hidden) = page.valid_pixels(budget)? {
         hidden.invert();
         if let Some(missing) = &planes.missing {
@@ -163,13 +163,13 @@ fn masked<T: Level>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> 
     Ok(planes)
 }
 
-fn read_planes<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Planes<T>> {
+fn read_planes<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Planes<T>> {
     let mut builder = Builder::new(page, page.size, scale, Measure::Luma);
     page.rows(budget, &mut |row| builder.push(row))?;
     Ok(builder.finish())
 }
 
-fn opaque_tones<T: Level>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
+fn opaque_tones<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
     let mut planes = read_planes(page, scale, budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
     Ok(planes.tones)

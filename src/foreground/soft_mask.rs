@@ -38,20 +38,20 @@ pub(crate) struct SoftMask {
     y: usize,
     /// No mask of this size has more pixels of another colour.
     most_misfits: usize,
-    grays: Reading,
-    alphas: Reading,
+    grays: ToneReading,
+    alphas: ToneReading,
     /// The first colour that is mostly opaque.
     colour: Option<[u8; 3]>,
 }
 
 /// One way to give each pixel a tone, and the number of pixels for which it says too little.
 #[derive(Default)]
-struct Reading {
+struct ToneReading {
     tones: Vec<u8>,
     misfits: usize,
 }
 
-impl Reading {
+impl ToneReading {
     fn add_grays(&mut self, pixels: impl Iterator<Item = [u8; 4]> + Clone) {
         self.tones.extend(pixels.clone().map(|[_, green, ..]| green));
         let misfit = |[red, green, blue, transparency]: [u8; 4]| {
@@ -73,8 +73,8 @@ impl SoftMask {
             period,
             y: 0,
             most_misfits,
-            grays: Reading::default(),
-            alphas: Reading { tones: Vec::new(), misfits: if channels == 4 { 0 } else { usize::MAX } },
+            grays: ToneReading::default(),
+            alphas: ToneReading { tones: Vec::new(), misfits: if channels == 4 { 0 } else { usize::MAX } },
             colour: None,
         }
     }
@@ -111,11 +111,11 @@ impl SoftMask {
     }
 
     pub(crate) fn is_mask(&self) -> bool {
-        let fits = |reading: &Reading| reading.misfits <= self.most_misfits && self.has_two_tones(reading);
+        let fits = |reading: &ToneReading| reading.misfits <= self.most_misfits && self.has_two_tones(reading);
         fits(&self.grays) || fits(&self.alphas)
     }
 
-    fn has_two_tones(&self, Reading { tones, misfits }: &Reading) -> bool {
+    fn has_two_tones(&self, ToneReading { tones, misfits }: &ToneReading) -> bool {
         let mut counts = [0; 256];
         tones.iter().for_each(|&tone| counts[usize::from(tone)] += 1);
         let Some([one, other]) = two_tones(&counts) else { return false };

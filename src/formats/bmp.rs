@@ -64,7 +64,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         return Err(ImageError::corrupt(BMP, "its pixels start inside its header"));
     }
     let data = bytes.get(offset..).ok_or_else(|| ImageError::truncated(BMP))?;
-    let pixels = Pixels { data, size, bits, top_down: height < 0 };
+    let pixels = PixelArray { data, size, bits, top_down: height < 0 };
 
     let palette = |stored_bits| -> Result<Layout> {
         let count = Some(optional(COLOUR_COUNT_AT)? as usize).filter(|&count| count > 0).unwrap_or(1 << bits);
@@ -108,14 +108,14 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
 }
 
 #[derive(Clone, Copy)]
-struct Pixels<'a> {
+struct PixelArray<'a> {
     data: &'a [u8],
     size: Size,
     bits: usize,
     top_down: bool,
 }
 
-impl<'a> Pixels<'a> {
+impl<'a> PixelArray<'a> {
     /// The stored rows from the top, without their padding.
     fn rows(self) -> Result<impl Iterator<Item = &'a [u8]>> {
         let length = (self.size.width() as usize * self.bits).div_ceil(8);

@@ -80,13 +80,13 @@ pub(super) struct Directory<'a> {
 
 /// The numbers under one tag.
 #[derive(Clone, Copy)]
-pub(super) struct Values<'a> {
+pub(super) struct TagValues<'a> {
     pub(super) bytes: &'a [u8],
     width: usize,
     big_endian: bool,
 }
 
-impl Values<'_> {
+impl TagValues<'_> {
     pub(super) fn len(&self) -> usize {
         self.bytes.len() / self.width
     }
@@ -155,16 +155,16 @@ impl<'a> Directory<'a> {
     }
 
     /// What the rest of an entry holds or points to, where each value has so many `parts` of `width` bytes.
-    fn stored(&self, entry: &'a [u8], width: usize, parts: usize) -> Result<Values<'a>> {
+    fn stored(&self, entry: &'a [u8], width: usize, parts: usize) -> Result<TagValues<'a>> {
         let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
         let (count, inline) = entry.split_at(self.word);
         let length = usize::try_from(read(count)).unwrap_or(usize::MAX).saturating_mul(width * parts);
         let bytes = inline.get(..length).or_else(|| self.bytes_at(read(inline), length));
-        Ok(Values { bytes: bytes.ok_or_else(|| ImageError::truncated(TIFF))?, width, big_endian: self.big_endian })
+        Ok(TagValues { bytes: bytes.ok_or_else(|| ImageError::truncated(TIFF))?, width, big_endian: self.big_endian })
     }
 
     /// `None` when the tag is absent. A fraction counts as two numbers.
-    pub(super) fn values(&self, tag: Tag) -> Result<Option<Values<'a>>> {
+    pub(super) fn values(&self, tag: Tag) -> Result<Option<TagValues<'a>>> {
         let Some((kind, entry)) = self.entry(tag) else { return Ok(None) };
         // The types are bytes and text, short and long integers, fractions, and the integers of BigTIFF.
         let (width, parts) = match kind {

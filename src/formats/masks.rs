@@ -17,10 +17,10 @@ const BYTES_PER_NUMBER: usize = 16;
 pub(crate) struct Masks {
     /// The height and the width.
     pub(super) size: Option<[u64; 2]>,
-    pub(super) list: Vec<Mask>,
+    pub(super) list: Vec<CocoMask>,
 }
 
-pub(super) enum Mask {
+pub(super) enum CocoMask {
     Compressed(String),
     Listed(Vec<u32>),
     /// Each as x, y, x, y and so on.
@@ -36,14 +36,14 @@ pub(crate) struct CoveredMask {
 }
 
 /// An image in which nothing was found is one blank page.
-static BLANK: Mask = Mask::Polygons(Vec::new());
+static BLANK: CocoMask = CocoMask::Polygons(Vec::new());
 
 impl Masks {
     pub(super) fn open(&self, options: &DecodeOptions) -> Result<Page<'_>> {
         let size = self.image_size(options)?;
         let pages = self.list.len().max(1) as u32;
         options.check_page(pages)?;
-        let longest = self.list.iter().map(Mask::length).max().unwrap_or(0);
+        let longest = self.list.iter().map(CocoMask::length).max().unwrap_or(0);
         let (page, drawn) = if self.are_merged(options) {
             let is_deep = pages > u8::MAX.into();
             let layout = Layout::plain(1, if is_deep { u16::MAX } else { u8::MAX.into() });
@@ -84,7 +84,7 @@ impl Masks {
 
     /// How many counts and coordinates they have. Each took at least a byte of text.
     pub(super) fn length(&self) -> u64 {
-        self.list.iter().map(Mask::length).sum::<usize>() as u64
+        self.list.iter().map(CocoMask::length).sum::<usize>() as u64
     }
 
     /// The bytes that they hold.
@@ -93,10 +93,10 @@ impl Masks {
         fn bytes<T>(list: &Vec<T>) -> usize {
             list.capacity() * size_of::<T>()
         }
-        let of_mask = |mask: &Mask| match mask {
-            Mask::Compressed(text) => text.capacity(),
-            Mask::Listed(counts) => bytes(counts),
-            Mask::Polygons(polygons) => bytes(polygons) + polygons.iter().map(bytes).sum::<usize>(),
+        let of_mask = |mask: &CocoMask| match mask {
+            CocoMask::Compressed(text) => text.capacity(),
+            CocoMask::Listed(counts) => bytes(counts),
+            CocoMask::Polygons(polygons) => bytes(polygons) + polygons.iter().map(bytes).sum::<usize>(),
         };
         (bytes(&self.list) + self.list.iter().map(of_mask).sum::<usize>()) as u64
     }
@@ -105,7 +105,7 @@ impl Masks {
     pub(super) fn lie_within(&self, [height, width]: [u64; 2]) -> bool {
         const OVERSHOOT: f64 = 1.25;
         let polygons =
-            self.list.iter().flat_map(|mask| if let Mask::Polygons(polygons) = mask { &polygons[..] } else { &[] });
+            self.list.iter().flat_map(|mask| if let CocoMask::Polygons(polygons) = mask { &polygons[..] } else { &[] });
         let mut corners = polygons.flat_map(|polygon| polygon.as_chunks().0);
         corners.all(|&[x, y]| x <= OVERSHOOT * width as f64 && y <= OVERSHOOT * height as f64)
     }
@@ -134,7 +134,7 @@ fn box_around(run: &Range<u32>, height: u32) -> Rect {
     Rect::of(columns, rows)
 }
 
-impl Mask {
+impl CocoMask {
     fn length(&self) -> usize {
         match self {
             Self::Compressed(text) => text.len(),
@@ -175,7 +175,7 @@ fn emit_mask(runs: &[Range<u32>], size: Size, budget: &Budget, sink: &mut Sink<'
 }
 
 /// Each pixel has the number of the smallest mask that covers it, or 0. Of two equal ones, the later lies on top.
-fn emit_instances(masks: &[Mask], size: Size, is_deep: bool, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+fn emit_instances(masks: &[CocoMask], size: Size, is_deep: bool, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
     // The runs are worked out twice, since those of many polygons could take far more memory than their text.
     let runs = |index: usize| {
         budget.check()?;

@@ -50,7 +50,7 @@ pub(crate) use masks::CoveredMask;
 pub(crate) use signature::open;
 #[cfg(feature = "cli")]
 pub(crate) use task::Sheets;
-pub(crate) use task::{Runner, Task};
+pub(crate) use task::{ChildTask, Runner};
 #[cfg(any(feature = "server", test))]
 pub(crate) use text::is_text;
 pub(crate) use text::max_body_length;

@@ -2,7 +2,7 @@
 
 use crate::raster::Size;
 use crate::samples::{
-    DecodeOptions, ImageError, Layout, Number, Orientation, Page, Result, Row, Samples, Sink, Table, emit_rows,
+    DecodeOptions, ImageError, Layout, NumberKind, Orientation, Page, Result, Row, Samples, Sink, Table, emit_rows,
 };
 
 const PNM: &str = "PNM";
@@ -14,10 +14,10 @@ pub(super) fn has_signature(bytes: &[u8]) -> bool {
 /// Raw images may follow one another in a file; each is a page.
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     const MAX_PAGES: u32 = 1 << 16;
-    let mut chosen = Image::parse(bytes)?;
+    let mut chosen = PnmImage::parse(bytes)?;
     let mut rest = chosen.following();
     let mut pages = 1;
-    while let Some(image) = rest.filter(|_| pages < MAX_PAGES).and_then(|rest| Image::parse(rest).ok()) {
+    while let Some(image) = rest.filter(|_| pages < MAX_PAGES).and_then(|rest| PnmImage::parse(rest).ok()) {
         rest = image.following();
         if pages == options.page.index {
             chosen = image;
@@ -41,7 +41,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     Ok(page)
 }
 
-struct Image<'a> {
+struct PnmImage<'a> {
     /// The second byte of the signature.
     kind: u8,
     width: u64,
@@ -53,7 +53,7 @@ struct Image<'a> {
     data: &'a [u8],
 }
 
-impl<'a> Image<'a> {
+impl<'a> PnmImage<'a> {
     fn parse(bytes: &'a [u8]) -> Result<Self> {
         let mut text = Text(bytes);
         let &[b'P', kind @ (b'1'..=b'7' | b'f' | b'F')] = text.word()? else {
@@ -106,7 +106,7 @@ impl<'a> Image<'a> {
             b'4' => Layout::Table(Table::pbm(1)),
             b'f' | b'F' => {
                 let plain = Samples::plain(self.channels as usize, 1);
-                Layout::Samples(Samples { number: Number::Float, bytes: 4, big_endian: self.big_endian, ..plain })
+                Layout::Samples(Samples { number: NumberKind::Float, bytes: 4, big_endian: self.big_endian, ..plain })
             }
             _ => Layout::plain(self.channels as usize, self.white),
         }

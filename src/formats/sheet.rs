@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::samples::{
-    ColourSpace, DecodeOptions, Drawn, ImageError, Layout, Orientation, Page, Result, Table, emit_rows,
+    ColourSpace, DecodeOptions, ImageError, Layout, Orientation, Page, Rasterisation, Result, Table, emit_rows,
 };
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) enum Origin {
+pub(super) enum SourceFormat {
     Pdf,
     #[default]
     Svg,
@@ -15,7 +15,7 @@ pub(super) enum Origin {
     Avif,
 }
 
-impl Origin {
+impl SourceFormat {
     fn name(self) -> &'static str {
         match self {
             Self::Pdf => "pdf",
@@ -28,7 +28,7 @@ impl Origin {
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Header {
-    pub(super) origin: Origin,
+    pub(super) origin: SourceFormat,
     pub(super) pages: u32,
     /// If the page does not exist or is too large, no pixels follow, and `open` says why.
     pub(super) sides: [u64; 2],
@@ -41,7 +41,7 @@ pub(super) struct Header {
     pub(super) orientation: Orientation,
     pub(super) density: Option<(f64, f64)>,
     pub(super) lossy: bool,
-    pub(super) drawn: Option<Drawn>,
+    pub(super) drawn: Option<Rasterisation>,
     /// The bytes that decoding takes, where the pixels are left to a later task.
     pub(super) memory: u64,
 }

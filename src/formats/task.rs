@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::samples::{ImageError, Result};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) enum Task {
+pub(crate) enum ChildTask {
     /// Gives one sheet with a page of a PDF or an SVG.
     Draw(Order),
     /// Gives one sheet with the headers of a page of a HEIF file, and no pixels.
@@ -28,9 +28,9 @@ pub(super) type Emit<'a> = dyn FnMut(&Header, &[u8]) -> Result<()> + 'a;
 pub(crate) type Sheets<'a> = dyn FnMut(Vec<u8>) -> Result<()> + 'a;
 
 /// Does a task on a file, which may take so many bytes of memory.
-pub(crate) type Runner = fn(&Task, &[u8], u64, &Budget, &mut Sheets<'_>) -> Result<()>;
+pub(crate) type Runner = fn(&ChildTask, &[u8], u64, &Budget, &mut Sheets<'_>) -> Result<()>;
 
-impl Task {
+impl ChildTask {
     /// Gives `write` the head and the pixels of each sheet. A fault of the file becomes the last sheet, so this fails only
     /// if `write` does.
     pub(crate) fn run(&self, file: &[u8], mut write: impl FnMut([&[u8]; 2]) -> Result<()>) -> Result<()> {

@@ -42,7 +42,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
 
     let outer = chunks(bytes.get(FILE_HEADER_BYTES..).unwrap_or_default())?;
     let find = |kind: &'static [u8]| outer.iter().filter(move |chunk| chunk.kind == kind).map(|chunk| chunk.data);
-    let frames = find(b"ANMF").filter(|_| animated).map(|data| Frame::parse(data, size)).collect::<Result<Vec<_>>>()?;
+    let frames =
+        find(b"ANMF").filter(|_| animated).map(|data| AnimationFrame::parse(data, size)).collect::<Result<Vec<_>>>()?;
     let lossy = is_lossy(&outer, size)? || frames.iter().any(|frame| frame.lossy);
     let pages = frames.len().max(1) as u32;
     let orientation = find(b"EXIF").next().map(exif_orientation);
@@ -61,23 +62,26 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     Ok(Page { pages, lossy, memory, colour_space, orientation: orientation.unwrap_or_default(), ..page })
 }
 
-struct Chunk<'a> {
+struct RiffChunk<'a> {
     kind: &'a [u8],
     data: &'a [u8],
 }
 
-fn chunks(mut bytes: &[u8]) -> Result<Vec<Chunk<'_>>> {
+fn chunks(mut bytes: &[u8]) -> Result<Vec<RiffChunk<'_>>> {
     let mut chunks = Vec::new();
     while let Some((header, rest)) = bytes.split_first_chunk::<8>() {
         let length = read_unsigned(&header[4..], false) as usize;
-        chunks.push(Chunk { kind: &header[..4], data: rest.get(..length).ok_or_else(|| ImageError::truncated(WEBP))? });
+        chunks.push(RiffChunk {
+            kind: &header[..4],
+            data: rest.get(..length).ok_or_else(|| ImageError::truncated(WEBP))?,
+        });
         bytes = rest.get(length.next_multiple_of(2)..).unwrap_or_default();
     }
     Ok(chunks)
 }
 
 /// A lossy stream gives its own size, and the decoder allocates for that before it compares it with the picture's.
-fn is_lossy(chunks: &[Chunk<'_>], size: Size) -> Result<bool> {
+fn is_lossy(chunks: &[RiffChunk<'_>], size: Size) -> Result<bool> {
     let mut lossy = false;
     for chunk in chunks.iter().filter(|chunk| chunk.kind == b"VP8 ") {
         let side = |at: usize| chunk.data.get(at..at + 2).map_or(0, |side| read_unsigned(side, false) as u32);
@@ -89,7 +93,7 @@ fn is_lossy(chunks: &[Chunk<'_>], size: Size) -> Result<bool> {
     Ok(lossy)
 }
 
-struct Frame<'a> {
+struct AnimationFrame<'a> {
     header: &'a [u8; FRAME_HEADER_BYTES],
     /// The chunks that hold its pixels.
     body: &'a [u8],
@@ -98,7 +102,7 @@ struct Frame<'a> {
     lossy: bool,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> AnimationFrame<'a> {
     fn parse(data: &'a [u8], picture: Size) -> Result<Self> {
         let (header, body) = data.split_first_chunk().ok_or_else(|| ImageError::truncated(WEBP))?;
         let field = |index: usize| read_unsigned(&data[3 * index..][..3], false) as u32;
@@ -124,7 +128,13 @@ impl<'a> Frame<'a> {
 }
 
 /// Plays `frames`, and streams the last in RGB or RGBA.
-fn compose(frames: &[Frame<'_>], size: Size, channels: usize, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+fn compose(
+    frames: &[AnimationFrame<'_>],
+    size: Size,
+    channels: usize,
+    budget: &Budget,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     let last = frames.len().checked_sub(1).ok_or_else(|| ImageError::truncated(WEBP))?;
     let mut picture = FrameBuffer::new(size, 4);
     for (index, frame) in frames.iter().enumerate() {

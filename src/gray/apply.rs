@@ -8,7 +8,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::GrayImage;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Outcome {
+pub(crate) struct Filtered {
     /// Of the same size and depth as the input.
     pub(crate) image: GrayImage,
     /// With defaults filled in, and `None` for the options that the operator does not take.
@@ -35,7 +35,7 @@ pub(crate) fn apply(
     marker: Option<GrayImage>,
     settings: &Settings,
     budget: &Budget,
-) -> Result<Outcome, GrayError> {
+) -> Result<Filtered, GrayError> {
     let scaled = |lambda: u16| (u32::from(lambda) * u32::from(image.max) / 255) as u16;
     let mut used = Settings {
         lambda: operator.default_lambda().map(|default| settings.lambda.unwrap_or(scaled(default))),
@@ -82,7 +82,7 @@ pub(crate) fn apply(
             image
         }
     };
-    Ok(Outcome { image, used, extrema, types })
+    Ok(Filtered { image, used, extrema, types })
 }
 
 /// `Lower` for a marker under the image and `Upper` for one over it. A direction that was asked for must agree.

@@ -1,6 +1,6 @@
 //! The eleven types of point that the four connectivity numbers tell apart (section 3.2).
 
-use super::point::Point;
+use super::point::GrayPoint;
 use super::relief::Relief;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::GrayImage;
@@ -22,10 +22,10 @@ const TYPES: [&str; 11] = [
 ];
 
 /// The name of a type, the gray value that it is drawn in, and how many pixels have it.
-type Tally = (&'static str, u16, u64);
+type TypeCount = (&'static str, u16, u64);
 
 /// Draws each type in its own gray, in even steps from black. The edge pixel repeats beyond the frame.
-pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, Vec<Tally>), Interrupted> {
+pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, Vec<TypeCount>), Interrupted> {
     let gray = |kind: u32| (kind * 25 * u32::from(relief.max) / 255) as u16;
     let mut tallies: Vec<_> = (0..).zip(TYPES).map(|(kind, name)| (name, gray(kind), 0)).collect();
     let width = relief.width();
@@ -39,7 +39,7 @@ pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, V
             let clamped = |at: usize, by: i32, side: usize| at.saturating_add_signed(by as isize).min(side - 1);
             let around =
                 NEIGHBOURS.map(|(dx, dy)| relief.values[clamped(y, dy, height) * width + clamped(x, dx, width)]);
-            Point::new(relief.values[values.len()], around, relief.connectivity)
+            GrayPoint::new(relief.values[values.len()], around, relief.connectivity)
         };
         let (_, gray, count) = &mut tallies[type_of(&point)];
         *count += 1;
@@ -49,7 +49,7 @@ pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, V
 }
 
 /// An index into [`TYPES`].
-fn type_of(point: &Point) -> usize {
+fn type_of(point: &GrayPoint) -> usize {
     let negated = point.negated();
     // T⁻⁻ and T⁺⁺.
     match (point.low_groups(), negated.low_groups()) {

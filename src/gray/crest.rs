@@ -1,7 +1,7 @@
 //! Crest restoration (section 6 and appendix D): a thin light line is extended through the narrow passes that break it.
 
 use super::kernel;
-use super::point::Point;
+use super::point::GrayPoint;
 use super::relief::Relief;
 use super::thinning::{self, Agenda};
 use crate::budget::{Budget, Interrupted};
@@ -68,11 +68,11 @@ pub(super) fn restore(relief: &mut Relief, steps: u32, budget: &Budget) -> Resul
 }
 
 /// δ⁺.
-fn highest_homotopic(point: &Point) -> u16 {
+fn highest_homotopic(point: &GrayPoint) -> u16 {
     !point.negated().lowest_homotopic()
 }
 
-fn is_saddle(point: &Point) -> bool {
+fn is_saddle(point: &GrayPoint) -> bool {
     point.low_groups() > 1 && point.negated().low_groups() > 1
 }
 

@@ -1,7 +1,7 @@
 //! The operators that lower points until none is left to lower: kernels, λ-leveling, the λ-skeleton and reconstruction
 //! (sections 4.1 to 4.3, 5.2 and 5.3, appendices B and C).
 
-use super::point::{Point, members, select};
+use super::point::{GrayPoint, members, select};
 use super::queue::HierarchicalQueue;
 use super::relief::{Relief, WARM_BATCH};
 use crate::budget::{Budget, Interrupted};
@@ -12,7 +12,8 @@ pub(super) fn homotopic(relief: &mut Relief, budget: &Budget) -> Result<(), Inte
 
 /// With a `lambda` of 0 this is the leveling kernel.
 pub(super) fn leveling(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
-    let rule = |_, point: &Point| (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower());
+    let rule =
+        |_, point: &GrayPoint| (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower());
     sink(relief, rule, budget)
 }
 
@@ -23,13 +24,13 @@ pub(super) fn skeleton(relief: &mut Relief, lambda: u16, budget: &Budget) -> Res
 /// The filtered thinning before crest restoration: the λ-skeleton, which here also keeps an end where a lower line goes
 /// on. Otherwise a gentle pass would widen until it reached the next peak.
 pub(super) fn thin_crests(relief: &mut Relief, lambda: u16, budget: &Budget) -> Result<(), Interrupted> {
-    let borders_a_pass = |point: &Point| point.is_end() && point.highest_separation().is_some();
+    let borders_a_pass = |point: &GrayPoint| point.is_end() && point.highest_separation().is_some();
     sink(relief, |_, point| skeleton_rule(point, lambda).filter(|_| !borders_a_pass(point)), budget)
 }
 
 /// α⁻ of a point that is λ-deletable and no λ-end.
 #[inline]
-fn skeleton_rule(point: &Point, lambda: u16) -> Option<u16> {
+fn skeleton_rule(point: &GrayPoint, lambda: u16) -> Option<u16> {
     let next = (point.is_lambda_destructible(lambda) || point.is_peak()).then(|| point.next_lower())?;
     let stands_out = point.value - next > lambda && (point.is_peak() || point.is_end());
     (!stands_out).then_some(next)
@@ -37,7 +38,7 @@ fn skeleton_rule(point: &Point, lambda: u16) -> Option<u16> {
 
 /// Lowers `marker` toward `floor`, which is nowhere above it, as far as its topology allows.
 pub(super) fn reconstruct_over(marker: &mut Relief, floor: &Relief, budget: &Budget) -> Result<(), Interrupted> {
-    let rule = |index: usize, point: &Point| {
+    let rule = |index: usize, point: &GrayPoint| {
         let floor = floor.values[index];
         (point.value > floor && point.is_destructible()).then(|| point.next_lower().max(floor))
     };
@@ -45,7 +46,11 @@ pub(super) fn reconstruct_over(marker: &mut Relief, floor: &Relief, budget: &Bud
 }
 
 /// Again and again gives the lowest point for which `rule` has a lower value that value.
-fn sink(relief: &mut Relief, rule: impl Fn(usize, &Point) -> Option<u16>, budget: &Budget) -> Result<(), Interrupted> {
+fn sink(
+    relief: &mut Relief,
+    rule: impl Fn(usize, &GrayPoint) -> Option<u16>,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
     // The paper leaves the order within a level open. Entering by open side (top, bottom, left, right, only a corner)
     // peels a plateau evenly, where raster order would eat a stroke two pixels wide from its end.
     let mut by_side: [Vec<u32>; 5] = Default::default();

@@ -16,5 +16,5 @@ mod relief;
 mod tests;
 mod thinning;
 
-pub(crate) use apply::{GrayError, Outcome, apply};
+pub(crate) use apply::{Filtered, GrayError, apply};
 pub(crate) use operator::{Direction, Operator, Settings};

@@ -44,7 +44,7 @@ pub(super) fn select(around: [u16; 8], test: impl Fn(u16) -> bool) -> u8 {
 
 /// A pixel's value among those of its neighbours.
 #[derive(Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct GrayPoint {
     pub(super) value: u16,
     pub(super) around: [u16; 8],
     /// Γ⁻⁻, the strictly lower neighbours.
@@ -52,7 +52,7 @@ pub(super) struct Point {
     connectivity: Connectivity,
 }
 
-impl Point {
+impl GrayPoint {
     #[inline]
     pub(super) fn new(value: u16, around: [u16; 8], connectivity: Connectivity) -> Self {
         let lower = select(around, |other| other < value);

@@ -3,7 +3,7 @@
 //! The outermost pixels are the frame. They serve as neighbours and are never changed, so a section keeps its topology
 //! whatever is taken to lie beyond them.
 
-use super::point::Point;
+use super::point::GrayPoint;
 use crate::raster::{GrayImage, Size};
 use crate::topology::Connectivity;
 
@@ -82,13 +82,13 @@ impl Relief {
 
     /// A pixel inside the frame.
     #[inline]
-    pub(super) fn point(&self, index: usize) -> Point {
+    pub(super) fn point(&self, index: usize) -> GrayPoint {
         let width = self.width();
         let window = &self.values[index - width - 1..index + width + 2];
         let above = &window[..3];
         let here = &window[width..width + 3];
         let below = &window[2 * width..2 * width + 3];
         let around = [above[0], above[1], above[2], here[0], here[2], below[0], below[1], below[2]];
-        Point::new(here[1], around, self.connectivity)
+        GrayPoint::new(here[1], around, self.connectivity)
     }
 }

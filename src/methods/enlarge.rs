@@ -5,7 +5,7 @@
 
 use super::baseline;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::staircase::{Corner, Kind, Pixels, corners};
+use crate::raster::staircase::{Corner, CornerKind, Pixels, corners};
 use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::{Picture, simple};
 
@@ -24,7 +24,7 @@ pub(crate) fn is_meant_to_be_square(source: &Picture, budget: &Budget) -> Result
     let mut steps = 0;
     let mut blocks = 0;
     for_each_corner(source, budget, |_, kind| {
-        *(if matches!(kind, Kind::Block) { &mut blocks } else { &mut steps }) += 1
+        *(if matches!(kind, CornerKind::Block) { &mut blocks } else { &mut steps }) += 1
     })?;
     Ok(steps < blocks)
 }
@@ -91,7 +91,7 @@ fn outline(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Inte
     let mut result = baseline::nearest(bitmap, size, budget)?;
     let axes = [Axis::new(size.width(), bitmap.width()), Axis::new(size.height(), bitmap.height())];
     for_each_corner(source, budget, |corner, kind| {
-        if let Kind::Step(edges) = kind {
+        if let CornerKind::Step(edges) = kind {
             // Samples that lie exactly on a cut always become background, so that cuts and fills even out.
             let [own, beyond] = corner.colours(source);
             corner.cut(edges, &axes, own, |y, columns| result.fill(y, columns, beyond));
@@ -100,7 +100,11 @@ fn outline(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Inte
     Ok(result)
 }
 
-fn for_each_corner(source: &Picture, budget: &Budget, mut visit: impl FnMut(Corner, Kind)) -> Result<(), Interrupted> {
+fn for_each_corner(
+    source: &Picture,
+    budget: &Budget,
+    mut visit: impl FnMut(Corner, CornerKind),
+) -> Result<(), Interrupted> {
     for y in 0..source.size().height() {
         budget.check_every(4, y as usize)?;
         // A pixel can only jut out where a run ends.

@@ -61,7 +61,7 @@ pub(crate) fn reduce(
     while image.size() != size {
         // Columns are deleted as the rows of the transposed image, where they lie in whole words.
         for target in [size.width(), size.height()] {
-            image = Lines { image: image.transposed(), beyond: complement }.stage(target, budget)?;
+            image = LineImage { image: image.transposed(), beyond: complement }.stage(target, budget)?;
         }
     }
     if complement {
@@ -71,13 +71,13 @@ pub(crate) fn reduce(
 }
 
 /// An image whose rows are the paper's columns: pixel `(i, j)` is position `j` of line `i`.
-struct Lines {
+struct LineImage {
     image: Bitmap,
     /// The colour of the virtual lines around the image, which stand in for the paper's border rules.
     beyond: bool,
 }
 
-impl Lines {
+impl LineImage {
     /// Deletes evenly spaced lines, until `target` or half of them are left.
     fn stage(mut self, target: u32, budget: &Budget) -> Result<Bitmap, Interrupted> {
         let count = self.image.height().div_ceil(2).max(target);
@@ -232,7 +232,7 @@ mod tests {
     fn no_window_loses_a_connection_across_its_deleted_column() {
         for window in 0..4096 {
             let source = Bitmap::from_fn(size(4, 4), |x, y| x < 3 && window >> (4 * x + y) & 1 == 1);
-            let mut lines = Lines { image: source.transposed(), beyond: false };
+            let mut lines = LineImage { image: source.transposed(), beyond: false };
             lines.repair(1);
             let result = Bitmap::from_fn(size(3, 4), |x, y| lines.image.get(y, x + u32::from(x > 0)));
             let count = |bitmap: &Bitmap| Picture::of(bitmap.clone(), Connectivity::Eight).regions().betti().components;

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use super::partition::{Canvas, Partition};
+use super::partition::{Partition, PieceImage};
 use super::{Point, cross};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
@@ -18,7 +18,7 @@ const SOUTH: usize = 1;
 const STRAIGHT: i64 = 4;
 
 /// A corner of pixels, in whole pixels, and an index into [`STEPS`].
-type Exit = (Point, usize);
+type Departure = (Point, usize);
 
 /// A line between two pieces. It runs from one junction to another, or it is closed and meets none.
 pub(super) struct Border {
@@ -27,19 +27,19 @@ pub(super) struct Border {
     pub(super) left: u32,
     pub(super) right: u32,
     /// Walked forward and backward, the side that goes on around the piece on the right.
-    pub(super) next: [Side; 2],
+    pub(super) next: [HalfBorder; 2],
 }
 
 /// A border as the piece on its right walks it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Side {
+pub(super) struct HalfBorder {
     pub(super) border: u32,
     pub(super) is_reversed: bool,
 }
 
 struct Tracer<'a> {
     partition: &'a Partition,
-    canvas: &'a Canvas,
+    canvas: &'a PieceImage,
     /// The middles of the upright sides of pixels that have been walked.
     walked: Bitmap,
     budget: &'a Budget,
@@ -56,7 +56,7 @@ struct Turn {
 /// `blank` has a bit for each point of the frame.
 pub(super) fn trace(
     partition: &Partition,
-    canvas: &Canvas,
+    canvas: &PieceImage,
     blank: Bitmap,
     budget: &Budget,
 ) -> Result<Vec<Border>, Interrupted> {
@@ -64,12 +64,12 @@ pub(super) fn trace(
     let mut borders = Vec::<Border>::new();
     let mut turns = Vec::new();
     // The side that leaves by each exit of a junction, and how each side arrives at one.
-    let mut leaving = HashMap::<Exit, Side>::new();
-    let mut arrivals = Vec::<(Side, Exit)>::new();
-    let mut add = |start: Exit, turns: &[Turn], is_closed: bool| {
+    let mut leaving = HashMap::<Departure, HalfBorder>::new();
+    let mut arrivals = Vec::<(HalfBorder, Departure)>::new();
+    let mut add = |start: Departure, turns: &[Turn], is_closed: bool| {
         let border = borders.len() as u32;
         let [left, right] = beside(canvas, start);
-        let sides = [false, true].map(|is_reversed| Side { border, is_reversed });
+        let sides = [false, true].map(|is_reversed| HalfBorder { border, is_reversed });
         let line = line_through(turns, is_closed, left.max(right) == partition.beyond());
         borders.push(Border { points: line, left, right, next: sides });
         sides
@@ -114,20 +114,20 @@ pub(super) fn trace(
 }
 
 /// After so many right turns.
-fn turned((corner, direction): Exit, turns: usize) -> Exit {
+fn turned((corner, direction): Departure, turns: usize) -> Departure {
     (corner, (direction + turns) % STEPS.len())
 }
 
 /// The pieces to the left and to the right of the step from a corner.
 #[inline]
-fn beside(canvas: &Canvas, ([x, y], direction): Exit) -> [u32; 2] {
+fn beside(canvas: &PieceImage, ([x, y], direction): Departure) -> [u32; 2] {
     const CLOCKWISE: [Point; 5] = [[0, -1], [0, 0], [-1, 0], [-1, -1], [0, -1]];
     [CLOCKWISE[direction], CLOCKWISE[direction + 1]].map(|[dx, dy]| canvas.get(x + dx, y + dy))
 }
 
 impl Tracer<'_> {
     /// Notes the turns up to a junction, and gives that with the direction of arrival. `None` if the border is closed.
-    fn walk(&mut self, start: Exit, turns: &mut Vec<Turn>) -> Result<Option<Exit>, Interrupted> {
+    fn walk(&mut self, start: Departure, turns: &mut Vec<Turn>) -> Result<Option<Departure>, Interrupted> {
         let (mut corner, mut direction) = start;
         let sides @ [left, right] = beside(self.canvas, start);
         turns.clear();

@@ -1,6 +1,6 @@
 //! Judging outlines by the coordinates that are written.
 
-use super::partition::Rows;
+use super::partition::OwnedRuns;
 use super::polygons::{Outlines, Ring};
 use super::{Point, cross};
 use crate::budget::{Budget, Interrupted};
@@ -20,7 +20,7 @@ struct Segment {
 impl Outlines<'_> {
     /// The class of each source pixel, by the polygon that holds its centre. `None` unless each polygon has one outer
     /// ring, no two lines meet but at their ends, and the rings nest as their polygons say.
-    pub(crate) fn redrawn(&self, budget: &Budget) -> Result<Option<Rows>, Interrupted> {
+    pub(crate) fn redrawn(&self, budget: &Budget) -> Result<Option<OwnedRuns>, Interrupted> {
         let is_polygon = |rings: &[Ring]| rings.iter().filter(|ring| !ring.is_hole).count() == 1;
         if !Self::polygons(&self.rings).all(is_polygon) || self.has_crossing(budget)? {
             return Ok(None);
@@ -68,7 +68,7 @@ impl Outlines<'_> {
     }
 
     /// Walks each row of pixel centres. Every line that it meets must lead out of the piece that it is in.
-    fn scan(&self, budget: &Budget) -> Result<Option<Rows>, Interrupted> {
+    fn scan(&self, budget: &Budget) -> Result<Option<OwnedRuns>, Interrupted> {
         let size = self.partition.size;
         let beyond = self.partition.beyond();
         // For each row: the first pixel after a line, and the pieces before and after that line.
@@ -85,7 +85,7 @@ impl Outlines<'_> {
                 }
             }
         }
-        let mut rows = Rows::default();
+        let mut rows = OwnedRuns::default();
         let mut row = Vec::new();
         for (y, mut lines) in lines.into_iter().enumerate() {
             budget.check_every(64, y)?;

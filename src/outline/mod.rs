@@ -13,7 +13,7 @@ mod simplify;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use partition::{Partition, Rows};
+pub(crate) use partition::{OwnedRuns, Partition};
 pub(crate) use polygons::{Outlines, Ring, TraceError};
 pub(crate) use projection::Projection;
 

@@ -9,13 +9,13 @@ use crate::topology::{Connectivity, DisjointSets, Picture};
 
 /// Rows of runs, each with its end and its owner. The runs of a row cover it, and none is empty.
 #[derive(Default)]
-pub(crate) struct Rows {
+pub(crate) struct OwnedRuns {
     /// Where each row ends in `runs`.
     ends: Vec<usize>,
     runs: Vec<(u32, u32)>,
 }
 
-impl Rows {
+impl OwnedRuns {
     pub(super) fn push(&mut self, row: impl IntoIterator<Item = (u32, u32)>) {
         self.runs.extend(row);
         self.ends.push(self.runs.len());
@@ -54,7 +54,7 @@ pub(crate) struct Partition {
     /// The part of each piece.
     pub(super) pieces: Vec<u32>,
     /// Their owners are pieces.
-    pub(super) rows: Rows,
+    pub(super) rows: OwnedRuns,
     /// How often a border turns or meets another, inside the frame.
     pub(crate) corners: u64,
 }
@@ -63,7 +63,7 @@ impl Partition {
     pub(crate) fn of_mask(picture: &Picture, budget: &Budget) -> Result<Self, Interrupted> {
         let regions = picture.regions();
         let connectivity = picture.connectivity();
-        let mut rows = Rows::default();
+        let mut rows = OwnedRuns::default();
         (0..picture.size().height()).for_each(|y| rows.push(regions.runs(y).map(|run| (run.end, run.region))));
         let parts = (0..).zip(regions.all()).map(|(id, region)| Part {
             id,
@@ -77,7 +77,7 @@ impl Partition {
 
     pub(crate) fn of_classes(picture: &ClassPicture, budget: &Budget) -> Result<Self, Interrupted> {
         let connectivity = picture.connectivity();
-        let mut rows = Rows::default();
+        let mut rows = OwnedRuns::default();
         (0..picture.size().height()).for_each(|y| rows.push(picture.component_runs(y)));
         let parts = (1..).zip(picture.components().all()).map(|(id, component)| Part {
             id,
@@ -94,7 +94,7 @@ impl Partition {
         size: Size,
         connectivity: Connectivity,
         parts: Vec<Part>,
-        rows: Rows,
+        rows: OwnedRuns,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut this = Self { size, connectivity, parts, pieces: Vec::new(), rows, corners: 0 };
@@ -155,12 +155,12 @@ impl Partition {
 }
 
 /// The piece of each pixel, and of a margin of one pixel around the frame.
-pub(super) struct Canvas {
+pub(super) struct PieceImage {
     stride: usize,
     pieces: Vec<u32>,
 }
 
-impl Canvas {
+impl PieceImage {
     pub(super) fn of(partition: &Partition, budget: &Budget) -> Result<Self, Interrupted> {
         let stride = partition.size.width() as usize + 2;
         let height = partition.size.height();

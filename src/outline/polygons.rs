@@ -1,7 +1,7 @@
 //! The borders of a partition, linked into polygons.
 
-use super::borders::{self, Border, Side};
-use super::partition::{Canvas, Part, Partition};
+use super::borders::{self, Border, HalfBorder};
+use super::partition::{Part, Partition, PieceImage};
 use super::projection::Projection;
 use super::simplify::simplify;
 use super::{Point, cross};
@@ -22,7 +22,7 @@ pub(crate) struct Ring {
     pub(super) piece: u32,
     /// An outer ring has a positive area, which is clockwise with y down and anticlockwise with y up.
     pub(super) is_hole: bool,
-    first: Side,
+    first: HalfBorder,
 }
 
 /// The polygons of all parts, in the coordinates of a [`Projection`].
@@ -44,7 +44,7 @@ impl<'a> Outlines<'a> {
     ) -> Result<Self, TraceError> {
         let size = partition.size;
         let points = Size::new(2 * size.width() + 1, 2 * size.height() + 1).ok_or(TraceError::TooManyPixels)?;
-        let canvas = Canvas::of(partition, budget)?;
+        let canvas = PieceImage::of(partition, budget)?;
         let mut borders = borders::trace(partition, &canvas, Bitmap::new(points), budget)?;
         if tolerance > 0.0 {
             let lengths = (2.0 * tolerance, projection.slack());
@@ -64,7 +64,7 @@ impl<'a> Outlines<'a> {
                 if is_linked[border as usize][usize::from(is_reversed)] || piece == self.partition.beyond() {
                     continue;
                 }
-                let ring = Ring { piece, is_hole: false, first: Side { border, is_reversed } };
+                let ring = Ring { piece, is_hole: false, first: HalfBorder { border, is_reversed } };
                 let mut area = 0;
                 for side in self.sides(ring) {
                     is_linked[side.border as usize][usize::from(side.is_reversed)] = true;
@@ -79,7 +79,7 @@ impl<'a> Outlines<'a> {
         Ok(())
     }
 
-    fn sides(&self, ring: Ring) -> impl Iterator<Item = Side> + use<'_> {
+    fn sides(&self, ring: Ring) -> impl Iterator<Item = HalfBorder> + use<'_> {
         let borders = &self.borders[..];
         std::iter::successors(Some(ring.first), move |side| {
             Some(borders[side.border as usize].next[usize::from(side.is_reversed)]).filter(|&next| next != ring.first)
@@ -100,7 +100,7 @@ impl<'a> Outlines<'a> {
 
     /// The corners of a ring, each of them once.
     pub(crate) fn points(&self, ring: Ring) -> impl Iterator<Item = Point> {
-        self.sides(ring).flat_map(|Side { border, is_reversed }| {
+        self.sides(ring).flat_map(|HalfBorder { border, is_reversed }| {
             let points = &self.borders[border as usize].points;
             let last = points.len() - 1;
             (0..last).map(move |index| points[if is_reversed { last - index } else { index }])

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use super::Point;
 use super::borders::Border;
-use super::partition::{Canvas, Partition};
+use super::partition::{Partition, PieceImage};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Bitmap;
 use crate::topology::simple::{NEIGHBOURS, is_simple};
@@ -24,7 +24,7 @@ const LOOKAHEAD: usize = 5;
 struct Simplifier<'a> {
     partition: &'a Partition,
     /// The picture as the borders now draw it.
-    canvas: Canvas,
+    canvas: PieceImage,
     /// A bit for each point that is still part of a border.
     points: Bitmap,
     /// The ends of the straight lines that another border could come to lie on.
@@ -44,7 +44,7 @@ struct Simplifier<'a> {
 pub(super) fn simplify(
     borders: &mut [Border],
     partition: &Partition,
-    canvas: Canvas,
+    canvas: PieceImage,
     blank: Bitmap,
     (tolerance, slack): (f64, f64),
     budget: &Budget,

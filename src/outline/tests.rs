@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{Outlines, Partition, Point, Projection, Rows};
+use super::{Outlines, OwnedRuns, Partition, Point, Projection};
 use crate::budget::Budget;
 use crate::classes::{ClassPicture, LabelMap, ValueKind};
 use crate::raster::testing::{Rng, any_bitmap, art, seeded, size};
@@ -15,7 +15,7 @@ fn traced(partition: &Partition, tolerance: f64, shown_at: Size) -> Outlines<'_>
     Outlines::trace(partition, tolerance, projection, &Budget::unlimited()).unwrap()
 }
 
-fn classes(rows: &Rows, size: Size) -> Vec<u32> {
+fn classes(rows: &OwnedRuns, size: Size) -> Vec<u32> {
     (0..size.height()).flat_map(|y| rows.spans(y)).flat_map(|(span, class)| span.map(move |_| class)).collect()
 }
 

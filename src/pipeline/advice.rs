@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::foreground::Warning;
-use crate::samples::Drawn;
+use crate::samples::Rasterisation;
 
 /// The code of the warnings that a part of a PDF or an SVG is not in its pixels.
 const DRAWING_INCOMPLETE: &str = "drawing_incomplete";
@@ -41,7 +41,7 @@ impl Advice {
     }
 
     /// The warnings about what a drawn page lacks.
-    pub(crate) fn of_drawing(drawn: Option<Drawn>) -> impl Iterator<Item = Self> {
+    pub(crate) fn of_drawing(drawn: Option<Rasterisation>) -> impl Iterator<Item = Self> {
         let drawn = drawn.unwrap_or_default();
         let lacks = [
             (

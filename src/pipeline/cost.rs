@@ -10,7 +10,7 @@ use super::geometry::Frame;
 use super::limits::Limits;
 use super::options::{
     Accepted, ByKind, ClassStyle, Drawing, Encoding, Inquiry, MaskStyle, Method, Mode, Natural, OnLoss, Plan, Product,
-    Raster, Resolved, SecondImage, Shrinking, Sizing, Style, Transform, whole,
+    RasterPlan, Resolved, SecondImage, Shrinking, Sizing, Style, TransformPlan, whole,
 };
 use super::request::Request;
 use crate::foreground;
@@ -176,7 +176,7 @@ impl Estimate<'_> {
             Plan::ByKind(plans) | Plan::Info { thumbnail: plans, .. } => return self.of_any_kind(plans),
             Plan::Natural(natural) if self.is_unchecked && !self.is_trimmed => return self.of_natural(*natural),
             Plan::Natural(natural) => self.of_natural(*natural),
-            &Plan::Transform(Transform { motion, style, drawing, .. }) => {
+            &Plan::Transform(TransformPlan { motion, style, drawing, .. }) => {
                 let sides = motion.sides(self.frame.size());
                 let drawn = self.of_drawing(sides, drawing, style.bytes_per_pixel(), style.is_one_bit());
                 self.on_source(LABELLING) + self.on_result(sides, LABELLING) + drawn
@@ -209,7 +209,7 @@ impl Estimate<'_> {
     }
 
     fn of_natural(&self, natural: Natural) -> Demand {
-        let Raster { shrinking, drawing, .. } = natural.raster;
+        let RasterPlan { shrinking, drawing, .. } = natural.raster;
         let canvas = self.canvas(shrinking.sizing);
         let resized = self.of_resizing(self.first, shrinking.sizing, 1);
         if natural.is_exact() {
@@ -255,7 +255,7 @@ impl Estimate<'_> {
         }
     }
 
-    fn of_raster<S: Painted>(&self, &Raster { shrinking, style, drawing }: &Raster<S>) -> Demand {
+    fn of_raster<S: Painted>(&self, &RasterPlan { shrinking, style, drawing }: &RasterPlan<S>) -> Demand {
         let shrunk = self.of_shrinking(shrinking, S::MODE);
         let canvas = self.canvas(shrinking.sizing);
         match self.second {

@@ -8,7 +8,7 @@ use super::limits::Limits;
 use super::options::{Cropping, Plan, Resolved, SecondImage, Sizing};
 use super::request::Request;
 use crate::formats::document::{Order, Reduction};
-use crate::formats::{Hazard, Heif, Input, Runner, Task};
+use crate::formats::{ChildTask, Hazard, Heif, Input, Runner};
 use crate::raster::Rect;
 
 impl Request {
@@ -18,7 +18,7 @@ impl Request {
         inputs: &[Input<'a>],
         limits: &Limits,
         runner: Runner,
-        mut sheet: impl FnMut(&Task, &[u8]) -> Result<Vec<u8>>,
+        mut sheet: impl FnMut(&ChildTask, &[u8]) -> Result<Vec<u8>>,
     ) -> Result<Vec<Input<'a>>> {
         self.images(inputs)?;
         let read = |(input, role): (&Input<'a>, Option<SecondImage>)| {
@@ -30,9 +30,9 @@ impl Request {
             let order = order(self, role, limits);
             let page = order.page.index;
             Ok(match hazard {
-                Hazard::Document => Input::Sheet(Arc::new(sheet(&Task::Draw(order), (**file).as_ref())?)),
+                Hazard::Document => Input::Sheet(Arc::new(sheet(&ChildTask::Draw(order), (**file).as_ref())?)),
                 Hazard::Heif => {
-                    let description = sheet(&Task::Describe { page }, (**file).as_ref())?;
+                    let description = sheet(&ChildTask::Describe { page }, (**file).as_ref())?;
                     Input::Heif(Arc::new(Heif { file: file.clone(), page, description, runner }))
                 }
             })

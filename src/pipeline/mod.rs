@@ -51,7 +51,7 @@ pub(crate) use kind::ImageKind;
 pub use limits::Limits;
 pub use options::{Fit, Format, Gravity, Method, Objective, OnLoss, Operation, Options, Render};
 #[cfg(feature = "cli")]
-pub(crate) use options::{Group, Kind, Parameter};
+pub(crate) use options::{Group, Parameter, ValueType};
 pub use output::Output;
 pub use report::{
     ClassCounts, ClassFindings, ClassReport, ClassSimilarity, ClassSummary, Contact, ContactChange, Report,

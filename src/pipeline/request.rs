@@ -8,11 +8,11 @@ use super::hazards;
 use super::limits::Limits;
 use super::options::{Accepted, Format, Named, Operation, Plan, Resolved, Values};
 #[cfg(feature = "server")]
-use super::options::{Method, Motion, Natural, Product, Raster, Render, Transform};
+use super::options::{Method, Motion, Natural, Product, RasterPlan, Render, TransformPlan};
 use super::output::Output;
 use super::steps::{self, Images};
 use crate::budget::Budget;
-use crate::formats::{Input, Task};
+use crate::formats::{ChildTask, Input};
 
 /// An operation with checked parameters, ready to run on any number of image files.
 ///
@@ -109,7 +109,7 @@ impl Request {
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let inputs = self.unpack(images.iter().copied(), limits, budget)?;
-        let sheet = |task: &Task, file: &[u8]| {
+        let sheet = |task: &ChildTask, file: &[u8]| {
             if !limits.documents {
                 return Err(hazards::turned_off("a HEIC or an AVIF"));
             }
@@ -120,7 +120,7 @@ impl Request {
             })?;
             Ok(sheet)
         };
-        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, Task::run_here, sheet)?, limits, budget)
+        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, ChildTask::run_here, sheet)?, limits, budget)
     }
 
     /// Undoes any base64 or JSON of the bodies of this request's images.
@@ -212,14 +212,18 @@ impl Request {
     pub(crate) fn method_name(&self) -> &'static str {
         match &self.resolved.plan {
             Plan::Natural(plan) if !plan.is_exact() => Render::Natural.name(),
-            Plan::Mask(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
-            | Plan::LabelMap(Product::Raster(Raster { shrinking, .. }) | Product::Pyramid(Raster { shrinking, .. }))
-            | Plan::Natural(Natural { raster: Raster { shrinking, .. }, .. })
+            Plan::Mask(
+                Product::Raster(RasterPlan { shrinking, .. }) | Product::Pyramid(RasterPlan { shrinking, .. }),
+            )
+            | Plan::LabelMap(
+                Product::Raster(RasterPlan { shrinking, .. }) | Product::Pyramid(RasterPlan { shrinking, .. }),
+            )
+            | Plan::Natural(Natural { raster: RasterPlan { shrinking, .. }, .. })
             | Plan::Paths { shrinking, .. } => shrinking.method.name(),
             Plan::ByKind(_) | Plan::Mask(Product::Vector(_)) | Plan::LabelMap(Product::Vector(_)) => {
                 Method::default().name()
             }
-            Plan::Transform(Transform { motion: Motion::Magnify { method, .. }, .. }) => method.name(),
+            Plan::Transform(TransformPlan { motion: Motion::Magnify { method, .. }, .. }) => method.name(),
             Plan::Gray { filter, .. } => filter.operator.name(),
             _ => self.operation.name(),
         }

@@ -24,7 +24,7 @@ pub(crate) trait Pixels {
 }
 
 /// The corners that jut out at the line between column `x` of a row and the column before it.
-pub(crate) fn corners(source: &impl Pixels, x: u32, y: u32) -> impl Iterator<Item = (Corner, Kind)> {
+pub(crate) fn corners(source: &impl Pixels, x: u32, y: u32) -> impl Iterator<Item = (Corner, CornerKind)> {
     [[-1, -1], [1, -1], [-1, 1], [1, 1]].into_iter().filter_map(move |toward: [i32; 2]| {
         let corner = Corner { pixel: [x as i32 + toward[0].min(0), y as i32], toward };
         Some((corner, corner.kind(source)?))
@@ -49,7 +49,7 @@ struct Edge {
     beside: [i32; 2],
 }
 
-pub(crate) enum Kind {
+pub(crate) enum CornerKind {
     /// One step of a staircase, with the lengths of its two edges.
     Step([i32; 2]),
     /// A detail of one pixel that is meant to be square.
@@ -90,7 +90,7 @@ impl Corner {
     }
 
     /// What the pixel is at this corner, if it juts out into one other colour and one of the two edges is a single pixel long.
-    fn kind(self, source: &impl Pixels) -> Option<Kind> {
+    fn kind(self, source: &impl Pixels) -> Option<CornerKind> {
         let colour = |steps| self.colour(source, steps);
         let own = colour([0, 0]);
         let is_joined = colour([-1, -1]) == own && source.joins_corners(own);
@@ -115,9 +115,9 @@ impl Corner {
             if edge.length == MAX_EDGE && !self.is_in_frame(source.size(), edge.beside) { 1 } else { edge.length }
         };
         if is_step(0) || is_step(1) {
-            return Some(Kind::Step(edges.map(slope)));
+            return Some(CornerKind::Step(edges.map(slope)));
         }
-        edges.iter().any(|edge| edge.length == 1).then_some(Kind::Block)
+        edges.iter().any(|edge| edge.length == 1).then_some(CornerKind::Block)
     }
 
     /// Calls `paint(y, columns)` for each row of the triangle between the corner and the middles of its edges. `axes` lead

@@ -5,7 +5,7 @@ use super::artwork::{Artwork, RGBA};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{BuildError, LabelMap, LabelMapBuilder, overlay};
 use crate::raster::{Bitmap, Rect, Size};
-use crate::topology::Change;
+use crate::topology::RegionChange;
 
 /// Foreground in neither mask, in the source only, in the result only, and in both.
 const OVERLAP: [[u8; 4]; 4] = [[255; 4], [240, 160, 150, 255], [170, 205, 240, 255], [90, 90, 90, 255]];
@@ -16,7 +16,7 @@ const DIFFERENT: [u8; 4] = [90, 90, 90, 255];
 /// A box lies this far out from its region, so that it does not hide a speck.
 const MARGIN: u32 = 2;
 
-fn box_around(change: &Change, zoom: u32, size: Size) -> Rect {
+fn box_around(change: &RegionChange, zoom: u32, size: Size) -> Rect {
     let Rect { left, top, right, bottom } = change.bbox;
     Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom).grown(MARGIN, size)
 }
@@ -34,7 +34,7 @@ fn stroke<T: Copy>(row: &mut [T], y: u32, rect: Rect, colour: T) {
 
 pub(crate) fn diff_of_masks(
     [source, result]: [&Bitmap; 2],
-    changes: &[Change],
+    changes: &[RegionChange],
     zoom: u32,
     budget: &Budget,
 ) -> Result<Artwork, Interrupted> {
@@ -58,7 +58,7 @@ pub(crate) fn diff_of_masks(
 pub(crate) fn diff_of_maps(
     [source, result]: [&LabelMap; 2],
     colours: &[[u8; 4]],
-    changes: &[Change],
+    changes: &[RegionChange],
     zoom: u32,
     budget: &Budget,
 ) -> Result<LabelMap, Interrupted> {

@@ -2,7 +2,7 @@
 
 use super::colour_image::flattened;
 use super::error::Result;
-use super::layout::{Alpha, Depth, Layout, Model, Number, Samples};
+use super::layout::{Alpha, ColourModel, Depth, Layout, NumberKind, Samples};
 use super::pack::run_length;
 use super::page::{Page, Row};
 use super::press::Press;
@@ -45,7 +45,7 @@ impl Page<'_> {
     /// The channels of its converted rows.
     pub(crate) fn colour_channels(&self) -> usize {
         let may_lack_data =
-            self.no_data.is_some() || self.validity_mask.is_some() || self.layout.depth().number == Number::Float;
+            self.no_data.is_some() || self.validity_mask.is_some() || self.layout.depth().number == NumberKind::Float;
         if self.layout.has_alpha() || may_lack_data {
             4
         } else if self.layout.is_gray() && self.deep_palette.is_none() {
@@ -61,7 +61,7 @@ impl<'a> Conversion<'a> {
         let layout = &page.layout;
         let space = (page.colour_space)();
         let management = match (layout.model(), &space) {
-            (Model::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
+            (ColourModel::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
             (_, None) => None,
             (model, Some(space)) if layout.depth() == Depth::BYTE => Profile::new(space, model).map(Management::Late),
             (model, Some(space)) => Profile::new(space, model).map(Management::Deep),
@@ -136,11 +136,11 @@ impl<'a> Conversion<'a> {
     fn is_identity(&self) -> bool {
         match &self.page.layout {
             Layout::Table(table) => self.channels == 1 && table.is_plain_gray(),
-            Layout::Samples(samples) => self.channels == 3 && self.plain_bytes(samples) == Some((Model::Rgb, 3)),
+            Layout::Samples(samples) => self.channels == 3 && self.plain_bytes(samples) == Some((ColourModel::Rgb, 3)),
         }
     }
 
-    fn plain_bytes(&self, samples: &Samples) -> Option<(Model, usize)> {
+    fn plain_bytes(&self, samples: &Samples) -> Option<(ColourModel, usize)> {
         samples.plain_bytes().filter(|_| self.page.no_data.is_none())
     }
 
@@ -162,8 +162,8 @@ impl<'a> Conversion<'a> {
 
     fn convert_samples(&mut self, samples: &Samples, stored: &[u8]) -> Result<()> {
         let colours: &[[u8; 4]] = match self.plain_bytes(samples) {
-            Some((Model::Rgb, 4)) => stored.as_chunks().0,
-            Some((Model::Gray, _)) => {
+            Some((ColourModel::Rgb, 4)) => stored.as_chunks().0,
+            Some((ColourModel::Gray, _)) => {
                 let pairs = self.colours.iter_mut().zip(stored.as_chunks().0);
                 pairs.for_each(|(colour, &[gray, alpha])| *colour = [gray, gray, gray, alpha]);
                 &self.colours

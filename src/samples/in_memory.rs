@@ -3,7 +3,7 @@
 use image::DynamicImage;
 
 use super::error::Result;
-use super::layout::{Layout, Number, Samples};
+use super::layout::{Layout, NumberKind, Samples};
 use super::pack::reverse_each_byte;
 use super::page::{DecodeOptions, Page, Row, emit_rows};
 use super::table::Table;
@@ -20,7 +20,7 @@ impl<'a> Page<'a> {
         let layout = match bytes {
             1 => Layout::plain(count, u8::MAX.into()),
             2 => Layout::Samples(native),
-            _ => Layout::Samples(Samples { number: Number::Float, bytes, white: 1.0, ..native }),
+            _ => Layout::Samples(Samples { number: NumberKind::Float, bytes, white: 1.0, ..native }),
         };
         let stride = layout.row_bytes(size.width());
         // The buffer of an image may be longer than its pixels.

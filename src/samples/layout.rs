@@ -27,8 +27,8 @@ pub(crate) enum Layout {
 /// Pixels made of whole-byte numbers.
 #[derive(Clone, Debug)]
 pub(crate) struct Samples {
-    pub(crate) model: Model,
-    pub(crate) number: Number,
+    pub(crate) model: ColourModel,
+    pub(crate) number: NumberKind,
     /// Bytes in a sample: 1, 2, 4 or 8.
     pub(crate) bytes: usize,
     pub(crate) big_endian: bool,
@@ -42,7 +42,7 @@ pub(crate) struct Samples {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Model {
+pub(crate) enum ColourModel {
     Gray,
     /// Gray with white at zero.
     Ink,
@@ -51,7 +51,7 @@ pub(crate) enum Model {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Number {
+pub(crate) enum NumberKind {
     Unsigned,
     Signed,
     Float,
@@ -71,7 +71,7 @@ pub(crate) enum Alpha {
 /// The scale on which tones and thresholds are given.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Depth {
-    pub(crate) number: Number,
+    pub(crate) number: NumberKind,
     pub(crate) white: f64,
 }
 
@@ -83,7 +83,7 @@ pub(crate) struct Shade {
     pub(crate) alpha: f64,
 }
 
-impl Number {
+impl NumberKind {
     /// The bits of a sample of so many bytes that holds `value`, or the nearest that it can.
     pub(crate) fn bits_of(self, value: f64, bytes: usize) -> u64 {
         match (self, bytes) {
@@ -97,11 +97,11 @@ impl Number {
 }
 
 impl Depth {
-    pub(crate) const BYTE: Self = Self { number: Number::Unsigned, white: 255.0 };
+    pub(crate) const BYTE: Self = Self { number: NumberKind::Unsigned, white: 255.0 };
 
     /// The nearest value that a sample can hold.
     pub(crate) fn round(self, value: f64) -> f64 {
-        if self.number == Number::Float { value } else { value.round() }
+        if self.number == NumberKind::Float { value } else { value.round() }
     }
 }
 
@@ -127,8 +127,8 @@ impl Samples {
     /// Gray, gray with alpha, RGB or RGBA by `count`, in big-endian unsigned samples of one or two bytes.
     pub(crate) fn plain(count: usize, white: u16) -> Self {
         Self {
-            model: if count < 3 { Model::Gray } else { Model::Rgb },
-            number: Number::Unsigned,
+            model: if count < 3 { ColourModel::Gray } else { ColourModel::Rgb },
+            number: NumberKind::Unsigned,
             bytes: if white > 255 { 2 } else { 1 },
             big_endian: true,
             count,
@@ -139,15 +139,15 @@ impl Samples {
     }
 
     pub(crate) fn depth(&self) -> Depth {
-        let narrow = self.bytes == 1 && self.number == Number::Unsigned;
+        let narrow = self.bytes == 1 && self.number == NumberKind::Unsigned;
         if narrow { Depth::BYTE } else { Depth { number: self.number, white: self.white } }
     }
 
     /// The model and the number of the samples, if each is a byte that needs no scaling, and any alpha is the last.
-    pub(crate) fn plain_bytes(&self) -> Option<(Model, usize)> {
+    pub(crate) fn plain_bytes(&self) -> Option<(ColourModel, usize)> {
         let is_in_order = match (self.model, self.count) {
-            (Model::Gray, 2) | (Model::Rgb, 4) => self.alpha == Alpha::Straight(self.count - 1),
-            (Model::Rgb, 3) => self.alpha == Alpha::Opaque,
+            (ColourModel::Gray, 2) | (ColourModel::Rgb, 4) => self.alpha == Alpha::Straight(self.count - 1),
+            (ColourModel::Rgb, 3) => self.alpha == Alpha::Opaque,
             _ => false,
         };
         (is_in_order && self.white == 255.0 && self.palette.is_none()).then_some((self.model, self.count))
@@ -155,7 +155,7 @@ impl Samples {
 
     /// Whether they are anything but integers from 0 to 65535.
     pub(crate) fn are_wide(&self) -> bool {
-        self.number != Number::Unsigned || self.bytes > 2
+        self.number != NumberKind::Unsigned || self.bytes > 2
     }
 
     /// The bits of one sample of a pixel.
@@ -176,11 +176,11 @@ impl Samples {
     pub(crate) fn stored(&self, pixel: &[u8], index: usize) -> f64 {
         let raw = self.raw(pixel, index);
         match (self.number, self.bytes) {
-            (Number::Unsigned, _) => raw as f64,
-            (Number::Signed, _) => self.signed(raw) as f64,
-            (Number::Float, 2) => f16::from_bits(raw as u16).into(),
-            (Number::Float, 4) => f32::from_bits(raw as u32).into(),
-            (Number::Float, _) => f64::from_bits(raw),
+            (NumberKind::Unsigned, _) => raw as f64,
+            (NumberKind::Signed, _) => self.signed(raw) as f64,
+            (NumberKind::Float, 2) => f16::from_bits(raw as u16).into(),
+            (NumberKind::Float, 4) => f32::from_bits(raw as u32).into(),
+            (NumberKind::Float, _) => f64::from_bits(raw),
         }
     }
 
@@ -195,7 +195,7 @@ impl Samples {
     /// writer uses such values there, since they would be far less than one step of 8-bit opacity.
     #[inline]
     fn opacity(&self, alpha: f64) -> f64 {
-        let is_wide = self.bytes > 2 && self.number != Number::Float;
+        let is_wide = self.bytes > 2 && self.number != NumberKind::Float;
         let opaque = [255.0, 65535.0].into_iter().find(|&opaque| is_wide && alpha <= opaque).unwrap_or(self.white);
         (alpha / opaque).clamp(0.0, 1.0)
     }
@@ -213,16 +213,18 @@ impl Samples {
             return Shade { channels: [red, green, blue], alpha };
         }
         let mut channels = match self.model {
-            Model::Gray => [sample(0); 3],
-            Model::Ink => [self.white - sample(0); 3],
-            Model::Rgb => [0, 1, 2].map(sample),
-            Model::Cmyk => [0, 1, 2].map(|ink| (self.white - sample(ink)) * (self.white - sample(3)) / self.white),
+            ColourModel::Gray => [sample(0); 3],
+            ColourModel::Ink => [self.white - sample(0); 3],
+            ColourModel::Rgb => [0, 1, 2].map(sample),
+            ColourModel::Cmyk => {
+                [0, 1, 2].map(|ink| (self.white - sample(ink)) * (self.white - sample(3)) / self.white)
+            }
         };
         if matches!(self.alpha, Alpha::Premultiplied(_)) && alpha > 0.0 && alpha < 1.0 {
             channels = channels.map(|value| (value / alpha).min(self.white));
         }
         let depth = self.depth();
-        if depth.white != self.white || self.model == Model::Cmyk || alpha < 1.0 {
+        if depth.white != self.white || self.model == ColourModel::Cmyk || alpha < 1.0 {
             channels = channels.map(|value| depth.round(value * (depth.white / self.white)));
         }
         Shade { channels, alpha }
@@ -238,18 +240,18 @@ impl Layout {
         }
     }
 
-    pub(crate) fn model(&self) -> Model {
+    pub(crate) fn model(&self) -> ColourModel {
         match self {
             Self::Samples(samples) if samples.palette.is_none() => samples.model,
-            Self::Table(table) if table.white.is_some() => Model::Gray,
-            _ => Model::Rgb,
+            Self::Table(table) if table.white.is_some() => ColourModel::Gray,
+            _ => ColourModel::Rgb,
         }
     }
 
     pub(crate) fn is_gray(&self) -> bool {
         match self {
             Self::Table(table) => table.entries.iter().all(|[red, green, blue, _]| red == green && green == blue),
-            Self::Samples(_) => matches!(self.model(), Model::Gray | Model::Ink),
+            Self::Samples(_) => matches!(self.model(), ColourModel::Gray | ColourModel::Ink),
         }
     }
 
@@ -295,7 +297,7 @@ impl Layout {
     pub(crate) fn white_is_zero(&self) -> bool {
         match self {
             Self::Table(table) => table.kind == TableKind::WhiteIsZero,
-            Self::Samples(samples) => samples.model == Model::Ink,
+            Self::Samples(samples) => samples.model == ColourModel::Ink,
         }
     }
 
@@ -311,7 +313,7 @@ impl Layout {
         match self {
             Self::Table(table) => Some(table.value(pixel[0]).into()),
             Self::Samples(samples) => {
-                matches!(samples.model, Model::Gray | Model::Ink).then(|| samples.stored(pixel, 0))
+                matches!(samples.model, ColourModel::Gray | ColourModel::Ink).then(|| samples.stored(pixel, 0))
             }
         }
     }

@@ -29,11 +29,13 @@ pub(crate) use conversion::Conversion;
 pub(crate) use error::{FORMATS, ImageError, Result};
 pub(crate) use georeference::{Anchor, GeoKeys, Georeference};
 pub(crate) use label_maps::read_labels;
-pub(crate) use layout::{Alpha, Depth, Layout, Model, Number, Samples, Shade, luma, read_unsigned, rgb_of_inks};
+pub(crate) use layout::{
+    Alpha, ColourModel, Depth, Layout, NumberKind, Samples, Shade, luma, read_unsigned, rgb_of_inks,
+};
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
-pub(crate) use page::{DecodeOptions, Drawn, Lines, MAX_SIDE, Metadata, Page, Row, Selection, Sink, emit_rows};
-pub(crate) use storage::{Appearance, Storage};
+pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Rasterisation, Row, Selection, Sink, emit_rows};
+pub(crate) use storage::{Storage, ViewerMapping};
 pub(crate) use table::Table;
 pub(crate) use tones::{DARK, INVISIBLE, ToneSurvey, Tones};
 #[cfg(any(feature = "heic", feature = "avif"))]

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::colour_space::ColourSpace;
 use super::error::{ImageError, Result};
 use super::georeference::Georeference;
-use super::layout::{Layout, Model, Shade};
+use super::layout::{ColourModel, Layout, Shade};
 use super::orientation::Orientation;
 use super::pack::{unpack, words_from_bytes};
 use crate::budget::Budget;
@@ -81,14 +81,14 @@ pub(crate) struct Metadata {
     pub(crate) pages: u32,
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
     pub(crate) pixel_aspect: f64,
-    pub(crate) drawn: Option<Drawn>,
+    pub(crate) drawn: Option<Rasterisation>,
     /// Of the upright picture.
     pub(crate) georeference: Option<Georeference>,
 }
 
 /// How a page of a PDF or an SVG was turned into pixels, and what they lack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Drawn {
+pub(crate) struct Rasterisation {
     pub(crate) dpi: f64,
     pub(crate) lacks_font: bool,
     pub(crate) lacks_image: bool,
@@ -141,7 +141,7 @@ pub(crate) struct Page<'a> {
     pub(crate) georeference: Option<Georeference>,
     /// Whether small differences between pixels may be artefacts of compression.
     pub(crate) lossy: bool,
-    pub(crate) drawn: Option<Drawn>,
+    pub(crate) drawn: Option<Rasterisation>,
     /// Bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
@@ -216,7 +216,7 @@ impl<'a> Page<'a> {
         let Some(no_data) = self.no_data else { return false };
         let matches = |value: f64| value == no_data || (value.is_nan() && no_data.is_nan());
         match &self.layout {
-            Layout::Samples(samples) if samples.model == Model::Rgb => {
+            Layout::Samples(samples) if samples.model == ColourModel::Rgb => {
                 (0..3).all(|channel| matches(samples.stored(pixel, channel)))
             }
             layout => layout.stored_value(pixel).is_some_and(matches),

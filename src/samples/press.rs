@@ -1,7 +1,7 @@
 //! The colours that inks print.
 
 use super::colour_space::ColourSpace;
-use super::layout::Model;
+use super::layout::ColourModel;
 use super::profile::Profile;
 
 /// The Neugebauer model of a web offset press on coated paper: the colour in sRGB of each set of solid inks. In the
@@ -34,7 +34,7 @@ pub(super) enum Press {
 
 impl Press {
     pub(super) fn new(space: Option<&ColourSpace>) -> Self {
-        match space.and_then(|space| Profile::new(space, Model::Cmyk)) {
+        match space.and_then(|space| Profile::new(space, ColourModel::Cmyk)) {
             Some(profile) => Self::Profiled { black_point_curve: profile.black_point_curve().into(), profile },
             None => Self::Usual,
         }

@@ -8,28 +8,28 @@ use moxcms::{
 };
 
 use super::colour_space::ColourSpace;
-use super::layout::{Model, luma};
+use super::layout::{ColourModel, luma};
 
 /// The pixels that are converted at a time.
 const BATCH: usize = 1024;
 /// Below this level of sRGB a tone is dark.
 const DARK: u8 = 80;
 
-type Transform<T> = Arc<dyn TransformExecutor<T> + Send + Sync>;
+type ProfileTransform<T> = Arc<dyn TransformExecutor<T> + Send + Sync>;
 
 /// The samples that a profile converts: those of 8 and of 16 bits.
 pub(crate) trait Sample: Copy + Default {
-    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError>;
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<ProfileTransform<Self>, CmsError>;
 }
 
 impl Sample for u8 {
-    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError> {
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<ProfileTransform<Self>, CmsError> {
         profile.create_transform_8bit(layout, &ColorProfile::new_srgb(), Layout::Rgb, TransformOptions::default())
     }
 }
 
 impl Sample for u16 {
-    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<Transform<Self>, CmsError> {
+    fn transform_to_srgb(profile: &ColorProfile, layout: Layout) -> Result<ProfileTransform<Self>, CmsError> {
         profile.create_transform_16bit(layout, &ColorProfile::new_srgb(), Layout::Rgb, TransformOptions::default())
     }
 }
@@ -37,18 +37,18 @@ impl Sample for u16 {
 pub(crate) struct Profile<T> {
     /// The samples that make a colour: one gray, three primaries or four inks.
     inputs: usize,
-    transform: Transform<T>,
+    transform: ProfileTransform<T>,
 }
 
 impl<T: Sample> Profile<T> {
     /// `None` if the colour space is damaged or is not one for pixels of this model.
-    pub(crate) fn new(space: &ColourSpace, model: Model) -> Option<Self> {
+    pub(crate) fn new(space: &ColourSpace, model: ColourModel) -> Option<Self> {
         let parse = || {
             let profile = space.profile()?;
             let (inputs, layout) = match (profile.color_space, model) {
-                (DataColorSpace::Gray, Model::Gray | Model::Ink) => (1, Layout::Gray),
-                (DataColorSpace::Rgb, Model::Gray | Model::Ink | Model::Rgb) => (3, Layout::Rgb),
-                (DataColorSpace::Cmyk, Model::Cmyk) => (4, Layout::Rgba),
+                (DataColorSpace::Gray, ColourModel::Gray | ColourModel::Ink) => (1, Layout::Gray),
+                (DataColorSpace::Rgb, ColourModel::Gray | ColourModel::Ink | ColourModel::Rgb) => (3, Layout::Rgb),
+                (DataColorSpace::Cmyk, ColourModel::Cmyk) => (4, Layout::Rgba),
                 _ => return None,
             };
             Some(Self { inputs, transform: T::transform_to_srgb(&profile, layout).ok()? })

@@ -1,7 +1,7 @@
 //! The range of samples that have more than 8 bits, such as heights or 12 bits in 16.
 
 use super::error::Result;
-use super::layout::{Depth, Number};
+use super::layout::{Depth, NumberKind};
 use super::page::Page;
 use crate::raster::Size;
 
@@ -22,9 +22,11 @@ impl Depth {
     /// Whether deep samples in this range can be seen on their nominal scale.
     pub(super) fn shows(self, [lowest, highest]: [f64; 2], has_colour: bool) -> bool {
         let is_on_scale = match self.number {
-            Number::Unsigned => true,
-            Number::Signed => false,
-            Number::Float => lowest >= -OVERSHOOT && highest <= if has_colour { HIGHLIGHTS } else { 1.0 + OVERSHOOT },
+            NumberKind::Unsigned => true,
+            NumberKind::Signed => false,
+            NumberKind::Float => {
+                lowest >= -OVERSHOOT && highest <= if has_colour { HIGHLIGHTS } else { 1.0 + OVERSHOOT }
+            }
         };
         is_on_scale && highest >= UNUSED_DEPTH_SHARE * self.white
     }

@@ -1,7 +1,7 @@
 //! How a file stores the values of a label map, so that a result can be stored in the same way.
 
 use super::error::{ImageError, Result};
-use super::layout::{Alpha, Layout, Model, Number, Samples};
+use super::layout::{Alpha, ColourModel, Layout, NumberKind, Samples};
 use super::page::Page;
 use super::table::TableKind;
 use crate::classes::ValueKind;
@@ -11,7 +11,7 @@ pub(crate) struct Storage {
     pub(crate) kind: ValueKind,
     /// Bits in a sample.
     pub(crate) bits: usize,
-    pub(crate) appearance: Appearance,
+    pub(crate) appearance: ViewerMapping,
     /// The samples of the gray or RGB value that a PNG shows as transparent.
     pub(crate) colour_key: Option<Vec<u16>>,
     /// The sample value that a GeoTIFF marks as no data.
@@ -20,7 +20,7 @@ pub(crate) struct Storage {
 
 /// How a viewer shows the values.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Appearance {
+pub(crate) enum ViewerMapping {
     /// As grays or colours.
     Plain,
     WhiteIsZero,
@@ -38,8 +38,8 @@ impl Storage {
     /// For a map that did not come from a file. Numbers take 64 bits unless [`Storage::with_bits`] says otherwise.
     pub(crate) fn for_kind(kind: ValueKind) -> Self {
         let (bits, appearance) = match kind {
-            ValueKind::Colour { bits, .. } => (bits.into(), Appearance::Painted),
-            _ => (64, Appearance::Plain),
+            ValueKind::Colour { bits, .. } => (bits.into(), ViewerMapping::Painted),
+            _ => (64, ViewerMapping::Plain),
         };
         Self { kind, bits, appearance, colour_key: None, no_data: None }
     }
@@ -60,21 +60,23 @@ impl Storage {
         let (kind, bits, appearance, colour_key) = match &page.layout {
             Layout::Table(table) => {
                 let appearance = match &table.kind {
-                    TableKind::Gray | TableKind::Pbm => Appearance::Plain,
-                    TableKind::WhiteIsZero => Appearance::WhiteIsZero,
-                    TableKind::Palette(colours) => Appearance::Palette(colours.clone()),
+                    TableKind::Gray | TableKind::Pbm => ViewerMapping::Plain,
+                    TableKind::WhiteIsZero => ViewerMapping::WhiteIsZero,
+                    TableKind::Palette(colours) => ViewerMapping::Palette(colours.clone()),
                 };
                 let key = table.entries.iter().position(|entry| entry[3] == 0).filter(|_| table.white.is_some());
                 (ValueKind::Unsigned, table.bits, appearance, key.map(|index| vec![index as u16]))
             }
             Layout::Samples(samples) => {
                 let appearance = match (samples.palette.as_ref().map(|table| &table.kind), &page.deep_palette) {
-                    (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => Appearance::Palette(colours.clone()),
-                    _ if samples.model == Model::Ink => Appearance::WhiteIsZero,
-                    _ if samples.alpha == Alpha::Opaque && samples.count % 2 == 0 => {
-                        Appearance::Bands { is_rgb: samples.model == Model::Rgb }
+                    (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => {
+                        ViewerMapping::Palette(colours.clone())
                     }
-                    _ => Appearance::Plain,
+                    _ if samples.model == ColourModel::Ink => ViewerMapping::WhiteIsZero,
+                    _ if samples.alpha == Alpha::Opaque && samples.count % 2 == 0 => {
+                        ViewerMapping::Bands { is_rgb: samples.model == ColourModel::Rgb }
+                    }
+                    _ => ViewerMapping::Plain,
                 };
                 let key = match &samples.alpha {
                     Alpha::Key(key) if key.len() == samples.count * samples.bytes => {
@@ -82,7 +84,7 @@ impl Storage {
                     }
                     _ => None,
                 };
-                let is_plain = matches!(appearance, Appearance::Plain | Appearance::Bands { .. });
+                let is_plain = matches!(appearance, ViewerMapping::Plain | ViewerMapping::Bands { .. });
                 (value_kind(samples, is_plain)?, 8 * samples.bytes, appearance, key)
             }
         };
@@ -110,14 +112,14 @@ impl Storage {
     /// The RGBA colours that the file gives to its indices. An index may lie beyond them.
     pub(crate) fn palette(&self) -> Option<&[[u8; 4]]> {
         match &self.appearance {
-            Appearance::Palette(colours) => Some(colours),
+            ViewerMapping::Palette(colours) => Some(colours),
             _ => None,
         }
     }
 
     /// Whether the last band would be taken for alpha in any format but TIFF.
     pub(crate) fn has_plain_bands(&self) -> bool {
-        matches!(self.appearance, Appearance::Bands { .. })
+        matches!(self.appearance, ViewerMapping::Bands { .. })
     }
 
     /// Whether PNG can hold the values at their depth, their bands and their palette.
@@ -131,17 +133,19 @@ impl Storage {
 
 /// All the samples of a pixel make its class where a colour can hold them. Otherwise the first does, beside alpha.
 fn value_kind(samples: &Samples, is_plain: bool) -> Result<ValueKind> {
-    let is_narrow = samples.number == Number::Unsigned && samples.bytes <= 2;
+    let is_narrow = samples.number == NumberKind::Unsigned && samples.bytes <= 2;
     let only_alpha_beside = samples.count == 2 && samples.alpha != Alpha::Opaque;
     match samples.model {
-        Model::Cmyk => Err(not_a_label_map("the image is in CMYK; save the label map in gray, RGB or with a palette")),
+        ColourModel::Cmyk => {
+            Err(not_a_label_map("the image is in CMYK; save the label map in gray, RGB or with a palette"))
+        }
         _ if is_plain && is_narrow && (2..=4).contains(&samples.count) => {
             Ok(ValueKind::Colour { channels: samples.count as u8, bits: 8 * samples.bytes as u8 })
         }
         _ if samples.count == 1 || only_alpha_beside => Ok(match samples.number {
-            Number::Unsigned => ValueKind::Unsigned,
-            Number::Signed => ValueKind::Signed,
-            Number::Float => ValueKind::Float,
+            NumberKind::Unsigned => ValueKind::Unsigned,
+            NumberKind::Signed => ValueKind::Signed,
+            NumberKind::Float => ValueKind::Float,
         }),
         _ => Err(not_a_label_map(format_args!(
             "the image has {} bands of {} bits; save the band that holds the classes by itself",

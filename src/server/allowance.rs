@@ -7,7 +7,7 @@
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::memory::Room;
+use super::memory::MemoryCeiling;
 use super::workers::{Worker, Workers};
 use crate::budget::Interrupted;
 use crate::meter;
@@ -27,7 +27,7 @@ pub(super) enum Setback {
 pub(super) struct Allowance {
     workers: Arc<Workers>,
     worker: Worker,
-    room: Room,
+    room: MemoryCeiling,
     /// What was reserved before the job began.
     granted: u64,
     reserved: AtomicU64,
@@ -40,7 +40,7 @@ pub(super) struct Allowance {
 
 impl Allowance {
     /// Starts to meter the calling thread, which is that of `worker`.
-    pub(super) fn begin(workers: Arc<Workers>, worker: Worker, granted: u64, room: Room) -> Self {
+    pub(super) fn begin(workers: Arc<Workers>, worker: Worker, granted: u64, room: MemoryCeiling) -> Self {
         meter::take();
         Self {
             workers,

@@ -12,8 +12,8 @@ use super::problem::Problem;
 /// A hash of all that an answer depends on.
 pub(super) type Key = [u8; 32];
 
-type Outcome = Result<Answer, Problem>;
-type Flights = Arc<Mutex<HashMap<Key, WeakShared<BoxFuture<'static, Outcome>>>>>;
+type FlightResult = Result<Answer, Problem>;
+type Flights = Arc<Mutex<HashMap<Key, WeakShared<BoxFuture<'static, FlightResult>>>>>;
 
 /// What an entry takes besides its body and report.
 const ENTRY_OVERHEAD: usize = 512;
@@ -75,8 +75,8 @@ impl Cache {
     pub(super) async fn get_or(
         &self,
         key: Option<Key>,
-        compute: impl Future<Output = Outcome> + Send + 'static,
-    ) -> (Outcome, Origin) {
+        compute: impl Future<Output = FlightResult> + Send + 'static,
+    ) -> (FlightResult, Origin) {
         let Some((store, key)) = self.store.as_ref().zip(key) else { return (compute.await, Origin::Computed) };
         if let Some(kept) = store.get(&key) {
             return (Ok(Answer::of_kept(kept)), Origin::Stored);

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::App;
 use super::allowance::Allowance;
 use crate::budget::Budget;
-use crate::formats::{Input, Task};
+use crate::formats::{ChildTask, Input};
 use crate::pipeline::{Cost, Error, Output, Request};
 use crate::sandbox;
 
@@ -42,7 +42,7 @@ pub(super) fn run(
     Ok(output)
 }
 
-fn sheet(app: &App, task: &Task, file: &[u8], allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Error> {
+fn sheet(app: &App, task: &ChildTask, file: &[u8], allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Error> {
     let memory = app.intake.memory();
     let own_limit = app.config.limits.max_drawing_bytes;
     let usual = usual_cost(app).memory;

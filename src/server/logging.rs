@@ -55,25 +55,25 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> FormatEvent<S, Self> for FlatJson {
 
 impl<'writer> FormatFields<'writer> for FlatJson {
     fn format_fields<R: RecordFields>(&self, writer: Writer<'writer>, fields: R) -> fmt::Result {
-        let mut members = Members { writer, outcome: Ok(()) };
+        let mut members = JsonFields { writer, outcome: Ok(()) };
         fields.record(&mut members);
         members.outcome
     }
 }
 
 /// Writes each field as `,"name":value`.
-struct Members<'writer> {
+struct JsonFields<'writer> {
     writer: Writer<'writer>,
     outcome: fmt::Result,
 }
 
-impl Members<'_> {
+impl JsonFields<'_> {
     fn write(&mut self, field: &Field, json: impl Display) {
         self.outcome = self.outcome.and_then(|()| write!(self.writer, r#","{}":{json}"#, field.name()));
     }
 }
 
-impl Visit for Members<'_> {
+impl Visit for JsonFields<'_> {
     fn record_str(&mut self, field: &Field, value: &str) {
         self.write(field, serde_json::to_string(value).unwrap_or_default());
     }

@@ -44,12 +44,12 @@ impl Memory {
 
 /// The most memory that a request's work could ever have: the whole budget, less what its files hold.
 #[derive(Clone, Copy)]
-pub(super) struct Room {
+pub(super) struct MemoryCeiling {
     held: u64,
     limit: u64,
 }
 
-impl Room {
+impl MemoryCeiling {
     pub(super) fn bytes(self) -> u64 {
         self.limit.saturating_sub(self.held)
     }
@@ -70,8 +70,8 @@ impl Lease {
         self.bytes += std::mem::take(&mut other.bytes);
     }
 
-    pub(super) fn room(&self) -> Room {
-        Room { held: self.bytes, limit: self.memory.limit }
+    pub(super) fn room(&self) -> MemoryCeiling {
+        MemoryCeiling { held: self.bytes, limit: self.memory.limit }
     }
 
     /// Fails as `too_large` if the request could never have so many bytes more, and as `overloaded` if it cannot now.

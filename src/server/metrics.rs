@@ -9,7 +9,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
 use super::cache::Origin;
-use super::outcome::{Outcome, Served};
+use super::outcome::{RequestEnd, Served};
 
 /// The state of the service at the moment of a scrape.
 pub(super) struct Levels {
@@ -22,9 +22,9 @@ pub(super) struct Levels {
 }
 
 /// A name, a description and a reading.
-type Level = (&'static str, &'static str, fn(&Levels) -> u64);
+type GaugeReading = (&'static str, &'static str, fn(&Levels) -> u64);
 
-const LEVELS: [Level; 6] = [
+const LEVELS: [GaugeReading; 6] = [
     ("workers", "Common workers", |levels| levels.workers as u64),
     ("workers_busy", "Requests being computed", |levels| levels.workers_busy as u64),
     ("queue_depth", "Requests waiting for a worker", |levels| levels.queue_depth as u64),
@@ -66,7 +66,7 @@ impl Metrics {
         metrics
     }
 
-    pub(super) fn count_request(&self, route: &str, outcome: Outcome, served: Option<Served>, time: Duration) {
+    pub(super) fn count_request(&self, route: &str, outcome: RequestEnd, served: Option<Served>, time: Duration) {
         let route = ("route", route.to_owned());
         let method = served.map_or("none", |served| served.method);
         let labels = [route.clone(), ("status", outcome.status.to_string()), ("outcome", outcome.name.to_owned())];

@@ -2,13 +2,13 @@
 
 /// How a request ended. A response without one is a success.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct RequestEnd {
     pub(super) status: u16,
     /// `ok`, `client_left`, or the code of an error.
     pub(super) name: &'static str,
 }
 
-impl Outcome {
+impl RequestEnd {
     /// 499 is never sent. It is the status that nginx and other proxies log for this case.
     pub(super) const CLIENT_LEFT: Self = Self { status: 499, name: "client_left" };
 }

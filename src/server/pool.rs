@@ -8,10 +8,10 @@ use tokio::sync::oneshot;
 use tokio::time::{Duration, timeout};
 
 use super::allowance::{Allowance, Setback};
-use super::memory::{Memory, Room};
+use super::memory::{Memory, MemoryCeiling};
 use super::problem::Problem;
 use super::queue::{Needs, SHORTEST_WATCH, Ticket};
-use super::workers::{Job, Workers, queue_is_full};
+use super::workers::{QueuedWork, Workers, queue_is_full};
 use crate::budget::{Budget, Interrupted};
 use crate::pipeline::{Cost, Error};
 
@@ -48,7 +48,7 @@ impl Pool {
     pub(super) async fn run<T: Send + 'static>(
         &self,
         mut cost: Cost,
-        room: Room,
+        room: MemoryCeiling,
         budget: &Budget,
         work: impl Fn(&Budget, &Allowance) -> T + Send + Sync + 'static,
     ) -> Result<T, Problem> {
@@ -70,7 +70,7 @@ impl Pool {
     async fn run_once<T: Send + 'static>(
         &self,
         Cost { memory, work: usual_time, is_small }: Cost,
-        room: Room,
+        room: MemoryCeiling,
         budget: Budget,
         work: Arc<impl Fn(&Budget, &Allowance) -> T + Send + Sync + 'static>,
     ) -> Result<Result<T, Setback>, Problem> {
@@ -78,7 +78,7 @@ impl Pool {
         let span = tracing::Span::current();
         let workers = Arc::clone(&self.0);
         let its_budget = budget.clone();
-        let job: Job = Box::new(move |worker| {
+        let job: QueuedWork = Box::new(move |worker| {
             let _in_span = span.enter();
             let allowance = Arc::new(Allowance::begin(workers, worker, memory, room));
             let polled = Arc::clone(&allowance);
@@ -130,7 +130,7 @@ mod tests {
         Pool::start(workers, max_waiting, &Memory::new(100)).unwrap()
     }
 
-    fn room() -> Room {
+    fn room() -> MemoryCeiling {
         Memory::new(100).lease().room()
     }
 

@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::outcome::{Detail, Outcome};
+use super::outcome::{Detail, RequestEnd};
 use crate::pipeline::{Error, ErrorCode, Facts};
 
 /// The stable name of an error.
@@ -159,8 +159,8 @@ impl IntoResponse for Problem {
             _ => None,
         };
         response.headers_mut().extend(advice);
-        let outcome = Outcome { status: self.status, name: self.code.name() };
-        response.extensions_mut().insert(if self.client_left { Outcome::CLIENT_LEFT } else { outcome });
+        let outcome = RequestEnd { status: self.status, name: self.code.name() };
+        response.extensions_mut().insert(if self.client_left { RequestEnd::CLIENT_LEFT } else { outcome });
         response.extensions_mut().insert(Detail(self.detail));
         response
     }

@@ -19,7 +19,7 @@ use super::queue::{Entry, Needs, Queue, SHORTEST_WATCH, Ticket};
 
 /// Work that must not panic. It returns the delivery of its result, which is made once the worker counts as free, so
 /// that a client's next request does not find it busy.
-pub(super) type Job = Box<dyn FnOnce(Worker) -> Box<dyn FnOnce()> + Send>;
+pub(super) type QueuedWork = Box<dyn FnOnce(Worker) -> Box<dyn FnOnce()> + Send>;
 
 /// The number of a worker.
 pub(super) type Worker = usize;
@@ -31,7 +31,7 @@ const EXPRESS_TURN: Duration = Duration::from_millis(250);
 
 pub(super) struct Workers {
     /// One for each worker. Dropping them ends the threads.
-    senders: Vec<Sender<Entry<Job>>>,
+    senders: Vec<Sender<Entry<QueuedWork>>>,
     /// The most jobs that each queue holds, however short their expected wait.
     max_waiting: usize,
     /// Whether the job of the express worker has had its turn while others wait.
@@ -41,7 +41,7 @@ pub(super) struct Workers {
 
 struct State {
     /// The large jobs, and the small ones.
-    queues: [Queue<Job>; 2],
+    queues: [Queue<QueuedWork>; 2],
     last_ticket: Ticket,
     last_review: Instant,
     /// The last one finished last, and is taken first, since its memory is still in the cache.
@@ -96,7 +96,7 @@ impl Workers {
     }
 
     /// Starts the job, or queues it, or refuses it.
-    pub(super) fn submit(&self, job: Job, needs: Needs) -> Result<Ticket, Problem> {
+    pub(super) fn submit(&self, job: QueuedWork, needs: Needs) -> Result<Ticket, Problem> {
         let mut state = self.lock();
         let now = Instant::now();
         let running_memory = state.running_memory;
@@ -159,7 +159,7 @@ impl Workers {
     }
 
     /// The lock is given up first, since a worker that wakes may take this thread's core.
-    fn hand_out(&self, state: MutexGuard<'_, State>, starts: Vec<(Worker, Entry<Job>)>) {
+    fn hand_out(&self, state: MutexGuard<'_, State>, starts: Vec<(Worker, Entry<QueuedWork>)>) {
         drop(state);
         for (worker, entry) in starts {
             self.senders[worker].send(entry).expect("a worker lives as long as its sender");
@@ -172,7 +172,7 @@ impl Workers {
 }
 
 impl State {
-    fn queue(&mut self, needs: Needs) -> &mut Queue<Job> {
+    fn queue(&mut self, needs: Needs) -> &mut Queue<QueuedWork> {
         &mut self.queues[usize::from(needs.is_small)]
     }
 
@@ -187,7 +187,7 @@ impl State {
         debug_assert!(outcome.is_ok(), "a lease can always shrink");
     }
 
-    fn remove(&mut self, ticket: Ticket) -> Option<Entry<Job>> {
+    fn remove(&mut self, ticket: Ticket) -> Option<Entry<QueuedWork>> {
         let entry = self.queues.iter_mut().find_map(|queue| queue.remove(ticket))?;
         self.waiting_memory.remove(&(entry.needs.memory, ticket));
         self.release();
@@ -195,11 +195,11 @@ impl State {
     }
 
     /// Takes out the jobs that can start now, each with its worker.
-    fn starts(&mut self) -> Vec<(Worker, Entry<Job>)> {
+    fn starts(&mut self) -> Vec<(Worker, Entry<QueuedWork>)> {
         iter::from_fn(|| self.next_start()).collect()
     }
 
-    fn next_start(&mut self) -> Option<(Worker, Entry<Job>)> {
+    fn next_start(&mut self) -> Option<(Worker, Entry<QueuedWork>)> {
         let mut firsts = self.queues.each_ref().map(|queue| queue.first().map(|first| (first.ticket, first.needs)));
         firsts.sort_by_key(|first| first.map(|(ticket, _)| ticket));
         // While the older job waits for memory, the common workers wait with it, so that its turn comes.
@@ -230,7 +230,7 @@ impl State {
     }
 }
 
-fn serve(worker: Worker, jobs: Receiver<Entry<Job>>, workers: &Weak<Workers>) {
+fn serve(worker: Worker, jobs: Receiver<Entry<QueuedWork>>, workers: &Weak<Workers>) {
     for Entry { needs, job, .. } in jobs {
         let deliver = job(worker);
         if let Some(workers) = workers.upgrade() {

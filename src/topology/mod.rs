@@ -11,7 +11,7 @@ pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
 pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
 pub use verify::ChangeKind;
-pub(crate) use verify::{Change, FrameContacts, Nearness, Verdict, verify, verify_mapped, verify_window};
+pub(crate) use verify::{FrameContacts, Nearness, RegionChange, Verdict, verify, verify_mapped, verify_window};
 
 /// Which neighbours join foreground pixels. The background takes the other choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

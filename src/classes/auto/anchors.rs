@@ -5,11 +5,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cells::Cell;
+use super::cells::CellIndex;
 
 pub(super) struct Anchors {
     /// The hole, by its number in the component's outline, that each component has anchored in a cell.
-    holes: HashMap<(Cell, u32), u32>,
+    holes: HashMap<(CellIndex, u32), u32>,
     shown: HashSet<(u32, u32)>,
     /// The number of anchors in each cell, which spares most cells the look-up.
     counts: Vec<u8>,
@@ -21,7 +21,7 @@ impl Anchors {
     }
 
     #[inline]
-    pub(super) fn at(&self, cell: Cell, component: u32) -> Option<u32> {
+    pub(super) fn at(&self, cell: CellIndex, component: u32) -> Option<u32> {
         (self.counts[cell] > 0).then(|| self.holes.get(&(cell, component)).copied())?
     }
 
@@ -29,13 +29,13 @@ impl Anchors {
         self.shown.contains(&(component, hole))
     }
 
-    pub(super) fn place(&mut self, cell: Cell, component: u32, hole: u32) {
+    pub(super) fn place(&mut self, cell: CellIndex, component: u32, hole: u32) {
         self.holes.insert((cell, component), hole);
         self.shown.insert((component, hole));
         self.counts[cell] = self.counts[cell].wrapping_add(1);
     }
 
-    pub(super) fn lift(&mut self, cell: Cell, component: u32) {
+    pub(super) fn lift(&mut self, cell: CellIndex, component: u32) {
         if let Some(hole) = self.holes.remove(&(cell, component)) {
             self.shown.remove(&(component, hole));
             self.counts[cell] = self.counts[cell].wrapping_sub(1);

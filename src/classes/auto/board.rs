@@ -1,31 +1,31 @@
 //! The state of one attempt, and the questions about a cell that several stages ask.
 
 use super::anchors::Anchors;
-use super::cells::{Cell, Cells};
+use super::cells::{CellIndex, CellLayout};
 use super::claims::Claims;
 use super::shares::Shares;
-use super::task::{Role, Task};
+use super::task::{ClassTask, Role};
 use crate::topology::simple::{self, SIDES};
 
 /// One toggled claim, with what else it changed.
 #[derive(Clone, Copy)]
 pub(super) struct Edit {
-    pub(super) cell: Cell,
+    pub(super) cell: CellIndex,
     pub(super) component: u32,
     pub(super) adds: bool,
     former_role: Role,
     /// The hole that was anchored in the cell, and where its anchor went.
-    lifted: Option<(u32, Option<Cell>)>,
+    lifted: Option<(u32, Option<CellIndex>)>,
 }
 
 pub(super) struct Board<'a> {
-    pub(super) task: &'a Task<'a>,
+    pub(super) task: &'a ClassTask<'a>,
     pub(super) shares: &'a Shares<'a>,
-    pub(super) layout: Cells,
+    pub(super) layout: CellLayout,
     pub(super) claims: Claims,
     pub(super) roles: Vec<Role>,
     /// The pure cells whose claims have changed. No other pure cell needs a second look.
-    pub(super) disturbed: Vec<Cell>,
+    pub(super) disturbed: Vec<CellIndex>,
     pub(super) anchors: Anchors,
     /// The cells whose owner was forced. They do not change again, and their conflicts are let be.
     pub(super) is_settled: Vec<bool>,
@@ -39,7 +39,7 @@ pub(super) struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    pub(super) fn new(task: &'a Task<'a>, claims: Claims, roles: Vec<Role>) -> Self {
+    pub(super) fn new(task: &'a ClassTask<'a>, claims: Claims, roles: Vec<Role>) -> Self {
         let connectivity = task.source.connectivity();
         let through = |foreground| if connectivity.joins_corners(foreground) { u8::MAX } else { SIDES };
         Self {
@@ -70,7 +70,7 @@ impl<'a> Board<'a> {
 
     /// Adds the claim of a component to a cell, or removes it. An anchor in the way moves aside if it can.
     #[inline]
-    pub(super) fn toggle(&mut self, cell: Cell, component: u32) {
+    pub(super) fn toggle(&mut self, cell: CellIndex, component: u32) {
         let lifted = self.anchors.at(cell, component).map(|hole| {
             let next = self.next_anchor(cell, component, hole, self.claims.neighbourhood(cell, component));
             self.anchors.lift(cell, component);
@@ -91,7 +91,13 @@ impl<'a> Board<'a> {
     }
 
     /// Where the anchor of a hole can go from `cell`, if the component claims these of its neighbours.
-    pub(super) fn next_anchor(&self, cell: Cell, component: u32, hole: u32, neighbourhood: u8) -> Option<Cell> {
+    pub(super) fn next_anchor(
+        &self,
+        cell: CellIndex,
+        component: u32,
+        hole: u32,
+        neighbourhood: u8,
+    ) -> Option<CellIndex> {
         let free =
             || self.layout.chosen(cell, !neighbourhood & self.leaking).filter(|&near| !self.claims.is_frame(near));
         (0..=1).find_map(|reach| {
@@ -101,7 +107,7 @@ impl<'a> Board<'a> {
 
     /// Whether a component's claim on a cell would leave all its holes anchored.
     #[inline]
-    pub(super) fn spares_anchors(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn spares_anchors(&self, cell: CellIndex, component: u32) -> bool {
         self.anchors.at(cell, component).is_none_or(|hole| {
             self.next_anchor(cell, component, hole, self.claims.neighbourhood(cell, component)).is_some()
         })
@@ -119,7 +125,7 @@ impl<'a> Board<'a> {
 
     /// Whether a cell has several claims or none, or its owner touches another component of the same class.
     #[inline]
-    pub(super) fn is_in_conflict(&self, cell: Cell) -> bool {
+    pub(super) fn is_in_conflict(&self, cell: CellIndex) -> bool {
         let fuses = |owner| {
             self.layout.chosen(cell, self.rivals(cell, owner)).any(|near| !self.is_settled[near])
                 && !self.is_settled[cell]
@@ -129,13 +135,13 @@ impl<'a> Board<'a> {
 
     /// Whether toggling the claim of a component on a cell keeps that component's topology.
     #[inline]
-    pub(super) fn is_simple(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn is_simple(&self, cell: CellIndex, component: u32) -> bool {
         self.simple[usize::from(self.claims.neighbourhood(cell, component))] || self.role(component) == Role::Ignored
     }
 
     /// The neighbours of a cell that are claimed by another component of this one's class, and would fuse with it.
     #[inline]
-    pub(super) fn rivals(&self, cell: Cell, component: u32) -> u8 {
+    pub(super) fn rivals(&self, cell: CellIndex, component: u32) -> u8 {
         let class = self.class(component);
         let mut found = 0;
         if !self.task.is_scattered[class as usize] {
@@ -157,7 +163,7 @@ impl<'a> Board<'a> {
     }
 
     /// The cells that can have a conflict, or an owner other than their commonest class.
-    pub(super) fn doubtful_cells(&mut self) -> Vec<Cell> {
+    pub(super) fn doubtful_cells(&mut self) -> Vec<CellIndex> {
         self.disturbed.sort_unstable();
         self.disturbed.dedup();
         [&self.shares.mixed[..], &self.disturbed].concat()

@@ -8,16 +8,16 @@ use crate::topology::simple::NEIGHBOURS;
 const MARGIN: usize = 2;
 
 /// The index of a cell.
-pub(super) type Cell = usize;
+pub(super) type CellIndex = usize;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cells {
+pub(super) struct CellLayout {
     pub(super) size: Size,
     pub(super) stride: usize,
     offsets: [isize; 8],
 }
 
-impl Cells {
+impl CellLayout {
     pub(super) fn new(size: Size) -> Self {
         let stride = size.width() as usize + 2 * MARGIN;
         Self { size, stride, offsets: NEIGHBOURS.map(|(dx, dy)| dy as isize * stride as isize + dx as isize) }
@@ -29,12 +29,12 @@ impl Cells {
     }
 
     #[inline]
-    pub(super) fn at(&self, x: i32, y: i32) -> Cell {
+    pub(super) fn at(&self, x: i32, y: i32) -> CellIndex {
         (y + MARGIN as i32) as usize * self.stride + (x + MARGIN as i32) as usize
     }
 
     #[inline]
-    pub(super) fn position(&self, cell: Cell) -> (i32, i32) {
+    pub(super) fn position(&self, cell: CellIndex) -> (i32, i32) {
         ((cell % self.stride) as i32 - MARGIN as i32, (cell / self.stride) as i32 - MARGIN as i32)
     }
 
@@ -42,26 +42,26 @@ impl Cells {
         (0..self.size.width() as i32).contains(&x) && (0..self.size.height() as i32).contains(&y)
     }
 
-    pub(super) fn row(&self, y: u32) -> Range<Cell> {
+    pub(super) fn row(&self, y: u32) -> Range<CellIndex> {
         let first = self.at(0, y as i32);
         first..first + self.size.width() as usize
     }
 
     /// The neighbour that has this index in [`NEIGHBOURS`].
     #[inline]
-    pub(super) fn neighbour(&self, cell: Cell, direction: usize) -> Cell {
+    pub(super) fn neighbour(&self, cell: CellIndex, direction: usize) -> CellIndex {
         cell.wrapping_add_signed(self.offsets[direction])
     }
 
     /// All eight neighbours, in the order of [`NEIGHBOURS`].
     #[inline]
-    pub(super) fn neighbours(&self, cell: Cell) -> [Cell; 8] {
+    pub(super) fn neighbours(&self, cell: CellIndex) -> [CellIndex; 8] {
         self.offsets.map(|offset| cell.wrapping_add_signed(offset))
     }
 
     /// The neighbours whose bits are set in a neighbourhood.
     #[inline]
-    pub(super) fn chosen(&self, cell: Cell, mut neighbourhood: u8) -> impl Iterator<Item = Cell> + use<> {
+    pub(super) fn chosen(&self, cell: CellIndex, mut neighbourhood: u8) -> impl Iterator<Item = CellIndex> + use<> {
         let offsets = self.offsets;
         std::iter::from_fn(move || {
             let offset = offsets.get(neighbourhood.trailing_zeros() as usize)?;
@@ -72,13 +72,13 @@ impl Cells {
 
     /// A cell and its eight neighbours.
     #[inline]
-    pub(super) fn block(&self, cell: Cell) -> impl Iterator<Item = Cell> + use<> {
+    pub(super) fn block(&self, cell: CellIndex) -> impl Iterator<Item = CellIndex> + use<> {
         self.neighbours(cell).into_iter().chain([cell])
     }
 
     /// The 5×5 cells around a cell, in raster order.
     #[inline]
-    pub(super) fn window(&self, cell: Cell) -> impl Iterator<Item = Cell> + use<> {
+    pub(super) fn window(&self, cell: CellIndex) -> impl Iterator<Item = CellIndex> + use<> {
         let stride = self.stride;
         let corner = cell - MARGIN * self.stride - MARGIN;
         (0..5).flat_map(move |row| corner + row * stride..corner + row * stride + 5)

@@ -7,17 +7,17 @@
 use std::collections::HashMap;
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::outline::{Gap, Outline};
-use super::task::Task;
+use super::task::ClassTask;
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{DisjointSets, OUTSIDE, simple};
 
 /// Bounds the searches of one component, in visits for each gap of its outline, so that the work stays linear.
 const VISITS_PER_GAP: usize = 16;
 
-pub(super) struct Channels<'a> {
-    task: &'a Task<'a>,
+pub(super) struct Passages<'a> {
+    task: &'a ClassTask<'a>,
     component: u32,
     source: &'a Outline,
     /// Its sides are the pockets.
@@ -26,13 +26,13 @@ pub(super) struct Channels<'a> {
     sides: Vec<u32>,
     joined: DisjointSets,
     /// The pocket of each cell that has been freed here.
-    freed: HashMap<Cell, u32>,
+    freed: HashMap<CellIndex, u32>,
     /// For each gap of the source, the last pocket whose search has reached it.
     reached_by: Vec<u32>,
     visits_left: usize,
 }
 
-impl<'a> Channels<'a> {
+impl<'a> Passages<'a> {
     pub(super) fn new(board: &Board<'a>, component: u32, footprint: &'a Outline) -> Self {
         let task = board.task;
         let source = board.task.outline(component);
@@ -151,7 +151,7 @@ impl<'a> Channels<'a> {
         Some(way)
     }
 
-    fn pocket_at(&mut self, board: &Board, cell: Cell) -> Option<u32> {
+    fn pocket_at(&mut self, board: &Board, cell: CellIndex) -> Option<u32> {
         let (x, y) = board.layout.position(cell);
         let pocket = self.footprint.side_at(x, y).or_else(|| self.freed.get(&cell).copied())?;
         Some(self.joined.root(pocket))
@@ -199,7 +199,7 @@ impl<'a> Channels<'a> {
     }
 
     /// Claims the free cell `wall` if that keeps the topology, moving its pocket away from `cell` if need be.
-    fn wall_off(&mut self, board: &mut Board, wall: Cell, cell: Cell) {
+    fn wall_off(&mut self, board: &mut Board, wall: CellIndex, cell: CellIndex) {
         if board.claims.is_frame(wall) || board.claims.is_full(wall) || board.claims.has(wall, self.component) {
             return;
         }

@@ -1,6 +1,6 @@
 //! Which components claim each cell. While the engine works, a cell can have several claims or none.
 
-use super::cells::{Cell, Cells};
+use super::cells::{CellIndex, CellLayout};
 use super::shares::{FRAME, MAX_SHARES};
 
 /// Fills the places of a list that hold no claim.
@@ -23,7 +23,7 @@ impl IntoIterator for Claimants {
 }
 
 pub(super) struct Claims {
-    layout: Cells,
+    layout: CellLayout,
     /// Up to two claims in place, or the first claim and the index of the whole list.
     slots: Vec<[u32; 2]>,
     long_lists: Vec<[u32; MAX_SHARES]>,
@@ -32,41 +32,41 @@ pub(super) struct Claims {
 
 impl Claims {
     /// At most one claim on each cell.
-    pub(super) fn new(layout: Cells, first: impl Fn(Cell) -> Option<u32>) -> Self {
+    pub(super) fn new(layout: CellLayout, first: impl Fn(CellIndex) -> Option<u32>) -> Self {
         let slots = (0..layout.count()).map(|cell| [first(cell).unwrap_or(NONE), NONE]).collect();
         Self { layout, slots, long_lists: Vec::new(), unused_lists: Vec::new() }
     }
 
     /// The oldest claim on a cell inside the frame.
     #[inline]
-    pub(super) fn first(&self, cell: Cell) -> Option<u32> {
+    pub(super) fn first(&self, cell: CellIndex) -> Option<u32> {
         Some(self.slots[cell][0]).filter(|&component| component < FRAME)
     }
 
     #[inline]
-    pub(super) fn is_frame(&self, cell: Cell) -> bool {
+    pub(super) fn is_frame(&self, cell: CellIndex) -> bool {
         self.slots[cell][0] == FRAME
     }
 
     #[inline]
-    pub(super) fn is_vacant(&self, cell: Cell) -> bool {
+    pub(super) fn is_vacant(&self, cell: CellIndex) -> bool {
         self.slots[cell][0] == NONE
     }
 
     /// Whether a cell has more than one claim.
     #[inline]
-    pub(super) fn is_contested(&self, cell: Cell) -> bool {
+    pub(super) fn is_contested(&self, cell: CellIndex) -> bool {
         self.slots[cell][1] != NONE
     }
 
     /// Whether a cell can take no further claim.
-    pub(super) fn is_full(&self, cell: Cell) -> bool {
+    pub(super) fn is_full(&self, cell: CellIndex) -> bool {
         self.long_list(cell).is_some_and(|list| list[MAX_SHARES - 1] != NONE)
     }
 
     /// The first cell after `cell`, and before `end`, that may have other claims than `cell` has.
     #[inline]
-    pub(super) fn next_change(&self, cell: Cell, end: Cell) -> Cell {
+    pub(super) fn next_change(&self, cell: CellIndex, end: CellIndex) -> CellIndex {
         let slot = self.slots[cell];
         // Comparing several cells at once is faster across the wide areas of one component.
         let blocks =
@@ -76,12 +76,12 @@ impl Claims {
     }
 
     #[inline]
-    fn long_list(&self, cell: Cell) -> Option<&[u32; MAX_SHARES]> {
+    fn long_list(&self, cell: CellIndex) -> Option<&[u32; MAX_SHARES]> {
         self.slots[cell][1].checked_sub(LONG).map(|index| &self.long_lists[index as usize])
     }
 
     #[inline]
-    pub(super) fn on(&self, cell: Cell) -> Claimants {
+    pub(super) fn on(&self, cell: CellIndex) -> Claimants {
         Claimants(self.long_list(cell).copied().unwrap_or_else(|| {
             let mut list = [NONE; MAX_SHARES];
             list[..2].copy_from_slice(&self.slots[cell]);
@@ -90,7 +90,7 @@ impl Claims {
     }
 
     #[inline]
-    pub(super) fn has(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn has(&self, cell: CellIndex, component: u32) -> bool {
         let [first, second] = self.slots[cell];
         (first == component)
             | (second == component)
@@ -98,8 +98,8 @@ impl Claims {
     }
 
     #[inline]
-    fn slots_around(&self, cell: Cell) -> [[u32; 2]; 8] {
-        let three = |middle: Cell| &self.slots[middle - 1..middle + 2];
+    fn slots_around(&self, cell: CellIndex) -> [[u32; 2]; 8] {
+        let three = |middle: CellIndex| &self.slots[middle - 1..middle + 2];
         let above = three(cell - self.layout.stride);
         let level = three(cell);
         let below = three(cell + self.layout.stride);
@@ -108,14 +108,14 @@ impl Claims {
 
     /// The oldest claim on each neighbour of a cell, or a number that is no component, and whether any has more claims.
     #[inline]
-    pub(super) fn firsts_around(&self, cell: Cell) -> ([u32; 8], bool) {
+    pub(super) fn firsts_around(&self, cell: CellIndex) -> ([u32; 8], bool) {
         let around = self.slots_around(cell);
         (around.map(|slot| slot[0]), around.iter().fold(false, |any, slot| any | (slot[1] != NONE)))
     }
 
     /// The neighbours of a cell inside the frame that a component claims, as [`crate::topology::simple`] takes them.
     #[inline]
-    pub(super) fn neighbourhood(&self, cell: Cell, component: u32) -> u8 {
+    pub(super) fn neighbourhood(&self, cell: CellIndex, component: u32) -> u8 {
         let around = self.slots_around(cell);
         let mut bits = 0;
         let mut any_long = 0;
@@ -132,13 +132,13 @@ impl Claims {
     }
 
     #[inline]
-    pub(super) fn toggle(&mut self, cell: Cell, component: u32) {
+    pub(super) fn toggle(&mut self, cell: CellIndex, component: u32) {
         if self.has(cell, component) { self.remove(cell, component) } else { self.add(cell, component) }
     }
 
     /// Adds a claim that a cell does not have yet. The cell must not be full.
     #[inline]
-    pub(super) fn add(&mut self, cell: Cell, component: u32) {
+    pub(super) fn add(&mut self, cell: CellIndex, component: u32) {
         debug_assert!(!self.has(cell, component) && !self.is_frame(cell));
         match self.slots[cell] {
             [NONE, _] => self.slots[cell][0] = component,
@@ -153,7 +153,7 @@ impl Claims {
 
     /// Removes a claim that a cell has.
     #[inline]
-    pub(super) fn remove(&mut self, cell: Cell, component: u32) {
+    pub(super) fn remove(&mut self, cell: CellIndex, component: u32) {
         debug_assert!(self.has(cell, component));
         let [first, second] = self.slots[cell];
         if second < LONG {
@@ -166,7 +166,7 @@ impl Claims {
         }
     }
 
-    fn store(&mut self, cell: Cell, list: [u32; MAX_SHARES]) {
+    fn store(&mut self, cell: CellIndex, list: [u32; MAX_SHARES]) {
         self.unused_lists.extend(self.slots[cell][1].checked_sub(LONG));
         if list[2] == NONE {
             self.slots[cell] = [list[0], list[1]];

@@ -2,7 +2,7 @@
 //! an obstacle, a dot steps aside, or a wall moves to let something in.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::task::Role;
 use crate::topology::simple::from_rows;
 
@@ -43,10 +43,10 @@ impl Board<'_> {
     /// of toggling a neighbour, or `None` to forbid it.
     pub(super) fn detour(
         &self,
-        cell: Cell,
+        cell: CellIndex,
         component: u32,
         max_steps: usize,
-        price: impl Fn(Cell) -> Option<i32>,
+        price: impl Fn(CellIndex) -> Option<i32>,
     ) -> Option<Detour> {
         if self.is_simple(cell, component) && self.spares_anchors(cell, component) {
             return Some(Detour::default());
@@ -73,7 +73,7 @@ impl Board<'_> {
     }
 
     /// Toggles the neighbours of a detour, and then the cell.
-    pub(super) fn follow(&mut self, detour: Detour, cell: Cell, component: u32) {
+    pub(super) fn follow(&mut self, detour: Detour, cell: CellIndex, component: u32) {
         detour.directions().for_each(|direction| self.toggle(self.layout.neighbour(cell, direction), component));
         self.toggle(cell, component);
     }

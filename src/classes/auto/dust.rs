@@ -3,10 +3,10 @@
 
 use std::cmp::Reverse;
 
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::claims::Claims;
 use super::shares::WHOLE;
-use super::task::{Aim, Role, Task};
+use super::task::{Aim, ClassTask, Role};
 
 /// Dust may always cost this many cells of accuracy, and beyond that one in so many of all cells.
 const FREE_CELLS: u64 = 12;
@@ -29,16 +29,16 @@ const BLOATED: f64 = 7.0;
 const MAX_BLOATED_EXCESS: f64 = 0.1;
 
 /// The accuracy that may be spent on dust.
-fn allowance(task: &Task) -> u64 {
+fn allowance(task: &ClassTask) -> u64 {
     FREE_CELLS.max(task.grid.size().pixels() as u64 / CELLS_PER_FREE_CELL) * WHOLE as u64
 }
 
-fn is_substantial(task: &Task, component: u32) -> bool {
+fn is_substantial(task: &ClassTask, component: u32) -> bool {
     i64::from(task.area(component)) * i64::from(WHOLE) >= i64::from(LEAST_COVERAGE) * i64::from(task.cell_area)
 }
 
 /// Chooses the specks that are objects in their own right. All are shown if there is room, and otherwise a sample.
-pub(super) fn show_objects(task: &Task, roles: &mut [Role], aim: Aim) {
+pub(super) fn show_objects(task: &ClassTask, roles: &mut [Role], aim: Aim) {
     let solitary = solitary(task, roles);
     let flood = if aim == Aim::Faithful { flood(task, roles) } else { Vec::new() };
     let cells: u64 = solitary.iter().map(|&id| u64::from(task.length_in_cells(id))).sum();
@@ -65,7 +65,7 @@ pub(super) fn show_objects(task: &Task, roles: &mut [Role], aim: Aim) {
 }
 
 /// The components that stand for classes of less than a cell, if a cell for each would spoil the picture.
-fn flood(task: &Task, roles: &[Role]) -> Vec<u32> {
+fn flood(task: &ClassTask, roles: &[Role]) -> Vec<u32> {
     let is_tiny = |&id: &u32| roles[id as usize] == Role::Required && task.area(id) < task.cell_area;
     let tiny: Vec<u32> = (0..roles.len() as u32).filter(is_tiny).collect();
     let share = |pixels: f64| pixels / task.source.size().pixels() as f64;
@@ -77,7 +77,7 @@ fn flood(task: &Task, roles: &[Role]) -> Vec<u32> {
 
 /// The specks that stand alone on one other class, such as a far car or the dash of a lane line, if they are most of
 /// the dust. Other dust is mostly left by seams and ragged edges.
-fn solitary(task: &Task, roles: &[Role]) -> Vec<u32> {
+fn solitary(task: &ClassTask, roles: &[Role]) -> Vec<u32> {
     let shares = &task.shares;
     let mut is_all_dust = vec![true; task.is_scattered.len()];
     (0..).zip(task.classes).for_each(|(id, &class)| is_all_dust[class as usize] &= task.area(id) < task.cell_area);
@@ -90,7 +90,7 @@ fn solitary(task: &Task, roles: &[Role]) -> Vec<u32> {
         for share in present {
             if is_solitary[share.component as usize] {
                 let host = present.iter().find(|other| other.class != share.class).map(|other| other.class);
-                let is_quiet = |near: Cell| {
+                let is_quiet = |near: CellIndex| {
                     let leader = task.classes.get(shares.leader(near) as usize).copied();
                     let classes = shares.of(near).iter().map(|other| other.class).chain(leader);
                     classes.into_iter().all(|class| class == share.class || Some(class) == host)
@@ -105,7 +105,7 @@ fn solitary(task: &Task, roles: &[Role]) -> Vec<u32> {
 }
 
 /// Whether to try to show all the dust that is left over.
-pub(super) fn is_worth_keeping_all(task: &Task, roles: &[Role], aim: Aim) -> bool {
+pub(super) fn is_worth_keeping_all(task: &ClassTask, roles: &[Role], aim: Aim) -> bool {
     // No two holes of a class share a side, so about half of the cells is the most that they can have.
     let has_room_for_holes = task.source.census().iter().zip(0..).all(|(census, class)| {
         task.source.is_ignored(class) || 2 * census.betti.holes as usize <= task.grid.size().pixels()
@@ -117,9 +117,9 @@ pub(super) fn is_worth_keeping_all(task: &Task, roles: &[Role], aim: Aim) -> boo
 
 /// Claims one cell for each speck that is worth showing: those that win a cell, and then the largest compact ones for as
 /// long as the allowance lasts. A speck next to more of its class is left out, since the class is seen there anyway.
-pub(super) fn seat_largest(task: &Task, roles: &mut [Role], claims: &mut Claims) {
+pub(super) fn seat_largest(task: &ClassTask, roles: &mut [Role], claims: &mut Claims) {
     let shares = &task.shares;
-    let mut seats: Vec<(Reverse<u32>, u32, i32, Cell)> = Vec::new();
+    let mut seats: Vec<(Reverse<u32>, u32, i32, CellIndex)> = Vec::new();
     for &cell in &shares.mixed {
         for share in shares.of(cell).iter().filter(|share| roles[share.component as usize] == Role::Spare) {
             let area = task.area(share.component);

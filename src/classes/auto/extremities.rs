@@ -4,7 +4,7 @@
 use std::cell::LazyCell;
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::shares::{Shares, WHOLE};
 use super::task::Role;
 use crate::classes::picture::ClassPicture;
@@ -29,7 +29,7 @@ pub(super) struct Extremities {
     /// The cells that have a thin share, or lie beside one that has.
     is_near_thin: Vec<bool>,
     /// Each cell along the frame with each component that meets the frame in it, in ascending order.
-    pub(super) contacts: Vec<(Cell, u32)>,
+    pub(super) contacts: Vec<(CellIndex, u32)>,
 }
 
 impl Extremities {
@@ -85,14 +85,14 @@ impl Extremities {
 
     /// The components that have a thin share of a cell.
     #[inline]
-    pub(super) fn thin_in(&self, shares: &Shares, cell: Cell) -> impl Iterator<Item = u32> {
+    pub(super) fn thin_in(&self, shares: &Shares, cell: CellIndex) -> impl Iterator<Item = u32> {
         set_bits(self.thin[cell].into()).map(move |rank| shares.of(cell)[rank as usize].component)
     }
 }
 
 /// Whether a component is a faint sliver in a cell, between two other classes or along the frame, as polygons leave
 /// them. A pole or a lane line has the same class on both sides, or is wider, or is all there is of its class.
-fn is_seam(shares: &Shares, is_scattered: &[bool], cell: Cell, component: u32) -> bool {
+fn is_seam(shares: &Shares, is_scattered: &[bool], cell: CellIndex, component: u32) -> bool {
     let class = shares.classes[component as usize];
     let mut others = shares.of(cell).iter().filter(|share| share.class != class);
     let first = others.next().map(|share| share.class);
@@ -104,7 +104,7 @@ fn is_seam(shares: &Shares, is_scattered: &[bool], cell: Cell, component: u32) -
 impl Board<'_> {
     /// Whether a component would retreat, or the frame's edge would change, if it gave up its claim on a cell.
     #[inline]
-    pub(super) fn is_extremity(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+    pub(super) fn is_extremity(&self, cell: CellIndex, component: u32, neighbourhood: u8) -> bool {
         let is_end = neighbourhood.is_power_of_two() || ADJACENT_PAIRS.contains(&neighbourhood);
         is_end && self.continues_thin_part(cell, component, neighbourhood)
             || self.task.extremities.is_near_thin[cell] && self.is_last_cover(cell, component, neighbourhood)
@@ -112,7 +112,7 @@ impl Board<'_> {
     }
 
     /// Whether this claim is the only one of its component on or beside some thin share of it.
-    fn is_last_cover(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+    fn is_last_cover(&self, cell: CellIndex, component: u32, neighbourhood: u8) -> bool {
         let is_thin = |near| self.task.extremities.thin_in(self.shares, near).any(|thin| thin == component);
         let is_uncovered = |near| self.claims.neighbourhood(near, component).is_power_of_two();
         let mut exposed =
@@ -122,7 +122,7 @@ impl Board<'_> {
 
     /// Whether this claim is the last of a stretch along the frame, or lies in the middle of one that nothing breaks in
     /// the source.
-    fn holds_frame(&self, cell: Cell, component: u32) -> bool {
+    fn holds_frame(&self, cell: CellIndex, component: u32) -> bool {
         let contacts = &self.task.extremities.contacts;
         let here = contacts[contacts.partition_point(|contact| contact.0 < cell)..]
             .iter()
@@ -137,7 +137,7 @@ impl Board<'_> {
     }
 
     /// Whether a cell is the very tip of a straight part that is too thin to win cells, such as a pole.
-    fn continues_thin_part(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+    fn continues_thin_part(&self, cell: CellIndex, component: u32, neighbourhood: u8) -> bool {
         let own = self.shares.own(cell, component);
         // The part must run at least half way through the cell, as judged by its coverage of the cell before.
         let runs_through =
@@ -153,7 +153,7 @@ impl Board<'_> {
 
     /// Whether a part goes on beyond the two neighbours of its end. If it runs past the end instead, that is only a stub
     /// of a line that lies on two rows of cells.
-    fn leads_on(&self, cell: Cell, component: u32, neighbourhood: u8) -> bool {
+    fn leads_on(&self, cell: CellIndex, component: u32, neighbourhood: u8) -> bool {
         let direction = (neighbourhood & SIDES).trailing_zeros() as usize;
         self.layout
             .chosen(cell, neighbourhood)

@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use super::board::Board;
-use super::cells::Cell;
-use super::channels::Channels;
+use super::cells::CellIndex;
+use super::channels::Passages;
 use super::detour::MAX_STEPS;
 use super::moves::Stakes;
 use super::outline::Outline;
@@ -35,7 +35,7 @@ pub(super) fn correct(board: &mut Board, stakes: Stakes, budget: &Budget) -> Res
         let mut is_shown = vec![false; component.holes as usize + 1];
         let footprint = has_gaps.then(|| Outline::new(spans, task.source.connectivity()));
         if let Some(footprint) = footprint.filter(|footprint| footprint.sides.len() > 1) {
-            let mut channels = Channels::new(board, id, &footprint);
+            let mut channels = Passages::new(board, id, &footprint);
             channels.source_sides().iter().for_each(|&side| is_shown[side as usize] = true);
             if !channels.open_all(board, budget)? && stakes == Stakes::All {
                 return Ok(false);
@@ -109,7 +109,7 @@ fn add_missing(
         budget.check_every(64, step + 1)?;
         let pixels_by_cell =
             hole.chunk_by(|a, b| a.2 == b.2).map(|cell| (cell.iter().map(|piece| piece.3).sum(), cell[0].2));
-        let mut places: Vec<(u32, Cell)> = pixels_by_cell.collect();
+        let mut places: Vec<(u32, CellIndex)> = pixels_by_cell.collect();
         // A cell that the component already surrounds needs no new wall.
         let open_sides = |cell| (!board.claims.neighbourhood(cell, component) & board.leaking).count_ones();
         places.sort_by_cached_key(|&(pixels, cell)| (open_sides(cell), Reverse(pixels)));
@@ -134,9 +134,9 @@ fn add_missing(
 
 /// Extends a new hole of one cell along its source, so that no hole nearby can grow into its place. `places` has the
 /// pixels that the source's hole has in each cell.
-fn extend(board: &mut Board, anchor: Cell, component: u32, places: &[(u32, Cell)]) {
+fn extend(board: &mut Board, anchor: CellIndex, component: u32, places: &[(u32, CellIndex)]) {
     // A spanning tree that prefers the cells with most pixels follows the middle of the hole, apart from its leaves.
-    let mut unreached: HashMap<Cell, u32> = places.iter().map(|&(pixels, cell)| (cell, pixels)).collect();
+    let mut unreached: HashMap<CellIndex, u32> = places.iter().map(|&(pixels, cell)| (cell, pixels)).collect();
     unreached.remove(&anchor);
     let mut frontier = BinaryHeap::from([(0, anchor)]);
     let mut freed = HashSet::from([anchor]);
@@ -166,7 +166,7 @@ fn extend(board: &mut Board, anchor: Cell, component: u32, places: &[(u32, Cell)
 }
 
 /// Makes a hole of one cell, after claiming whichever of the cells around it are needed as its wall.
-fn pierce(board: &mut Board, cell: Cell, component: u32) -> bool {
+fn pierce(board: &mut Board, cell: CellIndex, component: u32) -> bool {
     if board.claims.is_frame(cell) || board.layout.chosen(cell, board.leaking).any(|near| board.claims.is_frame(near)) {
         return false;
     }
@@ -182,7 +182,7 @@ fn pierce(board: &mut Board, cell: Cell, component: u32) -> bool {
 }
 
 /// Claims one more cell for a component. If need be, it moves a hole out of the way, through cells that `may_change`.
-fn claim(board: &mut Board, cell: Cell, component: u32, may_change: impl Fn(Cell) -> bool) -> bool {
+fn claim(board: &mut Board, cell: CellIndex, component: u32, may_change: impl Fn(CellIndex) -> bool) -> bool {
     let price = |near| may_change(near).then(|| WHOLE + board.shares.own(near, component));
     let detour = board.detour(cell, component, MAX_STEPS, price).filter(|_| !board.claims.is_full(cell));
     detour.map(|detour| board.follow(detour, cell, component)).is_some()

@@ -5,7 +5,7 @@
 //! may cause conflicts nearby, and pays for them by the weight of their cells.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::detour::{Detour, MAX_STEPS};
 
 use super::shares::WHOLE;
@@ -46,7 +46,7 @@ pub(super) struct Move {
 }
 
 impl Board<'_> {
-    pub(super) fn play(&mut self, Move { component, detour, hole, .. }: Move, cell: Cell) {
+    pub(super) fn play(&mut self, Move { component, detour, hole, .. }: Move, cell: CellIndex) {
         self.follow(detour, cell, component);
         hole.inspect(|&hole| self.anchors.place(cell, component, hole));
         if self.role(component) == Role::Spare {
@@ -60,12 +60,12 @@ pub(super) struct Pricing<'a> {
     pub(super) board: &'a Board<'a>,
     pub(super) history: &'a [u8],
     pub(super) stakes: Stakes,
-    pub(super) pinned: Option<(Cell, u32)>,
+    pub(super) pinned: Option<(CellIndex, u32)>,
 }
 
 impl Pricing<'_> {
     /// The cheapest move that toggles a claim on `cell`.
-    pub(super) fn best_move(&self, cell: Cell, with_detours: bool) -> Option<Move> {
+    pub(super) fn best_move(&self, cell: CellIndex, with_detours: bool) -> Option<Move> {
         let board = self.board;
         let mut candidates = Vec::with_capacity(16);
         if board.claims.is_vacant(cell) {
@@ -94,7 +94,7 @@ impl Pricing<'_> {
     }
 
     /// The cheapest move of one component on `cell`.
-    pub(super) fn move_of(&self, cell: Cell, component: u32, max_steps: usize) -> Option<Move> {
+    pub(super) fn move_of(&self, cell: CellIndex, component: u32, max_steps: usize) -> Option<Move> {
         let board = self.board;
         let (detour, extra, hole) = if board.role(component) == Role::Spare {
             (Detour::default(), SPECK_COST, None)
@@ -113,7 +113,7 @@ impl Pricing<'_> {
 
     /// A hole in this cell of the source that is too small to have been shown, if the component could give up the cell
     /// by showing it.
-    fn spare_hole(&self, cell: Cell, component: u32) -> Option<u32> {
+    fn spare_hole(&self, cell: CellIndex, component: u32) -> Option<u32> {
         let board = self.board;
         let task = self.board.task;
         let is_inner = board.claims.is_contested(cell)
@@ -129,7 +129,7 @@ impl Pricing<'_> {
     }
 
     /// Whether a vacant cell is all that there is of a small hole, which the component may therefore close.
-    fn closes_pinhole(&self, cell: Cell, component: u32) -> bool {
+    fn closes_pinhole(&self, cell: CellIndex, component: u32) -> bool {
         let board = self.board;
         self.stakes == Stakes::Most
             && board.anchors.at(cell, component).is_some_and(|hole| board.task.is_pinhole(component, hole))
@@ -137,12 +137,12 @@ impl Pricing<'_> {
     }
 
     /// What a conflict in a cell costs. It rises each time that the cell is found in conflict.
-    fn weight(&self, cell: Cell) -> i32 {
+    fn weight(&self, cell: CellIndex) -> i32 {
         WHOLE * (1 + i32::from(self.history[cell]))
     }
 
     /// The cost of toggling one claim, or `None` if that is not allowed.
-    fn price(&self, cell: Cell, component: u32) -> Option<i32> {
+    fn price(&self, cell: CellIndex, component: u32) -> Option<i32> {
         let board = self.board;
         let shares = self.board.shares;
         let weight = self.weight(cell);

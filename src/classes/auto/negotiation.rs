@@ -4,7 +4,7 @@
 //! for their neighbours. One that the longest search cannot end is ended by a sacrifice.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::moves::Stakes;
 use super::sacrifice;
 use super::search::MoveSearch;
@@ -105,9 +105,9 @@ pub(super) fn settle(
 }
 
 /// Makes the cells around the latest changes the next to be looked at, if they have several claims or none.
-fn follow_up(board: &Board, pending: &mut Vec<Cell>) {
+fn follow_up(board: &Board, pending: &mut Vec<CellIndex>) {
     let around = board.journal.iter().flat_map(|edit| board.layout.block(edit.cell));
-    let mut cells: Vec<Cell> =
+    let mut cells: Vec<CellIndex> =
         around.filter(|&near| board.claims.is_contested(near) || board.claims.is_vacant(near)).collect();
     cells.sort_unstable();
     cells.dedup();
@@ -115,10 +115,10 @@ fn follow_up(board: &Board, pending: &mut Vec<Cell>) {
 }
 
 /// Cuts off a slight branch near a cell, if that lets its conflict end.
-fn prune(board: &mut Board, search: &mut MoveSearch, cell: Cell) -> bool {
+fn prune(board: &mut Board, search: &mut MoveSearch, cell: CellIndex) -> bool {
     sacrifice::slight_branches(board, cell).into_iter().any(|branch| {
         let is_ended = branch.cut_off(board) && search.end_conflict(board, cell, MEDIUM) && {
-            let left: Vec<Cell> = board.journal.iter().map(|edit| edit.cell).collect();
+            let left: Vec<CellIndex> = board.journal.iter().map(|edit| edit.cell).collect();
             left.into_iter().all(|cell| !board.claims.is_vacant(cell) || search.end_conflict(board, cell, SHORT))
         };
         if !is_ended {

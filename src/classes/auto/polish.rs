@@ -1,7 +1,7 @@
 //! Wins back accuracy in a picture in which every cell has one owner, without changing any topology.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::search::MoveSearch;
 use super::shares::WHOLE;
 use super::task::Role;
@@ -53,7 +53,7 @@ fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> 
 }
 
 /// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
-fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: Cell) {
+fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: CellIndex) {
     let owner = board.owner(cell);
     let leader = board.shares.leader(cell);
     if board.is_settled[cell] || board.is_extremity(cell, owner, board.claims.neighbourhood(cell, owner)) {
@@ -71,19 +71,19 @@ fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: Cell) {
 
 impl Board<'_> {
     #[inline]
-    pub(super) fn owner(&self, cell: Cell) -> u32 {
+    pub(super) fn owner(&self, cell: CellIndex) -> u32 {
         self.claims.first(cell).expect("every cell has an owner")
     }
 
     /// How much less of a cell its owner's class covers than its commonest class does.
     #[inline]
-    pub(super) fn loss(&self, cell: Cell) -> i32 {
+    pub(super) fn loss(&self, cell: CellIndex) -> i32 {
         let owner = self.owner(cell);
         if owner == self.shares.leader(cell) { 0 } else { self.shares.best(cell) - self.shares.of_class(cell, owner) }
     }
 
     /// The cells that have a loss, the greatest last.
-    fn wrong_cells(&mut self) -> Vec<Cell> {
+    fn wrong_cells(&mut self) -> Vec<CellIndex> {
         let mut cells = self.doubtful_cells();
         cells.retain(|&cell| self.loss(cell) > 0);
         cells.sort_by_cached_key(|&cell| self.loss(cell));
@@ -97,14 +97,14 @@ impl Board<'_> {
     }
 
     /// The components that might take over a cell: those around it, and the ignored classes in it.
-    pub(super) fn successors(&self, cell: Cell) -> impl Iterator<Item = u32> {
+    pub(super) fn successors(&self, cell: CellIndex) -> impl Iterator<Item = u32> {
         let around = self.layout.neighbours(cell).into_iter().filter_map(|near| self.claims.first(near));
         let within = self.shares.of(cell).iter().map(|share| share.component).chain(self.shares.pure(cell));
         around.chain(within.filter(|&id| self.role(id) == Role::Ignored))
     }
 
     /// Whether its owner can do without a cell.
-    pub(super) fn can_leave(&self, cell: Cell) -> bool {
+    pub(super) fn can_leave(&self, cell: CellIndex) -> bool {
         let owner = self.owner(cell);
         let neighbourhood = self.claims.neighbourhood(cell, owner);
         // The last cell of a component that is near its source must stay, or the component would drift away from it.
@@ -114,11 +114,11 @@ impl Board<'_> {
         is_free && !self.is_extremity(cell, owner, neighbourhood)
     }
 
-    pub(super) fn can_enter(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn can_enter(&self, cell: CellIndex, component: u32) -> bool {
         self.is_simple(cell, component) && self.rivals(cell, component) == 0 && self.spares_anchors(cell, component)
     }
 
-    pub(super) fn hand_over(&mut self, cell: Cell, successor: u32) {
+    pub(super) fn hand_over(&mut self, cell: CellIndex, successor: u32) {
         self.toggle(cell, self.owner(cell));
         self.toggle(cell, successor);
         self.journal.clear();

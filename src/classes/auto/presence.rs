@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
 
@@ -24,13 +24,13 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
             continue;
         }
         let (x, y) = layout.position(task.middle_cell(component));
-        let is_spare = |&cell: &Cell| {
+        let is_spare = |&cell: &CellIndex| {
             board
                 .claims
                 .first(cell)
                 .is_some_and(|id| cell_counts[board.class(id) as usize] > 1 || board.role(id) == Role::Ignored)
         };
-        let merit = |&cell: &Cell| {
+        let merit = |&cell: &CellIndex| {
             let own = board.shares.own(cell, component);
             (own > 0, board.claims.first(cell).is_some_and(|owner| board.is_simple(cell, owner)), own)
         };

@@ -7,7 +7,7 @@ use super::moves::Stakes;
 use super::negotiation::{self, Ending};
 use super::search::MoveSearch;
 use super::shares::Shares;
-use super::task::{Aim, Role, Task};
+use super::task::{Aim, ClassTask, Role};
 use super::{dust, holes, lone_class, polish, presence, regrowth, separation, thinning};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
@@ -19,7 +19,7 @@ use crate::raster::Grid;
 const NEGOTIATION_SHARE: f64 = 0.6;
 
 /// A smaller label map.
-pub(crate) struct Reduction {
+pub(crate) struct ReducedMap {
     pub(crate) picture: ClassPicture,
     /// Whether the clock had a say in it.
     pub(crate) cut_short: bool,
@@ -33,12 +33,12 @@ pub(crate) fn reduce(
     aim: Aim,
     method_budget: &Budget,
     budget: &Budget,
-) -> Result<Reduction, Interrupted> {
+) -> Result<ReducedMap, Interrupted> {
     if grid.size() == source.size() {
-        return Ok(Reduction { picture: source.sibling(source.map().clone(), budget)?, cut_short: false });
+        return Ok(ReducedMap { picture: source.sibling(source.map().clone(), budget)?, cut_short: false });
     }
     let is_late = match lone_class::reduce(source, grid, aim, &method_budget.portion(NEGOTIATION_SHARE)) {
-        Ok(Some(map)) => return Ok(Reduction { picture: source.sibling(map, budget)?, cut_short: false }),
+        Ok(Some(map)) => return Ok(ReducedMap { picture: source.sibling(map, budget)?, cut_short: false }),
         Ok(None) => false,
         Err(Interrupted::Deadline) => true,
         Err(other) => return Err(other),
@@ -46,7 +46,7 @@ pub(crate) fn reduce(
     let blends = if aim == Aim::Faithful { plausibility::blends(source) } else { None };
     let sharp = blends.map(|is_blend| source.without(|part| is_blend[part.class as usize], budget)).transpose()?;
     let reduction = by_claims(sharp.as_ref().unwrap_or(source), grid, aim, method_budget, budget)?;
-    Ok(Reduction { cut_short: reduction.cut_short || is_late, ..reduction })
+    Ok(ReducedMap { cut_short: reduction.cut_short || is_late, ..reduction })
 }
 
 fn by_claims(
@@ -55,7 +55,7 @@ fn by_claims(
     aim: Aim,
     method_budget: &Budget,
     budget: &Budget,
-) -> Result<Reduction, Interrupted> {
+) -> Result<ReducedMap, Interrupted> {
     let map = source.map();
     let components = source.components();
     let cell_area = map.size().pixels().div_ceil(grid.size().pixels()) as u32;
@@ -73,7 +73,7 @@ fn by_claims(
         }
     }
     let is_scattered: Vec<bool> = source.census().iter().map(|class| class.betti.components > 1).collect();
-    let task = Task {
+    let task = ClassTask {
         source,
         grid,
         extremities: Extremities::find(source, grid, &shares, &stand_ins, &is_scattered),
@@ -86,11 +86,11 @@ fn by_claims(
     };
     dust::show_objects(&task, &mut roles, aim);
     match negotiate(&task, &roles, aim, method_budget) {
-        Ok((board, cut_short)) => Ok(Reduction { picture: finish(board, budget)?, cut_short }),
+        Ok((board, cut_short)) => Ok(ReducedMap { picture: finish(board, budget)?, cut_short }),
         Err(Interrupted::Deadline) => {
             let mut board = pooled(&task, &roles);
             restore_classes(&mut board, budget)?;
-            Ok(Reduction { picture: source.sibling(owners(&board, budget)?, budget)?, cut_short: true })
+            Ok(ReducedMap { picture: source.sibling(owners(&board, budget)?, budget)?, cut_short: true })
         }
         Err(other) => Err(other),
     }
@@ -98,7 +98,12 @@ fn by_claims(
 
 /// A board on which each cell has one owner, and whether the clock ended a search. If there is little dust, the first
 /// attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most dust out.
-fn negotiate<'a>(task: &'a Task, roles: &[Role], aim: Aim, budget: &Budget) -> Result<(Board<'a>, bool), Interrupted> {
+fn negotiate<'a>(
+    task: &'a ClassTask,
+    roles: &[Role],
+    aim: Aim,
+    budget: &Budget,
+) -> Result<(Board<'a>, bool), Interrupted> {
     let search_budget = budget.portion(NEGOTIATION_SHARE);
     let mut cut_short = false;
     if dust::is_worth_keeping_all(task, roles, aim) {
@@ -121,7 +126,7 @@ fn negotiate<'a>(task: &'a Task, roles: &[Role], aim: Aim, budget: &Budget) -> R
     Ok((board, cut_short))
 }
 
-fn pooled<'a>(task: &'a Task, roles: &[Role]) -> Board<'a> {
+fn pooled<'a>(task: &'a ClassTask, roles: &[Role]) -> Board<'a> {
     Board::new(task, Claims::new(task.shares.layout, |cell| Some(task.shares.leader(cell))), roles.to_vec())
 }
 
@@ -157,7 +162,7 @@ fn cast(source: &ClassPicture, cell_area: u32) -> (Vec<Role>, Vec<u32>) {
 }
 
 /// Each component that is to be shown claims every cell that it touches. An ignored class claims those it wins.
-fn footprints(task: &Task, roles: &[Role]) -> Claims {
+fn footprints(task: &ClassTask, roles: &[Role]) -> Claims {
     let shares = &task.shares;
     let mut claims = Claims::new(shares.layout, |cell| shares.pure(cell));
     for &cell in &shares.mixed {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::search::MoveSearch;
 use crate::budget::{Budget, Interrupted};
 
@@ -27,13 +27,13 @@ pub(super) fn regrow(board: &mut Board, search: &mut MoveSearch, budget: &Budget
         if !board.role(component).is_shown() || is_claimed(cell) || layout.window(cell).any(is_claimed) {
             continue;
         }
-        let is_place = |&near: &Cell| {
+        let is_place = |&near: &CellIndex| {
             !board.claims.is_frame(near)
                 && !board.is_settled[near]
                 && board.claims.neighbourhood(near, component) != 0
                 && task.shares.is_near(near, component)
         };
-        let mut places: Vec<Cell> = layout.window(cell).filter(is_place).collect();
+        let mut places: Vec<CellIndex> = layout.window(cell).filter(is_place).collect();
         places.sort_by_key(|&place| Reverse(task.shares.own(place, component)));
         let mut tries = STEPS.into_iter().flat_map(|steps| places.iter().map(move |&place| (place, steps)));
         if tries.any(|(place, steps)| search.take(board, place, component, steps)) {

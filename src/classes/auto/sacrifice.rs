@@ -1,7 +1,7 @@
 //! What is given up when a conflict finds no room: first dust, then a thin branch, and only then topology.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 
 use super::shares::WHOLE;
 use super::task::Role;
@@ -13,7 +13,7 @@ const MAX_BRANCH_COVERAGE: i64 = 4 * WHOLE as i64;
 const BRANCHES_TRIED: usize = 6;
 
 /// Removes the smallest dust in or next to a cell, if there is any.
-pub(super) fn drop_dust(board: &mut Board, cell: Cell) -> bool {
+pub(super) fn drop_dust(board: &mut Board, cell: CellIndex) -> bool {
     let around = board.layout.block(cell).filter(|&near| !board.is_settled[near]);
     let claims = around.flat_map(|near| board.claims.on(near).into_iter().map(move |component| (near, component)));
     let dust = claims.filter(|&(_, component)| matches!(board.role(component), Role::Dust | Role::Solitary));
@@ -32,11 +32,11 @@ pub(super) fn drop_dust(board: &mut Board, cell: Cell) -> bool {
 /// Some cells of a component that hang on the rest by one cell.
 pub(super) struct Branch {
     component: u32,
-    cells: Vec<Cell>,
+    cells: Vec<CellIndex>,
 }
 
 /// The branches that hang on a cell or on one of its neighbours and cover little, the least first.
-pub(super) fn slight_branches(board: &Board, cell: Cell) -> Vec<Branch> {
+pub(super) fn slight_branches(board: &Board, cell: CellIndex) -> Vec<Branch> {
     let mut branches = Vec::new();
     for root in board.layout.block(cell) {
         for component in board.claims.on(root).into_iter().filter(|&id| board.role(id) != Role::Ignored) {
@@ -56,7 +56,7 @@ pub(super) fn slight_branches(board: &Board, cell: Cell) -> Vec<Branch> {
 }
 
 /// The cells of a component that can be reached from `start` without passing `root`, if they are few.
-fn branch(board: &Board, root: Cell, start: Cell, component: u32) -> Option<Vec<Cell>> {
+fn branch(board: &Board, root: CellIndex, start: CellIndex, component: u32) -> Option<Vec<CellIndex>> {
     let mut cells = vec![start];
     let mut next = 0;
     while let Some(&cell) = cells.get(next) {
@@ -84,7 +84,7 @@ impl Branch {
 }
 
 /// Leaves a cell with one owner, whatever that does to the topology.
-pub(super) fn force(board: &mut Board, cell: Cell) {
+pub(super) fn force(board: &mut Board, cell: CellIndex) {
     board.is_settled[cell] = true;
     if board.claims.is_vacant(cell) {
         let neighbours = board.layout.neighbours(cell).into_iter().flat_map(|near| board.claims.on(near));

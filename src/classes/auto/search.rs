@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::moves::{Pricing, Stakes};
 
 /// The steps of all searches that look for detours: so many in any case, and so many more for each mixed cell.
@@ -16,13 +16,13 @@ const STEPS_PER_CELL: usize = 2;
 pub(super) struct MoveSearch {
     pub(super) stakes: Stakes,
     /// A claim that no move may take away.
-    pinned: Option<(Cell, u32)>,
+    pinned: Option<(CellIndex, u32)>,
     /// Work is counted in steps and not in time, so that the result does not depend on the machine or its load.
     pub(super) steps_left: usize,
     /// How often the present search has found each cell in conflict, and the cells for which that is not zero.
     history: Vec<u8>,
-    visited: Vec<Cell>,
-    queue: VecDeque<Cell>,
+    visited: Vec<CellIndex>,
+    queue: VecDeque<CellIndex>,
 }
 
 impl MoveSearch {
@@ -43,7 +43,7 @@ impl MoveSearch {
 
     /// Gives a cell to a component and ends each conflict that follows within `limit` steps, or leaves all as it was.
     /// The journal then holds just these changes.
-    pub(super) fn take(&mut self, board: &mut Board, cell: Cell, component: u32, limit: usize) -> bool {
+    pub(super) fn take(&mut self, board: &mut Board, cell: CellIndex, component: u32, limit: usize) -> bool {
         board.journal.clear();
         let Some(found) = self.pricing(board).move_of(cell, component, 2) else { return false };
         board.play(found, cell);
@@ -59,7 +59,7 @@ impl MoveSearch {
 
     /// Ends the conflict in a cell within `limit` steps, or leaves all as it was. A search of one step takes no detour,
     /// and is always allowed.
-    pub(super) fn end_conflict(&mut self, board: &mut Board, start: Cell, limit: usize) -> bool {
+    pub(super) fn end_conflict(&mut self, board: &mut Board, start: CellIndex, limit: usize) -> bool {
         let mark = board.journal.len();
         let limit = limit.min(self.steps_left.max(1));
         self.queue.clear();

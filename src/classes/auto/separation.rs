@@ -1,7 +1,7 @@
 //! Parts classes that touch in the result but not in the source, so that instances stay apart.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
@@ -47,13 +47,13 @@ pub(super) fn separate(board: &mut Board, budget: &Budget) -> Result<(), Interru
 
 /// If a cell still has a false contact in this direction, the cheapest change of one of the two cells that ends it: its
 /// loss of coverage, the cell, and its new owner.
-fn remedy(board: &Board, cell: Cell, direction: usize, background: u32) -> Option<(i32, Cell, u32)> {
+fn remedy(board: &Board, cell: CellIndex, direction: usize, background: u32) -> Option<(i32, CellIndex, u32)> {
     if strangers(board, cell, board.owner(cell)) >> direction & 1 == 0 {
         return None;
     }
     let places = [cell, board.layout.neighbour(cell, direction)].into_iter().filter(|&place| board.can_leave(place));
     let options = places.flat_map(|place| board.successors(place).map(move |successor| (place, successor)));
-    let helps = |&(place, successor): &(Cell, u32)| {
+    let helps = |&(place, successor): &(CellIndex, u32)| {
         successor != board.owner(place)
             && (board.role(successor) != Role::Ignored || board.class(successor) == background)
             && board.can_enter(place, successor)
@@ -68,7 +68,7 @@ fn remedy(board: &Board, cell: Cell, direction: usize, background: u32) -> Optio
 
 /// The neighbours of a cell whose class does not touch that of `component` in the source.
 #[inline]
-fn strangers(board: &Board, cell: Cell, component: u32) -> u8 {
+fn strangers(board: &Board, cell: CellIndex, component: u32) -> u8 {
     let class = board.class(component);
     let contacts = board.task.source.contacts();
     let mut found = 0;

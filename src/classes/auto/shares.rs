@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cells::{Cell, Cells};
+use super::cells::{CellIndex, CellLayout};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::raster::Grid;
@@ -30,20 +30,20 @@ pub(super) struct Share {
 
 /// The components in each cell. A cell that holds just one is pure, and the others are mixed.
 pub(super) struct Shares<'a> {
-    pub(super) layout: Cells,
+    pub(super) layout: CellLayout,
     /// The class of each component.
     pub(super) classes: &'a [u32],
     /// The component of a pure cell, or the index of a mixed one.
     cells: Vec<u32>,
     /// The mixed cells in raster order.
-    pub(super) mixed: Vec<Cell>,
+    pub(super) mixed: Vec<CellIndex>,
     starts: Vec<u32>,
     shares: Vec<Share>,
 }
 
 /// Pixels of a cell that are not of the component in its top left corner, as a link in that cell's list.
 #[derive(Clone, Copy)]
-struct Patch {
+struct Fragment {
     component: u32,
     pixels: u32,
     next: u32,
@@ -61,7 +61,7 @@ impl<'a> Shares<'a> {
         grid: &Grid,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let layout = Cells::new(grid.size());
+        let layout = CellLayout::new(grid.size());
         let cells = vec![FRAME; layout.count()];
         let mut table = Self { layout, classes, cells, mixed: Vec::new(), starts: vec![0], shares: Vec::new() };
         let edges = grid.columns.edges();
@@ -100,7 +100,7 @@ impl<'a> Shares<'a> {
                         while start < end {
                             let stop = end.min(edges[x + 1]);
                             let next = std::mem::replace(&mut heads[x], patches.len() as u32);
-                            patches.push(Patch { component, pixels: stop - start, next });
+                            patches.push(Fragment { component, pixels: stop - start, next });
                             x += 1;
                             start = stop;
                         }
@@ -130,21 +130,21 @@ impl<'a> Shares<'a> {
 
     /// The component that fills a cell, which is [`FRAME`] beyond the frame.
     #[inline]
-    pub(super) fn pure(&self, cell: Cell) -> Option<u32> {
+    pub(super) fn pure(&self, cell: CellIndex) -> Option<u32> {
         Some(self.cells[cell]).filter(|&entry| entry < MIXED)
     }
 
     /// Whether a component fills one of the 5×5 cells around a cell.
     #[inline]
-    pub(super) fn fills_cell_around(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn fills_cell_around(&self, cell: CellIndex, component: u32) -> bool {
         let row = |dy: isize| &self.cells[cell.wrapping_add_signed(dy * self.layout.stride as isize) - 2..][..5];
         [0, -1, 1, -2, 2].into_iter().any(|dy| row(dy).iter().fold(false, |any, &entry| any | (entry == component)))
     }
 
     /// Whether a cell lies inside the frame and along it.
     #[inline]
-    pub(super) fn is_on_frame(&self, cell: Cell) -> bool {
-        let is_beyond = |cell: Cell| self.cells[cell] == FRAME;
+    pub(super) fn is_on_frame(&self, cell: CellIndex) -> bool {
+        let is_beyond = |cell: CellIndex| self.cells[cell] == FRAME;
         let stride = self.layout.stride;
         (is_beyond(cell - 1) | is_beyond(cell + 1) | is_beyond(cell - stride) | is_beyond(cell + stride))
             && !is_beyond(cell)
@@ -158,26 +158,26 @@ impl<'a> Shares<'a> {
     /// The shares of a mixed cell: the commonest class first, and within a class the component that has most. A pure
     /// cell has none.
     #[inline]
-    pub(super) fn of(&self, cell: Cell) -> &[Share] {
+    pub(super) fn of(&self, cell: CellIndex) -> &[Share] {
         let Some(index) = self.cells[cell].checked_sub(MIXED) else { return &[] };
         &self.shares[self.starts[index as usize] as usize..self.starts[index as usize + 1] as usize]
     }
 
     /// The component that has most of the commonest class of a cell.
     #[inline]
-    pub(super) fn leader(&self, cell: Cell) -> u32 {
+    pub(super) fn leader(&self, cell: CellIndex) -> u32 {
         self.pure(cell).unwrap_or_else(|| self.of(cell)[0].component)
     }
 
     /// The coverage of a cell by its commonest class.
     #[inline]
-    pub(super) fn best(&self, cell: Cell) -> i32 {
+    pub(super) fn best(&self, cell: CellIndex) -> i32 {
         self.of(cell).first().map_or(WHOLE, |share| share.of_class.into())
     }
 
     /// The coverage of a cell by a component.
     #[inline]
-    pub(super) fn own(&self, cell: Cell, component: u32) -> i32 {
+    pub(super) fn own(&self, cell: CellIndex, component: u32) -> i32 {
         match self.pure(cell) {
             Some(pure) => WHOLE * i32::from(pure == component),
             None => self.of(cell).iter().find(|share| share.component == component).map_or(0, |share| share.own.into()),
@@ -186,7 +186,7 @@ impl<'a> Shares<'a> {
 
     /// The coverage of a cell inside the frame by the class of a component.
     #[inline]
-    pub(super) fn of_class(&self, cell: Cell, component: u32) -> i32 {
+    pub(super) fn of_class(&self, cell: CellIndex, component: u32) -> i32 {
         let class = self.classes[component as usize];
         match self.pure(cell) {
             Some(pure) => WHOLE * i32::from(self.classes[pure as usize] == class),
@@ -195,7 +195,7 @@ impl<'a> Shares<'a> {
     }
 
     /// Whether a component has pixels in a cell or in one of its neighbours.
-    pub(super) fn is_near(&self, cell: Cell, component: u32) -> bool {
+    pub(super) fn is_near(&self, cell: CellIndex, component: u32) -> bool {
         self.own(cell, component) > 0 || self.layout.neighbours(cell).iter().any(|&near| self.own(near, component) > 0)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::extremities::Extremities;
 use super::outline::Outline;
 use super::shares::Shares;
@@ -46,7 +46,7 @@ impl Role {
     }
 }
 
-pub(super) struct Task<'a> {
+pub(super) struct ClassTask<'a> {
     pub(super) source: &'a ClassPicture,
     pub(super) grid: &'a Grid,
     pub(super) shares: Shares<'a>,
@@ -61,7 +61,7 @@ pub(super) struct Task<'a> {
     pub(super) outlines: Vec<OnceCell<Box<Outline>>>,
 }
 
-impl Task<'_> {
+impl ClassTask<'_> {
     /// The outline of a component in the source. Few are ever needed, so each is made on first use.
     pub(super) fn outline(&self, component: u32) -> &Outline {
         self.outlines[component as usize]
@@ -69,7 +69,7 @@ impl Task<'_> {
     }
 
     /// The holes of a component that have pixels in a cell, or within `reach` cells of it. Some come more than once.
-    pub(super) fn holes_around(&self, cell: Cell, component: u32, reach: u32) -> impl Iterator<Item = u32> {
+    pub(super) fn holes_around(&self, cell: CellIndex, component: u32, reach: u32) -> impl Iterator<Item = u32> {
         let (x, y) = self.shares.layout.position(cell);
         let outline = self.outline(component);
         let pixels = self.grid.to_source(Rect::pixel(x as u32, y as u32).grown(reach, self.grid.size()));
@@ -93,7 +93,7 @@ impl Task<'_> {
     }
 
     /// The cell over the middle of a component's middle run.
-    pub(super) fn middle_cell(&self, component: u32) -> Cell {
+    pub(super) fn middle_cell(&self, component: u32) -> CellIndex {
         let spans = self.spans.get(component);
         let Span { y, start, end } = spans[spans.len() / 2];
         self.shares.layout.at(self.column_of(start.midpoint(end - 1) as i32), self.row_of(y as i32))
@@ -109,7 +109,7 @@ impl Task<'_> {
         cell_of(&self.grid.columns, x)
     }
 
-    /// As [`Task::column_of`], for rows.
+    /// As [`ClassTask::column_of`], for rows.
     #[inline]
     pub(super) fn row_of(&self, y: i32) -> i32 {
         cell_of(&self.grid.rows, y)

@@ -2,7 +2,7 @@
 //! as mode pooling would.
 
 use super::board::Board;
-use super::cells::Cell;
+use super::cells::CellIndex;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
@@ -47,7 +47,7 @@ pub(super) fn thin(board: &mut Board, budget: &Budget) -> Result<(), Interrupted
 
 /// The claimant of a contested cell that comes first among its shares.
 #[inline]
-fn strongest(board: &Board, cell: Cell) -> u32 {
+fn strongest(board: &Board, cell: CellIndex) -> u32 {
     let mut ranked = board.shares.of(cell).iter().map(|share| share.component);
     ranked.find(|&component| board.claims.has(cell, component)).or(board.claims.first(cell)).expect("a claim")
 }
@@ -55,7 +55,7 @@ fn strongest(board: &Board, cell: Cell) -> u32 {
 /// Tries each claim in turn, and tries a blocked one again when its component has left a neighbouring cell.
 fn withdraw(
     board: &mut Board,
-    claims: &[(Cell, u32)],
+    claims: &[(CellIndex, u32)],
     stage: Stage,
     blocked: &mut [bool],
     budget: &Budget,
@@ -77,7 +77,7 @@ fn withdraw(
                 continue;
             }
             board.claims.remove(cell, component);
-            let is_due = |&near: &Cell| {
+            let is_due = |&near: &CellIndex| {
                 blocked[near]
                     && board.claims.is_contested(near)
                     && (stage != Stage::Minorities || strongest(board, near) != component)

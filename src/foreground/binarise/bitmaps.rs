@@ -1,7 +1,7 @@
 //! Small operations on bitmaps that several steps share.
 
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::Level;
+use crate::foreground::planes::PlaneSample;
 use crate::raster::{Bitmap, Rect, Size};
 use crate::samples::select;
 use crate::topology::{Connectivity, Picture, Regions};
@@ -14,7 +14,7 @@ const PIXELS_PER_RUN: u64 = 32;
 pub(super) const FEW_RUNS: u64 = 1 << 14;
 
 /// The pixels whose level reaches `cut`.
-pub(super) fn at_least<T: Level>(size: Size, plane: &[T], cut: usize) -> Bitmap {
+pub(super) fn at_least<T: PlaneSample>(size: Size, plane: &[T], cut: usize) -> Bitmap {
     if cut > T::MAX {
         return Bitmap::new(size);
     }

@@ -4,24 +4,24 @@ use super::bitmaps::{stroke_width, without_specks};
 use super::lighting;
 use super::options::Foreground;
 use super::outcome::Binarised;
-use super::picture::Picture;
-use super::survey::{Fit, Point, Survey};
+use super::picture::Subject;
+use super::survey::{EdgeFit, Probe, Survey};
 use super::tuning::{ALIKE, DEFINITE, EXPLAINED, INVISIBLE, MARGIN, MUCH, STRAY_PIXELS, STROKE_PIXELS, TWO_TONES};
 use super::warning::{Remedy, Warning, WarningCode};
-use crate::foreground::planes::{Level, colour_distance};
+use crate::foreground::planes::{PlaneSample, colour_distance};
 use crate::samples::{Depth, Result, luma};
 
 /// A way to part a picture in two. They are listed in order of preference.
-enum Candidate<'a, T> {
+enum Contender<'a, T> {
     /// The levels from this one on are light.
     Level(usize),
-    Local(lighting::Page<'a, T>),
+    Local(lighting::InkOnPaper<'a, T>),
     /// The colours that lie at least this far from that of the ground.
     Apart([u8; 3], u8),
 }
 
-impl<T: Level> Candidate<'_, T> {
-    fn holds(&self, point: &Point) -> bool {
+impl<T: PlaneSample> Contender<'_, T> {
+    fn holds(&self, point: &Probe) -> bool {
         match self {
             Self::Level(cut) => usize::from(point.level) >= *cut,
             Self::Apart(ground, distance) => colour_distance(point.colour, *ground) >= *distance,
@@ -40,7 +40,7 @@ impl<T: Level> Candidate<'_, T> {
 }
 
 /// Takes the mask that explains the picture best.
-pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground) -> Result<Binarised> {
+pub(super) fn hold<T: PlaneSample>(picture: &mut Subject<'_, T>, foreground: Foreground) -> Result<Binarised> {
     let (threshold, is_noise) = otsu(picture);
     if is_noise {
         // Noise is no edge, even where it is all there is.
@@ -49,21 +49,21 @@ pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foregroun
     let survey = &picture.survey;
     let picture = &*picture;
     let scored = |candidate| {
-        let fit = survey.fit(|point| Candidate::holds(&candidate, point));
+        let fit = survey.fit(|point| Contender::holds(&candidate, point));
         (candidate, fit)
     };
-    let mut entries = vec![scored(Candidate::Level(picture.planes.scale.cut(threshold)))];
+    let mut entries = vec![scored(Contender::Level(picture.planes.scale.cut(threshold)))];
     if entries[0].1.score() < 1.0 - ALIKE {
-        let local = (!picture.is_flat()).then(|| lighting::Page::new(picture, Foreground::Auto)).transpose()?;
+        let local = (!picture.is_flat()).then(|| lighting::InkOnPaper::new(picture, Foreground::Auto)).transpose()?;
         // Grays add nothing to the threshold unless they lie on a plain ground.
         let has_ground = picture.planes.coloured || survey.ground_share > 1.0 - MUCH;
         let apart = (has_ground && picture.planes.scale.ranks.is_none()).then(|| apart(survey));
-        entries.extend(local.map(Candidate::Local).into_iter().chain(apart).map(scored));
+        entries.extend(local.map(Contender::Local).into_iter().chain(apart).map(scored));
     }
     let score = |index: usize| entries[index].1.score();
     // The local threshold need only mend most of what is left. A distance was picked for its score, so it must do more.
     let margin = |best, index: usize| match entries[index].0 {
-        Candidate::Local(_) => ((1.0 - MUCH as f32) * (1.0 - score(best))).clamp(ALIKE, MARGIN),
+        Contender::Local(_) => ((1.0 - MUCH as f32) * (1.0 - score(best))).clamp(ALIKE, MARGIN),
         _ => MARGIN,
     };
     let best =
@@ -72,23 +72,23 @@ pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foregroun
 
     let by_tone = Remedy::threshold(threshold, "cut all of it at one tone instead");
     // A poor mask is warned of in any case.
-    let is_close = |own: &Fit| fit.score() >= DEFINITE && own.score() > fit.score() - MARGIN;
+    let is_close = |own: &EdgeFit| fit.score() >= DEFINITE && own.score() > fit.score() - MARGIN;
     let rival = entries.iter().find(|(other, own)| is_close(own) && winner.differs(other, survey));
     let rivalry = rival.map(|(rival, _)| {
         let cause = "another way to part dark from light explains the image about as well";
         match rival {
-            Candidate::Level(_) => Warning::new(WarningCode::AmbiguousThreshold, cause, by_tone),
-            Candidate::Apart(..) => Warning::detail_lost(),
-            Candidate::Local(_) => Warning::new(WarningCode::AmbiguousThreshold, cause, Remedy::local()),
+            Contender::Level(_) => Warning::new(WarningCode::AmbiguousThreshold, cause, by_tone),
+            Contender::Apart(..) => Warning::detail_lost(),
+            Contender::Local(_) => Warning::new(WarningCode::AmbiguousThreshold, cause, Remedy::local()),
         }
     });
     let has_lost_colours = picture.planes.coloured && picture.loses_detail(fit) && survey.has_classes(|_| true);
     let is_fused =
-        has_lost_colours || (matches!(winner, Candidate::Apart(..)) && survey.has_classes(|own| winner.holds(own)));
+        has_lost_colours || (matches!(winner, Contender::Apart(..)) && survey.has_classes(|own| winner.holds(own)));
     let chosen = match winner {
-        Candidate::Level(_) => picture.take(picture.reaching(threshold), foreground).cut_at(threshold),
-        Candidate::Local(page) => page.read(foreground)?,
-        Candidate::Apart(ground, distance) => {
+        Contender::Level(_) => picture.take(picture.reaching(threshold), foreground).cut_at(threshold),
+        Contender::Local(page) => page.read(foreground)?,
+        Contender::Apart(ground, distance) => {
             let mut light = picture.differing(ground, distance)?;
             // Compression leaves specks around areas of colour. Among thin strokes, they may be part of the writing.
             if picture.encoding.lossy && stroke_width(&light) > STROKE_PIXELS {
@@ -107,7 +107,7 @@ pub(super) fn hold<T: Level>(picture: &mut Picture<'_, T>, foreground: Foregroun
 }
 
 /// Otsu's threshold, unless that would only cut through the noise of a blank picture. Tells whether it would.
-fn otsu<T: Level>(picture: &Picture<'_, T>) -> (f64, bool) {
+fn otsu<T: PlaneSample>(picture: &Subject<'_, T>) -> (f64, bool) {
     let encoding = &picture.encoding;
     let [darkest, lightest] = picture.range();
     let Some(split) = picture.histogram.split(&picture.planes.scale) else {
@@ -126,7 +126,7 @@ fn otsu<T: Level>(picture: &Picture<'_, T>) -> (f64, bool) {
 }
 
 /// The distance from the ground that scores best. Of those that score about alike, it is the middle one.
-fn apart<'a, T>(survey: &Survey) -> Candidate<'a, T> {
+fn apart<'a, T>(survey: &Survey) -> Contender<'a, T> {
     let ground = survey.ground.colour;
     // An edge is crossed at every distance above that of one side and up to that of the other.
     let mut changes = [(0.0, 0.0); 257];
@@ -138,9 +138,9 @@ fn apart<'a, T>(survey: &Survey) -> Candidate<'a, T> {
         }
         all += strength;
     }
-    let mut fit = Fit { all, ..Fit::default() };
+    let mut fit = EdgeFit { all, ..EdgeFit::default() };
     let scores = changes.map(|(followed, crossings)| {
-        fit = Fit { followed: fit.followed + followed, crossings: fit.crossings + crossings, ..fit };
+        fit = EdgeFit { followed: fit.followed + followed, crossings: fit.crossings + crossings, ..fit };
         fit.score()
     });
     // The mask must hold most of what differs from the ground, or thin lines would outvote wide areas.
@@ -159,11 +159,16 @@ fn apart<'a, T>(survey: &Survey) -> Candidate<'a, T> {
     let is_alike = |distance: &u8| scores[usize::from(*distance)] >= scores[usize::from(best)] - ALIKE;
     let low = (1..=best).rev().take_while(is_alike).last();
     let high = (best..=farthest).take_while(is_alike).last();
-    Candidate::Apart(ground, low.unwrap_or(best).midpoint(high.unwrap_or(best)))
+    Contender::Apart(ground, low.unwrap_or(best).midpoint(high.unwrap_or(best)))
 }
 
 /// Warns of a dark picture without clear shapes, which may be a map of probabilities in which nothing was found.
-fn faintness<T: Level>(picture: &Picture<'_, T>, threshold: f64, is_noise: bool, fit: Fit) -> Option<Warning> {
+fn faintness<T: PlaneSample>(
+    picture: &Subject<'_, T>,
+    threshold: f64,
+    is_noise: bool,
+    fit: EdgeFit,
+) -> Option<Warning> {
     let half = (picture.encoding.depth.white / 2.0).ceil();
     let [darkest, lightest] = picture.range();
     if !picture.encoding.is_share(0.5) || picture.planes.coloured || lightest >= half || darkest > INVISIBLE.into() {

@@ -1,9 +1,9 @@
 //! How a file stores its pixels, as far as that bears on the foreground.
 
 use super::tuning::NEAR_BLACK;
-use crate::samples::{Depth, Layout, Number, Page};
+use crate::samples::{Depth, Layout, NumberKind, Page};
 
-pub(in crate::foreground) struct Encoding {
+pub(in crate::foreground) struct SampleStorage {
     pub(in crate::foreground) depth: Depth,
     /// The stored value of white, which is under 255 where tones were scaled up to 8 bits.
     pub(super) stored_white: f64,
@@ -14,7 +14,7 @@ pub(in crate::foreground) struct Encoding {
     pub(super) no_data: Option<f64>,
 }
 
-impl Encoding {
+impl SampleStorage {
     pub(in crate::foreground) fn of_page(page: &Page<'_>) -> Self {
         let layout = &page.layout;
         let stored_white = match layout {
@@ -55,7 +55,7 @@ impl Encoding {
         let high = a.max(b);
         if low == high {
             high == 1.0 && !self.lossy
-        } else if self.depth.number == Number::Float && high <= 1.0 {
+        } else if self.depth.number == NumberKind::Float && high <= 1.0 {
             high > 0.0 && low < high / 2.0
         } else {
             low <= 0.0 && high > 0.0 && high < NEAR_BLACK
@@ -64,7 +64,8 @@ impl Encoding {
 
     /// A threshold that `high` reaches and `low` does not.
     pub(super) fn between(&self, low: f64, high: f64) -> f64 {
-        let middle = if self.depth.number == Number::Float { low.midpoint(high) } else { low.midpoint(high).ceil() };
+        let middle =
+            if self.depth.number == NumberKind::Float { low.midpoint(high) } else { low.midpoint(high).ceil() };
         if middle > low { middle } else { high }
     }
 
@@ -72,7 +73,7 @@ impl Encoding {
     pub(super) fn uniform_threshold(&self, tone: f64, gray: bool) -> f64 {
         let holds_ones = gray && self.value(tone) == 1.0 && !self.lossy;
         match self.depth.number {
-            Number::Float => 0.5,
+            NumberKind::Float => 0.5,
             _ if holds_ones && self.white_is_zero => self.depth.white,
             _ if holds_ones || self.depth.white > f64::from(u16::MAX) => 1.0,
             _ if tone == 255.0 => 128.0,
@@ -82,7 +83,7 @@ impl Encoding {
 
     /// Whether a threshold is a share of white: a fraction, in a file whose samples are whole numbers from black to white.
     pub(super) fn is_share(&self, threshold: f64) -> bool {
-        let spans_depth = self.depth.number == Number::Unsigned && self.depth.white <= f64::from(u16::MAX);
+        let spans_depth = self.depth.number == NumberKind::Unsigned && self.depth.white <= f64::from(u16::MAX);
         spans_depth && threshold > 0.0 && threshold < 1.0
     }
 

@@ -1,7 +1,7 @@
 //! Counts of levels, and their best split in two (Otsu, 1979).
 
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::{Level, Scale};
+use crate::foreground::planes::{PlaneSample, Scale};
 use crate::raster::Bitmap;
 
 /// The budget is polled after this many pixels.
@@ -26,7 +26,11 @@ pub(super) struct Split {
 
 impl Histogram {
     /// Counts the pixels of a plane that are not `hidden`.
-    pub(super) fn of<T: Level>(plane: &[T], hidden: Option<&Bitmap>, budget: &Budget) -> Result<Self, Interrupted> {
+    pub(super) fn of<T: PlaneSample>(
+        plane: &[T],
+        hidden: Option<&Bitmap>,
+        budget: &Budget,
+    ) -> Result<Self, Interrupted> {
         let levels = if plane.len() > BLOCK { T::MAX } else { plane.iter().max().map_or(0, |level| level.get()) } + 1;
         // Neighbours are often equal, and counting them apart lets the second not wait for the first.
         let [mut counts, mut second_counts] = [(); 2].map(|()| vec![0; levels]);

@@ -4,12 +4,12 @@ use super::bitmaps::{inverted, sampled_rows};
 use super::histogram::Histogram;
 use super::options::Foreground;
 use super::outcome::Binarised;
-use super::paper::Cells;
-use super::picture::Picture;
-use super::survey::Point;
+use super::paper::BlockValues;
+use super::picture::Subject;
+use super::survey::Probe;
 use super::tuning::{CLEAR_SKEW, DEEPEST_SHADOW, FAINT_EDGE, NOISE_DEVIATIONS, PAPER};
 use crate::budget::Interrupted;
-use crate::foreground::planes::{Level, Scale};
+use crate::foreground::planes::{PlaneSample, Scale};
 use crate::raster::Bitmap;
 use crate::samples::{Depth, gather};
 
@@ -17,25 +17,25 @@ use crate::samples::{Depth, gather};
 const ONE_DEVIATION: f64 = 0.84;
 
 /// A picture seen as dark ink on light paper. One of light ink is seen in negative.
-pub(super) struct Page<'a, T> {
-    picture: &'a Picture<'a, T>,
+pub(super) struct InkOnPaper<'a, T> {
+    picture: &'a Subject<'a, T>,
     light_ink: bool,
     /// From 0 to 1 for each level.
     brightness: Vec<f32>,
-    paper: Cells,
+    paper: BlockValues,
     /// Ink is darker than this share of its paper.
     cut: f32,
 }
 
-impl<'a, T: Level> Page<'a, T> {
+impl<'a, T: PlaneSample> InkOnPaper<'a, T> {
     /// `foreground` is taken for the tone of the ink where the picture leaves that open.
-    pub(super) fn new(picture: &'a Picture<'a, T>, foreground: Foreground) -> Result<Self, Interrupted> {
+    pub(super) fn new(picture: &'a Subject<'a, T>, foreground: Foreground) -> Result<Self, Interrupted> {
         let [darkest, lightest] = picture.range();
         let black = darkest.min(0.0);
         let range = (lightest - darkest.min(0.0)).max(f64::MIN_POSITIVE);
         let tones = (0..=picture.planes.scale.top()).map(|level| picture.tone(level));
         let mut brightness: Vec<_> = tones.map(|tone| ((tone - black) / range).clamp(0.0, 1.0) as f32).collect();
-        let mut means = Cells::means(&picture.planes, &brightness, picture.budget)?;
+        let mut means = BlockValues::means(&picture.planes, &brightness, picture.budget)?;
         let skew = skewness(&means);
         let light_ink = if skew.abs() < CLEAR_SKEW { foreground.is_light() } else { skew > 0.0 };
         if light_ink {
@@ -73,7 +73,7 @@ impl<'a, T: Level> Page<'a, T> {
         (otsu.min((paper - noise.max(f64::from(FAINT_EDGE) * paper)).max(paper / 2.0)) / PAPER) as f32
     }
 
-    pub(super) fn is_ink(&self, point: &Point) -> bool {
+    pub(super) fn is_ink(&self, point: &Probe) -> bool {
         let [column, row] = [point.x, point.y].map(|pixel| (pixel / self.paper.side as u32) as isize);
         self.brightness[usize::from(point.level)] < self.cut * self.paper.at(column, row)
     }
@@ -99,7 +99,7 @@ impl<'a, T: Level> Page<'a, T> {
 
 /// How lopsided the differences between the cells and their surroundings are. Ink is rare and far from its paper, so
 /// dark ink makes this negative and light ink positive. Gradients and the edges of shadows are even-handed.
-fn skewness(means: &Cells) -> f64 {
+fn skewness(means: &BlockValues) -> f64 {
     let reach = means.reach() as isize;
     let ring = [(-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1)];
     let mut squares = 0.0;

@@ -25,7 +25,7 @@ mod values;
 mod warning;
 
 pub(crate) use background::thumbnail_warning;
-pub(super) use encoding::Encoding;
+pub(super) use encoding::SampleStorage;
 pub(super) use numbers::SCORE_CUTS;
 pub(crate) use options::{BinariseOptions, Foreground, Threshold};
 pub(crate) use outcome::{Binarised, Polarity};

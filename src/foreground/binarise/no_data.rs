@@ -3,12 +3,12 @@
 use super::numbers::{are_close, is_label_map};
 use super::options::{BinariseOptions, Foreground, Threshold};
 use super::outcome::Binarised;
-use super::picture::Picture;
+use super::picture::Subject;
 use super::tuning::{INVISIBLE, MUCH, PAPER, STRAY_PIXELS};
 use super::values::{Value, pixels_of, values};
 use super::warning::Warning;
-use crate::foreground::planes::Level;
-use crate::samples::{Number, Result};
+use crate::foreground::planes::PlaneSample;
+use crate::samples::{NumberKind, Result};
 
 /// What programs write for "ignore" where no other value is negative. PyTorch's losses ignore -100.
 const NEGATIVE_MARKS: [f64; 6] = [-1.0, -9.0, -99.0, -100.0, -127.0, -128.0];
@@ -18,8 +18,8 @@ const HIGH_MARKS: [f64; 6] = [255.0, 9999.0, 32767.0, 65535.0, i32::MAX as f64, 
 const FAR_MARKS: [f64; 2] = [-999.0, 1e30];
 
 /// Hides the values that look like marks for "no data", unless the caller asked for their tone. Warns if they draw shapes.
-pub(super) fn hide_marks<T: Level>(
-    picture: &mut Picture<'_, T>,
+pub(super) fn hide_marks<T: PlaneSample>(
+    picture: &mut Subject<'_, T>,
     values: &mut Vec<Value>,
     foreground: Foreground,
 ) -> Result<Option<Warning>> {
@@ -46,7 +46,7 @@ pub(super) fn hide_marks<T: Level>(
         let Some(next) = solid(&mut rest.iter().rev()).filter(|_| has_shapes(rest)) else { return false };
         let is_on_mark = picture.tone(picture.survey.ground.level.into()) == mark.tone;
         let is_among_numbers = match picture.encoding.depth.number {
-            Number::Float if next.number <= 1.0 => true,
+            NumberKind::Float if next.number <= 1.0 => true,
             _ if next.number <= INVISIBLE.into() && !picture.planes.coloured => picture.survey.is_crisp(),
             _ => {
                 !is_on_mark
@@ -70,7 +70,10 @@ pub(super) fn hide_marks<T: Level>(
 }
 
 /// The reading of a picture that has one value beside its pixels without data: all foreground, unless that value is 0.
-pub(super) fn data_alone<T: Level>(picture: &Picture<'_, T>, options: &BinariseOptions) -> Result<Option<Binarised>> {
+pub(super) fn data_alone<T: PlaneSample>(
+    picture: &Subject<'_, T>,
+    options: &BinariseOptions,
+) -> Result<Option<Binarised>> {
     let is_open = options.threshold == Threshold::Auto && options.foreground != Foreground::Dark;
     let Some(hidden) = picture.hidden.as_ref().filter(|_| is_open) else { return Ok(None) };
     let values = values(picture)?;

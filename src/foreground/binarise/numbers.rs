@@ -2,21 +2,21 @@
 
 use super::options::Foreground;
 use super::outcome::Binarised;
-use super::picture::Picture;
-use super::survey::Point;
+use super::picture::Subject;
+use super::survey::Probe;
 use super::tuning::{
     CLASS_STEP, HIGHEST_LOGIT, INVISIBLE, LITTLE, NEAR_BLACK, OVERSHOOT, PAPER, SEVERAL, STRAY_PIXELS,
 };
 use super::values::{Value, take};
 use super::warning::{Remedy, Warning, WarningCode};
-use crate::foreground::planes::Level;
-use crate::samples::{Number, Result, Table};
+use crate::foreground::planes::PlaneSample;
+use crate::samples::{NumberKind, Result, Table};
 
 /// The thresholds of probabilities and of logits, which must be exact however a picture's values are rounded to levels.
 pub(in crate::foreground) const SCORE_CUTS: [f64; 2] = [0.5, 0.0];
 
 /// Cuts at the caller's threshold.
-pub(super) fn given<T: Level>(picture: &Picture<'_, T>, threshold: f64, foreground: Foreground) -> Binarised {
+pub(super) fn given<T: PlaneSample>(picture: &Subject<'_, T>, threshold: f64, foreground: Foreground) -> Binarised {
     // In a mask of 0, 1 and an "ignore" value, a share of white would select nothing but that value.
     let encoding = &picture.encoding;
     let tones = picture.histogram.levels().map(|level| picture.tone(level));
@@ -37,7 +37,7 @@ pub(super) fn given<T: Level>(picture: &Picture<'_, T>, threshold: f64, foregrou
 
 /// The caller's tone or, if there is none, the one that the values settle: a mask holds 0 for its background, and 1 or
 /// another number that looks black for its foreground. So does a palette that begins with black and a colour.
-pub(super) fn mask_tone<T: Level>(picture: &Picture<'_, T>, foreground: Foreground) -> Foreground {
+pub(super) fn mask_tone<T: PlaneSample>(picture: &Subject<'_, T>, foreground: Foreground) -> Foreground {
     let planes = &picture.planes;
     let encoding = &picture.encoding;
     // A few stray pixels change nothing.
@@ -46,7 +46,7 @@ pub(super) fn mask_tone<T: Level>(picture: &Picture<'_, T>, foreground: Foregrou
     let is_mask = if planes.coloured {
         let all = picture.survey.area(|_| true);
         let is_common =
-            |test: fn(&Point) -> bool| picture.survey.area(test) > (STRAY_PIXELS as f32).min(LITTLE as f32 * all);
+            |test: fn(&Probe) -> bool| picture.survey.area(test) > (STRAY_PIXELS as f32).min(LITTLE as f32 * all);
         let begins_with_black = |palette: &Table| palette.entries[0][..3] == [0; 3] && picture.histogram.0.len() == 2;
         is_common(|point| point.colour == [0; 3])
             && (!is_common(|point| point.colour.iter().any(|&channel| f64::from(channel) >= NEAR_BLACK))
@@ -58,8 +58,8 @@ pub(super) fn mask_tone<T: Level>(picture: &Picture<'_, T>, foreground: Foregrou
 }
 
 /// Warns if a picture was read as nearly blank, though it may be a mask that one class number fills.
-pub(super) fn filled<T: Level>(picture: &Picture<'_, T>, chosen: &Binarised) -> Option<Warning> {
-    let brightest = |point: &Point| f64::from(point.colour.into_iter().fold(0, u8::max));
+pub(super) fn filled<T: PlaneSample>(picture: &Subject<'_, T>, chosen: &Binarised) -> Option<Warning> {
+    let brightest = |point: &Probe| f64::from(point.colour.into_iter().fold(0, u8::max));
     let [lowest, highest] = match picture.planes.coloured {
         true => [brightest(&picture.survey.ground), picture.survey.points.iter().map(brightest).fold(0.0, f64::max)],
         false => picture.range(),
@@ -71,8 +71,8 @@ pub(super) fn filled<T: Level>(picture: &Picture<'_, T>, chosen: &Binarised) -> 
 }
 
 /// Reads a picture by what its values mean, if they are class numbers or scores.
-pub(super) fn read<T: Level>(
-    picture: &Picture<'_, T>,
+pub(super) fn read<T: PlaneSample>(
+    picture: &Subject<'_, T>,
     values: &[Value],
     foreground: Foreground,
 ) -> Result<Option<Binarised>> {
@@ -84,7 +84,8 @@ pub(super) fn read<T: Level>(
     if values.is_empty() && picture.planes.coloured {
         return coloured_label_map(picture, foreground);
     }
-    let is_float_gray = encoding.depth.number == Number::Float && !picture.planes.coloured && !encoding.white_is_zero;
+    let is_float_gray =
+        encoding.depth.number == NumberKind::Float && !picture.planes.coloured && !encoding.white_is_zero;
     let has_fractions = values.iter().any(|value| value.number.fract() != 0.0);
     // Two values on either side of the cut may be any mask.
     let are_many = values.len() > 2 || picture.range()[0] >= SCORE_CUTS[0];
@@ -92,7 +93,7 @@ pub(super) fn read<T: Level>(
 }
 
 /// Class numbers lie in flat areas, and either stand on 0 or are close together.
-pub(super) fn is_label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value]) -> bool {
+pub(super) fn is_label_map<T: PlaneSample>(picture: &Subject<'_, T>, values: &[Value]) -> bool {
     let survey = &picture.survey;
     let ground = picture.survey.ground;
     let Some(highest) = values.last().map(|value| value.number) else { return false };
@@ -114,13 +115,13 @@ pub(super) fn is_label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value])
 }
 
 /// Whether two values are too close together to have been meant for the eye, and are not shades of paper.
-pub(super) fn are_close<T: Level>(values: &[Value]) -> bool {
+pub(super) fn are_close<T: PlaneSample>(values: &[Value]) -> bool {
     let is_close = |pair: &[Value]| pair[1].number - pair[0].number <= CLASS_STEP;
     values.windows(2).any(|pair| is_close(pair) && (pair[1].number < PAPER || T::MAX > 255))
 }
 
 /// Takes every class but the background, or the background where the caller asked for its tone.
-fn label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value], foreground: Foreground) -> Binarised {
+fn label_map<T: PlaneSample>(picture: &Subject<'_, T>, values: &[Value], foreground: Foreground) -> Binarised {
     let ground = picture.survey.ground;
     let ground = (picture.tone(ground.level.into()), values[0].colour.and(Some(ground.colour)));
     let is_on_black = ground.0 == 0.0;
@@ -140,7 +141,7 @@ fn label_map<T: Level>(picture: &Picture<'_, T>, values: &[Value], foreground: F
 }
 
 /// Takes all that is not black, if the picture is flat colours on black.
-fn coloured_label_map<T: Level>(picture: &Picture<'_, T>, foreground: Foreground) -> Result<Option<Binarised>> {
+fn coloured_label_map<T: PlaneSample>(picture: &Subject<'_, T>, foreground: Foreground) -> Result<Option<Binarised>> {
     let survey = &picture.survey;
     let black = [0; 3];
     let is_on_black = !picture.encoding.lossy && survey.ground.colour == black;
@@ -158,14 +159,14 @@ fn coloured_label_map<T: Level>(picture: &Picture<'_, T>, foreground: Foreground
 }
 
 /// Cuts probabilities at 0.5 and logits at 0. The high ones are the foreground, unless they fill the frame.
-fn scores<T: Level>(picture: &Picture<'_, T>, foreground: Foreground) -> Option<Binarised> {
+fn scores<T: PlaneSample>(picture: &Subject<'_, T>, foreground: Foreground) -> Option<Binarised> {
     let [lowest, highest] = picture.range();
     let (cut, kind) = match lowest < -OVERSHOOT {
         false if highest <= 1.0 + OVERSHOOT => (SCORE_CUTS[0], "probabilities"),
         true if highest <= HIGHEST_LOGIT => (SCORE_CUTS[1], "logits"),
         _ => return None,
     };
-    let is_high = |point: &Point| picture.tone(point.level.into()) >= cut;
+    let is_high = |point: &Probe| picture.tone(point.level.into()) >= cut;
     let is_page = lowest < cut && f64::from(picture.survey.rim_share(is_high)) > 1.0 - LITTLE;
     let chosen = picture.take(picture.reaching(cut), foreground.or_tone(!is_page)).cut_at(cut);
     Some(if lowest >= cut || highest < cut {

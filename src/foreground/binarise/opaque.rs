@@ -2,14 +2,14 @@
 
 use super::options::{BinariseOptions, Threshold};
 use super::outcome::Binarised;
-use super::picture::Picture;
+use super::picture::Subject;
 use super::values::values;
 use super::{contest, lighting, no_data, numbers};
-use crate::foreground::planes::Level;
+use crate::foreground::planes::PlaneSample;
 use crate::raster::Bitmap;
 use crate::samples::Result;
 
-pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+pub(super) fn read<T: PlaneSample>(picture: &mut Subject<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
     let foreground = options.foreground;
     if let Threshold::At(threshold) = options.threshold {
         return Ok(numbers::given(picture, threshold, foreground));
@@ -22,7 +22,7 @@ pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOpt
             let position = picture.planes.position(x, y);
             picture.planes.tones[position] = T::new(picture.survey.ground.level.into());
         }
-        lighting::Page::new(picture, foreground)?.read(foreground)?
+        lighting::InkOnPaper::new(picture, foreground)?.read(foreground)?
     } else if let Some(chosen) = numbers::read(picture, &values, foreground)? {
         chosen
     } else {

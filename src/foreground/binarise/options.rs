@@ -1,7 +1,7 @@
 //! What the caller says about the foreground.
 
-use super::encoding::Encoding;
-use crate::samples::{Depth, ImageError, Number, Result};
+use super::encoding::SampleStorage;
+use crate::samples::{Depth, ImageError, NumberKind, Result};
 
 /// Which pixels the caller means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,16 +61,16 @@ pub(crate) struct BinariseOptions {
 
 impl BinariseOptions {
     /// Refuses what no picture in such a file could honour.
-    pub(in crate::foreground) fn check(&self, encoding: &Encoding) -> Result<()> {
+    pub(in crate::foreground) fn check(&self, encoding: &SampleStorage) -> Result<()> {
         let Depth { number, white } = encoding.depth;
         let range = match number {
-            Number::Unsigned => 0.0..=white,
-            Number::Signed => -white - 1.0..=white,
-            Number::Float => f64::MIN..=f64::MAX,
+            NumberKind::Unsigned => 0.0..=white,
+            NumberKind::Signed => -white - 1.0..=white,
+            NumberKind::Float => f64::MIN..=f64::MAX,
         };
         let outside = |name, value: f64| {
             let allowed = match number {
-                Number::Float => "a finite number".to_owned(),
+                NumberKind::Float => "a finite number".to_owned(),
                 _ => format!("{} to {}", range.start(), range.end()),
             };
             Err(ImageError::parameter(name, format!("{value} is beyond the depth of this image; use {allowed}")))

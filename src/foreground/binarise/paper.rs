@@ -7,10 +7,10 @@ use std::iter::repeat_n;
 
 use super::tuning::{ENCLOSED_INK, INK_REACH, INK_REACH_PIXELS, PAPER_CELLS};
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::{Level, Planes};
+use crate::foreground::planes::{PlaneSample, Planes};
 
 /// One value for each square cell of a picture.
-pub(super) struct Cells {
+pub(super) struct BlockValues {
     /// The side of a cell, in pixels.
     pub(super) side: usize,
     pub(super) columns: usize,
@@ -18,9 +18,9 @@ pub(super) struct Cells {
     pub(super) values: Vec<f32>,
 }
 
-impl Cells {
+impl BlockValues {
     /// The mean of each cell, given the brightness of each level.
-    pub(super) fn means<T: Level>(
+    pub(super) fn means<T: PlaneSample>(
         planes: &Planes<T>,
         brightness: &[f32],
         budget: &Budget,

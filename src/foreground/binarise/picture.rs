@@ -1,34 +1,34 @@
 //! A picture with the measurements of its visible part.
 
 use super::bitmaps::at_least;
-use super::encoding::Encoding;
+use super::encoding::SampleStorage;
 use super::histogram::Histogram;
 use super::options::Foreground;
 use super::outcome::Binarised;
-use super::survey::{Fit, Point, Survey};
+use super::survey::{EdgeFit, Probe, Survey};
 use super::tuning::{DEFINITE, EXPLAINED, FLAT, LOST_AREA, SEVERAL};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::{Builder, Level, Measure, Planes, Scale};
+use crate::foreground::planes::{Builder, Measure, PlaneSample, Planes, Scale};
 use crate::raster::Bitmap;
 use crate::samples::{Depth, Page, Result, Row, select};
 
-pub(super) struct Picture<'a, T> {
+pub(super) struct Subject<'a, T> {
     pub(super) page: &'a Page<'a>,
     pub(super) budget: &'a Budget,
-    pub(super) encoding: Encoding,
+    pub(super) encoding: SampleStorage,
     pub(super) planes: Planes<T>,
     /// Pixels that are background whatever their tone, and that have no say in the choice.
     pub(super) hidden: Option<Bitmap>,
-    /// These two are empty until [`Picture::hide`] is called.
+    /// These two are empty until [`Subject::hide`] is called.
     pub(super) histogram: Histogram,
     pub(super) survey: Survey,
 }
 
-impl<'a, T: Level> Picture<'a, T> {
+impl<'a, T: PlaneSample> Subject<'a, T> {
     pub(super) fn new(mut planes: Planes<T>, page: &'a Page<'a>, budget: &'a Budget) -> Self {
         let hidden = planes.missing.take();
-        let encoding = Encoding::of_page(page);
+        let encoding = SampleStorage::of_page(page);
         Self { page, budget, encoding, planes, hidden, histogram: Histogram::default(), survey: Survey::default() }
     }
 
@@ -80,7 +80,7 @@ impl<'a, T: Level> Picture<'a, T> {
     }
 
     /// Gives a mask its score, and the doubts that follow from it.
-    pub(super) fn judged(&self, chosen: Binarised, fit: Fit) -> Binarised {
+    pub(super) fn judged(&self, chosen: Binarised, fit: EdgeFit) -> Binarised {
         let is_indefinite = fit.score() < DEFINITE && !self.is_flat();
         let indefinite = is_indefinite.then(|| {
             let cause = "the image has continuous tones, like a photograph, so its shapes depend on the threshold";
@@ -92,7 +92,7 @@ impl<'a, T: Level> Picture<'a, T> {
             .warned(self.loses_detail(fit).then(Warning::detail_lost))
     }
 
-    pub(super) fn loses_detail(&self, fit: Fit) -> bool {
+    pub(super) fn loses_detail(&self, fit: EdgeFit) -> bool {
         fit.recall() < EXPLAINED || (fit.lost_area > LOST_AREA && self.is_flat())
     }
 
@@ -117,7 +117,7 @@ impl<'a, T: Level> Picture<'a, T> {
     /// Takes one tone, given the bitmap of the light pixels. If `foreground` leaves it open, that is the one which is
     /// rarer along the rim. In a picture that hides nothing, `polarity` has the last word.
     pub(super) fn take(&self, light: Bitmap, foreground: Foreground) -> Binarised {
-        let on_rim = self.survey.rim_share(|point: &Point| light.get(point.x, point.y));
+        let on_rim = self.survey.rim_share(|point: &Probe| light.get(point.x, point.y));
         let is_light = foreground.or_tone(on_rim <= 0.5) == Foreground::Light;
         self.visible(Binarised { guessed: foreground == Foreground::Auto, ..Binarised::by_tone(light, is_light) })
     }

@@ -43,7 +43,7 @@ pub(super) fn guess(
             outside.fill_rect(panel, false);
             margin = Some(outside);
         }
-        if let Some(Drawing { strokes, shapes }) = Drawing::on(&chosen.bitmap, panel, budget)? {
+        if let Some(PanelContent { strokes, shapes }) = PanelContent::on(&chosen.bitmap, panel, budget)? {
             let is_thin = border <= BORDER * side;
             let is_page = is_thin && strokes && margin.is_none();
             let needed = if is_thin || (strokes && !is_light) { 1 } else { SEVERAL };
@@ -155,14 +155,14 @@ fn dense_span(counts: &[u32]) -> Option<Range<u32>> {
 }
 
 /// What a panel leaves open.
-struct Drawing {
+struct PanelContent {
     /// It is lines or text.
     strokes: bool,
     /// Its separate shapes, unless much of it is walls that run from the sides. Upright rectangles and large shapes are likelier holes.
     shapes: usize,
 }
 
-impl Drawing {
+impl PanelContent {
     /// Gives `None` if the panel is blank, or too full to be the background of anything.
     fn on(field: &Bitmap, panel: Rect, budget: &Budget) -> Result<Option<Self>, Interrupted> {
         let side = f64::from(shorter_side(panel));

@@ -1,24 +1,24 @@
 //! From planes to a mask: labels, then transparency, then the opaque pixels, and last the choice of dark or light.
 
 use super::outcome::{Binarised, Polarity};
-use super::picture::Picture;
+use super::picture::Subject;
 use super::tuning::{PLATE, STROKE_PIXELS};
 use super::{BinariseOptions, Threshold, no_data, numbers, opaque, polarity, transparency, values};
 use crate::budget::Budget;
-use crate::foreground::planes::{Level, Planes};
+use crate::foreground::planes::{PlaneSample, Planes};
 use crate::raster::Bitmap;
 use crate::samples::{Page, Result};
 
 /// Chooses the foreground of a page. If it has two values, `planes` hold one pixel of each, and `packed` is set where
 /// the second lies.
-pub(in crate::foreground) fn choose<T: Level>(
+pub(in crate::foreground) fn choose<T: PlaneSample>(
     planes: Planes<T>,
     page: &Page<'_>,
     packed: Option<Bitmap>,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut picture = Picture::new(planes, page, budget);
+    let mut picture = Subject::new(planes, page, budget);
     // Two values have no light to follow.
     let is_moot = packed.is_some() && options.threshold == Threshold::Local;
     let options =

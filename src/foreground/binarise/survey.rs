@@ -6,16 +6,16 @@
 use super::bitmaps::FEW_RUNS;
 use super::tuning::{BORDER, CLEAR_EDGE, CRISP, EDGE_WIDTH, FAINT_EDGE, GRAIN, INVISIBLE, LITTLE, NEAR_BLACK};
 use crate::budget::Budget;
-use crate::foreground::planes::{Level, Line, Planes, colour_distance};
+use crate::foreground::planes::{Line, PlaneSample, Planes, colour_distance};
 use crate::raster::{Bitmap, Rect};
-use crate::samples::{Layout, Model, Result};
+use crate::samples::{ColourModel, Layout, Result};
 
 /// A large picture is surveyed for one run in so many of its pixels, at most.
 const PIXELS_PER_RUN: usize = 128;
 
 /// The middle of a run of equal pixels.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Point {
+pub(super) struct Probe {
     pub(super) x: u32,
     pub(super) y: u32,
     pub(super) length: u32,
@@ -27,11 +27,11 @@ pub(super) struct Point {
 
 #[derive(Default)]
 pub(super) struct Survey {
-    pub(super) points: Vec<Point>,
+    pub(super) points: Vec<Probe>,
     /// Where each line begins and ends, a little inside so as to look past a border.
-    rim: Vec<Point>,
+    rim: Vec<Probe>,
     /// A point of the commonest colour along the rim, and the share of the rim that looks like it.
-    pub(super) ground: Point,
+    pub(super) ground: Probe,
     pub(super) ground_share: f64,
     /// The height of the edges that make the picture, against which the others are weighed.
     pub(super) contrast: f32,
@@ -47,7 +47,7 @@ pub(super) struct Survey {
 
 /// How well a mask explains a picture.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Fit {
+pub(super) struct EdgeFit {
     /// The strength of all edges, and of those that the mask's outline follows.
     pub(super) all: f32,
     pub(super) followed: f32,
@@ -57,7 +57,7 @@ pub(super) struct Fit {
     pub(super) lost_area: f32,
 }
 
-impl Fit {
+impl EdgeFit {
     pub(super) fn recall(self) -> f32 {
         if self.all > 0.0 { self.followed / self.all } else { 1.0 }
     }
@@ -72,7 +72,7 @@ impl Fit {
 }
 
 impl Survey {
-    pub(super) fn of<T: Level>(
+    pub(super) fn of<T: PlaneSample>(
         planes: &Planes<T>,
         layout: &Layout,
         hidden: Option<&Bitmap>,
@@ -109,8 +109,8 @@ impl Survey {
         Ok(survey)
     }
 
-    fn add_edges<'a, T: Level>(&mut self, runs: impl Iterator<Item = &'a Point>, planes: &Planes<T>) {
-        let change = |from: &Point, to: &Point| -> [f32; 3] {
+    fn add_edges<'a, T: PlaneSample>(&mut self, runs: impl Iterator<Item = &'a Probe>, planes: &Planes<T>) {
+        let change = |from: &Probe, to: &Probe| -> [f32; 3] {
             if planes.coloured {
                 [0, 1, 2].map(|channel| f32::from(to.colour[channel]) - f32::from(from.colour[channel]))
             } else {
@@ -145,7 +145,7 @@ impl Survey {
             self.steps = [self.steps[0] + steps, self.steps[1] + height];
             self.hard_steps = [self.hard_steps[0] + hard, self.hard_steps[1] + hard * height];
             self.jumps += u32::from(size(first) > 1.0);
-            self.points.push(Point { height: Some(height), ..*end });
+            self.points.push(Probe { height: Some(height), ..*end });
             start = end;
             earlier = [earlier[1], first];
         }
@@ -156,7 +156,7 @@ impl Survey {
     }
 
     /// Each edge as the points on its two sides, and its strength from 0 to 1.
-    pub(super) fn edges(&self) -> impl Iterator<Item = (&Point, &Point, f32)> {
+    pub(super) fn edges(&self) -> impl Iterator<Item = (&Probe, &Probe, f32)> {
         let least = FAINT_EDGE * self.contrast;
         let scale = ((CLEAR_EDGE - FAINT_EDGE) * self.contrast).max(f32::MIN_POSITIVE).recip();
         let strength = move |height: f32| ((height - least) * scale).clamp(0.0, 1.0);
@@ -164,8 +164,8 @@ impl Survey {
     }
 
     /// The one measure by which every mask is judged. `holds` tells whether the mask holds a point.
-    pub(super) fn fit(&self, holds: impl Fn(&Point) -> bool) -> Fit {
-        let mut fit = Fit::default();
+    pub(super) fn fit(&self, holds: impl Fn(&Probe) -> bool) -> EdgeFit {
+        let mut fit = EdgeFit::default();
         let mut last = false;
         for (a, b, strength) in self.edges() {
             fit.all += strength;
@@ -178,7 +178,7 @@ impl Survey {
                 fit.crossings += 1.0;
             }
         }
-        Fit { lost_area: fit.lost_area / self.area(|_| true).max(1.0), ..fit }
+        EdgeFit { lost_area: fit.lost_area / self.area(|_| true).max(1.0), ..fit }
     }
 
     /// Whether the picture is flat areas with hard edges, as a label map is.
@@ -192,7 +192,7 @@ impl Survey {
     }
 
     /// Whether the points that pass `test` are areas of several flat colours.
-    pub(super) fn has_classes(&self, test: impl Fn(&Point) -> bool) -> bool {
+    pub(super) fn has_classes(&self, test: impl Fn(&Probe) -> bool) -> bool {
         let mut classes = self.points.iter().filter(|point| test(point));
         self.is_crisp() && classes.next().is_some_and(|first| classes.any(|other| other.colour != first.colour))
     }
@@ -205,14 +205,14 @@ impl Survey {
     }
 
     /// How many pixels of the lines pass `test`.
-    pub(super) fn area(&self, test: impl Fn(&Point) -> bool) -> f32 {
+    pub(super) fn area(&self, test: impl Fn(&Probe) -> bool) -> f32 {
         self.points.iter().filter(|point| test(point)).map(|point| point.length).sum::<u32>() as f32
     }
 
     fn find_ground(&mut self) {
         self.rim.sort_unstable_by_key(|point| (point.level, point.colour));
         let groups: Vec<_> = self.rim.chunk_by(|a, b| (a.level, a.colour) == (b.level, b.colour)).collect();
-        let alike = |own: &[Point]| -> usize {
+        let alike = |own: &[Probe]| -> usize {
             let near = groups.iter().filter(|other| colour_distance(own[0].colour, other[0].colour) <= INVISIBLE);
             near.map(|other| other.len()).sum()
         };
@@ -222,7 +222,7 @@ impl Survey {
         }
     }
 
-    pub(super) fn rim_share(&self, test: impl Fn(&Point) -> bool) -> f32 {
+    pub(super) fn rim_share(&self, test: impl Fn(&Probe) -> bool) -> f32 {
         self.rim.iter().filter(|point| test(point)).count() as f32 / self.rim.len().max(1) as f32
     }
 
@@ -244,16 +244,17 @@ impl Survey {
 }
 
 /// The runs of a line. Those that are hidden are `None`.
-fn runs<T: Level>(
+fn runs<T: PlaneSample>(
     line: &Line,
     planes: &Planes<T>,
     layout: &Layout,
     hidden: Option<&Bitmap>,
-) -> Result<Vec<Option<Point>>> {
+) -> Result<Vec<Option<Probe>>> {
     let step = layout.bits().div_ceil(8);
     let (across, down) = line.direction;
-    let mut runs = Vec::<Option<Point>>::with_capacity(line.bytes.len() / step);
-    let is_plain = matches!(layout, Layout::Samples(samples) if matches!(samples.plain_bytes(), Some((Model::Rgb, _))));
+    let mut runs = Vec::<Option<Probe>>::with_capacity(line.bytes.len() / step);
+    let is_plain =
+        matches!(layout, Layout::Samples(samples) if matches!(samples.plain_bytes(), Some((ColourModel::Rgb, _))));
     let place = |index: u32| (line.start.0 + across * index, line.start.1 + down * index);
     let mut index = 0;
     let is_hidden = |(x, y)| hidden.is_some_and(|hidden| hidden.get(x, y));
@@ -279,7 +280,7 @@ fn runs<T: Level>(
         };
         match runs.last_mut() {
             Some(Some(run)) if (run.level, run.colour) == (level, colour) => run.length += length,
-            _ => runs.push(Some(Point { x, y, length, level, colour, height: None })),
+            _ => runs.push(Some(Probe { x, y, length, level, colour, height: None })),
         }
     }
     for run in runs.iter_mut().flatten() {
@@ -290,7 +291,7 @@ fn runs<T: Level>(
 }
 
 /// Whether a point is more than a speck: a pixel beside it has its tone.
-fn has_kin<T: Level>(point: &Point, planes: &Planes<T>) -> bool {
+fn has_kin<T: PlaneSample>(point: &Probe, planes: &Planes<T>) -> bool {
     let mut around = Rect::pixel(point.x, point.y).grown(1, planes.size).pixels();
     let is_kin =
         |(x, y)| (x, y) != (point.x, point.y) && planes.tones[planes.position(x, y)].get() == usize::from(point.level);
@@ -298,7 +299,7 @@ fn has_kin<T: Level>(point: &Point, planes: &Planes<T>) -> bool {
 }
 
 /// The run that holds the pixel after the first `inset`.
-pub(super) fn past<'a>(mut runs: impl Iterator<Item = &'a Point>, inset: u32) -> Option<Point> {
+pub(super) fn past<'a>(mut runs: impl Iterator<Item = &'a Probe>, inset: u32) -> Option<Probe> {
     let mut passed = 0;
     runs.find(|run| {
         passed += run.length;

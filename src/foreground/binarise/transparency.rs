@@ -5,13 +5,13 @@ use super::histogram::Histogram;
 use super::opaque;
 use super::options::{BinariseOptions, Foreground, Threshold};
 use super::outcome::{Binarised, Polarity};
-use super::picture::Picture;
+use super::picture::Subject;
 use super::survey::past;
 use super::tuning::{CLEAR_EDGE, EXPLAINED, FAINT_EDGE, GRAINY_DRAWING, INVISIBLE, LITTLE, MARGIN, MUCH, PLATE, SOLID};
 use super::warning::{Remedy, Warning, WarningCode};
 use crate::budget::Budget;
-use crate::foreground::planes::{Level, Planes, Scale};
-use crate::samples::{Depth, Number, Result, luma};
+use crate::foreground::planes::{PlaneSample, Planes, Scale};
+use crate::samples::{Depth, NumberKind, Result, luma};
 
 /// Which of two masks explains a picture on transparency, each with the doubt that the other leaves.
 enum Winner {
@@ -20,7 +20,10 @@ enum Winner {
 }
 
 /// Reads a picture by its transparency, or gives `None` if that is no more than an even veil.
-pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Option<Binarised>> {
+pub(super) fn read<T: PlaneSample>(
+    picture: &mut Subject<'_, T>,
+    options: &BinariseOptions,
+) -> Result<Option<Binarised>> {
     let planes = &picture.planes;
     let foreground = options.foreground;
     let threshold = options.threshold;
@@ -70,7 +73,7 @@ pub(super) fn read<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOpt
 }
 
 /// Holds the outline of the solid pixels, which are the visible ones, against the best mask among them.
-fn winner<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground, is_on_or_off: bool) -> Result<Winner> {
+fn winner<T: PlaneSample>(picture: &mut Subject<'_, T>, foreground: Foreground, is_on_or_off: bool) -> Result<Winner> {
     let contrast = picture.survey.contrast;
     let [darkest, lightest] = picture.range();
     // A GIS marks missing data by an alpha band, beside class numbers that show nothing to the eye.
@@ -114,7 +117,7 @@ fn winner<T: Level>(picture: &mut Picture<'_, T>, foreground: Foreground, is_on_
 }
 
 /// Takes the opaque pixels as the foreground.
-fn shape<T: Level>(picture: &Picture<'_, T>, opacities: &Histogram, given: Option<f64>) -> Binarised {
+fn shape<T: PlaneSample>(picture: &Subject<'_, T>, opacities: &Histogram, given: Option<f64>) -> Binarised {
     let planes = &picture.planes;
     let encoding = &picture.encoding;
     let levels_per_tone = T::MAX as f64 / encoding.depth.white;
@@ -129,7 +132,7 @@ fn shape<T: Level>(picture: &Picture<'_, T>, opacities: &Histogram, given: Optio
             (low + next).div_ceil(2)
         }
         _ => {
-            let scale = Scale::linear(Depth { number: Number::Unsigned, white: T::MAX as f64 });
+            let scale = Scale::linear(Depth { number: NumberKind::Unsigned, white: T::MAX as f64 });
             opacities.split(&scale).map_or(1, |split| split.cut)
         }
     };
@@ -143,7 +146,7 @@ fn shape<T: Level>(picture: &Picture<'_, T>, opacities: &Histogram, given: Optio
 }
 
 /// The level to lay a picture over so that what it shows stays visible: its own if it is nearly all opaque.
-pub(in crate::foreground) fn backdrop<T: Level>(planes: &Planes<T>, budget: &Budget) -> Result<usize> {
+pub(in crate::foreground) fn backdrop<T: PlaneSample>(planes: &Planes<T>, budget: &Budget) -> Result<usize> {
     let top = planes.scale.top();
     let opacities = Histogram::of(&planes.alpha, None, budget)?;
     let (faintest, fullest) = opacities.ends();

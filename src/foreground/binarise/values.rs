@@ -2,9 +2,9 @@
 
 use super::options::{BinariseOptions, Foreground};
 use super::outcome::Binarised;
-use super::picture::Picture;
+use super::picture::Subject;
 use super::warning::Warning;
-use crate::foreground::planes::Level;
+use crate::foreground::planes::PlaneSample;
 use crate::raster::Bitmap;
 use crate::samples::{ImageError, Result, luma, select};
 
@@ -23,7 +23,7 @@ pub(super) struct Value {
 }
 
 /// The visible values by ascending number. True colour has none.
-pub(super) fn values<T: Level>(picture: &Picture<'_, T>) -> Result<Vec<Value>> {
+pub(super) fn values<T: PlaneSample>(picture: &Subject<'_, T>) -> Result<Vec<Value>> {
     let planes = &picture.planes;
     let encoding = &picture.encoding;
     let mut values: Vec<_> = match picture.page.layout.palette().filter(|_| !planes.indices.is_empty()) {
@@ -51,7 +51,7 @@ pub(super) fn values<T: Level>(picture: &Picture<'_, T>) -> Result<Vec<Value>> {
 }
 
 /// The visible pixels that have one of the `chosen` values, and none of the `others`.
-pub(super) fn pixels_of<T: Level>(picture: &Picture<'_, T>, chosen: &[Value], others: &[Value]) -> Bitmap {
+pub(super) fn pixels_of<T: PlaneSample>(picture: &Subject<'_, T>, chosen: &[Value], others: &[Value]) -> Bitmap {
     let planes = &picture.planes;
     let plane = if planes.indices.is_empty() { &planes.tones } else { &planes.indices };
     // This is the usual case, and a comparison runs on vectors where a table does not.
@@ -64,8 +64,8 @@ pub(super) fn pixels_of<T: Level>(picture: &Picture<'_, T>, chosen: &[Value], ot
 }
 
 /// Takes the `chosen` values. They look dark if they are darker than all `others`, unless the caller says how they look.
-pub(super) fn take<T: Level>(
-    picture: &Picture<'_, T>,
+pub(super) fn take<T: PlaneSample>(
+    picture: &Subject<'_, T>,
     chosen: &[Value],
     others: &[Value],
     foreground: Foreground,
@@ -79,7 +79,7 @@ pub(super) fn take<T: Level>(
 }
 
 /// Takes the labels that the caller named. Pixels without data are background, unless their value is among them.
-pub(super) fn named<T: Level>(picture: &mut Picture<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+pub(super) fn named<T: PlaneSample>(picture: &mut Subject<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
     if picture.planes.coloured && picture.planes.indices.is_empty() {
         let detail = "the image is in true colour, so it has no palette indices or gray values; \
                       send a palette or gray image, or use foreground and threshold";

@@ -1,12 +1,12 @@
 //! Fills planes from decoded rows.
 
-use super::level::{Level, Scale};
+use super::level::{PlaneSample, Scale};
 use super::lines::Sampler;
 use super::picture::Planes;
 use crate::foreground::ranks::rank;
 use crate::raster::{Bitmap, Size};
 use crate::samples::{
-    Alpha, Depth, Layout, Model, Number, Page, Result, Row, Samples, Shade, Table, luma, rgb_of_inks,
+    Alpha, ColourModel, Depth, Layout, NumberKind, Page, Result, Row, Samples, Shade, Table, luma, rgb_of_inks,
 };
 
 /// What the plane of tones holds for each colour.
@@ -54,7 +54,7 @@ pub(in crate::foreground) struct Builder<'a, T> {
     alpha: Vec<T>,
 }
 
-impl<'a, T: Level> Builder<'a, T> {
+impl<'a, T: PlaneSample> Builder<'a, T> {
     /// The rows are pixels of `page` that make a picture of `size`. Allocates next to nothing until the first one comes.
     pub(in crate::foreground) fn new(page: &'a Page<'a>, size: Size, scale: Scale, measure: Measure) -> Self {
         let (tones, alpha, indices, lines) = Default::default();
@@ -121,7 +121,7 @@ impl<'a, T: Level> Builder<'a, T> {
     fn note_missing(&mut self, row: &[u8]) {
         let page = self.page;
         let size = self.planes.size;
-        if page.no_data.is_none() && page.layout.depth().number != Number::Float {
+        if page.no_data.is_none() && page.layout.depth().number != NumberKind::Float {
             return;
         }
         let mut previous: &[u8] = &[];
@@ -162,13 +162,15 @@ impl<'a, T: Level> Builder<'a, T> {
     fn convert(&mut self, samples: &Samples, row: &[u8]) {
         let linear = self.planes.scale.ranks.is_none() && samples.palette.is_none();
         match (samples.model, samples.count, &samples.alpha, samples.white as u64) {
-            (Model::Gray, 2, Alpha::Straight(1), 255) if linear => self.convert_bytes(row, |[v, a]| ([v; 3], a)),
-            (Model::Rgb, 3, Alpha::Opaque, 255) if linear => self.convert_bytes(row, |rgb| (rgb, 255)),
-            (Model::Rgb, 4, Alpha::Straight(3), 255) if linear => {
+            (ColourModel::Gray, 2, Alpha::Straight(1), 255) if linear => self.convert_bytes(row, |[v, a]| ([v; 3], a)),
+            (ColourModel::Rgb, 3, Alpha::Opaque, 255) if linear => self.convert_bytes(row, |rgb| (rgb, 255)),
+            (ColourModel::Rgb, 4, Alpha::Straight(3), 255) if linear => {
                 self.convert_bytes(row, |[r, g, b, a]| ([r, g, b], a))
             }
-            (Model::Cmyk, 4, Alpha::Opaque, 255) if linear => self.convert_bytes(row, |inks| (rgb_of_inks(inks), 255)),
-            (Model::Gray, 1, Alpha::Opaque, 65535) if linear && self.measure == Measure::Luma => {
+            (ColourModel::Cmyk, 4, Alpha::Opaque, 255) if linear => {
+                self.convert_bytes(row, |inks| (rgb_of_inks(inks), 255))
+            }
+            (ColourModel::Gray, 1, Alpha::Opaque, 65535) if linear && self.measure == Measure::Luma => {
                 for (tone, &pair) in self.tones.iter_mut().zip(row.as_chunks().0) {
                     let value = if samples.big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
                     *tone = T::new(value.into());

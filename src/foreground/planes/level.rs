@@ -3,12 +3,12 @@
 use crate::samples::Depth;
 
 /// The integer in which a plane holds a tone or an opacity.
-pub(in crate::foreground) trait Level:
+pub(in crate::foreground) trait PlaneSample:
     Copy + Ord + Default + Into<usize> + From<u8> + 'static
 {
     const MAX: usize;
 
-    /// `value` is at most [`Level::MAX`].
+    /// `value` is at most [`PlaneSample::MAX`].
     fn new(value: usize) -> Self;
 
     #[inline]
@@ -17,7 +17,7 @@ pub(in crate::foreground) trait Level:
     }
 }
 
-impl Level for u8 {
+impl PlaneSample for u8 {
     const MAX: usize = 255;
 
     #[inline]
@@ -26,7 +26,7 @@ impl Level for u8 {
     }
 }
 
-impl Level for u16 {
+impl PlaneSample for u16 {
     const MAX: usize = 65535;
 
     #[inline]

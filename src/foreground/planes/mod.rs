@@ -6,7 +6,7 @@ mod lines;
 mod picture;
 
 pub(super) use builder::{Builder, Measure, colour_distance};
-pub(super) use level::{Level, Scale};
+pub(super) use level::{PlaneSample, Scale};
 pub(super) use lines::Line;
 #[cfg(any(feature = "server", test))]
 pub(super) use lines::sampled_pixels;

@@ -1,6 +1,6 @@
 //! The planes of one picture.
 
-use super::level::{Level, Scale};
+use super::level::{PlaneSample, Scale};
 use super::lines::Line;
 use crate::raster::{Bitmap, Size};
 
@@ -8,7 +8,7 @@ pub(in crate::foreground) struct Planes<T> {
     pub(in crate::foreground) size: Size,
     pub(in crate::foreground) scale: Scale,
     pub(in crate::foreground) tones: Vec<T>,
-    /// Opacity up to [`Level::MAX`]; empty when every pixel is opaque.
+    /// Opacity up to [`PlaneSample::MAX`]; empty when every pixel is opaque.
     pub(in crate::foreground) alpha: Vec<T>,
     /// Palette indices; empty without a palette.
     pub(in crate::foreground) indices: Vec<T>,
@@ -19,7 +19,7 @@ pub(in crate::foreground) struct Planes<T> {
     pub(in crate::foreground) missing: Option<Bitmap>,
 }
 
-impl<T: Level> Planes<T> {
+impl<T: PlaneSample> Planes<T> {
     /// Where a pixel lies in each plane.
     #[inline]
     pub(in crate::foreground) fn position(&self, x: u32, y: u32) -> usize {

@@ -10,25 +10,25 @@ use crate::formats::{pnm, text};
 const HEAD_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum DocumentKind {
     Pdf,
     Svg,
 }
 
-pub(super) fn kind(file: &[u8]) -> Option<Kind> {
+pub(super) fn kind(file: &[u8]) -> Option<DocumentKind> {
     if file.starts_with(b"\x1f\x8b") {
         let mut head = Vec::new();
         // What came before an error still tells what the file is.
         let _ = GzDecoder::new(&file[..file.len().min(HEAD_BYTES)]).take(HEAD_BYTES as u64).read_to_end(&mut head);
-        return is_svg(&head).then_some(Kind::Svg);
+        return is_svg(&head).then_some(DocumentKind::Svg);
     }
     if let [0xff, 0xfe, rest @ ..] | [0xfe, 0xff, rest @ ..] | rest @ ([b'<', 0, ..] | [0, b'<', ..]) = file {
         // In UTF-16, the letters of markup are those of ASCII, each beside a zero.
         let head = Vec::from_iter(rest.iter().copied().take(HEAD_BYTES).filter(|&byte| byte != 0));
-        return is_svg(&head).then_some(Kind::Svg);
+        return is_svg(&head).then_some(DocumentKind::Svg);
     }
     let before_pdf = start_of_pdf(file).map(|start| &file[..start]);
-    if is_svg(before_pdf.unwrap_or(file)) { Some(Kind::Svg) } else { before_pdf.map(|_| Kind::Pdf) }
+    if is_svg(before_pdf.unwrap_or(file)) { Some(DocumentKind::Svg) } else { before_pdf.map(|_| DocumentKind::Pdf) }
 }
 
 /// A PDF may have text before it, such as the warning of the script that made it, or the commands for a printer.

@@ -1,22 +1,22 @@
 //! From a document to a sheet.
 
-use super::detect::{Kind, kind};
+use super::detect::{DocumentKind, kind};
 use super::{Order, pdf, svg};
 use crate::formats::foreign;
 use crate::formats::sheet::Header;
-use crate::samples::{Drawn, Result, narrow, pack, straight};
+use crate::samples::{Rasterisation, Result, narrow, pack, straight};
 
 /// The header and the pixels of a page.
 pub(in crate::formats) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     match kind(file) {
-        Some(Kind::Pdf) => pdf::draw(file, order),
-        Some(Kind::Svg) => svg::draw(file, order),
+        Some(DocumentKind::Pdf) => pdf::draw(file, order),
+        Some(DocumentKind::Svg) => svg::draw(file, order),
         None => Err(foreign::refuse(file)),
     }
 }
 
 /// A page that was drawn as RGBA with alpha multiplied in, in the fewest bits that hold it. It stays in its buffer.
-pub(super) fn compacted(page: Header, drawn: Drawn, mut samples: Vec<u8>) -> (Header, Vec<u8>) {
+pub(super) fn compacted(page: Header, drawn: Rasterisation, mut samples: Vec<u8>) -> (Header, Vec<u8>) {
     let width = page.sides[0] as usize;
     let pixels = samples.as_chunks_mut::<4>().0;
     // These are folds and not searches, so that they are vectorised.

@@ -21,7 +21,7 @@ const MAX_TAPER: f64 = 0.05;
 const MAX_SCAN_LINES: usize = 1024;
 
 /// The strip of a path that a scan line along its middle stands for.
-struct Band {
+struct Strip {
     middle: f64,
     height: f64,
 }
@@ -86,7 +86,7 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
     let step = heights.len().div_ceil(MAX_SCAN_LINES).max(1);
     let heights = Vec::from_iter(heights.iter().step_by(step).chain(heights.last()).copied());
     let bands = Vec::from_iter(
-        heights.windows(2).map(|ends| Band { middle: ends[0].midpoint(ends[1]), height: ends[1] - ends[0] }),
+        heights.windows(2).map(|ends| Strip { middle: ends[0].midpoint(ends[1]), height: ends[1] - ends[0] }),
     );
     let first_below = |y: f64| bands.partition_point(|band| band.middle < y);
     let mut rows = vec![Vec::new(); bands.len()];

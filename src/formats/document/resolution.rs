@@ -4,7 +4,7 @@
 use kurbo::{Affine, BezPath};
 
 use super::{Order, lines};
-use crate::samples::{Drawn, ImageError, Result};
+use crate::samples::{ImageError, Rasterisation, Result};
 
 /// Print is legible at this resolution.
 const USUAL_DPI: f64 = 300.0;
@@ -60,9 +60,9 @@ pub(super) struct Reduced {
 
 impl Resolution {
     /// What a sheet says of its resolution, beside what it `lacks`.
-    pub(super) fn drawn(&self, lacks: Drawn) -> Drawn {
+    pub(super) fn drawn(&self, lacks: Rasterisation) -> Rasterisation {
         let full_sides = self.reduced.map(|reduced| reduced.full_sides);
-        Drawn { dpi: self.dpi, full_sides, ..lacks }
+        Rasterisation { dpi: self.dpi, full_sides, ..lacks }
     }
 }
 

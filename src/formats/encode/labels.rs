@@ -3,7 +3,7 @@
 use super::format::FileFormat;
 use super::raster::{Channels, Raster};
 use crate::classes::{LabelMap, ValueKind};
-use crate::samples::{Appearance, ImageError, Number, Result, Storage, Table};
+use crate::samples::{ImageError, NumberKind, Result, Storage, Table, ViewerMapping};
 
 /// Fails with a `Parameter` error when the format cannot hold the values.
 pub(super) fn with_raster<T>(
@@ -35,15 +35,15 @@ pub(super) fn with_raster<T>(
     let channels = match (&palette, storage.kind) {
         (Some(colours), _) => Channels::Palette(colours),
         (None, ValueKind::Colour { channels, .. }) => match storage.appearance {
-            Appearance::Bands { is_rgb } => Channels::Bands { count: channels.into(), is_rgb },
+            ViewerMapping::Bands { is_rgb } => Channels::Bands { count: channels.into(), is_rgb },
             _ => Channels::from_count(channels.into()),
         },
-        (None, _) if storage.appearance == Appearance::WhiteIsZero => Channels::WhiteIsZero,
+        (None, _) if storage.appearance == ViewerMapping::WhiteIsZero => Channels::WhiteIsZero,
         (None, _) => Channels::Gray,
     };
     let number = number_of(storage.kind);
     let mut pixels = map.values().to_vec();
-    if number == Number::Float {
+    if number == NumberKind::Float {
         pixels.iter_mut().for_each(|value| *value = number.bits_of(f64::from_bits(*value), storage.bits / 8));
     }
     let mut raster = raster(map, channels, format.depth(storage.bits), pixels);
@@ -63,11 +63,11 @@ fn transparent_value(storage: &Storage) -> Option<f64> {
     values.first().filter(|&first| values.iter().all(|value| value == first)).map(|&value| value.into())
 }
 
-fn number_of(kind: ValueKind) -> Number {
+fn number_of(kind: ValueKind) -> NumberKind {
     match kind {
-        ValueKind::Unsigned | ValueKind::Colour { .. } => Number::Unsigned,
-        ValueKind::Signed => Number::Signed,
-        ValueKind::Float => Number::Float,
+        ValueKind::Unsigned | ValueKind::Colour { .. } => NumberKind::Unsigned,
+        ValueKind::Signed => NumberKind::Signed,
+        ValueKind::Float => NumberKind::Float,
     }
 }
 
@@ -79,21 +79,21 @@ fn painted_palette(map: &LabelMap, storage: &Storage) -> Option<Vec<[u8; 4]>> {
         (3, [_, red, green, blue]) => [red, green, blue, u8::MAX],
         (_, colour) => colour,
     };
-    let fits = storage.appearance == Appearance::Painted && map.values().len() <= 256;
+    let fits = storage.appearance == ViewerMapping::Painted && map.values().len() <= 256;
     fits.then(|| map.values().iter().map(rgba).collect())
 }
 
 /// The palette to write, with an entry for every value of the map.
 fn shown_palette(map: &LabelMap, storage: &Storage, format: FileFormat) -> Option<Vec<[u8; 4]>> {
     let mut colours = match &storage.appearance {
-        Appearance::Palette(colours) if storage.bits > 8 => return Some(colours.clone()),
-        Appearance::Palette(colours) => {
+        ViewerMapping::Palette(colours) if storage.bits > 8 => return Some(colours.clone()),
+        ViewerMapping::Palette(colours) => {
             let needed = map.values().last().map_or(1, |&highest| highest as usize + 1);
             let shown = Table::palette(storage.bits, colours.clone()).entries;
             colours.iter().chain(shown.iter().take(needed).skip(colours.len())).copied().collect()
         }
         // PNG cannot say that zero is white, but a palette keeps both the values and the look.
-        Appearance::WhiteIsZero if format == FileFormat::Png && storage.bits <= 8 => {
+        ViewerMapping::WhiteIsZero if format == FileFormat::Png && storage.bits <= 8 => {
             Table::white_is_zero(storage.bits, u8::MAX >> (8 - storage.bits)).entries
         }
         _ => return None,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Size;
-use crate::samples::Number;
+use crate::samples::NumberKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Channels<'a> {
@@ -48,7 +48,7 @@ pub(super) struct Raster<'a> {
     pub(super) channels: Channels<'a>,
     /// Bits in a sample.
     pub(super) bits: usize,
-    pub(super) number: Number,
+    pub(super) number: NumberKind,
     /// The samples of the one gray or RGB value that PNG shows as transparent.
     pub(super) colour_key: Option<Vec<u16>>,
     /// The value that TIFF marks as no data.
@@ -68,7 +68,7 @@ impl<'a> Raster<'a> {
             size,
             channels,
             bits,
-            number: Number::Unsigned,
+            number: NumberKind::Unsigned,
             colour_key: None,
             no_data: None,
             as_differences: false,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::raster::{Channels, Raster};
 use crate::formats::directory::{DOUBLE, Tag};
 use crate::raster::Affine;
-use crate::samples::{Anchor, Georeference, Number};
+use crate::samples::{Anchor, Georeference, NumberKind};
 
 const DEFLATE: u16 = 8;
 const STRAIGHT_ALPHA: u16 = 2;
@@ -35,9 +35,9 @@ impl Tags {
         };
         let extra = if matches!(raster.channels, Channels::Bands { .. }) { 0 } else { STRAIGHT_ALPHA };
         let sample_format = match raster.number {
-            Number::Unsigned => 1,
-            Number::Signed => 2,
-            Number::Float => 3,
+            NumberKind::Unsigned => 1,
+            NumberKind::Signed => 2,
+            NumberKind::Float => 3,
         };
         tags.longs(Tag::ImageWidth, &[raster.size.width()]);
         tags.longs(Tag::ImageLength, &[raster.size.height()]);

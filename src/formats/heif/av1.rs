@@ -5,10 +5,10 @@ use re_rav1d::pixel::YUVRange;
 use re_rav1d::{Decoder, Error, Picture, PixelLayout, PlanarImageComponent, Settings};
 
 use super::items::{self, Container};
-use super::planes::{CodePoints, Plane, Planes};
+use super::planes::{CodePoints, CodedPlane, CodedPlanes};
 use crate::samples::{ImageError, Result};
 
-pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<Planes> {
+pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<CodedPlanes> {
     let stream = container.file.item_data(item).map_err(items::explain)?.into_owned();
     let picture = picture(stream).map_err(|_| ImageError::corrupt("AVIF", "its coded picture cannot be decoded"))?;
     let code_points = CodePoints {
@@ -18,7 +18,7 @@ pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<Planes> 
         is_full_range: picture.color_range() == YUVRange::Full,
     };
     let count = if picture.pixel_layout() == PixelLayout::I400 { 1 } else { 3 };
-    Ok(Planes::new((0..count).map(|index| plane(&picture, index.into())).collect(), code_points))
+    Ok(CodedPlanes::new((0..count).map(|index| plane(&picture, index.into())).collect(), code_points))
 }
 
 fn picture(stream: Vec<u8>) -> Result<Picture, Error> {
@@ -38,7 +38,7 @@ fn picture(stream: Vec<u8>) -> Result<Picture, Error> {
     }
 }
 
-fn plane(picture: &Picture, component: PlanarImageComponent) -> Plane {
+fn plane(picture: &Picture, component: PlanarImageComponent) -> CodedPlane {
     let is_halved = component != PlanarImageComponent::Y && picture.pixel_layout() != PixelLayout::I444;
     let width = picture.width().div_ceil(1 + u32::from(is_halved)) as usize;
     let (stride, height) = picture.plane_data_geometry(component);
@@ -50,5 +50,5 @@ fn plane(picture: &Picture, component: PlanarImageComponent) -> Plane {
             samples.extend(row.as_chunks().0[..width].iter().map(|&sample| u16::from_ne_bytes(sample)));
         }
     }
-    Plane { samples, width, bits: picture.bit_depth() as u8 }
+    CodedPlane { samples, width, bits: picture.bit_depth() as u8 }
 }

@@ -6,13 +6,13 @@ use crate::raster::{Rect, Size};
 use crate::samples::Orientation;
 
 #[derive(Clone, Copy)]
-pub(super) struct Geometry {
+pub(super) struct Presentation {
     /// The part of the coded picture that is shown.
     pub(super) window: Rect,
     pub(super) orientation: Orientation,
 }
 
-impl Geometry {
+impl Presentation {
     pub(super) fn whole(size: Size) -> Self {
         Self { window: Rect::whole(size), orientation: Orientation::default() }
     }
@@ -75,7 +75,7 @@ mod tests {
     use crate::raster::testing::{art, size};
 
     fn shown(properties: &[Property]) -> crate::raster::Bitmap {
-        let geometry = properties.iter().fold(Geometry::whole(size(4, 2)), Geometry::then);
+        let geometry = properties.iter().fold(Presentation::whole(size(4, 2)), Presentation::then);
         geometry.orientation.turn_bitmap(art("###. #...").cropped(geometry.window))
     }
 

@@ -7,11 +7,11 @@ use heifer_hevc_dec::params::{ParameterSets, Vui};
 use heifer_isobmff::ItemId;
 
 use super::items::{self, Container};
-use super::planes::{CodePoints, Plane, Planes};
+use super::planes::{CodePoints, CodedPlane, CodedPlanes};
 use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
-pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<Planes> {
+pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<CodedPlanes> {
     let stream = container.file.hevc_bitstream(item).map_err(items::explain)?;
     let options = DecodeOptions { max_pixels: Size::MAX_PIXELS, ..DecodeOptions::default() };
     let frame = decode_picture(&stream, options).map_err(explain)?;
@@ -23,12 +23,12 @@ pub(super) fn decode(container: &Container<'_>, item: ItemId) -> Result<Planes> 
         is_full_range: frame.full_range,
     };
     let count = if frame.chroma_format == 0 { 1 } else { 3 };
-    let plane = |(index, samples): (usize, Vec<u16>)| Plane {
+    let plane = |(index, samples): (usize, Vec<u16>)| CodedPlane {
         samples,
         width: frame.widths[index] as usize,
         bits: frame.bit_depth[index.min(1)],
     };
-    Ok(Planes::new(frame.planes.into_iter().take(count).enumerate().map(plane).collect(), code_points))
+    Ok(CodedPlanes::new(frame.planes.into_iter().take(count).enumerate().map(plane).collect(), code_points))
 }
 
 /// The video usability information, which says what the samples stand for.

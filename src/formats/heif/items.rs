@@ -3,9 +3,9 @@
 use heifer_isobmff::boxes::{ColorInfo, Property};
 use heifer_isobmff::{BoxIter, Error, HeifFile, ItemId};
 
-use super::geometry::Geometry;
+use super::geometry::Presentation;
 use super::planes::CodePoints;
-use super::tiles::{Coding, Tiling};
+use super::tiles::{TileCoding, Tiling};
 use crate::raster::Size;
 use crate::samples::{DecodeOptions, ImageError, MAX_PROFILE_BYTES, Result, read_unsigned};
 
@@ -20,12 +20,12 @@ pub(super) struct Container<'a> {
     pub(super) file: HeifFile<'a>,
 }
 
-pub(super) struct Image<'a> {
+pub(super) struct HeifImage<'a> {
     pub(super) colour: Tiling,
     /// It lies over the colour as that is coded, whatever its own size and geometry.
     pub(super) alpha: Option<Tiling>,
     pub(super) is_premultiplied: bool,
-    pub(super) geometry: Geometry,
+    pub(super) geometry: Presentation,
     pub(super) profile: Option<&'a [u8]>,
     /// These overrule those of the coded stream.
     pub(super) code_points: Option<CodePoints>,
@@ -64,7 +64,7 @@ impl<'a> Container<'a> {
         pages
     }
 
-    pub(super) fn image(&self, item: ItemId) -> Result<Image<'_>> {
+    pub(super) fn image(&self, item: ItemId) -> Result<HeifImage<'_>> {
         let chain = self.derivation(item)?;
         let colour = self.tiling(&chain)?;
         let alpha = match chain.iter().find_map(|&item| self.alpha_of(item)) {
@@ -76,10 +76,10 @@ impl<'a> Container<'a> {
         };
         let items = || chain.iter().chain(&colour.tiles[..1]).copied();
         let properties = || items().flat_map(|item| self.properties(item));
-        Ok(Image {
+        Ok(HeifImage {
             is_premultiplied: items().any(|item| !self.file.referenced_items(item, b"prem").is_empty()),
             geometry: (chain.iter().rev().flat_map(|&item| self.properties(item)))
-                .fold(Geometry::whole(colour.size), Geometry::then),
+                .fold(Presentation::whole(colour.size), Presentation::then),
             profile: properties().find_map(profile),
             code_points: properties().find_map(code_points),
             density: properties().find_map(density),
@@ -122,7 +122,7 @@ impl<'a> Container<'a> {
     fn tiling(&self, chain: &[ItemId]) -> Result<Tiling> {
         let item = *chain.last().expect("a chain holds its first item");
         if self.kind(item)? != *b"grid" {
-            let coding = Coding::of(self, item)?;
+            let coding = TileCoding::of(self, item)?;
             let size = self.size(item)?;
             return Ok(Tiling { size, columns: 1, tiles: vec![item], tile_size: size, coding });
         }
@@ -135,7 +135,7 @@ impl<'a> Container<'a> {
     }
 
     fn tiled(&self, grid: ItemId, size: Size, columns: usize, tiles: Vec<ItemId>) -> Result<Tiling> {
-        let coding = Coding::of(self, tiles[0])?;
+        let coding = TileCoding::of(self, tiles[0])?;
         let covers = |tile: &Size| {
             size.width().div_ceil(tile.width()) as usize <= columns
                 && size.height().div_ceil(tile.height()) as usize <= tiles.len() / columns
@@ -146,8 +146,10 @@ impl<'a> Container<'a> {
             matches!(property, Property::CleanAperture { .. })
                 && !self.properties(grid).any(|shared| shared == *property)
         };
-        let tile =
-            self.properties(tiles[0]).filter(is_own_crop).fold(Geometry::whole(self.size(tiles[0])?), Geometry::then);
+        let tile = self
+            .properties(tiles[0])
+            .filter(is_own_crop)
+            .fold(Presentation::whole(self.size(tiles[0])?), Presentation::then);
         let tile_size = Some(tile.size()).filter(covers);
         let tile_size = tile_size.ok_or_else(|| ImageError::corrupt(HEIF, "its tiles do not cover the picture"))?;
         Ok(Tiling { size, columns, tiles, tile_size, coding })

@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::formats::input::Shared;
-use crate::formats::{Runner, Task, sheet};
+use crate::formats::{ChildTask, Runner, sheet};
 use crate::samples::{DecodeOptions, Page, Result, Sink, emit_rows, read_unsigned};
 
 /// The brands of still images and of image sequences. Videos have the same container, with other brands.
@@ -18,7 +18,7 @@ pub(in crate::formats) fn has_signature(file: &[u8]) -> bool {
 pub(crate) struct Heif<'a> {
     pub(crate) file: Shared<'a>,
     pub(crate) page: u32,
-    /// The sheet of [`Task::Describe`] for that page.
+    /// The sheet of [`ChildTask::Describe`] for that page.
     pub(crate) description: Vec<u8>,
     pub(crate) runner: Runner,
 }
@@ -30,11 +30,17 @@ impl Heif<'_> {
         let Page { size, memory, .. } = page;
         let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
             let mut missing_rows = size.height() as usize;
-            (self.runner)(&Task::Decode { page: self.page }, (*self.file).as_ref(), memory, budget, &mut |strip| {
-                let (_, pixels) = sheet::split(&strip)?;
-                missing_rows = missing_rows.checked_sub(pixels.len() / stride).ok_or_else(sheet::garbled)?;
-                emit_rows(pixels, stride, sink)
-            })?;
+            (self.runner)(
+                &ChildTask::Decode { page: self.page },
+                (*self.file).as_ref(),
+                memory,
+                budget,
+                &mut |strip| {
+                    let (_, pixels) = sheet::split(&strip)?;
+                    missing_rows = missing_rows.checked_sub(pixels.len() / stride).ok_or_else(sheet::garbled)?;
+                    emit_rows(pixels, stride, sink)
+                },
+            )?;
             if missing_rows == 0 { Ok(()) } else { Err(sheet::garbled()) }
         };
         Ok(Page { decode: Box::new(decode), ..page })

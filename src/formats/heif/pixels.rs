@@ -1,9 +1,9 @@
 //! The rows of an image, from the planes of its tiles.
 
-use super::items::{Container, Image};
+use super::items::{Container, HeifImage};
 use super::planes::CodePoints;
-use super::tiles::Band;
-use crate::samples::{ColourSpace, Model, Profile, Result, is_hdr};
+use super::tiles::TileRow;
+use crate::samples::{ColourModel, ColourSpace, Profile, Result, is_hdr};
 
 /// The code points that viewers show as sRGB.
 const PLAIN_PRIMARIES: [u8; 2] = [1, CodePoints::UNSPECIFIED];
@@ -11,7 +11,7 @@ const PLAIN_TRANSFERS: [u8; 6] = [1, CodePoints::UNSPECIFIED, 6, 13, 14, 15];
 
 /// How the rows of an image are stored.
 #[derive(Clone, Copy)]
-pub(super) struct Form<'a> {
+pub(super) struct RowStorage<'a> {
     /// Gray or red, green and blue, without any alpha.
     pub(super) colours: usize,
     /// Colour has 8 bits, which is all that a thumbnail shows. Gray keeps its depth, since it may hold numbers.
@@ -20,8 +20,8 @@ pub(super) struct Form<'a> {
     pub(super) profile: Option<&'a [u8]>,
 }
 
-impl<'a> Form<'a> {
-    pub(super) fn of(image: &Image<'a>) -> Self {
+impl<'a> RowStorage<'a> {
+    pub(super) fn of(image: &HeifImage<'a>) -> Self {
         let coding = image.colour.coding;
         let (colours, bits) = if coding.is_gray() { (1, coding.bits) } else { (3, 8) };
         // HDR must be tone-mapped before it loses its lower bits.
@@ -30,11 +30,11 @@ impl<'a> Form<'a> {
     }
 }
 
-pub(super) struct Rows<'a> {
-    image: &'a Image<'a>,
-    form: Form<'a>,
-    colour: Band<'a>,
-    alpha: Option<Band<'a>>,
+pub(super) struct RowReader<'a> {
+    image: &'a HeifImage<'a>,
+    form: RowStorage<'a>,
+    colour: TileRow<'a>,
+    alpha: Option<TileRow<'a>>,
     code_points: CodePoints,
     to_srgb: Option<Profile<u16>>,
     /// Red, green and blue across all tiles, and the opacity of each pixel that is shown. Each is from 0 to 1.
@@ -42,10 +42,10 @@ pub(super) struct Rows<'a> {
     opacities: Vec<f32>,
 }
 
-impl<'a> Rows<'a> {
-    pub(super) fn new(container: &'a Container<'a>, image: &'a Image<'a>) -> Result<Self> {
-        let form = Form::of(image);
-        let mut colour = Band::new(container, &image.colour);
+impl<'a> RowReader<'a> {
+    pub(super) fn new(container: &'a Container<'a>, image: &'a HeifImage<'a>) -> Result<Self> {
+        let form = RowStorage::of(image);
+        let mut colour = TileRow::new(container, &image.colour);
         let of_stream = colour.at(image.geometry.window.top)?.0[0].code_points;
         let code_points = image.code_points.map_or(of_stream, |stated| stated.or(of_stream));
         let CodePoints { primaries, transfer, .. } = code_points;
@@ -56,9 +56,9 @@ impl<'a> Rows<'a> {
             image,
             form,
             colour,
-            alpha: image.alpha.as_ref().map(|tiling| Band::new(container, tiling)),
+            alpha: image.alpha.as_ref().map(|tiling| TileRow::new(container, tiling)),
             code_points,
-            to_srgb: (form.profile.is_none() && !is_plain).then(|| Profile::new(&space, Model::Rgb)).flatten(),
+            to_srgb: (form.profile.is_none() && !is_plain).then(|| Profile::new(&space, ColourModel::Rgb)).flatten(),
             lines: Default::default(),
             opacities: Vec::new(),
         })

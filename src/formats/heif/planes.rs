@@ -51,13 +51,13 @@ impl CodePoints {
     }
 }
 
-pub(super) struct Plane {
+pub(super) struct CodedPlane {
     pub(super) samples: Vec<u16>,
     pub(super) width: usize,
     pub(super) bits: u8,
 }
 
-impl Plane {
+impl CodedPlane {
     fn height(&self) -> usize {
         self.samples.len() / self.width
     }
@@ -79,9 +79,9 @@ impl Plane {
     }
 }
 
-pub(super) struct Planes {
+pub(super) struct CodedPlanes {
     /// Luma alone, or with the two planes of chroma.
-    planes: Vec<Plane>,
+    planes: Vec<CodedPlane>,
     /// Of the part that belongs to the picture.
     width: usize,
     height: usize,
@@ -89,8 +89,8 @@ pub(super) struct Planes {
     pub(super) code_points: CodePoints,
 }
 
-impl Planes {
-    pub(super) fn new(planes: Vec<Plane>, code_points: CodePoints) -> Self {
+impl CodedPlanes {
+    pub(super) fn new(planes: Vec<CodedPlane>, code_points: CodePoints) -> Self {
         Self { width: planes[0].width, height: planes[0].height(), planes, code_points }
     }
 
@@ -129,7 +129,7 @@ impl Planes {
 
     /// Appends a line of chroma, with a value for each pixel. A sample that stands for two pixels lies between them, so each
     /// of those takes a quarter of its value from the next sample on its side.
-    fn chroma(&self, plane: &Plane, y: usize, [zero, step]: [f32; 2], line: &mut Vec<f32>) {
+    fn chroma(&self, plane: &CodedPlane, y: usize, [zero, step]: [f32; 2], line: &mut Vec<f32>) {
         let blend = |near: f32, far: f32| 0.75 * near + 0.25 * far;
         let luma = &self.planes[0];
         let rows = if plane.height() < luma.height() {

@@ -1,7 +1,7 @@
 //! The two tasks on a HEIF file.
 
-use super::items::{Container, HEIF, Image};
-use super::pixels::{Form, Rows};
+use super::items::{Container, HEIF, HeifImage};
+use super::pixels::{RowReader, RowStorage};
 use super::planes::CodePoints;
 use super::tiles::Tiling;
 use crate::formats::sheet::Header;
@@ -23,7 +23,7 @@ pub(in crate::formats) fn describe(file: &[u8], page: u32) -> Result<Header> {
     let header = Header { pages: pages.len() as u32, ..Header::default() };
     let Some(&item) = pages.get(page as usize) else { return Ok(header) };
     let image = container.image(item)?;
-    let form = Form::of(&image);
+    let form = RowStorage::of(&image);
     let size = image.geometry.size();
     Ok(Header {
         origin: image.colour.coding.origin,
@@ -39,7 +39,7 @@ pub(in crate::formats) fn describe(file: &[u8], page: u32) -> Result<Header> {
     })
 }
 
-fn memory(image: &Image<'_>) -> u64 {
+fn memory(image: &HeifImage<'_>) -> u64 {
     let of_tiling = |tiling: &Tiling| tiling.memory() + COLUMN_BYTES * u64::from(tiling.size.width());
     of_tiling(&image.colour) + image.alpha.as_ref().map_or(0, of_tiling)
 }
@@ -49,7 +49,7 @@ pub(in crate::formats) fn decode(file: &[u8], page: u32, emit: &mut Emit<'_>) ->
     let item = container.pages().get(page as usize).copied();
     let image = container.image(item.ok_or_else(|| ImageError::corrupt(HEIF, "a page is missing"))?)?;
     let window = image.geometry.window;
-    let mut rows = Rows::new(&container, &image)?;
+    let mut rows = RowReader::new(&container, &image)?;
     let mut strip = Vec::new();
     for y in window.top..window.bottom {
         rows.append(y, &mut strip)?;

@@ -4,8 +4,8 @@ use heifer_isobmff::ItemId;
 use heifer_isobmff::boxes::Property;
 
 use super::items::{Container, HEIF};
-use super::planes::Planes;
-use crate::formats::sheet::Origin;
+use super::planes::CodedPlanes;
+use crate::formats::sheet::SourceFormat;
 use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
@@ -23,31 +23,31 @@ const NOTES_PER_PIXEL: u64 = 2;
 /// Codecs work in blocks of up to so many pixels a side, and round the sides of a tile up to them.
 const BLOCK_SIDE: u32 = 128;
 
-type Decode = fn(&Container<'_>, ItemId) -> Result<Planes>;
+type DecodeTile = fn(&Container<'_>, ItemId) -> Result<CodedPlanes>;
 
 /// How a tile is coded.
 #[derive(Clone, Copy)]
-pub(super) struct Coding {
-    pub(super) origin: Origin,
-    decode: Decode,
+pub(super) struct TileCoding {
+    pub(super) origin: SourceFormat,
+    decode: DecodeTile,
     /// Of the luma.
     pub(super) bits: u8,
     /// The samples of one kind of chroma in four pixels: 0, 1, 2 or 4.
     chroma_samples: u8,
 }
 
-impl Coding {
+impl TileCoding {
     pub(super) fn of(container: &Container<'_>, item: ItemId) -> Result<Self> {
         let configuration = container.properties(item).find_map(|property| match property {
             Property::HevcConfig(hevc) => {
-                Some((Origin::Heic, hevc.bit_depth_luma, [0, 1, 2, 4][usize::from(hevc.chroma_format)]))
+                Some((SourceFormat::Heic, hevc.bit_depth_luma, [0, 1, 2, 4][usize::from(hevc.chroma_format)]))
             }
             Property::Unknown(kind, content) if kind.0 == *b"av1C" => {
                 let flags = *content.get(2)?;
                 // Each flag of depth adds two bits, and each halved side halves the chroma.
                 let count = |mask: u8| (flags & mask).count_ones() as u8;
                 let chroma_samples = if flags & MONOCHROME == 0 { 4 >> count(HALF_WIDTH | HALF_HEIGHT) } else { 0 };
-                Some((Origin::Avif, 8 + 2 * count(HIGH_DEPTH | TWELVE_BITS), chroma_samples))
+                Some((SourceFormat::Avif, 8 + 2 * count(HIGH_DEPTH | TWELVE_BITS), chroma_samples))
             }
             _ => None,
         });
@@ -65,10 +65,10 @@ impl Coding {
     }
 }
 
-fn decoder(origin: Origin) -> Result<Decode> {
+fn decoder(origin: SourceFormat) -> Result<DecodeTile> {
     match origin {
         #[cfg(feature = "heic")]
-        Origin::Heic => Ok(super::hevc::decode),
+        SourceFormat::Heic => Ok(super::hevc::decode),
         #[cfg(not(feature = "heic"))]
         Origin::Heic => Err(crate::formats::foreign::lacking("a HEIC", "heic")),
         #[cfg(feature = "avif")]
@@ -85,11 +85,11 @@ pub(super) struct Tiling {
     /// In raster order.
     pub(super) tiles: Vec<ItemId>,
     pub(super) tile_size: Size,
-    pub(super) coding: Coding,
+    pub(super) coding: TileCoding,
 }
 
 impl Tiling {
-    /// The most bytes that its [`Band`] takes.
+    /// The most bytes that its [`TileRow`] takes.
     pub(super) fn memory(&self) -> u64 {
         let padded = |side: u32| u64::from(side.next_multiple_of(BLOCK_SIDE));
         let pixels = padded(self.tile_size.width()) * padded(self.tile_size.height());
@@ -99,20 +99,20 @@ impl Tiling {
 }
 
 /// The row of tiles that was last asked for.
-pub(super) struct Band<'a> {
+pub(super) struct TileRow<'a> {
     container: &'a Container<'a>,
     pub(super) tiling: &'a Tiling,
     row: Option<u32>,
-    tiles: Vec<Planes>,
+    tiles: Vec<CodedPlanes>,
 }
 
-impl<'a> Band<'a> {
+impl<'a> TileRow<'a> {
     pub(super) fn new(container: &'a Container<'a>, tiling: &'a Tiling) -> Self {
         Self { container, tiling, row: None, tiles: Vec::new() }
     }
 
     /// The tiles that hold a line of the picture, from the left, and the place of that line in them.
-    pub(super) fn at(&mut self, y: u32) -> Result<(&[Planes], usize)> {
+    pub(super) fn at(&mut self, y: u32) -> Result<(&[CodedPlanes], usize)> {
         let Tiling { size, columns, ref tiles, tile_size, coding } = *self.tiling;
         let row = y / tile_size.height();
         if self.row.replace(row) != Some(row) {

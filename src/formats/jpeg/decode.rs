@@ -11,7 +11,7 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, ScanlineReadStatus};
 
-use super::stream::{Frame, JPEG, cleaned, has_end};
+use super::stream::{FrameHeader, JPEG, cleaned, has_end};
 use crate::budget::Budget;
 use crate::formats::polled::{Polled, guarded};
 use crate::samples::{ImageError, Lines, Result};
@@ -27,9 +27,9 @@ pub(in crate::formats) enum Colours {
     Stored,
 }
 
-/// Gives the rows of a stream whose [`Frame`] has been found to be of an acceptable size.
+/// Gives the rows of a stream whose [`FrameHeader`] has been found to be of an acceptable size.
 pub(in crate::formats) fn decode(bytes: &[u8], colours: Colours, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
-    let frame = Frame::parse(bytes)?;
+    let frame = FrameHeader::parse(bytes)?;
     let stream = cleaned(bytes, frame)?;
     let decode = if frame.is_common { decode_common } else { decode_rare };
     decode(&stream, frame, colours, budget, lines).map_err(|error| match error {
@@ -38,7 +38,13 @@ pub(in crate::formats) fn decode(bytes: &[u8], colours: Colours, budget: &Budget
     })
 }
 
-fn decode_rare(stream: &[u8], frame: Frame, colours: Colours, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
+fn decode_rare(
+    stream: &[u8],
+    frame: FrameHeader,
+    colours: Colours,
+    budget: &Budget,
+    lines: &mut Lines<'_>,
+) -> Result<()> {
     let pixels = guarded(JPEG, budget, || decode_whole(Polled::new(stream, budget), frame, colours))?;
     if pixels.len() != frame.row_bytes() * frame.height {
         return Err(contradiction());
@@ -46,7 +52,13 @@ fn decode_rare(stream: &[u8], frame: Frame, colours: Colours, budget: &Budget, l
     pixels.chunks_exact(frame.row_bytes()).try_for_each(lines)
 }
 
-fn decode_common(stream: &[u8], frame: Frame, colours: Colours, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
+fn decode_common(
+    stream: &[u8],
+    frame: FrameHeader,
+    colours: Colours,
+    budget: &Budget,
+    lines: &mut Lines<'_>,
+) -> Result<()> {
     let options =
         DecoderOptions::default().set_strict_mode(true).set_max_width(frame.width).set_max_height(frame.height);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(stream), options);
@@ -102,7 +114,7 @@ fn contradiction() -> ImageError {
     ImageError::corrupt(JPEG, "its headers contradict each other")
 }
 
-fn decode_whole(stream: Polled<'_>, frame: Frame, colours: Colours) -> Result<Vec<u8>> {
+fn decode_whole(stream: Polled<'_>, frame: FrameHeader, colours: Colours) -> Result<Vec<u8>> {
     let mut decoder = jpeg_decoder::Decoder::new(stream);
     // The transforms RGB and CMYK only interleave the components, though the second also inverts them.
     match (colours, frame.components) {

@@ -8,4 +8,4 @@ pub(super) use decode::{Colours, decode};
 pub(super) use open::open;
 #[cfg(feature = "documents")]
 pub(super) use stream::has_end;
-pub(super) use stream::{Frame, until_end};
+pub(super) use stream::{FrameHeader, until_end};

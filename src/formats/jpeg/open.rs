@@ -1,18 +1,20 @@
 //! A JPEG file as a page.
 
 use super::decode::{Colours, decode};
-use super::stream::{Frame, JFIF, JPEG, START_OF_SCAN, segments};
+use super::stream::{FrameHeader, JFIF, JPEG, START_OF_SCAN, segments};
 use crate::formats::directory::exif_orientation;
-use crate::samples::{Alpha, ColourSpace, DecodeOptions, Layout, Model, Page, Result, Row, Samples, read_unsigned};
+use crate::samples::{
+    Alpha, ColourModel, ColourSpace, DecodeOptions, Layout, Page, Result, Row, Samples, read_unsigned,
+};
 
 const EXIF: u8 = 0xe1;
 const ICC: u8 = 0xe2;
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
-    let frame = Frame::parse(bytes)?;
+    let frame = FrameHeader::parse(bytes)?;
     let size = options.admit(JPEG, frame.width as u64, frame.height as u64)?;
     let layout = match frame.components {
-        4 => Layout::Samples(Samples { model: Model::Cmyk, alpha: Alpha::Opaque, ..Samples::plain(4, 255) }),
+        4 => Layout::Samples(Samples { model: ColourModel::Cmyk, alpha: Alpha::Opaque, ..Samples::plain(4, 255) }),
         count => Layout::plain(count, 255),
     };
     let mut page = Page::new("jpeg", size, layout, move |budget, sink| {

@@ -25,7 +25,7 @@ const LAST_COEFFICIENT: u8 = 63;
 const COLUMN_BYTES: usize = 640;
 
 #[derive(Clone, Copy)]
-pub(in crate::formats) struct Frame {
+pub(in crate::formats) struct FrameHeader {
     pub(in crate::formats) width: usize,
     pub(in crate::formats) height: usize,
     pub(in crate::formats) components: usize,
@@ -39,14 +39,14 @@ pub(in crate::formats) struct Frame {
     pub(super) is_common: bool,
 }
 
-impl Frame {
+impl FrameHeader {
     pub(in crate::formats) fn parse(bytes: &[u8]) -> Result<Self> {
         let mut frame = None;
         let mut factors = Vec::new();
         let mut is_jfif = false;
         let mut adobe_transform = None;
         let mut has_tables = false;
-        for Segment { marker, data, .. } in segments(bytes) {
+        for MarkerSegment { marker, data, .. } in segments(bytes) {
             match (marker, data, frame) {
                 (BASELINE..=PROGRESSIVE, &[8, h1, h0, w1, w0, components @ (1 | 3 | 4), ref specs @ ..], None) => {
                     let [width, height] = [[w1, w0], [h1, h0]].map(|side| usize::from(u16::from_be_bytes(side)));
@@ -117,7 +117,7 @@ fn has_middle_sampling(factors: &[[u8; 2]]) -> bool {
     })
 }
 
-pub(super) struct Segment<'a> {
+pub(super) struct MarkerSegment<'a> {
     pub(super) marker: u8,
     pub(super) data: &'a [u8],
     /// The rest of the stream. Up to the next marker it holds the coded data of a scan, or else stray bytes.
@@ -125,17 +125,17 @@ pub(super) struct Segment<'a> {
 }
 
 /// The segments of a stream, up to and including its end marker.
-pub(super) fn segments(bytes: &[u8]) -> impl Iterator<Item = Segment<'_>> {
+pub(super) fn segments(bytes: &[u8]) -> impl Iterator<Item = MarkerSegment<'_>> {
     let mut rest = bytes;
     std::iter::from_fn(move || {
         rest = split_at_marker(rest).1;
         let marker = rest.split_off(..2)?[1];
         if marker == END_OF_IMAGE {
-            return Some(Segment { marker, data: &[], following: std::mem::take(&mut rest) });
+            return Some(MarkerSegment { marker, data: &[], following: std::mem::take(&mut rest) });
         }
         let length = usize::from(u16::from_be_bytes(*rest.first_chunk()?));
         let data = rest.split_off(..length)?.get(2..)?;
-        Some(Segment { marker, data, following: rest })
+        Some(MarkerSegment { marker, data, following: rest })
     })
 }
 
@@ -163,7 +163,7 @@ fn has_tidy_headers(bytes: &[u8]) -> bool {
 }
 
 /// Whether the scans of a stream give every coefficient of every component down to its lowest bit.
-fn has_all_scans(bytes: &[u8], frame: Frame) -> bool {
+fn has_all_scans(bytes: &[u8], frame: FrameHeader) -> bool {
     if frame.is_one_scan {
         return true;
     }
@@ -183,7 +183,7 @@ fn has_all_scans(bytes: &[u8], frame: Frame) -> bool {
 
 /// The stream without stray bytes between its segments, and made to fail if its last scan is incomplete. One that has
 /// all its scans needs no end marker.
-pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Cow<'_, [u8]>> {
+pub(super) fn cleaned(bytes: &[u8], frame: FrameHeader) -> Result<Cow<'_, [u8]>> {
     // The usual photograph needs no copy, since `zune-jpeg` notices by itself if a file's only scan ends early.
     if frame.is_common && frame.is_one_scan && has_tidy_headers(bytes) && has_end(bytes) {
         return Ok(bytes.into());
@@ -193,7 +193,7 @@ pub(super) fn cleaned(bytes: &[u8], frame: Frame) -> Result<Cow<'_, [u8]>> {
     stream.extend(if frame.has_tables { &[] } else { MOTION_JPEG });
     let mut ends_in_scan = false;
     let mut is_closed = false;
-    for Segment { marker, data, following } in segments(bytes) {
+    for MarkerSegment { marker, data, following } in segments(bytes) {
         if marker == END_OF_IMAGE {
             is_closed = true;
             break;

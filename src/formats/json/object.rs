@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::value::{CountsReader, Description, Node, NodeReader, whole_number};
 use crate::budget::Budget;
-use crate::formats::masks::{Mask, Masks};
+use crate::formats::masks::{CocoMask, Masks};
 
 /// The most characters of a member's name that a message repeats.
 const MAX_NAME: usize = 40;
@@ -30,13 +30,13 @@ pub(super) struct Annotations {
 }
 
 impl Annotations {
-    pub(super) fn of(mask: Mask) -> Self {
+    pub(super) fn of(mask: CocoMask) -> Self {
         Self { masks: Masks { size: None, list: vec![mask] }, ..Self::default() }
     }
 
     /// An annotation without a mask is an empty one, so that later masks keep their numbers.
     pub(super) fn blank(image_id: Option<Value>) -> Self {
-        Self { image_id, ..Self::of(Mask::Polygons(Vec::new())) }
+        Self { image_id, ..Self::of(CocoMask::Polygons(Vec::new())) }
     }
 
     /// The masks, with the size that their annotations agree on if nothing firmer gave one.
@@ -86,16 +86,16 @@ fn agree<T: PartialEq + Serialize, E: Error>(known: &mut Option<T>, value: Optio
 /// The members of one object that have been read so far.
 pub(super) struct Members<'a, 'b> {
     budget: &'b Budget,
-    found: Found<'a>,
+    found: KnownMembers<'a>,
 }
 
 #[derive(Default)]
-struct Found<'a> {
+struct KnownMembers<'a> {
     image: Option<Node<'a>>,
-    images: Images,
+    images: CocoImages,
     /// The value of `annotations` or of `segmentation`.
     inner: Option<Node<'a>>,
-    counts: Option<Mask>,
+    counts: Option<CocoMask>,
     size: Option<&'a RawValue>,
     id: Option<Value>,
     image_id: Option<Value>,
@@ -110,7 +110,7 @@ struct Found<'a> {
 
 impl<'a, 'b> Members<'a, 'b> {
     pub(super) fn new(budget: &'b Budget) -> Self {
-        Self { budget, found: Found::default() }
+        Self { budget, found: KnownMembers::default() }
     }
 
     /// Reads the value of a member. It is given back as text, unless it holds images or masks.
@@ -172,7 +172,7 @@ impl<'a, 'b> Members<'a, 'b> {
     /// With the value of `image`, if the caller has read that itself.
     #[cfg(feature = "server")]
     pub(super) fn with_image(self, image: Option<Node<'a>>) -> Self {
-        Self { found: Found { image, ..self.found }, ..self }
+        Self { found: KnownMembers { image, ..self.found }, ..self }
     }
 
     pub(super) fn into_node<E: Error>(self) -> Result<Node<'a>, E> {
@@ -202,7 +202,7 @@ impl<'a, 'b> Members<'a, 'b> {
         };
         annotations.set_image_id(found.image_id)?;
         annotations.masks.size = annotations.masks.size.or(size);
-        let Images { count, mut with_size } = found.images;
+        let CocoImages { count, mut with_size } = found.images;
         with_size.retain(|image| count == 1 || image.id == annotations.image_id);
         described.into_iter().chain(with_size).try_for_each(|image| annotations.set_size(image.size))?;
         annotations.is_sized_by_sides = annotations.size().is_none();
@@ -237,17 +237,17 @@ fn segmentation<E: Error>(value: Node<'_>) -> Result<Node<'_>, E> {
         value => value.into_annotations()?,
     };
     let list = &mut annotations.masks.list;
-    if list.iter().all(|mask| matches!(mask, Mask::Polygons(_))) {
+    if list.iter().all(|mask| matches!(mask, CocoMask::Polygons(_))) {
         let polygons =
-            list.drain(..).flat_map(|mask| if let Mask::Polygons(polygons) = mask { polygons } else { Vec::new() });
-        *list = vec![Mask::Polygons(polygons.collect())];
+            list.drain(..).flat_map(|mask| if let CocoMask::Polygons(polygons) = mask { polygons } else { Vec::new() });
+        *list = vec![CocoMask::Polygons(polygons.collect())];
     }
     Ok(Node::Masks(annotations))
 }
 
 /// The list `images` of a COCO file, of which only the sizes are needed.
 #[derive(Default)]
-struct Images {
+struct CocoImages {
     count: usize,
     with_size: Vec<Description>,
 }
@@ -255,22 +255,22 @@ struct Images {
 struct ImagesReader<'b>(&'b Budget);
 
 impl<'de> DeserializeSeed<'de> for ImagesReader<'_> {
-    type Value = Images;
+    type Value = CocoImages;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Images, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<CocoImages, D::Error> {
         deserializer.deserialize_seq(self)
     }
 }
 
 impl<'de> Visitor<'de> for ImagesReader<'_> {
-    type Value = Images;
+    type Value = CocoImages;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("a list of images")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Images, A::Error> {
-        let mut images = Images::default();
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<CocoImages, A::Error> {
+        let mut images = CocoImages::default();
         while let Some(item) = list.next_element_seed(NodeReader(self.0))? {
             images.count += 1;
             self.0.check_at(images.count).map_err(A::Error::custom)?;

@@ -12,7 +12,7 @@ use serde_json::{Number, Value};
 
 use super::object::{Annotations, Members};
 use crate::budget::Budget;
-use crate::formats::masks::{Mask, Masks};
+use crate::formats::masks::{CocoMask, Masks};
 use crate::samples::{ImageError, Result};
 
 const ACCEPTED: &str = "send {\"image\": \"<base64 or data URL>\"}, or COCO run-lengths as \
@@ -89,7 +89,7 @@ impl<'a> Node<'a> {
     pub(super) fn into_annotations<E: Error>(self) -> Result<Annotations, E> {
         match self {
             Self::Masks(annotations) => Ok(annotations),
-            Self::Polygon(points) => Ok(Annotations::of(Mask::Polygons(vec![points]))),
+            Self::Polygon(points) => Ok(Annotations::of(CocoMask::Polygons(vec![points]))),
             Self::Text(_) => Err(E::custom("it has a string among its masks")),
             Self::Null => Err(E::custom("it has null in place of a mask")),
             Self::Number(_) => Err(E::custom("it has a number in place of a mask")),
@@ -153,7 +153,7 @@ impl<'de> Visitor<'de> for NodeReader<'_> {
                 return Ok(if are_points {
                     Node::Polygon(polygons.concat())
                 } else {
-                    Node::Masks(Annotations::of(Mask::Polygons(polygons)))
+                    Node::Masks(Annotations::of(CocoMask::Polygons(polygons)))
                 });
             }
             Some(text @ Node::Text(_)) if list.next_element::<IgnoredAny>()?.is_none() => return Ok(text),
@@ -210,26 +210,26 @@ impl<'de> DeserializeSeed<'de> for PolygonReader<'_> {
 pub(super) struct CountsReader<'b>(pub(super) &'b Budget);
 
 impl<'de> DeserializeSeed<'de> for CountsReader<'_> {
-    type Value = Mask;
+    type Value = CocoMask;
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Mask, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<CocoMask, D::Error> {
         deserializer.deserialize_any(self)
     }
 }
 
 impl<'de> Visitor<'de> for CountsReader<'_> {
-    type Value = Mask;
+    type Value = CocoMask;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("counts as a string or a list of whole numbers")
     }
 
-    fn visit_str<E: Error>(self, text: &str) -> Result<Mask, E> {
-        Ok(Mask::Compressed(text.to_owned()))
+    fn visit_str<E: Error>(self, text: &str) -> Result<CocoMask, E> {
+        Ok(CocoMask::Compressed(text.to_owned()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Mask, A::Error> {
-        append(Vec::new(), list, CountReader, self.0).map(Mask::Listed)
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<CocoMask, A::Error> {
+        append(Vec::new(), list, CountReader, self.0).map(CocoMask::Listed)
     }
 }
 

@@ -8,11 +8,11 @@ use weezl::decode::Configuration;
 
 use super::compression::Compression;
 use super::fax;
-use super::samples::Format;
+use super::samples::SampleFormat;
 use crate::budget::Budget;
 use crate::formats::directory::TIFF;
 use crate::formats::inflate::Inflater;
-use crate::formats::jpeg::{self, Frame};
+use crate::formats::jpeg::{self, FrameHeader};
 use crate::formats::lzw;
 use crate::samples::{ImageError, Lines, Result};
 
@@ -20,16 +20,16 @@ use crate::samples::{ImageError, Lines, Result};
 const MAX_WINDOW: usize = 1 << 27;
 
 /// What all the chunks of a page share.
-pub(super) struct Coding<'a> {
+pub(super) struct ChunkCoding<'a> {
     pub(super) compression: Compression<'a>,
-    pub(super) format: Format,
+    pub(super) format: SampleFormat,
     pub(super) width: usize,
     pub(super) height: usize,
     /// Whether the first bit of each stored byte is its lowest.
     pub(super) reversed_bits: bool,
 }
 
-impl Coding<'_> {
+impl ChunkCoding<'_> {
     /// The bytes that decoding one chunk of a file of this length may allocate, with some rows before it.
     pub(super) fn memory(&self, file_length: usize, rows_before: usize) -> usize {
         let row = self.format.row_bytes(self.width);
@@ -43,7 +43,7 @@ impl Coding<'_> {
         }
     }
 
-    /// The file as [`Coding::decode`] takes its chunks. Their lengths may be unknown, so all of it is reversed, once.
+    /// The file as [`ChunkCoding::decode`] takes its chunks. Their lengths may be unknown, so all of it is reversed, once.
     pub(super) fn in_bit_order<'f>(&self, file: &'f [u8]) -> Cow<'f, [u8]> {
         let reads_either_order = matches!(self.compression, Compression::Fax(_) | Compression::Jpeg { .. });
         if self.reversed_bits && !reads_either_order {
@@ -79,7 +79,7 @@ impl Coding<'_> {
                     (Some(tables), Some(data)) => [tables, data].concat(),
                     _ => data.to_vec(),
                 };
-                let frame = Frame::parse(&stream)?;
+                let frame = FrameHeader::parse(&stream)?;
                 let fits =
                     frame.width == self.width && (rows..=self.height.next_multiple_of(16)).contains(&frame.height);
                 if !fits || frame.components != self.format.count {

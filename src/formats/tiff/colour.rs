@@ -4,9 +4,9 @@ use moxcms::TransferCharacteristics;
 
 use super::compression::{Compression, YCBCR};
 use super::grid::SEPARATE_PLANES;
-use super::samples::Format;
+use super::samples::SampleFormat;
 use crate::formats::directory::{Directory, Tag};
-use crate::samples::{ImageError, Number, Result, read_unsigned};
+use crate::samples::{ImageError, NumberKind, Result, read_unsigned};
 
 /// In the first of these photometric interpretations a* and b* are signed, and in the second they count from -128.
 pub(super) const LAB: u64 = 8;
@@ -20,8 +20,8 @@ const TO_SRGB: [[f64; 3]; 3] = [[3.0217, -1.6169, -0.4048], [-0.9438, 1.9161, 0.
 const LAB_KNEE: f64 = 6.0 / 29.0;
 
 #[derive(Clone, Copy)]
-pub(super) struct Conversion {
-    format: Format,
+pub(super) struct ColourDecoder {
+    format: SampleFormat,
     space: Space,
 }
 
@@ -37,9 +37,13 @@ enum Space {
     },
 }
 
-impl Conversion {
+impl ColourDecoder {
     /// `None` if the rows need none. A JPEG decoder converts interleaved YCbCr itself.
-    pub(super) fn read(tags: &Directory<'_>, format: Format, compression: Compression<'_>) -> Result<Option<Self>> {
+    pub(super) fn read(
+        tags: &Directory<'_>,
+        format: SampleFormat,
+        compression: Compression<'_>,
+    ) -> Result<Option<Self>> {
         let is_interleaved = tags.number(Tag::PlanarConfiguration)? != Some(SEPARATE_PLANES);
         let space = match tags.number(Tag::Photometric)? {
             Some(YCBCR) if is_interleaved && matches!(compression, Compression::Jpeg { .. }) => return Ok(None),
@@ -47,7 +51,7 @@ impl Conversion {
             Some(lab @ (LAB | ICC_LAB)) if format.count >= 3 => Space::Lab { is_signed: lab == LAB },
             _ => return Ok(None),
         };
-        if format.number != Number::Unsigned || !matches!(format.bits, 8 | 16) {
+        if format.number != NumberKind::Unsigned || !matches!(format.bits, 8 | 16) {
             return Err(ImageError::variant("TIFF in Lab or YCbCr with other samples than integers of 8 or 16 bits"));
         }
         Ok(Some(Self { format, space }))
@@ -72,12 +76,12 @@ impl Conversion {
 }
 
 /// The highest code of a sample.
-fn top(format: Format) -> f64 {
+fn top(format: SampleFormat) -> f64 {
     2_f64.powi(format.bits as i32) - 1.0
 }
 
 impl Space {
-    fn of_ycbcr(tags: &Directory<'_>, format: Format) -> Result<Self> {
+    fn of_ycbcr(tags: &Directory<'_>, format: SampleFormat) -> Result<Self> {
         if !tags.values(Tag::YCbCrSubSampling)?.is_some_and(|steps| steps.iter().all(|step| step == 1)) {
             return Err(ImageError::variant("this kind of TIFF in subsampled YCbCr"));
         }

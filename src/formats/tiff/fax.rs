@@ -2,7 +2,7 @@
 //! two-dimensional Group 3 and the aligned forms, and pass over damaged rows.
 
 use super::fax_codes::{
-    END_OF_LINE_ZEROS, MAKE_UP_RUN, MODE_CODE_BITS, MODE_CODES, Mode, RUN_CODE_BITS, RUN_CODES, RunCode, RunCodes,
+    CodingMode, END_OF_LINE_ZEROS, MAKE_UP_RUN, MODE_CODE_BITS, MODE_CODES, RUN_CODE_BITS, RUN_CODES, RunCode, RunCodes,
 };
 use crate::formats::directory::TIFF;
 use crate::samples::{ImageError, Lines, Result, reverse_each_byte};
@@ -167,12 +167,12 @@ impl Decoder<'_> {
             self.position += usize::from(bits);
             ahead <<= bits;
             match mode {
-                Mode::Vertical(shift) => {
+                CodingMode::Vertical(shift) => {
                     x = above[next].checked_add_signed(shift.into()).filter(|&to| x <= to && to <= self.width)?;
                     push_change(changes, x);
                     next = if next == 0 { 1 } else { next - 1 };
                 }
-                Mode::Horizontal => {
+                CodingMode::Horizontal => {
                     for _ in 0..2 {
                         x = self.run(x, changes.len() % 2)?;
                         push_change(changes, x);
@@ -180,8 +180,8 @@ impl Decoder<'_> {
                     ahead = self.peek();
                     looked_at = self.position;
                 }
-                Mode::Pass => x = above[next + 1],
-                Mode::Invalid => return None,
+                CodingMode::Pass => x = above[next + 1],
+                CodingMode::Invalid => return None,
             }
             if x >= self.width {
                 return Some(());

@@ -38,7 +38,7 @@ pub(super) static RUN_CODES: LazyLock<RunCodes> = LazyLock::new(|| {
 
 /// How the next change of a row is coded against the row above (T.4, section 4.2).
 #[derive(Clone, Copy)]
-pub(super) enum Mode {
+pub(super) enum CodingMode {
     /// So many pixels to the right of a change above.
     Vertical(i8),
     /// As two run lengths.
@@ -50,21 +50,21 @@ pub(super) enum Mode {
 
 /// The mode that each string of [`MODE_CODE_BITS`] bits starts with, and the bits that its code takes. The vertical
 /// modes come in no predictable order, so looking them up is much faster than branching on them.
-pub(super) static MODE_CODES: [(Mode, u8); 1 << MODE_CODE_BITS] = {
-    let mut table = [(Mode::Invalid, 0); 1 << MODE_CODE_BITS];
+pub(super) static MODE_CODES: [(CodingMode, u8); 1 << MODE_CODE_BITS] = {
+    let mut table = [(CodingMode::Invalid, 0); 1 << MODE_CODE_BITS];
     let mut bits = 0;
     while bits < table.len() {
         table[bits] = match bits {
-            0b100_0000.. => (Mode::Vertical(0), 1),
-            0b011_0000.. => (Mode::Vertical(1), 3),
-            0b010_0000.. => (Mode::Vertical(-1), 3),
-            0b001_0000.. => (Mode::Horizontal, 3),
-            0b000_1000.. => (Mode::Pass, 4),
-            0b000_0110.. => (Mode::Vertical(2), 6),
-            0b000_0100.. => (Mode::Vertical(-2), 6),
-            0b000_0011 => (Mode::Vertical(3), 7),
-            0b000_0010 => (Mode::Vertical(-3), 7),
-            _ => (Mode::Invalid, 0),
+            0b100_0000.. => (CodingMode::Vertical(0), 1),
+            0b011_0000.. => (CodingMode::Vertical(1), 3),
+            0b010_0000.. => (CodingMode::Vertical(-1), 3),
+            0b001_0000.. => (CodingMode::Horizontal, 3),
+            0b000_1000.. => (CodingMode::Pass, 4),
+            0b000_0110.. => (CodingMode::Vertical(2), 6),
+            0b000_0100.. => (CodingMode::Vertical(-2), 6),
+            0b000_0011 => (CodingMode::Vertical(3), 7),
+            0b000_0010 => (CodingMode::Vertical(-3), 7),
+            _ => (CodingMode::Invalid, 0),
         };
         bits += 1;
     }

@@ -1,11 +1,11 @@
 //! Assembles the rows of a page from its strips or tiles.
 
-use super::chunk::Coding;
+use super::chunk::ChunkCoding;
 use super::compression::Compression;
 use super::pages::depth;
-use super::samples::Format;
+use super::samples::SampleFormat;
 use crate::budget::Budget;
-use crate::formats::directory::{Directory, TIFF, Tag, Values, missing};
+use crate::formats::directory::{Directory, TIFF, Tag, TagValues, missing};
 use crate::raster::{Rect, Size};
 use crate::samples::{DecodeOptions, ImageError, Lines, MAX_SIDE, Result, Row, Sink};
 
@@ -21,7 +21,7 @@ pub(super) struct Chunks<'a> {
     file: &'a [u8],
     /// The pixels that are decoded. They begin and end where chunks or the page do.
     pub(super) window: Rect,
-    coding: Coding<'a>,
+    coding: ChunkCoding<'a>,
     /// 1, or the number of samples where each has chunks of its own.
     planes: usize,
     /// The index of the first chunk of the window, and the steps from a chunk to the one below and to the next plane.
@@ -29,8 +29,8 @@ pub(super) struct Chunks<'a> {
     steps: [usize; 2],
     /// The rows of each chunk that belong to earlier slices of a volume.
     skipped_rows: usize,
-    offsets: Values<'a>,
-    lengths: Option<Values<'a>>,
+    offsets: TagValues<'a>,
+    lengths: Option<TagValues<'a>>,
     /// Added to each offset, to reach a page that has no directory of its own.
     pub(super) shift: u64,
     /// The sample value of the chunks that a sparse file leaves out.
@@ -42,7 +42,7 @@ impl<'a> Chunks<'a> {
     pub(super) fn read(
         tags: &Directory<'a>,
         (size, slice, needed): (Size, u64, Rect),
-        format: Format,
+        format: SampleFormat,
         compression: Compression<'a>,
         options: &DecodeOptions,
     ) -> Result<Self> {
@@ -83,9 +83,9 @@ impl<'a> Chunks<'a> {
         Ok(Self {
             file: tags.file,
             window,
-            coding: Coding {
+            coding: ChunkCoding {
                 compression,
-                format: Format { count: format.count / planes, ..format },
+                format: SampleFormat { count: format.count / planes, ..format },
                 width: chunk_width as usize,
                 height: chunk_height as usize,
                 reversed_bits: tags.number(Tag::FillOrder)? == Some(LOWEST_BIT_FIRST),

@@ -1,9 +1,9 @@
 //! One page of a TIFF file.
 
-use super::colour::Conversion;
+use super::colour::ColourDecoder;
 use super::compression::Compression;
 use super::grid::Chunks;
-use super::samples::Format;
+use super::samples::SampleFormat;
 use super::{geo, pages, photometric};
 use crate::budget::Budget;
 use crate::formats::directory::{Directory, TIFF, Tag};
@@ -22,15 +22,15 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     let [x, y, across, down] = needed.unwrap_or(Rect::whole(whole).xywh());
     let needed = Rect::of(within(x, across, whole.width()), within(y, down, whole.height()));
     let compression = Compression::read(&tags)?;
-    let format = Format::read(&tags, compression)?;
+    let format = SampleFormat::read(&tags, compression)?;
     let layout = photometric::layout(&tags, &format)?;
-    let conversion = Conversion::read(&tags, format, compression)?;
+    let conversion = ColourDecoder::read(&tags, format, compression)?;
     let no_data = photometric::no_data(&tags, &format);
     let mut chunks = Chunks::read(&tags, (whole, slice, needed), format, compression, options)?;
     let size = Size::new(chunks.window.width(), chunks.window.height()).expect("it is a part of the page");
     chunks.shift = shift;
     chunks.sparse_value = no_data.unwrap_or(0.0);
-    let mask = mask.filter(|_| size == whole).map(|tags| Mask::read(&tags, size, options)).transpose()?;
+    let mask = mask.filter(|_| size == whole).map(|tags| InternalMask::read(&tags, size, options)).transpose()?;
     let profile = tags.values(Tag::IccProfile).ok().flatten().map(|values| values.bytes);
     Ok(Page {
         part: (size != whole).then_some((whole, chunks.window)),
@@ -39,7 +39,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
         density: tags.density(),
         georeference: geo::georeference(&tags),
         lossy: matches!(compression, Compression::Jpeg { .. }),
-        memory: chunks.memory() + mask.as_ref().map_or(0, Mask::memory),
+        memory: chunks.memory() + mask.as_ref().map_or(0, InternalMask::memory),
         no_data,
         validity_mask: mask
             .map(|mask| Box::new(move |budget: &Budget, sink: &mut Sink<'_>| mask.rows(budget, sink)) as _),
@@ -49,7 +49,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     })
 }
 
-fn rows(chunks: &Chunks<'_>, conversion: Option<Conversion>, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
+fn rows(chunks: &Chunks<'_>, conversion: Option<ColourDecoder>, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
     let Some(conversion) = conversion else { return chunks.rows(budget, sink) };
     let mut converted = Vec::new();
     chunks.rows(budget, &mut |row| {
@@ -60,16 +60,16 @@ fn rows(chunks: &Chunks<'_>, conversion: Option<Conversion>, budget: &Budget, si
 }
 
 /// The transparency mask of a page, which GDAL calls an internal mask. Zero marks the pixels without data.
-struct Mask<'a> {
+struct InternalMask<'a> {
     chunks: Chunks<'a>,
     size: Size,
     bits: usize,
 }
 
-impl<'a> Mask<'a> {
+impl<'a> InternalMask<'a> {
     fn read(tags: &Directory<'a>, size: Size, options: &DecodeOptions) -> Result<Self> {
         let compression = Compression::read(tags)?;
-        let format = Format::read(tags, compression)?;
+        let format = SampleFormat::read(tags, compression)?;
         if format.count != 1 || format.bits > 8 {
             return Err(ImageError::variant("TIFF with a mask for each band, or one of more than 8 bits"));
         }

@@ -4,9 +4,9 @@ use half::f16;
 
 use super::colour::{ICC_LAB, LAB};
 use super::compression::YCBCR;
-use super::samples::Format;
+use super::samples::SampleFormat;
 use crate::formats::directory::{Directory, TIFF, Tag, missing};
-use crate::samples::{Alpha, ImageError, Layout, Model, Number, Result, Samples, Table};
+use crate::samples::{Alpha, ColourModel, ImageError, Layout, NumberKind, Result, Samples, Table};
 
 const WHITE_IS_ZERO: u64 = 0;
 const BLACK_IS_ZERO: u64 = 1;
@@ -24,22 +24,22 @@ const PREMULTIPLIED: u64 = 1;
 const EXACT_WHITE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
 
 /// Of the rows once Lab and YCbCr have been converted.
-pub(super) fn layout(tags: &Directory<'_>, format: &Format) -> Result<Layout> {
-    let Format { count, bits, restored_bits, number, big_endian, .. } = *format;
+pub(super) fn layout(tags: &Directory<'_>, format: &SampleFormat) -> Result<Layout> {
+    let SampleFormat { count, bits, restored_bits, number, big_endian, .. } = *format;
     let photometric = interpretation(tags, format)?;
-    let is_narrow = bits <= 8 && number == Number::Unsigned;
+    let is_narrow = bits <= 8 && number == NumberKind::Unsigned;
     let is_table = count == 1 && is_narrow;
     let top = u64::MAX >> (64 - bits);
     let (model, colours) = match photometric {
         WHITE_IS_ZERO if is_table => return Ok(Layout::Table(Table::white_is_zero(restored_bits, top as u8))),
         BLACK_IS_ZERO | MASK if is_table => return Ok(Layout::Table(Table::gray(restored_bits, top as u8))),
         PALETTE if is_table => return Ok(Layout::Table(Table::palette(restored_bits, colour_map(tags)?))),
-        WHITE_IS_ZERO => (Model::Ink, 1),
+        WHITE_IS_ZERO => (ColourModel::Ink, 1),
         // The indices of a deep palette are class numbers, which serve as gray values.
-        BLACK_IS_ZERO | PALETTE => (Model::Gray, 1),
-        LAB | ICC_LAB if count < 3 => (Model::Gray, 1),
-        RGB | YCBCR | LAB | ICC_LAB => (Model::Rgb, 3),
-        CMYK => (Model::Cmyk, 4),
+        BLACK_IS_ZERO | PALETTE => (ColourModel::Gray, 1),
+        LAB | ICC_LAB if count < 3 => (ColourModel::Gray, 1),
+        RGB | YCBCR | LAB | ICC_LAB => (ColourModel::Rgb, 3),
+        CMYK => (ColourModel::Cmyk, 4),
         other => return Err(ImageError::variant(format_args!("TIFF with photometric interpretation {other}"))),
     };
     if count < colours || restored_bits < 8 {
@@ -55,11 +55,11 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format) -> Result<Layout> {
         },
     };
     let white = match number {
-        Number::Unsigned => top as f64,
-        Number::Signed => (top >> 1) as f64,
-        Number::Float => 1.0,
+        NumberKind::Unsigned => top as f64,
+        NumberKind::Signed => (top >> 1) as f64,
+        NumberKind::Float => 1.0,
     };
-    let white = if model == Model::Ink { white.min(EXACT_WHITE) } else { white };
+    let white = if model == ColourModel::Ink { white.min(EXACT_WHITE) } else { white };
     let palette = colour_map(tags).ok().filter(|_| photometric == PALETTE && is_narrow);
     let palette = palette.map(|colours| Table::palette(8, colours));
     Ok(Layout::Samples(Samples {
@@ -75,13 +75,13 @@ pub(super) fn layout(tags: &Directory<'_>, format: &Format) -> Result<Layout> {
 }
 
 /// GDAL shows a gray page through its palette if it has one, and rasterio writes label maps that way.
-fn interpretation(tags: &Directory<'_>, format: &Format) -> Result<u64> {
+fn interpretation(tags: &Directory<'_>, format: &SampleFormat) -> Result<u64> {
     let usual = match format.count {
         1 if format.bits == 1 => WHITE_IS_ZERO,
         1 | 2 => BLACK_IS_ZERO,
         _ => RGB,
     };
-    let may_index = format.bits <= 16 && format.number == Number::Unsigned;
+    let may_index = format.bits <= 16 && format.number == NumberKind::Unsigned;
     let colour_map = tags.values(Tag::ColorMap).ok().flatten();
     let has_palette = may_index && colour_map.is_some_and(|map| map.len() == 3 << format.bits);
     Ok(match tags.number(Tag::Photometric)?.unwrap_or(usual) {
@@ -91,8 +91,8 @@ fn interpretation(tags: &Directory<'_>, format: &Format) -> Result<u64> {
 }
 
 /// The palette of a page whose indices have 9 to 16 bits.
-pub(super) fn deep_palette(tags: &Directory<'_>, format: &Format) -> Option<Vec<[u8; 4]>> {
-    let is_deep = format.restored_bits == 16 && format.number == Number::Unsigned;
+pub(super) fn deep_palette(tags: &Directory<'_>, format: &SampleFormat) -> Option<Vec<[u8; 4]>> {
+    let is_deep = format.restored_bits == 16 && format.number == NumberKind::Unsigned;
     (is_deep && interpretation(tags, format).ok()? == PALETTE).then(|| colour_map(tags).ok())?
 }
 
@@ -107,20 +107,20 @@ fn colour_map(tags: &Directory<'_>) -> Result<Vec<[u8; 4]>> {
 }
 
 /// GDAL's no-data value as the samples would hold it, if they can.
-pub(super) fn no_data(tags: &Directory<'_>, format: &Format) -> Option<f64> {
+pub(super) fn no_data(tags: &Directory<'_>, format: &SampleFormat) -> Option<f64> {
     let value: f64 = std::str::from_utf8(tags.text(Tag::GdalNoData)?).ok()?.trim().parse().ok()?;
     let values = 2_f64.powi(format.bits as i32);
     let whole_within =
         |lowest: f64| (value.fract() == 0.0 && (lowest..=lowest + values - 1.0).contains(&value)).then_some(value);
     match (format.number, format.bits) {
-        (Number::Unsigned, _) => whole_within(0.0),
-        (Number::Signed, _) => whole_within(-values / 2.0),
-        (Number::Float, 16) => Some(f16::from_f64(value).into()),
+        (NumberKind::Unsigned, _) => whole_within(0.0),
+        (NumberKind::Signed, _) => whole_within(-values / 2.0),
+        (NumberKind::Float, 16) => Some(f16::from_f64(value).into()),
         // The lowest 32-bit float is a usual choice, and is often printed with too few digits.
-        (Number::Float, 32) if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < 1e-5 => {
+        (NumberKind::Float, 32) if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < 1e-5 => {
             Some(f64::from(f32::MAX).copysign(value))
         }
-        (Number::Float, 32) => Some((value as f32).into()),
-        (Number::Float, _) => Some(value),
+        (NumberKind::Float, 32) => Some((value as f32).into()),
+        (NumberKind::Float, _) => Some(value),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::compression::Compression;
 use crate::formats::directory::{Directory, Tag};
-use crate::samples::{ImageError, Number, Result, pack, read_unsigned};
+use crate::samples::{ImageError, NumberKind, Result, pack, read_unsigned};
 
 const MAX_SAMPLES: u64 = 16;
 
@@ -14,19 +14,19 @@ pub(super) enum Predictor {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Format {
+pub(super) struct SampleFormat {
     /// Samples in a pixel.
     pub(super) count: usize,
     /// Bits in a stored sample.
     pub(super) bits: usize,
     /// Bits in a restored sample: whole bytes, unless the page is one sample of 1, 2 or 4 bits.
     pub(super) restored_bits: usize,
-    pub(super) number: Number,
+    pub(super) number: NumberKind,
     pub(super) big_endian: bool,
     pub(super) predictor: Predictor,
 }
 
-impl Format {
+impl SampleFormat {
     pub(super) fn read(tags: &Directory<'_>, compression: Compression<'_>) -> Result<Self> {
         let count = tags.number(Tag::SamplesPerPixel)?.unwrap_or(1);
         let bits = tags.number(Tag::BitsPerSample)?.unwrap_or(1);
@@ -34,9 +34,9 @@ impl Format {
             tags.values(Tag::BitsPerSample)?.is_none_or(|all| all.iter().take(count as usize).all(|each| each == bits));
         // The sample formats are unsigned (1), signed (2), floating point (3) and undefined (4).
         let number = match (tags.number(Tag::SampleFormat)?.unwrap_or(1), bits) {
-            (1 | 4, 1..=32 | 64) => Some(Number::Unsigned),
-            (2, 8 | 16 | 32 | 64) => Some(Number::Signed),
-            (3, 16 | 32 | 64) => Some(Number::Float),
+            (1 | 4, 1..=32 | 64) => Some(NumberKind::Unsigned),
+            (2, 8 | 16 | 32 | 64) => Some(NumberKind::Signed),
+            (3, 16 | 32 | 64) => Some(NumberKind::Float),
             _ => None,
         };
         let fits = match compression {

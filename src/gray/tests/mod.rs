@@ -23,7 +23,7 @@ fn negative(image: &GrayImage) -> GrayImage {
     GrayImage { values: image.values.iter().map(|value| image.max - value).collect(), ..*image }
 }
 
-fn run(operator: Operator, image: &GrayImage, settings: Settings) -> Outcome {
+fn run(operator: Operator, image: &GrayImage, settings: Settings) -> Filtered {
     apply(operator, image.clone(), None, &settings, &Budget::unlimited()).unwrap()
 }
 

@@ -29,7 +29,7 @@ fn images() -> impl Iterator<Item = (GrayImage, Settings)> {
     })
 }
 
-fn points(image: &GrayImage, connectivity: Connectivity) -> Vec<(usize, point::Point)> {
+fn points(image: &GrayImage, connectivity: Connectivity) -> Vec<(usize, point::GrayPoint)> {
     let relief = Relief::new(image.clone(), connectivity);
     relief.interior().map(|index| (index, relief.point(index))).collect()
 }

@@ -33,12 +33,12 @@ fn endless_births(bars: &[Bar]) -> Vec<f64> {
 
 /// Equal bars.
 #[derive(Clone, Copy)]
-struct Group {
+struct EqualBars {
     bar: Bar,
     count: usize,
 }
 
-impl Group {
+impl EqualBars {
     fn to_diagonal(self) -> f64 {
         (self.bar.death - self.bar.birth) / 2.0
     }
@@ -49,15 +49,15 @@ impl Group {
 }
 
 /// The finite bars, grouped, by rising death.
-fn distinct(bars: &[Bar], budget: &Budget) -> Result<Vec<Group>, Interrupted> {
+fn distinct(bars: &[Bar], budget: &Budget) -> Result<Vec<EqualBars>, Interrupted> {
     let mut counts = std::collections::HashMap::new();
     for (step, equal) in bars.chunk_by(|a, b| a == b).filter(|equal| equal[0].death.is_finite()).enumerate() {
         budget.check_at(step)?;
         let bar = equal[0];
-        counts.entry((bar.birth.to_bits(), bar.death.to_bits())).or_insert(Group { bar, count: 0 }).count +=
+        counts.entry((bar.birth.to_bits(), bar.death.to_bits())).or_insert(EqualBars { bar, count: 0 }).count +=
             equal.len();
     }
-    let mut groups: Vec<Group> = counts.into_values().collect();
+    let mut groups: Vec<EqualBars> = counts.into_values().collect();
     groups.sort_unstable_by(|a, b| a.bar.death.total_cmp(&b.bar.death).then(a.bar.birth.total_cmp(&b.bar.birth)));
     Ok(groups)
 }
@@ -72,8 +72,8 @@ struct Visit {
 
 /// Gives every seeker a partner or the diagonal.
 struct Assignment<'a> {
-    seekers: &'a [Group],
-    partners: &'a [Group],
+    seekers: &'a [EqualBars],
+    partners: &'a [EqualBars],
     tolerance: f64,
     /// For each partner group, how many of its bars are free, and which seekers hold how many of the others.
     spare: Vec<usize>,
@@ -85,7 +85,7 @@ struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    fn new(seekers: &'a [Group], partners: &'a [Group], tolerance: f64) -> Self {
+    fn new(seekers: &'a [EqualBars], partners: &'a [EqualBars], tolerance: f64) -> Self {
         Self {
             seekers,
             partners,
@@ -116,7 +116,7 @@ impl<'a> Assignment<'a> {
     }
 
     /// The unreached partners whose deaths are within `range` of this seeker's.
-    fn nearby(&self, seeker: Group, range: f64) -> impl Iterator<Item = usize> {
+    fn nearby(&self, seeker: EqualBars, range: f64) -> impl Iterator<Item = usize> {
         let first = self.partners.partition_point(|partner| seeker.bar.death - partner.bar.death > range);
         let end = self.partners.partition_point(|partner| partner.bar.death - seeker.bar.death <= range);
         let words = (first / 64..end.div_ceil(64)).flat_map(|index| {

@@ -11,9 +11,9 @@ use super::effort::{
     PIXELS_FOR_TWO_PARTS, REINSERTION_PATIENCE, REINSERTION_STEPS,
 };
 use super::merge;
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::region_map::RegionMap;
-use super::reinsert::Limits;
+use super::reinsert::Patience;
 use super::task::Task;
 use super::{frame, polish, repair, symmetry, thin};
 use crate::budget::{Budget, Interrupted};
@@ -28,7 +28,7 @@ pub(super) fn search<'a>(
 ) -> Result<(RegionMap<'a>, bool), Interrupted> {
     let gives_up = !tries_exact || dropped::is_hopeless(task, gains.wanted(), budget)?;
     let dropped = gives_up.then(|| Dropped::dust_and_crowds(task));
-    let plan = Plan {
+    let plan = MergeOrder {
         depth: if dropped.is_some() { AMPLE_DEPTH } else { Room::of(task).depth() },
         keeps_thin_parts: true,
         keeps_frame: true,
@@ -36,7 +36,7 @@ pub(super) fn search<'a>(
         dropped: dropped.as_ref().map(Dropped::flags),
         losses_before_dust_goes: if task.is_large() { HOPELESS_LOSSES } else { u32::MAX },
         forced_flips_before_haste: HOPELESS_FORCED_FLIPS,
-        ..Plan::toward(gains.wanted())
+        ..MergeOrder::toward(gains.wanted())
     };
     let merged = merge::shrink(task, plan, budget)?;
     let mut map = RegionMap::new(task, &merged, plan.dropped, budget)?;
@@ -52,7 +52,7 @@ pub(super) fn search<'a>(
 
 fn make_exact_or_faithful(
     map: &mut RegionMap,
-    plan: Plan,
+    plan: MergeOrder,
     gave_up_dust: bool,
     gains: &Gains,
     budget: &Budget,
@@ -62,9 +62,9 @@ fn make_exact_or_faithful(
     if !gave_up_dust {
         // Only an exact picture is of use here, so the search for room stops once that is out of the question.
         let limits = if task.is_large() {
-            Limits { patience: REINSERTION_PATIENCE, max_failures: 0 }
+            Patience { patience: REINSERTION_PATIENCE, max_failures: 0 }
         } else {
-            Limits { patience: REINSERTION_STEPS, max_failures: FEW_LOSSES }
+            Patience { patience: REINSERTION_STEPS, max_failures: FEW_LOSSES }
         };
         repair::mend(map, gains, plan.depth, limits, budget)?;
         let changes = match map.missing_count() {
@@ -80,7 +80,11 @@ fn make_exact_or_faithful(
     let dropped = if was_close { Dropped::dust(task) } else { Dropped::dust_and_crowds(task) };
     // Merging a small source again without the dust is quick, and undoes whatever the dust had pushed aside.
     if !task.is_large() && dropped.flags().contains(&true) {
-        *map = repair::merge_again(task, Plan { dropped: Some(dropped.flags()), depth: AMPLE_DEPTH, ..plan }, budget)?;
+        *map = repair::merge_again(
+            task,
+            MergeOrder { dropped: Some(dropped.flags()), depth: AMPLE_DEPTH, ..plan },
+            budget,
+        )?;
     }
     make_faithful(map, dropped, gains, budget)
 }
@@ -89,9 +93,9 @@ fn make_exact_or_faithful(
 /// may do better.
 fn finish_exact(
     map: &mut RegionMap,
-    plan: Plan,
+    plan: MergeOrder,
     gains: &Gains,
-    limits: Limits,
+    limits: Patience,
     budget: &Budget,
 ) -> Result<(), Interrupted> {
     let task = map.task;
@@ -104,20 +108,20 @@ fn finish_exact(
     };
     let faults = finish(map)?;
     let bold = task.ink.with_foreground();
-    let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| Plan {
+    let plans = [(plan.wanted, false), (bold, true), (bold, false)].map(|(wanted, columns_first)| MergeOrder {
         wanted,
         columns_first,
         ..plan
     });
     let judge =
         |other: &mut RegionMap| if other.losses(budget)?.changes == 0 { finish(other) } else { Ok((usize::MAX, 0)) };
-    repair::keep_best((map, faults), plans, gains, Limits { max_failures: 0, ..limits }, judge, budget).map(drop)
+    repair::keep_best((map, faults), plans, gains, Patience { max_failures: 0, ..limits }, judge, budget).map(drop)
 }
 
 fn make_faithful(map: &mut RegionMap, mut dropped: Dropped, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let ink = map.task.ink;
     map.drop_regions(dropped.flags());
-    let limits = Limits { patience: REINSERTION_PATIENCE, max_failures: usize::MAX };
+    let limits = Patience { patience: REINSERTION_PATIENCE, max_failures: usize::MAX };
     repair::mend(map, gains, AMPLE_DEPTH, limits, budget)?;
     let has_hatching = dropped::has_lost_many_lines(map);
     if dropped.add_crowds_around_losses(map) {

@@ -3,9 +3,9 @@
 use image::{GrayImage, Luma};
 
 use super::effort::{Annealing, REINSERTION_STEPS};
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::region_map::RegionMap;
-use super::reinsert::Limits;
+use super::reinsert::Patience;
 use super::task::Task;
 use super::thin::{self, ThinParts};
 use super::{merge, polish, reduce, repair};
@@ -90,11 +90,11 @@ impl Stages {
         let draw = |bitmap: &Bitmap| {
             GrayImage::from_fn(bitmap.width(), bitmap.height(), |x, y| Luma([if bitmap.get(x, y) { 0 } else { 255 }]))
         };
-        let plan = Plan { keeps_thin_parts: true, keeps_frame: true, ..Plan::toward(gains.wanted()) };
+        let plan = MergeOrder { keeps_thin_parts: true, keeps_frame: true, ..MergeOrder::toward(gains.wanted()) };
         let mut map = RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget)
             .expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];
-        let limits = Limits { patience: REINSERTION_STEPS, max_failures: usize::MAX };
+        let limits = Patience { patience: REINSERTION_STEPS, max_failures: usize::MAX };
         repair::mend(&mut map, &gains, plan.depth, limits, budget).expect(UNLIMITED);
         pictures.push(("repaired", draw(map.bitmap())));
         polish::polish(&mut map, &gains, Annealing::balanced(self.source.size()), budget).expect(UNLIMITED);

@@ -4,7 +4,7 @@
 use super::effort::{PIXELS_PER_SEARCH, QUICK_STEPS, STEPS_PER_PASS, VICTIM_DEPTH_DIVISOR};
 use super::marked_bitmap::{MarkedBitmap, same_region};
 use super::patch::{CENTRE, Patch, Spot};
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::push::{Pusher, Site};
 use super::task::Task;
 use crate::budget::Budget;
@@ -49,7 +49,7 @@ struct Conflict {
 
 impl<'a> ConflictResolver<'a> {
     /// Searches stop when `clock` runs out.
-    pub(super) fn new(task: &'a Task<'a>, plan: &Plan, clock: Budget) -> Self {
+    pub(super) fn new(task: &'a Task<'a>, plan: &MergeOrder, clock: Budget) -> Self {
         let pusher = Pusher::new(task.source.connectivity());
         let disturbed = Bitmap::new(task.grid.size());
         Self {

@@ -62,7 +62,7 @@ pub(super) const MAX_STRAY_PIECE: u32 = 4;
 
 /// One try for every missing region.
 #[derive(Clone, Copy)]
-pub(super) struct Round {
+pub(super) struct ReinsertionRound {
     pub(super) steps_per_place: u32,
     /// Whether the dot of a smaller region may be erased to make room.
     pub(super) evicts: bool,
@@ -70,11 +70,11 @@ pub(super) struct Round {
 }
 
 /// Most regions find room at once, so cheap rounds come first, and only what is left gets a deep search.
-pub(super) fn reinsertion_rounds(depth: u32) -> [Round; 3] {
+pub(super) fn reinsertion_rounds(depth: u32) -> [ReinsertionRound; 3] {
     [
-        Round { steps_per_place: 15, evicts: false, is_last: false },
-        Round { steps_per_place: 125, evicts: true, is_last: false },
-        Round { steps_per_place: (depth / 2).max(AMPLE_DEPTH), evicts: false, is_last: true },
+        ReinsertionRound { steps_per_place: 15, evicts: false, is_last: false },
+        ReinsertionRound { steps_per_place: 125, evicts: true, is_last: false },
+        ReinsertionRound { steps_per_place: (depth / 2).max(AMPLE_DEPTH), evicts: false, is_last: true },
     ]
 }
 

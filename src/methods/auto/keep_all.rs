@@ -5,9 +5,9 @@ use super::effort::{
     Annealing, BLAME_RATIO, DOT_CELLS, PROMINENCE, REINSERTION_PATIENCE, REINSERTION_STEPS, RELEVELLING_SHARE,
 };
 use super::merge;
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::region_map::RegionMap;
-use super::reinsert::Limits;
+use super::reinsert::Patience;
 use super::task::Task;
 use super::{polish, recall, repair, symmetry};
 use crate::budget::{Budget, Interrupted};
@@ -23,14 +23,14 @@ pub(super) fn search<'a>(
 ) -> Result<(RegionMap<'a>, bool), Interrupted> {
     let room = Room::of(task);
     let depth = room.depth();
-    let plan = Plan { depth, in_two_parts: task.is_large(), ..Plan::toward(gains.wanted()) };
+    let plan = MergeOrder { depth, in_two_parts: task.is_large(), ..MergeOrder::toward(gains.wanted()) };
     let merged = merge::shrink(task, plan, budget)?;
     let mut map = RegionMap::new(task, &merged, plan.dropped, budget)?;
     let outcome = if room == Room::Overloaded && crowding::has_collapsed(&map) {
         pool_the_crowd(&mut map, plan, budget)
     } else {
         put_large_regions_first(&mut map, plan, budget).and_then(|dropped| {
-            let plan = Plan { dropped: dropped.as_deref(), ..plan };
+            let plan = MergeOrder { dropped: dropped.as_deref(), ..plan };
             // The gains of IoU assume its ceiling, and are worked out again when a crowded map lies far below it.
             let level = (objective == Objective::Iou && room != Room::Ample).then(|| task.ink.overlap(map.bitmap()));
             let relevelled = level
@@ -39,7 +39,7 @@ pub(super) fn search<'a>(
             let gains = relevelled.as_ref().unwrap_or(gains);
             let patience =
                 if room == Room::Ample && task.is_large() { REINSERTION_PATIENCE } else { REINSERTION_STEPS };
-            let limits = Limits { patience, max_failures: usize::MAX };
+            let limits = Patience { patience, max_failures: usize::MAX };
             map.in_parts(gains.wanted(), budget, |part| {
                 repair::mend(part, gains, depth, limits, budget)?;
                 if !task.is_large() {
@@ -63,11 +63,11 @@ fn smaller_than(area: u32, task: &Task) -> Vec<bool> {
 }
 
 /// Starts again without the specks, and lets the crowd follow the ink whatever the objective.
-fn pool_the_crowd(map: &mut RegionMap, first: Plan, budget: &Budget) -> Result<(), Interrupted> {
+fn pool_the_crowd(map: &mut RegionMap, first: MergeOrder, budget: &Budget) -> Result<(), Interrupted> {
     let task = map.task;
     let gains = Gains::for_iou(task.ink, task.ink.ceiling());
     let specks = smaller_than(task.cell_area() / 2 + 1, task);
-    *map = repair::merge_again(task, Plan { wanted: gains.wanted(), dropped: Some(&specks), ..first }, budget)?;
+    *map = repair::merge_again(task, MergeOrder { wanted: gains.wanted(), dropped: Some(&specks), ..first }, budget)?;
     polish::descend(map, &gains, budget)?;
     recall::recall_strays(map, true, budget)?;
     crowding::follow_the_ink(map, gains.wanted(), budget)
@@ -77,7 +77,7 @@ fn pool_the_crowd(map: &mut RegionMap, first: Plan, budget: &Budget) -> Result<(
 /// as dots. Gives the regions that the map was merged without, if any.
 fn put_large_regions_first(
     map: &mut RegionMap,
-    first: Plan,
+    first: MergeOrder,
     budget: &Budget,
 ) -> Result<Option<Vec<bool>>, Interrupted> {
     let task = map.task;
@@ -89,7 +89,7 @@ fn put_large_regions_first(
         return Ok(None);
     }
     let small = smaller_than(least_area, task);
-    let plan = Plan { dropped: Some(&small), ..first };
+    let plan = MergeOrder { dropped: Some(&small), ..first };
     let second = repair::merge_again(task, plan, budget)?;
     let total = |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>();
     // Reinserted dots pack less tightly than merged ones, so the second plan costs small regions. It is taken only

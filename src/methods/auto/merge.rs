@@ -4,7 +4,7 @@
 use super::conflict::ConflictResolver;
 use super::effort::{CONFLICT_COST, MERGE_TIME_SHARE};
 use super::marked_bitmap::{MarkedBitmap, Marker};
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::task::{Task, middle_row};
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
@@ -33,7 +33,7 @@ struct Target {
 }
 
 /// Merges down to the grid's size.
-pub(super) fn shrink(task: &Task, plan: Plan, budget: &Budget) -> Result<Merged, Interrupted> {
+pub(super) fn shrink(task: &Task, plan: MergeOrder, budget: &Budget) -> Result<Merged, Interrupted> {
     let size = task.grid.size();
     // No picture has more regions than a checkerboard, so any beyond that many can be given up from the start.
     let mut areas: Vec<u32> = task.source.regions().all()[1..].iter().map(|region| region.area).collect();

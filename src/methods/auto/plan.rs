@@ -5,7 +5,7 @@ use crate::raster::Bitmap;
 
 /// One way to merge. Another plan has its conflicts in other places.
 #[derive(Clone, Copy)]
-pub(super) struct Plan<'a> {
+pub(super) struct MergeOrder<'a> {
     /// The colours to take wherever there is a choice.
     pub(super) wanted: &'a Bitmap,
     pub(super) columns_first: bool,
@@ -26,7 +26,7 @@ pub(super) struct Plan<'a> {
     pub(super) forced_flips_before_haste: u32,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> MergeOrder<'a> {
     /// The plan that tries to keep every region.
     pub(super) fn toward(wanted: &'a Bitmap) -> Self {
         Self {

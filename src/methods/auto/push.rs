@@ -12,17 +12,17 @@ use crate::topology::Connectivity;
 use crate::topology::simple::{self, SIDES, is_simple};
 
 /// For each neighbourhood, the smallest sets of neighbours whose flips make the centre simple.
-static REMEDIES: LazyLock<[Vec<Vec<Remedy>>; 2]> =
+static REMEDIES: LazyLock<[Vec<Vec<Helpers>>; 2]> =
     LazyLock::new(|| [Connectivity::Eight, Connectivity::Four].map(remedies));
 
 /// A set of neighbours, also as a list with the corners first.
-struct Remedy {
+struct Helpers {
     set: u8,
     members: [u8; 3],
     count: usize,
 }
 
-impl Remedy {
+impl Helpers {
     fn new(set: u8) -> Self {
         let mut indices = set_bits((set & !SIDES).into()).chain(set_bits((set & SIDES).into()));
         Self {
@@ -33,7 +33,7 @@ impl Remedy {
     }
 }
 
-fn remedies(connectivity: Connectivity) -> Vec<Vec<Remedy>> {
+fn remedies(connectivity: Connectivity) -> Vec<Vec<Helpers>> {
     let mut sets: Vec<u8> = (0..=255u8).filter(|set| set.count_ones() <= 3).collect();
     sets.sort_by_key(|set| set.count_ones());
     let minimal = |around: u8| {
@@ -43,14 +43,14 @@ fn remedies(connectivity: Connectivity) -> Vec<Vec<Remedy>> {
                 found.push(set);
             }
         }
-        found.into_iter().map(Remedy::new).collect()
+        found.into_iter().map(Helpers::new).collect()
     };
     (0..=255).map(minimal).collect()
 }
 
 /// A search, with buffers that are kept between uses.
 pub(super) struct Pusher {
-    remedies: &'static [Vec<Remedy>],
+    remedies: &'static [Vec<Helpers>],
     simple: &'static [bool; 256],
     pixels: Patch,
     flipped: Patch,

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, Round, STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN};
+use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, ReinsertionRound, STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::region_map::{NOBODY, RegionMap};
@@ -18,7 +18,7 @@ type Cell = (u32, u32);
 
 /// When the search for room gives up.
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
+pub(super) struct Patience {
     /// How many steps without success end a round. Each success earns a quarter of them back.
     pub(super) patience: i64,
     /// The last round ends when it has failed for more regions than this.
@@ -30,11 +30,11 @@ pub(super) struct Reinserter {
     places: HashMap<u32, Vec<Cell>>,
     /// Work left.
     steps: i64,
-    limits: Limits,
+    limits: Patience,
 }
 
 impl Reinserter {
-    pub(super) fn new(limits: Limits) -> Self {
+    pub(super) fn new(limits: Patience) -> Self {
         Self { places: HashMap::new(), steps: REINSERTION_STEPS, limits }
     }
 
@@ -43,10 +43,10 @@ impl Reinserter {
         &mut self,
         map: &mut RegionMap,
         gains: &Gains,
-        round: Round,
+        round: ReinsertionRound,
         budget: &Budget,
     ) -> Result<(), Interrupted> {
-        let Round { steps_per_place: effort, evicts, is_last } = round;
+        let ReinsertionRound { steps_per_place: effort, evicts, is_last } = round;
         let task = map.task;
         let mut missing: Vec<u32> =
             map.missing().filter(|&id| task.is_dot_sized(id) && map.rows().contains(&task.middle_cell(id).1)).collect();

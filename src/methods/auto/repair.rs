@@ -2,16 +2,16 @@
 
 use super::effort::{self, FEW_LOSSES, REINSERTION_STEPS};
 use super::merge;
-use super::plan::Plan;
+use super::plan::MergeOrder;
 use super::region_map::{Losses, RegionMap};
-use super::reinsert::{Limits, Reinserter};
+use super::reinsert::{Patience, Reinserter};
 use super::task::Task;
 use super::{polish, recall};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 
 /// Merges again by another plan, for which there must be time to finish.
-pub(super) fn merge_again<'a>(task: &'a Task, plan: Plan, budget: &Budget) -> Result<RegionMap<'a>, Interrupted> {
+pub(super) fn merge_again<'a>(task: &'a Task, plan: MergeOrder, budget: &Budget) -> Result<RegionMap<'a>, Interrupted> {
     let merged = merge::shrink(task, plan, budget)?;
     if merged.timed_out { Err(Interrupted::Deadline) } else { RegionMap::new(task, &merged, plan.dropped, budget) }
 }
@@ -21,7 +21,7 @@ pub(super) fn mend(
     map: &mut RegionMap,
     gains: &Gains,
     depth: u32,
-    limits: Limits,
+    limits: Patience,
     budget: &Budget,
 ) -> Result<(), Interrupted> {
     polish::descend(map, gains, budget)?;
@@ -43,9 +43,9 @@ pub(super) fn mend(
 /// and gives its losses.
 pub(super) fn try_other_plans<'a>(
     best: &mut RegionMap<'a>,
-    first: Plan,
+    first: MergeOrder,
     gains: &Gains,
-    limits: Limits,
+    limits: Patience,
     budget: &Budget,
 ) -> Result<Losses, Interrupted> {
     let task = best.task;
@@ -56,17 +56,18 @@ pub(super) fn try_other_plans<'a>(
     let bold = task.ink.with_foreground();
     let light = &task.ink.with_background().of_colour(false);
     let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
-        .map(|(wanted, columns_first)| Plan { wanted, columns_first, ..first });
-    let plain = (first.keeps_thin_parts && task.thin.is_some()).then_some(Plan { keeps_thin_parts: false, ..first });
+        .map(|(wanted, columns_first)| MergeOrder { wanted, columns_first, ..first });
+    let plain =
+        (first.keeps_thin_parts && task.thin.is_some()).then_some(MergeOrder { keeps_thin_parts: false, ..first });
     let plans = plain.into_iter().chain(others);
     // The frame's edge must cost no region, so in the end all plans are tried without it.
-    let frameless = [first].into_iter().chain(plans.clone()).map(|plan| Plan { keeps_frame: false, ..plan });
+    let frameless = [first].into_iter().chain(plans.clone()).map(|plan| MergeOrder { keeps_frame: false, ..plan });
     let plans = plans.chain(frameless.filter(|_| first.keeps_frame));
     keep_best(
         (best, least),
         plans,
         gains,
-        Limits { patience: REINSERTION_STEPS, ..limits },
+        Patience { patience: REINSERTION_STEPS, ..limits },
         |map| map.losses(budget),
         budget,
     )
@@ -75,9 +76,9 @@ pub(super) fn try_other_plans<'a>(
 /// Merges and mends by each plan in turn, until `judge` finds no fault. Keeps the map with the least, and gives that.
 pub(super) fn keep_best<'a, 'p, Fault: Default + PartialOrd>(
     (best, mut least): (&mut RegionMap<'a>, Fault),
-    plans: impl IntoIterator<Item = Plan<'p>>,
+    plans: impl IntoIterator<Item = MergeOrder<'p>>,
     gains: &Gains,
-    limits: Limits,
+    limits: Patience,
     judge: impl Fn(&mut RegionMap<'a>) -> Result<Fault, Interrupted>,
     budget: &Budget,
 ) -> Result<Fault, Interrupted> {

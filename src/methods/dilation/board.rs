@@ -10,7 +10,7 @@ use crate::topology::{Connectivity, OUTSIDE, Picture, Regions};
 /// The column and row of a cell. It may lie beyond the frame.
 pub(super) type Cell = (i32, i32);
 
-pub(super) struct Board<'a> {
+pub(super) struct Placements<'a> {
     regions: &'a Regions,
     connectivity: Connectivity,
     size: Size,
@@ -18,7 +18,7 @@ pub(super) struct Board<'a> {
     entries: Vec<u32>,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Placements<'a> {
     /// A board that is all outside.
     pub(super) fn new(source: &'a Picture, size: Size) -> Self {
         let entries = vec![2 * OUTSIDE; (size.width() as usize + 2) * (size.height() as usize + 2)];

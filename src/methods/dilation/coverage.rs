@@ -10,7 +10,7 @@ use crate::topology::{OUTSIDE, Regions};
 
 /// The pixels that one region has in one cell.
 #[derive(Clone, Copy)]
-struct Share {
+struct RegionShare {
     region: u32,
     pixels: u32,
 }
@@ -20,7 +20,7 @@ pub(super) struct Coverage {
     majority: Bitmap,
     /// Where the shares of each cell begin, in raster order.
     cell_starts: Vec<u32>,
-    shares: Vec<Share>,
+    shares: Vec<RegionShare>,
     /// Where the cells of each region begin. None are listed for the outside.
     region_starts: Vec<u32>,
     cells: Vec<Cell>,
@@ -37,7 +37,7 @@ impl Coverage {
             region_starts: Vec::new(),
             cells: Vec::new(),
         };
-        let mut band: Vec<Vec<Share>> = vec![Vec::new(); width as usize];
+        let mut band: Vec<Vec<RegionShare>> = vec![Vec::new(); width as usize];
         for row in 0..height {
             for y in grid.rows.span(row) {
                 budget.check()?;
@@ -48,7 +48,7 @@ impl Coverage {
                         let pixels = span.end.min(run.end) - span.start.max(run.start);
                         match shares.last_mut() {
                             Some(share) if share.region == run.region => share.pixels += pixels,
-                            _ => shares.push(Share { region: run.region, pixels }),
+                            _ => shares.push(RegionShare { region: run.region, pixels }),
                         }
                     }
                 }
@@ -65,16 +65,16 @@ impl Coverage {
     }
 
     /// Stores one share for each region of the next cell, by id, and gives the cell's foreground pixels.
-    fn push_cell(&mut self, pieces: &mut Vec<Share>, area: u32, regions: &Regions) -> u32 {
+    fn push_cell(&mut self, pieces: &mut Vec<RegionShare>, area: u32, regions: &Regions) -> u32 {
         self.cell_starts.push(self.shares.len() as u32);
         let outside = area - pieces.iter().map(|piece| piece.pixels).sum::<u32>();
         if outside > 0 {
-            self.shares.push(Share { region: OUTSIDE, pixels: outside });
+            self.shares.push(RegionShare { region: OUTSIDE, pixels: outside });
         }
         pieces.sort_unstable_by_key(|piece| piece.region);
         let mut ink = 0;
         for group in pieces.chunk_by(|a, b| a.region == b.region) {
-            let share = Share { region: group[0].region, pixels: group.iter().map(|piece| piece.pixels).sum() };
+            let share = RegionShare { region: group[0].region, pixels: group.iter().map(|piece| piece.pixels).sum() };
             ink += share.pixels * u32::from(regions.get(share.region).foreground);
             self.shares.push(share);
         }
@@ -106,7 +106,7 @@ impl Coverage {
     }
 
     #[inline]
-    fn shares(&self, (x, y): Cell) -> &[Share] {
+    fn shares(&self, (x, y): Cell) -> &[RegionShare] {
         let index = y as usize * self.majority.width() as usize + x as usize;
         &self.shares[self.cell_starts[index] as usize..self.cell_starts[index + 1] as usize]
     }

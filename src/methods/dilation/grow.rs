@@ -1,6 +1,6 @@
 //! Growing the first layout toward the source, and refusing a result that stayed far from it.
 
-use super::board::Board;
+use super::board::Placements;
 use super::coverage::Coverage;
 use super::layout;
 use crate::budget::{Budget, Interrupted};
@@ -37,7 +37,7 @@ pub(crate) fn reduce(source: &Picture, grid: &Grid, budget: &Budget) -> Result<B
 /// Dilates the foreground and then the background into the cells where the source has mostly that colour.
 /// Unless it `may_spread`, a region takes only cells that hold some of its pixels.
 fn grow(
-    board: &mut Board,
+    board: &mut Placements,
     source: &Picture,
     coverage: &Coverage,
     may_spread: bool,

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::board::{Board, Cell};
+use super::board::{Cell, Placements};
 use super::coverage::Coverage;
 use crate::budget::Budget;
 use crate::methods::MethodError;
@@ -27,10 +27,10 @@ pub(super) fn lay_out<'a>(
     coverage: &Coverage,
     size: Size,
     budget: &Budget,
-) -> Result<Board<'a>, MethodError> {
+) -> Result<Placements<'a>, MethodError> {
     let regions = source.regions();
     let subtrees = subtrees(regions);
-    let mut board = Board::new(source, size);
+    let mut board = Placements::new(source, size);
     for mut level in levels(regions) {
         // Regions with little choice go first.
         level.sort_by_key(|&region| coverage.cells_of(region).len().min(SITES));
@@ -51,14 +51,14 @@ pub(super) fn lay_out<'a>(
 
 /// Places a dot for each region of one depth, and gives the dots in the order in which it leaves `level`.
 fn place_level(
-    board: &mut Board,
+    board: &mut Placements,
     regions: &Regions,
     coverage: &Coverage,
     level: &mut [u32],
     budget: &Budget,
 ) -> Result<Vec<Cell>, MethodError> {
     for _ in 0..ATTEMPTS {
-        let mut placer = Placer { board, regions, coverage, journal: Vec::new() };
+        let mut placer = DotPlacer { board, regions, coverage, journal: Vec::new() };
         let mut dots = Vec::with_capacity(level.len());
         let mut failures = 0;
         for index in 0..level.len() {
@@ -109,15 +109,15 @@ fn subtrees(regions: &Regions) -> Vec<Range<u32>> {
 }
 
 /// Places dots on a board, and can take them back.
-struct Placer<'a, 'b> {
-    board: &'a mut Board<'b>,
+struct DotPlacer<'a, 'b> {
+    board: &'a mut Placements<'b>,
     regions: &'a Regions,
     coverage: &'a Coverage,
     /// Each changed cell, with the region that it had.
     journal: Vec<(Cell, u32)>,
 }
 
-impl Placer<'_, '_> {
+impl DotPlacer<'_, '_> {
     fn put(&mut self, cell: Cell, region: u32) {
         self.journal.push((cell, self.board.region(cell)));
         self.board.put(cell, region);

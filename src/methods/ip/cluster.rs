@@ -6,7 +6,7 @@ use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use microlp::{ResumeOptions, SolveOptions};
 
 use super::model::{Model, Worth};
-use super::rows::Row;
+use super::rows::Constraint;
 use crate::budget::Budget;
 use crate::methods::MethodError;
 
@@ -21,7 +21,7 @@ const NODES_PER_SLICE: u64 = 8;
 #[derive(Default)]
 struct Cluster {
     cells: Vec<usize>,
-    rows: Vec<Row>,
+    rows: Vec<Constraint>,
 }
 
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl Clusters {
         self.open = (0..self.clusters.len()).filter(|&id| !self.clusters[id].cells.is_empty()).collect();
     }
 
-    pub(super) fn add(&mut self, row: Row, model: &Model) -> Result<(), MethodError> {
+    pub(super) fn add(&mut self, row: Constraint, model: &Model) -> Result<(), MethodError> {
         if row.terms.is_empty() {
             return if row.limit < 0 {
                 Err(MethodError::Infeasible { place: model.grid.to_source(row.place) })
@@ -144,7 +144,7 @@ impl Cluster {
         };
         slots.extend(meanings.into_iter().zip(values).filter(|(_, taken)| *taken).map(|(meaning, _)| meaning));
         // Rounding errors in the solver must not pass for an answer.
-        let holds = |row: &Row| {
+        let holds = |row: &Constraint| {
             row.terms.iter().filter(|term| slots[&term.cell] == term.slot).map(|term| term.coefficient).sum::<i32>()
                 <= row.limit
         };

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::model::Model;
-use super::rows::Row;
+use super::rows::Constraint;
 use crate::budget::{Budget, Interrupted};
 use crate::topology::simple::NEIGHBOURS;
 use crate::topology::{OUTSIDE, Regions};
@@ -18,7 +18,7 @@ impl Model<'_> {
     pub(super) fn connection_rows(
         &self,
         choice: &[u32],
-        rows: &mut Vec<Row>,
+        rows: &mut Vec<Constraint>,
         max_terms: usize,
         budget: &Budget,
     ) -> Result<(), Interrupted> {
@@ -49,7 +49,7 @@ impl Model<'_> {
             for near in self.anchors(&cells, region) {
                 for layer in &layers {
                     let place = layer.iter().map(|&cell| self.rect(cell)).reduce(|a, b| a.union(b));
-                    let mut row = Row::new(i32::from(far.is_some()), place.unwrap_or(pieces.get(piece).bbox));
+                    let mut row = Constraint::new(i32::from(far.is_some()), place.unwrap_or(pieces.get(piece).bbox));
                     far.into_iter().chain([near]).for_each(|anchor| row.add(self, anchor, region, 1));
                     layer.iter().for_each(|&cell| row.add(self, cell, region, -1));
                     terms += row.terms.len() + 1;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cluster::Clusters;
 use super::model::{Model, Worth};
-use super::rows::Row;
+use super::rows::Constraint;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::MethodError;
 
@@ -19,7 +19,12 @@ impl Model<'_> {
     }
 
     /// Some rows that the choice violates; none only if it is valid. Only `unchecked` cells can be in a new conflict.
-    fn violations(&self, choice: &[u32], unchecked: &mut Vec<usize>, budget: &Budget) -> Result<Vec<Row>, Interrupted> {
+    fn violations(
+        &self,
+        choice: &[u32],
+        unchecked: &mut Vec<usize>,
+        budget: &Budget,
+    ) -> Result<Vec<Constraint>, Interrupted> {
         let mut rows = Vec::new();
         let mut terms = 0;
         let mut seen = BTreeSet::new();

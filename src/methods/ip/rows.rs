@@ -20,14 +20,14 @@ pub(super) struct Term {
 
 /// The terms add up to at most `limit`.
 #[derive(Clone, Debug)]
-pub(super) struct Row {
+pub(super) struct Constraint {
     pub(super) terms: Vec<Term>,
     pub(super) limit: i32,
     /// The cells to point at if this row cannot be met.
     pub(super) place: Rect,
 }
 
-impl Row {
+impl Constraint {
     pub(super) fn new(limit: i32, place: Rect) -> Self {
         Self { terms: Vec::new(), limit, place }
     }
@@ -68,11 +68,11 @@ impl Model<'_> {
         choice: &[u32],
         cell: usize,
         seen: &mut BTreeSet<(usize, usize)>,
-        rows: &mut Vec<Row>,
+        rows: &mut Vec<Constraint>,
     ) {
         let place = self.place(cell);
         if self.touches_frame(place) && !self.may_touch(choice[cell], OUTSIDE, false) {
-            rows.push(self.exclusion(Row::new(0, self.rect(cell)), cell, OUTSIDE, false));
+            rows.push(self.exclusion(Constraint::new(0, self.rect(cell)), cell, OUTSIDE, false));
         }
         for offset in NEIGHBOURS {
             let corner = offset.0 != 0 && offset.1 != 0;
@@ -90,7 +90,7 @@ impl Model<'_> {
                     let clashes =
                         self.scores.of(there).iter().any(|rival| !self.may_touch(region, rival.region, corner));
                     if clashes && (region == choice[here] || candidates.len() <= FEW_CANDIDATES) {
-                        let mut row = Row::new(1, self.rect(here).union(self.rect(there)));
+                        let mut row = Constraint::new(1, self.rect(here).union(self.rect(there)));
                         row.add(self, here, region, 1);
                         rows.push(self.exclusion(row, there, region, corner));
                     }
@@ -100,7 +100,7 @@ impl Model<'_> {
     }
 
     /// Adds the candidates of `cell` that may not touch `region`.
-    fn exclusion(&self, mut row: Row, cell: usize, region: u32, corner: bool) -> Row {
+    fn exclusion(&self, mut row: Constraint, cell: usize, region: u32, corner: bool) -> Constraint {
         for rival in self.scores.of(cell).iter().filter(|rival| !self.may_touch(region, rival.region, corner)) {
             row.add(self, cell, rival.region, 1);
         }
@@ -108,7 +108,7 @@ impl Model<'_> {
     }
 
     /// Some cell takes this region.
-    pub(super) fn presence_row(&self, region: u32) -> Row {
+    pub(super) fn presence_row(&self, region: u32) -> Constraint {
         let bbox = self.source.regions().get(region).bbox;
         let size = self.source.size();
         let cells = self.grid.to_cells(Rect {
@@ -117,7 +117,7 @@ impl Model<'_> {
             right: bbox.right.saturating_add(self.reach.0).min(size.width()),
             bottom: bbox.bottom.saturating_add(self.reach.1).min(size.height()),
         });
-        let mut row = Row::new(-1, cells);
+        let mut row = Constraint::new(-1, cells);
         for y in cells.top..cells.bottom {
             (cells.left..cells.right).for_each(|x| row.add(self, self.cell(x, y), region, -1));
         }

@@ -27,13 +27,13 @@ static KERNEL: LazyLock<Vec<f32>> = LazyLock::new(|| {
 });
 
 /// The filter along one side.
-struct Filter {
+struct AxisWeights {
     pixels: u32,
     cells: u32,
     cells_per_pixel: f64,
 }
 
-impl Filter {
+impl AxisWeights {
     fn new(pixels: u32, cells: u32) -> Self {
         Self { pixels, cells, cells_per_pixel: f64::from(cells) / f64::from(pixels) }
     }
@@ -81,8 +81,8 @@ impl Filter {
 pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let width = size.width() as usize;
     let height = source.size().height();
-    let steps = Filter::new(source.size().width(), size.width()).steps();
-    let down = Filter::new(height, size.height());
+    let steps = AxisWeights::new(source.size().width(), size.width()).steps();
+    let down = AxisWeights::new(height, size.height());
     let band_height = (height / size.height() / BANDS_PER_CELL).max(1);
 
     let mut band = vec![0.0; width + TAPS];

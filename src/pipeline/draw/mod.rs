@@ -22,4 +22,4 @@ pub(crate) use lossy::decoded;
 pub(crate) use medium::{Drawn, Medium, Setting, Undrawn};
 pub(crate) use natural::ExactColours;
 pub(crate) use palette::palette;
-pub(crate) use picture::Picture;
+pub(crate) use picture::NaturalPicture;

@@ -14,7 +14,7 @@ use crate::render::natural::{Resized, Resizer, View, backdrop, border_colour};
 use crate::render::{Artwork, Cut, Mount, over, pixel_values};
 use crate::samples::select;
 
-pub(crate) struct Picture {
+pub(crate) struct NaturalPicture {
     pub(crate) artwork: Artwork,
     pub(crate) placement: Placement,
     is_stretched: bool,
@@ -49,7 +49,7 @@ impl Grounds {
     }
 }
 
-impl Picture {
+impl NaturalPicture {
     /// What to resize, if the limits allow the result.
     pub(crate) fn view(frame: &Frame, plan: Natural, context: &Context) -> Result<View> {
         let (size, placement) = plan.raster.shrinking.sizing.place(frame, context.limits)?;
@@ -57,7 +57,7 @@ impl Picture {
         Ok(View { window: frame.window, whole: frame.original, size, strengthens_strokes: !plan.is_plain() })
     }
 
-    /// `resizer` has taken all rows for the [`Picture::view`] of this frame.
+    /// `resizer` has taken all rows for the [`NaturalPicture::view`] of this frame.
     pub(crate) fn draw(resizer: Resizer<'_>, frame: &Frame, plan: Natural, context: &Context) -> Result<Self> {
         let drawing = plan.raster.drawing;
         let (size, placement) = plan.raster.shrinking.sizing.place(frame, context.limits)?;

@@ -8,7 +8,7 @@ use crate::pipeline::options::{ClassColours, ClassStyle, Encoding};
 use crate::pipeline::shrink::{Engine, Outcome};
 use crate::pipeline::source::{ClassTable, Classes};
 use crate::render::{self, Artwork};
-use crate::samples::{Appearance, DARK, INVISIBLE, Storage};
+use crate::samples::{DARK, INVISIBLE, Storage, ViewerMapping};
 
 /// `are_hidden` says that the whole map would look black.
 pub(super) fn draw(
@@ -50,7 +50,7 @@ pub(super) fn draw(
     let storage = Storage {
         kind: ValueKind::Unsigned,
         bits: 8,
-        appearance: Appearance::Palette(palette),
+        appearance: ViewerMapping::Palette(palette),
         colour_key: None,
         no_data: storage.no_data,
     };
@@ -69,7 +69,7 @@ fn holds_values(encoding: Encoding, storage: &Storage) -> bool {
 fn own_colour(class: Class, storage: &Storage) -> [u8; 4] {
     let gray = |share: f64| {
         let tone = (255.0 * share).round() as u8;
-        let tone = if storage.appearance == Appearance::WhiteIsZero { !tone } else { tone };
+        let tone = if storage.appearance == ViewerMapping::WhiteIsZero { !tone } else { tone };
         [tone, tone, tone, u8::MAX]
     };
     let [red, green, blue, alpha] = match class.0 {

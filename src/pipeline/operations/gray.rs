@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::foreground;
 use crate::formats::Input;
-use crate::gray::{Operator, Outcome};
+use crate::gray::{Filtered, Operator};
 use crate::pipeline::options::{Encoding, Filter, Format, Named};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::json;
@@ -99,7 +99,7 @@ pub(crate) fn run(
         ));
     }
     context.lap("decode");
-    let Outcome { image, used, extrema, types } = apply_filter(filter, image, marker, context)?;
+    let Filtered { image, used, extrema, types } = apply_filter(filter, image, marker, context)?;
     context.lap("method");
 
     let size = image.size;

@@ -27,9 +27,9 @@ pub(crate) use drawing::Drawing;
 pub(crate) use encoding::{Accepted, Encoding};
 pub use operation::Operation;
 #[cfg(feature = "cli")]
-pub(crate) use parameter::{Group, Kind, Parameter};
+pub(crate) use parameter::{Group, Parameter, ValueType};
 pub(crate) use plan::{
-    ByKind, Comparing, Inquiry, Motion, Natural, Plan, Product, Raster, Transform, Vector, VectorFormat,
+    ByKind, Comparing, Inquiry, Motion, Natural, Plan, Product, RasterPlan, TransformPlan, Vector, VectorFormat,
 };
 pub(crate) use reading::{Filter, Reading};
 #[cfg(feature = "server")]

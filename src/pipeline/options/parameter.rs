@@ -8,7 +8,7 @@ use crate::pipeline::{Error, quoted, suggestion};
 /// The values that a parameter takes.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
-pub(crate) enum Kind {
+pub(crate) enum ValueType {
     Choice(&'static [&'static str]),
     /// `true` or `false`. The name alone means `true`.
     Switch,
@@ -62,7 +62,7 @@ impl Group {
     }
 }
 
-impl Kind {
+impl ValueType {
     /// Whether a number is within the declared range.
     pub(super) fn admits(self, value: f64) -> bool {
         match self {
@@ -96,7 +96,7 @@ pub(super) type Narrowing = (&'static [Operation], &'static [&'static str], &'st
 pub(crate) struct Parameter {
     pub(crate) name: &'static str,
     pub(crate) group: Group,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ValueType,
     pub(crate) help: &'static str,
     /// The operations that take all its values.
     pub(super) operations: &'static [Operation],
@@ -108,7 +108,7 @@ impl Parameter {
     /// The parameter as one operation takes it, if that does.
     pub(super) fn offered_by(self, operation: Operation) -> Option<Self> {
         match self.narrowings.iter().find(|narrowing| narrowing.0.contains(&operation)) {
-            Some(&(_, names, help)) => Some(Self { kind: Kind::Choice(names), help, ..self }),
+            Some(&(_, names, help)) => Some(Self { kind: ValueType::Choice(names), help, ..self }),
             None => self.operations.contains(&operation).then_some(self),
         }
     }
@@ -116,18 +116,18 @@ impl Parameter {
     /// What the parameter takes, in words.
     pub(super) fn allowed(&self) -> String {
         match self.kind {
-            Kind::Choice(names) => format!("one of {}", names.join(", ")),
-            Kind::Switch => "true or false".to_owned(),
-            Kind::Integer { min, max } => format!("a whole number from {min} to {max}"),
-            Kind::Number { min, max } => format!("a number from {min} to {max}"),
-            Kind::Text { allowed, .. } => allowed.to_owned(),
+            ValueType::Choice(names) => format!("one of {}", names.join(", ")),
+            ValueType::Switch => "true or false".to_owned(),
+            ValueType::Integer { min, max } => format!("a whole number from {min} to {max}"),
+            ValueType::Number { min, max } => format!("a number from {min} to {max}"),
+            ValueType::Text { allowed, .. } => allowed.to_owned(),
         }
     }
 
     pub(super) fn bad_value(&self, value: impl Display) -> Error {
         let value = value.to_string();
         let hint = match self.kind {
-            Kind::Choice(names) if value.len() > 1 => suggestion(&value, names.iter().copied()),
+            ValueType::Choice(names) if value.len() > 1 => suggestion(&value, names.iter().copied()),
             _ => String::new(),
         };
         Error::refusal(self.name, format_args!("cannot be {}{hint}; it takes {}", quoted(&value), self.allowed()))

@@ -27,7 +27,7 @@ pub(crate) enum Plan {
     LabelMap(Product<ClassStyle>),
     Natural(Natural),
     ByKind(Box<ByKind>),
-    Transform(Transform),
+    Transform(TransformPlan),
     Paths {
         shrinking: Shrinking,
         pairs: Vec<Pair>,
@@ -57,15 +57,15 @@ impl Plan {
 /// What can be made of a mask and of a label map alike.
 #[derive(Clone, Debug)]
 pub(crate) enum Product<S: Style> {
-    Raster(Raster<S>),
+    Raster(RasterPlan<S>),
     Vector(Vector<S>),
-    Pyramid(Raster<S>),
+    Pyramid(RasterPlan<S>),
     Report(Inquiry),
 }
 
 /// A picture of another size.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Raster<S> {
+pub(crate) struct RasterPlan<S> {
     pub(crate) shrinking: Shrinking,
     pub(crate) style: S,
     pub(crate) drawing: Drawing,
@@ -77,7 +77,7 @@ pub(crate) struct Natural {
     /// What shows through transparency, and fills any margins.
     pub(crate) background: Option<[u8; 4]>,
     /// Its style is for a source whose values would look black.
-    pub(crate) raster: Raster<MaskStyle>,
+    pub(crate) raster: RasterPlan<MaskStyle>,
     /// Whether a parameter says how to read the source as a mask.
     names_reading: bool,
     pub(crate) names_labels: bool,
@@ -103,8 +103,8 @@ impl Natural {
 /// A thumbnail whose request says nothing about shapes, with the plan for each kind that its image may turn out to be.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ByKind {
-    pub(crate) mask: Raster<MaskStyle>,
-    pub(crate) classes: Raster<ClassStyle>,
+    pub(crate) mask: RasterPlan<MaskStyle>,
+    pub(crate) classes: RasterPlan<ClassStyle>,
     /// `None` on a base, which a picture would hide.
     pub(crate) picture: Option<Natural>,
 }
@@ -149,7 +149,7 @@ pub(crate) struct Comparing {
 
 /// A mask that is enlarged or turned.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Transform {
+pub(crate) struct TransformPlan {
     pub(crate) motion: Motion,
     pub(crate) on_loss: OnLoss,
     pub(crate) style: MaskStyle,
@@ -228,17 +228,17 @@ impl Options {
         }
     }
 
-    pub(crate) fn raster<S: Style>(&self) -> Result<Raster<S>> {
+    pub(crate) fn raster<S: Style>(&self) -> Result<RasterPlan<S>> {
         self.raster_in(self.encoding()?)
     }
 
-    fn raster_in<S: Style>(&self, encoding: Encoding) -> Result<Raster<S>> {
+    fn raster_in<S: Style>(&self, encoding: Encoding) -> Result<RasterPlan<S>> {
         let appearance = self.appearance(S::MODE);
         let style = S::of(appearance)?;
         self.check_mode(S::MODE)?;
         let shrinking = Shrinking { margins: appearance.margins(), ..self.shrinking()? };
         self.check_appearance(appearance, S::MODE)?;
-        Ok(Raster { shrinking, style, drawing: self.drawing(appearance, encoding) })
+        Ok(RasterPlan { shrinking, style, drawing: self.drawing(appearance, encoding) })
     }
 
     fn given_about_shapes(&self) -> impl Iterator<Item = &'static Parameter> {
@@ -246,12 +246,12 @@ impl Options {
     }
 
     /// Run-lengths hold nothing but a mask.
-    fn leaves_kind_open(&self, mask: Raster<MaskStyle>) -> bool {
+    fn leaves_kind_open(&self, mask: RasterPlan<MaskStyle>) -> bool {
         mask.drawing.encoding != Encoding::Rle && self.given_about_shapes().next().is_none()
     }
 
-    fn by_kind(&self, mask: Raster<MaskStyle>) -> ByKind {
-        let Raster { shrinking, drawing, .. } = mask;
+    fn by_kind(&self, mask: RasterPlan<MaskStyle>) -> ByKind {
+        let RasterPlan { shrinking, drawing, .. } = mask;
         let colours = ClassStyle::colours(self.appearance(Mode::Classes));
         let style = if self.has_base {
             ClassStyle::Colors(colours)
@@ -260,22 +260,22 @@ impl Options {
         };
         ByKind {
             mask,
-            classes: Raster { shrinking, style, drawing },
+            classes: RasterPlan { shrinking, style, drawing },
             picture: (!self.has_base).then(|| self.picture(mask)),
         }
     }
 
     /// `None` unless the thumbnail of a mask is to have the source's own colours.
-    pub(crate) fn natural(&self, raster: Raster<MaskStyle>) -> Option<Natural> {
+    pub(crate) fn natural(&self, raster: RasterPlan<MaskStyle>) -> Option<Natural> {
         (self.render == Some(Render::Natural)).then(|| self.picture(raster))
     }
 
-    fn picture(&self, raster: Raster<MaskStyle>) -> Natural {
+    fn picture(&self, raster: RasterPlan<MaskStyle>) -> Natural {
         let appearance = self.appearance(Mode::Binary);
         let style = MaskStyle::Smooth(MaskStyle::colours(appearance));
         Natural {
             background: appearance.background,
-            raster: Raster { style, drawing: Drawing { decides_verdict: true, ..raster.drawing }, ..raster },
+            raster: RasterPlan { style, drawing: Drawing { decides_verdict: true, ..raster.drawing }, ..raster },
             names_reading: self.given_about_shapes().any(|known| known.group == Group::Reading && known.name != "mode"),
             names_labels: self.label.is_some(),
         }
@@ -304,13 +304,13 @@ impl Options {
     }
 
     /// The first level of a pyramid.
-    fn pyramid<S: Style>(&self) -> Result<Raster<S>> {
+    fn pyramid<S: Style>(&self) -> Result<RasterPlan<S>> {
         refuse!(self, [zoom], "does not apply to format=cog, whose viewers choose their own");
         if self.on_loss == Some(OnLoss::Grow) {
             return Err(Error::refusal("on_loss", "cannot be grow with format=cog, whose levels have fixed sizes"));
         }
         let first = self.raster_in(Encoding::Tiff)?;
-        Ok(Raster { shrinking: Shrinking { may_grow: false, ..first.shrinking }, ..first })
+        Ok(RasterPlan { shrinking: Shrinking { may_grow: false, ..first.shrinking }, ..first })
     }
 
     fn analysis<S: Style>(&self) -> Result<Product<S>> {
@@ -345,7 +345,7 @@ impl Options {
     }
 
     fn transform(&self, motion: Motion) -> Result<Plan> {
-        let Raster { shrinking, style, drawing } = self.raster()?;
-        Ok(Plan::Transform(Transform { motion, on_loss: shrinking.on_loss, style, drawing }))
+        let RasterPlan { shrinking, style, drawing } = self.raster()?;
+        Ok(Plan::Transform(TransformPlan { motion, on_loss: shrinking.on_loss, style, drawing }))
     }
 }

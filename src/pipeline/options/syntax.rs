@@ -3,17 +3,17 @@
 use std::time::Duration;
 
 use super::choices::Named;
-use super::parameter::{Kind, position};
+use super::parameter::{ValueType, position};
 use crate::foreground::Threshold;
 use crate::gray::Operator;
 
 /// The type of an option.
-pub(super) trait Value: Sized {
+pub(super) trait OptionValue: Sized {
     /// Reads text that is trimmed and in lower case.
     fn parse(text: &str) -> Option<Self>;
 
     /// The value in words, if the declaration does not allow it.
-    fn misfit(&self, _kind: Kind) -> Option<String> {
+    fn misfit(&self, _kind: ValueType) -> Option<String> {
         None
     }
 
@@ -23,13 +23,13 @@ pub(super) trait Value: Sized {
     }
 }
 
-impl<T: Named> Value for T {
+impl<T: Named> OptionValue for T {
     fn parse(text: &str) -> Option<Self> {
         position(T::NAMES, text).map(|index| T::VALUES[index])
     }
 }
 
-impl Value for bool {
+impl OptionValue for bool {
     fn parse(text: &str) -> Option<Self> {
         match text {
             "" | "true" | "1" | "yes" => Some(true),
@@ -43,58 +43,58 @@ impl Value for bool {
     }
 }
 
-impl Value for u32 {
+impl OptionValue for u32 {
     fn parse(text: &str) -> Option<Self> {
         text.parse().ok()
     }
 
-    fn misfit(&self, kind: Kind) -> Option<String> {
+    fn misfit(&self, kind: ValueType) -> Option<String> {
         f64::from(*self).misfit(kind)
     }
 }
 
-impl Value for f64 {
+impl OptionValue for f64 {
     fn parse(text: &str) -> Option<Self> {
         text.parse().ok()
     }
 
-    fn misfit(&self, kind: Kind) -> Option<String> {
+    fn misfit(&self, kind: ValueType) -> Option<String> {
         (!kind.admits(*self)).then(|| self.to_string())
     }
 }
 
 /// In whole milliseconds, from 1.
-impl Value for Duration {
+impl OptionValue for Duration {
     fn parse(text: &str) -> Option<Self> {
         u32::parse(text).filter(|&millis| millis > 0).map(|millis| Self::from_millis(millis.into()))
     }
 }
 
-impl Value for String {
+impl OptionValue for String {
     fn parse(text: &str) -> Option<Self> {
         Some(text.to_owned())
     }
 }
 
 /// A ratio across and down, as `4` or `4x2`.
-impl Value for (f64, f64) {
+impl OptionValue for (f64, f64) {
     fn parse(text: &str) -> Option<Self> {
         let (across, down) = text.split_once(['x', '×']).unwrap_or((text, text));
         f64::parse(across.trim()).zip(f64::parse(down.trim()))
     }
 
-    fn misfit(&self, _: Kind) -> Option<String> {
+    fn misfit(&self, _: ValueType) -> Option<String> {
         [self.0, self.1].into_iter().find(|side| !side.is_finite() || *side < 1.0).map(|side| side.to_string())
     }
 }
 
 /// A rectangle as x, y, width and height.
-impl Value for [u32; 4] {
+impl OptionValue for [u32; 4] {
     fn parse(text: &str) -> Option<Self> {
         list(text, u32::parse)?.try_into().ok()
     }
 
-    fn misfit(&self, _: Kind) -> Option<String> {
+    fn misfit(&self, _: ValueType) -> Option<String> {
         let [x, y, width, height] = *self;
         let fits = width > 0 && height > 0 && x.checked_add(width).and(y.checked_add(height)).is_some();
         (!fits).then(|| format!("{x},{y},{width},{height}"))
@@ -102,7 +102,7 @@ impl Value for [u32; 4] {
 }
 
 /// Red, green, blue and straight alpha: `transparent`, or 3, 4, 6 or 8 hexadecimal digits after an optional `#`.
-impl Value for [u8; 4] {
+impl OptionValue for [u8; 4] {
     fn parse(text: &str) -> Option<Self> {
         if text == "transparent" {
             return Some([0; 4]);
@@ -122,7 +122,7 @@ impl Value for [u8; 4] {
     }
 }
 
-impl Value for Threshold {
+impl OptionValue for Threshold {
     fn parse(text: &str) -> Option<Self> {
         match text {
             "auto" => Some(Self::Auto),
@@ -132,7 +132,7 @@ impl Value for Threshold {
     }
 }
 
-impl Value for Vec<i64> {
+impl OptionValue for Vec<i64> {
     fn parse(text: &str) -> Option<Self> {
         list(text, |number| number.parse().ok())
     }
@@ -145,7 +145,7 @@ pub(crate) enum Ignored {
     Number(i64),
 }
 
-impl Value for Vec<Ignored> {
+impl OptionValue for Vec<Ignored> {
     fn parse(text: &str) -> Option<Self> {
         list(text, |word| (!word.is_empty()).then(|| Ignored::Word(word.to_owned())))
     }
@@ -163,7 +163,7 @@ pub(crate) struct Measures {
     pub(crate) placeholder: bool,
 }
 
-impl Value for Measures {
+impl OptionValue for Measures {
     fn parse(text: &str) -> Option<Self> {
         text.split(',').map(str::trim).try_fold(Self::default(), |measures, word| match word {
             "persistence" => Some(Self { persistence: true, ..measures }),
@@ -178,7 +178,7 @@ impl Value for Measures {
 pub(crate) type Pair = [(u32, u32); 2];
 
 /// Numbers in fours. Brackets and spaces are free; a group that ends within a pair is an error.
-impl Value for Vec<Pair> {
+impl OptionValue for Vec<Pair> {
     fn parse(text: &str) -> Option<Self> {
         let mut numbers: Vec<u32> = Vec::new();
         let is_json = text.starts_with('[');
@@ -203,7 +203,7 @@ pub(super) struct Prefilter {
     pub(super) options: Vec<(String, String)>,
 }
 
-impl Value for Prefilter {
+impl OptionValue for Prefilter {
     fn parse(text: &str) -> Option<Self> {
         let (name, options) = text.split_once([':', '(', ',', ';']).unwrap_or((text, ""));
         let operator =

@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::choices::{Aspect, Fit, Format, Gravity, Method, Mode, Named, Objective, OnLoss, Render};
 use super::encoding::Accepted;
 use super::operation::Operation::{self, Analyze, Compare, Gray, Info, Magnify, Paths, Rotate, Thumbnail};
-use super::parameter::Kind::{self, Choice, Switch};
+use super::parameter::ValueType::{self, Choice, Switch};
 use super::parameter::{Group, Mark, Parameter};
-use super::syntax::{Ignored, Measures, Pair, Prefilter, Value};
+use super::syntax::{Ignored, Measures, OptionValue, Pair, Prefilter};
 use super::values::Values;
 use crate::budget::Budget;
 use crate::foreground::{Foreground, Threshold};
@@ -287,11 +287,11 @@ impl Operation {
     }
 }
 
-pub(super) fn given<T: Value>(value: T) -> Option<T> {
+pub(super) fn given<T: OptionValue>(value: T) -> Option<T> {
     (!value.is_void()).then_some(value)
 }
 
-fn read<T: Value>(parameter: Option<&Parameter>, values: &Values) -> Result<Option<T>, Error> {
+fn read<T: OptionValue>(parameter: Option<&Parameter>, values: &Values) -> Result<Option<T>, Error> {
     let Some((parameter, text)) = parameter.and_then(|known| Some((known, values.0.get(known.name)?))) else {
         return Ok(None);
     };
@@ -299,14 +299,14 @@ fn read<T: Value>(parameter: Option<&Parameter>, values: &Values) -> Result<Opti
     value.map(given).ok_or_else(|| parameter.bad_value(text))
 }
 
-const fn integer(min: u32, max: u32) -> Kind {
-    Kind::Integer { min, max }
+const fn integer(min: u32, max: u32) -> ValueType {
+    ValueType::Integer { min, max }
 }
 
-const fn number(min: f64, max: f64) -> Kind {
-    Kind::Number { min, max }
+const fn number(min: f64, max: f64) -> ValueType {
+    ValueType::Number { min, max }
 }
 
-const fn text(allowed: &'static str, example: &'static str) -> Kind {
-    Kind::Text { allowed, example }
+const fn text(allowed: &'static str, example: &'static str) -> ValueType {
+    ValueType::Text { allowed, example }
 }

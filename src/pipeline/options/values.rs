@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::parameter::{Kind, Parameter, position};
+use super::parameter::{Parameter, ValueType, position};
 use crate::pipeline::{Error, Result, quoted, suggestion};
 
 /// What other image services call our parameters. Spelling alone would not lead from one to the other.
@@ -52,7 +52,7 @@ impl Values {
             return Err(unknown(known, name, &spelt));
         };
         let mut value = value.trim().to_lowercase();
-        if let Kind::Choice(names) = parameter.kind {
+        if let ValueType::Choice(names) = parameter.kind {
             let usual = SPELLINGS.iter().find(|(other, _)| *other == value).map_or(&*value, |(_, usual)| usual);
             value = names[position(names, usual).ok_or_else(|| parameter.bad_value(&value))?].to_owned();
         }

@@ -9,8 +9,8 @@ use super::natural::{self, unless_too_large};
 use super::raster;
 use crate::foreground::{self, SoftMask, TwoValues};
 use crate::formats::Input;
-use crate::pipeline::draw::{Base, Picture};
-use crate::pipeline::options::{ByKind, ClassStyle, Raster, Resolved};
+use crate::pipeline::draw::{Base, NaturalPicture};
+use crate::pipeline::options::{ByKind, ClassStyle, RasterPlan, Resolved};
 use crate::pipeline::output::Output;
 use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
 use crate::pipeline::{Context, Error, ErrorCode, Frame, Result};
@@ -19,7 +19,7 @@ use crate::render::natural::{Resizer, View};
 use crate::samples::{Page, Tones};
 
 /// What the first decoding of a page has found.
-enum Found<'a> {
+enum FirstLook<'a> {
     TwoValues(Box<Image<Binary>>),
     /// One colour fills the page. As a mask it would turn black or white.
     OneColour,
@@ -58,11 +58,12 @@ pub(crate) fn answer(
     let frame = preparation.cropping.untrimmed_frame(&page)?;
     // Where a picture could not be finished in this pass, the pass only surveys.
     let unchecked_picture = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
-    let view = unchecked_picture.map_or(Ok(smallest_view(&frame)), |plan| Picture::view(&frame, plan, context))?;
+    let view =
+        unchecked_picture.map_or(Ok(smallest_view(&frame)), |plan| NaturalPicture::view(&frame, plan, context))?;
     let (resizer, is_soft_mask) = match decode(&page, view, context)? {
-        Found::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
-        Found::OneColour => return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture),
-        Found::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
+        FirstLook::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
+        FirstLook::OneColour => return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture),
+        FirstLook::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
     };
 
     match resizer.survey().tones() {
@@ -103,7 +104,7 @@ fn smallest_view(frame: &Frame) -> View {
     View { window: frame.window, whole: frame.original, size, strengthens_strokes: false }
 }
 
-fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<Found<'a>> {
+fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<FirstLook<'a>> {
     let budget = context.budget;
     // A mask of two values never gets so far as to set these up.
     let mut readers: Option<(Box<Resizer<'_>>, SoftMask)> = None;
@@ -117,9 +118,9 @@ fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<Found
     })?;
     context.lap("decode");
     Ok(match two_values {
-        Some(TwoValues { is_one_colour: true, .. }) => Found::OneColour,
+        Some(TwoValues { is_one_colour: true, .. }) => FirstLook::OneColour,
         Some(TwoValues { binarised, .. }) => {
-            Found::TwoValues(Image::<Binary>::of(binarised, Some(page.metadata())).into())
+            FirstLook::TwoValues(Image::<Binary>::of(binarised, Some(page.metadata())).into())
         }
         None => {
             let (resizer, soft_mask) = readers.expect("a page has a row");
@@ -128,15 +129,15 @@ fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<Found
                 tones => tones == Tones::Continuous,
             };
             let is_soft_mask = may_be_mask && soft_mask.is_mask();
-            Found::MoreValues { resizer, is_soft_mask }
+            FirstLook::MoreValues { resizer, is_soft_mask }
         }
     })
 }
 
-fn classes(plans: &ByKind, are_hidden: bool) -> Raster<ClassStyle> {
+fn classes(plans: &ByKind, are_hidden: bool) -> RasterPlan<ClassStyle> {
     let style = match plans.classes.style {
         ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, are_hidden },
         style => style,
     };
-    Raster { style, ..plans.classes }
+    RasterPlan { style, ..plans.classes }
 }

@@ -4,7 +4,7 @@ use super::raster::{self, Rendered};
 use crate::foreground::{Polarity, WarningCode};
 use crate::formats::{Input, Lossy};
 use crate::pipeline::attempt::Job;
-use crate::pipeline::draw::{ExactColours, Picture, Undrawn};
+use crate::pipeline::draw::{ExactColours, NaturalPicture, Undrawn};
 use crate::pipeline::options::{Method, Named, Natural, Render, Resolved, Shrinking};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::shrink::Outcome;
@@ -37,7 +37,7 @@ pub(crate) fn answer(
         Some(_) => Binary::read(input, reading, context)?.frame(preparation, context)?,
         None => preparation.cropping.untrimmed_frame(&page)?,
     };
-    let resizer = Resizer::of_page(&page, Picture::view(&frame, plan, context)?, context.budget)?;
+    let resizer = Resizer::of_page(&page, NaturalPicture::view(&frame, plan, context)?, context.budget)?;
     let is_drawn_smaller = page.nominal_size() != page.upright_size();
     let source = match resizer.survey().tones() {
         Tones::Classes | Tones::Continuous => None,
@@ -72,7 +72,7 @@ pub(crate) fn make(
         return raster::make(source, plan.raster, context);
     }
     if !plan.is_exact() {
-        let resizer = Resizer::of_page(page, Picture::view(&source.frame, plan, context)?, context.budget)?;
+        let resizer = Resizer::of_page(page, NaturalPicture::view(&source.frame, plan, context)?, context.budget)?;
         return checked(page, source, resizer, plan, context);
     }
     let cut = cut(page, source);
@@ -92,7 +92,7 @@ pub(super) fn unchecked(
     plan: Natural,
     context: &Context,
 ) -> Result<Output> {
-    let picture = Picture::draw(resizer, frame, plan, context)?;
+    let picture = NaturalPicture::draw(resizer, frame, plan, context)?;
     let file = page.metadata();
     let drawing = plan.raster.drawing;
     let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
@@ -115,7 +115,7 @@ fn checked(
     if resizer.survey().tones().are_hidden() {
         return raster::make(source, plan.raster, context);
     }
-    let picture = Picture::draw(resizer, &source.frame, plan, context)?;
+    let picture = NaturalPicture::draw(resizer, &source.frame, plan, context)?;
     let drawing = plan.raster.drawing;
     let encode = |lossy: Lossy| -> Result<_> {
         Ok((lossy, lossy.encode(picture.artwork.size(), &picture.artwork.colours()?, context.budget)?))

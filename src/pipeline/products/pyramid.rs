@@ -6,7 +6,7 @@ use super::raster::{self, Rendered};
 use crate::cores;
 use crate::formats::{self, TILE_SIDE, TiffImage};
 use crate::pipeline::draw::Drawn;
-use crate::pipeline::options::{Format, Raster, Shrinking, Sizing};
+use crate::pipeline::options::{Format, RasterPlan, Shrinking, Sizing};
 use crate::pipeline::output::Output;
 use crate::pipeline::report::{Level, PyramidReport, Reported};
 use crate::pipeline::source::Source;
@@ -19,7 +19,7 @@ const MAX_PAIRED_PIXELS: usize = 1 << 26;
 /// Each level is made from the source, so that no loss is handed down, and is let go once it is compressed.
 pub(crate) fn make<K: Drawn + Reported>(
     source: &Source<K>,
-    plan: Raster<K::Style>,
+    plan: RasterPlan<K::Style>,
     context: &Context,
 ) -> Result<Output> {
     let Context { limits, budget, .. } = *context;
@@ -38,7 +38,7 @@ pub(crate) fn make<K: Drawn + Reported>(
             tell(&format!("making level {step} of {}, which is {}", sizes.len(), sizes[level].1));
         }
         let shrinking = Shrinking { sizing: sizes[level].0, ..plan.shrinking };
-        let Rendered { outcome, artwork, .. } = raster::make(source, Raster { shrinking, ..plan }, context)?;
+        let Rendered { outcome, artwork, .. } = raster::make(source, RasterPlan { shrinking, ..plan }, context)?;
         Ok((TiffImage::tiled(&artwork, budget)?, outcome))
     };
     let overview = |level: usize| -> Result<_> {

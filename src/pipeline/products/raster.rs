@@ -3,7 +3,7 @@
 use crate::formats::Lossy;
 use crate::pipeline::attempt::Job;
 use crate::pipeline::draw::{Base, Drawn, Undrawn};
-use crate::pipeline::options::{Drawing, Raster, Shrinking};
+use crate::pipeline::options::{Drawing, RasterPlan, Shrinking};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::Reported;
 use crate::pipeline::shrink::{Engine, Outcome};
@@ -28,7 +28,7 @@ impl<K: Engine> Rendered<K> {
 /// The whole way from a source to its answer, on a base if there is one.
 pub(crate) fn answer<K: Drawn + Reported>(
     source: &Source<K>,
-    plan: Raster<K::Style>,
+    plan: RasterPlan<K::Style>,
     base: Option<&Base>,
     context: &Context,
 ) -> Result<Output> {
@@ -38,7 +38,11 @@ pub(crate) fn answer<K: Drawn + Reported>(
     deliver(source, rendered, plan.drawing, base, context)
 }
 
-pub(crate) fn make<K: Drawn>(source: &Source<K>, raster: Raster<K::Style>, context: &Context) -> Result<Rendered<K>> {
+pub(crate) fn make<K: Drawn>(
+    source: &Source<K>,
+    raster: RasterPlan<K::Style>,
+    context: &Context,
+) -> Result<Rendered<K>> {
     let job = Job { source, shrinking: raster.shrinking, drawing: raster.drawing, context };
     let (outcome, artwork) = job.run(&raster.style)?;
     Ok(Rendered::new(job.advised(outcome)?, artwork))

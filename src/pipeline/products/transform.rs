@@ -3,13 +3,13 @@
 use super::raster::Rendered;
 use crate::pipeline::attempt::{show, topology_lost};
 use crate::pipeline::draw::Setting;
-use crate::pipeline::options::{Motion, OnLoss, Transform};
+use crate::pipeline::options::{Motion, OnLoss, TransformPlan};
 use crate::pipeline::shrink::{Outcome, transform};
 use crate::pipeline::source::{Binary, PictureKind, Source};
 use crate::pipeline::{Context, Result};
 
-pub(crate) fn make(source: &Source<Binary>, plan: Transform, context: &Context) -> Result<Rendered<Binary>> {
-    let Transform { motion, on_loss, style, drawing } = plan;
+pub(crate) fn make(source: &Source<Binary>, plan: TransformPlan, context: &Context) -> Result<Rendered<Binary>> {
+    let TransformPlan { motion, on_loss, style, drawing } = plan;
     let (width, height) = motion.sides(source.frame.size());
     let size = context.limits.output(width, height)?;
     // An image that would be too large is refused before the work, not after it.

@@ -4,7 +4,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::classes::{Class, ClassPicture};
 use crate::formats::{self, Crs, Paint};
 use crate::measure::similarity::Overlap;
-use crate::outline::{Outlines, Partition, Projection, Rows, TraceError};
+use crate::outline::{Outlines, OwnedRuns, Partition, Projection, TraceError};
 use crate::pipeline::attempt::topology_lost;
 use crate::pipeline::draw::Drawn;
 use crate::pipeline::options::{Format, OnLoss, Sizing, Vector, VectorFormat};
@@ -25,7 +25,7 @@ pub(crate) trait Traced: Drawn + Reported {
     fn partition(picture: &Self::Picture, budget: &Budget) -> Result<Partition, Interrupted>;
 
     /// A picture like the source, with the classes that `rows` give.
-    fn redrawn(source: &Self::Picture, rows: &Rows, budget: &Budget) -> Result<Self::Picture, Interrupted>;
+    fn redrawn(source: &Self::Picture, rows: &OwnedRuns, budget: &Budget) -> Result<Self::Picture, Interrupted>;
 
     fn similarity(_source: &Self::Picture, _redrawn: &Self::Picture) -> Option<Similarity> {
         None
@@ -175,7 +175,7 @@ impl Traced for Binary {
         Partition::of_mask(picture, budget)
     }
 
-    fn redrawn(source: &Picture, rows: &Rows, budget: &Budget) -> Result<Picture, Interrupted> {
+    fn redrawn(source: &Picture, rows: &OwnedRuns, budget: &Budget) -> Result<Picture, Interrupted> {
         let mut bitmap = Bitmap::new(source.size());
         for y in 0..bitmap.height() {
             rows.spans(y).filter(|&(_, class)| class == 1).for_each(|(span, _)| bitmap.fill(y, span, true));
@@ -193,7 +193,7 @@ impl Traced for Classes {
         Partition::of_classes(picture, budget)
     }
 
-    fn redrawn(source: &ClassPicture, rows: &Rows, budget: &Budget) -> Result<ClassPicture, Interrupted> {
+    fn redrawn(source: &ClassPicture, rows: &OwnedRuns, budget: &Budget) -> Result<ClassPicture, Interrupted> {
         let map = source.map().derive(source.size(), budget, |y, row| {
             rows.spans(y).for_each(|(span, class)| row.extend_to(span.end, class));
         })?;

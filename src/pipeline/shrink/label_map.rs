@@ -11,7 +11,7 @@ use crate::pipeline::options::{self, Margins, Method, Named, OnLoss, Shrinking};
 use crate::pipeline::source::{Classes, Source};
 use crate::pipeline::{Advice, Context, Placement, Result};
 use crate::raster::{Rect, Size};
-use crate::topology::{Betti, Change, ChangeKind, FrameContacts, Verdict};
+use crate::topology::{Betti, ChangeKind, FrameContacts, RegionChange, Verdict};
 
 impl Engine for Classes {
     fn reduce(
@@ -149,7 +149,7 @@ impl Engine for Classes {
 }
 
 /// Betti numbers after regions were merged or created.
-fn with_changes(mut betti: Betti, changes: &[Change]) -> Betti {
+fn with_changes(mut betti: Betti, changes: &[RegionChange]) -> Betti {
     for change in changes {
         let count = if change.foreground { &mut betti.components } else { &mut betti.holes };
         *count = if change.kind == ChangeKind::Created { *count + 1 } else { *count - 1 };
@@ -158,7 +158,7 @@ fn with_changes(mut betti: Betti, changes: &[Change]) -> Betti {
 }
 
 /// A change in a picture of one size, placed in the same frame at another.
-fn scaled(change: Change, from: Size, to: Size) -> Change {
+fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange {
     let span = |start: u32, end: u32, from: u32, to: u32| {
         let to = u64::from(to);
         let from = u64::from(from);
@@ -167,7 +167,7 @@ fn scaled(change: Change, from: Size, to: Size) -> Change {
     let Rect { left, top, right, bottom } = change.bbox;
     let bbox = Rect::of(span(left, right, from.width(), to.width()), span(top, bottom, from.height(), to.height()));
     let area = (change.area as usize * to.pixels()).div_ceil(from.pixels()).min(to.pixels());
-    Change { bbox, area: area as u32, ..change }
+    RegionChange { bbox, area: area as u32, ..change }
 }
 
 fn aim(options: Shrinking) -> Aim {

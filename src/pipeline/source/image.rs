@@ -183,7 +183,7 @@ impl<K: PictureKind> Source<K> {
 
     /// What the verifier `found` in a result of this source, with as many of its largest changes as the limits allow.
     pub(crate) fn verdict(&self, result: &K::Picture, found: &topology::Verdict, limits: &Limits) -> Verdict {
-        let key = |&&topology::Change { kind, foreground, bbox, area, class }: &&topology::Change| {
+        let key = |&&topology::RegionChange { kind, foreground, bbox, area, class }: &&topology::RegionChange| {
             (Reverse(area), bbox.top, bbox.left, class, kind, foreground, bbox.xywh())
         };
         let mut largest: Vec<_> = found.changes.iter().collect();
@@ -192,7 +192,7 @@ impl<K: PictureKind> Source<K> {
             largest.truncate(limits.max_changes);
         }
         largest.sort_unstable_by_key(key);
-        let placed = |change: &topology::Change| Change {
+        let placed = |change: &topology::RegionChange| Change {
             kind: change.kind,
             region: if change.foreground { RegionKind::Component } else { RegionKind::Hole },
             bbox: self.frame.to_original(change.bbox).xywh(),

@@ -13,7 +13,7 @@ use crate::pipeline::options::{Ignored, Mode, Preparation, Reading};
 use crate::pipeline::{Advice, Context, Error, ImageKind, Result, Topology, quoted};
 use crate::raster::Rect;
 use crate::samples::{self, Metadata, Storage};
-use crate::topology::{Change, ChangeKind};
+use crate::topology::{ChangeKind, RegionChange};
 
 /// The `min_area` that is suggested against blurred edges.
 const BLUR_AREA: u32 = 16;
@@ -220,11 +220,11 @@ impl Source<Classes> {
 
     /// The masks of a list that no picture of this source can show, each as a lost region of its class. Those that lie
     /// outside the frame, are ignored or are smaller than `min_area` do not count.
-    pub(crate) fn covered_masks(&self) -> impl Iterator<Item = Change> {
+    pub(crate) fn covered_masks(&self) -> impl Iterator<Item = RegionChange> {
         self.meaning.covered.iter().filter_map(|&(class, mask)| {
             let matters = !self.picture.is_ignored(class) && mask.area >= self.preparation.min_area;
             let bbox = self.frame.to_window(mask.bbox).filter(|_| matters)?;
-            Some(Change { kind: ChangeKind::Lost, foreground: true, bbox, area: mask.area, class: Some(class) })
+            Some(RegionChange { kind: ChangeKind::Lost, foreground: true, bbox, area: mask.area, class: Some(class) })
         })
     }
 

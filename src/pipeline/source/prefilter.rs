@@ -1,7 +1,7 @@
 //! Running a gray operator, by itself or before the foreground is chosen.
 
 use crate::foreground::{self, BinariseOptions, Binarised, Foreground, Polarity, Threshold};
-use crate::gray::{self, Direction, GrayError, Operator, Outcome, Settings};
+use crate::gray::{self, Direction, Filtered, GrayError, Operator, Settings};
 use crate::measure::similarity::Overlap;
 use crate::pipeline::options::Filter;
 use crate::pipeline::{Context, Error, Result};
@@ -14,7 +14,7 @@ pub(crate) fn apply_filter(
     image: GrayImage,
     marker: Option<GrayImage>,
     context: &Context,
-) -> Result<Outcome> {
+) -> Result<Filtered> {
     if let Some(lambda) = filter.settings.lambda.filter(|&lambda| lambda > image.max) {
         return Err(Error::parameter(
             "lambda",

@@ -42,7 +42,7 @@ impl<'a> Original<'a> {
         let is_stretched = tones.stretch().is_some_and(|range| conversion.stretch(range));
         let image = ColourImage::read(page, &mut conversion, budget)?;
 
-        let survey = Survey::of(&image, mask, cut, budget)?;
+        let survey = RunSamples::of(&image, mask, cut, budget)?;
         let medians = [false, true].map(|side| survey.median(side));
         Ok(Some(Self { image, conversion, window, medians, cut: cut.filter(|_| survey.agrees && !is_stretched) }))
     }
@@ -76,14 +76,14 @@ impl<'a> Original<'a> {
 }
 
 /// What a few pixels of each run of a mask show: the first, where a threshold is crossed, and the middle one.
-struct Survey {
+struct RunSamples {
     /// For the background and the foreground, and for each channel, the area that has each value.
     areas: [[[u32; 256]; 4]; 2],
     /// Whether the cut put all of those pixels on the side that the mask gives them.
     agrees: bool,
 }
 
-impl Survey {
+impl RunSamples {
     fn of(image: &ColourImage, mask: &Bitmap, cut: Option<Cut>, budget: &Budget) -> Result<Self, Interrupted> {
         let mut survey = Self { areas: [[[0; 256]; 4]; 2], agrees: true };
         // The step is odd, so that it does not keep to one phase of a fine pattern.

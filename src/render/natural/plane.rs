@@ -63,7 +63,7 @@ impl<T: Copy> Plane<T> {
 }
 
 /// The sum of the channels, each weighted by how much it shows. A gray counts [`WHOLE_WEIGHT`] times.
-pub(super) struct Blend {
+pub(super) struct Brightness {
     pub(super) sum: Plane<u16>,
     weights: std::slice::Iter<'static, u16>,
 }
@@ -72,7 +72,7 @@ pub(super) const WHOLE_WEIGHT: u16 = 7;
 /// Of red, green, blue and transparency. The last is what shows a white line on transparency.
 const WEIGHTS: [u16; 4] = [2, 4, 1, 1];
 
-impl Blend {
+impl Brightness {
     pub(super) fn new(channels: &[Plane<u8>]) -> Self {
         let weights = if channels.len() == 1 { [WHOLE_WEIGHT].iter() } else { WEIGHTS.iter() };
         Self { sum: channels[0].map(|_| 0), weights }

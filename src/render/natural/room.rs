@@ -6,7 +6,7 @@
 
 use super::extremes::Extremes;
 use super::lanczos::Lanczos;
-use super::plane::{Blend, Plane, ramp};
+use super::plane::{Brightness, Plane, ramp};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Size;
 use crate::samples::ColourImage;
@@ -47,7 +47,7 @@ pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) ->
 
 /// 1 in the middle of three calm cells in a row or a column. The gaps of a screen are shorter.
 fn empty_ground(Extremes { lows, highs, .. }: &Extremes) -> Plane<u8> {
-    let mut range = Blend::new(lows);
+    let mut range = Brightness::new(lows);
     highs.iter().zip(lows).for_each(|(high, low)| range.add(&high.zip(low, u8::saturating_sub)));
     let largest = range.sum.fold_square(CONTRAST_RADIUS, u16::max);
     let calm = range.sum.zip(&largest, |range, largest| u8::from(CALM_RATIO * range <= largest));

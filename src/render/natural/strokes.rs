@@ -8,7 +8,7 @@
 //! Light strokes are the dark ones of the negative.
 
 use super::extremes::Extremes;
-use super::plane::{Blend, Plane, WHOLE_WEIGHT, ramp};
+use super::plane::{Brightness, Plane, WHOLE_WEIGHT, ramp};
 use super::room::room;
 use crate::budget::{Budget, Interrupted};
 use crate::samples::ColourImage;
@@ -40,7 +40,7 @@ pub(super) fn strengthen(
     let negative = |planes: &[Plane<u8>]| Vec::from_iter(planes.iter().map(|plane| plane.map(|value| !value)));
     let lightening = lifts(&negative(&channels), &negative(highs), &negative(lows), factor, budget)?;
 
-    let mut change = Blend::new(&channels);
+    let mut change = Brightness::new(&channels);
     darkening.iter().zip(&lightening).for_each(|(darker, lighter)| change.add(&darker.zip(lighter, u8::max)));
     let room = room(&change.sum, extremes, budget)?;
     let with_room = |lift: u8, room: u8| ((u16::from(lift) * u16::from(room) + 255) >> 8) as u8;
@@ -72,8 +72,8 @@ fn lifts(
     budget: &Budget,
 ) -> Result<Vec<Plane<u8>>, Interrupted> {
     let mut strokes = Vec::new();
-    let mut ink = Blend::new(channels);
-    let mut depth = Blend::new(channels);
+    let mut ink = Brightness::new(channels);
+    let mut depth = Brightness::new(channels);
     for ((channel, low), high) in channels.iter().zip(lows).zip(highs) {
         budget.check()?;
         let stroke = Strokes::find(channel, low, high);

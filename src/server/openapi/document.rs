@@ -23,7 +23,7 @@ use crate::server::routes;
     components(schemas(Problem, ClassPictureReport, ClassAnalyzeReport, ClassCompareReport)),
     modifiers(&ApiKeys),
 )]
-struct Frame;
+struct BaseDocument;
 
 struct ApiKeys;
 
@@ -40,7 +40,7 @@ impl Modify for ApiKeys {
 
 /// The document as JSON text.
 pub(crate) fn document() -> String {
-    let mut document = Frame::openapi().merge_from(routes::declarations());
+    let mut document = BaseDocument::openapi().merge_from(routes::declarations());
     operations::complete(&mut document);
     order::to_json(&document)
 }

@@ -13,7 +13,7 @@ use super::bodies::{self, EXAMPLE_IMAGE, RUN_LENGTHS};
 use super::parameters;
 use crate::pipeline::options::Named;
 use crate::pipeline::{ClassAnalyzeReport, ClassCompareReport, ClassPictureReport};
-use crate::pipeline::{Format, Kind, Operation, Request};
+use crate::pipeline::{Format, Operation, Request, ValueType};
 use crate::server::reply::{HEADERS, HeaderDoc};
 use crate::{Budget, Limits};
 
@@ -99,7 +99,7 @@ fn header(doc: HeaderDoc) -> (String, RefOr<Header>) {
 /// The handler declares the report. This adds the other answers that `format` and `mode` can choose.
 fn add_formats(operation: Operation, response: &mut Response) {
     let format = operation.parameters().into_iter().find(|parameter| parameter.name == "format");
-    let Some(Kind::Choice(formats)) = format.map(|parameter| parameter.kind) else { return };
+    let Some(ValueType::Choice(formats)) = format.map(|parameter| parameter.kind) else { return };
     for format in Format::VALUES.iter().filter(|format| formats.contains(&format.name())) {
         let schema = if *format == Format::Geojson { bodies::feature_collection() } else { bodies::file() };
         response.content.entry(format.content_type().into()).or_insert(RefOr::T(Content::new(Some(schema))));

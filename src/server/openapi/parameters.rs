@@ -4,7 +4,7 @@ use serde_json::Value;
 use utoipa::openapi::path::{Parameter as ApiParameter, ParameterBuilder, ParameterIn};
 use utoipa::openapi::{KnownFormat, ObjectBuilder, Required, SchemaFormat, Type};
 
-use crate::pipeline::{Kind, Operation, Parameter};
+use crate::pipeline::{Operation, Parameter, ValueType};
 
 pub(super) fn of(operation: Operation) -> Vec<ApiParameter> {
     let preset = ParameterBuilder::new()
@@ -18,7 +18,7 @@ pub(super) fn of(operation: Operation) -> Vec<ApiParameter> {
 fn describe(parameter: Parameter, operation: Operation) -> ApiParameter {
     let is_required = operation.required() == Some(parameter.name);
     let help = match parameter.kind {
-        Kind::Text { allowed, example } => format!("{} Takes {allowed}. Example: `{example}`.", parameter.help),
+        ValueType::Text { allowed, example } => format!("{} Takes {allowed}. Example: `{example}`.", parameter.help),
         _ => parameter.help.to_owned(),
     };
     // Viewers send every example, and many parameters exclude each other. So only those have one that a request
@@ -34,28 +34,28 @@ fn describe(parameter: Parameter, operation: Operation) -> ApiParameter {
         .build()
 }
 
-fn schema(kind: Kind) -> ObjectBuilder {
+fn schema(kind: ValueType) -> ObjectBuilder {
     let of_type = |name| ObjectBuilder::new().schema_type(name);
     match kind {
-        Kind::Choice(names) => of_type(Type::String).enum_values(Some(names.iter().copied())),
-        Kind::Switch => of_type(Type::Boolean),
-        Kind::Integer { min, max } => of_type(Type::Integer)
+        ValueType::Choice(names) => of_type(Type::String).enum_values(Some(names.iter().copied())),
+        ValueType::Switch => of_type(Type::Boolean),
+        ValueType::Integer { min, max } => of_type(Type::Integer)
             .format(Some(SchemaFormat::KnownFormat(KnownFormat::Int64)))
             .minimum(Some(min))
             .maximum(Some(max)),
-        Kind::Number { min, max } => of_type(Type::Number).minimum(Some(min)).maximum(Some(max)),
-        Kind::Text { .. } => of_type(Type::String),
+        ValueType::Number { min, max } => of_type(Type::Number).minimum(Some(min)).maximum(Some(max)),
+        ValueType::Text { .. } => of_type(Type::String),
     }
 }
 
-fn example(kind: Kind) -> Value {
+fn example(kind: ValueType) -> Value {
     /// The only required number is an angle.
     const DEGREES: f64 = 30.0;
     match kind {
-        Kind::Choice(names) => names[0].into(),
-        Kind::Switch => true.into(),
-        Kind::Integer { min, .. } => min.into(),
-        Kind::Number { min, max } => DEGREES.clamp(min, max).into(),
-        Kind::Text { example, .. } => example.into(),
+        ValueType::Choice(names) => names[0].into(),
+        ValueType::Switch => true.into(),
+        ValueType::Integer { min, .. } => min.into(),
+        ValueType::Number { min, max } => DEGREES.clamp(min, max).into(),
+        ValueType::Text { example, .. } => example.into(),
     }
 }

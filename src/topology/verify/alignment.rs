@@ -27,7 +27,7 @@ impl Default for Nearness {
 }
 
 /// One side of the frame. Lengths along it are in *units*: the pixels of whichever picture is finer on this side.
-pub(super) struct Side {
+pub(super) struct AlignedAxis {
     /// Where each pixel begins, and then the whole length.
     pub(super) pixel_edges: Vec<u32>,
     /// The same for cells.
@@ -38,7 +38,7 @@ pub(super) struct Side {
     pub(super) nearness: u32,
 }
 
-impl Side {
+impl AlignedAxis {
     fn new(pixel_edges: Vec<u32>, cell_edges: Vec<u32>, nearness: u32) -> Self {
         let table = |edges: &[u32]| {
             let mut table = Vec::with_capacity(edges[edges.len() - 1] as usize);
@@ -102,8 +102,8 @@ fn extents(edges: &[u32]) -> (u64, u64) {
 
 /// Both sides. Areas are in square units.
 pub(super) struct Alignment {
-    pub(super) columns: Side,
-    pub(super) rows: Side,
+    pub(super) columns: AlignedAxis,
+    pub(super) rows: AlignedAxis,
     pub(super) smallest_cell: u64,
     pub(super) largest_cell: u64,
     pub(super) smallest_pixel: u64,
@@ -114,20 +114,20 @@ impl Alignment {
     /// Of two pictures of any sizes that show the same frame.
     pub(super) fn of_sizes(source: Size, result: Size, nearness: Nearness) -> Self {
         Self::new(
-            Side::whole(source.width(), result.width(), nearness.columns),
-            Side::whole(source.height(), result.height(), nearness.rows),
+            AlignedAxis::whole(source.width(), result.width(), nearness.columns),
+            AlignedAxis::whole(source.height(), result.height(), nearness.rows),
         )
     }
 
     /// Of some cells of a grid and the pixels under them, each counted from the corner of that window.
     pub(super) fn of_window(grid: &Grid, cells: Rect, nearness: Nearness) -> Self {
         Self::new(
-            Side::part(&grid.columns, cells.left..cells.right, nearness.columns),
-            Side::part(&grid.rows, cells.top..cells.bottom, nearness.rows),
+            AlignedAxis::part(&grid.columns, cells.left..cells.right, nearness.columns),
+            AlignedAxis::part(&grid.rows, cells.top..cells.bottom, nearness.rows),
         )
     }
 
-    fn new(columns: Side, rows: Side) -> Self {
+    fn new(columns: AlignedAxis, rows: AlignedAxis) -> Self {
         let areas = |across: &[u32], down: &[u32]| {
             let across = extents(across);
             let down = extents(down);

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::contacts::Contacts;
+use super::contacts::Meetings;
 use super::matching::Matching;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Rect;
@@ -33,7 +33,7 @@ pub enum ChangeKind {
 
 /// One region too few or too many. A region that moved into another parent is lost there and created here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Change {
+pub(crate) struct RegionChange {
     pub(crate) kind: ChangeKind,
     pub(crate) foreground: bool,
     /// In source pixels: of the source region if lost or merged, else of the new piece.
@@ -47,11 +47,11 @@ pub(crate) struct Change {
 pub(super) fn list(
     before: &Regions,
     after: &Regions,
-    contacts: &Contacts,
+    contacts: &Meetings,
     matching: &Matching,
     locate: impl Fn(u32, Run) -> (Rect, f64),
     budget: &Budget,
-) -> Result<Vec<Change>, Interrupted> {
+) -> Result<Vec<RegionChange>, Interrupted> {
     let mut changes = Vec::new();
     let mut extra: Vec<_> = (0..after.all().len() as u32)
         .map(|id| matching.source_of(id).is_none().then_some(ChangeKind::Created))
@@ -77,7 +77,13 @@ pub(super) fn list(
             None => ChangeKind::Lost,
         };
         let region = before.get(source);
-        changes.push(Change { kind, foreground: region.foreground, bbox: region.bbox, area: region.area, class: None });
+        changes.push(RegionChange {
+            kind,
+            foreground: region.foreground,
+            bbox: region.bbox,
+            area: region.area,
+            class: None,
+        });
     }
     if extra.iter().all(Option::is_none) {
         return Ok(changes);
@@ -93,7 +99,7 @@ pub(super) fn list(
     }
     for ((kind, place), region) in extra.into_iter().zip(places).zip(after.all()) {
         if let (Some(kind), Some((bbox, area))) = (kind, place) {
-            changes.push(Change {
+            changes.push(RegionChange {
                 kind,
                 foreground: region.foreground,
                 bbox,

@@ -7,7 +7,7 @@ use crate::budget::{Budget, Interrupted};
 
 /// How a result region meets a source region of its colour.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Contact {
+pub(super) struct Meeting {
     pub(super) result: u32,
     /// The area that the two share, in the square units of the alignment.
     pub(super) overlap: u64,
@@ -22,13 +22,13 @@ pub(super) struct Contact {
 }
 
 /// The contacts of every source region, those with the largest overlap first.
-pub(super) struct Contacts {
+pub(super) struct Meetings {
     starts: Vec<u32>,
-    contacts: Vec<Contact>,
+    contacts: Vec<Meeting>,
 }
 
-impl Contacts {
-    pub(super) fn of(&self, source: u32) -> &[Contact] {
+impl Meetings {
+    pub(super) fn of(&self, source: u32) -> &[Meeting] {
         &self.contacts[self.indices(source)]
     }
 
@@ -37,18 +37,18 @@ impl Contacts {
         self.starts[source as usize] as usize..self.starts[source as usize + 1] as usize
     }
 
-    pub(super) fn all(&self) -> &[Contact] {
+    pub(super) fn all(&self) -> &[Meeting] {
         &self.contacts
     }
 
     /// Each contact with its source region.
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, &Contact)> {
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (u32, &Meeting)> {
         (0..self.starts.len() as u32 - 1)
             .flat_map(|source| self.of(source).iter().map(move |contact| (source, contact)))
     }
 
     /// Decides for every contact whether it is allowed.
-    pub(super) fn allow(&mut self, rule: impl Fn(u32, &Contact) -> bool) {
+    pub(super) fn allow(&mut self, rule: impl Fn(u32, &Meeting) -> bool) {
         for source in 0..self.starts.len() as u32 - 1 {
             let indices = self.indices(source);
             self.contacts[indices].iter_mut().for_each(|contact| contact.allowed = rule(source, contact));
@@ -57,43 +57,43 @@ impl Contacts {
 }
 
 /// Contacts as they are met, with repeats.
-pub(super) struct Tally {
-    entries: Vec<(u32, Contact)>,
+pub(super) struct MeetingList {
+    entries: Vec<(u32, Meeting)>,
     /// For each source region, the result region of its last entry, and where that entry is.
     latest: Vec<(u32, u32)>,
 }
 
-impl Tally {
+impl MeetingList {
     pub(super) fn new(source_count: usize) -> Self {
         Self { entries: Vec::with_capacity(source_count), latest: vec![(u32::MAX, 0); source_count] }
     }
 
     /// Goes on from contacts that were finished before.
-    pub(super) fn resume(contacts: &Contacts) -> Self {
+    pub(super) fn resume(contacts: &Meetings) -> Self {
         let entries = contacts.pairs().map(|(source, contact)| (source, *contact)).collect();
         Self { entries, latest: vec![(u32::MAX, 0); contacts.starts.len() - 1] }
     }
 
     /// The running contact of two regions.
     #[inline]
-    pub(super) fn entry(&mut self, source: u32, result: u32) -> &mut Contact {
+    pub(super) fn entry(&mut self, source: u32, result: u32) -> &mut Meeting {
         let latest = &mut self.latest[source as usize];
         if latest.0 != result {
             *latest = (result, self.entries.len() as u32);
-            self.entries.push((source, Contact { result, ..Contact::default() }));
+            self.entries.push((source, Meeting { result, ..Meeting::default() }));
         }
         &mut self.entries[latest.1 as usize].1
     }
 
     /// Groups the entries by source region, with a counting sort so that the clock can stop it, and sums repeats.
-    pub(super) fn finish(self, result_count: usize, budget: &Budget) -> Result<Contacts, Interrupted> {
+    pub(super) fn finish(self, result_count: usize, budget: &Budget) -> Result<Meetings, Interrupted> {
         let mut ends = vec![0u32; self.latest.len()];
         self.entries.iter().for_each(|(source, _)| ends[*source as usize] += 1);
         let mut total = 0;
         for count in &mut ends {
             total += std::mem::replace(count, total);
         }
-        let mut contacts = vec![Contact::default(); self.entries.len()];
+        let mut contacts = vec![Meeting::default(); self.entries.len()];
         for (step, (source, contact)) in self.entries.into_iter().enumerate() {
             budget.check_at(step)?;
             contacts[ends[source as usize] as usize] = contact;
@@ -128,6 +128,6 @@ impl Tally {
         }
         starts.push(written as u32);
         contacts.truncate(written);
-        Ok(Contacts { starts, contacts })
+        Ok(Meetings { starts, contacts })
     }
 }

@@ -1,6 +1,6 @@
 //! Pairing the regions of two pictures: as many as possible by place, or all of them with the same nesting.
 
-use super::contacts::{Contact, Contacts};
+use super::contacts::{Meeting, Meetings};
 use crate::budget::{Budget, Interrupted};
 use crate::topology::{OUTSIDE, Regions};
 
@@ -29,7 +29,7 @@ impl Matching {
     pub(super) fn best(
         before: &Regions,
         after: &Regions,
-        contacts: &Contacts,
+        contacts: &Meetings,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let matching = Self::by_place(before, after, contacts, budget)?;
@@ -45,7 +45,7 @@ impl Matching {
     pub(super) fn by_place(
         before: &Regions,
         after: &Regions,
-        contacts: &Contacts,
+        contacts: &Meetings,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let mut matching = Self::new(before, after);
@@ -66,7 +66,7 @@ impl Matching {
         let mut order: Vec<u32> = (1..before.all().len() as u32).filter(|&id| !contacts.of(id).is_empty()).collect();
         order.sort_by_cached_key(|&id| std::cmp::Reverse(filled[id as usize]));
 
-        let fits = |matching: &Self, source: u32, contact: &Contact| {
+        let fits = |matching: &Self, source: u32, contact: &Meeting| {
             contact.allowed
                 && alike(source, contact.result)
                 && matching.nests_alike(source, contact.result, before, after)
@@ -116,7 +116,7 @@ impl Matching {
     fn by_nesting(
         before: &Regions,
         after: &Regions,
-        contacts: &Contacts,
+        contacts: &Meetings,
         budget: &Budget,
     ) -> Result<Option<Self>, Interrupted> {
         let mut children = vec![Vec::new(); before.all().len()];
@@ -190,7 +190,7 @@ impl Matching {
     fn grow(
         &mut self,
         sources: &[u32],
-        contacts: &Contacts,
+        contacts: &Meetings,
         allowed: impl Fn(usize) -> bool,
         budget: &Budget,
     ) -> Result<bool, Interrupted> {

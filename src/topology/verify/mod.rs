@@ -20,7 +20,7 @@ mod verdict;
 mod witness;
 
 pub(crate) use alignment::Nearness;
-pub(crate) use changes::Change;
 pub use changes::ChangeKind;
+pub(crate) use changes::RegionChange;
 pub(crate) use frame::FrameContacts;
 pub(crate) use verdict::{Verdict, verify, verify_mapped, verify_window};

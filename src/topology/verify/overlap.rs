@@ -1,7 +1,7 @@
 //! Proposing pairs from plain overlap, in one pass over the runs. A proposal proves nothing by itself.
 
 use super::alignment::Alignment;
-use super::contacts::{Contacts, Tally};
+use super::contacts::{MeetingList, Meetings};
 use super::matching::Matching;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Rect};
@@ -27,9 +27,9 @@ pub(super) fn tally(
     result: &Regions,
     alignment: &Alignment,
     budget: &Budget,
-) -> Result<Contacts, Interrupted> {
+) -> Result<Meetings, Interrupted> {
     let Alignment { columns, rows, .. } = alignment;
-    let mut tally = Tally::new(source.all().len());
+    let mut tally = MeetingList::new(source.all().len());
     // The runs of a result row in units, and the index of the run that holds each cell.
     let mut spans = Vec::new();
     let mut run_at = vec![0u32; columns.cells() as usize + 1];
@@ -90,7 +90,7 @@ pub(super) fn tally(
 }
 
 /// Allows every contact that is plausible, going by overlap and area alone.
-pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result: &Regions, alignment: &Alignment) {
+pub(super) fn allow_plausible(contacts: &mut Meetings, source: &Regions, result: &Regions, alignment: &Alignment) {
     const FREE: u32 = u32::MAX;
     let source_area = |id: u32| u64::from(source.get(id).area) * alignment.largest_pixel;
     let result_area = |id: u32| u64::from(result.get(id).area) * alignment.largest_cell;
@@ -117,12 +117,12 @@ pub(super) fn allow_plausible(contacts: &mut Contacts, source: &Regions, result:
 /// Adds the contacts that are near without overlapping, around the regions that `matching` left single. `None` if
 /// there is no such place.
 pub(super) fn with_neighbours(
-    contacts: &Contacts,
+    contacts: &Meetings,
     matching: &Matching,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     budget: &Budget,
-) -> Result<Option<Contacts>, Interrupted> {
+) -> Result<Option<Meetings>, Interrupted> {
     let Alignment { columns, rows, .. } = alignment;
     let is_short = |cells: &Rect| cells.width().max(cells.height()) <= MAX_MOVED_SPAN;
     let extra = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
@@ -139,7 +139,7 @@ pub(super) fn with_neighbours(
     let mut zone = Bitmap::new(result.size());
     places.into_iter().for_each(|cells| zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true));
 
-    let mut tally = Tally::resume(contacts);
+    let mut tally = MeetingList::resume(contacts);
     for (id, region) in (0..).zip(source.all()).skip(1) {
         budget.check_every(64, id as usize)?;
         let cells = alignment.cells_over(region.bbox);

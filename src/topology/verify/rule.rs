@@ -16,7 +16,7 @@
 use std::ops::Range;
 
 use super::alignment::Alignment;
-use super::contacts::{Contacts, Tally};
+use super::contacts::{MeetingList, Meetings};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::word_masks;
 use crate::topology::{OUTSIDE, Regions};
@@ -55,14 +55,14 @@ impl Crowding {
 /// All contacts, allowed as the rule says. `overlaps` holds those that overlap, and no count of near cells.
 /// Only the rows of cells for which `is_wanted` holds are read, so the answer is right for the pairs that lie in those.
 pub(super) fn apply(
-    overlaps: &Contacts,
+    overlaps: &Meetings,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     is_wanted: impl Fn(u32) -> bool,
     budget: &Budget,
-) -> Result<Contacts, Interrupted> {
+) -> Result<Meetings, Interrupted> {
     let rows = footprints(source, alignment, |y| alignment.rows.widened(y..y + 1).any(&is_wanted), budget)?;
-    let mut tally = Tally::resume(overlaps);
+    let mut tally = MeetingList::resume(overlaps);
     let mut sizes = vec![0u32; source.all().len()];
     let mut solid = vec![0u32; source.all().len()];
     let count = |cells: Range<u32>, word: &dyn Fn(usize) -> u64| {

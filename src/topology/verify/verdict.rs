@@ -1,8 +1,8 @@
 //! The ways in to the verifier, and the order of its steps.
 
 use super::alignment::{Alignment, Nearness};
-use super::changes::{self, Change};
-use super::contacts::{Contacts, Tally};
+use super::changes::{self, RegionChange};
+use super::contacts::{MeetingList, Meetings};
 use super::matching::Matching;
 use super::{overlap, rule, witness};
 use crate::budget::{Budget, Interrupted};
@@ -14,7 +14,7 @@ use crate::topology::{OUTSIDE, Picture, Regions, Run};
 pub(crate) struct Verdict {
     pub(crate) preserved: bool,
     /// In no particular order. The verifier gives none exactly when `preserved`.
-    pub(crate) changes: Vec<Change>,
+    pub(crate) changes: Vec<RegionChange>,
     /// For each region of the result, the source region that it stands for.
     pub(crate) counterpart: Vec<Option<u32>>,
 }
@@ -42,7 +42,7 @@ pub(crate) fn verify_window(
 ) -> Result<Verdict, Interrupted> {
     let mut verdict = verify_aligned(source, result, &Alignment::of_window(grid, cells, nearness), budget)?;
     let Rect { left: x, top: y, .. } = grid.to_source(cells);
-    for Change { bbox, .. } in &mut verdict.changes {
+    for RegionChange { bbox, .. } in &mut verdict.changes {
         *bbox = Rect::of(bbox.left + x..bbox.right + x, bbox.top + y..bbox.bottom + y);
     }
     Ok(verdict)
@@ -75,7 +75,7 @@ fn pair_off(
     result: &Regions,
     alignment: &Alignment,
     budget: &Budget,
-) -> Result<(Contacts, Matching), Interrupted> {
+) -> Result<(Meetings, Matching), Interrupted> {
     let mut overlaps = overlap::tally(source, result, alignment, budget)?;
     overlap::allow_plausible(&mut overlaps, source, result, alignment);
     let mut matching = Matching::by_place(source, result, &overlaps, budget)?;
@@ -110,7 +110,7 @@ pub(crate) fn verify_mapped(
 ) -> Result<Verdict, Interrupted> {
     let source = source.regions();
     let result = result.regions();
-    let mut tally = Tally::new(source.all().len());
+    let mut tally = MeetingList::new(source.all().len());
     for y in 0..result.size().height() {
         budget.check()?;
         for run in result.runs(y).filter(|run| run.region != OUTSIDE) {
@@ -142,7 +142,7 @@ pub(crate) fn verify_mapped(
 fn judge(
     source: &Regions,
     result: &Regions,
-    contacts: &Contacts,
+    contacts: &Meetings,
     matching: &Matching,
     locate: impl Fn(u32, Run) -> (Rect, f64),
     budget: &Budget,

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::alignment::Alignment;
-use super::contacts::Contacts;
+use super::contacts::Meetings;
 use super::matching::Matching;
 use super::rule::{self, MAX_RATIO, MIN_FILLED_CELLS};
 use crate::budget::{Budget, Interrupted};
@@ -16,7 +16,7 @@ use crate::topology::{OUTSIDE, Regions};
 /// `contacts` must hold every overlap, and `matching` must pair all regions.
 pub(super) fn holds(
     matching: &Matching,
-    contacts: &Contacts,
+    contacts: &Meetings,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     budget: &Budget,
@@ -40,7 +40,7 @@ pub(super) fn holds(
 /// The pairs that may break the rule, each as its source region and its result region.
 fn unproved(
     matching: &Matching,
-    contacts: &Contacts,
+    contacts: &Meetings,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     budget: &Budget,

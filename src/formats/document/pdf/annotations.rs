@@ -10,7 +10,7 @@ use hayro::hayro_syntax::object::{self, Array, Dict, Name, Object, Stream};
 use hayro::hayro_syntax::page::{Page, Rotation};
 use kurbo::{Affine, Rect};
 
-use super::appearance::{Appearance, appearance};
+use super::appearance::{AnnotationLook, appearance};
 use super::field::Field;
 use super::layers::Layers;
 use super::objects::{catalog, resolved};
@@ -104,7 +104,7 @@ impl<'a> List<'a> {
         let stream = appearance_stream(annotation);
         let needs_text = stream.is_none() || (is_stale && field.shows_typed_text());
         let made = (is_stale || stream.is_none()).then(|| appearance(field, subtype, rect, needs_text));
-        let is_replaced = needs_text && matches!(made, Some(Some(Appearance { is_incomplete: false, .. })));
+        let is_replaced = needs_text && matches!(made, Some(Some(AnnotationLook { is_incomplete: false, .. })));
         let stream = stream.filter(|_| !is_replaced);
 
         let mut obstacle = None;
@@ -155,7 +155,7 @@ impl<'a> List<'a> {
         Some(())
     }
 
-    fn add_from_entries(&mut self, made: &Appearance, turn: Option<Affine>) {
+    fn add_from_entries(&mut self, made: &AnnotationLook, turn: Option<Affine>) {
         if !made.content.is_empty() {
             let resources = format!("/ExtGState<</State<<{}>>>>", made.state);
             self.push_drawing(&resources, turn.unwrap_or_default(), &format!("/State gs {}", made.content));

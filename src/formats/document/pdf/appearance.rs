@@ -13,7 +13,7 @@ const ICON: f64 = 24.0;
 const ENDING: f64 = 6.0;
 
 /// What can be drawn of an annotation.
-pub(super) struct Appearance {
+pub(super) struct AnnotationLook {
     /// Operators in the page's own coordinates. They are empty if nothing is drawn.
     pub(super) content: String,
     /// The entries of the graphics state that they are drawn in.
@@ -23,7 +23,7 @@ pub(super) struct Appearance {
 }
 
 /// `None` for an annotation that covers its rectangle with something that cannot be drawn here.
-pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_text: bool) -> Option<Appearance> {
+pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_text: bool) -> Option<AnnotationLook> {
     let annotation = field.annotation;
     let width = border_width(annotation);
     let pen = Pen { colour: colour(annotation, "C"), width: width.unwrap_or(1.0) };
@@ -84,7 +84,7 @@ pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_
     let dashes = String::from_iter(dashes(annotation).iter().map(|length| format!("{length} ")));
     let state = format!("/CA {opacity}/ca {opacity}/BM/{blend}");
     let content = if content.is_empty() { content } else { format!("[{dashes}]0 d {content}") };
-    Some(Appearance { content, state, is_incomplete })
+    Some(AnnotationLook { content, state, is_incomplete })
 }
 
 /// One gray level, or red, green and blue, or four inks. Any other number of values is drawn black.

@@ -11,14 +11,14 @@ use hayro::{PixmapSettings, RenderCache, RenderSettings};
 
 use super::annotations::{self, Annotated};
 use super::objects::leads_to;
-use super::survey::{Survey, streams_of, units_per_inch};
+use super::survey::{PageContents, streams_of, units_per_inch};
 use super::{damage, scan};
 use crate::formats::document::Order;
 use crate::formats::document::detect::start_of_pdf;
 use crate::formats::document::draw::compacted;
 use crate::formats::document::fonts::Face;
-use crate::formats::sheet::{Header, Origin};
-use crate::samples::{Drawn, ImageError, Result};
+use crate::formats::sheet::{Header, SourceFormat};
+use crate::samples::{ImageError, Rasterisation, Result};
 
 /// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. A line of one pixel covers at least
 /// half of some pixel all along, so anything under a half leaves no gap in it. A thinner line lowers this in proportion.
@@ -35,7 +35,7 @@ struct Faults {
 
 pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
     let Annotated { pdf, is_incomplete } = annotations::as_shown(load(file)?, order.page.index as usize)?;
-    let mut header = Header { origin: Origin::Pdf, pages: pdf.pages().len() as u32, ..Header::default() };
+    let mut header = Header { origin: SourceFormat::Pdf, pages: pdf.pages().len() as u32, ..Header::default() };
     let Some(page) = pdf.pages().get(order.page.index as usize) else {
         return if header.pages == 0 {
             Err(ImageError::corrupt("PDF", "it has no page"))
@@ -48,8 +48,8 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     let settings = settings(&faults);
     // An image is decoded whole, however small it is drawn.
     let mut too_large = None;
-    let Survey { paper, lone_image, has_images, lacks_font, thinnest, .. } =
-        Survey::of(page, &settings, &mut |_, image| {
+    let PageContents { paper, lone_image, has_images, lacks_font, thinnest, .. } =
+        PageContents::of(page, &settings, &mut |_, image| {
             let mut sides = streams_of(image).map(|stream| damage::sides_of(&stream).map(u64::from));
             too_large = too_large.or(sides.find(|&sides| !is_allowed(sides)));
         });
@@ -61,13 +61,13 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
         && !leads_to(&pdf, page, scan::changes_tones)
     {
         let mut scanned = None;
-        Survey::of(page, &settings, &mut |number, image| {
+        PageContents::of(page, &settings, &mut |number, image| {
             if number == lone.number {
                 let sides = lone.sides.map(u64::from);
                 scanned = scan::read(
                     image,
                     lone,
-                    Header { origin: Origin::Pdf, pages: header.pages, sides, ..Header::default() },
+                    Header { origin: SourceFormat::Pdf, pages: header.pages, sides, ..Header::default() },
                 );
             }
         });
@@ -78,7 +78,7 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
 
     let mut has_short_image = false;
     if has_images {
-        Survey::of(page, &settings, &mut |_, image| {
+        PageContents::of(page, &settings, &mut |_, image| {
             has_short_image |= streams_of(image).any(|stream| damage::is_short(&stream))
         });
     }
@@ -112,12 +112,12 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     if faults.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
-    let lacks = Drawn {
+    let lacks = Rasterisation {
         lacks_font: faults.font || lacks_font,
         lacks_object,
         lacks_annotation: is_incomplete,
         loses_lines: coverage < LEAST_COVERAGE,
-        ..Drawn::default()
+        ..Rasterisation::default()
     };
     let mut pixels = pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied);
     // Paper is opaque, but the rounding in a blend can leave a pixel a trifle short of that.

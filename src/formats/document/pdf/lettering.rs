@@ -81,7 +81,7 @@ impl Lettering {
             let font = FontRef::new(face.file()).ok()?;
             let id = font.charmap().map(letter)?;
             let advance = font.glyph_metrics(Size::unscaled(), LocationRef::default()).advance_width(id)?;
-            let mut pen = Pen::default();
+            let mut pen = GlyphPen::default();
             font.outline_glyphs().get(id)?.draw(Size::unscaled(), &mut pen).ok()?;
             let unit = f64::from(font.metrics(Size::unscaled(), LocationRef::default()).units_per_em).recip();
             Some(Glyph { outline: Affine::scale(unit) * pen.0, advance: f64::from(advance) * unit })
@@ -119,9 +119,9 @@ fn lines(text: &[(char, Glyph)], room: f64) -> Vec<&[(char, Glyph)]> {
 }
 
 #[derive(Default)]
-struct Pen(BezPath);
+struct GlyphPen(BezPath);
 
-impl OutlinePen for Pen {
+impl OutlinePen for GlyphPen {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to((x, y));
     }

@@ -58,9 +58,9 @@ impl Thinnest {
 }
 
 /// Is handed each image with its number.
-pub(super) type Visit<'v> = &'v mut dyn FnMut(usize, &Image<'_, '_>);
+pub(super) type ImageVisitor<'v> = &'v mut dyn FnMut(usize, &Image<'_, '_>);
 
-pub(super) struct Survey<'v> {
+pub(super) struct PageContents<'v> {
     pub(super) paper: Paper,
     pub(super) lone_image: Option<LoneImage>,
     /// Whether a font that stands in for another lacks a character, or is far from the other's widths.
@@ -73,11 +73,11 @@ pub(super) struct Survey<'v> {
     /// For each open clip and group, whether it changes how the page looks.
     clips: Vec<bool>,
     groups: Vec<bool>,
-    visit: Visit<'v>,
+    visit: ImageVisitor<'v>,
 }
 
-impl<'v> Survey<'v> {
-    pub(super) fn of<'a>(page: &'a Page<'a>, settings: &InterpreterSettings, visit: Visit<'v>) -> Self {
+impl<'v> PageContents<'v> {
+    pub(super) fn of<'a>(page: &'a Page<'a>, settings: &InterpreterSettings, visit: ImageVisitor<'v>) -> Self {
         let (width, height) = page.render_dimensions();
         let frame = Rect::new(0.0, 0.0, width.into(), height.into());
         let cache = InterpreterCache::new();
@@ -113,7 +113,7 @@ impl<'v> Survey<'v> {
     }
 }
 
-impl<'a> Device<'a> for Survey<'_> {
+impl<'a> Device<'a> for PageContents<'_> {
     fn draw_path(&mut self, path: &BezPath, props: DrawProps<'a>, mode: &DrawMode) {
         self.mark(mode);
         if let DrawMode::Stroke(stroke) | DrawMode::FillAndStroke(_, stroke) = mode {

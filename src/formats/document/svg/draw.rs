@@ -13,11 +13,11 @@ use super::text::Fonts;
 use super::values::ROOT_FONT_SIZE;
 use super::xml::corrupt;
 use crate::formats::document::Order;
-use crate::formats::document::detect::{Kind, kind};
+use crate::formats::document::detect::{DocumentKind, kind};
 use crate::formats::document::draw::compacted;
 use crate::formats::document::resolution::{LINE_PIXELS, Paper, REDUCED_LINE_PIXELS, Resolution};
 use crate::formats::sheet::Header;
-use crate::samples::{Drawn, ImageError, Result};
+use crate::samples::{ImageError, Rasterisation, Result};
 
 const PIXELS_PER_INCH: f64 = 96.0;
 /// A stroke is drawn at least this many pixels wide, so that it has no gap and no faint stretch.
@@ -57,7 +57,7 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     let [across, down] = resolution.scale;
     resvg::render(&tree, Transform::from_scale(across as f32, down as f32), &mut pixmap.as_mut());
     let lacks = reader.findings.into_inner().unwrap_or_else(PoisonError::into_inner).lacks;
-    let lacks = Drawn { lacks_font: reader.fonts.fell_short.load(Ordering::Relaxed), ..lacks };
+    let lacks = Rasterisation { lacks_font: reader.fonts.fell_short.load(Ordering::Relaxed), ..lacks };
     Ok(compacted(header, resolution.drawn(lacks), pixmap.take()))
 }
 
@@ -83,7 +83,7 @@ struct Reader<'a> {
 
 #[derive(Default)]
 struct Findings {
-    lacks: Drawn,
+    lacks: Rasterisation,
     bad_image: Option<ImageError>,
 }
 
@@ -117,7 +117,7 @@ impl Reader<'_> {
 
     fn image(&self, file: &[u8]) -> Result<ImageKind> {
         match kind(file) {
-            Some(Kind::Svg) => {
+            Some(DocumentKind::Svg) => {
                 let mut markup = Markup::of(file)?;
                 markup.lacks.lacks_style |= markup.background.is_some();
                 self.tree(&markup).map(ImageKind::SVG)

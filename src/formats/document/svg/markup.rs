@@ -11,7 +11,7 @@ use super::strokes::NON_SCALING;
 use super::stylesheet::{Declaration, Layer, Stylesheet};
 use super::values::{Environment, initial_value, test_of};
 use super::xml::{self, Attributes, is_svg_element, write_element};
-use crate::samples::{Drawn, Result};
+use crate::samples::{Rasterisation, Result};
 
 /// The properties that resvg reads only as attributes.
 const GEOMETRY: [&str; 9] = ["x", "y", "width", "height", "r", "rx", "ry", "cx", "cy"];
@@ -25,7 +25,7 @@ pub(super) struct Markup {
     pub(super) text: String,
     /// The colour behind the whole picture.
     pub(super) background: Option<Color>,
-    pub(super) lacks: Drawn,
+    pub(super) lacks: Rasterisation,
 }
 
 impl Markup {
@@ -49,7 +49,7 @@ impl Markup {
             ids: document.descendants().filter_map(|node| node.attribute("id")).collect(),
             root_environment: Environment::default(),
             background: None,
-            lacks: Drawn { lacks_style: document.root().children().any(is_linked), ..Drawn::default() },
+            lacks: Rasterisation { lacks_style: document.root().children().any(is_linked), ..Rasterisation::default() },
         };
         let mut text = String::with_capacity(source.len());
         if is_svg_element(document.root_element()) {
@@ -65,7 +65,7 @@ struct Writer<'a> {
     ids: HashSet<&'a str>,
     root_environment: Environment,
     background: Option<Color>,
-    lacks: Drawn,
+    lacks: Rasterisation,
 }
 
 impl Writer<'_> {
