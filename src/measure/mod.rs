@@ -7,3 +7,4 @@ pub(crate) mod persistence;
 pub(crate) mod retreat;
 pub(crate) mod similarity;
 pub(crate) mod thinness;
+pub(crate) mod worth;

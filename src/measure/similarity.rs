@@ -31,6 +31,11 @@ impl Overlap {
         if self.union == 0 { 1.0 } else { 2.0 * self.intersection as f64 / (self.union + self.intersection) as f64 }
     }
 
+    /// The pixels that are foreground in only one of the two pictures.
+    pub(crate) fn mismatch(self) -> u64 {
+        self.union - self.intersection
+    }
+
     pub(crate) fn beats(self, other: Self) -> bool {
         self.intersection * other.union > other.intersection * self.union
     }

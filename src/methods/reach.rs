@@ -75,6 +75,11 @@ impl Reach {
         }
     }
 
+    /// The reach of `auto`: this many source pixels if that is given, and otherwise one cell.
+    pub(super) fn or_one_cell(pixels: Option<u32>, grid: &Grid) -> Self {
+        pixels.map_or_else(|| Self::of_one_cell(grid), |pixels| Self::of_pixels(grid, (pixels, pixels)))
+    }
+
     /// The cells that may be within reach of a cell of `set`: all that are, and some more if cells are uneven.
     pub(super) fn spread(&self, set: Bitmap, budget: &Budget) -> Result<Bitmap, Interrupted> {
         (0..self.cells).try_fold(set, |set, done| budget.check_every(4, done as usize + 1).map(|()| set.grown()))

@@ -176,6 +176,17 @@ impl Bitmap {
         (0..).zip(self.row(y)).flat_map(move |(index, &word)| set_bits(word).map(move |bit| (64 * index + bit, y)))
     }
 
+    /// The pixels, in raster order, at which a word-by-word combination with a bitmap of the same size is set.
+    pub(crate) fn cells_where(&self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
+        let mut pixels = Vec::new();
+        for y in 0..self.height() {
+            for (index, (&own, &others)) in (0..).zip(self.row(y).iter().zip(other.row(y))) {
+                pixels.extend(set_bits(combine(own, others)).map(|bit| (index * 64 + bit, y)));
+            }
+        }
+        pixels
+    }
+
     /// Adds the foreground of a bitmap of the same size.
     pub(crate) fn add(&mut self, other: &Self) {
         self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word |= other);
@@ -236,20 +247,6 @@ impl Bitmap {
             row[row.len() - 1] &= tail;
         }
         part
-    }
-
-    /// Keeps the rows above `y`, and gives the others. Neither part may be empty.
-    pub(crate) fn split_off(&mut self, y: u32) -> Self {
-        let size = Size::new(self.width(), self.height() - y).expect("rows below the split");
-        let words = self.words[y as usize * self.stride..].to_vec();
-        self.truncate(y);
-        Self { size, stride: self.stride, words }
-    }
-
-    /// Undoes [`Bitmap::split_off`].
-    pub(crate) fn append(&mut self, below: &Self) {
-        self.size = Size::new(self.width(), self.height() + below.height()).expect("the parts of one image");
-        self.words.extend_from_slice(&below.words);
     }
 
     /// Drops the rows below `height`.

@@ -147,6 +147,19 @@ pub(crate) fn simple_word(above: Lane, level: Lane, below: Lane) -> u64 {
     (north ^ east ^ south ^ west) & !(north & east | south & west)
 }
 
+/// Whether any of the eight neighbours of a pixel has this colour. Beyond the frame lies background.
+#[inline]
+pub(crate) fn touches(bitmap: &Bitmap, x: u32, y: u32, foreground: bool) -> bool {
+    neighbourhood(bitmap, x, y) != if foreground { 0 } else { !0 }
+}
+
+/// The neighbours that a pixel of this colour is joined to, given which of them are foreground.
+#[inline]
+pub(crate) fn joined_neighbours(around: u8, foreground: bool, connectivity: Connectivity) -> u8 {
+    let alike = if foreground { around } else { !around };
+    if connectivity.joins_corners(foreground) { alike } else { alike & SIDES }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::raster::testing::size;

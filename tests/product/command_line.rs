@@ -222,7 +222,7 @@ fn a_mistake_is_answered_with_the_flag_that_mends_it() {
         ("thumbnail in/a.png --min-area x", 2, "--min-area cannot be \"x\""),
         ("thumbnail in/a.png --padding 3", 2, "add --trim true"),
         ("thumbnail in/a.png --width 8 --on-loss fail", 4, "try --on-loss grow"),
-        ("thumbnail in/a.png --width 8", 0, "--min-area 2048 would remove"),
+        ("thumbnail in/a.png --width 8", 0, "--min-area 4096 would remove"),
     ];
     for (arguments, code, advice) in cases {
         let output = run(&root, arguments);

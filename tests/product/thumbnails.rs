@@ -130,7 +130,7 @@ fn on_loss_decides_what_becomes_of_a_picture_that_does_not_fit() {
         report["changes"].as_array().unwrap().iter().all(|change| change["area"] == 1),
         "the smallest go first: {report}"
     );
-    assert_eq!(report["suggestions"][0]["remedies"], json!(["min_area=8", "objective=iou", "on_loss=grow"]));
+    assert_eq!(report["suggestions"][0]["remedies"], json!(["min_area=16", "objective=iou", "on_loss=grow"]));
     assert_eq!(post("on_loss=fail").problem(422, "topology_lost", "on_loss=grow")["change_count"], 2);
     assert!(post("method=ip").problem(422, "infeasible", "method=auto")["bbox"].is_array());
     assert!(post("method=dilation").problem(422, "topology_lost", "dilation")["changes"].is_array());

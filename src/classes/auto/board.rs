@@ -12,7 +12,6 @@ use crate::topology::simple::{self, SIDES};
 pub(super) struct Edit {
     pub(super) cell: CellIndex,
     pub(super) component: u32,
-    pub(super) adds: bool,
     former_role: Role,
     /// The hole that was anchored in the cell, and where its anchor went.
     lifted: Option<(u32, Option<CellIndex>)>,
@@ -77,13 +76,7 @@ impl<'a> Board<'a> {
             next.inspect(|&next| self.anchors.place(next, component, hole));
             (hole, next)
         });
-        self.journal.push(Edit {
-            cell,
-            component,
-            adds: !self.claims.has(cell, component),
-            former_role: self.role(component),
-            lifted,
-        });
+        self.journal.push(Edit { cell, component, former_role: self.role(component), lifted });
         self.claims.toggle(cell, component);
         if self.shares.pure(cell).is_some() {
             self.disturbed.push(cell);

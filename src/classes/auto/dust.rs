@@ -7,30 +7,27 @@ use super::cells::CellIndex;
 use super::claims::Claims;
 use super::shares::WHOLE;
 use super::task::{Aim, ClassTask, Role};
+use crate::measure::worth::{SpeckAreas, SpeckWorth};
 
-/// Dust may always cost this many cells of accuracy, and beyond that one in so many of all cells.
-const FREE_CELLS: u64 = 12;
-const CELLS_PER_FREE_CELL: u64 = 400;
 /// When not all dust fits, none that covers less of a cell is shown.
 const LEAST_COVERAGE: i32 = WHOLE / 4;
 /// A speck of up to this many pixels is taken for noise, unless it has that coverage or its class has only dust.
 const NOISE_PIXELS: u32 = 3;
-/// Solitary specks are shown if together they take no more than one in so many cells.
-const CELLS_PER_SOLITARY_CELL: u64 = 16;
 /// If they would take more, a sample with one for so many cells shows their spread.
 const CELLS_PER_SAMPLE: usize = 32;
-/// So many classes of less than a cell always get one.
-const FEW_CLASSES: usize = 32;
-/// More do if they take at most this share of the picture beyond their own area. That lets a mosaic such as a brain
-/// atlas keep all of its classes.
-const MAX_EXCESS: f64 = 0.4;
-/// If they would grow more than so many times, they are seen as confetti, and may take only this share.
-const BLOATED: f64 = 7.0;
-const MAX_BLOATED_EXCESS: f64 = 0.1;
 
-/// The accuracy that may be spent on dust.
-fn allowance(task: &ClassTask) -> u64 {
-    FREE_CELLS.max(task.grid.size().pixels() as u64 / CELLS_PER_FREE_CELL) * WHOLE as u64
+/// The most cells that showing these specks may get wrong.
+fn worth_in_cells(task: &ClassTask, kind: SpeckWorth, specks: &[u32]) -> f64 {
+    kind.in_cells(SpeckAreas { own: area_in_cells(task, specks), picture: task.grid.size().pixels() as f64 })
+}
+
+fn area_in_cells(task: &ClassTask, specks: &[u32]) -> f64 {
+    specks.iter().map(|&id| f64::from(task.area(id))).sum::<f64>() / f64::from(task.cell_area)
+}
+
+/// Whether these specks are worth a dot each. A dot gets wrong what its speck does not cover of the cell.
+fn are_worth_dots(task: &ClassTask, kind: SpeckWorth, specks: &[u32]) -> bool {
+    specks.len() as f64 - area_in_cells(task, specks) <= worth_in_cells(task, kind, specks)
 }
 
 fn is_substantial(task: &ClassTask, component: u32) -> bool {
@@ -42,7 +39,7 @@ pub(super) fn show_objects(task: &ClassTask, roles: &mut [Role], aim: Aim) {
     let solitary = solitary(task, roles);
     let flood = if aim == Aim::Faithful { flood(task, roles) } else { Vec::new() };
     let cells: u64 = solitary.iter().map(|&id| u64::from(task.length_in_cells(id))).sum();
-    if flood.is_empty() && cells * CELLS_PER_SOLITARY_CELL <= task.grid.size().pixels() as u64 {
+    if flood.is_empty() && cells as f64 <= worth_in_cells(task, SpeckWorth::OBJECTS, &solitary) {
         return solitary.into_iter().for_each(|id| roles[id as usize] = Role::Solitary);
     }
     let mut objects = [solitary, flood].concat();
@@ -68,11 +65,7 @@ pub(super) fn show_objects(task: &ClassTask, roles: &mut [Role], aim: Aim) {
 fn flood(task: &ClassTask, roles: &[Role]) -> Vec<u32> {
     let is_tiny = |&id: &u32| roles[id as usize] == Role::Required && task.area(id) < task.cell_area;
     let tiny: Vec<u32> = (0..roles.len() as u32).filter(is_tiny).collect();
-    let share = |pixels: f64| pixels / task.source.size().pixels() as f64;
-    let earned = share(tiny.iter().map(|&id| f64::from(task.area(id))).sum());
-    let taken = share(tiny.len() as f64 * f64::from(task.cell_area));
-    let most = if taken > BLOATED * earned { MAX_BLOATED_EXCESS } else { MAX_EXCESS };
-    if tiny.len() > FEW_CLASSES && taken - earned > most { tiny } else { Vec::new() }
+    if are_worth_dots(task, SpeckWorth::CLASSES, &tiny) { Vec::new() } else { tiny }
 }
 
 /// The specks that stand alone on one other class, such as a far car or the dash of a lane line, if they are most of
@@ -110,9 +103,8 @@ pub(super) fn is_worth_keeping_all(task: &ClassTask, roles: &[Role], aim: Aim) -
     let has_room_for_holes = task.source.census().iter().zip(0..).all(|(census, class)| {
         task.source.is_ignored(class) || 2 * census.betti.holes as usize <= task.grid.size().pixels()
     });
-    let dust = (0..).zip(roles).filter(|(_, role)| **role == Role::Spare);
-    let excess: u64 = dust.map(|(id, _)| u64::from(task.cell_area - task.area(id))).sum();
-    (aim != Aim::Faithful || excess * WHOLE as u64 / u64::from(task.cell_area) <= allowance(task)) && has_room_for_holes
+    let hidden: Vec<u32> = (0..roles.len() as u32).filter(|&id| roles[id as usize] == Role::Spare).collect();
+    has_room_for_holes && (aim != Aim::Faithful || are_worth_dots(task, SpeckWorth::FRAGMENTS, &hidden))
 }
 
 /// Claims one cell for each speck that is worth showing: those that win a cell, and then the largest compact ones for as
@@ -132,7 +124,7 @@ pub(super) fn seat_largest(task: &ClassTask, roles: &mut [Role], claims: &mut Cl
         }
     }
     seats.sort_unstable();
-    let mut left = allowance(task);
+    let mut left = (worth_in_cells(task, SpeckWorth::FRAGMENTS, &[]) * f64::from(WHOLE)) as u64;
     for speck in seats.chunk_by(|a, b| a.1 == b.1) {
         let (_, component, loss, cell) = speck[0];
         let class = task.classes[component as usize];

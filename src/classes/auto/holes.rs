@@ -2,7 +2,6 @@
 //! connected, but it closes narrow channels, which makes false holes, and it covers narrow holes.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use super::board::Board;
 use super::cells::CellIndex;
@@ -125,44 +124,8 @@ fn add_missing(
             continue;
         };
         board.anchors.place(anchor, component, hole[0].1);
-        if area(hole[0].1) >= task.cell_area {
-            extend(board, anchor, component, &places);
-        }
     }
     Ok(true)
-}
-
-/// Extends a new hole of one cell along its source, so that no hole nearby can grow into its place. `places` has the
-/// pixels that the source's hole has in each cell.
-fn extend(board: &mut Board, anchor: CellIndex, component: u32, places: &[(u32, CellIndex)]) {
-    // A spanning tree that prefers the cells with most pixels follows the middle of the hole, apart from its leaves.
-    let mut unreached: HashMap<CellIndex, u32> = places.iter().map(|&(pixels, cell)| (cell, pixels)).collect();
-    unreached.remove(&anchor);
-    let mut frontier = BinaryHeap::from([(0, anchor)]);
-    let mut freed = HashSet::from([anchor]);
-    while let Some((_, cell)) = frontier.pop() {
-        let around = || board.layout.chosen(cell, board.leaking);
-        let is_wanted = cell == anchor || board.claims.is_contested(cell);
-        if !is_wanted || !around().any(|near| unreached.contains_key(&near)) {
-            continue;
-        }
-        if cell != anchor {
-            for near in around() {
-                if !board.claims.has(near, component) && !board.claims.is_frame(near) && !freed.contains(&near) {
-                    claim(board, near, component, |other| other != cell && !freed.contains(&other));
-                }
-            }
-            let is_own = |near| board.claims.has(near, component) || freed.contains(&near);
-            let is_walled = board.claims.has(cell, component) && board.layout.chosen(cell, board.leaking).all(is_own);
-            if !is_walled || !board.is_simple(cell, component) {
-                continue;
-            }
-            board.toggle(cell, component);
-            freed.insert(cell);
-        }
-        frontier
-            .extend(board.layout.chosen(cell, board.leaking).filter_map(|near| Some((unreached.remove(&near)?, near))));
-    }
 }
 
 /// Makes a hole of one cell, after claiming whichever of the cells around it are needed as its wall.
@@ -172,7 +135,7 @@ fn pierce(board: &mut Board, cell: CellIndex, component: u32) -> bool {
     }
     // What a failed try has claimed keeps the topology, and thinning takes it away again.
     let mut wall = std::iter::once(cell).chain(board.layout.chosen(cell, board.leaking));
-    let is_walled = wall.all(|near| board.claims.has(near, component) || claim(board, near, component, |_| true))
+    let is_walled = wall.all(|near| board.claims.has(near, component) || claim(board, near, component))
         && board.claims.has(cell, component)
         && board.claims.neighbourhood(cell, component) & board.leaking == board.leaking;
     if is_walled {
@@ -181,9 +144,9 @@ fn pierce(board: &mut Board, cell: CellIndex, component: u32) -> bool {
     is_walled
 }
 
-/// Claims one more cell for a component. If need be, it moves a hole out of the way, through cells that `may_change`.
-fn claim(board: &mut Board, cell: CellIndex, component: u32, may_change: impl Fn(CellIndex) -> bool) -> bool {
-    let price = |near| may_change(near).then(|| WHOLE + board.shares.own(near, component));
+/// Claims one more cell for a component. If need be, it moves a hole out of the way.
+fn claim(board: &mut Board, cell: CellIndex, component: u32) -> bool {
+    let price = |near| Some(WHOLE + board.shares.own(near, component));
     let detour = board.detour(cell, component, MAX_STEPS, price).filter(|_| !board.claims.is_full(cell));
     detour.map(|detour| board.follow(detour, cell, component)).is_some()
 }

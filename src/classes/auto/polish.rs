@@ -2,36 +2,12 @@
 
 use super::board::Board;
 use super::cells::CellIndex;
-use super::search::MoveSearch;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
 
-/// A picture that is less than this share of its cells behind mode pooling is not worth a search. Cells of more
-/// pixels than `SMALL_CELL` lower it in proportion, since the search is then cheap beside reading the source.
-const CLOSE_ENOUGH: f64 = 0.005;
-const SMALL_CELL: f64 = 16.0;
-/// The least loss in one cell for which a search is made, and the steps that it may take.
-const LEAST_LOSS: i32 = WHOLE / 8;
-const STEPS: usize = 4;
-
-pub(super) fn polish(board: &mut Board, search: &mut MoveSearch, budget: &Budget) -> Result<(), Interrupted> {
-    hand_over_all(board, budget)?;
-    if board.shortfall() <= CLOSE_ENOUGH * (SMALL_CELL / f64::from(board.task.cell_area)).min(1.0) {
-        return Ok(());
-    }
-    for (step, cell) in board.wrong_cells().into_iter().rev().enumerate() {
-        budget.check_every(64, step + 1)?;
-        if search.steps_left > STEPS && board.loss(cell) >= LEAST_LOSS {
-            search.steps_left -= 1;
-            reclaim(board, search, cell);
-        }
-    }
-    hand_over_all(board, budget)
-}
-
 /// Gives each cell to a neighbour of a commoner class, if the cell is simple for both.
-fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
+pub(super) fn polish(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
     let mut pending = board.wrong_cells();
     let mut step = 0;
     while let Some(cell) = pending.pop() {
@@ -50,23 +26,6 @@ fn hand_over_all(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> 
         }
     }
     Ok(())
-}
-
-/// Lets the commonest class of a cell claim it, and keeps the outcome if a short search settles that with a gain.
-fn reclaim(board: &mut Board, search: &mut MoveSearch, cell: CellIndex) {
-    let owner = board.owner(cell);
-    let leader = board.shares.leader(cell);
-    if board.is_settled[cell] || board.is_extremity(cell, owner, board.claims.neighbourhood(cell, owner)) {
-        return;
-    }
-    let is_settled = search.take(board, cell, leader, STEPS);
-    let gain = board
-        .journal
-        .iter()
-        .map(|edit| board.shares.of_class(edit.cell, edit.component) * if edit.adds { 1 } else { -1 });
-    if is_settled && gain.sum::<i32>() <= 0 {
-        board.undo_to(0);
-    }
 }
 
 impl Board<'_> {

@@ -13,6 +13,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::classes::picture::ClassPicture;
 use crate::classes::plausibility;
+use crate::measure::worth;
 use crate::raster::Grid;
 
 /// The share of the method's time for finding room. The rest is for forcing what is left, and for polishing.
@@ -58,20 +59,12 @@ fn by_claims(
 ) -> Result<ReducedMap, Interrupted> {
     let map = source.map();
     let components = source.components();
-    let cell_area = map.size().pixels().div_ceil(grid.size().pixels()) as u32;
+    let cell_area = worth::cell_area(map.size(), grid.size());
     let classes: Vec<u32> = components.all().iter().map(|component| component.class).collect();
     let (mut roles, stand_ins) = cast(source, cell_area);
     let of_run: Vec<u32> = components.of_run.iter().map(|&id| stand_ins[id as usize]).collect();
     let shares = Shares::tally(map, &of_run, &classes, |id| roles[id as usize] != Role::Spare, grid, budget)?;
     drop(of_run);
-    // Where cells differ in size, a speck can fill one of the smaller ones, and is then as good as a larger component.
-    if [&grid.columns, &grid.rows].iter().any(|axis| !axis.pixels().is_multiple_of(axis.cells())) {
-        for id in shares.pure_components() {
-            if roles[id as usize] == Role::Spare {
-                roles[id as usize] = Role::Required;
-            }
-        }
-    }
     let is_scattered: Vec<bool> = source.census().iter().map(|class| class.betti.components > 1).collect();
     let task = ClassTask {
         source,
@@ -136,7 +129,7 @@ fn settle(board: &mut Board, stakes: Stakes, search_budget: &Budget, budget: &Bu
     let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
     if ending != Ending::Failed {
         search.stakes = Stakes::Shapes;
-        polish::polish(board, &mut search, budget)?;
+        polish::polish(board, budget)?;
         regrowth::regrow(board, &mut search, budget)?;
     }
     Ok(ending)

@@ -150,11 +150,6 @@ impl<'a> Shares<'a> {
             && !is_beyond(cell)
     }
 
-    /// The components that fill a cell, some of them more than once.
-    pub(super) fn pure_components(&self) -> impl Iterator<Item = u32> {
-        self.cells.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|&entry| entry < FRAME)
-    }
-
     /// The shares of a mixed cell: the commonest class first, and within a class the component that has most. A pure
     /// cell has none.
     #[inline]

@@ -253,3 +253,13 @@ fn a_grid_on_an_ignored_background_is_exact_as_it_is_as_a_mask() {
     let source = label(from_fn(84, 60, |x, y| u32::from(is_bar(x, y))), Connectivity::Eight, &[0]);
     assert!(is_preserved(&source, &reduce(&source, 6)));
 }
+
+#[test]
+fn key_points_of_one_pixel_are_shown_unless_they_are_the_noise_of_a_larger_object() {
+    let is_point = |x: u32, y: u32| x % 64 == 36 && y % 64 == 36;
+    let points_shown = |has_block: bool| {
+        let source = plain(from_fn(384, 384, |x, y| u32::from(is_point(x, y) || has_block && x < 16 && y < 16)));
+        reduce(&source, 8).census()[1].betti.components
+    };
+    assert_eq!([false, true].map(points_shown), [36, 1]);
+}

@@ -1,11 +1,30 @@
 //! Simulated annealing by simple flips, which finds what greedy flips cannot: a line or a gap moved as a whole.
 
-use super::effort::{Annealing, COLD, HOT, MAX_CLUSTER, MAX_SWEEPS, MIN_SWEEPS};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::{FULL, Gains};
-use crate::raster::{Bitmap, Rect, set_bits};
+use crate::raster::{Bitmap, Rect, Size, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
+
+/// A *visit* is one look at one cell. A source gets this many, and one more for every [`PIXELS_PER_VISIT`]. More visits
+/// give a higher IoU, by less and less.
+const BASE_VISITS: u64 = 280_000;
+const PIXELS_PER_VISIT: u64 = 64;
+/// `balanced` gets the visits divided by this, and so gives up about a fifth of a percent of IoU for speed. Icons and
+/// masks have so few cells to anneal that they still get many sweeps.
+const BALANCED_VISITS_DIVISOR: u64 = 16;
+/// What `balanced` pays for each side that a foreground cell shares with a background one, where a cell that is full
+/// of ink gains [`FULL`]. It breaks near ties in favour of straight lines. A higher cost would round corners too.
+const BALANCED_EDGE_COST: i32 = 40;
+/// Fewer sweeps than this over the same cells only add noise.
+const MIN_SWEEPS: u64 = 2;
+/// More sweeps than this find nothing new.
+const MAX_SWEEPS: u64 = 120;
+/// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
+const HOT: f32 = 0.45;
+const COLD: f32 = 0.03;
+/// The most cells that are annealed together. Smaller clusters stay in the processor's cache.
+const MAX_CLUSTER: usize = 4096;
 
 /// A cost that no temperature overcomes.
 const BARRIER: i32 = 1 << 24;
@@ -14,6 +33,25 @@ const UNKNOWN: u32 = u32::MAX - 1;
 /// The seed and the multiplier of a linear congruential generator. The multiplier is Knuth's, from MMIX.
 const SEED: u64 = 0x9e37_79b9_7f4a_7c15;
 const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+
+/// How much annealing is done, and what it prefers.
+#[derive(Clone, Copy)]
+pub(super) struct Annealing {
+    visits: u64,
+    edge_cost: i32,
+}
+
+impl Annealing {
+    /// Follows the objective and nothing else.
+    pub(super) fn thorough(source: Size) -> Self {
+        Self { visits: BASE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT, edge_cost: 0 }
+    }
+
+    /// Is quick, and prefers straight lines.
+    pub(super) fn balanced(source: Size) -> Self {
+        Self { visits: Self::thorough(source).visits / BALANCED_VISITS_DIVISOR, edge_cost: BALANCED_EDGE_COST }
+    }
+}
 
 /// A cell that annealing may flip.
 #[derive(Clone, Copy)]
@@ -39,12 +77,10 @@ pub(super) fn anneal(
     effort: Annealing,
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
-    let rows = map.rows();
     let size = map.bitmap().size();
     let Annealing { visits, edge_cost } = effort;
-    let visits = (visits as f64 * map.share()) as u64;
-    let mut differing = map.cells_where(map.bitmap(), gains.wanted(), |a, b| a ^ b);
-    if map.has_dropped_regions() {
+    let mut differing = map.bitmap().cells_where(gains.wanted(), |a, b| a ^ b);
+    if map.has_given_up_any() {
         // The ink of a dropped region is wanted too, but no flip can reach it.
         let picture = map.bitmap();
         differing.retain(|&(x, y)| simple::neighbourhood(picture, x, y) != if picture.get(x, y) { !0 } else { 0 });
@@ -54,8 +90,7 @@ pub(super) fn anneal(
     }
     let mut zone = Bitmap::new(size);
     for &(x, y) in &differing {
-        let columns = x.saturating_sub(1)..(x + 2).min(size.width());
-        (y.saturating_sub(1).max(rows.start)..(y + 2).min(rows.end)).for_each(|y| zone.fill(y, columns.clone(), true));
+        zone.fill_rect(Rect::pixel(x, y).grown(1, size), true);
     }
     // Two thin lines can cross in one cell less if both are bent there, which is more than the cost of edges outweighs.
     for (x, y) in differing.into_iter().filter(|_| edge_cost > 0) {
@@ -67,7 +102,7 @@ pub(super) fn anneal(
     if u64::from(sweeps) < MIN_SWEEPS {
         return Ok(false);
     }
-    let around = vec![0; (size.width() as usize + 2) * (rows.len() + 2)];
+    let around = vec![0; (size.width() as usize + 2) * (size.height() as usize + 2)];
     let simple = simple::table(map.task.source.connectivity());
     let surcharges = [false, true].map(|colour| {
         std::array::from_fn(|around| {
@@ -77,7 +112,7 @@ pub(super) fn anneal(
     });
     let mut annealer = Annealer { around, surcharges, random: SEED, sweeps };
     let mut cluster = Vec::new();
-    for (x, y) in map.cells_where(&zone, &zone, |a, _| a) {
+    for (x, y) in zone.clone().set_pixels() {
         if zone.get(x, y) {
             take_cluster(&mut zone, x, y, &mut cluster);
             annealer.run(map, gains, &cluster, budget)?;
@@ -122,8 +157,7 @@ impl Annealer {
         budget: &Budget,
     ) -> Result<(), Interrupted> {
         let stride = map.bitmap().width() as usize + 2;
-        let first_row = map.rows().start;
-        let index = |x: u32, y: u32| (y + 1 - first_row) as usize * stride + x as usize + 1;
+        let index = |x: u32, y: u32| (y + 1) as usize * stride + x as usize + 1;
         let before: Vec<_> = cluster.iter().map(|&(x, y)| (map.bitmap().get(x, y), map.owner(x, y))).collect();
         let mut cells = Vec::with_capacity(cluster.len());
         for (&(x, y), &(colour, owner)) in cluster.iter().zip(&before) {

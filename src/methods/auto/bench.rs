@@ -2,13 +2,12 @@
 
 use image::{GrayImage, Luma};
 
-use super::effort::{Annealing, REINSERTION_STEPS};
-use super::plan::MergeOrder;
+use super::anneal::Annealing;
+use super::merge::MergePlan;
 use super::region_map::RegionMap;
 use super::reinsert::Patience;
 use super::task::Task;
-use super::thin::{self, ThinParts};
-use super::{merge, polish, reduce, repair};
+use super::{merge, polish, reduce, repair, thin};
 use crate::budget::Budget;
 use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
@@ -85,17 +84,16 @@ impl Stages {
         let ink = self.ink();
         let budget = &self.budget;
         let gains = Gains::for_iou(&ink, ink.ceiling());
-        let mut task = Task::new(&self.source, &ink, Reach::of_one_cell(&self.grid), budget).expect(UNLIMITED);
-        task.thin = ThinParts::find(&ink, gains.wanted());
+        let task = Task::new(&self.source, &ink, Reach::of_one_cell(&self.grid), budget).expect(UNLIMITED);
+        let task = task.balanced(gains.wanted());
         let draw = |bitmap: &Bitmap| {
             GrayImage::from_fn(bitmap.width(), bitmap.height(), |x, y| Luma([if bitmap.get(x, y) { 0 } else { 255 }]))
         };
-        let plan = MergeOrder { keeps_thin_parts: true, keeps_frame: true, ..MergeOrder::toward(gains.wanted()) };
-        let mut map = RegionMap::new(&task, &merge::shrink(&task, plan, budget).expect(UNLIMITED), None, budget)
-            .expect(UNLIMITED);
+        let plan = MergePlan::toward(gains.wanted());
+        let merged = merge::shrink(&task, plan, budget).expect(UNLIMITED);
+        let mut map = RegionMap::new(&task, &merged, budget).expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];
-        let limits = Patience { patience: REINSERTION_STEPS, max_failures: usize::MAX };
-        repair::mend(&mut map, &gains, plan.depth, limits, budget).expect(UNLIMITED);
+        repair::repair(&mut map, &gains, plan.steps_per_conflict, Patience::ENDLESS, budget).expect(UNLIMITED);
         pictures.push(("repaired", draw(map.bitmap())));
         polish::polish(&mut map, &gains, Annealing::balanced(self.source.size()), budget).expect(UNLIMITED);
         thin::regrow(&mut map, &gains, budget).expect(UNLIMITED);

@@ -1,15 +1,24 @@
 //! Conflicts: places where two rows that are being merged differ, and neither pixel is simple. A conflict is resolved
 //! by pushing strokes and gaps aside. Failing that, the smallest region that ends it is given up.
 
-use super::effort::{PIXELS_PER_SEARCH, QUICK_STEPS, STEPS_PER_PASS, VICTIM_DEPTH_DIVISOR};
-use super::marked_bitmap::{MarkedBitmap, same_region};
+use super::marked_bitmap::MarkedBitmap;
+use super::merge::MergePlan;
 use super::patch::{CENTRE, Patch, Spot};
-use super::plan::MergeOrder;
 use super::push::{Pusher, Site};
 use super::task::Task;
 use crate::budget::Budget;
 use crate::raster::{Bitmap, set_bits};
-use crate::topology::simple::{groups, is_simple};
+use crate::topology::simple::{groups, is_simple, joined_neighbours};
+
+/// Steps for a first look at a conflict. All conflicts of a row get one before any gets more, since solving one often
+/// solves its neighbours.
+const QUICK_STEPS: u64 = 30;
+/// Each small region that might be given up to end a conflict gets the steps of the conflict divided by this.
+const VICTIM_STEPS_DIVISOR: u64 = 32;
+/// Each pass may spend this many steps, and as many again spread over its rows. More helps small, crowded pictures.
+const STEPS_PER_PASS: u64 = 200_000;
+/// Each pass may also spend the steps of one conflict for every so many source pixels, which keeps the time linear.
+const PIXELS_PER_SEARCH: u64 = 6000;
 
 const UPPER: Spot = CENTRE;
 const LOWER: Spot = Spot { x: CENTRE.x, y: CENTRE.y + 1 };
@@ -17,7 +26,7 @@ const LOWER: Spot = Spot { x: CENTRE.x, y: CENTRE.y + 1 };
 /// The harm of joining or cutting regions that are too large to see whole in a patch.
 const GREAT_HARM: u64 = u32::MAX as u64;
 
-/// Resolves the conflicts of one half of a picture, within its count of search steps.
+/// Resolves the conflicts of all passes, within its count of search steps.
 pub(super) struct ConflictResolver<'a> {
     task: &'a Task<'a>,
     pusher: Pusher,
@@ -35,8 +44,6 @@ pub(super) struct ConflictResolver<'a> {
     pub(super) timed_out: bool,
     /// How many more losses it takes before regions under a cell are no longer defended.
     losses_left: u32,
-    /// How many more flips that harm a larger region it takes before nothing is defended by a deep search.
-    forced_flips_left: u32,
 }
 
 /// A place where the rows differ.
@@ -49,26 +56,25 @@ struct Conflict {
 
 impl<'a> ConflictResolver<'a> {
     /// Searches stop when `clock` runs out.
-    pub(super) fn new(task: &'a Task<'a>, plan: &MergeOrder, clock: Budget) -> Self {
+    pub(super) fn new(task: &'a Task<'a>, plan: &MergePlan, clock: Budget) -> Self {
         let pusher = Pusher::new(task.source.connectivity());
         let disturbed = Bitmap::new(task.grid.size());
         Self {
             task,
             pusher,
-            keeps_frame: plan.keeps_frame,
+            keeps_frame: plan.keeps_frame && task.is_balanced,
             disturbed,
             steps: 0,
             steps_per_row: 0,
-            depth: plan.depth.into(),
-            losses_left: plan.losses_before_dust_goes,
-            forced_flips_left: plan.forced_flips_before_haste,
+            depth: plan.steps_per_conflict.into(),
+            losses_left: plan.losses_before_specks_go,
             density: 1,
             clock,
             timed_out: false,
         }
     }
 
-    /// Sets the budget for a pass over the whole image, of which this may then see only one half.
+    /// Sets the budget for a pass over the image.
     pub(super) fn begin_pass(&mut self, image: &MarkedBitmap) {
         let pixels = self.task.source.size().pixels() as u64;
         self.steps = STEPS_PER_PASS;
@@ -80,7 +86,7 @@ impl<'a> ConflictResolver<'a> {
         self.steps += self.steps_per_row;
     }
 
-    pub(super) fn gives_up_dust(&self) -> bool {
+    pub(super) fn gives_up_specks(&self) -> bool {
         self.losses_left == 0
     }
 
@@ -99,7 +105,7 @@ impl<'a> ConflictResolver<'a> {
         }
         let site = Site {
             pixels: image.patch(x, y),
-            fixed: Patch::fixed(x, y, image.width(), image.free_rows()),
+            fixed: Patch::fixed(x, y, image.width(), image.height()),
             twins: Some(UPPER.y),
             wall: Patch::wall(x, y, image.width(), image.height()).filter(|_| self.keeps_frame),
         };
@@ -114,25 +120,24 @@ impl<'a> ConflictResolver<'a> {
             (self.harm(image, &conflict, site.pixels, spot), walled)
         });
         let (spot, (harm, _)) = if harms[1] < harms[0] { (choices[1], harms[1]) } else { (choices[0], harms[0]) };
-        let negligible = if self.gives_up_dust() { u64::from(self.task.cell_area()) - 1 } else { 0 };
-        if site.wall.is_some() && (harm == 0 || harm > negligible) && self.forced_flips_left > 0 {
+        let negligible = if self.gives_up_specks() { u64::from(self.task.cell_area()) - 1 } else { 0 };
+        if site.wall.is_some() && (harm == 0 || harm > negligible) {
             if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
             }
             conflict.site.wall = None;
         }
-        if harm > negligible && self.forced_flips_left > 0 {
+        if harm > negligible {
             if self.push(image, &conflict, choices, Patch::default(), self.depth) {
                 return;
             }
             self.losses_left = self.losses_left.saturating_sub(1);
             for (_, victim) in self.victims(image, &conflict, harm) {
-                if self.push(image, &conflict, choices, victim, QUICK_STEPS.max(self.depth / VICTIM_DEPTH_DIVISOR)) {
+                if self.push(image, &conflict, choices, victim, QUICK_STEPS.max(self.depth / VICTIM_STEPS_DIVISOR)) {
                     return;
                 }
             }
         }
-        self.forced_flips_left = self.forced_flips_left.saturating_sub(u32::from(harm >= self.task.cell_area().into()));
         let (x, y) = spot.around(x, y);
         image.flip(x, y);
     }
@@ -193,7 +198,9 @@ impl<'a> ConflictResolver<'a> {
             let mut seen = Patch::default();
             let mut pieces = 0;
             let mut closed = Vec::new();
-            for seed in set_bits(same_region(around, side, connectivity).into()).map(|index| spot.neighbour(index)) {
+            for seed in
+                set_bits(joined_neighbours(around, side, connectivity).into()).map(|index| spot.neighbour(index))
+            {
                 if !seen.has(seed) {
                     let (piece, whole) = room.flood(seed, connectivity.joins_corners(side), fixed);
                     seen = seen.or(piece);
@@ -254,7 +261,7 @@ fn stays_within_reach(task: &Task, image: &MarkedBitmap, conflict: &Conflict, pi
         let colour = pixels.has(spot);
         let (x, y) = cell(spot);
         let (px, py) = spot.around(conflict.x, conflict.y);
-        let next_places = same_region(after.neighbourhood(spot), colour, task.source.connectivity());
+        let next_places = joined_neighbours(after.neighbourhood(spot), colour, task.source.connectivity());
         let next_places = || {
             set_bits(next_places.into())
                 .map(|index| spot.neighbour(index))

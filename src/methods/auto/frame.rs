@@ -9,7 +9,7 @@ use crate::raster::Bitmap;
 use crate::topology::simple::{self, SIDES};
 
 /// How many contacts with the frame a picture has too few or too many.
-pub(super) fn miscount(source: &Bitmap, picture: &Bitmap) -> usize {
+pub(super) fn miscounted_contacts(source: &Bitmap, picture: &Bitmap) -> usize {
     let ends = |bitmap: &Bitmap| {
         let first = bitmap.get(0, 0);
         let colours = bitmap.size().edge().map(|(x, y)| bitmap.get(x, y));

@@ -1,102 +1,65 @@
-//! The search for every objective but `balanced`: it keeps as many regions as it can, and gives up the smallest.
+//! The search for every objective but `balanced`: it keeps as many regions as it can, and loses the smallest.
 
-use super::crowding::{self, Room};
-use super::effort::{
-    Annealing, BLAME_RATIO, DOT_CELLS, PROMINENCE, REINSERTION_PATIENCE, REINSERTION_STEPS, RELEVELLING_SHARE,
-};
-use super::merge;
-use super::plan::MergeOrder;
+use super::anneal::Annealing;
+use super::given_up::GivenUp;
+use super::merge::{self, MergePlan};
 use super::region_map::RegionMap;
 use super::reinsert::Patience;
+use super::retry::{self, Faults};
 use super::task::Task;
-use super::{polish, recall, repair, symmetry};
+use super::{balanced, crowd, polish, repair, symmetry};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::Objective;
 use crate::methods::objective::Gains;
 
-/// The best map found, and whether the clock cut the search short. Fails if it did so before there was any.
+/// A picture with less room than this, for at least [`MIN_OVERLOADED_REGIONS`], fits only if it is a regular pattern.
+const OVERLOADED_ROOM: u64 = 5;
+const MIN_OVERLOADED_REGIONS: usize = 100;
+/// The most steps for a conflict in such a picture. Longer searches would take ten times as long, and save nothing.
+const STEPS_PER_OVERLOADED_CONFLICT: u32 = 100;
+/// An overloaded picture has collapsed if merging loses more than this share of its regions.
+const MAX_MISSING_SHARE: f64 = 0.2;
+/// The gains of IoU assume the best IoU. A map that has less than this share of it gets gains for the IoU that it has,
+/// which wins a crowded picture back about a quarter of a percent.
+const MIN_IOU_SHARE_FOR_FIRST_GAINS: f64 = 0.9;
+
+/// The best map found. Fails if the clock ends the search before there is any.
 pub(super) fn search<'a>(
     task: &'a Task,
     gains: &Gains,
     objective: Objective,
     budget: &Budget,
-) -> Result<(RegionMap<'a>, bool), Interrupted> {
-    let room = Room::of(task);
-    let depth = room.depth();
-    let plan = MergeOrder { depth, in_two_parts: task.is_large(), ..MergeOrder::toward(gains.wanted()) };
+) -> Result<RegionMap<'a>, Interrupted> {
+    let regions = task.source.regions().all().len();
+    let is_overloaded = regions >= MIN_OVERLOADED_REGIONS && crowd::room(task) < OVERLOADED_ROOM;
+    let mut plan = MergePlan::for_room(task, gains.wanted());
+    if is_overloaded {
+        plan.steps_per_conflict = STEPS_PER_OVERLOADED_CONFLICT;
+    }
     let merged = merge::shrink(task, plan, budget)?;
-    let mut map = RegionMap::new(task, &merged, plan.dropped, budget)?;
-    let outcome = if room == Room::Overloaded && crowding::has_collapsed(&map) {
-        pool_the_crowd(&mut map, plan, budget)
-    } else {
-        put_large_regions_first(&mut map, plan, budget).and_then(|dropped| {
-            let plan = MergeOrder { dropped: dropped.as_deref(), ..plan };
-            // The gains of IoU assume its ceiling, and are worked out again when a crowded map lies far below it.
-            let level = (objective == Objective::Iou && room != Room::Ample).then(|| task.ink.overlap(map.bitmap()));
-            let relevelled = level
-                .filter(|level| level.iou() < RELEVELLING_SHARE * task.ink.ceiling().iou())
-                .map(|level| Gains::for_iou(task.ink, level));
-            let gains = relevelled.as_ref().unwrap_or(gains);
-            let patience =
-                if room == Room::Ample && task.is_large() { REINSERTION_PATIENCE } else { REINSERTION_STEPS };
-            let limits = Patience { patience, max_failures: usize::MAX };
-            map.in_parts(gains.wanted(), budget, |part| {
-                repair::mend(part, gains, depth, limits, budget)?;
-                if !task.is_large() {
-                    repair::try_other_plans(part, plan, gains, limits, budget)?;
-                }
-                polish::polish(part, gains, Annealing::thorough(task.source.size()), budget)
-            })?;
-            symmetry::prefer_symmetric(&mut map, gains);
-            Ok(())
-        })
-    };
-    match outcome {
-        Ok(()) | Err(Interrupted::Deadline) => Ok((map, merged.timed_out || outcome.is_err())),
-        Err(other) => Err(other),
-    }
+    RegionMap::new(task, &merged, budget)?.improved_by(|map| {
+        if is_overloaded && map.missing_count() as f64 > MAX_MISSING_SHARE * regions as f64 {
+            // Packing what is left would give noise with half of the IoU, whatever the objective.
+            let gains = Gains::for_iou(task.ink, task.ink.ceiling());
+            *map = balanced::search_without(task, &GivenUp::specks_and_crowds(task), &gains, budget)?;
+            return Ok(());
+        }
+        let lowered = if objective == Objective::Iou { gains_at_own_level(map) } else { None };
+        let gains = lowered.as_ref().unwrap_or(gains);
+        let patience = if crowd::is_tight(task) { Patience::ENDLESS } else { Patience::SHORT };
+        let repair = |map: &mut RegionMap| {
+            repair::repair(map, gains, plan.steps_per_conflict, patience, budget)?;
+            Faults::in_topology(map, budget)
+        };
+        retry::best_of_several_orders(map, plan, repair, budget)?;
+        polish::polish(map, gains, Annealing::thorough(task.source.size()), budget)?;
+        symmetry::prefer_symmetric(map, gains);
+        Ok(())
+    })
 }
 
-/// For each region, whether it has less than this area together with all that it encloses.
-fn smaller_than(area: u32, task: &Task) -> Vec<bool> {
-    task.source.regions().filled_areas().into_iter().map(|filled| filled < area).collect()
-}
-
-/// Starts again without the specks, and lets the crowd follow the ink whatever the objective.
-fn pool_the_crowd(map: &mut RegionMap, first: MergeOrder, budget: &Budget) -> Result<(), Interrupted> {
-    let task = map.task;
-    let gains = Gains::for_iou(task.ink, task.ink.ceiling());
-    let specks = smaller_than(task.cell_area() / 2 + 1, task);
-    *map = repair::merge_again(task, MergeOrder { wanted: gains.wanted(), dropped: Some(&specks), ..first }, budget)?;
-    polish::descend(map, &gains, budget)?;
-    recall::recall_strays(map, true, budget)?;
-    crowding::follow_the_ink(map, gains.wanted(), budget)
-}
-
-/// If a prominent region was lost among many much smaller ones, starts again without those. They can come back later
-/// as dots. Gives the regions that the map was merged without, if any.
-fn put_large_regions_first(
-    map: &mut RegionMap,
-    first: MergeOrder,
-    budget: &Budget,
-) -> Result<Option<Vec<bool>>, Interrupted> {
-    let task = map.task;
-    let lost = map.large_losses();
-    let prominent = lost.iter().copied().filter(|&area| area as usize * PROMINENCE >= task.source.size().pixels());
-    let least_area = (prominent.max().unwrap_or(0) / BLAME_RATIO).min(task.cell_area().saturating_mul(DOT_CELLS));
-    let regions = task.source.regions().all();
-    if 2 * regions.iter().filter(|region| region.area < least_area).count() < regions.len() {
-        return Ok(None);
-    }
-    let small = smaller_than(least_area, task);
-    let plan = MergeOrder { dropped: Some(&small), ..first };
-    let second = repair::merge_again(task, plan, budget)?;
-    let total = |areas: &[u32]| areas.iter().copied().map(u64::from).sum::<u64>();
-    // Reinserted dots pack less tightly than merged ones, so the second plan costs small regions. It is taken only
-    // if it at least halves the area of the large regions that are lost.
-    if 2 * total(&second.large_losses()) > total(&lost) {
-        return Ok(None);
-    }
-    *map = second;
-    Ok(Some(small))
+fn gains_at_own_level(map: &RegionMap) -> Option<Gains> {
+    let ink = map.task.ink;
+    let level = ink.overlap(map.bitmap());
+    (level.iou() < MIN_IOU_SHARE_FOR_FIRST_GAINS * ink.ceiling().iou()).then(|| Gains::for_iou(ink, level))
 }

@@ -3,13 +3,11 @@
 //! Labelling every pixel would cost 32 times the bitmap. One marker for each region, moved aside whenever its pixel
 //! flips, says as much: which regions survive, and which source region each one is.
 
-use std::ops::Range;
-
 use super::patch::Patch;
 use crate::budget::Budget;
 use crate::cores;
 use crate::raster::{Bitmap, Grid, Size, set_bits};
-use crate::topology::simple::{self, NEIGHBOURS, SIDES};
+use crate::topology::simple::{self, NEIGHBOURS};
 use crate::topology::{Connectivity, Picture};
 
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +28,6 @@ pub(super) struct MarkedBitmap {
     row_cells: Vec<u32>,
     cursor: u32,
     gap: u32,
-    /// Rows at the top and at the bottom that another half of the picture relies on, and that must not change.
-    frozen: (u32, u32),
     transposed: bool,
     connectivity: Connectivity,
 }
@@ -56,7 +52,6 @@ impl MarkedBitmap {
             row_cells: rows.cell_table(),
             cursor: 0,
             gap: 0,
-            frozen: (0, 0),
             transposed,
             connectivity: source.connectivity(),
         };
@@ -79,11 +74,6 @@ impl MarkedBitmap {
 
     pub(super) fn height(&self) -> u32 {
         self.pixels.height() - self.gap
-    }
-
-    /// The rows that may change.
-    pub(super) fn free_rows(&self) -> Range<u32> {
-        self.frozen.0..self.height() - self.frozen.1
     }
 
     pub(super) fn is_transposed(&self) -> bool {
@@ -174,7 +164,7 @@ impl MarkedBitmap {
         let moved: Vec<_> =
             markers.drain(markers.partition_point(|m| m.x < x)..markers.partition_point(|m| m.x <= x)).collect();
         let around = self.neighbourhood(x, y);
-        let next_places = set_bits(same_region(around, colour, self.connectivity).into()).map(|index| {
+        let next_places = set_bits(simple::joined_neighbours(around, colour, self.connectivity).into()).map(|index| {
             let (dx, dy) = NEIGHBOURS[index as usize];
             (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy))
         });
@@ -229,36 +219,6 @@ impl MarkedBitmap {
         self.gap = 0;
     }
 
-    /// Parts the picture between two equal rows, `y - 1` and `y`, and gives the lower half. Both rows are frozen, so
-    /// that the halves can be merged independently.
-    pub(super) fn split_off(&mut self, y: u32) -> Self {
-        self.frozen = (0, 1);
-        Self {
-            pixels: self.pixels.split_off(y),
-            marked: self.marked.split_off(y),
-            markers: self.markers.split_off(y as usize),
-            column_cells: self.column_cells.clone(),
-            row_cells: self.row_cells.split_off(y as usize),
-            frozen: (1, 0),
-            ..*self
-        }
-    }
-
-    /// Joins the halves again, with their two equal rows as one.
-    pub(super) fn append(&mut self, mut lower: Self) {
-        self.cursor = self.height() - 1;
-        self.frozen = (0, 0);
-        self.pixels.append(&lower.pixels);
-        self.marked.append(&lower.marked);
-        self.markers.append(&mut lower.markers);
-        self.row_cells.append(&mut lower.row_cells);
-        self.drop_row();
-        while self.cursor < self.height() {
-            self.keep_row();
-        }
-        self.rewind();
-    }
-
     /// Swaps rows and columns, between passes.
     pub(super) fn transpose(&mut self, budget: &Budget) {
         let size = self.pixels.size().transposed();
@@ -287,10 +247,4 @@ impl MarkedBitmap {
         }
         (self.pixels, self.markers)
     }
-}
-
-/// The neighbours that a pixel of this colour is joined to.
-#[inline]
-pub(super) fn same_region(around: u8, foreground: bool, connectivity: Connectivity) -> u8 {
-    (if foreground { around } else { !around }) & if connectivity.joins_corners(foreground) { !0 } else { SIDES }
 }

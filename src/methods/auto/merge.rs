@@ -2,27 +2,71 @@
 //! neighbour; so each pass makes pairs of rows equal and deletes one of each, and the passes alternate with columns.
 
 use super::conflict::ConflictResolver;
-use super::effort::{CONFLICT_COST, MERGE_TIME_SHARE};
+use super::crowd;
 use super::marked_bitmap::{MarkedBitmap, Marker};
-use super::plan::MergeOrder;
-use super::task::{Task, middle_row};
+use super::task::Task;
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
-use crate::cores;
 use crate::raster::{Bitmap, Size, set_bits};
 use crate::topology::Connectivity;
 use crate::topology::simple::{Lane, simple_word};
 
-/// A picture of the right size, before it is mended and polished.
-pub(super) struct Merged {
+/// The most steps for one conflict. Where regions have room, a search of this length nearly always succeeds.
+pub(super) const STEPS_PER_CONFLICT: u32 = 1000;
+/// The most steps in a tight picture. They take a fifth more time over all, and make a few more pictures exact.
+const STEPS_PER_TIGHT_CONFLICT: u32 = 5000;
+/// The share of the time left that searches may take while merging. Merging itself needs the rest to finish.
+const SEARCH_TIME_SHARE: f64 = 0.6;
+
+/// The choices that steer merging.
+#[derive(Clone, Copy)]
+pub(super) struct MergePlan<'a> {
+    /// The colours to take wherever there is a choice.
+    pub(super) wanted: &'a Bitmap,
+    /// Whether columns are merged before rows, where both have as far to shrink.
+    pub(super) columns_first: bool,
+    pub(super) steps_per_conflict: u32,
+    /// For each region, whether it is given up and erased first, so that it cannot crowd out others.
+    pub(super) erased: Option<&'a [bool]>,
+    /// Whether the frame's edge is kept wherever that costs no region. It counts only under `balanced`.
+    pub(super) keeps_frame: bool,
+    /// After this many losses, specks are given up without a search.
+    pub(super) losses_before_specks_go: u32,
+}
+
+impl<'a> MergePlan<'a> {
+    /// The plan that tries to keep every region.
+    pub(super) fn toward(wanted: &'a Bitmap) -> Self {
+        Self {
+            wanted,
+            columns_first: true,
+            steps_per_conflict: STEPS_PER_CONFLICT,
+            erased: None,
+            keeps_frame: true,
+            losses_before_specks_go: u32::MAX,
+        }
+    }
+
+    /// [`MergePlan::toward`], with longer searches if the regions of the task have little room.
+    pub(super) fn for_room(task: &Task, wanted: &'a Bitmap) -> Self {
+        let steps_per_conflict = if crowd::is_tight(task) { STEPS_PER_TIGHT_CONFLICT } else { STEPS_PER_CONFLICT };
+        Self { steps_per_conflict, ..Self::toward(wanted) }
+    }
+}
+
+/// A picture of the right size, before it is repaired and polished.
+pub(super) struct Merged<'a> {
     pub(super) bitmap: Bitmap,
+    /// The markers of each row.
     pub(super) markers: Vec<Vec<Marker>>,
-    /// The cells that something was pushed into; only these can hold a region from beyond the reach.
+    /// The regions that the plan erased.
+    pub(super) erased: Option<&'a [bool]>,
+    /// The cells that something was pushed into. Only these can hold a region from beyond the reach.
     pub(super) disturbed: Bitmap,
     /// Whether the clock ended the searches early.
     pub(super) timed_out: bool,
-    /// Whether there were so many losses that regions under a cell were no longer defended.
-    pub(super) gave_up_dust: bool,
+    /// Whether there were so many losses that specks were no longer defended.
+    pub(super) gave_up_specks: bool,
 }
 
 /// What a pass steers by, turned as the image is.
@@ -33,89 +77,47 @@ struct Target {
 }
 
 /// Merges down to the grid's size.
-pub(super) fn shrink(task: &Task, plan: MergeOrder, budget: &Budget) -> Result<Merged, Interrupted> {
-    let size = task.grid.size();
-    // No picture has more regions than a checkerboard, so any beyond that many can be given up from the start.
-    let mut areas: Vec<u32> = task.source.regions().all()[1..].iter().map(|region| region.area).collect();
-    let surplus = areas.len().saturating_sub(size.pixels() / 2 + 1);
-    let least = if surplus == 0 { 0 } else { *areas.select_nth_unstable(surplus).1 };
-    let ties = areas.iter().filter(|&&area| area >= least).count();
-    let least = least + u32::from(ties > 2 * size.pixels());
-    let is_kept = |id: u32| plan.dropped.is_none_or(|dropped| !dropped[id as usize]);
-    let pruned = plan.dropped.map(|_| task.source.keeping(is_kept, budget)).transpose()?;
+pub(super) fn shrink<'a>(task: &Task, plan: MergePlan<'a>, budget: &Budget) -> Result<Merged<'a>, Interrupted> {
+    let is_kept = |id: u32| plan.erased.is_none_or(|erased| !erased[id as usize]);
+    let pruned = plan.erased.map(|_| task.source.keeping(is_kept, budget)).transpose()?;
     let pixels = pruned.as_ref().unwrap_or(task.source.bitmap());
-    let turned = should_turn(pixels.size(), size, plan.columns_first);
-    let is_marked = |id| is_kept(id) && task.source.regions().get(id).area >= least;
-    let mut image = MarkedBitmap::new(task.source, pixels, task.grid, turned, is_marked);
+    let starts_transposed = should_transpose(pixels.size(), task.grid.size(), plan.columns_first);
+    let mut image = MarkedBitmap::new(task.source, pixels, task.grid, starts_transposed, is_kept);
     drop(pruned);
 
-    let thin = task.thin.as_ref().filter(|_| plan.keeps_thin_parts).map(ThinParts::zone);
+    let thin = task.thin.as_ref().map(ThinParts::zone);
     let targets =
         [Bitmap::clone, Bitmap::transposed].map(|turn| Target { wanted: turn(plan.wanted), thin: thin.map(turn) });
-    let clock = budget.portion(MERGE_TIME_SHARE);
-    let mut resolvers = [(); 2].map(|()| ConflictResolver::new(task, &plan, clock.clone()));
+    let mut resolver = ConflictResolver::new(task, &plan, budget.portion(SEARCH_TIME_SHARE));
     loop {
         let target = &targets[usize::from(image.is_transposed())];
         if image.size() == target.wanted.size() {
             break;
-        } else if should_turn(image.size(), target.wanted.size(), image.is_transposed() != plan.columns_first) {
+        } else if should_transpose(image.size(), target.wanted.size(), image.is_transposed() != plan.columns_first) {
             image.transpose(budget);
         } else {
-            merge_rows(&mut image, target, task, plan.in_two_parts, &mut resolvers, budget)?;
+            Pass::new(&image, target, task, &mut resolver, budget).run(&mut image)?;
         }
     }
     let (bitmap, markers) = image.finish(budget);
-    let [upper, lower] = resolvers;
-    let timed_out = upper.timed_out || lower.timed_out;
-    let gave_up_dust = upper.gives_up_dust() || lower.gives_up_dust();
-    let mut disturbed = upper.disturbed;
-    disturbed.add(&lower.disturbed);
-    Ok(Merged { bitmap, markers, disturbed, timed_out, gave_up_dust })
+    Ok(Merged {
+        bitmap,
+        markers,
+        erased: plan.erased,
+        timed_out: resolver.timed_out,
+        gave_up_specks: resolver.gives_up_specks(),
+        disturbed: resolver.disturbed,
+    })
 }
 
 /// Whether the columns have further to shrink than the rows.
-fn should_turn(size: Size, target: Size, on_a_tie: bool) -> bool {
+fn should_transpose(size: Size, target: Size, on_a_tie: bool) -> bool {
     let across = u64::from(size.width()) * u64::from(target.height());
     let down = u64::from(size.height()) * u64::from(target.width());
     across > down || (across == down && on_a_tie)
 }
 
-/// Halves the rows of every cell.
-fn merge_rows(
-    image: &mut MarkedBitmap,
-    target: &Target,
-    task: &Task,
-    in_two_parts: bool,
-    resolvers: &mut [ConflictResolver; 2],
-    budget: &Budget,
-) -> Result<(), Interrupted> {
-    let [mut upper, mut lower] = resolvers.each_mut().map(|resolver| Pass::new(image, target, task, resolver, budget));
-    if !in_two_parts {
-        return upper.run(image);
-    }
-    let middle = middle_row(image.height(), 5, |y| difficulty(image, y));
-    let starts_pair =
-        |&y: &u32| image.row_cell(y - 1) != image.row_cell(y) && image.row_cell(y + 1) == image.row_cell(y);
-    let Some(seam) = (middle.max(1)..image.height() - 1).find(starts_pair) else {
-        return upper.run(image);
-    };
-    upper.equalise(image, seam)?;
-    let mut below = image.split_off(seam + 1);
-    let outcomes = cores::join(budget, true, || upper.run(image), || lower.run(&mut below));
-    outcomes.0.and(outcomes.1).map(|()| image.append(below))
-}
-
-/// An estimate of the work in merging a row with the next: a little for each word in which they differ, and much
-/// where both hold a feature that is one pixel thick.
-fn difficulty(image: &MarkedBitmap, y: u32) -> u32 {
-    let [above, upper, lower, below] = [-1, 0, 1, 2].map(|dy| image.row(y as i32 + dy));
-    let word = |((above, upper), (lower, below)): ((&u64, &u64), (&u64, &u64))| {
-        u32::from(upper != lower) + CONFLICT_COST * ((above ^ upper) & (upper ^ lower) & (lower ^ below)).count_ones()
-    };
-    above.iter().zip(upper).zip(lower.iter().zip(below)).map(word).sum()
-}
-
-/// One pass over the rows of a image.
+/// One pass over an image, which halves the rows of every cell.
 struct Pass<'a, 'task> {
     target: &'a Target,
     connectivity: Connectivity,
@@ -171,9 +173,8 @@ impl<'a, 'task> Pass<'a, 'task> {
     fn run(&mut self, image: &mut MarkedBitmap) -> Result<(), Interrupted> {
         while image.cursor() < image.height() {
             let y = image.cursor();
-            let free = image.free_rows();
             self.budget.check_every(16, y as usize)?;
-            if free.contains(&y) && free.contains(&(y + 1)) && image.row_cell(y + 1) == image.row_cell(y) {
+            if y + 1 < image.height() && image.row_cell(y + 1) == image.row_cell(y) {
                 self.equalise(image, y)?;
                 image.drop_row();
             }

@@ -1,7 +1,5 @@
 //! A 16×16 copy of the pixels around a trouble spot, small enough to flood and search in registers.
 
-use std::ops::Range;
-
 use crate::topology::simple;
 
 pub(super) const SIDE: usize = 16;
@@ -53,23 +51,23 @@ impl Patch {
         patch
     }
 
-    /// The spots around `(x, y)` that lie beyond this width and these rows.
-    fn beyond(x: u32, y: u32, width: u32, rows: Range<u32>) -> Self {
+    /// The spots around `(x, y)` that lie beyond a frame of this width and height.
+    fn beyond(x: u32, y: u32, width: u32, height: u32) -> Self {
         let below = |limit: i64| !(!0u32 << (limit - i64::from(x) + i64::from(CENTRE.x)).clamp(0, SIDE as i64));
         let inside = u64::from(below(width.into()) & !below(0));
-        Self::read(x, y, |_, y| if rows.contains(&(y as u32)) { !inside } else { !0 })
+        Self::read(x, y, |_, y| if (y as u32) < height { !inside } else { !0 })
     }
 
-    /// The spots around `(x, y)` that cannot flip: the rim, and what lies beyond this width and these rows.
-    pub(super) fn fixed(x: u32, y: u32, width: u32, rows: Range<u32>) -> Self {
-        Self::beyond(x, y, width, rows).or(Self::RIM)
+    /// The spots around `(x, y)` that cannot flip: the rim, and what lies beyond a frame of this width and height.
+    pub(super) fn fixed(x: u32, y: u32, width: u32, height: u32) -> Self {
+        Self::beyond(x, y, width, height).or(Self::RIM)
     }
 
     /// The spots around `(x, y)` that lie beyond a frame of this width and height, if there are any.
     #[inline]
     pub(super) fn wall(x: u32, y: u32, width: u32, height: u32) -> Option<Self> {
         let is_near = |position: u32, end: u32| position < CENTRE.x.into() || position + SIDE as u32 / 2 >= end;
-        (is_near(x, width) || is_near(y, height)).then(|| Self::beyond(x, y, width, 0..height))
+        (is_near(x, width) || is_near(y, height)).then(|| Self::beyond(x, y, width, height))
     }
 
     pub(super) fn only(spot: Spot) -> Self {

@@ -1,7 +1,6 @@
 //! Winning back similarity by simple flips, which cannot change the topology: greedily, then by annealing.
 
-use super::anneal::anneal;
-use super::effort::Annealing;
+use super::anneal::{Annealing, anneal};
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
@@ -12,14 +11,14 @@ use crate::topology::simple::{self, NEIGHBOURS, is_simple};
 pub(super) fn descend(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let wanted = gains.wanted();
     let connectivity = map.task.source.connectivity();
-    let mut waiting = map.cells_where(map.bitmap(), wanted, |a, b| a ^ b);
+    let mut waiting = map.bitmap().cells_where(wanted, |a, b| a ^ b);
     let mut steps = 0;
     while let Some((x, y)) = waiting.pop() {
         steps += 1;
         budget.check_at(steps)?;
         let colour = wanted.get(x, y);
         let around = simple::neighbourhood(map.bitmap(), x, y);
-        if !map.rows().contains(&y) || map.bitmap().get(x, y) == colour || !is_simple(around, connectivity) {
+        if map.bitmap().get(x, y) == colour || !is_simple(around, connectivity) {
             continue;
         }
         let joined = map.joined_region(x, y, around, colour);

@@ -5,11 +5,13 @@
 
 use std::sync::LazyLock;
 
-use super::effort::CHAIN_LENGTHS;
 use super::patch::{Patch, Spot};
 use crate::raster::set_bits;
 use crate::topology::Connectivity;
 use crate::topology::simple::{self, SIDES, is_simple};
+
+/// The caps on the length of a chain, which are tried in turn.
+const CHAIN_LENGTHS: [usize; 8] = [2, 3, 4, 6, 8, 11, 15, 22];
 
 /// For each neighbourhood, the smallest sets of neighbours whose flips make the centre simple.
 static REMEDIES: LazyLock<[Vec<Vec<Helpers>>; 2]> =

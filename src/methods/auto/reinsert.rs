@@ -5,119 +5,140 @@
 
 use std::collections::HashMap;
 
-use super::effort::{MAX_DISPLACED, REINSERTION_STEPS, ReinsertionRound, STEPS_TO_LIST_PLACES, STEPS_TO_TRY_A_CHAIN};
 use super::patch::{CENTRE, Patch, Spot};
 use super::push::Pusher;
 use super::region_map::{NOBODY, RegionMap};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
-use crate::raster::{Bitmap, set_bits};
+use crate::raster::{Bitmap, Rect, set_bits};
 use crate::topology::simple::{self, SIDES};
 
-type Cell = (u32, u32);
+/// The steps for all missing regions together. This bounds the time of a picture that cannot be exact.
+const TOTAL_STEPS: i64 = 10_000_000;
+/// What listing the places of a region, and trying one chain, count as in steps.
+const STEPS_TO_LIST_PLACES: i64 = 100;
+const STEPS_TO_TRY_A_CHAIN: i64 = 10;
+/// The steps for one place in the first and in the second round, and the least in the last round.
+const FIRST_ROUND_STEPS: u32 = 15;
+const SECOND_ROUND_STEPS: u32 = 125;
+const MIN_LAST_ROUND_STEPS: u32 = 1000;
+/// How many other dots one missing region may ask to move. More finds room in denser crowds, and takes longer.
+const MAX_DISPLACED: usize = 24;
+/// A dot lies within this many cells of the middle of its region.
+const MAX_PLACE_DISTANCE: u32 = 2;
+/// Erasing a dot can make room within this many cells of it.
+const EVICTION_RADIUS: u32 = 2;
 
-/// When the search for room gives up.
+/// The column and the row of a cell.
+type Place = (u32, u32);
+
+/// How many steps without success end a round. Each success earns a quarter of them back.
 #[derive(Clone, Copy)]
-pub(super) struct Patience {
-    /// How many steps without success end a round. Each success earns a quarter of them back.
-    pub(super) patience: i64,
-    /// The last round ends when it has failed for more regions than this.
-    pub(super) max_failures: usize,
+pub(super) struct Patience(i64);
+
+impl Patience {
+    /// It is enough for every picture in the benchmarks that can be made exact.
+    pub(super) const SHORT: Self = Self(25_000);
+    /// It suits a tight picture in which every region counts, even if not all fit.
+    pub(super) const ENDLESS: Self = Self(TOTAL_STEPS);
+}
+
+/// One try for every missing region.
+#[derive(Clone, Copy)]
+struct ReinsertionRound {
+    steps_per_place: u32,
+    /// Whether the dot of a smaller region may be erased to make room.
+    evicts: bool,
+    keeps_frame: bool,
+}
+
+/// Gives as many missing regions a dot as there is room and `patience` for.
+pub(super) fn reinsert_missing(
+    map: &mut RegionMap,
+    gains: &Gains,
+    steps_per_conflict: u32,
+    patience: Patience,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
+    // Most regions find room at once, so cheap rounds come first, and only what is left gets a deep search.
+    let last_round_steps = (steps_per_conflict / 2).max(MIN_LAST_ROUND_STEPS);
+    let rounds = [
+        ReinsertionRound { steps_per_place: FIRST_ROUND_STEPS, evicts: false, keeps_frame: true },
+        ReinsertionRound { steps_per_place: SECOND_ROUND_STEPS, evicts: true, keeps_frame: true },
+        ReinsertionRound { steps_per_place: last_round_steps, evicts: false, keeps_frame: false },
+    ];
+    let mut placer = Placer {
+        pusher: Pusher::new(map.task.source.connectivity()),
+        places: HashMap::new(),
+        blocked: [(); 2].map(|()| Bitmap::new(map.bitmap().size())),
+        round: rounds[0],
+        steps_left: TOTAL_STEPS,
+        map,
+        gains,
+    };
+    rounds.into_iter().try_for_each(|round| placer.run_round(round, patience, budget))
 }
 
 /// The search for room, with what it keeps between rounds.
-pub(super) struct Reinserter {
-    places: HashMap<u32, Vec<Cell>>,
-    /// Work left.
-    steps: i64,
-    limits: Patience,
-}
-
-impl Reinserter {
-    pub(super) fn new(limits: Patience) -> Self {
-        Self { places: HashMap::new(), steps: REINSERTION_STEPS, limits }
-    }
-
-    /// Tries each missing region once, largest first.
-    pub(super) fn run(
-        &mut self,
-        map: &mut RegionMap,
-        gains: &Gains,
-        round: ReinsertionRound,
-        budget: &Budget,
-    ) -> Result<(), Interrupted> {
-        let ReinsertionRound { steps_per_place: effort, evicts, is_last } = round;
-        let task = map.task;
-        let mut missing: Vec<u32> =
-            map.missing().filter(|&id| task.is_dot_sized(id) && map.rows().contains(&task.middle_cell(id).1)).collect();
-        if missing.is_empty() {
-            return Ok(());
-        }
-        missing.sort_by_cached_key(|&id| std::cmp::Reverse(task.source.regions().get(id).area));
-        let full = [Bitmap::new(task.grid.size()), Bitmap::new(task.grid.size())];
-        let pusher = Pusher::new(task.source.connectivity());
-        let mut patience = self.limits.patience;
-        let reward = self.limits.patience / 4;
-        let mut failures = 0;
-        let max_failures = if is_last { self.limits.max_failures } else { usize::MAX };
-        let places = &mut self.places;
-        let steps = &mut self.steps;
-        let mut placer = Placer { map, gains, pusher, places, full, effort, keeps_frame: !is_last, steps };
-        for id in missing {
-            budget.check()?;
-            if *placer.steps <= 0 {
-                break;
-            }
-            let before = *placer.steps;
-            let missing_before = placer.map.missing_count();
-            placer.reinsert(id);
-            if evicts && placer.map.is_missing(id) {
-                placer.evict_for(id);
-            }
-            patience += if placer.map.is_missing(id) { 0 } else { reward } - (before - *placer.steps);
-            failures += usize::from(placer.map.missing_count() >= missing_before);
-            if patience < 0 || failures > max_failures {
-                break;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// What one round needs to place dots.
 struct Placer<'a, 'task> {
     map: &'a mut RegionMap<'task>,
     gains: &'a Gains,
     pusher: Pusher,
-    places: &'a mut HashMap<u32, Vec<Cell>>,
-    /// For each colour, the cells that could not be cleared in this round.
-    full: [Bitmap; 2],
-    effort: u32,
-    keeps_frame: bool,
-    steps: &'a mut i64,
+    /// The cells that each region could take, listed when they are first needed.
+    places: HashMap<u32, Vec<Place>>,
+    /// For each colour, the cells that could not be cleared for a dot in this round.
+    blocked: [Bitmap; 2],
+    round: ReinsertionRound,
+    steps_left: i64,
 }
 
 /// A region in a chain of hand-overs: it needs a new place if it gives its `dot` to the region at index `yields_to`.
 #[derive(Clone, Copy)]
 struct Displaced {
     region: u32,
-    dot: Cell,
+    dot: Place,
     yields_to: usize,
 }
 
 impl Placer<'_, '_> {
+    /// Tries each missing region once, largest first.
+    fn run_round(&mut self, round: ReinsertionRound, patience: Patience, budget: &Budget) -> Result<(), Interrupted> {
+        let task = self.map.task;
+        let mut missing: Vec<u32> = self.map.missing().filter(|&id| task.is_dot_sized(id)).collect();
+        missing.sort_by_cached_key(|&id| std::cmp::Reverse(task.source.regions().get(id).area));
+        self.round = round;
+        self.blocked.iter_mut().for_each(|cells| cells.words_mut().fill(0));
+        let mut patience_left = patience.0;
+        for id in missing {
+            budget.check()?;
+            if self.steps_left <= 0 || patience_left < 0 {
+                break;
+            }
+            let steps_before = self.steps_left;
+            self.reinsert(id);
+            if round.evicts && self.map.is_missing(id) {
+                self.evict_for(id);
+            }
+            patience_left -= steps_before - self.steps_left;
+            if !self.map.is_missing(id) {
+                patience_left += patience.0 / 4;
+            }
+        }
+        Ok(())
+    }
+
     /// Finds a place for a missing region, or for a sibling whose dot it can then take.
     fn reinsert(&mut self, id: u32) {
         let regions = self.map.task.source.regions();
         let region = *regions.get(id);
         let mut displaced = vec![Displaced { region: id, dot: (0, 0), yields_to: 0 }];
         let mut next = 0;
-        while let Some(&candidate) = displaced.get(next).filter(|_| *self.steps > 0) {
+        while let Some(&candidate) = displaced.get(next).filter(|_| self.steps_left > 0) {
             let places = self.places.remove(&candidate.region).unwrap_or_else(|| {
-                *self.steps -= STEPS_TO_LIST_PLACES;
+                self.steps_left -= STEPS_TO_LIST_PLACES;
                 places_for(self.map, self.gains, candidate.region)
             });
-            *self.steps -= places.len() as i64 / 2 + 1;
+            self.steps_left -= places.len() as i64 / 2 + 1;
             for &(x, y) in &places {
                 let owner = self.map.owner(x, y);
                 if is_dot(self.map, x, y, region.foreground) {
@@ -128,7 +149,8 @@ impl Placer<'_, '_> {
                     {
                         displaced.push(Displaced { region: owner, dot: (x, y), yields_to: next });
                     }
-                } else if !self.full[usize::from(region.foreground)].get(x, y) && self.try_place(&displaced, next, x, y)
+                } else if !self.blocked[usize::from(region.foreground)].get(x, y)
+                    && self.try_place(&displaced, next, x, y)
                 {
                     self.places.insert(candidate.region, places);
                     return self.map.set_missing(id, false);
@@ -147,7 +169,7 @@ impl Placer<'_, '_> {
     fn evict_for(&mut self, id: u32) {
         let regions = self.map.task.source.regions();
         let places = self.places.get(&id).cloned().unwrap_or_default();
-        let mut victims: Vec<(u32, Cell)> = Vec::new();
+        let mut victims: Vec<(u32, Place)> = Vec::new();
         for &(x, y) in &places {
             let colour = self.map.bitmap().get(x, y);
             let owner = self.map.owner(x, y);
@@ -164,10 +186,9 @@ impl Placer<'_, '_> {
             }
             self.map.set(vx, vy, !colour, joined);
             let candidate = [Displaced { region: id, dot: (0, 0), yields_to: 0 }];
-            if places
-                .iter()
-                .any(|&(x, y)| x.abs_diff(vx).max(y.abs_diff(vy)) <= 2 && self.try_place(&candidate, 0, x, y))
-            {
+            if places.iter().any(|&(x, y)| {
+                x.abs_diff(vx).max(y.abs_diff(vy)) <= EVICTION_RADIUS && self.try_place(&candidate, 0, x, y)
+            }) {
                 self.map.set_missing(id, false);
                 return self.map.set_missing(victim, true);
             }
@@ -194,7 +215,7 @@ impl Placer<'_, '_> {
         if !self.map.owners_around(x, y).any(|owner| is_host(self.map, owner)) {
             return false;
         }
-        let mut site = self.map.site(x, y, self.keeps_frame);
+        let mut site = self.map.site(x, y, self.round.keeps_frame);
         let mut goal: Vec<Spot> = Vec::new();
         for spot in
             set_bits(clearance(self.map, region.foreground).into()).map(|index| CENTRE.neighbour(index)).chain([CENTRE])
@@ -209,7 +230,7 @@ impl Placer<'_, '_> {
 
         self.hand_over(displaced, candidate, true);
         let map = &mut *self.map;
-        let mut left = self.effort;
+        let mut left = self.round.steps_per_place;
         let mut offers = 0;
         let mut cleared = false;
         let mut placed = false;
@@ -223,12 +244,12 @@ impl Placer<'_, '_> {
             }
             true
         });
-        *self.steps -= i64::from(self.effort - left) + STEPS_TO_TRY_A_CHAIN * (offers + 1);
+        self.steps_left -= i64::from(self.round.steps_per_place - left) + STEPS_TO_TRY_A_CHAIN * (offers + 1);
         if placed {
             self.map.set(x, y, region.foreground, id);
         } else {
             self.hand_over(displaced, candidate, false);
-            self.full[usize::from(region.foreground)].set(x, y, !cleared);
+            self.blocked[usize::from(region.foreground)].set(x, y, !cleared);
         }
         placed
     }
@@ -237,7 +258,7 @@ impl Placer<'_, '_> {
 fn is_dot(map: &RegionMap, x: u32, y: u32, foreground: bool) -> bool {
     let around = || simple::neighbourhood(map.bitmap(), x, y);
     map.bitmap().get(x, y) == foreground
-        && super::marked_bitmap::same_region(around(), foreground, map.task.source.connectivity()) == 0
+        && simple::joined_neighbours(around(), foreground, map.task.source.connectivity()) == 0
 }
 
 /// The cells within reach of a region, the most fitting first.
@@ -246,9 +267,7 @@ fn places_for(map: &RegionMap, gains: &Gains, id: u32) -> Vec<(u32, u32)> {
     let region = task.source.regions().get(id);
     let (x, y) = task.middle_cell(id);
     let size = task.grid.size();
-    let rows = map.rows();
-    let around = (y.saturating_sub(2).max(rows.start)..(y + 3).min(rows.end))
-        .flat_map(|y| (x.saturating_sub(2)..(x + 3).min(size.width())).map(move |x| (x, y)));
+    let around = Rect::pixel(x, y).grown(MAX_PLACE_DISTANCE, size).pixels();
     let mut places: Vec<_> = around
         .filter(|&(x, y)| {
             task.box_within_reach(id, x, y)

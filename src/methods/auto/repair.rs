@@ -1,98 +1,81 @@
-//! Repairing what merging broke: calling back strays, reinserting lost regions, and merging again by other plans.
+//! Repairing what merging broke: calling back cells that were pushed beyond their reach, and reinserting lost regions.
 
-use super::effort::{self, FEW_LOSSES, REINSERTION_STEPS};
-use super::merge;
-use super::plan::MergeOrder;
-use super::region_map::{Losses, RegionMap};
-use super::reinsert::{Patience, Reinserter};
-use super::task::Task;
-use super::{polish, recall};
+use super::patch::CENTRE;
+use super::polish;
+use super::push::Pusher;
+use super::region_map::{NOBODY, RegionMap};
+use super::reinsert::{self, Patience};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
+use crate::topology::simple;
 
-/// Merges again by another plan, for which there must be time to finish.
-pub(super) fn merge_again<'a>(task: &'a Task, plan: MergeOrder, budget: &Budget) -> Result<RegionMap<'a>, Interrupted> {
-    let merged = merge::shrink(task, plan, budget)?;
-    if merged.timed_out { Err(Interrupted::Deadline) } else { RegionMap::new(task, &merged, plan.dropped, budget) }
+/// The most steps for calling back one cell.
+const RECALL_STEPS: u32 = 2000;
+
+/// What calling back a cell may cost.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Recall {
+    /// The topology and the frame's edge stay as they are.
+    Harmless,
+    /// The frame's edge may change, and if nothing else helps, the topology.
+    Forced,
 }
 
-/// Brings back the regions that strayed or were lost. `depth` is that of the plan, and scales the last search too.
-pub(super) fn mend(
+/// Brings back the regions that strayed or were lost. `steps_per_conflict` is that of the plan by which the map was
+/// merged, and scales the last search for room too.
+pub(super) fn repair(
     map: &mut RegionMap,
     gains: &Gains,
-    depth: u32,
-    limits: Patience,
+    steps_per_conflict: u32,
+    patience: Patience,
     budget: &Budget,
 ) -> Result<(), Interrupted> {
     polish::descend(map, gains, budget)?;
-    if recall::recall_strays(map, false, budget)? > 0 {
-        recall::recall_strays(map, true, budget)?;
+    let is_any_stuck = recall_strays(map, Recall::Harmless, budget)?;
+    if is_any_stuck {
+        recall_strays(map, Recall::Forced, budget)?;
     }
     if map.missing_count() > 0 {
-        let mut reinserter = Reinserter::new(limits);
-        for round in effort::reinsertion_rounds(depth) {
-            reinserter.run(map, gains, round, budget)?;
-        }
+        reinsert::reinsert_missing(map, gains, steps_per_conflict, patience, budget)?;
         // A piece was allowed to cover the place of a missing region. Now that the region is back, it must withdraw.
-        recall::recall_strays(map, true, budget)?;
+        recall_strays(map, Recall::Forced, budget)?;
     }
     Ok(())
 }
 
-/// If a small source has lost only a few regions, merges it by other plans until one loses none. Keeps the best map,
-/// and gives its losses.
-pub(super) fn try_other_plans<'a>(
-    best: &mut RegionMap<'a>,
-    first: MergeOrder,
-    gains: &Gains,
-    limits: Patience,
-    budget: &Budget,
-) -> Result<Losses, Interrupted> {
-    let task = best.task;
-    let least = best.losses(budget)?;
-    if task.is_large() || !(1..=FEW_LOSSES).contains(&least.changes) {
-        return Ok(least);
+/// Takes back the cells that pushing put beyond their region's reach. Says whether simple flips failed for any.
+fn recall_strays(map: &mut RegionMap, recall: Recall, budget: &Budget) -> Result<bool, Interrupted> {
+    let mut pusher = Pusher::new(map.task.source.connectivity());
+    let mut is_any_stuck = false;
+    for (step, (x, y)) in map.possible_strays(budget)?.set_pixels().enumerate() {
+        budget.check_every(64, step)?;
+        let colour = map.bitmap().get(x, y);
+        if map.admits(x, y, colour, map.owner(x, y)) {
+            continue;
+        }
+        let site = map.site(x, y, recall == Recall::Harmless);
+        let mut steps = RECALL_STEPS;
+        let is_recalled = pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
+            map.flip_all(chain.iter().map(|spot| spot.around(x, y))).is_some()
+        });
+        is_any_stuck |= !is_recalled;
+        if !is_recalled && recall == Recall::Forced && map.admits(x, y, !colour, NOBODY) {
+            force_flip(map, x, y);
+        }
     }
-    let bold = task.ink.with_foreground();
-    let light = &task.ink.with_background().of_colour(false);
-    let others = [(first.wanted, false), (bold, true), (light, false), (bold, false), (light, true)]
-        .map(|(wanted, columns_first)| MergeOrder { wanted, columns_first, ..first });
-    let plain =
-        (first.keeps_thin_parts && task.thin.is_some()).then_some(MergeOrder { keeps_thin_parts: false, ..first });
-    let plans = plain.into_iter().chain(others);
-    // The frame's edge must cost no region, so in the end all plans are tried without it.
-    let frameless = [first].into_iter().chain(plans.clone()).map(|plan| MergeOrder { keeps_frame: false, ..plan });
-    let plans = plans.chain(frameless.filter(|_| first.keeps_frame));
-    keep_best(
-        (best, least),
-        plans,
-        gains,
-        Patience { patience: REINSERTION_STEPS, ..limits },
-        |map| map.losses(budget),
-        budget,
-    )
+    Ok(is_any_stuck)
 }
 
-/// Merges and mends by each plan in turn, until `judge` finds no fault. Keeps the map with the least, and gives that.
-pub(super) fn keep_best<'a, 'p, Fault: Default + PartialOrd>(
-    (best, mut least): (&mut RegionMap<'a>, Fault),
-    plans: impl IntoIterator<Item = MergeOrder<'p>>,
-    gains: &Gains,
-    limits: Patience,
-    judge: impl Fn(&mut RegionMap<'a>) -> Result<Fault, Interrupted>,
-    budget: &Budget,
-) -> Result<Fault, Interrupted> {
-    for plan in plans {
-        if least == Fault::default() {
-            break;
-        }
-        let mut map = merge_again(best.task, plan, budget)?;
-        mend(&mut map, gains, plan.depth, limits, budget)?;
-        let fault = judge(&mut map)?;
-        if fault < least {
-            *best = map;
-            least = fault;
-        }
+/// Flips a cell whatever that does to the topology. If it was the last of its region, that region is missing.
+fn force_flip(map: &mut RegionMap, x: u32, y: u32) {
+    let colour = map.bitmap().get(x, y);
+    let owner = map.owner(x, y);
+    let around = simple::neighbourhood(map.bitmap(), x, y);
+    let connectivity = map.task.source.connectivity();
+    let is_alone = |colour| simple::joined_neighbours(around, colour, connectivity) == 0;
+    if is_alone(colour) && owner != NOBODY {
+        map.set_missing(owner, true);
     }
-    Ok(least)
+    let joined = if is_alone(!colour) { NOBODY } else { map.joined_region(x, y, around, !colour) };
+    map.set(x, y, !colour, joined);
 }

@@ -1,10 +1,12 @@
 //! Preferring a symmetric picture of a symmetric shape. Annealing breaks ties at random, which would make it lopsided.
 
-use super::effort::MAX_REGIONS_FOR_SYMMETRY;
 use super::region_map::{RegionMap, Undo};
 use crate::methods::objective::Gains;
 use crate::raster::Rect;
 use crate::topology::{OUTSIDE, simple};
+
+/// With more regions than this, a picture is no icon, and nobody looks at the symmetry of one shape.
+const MAX_ICON_REGIONS: usize = 256;
 
 /// The mirror through the middle of a window of cells.
 #[derive(Clone, Copy)]
@@ -28,7 +30,7 @@ pub(super) fn prefer_symmetric(map: &mut RegionMap, gains: &Gains) {
     let task = map.task;
     let regions = task.source.regions().all();
     let size = task.grid.size();
-    if regions.len() > MAX_REGIONS_FOR_SYMMETRY || map.bitmap() == gains.wanted() {
+    if regions.len() > MAX_ICON_REGIONS || map.bitmap() == gains.wanted() {
         return;
     }
     let outermost = (1..regions.len() as u32).filter(|&id| regions[id as usize].parent == OUTSIDE);

@@ -1,13 +1,19 @@
 //! What every stage needs to know about the job in hand.
 
-use super::effort::{DOT_CELLS, LONG_SPAN};
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
+use crate::measure::worth;
 use crate::methods::reach::Reach;
 use crate::raster::{Axis, Bitmap, Grid, Rect};
 use crate::topology::{Picture, simple};
 
+/// The largest area, in cells, of which one cell is a fair likeness. Larger regions never come back as dots.
+const MAX_DOT_CELLS: u32 = 4;
+/// A region that spans this many cells reads as a line, however little of them it covers.
+const MIN_LINE_SPAN: u32 = 3;
+
+/// A source and the grid that it is reduced to. It stays the same through all stages and attempts.
 pub(super) struct Task<'a> {
     pub(super) source: &'a Picture,
     pub(super) ink: &'a Ink<'a>,
@@ -32,19 +38,19 @@ impl<'a> Task<'a> {
         Ok(Self { source, ink, grid: ink.grid(), reach, near_ink, is_balanced: false, thin: None })
     }
 
-    /// Large sources are worked on in two parts, and with an eye on time. Small ones can afford more tries.
-    pub(super) fn is_large(&self) -> bool {
-        self.source.size().is_large()
+    /// This task under `balanced`, which keeps the frame's edge and the thin parts that the `wanted` picture lacks.
+    pub(super) fn balanced(self, wanted: &Bitmap) -> Self {
+        Self { is_balanced: true, thin: ThinParts::find(self.ink, wanted), ..self }
     }
 
     /// Whether a single cell is a fair likeness of a region. A larger one that is missing has merged with another.
     pub(super) fn is_dot_sized(&self, region: u32) -> bool {
-        self.source.regions().get(region).area <= self.cell_area().saturating_mul(DOT_CELLS)
+        self.source.regions().get(region).area <= self.cell_area().saturating_mul(MAX_DOT_CELLS)
     }
 
     /// Source pixels in an average cell, rounded up.
     pub(super) fn cell_area(&self) -> u32 {
-        self.source.size().pixels().div_ceil(self.grid.size().pixels()) as u32
+        worth::cell_area(self.source.size(), self.grid.size())
     }
 
     /// The cells over a region's bounding box.
@@ -68,7 +74,7 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn is_long(&self, region: u32) -> bool {
-        self.span(region) >= LONG_SPAN
+        self.span(region) >= MIN_LINE_SPAN
     }
 
     /// Whether a pixel of this colour is within reach of a cell.
@@ -112,14 +118,4 @@ impl<'a> Task<'a> {
         let rows = self.reach.rows.inside(y);
         columns.start < bbox.right && bbox.left < columns.end && rows.start < bbox.bottom && bbox.top < rows.end
     }
-}
-
-/// The row with half of the `work` above it, judging by one row in `step`.
-pub(super) fn middle_row(height: u32, step: u32, work: impl Fn(u32) -> u32) -> u32 {
-    let add = |sum: &mut u64, y| {
-        *sum += u64::from(work(y));
-        Some(*sum)
-    };
-    let sums: Vec<u64> = (0..height).step_by(step as usize).scan(0, add).collect();
-    sums.partition_point(|&sum| 2 * sum < sums[sums.len() - 1]) as u32 * step
 }

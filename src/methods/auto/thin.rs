@@ -3,7 +3,6 @@
 //! Topology does not protect a free end, so the best IoU lets such a part shrink back to its root. Under `balanced`,
 //! merging keeps them, polishing may not remove them, and [`regrow`] restores what was lost all the same.
 
-use super::effort::{MAX_RETREAT, MAX_THIN_RETREAT, REGROWTH_STEPS};
 use super::patch::CENTRE;
 use super::push::Pusher;
 use super::region_map::RegionMap;
@@ -12,6 +11,13 @@ use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, Rect, set_bits};
 use crate::topology::simple;
+
+/// How far, in cells, any source pixel may be from a cell of its colour.
+const MAX_RETREAT: u32 = 2;
+/// How far a thin part may be. It is less, or else every second wall of a maze could go.
+const MAX_THIN_RETREAT: u32 = 1;
+/// Steps for making room for one cell of a part that has retreated. Every place gets the first before any gets more.
+const REGROWTH_STEPS: [u32; 3] = [12, 200, 2000];
 
 /// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
 pub(super) struct ThinParts {
@@ -84,7 +90,7 @@ fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32
 }
 
 /// How many cells hold pixels that are beyond [`MAX_RETREAT`] from a cell of their colour.
-pub(super) fn retreats(ink: &Ink, picture: &Bitmap) -> u64 {
+pub(super) fn retreating_cells(ink: &Ink, picture: &Bitmap) -> u64 {
     [true, false]
         .map(|colour| ink.with_colour(colour).without(&near(picture, colour, MAX_RETREAT)).count())
         .iter()
@@ -170,8 +176,7 @@ impl Regrowth<'_, '_> {
         }
         // Growth starts beside a cell of the colour.
         let in_reach = covered.grown();
-        let mut waiting = self.map.cells_where(&open, &open, |a, _| a);
-        waiting.retain(|&(x, y)| in_reach.get(x, y));
+        let mut waiting = open.cells_where(&in_reach, |open, in_reach| open & in_reach);
         // The queue is worked from the front, so that a part grows evenly from all of its roots.
         let mut next = 0;
         while let Some(&(x, y)) = waiting.get(next) {
@@ -194,7 +199,7 @@ impl Regrowth<'_, '_> {
         let task = self.map.task;
         // A speck is shown well enough by one cell nearby.
         let is_worth = |id| self.distance == MAX_RETREAT || task.is_long(id);
-        task.has_region_in(x, y, self.colour, |id| !self.map.is_dropped(id) && is_worth(id))
+        task.has_region_in(x, y, self.colour, |id| !self.map.is_given_up(id) && is_worth(id))
     }
 
     /// Gives the colour to the best cell within `distance` of this one that can take it, and says which that was.

@@ -3,7 +3,7 @@
 use super::job::Job;
 use crate::methods::MethodError;
 use crate::pipeline::options::{MAX_REACH, Method, Named, OnLoss, Shrinking};
-use crate::pipeline::shrink::{Engine, Outcome, reduce};
+use crate::pipeline::shrink::{Engine, Outcome, Specks, reduce};
 use crate::pipeline::source::Source;
 use crate::pipeline::{Error, ErrorCode, Facts, Limits};
 use crate::raster::Size;
@@ -89,7 +89,7 @@ impl<K: Engine> Job<'_, K> {
             self.drawing.encoding.lossy().is_some().then(|| "format=png".to_owned()),
             (on_loss != OnLoss::Grow && may_grow).then(|| "on_loss=grow".to_owned()),
             (method == Method::Ip && tuning.reach.unwrap_or(cell / 4) < reach).then(|| format!("reach={reach}")),
-            K::specks(&self.source.picture, size).map(|(min_area, _)| format!("min_area={min_area}")),
+            Specks::find(self.source, size).map(|specks| specks.remedy()),
             Some("on_loss=allow".to_owned()),
         ];
         remedies.into_iter().flatten().collect()

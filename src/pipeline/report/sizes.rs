@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::measure::worth;
 use crate::pipeline::source::{PictureKind, Source};
 use crate::raster::Size;
 use crate::topology::{ChangeKind, Verdict};
@@ -31,8 +32,8 @@ pub(crate) struct RegionCounts {
 impl RegionsBySize {
     /// `result` is the size of the picture in which the verifier `found` this.
     pub(crate) fn new<K: PictureKind>(source: &Source<K>, result: Size, found: &Verdict) -> Self {
-        let cell = source.frame.size().pixels().div_ceil(result.pixels());
-        let place = |area: u32| usize::from((area as usize) < cell);
+        let cell_area = worth::cell_area(source.frame.size(), result);
+        let place = |area: u32| usize::from(area < cell_area);
         let mut counts = [RegionCounts::default(); 2];
         for area in K::region_areas(&source.picture) {
             counts[place(area)].count += 1;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
+use crate::measure::worth;
 use crate::methods::{MethodError, Tuning};
 use crate::pipeline::options::{Margins, Shrinking};
 use crate::pipeline::source::{PictureKind, Source};
@@ -62,9 +63,6 @@ pub(crate) trait Engine: PictureKind {
     /// The regions that each need a pixel of the result, and the horizontal runs.
     fn workload(source: &Self::Picture) -> (u64, u64);
 
-    /// A `min_area` that suits a result of this size, and how many regions it would remove, if any.
-    fn specks(source: &Self::Picture, size: Size) -> Option<(u32, usize)>;
-
     /// The outcome on its canvas.
     fn place(_: &Source<Self>, outcome: Outcome<Self>, placement: Placement, _: Margins) -> Outcome<Self> {
         Outcome { placement, ..outcome }
@@ -97,4 +95,34 @@ pub(super) fn search_budget(budget: &Budget, labelling: Duration) -> Budget {
     let left = budget.remaining().unwrap_or(Duration::MAX).max(Duration::from_nanos(1));
     let share = 1.0 - FINISHING_PER_LABELLING * labelling.div_duration_f64(left);
     budget.portion(share.clamp(SEARCH_SHARES.0, SEARCH_SHARES.1))
+}
+
+/// The regions of a source that are smaller than a cell of some result.
+pub(crate) struct Specks {
+    count: usize,
+    cell_area: u32,
+}
+
+impl Specks {
+    /// `None` if there are none.
+    pub(crate) fn find<K: PictureKind>(source: &Source<K>, result: Size) -> Option<Self> {
+        let cell_area = worth::cell_area(source.frame.size(), result);
+        let count = K::region_areas(&source.picture).filter(|&area| area < cell_area).count();
+        (count > 0).then_some(Self { count, cell_area })
+    }
+
+    /// The parameter that removes them.
+    pub(crate) fn remedy(&self) -> String {
+        format!("min_area={}", self.cell_area)
+    }
+
+    /// The hint that there are specks, and how to remove them.
+    pub(super) fn hint(&self) -> Advice {
+        let remedy = self.remedy();
+        let detail = format!(
+            "{} of the source's regions cover less than a cell each; {remedy} would remove them first",
+            self.count
+        );
+        Advice::new("specks", detail, vec![remedy])
+    }
 }

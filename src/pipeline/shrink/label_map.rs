@@ -1,6 +1,6 @@
 //! The engine of label maps: which method runs, and what could be done better.
 
-use super::engine::{Engine, search_budget};
+use super::engine::{Engine, Specks, search_budget};
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::auto::{self, Aim};
@@ -80,13 +80,6 @@ impl Engine for Classes {
         (source.betti().components.into(), source.map().run_count() as u64)
     }
 
-    /// Components of less than a cell.
-    fn specks(source: &ClassPicture, size: Size) -> Option<(u32, usize)> {
-        let min_area = source.size().pixels().div_ceil(size.pixels()) as u32;
-        let count = source.components().all().iter().filter(|component| component.area < min_area).count();
-        (count > 0).then_some((min_area, count))
-    }
-
     fn place(source: &Source<Self>, outcome: Outcome<Self>, placement: Placement, margins: Margins) -> Outcome<Self> {
         let usual = source.surrounding();
         let is_open = placement.is_padded() && margins == Margins::AnyClass && !source.picture.is_ignored(usual);
@@ -128,14 +121,8 @@ impl Engine for Classes {
     }
 
     fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice> {
-        let specks = Self::specks(&source.picture, outcome.size).filter(|_| !outcome.verdict.preserved);
-        let specks = specks.map(|(min_area, count)| {
-            let remedy = format!("min_area={min_area}");
-            let detail = format!(
-                "{count} of the source's regions cover less than a cell each; {remedy} would remove them first"
-            );
-            Advice::new("specks", detail, vec![remedy])
-        });
+        let specks =
+            Specks::find(source, outcome.size).filter(|_| !outcome.verdict.preserved).map(|specks| specks.hint());
         let padded = outcome.placement.is_padded().then(|| {
             let class = source.meaning.names[outcome.margin_class as usize];
             let detail = format!("the margins have class {class}, and the figures of each class leave them out");

@@ -1,6 +1,6 @@
 //! The engine of masks: which method runs, and what could be done better.
 
-use super::engine::{Engine, search_budget};
+use super::engine::{Engine, Specks, search_budget};
 use super::outcome::{Geometry, Outcome, Similarity};
 use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
@@ -123,13 +123,6 @@ impl Engine for Binary {
         (source.regions().all().len() as u64 - 1, source.bitmap().run_count())
     }
 
-    /// Regions of less than half a cell.
-    fn specks(source: &Picture, size: Size) -> Option<(u32, usize)> {
-        let min_area = source.size().pixels().div_ceil(2 * size.pixels()) as u32;
-        let count = source.regions().all()[1..].iter().filter(|region| region.area < min_area).count();
-        (count > 0).then_some((min_area, count))
-    }
-
     fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<Bitmap> {
         let bitmap = outcome.picture.bitmap();
         let Placement { canvas, placed } = outcome.placement;
@@ -145,7 +138,7 @@ impl Engine for Binary {
     }
 
     fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice> {
-        let hints = [hint_on_specks(&source.picture, outcome, shrinking), hint_on_retreat(outcome, shrinking)];
+        let hints = [hint_on_specks(source, outcome, shrinking), hint_on_retreat(outcome, shrinking)];
         hints.into_iter().flatten().collect()
     }
 }
@@ -177,22 +170,17 @@ fn instead_of_confetti(
     }
 }
 
-fn hint_on_specks(source: &Picture, outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
+fn hint_on_specks(source: &Source<Binary>, outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
     let Similarity { iou, iou_ceiling, .. } = outcome.similarity?;
     if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {
         return None;
     }
-    let (min_area, count) = Binary::specks(source, outcome.size)?;
-    let mut remedies = vec![format!("min_area={min_area}")];
-    let mut detail = format!(
-        "{count} of the source's regions cover less than half a cell each; {} would remove them first",
-        remedies[0]
-    );
+    let mut hint = Specks::find(source, outcome.size)?.hint();
     if !outcome.verdict.preserved && options.is_balanced() && !outcome.gave_up_exactness {
-        detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
-        remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
+        hint.detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
+        hint.remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
     }
-    Some(Advice::new("specks", detail, remedies))
+    Some(hint)
 }
 
 fn hint_on_retreat(outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {

@@ -10,7 +10,7 @@ mod outcome;
 mod reduce;
 mod transform;
 
-pub(crate) use engine::Engine;
+pub(crate) use engine::{Engine, Specks};
 pub use outcome::Similarity;
 pub(crate) use outcome::{Geometry, Judged, Outcome};
 pub(crate) use reduce::{is_final, reduce};

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::Ink;
 use crate::methods::Tuning;
+use crate::methods::auto::{reduce, without_confetti};
 use crate::methods::reach::Reach;
 use crate::raster::testing::{Rng, any_bitmap, seeded, size};
 use crate::raster::{Bitmap, Grid, Rect};
@@ -215,6 +216,38 @@ fn a_ragged_wall_along_the_frame_is_no_zigzag_when_dust_goes() {
     add_hopeless_specks(&mut bitmap, 17, 65);
     let (result, _) = shrink(&eight(bitmap), size(40, 10), BALANCED);
     assert_eq!([0, 1].map(|y| result.bitmap().count_in(y, 1..39)), [38, 0], "{:?}", result.bitmap());
+}
+
+#[test]
+fn pinholes_are_shown_until_they_turn_their_shape_into_a_lattice() {
+    let is_confetti = |pitch: u32| {
+        let is_pinhole = |x: u32, y: u32| x % pitch == 4 && y % pitch == 4;
+        let blot = |x, y| (40..136).contains(&x) && (40..88).contains(&y) && !is_pinhole(x, y);
+        let source = eight(Bitmap::from_fn(size(176, 128), blot));
+        let grid = Grid::new(source.size(), size(22, 16)).unwrap();
+        let budget = Budget::unlimited();
+        let ink = Ink::of_picture(&source, &grid, &budget).unwrap();
+        assert!(shrink(&source, grid.size(), BALANCED).1.preserved);
+        let exact = reduce(&source, &ink, BALANCED, &budget).unwrap();
+        let clean = without_confetti(&source, &ink, &exact, BALANCED, &budget).unwrap();
+        clean.inspect(|clean| assert_eq!(clean.bitmap.count(), 12 * 6, "{:?}", clean.bitmap)).is_some()
+    };
+    assert_eq!([24, 11].map(is_confetti), [false, true]);
+}
+
+#[test]
+fn a_wider_margin_costs_no_region() {
+    let mut rng = Rng::new(16);
+    for round in 0..40 {
+        let mut shapes = rng.blobs(size(96, 96), 30, 6);
+        shapes.add(&rng.noise(shapes.size(), 0.004));
+        // One frame has less than a megapixel, and the other more.
+        let [narrow, wide] = [1020, 1032].map(|side| {
+            let source = eight(Bitmap::from_fn(size(side, side), |x, y| shapes.at(x as i32 - 60, y as i32 - 60)));
+            shrink(&source, size(side / 6, side / 6), BALANCED).1.changes.len()
+        });
+        assert_eq!(narrow, wide, "round {round}");
+    }
 }
 
 proptest! {
