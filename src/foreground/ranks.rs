@@ -5,22 +5,28 @@ use std::collections::HashSet;
 use crate::samples::{Depth, Samples};
 
 const LEVELS: usize = 1 << 16;
-/// Leaves room among the levels for the cuts that a request asks for.
+/// Up to this many different tones each get a level of their own. It is under [`LEVELS`] to leave room for the cuts
+/// that a request asks for.
 const MAX_DISTINCT: usize = 60_000;
 
-/// The tones that a picture holds.
-pub(super) struct ToneCounts {
-    /// Bit patterns; collecting stops once there are too many to give each a level.
+/// The different tones that a picture holds.
+pub(super) struct DistinctTones {
+    /// The bit patterns of the tones. Collecting stops once there are too many to give each a level.
     distinct: HashSet<u64>,
     /// The two lowest tones and the two highest, outermost first.
     lowest: [f64; 2],
     highest: [f64; 2],
-    whole: bool,
+    are_whole_numbers: bool,
 }
 
-impl ToneCounts {
+impl DistinctTones {
     pub(super) fn new() -> Self {
-        Self { distinct: HashSet::new(), lowest: [f64::INFINITY; 2], highest: [f64::NEG_INFINITY; 2], whole: true }
+        Self {
+            distinct: HashSet::new(),
+            lowest: [f64::INFINITY; 2],
+            highest: [f64::NEG_INFINITY; 2],
+            are_whole_numbers: true,
+        }
     }
 
     pub(super) fn add_row(&mut self, samples: &Samples, row: &[u8]) {
@@ -31,7 +37,7 @@ impl ToneCounts {
                 let shade = samples.shade(pixel);
                 self.add(shade.luma(samples.depth()));
                 if shade.alpha == 0.0 {
-                    // Either may be needed as a backdrop.
+                    // A transparent pixel may be laid over black or over white, so both need a level.
                     self.add(0.0);
                     self.add(samples.white);
                 }
@@ -46,7 +52,7 @@ impl ToneCounts {
         if tone != self.highest[0] {
             self.highest = [self.highest[0].max(tone), self.highest[1].max(self.highest[0].min(tone))];
         }
-        self.whole = self.whole && tone.fract() == 0.0;
+        self.are_whole_numbers = self.are_whole_numbers && tone.fract() == 0.0;
         if self.distinct.len() <= MAX_DISTINCT {
             self.distinct.insert(tone.to_bits());
         }
@@ -61,7 +67,7 @@ impl ToneCounts {
         let extremes = [self.lowest[0], self.highest[0]];
         let mut levels: Vec<_> = if self.distinct.len() <= MAX_DISTINCT {
             self.distinct.into_iter().map(f64::from_bits).collect()
-        } else if self.whole && to - from < (LEVELS - extremes.len()) as f64 {
+        } else if self.are_whole_numbers && to - from < (LEVELS - extremes.len()) as f64 {
             (0..=(to - from) as u32).map(|step| from + f64::from(step)).chain(extremes).collect()
         } else {
             let step = (to - from) / MAX_DISTINCT as f64;

@@ -1,8 +1,8 @@
-//! The ways in: from a page to a bitmap or a gray image.
+//! The entry points, which decode a page to a mask or to a gray image.
 
-use super::binarise::{self, BinariseOptions, Binarised, SampleStorage};
+use super::binarise::{self, BinariseOptions, Binarised, SampleEncoding};
 use super::planes::{Builder, Measure, PlaneSample, Planes, Scale};
-use super::ranks::ToneCounts;
+use super::ranks::DistinctTones;
 use super::two_tone::{self, TwoTone};
 use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
@@ -10,7 +10,7 @@ use crate::samples::{DARK, Depth, Layout, Page, Result, Row, Samples, Sink};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
-    options.check(&SampleStorage::of_page(page))?;
+    options.check(&SampleEncoding::of_page(page))?;
     let binarised = match ranked_samples(page) {
         Some(samples) => binarise_ranked(page, samples, options, budget)?,
         None if page.layout.depth() == Depth::BYTE => binarise_linear::<u8>(page, options, budget)?,
@@ -22,12 +22,12 @@ pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budg
 /// A page of no more than two pixel values.
 pub(crate) struct TwoValues {
     pub(crate) binarised: Binarised,
-    /// Whether one colour fills it that looks neither black nor white.
+    /// Whether the page is filled with one colour that looks neither black nor white.
     pub(crate) is_one_colour: bool,
 }
 
-/// Like [`binarise()`] with no options, for a page of no more than two pixel values. Of any other page, `otherwise` gets
-/// every row, and `None` is returned. Either way the page is decoded once.
+/// Like [`binarise()`] with no options, for a page of no more than two pixel values. Of any other page, `otherwise`
+/// gets every row, and `None` is returned. Either way the page is decoded once.
 pub(crate) fn binarise_if_two_values(
     page: &Page<'_>,
     budget: &Budget,
@@ -41,9 +41,9 @@ pub(crate) fn binarise_if_two_values(
     let is_one_colour = first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= DARK);
     let binarised = match ranked_samples(page) {
         Some(samples) => {
-            let mut census = ToneCounts::new();
-            census.add_row(samples, &picture.values);
-            binarise_two_tones::<u16>(page, picture, ranked_scale(census, depth, options), options, budget)?
+            let mut distinct = DistinctTones::new();
+            distinct.add_row(samples, &picture.values);
+            binarise_two_tones::<u16>(page, picture, ranked_scale(distinct, depth, options), options, budget)?
         }
         None if depth == Depth::BYTE => binarise_two_tones::<u8>(page, picture, Scale::linear(depth), options, budget)?,
         None => binarise_two_tones::<u16>(page, picture, Scale::linear(depth), options, budget)?,
@@ -60,12 +60,12 @@ fn upright(mut binarised: Binarised, page: &Page<'_>) -> Binarised {
 pub(crate) fn read_gray(page: &Page<'_>, budget: &Budget) -> Result<GrayImage> {
     let depth = page.layout.depth();
     let (max, values) = if let Some(samples) = ranked_samples(page) {
-        let mut census = ToneCounts::new();
+        let mut distinct = DistinctTones::new();
         page.rows(budget, &mut |row| {
-            census.add_row(samples, row.bytes);
+            distinct.add_row(samples, row.bytes);
             Ok(())
         })?;
-        let ranks = census.levels(depth, std::iter::empty());
+        let ranks = distinct.levels(depth, std::iter::empty());
         let grays = fit_to_16_bits(&ranks);
         let mut levels = opaque_tones::<u16>(page, Scale { depth, ranks: Some(ranks) }, budget)?;
         levels.iter_mut().for_each(|level| *level = grays[usize::from(*level)]);
@@ -100,41 +100,47 @@ fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
     }
 }
 
+/// Binarises a page of integers from 0 to 65535, each of which is its own level.
 fn binarise_linear<T: PlaneSample>(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
     let scale = Scale::linear(page.layout.depth());
     let mut builder = Builder::<T>::new(page, page.size, scale.clone(), Measure::Luma);
     match two_tone::scan(page, budget, &mut |row| builder.push(row))? {
         Some(picture) => binarise_two_tones::<T>(page, picture, scale, options, budget),
-        None => binarise::choose(masked(builder.finish(), page, budget)?, page, None, options, budget),
+        None => binarise::choose(with_internal_mask(builder.finish(), page, budget)?, page, None, options, budget),
     }
 }
 
+/// Binarises a page whose tones must be ranked. It is decoded once to find them and, if it has more than two values,
+/// again to fill the planes.
 fn binarise_ranked(
     page: &Page<'_>,
     samples: &Samples,
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut census = ToneCounts::new();
+    let mut distinct = DistinctTones::new();
     let depth = samples.depth();
     let two_tones = two_tone::scan(page, budget, &mut |row| {
-        census.add_row(samples, row.bytes);
+        distinct.add_row(samples, row.bytes);
         Ok(())
     })?;
-    two_tones.iter().for_each(|picture| census.add_row(samples, &picture.values));
-    let scale = ranked_scale(census, depth, options);
+    if let Some(picture) = &two_tones {
+        distinct.add_row(samples, &picture.values);
+    }
+    let scale = ranked_scale(distinct, depth, options);
     if let Some(picture) = two_tones {
         return binarise_two_tones::<u16>(page, picture, scale, options, budget);
     }
-    let planes = masked(read_planes::<u16>(page, scale, budget)?, page, budget)?;
+    let planes = with_internal_mask(read_planes::<u16>(page, scale, budget)?, page, budget)?;
     binarise::choose(planes, page, None, options, budget)
 }
 
 /// A scale on which each value that a threshold or a label may fall on has a level of its own.
-fn ranked_scale(census: ToneCounts, depth: Depth, options: &BinariseOptions) -> Scale {
+fn ranked_scale(distinct: DistinctTones, depth: Depth, options: &BinariseOptions) -> Scale {
     let labels = options.labels.iter().flat_map(|&label| [label as f64, (label as f64).next_up()]);
-    let cuts = binarise::SCORE_CUTS.into_iter().chain(options.threshold.value()).chain(labels);
-    Scale { depth, ranks: Some(census.levels(depth, cuts)) }
+    let score_cuts = [binarise::PROBABILITY_CUT, binarise::LOGIT_CUT];
+    let cuts = score_cuts.into_iter().chain(options.threshold.value()).chain(labels);
+    Scale { depth, ranks: Some(distinct.levels(depth, cuts)) }
 }
 
 /// Two values are read as a picture of two pixels, and the bitmap then says where each of them lies.
@@ -152,7 +158,7 @@ fn binarise_two_tones<T: PlaneSample>(
 }
 
 /// Counts the pixels that the page's internal mask hides among those without data.
-fn masked<T: PlaneSample>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<T>> {
+fn with_internal_mask<T: PlaneSample>(mut planes: Planes<T>, page: &Page<'_>, budget: &Budget) -> Result<Planes<T>> {
     if let Some(mut hidden) = page.valid_pixels(budget)? {
         hidden.invert();
         if let Some(missing) = &planes.missing {
@@ -169,13 +175,15 @@ fn read_planes<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -
     Ok(builder.finish())
 }
 
+/// The levels of a page after it has been laid over a backdrop that keeps it visible.
 fn opaque_tones<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
     let mut planes = read_planes(page, scale, budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
     Ok(planes.tones)
 }
 
-/// Whole numbers that fit stay as they are, fractions of 1 are scaled, and any other range is stretched.
+/// Turns ascending tones into 16-bit grays. Whole numbers that fit stay as they are, fractions of 1 are scaled, and any
+/// other range is stretched.
 fn fit_to_16_bits(tones: &[f64]) -> Vec<u16> {
     let lowest = tones[0];
     let highest = tones[tones.len() - 1];

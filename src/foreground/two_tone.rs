@@ -14,9 +14,10 @@ pub(super) struct TwoTone {
     pub(super) values: Vec<u8>,
 }
 
-/// Decodes the page once. If it has more than two values, `otherwise` gets every row from the top and `None` is returned.
+/// Decodes the page once. If it has more than two values, `otherwise` gets every row from the top and `None` is
+/// returned.
 pub(super) fn scan(page: &Page<'_>, budget: &Budget, otherwise: &mut Sink<'_>) -> Result<Option<TwoTone>> {
-    // The pixels under an internal mask must stay out of the choice, which only planes provide for.
+    // The pixels under an internal mask must stay out of the choice, and only planes can hide pixels.
     if page.lossy || page.validity_mask.is_some() {
         return page.rows(budget, otherwise).map(|()| None);
     }
@@ -41,6 +42,7 @@ pub(super) fn scan(page: &Page<'_>, budget: &Budget, otherwise: &mut Sink<'_>) -
     Ok(packer.map(|packer| TwoTone { values: packer.pixels().concat(), bitmap: packer.bitmap }))
 }
 
+/// Reads a page of one bit a pixel, whose rows are packed already.
 fn copy_bits(page: &Page<'_>, budget: &Budget) -> Result<TwoTone> {
     let mut bitmap = Bitmap::new(page.size);
     let tail = bitmap.tail_mask();
@@ -57,6 +59,7 @@ fn copy_bits(page: &Page<'_>, budget: &Budget) -> Result<TwoTone> {
     Ok(TwoTone { bitmap, values: vec![u8::from(!any_clear), u8::from(any_set)] })
 }
 
+/// The rows so far of a page that has shown no third value.
 struct Packer {
     bitmap: Bitmap,
     pixel_bytes: usize,
@@ -66,12 +69,13 @@ struct Packer {
 }
 
 impl Packer {
+    /// The bytes of the two values. The first stands for both until a second has appeared.
     fn pixels(&self) -> [&[u8]; 2] {
         let first = &self.blocks[0][..self.pixel_bytes];
         [first, self.blocks[1].get(..self.pixel_bytes).unwrap_or(first)]
     }
 
-    /// Adds a row, unless it holds a third value.
+    /// Adds a row and gives true, unless the row holds a third value.
     fn push(&mut self, row: Row<'_>) -> bool {
         let stride = self.bitmap.stride();
         let step = self.pixel_bytes;
@@ -94,7 +98,7 @@ impl Packer {
         true
     }
 
-    /// The bits of a block whose pixels are not all of the first value.
+    /// The bits of a block whose pixels are not all of the first value, or `None` if it holds a third value.
     fn pack(&mut self, block: &[u8]) -> Option<u64> {
         let step = self.pixel_bytes;
         if self.blocks[1].is_empty() {
@@ -116,7 +120,7 @@ impl Packer {
         }
     }
 
-    /// Rebuilds the rows taken so far.
+    /// Rebuilds the rows taken so far from their bits, and hands them to `sink`.
     fn replay(&self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
         let step = self.pixel_bytes;
         let mut bytes = vec![0; self.bitmap.width() as usize * step];
@@ -128,7 +132,7 @@ impl Packer {
                     block.copy_from_slice(&self.blocks[0][..block.len()]);
                     while word != 0 {
                         let from = word.trailing_zeros();
-                        let run = (word >> word.trailing_zeros()).trailing_ones();
+                        let run = (word >> from).trailing_ones();
                         let length = run as usize * step;
                         block[from as usize * step..][..length].copy_from_slice(&self.blocks[1][..length]);
                         word &= u64::MAX.unbounded_shl(from + run);

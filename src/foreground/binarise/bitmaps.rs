@@ -8,10 +8,11 @@ use crate::topology::{Connectivity, Picture, Regions};
 
 /// Estimates look at about this many rows, however tall the picture is.
 const SAMPLED_ROWS: u32 = 128;
-/// Noise has more runs than one for every so many pixels, and labelling it would take more memory than the picture.
-const PIXELS_PER_RUN: u64 = 32;
-/// So many runs are cheap to label or to survey, however small the picture is.
-pub(super) const FEW_RUNS: u64 = 1 << 14;
+/// A bitmap with fewer pixels than this for each run is noise, and labelling it would take more memory than the
+/// picture. A higher value treats more bitmaps as noise.
+const MIN_PIXELS_PER_RUN: u64 = 32;
+/// A bitmap with up to this many runs is cheap to label, so it is never treated as noise, however small it is.
+const MAX_CHEAP_RUNS: u64 = 1 << 14;
 
 /// The pixels whose level reaches `cut`.
 pub(super) fn at_least<T: PlaneSample>(size: Size, plane: &[T], cut: usize) -> Bitmap {
@@ -54,7 +55,7 @@ pub(super) fn outline_share(bitmap: &Bitmap, rect: Rect) -> f64 {
             set += bitmap.count_in(y, rect.columns());
             all += rect.width();
         } else {
-            set = set + u32::from(bitmap.get(rect.left, y)) + u32::from(bitmap.get(rect.right - 1, y));
+            set += u32::from(bitmap.get(rect.left, y)) + u32::from(bitmap.get(rect.right - 1, y));
             all += 2;
         }
     }
@@ -77,13 +78,14 @@ pub(super) fn stroke_width(bitmap: &Bitmap) -> f64 {
 
 /// The regions of a bitmap, unless it is noise.
 pub(super) fn regions_unless_noise(bitmap: &Bitmap, budget: &Budget) -> Result<Option<Regions>, Interrupted> {
-    if bitmap.run_count() > (bitmap.size().pixels() as u64 / PIXELS_PER_RUN).max(FEW_RUNS) {
+    if bitmap.run_count() > (bitmap.size().pixels() as u64 / MIN_PIXELS_PER_RUN).max(MAX_CHEAP_RUNS) {
         return Ok(None);
     }
     Regions::label(bitmap, Connectivity::Eight, budget).map(Some)
 }
 
-/// Removes the components and fills the holes of fewer than `least` pixels.
-pub(super) fn without_specks(bitmap: Bitmap, least: u32, budget: &Budget) -> Result<Bitmap, Interrupted> {
-    Ok(Picture::new(bitmap, Connectivity::Eight, budget)?.without_specks(least, budget)?.0.bitmap().clone())
+/// Removes the components and fills the holes of fewer than `min_area` pixels.
+pub(super) fn without_specks(bitmap: Bitmap, min_area: u32, budget: &Budget) -> Result<Bitmap, Interrupted> {
+    let (cleaned, _) = Picture::new(bitmap, Connectivity::Eight, budget)?.without_specks(min_area, budget)?;
+    Ok(cleaned.bitmap().clone())
 }

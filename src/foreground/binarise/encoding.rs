@@ -1,9 +1,13 @@
 //! How a file stores its pixels, as far as that bears on the foreground.
 
-use super::tuning::NEAR_BLACK;
 use crate::samples::{Depth, Layout, NumberKind, Page};
 
-pub(in crate::foreground) struct SampleStorage {
+/// A value under this looks black at any depth, so it is more likely a class number than a tone meant for the eye. A
+/// higher value reads more dark pictures as masks or label maps.
+pub(super) const MIN_NON_BLACK_VALUE: f64 = 32.0;
+
+/// What the headers of a page say about the numbers that it stores.
+pub(in crate::foreground) struct SampleEncoding {
     pub(in crate::foreground) depth: Depth,
     /// The stored value of white, which is under 255 where tones were scaled up to 8 bits.
     pub(super) stored_white: f64,
@@ -14,7 +18,7 @@ pub(in crate::foreground) struct SampleStorage {
     pub(super) no_data: Option<f64>,
 }
 
-impl SampleStorage {
+impl SampleEncoding {
     pub(in crate::foreground) fn of_page(page: &Page<'_>) -> Self {
         let layout = &page.layout;
         let stored_white = match layout {
@@ -47,8 +51,8 @@ impl SampleStorage {
         label == self.label(tone) || (label == tone && label > self.stored_white)
     }
 
-    /// Whether gray tones between these two are the values of a mask: none above 0 for its background, and 1 or another
-    /// number that looks black for its foreground.
+    /// Whether a gray picture whose extreme tones are these has the values of a mask: none above 0 for its background,
+    /// and 1 or another number that looks black for its foreground.
     pub(super) fn is_mask(&self, tones: [f64; 2]) -> bool {
         let [a, b] = tones.map(|tone| self.value(tone));
         let low = a.min(b);
@@ -58,7 +62,7 @@ impl SampleStorage {
         } else if self.depth.number == NumberKind::Float && high <= 1.0 {
             high > 0.0 && low < high / 2.0
         } else {
-            low <= 0.0 && high > 0.0 && high < NEAR_BLACK
+            low <= 0.0 && high > 0.0 && high < MIN_NON_BLACK_VALUE
         }
     }
 
@@ -81,7 +85,8 @@ impl SampleStorage {
         }
     }
 
-    /// Whether a threshold is a share of white: a fraction, in a file whose samples are whole numbers from black to white.
+    /// Whether a threshold is a share of white: a fraction, in a file whose samples are whole numbers from black to
+    /// white.
     pub(super) fn is_share(&self, threshold: f64) -> bool {
         let spans_depth = self.depth.number == NumberKind::Unsigned && self.depth.white <= f64::from(u16::MAX);
         spans_depth && threshold > 0.0 && threshold < 1.0

@@ -6,14 +6,23 @@ use crate::raster::Bitmap;
 
 /// The budget is polled after this many pixels.
 const POLL_PIXELS: usize = 1 << 19;
-/// So many equal pixels are counted in one step, since most of a mask or drawing is flat.
+/// Blocks of this many equal pixels are counted in one step, since most of a mask or drawing is flat.
 const BLOCK: usize = 32;
 
-/// The levels that occur, ascending, each with its number of pixels.
+/// How many pixels have each level.
 #[derive(Default)]
-pub(super) struct Histogram(pub(super) Vec<(usize, u64)>);
+pub(super) struct Histogram {
+    /// Only the levels that occur, ascending.
+    pub(super) bins: Vec<Bin>,
+}
 
-/// Two classes of levels.
+#[derive(Clone, Copy)]
+pub(super) struct Bin {
+    pub(super) level: usize,
+    pub(super) pixels: u64,
+}
+
+/// A division of the levels into a dark class and a light one.
 #[derive(Clone, Copy)]
 pub(super) struct Split {
     /// The lowest level that is light: the middle of the gap between the classes.
@@ -31,9 +40,12 @@ impl Histogram {
         hidden: Option<&Bitmap>,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let levels = if plane.len() > BLOCK { T::MAX } else { plane.iter().max().map_or(0, |level| level.get()) } + 1;
-        // Neighbours are often equal, and counting them apart lets the second not wait for the first.
-        let [mut counts, mut second_counts] = [(); 2].map(|()| vec![0; levels]);
+        // A tiny plane, such as that of a picture with two values, needs no counter for every possible level.
+        let top = if plane.len() > BLOCK { T::MAX } else { plane.iter().max().map_or(0, |level| level.get()) };
+        // Neighbours are often equal. With a table for each of a pair, the second need not wait for the first's
+        // counter.
+        let mut counts = vec![0; top + 1];
+        let mut second_counts = vec![0; top + 1];
         let mut count = |part: &[T]| {
             let (blocks, rest) = part.as_chunks::<BLOCK>();
             for block in blocks {
@@ -48,8 +60,10 @@ impl Histogram {
             }
             rest.iter().for_each(|level| counts[level.get()] += 1);
         };
-        for (y, row) in (0..).zip(plane.chunks(hidden.map_or(POLL_PIXELS, |hidden| hidden.width() as usize))) {
+        let row_length = hidden.map_or(POLL_PIXELS, |hidden| hidden.width() as usize);
+        for (y, row) in (0..).zip(plane.chunks(row_length)) {
             budget.check()?;
+            // This is where the current visible stretch began, or `None` inside a hidden one.
             let mut start = Some(0);
             if let Some(hidden) = hidden {
                 hidden.for_each_edge(y, |x| match start.take() {
@@ -57,18 +71,27 @@ impl Histogram {
                     None => start = Some(x as usize),
                 });
             }
-            start.into_iter().for_each(|start| count(&row[start..]));
+            if let Some(start) = start {
+                count(&row[start..]);
+            }
         }
         counts.iter_mut().zip(second_counts).for_each(|(count, more)| *count += more);
         Ok(Self::from_counts(counts))
     }
 
+    /// `counts` holds the number of pixels of each level, from 0 up.
     pub(super) fn from_counts(counts: Vec<u64>) -> Self {
-        Self(counts.into_iter().enumerate().filter(|&(_, count)| count > 0).collect())
+        let bins = counts.into_iter().enumerate().map(|(level, pixels)| Bin { level, pixels });
+        Self { bins: bins.filter(|bin| bin.pixels > 0).collect() }
     }
 
     pub(super) fn levels(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
-        self.0.iter().map(|&(level, _)| level)
+        self.bins.iter().map(|bin| bin.level)
+    }
+
+    /// How many different levels occur.
+    pub(super) fn level_count(&self) -> usize {
+        self.bins.len()
     }
 
     pub(super) fn lowest(&self) -> usize {
@@ -80,40 +103,37 @@ impl Histogram {
     }
 
     pub(super) fn total(&self) -> u64 {
-        self.0.iter().map(|&(_, count)| count).sum()
-    }
-
-    pub(super) fn ends(&self) -> (usize, usize) {
-        (self.lowest(), self.highest())
+        self.bins.iter().map(|bin| bin.pixels).sum()
     }
 
     /// The lowest level that, with those under it, holds more than `share` of the pixels.
     pub(super) fn quantile(&self, share: f64) -> usize {
         let wanted = share * self.total() as f64;
         let mut seen = 0;
-        let reached = self.0.iter().find(|&&(_, count)| {
-            seen += count;
+        let reached = self.bins.iter().find(|bin| {
+            seen += bin.pixels;
             seen as f64 > wanted
         });
-        reached.map_or(self.highest(), |&(level, _)| level)
+        reached.map_or(self.highest(), |bin| bin.level)
     }
 
     /// The split with the most variance between its classes; `None` for fewer than two levels.
     pub(super) fn split(&self, scale: &Scale) -> Option<Split> {
         let total = self.total() as f64;
-        let tones = || self.0.iter().map(|&(level, count)| (scale.tone(level), count as f64));
+        let tones = || self.bins.iter().map(|bin| (scale.tone(bin.level), bin.pixels as f64));
         let mean = tones().map(|(tone, count)| tone * count).sum::<f64>() / total;
         let variance = tones().map(|(tone, count)| (tone - mean).powi(2) * count).sum::<f64>() / total;
+        // These sum up the dark class: its pixels, and how far their tones fall short of the mean.
         let mut below = 0.0;
         let mut deficit = 0.0;
         let mut best = None::<Split>;
-        for ((tone, count), pair) in tones().zip(self.0.windows(2)) {
+        for ((tone, count), pair) in tones().zip(self.bins.windows(2)) {
             below += count;
             deficit += (mean - tone) * count;
             let contrast = deficit / below + deficit / (total - below);
             let separation = contrast * deficit / total / variance;
             if best.as_ref().is_none_or(|best| separation > best.separation) {
-                best = Some(Split { cut: (pair[0].0 + pair[1].0).div_ceil(2), contrast, separation });
+                best = Some(Split { cut: (pair[0].level + pair[1].level).div_ceil(2), contrast, separation });
             }
         }
         best

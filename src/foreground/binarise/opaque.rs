@@ -1,23 +1,26 @@
 //! Reads the pixels that are not hidden: as the caller said, by what their values mean, or by a contest.
 
+use super::binarised::Binarised;
+use super::measured_picture::MeasuredPicture;
 use super::options::{BinariseOptions, Threshold};
-use super::outcome::Binarised;
-use super::picture::Subject;
-use super::values::values;
+use super::values::visible_values;
 use super::{contest, lighting, no_data, numbers};
 use crate::foreground::planes::PlaneSample;
 use crate::raster::Bitmap;
 use crate::samples::Result;
 
-pub(super) fn read<T: PlaneSample>(picture: &mut Subject<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+pub(super) fn read<T: PlaneSample>(
+    picture: &mut MeasuredPicture<'_, T>,
+    options: &BinariseOptions,
+) -> Result<Binarised> {
     let foreground = options.foreground;
     if let Threshold::At(threshold) = options.threshold {
-        return Ok(numbers::given(picture, threshold, foreground));
+        return Ok(numbers::cut_as_given(picture, threshold, foreground));
     }
-    let mut values = values(picture)?;
-    let dropped = no_data::hide_marks(picture, &mut values, foreground)?;
+    let mut values = visible_values(picture)?;
+    let mark_warning = no_data::hide_marks(picture, &mut values, foreground)?;
     let chosen = if options.threshold == Threshold::Local {
-        // What is hidden must not pass for ink or for bright paper.
+        // Hidden pixels get the tone of the ground, so that they pass neither for ink nor for bright paper.
         for (x, y) in picture.hidden.iter().flat_map(Bitmap::set_pixels) {
             let position = picture.planes.position(x, y);
             picture.planes.tones[position] = T::new(picture.survey.ground.level.into());
@@ -26,7 +29,7 @@ pub(super) fn read<T: PlaneSample>(picture: &mut Subject<'_, T>, options: &Binar
     } else if let Some(chosen) = numbers::read(picture, &values, foreground)? {
         chosen
     } else {
-        contest::hold(picture, numbers::mask_tone(picture, foreground))?
+        contest::best_mask(picture, numbers::mask_tone(picture, foreground))?
     };
-    Ok(chosen.warned(dropped))
+    Ok(chosen.warned(mark_warning))
 }

@@ -1,12 +1,12 @@
 //! What the caller says about the foreground.
 
-use super::encoding::SampleStorage;
+use super::encoding::SampleEncoding;
 use crate::samples::{Depth, ImageError, NumberKind, Result};
 
 /// Which pixels the caller means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Foreground {
-    /// Found from the picture.
+    /// The choice is made from the picture.
     #[default]
     Auto,
     Dark,
@@ -32,10 +32,10 @@ impl Foreground {
 /// Where dark ends and light begins.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Threshold {
-    /// Found from the picture.
+    /// The threshold is found from the picture.
     #[default]
     Auto,
-    /// Follows the brightness of the paper from place to place.
+    /// The threshold follows the brightness of the paper from place to place.
     Local,
     /// The lowest luma that is light, or the lowest alpha that is opaque.
     At(f64),
@@ -60,8 +60,8 @@ pub(crate) struct BinariseOptions {
 }
 
 impl BinariseOptions {
-    /// Refuses what no picture in such a file could honour.
-    pub(in crate::foreground) fn check(&self, encoding: &SampleStorage) -> Result<()> {
+    /// Refuses options that contradict each other, or that no picture with this encoding could honour.
+    pub(in crate::foreground) fn check(&self, encoding: &SampleEncoding) -> Result<()> {
         let Depth { number, white } = encoding.depth;
         let range = match number {
             NumberKind::Unsigned => 0.0..=white,

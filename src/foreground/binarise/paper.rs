@@ -5,39 +5,50 @@
 
 use std::iter::repeat_n;
 
-use super::tuning::{ENCLOSED_INK, INK_REACH, INK_REACH_PIXELS, PAPER_CELLS};
 use crate::budget::{Budget, Interrupted};
 use crate::foreground::planes::{PlaneSample, Planes};
 
-/// One value for each square cell of a picture.
-pub(super) struct BlockValues {
-    /// The side of a cell, in pixels.
+/// The paper is estimated in up to this many blocks along the longer side. A higher value follows finer changes of
+/// light, and costs more.
+const MAX_BLOCKS_PER_SIDE: u32 = 192;
+/// The closing reaches this share of the picture's side, and so removes ink of up to twice that width. A higher value
+/// keeps wider strokes as ink, and takes wider shadows for ink too.
+const CLOSING_REACH_SHARE: f64 = 0.05;
+/// In a small picture it reaches at least this many pixels.
+const MIN_CLOSING_REACH_PIXELS: f64 = 8.0;
+/// An area with paper on all four sides is ink, however wide, if it has less than this share of their brightness. A
+/// higher value takes paler areas for ink.
+const MAX_ENCLOSED_INK_SHARE: f32 = 0.6;
+
+/// One value for each square block of a picture.
+pub(super) struct BlockGrid {
+    /// The side of a block, in pixels.
     pub(super) side: usize,
     pub(super) columns: usize,
     pub(super) rows: usize,
     pub(super) values: Vec<f32>,
 }
 
-impl BlockValues {
-    /// The mean of each cell, given the brightness of each level.
+impl BlockGrid {
+    /// The mean of each block, given the brightness of each level.
     pub(super) fn means<T: PlaneSample>(
         planes: &Planes<T>,
         brightness: &[f32],
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
         let size = planes.size;
-        let side = size.width().max(size.height()).div_ceil(PAPER_CELLS).max(2) as usize;
+        let side = size.width().max(size.height()).div_ceil(MAX_BLOCKS_PER_SIDE).max(2) as usize;
         let width = size.width() as usize;
         let columns = width.div_ceil(side);
         let mut values = Vec::new();
         for band in planes.tones.chunks(side * width) {
             let mut sums = vec![0.0; columns];
-            // Three rows of a cell are enough for its mean.
+            // Three rows of a block are enough for its mean.
             let rows = band.chunks_exact(width).step_by(side.div_ceil(3));
             for row in rows.clone() {
                 budget.check()?;
-                for (sum, cell) in sums.iter_mut().zip(row.chunks(side)) {
-                    *sum += cell.iter().map(|level| brightness[level.get()]).sum::<f32>();
+                for (sum, block) in sums.iter_mut().zip(row.chunks(side)) {
+                    *sum += block.iter().map(|level| brightness[level.get()]).sum::<f32>();
                 }
             }
             let pixels = |column: usize| rows.len() * side.min(width - column * side);
@@ -46,7 +57,7 @@ impl BlockValues {
         Ok(Self { side, columns, rows: values.len() / columns, values })
     }
 
-    /// The value of a cell, or of the nearest one if it lies beyond the grid.
+    /// The value of a block, or of the nearest one if it lies beyond the grid.
     #[inline]
     pub(super) fn at(&self, column: isize, row: isize) -> f32 {
         self.row(row)[column.clamp(0, self.columns as isize - 1) as usize]
@@ -57,16 +68,23 @@ impl BlockValues {
         &self.values[row.clamp(0, self.rows as isize - 1) as usize * self.columns..][..self.columns]
     }
 
-    /// How far the closing reaches, in cells.
+    /// How far the closing reaches, in blocks.
     pub(super) fn reach(&self) -> usize {
-        (INK_REACH * (self.values.len() as f64).sqrt()).max(INK_REACH_PIXELS / self.side as f64).ceil() as usize
+        let grid_side = (self.values.len() as f64).sqrt();
+        (CLOSING_REACH_SHARE * grid_side).max(MIN_CLOSING_REACH_PIXELS / self.side as f64).ceil() as usize
     }
 
     /// The brightness of the paper, given these means of dark ink on light paper.
     pub(super) fn paper(&self) -> Self {
-        // The grid is extended first, since each of the two filters takes its reach from every side.
         let reach = self.reach();
-        let pad = 2 * self.reach();
+        // The grid is padded first, since each of the two filters takes its reach from every side.
+        let mut paper = self.padded(2 * reach).filtered(reach, f32::max).filtered(reach, f32::min);
+        paper.fill_enclosed_ink();
+        paper
+    }
+
+    /// The grid with its outermost values repeated `pad` times on every side.
+    fn padded(&self, pad: usize) -> Self {
         let columns = self.columns + 2 * pad;
         let rows = self.rows + 2 * pad;
         let mut values = Vec::with_capacity(columns * rows);
@@ -76,13 +94,10 @@ impl BlockValues {
             values.extend_from_slice(row);
             values.extend(repeat_n(row[row.len() - 1], pad));
         }
-        let extended = Self { side: self.side, columns, rows, values };
-        let mut paper = extended.filtered(reach, f32::max).filtered(reach, f32::min);
-        paper.fill_enclosed_ink();
-        paper
+        Self { side: self.side, columns, rows, values }
     }
 
-    /// Combines the values of each square that reaches so far from its centre and lies wholly inside the grid.
+    /// Combines the values of each square that extends `reach` blocks from its centre and lies wholly inside the grid.
     fn filtered(mut self, reach: usize, combine: impl Fn(f32, f32) -> f32) -> Self {
         let window = 2 * reach + 1;
         let rows = self.rows;
@@ -102,9 +117,10 @@ impl BlockValues {
         Self { side: self.side, columns, rows: rows - 2 * reach, values: values.collect::<Vec<_>>().concat() }
     }
 
-    /// Raises the areas that are ink although they are too wide for the closing. Shadows come in from the frame.
+    /// Gives the brightness of the paper around them to dark areas that were too wide for the closing. An area that
+    /// paper encloses is taken for ink, because a shadow would come in from the frame.
     fn fill_enclosed_ink(&mut self) {
-        // For each cell, the dimmest of the four brightest values that lie to its left, right, top and bottom.
+        // For each block, the dimmest of the four brightest values that lie to its left, right, top and bottom.
         let mut surround = vec![f32::MAX; self.values.len()];
         let columns = self.columns;
         for backwards in [false, true] {
@@ -113,21 +129,21 @@ impl BlockValues {
             for row in (0..self.rows).map(|step| order(step, self.rows)) {
                 let mut in_row = 0.0_f32;
                 for column in (0..columns).map(|step| order(step, columns)) {
-                    let cell = row * columns + column;
-                    in_row = in_row.max(self.values[cell]);
-                    in_column[column] = in_column[column].max(self.values[cell]);
-                    surround[cell] = surround[cell].min(in_row).min(in_column[column]);
+                    let block = row * columns + column;
+                    in_row = in_row.max(self.values[block]);
+                    in_column[column] = in_column[column].max(self.values[block]);
+                    surround[block] = surround[block].min(in_row).min(in_column[column]);
                 }
             }
         }
         for (value, surround) in self.values.iter_mut().zip(surround) {
-            if *value < ENCLOSED_INK * surround {
+            if *value < MAX_ENCLOSED_INK_SHARE * surround {
                 *value = surround;
             }
         }
     }
 
-    /// The values along a row of pixels, interpolated between the centres of the cells.
+    /// The values along a row of pixels, interpolated between the centres of the blocks.
     pub(super) fn interpolate(&self, y: usize, row: &mut [f32]) {
         let place = |pixel: usize| (pixel as f32 + 0.5) / self.side as f32 - 0.5;
         let above = place(y).floor() as isize;

@@ -1,13 +1,20 @@
 //! From planes to a mask: labels, then transparency, then the opaque pixels, and last the choice of dark or light.
 
-use super::outcome::{Binarised, Polarity};
-use super::picture::Subject;
-use super::tuning::{PLATE, STROKE_PIXELS};
+use super::binarised::{Binarised, Polarity};
+use super::measured_picture::MeasuredPicture;
+use super::panel::PanelRole;
+use super::polarity::ToneGuess;
 use super::{BinariseOptions, Threshold, no_data, numbers, opaque, polarity, transparency, values};
 use crate::budget::Budget;
 use crate::foreground::planes::{PlaneSample, Planes};
 use crate::raster::Bitmap;
 use crate::samples::{Page, Result};
+
+/// A margin is grown by this many pixels, so that it takes the axes and the soft edge of its panel with it. A higher
+/// value hides more of the panel.
+const MARGIN_GROWTH_PIXELS: u32 = 3;
+/// A panel's own reading replaces that of the whole picture from this score on. A higher value replaces it less often.
+const MIN_PANEL_DRAWING_SCORE: f32 = 0.8;
 
 /// Chooses the foreground of a page. If it has two values, `planes` hold one pixel of each, and `packed` is set where
 /// the second lies.
@@ -18,47 +25,76 @@ pub(in crate::foreground) fn choose<T: PlaneSample>(
     options: &BinariseOptions,
     budget: &Budget,
 ) -> Result<Binarised> {
-    let mut picture = Subject::new(planes, page, budget);
-    // Two values have no light to follow.
-    let is_moot = packed.is_some() && options.threshold == Threshold::Local;
-    let options =
-        &BinariseOptions { threshold: if is_moot { Threshold::Auto } else { options.threshold }, ..options.clone() };
-    let mut chosen = if !options.labels.is_empty() {
-        values::named(&mut picture, options)?
-    } else if let Some(chosen) = transparency::read(&mut picture, options)? {
-        chosen
-    } else {
-        picture.hide(None)?;
-        no_data::data_alone(&picture, options)?.map_or_else(|| opaque::read(&mut picture, options), Ok)?
-    };
-    let is_alpha = matches!(chosen.polarity, Polarity::Alpha { .. });
-    chosen.shades =
-        packed.is_none().then(|| if is_alpha { [0.0, picture.encoding.depth.white] } else { picture.range() });
-    let has_more_tones = packed.is_none() && options.threshold == Threshold::Auto;
-    if let Some(mut packed) = packed {
-        let [first, second] = [0, 1].map(|x| chosen.bitmap.get(x, 0));
-        if first == second {
-            packed.words_mut().fill(0);
+    let mut picture = MeasuredPicture::new(planes, page, budget);
+    let has_two_values = packed.is_some();
+    let mut options = options.clone();
+    // A page of only two values cannot show uneven light, so a local threshold has nothing to correct.
+    if has_two_values && options.threshold == Threshold::Local {
+        options.threshold = Threshold::Auto;
+    }
+    let mut chosen = read(&mut picture, &options)?;
+    match packed {
+        Some(packed) => chosen.bitmap = spread(&chosen.bitmap, packed),
+        None if matches!(chosen.polarity, Polarity::Alpha { .. }) => {
+            chosen.shades = Some([0.0, picture.encoding.depth.white]);
         }
-        if first {
-            packed.invert();
-        }
-        chosen.bitmap = packed;
+        None => chosen.shades = Some(picture.tone_range()),
     }
     if !chosen.guessed || chosen.local_threshold || picture.hidden.is_some() {
         return Ok(chosen);
     }
 
-    let (chosen, margin) = polarity::guess(chosen, picture.may_be_mask(), budget)?;
-    let doubt = numbers::filled(&picture, &chosen);
-    let chosen = chosen.warned(doubt);
+    let ToneGuess { chosen, margin } = polarity::guess(chosen, picture.may_be_mask(), budget)?;
+    let warning = numbers::filled_mask_warning(&picture, &chosen);
+    let chosen = chosen.warned(warning);
     // The threshold may have done no more than part a panel from its margin, so the panel is read by itself too.
-    let Some(margin) = margin.filter(|_| has_more_tones && picture.histogram.0.len() > 2) else { return Ok(chosen) };
-    let white = picture.survey.ground;
-    // The margin takes the axes and the soft edge of the panel with it.
-    picture.hide(Some(margin.grown_by(STROKE_PIXELS as u32 - 1)))?;
-    let inner = Binarised { shades: chosen.shades, ..opaque::read(&mut picture, options)? };
-    let is_drawing = inner.score * picture.survey.plainness(&inner.bitmap) >= PLATE
-        && picture.survey.shows_more_than(white.colour, &inner.bitmap);
-    Ok(if is_drawing { inner.warned(Some(polarity::panel_warning(true, false))) } else { chosen })
+    let may_show_more = !has_two_values && options.threshold == Threshold::Auto && picture.histogram.level_count() > 2;
+    match margin {
+        Some(margin) if may_show_more => reread_panel(&mut picture, margin, chosen, &options),
+        _ => Ok(chosen),
+    }
+}
+
+/// Reads the picture in the first way that applies to it.
+fn read<T: PlaneSample>(picture: &mut MeasuredPicture<'_, T>, options: &BinariseOptions) -> Result<Binarised> {
+    if !options.labels.is_empty() {
+        return values::take_labels(picture, options);
+    }
+    if let Some(chosen) = transparency::read(picture, options)? {
+        return Ok(chosen);
+    }
+    picture.measure()?;
+    if let Some(chosen) = no_data::read_single_value(picture, options)? {
+        return Ok(chosen);
+    }
+    opaque::read(picture, options)
+}
+
+/// The mask of a whole page of two values. `pair` is the mask of one pixel of each, and `packed` is set where the
+/// second value lies.
+fn spread(pair: &Bitmap, mut packed: Bitmap) -> Bitmap {
+    let [first, second] = [0, 1].map(|x| pair.get(x, 0));
+    if first == second {
+        packed.words_mut().fill(0);
+    }
+    if first {
+        packed.invert();
+    }
+    packed
+}
+
+/// Reads a dark panel without its light `margin`. That reading replaces the one of the `whole` picture if it is a clear
+/// drawing, mostly in other colours than the margin's.
+fn reread_panel<T: PlaneSample>(
+    picture: &mut MeasuredPicture<'_, T>,
+    margin: Bitmap,
+    whole: Binarised,
+    options: &BinariseOptions,
+) -> Result<Binarised> {
+    let margin_colour = picture.survey.ground.colour;
+    picture.hide(margin.grown_by(MARGIN_GROWTH_PIXELS))?;
+    let inner = Binarised { shades: whole.shades, ..opaque::read(picture, options)? };
+    let is_drawing = inner.score * picture.survey.plate_likeness(&inner.bitmap) >= MIN_PANEL_DRAWING_SCORE
+        && picture.survey.is_mostly_unlike(&inner.bitmap, margin_colour);
+    Ok(if is_drawing { inner.warned(PanelRole::Background.warning(false)) } else { whole })
 }

@@ -38,7 +38,7 @@ impl WarningCode {
 pub(super) struct Remedy {
     name: &'static str,
     value: String,
-    /// Completes the sentence "set name=value to …".
+    /// The words that complete the sentence "set name=value to …".
     effect: &'static str,
 }
 
@@ -47,7 +47,7 @@ impl Remedy {
         Self { name, value: value.to_string(), effect }
     }
 
-    /// Gives a threshold with few enough digits to suggest.
+    /// Suggests a threshold, which is rounded to four significant digits unless it is a whole number.
     pub(super) fn threshold(value: f64, effect: &'static str) -> Self {
         let rounded = if value.fract() == 0.0 { value } else { format!("{value:.3e}").parse().unwrap_or(value) };
         Self::new("threshold", rounded, effect)
@@ -72,7 +72,7 @@ impl Remedy {
 pub(crate) struct Warning {
     pub(crate) code: WarningCode,
     cause: String,
-    /// The first is the likeliest to help.
+    /// The first remedy is the likeliest to help.
     remedies: Vec<Remedy>,
     /// Whether the warning is about the second image of a comparison.
     other_image: bool,
@@ -83,6 +83,7 @@ impl Warning {
         Self { code, cause: cause.into(), remedies: vec![remedy], other_image: false }
     }
 
+    /// Adds a further remedy, which is offered after those before it.
     pub(super) fn or(mut self, remedy: Remedy) -> Self {
         self.remedies.push(remedy);
         self
@@ -100,6 +101,7 @@ impl Warning {
         Self::new(WarningCode::ClassesFused, cause, Remedy::new("mode", "classes", "keep them apart")).or(single)
     }
 
+    /// Like [`Self::classes_fused`], for colours that have no labels and were not counted.
     pub(super) fn colours_fused() -> Self {
         let cause = "the image has flat colours, like a label map, and some were fused".into();
         Self {
@@ -108,7 +110,8 @@ impl Warning {
         }
     }
 
-    /// The value `mark` was taken as "no data", and may be what was meant. Only a whole number can be asked for.
+    /// Warns that the value `mark` was taken as "no data", though it may be what was meant. There is no warning for 0,
+    /// or for a value that `label` cannot name because it is not a whole number.
     pub(super) fn no_data(mark: f64) -> Option<Self> {
         let cause = format!("the value {mark} was taken as a mark for no data, so its shapes are background");
         let remedy = Remedy::new("label", mark, "take those pixels");

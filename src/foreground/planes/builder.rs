@@ -1,8 +1,8 @@
 //! Fills planes from decoded rows.
 
+use super::Planes;
 use super::level::{PlaneSample, Scale};
-use super::lines::Sampler;
-use super::picture::Planes;
+use super::lines::{RowInterest, Sampler};
 use crate::foreground::ranks::rank;
 use crate::raster::{Bitmap, Size};
 use crate::samples::{
@@ -39,30 +39,48 @@ pub(in crate::foreground) fn colour_distance(a: [u8; 3], b: [u8; 3]) -> u8 {
     a[0].abs_diff(b[0]).max(a[1].abs_diff(b[1])).max(a[2].abs_diff(b[2]))
 }
 
+/// What an entry of a table puts into the planes.
+#[derive(Clone, Copy)]
+struct MeasuredEntry {
+    tone: u8,
+    alpha: u8,
+    shows_colour: bool,
+}
+
+/// Takes the rows of a page from the top, and gives its planes.
 pub(in crate::foreground) struct Builder<'a, T> {
     page: &'a Page<'a>,
     has_alpha: bool,
     measure: Measure,
     planes: Planes<T>,
     sampler: Sampler,
-    /// The tone and the opacity of each entry of a table, and whether it shows a colour.
-    entries: Vec<(u8, u8, bool)>,
+    /// The entries of the page's table. They are measured when a row first needs them.
+    entries: Vec<MeasuredEntry>,
     /// The number of rows so far.
     rows: u32,
-    /// The latest row.
+    /// The tones and the opacities of the latest row, which the next may repeat.
     tones: Vec<T>,
     alpha: Vec<T>,
 }
 
 impl<'a, T: PlaneSample> Builder<'a, T> {
-    /// The rows are pixels of `page` that make a picture of `size`. Allocates next to nothing until the first one comes.
+    /// The rows are pixels of `page` that make a picture of `size`. Allocates next to nothing until the first one
+    /// comes.
     pub(in crate::foreground) fn new(page: &'a Page<'a>, size: Size, scale: Scale, measure: Measure) -> Self {
-        let (tones, alpha, indices, lines) = Default::default();
         Self {
             page,
             has_alpha: page.layout.has_alpha(),
             measure,
-            planes: Planes { size, scale, tones, alpha, indices, coloured: false, lines, missing: None },
+            planes: Planes {
+                size,
+                scale,
+                tones: Vec::new(),
+                alpha: Vec::new(),
+                indices: Vec::new(),
+                coloured: false,
+                lines: Vec::new(),
+                missing: None,
+            },
             sampler: Sampler::new(size),
             entries: Vec::new(),
             rows: 0,
@@ -104,6 +122,8 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         Planes { lines: self.sampler.finish(), ..self.planes }
     }
 
+    /// Adds the latest row to the plane of opacities, which begins only with the first pixel that is not opaque, and
+    /// offers it to the sampler.
     fn note_alpha_and_lines(&mut self, row: &[u8]) {
         let extremes = |row: &[T]| row.iter().fold((row[0], row[0]), |(low, high), &own| (low.min(own), high.max(own)));
         let planes = &mut self.planes;
@@ -115,9 +135,11 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
             planes.alpha.extend_from_slice(&self.alpha);
         }
         let (darkest, lightest) = extremes(&self.tones);
-        self.sampler.push(self.rows, row, (fullest.get(), lightest.get() - darkest.get()));
+        let interest = RowInterest { highest_opacity: fullest.get(), tone_range: lightest.get() - darkest.get() };
+        self.sampler.push(self.rows, row, interest);
     }
 
+    /// Marks the pixels of the latest row that have the no-data value or are NaN.
     fn note_missing(&mut self, row: &[u8]) {
         let page = self.page;
         let size = self.planes.size;
@@ -138,24 +160,27 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
     }
 
     fn look_up(&mut self, table: &Table, row: &[u8]) -> Result<()> {
+        // Looking up the highest index refuses a row with any index beyond the table.
         table.entry(row.iter().fold(0, |highest, &index| highest.max(index)))?;
         if table.is_plain_gray() && self.measure == Measure::Luma && !self.has_alpha {
             self.tones.iter_mut().zip(row).for_each(|(tone, &value)| *tone = value.into());
             return Ok(());
         }
         if self.entries.is_empty() {
-            let entry = |&[red, green, blue, alpha]: &[u8; 4]| {
-                (self.measure.of_colour([red, green, blue]), alpha, shows_colour(([red, green, blue], alpha)))
+            let entry = |&[red, green, blue, alpha]: &[u8; 4]| MeasuredEntry {
+                tone: self.measure.of_colour([red, green, blue]),
+                alpha,
+                shows_colour: shows_colour(([red, green, blue], alpha)),
             };
             self.entries = table.entries.iter().map(entry).collect();
         }
         let entry = |index: &u8| self.entries[usize::from(*index)];
-        self.tones.iter_mut().zip(row).for_each(|(tone, index)| *tone = entry(index).0.into());
+        self.tones.iter_mut().zip(row).for_each(|(tone, index)| *tone = entry(index).tone.into());
         if self.has_alpha {
-            self.alpha.iter_mut().zip(row).for_each(|(alpha, index)| *alpha = entry(index).1.into());
+            self.alpha.iter_mut().zip(row).for_each(|(alpha, index)| *alpha = entry(index).alpha.into());
         }
         self.planes.coloured =
-            self.planes.coloured || (table.white.is_none() && row.iter().any(|index| entry(index).2));
+            self.planes.coloured || (table.white.is_none() && row.iter().any(|index| entry(index).shows_colour));
         Ok(())
     }
 
@@ -180,7 +205,8 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         }
     }
 
-    /// The common layouts of one byte a sample. Each measure gets a loop of its own, with no choice inside it.
+    /// Converts the common layouts of one byte a sample. `split` gives the colour and the opacity of a pixel. Each
+    /// measure gets a loop of its own, with no choice inside it.
     fn convert_bytes<const N: usize>(&mut self, row: &[u8], split: impl Fn([u8; N]) -> ([u8; 3], u8) + Copy) {
         match self.measure {
             Measure::Luma => self.measure_bytes(row, split, luma),
@@ -196,17 +222,25 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         measure: impl Fn([u8; 3]) -> u8,
     ) {
         const BLOCK: usize = 32;
+        let colour = |pixel| {
+            let (colour, _) = split(pixel);
+            colour
+        };
+        let opacity = |pixel| {
+            let (_, opacity) = split(pixel);
+            opacity
+        };
         let blocks = row.as_chunks::<N>().0.chunks(BLOCK);
         for ((block, tones), alphas) in blocks.zip(self.tones.chunks_mut(BLOCK)).zip(self.alpha.chunks_mut(BLOCK)) {
             let bytes = block.as_flattened();
             let is_flat = block[0] == block[block.len() - 1] && bytes[N..] == bytes[..bytes.len() - N];
             if is_flat {
-                tones.fill(measure(split(block[0]).0).into());
+                tones.fill(measure(colour(block[0])).into());
             } else {
-                tones.iter_mut().zip(block).for_each(|(tone, &pixel)| *tone = measure(split(pixel).0).into());
+                tones.iter_mut().zip(block).for_each(|(tone, &pixel)| *tone = measure(colour(pixel)).into());
             }
             if self.has_alpha {
-                alphas.iter_mut().zip(block).for_each(|(alpha, &pixel)| *alpha = split(pixel).1.into());
+                alphas.iter_mut().zip(block).for_each(|(alpha, &pixel)| *alpha = opacity(pixel).into());
             }
             let distinct = if is_flat { &block[..1] } else { block };
             self.planes.coloured =
@@ -214,11 +248,13 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         }
     }
 
+    /// Converts any layout, with one conversion for each run of equal pixels.
     fn convert_any(&mut self, samples: &Samples, row: &[u8]) {
         let planes = &mut self.planes;
         let depth = samples.depth();
         let mut previous: &[u8] = &[];
-        let mut levels = Default::default();
+        let mut run_tone = T::default();
+        let mut run_alpha = T::default();
         let pixels = row.chunks_exact(samples.bytes * samples.count);
         for ((tone, alpha), pixel) in self.tones.iter_mut().zip(&mut self.alpha).zip(pixels) {
             if pixel != previous {
@@ -226,14 +262,17 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
                 let shade = samples.shade(pixel);
                 let value = self.measure.of_shade(shade, depth);
                 let level = planes.scale.ranks.as_ref().map_or(value as usize, |ranks| rank(ranks, value));
-                levels = (T::new(level.min(planes.scale.top())), T::new((shade.alpha * T::MAX as f64 + 0.5) as usize));
+                run_tone = T::new(level.min(planes.scale.top()));
+                run_alpha = T::new((shade.alpha * T::MAX as f64 + 0.5) as usize);
                 planes.coloured |= !shade.is_gray() && shade.alpha > 0.0;
             }
-            (*tone, *alpha) = levels;
+            *tone = run_tone;
+            *alpha = run_alpha;
         }
     }
 }
 
+/// Whether a pixel, given as its colour and its opacity, can be seen and is not gray.
 #[inline]
 fn shows_colour(([red, green, blue], alpha): ([u8; 3], u8)) -> bool {
     (alpha > 0) & ((red != green) | (green != blue))

@@ -48,6 +48,7 @@ impl Scale {
         Self { depth, ranks: None }
     }
 
+    /// The highest level.
     pub(in crate::foreground) fn top(&self) -> usize {
         self.ranks.as_ref().map_or(self.depth.white as usize, |ranks| ranks.len() - 1)
     }

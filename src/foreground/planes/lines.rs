@@ -2,13 +2,14 @@
 
 use crate::raster::Size;
 
-/// The most rows, and the most pixels in them unless one alone is longer. The same goes for columns.
-const LINES: u32 = 32;
-const PIXELS: u32 = 1 << 16;
+/// At most this many rows are sampled, and as many columns. A higher value gives steadier scores, and costs more.
+const MAX_LINES: u32 = 32;
+/// The sampled rows hold at most this many pixels, unless one alone is longer. The same goes for the columns.
+const MAX_LINE_PIXELS: u32 = 1 << 16;
 
 /// How many of `available` lines of this length are taken.
 fn count(available: u32, length: u32) -> u32 {
-    (PIXELS / length).clamp(1, LINES.min(available))
+    (MAX_LINE_PIXELS / length).clamp(1, MAX_LINES.min(available))
 }
 
 /// How many pixels the lines of a picture hold.
@@ -19,6 +20,7 @@ pub(in crate::foreground) fn sampled_pixels(size: Size) -> u64 {
     u64::from(count(width, height) * height + count(height, width) * width)
 }
 
+/// One sampled row or column.
 pub(in crate::foreground) struct Line {
     /// The first pixel, and the way from each pixel to the next.
     pub(in crate::foreground) start: (u32, u32),
@@ -26,11 +28,20 @@ pub(in crate::foreground) struct Line {
     pub(in crate::foreground) bytes: Vec<u8>,
 }
 
-/// Takes evenly spaced columns, and from each band of rows the one that shows the most, so that no lone shape is missed.
+/// How much a row shows. Rows are compared by the first field, and then by the second.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct RowInterest {
+    pub(super) highest_opacity: usize,
+    pub(super) tone_range: usize,
+}
+
+/// Takes evenly spaced columns, and from each band of rows the one that shows the most, so that no lone shape is
+/// missed.
 pub(super) struct Sampler {
     size: Size,
     columns: Vec<Line>,
-    rows: Vec<(Line, (usize, usize))>,
+    /// The best row so far of each band.
+    rows: Vec<(Line, RowInterest)>,
 }
 
 impl Sampler {
@@ -41,17 +52,17 @@ impl Sampler {
         Self { size, columns: (0..count).map(column).collect(), rows: Vec::new() }
     }
 
-    /// `interest` is the row's highest opacity and its range of tones.
-    pub(super) fn push(&mut self, y: u32, row: &[u8], interest: (usize, usize)) {
+    pub(super) fn push(&mut self, y: u32, row: &[u8], interest: RowInterest) {
         let step = row.len() / self.size.width() as usize;
         for column in &mut self.columns {
-            match &row[column.start.0 as usize * step..][..step] {
+            let (x, _) = column.start;
+            match &row[x as usize * step..][..step] {
                 [byte] => column.bytes.push(*byte),
                 pixel => column.bytes.extend_from_slice(pixel),
             }
         }
         let band = (y * count(self.size.height(), self.size.width()) / self.size.height()) as usize;
-        if self.rows.get(band).is_none_or(|best| interest > best.1) {
+        if self.rows.get(band).is_none_or(|&(_, best)| interest > best) {
             self.rows.truncate(band);
             self.rows.push((Line { start: (0, y), direction: (1, 0), bytes: row.to_vec() }, interest));
         }

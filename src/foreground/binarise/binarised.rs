@@ -22,6 +22,7 @@ impl Polarity {
     }
 }
 
+/// A mask, with what the report needs to say about how it was chosen.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Binarised {
     pub(crate) bitmap: Bitmap,
@@ -34,31 +35,30 @@ pub(crate) struct Binarised {
     pub(crate) local_threshold: bool,
     /// Whether the choice between dark and light was a guess from the picture.
     pub(crate) guessed: bool,
-    /// The darkest tone and the lightest, if there are more than two. With transparency, those of the whole scale.
+    /// The darkest tone and the lightest, unless the page has only two values. For a shape on transparency, they are
+    /// the ends of the whole scale.
     pub(crate) shades: Option<[f64; 2]>,
     /// Whether the picture has continuous tones, so that its shapes depend on the threshold.
     pub(crate) is_photograph: bool,
     /// How well the mask explains the edges of the picture, from 0 to 1.
     pub(super) score: f32,
-    /// No two have the same code.
+    /// No two warnings have the same code.
     pub(crate) warnings: Vec<Warning>,
 }
 
 impl Binarised {
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
-        let labels = Vec::new();
-        let warnings = Vec::new();
         Self {
             bitmap,
             polarity,
             threshold: None,
-            labels,
+            labels: Vec::new(),
             local_threshold: false,
             guessed: false,
             shades: None,
             is_photograph: false,
             score: 1.0,
-            warnings,
+            warnings: Vec::new(),
         }
     }
 
@@ -70,10 +70,12 @@ impl Binarised {
         Self::new(bitmap, if light { Polarity::Light } else { Polarity::Dark })
     }
 
+    /// A mask of the pixels that have these `labels`. `look` says whether they are light or dark in the source.
     pub(super) fn by_labels(bitmap: Bitmap, labels: Vec<i64>, look: Foreground) -> Self {
         Self { labels, ..Self::new(bitmap, if look.is_light() { Polarity::Light } else { Polarity::Dark }) }
     }
 
+    /// Records the threshold that made the mask.
     pub(super) fn cut_at(self, threshold: f64) -> Self {
         Self { threshold: Some(threshold), ..self }
     }
