@@ -10,13 +10,13 @@ use crate::raster::Size;
 /// Gray, RGB, or the four channels of [`flattened`] colours.
 pub(crate) struct ColourImage {
     pub(crate) size: Size,
-    /// 1, 3 or 4.
+    /// The number of samples in a pixel: 1, 3 or 4.
     pub(crate) channels: usize,
     pub(crate) samples: Vec<u8>,
 }
 
 impl ColourImage {
-    /// A whole page, upright.
+    /// Decodes a whole page, and turns it upright.
     pub(crate) fn read(page: &Page<'_>, conversion: &mut Conversion<'_>, budget: &Budget) -> Result<Self> {
         let size = page.size;
         let channels = conversion.channels;
@@ -84,15 +84,15 @@ pub(crate) fn channels_for(colours: &[[u8; 4]]) -> usize {
     (if is_gray { 1 } else { 3 }) + usize::from(colours.iter().any(|colour| colour[3] < u8::MAX))
 }
 
-/// Straight RGBA as its colour on white, and its transparency. Such pixels can be averaged, and a stroke on transparency
-/// is as dark in them as it looks on a page.
+/// Turns straight RGBA into a *flattened* colour: its colour on white, and its transparency. Such pixels can be
+/// averaged, and a stroke on transparency is as dark in them as it looks on a page.
 #[inline]
 pub(super) fn flattened(colour: [u8; 4]) -> [u8; 4] {
     let [red, green, blue, alpha] = premultiplied(colour);
     [red + !alpha, green + !alpha, blue + !alpha, !alpha]
 }
 
-/// Undoes [`flattened`]. A pixel that is too dark for its transparency becomes as opaque as that takes.
+/// Undoes [`flattened`]. A pixel that is darker than its transparency allows is made just opaque enough.
 #[inline]
 pub(crate) fn unflattened([red, green, blue, transparency]: [u8; 4]) -> [u8; 4] {
     let transparency = transparency.min(red).min(green).min(blue);

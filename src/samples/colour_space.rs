@@ -4,10 +4,11 @@ use moxcms::{
     Chromaticity, CicpProfile, ColorPrimaries, ColorProfile, ToneReprCurve, TransferCharacteristics, curve_from_gamma,
 };
 
-/// Profiles that claim to be larger are not read. Those of printing presses, which are the largest, have a few megabytes.
+/// Profiles that claim to be larger are not read. Those of printing presses, which are the largest, have a few
+/// megabytes.
 pub(crate) const MAX_PROFILE_BYTES: usize = 1 << 24;
 
-/// The entries in the table of a tone curve.
+/// The number of entries in the table of a tone curve.
 const CURVE_ENTRIES: usize = 4096;
 /// Black and white in samples of narrow range, as shares of the highest code.
 const NARROW_RANGE: [f64; 2] = [16.0 / 255.0, 235.0 / 255.0];
@@ -15,30 +16,25 @@ const NARROW_RANGE: [f64; 2] = [16.0 / 255.0, 235.0 / 255.0];
 const PQ_WHITE: f64 = 203.0 / 10_000.0;
 const HLG_WHITE: f64 = 203.0 / 1_000.0;
 /// HDR is left as it is up to this share of that white. All brighter light is fitted into the rest of the scale.
-const KNEE: f64 = 0.5;
+const HDR_KNEE: f64 = 0.5;
 
 pub(crate) enum ColourSpace {
+    /// The bytes of an ICC profile.
     Icc(Vec<u8>),
     /// The code points of ITU-T H.273.
-    Coded {
-        primaries: u8,
-        transfer: u8,
-        is_full_range: bool,
-    },
+    Coded { primaries: u8, transfer: u8, is_full_range: bool },
     /// Light is a power of the sample. The chromaticities are x and y of white, red, green and blue.
-    Power {
-        exponent: f32,
-        chromaticities: Option<[f32; 8]>,
-    },
+    Power { exponent: f32, chromaticities: Option<[f32; 8]> },
 }
 
 impl ColourSpace {
-    /// `None` if it is damaged or unknown. Viewers then show the stored values.
+    /// The profile of this colour space, or `None` if it is damaged or unknown. Viewers then show the stored values.
     pub(super) fn profile(&self) -> Option<ColorProfile> {
         match *self {
             Self::Icc(ref bytes) => {
                 let profile = ColorProfile::new_from_slice(bytes).ok()?;
-                // A profile of HDR names its code points, and would otherwise show the brightest light as white.
+                // A profile of HDR is read by the code points that it names. As it is, it would show the brightest
+                // light as white.
                 match profile.cicp.map(|coded| (coded.color_primaries as u8, coded.transfer_characteristics as u8)) {
                     Some((primaries, transfer)) if is_hdr(transfer) => {
                         Self::Coded { primaries, transfer, is_full_range: true }.profile()
@@ -78,6 +74,7 @@ fn with_curve(mut profile: ColorProfile, curve: &ToneReprCurve) -> ColorProfile 
     profile
 }
 
+/// The table from samples to light for a transfer function of ITU-T H.273.
 fn coded_curve(transfer: TransferCharacteristics, is_full_range: bool) -> ToneReprCurve {
     use TransferCharacteristics::{
         Bt601, Bt709, Bt202010bit, Bt202012bit, Hlg, Reserved, Smpte2084, Srgb, Unspecified,
@@ -99,6 +96,6 @@ fn coded_curve(transfer: TransferCharacteristics, is_full_range: bool) -> ToneRe
 
 /// Brings light of any strength below 1, with no corner in the curve.
 fn tone_mapped(light: f64) -> f64 {
-    let excess = (light - KNEE).max(0.0) / (1.0 - KNEE);
-    light.min(KNEE) + (1.0 - KNEE) * excess / (1.0 + excess)
+    let excess = (light - HDR_KNEE).max(0.0) / (1.0 - HDR_KNEE);
+    light.min(HDR_KNEE) + (1.0 - HDR_KNEE) * excess / (1.0 + excess)
 }

@@ -2,58 +2,49 @@
 
 use super::colour_image::flattened;
 use super::error::Result;
-use super::layout::{Alpha, ColourModel, Depth, Layout, NumberKind, Samples};
+use super::layout::{Alpha, ColourModel, Layout, Samples};
 use super::pack::run_length;
 use super::page::{Page, Row};
 use super::press::Press;
 use super::profile::Profile;
+use super::shade::Depth;
 use super::table::Table;
 use crate::budget::Budget;
 use crate::raster::Bitmap;
 
+/// A fully transparent pixel, as a [`flattened`] colour.
 const TRANSPARENT: [u8; 4] = [u8::MAX; 4];
 
+/// Converts the rows of one page in turn, from the top.
 pub(crate) struct Conversion<'a> {
     page: &'a Page<'a>,
-    /// Of the converted rows: 1, 3 or 4.
+    /// The number of channels in the converted rows: 1, 3 or 4.
     pub(crate) channels: usize,
     /// The tones that are shown as black and as white.
     range: [f64; 2],
-    management: Management,
+    management: ColourManagement,
     /// The converted colour of each index, if the pixels are indices.
     entries: Vec<[u8; 4]>,
-    /// The pixels that have data, if the page has a mask for that, and the place of the next row in it.
+    /// The pixels that have data, if the page has a mask for that.
     valid: Option<Bitmap>,
+    /// The number of the next row in `valid`.
     y: u32,
+    /// The latest row as straight RGBA, where its samples are not that already.
     colours: Vec<[u8; 4]>,
+    /// The latest converted row.
     row: Vec<u8>,
 }
 
-/// Where colours become sRGB.
-enum Management {
+/// The point at which colours are converted to sRGB.
+enum ColourManagement {
     /// They are sRGB as they are stored.
     None,
     /// Samples of 8 bits are converted in the thumbnail, which has fewer pixels.
     Late(Profile<u8>),
     /// Deeper ones are converted before they lose their lower bits.
     Deep(Profile<u16>),
-    /// Inks are converted at once, since a colour has no room for four of them.
+    /// Inks are converted at once, since a converted pixel has no room for four of them.
     Inks(Press),
-}
-
-impl Page<'_> {
-    /// The channels of its converted rows.
-    pub(crate) fn colour_channels(&self) -> usize {
-        let may_lack_data =
-            self.no_data.is_some() || self.validity_mask.is_some() || self.layout.depth().number == NumberKind::Float;
-        if self.layout.has_alpha() || may_lack_data {
-            4
-        } else if self.layout.is_gray() && self.deep_palette.is_none() {
-            1
-        } else {
-            3
-        }
-    }
 }
 
 impl<'a> Conversion<'a> {
@@ -61,10 +52,12 @@ impl<'a> Conversion<'a> {
         let layout = &page.layout;
         let space = (page.colour_space)();
         let management = match (layout.model(), &space) {
-            (ColourModel::Cmyk, _) => Some(Management::Inks(Press::new(space.as_ref()))),
+            (ColourModel::Cmyk, _) => Some(ColourManagement::Inks(Press::new(space.as_ref()))),
             (_, None) => None,
-            (model, Some(space)) if layout.depth() == Depth::BYTE => Profile::new(space, model).map(Management::Late),
-            (model, Some(space)) => Profile::new(space, model).map(Management::Deep),
+            (model, Some(space)) if layout.depth() == Depth::BYTE => {
+                Profile::new(space, model).map(ColourManagement::Late)
+            }
+            (model, Some(space)) => Profile::new(space, model).map(ColourManagement::Deep),
         };
         let entry = |(index, &colour): (usize, &[u8; 4])| {
             if page.is_no_data(&[index as u8]) { TRANSPARENT } else { flattened(colour) }
@@ -77,7 +70,7 @@ impl<'a> Conversion<'a> {
             y: 0,
             channels,
             range: [0.0, layout.depth().white],
-            management: management.unwrap_or(Management::None),
+            management: management.unwrap_or(ColourManagement::None),
             entries: match layout {
                 Layout::Table(table) => table.entries.iter().enumerate().map(entry).collect(),
                 Layout::Samples(_) => Vec::new(),
@@ -90,25 +83,25 @@ impl<'a> Conversion<'a> {
     /// Takes inks to be ideal, as browsers do, in place of those of a usual press.
     #[cfg(feature = "documents")]
     pub(crate) fn assume_ideal_inks(&mut self) {
-        if matches!(self.management, Management::Inks(_)) {
-            self.management = Management::None;
+        if matches!(self.management, ColourManagement::Inks(_)) {
+            self.management = ColourManagement::None;
         }
     }
 
     /// Starts again from the top, and shows these tones as black and as white. It does neither, and gives false, if the
-    /// file says itself what its samples stand for.
+    /// page has a colour profile or inks, which already say what its samples stand for.
     pub(crate) fn stretch(&mut self, range: [f64; 2]) -> bool {
-        let is_free = matches!(self.management, Management::None);
-        if is_free {
+        let may_stretch = matches!(self.management, ColourManagement::None);
+        if may_stretch {
             self.range = range;
             self.y = 0;
         }
-        is_free
+        may_stretch
     }
 
-    /// Brings the straight RGBA of a thumbnail to sRGB, where its rows were not yet in it.
+    /// Converts the straight RGBA of a thumbnail to sRGB, if that was not done to the rows.
     pub(crate) fn finish(&self, pixels: &mut [[u8; 4]]) {
-        if let Management::Late(profile) = &self.management {
+        if let ColourManagement::Late(profile) = &self.management {
             profile.convert(pixels);
         }
     }
@@ -133,6 +126,7 @@ impl<'a> Conversion<'a> {
         Ok(&self.row)
     }
 
+    /// Whether the stored rows are already what the conversion would give.
     fn is_identity(&self) -> bool {
         match &self.page.layout {
             Layout::Table(table) => self.channels == 1 && table.is_plain_gray(),
@@ -150,6 +144,7 @@ impl<'a> Conversion<'a> {
                 pixel.copy_from_slice(&entries[usize::from(index)][..N]);
             }
         }
+        // Looking up the highest index refuses a row with any index beyond the table.
         table.entry(indices.iter().fold(0, |highest, &index| highest.max(index)))?;
         let fill = match self.channels {
             1 => fill::<1>,
@@ -183,7 +178,7 @@ impl<'a> Conversion<'a> {
     /// Fills `colours` with straight RGBA.
     fn convert_any(&mut self, samples: &Samples, stored: &[u8]) -> Result<()> {
         let pixels = stored.chunks_exact(samples.bytes * samples.count);
-        if let Management::Inks(press) = &self.management {
+        if let ColourManagement::Inks(press) = &self.management {
             let scale = 255.0 / samples.white;
             for (inks, pixel) in self.colours.iter_mut().zip(pixels.clone()) {
                 *inks = std::array::from_fn(|ink| (samples.stored(pixel, ink) * scale + 0.5) as u8);
@@ -196,7 +191,7 @@ impl<'a> Conversion<'a> {
             return Ok(());
         }
         let mut deep = self.deep_colours(stored, samples.bytes * samples.count)?;
-        if let Management::Deep(profile) = &self.management {
+        if let ColourManagement::Deep(profile) = &self.management {
             profile.convert(&mut deep);
         }
         for (colour, deep) in self.colours.iter_mut().zip(deep) {
@@ -205,7 +200,7 @@ impl<'a> Conversion<'a> {
         Ok(())
     }
 
-    /// Straight RGBA of 16 bits.
+    /// A stored row as straight RGBA of 16 bits. `step` is the number of bytes in a stored pixel.
     fn deep_colours(&self, stored: &[u8], step: usize) -> Result<Vec<[u16; 4]>> {
         let [black, white] = self.range;
         let scale = (white - black).recip();
@@ -223,7 +218,7 @@ impl<'a> Conversion<'a> {
     }
 }
 
-/// Most pixels are opaque, and blocks of those need no arithmetic.
+/// Applies [`flattened`] to a row. Most pixels are opaque, and blocks of those need no arithmetic.
 fn flatten(colours: &[[u8; 4]], flat: &mut [[u8; 4]]) {
     const BLOCK: usize = 32;
     const ALPHA: u32 = u32::from_ne_bytes([0, 0, 0, u8::MAX]);

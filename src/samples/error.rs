@@ -11,7 +11,7 @@ pub(crate) type Result<T, E = ImageError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ImageError {
-    /// Names what arrived and what to send instead.
+    /// The format is not read. The message names what arrived and what to send instead.
     #[error("{0}")]
     Unsupported(String),
     #[error("the image is empty; send the bytes of a {FORMATS} file (with curl, --data-binary @FILE)")]

@@ -10,7 +10,8 @@ pub(crate) struct Georeference {
     pub(crate) keys: Arc<GeoKeys>,
 }
 
-/// Pixel coordinates count from the top left corner of the first pixel, whatever the file does.
+/// How pixels are tied to the map. Pixel coordinates count from the top left corner of the first pixel, whatever the
+/// file does.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Anchor {
     /// From pixels to the map's coordinates.
@@ -34,7 +35,7 @@ const PIXEL_IS_POINT: u16 = 2;
 const NUMBERS_TAG: u16 = 34736;
 
 impl Georeference {
-    /// For a picture made from this one. `back` takes the pixels of that picture to those of this one.
+    /// The georeference of a picture made from this one. `back` takes the pixels of that picture to those of this one.
     pub(crate) fn moved(&self, back: Affine) -> Self {
         let moved = |&(mut point): &[f64; 6]| {
             [point[0], point[1]] = back.undo([point[0], point[1]]);
@@ -50,19 +51,22 @@ impl Georeference {
 
 impl GeoKeys {
     fn key(&self, id: u16) -> Option<[u16; 4]> {
-        self.directory.iter().skip(1).copied().find(|key| key[0] == id)
+        self.directory.iter().skip(1).copied().find(|&[own_id, ..]| own_id == id)
     }
 
     pub(crate) fn ids(&self) -> impl Iterator<Item = u16> {
-        self.directory.iter().skip(1).map(|key| key[0])
+        self.directory.iter().skip(1).map(|&[id, ..]| id)
     }
 
+    /// The value of a key that holds it in the directory itself.
     pub(crate) fn code(&self, id: u16) -> Option<u16> {
-        self.key(id).filter(|key| key[1] == 0).map(|key| key[3])
+        let [_, tag, _, value] = self.key(id)?;
+        (tag == 0).then_some(value)
     }
 
+    /// The values of a key that holds floating-point numbers.
     pub(crate) fn numbers(&self, id: u16) -> Option<&[f64]> {
-        let [_, _, count, index] = self.key(id).filter(|key| key[1] == NUMBERS_TAG)?.map(usize::from);
+        let [_, _, count, index] = self.key(id).filter(|&[_, tag, ..]| tag == NUMBERS_TAG)?.map(usize::from);
         self.numbers.get(index..index + count)
     }
 

@@ -11,8 +11,10 @@ use crate::classes::{BuildError, LabelMap, LabelMapBuilder, MAX_CLASSES, ValueKi
 pub(crate) fn read_labels(page: &Page<'_>, max_runs: u64, budget: &Budget) -> Result<(LabelMap, Storage)> {
     let storage = Storage::of(page)?;
     let mut builder = LabelMapBuilder::new(page.size, storage.kind, max_runs);
-    // Padding has this class, even where no pixel does.
-    storage.no_data().map(|value| builder.class_of(value)).transpose()?;
+    // Padding is given the no-data class, so that class must exist even if no pixel has it.
+    if let Some(value) = storage.no_data() {
+        builder.class_of(value)?;
+    }
     page.rows(budget, &mut |row| {
         if row.repeats { Ok(builder.repeat_row()?) } else { push_row(&mut builder, row.bytes, page, storage.kind) }
     })?;
@@ -41,6 +43,7 @@ fn push_row(builder: &mut LabelMapBuilder, row: &[u8], page: &Page<'_>, kind: Va
     }
 }
 
+/// The class value of a floating-point pixel. A fraction is refused, unless it is the no-data value.
 fn whole_float(samples: &Samples, pixel: &[u8], no_data: Option<f64>) -> Result<u64> {
     let value = samples.stored(pixel, 0);
     if value.is_finite() && value.fract() != 0.0 && Some(value) != no_data {

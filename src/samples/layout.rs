@@ -3,21 +3,10 @@
 use half::f16;
 
 use super::error::Result;
+use super::shade::{Depth, NumberKind, Shade};
 use super::table::{Table, TableKind};
 
-/// ITU-R BT.601 luma: the weights of red, green and blue out of `LUMA_TOTAL`, as Pillow has them.
-const LUMA_WEIGHTS: [u32; 3] = [19595, 38470, 7471];
-const LUMA_TOTAL: u32 = 1 << 16;
-
-/// The tone of a colour. A gray keeps its value.
-#[inline]
-pub(crate) fn luma([red, green, blue]: [u8; 3]) -> u8 {
-    // The weights add up to the total, which saves one multiplication.
-    let part = |value: u8, weight: u32| (i32::from(value) - i32::from(green)) * weight as i32;
-    let sum = part(red, LUMA_WEIGHTS[0]) + part(blue, LUMA_WEIGHTS[2]) + LUMA_TOTAL as i32 / 2;
-    green.wrapping_add((sum >> LUMA_TOTAL.ilog2()) as u8)
-}
-
+/// How the pixels of a page are stored: as indices into a table, or as numbers.
 #[derive(Clone, Debug)]
 pub(crate) enum Layout {
     Table(Table),
@@ -29,10 +18,10 @@ pub(crate) enum Layout {
 pub(crate) struct Samples {
     pub(crate) model: ColourModel,
     pub(crate) number: NumberKind,
-    /// Bytes in a sample: 1, 2, 4 or 8.
+    /// The number of bytes in a sample: 1, 2, 4 or 8.
     pub(crate) bytes: usize,
     pub(crate) big_endian: bool,
-    /// Samples in a pixel, with any that mean nothing here.
+    /// The number of samples in a pixel, including any that are neither colour nor alpha.
     pub(crate) count: usize,
     /// The sample value of full intensity.
     pub(crate) white: f64,
@@ -50,77 +39,16 @@ pub(crate) enum ColourModel {
     Cmyk,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NumberKind {
-    Unsigned,
-    Signed,
-    Float,
-}
-
+/// Where the opacity of a pixel is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Alpha {
     Opaque,
-    /// In the sample at this index.
+    /// It is the sample at this index.
     Straight(usize),
-    /// In the sample at this index, and multiplied into the colours.
+    /// It is the sample at this index, and has been multiplied into the colours.
     Premultiplied(usize),
     /// Pixels with exactly these bytes are transparent.
     Key(Vec<u8>),
-}
-
-/// The scale on which tones and thresholds are given.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Depth {
-    pub(crate) number: NumberKind,
-    pub(crate) white: f64,
-}
-
-/// One pixel, on the scale of its image's [`Depth`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shade {
-    pub(crate) channels: [f64; 3],
-    /// From 0, transparent, to 1.
-    pub(crate) alpha: f64,
-}
-
-impl NumberKind {
-    /// The bits of a sample of so many bytes that holds `value`, or the nearest that it can.
-    pub(crate) fn bits_of(self, value: f64, bytes: usize) -> u64 {
-        match (self, bytes) {
-            (Self::Unsigned, _) => value as u64,
-            (Self::Signed, _) => value as i64 as u64,
-            (Self::Float, 2) => f16::from_f64(value).to_bits().into(),
-            (Self::Float, 4) => (value as f32).to_bits().into(),
-            (Self::Float, _) => value.to_bits(),
-        }
-    }
-}
-
-impl Depth {
-    pub(crate) const BYTE: Self = Self { number: NumberKind::Unsigned, white: 255.0 };
-
-    /// The nearest value that a sample can hold.
-    pub(crate) fn round(self, value: f64) -> f64 {
-        if self.number == NumberKind::Float { value } else { value.round() }
-    }
-}
-
-impl Shade {
-    pub(crate) fn is_gray(&self) -> bool {
-        self.channels[0] == self.channels[1] && self.channels[1] == self.channels[2]
-    }
-
-    pub(crate) fn luma(&self, depth: Depth) -> f64 {
-        if self.is_gray() {
-            return self.channels[0];
-        }
-        let sum: f64 = self.channels.iter().zip(LUMA_WEIGHTS).map(|(value, weight)| value * f64::from(weight)).sum();
-        depth.round(sum / f64::from(LUMA_TOTAL))
-    }
-
-    pub(crate) fn colour(&self, depth: Depth) -> [u8; 3] {
-        self.channels.map(|value| (value * 255.0 / depth.white).round() as u8)
-    }
 }
 
 impl Samples {
@@ -153,7 +81,7 @@ impl Samples {
         (is_in_order && self.white == 255.0 && self.palette.is_none()).then_some((self.model, self.count))
     }
 
-    /// Whether they are anything but integers from 0 to 65535.
+    /// Whether the samples are anything but integers from 0 to 65535.
     pub(crate) fn are_wide(&self) -> bool {
         self.number != NumberKind::Unsigned || self.bytes > 2
     }
@@ -184,6 +112,7 @@ impl Samples {
         }
     }
 
+    /// One sample of a pixel as a finite number. NaN becomes 0.
     #[inline]
     fn sample(&self, pixel: &[u8], index: usize) -> f64 {
         let value = self.stored(pixel, index);
@@ -191,8 +120,9 @@ impl Samples {
         if value.is_nan() { 0.0 } else { value.clamp(f32::MIN.into(), f32::MAX.into()) + 0.0 }
     }
 
-    /// From 0 to 1. In integers of 32 bits or more, GDAL still writes 255 or 65535 for an opaque pixel. No other
-    /// writer uses such values there, since they would be far less than one step of 8-bit opacity.
+    /// An alpha sample as an opacity from 0 to 1. In integers of 32 bits or more, GDAL still writes 255 or 65535 for an
+    /// opaque pixel. No other writer uses such values there, since they would be far less than one step of 8-bit
+    /// opacity.
     #[inline]
     fn opacity(&self, alpha: f64) -> f64 {
         let is_wide = self.bytes > 2 && self.number != NumberKind::Float;
@@ -200,6 +130,7 @@ impl Samples {
         (alpha / opaque).clamp(0.0, 1.0)
     }
 
+    /// The colour and the opacity of one pixel.
     #[inline]
     pub(crate) fn shade(&self, pixel: &[u8]) -> Shade {
         let sample = |index| self.sample(pixel, index);
@@ -255,7 +186,7 @@ impl Layout {
         }
     }
 
-    /// Bits in a stored pixel.
+    /// The number of bits in a stored pixel.
     pub(crate) fn bits(&self) -> usize {
         match self {
             Self::Table(table) => table.bits,
@@ -281,6 +212,7 @@ impl Layout {
         }
     }
 
+    /// Whether the pixels are nothing but palette indices. [`Self::palette`] also covers indices with further samples.
     pub(crate) fn is_palette(&self) -> bool {
         matches!(self, Self::Table(Table { white: None, .. }))
     }
@@ -301,7 +233,7 @@ impl Layout {
         }
     }
 
-    /// The values that are stored for these tones, and the other way round.
+    /// Turns tones into the values that are stored for them. It is its own inverse.
     pub(crate) fn as_stored<const N: usize>(&self, tones: [f64; N]) -> [f64; N] {
         if self.white_is_zero() { tones.map(|tone| self.depth().white - tone) } else { tones }
     }
@@ -330,14 +262,7 @@ impl Layout {
     }
 }
 
-/// The colour of ideal inks of one byte each, which is near enough to choose a foreground by.
-#[inline]
-pub(crate) fn rgb_of_inks([cyan, magenta, yellow, black]: [u8; 4]) -> [u8; 3] {
-    let left = |ink: u8| ((u32::from(!ink) * u32::from(!black) + 127) / 255) as u8;
-    [left(cyan), left(magenta), left(yellow)]
-}
-
-/// An integer of up to eight bytes.
+/// Reads an integer of up to eight bytes.
 #[inline]
 pub(crate) fn read_unsigned(bytes: &[u8], big_endian: bool) -> u64 {
     let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);

@@ -7,9 +7,9 @@
 mod colour_image;
 mod colour_space;
 mod conversion;
+mod decode_options;
 mod error;
 mod georeference;
-mod in_memory;
 mod label_maps;
 mod layout;
 mod orientation;
@@ -18,6 +18,7 @@ mod page;
 mod press;
 mod profile;
 mod range;
+mod shade;
 mod solid;
 mod storage;
 mod table;
@@ -26,15 +27,15 @@ mod tones;
 pub(crate) use colour_image::{ColourImage, channels_for, narrow, premultiplied, straight, unflattened};
 pub(crate) use colour_space::{ColourSpace, MAX_PROFILE_BYTES};
 pub(crate) use conversion::Conversion;
+pub(crate) use decode_options::{DecodeOptions, MAX_SIDE, Selection};
 pub(crate) use error::{FORMATS, ImageError, Result};
 pub(crate) use georeference::{Anchor, GeoKeys, Georeference};
 pub(crate) use label_maps::read_labels;
-pub(crate) use layout::{
-    Alpha, ColourModel, Depth, Layout, NumberKind, Samples, Shade, luma, read_unsigned, rgb_of_inks,
-};
+pub(crate) use layout::{Alpha, ColourModel, Layout, Samples, read_unsigned};
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
-pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Rasterisation, Row, Selection, Sink, emit_rows};
+pub(crate) use page::{Lines, Metadata, Page, Rasterisation, Row, Sink, emit_rows};
+pub(crate) use shade::{Depth, NumberKind, Shade, luma, rgb_of_inks};
 pub(crate) use storage::{Storage, ViewerMapping};
 pub(crate) use table::Table;
 pub(crate) use tones::{DARK, INVISIBLE, ToneSurvey, Tones};

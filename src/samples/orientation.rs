@@ -9,7 +9,8 @@ use crate::raster::{Affine, Bitmap, GrayImage, Size};
 /// Images are transposed in bands of this many rows, which keeps both the reads and the writes in the cache.
 const BAND_ROWS: usize = 32;
 
-/// Applied in this order: mirror left to right, mirror top to bottom, swap rows and columns.
+/// The steps that turn a stored picture upright. They are applied in this order: mirror left to right, mirror top to
+/// bottom, swap rows and columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Orientation {
     pub(crate) mirror: bool,
@@ -18,7 +19,7 @@ pub(crate) struct Orientation {
 }
 
 impl Orientation {
-    /// From the value of the orientation tag. Viewers ignore values outside 1 to 8, and so does this.
+    /// Reads the value of the orientation tag. Viewers ignore values outside 1 to 8, and so does this.
     pub(crate) fn from_tag(tag: u64) -> Self {
         Self {
             mirror: matches!(tag, 2 | 3 | 7 | 8),
@@ -31,7 +32,7 @@ impl Orientation {
         if self.transpose { stored.transposed() } else { stored }
     }
 
-    /// From the pixels of the upright picture to those of the stored one.
+    /// The transform from the pixels of the upright picture to those of the stored one.
     pub(crate) fn to_stored(self, stored: Size) -> Affine {
         let axis = |is_reversed, side: u32| if is_reversed { (-1.0, side.into()) } else { (1.0, 0.0) };
         let (across, x) = axis(self.mirror, stored.width());
@@ -43,6 +44,7 @@ impl Orientation {
         if self.flip {
             flip(&mut bitmap);
         }
+        // Packed rows are cheap to reorder, so a bitmap is mirrored by flipping it while it is transposed.
         if self.mirror || self.transpose {
             bitmap = bitmap.transposed();
             if self.mirror {
@@ -55,7 +57,7 @@ impl Orientation {
         bitmap
     }
 
-    /// `None` if the upright map would have more than `max_runs` runs.
+    /// Turns a label map upright. Gives `None` if it would then have more than `max_runs` runs.
     pub(crate) fn turn_labels(
         self,
         map: LabelMap,

@@ -45,7 +45,9 @@ pub(crate) fn words_from_bytes(bytes: &[u8], words: &mut [u64]) {
 #[inline]
 pub(crate) fn reverse_each_byte(word: u64) -> u64 {
     let swap = |word: u64, mask: u64, shift: u32| (word >> shift & mask) | (word & mask) << shift;
-    swap(swap(swap(word, 0x5555_5555_5555_5555, 1), 0x3333_3333_3333_3333, 2), 0x0f0f_0f0f_0f0f_0f0f, 4)
+    let bits_swapped = swap(word, 0x5555_5555_5555_5555, 1);
+    let pairs_swapped = swap(bits_swapped, 0x3333_3333_3333_3333, 2);
+    swap(pairs_swapped, 0x0f0f_0f0f_0f0f_0f0f, 4)
 }
 
 /// Widens pixels of 1, 2 or 4 bits, the first one highest in its byte, to a byte each.
@@ -58,7 +60,7 @@ pub(crate) fn unpack(packed: &[u8], bits: usize, pixels: &mut [u8]) {
     }
 }
 
-/// With `N` pixels to a byte.
+/// Unpacks `N` pixels from each byte, through a table that is built at compile time.
 fn unpack_groups<const N: usize>(packed: &[u8], pixels: &mut [u8]) {
     let widened: &[[u8; N]; 256] = &const {
         let mut table = [[0; N]; 256];

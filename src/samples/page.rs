@@ -1,18 +1,19 @@
 //! One page of a file: what its headers say, and a way to stream its rows.
 
+use image::DynamicImage;
 use serde::{Deserialize, Serialize};
 
 use super::colour_space::ColourSpace;
-use super::error::{ImageError, Result};
+use super::decode_options::DecodeOptions;
+use super::error::Result;
 use super::georeference::Georeference;
-use super::layout::{ColourModel, Layout, Shade};
+use super::layout::{ColourModel, Layout, Samples};
 use super::orientation::Orientation;
-use super::pack::{unpack, words_from_bytes};
+use super::pack::{reverse_each_byte, unpack, words_from_bytes};
+use super::shade::{NumberKind, Shade};
+use super::table::Table;
 use crate::budget::Budget;
 use crate::raster::{Bitmap, Rect, Size};
-
-/// Row buffers and the padding of bitmaps grow with one side alone, so each side has a limit of its own.
-pub(crate) const MAX_SIDE: u64 = 1 << 20;
 
 /// The budget is polled after this many bytes of rows.
 const POLL_BYTES: usize = 1 << 16;
@@ -23,56 +24,6 @@ const ROW_OVERHEAD: usize = 16;
 /// pixels beyond it, so such a ratio is a field left unset or filled with rubbish.
 const ASPECT_RATIOS: std::ops::RangeInclusive<f64> = 1.02..=16.0;
 
-/// Which picture of a file is wanted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Selection {
-    /// Of the page. It counts from 0, though messages count from 1.
-    pub(crate) index: u32,
-    /// Whether a list of masks is read as one map, in which each mask has its page's number.
-    pub(crate) merges_masks: bool,
-    /// The x, y, width and height of all that is needed. A reader may then give a [`Page::part`] that holds it.
-    pub(crate) needed: Option<[u32; 4]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct DecodeOptions {
-    pub(crate) page: Selection,
-    pub(crate) max_pixels: u64,
-}
-
-impl DecodeOptions {
-    /// For the page with this index.
-    pub(crate) const fn new(index: u32, max_pixels: u64) -> Self {
-        Self { page: Selection { index, merges_masks: false, needed: None }, max_pixels }
-    }
-
-    /// Checks the size that a header gives.
-    pub(crate) fn admit(&self, format: &str, width: u64, height: u64) -> Result<Size> {
-        if width == 0 || height == 0 {
-            return Err(ImageError::corrupt(format, format_args!("its size is {width}x{height}")));
-        }
-        let too_large = ImageError::TooLarge { width, height, limit: self.max_pixels };
-        if width.saturating_mul(height) > self.max_pixels {
-            return Err(too_large);
-        }
-        if width.max(height) > MAX_SIDE {
-            return Err(ImageError::TooLong { width, height, max_side: MAX_SIDE });
-        }
-        Size::new(width as u32, height as u32).ok_or(too_large)
-    }
-
-    pub(crate) fn check_page(&self, pages: u32) -> Result<()> {
-        if self.page.index < pages {
-            return Ok(());
-        }
-        let count = if pages == 1 { "only one page".to_owned() } else { format!("pages 1 to {pages}") };
-        Err(ImageError::parameter(
-            "page",
-            format!("there is no page {}; the file has {count}", u64::from(self.page.index) + 1),
-        ))
-    }
-}
-
 /// What a file says about itself.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Metadata {
@@ -82,7 +33,7 @@ pub(crate) struct Metadata {
     /// The physical width of a pixel over its height, after orientation. Exactly 1 when unknown or nearly square.
     pub(crate) pixel_aspect: f64,
     pub(crate) drawn: Option<Rasterisation>,
-    /// Of the upright picture.
+    /// Where the upright picture lies on Earth.
     pub(crate) georeference: Option<Georeference>,
 }
 
@@ -105,6 +56,7 @@ pub(crate) struct Rasterisation {
     pub(crate) full_sides: Option<[u32; 2]>,
 }
 
+/// One decoded row of a page.
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
     pub(crate) bytes: &'a [u8],
@@ -124,11 +76,12 @@ pub(crate) type Sink<'a> = dyn FnMut(Row<'_>) -> Result<()> + 'a;
 /// Takes the bytes of each row of one part of a page, such as a tile.
 pub(crate) type Lines<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
+/// Decodes a page from its start, and hands each row to the sink. It may be called more than once.
 pub(crate) type Decode<'a> = dyn Fn(&Budget, &mut Sink<'_>) -> Result<()> + 'a;
 
 pub(crate) struct Page<'a> {
     pub(crate) format: &'static str,
-    /// As stored, before orientation.
+    /// The size as stored, before orientation.
     pub(crate) size: Size,
     /// Where only a part of an upright picture is decoded: the size of the whole, and the place of the part.
     pub(crate) part: Option<(Size, Rect)>,
@@ -137,12 +90,12 @@ pub(crate) struct Page<'a> {
     pub(crate) orientation: Orientation,
     /// Pixels per unit of length, across and down the stored image.
     pub(crate) density: Option<(f64, f64)>,
-    /// Of the whole stored image.
+    /// Where the whole stored image lies on Earth.
     pub(crate) georeference: Option<Georeference>,
     /// Whether small differences between pixels may be artefacts of compression.
     pub(crate) lossy: bool,
     pub(crate) drawn: Option<Rasterisation>,
-    /// Bytes that the decoder allocates, beyond a few rows.
+    /// The bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
     /// The stored value that marks a pixel without data. It may be NaN.
@@ -151,12 +104,13 @@ pub(crate) struct Page<'a> {
     pub(crate) validity_mask: Option<Box<Decode<'a>>>,
     /// The colours of indices that have more than 8 bits. As a mask, such a page is read as gray.
     pub(crate) deep_palette: Option<Vec<[u8; 4]>>,
-    /// Reads what the samples stand for, unless they are sRGB. A damaged profile counts as absent, as it does in viewers.
+    /// Reads what the samples stand for, unless they are sRGB. A damaged profile counts as absent, as it does in
+    /// viewers.
     pub(crate) colour_space: Box<dyn Fn() -> Option<ColourSpace> + 'a>,
 }
 
 impl<'a> Page<'a> {
-    /// An upright, lossless, only page whose decoder streams.
+    /// A page that is upright, lossless and the only one of its file, and whose decoder holds only a few rows.
     pub(crate) fn new(
         format: &'static str,
         size: Size,
@@ -183,9 +137,55 @@ impl<'a> Page<'a> {
         }
     }
 
+    /// The page that a lossless file of the same pixels would give.
+    pub(crate) fn of_image(image: &'a DynamicImage) -> Result<Self> {
+        let any_size = DecodeOptions::new(0, Size::MAX_PIXELS);
+        let size = any_size.admit("image", image.width().into(), image.height().into())?;
+        let count = usize::from(image.color().channel_count());
+        let bytes = usize::from(image.color().bytes_per_pixel()) / count;
+        let native = Samples { big_endian: cfg!(target_endian = "big"), ..Samples::plain(count, u16::MAX) };
+        let layout = match bytes {
+            1 => Layout::plain(count, u8::MAX.into()),
+            2 => Layout::Samples(native),
+            _ => Layout::Samples(Samples { number: NumberKind::Float, bytes, white: 1.0, ..native }),
+        };
+        let stride = layout.row_bytes(size.width());
+        // The buffer of an image may be longer than its pixels.
+        let pixels = &image.as_bytes()[..stride * size.height() as usize];
+        Ok(Self::new("image", size, layout, move |_, sink| emit_rows(pixels, stride, sink)))
+    }
+
+    /// Whether [`Self::of_mask`] made this page.
+    pub(crate) fn is_given_mask(&self) -> bool {
+        self.format == "image" && self.layout.bits() == 1
+    }
+
+    /// A mask in the colours of its background and its foreground.
+    pub(crate) fn of_mask(mask: &'a Bitmap, colours: [[u8; 4]; 2]) -> Self {
+        Self::new("image", mask.size(), Layout::Table(Table::palette(1, colours.to_vec())), move |_, sink| {
+            (0..mask.height()).try_for_each(|y| {
+                let bytes = mask.row(y).iter().flat_map(|&word| reverse_each_byte(word).to_le_bytes());
+                sink(Row::new(&Vec::from_iter(bytes.take(mask.width().div_ceil(8) as usize))))
+            })
+        })
+    }
+
+    /// The number of channels in its converted rows: 1, 3 or 4.
+    pub(crate) fn colour_channels(&self) -> usize {
+        let may_lack_data =
+            self.no_data.is_some() || self.validity_mask.is_some() || self.layout.depth().number == NumberKind::Float;
+        if self.layout.has_alpha() || may_lack_data {
+            4
+        } else if self.layout.is_gray() && self.deep_palette.is_none() {
+            1
+        } else {
+            3
+        }
+    }
+
     /// The size of the whole picture after orientation.
     pub(crate) fn upright_size(&self) -> Size {
-        self.orientation.size(self.part.map_or(self.size, |part| part.0))
+        self.orientation.size(self.part.map_or(self.size, |(whole, _)| whole))
     }
 
     /// The size in whose pixels a crop or a factor is given. It is the upright size, unless the page was drawn smaller.
@@ -200,11 +200,11 @@ impl<'a> Page<'a> {
             Some((across, down)) => down / across,
             None => 1.0,
         };
-        let counts = ASPECT_RATIOS.contains(&aspect.max(aspect.recip()));
+        let is_credible = ASPECT_RATIOS.contains(&aspect.max(aspect.recip()));
         Metadata {
             format: self.format,
             pages: self.pages,
-            pixel_aspect: if counts { aspect } else { 1.0 },
+            pixel_aspect: if is_credible { aspect } else { 1.0 },
             drawn: self.drawn,
             georeference: self.georeference.as_ref().map(|place| place.moved(self.orientation.to_stored(self.size))),
         }

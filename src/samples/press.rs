@@ -27,8 +27,11 @@ const OVERPRINTS: [[f32; 3]; 16] = [
 /// How much lighter than a straight mix the tints of each ink are.
 const TINT_CURVES: [f32; 4] = [0.245, 0.0, 0.0, 0.2];
 
+/// A way to turn CMYK into sRGB.
 pub(super) enum Press {
+    /// The file has a profile of its press.
     Profiled { profile: Profile<u8>, black_point_curve: Box<[u8; 256]> },
+    /// The file has none, so the press of [`OVERPRINTS`] is assumed.
     Usual,
 }
 

@@ -8,12 +8,14 @@ use moxcms::{
 };
 
 use super::colour_space::ColourSpace;
-use super::layout::{ColourModel, luma};
+use super::layout::ColourModel;
+use super::shade::luma;
 
-/// The pixels that are converted at a time.
+/// This many pixels are converted at a time.
 const BATCH: usize = 1024;
-/// Below this level of sRGB a tone is dark.
-const DARK: u8 = 80;
+/// A press has a black to compensate only if its darkest tone is under this level of sRGB. A higher value compensates
+/// paler presses too.
+const MAX_BLACK_POINT: u8 = 80;
 
 type ProfileTransform<T> = Arc<dyn TransformExecutor<T> + Send + Sync>;
 
@@ -34,14 +36,15 @@ impl Sample for u16 {
     }
 }
 
+/// The conversion from one colour space to sRGB.
 pub(crate) struct Profile<T> {
-    /// The samples that make a colour: one gray, three primaries or four inks.
+    /// The number of samples that make a colour: one gray, three primaries or four inks.
     inputs: usize,
     transform: ProfileTransform<T>,
 }
 
 impl<T: Sample> Profile<T> {
-    /// `None` if the colour space is damaged or is not one for pixels of this model.
+    /// Gives `None` if the colour space is damaged or is not one for pixels of this model.
     pub(crate) fn new(space: &ColourSpace, model: ColourModel) -> Option<Self> {
         let parse = || {
             let profile = space.profile()?;
@@ -82,7 +85,7 @@ impl Profile<u8> {
         self.convert(&mut darkest);
         let [red, green, blue, _] = darkest[0];
         // A press whose darkest tone is not dark has no black to match.
-        let black = Some(luma([red, green, blue])).filter(|&level| level < DARK).map_or(0.0, light);
+        let black = Some(luma([red, green, blue])).filter(|&level| level < MAX_BLACK_POINT).map_or(0.0, light);
         let level = |light: f64| (srgb.gamma(((light - black) / (1.0 - black)).max(0.0)) * 255.0).round() as u8;
         std::array::from_fn(|index| level(light(index as u8)))
     }

@@ -1,43 +1,46 @@
 //! The range of samples that have more than 8 bits, such as heights or 12 bits in 16.
 
 use super::error::Result;
-use super::layout::{Depth, NumberKind};
 use super::page::Page;
+use super::shade::{Depth, NumberKind};
 use crate::raster::Size;
 
-/// About so many pixels are looked at.
+/// About this many pixels are looked at.
 const SAMPLED_PIXELS: usize = 1 << 16;
-/// Samples that stay below this share of white use only their lower bits, as 12 or 14 bits in 16 do.
-const UNUSED_DEPTH_SHARE: f64 = 0.25;
-/// Floats are tones from 0 to 1 if they stray no further than this beyond either end.
-const OVERSHOOT: f64 = 0.25;
-/// In colour they may be HDR, whose highlights are up to so many times white.
-const HIGHLIGHTS: f64 = 64.0;
-/// The core of the range leaves out one in so many of the different values at each end.
+/// Samples that stay below this share of white use only their lower bits, as 12 or 14 bits in 16 do. A higher value
+/// stretches more pictures.
+const MIN_USED_DEPTH_SHARE: f64 = 0.25;
+/// Floats are tones from 0 to 1 if they stray no further than this beyond either end. A higher value stretches fewer.
+const MAX_OVERSHOOT: f64 = 0.25;
+/// Floats in colour may be HDR, whose highlights are up to this many times white. A higher value stretches fewer.
+const MAX_HIGHLIGHT: f64 = 64.0;
+/// The core of the range leaves out one in this many of the different values at each end. A higher value widens it.
 const TAIL_PARTS: usize = 20;
-/// A value that lies more than so many times the core's length beyond it is a hot pixel or a mark for no data.
-const OUTLIER_DISTANCE: f64 = 2.0;
+/// A value that lies more than this many times the core's length beyond it is a hot pixel or a mark for no data. A
+/// higher value lets farther values set the range.
+const MAX_INLIER_DISTANCE: f64 = 2.0;
 
-impl Depth {
-    /// Whether deep samples in this range can be seen on their nominal scale.
-    pub(super) fn shows(self, [lowest, highest]: [f64; 2], has_colour: bool) -> bool {
-        let is_on_scale = match self.number {
-            NumberKind::Unsigned => true,
-            NumberKind::Signed => false,
-            NumberKind::Float => {
-                lowest >= -OVERSHOOT && highest <= if has_colour { HIGHLIGHTS } else { 1.0 + OVERSHOOT }
-            }
-        };
-        is_on_scale && highest >= UNUSED_DEPTH_SHARE * self.white
-    }
+/// Whether deep samples in this range can be seen on their nominal scale.
+pub(super) fn is_visible_range(depth: Depth, [lowest, highest]: [f64; 2], has_colour: bool) -> bool {
+    let is_on_scale = match depth.number {
+        NumberKind::Unsigned => true,
+        NumberKind::Signed => false,
+        NumberKind::Float => {
+            lowest >= -MAX_OVERSHOOT && highest <= if has_colour { MAX_HIGHLIGHT } else { 1.0 + MAX_OVERSHOOT }
+        }
+    };
+    is_on_scale && highest >= MIN_USED_DEPTH_SHARE * depth.white
 }
 
+/// Looks at evenly spaced pixels as the rows go by, to find the range of their values.
 pub(super) struct RangeSurvey {
-    /// The pixels from one that is looked at to the next, and those that come before the next.
+    /// One pixel in this many is looked at.
     stride: usize,
+    /// The number of pixels to skip at the start of the next row.
     skipped: usize,
-    /// The stored samples that are not white, and the number of pixels that were looked at and of the white ones.
+    /// The stored samples of the pixels that are neither white nor transparent.
     values: Vec<f64>,
+    /// The number of pixels that were looked at, and of the white ones among them.
     pixels: usize,
     whites: usize,
 }
@@ -64,8 +67,8 @@ impl RangeSurvey {
         Ok(())
     }
 
-    /// The lowest and the highest value that is no outlier, among those that were looked at and the `known` ones. `None`
-    /// if they are equal, or if the page is mostly white and so plainly uses its scale.
+    /// The lowest and the highest value that is no outlier, among those that were looked at and the `known` ones.
+    /// `None` if they are equal, or if the page is mostly white and so plainly uses its scale.
     pub(super) fn range(&self, known: [f64; 2]) -> Option<[f64; 2]> {
         let mut values = Vec::from_iter(self.values.iter().copied().chain(known).filter(|value| value.is_finite()));
         values.sort_unstable_by(f64::total_cmp);
@@ -76,7 +79,7 @@ impl RangeSurvey {
         let tail = values.len() / TAIL_PARTS;
         let low = values[tail];
         let high = values[values.len() - 1 - tail];
-        let margin = OUTLIER_DISTANCE * (high - low);
+        let margin = MAX_INLIER_DISTANCE * (high - low);
         values.retain(|value| (low - margin..=high + margin).contains(value));
         Some([values[0], values[values.len() - 1]])
     }

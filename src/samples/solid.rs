@@ -2,21 +2,23 @@
 
 use std::ops::Range;
 
-use super::layout::Shade;
+use super::shade::Shade;
 
-/// An area is at least so many pixels wide and high.
-const SIDE: usize = 4;
-/// No more values are looked for, since so many make a label map.
-const MANY_VALUES: usize = 4;
+/// A value is solid if it fills a square of this side somewhere. A higher value overlooks smaller classes.
+const MIN_SOLID_SIDE: usize = 4;
+/// This many solid values make a label map, so no more are looked for. A higher value takes more pages for masks.
+const MIN_LABEL_MAP_VALUES: usize = 4;
 
 #[derive(Default)]
 pub(super) struct SolidValues {
     found: Vec<Shade>,
-    /// The blocks of other values that reach down to the row before, and to this row, from left to right.
+    /// The blocks that reach down to the row before, from left to right. Values that were found get no new blocks.
     above: Vec<Block>,
+    /// The same for the current row.
     blocks: Vec<Block>,
 }
 
+/// A rectangle of one value.
 struct Block {
     columns: Range<usize>,
     rows: usize,
@@ -29,12 +31,12 @@ impl SolidValues {
     }
 
     pub(super) fn are_many(&self) -> bool {
-        self.found.len() >= MANY_VALUES
+        self.found.len() >= MIN_LABEL_MAP_VALUES
     }
 
     /// Takes the runs of a row from left to right.
     pub(super) fn add_run(&mut self, columns: Range<usize>, shade: Shade) {
-        if columns.len() < SIDE || self.are_many() || self.found.contains(&shade) {
+        if columns.len() < MIN_SOLID_SIDE || self.are_many() || self.found.contains(&shade) {
             return;
         }
         let first = self.above.partition_point(|block| block.columns.end <= columns.start);
@@ -44,7 +46,7 @@ impl SolidValues {
             rows: block.rows + 1,
             shade,
         });
-        let tallest = continued.filter(|block| block.columns.len() >= SIDE).max_by_key(|block| block.rows);
+        let tallest = continued.filter(|block| block.columns.len() >= MIN_SOLID_SIDE).max_by_key(|block| block.rows);
         self.blocks.push(tallest.unwrap_or(Block { columns, rows: 1, shade }));
     }
 
@@ -55,8 +57,8 @@ impl SolidValues {
         } else {
             self.above = std::mem::take(&mut self.blocks);
         }
-        for block in self.above.iter().filter(|block| block.rows >= SIDE) {
-            if self.found.len() < MANY_VALUES && !self.found.contains(&block.shade) {
+        for block in self.above.iter().filter(|block| block.rows >= MIN_SOLID_SIDE) {
+            if self.found.len() < MIN_LABEL_MAP_VALUES && !self.found.contains(&block.shade) {
                 self.found.push(block.shade);
             }
         }

@@ -1,15 +1,16 @@
 //! How a file stores the values of a label map, so that a result can be stored in the same way.
 
 use super::error::{ImageError, Result};
-use super::layout::{Alpha, ColourModel, Layout, NumberKind, Samples};
+use super::layout::{Alpha, ColourModel, Layout, Samples};
 use super::page::Page;
-use super::table::TableKind;
+use super::shade::NumberKind;
+use super::table::{Table, TableKind};
 use crate::classes::ValueKind;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Storage {
     pub(crate) kind: ValueKind,
-    /// Bits in a sample.
+    /// The number of bits in a sample.
     pub(crate) bits: usize,
     pub(crate) appearance: ViewerMapping,
     /// The samples of the gray or RGB value that a PNG shows as transparent.
@@ -35,7 +36,8 @@ pub(crate) enum ViewerMapping {
 }
 
 impl Storage {
-    /// For a map that did not come from a file. Numbers take 64 bits unless [`Storage::with_bits`] says otherwise.
+    /// The storage of a map that did not come from a file. Numbers take 64 bits unless [`Storage::with_bits`] says
+    /// otherwise.
     pub(crate) fn for_kind(kind: ValueKind) -> Self {
         let (bits, appearance) = match kind {
             ValueKind::Colour { bits, .. } => (bits.into(), ViewerMapping::Painted),
@@ -44,12 +46,12 @@ impl Storage {
         Self { kind, bits, appearance, colour_key: None, no_data: None }
     }
 
-    /// With samples of 8, 16, 32 or 64 bits, which must hold every value.
+    /// The same storage with samples of 8, 16, 32 or 64 bits, which must hold every value.
     pub(crate) fn with_bits(self, bits: usize) -> Self {
         Self { bits, ..self }
     }
 
-    /// Refuses a page whose pixels cannot be classes.
+    /// The storage of a page. A page whose pixels cannot be classes is refused.
     pub(crate) fn of(page: &Page<'_>) -> Result<Self> {
         if page.lossy {
             return Err(not_a_label_map(
@@ -57,38 +59,41 @@ impl Storage {
                  save the label map as PNG or as a TIFF without JPEG",
             ));
         }
-        let (kind, bits, appearance, colour_key) = match &page.layout {
-            Layout::Table(table) => {
-                let appearance = match &table.kind {
-                    TableKind::Gray | TableKind::Pbm => ViewerMapping::Plain,
-                    TableKind::WhiteIsZero => ViewerMapping::WhiteIsZero,
-                    TableKind::Palette(colours) => ViewerMapping::Palette(colours.clone()),
-                };
-                let key = table.entries.iter().position(|entry| entry[3] == 0).filter(|_| table.white.is_some());
-                (ValueKind::Unsigned, table.bits, appearance, key.map(|index| vec![index as u16]))
-            }
-            Layout::Samples(samples) => {
-                let appearance = match (samples.palette.as_ref().map(|table| &table.kind), &page.deep_palette) {
-                    (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => {
-                        ViewerMapping::Palette(colours.clone())
-                    }
-                    _ if samples.model == ColourModel::Ink => ViewerMapping::WhiteIsZero,
-                    _ if samples.alpha == Alpha::Opaque && samples.count % 2 == 0 => {
-                        ViewerMapping::Bands { is_rgb: samples.model == ColourModel::Rgb }
-                    }
-                    _ => ViewerMapping::Plain,
-                };
-                let key = match &samples.alpha {
-                    Alpha::Key(key) if key.len() == samples.count * samples.bytes => {
-                        Some((0..samples.count).map(|index| samples.raw(key, index) as u16).collect())
-                    }
-                    _ => None,
-                };
-                let is_plain = matches!(appearance, ViewerMapping::Plain | ViewerMapping::Bands { .. });
-                (value_kind(samples, is_plain)?, 8 * samples.bytes, appearance, key)
-            }
+        match &page.layout {
+            Layout::Table(table) => Ok(Self::of_table(table, page)),
+            Layout::Samples(samples) => Self::of_samples(samples, page),
+        }
+    }
+
+    fn of_table(table: &Table, page: &Page<'_>) -> Self {
+        let appearance = match &table.kind {
+            TableKind::Gray | TableKind::Pbm => ViewerMapping::Plain,
+            TableKind::WhiteIsZero => ViewerMapping::WhiteIsZero,
+            TableKind::Palette(colours) => ViewerMapping::Palette(colours.clone()),
         };
-        Ok(Self { kind, bits, appearance, colour_key, no_data: page.no_data })
+        let key = table.entries.iter().position(|entry| entry[3] == 0).filter(|_| table.white.is_some());
+        let colour_key = key.map(|index| vec![index as u16]);
+        Self { kind: ValueKind::Unsigned, bits: table.bits, appearance, colour_key, no_data: page.no_data }
+    }
+
+    fn of_samples(samples: &Samples, page: &Page<'_>) -> Result<Self> {
+        let appearance = match (samples.palette.as_ref().map(|table| &table.kind), &page.deep_palette) {
+            (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => ViewerMapping::Palette(colours.clone()),
+            _ if samples.model == ColourModel::Ink => ViewerMapping::WhiteIsZero,
+            _ if samples.alpha == Alpha::Opaque && samples.count.is_multiple_of(2) => {
+                ViewerMapping::Bands { is_rgb: samples.model == ColourModel::Rgb }
+            }
+            _ => ViewerMapping::Plain,
+        };
+        let colour_key = match &samples.alpha {
+            Alpha::Key(key) if key.len() == samples.count * samples.bytes => {
+                Some((0..samples.count).map(|index| samples.raw(key, index) as u16).collect())
+            }
+            _ => None,
+        };
+        let is_plain = matches!(appearance, ViewerMapping::Plain | ViewerMapping::Bands { .. });
+        let kind = value_kind(samples, is_plain)?;
+        Ok(Self { kind, bits: 8 * samples.bytes, appearance, colour_key, no_data: page.no_data })
     }
 
     pub(crate) fn kind(&self) -> ValueKind {
@@ -131,7 +136,8 @@ impl Storage {
     }
 }
 
-/// All the samples of a pixel make its class where a colour can hold them. Otherwise the first does, beside alpha.
+/// What makes the class of a pixel: all its samples, where a colour can hold them, or else the first, if there is at
+/// most an alpha beside it.
 fn value_kind(samples: &Samples, is_plain: bool) -> Result<ValueKind> {
     let is_narrow = samples.number == NumberKind::Unsigned && samples.bytes <= 2;
     let only_alpha_beside = samples.count == 2 && samples.alpha != Alpha::Opaque;

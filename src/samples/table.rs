@@ -7,7 +7,7 @@ const BLACK: [u8; 4] = [0, 0, 0, 255];
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub(crate) bits: usize,
-    /// Red, green, blue and alpha.
+    /// The red, green, blue and alpha of each index.
     pub(crate) entries: Vec<[u8; 4]>,
     /// The gray value of white; `None` for a palette.
     pub(crate) white: Option<u8>,
@@ -21,7 +21,7 @@ pub(crate) enum TableKind {
     WhiteIsZero,
     /// PBM stores 1 for black, but the programs that read it give 1 for white, and so its values are reversed here too.
     Pbm,
-    /// With the colours that the file gives, which may be fewer than `entries` and may all be black.
+    /// A palette, with the colours that the file gives. They may be fewer than `entries`, and may all be black.
     Palette(Vec<[u8; 4]>),
 }
 
@@ -45,7 +45,8 @@ impl Table {
     }
 
     /// A mask that was saved without choosing colours has a palette that is all black or too short, and only its
-    /// indices tell its pixels apart. So an index without a colour of its own is shown as the gray of that number.
+    /// indices tell its pixels apart. So an index without a colour of its own is shown as the gray of that number or,
+    /// if that is taken, as another gray that is free.
     pub(crate) fn palette(bits: usize, mut colours: Vec<[u8; 4]>) -> Self {
         colours.truncate(1 << bits);
         let mut entries = if colours.iter().all(|&colour| colour == BLACK) { Vec::new() } else { colours.clone() };

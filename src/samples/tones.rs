@@ -1,34 +1,48 @@
 //! What the pixels of a page turn out to be as its rows go by: two values, a label map, or a picture.
 
 use super::error::Result;
-use super::layout::{Depth, Shade};
 use super::pack::run_length;
 use super::page::{Page, Row};
-use super::range::RangeSurvey;
+use super::range::{RangeSurvey, is_visible_range};
+use super::shade::{Depth, Shade};
 use super::solid::SolidValues;
 
 /// In 8 bits, a value below this looks black.
 pub(crate) const DARK: u8 = 40;
-/// A difference below this shows nothing at all.
+/// In 8 bits, a difference below this cannot be seen at all.
 pub(crate) const INVISIBLE: u8 = 8;
-/// The different pixels that are remembered: two values, three marks for missing data, and one more.
-const FEW_VALUES: usize = 6;
-/// In a label map, less than this share of the changes from pixel to pixel lead to a blend: a single pixel between two
-/// others that differ. Soft edges and grain have far more.
-const BLEND_SHARE: f64 = 0.25;
-/// A picture whose pixels were repeated has blends of up to so many pixels, in more than this share of its changes.
-const WIDE_BLEND: usize = 4;
-const WIDE_BLEND_SHARE: f64 = 0.65;
-/// In a label map that can be seen, less than this share lead to a single pixel of any kind. Print and dithers have more.
-const SPECK_SHARE: f64 = 0.4;
-/// Less than this share are small steps, of one level or of this share of the range. A slope has little else.
-const SMALL_STEP_SHARE: f64 = 0.7;
-const SMALL_STEP: f64 = 1.0 / 64.0;
-/// Ids in a row look like a slope too. Below this value they are taken for ids, unless this share of the changes is grain.
-const LOW_IDS: f64 = 16.0;
-const GRAIN_SHARE: f64 = 0.1;
-/// After so many changes, a page with twice the share of blends is not read further.
-const ENOUGH_CHANGES: usize = 4000;
+/// A page shows nothing if no pixel reaches this opacity, out of 255. A higher value takes more faint pages for
+/// numbers.
+const MIN_VISIBLE_OPACITY: f64 = 40.0;
+/// This many different pixels are remembered: two values, three marks for missing data, and one to tell that there are
+/// more.
+const REMEMBERED_VALUES: usize = 6;
+/// In a label map, at most this share of the changes lead to a blend. Soft edges and grain have far more. A higher
+/// value takes softer pictures for label maps.
+const MAX_BLEND_SHARE: f64 = 0.25;
+/// A picture that was enlarged by repeating its pixels has blends of up to this many pixels. A higher value catches
+/// greater enlargements, and rejects more label maps with narrow classes.
+const MAX_WIDE_BLEND_PIXELS: usize = 4;
+/// In a label map, at most this share of the changes lead to such a blend. A higher value takes more enlarged pictures
+/// for label maps.
+const MAX_WIDE_BLEND_SHARE: f64 = 0.65;
+/// In a label map that can be seen, at most this share of the changes lead to a speck. Print and dithers have more, and
+/// a higher value would take them for label maps.
+const MAX_SPECK_SHARE: f64 = 0.4;
+/// A page is a gradient if this share of its steps are small. A higher value takes more gradients for label maps.
+const MIN_GRADIENT_STEP_SHARE: f64 = 0.7;
+/// A step is small up to one level, or this share of the range if that is more. A higher value finds more gradients.
+const MAX_SMALL_STEP_SHARE: f64 = 1.0 / 64.0;
+/// Consecutive ids look like a gradient too, so values under this are taken for ids. A higher value takes more dark
+/// gradients for label maps.
+const LOW_ID_LIMIT: f64 = 16.0;
+/// Such low values are grain, and no ids, if more than this share of the changes lead to a speck. A higher value takes
+/// noisier pages for label maps.
+const MAX_LOW_ID_SPECK_SHARE: f64 = 0.1;
+/// A page is settled as continuous, and not read further, once it has this many changes and this share of them lead to
+/// a blend. Higher values read more of a photograph before giving up.
+const MIN_SETTLING_CHANGES: usize = 4000;
+const MIN_SETTLING_BLEND_SHARE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tones {
@@ -38,8 +52,9 @@ pub(crate) enum Tones {
     HiddenMask,
     /// Flat areas with hard edges, in colours that can be seen.
     Classes,
-    /// Such areas, whose ids would look black.
+    /// Flat areas with hard edges, whose ids would look black.
     HiddenClasses,
+    /// Any other picture, such as a photograph or a drawing with soft edges.
     Continuous,
 }
 
@@ -50,19 +65,20 @@ impl Tones {
     }
 }
 
+/// Takes the rows of a page, and tells its [`Tones`].
 pub(crate) struct ToneSurvey<'a> {
     page: &'a Page<'a>,
     depth: Depth,
-    /// Of samples with more than 8 bits.
+    /// The range is surveyed only if the samples have more than 8 bits.
     range: Option<RangeSurvey>,
-    /// Whether no further row can make it anything but continuous.
+    /// Whether the page is known to be continuous, whatever its further rows hold.
     is_settled: bool,
     /// The first few different pixels.
     shades: Vec<Shade>,
-    /// Of the samples that are not white. A mask marks with white what is to be ignored.
+    /// The extremes of the samples. White is left out, since a mask marks with it what is to be ignored.
     lowest: f64,
     highest: f64,
-    /// The lowest that is not black either. Ids may start far above the zero of their background.
+    /// The lowest sample of a pixel that is not black either. Ids may start far above the zero of their background.
     lowest_above_black: f64,
     most_opaque: f64,
     has_black: bool,
@@ -71,8 +87,9 @@ pub(crate) struct ToneSurvey<'a> {
     solid: SolidValues,
     /// The first pixel of the row before.
     above: Option<Shade>,
-    /// Of all rows, and of the latest one, which the next may repeat.
+    /// The counts of all rows so far.
     counts: Counts,
+    /// The counts of the latest row, which the next may repeat.
     row_counts: Counts,
 }
 
@@ -80,11 +97,15 @@ pub(crate) struct ToneSurvey<'a> {
 struct Counts {
     pixels: usize,
     whites: usize,
+    /// The places where a pixel differs from the one to its left.
     changes: usize,
+    /// The single pixels whose left and right neighbours differ from each other.
     blends: usize,
+    /// The same for runs of up to [`MAX_WIDE_BLEND_PIXELS`].
     wide_blends: usize,
+    /// The single pixels between any two others.
     specks: usize,
-    /// The changes from row to row count among these too.
+    /// The changes along the rows, and an estimate of those from row to row.
     steps: usize,
     small_steps: usize,
 }
@@ -125,7 +146,8 @@ impl<'a> ToneSurvey<'a> {
         }
     }
 
-    /// Takes a row whose pixels have whole bytes. A photograph is settled by its first rows, and costs nothing after them.
+    /// Takes a row whose pixels have whole bytes. A photograph is settled by its first rows, and costs nothing after
+    /// them.
     pub(crate) fn add(&mut self, row: Row<'_>) -> Result<()> {
         let step = self.page.layout.bits().div_ceil(8);
         let pixels = &row.bytes[..self.page.size.width() as usize * step];
@@ -143,13 +165,13 @@ impl<'a> ToneSurvey<'a> {
         self.solid.end_row(row.repeats);
 
         let Counts { changes, blends, .. } = self.counts;
-        let is_soft = changes >= ENOUGH_CHANGES && blends as f64 >= 2.0 * BLEND_SHARE * changes as f64;
+        let is_soft = changes >= MIN_SETTLING_CHANGES && blends as f64 >= MIN_SETTLING_BLEND_SHARE * changes as f64;
         self.is_settled = if self.page.lossy { !self.shows_nothing() } else { is_soft && !self.has_few_values() };
         Ok(())
     }
 
     fn add_runs(&mut self, mut pixels: &[u8], step: usize) -> Result<()> {
-        // The run before this one with its length, and the run before that.
+        // These are the run before this one, with its length, and the shade of the run before that.
         let mut left: Option<(Shade, usize)> = None;
         let mut further_left = None;
         let mut x = 0;
@@ -169,7 +191,7 @@ impl<'a> ToneSurvey<'a> {
                         let is_between = further_left != shade;
                         self.row_counts.specks += usize::from(left_length == 1);
                         self.row_counts.blends += usize::from(left_length == 1 && is_between);
-                        self.row_counts.wide_blends += usize::from(left_length <= WIDE_BLEND && is_between);
+                        self.row_counts.wide_blends += usize::from(left_length <= MAX_WIDE_BLEND_PIXELS && is_between);
                     }
                     further_left = Some(left);
                 }
@@ -186,7 +208,7 @@ impl<'a> ToneSurvey<'a> {
     }
 
     fn add_run(&mut self, shade: Shade, length: usize) {
-        if self.shades.len() < FEW_VALUES && !self.shades.contains(&shade) {
+        if self.shades.len() < REMEMBERED_VALUES && !self.shades.contains(&shade) {
             self.shades.push(shade);
         }
         self.row_counts.pixels += length;
@@ -207,15 +229,16 @@ impl<'a> ToneSurvey<'a> {
         }
     }
 
+    /// The counts for `count` steps from one shade to another.
     fn steps(&self, from: Shade, to: Shade, count: usize) -> Counts {
         let steps = from.channels.into_iter().zip(to.channels).map(|(from, to)| (from - to).abs());
         let step = steps.fold((from.alpha - to.alpha).abs() * self.depth.white, f64::max);
-        let is_small = step <= (SMALL_STEP * (self.highest - self.lowest_above_black)).max(1.0);
+        let is_small = step <= (MAX_SMALL_STEP_SHARE * (self.highest - self.lowest_above_black)).max(1.0);
         Counts { steps: count, small_steps: if is_small { count } else { 0 }, ..Counts::default() }
     }
 
     fn has_few_values(&self) -> bool {
-        self.shades.len() < FEW_VALUES
+        self.shades.len() < REMEMBERED_VALUES
     }
 
     fn shows_nothing(&self) -> bool {
@@ -224,7 +247,7 @@ impl<'a> ToneSurvey<'a> {
 
     /// Whether the pixels differ, but not so that it shows on their nominal scale.
     fn looks_blank(&self) -> bool {
-        if self.most_opaque > 0.0 && self.most_opaque * 255.0 < f64::from(DARK) {
+        if self.most_opaque > 0.0 && self.most_opaque * 255.0 < MIN_VISIBLE_OPACITY {
             return true;
         }
         let is_mostly_white = 2 * self.counts.whites >= self.counts.pixels;
@@ -232,16 +255,17 @@ impl<'a> ToneSurvey<'a> {
             return false;
         }
         if self.range.is_some() {
-            return !self.depth.shows([self.lowest, self.highest], self.has_colour);
+            return !is_visible_range(self.depth, [self.lowest, self.highest], self.has_colour);
         }
-        // A dark drawing has neither black nor a scale of grays, as ids have.
+        // Ids include black or form a scale of grays, whereas a drawing in dark colours does neither.
         let could_be_ids = self.has_black || self.shows_nothing() || (!self.has_colour && self.shades.len() > 2);
         // What is drawn on transparency is meant for the eye, however dark it is.
         let is_cut_out = self.page.layout.has_alpha() && self.shades.iter().any(|shade| shade.alpha < 1.0);
         self.highest < f64::from(DARK) && could_be_ids && (!is_cut_out || self.shows_nothing())
     }
 
-    /// The values, without the marks for missing data that masks have: transparency, white, and a negative number.
+    /// The number of values, without the marks for missing data that masks have: transparency, white, and a negative
+    /// number.
     fn unmarked_values(&self) -> usize {
         let shown = self.shades.iter().filter(|shade| shade.alpha > 0.0);
         let values = shown.map(|shade| self.page.layout.as_stored(shade.channels));
@@ -261,19 +285,20 @@ impl<'a> ToneSurvey<'a> {
         }
         let Counts { changes, blends, wide_blends, specks, steps, small_steps, .. } = self.counts;
         let is_rare = |count: usize, share: f64| count as f64 <= share * changes as f64;
-        let could_be_ids = self.has_few_values() || (self.highest < LOW_IDS && is_rare(specks, GRAIN_SHARE));
-        let is_slope = small_steps as f64 >= SMALL_STEP_SHARE * steps as f64 && !could_be_ids;
-        let is_flat = is_rare(blends, BLEND_SHARE) && is_rare(wide_blends, WIDE_BLEND_SHARE) && !is_slope;
+        let could_be_ids =
+            self.has_few_values() || (self.highest < LOW_ID_LIMIT && is_rare(specks, MAX_LOW_ID_SPECK_SHARE));
+        let is_gradient = small_steps as f64 >= MIN_GRADIENT_STEP_SHARE * steps as f64 && !could_be_ids;
+        let is_flat = is_rare(blends, MAX_BLEND_SHARE) && is_rare(wide_blends, MAX_WIDE_BLEND_SHARE) && !is_gradient;
         match looks_blank {
             _ if self.has_fractions => Tones::Continuous,
             true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::HiddenMask,
             true if self.has_few_values() || is_flat => Tones::HiddenClasses,
-            false if is_flat && is_rare(specks, SPECK_SHARE) => Tones::Classes,
+            false if is_flat && is_rare(specks, MAX_SPECK_SHARE) => Tones::Classes,
             _ => Tones::Continuous,
         }
     }
 
-    /// Whether more values each fill an area than a mask has. Only a page of classes is read far enough to know.
+    /// Whether more values fill an area than a mask would have. Only a page of classes is read far enough to know.
     pub(crate) fn has_many_areas(&self) -> bool {
         // A mask that was retouched with a soft brush has many tones, and may have a patch of one of them.
         if self.has_few_values() { self.solid.count() > 2 } else { self.solid.are_many() }
@@ -283,6 +308,7 @@ impl<'a> ToneSurvey<'a> {
     pub(crate) fn stretch(&self) -> Option<[f64; 2]> {
         let [lowest, highest] = self.range.as_ref()?.range([self.lowest, self.highest])?;
         let [one, other] = self.page.layout.as_stored([lowest, highest]);
-        (!self.depth.shows([lowest, highest], self.has_colour)).then(|| [one.min(other), one.max(other)])
+        let is_visible = is_visible_range(self.depth, [lowest, highest], self.has_colour);
+        (!is_visible).then(|| [one.min(other), one.max(other)])
     }
 }
