@@ -9,7 +9,7 @@ use crate::samples::{Storage, channels_for, narrow};
 /// The values of a label map that was painted: RGBA of 8 bits each.
 pub(crate) const RGBA: ValueKind = ValueKind::Colour { channels: 4, bits: 8 };
 
-/// Colours are RGBA.
+/// A picture that is ready to be encoded. All colours are RGBA.
 #[derive(Clone, Debug)]
 pub(crate) enum Artwork {
     /// The colours are those of the background and of the foreground.
@@ -26,7 +26,7 @@ pub(crate) enum Artwork {
     Labels { map: LabelMap, storage: Storage },
 }
 
-/// The pixels of an artwork are numbers, and have no colours.
+/// The error for an artwork whose pixels are numbers, and so have no colours.
 #[derive(Debug)]
 pub(crate) struct HoldsNumbers;
 
@@ -52,7 +52,7 @@ impl Artwork {
         }
     }
 
-    /// With as few channels as the colours need. A label map has no such form.
+    /// The picture as an image with as few channels as its colours need. A label map has no such form.
     pub(crate) fn to_image(&self) -> Option<DynamicImage> {
         let width = self.size().width();
         let height = self.size().height();
@@ -61,7 +61,11 @@ impl Artwork {
             Self::Indexed { indices, palette, .. } => look_up(indices.clone(), palette),
             Self::Bytes { channels, samples, .. } => (*channels, samples.clone()),
             Self::Colours { pixels, .. } => {
-                let channels = [1, 4, 3, 4][channels_for(pixels) - 1];
+                // Gray with alpha is widened to RGBA.
+                let channels = match channels_for(pixels) {
+                    2 => 4,
+                    channels => channels,
+                };
                 let mut samples = vec![0; pixels.len() * channels];
                 narrow(pixels, &mut samples);
                 (channels, samples)
@@ -80,7 +84,7 @@ impl Artwork {
     }
 }
 
-/// A value for each pixel, row by row.
+/// The bit of each pixel as a value of its own, row by row.
 pub(crate) fn pixel_values<T: From<bool>>(bitmap: &Bitmap) -> Vec<T> {
     let mut values = Vec::with_capacity(bitmap.size().pixels());
     for y in 0..bitmap.height() {
@@ -90,7 +94,7 @@ pub(crate) fn pixel_values<T: From<bool>>(bitmap: &Bitmap) -> Vec<T> {
     values
 }
 
-/// The fewest channels that hold a palette, and the samples of these indices into it.
+/// The number of channels that a palette needs (1, 3 or 4), and the samples that these indices into it stand for.
 pub(super) fn look_up(mut indices: Vec<u8>, palette: &[[u8; 4]]) -> (usize, Vec<u8>) {
     fn widened<const CHANNELS: usize>(indices: &[u8], palette: &[[u8; 4]]) -> (usize, Vec<u8>) {
         let pixel =

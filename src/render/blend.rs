@@ -20,7 +20,8 @@ pub(crate) fn over([red, green, blue, alpha]: [u8; 4], behind: [u8; 4]) -> [u8; 
     if alpha == u8::MAX { [red, green, blue, alpha] } else { mix(behind, [red, green, blue, u8::MAX], alpha) }
 }
 
-/// Each colour counts by its alpha, so that the hidden colour of a transparent one leaves no fringe.
+/// Mixes two colours, from all background at shade 0 to all foreground at 255. Each counts by its alpha, so that the
+/// hidden colour of a transparent one leaves no fringe.
 pub(super) fn mix(background: [u8; 4], foreground: [u8; 4], shade: u8) -> [u8; 4] {
     let behind = u32::from(background[3]) * u32::from(!shade);
     let before = u32::from(foreground[3]) * u32::from(shade);

@@ -33,13 +33,15 @@ fn mark_frame(pixels: &mut Bitmap) {
     pixels.size().edge().for_each(|(x, y)| pixels.set(x, y, true));
 }
 
-/// Growing by sides and by corners in turn makes slanted lines as wide as upright ones.
+/// Widens lines of one pixel to `stroke`. Growing by sides and by corners in turn makes slanted lines as wide as
+/// upright ones.
 fn widened(lines: Bitmap, stroke: u32, budget: &Budget) -> Result<Bitmap, Interrupted> {
     (1..stroke).try_fold(lines, |lines, step| {
         budget.check().map(|()| if step % 2 == 1 { lines.grown() } else { grown_by_sides(&lines) })
     })
 }
 
+/// Adds the four side neighbours of each set pixel.
 fn grown_by_sides(pixels: &Bitmap) -> Bitmap {
     let mut grown = pixels.clone();
     let tail = pixels.tail_mask();

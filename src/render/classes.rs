@@ -9,59 +9,83 @@ use crate::classes::{Class, LabelMap, Meaning};
 use crate::raster::Grid;
 use crate::samples::{premultiplied, straight};
 
-/// In a picture with soft edges, a pixel has at least this share of the colour of its own class.
-const OWN_SHARE: f32 = 0.55;
-/// Each channel of a chosen colour is at least this, so that none looks black.
-const DARKEST: u64 = 40;
-const LEVELS: u64 = 256 - DARKEST;
+/// In a picture with soft edges, a pixel has at least this share of the colour of its own class. A higher value makes
+/// the edges harder.
+const MIN_OWN_COLOUR_SHARE: f32 = 0.55;
+/// Each channel of a chosen colour is at least this, so that none looks black. A higher value gives paler colours.
+const MIN_CHANNEL: u64 = 40;
+/// The number of levels that a channel of a chosen colour can have.
+const LEVELS: u64 = 256 - MIN_CHANNEL;
 /// Consecutive ids are this far apart in the cube of all levels. It shares no factor with the size of the cube, so no
 /// two ids below ten million share a colour. Of the steps tried, it keeps the first few dozen ids furthest apart.
 const STEP: u64 = 2_364_205;
-/// How many colours a class tries that depend on its value alone. Many values can share all of them, so after that it
+/// A class tries this many colours that depend on its value alone. Many values can share all of them, so after that it
 /// takes the next free one.
 const OWN_ATTEMPTS: u64 = 16;
-/// Among up to so many classes, chosen colours are kept this far apart in RGB.
-const FEW_CLASSES: usize = 32;
-const LEAST_DISTANCE: u32 = 64;
-/// A colour none of whose channels reaches this looks black.
-const VISIBLE: u8 = 64;
+/// Chosen colours are kept apart in maps of up to this many classes. A higher value changes the colours of larger maps
+/// too.
+const MAX_SPACED_CLASSES: usize = 32;
+/// A chosen colour is replaced if it is nearer than this to another in RGB. A higher value replaces more.
+const MIN_COLOUR_DISTANCE: u32 = 64;
+/// Its replacement is the best of the colours of this many ids. A higher value gives more choice, and costs more.
+const REPLACEMENT_IDS: u64 = 128;
+/// The colours of the ids under this lie far enough apart as they are, and are never replaced.
+const WELL_SPACED_IDS: u64 = 32;
+/// A class keeps its given colour only if some channel reaches this, since it would otherwise look black. A higher
+/// value replaces more dark colours.
+const MIN_VISIBLE_CHANNEL: u8 = 64;
 
 /// A distinct colour for each class. One that has a visible colour, of its own or from `palette`, keeps it. Class 0 is
-/// black, and any other gets a colour that depends only on its value, unless that is too like another among few classes.
+/// black, and any other gets a colour that depends only on its value, unless that is too like another among few
+/// classes.
 pub(crate) fn distinct_colours(classes: &[Class], palette: Option<&[[u8; 4]]>) -> Vec<[u8; 4]> {
     let mut taken = HashSet::new();
     let mut spare = (0..).map(|id| colour_of_id(id, 0));
-    let colour_of = |class: &Class| {
-        let (id, own) = match class.0 {
-            Meaning::Integer(number) => {
-                let entry = usize::try_from(number).ok().and_then(|index| palette?.get(index)).copied();
-                // A palette that shows each index as that level of gray tells no classes apart.
-                (number as u64, entry.filter(|entry| entry[..3] != [number as u8; 3]))
-            }
-            Meaning::Float(bits) => (bits, None),
-            Meaning::Colour(BLACK) | Meaning::DeepColour([0, 0, 0, u16::MAX]) => (0, None),
-            Meaning::Colour(rgba) => (u32::from_le_bytes(rgba).into(), Some(rgba)),
-            Meaning::DeepColour(rgba) => (
-                rgba.iter().fold(0, |id, &sample| id << 16 | u64::from(sample)),
-                Some(rgba.map(|sample| (sample >> 8) as u8)),
-            ),
-        };
-        let own = own.filter(|own| own[3] == u8::MAX && own[..3].iter().any(|&channel| channel >= VISIBLE));
-        let preferred = own.or((id == 0).then_some(BLACK));
-        let mut choices =
-            preferred.into_iter().chain((0..OWN_ATTEMPTS).map(|attempt| colour_of_id(id, attempt))).chain(&mut spare);
+    let mut colours = Vec::with_capacity(classes.len());
+    let mut is_fixed = Vec::with_capacity(classes.len());
+    for class in classes {
+        let id = id_of(class);
+        let preferred = given_colour(class, palette).or((id == 0).then_some(BLACK));
+        let own = (0..OWN_ATTEMPTS).map(|attempt| colour_of_id(id, attempt));
+        let mut choices = preferred.into_iter().chain(own).chain(&mut spare);
         let colour = choices.find(|&colour| taken.insert(colour)).expect("there are more colours than classes");
-        // The lowest ids lie far enough apart as they are.
-        (colour, preferred == Some(colour) || id < FEW_CLASSES as u64)
-    };
-    let (mut colours, is_given): (Vec<_>, Vec<_>) = classes.iter().map(colour_of).unzip();
-    if classes.len() <= FEW_CLASSES {
-        set_apart(&mut colours, is_given);
+        colours.push(colour);
+        is_fixed.push(preferred == Some(colour) || id < WELL_SPACED_IDS);
+    }
+    if classes.len() <= MAX_SPACED_CLASSES {
+        set_apart(&mut colours, is_fixed);
     }
     colours
 }
 
-/// Changes each colour that is too like an earlier one or one that `is_fixed`, to the farthest of some others.
+/// The number from which a colour is chosen for a class. Opaque black counts as 0.
+fn id_of(class: &Class) -> u64 {
+    match class.0 {
+        Meaning::Integer(number) => number as u64,
+        Meaning::Float(bits) => bits,
+        Meaning::Colour(BLACK) | Meaning::DeepColour([0, 0, 0, u16::MAX]) => 0,
+        Meaning::Colour(rgba) => u32::from_le_bytes(rgba).into(),
+        Meaning::DeepColour(rgba) => rgba.iter().fold(0, |id, &sample| id << 16 | u64::from(sample)),
+    }
+}
+
+/// The colour that the source gives a class, if that is opaque and does not look black.
+fn given_colour(class: &Class, palette: Option<&[[u8; 4]]>) -> Option<[u8; 4]> {
+    let colour = match class.0 {
+        Meaning::Integer(number) => {
+            let entry = palette?.get(usize::try_from(number).ok()?).copied();
+            // A palette that shows each index as that level of gray tells no classes apart.
+            entry.filter(|entry| entry[..3] != [number as u8; 3])?
+        }
+        Meaning::Float(_) => return None,
+        Meaning::Colour(rgba) => rgba,
+        Meaning::DeepColour(rgba) => rgba.map(|sample| (sample >> 8) as u8),
+    };
+    (colour[3] == u8::MAX && colour[..3].iter().any(|&channel| channel >= MIN_VISIBLE_CHANNEL)).then_some(colour)
+}
+
+/// Replaces each colour that is too like an earlier one, or one that `is_fixed`, with the candidate farthest from
+/// those.
 fn set_apart(colours: &mut [[u8; 4]], mut is_fixed: Vec<bool>) {
     for index in 0..colours.len() {
         let clearance = |colour: &[u8; 4]| {
@@ -75,8 +99,8 @@ fn set_apart(colours: &mut [[u8; 4]], mut is_fixed: Vec<bool>) {
                 .min()
                 .unwrap_or(u32::MAX)
         };
-        if !is_fixed[index] && clearance(&colours[index]) < LEAST_DISTANCE.pow(2) {
-            let others = (1..=4 * FEW_CLASSES as u64).map(|id| colour_of_id(id, 0));
+        if !is_fixed[index] && clearance(&colours[index]) < MIN_COLOUR_DISTANCE.pow(2) {
+            let others = (1..=REPLACEMENT_IDS).map(|id| colour_of_id(id, 0));
             colours[index] = others.max_by_key(clearance).expect("there are others");
         }
         is_fixed[index] = true;
@@ -87,7 +111,7 @@ fn set_apart(colours: &mut [[u8; 4]], mut is_fixed: Vec<bool>) {
 fn colour_of_id(id: u64, attempt: u64) -> [u8; 4] {
     const COLOURS: u64 = LEVELS.pow(3);
     let index = (id % COLOURS * STEP + attempt * (1 + id / COLOURS % (COLOURS - 1)) + attempt / 2) % COLOURS;
-    let level = |place: u32| (DARKEST + index / LEVELS.pow(place) % LEVELS) as u8;
+    let level = |place: u32| (MIN_CHANNEL + index / LEVELS.pow(place) % LEVELS) as u8;
     [level(2), level(1), level(0), u8::MAX]
 }
 
@@ -101,6 +125,14 @@ pub(crate) fn painted(map: &LabelMap, colours: &[[u8; 4]], budget: &Budget) -> R
     map.relabelled(&classes, values.into(), RGBA, budget)
 }
 
+/// What a cell covers of other classes than its own.
+#[derive(Clone, Copy, Default)]
+struct OtherClasses {
+    area: f32,
+    /// The sum of their premultiplied colours over that area.
+    sums: [f32; 4],
+}
+
 /// The colour of each pixel of `result`, mixed with the colours of the other classes that its cell covers in `source`.
 pub(crate) fn softened(
     source: &LabelMap,
@@ -112,9 +144,9 @@ pub(crate) fn softened(
     let Some(grid) = Grid::new(source.size(), result.size()) else { return Ok(pixels) };
     let width = result.size().width() as usize;
     let colour = |class: u32| premultiplied(colours[class as usize]);
-    // For each cell of a row: its class, and the area and the summed colour of all others in it.
+    // These hold one entry for each cell of the current row.
     let mut own = vec![0; width];
-    let mut others = vec![(0.0, [0.0; 4]); width];
+    let mut others = vec![OtherClasses::default(); width];
     for (y, row) in (0..).zip(pixels.chunks_exact_mut(width)) {
         budget.check_every(16, y as usize)?;
         result.paint_row(y, &mut own, |class| class);
@@ -122,14 +154,15 @@ pub(crate) fn softened(
             let cells = grid.columns.cell_of(span.start)..=grid.columns.cell_of(span.end - 1);
             for x in cells.filter(|&x| own[x as usize] != class) {
                 let cell = grid.columns.span(x);
-                let (area, sums) = &mut others[x as usize];
+                let OtherClasses { area, sums } = &mut others[x as usize];
                 let length = (span.end.min(cell.end) - span.start.max(cell.start)) as f32;
                 *area += length;
                 sums.iter_mut().zip(colour(class)).for_each(|(sum, value)| *sum += length * f32::from(value));
             }
         }
-        for (x, (area, sums)) in others.iter_mut().map(std::mem::take).enumerate().filter(|(_, sums)| sums.0 > 0.0) {
-            let share = (area / grid.area(x as u32, y) as f32).min(1.0 - OWN_SHARE);
+        let mixed_cells = others.iter_mut().map(std::mem::take).enumerate().filter(|(_, others)| others.area > 0.0);
+        for (x, OtherClasses { area, sums }) in mixed_cells {
+            let share = (area / grid.area(x as u32, y) as f32).min(1.0 - MIN_OWN_COLOUR_SHARE);
             let own = colour(own[x]);
             let mixed = |channel: usize| f32::from(own[channel]) * (1.0 - share) + sums[channel] / area * share;
             row[x] = straight(std::array::from_fn(|channel| (mixed(channel) + 0.5) as u8));

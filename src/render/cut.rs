@@ -5,11 +5,12 @@ use crate::foreground::Polarity;
 use crate::raster::{Bitmap, Size};
 use crate::samples::{self, select};
 
-/// Two colours are told apart by luma only if theirs differ by this much.
-const LEAST_CONTRAST: u8 = 32;
+/// Two colours are told apart by luma only if theirs differ by this much. A higher value leaves more pairs without a
+/// cut.
+const MIN_CONTRAST: u8 = 32;
 
-/// A `foreground` with its `threshold`, for RGBA of eight bits. As in a file, what is transparent has the tone of the
-/// background.
+/// A threshold with the side of it that is foreground, for RGBA of eight bits. As when a file is read, what is
+/// transparent has the tone of the background.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cut {
     pub(crate) polarity: Polarity,
@@ -18,11 +19,11 @@ pub(crate) struct Cut {
 }
 
 impl Cut {
-    /// The cut halfway between a background and a foreground on white.
+    /// The cut halfway between a background and a foreground on white, or `None` if they have too little contrast.
     pub(crate) fn between(colours: [[u8; 4]; 2]) -> Option<Self> {
         let [background, foreground] = colours.map(|colour| luma(over(colour, WHITE)));
         let polarity = if foreground < background { Polarity::Dark } else { Polarity::Light };
-        (background.abs_diff(foreground) >= LEAST_CONTRAST)
+        (background.abs_diff(foreground) >= MIN_CONTRAST)
             .then(|| Self { polarity, level: background.midpoint(foreground) + 1 })
     }
 
@@ -43,11 +44,12 @@ impl Cut {
         if is_upper { above } else { -1 - above }
     }
 
+    /// The mask of the pixels on the foreground's side.
     pub(crate) fn read(self, size: Size, pixels: &[[u8; 4]]) -> Bitmap {
         select(size, pixels, |pixel| self.depth(pixel, true) >= 0)
     }
 
-    /// The pixel, moved about so many levels into one side. It is made darker, lighter, or more or less transparent, so
+    /// The pixel, moved by about `levels` toward one side. It is made darker, lighter, or more or less transparent, so
     /// it keeps its hue.
     pub(crate) fn pushed(self, pixel: [u8; 4], foreground: bool, levels: i32) -> [u8; 4] {
         let [red, green, blue, alpha] = pixel;

@@ -1,5 +1,5 @@
-//! A picture of where a result differs from its source. Both are given at one size, and each change gets a box, `zoom`
-//! times its place in the source.
+//! A picture of where a result differs from its source. Both are given at one size, which is `zoom` times that of the
+//! source, and each change of topology gets a box around it.
 
 use super::artwork::{Artwork, RGBA};
 use crate::budget::{Budget, Interrupted};
@@ -7,18 +7,18 @@ use crate::classes::{BuildError, LabelMap, LabelMapBuilder, overlay};
 use crate::raster::{Bitmap, Rect, Size};
 use crate::topology::RegionChange;
 
-/// Foreground in neither mask, in the source only, in the result only, and in both.
+/// The colours of what is foreground in neither mask, in the source only, in the result only, and in both.
 const OVERLAP: [[u8; 4]; 4] = [[255; 4], [240, 160, 150, 255], [170, 205, 240, 255], [90, 90, 90, 255]];
-/// The boxes around lost, merged, split and created regions.
+/// The colours of the boxes around lost, merged, split and created regions.
 const BOXES: [[u8; 4]; 4] = [[220, 0, 0, 255], [240, 140, 0, 255], [150, 0, 200, 255], [0, 150, 60, 255]];
-/// Where two label maps have different classes.
+/// The colour of the places where two label maps have different classes.
 const DIFFERENT: [u8; 4] = [90, 90, 90, 255];
 /// A box lies this far out from its region, so that it does not hide a speck.
-const MARGIN: u32 = 2;
+const BOX_MARGIN: u32 = 2;
 
 fn box_around(change: &RegionChange, zoom: u32, size: Size) -> Rect {
     let Rect { left, top, right, bottom } = change.bbox;
-    Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom).grown(MARGIN, size)
+    Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom).grown(BOX_MARGIN, size)
 }
 
 /// Draws the part of a box that lies in row `y`.
@@ -54,7 +54,7 @@ pub(crate) fn diff_of_masks(
     Ok(Artwork::Indexed { size, indices, palette: [OVERLAP, BOXES].concat() })
 }
 
-/// Where the maps agree, each class has a pale form of its colour.
+/// Draws the differences between two label maps. Where they agree, each class has a pale form of its colour.
 pub(crate) fn diff_of_maps(
     [source, result]: [&LabelMap; 2],
     colours: &[[u8; 4]],

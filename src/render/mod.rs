@@ -1,5 +1,5 @@
-//! From a verified result to the pixels of an answer: in two colours, anti-aliased or in the source's own colours, with a
-//! colour or an id for each region or class, as borders, or as the changes over the source.
+//! From a verified result to the pixels of an answer: in two colours, anti-aliased or in the source's own colours, with
+//! a colour or an id for each region or class, as borders, or as the changes over the source.
 
 mod artwork;
 mod blend;

@@ -22,6 +22,7 @@ impl Mount {
         self.zoom == 1 && self.placed.xywh() == [0, 0, self.canvas.width(), self.canvas.height()]
     }
 
+    /// Pads and enlarges a bitmap.
     pub(crate) fn bitmap(self, picture: &Bitmap, budget: &Budget) -> Result<Bitmap, Interrupted> {
         if self.changes_nothing() {
             return Ok(picture.clone());
@@ -43,7 +44,7 @@ impl Mount {
         Ok(mounted)
     }
 
-    /// `picture` holds a value for each of its pixels, row by row.
+    /// Pads and enlarges a `picture` that holds a value for each of its pixels, row by row.
     pub(crate) fn values<T: Copy>(
         self,
         picture: Vec<T>,

@@ -9,11 +9,12 @@ use crate::topology::{OUTSIDE, Picture, Verdict};
 /// The label of a region that stands for none of the source's.
 pub(crate) const UNMATCHED: u16 = u16::MAX;
 
-/// Colours of each kind. With the outside and one for unmatched regions of each kind, they fit a palette.
+/// The number of colours for components, and for holes. With those of the outside and of unmatched regions, they fit a
+/// palette.
 const HUES: u32 = 126;
 /// The hue of the first region, a blue.
 const FIRST_HUE: u32 = 75;
-/// Close to the golden angle, so that neighbouring ids differ most.
+/// The step from one id's hue to the next. It is close to the golden angle, so that neighbouring ids differ most.
 const HUE_STEP: u32 = 47;
 
 /// A value for each pixel, chosen by its region.
@@ -52,6 +53,7 @@ pub(crate) fn components(
     mount: Mount,
     budget: &Budget,
 ) -> Result<Artwork, Interrupted> {
+    // The palette holds the outside, an unmatched component and an unmatched hole, and then a pair for each hue.
     let index = |region: u32| {
         let hole = u32::from(!picture.regions().get(region).foreground);
         match verdict.counterpart[region as usize] {

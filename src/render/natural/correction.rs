@@ -4,9 +4,9 @@
 //! picture = plain + (wanted − coverage) × (ink − paper)
 //! ```
 //!
-//! `plain` is a Lanczos resize of the colours, and `coverage` is the same resize of the mask. `wanted` is the shade that
-//! `render=smooth` gives. `ink` and `paper` are the colours of the foreground and the background nearby. Where nothing
-//! is at risk, `wanted` equals `coverage`.
+//! `plain` is a Lanczos resize of the colours, and `coverage` is the same resize of the mask. `wanted` is the shade
+//! that `render=smooth` gives. `ink` and `paper` are the colours of the foreground and the background nearby. Where
+//! nothing is at risk, `wanted` equals `coverage`.
 
 use crate::budget::{Budget, Interrupted};
 use crate::methods::smooth;
@@ -14,8 +14,9 @@ use crate::raster::{Bitmap, Grid, Rect};
 use crate::samples::ColourImage;
 use crate::topology::Picture;
 
-/// A correction below this share of the contrast cannot be seen, and is not worked out.
-const INVISIBLE: f32 = 0.01;
+/// A correction below this share of the contrast cannot be seen, and is not worked out. A higher value skips more
+/// cells.
+const MIN_CORRECTION_SHARE: f32 = 0.01;
 /// The weights of a cell and its neighbours along each side, in the means that give ink and paper.
 const BLUR: [f32; 3] = [1.0, 2.0, 1.0];
 /// The median colour of a side counts as this many pixels, so that it serves where that side has none nearby.
@@ -28,11 +29,13 @@ pub(crate) struct Correction<'a> {
     lack: Vec<f32>,
 }
 
-/// For the background and the foreground of a cell: the sums of the four flattened channels, and the pixels.
+/// For the background and the foreground of a cell: the sums of the four flattened channels, and then the number of
+/// pixels, at [`PIXELS`].
 type Sums = [[f32; 5]; 2];
+const PIXELS: usize = 4;
 
 impl<'a> Correction<'a> {
-    /// `None` unless the result is smaller than the source.
+    /// Gives `None` unless the result is smaller than the source.
     pub(crate) fn new(source: &'a Picture, result: &Bitmap, budget: &Budget) -> Result<Option<Self>, Interrupted> {
         let Some(grid) = Grid::new(source.size(), result.size()).filter(|_| result.size() != source.size()) else {
             return Ok(None);
@@ -45,7 +48,8 @@ impl<'a> Correction<'a> {
         Ok(Some(Self { mask: source.bitmap(), grid, lack }))
     }
 
-    /// `pixels` are the ordinary resize of the window of `image` that the mask covers. They are flattened.
+    /// Corrects `pixels`, which are the ordinary resize of the `window` of `image` that the mask covers. They are
+    /// flattened colours, as are the `medians` of the background and the foreground.
     pub(super) fn apply(
         &self,
         pixels: &mut [[u8; 4]],
@@ -70,9 +74,8 @@ impl<'a> Correction<'a> {
         for (y, (row, lack)) in (0..height).zip(rows) {
             budget.check()?;
             known[(y as usize + 1) % 3].fill(None);
-            for (x, (pixel, &lack)) in
-                (0..width).zip(row.iter_mut().zip(lack)).filter(|(_, cell)| cell.1.abs() >= INVISIBLE)
-            {
+            let cells = (0..width).zip(row.iter_mut().zip(lack));
+            for (x, (pixel, &lack)) in cells.filter(|(_, (_, lack))| lack.abs() >= MIN_CORRECTION_SHARE) {
                 let mut sums = fallback;
                 for (near_x, near_y) in Rect::pixel(x, y).grown(1, self.grid.size()).pixels() {
                     let weight = BLUR[(near_x + 1 - x) as usize] * BLUR[(near_y + 1 - y) as usize];
@@ -83,7 +86,7 @@ impl<'a> Correction<'a> {
                 }
                 let [paper, ink] = sums;
                 for (channel, value) in pixel.iter_mut().enumerate() {
-                    let contrast = ink[channel] / ink[4] - paper[channel] / paper[4];
+                    let contrast = ink[channel] / ink[PIXELS] - paper[channel] / paper[PIXELS];
                     *value = (f32::from(*value) + lack * contrast + 0.5) as u8;
                 }
             }
@@ -91,6 +94,7 @@ impl<'a> Correction<'a> {
         Ok(())
     }
 
+    /// Sums the source pixels of one cell, in an image of `N` channels.
     fn sums<const N: usize>(&self, image: &ColourImage, window: Rect, column: u32, row: u32) -> Sums {
         let columns = self.grid.columns.span(column);
         let mut sums = [([0_u64; N], 0_u64); 2];

@@ -6,16 +6,18 @@ use super::plane::Plane;
 use crate::raster::{Axis, Grid};
 use crate::samples::ColourImage;
 
-/// The outer lobes of Lanczos leave ripples of up to so many levels beside a sharp edge.
-const RIPPLE: u8 = 10;
+/// The outer lobes of Lanczos leave ripples of up to this many levels beside a sharp edge. A higher value clears
+/// stronger ones.
+const MAX_RIPPLE: u8 = 10;
 
 pub(super) struct Extremes {
     grid: Grid,
     /// For each sample of a row, its extremes over the rows of the current cell.
     column_lows: Vec<u8>,
     column_highs: Vec<u8>,
+    /// The number of rows so far.
     taken: u32,
-    /// One plane for each channel.
+    /// The extremes of the finished cells, in one plane for each channel.
     pub(super) lows: Vec<Plane<u8>>,
     pub(super) highs: Vec<Plane<u8>>,
 }
@@ -53,15 +55,16 @@ impl Extremes {
         let (Some(lows), Some(highs)) = (self.lows.get(3), self.highs.get(3)) else { return };
         let transparencies = lows.values.iter().zip(&highs.values);
         for (pixel, (&least, &most)) in image.samples.as_chunks_mut::<4>().0.iter_mut().zip(transparencies) {
-            if least == u8::MAX && pixel.iter().all(|&sample| sample >= u8::MAX - RIPPLE) {
+            if least == u8::MAX && pixel.iter().all(|&sample| sample >= u8::MAX - MAX_RIPPLE) {
                 *pixel = [u8::MAX; 4];
-            } else if most == 0 && pixel[3] <= RIPPLE {
+            } else if most == 0 && pixel[3] <= MAX_RIPPLE {
                 pixel[3] = 0;
             }
         }
     }
 }
 
+/// Extends the range of each sample to include the one in `row`.
 #[inline(always)]
 fn widen(lows: &mut [u8], highs: &mut [u8], row: &[u8]) {
     for ((low, high), &sample) in lows.iter_mut().zip(highs).zip(row) {
@@ -70,7 +73,7 @@ fn widen(lows: &mut [u8], highs: &mut [u8], row: &[u8]) {
     }
 }
 
-/// Adds the extremes of the cells of a row to each plane, and spoils the row.
+/// Adds the extremes of the cells of a row to each plane. The row is overwritten on the way.
 fn fold_cells(row: &mut [u8], columns: &Axis, fold: impl Fn(u8, u8) -> u8, planes: &mut [Plane<u8>]) {
     let channels = planes.len();
     // Each round doubles the pixels that a sample stands for. Then two samples cover a cell, one from each of its ends.

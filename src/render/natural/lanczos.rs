@@ -16,11 +16,12 @@ use crate::samples::ColourImage;
 
 /// How far the kernel reaches, in pixels of the smaller picture.
 const LOBES: f64 = 3.0;
-/// The rows that are added at a time.
+/// This many source rows are added at a time.
 const BAND_ROWS: usize = 16;
-/// The samples whose sums stay in registers while a band is added.
+/// The sums of this many samples stay in registers while a band is added.
 const LANES: usize = 32;
-/// The partial sums of a pixel of the result. With several, an addition need not wait for the one before.
+/// A pixel of the result is built from this many partial sums. With several, an addition need not wait for the one
+/// before.
 const PARTS: usize = 4;
 
 /// The left, top, right and bottom of a part of a picture. They may lie within pixels.
@@ -33,14 +34,16 @@ pub(super) fn hull([left, top, right, bottom]: Window) -> Rect {
 
 /// For each pixel along one side of the result, the source pixels that it is made of, and their weights.
 struct Taps {
-    /// Counted from the first pixel that the window touches. Neither end ever moves backwards.
+    /// The source pixels, counted from the first that the window touches. Neither end of the spans ever moves
+    /// backwards.
     spans: Vec<Range<usize>>,
-    /// `stride` of them for each pixel, of which those beyond its span are zero.
+    /// Each pixel has `stride` weights, of which those beyond its span are zero.
     weights: Vec<f32>,
     stride: usize,
 }
 
 impl Taps {
+    /// The taps that resize the stretch from `from` to `to` to `count` pixels.
     fn new(from: f64, to: f64, count: u32) -> Self {
         let scale = (to - from) / f64::from(count);
         let pixels = to.ceil() - from.floor();
@@ -64,7 +67,8 @@ impl Taps {
     }
 }
 
-/// sinc(x) sinc(x / 3), up to a constant factor. The sine of three times an angle follows from that of the angle.
+/// The Lanczos kernel sinc(x) sinc(x / 3), up to a constant factor. It needs only one sine, since that of three times
+/// an angle follows from that of the angle.
 fn kernel(distance: f64) -> f64 {
     let angle = PI * distance / LOBES;
     let sine = angle.sin();
@@ -75,21 +79,23 @@ fn kernel(distance: f64) -> f64 {
     }
 }
 
-/// What lies beyond the window has no part in the result.
+/// The resize of one window of a picture. What lies beyond the window has no part in the result.
 pub(super) struct Lanczos {
     hull: Rect,
     columns: Taps,
     rows: Taps,
-    /// The latest rows of the window, each padded to `stride` samples, and the number of all that have come.
+    /// The latest rows of the window, each padded to `stride` samples.
     band: Vec<u8>,
     stride: usize,
+    /// The number of source rows so far.
     taken: usize,
-    /// The sums of the rows of the result that have been begun, and the number of those that are finished.
+    /// The sums of the rows of the result that have been begun and are not finished.
     pending: VecDeque<Vec<f32>>,
+    /// The number of finished rows of the result.
     finished: usize,
     result: ColourImage,
-    /// A second resize, which the result still has to go through.
-    rest: Option<(Window, Size)>,
+    /// The window and the size of a second resize, if the result still has to go through one.
+    second_pass: Option<(Window, Size)>,
 }
 
 impl Lanczos {
@@ -102,7 +108,7 @@ impl Lanczos {
             let narrow = Size::new(size.width(), hull.height()).expect("it is smaller than the result");
             let rest = [0.0, top.fract(), size.width().into(), bottom - top.floor()];
             let first = Self::new([left, hull.top.into(), right, hull.bottom.into()], narrow, channels);
-            return Self { rest: Some((rest, size)), ..first };
+            return Self { second_pass: Some((rest, size)), ..first };
         }
         Self {
             hull,
@@ -115,7 +121,7 @@ impl Lanczos {
             pending: VecDeque::new(),
             finished: 0,
             result: ColourImage { size, channels, samples: Vec::with_capacity(size.pixels() * channels) },
-            rest: None,
+            second_pass: None,
         }
     }
 
@@ -135,7 +141,7 @@ impl Lanczos {
         lanczos.finish(budget)
     }
 
-    /// The most bytes that it holds beside its result, for a window that is so many samples wide.
+    /// The most bytes that a resize holds beside its result, for a window of `rows` rows with `samples` samples each.
     #[cfg(feature = "server")]
     pub(super) fn memory(samples: u64, rows: u64) -> u64 {
         let pending = (2.0 * LOBES) as u64 + 2;
@@ -155,12 +161,13 @@ impl Lanczos {
     }
 
     pub(super) fn finish(self, budget: &Budget) -> Result<ColourImage, Interrupted> {
-        match self.rest {
+        match self.second_pass {
             Some((window, size)) => Self::resize(&self.result, window, size, budget),
             None => Ok(self.result),
         }
     }
 
+    /// Adds the band to each row of the result that it reaches, and finishes the rows that need no more.
     fn add_band(&mut self, budget: &Budget) -> Result<(), Interrupted> {
         let band_top = self.taken - self.band.len() / self.stride;
         let mut begun = std::mem::take(&mut self.pending);
@@ -183,7 +190,8 @@ impl Lanczos {
     }
 }
 
-/// Adds as many rows as have a weight. Every sum is built in the same order, so vectors of any width give the same bits.
+/// Adds as many rows as have a weight. Every sum is built in the same order, so vectors of any width give the same
+/// bits.
 #[inline(always)]
 fn add_rows(sums: &mut [f32], rows: &[u8], weights: &[f32]) {
     let sums = sums.as_chunks_mut::<LANES>().0;

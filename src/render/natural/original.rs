@@ -9,11 +9,12 @@ use crate::samples::{ColourImage, Conversion, Page, Result, ToneSurvey, unflatte
 
 /// In a mask with many runs, rows are skipped so that about this many are looked at.
 const SURVEYED_RUNS: u64 = 4096;
-/// Rounding to eight bits can move a pixel this many levels across a threshold.
-const ROUNDING: i32 = 2;
+/// Rounding to eight bits can move a pixel this many levels across a threshold. A higher value accepts a cut that fits
+/// the mask less well.
+const MAX_ROUNDING_LEVELS: i32 = 2;
 
 pub(crate) struct Original<'a> {
-    /// Upright.
+    /// The whole page, upright.
     image: ColourImage,
     conversion: Conversion<'a>,
     /// The part of the image that is shown.
@@ -25,7 +26,8 @@ pub(crate) struct Original<'a> {
 }
 
 impl<'a> Original<'a> {
-    /// `mask` is that of the whole page, which `cut` may give. `None` if the page holds numbers that would look black.
+    /// Decodes a page, or gives `None` if it holds numbers that would look black. `mask` is that of the whole page.
+    /// `cut` is kept only if it gives that mask from the decoded colours.
     pub(crate) fn read(
         page: &'a Page<'a>,
         mask: &Bitmap,
@@ -42,9 +44,9 @@ impl<'a> Original<'a> {
         let is_stretched = tones.stretch().is_some_and(|range| conversion.stretch(range));
         let image = ColourImage::read(page, &mut conversion, budget)?;
 
-        let survey = RunSamples::of(&image, mask, cut, budget)?;
-        let medians = [false, true].map(|side| survey.median(side));
-        Ok(Some(Self { image, conversion, window, medians, cut: cut.filter(|_| survey.agrees && !is_stretched) }))
+        let samples = RunSamples::of(&image, mask, cut, budget)?;
+        let medians = [false, true].map(|side| samples.median(side));
+        Ok(Some(Self { image, conversion, window, medians, cut: cut.filter(|_| samples.fit_cut && !is_stretched) }))
     }
 
     /// The usual colour of the background.
@@ -68,6 +70,7 @@ impl<'a> Original<'a> {
         Ok(self.shown(pixels))
     }
 
+    /// Turns flattened colours into straight RGBA in sRGB.
     fn shown(&self, mut pixels: Vec<[u8; 4]>) -> Vec<[u8; 4]> {
         pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
         self.conversion.finish(&mut pixels);
@@ -75,17 +78,17 @@ impl<'a> Original<'a> {
     }
 }
 
-/// What a few pixels of each run of a mask show: the first, where a threshold is crossed, and the middle one.
+/// What two pixels of each run of a mask show: the first, where a threshold is crossed, and the middle one.
 struct RunSamples {
     /// For the background and the foreground, and for each channel, the area that has each value.
     areas: [[[u32; 256]; 4]; 2],
     /// Whether the cut put all of those pixels on the side that the mask gives them.
-    agrees: bool,
+    fit_cut: bool,
 }
 
 impl RunSamples {
     fn of(image: &ColourImage, mask: &Bitmap, cut: Option<Cut>, budget: &Budget) -> Result<Self, Interrupted> {
-        let mut survey = Self { areas: [[[0; 256]; 4]; 2], agrees: true };
+        let mut samples = Self { areas: [[[0; 256]; 4]; 2], fit_cut: true };
         // The step is odd, so that it does not keep to one phase of a fine pattern.
         for y in (0..mask.height()).step_by((mask.run_count() / SURVEYED_RUNS) as usize | 1) {
             budget.check()?;
@@ -95,10 +98,12 @@ impl RunSamples {
             let mut end_run = |end: u32| {
                 if start < end {
                     let middle = pixel(start.midpoint(end));
-                    let areas = survey.areas[usize::from(foreground)].iter_mut();
+                    let areas = samples.areas[usize::from(foreground)].iter_mut();
                     areas.zip(middle).for_each(|(areas, value)| areas[usize::from(value)] += end - start);
-                    let fits = |pixel| cut.is_some_and(|cut| cut.depth(unflattened(pixel), foreground) >= -ROUNDING);
-                    survey.agrees = survey.agrees && fits(middle) && fits(pixel(start));
+                    let fits = |pixel| {
+                        cut.is_some_and(|cut| cut.depth(unflattened(pixel), foreground) >= -MAX_ROUNDING_LEVELS)
+                    };
+                    samples.fit_cut = samples.fit_cut && fits(middle) && fits(pixel(start));
                 }
                 start = end;
                 foreground = !foreground;
@@ -106,10 +111,10 @@ impl RunSamples {
             mask.for_each_edge(y, &mut end_run);
             end_run(mask.width());
         }
-        Ok(survey)
+        Ok(samples)
     }
 
-    /// Of each channel on one side. It is 0 if the side is empty.
+    /// The median of each channel in the foreground or the background. It is 0 if that is empty.
     fn median(&self, foreground: bool) -> [u8; 4] {
         self.areas[usize::from(foreground)].each_ref().map(|areas| {
             let mut left = f64::from(areas.iter().sum::<u32>()) / 2.0;

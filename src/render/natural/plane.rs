@@ -43,7 +43,7 @@ impl<T: Copy> Plane<T> {
         folded
     }
 
-    /// The same with those above and below it.
+    /// Combines each value with those up to `radius` above and below it.
     pub(super) fn fold_down(&self, radius: usize, fold: impl Fn(T, T) -> T) -> Self {
         let mut folded = self.clone();
         let last = self.values.len() / self.width - 1;
@@ -56,23 +56,26 @@ impl<T: Copy> Plane<T> {
         folded
     }
 
-    /// The same with the square around it.
+    /// Combines each value with those in the square that extends `radius` from it.
     pub(super) fn fold_square(&self, radius: usize, fold: impl Fn(T, T) -> T + Copy) -> Self {
         self.fold_across(radius, fold).fold_down(radius, fold)
     }
 }
 
-/// The sum of the channels, each weighted by how much it shows. A gray counts [`WHOLE_WEIGHT`] times.
-pub(super) struct Brightness {
+/// The sum of a picture's channels, each weighted by how much it shows. A gray counts [`WHOLE_WEIGHT`] times.
+pub(super) struct ChannelSum {
     pub(super) sum: Plane<u16>,
+    /// The weights of the channels that are still to be added.
     weights: std::slice::Iter<'static, u16>,
 }
 
+/// The sum of the weights of red, green and blue.
 pub(super) const WHOLE_WEIGHT: u16 = 7;
-/// Of red, green, blue and transparency. The last is what shows a white line on transparency.
+/// The weights of red, green, blue and transparency. The last is what shows a white line on transparency.
 const WEIGHTS: [u16; 4] = [2, 4, 1, 1];
 
-impl Brightness {
+impl ChannelSum {
+    /// An empty sum for planes of the same number and size as these.
     pub(super) fn new(channels: &[Plane<u8>]) -> Self {
         let weights = if channels.len() == 1 { [WHOLE_WEIGHT].iter() } else { WEIGHTS.iter() };
         Self { sum: channels[0].map(|_| 0), weights }
@@ -85,7 +88,7 @@ impl Brightness {
     }
 }
 
-/// 0 up to the first end, 1 from the second on, and a straight line between them.
+/// Gives 0 for a value up to `from`, 1 from `to` on, and a straight line between them.
 #[inline]
 pub(super) fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
     ((value - from) * (to - from).recip()).clamp(0.0, 1.0)

@@ -7,25 +7,28 @@ use fearless_simd::{Level, dispatch};
 
 use super::lanczos::{Window, hull};
 
-/// A cell keeps at least this many pooled rows.
-const ROWS_PER_CELL: f64 = 3.0;
-/// The sum of a group must fit in 16 bits, with room for rounding.
-const MOST_ROWS: f64 = 128.0;
+/// A cell keeps at least this many pooled rows. A higher value pools less, and is slower.
+const MIN_ROWS_PER_CELL: f64 = 3.0;
+/// A group has at most this many rows, so that its sum fits in 16 bits with room for rounding.
+const MAX_GROUP_ROWS: f64 = 128.0;
 
 pub(super) struct Pooling {
-    /// The rows in a group, those of the current group, and those that are still to come.
+    /// The number of rows in a full group.
     group: u16,
+    /// The number of rows so far in the current group.
     pooled: u16,
+    /// The number of rows that are still to come.
     left: u32,
     sums: Vec<u16>,
     means: Vec<u8>,
 }
 
 impl Pooling {
-    /// For a window that is resized to this height, with the window in pooled rows. `None` if no rows can be pooled.
+    /// The pooling for a window that is resized to `height`, and that window counted in pooled rows. Gives `None` if no
+    /// rows can be pooled.
     pub(super) fn new(window: Window, height: u32, channels: usize) -> Option<(Self, Window)> {
         let [left, top, right, bottom] = window;
-        let group = ((bottom - top) / f64::from(height) / ROWS_PER_CELL).floor().min(MOST_ROWS);
+        let group = ((bottom - top) / f64::from(height) / MIN_ROWS_PER_CELL).floor().min(MAX_GROUP_ROWS);
         (group > 1.0).then(|| {
             let samples = hull(window).width() as usize * channels;
             let pooling = Self {
@@ -60,7 +63,8 @@ fn add(sums: &mut [u16], row: &[u8]) {
     }
 }
 
-/// Divides by multiplying with a fraction of 16 bits, which vectors can do.
+/// Turns the sums into means, and clears them. It divides by multiplying with a fraction of 16 bits, which vectors can
+/// do.
 #[inline(always)]
 fn take_means(sums: &mut [u16], rows: u16, means: &mut [u8]) {
     let fraction = u16::MAX / rows;

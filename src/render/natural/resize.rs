@@ -10,8 +10,9 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::{Grid, Rect, Size};
 use crate::samples::{ColourImage, Conversion, Page, Result, Row, ToneSurvey, unflattened};
 
-/// In cells of fewer source pixels a side than this, no stroke loses much.
-const LEAST_FACTOR: f64 = 1.5;
+/// Strokes are strengthened only in cells with a side of at least this many source pixels. In smaller cells, no stroke
+/// loses much. A higher value leaves more thumbnails as a plain resize.
+const MIN_STRENGTHENED_FACTOR: f64 = 1.5;
 
 /// What to show of a page, and how large.
 #[derive(Clone, Copy)]
@@ -37,16 +38,16 @@ pub(crate) struct Resizer<'a> {
     view: View,
     conversion: Conversion<'a>,
     survey: ToneSurvey<'a>,
-    gathering: Gathering,
+    resize: WindowResize,
 }
 
 impl<'a> Resizer<'a> {
     pub(crate) fn new(page: &'a Page<'a>, view: View, budget: &Budget) -> Result<Self> {
         let conversion = Conversion::new(page, budget)?;
-        Ok(Self { page, view, conversion, survey: ToneSurvey::new(page), gathering: Gathering::new(page, view) })
+        Ok(Self { page, view, conversion, survey: ToneSurvey::new(page), resize: WindowResize::new(page, view) })
     }
 
-    /// One that has taken all rows.
+    /// A resizer that has taken all the rows of the page.
     pub(crate) fn of_page(page: &'a Page<'a>, view: View, budget: &Budget) -> Result<Self> {
         let mut resizer = Self::new(page, view, budget)?;
         page.rows(budget, &mut |row| resizer.push(row, budget).map(drop))?;
@@ -57,24 +58,24 @@ impl<'a> Resizer<'a> {
     pub(crate) fn push<'r>(&'r mut self, row: Row<'r>, budget: &Budget) -> Result<&'r [u8]> {
         self.survey.add(row)?;
         let colours = self.conversion.convert(row)?;
-        self.gathering.push(colours, budget)?;
+        self.resize.push(colours, budget)?;
         Ok(colours)
     }
 
-    /// Of the whole page.
+    /// The survey of all rows so far, including those outside the window.
     pub(crate) fn survey(&self) -> &ToneSurvey<'a> {
         &self.survey
     }
 
     pub(crate) fn finish(self, budget: &Budget) -> Result<Resized> {
-        let Self { page, view, mut conversion, survey, mut gathering } = self;
-        // The range of deep data is known only after its last row.
+        let Self { page, view, mut conversion, survey, mut resize } = self;
+        // The range of deep samples is known only after the last row, so a stretch needs a second decoding.
         let is_stretched = survey.stretch().is_some_and(|range| conversion.stretch(range));
         if is_stretched {
-            gathering = Gathering::new(page, view);
-            page.rows(budget, &mut |row| Ok(gathering.push(conversion.convert(row)?, budget)?))?;
+            resize = WindowResize::new(page, view);
+            page.rows(budget, &mut |row| Ok(resize.push(conversion.convert(row)?, budget)?))?;
         }
-        let mut pixels = gathering.finish(budget)?.turned(page.orientation).pixels();
+        let mut pixels = resize.finish(budget)?.turned(page.orientation).pixels();
         pixels.iter_mut().for_each(|pixel| *pixel = unflattened(*pixel));
         conversion.finish(&mut pixels);
         Ok(Resized { pixels, is_stretched })
@@ -82,10 +83,12 @@ impl<'a> Resizer<'a> {
 }
 
 /// What is kept of the rows in the window, in the orientation in which the page is stored.
-struct Gathering {
-    /// The rows of the window, its samples within a row, and the place of the next row.
+struct WindowResize {
+    /// The rows of the page that the window touches.
     rows: Range<u32>,
+    /// The samples of each row that it touches.
     samples: Range<usize>,
+    /// The number of the next row.
     y: u32,
     pooling: Option<Pooling>,
     lanczos: Lanczos,
@@ -94,7 +97,7 @@ struct Gathering {
     factor: f64,
 }
 
-impl Gathering {
+impl WindowResize {
     fn new(page: &Page<'_>, view: View) -> Self {
         let window = stored_window(page, view);
         let channels = page.colour_channels();
@@ -102,7 +105,7 @@ impl Gathering {
         let hull = hull(window);
         let source = Size::new(hull.width(), hull.height()).expect("a window is never empty");
         let factor = (source.pixels() as f64 / size.pixels() as f64).sqrt();
-        let cells = Grid::new(source, size).filter(|_| view.strengthens_strokes && factor >= LEAST_FACTOR);
+        let cells = Grid::new(source, size).filter(|_| view.strengthens_strokes && factor >= MIN_STRENGTHENED_FACTOR);
         let (pooling, pooled_window) = Pooling::new(window, size.height(), channels).filter(|_| page.lossy).unzip();
         Self {
             rows: hull.top..hull.bottom,
@@ -121,7 +124,9 @@ impl Gathering {
             if let Some(row) = self.pooling.as_mut().map_or(Some(row), |pooling| pooling.push(row)) {
                 self.lanczos.push(row, budget)?;
             }
-            self.extremes.iter_mut().for_each(|extremes| extremes.push(row));
+            if let Some(extremes) = &mut self.extremes {
+                extremes.push(row);
+            }
         }
         self.y += 1;
         Ok(())
@@ -137,6 +142,7 @@ impl Gathering {
     }
 }
 
+/// The window of a view in the pixels of the page as it is stored.
 fn stored_window(page: &Page<'_>, View { window, whole, .. }: View) -> Window {
     let upright = page.upright_size();
     let corner = |x: u32, y: u32| {
@@ -149,7 +155,7 @@ fn stored_window(page: &Page<'_>, View { window, whole, .. }: View) -> Window {
     [x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)]
 }
 
-/// The most bytes that resizing a page to so many pixels takes, decoding included.
+/// The most bytes that resizing a page to a thumbnail of `pixels` takes, decoding included.
 #[cfg(feature = "server")]
 pub(crate) fn memory(page: &Page<'_>, pixels: u64) -> u64 {
     /// The planes that strengthening strokes holds at once, for each channel and beside them.
@@ -164,7 +170,7 @@ pub(crate) fn memory(page: &Page<'_>, pixels: u64) -> u64 {
     let [width, height] = [page.size.width(), page.size.height()].map(u64::from);
     let channels = page.colour_channels() as u64;
     let rows = STORED_ROWS * page.layout.row_bytes(page.size.width()) as u64 + COLUMN_BYTES * width;
-    let has_cells = page.size.pixels() as f64 >= pixels as f64 * LEAST_FACTOR.powi(2);
+    let has_cells = page.size.pixels() as f64 >= pixels as f64 * MIN_STRENGTHENED_FACTOR.powi(2);
     let per_pixel = if has_cells { PLANES_PER_CHANNEL * channels + OTHER_PLANES } else { 2 * channels };
     let has_tables = page.layout.depth() != crate::samples::Depth::BYTE || (page.colour_space)().is_some();
     page.memory

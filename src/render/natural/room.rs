@@ -1,29 +1,33 @@
-//! Where strokes have room.
+//! Finds where strokes have *room*: enough empty ground beside them to be strengthened.
 //!
 //! The strokes of a drawing have empty ground beside them. The thin marks of a photograph, a halftone or a dither have
-//! little, and strengthening them would change its tones. This is decided for wide areas, since a gain that changed from
-//! word to word would make print blotchy.
+//! little, and strengthening them would change its tones. This is decided for wide areas, since a gain that changed
+//! from word to word would make print blotchy.
 
 use super::extremes::Extremes;
 use super::lanczos::Lanczos;
-use super::plane::{Brightness, Plane, ramp};
+use super::plane::{ChannelSum, Plane, ramp};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Size;
 use crate::samples::ColourImage;
 
-/// A cell is calm if its range of values is this many times less than the largest within `CONTRAST_RADIUS` cells.
-const CALM_RATIO: u16 = 4;
+/// A cell is calm if its range of values is this many times less than the largest nearby. A higher value finds less
+/// empty ground.
+const MIN_CALM_RATIO: u16 = 4;
+/// That largest range is looked for up to this many cells away.
 const CONTRAST_RADIUS: usize = 2;
 /// Empty ground is looked for up to this many cells from a stroke.
 const GROUND_RADIUS: usize = 3;
-/// The shares of empty ground around the strokes of an area, up to which it has no room and from which it has all. A
-/// lone line has about 0.8, dense print 0.4, and a photograph 0.2.
+/// An area has no room up to the first of these shares of empty ground around its strokes, and full room from the
+/// second. A lone line has about 0.8, dense print 0.4, and a photograph 0.2. Higher values strengthen fewer pictures.
 const EMPTY_SHARES: [f32; 2] = [0.2, 0.36];
-/// An area is a square of tiles: the side of a tile in cells, and the tiles to each side of the middle one.
+/// Room is worked out for square tiles with a side of this many cells.
 const TILE: usize = 13;
+/// The area that decides for a tile extends this many tiles to each side of it. A lower value makes print blotchy.
 const AREA_RADIUS: usize = 2;
 
-/// For each cell, from 0 in a texture to 255 in a drawing. `change` is how much each cell would change with full room.
+/// The room of each cell, from 0 in a texture to 255 in a drawing. `change` is how much each cell would change with
+/// full room.
 pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) -> Result<Plane<u8>, Interrupted> {
     let width = change.width;
     let height = change.values.len() / width;
@@ -39,18 +43,20 @@ pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) ->
         return Ok(change.map(|_| tiles.values[0]));
     }
 
+    // The tiles are enlarged smoothly, so that their edges do not show.
     let size = |across: usize, down: usize| Size::new(across as u32, down as u32).expect("a thumbnail has pixels");
     let coarse = ColourImage { size: size(tiles.width, height.div_ceil(TILE)), channels: 1, samples: tiles.values };
     let window = [0, 0, width, height].map(|edge| edge as f64 / TILE as f64);
     Ok(Plane { width, values: Lanczos::resize(&coarse, window, size(width, height), budget)?.samples })
 }
 
-/// 1 in the middle of three calm cells in a row or a column. The gaps of a screen are shorter.
+/// Gives 1 for the middle of three calm cells in a row or a column, and 0 elsewhere. The gaps of a halftone are
+/// shorter.
 fn empty_ground(Extremes { lows, highs, .. }: &Extremes) -> Plane<u8> {
-    let mut range = Brightness::new(lows);
+    let mut range = ChannelSum::new(lows);
     highs.iter().zip(lows).for_each(|(high, low)| range.add(&high.zip(low, u8::saturating_sub)));
     let largest = range.sum.fold_square(CONTRAST_RADIUS, u16::max);
-    let calm = range.sum.zip(&largest, |range, largest| u8::from(CALM_RATIO * range <= largest));
+    let calm = range.sum.zip(&largest, |range, largest| u8::from(MIN_CALM_RATIO * range <= largest));
     calm.fold_across(1, u8::min).zip(&calm.fold_down(1, u8::min), u8::max)
 }
 

@@ -1,33 +1,40 @@
 //! Gives thin strokes back some of the contrast that a resize took from them.
 //!
 //! A dark stroke is what a closing fills, and the closing is its *ground*. Its *depth* is its contrast in the source,
-//! which the lowest value of its cells gives. Its ink in the thumbnail, over that depth, is its *width* in cells. A stroke
-//! of less than a cell has its contrast multiplied by a gain that depends on nothing but that width. So a line keeps one
-//! weight and its anti-aliasing, a thinner line stays lighter than a thicker one, and bold print is left alone.
+//! which the lowest value of its cells gives. Its ink in the thumbnail, over that depth, is its *width* in cells. A
+//! stroke of less than a cell has its contrast multiplied by a gain that depends on nothing but that width. So a line
+//! keeps one weight and its anti-aliasing, a thinner line stays lighter than a thicker one, and bold print is left
+//! alone.
 //!
 //! Light strokes are the dark ones of the negative.
 
 use super::extremes::Extremes;
-use super::plane::{Brightness, Plane, WHOLE_WEIGHT, ramp};
+use super::plane::{ChannelSum, Plane, WHOLE_WEIGHT, ramp};
 use super::room::room;
 use crate::budget::{Budget, Interrupted};
 use crate::samples::ColourImage;
 
 /// A stroke of this many cells or more needs no help. Below it, the gain is the square root of how much thinner it is.
+/// A higher value strengthens wider strokes too.
 const FULL_WIDTH: f32 = 0.95;
-/// A higher gain makes dense drawings heavy.
-const MOST_GAIN: f32 = 2.6;
+/// No contrast is multiplied by more than this. A higher value makes dense drawings heavy.
+const MAX_GAIN: f32 = 2.6;
 /// The closing fills what is up to twice this many cells wide.
 const CLOSING_RADIUS: usize = 2;
-/// The grain of paper and the noise of a sensor reach this many levels beyond their ground.
-const GRAIN: u8 = 10;
-/// The depths, in levels, up to which a mark is noise and from which it is a stroke.
+/// The grain of paper and the noise of a sensor reach this many levels beyond their ground, which is not counted as
+/// ink. A higher value lets more textures be strengthened.
+const MAX_GRAIN_LEVELS: u8 = 10;
+/// A mark is noise up to the first of these depths, in levels, and a stroke from the second on. Higher values leave
+/// more faint marks alone.
 const DEPTHS: [f32; 2] = [16.0, 28.0];
-/// The widths, in source pixels, up to which a mark is a dot and from which it is a line. No line is thinner than a
-/// pixel, but a dot has little ink for the length over which it is measured.
+/// A mark is a dot up to the first of these widths, in source pixels, and a line from the second on. No line is thinner
+/// than a pixel, but a dot has little ink for the length over which it is measured. Higher values leave more marks
+/// alone.
 const LINE_WIDTHS: [f32; 2] = [0.3, 0.7];
+/// Gains are held in units of one part in this many.
+const GAIN_UNITS: u16 = 128;
 
-/// `factor` is the side of a cell in source pixels.
+/// Strengthens the dark and the light strokes of a resized `image`. `factor` is the side of a cell in source pixels.
 pub(super) fn strengthen(
     image: &mut ColourImage,
     extremes: &Extremes,
@@ -36,25 +43,24 @@ pub(super) fn strengthen(
 ) -> Result<(), Interrupted> {
     let Extremes { lows, highs, .. } = extremes;
     let channels = split(image);
-    let darkening = lifts(&channels, lows, highs, factor, budget)?;
+    let darkening = darkenings(&channels, lows, highs, factor, budget)?;
     let negative = |planes: &[Plane<u8>]| Vec::from_iter(planes.iter().map(|plane| plane.map(|value| !value)));
-    let lightening = lifts(&negative(&channels), &negative(highs), &negative(lows), factor, budget)?;
+    let lightening = darkenings(&negative(&channels), &negative(highs), &negative(lows), factor, budget)?;
 
-    let mut change = Brightness::new(&channels);
+    let mut change = ChannelSum::new(&channels);
     darkening.iter().zip(&lightening).for_each(|(darker, lighter)| change.add(&darker.zip(lighter, u8::max)));
     let room = room(&change.sum, extremes, budget)?;
-    let with_room = |lift: u8, room: u8| ((u16::from(lift) * u16::from(room) + 255) >> 8) as u8;
-    for (index, (mut channel, (darker, lighter))) in
-        channels.into_iter().zip(darkening.iter().zip(&lightening)).enumerate()
-    {
-        channel.update(&darker.zip(&room, with_room), u8::saturating_sub);
-        channel.update(&lighter.zip(&room, with_room), u8::saturating_add);
+    let with_room = |change: u8, room: u8| ((u16::from(change) * u16::from(room) + 255) >> 8) as u8;
+    for (index, mut channel) in channels.into_iter().enumerate() {
+        channel.update(&darkening[index].zip(&room, with_room), u8::saturating_sub);
+        channel.update(&lightening[index].zip(&room, with_room), u8::saturating_add);
         let pixels = image.samples.chunks_exact_mut(image.channels);
         pixels.zip(channel.values).for_each(|(pixel, value)| pixel[index] = value);
     }
     Ok(())
 }
 
+/// One plane for each channel of an image.
 fn split(image: &ColourImage) -> Vec<Plane<u8>> {
     let plane = |index: usize| Plane {
         width: image.size.width() as usize,
@@ -64,7 +70,7 @@ fn split(image: &ColourImage) -> Vec<Plane<u8>> {
 }
 
 /// How much darker each channel of the dark strokes becomes. All channels share one gain, so that hues stay.
-fn lifts(
+fn darkenings(
     channels: &[Plane<u8>],
     lows: &[Plane<u8>],
     highs: &[Plane<u8>],
@@ -72,8 +78,8 @@ fn lifts(
     budget: &Budget,
 ) -> Result<Vec<Plane<u8>>, Interrupted> {
     let mut strokes = Vec::new();
-    let mut ink = Brightness::new(channels);
-    let mut depth = Brightness::new(channels);
+    let mut ink = ChannelSum::new(channels);
+    let mut depth = ChannelSum::new(channels);
     for ((channel, low), high) in channels.iter().zip(lows).zip(highs) {
         budget.check()?;
         let stroke = Strokes::find(channel, low, high);
@@ -83,28 +89,26 @@ fn lifts(
     }
     // A line crosses a square of three cells for a length of about three.
     let gains = ink.sum.fold_square(1, |a, b| a + b).zip(&depth.sum, |ink, depth| {
-        extra_gain(f32::from(ink) / f32::from(3 * depth.max(1)), f32::from(depth) / f32::from(WHOLE_WEIGHT), factor)
+        let width = f32::from(ink) / f32::from(3 * depth.max(1));
+        extra_gain(width, f32::from(depth) / f32::from(WHOLE_WEIGHT), factor)
     });
-    let lift = |(mut contrast, reserve): (Plane<u8>, Plane<u8>)| {
+    let darkening = |(mut contrast, reserve): (Plane<u8>, Plane<u8>)| {
         contrast.update(&gains, scaled);
         contrast.update(&reserve, u8::min);
         contrast
     };
-    Ok(strokes.into_iter().map(lift).collect())
+    Ok(strokes.into_iter().map(darkening).collect())
 }
-
-/// Gains are held in units of one part in this many.
-const GAIN_UNITS: u16 = 128;
 
 #[inline]
 fn scaled(contrast: u8, gain: u8) -> u8 {
     ((u16::from(contrast) * u16::from(gain) + GAIN_UNITS / 2) / GAIN_UNITS).min(u8::MAX.into()) as u8
 }
 
-/// The gain less 1, for a stroke of this width in cells and this depth in levels.
+/// The gain minus 1, in [`GAIN_UNITS`], for a stroke of this width in cells and this depth in levels.
 #[inline]
 fn extra_gain(width: f32, depth: f32, factor: f32) -> u8 {
-    let gain = (FULL_WIDTH / width.max(factor.recip())).sqrt().clamp(1.0, MOST_GAIN);
+    let gain = (FULL_WIDTH / width.max(factor.recip())).sqrt().clamp(1.0, MAX_GAIN);
     let certainty = ramp(depth, DEPTHS) * ramp(width * factor, LINE_WIDTHS);
     ((gain - 1.0) * certainty * f32::from(GAIN_UNITS)) as u8
 }
@@ -115,8 +119,8 @@ struct Strokes {
     contrast: Plane<u8>,
     /// How far the darkest source pixel of a stroke nearby lies below that ground.
     depth: Plane<u8>,
-    /// The contrast, and how far the ground itself lies below the lightest source pixel. A texture or dense print darkens
-    /// its own ground, and counts as wide for that.
+    /// The contrast, plus how far the ground itself lies below the lightest source pixel. A texture or dense print
+    /// darkens its own ground, which makes its strokes count as wide.
     ink: Plane<u8>,
     /// How far a pixel lies above the darkest source pixel nearby, which it must not pass.
     reserve: Plane<u8>,
@@ -133,7 +137,7 @@ impl Strokes {
         depth.update(&contrast, |depth, contrast| if contrast > 0 { depth } else { 0 });
         let depth = depth.fold_square(1, u8::max);
 
-        let mut ink = high.zip(&ground, |high, ground| high.saturating_sub(ground).saturating_sub(GRAIN));
+        let mut ink = high.zip(&ground, |high, ground| high.saturating_sub(ground).saturating_sub(MAX_GRAIN_LEVELS));
         ink.update(&depth, u8::min);
         ink.update(&contrast, u8::saturating_add);
         Self { contrast, depth, ink, reserve: tone.zip(&low.fold_square(1, u8::min), u8::saturating_sub) }
