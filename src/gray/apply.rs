@@ -1,5 +1,6 @@
 //! Running a gray operator: filling in its defaults, and choosing its direction.
 
+use super::classify::TypeCount;
 use super::extrema::{self, Extremum};
 use super::operator::{Direction, Operator, Settings};
 use super::relief::Relief;
@@ -7,16 +8,17 @@ use super::{classify, crest, kernel, thinning};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::GrayImage;
 
+/// The result of a gray operator.
 #[derive(Clone, Debug)]
 pub(crate) struct Filtered {
-    /// Of the same size and depth as the input.
+    /// The image has the same size and depth as the input.
     pub(crate) image: GrayImage,
-    /// With defaults filled in, and `None` for the options that the operator does not take.
+    /// The settings with defaults filled in, and `None` for those that the operator does not take.
     pub(crate) used: Settings,
-    /// From `Minima` and `Maxima`, by falling dynamics.
+    /// The extrema by falling dynamics. Only `Minima` and `Maxima` give any.
     pub(crate) extrema: Vec<Extremum>,
-    /// From `Classify`: the name of each type, the gray value that it is drawn in, and how many pixels have it.
-    pub(crate) types: Vec<(&'static str, u16, u64)>,
+    /// The types of point. Only `Classify` gives any.
+    pub(crate) types: Vec<TypeCount>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,17 +38,9 @@ pub(crate) fn apply(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Filtered, GrayError> {
-    let scaled = |lambda: u16| (u32::from(lambda) * u32::from(image.max) / 255) as u16;
-    let mut used = Settings {
-        lambda: operator.default_lambda().map(|default| settings.lambda.unwrap_or(scaled(default))),
-        steps: operator.default_steps().map(|default| settings.steps.unwrap_or(default)),
-        direction: operator.takes_direction().then(|| settings.direction.unwrap_or(Direction::Lower)),
-        connectivity: settings.connectivity,
-    };
+    let mut used = settings.resolved(operator, image.max);
     let lambda = used.lambda.unwrap_or(0);
     let steps = used.steps.unwrap_or(0);
-    let mut extrema = Vec::new();
-    let mut types = Vec::new();
     let relief = Relief::new(image, settings.connectivity);
     let upper = used.direction == Some(Direction::Upper);
     let directed = |relief: Relief, work: &dyn Fn(&mut Relief) -> Result<(), Interrupted>| {
@@ -72,20 +66,18 @@ pub(crate) fn apply(
             marker.negated_if(under).into_image()
         }
         Operator::Minima | Operator::Maxima => {
-            let image;
-            (image, extrema) = extrema::find(relief, operator == Operator::Maxima, budget)?;
-            image
+            let (image, extrema) = extrema::find(relief, operator == Operator::Maxima, budget)?;
+            return Ok(Filtered { image, used, extrema, types: Vec::new() });
         }
         Operator::Classify => {
-            let image;
-            (image, types) = classify::classify(&relief, budget)?;
-            image
+            let (image, types) = classify::classify(&relief, budget)?;
+            return Ok(Filtered { image, used, extrema: Vec::new(), types });
         }
     };
-    Ok(Filtered { image, used, extrema, types })
+    Ok(Filtered { image, used, extrema: Vec::new(), types: Vec::new() })
 }
 
-/// `Lower` for a marker under the image and `Upper` for one over it. A direction that was asked for must agree.
+/// Gives `Lower` for a marker under the image and `Upper` for one over it. A direction that was asked for must agree.
 fn marker_direction(marker: &Relief, image: &Relief, asked: Option<Direction>) -> Result<Direction, GrayError> {
     let first = |wrong: fn(&u16, &u16) -> bool| {
         let index = marker.values.iter().zip(&image.values).position(|(marker, image)| wrong(marker, image))?;

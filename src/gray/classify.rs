@@ -6,7 +6,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::GrayImage;
 use crate::topology::simple::NEIGHBOURS;
 
-/// In the paper's order.
+/// The names of the types, in the paper's order.
 const TYPES: [&str; 11] = [
     "peak",
     "well",
@@ -21,13 +21,23 @@ const TYPES: [&str; 11] = [
     "saddle",
 ];
 
-/// The name of a type, the gray value that it is drawn in, and how many pixels have it.
-type TypeCount = (&'static str, u16, u64);
+/// The grays of consecutive types are this far apart, in 8 bits.
+const GRAY_STEP: u32 = 25;
+
+/// How many pixels are of one type.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TypeCount {
+    pub(crate) name: &'static str,
+    /// The gray value in which the type is drawn.
+    pub(crate) gray: u16,
+    pub(crate) pixels: u64,
+}
 
 /// Draws each type in its own gray, in even steps from black. The edge pixel repeats beyond the frame.
 pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, Vec<TypeCount>), Interrupted> {
-    let gray = |kind: u32| (kind * 25 * u32::from(relief.max) / 255) as u16;
-    let mut tallies: Vec<_> = (0..).zip(TYPES).map(|(kind, name)| (name, gray(kind), 0)).collect();
+    let gray = |kind: u32| (kind * GRAY_STEP * u32::from(relief.max) / 255) as u16;
+    let mut counts: Vec<_> =
+        (0..).zip(TYPES).map(|(kind, name)| TypeCount { name, gray: gray(kind), pixels: 0 }).collect();
     let width = relief.width();
     let height = relief.height();
     let mut values = Vec::with_capacity(relief.values.len());
@@ -41,17 +51,17 @@ pub(super) fn classify(relief: &Relief, budget: &Budget) -> Result<(GrayImage, V
                 NEIGHBOURS.map(|(dx, dy)| relief.values[clamped(y, dy, height) * width + clamped(x, dx, width)]);
             GrayPoint::new(relief.values[values.len()], around, relief.connectivity)
         };
-        let (_, gray, count) = &mut tallies[type_of(&point)];
-        *count += 1;
-        values.push(*gray);
+        let count = &mut counts[type_of(&point)];
+        count.pixels += 1;
+        values.push(count.gray);
     }
-    Ok((GrayImage { size: relief.size, max: relief.max, values }, tallies))
+    Ok((GrayImage { size: relief.size, max: relief.max, values }, counts))
 }
 
-/// An index into [`TYPES`].
+/// The type of a point, as an index into [`TYPES`].
 fn type_of(point: &GrayPoint) -> usize {
     let negated = point.negated();
-    // T⁻⁻ and T⁺⁺.
+    // The pair is the paper's T⁻⁻ and T⁺⁺: the groups of strictly lower neighbours, and of strictly higher ones.
     match (point.low_groups(), negated.low_groups()) {
         _ if point.is_peak() => 0,
         _ if negated.is_peak() => 1,

@@ -6,9 +6,10 @@ use super::relief::Relief;
 use super::thinning::{self, Agenda};
 use crate::budget::{Budget, Interrupted};
 
-/// Only the plain end of a thin line extends. Noise forks the ends of thick strokes, and raising thickens corners, so
-/// the restoration runs in rounds, with steps of homotopic thinning in between that take such ends back.
+/// The restoration runs in this many rounds. Only the plain end of a thin line extends, but noise forks the ends of
+/// thick strokes, and raising pixels thickens corners.
 const ROUNDS: u32 = 4;
+/// This many steps of homotopic thinning take such ends back between two rounds.
 const PRUNING_STEPS: u32 = 3;
 
 /// Thins the crests, extends them by up to `steps` pixels, and draws them over the original, so that strokes keep their
@@ -31,6 +32,7 @@ pub(super) fn mend(relief: &mut Relief, lambda: u16, steps: u32, budget: &Budget
 /// The algorithm of appendix D, for an image whose crests are thin. Each step extends them by one pixel.
 pub(super) fn restore(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
     let frame = relief.frame();
+    // For each pixel, this holds the highest level at which it is part of a thin line, if it is at any.
     let mut separations = vec![None; frame.len()];
     let separates = |index: usize| {
         separations[index] = relief.point(index).highest_separation();
@@ -67,7 +69,7 @@ pub(super) fn restore(relief: &mut Relief, steps: u32, budget: &Budget) -> Resul
     Ok(())
 }
 
-/// δ⁺.
+/// How high a point can go without changing the topology of any section. The paper calls it δ⁺.
 fn highest_homotopic(point: &GrayPoint) -> u16 {
     !point.negated().lowest_homotopic()
 }

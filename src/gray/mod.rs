@@ -1,7 +1,10 @@
 //! Operators on gray images that follow the topology of their threshold sections (Couprie, Bezerra & Bertrand).
 //!
-//! Each is written once, for the direction in which it lowers pixels. The other direction is the same operator on the
-//! negative image, whose sections have the other connectivity.
+//! The *section* of an image at a level is the set of its pixels at or above that level. Numbered sections and
+//! appendices in these comments refer to the paper.
+//!
+//! Each operator is written once, for the direction in which it lowers pixels. The other direction is the same operator
+//! on the negative image, whose sections have the other connectivity.
 
 mod apply;
 mod classify;

@@ -41,7 +41,7 @@ impl Operator {
         !matches!(self, Self::Minima | Self::Maxima | Self::Classify)
     }
 
-    /// For 8 bits.
+    /// The default contrast for an image of 8 bits, or `None` if the operator takes none.
     pub(super) fn default_lambda(self) -> Option<u16> {
         match self {
             Self::LambdaLeveling | Self::Skeleton => Some(40),
@@ -75,6 +75,20 @@ pub(crate) struct Settings {
     pub(crate) lambda: Option<u16>,
     pub(crate) steps: Option<u32>,
     pub(crate) direction: Option<Direction>,
-    /// Of the light side of every threshold, in both directions. The dark side takes the other.
+    /// The connectivity of the light side of every threshold, in both directions. The dark side takes the other.
     pub(crate) connectivity: Connectivity,
+}
+
+impl Settings {
+    /// These settings with the operator's defaults filled in, for an image whose white is `max`. Those that the
+    /// operator does not take become `None`.
+    pub(super) fn resolved(&self, operator: Operator, max: u16) -> Self {
+        let scaled = |lambda: u16| (u32::from(lambda) * u32::from(max) / 255) as u16;
+        Self {
+            lambda: operator.default_lambda().map(|default| self.lambda.unwrap_or(scaled(default))),
+            steps: operator.default_steps().map(|default| self.steps.unwrap_or(default)),
+            direction: operator.takes_direction().then(|| self.direction.unwrap_or(Direction::Lower)),
+            connectivity: self.connectivity,
+        }
+    }
 }

@@ -1,4 +1,6 @@
 //! What a pixel's eight neighbours say about it (sections 3.2, 5.1, 5.3 and 6).
+//!
+//! A set of neighbours is a byte with one bit for each, in raster order. Symbols such as T⁺ are those of the paper.
 
 use std::sync::LazyLock;
 
@@ -9,10 +11,12 @@ use crate::topology::simple::{NEIGHBOURS, SIDES, groups};
 static GROUPS: LazyLock<[[[u8; 4]; 256]; 2]> =
     LazyLock::new(|| [false, true].map(|corners| std::array::from_fn(|set| split(set as u8, corners))));
 
+/// Splits a set of neighbours into the connected groups that touch the centre. There are at most four.
 fn split(mut set: u8, corners: bool) -> [u8; 4] {
     let adjacent = |a: usize, b: usize| {
-        let dx = NEIGHBOURS[a].0.abs_diff(NEIGHBOURS[b].0);
-        let dy = NEIGHBOURS[a].1.abs_diff(NEIGHBOURS[b].1);
+        let [(ax, ay), (bx, by)] = [NEIGHBOURS[a], NEIGHBOURS[b]];
+        let dx = ax.abs_diff(bx);
+        let dy = ay.abs_diff(by);
         (if corners { dx.max(dy) } else { dx + dy }) <= 1
     };
     std::array::from_fn(|_| {
@@ -65,7 +69,8 @@ impl GrayPoint {
         Self::new(value, self.around, self.connectivity)
     }
 
-    /// The point in a complementary map: constructible for destructible, T⁻ for T⁺, T⁺⁺ for T⁻⁻. Values are `!value`.
+    /// The same point in the negative image, whose values are `!value`. There, destructible means constructible here,
+    /// T⁺ means T⁻, and T⁻⁻ means T⁺⁺.
     #[inline]
     pub(super) fn negated(&self) -> Self {
         Self::new(!self.value, self.around.map(|value| !value), self.connectivity.dual())
@@ -83,12 +88,14 @@ impl GrayPoint {
         groups(self.lower, self.connectivity.joins_corners(false))
     }
 
-    /// Whether it is a simple point of its own section.
+    /// Whether it is a simple point of the section at its own level, so that it can be lowered without changing
+    /// topology.
     #[inline]
     pub(super) fn is_destructible(&self) -> bool {
         (self.low_groups() == 1) & (self.high_groups() == 1)
     }
 
+    /// Whether all adjacent neighbours are lower.
     #[inline]
     pub(super) fn is_peak(&self) -> bool {
         self.high_groups() == 0

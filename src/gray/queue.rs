@@ -2,18 +2,20 @@
 
 use std::collections::VecDeque;
 
-/// The capacity that an empty line keeps. Without a limit, every level would hold the memory of its longest line.
-const SPARE: usize = 16;
+/// The capacity that an emptied level keeps. Without a limit, every level would hold on to the most memory it ever
+/// used.
+const SPARE_CAPACITY: usize = 16;
 
 pub(super) struct HierarchicalQueue {
     /// The waiting pixels of each level.
-    lines: Vec<VecDeque<u32>>,
-    /// Set for pixels that are waiting, or that may never enter.
+    waiting: Vec<VecDeque<u32>>,
+    /// For each pixel, whether it is waiting or may never enter.
     barred: Vec<bool>,
-    /// One bit for each level that has pixels, and one for each word of those that is not zero.
+    /// One bit for each level that has pixels.
     occupied: Vec<u64>,
+    /// One bit for each word of `occupied` that is not zero.
     occupied_words: [u64; 16],
-    /// No lower level has pixels.
+    /// No level below this one has pixels.
     level: usize,
 }
 
@@ -22,7 +24,7 @@ impl HierarchicalQueue {
     pub(super) fn new(max: u16, barred: Vec<bool>) -> Self {
         let levels = usize::from(max) + 1;
         Self {
-            lines: vec![VecDeque::new(); levels],
+            waiting: vec![VecDeque::new(); levels],
             barred,
             occupied: vec![0; levels.div_ceil(64)],
             occupied_words: [0; 16],
@@ -37,27 +39,27 @@ impl HierarchicalQueue {
             return;
         }
         let level = usize::from(level);
-        let line = &mut self.lines[level];
-        if line.is_empty() {
+        let pixels = &mut self.waiting[level];
+        if pixels.is_empty() {
             self.occupied[level / 64] |= 1 << (level % 64);
             self.occupied_words[level / 4096] |= 1 << (level / 64 % 64);
             self.level = self.level.min(level);
         }
-        line.push_back(pixel as u32);
+        pixels.push_back(pixel as u32);
     }
 
     #[inline]
     pub(super) fn pop(&mut self) -> Option<usize> {
-        if self.lines[self.level].is_empty() {
+        if self.waiting[self.level].is_empty() {
             let block = self.occupied_words.iter().position(|&words| words != 0)?;
             let word = block * 64 + self.occupied_words[block].trailing_zeros() as usize;
             self.level = word * 64 + self.occupied[word].trailing_zeros() as usize;
         }
         let level = self.level;
-        let line = &mut self.lines[level];
-        let pixel = line.pop_front()? as usize;
-        if line.is_empty() {
-            line.shrink_to(SPARE);
+        let pixels = &mut self.waiting[level];
+        let pixel = pixels.pop_front()? as usize;
+        if pixels.is_empty() {
+            pixels.shrink_to(SPARE_CAPACITY);
             self.occupied[level / 64] &= !(1 << (level % 64));
             if self.occupied[level / 64] == 0 {
                 self.occupied_words[level / 4096] &= !(1 << (level / 64 % 64));
@@ -69,7 +71,7 @@ impl HierarchicalQueue {
 
     /// The pixels that leave next, unless lower ones arrive.
     pub(super) fn upcoming(&self) -> impl Iterator<Item = usize> {
-        self.lines[self.level].iter().map(|&pixel| pixel as usize)
+        self.waiting[self.level].iter().map(|&pixel| pixel as usize)
     }
 
     pub(super) fn barred(&self) -> &[bool] {

@@ -7,15 +7,16 @@ use super::point::GrayPoint;
 use crate::raster::{GrayImage, Size};
 use crate::topology::Connectivity;
 
-pub(super) const WARM_BATCH: usize = 32;
+/// [`Relief::prefetch`] reads ahead for this many pixels at a time.
+pub(super) const PREFETCH_BATCH: usize = 32;
 
 #[derive(Clone)]
 pub(super) struct Relief {
-    /// In raster order.
+    /// The levels of the pixels, in raster order.
     pub(super) values: Vec<u16>,
     pub(super) size: Size,
     pub(super) max: u16,
-    /// Of the pixels at or above a level.
+    /// The connectivity of the pixels at or above a level.
     pub(super) connectivity: Connectivity,
 }
 
@@ -28,7 +29,7 @@ impl Relief {
         GrayImage { size: self.size, max: self.max, values: self.values }
     }
 
-    /// Turns it into the complementary map, whose sections are the complements of its own.
+    /// Turns it into its negative, whose sections are the complements of its own.
     pub(super) fn negate(&mut self) {
         self.values.iter_mut().for_each(|value| *value = self.max - *value);
         self.connectivity = self.connectivity.dual();
@@ -71,16 +72,16 @@ impl Relief {
         [above - 1, above, above + 1, index - 1, index + 1, below - 1, below, below + 1]
     }
 
-    /// Reads `plane` at, above and below the next few of `pixels`. Pixels of one level lie far apart, and cache misses
-    /// that are taken in a batch overlap.
+    /// Brings into the cache what `plane` holds at, above and below the next few of `pixels`. Pixels of one level lie
+    /// far apart, and cache misses overlap if they are taken in a batch.
     #[inline]
-    pub(super) fn warm<T: Copy + Into<u32>>(&self, plane: &[T], pixels: impl Iterator<Item = usize>) {
+    pub(super) fn prefetch<T: Copy + Into<u32>>(&self, plane: &[T], pixels: impl Iterator<Item = usize>) {
         let at = |index: usize| plane.get(index).map_or(0, |&value| value.into());
         let column = |index: usize| at(index.wrapping_sub(self.width())) ^ at(index) ^ at(index + self.width());
-        std::hint::black_box(pixels.take(WARM_BATCH).fold(0, |all, index| all ^ column(index)));
+        std::hint::black_box(pixels.take(PREFETCH_BATCH).fold(0, |all, index| all ^ column(index)));
     }
 
-    /// A pixel inside the frame.
+    /// A pixel inside the frame, with its neighbours.
     #[inline]
     pub(super) fn point(&self, index: usize) -> GrayPoint {
         let width = self.width();

@@ -9,7 +9,7 @@ use crate::raster::Size;
 /// The pixels that the next step must look at: after the first, only those near a change.
 pub(super) struct Agenda {
     pixels: Vec<u32>,
-    /// Set for pixels that are listed, and for the frame.
+    /// For each pixel, whether it is listed or on the frame.
     barred: Vec<bool>,
 }
 
@@ -75,6 +75,7 @@ impl Agenda {
     }
 }
 
+/// Runs up to `steps` steps of homotopic thinning.
 pub(super) fn thin(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
     let mut agenda = Agenda::new(relief, |index| relief.point(index).is_destructible(), budget)?;
     for _ in 0..steps {
@@ -86,6 +87,7 @@ pub(super) fn thin(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(
     Ok(())
 }
 
+/// Lowers each listed pixel as far as topology allows, but no further than it could have gone when the step began.
 fn thinning_step(relief: &mut Relief, agenda: &mut Agenda, budget: &Budget) -> Result<(), Interrupted> {
     let limit = |index| Some(relief.point(index).lowest_homotopic()).filter(|&level| level < relief.values[index]);
     for (step, (index, limit)) in agenda.take(limit, budget)?.into_iter().enumerate() {
@@ -100,18 +102,11 @@ fn thinning_step(relief: &mut Relief, agenda: &mut Agenda, budget: &Budget) -> R
     Ok(())
 }
 
-/// Levels for `steps` steps, which removes light specks that small, and reconstructs all else under the original.
+/// Thins and deletes peaks for `steps` steps, which removes light specks that small, and then reconstructs all else
+/// under the original.
 pub(super) fn denoise(relief: &mut Relief, steps: u32, budget: &Budget) -> Result<(), Interrupted> {
     // A black ring takes the part of the fixed frame, so that specks on the image's own edge go too.
-    let Some(size) = Size::new(relief.size.width() + 2, relief.size.height() + 2) else { return Ok(()) };
-    let mut original = Relief { values: vec![0; size.pixels()], size, ..*relief };
-    for (padded, row) in
-        original.values.chunks_mut(relief.width() + 2).skip(1).zip(relief.values.chunks(relief.width()))
-    {
-        budget.check()?;
-        padded[1..=row.len()].copy_from_slice(row);
-    }
-
+    let Some(mut original) = with_black_ring(relief, budget)? else { return Ok(()) };
     let mut leveled = original.clone();
     let mut agenda = Agenda::new(&leveled, |_| true, budget)?;
     delete_peaks(&mut leveled, &mut agenda, budget)?;
@@ -128,6 +123,17 @@ pub(super) fn denoise(relief: &mut Relief, steps: u32, budget: &Budget) -> Resul
     kernel::reconstruct_over(&mut leveled, &original, budget)?;
     leveled.interior().zip(&mut relief.values).for_each(|(index, value)| *value = leveled.max - leveled.values[index]);
     Ok(())
+}
+
+/// The image with a black pixel added on every side, or `None` if that is too large.
+fn with_black_ring(relief: &Relief, budget: &Budget) -> Result<Option<Relief>, Interrupted> {
+    let Some(size) = Size::new(relief.size.width() + 2, relief.size.height() + 2) else { return Ok(None) };
+    let mut values = vec![0; size.pixels()];
+    for (padded, row) in values.chunks_mut(relief.width() + 2).skip(1).zip(relief.values.chunks(relief.width())) {
+        budget.check()?;
+        padded[1..=row.len()].copy_from_slice(row);
+    }
+    Ok(Some(Relief { values, size, ..*relief }))
 }
 
 /// Lowers each listed peak to its highest adjacent neighbour.

@@ -1,12 +1,13 @@
 //! The borders of a partition, linked into polygons.
 
 use super::borders::{self, Border, HalfBorder};
-use super::partition::{Part, Partition, PieceImage};
+use super::check;
+use super::partition::{OwnedRuns, Part, Partition, PieceImage};
 use super::projection::Projection;
-use super::simplify::simplify;
+use super::simplify::{SimplifyLimits, simplify};
 use super::{Point, cross};
 use crate::budget::{Budget, Interrupted};
-use crate::raster::{Bitmap, Size};
+use crate::raster::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum TraceError {
@@ -16,7 +17,7 @@ pub(crate) enum TraceError {
     Interrupted(#[from] Interrupted),
 }
 
-/// The sides that follow one another around a piece, from `first` on.
+/// The halves of borders that follow one another around a piece, from `first` on.
 #[derive(Clone, Copy)]
 pub(crate) struct Ring {
     pub(super) piece: u32,
@@ -30,12 +31,13 @@ pub(crate) struct Outlines<'a> {
     pub(super) partition: &'a Partition,
     pub(crate) projection: Projection,
     pub(super) borders: Vec<Border>,
-    /// In the order of parts and then of pieces. The outer ring of a piece comes first.
+    /// The rings are in the order of parts and then of pieces. The outer ring of a piece comes first.
     pub(super) rings: Vec<Ring>,
 }
 
 impl<'a> Outlines<'a> {
-    /// No border moves by more than `tolerance`, which is in source pixels.
+    /// Traces and simplifies the borders of a partition. None moves by more than `tolerance`, which is in source
+    /// pixels.
     pub(crate) fn trace(
         partition: &'a Partition,
         tolerance: f64,
@@ -43,12 +45,12 @@ impl<'a> Outlines<'a> {
         budget: &Budget,
     ) -> Result<Self, TraceError> {
         let size = partition.size;
-        let points = Size::new(2 * size.width() + 1, 2 * size.height() + 1).ok_or(TraceError::TooManyPixels)?;
-        let canvas = PieceImage::of(partition, budget)?;
-        let mut borders = borders::trace(partition, &canvas, Bitmap::new(points), budget)?;
+        let point_grid = Size::new(2 * size.width() + 1, 2 * size.height() + 1).ok_or(TraceError::TooManyPixels)?;
+        let image = PieceImage::of(partition, budget)?;
+        let mut borders = borders::trace(partition, &image, point_grid, budget)?;
         if tolerance > 0.0 {
-            let lengths = (2.0 * tolerance, projection.slack());
-            simplify(&mut borders, partition, canvas, Bitmap::new(points), lengths, budget)?;
+            let limits = SimplifyLimits { tolerance: 2.0 * tolerance, slack: projection.slack() };
+            simplify(&mut borders, partition, image, point_grid, limits, budget)?;
         }
         borders.iter_mut().flat_map(|border| &mut border.points).for_each(|point| *point = projection.apply(*point));
         let mut outlines = Self { partition, projection, borders, rings: Vec::new() };
@@ -56,6 +58,13 @@ impl<'a> Outlines<'a> {
         Ok(outlines)
     }
 
+    /// The class of each source pixel, by the polygon that holds its centre. `None` unless each polygon has one outer
+    /// ring, no two lines meet but at their ends, and the rings nest as their polygons say.
+    pub(crate) fn redrawn(&self, budget: &Budget) -> Result<Option<OwnedRuns>, Interrupted> {
+        check::redraw(self, budget)
+    }
+
+    /// Collects the rings, and tells holes from outer rings by the sign of their area.
     fn link_rings(&mut self, budget: &Budget) -> Result<(), Interrupted> {
         let mut is_linked = vec![[false; 2]; self.borders.len()];
         for (border, &Border { left, right, .. }) in (0..).zip(&self.borders) {
@@ -66,11 +75,11 @@ impl<'a> Outlines<'a> {
                 }
                 let ring = Ring { piece, is_hole: false, first: HalfBorder { border, is_reversed } };
                 let mut area = 0;
-                for side in self.sides(ring) {
-                    is_linked[side.border as usize][usize::from(side.is_reversed)] = true;
-                    let segments = self.borders[side.border as usize].points.windows(2);
+                for half in self.halves(ring) {
+                    is_linked[half.border as usize][usize::from(half.is_reversed)] = true;
+                    let segments = self.borders[half.border as usize].points.windows(2);
                     let swept: i128 = segments.map(|ends| cross([0, 0], ends[0], ends[1])).sum();
-                    area += if side.is_reversed { -swept } else { swept };
+                    area += if half.is_reversed { -swept } else { swept };
                 }
                 self.rings.push(Ring { is_hole: area <= 0, ..ring });
             }
@@ -79,10 +88,10 @@ impl<'a> Outlines<'a> {
         Ok(())
     }
 
-    fn sides(&self, ring: Ring) -> impl Iterator<Item = HalfBorder> + use<'_> {
+    fn halves(&self, ring: Ring) -> impl Iterator<Item = HalfBorder> + use<'_> {
         let borders = &self.borders[..];
-        std::iter::successors(Some(ring.first), move |side| {
-            Some(borders[side.border as usize].next[usize::from(side.is_reversed)]).filter(|&next| next != ring.first)
+        std::iter::successors(Some(ring.first), move |half| {
+            Some(borders[half.border as usize].next[usize::from(half.is_reversed)]).filter(|&next| next != ring.first)
         })
     }
 
@@ -100,7 +109,7 @@ impl<'a> Outlines<'a> {
 
     /// The corners of a ring, each of them once.
     pub(crate) fn points(&self, ring: Ring) -> impl Iterator<Item = Point> {
-        self.sides(ring).flat_map(|HalfBorder { border, is_reversed }| {
+        self.halves(ring).flat_map(|HalfBorder { border, is_reversed }| {
             let points = &self.borders[border as usize].points;
             let last = points.len() - 1;
             (0..last).map(move |index| points[if is_reversed { last - index } else { index }])

@@ -6,23 +6,23 @@ use crate::raster::{Affine, Size};
 /// A float holds every whole number up to this one.
 const MAX_UNITS: f64 = (1_u64 << 53) as f64;
 
-/// Its results count units of the last decimal place.
+/// Maps points to the written coordinates, as whole numbers of units. A unit is the last decimal place that is written.
 #[derive(Clone, Copy)]
 pub(crate) struct Projection {
-    /// The fewest decimal places that are exact, or else near enough.
+    /// The fewest decimal places with which coordinates are exact, or else near enough.
     pub(crate) digits: u32,
     /// Whether the written y is the opposite of this one, so that no ring is turned over before it is written.
     pub(crate) is_mirrored: bool,
-    /// From source pixels to units.
+    /// The transform from source pixels to units.
     to_units: Affine,
 }
 
 impl Projection {
-    /// Rounding moves no coordinate by more than `max_error` source pixels. `None` where `to_written` leaves the
-    /// source no area, or one too small for its distance from the origin.
+    /// A projection whose rounding moves no coordinate by more than `max_error` source pixels. Gives `None` where
+    /// `to_written` leaves the source no area, or one too small for its distance from the origin.
     pub(crate) fn new(source: Size, to_written: Affine, max_error: f64) -> Option<Self> {
         let is_mirrored = to_written.determinant() < 0.0;
-        let with = |digits: u32| {
+        let with_digits = |digits: u32| {
             let unit = 10_f64.powi(digits as i32);
             let scaled = to_written.then(Affine::scaling([unit, if is_mirrored { -unit } else { unit }], [0.0; 2]));
             // A product such as 0.07 times 100 is meant to be whole.
@@ -35,7 +35,7 @@ impl Projection {
             Affine(projection.to_units.0.map(|row| row.map(f64::abs))).apply(sides).iter().all(|&far| far < MAX_UNITS)
         };
         let is_fine = |projection: &Self| projection.errors().iter().all(|&error| error <= max_error);
-        (0..=f64::DIGITS).map(with).take_while(fits).find(is_fine)
+        (0..=f64::DIGITS).map(with_digits).take_while(fits).find(is_fine)
     }
 
     /// How far rounding may move a point along each axis of the source, in pixels.

@@ -140,7 +140,7 @@ fn each_type_of_point_is_recognised() {
     ];
     for (window, name) in windows {
         let outcome = run(Operator::Classify, &digits(window), Settings::default());
-        assert_eq!(outcome.types.iter().find(|(_, gray, _)| *gray == outcome.image.values[4]).unwrap().0, name);
+        assert_eq!(outcome.types.iter().find(|count| count.gray == outcome.image.values[4]).unwrap().name, name);
     }
 }
 

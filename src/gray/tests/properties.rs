@@ -180,9 +180,9 @@ fn each_point_has_exactly_one_type() {
         ];
         let image = GrayImage { size: size(3, 3), max: 255, values: [&around[..4], &[1], &around[4..]].concat() };
         let outcome = run(Operator::Classify, &image, Settings { connectivity, ..Settings::default() });
-        let drawn: Vec<_> = outcome.types.iter().map(|&(_, gray, _)| gray == outcome.image.values[4]).collect();
+        let drawn: Vec<_> = outcome.types.iter().map(|count| count.gray == outcome.image.values[4]).collect();
         assert_eq!(drawn, definitions, "{around:?}");
-        assert_eq!(outcome.types.iter().map(|&(_, _, count)| count).sum::<u64>(), 9);
+        assert_eq!(outcome.types.iter().map(|count| count.pixels).sum::<u64>(), 9);
     }
 }
 

@@ -123,8 +123,9 @@ pub(crate) fn run(
                 .map(|e| ExtremumReport { x: e.x, y: e.y, level: e.level, area: e.area, dynamics: e.dynamics })
                 .collect()
         }),
-        types: (!types.is_empty())
-            .then(|| types.into_iter().map(|(name, value, count)| TypeReport { name, value, count }).collect()),
+        types: (!types.is_empty()).then(|| {
+            types.into_iter().map(|kind| TypeReport { name: kind.name, value: kind.gray, count: kind.pixels }).collect()
+        }),
         warnings: warnings.clone(),
         png: (encoding == Encoding::Json).then(|| STANDARD.encode(&file)),
     };
