@@ -8,10 +8,10 @@ use std::borrow::Cow;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Bitmap, Grid, Size};
 
-/// Above every crossing number, so that a lone pixel wins its block.
+/// The rank of a pixel with no equal neighbour. It exceeds every crossing number, so such a pixel wins its block.
 const ISOLATED: u8 = 5;
 
-/// The reference value of a pixel, indexed by its 3×3 window in raster order.
+/// The rank of a pixel (the paper's reference value), indexed by its 3×3 window in raster order.
 static RANKS: [u8; 512] = {
     let mut ranks = [0; 512];
     let mut window = 0;
@@ -31,8 +31,9 @@ const fn rank(window: usize) -> u8 {
     if equal == 0 {
         return ISOLATED;
     }
-    // An object pixel counts the 4-connected groups among eight neighbours, a background pixel the 8-connected groups
-    // among four. Either way they are the runs met on a walk around it.
+    // A pixel with fewer than four equal neighbours is an object pixel, and counts the 4-connected groups of differing
+    // pixels among its eight neighbours. Any other counts the 8-connected groups among four. Either way the groups are
+    // the runs met on a walk around the pixel.
     let stride = if equal < 4 { 1 } else { 2 };
     let mut runs = 0;
     let mut step = 0;
@@ -57,6 +58,7 @@ pub(crate) fn reduce(source: &Bitmap, grid: &Grid, budget: &Budget) -> Result<Bi
     Ok(image.into_owned())
 }
 
+/// One reduction, to a size at which each block is one or two pixels wide and high.
 fn step(image: &Bitmap, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
     let columns = Axis::new(image.width(), size.width());
     let rows = Axis::new(image.height(), size.height());
@@ -100,19 +102,22 @@ fn four_pixels(row: &[u64], x: u32, width: u32) -> usize {
     })
 }
 
-/// The colour of the first pixel of highest rank in a block, given the 4×4 pixels around its top left 2×2.
+/// The colour of the first pixel of highest rank in a block. `around` has four rows of four pixels, starting one pixel
+/// above and to the left of the block.
 #[inline]
 fn winner(around: [usize; 4], width: usize, height: usize) -> bool {
-    let mut best = (0, around[1] >> 1 & 1 == 1);
+    let mut best_rank = 0;
+    let mut colour = around[1] >> 1 & 1 == 1;
     for y in 0..height {
         for x in 0..width {
             let window = (around[y] >> x & 7) | (around[y + 1] >> x & 7) << 3 | (around[y + 2] >> x & 7) << 6;
-            if RANKS[window] > best.0 {
-                best = (RANKS[window], window >> 4 & 1 == 1);
+            if RANKS[window] > best_rank {
+                best_rank = RANKS[window];
+                colour = window >> 4 & 1 == 1;
             }
         }
     }
-    best.1
+    colour
 }
 
 #[cfg(test)]

@@ -9,36 +9,42 @@ use crate::raster::staircase::{Corner, CornerKind, Pixels, corners};
 use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::{Picture, simple};
 
-/// The samples of the outline along each side of a result pixel are the first of these that keeps within [`MAX_SAMPLES`].
-const SAMPLES: [u32; 2] = [4, 2];
+/// The samples along each side of a result pixel: the first of these whose total keeps within [`MAX_SAMPLES`], or 1.
+const SAMPLES_PER_SIDE: [u32; 2] = [4, 2];
+/// The most samples of the outline for the whole picture. Each takes one bit.
 const MAX_SAMPLES: usize = 1 << 26;
-/// A pixel that is not simple yet can become so once its neighbours have flipped. It gets this many turns.
+/// How often a pixel is tried. One that is not simple yet can become so once its neighbours have flipped.
 const MAX_PASSES: usize = 6;
 /// The lowest shade that is foreground.
-const CUT: u8 = 128;
+const MIN_FOREGROUND_SHADE: u8 = 128;
 /// The shade of a pixel that is exactly half covered.
-const HALF: u8 = u8::MAX / 2;
+const HALF_COVERED: u8 = u8::MAX / 2;
 
-/// In a matrix code or in pixel art, whose details are single pixels, even the staircases are meant to be square.
+/// Whether more of the source's corners belong to blocks than to staircases. That is so in a matrix code or in pixel
+/// art, whose details are single pixels, and there even the staircases are meant to be square.
 pub(crate) fn is_meant_to_be_square(source: &Picture, budget: &Budget) -> Result<bool, Interrupted> {
     let mut steps = 0;
     let mut blocks = 0;
     for_each_corner(source, budget, |_, kind| {
-        *(if matches!(kind, CornerKind::Block) { &mut blocks } else { &mut steps }) += 1
+        if matches!(kind, CornerKind::Block) {
+            blocks += 1;
+        } else {
+            steps += 1;
+        }
     })?;
     Ok(steps < blocks)
 }
 
-/// The source at a size with no shorter side.
+/// Enlarges the source to `size`, neither side of which is shorter than the source's, and straightens its staircases.
 pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Result<Bitmap, Interrupted> {
     let mut result = baseline::nearest(source.bitmap(), size, budget)?;
     let mut wrong = Vec::new();
     for_each_coverage(source, size, budget, |x, y, shade| {
-        if shade != HALF && result.get(x, y) != (shade > HALF) {
+        if shade != HALF_COVERED && result.get(x, y) != (shade > HALF_COVERED) {
             wrong.push((x, y));
         }
     })?;
-    // Passes go down and up in turn, since a triangle can only be peeled from its outer side.
+    // Passes alternate in direction, since the pixels of a cut-off corner become simple only from its outer side.
     for _ in 0..MAX_PASSES {
         budget.check()?;
         wrong.retain(|&(x, y)| {
@@ -51,12 +57,16 @@ pub(crate) fn straighten(source: &Picture, size: Size, budget: &Budget) -> Resul
     Ok(result)
 }
 
-/// A byte for each pixel of what [`straighten`] made: the share of it that lies within the outline, and 128 or more
-/// exactly where it is set.
+/// A shade for each pixel of what [`straighten`] made: the share of the pixel that lies within the outline, clamped so
+/// that it is 128 or more exactly where `result` is set.
 pub(crate) fn shades(source: &Picture, result: &Bitmap, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let mut shades = Vec::with_capacity(result.size().pixels());
     for_each_coverage(source, result.size(), budget, |x, y, shade| {
-        shades.push(if result.get(x, y) { shade.max(CUT) } else { shade.min(CUT - 1) });
+        shades.push(if result.get(x, y) {
+            shade.max(MIN_FOREGROUND_SHADE)
+        } else {
+            shade.min(MIN_FOREGROUND_SHADE - 1)
+        });
     })?;
     Ok(shades)
 }
@@ -68,7 +78,8 @@ fn for_each_coverage(
     budget: &Budget,
     mut visit: impl FnMut(u32, u32, u8),
 ) -> Result<(), Interrupted> {
-    let side = SAMPLES.into_iter().find(|side| size.pixels() * side.pow(2) as usize <= MAX_SAMPLES).unwrap_or(1);
+    let side =
+        SAMPLES_PER_SIDE.into_iter().find(|side| size.pixels() * side.pow(2) as usize <= MAX_SAMPLES).unwrap_or(1);
     let fine = Size::new(size.width() * side, size.height() * side).expect("it has no more samples than a size may");
     let samples = outline(source, fine, budget)?;
     let shades = Vec::from_iter((0..=side.pow(2)).map(|covered| (covered * 255 / side.pow(2)) as u8));
@@ -192,7 +203,8 @@ mod tests {
             let source = Picture::of(source, connectivity);
             let result = straighten(&source, size, &budget).unwrap();
             let shades = shades(&source, &result, &budget).unwrap();
-            prop_assert_eq!(&Bitmap::from_fn(size, |x, y| shades[(y * size.width() + x) as usize] >= CUT), &result);
+            let is_set = |x, y| shades[(y * size.width() + x) as usize] >= MIN_FOREGROUND_SHADE;
+            prop_assert_eq!(&Bitmap::from_fn(size, is_set), &result);
             let verdict = verify(&source, &Picture::of(result, connectivity), Nearness::between(source.size(), size), &budget);
             prop_assert!(verdict.unwrap().preserved);
         }

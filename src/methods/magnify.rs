@@ -28,7 +28,8 @@ pub(crate) fn by_area(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
     let half = (source.size().pixels() as u32).div_ceil(2);
     let mut result = Bitmap::new(size);
     let stride = result.stride();
-    // The foreground's share of the current result row in each source column, and a last one that has no weight.
+    // The weighted foreground of the current result row in each source column. One extra entry stays 0, so that the
+    // last column has a next one.
     let mut ink = vec![0; source.width() as usize + 1];
     let mut previous = None;
     for y in 0..size.height() {

@@ -9,7 +9,7 @@ use crate::raster::{Axis, Bitmap, Size};
 use crate::topology::Connectivity;
 
 /// M4 to M12 (criterion 4): the middle column is a gap between pixels that it does not link and that its deletion would
-/// join. The four rows are `j - 1` to `j + 2`, and `?` matches either colour.
+/// join. Each mask lists the rows `j - 1` to `j + 2`; `#` is foreground, `.` is background and `?` matches either.
 const GAP_MASKS: [&str; 9] = [
     "?.? #.# #.. ???",
     "?.? #.# ..# ???",
@@ -82,7 +82,8 @@ impl LineImage {
     fn stage(mut self, target: u32, budget: &Budget) -> Result<Bitmap, Interrupted> {
         let count = self.image.height().div_ceil(2).max(target);
         let axis = Axis::new(self.image.height(), count);
-        // Keeping the first line of each pair in the last stage only samples the middle of a cell, not its corner.
+        // The last stage keeps the first line of each pair and earlier stages the second, so that the line that
+        // survives lies near the middle of its cell and the picture does not drift.
         let keep_first = count == target;
         let mut result = Bitmap::new(Size::new(self.image.width(), count).expect("no larger than the image"));
         for pair in (0..count).map(|cell| axis.span(cell)).filter(|span| span.len() == 2) {
@@ -109,16 +110,16 @@ impl LineImage {
         }
     }
 
-    /// The virtual positions at the ends of a line stay as they are.
+    /// Sets position `j` of line `i`, unless that is a virtual position beyond an end of the line.
     fn set(&mut self, i: i32, j: i32, value: bool) {
         if (j as u32) < self.image.width() {
             self.image.set(j as u32, i as u32, value);
         }
     }
 
-    /// Positions `j - 1..=j + 2` of line `i`.
+    /// The positions `j - 1..=j + 2` of line `i`, as four bits with the first lowest.
     #[inline]
-    fn four(&self, i: i32, j: i32) -> usize {
+    fn four_pixels(&self, i: i32, j: i32) -> usize {
         if self.has_line(i) && (1..62).contains(&(j % 64)) && j + 2 < self.image.width() as i32 {
             return (self.image.row(i as u32)[j as usize / 64] >> (j % 64 - 1) & 0b1111) as usize;
         }
@@ -128,7 +129,7 @@ impl LineImage {
     /// Changes the lines beside line `i` so that it can be deleted.
     fn repair(&mut self, i: i32) {
         for index in 0..self.image.stride() {
-            let mut positions = self.suspects(i, index);
+            let mut positions = self.possible_matches(i, index);
             while positions != 0 {
                 self.apply_masks(i, (index as u32 * 64 + positions.trailing_zeros()) as i32);
                 positions &= positions - 1;
@@ -137,7 +138,7 @@ impl LineImage {
     }
 
     /// The positions in one word of line `i` where a mask might match.
-    fn suspects(&self, i: i32, index: usize) -> u64 {
+    fn possible_matches(&self, i: i32, index: usize) -> u64 {
         let word = |i: i32, index: usize| match self.has_line(i) {
             true => self.image.row(i as u32).get(index).copied().unwrap_or(0),
             false => u64::from(self.beyond).wrapping_neg(),
@@ -148,15 +149,16 @@ impl LineImage {
         (gaps | strokes) & if index + 1 == self.image.stride() { self.image.tail_mask() } else { u64::MAX }
     }
 
+    /// Makes the repair of whichever mask matches at position `j` of line `i`, the line to be deleted.
     fn apply_masks(&mut self, i: i32, j: i32) {
-        let [before, middle, after] = [i - 1, i, i + 1].map(|i| self.four(i, j));
+        let [before, middle, after] = [i - 1, i, i + 1].map(|i| self.four_pixels(i, j));
         if IS_GAP[before | middle << 4 | after << 8] {
             // The gap moves into the next line, whose pixels move on by one.
             for (j, outward) in [(j, j - 1), (j + 1, j + 2)] {
                 if self.has_line(i + 2) && self.get(i + 1, j) {
                     self.set(i + 1, j, false);
                     self.set(i + 2, j, true);
-                    // What hung on the moved pixel from the deleted line follows it.
+                    // If the moved pixel touched foreground in the deleted line, one more pixel keeps that link.
                     if self.get(i, outward) {
                         self.set(i + 1, outward, true);
                     }
@@ -194,7 +196,7 @@ pub(crate) fn magnify(source: &Bitmap, size: Size, budget: &Budget) -> Result<Bi
     Ok(result)
 }
 
-/// Where each of `count` lines lands among `target`, and then `target` itself.
+/// The position among `target` lines at which each of `count` lines begins, followed by `target` itself.
 fn placement(mut count: u32, target: u32) -> Vec<u32> {
     let mut places: Vec<u32> = (0..=count).collect();
     while count < target {

@@ -3,12 +3,15 @@
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Affine, Bitmap, Size};
 
+/// Taken off a side of the tight canvas before it is rounded up, so that a rounding error does not add a line.
+const SIDE_SLACK: f64 = 1e-6;
+
 /// How large the result is. The centre of the source goes to its centre.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Canvas {
     /// The box around the turned frame.
     Tight,
-    /// The paper's: a square that holds the frame at every angle.
+    /// A square that holds the frame at every angle, as in the paper.
     Square,
 }
 
@@ -32,9 +35,8 @@ impl Rotation {
         let height = source.height();
         let size = match canvas {
             Canvas::Tight => {
-                // The slack keeps a rounding error from adding a line.
                 let side = |along: u32, across: u32| {
-                    (f64::from(along) * cos.abs() + f64::from(across) * sin.abs() - 1e-6).ceil() as u32
+                    (f64::from(along) * cos.abs() + f64::from(across) * sin.abs() - SIDE_SLACK).ceil() as u32
                 };
                 Size::new(side(width, height), side(height, width))
             }
@@ -108,7 +110,7 @@ impl Rotation {
     }
 }
 
-/// Exact at multiples of 90°, which makes those turns lossless.
+/// The sine and cosine of an angle. They are exact at multiples of 90°, which makes those turns lossless.
 fn sin_cos(degrees: f64) -> (f64, f64) {
     let degrees = degrees.rem_euclid(360.0);
     let (sin, cos) = (degrees % 90.0).to_radians().sin_cos();

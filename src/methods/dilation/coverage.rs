@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::board::Cell;
+use super::cell_regions::Cell;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Grid};
 use crate::topology::simple::NEIGHBOURS;
@@ -15,13 +15,14 @@ struct RegionShare {
     pixels: u32,
 }
 
+/// The source regions in each cell, and the cells of each source region.
 pub(super) struct Coverage {
     /// Set where at least half of a cell is foreground.
     majority: Bitmap,
-    /// Where the shares of each cell begin, in raster order.
+    /// Where each cell's entries begin in `shares`, with the cells in raster order.
     cell_starts: Vec<u32>,
     shares: Vec<RegionShare>,
-    /// Where the cells of each region begin. None are listed for the outside.
+    /// Where each region's entries begin in `cells`. No cells are listed for the outside.
     region_starts: Vec<u32>,
     cells: Vec<Cell>,
 }
@@ -64,7 +65,8 @@ impl Coverage {
         Ok(coverage)
     }
 
-    /// Stores one share for each region of the next cell, by id, and gives the cell's foreground pixels.
+    /// Stores the next cell's shares, one for each region in order of id, and empties `pieces`. Returns the number of
+    /// foreground pixels in the cell.
     fn push_cell(&mut self, pieces: &mut Vec<RegionShare>, area: u32, regions: &Regions) -> u32 {
         self.cell_starts.push(self.shares.len() as u32);
         let outside = area - pieces.iter().map(|piece| piece.pixels).sum::<u32>();
@@ -82,6 +84,7 @@ impl Coverage {
         ink
     }
 
+    /// Fills `region_starts` and `cells` from the shares, by a counting sort.
     fn list_cells(&mut self, regions: usize, budget: &Budget) -> Result<(), Interrupted> {
         let mut starts = vec![0; regions + 1];
         for share in self.shares.iter().filter(|share| share.region != OUTSIDE) {
@@ -126,14 +129,15 @@ impl Coverage {
         self.pixels(cell, region) > 0
     }
 
-    /// Whether a region may take a cell: the outside anywhere, any other within one cell of its own.
+    /// Whether a region may take a cell. The outside may take any; another region needs a pixel in the cell or in one
+    /// of its neighbours.
     pub(super) fn is_near(&self, (x, y): Cell, region: u32) -> bool {
         let inside = |&(x, y): &Cell| (x as u32) < self.majority.width() && (y as u32) < self.majority.height();
         let around = NEIGHBOURS.iter().map(|(dx, dy)| (x + dx, y + dy)).filter(inside);
         region == OUTSIDE || [(x, y)].into_iter().chain(around).any(|cell| self.holds(cell, region))
     }
 
-    /// The colour that resembles the source most.
+    /// Whether at least half of the cell is foreground in the source.
     #[inline]
     pub(super) fn is_foreground(&self, (x, y): Cell) -> bool {
         self.majority.get(x as u32, y as u32)

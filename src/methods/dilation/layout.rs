@@ -1,11 +1,12 @@
-//! The first picture: a dot for each region, inside a blot for each region that has others in it.
+//! The first picture: each region is one cell (a dot), and a region that encloses others is grown to make room for
+//! them.
 //!
-//! The paper draws the bounding box of the inner dots. The box of a bent region covers its neighbours, so here the blot
-//! is the region's own outline, filled. The tree is laid out from the root, one depth at a time.
+//! The paper draws the bounding box of the inner dots. The box of a bent region covers its neighbours, so here the
+//! region grows to its own outline, filled. The tree is laid out from the root, one depth at a time.
 
 use std::ops::Range;
 
-use super::board::{Cell, Placements};
+use super::cell_regions::{Cell, CellRegions};
 use super::coverage::Coverage;
 use crate::budget::Budget;
 use crate::methods::MethodError;
@@ -14,29 +15,36 @@ use crate::topology::simple::NEIGHBOURS;
 use crate::topology::{Picture, Regions};
 
 /// How many of a region's own cells are tried for its dot.
-const SITES: usize = 48;
+const MAX_DOT_SITES: usize = 48;
 
-/// How often a depth is tried, each time starting with the regions that found no room before.
-const ATTEMPTS: usize = 8;
+/// Regions with fewer cells than this are placed first, in order of their number of cells.
+const AMPLE_CELLS: usize = 48;
 
-/// When more regions than this find no room, no other order will help.
+/// How often the regions of one depth are placed, each time starting with those that found no room before.
+const MAX_ATTEMPTS: usize = 8;
+
+/// When more regions than this find no room in one attempt, no other order is tried.
 const MAX_FAILURES: usize = 32;
 
+/// How far from the site of a dot, in cells, other regions may be flipped to make room for it.
+const MAX_CLEARING_RADIUS: i32 = 3;
+
+/// A first picture with the source's region tree, or [`MethodError::NotFound`] if some region finds no room.
 pub(super) fn lay_out<'a>(
     source: &'a Picture,
     coverage: &Coverage,
     size: Size,
     budget: &Budget,
-) -> Result<Placements<'a>, MethodError> {
+) -> Result<CellRegions<'a>, MethodError> {
     let regions = source.regions();
     let subtrees = subtrees(regions);
-    let mut board = Placements::new(source, size);
+    let mut thumbnail = CellRegions::new(source, size);
     for mut level in levels(regions) {
-        // Regions with little choice go first.
-        level.sort_by_key(|&region| coverage.cells_of(region).len().min(SITES));
-        let dots = place_level(&mut board, regions, coverage, &mut level, budget)?;
-        let blots = level.iter().zip(dots).filter(|&(&region, _)| subtrees[region as usize].len() > 1);
-        let starts = blots.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
+        // Regions with few cells to choose from go first.
+        level.sort_by_key(|&region| coverage.cells_of(region).len().min(AMPLE_CELLS));
+        let dots = place_level(&mut thumbnail, regions, coverage, &mut level, budget)?;
+        let enclosing = level.iter().zip(dots).filter(|&(&region, _)| subtrees[region as usize].len() > 1);
+        let starts = enclosing.flat_map(|(_, (x, y))| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
         let inside_outline = |cell, from, to: u32| {
             let region = regions.get(to);
             let subtree = &subtrees[to as usize];
@@ -44,21 +52,21 @@ pub(super) fn lay_out<'a>(
             let grows = region.foreground == regions.get(level[0]).foreground && subtree.len() > 1;
             grows && region.parent == from && coverage.regions_in(cell).any(enclosed)
         };
-        board.dilate(starts, inside_outline, budget)?;
+        thumbnail.dilate(starts, inside_outline, budget)?;
     }
-    Ok(board)
+    Ok(thumbnail)
 }
 
-/// Places a dot for each region of one depth, and gives the dots in the order in which it leaves `level`.
+/// Places a dot for each region of one depth. It may reorder `level`, and returns the dots in that new order.
 fn place_level(
-    board: &mut Placements,
+    thumbnail: &mut CellRegions,
     regions: &Regions,
     coverage: &Coverage,
     level: &mut [u32],
     budget: &Budget,
 ) -> Result<Vec<Cell>, MethodError> {
-    for _ in 0..ATTEMPTS {
-        let mut placer = DotPlacer { board, regions, coverage, journal: Vec::new() };
+    for _ in 0..MAX_ATTEMPTS {
+        let mut placer = DotPlacer { thumbnail, regions, coverage, journal: Vec::new() };
         let mut dots = Vec::with_capacity(level.len());
         let mut failures = 0;
         for index in 0..level.len() {
@@ -93,7 +101,7 @@ fn levels(regions: &Regions) -> Vec<Vec<u32>> {
     levels
 }
 
-/// The preorder numbers of each region and all that it encloses. The first is its own.
+/// For each region, the range of preorder numbers of its subtree. The range starts with the region's own number.
 fn subtrees(regions: &Regions) -> Vec<Range<u32>> {
     let mut sizes = vec![1; regions.all().len()];
     for (id, region) in regions.all().iter().enumerate().skip(1).rev() {
@@ -108,9 +116,9 @@ fn subtrees(regions: &Regions) -> Vec<Range<u32>> {
     ranges
 }
 
-/// Places dots on a board, and can take them back.
+/// Places dots, and can undo the changes that they took.
 struct DotPlacer<'a, 'b> {
-    board: &'a mut Placements<'b>,
+    thumbnail: &'a mut CellRegions<'b>,
     regions: &'a Regions,
     coverage: &'a Coverage,
     /// Each changed cell, with the region that it had.
@@ -119,18 +127,18 @@ struct DotPlacer<'a, 'b> {
 
 impl DotPlacer<'_, '_> {
     fn put(&mut self, cell: Cell, region: u32) {
-        self.journal.push((cell, self.board.region(cell)));
-        self.board.put(cell, region);
+        self.journal.push((cell, self.thumbnail.region(cell)));
+        self.thumbnail.put(cell, region);
     }
 
     /// Takes back all changes but the first `kept`.
     fn undo(&mut self, kept: usize) {
-        self.journal.drain(kept..).rev().for_each(|(cell, region)| self.board.put(cell, region));
+        self.journal.drain(kept..).rev().for_each(|(cell, region)| self.thumbnail.put(cell, region));
     }
 
     /// Puts a region's dot in one of its own cells, or failing that beside one.
     fn place_dot(&mut self, region: u32) -> Option<Cell> {
-        let own = self.coverage.best_cells(region, SITES);
+        let own = self.coverage.best_cells(region, MAX_DOT_SITES);
         let beside = own.iter().flat_map(|&(x, y)| NEIGHBOURS.map(|(dx, dy)| (x + dx, y + dy)));
         let beside = beside.filter(|site| !own.contains(site));
         let site = own.iter().copied().chain(beside).find(|&site| self.make_room(site, region))?;
@@ -140,23 +148,24 @@ impl DotPlacer<'_, '_> {
 
     /// Gives `site` and the cells adjacent to it to the region's parent, by simple flips. Changes nothing if it fails.
     fn make_room(&mut self, site: Cell, region: u32) -> bool {
-        if !self.board.contains(site) {
+        if !self.thumbnail.contains(site) {
             return false;
         }
         let parent = self.regions.get(region).parent;
-        let needed = self.board.adjacent(site, region).chain([site]);
+        let needed = self.thumbnail.adjacent(site, region).chain([site]);
         let kept = self.journal.len();
-        // The parent advances first. If that is not enough, whatever hems it in retreats, from ever further around.
-        for radius in 1..=3 {
+        // At radius 1 only the parent takes cells. If that is not enough, the other regions within a growing radius
+        // also give cells to their own parents.
+        for radius in 1..=MAX_CLEARING_RADIUS {
             let square = (-radius..=radius).flat_map(|dy| (-radius..=radius).map(move |dx| (site.0 + dx, site.1 + dy)));
             loop {
-                if needed.clone().all(|cell| self.board.region(cell) == parent) {
+                if needed.clone().all(|cell| self.thumbnail.region(cell) == parent) {
                     return true;
                 }
                 let before = self.journal.len();
                 for cell in square.clone() {
-                    let Some(to) = self.board.taker(cell) else { continue };
-                    let from = self.board.region(cell);
+                    let Some(to) = self.thumbnail.taker(cell) else { continue };
+                    let from = self.thumbnail.region(cell);
                     let advances = to == parent && needed.clone().any(|other| other == cell);
                     let retreats = radius > 1 && from != parent && to == self.regions.get(from).parent;
                     if advances || (retreats && self.coverage.is_near(cell, to)) {

@@ -1,7 +1,7 @@
 //! The dilation baseline (Chen & Peng, section 4): lay out a trivial picture with the source's region tree, then grow
 //! its foreground and its background toward the source, one simple point at a time.
 
-mod board;
+mod cell_regions;
 mod coverage;
 mod grow;
 mod layout;

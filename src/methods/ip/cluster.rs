@@ -1,36 +1,40 @@
-//! Groups of cells that rows tie together. Each is an integer program of its own, and is solved with `good_lp`.
+//! Groups of cells that constraints tie together. Each is an integer program of its own, and is solved with `good_lp`.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use good_lp::{Expression, ProblemVariables, SolverModel, variable};
+use good_lp::{Expression, ProblemVariables, SolverModel, Variable, variable};
 use microlp::{ResumeOptions, SolveOptions};
 
-use super::model::{Model, Worth};
-use super::rows::Constraint;
+use super::constraints::Constraint;
+use super::model::{LinearObjective, Model};
 use crate::budget::Budget;
 use crate::methods::MethodError;
 
-/// The solver cannot be cancelled within a node, and larger clusters make a node take too long.
+/// The most variables in a cluster that is attempted. The solver cannot be cancelled within a node, and larger clusters
+/// make a node take too long.
 const MAX_VARIABLES: usize = 2500;
+/// The most terms in the constraints of a cluster that is attempted, for the same reason.
 const MAX_CLUSTER_TERMS: usize = 60_000;
-/// Bounds the memory that rows take.
+/// The most terms in all constraints together, which bounds the memory that they take.
 const MAX_TERMS: usize = 3_000_000;
-/// Branch-and-bound nodes between two looks at the budget.
+/// How many branch-and-bound nodes are solved between two checks of the budget.
 const NODES_PER_SLICE: u64 = 8;
 
 #[derive(Default)]
 struct Cluster {
     cells: Vec<usize>,
-    rows: Vec<Constraint>,
+    constraints: Vec<Constraint>,
 }
 
+/// All constraints so far, partitioned so that no two clusters share a cell.
 #[derive(Default)]
 pub(super) struct Clusters {
-    /// Emptied when merged into another.
+    /// A cluster that is merged into another stays here, empty, so that ids remain valid.
     clusters: Vec<Cluster>,
     of_cell: HashMap<usize, usize>,
-    /// Those with rows or weights that their cells do not yet reflect.
+    /// The clusters whose constraints or objective have changed since they were last solved.
     open: BTreeSet<usize>,
+    /// The count that is held against [`MAX_TERMS`].
     terms: usize,
 }
 
@@ -39,37 +43,39 @@ impl Clusters {
         self.open = (0..self.clusters.len()).filter(|&id| !self.clusters[id].cells.is_empty()).collect();
     }
 
-    pub(super) fn add(&mut self, row: Constraint, model: &Model) -> Result<(), MethodError> {
-        if row.terms.is_empty() {
-            return if row.limit < 0 {
-                Err(MethodError::Infeasible { place: model.grid.to_source(row.place) })
+    /// Adds a constraint, and merges the clusters of its cells. One without terms is a constant, which either holds or
+    /// proves the program infeasible.
+    pub(super) fn add(&mut self, constraint: Constraint, model: &Model) -> Result<(), MethodError> {
+        if constraint.terms.is_empty() {
+            return if constraint.limit < 0 {
+                Err(MethodError::Infeasible { place: model.grid.to_source(constraint.place) })
             } else {
                 Ok(())
             };
         }
-        self.terms += row.terms.len() + 2;
+        self.terms += constraint.terms.len() + 2;
         if self.terms > MAX_TERMS {
             return Err(MethodError::NotFound);
         }
-        let touched = row.terms.iter().filter_map(|term| self.of_cell.get(&term.cell).copied());
+        let touched = constraint.terms.iter().filter_map(|term| self.of_cell.get(&term.cell).copied());
         let target = touched.max_by_key(|&id| self.clusters[id].cells.len()).unwrap_or_else(|| {
             self.clusters.push(Cluster::default());
             self.clusters.len() - 1
         });
-        for term in &row.terms {
+        for term in &constraint.terms {
             let joining = match self.of_cell.get(&term.cell) {
                 Some(&id) if id == target => continue,
                 Some(&id) => {
                     self.open.remove(&id);
                     std::mem::take(&mut self.clusters[id])
                 }
-                None => Cluster { cells: vec![term.cell], rows: Vec::new() },
+                None => Cluster { cells: vec![term.cell], constraints: Vec::new() },
             };
             self.of_cell.extend(joining.cells.iter().map(|&cell| (cell, target)));
             self.clusters[target].cells.extend(joining.cells);
-            self.clusters[target].rows.extend(joining.rows);
+            self.clusters[target].constraints.extend(joining.constraints);
         }
-        self.clusters[target].rows.push(row);
+        self.clusters[target].constraints.push(constraint);
         self.open.insert(target);
         Ok(())
     }
@@ -79,14 +85,14 @@ impl Clusters {
     pub(super) fn solve_open(
         &mut self,
         model: &Model,
-        worth: &Worth,
+        objective: &LinearObjective,
         budget: &Budget,
         mut assign: impl FnMut(usize, u32),
     ) -> Result<(), MethodError> {
         let mut open: Vec<_> = std::mem::take(&mut self.open).into_iter().map(|id| &self.clusters[id]).collect();
         open.sort_by_key(|cluster| cluster.cells.len());
         for cluster in open {
-            for (cell, slot) in cluster.solve(model, worth, budget)? {
+            for (cell, slot) in cluster.solve(model, objective, budget)? {
                 assign(cell, model.scores.of(cell)[slot].region);
             }
         }
@@ -94,62 +100,93 @@ impl Clusters {
     }
 }
 
+/// A binary variable that says whether a cell takes the candidate in `slot` instead of its best one.
+struct Alternative {
+    slot: usize,
+    variable: Variable,
+}
+
 impl Cluster {
-    /// The slot that each cell takes in an optimum.
-    fn solve(&self, model: &Model, worth: &Worth, budget: &Budget) -> Result<BTreeMap<usize, usize>, MethodError> {
+    /// For each cell, the slot of the candidate that it takes in an optimum.
+    fn solve(
+        &self,
+        model: &Model,
+        objective: &LinearObjective,
+        budget: &Budget,
+    ) -> Result<BTreeMap<usize, usize>, MethodError> {
         budget.check()?;
         let count: usize = self.cells.iter().map(|&cell| model.scores.of(cell).len() - 1).sum();
-        if count > MAX_VARIABLES || self.rows.iter().map(|row| row.terms.len()).sum::<usize>() > MAX_CLUSTER_TERMS {
+        if count > MAX_VARIABLES
+            || self.constraints.iter().map(|constraint| constraint.terms.len()).sum::<usize>() > MAX_CLUSTER_TERMS
+        {
             return Err(MethodError::NotFound);
         }
         // A cell keeps its best candidate unless a variable gives it another, at the cost of the difference.
         let mut slots: BTreeMap<usize, usize> =
-            self.cells.iter().map(|&cell| (cell, worth.best(model, cell))).collect();
+            self.cells.iter().map(|&cell| (cell, objective.best(model, cell))).collect();
         let mut variables = ProblemVariables::new();
         let mut loss = Expression::default();
+        // The cell and slot of each variable, in the order in which the solver reports them.
         let mut meanings = Vec::new();
-        let mut options = HashMap::new();
+        let mut alternatives = HashMap::new();
         for (&cell, &best) in &slots {
             let candidates = model.scores.of(cell);
-            let others = (0..candidates.len()).filter(|&slot| slot != best).map(|slot| {
-                let option = variables.add(variable().binary());
-                loss.add_mul(
-                    worth.of(model, cell, &candidates[best]) - worth.of(model, cell, &candidates[slot]),
-                    option,
-                );
+            let best_value = objective.of(model, cell, &candidates[best]);
+            let mut others = Vec::new();
+            for slot in (0..candidates.len()).filter(|&slot| slot != best) {
+                let variable = variables.add(variable().binary());
+                loss.add_mul(best_value - objective.of(model, cell, &candidates[slot]), variable);
                 meanings.push((cell, slot));
-                (slot, option)
-            });
-            options.insert(cell, others.collect::<Vec<_>>());
+                others.push(Alternative { slot, variable });
+            }
+            alternatives.insert(cell, others);
         }
         let mut problem = variables.minimise(loss).using(good_lp::microlp);
-        for others in slots.keys().map(|cell| &options[cell]).filter(|others| others.len() > 1) {
-            problem.add_constraint(others.iter().map(|other| other.1).sum::<Expression>().leq(1));
+        for others in slots.keys().map(|cell| &alternatives[cell]).filter(|others| others.len() > 1) {
+            problem.add_constraint(others.iter().map(|other| other.variable).sum::<Expression>().leq(1));
         }
-        for row in &self.rows {
-            let mut sum = Expression::default();
-            for term in &row.terms {
-                let is_best = term.slot == slots[&term.cell];
-                sum += if is_best { term.coefficient } else { 0 };
-                for &(_, option) in options[&term.cell].iter().filter(|other| is_best || other.0 == term.slot) {
-                    sum.add_mul(if is_best { -term.coefficient } else { term.coefficient }, option);
-                }
-            }
-            problem.add_constraint(sum.leq(row.limit));
+        for constraint in &self.constraints {
+            problem.add_constraint(left_side(constraint, &slots, &alternatives).leq(constraint.limit));
         }
 
         let Some(values) = run(problem.as_inner(), budget)? else {
-            let place = self.rows.iter().fold(self.rows[0].place, |place, row| place.union(row.place));
+            let place = self
+                .constraints
+                .iter()
+                .fold(self.constraints[0].place, |place, constraint| place.union(constraint.place));
             return Err(MethodError::Infeasible { place: model.grid.to_source(place) });
         };
         slots.extend(meanings.into_iter().zip(values).filter(|(_, taken)| *taken).map(|(meaning, _)| meaning));
         // Rounding errors in the solver must not pass for an answer.
-        let holds = |row: &Constraint| {
-            row.terms.iter().filter(|term| slots[&term.cell] == term.slot).map(|term| term.coefficient).sum::<i32>()
-                <= row.limit
+        let holds = |constraint: &Constraint| {
+            constraint
+                .terms
+                .iter()
+                .filter(|term| slots[&term.cell] == term.slot)
+                .map(|term| term.coefficient)
+                .sum::<i32>()
+                <= constraint.limit
         };
-        if self.rows.iter().all(holds) { Ok(slots) } else { Err(MethodError::NotFound) }
+        if self.constraints.iter().all(holds) { Ok(slots) } else { Err(MethodError::NotFound) }
     }
+}
+
+/// The sum of a constraint's terms in the solver's variables. A cell's best candidate has no variable: it stands for
+/// one minus the sum of the cell's alternatives.
+fn left_side(
+    constraint: &Constraint,
+    best_slots: &BTreeMap<usize, usize>,
+    alternatives: &HashMap<usize, Vec<Alternative>>,
+) -> Expression {
+    let mut sum = Expression::default();
+    for term in &constraint.terms {
+        let is_best = term.slot == best_slots[&term.cell];
+        sum += if is_best { term.coefficient } else { 0 };
+        for other in alternatives[&term.cell].iter().filter(|other| is_best || other.slot == term.slot) {
+            sum.add_mul(if is_best { -term.coefficient } else { term.coefficient }, other.variable);
+        }
+    }
+    sum
 }
 
 /// The values of an optimum, or `None` if the problem is infeasible. `good_lp` can only solve in one go, so its back

@@ -1,8 +1,8 @@
-//! What the integer program is about: the cells, their candidates, and what each choice is worth.
+//! The data of the integer program: the cells, their candidate regions, and the objective.
 
 use crate::measure::similarity::{Ink, Overlap};
 use crate::methods::objective::{Candidate, Gains, WindowScores};
-use crate::raster::{Bitmap, Grid};
+use crate::raster::{Bitmap, Grid, Rect};
 use crate::topology::Picture;
 
 /// The cells, their candidates and the tree that they must show.
@@ -11,10 +11,12 @@ pub(super) struct Model<'a> {
     pub(super) source: &'a Picture,
     pub(super) grid: &'a Grid,
     pub(super) scores: &'a WindowScores,
+    /// How far a region may move across and down, in source pixels.
     pub(super) reach: (u32, u32),
 }
 
 impl Model<'_> {
+    /// The column and row of a cell.
     pub(super) fn place(&self, cell: usize) -> (u32, u32) {
         let width = self.grid.size().width() as usize;
         ((cell % width) as u32, (cell / width) as u32)
@@ -22,6 +24,12 @@ impl Model<'_> {
 
     pub(super) fn cell(&self, x: u32, y: u32) -> usize {
         y as usize * self.grid.size().width() as usize + x as usize
+    }
+
+    /// The rectangle of one cell, measured in cells.
+    pub(super) fn rect(&self, cell: usize) -> Rect {
+        let (x, y) = self.place(cell);
+        Rect::pixel(x, y)
     }
 
     /// The cell at an offset from a place, unless that is beyond the frame.
@@ -36,6 +44,21 @@ impl Model<'_> {
         x == 0 || y == 0 || x + 1 == self.grid.size().width() || y + 1 == self.grid.size().height()
     }
 
+    /// Whether two regions may hold cells that share a side or, with `corner`, cells that share only a corner.
+    #[inline]
+    pub(super) fn may_touch(&self, a: u32, b: u32, corner: bool) -> bool {
+        let first = self.source.regions().get(a);
+        let second = self.source.regions().get(b);
+        if a == b {
+            true
+        } else if corner {
+            first.foreground != second.foreground || !self.source.connectivity().joins_corners(first.foreground)
+        } else {
+            first.parent == b || second.parent == a
+        }
+    }
+
+    /// The thumbnail in which each cell has the colour of its chosen region.
     pub(super) fn picture(&self, choice: &[u32]) -> Bitmap {
         let mut picture = Bitmap::new(self.grid.size());
         for (y, row) in (0..).zip(choice.chunks(picture.width() as usize)) {
@@ -49,16 +72,19 @@ impl Model<'_> {
     }
 }
 
-/// What giving a cell to a region adds to the objective.
+/// An objective that is a sum over the cells.
 #[derive(Clone, Copy)]
-pub(super) enum Worth<'a> {
+pub(super) enum LinearObjective<'a> {
+    /// Each candidate's own window score.
     Window,
+    /// A gain for each cell that is foreground.
     Gains(&'a Gains),
     /// The linear form of IoU around a trial value.
     Iou(&'a Ink<'a>, Overlap),
 }
 
-impl Worth<'_> {
+impl LinearObjective<'_> {
+    /// What giving a cell to a candidate adds to the objective.
     pub(super) fn of(&self, model: &Model, cell: usize, candidate: &Candidate) -> f64 {
         match *self {
             Self::Window => candidate.score,
@@ -74,8 +100,8 @@ impl Worth<'_> {
         }
     }
 
-    /// The slot of a cell's best candidate. Among equals, the region with most pixels nearby is the least likely to
-    /// be in conflict.
+    /// The slot of a cell's best candidate. Ties go to the higher window score, since the region with most pixels
+    /// nearby is the least likely to be in conflict.
     #[inline]
     pub(super) fn best(&self, model: &Model, cell: usize) -> usize {
         let candidates = model.scores.of(cell);
@@ -83,6 +109,6 @@ impl Worth<'_> {
             return 0;
         }
         let ranks = candidates.iter().map(|candidate| (self.of(model, cell, candidate), candidate.score)).enumerate();
-        ranks.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |best| best.0)
+        ranks.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(0, |(slot, _)| slot)
     }
 }

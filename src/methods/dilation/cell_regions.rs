@@ -1,4 +1,4 @@
-//! The thumbnail under construction: a source region in every cell, changed only in ways that keep the tree.
+//! The thumbnail under construction: a source region in every cell, changed only in ways that keep the region tree.
 
 use std::collections::VecDeque;
 
@@ -10,16 +10,18 @@ use crate::topology::{Connectivity, OUTSIDE, Picture, Regions};
 /// The column and row of a cell. It may lie beyond the frame.
 pub(super) type Cell = (i32, i32);
 
-pub(super) struct Placements<'a> {
+/// The source region that each cell of the thumbnail shows.
+pub(super) struct CellRegions<'a> {
     regions: &'a Regions,
     connectivity: Connectivity,
     size: Size,
-    /// Twice the region's id, plus one for foreground, with a ring of the outside around the frame.
+    /// For each cell, twice its region's id, plus one for foreground. A ring of cells around the frame holds the
+    /// outside.
     entries: Vec<u32>,
 }
 
-impl<'a> Placements<'a> {
-    /// A board that is all outside.
+impl<'a> CellRegions<'a> {
+    /// Gives every cell to the outside.
     pub(super) fn new(source: &'a Picture, size: Size) -> Self {
         let entries = vec![2 * OUTSIDE; (size.width() as usize + 2) * (size.height() as usize + 2)];
         Self { regions: source.regions(), connectivity: source.connectivity(), size, entries }
@@ -75,20 +77,21 @@ impl<'a> Placements<'a> {
         if !is_simple(foreground, self.connectivity) {
             return None;
         }
-        let colour = !self.is_foreground((x, y));
-        let same = if colour { foreground } else { !foreground };
-        let touching = if self.connectivity.joins_corners(colour) { same } else { same & SIDES };
+        let new_colour = !self.is_foreground((x, y));
+        let same = if new_colour { foreground } else { !foreground };
+        let touching = if self.connectivity.joins_corners(new_colour) { same } else { same & SIDES };
         Some(around[touching.trailing_zeros() as usize] / 2)
     }
 
-    /// Flips simple cells breadth first from `starts`, wherever `accept(cell, from, to)` agrees.
+    /// Flips simple cells breadth first from `starts`, wherever `accept(cell, old_region, new_region)` agrees.
     pub(super) fn dilate(
         &mut self,
         starts: impl Iterator<Item = Cell>,
         accept: impl Fn(Cell, u32, u32) -> bool,
         budget: &Budget,
     ) -> Result<(), Interrupted> {
-        let step = |board: &Self, cell| board.taker(cell).filter(|&to| accept(cell, board.region(cell), to));
+        let step =
+            |thumbnail: &Self, cell| thumbnail.taker(cell).filter(|&to| accept(cell, thumbnail.region(cell), to));
         let mut queue = VecDeque::new();
         for (index, cell) in starts.enumerate() {
             budget.check_at(index)?;
