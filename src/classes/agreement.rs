@@ -8,13 +8,13 @@ use crate::raster::{Axis, Size};
 pub(crate) struct Agreement {
     /// The pixels that have the class in both maps.
     both: Vec<u64>,
-    /// Its pixels in the one map plus those in the other.
+    /// The pixels that have the class in the one map, plus those that have it in the other.
     sum: Vec<u64>,
     pixels: u64,
 }
 
 impl Agreement {
-    /// The maps must have the same values.
+    /// Compares two maps, which must have the same table of values.
     pub(crate) fn between(a: &LabelMap, b: &LabelMap, budget: &Budget) -> Result<Self, Interrupted> {
         let common = a.size().common(b.size())?;
         let widened = |map: &LabelMap| {

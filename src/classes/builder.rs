@@ -10,7 +10,7 @@ use crate::raster::Size;
 pub(crate) const MAX_CLASSES: usize = 100_000;
 
 /// Slots in the cache of recent values. A power of two.
-const RECENT: usize = 256;
+const RECENT_SLOTS: usize = 256;
 
 /// Why a picture cannot be held as a label map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,17 +30,26 @@ pub(crate) struct LabelMapBuilder {
     runs: Vec<ClassRun>,
     /// Pixels so far in the row that is being filled.
     x: u32,
-    /// In order of appearance, until [`LabelMapBuilder::finish`] sorts them.
+    /// The stored value of each class, in order of appearance until [`LabelMapBuilder::finish`] sorts them.
     values: Vec<u64>,
     classes: HashMap<u64, u32>,
     /// The last class seen with each hash of its value. It spares most runs the look-up in `classes`.
-    recent: [u32; RECENT],
+    recent: [u32; RECENT_SLOTS],
 }
 
 impl LabelMapBuilder {
     pub(crate) fn new(size: Size, kind: ValueKind, max_runs: u64) -> Self {
-        let (values, classes) = Default::default();
-        Self { size, kind, max_runs, rows: vec![0], runs: Vec::new(), x: 0, values, classes, recent: [0; RECENT] }
+        Self {
+            size,
+            kind,
+            max_runs,
+            rows: vec![0],
+            runs: Vec::new(),
+            x: 0,
+            values: Vec::new(),
+            classes: HashMap::new(),
+            recent: [0; RECENT_SLOTS],
+        }
     }
 
     /// Appends `length` pixels of one stored value. They may continue over any number of rows.
@@ -108,11 +117,11 @@ impl LabelMapBuilder {
         LabelMap { size: self.size, rows: self.rows, runs: self.runs, values, kind: self.kind }
     }
 
-    /// Adds a value to those of the map, unless it is there.
+    /// The class of a stored value. A value not seen before becomes a new class.
     #[inline]
     pub(crate) fn class_of(&mut self, value: u64) -> Result<u32, BuildError> {
         // Fibonacci hashing: the high bits of the product depend on all bits of the value.
-        let slot = (value.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - RECENT.ilog2())) as usize;
+        let slot = (value.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - RECENT_SLOTS.ilog2())) as usize;
         if self.values.get(self.recent[slot] as usize) != Some(&value) {
             self.recent[slot] = *self.classes.entry(value).or_insert_with(|| {
                 self.values.push(value);

@@ -26,7 +26,8 @@ pub(crate) struct Components {
 /// Collects the components of a map from its pairs of neighbouring runs.
 pub(super) struct ComponentFinder {
     sets: DisjointSets,
-    /// A link between runs that are already connected closes a cycle, and each cycle surrounds one more hole.
+    /// One run for each link between runs that were already connected. Such a link closes a cycle, and each cycle
+    /// surrounds one more hole.
     cycles: Vec<u32>,
 }
 
@@ -56,7 +57,10 @@ impl ComponentFinder {
                 let area = span.end - span.start;
                 let bbox = Rect { left: span.start, top: y, right: span.end, bottom: y + 1 };
                 match all.get_mut(id as usize) {
-                    Some(known) => (known.area, known.bbox) = (known.area + area, known.bbox.union(bbox)),
+                    Some(known) => {
+                        known.area += area;
+                        known.bbox = known.bbox.union(bbox);
+                    }
                     None => all.push(Component { class, area, bbox, holes: 0 }),
                 }
             }

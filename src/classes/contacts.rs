@@ -3,17 +3,18 @@
 use super::groups::Groups;
 
 /// Slots in the filter that drops most repeated pairs before they are stored. A power of two.
-const RECENT: usize = 1024;
+const RECENT_SLOTS: usize = 1024;
 
 /// Collects the contacts of a map from its pairs of neighbouring runs.
 pub(super) struct ContactFinder {
+    /// Each pair of classes, keyed by its lower class.
     pairs: Vec<(u32, [u32; 2])>,
-    recent: [[u32; 2]; RECENT],
+    recent: [[u32; 2]; RECENT_SLOTS],
 }
 
 impl ContactFinder {
     pub(super) fn new() -> Self {
-        Self { pairs: Vec::new(), recent: [[0; 2]; RECENT] }
+        Self { pairs: Vec::new(), recent: [[0; 2]; RECENT_SLOTS] }
     }
 
     /// Notes that two different classes touch.
@@ -21,7 +22,7 @@ impl ContactFinder {
     pub(super) fn note(&mut self, a: u32, b: u32) {
         let pair = [a.min(b), a.max(b)];
         // Any odd multiplier would do. This one keeps all pairs of up to 31 classes in slots of their own.
-        let slot = &mut self.recent[(pair[0] as usize * 31 + pair[1] as usize) % RECENT];
+        let slot = &mut self.recent[(pair[0] as usize * 31 + pair[1] as usize) % RECENT_SLOTS];
         if *slot != pair {
             *slot = pair;
             self.pairs.push((pair[0], pair));

@@ -1,7 +1,7 @@
 //! Enlarging a label map so that its staircases become straight edges, with its topology unchanged.
 //!
-//! The result starts as the source's pixels repeated. A pixel that a step loses then takes the class beyond that step,
-//! if no third class is near and it is a simple point of both.
+//! The result starts as the source's pixels repeated. Where the corner of a step is cut off, each pixel then takes the
+//! class beyond the step, if it has no neighbour of a third class and is a simple point of both.
 
 use super::{ClassPicture, LabelMap};
 use crate::budget::{Budget, Interrupted};
@@ -10,7 +10,7 @@ use crate::raster::{Axis, Size};
 use crate::topology::Connectivity;
 use crate::topology::simple::{NEIGHBOURS, is_simple};
 
-/// A pixel that is not simple yet can become so once its neighbours have changed. It gets this many turns.
+/// How often a pixel is tried. One that is not simple yet can become so once its neighbours have changed.
 const MAX_PASSES: usize = 6;
 
 /// The class of each pixel.
@@ -42,7 +42,7 @@ impl ClassPixels {
         Self { size: map.size(), classes: map.painted(|class| class), connectivity }
     }
 
-    /// Gives a pixel of the first class the second, if that is safe, and says whether it did.
+    /// Changes a pixel from the class `from` to the class `to` if that keeps the topology, and says whether it did.
     fn change(&mut self, [x, y]: [i32; 2], [from, to]: [Option<u32>; 2]) -> bool {
         let around = NEIGHBOURS.map(|(across, down)| self.at([x + across, y + down]));
         let of_class = (0..).zip(around).fold(0, |set, (bit, class)| set | u8::from(class == from) << bit);
@@ -56,7 +56,7 @@ impl ClassPixels {
     }
 }
 
-/// The source at a size with no shorter side.
+/// Enlarges the source to `size`, neither side of which is shorter than the source's, and straightens its staircases.
 pub(crate) fn straighten(source: &ClassPicture, size: Size, budget: &Budget) -> Result<LabelMap, Interrupted> {
     let map = source.map();
     let small = ClassPixels::new(map, source.connectivity());
@@ -75,7 +75,7 @@ pub(crate) fn straighten(source: &ClassPicture, size: Size, budget: &Budget) -> 
         }
     }
     let mut large = ClassPixels::new(&map.resized(size, budget)?, source.connectivity());
-    // Passes go forth and back in turn, since a triangle can only be peeled from its outer side.
+    // Passes alternate in direction, since the pixels of a cut-off corner become simple only from its outer side.
     for _ in 0..MAX_PASSES {
         budget.check()?;
         wrong.retain(|&(pixel, classes)| !large.change(pixel, classes));

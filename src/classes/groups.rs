@@ -41,11 +41,12 @@ pub(super) struct Groups<T> {
 }
 
 impl<T: Copy + Default> Groups<T> {
-    /// Room for one item in the group of each key.
+    /// Empty groups with room for one item for each of `keys`, all of which are below `count`.
     fn with_room(count: usize, keys: impl Iterator<Item = u32>) -> Self {
         let mut starts = vec![0; count + 1];
         keys.for_each(|key| starts[key as usize + 1] += 1);
-        // Until it is filled, the entry after a group's own says where its next item goes.
+        // While the groups are being filled, `starts[key + 1]` says where the next item of `key` goes. Once they are
+        // full, that is the start of the following group.
         let mut total = 0;
         for start in &mut starts {
             total += std::mem::replace(start, total);

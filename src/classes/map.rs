@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::transpose::transpose;
 use super::value::ValueKind;
 use crate::budget::{Budget, Interrupted};
-use crate::raster::Size;
+use crate::raster::{Rect, Size, nearest_positions};
 use crate::topology::Connectivity;
 
 /// The pixels of one class in a row, from the end of the run before up to `end`.
@@ -118,7 +119,7 @@ impl LabelMap {
         Ok(Self { size, rows, runs, values: Arc::clone(&self.values), kind: self.kind })
     }
 
-    /// The map of a value for each pixel, row by row. It may have any number of classes.
+    /// Builds a map from the stored value of each pixel, row by row. The limit on classes does not apply.
     pub(crate) fn of_values(size: Size, kind: ValueKind, pixels: &[u64], budget: &Budget) -> Result<Self, Interrupted> {
         let mut values = pixels.to_vec();
         values.sort_unstable_by_key(|&value| kind.sort_key(value));
@@ -136,7 +137,7 @@ impl LabelMap {
         })
     }
 
-    /// Calls `visit` once with the indices of each two runs that are neighbours, the earlier one first.
+    /// Calls `visit` once for each pair of neighbouring runs, with their indices, the earlier one first.
     #[inline]
     pub(super) fn for_each_neighbouring_pair(
         &self,
@@ -186,7 +187,7 @@ impl LabelMap {
         Ok(Self { values, kind, ..map })
     }
 
-    /// This map of unsigned numbers with further classes, which have no pixels.
+    /// This map, whose values must be unsigned numbers, with further classes that have no pixels.
     pub(crate) fn with_further_values(
         self,
         further: impl Iterator<Item = u64>,
@@ -199,6 +200,90 @@ impl LabelMap {
         values.sort_unstable();
         let classes = Vec::from_iter(self.values.iter().map(|own| values.partition_point(|lower| lower < own) as u32));
         self.relabelled(&classes, values.into(), self.kind, budget)
+    }
+
+    /// Nearest-neighbour resampling to any size. Along a side that does not shrink, it keeps every topology.
+    pub(crate) fn resized(&self, size: Size, budget: &Budget) -> Result<Self, Interrupted> {
+        if size == self.size {
+            return Ok(self.clone());
+        }
+        let rows = nearest_positions(self.size.height(), size.height());
+        // For each edge between the source's columns, how many of the result's columns show something before it.
+        let mut columns_before = vec![0; self.size.width() as usize + 1];
+        nearest_positions(self.size.width(), size.width())
+            .into_iter()
+            .for_each(|x| columns_before[x as usize + 1] += 1);
+        (1..columns_before.len()).for_each(|x| columns_before[x] += columns_before[x - 1]);
+        self.derive(size, budget, |y, row| {
+            self.row(rows[y as usize])
+                .iter()
+                .for_each(|run| row.extend_to(columns_before[run.end as usize], run.class));
+        })
+    }
+
+    /// This map at `place` on a canvas of one class. `place` must have the map's size, and lie on the canvas.
+    pub(crate) fn padded(&self, canvas: Size, place: Rect, class: u32, budget: &Budget) -> Result<Self, Interrupted> {
+        self.derive(canvas, budget, |y, row| {
+            if place.rows().contains(&y) {
+                row.extend_to(place.left, class);
+                self.row(y - place.top).iter().for_each(|run| row.extend_to(place.left + run.end, run.class));
+            }
+            row.extend_to(canvas.width(), class);
+        })
+    }
+
+    /// The class that has most pixels along the frame, and the lowest of several that have as many.
+    pub(crate) fn commonest_on_edge(&self) -> u32 {
+        let mut counts = vec![0u64; self.values.len()];
+        for y in 0..self.size.height() {
+            let is_whole = y == 0 || y + 1 == self.size.height();
+            for (span, class) in self.spans(y) {
+                let ends = u64::from(span.start == 0) + u64::from(span.end == self.size.width());
+                counts[class as usize] += if is_whole { span.len() as u64 } else { ends };
+            }
+        }
+        (0..counts.len() as u32).rev().max_by_key(|&class| counts[class as usize]).unwrap_or(0)
+    }
+
+    /// The box around the pixels whose class is wanted, if there are any.
+    pub(crate) fn bounds(&self, is_wanted: impl Fn(u32) -> bool) -> Option<Rect> {
+        let spans = (0..self.size.height()).flat_map(|y| self.spans(y).map(move |run| (y, run)));
+        spans
+            .filter(|(_, (_, class))| is_wanted(*class))
+            .map(|(y, (span, _))| Rect::of(span, y..y + 1))
+            .reduce(Rect::union)
+    }
+
+    /// The part within `area`, which must lie inside the map and not be empty.
+    pub(crate) fn cropped(&self, area: Rect, budget: &Budget) -> Result<Self, Interrupted> {
+        let size = Size::new(area.right - area.left, area.bottom - area.top).expect("the area is not empty");
+        self.derive(size, budget, |y, row| {
+            for run in self.row(area.top + y) {
+                row.extend_to(run.end.clamp(area.left, area.right) - area.left, run.class);
+            }
+        })
+    }
+
+    /// The map with left and right exchanged, or top and bottom, or both.
+    pub(crate) fn flipped(&self, left_right: bool, top_bottom: bool, budget: &Budget) -> Result<Self, Interrupted> {
+        let width = self.size.width();
+        let height = self.size.height();
+        self.derive(self.size, budget, |y, row| {
+            let runs = self.row(if top_bottom { height - 1 - y } else { y });
+            if left_right {
+                for (index, run) in runs.iter().enumerate().rev() {
+                    row.extend_to(width - index.checked_sub(1).map_or(0, |before| runs[before].end), run.class);
+                }
+            } else {
+                runs.iter().for_each(|run| row.extend_to(run.end, run.class));
+            }
+        })
+    }
+
+    /// The map with rows and columns exchanged. It can have far more runs, so they are counted against `max_runs`
+    /// before any is stored, and `None` says that they are too many.
+    pub(crate) fn transposed(&self, max_runs: u64, budget: &Budget) -> Result<Option<Self>, Interrupted> {
+        transpose(self, max_runs, budget)
     }
 }
 

@@ -18,6 +18,7 @@ pub(crate) struct Sides {
 }
 
 impl Sides {
+    /// The sides on which a map that lies at `placed` does not reach the edge of its canvas.
     pub(crate) fn around(placed: Rect, canvas: Size) -> Self {
         Self {
             left: placed.left > 0,
@@ -95,7 +96,8 @@ pub(crate) fn changes(
         let rows = first_row.min(size.height() - 1)..(bbox.bottom - top).clamp(1, size.height());
         RegionChange { kind, foreground, bbox: Rect::of(columns, rows), area, class: Some(class) }
     };
-    // Margins take nothing away, so each earlier region lies within one later region. The largest stands for it.
+    // Margins take nothing away, so each earlier region lies within one later region. Where several lie in the same
+    // one, the largest counts as kept and the others as merged.
     let mut earlier = Vec::from_iter(&before.all()[1..]);
     earlier.sort_by_key(|region| std::cmp::Reverse(region.area));
     let mut has_original = vec![false; after.all().len()];

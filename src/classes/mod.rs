@@ -1,7 +1,7 @@
 //! Label maps: pictures in which each pixel belongs to one of many classes.
 //!
 //! Each class is a binary picture against all the rest. A map is held as runs, and every step works on those or on the
-//! cells of the result, so neither the pixels nor the number of classes decide the time.
+//! cells of the result, so the time depends on neither the number of pixels nor the number of classes.
 
 mod agreement;
 pub(crate) mod auto;
@@ -10,7 +10,6 @@ mod clean;
 mod components;
 mod contacts;
 mod enlarge;
-mod geometry;
 mod groups;
 mod map;
 pub(crate) mod margins;
@@ -19,6 +18,7 @@ pub(crate) mod plausibility;
 mod retreat;
 #[cfg(test)]
 mod tests;
+mod transpose;
 mod value;
 pub(crate) mod verify;
 

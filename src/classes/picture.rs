@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::components::{ComponentFinder, Components};
+use super::clean::remove_specks;
+use super::components::{Component, ComponentFinder, Components};
 use super::contacts::{ContactFinder, Contacts};
 use super::map::LabelMap;
 use crate::budget::{Budget, Interrupted};
@@ -11,7 +12,7 @@ use crate::topology::{Betti, Connectivity};
 
 /// A label map with its components, its contacts, and the classes whose topology does not matter.
 pub(crate) struct ClassPicture {
-    /// Shared with the image that it shows, where that is worked on whole.
+    /// Shared with the decoded image when all of that image is used.
     map: Arc<LabelMap>,
     connectivity: Connectivity,
     is_ignored: Vec<bool>,
@@ -27,7 +28,7 @@ pub(crate) struct Census {
 }
 
 impl ClassPicture {
-    /// `is_ignored` has an entry for each class.
+    /// Finds the components and contacts of a map. `is_ignored` has an entry for each class.
     pub(crate) fn new(
         map: impl Into<Arc<LabelMap>>,
         connectivity: Connectivity,
@@ -48,9 +49,20 @@ impl ClassPicture {
         Ok(Self { map, connectivity, is_ignored, components, contacts })
     }
 
-    /// Labels another map with the same values, under the same rules.
+    /// The picture of another map that has the same values, with this one's connectivity and ignored classes.
     pub(crate) fn sibling(&self, map: LabelMap, budget: &Budget) -> Result<Self, Interrupted> {
         Self::new(map, self.connectivity, self.is_ignored.clone(), budget)
+    }
+
+    /// Gives each component of fewer than `min_area` pixels to a neighbouring class.
+    pub(crate) fn without_specks(self, min_area: u32, budget: &Budget) -> Result<Self, Interrupted> {
+        let is_speck = |component: &Component| component.area < min_area;
+        if self.components().all().iter().any(is_speck) { self.without(is_speck, budget) } else { Ok(self) }
+    }
+
+    /// Gives each component that `is_speck` picks to a neighbouring class.
+    pub(super) fn without(&self, is_speck: impl Fn(&Component) -> bool, budget: &Budget) -> Result<Self, Interrupted> {
+        self.sibling(remove_specks(&self.map, &self.components, is_speck, budget)?, budget)
     }
 
     pub(crate) fn map(&self) -> &LabelMap {

@@ -4,32 +4,41 @@ use super::map::LabelMap;
 use super::picture::{Census, ClassPicture};
 use super::value::{Meaning, ValueKind};
 
-/// A picture with fewer values, or fewer pixels, is never taken for a photograph.
-const PHOTOGRAPH_VALUES: usize = 48;
-const PHOTOGRAPH_PIXELS: usize = 64 * 64;
-/// In a photograph more than this share of the pixels differ from their left neighbour,
-const RESTLESS_SHARE: f64 = 0.55;
-/// or more than this share lie in components of one or two pixels.
-const GRAIN_SHARE: f64 = 0.2;
-/// Blurred edges leave at least this many values that occur only as a few specks or more, of this mean area or less.
-const BLURRED_VALUES: usize = 8;
-const BLURRED_SPECKS: u32 = 3;
-const BLURRED_AREA: u32 = 3;
+/// A picture with fewer values than this is never taken for a photograph.
+const MIN_PHOTOGRAPH_VALUES: usize = 48;
+/// A picture with fewer pixels than this is never taken for a photograph.
+const MIN_PHOTOGRAPH_PIXELS: usize = 64 * 64;
+/// A picture is taken for a photograph if more than this share of its pixels differ from their left neighbour.
+const MAX_CHANGING_SHARE: f64 = 0.55;
+/// A picture is also taken for a photograph if more than this share of its pixels lie in grains.
+const MAX_GRAIN_SHARE: f64 = 0.2;
+/// A grain is a component of at most this many pixels.
+const MAX_GRAIN_AREA: u32 = 2;
+/// A picture is taken for blurred only if at least this many of its values look like traces of blurring.
+const MIN_BLURRED_VALUES: usize = 8;
+/// A value counts as scattered if it has at least this many components, and they are small.
+const MIN_SCATTERED_COMPONENTS: u32 = 3;
+/// The components of a scattered value have about this mean area, or less.
+const MAX_SCATTERED_MEAN_AREA: u32 = 3;
 
 fn could_be_photograph(map: &LabelMap) -> bool {
-    map.values().len() >= PHOTOGRAPH_VALUES && map.size().pixels() >= PHOTOGRAPH_PIXELS
+    map.values().len() >= MIN_PHOTOGRAPH_VALUES && map.size().pixels() >= MIN_PHOTOGRAPH_PIXELS
 }
 
-/// The sign of a photograph that needs no labelling.
-pub(crate) fn is_restless(map: &LabelMap) -> bool {
+/// Whether so many pixels differ from their left neighbour that the map is taken for a photograph. This test needs no
+/// components, so it can run before labelling.
+pub(crate) fn is_noisy(map: &LabelMap) -> bool {
     let changes = map.run_count() - map.size().height() as usize;
-    could_be_photograph(map) && changes as f64 > RESTLESS_SHARE * map.size().pixels() as f64
+    could_be_photograph(map) && changes as f64 > MAX_CHANGING_SHARE * map.size().pixels() as f64
 }
 
-/// The sign of a photograph that has flat areas too.
+/// Whether so many pixels lie in tiny components that the map is taken for a photograph. This test also finds
+/// photographs that have flat areas.
 pub(crate) fn is_grainy(picture: &ClassPicture) -> bool {
-    let grains = picture.components().all().iter().map(|component| component.area).filter(|&area| area <= 2);
-    could_be_photograph(picture.map()) && f64::from(grains.sum::<u32>()) > GRAIN_SHARE * picture.size().pixels() as f64
+    let grains =
+        picture.components().all().iter().map(|component| component.area).filter(|&area| area <= MAX_GRAIN_AREA);
+    could_be_photograph(picture.map())
+        && f64::from(grains.sum::<u32>()) > MAX_GRAIN_SHARE * picture.size().pixels() as f64
 }
 
 /// The number of values that are traces of a smooth resize or of an earlier save as JPEG, if they are most of all values.
@@ -41,13 +50,15 @@ pub(crate) fn blurred_values(picture: &ClassPicture) -> Option<usize> {
 fn scattered_values(picture: &ClassPicture) -> Option<usize> {
     let census = picture.census();
     let scattered = census.iter().filter(|class| {
-        class.betti.components >= BLURRED_SPECKS && class.pixels / BLURRED_AREA <= class.betti.components
+        class.betti.components >= MIN_SCATTERED_COMPONENTS
+            && class.pixels / MAX_SCATTERED_MEAN_AREA <= class.betti.components
     });
     Some(scattered.count()).filter(|&count| are_most(count, &census))
 }
 
-/// For each class, whether it is nowhere thicker than a pixel. `None` unless most classes are blends: that thin, and
-/// with a value between those of their neighbours. Ids in a row look like that too, so numbers must also be scattered.
+/// For each class, whether it is thin: nowhere thicker than a pixel. `None` unless most classes are blends, which are
+/// thin and have a value between those of their neighbours. Consecutive ids can look like that too, so in a map of
+/// numbers most values must also be scattered.
 pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
     let map = picture.map();
     let census = picture.census();
@@ -78,6 +89,7 @@ pub(super) fn blends(picture: &ClassPicture) -> Option<Vec<bool>> {
     are_most(thin().filter(|&class| bounded[class] == u8::MAX).count(), &census).then_some(is_thin)
 }
 
+/// Whether this many values are at least half of those that occur, and enough to be a sign of blurring.
 fn are_most(values: usize, census: &[Census]) -> bool {
-    values >= BLURRED_VALUES && 2 * values >= census.iter().filter(|class| class.pixels > 0).count()
+    values >= MIN_BLURRED_VALUES && 2 * values >= census.iter().filter(|class| class.pixels > 0).count()
 }

@@ -16,13 +16,16 @@ pub(crate) fn max_retreat(source: &ClassPicture, result: &LabelMap, budget: &Bud
     let grid = Grid::new(common, size).expect("no side is longer");
     let by_class = Groups::by_class(result);
     let column_of = grid.columns.cell_table();
-    // For each cell of a row: its class, and the class that was last looked for from it.
+    // For each cell of a row: its own class, and the class whose distance from it was measured last. Neither needs
+    // measuring again.
     let mut known = vec![[0; 2]; size.width() as usize];
     let mut farthest = 0;
     for y in 0..size.height() {
         budget.check()?;
         result.paint_row(y, &mut known, |class| [class; 2]);
-        for (span, class) in grid.rows.span(y).flat_map(|y| map.spans(y)).filter(|run| !source.is_ignored(run.1)) {
+        for (span, class) in
+            grid.rows.span(y).flat_map(|y| map.spans(y)).filter(|&(_, class)| !source.is_ignored(class))
+        {
             for x in column_of[span.start as usize]..=column_of[span.end as usize - 1] {
                 if !known[x as usize].contains(&class) {
                     known[x as usize][1] = class;
@@ -37,7 +40,8 @@ pub(crate) fn max_retreat(source: &ClassPicture, result: &LabelMap, budget: &Bud
     Ok(farthest)
 }
 
-/// The distance from a cell to the nearest of some spans in raster order, or to any that is no farther than `enough`.
+/// The distance from a cell to the nearest of some spans in raster order, or `None` if there are no spans. The search
+/// stops at the first span that is no farther than `enough`.
 fn distance(spans: &[Span], x: u32, y: u32, enough: u32) -> Option<u32> {
     let (mut above, mut below) = spans.split_at(spans.partition_point(|span| span.y < y));
     let mut nearest = u32::MAX;

@@ -71,13 +71,15 @@ impl ValueKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Class(pub(crate) Meaning);
 
+/// The number or colour that names a class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Meaning {
     Integer(i128),
     /// The bits of any other floating-point value: NaN, an infinity, or a mark for no data such as -3.4e38.
     Float(u64),
-    /// RGBA.
+    /// RGBA of 8 bits a channel.
     Colour([u8; 4]),
+    /// RGBA of 16 bits a channel.
     DeepColour([u16; 4]),
 }
 

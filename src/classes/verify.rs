@@ -1,4 +1,4 @@
-//! Holds each class of a result against the same class of its source, as binary pictures, by the one verifier.
+//! Compares each class of a result with the same class of its source, by the verifier for binary pictures.
 //!
 //! A class is judged only within windows around its pixels, so the work follows the runs and does not grow with the
 //! number of classes.
@@ -12,7 +12,7 @@ use crate::topology::{Connectivity, Nearness, RegionChange, verify_window};
 /// Parts of a class get windows of their own when this many pixels lie between them, and they are not near each other.
 /// Scanning a narrower gap costs less than setting up another window.
 const WIDE_GAP: u32 = 128;
-/// Rows are searched for such gaps only if they have this many cells for each run.
+/// A band of rows is searched for such gaps only if its box has more than this many cells for each run.
 const SPARSE_CELLS_PER_RUN: usize = 64;
 
 /// Whether each class that is not ignored has as many components and holes in both. If not, there is a change for
@@ -32,7 +32,7 @@ pub(crate) fn changes(
     // Where the result is the finer of the two, the source is stretched to it, which changes no topology.
     let common = source.size().common(result.size())?;
     let stretched = (common != source.size()).then(|| source.map().resized(common, budget)).transpose()?;
-    let judge = Judge {
+    let verifier = ClassVerifier {
         grid: Grid::new(common, result.size()).expect("no side is longer than the common one"),
         nearness: Nearness::between(source.size(), result.size()),
         connectivity: source.connectivity(),
@@ -42,7 +42,7 @@ pub(crate) fn changes(
     let after = Groups::by_class(result.map());
     let mut changes = Vec::new();
     for class in (0..source.map().values().len() as u32).filter(|&class| !source.is_ignored(class)) {
-        judge.class(before.get(class), after.get(class), &mut |change| {
+        verifier.class(before.get(class), after.get(class), &mut |change| {
             changes.push(RegionChange { class: Some(class), ..change })
         })?;
     }
@@ -56,15 +56,17 @@ pub(crate) fn changes(
     Ok(changes)
 }
 
-struct Judge<'a> {
+/// Runs the verifier on the windows of one class at a time.
+struct ClassVerifier<'a> {
     grid: Grid,
     nearness: Nearness,
     connectivity: Connectivity,
     budget: &'a Budget,
 }
 
-impl Judge<'_> {
-    /// Judges one class, band by band. `before` is in pixels and `after` in cells, each in raster order.
+impl ClassVerifier<'_> {
+    /// Judges one class, in bands of rows that wide gaps separate. `before` is the source's spans, in pixels, and
+    /// `after` the result's, in cells. Both are in raster order.
     fn class(
         &self,
         mut before: &[Span],
@@ -76,28 +78,27 @@ impl Judge<'_> {
         while let Some(top) =
             before.first().map(|span| rows.cell_of(span.y)).into_iter().chain(after.first().map(|span| span.y)).min()
         {
+            // The band takes in spans until none is left within `gap` rows of cells below it.
             let mut bottom = top + 1;
-            let mut counts = (0, 0);
+            let mut before_count = 0;
+            let mut after_count = 0;
             loop {
                 let limit = (bottom + gap).min(rows.cells());
-                let within = (
-                    counts.0
-                        + before[counts.0..].iter().take_while(|span| span.y < rows.edges()[limit as usize]).count(),
-                    counts.1 + after[counts.1..].iter().take_while(|span| span.y < limit).count(),
-                );
-                if within == counts {
+                let more_before =
+                    before[before_count..].iter().take_while(|span| span.y < rows.edges()[limit as usize]).count();
+                let more_after = after[after_count..].iter().take_while(|span| span.y < limit).count();
+                if more_before == 0 && more_after == 0 {
                     break;
                 }
-                counts = within;
-                let last_rows = before[..counts.0]
-                    .last()
-                    .map(|span| rows.cell_of(span.y))
-                    .max(after[..counts.1].last().map(|span| span.y));
-                bottom = last_rows.map_or(bottom, |row| row + 1);
+                before_count += more_before;
+                after_count += more_after;
+                let last_before = before[..before_count].last().map(|span| rows.cell_of(span.y));
+                let last_after = after[..after_count].last().map(|span| span.y);
+                bottom = last_before.max(last_after).map_or(bottom, |row| row + 1);
             }
-            self.band(&before[..counts.0], &after[..counts.1], report)?;
-            before = &before[counts.0..];
-            after = &after[counts.1..];
+            self.band(&before[..before_count], &after[..after_count], report)?;
+            before = &before[before_count..];
+            after = &after[after_count..];
         }
         Ok(())
     }
@@ -109,19 +110,19 @@ impl Judge<'_> {
         if cells.width() as usize * cells.height() as usize <= SPARSE_CELLS_PER_RUN * (before.len() + after.len()) {
             return self.window(before, after, cells, report);
         }
-        let extents = before.iter().map(|span| (columns.cell_of(span.start), columns.cell_of(span.end - 1) + 1));
-        let mut parts: Vec<_> = extents.chain(after.iter().map(|span| (span.start, span.end))).collect();
-        parts.sort_unstable();
+        let extents = before.iter().map(|span| columns.cell_of(span.start)..columns.cell_of(span.end - 1) + 1);
+        let mut parts: Vec<_> = extents.chain(after.iter().map(|span| span.start..span.end)).collect();
+        parts.sort_unstable_by_key(|part| (part.start, part.end));
         let gap = gap_in_cells(columns, self.nearness.columns);
         parts.dedup_by(|next, kept| {
-            let joins = next.0 < kept.1 + gap;
+            let joins = next.start < kept.end + gap;
             if joins {
-                kept.1 = kept.1.max(next.1);
+                kept.end = kept.end.max(next.end);
             }
             joins
         });
         let split = |spans: &[Span], column_of: &dyn Fn(u32) -> u32| {
-            let part_of = |span: &Span| parts.partition_point(|part| part.1 <= column_of(span.start)) as u32;
+            let part_of = |span: &Span| parts.partition_point(|part| part.end <= column_of(span.start)) as u32;
             Groups::new(parts.len(), &spans.iter().map(|span| (part_of(span), *span)).collect::<Vec<_>>())
         };
         let before = split(before, &|x| columns.cell_of(x));
@@ -137,6 +138,7 @@ impl Judge<'_> {
         both.reduce(Rect::union).expect("there are spans")
     }
 
+    /// Verifies the spans within one rectangle of cells.
     fn window(
         &self,
         before: &[Span],
@@ -153,7 +155,7 @@ impl Judge<'_> {
     }
 }
 
-/// The empty cells between two parts of a class from which on they are judged apart.
+/// The least number of empty cells between two parts of a class at which they get separate windows.
 fn gap_in_cells(axis: &Axis, nearness: u32) -> u32 {
     (WIDE_GAP / axis.extent(0)).max(2 * nearness)
 }

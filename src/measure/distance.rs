@@ -7,8 +7,10 @@ use crate::raster::Bitmap;
 pub(super) struct Distances {
     /// Row `x` holds the pixels of column `x` that have the colour.
     columns: Bitmap,
+    /// The width and height of a pixel.
     pixel: (f64, f64),
-    /// For each column, the nearest such pixel above the current row, and the nearest in or below it.
+    /// For each column, the rows of the nearest pixel of the colour above the current row, and of the nearest in or
+    /// below it.
     nearest: Vec<(Option<u32>, Option<u32>)>,
     envelope: Vec<Parabola>,
     row: Vec<f64>,
@@ -19,12 +21,12 @@ pub(super) struct Distances {
 struct Parabola {
     column: f64,
     height: f64,
-    /// It is the lowest from here on, until the next one.
+    /// The position along the row from which this parabola is the lowest, up to the next one's start.
     start: f64,
 }
 
 impl Distances {
-    /// `pixel` is the width and height of a pixel.
+    /// The distances to the pixels of `colour`. `pixel` is the width and height of a pixel.
     pub(super) fn to(bitmap: &Bitmap, colour: bool, pixel: (f64, f64)) -> Self {
         let mut columns = bitmap.transposed();
         if !colour {
@@ -36,7 +38,8 @@ impl Distances {
 
     /// The distances in row `y`, infinite when no pixel has the colour. Rows may be skipped but not revisited.
     pub(super) fn row(&mut self, y: u32) -> &[f64] {
-        let stretch = self.pixel.0 * self.pixel.0;
+        let (pixel_width, pixel_height) = self.pixel;
+        let stretch = pixel_width * pixel_width;
         self.envelope.clear();
         for (x, (above, below)) in (0..).zip(&mut self.nearest) {
             while let Some(passed) = below.filter(|&row| row < y) {
@@ -45,7 +48,7 @@ impl Distances {
             }
             let Some(rows) = above.iter().chain(&*below).map(|row| row.abs_diff(y)).min() else { continue };
             let column = f64::from(x);
-            let height = (f64::from(rows) * self.pixel.1).powi(2);
+            let height = (f64::from(rows) * pixel_height).powi(2);
             let mut start = f64::NEG_INFINITY;
             while let Some(last) = self.envelope.last() {
                 start = ((height - last.height) / (stretch * (column - last.column)) + column + last.column) / 2.0;
@@ -63,7 +66,7 @@ impl Distances {
                     lowest += 1;
                 }
                 let Parabola { column, height, .. } = self.envelope[lowest];
-                *distance = (((x - column) * self.pixel.0).powi(2) + height).sqrt();
+                *distance = (((x - column) * pixel_width).powi(2) + height).sqrt();
             }
         }
         &self.row

@@ -20,12 +20,12 @@ pub(crate) fn measure(source: &Bitmap, other: &Bitmap, budget: &Budget) -> Resul
     debug_assert_eq!(source.size(), other.size());
     let mut wrong = 0u32;
     let mut bmse = 0.0;
-    for became in [false, true] {
-        let mut distances = Distances::to(source, became, (1.0, 1.0));
+    for new_colour in [false, true] {
+        let mut distances = Distances::to(source, new_colour, (1.0, 1.0));
         for y in 0..source.height() {
             budget.check()?;
             let words = source.row(y).iter().zip(other.row(y));
-            let changed = words.map(|(before, after)| if became { after & !before } else { before & !after });
+            let changed = words.map(|(before, after)| if new_colour { after & !before } else { before & !after });
             if changed.clone().all(|word| word == 0) {
                 continue;
             }

@@ -76,10 +76,10 @@ fn shades_are_told_from_crowded_label_maps() {
     let mut rng = Rng::new(5);
     let grain: Vec<u32> = (0..96 * 96).map(|_| rng.below(6)).collect();
     let photograph = |x: u32, y: u32| x + y + grain[(y * 96 + x) as usize];
-    assert!(plausibility::is_restless(&from_fn(96, 96, photograph)));
+    assert!(plausibility::is_noisy(&from_fn(96, 96, photograph)));
     let on_white = from_fn(96, 96, |x, y| if y < 48 { photograph(x, y) } else { 255 });
-    assert!(!plausibility::is_restless(&on_white) && plausibility::is_grainy(&plain(on_white)));
+    assert!(!plausibility::is_noisy(&on_white) && plausibility::is_grainy(&plain(on_white)));
     for map in [from_fn(96, 96, |x, y| x / 2 + y / 2 * 48), from_fn(96, 96, |x, y| grain[(y * 96 + x) as usize])] {
-        assert!(!plausibility::is_restless(&map) && !plausibility::is_grainy(&plain(map)));
+        assert!(!plausibility::is_noisy(&map) && !plausibility::is_grainy(&plain(map)));
     }
 }

@@ -15,6 +15,7 @@ pub(super) struct CornerSearch {
     metric: Metric,
     /// The length of the best way found to each corner, from the corner at which the last search began.
     costs: Vec<u64>,
+    /// The corners whose cost the last search set, which the next one resets.
     reached: Vec<u32>,
 }
 
@@ -23,7 +24,7 @@ impl CornerSearch {
         Self { costs: vec![UNREACHED; graph.corner_count()], graph, metric, reached: Vec::new() }
     }
 
-    /// The nearest corner of a pixel's piece, after its distance from the pixel.
+    /// The distance from a pixel to the nearest corner of its piece, and that corner.
     fn nearest_corner(&self, pixel: Point) -> (u64, u32) {
         let corners = self.graph.corners_around(pixel).iter();
         let distances = corners.map(|&corner| (self.metric.to_corner(pixel, self.graph.place(corner)), corner));
@@ -38,7 +39,8 @@ impl CornerSearch {
         self.costs[first as usize] = 0;
         self.reached.push(first);
         let goal = self.graph.place(last);
-        // Among equal estimates the longest path so far goes first, which crosses open ground without spreading.
+        // Among equal estimates the longest path so far goes first, so that the search crosses an open area without
+        // fanning out.
         let mut open = BinaryHeap::from([(Reverse(0), 0, first)]);
         let mut visits = 0;
         while let Some((_, cost, corner)) = open.pop().filter(|&(_, _, corner)| corner != last) {
@@ -65,7 +67,8 @@ impl CornerSearch {
         Ok(self.costs[last as usize].saturating_sub(lead_in + lead_out))
     }
 
-    /// About how far a pixel is from `from`, where the last search began. `None` where that search did not come.
+    /// An estimate of the way from a pixel to `from`, where the last search began. `None` if that search reached no
+    /// corner of the pixel's piece.
     ///
     /// The pieces at a corner are connected, so the pixels with an estimate always hold a path between the two ends.
     #[inline]

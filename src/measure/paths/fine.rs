@@ -11,7 +11,8 @@ use crate::topology::simple::NEIGHBOURS;
 
 /// The cost of a pixel that no path has reached. It is zero so that fresh memory needs no filling.
 const UNREACHED: u64 = 0;
-/// The cost of a pixel that is done with. It is below that of any path, so the pixel is never opened again.
+/// The cost of a pixel that has been expanded or ruled out. It is below that of any path, so the pixel is never opened
+/// again.
 const CLOSED: u64 = 1;
 /// The cost at which paths begin.
 const START: u64 = 2;
@@ -22,8 +23,9 @@ pub(super) struct PixelSearch<'a> {
     /// Each allowed step and its length.
     steps: Vec<((i32, i32), u64)>,
     costs: Vec<u64>,
-    /// The step by which each pixel was reached.
+    /// For each pixel, the index in `steps` of the step by which it was reached.
     arrivals: Vec<u8>,
+    /// The pixels whose cost the last search set, which the next one resets.
     reached: Vec<u32>,
 }
 
@@ -58,11 +60,12 @@ impl<'a> PixelSearch<'a> {
         budget: &Budget,
     ) -> Result<Vec<Point>, Interrupted> {
         self.reached.drain(..).for_each(|index| self.costs[index as usize] = UNREACHED);
-        // Searching backward leaves a trail that reads forward.
+        // The search runs from `to` to `from`, so that retracing its steps gives the path in forward order.
         let start = self.index(to);
         self.costs[start] = START;
         self.reached.push(start as u32);
-        // Among equal estimates the longest path so far goes first, which crosses open ground without spreading.
+        // Among equal estimates the longest path so far goes first, so that the search crosses an open area without
+        // fanning out.
         let mut open = BinaryHeap::from([(Reverse(0), START, to)]);
         let mut visits = 0;
         while let Some((_, cost, point)) = open.pop().filter(|&(_, _, point)| point != from) {
@@ -87,13 +90,13 @@ impl<'a> PixelSearch<'a> {
                 } else if self.costs[index] <= cost {
                     continue;
                 }
-                let Some(left) = estimate(next) else {
+                let Some(remaining) = estimate(next) else {
                     self.costs[index] = CLOSED;
                     continue;
                 };
                 self.costs[index] = cost;
                 self.arrivals[index] = arrival;
-                open.push((Reverse(cost + left), cost, next));
+                open.push((Reverse(cost + remaining), cost, next));
             }
         }
         let onward = |&point: &Point| {

@@ -9,9 +9,10 @@ pub(super) type Point = (u32, u32);
 /// The length of one step across or down. Lengths are whole numbers, so that equal paths tie exactly.
 pub(super) const PIXEL: u64 = 1 << 24;
 
+/// Measures paths in units of which [`PIXEL`] make one step.
 #[derive(Clone, Copy)]
 pub(super) struct Metric {
-    /// One diagonal step, or the two steps that replace it where corners do not connect.
+    /// The length of one diagonal step, or of the two steps that replace it where corners do not connect.
     diagonal: u64,
 }
 
@@ -28,12 +29,13 @@ impl Metric {
         dx.min(dy) * self.diagonal + dx.abs_diff(dy) * PIXEL
     }
 
-    /// The same, from the centre of a pixel to the top left corner of another.
+    /// The unobstructed length from the centre of a pixel to the top left corner of another.
     #[inline]
     pub(super) fn to_corner(self, pixel: Point, corner: Point) -> u64 {
         self.between((2 * pixel.0 + 1, 2 * pixel.1 + 1), (2 * corner.0, 2 * corner.1)) / 2
     }
 
+    /// The length of a path through these points.
     pub(super) fn along(self, path: &[Point]) -> u64 {
         path.windows(2).map(|leg| self.between(leg[0], leg[1])).sum()
     }

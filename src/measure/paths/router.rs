@@ -9,13 +9,15 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::Grid;
 use crate::topology::Picture;
 
-/// The promise: a route exceeds the shortest path by at most this share of it plus [`SLACK_CELLS`] cells.
+/// A route exceeds the shortest path by at most this share of its length, plus [`SLACK_CELLS`] cells.
 const SLACK_PERCENT: u64 = 10;
+/// The fixed part of that tolerance, in cells of the thumbnail.
 const SLACK_CELLS: u64 = 2;
-/// Smaller cells than this would take about as much time and memory as the pixels themselves.
+/// The side of the finest cells. Smaller ones would take about as much time and memory as the pixels themselves.
 const MIN_SIDE: u32 = 4;
-/// The steered search counts the way that is left as this much longer. More gives quicker searches and longer routes.
-const HASTE_PERCENT: u64 = 50;
+/// The steered search overestimates the remaining way by this share (weighted A*). More gives quicker searches and
+/// longer routes.
+const OVERESTIMATE_PERCENT: u64 = 50;
 
 /// The way between two source pixels.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -54,7 +56,7 @@ pub(crate) fn route_all(
         source,
         wanted,
         slack: SLACK_CELLS * u64::from(cell) * PIXEL,
-        levels: sides.map(|side| (side, None)).collect(),
+        levels: sides.map(|side| CellLevel { side, search: None }).collect(),
         pixels: PixelSearch::new(source),
     };
     let route = |&pair: &[Point; 2]| match component(pair) {
@@ -64,14 +66,22 @@ pub(crate) fn route_all(
     pairs.iter().map(route).collect()
 }
 
+/// One size of cell on which routes are tried.
+struct CellLevel {
+    side: u32,
+    /// Built when a pair first needs it.
+    search: Option<CornerSearch>,
+}
+
+/// The searches that all pairs of one request share.
 struct Router<'a> {
     source: &'a Picture,
     /// For each region, whether some pair lies in it.
     wanted: Vec<bool>,
     /// The length of [`SLACK_CELLS`] cells.
     slack: u64,
-    /// Each side of cell to try, largest first, with its search once a pair has needed it.
-    levels: Vec<(u32, Option<CornerSearch>)>,
+    /// The sizes of cell to try, largest first.
+    levels: Vec<CellLevel>,
     pixels: PixelSearch<'a>,
 }
 
@@ -87,19 +97,21 @@ impl Router<'_> {
         let metric = Metric::new(self.source.connectivity());
         let mut bound = metric.between(from, to);
         let mut best = None;
-        for (side, level) in &mut self.levels {
-            let corners = match level {
+        for CellLevel { side, search } in &mut self.levels {
+            let corners = match search {
                 Some(corners) => corners,
                 None => {
-                    level.insert(CornerSearch::new(PieceGraph::new(self.source, &self.wanted, *side, budget)?, metric))
+                    search.insert(CornerSearch::new(PieceGraph::new(self.source, &self.wanted, *side, budget)?, metric))
                 }
             };
             bound = bound.max(corners.lower_bound(from, to, budget)?);
             let allowed = bound + bound / 100 * SLACK_PERCENT + self.slack;
             let is_proved = |path: &mut Vec<Point>| metric.along(path) <= allowed;
-            // The finer cells often prove the route that the coarser ones led to.
+            // The tighter bound of finer cells often proves the route already found, which saves a search of the
+            // pixels.
             if !best.as_mut().is_some_and(is_proved) {
-                let estimate = |pixel| corners.estimate(pixel, from).map(|left| left + left / 100 * HASTE_PERCENT);
+                let estimate =
+                    |pixel| corners.estimate(pixel, from).map(|left| left + left / 100 * OVERESTIMATE_PERCENT);
                 best = Some(straightened(self.source, self.pixels.path(from, to, estimate, budget)?, budget)?);
             }
             if let Some(points) = best.take_if(is_proved) {

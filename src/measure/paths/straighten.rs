@@ -24,7 +24,7 @@ pub(super) fn turns(path: impl IntoIterator<Item = Point>) -> Vec<Point> {
 
 /// The turns of a path that is no longer than this one, with its needless bends cut off.
 pub(super) fn straightened(source: &Picture, path: Vec<Point>, budget: &Budget) -> Result<Vec<Point>, Interrupted> {
-    // Each entry is a point, after the elbow by which it is reached from the entry before.
+    // Each entry holds the elbow by which a point is reached from the entry before, and then the point.
     let mut kept: Vec<[Point; 2]> = Vec::new();
     for (step, point) in turns(path).into_iter().enumerate() {
         budget.check_every(64, step + 1)?;

@@ -1,8 +1,10 @@
 //! The exact bottleneck distance between two diagrams.
 //!
-//! At a tolerance, a bar must have a partner unless the diagonal is that near. If one matching serves all such bars of
-//! the first diagram and another all of the second, a single one serves both (Mendelsohn and Dulmage). So each side is
-//! assigned by itself, along augmenting paths, and the tolerance rises only when a search proves that it must.
+//! At a given tolerance, a bar must be matched unless it lies that near the diagonal. If one matching serves all such
+//! bars of the first diagram and another all of the second, a single one serves both (Mendelsohn and Dulmage). So each
+//! diagram is matched by itself, along augmenting paths: its bars are the *seekers*, and those of the other diagram the
+//! *partners*. The tolerance rises only when a search proves that it must.
+//!
 //! Distances on a grid repeat a great deal, so equal bars are handled together.
 
 use super::Bar;
@@ -31,7 +33,7 @@ fn endless_births(bars: &[Bar]) -> Vec<f64> {
     births
 }
 
-/// Equal bars.
+/// A bar and how often it occurs in its diagram.
 #[derive(Clone, Copy)]
 struct EqualBars {
     bar: Bar,
@@ -66,19 +68,43 @@ fn distinct(bars: &[Bar], budget: &Budget) -> Result<Vec<EqualBars>, Interrupted
 #[derive(Clone, Copy)]
 struct Visit {
     seeker: usize,
-    /// The earlier visit and the partner. `None` for the seeker that the search is for.
-    through: Option<(usize, usize)>,
+    /// `None` for the seeker that the search is for.
+    through: Option<WantedPartner>,
 }
 
-/// Gives every seeker a partner or the diagonal.
+/// How a search came to a seeker: an earlier visit could use a partner that this seeker holds.
+#[derive(Clone, Copy)]
+struct WantedPartner {
+    earlier_visit: usize,
+    partner: usize,
+}
+
+/// The end of an augmenting path.
+struct PathEnd {
+    visit: usize,
+    /// The free partner that the visit's seeker takes. `None` if it goes to the diagonal.
+    partner: Option<usize>,
+}
+
+/// Some bars of one group of partners that are matched to one group of seekers.
+#[derive(Clone, Copy)]
+struct Holding {
+    seeker: usize,
+    count: usize,
+}
+
+/// Matches every seeker to a partner or to the diagonal.
 struct Assignment<'a> {
     seekers: &'a [EqualBars],
     partners: &'a [EqualBars],
     tolerance: f64,
-    /// For each partner group, how many of its bars are free, and which seekers hold how many of the others.
+    /// For each group of partners, how many of its bars are free.
     spare: Vec<usize>,
-    holders: Vec<Vec<(usize, usize)>>,
+    /// For each group of partners, the seekers that hold its other bars.
+    holders: Vec<Vec<Holding>>,
+    /// The queue of the current search.
     visits: Vec<Visit>,
+    /// For each group of seekers, whether it is in `visits`.
     visited: Vec<bool>,
     /// One bit for each partner that the current search has not reached.
     unreached: Vec<u64>,
@@ -107,7 +133,7 @@ impl<'a> Assignment<'a> {
             let mut waiting = self.seekers[seeker].count;
             while waiting > 0 && self.seekers[seeker].to_diagonal() > self.tolerance {
                 match self.search(seeker, budget)? {
-                    Some((visit, partner)) => waiting -= self.augment(visit, partner, waiting),
+                    Some(end) => waiting -= self.augment(end, waiting),
                     None => self.tolerance = self.next_tolerance(budget)?,
                 }
             }
@@ -127,8 +153,8 @@ impl<'a> Assignment<'a> {
         words.filter(move |partner| (first..end).contains(partner))
     }
 
-    /// Looks breadth first for a visit that can take a free partner, or the diagonal (`None`).
-    fn search(&mut self, root: usize, budget: &Budget) -> Result<Option<(usize, Option<usize>)>, Interrupted> {
+    /// Looks breadth first for an augmenting path from the seeker `root` to a free partner or to the diagonal.
+    fn search(&mut self, root: usize, budget: &Budget) -> Result<Option<PathEnd>, Interrupted> {
         self.visits.drain(..).for_each(|visit| self.visited[visit.seeker] = false);
         self.unreached.fill(u64::MAX);
         self.visits.push(Visit { seeker: root, through: None });
@@ -143,15 +169,18 @@ impl<'a> Assignment<'a> {
             reached.extend(self.nearby(seeker, self.tolerance).filter(|partner| distance(partner) <= self.tolerance));
             let free = reached.iter().copied().filter(|&partner| self.spare[partner] > 0);
             if let Some(partner) = free.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-                return Ok(Some((current, Some(partner))));
+                return Ok(Some(PathEnd { visit: current, partner: Some(partner) }));
             }
             for &partner in &reached {
                 self.unreached[partner / 64] &= !(1 << (partner % 64));
-                for &(holder, _) in &self.holders[partner] {
+                for &Holding { seeker: holder, .. } in &self.holders[partner] {
                     if !std::mem::replace(&mut self.visited[holder], true) {
-                        self.visits.push(Visit { seeker: holder, through: Some((current, partner)) });
+                        self.visits.push(Visit {
+                            seeker: holder,
+                            through: Some(WantedPartner { earlier_visit: current, partner }),
+                        });
                         if self.seekers[holder].to_diagonal() <= self.tolerance {
-                            return Ok(Some((self.visits.len() - 1, None)));
+                            return Ok(Some(PathEnd { visit: self.visits.len() - 1, partner: None }));
                         }
                     }
                 }
@@ -161,7 +190,7 @@ impl<'a> Assignment<'a> {
         Ok(None)
     }
 
-    /// After a search that failed: the least tolerance at which it would reach anything more.
+    /// The least tolerance at which the search that just failed would reach another partner or the diagonal.
     fn next_tolerance(&self, budget: &Budget) -> Result<f64, Interrupted> {
         let mut next = f64::INFINITY;
         for (step, visit) in self.visits.iter().enumerate() {
@@ -174,25 +203,25 @@ impl<'a> Assignment<'a> {
         Ok(next)
     }
 
-    /// Moves as many bars as it can, up to `limit`, along the path that ends at `last`, and says how many.
-    fn augment(&mut self, last: usize, free: Option<usize>, limit: usize) -> usize {
-        let back = |visit: &Visit| visit.through.map(|(earlier, _)| self.visits[earlier]);
-        let path: Vec<_> = std::iter::successors(Some(self.visits[last]), back).collect();
-        let mut amount = free.map_or(limit, |partner| limit.min(self.spare[partner]));
+    /// Rematches as many bars as it can, up to `limit`, along an augmenting path, and returns how many.
+    fn augment(&mut self, end: PathEnd, limit: usize) -> usize {
+        let back = |visit: &Visit| visit.through.map(|through| self.visits[through.earlier_visit]);
+        let path: Vec<_> = std::iter::successors(Some(self.visits[end.visit]), back).collect();
+        let mut amount = end.partner.map_or(limit, |partner| limit.min(self.spare[partner]));
         for visit in &path {
-            if let Some((_, partner)) = visit.through {
+            if let Some(WantedPartner { partner, .. }) = visit.through {
                 amount = amount.min(*self.held(partner, visit.seeker));
             }
         }
-        if let Some(partner) = free {
+        if let Some(partner) = end.partner {
             self.spare[partner] -= amount;
             *self.held(partner, path[0].seeker) += amount;
         }
         for visit in path {
-            if let Some((earlier, partner)) = visit.through {
-                *self.held(partner, self.visits[earlier].seeker) += amount;
+            if let Some(WantedPartner { earlier_visit, partner }) = visit.through {
+                *self.held(partner, self.visits[earlier_visit].seeker) += amount;
                 *self.held(partner, visit.seeker) -= amount;
-                self.holders[partner].retain(|&(_, count)| count > 0);
+                self.holders[partner].retain(|holding| holding.count > 0);
             }
         }
         amount
@@ -201,10 +230,10 @@ impl<'a> Assignment<'a> {
     /// How many of a partner's bars a seeker holds.
     fn held(&mut self, partner: usize, seeker: usize) -> &mut usize {
         let holders = &mut self.holders[partner];
-        let index = holders.iter().position(|&(holder, _)| holder == seeker).unwrap_or_else(|| {
-            holders.push((seeker, 0));
+        let index = holders.iter().position(|holding| holding.seeker == seeker).unwrap_or_else(|| {
+            holders.push(Holding { seeker, count: 0 });
             holders.len() - 1
         });
-        &mut holders[index].1
+        &mut holders[index].count
     }
 }

@@ -6,6 +6,13 @@ use crate::raster::Bitmap;
 use crate::topology::simple::{NEIGHBOURS, SIDES, groups};
 use crate::topology::{Connectivity, DisjointSets};
 
+/// A bar no longer than this share of its death counts as having length zero. Equal distances can differ in their last
+/// bits when pixels have fractional sides.
+const RELATIVE_ROUNDING_ERROR: f64 = 1e-12;
+/// The mean number of items in a bucket of [`ascending`], until it has [`MAX_BUCKETS`].
+const ITEMS_PER_BUCKET: usize = 16;
+const MAX_BUCKETS: usize = 1 << 14;
+
 /// The distances between which a component or hole exists.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bar {
@@ -21,7 +28,8 @@ pub(crate) struct Diagram {
     pub(crate) holes: Vec<Bar>,
 }
 
-/// `pixel` is the width and height of one pixel, in the unit that the bars are to have.
+/// The persistence diagram of a picture. `pixel` is the width and height of one pixel, in the unit that the bars are to
+/// have.
 pub(crate) fn diagram(
     bitmap: &Bitmap,
     connectivity: Connectivity,
@@ -32,7 +40,8 @@ pub(crate) fn diagram(
         return Ok(Diagram::default());
     }
     let filtration = Filtration::new(bitmap, pixel, budget)?;
-    // Every component is born at 0, since any other pixel has an earlier neighbour, so they die in order of length.
+    // Every component is born at 0, since each background pixel has an earlier neighbour. So components die in order of
+    // length, and their bars need no sorting.
     let mut components = filtration.sweep(true, connectivity, budget)?;
     components.push(Bar { birth: 0.0, death: f64::INFINITY });
     components.reverse();
@@ -44,7 +53,7 @@ pub(crate) fn diagram(
 
 /// The order in which pixels turn foreground: by distance, and among equals in raster order.
 struct Filtration {
-    /// The distances, inside a ring of pixels that never turn.
+    /// The time at which each pixel turns, which is its distance. A ring of pixels that never turn surrounds the frame.
     times: Vec<f64>,
     /// For each pixel inside the ring, the set of its neighbours that turn before it.
     earlier: Vec<u8>,
@@ -86,8 +95,9 @@ impl Filtration {
 
     /// The finite bars of the `foreground` as it grows, or of the background as time runs backward, in the order met.
     ///
-    /// A pixel whose elder neighbours hang together only joins them, whenever its turn comes. So such links are all
-    /// made at once, and only the few pixels that lie between several groups are sorted.
+    /// A pixel's elders are the neighbours that the sweep meets before it. If they form one group, the pixel joins that
+    /// group and ends no bar, whenever its turn comes. So such links are all made at once, and only the junctions, the
+    /// few pixels that lie between several groups, are sorted.
     fn sweep(&self, foreground: bool, connectivity: Connectivity, budget: &Budget) -> Result<Vec<Bar>, Interrupted> {
         let corners = connectivity.joins_corners(foreground);
         let elders = |index: u32| if foreground { self.earlier[index as usize] } else { !self.earlier[index as usize] };
@@ -128,8 +138,7 @@ impl Filtration {
                 sets.link(younger, elder);
                 let birth = self.time(younger).min(self.time(index));
                 let death = self.time(younger).max(self.time(index));
-                // Equal distances can differ in their last bits when pixels have fractional sides.
-                if death - birth > 1e-12 * death {
+                if death - birth > RELATIVE_ROUNDING_ERROR * death {
                     bars.push(Bar { birth, death });
                 }
             }
@@ -138,14 +147,15 @@ impl Filtration {
     }
 }
 
-/// Sorts indices, stably, by a finite key that is not negative. Buckets let it stop when the budget ends.
+/// Sorts indices, stably, by a finite key that is not negative. It sorts one bucket at a time, so that it can stop when
+/// the budget ends.
 fn ascending(
     indices: impl Iterator<Item = u32> + Clone,
     key: impl Fn(u32) -> f64,
     budget: &Budget,
 ) -> Result<Vec<u32>, Interrupted> {
     let (count, largest) = indices.clone().fold((0, 0.0), |(count, most), index| (count + 1, key(index).max(most)));
-    let buckets = (count / 16).clamp(1, 1 << 14);
+    let buckets = (count / ITEMS_PER_BUCKET).clamp(1, MAX_BUCKETS);
     let scale = if largest > 0.0 { (buckets - 1) as f64 / largest } else { 0.0 };
     let bucket = |index| (key(index) * scale) as u32 as usize;
     let mut cursors = vec![0; buckets + 1];

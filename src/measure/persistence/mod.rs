@@ -2,7 +2,7 @@
 //! is every pixel within distance `t` of it.
 //!
 //! Components come from union-find over rising distance. Holes are the components of what is left, so they come from
-//! the same sweep run backward, with the other connectivity and with all beyond the frame as the eldest component.
+//! the same sweep run backward, with the other connectivity and with the area beyond the frame as the oldest component.
 
 mod bottleneck;
 mod filtration;

@@ -15,7 +15,7 @@ pub(crate) fn measure(picture: &Picture, budget: &Budget) -> Result<Vec<Option<u
     let regions = picture.regions();
     let mut search = CutSearch { picture, bitmap: picture.bitmap().clone(), flips: Vec::new(), steps: 0, budget };
     let mut thinness = vec![None; regions.all().len()];
-    // Most regions of a busy picture give way to one pixel, and then their edges need not be kept.
+    // Most regions of a busy picture have thinness 1, and then their edge pixels need not be kept.
     let mut edges: Vec<Vec<Pixel>> = vec![Vec::new(); thinness.len()];
     for y in 0..picture.size().height() {
         budget.check()?;
@@ -67,23 +67,28 @@ fn edge_pixels(bitmap: &Bitmap, y: u32) -> impl Iterator<Item = u32> {
     })
 }
 
-/// A flipped pixel, and the regions of its new colour that it joined. Places not needed repeat the first.
+/// A pixel that the search has flipped.
 struct Flip {
     pixel: Pixel,
+    /// The regions of its new colour that it joined. Unused entries repeat the first.
     joined: [u32; 4],
 }
 
+/// A depth-first search for flips that change a region's count: the number of holes for a hole, and otherwise the
+/// number of components plus holes.
 struct CutSearch<'a> {
     picture: &'a Picture,
     /// The picture with `flips` applied.
     bitmap: Bitmap,
     flips: Vec<Flip>,
+    /// The pixels tried so far, which pace the checks of the budget.
     steps: usize,
     budget: &'a Budget,
 }
 
 impl CutSearch<'_> {
-    /// Whether flipping `pixel`, and up to `length - 1` more of the region, changes the count. No flip so far has.
+    /// Whether flipping `pixel`, and up to `length - 1` more pixels of the region, changes the count. The flips already
+    /// made have left it unchanged. `edge` lists the region's edge pixels, where a new cut may start.
     fn cuts_from(&mut self, pixel: Pixel, region: u32, edge: &[Pixel], length: u32) -> Result<bool, Interrupted> {
         self.steps += 1;
         self.budget.check_at(self.steps)?;
@@ -94,9 +99,10 @@ impl CutSearch<'_> {
         }
         let corners = self.picture.connectivity().joins_corners(colour);
         let own = neighbourhood(&self.bitmap, x, y) ^ if colour { 0 } else { u8::MAX };
+        // A side is a group of neighbours of the other colour.
         let sides = usize::from(groups(!own, !corners));
-        let uncut = sides == 1 && groups(own, corners) == 1;
-        if sides == 0 || (uncut && length == 1) || self.picture.regions().at(x, y) != region {
+        let is_simple = sides == 1 && groups(own, corners) == 1;
+        if sides == 0 || (is_simple && length == 1) || self.picture.regions().at(x, y) != region {
             return Ok(false);
         }
         // Each further side that the pixel touches either joins a new region or closes a loop, which cuts a piece off.
@@ -112,9 +118,10 @@ impl CutSearch<'_> {
         }
         self.bitmap.set(x, y, !colour);
         self.flips.push(Flip { pixel, joined });
-        // A cut goes on from where it is. After one that left the count as it was, the next may start anywhere.
+        // An unfinished cut continues beside the pixels flipped so far. After a finished cut that left the count as it
+        // was, the next may start anywhere on the edge.
         let found = self.cuts_beside_flips(region, edge, length - 1)?
-            || (!uncut && self.cuts_from_any(edge.iter().copied(), region, edge, length - 1)?);
+            || (!is_simple && self.cuts_from_any(edge.iter().copied(), region, edge, length - 1)?);
         self.flips.pop();
         self.bitmap.set(x, y, colour);
         Ok(found)
@@ -161,7 +168,7 @@ impl CutSearch<'_> {
         (regions, count)
     }
 
-    /// Regions that flips have joined go by the first of them.
+    /// The region of a pixel after the flips. Regions that a flip has joined all take the id of the first of them.
     fn current_region(&self, (x, y): Pixel) -> u32 {
         let inside = x < self.bitmap.width() && y < self.bitmap.height();
         let original = if inside { self.picture.regions().at(x, y) } else { OUTSIDE };
@@ -171,7 +178,7 @@ impl CutSearch<'_> {
     }
 }
 
-/// Wraps to a huge coordinate beyond the left and top of the frame.
+/// The pixel at an offset. Beyond the left or top of the frame a coordinate wraps to a huge value.
 fn moved((x, y): Pixel, (dx, dy): (i32, i32)) -> Pixel {
     (x.wrapping_add_signed(dx), y.wrapping_add_signed(dy))
 }

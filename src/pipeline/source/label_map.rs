@@ -102,7 +102,7 @@ impl Image<Classes> {
 
     /// Refuses a file that is plainly a photograph, before any work is spent on it.
     pub(crate) fn unless_photograph(self) -> Result<Self> {
-        if plausibility::is_restless(&self.pixels) { Err(photograph(&self.pixels)) } else { Ok(self) }
+        if plausibility::is_noisy(&self.pixels) { Err(photograph(&self.pixels)) } else { Ok(self) }
     }
 }
 
