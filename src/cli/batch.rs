@@ -88,8 +88,8 @@ impl Batch<'_> {
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
         let images = request.unpack([&bytes].into_iter().chain(&other).chain(&self.second), self.limits, &budget)?;
         let images = request.with_hazards_read(&images, self.limits, sandbox::stream, |task, file| {
-            let sheet = sandbox::sheet(task, file, memory, &budget)?;
-            sheet.ok_or_else(|| sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory))
+            let raw_image = sandbox::raw_image(task, file, memory, &budget)?;
+            raw_image.ok_or_else(|| sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory))
         })?;
         let output = request.run_on_pixels(&images, self.limits, &budget)?;
         let target = target.map(|target| self.write(target, &output)).transpose()?;

@@ -1,4 +1,4 @@
-//! Opens the readers to `benches/decoding.rs`, which sets them beside the crates that they replace.
+//! Exposes the readers to `benches/decoding.rs`, which compares them with the crates that they replace.
 
 use super::open;
 use crate::budget::Budget;

@@ -15,10 +15,11 @@ const BMP: &str = "BMP";
 /// The length of the file header, which the bitmap header follows.
 const FILE_HEADER: usize = 14;
 
-/// The shortest and the longest bitmap header. The shortest has sides of two bytes and colours of three.
+/// The length of the shortest bitmap header. With it, sides take two bytes and colours three.
 const CORE_HEADER: usize = 12;
+/// The length of the longest bitmap header.
 const LONGEST_HEADER: usize = 124;
-/// The shortest header that has a mask for alpha.
+/// The length of the shortest header that has a mask for alpha.
 const V3_HEADER: usize = 56;
 
 // Where the fields lie in a file whose header is longer than `CORE_HEADER`.
@@ -40,6 +41,7 @@ const ALPHA_BIT_FIELDS: u64 = 6;
 /// The masks of red, green, blue and alpha where the file gives none.
 const MASKS_16: [u64; 4] = [0x7c00, 0x03e0, 0x001f, 0];
 const MASKS_32: [u64; 4] = [0x00ff_0000, 0xff00, 0xff, 0];
+/// The mask of the fourth byte of a 32-bit pixel, which may or may not be alpha.
 const SPARE_BYTE: u64 = 0xff00_0000;
 
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
@@ -53,11 +55,10 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     }
     // OS/2 headers may stop after any field, and the rest are then zero.
     let optional = |at: usize| if at + 4 <= FILE_HEADER + header { field(at, 4) } else { Ok(0) };
-    let (width, height, bits) = if header == CORE_HEADER {
-        (field(WIDTH_AT, 2)? as i32, field(WIDTH_AT + 2, 2)? as i32, field(WIDTH_AT + 6, 2)? as usize)
-    } else {
-        (field(WIDTH_AT, 4)? as i32, field(HEIGHT_AT, 4)? as i32, field(BITS_AT, 2)? as usize)
-    };
+    let is_core = header == CORE_HEADER;
+    let width = field(WIDTH_AT, if is_core { 2 } else { 4 })? as i32;
+    let height = if is_core { field(WIDTH_AT + 2, 2)? } else { field(HEIGHT_AT, 4)? } as i32;
+    let bits = field(if is_core { WIDTH_AT + 6 } else { BITS_AT }, 2)? as usize;
     let width = u64::try_from(width).map_err(|_| ImageError::corrupt(BMP, "its width is negative"))?;
     let size = options.admit(BMP, width, height.unsigned_abs().into())?;
     if offset < FILE_HEADER + header {
@@ -68,7 +69,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
 
     let palette = |stored_bits| -> Result<Layout> {
         let count = Some(optional(COLOUR_COUNT_AT)? as usize).filter(|&count| count > 0).unwrap_or(1 << bits);
-        let entries = bytes[FILE_HEADER + header..offset].chunks_exact(if header == CORE_HEADER { 3 } else { 4 });
+        let entries = bytes[FILE_HEADER + header..offset].chunks_exact(if is_core { 3 } else { 4 });
         let entries = entries.take(count.min(256)).map(|entry| [entry[2], entry[1], entry[0], 255]);
         Ok(Layout::Table(Table::palette(stored_bits, entries.collect())))
     };
@@ -84,13 +85,8 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         (UNCOMPRESSED, 16) => pixels.masked(MASKS_16),
         (UNCOMPRESSED, 24) => pixels.whole_bytes::<3, 3>(),
         (UNCOMPRESSED, 32) => {
-            // The fourth byte is spare unless the header names it as alpha. Pillow keeps alpha in it all the same, so
-            // where the colours show no picture at all, that byte is where the picture is.
-            let first = data.first_chunk().map_or(0, |&pixel| u64::from(u32::from_le_bytes(pixel)));
             let is_named = header >= V3_HEADER && mask(3)? == SPARE_BYTE;
-            let may_be_alpha = is_named || !pixels.any(|value| (value ^ first) & !SPARE_BYTE != 0)?;
-            let is_alpha = may_be_alpha && pixels.any(|value| (value ^ first) & SPARE_BYTE != 0)?;
-            let alpha = if is_alpha { SPARE_BYTE } else { 0 };
+            let alpha = if pixels.is_fourth_byte_alpha(is_named)? { SPARE_BYTE } else { 0 };
             pixels.masked([MASKS_32[0], MASKS_32[1], MASKS_32[2], alpha])
         }
         (compression @ (BIT_FIELDS | ALPHA_BIT_FIELDS), 16 | 32) => {
@@ -107,6 +103,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     Ok(page)
 }
 
+/// The pixel data of a file, and what is needed to find its rows.
 #[derive(Clone, Copy)]
 struct PixelArray<'a> {
     data: &'a [u8],
@@ -127,7 +124,7 @@ impl<'a> PixelArray<'a> {
         Ok((0..height).map(move |y| &self.data[stride * if self.top_down { y } else { height - 1 - y }..][..length]))
     }
 
-    /// Pixels of `STORED` bytes in the order blue, green, red, alpha, of which `KEPT` mean something.
+    /// A page of pixels that have `STORED` bytes in the order blue, green, red, alpha. The first `KEPT` are used.
     fn whole_bytes<const STORED: usize, const KEPT: usize>(self) -> Page<'a> {
         Page::new("bmp", self.size, Layout::plain(KEPT, 255), move |_, sink| {
             let mut line = vec![[0; KEPT]; self.size.width() as usize];
@@ -140,7 +137,15 @@ impl<'a> PixelArray<'a> {
         })
     }
 
-    /// Whether a pixel of 16 or 32 bits passes a test.
+    /// Whether the fourth byte of 32-bit pixels is alpha. It must vary, and as a rule the header must name it. Pillow
+    /// stores alpha there without naming it, so it also counts when all pixels have one colour.
+    fn is_fourth_byte_alpha(self, is_named: bool) -> Result<bool> {
+        let first = self.data.first_chunk().map_or(0, |&pixel| u64::from(u32::from_le_bytes(pixel)));
+        let may_be_alpha = is_named || !self.any(|value| (value ^ first) & !SPARE_BYTE != 0)?;
+        Ok(may_be_alpha && self.any(|value| (value ^ first) & SPARE_BYTE != 0)?)
+    }
+
+    /// Whether any pixel, of 16 or 32 bits, passes a test.
     fn any(self, test: impl Fn(u64) -> bool) -> Result<bool> {
         Ok(self.rows()?.any(|row| match self.bits {
             16 => row.as_chunks().0.iter().any(|&pixel| test(u16::from_le_bytes(pixel).into())),
@@ -148,7 +153,7 @@ impl<'a> PixelArray<'a> {
         }))
     }
 
-    /// Pixels of 16 or 32 bits, with a mask each for red, green, blue and alpha.
+    /// A page of pixels that have 16 or 32 bits, with a mask each for red, green, blue and alpha.
     fn masked(self, masks: [u64; 4]) -> Page<'a> {
         if self.bits == 32 && masks[..3] == MASKS_32[..3] && [0, SPARE_BYTE].contains(&masks[3]) {
             return if masks[3] == 0 { self.whole_bytes::<4, 3>() } else { self.whole_bytes::<4, 4>() };
@@ -172,7 +177,7 @@ impl<'a> PixelArray<'a> {
         Page { memory: (channels * size.pixels() + self.data.len()) as u64, ..page }
     }
 
-    /// RLE4 and RLE8. Pixels that the stream skips keep index 0.
+    /// Decodes RLE4 or RLE8. Pixels that the stream skips keep index 0.
     fn run_length_rows(self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
         let width = self.size.width() as usize;
         let height = self.size.height() as usize;
@@ -187,6 +192,7 @@ impl<'a> PixelArray<'a> {
                 break;
             }
             let command = take(2)?;
+            // A first byte of 0 is an escape: to end the row, end the picture, jump, or copy so many literal pixels.
             let (count, source) = match (usize::from(command[0]), usize::from(command[1])) {
                 (0, 0) => {
                     x = 0;

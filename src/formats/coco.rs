@@ -27,7 +27,7 @@ const PLAIN_COUNTS: usize = 3;
 /// One mask, in the form in which it goes into JSON.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub(super) struct CocoRle {
-    /// In the list for a label map: the class whose mask this is.
+    /// The class whose mask this is, when it is one of the list for a label map.
     #[serde(skip_serializing_if = "Option::is_none")]
     class: Option<Class>,
     /// The height, then the width.
@@ -50,6 +50,7 @@ pub(crate) fn encode_rle(artwork: &Artwork, max_runs: u64, budget: &Budget) -> R
     Ok(json.expect("a mask is only strings and numbers"))
 }
 
+/// The run-lengths of a binary picture.
 pub(super) fn of_mask(bitmap: &Bitmap, budget: &Budget) -> Result<CocoRle> {
     let columns = bitmap.transposed();
     let height = bitmap.height();
@@ -86,10 +87,11 @@ pub(super) fn of_classes(map: &LabelMap, max_runs: u64, budget: &Budget) -> Resu
 #[derive(Clone, Default)]
 struct RleWriter {
     text: String,
+    /// How many counts `text` holds.
     written: usize,
     /// The last two counts, the older first.
     recent: [i64; 2],
-    /// Where the counts that are written end.
+    /// The position up to which the counts in `text` reach.
     position: u64,
     /// The end of the foreground run from `position`, which is held back because the next may continue it.
     open_until: Option<u64>,
@@ -188,6 +190,7 @@ pub(super) fn runs(counts: &[u32], size: Size) -> Result<Vec<Range<u32>>> {
     Ok(counts.as_chunks().0.iter().map(run).collect())
 }
 
+/// The mask whose foreground is these runs of positions down each column in turn.
 pub(super) fn draw(size: Size, runs: &[Range<u32>], budget: &Budget) -> Result<Bitmap> {
     let mut columns = Bitmap::new(size.transposed());
     let height = size.height();

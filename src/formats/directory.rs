@@ -8,7 +8,7 @@ pub(super) const TIFF: &str = "TIFF";
 
 /// Directories are followed, and pages counted, up to this many.
 const MAX_PAGES: usize = 1 << 16;
-/// A directory that claims more entries than this is rubbish.
+/// A directory that claims more entries than this is taken for corrupt.
 const MAX_ENTRIES: u64 = 4096;
 const BIG_TIFF_VERSION: u64 = 43;
 /// The type of a tag that holds floats of 64 bits.
@@ -82,6 +82,7 @@ pub(super) struct Directory<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct TagValues<'a> {
     pub(super) bytes: &'a [u8],
+    /// The bytes in each number.
     width: usize,
     big_endian: bool,
 }
@@ -154,7 +155,7 @@ impl<'a> Directory<'a> {
         Some((read(&entry[2..4]), &entry[4..]))
     }
 
-    /// What the rest of an entry holds or points to, where each value has so many `parts` of `width` bytes.
+    /// The values that the rest of an entry holds or points to. Each has `parts` numbers of `width` bytes.
     fn stored(&self, entry: &'a [u8], width: usize, parts: usize) -> Result<TagValues<'a>> {
         let read = |bytes: &[u8]| read_unsigned(bytes, self.big_endian);
         let (count, inline) = entry.split_at(self.word);
@@ -163,7 +164,7 @@ impl<'a> Directory<'a> {
         Ok(TagValues { bytes: bytes.ok_or_else(|| ImageError::truncated(TIFF))?, width, big_endian: self.big_endian })
     }
 
-    /// `None` when the tag is absent. A fraction counts as two numbers.
+    /// The numbers under a tag, or `None` when it is absent. A fraction counts as two numbers.
     pub(super) fn values(&self, tag: Tag) -> Result<Option<TagValues<'a>>> {
         let Some((kind, entry)) = self.entry(tag) else { return Ok(None) };
         // The types are bytes and text, short and long integers, fractions, and the integers of BigTIFF.
@@ -178,14 +179,14 @@ impl<'a> Directory<'a> {
         self.stored(entry, width, parts).map(Some)
     }
 
-    /// `None` unless the tag holds finite floats of 64 bits.
+    /// The floats under a tag. `None` unless they have 64 bits and are all finite.
     pub(super) fn doubles(&self, tag: Tag) -> Option<Vec<f64>> {
         let (_, entry) = self.entry(tag).filter(|&(kind, _)| kind == u64::from(DOUBLE))?;
         let finite = |bits| Some(f64::from_bits(bits)).filter(|float| float.is_finite());
         self.stored(entry, size_of::<f64>(), 1).ok()?.iter().map(finite).collect()
     }
 
-    /// `None` unless the tag holds so many fractions, and none divides by zero.
+    /// The fractions under a tag. `None` unless there are exactly `N`, and none divides by zero.
     pub(super) fn fractions<const N: usize>(&self, tag: Tag) -> Option<[f64; N]> {
         let values = self.values(tag).ok()?.filter(|values| values.len() == 2 * N)?;
         let fraction = |index| Some(values.get(2 * index)? as f64 / values.get(2 * index + 1)? as f64);

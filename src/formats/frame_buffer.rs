@@ -11,7 +11,7 @@ pub(super) enum Disposal {
     Restore,
 }
 
-/// How a frame meets what is under it.
+/// How a frame is combined with the picture under it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Blend {
     Replace,
@@ -60,6 +60,7 @@ impl FrameBuffer {
     }
 }
 
+/// Composites one pixel over another, in place. Neither has its alpha multiplied in.
 #[inline]
 fn lay_over(top: &[u8], under: &mut [u8], sample_bytes: usize) {
     let alpha_at = top.len() - sample_bytes;

@@ -16,7 +16,7 @@ use crate::samples::{DecodeOptions, ImageError, Layout, Lines, Page, Result, Row
 
 const GIF: &str = "GIF";
 
-/// Places in the file header, which the global palette follows.
+// Offsets in the file header, which the global palette follows.
 const FLAGS_AT: usize = 10;
 const ASPECT_AT: usize = 12;
 const HEADER_BYTES: usize = 13;
@@ -41,16 +41,10 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let pages = frame_data(bytes).count() as u32;
 
     let mut page = if index == 0 {
-        let mut colours = colours(&decoder)?;
+        let colours = colours(&decoder)?;
         let background = decoder.bg_color().filter(|&index| index < colours.len());
-        if let Some(index) = first.transparent.map(usize::from) {
-            // The transparent index may lie beyond the palette, and those before it must still be told apart.
-            let shown = Table::palette(8, colours.clone()).entries;
-            colours.extend(shown.iter().take(index + 1).skip(colours.len()));
-            colours[index][3] = 0;
-        }
-        let table = Table::palette(8, colours);
         let margin = first.transparent.or(background.map(|index| index as u8)).unwrap_or(0);
+        let table = palette_table(colours, first.transparent);
         Page::new("gif", size, Layout::Table(table), move |budget, sink| {
             first_frame(bytes, &first, size, margin, budget, sink)
         })
@@ -93,7 +87,18 @@ fn colours(decoder: &Decoder<Polled<'_>>) -> Result<Vec<[u8; 4]>> {
     Ok(palette.iter().map(|&[red, green, blue]| [red, green, blue, 255]).collect())
 }
 
-/// Gives the rows of a frame from the top. `data` is where [`frame_data`] says that they are.
+/// The table for a frame that keeps its indices, with its transparent index hidden.
+fn palette_table(mut colours: Vec<[u8; 4]>, transparent: Option<u8>) -> Table {
+    if let Some(index) = transparent.map(usize::from) {
+        // The transparent index may lie beyond the palette, and those before it must still be told apart.
+        let shown = Table::palette(8, colours.clone()).entries;
+        colours.extend(shown.iter().take(index + 1).skip(colours.len()));
+        colours[index][3] = 0;
+    }
+    Table::palette(8, colours)
+}
+
+/// Gives the rows of a frame from the top. `data` is the frame's item of [`frame_data`].
 fn decode_frame(frame: &Frame<'_>, data: Option<&[u8]>, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
     let width = usize::from(frame.width);
     let height = usize::from(frame.height);
@@ -123,7 +128,7 @@ fn decode_frame(frame: &Frame<'_>, data: Option<&[u8]>, budget: &Budget, lines: 
     indices.chunks_exact(width).try_for_each(lines)
 }
 
-/// `margin` is the index shown where the frame does not cover the screen.
+/// Streams the first frame as palette indices. `margin` is the index shown where it does not cover the screen.
 fn first_frame(
     bytes: &[u8],
     frame: &Frame<'_>,

@@ -31,6 +31,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     Ok(Page { memory: (5 * size.pixels() + bytes.len()) as u64, ..page })
 }
 
+/// One of the pictures in an icon file.
 struct Icon<'a> {
     /// A PNG file, or a BMP file without its file header and followed by a mask of one bit a pixel.
     data: &'a [u8],
@@ -41,7 +42,8 @@ struct Icon<'a> {
 }
 
 impl<'a> Icon<'a> {
-    /// Sizes come from the picture's own header, since an entry cannot state a side over 256 and is sometimes wrong.
+    /// Reads the picture that an entry points to. Its size comes from its own header, since an entry cannot state a
+    /// side over 256 and is sometimes wrong.
     fn read(file: &'a [u8], entry: &[u8; ENTRY_BYTES]) -> Option<Self> {
         let [length, offset] = [LENGTH_AT, OFFSET_AT].map(|at| read_unsigned(&entry[at..at + 4], false) as usize);
         let data = file.get(offset..)?.get(..length)?;

@@ -29,7 +29,8 @@ impl Decoded {
     }
 }
 
-/// Decodes a picture whose `size` is within the limits. Nothing is allocated for a file that turns out to have another.
+/// Decodes a picture whose `size` has been checked against the limits. If the decoder finds another size, it fails
+/// before the pixels are allocated.
 pub(super) fn decode<'a, D: ImageDecoder>(
     format: &str,
     new_decoder: fn(Polled<'a>) -> ImageResult<D>,

@@ -14,11 +14,14 @@ const SPARE_BYTES: usize = 1024;
 /// After the last row, the checksum is looked for in this many further steps at most.
 const FINISHING_STEPS: usize = 64;
 
+/// Hands out the inflated bytes of one zlib stream, a row at a time.
 pub(super) struct Inflater<'a, I> {
     format: &'static str,
     budget: &'a Budget,
     decompressor: Box<Decompressor>,
+    /// What is left of the part that is being read.
     input: &'a [u8],
+    /// The parts of the stream that follow it.
     parts: I,
     window: Vec<u8>,
     /// `window[taken..filled]` is inflated and not yet handed out.
@@ -27,7 +30,7 @@ pub(super) struct Inflater<'a, I> {
 }
 
 impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
-    /// For a stream split into `parts` that holds `rows` rows of `row_bytes`.
+    /// Starts on a stream that is split into `parts` and holds `rows` rows of `row_bytes`.
     pub(super) fn new(format: &'static str, parts: I, row_bytes: usize, rows: usize, budget: &'a Budget) -> Self {
         let window = vec![0; (3 * HISTORY + 2 * row_bytes).min(row_bytes * rows + SPARE_BYTES)];
         let decompressor = Box::new(Decompressor::new());
@@ -57,6 +60,7 @@ impl<'a, I: Iterator<Item = &'a [u8]>> Inflater<'a, I> {
         Ok(())
     }
 
+    /// Inflates some more. If the window is full, it first drops the bytes that are neither unread nor history.
     fn advance(&mut self) -> Result<()> {
         self.budget.check()?;
         if self.filled == self.window.len() {

@@ -4,20 +4,22 @@ use std::sync::Arc;
 
 use super::heif::{self, Heif};
 use super::masks::{CoveredMask, Masks};
-use super::{document, sheet, signature, text};
+use super::{document, raw_image, signature, text};
 use crate::budget::Budget;
 use crate::samples::{DecodeOptions, ImageError, Page, Result};
 
+/// Bytes that several inputs can share, whatever owns them.
 pub(super) type Shared<'a> = Arc<dyn AsRef<[u8]> + Send + Sync + 'a>;
 
-/// The files that only a [`Task`](super::Task) may read.
+/// The kinds of file whose readers may loop, take any amount of memory or abort, so that only a
+/// [`ChildTask`](super::ChildTask) may read them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Hazard {
     Document,
     Heif,
 }
 
-/// Clones share their bytes.
+/// An image that can be opened, or that a task must read first. Clones share their bytes.
 #[derive(Clone)]
 pub(crate) enum Input<'a> {
     File {
@@ -26,14 +28,14 @@ pub(crate) enum Input<'a> {
         encoding: Option<&'static str>,
     },
     Masks(Arc<Masks>),
-    /// A page of a PDF or an SVG that has been drawn.
-    Sheet(Arc<Vec<u8>>),
-    /// A page of a HEIC or AVIF file that has been described.
+    /// A page of a PDF or an SVG that a task has drawn, as a [`raw_image`].
+    Drawn(Arc<Vec<u8>>),
+    /// A page of a HEIC or AVIF file whose headers a task has read.
     Heif(Arc<Heif<'a>>),
 }
 
 impl<'a> Input<'a> {
-    /// This takes no time unless the body [`is_text`](text::is_text).
+    /// Undoes any base64 or JSON. This takes no time unless the body [`is_text`](text::is_text).
     pub(crate) fn unpack(body: impl AsRef<[u8]> + Send + Sync + 'a, budget: &Budget) -> Result<Self> {
         let unpacked = text::unpack(body.as_ref(), budget)?;
         Ok(unpacked.unwrap_or_else(|| Self::File { bytes: Arc::new(body), encoding: None }))
@@ -49,12 +51,12 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// The bytes that count against the limit on uploads. Those of a file that a task has read have been counted.
+    /// The bytes that count against the limit on uploads. A file that a task has read was counted before, and gives 0.
     pub(crate) fn length(&self) -> u64 {
         match self {
             Self::File { bytes, .. } => (**bytes).as_ref().len() as u64,
             Self::Masks(masks) => masks.length(),
-            Self::Sheet(_) | Self::Heif(_) => 0,
+            Self::Drawn(_) | Self::Heif(_) => 0,
         }
     }
 
@@ -64,7 +66,7 @@ impl<'a> Input<'a> {
         match self {
             Self::File { encoding: Some(_), .. } => self.length(),
             Self::Masks(masks) => masks.memory(),
-            Self::File { encoding: None, .. } | Self::Sheet(_) | Self::Heif(_) => 0,
+            Self::File { encoding: None, .. } | Self::Drawn(_) | Self::Heif(_) => 0,
         }
     }
 
@@ -74,14 +76,14 @@ impl<'a> Input<'a> {
             Self::File { bytes, encoding: None } => signature::open((**bytes).as_ref(), options),
             Self::File { bytes, encoding: Some(encoding) } => open_decoded((**bytes).as_ref(), encoding, options),
             Self::Masks(masks) => masks.open(options),
-            Self::Sheet(sheet) => sheet::open(sheet, options),
+            Self::Drawn(image) => raw_image::open(image, options),
             Self::Heif(file) => file.open(options),
         }?;
         options.check_page(page.pages)?;
         Ok(page)
     }
 
-    /// Where a list of masks was read as one map with these `ids`: the masks that others cover entirely.
+    /// If a list of masks was read as one map, which has these `ids`, the masks that others cover entirely.
     pub(crate) fn covered_masks(
         &self,
         options: &DecodeOptions,
@@ -90,7 +92,7 @@ impl<'a> Input<'a> {
     ) -> Result<Vec<CoveredMask>> {
         match self {
             Self::Masks(masks) => masks.covered(options, ids, budget),
-            Self::File { .. } | Self::Sheet(_) | Self::Heif(_) => Ok(Vec::new()),
+            Self::File { .. } | Self::Drawn(_) | Self::Heif(_) => Ok(Vec::new()),
         }
     }
 }

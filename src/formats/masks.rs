@@ -1,4 +1,5 @@
-//! COCO masks as pages: one as 8-bit zeros and ones, which is how pycocotools decodes it, or all as a map of instances.
+//! COCO masks as pages. One mask becomes 8-bit zeros and ones, which is how pycocotools decodes it, and a whole list
+//! can become a map of instances.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -20,14 +21,17 @@ pub(crate) struct Masks {
     pub(super) list: Vec<CocoMask>,
 }
 
+/// One mask, in the form in which it was sent.
 pub(super) enum CocoMask {
+    /// Run-lengths in the string form.
     Compressed(String),
+    /// Run-lengths as numbers.
     Listed(Vec<u32>),
-    /// Each as x, y, x, y and so on.
+    /// Polygons, each listed as x, y, x, y and so on.
     Polygons(Vec<Vec<f64>>),
 }
 
-/// A mask of a list that has pixels, all of which belong to smaller masks in the map of that list.
+/// A mask that is missing from the map of its list, because smaller masks cover all of its pixels.
 #[derive(Clone, Copy)]
 pub(crate) struct CoveredMask {
     pub(crate) id: u64,
@@ -35,7 +39,7 @@ pub(crate) struct CoveredMask {
     pub(crate) bbox: Rect,
 }
 
-/// An image in which nothing was found is one blank page.
+/// Stands in for an empty list of masks, which is read as one blank page.
 static BLANK: CocoMask = CocoMask::Polygons(Vec::new());
 
 impl Masks {
@@ -44,7 +48,7 @@ impl Masks {
         let pages = self.list.len().max(1) as u32;
         options.check_page(pages)?;
         let longest = self.list.iter().map(CocoMask::length).max().unwrap_or(0);
-        let (page, drawn) = if self.are_merged(options) {
+        let (page, drawing_bytes) = if self.are_merged(options) {
             let is_deep = pages > u8::MAX.into();
             let layout = Layout::plain(1, if is_deep { u16::MAX } else { u8::MAX.into() });
             let decode =
@@ -61,7 +65,7 @@ impl Masks {
             let bitmaps = (size.width() as usize + 64) * (size.height() as usize + 64) / 4;
             (Page::new("rle", size, Layout::plain(1, 255), decode), bitmaps)
         };
-        Ok(Page { pages, memory: (longest * BYTES_PER_NUMBER + drawn) as u64, ..page })
+        Ok(Page { pages, memory: (longest * BYTES_PER_NUMBER + drawing_bytes) as u64, ..page })
     }
 
     /// The masks that have pixels but are missing from their map, whose `ids` are given in ascending order.
@@ -82,12 +86,12 @@ impl Masks {
         Ok(covered)
     }
 
-    /// How many counts and coordinates they have. Each took at least a byte of text.
+    /// How many counts and coordinates the masks have. Each took at least a byte of text.
     pub(super) fn length(&self) -> u64 {
         self.list.iter().map(CocoMask::length).sum::<usize>() as u64
     }
 
-    /// The bytes that they hold.
+    /// The bytes of memory that the masks hold.
     #[cfg(feature = "server")]
     pub(super) fn memory(&self) -> u64 {
         fn bytes<T>(list: &Vec<T>) -> usize {
@@ -143,7 +147,8 @@ impl CocoMask {
         }
     }
 
-    /// Its foreground, by positions down each column in turn. An error gives the mask's `number` in its list.
+    /// The runs of its foreground, by positions down each column in turn. An error gives the mask's `number` in its
+    /// list.
     fn runs(&self, size: Size, number: Option<usize>, budget: &Budget) -> Result<Vec<Range<u32>>> {
         let runs = match self {
             Self::Compressed(text) => coco::parse_counts(text).and_then(|counts| coco::runs(&counts, size)),
@@ -174,7 +179,8 @@ fn emit_mask(runs: &[Range<u32>], size: Size, budget: &Budget, sink: &mut Sink<'
     })
 }
 
-/// Each pixel has the number of the smallest mask that covers it, or 0. Of two equal ones, the later lies on top.
+/// Streams the map of instances: each pixel has the number of the smallest mask that covers it, or 0. Of two masks with
+/// equal areas, the later lies on top. `is_deep` asks for 16 bits a pixel.
 fn emit_instances(masks: &[CocoMask], size: Size, is_deep: bool, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
     // The runs are worked out twice, since those of many polygons could take far more memory than their text.
     let runs = |index: usize| {

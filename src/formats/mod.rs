@@ -1,8 +1,8 @@
 //! Bytes to samples, and pictures to bytes. Nothing else in the crate knows of file formats.
 //!
-//! An `Input` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first bytes.
-//! `encode`, `coco` and `vector` write the results. A `document` or a `heif` file is read by a `task`, which may run in
-//! another process.
+//! An `Input` is the way in. It undoes base64 and JSON (`text`), and `signature` then picks a reader from the first
+//! bytes. `encode`, `coco` and `vector` write the results. A `document` or a `heif` file is read by a `task`, which may
+//! run in another process and answers with a `raw_image`.
 
 #[cfg(feature = "bench")]
 pub mod bench;
@@ -28,7 +28,7 @@ mod png;
 mod pnm;
 mod polled;
 mod polygon;
-mod sheet;
+mod raw_image;
 mod signature;
 mod stripped;
 mod task;
@@ -49,7 +49,7 @@ pub(crate) use json::Form;
 pub(crate) use masks::CoveredMask;
 pub(crate) use signature::open;
 #[cfg(feature = "cli")]
-pub(crate) use task::Sheets;
+pub(crate) use task::RawImageSink;
 pub(crate) use task::{ChildTask, Runner};
 #[cfg(any(feature = "server", test))]
 pub(crate) use text::is_text;

@@ -11,7 +11,7 @@ pub(super) fn has_signature(bytes: &[u8]) -> bool {
     matches!(bytes, [b'P', b'1'..=b'7' | b'f' | b'F', b' ' | b'\t'..=b'\r' | b'#', ..])
 }
 
-/// Raw images may follow one another in a file; each is a page.
+/// Opens one image of a file. Raw images may follow one another, and each is a page.
 pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
     const MAX_PAGES: u32 = 1 << 16;
     let mut chosen = PnmImage::parse(bytes)?;
@@ -41,12 +41,14 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     Ok(page)
 }
 
+/// The header of one image, and its pixel data.
 struct PnmImage<'a> {
     /// The second byte of the signature.
     kind: u8,
     width: u64,
     height: u64,
     channels: u64,
+    /// The largest value of a sample.
     white: u16,
     big_endian: bool,
     /// From the first pixel to the end of the file.
@@ -55,7 +57,7 @@ struct PnmImage<'a> {
 
 impl<'a> PnmImage<'a> {
     fn parse(bytes: &'a [u8]) -> Result<Self> {
-        let mut text = Text(bytes);
+        let mut text = WordReader { rest: bytes };
         let &[b'P', kind @ (b'1'..=b'7' | b'f' | b'F')] = text.word()? else {
             return Err(ImageError::corrupt(PNM, "its signature is unknown"));
         };
@@ -88,13 +90,13 @@ impl<'a> PnmImage<'a> {
         if !(1..=65535).contains(&white) || !(1..=4).contains(&channels) {
             return Err(ImageError::corrupt(PNM, format_args!("it has {channels} channels with a maximum of {white}")));
         }
-        if text.0.starts_with(b"#") {
+        if text.rest.starts_with(b"#") {
             text.skip_comment();
         }
-        let data = text.0.get(1..).unwrap_or_default();
+        let data = text.rest.get(1..).unwrap_or_default();
         let mut image = Self { kind, width, height, channels, white: white as u16, big_endian, data };
         // One byte ends the header, but Windows programs write two. The length of the file tells which it is.
-        if text.0.starts_with(b"\r\n") && image.length() != Some(data.len()) {
+        if text.rest.starts_with(b"\r\n") && image.length() != Some(data.len()) {
             image.data = &data[1..];
         }
         Ok(image)
@@ -112,7 +114,7 @@ impl<'a> PnmImage<'a> {
         }
     }
 
-    /// The bytes of the pixels; `None` in the plain forms.
+    /// The length of the pixel data in bytes. `None` in the plain forms, where samples are written as text.
     fn length(&self) -> Option<usize> {
         let row = match self.kind {
             b'1'..=b'3' => return None,
@@ -123,12 +125,13 @@ impl<'a> PnmImage<'a> {
         Some(usize::try_from(row.saturating_mul(self.height)).unwrap_or(usize::MAX))
     }
 
+    /// The rest of the file after a raw image, if there is any.
     fn following(&self) -> Option<&'a [u8]> {
         self.data.get(self.length()?..).filter(|rest| !rest.is_empty())
     }
 
     fn plain_rows(&self, size: Size, row_bytes: usize, sink: &mut Sink<'_>) -> Result<()> {
-        let mut text = Text(self.data);
+        let mut text = WordReader { rest: self.data };
         let mut row = vec![0; row_bytes];
         for _ in 0..size.height() {
             for sample in row.chunks_exact_mut(if self.white > 255 { 2 } else { 1 }) {
@@ -148,20 +151,23 @@ impl<'a> PnmImage<'a> {
 }
 
 /// Words separated by white space and comments.
-struct Text<'a>(&'a [u8]);
+struct WordReader<'a> {
+    /// The bytes that have not been read yet.
+    rest: &'a [u8],
+}
 
-impl<'a> Text<'a> {
+impl<'a> WordReader<'a> {
     fn skip_comment(&mut self) {
-        self.0 = &self.0[self.0.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(self.0.len())..];
+        self.rest = &self.rest[self.rest.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(self.rest.len())..];
     }
 
     /// Moves to the next word.
     fn skip_space(&mut self) -> Result<()> {
         loop {
-            match self.0 {
+            match self.rest {
                 [] => return Err(ImageError::truncated(PNM)),
                 [b'#', ..] => self.skip_comment(),
-                [b' ' | b'\t'..=b'\r', rest @ ..] => self.0 = rest,
+                [b' ' | b'\t'..=b'\r', rest @ ..] => self.rest = rest,
                 _ => return Ok(()),
             }
         }
@@ -169,9 +175,10 @@ impl<'a> Text<'a> {
 
     fn word(&mut self) -> Result<&'a [u8]> {
         self.skip_space()?;
-        let length = self.0.iter().position(|byte| matches!(byte, b' ' | b'\t'..=b'\r' | b'#')).unwrap_or(self.0.len());
-        let word;
-        (word, self.0) = self.0.split_at(length);
+        let length =
+            self.rest.iter().position(|byte| matches!(byte, b' ' | b'\t'..=b'\r' | b'#')).unwrap_or(self.rest.len());
+        let (word, rest) = self.rest.split_at(length);
+        self.rest = rest;
         Ok(word)
     }
 
@@ -179,11 +186,11 @@ impl<'a> Text<'a> {
         decimal(self.word()?)
     }
 
-    /// Plain PBM needs no space between its pixels.
+    /// Reads one digit. Plain PBM needs no space between its pixels.
     fn digit(&mut self) -> Result<u64> {
         self.skip_space()?;
-        let digit;
-        (digit, self.0) = self.0.split_at(1);
+        let (digit, rest) = self.rest.split_at(1);
+        self.rest = rest;
         decimal(digit)
     }
 }

@@ -6,11 +6,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::budget::Budget;
 use crate::samples::{ImageError, Result};
 
-/// The most bytes that one read gives, so that a decoder has to come back.
-const WINDOW: usize = 4096;
+/// The most bytes that `fill_buf` gives at once, so that a decoder has to come back.
+const MAX_BUFFER_BYTES: usize = 4096;
+/// The budget is polled whenever this much work has added up, counted in bytes.
+const WORK_PER_POLL: usize = 4096;
 /// What a call counts for beside its bytes, so that a decoder which reads nothing is still polled.
 const CALL_COST: usize = 16;
 
+/// A reader of bytes in memory that fails once the budget is spent.
 pub(super) struct Polled<'a> {
     data: Cursor<&'a [u8]>,
     budget: &'a Budget,
@@ -26,7 +29,7 @@ impl<'a> Polled<'a> {
     #[inline]
     fn poll(&mut self) -> io::Result<()> {
         self.work += CALL_COST;
-        if self.work >= WINDOW {
+        if self.work >= WORK_PER_POLL {
             self.budget.check().map_err(io::Error::other)?;
             self.work = 0;
         }
@@ -48,7 +51,7 @@ impl BufRead for Polled<'_> {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.poll()?;
-        self.data.fill_buf().map(|rest| &rest[..rest.len().min(WINDOW)])
+        self.data.fill_buf().map(|rest| &rest[..rest.len().min(MAX_BUFFER_BYTES)])
     }
 
     #[inline]
@@ -65,7 +68,8 @@ impl Seek for Polled<'_> {
     }
 }
 
-/// Runs a third-party decoder. A spent budget outranks whatever it made of its failed reads; a panic is a bad file.
+/// Runs a third-party decoder. If the budget is spent, that is the error, whatever the decoder made of its failed
+/// reads. A panic is reported as a corrupt file.
 pub(super) fn guarded<T>(format: &str, budget: &Budget, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     budget.check()?;

@@ -1,7 +1,8 @@
 //! COCO polygons, filled to the same pixels as pycocotools gives.
 //!
-//! It walks each edge on a grid that is five times finer than the pixels, and notes where the walk steps across the
-//! middle of a column. Down the columns, the mask begins or ends at each such place. Its rounding is part of the format.
+//! pycocotools walks each edge on a grid that is five times finer than the pixels, and notes where the walk steps
+//! across the middle of a column. Down the columns, the mask begins or ends at each such place. Its rounding is copied
+//! exactly.
 
 use std::ops::Range;
 
@@ -9,8 +10,9 @@ use crate::budget::Budget;
 use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
+/// The steps of the fine grid in one pixel.
 const FINE: i64 = 5;
-/// No image reaches this far.
+/// A polygon with a larger coordinate is refused. No image reaches this far.
 const MAX_COORDINATE: f64 = (1 << 21) as f64;
 
 /// The runs that any of the polygons covers, by positions down each column in turn.
@@ -56,23 +58,24 @@ fn rounded(number: f64) -> i64 {
     (number + 0.5) as i64
 }
 
+/// Adds the positions at which the mask begins or ends because of one edge, whose ends are on the fine grid.
 fn note_switches(from: [i64; 2], to: [i64; 2], size: Size, switches: &mut Vec<u32>) {
+    // The walk takes whole steps along the major axis, the one on which the edge is longer.
     let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
     let (start, end) = if from[major] <= to[major] { (from, to) } else { (to, from) };
     let length = end[major] - start[major];
     let minor = 1 - major;
     let slope = (end[minor] - start[minor]) as f64 / length as f64;
-    let point = |step: i64| {
-        let along = start[major] + step;
-        let across = rounded(start[minor] as f64 + slope * step as f64);
-        if major == 0 { (along, across) } else { (across, along) }
-    };
+    let along = |step: i64| start[major] + step;
+    let across = |step: i64| rounded(start[minor] as f64 + slope * step as f64);
+    let x_at = |step: i64| if major == 0 { along(step) } else { across(step) };
+    let y_at = |step: i64| if major == 0 { across(step) } else { along(step) };
     let width = i64::from(size.width());
     let height = i64::from(size.height());
     // The walk never turns back in x. So the step across each column is found by bisection, and the part of an edge
     // that lies outside the image costs nothing.
-    let first = point(0).0;
-    let last = point(length).0;
+    let first = x_at(0);
+    let last = x_at(length);
     let column_from = |x: i64| (x - FINE / 2 + FINE - 1).div_euclid(FINE).clamp(0, width);
     for column in column_from(first.min(last))..column_from(first.max(last)) {
         let middle = column * FINE + FINE / 2;
@@ -80,9 +83,9 @@ fn note_switches(from: [i64; 2], to: [i64; 2], size: Size, switches: &mut Vec<u3
         let mut after = length;
         while after - before > 1 {
             let step = before.midpoint(after);
-            if (point(step).0 > middle) == (first > middle) { before = step } else { after = step }
+            if (x_at(step) > middle) == (first > middle) { before = step } else { after = step }
         }
-        let row = ((point(before).1.min(point(after).1) + FINE / 2) / FINE).clamp(0, height);
+        let row = ((y_at(before).min(y_at(after)) + FINE / 2) / FINE).clamp(0, height);
         switches.push((column * height + row) as u32);
     }
 }

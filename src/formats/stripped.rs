@@ -7,7 +7,7 @@ use crate::samples::{ImageError, Page, Result};
 
 const REMEDY: &str = "with curl, use --data-binary @FILE and not -d @FILE, which drops line breaks and zero bytes";
 
-/// What is left of each signature. No whole file of these formats is without a zero byte.
+/// What is left of each signature after stripping. Every intact file of these formats has a zero byte.
 const REMAINS: &[(&[u8], &str)] = &[
     (b"\x89PNG", "PNG"),
     (b"\xff\xd8", "JPEG"),
@@ -20,7 +20,7 @@ const REMAINS: &[(&[u8], &str)] = &[
     (b"MM+", "TIFF"),
 ];
 
-/// Real files have one of the bytes near their start, so this is quick for them.
+/// Whether a body has none of the three bytes. Intact files have one near their start, so this is quick for them.
 pub(super) fn may_be_stripped(bytes: &[u8]) -> bool {
     !bytes.iter().any(|byte| matches!(byte, 0 | b'\n' | b'\r'))
 }

@@ -1,5 +1,5 @@
 //! Work on a file that may loop, take any amount of memory or abort. The command and the service give each such task to
-//! a child process. It answers with one `sheet` or several.
+//! a child process. It answers with one [`raw_image`] or several.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -7,36 +7,36 @@ use serde::{Deserialize, Serialize};
 
 use super::document::{self, Order};
 use super::heif;
-use super::sheet::{self, Header};
+use super::raw_image::{self, RawImageHeader};
 use crate::budget::Budget;
 use crate::samples::{ImageError, Result};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum ChildTask {
-    /// Gives one sheet with a page of a PDF or an SVG.
+    /// Draws a page of a PDF or an SVG, and gives one raw image.
     Draw(Order),
-    /// Gives one sheet with the headers of a page of a HEIF file, and no pixels.
+    /// Reads the headers of a page of a HEIF file, and gives one raw image without pixels.
     Describe { page: u32 },
-    /// Gives a sheet for each strip of that page's rows, from the top.
+    /// Decodes a page of a HEIF file, and gives a raw image for each strip of its rows, from the top.
     Decode { page: u32 },
 }
 
 /// Takes a header and the pixels that belong to it.
-pub(super) type Emit<'a> = dyn FnMut(&Header, &[u8]) -> Result<()> + 'a;
+pub(super) type Emit<'a> = dyn FnMut(&RawImageHeader, &[u8]) -> Result<()> + 'a;
 
-/// Takes each whole sheet in turn.
-pub(crate) type Sheets<'a> = dyn FnMut(Vec<u8>) -> Result<()> + 'a;
+/// Takes each whole raw image in turn.
+pub(crate) type RawImageSink<'a> = dyn FnMut(Vec<u8>) -> Result<()> + 'a;
 
-/// Does a task on a file, which may take so many bytes of memory.
-pub(crate) type Runner = fn(&ChildTask, &[u8], u64, &Budget, &mut Sheets<'_>) -> Result<()>;
+/// Runs a task, given the file and the bytes of memory that the task may take.
+pub(crate) type Runner = fn(&ChildTask, &[u8], u64, &Budget, &mut RawImageSink<'_>) -> Result<()>;
 
 impl ChildTask {
-    /// Gives `write` the head and the pixels of each sheet. A fault of the file becomes the last sheet, so this fails only
-    /// if `write` does.
+    /// Gives `write` the first line and the pixels of each raw image. An error in the file is written as a last raw
+    /// image, so this fails only if `write` does.
     pub(crate) fn run(&self, file: &[u8], mut write: impl FnMut([&[u8]; 2]) -> Result<()>) -> Result<()> {
         let mut written = Ok(());
-        let emit = &mut |header: &Header, pixels: &[u8]| {
-            written = write([&sheet::head(Ok(header)), pixels]);
+        let emit = &mut |header: &RawImageHeader, pixels: &[u8]| {
+            written = write([&raw_image::head(Ok(header)), pixels]);
             written.clone()
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| match *self {
@@ -46,14 +46,15 @@ impl ChildTask {
         }));
         written?;
         let outcome = outcome.unwrap_or_else(|_| Err(ImageError::Bad("the file is corrupt: reading it failed".into())));
-        outcome.or_else(|error| write([&sheet::head(Err(&error)), &[]]))
+        outcome.or_else(|error| write([&raw_image::head(Err(&error)), &[]]))
     }
 
-    /// The [`Runner`] of the library. Nothing bounds its memory, and the budget is polled only between sheets.
-    pub(crate) fn run_here(&self, file: &[u8], _: u64, budget: &Budget, sheets: &mut Sheets<'_>) -> Result<()> {
+    /// The [`Runner`] of the library, which starts no process. Nothing bounds its memory, and the budget is polled only
+    /// between raw images.
+    pub(crate) fn run_here(&self, file: &[u8], _: u64, budget: &Budget, sink: &mut RawImageSink<'_>) -> Result<()> {
         self.run(file, |parts| {
             budget.check()?;
-            sheets(parts.concat())
+            sink(parts.concat())
         })
     }
 }

@@ -29,7 +29,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_decode_allow_trailing_bits(true),
 );
 
-/// A text from its first character on, without a byte order mark or white space.
+/// The text without any byte order mark or white space at its start.
 pub(super) fn start_of(text: &[u8]) -> &[u8] {
     text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text).trim_ascii_start()
 }
@@ -52,7 +52,7 @@ pub(super) fn unpack(body: &[u8], budget: &Budget) -> Result<Option<Input<'stati
     let text = start_of(body);
     let is_json = matches!(text, [b'{' | b'[' | b'"', ..]);
     let is_encoded = is_data_url(text) || (text.len() >= MIN_BASE64_BYTES && starts_as_base64(text));
-    // The stray text before a PDF can begin as these do.
+    // A PDF may have stray text before it, which can look like the start of JSON or base64.
     if !(is_json || is_encoded) || document::is_document(body) {
         return Ok(None);
     }
@@ -66,7 +66,7 @@ pub(super) fn input_of(content: Content<'_>) -> Result<Input<'static>> {
     }
 }
 
-/// Takes both alphabets, with or without padding and line breaks.
+/// Decodes base64 in the standard or the URL-safe alphabet, with or without padding and line breaks.
 fn decode_base64(text: &[u8]) -> Result<Input<'static>> {
     let mut standard = Vec::from_iter(text.iter().map(|&byte| match byte {
         b'-' => b'+',
@@ -87,7 +87,7 @@ fn is_base64(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b"+/-_=".contains(&byte)
 }
 
-/// The base64 of every format that is read starts with one of these. No file starts with one, and hardly any word.
+/// Whether a text starts as the base64 of a readable file does. No binary file starts that way, and hardly any word.
 fn has_base64_signature(text: &[u8]) -> bool {
     /// PNG, JPEG in both alphabets, GIF, WebP, BMP, ICO, TIFF in both byte orders, PNM, PDF, and SVG with its
     /// usual first lines, after a byte order mark, and zipped.

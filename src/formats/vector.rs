@@ -9,7 +9,8 @@ use crate::classes::Class;
 use crate::outline::{Outlines, Projection, Ring};
 use crate::raster::Size;
 
-/// A feature for each part that counts. `name` says what a class is called. `crs` is given for a map.
+/// Writes a feature for each part whose `counts` is set. `name` says what a class is called, and `crs` is given for a
+/// georeferenced image.
 pub(crate) fn encode_geojson(
     outlines: &Outlines,
     crs: Option<&Crs>,
@@ -53,6 +54,7 @@ pub(crate) fn encode_geojson(
     budget.check().map(|()| text.into_bytes())
 }
 
+/// Writes a JSON array.
 fn list<T>(text: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) {
     text.push('[');
     for (index, item) in items.into_iter().enumerate() {
@@ -66,12 +68,13 @@ fn list<T>(text: &mut String, items: impl IntoIterator<Item = T>, mut write: imp
 pub(crate) struct Paint {
     /// The colour of each class, or `None` where the ground shows.
     pub(crate) classes: Vec<Option<[u8; 4]>>,
+    /// The colour behind all classes.
     pub(crate) ground: [u8; 4],
     /// The width of the lines, if borders are drawn in place of areas.
     pub(crate) stroke: Option<u32>,
 }
 
-/// A path for the ground, and one for each class.
+/// Writes an SVG with a path for the ground, and one for each class.
 pub(crate) fn encode_svg(
     outlines: &Outlines,
     canvas: Size,
@@ -91,8 +94,8 @@ pub(crate) fn encode_svg(
     let mut text = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
     );
-    // The ground lies under opaque areas too, or what is behind the picture would show along their soft edges. It runs
-    // against their rings, so that those of a translucent area cut it out.
+    // The ground lies under opaque areas too, or what is behind the picture would show along their soft edges. It winds
+    // the other way from their rings, so that adding the rings of a translucent area cuts that area out of it.
     let cut_out = paths.values().filter(|(colour, _)| colour[3] < u8::MAX && paint.stroke.is_none());
     let ground = cut_out.fold(format!("M0 0V{height}H{width}V0z"), |ground, (_, path)| ground + path);
     let classes = paths.into_values().map(|(colour, path)| (colour, path, paint.stroke));
@@ -113,7 +116,7 @@ pub(crate) fn encode_svg(
     Ok((text + "</svg>").into_bytes())
 }
 
-/// Each point but the first is written as its step from the one before.
+/// Appends a ring to a path. Each point but the first is written as its step from the one before.
 fn subpath(path: &mut String, outlines: &Outlines, ring: Ring) {
     let mut last = [0, 0];
     for (index, point) in outlines.points(ring).enumerate() {
@@ -127,8 +130,8 @@ fn subpath(path: &mut String, outlines: &Outlines, ring: Ring) {
     path.push('z');
 }
 
-/// Writes so many units of the last of `digits` decimal places, with no zero at its end. `zero` stands before the point
-/// of a number that is less than one.
+/// Writes the number `units` / 10^`digits` without trailing zeros. `zero` is written before the point of a number that
+/// is less than one.
 fn decimal(text: &mut String, units: i64, digits: u32, zero: &str) {
     let mut place = 10_u64.pow(digits);
     let whole = units.unsigned_abs() / place;

@@ -80,7 +80,8 @@ fn chunks(mut bytes: &[u8]) -> Result<Vec<RiffChunk<'_>>> {
     Ok(chunks)
 }
 
-/// A lossy stream gives its own size, and the decoder allocates for that before it compares it with the picture's.
+/// Whether the chunks hold a lossy stream. Fails if that is larger than `size`, because the decoder allocates for the
+/// stream's own size before it compares that with the picture's.
 fn is_lossy(chunks: &[RiffChunk<'_>], size: Size) -> Result<bool> {
     let mut lossy = false;
     for chunk in chunks.iter().filter(|chunk| chunk.kind == b"VP8 ") {

@@ -45,27 +45,27 @@ impl Advice {
         let drawn = drawn.unwrap_or_default();
         let lacks = [
             (
-                drawn.lacks_font,
+                drawn.omissions.font,
                 "some text has no font here, and is left out, distorted or drawn as boxes; turn it into outlines, or embed its font in a PDF",
             ),
             (
-                drawn.lacks_image,
+                drawn.omissions.image,
                 "an image is left out, since it is linked or of an unknown type; embed it as a PNG or a JPEG",
             ),
             (
-                drawn.lacks_markup,
+                drawn.omissions.markup,
                 "what is in a foreignObject or a flowRoot, or a mesh or hatch, is left out; turn it into plain SVG",
             ),
-            (drawn.lacks_object, "something that the page refers to is not in the file, and is left out; embed it"),
+            (drawn.omissions.object, "something that the page refers to is not in the file, and is left out; embed it"),
             (
-                drawn.lacks_style,
+                drawn.omissions.style,
                 "an animation or a part of the CSS is not applied; save the picture with plain attributes",
             ),
-            (drawn.lacks_annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
+            (drawn.omissions.annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
         ];
         let lacks =
             lacks.into_iter().filter(|lack| lack.0).map(|lack| Self::new(DRAWING_INCOMPLETE, lack.1, Vec::new()));
-        lacks.chain(drawn.loses_lines.then(|| {
+        lacks.chain(drawn.omissions.thin_lines.then(|| {
             let dpi = drawn.dpi;
             let detail = format!("some lines are far thinner than a pixel at dpi={dpi}, and may be broken or missing");
             Self::new(DRAWING_INCOMPLETE, detail, Vec::new())

@@ -12,13 +12,13 @@ use crate::formats::{ChildTask, Hazard, Heif, Input, Runner};
 use crate::raster::Rect;
 
 impl Request {
-    /// The images, of which each can be opened. `sheet` does a task that has one sheet, and `runner` will decode.
+    /// The images, of which each can be opened. `read` runs a task that gives one raw image, and `runner` will decode.
     pub(crate) fn with_hazards_read<'a>(
         &self,
         inputs: &[Input<'a>],
         limits: &Limits,
         runner: Runner,
-        mut sheet: impl FnMut(&ChildTask, &[u8]) -> Result<Vec<u8>>,
+        mut read: impl FnMut(&ChildTask, &[u8]) -> Result<Vec<u8>>,
     ) -> Result<Vec<Input<'a>>> {
         self.images(inputs)?;
         let read = |(input, role): (&Input<'a>, Option<SecondImage>)| {
@@ -30,9 +30,9 @@ impl Request {
             let order = order(self, role, limits);
             let page = order.page.index;
             Ok(match hazard {
-                Hazard::Document => Input::Sheet(Arc::new(sheet(&ChildTask::Draw(order), (**file).as_ref())?)),
+                Hazard::Document => Input::Drawn(Arc::new(read(&ChildTask::Draw(order), (**file).as_ref())?)),
                 Hazard::Heif => {
-                    let description = sheet(&ChildTask::Describe { page }, (**file).as_ref())?;
+                    let description = read(&ChildTask::Describe { page }, (**file).as_ref())?;
                     Input::Heif(Arc::new(Heif { file: file.clone(), page, description, runner }))
                 }
             })

@@ -112,7 +112,7 @@ impl Limits {
     pub(crate) fn open_picture<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
         // Whoever has lowered `max_pixels` means it for every image. A document is drawn whole, under that limit.
         let is_lowered = self.max_pixels < Self::default().max_pixels;
-        if is_lowered || self.max_picture_pixels <= self.max_pixels || matches!(input, Input::Sheet(_)) {
+        if is_lowered || self.max_picture_pixels <= self.max_pixels || matches!(input, Input::Drawn(_)) {
             return self.open(input, page);
         }
         self.check_upload(input.length())?;
@@ -128,7 +128,7 @@ impl Limits {
     /// Like [`Limits::open`], for an image of any size whose pixels will not be read.
     pub(crate) fn open_headers<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
         // A document has no headers but those of its drawing, which is made only within the limit.
-        let max_pixels = if matches!(input, Input::Sheet(_)) { self.max_pixels } else { Size::MAX_PIXELS };
+        let max_pixels = if matches!(input, Input::Drawn(_)) { self.max_pixels } else { Size::MAX_PIXELS };
         Self { max_pixels, ..self.clone() }.open(input, page)
     }
 

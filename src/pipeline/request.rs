@@ -109,18 +109,18 @@ impl Request {
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let inputs = self.unpack(images.iter().copied(), limits, budget)?;
-        let sheet = |task: &ChildTask, file: &[u8]| {
+        let read = |task: &ChildTask, file: &[u8]| {
             if !limits.documents {
                 return Err(hazards::turned_off("a HEIC or an AVIF"));
             }
-            let mut sheet = Vec::new();
+            let mut raw_image = Vec::new();
             task.run(file, |parts| {
-                sheet = parts.concat();
+                raw_image = parts.concat();
                 Ok(())
             })?;
-            Ok(sheet)
+            Ok(raw_image)
         };
-        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, ChildTask::run_here, sheet)?, limits, budget)
+        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, ChildTask::run_here, read)?, limits, budget)
     }
 
     /// Undoes any base64 or JSON of the bodies of this request's images.

@@ -34,6 +34,8 @@ pub(crate) use layout::{
 };
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
+#[cfg(feature = "documents")]
+pub(crate) use page::Omissions;
 pub(crate) use page::{DecodeOptions, Lines, MAX_SIDE, Metadata, Page, Rasterisation, Row, Selection, Sink, emit_rows};
 pub(crate) use storage::{Storage, ViewerMapping};
 pub(crate) use table::Table;

@@ -86,23 +86,32 @@ pub(crate) struct Metadata {
     pub(crate) georeference: Option<Georeference>,
 }
 
-/// How a page of a PDF or an SVG was turned into pixels, and what they lack.
+/// How a page of a PDF or an SVG was turned into pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Rasterisation {
     pub(crate) dpi: f64,
-    pub(crate) lacks_font: bool,
-    pub(crate) lacks_image: bool,
-    /// An element of an SVG that is not drawn, such as text in HTML.
-    pub(crate) lacks_markup: bool,
-    /// Something that the page refers to, and that the file does not hold.
-    pub(crate) lacks_object: bool,
-    /// A part of an SVG's CSS, or an animation.
-    pub(crate) lacks_style: bool,
-    /// The text or the icon of an annotation that has no appearance stream.
-    pub(crate) lacks_annotation: bool,
-    pub(crate) loses_lines: bool,
     /// The sides that the page has at `dpi`, if it was drawn smaller because its thumbnail needs no more.
     pub(crate) full_sides: Option<[u32; 2]>,
+    pub(crate) omissions: Omissions,
+}
+
+/// The kinds of content that a page of a PDF or an SVG has, and that its pixels lack.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Omissions {
+    /// Text for which there is no suitable font.
+    pub(crate) font: bool,
+    /// An image that is linked, or of an unknown type.
+    pub(crate) image: bool,
+    /// An element of an SVG that is not drawn, such as text in HTML.
+    pub(crate) markup: bool,
+    /// Something that the page refers to, and that the file does not hold.
+    pub(crate) object: bool,
+    /// A part of an SVG's CSS, or an animation.
+    pub(crate) style: bool,
+    /// The text or the icon of an annotation that has no appearance stream.
+    pub(crate) annotation: bool,
+    /// Lines so much thinner than a pixel that they may be broken or missing.
+    pub(crate) thin_lines: bool,
 }
 
 #[derive(Clone, Copy)]

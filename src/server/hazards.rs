@@ -33,8 +33,9 @@ pub(super) fn run(
 ) -> Result<Output, Error> {
     let limits = &app.config.limits;
     let started = Instant::now();
-    let inputs = request
-        .with_hazards_read(inputs, limits, sandbox::stream, |task, file| sheet(app, task, file, allowance, budget))?;
+    let inputs = request.with_hazards_read(inputs, limits, sandbox::stream, |task, file| {
+        raw_image(app, task, file, allowance, budget)
+    })?;
     let drawing = started.elapsed();
     allowance.make_room_for(request.cost(&inputs, limits)?.memory)?;
     let mut output = request.run_on_pixels(&inputs, limits, budget)?;
@@ -42,15 +43,21 @@ pub(super) fn run(
     Ok(output)
 }
 
-fn sheet(app: &App, task: &ChildTask, file: &[u8], allowance: &Allowance, budget: &Budget) -> Result<Vec<u8>, Error> {
+fn raw_image(
+    app: &App,
+    task: &ChildTask,
+    file: &[u8],
+    allowance: &Allowance,
+    budget: &Budget,
+) -> Result<Vec<u8>, Error> {
     let memory = app.intake.memory();
     let own_limit = app.config.limits.max_drawing_bytes;
     let usual = usual_cost(app).memory;
     let most = most_bytes(app);
     for bytes in [usual].into_iter().chain((most > usual).then_some(most)) {
         allowance.make_room_for(bytes)?;
-        if let Some(sheet) = sandbox::sheet(task, file, bytes, budget)? {
-            return Ok(sheet);
+        if let Some(image) = sandbox::raw_image(task, file, bytes, budget)? {
+            return Ok(image);
         }
     }
     let (name, value) =

@@ -6,7 +6,8 @@ use flate2::read::GzDecoder;
 
 use crate::formats::{pnm, text};
 
-/// An SVG's first tag is looked for within so many bytes, since comments and declarations may come before it.
+/// The start of an SVG or a PDF is looked for within this many bytes, since comments, declarations or stray text may
+/// come before it.
 const HEAD_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +19,7 @@ pub(super) enum DocumentKind {
 pub(super) fn kind(file: &[u8]) -> Option<DocumentKind> {
     if file.starts_with(b"\x1f\x8b") {
         let mut head = Vec::new();
-        // What came before an error still tells what the file is.
+        // The bytes that were unzipped before an error still tell what the file is.
         let _ = GzDecoder::new(&file[..file.len().min(HEAD_BYTES)]).take(HEAD_BYTES as u64).read_to_end(&mut head);
         return is_svg(&head).then_some(DocumentKind::Svg);
     }
@@ -31,12 +32,13 @@ pub(super) fn kind(file: &[u8]) -> Option<DocumentKind> {
     if is_svg(before_pdf.unwrap_or(file)) { Some(DocumentKind::Svg) } else { before_pdf.map(|_| DocumentKind::Pdf) }
 }
 
-/// A PDF may have text before it, such as the warning of the script that made it, or the commands for a printer.
+/// The offset of a PDF's header. Text may come before it, such as the warning of the script that made the file, or the
+/// commands for a printer.
 pub(super) fn start_of_pdf(file: &[u8]) -> Option<usize> {
     const ESCAPE: u8 = 0x1b;
     let is_text = |byte: &&u8| !byte.is_ascii_control() || byte.is_ascii_whitespace() || [0, ESCAPE].contains(byte);
     let head = &file[..file.iter().take(HEAD_BYTES).take_while(is_text).count()];
-    // Only a version that ends its line counts there, which a string of JSON cannot hold.
+    // After such text, a header counts only if its version ends the line. That rules out one inside a JSON string.
     let is_header = |&start: &usize| {
         start == 0
             || matches!(head[start..].get(b"%PDF-1.7".len()..), Some([b'\r' | b'\n', ..] | [b' ', b'\r' | b'\n', ..]))

@@ -25,6 +25,7 @@ pub(super) enum Family {
     Sans,
     Serif,
     Mono,
+    /// DejaVu Sans, which is wider than the other sans-serif font.
     Wide,
 }
 
@@ -46,6 +47,7 @@ const NAME_PARTS: [(&str, Family); 13] = [
 ];
 
 impl Family {
+    /// The family that stands in for the font of this name, if the name has a part that is known.
     pub(super) fn named(name: &str) -> Option<Self> {
         let name = name.to_lowercase();
         NAME_PARTS.into_iter().find(|(part, _)| name.contains(part)).map(|(_, family)| family)
@@ -60,7 +62,7 @@ pub(super) struct Face {
 }
 
 impl Face {
-    /// For characters that the others lack.
+    /// The face for characters that the others lack.
     pub(super) const FALLBACK: Self = Self { family: Family::Wide, is_bold: false, is_italic: false };
 
     pub(super) fn all() -> impl Iterator<Item = Self> {
@@ -69,7 +71,7 @@ impl Face {
         families.flat_map(move |family| styles.map(|[is_bold, is_italic]| Self { family, is_bold, is_italic }))
     }
 
-    /// For a PostScript name such as `Helvetica-BoldOblique`.
+    /// The face that stands in for a PostScript name such as `Helvetica-BoldOblique`.
     pub(super) fn named(name: &str) -> Option<Self> {
         let has = |part| name.to_lowercase().contains(part);
         Some(Self { family: Family::named(name)?, is_bold: has("bold"), is_italic: has("italic") || has("oblique") })

@@ -5,19 +5,20 @@
 
 use kurbo::{Affine, BezPath, Line, PathEl, Point};
 
-/// A line that is shorter than this share of the page is less than a pixel of a thumbnail, and is not missed.
-const LEAST_LENGTH: f64 = 1.0 / 256.0;
-/// A line is long from this share of the page on.
-const LONG: f64 = 1.0 / 8.0;
+/// A line counts only if it is longer than this share of the page. A shorter one is less than a pixel of a thumbnail,
+/// and is not missed.
+const MIN_LINE_LENGTH: f64 = 1.0 / 256.0;
+/// A line counts as long if it is longer than this share of the page.
+const MIN_LONG_LINE_LENGTH: f64 = 1.0 / 8.0;
 /// A shape that is narrower than this share of the page has no area but for rounding.
-const LEAST_WIDTH: f64 = 1e-6;
+const MIN_LINE_WIDTH: f64 = 1e-6;
 /// How far the straight pieces that stand for a curve may stray from it, as a share of the page.
 const FLATNESS: f64 = 2e-6;
-/// A shape is a line if it is this many times longer than wide.
-const LINE_PROPORTIONS: f64 = 20.0;
+/// A shape is a line if it is more than this many times longer than wide.
+const MIN_LINE_PROPORTIONS: f64 = 20.0;
 /// Edges count as parallel up to this sine of the angle between them.
 const MAX_TAPER: f64 = 0.05;
-/// A path gets a scan line between each two heights at which it has corners, but only about so many.
+/// A path gets a scan line between each two heights at which it has corners, up to about this many.
 const MAX_SCAN_LINES: usize = 1024;
 
 /// The strip of a path that a scan line along its middle stands for.
@@ -29,39 +30,41 @@ struct Strip {
 /// Where a scan line crossed a line.
 struct Crossing {
     width: f64,
-    /// Of the piece of the line that the scan line stands for.
+    /// The length of the piece of the line that the scan line stands for.
     length: f64,
 }
 
 /// The widths of the thinnest lines of a path.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineWidths {
+    /// The thinnest of all lines.
     pub(super) any: Option<f64>,
-    /// Of those that run across a good part of the page. A shorter one is often only a sliver where two shapes meet.
+    /// The thinnest of the long lines. A shorter one is often only a sliver where two shapes meet.
     pub(super) long: Option<f64>,
 }
 
-/// For a filled path on a page whose longer side is `side`.
+/// Measures the lines of a filled path, on a page whose longer side is `side`.
 pub(super) fn thinnest(path: &BezPath, to_page: Affine, is_even_odd: bool, side: f64) -> LineWidths {
-    if to_page.transform_rect_bbox(path.control_box()).size().max_side() < LEAST_LENGTH * side {
+    if to_page.transform_rect_bbox(path.control_box()).size().max_side() < MIN_LINE_LENGTH * side {
         return LineWidths::default();
     }
     let edges = edges(path, to_page, FLATNESS * side);
     let transposed = Vec::from_iter(edges.iter().map(|&edge| Affine::new([0.0, 1.0, 1.0, 0.0, 0.0, 0.0]) * edge));
     let mut crossings = Vec::from_iter([edges, transposed].iter().flat_map(|edges| scan(edges, is_even_odd)));
-    crossings.retain(|crossing| crossing.width > LEAST_WIDTH * side);
+    crossings.retain(|crossing| crossing.width > MIN_LINE_WIDTH * side);
     crossings.sort_unstable_by(|a, b| a.width.total_cmp(&b.width));
+    // The least width at which the crossings that are no wider add up to a line of this length.
     let of_length = |share: f64| {
         let mut length = 0.0;
         crossings.iter().find_map(|crossing| {
             length += crossing.length;
-            (length > (LINE_PROPORTIONS * crossing.width).max(share * side)).then_some(crossing.width)
+            (length > (MIN_LINE_PROPORTIONS * crossing.width).max(share * side)).then_some(crossing.width)
         })
     };
-    LineWidths { any: of_length(LEAST_LENGTH), long: of_length(LONG) }
+    LineWidths { any: of_length(MIN_LINE_LENGTH), long: of_length(MIN_LONG_LINE_LENGTH) }
 }
 
-/// Each subpath is closed, as filling closes it.
+/// The straight edges of a path on the page. Each subpath is closed, as filling closes it.
 fn edges(path: &BezPath, to_page: Affine, tolerance: f64) -> Vec<Line> {
     let mut edges = Vec::new();
     let mut start = Point::ZERO;
@@ -85,22 +88,22 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
     heights.dedup();
     let step = heights.len().div_ceil(MAX_SCAN_LINES).max(1);
     let heights = Vec::from_iter(heights.iter().step_by(step).chain(heights.last()).copied());
-    let bands = Vec::from_iter(
+    let strips = Vec::from_iter(
         heights.windows(2).map(|ends| Strip { middle: ends[0].midpoint(ends[1]), height: ends[1] - ends[0] }),
     );
-    let first_below = |y: f64| bands.partition_point(|band| band.middle < y);
-    let mut rows = vec![Vec::new(); bands.len()];
+    let first_below = |y: f64| strips.partition_point(|strip| strip.middle < y);
+    let mut rows = vec![Vec::new(); strips.len()];
     for edge in edges {
         let direction = (edge.p1 - edge.p0).normalize();
         let [top, bottom] = [edge.p0.y.min(edge.p1.y), edge.p0.y.max(edge.p1.y)].map(first_below);
-        for (band, meetings) in bands[top..bottom].iter().zip(&mut rows[top..]) {
-            meetings.push((edge.p0.x + (band.middle - edge.p0.y) * direction.x / direction.y, direction));
+        for (strip, meetings) in strips[top..bottom].iter().zip(&mut rows[top..]) {
+            meetings.push((edge.p0.x + (strip.middle - edge.p0.y) * direction.x / direction.y, direction));
         }
     }
 
     let mut crossings = Vec::new();
-    for (band, mut meetings) in bands.iter().zip(rows) {
-        meetings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    for (strip, mut meetings) in strips.iter().zip(rows) {
+        meetings.sort_unstable_by(|(a, _), (b, _)| a.total_cmp(b));
         let is_inside = |winding: i32| if is_even_odd { winding % 2 != 0 } else { winding != 0 };
         let mut winding = 0;
         let mut entry = None;
@@ -111,7 +114,7 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
             } else if let Some((start, entered)) = entry.take() {
                 let steepness = entered.y.abs();
                 if steepness >= entered.x.abs() && entered.cross(direction).abs() < MAX_TAPER {
-                    crossings.push(Crossing { width: (x - start) * steepness, length: band.height / steepness });
+                    crossings.push(Crossing { width: (x - start) * steepness, length: strip.height / steepness });
                 }
             }
         }
@@ -119,7 +122,7 @@ fn scan(edges: &[Line], is_even_odd: bool) -> Vec<Crossing> {
     crossings
 }
 
-/// The least and the most that a matrix lengthens anything.
+/// The least and the greatest factor by which a matrix scales a length, which are its singular values.
 pub(super) fn magnifications(matrix: Affine) -> [f64; 2] {
     let [a, b, c, d, ..] = matrix.as_coeffs();
     let turning = (a + d).hypot(b - c);

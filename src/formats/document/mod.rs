@@ -1,7 +1,7 @@
-//! PDF and SVG. These are programs, which may loop or take any amount of memory, so no part of one is read as it is.
+//! PDF and SVG. Drawing one may loop or take any amount of memory, so it is left to a task.
 //!
-//! `detect` tells them by their first bytes. `draw` turns one page into a `sheet` of plain pixels, and may do so in
-//! another process. From then on the sheet is read like any other file.
+//! `detect` tells them by their first bytes. `draw` turns one page into a raw image, and may do so in another process.
+//! From then on that image is read like any other file.
 
 mod detect;
 #[cfg(feature = "documents")]
@@ -36,10 +36,10 @@ pub(crate) struct Order {
     pub(crate) thumbnail: Option<Reduction>,
 }
 
-/// How large a thumbnail is beside its page.
+/// How large a thumbnail is in relation to its page.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Reduction {
-    /// It has so many pixels for each of the page's, along a side.
+    /// The thumbnail has this many pixels for each of the page's, along a side.
     Scale(f64),
     /// The page fits within this width and height.
     Within([Option<u32>; 2]),
@@ -48,7 +48,7 @@ pub(crate) enum Reduction {
 }
 
 impl Reduction {
-    /// The pixels of the thumbnail for each of a page with these sides.
+    /// The scale of the thumbnail of a page with these sides.
     pub(crate) fn scale(self, sides: [f64; 2]) -> f64 {
         let along = |axis: usize, length: u32| f64::from(length) / sides[axis];
         match self {
@@ -60,6 +60,6 @@ impl Reduction {
 }
 
 #[cfg(not(feature = "documents"))]
-pub(super) fn draw(_: &[u8], _: &Order) -> crate::samples::Result<(super::sheet::Header, Vec<u8>)> {
+pub(super) fn draw(_: &[u8], _: &Order) -> crate::samples::Result<(super::raw_image::RawImageHeader, Vec<u8>)> {
     Err(super::foreign::lacking("a PDF or an SVG", "documents"))
 }

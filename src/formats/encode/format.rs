@@ -1,10 +1,16 @@
 //! The formats that are written, and what each can hold.
 
+use super::{jpeg, webp};
+use crate::budget::Budget;
+use crate::raster::Size;
+use crate::samples::Result;
+
+/// A format that keeps every pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileFormat {
     Png,
     Tiff,
-    /// Of the lossless kind.
+    /// Lossless WebP.
     WebP,
 }
 
@@ -26,5 +32,27 @@ impl FileFormat {
             Self::Tiff => colours.iter().all(|colour| colour[3] == u8::MAX),
             Self::WebP => false,
         }
+    }
+}
+
+/// A format that gives up some of a picture for a smaller file, with its quality, from 1 to 100.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lossy {
+    Jpeg(u8),
+    Webp(u8),
+}
+
+impl Lossy {
+    /// Writes RGBA pixels whose alpha is not multiplied in.
+    pub(crate) fn encode(self, size: Size, pixels: &[[u8; 4]], budget: &Budget) -> Result<Vec<u8>> {
+        match self {
+            Self::Jpeg(quality) => jpeg::write(size, pixels, quality, budget),
+            Self::Webp(quality) => webp::write_lossy(size, pixels, quality, budget),
+        }
+    }
+
+    /// Whether the format keeps transparency. If not, the pixels are laid on white.
+    pub(crate) fn holds_alpha(self) -> bool {
+        matches!(self, Self::Webp(_))
     }
 }

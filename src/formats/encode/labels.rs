@@ -5,7 +5,8 @@ use super::raster::{Channels, Raster};
 use crate::classes::{LabelMap, ValueKind};
 use crate::samples::{ImageError, NumberKind, Result, Storage, Table, ViewerMapping};
 
-/// Fails with a `Parameter` error when the format cannot hold the values.
+/// Calls `write` with the map as this format stores it. Fails with a `Parameter` error when the format cannot hold the
+/// values.
 pub(super) fn with_raster<T>(
     map: &LabelMap,
     storage: &Storage,
@@ -104,7 +105,7 @@ fn shown_palette(map: &LabelMap, storage: &Storage, format: FileFormat) -> Optio
     Some(colours)
 }
 
-/// `pixels` holds the bits of one pixel of each class.
+/// The rows of a map. `pixels` holds the bits of one pixel of each class.
 fn raster<'a>(map: &'a LabelMap, channels: Channels<'a>, bits: usize, pixels: Vec<u64>) -> Raster<'a> {
     let paint = match bits * channels.count() {
         1 => paint_packed::<1>,

@@ -1,12 +1,11 @@
 //! Writes files. The same pixels always give the same bytes.
 //!
 //! `pixels` and `labels` describe what is to be written as a `Raster`, which `png`, `tiff` or `webp` turns into a file.
-//! A `lossy` format has only one way to store pixels, and takes them as they are.
+//! A `Lossy` format has only one way to store pixels, and takes them as they are.
 
 mod format;
 mod jpeg;
 mod labels;
-mod lossy;
 mod pixels;
 mod png;
 mod raster;
@@ -14,9 +13,8 @@ mod tiff;
 mod tiff_tags;
 mod webp;
 
-pub(crate) use format::FileFormat;
+pub(crate) use format::{FileFormat, Lossy};
 pub(crate) use jpeg::fits_jpeg;
-pub(crate) use lossy::Lossy;
 pub(crate) use pixels::encode;
 pub(crate) use tiff::{TILE_SIDE, TiffImage, encode_cog};
 pub(crate) use webp::fits_webp;

@@ -8,6 +8,9 @@ use crate::raster::{Bitmap, GrayImage, Size};
 use crate::render::{Artwork, BLACK, WHITE};
 use crate::samples::{Georeference, Result, channels_for, narrow, pack, reverse_each_byte};
 
+/// A picture counts as grainy if fewer than one in this many of its pixels equal the next one.
+const GRAINY_PIXELS_PER_REPEAT: usize = 4;
+
 /// Fails with a `Parameter` error when the format cannot hold the picture. Only a TIFF keeps its `place`.
 pub(crate) fn encode(
     artwork: &Artwork,
@@ -54,7 +57,8 @@ pub(super) fn with_raster<T>(
             let mut raster =
                 Raster::new(size, channels, 8, move |y, row| narrow(&pixels[y as usize * width..][..width], row));
             raster.as_differences = true;
-            raster.is_grainy = 4 * pixels.windows(2).filter(|pair| pair[0] == pair[1]).count() < pixels.len();
+            let repeats = pixels.windows(2).filter(|pair| pair[0] == pair[1]).count();
+            raster.is_grainy = GRAINY_PIXELS_PER_REPEAT * repeats < pixels.len();
             raster
         }
         Artwork::Gray(image) => gray(image),
@@ -62,7 +66,7 @@ pub(super) fn with_raster<T>(
     write(&raster)
 }
 
-/// One bit a pixel: gray where the colours are black and white, else a palette.
+/// A raster of one bit a pixel: gray where the colours are black and white, and otherwise with a palette.
 fn packed_bits<'a>(bitmap: &'a Bitmap, colours: &'a [[u8; 4]; 2]) -> Raster<'a> {
     let (channels, inversion) = match *colours {
         [BLACK, WHITE] => (Channels::Gray, 0),

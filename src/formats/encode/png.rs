@@ -7,8 +7,12 @@ use crate::budget::{Budget, Interrupted};
 
 /// Pictures of up to this many bytes are compressed harder, which at that size costs only microseconds.
 const SMALL_BYTES: usize = 1 << 14;
+/// The level of Deflate for such a picture.
+const SMALL_LEVEL: u8 = 4;
+/// The level of Deflate for a larger one.
+const LARGE_LEVEL: u8 = 2;
 
-/// The raster must have unsigned samples of a depth that PNG allows for its channels.
+/// Writes a PNG. The raster must have unsigned samples of a depth that PNG allows for its channels.
 pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let pixels = raster.rows(0..raster.size.height(), budget)?;
     let mut file = Vec::new();
@@ -31,7 +35,7 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>, Int
         encoder.set_trns(key.iter().flat_map(|sample| sample.to_be_bytes()).collect::<Vec<_>>());
     }
     let is_small = pixels.len() + raster.size.height() as usize <= SMALL_BYTES;
-    encoder.set_deflate_compression(DeflateCompression::Level(if is_small { 4 } else { 2 }));
+    encoder.set_deflate_compression(DeflateCompression::Level(if is_small { SMALL_LEVEL } else { LARGE_LEVEL }));
     encoder.set_filter(if raster.as_differences { Filter::Up } else { Filter::NoFilter });
     if raster.is_grainy && !is_small {
         encoder.set_deflate_compression(DeflateCompression::FdeflateUltraFast);

@@ -43,6 +43,7 @@ impl Channels<'_> {
 /// Writes the row at a given y as PNG stores it: samples are big-endian, and the first pixel of a byte is highest.
 pub(super) type FillRow<'a> = dyn Fn(u32, &mut [u8]) + 'a;
 
+/// A picture in the form in which a file will store it.
 pub(super) struct Raster<'a> {
     pub(super) size: Size,
     pub(super) channels: Channels<'a>,
@@ -62,7 +63,7 @@ pub(super) struct Raster<'a> {
 }
 
 impl<'a> Raster<'a> {
-    /// Unsigned samples, with no value set apart.
+    /// A raster of unsigned samples, with no transparent value and none for no data.
     pub(super) fn new(size: Size, channels: Channels<'a>, bits: usize, fill: impl Fn(u32, &mut [u8]) + 'a) -> Self {
         Self {
             size,

@@ -24,6 +24,7 @@ pub(crate) const TILE_SIDE: u32 = 256;
 const STRIP_BYTES: usize = 1 << 18;
 /// A row of at least this many tiles is worth a second thread.
 const MANY_TILES: u32 = 8;
+const DEFLATE_LEVEL: u32 = 4;
 const HEADER_BYTES: usize = 8;
 /// The value of `NewSubfileType` for an overview.
 const REDUCED: u32 = 1;
@@ -37,6 +38,7 @@ pub(crate) struct TiffImage {
     chunks: Vec<Vec<u8>>,
 }
 
+/// Writes one picture in strips.
 pub(super) fn write(raster: &Raster<'_>, place: Option<&Georeference>, budget: &Budget) -> Result<Vec<u8>> {
     let mut tags = Tags::of(raster);
     let length = raster.row_bytes();
@@ -46,7 +48,7 @@ pub(super) fn write(raster: &Raster<'_>, place: Option<&Georeference>, budget: &
     assemble(vec![TiffImage { tags, chunks }], place, false)
 }
 
-/// The levels come largest first, and `place` is that of the first.
+/// Writes a COG. The levels come largest first, and `place` is that of the first.
 pub(crate) fn encode_cog(levels: Vec<TiffImage>, place: Option<&Georeference>) -> Result<Vec<u8>> {
     assemble(levels, place, true)
 }
@@ -64,7 +66,7 @@ impl TiffImage {
             let tile_row_bytes = TILE_SIDE as usize * raster.channels.count() * raster.bits / 8;
             for band in bands(raster, TILE_SIDE, budget) {
                 let band = band?;
-                let tiles = |columns| deflate_tiles(&band, [row_bytes, tile_row_bytes], columns, budget);
+                let tiles = |columns| deflate_tiles(&band, row_bytes, tile_row_bytes, columns, budget);
                 chunks.extend(cores::in_halves(budget, across >= MANY_TILES, across, tiles, Extend::extend)?);
             }
             Ok(Self { tags, chunks })
@@ -84,23 +86,24 @@ fn bands(raster: &Raster<'_>, rows: u32, budget: &Budget) -> impl Iterator<Item 
     })
 }
 
-/// Some of the tiles of a band, given the bytes in one of its rows and in one of theirs. They are padded with zeros.
+/// Compresses the tiles in some columns of a band. A tile that overhangs the picture is padded with zeros.
 fn deflate_tiles(
     band: &[u8],
-    [row_bytes, length]: [usize; 2],
+    row_bytes: usize,
+    tile_row_bytes: usize,
     columns: Range<u32>,
     budget: &Budget,
 ) -> Result<Vec<Vec<u8>>, Interrupted> {
     let mut tiles = Vec::<Vec<u8>>::new();
     let mut previous = Vec::new();
-    for start in columns.map(|column| column as usize * length) {
+    for start in columns.map(|column| column as usize * tile_row_bytes) {
         budget.check()?;
-        let mut pixels = vec![0; length * TILE_SIDE as usize];
-        let length_inside = length.min(row_bytes - start);
-        for (line, row) in pixels.chunks_exact_mut(length).zip(band.chunks_exact(row_bytes)) {
+        let mut pixels = vec![0; tile_row_bytes * TILE_SIDE as usize];
+        let length_inside = tile_row_bytes.min(row_bytes - start);
+        for (line, row) in pixels.chunks_exact_mut(tile_row_bytes).zip(band.chunks_exact(row_bytes)) {
             line[..length_inside].copy_from_slice(&row[start..][..length_inside]);
         }
-        // At sea, most tiles are like the one before.
+        // In a uniform area, such as the sea on a map, most tiles equal the one before and need no compressing.
         tiles.push(tiles.last().filter(|_| pixels == previous).cloned().unwrap_or_else(|| deflate(&pixels)));
         previous = pixels;
     }
@@ -108,18 +111,18 @@ fn deflate_tiles(
 }
 
 fn deflate(pixels: &[u8]) -> Vec<u8> {
-    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::new(4));
+    let mut deflater = ZlibEncoder::new(Vec::new(), Compression::new(DEFLATE_LEVEL));
     deflater.write_all(pixels).and_then(|()| deflater.finish()).expect("writing to memory cannot fail")
 }
 
-/// The directories in their order, and then the pixels of the images from the last to the first.
+/// The file: the directories in their order, and then the pixels of the images from the last to the first.
 fn assemble(mut images: Vec<TiffImage>, place: Option<&Georeference>, is_cog: bool) -> Result<Vec<u8>> {
     let [offsets_tag, lengths_tag] =
         if is_cog { [Tag::TileOffsets, Tag::TileByteCounts] } else { [Tag::StripOffsets, Tag::StripByteCounts] };
     for (level, TiffImage { tags, chunks }) in images.iter_mut().enumerate() {
         let lengths = Vec::from_iter(chunks.iter().map(|chunk| chunk.len() as u32));
         tags.longs(lengths_tag, &lengths);
-        // These keep the room for the offsets.
+        // The offsets are not known yet, so the lengths stand in for them and reserve their room.
         tags.longs(offsets_tag, &lengths);
         match place {
             _ if level > 0 => tags.longs(Tag::NewSubfileType, &[REDUCED]),
@@ -142,6 +145,7 @@ fn assemble(mut images: Vec<TiffImage>, place: Option<&Georeference>, is_cog: bo
     for TiffImage { tags, chunks } in images.iter_mut().rev() {
         let mut offsets = Vec::new();
         for chunk in chunks.drain(..) {
+            // In a COG, a tile has its length before it, and its last four bytes again after it.
             let framing = if is_cog { 4 } else { 0 };
             file.extend(&(chunk.len() as u32).to_le_bytes()[..framing]);
             offsets.push(file.len() as u32);

@@ -9,21 +9,35 @@ use crate::samples::{Anchor, Georeference, NumberKind};
 
 const DEFLATE: u16 = 8;
 const STRAIGHT_ALPHA: u16 = 2;
-/// A directory has a count, entries, and the offset of the next directory.
-const FRAME_BYTES: usize = 6;
+// The types of tags.
+const ASCII: u16 = 2;
+const SHORT: u16 = 3;
+const LONG: u16 = 4;
+const RATIONAL: u16 = 5;
+
+/// The bytes of a directory beside its entries: their count, and the offset of the next directory.
+const DIRECTORY_OVERHEAD_BYTES: usize = 6;
 const ENTRY_BYTES: usize = 12;
 /// Values that take no more bytes than this stand in their entry.
 const INLINE_BYTES: usize = 4;
 
-/// For each tag: its type, the count of its values, and their bytes.
+/// The values of one tag.
+struct TagEntry {
+    kind: u16,
+    count: usize,
+    bytes: Vec<u8>,
+}
+
+/// The entries of a directory, in the order of their tags.
 #[derive(Default)]
-pub(super) struct Tags(BTreeMap<Tag, (u16, usize, Vec<u8>)>);
+pub(super) struct Tags(BTreeMap<Tag, TagEntry>);
 
 impl Tags {
-    /// All that says how the pixels are stored. TIFF has no transparency in palettes, so their alpha is left out.
+    /// The tags that say how the pixels are stored. TIFF has no transparency in palettes, so their alpha is left out.
     pub(super) fn of(raster: &Raster<'_>) -> Self {
         let mut tags = Self::default();
         let count = raster.channels.count();
+        // The photometric interpretations are white is zero (0), black is zero (1), RGB (2) and palette (3).
         let (photometric, colours) = match raster.channels {
             Channels::WhiteIsZero => (0, 1),
             Channels::Gray | Channels::GrayAlpha | Channels::Bands { is_rgb: false, .. } => (1, 1),
@@ -51,7 +65,7 @@ impl Tags {
         // Pixels are square, and of no given size.
         tags.shorts(Tag::ResolutionUnit, &[1]);
         for tag in [Tag::XResolution, Tag::YResolution] {
-            tags.insert(tag, 5, [[1, 0, 0, 0, 1, 0, 0, 0]]);
+            tags.insert(tag, RATIONAL, [[1, 0, 0, 0, 1, 0, 0, 0]]);
         }
         if let Some(value) = raster.no_data {
             tags.text(Tag::GdalNoData, value.to_string().to_lowercase().as_bytes());
@@ -78,11 +92,11 @@ impl Tags {
     }
 
     pub(super) fn longs(&mut self, tag: Tag, values: &[u32]) {
-        self.insert(tag, 4, values.iter().map(|value| value.to_le_bytes()));
+        self.insert(tag, LONG, values.iter().map(|value| value.to_le_bytes()));
     }
 
     fn shorts(&mut self, tag: Tag, values: &[u16]) {
-        self.insert(tag, 3, values.iter().map(|value| value.to_le_bytes()));
+        self.insert(tag, SHORT, values.iter().map(|value| value.to_le_bytes()));
     }
 
     fn doubles(&mut self, tag: Tag, values: &[f64]) {
@@ -90,14 +104,14 @@ impl Tags {
     }
 
     fn text(&mut self, tag: Tag, text: &[u8]) {
-        self.insert(tag, 2, text.iter().chain(text.first().map(|_| &0)).map(|&byte| [byte]));
+        self.insert(tag, ASCII, text.iter().chain(text.first().map(|_| &0)).map(|&byte| [byte]));
     }
 
-    /// A tag without values is left out.
+    /// Sets a tag, unless it has no values.
     fn insert<const BYTES: usize>(&mut self, tag: Tag, kind: u16, values: impl IntoIterator<Item = [u8; BYTES]>) {
         let bytes = Vec::from_iter(values.into_iter().flatten());
         if !bytes.is_empty() {
-            self.0.insert(tag, (kind, bytes.len() / BYTES, bytes));
+            self.0.insert(tag, TagEntry { kind, count: bytes.len() / BYTES, bytes });
         }
     }
 
@@ -105,9 +119,10 @@ impl Tags {
     pub(super) fn bytes(&self, start: usize, has_next: bool) -> Vec<u8> {
         let mut entries = (self.0.len() as u16).to_le_bytes().to_vec();
         let mut values = Vec::new();
-        let end =
-            |values: &[u8]| ((start + FRAME_BYTES + ENTRY_BYTES * self.0.len() + values.len()) as u32).to_le_bytes();
-        for (&tag, (kind, count, bytes)) in &self.0 {
+        let end = |values: &[u8]| {
+            ((start + DIRECTORY_OVERHEAD_BYTES + ENTRY_BYTES * self.0.len() + values.len()) as u32).to_le_bytes()
+        };
+        for (&tag, TagEntry { kind, count, bytes }) in &self.0 {
             entries.extend([tag as u16, *kind].map(u16::to_le_bytes).as_flattened());
             entries.extend((*count as u32).to_le_bytes());
             if bytes.len() <= INLINE_BYTES {

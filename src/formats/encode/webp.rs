@@ -30,7 +30,7 @@ fn sides(size: Size) -> Result<(u32, u32)> {
     Ok((size.width(), size.height()))
 }
 
-/// The raster must have no palette.
+/// Writes a lossless WebP. The raster must have no palette.
 pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>> {
     let (width, height) = sides(raster.size)?;
     if raster.bits != 8 {
@@ -50,7 +50,7 @@ pub(super) fn write(raster: &Raster<'_>, budget: &Budget) -> Result<Vec<u8>> {
     Ok(file)
 }
 
-/// Colour is kept at half the resolution, and alpha exactly.
+/// Writes a lossy WebP. Colour is kept at half the resolution, and alpha exactly.
 pub(super) fn write_lossy(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &Budget) -> Result<Vec<u8>> {
     let (width, height) = sides(size)?;
     let encoder = Encoder::new_rgba(pixels.as_flattened(), width, height).quality(quality.into()).method(EFFORT);
@@ -59,6 +59,7 @@ pub(super) fn write_lossy(size: Size, pixels: &[[u8; 4]], quality: u8, budget: &
     file.map_err(|error| refuse(format!("the picture does not fit a lossy WebP ({})", error.error())))
 }
 
+/// Lets a budget stop libwebp.
 struct Polling<'a>(&'a Budget);
 
 impl Stop for Polling<'_> {

@@ -3,8 +3,8 @@
 use heifer_isobmff::boxes::{ColorInfo, Property};
 use heifer_isobmff::{BoxIter, Error, HeifFile, ItemId};
 
-use super::geometry::Presentation;
 use super::planes::CodePoints;
+use super::presentation::Presentation;
 use super::tiles::{TileCoding, Tiling};
 use crate::raster::Size;
 use crate::samples::{DecodeOptions, ImageError, MAX_PROFILE_BYTES, Result, read_unsigned};
@@ -13,21 +13,23 @@ pub(super) const HEIF: &str = "HEIF";
 
 /// The names under which HEVC and all other codecs mark an auxiliary image as alpha.
 const ALPHA_TYPES: [&str; 2] = ["urn:mpeg:hevc:2015:auxid:1", "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"];
-/// Of images that only crop or turn another. A longer chain is taken for a cycle.
+/// The longest chain of images that only crop or turn another. A longer one is taken for a cycle.
 const MAX_DERIVATIONS: usize = 8;
 
+/// A parsed HEIF file.
 pub(super) struct Container<'a> {
     pub(super) file: HeifFile<'a>,
 }
 
+/// One image that is meant to be shown, with all that is needed to decode it.
 pub(super) struct HeifImage<'a> {
     pub(super) colour: Tiling,
-    /// It lies over the colour as that is coded, whatever its own size and geometry.
+    /// The alpha image, which covers the coded colour image whatever its own size and geometry.
     pub(super) alpha: Option<Tiling>,
     pub(super) is_premultiplied: bool,
-    pub(super) geometry: Presentation,
+    pub(super) presentation: Presentation,
     pub(super) profile: Option<&'a [u8]>,
-    /// These overrule those of the coded stream.
+    /// The container's code points, which overrule those of the coded stream.
     pub(super) code_points: Option<CodePoints>,
     pub(super) density: Option<(f64, f64)>,
 }
@@ -78,7 +80,7 @@ impl<'a> Container<'a> {
         let properties = || items().flat_map(|item| self.properties(item));
         Ok(HeifImage {
             is_premultiplied: items().any(|item| !self.file.referenced_items(item, b"prem").is_empty()),
-            geometry: (chain.iter().rev().flat_map(|&item| self.properties(item)))
+            presentation: (chain.iter().rev().flat_map(|&item| self.properties(item)))
                 .fold(Presentation::whole(colour.size), Presentation::then),
             profile: properties().find_map(profile),
             code_points: properties().find_map(code_points),
@@ -118,7 +120,7 @@ impl<'a> Container<'a> {
             .find(|&auxiliary| self.properties(auxiliary).any(marks_alpha))
     }
 
-    /// A picture that is coded whole counts as a grid of one tile.
+    /// The tiles of the last item of a chain. A picture that is coded whole counts as a grid of one tile.
     fn tiling(&self, chain: &[ItemId]) -> Result<Tiling> {
         let item = *chain.last().expect("a chain holds its first item");
         if self.kind(item)? != *b"grid" {
@@ -140,8 +142,8 @@ impl<'a> Container<'a> {
             size.width().div_ceil(tile.width()) as usize <= columns
                 && size.height().div_ceil(tile.height()) as usize <= tiles.len() / columns
         };
-        // Some writers repeat the geometry of a grid on its tiles, where it means nothing. A crop that only the tiles have
-        // takes off what the codec had the writer add, at the right and below.
+        // Some writers repeat the geometry of a grid on its tiles, where it means nothing. A crop that only the tiles
+        // have removes the padding that the codec required, at the right and below.
         let is_own_crop = |property: &&Property| {
             matches!(property, Property::CleanAperture { .. })
                 && !self.properties(grid).any(|shared| shared == *property)
@@ -162,7 +164,7 @@ impl<'a> Container<'a> {
     }
 }
 
-/// The limits of a request are applied later, to the size that is shown.
+/// Checks that a coded size is possible. The limits of a request are applied later, to the size that is shown.
 fn size(width: u32, height: u32) -> Result<Size> {
     DecodeOptions::new(0, Size::MAX_PIXELS)
         .admit(HEIF, width.into(), height.into())
@@ -181,7 +183,8 @@ fn code_points(property: &Property) -> Option<CodePoints> {
     Some(CodePoints { primaries, transfer, matrix, is_full_range: full_range })
 }
 
-/// The box gives the width and the height of a pixel, and the density is the inverse of each.
+/// The density from a `pasp` box. That gives the width and the height of a pixel, and the density is the inverse of
+/// each.
 fn density(property: &Property) -> Option<(f64, f64)> {
     let Property::Unknown(kind, content) = property else { return None };
     let (width, height) = content.split_at_checked(4).filter(|_| kind.0 == *b"pasp" && content.len() == 8)?;

@@ -1,13 +1,12 @@
 //! HEIC and AVIF: pictures coded with HEVC or AV1, in the container of ISO/IEC 23008-12 (HEIF).
 //!
-//! A small container can call for gigabytes, no decoder can be cancelled, and a panic in that of AV1 aborts the process.
-//! So all is read in tasks. One describes a page from the container's `items`. Another decodes its `tiles`, a row of them at
-//! a time, turns their `planes` into `pixels`, and sends those on in strips. `page` is the side that receives them.
+//! A small container can call for gigabytes, no decoder can be cancelled, and a panic in that of AV1 aborts the
+//! process. So all reading is done in tasks. One describes a page from the container's `items`. Another decodes its
+//! `tiles`, a row of them at a time, turns their `planes` into `pixels`, and sends those on in strips. `page` is the
+//! side that receives them.
 
 #[cfg(feature = "avif")]
 mod av1;
-#[cfg(any(feature = "heic", feature = "avif"))]
-mod geometry;
 #[cfg(feature = "heic")]
 mod hevc;
 #[cfg(any(feature = "heic", feature = "avif"))]
@@ -17,6 +16,8 @@ mod page;
 mod pixels;
 #[cfg(any(feature = "heic", feature = "avif"))]
 mod planes;
+#[cfg(any(feature = "heic", feature = "avif"))]
+mod presentation;
 #[cfg(any(feature = "heic", feature = "avif"))]
 mod read;
 #[cfg(any(feature = "heic", feature = "avif"))]
@@ -28,7 +29,7 @@ pub(super) use page::has_signature;
 pub(super) use read::{decode, describe};
 
 #[cfg(not(any(feature = "heic", feature = "avif")))]
-pub(super) fn describe(_: &[u8], _: u32) -> crate::samples::Result<super::sheet::Header> {
+pub(super) fn describe(_: &[u8], _: u32) -> crate::samples::Result<super::raw_image::RawImageHeader> {
     Err(super::foreign::lacking("a HEIC or an AVIF", "heic` or `avif"))
 }
 

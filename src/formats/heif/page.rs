@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::formats::input::Shared;
-use crate::formats::{ChildTask, Runner, sheet};
+use crate::formats::{ChildTask, Runner, raw_image};
 use crate::samples::{DecodeOptions, Page, Result, Sink, emit_rows, read_unsigned};
 
 /// The brands of still images and of image sequences. Videos have the same container, with other brands.
@@ -15,33 +15,30 @@ pub(in crate::formats) fn has_signature(file: &[u8]) -> bool {
     rest.chunks_exact(4).take(brands).any(|brand| BRANDS.contains(&brand))
 }
 
+/// A page whose headers a task has read, and the means to have its pixels decoded by another.
 pub(crate) struct Heif<'a> {
     pub(crate) file: Shared<'a>,
     pub(crate) page: u32,
-    /// The sheet of [`ChildTask::Describe`] for that page.
+    /// The raw image that [`ChildTask::Describe`] gave for that page.
     pub(crate) description: Vec<u8>,
     pub(crate) runner: Runner,
 }
 
 impl Heif<'_> {
     pub(in crate::formats) fn open(&self, options: &DecodeOptions) -> Result<Page<'_>> {
-        let page = sheet::open(&self.description, options)?;
+        let page = raw_image::open(&self.description, options)?;
         let stride = page.layout.row_bytes(page.size.width());
         let Page { size, memory, .. } = page;
         let decode = move |budget: &Budget, sink: &mut Sink<'_>| {
             let mut missing_rows = size.height() as usize;
-            (self.runner)(
-                &ChildTask::Decode { page: self.page },
-                (*self.file).as_ref(),
-                memory,
-                budget,
-                &mut |strip| {
-                    let (_, pixels) = sheet::split(&strip)?;
-                    missing_rows = missing_rows.checked_sub(pixels.len() / stride).ok_or_else(sheet::garbled)?;
-                    emit_rows(pixels, stride, sink)
-                },
-            )?;
-            if missing_rows == 0 { Ok(()) } else { Err(sheet::garbled()) }
+            let mut receive = |strip: Vec<u8>| {
+                let (_, pixels) = raw_image::split(&strip)?;
+                missing_rows = missing_rows.checked_sub(pixels.len() / stride).ok_or_else(raw_image::garbled)?;
+                emit_rows(pixels, stride, sink)
+            };
+            let task = ChildTask::Decode { page: self.page };
+            (self.runner)(&task, (*self.file).as_ref(), memory, budget, &mut receive)?;
+            if missing_rows == 0 { Ok(()) } else { Err(raw_image::garbled()) }
         };
         Ok(Page { decode: Box::new(decode), ..page })
     }

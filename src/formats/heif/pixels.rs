@@ -9,56 +9,61 @@ use crate::samples::{ColourModel, ColourSpace, Profile, Result, is_hdr};
 const PLAIN_PRIMARIES: [u8; 2] = [1, CodePoints::UNSPECIFIED];
 const PLAIN_TRANSFERS: [u8; 6] = [1, CodePoints::UNSPECIFIED, 6, 13, 14, 15];
 
-/// How the rows of an image are stored.
+/// The form in which the rows of an image are handed on.
 #[derive(Clone, Copy)]
 pub(super) struct RowStorage<'a> {
-    /// Gray or red, green and blue, without any alpha.
+    /// The channels without alpha: 1 for gray, or 3 for red, green and blue.
     pub(super) colours: usize,
-    /// Colour has 8 bits, which is all that a thumbnail shows. Gray keeps its depth, since it may hold numbers.
+    /// The bits in a sample. Colour has 8, which is all that a thumbnail shows. Gray keeps its depth, since it may hold
+    /// numbers.
     pub(super) bits: u8,
-    /// With a profile, the rows are left in the colours of that. Otherwise they are sRGB.
+    /// With a profile, the rows are left in its colour space. Otherwise they are sRGB.
     pub(super) profile: Option<&'a [u8]>,
 }
 
 impl<'a> RowStorage<'a> {
     pub(super) fn of(image: &HeifImage<'a>) -> Self {
         let coding = image.colour.coding;
-        let (colours, bits) = if coding.is_gray() { (1, coding.bits) } else { (3, 8) };
+        let colours = if coding.is_gray() { 1 } else { 3 };
+        let bits = if coding.is_gray() { coding.bits } else { 8 };
         // HDR must be tone-mapped before it loses its lower bits.
         let is_hdr = image.code_points.is_some_and(|stated| is_hdr(stated.transfer));
         Self { colours, bits, profile: image.profile.filter(|_| !is_hdr) }
     }
 }
 
+/// Makes the rows of an image from its tiles, from the top.
 pub(super) struct RowReader<'a> {
     image: &'a HeifImage<'a>,
-    form: RowStorage<'a>,
+    storage: RowStorage<'a>,
     colour: TileRow<'a>,
     alpha: Option<TileRow<'a>>,
     code_points: CodePoints,
     to_srgb: Option<Profile<u16>>,
-    /// Red, green and blue across all tiles, and the opacity of each pixel that is shown. Each is from 0 to 1.
+    /// The red, green and blue of the current line across all tiles, from 0 to 1.
     lines: [Vec<f32>; 3],
+    /// The opacity of each pixel of that line that is shown, from 0 to 1.
     opacities: Vec<f32>,
 }
 
 impl<'a> RowReader<'a> {
     pub(super) fn new(container: &'a Container<'a>, image: &'a HeifImage<'a>) -> Result<Self> {
-        let form = RowStorage::of(image);
+        let storage = RowStorage::of(image);
         let mut colour = TileRow::new(container, &image.colour);
-        let of_stream = colour.at(image.geometry.window.top)?.0[0].code_points;
+        let (first_tiles, _) = colour.at(image.presentation.window.top)?;
+        let of_stream = first_tiles[0].code_points;
         let code_points = image.code_points.map_or(of_stream, |stated| stated.or(of_stream));
         let CodePoints { primaries, transfer, .. } = code_points;
         let is_plain =
-            (form.colours == 1 || PLAIN_PRIMARIES.contains(&primaries)) && PLAIN_TRANSFERS.contains(&transfer);
+            (storage.colours == 1 || PLAIN_PRIMARIES.contains(&primaries)) && PLAIN_TRANSFERS.contains(&transfer);
         let space = ColourSpace::Coded { primaries, transfer, is_full_range: true };
         Ok(Self {
             image,
-            form,
+            storage,
             colour,
             alpha: image.alpha.as_ref().map(|tiling| TileRow::new(container, tiling)),
             code_points,
-            to_srgb: (form.profile.is_none() && !is_plain).then(|| Profile::new(&space, ColourModel::Rgb)).flatten(),
+            to_srgb: (storage.profile.is_none() && !is_plain).then(|| Profile::new(&space, ColourModel::Rgb)).flatten(),
             lines: Default::default(),
             opacities: Vec::new(),
         })
@@ -71,7 +76,7 @@ impl<'a> RowReader<'a> {
         tiles.iter().try_for_each(|tile| tile.colours(line, self.code_points, &mut self.lines))?;
         self.read_alpha(y)?;
 
-        let window = self.image.geometry.window;
+        let window = self.image.presentation.window;
         let mut colours = self.lines.each_mut().map(|line| &mut line[window.left as usize..window.right as usize]);
         if self.image.is_premultiplied {
             let values = colours.iter_mut().flat_map(|line| line.iter_mut().zip(&self.opacities));
@@ -80,26 +85,26 @@ impl<'a> RowReader<'a> {
         if let Some(profile) = &self.to_srgb {
             convert(profile, &mut colours);
         }
-        let channels = colours[..self.form.colours].iter().map(|line| &**line);
+        let channels = colours[..self.storage.colours].iter().map(|line| &**line);
         interleave(
             &Vec::from_iter(channels.chain(self.alpha.as_ref().map(|_| &*self.opacities))),
-            self.form.bits,
+            self.storage.bits,
             bytes,
         );
         Ok(())
     }
 
-    /// An alpha image of another size gives each pixel its nearest sample.
+    /// Fills `opacities` for a line. If the alpha image has another size, each pixel takes its nearest sample.
     fn read_alpha(&mut self, y: u32) -> Result<()> {
-        let Some(band) = &mut self.alpha else { return Ok(()) };
-        let own = band.tiling.size;
+        let Some(alpha) = &mut self.alpha else { return Ok(()) };
+        let own = alpha.tiling.size;
         let coded = self.image.colour.size;
         let nearest =
             |at: u32, coded: u32, own: u32| ((2 * u64::from(at) + 1) * u64::from(own) / (2 * u64::from(coded))) as u32;
-        let (tiles, line) = band.at(nearest(y, coded.height(), own.height()))?;
+        let (tiles, line) = alpha.at(nearest(y, coded.height(), own.height()))?;
         let mut samples = Vec::new();
         tiles.iter().for_each(|tile| tile.luma(line, tile.code_points.is_full_range, &mut samples));
-        let window = self.image.geometry.window;
+        let window = self.image.presentation.window;
         self.opacities.clear();
         self.opacities
             .extend((window.left..window.right).map(|x| samples[nearest(x, coded.width(), own.width()) as usize]));

@@ -1,9 +1,9 @@
-//! The luma and the chroma of a decoded tile, and the light that they stand for under ITU-T H.273.
+//! The luma and the chroma of a decoded tile, and their conversion to red, green and blue under ITU-T H.273.
 
 use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
-/// What samples stand for.
+/// The numbers by which H.273 says what samples stand for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct CodePoints {
     pub(super) primaries: u8,
@@ -17,7 +17,7 @@ impl CodePoints {
     /// The matrix of planes that hold green, blue and red as they are, as those of a lossless file do.
     pub(super) const IDENTITY: u8 = 0;
 
-    /// These, with what they leave unspecified taken from the others.
+    /// These code points, with any that are unspecified taken from `others`.
     pub(super) fn or(self, others: Self) -> Self {
         let or = |own, other| if own == Self::UNSPECIFIED { other } else { own };
         Self {
@@ -51,6 +51,7 @@ impl CodePoints {
     }
 }
 
+/// The luma, or one kind of chroma, of a tile.
 pub(super) struct CodedPlane {
     pub(super) samples: Vec<u16>,
     pub(super) width: usize,
@@ -79,13 +80,15 @@ impl CodedPlane {
     }
 }
 
+/// A decoded tile.
 pub(super) struct CodedPlanes {
     /// Luma alone, or with the two planes of chroma.
     planes: Vec<CodedPlane>,
-    /// Of the part that belongs to the picture.
+    /// The width of the part that belongs to the picture.
     width: usize,
+    /// The height of that part.
     height: usize,
-    /// As the coded stream gives them.
+    /// The code points that the coded stream gives.
     pub(super) code_points: CodePoints,
 }
 
@@ -94,7 +97,7 @@ impl CodedPlanes {
         Self { width: planes[0].width, height: planes[0].height(), planes, code_points }
     }
 
-    /// `None` if they are smaller.
+    /// The tile cut down to `size`, or `None` if it is smaller than that.
     pub(super) fn cropped(self, size: Size) -> Option<Self> {
         let [width, height] = [size.width(), size.height()].map(|side| side as usize);
         (width <= self.width && height <= self.height).then_some(Self { width, height, ..self })

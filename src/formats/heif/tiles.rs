@@ -5,11 +5,11 @@ use heifer_isobmff::boxes::Property;
 
 use super::items::{Container, HEIF};
 use super::planes::CodedPlanes;
-use crate::formats::sheet::SourceFormat;
+use crate::formats::raw_image::SourceFormat;
 use crate::raster::Size;
 use crate::samples::{ImageError, Result};
 
-/// The flags in the third byte of the configuration of AV1.
+// The flags in the third byte of the configuration of AV1.
 const HIGH_DEPTH: u8 = 0x40;
 const TWELVE_BITS: u8 = 0x20;
 const MONOCHROME: u8 = 0x10;
@@ -18,8 +18,8 @@ const HALF_HEIGHT: u8 = 0x04;
 
 /// While a decoder works, it holds the samples of a tile up to so many times. Its filters copy them.
 const WORKING_COPIES: u64 = 3;
-/// What a decoder notes for each pixel beside its samples, such as modes and the edges to be filtered.
-const NOTES_PER_PIXEL: u64 = 2;
+/// The bytes that a decoder keeps for each pixel beside its samples, such as modes and the edges to be filtered.
+const NOTE_BYTES_PER_PIXEL: u64 = 2;
 /// Codecs work in blocks of up to so many pixels a side, and round the sides of a tile up to them.
 const BLOCK_SIDE: u32 = 128;
 
@@ -30,7 +30,7 @@ type DecodeTile = fn(&Container<'_>, ItemId) -> Result<CodedPlanes>;
 pub(super) struct TileCoding {
     pub(super) origin: SourceFormat,
     decode: DecodeTile,
-    /// Of the luma.
+    /// The bits in a sample of luma.
     pub(super) bits: u8,
     /// The samples of one kind of chroma in four pixels: 0, 1, 2 or 4.
     chroma_samples: u8,
@@ -70,7 +70,7 @@ fn decoder(origin: SourceFormat) -> Result<DecodeTile> {
         #[cfg(feature = "heic")]
         SourceFormat::Heic => Ok(super::hevc::decode),
         #[cfg(not(feature = "heic"))]
-        Origin::Heic => Err(crate::formats::foreign::lacking("a HEIC", "heic")),
+        SourceFormat::Heic => Err(crate::formats::foreign::lacking("a HEIC", "heic")),
         #[cfg(feature = "avif")]
         _ => Ok(super::av1::decode),
         #[cfg(not(feature = "avif"))]
@@ -78,11 +78,12 @@ fn decoder(origin: SourceFormat) -> Result<DecodeTile> {
     }
 }
 
+/// The grid of tiles that makes up a coded picture.
 pub(super) struct Tiling {
-    /// The tiles may reach beyond it, at the right and below.
+    /// The size of the picture. The tiles may reach beyond it, at the right and below.
     pub(super) size: Size,
     pub(super) columns: usize,
-    /// In raster order.
+    /// The tiles in raster order.
     pub(super) tiles: Vec<ItemId>,
     pub(super) tile_size: Size,
     pub(super) coding: TileCoding,
@@ -94,7 +95,7 @@ impl Tiling {
         let padded = |side: u32| u64::from(side.next_multiple_of(BLOCK_SIDE));
         let pixels = padded(self.tile_size.width()) * padded(self.tile_size.height());
         let samples = pixels + 2 * (pixels / 4) * u64::from(self.coding.chroma_samples);
-        samples * size_of::<u16>() as u64 * (self.columns as u64 - 1 + WORKING_COPIES) + pixels * NOTES_PER_PIXEL
+        samples * size_of::<u16>() as u64 * (self.columns as u64 - 1 + WORKING_COPIES) + pixels * NOTE_BYTES_PER_PIXEL
     }
 }
 
@@ -119,11 +120,8 @@ impl<'a> TileRow<'a> {
             self.tiles.clear();
             for &item in &tiles[row as usize * columns..][..size.width().div_ceil(tile_size.width()) as usize] {
                 let planes = (coding.decode)(self.container, item)?;
-                self.tiles.push(
-                    planes.cropped(tile_size).ok_or_else(|| {
-                        ImageError::corrupt(HEIF, "a coded picture is smaller than the container says")
-                    })?,
-                );
+                let too_small = || ImageError::corrupt(HEIF, "a coded picture is smaller than the container says");
+                self.tiles.push(planes.cropped(tile_size).ok_or_else(too_small)?);
             }
         }
         Ok((&self.tiles, (y % tile_size.height()) as usize))

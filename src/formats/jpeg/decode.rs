@@ -16,9 +16,10 @@ use crate::budget::Budget;
 use crate::formats::polled::{Polled, guarded};
 use crate::samples::{ImageError, Lines, Result};
 
-/// The rows that are decoded at a time. Those of a row of blocks fit, which spares the decoder a copy.
+/// How many rows are decoded at a time. That is enough for a row of blocks, which spares the decoder a copy.
 const STRIPE_ROWS: usize = 32;
 
+/// The colours in which a stream's rows are wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Colours {
     /// Gray, RGB or CMYK.
@@ -38,6 +39,7 @@ pub(in crate::formats) fn decode(bytes: &[u8], colours: Colours, budget: &Budget
     })
 }
 
+/// Decodes the whole picture with `jpeg-decoder`.
 fn decode_rare(
     stream: &[u8],
     frame: FrameHeader,
@@ -52,6 +54,7 @@ fn decode_rare(
     pixels.chunks_exact(frame.row_bytes()).try_for_each(lines)
 }
 
+/// Streams the rows through `zune-jpeg`.
 fn decode_common(
     stream: &[u8],
     frame: FrameHeader,
@@ -72,7 +75,8 @@ fn decode_common(
     if decoder.output_buffer_size() != Some(frame.row_bytes() * frame.height) {
         return Err(contradiction());
     }
-    // All the scans of a progressive file are read before its first row comes.
+    // All the scans of a progressive file are read before its first row comes, so the decoder itself must poll the
+    // budget.
     let watched = budget.clone();
     decoder.set_cancel(move || watched.check().is_err());
 
@@ -93,7 +97,8 @@ fn decode_common(
     Ok(())
 }
 
-/// Files for print store the absence of each ink. YCCK codes cyan, magenta and yellow as if they were red, green and blue.
+/// The cyan, magenta, yellow and black of a stored pixel. Files for print store the absence of each ink, and YCCK codes
+/// cyan, magenta and yellow as if they were red, green and blue.
 fn inks(stored: [u8; 4], space: ColorSpace) -> [u8; 4] {
     if space != ColorSpace::YCCK {
         return stored.map(|sample| !sample);

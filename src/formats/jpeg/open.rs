@@ -34,7 +34,7 @@ pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> 
     Ok(page)
 }
 
-/// A profile is spread over segments, each of which begins with its own number and the number of all.
+/// The ICC profile. It is spread over segments, each of which begins with its own number and the number of all.
 fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
     let headers = segments(bytes).take_while(|segment| segment.marker != START_OF_SCAN);
     let of_profile = headers.filter(|segment| segment.marker == ICC);
@@ -42,5 +42,5 @@ fn profile(bytes: &[u8]) -> Option<Vec<u8>> {
         .filter_map(|segment| segment.data.strip_prefix(b"ICC_PROFILE\0")?.split_first_chunk::<2>())
         .collect();
     parts.sort_by_key(|([number, _], _)| *number);
-    (!parts.is_empty()).then(|| parts.into_iter().flat_map(|part| part.1).copied().collect())
+    (!parts.is_empty()).then(|| parts.into_iter().flat_map(|(_, data)| data).copied().collect())
 }

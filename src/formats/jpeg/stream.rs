@@ -23,7 +23,10 @@ const MOTION_JPEG: &[u8] = b"\xff\xe0\0\x07AVI1\0";
 const LAST_COEFFICIENT: u8 = 63;
 /// The bytes that a decoder holds for each column, for the rows of blocks that it is working on.
 const COLUMN_BYTES: usize = 640;
+/// How many bytes of ones are put after the last scan, so that a decoder fails if that scan is incomplete.
+const GUARD_BYTES: usize = 16;
 
+/// What the segments up to the first scan say about the picture, and about how it can be decoded.
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct FrameHeader {
     pub(in crate::formats) width: usize,
@@ -34,8 +37,9 @@ pub(in crate::formats) struct FrameHeader {
     is_one_scan: bool,
     /// Whether three components are red, green and blue, and not YCbCr.
     pub(super) is_rgb: bool,
+    /// Whether the stream has Huffman tables of its own before its first scan.
     has_tables: bool,
-    /// Whether `zune-jpeg` can decode components that are sampled and named in this way, as it can nearly all.
+    /// Whether `zune-jpeg` decodes this stream correctly, as it does nearly all. The others go to `jpeg-decoder`.
     pub(super) is_common: bool,
 }
 
@@ -75,7 +79,8 @@ impl FrameHeader {
                 (HUFFMAN_TABLES, ..) => has_tables = true,
                 (START_OF_SCAN, &[scanned, ..], Some(frame)) => {
                     let is_one_scan = !frame.progressive && usize::from(scanned) == frame.components;
-                    // Where the signs of the colours disagree, they count in the order that libjpeg gives them.
+                    // A JFIF segment, an Adobe segment and the names of the components can disagree about the colours.
+                    // They count in that order, as in libjpeg.
                     let is_rgb = !is_jfif && adobe_transform.map_or(frame.is_rgb, |&transform| transform == 0);
                     let agree = frame.components != 3 || is_rgb == (frame.is_rgb || adobe_transform == Some(&0));
                     let is_common = frame.is_common && agree && has_tables;
@@ -128,7 +133,8 @@ pub(super) struct MarkerSegment<'a> {
 pub(super) fn segments(bytes: &[u8]) -> impl Iterator<Item = MarkerSegment<'_>> {
     let mut rest = bytes;
     std::iter::from_fn(move || {
-        rest = split_at_marker(rest).1;
+        let (_, from_marker) = split_at_marker(rest);
+        rest = from_marker;
         let marker = rest.split_off(..2)?[1];
         if marker == END_OF_IMAGE {
             return Some(MarkerSegment { marker, data: &[], following: std::mem::take(&mut rest) });
@@ -145,7 +151,8 @@ pub(in crate::formats) fn until_end(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len() - end.map_or(0, |end| end.following.len())]
 }
 
-/// Passes over stuffed zeros, fill bytes and the markers that have no segment, such as restarts.
+/// Splits before the next marker. It passes over stuffed zeros, fill bytes and the markers that have no segment, such
+/// as restarts.
 fn split_at_marker(bytes: &[u8]) -> (&[u8], &[u8]) {
     let is_marker = |&at: &usize| !matches!(bytes.get(at + 1), None | Some(0 | 1 | 0xd0..=START_OF_IMAGE | 0xff));
     bytes.split_at(memchr::memchr_iter(0xff, bytes).find(is_marker).unwrap_or(bytes.len()))
@@ -203,13 +210,13 @@ pub(super) fn cleaned(bytes: &[u8], frame: FrameHeader) -> Result<Cow<'_, [u8]>>
         stream.extend(data);
         ends_in_scan = marker == START_OF_SCAN;
         if ends_in_scan {
-            let scan = split_at_marker(following).0;
+            let (scan, _) = split_at_marker(following);
             let without_fill = scan.iter().rposition(|&byte| byte != 0xff).map_or(0, |last| last + 1);
             stream.extend(&scan[..without_fill]);
         }
     }
     let is_whole = match (frame.progressive, is_closed) {
-        // Such a file may leave out fine detail on purpose.
+        // A progressive file with an end marker may leave out fine detail on purpose.
         (true, true) => true,
         // The decoder does not notice if a progressive scan ends where it should restart.
         (true, false) => {
@@ -222,7 +229,7 @@ pub(super) fn cleaned(bytes: &[u8], frame: FrameHeader) -> Result<Cow<'_, [u8]>>
     }
     // Decoders take zeros for whatever a scan lacks. No Huffman code is all ones, so ones after the last scan make them
     // fail instead, while a whole scan never reaches them.
-    stream.extend([0xff, 0].repeat(if ends_in_scan { 16 } else { 0 }));
+    stream.extend([0xff, 0].repeat(if ends_in_scan { GUARD_BYTES } else { 0 }));
     stream.extend([0xff, END_OF_IMAGE]);
     Ok(stream.into())
 }

@@ -12,6 +12,7 @@ use crate::formats::input::Input;
 use crate::formats::text;
 use crate::samples::Result;
 
+/// The images of such an object.
 pub(crate) struct Form {
     /// `None` if the member `image` is null.
     pub(crate) image: Option<Result<Input<'static>>>,
@@ -22,15 +23,16 @@ pub(crate) struct Form {
     pub(crate) is_sized_by_sides: bool,
 }
 
-/// Is handed the name and the text of each member that holds no image.
+/// A callback that gets the name and the text of each member that holds no image.
 type OnMember<'a, 'f> = &'f mut dyn FnMut(String, &'a RawValue);
 
 impl Form {
+    /// Whether a body starts as a JSON object does.
     pub(crate) fn begins(body: &[u8]) -> bool {
         text::start_of(body).starts_with(b"{")
     }
 
-    /// `second` is the name of the member that may hold a second image.
+    /// Reads a body. `second` is the name of the member that may hold a second image.
     pub(crate) fn read<'a>(
         body: &'a [u8],
         second: Option<&str>,
@@ -84,7 +86,7 @@ impl<'a> Visitor<'a> for FormReader<'a, '_> {
     }
 }
 
-/// Generated clients send null for an image that they were not given.
+/// Reads an image or null. Generated clients send null for an image that they were not given.
 struct UnlessNull<'b>(NodeReader<'b>);
 
 impl<'de> DeserializeSeed<'de> for UnlessNull<'_> {

@@ -13,9 +13,10 @@ use crate::formats::masks::{CocoMask, Masks};
 
 /// The most characters of a member's name that a message repeats.
 const MAX_NAME: usize = 40;
-/// An id or a side that takes more bytes is passed over, since it could take many times the memory of its text.
+/// An id, a side or a box whose text has more bytes than this is ignored, since parsing it could take many times the
+/// memory of that text.
 const MAX_SCALAR: usize = 200;
-/// As many as a map of 16 bits has ids for.
+/// The most masks in a list, which is as many as a map of 16 bits has ids for.
 const MAX_MASKS: usize = u16::MAX as usize;
 
 /// Masks, and the image that they say they belong to.
@@ -25,7 +26,7 @@ pub(super) struct Annotations {
     image_id: Option<Value>,
     /// The heights and widths that the annotations give for themselves, where those can be the image's.
     own_sides: Vec<[u64; 2]>,
-    /// Whether nothing but the members `width` and `height` of the last object, if it has them, can give the size.
+    /// Whether the size can come only from the members `width` and `height` of the object that was read last.
     pub(super) is_sized_by_sides: bool,
 }
 
@@ -34,12 +35,12 @@ impl Annotations {
         Self { masks: Masks { size: None, list: vec![mask] }, ..Self::default() }
     }
 
-    /// An annotation without a mask is an empty one, so that later masks keep their numbers.
+    /// An empty mask. It stands for an annotation without one, so that later masks keep their numbers.
     pub(super) fn blank(image_id: Option<Value>) -> Self {
         Self { image_id, ..Self::of(CocoMask::Polygons(Vec::new())) }
     }
 
-    /// The masks, with the size that their annotations agree on if nothing firmer gave one.
+    /// The masks. If neither they nor their image gave a size, they get the one on which their annotations agree.
     pub(super) fn into_masks(self) -> Masks {
         Masks { size: self.size(), ..self.masks }
     }
@@ -69,7 +70,7 @@ impl Annotations {
     }
 }
 
-/// Notes a value, unless another is known.
+/// Stores a value in `known`, or fails with `fault` and both values if that holds a different one.
 fn agree<T: PartialEq + Serialize, E: Error>(known: &mut Option<T>, value: Option<T>, fault: &str) -> Result<(), E> {
     match (&known, value) {
         (Some(known), Some(value)) if *known != value => {
@@ -89,6 +90,7 @@ pub(super) struct Members<'a, 'b> {
     found: KnownMembers<'a>,
 }
 
+/// The values of the members that have a meaning here.
 #[derive(Default)]
 struct KnownMembers<'a> {
     image: Option<Node<'a>>,
@@ -142,6 +144,7 @@ impl<'a, 'b> Members<'a, 'b> {
         Ok(None)
     }
 
+    /// Notes a member that holds neither images nor masks.
     fn note_plain(&mut self, name: &str, value: &'a RawValue) {
         let short = Some(value.get()).filter(|text| text.len() <= MAX_SCALAR);
         let whole = || whole_number(&serde_json::from_str(short?).ok()?);
@@ -169,12 +172,13 @@ impl<'a, 'b> Members<'a, 'b> {
         self.found.inner.is_some() || self.found.counts.is_some()
     }
 
-    /// With the value of `image`, if the caller has read that itself.
+    /// Sets the value of `image`, for a caller that has read that member itself.
     #[cfg(feature = "server")]
     pub(super) fn with_image(self, image: Option<Node<'a>>) -> Self {
         Self { found: KnownMembers { image, ..self.found }, ..self }
     }
 
+    /// What the object stands for, once all its members are read.
     pub(super) fn into_node<E: Error>(self) -> Result<Node<'a>, E> {
         let found = self.found;
         let described = match (found.image, found.beside_image) {
@@ -207,17 +211,19 @@ impl<'a, 'b> Members<'a, 'b> {
         described.into_iter().chain(with_size).try_for_each(|image| annotations.set_size(image.size))?;
         annotations.is_sized_by_sides = annotations.size().is_none();
         if annotations.is_sized_by_sides {
-            // Some tools give an annotation the sides of its box. That has the image's only if it starts at the corner.
-            let are_of_box = |[height, width]: [u64; 2]| {
-                found.bbox.is_some_and(|[x, y, across, down]| {
-                    x + y > 0.0 && (across - width as f64).abs() < 1.0 && (down - height as f64).abs() < 1.0
-                })
-            };
-            let sides = sides.filter(|&sides| !are_of_box(sides) && annotations.masks.lie_within(sides));
+            let sides = sides.filter(|&sides| {
+                !found.bbox.is_some_and(|bbox| are_sides_of_box(sides, bbox)) && annotations.masks.lie_within(sides)
+            });
             annotations.own_sides = Vec::from_iter(sides);
         }
         Ok(Node::Masks(annotations))
     }
+}
+
+/// Whether a height and a width are those of an annotation's box, as some tools write them, and not the image's. A box
+/// that starts at the image's corner can have the image's sides, so it does not count.
+fn are_sides_of_box([height, width]: [u64; 2], [x, y, across, down]: [f64; 4]) -> bool {
+    x + y > 0.0 && (across - width as f64).abs() < 1.0 && (down - height as f64).abs() < 1.0
 }
 
 fn size_of_masks<E: Error>(text: &RawValue) -> Result<[u64; 2], E> {
@@ -226,7 +232,7 @@ fn size_of_masks<E: Error>(text: &RawValue) -> Result<[u64; 2], E> {
     sides.map(Into::into).ok_or_else(|| E::custom("its size is not two whole numbers"))
 }
 
-/// All the polygons of a segmentation are one mask, however they are nested.
+/// Interprets the value of `segmentation`. All its polygons are one mask, however they are nested.
 fn segmentation<E: Error>(value: Node<'_>) -> Result<Node<'_>, E> {
     let mut annotations = match value {
         Node::Text(text) if !text.is_empty() => return Ok(Node::Text(text)),

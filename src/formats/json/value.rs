@@ -21,6 +21,7 @@ const ACCEPTED: &str = "send {\"image\": \"<base64 or data URL>\"}, or COCO run-
 /// The most characters of a cause that a message repeats.
 const MAX_CAUSE: usize = 200;
 
+/// What a JSON body holds.
 pub(in crate::formats) enum Content<'a> {
     /// Base64 or a `data:` URL.
     Text(Cow<'a, str>),
@@ -52,6 +53,7 @@ pub(super) fn read_whole<'a, T>(
     })
 }
 
+/// What a JSON value turned out to be.
 pub(super) enum Node<'a> {
     Text(Cow<'a, str>),
     Masks(Annotations),
@@ -62,6 +64,7 @@ pub(super) enum Node<'a> {
     Description(Description),
 }
 
+/// An object without an image or a mask, such as an entry of a COCO file's `images`.
 pub(super) struct Description {
     pub(super) id: Option<Value>,
     /// The height and the width.
@@ -78,6 +81,7 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The masks that this stands for as an item of a list, where null and an annotation without a mask keep a place.
     fn into_item<E: Error>(self) -> Result<Annotations, E> {
         match self {
             Self::Description(Description { without_mask: Some(blank), .. }) => Ok(*blank),
@@ -98,6 +102,7 @@ impl<'a> Node<'a> {
     }
 }
 
+/// Reads any value as a [`Node`].
 #[derive(Clone, Copy)]
 pub(super) struct NodeReader<'b>(pub(super) &'b Budget);
 
@@ -246,7 +251,7 @@ impl<'de> DeserializeSeed<'de> for CountReader {
     }
 }
 
-/// Tools that keep all their numbers as floats write 120.0.
+/// The value of a number that is whole and not negative. Tools that keep all their numbers as floats write 120.0.
 pub(super) fn whole_number(number: &Number) -> Option<u64> {
     let of_float = || number.as_f64().filter(|float| float.fract() == 0.0 && *float >= 0.0).map(|float| float as u64);
     number.as_u64().or_else(of_float)

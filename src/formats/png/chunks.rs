@@ -1,4 +1,4 @@
-//! The chunks of a PNG file, without a copy of any.
+//! The chunks of a PNG file, read in place.
 
 use crate::samples::{ImageError, Result};
 
@@ -23,7 +23,7 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// The whole chunks before `IEND`.
+/// The chunks before `IEND`, up to the first that is cut short.
 pub(super) fn chunks(bytes: &[u8]) -> impl Iterator<Item = Chunk<'_>> {
     let mut rest = bytes.get(SIGNATURE_BYTES..).unwrap_or_default();
     std::iter::from_fn(move || {
@@ -36,6 +36,7 @@ pub(super) fn chunks(bytes: &[u8]) -> impl Iterator<Item = Chunk<'_>> {
     .take_while(|chunk| chunk.kind != b"IEND")
 }
 
+/// Fails if any chunk of this kind has a wrong checksum.
 pub(super) fn check_chunks(bytes: &[u8], kind: &[u8]) -> Result<()> {
     if chunks(bytes).all(|chunk| chunk.kind != kind || chunk.is_intact()) {
         Ok(())

@@ -12,8 +12,8 @@ const UNIT: f32 = 1e-5;
 /// Writers give a gamma in this range, which is about 1/2.2, to samples that are sRGB.
 const SRGB_GAMMAS: std::ops::RangeInclusive<f32> = 0.44..=0.47;
 
-/// Where a file has several of these chunks, the PNG specification ranks them `cICP`, `iCCP`, `sRGB`, and then `gAMA`
-/// with `cHRM`.
+/// The colour space that the chunks give, or `None` for sRGB. Where a file has several of them, the PNG specification
+/// ranks them `cICP`, `iCCP`, `sRGB`, and then `gAMA` with `cHRM`.
 pub(super) fn colour_space(bytes: &[u8]) -> Option<ColourSpace> {
     let data = |kind: &[u8]| Some(chunks(bytes).find(|chunk| chunk.kind == kind && chunk.is_intact())?.data());
     if let Some(&[primaries, transfer, _, range]) = data(b"cICP") {

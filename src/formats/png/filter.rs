@@ -9,17 +9,19 @@ const UP: u8 = 2;
 const AVERAGE: u8 = 3;
 const PAETH: u8 = 4;
 
-/// Pixels that are tested for zeros at once.
+/// The pixels in a block. A block that filters to zeros can often be filled without computing each pixel.
 const BLOCK: usize = 16;
-/// A row is tested for zeros in parts of this many bytes, so that a busy row is soon given up.
+/// A row is tested for zeros in parts of this many bytes, so that the test ends early on a row that has others.
 const ZERO_TEST_BYTES: usize = 256;
 
+/// Undoes the filters of consecutive rows, and notices when a row repeats.
 pub(super) struct Unfilter {
     pixel_bytes: usize,
     row: Vec<u8>,
     above: Vec<u8>,
-    /// The filtered form of `row` if its filter does not look upwards, else nothing.
+    /// The filtered form of `row` if its filter does not refer to the row above, and otherwise empty.
     filtered: Vec<u8>,
+    /// Whether any row has been given yet.
     started: bool,
 }
 
@@ -28,7 +30,7 @@ impl Unfilter {
         Self { pixel_bytes, row: vec![0; row_bytes], above: vec![0; row_bytes], filtered: Vec::new(), started: false }
     }
 
-    /// Takes a filter byte followed by a filtered row.
+    /// The next row, from its filter byte followed by its filtered bytes.
     pub(super) fn next(&mut self, line: &[u8]) -> Result<Row<'_>> {
         let filter = line[0];
         let data = &line[1..];
@@ -82,7 +84,8 @@ fn undo<const N: usize>(filter: u8, data: &[u8], above: &[u8], row: &mut [u8]) {
     }
 }
 
-/// Adds the prediction from the left, upper and upper-left pixels. `shortcut` may give a whole block that had zeros.
+/// Adds to each pixel the prediction from its left, upper and upper-left neighbours. For a block that filtered to
+/// zeros, `shortcut` gives the pixels if they need no arithmetic.
 #[inline]
 fn predict<const N: usize>(
     data: &[u8],
@@ -118,7 +121,8 @@ fn predict<const N: usize>(
     compute(data_rest, above_rest, row_rest, left, corner);
 }
 
-/// In a mask, two of the three neighbours are nearly always equal, and then the prediction needs no arithmetic.
+/// The Paeth prediction for a pixel. In a mask, two of the three neighbours are nearly always equal, and then it needs
+/// no arithmetic.
 #[inline]
 fn paeth_pixel<const N: usize>(left: [u8; N], up: [u8; N], corner: [u8; N]) -> [u8; N] {
     if N > 1 && left == corner {

@@ -10,6 +10,7 @@ use crate::formats::polled::{Polled, guarded};
 use crate::raster::{Rect, Size};
 use crate::samples::{Alpha, ImageError, Layout, Page, Result, Row, Sink, emit_rows, pack, read_unsigned, unpack};
 
+/// Decodes an interlaced image whole, and streams its rows.
 pub(super) fn deinterlace(bytes: &[u8], budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
     let (pixels, stride) = guarded(PNG, budget, || {
         let mut reader = reader(Polled::new(bytes, budget), Transformations::IDENTITY)?;
@@ -20,10 +21,11 @@ pub(super) fn deinterlace(bytes: &[u8], budget: &Budget, sink: &mut Sink<'_>) ->
     emit_rows(&pixels, stride, sink)
 }
 
-/// The page at `index`, which is not the first. `stored` is the layout of the file's frames.
+/// The page at `index`, which is not the first. `stored` is the layout of the file's frames, and `separate_still` says
+/// that the first page is a still image outside the animation.
 ///
-/// It keeps that layout, and so its depth and its palette indices, unless composing the frames brings in transparency
-/// that the layout cannot express.
+/// The page keeps that layout, and so its depth and its palette indices, unless composing the frames brings in
+/// transparency that the layout cannot express.
 pub(super) fn later_page(bytes: &[u8], size: Size, stored: Layout, index: u32, separate_still: bool) -> Page<'_> {
     let has_alpha_channel = matches!(&stored, Layout::Samples(samples) if matches!(samples.alpha, Alpha::Straight(_)));
     let frames = (index + 1 - u32::from(separate_still)) as usize;
@@ -38,7 +40,8 @@ pub(super) fn later_page(bytes: &[u8], size: Size, stored: Layout, index: u32, s
     Page { memory, ..Page::new("png", size, layout, move |budget, sink| animation.play(index, budget, sink)) }
 }
 
-/// Whether the last of so many frames shows a cleared or undrawn area, or transparent pixels are blended on the way.
+/// Whether the picture after this many frames shows a cleared or undrawn area, or transparent pixels are blended on the
+/// way.
 fn needs_alpha(bytes: &[u8], size: Size, frames: usize, has_transparency: bool) -> bool {
     let controls = chunks(bytes).filter(|chunk| chunk.kind == b"fcTL").take(frames);
     let mut shows_gaps = true;
@@ -63,8 +66,9 @@ fn needs_alpha(bytes: &[u8], size: Size, frames: usize, has_transparency: bool) 
 struct Animation<'a> {
     bytes: &'a [u8],
     size: Size,
-    /// That of the composed picture.
+    /// The layout of the composed picture.
     layout: Layout,
+    /// Whether that has an alpha channel which the stored frames lack.
     add_alpha: bool,
 }
 
@@ -87,7 +91,7 @@ impl Animation<'_> {
         let mut pixels = vec![0; reader.output_buffer_size().unwrap_or(0)];
         for page in 0..=index {
             budget.check()?;
-            // Deinterlacing only sets bits, so those of the frame before have to go.
+            // Deinterlacing only sets bits, so those of the frame before must be cleared.
             if reader.info().interlaced {
                 pixels.fill(0);
             }

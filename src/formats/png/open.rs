@@ -15,6 +15,7 @@ use crate::formats::inflate::Inflater;
 use crate::samples::{DecodeOptions, Page, Result, Sink, read_unsigned};
 
 pub(in crate::formats) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<'a>> {
+    // The size is checked against the limits before the crate sees the file.
     let header = chunks(bytes).next().filter(|chunk| chunk.kind == b"IHDR" && chunk.is_intact());
     if let Some(sides) = header.and_then(|header| header.data().get(..8)) {
         options.admit(PNG, read_unsigned(&sides[..4], true), read_unsigned(&sides[4..], true))?;

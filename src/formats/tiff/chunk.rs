@@ -1,4 +1,4 @@
-//! Decompresses one strip or tile of a TIFF, row by row.
+//! Decompresses one chunk of a TIFF, which is a strip or a tile, row by row.
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -18,6 +18,8 @@ use crate::samples::{ImageError, Lines, Result};
 
 /// The most bytes of its output that a Zstandard decoder keeps.
 const MAX_WINDOW: usize = 1 << 27;
+/// The JPEG stream of a chunk may have its height rounded up to a multiple of this.
+const JPEG_HEIGHT_STEP: usize = 16;
 
 /// What all the chunks of a page share.
 pub(super) struct ChunkCoding<'a> {
@@ -30,7 +32,8 @@ pub(super) struct ChunkCoding<'a> {
 }
 
 impl ChunkCoding<'_> {
-    /// The bytes that decoding one chunk of a file of this length may allocate, with some rows before it.
+    /// The bytes that decoding one chunk may allocate, if `rows_before` rows of earlier slices must be passed over
+    /// first.
     pub(super) fn memory(&self, file_length: usize, rows_before: usize) -> usize {
         let row = self.format.row_bytes(self.width);
         match self.compression {
@@ -43,7 +46,8 @@ impl ChunkCoding<'_> {
         }
     }
 
-    /// The file as [`ChunkCoding::decode`] takes its chunks. Their lengths may be unknown, so all of it is reversed, once.
+    /// The file with its bits in the order that [`ChunkCoding::decode`] expects. The lengths of chunks may be unknown,
+    /// so the whole file is reversed, once.
     pub(super) fn in_bit_order<'f>(&self, file: &'f [u8]) -> Cow<'f, [u8]> {
         let reads_either_order = matches!(self.compression, Compression::Fax(_) | Compression::Jpeg { .. });
         if self.reversed_bits && !reads_either_order {
@@ -53,7 +57,8 @@ impl ChunkCoding<'_> {
         }
     }
 
-    /// Gives the first `rows` rows of a chunk, restored. `data` may run on beyond the chunk.
+    /// Gives the first `rows` rows of a chunk, as [`SampleFormat::restore`] leaves them. `data` may run on beyond the
+    /// chunk.
     pub(super) fn decode(&self, data: &[u8], rows: usize, budget: &Budget, lines: &mut Lines<'_>) -> Result<()> {
         budget.check()?;
         let length = self.format.stored_row_bytes(self.width);
@@ -74,14 +79,15 @@ impl ChunkCoding<'_> {
             }
             Compression::Jpeg { tables, colours } => {
                 let data = jpeg::until_end(data);
-                // The shared tables are a stream of their own: its end and the chunk's start fall away.
+                // The shared tables are a stream of their own. They are joined to the chunk without their end marker
+                // and its start marker.
                 let stream = match (tables.strip_suffix(b"\xff\xd9"), data.strip_prefix(b"\xff\xd8")) {
                     (Some(tables), Some(data)) => [tables, data].concat(),
                     _ => data.to_vec(),
                 };
                 let frame = FrameHeader::parse(&stream)?;
-                let fits =
-                    frame.width == self.width && (rows..=self.height.next_multiple_of(16)).contains(&frame.height);
+                let fits = frame.width == self.width
+                    && (rows..=self.height.next_multiple_of(JPEG_HEIGHT_STEP)).contains(&frame.height);
                 if !fits || frame.components != self.format.count {
                     return Err(ImageError::corrupt(TIFF, "its JPEG data does not match its tags"));
                 }
@@ -96,7 +102,8 @@ fn short() -> ImageError {
     ImageError::truncated(TIFF)
 }
 
-/// Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear code.
+/// The kind of LZW in a chunk. Before TIFF 6.0 the codes were packed from the low bit, which shows in the opening clear
+/// code.
 fn lzw_dialect(data: &[u8]) -> Configuration {
     match data {
         [0, second, ..] if second & 1 == 1 => Configuration::new(BitOrder::Lsb, 8),
@@ -119,7 +126,7 @@ fn zstandard(data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> 
     decoder.read(&mut [0]).map(drop).map_err(explain)
 }
 
-/// Runs should end with their row, but some writers let them go on into the next.
+/// Decodes PackBits. Runs should end with their row, but some writers let them go on into the next.
 fn pack_bits(mut data: &[u8], length: usize, rows: usize, lines: &mut Lines<'_>) -> Result<()> {
     let mut take = |count: usize| data.split_off(..count).ok_or_else(short);
     let mut pending = Vec::with_capacity(length + 128);

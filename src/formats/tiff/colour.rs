@@ -8,17 +8,19 @@ use super::samples::SampleFormat;
 use crate::formats::directory::{Directory, Tag};
 use crate::samples::{ImageError, NumberKind, Result, read_unsigned};
 
-/// In the first of these photometric interpretations a* and b* are signed, and in the second they count from -128.
+/// The photometric interpretation of Lab in which a* and b* are signed.
 pub(super) const LAB: u64 = 8;
+/// The photometric interpretation of Lab in which a* and b* count from -128.
 pub(super) const ICC_LAB: u64 = 9;
 
 /// The shares of red, green and blue in luma where the file gives none: those of ITU-R BT.601.
 const USUAL_COEFFICIENTS: [f64; 3] = [0.299, 0.587, 0.114];
-/// From XYZ, each as a share of that of the white of D50, to linear sRGB.
+/// The matrix from XYZ, each as a share of that of the white of D50, to linear sRGB.
 const TO_SRGB: [[f64; 3]; 3] = [[3.0217, -1.6169, -0.4048], [-0.9438, 1.9161, 0.0277], [0.0694, -0.2290, 1.1596]];
 /// Below this cube root, Lab follows a straight line.
 const LAB_KNEE: f64 = 6.0 / 29.0;
 
+/// Converts rows to RGB in place.
 #[derive(Clone, Copy)]
 pub(super) struct ColourDecoder {
     format: SampleFormat,
@@ -38,7 +40,7 @@ enum Space {
 }
 
 impl ColourDecoder {
-    /// `None` if the rows need none. A JPEG decoder converts interleaved YCbCr itself.
+    /// The decoder for a page, or `None` if its rows need none. A JPEG decoder converts interleaved YCbCr itself.
     pub(super) fn read(
         tags: &Directory<'_>,
         format: SampleFormat,

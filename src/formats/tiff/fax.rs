@@ -9,7 +9,10 @@ use crate::samples::{ImageError, Lines, Result, reverse_each_byte};
 
 /// The bits that one look at the stream gives: a word, less the part of a byte that is already used.
 const PEEK_BITS: u32 = 56;
+/// A row that fails within this many bits of the end of the data was most likely cut off, and is reported so.
+const TRUNCATION_BITS: usize = 32;
 
+/// The kinds of fax coding that TIFF has.
 #[derive(Clone, Copy)]
 pub(super) enum Scheme {
     /// Run lengths alone, each row starting at a multiple of `bits`.
@@ -40,8 +43,9 @@ pub(super) fn decode(
     for y in 0..rows {
         changes.clear();
         let decoded = decoder.row(scheme, &above, &mut changes);
-        // A code that fails within a few bytes of the end was most likely cut off.
-        if decoder.position > 8 * data.len() || (decoded.is_none() && decoder.position + 32 > 8 * data.len()) {
+        if decoder.position > 8 * data.len()
+            || (decoded.is_none() && decoder.position + TRUNCATION_BITS > 8 * data.len())
+        {
             return Err(ImageError::truncated(TIFF));
         }
         decoded
@@ -54,7 +58,8 @@ pub(super) fn decode(
     Ok(())
 }
 
-/// Each change flips the rest of its word, and the last bit of a word carries into the next. Leaves `words` zero.
+/// Turns the changes of a row into packed pixels in `bytes`. Each change flips the rest of its word, and the last bit
+/// of a word carries into the next. `words` is working space, which is zero before and after.
 fn paint(changes: &[u32], words: &mut [u64], bytes: &mut [[u8; 8]]) {
     for &x in changes {
         words[x as usize / 64] ^= u64::MAX >> (x % 64);
@@ -70,7 +75,7 @@ fn paint(changes: &[u32], words: &mut [u64], bytes: &mut [[u8; 8]]) {
 struct Decoder<'a> {
     data: &'a [u8],
     reversed_bits: bool,
-    /// In bits. It may pass the end, where zeros are read.
+    /// The position in `data`, in bits. It may pass the end, where zeros are read.
     position: usize,
     runs: &'a RunCodes,
     width: u32,
@@ -88,6 +93,7 @@ impl Decoder<'_> {
         (if self.reversed_bits { reverse_each_byte(word) } else { word }) << (self.position % 8)
     }
 
+    /// Appends the changes of the next row. `None` if its codes are invalid.
     fn row(&mut self, scheme: Scheme, above: &[u32], changes: &mut Vec<u32>) -> Option<()> {
         let relative = match scheme {
             Scheme::Aligned { bits } => {
@@ -109,7 +115,8 @@ impl Decoder<'_> {
         if relative { self.relative_row(above, changes) } else { self.run_row(changes) }
     }
 
-    /// Steps over fill bits and an end-of-line code if they come next.
+    /// Steps over fill bits and an end-of-line code if they come next, and says whether they did. `None` if the data
+    /// ends among the fill bits.
     fn skip_end_of_line(&mut self) -> Option<bool> {
         if self.peek().leading_zeros() < END_OF_LINE_ZEROS {
             return Some(false);
@@ -195,7 +202,8 @@ impl Decoder<'_> {
     }
 }
 
-/// A run of no length cancels the change before it, which keeps the list ascending and no longer than the row.
+/// Appends a change. After a run of no length it cancels the change before instead, which keeps the list ascending and
+/// no longer than the row.
 #[inline]
 fn push_change(changes: &mut Vec<u32>, x: u32) {
     if changes.last() == Some(&x) {

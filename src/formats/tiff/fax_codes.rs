@@ -15,7 +15,7 @@ pub(super) const MAKE_UP_RUN: u16 = 64;
 /// An end-of-line code is this many zeros and a one.
 pub(super) const END_OF_LINE_ZEROS: u32 = 11;
 
-/// A run length and the bits that its code takes, which are 0 where the bits start with no code.
+/// A run length, and the length of its code in bits. That is 0 for a string of bits that starts with no code.
 #[derive(Clone, Copy, Default)]
 pub(super) struct RunCode {
     pub(super) run: u16,
@@ -71,7 +71,7 @@ pub(super) static MODE_CODES: [(CodingMode, u8); 1 << MODE_CODE_BITS] = {
     table
 };
 
-/// Feeds the crate one string of bits, to learn which code it starts with.
+/// Feeds the `fax` crate one string of bits, to learn which code it starts with.
 struct Prefix {
     bits: u32,
     used: u8,

@@ -4,7 +4,7 @@ use crate::formats::directory::{Directory, Tag};
 use crate::raster::Affine;
 use crate::samples::{Anchor, GeoKeys, Georeference};
 
-/// `None` unless the tags place the pixels somewhere. A damaged tag counts as absent.
+/// Where the pixels lie on the Earth, or `None` if the tags do not say. A damaged tag counts as absent.
 pub(super) fn georeference(tags: &Directory<'_>) -> Option<Georeference> {
     let floats = |tag| tags.doubles(tag).unwrap_or_default();
     let scale = floats(Tag::PixelScale);

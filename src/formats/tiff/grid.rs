@@ -2,31 +2,47 @@
 
 use super::chunk::ChunkCoding;
 use super::compression::Compression;
-use super::pages::depth;
+use super::pages::{MAX_SLICES, depth};
 use super::samples::SampleFormat;
 use crate::budget::Budget;
 use crate::formats::directory::{Directory, TIFF, Tag, TagValues, missing};
 use crate::raster::{Rect, Size};
 use crate::samples::{DecodeOptions, ImageError, Lines, MAX_SIDE, Result, Row, Sink};
 
-/// Tiles may cover this many pixels, however small the page.
-const FREE_PIXELS: u64 = 1 << 24;
+/// One tile may have this many pixels however small the page. A larger one may have four times the page's pixels.
+const ALWAYS_ALLOWED_TILE_PIXELS: u64 = 1 << 24;
+/// One column of tiles may have this many pixels however low the limit on pixels. A larger one may have twice the
+/// limit.
+const ALWAYS_ALLOWED_COLUMN_PIXELS: u64 = 1 << 24;
 /// The value of `PlanarConfiguration` that gives each sample chunks of its own.
 pub(super) const SEPARATE_PLANES: u64 = 2;
 /// The value of `FillOrder` that puts the first bit of a byte lowest.
 const LOWEST_BIT_FIRST: u64 = 2;
 
+/// The pixels that are wanted of a directory.
+#[derive(Clone, Copy)]
+pub(super) struct WantedPixels {
+    /// The size of the whole page.
+    pub(super) size: Size,
+    /// Which slice of a volume the page is.
+    pub(super) slice: u64,
+    pub(super) needed: Rect,
+}
+
 /// The strips or tiles of a page. A strip is a tile as wide as the page.
-pub(super) struct Chunks<'a> {
+pub(super) struct ChunkGrid<'a> {
     file: &'a [u8],
     /// The pixels that are decoded. They begin and end where chunks or the page do.
     pub(super) window: Rect,
     coding: ChunkCoding<'a>,
     /// 1, or the number of samples where each has chunks of its own.
     planes: usize,
-    /// The index of the first chunk of the window, and the steps from a chunk to the one below and to the next plane.
+    /// The index of the first chunk of the window.
     first: usize,
-    steps: [usize; 2],
+    /// What to add to the index of a chunk to reach the one below it.
+    chunks_per_row: usize,
+    /// What to add to the index of a chunk to reach the same place in the next plane.
+    chunks_per_plane: usize,
     /// The rows of each chunk that belong to earlier slices of a volume.
     skipped_rows: usize,
     offsets: TagValues<'a>,
@@ -37,11 +53,11 @@ pub(super) struct Chunks<'a> {
     pub(super) sparse_value: f64,
 }
 
-impl<'a> Chunks<'a> {
-    /// Those that hold the `needed` pixels of one slice. The limit on pixels applies to them.
+impl<'a> ChunkGrid<'a> {
+    /// The chunks that hold the wanted pixels. The limit on pixels applies to these chunks, and not to the whole page.
     pub(super) fn read(
         tags: &Directory<'a>,
-        (size, slice, needed): (Size, u64, Rect),
+        WantedPixels { size, slice, needed }: WantedPixels,
         format: SampleFormat,
         compression: Compression<'a>,
         options: &DecodeOptions,
@@ -52,7 +68,7 @@ impl<'a> Chunks<'a> {
             Some(tile_width) => (tile_width, tags.required(Tag::TileLength)?),
             None => (width, tags.number(Tag::RowsPerStrip)?.filter(|&rows| rows > 0).unwrap_or(height).min(height)),
         };
-        let chunk_depth = tags.number(Tag::TileDepth)?.unwrap_or(1).clamp(1, MAX_SIDE);
+        let chunk_depth = tags.number(Tag::TileDepth)?.unwrap_or(1).clamp(1, MAX_SLICES);
         let misshapen = || ImageError::corrupt(TIFF, format_args!("its tiles are {chunk_width}x{chunk_height}"));
         if ![chunk_width, chunk_height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return Err(misshapen());
@@ -65,9 +81,10 @@ impl<'a> Chunks<'a> {
             around(needed.top, needed.bottom, chunk_height, size.height()),
         );
         options.admit(TIFF, window.width().into(), window.height().into())?;
-        // A tile may overhang a small page, but not by so much that the overhang is the work.
-        if chunk_width * chunk_height > (4 * width * height).max(FREE_PIXELS)
-            || chunk_width * u64::from(window.height()) > options.max_pixels.saturating_mul(2).max(FREE_PIXELS)
+        // A tile may overhang a small page, but not by so much that decoding the overhang is most of the work.
+        if chunk_width * chunk_height > (4 * width * height).max(ALWAYS_ALLOWED_TILE_PIXELS)
+            || chunk_width * u64::from(window.height())
+                > options.max_pixels.saturating_mul(2).max(ALWAYS_ALLOWED_COLUMN_PIXELS)
             || (chunk_width < width && !chunk_width.is_multiple_of(8))
         {
             return Err(misshapen());
@@ -92,7 +109,8 @@ impl<'a> Chunks<'a> {
             },
             planes,
             first: (first_row * across + u64::from(window.left) / chunk_width) as usize,
-            steps: [across as usize, in_plane as usize],
+            chunks_per_row: across as usize,
+            chunks_per_plane: in_plane as usize,
             skipped_rows: (slice % chunk_depth * chunk_height) as usize,
             offsets,
             lengths: tags.values(Tag::TileByteCounts)?.or(tags.values(Tag::StripByteCounts)?),
@@ -101,6 +119,7 @@ impl<'a> Chunks<'a> {
         })
     }
 
+    /// The number of chunks across the window.
     fn across(&self) -> usize {
         (self.window.width() as usize).div_ceil(self.coding.width)
     }
@@ -114,6 +133,7 @@ impl<'a> Chunks<'a> {
         self.planes * self.coding.format.row_bytes(self.window.width() as usize)
     }
 
+    /// The bytes of the buffer in which one row of chunks is assembled.
     fn band_bytes(&self) -> usize {
         if self.streams() { 0 } else { self.row_bytes() * self.coding.height.min(self.window.height() as usize) }
     }
@@ -145,41 +165,49 @@ impl<'a> Chunks<'a> {
         }
     }
 
+    /// Streams the rows of the window.
     pub(super) fn rows(&self, budget: &Budget, sink: &mut Sink<'_>) -> Result<()> {
         let coding = &self.coding;
         let row_bytes = self.row_bytes();
-        let chunk_bytes = coding.format.row_bytes(coding.width);
-        let sample = coding.format.sample_bytes();
         let file = coding.in_bit_order(self.file);
         let mut band = vec![0; self.band_bytes()];
         let height = self.window.height() as usize;
-        for (top, first) in (0..height).step_by(coding.height).zip((self.first..).step_by(self.steps[0])) {
+        for (top, first) in (0..height).step_by(coding.height).zip((self.first..).step_by(self.chunks_per_row)) {
             let rows = coding.height.min(height - top);
             if self.streams() {
                 self.decode(&file, first, rows, budget, &mut |row| sink(Row::new(&row[..row_bytes])))?;
                 continue;
             }
-            for (plane, across) in
-                (0..self.planes).flat_map(|plane| (0..self.across()).map(move |across| (plane, across)))
-            {
-                let index = first + plane * self.steps[1] + across;
+            self.assemble_band(&file, first, rows, &mut band, budget)?;
+            band.chunks_exact(row_bytes).take(rows).try_for_each(|row| sink(Row::new(row)))?;
+        }
+        Ok(())
+    }
+
+    /// Decodes one row of chunks, from the index `first` on and in every plane, into interleaved rows.
+    fn assemble_band(&self, file: &[u8], first: usize, rows: usize, band: &mut [u8], budget: &Budget) -> Result<()> {
+        let row_bytes = self.row_bytes();
+        let chunk_bytes = self.coding.format.row_bytes(self.coding.width);
+        let sample = self.coding.format.sample_bytes();
+        for plane in 0..self.planes {
+            for across in 0..self.across() {
+                let index = first + plane * self.chunks_per_plane + across;
                 let mut lines = band.chunks_exact_mut(row_bytes).enumerate();
-                self.decode(&file, index, rows, budget, &mut |row| {
+                self.decode(file, index, rows, budget, &mut |row| {
                     let Some((y, line)) = lines.next() else { return Ok(()) };
                     let line = &mut line[across * chunk_bytes * self.planes..];
                     if self.planes == 1 {
                         let length = line.len().min(row.len());
                         line[..length].copy_from_slice(&row[..length]);
                     } else {
-                        for (pixel, value) in line.chunks_exact_mut(self.planes * sample).zip(row.chunks_exact(sample))
-                        {
+                        let pixels = line.chunks_exact_mut(self.planes * sample);
+                        for (pixel, value) in pixels.zip(row.chunks_exact(sample)) {
                             pixel[plane * sample..][..sample].copy_from_slice(value);
                         }
                     }
                     Ok(budget.check_every(16, y)?)
                 })?;
             }
-            band.chunks_exact(row_bytes).take(rows).try_for_each(|row| sink(Row::new(row)))?;
         }
         Ok(())
     }

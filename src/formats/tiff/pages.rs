@@ -1,28 +1,33 @@
 //! Which directories of a TIFF are pages. The others hold previews, overviews and masks.
 
 use crate::formats::directory::{Directory, TIFF, Tag};
-use crate::samples::{DecodeOptions, ImageError, MAX_SIDE, Result};
+use crate::samples::{DecodeOptions, ImageError, Result};
 
-/// Bits of `NewSubfileType`.
+// Bits of `NewSubfileType`.
 const REDUCED: u64 = 1;
 const MASK: u64 = 4;
 /// The value of the older `SubfileType` for a reduced picture.
 const OLD_REDUCED: u64 = 2;
+/// A greater depth of a volume, or of its tiles, is read as this one.
+pub(super) const MAX_SLICES: u64 = 1 << 20;
 /// The picture is looked for in this many of the directories below a preview.
 const MAX_SUB_DIRECTORIES: usize = 16;
 
-pub(super) struct Chosen<'a> {
+/// Where the page that was asked for is stored.
+pub(super) struct ChosenPage<'a> {
     pub(super) tags: Directory<'a>,
     /// The transparency mask that belongs to the page.
     pub(super) mask: Option<Directory<'a>>,
     /// How many bytes the pixels lie beyond where the tags say.
     pub(super) shift: u64,
-    /// Which of the slices of a volume it is.
+    /// Which slice of a volume the page is.
     pub(super) slice: u64,
+    /// The number of pages in the file.
     pub(super) pages: u32,
 }
 
-pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Chosen<'a>> {
+/// Finds the page that `options` asks for.
+pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<ChosenPage<'a>> {
     let mut all: Vec<_> = Directory::chain(bytes).collect();
     let first = *all.first().ok_or_else(|| ImageError::truncated(TIFF))?;
     let mut is_whole = all.last().and_then(Directory::next_offset) == Some(0);
@@ -45,7 +50,7 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
     }
     if let Some((pages, page_bytes)) = stack(&first).filter(|_| all.len() == 1 && depth(&first) == 1) {
         options.check_page(pages)?;
-        return Ok(Chosen {
+        return Ok(ChosenPage {
             tags: first,
             mask: None,
             shift: u64::from(options.page.index) * page_bytes,
@@ -64,12 +69,12 @@ pub(super) fn choose<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Cho
     let place = places[0];
     let end = places.get(1).copied().unwrap_or(all.len());
     let mask = all[place + 1..end].iter().find(|other| is_mask_of(other, &all[place])).copied();
-    Ok(Chosen { tags: all[place], mask, shift: 0, slice, pages })
+    Ok(ChosenPage { tags: all[place], mask, shift: 0, slice, pages })
 }
 
-/// The slices that a directory holds. Each is a page.
+/// The number of slices that a directory holds. Each is a page.
 pub(super) fn depth(tags: &Directory<'_>) -> u64 {
-    number(tags, Tag::ImageDepth).unwrap_or(1).clamp(1, MAX_SIDE)
+    number(tags, Tag::ImageDepth).unwrap_or(1).clamp(1, MAX_SLICES)
 }
 
 fn number(tags: &Directory<'_>, tag: Tag) -> Option<u64> {

@@ -8,6 +8,7 @@ use super::samples::SampleFormat;
 use crate::formats::directory::{Directory, TIFF, Tag, missing};
 use crate::samples::{Alpha, ColourModel, ImageError, Layout, NumberKind, Result, Samples, Table};
 
+// The values of `Photometric`.
 const WHITE_IS_ZERO: u64 = 0;
 const BLACK_IS_ZERO: u64 = 1;
 const RGB: u64 = 2;
@@ -15,15 +16,17 @@ const PALETTE: u64 = 3;
 const MASK: u64 = 4;
 const CMYK: u64 = 5;
 
-/// The values of `ExtraSamples`. Any other is straight alpha.
+// The values of `ExtraSamples`. Any other is straight alpha.
 const UNSPECIFIED: u64 = 0;
 const PREMULTIPLIED: u64 = 1;
 
-/// Where zero is white, a tone is white less the sample. From a higher white than this, an `f64` would round small
-/// samples away, so 64-bit integers are counted down from here.
+/// The highest value of white in a page where zero is white. There a tone is white minus the sample, and with a higher
+/// white an `f64` would round small samples away.
 const EXACT_WHITE: f64 = (1_u64 << (f64::MANTISSA_DIGITS - 1)) as f64;
+/// A no-data value within this share of the largest 32-bit float, of either sign, is taken to mean that float.
+const EXTREME_FLOAT_TOLERANCE: f64 = 1e-5;
 
-/// Of the rows once Lab and YCbCr have been converted.
+/// The layout of the rows, once Lab and YCbCr have been converted.
 pub(super) fn layout(tags: &Directory<'_>, format: &SampleFormat) -> Result<Layout> {
     let SampleFormat { count, bits, restored_bits, number, big_endian, .. } = *format;
     let photometric = interpretation(tags, format)?;
@@ -74,7 +77,8 @@ pub(super) fn layout(tags: &Directory<'_>, format: &SampleFormat) -> Result<Layo
     }))
 }
 
-/// GDAL shows a gray page through its palette if it has one, and rasterio writes label maps that way.
+/// The photometric interpretation. A gray page that has a palette counts as a palette page: GDAL shows it so, and
+/// rasterio writes label maps that way.
 fn interpretation(tags: &Directory<'_>, format: &SampleFormat) -> Result<u64> {
     let usual = match format.count {
         1 if format.bits == 1 => WHITE_IS_ZERO,
@@ -117,7 +121,7 @@ pub(super) fn no_data(tags: &Directory<'_>, format: &SampleFormat) -> Option<f64
         (NumberKind::Signed, _) => whole_within(-values / 2.0),
         (NumberKind::Float, 16) => Some(f16::from_f64(value).into()),
         // The lowest 32-bit float is a usual choice, and is often printed with too few digits.
-        (NumberKind::Float, 32) if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < 1e-5 => {
+        (NumberKind::Float, 32) if (value.abs() / f64::from(f32::MAX) - 1.0).abs() < EXTREME_FLOAT_TOLERANCE => {
             Some(f64::from(f32::MAX).copysign(value))
         }
         (NumberKind::Float, 32) => Some((value as f32).into()),

@@ -4,6 +4,7 @@ use super::compression::Compression;
 use crate::formats::directory::{Directory, Tag};
 use crate::samples::{ImageError, NumberKind, Result, pack, read_unsigned};
 
+/// The most samples in a pixel.
 const MAX_SAMPLES: u64 = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub(super) enum Predictor {
     FloatingPoint,
 }
 
+/// The samples of a page, as stored and as restored. Restoring a row undoes prediction and widens odd sample sizes.
 #[derive(Clone, Copy)]
 pub(super) struct SampleFormat {
     /// Samples in a pixel.
@@ -30,7 +32,7 @@ impl SampleFormat {
     pub(super) fn read(tags: &Directory<'_>, compression: Compression<'_>) -> Result<Self> {
         let count = tags.number(Tag::SamplesPerPixel)?.unwrap_or(1);
         let bits = tags.number(Tag::BitsPerSample)?.unwrap_or(1);
-        let even =
+        let has_equal_depths =
             tags.values(Tag::BitsPerSample)?.is_none_or(|all| all.iter().take(count as usize).all(|each| each == bits));
         // The sample formats are unsigned (1), signed (2), floating point (3) and undefined (4).
         let number = match (tags.number(Tag::SampleFormat)?.unwrap_or(1), bits) {
@@ -42,7 +44,7 @@ impl SampleFormat {
         let fits = match compression {
             Compression::Fax(_) => count == 1 && bits == 1,
             Compression::Jpeg { .. } => bits == 8,
-            _ => even && (1..=MAX_SAMPLES).contains(&count),
+            _ => has_equal_depths && (1..=MAX_SAMPLES).contains(&count),
         };
         let Some(number) = number.filter(|_| fits) else {
             return Err(ImageError::variant(format_args!("this kind of TIFF with {count} samples of {bits} bits")));
@@ -135,6 +137,7 @@ impl SampleFormat {
         }
     }
 
+    /// Stores a value in a sample, in the file's byte order.
     pub(super) fn write(&self, value: u64, sample: &mut [u8]) {
         sample.copy_from_slice(&value.to_le_bytes()[..sample.len()]);
         if self.big_endian {
@@ -143,6 +146,7 @@ impl SampleFormat {
     }
 }
 
+/// Undoes differencing: adds to each byte the one `step` bytes before it.
 fn accumulate(bytes: &mut [u8], step: usize) {
     for index in step..bytes.len() {
         bytes[index] = bytes[index].wrapping_add(bytes[index - step]);

@@ -17,11 +17,12 @@ use super::objects::{catalog, resolved};
 use super::update::{Update, reference};
 use crate::samples::{ImageError, Result};
 
-/// The flags of an annotation, from ISO 32000, 12.5.3.
+// The flags of an annotation, from ISO 32000, 12.5.3.
 const HIDDEN: u32 = 1 << 1;
 const NO_ROTATE: u32 = 1 << 4;
 const NO_VIEW: u32 = 1 << 5;
 
+/// A document whose page has its new list of annotations.
 pub(super) struct Annotated {
     pub(super) pdf: Pdf,
     /// Whether some text or icon of an annotation is left out.
@@ -37,12 +38,13 @@ pub(super) fn as_shown(pdf: Pdf, index: usize) -> Result<Annotated> {
     Ok(annotated)
 }
 
+/// Replaces the page's list of annotations by one in which each has an appearance stream.
 fn with_new_list(pdf: Pdf, index: usize) -> Result<Annotated> {
     let annotated = pdf.pages().get(index).and_then(|page| Some((page, page.raw().get::<Array<'_>>("Annots")?)));
     let Some((page, annotations)) = annotated else { return Ok(Annotated { pdf, is_incomplete: false }) };
 
     let form = catalog(&pdf).get::<Dict<'_>>("AcroForm").unwrap_or_default();
-    let mut list = List {
+    let mut list = AnnotationList {
         page,
         layers: Layers::of(&pdf),
         form,
@@ -57,7 +59,7 @@ fn with_new_list(pdf: Pdf, index: usize) -> Result<Annotated> {
             list.add(&annotation, flags)?;
         }
     }
-    let List { mut update, entries, is_incomplete, .. } = list;
+    let AnnotationList { mut update, entries, is_incomplete, .. } = list;
     let updated = update
         .set(page.raw(), "/Annots", &format!("[{entries}]"))
         .and_then(|()| Pdf::new(update.applied_to(pdf.data().as_ref())).ok());
@@ -77,22 +79,24 @@ fn refusal(what: &str) -> ImageError {
 }
 
 /// The new annotations of a page.
-struct List<'a> {
+struct AnnotationList<'a> {
     page: &'a Page<'a>,
     layers: Layers<'a>,
     form: Dict<'a>,
     update: Update,
-    /// Their dictionaries, one after the other.
+    /// The dictionaries of the annotations, one after the other.
     entries: String,
     is_incomplete: bool,
 }
 
-impl<'a> List<'a> {
+impl<'a> AnnotationList<'a> {
+    /// Adds an annotation by its own stream, by a look made from its entries, or by both. Fails if it covers part of
+    /// the page and cannot be drawn.
     fn add(&mut self, annotation: &Dict<'a>, flags: u32) -> Result<()> {
         let Some(rect) = annotation.get::<object::Rect>("Rect").map(|rect| rect.to_kurbo().abs()) else {
             return Ok(());
         };
-        // With this flag it stays upright on a turned page, and hangs from its top left corner.
+        // With this flag the annotation stays upright on a turned page, and turns about its top left corner.
         let turn = (flags & NO_ROTATE != 0).then(|| self.page_rotation()).flatten();
         let turn = turn.map(|degrees| Affine::rotate_about(degrees.to_radians(), (rect.x0, rect.y1)));
         let subtype = annotation.get::<Name<'_>>("Subtype");
@@ -103,19 +107,21 @@ impl<'a> List<'a> {
         let is_stale = subtype == "Widget" && form.get("NeedAppearances").unwrap_or(false);
         let stream = appearance_stream(annotation);
         let needs_text = stream.is_none() || (is_stale && field.shows_typed_text());
-        let made = (is_stale || stream.is_none()).then(|| appearance(field, subtype, rect, needs_text));
-        let is_replaced = needs_text && matches!(made, Some(Some(AnnotationLook { is_incomplete: false, .. })));
-        let stream = stream.filter(|_| !is_replaced);
+        let needs_look = is_stale || stream.is_none();
 
         let mut obstacle = None;
-        match made {
-            Some(Some(made)) => {
-                self.is_incomplete |= made.is_incomplete;
-                self.add_from_entries(&made, turn);
+        let mut is_replaced = false;
+        if needs_look {
+            match appearance(field, subtype, rect, needs_text) {
+                Some(look) => {
+                    is_replaced = needs_text && !look.is_incomplete;
+                    self.is_incomplete |= look.is_incomplete;
+                    self.add_from_entries(&look, turn);
+                }
+                None => obstacle = Some(format!("a {} without an appearance", subtype.to_lowercase())),
             }
-            Some(None) => obstacle = Some(format!("a {} without an appearance", subtype.to_lowercase())),
-            None => {}
         }
+        let stream = stream.filter(|_| !is_replaced);
         if stream.is_some_and(|stream| self.add_from_stream(&stream, rect, turn).is_none()) {
             obstacle = Some("an annotation whose appearance is damaged".into());
         }
@@ -133,7 +139,7 @@ impl<'a> List<'a> {
         }
     }
 
-    /// `None` if hayro would not draw the stream.
+    /// Adds an annotation that shows this appearance stream. `None` if hayro would not draw the stream.
     fn add_from_stream(&mut self, stream: &Stream<'_>, rect: Rect, turn: Option<Affine>) -> Option<()> {
         if stream.decoded_data().ok()?.trim_ascii().is_empty() {
             return Some(());
@@ -155,10 +161,10 @@ impl<'a> List<'a> {
         Some(())
     }
 
-    fn add_from_entries(&mut self, made: &AnnotationLook, turn: Option<Affine>) {
-        if !made.content.is_empty() {
-            let resources = format!("/ExtGState<</State<<{}>>>>", made.state);
-            self.push_drawing(&resources, turn.unwrap_or_default(), &format!("/State gs {}", made.content));
+    fn add_from_entries(&mut self, look: &AnnotationLook, turn: Option<Affine>) {
+        if !look.content.is_empty() {
+            let resources = format!("/ExtGState<</State<<{}>>>>", look.state);
+            self.push_drawing(&resources, turn.unwrap_or_default(), &format!("/State gs {}", look.content));
         }
     }
 
@@ -176,7 +182,8 @@ impl<'a> List<'a> {
     }
 }
 
-/// Of several appearances, the one that the annotation names, or the only one if it names none. A state may have none.
+/// The appearance stream of an annotation. Where there is one for each state, this is that of the state that the
+/// annotation names, or else the only one, or else that of `Off`. A state may have none.
 fn appearance_stream<'a>(annotation: &Dict<'a>) -> Option<Stream<'a>> {
     let states = match annotation.get::<Dict<'_>>("AP")?.get("N")? {
         Object::Dict(states) => states,

@@ -16,16 +16,42 @@ const ENDING: f64 = 6.0;
 pub(super) struct AnnotationLook {
     /// Operators in the page's own coordinates. They are empty if nothing is drawn.
     pub(super) content: String,
-    /// The entries of the graphics state that they are drawn in.
+    /// The entries of the graphics state in which the operators run.
     pub(super) state: String,
-    /// Whether a viewer shows text or an icon besides.
+    /// Whether a viewer also shows text or an icon that is missing here.
     pub(super) is_incomplete: bool,
 }
 
-/// `None` for an annotation that covers its rectangle with something that cannot be drawn here.
+/// The look of an annotation, with its text if it `needs_text`. `None` for one that covers its rectangle with something
+/// that cannot be drawn here.
 pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_text: bool) -> Option<AnnotationLook> {
     let annotation = field.annotation;
     let width = border_width(annotation);
+    let mut content = shapes(field, subtype, rect, width)?;
+    let has_caption = subtype == "Line" && annotation.get("Cap").unwrap_or(false);
+    let mut is_incomplete = has_caption || matches!(subtype, "Text" | "FileAttachment" | "Sound");
+    if needs_text && matches!(subtype, "FreeText" | "Widget") {
+        let inside = rect.inset(-width.unwrap_or(0.0));
+        match field.lettering(subtype == "Widget", inside) {
+            Some(letters) if letters.is_empty() => {}
+            Some(letters) => {
+                let clip = format!("{} {} {} {} re W n ", inside.x0, inside.y0, inside.width(), inside.height());
+                content += &(clip + &paint(&letters, text_colour(field).or(black()), &NO_PEN));
+            }
+            None => is_incomplete = true,
+        }
+    }
+    let opacity = annotation.get::<f64>("CA").unwrap_or(1.0);
+    let blend = if subtype == "Highlight" { "Multiply" } else { "Normal" };
+    let dashes = String::from_iter(dashes(annotation).iter().map(|length| format!("{length} ")));
+    let state = format!("/CA {opacity}/ca {opacity}/BM/{blend}");
+    let content = if content.is_empty() { content } else { format!("[{dashes}]0 d {content}") };
+    Some(AnnotationLook { content, state, is_incomplete })
+}
+
+/// The operators that draw all of an annotation but its text. `width` is that of its border, if it gives one.
+fn shapes(field: Field<'_, '_>, subtype: &str, rect: Rect, width: Option<f64>) -> Option<String> {
+    let annotation = field.annotation;
     let pen = Pen { colour: colour(annotation, "C"), width: width.unwrap_or(1.0) };
     let interior = colour(annotation, "IC");
     let inside_border = rect.inset(-pen.width / 2.0);
@@ -33,7 +59,7 @@ pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_
     let quads = points("QuadPoints");
     let quads = quads.as_chunks::<8>().0.iter().map(|quad| corners(quad).collect::<Vec<_>>());
     let thin_pen = Pen { width: 1.0, ..pen.clone() };
-    let mut content = match subtype {
+    let content = match subtype {
         "Square" => paint(&inside_border.to_path(TOLERANCE), interior, &pen),
         "Circle" => paint(&closed(Ellipse::from_rect(inside_border).to_path(TOLERANCE)), interior, &pen),
         "Polygon" => paint(&closed(polyline(corners(&points("Vertices")))), interior, &pen),
@@ -66,25 +92,7 @@ pub(super) fn appearance(field: Field<'_, '_>, subtype: &str, rect: Rect, needs_
         "Stamp" => return None,
         _ => String::new(),
     };
-    let has_caption = subtype == "Line" && annotation.get("Cap").unwrap_or(false);
-    let mut is_incomplete = has_caption || matches!(subtype, "Text" | "FileAttachment" | "Sound");
-    if needs_text && matches!(subtype, "FreeText" | "Widget") {
-        let inside = rect.inset(-width.unwrap_or(0.0));
-        match field.lettering(subtype == "Widget", inside) {
-            Some(letters) if letters.is_empty() => {}
-            Some(letters) => {
-                let clip = format!("{} {} {} {} re W n ", inside.x0, inside.y0, inside.width(), inside.height());
-                content += &(clip + &paint(&letters, text_colour(field).or(black()), &NO_PEN));
-            }
-            None => is_incomplete = true,
-        }
-    }
-    let opacity = annotation.get::<f64>("CA").unwrap_or(1.0);
-    let blend = if subtype == "Highlight" { "Multiply" } else { "Normal" };
-    let dashes = String::from_iter(dashes(annotation).iter().map(|length| format!("{length} ")));
-    let state = format!("/CA {opacity}/ca {opacity}/BM/{blend}");
-    let content = if content.is_empty() { content } else { format!("[{dashes}]0 d {content}") };
-    Some(AnnotationLook { content, state, is_incomplete })
+    Some(content)
 }
 
 /// One gray level, or red, green and blue, or four inks. Any other number of values is drawn black.
@@ -92,7 +100,7 @@ type Colour = Vec<f64>;
 
 #[derive(Clone)]
 struct Pen {
-    /// Black if there is none.
+    /// The colour of the stroke, which is black if this is `None`.
     colour: Option<Colour>,
     width: f64,
 }
@@ -190,7 +198,8 @@ fn ending(name: &str) -> BezPath {
     }
 }
 
-/// A line of text with rounded ends. Its corners come in the order top left, top right, bottom left, bottom right.
+/// The shape that highlights a line of text, with rounded ends. The corners of `quad` come in the order top left, top
+/// right, bottom left, bottom right.
 fn highlight(quad: &[Point]) -> BezPath {
     let quarter = (quad[0].y - quad[2].y).abs() / 4.0;
     let mut path = polyline([quad[2]]);

@@ -38,14 +38,14 @@ pub(super) fn lacks_object<'a>(pdf: &'a Pdf, page: &Page<'a>) -> Result<bool> {
             content.extend(content_of(&stream)?);
         }
     }
-    let mut search = Search { pdf, seen: HashSet::new(), lacks_object: false };
-    search.content(content, page.resources())?;
+    let mut walk = ContentWalk { pdf, seen: HashSet::new(), lacks_object: false };
+    walk.content(content, page.resources())?;
     for annotation in page.raw().get::<Vec<Dict<'_>>>("Annots").unwrap_or_default() {
         if let Some(appearance) = annotation.get::<Dict<'_>>("AP").and_then(|appearances| appearances.get("N")) {
-            search.form(&appearance, page.resources())?;
+            walk.form(&appearance, page.resources())?;
         }
     }
-    Ok(search.lacks_object)
+    Ok(walk.lacks_object)
 }
 
 fn damaged() -> ImageError {
@@ -53,13 +53,13 @@ fn damaged() -> ImageError {
 }
 
 /// A walk through all the content that a page draws.
-struct Search<'a> {
+struct ContentWalk<'a> {
     pdf: &'a Pdf,
     seen: HashSet<ObjectIdentifier>,
     lacks_object: bool,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ContentWalk<'a> {
     fn content(&mut self, mut content: Vec<u8>, resources: &Resources<'a>) -> Result<()> {
         content.extend(LAST_OPERATOR);
         let mut operations = UntypedIter::new(&content);
@@ -90,7 +90,7 @@ impl<'a> Search<'a> {
         Err(damaged())
     }
 
-    /// A form, a tiling pattern or an appearance.
+    /// Walks through a form, a tiling pattern or an appearance, unless it has been seen before.
     fn form(&mut self, form: &Stream<'a>, outer: &Resources<'a>) -> Result<()> {
         if !self.seen.insert(form.obj_id()) {
             return Ok(());
@@ -106,7 +106,8 @@ fn is_content(stream: &Stream<'_>) -> bool {
     is_form || stream.dict().contains_key("TilingType")
 }
 
-/// It ends with a line break, so that more can follow.
+/// The decoded operators of a stream, with a line break at the end so that more can follow. Fails if the stream is cut
+/// short.
 fn content_of(stream: &Stream<'_>) -> Result<Vec<u8>> {
     if stream.raw_data().trim_ascii().is_empty() {
         return Ok(Vec::new());
@@ -152,7 +153,7 @@ fn unwrapped(filter: Filter, data: &[u8]) -> Option<Vec<u8>> {
     Some(Stream::from_bytes(&stream)?.decoded_data().ok()?.into_owned())
 }
 
-/// The width and the height that an image declares. One within the content has short names for them.
+/// The width and the height that an image declares. An inline image has short names for them.
 pub(super) fn sides_of(image: &Stream<'_>) -> [u32; 2] {
     [["Width", "W"], ["Height", "H"]].map(|keys| keys.into_iter().find_map(|key| image.dict().get(key)).unwrap_or(0))
 }
@@ -164,7 +165,7 @@ pub(super) fn is_short(image: &Stream<'_>) -> bool {
         _ => {
             let [width, height] = sides_of(image);
             let row_bytes = (width as usize * pixel_bits(image.dict())).div_ceil(8);
-            // As indices, the bits of a fax stay packed.
+            // With `is_indexed`, the fax decoder leaves its bits packed.
             let decoded =
                 image.decoded_image(&ImageDecodeParams { is_indexed: true, width, height, ..Default::default() });
             decoded.is_ok_and(|decoded| decoded.data.len() + row_bytes <= row_bytes * height as usize)
@@ -177,7 +178,8 @@ fn is_cut_jpeg(file: &[u8]) -> bool {
     !jpeg::has_end(file) && matches!(decode(), Err(ImageError::Bad(_)))
 }
 
-/// A colour space that is not known here counts as having one component, which is the least.
+/// The bits in a pixel of an image. A colour space that is not known here counts as having one component, which is the
+/// least.
 fn pixel_bits(image: &Dict<'_>) -> usize {
     let bits = image.get("BitsPerComponent").or_else(|| image.get("BPC")).unwrap_or(1);
     let parts = match image.get("ColorSpace").or_else(|| image.get("CS")) {

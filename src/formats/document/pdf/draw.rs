@@ -4,27 +4,31 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use hayro::hayro_interpret::font::{FontData, FontQuery, StandardFont};
 use hayro::hayro_interpret::{InterpreterSettings, InterpreterWarning};
+use hayro::hayro_syntax::page::Page;
 use hayro::hayro_syntax::{DecryptionError, LoadPdfError, Pdf};
 use hayro::vello_cpu::color::palette::css::WHITE;
 use hayro::vello_cpu::peniko::ImageAlphaType;
 use hayro::{PixmapSettings, RenderCache, RenderSettings};
 
 use super::annotations::{self, Annotated};
+use super::contents::{LoneImage, PageContents, streams_of, units_per_inch};
 use super::objects::leads_to;
-use super::survey::{PageContents, streams_of, units_per_inch};
 use super::{damage, scan};
 use crate::formats::document::Order;
 use crate::formats::document::detect::start_of_pdf;
 use crate::formats::document::draw::compacted;
 use crate::formats::document::fonts::Face;
-use crate::formats::sheet::{Header, SourceFormat};
-use crate::samples::{ImageError, Rasterisation, Result};
+use crate::formats::raw_image::{RawImageHeader, SourceFormat};
+use crate::samples::{ImageError, Omissions, Result};
 
-/// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. A line of one pixel covers at least
-/// half of some pixel all along, so anything under a half leaves no gap in it. A thinner line lowers this in proportion.
-const COVERAGE: f64 = 112.0;
-/// With less, the rounding of the coverage leaves gaps.
-const LEAST_COVERAGE: f64 = 1.0;
+/// With hard edges, a pixel is painted if more than this much of it is covered, out of 255. A line of one pixel covers
+/// at least half of some pixel all along, so anything under a half leaves no gap in it. A thinner line lowers this in
+/// proportion.
+const COVERAGE_THRESHOLD: f64 = 112.0;
+/// The threshold is never lower than this. Lines that would need less get gaps from the rounding of the coverage.
+const MIN_COVERAGE_THRESHOLD: f64 = 1.0;
+/// hayro rounds the sides down, so the scale is raised by this share to keep them from coming out a pixel short.
+const SCALE_SLACK: f64 = 1e-6;
 
 /// What went wrong while a page was interpreted.
 #[derive(Clone, Copy, Default)]
@@ -33,9 +37,12 @@ struct Faults {
     image: bool,
 }
 
-pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
+/// Draws a page, or gives its stored samples if it is only a scan. For a page that does not exist or is too large, the
+/// header comes without pixels.
+pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(RawImageHeader, Vec<u8>)> {
     let Annotated { pdf, is_incomplete } = annotations::as_shown(load(file)?, order.page.index as usize)?;
-    let mut header = Header { origin: SourceFormat::Pdf, pages: pdf.pages().len() as u32, ..Header::default() };
+    let mut header =
+        RawImageHeader { origin: SourceFormat::Pdf, pages: pdf.pages().len() as u32, ..RawImageHeader::default() };
     let Some(page) = pdf.pages().get(order.page.index as usize) else {
         return if header.pages == 0 {
             Err(ImageError::corrupt("PDF", "it has no page"))
@@ -55,34 +62,15 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
         });
     let lacks_object = damage::lacks_object(&pdf, page)?;
     if let Some(sides) = too_large {
-        return Ok((Header { sides, ..header }, Vec::new()));
+        return Ok((RawImageHeader { sides, ..header }, Vec::new()));
     }
     if let Some(lone) = lone_image.filter(|lone| lone.is_page && order.dpi.is_none() && !is_incomplete)
         && !leads_to(&pdf, page, scan::changes_tones)
+        && let Some(scanned) = read_scan(page, &settings, lone, header.pages)
     {
-        let mut scanned = None;
-        PageContents::of(page, &settings, &mut |number, image| {
-            if number == lone.number {
-                let sides = lone.sides.map(u64::from);
-                scanned = scan::read(
-                    image,
-                    lone,
-                    Header { origin: SourceFormat::Pdf, pages: header.pages, sides, ..Header::default() },
-                );
-            }
-        });
-        if let Some(scanned) = scanned {
-            return Ok(scanned);
-        }
+        return Ok(scanned);
     }
-
-    let mut has_short_image = false;
-    if has_images {
-        PageContents::of(page, &settings, &mut |_, image| {
-            has_short_image |= streams_of(image).any(|stream| damage::is_short(&stream))
-        });
-    }
-    if has_short_image {
+    if has_images && has_short_image(page, &settings) {
         return Err(ImageError::corrupt("PDF", "an image on the page is cut short"));
     }
 
@@ -95,37 +83,74 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     if !is_allowed(header.sides) {
         return Ok((header, Vec::new()));
     }
-    let coverage = COVERAGE * thinnest.pixels(resolution.scale[0].min(resolution.scale[1]));
-    let aliasing_threshold = (!order.is_soft).then_some(coverage.max(LEAST_COVERAGE) as u8);
-    let rendering =
-        RenderSettings { aliasing_threshold, hinting: false, glyph_caching: order.is_soft, ..Default::default() };
-    // hayro rounds the sides down, so they must not come out a trifle short.
-    let [x_scale, y_scale] = resolution.scale.map(|scale| (scale * (1.0 + 1e-6)) as f32);
-    let pixmap = hayro::render(
-        page,
-        &RenderCache::new(),
-        &settings,
-        &rendering,
-        &PixmapSettings { x_scale, y_scale, bg_color: WHITE },
-    );
+    let coverage = COVERAGE_THRESHOLD * thinnest.pixels(resolution.scale[0].min(resolution.scale[1]));
+    let pixels = render(page, &settings, resolution.scale, order.is_soft, coverage);
     let faults = *faults.lock().unwrap_or_else(PoisonError::into_inner);
     if faults.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
-    let lacks = Rasterisation {
-        lacks_font: faults.font || lacks_font,
-        lacks_object,
-        lacks_annotation: is_incomplete,
-        loses_lines: coverage < LEAST_COVERAGE,
-        ..Rasterisation::default()
+    let omissions = Omissions {
+        font: faults.font || lacks_font,
+        object: lacks_object,
+        annotation: is_incomplete,
+        thin_lines: coverage < MIN_COVERAGE_THRESHOLD,
+        ..Omissions::default()
     };
+    Ok(compacted(header, resolution.rasterisation(omissions), pixels))
+}
+
+/// Draws the page on white, as opaque RGBA. Unless edges are soft, a pixel is painted if it has more than `coverage`.
+fn render<'a>(
+    page: &'a Page<'a>,
+    settings: &InterpreterSettings,
+    scale: [f64; 2],
+    is_soft: bool,
+    coverage: f64,
+) -> Vec<u8> {
+    let aliasing_threshold = (!is_soft).then_some(coverage.max(MIN_COVERAGE_THRESHOLD) as u8);
+    let rendering = RenderSettings { aliasing_threshold, hinting: false, glyph_caching: is_soft, ..Default::default() };
+    let [x_scale, y_scale] = scale.map(|scale| (scale * (1.0 + SCALE_SLACK)) as f32);
+    let pixmap = hayro::render(
+        page,
+        &RenderCache::new(),
+        settings,
+        &rendering,
+        &PixmapSettings { x_scale, y_scale, bg_color: WHITE },
+    );
     let mut pixels = pixmap.take_rgba8(ImageAlphaType::AlphaPremultiplied);
-    // Paper is opaque, but the rounding in a blend can leave a pixel a trifle short of that.
+    // The page is opaque, but the rounding in a blend can leave a pixel slightly transparent.
     for pixel in pixels.as_chunks_mut::<4>().0 {
         let transparency = !pixel[3];
         *pixel = pixel.map(|sample| sample.saturating_add(transparency));
     }
-    Ok(compacted(header, resolution.drawn(lacks), pixels))
+    pixels
+}
+
+/// The stored samples of the image that fills the page, if they show as they are stored.
+fn read_scan<'a>(
+    page: &'a Page<'a>,
+    settings: &InterpreterSettings,
+    lone: LoneImage,
+    pages: u32,
+) -> Option<(RawImageHeader, Vec<u8>)> {
+    let mut scanned = None;
+    PageContents::of(page, settings, &mut |number, image| {
+        if number == lone.number {
+            let sides = lone.sides.map(u64::from);
+            let header = RawImageHeader { origin: SourceFormat::Pdf, pages, sides, ..RawImageHeader::default() };
+            scanned = scan::read(image, lone, header);
+        }
+    });
+    scanned
+}
+
+/// Whether any image on the page, or the mask of one, lacks some of its rows.
+fn has_short_image<'a>(page: &'a Page<'a>, settings: &InterpreterSettings) -> bool {
+    let mut found = false;
+    PageContents::of(page, settings, &mut |_, image| {
+        found |= streams_of(image).any(|stream| damage::is_short(&stream));
+    });
+    found
 }
 
 /// Reads a file without any stray text before and after it.
@@ -149,12 +174,13 @@ fn load(file: &[u8]) -> Result<Pdf> {
     })
 }
 
+/// Settings that give hayro the stand-in fonts, and record its warnings in `faults`.
 fn settings(faults: &Arc<Mutex<Faults>>) -> InterpreterSettings {
     let for_fonts = Arc::clone(faults);
     let for_warnings = Arc::clone(faults);
     InterpreterSettings {
         font_resolver: Arc::new(move |query| {
-            // The codes of a composite font mean nothing in any other.
+            // The character codes of a composite font mean nothing in a stand-in font.
             let is_composite = matches!(query, FontQuery::Fallback(font) if font.character_collection.is_some());
             for_fonts.lock().unwrap_or_else(PoisonError::into_inner).font |= is_composite;
             Some(stand_in(match query {
@@ -171,8 +197,8 @@ fn settings(faults: &Arc<Mutex<Faults>>) -> InterpreterSettings {
     }
 }
 
-/// The file and the index of a font for one that is not embedded. hayro's own have only Western letters, so they serve only
-/// for symbols.
+/// The file and the index of the font that replaces one that is not embedded. hayro's own fonts have only Western
+/// letters, so they serve only for symbols.
 fn stand_in(font: StandardFont) -> (FontData, u32) {
     Face::named(font.postscript_name()).map_or_else(|| font.get_font_data(), |face| (Arc::new(face.file()), 0))
 }

@@ -7,7 +7,7 @@ use kurbo::{Affine, BezPath, Rect};
 use super::lettering::{Flow, Lettering};
 use crate::formats::document::fonts::{Face, Family};
 
-/// The flags of a field.
+// The flags of a field.
 const MULTILINE: u32 = 1 << 12;
 const PASSWORD: u32 = 1 << 13;
 const RADIO: u32 = 1 << 15;
@@ -29,6 +29,7 @@ pub(super) struct Field<'a, 'pdf> {
 }
 
 impl<'pdf> Field<'_, 'pdf> {
+    /// An entry of the annotation, or else of its nearest ancestor that has it, or else of the form.
     fn entry(self, key: &str) -> Option<Object<'pdf>> {
         let ancestors = std::iter::successors(Some(self.annotation.clone()), |field| field.get("Parent"));
         ancestors.take(MAX_ANCESTORS).chain([self.form.clone()]).find_map(|field| field.get(key))
@@ -38,6 +39,7 @@ impl<'pdf> Field<'_, 'pdf> {
         self.entry(key).and_then(Object::into_i32).unwrap_or(0) as u32
     }
 
+    /// The type of the field: `Tx` for text, `Ch` for a choice, `Btn` for a button or `Sig` for a signature.
     fn kind(self) -> String {
         self.entry("FT").and_then(Object::into_name).map(|kind| kind.as_str().to_owned()).unwrap_or_default()
     }
@@ -47,7 +49,8 @@ impl<'pdf> Field<'_, 'pdf> {
         self.kind() == "Tx" || (self.kind() == "Ch" && self.number("Ff") & COMBO != 0)
     }
 
-    /// The operands of the last of these operators in the default appearance, which sets the style of the text.
+    /// The operands of the last of these operators in the default appearance, which sets the style of the text. Each
+    /// operator comes with its number of operands.
     pub(super) fn operands(self, operators: &[(&str, usize)]) -> Option<Vec<String>> {
         let style = text(self.entry("DA")?)?.replace('/', " /");
         let words = Vec::from_iter(style.split_ascii_whitespace());
@@ -80,7 +83,7 @@ impl<'pdf> Field<'_, 'pdf> {
                 (looks.get("CA").and_then(text).unwrap_or_default(), centred(own.size))
             }
             "Btn" if self.is_on() => (mark(looks.get("CA").and_then(text), flags & RADIO != 0).into(), centred(0.0)),
-            // A list shows its choices, and a signature a picture.
+            // A list box shows its choices and a signature shows a picture, and neither is drawn here.
             "Ch" => return None,
             "Sig" if self.entry("V").is_some() && inside.area() > 0.0 => return None,
             _ => return Some(BezPath::new()),
@@ -91,6 +94,7 @@ impl<'pdf> Field<'_, 'pdf> {
         Some(turn * lettering.set(&words, turn.transform_rect_bbox(inside).inflate(-padding, 0.0))?)
     }
 
+    /// The font, size and alignment that the field asks for.
     fn style(self) -> Lettering {
         let operands = self.operands(&[("Tf", 2)]).unwrap_or_default();
         let fonts =
@@ -109,13 +113,13 @@ impl<'pdf> Field<'_, 'pdf> {
         }
     }
 
-    /// The buttons of a radio group share its value, so only a button's own state tells which is on.
+    /// Whether a button is on. The buttons of a radio group share one value, so for them only their own state counts.
     fn is_on(self) -> bool {
         let shared = || self.entry("V").and_then(Object::into_name).filter(|_| self.number("Ff") & RADIO == 0);
         self.annotation.get::<Name<'_>>("AS").or_else(shared).is_some_and(|state| state.as_str() != "Off")
     }
 
-    /// An option may be a pair of its value and its label.
+    /// The label that a choice shows for its value. An option may be a pair of a value and a label.
     fn shown_choice(self, value: String) -> String {
         let options = self.entry("Opt").and_then(Object::into_array).unwrap_or_default();
         let mut pairs = options.filter_iter::<Array<'_>>().map(|pair| Vec::from_iter(pair.iter().filter_map(text)));

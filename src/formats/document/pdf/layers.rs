@@ -11,6 +11,7 @@ use super::objects::{catalog, leads_to};
 /// An expression may refer to itself, so it is followed only this deep.
 const MAX_DEPTH: u32 = 16;
 
+/// The layers of a document that are off when it is opened.
 pub(super) struct Layers<'a> {
     pdf: &'a Pdf,
     off: HashSet<ObjRef>,
@@ -40,7 +41,8 @@ impl<'a> Layers<'a> {
         self.pdf.xref().has_optional_content_groups() && leads_to(self.pdf, page, |dict| self.misleads(dict))
     }
 
-    /// hayro ignores visibility expressions, and any rule that is written in place among the `Properties`.
+    /// Whether hayro would be wrong about a rule in this dictionary. It ignores visibility expressions, and any rule
+    /// that is written in place among the `Properties`.
     fn misleads(&self, dict: &Dict<'_>) -> bool {
         let properties = dict.get::<Dict<'_>>("Properties").unwrap_or_default();
         let in_place = properties.entries().filter_map(|(_, value)| match value {
@@ -51,6 +53,8 @@ impl<'a> Layers<'a> {
         has_ignored_rule || (is_membership(dict) && self.allows(dict) != self.by_policy(dict))
     }
 
+    /// Whether a rule shows its content: by its visibility expression if it has a valid one, and otherwise by its
+    /// policy.
     fn allows(&self, membership: &Dict<'_>) -> bool {
         let by_expression = membership.get("VE").and_then(|expression| self.evaluate(&expression, MAX_DEPTH));
         by_expression.unwrap_or_else(|| self.by_policy(membership))
@@ -68,7 +72,8 @@ impl<'a> Layers<'a> {
         }
     }
 
-    /// An expression is an operator and its operands, each of which is a layer or another expression.
+    /// The value of a visibility expression, which is an operator and its operands. Each operand is a layer or another
+    /// expression.
     fn evaluate(&self, expression: &Array<'_>, depth: u32) -> Option<bool> {
         let depth = depth.checked_sub(1)?;
         let operand = |item: MaybeRef<Object<'_>>| match item {

@@ -7,25 +7,28 @@ use skrifa::{FontRef, MetadataProvider};
 
 use crate::formats::document::fonts::Face;
 
-/// How far below the top of a line its baseline lies, in the size of the font.
+/// How far below the top of a line its baseline lies, as a share of the font's size.
 const ASCENT: f64 = 0.85;
 /// The sizes that are tried for text that is to fit its box, in points.
 const FITTED_SIZES: std::ops::RangeInclusive<u8> = 4..=72;
+/// The largest of those sizes that text in paragraphs may have.
 const MAX_FITTED_PARAGRAPH_SIZE: f64 = 12.0;
 
+/// How text is laid out in its box.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Flow {
     /// One line, in the middle of the box's height.
     Line,
     /// Lines from the top, broken at the box's width.
     Paragraphs,
-    /// One character in each of so many cells.
+    /// One character in each of this many cells.
     Comb(u32),
 }
 
+/// The style in which a text is set.
 pub(super) struct Lettering {
     pub(super) face: Face,
-    /// In points. With zero, the text is made to fit.
+    /// The size of the font in points. With zero, the text is made to fit.
     pub(super) size: f64,
     /// The share of a line's spare room that lies before it.
     pub(super) alignment: f64,

@@ -13,7 +13,7 @@ pub(super) fn catalog(pdf: &Pdf) -> Dict<'_> {
     pdf.xref().get(pdf.xref().root_id()).unwrap_or_default()
 }
 
-/// `None` for a reference to an object that the file lacks.
+/// The object that an item is or refers to. `None` for a reference to an object that the file lacks.
 pub(super) fn resolved<'a>(pdf: &'a Pdf, item: MaybeRef<Object<'a>>) -> Option<Object<'a>> {
     match item {
         MaybeRef::Ref(target) => pdf.xref().get(target.into()),

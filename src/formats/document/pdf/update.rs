@@ -5,6 +5,7 @@ use hayro::hayro_syntax::object::{Dict, FromBytes, ObjectIdentifier};
 /// No file that follows the standard has an object with a number this high.
 const FIRST_NEW_NUMBER: u32 = 1 << 24;
 
+/// The objects that are added to a file, or that replace some of its own.
 #[derive(Default)]
 pub(super) struct Update {
     objects: Vec<(ObjectIdentifier, Vec<u8>)>,
@@ -20,7 +21,8 @@ impl Update {
         reference(id)
     }
 
-    /// Sets an entry of a dictionary of the file. `None` if that is no object of its own.
+    /// Sets an entry of a dictionary of the file. `None` if the dictionary is not an indirect object, and so cannot be
+    /// replaced.
     pub(super) fn set(&mut self, dict: &Dict<'_>, key: &str, value: &str) -> Option<()> {
         self.objects.push((dict.obj_id()?, with_entry(dict, key, value)));
         Some(())
@@ -46,7 +48,8 @@ pub(super) fn reference(id: ObjectIdentifier) -> String {
     format!("{} {} R", id.obj_number, id.gen_number)
 }
 
-/// It is not defined which of two entries with one key counts, so any earlier one gets a key that nothing reads.
+/// The text of a dictionary with one entry set. It is not defined which of two entries with one key counts, so any
+/// earlier one gets a key that nothing reads.
 fn with_entry(dict: &Dict<'_>, key: &str, value: &str) -> Vec<u8> {
     let mut text = dict.data().strip_suffix(b">>").unwrap_or(b"<<").to_vec();
     for start in memchr::memmem::find_iter(dict.data(), key) {

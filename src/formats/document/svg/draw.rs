@@ -16,19 +16,23 @@ use crate::formats::document::Order;
 use crate::formats::document::detect::{DocumentKind, kind};
 use crate::formats::document::draw::compacted;
 use crate::formats::document::resolution::{LINE_PIXELS, Paper, REDUCED_LINE_PIXELS, Resolution};
-use crate::formats::sheet::Header;
-use crate::samples::{ImageError, Rasterisation, Result};
+use crate::formats::raw_image::RawImageHeader;
+use crate::samples::{ImageError, Omissions, Result};
 
 const PIXELS_PER_INCH: f64 = 96.0;
 /// A stroke is drawn at least this many pixels wide, so that it has no gap and no faint stretch.
 const STROKE_PIXELS: f64 = 1.5;
 /// On a page that is drawn smaller, a stroke needs only this many pixels of the thumbnail, since the resize strengthens it.
 const THUMBNAIL_STROKE_PIXELS: f64 = 0.2;
-/// Nor is it ever thinner than this many pixels of that smaller drawing.
+/// On such a page, a stroke is also at least this many pixels wide in the drawing itself.
 const REDUCED_STROKE_PIXELS: f64 = 0.4;
+/// A filled line is widened only if it has less than this share of the width that it should. The resolution is rounded,
+/// so a line that it was chosen for may come out slightly thin.
+const MIN_SHARE_OF_LINE_WIDTH: f64 = 0.96;
 
-pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(Header, Vec<u8>)> {
-    let mut header = Header { pages: 1, ..Header::default() };
+/// Draws the only page. For another page, or one that is too large, the header comes without pixels.
+pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(RawImageHeader, Vec<u8>)> {
+    let mut header = RawImageHeader { pages: 1, ..RawImageHeader::default() };
     if order.page.index > 0 {
         return Ok((header, Vec::new()));
     }
@@ -56,12 +60,12 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     }
     let [across, down] = resolution.scale;
     resvg::render(&tree, Transform::from_scale(across as f32, down as f32), &mut pixmap.as_mut());
-    let lacks = reader.findings.into_inner().unwrap_or_else(PoisonError::into_inner).lacks;
-    let lacks = Rasterisation { lacks_font: reader.fonts.fell_short.load(Ordering::Relaxed), ..lacks };
-    Ok(compacted(header, resolution.drawn(lacks), pixmap.take()))
+    let omissions = reader.findings.into_inner().unwrap_or_else(PoisonError::into_inner).omissions;
+    let omissions = Omissions { font: reader.fonts.lacks_character.load(Ordering::Relaxed), ..omissions };
+    Ok(compacted(header, resolution.rasterisation(omissions), pixmap.take()))
 }
 
-/// In the units of the page.
+/// The widths below which lines are widened, in the units of the page.
 fn least_widths(resolution: &Resolution) -> Widths {
     let [stroke, fill] = match resolution.reduced {
         Some(reduced) => {
@@ -70,8 +74,7 @@ fn least_widths(resolution: &Resolution) -> Widths {
         None => [STROKE_PIXELS, LINE_PIXELS],
     };
     let scale = resolution.scale[0].max(resolution.scale[1]);
-    // The resolution is rounded, so a line that it was chosen for may come out a trifle thin.
-    Widths { stroke: stroke / scale, fill: 0.96 * fill / scale }
+    Widths { stroke: stroke / scale, fill: MIN_SHARE_OF_LINE_WIDTH * fill / scale }
 }
 
 /// Turns markup into trees, with the fonts and the images that it asks for.
@@ -81,9 +84,10 @@ struct Reader<'a> {
     findings: Mutex<Findings>,
 }
 
+/// What went wrong while trees were built, including those of embedded SVGs.
 #[derive(Default)]
 struct Findings {
-    lacks: Rasterisation,
+    omissions: Omissions,
     bad_image: Option<ImageError>,
 }
 
@@ -101,9 +105,9 @@ impl Reader<'_> {
         };
         let tree = Tree::from_str(&markup.text, &options, &Resolvers { image_href, font: &self.fonts });
         let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
-        findings.lacks.lacks_markup |= markup.lacks.lacks_markup;
-        findings.lacks.lacks_object |= markup.lacks.lacks_object;
-        findings.lacks.lacks_style |= markup.lacks.lacks_style;
+        findings.omissions.markup |= markup.omissions.markup;
+        findings.omissions.object |= markup.omissions.object;
+        findings.omissions.style |= markup.omissions.style;
         if let Some(error) = findings.bad_image.take() {
             return Err(error);
         }
@@ -119,20 +123,21 @@ impl Reader<'_> {
         match kind(file) {
             Some(DocumentKind::Svg) => {
                 let mut markup = Markup::of(file)?;
-                markup.lacks.lacks_style |= markup.background.is_some();
+                markup.omissions.style |= markup.background.is_some();
                 self.tree(&markup).map(ImageKind::SVG)
             }
             _ => images::raster(file, self.order.max_pixels),
         }
     }
 
-    /// An image that is damaged ends the drawing, and any other that cannot be read is left out.
+    /// The image if it was read, and otherwise a note in the findings. An image that is damaged ends the drawing, and
+    /// any other that cannot be read is left out.
     fn noted(&self, image: Result<ImageKind>) -> Option<ImageKind> {
         let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         match image {
             Ok(image) => return Some(image),
             Err(error @ ImageError::Bad(_)) => findings.bad_image = Some(images::within_svg(error)),
-            Err(_) => findings.lacks.lacks_image = true,
+            Err(_) => findings.omissions.image = true,
         }
         None
     }

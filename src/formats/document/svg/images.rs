@@ -25,7 +25,7 @@ pub(super) fn raster(file: &[u8], max_pixels: u64) -> Result<ImageKind> {
     let budget = Budget::unlimited();
     let page = signature::open(file, &DecodeOptions::new(0, max_pixels))?;
     let mut conversion = Conversion::new(&page, &budget)?;
-    // The owner of an SVG sees it in a browser.
+    // CMYK without a profile is converted as browsers do it, since that is where the owner of an SVG sees it.
     if (page.colour_space)().is_none() {
         conversion.assume_ideal_inks();
     }

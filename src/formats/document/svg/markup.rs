@@ -11,21 +11,23 @@ use super::strokes::NON_SCALING;
 use super::stylesheet::{Declaration, Layer, Stylesheet};
 use super::values::{Environment, initial_value, test_of};
 use super::xml::{self, Attributes, is_svg_element, write_element};
-use crate::samples::{Rasterisation, Result};
+use crate::samples::{Omissions, Result};
 
 /// The properties that resvg reads only as attributes.
 const GEOMETRY: [&str; 9] = ["x", "y", "width", "height", "r", "rx", "ry", "cx", "cy"];
-/// The properties that resvg does not have, and that move what is drawn.
+/// The properties that move what is drawn, and that resvg does not support.
 const MOVING: [&str; 6] = ["animation", "animation-name", "translate", "rotate", "scale", "offset-path"];
+/// The elements whose [`GEOMETRY`] may be given in CSS, besides the root.
 const SHAPES: [&str; 4] = ["rect", "circle", "ellipse", "image"];
 /// The attributes that hold the name of an element or of a filter's result, or that refer to one.
 const NAMING: [&str; 4] = ["id", "result", "in", "in2"];
 
+/// An SVG in the form in which resvg is given it.
 pub(super) struct Markup {
     pub(super) text: String,
     /// The colour behind the whole picture.
     pub(super) background: Option<Color>,
-    pub(super) lacks: Rasterisation,
+    pub(super) omissions: Omissions,
 }
 
 impl Markup {
@@ -49,23 +51,24 @@ impl Markup {
             ids: document.descendants().filter_map(|node| node.attribute("id")).collect(),
             root_environment: Environment::default(),
             background: None,
-            lacks: Rasterisation { lacks_style: document.root().children().any(is_linked), ..Rasterisation::default() },
+            omissions: Omissions { style: document.root().children().any(is_linked), ..Omissions::default() },
         };
         let mut text = String::with_capacity(source.len());
         if is_svg_element(document.root_element()) {
             writer.write(document.root_element(), &Environment::default(), &mut text);
         }
-        writer.lacks.lacks_style |= writer.stylesheet.is_incomplete;
-        Ok(Self { text, background: writer.background, lacks: writer.lacks })
+        writer.omissions.style |= writer.stylesheet.is_incomplete;
+        Ok(Self { text, background: writer.background, omissions: writer.omissions })
     }
 }
 
+/// Writes the elements of an SVG with their styles resolved.
 struct Writer<'a> {
     stylesheet: Stylesheet,
     ids: HashSet<&'a str>,
     root_environment: Environment,
     background: Option<Color>,
-    lacks: Rasterisation,
+    omissions: Omissions,
 }
 
 impl Writer<'_> {
@@ -80,15 +83,17 @@ impl Writer<'_> {
             self.root_environment = environment.clone().into_owned();
         }
         // What a `use` shows is resolved where it is defined, so the variables of the `use` do not reach it.
-        self.lacks.lacks_style |= name == "use" && *environment != self.root_environment;
+        self.omissions.style |= name == "use" && *environment != self.root_environment;
         let mut attributes = self.styled(element, declarations, &environment);
-        self.note_lacks(element, &attributes);
-        // Browsers have every feature. Without this, a `switch` of draw.io would show its notice to other viewers.
+        self.note_omissions(element, &attributes);
+        // Browsers ignore `requiredFeatures`. If it stayed, a `switch` of draw.io would show its notice for other
+        // viewers.
         if name != "foreignObject" {
             attributes.take("requiredFeatures");
         }
-        for (name, value) in &mut attributes.0 {
-            // resvg writes these out unescaped when `strokes` asks for its tree, so they get their full-width forms.
+        for (name, value) in &mut attributes.pairs {
+            // resvg writes names and references unescaped when `strokes` asks for its tree, so `&` and `<` in them are
+            // replaced by their full-width forms.
             let is_reference = value.starts_with('#') || value.contains("url(#");
             if (NAMING.contains(&&**name) || is_reference) && value.contains(['&', '<']) {
                 *value = value.replace('&', "\u{ff06}").replace('<', "\u{ff1c}");
@@ -109,43 +114,39 @@ impl Writer<'_> {
         let is_property = |(name, value): &mut (String, String)| {
             name != "transform" && name != "href" && (test_of(name).is_some() || value.contains("var("))
         };
-        let presented = Vec::from_iter(attributes.0.extract_if(.., is_property));
+        let presented = Vec::from_iter(attributes.pairs.extract_if(.., is_property));
         let declared = declarations.into_iter().map(|declaration| (declaration.name, declaration.value));
-        let mut style = self.winners(presented.into_iter().chain(declared), environment);
+        let mut style = self.winning_values(presented.into_iter().chain(declared), environment);
 
         let background = style.take("background-color");
-        let is_root = element.parent_element().is_none();
-        if is_root {
+        if element.parent_element().is_none() {
             self.background = background.and_then(|colour| colour.parse().ok());
         }
-        for name in GEOMETRY.into_iter().filter(|_| is_root || SHAPES.contains(&element.tag_name().name())) {
-            // The root's share of a page says nothing about its size.
-            let value =
-                style.take(name).filter(|value| value.parse::<Length>().is_ok() && !(is_root && value.ends_with('%')));
-            value.into_iter().for_each(|value| attributes.set(name, value));
-        }
-        if let Some(outline) = style.take("d").as_deref().and_then(|value| value.strip_prefix("path(")) {
-            attributes.set("d", outline.trim_matches(['"', '\'', ' ', ')']));
-        }
+        move_geometry(element, &mut style, &mut attributes);
         if style.get("vector-effect").or(attributes.get("vector-effect")) == Some("non-scaling-stroke") {
             style.set("stroke-miterlimit", NON_SCALING);
         }
-        // Browsers draw an element without a filter that is nowhere, and resvg would not draw it at all.
+        // Browsers ignore a filter that does not exist, whereas resvg would not draw the element at all.
         for list in [&mut style, &mut attributes] {
-            list.0.retain(|(name, value)| name != "filter" || !self.names_absent_id(value));
+            list.pairs.retain(|(name, value)| name != "filter" || !self.names_absent_id(value));
         }
-        if !style.0.is_empty() {
-            attributes.set("style", String::from_iter(style.0.iter().map(|(name, value)| format!("{name}:{value};"))));
+        if !style.pairs.is_empty() {
+            attributes
+                .set("style", String::from_iter(style.pairs.iter().map(|(name, value)| format!("{name}:{value};"))));
         }
         let is_moved = MOVING.iter().any(|name| style.get(name).is_some_and(|value| value != "none"));
-        self.lacks.lacks_style |= is_moved || style.get("transform-box").is_some_and(|value| value != "view-box");
-        self.lacks.lacks_object |=
-            style.0.iter().chain(&attributes.0).any(|(name, value)| self.leads_nowhere(name, value));
+        self.omissions.style |= is_moved || style.get("transform-box").is_some_and(|value| value != "view-box");
+        self.omissions.object |=
+            style.pairs.iter().chain(&attributes.pairs).any(|(name, value)| self.leads_nowhere(name, value));
         attributes
     }
 
-    /// Of declarations from the weakest to the strongest, the last of each property that is understood.
-    fn winners(&mut self, declared: impl Iterator<Item = (String, String)>, environment: &Environment) -> Attributes {
+    /// The value of each property: the last that is understood, among declarations from the weakest to the strongest.
+    fn winning_values(
+        &mut self,
+        declared: impl Iterator<Item = (String, String)>,
+        environment: &Environment,
+    ) -> Attributes {
         let mut style = Attributes::default();
         for (name, value) in declared.filter(|(name, _)| !name.starts_with("--")) {
             let resolved = environment.resolve(&name, &value);
@@ -157,13 +158,14 @@ impl Writer<'_> {
                 (name, value) => (name, value.filter(|value| !["unset", "revert"].contains(value))),
             };
             match value {
-                // Such a declaration still wins, and leaves the property as if it had none.
+                // A declaration that unsets the property, or needs a missing variable, still overrides earlier ones.
                 None => drop(style.take(name)),
                 Some(value) if value == "inherit" || test_of(name).is_none_or(|is_read| is_read(value)) => {
                     style.set(name, value);
                 }
-                // Browsers drop a value that is nonsense too, but they know more functions.
-                Some(value) => self.lacks.lacks_style |= value.contains('('),
+                // Browsers drop an invalid value too. But they know more functions, so one with a function may be valid
+                // there.
+                Some(value) => self.omissions.style |= value.contains('('),
             }
         }
         style
@@ -176,7 +178,7 @@ impl Writer<'_> {
             .is_some_and(|id| !self.ids.contains(id))
     }
 
-    /// Whether a paint, a filter, a clip, a mask or a marker is in another file, or is a paint that is nowhere.
+    /// Whether a paint, a filter, a clip, a mask or a marker is in another file, or is a paint that does not exist.
     fn leads_nowhere(&self, property: &str, value: &str) -> bool {
         let Some(link) = value.strip_prefix("url(") else { return false };
         if link.trim_start_matches(['"', '\'', ' ']).starts_with('#') {
@@ -186,17 +188,32 @@ impl Writer<'_> {
         }
     }
 
-    fn note_lacks(&mut self, element: Node<'_, '_>, attributes: &Attributes) {
+    /// Notes if this element cannot be drawn, is an animation, or refers to an element that the file lacks.
+    fn note_omissions(&mut self, element: Node<'_, '_>, attributes: &Attributes) {
         let is_held = |link: &str| link.trim().strip_prefix('#').is_some_and(|id| self.ids.contains(id));
         match element.tag_name().name() {
-            "foreignObject" | "flowRoot" => self.lacks.lacks_markup |= loses_content(element),
-            "meshgradient" | "hatch" => self.lacks.lacks_markup = true,
-            "animate" | "animateTransform" | "animateMotion" | "set" => self.lacks.lacks_style = true,
+            "foreignObject" | "flowRoot" => self.omissions.markup |= loses_content(element),
+            "meshgradient" | "hatch" => self.omissions.markup = true,
+            "animate" | "animateTransform" | "animateMotion" | "set" => self.omissions.style = true,
             "use" | "textPath" | "tref" | "pattern" | "linearGradient" | "radialGradient" => {
-                self.lacks.lacks_object |= attributes.get("href").is_some_and(|link| !is_held(link));
+                self.omissions.object |= attributes.get("href").is_some_and(|link| !is_held(link));
             }
             _ => {}
         }
+    }
+}
+
+/// Moves the geometry that CSS gives an element into its attributes, which is where resvg looks for it.
+fn move_geometry(element: Node<'_, '_>, style: &mut Attributes, attributes: &mut Attributes) {
+    let is_root = element.parent_element().is_none();
+    for name in GEOMETRY.into_iter().filter(|_| is_root || SHAPES.contains(&element.tag_name().name())) {
+        // A percentage on the root is relative to a web page, and says nothing about the picture's size.
+        let value =
+            style.take(name).filter(|value| value.parse::<Length>().is_ok() && !(is_root && value.ends_with('%')));
+        value.into_iter().for_each(|value| attributes.set(name, value));
+    }
+    if let Some(outline) = style.take("d").as_deref().and_then(|value| value.strip_prefix("path(")) {
+        attributes.set("d", outline.trim_matches(['"', '\'', ' ', ')']));
     }
 }
 

@@ -1,4 +1,5 @@
-//! CSS selectors on an SVG's elements, through `selectors`. Nothing is hovered or focused, so it needs no such pseudo-class.
+//! CSS selectors on an SVG's elements, through `selectors`. Nothing is hovered or focused, so pseudo-classes for such
+//! states are not supported.
 
 use std::fmt;
 
@@ -17,7 +18,7 @@ use selectors::{OpaqueElement, SelectorImpl};
 pub(super) struct Selector(selectors::parser::Selector<Svg>);
 
 impl Selector {
-    /// Those of a list that can match an element.
+    /// The selectors of a comma-separated list, without those that cannot be parsed.
     pub(super) fn parse_list(text: &str) -> Vec<Self> {
         let parse_one = |input: &mut Parser<'_>| selectors::parser::Selector::parse(&Svg, input).map(Self);
         Parser::new(text).parse_comma_separated_ignoring_errors(parse_one)
@@ -27,7 +28,7 @@ impl Selector {
         self.0.specificity()
     }
 
-    /// A class or an id that every element has which matches.
+    /// A class or an id that an element must have in order to match.
     pub(super) fn needed_name(&self) -> Option<String> {
         self.0.iter().find_map(|part| match part {
             Component::Class(name) | Component::ID(name) => Some(name.0.clone()),
@@ -48,6 +49,7 @@ impl Selector {
     }
 }
 
+/// Tells `selectors` which types and which syntax to use.
 #[derive(Clone, Debug)]
 struct Svg;
 
@@ -77,6 +79,7 @@ impl selectors::Parser<'_> for Svg {
     }
 }
 
+/// A name or a value in a selector.
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Word(String);
 
@@ -105,6 +108,7 @@ impl PrecomputedHash for Word {
     }
 }
 
+/// The type of pseudo-elements and of pseudo-classes for state. There are none.
 #[derive(Clone, PartialEq, Eq)]
 enum Never {}
 
@@ -132,7 +136,7 @@ struct Element<'a, 'input>(Node<'a, 'input>);
 impl selectors::Element for Element<'_, '_> {
     type Impl = Svg;
 
-    /// The place of its name in the text tells an element from all others.
+    /// An element is identified by the address of its name in the text.
     fn opaque(&self) -> OpaqueElement {
         OpaqueElement::new(&self.0.tag_name().name().as_bytes()[0])
     }

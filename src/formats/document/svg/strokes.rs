@@ -1,6 +1,7 @@
 //! Giving every line of a drawing a width at which it shows.
 //!
-//! A tree of resvg cannot be changed. But it can be written out, with only plain paths, widths and matrices, and that markup can.
+//! A tree of resvg cannot be changed. But it can be written out as markup with only plain paths, widths and matrices,
+//! so that markup is changed and parsed again.
 
 use kurbo::{Affine, BezPath};
 use resvg::tiny_skia::{PathSegment, Point};
@@ -12,22 +13,23 @@ use crate::formats::document::lines::{self, magnifications};
 use crate::formats::document::resolution::Paper;
 use crate::samples::Result;
 
-/// resvg forgets `vector-effect`, so a stroke whose width is meant in pixels of the page is marked by this miter limit. It is
-/// as good as the usual 4.
+/// resvg drops `vector-effect`, so a stroke whose width is meant in pixels of the page is marked by this miter limit.
+/// It is too close to the usual 4 to show.
 pub(super) const NON_SCALING: f32 = 4.0 + 1.0 / 1024.0;
 /// A matrix counts as the same in all directions while its magnifications differ by less than this factor.
-const EVEN: f64 = 1.1;
+const MAX_UNIFORM_RATIO: f64 = 1.1;
 
 /// The widths of the thinnest lines of a drawing, on the page.
 #[derive(Clone, Copy)]
 pub(super) struct Widths {
     pub(super) stroke: f64,
-    /// Of the lines that are filled shapes.
+    /// The width for lines that are filled shapes.
     pub(super) fill: f64,
 }
 
 impl Widths {
-    /// Also notes the filled lines on the paper. A stroke that must not scale counts as having no width yet.
+    /// Finds the thinnest lines of a group, and notes its filled lines on `paper`. A non-scaling stroke counts as
+    /// having width 0, so that it is always rewritten.
     pub(super) fn survey(group: &Group, paper: &mut Paper) -> Self {
         let mut thinnest = Self { stroke: f64::INFINITY, fill: f64::INFINITY };
         for node in group.children() {
@@ -66,8 +68,9 @@ fn outline(path: &Path) -> BezPath {
     path.data().segments().map(element).collect()
 }
 
+/// Rewrites a drawing so that no line is too thin.
 pub(super) struct Widening {
-    /// No stroke stays thinner than its `stroke`. A filled line that is thinner than its `fill` is stroked too.
+    /// Strokes are widened to `least.stroke`. A filled line that is thinner than `least.fill` is given such a stroke.
     pub(super) least: Widths,
     /// The longer side of the page.
     pub(super) side: f64,
@@ -83,7 +86,8 @@ impl Widening {
         Ok(text)
     }
 
-    /// `to_page` is not known within the definitions, since the scale of a pattern or a mask depends on where it is used.
+    /// Writes an element with its paths widened. `to_page` is `None` within `defs`, since the scale of a pattern or a
+    /// mask depends on where it is used.
     fn write(&self, element: roxmltree::Node<'_, '_>, to_page: Option<Affine>, text: &mut String) {
         let mut attributes = Attributes::of(element);
         let own = attributes.get("transform").and_then(|matrix| matrix.parse::<svgtypes::Transform>().ok());
@@ -96,8 +100,8 @@ impl Widening {
         }
     }
 
-    /// Changes the stroke of a path. Where no width will do, since its matrix is uneven, this gives a second path to be
-    /// drawn over it, in the coordinates of the page.
+    /// Widens the stroke of a path, whose own transform is `own`. If the path is scaled unevenly, no one width will do,
+    /// and this returns a second path to be drawn over it, in the coordinates of the page.
     fn widen(&self, path: &mut Attributes, own: Affine, to_page: Affine) -> Option<Attributes> {
         let number = |name, default| path.get(name).and_then(|value| value.parse().ok()).unwrap_or(default);
         let outline = BezPath::from_svg(path.get("d")?).ok()?;
@@ -122,7 +126,7 @@ impl Widening {
             Some(Vec::from_iter(lengths.map(|length| (length * factor).to_string())).join(" "))
         };
         let dashes_to_page = if is_scaled { (least_scale * most_scale).sqrt() } else { 1.0 };
-        if most_scale < EVEN * least_scale {
+        if most_scale < MAX_UNIFORM_RATIO * least_scale {
             dashes(dashes_to_page / least_scale).into_iter().for_each(|dashes| path.set("stroke-dasharray", dashes));
             path.set("stroke-width", wanted / least_scale);
             return None;

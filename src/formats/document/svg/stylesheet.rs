@@ -11,12 +11,13 @@ use super::selector::Selector;
 /// A media query that has only these words holds.
 const MET: [&str; 8] =
     ["all", "screen", "only", "and", "prefers-color-scheme", "light", "prefers-reduced-motion", "no-preference"];
-/// One that has any of these does not. Of any other, such as one on the width, it is not known.
+/// A media query that has any of these words does not hold. Whether any other holds, such as one on the width, is not
+/// known.
 const UNMET: [&str; 6] = ["print", "speech", "dark", "reduce", "forced-colors", "hover"];
 
 #[derive(Clone)]
 pub(super) struct Declaration {
-    /// In lower case, unless it is that of a custom property.
+    /// The name of the property, in lower case unless it is a custom property.
     pub(super) name: String,
     pub(super) value: String,
     pub(super) is_important: bool,
@@ -38,8 +39,8 @@ struct Rule {
 #[derive(Default)]
 pub(super) struct Stylesheet {
     rules: Vec<Rule>,
-    /// The indices of the rules by a class or an id that an element needs to match them. Most need one, and a drawing
-    /// can have thousands.
+    /// The indices of the rules, keyed by a class or an id that an element needs to match them. Most rules need one,
+    /// and a drawing can have thousands of rules.
     by_name: HashMap<Option<String>, Vec<usize>>,
     caches: SelectorCaches,
     /// Whether a rule was passed over that a browser might apply.
@@ -88,7 +89,8 @@ impl Stylesheet {
         }
     }
 
-    /// Key frames count only where an element uses them. Text in a font of the file's own is set in a stand-in.
+    /// Adds the rules within an at-rule, or notes that they are passed over. `@keyframes` and `@font-face` need no
+    /// note: an animation is noted where an element uses it, and text is set in a stand-in font.
     fn add_at_rule(&mut self, prelude: &str, block: &str, layer: Layer) {
         match &Vec::from_iter(words(prelude).iter().map(String::as_str))[..] {
             ["supports", "not", ..] => {}
@@ -108,7 +110,7 @@ impl Stylesheet {
         while !input.is_exhausted() {
             let start = input.position();
             let declaration = input.parse_until_after(Delimiter::Semicolon, declaration);
-            // This is a rule within a rule.
+            // A brace marks a nested rule, which is not supported.
             self.is_incomplete |= input.slice_from(start).contains('{');
             declarations.extend(declaration);
         }
@@ -135,7 +137,7 @@ fn words(text: &str) -> Vec<String> {
     parts.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// `None` if it is not known whether the media query holds.
+/// Whether a media query holds, or `None` if that is not known.
 fn holds(query: &[String]) -> Option<bool> {
     match query {
         [first, rest @ ..] if first == "not" => holds(rest).map(|holds| !holds),

@@ -11,8 +11,8 @@ const BOLD: u16 = 600;
 
 #[derive(Default)]
 pub(super) struct Fonts {
-    /// Whether some character was in none of them.
-    pub(super) fell_short: AtomicBool,
+    /// Whether some character was in none of the fonts.
+    pub(super) lacks_character: AtomicBool,
 }
 
 fn key(face: Face) -> Option<FontKey> {
@@ -33,7 +33,7 @@ impl FontResolver for Fonts {
 
     fn select_fallback(&self, _: char, _: &Font, used: &[FontKey]) -> Option<FontKey> {
         let fallback = key(Face::FALLBACK).filter(|fallback| !used.contains(fallback));
-        self.fell_short.fetch_or(fallback.is_none(), Ordering::Relaxed);
+        self.lacks_character.fetch_or(fallback.is_none(), Ordering::Relaxed);
         fallback
     }
 

@@ -1,4 +1,4 @@
-//! The values of today's CSS, in the forms that resvg reads.
+//! Translating the values of modern CSS into forms that resvg reads.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -13,12 +13,12 @@ const COLOUR_FUNCTIONS: [&str; 10] = ["rgb", "rgba", "hsl", "hsla", "hwb", "lab"
 /// The properties whose values are colours or paints.
 const COLOURED: [&str; 8] =
     ["fill", "stroke", "color", "stop-color", "flood-color", "lighting-color", "background", "background-color"];
-/// The size of text that names none, which `rem` stands for, in pixels.
+/// The default size of text, which `rem` stands for, in pixels.
 pub(super) const ROOT_FONT_SIZE: f32 = 16.0;
-/// Variables that refer to each other for longer than this are taken for a cycle.
+/// A value that needs more substitutions of variables than this is taken to have a cycle.
 const MAX_SUBSTITUTIONS: usize = 256;
 
-/// What an element has inherited, or declares itself, that its values depend on.
+/// The inherited or declared state on which an element's values depend.
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Environment {
     pub(super) variables: HashMap<String, String>,
@@ -27,7 +27,8 @@ pub(super) struct Environment {
 }
 
 impl Environment {
-    /// `None` if the value needs a variable that has none.
+    /// A value with its variables substituted, in a form that resvg reads. `None` if it needs a variable that is not
+    /// defined.
     pub(super) fn resolve(&self, property: &str, value: &str) -> Option<String> {
         let mut resolver = Resolver { environment: self, property, substitutions: 0, text: String::new() };
         resolver.write(&mut Parser::new(value)).ok()?;
@@ -35,6 +36,7 @@ impl Environment {
     }
 }
 
+/// Rewrites one value, token by token, into `text`.
 struct Resolver<'a> {
     environment: &'a Environment,
     property: &'a str,
@@ -106,7 +108,7 @@ fn in_hex(colour: &str) -> Option<String> {
     Some(format!("#{red:02x}{green:02x}{blue:02x}{alpha:02x}"))
 }
 
-/// CSS takes its keywords in any case, and has more names of colours than resvg.
+/// A colour keyword as resvg reads it. CSS takes its keywords in any case, and has more names of colours than resvg.
 fn colour_word(word: &str) -> String {
     match &*word.to_lowercase() {
         "currentcolor" => "currentColor".to_owned(),
@@ -116,7 +118,7 @@ fn colour_word(word: &str) -> String {
     }
 }
 
-/// The test of whether resvg reads a resolved value, for a property whose values it does not check well itself.
+/// A test of whether resvg can read a resolved value of this property. `None` for a property that needs no test.
 pub(super) fn test_of(property: &str) -> Option<fn(&str) -> bool> {
     Some(match property {
         "fill" | "stroke" => |value| Paint::from_str(value).is_ok(),

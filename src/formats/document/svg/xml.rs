@@ -52,10 +52,12 @@ pub(super) fn is_svg_element(node: Node<'_, '_>) -> bool {
 
 /// Names and values, of which a later one replaces an earlier one of the same name.
 #[derive(Clone, Default)]
-pub(super) struct Attributes(pub(super) Vec<(String, String)>);
+pub(super) struct Attributes {
+    pub(super) pairs: Vec<(String, String)>,
+}
 
 impl Attributes {
-    /// Those that SVG defines, with `href` in place of `xlink:href`.
+    /// The attributes of an element that are in SVG's or XML's namespace, with `href` in place of `xlink:href`.
     pub(super) fn of(element: Node<'_, '_>) -> Self {
         let mut own = Self::default();
         for attribute in element.attributes() {
@@ -70,20 +72,23 @@ impl Attributes {
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&str> {
-        self.0.iter().find(|pair| pair.0 == name).map(|pair| pair.1.as_str())
+        self.pairs.iter().find(|(own, _)| own == name).map(|(_, value)| value.as_str())
     }
 
     pub(super) fn take(&mut self, name: &str) -> Option<String> {
-        Some(self.0.remove(self.0.iter().position(|pair| pair.0 == name)?).1)
+        let index = self.pairs.iter().position(|(own, _)| own == name)?;
+        let (_, value) = self.pairs.remove(index);
+        Some(value)
     }
 
     pub(super) fn set(&mut self, name: &str, value: impl Display) {
         self.take(name);
-        self.0.push((name.to_owned(), value.to_string()));
+        self.pairs.push((name.to_owned(), value.to_string()));
     }
 }
 
-/// Writes an element. `write_child` is given each of its SVG elements in turn, and its text is kept.
+/// Writes an element with these attributes. Its text is kept, and `write_child` writes each child that is an SVG
+/// element.
 pub(super) fn write_element<'a, 'input>(
     element: Node<'a, 'input>,
     attributes: &Attributes,
@@ -92,7 +97,7 @@ pub(super) fn write_element<'a, 'input>(
 ) {
     let name = element.tag_name().name();
     let _ = write!(text, "<{name}");
-    for (name, value) in &attributes.0 {
+    for (name, value) in &attributes.pairs {
         let _ = write!(text, " {name}=\"{}\"", escape(value));
     }
     text.push('>');

@@ -18,21 +18,23 @@ use crate::formats::document::resolution::Paper;
 const POINTS_PER_INCH: f64 = 72.0;
 /// Text looks wrong where one of its letters is stretched by this factor more than another.
 const MAX_DISTORTION: f64 = 1.4;
-/// That does not show in a letter whose advance is less than this, in thousandths of the font's size.
+/// Stretching shows only in letters whose advance is at least this, in thousandths of the font's size.
 const WIDE_LETTER: f32 = 500.0;
+/// Two edges count as one within a unit, or within the page's longer side divided by this if that is less.
+const MARGINS_PER_SIDE: f64 = 500.0;
 
-/// A page can make its unit a multiple of the point, to be larger than 200 inches.
+/// The units of a page in an inch. They are points unless the page sets a multiple, to be larger than 200 inches.
 pub(super) fn units_per_inch(page: &Page<'_>) -> f64 {
     POINTS_PER_INCH / page.raw().get::<f64>("UserUnit").filter(|&unit| unit > 0.0).unwrap_or(1.0)
 }
 
-/// An image that is all there is to see.
+/// An image that is the only visible content of its page.
 #[derive(Clone, Copy)]
 pub(super) struct LoneImage {
     /// Its place among the images that the page draws.
     pub(super) number: usize,
     pub(super) sides: [u32; 2],
-    /// From its pixels to the upright page.
+    /// The transform from its pixels to the upright page.
     pub(super) transform: Affine,
     /// How many times finer its mask is, if it has a finer one.
     pub(super) mask_fineness: f64,
@@ -40,26 +42,34 @@ pub(super) struct LoneImage {
     pub(super) is_page: bool,
 }
 
-/// The lines that may be thinner than a pixel. hayro widens a stroke to one, but only in the direction in which it is widest.
+/// The lines that may be drawn thinner than a pixel. hayro widens a stroke to a pixel, but only in the direction in
+/// which the stroke is widest.
 pub(super) struct Thinnest {
     /// The width of the thinnest line that is a filled shape.
     fill: f64,
-    /// Of each stroke that its matrix squeezes: its least width, and that over its greatest.
-    squeezed_strokes: Vec<[f64; 2]>,
+    squeezed_strokes: Vec<SqueezedStroke>,
+}
+
+/// A stroke whose matrix makes it thinner in one direction than in another.
+struct SqueezedStroke {
+    least_width: f64,
+    /// Its least width over its greatest.
+    share: f64,
 }
 
 impl Thinnest {
-    /// The width of the thinnest of all, and no more than one, at so many pixels to a unit of the page.
+    /// The width of the thinnest line in pixels, or 1 if that is less. `scale` is the pixels in a unit of the page.
     pub(super) fn pixels(&self, scale: f64) -> f64 {
         // A stroke that was widened to a pixel where it is widest has `share` of a pixel where it is thinnest.
-        let strokes = self.squeezed_strokes.iter().map(|&[width, share]| (width * scale).max(share));
+        let strokes = self.squeezed_strokes.iter().map(|stroke| (stroke.least_width * scale).max(stroke.share));
         strokes.fold((self.fill * scale).min(1.0), f64::min)
     }
 }
 
-/// Is handed each image with its number.
+/// A callback that gets each image with its number.
 pub(super) type ImageVisitor<'v> = &'v mut dyn FnMut(usize, &Image<'_, '_>);
 
+/// What a page has on it. This is a device for hayro that takes notes instead of drawing.
 pub(super) struct PageContents<'v> {
     pub(super) paper: Paper,
     pub(super) lone_image: Option<LoneImage>,
@@ -68,7 +78,9 @@ pub(super) struct PageContents<'v> {
     pub(super) has_images: bool,
     pub(super) thinnest: Thinnest,
     page: Rect,
+    /// Whether nothing visible has been drawn so far.
     is_blank: bool,
+    /// How many images have been drawn so far.
     images: usize,
     /// For each open clip and group, whether it changes how the page looks.
     clips: Vec<bool>,
@@ -77,12 +89,13 @@ pub(super) struct PageContents<'v> {
 }
 
 impl<'v> PageContents<'v> {
+    /// Surveys a page, and hands each of its images to `visit`.
     pub(super) fn of<'a>(page: &'a Page<'a>, settings: &InterpreterSettings, visit: ImageVisitor<'v>) -> Self {
         let (width, height) = page.render_dimensions();
         let frame = Rect::new(0.0, 0.0, width.into(), height.into());
         let cache = InterpreterCache::new();
         let upright = page.initial_transform(true).to_kurbo();
-        let mut survey = Self {
+        let mut contents = Self {
             paper: Paper::new([width, height], units_per_inch(page)),
             lone_image: None,
             lacks_font: false,
@@ -95,11 +108,11 @@ impl<'v> PageContents<'v> {
             groups: Vec::new(),
             visit,
         };
-        interpret_page(page, &mut Context::new(upright, frame, &cache, page.xref(), settings.clone()), &mut survey);
-        survey
+        interpret_page(page, &mut Context::new(upright, frame, &cache, page.xref(), settings.clone()), &mut contents);
+        contents
     }
 
-    /// Text that cannot be seen, such as that of OCR, leaves no mark.
+    /// Notes that something was drawn, unless it cannot be seen, as the text of OCR cannot.
     fn mark(&mut self, mode: &DrawMode) {
         if !matches!(mode, DrawMode::Invisible) {
             self.is_blank = false;
@@ -109,7 +122,7 @@ impl<'v> PageContents<'v> {
 
     /// How far two edges may lie apart and still count as one. Page sizes are often rounded to whole points.
     fn margin(&self) -> f64 {
-        (self.page.size().max_side() / 500.0).min(1.0)
+        (self.page.size().max_side() / MARGINS_PER_SIDE).min(1.0)
     }
 }
 
@@ -121,7 +134,7 @@ impl<'a> Device<'a> for PageContents<'_> {
             let [least, most] = magnifications(props.transform);
             self.paper.note_stroke(width * (least * most).sqrt());
             if least > 0.0 && least < most {
-                self.thinnest.squeezed_strokes.push([width * least, least / most]);
+                self.thinnest.squeezed_strokes.push(SqueezedStroke { least_width: width * least, share: least / most });
             }
         }
         if let DrawMode::Fill(rule) = mode
@@ -181,7 +194,7 @@ impl<'a> Device<'a> for PageContents<'_> {
     }
 }
 
-/// That of an image, and then that of its mask, which may have another resolution.
+/// The stream of an image, and then that of its mask, which may have another resolution.
 pub(super) fn streams_of<'a>(image: &'a Image<'_, '_>) -> impl Iterator<Item = Stream<'a>> {
     let own: Stream<'a> = match image {
         Image::Raster(raster) => raster.stream().clone(),
@@ -191,7 +204,8 @@ pub(super) fn streams_of<'a>(image: &'a Image<'_, '_>) -> impl Iterator<Item = S
     [own].into_iter().chain(mask)
 }
 
-/// hayro stretches each glyph of a stand-in to the width that the file gives, so the glyphs of one run differ in their scale.
+/// Whether the letters of a run differ much in their scale. hayro stretches each glyph of a stand-in font to the width
+/// that the file gives.
 fn is_distorted(run: &GlyphRun<'_, '_>) -> bool {
     let is_wide =
         |glyph: &Glyph<'_>| matches!(glyph, Glyph::Outline(outline) if outline.advance_width() >= Some(WIDE_LETTER));

@@ -5,6 +5,7 @@ use heifer_isobmff::boxes::Property;
 use crate::raster::{Rect, Size};
 use crate::samples::Orientation;
 
+/// How a coded picture is cropped and turned for showing.
 #[derive(Clone, Copy)]
 pub(super) struct Presentation {
     /// The part of the coded picture that is shown.
@@ -17,7 +18,7 @@ impl Presentation {
         Self { window: Rect::whole(size), orientation: Orientation::default() }
     }
 
-    /// Of the window, before it is turned.
+    /// The size of the window, before it is turned.
     pub(super) fn size(self) -> Size {
         Size::new(self.window.width(), self.window.height()).expect("a window is never empty")
     }
@@ -25,7 +26,9 @@ impl Presentation {
     /// Applies a property to the picture as it is shown so far.
     pub(super) fn then(self, property: &Property) -> Self {
         match *property {
-            Property::Rotation(quarters) => (0..quarters).fold(self, |geometry, _| geometry.turned_anticlockwise()),
+            Property::Rotation(quarters) => {
+                (0..quarters).fold(self, |presentation, _| presentation.turned_anticlockwise())
+            }
             Property::Mirror(is_top_to_bottom) => self.mirrored(is_top_to_bottom),
             Property::CleanAperture { width, height, horiz_offset, vert_offset } => {
                 let sides = [width, height].map(|(part, whole)| f64::from(part) / f64::from(whole));
@@ -45,11 +48,16 @@ impl Presentation {
     /// An orientation mirrors before it transposes, so where it transposes, the two axes change places.
     fn mirrored(mut self, is_top_to_bottom: bool) -> Self {
         let Orientation { mirror, flip, transpose } = &mut self.orientation;
-        *(if is_top_to_bottom == *transpose { mirror } else { flip }) ^= true;
+        if is_top_to_bottom == *transpose {
+            *mirror ^= true;
+        } else {
+            *flip ^= true;
+        }
         self
     }
 
-    /// `offsets` lead from the centre of the picture to that of the crop.
+    /// Crops the shown picture to these sides. `offsets` lead from its centre to that of the crop. `None` if the crop
+    /// is empty or not finite.
     fn cropped(self, sides: [f64; 2], offsets: [f64; 2]) -> Option<Self> {
         let shown = self.orientation.size(self.size());
         let span = |axis: usize, whole: u32| {
@@ -75,8 +83,8 @@ mod tests {
     use crate::raster::testing::{art, size};
 
     fn shown(properties: &[Property]) -> crate::raster::Bitmap {
-        let geometry = properties.iter().fold(Presentation::whole(size(4, 2)), Presentation::then);
-        geometry.orientation.turn_bitmap(art("###. #...").cropped(geometry.window))
+        let presentation = properties.iter().fold(Presentation::whole(size(4, 2)), Presentation::then);
+        presentation.orientation.turn_bitmap(art("###. #...").cropped(presentation.window))
     }
 
     fn crop([width, height]: [u32; 2], [across, down]: [i32; 2]) -> Property {
