@@ -34,6 +34,8 @@ pub(crate) use label_maps::read_labels;
 pub(crate) use layout::{Alpha, ColourModel, Layout, Samples, read_unsigned};
 pub(crate) use orientation::Orientation;
 pub(crate) use pack::{gather, pack, reverse_each_byte, select, unpack, words_from_bytes};
+#[cfg(feature = "documents")]
+pub(crate) use page::Omissions;
 pub(crate) use page::{Lines, Metadata, Page, Rasterisation, Row, Sink, emit_rows};
 pub(crate) use shade::{Depth, NumberKind, Shade, luma, rgb_of_inks};
 pub(crate) use storage::{Storage, ViewerMapping};
