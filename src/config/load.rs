@@ -8,10 +8,11 @@ use super::presets::Presets;
 use super::settings::{Config, SourceSettings};
 use crate::pipeline::{Operation, quoted, suggestion};
 
+/// The name of each environment variable that holds a setting begins with this.
 const PREFIX: &str = "TOPOTHUMB_";
 
 impl Config {
-    /// The defaults, overridden by the file if there is one, and then by the process's variables.
+    /// Loads the defaults, overridden by the file if there is one, and then by the process's variables.
     pub(crate) fn load(file: Option<&Path>) -> Result<Self, String> {
         let read = |file: &Path| {
             let text = std::fs::read(file).map_err(|error| error.to_string()).and_then(|bytes| text_of(&bytes));
@@ -22,6 +23,7 @@ impl Config {
         Self::parse(&file.map(read).transpose()?.unwrap_or_default(), variables)
     }
 
+    /// Reads the text of a file, lays the variables over it, and checks the result.
     fn parse(text: &str, variables: impl IntoIterator<Item = (String, String)>) -> Result<Self, String> {
         let mut table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line =
@@ -50,6 +52,7 @@ impl Config {
         config.validate().map(|()| config)
     }
 
+    /// Checks the values that their types alone do not bound.
     fn validate(&self) -> Result<(), String> {
         let server = &self.server;
         let limits = &self.limits;
@@ -66,7 +69,7 @@ impl Config {
             ("limits.max_points", limits.max_points),
             ("limits.max_drawing_bytes", limits.max_drawing_bytes),
         ];
-        if let Some((name, _)) = positive.iter().find(|setting| setting.1 == 0) {
+        if let Some((name, _)) = positive.iter().find(|&&(_, value)| value == 0) {
             return Err(format!("bad setting {name}: it must be above 0"));
         }
         if server.queue < -1 {
@@ -98,14 +101,15 @@ fn text_of(file: &[u8]) -> Result<String, String> {
     if is_malformed { Err("it is not in UTF-8; save it as UTF-8".into()) } else { Ok(text.into_owned()) }
 }
 
-/// Leaves out the variables that are no settings, among them those that Kubernetes makes for a Service of this name.
+/// Whether a variable holds a setting. Some with our prefix do not, among them those that Kubernetes makes for a
+/// Service of this name.
 fn is_setting(name: &str, value: &str) -> bool {
     let Some(rest) = name.strip_prefix(PREFIX) else { return false };
-    let is_link = rest.contains("SERVICE_HOST")
+    let is_from_kubernetes = rest.contains("SERVICE_HOST")
         || rest.contains("SERVICE_PORT")
         || rest.contains("_TCP")
         || value.starts_with("tcp://");
-    rest.contains("__") || !(is_link || rest == "CONFIG" || rest == "CORPUS")
+    rest.contains("__") || !(is_from_kubernetes || rest == "CONFIG" || rest == "CORPUS")
 }
 
 /// The default of a setting or section, which also shows its type.
@@ -130,7 +134,8 @@ fn default_at(path: &[&str]) -> Result<Value, String> {
     value.map_err(|error| error.to_string())
 }
 
-/// Checks names and types before deserialising, whose messages would quote the values.
+/// Checks the names and types in a table. This is done before deserialising, whose messages would quote values that may
+/// be secret.
 fn check<'a>(table: &'a Table, path: &mut Vec<&'a str>) -> Result<(), String> {
     for (key, value) in table {
         path.push(key);
@@ -168,10 +173,10 @@ fn set(table: &mut Table, path: &[&str], text: &str) -> Result<(), String> {
             text.to_lowercase().parse().map_err(|_| format!("bad setting {name}: it takes true or false"))?,
         ),
         Value::Array(_) => {
-            let items = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
-            let items =
-                items.split(',').map(|item| item.trim().trim_matches(['"', '\''])).filter(|_| !items.trim().is_empty());
-            Value::Array(items.map(Value::from).collect())
+            let list = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
+            let is_empty = list.trim().is_empty();
+            let items = list.split(',').map(|item| Value::from(item.trim().trim_matches(['"', '\''])));
+            Value::Array(if is_empty { Vec::new() } else { items.collect() })
         }
         Value::Table(_) => return Err(format!("{name} is a section; name a setting as {PREFIX}SECTION__KEY")),
         _ => Value::from(text),

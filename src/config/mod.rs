@@ -6,4 +6,4 @@ mod settings;
 
 pub(crate) use settings::Config;
 #[cfg(feature = "server")]
-pub(crate) use settings::{Log, LogFormat, LogLevel, Server, SourceSettings};
+pub(crate) use settings::{LogFormat, LogLevel, LogSettings, ServerSettings, SourceSettings};

@@ -55,7 +55,8 @@ impl Presets {
         self.0.keys().map(String::as_str)
     }
 
-    /// Takes `preset` out of a request's parameters, and gives those of the preset that it names, or none without it.
+    /// Removes `preset` from a request's parameters, and gives the parameters of the preset that it names. A request
+    /// that names no preset gets an empty list.
     pub(crate) fn take(&self, parameters: &mut Vec<(String, String)>) -> Result<&[(String, String)], Error> {
         let given = parameters.extract_if(.., |(name, _)| name.trim().eq_ignore_ascii_case("preset"));
         let mut names: Vec<_> = given.map(|(_, name)| name.trim().to_lowercase()).collect();

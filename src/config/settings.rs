@@ -8,27 +8,27 @@ use serde::{Deserialize, Serialize};
 use super::presets::Presets;
 use crate::pipeline::Limits;
 
-/// `config/topothumb.toml` explains each setting.
+/// All settings. `config/topothumb.toml` explains each of them.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Config {
-    pub(crate) server: Server,
+    pub(crate) server: ServerSettings,
     pub(crate) limits: Limits,
     pub(crate) cache: CacheSettings,
-    pub(crate) auth: Auth,
-    pub(crate) log: Log,
+    pub(crate) auth: AuthSettings,
+    pub(crate) log: LogSettings,
     pub(crate) sources: BTreeMap<String, SourceSettings>,
-    /// Read apart from the other sections, since its keys are those of a request.
+    /// The presets are read apart from the other sections, since their keys are those of a request.
     #[serde(skip_deserializing)]
     pub(crate) presets: Presets,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Server {
+pub(crate) struct ServerSettings {
     pub(crate) listen: SocketAddr,
     pub(crate) workers: u16,
-    /// -1 for no cap.
+    /// The most requests that may wait, or -1 for no cap.
     pub(crate) queue: i64,
     pub(crate) memory_bytes: u64,
     pub(crate) max_time_limit_ms: u32,
@@ -41,7 +41,7 @@ pub(crate) struct Server {
     pub(crate) preset_overrides: Vec<String>,
 }
 
-impl Default for Server {
+impl Default for ServerSettings {
     fn default() -> Self {
         Self {
             listen: ([127, 0, 0, 1], 8080).into(),
@@ -75,14 +75,14 @@ impl Default for CacheSettings {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Auth {
+pub(crate) struct AuthSettings {
     pub(crate) api_keys: Vec<String>,
     pub(crate) signing_keys: Vec<String>,
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Log {
+pub(crate) struct LogSettings {
     pub(crate) level: LogLevel,
     pub(crate) format: LogFormat,
 }

@@ -17,7 +17,7 @@ use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutWriter;
 
 use super::{App, idle};
-use crate::config::Server;
+use crate::config::ServerSettings;
 
 /// How long an open connection gets to deliver a request that was already on its way when the listener closed.
 const CLOSING_GRACE: Duration = Duration::from_millis(250);
@@ -117,7 +117,7 @@ struct Timeouts {
 }
 
 impl Timeouts {
-    fn of(settings: &Server) -> Self {
+    fn of(settings: &ServerSettings) -> Self {
         Self {
             idle: Duration::from_millis(settings.idle_timeout_ms.into()),
             headers: Duration::from_millis(settings.header_timeout_ms.into()),
