@@ -16,7 +16,8 @@ const HELP_WIDTH: usize = 110;
 const FILES: &str = "Files";
 const EXIT_CODES: &str = "Exit codes: 0 done, 1 could not write, 2 bad option or setting, 3 bad input, \
     4 topology lost with --on-loss fail, 5 time limit.";
-/// What people who know other tools type, and our word for it. These are too unlike for clap to suggest.
+/// Words that people who know other tools type, each with our word for them. They are too unlike ours for clap to
+/// suggest it.
 const GUESSES: [(&[&str], &str); 6] = [
     (&["-w", "--w", "-s", "--size", "--resize"], "--width"),
     (&["--h"], "--height"),
@@ -26,7 +27,7 @@ const GUESSES: [(&[&str], &str); 6] = [
     (&["diff", "audit", "verify"], "compare"),
 ];
 
-/// The flags that `-h` shows, each in one line. A thumbnail's come before those of any operation.
+/// The flags that `-h` shows only for `thumbnail`, each with its one line of help. These win over [`MAIN_FLAGS`].
 const MAIN_FLAGS_OF_THUMBNAIL: &[(&str, &str)] = &[
     ("factor", "How many times smaller each side becomes"),
     ("width", "The width of the box to fit"),
@@ -35,6 +36,7 @@ const MAIN_FLAGS_OF_THUMBNAIL: &[(&str, &str)] = &[
     ("on_loss", "If not all fits: allow it, fail, or grow"),
     ("render", "binary, smooth or natural; else as suits the file"),
 ];
+/// The flags that `-h` shows for any operation that has them, each with its one line of help.
 const MAIN_FLAGS: &[(&str, &str)] = &[
     ("output", "The file or folder to write"),
     ("json", "Print a line of JSON for each input"),
@@ -50,28 +52,31 @@ const MAIN_FLAGS: &[(&str, &str)] = &[
 /// The id of compare's `--on-loss`. It is no parameter of the route, since it only chooses the exit code.
 pub(super) const ON_CHANGE: &str = "on_change";
 
-/// Ends the process with help, the version or a usage error when the arguments call for that.
+/// Parses the arguments. It ends the process with help, the version or a usage error when they call for that.
 pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> ArgMatches {
     let arguments = with_switches_joined(arguments);
     let mut command = command(false);
     if arguments.iter().any(|argument| argument == "-h") {
         command = abridged(command);
     }
-    command.try_get_matches_from(arguments).unwrap_or_else(|mut error| {
-        let contexts = [
-            (ContextKind::InvalidArg, ContextKind::SuggestedArg),
-            (ContextKind::InvalidSubcommand, ContextKind::SuggestedSubcommand),
-        ];
-        for (typed, suggested) in contexts {
-            let typed = error.get(typed).map(ToString::to_string).unwrap_or_default();
-            let fits = |ours: &str| ours.starts_with('-') == (suggested == ContextKind::SuggestedArg);
-            if let Some(&(_, ours)) = GUESSES.iter().find(|(guesses, ours)| guesses.contains(&&*typed) && fits(ours)) {
-                error.remove(ContextKind::Suggested);
-                error.insert(suggested, ContextValue::String(ours.into()));
-            }
+    command.try_get_matches_from(arguments).unwrap_or_else(|error| with_our_suggestion(error).exit())
+}
+
+/// Replaces clap's suggestion for an unknown flag or subcommand, if that is one of the [`GUESSES`].
+fn with_our_suggestion(mut error: clap::Error) -> clap::Error {
+    let contexts = [
+        (ContextKind::InvalidArg, ContextKind::SuggestedArg),
+        (ContextKind::InvalidSubcommand, ContextKind::SuggestedSubcommand),
+    ];
+    for (typed, suggested) in contexts {
+        let typed = error.get(typed).map(ToString::to_string).unwrap_or_default();
+        let fits = |ours: &str| ours.starts_with('-') == (suggested == ContextKind::SuggestedArg);
+        if let Some(&(_, ours)) = GUESSES.iter().find(|(guesses, ours)| guesses.contains(&&*typed) && fits(ours)) {
+            error.remove(ContextKind::Suggested);
+            error.insert(suggested, ContextValue::String(ours.into()));
         }
-        error.exit()
-    })
+    }
+    error
 }
 
 /// The same command, with a help that fits a terminal of 80 by 24.
@@ -110,14 +115,15 @@ fn with_switches_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsStri
     joined
 }
 
+/// The script that completes flags and their values in a shell.
 pub(super) fn completions(shell: Shell) -> Vec<u8> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command(true), NAME, &mut script);
     script
 }
 
-/// Clap learns the names of each choice only for completions. In a real run the pipeline checks every value, so that
-/// its messages are the same everywhere.
+/// Declares the whole command. Clap learns the names of each choice only with `lists_choices`, which is for
+/// completions. In a real run the pipeline checks every value, so that its messages are the same everywhere.
 fn command(lists_choices: bool) -> Command {
     let config = path("config").long("config").value_name("FILE").env("TOPOTHUMB_CONFIG").global(true);
     let completions = Command::new("completions")
@@ -146,9 +152,10 @@ fn switch(name: &'static str) -> Arg {
     Arg::new(name).long(name).action(ArgAction::SetTrue)
 }
 
-fn subcommand(operation: Operation, lists_choices: bool) -> Command {
+/// The positional arguments that name an operation's images.
+fn input_arguments(operation: Operation) -> Vec<Arg> {
     let inputs = path("input").value_name("INPUT").required(true);
-    let inputs = match operation {
+    match operation {
         Operation::Compare => vec![
             inputs.value_name("IMAGE").help("The original, or a folder of originals"),
             path("other")
@@ -157,7 +164,11 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
                 .help("The image to measure against it, or a folder of their namesakes"),
         ],
         _ => vec![inputs.num_args(1..).help("Files, folders, or - for standard input")],
-    };
+    }
+}
+
+/// The flags that are about files, and are no parameters of the operation.
+fn file_flags(operation: Operation) -> impl Iterator<Item = Arg> {
     let files = [
         path("output")
             .short('o')
@@ -183,6 +194,10 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
             }
             _ => None,
         };
+    files.into_iter().chain(second).map(|arg| arg.help_heading(FILES))
+}
+
+fn subcommand(operation: Operation, lists_choices: bool) -> Command {
     let on_change = (operation == Operation::Compare).then(|| {
         let arg = Arg::new(ON_CHANGE).long("on-loss").alias("on_loss").value_name("NAME").hide_possible_values(true);
         arg.value_parser(["allow", "fail"]).help("With fail, a changed topology gives exit code 4. Default allow")
@@ -193,11 +208,12 @@ fn subcommand(operation: Operation, lists_choices: bool) -> Command {
         .after_help(format!("{}\n\n{EXIT_CODES}", examples::section(examples::of(operation))))
         .arg(preset.help("Start from the options of a preset in the file of settings"))
         .args(on_change)
-        .args(files.into_iter().chain(second).map(|arg| arg.help_heading(FILES)))
+        .args(file_flags(operation))
         .args(operation.parameters().into_iter().map(|parameter| flag(parameter, operation, lists_choices)))
-        .args(inputs)
+        .args(input_arguments(operation))
 }
 
+/// The flag for one parameter of an operation.
 fn flag(parameter: Parameter, operation: Operation, lists_choices: bool) -> Arg {
     let required = operation.required() == Some(parameter.name);
     let arg = Arg::new(parameter.name).required(required);

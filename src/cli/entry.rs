@@ -14,6 +14,7 @@ use crate::sandbox;
 
 /// Runs the command with the process's arguments.
 pub fn main() -> ExitCode {
+    // The child process that reads documents is this same program, started with a special argument.
     if let [_, first, brief] = &Vec::from_iter(std::env::args_os())[..]
         && first == sandbox::ARGUMENT
     {
@@ -26,7 +27,8 @@ pub fn main() -> ExitCode {
     exit.map_or(ExitCode::SUCCESS, |exit| ExitCode::from(exit as u8))
 }
 
-/// Gives an exit code without a failure when some files failed, since each of those has had its message.
+/// Runs a subcommand. When only some files failed, it gives an exit code and no failure, since each of those has had
+/// its message.
 fn run(matches: &ArgMatches) -> Result<Option<Exit>, Failure> {
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     if let Ok(Some(&shell)) = matches.try_get_one("shell") {

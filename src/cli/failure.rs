@@ -5,7 +5,7 @@ use std::fmt;
 use super::spelling;
 use crate::pipeline::{Error, ErrorCode};
 
-/// The exit codes. When files fail in several ways, the first of these is the command's.
+/// The exit codes. When files fail in several ways, the command exits with the lowest of their codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Exit {
     Failure = 1,
@@ -15,6 +15,7 @@ pub(super) enum Exit {
     TimeLimit = 5,
 }
 
+/// An error of the pipeline, or one of the command's own with its exit code and message.
 #[derive(Debug)]
 pub(super) enum Failure {
     Pipeline(Error),

@@ -20,7 +20,7 @@ pub(super) fn shown(path: &Path) -> String {
     path.to_string_lossy().chars().map(escaped).collect()
 }
 
-/// In lower case, and with one spelling for TIFF and one for JPEG.
+/// The extension of a path in lower case, with one spelling for TIFF and one for JPEG.
 pub(super) fn extension(path: &Path) -> String {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     match extension.as_str() {
@@ -30,16 +30,16 @@ pub(super) fn extension(path: &Path) -> String {
     }
 }
 
-/// Stops reading just past the limit, which leaves the refusal to the pipeline.
+/// Reads a file or standard input. It stops just past the limit, and leaves the refusal to the pipeline.
 pub(super) fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     let limit = max_body_length(limits.max_upload_bytes).saturating_add(1);
-    let outcome = if is_dash(path) {
+    let result = if is_dash(path) {
         io::stdin().lock().take(limit).read_to_end(&mut bytes)
     } else {
         File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
     };
-    outcome.map(|_| bytes).map_err(|error| Failure::bad_input(format!("cannot read it: {error}")))
+    result.map(|_| bytes).map_err(|error| Failure::bad_input(format!("cannot read it: {error}")))
 }
 
 /// The absolute path that a path leads to once its missing folders are made. It has no links and no `..`.
@@ -59,7 +59,7 @@ pub(super) fn resolved(path: &Path) -> PathBuf {
     place
 }
 
-/// The file appears whole or not at all. One that is replaced keeps its permissions.
+/// Writes a file so that it appears whole or not at all. One that is replaced keeps its permissions.
 pub(super) fn write(target: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let attempt = || {
         // Renaming would replace a device or a pipe instead of writing to it.

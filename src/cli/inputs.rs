@@ -8,7 +8,8 @@ use walkdir::{DirEntry, WalkDir};
 use super::failure::Failure;
 use super::files::{extension, is_dash, resolved, shown};
 
-/// In folders, other files are passed over. A file that is named is read whatever it is called.
+/// In a folder, only files with these extensions are read. A file that is named as an argument is read whatever it is
+/// called.
 pub(super) const IMAGE_EXTENSIONS: [&str; 23] = [
     "png", "apng", "jpg", "jpeg", "gif", "webp", "bmp", "ico", "pbm", "pgm", "ppm", "pnm", "pam", "pfm", "tif", "tiff",
     "heic", "heif", "hif", "avif", "pdf", "svg", "svgz",
@@ -19,12 +20,13 @@ pub(super) fn is_image_name(path: &Path) -> bool {
 }
 
 pub(super) struct InputFile {
-    /// `-` is standard input.
+    /// The path to read, where `-` is standard input.
     pub(super) path: PathBuf,
-    /// Its path below the folder that was given, which its answer and its counterpart share.
+    /// The file's path below the folder that was given. Its answer and its counterpart are named after this.
     pub(super) name: PathBuf,
 }
 
+/// What a search of the given files and folders has met.
 #[derive(Default)]
 pub(super) struct FoundFiles {
     pub(super) images: Vec<InputFile>,
@@ -35,7 +37,8 @@ pub(super) struct FoundFiles {
     pub(super) folders: HashSet<PathBuf>,
 }
 
-/// The files that were given, and the images in the folders. Hidden entries and the `excluded` folders stay out.
+/// Collects the files that were given, and the images in the given folders. Hidden entries and the `excluded` folders
+/// stay out.
 pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> FoundFiles {
     let excluded: Vec<_> = excluded.iter().map(|folder| resolved(folder)).collect();
     let mut found = FoundFiles::default();
@@ -53,6 +56,7 @@ pub(super) fn find(given: &[&Path], excluded: &[&Path]) -> FoundFiles {
 }
 
 impl FoundFiles {
+    /// Adds all that lies below `root`. The name of each image begins with `prefix`.
     fn walk(&mut self, root: &Path, prefix: &Path, excluded: &[PathBuf]) {
         let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
         let mut entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_shown);

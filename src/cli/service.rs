@@ -11,6 +11,9 @@ use super::files::print;
 use crate::config::Config;
 use crate::server;
 
+/// How long the health check waits to connect, and then again for the answer.
+const HEALTHCHECK_TIMEOUT: Duration = Duration::from_secs(3);
+
 pub(super) fn commands() -> [Command; 4] {
     let resolve = |text: &str| {
         text.to_socket_addrs()
@@ -61,27 +64,30 @@ pub(super) fn run(name: &str, matches: &ArgMatches, mut config: Config) -> Resul
         "healthcheck" => healthcheck(config.server.listen).map_err(|error| {
             Failure::Other(Exit::Failure, format!("{} is not healthy: {error}", config.server.listen))
         }),
-        _ => {
-            let key = config.auth.signing_keys.first().ok_or_else(|| {
-                Failure::usage("there is no key to sign with; set auth.signing_keys, or TOPOTHUMB_AUTH__SIGNING_KEYS")
-            })?;
-            let seconds = |name| matches.get_one::<u64>(name).copied();
-            let step = seconds("round-to").unwrap_or(1);
-            let end = |lifetime| server::auth::now().saturating_add(lifetime).div_ceil(step).saturating_mul(step);
-            let expires = seconds("expires").or(seconds("expires-in").map(end));
-            let url = matches.get_one::<String>("url").map_or("", String::as_str);
-            print((server::auth::sign(url, key, expires).map_err(Failure::usage)? + "\n").as_bytes())
-        }
+        _ => sign(matches, &config),
     }
 }
 
+/// Prints the URL that was given, with its signature and any time of expiry.
+fn sign(matches: &ArgMatches, config: &Config) -> Result<(), Failure> {
+    let key = config.auth.signing_keys.first().ok_or_else(|| {
+        Failure::usage("there is no key to sign with; set auth.signing_keys, or TOPOTHUMB_AUTH__SIGNING_KEYS")
+    })?;
+    let seconds = |name| matches.get_one::<u64>(name).copied();
+    let step = seconds("round-to").unwrap_or(1);
+    let end = |lifetime| server::auth::now().saturating_add(lifetime).div_ceil(step).saturating_mul(step);
+    let expires = seconds("expires").or(seconds("expires-in").map(end));
+    let url = matches.get_one::<String>("url").map_or("", String::as_str);
+    print((server::auth::sign(url, key, expires).map_err(Failure::usage)? + "\n").as_bytes())
+}
+
+/// Asks the service at this address for `/healthz`. One that listens on all addresses is asked on the loopback.
 fn healthcheck(mut address: SocketAddr) -> std::io::Result<()> {
     if address.ip().is_unspecified() {
         address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
     }
-    let patience = Duration::from_secs(3);
-    let mut stream = TcpStream::connect_timeout(&address, patience)?;
-    stream.set_read_timeout(Some(patience))?;
+    let mut stream = TcpStream::connect_timeout(&address, HEALTHCHECK_TIMEOUT)?;
+    stream.set_read_timeout(Some(HEALTHCHECK_TIMEOUT))?;
     stream.write_all(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")?;
     let mut status = String::new();
     BufReader::new(stream).read_line(&mut status)?;

@@ -8,6 +8,7 @@ use crate::pipeline::Operation;
 /// The parameter of `gray` that is given by its place, and so has no flag.
 pub(super) const POSITIONAL: &str = "operator";
 
+/// The names of all parameters that have a flag.
 static NAMES: LazyLock<HashSet<&str>> = LazyLock::new(|| {
     let parameters = Operation::ALL.into_iter().flat_map(Operation::parameters);
     parameters.map(|parameter| parameter.name).filter(|&name| name != POSITIONAL).chain(["preset"]).collect()
@@ -24,13 +25,14 @@ pub(super) fn with_flags(text: &str) -> String {
     let mut is_quoted = false;
     let respell = |word: &str| {
         let respelled = if is_quoted { None } else { as_flag(word) };
+        // An odd number of unescaped quotes in a word opens or closes a quotation.
         is_quoted ^= word.replace(r"\\", "").replace(r#"\""#, "").matches('"').count() % 2 == 1;
         respelled.unwrap_or_else(|| word.to_owned())
     };
     text.split(' ').map(respell).collect::<Vec<_>>().join(" ")
 }
 
-/// The same for the refusal of a parameter, which begins with its bare name.
+/// Like [`with_flags`], for the refusal of a parameter, which begins with the parameter's bare name.
 pub(super) fn refusal_with_flags(text: &str) -> String {
     match text.split_once(' ') {
         Some((name, rest)) if NAMES.contains(name) => format!("--{} {}", long_name(name), with_flags(rest)),
@@ -38,6 +40,7 @@ pub(super) fn refusal_with_flags(text: &str) -> String {
     }
 }
 
+/// The word respelled as a flag, if it names a parameter.
 fn as_flag(word: &str) -> Option<String> {
     let (opening, word) = word.split_at(usize::from(word.starts_with('(')));
     let (name, rest) = word.split_at(word.find(|c: char| !c.is_ascii_lowercase() && c != '_').unwrap_or(word.len()));

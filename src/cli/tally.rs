@@ -10,19 +10,22 @@ use super::messages::{Done, counted};
 #[derive(Default)]
 pub(super) struct Tally {
     done: usize,
+    /// How many of the files that are done had their topology changed.
     changed: usize,
+    /// How many files were skipped because their output was already there.
     existing: usize,
     failures: Vec<Exit>,
     /// For each code of warning, the number of files that had it.
     warnings: BTreeMap<&'static str, usize>,
-    /// The number of changes, and each file's IoU, which an audit sums up.
+    /// The number of changed regions in all files, for the summary of an audit.
     changes: usize,
+    /// The IoU of each file, for the summary of an audit.
     overlaps: Vec<(f64, PathBuf)>,
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, input: &Path, outcome: &Result<Done, Failure>) {
-        match outcome {
+    pub(super) fn add(&mut self, input: &Path, result: &Result<Done, Failure>) {
+        match result {
             Ok(Done::Answered(answer)) => {
                 self.done += 1;
                 self.changed += usize::from(answer.output.has_changed_topology());
@@ -36,13 +39,14 @@ impl Tally {
         }
     }
 
+    /// The exit code of the batch, unless it succeeded.
     pub(super) fn exit(&self, fails_on_change: bool) -> Option<Exit> {
         let change = (fails_on_change && self.changed > 0).then_some(Exit::TopologyLost);
         self.failures.iter().copied().chain(change).min()
     }
 
-    /// The lines of the summary. `strays` are the images of an audit that have no original.
-    pub(super) fn summary(&self, is_audit: bool, not_images: usize, strays: usize) -> Vec<String> {
+    /// The lines of the summary. `without_original` counts the images of an audit that belong to no input.
+    pub(super) fn summary(&self, is_audit: bool, not_images: usize, without_original: usize) -> Vec<String> {
         let Self { done, changed, .. } = *self;
         let mut first = if is_audit {
             format!("{done} compared ({} with the same topology, {changed} with changed topology)", done - changed)
@@ -53,12 +57,13 @@ impl Tally {
         let others = [
             (not_images, "skipped as not images"),
             (self.existing, "skipped as already there"),
-            (strays, "with no original"),
+            (without_original, "with no original"),
         ];
         first.extend(others.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!(", {count} {what}")));
 
         let mut lines = vec![first];
-        if let Some((lowest, file)) = self.overlaps.iter().min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))) {
+        let worst = self.overlaps.iter().min_by(|(a, a_file), (b, b_file)| a.total_cmp(b).then(a_file.cmp(b_file)));
+        if let Some((lowest, file)) = worst {
             let mean = self.overlaps.iter().map(|(iou, _)| iou).sum::<f64>() / self.overlaps.len() as f64;
             let changes = counted(self.changes, "change");
             lines.push(format!("{changes} in all; mean IoU {mean:.3}, lowest {lowest:.3} for {}", shown(file)));

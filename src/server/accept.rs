@@ -21,7 +21,10 @@ impl Accept {
 
     /// Of the ranges that match a type, the most specific one decides. `None` if the header has none of them.
     fn allows(&self, ranges: &[&str]) -> Option<bool> {
-        ranges.iter().find_map(|range| self.0.iter().find(|offer| offer.0 == *range)).map(|offer| offer.1)
+        ranges
+            .iter()
+            .find_map(|range| self.0.iter().find(|(offered, _)| offered == range))
+            .map(|&(_, is_allowed)| is_allowed)
     }
 
     /// Whether it allows JSON and no image. Libraries such as axios list JSON first in every request, so its rank says
@@ -32,7 +35,8 @@ impl Accept {
         !allows_image && self.allows(&["application/json", "application/*", "*/*"]) == Some(true)
     }
 
-    /// Browsers that cannot show WebP send wildcards too, so it has to be named.
+    /// The best format that the client can show. Browsers that cannot show WebP send wildcards too, so WebP has to be
+    /// named.
     pub(super) fn best_for_pictures(&self) -> Accepted {
         let allows_jpeg = self.allows(&["image/jpeg", "image/*", "*/*"]);
         if self.allows(&["image/webp"]) == Some(true) {

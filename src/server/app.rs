@@ -23,14 +23,14 @@ pub(super) struct App {
     pub(super) cache: Cache,
     pub(super) sources: Sources,
     pub(super) metrics: Metrics,
-    /// Written when it is first asked for, since its examples are computed.
+    /// The OpenAPI document. It is written when it is first asked for, since its examples are computed.
     pub(super) openapi: LazyLock<String>,
-    /// Set by the signal to stop.
+    /// Whether the signal to stop has come.
     pub(super) draining: AtomicBool,
 }
 
 impl App {
-    /// The error names a bad setting.
+    /// Sets up the service. An error names the setting that is bad.
     pub(super) fn new(config: Config, openapi: fn() -> String) -> Result<Self, String> {
         if HeaderValue::from_str(&config.cache.control).is_err() {
             return Err("bad setting cache.control: it cannot be sent as a header".into());

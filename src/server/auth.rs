@@ -22,7 +22,7 @@ pub(super) fn route(operation: Operation) -> String {
     format!("/v1/{}/", operation.name())
 }
 
-/// Unix time.
+/// The present Unix time, in seconds.
 pub(crate) fn now() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs())
 }
@@ -60,7 +60,7 @@ fn mac(key: &str, message: &str) -> Hmac<Sha256> {
 
 /// Takes the parameters of this name out, and gives the last one's value.
 fn take(parameters: &mut Vec<(String, String)>, name: &str) -> Option<String> {
-    parameters.extract_if(.., |pair| pair.0 == name).last().map(|pair| pair.1)
+    parameters.extract_if(.., |(given, _)| given == name).last().map(|(_, value)| value)
 }
 
 /// The URL with its `expires` and `signature`. Whatever stands before the route is kept and not signed.

@@ -43,11 +43,14 @@ pub(super) struct Cache {
 }
 
 /// Takes a computation off the list when it ends or is abandoned.
-struct FlightGuard(Flights, Key);
+struct FlightGuard {
+    flights: Flights,
+    key: Key,
+}
 
 impl Drop for FlightGuard {
     fn drop(&mut self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.1);
+        self.flights.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.key);
     }
 }
 
@@ -71,7 +74,8 @@ impl Cache {
         })
     }
 
-    /// The computation belongs to all who wait for it: it goes on while any of them does, and stops with the last.
+    /// Gives the answer for a key from the cache, from a computation in flight, or else by computing it. A computation
+    /// belongs to all who wait for it: it goes on while any of them does, and stops with the last.
     pub(super) async fn get_or(
         &self,
         key: Option<Key>,
@@ -87,7 +91,7 @@ impl Cache {
                 (flight, Origin::Shared)
             } else {
                 let store = store.clone();
-                let guard = FlightGuard(Arc::clone(&self.flights), key);
+                let guard = FlightGuard { flights: Arc::clone(&self.flights), key };
                 let flight = async move {
                     let _guard = guard;
                     compute.await.inspect(|answer| {

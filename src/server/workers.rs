@@ -30,7 +30,7 @@ const EXPRESS: Worker = 0;
 const EXPRESS_TURN: Duration = Duration::from_millis(250);
 
 pub(super) struct Workers {
-    /// One for each worker. Dropping them ends the threads.
+    /// The channel to each worker. Dropping them ends the threads.
     senders: Vec<Sender<Entry<QueuedWork>>>,
     /// The most jobs that each queue holds, however short their expected wait.
     max_waiting: usize,
@@ -44,12 +44,13 @@ struct State {
     queues: [Queue<QueuedWork>; 2],
     last_ticket: Ticket,
     last_review: Instant,
-    /// The last one finished last, and is taken first, since its memory is still in the cache.
+    /// The idle workers. The one that finished last is taken first, since its memory is still in the cache.
     idle: Vec<Worker>,
     /// When the express worker began its job, while it has one.
     express_began: Option<Instant>,
     running_memory: u64,
     running_work: Duration,
+    /// The memory that each waiting job needs, in ascending order.
     waiting_memory: BTreeSet<(u64, Ticket)>,
     /// The memory of the running jobs, or of the largest waiting one if that is more. So uploads can never take what
     /// a waiting job needs to run alone.
@@ -158,7 +159,7 @@ impl Workers {
         }
     }
 
-    /// The lock is given up first, since a worker that wakes may take this thread's core.
+    /// Sends each job to its worker. The lock is given up first, since a worker that wakes may take this thread's core.
     fn hand_out(&self, state: MutexGuard<'_, State>, starts: Vec<(Worker, Entry<QueuedWork>)>) {
         drop(state);
         for (worker, entry) in starts {
@@ -178,7 +179,7 @@ impl State {
 
     /// Makes the lease hold so much for running jobs.
     fn reserve(&mut self, running: u64) -> Result<(), Problem> {
-        self.lease.resize(running.max(self.waiting_memory.last().map_or(0, |largest| largest.0)))
+        self.lease.resize(running.max(self.waiting_memory.last().map_or(0, |&(largest, _)| largest)))
     }
 
     /// Gives back what the lease holds beyond its needs.

@@ -24,7 +24,7 @@ const ALLOWED_HEADERS: [&str; 12] = [
     "*",
 ];
 
-/// The error names the bad setting.
+/// The CORS layer for the configured origins. An error names the setting that is bad.
 pub(super) fn layer(origins: &[String]) -> Result<CorsLayer, String> {
     let for_all = origins.iter().any(|origin| origin == "*");
     let allowed = if for_all {

@@ -130,7 +130,7 @@ fn class_report(operation: Operation) -> Option<Cow<'static, str>> {
     }
 }
 
-/// A real answer, so that it cannot go out of date.
+/// The example of an operation's report. It is a real answer, so that it cannot go out of date.
 fn example_report(operation: Operation) -> Value {
     let parameter = match operation {
         Operation::Thumbnail => ("factor", "2"),

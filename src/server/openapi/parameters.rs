@@ -49,7 +49,7 @@ fn schema(kind: ValueType) -> ObjectBuilder {
 }
 
 fn example(kind: ValueType) -> Value {
-    /// The only required number is an angle.
+    /// The example for a required number. The only such parameter is an angle.
     const DEGREES: f64 = 30.0;
     match kind {
         ValueType::Choice(names) => names[0].into(),

@@ -14,7 +14,7 @@ use reqwest::{Certificate, Client, NoProxy, Proxy, StatusCode};
 
 use super::client;
 
-/// Completes "the source …".
+/// What a client is told of a bucket in another region. It follows the words "the source".
 pub(super) const WRONG_REGION: &str = "names the wrong region for its bucket";
 
 #[derive(Debug)]

@@ -6,7 +6,7 @@ use crate::pipeline::{Error, Operation, quoted};
 use crate::server::intake::FORM_OVERHEAD;
 use crate::server::problem::{Code, Problem};
 
-/// Far more fields than any operation has parameters.
+/// A form may have this many fields, which is far more than any operation has parameters.
 pub(super) const MAX_FIELDS: usize = 100;
 
 pub(super) struct Fields<'a> {
