@@ -11,24 +11,25 @@ use super::failure::{Exit, Failure};
 use super::files::{self, shown};
 use super::invocation::{Destination, Invocation, check_extension, is_text};
 use super::messages::{self, Done};
-use super::overwrite::Protected;
-use super::plan::{self, FileJob, Files};
+use super::overwrite::ProtectedFiles;
+use super::plan::{self, FileJob, JobFiles};
 use super::tally::Tally;
 use crate::budget::Budget;
-use crate::pipeline::{Limits, Output};
+use crate::pipeline::{Limits, Output, predecode};
 use crate::sandbox;
 
-/// What is the same for every file.
+/// The settings and the counts that the jobs of one run share.
 struct Batch<'a> {
     invocation: &'a Invocation<'a>,
     limits: &'a Limits,
-    protected: Protected,
+    protected: ProtectedFiles,
     /// The second image, where all inputs share one.
     second: Option<Vec<u8>>,
     progress: ProgressBar,
     tally: Mutex<Tally>,
 }
 
+/// Does all jobs of an invocation. Gives the exit code if any of them failed.
 pub(super) fn run(invocation: &Invocation, limits: &Limits) -> Result<Option<Exit>, Failure> {
     let plan = plan::plan(invocation)?;
     let second = invocation.second.filter(|path| !path.is_dir()).map(|path| read_second(path, limits)).transpose()?;
@@ -50,13 +51,16 @@ pub(super) fn run(invocation: &Invocation, limits: &Limits) -> Result<Option<Exi
             paths.iter().for_each(|path| files::tell(format_args!("{}: {why}", shown(path))));
         };
         name_each(&plan.not_images, "skipped, since its name is not that of an image");
-        name_each(&plan.strays, "it has no original");
-        tally.summary(invocation.is_audit, plan.not_images.len(), plan.strays.len()).into_iter().for_each(files::tell);
+        name_each(&plan.without_original, "it has no original");
+        tally
+            .summary(invocation.is_audit, plan.not_images.len(), plan.without_original.len())
+            .into_iter()
+            .for_each(files::tell);
     }
     Ok(tally.exit(invocation.fails_on_change))
 }
 
-/// A failure names the file, since the message begins with the name of the input.
+/// Reads a second image. A failure names this file, since the message will begin with the name of the input.
 fn read_second(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
     files::read(path, limits).map_err(|failure| Failure::Other(failure.exit(), format!("{}: {failure}", shown(path))))
 }
@@ -64,18 +68,19 @@ fn read_second(path: &Path, limits: &Limits) -> Result<Vec<u8>, Failure> {
 impl Batch<'_> {
     /// Does a job, says how it went, and counts it.
     fn finish(&self, FileJob { input, files }: FileJob) {
-        let outcome = files.and_then(|files| {
+        let result = files.and_then(|files| {
             catch_unwind(AssertUnwindSafe(|| self.answer(&input, files)))
                 .unwrap_or_else(|_| Err(Failure::Other(Exit::Failure, "internal error".into())))
         });
-        let told = self.progress.suspend(|| messages::tell(self.invocation, &input, &outcome));
+        let told = self.progress.suspend(|| messages::tell(self.invocation, &input, &result));
         self.progress.inc(1);
         if let Ok(mut tally) = self.tally.lock() {
-            tally.add(&input, &told.and(outcome));
+            tally.add(&input, &told.and(result));
         }
     }
 
-    fn answer(&self, input: &Path, Files { counterpart, target }: Files) -> Result<Done, Failure> {
+    /// Reads one input, runs the request on it, and writes the answer.
+    fn answer(&self, input: &Path, JobFiles { counterpart, target }: JobFiles) -> Result<Done, Failure> {
         if let Some(existing) = target.as_deref().and_then(|target| self.existing(target)) {
             return Ok(Done::Skipped(existing));
         }
@@ -84,10 +89,11 @@ impl Batch<'_> {
         let other = counterpart.as_deref().map(|path| read_second(path, self.limits)).transpose()?;
         let mut budget = Budget::within(request.time_limit());
         let memory = self.limits.max_drawing_bytes;
-        // A batch shows its progress by files.
+        // A batch shows its progress by files, so only a single file reports the steps of its work.
         budget.listener = (!self.invocation.is_batch).then_some(|step| files::tell(format_args!("{step}")));
-        let images = request.unpack([&bytes].into_iter().chain(&other).chain(&self.second), self.limits, &budget)?;
-        let images = request.with_hazards_read(&images, self.limits, sandbox::stream, |task, file| {
+        let bodies = [&bytes].into_iter().chain(&other).chain(&self.second);
+        let images = request.unpack(bodies, self.limits, &budget)?;
+        let images = predecode(request, &images, self.limits, sandbox::stream, |task, file| {
             let sheet = sandbox::sheet(task, file, memory, &budget)?;
             sheet.ok_or_else(|| sandbox::out_of_memory(memory, "limits.max_drawing_bytes", memory))
         })?;
@@ -100,19 +106,25 @@ impl Batch<'_> {
         Ok(Done::answered(output, counterpart, target, self.invocation))
     }
 
-    /// The answer of an earlier run, if it is to be kept.
+    /// Finds the answer of an earlier run, if `--skip-existing` is to keep it.
     fn existing(&self, target: &Path) -> Option<PathBuf> {
         let Invocation { skip_existing, reads_classes, destination, ref request, .. } = *self.invocation;
-        let others = [("tif", reads_classes && request.extension() == "png"), ("jpg", request.is_format_auto())];
-        let others = others.into_iter().filter(|other| other.1 && matches!(destination, Destination::Folder(_)));
+        if !skip_existing {
+            return None;
+        }
+        // In a folder, the image may have decided on another format than the planned one.
+        let is_in_folder = matches!(destination, Destination::Folder(_));
+        let as_tiff = is_in_folder && reads_classes && request.extension() == "png";
+        let as_jpeg = is_in_folder && request.is_format_auto();
         [target.to_owned()]
             .into_iter()
-            .chain(others.map(|(ending, _)| target.with_extension(ending)))
-            .filter(|_| skip_existing)
+            .chain(as_tiff.then(|| target.with_extension("tif")))
+            .chain(as_jpeg.then(|| target.with_extension("jpg")))
             .find(|name| files::resolved(name).is_file() && self.protected.check_is_no_input(name).is_ok())
     }
 
-    /// Gives the name that was written. It differs from the planned one where the image has decided the format.
+    /// Writes an answer, and gives the name that it got. That differs from the planned one where the image has decided
+    /// the format.
     fn write(&self, mut target: PathBuf, output: &Output) -> Result<PathBuf, Failure> {
         if matches!(self.invocation.destination, Destination::Folder(_))
             && files::extension(&target) != output.extension()

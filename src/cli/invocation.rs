@@ -11,7 +11,7 @@ use super::files::{extension, is_dash, shown};
 use super::inputs::is_image_name;
 use crate::config::Config;
 use crate::pipeline::options::Accepted;
-use crate::pipeline::{Operation, Request};
+use crate::pipeline::{Error, Operation, Request, request_with_preset};
 
 /// The extensions of the files that can be written, and the `format` that each stands for.
 const FORMATS: [(&str, &str); 7] = [
@@ -24,6 +24,7 @@ const FORMATS: [(&str, &str); 7] = [
     ("geojson", "geojson"),
 ];
 
+/// Where the answers go.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Destination<'a> {
     /// Standard output takes the one answer.
@@ -34,6 +35,29 @@ pub(super) enum Destination<'a> {
     Folder(&'a Path),
 }
 
+impl<'a> Destination<'a> {
+    /// Chooses the destination from `-o`, from whether there could be several inputs, and from `--json`.
+    fn new(output: Option<&'a Path>, is_batch: bool, json: bool) -> Result<Self, Failure> {
+        match output.filter(|output| !is_dash(output)) {
+            Some(output) if is_batch && output.exists() && !output.is_dir() => {
+                Err(Failure::usage(format!("{} is a file; several inputs need a folder", shown(output))))
+            }
+            Some(output) if is_batch && !names_a_folder(output) && names_a_format(output) => {
+                let output = shown(output);
+                Err(Failure::usage(format!(
+                    "{output} is the name of one file, and several inputs need a folder; choose their format with \
+                    --format, or write {output}/ for a folder of that name"
+                )))
+            }
+            Some(output) if is_batch || names_a_folder(output) => Ok(Self::Folder(output)),
+            Some(output) => Ok(Self::File(output)),
+            None if is_batch || json => Ok(Self::Nowhere),
+            None => Ok(Self::Stream),
+        }
+    }
+}
+
+/// One run of an operation's subcommand.
 pub(super) struct Invocation<'a> {
     pub(super) request: Request,
     pub(super) inputs: Vec<&'a Path>,
@@ -44,7 +68,7 @@ pub(super) struct Invocation<'a> {
     pub(super) destination: Destination<'a>,
     /// Whether there could be more than one input.
     pub(super) is_batch: bool,
-    /// Whether each input is compared with its namesake in a folder.
+    /// Whether this is an audit, in which each input is compared with its namesake in a second folder.
     pub(super) is_audit: bool,
     /// Whether a comparison that finds a change makes the command fail.
     pub(super) fails_on_change: bool,
@@ -69,45 +93,21 @@ impl<'a> Invocation<'a> {
         }
         let is_batch = inputs.len() > 1 || inputs.iter().any(|input| input.is_dir());
         let is_audit = operation == Operation::Compare && second.is_some_and(Path::is_dir);
-        let destination = match output.filter(|output| !is_dash(output)) {
-            Some(output) if is_batch && output.exists() && !output.is_dir() => {
-                return Err(Failure::usage(format!("{} is a file; several inputs need a folder", shown(output))));
-            }
-            Some(output) if is_batch && !names_a_folder(output) && names_a_format(output) => {
-                let output = shown(output);
-                return Err(Failure::usage(format!(
-                    "{output} is the name of one file, and several inputs need a folder; choose their format with \
-                    --format, or write {output}/ for a folder of that name"
-                )));
-            }
-            Some(output) if is_batch || names_a_folder(output) => Destination::Folder(output),
-            Some(output) => Destination::File(output),
-            None if is_batch || json => Destination::Nowhere,
-            None => Destination::Stream,
-        };
+        let destination = Destination::new(output, is_batch, json)?;
 
         let names = operation.parameters().into_iter().map(|parameter| parameter.name).chain(["preset"]);
         let given = names.filter_map(|name| Some((name.to_owned(), matches.get_one::<String>(name)?.clone())));
         let mut given: Vec<_> = given.collect();
         let preset = config.presets.take(&mut given)?;
         let images = 1 + usize::from(second.is_some());
-        let mut request = Request::layered(operation, preset, &given, images, Accepted::default());
-        if let Destination::File(file) = destination {
-            // A request that is refused without a format may be right with the file's, as one with a quality is.
-            let current =
-                request.as_ref().ok().filter(|request| !request.is_format_auto()).map_or("", Request::extension);
-            let format = FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != current);
-            if let Some((_, format)) = format.filter(|_| operation.draws() && !matches.contains_id("format")) {
-                given.push(("format".into(), (*format).into()));
-                request = Request::layered(operation, preset, &given, images, Accepted::default());
+        let make_request = |given: &[_]| request_with_preset(operation, preset, given, images, Accepted::default());
+        let request = match destination {
+            Destination::File(file) => {
+                let may_choose_format = operation.draws() && !matches.contains_id("format");
+                request_for_file(file, &given, may_choose_format, make_request)?
             }
-        }
-        let request = request?;
-        if let Destination::File(file) = destination
-            && !request.is_format_auto()
-        {
-            check_extension(file, request.extension())?;
-        }
+            _ => make_request(&given)?,
+        };
 
         let would_lose_pictures = match destination {
             _ if request.answers_json() => false,
@@ -115,6 +115,7 @@ impl<'a> Invocation<'a> {
             Destination::Stream => output.is_none() && !is_text(request.extension()) && io::stdout().is_terminal(),
             Destination::File(_) | Destination::Folder(_) => false,
         };
+        // In `analyze a.png report.json`, the last argument was meant as the output.
         let ends_in_new_report = matches!(inputs[..], [_, last] if !last.exists() && extension(last) == "json");
         if would_lose_pictures || (output.is_none() && ends_in_new_report) {
             return Err(missing_output(&inputs, is_batch));
@@ -147,6 +148,27 @@ impl<'a> Invocation<'a> {
     }
 }
 
+/// Makes the request whose answer goes to one named file. With `may_choose_format`, the file's extension sets `format`.
+fn request_for_file(
+    file: &Path,
+    given: &[(String, String)],
+    may_choose_format: bool,
+    make_request: impl Fn(&[(String, String)]) -> Result<Request, Error>,
+) -> Result<Request, Failure> {
+    // A request that is refused without a format may be right with the file's, as one with a quality is.
+    let as_given = make_request(given);
+    let current = as_given.as_ref().ok().filter(|request| !request.is_format_auto()).map_or("", Request::extension);
+    let of_file = FORMATS.iter().find(|(ending, _)| *ending == extension(file) && *ending != current);
+    let request = match of_file.filter(|_| may_choose_format) {
+        Some(&(_, format)) => make_request(&[given, &[("format".into(), format.into())]].concat())?,
+        None => as_given?,
+    };
+    if !request.is_format_auto() {
+        check_extension(file, request.extension())?;
+    }
+    Ok(request)
+}
+
 /// Whether files with this extension can be shown on a terminal.
 pub(super) fn is_text(extension: &str) -> bool {
     ["json", "geojson", "svg"].contains(&extension)
@@ -169,7 +191,8 @@ pub(super) fn check_extension(file: &Path, ending: &str) -> Result<(), Failure> 
     Err(Failure::usage(format!("the answer is {format}, so {} should end in .{ending}", shown(file))))
 }
 
-/// Other tools take the output as their last argument, so that is a likely mistake.
+/// The failure for a run that names no output. Other tools take the output as their last argument, so the message
+/// points out that likely mistake.
 fn missing_output(inputs: &[&Path], is_batch: bool) -> Failure {
     let plain = format!("say where to write with -o {}", if is_batch { "FOLDER" } else { "FILE" });
     Failure::usage(match inputs {

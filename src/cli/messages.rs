@@ -18,9 +18,10 @@ pub(super) enum Done {
     Skipped(PathBuf),
 }
 
+/// The answer for one input, with the files that belong to it.
 pub(super) struct FileAnswer {
     pub(super) output: Output,
-    pub(super) excerpt: Excerpt,
+    pub(super) excerpt: ReportExcerpt,
     counterpart: Option<PathBuf>,
     target: Option<PathBuf>,
 }
@@ -28,14 +29,14 @@ pub(super) struct FileAnswer {
 /// The fields of a report that the command puts in words.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Excerpt {
+pub(super) struct ReportExcerpt {
     hints: Vec<String>,
     pub(super) change_count: usize,
-    pub(super) similarity: ReportedOverlap,
+    pub(super) similarity: SimilarityExcerpt,
 }
 
 #[derive(Default, Deserialize)]
-pub(super) struct ReportedOverlap {
+pub(super) struct SimilarityExcerpt {
     #[serde(alias = "mean_iou")]
     pub(super) iou: Option<f64>,
 }
@@ -47,7 +48,8 @@ impl Done {
         target: Option<PathBuf>,
         invocation: &Invocation,
     ) -> Self {
-        // Other batches say nothing that needs the report, and most of them do without one.
+        // Only an audit and a single file put anything of the report in words. Most other batches have no report at
+        // all.
         let report = (invocation.is_audit || !invocation.is_batch).then(|| output.report());
         let excerpt = report.and_then(|report| serde_json::from_str(report).ok()).unwrap_or_default();
         Self::Answered(Box::new(FileAnswer { output, excerpt, counterpart, target }))
@@ -59,16 +61,19 @@ pub(super) fn counted(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
-pub(super) fn tell(invocation: &Invocation, input: &Path, outcome: &Result<Done, Failure>) -> Result<(), Failure> {
-    let words = match outcome {
+/// Says how a job ended: in words on standard error, and as a line of JSON if those were asked for.
+pub(super) fn tell(invocation: &Invocation, input: &Path, result: &Result<Done, Failure>) -> Result<(), Failure> {
+    let words = match result {
         Ok(Done::Answered(answer)) => words(invocation, answer),
         Ok(Done::Skipped(target)) => vec![format!("skipped, since {} exists", shown(target))],
         Err(failure) => vec![failure.to_string()],
     };
     words.iter().for_each(|line| files::tell(format_args!("{}: {line}", shown(input))));
-    if invocation.json_lines { files::print((json_line(input, outcome) + "\n").as_bytes()) } else { Ok(()) }
+    if invocation.json_lines { files::print((json_line(input, result) + "\n").as_bytes()) } else { Ok(()) }
 }
 
+/// The warnings on an answer, whether its topology changed, and its hints. What a printed report says is mostly left
+/// out.
 fn words(invocation: &Invocation, FileAnswer { output, excerpt, .. }: &FileAnswer) -> Vec<String> {
     let warnings = output.warnings().iter();
     let mut lines: Vec<_> =
@@ -88,10 +93,11 @@ fn words(invocation: &Invocation, FileAnswer { output, excerpt, .. }: &FileAnswe
     lines
 }
 
-/// Reports and errors keep the spelling of the service, so that one program can read both.
-fn json_line(input: &Path, outcome: &Result<Done, Failure>) -> String {
+/// The line of JSON for one input. Reports and errors keep the spelling of the service, so that one program can read
+/// both.
+fn json_line(input: &Path, result: &Result<Done, Failure>) -> String {
     let name = |path: &Path| Value::from(path.to_string_lossy());
-    match outcome {
+    match result {
         Ok(Done::Answered(answer)) => {
             let target = answer.target.as_deref().map_or(Value::Null, name);
             let counterpart = answer.counterpart.as_deref().map(|path| format!("\"other_input\":{},", name(path)));

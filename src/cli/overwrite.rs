@@ -14,7 +14,7 @@ use super::files::{resolved, shown};
 /// The name of the record. Each of its lines is the checksum and the length of one answer.
 const RECORD: &str = ".topothumb-answers";
 
-/// What stays the same under every name of a file.
+/// What stays the same under every name of a file: its device and its inode.
 #[cfg(unix)]
 type Identity = (u64, u64);
 #[cfg(not(unix))]
@@ -33,10 +33,11 @@ fn identity(path: &Path) -> Option<Identity> {
     resolved(path).canonicalize().ok()
 }
 
-pub(super) struct Protected {
+/// The files that a run must not overwrite.
+pub(super) struct ProtectedFiles {
     /// The files that the run reads.
     read: HashSet<Identity>,
-    /// The other files that it found in its input folders.
+    /// The other files that the run found in its input folders.
     skipped: HashSet<Identity>,
     /// The input folders and their subfolders, with all links followed.
     folders: HashSet<PathBuf>,
@@ -46,7 +47,7 @@ pub(super) struct Protected {
     earlier_answers: HashSet<String>,
 }
 
-impl Protected {
+impl ProtectedFiles {
     pub(super) fn new<'a>(
         read: impl Iterator<Item = &'a Path>,
         skipped: impl Iterator<Item = &'a Path>,
@@ -109,11 +110,12 @@ impl Protected {
     }
 }
 
+/// The line that stands for an answer in the record.
 fn line(answer: &[u8]) -> String {
     format!("{:08x} {}", crc32fast::hash(answer), answer.len())
 }
 
-/// One write adds the whole line, so the lines of several threads do not mix.
+/// Adds a line to the record. One write adds the whole line, so the lines of several threads do not mix.
 fn append(record: &Path, line: &str) -> io::Result<()> {
     fs::create_dir_all(record.parent().unwrap_or(record))?;
     OpenOptions::new().create(true).append(true).open(record)?.write_all(format!("{line}\n").as_bytes())

@@ -1,4 +1,4 @@
-//! Which files to read and where each answer goes, settled before anything is written.
+//! Which files to read and where each answer goes, which is decided before anything is written.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -7,31 +7,35 @@ use super::failure::Failure;
 use super::files::{extension, is_dash, shown};
 use super::inputs::{self, IMAGE_EXTENSIONS, InputFile};
 use super::invocation::{Destination, Invocation};
-use super::overwrite::Protected;
+use super::overwrite::ProtectedFiles;
 
+/// The work on one input.
 pub(super) struct FileJob {
     pub(super) input: PathBuf,
-    /// A failure is one that was known in advance.
-    pub(super) files: Result<Files, Failure>,
+    /// The job's other files, or the failure that planning has already found for it.
+    pub(super) files: Result<JobFiles, Failure>,
 }
 
 /// The files that a job needs besides its input.
-pub(super) struct Files {
-    /// Its namesake in the folder of second images.
+pub(super) struct JobFiles {
+    /// The input's namesake in the folder of second images.
     pub(super) counterpart: Option<PathBuf>,
+    /// The file that the answer goes to, if it goes to one.
     pub(super) target: Option<PathBuf>,
 }
 
-pub(super) struct FileJobs {
+/// All jobs of a run, and the files that it leaves alone.
+pub(super) struct BatchPlan {
     pub(super) jobs: Vec<FileJob>,
-    pub(super) protected: Protected,
+    pub(super) protected: ProtectedFiles,
     /// Files in the folders that are not named like images.
     pub(super) not_images: Vec<PathBuf>,
     /// In an audit, the images of the second folder that belong to no original.
-    pub(super) strays: Vec<PathBuf>,
+    pub(super) without_original: Vec<PathBuf>,
 }
 
-pub(super) fn plan(invocation: &Invocation) -> Result<FileJobs, Failure> {
+/// Finds the inputs, pairs each with its second image, and names its output.
+pub(super) fn plan(invocation: &Invocation) -> Result<BatchPlan, Failure> {
     let Invocation { ref inputs, second, config, destination, .. } = *invocation;
     let output_folder = if let Destination::Folder(folder) = destination { Some(folder) } else { None };
     let other_folder = second.filter(|path| path.is_dir());
@@ -46,12 +50,12 @@ pub(super) fn plan(invocation: &Invocation) -> Result<FileJobs, Failure> {
     let read = found.images.iter().chain(&others.images).map(|image| &*image.path).chain(second).chain(config);
     let read = read.map(|path| if is_dash(path) { Path::new("/dev/stdin") } else { path });
     let skipped = found.not_images.iter().chain(&others.not_images).map(PathBuf::as_path);
-    let protected = Protected::new(read, skipped, &found.folders | &others.folders, output_folder);
+    let protected = ProtectedFiles::new(read, skipped, &found.folders | &others.folders, output_folder);
 
     let counterparts =
         other_folder.map_or(Vec::new(), |folder| inputs::counterparts(&found.images, &others.images, folder));
     let paired: HashSet<&PathBuf> = counterparts.iter().flatten().collect();
-    let strays = others
+    let without_original = others
         .images
         .into_iter()
         .map(|image| image.path)
@@ -63,23 +67,27 @@ pub(super) fn plan(invocation: &Invocation) -> Result<FileJobs, Failure> {
     let mut jobs: Vec<_> = unreadable.map(|(input, failure)| FileJob { input, files: Err(failure) }).collect();
     let mut counterparts = counterparts.into_iter();
     for (image, target) in found.images.into_iter().zip(targets) {
-        let files = counterparts.next().transpose().and_then(|counterpart| Ok(Files { counterpart, target: target? }));
+        let files =
+            counterparts.next().transpose().and_then(|counterpart| Ok(JobFiles { counterpart, target: target? }));
         jobs.push(FileJob { input: image.path, files });
     }
-    Ok(FileJobs { jobs, protected, not_images: found.not_images, strays })
+    Ok(BatchPlan { jobs, protected, not_images: found.not_images, without_original })
 }
 
-/// Where each image's answer goes. In a folder, the names end in `ending`.
+/// Where each image's answer goes. In a folder, the names end in `ending`. Where that would give two answers one name,
+/// as for `a.tif` and `a.jpg`, each keeps its own extension before it.
 fn targets(
     images: &[InputFile],
     destination: Destination,
     ending: &str,
-    protected: &Protected,
+    protected: &ProtectedFiles,
 ) -> Vec<Result<Option<PathBuf>, Failure>> {
     // Some file systems ignore case, so names that differ only in that collide too.
     let key = |path: &Path| path.to_string_lossy().to_lowercase();
     let mut claims: HashMap<String, usize> = HashMap::new();
-    images.iter().for_each(|image| *claims.entry(key(&image.name.with_extension(ending))).or_default() += 1);
+    for image in images {
+        *claims.entry(key(&image.name.with_extension(ending))).or_default() += 1;
+    }
     let mut taken: HashMap<String, &Path> = HashMap::new();
     let mut targets = Vec::new();
     for InputFile { path, name } in images {

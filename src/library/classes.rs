@@ -1,14 +1,14 @@
-//! Shrinking a label map, and holding one against another.
+//! Shrinking a label map, and comparing one with another.
 
 use std::fmt;
 use std::sync::Arc;
 
 use super::label_map::{Label, LabelMap};
-use super::steps::{self, Made};
+use super::steps::{self, ThumbnailDetails};
 use crate::budget::Budget;
 use crate::classes::{self, Class};
 use crate::pipeline::operations::ClassCompareReport;
-use crate::pipeline::options::ClassStyle;
+use crate::pipeline::options::{ClassStyle, RasterPlan};
 use crate::pipeline::products::raster;
 use crate::pipeline::report::json;
 use crate::pipeline::shrink::Engine;
@@ -42,10 +42,10 @@ use crate::render::{Artwork, RGBA};
 /// nothing to return, or a loss of topology under [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<ClassThumbnail<T>, Error> {
     steps::run::<Classes, _>(options, Operation::Thumbnail, true, |preparation, context| {
-        let plan = options.raster()?;
+        let plan = RasterPlan::new(options)?;
         let source = map.image.prepare(preparation, context)?;
-        let (runs, made) = Made::new(&source, raster::make(&source, plan, context)?, context)?;
-        Ok(ClassThumbnail { map: LabelMap::new(runs), made, shows_values: matches!(plan.style, ClassStyle::Values) })
+        let (runs, details) = ThumbnailDetails::new(&source, raster::make(&source, plan, context)?, context)?;
+        Ok(ClassThumbnail { map: LabelMap::new(runs), details, shows_values: matches!(plan.style, ClassStyle::Values) })
     })
 }
 
@@ -56,7 +56,7 @@ pub fn shrink_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<
 /// As for [`shrink_classes`]. To learn of a loss of topology, set [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn resize_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<LabelMap<T>, Error> {
     steps::run::<Classes, _>(options, Operation::Thumbnail, false, |preparation, context| {
-        let plan = options.raster::<ClassStyle>()?;
+        let plan = RasterPlan::<ClassStyle>::new(options)?;
         let outcome = raster::make_undrawn(&*map.image.prepare(preparation, context)?, plan.shrinking, context)?;
         Ok(LabelMap::new(Classes::padded(&outcome, context.budget)?))
     })
@@ -76,8 +76,8 @@ pub fn resize_classes<T: Label>(map: &LabelMap<T>, options: &Options) -> Result<
 #[derive(Clone)]
 pub struct ClassThumbnail<T> {
     map: LabelMap<T>,
-    made: Arc<Made<Classes>>,
-    /// Whether it is drawn in the values of its source, and not in colours.
+    details: Arc<ThumbnailDetails<Classes>>,
+    /// Whether the thumbnail is drawn in the values of its source, and not in colours.
     shows_values: bool,
 }
 
@@ -91,12 +91,12 @@ impl<T> ClassThumbnail<T> {
     /// Whether the topology of every class was kept, and if not, where it changed. Its Betti numbers are sums over the
     /// classes.
     pub fn verdict(&self) -> &Verdict {
-        &self.made.verdict
+        &self.details.verdict
     }
 
     /// Each class with its counts and IoU, the lost classes, the contacts, and hints.
     pub fn report(&self) -> &ClassReport {
-        &self.made.report
+        &self.details.report
     }
 
     /// The result in memory, drawn as the options on render and zoom said.
@@ -104,7 +104,7 @@ impl<T> ClassThumbnail<T> {
     where
         T: Label,
     {
-        match &self.made.artwork {
+        match &self.details.artwork {
             Artwork::Labels { map, .. } if self.shows_values => ClassImage::Values(LabelMap::new(map.clone())),
             Artwork::Labels { map, .. } => ClassImage::Colors(LabelMap::new(map.clone())),
             Artwork::Colours { size, pixels } => {
@@ -123,12 +123,12 @@ impl<T> ClassThumbnail<T> {
     ///
     /// [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter) if the format cannot hold this picture.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, Error> {
-        self.made.encode(format)
+        self.details.encode(format)
     }
 
     /// Whether the clock ended a search. Otherwise the same map and options always give the same thumbnail.
     pub fn was_cut_short(&self) -> bool {
-        self.made.cut_short
+        self.details.cut_short
     }
 }
 
@@ -147,7 +147,7 @@ impl<T> fmt::Debug for ClassThumbnail<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ClassThumbnail")
             .field("map", &self.map)
-            .field("report", &self.made.report)
+            .field("report", &self.details.report)
             .finish_non_exhaustive()
     }
 }

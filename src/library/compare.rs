@@ -1,9 +1,10 @@
-//! Holding one mask against another.
+//! Comparing one mask with another.
 
 use super::mask::Mask;
 use super::steps;
 use crate::pipeline::operations::CompareReport;
-use crate::pipeline::operations::compare::Compared;
+use crate::pipeline::operations::compare::Comparable;
+use crate::pipeline::options::ComparisonPlan;
 use crate::pipeline::report::json;
 use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::{Binary, PictureKind};
@@ -26,8 +27,8 @@ use crate::pipeline::{Error, Operation, Options, Similarity, Verdict};
 pub fn verify(source: &Mask, result: &Mask) -> Result<Verdict, Error> {
     let options = Options::new();
     steps::run::<Binary, _>(&options, Operation::Compare, false, |preparation, context| {
-        let comparing = options.comparing(Binary::MODE)?;
-        let [source, result] = Binary::prepare([&source.image, &result.image], preparation, comparing, context)?;
+        let plan = ComparisonPlan::new(&options, Binary::MODE)?;
+        let [source, result] = Binary::prepare([&source.image, &result.image], preparation, plan, context)?;
         let found = Binary::verify(&source.picture, &result.picture, None, context.budget)?;
         Ok(source.verdict(&result.picture, &found, context.limits))
     })

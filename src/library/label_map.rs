@@ -182,6 +182,7 @@ impl<T: Label> LabelMap<T> {
         pixels
     }
 
+    /// The value of the class with this index.
     fn label(&self, class: u32) -> T {
         T::load(self.image.pixels.values()[class as usize])
     }

@@ -8,7 +8,7 @@ use image::{DynamicImage, GrayImage};
 use crate::budget::Budget;
 use crate::foreground::{self, BinariseOptions, Polarity};
 use crate::pipeline::draw::palette;
-use crate::pipeline::source::{Binary, Choice, Image};
+use crate::pipeline::source::{Binary, ForegroundChoice, Image};
 use crate::pipeline::{Error, ErrorCode};
 use crate::raster::{Bitmap, Size};
 use crate::render::{self, Artwork};
@@ -36,7 +36,8 @@ use crate::samples::{Page, select};
 #[derive(Clone)]
 pub struct Mask {
     pub(super) image: Arc<Image<Binary>>,
-    /// The image that it was found in, unless the mask says all about that.
+    /// The image that the mask was found in, for a natural picture. A gray image of only 0 and 255 is not kept, since
+    /// the mask says all about it.
     colours: Option<Arc<DynamicImage>>,
 }
 
@@ -82,11 +83,12 @@ impl Mask {
 
     /// A mask that is drawn with this polarity.
     pub(super) fn new(bitmap: Bitmap, polarity: Polarity) -> Self {
-        let image = Image::new(bitmap.size(), bitmap, Choice { polarity, ..Choice::default() }, None);
+        let image =
+            Image::new(bitmap.size(), bitmap, ForegroundChoice { polarity, ..ForegroundChoice::default() }, None);
         Self { image: Arc::new(image), colours: None }
     }
 
-    /// What a natural picture of it is drawn from.
+    /// The page that a natural picture of this mask is drawn from.
     pub(super) fn page(&self) -> Result<Page<'_>, Error> {
         Ok(match &self.colours {
             Some(image) => Page::of_image(image)?,
@@ -101,6 +103,7 @@ impl Mask {
     }
 }
 
+/// Checks the sides of an image that a caller gives.
 pub(super) fn size_of_image(width: u32, height: u32) -> Result<Size, Error> {
     Size::new(width, height).ok_or_else(|| match width.min(height) {
         0 => Error::new(ErrorCode::BadImage, format!("the image is {width}x{height}; each side needs a pixel")),
@@ -108,6 +111,7 @@ pub(super) fn size_of_image(width: u32, height: u32) -> Result<Size, Error> {
     })
 }
 
+/// Checks the sides of an image, and that a slice of this length holds exactly its pixels.
 pub(super) fn size_of_slice(width: u32, height: u32, length: usize) -> Result<Size, Error> {
     let size = size_of_image(width, height)?;
     if length != size.pixels() {
@@ -141,14 +145,18 @@ impl TryFrom<&DynamicImage> for Mask {
         let page = Page::of_image(image)?;
         let options = BinariseOptions::default();
         let budget = Budget::unlimited();
-        let is_extreme = |values: &[u8]| values.iter().fold(true, |all, value| all & (value.wrapping_add(1) < 2));
-        let is_plain = image.as_luma8().is_some_and(|gray| gray.chunks(1024).all(is_extreme));
+        let is_plain = image.as_luma8().is_some_and(|gray| is_black_and_white(gray));
         let mask = foreground::binarise(&page, &options, &budget)?;
         Ok(Self {
             image: Arc::new(Image::<Binary>::of(mask, None)),
             colours: (!is_plain).then(|| Arc::new(image.clone())),
         })
     }
+}
+
+/// Whether every value is 0 or 255. The test within a chunk has no branch, so that the compiler can vectorise it.
+fn is_black_and_white(values: &[u8]) -> bool {
+    values.chunks(1024).all(|chunk| chunk.iter().fold(true, |all, value| all & (value.wrapping_add(1) < 2)))
 }
 
 impl TryFrom<&GrayImage> for Mask {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use image::DynamicImage;
 
 use super::mask::Mask;
-use super::steps::{self, Made};
-use crate::pipeline::options::MaskStyle;
+use super::steps::{self, ThumbnailDetails};
+use crate::pipeline::options::{MaskStyle, NaturalPlan, RasterPlan};
 use crate::pipeline::products::{natural, raster};
 use crate::pipeline::shrink::Engine;
 use crate::pipeline::source::Binary;
@@ -29,14 +29,14 @@ use crate::pipeline::{Error, Format, Operation, Options, Report, Verdict};
 /// of topology under [`OnLoss::Fail`](crate::OnLoss::Fail). By default a loss is no error: see [`Thumbnail::verdict`].
 pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
     steps::run::<Binary, _>(options, Operation::Thumbnail, true, |preparation, context| {
-        let plan = options.raster()?;
+        let plan = RasterPlan::new(options)?;
         let source = mask.image.prepare(preparation, context)?;
-        let rendered = match options.natural(plan) {
+        let rendered = match NaturalPlan::if_requested(options, plan) {
             Some(plan) => natural::make(&mask.page()?, &mask.image, &source, plan, context)?,
             None => raster::make(&source, plan, context)?,
         };
-        let (bitmap, made) = Made::new(&source, rendered, context)?;
-        Ok(Thumbnail { mask: Mask::new(bitmap, source.meaning.polarity), made })
+        let (bitmap, details) = ThumbnailDetails::new(&source, rendered, context)?;
+        Ok(Thumbnail { mask: Mask::new(bitmap, source.meaning.polarity), details })
     })
 }
 
@@ -47,10 +47,10 @@ pub fn shrink(mask: &Mask, options: &Options) -> Result<Thumbnail, Error> {
 /// As for [`shrink`]. To learn of a loss of topology, set [`OnLoss::Fail`](crate::OnLoss::Fail).
 pub fn resize(mask: &Mask, options: &Options) -> Result<Mask, Error> {
     let bitmap = steps::run::<Binary, _>(options, Operation::Thumbnail, false, |preparation, context| {
-        let plan = options.raster::<MaskStyle>()?;
+        let plan = RasterPlan::<MaskStyle>::new(options)?;
         let source = mask.image.prepare(preparation, context)?;
         // The mask of a natural picture is what that picture reads as, so it has to be drawn.
-        let outcome = match options.natural(plan) {
+        let outcome = match NaturalPlan::if_requested(options, plan) {
             Some(plan) => natural::make(&mask.page()?, &mask.image, &source, plan, context)?.outcome,
             None => raster::make_undrawn(&source, plan.shrinking, context)?,
         };
@@ -73,7 +73,7 @@ pub fn resize(mask: &Mask, options: &Options) -> Result<Mask, Error> {
 #[derive(Clone)]
 pub struct Thumbnail {
     mask: Mask,
-    made: Arc<Made<Binary>>,
+    details: Arc<ThumbnailDetails<Binary>>,
 }
 
 impl Thumbnail {
@@ -84,12 +84,12 @@ impl Thumbnail {
 
     /// Whether the topology was kept, and if not, where it changed.
     pub fn verdict(&self) -> &Verdict {
-        &self.made.verdict
+        &self.details.verdict
     }
 
     /// The similarity, the mapping from source to result, warnings and hints.
     pub fn report(&self) -> &Report {
-        &self.made.report
+        &self.details.report
     }
 
     /// The result, drawn as the options on render, colours and zoom said. It has 8-bit gray, RGB or RGBA, whichever its
@@ -104,7 +104,7 @@ impl Thumbnail {
     /// # Ok::<(), topothumb::Error>(())
     /// ```
     pub fn to_image(&self) -> DynamicImage {
-        self.made.artwork.to_image().expect("a mask is drawn as an image")
+        self.details.artwork.to_image().expect("a mask is drawn as an image")
     }
 
     /// The drawn result as the file that the service would send. A binary PNG has one bit a pixel, so it is smaller
@@ -115,18 +115,21 @@ impl Thumbnail {
     ///
     /// [`ErrorCode::BadParameter`](crate::ErrorCode::BadParameter) if the format cannot hold this picture.
     pub fn encode(&self, format: Format) -> Result<Vec<u8>, Error> {
-        self.made.encode(format)
+        self.details.encode(format)
     }
 
     /// Whether the clock ended a search. Otherwise the same mask and options always give the same thumbnail.
     pub fn was_cut_short(&self) -> bool {
-        self.made.cut_short
+        self.details.cut_short
     }
 }
 
 /// Leaves out the pixels.
 impl std::fmt::Debug for Thumbnail {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Thumbnail").field("mask", &self.mask).field("report", &self.made.report).finish_non_exhaustive()
+        f.debug_struct("Thumbnail")
+            .field("mask", &self.mask)
+            .field("report", &self.details.report)
+            .finish_non_exhaustive()
     }
 }

@@ -40,8 +40,8 @@ impl Advice {
         Self { code, detail: detail.into(), remedies }
     }
 
-    /// The warnings about what a drawn page lacks.
-    pub(crate) fn of_drawing(drawn: Option<Rasterisation>) -> impl Iterator<Item = Self> {
+    /// The warnings about what is missing from a PDF or an SVG as it was rasterised. Any other image has none.
+    pub(crate) fn of_rasterisation(drawn: Option<Rasterisation>) -> impl Iterator<Item = Self> {
         let drawn = drawn.unwrap_or_default();
         let lacks = [
             (
@@ -63,8 +63,8 @@ impl Advice {
             ),
             (drawn.lacks_annotation, "the text or icon of a comment or a form field is left out; flatten the PDF"),
         ];
-        let lacks =
-            lacks.into_iter().filter(|lack| lack.0).map(|lack| Self::new(DRAWING_INCOMPLETE, lack.1, Vec::new()));
+        let lacks = lacks.into_iter().filter(|&(is_lacking, _)| is_lacking);
+        let lacks = lacks.map(|(_, detail)| Self::new(DRAWING_INCOMPLETE, detail, Vec::new()));
         lacks.chain(drawn.loses_lines.then(|| {
             let dpi = drawn.dpi;
             let detail = format!("some lines are far thinner than a pixel at dpi={dpi}, and may be broken or missing");
@@ -72,7 +72,8 @@ impl Advice {
         }))
     }
 
-    /// A report's `hints` and `suggestions`: the words of all, and the whole of those that have a remedy.
+    /// Makes the two lists of a report: `hints` has the text of every hint, and `suggestions` has those hints that come
+    /// with a remedy.
     pub(crate) fn split(mut hints: Vec<Self>) -> (Vec<String>, Vec<Self>) {
         let words = hints.iter().map(|hint| hint.detail.clone()).collect();
         hints.retain(|hint| !hint.remedies.is_empty());

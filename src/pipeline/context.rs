@@ -7,6 +7,7 @@ use super::limits::Limits;
 use crate::budget::Budget;
 use crate::cores;
 
+/// What every stage of one request shares.
 pub(crate) struct Context<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) budget: &'a Budget,
@@ -17,7 +18,8 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Does `work` on a core that counts as busy, under a budget that lets nothing be labelled beyond the limits.
+    /// Runs `work` in a new context. Meanwhile this thread's core counts as busy, and the budget carries the limit on
+    /// runs, so that nothing is labelled beyond it.
     pub(crate) fn enter<T>(
         limits: &Limits,
         budget: &Budget,
@@ -29,18 +31,19 @@ impl Context<'_> {
         work(&Context { limits, budget, wants_report, last_lap: Cell::new(Instant::now()), laps: RefCell::default() })
     }
 
-    /// Adds the time since the last lap to a stage, and gives that time.
+    /// Adds the time since the last call to the named stage, and gives that time.
     pub(crate) fn lap(&self, stage: &'static str) -> Duration {
         let now = Instant::now();
         let elapsed = now - self.last_lap.replace(now);
         let mut laps = self.laps.borrow_mut();
-        match laps.iter_mut().find(|lap| lap.0 == stage) {
-            Some(lap) => lap.1 += elapsed,
+        match laps.iter_mut().find(|(name, _)| *name == stage) {
+            Some((_, total)) => *total += elapsed,
             None => laps.push((stage, elapsed)),
         }
         elapsed
     }
 
+    /// Gives the time that each stage has taken, in the order in which the stages first ended.
     pub(crate) fn take_timings(&self) -> Vec<(&'static str, Duration)> {
         self.laps.take()
     }

@@ -9,6 +9,13 @@ use crate::samples::ImageError;
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// A message repeats no more than this many characters of what a user wrote.
+const MAX_QUOTED_CHARS: usize = 60;
+/// A word of at least this many bytes counts as one typo away from any known word that begins with it.
+const MIN_PREFIX_LENGTH: usize = 3;
+/// A known word is suggested only if the user's word has at most one typo for so many of its letters.
+const LETTERS_PER_TYPO: usize = 3;
+
 /// The stable name of a kind of failure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -122,22 +129,25 @@ impl Error {
         (self.detail, self.facts)
     }
 
+    /// An error that blames a parameter, with `detail` as its whole message.
     pub(crate) fn parameter(name: &str, detail: impl Into<String>) -> Self {
         Self::new(ErrorCode::BadParameter, detail).with(Facts { parameter: Some(shortened(name)), ..Facts::default() })
     }
 
-    /// Blames a parameter. `why` follows its name.
+    /// An error that blames a parameter. Its message is the parameter's name followed by `why`.
     pub(crate) fn refusal(name: &str, why: impl std::fmt::Display) -> Self {
         Self::parameter(name, format!("{name} {why}"))
     }
 
-    /// `what` says how much was asked for; `limit` is the name of the setting.
+    /// An error for a request beyond a limit. `what` says how much was asked for, `limit` is the name of the setting,
+    /// and `value` is what that allows.
     pub(crate) fn too_large(what: impl std::fmt::Display, limit: &'static str, value: u64) -> Self {
         Self::new(ErrorCode::TooLarge, format!("{what}; the limit ({limit}) is {value}"))
             .with(Facts { limit: Some(limit), ..Facts::default() })
     }
 
-    /// Says which of several images is at fault. A second image has its own parameter for its page.
+    /// Marks this error as being about the second image, which was sent as `field`. An error about `page` then blames
+    /// that image's own parameter, such as `base_page`.
     pub(crate) fn in_field(mut self, field: &str) -> Self {
         if self.parameter_name() == Some("page") {
             let name = format!("{field}_page");
@@ -172,7 +182,7 @@ impl From<ImageError> for Error {
     }
 }
 
-/// The library lets its caller choose a format after the picture is drawn.
+/// This arises only in the library, which lets its caller choose a format after the picture is drawn.
 impl From<HoldsNumbers> for Error {
     fn from(_: HoldsNumbers) -> Self {
         Self::refusal("format", "cannot be jpeg for a picture of numbers; use png or tiff")
@@ -195,13 +205,13 @@ impl From<Interrupted> for Error {
 }
 
 fn shortened(text: &str) -> String {
-    match text.char_indices().nth(60) {
+    match text.char_indices().nth(MAX_QUOTED_CHARS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
 }
 
-/// A user's text for a message: short, in quotes, and with control characters escaped.
+/// Prepares a user's text for a message: it is shortened and put in quotes, and its control characters are escaped.
 pub(crate) fn quoted(text: &str) -> String {
     format!("{:?}", shortened(text))
 }
@@ -210,10 +220,11 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let word = shortened(word).to_lowercase();
     let distance = |known: &str| {
-        if word.len() > 2 && known.starts_with(&word) { 1 } else { strsim::damerau_levenshtein(&word, known) }
+        let is_prefix = word.len() >= MIN_PREFIX_LENGTH && known.starts_with(&word);
+        if is_prefix { 1 } else { strsim::damerau_levenshtein(&word, known) }
     };
-    let nearest = known.into_iter().map(|known| (distance(known), known)).min_by_key(|pair| pair.0);
+    let nearest = known.into_iter().map(|known| (distance(known), known)).min_by_key(|&(distance, _)| distance);
     nearest
-        .filter(|&(distance, known)| distance <= known.len().div_ceil(3))
+        .filter(|&(distance, known)| distance <= known.len().div_ceil(LETTERS_PER_TYPO))
         .map_or_else(String::new, |(_, known)| format!(" (did you mean {known}?)"))
 }

@@ -11,10 +11,12 @@ use crate::samples::Georeference;
 pub(crate) struct Frame {
     /// The size of the whole image.
     pub(crate) original: Size,
+    /// The part of the whole image that is left after cropping and trimming.
     pub(crate) window: Rect,
     /// The physical width of a pixel over its height.
     pub(crate) pixel_aspect: f64,
-    /// The length of a pixel's shorter side, in the pixels that sizes are counted in. Those are a base's, or else its own.
+    /// The length of a pixel's shorter side, in the pixels that sizes are counted in. On a base those are the base's
+    /// pixels, and otherwise this is 1.
     pixel_length: f64,
 }
 
@@ -23,7 +25,7 @@ impl Frame {
         Self { original, window: Rect::whole(original), pixel_aspect, pixel_length: 1.0 }
     }
 
-    /// Of a whole image that is stretched to these sides.
+    /// The frame of a whole image that is stretched to these sides, as one is over its base.
     pub(crate) fn stretched(original: Size, (width, height): (f64, f64)) -> Self {
         let across = width / f64::from(original.width());
         let down = height / f64::from(original.height());
@@ -35,7 +37,8 @@ impl Frame {
         Size::new(width, height).expect("a window is a part of an image, and never empty")
     }
 
-    /// The sides that the window would have in square pixels: those of its base, or else of its finer resolution.
+    /// The sides that the window would have in square pixels. Those are the pixels of its base if it has one, and
+    /// otherwise those of the finer of its two resolutions.
     pub(crate) fn physical_sides(&self) -> (f64, f64) {
         let width = f64::from(self.size().width());
         let height = f64::from(self.size().height());
@@ -51,9 +54,10 @@ impl Frame {
         Rect { left: left + rect.left, top: top + rect.top, right: left + rect.right, bottom: top + rect.bottom }
     }
 
-    /// Where on Earth a result lies, if the whole image lies at `place`. `back` takes its pixels to those of the window.
-    pub(crate) fn georeference(&self, place: &Georeference, back: Affine) -> Georeference {
-        place.moved(back.then(Affine::shift([self.window.left, self.window.top].map(f64::from))))
+    /// Where on Earth a result lies, if the whole image lies at `place`. `to_window` maps the result's pixels to those
+    /// of the window.
+    pub(crate) fn georeference(&self, place: &Georeference, to_window: Affine) -> Georeference {
+        place.moved(to_window.then(Affine::shift([self.window.left, self.window.top].map(f64::from))))
     }
 
     /// The part of a rectangle of the whole image that lies in the window, in the window's coordinates.
@@ -66,7 +70,8 @@ impl Frame {
 }
 
 impl Gravity {
-    /// The rectangle of one size within another that is no smaller. In the middle, an odd pixel goes to the right or below.
+    /// Places a rectangle within another that is no smaller. Where it is centred, an odd spare pixel goes to the right
+    /// or below.
     pub(crate) fn place(self, inner: Size, outer: Size) -> Rect {
         let start = |spare: u32, is_first: bool, is_last: bool| match (is_first, is_last) {
             (true, _) => 0,
@@ -92,6 +97,7 @@ impl Gravity {
 pub(crate) struct Placement {
     /// The size of the result, padding included.
     pub(crate) canvas: Size,
+    /// The part of the canvas that the picture covers.
     pub(crate) placed: Rect,
 }
 
@@ -111,17 +117,20 @@ impl Placement {
         Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom)
     }
 
-    /// From the pixels of the result to those of a source of this size.
+    /// The map from the pixels of the result to those of a source of this size.
     pub(crate) fn to_source(self, source: Size) -> Affine {
         let [x, y, width, height] = self.placed.xywh().map(f64::from);
         let scale = [f64::from(source.width()) / width, f64::from(source.height()) / height];
         Affine::shift([-x, -y]).then(Affine::scaling(scale, [0.0; 2]))
     }
 
+    /// The relation between source and result as a report gives it.
     pub(crate) fn mapping(&self, frame: &Frame) -> Mapping {
         let crop = frame.window.xywh();
         let placed = self.placed.xywh();
-        let scale = [2, 3].map(|side| f64::from(placed[side]) / f64::from(crop[side]));
+        let [_, _, crop_width, crop_height] = crop.map(f64::from);
+        let [_, _, width, height] = placed.map(f64::from);
+        let scale = [width / crop_width, height / crop_height];
         let offset = [0, 1].map(|axis| f64::from(placed[axis]) - f64::from(crop[axis]) * scale[axis]);
         Mapping { crop, placed, scale, offset }
     }

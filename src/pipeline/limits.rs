@@ -65,7 +65,8 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The size of an answer, if it is allowed. The sides are whole numbers, of any magnitude.
+    /// The size of an answer with these sides, if the limits allow it. The sides are whole numbers, given as floats so
+    /// that they cannot overflow before they are checked.
     pub(crate) fn output(&self, width: f64, height: f64) -> Result<Size, Error> {
         let size = Size::new(width as u32, height as u32).filter(|size| size.pixels() as u64 <= self.max_output_pixels);
         size.ok_or_else(|| {
@@ -89,7 +90,7 @@ impl Limits {
         Err(ImageError::TooLarge { width, height, limit: self.max_pixels }.into())
     }
 
-    /// Undoes any base64 or JSON of a body that is not too long.
+    /// Undoes any base64 or JSON of a body. Fails if the body is too long for any file within the limit.
     pub(crate) fn unpack<'a>(
         &self,
         body: impl AsRef<[u8]> + Send + Sync + 'a,
@@ -108,7 +109,7 @@ impl Limits {
         Ok(input.open(&self.decoding(page))?)
     }
 
-    /// Like [`Limits::open`], for an image that is only resized.
+    /// Like [`Limits::open`], for an image that is only resized, and may therefore have up to `max_picture_pixels`.
     pub(crate) fn open_picture<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
         // Whoever has lowered `max_pixels` means it for every image. A document is drawn whole, under that limit.
         let is_lowered = self.max_pixels < Self::default().max_pixels;
@@ -127,7 +128,7 @@ impl Limits {
 
     /// Like [`Limits::open`], for an image of any size whose pixels will not be read.
     pub(crate) fn open_headers<'a>(&self, input: &'a Input, page: Selection) -> Result<Page<'a>, Error> {
-        // A document has no headers but those of its drawing, which is made only within the limit.
+        // A PDF or an SVG has a size only once it is rasterised, so the limit on pixels still applies to it.
         let max_pixels = if matches!(input, Input::Sheet(_)) { self.max_pixels } else { Size::MAX_PIXELS };
         Self { max_pixels, ..self.clone() }.open(input, page)
     }
@@ -136,7 +137,8 @@ impl Limits {
         DecodeOptions { page, max_pixels: self.max_pixels }
     }
 
-    /// The size at which a picture is compared with a source. Where that is larger than the source, it must be allowed.
+    /// The size at which a picture is compared with a source: the longer of each two sides. If that is larger than the
+    /// source, it must be within the limit on answers.
     pub(crate) fn common(&self, source: Size, other: Size) -> Result<Size, Error> {
         if other.clamped(source) == other {
             return Ok(source);

@@ -3,14 +3,16 @@
 //! | Folder | Step |
 //! |---|---|
 //! | `options` | Parameters are checked, and resolved into what is to be made |
+//! | `predecode` | A PDF or an SVG is rasterised, and a HEIC or an AVIF is described |
 //! | `source` | An image is read, framed and labelled. The result serves any number of sizes |
 //! | `shrink` | An engine makes a smaller picture, and the verifier judges it |
 //! | `draw` | The picture is drawn, and judged again if the drawing could differ from it |
-//! | `attempt` | Those two steps in order, at one size or at several |
+//! | `attempt` | `shrink` and `draw` are run in order, at one size or at several |
 //! | `report` | What happened is put in numbers and words |
 //! | `output` | The drawing is encoded |
 //! | `products` | All steps after the source, for a raster, a natural picture, a vector and a pyramid, and the choice by kind |
-//! | `operations` | The same for reports and for the gray operators |
+//! | `operations` | All steps after the source, for the reports and for the gray operators |
+//! | `cost` | The service estimates a request's memory and time before it runs |
 //!
 //! What differs between masks and label maps is in each folder's `mask` and `label_map`. [`Request`] wraps it all for
 //! parameters as text and images as files.
@@ -23,12 +25,12 @@ mod cost;
 pub(crate) mod draw;
 mod error;
 mod geometry;
-mod hazards;
-mod kind;
+
 mod limits;
 pub(crate) mod operations;
 pub(crate) mod options;
 pub(crate) mod output;
+mod predecode;
 #[cfg(feature = "cli")]
 mod presets;
 pub(crate) mod products;
@@ -47,7 +49,6 @@ pub use error::{Error, ErrorCode};
 pub(crate) use error::{Facts, Result, quoted, suggestion};
 pub use geometry::Mapping;
 pub(crate) use geometry::{Frame, Placement};
-pub(crate) use kind::ImageKind;
 pub use limits::Limits;
 pub use options::{Fit, Format, Gravity, Method, Objective, OnLoss, Operation, Options, Render};
 #[cfg(feature = "cli")]
@@ -58,6 +59,7 @@ pub use report::{
 };
 pub use request::Request;
 pub use shrink::Similarity;
+pub(crate) use source::ImageKind;
 pub use verdict::{Change, RegionKind, Topology, Verdict};
 #[cfg(feature = "server")]
 pub(crate) use {
@@ -68,3 +70,5 @@ pub(crate) use {
     report::{ClassPictureReport, PictureReport},
     revision::ENGINE_REVISION,
 };
+#[cfg(feature = "cli")]
+pub(crate) use {predecode::predecode, presets::request_with_preset};

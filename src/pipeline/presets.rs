@@ -8,37 +8,38 @@ use super::request::Request;
 const ALTERNATIVES: [[&[&str]; 2]; 2] =
     [[&["factor"], &["width", "height", "fit"]], [&["label"], &["threshold", "prefilter"]]];
 
-impl Request {
-    /// Like [`Request::new`], with the values of a preset where the request gives none. Those of the preset that make
-    /// no sense beside the request's, or that this operation does not take, are left out. It will run on so
-    /// many `images`.
-    pub(crate) fn layered(
-        operation: Operation,
-        preset: &[(String, String)],
-        request: &[(String, String)],
-        images: usize,
-        accepted: Accepted,
-    ) -> Result<Self> {
-        let known = operation.parameters();
-        let own = Values::of(&known, request.iter().map(|(name, value)| (name, value)))?;
-        let mut values = Values::default();
-        for (name, value) in preset {
-            // Presets are checked for thumbnails at the start, so this fails only for what another operation lacks.
-            let _ = values.insert(&known, name, value);
+/// Like [`Request::new`], with the values of a preset where the request gives none. Those of the preset that make no
+/// sense beside the request's, or that this operation does not take, are left out.
+///
+/// `images` is the number of images that the request will run on. A thumbnail with two is drawn on a base.
+pub(crate) fn request_with_preset(
+    operation: Operation,
+    preset: &[(String, String)],
+    request: &[(String, String)],
+    images: usize,
+    accepted: Accepted,
+) -> Result<Request> {
+    let known = operation.parameters();
+    let own = Values::of(&known, request.iter().map(|(name, value)| (name, value)))?;
+    let mut values = Values::default();
+    for (name, value) in preset {
+        // Presets are checked as thumbnails at the start, so this fails only for what another operation does not take.
+        let _ = values.insert(&known, name, value);
+    }
+    for (one, other) in ALTERNATIVES.into_iter().flat_map(|[one, other]| [(one, other), (other, one)]) {
+        if one.iter().any(|name| own.0.contains_key(name)) {
+            values.0.retain(|name, _| !other.contains(name));
         }
-        for (one, other) in ALTERNATIVES.into_iter().flat_map(|[one, other]| [(one, other), (other, one)]) {
-            if one.iter().any(|name| own.0.contains_key(name)) {
-                values.0.retain(|name, _| !other.contains(name));
-            }
-        }
-        values.0.extend(own.0.clone());
-        loop {
-            let outcome =
-                Self::of_values(operation, values.clone(), operation == Operation::Thumbnail && images > 1, accepted);
-            let blamed = outcome.as_ref().err().and_then(Error::parameter_name);
-            if blamed.filter(|name| !own.0.contains_key(name)).and_then(|name| values.0.remove(name)).is_none() {
-                return outcome;
-            }
+    }
+    values.0.extend(own.0.clone());
+    let has_base = operation == Operation::Thumbnail && images > 1;
+    // Each refusal that blames a parameter of the preset removes that parameter, and the rest is tried again.
+    loop {
+        let result = Request::of_values(operation, values.clone(), has_base, accepted);
+        let blamed = result.as_ref().err().and_then(Error::parameter_name);
+        let removed = blamed.filter(|name| !own.0.contains_key(name)).and_then(|name| values.0.remove(name));
+        if removed.is_none() {
+            return result;
         }
     }
 }
@@ -51,7 +52,7 @@ mod tests {
         let pairs = |query: &str| -> Vec<_> {
             query.split('&').filter_map(|pair| pair.split_once('=')).map(|(a, b)| (a.into(), b.into())).collect()
         };
-        let request = Request::layered(operation, &pairs(preset), &pairs(request), 1, Accepted::default())?;
+        let request = request_with_preset(operation, &pairs(preset), &pairs(request), 1, Accepted::default())?;
         Ok(request.canonical().skip(1).collect::<Vec<_>>().join(" "))
     }
 

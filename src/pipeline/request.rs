@@ -1,15 +1,16 @@
-//! The core behind parameters as text and images as files, which is how the service and the command use it.
+//! A request with its parameters as text and its images as files, which is how the service and the command use the
+//! pipeline.
 
 use std::time::Duration;
 
 use super::context::Context;
 use super::error::{Error, ErrorCode};
-use super::hazards;
 use super::limits::Limits;
 use super::options::{Accepted, Format, Named, Operation, Plan, Resolved, Values};
 #[cfg(feature = "server")]
-use super::options::{Method, Motion, Natural, Product, RasterPlan, Render, TransformPlan};
+use super::options::{Method, Motion, NaturalPlan, Product, RasterPlan, Render, TransformPlan};
 use super::output::Output;
+use super::predecode::{predecode, turned_off};
 use super::steps::{self, Images};
 use crate::budget::Budget;
 use crate::formats::{ChildTask, Input};
@@ -33,7 +34,9 @@ pub struct Request {
     #[cfg(feature = "server")]
     accepted: Accepted,
     pub(super) resolved: Resolved,
+    /// Whether the caller reads the report beside the thumbnail of a mask or a label map.
     keeps_report: bool,
+    /// Whether the caller reads the report beside a natural picture, which then has to be verified.
     keeps_report_on_pictures: bool,
 }
 
@@ -64,6 +67,7 @@ impl Request {
         )
     }
 
+    /// Resolves parameters whose names have been checked. `has_base` says that a second image was sent to draw on.
     pub(super) fn of_values(
         operation: Operation,
         mut values: Values,
@@ -109,18 +113,20 @@ impl Request {
     /// Any [`ErrorCode`].
     pub fn run(&self, images: &[&[u8]], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let inputs = self.unpack(images.iter().copied(), limits, budget)?;
-        let sheet = |task: &ChildTask, file: &[u8]| {
+        let run_in_this_process = |task: &ChildTask, file: &[u8]| {
+            // With no child process, HEIC and AVIF are as unbounded as documents are, so the same limit forbids them.
             if !limits.documents {
-                return Err(hazards::turned_off("a HEIC or an AVIF"));
+                return Err(turned_off("a HEIC or an AVIF"));
             }
-            let mut sheet = Vec::new();
+            let mut output = Vec::new();
             task.run(file, |parts| {
-                sheet = parts.concat();
+                output = parts.concat();
                 Ok(())
             })?;
-            Ok(sheet)
+            Ok(output)
         };
-        self.run_on_pixels(&self.with_hazards_read(&inputs, limits, ChildTask::run_here, sheet)?, limits, budget)
+        let inputs = predecode(self, &inputs, limits, ChildTask::run_here, run_in_this_process)?;
+        self.run_on_pixels(&inputs, limits, budget)
     }
 
     /// Undoes any base64 or JSON of the bodies of this request's images.
@@ -137,7 +143,7 @@ impl Request {
         bodies.enumerate().map(unpack).collect()
     }
 
-    /// Like [`Request::run`], for images among which no hazard is left.
+    /// Like [`Request::run`], for images that have been unpacked and have been through [`predecode`].
     pub(crate) fn run_on_pixels(&self, inputs: &[Input], limits: &Limits, budget: &Budget) -> Result<Output, Error> {
         let images = self.images(inputs)?;
         Context::enter(limits, budget, self.wants_report(self.keeps_report), |context| {
@@ -147,7 +153,7 @@ impl Request {
         })
     }
 
-    /// The images, if they are as many as this request takes.
+    /// Sorts the inputs into the first image and the second. Fails unless they are as many as this request takes.
     pub(super) fn images<'a>(&self, inputs: &'a [Input<'a>]) -> Result<Images<'a>, Error> {
         let who = match &self.resolved.plan {
             Plan::Gray { filter, .. } => filter.operator.name(),
@@ -163,17 +169,19 @@ impl Request {
         }
     }
 
+    /// The name by which errors refer to the second image.
     pub(super) fn second_field(&self) -> &'static str {
         self.operation.second_image().unwrap_or("image")
     }
 
-    /// Whether the first image is only resized, unless it turns out to be a mask.
+    /// Whether the first image is only resized, with no verdict, unless it turns out to be a mask.
     pub(super) fn is_unchecked_picture(&self) -> bool {
         let wants_report = self.wants_report(self.keeps_report_on_pictures);
         self.resolved.plan.picture().is_some_and(|plan| !plan.needs_verdict(wants_report))
     }
 
-    /// Whether the report on a result is worked out. Nobody reads that on the thumbnail behind a placeholder.
+    /// Whether the report on a result is worked out. `info` makes a thumbnail only for its placeholder, and never needs
+    /// the report on it.
     fn wants_report(&self, is_kept: bool) -> bool {
         self.operation != Operation::Info && (is_kept || self.answers_json())
     }
@@ -186,7 +194,7 @@ impl Request {
 
 #[cfg(feature = "cli")]
 impl Request {
-    /// For a caller that will not read [`Output::report`]: beside a picture, no report is worked out or kept.
+    /// Skips the report beside a picture, for a caller that will not read [`Output::report`].
     pub(crate) fn without_report(self) -> Self {
         Self { keeps_report: false, ..self.without_report_on_pictures() }
     }
@@ -200,7 +208,8 @@ impl Request {
         self.resolved.format == Format::Auto
     }
 
-    /// How the name of the answer's file ends. [`Output::extension`] has the last word.
+    /// The file extension that the answer is expected to need. The image can change it, so [`Output::extension`]
+    /// decides.
     pub(crate) fn extension(&self) -> &'static str {
         self.resolved.format.extension()
     }
@@ -208,7 +217,7 @@ impl Request {
 
 #[cfg(feature = "server")]
 impl Request {
-    /// The method, or else the operation: a label with few values.
+    /// The name of the method, or else of the operation. It has few values, and so suits a label of a metric.
     pub(crate) fn method_name(&self) -> &'static str {
         match &self.resolved.plan {
             Plan::Natural(plan) if !plan.is_exact() => Render::Natural.name(),
@@ -218,7 +227,7 @@ impl Request {
             | Plan::LabelMap(
                 Product::Raster(RasterPlan { shrinking, .. }) | Product::Pyramid(RasterPlan { shrinking, .. }),
             )
-            | Plan::Natural(Natural { raster: RasterPlan { shrinking, .. }, .. })
+            | Plan::Natural(NaturalPlan { raster: RasterPlan { shrinking, .. }, .. })
             | Plan::Paths { shrinking, .. } => shrinking.method.name(),
             Plan::ByKind(_) | Plan::Mask(Product::Vector(_)) | Plan::LabelMap(Product::Vector(_)) => {
                 Method::default().name()

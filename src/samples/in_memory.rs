@@ -28,11 +28,6 @@ impl<'a> Page<'a> {
         Ok(Self::new("image", size, layout, move |_, sink| emit_rows(pixels, stride, sink)))
     }
 
-    /// Whether [`Self::of_mask`] made this page.
-    pub(crate) fn is_given_mask(&self) -> bool {
-        self.format == "image" && self.layout.bits() == 1
-    }
-
     /// A mask in the colours of its background and its foreground.
     pub(crate) fn of_mask(mask: &'a Bitmap, colours: [[u8; 4]; 2]) -> Self {
         Self::new("image", mask.size(), Layout::Table(Table::palette(1, colours.to_vec())), move |_, sink| {

@@ -27,7 +27,7 @@ pub(super) enum Setback {
 pub(super) struct Allowance {
     workers: Arc<Workers>,
     worker: Worker,
-    room: MemoryCeiling,
+    ceiling: MemoryCeiling,
     /// What was reserved before the job began.
     granted: u64,
     reserved: AtomicU64,
@@ -40,12 +40,12 @@ pub(super) struct Allowance {
 
 impl Allowance {
     /// Starts to meter the calling thread, which is that of `worker`.
-    pub(super) fn begin(workers: Arc<Workers>, worker: Worker, granted: u64, room: MemoryCeiling) -> Self {
+    pub(super) fn begin(workers: Arc<Workers>, worker: Worker, granted: u64, ceiling: MemoryCeiling) -> Self {
         meter::take();
         Self {
             workers,
             worker,
-            room,
+            ceiling,
             granted,
             reserved: granted.into(),
             estimate: granted.into(),
@@ -108,7 +108,7 @@ impl Allowance {
         if needed <= reserved {
             return true;
         }
-        let is_granted = |&total: &u64| total <= self.room.bytes() && self.workers.lend(total - reserved);
+        let is_granted = |&total: &u64| total <= self.ceiling.bytes() && self.workers.lend(total - reserved);
         match [wanted, needed].into_iter().find(is_granted) {
             Some(total) => self.reserved.store(total, Ordering::Relaxed),
             None => *setback = Some(Setback::Memory(needed)),

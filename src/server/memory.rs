@@ -70,13 +70,13 @@ impl Lease {
         self.bytes += std::mem::take(&mut other.bytes);
     }
 
-    pub(super) fn room(&self) -> MemoryCeiling {
+    pub(super) fn ceiling(&self) -> MemoryCeiling {
         MemoryCeiling { held: self.bytes, limit: self.memory.limit }
     }
 
     /// Fails as `too_large` if the request could never have so many bytes more, and as `overloaded` if it cannot now.
     pub(super) fn grow(&mut self, bytes: u64) -> Result<(), Problem> {
-        self.room().check(bytes)?;
+        self.ceiling().check(bytes)?;
         let taken = self.memory.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |used| {
             Some(used + bytes).filter(|&used| used <= self.memory.limit)
         });

@@ -9,7 +9,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
 use super::cache::Origin;
-use super::outcome::{RequestEnd, Served};
+use super::outcome::{RequestOutcome, Served};
 
 /// The state of the service at the moment of a scrape.
 pub(super) struct Levels {
@@ -21,17 +21,25 @@ pub(super) struct Levels {
     pub(super) cache_bytes: u64,
 }
 
-/// A name, a description and a reading.
-type GaugeReading = (&'static str, &'static str, fn(&Levels) -> u64);
+/// A gauge, and how its value is read from the [`Levels`].
+struct GaugeDeclaration {
+    name: &'static str,
+    help: &'static str,
+    read: fn(&Levels) -> u64,
+}
 
-const LEVELS: [GaugeReading; 6] = [
-    ("workers", "Common workers", |levels| levels.workers as u64),
-    ("workers_busy", "Requests being computed", |levels| levels.workers_busy as u64),
-    ("queue_depth", "Requests waiting for a worker", |levels| levels.queue_depth as u64),
-    ("memory_budget_bytes", "The memory that requests may reserve", |levels| levels.memory_budget_bytes),
-    ("memory_reserved_bytes", "The part of the memory budget in use", |levels| levels.memory_reserved_bytes),
-    ("cache_bytes", "The size of the result cache", |levels| levels.cache_bytes),
+const GAUGES: [GaugeDeclaration; 6] = [
+    gauge("workers", "Common workers", |levels| levels.workers as u64),
+    gauge("workers_busy", "Requests being computed", |levels| levels.workers_busy as u64),
+    gauge("queue_depth", "Requests waiting for a worker", |levels| levels.queue_depth as u64),
+    gauge("memory_budget_bytes", "The memory that requests may reserve", |levels| levels.memory_budget_bytes),
+    gauge("memory_reserved_bytes", "The part of the memory budget in use", |levels| levels.memory_reserved_bytes),
+    gauge("cache_bytes", "The size of the result cache", |levels| levels.cache_bytes),
 ];
+
+const fn gauge(name: &'static str, help: &'static str, read: fn(&Levels) -> u64) -> GaugeDeclaration {
+    GaugeDeclaration { name, help, read }
+}
 
 type Labels<Value, const N: usize> = [(&'static str, Value); N];
 
@@ -41,7 +49,7 @@ pub(super) struct Metrics {
     requests: Family<Labels<String, 3>, Counter>,
     verdicts: Family<Labels<&'static str, 2>, Counter>,
     lookups: Family<Labels<&'static str, 1>, Counter>,
-    levels: [Gauge; LEVELS.len()],
+    levels: [Gauge; GAUGES.len()],
 }
 
 impl Metrics {
@@ -60,13 +68,13 @@ impl Metrics {
         registry.register("requests", "Requests by route, status and outcome", metrics.requests.clone());
         registry.register("topology", "Verdicts by method: kept, lost or unchecked", metrics.verdicts.clone());
         registry.register("cache_lookups", "Lookups in the result cache: hit, miss or shared", metrics.lookups.clone());
-        for ((name, help, _), gauge) in LEVELS.iter().zip(&metrics.levels) {
+        for (GaugeDeclaration { name, help, .. }, gauge) in GAUGES.iter().zip(&metrics.levels) {
             registry.register(*name, *help, gauge.clone());
         }
         metrics
     }
 
-    pub(super) fn count_request(&self, route: &str, outcome: RequestEnd, served: Option<Served>, time: Duration) {
+    pub(super) fn count_request(&self, route: &str, outcome: RequestOutcome, served: Option<Served>, time: Duration) {
         let route = ("route", route.to_owned());
         let method = served.map_or("none", |served| served.method);
         let labels = [route.clone(), ("status", outcome.status.to_string()), ("outcome", outcome.name.to_owned())];
@@ -88,7 +96,7 @@ impl Metrics {
 
     /// All metrics, in the OpenMetrics text format.
     pub(super) fn text(&self, levels: &Levels) -> String {
-        for ((.., read), gauge) in LEVELS.iter().zip(&self.levels) {
+        for (GaugeDeclaration { read, .. }, gauge) in GAUGES.iter().zip(&self.levels) {
             gauge.set(read(levels) as i64);
         }
         let mut text = String::new();

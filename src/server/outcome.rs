@@ -2,18 +2,18 @@
 
 /// How a request ended. A response without one is a success.
 #[derive(Clone, Copy)]
-pub(super) struct RequestEnd {
+pub(super) struct RequestOutcome {
     pub(super) status: u16,
     /// `ok`, `client_left`, or the code of an error.
     pub(super) name: &'static str,
 }
 
-impl RequestEnd {
+impl RequestOutcome {
     /// 499 is never sent. It is the status that nginx and other proxies log for this case.
     pub(super) const CLIENT_LEFT: Self = Self { status: 499, name: "client_left" };
 }
 
-/// The work that an answer stands for.
+/// The work that an answer stands for, as the metrics count it.
 #[derive(Clone, Copy)]
 pub(super) struct Served {
     pub(super) method: &'static str,
@@ -22,7 +22,7 @@ pub(super) struct Served {
     pub(super) is_checked: bool,
 }
 
-/// The answer that a response carries.
+/// The answer that a response carries, as the log describes it.
 #[derive(Clone, Copy)]
 pub(super) struct Sent {
     pub(super) kind: Option<&'static str>,

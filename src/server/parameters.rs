@@ -5,7 +5,7 @@ use tracing::Span;
 
 use super::accept::Accept;
 use crate::config::Config;
-use crate::pipeline::{Error, Operation, Request, quoted};
+use crate::pipeline::{Error, Operation, Request, quoted, request_with_preset};
 
 pub(super) fn query_parameters(query: Option<&str>) -> Vec<(String, String)> {
     form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect()
@@ -31,7 +31,7 @@ pub(super) fn request(
         let format = if !operation.draws() || accept.takes_only_json() { "json" } else { "png" };
         parameters.push(("format".into(), format.into()));
     }
-    let request = Request::layered(operation, preset, &parameters, images, accept.best_for_pictures())?;
+    let request = request_with_preset(operation, preset, &parameters, images, accept.best_for_pictures())?;
     let varies = (!has_format && operation.draws()) || request.is_format_auto();
     Ok((request.without_report(), varies.then_some([(header::VARY, "Accept")])))
 }

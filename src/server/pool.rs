@@ -48,20 +48,20 @@ impl Pool {
     pub(super) async fn run<T: Send + 'static>(
         &self,
         mut cost: Cost,
-        room: MemoryCeiling,
+        ceiling: MemoryCeiling,
         budget: &Budget,
         work: impl Fn(&Budget, &Allowance) -> T + Send + Sync + 'static,
     ) -> Result<T, Problem> {
         let work = Arc::new(work);
-        room.check(cost.memory)?;
+        ceiling.check(cost.memory)?;
         loop {
-            match self.run_once(cost, room, budget.detached(), Arc::clone(&work)).await? {
+            match self.run_once(cost, ceiling, budget.detached(), Arc::clone(&work)).await? {
                 Ok(result) => return Ok(result),
                 Err(Setback::Slow) => cost = Cost { is_small: false, work: cost.work.max(Cost::OPEN_ENDED), ..cost },
                 Err(Setback::Memory(needed)) => {
-                    room.check(needed)?;
+                    ceiling.check(needed)?;
                     // It will need yet more, but to ask for all that there is would keep every other request out.
-                    cost.memory = (2 * needed).min(needed.midpoint(room.bytes()));
+                    cost.memory = (2 * needed).min(needed.midpoint(ceiling.bytes()));
                 }
             }
         }
@@ -70,7 +70,7 @@ impl Pool {
     async fn run_once<T: Send + 'static>(
         &self,
         Cost { memory, work: usual_time, is_small }: Cost,
-        room: MemoryCeiling,
+        ceiling: MemoryCeiling,
         budget: Budget,
         work: Arc<impl Fn(&Budget, &Allowance) -> T + Send + Sync + 'static>,
     ) -> Result<Result<T, Setback>, Problem> {
@@ -80,7 +80,7 @@ impl Pool {
         let its_budget = budget.clone();
         let job: QueuedWork = Box::new(move |worker| {
             let _in_span = span.enter();
-            let allowance = Arc::new(Allowance::begin(workers, worker, memory, room));
+            let allowance = Arc::new(Allowance::begin(workers, worker, memory, ceiling));
             let polled = Arc::clone(&allowance);
             let budget = its_budget.cancelled_when(move || polled.must_stop());
             let result = catch_unwind(AssertUnwindSafe(|| work(&budget, &allowance)));
@@ -130,8 +130,8 @@ mod tests {
         Pool::start(workers, max_waiting, &Memory::new(100)).unwrap()
     }
 
-    fn room() -> MemoryCeiling {
-        Memory::new(100).lease().room()
+    fn ceiling() -> MemoryCeiling {
+        Memory::new(100).lease().ceiling()
     }
 
     async fn run<T: Send + 'static>(
@@ -139,7 +139,7 @@ mod tests {
         cost: Cost,
         work: impl Fn(&Budget) -> T + Send + Sync + 'static,
     ) -> Result<T, Problem> {
-        pool.run(cost, room(), &Budget::unlimited(), move |budget, _| work(budget)).await
+        pool.run(cost, ceiling(), &Budget::unlimited(), move |budget, _| work(budget)).await
     }
 
     /// Work that holds so many bytes, and counts how often it began.
@@ -201,7 +201,7 @@ mod tests {
         let pool = pool(1, 1);
         let mut held = Box::pin(run(&pool, LARGE, until_cancelled));
         assert!((&mut held).now_or_never().is_none());
-        assert_eq!(status(pool.run(LARGE, room(), &Budget::within(Duration::from_millis(5)), |_, _| ()).await), 503);
+        assert_eq!(status(pool.run(LARGE, ceiling(), &Budget::within(Duration::from_millis(5)), |_, _| ()).await), 503);
         assert_eq!(pool.workers().waiting(), 0);
     }
 

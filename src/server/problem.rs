@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::outcome::{Detail, RequestEnd};
+use super::outcome::{Detail, RequestOutcome};
 use crate::pipeline::{Error, ErrorCode, Facts};
 
 /// The stable name of an error.
@@ -55,8 +55,18 @@ impl Code {
         }
     }
 
-    /// The status, and what the code means.
-    pub(super) fn meaning(self) -> (StatusCode, &'static str) {
+    pub(super) fn status(self) -> StatusCode {
+        let (status, _) = self.status_and_meaning();
+        status
+    }
+
+    /// What the code means, in a sentence for the OpenAPI document.
+    pub(super) fn meaning(self) -> &'static str {
+        let (_, meaning) = self.status_and_meaning();
+        meaning
+    }
+
+    fn status_and_meaning(self) -> (StatusCode, &'static str) {
         match self {
             Self::BadParameter => {
                 (StatusCode::BAD_REQUEST, "A parameter is unknown, has a bad value, or does not suit the method")
@@ -107,7 +117,7 @@ pub(super) struct Problem {
 
 impl Problem {
     pub(super) fn new(code: Code, detail: impl Into<String>) -> Self {
-        let status = code.meaning().0;
+        let status = code.status();
         let title = status.canonical_reason().unwrap_or_default();
         Self {
             r#type: "about:blank",
@@ -125,7 +135,7 @@ impl Problem {
         Self { client_left: true, ..self }
     }
 
-    /// For a panic, which the log describes.
+    /// The problem that a client gets after a panic. Only the log describes the cause.
     pub(super) fn internal() -> Self {
         Self::new(Code::Internal, "the service failed on this request; its log has the cause")
     }
@@ -151,16 +161,15 @@ impl From<Error> for Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let headers = [(header::CONTENT_TYPE, "application/problem+json"), (header::CACHE_CONTROL, "no-store")];
-        let mut response =
-            (self.code.meaning().0, headers, serde_json::to_vec(&self).unwrap_or_default()).into_response();
+        let mut response = (self.code.status(), headers, serde_json::to_vec(&self).unwrap_or_default()).into_response();
         let advice = match self.code {
             Code::Overloaded | Code::Interrupted => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),
             Code::Unauthorized => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
             _ => None,
         };
         response.headers_mut().extend(advice);
-        let outcome = RequestEnd { status: self.status, name: self.code.name() };
-        response.extensions_mut().insert(if self.client_left { RequestEnd::CLIENT_LEFT } else { outcome });
+        let outcome = RequestOutcome { status: self.status, name: self.code.name() };
+        response.extensions_mut().insert(if self.client_left { RequestOutcome::CLIENT_LEFT } else { outcome });
         response.extensions_mut().insert(Detail(self.detail));
         response
     }

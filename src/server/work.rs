@@ -11,7 +11,7 @@ use super::cache::{Key, Origin};
 use super::memory::Lease;
 use super::pool::run_blocking;
 use super::problem::Problem;
-use super::{App, hazards};
+use super::{App, sandboxed};
 use crate::budget::Budget;
 use crate::formats::{self, Input};
 use crate::pipeline::{Cost, ENGINE_REVISION, Error, Request};
@@ -24,7 +24,7 @@ pub(super) struct Arrival {
     pub(super) bodies: Vec<Bytes>,
     /// What the bodies hold, if that was found while looking for parameters.
     pub(super) inputs: Option<Vec<Input<'static>>>,
-    /// Holds the memory of both.
+    /// The lease holds the memory of the bodies and of the inputs.
     pub(super) lease: Lease,
     /// When the request's clock started.
     pub(super) time: Instant,
@@ -61,7 +61,7 @@ impl Arrival {
             let lease = memory.lease_of_existing(inputs.iter().map(Input::unpacked_bytes).sum());
             Ok::<_, Problem>((inputs, lease, besides))
         };
-        let (inputs, lease, besides) = app.pool.run(cost, self.lease.room(), budget, work).await??;
+        let (inputs, lease, besides) = app.pool.run(cost, self.lease.ceiling(), budget, work).await??;
         self.inputs = Some(inputs);
         self.lease.absorb(lease);
         Ok(besides)
@@ -78,13 +78,13 @@ pub(super) struct Work {
     inputs: Vec<Input<'static>>,
     lease: Lease,
     budget: Budget,
-    /// Not known before any hazard is read.
+    /// This is `None` for a file that a child process has to read first, since its headers are not known until then.
     cost: Option<Cost>,
     key: Option<Key>,
 }
 
 impl Work {
-    /// With `keyed` there is a key even if the cache is off.
+    /// Unpacks the images and reads their headers. With `keyed`, a cache key is computed even if the cache is off.
     pub(super) async fn new(
         app: &Arc<App>,
         request: Request,
@@ -106,8 +106,8 @@ impl Work {
             let Arrival { bodies, inputs, lease, .. } = arrival;
             let limits = &app.config.limits;
             let inputs = inputs.map_or_else(|| request.unpack(bodies.iter().cloned(), limits, &budget), Ok)?;
-            let has_hazard = inputs.iter().any(|input| input.hazard().is_some());
-            let cost = (!has_hazard).then(|| request.cost(&inputs, limits)).transpose()?;
+            let needs_sandbox = inputs.iter().any(|input| input.hazard().is_some());
+            let cost = (!needs_sandbox).then(|| Cost::of_request(&request, &inputs, limits)).transpose()?;
             let key = (keyed || app.cache.is_on()).then(|| key(&app, &request, &bodies, inputs.len()));
             Ok::<_, Error>(Self { request, inputs, lease, budget, cost, key })
         };
@@ -122,18 +122,18 @@ impl Work {
         let Self { request, inputs, lease, budget, cost, key } = self;
         let waiter = Arc::clone(app);
         let worker = Arc::clone(app);
-        let room = lease.room();
+        let ceiling = lease.ceiling();
         let work = move |budget: &Budget, allowance: &Allowance| {
             // The images are counted for as long as a worker has them, even if their client has left.
             let _lease = &lease;
             let output = match cost {
                 Some(_) => request.run_on_pixels(&inputs, &worker.config.limits, budget)?,
-                None => hazards::run(&worker, &request, &inputs, allowance, budget)?,
+                None => sandboxed::run(&worker, &request, &inputs, allowance, budget)?,
             };
             Ok(Answer::new(output, worker.intake.memory()))
         };
         let compute = async move {
-            waiter.pool.run(cost.unwrap_or_else(|| hazards::usual_cost(&waiter)), room, &budget, work).await?
+            waiter.pool.run(cost.unwrap_or_else(|| sandboxed::usual_cost(&waiter)), ceiling, &budget, work).await?
         };
         let (outcome, origin) = app.cache.get_or(key, compute).await;
         if app.cache.is_on() {
@@ -143,7 +143,8 @@ impl Work {
     }
 }
 
-/// The same on every replica with the same version and limits. One body of JSON may hold two `images`.
+/// The cache key of a request. It is the same on every replica with the same version and limits. `images` is counted
+/// apart from the bodies, since one body of JSON may hold two.
 fn key(app: &App, request: &Request, bodies: &[Bytes], images: usize) -> Key {
     let limits = &app.config.limits;
     let version = env!("CARGO_PKG_VERSION");

@@ -7,84 +7,132 @@
 
 use std::collections::HashMap;
 
-use super::job::{Attempt, Job};
-use crate::pipeline::Result;
-use crate::pipeline::draw::Medium;
+use super::job::{Attempt, ShrinkJob};
+use super::refusal;
+use crate::pipeline::draw::Renderer;
 use crate::pipeline::options::{Method, whole};
 use crate::pipeline::shrink::{Engine, Outcome, is_final};
+use crate::pipeline::{Limits, Result};
+use crate::raster::Size;
 
-/// The share of the time for the search. The rest is for the full size, should nothing else work, and for encoding.
+/// The search gets this share of the time. The rest is for the full size, should nothing else work, and for encoding.
 const SEARCH_SHARE: f64 = 0.8;
-/// The share of the search's remaining time that one attempt may take, so that one hard size does not end it.
+/// One attempt may take this share of the search's remaining time, so that one hard size does not end the search.
 const ATTEMPT_SHARE: f64 = 0.3;
-/// Proportions beyond this are treated as this, which keeps the number of sizes finite.
+/// A size counts as no more than this many times as long as it is wide, which keeps the number of sizes finite.
 const MAX_PROPORTION: f64 = 4096.0;
-/// The work for trying sizes one by one, counted in runs. More finds smaller sizes for pictures with many regions.
+/// The work that may be spent on trying sizes one by one. Its unit is the work for one horizontal run of the source. A
+/// larger allowance finds smaller sizes for pictures with many regions.
 const ALLOWANCE: u64 = 4_000_000;
-/// What a region costs a method that searches for room for it, counted in runs.
+/// A method that searches for room for each region spends this many units of work on a region.
 const WORK_PER_REGION: u64 = 400;
-/// Source pixels, and cells, that cost as much as one run.
-const PIXELS_PER_RUN: u64 = 256;
-const CELLS_PER_RUN: u64 = 4;
+/// This many pixels of the source cost one unit of work.
+const PIXELS_PER_WORK: u64 = 256;
+/// This many cells of the result cost one unit of work.
+const CELLS_PER_WORK: u64 = 4;
 
-/// The smallest size found above the one asked for, in the same proportions, at which the method loses nothing.
-pub(super) fn until_exact<K: Engine, M: Medium<K>>(job: &Job<'_, K>, medium: &M) -> Result<(Outcome<K>, M::Finished)> {
-    let frame = &job.source.frame;
-    let shrinking = job.shrinking;
+/// Makes the thumbnail at the smallest size found above the one asked for, in the same proportions, at which the method
+/// keeps the topology.
+pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
+    job: &ShrinkJob<'_, K>,
+    renderer: &R,
+) -> Result<(Outcome<K>, R::Delivered)> {
     let context = job.context;
-    let source = frame.size();
-    let (width, height) = shrinking.sizing.apply(frame);
-    let longer = width.max(height);
-    let shares = [width, height].map(|side| (side / longer).max(MAX_PROPORTION.recip()));
-    // Sizes go by their longer side. A side stops at the source's, unless it was asked to be longer.
-    let ends = [(source.width(), width), (source.height(), height)].map(|(full, asked)| whole(asked).max(full.into()));
-    let sides = |side: u32| [0, 1].map(|axis| whole(shares[axis] * f64::from(side)).min(ends[axis]));
-    let size_at = |side: u32| context.limits.output(sides(side)[0], sides(side)[1]);
-    let cells_at = |side: u32| (sides(side)[0] * sides(side)[1]) as u64;
+    let source = job.source.frame.size();
+    let sizes = CandidateSizes::new(source, job.shrinking.sizing.apply(&job.source.frame));
 
     let (regions, runs) = K::workload(&job.source.picture);
-    let asked = whole(longer) as u32;
-    let full =
-        ((f64::from(source.width()) / shares[0]).max(f64::from(source.height()) / shares[1]).ceil() as u32).max(asked);
-    let least = first_side(full, |side| cells_at(side) >= regions);
-    let searches = matches!(shrinking.method, Method::Auto | Method::Ip | Method::Dilation);
-    let work = runs + source.pixels() as u64 / PIXELS_PER_RUN + if searches { regions * WORK_PER_REGION } else { 0 };
-    let affordable = |side: u32| (ALLOWANCE / (1 + work + cells_at(side) / CELLS_PER_RUN)) as u32;
+    // Each region needs a cell of its own.
+    let least = first_side(sizes.full, |side| sizes.cells(side) >= regions);
+    let searches_for_room = matches!(job.shrinking.method, Method::Auto | Method::Ip | Method::Dilation);
+    let region_work = if searches_for_room { regions * WORK_PER_REGION } else { 0 };
+    let source_work = runs + source.pixels() as u64 / PIXELS_PER_WORK + region_work;
+    let affordable = |side: u32| (ALLOWANCE / (1 + source_work + sizes.cells(side) / CELLS_PER_WORK)) as u32;
 
     let budget = context.budget.portion(SEARCH_SHARE);
     let mut best = None;
     let mut cut_short = false;
     // Neighbouring sides can round to one size, and the two stages of the search can meet at one side.
     let mut tried = HashMap::new();
-    search(least, full, affordable, |side, is_optional| {
+    search(least, sizes.full, affordable, |side, is_optional| {
         // Once the clock has cut an attempt short, more of them would only run out the time.
-        if side <= asked || (is_optional && cut_short) {
+        if side <= sizes.asked || (is_optional && cut_short) {
             return Ok(false);
         }
-        let size = size_at(side)?;
+        let size = sizes.size(side, context.limits)?;
         if let Some(&worked) = tried.get(&size) {
             return Ok(worked);
         }
-        let attempt = job.attempt(size, medium, &budget.portion(ATTEMPT_SHARE))?;
+        let attempt = job.attempt(size, renderer, &budget.portion(ATTEMPT_SHARE))?;
         cut_short |= attempt.was_cut_short();
-        let exact = match attempt {
-            Attempt::Accepted(outcome, finished) => Some((outcome, finished)),
-            Attempt::Failed(error) if is_final(error) => return Err(job.explain(error, size)),
-            Attempt::Rejected(_) | Attempt::Failed(_) => None,
+        let works = match attempt {
+            Attempt::Accepted(outcome, drawn) => {
+                best = Some((outcome, drawn));
+                true
+            }
+            Attempt::Failed(error) if is_final(error) => return Err(refusal::method_failed(job, error, size)),
+            Attempt::Rejected(_) | Attempt::Failed(_) => false,
         };
-        let works = *tried.entry(size).or_insert(exact.is_some());
-        best = exact.or(best.take());
+        tried.insert(size, works);
         Ok(works)
     })?;
-    let (outcome, finished) = match best {
+    let (outcome, drawn) = match best {
         Some(best) => best,
-        None => match job.attempt(size_at(full)?, medium, context.budget)? {
-            Attempt::Accepted(outcome, finished) => (outcome, finished),
-            Attempt::Rejected(outcome) => return Err(job.refusal(outcome, "even at full size the method changes")),
-            Attempt::Failed(error) => return Err(job.explain(error, source)),
-        },
+        None => at_full_size(job, renderer, sizes.size(sizes.full, context.limits)?)?,
     };
-    Ok((Outcome { cut_short: cut_short || outcome.cut_short, ..outcome }, finished))
+    Ok((Outcome { cut_short: cut_short || outcome.cut_short, ..outcome }, drawn))
+}
+
+/// Makes the last attempt, with all the time that is left, after no smaller size has worked.
+fn at_full_size<K: Engine, R: Renderer<K>>(
+    job: &ShrinkJob<'_, K>,
+    renderer: &R,
+    size: Size,
+) -> Result<(Outcome<K>, R::Delivered)> {
+    match job.attempt(size, renderer, job.context.budget)? {
+        Attempt::Accepted(outcome, drawn) => Ok((outcome, drawn)),
+        Attempt::Rejected(outcome) => Err(refusal::rejected(job, outcome, "even at full size the method changes")),
+        Attempt::Failed(error) => Err(refusal::method_failed(job, error, job.source.frame.size())),
+    }
+}
+
+/// The sizes that have the proportions which were asked for. The search names each of them by its longer side.
+struct CandidateSizes {
+    /// The width and the height as shares of the longer side.
+    shares: [f64; 2],
+    /// The width and the height stop growing at those of the source, unless they were asked to be longer.
+    max_sides: [f64; 2],
+    /// The longer side of the size that was asked for.
+    asked: u32,
+    /// The longer side of the first size that is nowhere smaller than the source.
+    full: u32,
+}
+
+impl CandidateSizes {
+    fn new(source: Size, (width, height): (f64, f64)) -> Self {
+        let longer = width.max(height);
+        let shares = [width, height].map(|side| (side / longer).max(MAX_PROPORTION.recip()));
+        let source_width = f64::from(source.width());
+        let source_height = f64::from(source.height());
+        let max_sides = [whole(width).max(source_width), whole(height).max(source_height)];
+        let asked = whole(longer) as u32;
+        let covers_source = (source_width / shares[0]).max(source_height / shares[1]).ceil() as u32;
+        Self { shares, max_sides, asked, full: covers_source.max(asked) }
+    }
+
+    fn sides(&self, longer: u32) -> [f64; 2] {
+        [0, 1].map(|axis| whole(self.shares[axis] * f64::from(longer)).min(self.max_sides[axis]))
+    }
+
+    fn size(&self, longer: u32, limits: &Limits) -> Result<Size> {
+        let [width, height] = self.sides(longer);
+        limits.output(width, height)
+    }
+
+    fn cells(&self, longer: u32) -> u64 {
+        let [width, height] = self.sides(longer);
+        (width * height) as u64
+    }
 }
 
 /// The first side from 1 to `full` that is large enough, or else `full`.
@@ -93,13 +141,20 @@ fn first_side(full: u32, is_enough: impl Fn(u32) -> bool) -> u32 {
     let mut enough = full;
     while enough - short > 1 {
         let side = short.midpoint(enough);
-        *(if is_enough(side) { &mut enough } else { &mut short }) = side;
+        if is_enough(side) {
+            enough = side;
+        } else {
+            short = side;
+        }
     }
     enough
 }
 
-/// Calls `works` on sides from `least` to below `full`. Each side that works is smaller than the one before it.
-/// `affordable` says how many sides below a given one may be tried one by one; those calls are marked as optional.
+/// Calls `works` on sides from `least` to below `full`: first by bisection, and then one by one. Each side that works
+/// is smaller than the one that worked before it.
+///
+/// `affordable` says how many sides below a given one may be tried one by one. For those calls the second argument of
+/// `works` is true, which says that they may be skipped.
 fn search(
     least: u32,
     full: u32,
@@ -112,8 +167,14 @@ fn search(
         // Large sizes cost most, so until one works, the sides only grow by half.
         let step = if kept == full { failed.saturating_add(failed / 2 + 1) } else { kept };
         let side = failed.midpoint(kept).min(step);
-        *(if works(side, false)? { &mut kept } else { &mut failed }) = side;
+        if works(side, false)? {
+            kept = side;
+        } else {
+            failed = side;
+        }
     }
+    // The sides below the bisection's answer are tried in blocks, each from its smallest side upwards. A block in which
+    // a side works leads to the next lower block.
     let mut left = affordable(kept);
     let mut top = failed;
     while left > 0 && top > least {

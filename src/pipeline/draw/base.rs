@@ -7,10 +7,11 @@ use crate::render::natural::{Resizer, View};
 use crate::render::{Artwork, Mount, over};
 use crate::samples::{Page, Selection};
 
+/// The name under which a request sends its base, and by which errors refer to it.
 const FIELD: &str = "base";
-/// Proportions count as the same while the one is no more than so many times the other.
+/// A source has the proportions of its base if the two aspect ratios differ by no more than this factor.
 const SAME_PROPORTIONS: f64 = 1.02;
-/// A base whose sides differ by no more than this factor has no direction to tell a turned image by.
+/// A base whose sides differ by no more than this factor is too nearly square to show that the source was turned.
 const NEARLY_SQUARE: f64 = 1.1;
 
 /// A page that shows the same scene as the source, at any resolution.
@@ -23,7 +24,8 @@ impl<'a> Base<'a> {
         Ok(Self { page: context.limits.open_picture(input, page).map_err(|error| error.in_field(FIELD))? })
     }
 
-    /// Warns of a source whose proportions differ, and refuses one that would have the base's if it were turned.
+    /// Warns if the source's proportions differ from the base's. Fails if they would agree after a quarter turn, since
+    /// the mask was then probably made from a photograph that was not upright.
     pub(crate) fn check(&self, source: Size) -> Result<Option<Advice>> {
         let size = self.page.upright_size();
         let proportions = |size: Size| f64::from(size.width()) / f64::from(size.height());
@@ -46,7 +48,8 @@ impl<'a> Base<'a> {
         Ok(Some(Advice::new("proportions_differ", detail, Vec::new())))
     }
 
-    /// The artwork of a source with this frame, laid on this base. Under `zoom` the base keeps its detail.
+    /// Resizes this base to lie under the artwork of a source with this frame, and lays the artwork over it. The base
+    /// is resized straight to the zoomed size, so it keeps its detail under `zoom`.
     pub(crate) fn under(
         &self,
         artwork: &Artwork,

@@ -1,7 +1,7 @@
 //! Drawing a label map.
 
-use super::lossy::{classes_seen, received};
-use super::medium::{Drawn, Medium, Setting};
+use super::read_back::{classes_by_nearest_colour, round_trip};
+use super::renderer::{DrawJob, Drawable, FillColours, Renderer};
 use super::visible;
 use crate::classes::LabelMap;
 use crate::pipeline::options::{ClassColours, ClassStyle};
@@ -11,27 +11,29 @@ use crate::pipeline::{Placement, Result};
 use crate::render::{self, Artwork, BLACK, Mount, pixel_values};
 use crate::samples::Storage;
 
-impl Drawn for Classes {
+impl Drawable for Classes {
     type Style = ClassStyle;
 
-    fn colours(source: &Source<Self>, outcome: &Outcome<Self>, chosen: ClassColours) -> (Vec<[u8; 4]>, [u8; 4]) {
+    fn colours(source: &Source<Self>, outcome: &Outcome<Self>, chosen: ClassColours) -> FillColours {
         let ClassTable { names, storage, .. } = &source.meaning;
-        arranged(render::distinct_colours(names, storage.palette()), source, outcome, chosen)
+        apply_chosen_colours(render::distinct_colours(names, storage.palette()), source, outcome, chosen)
     }
 }
 
-/// A colour for each class, changed as the caller has chosen, and the colour of the ground around them.
-pub(super) fn arranged(
+/// Changes the default colour of each class in `palette` as the caller has `chosen`, and picks the colour of the
+/// canvas.
+pub(super) fn apply_chosen_colours(
     mut palette: Vec<[u8; 4]>,
     source: &Source<Classes>,
     outcome: &Outcome<Classes>,
     chosen: ClassColours,
-) -> (Vec<[u8; 4]>, [u8; 4]) {
+) -> FillColours {
     let map = source.picture.map();
     let storage = &source.meaning.storage;
     let ground = match chosen {
         ClassColours::Marks { color, opacity, ground } => {
             for (class, colour) in (0..).zip(&mut palette) {
+                // Class 0, the ignored classes and those drawn in black count as background, and get no mark.
                 let is_ground =
                     *colour == BLACK || map.values()[class as usize] == 0 || source.picture.is_ignored(class);
                 let [red, green, blue, _] = *colour;
@@ -40,6 +42,7 @@ pub(super) fn arranged(
             ground
         }
         ClassColours::Areas { background } => {
+            // Pixels without data are transparent.
             if let Some(class) = storage.no_data().and_then(|value| map.class_of(value)) {
                 palette[class as usize] = [0; 4];
             }
@@ -52,17 +55,17 @@ pub(super) fn arranged(
             palette[outcome.margin_class as usize]
         }
     };
-    (palette, ground)
+    FillColours { classes: palette, ground }
 }
 
-impl Medium<Classes> for ClassStyle {
-    type Draft = Artwork;
-    type Finished = Artwork;
+impl Renderer<Classes> for ClassStyle {
+    type Unjudged = Artwork;
+    type Delivered = Artwork;
 
-    fn draw(&self, outcome: &Outcome<Classes>, setting: &Setting<Classes>) -> Result<Artwork> {
-        let Setting { source, drawing, context, .. } = *setting;
+    fn draw(&self, outcome: &Outcome<Classes>, job: &DrawJob<Classes>) -> Result<Artwork> {
+        let DrawJob { source, drawing, context, .. } = *job;
         let budget = context.budget;
-        let size = setting.image_size(outcome)?;
+        let size = job.image_size(outcome)?;
         let ClassTable { names, storage, .. } = &source.meaning;
         let map = outcome.picture.map();
         let Placement { canvas, placed } = outcome.placement;
@@ -77,28 +80,28 @@ impl Medium<Classes> for ClassStyle {
                 let map = if map.size() == size { map } else { map.resized(size, budget)? };
                 Ok(Artwork::Labels { map, storage: storage.clone() })
             }
-            Self::Visible { colours, are_hidden } => visible::draw(outcome, colours, are_hidden, setting),
+            Self::Visible { colours, are_hidden } => visible::draw(outcome, colours, are_hidden, job),
             Self::Colors(colours @ ClassColours::Areas { .. }) => {
-                let (palette, _) = Classes::colours(source, outcome, colours);
-                of_colours(
-                    render::painted(&Classes::padded(outcome, budget)?, &palette, budget)?.resized(size, budget)?,
-                )
+                let palette = Classes::colours(source, outcome, colours).classes;
+                let painted = render::painted(&Classes::padded(outcome, budget)?, &palette, budget)?;
+                of_colours(painted.resized(size, budget)?)
             }
             Self::Colors(colours @ ClassColours::Marks { .. }) => {
-                let (palette, ground) = Classes::colours(source, outcome, colours);
+                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
                 mounted(map.painted(|class| palette[class as usize]), ground)
             }
             Self::Softened(colours) => {
-                let (palette, ground) = Classes::colours(source, outcome, colours);
+                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
                 mounted(render::softened(source.picture.map(), map, &palette, budget)?, ground)
             }
             Self::Outline { colours, stroke } => {
-                let (palette, ground) = Classes::colours(source, outcome, colours);
+                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
                 let is_border = pixel_values::<bool>(&render::borders_of_classes(map, stroke, budget)?);
                 let pixels = map.painted(|class| palette[class as usize]).into_iter().zip(is_border);
                 mounted(pixels.map(|(colour, is_border)| if is_border { colour } else { ground }).collect(), ground)
             }
             Self::Diff => {
+                // The result is first enlarged to the size of the source, so that both maps are zoomed alike.
                 let before = source.picture.map().resized(size, budget)?;
                 let after = map.resized(source.frame.size(), budget)?.resized(size, budget)?;
                 let palette = render::distinct_colours(names, storage.palette());
@@ -108,25 +111,26 @@ impl Medium<Classes> for ClassStyle {
         }
     }
 
+    /// Only a lossy file can differ from the outcome. Its pixels are read back as the classes of the nearest colours.
     fn judge(
         &self,
         outcome: Outcome<Classes>,
         artwork: Artwork,
-        setting: &Setting<Classes>,
+        job: &DrawJob<Classes>,
     ) -> Result<(Outcome<Classes>, Artwork)> {
-        let Some(lossy) = setting.drawing.judged_file() else { return Ok((outcome, artwork)) };
-        let budget = setting.context.budget;
+        let Some(lossy) = job.drawing.judged_file() else { return Ok((outcome, artwork)) };
+        let budget = job.context.budget;
         let size = artwork.size();
         let drawn = Classes::padded(&outcome, budget)?.resized(size, budget)?;
-        let seen = received(size, &artwork.colours()?, lossy, budget)?;
-        let read = classes_seen(&artwork, &drawn.painted(|class| class), &seen, lossy, budget)?;
+        let received = round_trip(size, &artwork.colours()?, lossy, budget)?;
+        let read = classes_by_nearest_colour(&artwork, &drawn.painted(|class| class), &received, lossy, budget)?;
         let read = drawn.with_classes(size, &read, budget)?;
         if read == drawn {
             return Ok((outcome, artwork));
         }
-        let picture =
-            setting.source.picture.sibling(read.cropped(outcome.placement.placed_in(size), budget)?, budget)?;
-        let verdict = setting.verify(&picture, picture.size(), &outcome)?;
+        let without_margins = read.cropped(outcome.placement.placed_in(size), budget)?;
+        let picture = job.source.picture.sibling(without_margins, budget)?;
+        let verdict = job.verify(&picture, picture.size(), &outcome)?;
         Ok((outcome.read_as(Judged { picture, verdict }), artwork))
     }
 }

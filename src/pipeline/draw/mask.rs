@@ -1,9 +1,9 @@
 //! Drawing a mask.
 
-use super::lossy::{classes_seen, received};
-use super::medium::{Drawn, Medium, Setting};
+use super::nudge::{JudgedPixels, Thresholding, nudge_and_judge};
 use super::palette::palette;
-use super::settle::{Legibility, drawn_mask, judge_reading, settle};
+use super::read_back::{judge_read_mask, mask_by_nearest_colour, round_trip};
+use super::renderer::{DrawJob, Drawable, FillColours, Renderer};
 use crate::budget::Budget;
 use crate::foreground::Polarity;
 use crate::formats::Lossy;
@@ -12,32 +12,31 @@ use crate::pipeline::options::{MaskColours, MaskStyle};
 use crate::pipeline::shrink::{Geometry, Outcome};
 use crate::pipeline::source::{Binary, Source};
 use crate::pipeline::{Error, Placement, Result};
-use crate::render::{self, Artwork, Cut, Mount, WHITE, pixel_values};
-use crate::samples::select;
+use crate::render::{self, Artwork, Cut, Mount, WHITE};
 use crate::topology::Picture;
 
-impl Drawn for Binary {
+impl Drawable for Binary {
     type Style = MaskStyle;
 
-    fn colours(source: &Source<Self>, _: &Outcome<Self>, chosen: MaskColours) -> (Vec<[u8; 4]>, [u8; 4]) {
+    fn colours(source: &Source<Self>, _: &Outcome<Self>, chosen: MaskColours) -> FillColours {
         let colours = two_colours(source, chosen);
-        (colours.to_vec(), colours[0])
+        FillColours { classes: colours.to_vec(), ground: colours[0] }
     }
 }
 
-impl Medium<Binary> for MaskStyle {
-    type Draft = Artwork;
-    type Finished = Artwork;
+impl Renderer<Binary> for MaskStyle {
+    type Unjudged = Artwork;
+    type Delivered = Artwork;
 
-    fn draw(&self, outcome: &Outcome<Binary>, setting: &Setting<Binary>) -> Result<Artwork> {
-        let Setting { source, drawing, context, .. } = *setting;
+    fn draw(&self, outcome: &Outcome<Binary>, job: &DrawJob<Binary>) -> Result<Artwork> {
+        let DrawJob { source, drawing, context, .. } = *job;
         let budget = context.budget;
-        let size = setting.image_size(outcome)?;
+        let size = job.image_size(outcome)?;
         let before = &source.picture;
         let after = &outcome.picture;
         let Placement { canvas, placed } = outcome.placement;
         let mount = Mount { canvas, placed, zoom: drawing.zoom };
-        // On a base, the pixels of an enlarged mask are for the eye alone.
+        // A mask on a base is only looked at and never read back, so an enlarged one is drawn with smooth edges.
         let style = match (*self, outcome.geometry) {
             (Self::Binary(colours), Geometry::Straightened) if drawing.has_base => Self::Smooth(colours),
             (style, _) => style,
@@ -77,40 +76,42 @@ impl Medium<Binary> for MaskStyle {
         })
     }
 
+    /// Only a lossy file can differ from the outcome. One of two colours is read back by the threshold midway between
+    /// them.
     fn judge(
         &self,
         outcome: Outcome<Binary>,
         artwork: Artwork,
-        setting: &Setting<Binary>,
+        job: &DrawJob<Binary>,
     ) -> Result<(Outcome<Binary>, Artwork)> {
-        let Some(lossy) = setting.drawing.judged_file() else { return Ok((outcome, artwork)) };
+        let Some(lossy) = job.drawing.judged_file() else { return Ok((outcome, artwork)) };
         let cut = match *self {
-            Self::Binary(colours) | Self::Smooth(colours) => Cut::between(two_colours(setting.source, colours)),
+            Self::Binary(colours) | Self::Smooth(colours) => Cut::between(two_colours(job.source, colours)),
             _ => None,
         };
-        judge_lossy(outcome, artwork, cut.map(|cut| Legibility { cut, may_move: true }), lossy, setting)
+        judge_lossy(outcome, artwork, cut.map(|cut| Thresholding { cut, may_nudge: true }), lossy, job)
     }
 }
 
-/// Takes the verdict from the lossy file of a drawing. If no cut gives its two tones, each pixel is read as the nearest colour
-/// that was drawn.
+/// Takes the verdict from the lossy file of a drawing. With a `thresholding`, the file is read by that threshold, and
+/// pixels may be nudged. Without one, each pixel is read as the nearest colour that was drawn.
 pub(super) fn judge_lossy(
     outcome: Outcome<Binary>,
     artwork: Artwork,
-    legibility: Option<Legibility>,
+    thresholding: Option<Thresholding>,
     lossy: Lossy,
-    setting: &Setting<Binary>,
+    job: &DrawJob<Binary>,
 ) -> Result<(Outcome<Binary>, Artwork)> {
     let size = artwork.size();
-    let budget = setting.context.budget;
-    if let Some(legibility) = legibility {
-        let (pixels, judged) = settle(&outcome, size, artwork.colours()?, legibility, Some(lossy), setting)?;
+    let budget = job.context.budget;
+    if let Some(thresholding) = thresholding {
+        let JudgedPixels { pixels, judged } =
+            nudge_and_judge(&outcome, size, artwork.colours()?, thresholding, Some(lossy), job)?;
         return Ok((outcome.read_as(judged), Artwork::Colours { size, pixels }));
     }
-    let drawn = pixel_values(&drawn_mask(&outcome, size, budget)?);
-    let seen = received(size, &artwork.colours()?, lossy, budget)?;
-    let read = classes_seen(&artwork, &drawn, &seen, lossy, budget)?;
-    let judged = judge_reading(&outcome, select(size, &read, |class| class == 1), setting)?;
+    let received = round_trip(size, &artwork.colours()?, lossy, budget)?;
+    let read = mask_by_nearest_colour(&outcome, &artwork, &received, lossy, budget)?;
+    let judged = judge_read_mask(&outcome, read, job)?;
     Ok((outcome.read_as(judged), artwork))
 }
 

@@ -1,25 +1,34 @@
 //! Drawing an outcome, and judging the drawing.
 //!
-//! Each way to draw is a `medium`: the styles of a `mask` and of a `label_map`, and an exact `natural` picture. Most
-//! drawings show the verified result exactly. A natural picture and a `lossy` file need not, so their verdict is taken from their
-//! pixels, and `settle` first moves the few pixels that would change it. `base` lays a drawing on a second image.
+//! Most drawings show the verified result exactly, so the verdict on the result holds for them too. A natural picture and
+//! a lossy file need not. Their pixels are therefore read back as a mask or as classes, and that is verified.
 //!
-//! A `picture` is drawn from the page itself, with no outcome, and is judged only on request.
+//! | Module | Job |
+//! |---|---|
+//! | `renderer` | The trait for a way to draw an outcome |
+//! | `mask`, `label_map` | The renderers for the styles that `render` chooses |
+//! | `visible` | The style of a label map for which none was chosen |
+//! | `exact_natural` | The renderer for a natural picture that must keep the topology |
+//! | `natural` | An ordinary natural picture, which is resized from the page and needs no outcome |
+//! | `read_back` | Reading a drawing as its receiver would |
+//! | `nudge` | Changing the few pixels that would be read back wrongly |
+//! | `base` | Laying a drawing on a second image |
+//! | `palette` | The two colours of a mask |
 
 mod base;
+mod exact_natural;
 mod label_map;
-mod lossy;
 mod mask;
-mod medium;
 mod natural;
+mod nudge;
 mod palette;
-mod picture;
-mod settle;
+mod read_back;
+mod renderer;
 mod visible;
 
 pub(crate) use base::Base;
-pub(crate) use lossy::decoded;
-pub(crate) use medium::{Drawn, Medium, Setting, Undrawn};
-pub(crate) use natural::ExactColours;
+pub(crate) use exact_natural::ExactNaturalRenderer;
+pub(crate) use natural::{NaturalLayout, NaturalPicture};
 pub(crate) use palette::palette;
-pub(crate) use picture::NaturalPicture;
+pub(crate) use read_back::{LossyFile, decode_colours};
+pub(crate) use renderer::{DrawJob, Drawable, FillColours, NoRenderer, Renderer};

@@ -1,4 +1,4 @@
-//! The colours that a caller asks for, and those that are used where none was asked for.
+//! Choosing the two colours of a mask, where the caller has given both, one or neither.
 
 use crate::foreground::Polarity;
 use crate::render::{BLACK, WHITE};
@@ -14,15 +14,15 @@ pub(crate) fn palette(polarity: Polarity, color: Option<[u8; 4]>, background: Op
         Polarity::Light => (BLACK, WHITE),
         Polarity::Alpha { colour: [red, green, blue] } => ([0; 4], [red, green, blue, 255]),
     };
-    let beside = |given: [u8; 4], own: [u8; 4]| {
+    let visible_beside = |given: [u8; 4], own: [u8; 4]| {
         let is_alike = (0..3).all(|channel| given[channel].abs_diff(own[channel]) < VISIBLE_DIFFERENCE);
         let is_hidden = if given[3] == 0 || own[3] == 0 { given[3] == own[3] } else { is_alike };
         if is_hidden { opposite(given) } else { own }
     };
     let [mut background, color] = match (background, color) {
         (Some(background), Some(color)) => [background, color],
-        (Some(background), None) => [background, beside(background, own_color)],
-        (None, Some(color)) => [beside(color, own_background), color],
+        (Some(background), None) => [background, visible_beside(background, own_color)],
+        (None, Some(color)) => [visible_beside(color, own_background), color],
         (None, None) => [own_background, own_color],
     };
     // A viewer that ignores transparency still sees the shape against this hidden colour.

@@ -1,8 +1,10 @@
-//! Drawing a label map for someone who has not said how: with its own values, but so that its classes can be seen.
+//! Drawing a label map whose request names no style. It keeps its own values where it can, and gets colours where its
+//! classes could not be seen otherwise.
 
-use super::label_map::arranged;
-use super::medium::{Medium, Setting};
-use crate::classes::{Class, Meaning, ValueKind};
+use super::label_map::apply_chosen_colours;
+use super::renderer::{DrawJob, Renderer};
+use crate::budget::Budget;
+use crate::classes::{Class, LabelMap, Meaning, ValueKind};
 use crate::pipeline::Result;
 use crate::pipeline::options::{ClassColours, ClassStyle, Encoding};
 use crate::pipeline::shrink::{Engine, Outcome};
@@ -10,27 +12,28 @@ use crate::pipeline::source::{ClassTable, Classes};
 use crate::render::{self, Artwork};
 use crate::samples::{DARK, INVISIBLE, Storage, ViewerMapping};
 
-/// `are_hidden` says that the whole map would look black.
+/// Draws the map in the first of three ways that suits it and the format: its values as they are, its values as indices
+/// of a palette, or plain colours. `are_hidden` says that the whole map would look black.
 pub(super) fn draw(
     outcome: &Outcome<Classes>,
     chosen: ClassColours,
     are_hidden: bool,
-    setting: &Setting<Classes>,
+    job: &DrawJob<Classes>,
 ) -> Result<Artwork> {
-    let source = setting.source;
-    let budget = setting.context.budget;
+    let source = job.source;
+    let budget = job.context.budget;
     let ClassTable { names, storage, .. } = &source.meaning;
     let own = Vec::from_iter(names.iter().map(|&class| own_colour(class, storage)));
     let needs_colours = are_hidden || (!source.meaning.has_colours() && look_alike(&own, storage));
     let has_background = matches!(chosen, ClassColours::Areas { background: Some(_) });
-    let encoding = setting.drawing.encoding;
+    let encoding = job.drawing.encoding;
     if !needs_colours && !has_background && holds_values(encoding, storage) {
-        return ClassStyle::Values.draw(outcome, setting);
+        return ClassStyle::Values.draw(outcome, job);
     }
 
     let colours = if needs_colours { render::distinct_colours(names, storage.palette()) } else { own };
-    let (colours, _) = arranged(colours, source, outcome, chosen);
-    let map = Classes::padded(outcome, budget)?.resized(setting.image_size(outcome)?, budget)?;
+    let colours = apply_chosen_colours(colours, source, outcome, chosen).classes;
+    let map = Classes::padded(outcome, budget)?.resized(job.image_size(outcome)?, budget)?;
     let holds_palette = match encoding {
         Encoding::Png | Encoding::Json | Encoding::Auto { .. } => true,
         // A TIFF's palette has no alpha, which a background may have.
@@ -43,6 +46,17 @@ pub(super) fn draw(
         return Ok(Artwork::Labels { storage: Storage::for_kind(map.kind()), map });
     };
 
+    with_palette(&map, ids, colours, storage, budget)
+}
+
+/// Stores each class of a map as its id, with a palette that gives the ids these colours.
+fn with_palette(
+    map: &LabelMap,
+    ids: Vec<u8>,
+    colours: Vec<[u8; 4]>,
+    storage: &Storage,
+    budget: &Budget,
+) -> Result<Artwork> {
     let mut palette = vec![render::BLACK; ids.iter().max().map_or(0, |&highest| usize::from(highest)) + 1];
     ids.iter().zip(colours).for_each(|(&id, colour)| palette[usize::from(id)] = colour);
     let classes = Vec::from_iter(0..ids.len() as u32);
@@ -57,6 +71,7 @@ pub(super) fn draw(
     Ok(Artwork::Labels { map, storage })
 }
 
+/// Whether a file in this encoding can store the map's values unchanged.
 fn holds_values(encoding: Encoding, storage: &Storage) -> bool {
     match encoding {
         Encoding::Png | Encoding::Json | Encoding::Auto { .. } => storage.fits_png(),
@@ -84,7 +99,8 @@ fn own_colour(class: Class, storage: &Storage) -> [u8; 4] {
     [red, green, blue, if storage.has_plain_bands() { u8::MAX } else { alpha }]
 }
 
-/// Whether numbers are shown as grays that no eye tells apart: most of them, or two that look black.
+/// Whether the classes show as grays that the eye cannot tell apart. That is so if many of the grays are close to the
+/// next one, or if two close ones both look black.
 fn look_alike(own: &[[u8; 4]], storage: &Storage) -> bool {
     let is_gray = |&[red, green, blue, alpha]: &[u8; 4]| [green, blue, alpha] == [red, red, u8::MAX];
     if !own.iter().all(is_gray) {
@@ -96,6 +112,6 @@ fn look_alike(own: &[[u8; 4]], storage: &Storage) -> bool {
     if storage.palette().is_some() {
         tones.dedup();
     }
-    let twins = || tones.windows(2).filter(|pair| pair[1] - pair[0] < INVISIBLE);
-    2 * twins().count() >= tones.len() || twins().any(|pair| pair[1] < DARK)
+    let close_pairs = || tones.windows(2).filter(|pair| pair[1] - pair[0] < INVISIBLE);
+    2 * close_pairs().count() >= tones.len() || close_pairs().any(|pair| pair[1] < DARK)
 }

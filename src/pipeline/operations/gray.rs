@@ -12,6 +12,7 @@ use crate::pipeline::output::{self, Output};
 use crate::pipeline::report::json;
 use crate::pipeline::source::apply_filter;
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Result};
+use crate::raster::GrayImage;
 use crate::render::Artwork;
 use crate::samples::{Metadata, Selection};
 use crate::topology::Connectivity;
@@ -71,6 +72,7 @@ struct TypeReport {
     count: u64,
 }
 
+/// Runs a gray operator on a page. `marker` is the second image of `reconstruct`.
 pub(crate) fn run(
     input: &Input,
     marker: Option<&Input>,
@@ -79,25 +81,9 @@ pub(crate) fn run(
     encoding: Encoding,
     context: &Context,
 ) -> Result<Output> {
-    let read = |input: &Input, page| {
-        let page = context.limits.open(input, page)?;
-        Ok::<_, Error>((foreground::read_gray(&page, context.budget)?, page.metadata()))
-    };
-    let (image, Metadata { pages, drawn, georeference, .. }) = read(input, page)?;
-    let warnings = Vec::from_iter(Advice::of_drawing(drawn));
-    let marker = marker
-        .map(|marker| read(marker, Selection::default()))
-        .transpose()
-        .map_err(|error| error.in_field("marker"))?
-        .map(|marker| marker.0);
-    if let Some(marker) = marker.as_ref().filter(|marker| (marker.size, marker.max) != (image.size, image.max)) {
-        let [found, wanted] =
-            [marker, &image].map(|image| format!("{} at {} bits", image.size, image.max.count_ones()));
-        return Err(Error::new(
-            ErrorCode::BadImage,
-            format!("the marker is {found}; it must match the image, which is {wanted}"),
-        ));
-    }
+    let (image, Metadata { pages, drawn, georeference, .. }) = read(input, page, context)?;
+    let warnings = Vec::from_iter(Advice::of_rasterisation(drawn));
+    let marker = marker.map(|marker| read_marker(marker, &image, context)).transpose()?;
     context.lap("decode");
     let Filtered { image, used, extrema, types } = apply_filter(filter, image, marker, context)?;
     context.lap("method");
@@ -133,4 +119,21 @@ pub(crate) fn run(
     let output = Output::of_picture(body, format, size, context.wants_report.then_some(&report));
     context.lap("encode");
     Ok(output.with_pages(pages).with_warnings(warnings))
+}
+
+fn read(input: &Input, page: Selection, context: &Context) -> Result<(GrayImage, Metadata)> {
+    let page = context.limits.open(input, page)?;
+    Ok((foreground::read_gray(&page, context.budget)?, page.metadata()))
+}
+
+/// Reads the first page of a marker, which must have the size and the depth of the image.
+fn read_marker(input: &Input, image: &GrayImage, context: &Context) -> Result<GrayImage> {
+    let (marker, _) = read(input, Selection::default(), context).map_err(|error| error.in_field("marker"))?;
+    if marker.size != image.size || marker.max != image.max {
+        let describe = |image: &GrayImage| format!("{} at {} bits", image.size, image.max.count_ones());
+        let detail =
+            format!("the marker is {}; it must match the image, which is {}", describe(&marker), describe(image));
+        return Err(Error::new(ErrorCode::BadImage, detail));
+    }
+    Ok(marker)
 }

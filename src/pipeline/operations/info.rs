@@ -1,10 +1,10 @@
-//! What an app needs to lay an image out before it has a thumbnail.
+//! Reporting what an app needs in order to lay an image out before it has a thumbnail.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 
 use crate::formats::Input;
-use crate::pipeline::draw::decoded;
+use crate::pipeline::draw::decode_colours;
 use crate::pipeline::{Context, Output, Result};
 use crate::samples::Selection;
 
@@ -38,7 +38,8 @@ pub(crate) struct InfoReport {
     dominant_color: Option<String>,
 }
 
-/// With a `thumbnail` of the page, the report has a placeholder for that.
+/// Reports on the headers of a page. If a `thumbnail` of the page is given, the report also has a placeholder made of
+/// it.
 pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, context: &Context) -> Result<Output> {
     let page = context.limits.open_headers(input, page)?;
     let size = page.nominal_size();
@@ -60,7 +61,7 @@ pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, con
     };
     if let Some(thumbnail) = &thumbnail {
         let (width, height) = thumbnail.image_size().expect("a thumbnail is a picture");
-        let pixels = decoded(thumbnail.body(), context.budget)?;
+        let pixels = decode_colours(thumbnail.body(), context.budget)?;
         let hash = thumbhash::rgba_to_thumb_hash(width as usize, height as usize, pixels.as_flattened());
         report.thumbhash = Some(BASE64_STANDARD.encode(hash));
         report.dominant_color =
@@ -72,16 +73,24 @@ pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, con
     Ok(output)
 }
 
-/// The mean colour of the fullest bin of a histogram, in which each pixel counts by its opacity.
+/// One bin of a histogram of colours, in which each pixel counts by its opacity.
+#[derive(Clone, Copy, Default)]
+struct ColourBin {
+    weight: u32,
+    /// The weighted sums of red, green and blue.
+    sums: [u32; 3],
+}
+
+/// The mean colour of the fullest bin of a histogram. Pixels that are all transparent have none.
 fn dominant_colour(pixels: &[[u8; 4]]) -> Option<[u8; 3]> {
-    let mut bins = vec![(0_u32, [0_u32; 3]); 1 << (3 * BIN_BITS)];
+    let mut bins = vec![ColourBin::default(); 1 << (3 * BIN_BITS)];
     for &[red, green, blue, alpha] in pixels {
         let colour = [red, green, blue].map(u32::from);
-        let (weight, sums) =
-            &mut bins[colour.iter().fold(0, |bin, value| bin << BIN_BITS | value >> (8 - BIN_BITS)) as usize];
-        *weight += u32::from(alpha);
-        sums.iter_mut().zip(colour).for_each(|(sum, value)| *sum += value * u32::from(alpha));
+        let index = colour.iter().fold(0, |index, value| index << BIN_BITS | value >> (8 - BIN_BITS));
+        let bin = &mut bins[index as usize];
+        bin.weight += u32::from(alpha);
+        bin.sums.iter_mut().zip(colour).for_each(|(sum, value)| *sum += value * u32::from(alpha));
     }
-    let (weight, sums) = bins.into_iter().max_by_key(|bin| bin.0).filter(|bin| bin.0 > 0)?;
+    let ColourBin { weight, sums } = bins.into_iter().max_by_key(|bin| bin.weight).filter(|bin| bin.weight > 0)?;
     Some(sums.map(|sum| ((sum + weight / 2) / weight) as u8))
 }

@@ -1,4 +1,4 @@
-//! The requests that do more than make a picture of another size.
+//! The operations other than resizing and turning: the reports, and the gray operators.
 
 pub(crate) mod analyze;
 pub(crate) mod compare;

@@ -6,9 +6,9 @@ use crate::measure::paths::{self, Route};
 use crate::pipeline::options::{self, Pair, Shrinking};
 use crate::pipeline::output::Output;
 use crate::pipeline::products::raster;
-use crate::pipeline::report::{Report, Reported};
+use crate::pipeline::report::{Report, Reportable};
 use crate::pipeline::source::{Binary, Source};
-use crate::pipeline::{Context, Error, Result};
+use crate::pipeline::{Context, Error, Frame, Result};
 
 /// The thumbnail's report, and a path for each pair.
 #[derive(Serialize)]
@@ -35,8 +35,8 @@ struct PathReport {
     full_resolution: bool,
 }
 
-pub(crate) fn run(source: &Source<Binary>, shrinking: Shrinking, pairs: &[Pair], context: &Context) -> Result<Output> {
-    let frame = source.frame;
+/// Refuses too many pairs, and any point that lies outside the frame's window.
+fn check_pairs(pairs: &[Pair], frame: &Frame, context: &Context) -> Result<()> {
     let limit = context.limits.max_list_length;
     if pairs.len() > limit {
         let what = format_args!("there are {} pairs", pairs.len());
@@ -54,6 +54,14 @@ pub(crate) fn run(source: &Source<Binary>, shrinking: Shrinking, pairs: &[Pair],
         let detail = format!("pairs holds the point {x},{y}, which is outside {place}; coordinates count from 0");
         return Err(Error::parameter("pairs", detail));
     }
+    Ok(())
+}
+
+/// Shrinks a mask, and finds a route for each pair of its pixels on the thumbnail's grid.
+pub(crate) fn run(source: &Source<Binary>, shrinking: Shrinking, pairs: &[Pair], context: &Context) -> Result<Output> {
+    let frame = source.frame;
+    check_pairs(pairs, &frame, context)?;
+    let window = frame.window;
     let within: Vec<Pair> = pairs.iter().map(|pair| pair.map(|(x, y)| (x - window.left, y - window.top))).collect();
 
     let outcome = raster::make_undrawn(source, shrinking, context)?;

@@ -7,7 +7,7 @@ use crate::topology::Connectivity;
 
 /// A type whose values are given by name.
 pub(crate) trait Named: Copy + 'static {
-    /// In the order in which help lists them.
+    /// The names, in the order in which help lists them.
     const NAMES: &[&str];
     /// The value of each name.
     const VALUES: &[Self];
@@ -220,7 +220,7 @@ impl Format {
         }
     }
 
-    /// How the name of such a file ends, without the dot.
+    /// The extension of such a file, without the dot.
     #[cfg(feature = "cli")]
     pub(crate) fn extension(self) -> &'static str {
         match self {

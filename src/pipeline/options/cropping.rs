@@ -6,6 +6,7 @@ use crate::pipeline::{Error, Frame, Result};
 use crate::raster::{Rect, Size};
 use crate::samples::Page;
 
+/// The options that choose the part of an image to work on.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Cropping {
     pub(crate) crop: Option<Rect>,
@@ -25,12 +26,14 @@ impl Cropping {
         self.frame(page.nominal_size(), page.metadata().pixel_aspect, |_| Ok(None))
     }
 
-    /// This cropping, for an image that is drawn on a base.
+    /// Gives this cropping for an image that is stretched over a base, so that sizes count in the base's pixels.
     pub(crate) fn over(self, base: &Page<'_>) -> Result<Self> {
         let whole = Self { aspect: self.aspect, ..Self::default() }.untrimmed_frame(base)?;
         Ok(Self { base: Some(whole.physical_sides()), ..self })
     }
 
+    /// Chooses the frame in an image of the size `original`.
+    ///
     /// `content` gives the box around all that is not background within a window, in the window's coordinates. It is
     /// called only for trimming, and a blank picture is left as it is.
     pub(crate) fn frame(

@@ -1,19 +1,23 @@
 //! The kind of file that pixels are written as.
 
 use super::choices::{Format, Named};
+use super::table::Options;
 use crate::formats::{Lossy, fits_jpeg, fits_webp};
 use crate::pipeline::{Error, Result};
 use crate::render::Artwork;
 
+/// The quality of a JPEG, and of a lossy file under `format=auto`, when none is given.
 const DEFAULT_QUALITY: u8 = 80;
 
+/// How a drawing is written as a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
     Png,
     Webp,
     Tiff,
     Lossy(Lossy),
-    /// The smaller lossless file, unless [`Encoding::for_picture`] has taken its place.
+    /// The smaller of a PNG and a lossless WebP. For a natural picture, [`Encoding::for_picture`] chooses another
+    /// encoding.
     Auto {
         accepted: Accepted,
         quality: u8,
@@ -23,7 +27,7 @@ pub(crate) enum Encoding {
     Json,
 }
 
-/// The best format for a picture that a client shows. Every client is taken to show PNG.
+/// The best format for a picture that the client can show. Every client is taken to show PNG.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service learns what a client shows"))]
 pub(crate) enum Accepted {
@@ -34,6 +38,11 @@ pub(crate) enum Accepted {
 }
 
 impl Encoding {
+    /// The encoding that `format` and `quality` ask for.
+    pub(super) fn requested(options: &Options) -> Result<Self> {
+        Self::of(options.format.unwrap_or_default(), options.quality.map(|quality| quality as u8), options.accepted)
+    }
+
     pub(crate) fn of(format: Format, quality: Option<u8>, accepted: Accepted) -> Result<Self> {
         Ok(match format {
             Format::Png => Self::Png,
@@ -58,7 +67,8 @@ impl Encoding {
         }
     }
 
-    /// The encoding of an artwork that is only for the eye.
+    /// Resolves `format=auto` for an artwork that is only looked at, and so may be lossy. Any other encoding stays as
+    /// it is.
     pub(crate) fn for_picture(self, artwork: &Artwork) -> Self {
         let Self::Auto { accepted, quality } = self else { return self };
         let is_opaque = || artwork.colours().is_ok_and(|pixels| pixels.iter().all(|pixel| pixel[3] == u8::MAX));

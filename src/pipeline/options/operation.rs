@@ -1,5 +1,8 @@
 //! The operations, with the images that each one takes.
 
+use super::parameter::Parameter;
+use super::table::{CLASSES, PARAMETERS};
+
 /// What to do with an image. Each is a route of the service and a subcommand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -61,7 +64,7 @@ impl Operation {
         }
     }
 
-    /// The name of the image that it can take besides `image`.
+    /// The name of the second image that the operation can take besides `image`.
     pub(crate) fn second_image(self) -> Option<&'static str> {
         match self {
             Self::Thumbnail => Some("base"),
@@ -85,5 +88,21 @@ impl Operation {
             Self::Paths => Some("pairs"),
             _ => None,
         }
+    }
+
+    /// All parameters that the operation takes, in the order in which help lists them.
+    pub(crate) fn parameters(self) -> Vec<Parameter> {
+        PARAMETERS.iter().filter_map(|parameter| parameter.offered_by(self)).collect()
+    }
+
+    /// Whether the operation has a parameter of this name.
+    #[cfg(feature = "server")]
+    pub(crate) fn takes(self, name: &str) -> bool {
+        PARAMETERS.iter().any(|parameter| parameter.name == name && parameter.offered_by(self).is_some())
+    }
+
+    /// Whether the operation takes `mode=classes`.
+    pub(super) fn takes_label_maps(self) -> bool {
+        CLASSES.contains(&self)
     }
 }

@@ -20,7 +20,7 @@ pub(crate) enum ValueType {
         min: f64,
         max: f64,
     },
-    /// Has a syntax of its own, which `allowed` puts in words.
+    /// A value with a syntax of its own, which `allowed` puts in words.
     Text {
         allowed: &'static str,
         example: &'static str,
@@ -30,7 +30,7 @@ pub(crate) enum ValueType {
 /// The heading under which help lists a parameter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Group {
-    /// What only one operation takes, such as `degrees`.
+    /// The parameters that only one operation takes, such as `degrees`.
     Operation,
     Size,
     Framing,
@@ -40,7 +40,7 @@ pub(crate) enum Group {
     OtherImage,
     Gray,
     Output,
-    /// What has a meaning in a URL only.
+    /// The parameters that have a meaning only in a URL.
     Caching,
 }
 
@@ -82,15 +82,23 @@ pub(super) fn position(names: &[&str], word: &str) -> Option<usize> {
 /// What a parameter is about, where that matters beyond its own value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mark {
-    /// It says how to read or write a file, and so does not apply to pixels in memory.
+    /// The parameter says how to read or write a file, and so does not apply to pixels in memory.
     AboutFiles,
-    /// It says how shapes or classes are found, shrunk or drawn. With it, the kind of the image is not looked for.
+    /// The parameter says how shapes or classes are found, shrunk or drawn. A request that gives one does not leave it
+    /// to the image whether that is taken for a mask, a label map or a picture.
     AboutShapes,
 }
 
-/// Operations that offer only some values of a parameter, those values, and the help that they show for it.
-pub(super) type Narrowing = (&'static [Operation], &'static [&'static str], &'static str);
+/// Says that some operations take only some values of a parameter.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Restriction {
+    pub(super) operations: &'static [Operation],
+    pub(super) names: &'static [&'static str],
+    /// The help that these operations show for the parameter.
+    pub(super) help: &'static str,
+}
 
+/// The declaration of one parameter.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the front ends show help"))]
 pub(crate) struct Parameter {
@@ -100,15 +108,16 @@ pub(crate) struct Parameter {
     pub(crate) help: &'static str,
     /// The operations that take all its values.
     pub(super) operations: &'static [Operation],
-    pub(super) narrowings: &'static [Narrowing],
+    pub(super) restrictions: &'static [Restriction],
     pub(super) marks: &'static [Mark],
 }
 
 impl Parameter {
-    /// The parameter as one operation takes it, if that does.
+    /// The parameter with the values and the help that one operation has for it. It is `None` if the operation does not
+    /// take it.
     pub(super) fn offered_by(self, operation: Operation) -> Option<Self> {
-        match self.narrowings.iter().find(|narrowing| narrowing.0.contains(&operation)) {
-            Some(&(_, names, help)) => Some(Self { kind: ValueType::Choice(names), help, ..self }),
+        match self.restrictions.iter().find(|restriction| restriction.operations.contains(&operation)) {
+            Some(&Restriction { names, help, .. }) => Some(Self { kind: ValueType::Choice(names), help, ..self }),
             None => self.operations.contains(&operation).then_some(self),
         }
     }

@@ -6,7 +6,7 @@ use super::choices::Format;
 use super::encoding::Accepted;
 use super::operation::Operation;
 use super::parameter::Group;
-use super::plan::{Inquiry, Plan, Product};
+use super::plan::{Plan, Product, ReportPlan};
 use super::reading::Reading;
 use super::shrinking::Preparation;
 use super::style::Style;
@@ -16,18 +16,20 @@ use crate::gray::Operator;
 use crate::pipeline::{Error, Result};
 use crate::samples::Selection;
 
+/// The time that a request may take if it gives no `time_limit_ms`.
 pub(crate) const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
-/// A pyramid of a large map is many thumbnails, most of them large.
+/// The default time for `format=cog` is longer, since a pyramid of a large map is many thumbnails, most of them large.
 const DEFAULT_PYRAMID_TIME_LIMIT: Duration = Duration::from_secs(600);
 
+/// The parameters of a request, checked and with every default filled in.
 #[derive(Clone, Debug)]
 pub(crate) struct Resolved {
     pub(crate) reading: Reading,
     pub(crate) preparation: Preparation,
     pub(crate) plan: Plan,
-    /// The page of the second image, if that is drawn on.
+    /// The page of the second image, if that image is a base.
     pub(crate) base: Option<Selection>,
-    /// Of the answer, for naming it. What is made follows from the plan alone.
+    /// The format that the answer is expected to have, for naming its file. What is made follows from the plan alone.
     pub(crate) format: Format,
     pub(crate) time_limit: Duration,
 }
@@ -36,6 +38,7 @@ impl Resolved {
     /// Checks all the parameters of a request.
     pub(crate) fn new(operation: Operation, values: &Values, has_base: bool, accepted: Accepted) -> Result<Self> {
         let mut options = Options::parse(values)?;
+        // A prefilter can carry options of its own, as in `denoise:steps=2`. They count as parameters of the request.
         if let Some(prefilter) = &options.prefilter {
             let mut of_filters = operation.parameters();
             of_filters.retain(|known| known.group == Group::Gray);
@@ -45,21 +48,22 @@ impl Resolved {
         }
         options.has_base = has_base;
         options.accepted = accepted;
-        let reading = options.reading(operation)?;
+        let reading = Reading::new(&options, operation)?;
         Ok(Self {
-            plan: options.plan(operation, &reading)?,
-            preparation: options.preparation()?,
+            plan: Plan::new(&options, operation, &reading)?,
+            preparation: Preparation::new(&options)?,
             reading,
-            base: options.base()?,
+            base: base_page(&options)?,
             format: if operation.draws() { options.format.unwrap_or_default() } else { Format::Json },
-            time_limit: options.allowed_time(),
+            time_limit: time_limit(&options),
         })
     }
 
+    /// What the request does with a second image, if it takes one.
     pub(crate) fn second_image(&self) -> Option<SecondImage> {
         fn of_product<S: Style>(product: &Product<S>) -> Option<SecondImage> {
             match product {
-                Product::Report(Inquiry::Comparison { other, .. }) => Some(SecondImage::Alike(other.page)),
+                Product::Report(ReportPlan::Comparison { other, .. }) => Some(SecondImage::Alike(other.page)),
                 _ => None,
             }
         }
@@ -80,7 +84,7 @@ impl Resolved {
 /// What a request does with a second image.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum SecondImage {
-    /// This page of it is drawn on.
+    /// The thumbnail is drawn on this page of it.
     Base(Selection),
     /// This page of it is read in the way of the first image.
     Alike(Selection),
@@ -93,16 +97,16 @@ impl SecondImage {
     }
 }
 
-impl Options {
-    fn base(&self) -> Result<Option<Selection>> {
-        if !self.has_base {
-            refuse!(self, [base_page], "applies only with a base");
-        }
-        Ok(self.has_base.then(|| Selection { index: self.base_page.unwrap_or(1) - 1, ..Selection::default() }))
+/// The page of the base to draw on, if the request has a base.
+fn base_page(options: &Options) -> Result<Option<Selection>> {
+    if !options.has_base {
+        refuse!(options, [base_page], "applies only with a base");
     }
+    Ok(options.has_base.then(|| Selection { index: options.base_page.unwrap_or(1) - 1, ..Selection::default() }))
+}
 
-    pub(super) fn allowed_time(&self) -> Duration {
-        let default = if self.format == Some(Format::Cog) { DEFAULT_PYRAMID_TIME_LIMIT } else { DEFAULT_TIME_LIMIT };
-        self.time_limit_ms.unwrap_or(default)
-    }
+/// The time that a request may take: `time_limit_ms`, or the default for its format.
+pub(super) fn time_limit(options: &Options) -> Duration {
+    let default = if options.format == Some(Format::Cog) { DEFAULT_PYRAMID_TIME_LIMIT } else { DEFAULT_TIME_LIMIT };
+    options.time_limit_ms.unwrap_or(default)
 }

@@ -1,33 +1,64 @@
 //! The size of a thumbnail, from what was asked for and the source's physical shape.
 
-use super::choices::Gravity;
-use crate::pipeline::{Frame, Limits, Placement, Result};
+use super::choices::{Fit, Gravity, Named};
+use super::table::{Options, refuse};
+use crate::pipeline::{Error, Frame, Limits, Placement, Result};
 use crate::raster::{Grid, Rect, Size};
+
+/// The side of the box that a thumbnail fits when no size is given.
+const DEFAULT_SIDE: u32 = 256;
 
 /// How large a thumbnail is to be, with the pixel density already applied.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Sizing {
+    /// The width and the height are divided by these.
     Factor(f64, f64),
+    /// The picture fits within this width and height, and is never enlarged.
     Inside(Option<u32>, Option<u32>),
+    /// The picture is stretched to this width and height.
     Fill(u32, u32),
+    /// The picture fits within this width and height, and margins fill the rest.
     Contain(u32, u32, Gravity),
     /// The source has been cropped to these proportions, so this is then the same as `Fill`.
     Cover(u32, u32),
-    /// An overview of a picture that has margins.
+    /// The picture has exactly this place on its canvas, as the overview of a pyramid with margins does.
     Placed(Placement),
 }
 
-/// The nearest whole side of at least one pixel. Halves round up, also where a decimal factor is inexact in binary.
+/// Rounds a side to the nearest whole number of pixels, and to at least one. Halves round up, also where a decimal
+/// factor is inexact in binary.
 pub(crate) fn whole(side: f64) -> f64 {
     (side + 0.5 + 1e-9).floor().max(1.0)
 }
 
-/// The cells that a method decides. A side that is asked to be longer than the source's is stretched afterwards.
+/// The grid of cells that a method decides. It is never finer than the source, so a side that is asked to be longer is
+/// stretched afterwards.
 pub(crate) fn grid(source: Size, result: Size) -> Grid {
     Grid::new(source, result.clamped(source)).expect("no side is longer than the source's")
 }
 
 impl Sizing {
+    pub(super) fn new(options: &Options) -> Result<Self> {
+        if let Some((across, down)) = options.factor {
+            let why = "cannot go with factor; give either factor, or width and height";
+            refuse!(options, [width, height, fit], why);
+            // A factor never enlarges, however dense the screen is.
+            let dpr = options.dpr.unwrap_or(1.0).min(across).min(down);
+            return Ok(Self::Factor(across / dpr, down / dpr));
+        }
+        let on_screen = |side: u32| in_screen_pixels(options, side);
+        match (options.fit.unwrap_or_default(), options.width.map(on_screen), options.height.map(on_screen)) {
+            (Fit::Inside, None, None) => Ok(Self::Inside(Some(on_screen(DEFAULT_SIDE)), Some(on_screen(DEFAULT_SIDE)))),
+            (Fit::Inside, width, height) => Ok(Self::Inside(width, height)),
+            (Fit::Fill, Some(width), Some(height)) => Ok(Self::Fill(width, height)),
+            (Fit::Contain, Some(width), Some(height)) => {
+                Ok(Self::Contain(width, height, options.gravity.unwrap_or_default()))
+            }
+            (Fit::Cover, Some(width), Some(height)) => Ok(Self::Cover(width, height)),
+            (fit, ..) => Err(Error::parameter("fit", format!("fit={} needs both width and height", fit.name()))),
+        }
+    }
+
     /// The width and height of the picture, not yet rounded and without padding.
     pub(crate) fn apply(self, frame: &Frame) -> (f64, f64) {
         let (width, height) = frame.physical_sides();
@@ -47,8 +78,8 @@ impl Sizing {
         }
     }
 
-    /// For an overview on this canvas. Viewers stretch it over the first level, so each edge of its picture lies as near to
-    /// that of the `first` as a pixel can.
+    /// The sizing of a pyramid's overview on this canvas. Viewers stretch an overview over the first level, so each
+    /// edge of its picture lies as near to that of the `first` as a pixel can.
     pub(crate) fn overview(first: Placement, canvas: Size) -> Self {
         if !first.is_padded() {
             return Self::Fill(canvas.width(), canvas.height());
@@ -82,6 +113,16 @@ impl Sizing {
         let canvas = limits.output(whole(width * growth), whole(height * growth))?;
         Ok(Placement { canvas, placed: gravity.place(picture, canvas) })
     }
+}
+
+/// Converts a length that was asked for into pixels of the screen, which `dpr` makes denser.
+fn in_screen_pixels(options: &Options, length: u32) -> u32 {
+    whole(f64::from(length) * options.dpr.unwrap_or(1.0)) as u32
+}
+
+/// The box that was asked for in pixels of the screen, if both its sides were given.
+pub(super) fn screen_box(options: &Options) -> Option<(u32, u32)> {
+    Some((in_screen_pixels(options, options.width?), in_screen_pixels(options, options.height?)))
 }
 
 #[cfg(test)]

@@ -2,17 +2,19 @@
 
 use std::fmt::Debug;
 
-use super::choices::{Mode, Named, Render};
+use super::choices::{Format, Mode, Named, Render};
 use super::shrinking::Margins;
+use super::sizing::whole;
+use super::table::Options;
 use crate::pipeline::{Error, Result};
-use crate::render::BLACK;
+use crate::render::{BLACK, WHITE, over};
 
 /// How opaque an area is on a base, unless `color` says otherwise.
-const TINT: u8 = 128;
+const AREA_OPACITY: u8 = 128;
 /// The colour of a mask on a base.
-const RED: [u8; 3] = [255, 59, 48];
+const COLOUR_ON_BASE: [u8; 3] = [255, 59, 48];
 
-/// The options on the look of a result, once they are known to go together.
+/// The options on the look of a result, with their defaults filled in.
 #[derive(Clone, Copy)]
 pub(crate) struct Appearance {
     pub(super) render: Render,
@@ -25,6 +27,28 @@ pub(crate) struct Appearance {
 }
 
 impl Appearance {
+    pub(super) fn new(options: &Options, mode: Mode) -> Self {
+        let has_base = options.has_base;
+        let is_jpeg = options.format == Some(Format::Jpeg);
+        let render = match options.render.unwrap_or_default() {
+            // Neither a drawing on a base nor an SVG can show a label map's own values.
+            Render::Binary if mode == Mode::Classes && (has_base || options.format == Some(Format::Svg)) => {
+                Render::Colors
+            }
+            render => render,
+        };
+        let background = match options.background {
+            background if has_base => Some(background.unwrap_or_default()),
+            // A JPEG has no transparency.
+            Some(colour) if is_jpeg => Some(over(colour, WHITE)),
+            background => background,
+        };
+        let stroke = whole(f64::from(options.stroke.unwrap_or(1)) * options.dpr.unwrap_or(1.0)) as u32;
+        let stroke = (render == Render::Outline).then_some(stroke);
+        Self { render, color: options.color, background, stroke, has_base, is_jpeg }
+    }
+
+    /// What the margins of `fit=contain` show around a label map that is drawn so.
     pub(super) fn margins(self) -> Margins {
         match self.background {
             _ if self.has_base => Margins::Empty,
@@ -35,20 +59,23 @@ impl Appearance {
 
     /// The opacity of what marks a region. A line is solid, and an area lets its base show through.
     fn opacity(self) -> u8 {
-        if self.stroke.is_some() { u8::MAX } else { TINT }
+        if self.stroke.is_some() { u8::MAX } else { AREA_OPACITY }
     }
 }
 
 /// The ways to draw one kind of picture.
 pub(crate) trait Style: Copy + Debug + Sync {
     const MODE: Mode;
+    /// The colours that a caller can choose for this kind of picture.
     type Colours: Copy + Debug;
 
+    /// The style that `render` names. Fails if this kind of picture has no such style.
     fn of(appearance: Appearance) -> Result<Self>;
 
     fn colours(appearance: Appearance) -> Self::Colours;
 }
 
+/// The ways to draw a mask, which [`Render`] describes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum MaskStyle {
     Binary(MaskColours),
@@ -59,7 +86,7 @@ pub(crate) enum MaskStyle {
     Diff,
 }
 
-/// A colour that is not given is the source's own.
+/// The colours that the caller has chosen for a mask. One that is not given is the source's own.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MaskColours {
     pub(crate) color: Option<[u8; 4]>,
@@ -76,7 +103,7 @@ impl Style for MaskStyle {
         let colours = Self::colours(appearance);
         Ok(match appearance.render {
             Render::Binary => Self::Binary(colours),
-            // A natural picture is drawn so if its source has no colours to show.
+            // A natural picture falls back on the smooth mask if its source has no colours to show.
             Render::Smooth | Render::Natural => Self::Smooth(colours),
             Render::Outline => Self::Outline { colours, stroke: appearance.stroke.unwrap_or(1) },
             Render::Components => Self::Components { background: appearance.background },
@@ -91,25 +118,26 @@ impl Style for MaskStyle {
     }
 
     fn colours(appearance: Appearance) -> MaskColours {
-        let [red, green, blue] = RED;
+        let [red, green, blue] = COLOUR_ON_BASE;
         let on_base = appearance.has_base.then_some([red, green, blue, appearance.opacity()]);
         let Appearance { color, background, is_jpeg, .. } = appearance;
         MaskColours { color: color.or(on_base), background, is_opaque: is_jpeg }
     }
 }
 
+/// The ways to draw a label map.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ClassStyle {
     /// The source's own values.
     Values,
-    /// As `Values` where they can be seen and the format holds them, and otherwise in colours. `are_hidden` says that
-    /// the whole map would look black.
+    /// The source's own values where they can be seen and the format holds them, and otherwise colours. `are_hidden`
+    /// says that the whole map would look black.
     Visible {
         colours: ClassColours,
         are_hidden: bool,
     },
     Colors(ClassColours),
-    /// As `Colors`, with soft edges.
+    /// A colour for each class, with soft edges.
     Softened(ClassColours),
     Outline {
         colours: ClassColours,
@@ -118,6 +146,7 @@ pub(crate) enum ClassStyle {
     Diff,
 }
 
+/// The colours that the caller has chosen for a label map.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ClassColours {
     /// Every class has a colour. `background` replaces that of the commonest one along the frame.

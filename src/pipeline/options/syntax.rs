@@ -12,13 +12,13 @@ pub(super) trait OptionValue: Sized {
     /// Reads text that is trimmed and in lower case.
     fn parse(text: &str) -> Option<Self>;
 
-    /// The value in words, if the declaration does not allow it.
-    fn misfit(&self, _kind: ValueType) -> Option<String> {
+    /// Gives the value as text if its declaration does not allow it, and `None` if it does.
+    fn out_of_range(&self, _kind: ValueType) -> Option<String> {
         None
     }
 
     /// Whether giving this value is the same as giving none.
-    fn is_void(&self) -> bool {
+    fn means_unset(&self) -> bool {
         false
     }
 }
@@ -38,7 +38,7 @@ impl OptionValue for bool {
         }
     }
 
-    fn is_void(&self) -> bool {
+    fn means_unset(&self) -> bool {
         !self
     }
 }
@@ -48,8 +48,8 @@ impl OptionValue for u32 {
         text.parse().ok()
     }
 
-    fn misfit(&self, kind: ValueType) -> Option<String> {
-        f64::from(*self).misfit(kind)
+    fn out_of_range(&self, kind: ValueType) -> Option<String> {
+        f64::from(*self).out_of_range(kind)
     }
 }
 
@@ -58,12 +58,12 @@ impl OptionValue for f64 {
         text.parse().ok()
     }
 
-    fn misfit(&self, kind: ValueType) -> Option<String> {
+    fn out_of_range(&self, kind: ValueType) -> Option<String> {
         (!kind.admits(*self)).then(|| self.to_string())
     }
 }
 
-/// In whole milliseconds, from 1.
+/// A duration is written in whole milliseconds, from 1.
 impl OptionValue for Duration {
     fn parse(text: &str) -> Option<Self> {
         u32::parse(text).filter(|&millis| millis > 0).map(|millis| Self::from_millis(millis.into()))
@@ -83,8 +83,9 @@ impl OptionValue for (f64, f64) {
         f64::parse(across.trim()).zip(f64::parse(down.trim()))
     }
 
-    fn misfit(&self, _: ValueType) -> Option<String> {
-        [self.0, self.1].into_iter().find(|side| !side.is_finite() || *side < 1.0).map(|side| side.to_string())
+    fn out_of_range(&self, _: ValueType) -> Option<String> {
+        let (across, down) = *self;
+        [across, down].into_iter().find(|side| !side.is_finite() || *side < 1.0).map(|side| side.to_string())
     }
 }
 
@@ -94,7 +95,7 @@ impl OptionValue for [u32; 4] {
         list(text, u32::parse)?.try_into().ok()
     }
 
-    fn misfit(&self, _: ValueType) -> Option<String> {
+    fn out_of_range(&self, _: ValueType) -> Option<String> {
         let [x, y, width, height] = *self;
         let fits = width > 0 && height > 0 && x.checked_add(width).and(y.checked_add(height)).is_some();
         (!fits).then(|| format!("{x},{y},{width},{height}"))
@@ -150,7 +151,7 @@ impl OptionValue for Vec<Ignored> {
         list(text, |word| (!word.is_empty()).then(|| Ignored::Word(word.to_owned())))
     }
 
-    fn is_void(&self) -> bool {
+    fn means_unset(&self) -> bool {
         self.is_empty()
     }
 }
@@ -177,7 +178,8 @@ impl OptionValue for Measures {
 /// The two ends of a route.
 pub(crate) type Pair = [(u32, u32); 2];
 
-/// Numbers in fours. Brackets and spaces are free; a group that ends within a pair is an error.
+/// Pairs are written as numbers in groups of four. Brackets and spaces do not matter, but `;` and `|` must not fall
+/// within a pair.
 impl OptionValue for Vec<Pair> {
     fn parse(text: &str) -> Option<Self> {
         let mut numbers: Vec<u32> = Vec::new();
@@ -191,8 +193,8 @@ impl OptionValue for Vec<Pair> {
                 return None;
             }
         }
-        (!numbers.is_empty())
-            .then(|| numbers.as_chunks().0.iter().map(|&[x1, y1, x2, y2]| [(x1, y1), (x2, y2)]).collect())
+        let (fours, _) = numbers.as_chunks();
+        (!fours.is_empty()).then(|| fours.iter().map(|&[x1, y1, x2, y2]| [(x1, y1), (x2, y2)]).collect())
     }
 }
 
@@ -214,7 +216,7 @@ impl OptionValue for Prefilter {
     }
 }
 
-/// Items between commas.
+/// Reads items that are separated by commas. Gives `None` if any of them cannot be read.
 fn list<T>(text: &str, item: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
     text.split(',').map(|word| item(word.trim())).collect()
 }

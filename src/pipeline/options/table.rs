@@ -6,7 +6,7 @@ use super::choices::{Aspect, Fit, Format, Gravity, Method, Mode, Named, Objectiv
 use super::encoding::Accepted;
 use super::operation::Operation::{self, Analyze, Compare, Gray, Info, Magnify, Paths, Rotate, Thumbnail};
 use super::parameter::ValueType::{self, Choice, Switch};
-use super::parameter::{Group, Mark, Parameter};
+use super::parameter::{Group, Mark, Parameter, Restriction};
 use super::syntax::{Ignored, Measures, OptionValue, Pair, Prefilter};
 use super::values::Values;
 use crate::budget::Budget;
@@ -44,19 +44,19 @@ macro_rules! options {
             $(pub(super) $name: Option<$type>,)+
             /// Whether a second image was sent, to draw on.
             pub(super) has_base: bool,
-            /// What the client shows, for `format=auto`.
+            /// The formats that the client can show, for `format=auto`.
             pub(super) accepted: Accepted,
             pub(super) limits: Limits,
             pub(super) budget: Budget,
         }
 
-        const PARAMETERS: &[Parameter] = &[$(Parameter {
+        pub(super) const PARAMETERS: &[Parameter] = &[$(Parameter {
             name: stringify!($name),
             group: Group::$group,
             kind: $kind,
             help: $help,
             operations: &$operations,
-            narrowings: &[$((&$some, &$names, $their_help)),*],
+            restrictions: &[$(Restriction { operations: &$some, names: &$names, help: $their_help }),*],
             marks: &[$($(Mark::$mark),+)?],
         }),+];
 
@@ -76,8 +76,8 @@ macro_rules! options {
 
             /// The options that were given, each with its value in words if that is out of range.
             pub(super) fn given(&self) -> impl Iterator<Item = (&'static Parameter, Option<String>)> {
-                let misfits = [$(self.$name.as_ref().map(|value| value.misfit($kind))),+];
-                PARAMETERS.iter().zip(misfits).filter_map(|(parameter, misfit)| Some((parameter, misfit?)))
+                let given = [$(self.$name.as_ref().map(|value| value.out_of_range($kind))),+];
+                PARAMETERS.iter().zip(given).filter_map(|(parameter, out_of_range)| Some((parameter, out_of_range?)))
             }
         }
     };
@@ -93,20 +93,27 @@ macro_rules! refuse {
 }
 pub(super) use refuse;
 
+// The sets of operations that share parameters.
 const ALL: [Operation; 8] = Operation::ALL;
 const TOPOLOGICAL: [Operation; 7] = [Thumbnail, Analyze, Compare, Magnify, Rotate, Gray, Paths];
 const TWO_TONE: [Operation; 6] = [Thumbnail, Analyze, Compare, Magnify, Rotate, Paths];
-const CLASSES: [Operation; 3] = [Thumbnail, Analyze, Compare];
+pub(super) const CLASSES: [Operation; 3] = [Thumbnail, Analyze, Compare];
 const TRIMMING: [Operation; 5] = [Thumbnail, Analyze, Compare, Magnify, Rotate];
 const BOXED: [Operation; 4] = [Thumbnail, Analyze, Compare, Paths];
 const SHRINKING: [Operation; 3] = [Thumbnail, Analyze, Paths];
 const DRAWING: [Operation; 3] = [Thumbnail, Magnify, Rotate];
 
+// What some parameters take, in the words of help and of errors.
 const RATIO: &str = "a number of at least 1, or two such as 4x2 for across and down";
 const LEVEL: &str = "auto, local or a number";
 const LABELS: &str = "whole numbers separated by commas";
 const HEX: &str = "hexadecimal RGB or RGBA, such as ff3b30 or ff3b3080, or transparent";
+
+// The largest value that each of these parameters takes.
 const MAX_SIDE: u32 = 1 << 20;
+const MAX_PADDING: u32 = 1 << 20;
+const MAX_ZOOM: u32 = 1 << 20;
+const MAX_TOLERANCE: f64 = (1 << 20) as f64;
 const MAX_STROKE: u32 = 64;
 const MAX_PAGE: u32 = 100_000;
 pub(crate) const MAX_REACH: u32 = 1024;
@@ -162,7 +169,7 @@ options! {
     pub trim: bool, in Framing of TRIMMING, Switch,
         "Crops to the box around the foreground, after crop and min_area. Default false.";
     /// The source pixels that [`Options::trim`] keeps on each side of the foreground, as far as the source reaches.
-    pub padding: u32, in Framing of TRIMMING, integer(0, MAX_SIDE),
+    pub padding: u32, in Framing of TRIMMING, integer(0, MAX_PADDING),
         "With trim: the source pixels to keep on each side of the foreground, as far as the image reaches. Default 0.";
 
     /// The way to shrink. The default is [`Method::Auto`].
@@ -204,7 +211,7 @@ options! {
     pub stroke: u32, in Appearance of [Thumbnail], integer(1, MAX_STROKE),
         "With render=outline: the width of the lines in pixels, which dpr multiplies. Default 1." => AboutShapes;
     /// Repeats each pixel of the drawn result this many times across and down.
-    pub zoom: u32, in Appearance of DRAWING, integer(1, MAX_SIDE),
+    pub zoom: u32, in Appearance of DRAWING, integer(1, MAX_ZOOM),
         "Repeats each pixel this many times across and down. Default 1.";
 
     mode: Mode, in Reading of CLASSES, Choice(Mode::NAMES),
@@ -261,7 +268,7 @@ options! {
     quality: u32, in Output of DRAWING, integer(1, 100),
         "Higher is truer and larger. It makes format=webp lossy. Default 80 for jpeg and for a picture under auto." => AboutFiles;
     /// How far [`trace`](crate::trace) may move an outline, in source pixels. The default is half a pixel of the result.
-    pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_SIDE as f64),
+    pub tolerance: f64, in Output of [Thumbnail], number(0.0, MAX_TOLERANCE),
         "With format=svg or geojson: how far an outline may move, in source pixels. Default: half a cell." => AboutShapes;
     time_limit_ms: Duration, in Output of ALL, integer(1, u32::MAX),
         "Milliseconds for the whole request after upload. Default 10000, or 600000 for format=cog; a service caps it.";
@@ -269,33 +276,17 @@ options! {
         "Changes nothing but the URL, so that caches fetch the image again. A signature covers it.";
 }
 
-impl Operation {
-    /// All that it takes, in the order in which help lists them.
-    pub(crate) fn parameters(self) -> Vec<Parameter> {
-        PARAMETERS.iter().filter_map(|parameter| parameter.offered_by(self)).collect()
-    }
-
-    /// Whether it has a parameter of this name.
-    #[cfg(feature = "server")]
-    pub(crate) fn takes(self, name: &str) -> bool {
-        PARAMETERS.iter().any(|parameter| parameter.name == name && parameter.offered_by(self).is_some())
-    }
-
-    /// Whether it takes `mode=classes`.
-    pub(super) fn takes_label_maps(self) -> bool {
-        CLASSES.contains(&self)
-    }
-}
-
+/// Gives `None` for a value that means the same as giving none, such as `trim=false`.
 pub(super) fn given<T: OptionValue>(value: T) -> Option<T> {
-    (!value.is_void()).then_some(value)
+    (!value.means_unset()).then_some(value)
 }
 
+/// Parses the text that was given for a parameter, if any was, and checks its range.
 fn read<T: OptionValue>(parameter: Option<&Parameter>, values: &Values) -> Result<Option<T>, Error> {
     let Some((parameter, text)) = parameter.and_then(|known| Some((known, values.0.get(known.name)?))) else {
         return Ok(None);
     };
-    let value = T::parse(text).filter(|value| value.misfit(parameter.kind).is_none());
+    let value = T::parse(text).filter(|value| value.out_of_range(parameter.kind).is_none());
     value.map(given).ok_or_else(|| parameter.bad_value(text))
 }
 

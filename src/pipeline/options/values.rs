@@ -30,7 +30,7 @@ const SYNONYMS: [(&str, &str); 18] = [
 /// Other spellings of the names of choices.
 const SPELLINGS: [(&str, &str); 2] = [("jpg", "jpeg"), ("centre", "center")];
 
-/// Trimmed, lower-case values by declared name.
+/// The text of each given parameter, trimmed and in lower case, by its declared name.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Values(pub(crate) BTreeMap<&'static str, String>);
 
@@ -69,6 +69,7 @@ impl Values {
     }
 }
 
+/// The error for a parameter that is not `known`. `name` is as it was given, and `spelt` is its normal spelling.
 fn unknown(known: &[Parameter], name: &str, spelt: &str) -> Error {
     if spelt == "base" {
         let why = "is a second image for a thumbnail; send it as a field of a form or as a member of a JSON body";

@@ -23,28 +23,30 @@ use crate::raster::Size;
 pub struct Output {
     body: Vec<u8>,
     pub(crate) format: Format,
-    /// The report beside a picture, unless the request does without.
+    /// The report that goes beside a picture, unless the request wants none.
     report: Option<String>,
     image_size: Option<Size>,
-    /// Of the file that was read.
+    /// The number of pages in the file that was read.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) pages: Option<u32>,
+    /// What the image was taken for, if the operation decides that.
     pub(crate) kind: Option<ImageKind>,
-    finding: Option<Finding>,
+    verdict: Option<VerdictSummary>,
     /// The verdict on each level of a pyramid.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) levels: Vec<bool>,
     warnings: Vec<Advice>,
     pub(crate) cut_short: bool,
+    /// The time that each stage took.
     #[cfg_attr(not(feature = "server"), allow(dead_code, reason = "only the service reports them"))]
     pub(crate) timings: Vec<(&'static str, Duration)>,
 }
 
 /// The part of a verdict that fits in headers.
 #[derive(Clone, Copy, Debug)]
-struct Finding {
+struct VerdictSummary {
     preserved: bool,
-    /// Of the source and of the result. A picture that was not checked has none.
+    /// The Betti numbers of the source and of the result. A picture that was not verified has none.
     topologies: Option<(Topology, Topology)>,
 }
 
@@ -59,7 +61,7 @@ impl Output {
             image_size: None,
             pages: None,
             kind: None,
-            finding: None,
+            verdict: None,
             levels: Vec::new(),
             warnings: Vec::new(),
             cut_short: false,
@@ -67,24 +69,26 @@ impl Output {
         }
     }
 
+    /// An answer whose body is a JSON report.
     pub(crate) fn of_report(report: &impl Serialize) -> Self {
         Self::new(json(report).into_bytes(), Format::Json)
     }
 
-    /// The body holds a picture of this size. A report goes beside it, unless the body is the report.
+    /// An answer whose body holds a picture of this size. The report is kept beside the body, unless the body is itself
+    /// the report.
     pub(crate) fn of_picture(body: Vec<u8>, format: Format, size: Size, report: Option<&impl Serialize>) -> Self {
         let report = report.filter(|_| format != Format::Json).map(json);
         Self { report, image_size: Some(size), ..Self::new(body, format) }
     }
 
-    /// Its verdict is false, which claims nothing.
+    /// An answer with a natural picture that was not verified. Its verdict is false, which promises nothing.
     pub(crate) fn of_unchecked_picture(body: Vec<u8>, format: Format, size: Size) -> Self {
-        let finding = Some(Finding { preserved: false, topologies: None });
-        Self { finding, kind: Some(ImageKind::Picture), image_size: Some(size), ..Self::new(body, format) }
+        let verdict = Some(VerdictSummary { preserved: false, topologies: None });
+        Self { verdict, kind: Some(ImageKind::Picture), image_size: Some(size), ..Self::new(body, format) }
     }
 
     pub(crate) fn with_verdict(self, preserved: bool, source: Topology, result: Topology) -> Self {
-        Self { finding: Some(Finding { preserved, topologies: Some((source, result)) }), ..self }
+        Self { verdict: Some(VerdictSummary { preserved, topologies: Some((source, result)) }), ..self }
     }
 
     pub(crate) fn with_warnings(self, warnings: Vec<Advice>) -> Self {
@@ -95,14 +99,14 @@ impl Output {
         Self { pages: Some(pages), ..self }
     }
 
-    /// With the verdict and the warnings of an outcome, and the number of pages that its source's file has.
+    /// Adds the kind, the verdict and the warnings of an outcome, and the number of pages in its source's file.
     pub(crate) fn with_outcome<K: PictureKind>(self, source: &Source<K>, outcome: Outcome<K>) -> Self {
         Self { kind: Some(outcome.kind), cut_short: outcome.cut_short, warnings: outcome.warnings, ..self }
             .with_pages(source.file.as_ref().map_or(1, |file| file.pages))
             .with_verdict(outcome.verdict.preserved, K::topology(&source.picture), outcome.topology)
     }
 
-    /// Bytes held.
+    /// The bytes of memory that the answer holds.
     #[cfg(feature = "server")]
     pub(crate) fn memory(&self) -> usize {
         let warnings: usize = self.warnings.iter().map(|warning| size_of::<Advice>() + warning.detail.len()).sum();
@@ -113,19 +117,17 @@ impl Output {
     #[cfg(feature = "server")]
     pub(crate) fn warning_codes(&self) -> impl Iterator<Item = &str> {
         let codes = || self.warnings.iter().map(|warning| warning.code);
-        codes()
-            .enumerate()
-            .filter(move |&(index, code)| !codes().take(index).any(|seen| seen == code))
-            .map(|pair| pair.1)
+        let is_new = move |index, code| !codes().take(index).any(|seen| seen == code);
+        codes().enumerate().filter_map(move |(index, code)| is_new(index, code).then_some(code))
     }
 
     /// Whether the verifier ran, and found a change.
     #[cfg(feature = "cli")]
     pub(crate) fn has_changed_topology(&self) -> bool {
-        self.finding.is_some_and(|finding| !finding.preserved && finding.topologies.is_some())
+        self.verdict.is_some_and(|verdict| !verdict.preserved && verdict.topologies.is_some())
     }
 
-    /// How the name of the body's file ends.
+    /// The file extension that suits the body.
     #[cfg(feature = "cli")]
     pub(crate) fn extension(&self) -> &'static str {
         self.format.extension()
@@ -156,12 +158,12 @@ impl Output {
 
     /// The verifier's verdict. `None` for operations that do not relate two pictures.
     pub fn topology_preserved(&self) -> Option<bool> {
-        self.finding.map(|finding| finding.preserved)
+        self.verdict.map(|verdict| verdict.preserved)
     }
 
     /// The Betti numbers of the source and of the result, where there is a verdict.
     pub fn topologies(&self) -> Option<(Topology, Topology)> {
-        self.finding?.topologies
+        self.verdict?.topologies
     }
 
     /// Doubts about whether the image was read as its owner meant.

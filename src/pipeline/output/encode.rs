@@ -5,13 +5,14 @@ use base64::engine::general_purpose::STANDARD;
 
 use crate::formats::{self, FileFormat};
 use crate::pipeline::options::{Accepted, Encoding, Format};
-use crate::pipeline::report::Reported;
+use crate::pipeline::report::Reportable;
 use crate::pipeline::{Context, Result};
 use crate::render::Artwork;
 use crate::samples::Georeference;
 
-/// The body of an answer, and the format that it is in. [`Encoding::Json`] needs the report.
-pub(crate) fn body<K: Reported>(
+/// Encodes the body of an answer, and gives its format. For [`Encoding::Json`] the body is the report, which must then
+/// be given, with the picture inside it.
+pub(crate) fn body<K: Reportable>(
     artwork: &Artwork,
     encoding: Encoding,
     place: Option<&Georeference>,
@@ -25,8 +26,8 @@ pub(crate) fn body<K: Reported>(
     })
 }
 
-/// The file of a picture, and its format. For [`Encoding::Json`] it is the PNG that goes into the report. TIFF takes the
-/// place of a PNG that cannot hold the values.
+/// Encodes a picture as a file, and gives its format. For [`Encoding::Json`] that is the PNG which goes into the
+/// report. TIFF takes the place of a PNG that cannot hold the values.
 pub(crate) fn file(
     artwork: &Artwork,
     encoding: Encoding,
@@ -42,12 +43,14 @@ pub(crate) fn file(
         Encoding::Webp => (lossless(FileFormat::WebP)?, Format::Webp),
         Encoding::Lossy(lossy) => (lossy.encode(artwork.size(), &artwork.colours()?, budget)?, lossy.into()),
         Encoding::Auto { accepted, .. } => {
-            let usual = file(artwork, Encoding::Png, place, context)?;
+            let (usual, usual_format) = file(artwork, Encoding::Png, place, context)?;
             // WebP has neither a palette nor 16 bits, so it would change the values of a label map.
             let holds_numbers = matches!(artwork, Artwork::Labels { .. }) || artwork.colours().is_err();
             let suits_webp = accepted == Accepted::Webp && !holds_numbers && formats::fits_webp(artwork.size());
-            let webp = suits_webp.then(|| file(artwork, Encoding::Webp, place, context)).transpose()?;
-            webp.filter(|webp| webp.0.len() < usual.0.len()).unwrap_or(usual)
+            match suits_webp.then(|| lossless(FileFormat::WebP)).transpose()? {
+                Some(webp) if webp.len() < usual.len() => (webp, Format::Webp),
+                _ => (usual, usual_format),
+            }
         }
         Encoding::Rle => (formats::encode_rle(artwork, context.limits.max_runs, budget)?, Format::Rle),
     })

@@ -1,7 +1,9 @@
-//! A thumbnail whose request says nothing about shapes. It follows the kind of its image.
+//! The thumbnail for a request that does not say how to read its image. The image is then taken for a mask, a label map
+//! or a picture by what its pixels show.
 //!
-//! The page is decoded once. While it has only two values, it is packed as a mask. From the third value on it is resized
-//! as a picture, and its tones are surveyed on the way. Only a label map, or a mask of more values, is decoded again.
+//! The page is decoded in one pass. While it has only two values, it is packed as a mask. From the third value on it is
+//! resized as a picture, and its tones are surveyed on the way. It is decoded again only if that pass cannot give the
+//! answer, as for a label map, a mask of more values, or a picture that is trimmed or needs a verdict.
 
 use std::sync::Arc;
 
@@ -9,64 +11,74 @@ use super::natural::{self, unless_too_large};
 use super::raster;
 use crate::foreground::{self, SoftMask, TwoValues};
 use crate::formats::Input;
-use crate::pipeline::draw::{Base, NaturalPicture};
-use crate::pipeline::options::{ByKind, ClassStyle, RasterPlan, Resolved};
+use crate::pipeline::draw::{Base, NaturalLayout};
+use crate::pipeline::options::{ClassStyle, PlansByKind, RasterPlan, Resolved};
 use crate::pipeline::output::Output;
-use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
-use crate::pipeline::{Context, Error, ErrorCode, Frame, Result};
+use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source, is_no_label_map};
+use crate::pipeline::{Context, ErrorCode, Frame, Result};
 use crate::raster::Size;
 use crate::render::natural::{Resizer, View};
 use crate::samples::{Page, Tones};
 
-/// What the first decoding of a page has found.
-enum FirstLook<'a> {
+/// What the first pass over the pixels of a page has found.
+enum FirstPass<'a> {
+    /// The page has no more than two values, and this is its mask.
     TwoValues(Box<Image<Binary>>),
     /// One colour fills the page. As a mask it would turn black or white.
     OneColour,
     MoreValues {
+        /// The resizer has taken all rows, and has surveyed their tones.
         resizer: Box<Resizer<'a>>,
+        /// Whether the page is a mask in spite of its further values, as one with soft edges is.
         is_soft_mask: bool,
     },
 }
 
-/// `is_checked` says whether a picture needs a verdict.
+/// Finds the kind of an image, and answers by the plan for that kind. `is_checked` says whether a picture needs a verdict.
 pub(crate) fn answer(
     input: &Input,
     base: Option<&Base>,
-    request: &Resolved,
-    plans: &ByKind,
+    resolved: &Resolved,
+    plans: &PlansByKind,
     is_checked: bool,
     context: &Context,
 ) -> Result<Output> {
-    let Resolved { reading, preparation, .. } = request;
-    let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, base, context);
+    let Resolved { reading, preparation, .. } = resolved;
     let open_mask = || Binary::open(input, reading, preparation, context);
-    let as_picture = |plan| natural::answer(input, request, plan, is_checked, context);
+    let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, base, context);
+    // A picture would hide a base, so on a base the image is drawn as a mask even so.
+    let as_picture = || match plans.picture {
+        Some(plan) => natural::answer(input, resolved, plan, is_checked, context),
+        None => as_mask(open_mask()?),
+    };
 
     let page = if is_checked {
         context.limits.open(input, reading.page)?
     } else {
         context.limits.open_picture(input, reading.page)?
     };
-    if page.drawn.is_some() {
-        return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture);
+    let is_rasterised_document = page.drawn.is_some();
+    if is_rasterised_document {
+        return as_picture();
     }
     if page.layout.bits() == 1 {
-        // It can only be a mask, so there is no need to decode it to learn that it is too large for one.
+        // The page can only be a mask, so there is no need to decode it to learn that it is too large for one.
         context.limits.check_size(page.size.width().into(), page.size.height().into())?;
     }
+
+    // The first pass can finish a picture only if that needs no verdict and no trimming. Otherwise it only surveys.
     let frame = preparation.cropping.untrimmed_frame(&page)?;
-    // Where a picture could not be finished in this pass, the pass only surveys.
-    let unchecked_picture = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
-    let view =
-        unchecked_picture.map_or(Ok(smallest_view(&frame)), |plan| NaturalPicture::view(&frame, plan, context))?;
-    let (resizer, is_soft_mask) = match decode(&page, view, context)? {
-        FirstLook::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
-        FirstLook::OneColour => return plans.picture.map_or_else(|| as_mask(open_mask()?), as_picture),
-        FirstLook::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
+    let one_pass_plan = plans.picture.filter(|_| !is_checked && preparation.cropping.trim.is_none());
+    let layout = one_pass_plan.map(|plan| NaturalLayout::new(&frame, plan, context)).transpose()?;
+    let view = layout.map_or(survey_view(&frame), |layout| layout.view);
+    let (resizer, is_soft_mask) = match first_pass(&page, view, context)? {
+        FirstPass::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
+        FirstPass::OneColour => return as_picture(),
+        FirstPass::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
     };
 
-    match resizer.survey().tones() {
+    let tones = resizer.survey().tones();
+    match tones {
         Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
         _ if is_soft_mask => {
             if let Some(source) = unless_too_large(open_mask())? {
@@ -74,39 +86,46 @@ pub(crate) fn answer(
             }
         }
         Tones::HiddenClasses | Tones::Classes => {
-            let are_hidden = resizer.survey().tones().are_hidden();
-            match Classes::open(input, reading, preparation, context) {
-                Ok(source) => return raster::answer(&source, classes(plans, are_hidden), base, context),
-                // Ids that look black make no picture, so their limit is the answer.
-                Err(error) if error.code() == ErrorCode::TooLarge && are_hidden => return Err(error),
-                Err(error) if error.code() == ErrorCode::TooLarge || is_no_label_map(&error) => {}
-                Err(error) => return Err(error),
+            if let Some(source) = open_label_map(input, resolved, tones, context)? {
+                return raster::answer(&source, label_map_plan(plans, tones.are_hidden()), base, context);
             }
         }
         Tones::Continuous => {}
     }
-    match (plans.picture, unchecked_picture) {
-        (_, Some(plan)) if !resizer.survey().tones().are_hidden() => {
-            natural::unchecked(&page, &frame, *resizer, plan, context)
+    match one_pass_plan.zip(layout) {
+        Some((plan, layout)) if !tones.are_hidden() => {
+            natural::answer_unchecked(&page, &frame, *resizer, layout, plan, context)
         }
-        (Some(plan), _) => as_picture(plan),
-        (None, _) => as_mask(open_mask()?),
+        _ => as_picture(),
     }
 }
 
-/// Reading a label map blames `mode=classes` for a file that cannot be one, such as one in CMYK.
-fn is_no_label_map(error: &Error) -> bool {
-    error.parameter_name() == Some("mode")
+/// Reads a page whose tones look like classes as a label map. Gives `None` if it has to be taken for a picture after all.
+fn open_label_map(
+    input: &Input,
+    resolved: &Resolved,
+    tones: Tones,
+    context: &Context,
+) -> Result<Option<Arc<Source<Classes>>>> {
+    match Classes::open(input, &resolved.reading, &resolved.preparation, context) {
+        Ok(source) => Ok(Some(source)),
+        // Ids that look black would make a useless picture, so for them the error stands.
+        Err(error) if error.code() == ErrorCode::TooLarge && !tones.are_hidden() => Ok(None),
+        Err(error) if is_no_label_map(&error) => Ok(None),
+        Err(error) => Err(error),
+    }
 }
 
-fn smallest_view(frame: &Frame) -> View {
+/// A view of one pixel, for a pass that only surveys the tones of a page.
+fn survey_view(frame: &Frame) -> View {
     let size = Size::new(1, 1).expect("a pixel is a size");
     View { window: frame.window, whole: frame.original, size, strengthens_strokes: false }
 }
 
-fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<FirstLook<'a>> {
+/// Decodes a page: as a mask if it has only two values, and otherwise into a resizer for this view.
+fn first_pass<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<FirstPass<'a>> {
     let budget = context.budget;
-    // A mask of two values never gets so far as to set these up.
+    // These are set up only when a third value appears, so that a plain mask does not pay for them.
     let mut readers: Option<(Box<Resizer<'_>>, SoftMask)> = None;
     let two_values = foreground::binarise_if_two_values(page, budget, &mut |row| {
         let (resizer, soft_mask) = match &mut readers {
@@ -118,9 +137,9 @@ fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<First
     })?;
     context.lap("decode");
     Ok(match two_values {
-        Some(TwoValues { is_one_colour: true, .. }) => FirstLook::OneColour,
+        Some(TwoValues { is_one_colour: true, .. }) => FirstPass::OneColour,
         Some(TwoValues { binarised, .. }) => {
-            FirstLook::TwoValues(Image::<Binary>::of(binarised, Some(page.metadata())).into())
+            FirstPass::TwoValues(Image::<Binary>::of(binarised, Some(page.metadata())).into())
         }
         None => {
             let (resizer, soft_mask) = readers.expect("a page has a row");
@@ -129,12 +148,13 @@ fn decode<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<First
                 tones => tones == Tones::Continuous,
             };
             let is_soft_mask = may_be_mask && soft_mask.is_mask();
-            FirstLook::MoreValues { resizer, is_soft_mask }
+            FirstPass::MoreValues { resizer, is_soft_mask }
         }
     })
 }
 
-fn classes(plans: &ByKind, are_hidden: bool) -> RasterPlan<ClassStyle> {
+/// The plan for a label map, now that it is known whether its values would look black.
+fn label_map_plan(plans: &PlansByKind, are_hidden: bool) -> RasterPlan<ClassStyle> {
     let style = match plans.classes.style {
         ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, are_hidden },
         style => style,

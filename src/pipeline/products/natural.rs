@@ -1,11 +1,14 @@
-//! A picture of another size in its own colours. Everything that sets it apart from a mask is decided here.
+//! The thumbnail of a page in its own colours, which is called a natural picture.
+//!
+//! It is made in one of three ways. An unchecked picture is only resized. A checked one is resized in the same way, and
+//! then judged against the page's mask. An exact one is corrected until it has the topology of that mask.
 
 use super::raster::{self, Rendered};
 use crate::foreground::{Polarity, WarningCode};
 use crate::formats::{Input, Lossy};
-use crate::pipeline::attempt::Job;
-use crate::pipeline::draw::{ExactColours, NaturalPicture, Undrawn};
-use crate::pipeline::options::{Method, Named, Natural, Render, Resolved, Shrinking};
+use crate::pipeline::attempt::ShrinkJob;
+use crate::pipeline::draw::{ExactNaturalRenderer, LossyFile, NaturalLayout, NaturalPicture, NoRenderer};
+use crate::pipeline::options::{Method, Named, NaturalPlan, Render, Resolved, Shrinking};
 use crate::pipeline::output::{self, Output};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, Image, PictureKind, Source};
@@ -14,15 +17,19 @@ use crate::render::Cut;
 use crate::render::natural::{Original, Resizer};
 use crate::samples::{Page, Tones};
 
-/// A file is read as a mask only if it `is_checked`, or if it turns out to be a mask.
+/// The threshold for a mask that was given as bits and so has none of its own. Such a mask is drawn in black and white.
+const MIDDLE_GRAY: f64 = 128.0;
+
+/// Makes and delivers the natural picture of a file. Unless the request `is_checked`, the picture gets a verdict only if
+/// the file turns out to be a mask.
 pub(crate) fn answer(
     input: &Input,
-    request: &Resolved,
-    plan: Natural,
+    resolved: &Resolved,
+    plan: NaturalPlan,
     is_checked: bool,
     context: &Context,
 ) -> Result<Output> {
-    let Resolved { reading, preparation, .. } = request;
+    let Resolved { reading, preparation, .. } = resolved;
     let deliver =
         |source: &Source<Binary>, rendered| raster::deliver(source, rendered, plan.raster.drawing, None, context);
     if is_checked {
@@ -37,121 +44,132 @@ pub(crate) fn answer(
         Some(_) => Binary::read(input, reading, context)?.frame(preparation, context)?,
         None => preparation.cropping.untrimmed_frame(&page)?,
     };
-    let resizer = Resizer::of_page(&page, NaturalPicture::view(&frame, plan, context)?, context.budget)?;
+    let layout = NaturalLayout::new(&frame, plan, context)?;
+    let resizer = Resizer::of_page(&page, layout.view, context.budget)?;
+
+    // Only resizing has shown what tones the page has, so a mask is decoded a second time to be labelled.
     let is_drawn_smaller = page.nominal_size() != page.upright_size();
     let source = match resizer.survey().tones() {
         Tones::Classes | Tones::Continuous => None,
+        // A document that was drawn only as large as its thumbnail needs has no full-size mask to be judged against.
         _ if is_drawn_smaller => None,
-        // A dither can have too many runs to be labelled, and is a picture all the same.
+        // A dithered page can have too many runs to be labelled, and is a picture all the same.
         Tones::Two => unless_too_large(Binary::open(input, reading, preparation, context))?,
         Tones::HiddenMask | Tones::HiddenClasses => Some(Binary::open(input, reading, preparation, context)?),
     };
     match source {
-        Some(source) => deliver(&source, checked(&page, &source, resizer, plan, context)?),
-        None => unchecked(&page, &frame, resizer, plan, context),
+        Some(source) => deliver(&source, make_checked(&page, &source, resizer, layout, plan, context)?),
+        None => answer_unchecked(&page, &frame, resizer, layout, plan, context),
     }
 }
 
-pub(super) fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
+/// Turns a `too_large` error into `None`, for a step that the answer can do without.
+pub(super) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
         Err(error) if error.code() == ErrorCode::TooLarge => Ok(None),
-        outcome => outcome.map(Some),
+        result => result.map(Some),
     }
 }
 
-/// The picture of a page with its verdict. `image` is the page's mask, and `source` was prepared from that.
+/// Makes the checked or the exact picture of a page. `image` is the page's mask, and `source` was prepared from that.
 pub(crate) fn make(
     page: &Page<'_>,
     image: &Image<Binary>,
     source: &Source<Binary>,
-    plan: Natural,
+    plan: NaturalPlan,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
-    // A gray that is named as a label is a number, and may well look black.
+    // Grays that `label` names are class numbers and may well look black, so the mask is drawn in their place.
     if plan.names_labels && page.layout.is_gray() {
         return raster::make(source, plan.raster, context);
     }
     if !plan.is_exact() {
-        let resizer = Resizer::of_page(page, NaturalPicture::view(&source.frame, plan, context)?, context.budget)?;
-        return checked(page, source, resizer, plan, context);
+        let layout = NaturalLayout::new(&source.frame, plan, context)?;
+        let resizer = Resizer::of_page(page, layout.view, context.budget)?;
+        return make_checked(page, source, resizer, layout, plan, context);
     }
-    let cut = cut(page, source);
+    let cut = source_cut(page, source);
     let Some(original) = Original::read(page, &image.pixels, cut, source.frame.window, context.budget)? else {
         return raster::make(source, plan.raster, context);
     };
-    let job = Job { source, shrinking: plan.raster.shrinking, drawing: plan.raster.drawing, context };
-    let (outcome, artwork) = job.run(&ExactColours { original: &original, plan })?;
+    let job = ShrinkJob { source, shrinking: plan.raster.shrinking, drawing: plan.raster.drawing, context };
+    let (outcome, artwork) = job.run(&ExactNaturalRenderer { original: &original, plan })?;
     Ok(Rendered::new(as_picture(source, outcome, context)?, artwork))
 }
 
-/// The answer for a page whose rows `resizer` has taken.
-pub(super) fn unchecked(
+/// Draws and encodes the picture of a page whose rows `resizer` has taken, with no verdict.
+pub(super) fn answer_unchecked(
     page: &Page<'_>,
     frame: &Frame,
     resizer: Resizer<'_>,
-    plan: Natural,
+    layout: NaturalLayout,
+    plan: NaturalPlan,
     context: &Context,
 ) -> Result<Output> {
-    let picture = NaturalPicture::draw(resizer, frame, plan, context)?;
+    let artwork = NaturalPicture::draw(resizer, layout, plan, context)?.artwork;
     let file = page.metadata();
     let drawing = plan.raster.drawing;
-    let back = drawing.unzooming().then(picture.placement.to_source(frame.size()));
-    let place = file.georeference.map(|place| frame.georeference(&place, back));
-    let (body, format) =
-        output::file(&picture.artwork, drawing.encoding.for_picture(&picture.artwork), place.as_ref(), context)?;
+    let to_window = drawing.unzooming().then(layout.placement.to_source(frame.size()));
+    let place = file.georeference.map(|place| frame.georeference(&place, to_window));
+    let (body, format) = output::file(&artwork, drawing.encoding.for_picture(&artwork), place.as_ref(), context)?;
     context.lap("encode");
-    let output = Output::of_unchecked_picture(body, format, picture.artwork.size());
-    Ok(output.with_pages(file.pages).with_warnings(Advice::of_drawing(file.drawn).collect()))
+    let output = Output::of_unchecked_picture(body, format, artwork.size());
+    Ok(output.with_pages(file.pages).with_warnings(Advice::of_rasterisation(file.drawn).collect()))
 }
 
-/// A picture with the verdict on it as it is. One of numbers shows nothing, so its mask is drawn in its place.
-fn checked(
+/// Draws the picture of a page whose rows `resizer` has taken, and judges it without changing it. A page of numbers that
+/// would look black is drawn as its mask instead.
+fn make_checked(
     page: &Page<'_>,
     source: &Source<Binary>,
     resizer: Resizer<'_>,
-    plan: Natural,
+    layout: NaturalLayout,
+    plan: NaturalPlan,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
     if resizer.survey().tones().are_hidden() {
         return raster::make(source, plan.raster, context);
     }
-    let picture = NaturalPicture::draw(resizer, &source.frame, plan, context)?;
+    let picture = NaturalPicture::draw(resizer, layout, plan, context)?;
     let drawing = plan.raster.drawing;
     let encode = |lossy: Lossy| -> Result<_> {
-        Ok((lossy, lossy.encode(picture.artwork.size(), &picture.artwork.colours()?, context.budget)?))
+        let bytes = lossy.encode(picture.artwork.size(), &picture.artwork.colours()?, context.budget)?;
+        Ok(LossyFile { lossy, bytes })
     };
     let file = drawing.encoding.for_picture(&picture.artwork).lossy().map(encode).transpose()?;
     context.lap("encode");
 
-    let job = Job { source, shrinking: Shrinking { method: Method::Area, ..plan.raster.shrinking }, drawing, context };
-    let (resized, ()) = job.run(&Undrawn)?;
-    let outcome = picture.judge(resized, cut(page, source), file.as_ref(), &job.setting())?;
+    let by_area = Shrinking { method: Method::Area, ..plan.raster.shrinking };
+    let job = ShrinkJob { source, shrinking: by_area, drawing, context };
+    let (resized, ()) = job.run(&NoRenderer)?;
+    let outcome = picture.judge(resized, source_cut(page, source), file.as_ref(), &job.draw_job())?;
     let outcome = if context.wants_report { outcome.listed(source, context)? } else { outcome };
     context.lap("verify");
     let outcome = Outcome { method: Render::Natural.name(), ..as_picture(source, outcome, context)? };
     Ok(Rendered { outcome, artwork: picture.artwork, file })
 }
 
-/// The source's threshold, for pixels of eight bits.
-fn cut(page: &Page<'_>, source: &Source<Binary>) -> Option<Cut> {
-    const MIDDLE_GRAY: f64 = 128.0;
-    // A mask that was given as bits has no threshold. It is drawn in black and white, which the middle gray divides.
-    let threshold = source.meaning.threshold.or(page.is_given_mask().then_some(MIDDLE_GRAY))?;
+/// The source's threshold, scaled to pixels of eight bits. It is `None` if no one threshold gave the foreground.
+fn source_cut(page: &Page<'_>, source: &Source<Binary>) -> Option<Cut> {
+    let was_given_as_bits = source.file.is_none() && page.layout.bits() == 1;
+    let threshold = source.meaning.threshold.or(was_given_as_bits.then_some(MIDDLE_GRAY))?;
     let level = (threshold * 255.0 / page.layout.depth().white).ceil() as u8;
     Some(Cut { polarity: source.meaning.polarity, level })
 }
 
-/// The outcome with the kind and the warnings of a picture. That is all there, so a doubt about its two tones matters
-/// only to a true verdict on a drawing. What is drawn on a transparent shape shows too.
+/// Marks an outcome as that of a picture, and gives it only the warnings that matter to one.
+///
+/// A picture shows all its colours whatever was taken for the foreground. So doubts about the foreground matter only
+/// where they weaken a verdict that says "preserved", and not for a photograph or for a shape on transparency.
 fn as_picture(source: &Source<Binary>, outcome: Outcome<Binary>, context: &Context) -> Result<Outcome<Binary>> {
-    let is_cut_out = matches!(source.meaning.polarity, Polarity::Alpha { .. });
-    let tones_matter = outcome.verdict.preserved && !is_cut_out && !source.meaning.is_photograph;
-    let of_result = if tones_matter { source.doubt_about(&outcome.picture, context.budget)? } else { None };
+    let is_on_transparency = matches!(source.meaning.polarity, Polarity::Alpha { .. });
+    let foreground_matters = outcome.verdict.preserved && !is_on_transparency && !source.meaning.is_photograph;
+    let of_result = if foreground_matters { source.doubt_about(&outcome.picture, context.budget)? } else { None };
     let doubts = source.meaning.warnings.iter().chain(&of_result).filter(|warning| match warning.code {
         WarningCode::LabelAbsent => true,
         WarningCode::ClassesFused | WarningCode::DetailLost => false,
-        _ => tones_matter,
+        _ => foreground_matters,
     });
-    let warnings = source.drawing_warnings().chain(doubts.map(Advice::from)).collect();
+    let warnings = source.rasterisation_warnings().chain(doubts.map(Advice::from)).collect();
     Ok(Outcome { kind: ImageKind::Picture, warnings, ..outcome })
 }

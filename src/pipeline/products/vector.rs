@@ -1,4 +1,4 @@
-//! The outlines of a source, in place of a smaller picture.
+//! Tracing the outlines of a source, and writing them as SVG or GeoJSON in place of a smaller picture.
 
 use crate::budget::{Budget, Interrupted};
 use crate::classes::{Class, ClassPicture};
@@ -6,10 +6,10 @@ use crate::formats::{self, Crs, Paint};
 use crate::measure::similarity::Overlap;
 use crate::outline::{Outlines, OwnedRuns, Partition, Projection, TraceError};
 use crate::pipeline::attempt::topology_lost;
-use crate::pipeline::draw::Drawn;
-use crate::pipeline::options::{Format, OnLoss, Sizing, Vector, VectorFormat};
+use crate::pipeline::draw::{Drawable, FillColours};
+use crate::pipeline::options::{Format, OnLoss, Sizing, VectorFormat, VectorPlan};
 use crate::pipeline::output::Output;
-use crate::pipeline::report::Reported;
+use crate::pipeline::report::Reportable;
 use crate::pipeline::shrink::{Judged, Outcome, Similarity};
 use crate::pipeline::source::{Binary, Classes, Source};
 use crate::pipeline::{Advice, Context, Error, ErrorCode, Placement, Result};
@@ -17,51 +17,61 @@ use crate::raster::{Affine, Bitmap, Size};
 use crate::samples::{Anchor, Georeference};
 use crate::topology::Picture;
 
-/// How far rounding may move a coordinate, in source pixels. Those of a map are laid over other data, so they are finer.
+/// Rounding may move a written coordinate by up to this many source pixels.
 const MAX_ERROR: f64 = 1.0 / 64.0;
+/// The coordinates of a map are laid over other data, so rounding may move them only by this many source pixels.
 const MAX_ERROR_ON_MAP: f64 = 1.0 / 1024.0;
 
-pub(crate) trait Traced: Drawn + Reported {
+/// A kind of picture whose outlines can be traced.
+pub(crate) trait Traceable: Drawable + Reportable {
+    /// Divides a picture into the areas that the outlines will enclose.
     fn partition(picture: &Self::Picture, budget: &Budget) -> Result<Partition, Interrupted>;
 
-    /// A picture like the source, with the classes that `rows` give.
+    /// Makes a picture of the source's kind and size from `rows`, which are the traced outlines filled in again.
     fn redrawn(source: &Self::Picture, rows: &OwnedRuns, budget: &Budget) -> Result<Self::Picture, Interrupted>;
 
+    /// Measures how alike the source and its redrawn outlines are, if the report of this kind takes that from the
+    /// outcome.
     fn similarity(_source: &Self::Picture, _redrawn: &Self::Picture) -> Option<Similarity> {
         None
     }
 }
 
-/// What the written numbers mean.
+/// The coordinate system in which outlines are written.
 struct Coordinates {
     projection: Projection,
-    /// Given if they are those of a map.
+    /// The reference system, if the coordinates are those of a map.
     crs: Option<Crs>,
     warnings: Vec<Advice>,
 }
 
 impl Coordinates {
-    /// The pixels of the result.
-    fn of_result<K: Traced>(source: &Source<K>, placement: Placement, sizing: Sizing) -> Self {
+    /// Coordinates that count in the pixels of the result.
+    fn of_result<K: Traceable>(source: &Source<K>, placement: Placement, sizing: Sizing) -> Self {
         let offset = [placement.placed.left, placement.placed.top].map(f64::from);
         let to_result = Affine::scaling(placement.mapping(&source.frame).scale, offset);
         Self {
             projection: Projection::new(source.frame.size(), to_result, MAX_ERROR).expect("its numbers are small"),
             crs: None,
-            warnings: Vec::from_iter(source.stretching(sizing)),
+            warnings: Vec::from_iter(source.stretch_warning(sizing)),
         }
     }
 
-    /// Those of the source, if it is a map, in place of these.
-    fn or_of_map<K: Traced>(mut self, source: &Source<K>) -> Self {
+    /// Replaces these coordinates by those of the map, if the source is georeferenced. If the map's transform cannot be
+    /// used, they stay as they are and get a warning.
+    fn or_of_map<K: Traceable>(mut self, source: &Source<K>) -> Self {
         let doubt = |detail| Advice::new("crs_unknown", detail, Vec::new());
         let Some(Georeference { anchor, keys }) = source.georeference(Affine::shift([0.0; 2])) else { return self };
         let crs = Crs::of(&keys);
         let size = source.frame.size();
-        if let Anchor::Transform(to_map) = anchor
-            && let to_map = if crs == Crs::Standard { within_one_turn(to_map, size) } else { to_map }
-            && let Some(projection) = Projection::new(size, to_map, MAX_ERROR_ON_MAP)
-        {
+        let projection = match anchor {
+            Anchor::Transform(to_map) => {
+                let to_map = if crs == Crs::Standard { within_one_turn(to_map, size) } else { to_map };
+                Projection::new(size, to_map, MAX_ERROR_ON_MAP)
+            }
+            _ => None,
+        };
+        if let Some(projection) = projection {
             let unnamed = "the coordinates are the map's, but its system has no name here; assign that of the source";
             let warnings = Vec::from_iter((crs == Crs::Unknown).then(|| doubt(unnamed)));
             return Self { projection, crs: Some(crs), warnings };
@@ -78,14 +88,17 @@ fn within_one_turn(to_map: Affine, size: Size) -> Affine {
     to_map.then(Affine::shift([-360.0 * turns, 0.0]))
 }
 
-/// Outlines that have passed both checks: as shapes, and drawn again at the source's size.
-struct Tracing<'a, K: Traced> {
+/// Outlines that have passed two checks: that of their shapes, and the verifier's once they are drawn again at the
+/// source's size.
+struct Tracing<'a, K: Traceable> {
     outlines: Outlines<'a>,
     redrawn: Judged<K>,
+    /// The tolerance that they were traced with, which may be less than the one asked for.
     tolerance: f64,
 }
 
-pub(crate) fn make<K: Traced>(source: &Source<K>, plan: Vector<K::Style>, context: &Context) -> Result<Output> {
+/// Traces a source, and writes the outlines and their report.
+pub(crate) fn make<K: Traceable>(source: &Source<K>, plan: VectorPlan<K::Style>, context: &Context) -> Result<Output> {
     let Context { limits, budget, .. } = *context;
     let (size, placement) = plan.sizing.place(&source.frame, limits)?;
     let of_result = Coordinates::of_result(source, placement, plan.sizing);
@@ -93,9 +106,7 @@ pub(crate) fn make<K: Traced>(source: &Source<K>, plan: Vector<K::Style>, contex
         VectorFormat::GeoJson => of_result.or_of_map(source),
         VectorFormat::Svg { .. } => of_result,
     };
-    let [[across, ..], [_, down, _]] = placement.to_source(source.frame.size()).0;
-    let half_a_cell = across.min(down).max(1.0) / 2.0;
-    let asked = plan.tolerance.unwrap_or(half_a_cell);
+    let asked = plan.tolerance.unwrap_or(half_a_cell(placement, source.frame.size()));
 
     let partition = K::partition(&source.picture, budget)?;
     let Tracing { outlines, redrawn, tolerance } = trace(source, &partition, asked, projection, context)?;
@@ -107,8 +118,9 @@ pub(crate) fn make<K: Traced>(source: &Source<K>, plan: Vector<K::Style>, contex
 
     let (body, format) = match plan.format {
         VectorFormat::Svg { colours, stroke } => {
-            let (colours, ground) = K::colours(source, &outcome, colours);
-            let classes = colours.into_iter().map(|colour| (colour != ground).then_some(colour)).collect();
+            let FillColours { classes, ground } = K::colours(source, &outcome, colours);
+            // A class in the colour of the canvas is not painted.
+            let classes = classes.into_iter().map(|colour| (colour != ground).then_some(colour)).collect();
             (formats::encode_svg(&outlines, placement.canvas, &Paint { classes, ground, stroke }, budget)?, Format::Svg)
         }
         VectorFormat::GeoJson => {
@@ -128,8 +140,14 @@ pub(crate) fn make<K: Traced>(source: &Source<K>, plan: Vector<K::Style>, contex
     Ok(output.with_outcome(source, outcome))
 }
 
-/// Traces, draws again and judges, with ever less tolerance until the topology is kept.
-fn trace<'a, K: Traced>(
+/// The default tolerance in source pixels: half the shorter side of a result's pixel, and at least half a source pixel.
+fn half_a_cell(placement: Placement, source: Size) -> f64 {
+    let Affine([[across, ..], [_, down, _]]) = placement.to_source(source);
+    across.min(down).max(1.0) / 2.0
+}
+
+/// Traces the outlines, draws them again and verifies that drawing. The tolerance is halved until the topology is kept.
+fn trace<'a, K: Traceable>(
     source: &Source<K>,
     partition: &'a Partition,
     mut tolerance: f64,
@@ -170,7 +188,7 @@ impl From<TraceError> for Error {
     }
 }
 
-impl Traced for Binary {
+impl Traceable for Binary {
     fn partition(picture: &Picture, budget: &Budget) -> Result<Partition, Interrupted> {
         Partition::of_mask(picture, budget)
     }
@@ -188,7 +206,7 @@ impl Traced for Binary {
     }
 }
 
-impl Traced for Classes {
+impl Traceable for Classes {
     fn partition(picture: &ClassPicture, budget: &Budget) -> Result<Partition, Interrupted> {
         Partition::of_classes(picture, budget)
     }

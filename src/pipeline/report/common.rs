@@ -8,16 +8,19 @@ use crate::pipeline::shrink::{Engine, Outcome};
 use crate::pipeline::source::{PictureKind, Source};
 use crate::pipeline::{Context, Result, Topology};
 
-pub(crate) trait Reported: Engine {
+/// A kind of picture whose thumbnails have a report.
+pub(crate) trait Reportable: Engine {
     type Report: Serialize + Clone;
 
-    /// The outcome must have been made under a context that wants a report.
+    /// Writes the report on an outcome. The outcome must have been made under a context that wants a report, since some
+    /// of its measures are skipped otherwise.
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Self::Report>;
 
-    /// The JSON of a report that holds a file of this format, which is given in base64.
+    /// Gives the JSON of a report with its picture inside. `file` is the picture in base64, and `format` is that file's
+    /// format.
     fn report_holding(report: Self::Report, file: String, format: Format) -> String;
 
-    /// Of a label map: the classes that only the source has.
+    /// The classes that only the source has. A mask has no classes, and gives `None`.
     fn lost_classes(_source: &Source<Self>, _result: &Self::Picture) -> Option<Vec<Class>> {
         None
     }
@@ -48,23 +51,23 @@ impl ResultReport {
 pub(crate) struct PyramidReport<R> {
     #[serde(flatten)]
     pub(crate) first: R,
-    /// The largest comes first.
-    pub(crate) levels: Vec<Level>,
+    /// All levels, with the largest first.
+    pub(crate) levels: Vec<PyramidLevel>,
 }
 
 /// One level of a pyramid, as the verifier found it beside the source.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Level {
+pub(crate) struct PyramidLevel {
     #[serde(flatten)]
     result: ResultReport,
     pub(crate) topology_preserved: bool,
-    /// Of a label map: the classes that only the source has, unless they are ignored.
+    /// For a label map, the classes that only the source has, unless they are ignored.
     #[serde(skip_serializing_if = "Option::is_none")]
     lost_classes: Option<Vec<Class>>,
 }
 
-impl Level {
-    pub(crate) fn new<K: Reported>(source: &Source<K>, outcome: &Outcome<K>) -> Self {
+impl PyramidLevel {
+    pub(crate) fn new<K: Reportable>(source: &Source<K>, outcome: &Outcome<K>) -> Self {
         Self {
             result: ResultReport::new(outcome),
             topology_preserved: outcome.verdict.preserved,
@@ -73,14 +76,26 @@ impl Level {
     }
 }
 
-/// The `format`, `pages`, `pixel_aspect` and `dpi` that are reported of a source.
-pub(super) fn file_facts<K: PictureKind>(source: &Source<K>) -> (&'static str, u32, Option<f64>, Option<f64>) {
-    source.file.as_ref().map_or(("memory", 1, None, None), |file| {
-        (
-            file.format,
-            file.pages,
-            (file.pixel_aspect != 1.0).then_some(file.pixel_aspect),
-            file.drawn.map(|drawn| drawn.dpi),
-        )
-    })
+/// What a report says of the file that a source was read from.
+pub(super) struct FileFacts {
+    pub(super) format: &'static str,
+    pub(super) pages: u32,
+    /// The width of a pixel over its height, unless pixels are square.
+    pub(super) pixel_aspect: Option<f64>,
+    /// The resolution at which a PDF or an SVG was drawn.
+    pub(super) dpi: Option<f64>,
+}
+
+impl FileFacts {
+    pub(super) fn of<K: PictureKind>(source: &Source<K>) -> Self {
+        match &source.file {
+            Some(file) => Self {
+                format: file.format,
+                pages: file.pages,
+                pixel_aspect: (file.pixel_aspect != 1.0).then_some(file.pixel_aspect),
+                dpi: file.drawn.map(|drawn| drawn.dpi),
+            },
+            None => Self { format: "memory", pages: 1, pixel_aspect: None, dpi: None },
+        }
+    }
 }

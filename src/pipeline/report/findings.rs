@@ -1,4 +1,4 @@
-//! What holding one label map against another shows. Doc comments here become descriptions in the OpenAPI document.
+//! What a comparison of two label maps finds. Doc comments here become descriptions in the OpenAPI document.
 
 use serde::Serialize;
 
@@ -127,6 +127,7 @@ pub enum ContactChange {
 }
 
 impl ClassFindings {
+    /// Measures a result against its source. `found` is the verifier's verdict on the two, with its changes listed.
     pub(crate) fn new(
         source: &Source<Classes>,
         result: &ClassPicture,
@@ -134,40 +135,19 @@ impl ClassFindings {
         context: &Context,
     ) -> Result<Self> {
         let picture = &source.picture;
-        let names = &source.meaning.names;
         let limit = context.limits.max_list_length;
         let agreement = Agreement::between(picture.map(), result.map(), context.budget)?;
-        let mut is_changed = vec![false; names.len()];
-        found.changes.iter().filter_map(|change| change.class).for_each(|class| is_changed[class as usize] = true);
-        let summary = |(class, (before, after)): (u32, (Census, Census))| {
-            let ignored = picture.is_ignored(class);
-            Some(ClassSummary {
-                class: names[class as usize],
-                ignored,
-                preserved: !ignored && !is_changed[class as usize],
-                source: before.into(),
-                result: after.into(),
-                iou: agreement.iou(class)?,
-            })
-        };
-        let mut classes: Vec<_> =
-            (0..).zip(picture.census().into_iter().zip(result.census())).filter_map(summary).collect();
-        let counted = || classes.iter().filter(|class| !class.ignored);
-        let mean_iou = match counted().count() {
-            0 => 1.0,
-            count => counted().map(|class| class.iou).sum::<f64>() / count as f64,
-        };
 
-        let created = result.contacts().missing_from(picture.contacts()).map(|pair| (ContactChange::Created, pair));
-        let lost = picture.contacts().missing_from(result.contacts()).map(|pair| (ContactChange::Lost, pair));
-        let mut pairs = created.chain(lost).filter(|(_, pair)| !pair.iter().any(|&class| picture.is_ignored(class)));
-        let contact = |(kind, pair): (_, [u32; 2])| Contact { kind, classes: pair.map(|class| names[class as usize]) };
-        let contacts: Vec<_> = pairs.by_ref().take(limit).map(contact).collect();
+        let mut classes = class_summaries(source, result, found, &agreement);
+        let class_count = classes.len();
+        let mean_iou = mean_iou(&classes);
+        classes.truncate(limit);
+
+        let mut changed_contacts = changed_contacts(source, result);
+        let contacts: Vec<_> = changed_contacts.by_ref().take(limit).collect();
 
         let verdict = source.verdict(result, found, context.limits);
         let max_retreat = max_retreat(picture, result.map(), context.budget)?;
-        let class_count = classes.len();
-        classes.truncate(limit);
         Ok(Self {
             topology_preserved: verdict.preserved,
             frame_preserved: Classes::keeps_frame(picture, result, found),
@@ -178,8 +158,53 @@ impl ClassFindings {
             class_count,
             classes,
             lost_classes: source.lost_classes(result),
-            contact_count: contacts.len() + pairs.count(),
+            contact_count: contacts.len() + changed_contacts.count(),
             contacts,
         })
     }
+}
+
+/// Summarises each class that occurs in either map, in ascending order.
+fn class_summaries(
+    source: &Source<Classes>,
+    result: &ClassPicture,
+    found: &topology::Verdict,
+    agreement: &Agreement,
+) -> Vec<ClassSummary> {
+    let names = &source.meaning.names;
+    let mut is_changed = vec![false; names.len()];
+    found.changes.iter().filter_map(|change| change.class).for_each(|class| is_changed[class as usize] = true);
+    let counts = source.picture.census().into_iter().zip(result.census());
+    let summaries = (0..).zip(counts).filter_map(|(class, (before, after))| {
+        let ignored = source.picture.is_ignored(class);
+        Some(ClassSummary {
+            class: names[class as usize],
+            ignored,
+            preserved: !ignored && !is_changed[class as usize],
+            source: before.into(),
+            result: after.into(),
+            iou: agreement.iou(class)?,
+        })
+    });
+    summaries.collect()
+}
+
+/// The mean IoU of the classes that are not ignored, or 1 if there are none.
+fn mean_iou(classes: &[ClassSummary]) -> f64 {
+    let counted = || classes.iter().filter(|class| !class.ignored);
+    match counted().count() {
+        0 => 1.0,
+        count => counted().map(|class| class.iou).sum::<f64>() / count as f64,
+    }
+}
+
+/// The pairs of classes that touch in only one of the two maps, with the created contacts first.
+fn changed_contacts<'a>(source: &'a Source<Classes>, result: &'a ClassPicture) -> impl Iterator<Item = Contact> {
+    let picture = &source.picture;
+    let created = result.contacts().missing_from(picture.contacts()).map(|pair| (ContactChange::Created, pair));
+    let lost = picture.contacts().missing_from(result.contacts()).map(|pair| (ContactChange::Lost, pair));
+    created
+        .chain(lost)
+        .filter(|(_, pair)| !pair.iter().any(|&class| picture.is_ignored(class)))
+        .map(|(kind, pair)| Contact { kind, classes: pair.map(|class| source.meaning.names[class as usize]) })
 }

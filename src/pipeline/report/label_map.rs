@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::common::{Reported, ResultReport, file_facts, json};
+use super::common::{FileFacts, Reportable, ResultReport, json};
 use super::findings::ClassFindings;
 use crate::classes::{Class, ClassPicture};
 use crate::pipeline::options::Format;
@@ -39,7 +39,7 @@ pub(crate) struct ClassSourceReport {
 impl ClassSourceReport {
     pub(crate) fn new(source: &Source<Classes>) -> Self {
         let storage = &source.meaning.storage;
-        let (format, pages, pixel_aspect, dpi) = file_facts(source);
+        let FileFacts { format, pages, pixel_aspect, dpi } = FileFacts::of(source);
         Self {
             width: source.frame.original.width(),
             height: source.frame.original.height(),
@@ -117,7 +117,7 @@ pub(crate) struct ClassPictureReport {
     tiff: Option<String>,
 }
 
-impl Reported for Classes {
+impl Reportable for Classes {
     type Report = ClassReport;
 
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<ClassReport, Error> {

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::common::{Reported, ResultReport, file_facts, json};
+use super::common::{FileFacts, Reportable, ResultReport, json};
 use super::sizes::RegionsBySize;
 use crate::foreground::Polarity;
 use crate::methods::{Solver, Status};
@@ -18,7 +18,9 @@ pub(crate) struct Number(f64);
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.fract() == 0.0 && self.0.abs() < 2f64.powi(53) {
+        // From this magnitude on, a float cannot hold every whole number.
+        let exact_limit = 2f64.powi(f64::MANTISSA_DIGITS as i32);
+        if self.0.fract() == 0.0 && self.0.abs() < exact_limit {
             serializer.serialize_i64(self.0 as i64)
         } else {
             serializer.serialize_f64(self.0)
@@ -63,7 +65,7 @@ pub(crate) struct SourceReport {
 impl SourceReport {
     pub(crate) fn new(source: &Source<Binary>, context: &Context) -> Self {
         let choice = &source.meaning;
-        let (format, pages, pixel_aspect, dpi) = file_facts(source);
+        let FileFacts { format, pages, pixel_aspect, dpi } = FileFacts::of(source);
         let labels: Vec<_> = choice.labels.iter().copied().take(context.limits.max_list_length).collect();
         Self {
             width: source.frame.original.width(),
@@ -181,7 +183,7 @@ pub(crate) struct PictureReport {
     png: String,
 }
 
-impl Reported for Binary {
+impl Reportable for Binary {
     type Report = Report;
 
     fn report(source: &Source<Self>, outcome: &Outcome<Self>, context: &Context) -> Result<Report, Error> {

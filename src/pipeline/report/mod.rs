@@ -6,7 +6,7 @@ mod label_map;
 mod mask;
 mod sizes;
 
-pub(crate) use common::{Level, PyramidReport, Reported, json};
+pub(crate) use common::{PyramidLevel, PyramidReport, Reportable, json};
 pub use findings::{ClassCounts, ClassFindings, ClassSimilarity, ClassSummary, Contact, ContactChange};
 pub use label_map::ClassReport;
 pub(crate) use label_map::ClassSourceReport;

@@ -7,7 +7,7 @@ use crate::budget::Interrupted;
 use crate::measure::similarity::Overlap;
 use crate::methods::rotate::Rotation;
 use crate::methods::{Solver, Status, Tuning};
-use crate::pipeline::options::Drawing;
+use crate::pipeline::options::DrawingPlan;
 use crate::pipeline::source::{PictureKind, Source};
 use crate::pipeline::{self, Advice, Context, ImageKind, Limits, Placement, Topology};
 use crate::raster::{Affine, Size};
@@ -112,7 +112,7 @@ impl<K: Engine> Outcome<K> {
     }
 
     /// Where on Earth the drawn picture lies, if the source is a map.
-    pub(crate) fn georeference(&self, source: &Source<K>, drawing: Drawing) -> Option<Georeference> {
+    pub(crate) fn georeference(&self, source: &Source<K>, drawing: DrawingPlan) -> Option<Georeference> {
         let back = match self.geometry {
             _ if drawing.lies_over_source => Affine::shift([0.0; 2]),
             Geometry::Turned(rotation) => rotation.to_source(),

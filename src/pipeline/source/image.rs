@@ -8,15 +8,35 @@ use crate::budget::Budget;
 use crate::classes::Class;
 use crate::formats::Input;
 use crate::pipeline::options::{Cropping, Mode, Preparation, Reading, Sizing};
-use crate::pipeline::{Advice, Change, Context, Frame, ImageKind, Limits, RegionKind, Result, Topology, Verdict};
+use crate::pipeline::{Advice, Change, Context, Frame, Limits, RegionKind, Result, Topology, Verdict};
 use crate::raster::{Affine, Rect, Size};
 use crate::samples::{Georeference, Metadata};
 use crate::topology;
 
-/// Masks or label maps: what the steps of the pipeline need to know of either.
+/// What an image was taken for, as reports and headers tell it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ImageKind {
+    Mask,
+    Classes,
+    Picture,
+}
+
+impl ImageKind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Mask => "mask",
+            Self::Classes => "classes",
+            Self::Picture => "picture",
+        }
+    }
+}
+
+/// The two kinds of picture that have a topology: masks ([`Binary`](super::Binary)) and label maps
+/// ([`Classes`](super::Classes)). The steps of the pipeline are generic over this trait and those that extend it.
 pub(crate) trait PictureKind: Sized {
     const MODE: Mode;
     const KIND: ImageKind;
+    /// The decoded pixels, before their regions are labelled.
     type Pixels;
     /// Pixels with their regions labelled.
     type Picture: Sync;
@@ -40,7 +60,7 @@ pub(crate) trait PictureKind: Sized {
 
     fn cropped(pixels: &Self::Pixels, window: Rect, budget: &Budget) -> Result<Self::Pixels>;
 
-    /// Labels pixels and applies `min_area`.
+    /// Labels the regions of some pixels, and removes those that are smaller than `min_area`.
     fn label(
         pixels: Arc<Self::Pixels>,
         meaning: &Self::Meaning,
@@ -48,7 +68,7 @@ pub(crate) trait PictureKind: Sized {
         context: &Context,
     ) -> Result<(Self::Picture, Option<Self::Removed>)>;
 
-    /// The box around all that is not background. Specks that are about to go do not count.
+    /// The box around all that is not background, for trimming. Specks that `min_area` will remove do not count.
     fn content(
         pixels: Self::Pixels,
         meaning: &Self::Meaning,
@@ -58,48 +78,56 @@ pub(crate) trait PictureKind: Sized {
 
     fn topology(picture: &Self::Picture) -> Topology;
 
-    /// The pixels of each component and hole of a mask, or of each component that matters in a label map.
+    /// The area of each component and hole of a mask, or of each component of a label map's classes that are not
+    /// ignored.
     fn region_areas(picture: &Self::Picture) -> impl Iterator<Item = u32>;
 
-    /// Doubts about what the pixels were taken for.
+    /// The doubts about how the pixels were read as a foreground or as classes.
     fn reading_warnings(source: &Source<Self>) -> Vec<Advice>;
 
-    /// Doubts about whether the image was read as its owner meant.
+    /// All doubts about whether the image was read as its owner meant: those on rasterising it, and those on reading
+    /// it.
     fn warnings(source: &Source<Self>) -> Vec<Advice> {
-        source.drawing_warnings().chain(Self::reading_warnings(source)).collect()
+        source.rasterisation_warnings().chain(Self::reading_warnings(source)).collect()
     }
 
-    /// What the class with this index is called.
+    /// The value of the class with this index, as reports name it. A mask has no classes.
     fn class(_meaning: &Self::Meaning, _index: u32) -> Option<Class> {
         None
     }
 }
 
+/// A decoded page, before it is framed and labelled.
 pub(crate) struct Image<K: PictureKind> {
     pub(crate) size: Size,
-    /// Those of `held`, which is the whole image unless only a crop of it was needed.
+    /// The pixels of the part `held`.
     pub(crate) pixels: Arc<K::Pixels>,
+    /// The part of the image that was decoded. It is the whole image, unless only a crop of it was needed.
     held: Rect,
     pub(crate) meaning: K::Meaning,
-    /// Of the file, if there was one.
+    /// The metadata of the file. Pixels that were given in memory have none.
     pub(crate) file: Option<Metadata>,
-    /// The source that was last made of it.
-    prepared: Mutex<Option<Prepared<K>>>,
+    /// The source that was last made of this image, so that further sizes need not label it again.
+    prepared: Mutex<Option<CachedSource<K>>>,
 }
 
-type Prepared<K> = (Limits, Arc<Source<K>>);
+/// A source, and the limits that it was made under.
+struct CachedSource<K: PictureKind> {
+    limits: Limits,
+    source: Arc<Source<K>>,
+}
 
-/// The part of an image that is worked on.
+/// The part of an image that is worked on, with its regions labelled. It serves any number of sizes.
 pub(crate) struct Source<K: PictureKind> {
-    /// Only what lies in the frame's window.
+    /// The pixels within the frame's window, with their regions.
     pub(crate) picture: K::Picture,
     pub(crate) meaning: K::Meaning,
     pub(crate) frame: Frame,
-    /// How it was made of its image.
+    /// The options with which this source was made of its image.
     pub(crate) preparation: Preparation,
     pub(crate) file: Option<Metadata>,
     pub(crate) removed: Option<K::Removed>,
-    /// How long it took to prepare, which tells how long verifying will take.
+    /// How long labelling took, which tells how long verifying will take.
     pub(crate) labelling: Duration,
 }
 
@@ -108,32 +136,36 @@ impl<K: PictureKind> Image<K> {
         Self { size, pixels: Arc::new(pixels), held: Rect::whole(size), meaning, file, prepared: Mutex::default() }
     }
 
-    /// This image as a part of a larger one. It can be prepared only with a crop that lies within it.
+    /// Marks these pixels as a part of a larger image, if `part` gives the size of that and their place in it. The
+    /// image can then be prepared only with a crop that lies within this part.
     pub(super) fn within(self, part: Option<(Size, Rect)>) -> Self {
         let (size, held) = part.unwrap_or((self.size, self.held));
         Self { size, held, ..self }
     }
 
+    /// Copies out the pixels of a rectangle, which is given in the coordinates of the whole image.
     fn part(&self, Rect { left, top, right, bottom }: Rect, context: &Context) -> Result<K::Pixels> {
         let held = self.held;
         let window = Rect::of(left - held.left..right - held.left, top - held.top..bottom - held.top);
         K::cropped(&self.pixels, window, context.budget)
     }
 
+    /// Chooses the part of the image to work on, as `crop`, `trim` and `fit=cover` say.
     pub(crate) fn frame(&self, preparation: &Preparation, context: &Context) -> Result<Frame> {
         let pixel_aspect = self.file.as_ref().map_or(1.0, |file| file.pixel_aspect);
         let content = |window| K::content(self.part(window, context)?, &self.meaning, preparation, context);
         preparation.cropping.frame(self.size, pixel_aspect, content)
     }
 
-    /// Frames and labels the image, unless the call before did so in the same way.
+    /// Frames and labels the image. If the last call had the same options and limits, its source is given again.
     pub(crate) fn prepare(&self, preparation: &Preparation, context: &Context) -> Result<Arc<Source<K>>> {
         let limits = context.limits;
         let last = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, source)) =
-            last().as_ref().filter(|last| (&last.0, &last.1.preparation) == (limits, preparation))
+        if let Some(cached) = last().as_ref()
+            && cached.limits == *limits
+            && cached.source.preparation == *preparation
         {
-            return Ok(source.clone());
+            return Ok(cached.source.clone());
         }
         let held = self.held;
         let meaning = self.meaning.clone();
@@ -151,24 +183,27 @@ impl<K: PictureKind> Image<K> {
             removed,
             labelling: context.lap("label"),
         });
-        *last() = Some((limits.clone(), source.clone()));
+        *last() = Some(CachedSource { limits: limits.clone(), source: source.clone() });
         Ok(source)
     }
 }
 
 impl<K: PictureKind> Source<K> {
-    /// Where on Earth a result lies, if the source is a map. `back` takes its pixels to those of the frame's window.
-    pub(crate) fn georeference(&self, back: Affine) -> Option<Georeference> {
-        Some(self.frame.georeference(self.file.as_ref()?.georeference.as_ref()?, back))
+    /// Where on Earth a result lies, if the source is georeferenced. `to_window` maps the result's pixels to those of
+    /// the frame's window.
+    pub(crate) fn georeference(&self, to_window: Affine) -> Option<Georeference> {
+        let place = self.file.as_ref()?.georeference.as_ref()?;
+        Some(self.frame.georeference(place, to_window))
     }
 
     /// The warnings about what a PDF or an SVG lacks as it was drawn.
-    pub(crate) fn drawing_warnings(&self) -> impl Iterator<Item = Advice> + use<K> {
-        Advice::of_drawing(self.file.as_ref().and_then(|file| file.drawn))
+    pub(crate) fn rasterisation_warnings(&self) -> impl Iterator<Item = Advice> + use<K> {
+        Advice::of_rasterisation(self.file.as_ref().and_then(|file| file.drawn))
     }
 
-    /// Warns that a label map was given other proportions than its grid has, which nobody asked for.
-    pub(crate) fn stretching(&self, sizing: Sizing) -> Option<Advice> {
+    /// Warns that a label map was stretched because its file has pixels that are not square, unless the request chose
+    /// the proportions itself.
+    pub(crate) fn stretch_warning(&self, sizing: Sizing) -> Option<Advice> {
         let Cropping { aspect, base, .. } = self.preparation.cropping;
         let is_chosen = aspect.is_some() || base.is_some() || matches!(sizing, Sizing::Fill(..));
         (K::MODE == Mode::Classes && self.frame.pixel_aspect != 1.0 && !is_chosen).then(|| {
@@ -181,7 +216,8 @@ impl<K: PictureKind> Source<K> {
         })
     }
 
-    /// What the verifier `found` in a result of this source, with as many of its largest changes as the limits allow.
+    /// Turns what the verifier `found` in a result of this source into the verdict that callers see. That has the
+    /// largest changes, as many as the limits allow, in the coordinates of the whole image.
     pub(crate) fn verdict(&self, result: &K::Picture, found: &topology::Verdict, limits: &Limits) -> Verdict {
         let key = |&&topology::RegionChange { kind, foreground, bbox, area, class }: &&topology::RegionChange| {
             (Reverse(area), bbox.top, bbox.left, class, kind, foreground, bbox.xywh())

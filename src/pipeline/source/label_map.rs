@@ -18,17 +18,19 @@ use crate::topology::{ChangeKind, RegionChange};
 /// The `min_area` that is suggested against blurred edges.
 const BLUR_AREA: u32 = 16;
 
-/// Pictures in which each pixel has a class.
+/// The [`PictureKind`] of label maps, in which each pixel has a class.
 pub(crate) struct Classes;
 
 /// The classes of a map, by index.
 #[derive(Clone)]
 pub(crate) struct ClassTable {
+    /// The value of each class, as reports name it.
     pub(crate) names: Vec<Class>,
-    /// Those that are ignored whatever the options say, such as the file's mark for no data.
+    /// The classes that are ignored whatever the options say, such as the file's mark for no data.
     pub(crate) always_ignored: HashSet<Class>,
     pub(crate) storage: Storage,
-    /// Of a list of masks: those that have a class here but no pixel, since smaller ones cover them.
+    /// Where the map was merged from a list of masks, these are the masks that smaller ones cover entirely, each with
+    /// the index of its class. Such a class has no pixel.
     pub(crate) covered: Vec<(u32, CoveredMask)>,
 }
 
@@ -62,33 +64,37 @@ impl ClassTable {
         matches!(self.storage.kind(), ValueKind::Colour { .. })
     }
 
+    /// The class that an entry of `ignore` stands for. How it is read depends on whether this map has colours or numbers.
     fn class_named(&self, given: &Ignored) -> Result<Class> {
         let gray = |level: Option<u8>| level.map(|level| Class::from_rgba([level, level, level, u8::MAX]));
-        let (class, word) = match given {
+        let class = match given {
             &Ignored::Number(number) if self.has_colours() => {
-                let gray = gray(number.try_into().ok()).filter(|gray| self.names.contains(gray));
+                let present_gray = gray(number.try_into().ok()).filter(|gray| self.names.contains(gray));
                 let digits = if number > 0xff_ffff { 8 } else { 6 };
-                (
-                    gray.or_else(|| Class::parse_colour(&format!("{number:0digits$x}")).filter(|_| number >= 0)),
-                    number.to_string(),
-                )
+                present_gray.or_else(|| Class::parse_colour(&format!("{number:0digits$x}")).filter(|_| number >= 0))
             }
-            &Ignored::Number(number) => return Ok(Class::from_integer(number.into())),
-            Ignored::Word(word) if self.has_colours() => {
-                (Class::parse_colour(word).or_else(|| gray(word.parse().ok())), word.clone())
-            }
+            &Ignored::Number(number) => Some(Class::from_integer(number.into())),
+            Ignored::Word(word) if self.has_colours() => Class::parse_colour(word).or_else(|| gray(word.parse().ok())),
             // No index has six digits, so a word of that length is a colour even if it could be read as a number.
-            Ignored::Word(word) => (
-                self.storage.palette().and(Class::parse_colour(word)).or_else(|| Class::parse_number(word)),
-                word.clone(),
-            ),
+            Ignored::Word(word) => {
+                self.storage.palette().and(Class::parse_colour(word)).or_else(|| Class::parse_number(word))
+            }
+        };
+        class.ok_or_else(|| self.unreadable(given))
+    }
+
+    /// The error for an entry of `ignore` that cannot stand for a class of this map.
+    fn unreadable(&self, given: &Ignored) -> Error {
+        let word = match given {
+            Ignored::Number(number) => number.to_string(),
+            Ignored::Word(word) => word.clone(),
         };
         let expected = match self.storage.palette() {
             _ if self.has_colours() => "colours such as e0e0c0, since this map's classes are colours",
             Some(_) => "palette indices, or colours such as e0e0c0",
             None => "whole numbers or nan, since this map's classes are numbers",
         };
-        class.ok_or_else(|| Error::refusal("ignore", format_args!("cannot be {}; it takes {expected}", quoted(&word))))
+        Error::refusal("ignore", format_args!("cannot be {}; it takes {expected}", quoted(&word)))
     }
 }
 
@@ -212,7 +218,8 @@ impl PictureKind for Classes {
 }
 
 impl Source<Classes> {
-    /// The class that lies around the map: an ignored one if the map has any, else the commonest along the frame.
+    /// The class that is taken to lie around the map: an ignored one if the map has any, and otherwise the commonest
+    /// along the frame.
     pub(crate) fn surrounding(&self) -> u32 {
         let ignored = (0..self.meaning.names.len() as u32).find(|&class| self.picture.is_ignored(class));
         ignored.unwrap_or_else(|| self.picture.map().commonest_on_edge())
@@ -236,6 +243,13 @@ impl Source<Classes> {
     }
 }
 
+/// Whether an error of [`Classes::open`] says that the image cannot be a label map, as a photograph or a file in CMYK
+/// cannot. Such errors blame `mode`, and no other error of reading does.
+pub(crate) fn is_no_label_map(error: &Error) -> bool {
+    error.parameter_name() == Some("mode")
+}
+
+/// The error for an image that was to be read as a label map, and looks like a photograph.
 fn photograph(map: &LabelMap) -> Error {
     let detail = format!(
         "mode=classes needs a label map, but the image looks like a photograph: its {} values change from pixel to \

@@ -15,12 +15,13 @@ use crate::raster::{Bitmap, Rect};
 use crate::samples::Metadata;
 use crate::topology::Picture;
 
-/// Pictures of a foreground and a background.
+/// The [`PictureKind`] of masks, which have a foreground and a background.
 pub(crate) struct Binary;
 
-/// How the foreground was chosen. The default is for a mask that was given as one.
+/// How the foreground was chosen. The fields are those of [`Binarised`], and the default is for a mask that was given
+/// as bits.
 #[derive(Clone, Default)]
-pub(crate) struct Choice {
+pub(crate) struct ForegroundChoice {
     pub(crate) polarity: Polarity,
     pub(crate) threshold: Option<f64>,
     pub(crate) labels: Vec<i64>,
@@ -52,7 +53,8 @@ impl Image<Binary> {
             warnings,
             ..
         } = binarised;
-        let choice = Choice { polarity, threshold, labels, local_threshold, guessed, shades, is_photograph, warnings };
+        let choice =
+            ForegroundChoice { polarity, threshold, labels, local_threshold, guessed, shades, is_photograph, warnings };
         Self::new(bitmap.size(), bitmap, choice, file)
     }
 }
@@ -62,7 +64,7 @@ impl PictureKind for Binary {
     const KIND: ImageKind = ImageKind::Mask;
     type Pixels = Bitmap;
     type Picture = Picture;
-    type Meaning = Choice;
+    type Meaning = ForegroundChoice;
     type Removed = Removed;
 
     fn read(input: &Input, reading: &Reading, context: &Context) -> Result<Image<Self>> {
@@ -83,7 +85,7 @@ impl PictureKind for Binary {
 
     fn label(
         pixels: Arc<Bitmap>,
-        _: &Choice,
+        _: &ForegroundChoice,
         preparation: &Preparation,
         context: &Context,
     ) -> Result<(Picture, Option<Removed>)> {
@@ -95,11 +97,17 @@ impl PictureKind for Binary {
         Ok((picture, Some(Removed { components: gone.components, holes: gone.holes })))
     }
 
-    fn content(pixels: Bitmap, choice: &Choice, preparation: &Preparation, context: &Context) -> Result<Option<Rect>> {
-        Ok(match preparation.min_area {
-            0 => foreground_box(&pixels),
-            _ => foreground_box(Self::label(pixels.into(), choice, preparation, context)?.0.bitmap()),
-        })
+    fn content(
+        pixels: Bitmap,
+        choice: &ForegroundChoice,
+        preparation: &Preparation,
+        context: &Context,
+    ) -> Result<Option<Rect>> {
+        if preparation.min_area == 0 {
+            return Ok(foreground_box(&pixels));
+        }
+        let (cleaned, _) = Self::label(pixels.into(), choice, preparation, context)?;
+        Ok(foreground_box(cleaned.bitmap()))
     }
 
     fn topology(picture: &Picture) -> Topology {
@@ -107,6 +115,7 @@ impl PictureKind for Binary {
     }
 
     fn region_areas(picture: &Picture) -> impl Iterator<Item = u32> {
+        // The first region is the outside.
         picture.regions().all()[1..].iter().map(|region| region.area)
     }
 
@@ -116,7 +125,7 @@ impl PictureKind for Binary {
 }
 
 impl Source<Binary> {
-    /// What a thumbnail shows to be doubtful about a foreground that was guessed.
+    /// Warns if the thumbnail casts doubt on a foreground that was guessed. One that the caller chose is never doubted.
     pub(crate) fn doubt_about(&self, result: &Picture, budget: &Budget) -> Result<Option<Warning>> {
         if !self.meaning.guessed {
             return Ok(None);
@@ -125,6 +134,7 @@ impl Source<Binary> {
     }
 }
 
+/// The box around the foreground, if there is any.
 fn foreground_box(bitmap: &Bitmap) -> Option<Rect> {
     let of_row = |y: u32| {
         let row = bitmap.row(y);

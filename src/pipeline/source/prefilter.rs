@@ -9,6 +9,10 @@ use crate::raster::{Bitmap, GrayImage};
 use crate::samples::Page;
 use crate::topology::Connectivity;
 
+/// The gray tones are taken to show the shape if thresholding them gives a mask with more than this IoU with it.
+const MIN_IOU_OF_TONES: f64 = 0.95;
+
+/// Runs a gray operator, and turns its errors into those of a request.
 pub(crate) fn apply_filter(
     filter: Filter,
     image: GrayImage,
@@ -27,7 +31,8 @@ pub(crate) fn apply_filter(
     })
 }
 
-/// `plain` is the page's foreground under `options`. It tells the operator which tone is the shape and which the paper.
+/// Runs a gray operator on a page, and thresholds the result. `plain` is the page's foreground under `options` with no
+/// prefilter. It tells the operator which tone is the shape and which the paper.
 pub(super) fn prefiltered(
     page: &Page<'_>,
     plain: &Binarised,
@@ -40,19 +45,17 @@ pub(super) fn prefiltered(
     let is_alpha = matches!(plain.polarity, Polarity::Alpha { .. });
     let by_tone = if is_alpha { None } else { Some(binarise(&image, options)?) };
     // Where transparency, colour or labels carry the shape, the tones do not show it, so the shape itself is filtered.
-    let (dark, threshold) =
-        match by_tone.filter(|by_tone| Overlap::between(&by_tone.bitmap, &plain.bitmap).iou() > 0.95) {
-            Some(by_tone) => (by_tone.polarity == Polarity::Dark, by_tone.threshold),
-            None => {
-                let width = image.size.width();
-                let max = image.max;
-                (0..).zip(&mut image.values).for_each(|(index, value)| {
-                    *value = max * u16::from(plain.bitmap.get(index % width, index / width))
-                });
-                (false, Some(f64::from(max) / 2.0))
-            }
-        };
+    let by_tone = by_tone.filter(|by_tone| Overlap::between(&by_tone.bitmap, &plain.bitmap).iou() > MIN_IOU_OF_TONES);
+    let dark = by_tone.as_ref().is_some_and(|by_tone| by_tone.polarity == Polarity::Dark);
+    let threshold = match by_tone {
+        Some(by_tone) => by_tone.threshold,
+        None => {
+            paint_white_on_black(&mut image, &plain.bitmap);
+            Some(f64::from(image.max) / 2.0)
+        }
+    };
     context.lap("decode");
+    // The connectivity of a gray operator is that of the lighter side, whichever side is the foreground.
     let light_joins_corners = filter.settings.connectivity.joins_corners(!dark);
     let settings = Settings {
         direction: filter.settings.direction.or(dark.then_some(Direction::Upper)),
@@ -65,12 +68,20 @@ pub(super) fn prefiltered(
         BinariseOptions { foreground: Foreground::Light, ..BinariseOptions::default() }
     } else {
         // Thinning shifts the histogram, so the threshold is that of the image as it came.
+        let without_level = if plain.local_threshold { Threshold::Local } else { Threshold::Auto };
         BinariseOptions {
             foreground: if dark { Foreground::Dark } else { Foreground::Light },
-            threshold: threshold
-                .map_or(if plain.local_threshold { Threshold::Local } else { Threshold::Auto }, Threshold::At),
+            threshold: threshold.map_or(without_level, Threshold::At),
             labels: Vec::new(),
         }
     };
     Ok(binarise(&filtered, &options)?.bitmap)
+}
+
+/// Replaces the tones of an image by a mask of its size.
+fn paint_white_on_black(image: &mut GrayImage, mask: &Bitmap) {
+    let width = image.size.width();
+    for (index, value) in (0..).zip(&mut image.values) {
+        *value = image.max * u16::from(mask.get(index % width, index / width));
+    }
 }

@@ -13,7 +13,7 @@ use tracing::Span;
 
 use super::identity::REQUEST_ID;
 use crate::server::App;
-use crate::server::outcome::{BodyRead, Detail, RequestEnd, Sent, Served};
+use crate::server::outcome::{BodyRead, Detail, RequestOutcome, Sent, Served};
 
 pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let id = request.headers().get(REQUEST_ID).cloned();
@@ -21,7 +21,7 @@ pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next:
     let body_length = request.body().size_hint().lower();
     let mut record = Record::new(&app, &request);
     let mut response = next.run(request).await;
-    let answered = RequestEnd { status: response.status().as_u16(), name: "ok" };
+    let answered = RequestOutcome { status: response.status().as_u16(), name: "ok" };
     record.outcome = response.extensions().get().copied().unwrap_or(answered);
     record.served = response.extensions().get().copied();
     record.sent = response.extensions().get().copied();
@@ -51,7 +51,7 @@ struct Record<'a> {
     route: Option<MatchedPath>,
     http_method: Method,
     uri: Uri,
-    outcome: RequestEnd,
+    outcome: RequestOutcome,
     served: Option<Served>,
     sent: Option<Sent>,
     detail: Option<Detail>,
@@ -66,7 +66,7 @@ impl<'a> Record<'a> {
             route: request.extensions().get().cloned(),
             http_method: request.method().clone(),
             uri: request.uri().clone(),
-            outcome: RequestEnd::CLIENT_LEFT,
+            outcome: RequestOutcome::CLIENT_LEFT,
             served: None,
             sent: None,
             detail: None,
@@ -81,7 +81,7 @@ impl Drop for Record<'_> {
         // The query stays out of the log, since it can hold a signature.
         let http_method = self.http_method.as_str();
         let path = self.uri.path();
-        let RequestEnd { status, name: outcome } = self.outcome;
+        let RequestOutcome { status, name: outcome } = self.outcome;
         let duration_ms = time.as_micros() as f64 / 1e3;
         if matches!(route, "/healthz" | "/readyz" | "/metrics") {
             tracing::debug!(parent: &self.span, http_method, path, status, duration_ms, "request");

@@ -12,7 +12,7 @@ use super::{cors, identity, record};
 use crate::server::App;
 use crate::server::problem::Problem;
 
-/// The error names a bad setting.
+/// Wraps the routes in all layers. An error names the setting that is bad.
 pub(in crate::server) fn wrap(router: Router<Arc<App>>, app: &Arc<App>) -> Result<Router, String> {
     // The layer's own events are off: `record` writes the one line of a request, also when its client leaves.
     let trace = TraceLayer::new_for_http().make_span_with(identity::span);
@@ -70,8 +70,8 @@ mod tests {
         }
         let on_worker = |work: fn(&Budget)| {
             get(async move |State(app): State<Arc<App>>| {
-                let room = app.intake.memory().lease().room();
-                app.pool.run(SMALL, room, &Budget::unlimited(), move |budget, _| work(budget)).await
+                let ceiling = app.intake.memory().lease().ceiling();
+                app.pool.run(SMALL, ceiling, &Budget::unlimited(), move |budget, _| work(budget)).await
             })
         };
         let router = Router::new()

@@ -22,32 +22,32 @@ macro_rules! error_groups {
 }
 
 error_groups! {
-    /// Of any work on an image.
+    /// The errors of any work on an image.
     WorkErrors: BadParameter, BadImage, TooLarge, UnsupportedFormat, Overloaded, Internal, TimeLimit, Interrupted;
-    /// Of a POST.
+    /// The errors of a POST.
     UploadErrors: Unauthorized, UploadTimeout;
-    /// Of a GET from a source.
+    /// The errors of a GET from a source.
     SourceErrors: BadSignature, NotFound, BadRange, SourceFailed;
-    /// Of an operation that shrinks.
+    /// The errors of an operation that shrinks.
     ShrinkErrors: Infeasible, TopologyLost;
-    /// Of an operation that enlarges or turns.
+    /// The errors of an operation that enlarges or turns.
     TransformErrors: TopologyLost;
-    /// Of a route with a parameter in its path.
+    /// The errors of a route with a parameter in its path.
     PathErrors: NotFound;
 }
 
 fn by_status(codes: &[Code]) -> BTreeMap<String, RefOr<Response>> {
     let mut groups: BTreeMap<String, Vec<Code>> = BTreeMap::new();
     for &code in codes {
-        groups.entry(code.meaning().0.as_str().to_owned()).or_default().push(code);
+        groups.entry(code.status().as_str().to_owned()).or_default().push(code);
     }
     groups.into_iter().map(|(status, codes)| (status, response(&codes).into())).collect()
 }
 
 fn response(codes: &[Code]) -> Response {
-    let lines: Vec<_> = codes.iter().map(|code| format!("`{}`: {}.", code.name(), code.meaning().1)).collect();
+    let lines: Vec<_> = codes.iter().map(|code| format!("`{}`: {}.", code.name(), code.meaning())).collect();
     let examples = codes.iter().map(|&code| {
-        (code.name(), ExampleBuilder::new().value(serde_json::to_value(Problem::new(code, code.meaning().1)).ok()))
+        (code.name(), ExampleBuilder::new().value(serde_json::to_value(Problem::new(code, code.meaning())).ok()))
     });
     let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem"))).examples_from_iter(examples);
     ResponseBuilder::new().description(lines.join(" ")).content("application/problem+json", content.build()).build()

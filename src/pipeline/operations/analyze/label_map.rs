@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::run::Analyzed;
+use super::run::Analyzable;
 use crate::classes::Class;
 use crate::pipeline::options::Measures;
-use crate::pipeline::report::{ClassReport, ClassSourceReport, Reported};
+use crate::pipeline::report::{ClassReport, ClassSourceReport, Reportable};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Classes, PictureKind, Source};
 use crate::pipeline::{Advice, Context, Result, Topology};
@@ -50,7 +50,7 @@ struct ClassDescription {
     bbox: [u32; 4],
 }
 
-impl Analyzed for Classes {
+impl Analyzable for Classes {
     fn describe(
         source: &Source<Self>,
         thumbnail: Option<&Outcome<Self>>,
@@ -59,6 +59,7 @@ impl Analyzed for Classes {
     ) -> Result<impl Serialize> {
         let full = &source.picture;
         let budget = context.budget;
+        // A thumbnail is enlarged to the size of the source, so that its areas and boxes are in source pixels.
         let stretched = thumbnail
             .map(|outcome| full.sibling(outcome.picture.map().resized(full.size(), budget)?, budget))
             .transpose()?;

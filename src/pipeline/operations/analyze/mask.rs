@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
-use super::run::Analyzed;
+use super::run::Analyzable;
 use crate::measure::persistence::{self, Bar};
 use crate::measure::thinness;
 use crate::methods::baseline;
 use crate::pipeline::options::{self, Measures};
-use crate::pipeline::report::{Report, Reported, SourceReport};
+use crate::pipeline::report::{Report, Reportable, SourceReport};
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::{Binary, PictureKind, Source};
 use crate::pipeline::{Advice, Context, Result, Topology};
@@ -71,6 +71,20 @@ struct PersistenceReport {
     holes: Vec<BarReport>,
 }
 
+impl PersistenceReport {
+    /// Counts all bars, and lists the first `limit` of each dimension.
+    fn new(components: &[Bar], holes: &[Bar], limit: usize) -> Self {
+        let report = |bar: &Bar| BarReport { birth: bar.birth, death: bar.death.is_finite().then_some(bar.death) };
+        let listed = |bars: &[Bar]| bars.iter().take(limit).map(report).collect();
+        Self {
+            component_count: components.len(),
+            hole_count: holes.len(),
+            components: listed(components),
+            holes: listed(holes),
+        }
+    }
+}
+
 #[derive(Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 struct BarReport {
@@ -92,7 +106,18 @@ struct ThinnessReport {
     background: Option<u32>,
 }
 
-impl Analyzed for Binary {
+impl ThinnessReport {
+    /// Sums up `values`, which has the thinness of each region of the picture, with the outside first.
+    fn new(picture: &Picture, values: &[Option<u32>]) -> Self {
+        let least = |foreground| {
+            let inside = picture.regions().all().iter().zip(values).skip(1);
+            inside.filter(|(region, _)| region.foreground == foreground).filter_map(|(_, value)| *value).min()
+        };
+        Self { cap: thinness::CAP, components: least(true), holes: least(false), background: values[0] }
+    }
+}
+
+impl Analyzable for Binary {
     fn describe(
         source: &Source<Self>,
         thumbnail: Option<&Outcome<Self>>,
@@ -108,8 +133,9 @@ impl Analyzed for Binary {
             |size| Picture::new(baseline::nearest(picture.bitmap(), size, budget)?, picture.connectivity(), budget);
         let size = picture.size().clamped(full);
         let picture = if size == picture.size() { picture } else { &unstretched(size)? };
-        let cell =
-            (f64::from(full.width()) / f64::from(size.width()), f64::from(full.height()) / f64::from(size.height()));
+        let cell_width = f64::from(full.width()) / f64::from(size.width());
+        let cell_height = f64::from(full.height()) / f64::from(size.height());
+        let cell = (cell_width, cell_height);
         let thinness = measures.thinness.then(|| thinness::measure(picture, budget)).transpose()?;
         let diagram =
             measures.persistence.then(|| persistence::diagram(picture.bitmap(), picture.connectivity(), cell, budget));
@@ -132,12 +158,6 @@ impl Analyzed for Binary {
                 thinness: thinness.as_ref().and_then(|values| values[id as usize]),
             });
         }
-        let bars = |bars: &[Bar]| {
-            bars.iter()
-                .take(limit)
-                .map(|bar| BarReport { birth: bar.birth, death: bar.death.is_finite().then_some(bar.death) })
-                .collect()
-        };
         let topology = Topology::from(picture.regions().betti());
         Ok(AnalyzeReport {
             source: SourceReport::new(source, context),
@@ -147,34 +167,14 @@ impl Analyzed for Binary {
             order_of_connectivity: topology.components + topology.holes,
             region_count: all.len(),
             regions,
-            persistence: diagram.map(|diagram| PersistenceReport {
-                component_count: diagram.components.len(),
-                hole_count: diagram.holes.len(),
-                components: bars(&diagram.components),
-                holes: bars(&diagram.holes),
-            }),
-            thinness: thinness.map(|values| {
-                let least = |foreground| {
-                    all.iter()
-                        .zip(&values)
-                        .skip(1)
-                        .filter(|(region, _)| region.foreground == foreground)
-                        .filter_map(|(_, value)| *value)
-                        .min()
-                };
-                ThinnessReport {
-                    cap: thinness::CAP,
-                    components: least(true),
-                    holes: least(false),
-                    background: values[0],
-                }
-            }),
+            persistence: diagram.map(|diagram| PersistenceReport::new(&diagram.components, &diagram.holes, limit)),
+            thinness: thinness.map(|values| ThinnessReport::new(picture, &values)),
             warnings: thumbnail.map_or_else(|| Self::warnings(source), |outcome| outcome.warnings.clone()),
         })
     }
 }
 
-/// The source pixels under each region of a picture of cells.
+/// The area of each region of a thumbnail, counted in the source pixels that lie under its cells.
 fn areas(cells: &Picture, grid: &Grid, context: &Context) -> Result<Vec<u32>> {
     let mut areas = vec![0; cells.regions().all().len()];
     let edges = grid.columns.edges();

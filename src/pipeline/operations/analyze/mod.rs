@@ -5,6 +5,6 @@ mod label_map;
 mod mask;
 mod run;
 
-pub(crate) use run::{Analyzed, run};
+pub(crate) use run::{Analyzable, run};
 #[cfg(feature = "server")]
 pub(crate) use {label_map::ClassAnalyzeReport, mask::AnalyzeReport};

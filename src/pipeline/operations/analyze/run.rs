@@ -5,12 +5,13 @@ use serde::Serialize;
 use crate::pipeline::options::{Measures, Shrinking};
 use crate::pipeline::output::Output;
 use crate::pipeline::products::raster;
-use crate::pipeline::report::Reported;
+use crate::pipeline::report::Reportable;
 use crate::pipeline::shrink::Outcome;
 use crate::pipeline::source::Source;
 use crate::pipeline::{Context, Result};
 
-pub(crate) trait Analyzed: Reported {
+/// A kind of picture that `analyze` can describe.
+pub(crate) trait Analyzable: Reportable {
     /// Describes the thumbnail if there is one, and else the source.
     fn describe(
         source: &Source<Self>,
@@ -20,7 +21,8 @@ pub(crate) trait Analyzed: Reported {
     ) -> Result<impl Serialize>;
 }
 
-pub(crate) fn run<K: Analyzed>(
+/// Describes a source, or its thumbnail if the request gave a size.
+pub(crate) fn run<K: Analyzable>(
     source: &Source<K>,
     thumbnail: Option<Shrinking>,
     measures: Measures,

@@ -1,7 +1,7 @@
-//! Framing two images so that they show the same.
+//! Framing two images so that they show the same part of the scene.
 
-use super::run::{Both, in_other};
-use crate::pipeline::options::{Comparing, Cropping, Fit, Preparation, Sizing, whole};
+use super::run::{SourcePair, in_other};
+use crate::pipeline::options::{ComparisonPlan, Cropping, Fit, Gravity, Preparation, Sizing, whole};
 use crate::pipeline::source::{Image, PictureKind};
 use crate::pipeline::{Advice, Context, Frame, Result};
 use crate::raster::{Rect, Size};
@@ -11,28 +11,32 @@ use crate::raster::{Rect, Size};
 pub(super) fn prepare_both<K: PictureKind>(
     [first, second]: [&Image<K>; 2],
     preparation: &Preparation,
-    Comparing { fit, sizing, .. }: Comparing,
+    ComparisonPlan { fit, sizing, .. }: ComparisonPlan,
     context: &Context,
-) -> Result<Both<K>> {
+) -> Result<SourcePair<K>> {
     let (canvas, zoom) = canvas(second.size, sizing);
     let cover = (fit == Fit::Cover).then_some((canvas.width(), canvas.height()));
     let source = first.prepare(
         &Preparation { cropping: Cropping { cover, ..preparation.cropping }, ..preparation.clone() },
         context,
     )?;
-    let (crop, min_area) = if fit == Fit::Contain {
-        let gravity = preparation.cropping.gravity;
-        let (width, height) = Sizing::Contain(canvas.width(), canvas.height(), gravity).apply(&source.frame);
-        let picture = Size::new(whole(width) as u32, whole(height) as u32).expect("it lies within the canvas");
-        let Rect { left, top, right, bottom } = gravity.place(picture, canvas);
-        (Some(Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom)), 0)
-    } else if fit == Fit::Inside && first.size == second.size {
-        (Some(source.frame.window), preparation.min_area)
+    let have_one_frame = fit == Fit::Inside && first.size == second.size;
+    let crop = if fit == Fit::Contain {
+        Some(without_margins(&source.frame, canvas, zoom, preparation.cropping.gravity))
     } else {
-        (None, 0)
+        have_one_frame.then_some(source.frame.window)
     };
+    let min_area = if have_one_frame { preparation.min_area } else { 0 };
     let of_second = Preparation { min_area, cropping: Cropping { crop, ..Cropping::default() }, ..preparation.clone() };
     Ok([source, second.prepare(&of_second, context).map_err(in_other)?])
+}
+
+/// Where `fit=contain` has put the picture of this frame on a canvas, in the pixels of the zoomed image.
+fn without_margins(frame: &Frame, canvas: Size, zoom: u32, gravity: Gravity) -> Rect {
+    let (width, height) = Sizing::Contain(canvas.width(), canvas.height(), gravity).apply(frame);
+    let picture = Size::new(whole(width) as u32, whole(height) as u32).expect("it lies within the canvas");
+    let Rect { left, top, right, bottom } = gravity.place(picture, canvas);
+    Rect::of(left * zoom..right * zoom, top * zoom..bottom * zoom)
 }
 
 /// The box that an image of this size was fitted into, and how often its pixels were then repeated.
@@ -43,7 +47,7 @@ fn canvas(size: Size, sizing: Sizing) -> (Size, u32) {
     Size::new(width, height).filter(|_| is_zoomed).map_or((size, 1), |canvas| (canvas, zoom))
 }
 
-/// Warns if no scale takes the one frame to the other, but for the rounding of each side to whole pixels.
+/// Warns if the two frames differ in proportions by more than the rounding of their sides to whole pixels explains.
 pub(super) fn proportions_warning(first: &Frame, second: &Frame, fit: Fit) -> Option<Advice> {
     let agree = |(width, height): (f64, f64), (other_width, other_height): (f64, f64)| {
         (width * other_height - height * other_width).abs() <= (width + height).max(other_width + other_height)

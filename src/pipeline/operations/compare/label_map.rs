@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use super::framing::prepare_both;
-use super::run::{Both, Compared, in_other};
+use super::run::{Comparable, SourcePair, in_other};
 use crate::classes::{Class, ValueKind};
 use crate::formats::Input;
-use crate::pipeline::options::{Comparing, Preparation, Reading};
+use crate::pipeline::options::{ComparisonPlan, Preparation, Reading};
 use crate::pipeline::report::{ClassFindings, ClassSourceReport};
 use crate::pipeline::source::{ClassTable, Classes, Image, PictureKind};
 use crate::pipeline::{Advice, Context, Error, Result};
@@ -29,16 +29,16 @@ pub(crate) struct ClassCompareReport {
     warnings: Vec<Advice>,
 }
 
-impl Compared for Classes {
+impl Comparable for Classes {
     type Comparison = ClassCompareReport;
 
     /// Gives both maps one table, which has the classes of either.
     fn prepare(
         [first, second]: [&Image<Self>; 2],
         preparation: &Preparation,
-        comparing: Comparing,
+        plan: ComparisonPlan,
         context: &Context,
-    ) -> Result<Both<Self>> {
+    ) -> Result<SourcePair<Self>> {
         let own_names = comparable_names(&first.meaning, &second.meaning)?;
         let mut names = own_names.concat();
         names.sort_unstable();
@@ -46,8 +46,8 @@ impl Compared for Classes {
         // `ignore` is in the terms of the first map. It also names classes of the second, if that is stored in the same way.
         let in_second = second.meaning.ignored(&preparation.ignore).or_else(|_| second.meaning.ignored(&[]))?;
         let flags = first.meaning.ignored(&preparation.ignore)?.into_iter().chain(in_second);
-        let ignored: HashSet<_> =
-            own_names.iter().flatten().zip(flags).filter(|pair| pair.1).map(|pair| *pair.0).collect();
+        let flagged = own_names.iter().flatten().zip(flags);
+        let ignored: HashSet<_> = flagged.filter_map(|(&name, is_ignored)| is_ignored.then_some(name)).collect();
         let renamed = |image: &Image<Self>, own: &[Class]| {
             let indices: Vec<_> = own.iter().map(|name| names.partition_point(|lower| lower < name) as u32).collect();
             let map = image.pixels.relabelled(
@@ -60,31 +60,31 @@ impl Compared for Classes {
                 names: names.clone(),
                 always_ignored: ignored.clone(),
                 storage: image.meaning.storage.clone(),
-                // Two maps are compared as they are.
+                // Two maps are compared by their pixels alone, so a mask that others cover is not counted as lost.
                 covered: Vec::new(),
             };
             Ok::<_, Error>(Image::new(image.size, map, table, image.file.clone()))
         };
         let images = [&renamed(first, &own_names[0])?, &renamed(second, &own_names[1])?];
-        prepare_both(images, &Preparation { ignore: Vec::new(), ..preparation.clone() }, comparing, context)
+        prepare_both(images, &Preparation { ignore: Vec::new(), ..preparation.clone() }, plan, context)
     }
 
     fn open_both(
         files: [(&Input, &Reading); 2],
         preparation: &Preparation,
-        comparing: Comparing,
+        plan: ComparisonPlan,
         context: &Context,
-    ) -> Result<Both<Self>> {
+    ) -> Result<SourcePair<Self>> {
         let [(file, reading), (other_file, other_reading)] = files;
         let image = Self::read(file, reading, context)?.unless_photograph()?;
         let other = Self::read(other_file, other_reading, context).map_err(in_other)?;
-        Self::prepare([&image, &other], preparation, comparing, context)
+        Self::prepare([&image, &other], preparation, plan, context)
     }
 
     fn measure(
-        both @ [first, second]: &Both<Self>,
+        both @ [first, second]: &SourcePair<Self>,
         found: &Verdict,
-        comparing: Comparing,
+        plan: ComparisonPlan,
         context: &Context,
     ) -> Result<ClassCompareReport> {
         let counts = (0..).zip(first.picture.census().into_iter().zip(second.picture.census()));
@@ -96,7 +96,7 @@ impl Compared for Classes {
             other: ClassSourceReport::new(second),
             findings: ClassFindings::new(first, &second.picture, found, context)?,
             invented_classes: invented.map(|(class, _)| first.meaning.names[class as usize]).collect(),
-            warnings: Self::doubts(both, comparing),
+            warnings: Self::doubts(both, plan),
         })
     }
 }

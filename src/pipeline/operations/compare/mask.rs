@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::other_mask;
-use super::run::{Both, Compared};
+use super::run::{Comparable, SourcePair};
 use crate::formats::Input;
 use crate::measure::retreat::max_retreat;
 use crate::measure::similarity::{Ink, Overlap};
 use crate::measure::{distortion, persistence};
 use crate::methods::baseline;
-use crate::pipeline::options::{Comparing, Preparation, Reading};
+use crate::pipeline::options::{ComparisonPlan, Preparation, Reading};
 use crate::pipeline::report::{RegionsBySize, SourceReport};
 use crate::pipeline::shrink::{Engine, Similarity};
 use crate::pipeline::source::{Binary, Image, PictureKind, Source};
@@ -58,26 +58,26 @@ struct DistanceReport {
     holes: Option<f64>,
 }
 
-impl Compared for Binary {
+impl Comparable for Binary {
     type Comparison = CompareReport;
 
     fn open_both(
         files: [(&Input, &Reading); 2],
         preparation: &Preparation,
-        comparing: Comparing,
+        plan: ComparisonPlan,
         context: &Context,
-    ) -> Result<Both<Self>> {
+    ) -> Result<SourcePair<Self>> {
         let [(file, reading), (other_file, other_reading)] = files;
         let image = Self::read(file, reading, context)?;
         let white = context.limits.open(file, reading.page)?.layout.depth().white;
-        let prepare = |other: &Image<Self>| Self::prepare([&image, other], preparation, comparing, context);
-        other_mask::beside(&image, white, other_file, other_reading, prepare, context)
+        let prepare = |other: &Image<Self>| Self::prepare([&image, other], preparation, plan, context);
+        other_mask::read_beside(&image, white, other_file, other_reading, prepare, context)
     }
 
     fn measure(
-        both: &Both<Self>,
+        both: &SourcePair<Self>,
         found: &topology::Verdict,
-        comparing: Comparing,
+        plan: ComparisonPlan,
         context: &Context,
     ) -> Result<CompareReport> {
         let [first, second] = both;
@@ -93,7 +93,7 @@ impl Compared for Binary {
         let ink = grid.as_ref().map(|grid| Ink::count(a.bitmap(), grid, budget)).transpose()?;
         let (ceiling, retreat) = ink.map(|ink| (ink.ceiling(), max_retreat(&ink, b.bitmap()))).unzip();
         let distortion = distortion::measure(&before, &after, budget)?;
-        let persistence = comparing.measures.persistence.then(|| distances(a, b, context)).transpose()?;
+        let persistence = plan.measures.persistence.then(|| distances(a, b, context)).transpose()?;
 
         Ok(CompareReport {
             source: SourceReport::new(first, context),
@@ -109,7 +109,7 @@ impl Compared for Binary {
             bmse: distortion.bmse,
             bmse_prime: distortion.bmse_normalised,
             persistence,
-            warnings: Self::doubts(both, comparing),
+            warnings: Self::doubts(both, plan),
         })
     }
 
@@ -118,6 +118,7 @@ impl Compared for Binary {
     }
 }
 
+/// The bottleneck distances between the persistence diagrams of two masks, in the pixels of `a`.
 fn distances(a: &Picture, b: &Picture, context: &Context) -> Result<DistanceReport> {
     let diagram = |picture: &Picture| {
         let pixel = (

@@ -8,4 +8,4 @@ mod run;
 
 pub(crate) use label_map::ClassCompareReport;
 pub(crate) use mask::CompareReport;
-pub(crate) use run::{Compared, compare, run};
+pub(crate) use run::{Comparable, compare, run};

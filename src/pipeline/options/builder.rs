@@ -1,16 +1,18 @@
-//! The ways in which a caller of the library makes [`Options`], beside the builder methods that `table` declares.
+//! The methods of [`Options`] for callers of the library. The struct and its plain builder methods are generated in
+//! `table`.
 
 use std::time::Duration;
 
 use super::choices::{Format, Mode, Named};
 use super::operation::Operation;
 use super::parameter::Mark;
+use super::resolved::time_limit;
 use super::shrinking::Preparation;
 use super::syntax::Ignored;
 use super::table::{Options, given};
 use super::values::Values;
 use crate::budget::Budget;
-use crate::pipeline::{Error, Limits};
+use crate::pipeline::{Context, Error, Limits};
 
 impl Options {
     /// The defaults, which fit a picture inside 256 by 256 pixels and keep as much of its topology as they can.
@@ -50,16 +52,15 @@ impl Options {
         Self::in_memory(Operation::Compare, parameters)
     }
 
+    /// Reads the parameters of an operation on pixels in memory, and refuses those that are about files.
     fn in_memory(
         operation: Operation,
         parameters: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self, Error> {
         let known = operation.parameters();
         let values = Values::of(&known, parameters)?;
-        match known
-            .iter()
-            .find(|parameter| parameter.marks.contains(&Mark::AboutFiles) && values.0.contains_key(parameter.name))
-        {
+        let mut about_files = known.iter().filter(|parameter| parameter.marks.contains(&Mark::AboutFiles));
+        match about_files.find(|parameter| values.0.contains_key(parameter.name)) {
             Some(parameter) => Err(Error::refusal(
                 parameter.name,
                 "is about reading or writing a file, and does not apply to pixels in memory",
@@ -69,8 +70,8 @@ impl Options {
     }
 
     /// Checks that the options suit an operation on pixels in memory, and are within their ranges. Gives how to prepare
-    /// those pixels, the limits, and a budget that starts now.
-    pub(crate) fn check(&self, operation: Operation, mode: Mode) -> Result<(Preparation, &Limits, Budget), Error> {
+    /// those pixels.
+    pub(crate) fn check(&self, operation: Operation, mode: Mode) -> Result<Preparation, Error> {
         if let Some((parameter, _)) = self.given().find(|(parameter, _)| parameter.offered_by(operation).is_none()) {
             return Err(Error::refusal(parameter.name, format_args!("does not apply to {}", operation.name())));
         }
@@ -78,15 +79,22 @@ impl Options {
             let pixels = if mode == Mode::Binary { "a mask" } else { "a label map" };
             return Err(Error::refusal("mode", format_args!("can only be {} for {pixels}", mode.name())));
         }
-        if let Some(error) = self.given().find_map(|(parameter, misfit)| Some(parameter.bad_value(misfit?))) {
+        if let Some(error) = self.given().find_map(|(parameter, out_of_range)| Some(parameter.bad_value(out_of_range?)))
+        {
             return Err(error);
         }
-        Ok((self.preparation()?, &self.limits, self.budget.at_most(self.allowed_time())))
+        Preparation::new(self)
+    }
+
+    /// Runs `work` within the limits of these options, and within their time, which starts now.
+    pub(crate) fn enter<T>(&self, wants_report: bool, work: impl FnOnce(&Context) -> T) -> T {
+        Context::enter(&self.limits, &self.budget.at_most(time_limit(self)), wants_report, work)
     }
 
     /// These options for GeoJSON, which has the source's own size unless they give another.
     pub(crate) fn for_tracing(&self) -> Self {
-        let factor = self.factor.or((self.width.or(self.height)).is_none().then_some((1.0, 1.0)));
+        let has_box = self.width.is_some() || self.height.is_some();
+        let factor = self.factor.or((!has_box).then_some((1.0, 1.0)));
         Self { format: Some(Format::Geojson), factor, ..self.clone() }
     }
 
