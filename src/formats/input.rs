@@ -14,7 +14,7 @@ pub(super) type Shared<'a> = Arc<dyn AsRef<[u8]> + Send + Sync + 'a>;
 /// The kinds of file whose readers may loop, take any amount of memory or abort, so that only a
 /// [`ChildTask`](super::ChildTask) may read them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Hazard {
+pub(crate) enum RiskyFormat {
     Document,
     Heif,
 }
@@ -42,11 +42,11 @@ impl<'a> Input<'a> {
     }
 
     /// The file, if it cannot be opened before a task has read it.
-    pub(crate) fn hazard(&self) -> Option<(Hazard, &Shared<'a>)> {
+    pub(crate) fn risky_format(&self) -> Option<(RiskyFormat, &Shared<'a>)> {
         let Self::File { bytes, .. } = self else { return None };
         match (**bytes).as_ref() {
-            file if document::is_document(file) => Some((Hazard::Document, bytes)),
-            file if heif::has_signature(file) => Some((Hazard::Heif, bytes)),
+            file if document::is_document(file) => Some((RiskyFormat::Document, bytes)),
+            file if heif::has_signature(file) => Some((RiskyFormat::Heif, bytes)),
             _ => None,
         }
     }

@@ -43,7 +43,7 @@ pub(crate) use coco::encode_rle;
 pub(crate) use crs::Crs;
 pub(crate) use encode::{FileFormat, Lossy, TILE_SIDE, TiffImage, encode, encode_cog, fits_jpeg, fits_webp};
 pub(crate) use heif::Heif;
-pub(crate) use input::{Hazard, Input};
+pub(crate) use input::{Input, RiskyFormat};
 #[cfg(feature = "server")]
 pub(crate) use json::Form;
 pub(crate) use masks::CoveredMask;
