@@ -49,35 +49,46 @@ pub(crate) struct InkedCell {
     pub(crate) area: u32,
 }
 
-/// The starts and ends of the runs in one row of cells. Each takes a part of its own cell, and changes how many runs
-/// cover all of the cells to its right.
+/// What the runs of one row of cells add to each cell. Each end of a run takes a part of its own cell, and changes how
+/// many runs cover all of the cells to its right.
 struct EdgeSums {
     /// For each `x` up to the width, its cell and its distance from that cell's left edge.
     places: Vec<(u32, i32)>,
-    /// For each cell, the pixels to add to it, and the change in the number of covering runs.
-    cells: Vec<(i32, i32)>,
-    /// The cells that have been touched.
+    cells: Vec<EdgeSum>,
+    /// The first and the last cell that have been touched.
     first: usize,
     last: usize,
-    /// 1 if the next edge starts a run, and -1 if it ends one.
-    sign: i32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct EdgeSum {
+    /// The pixels to add to this cell alone.
+    pixels: i32,
+    /// The change in the number of runs that cover this cell and those to its right.
+    covering_runs: i32,
 }
 
 impl EdgeSums {
     fn new(columns: &Axis) -> Self {
         let in_cell = |cell| (0..columns.extent(cell) as i32).map(move |offset| (cell, offset));
         let places = (0..columns.cells()).flat_map(in_cell).chain([(columns.cells(), 0)]).collect();
-        Self { places, cells: vec![(0, 0); columns.edges().len()], first: usize::MAX, last: 0, sign: 1 }
+        Self { places, cells: vec![EdgeSum::default(); columns.edges().len()], first: usize::MAX, last: 0 }
     }
 
+    /// Adds the runs of foreground of one row of pixels, each as its start and its end.
     #[inline]
-    fn add(&mut self, x: u32) {
-        let (cell, offset) = self.places[x as usize];
-        let sums = &mut self.cells[cell as usize];
-        *sums = (sums.0 - self.sign * offset, sums.1 + self.sign);
-        self.first = self.first.min(cell as usize);
-        self.last = self.last.max(cell as usize);
-        self.sign = -self.sign;
+    fn add(&mut self, runs: &[[u32; 2]]) {
+        let (Some(&[first, _]), Some(&[_, last])) = (runs.first(), runs.last()) else { return };
+        self.first = self.first.min(self.places[first as usize].0 as usize);
+        self.last = self.last.max(self.places[last as usize].0 as usize);
+        for &[start, end] in runs {
+            for (x, sign) in [(start, 1), (end, -1)] {
+                let (cell, offset) = self.places[x as usize];
+                let sum = &mut self.cells[cell as usize];
+                sum.pixels -= sign * offset;
+                sum.covering_runs += sign;
+            }
+        }
     }
 }
 
@@ -94,15 +105,17 @@ pub(crate) struct Ink<'a> {
 
 impl<'a> Ink<'a> {
     pub(crate) fn count(source: &Bitmap, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
-        let edges = |y, visit: &mut EdgeSums| source.for_each_edge(y, |x| visit.add(x));
+        let edges = |y, sums: &mut EdgeSums| {
+            let mut edges = Vec::new();
+            source.push_edges(y, &mut edges);
+            sums.add(edges.as_chunks().0)
+        };
         Self::count_edges(source.size(), grid, edges, budget)
     }
 
     /// [`Ink::count`] for a picture that is labelled already. Its list of runs is faster to read than its bits.
     pub(crate) fn of_picture(source: &Picture, grid: &'a Grid, budget: &Budget) -> Result<Self, Interrupted> {
-        let edges = |y, visit: &mut EdgeSums| {
-            source.regions().foreground_runs(y).as_flattened().iter().for_each(|&x| visit.add(x))
-        };
+        let edges = |y, sums: &mut EdgeSums| sums.add(source.regions().foreground_runs(y));
         Self::count_edges(source.size(), grid, edges, budget)
     }
 
@@ -126,7 +139,7 @@ impl<'a> Ink<'a> {
         rows: Range<u32>,
         budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let edges = grid.columns.edges();
+        let widths: Vec<u32> = (0..grid.columns.cells()).map(|x| grid.columns.extent(x)).chain([0]).collect();
         let mut ink = Self {
             grid,
             starts: vec![0],
@@ -137,21 +150,25 @@ impl<'a> Ink<'a> {
             with_background: OnceLock::new(),
         };
         let mut sums = EdgeSums::new(&grid.columns);
+        let mut inked = vec![InkedCell { x: 0, ink: 0, area: 0 }; widths.len()];
         for row in rows {
             budget.check_every(16, row as usize)?;
             grid.rows.span(row).for_each(|y| edges_of_row(y, &mut sums));
-            let mut rows = 0;
             let height = grid.rows.extent(row);
-            for x in std::mem::replace(&mut sums.first, usize::MAX)..=std::mem::take(&mut sums.last) {
-                let (partial, depth) = std::mem::take(&mut sums.cells[x]);
-                rows += depth;
-                let width = edges.get(x + 1).map_or(0, |end| end - edges[x]);
-                let count = (partial as u32).wrapping_add(rows as u32 * width);
-                if count > 0 {
-                    ink.cells.push(InkedCell { x: x as u32, ink: count, area: width * height });
-                    ink.total += u64::from(count);
-                }
+            let end = std::mem::take(&mut sums.last) + 1;
+            let start = std::mem::replace(&mut sums.first, usize::MAX).min(end);
+            let mut covering_runs = 0;
+            let mut inked_count = 0;
+            // Every cell is written, and only an inked one is counted, which spares a branch that is hard to predict.
+            for ((x, sum), &width) in (start as u32..).zip(&mut sums.cells[start..end]).zip(&widths[start..end]) {
+                let sum = std::mem::take(sum);
+                covering_runs += sum.covering_runs;
+                let pixels = (sum.pixels as u32).wrapping_add(covering_runs as u32 * width);
+                inked[inked_count] = InkedCell { x, ink: pixels, area: width * height };
+                inked_count += usize::from(pixels > 0);
+                ink.total += u64::from(pixels);
             }
+            ink.cells.extend_from_slice(&inked[..inked_count]);
             ink.starts.push(ink.cells.len() as u32);
         }
         Ok(ink)

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use fearless_simd::{Level, dispatch};
+
 use super::{Rect, Size};
 
 /// Set bits are foreground. Pixel `x` of a row is bit `x % 64` of word `x / 64`; bits past the width stay clear.
@@ -14,6 +16,9 @@ pub(crate) struct Bitmap {
 }
 
 impl Bitmap {
+    /// How many edges [`Bitmap::push_edges`] writes at a time. Its list needs that much spare capacity to never grow.
+    pub(crate) const EDGES_AT_ONCE: usize = 4;
+
     /// An image that is all background.
     pub(crate) fn new(size: Size) -> Self {
         let stride = (size.width() as usize).div_ceil(64);
@@ -134,20 +139,17 @@ impl Bitmap {
 
     /// Foreground pixels.
     pub(crate) fn count(&self) -> u64 {
-        self.words.iter().map(|word| u64::from(word.count_ones())).sum()
+        dispatch!(Level::new(), _ => self.words.iter().map(|word| u64::from(word.count_ones())).sum())
     }
 
     /// Horizontal runs of foreground. Labelling takes memory in proportion to this.
     pub(crate) fn run_count(&self) -> u64 {
-        let mut runs = 0;
-        for row in self.words.chunks_exact(self.stride) {
-            let mut carry = 0;
-            for &word in row {
-                runs += u64::from((word & !(word << 1 | carry)).count_ones());
-                carry = word >> 63;
-            }
-        }
-        runs
+        dispatch!(Level::new(), _ => self.words.chunks_exact(self.stride).map(runs_in_row).sum())
+    }
+
+    /// Appends each `x` that [`Bitmap::for_each_edge`] visits.
+    pub(crate) fn push_edges(&self, y: u32, edges: &mut Vec<u32>) {
+        dispatch!(Level::new(), _ => push_edges_of_row(self.row(y), edges));
     }
 
     /// Calls `visit` with each `x` where row `y` changes colour, from and back to background: an even number of calls.
@@ -249,6 +251,13 @@ impl Bitmap {
         part
     }
 
+    /// The image mirrored in its main diagonal.
+    pub(crate) fn transposed(&self) -> Self {
+        let mut result = Self::new(self.size.transposed());
+        super::transpose::transpose(self, &mut result);
+        result
+    }
+
     /// Drops the rows below `height`.
     pub(crate) fn truncate(&mut self, height: u32) {
         if let Some(size) = Size::new(self.width(), height.min(self.height())) {
@@ -264,6 +273,35 @@ impl Bitmap {
             row.iter_mut().for_each(|word| *word = !*word);
             row[self.stride - 1] &= tail;
         }
+    }
+}
+
+#[inline(always)]
+fn runs_in_row(row: &[u64]) -> u64 {
+    let starts = |word: u64, before: u64| u64::from((word & !(word << 1 | before >> 63)).count_ones());
+    starts(row[0], 0) + row[1..].iter().zip(row).map(|(&word, &before)| starts(word, before)).sum::<u64>()
+}
+
+#[inline(always)]
+fn push_edges_of_row(row: &[u64], edges: &mut Vec<u32>) {
+    let mut carry = 0;
+    for (first_x, &word) in (0..).step_by(64).zip(row) {
+        let mut changes = word ^ (word << 1 | carry);
+        carry = word >> 63;
+        // Writing too many and cutting them off is faster than a loop whose length the processor cannot predict.
+        let length = edges.len() + changes.count_ones() as usize;
+        while changes != 0 {
+            let next: [u32; Bitmap::EDGES_AT_ONCE] = std::array::from_fn(|_| {
+                let x = first_x + changes.trailing_zeros();
+                changes &= changes.wrapping_sub(1);
+                x
+            });
+            edges.extend_from_slice(&next);
+        }
+        edges.truncate(length);
+    }
+    if carry == 1 {
+        edges.push(row.len() as u32 * 64);
     }
 }
 

@@ -59,8 +59,8 @@ impl Regions {
         let height = bitmap.height();
         let runs = bitmap.run_count();
         budget.check_runs(runs)?;
-        let total = 2 * runs as usize + height as usize;
-        let edges = |y: u32, ends: &mut Vec<u32>| bitmap.for_each_edge(y, |x| ends.push(x));
+        let total = 2 * runs as usize + height as usize + Bitmap::EDGES_AT_ONCE;
+        let edges = |y: u32, ends: &mut Vec<u32>| bitmap.push_edges(y, ends);
         let scan = |rows: Range<u32>| {
             let capacity = if rows.start == 0 { total } else { total / 2 };
             Band::scan(bitmap.size(), rows, edges, capacity, connectivity, budget)
@@ -96,37 +96,40 @@ impl Regions {
     /// Gives each run its final id and gathers each region's parent, area and box.
     fn describe(&mut self, final_ids: &[u32], budget: &Budget) -> Result<(), Interrupted> {
         let frame = Rect::whole(self.size);
-        self.regions.push(Region { parent: OUTSIDE, foreground: false, area: 0, bbox: frame, first_x: 0 });
-        let mut enclosed = 0;
+        let outside = Region { parent: OUTSIDE, foreground: false, area: 0, bbox: frame, first_x: 0 };
+        let mut regions = vec![outside];
         let mut clock = RowClock::new(budget);
-        for y in 0..self.size.height() {
-            let first = self.rows[y as usize] as usize;
-            let last = self.rows[y as usize + 1] as usize - 1;
-            clock.advance(last - first + 1)?;
-            for index in first + 1..last {
-                let id = final_ids[self.ids[index] as usize];
-                self.ids[index] = id;
-                if id == OUTSIDE {
-                    continue;
-                }
-                let start = self.ends[index - 1];
-                let end = self.ends[index];
-                let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };
-                enclosed += end - start;
-                if let Some(region) = self.regions.get_mut(id as usize) {
-                    region.area += end - start;
-                    let known = &mut region.bbox;
-                    known.left = known.left.min(start);
-                    known.right = known.right.max(end);
-                    known.bottom = y + 1;
+        let mut above = 0..0;
+        for (y, row) in (0..).zip(self.rows.windows(2)) {
+            let row = row[0] as usize..row[1] as usize;
+            clock.advance(row.len())?;
+            let (earlier_ids, ids) = self.ids[..row.end].split_at_mut(row.start);
+            let mut start = 0;
+            // The outside is measured like any region, since telling it apart would cost a branch for every run.
+            for (index, (id, &end)) in ids.iter_mut().zip(&self.ends[row.clone()]).enumerate() {
+                *id = final_ids[*id as usize];
+                if let Some(Region { area, bbox, .. }) = regions.get_mut(*id as usize) {
+                    *area += end - start;
+                    bbox.left = bbox.left.min(start);
+                    bbox.right = bbox.right.max(end);
+                    bbox.bottom = y + 1;
                 } else {
-                    let parent = if y == 0 { OUTSIDE } else { self.at(start, y - 1) };
-                    let foreground = (index - first) % 2 == 1;
-                    self.regions.push(Region { parent, foreground, area: end - start, bbox, first_x: start });
+                    let run_above = self.ends[above.clone()].partition_point(|&end| end <= start);
+                    let parent = earlier_ids.get(above.start + run_above).copied().unwrap_or(OUTSIDE);
+                    let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };
+                    regions.push(Region {
+                        parent,
+                        foreground: index % 2 == 1,
+                        area: end - start,
+                        bbox,
+                        first_x: start,
+                    });
                 }
+                start = end;
             }
+            above = row;
         }
-        self.regions[0].area = self.size.pixels() as u32 - enclosed;
+        self.regions = regions;
         Ok(())
     }
 

@@ -16,6 +16,16 @@ pub(super) struct Marker {
     pub(super) region: u32,
 }
 
+/// Two rows that are being made equal, between their neighbours. A row beyond the frame is empty.
+pub(super) struct RowPair<'a> {
+    pub(super) above: &'a [u64],
+    pub(super) upper: &'a mut [u64],
+    pub(super) lower: &'a mut [u64],
+    pub(super) below: &'a [u64],
+    /// The pixels of the upper and of the lower row that hold a marker. They must be left alone.
+    pub(super) marked: [&'a [u64]; 2],
+}
+
 /// Rows are removed from the top down. Those above the cursor have been moved up; those below it lie `gap` rows lower
 /// in storage than their number says.
 pub(super) struct MarkedBitmap {
@@ -76,6 +86,10 @@ impl MarkedBitmap {
         self.pixels.height() - self.gap
     }
 
+    pub(super) fn connectivity(&self) -> Connectivity {
+        self.connectivity
+    }
+
     pub(super) fn is_transposed(&self) -> bool {
         self.transposed
     }
@@ -101,21 +115,27 @@ impl MarkedBitmap {
         if y < self.cursor as i32 { y } else { y + self.gap as i32 }
     }
 
-    /// Empty beyond the frame.
     #[inline]
-    pub(super) fn row(&self, y: i32) -> &[u64] {
-        if (y as u32) < self.height() { self.pixels.row(self.stored(y) as u32) } else { &[] }
+    pub(super) fn row(&self, y: u32) -> &[u64] {
+        self.pixels.row(self.stored(y as i32) as u32)
     }
 
-    /// The caller leaves marked pixels alone.
+    /// The row at the cursor and the next one, which must exist.
     #[inline]
-    pub(super) fn row_mut(&mut self, y: u32) -> &mut [u64] {
-        self.pixels.row_mut(self.stored(y as i32) as u32)
-    }
-
-    #[inline]
-    pub(super) fn marked_row(&self, y: u32) -> &[u64] {
-        self.marked.row(self.stored(y as i32) as u32)
+    pub(super) fn pair_at_cursor(&mut self) -> RowPair<'_> {
+        let stride = self.pixels.stride();
+        let stored = self.cursor + self.gap;
+        let (earlier, rest) = self.pixels.words_mut().split_at_mut(stored as usize * stride);
+        let (upper, rest) = rest.split_at_mut(stride);
+        let (lower, later) = rest.split_at_mut(stride);
+        let kept = &earlier[..self.cursor as usize * stride];
+        RowPair {
+            above: &kept[kept.len().saturating_sub(stride)..],
+            upper,
+            lower,
+            below: &later[..later.len().min(stride)],
+            marked: [self.marked.row(stored), self.marked.row(stored + 1)],
+        }
     }
 
     #[inline]

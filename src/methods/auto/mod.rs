@@ -19,6 +19,7 @@ mod given_up;
 mod keep_all;
 mod marked_bitmap;
 mod merge;
+mod pass;
 mod patch;
 mod polish;
 mod push;

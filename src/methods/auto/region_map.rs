@@ -30,6 +30,9 @@ pub(super) struct RegionMap<'a> {
     disturbed: Bitmap,
     /// Cells that are known to hold pixels of their region. Their neighbours are then within its reach.
     at_home: Bitmap,
+    /// How many more pieces there are than regions that have one. `None` once a flip that was not simple has made
+    /// that unknown.
+    surplus_pieces: Option<usize>,
     /// Whether the clock cut any stage short.
     pub(super) timed_out: bool,
 }
@@ -56,6 +59,7 @@ impl<'a> RegionMap<'a> {
         }
         let mut map = Self {
             task,
+            surplus_pieces: Some(owner_of_piece.iter().filter(|&&owner| owner == NOBODY).count()),
             bitmap,
             owners,
             ever_missing: missing.clone(),
@@ -98,6 +102,18 @@ impl<'a> RegionMap<'a> {
     pub(super) fn owners(&self) -> impl Iterator<Item = u32> {
         let width = self.bitmap.width() as usize;
         (0..self.bitmap.height() as i32).flat_map(move |y| self.owners[self.index(0, y)..][..width].iter().copied())
+    }
+
+    /// How many regions are too few or too many. The map must have given up none.
+    pub(super) fn changes(&self, budget: &Budget) -> Result<usize, Interrupted> {
+        let surplus_pieces = match self.surplus_pieces {
+            Some(count) => count,
+            None => {
+                let pieces = Regions::label(&self.bitmap, self.task.source.connectivity(), budget)?.all().len();
+                pieces.abs_diff(self.missing.len() - self.missing_count)
+            }
+        };
+        Ok(self.missing_count + surplus_pieces)
     }
 
     pub(super) fn is_missing(&self, region: u32) -> bool {
@@ -295,6 +311,21 @@ impl<'a> RegionMap<'a> {
             self.set(x, y, colour, joined);
         }
         Some(undo)
+    }
+
+    /// Flips a cell whatever that does to the topology. If it was the last of its region, that region is missing.
+    pub(super) fn force_flip(&mut self, x: u32, y: u32) {
+        let colour = self.bitmap.get(x, y);
+        let owner = self.owner(x, y);
+        let around = simple::neighbourhood(&self.bitmap, x, y);
+        let connectivity = self.task.source.connectivity();
+        let is_alone = |colour| simple::joined_neighbours(around, colour, connectivity) == 0;
+        if is_alone(colour) && owner != NOBODY {
+            self.set_missing(owner, true);
+        }
+        let joined = if is_alone(!colour) { NOBODY } else { self.joined_region(x, y, around, !colour) };
+        self.set(x, y, !colour, joined);
+        self.surplus_pieces = None;
     }
 
     pub(super) fn undo(&mut self, undo: Undo) {

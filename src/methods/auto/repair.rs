@@ -7,7 +7,6 @@ use super::region_map::{NOBODY, RegionMap};
 use super::reinsert::{self, Patience};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
-use crate::topology::simple;
 
 /// The most steps for calling back one cell.
 const RECALL_STEPS: u32 = 2000;
@@ -60,22 +59,8 @@ fn recall_strays(map: &mut RegionMap, recall: Recall, budget: &Budget) -> Result
         });
         is_any_stuck |= !is_recalled;
         if !is_recalled && recall == Recall::Forced && map.admits(x, y, !colour, NOBODY) {
-            force_flip(map, x, y);
+            map.force_flip(x, y);
         }
     }
     Ok(is_any_stuck)
-}
-
-/// Flips a cell whatever that does to the topology. If it was the last of its region, that region is missing.
-fn force_flip(map: &mut RegionMap, x: u32, y: u32) {
-    let colour = map.bitmap().get(x, y);
-    let owner = map.owner(x, y);
-    let around = simple::neighbourhood(map.bitmap(), x, y);
-    let connectivity = map.task.source.connectivity();
-    let is_alone = |colour| simple::joined_neighbours(around, colour, connectivity) == 0;
-    if is_alone(colour) && owner != NOBODY {
-        map.set_missing(owner, true);
-    }
-    let joined = if is_alone(!colour) { NOBODY } else { map.joined_region(x, y, around, !colour) };
-    map.set(x, y, !colour, joined);
 }

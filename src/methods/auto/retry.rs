@@ -5,7 +5,6 @@ use super::merge::{self, MergePlan};
 use super::region_map::RegionMap;
 use super::task::Task;
 use crate::budget::{Budget, Interrupted};
-use crate::topology::Regions;
 
 /// All further tries together may merge this many source pixels for a picture that lacks one region. The count is
 /// divided by the square of the changes, since a second try rarely mends many.
@@ -34,11 +33,9 @@ impl Faults {
     /// The faults in the topology of a map that has given up nothing.
     pub(super) fn in_topology(map: &RegionMap, budget: &Budget) -> Result<Self, Interrupted> {
         let task = map.task;
-        let pieces = Regions::label(map.bitmap(), task.source.connectivity(), budget)?.all().len();
-        let shown = task.source.regions().all().len() - map.missing_count();
         Ok(Self {
             large_missing_area: map.large_missing_area(),
-            changes: map.missing_count() + pieces.abs_diff(shown),
+            changes: map.changes(budget)?,
             missing_area: map.missing().map(|id| u64::from(task.source.regions().get(id).area)).sum(),
             ..Self::default()
         })
