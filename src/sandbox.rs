@@ -1,8 +1,8 @@
 //! Doing a task on a file in a child process, which can be bounded and killed as a thread cannot.
 //!
-//! The child is this same program. It gets its task as an argument and the file on standard input. On standard output it
-//! answers with each raw image after its length, and then with a length of zero. It inherits no setting, and on Unix it
-//! can open no file and no socket.
+//! The child is this same program. It gets its task as an argument and the file on standard input. On standard output
+//! it answers with each raw image after its length, and then with a length of zero. It inherits no setting, and on Unix
+//! it can open no file and no socket.
 
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, ExitCode, ExitStatus, Stdio};

@@ -41,7 +41,8 @@ pub(crate) fn is_grainy(picture: &ClassPicture) -> bool {
         && f64::from(grains.sum::<u32>()) > MAX_GRAIN_SHARE * picture.size().pixels() as f64
 }
 
-/// The number of values that are traces of a smooth resize or of an earlier save as JPEG, if they are most of all values.
+/// The number of values that are traces of a smooth resize or of an earlier save as JPEG, if they are most of all
+/// values.
 pub(crate) fn blurred_values(picture: &ClassPicture) -> Option<usize> {
     scattered_values(picture).or_else(|| Some(blends(picture)?.into_iter().filter(|&is_blend| is_blend).count()))
 }

@@ -1,8 +1,8 @@
 //! The step before all others, for the files whose headers the pipeline cannot read itself.
 //!
-//! The decoders of PDF, SVG, HEIC and AVIF cannot be held to a budget, so the command and the service run them in a child
-//! process. Here each PDF or SVG is rasterised, and each HEIC or AVIF is described, so that later steps can open them
-//! like any other image.
+//! The decoders of PDF, SVG, HEIC and AVIF cannot be held to a budget, so the command and the service run them in a
+//! child process. Here each PDF or SVG is rasterised, and each HEIC or AVIF is described, so that later steps can open
+//! them like any other image.
 
 use std::sync::Arc;
 
@@ -17,8 +17,8 @@ use crate::raster::Rect;
 
 /// Gives the images of a request in a form that can be opened. Those of other formats come back as they are.
 ///
-/// `run_task` runs a task on a file now, and gives its output. `runner` is kept, to decode the pixels of a HEIC or an AVIF
-/// when they are needed.
+/// `run_task` runs a task on a file now, and gives its output. `runner` is kept, to decode the pixels of a HEIC or an
+/// AVIF when they are needed.
 pub(crate) fn predecode<'a>(
     request: &Request,
     inputs: &[Input<'a>],

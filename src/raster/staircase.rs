@@ -1,7 +1,8 @@
 //! The corners of a picture that are steps of a staircase, as in morphological anti-aliasing.
 //!
-//! Cutting a triangle off each such corner, from the middle of the one edge to the middle of the other, leaves the straight
-//! edge that the staircase stands for. Other corners stay sharp, so a rectangle remains a rectangle and a lone pixel a square.
+//! Cutting a triangle off each such corner, from the middle of the one edge to the middle of the other, leaves the
+//! straight edge that the staircase stands for. Other corners stay sharp, so a rectangle remains a rectangle and a lone
+//! pixel a square.
 
 use std::ops::Range;
 
@@ -89,7 +90,8 @@ impl Corner {
         Edge { length, turns_back: length < MAX_EDGE && !goes_on, beside: outer(0) }
     }
 
-    /// What the pixel is at this corner, if it juts out into one other colour and one of the two edges is a single pixel long.
+    /// What the pixel is at this corner, if it juts out into one other colour and one of the two edges is a single
+    /// pixel long.
     fn kind(self, source: &impl Pixels) -> Option<CornerKind> {
         let colour = |steps| self.colour(source, steps);
         let own = colour([0, 0]);
@@ -120,8 +122,9 @@ impl Corner {
         edges.iter().any(|edge| edge.length == 1).then_some(CornerKind::Block)
     }
 
-    /// Calls `paint(y, columns)` for each row of the triangle between the corner and the middles of its edges. `axes` lead
-    /// from the source to the picture that is painted. `takes_ties` says whether what lies exactly on the long side is painted.
+    /// Calls `paint(y, columns)` for each row of the triangle between the corner and the middles of its edges. `axes`
+    /// lead from the source to the picture that is painted. `takes_ties` says whether what lies exactly on the long
+    /// side is painted.
     pub(crate) fn cut(
         self,
         edges: [i32; 2],

@@ -5,11 +5,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cells::CellIndex;
+use super::layout::CellIndex;
 
+/// The anchors of all holes on a board.
 pub(super) struct Anchors {
-    /// The hole, by its number in the component's outline, that each component has anchored in a cell.
+    /// The hole, by its number in the component's gaps, that each component has anchored in a cell.
     holes: HashMap<(CellIndex, u32), u32>,
+    /// Each component with each of its holes that has an anchor.
     shown: HashSet<(u32, u32)>,
     /// The number of anchors in each cell, which spares most cells the look-up.
     counts: Vec<u8>,
@@ -20,6 +22,7 @@ impl Anchors {
         Self { holes: HashMap::new(), shown: HashSet::new(), counts: vec![0; cells] }
     }
 
+    /// The hole of a component that is anchored in a cell.
     #[inline]
     pub(super) fn at(&self, cell: CellIndex, component: u32) -> Option<u32> {
         (self.counts[cell] > 0).then(|| self.holes.get(&(cell, component)).copied())?
@@ -35,6 +38,7 @@ impl Anchors {
         self.counts[cell] = self.counts[cell].wrapping_add(1);
     }
 
+    /// Removes the anchor that a component has in a cell, if there is one.
     pub(super) fn lift(&mut self, cell: CellIndex, component: u32) {
         if let Some(hole) = self.holes.remove(&(cell, component)) {
             self.shown.remove(&(component, hole));

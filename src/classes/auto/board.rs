@@ -1,13 +1,13 @@
 //! The state of one attempt, and the questions about a cell that several stages ask.
 
 use super::anchors::Anchors;
-use super::cells::{CellIndex, CellLayout};
 use super::claims::Claims;
+use super::layout::{CellIndex, CellLayout};
 use super::shares::Shares;
 use super::task::{ClassTask, Role};
 use crate::topology::simple::{self, SIDES};
 
-/// One toggled claim, with what else it changed.
+/// One claim that was added or removed, with what is needed to take that back.
 #[derive(Clone, Copy)]
 pub(super) struct Edit {
     pub(super) cell: CellIndex,
@@ -17,24 +17,27 @@ pub(super) struct Edit {
     lifted: Option<(u32, Option<CellIndex>)>,
 }
 
+/// The claims of one attempt, as they change.
 pub(super) struct Board<'a> {
     pub(super) task: &'a ClassTask<'a>,
     pub(super) shares: &'a Shares<'a>,
     pub(super) layout: CellLayout,
     pub(super) claims: Claims,
+    /// The role of each component.
     pub(super) roles: Vec<Role>,
     /// The pure cells whose claims have changed. No other pure cell needs a second look.
     pub(super) disturbed: Vec<CellIndex>,
     pub(super) anchors: Anchors,
     /// The cells whose owner was forced. They do not change again, and their conflicts are let be.
-    pub(super) is_settled: Vec<bool>,
+    pub(super) is_forced: Vec<bool>,
     /// The latest changes, so that they can be taken back.
     pub(super) journal: Vec<Edit>,
+    /// For each neighbourhood, whether its centre is a simple point.
     pub(super) simple: &'static [bool; 256],
     /// The neighbours through which a component is connected.
-    pub(super) joining: u8,
+    pub(super) component_links: u8,
     /// The neighbours through which a hole is connected.
-    pub(super) leaking: u8,
+    pub(super) hole_links: u8,
 }
 
 impl<'a> Board<'a> {
@@ -49,11 +52,11 @@ impl<'a> Board<'a> {
             roles,
             disturbed: Vec::new(),
             anchors: Anchors::new(task.shares.layout.count()),
-            is_settled: vec![false; task.shares.layout.count()],
+            is_forced: vec![false; task.shares.layout.count()],
             journal: Vec::new(),
             simple: simple::table(connectivity),
-            joining: through(true),
-            leaking: through(false),
+            component_links: through(true),
+            hole_links: through(false),
         }
     }
 
@@ -65,6 +68,12 @@ impl<'a> Board<'a> {
     #[inline]
     pub(super) fn class(&self, component: u32) -> u32 {
         self.task.classes[component as usize]
+    }
+
+    /// The component that has the one claim on a cell, once all conflicts are settled.
+    #[inline]
+    pub(super) fn owner(&self, cell: CellIndex) -> u32 {
+        self.claims.first(cell).expect("every cell has an owner")
     }
 
     /// Adds the claim of a component to a cell, or removes it. An anchor in the way moves aside if it can.
@@ -83,7 +92,7 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// Where the anchor of a hole can go from `cell`, if the component claims these of its neighbours.
+    /// Where the anchor of a hole can go from `cell`, if the component's claims around it are this `neighbourhood`.
     pub(super) fn next_anchor(
         &self,
         cell: CellIndex,
@@ -92,7 +101,7 @@ impl<'a> Board<'a> {
         neighbourhood: u8,
     ) -> Option<CellIndex> {
         let free =
-            || self.layout.chosen(cell, !neighbourhood & self.leaking).filter(|&near| !self.claims.is_frame(near));
+            || self.layout.chosen(cell, !neighbourhood & self.hole_links).filter(|&near| !self.claims.is_frame(near));
         (0..=1).find_map(|reach| {
             free().find(|&near| self.task.holes_around(near, component, reach).any(|found| found == hole))
         })
@@ -120,8 +129,8 @@ impl<'a> Board<'a> {
     #[inline]
     pub(super) fn is_in_conflict(&self, cell: CellIndex) -> bool {
         let fuses = |owner| {
-            self.layout.chosen(cell, self.rivals(cell, owner)).any(|near| !self.is_settled[near])
-                && !self.is_settled[cell]
+            self.layout.chosen(cell, self.rivals(cell, owner)).any(|near| !self.is_forced[near])
+                && !self.is_forced[cell]
         };
         self.claims.is_vacant(cell) || self.claims.is_contested(cell) || self.claims.first(cell).is_some_and(fuses)
     }
@@ -132,7 +141,8 @@ impl<'a> Board<'a> {
         self.simple[usize::from(self.claims.neighbourhood(cell, component))] || self.role(component) == Role::Ignored
     }
 
-    /// The neighbours of a cell that are claimed by another component of this one's class, and would fuse with it.
+    /// The neighbours of a cell that are claimed by a *rival*: another component of the same class, which would fuse
+    /// with this one.
     #[inline]
     pub(super) fn rivals(&self, cell: CellIndex, component: u32) -> u8 {
         let class = self.class(component);
@@ -152,11 +162,11 @@ impl<'a> Board<'a> {
                     << direction;
             }
         }
-        found & self.joining
+        found & self.component_links
     }
 
     /// The cells that can have a conflict, or an owner other than their commonest class.
-    pub(super) fn doubtful_cells(&mut self) -> Vec<CellIndex> {
+    pub(super) fn changeable_cells(&mut self) -> Vec<CellIndex> {
         self.disturbed.sort_unstable();
         self.disturbed.dedup();
         [&self.shares.mixed[..], &self.disturbed].concat()

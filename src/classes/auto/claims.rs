@@ -1,11 +1,11 @@
 //! Which components claim each cell. While the engine works, a cell can have several claims or none.
 
-use super::cells::{CellIndex, CellLayout};
+use super::layout::{CellIndex, CellLayout};
 use super::shares::{FRAME, MAX_SHARES};
 
 /// Fills the places of a list that hold no claim.
 const NONE: u32 = FRAME + 1;
-/// Marks the second entry of a cell as the index of a longer list.
+/// This bit marks the second slot of a cell as the index of a longer list.
 const LONG: u32 = 1 << 31;
 
 /// The claims on one cell, copied so that they can be walked while claims change.
@@ -22,16 +22,18 @@ impl IntoIterator for Claimants {
     }
 }
 
+/// The components that claim each cell. Nearly all cells have at most two, which are stored in place.
 pub(super) struct Claims {
     layout: CellLayout,
     /// Up to two claims in place, or the first claim and the index of the whole list.
     slots: Vec<[u32; 2]>,
     long_lists: Vec<[u32; MAX_SHARES]>,
+    /// The indices of the long lists that are free to be used again.
     unused_lists: Vec<u32>,
 }
 
 impl Claims {
-    /// At most one claim on each cell.
+    /// Starts with the one claim on each cell that `first` gives, if any.
     pub(super) fn new(layout: CellLayout, first: impl Fn(CellIndex) -> Option<u32>) -> Self {
         let slots = (0..layout.count()).map(|cell| [first(cell).unwrap_or(NONE), NONE]).collect();
         Self { layout, slots, long_lists: Vec::new(), unused_lists: Vec::new() }
@@ -43,11 +45,13 @@ impl Claims {
         Some(self.slots[cell][0]).filter(|&component| component < FRAME)
     }
 
+    /// Whether a cell lies beyond the frame.
     #[inline]
     pub(super) fn is_frame(&self, cell: CellIndex) -> bool {
         self.slots[cell][0] == FRAME
     }
 
+    /// Whether a cell has no claim.
     #[inline]
     pub(super) fn is_vacant(&self, cell: CellIndex) -> bool {
         self.slots[cell][0] == NONE
@@ -80,6 +84,7 @@ impl Claims {
         self.slots[cell][1].checked_sub(LONG).map(|index| &self.long_lists[index as usize])
     }
 
+    /// The components that claim a cell, the oldest claim first.
     #[inline]
     pub(super) fn on(&self, cell: CellIndex) -> Claimants {
         Claimants(self.long_list(cell).copied().unwrap_or_else(|| {

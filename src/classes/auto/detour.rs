@@ -2,14 +2,14 @@
 //! an obstacle, a dot steps aside, or a wall moves to let something in.
 
 use super::board::Board;
-use super::cells::CellIndex;
+use super::layout::CellIndex;
 use super::task::Role;
 use crate::topology::simple::from_rows;
 
 /// The most neighbours that change before the cell does.
-pub(super) const MAX_STEPS: usize = 3;
+pub(super) const MAX_DETOUR_FLIPS: usize = 3;
 
-/// The bit of each neighbour, and of the centre, in a 5×5 window.
+/// The bit of each neighbour, and of the centre, in a 5×5 window whose cells are numbered in raster order.
 const NEIGHBOUR_BITS: [u32; 8] = [6, 7, 8, 11, 13, 16, 17, 18];
 const CENTRE_BIT: u32 = 12;
 
@@ -17,7 +17,8 @@ const CENTRE_BIT: u32 = 12;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Detour {
     pub(super) cost: i32,
-    steps: [u8; MAX_STEPS],
+    /// The directions of the neighbours. Only the first `length` count.
+    steps: [u8; MAX_DETOUR_FLIPS],
     length: usize,
 }
 
@@ -27,56 +28,57 @@ impl Detour {
     }
 }
 
+/// A depth-first search over the sets of neighbours that can be toggled.
 struct DetourSearch<'a, F, G> {
     simple: &'a [bool; 256],
+    /// The cost of toggling the neighbour in a direction, or `None` if that is forbidden.
     price: F,
     /// Whether the cell may change when it has this neighbourhood, as far as anchors go.
     is_anchored: G,
+    /// What `price` has said so far.
     prices: [Option<Option<i32>>; 8],
     /// One bit for each set of toggled neighbours that has been reached.
     seen: [u64; 4],
     best: Option<Detour>,
 }
 
-impl Board<'_> {
-    /// The cheapest detour of at most `max_steps` after which `cell` is simple for `component`. `price` gives the cost
-    /// of toggling a neighbour, or `None` to forbid it.
-    pub(super) fn detour(
-        &self,
-        cell: CellIndex,
-        component: u32,
-        max_steps: usize,
-        price: impl Fn(CellIndex) -> Option<i32>,
-    ) -> Option<Detour> {
-        if self.is_simple(cell, component) && self.spares_anchors(cell, component) {
-            return Some(Detour::default());
-        }
-        if max_steps == 0 || matches!(self.role(component), Role::Spare | Role::Dropped) {
-            return None;
-        }
-        let cells = (0..).zip(self.layout.window(cell));
-        let window = cells.fold(0, |bits, (bit, near)| bits | u32::from(self.claims.has(near, component)) << bit);
-        let price = |direction| {
-            let near = self.layout.neighbour(cell, direction);
-            let is_barred = self.anchors.at(near, component).is_some()
-                || self.is_settled[near]
-                || self.claims.is_frame(near)
-                || self.claims.is_full(near) && !self.claims.has(near, component);
-            if is_barred { None } else { price(near) }
-        };
-        let anchored = self.anchors.at(cell, component);
-        let is_anchored = |after| anchored.is_none_or(|hole| self.next_anchor(cell, component, hole, after).is_some());
-        let mut search =
-            DetourSearch { simple: self.simple, price, is_anchored, prices: [None; 8], seen: [0; 4], best: None };
-        search.extend(window, 0, Detour::default(), max_steps);
-        search.best
+/// The cheapest detour of at most `max_flips` neighbours after which `cell` is simple for `component`. `price` gives
+/// the cost of toggling a neighbour, or `None` to forbid it.
+pub(super) fn find(
+    board: &Board,
+    cell: CellIndex,
+    component: u32,
+    max_flips: usize,
+    price: impl Fn(CellIndex) -> Option<i32>,
+) -> Option<Detour> {
+    if board.is_simple(cell, component) && board.spares_anchors(cell, component) {
+        return Some(Detour::default());
     }
+    if max_flips == 0 || matches!(board.role(component), Role::Hidden | Role::GivenUp) {
+        return None;
+    }
+    let cells = (0..).zip(board.layout.window(cell));
+    let window = cells.fold(0, |bits, (bit, near)| bits | u32::from(board.claims.has(near, component)) << bit);
+    let price = |direction| {
+        let near = board.layout.neighbour(cell, direction);
+        let is_barred = board.anchors.at(near, component).is_some()
+            || board.is_forced[near]
+            || board.claims.is_frame(near)
+            || board.claims.is_full(near) && !board.claims.has(near, component);
+        if is_barred { None } else { price(near) }
+    };
+    let anchored = board.anchors.at(cell, component);
+    let is_anchored = |after| anchored.is_none_or(|hole| board.next_anchor(cell, component, hole, after).is_some());
+    let mut search =
+        DetourSearch { simple: board.simple, price, is_anchored, prices: [None; 8], seen: [0; 4], best: None };
+    search.extend(window, 0, Detour::default(), max_flips);
+    search.best
+}
 
-    /// Toggles the neighbours of a detour, and then the cell.
-    pub(super) fn follow(&mut self, detour: Detour, cell: CellIndex, component: u32) {
-        detour.directions().for_each(|direction| self.toggle(self.layout.neighbour(cell, direction), component));
-        self.toggle(cell, component);
-    }
+/// Toggles the neighbours of a detour, and then the cell.
+pub(super) fn follow(board: &mut Board, detour: Detour, cell: CellIndex, component: u32) {
+    detour.directions().for_each(|direction| board.toggle(board.layout.neighbour(cell, direction), component));
+    board.toggle(cell, component);
 }
 
 /// The neighbourhood of one of the inner 3×3 bits of a window.
@@ -92,7 +94,8 @@ impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> DetourSearch<'_, F, G> {
         self.simple[usize::from(neighbourhood(window, bit))]
     }
 
-    fn extend(&mut self, window: u32, toggled: u8, so_far: Detour, max_steps: usize) {
+    /// Tries each further neighbour after those in the set `toggled`, whose flips have led to this `window`.
+    fn extend(&mut self, window: u32, toggled: u8, so_far: Detour, max_flips: usize) {
         for (direction, bit) in NEIGHBOUR_BITS.into_iter().enumerate() {
             let set = toggled | 1 << direction;
             let window = window ^ 1 << bit;
@@ -103,14 +106,14 @@ impl<F: Fn(usize) -> Option<i32>, G: Fn(u8) -> bool> DetourSearch<'_, F, G> {
             }
             self.seen[word] |= flag;
             let arrives = self.is_simple(window, CENTRE_BIT) && (self.is_anchored)(neighbourhood(window, CENTRE_BIT));
-            if !arrives && so_far.length + 1 == max_steps {
+            if !arrives && so_far.length + 1 == max_flips {
                 continue;
             }
             let Some(price) = *self.prices[direction].get_or_insert_with(|| (self.price)(direction)) else { continue };
             let mut detour = Detour { cost: so_far.cost + price, length: so_far.length + 1, ..so_far };
             detour.steps[so_far.length] = direction as u8;
             if !arrives {
-                self.extend(window, set, detour, max_steps);
+                self.extend(window, set, detour, max_flips);
             } else if self.best.is_none_or(|best| detour.cost < best.cost) {
                 self.best = Some(detour);
             }

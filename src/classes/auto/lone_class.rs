@@ -10,6 +10,7 @@ use crate::methods::{MethodError, Objective, Status, Tuning, auto};
 use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;
 
+/// The mask is reduced as it would be by default.
 const TUNING: Tuning = Tuning { objective: Objective::Balanced, reach: None };
 
 /// The smaller map, if all classes but one are ignored and that one keeps its counts of components and holes.
@@ -29,7 +30,9 @@ pub(super) fn reduce(
     };
     let mut bitmap = Bitmap::new(map.size());
     for y in 0..map.size().height() {
-        map.spans(y).filter(|run| run.1 == class).for_each(|(span, _)| bitmap.fill(y, span, true));
+        for (span, _) in map.spans(y).filter(|&(_, other)| other == class) {
+            bitmap.fill(y, span, true);
+        }
     }
     let cells = match shrink(&Picture::new(bitmap, source.connectivity(), budget)?, grid, aim, budget) {
         Ok(Some(cells)) => cells,
@@ -50,14 +53,15 @@ pub(super) fn reduce(
     result.map(Some)
 }
 
+/// The smaller mask, if it keeps its counts of components and holes and suits the aim.
 fn shrink(mask: &Picture, grid: &Grid, aim: Aim, budget: &Budget) -> Result<Option<Bitmap>, MethodError> {
     let ink = Ink::of_picture(mask, grid, budget)?;
     let found = auto::reduce(mask, &ink, TUNING, budget)?;
     if found.solver.status == Status::TimeLimit {
         return Err(Interrupted::Deadline.into());
     }
-    let fits = Picture::new(found.bitmap.clone(), mask.connectivity(), budget)?.regions().betti()
-        == mask.regions().betti()
-        && (aim != Aim::Faithful || auto::without_confetti(mask, &ink, &found, TUNING, budget)?.is_none());
+    let result = Picture::new(found.bitmap.clone(), mask.connectivity(), budget)?;
+    let fits = result.regions().betti() == mask.regions().betti()
+        && (aim != Aim::Clean || auto::without_confetti(mask, &ink, &found, TUNING, budget)?.is_none());
     Ok(fits.then_some(found.bitmap))
 }

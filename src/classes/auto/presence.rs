@@ -3,14 +3,15 @@
 use std::cmp::Reverse;
 
 use super::board::Board;
-use super::cells::CellIndex;
+use super::layout::CellIndex;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
 
 /// How far from its place a class looks for a cell. Any farther, it would no longer say where it was.
 const SEARCH_RADIUS: i32 = 8;
 
-/// `cell_counts` has the number of cells of each class.
+/// Gives each missing class one cell near its place, the largest class first. `cell_counts` has the number of cells of
+/// each class.
 pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Budget) -> Result<(), Interrupted> {
     let task = board.task;
     let layout = board.layout;
@@ -24,7 +25,7 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
             continue;
         }
         let (x, y) = layout.position(task.middle_cell(component));
-        let is_spare = |&cell: &CellIndex| {
+        let can_be_taken = |&cell: &CellIndex| {
             board
                 .claims
                 .first(cell)
@@ -39,7 +40,7 @@ pub(super) fn restore(board: &mut Board, mut cell_counts: Vec<u32>, budget: &Bud
             square
                 .filter(|&(x, y)| layout.contains(x, y))
                 .map(|(x, y)| layout.at(x, y))
-                .filter(is_spare)
+                .filter(can_be_taken)
                 .max_by_key(merit)
         });
         let Some(cell) = nearby else { continue };

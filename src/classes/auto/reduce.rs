@@ -3,12 +3,12 @@
 use super::board::Board;
 use super::claims::Claims;
 use super::extremities::Extremities;
-use super::moves::Stakes;
-use super::negotiation::{self, Ending};
+use super::moves::MustKeep;
+use super::negotiation::{self, NegotiationEnd};
 use super::search::MoveSearch;
 use super::shares::Shares;
 use super::task::{Aim, ClassTask, Role};
-use super::{dust, holes, lone_class, polish, presence, regrowth, separation, thinning};
+use super::{holes, lone_class, polish, presence, regrowth, separation, specks, thinning};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::classes::picture::ClassPicture;
@@ -18,11 +18,13 @@ use crate::raster::Grid;
 
 /// The share of the method's time for finding room. The rest is for forcing what is left, and for polishing.
 const NEGOTIATION_SHARE: f64 = 0.6;
+/// The share of the method's time for trying a map as a mask. The rest is for the case that this fails.
+const LONE_CLASS_SHARE: f64 = 0.6;
 
 /// A smaller label map.
 pub(crate) struct ReducedMap {
     pub(crate) picture: ClassPicture,
-    /// Whether the clock had a say in it.
+    /// Whether the clock ended a search, so that another run may give another picture.
     pub(crate) cut_short: bool,
 }
 
@@ -38,18 +40,20 @@ pub(crate) fn reduce(
     if grid.size() == source.size() {
         return Ok(ReducedMap { picture: source.sibling(source.map().clone(), budget)?, cut_short: false });
     }
-    let is_late = match lone_class::reduce(source, grid, aim, &method_budget.portion(NEGOTIATION_SHARE)) {
+    let is_late = match lone_class::reduce(source, grid, aim, &method_budget.portion(LONE_CLASS_SHARE)) {
         Ok(Some(map)) => return Ok(ReducedMap { picture: source.sibling(map, budget)?, cut_short: false }),
         Ok(None) => false,
         Err(Interrupted::Deadline) => true,
         Err(other) => return Err(other),
     };
-    let blends = if aim == Aim::Faithful { plausibility::blends(source) } else { None };
+    // The values that a smooth resize has left along edges would each get a cell, and cover the picture.
+    let blends = if aim == Aim::Clean { plausibility::blends(source) } else { None };
     let sharp = blends.map(|is_blend| source.without(|part| is_blend[part.class as usize], budget)).transpose()?;
     let reduction = by_claims(sharp.as_ref().unwrap_or(source), grid, aim, method_budget, budget)?;
     Ok(ReducedMap { cut_short: reduction.cut_short || is_late, ..reduction })
 }
 
+/// Reduces a map by the stages that the module describes.
 fn by_claims(
     source: &ClassPicture,
     grid: &Grid,
@@ -61,9 +65,14 @@ fn by_claims(
     let components = source.components();
     let cell_area = worth::cell_area(map.size(), grid.size());
     let classes: Vec<u32> = components.all().iter().map(|component| component.class).collect();
-    let (mut roles, stand_ins) = cast(source, cell_area);
+    let largest = largest_of_each_class(source);
+    let mut roles = first_roles(source, &largest, cell_area);
+    // All components of an ignored class are represented by its largest.
+    let stand_in =
+        |(id, &class): (u32, &u32)| if source.is_ignored(class) { largest[class as usize].unwrap_or(id) } else { id };
+    let stand_ins: Vec<u32> = (0..).zip(&classes).map(stand_in).collect();
     let of_run: Vec<u32> = components.of_run.iter().map(|&id| stand_ins[id as usize]).collect();
-    let shares = Shares::tally(map, &of_run, &classes, |id| roles[id as usize] != Role::Spare, grid, budget)?;
+    let shares = Shares::tally(map, &of_run, &classes, |id| roles[id as usize] != Role::Hidden, grid, budget)?;
     drop(of_run);
     let is_scattered: Vec<bool> = source.census().iter().map(|class| class.betti.components > 1).collect();
     let task = ClassTask {
@@ -75,9 +84,9 @@ fn by_claims(
         cell_area,
         is_scattered,
         spans: components.spans(map),
-        outlines: classes.iter().map(|_| Default::default()).collect(),
+        gaps: classes.iter().map(|_| Default::default()).collect(),
     };
-    dust::show_objects(&task, &mut roles, aim);
+    specks::show_objects(&task, &mut roles, aim);
     match negotiate(&task, &roles, aim, method_budget) {
         Ok((board, cut_short)) => Ok(ReducedMap { picture: finish(board, budget)?, cut_short }),
         Err(Interrupted::Deadline) => {
@@ -89,8 +98,9 @@ fn by_claims(
     }
 }
 
-/// A board on which each cell has one owner, and whether the clock ended a search. If there is little dust, the first
-/// attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most dust out.
+/// A board on which each cell has one owner, and whether the clock ended a search. If the specks are worth it, the
+/// first attempt is to keep everything. If that fails the result cannot be exact anyway, so the second leaves most of
+/// them out.
 fn negotiate<'a>(
     task: &'a ClassTask,
     roles: &[Role],
@@ -99,13 +109,13 @@ fn negotiate<'a>(
 ) -> Result<(Board<'a>, bool), Interrupted> {
     let search_budget = budget.portion(NEGOTIATION_SHARE);
     let mut cut_short = false;
-    if dust::is_worth_keeping_all(task, roles, aim) {
-        let all: Vec<_> = roles.iter().map(|&role| if role == Role::Spare { Role::Dust } else { role }).collect();
+    if specks::is_worth_keeping_all(task, roles, aim) {
+        let all: Vec<_> = roles.iter().map(|&role| if role == Role::Hidden { Role::Dot } else { role }).collect();
         let mut board = Board::new(task, footprints(task, &all), all);
-        if holes::correct(&mut board, Stakes::All, budget)? {
-            match settle(&mut board, Stakes::All, &search_budget, budget)? {
-                Ending::Failed => cut_short = search_budget.check().is_err(),
-                ending => return Ok((board, ending == Ending::CutShort)),
+        if holes::correct(&mut board, MustKeep::AllRegions, budget)? {
+            match settle(&mut board, MustKeep::AllRegions, &search_budget, budget)? {
+                NegotiationEnd::Failed => cut_short = search_budget.check().is_err(),
+                ending => return Ok((board, ending == NegotiationEnd::CutShort)),
             }
         }
     }
@@ -113,45 +123,60 @@ fn negotiate<'a>(
         return Ok((pooled(task, roles), cut_short));
     }
     let mut board = Board::new(task, footprints(task, roles), roles.to_vec());
-    holes::correct(&mut board, Stakes::Most, budget)?;
-    dust::seat_largest(task, &mut board.roles, &mut board.claims);
-    cut_short |= settle(&mut board, Stakes::Most, &search_budget, budget)? == Ending::CutShort;
+    holes::correct(&mut board, MustKeep::VisibleRegions, budget)?;
+    specks::show_largest(task, &mut board.roles, &mut board.claims);
+    cut_short |= settle(&mut board, MustKeep::VisibleRegions, &search_budget, budget)? == NegotiationEnd::CutShort;
     Ok((board, cut_short))
 }
 
+/// The board of mode pooling, on which each cell has its commonest class.
 fn pooled<'a>(task: &'a ClassTask, roles: &[Role]) -> Board<'a> {
     Board::new(task, Claims::new(task.shares.layout, |cell| Some(task.shares.leader(cell))), roles.to_vec())
 }
 
-fn settle(board: &mut Board, stakes: Stakes, search_budget: &Budget, budget: &Budget) -> Result<Ending, Interrupted> {
+/// Leaves one claim on each cell, and then improves the picture.
+fn settle(
+    board: &mut Board,
+    must_keep: MustKeep,
+    search_budget: &Budget,
+    budget: &Budget,
+) -> Result<NegotiationEnd, Interrupted> {
     thinning::thin(board, budget)?;
-    let mut search = MoveSearch::new(board, stakes);
+    let mut search = MoveSearch::new(board, must_keep);
     let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
-    if ending != Ending::Failed {
-        search.stakes = Stakes::Shapes;
+    if ending != NegotiationEnd::Failed {
+        search.must_keep = MustKeep::Extremities;
         polish::polish(board, budget)?;
         regrowth::regrow(board, &mut search, budget)?;
     }
     Ok(ending)
 }
 
-/// The role of each component, and the component that stands in for it: itself, or the largest of an ignored class.
-fn cast(source: &ClassPicture, cell_area: u32) -> (Vec<Role>, Vec<u32>) {
-    let all = source.components().all();
+/// For each class, its largest component, or the first of several that are as large.
+fn largest_of_each_class(source: &ClassPicture) -> Vec<Option<u32>> {
+    let components = source.components().all();
     let mut largest: Vec<Option<u32>> = vec![None; source.map().values().len()];
-    for (id, component) in (0..).zip(all) {
+    for (id, component) in (0..).zip(components) {
         let best = &mut largest[component.class as usize];
-        *best = best.filter(|&best| all[best as usize].area >= component.area).or(Some(id));
+        if best.is_none_or(|best| components[best as usize].area < component.area) {
+            *best = Some(id);
+        }
     }
-    let cast = (0..).zip(all).map(|(id, component)| {
-        let largest = largest[component.class as usize].unwrap_or(id);
+    largest
+}
+
+/// The role of each component, before any speck has been chosen to be shown.
+fn first_roles(source: &ClassPicture, largest: &[Option<u32>], cell_area: u32) -> Vec<Role> {
+    let roles = (0..).zip(source.components().all()).map(|(id, component)| {
         if source.is_ignored(component.class) {
-            (Role::Ignored, largest)
+            Role::Ignored
+        } else if component.area >= cell_area || largest[component.class as usize] == Some(id) {
+            Role::Required
         } else {
-            (if component.area >= cell_area || id == largest { Role::Required } else { Role::Spare }, id)
+            Role::Hidden
         }
     });
-    cast.unzip()
+    roles.collect()
 }
 
 /// Each component that is to be shown claims every cell that it touches. An ignored class claims those it wins.
@@ -167,7 +192,7 @@ fn footprints(task: &ClassTask, roles: &[Role]) -> Claims {
         }
     }
     // The background keeps the passages along the frame, even if it is ignored.
-    for &(cell, component) in &task.extremities.contacts {
+    for &(cell, component) in &task.extremities.frame_contacts {
         if roles[component as usize] == Role::Ignored && !claims.has(cell, component) && !claims.is_full(cell) {
             claims.add(cell, component);
         }
@@ -175,9 +200,9 @@ fn footprints(task: &ClassTask, roles: &[Role]) -> Claims {
     claims
 }
 
+/// The picture of a settled board, after false contacts have been parted and lost classes have been given a cell.
 fn finish(mut board: Board, budget: &Budget) -> Result<ClassPicture, Interrupted> {
     let source = board.task.source;
-
     let picture = source.sibling(owners(&board, budget)?, budget)?;
     // Most pictures have neither fault, and their labelling shows that much faster than a look at every cell.
     let census = picture.census();
@@ -203,7 +228,7 @@ fn owners(board: &Board, budget: &Budget) -> Result<LabelMap, Interrupted> {
         let row = board.layout.row(y);
         let mut cell = row.start;
         while cell < row.end {
-            let owner = board.claims.first(cell).expect("every cell has an owner");
+            let owner = board.owner(cell);
             cell = board.claims.next_change(cell, row.end);
             runs.extend_to((cell - row.start) as u32, board.class(owner));
         }

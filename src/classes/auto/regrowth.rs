@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use super::board::Board;
-use super::cells::CellIndex;
+use super::layout::CellIndex;
 use super::search::MoveSearch;
 use crate::budget::{Budget, Interrupted};
 
 /// The steps for making room for one cell. Every place gets the first before any gets more.
-const STEPS: [usize; 2] = [2, 24];
+const STEPS_PER_TRY: [usize; 2] = [2, 24];
 
 /// Brings each component that is shown within two cells of its thin shares.
 pub(super) fn regrow(board: &mut Board, search: &mut MoveSearch, budget: &Budget) -> Result<(), Interrupted> {
@@ -29,17 +29,17 @@ pub(super) fn regrow(board: &mut Board, search: &mut MoveSearch, budget: &Budget
         }
         let is_place = |&near: &CellIndex| {
             !board.claims.is_frame(near)
-                && !board.is_settled[near]
+                && !board.is_forced[near]
                 && board.claims.neighbourhood(near, component) != 0
                 && task.shares.is_near(near, component)
         };
         let mut places: Vec<CellIndex> = layout.window(cell).filter(is_place).collect();
         places.sort_by_key(|&place| Reverse(task.shares.own(place, component)));
-        let mut tries = STEPS.into_iter().flat_map(|steps| places.iter().map(move |&place| (place, steps)));
+        let mut tries = STEPS_PER_TRY.into_iter().flat_map(|steps| places.iter().map(move |&place| (place, steps)));
         if tries.any(|(place, steps)| search.take(board, place, component, steps)) {
             wins_left -= 1;
             // What lies beyond this cell may now be within reach of the new tip.
-            pending.extend(layout.window(cell).flat_map(thin_in).filter(|thin| thin.1 == component));
+            pending.extend(layout.window(cell).flat_map(thin_in).filter(|&(_, other)| other == component));
         }
     }
     Ok(())

@@ -1,31 +1,32 @@
-//! What is given up when a conflict finds no room: first dust, then a thin branch, and only then topology.
+//! What is given up when a conflict finds no room: first a speck, then a thin branch, and only then topology.
+//! Each of the first two spares real maps a few of their visible errors.
 
 use super::board::Board;
-use super::cells::CellIndex;
-
+use super::layout::CellIndex;
 use super::shares::WHOLE;
 use super::task::Role;
 
-/// The most cells, and the most coverage in all, of a branch that may be cut off.
+/// The most cells of a branch that may be cut off.
 const MAX_BRANCH_CELLS: usize = 24;
+/// The most that such a branch may cover of all its cells together.
 const MAX_BRANCH_COVERAGE: i64 = 4 * WHOLE as i64;
 /// How many branches are tried for one conflict.
 const BRANCHES_TRIED: usize = 6;
 
-/// Removes the smallest dust in or next to a cell, if there is any.
-pub(super) fn drop_dust(board: &mut Board, cell: CellIndex) -> bool {
-    let around = board.layout.block(cell).filter(|&near| !board.is_settled[near]);
+/// Removes the smallest speck in or next to a cell, and says whether there was any.
+pub(super) fn give_up_speck(board: &mut Board, cell: CellIndex) -> bool {
+    let around = board.layout.with_neighbours(cell).filter(|&near| !board.is_forced[near]);
     let claims = around.flat_map(|near| board.claims.on(near).into_iter().map(move |component| (near, component)));
-    let dust = claims.filter(|&(_, component)| matches!(board.role(component), Role::Dust | Role::Solitary));
-    let Some((start, speck)) = dust.min_by_key(|&(_, component)| board.task.area(component)) else { return false };
+    let specks = claims.filter(|&(_, component)| matches!(board.role(component), Role::Dot | Role::Object));
+    let Some((start, speck)) = specks.min_by_key(|&(_, component)| board.task.area(component)) else { return false };
     let mut pending = vec![start];
     while let Some(cell) = pending.pop() {
-        if board.claims.has(cell, speck) && !board.is_settled[cell] {
+        if board.claims.has(cell, speck) && !board.is_forced[cell] {
             board.toggle(cell, speck);
             pending.extend(board.layout.chosen(cell, board.claims.neighbourhood(cell, speck)));
         }
     }
-    board.roles[speck as usize] = Role::Dropped;
+    board.roles[speck as usize] = Role::GivenUp;
     true
 }
 
@@ -38,13 +39,14 @@ pub(super) struct Branch {
 /// The branches that hang on a cell or on one of its neighbours and cover little, the least first.
 pub(super) fn slight_branches(board: &Board, cell: CellIndex) -> Vec<Branch> {
     let mut branches = Vec::new();
-    for root in board.layout.block(cell) {
+    for root in board.layout.with_neighbours(cell) {
         for component in board.claims.on(root).into_iter().filter(|&id| board.role(id) != Role::Ignored) {
             let whole = i64::from(board.task.area(component)) * i64::from(WHOLE) / i64::from(board.task.cell_area);
-            for start in board.layout.chosen(root, board.claims.neighbourhood(root, component) & board.joining) {
+            for start in board.layout.chosen(root, board.claims.neighbourhood(root, component) & board.component_links)
+            {
                 let Some(cells) = branch(board, root, start, component) else { continue };
                 let coverage: i64 = cells.iter().map(|&cell| i64::from(board.shares.own(cell, component))).sum();
-                if coverage <= MAX_BRANCH_COVERAGE.min(whole / 2) && !cells.iter().any(|&cell| board.is_settled[cell]) {
+                if coverage <= MAX_BRANCH_COVERAGE.min(whole / 2) && !cells.iter().any(|&cell| board.is_forced[cell]) {
                     branches.push((coverage, Branch { component, cells }));
                 }
             }
@@ -60,7 +62,7 @@ fn branch(board: &Board, root: CellIndex, start: CellIndex, component: u32) -> O
     let mut cells = vec![start];
     let mut next = 0;
     while let Some(&cell) = cells.get(next) {
-        for near in board.layout.chosen(cell, board.claims.neighbourhood(cell, component) & board.joining) {
+        for near in board.layout.chosen(cell, board.claims.neighbourhood(cell, component) & board.component_links) {
             if near != root && !cells.contains(&near) {
                 cells.push(near);
             }
@@ -74,7 +76,8 @@ fn branch(board: &Board, root: CellIndex, start: CellIndex, component: u32) -> O
 }
 
 impl Branch {
-    /// Withdraws its claims by simple steps. Says whether all could go, which they cannot if they surround a hole.
+    /// Withdraws the claims of the branch by simple steps. Says whether all could go, which they cannot if they
+    /// surround a hole.
     pub(super) fn cut_off(mut self, board: &mut Board) -> bool {
         while let Some(index) = self.cells.iter().rposition(|&cell| board.is_simple(cell, self.component)) {
             board.toggle(self.cells.remove(index), self.component);
@@ -85,7 +88,7 @@ impl Branch {
 
 /// Leaves a cell with one owner, whatever that does to the topology.
 pub(super) fn force(board: &mut Board, cell: CellIndex) {
-    board.is_settled[cell] = true;
+    board.is_forced[cell] = true;
     if board.claims.is_vacant(cell) {
         let neighbours = board.layout.neighbours(cell).into_iter().flat_map(|near| board.claims.on(near));
         let merit =

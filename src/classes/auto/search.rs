@@ -6,29 +6,35 @@
 use std::collections::VecDeque;
 
 use super::board::Board;
-use super::cells::CellIndex;
-use super::moves::{Pricing, Stakes};
+use super::layout::CellIndex;
+use super::moves::{self, MustKeep, Pricing};
 
-/// The steps of all searches that look for detours: so many in any case, and so many more for each mixed cell.
+/// All searches that look for detours may take `BASE_STEPS` together, and `STEPS_PER_CELL` more for each mixed cell. A
+/// step is one look at a cell in conflict.
 const BASE_STEPS: usize = 10_000;
 const STEPS_PER_CELL: usize = 2;
+/// The most neighbours that change before a cell that is taken does.
+const MAX_TAKING_DETOUR_FLIPS: usize = 2;
 
+/// The search, with its remaining steps and the buffers that it keeps between conflicts.
 pub(super) struct MoveSearch {
-    pub(super) stakes: Stakes,
+    pub(super) must_keep: MustKeep,
     /// A claim that no move may take away.
     pinned: Option<(CellIndex, u32)>,
     /// Work is counted in steps and not in time, so that the result does not depend on the machine or its load.
     pub(super) steps_left: usize,
-    /// How often the present search has found each cell in conflict, and the cells for which that is not zero.
+    /// How often the search in hand has found each cell in conflict.
     history: Vec<u8>,
+    /// The cells whose history is not zero.
     visited: Vec<CellIndex>,
+    /// The cells that may be in conflict.
     queue: VecDeque<CellIndex>,
 }
 
 impl MoveSearch {
-    pub(super) fn new(board: &Board, stakes: Stakes) -> Self {
+    pub(super) fn new(board: &Board, must_keep: MustKeep) -> Self {
         Self {
-            stakes,
+            must_keep,
             pinned: None,
             steps_left: BASE_STEPS + STEPS_PER_CELL * board.shares.mixed.len(),
             history: vec![0; board.layout.count()],
@@ -38,15 +44,15 @@ impl MoveSearch {
     }
 
     fn pricing<'a>(&'a self, board: &'a Board) -> Pricing<'a> {
-        Pricing { board, history: &self.history, stakes: self.stakes, pinned: self.pinned }
+        Pricing { board, history: &self.history, must_keep: self.must_keep, pinned: self.pinned }
     }
 
     /// Gives a cell to a component and ends each conflict that follows within `limit` steps, or leaves all as it was.
     /// The journal then holds just these changes.
     pub(super) fn take(&mut self, board: &mut Board, cell: CellIndex, component: u32, limit: usize) -> bool {
         board.journal.clear();
-        let Some(found) = self.pricing(board).move_of(cell, component, 2) else { return false };
-        board.play(found, cell);
+        let Some(found) = self.pricing(board).move_of(cell, component, MAX_TAKING_DETOUR_FLIPS) else { return false };
+        moves::play(board, found, cell);
         self.pinned = Some((cell, component));
         let is_ended =
             (0..board.journal.len()).rev().all(|edit| self.end_conflict(board, board.journal[edit].cell, limit));
@@ -82,7 +88,7 @@ impl MoveSearch {
                 continue;
             };
             let first = board.journal.len();
-            board.play(found, cell);
+            moves::play(board, found, cell);
             board.journal[first..].iter().for_each(|edit| self.queue.push_front(edit.cell));
             // A component that has just moved in would only move out again, so it is its rivals' turn.
             if board.claims.has(cell, found.component) {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cells::{CellIndex, CellLayout};
+use super::layout::{CellIndex, CellLayout};
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::raster::Grid;
@@ -12,9 +12,9 @@ pub(super) const WHOLE: i32 = 1024;
 /// The most components that are remembered for one cell.
 pub(super) const MAX_SHARES: usize = 8;
 
-/// Stands for the component of the cells beyond the frame.
+/// This number stands for the component of the cells beyond the frame.
 pub(super) const FRAME: u32 = MIXED - 2;
-/// Marks an entry of [`Shares::cells`] as an index into the mixed cells.
+/// This bit marks an entry of [`Shares::cells`] as an index into the mixed cells.
 const MIXED: u32 = 1 << 31;
 
 /// What one component has of one cell.
@@ -37,22 +37,95 @@ pub(super) struct Shares<'a> {
     cells: Vec<u32>,
     /// The mixed cells in raster order.
     pub(super) mixed: Vec<CellIndex>,
+    /// Where the shares of each mixed cell begin.
     starts: Vec<u32>,
     shares: Vec<Share>,
 }
 
 /// Pixels of a cell that are not of the component in its top left corner, as a link in that cell's list.
 #[derive(Clone, Copy)]
-struct Fragment {
+struct Deviation {
     component: u32,
     pixels: u32,
     next: u32,
 }
 
+/// Ends a list of deviations.
 const END: u32 = u32::MAX;
 
+/// Reads the runs under one row of cells. Each cell is assumed to hold only the component in its top left corner, and
+/// just the pixels that differ from that are noted. Wide areas of one component then cost nothing.
+struct RowScan<'a> {
+    map: &'a LabelMap,
+    of_run: &'a [u32],
+    /// The first pixel of each column of cells, then the width.
+    edges: &'a [u32],
+    /// The column of cells over each pixel.
+    column_of: Vec<u32>,
+    /// The assumed components as runs of pixels, each with its end and its component.
+    assumed: Vec<(u32, u32)>,
+    deviations: Vec<Deviation>,
+    /// The first deviation of each cell of the row, or [`END`].
+    heads: Vec<u32>,
+}
+
+impl<'a> RowScan<'a> {
+    fn new(map: &'a LabelMap, of_run: &'a [u32], grid: &'a Grid) -> Self {
+        Self {
+            map,
+            of_run,
+            edges: grid.columns.edges(),
+            column_of: grid.columns.cell_table(),
+            assumed: Vec::new(),
+            deviations: Vec::new(),
+            heads: vec![END; grid.size().width() as usize],
+        }
+    }
+
+    /// Begins a row of cells whose first row of pixels is `y`, and writes the assumed components into its `cells`.
+    fn start(&mut self, y: u32, cells: &mut [u32]) {
+        self.assumed.clear();
+        self.deviations.clear();
+        let mut first = 0;
+        for run in self.map.indices(y) {
+            let end = self.column_of[self.map.runs[run].end as usize - 1] as usize + 1;
+            if first < end {
+                cells[first..end].fill(self.of_run[run]);
+                self.assumed.push((self.edges[end], self.of_run[run]));
+                first = end;
+            }
+        }
+    }
+
+    /// Notes the pixels of row `y` that do not belong to the assumed component of their cell.
+    fn note_differences(&mut self, y: u32) {
+        let mut run = self.map.indices(y).start;
+        let mut assumed_run = 0;
+        let mut start = 0;
+        while let Some(&(assumed_end, assumed)) = self.assumed.get(assumed_run) {
+            let run_end = self.map.runs[run].end;
+            let component = self.of_run[run];
+            let end = run_end.min(assumed_end);
+            if component != assumed {
+                let mut x = self.column_of[start as usize] as usize;
+                while start < end {
+                    let stop = end.min(self.edges[x + 1]);
+                    let next = std::mem::replace(&mut self.heads[x], self.deviations.len() as u32);
+                    self.deviations.push(Deviation { component, pixels: stop - start, next });
+                    x += 1;
+                    start = stop;
+                }
+            }
+            run += usize::from(run_end == end);
+            assumed_run += usize::from(assumed_end == end);
+            start = end;
+        }
+    }
+}
+
 impl<'a> Shares<'a> {
-    /// `of_run` has the component of each run. A cell with too many remembers first those for which `matters` holds.
+    /// Counts the shares of every cell. `of_run` has the component of each run. A cell with more than [`MAX_SHARES`]
+    /// components remembers first those for which `matters` holds.
     pub(super) fn tally(
         map: &LabelMap,
         of_run: &[u32],
@@ -64,59 +137,24 @@ impl<'a> Shares<'a> {
         let layout = CellLayout::new(grid.size());
         let cells = vec![FRAME; layout.count()];
         let mut table = Self { layout, classes, cells, mixed: Vec::new(), starts: vec![0], shares: Vec::new() };
-        let edges = grid.columns.edges();
-        let column_of = grid.columns.cell_table();
         let unit = ((WHOLE as u64) << 32) as f64 * grid.size().pixels() as f64 / map.size().pixels() as f64;
-        let mut counter = Counter::new(classes.len(), map.values().len(), unit as u64);
-        let mut corners = Vec::<(u32, u32)>::new();
-        let mut patches = Vec::new();
-        let mut heads = vec![END; grid.size().width() as usize];
+        let mut counter = ShareCounter::new(classes.len(), map.values().len(), unit as u64);
+        let mut scan = RowScan::new(map, of_run, grid);
         for y in 0..grid.size().height() {
             let pixel_rows = grid.rows.span(y);
             let row = layout.row(y);
-            // Each cell starts out with the component of its corner. As runs of pixels, that is `corners`.
-            corners.clear();
-            let mut first = 0;
-            for run in map.indices(pixel_rows.start) {
-                let last = column_of[map.runs[run].end as usize - 1] as usize + 1;
-                if first < last {
-                    table.cells[row.start + first..row.start + last].fill(of_run[run]);
-                    corners.push((edges[last], of_run[run]));
-                    first = last;
-                }
-            }
-            patches.clear();
-            for pixel_row in pixel_rows.clone() {
+            scan.start(pixel_rows.start, &mut table.cells[row.clone()]);
+            for pixel_row in pixel_rows {
                 budget.check_every(128, pixel_row as usize)?;
-                let mut run = map.indices(pixel_row).start;
-                let mut corner = 0;
-                let mut start = 0;
-                while let Some(&(corner_end, assumed)) = corners.get(corner) {
-                    let run_end = map.runs[run].end;
-                    let component = of_run[run];
-                    let end = run_end.min(corner_end);
-                    if component != assumed {
-                        let mut x = column_of[start as usize] as usize;
-                        while start < end {
-                            let stop = end.min(edges[x + 1]);
-                            let next = std::mem::replace(&mut heads[x], patches.len() as u32);
-                            patches.push(Fragment { component, pixels: stop - start, next });
-                            x += 1;
-                            start = stop;
-                        }
-                    }
-                    run += usize::from(run_end == end);
-                    corner += usize::from(corner_end == end);
-                    start = end;
-                }
+                scan.note_differences(pixel_row);
             }
-            for (x, head) in heads.iter_mut().enumerate().filter(|(_, head)| **head != END) {
+            for (x, head) in scan.heads.iter_mut().enumerate().filter(|(_, head)| **head != END) {
                 let cell = row.start + x;
-                let mut rest = (edges[x + 1] - edges[x]) * pixel_rows.len() as u32;
-                while let Some(patch) = patches.get(*head as usize) {
-                    counter.add(patch.component, patch.pixels);
-                    rest -= patch.pixels;
-                    *head = patch.next;
+                let mut rest = grid.area(x as u32, y);
+                while let Some(deviation) = scan.deviations.get(*head as usize) {
+                    counter.add(deviation.component, deviation.pixels);
+                    rest -= deviation.pixels;
+                    *head = deviation.next;
                 }
                 counter.add(table.cells[cell], rest);
                 counter.drain(classes, &matters, &mut table.shares);
@@ -158,7 +196,7 @@ impl<'a> Shares<'a> {
         &self.shares[self.starts[index as usize] as usize..self.starts[index as usize + 1] as usize]
     }
 
-    /// The component that has most of the commonest class of a cell.
+    /// The *leader* of a cell: the component that has most of the commonest class there.
     #[inline]
     pub(super) fn leader(&self, cell: CellIndex) -> u32 {
         self.pure(cell).unwrap_or_else(|| self.of(cell)[0].component)
@@ -206,7 +244,7 @@ pub(crate) fn pool(map: &LabelMap, grid: &Grid, budget: &Budget) -> Result<Label
 }
 
 /// Adds up the pixels of one cell by component and by class, in time that does not depend on how many there are.
-struct Counter {
+struct ShareCounter {
     by_component: Vec<u32>,
     by_class: Vec<u32>,
     seen: Vec<u32>,
@@ -214,7 +252,7 @@ struct Counter {
     unit: u64,
 }
 
-impl Counter {
+impl ShareCounter {
     fn new(components: usize, classes: usize, unit: u64) -> Self {
         Self { by_component: vec![0; components], by_class: vec![0; classes], seen: Vec::new(), unit }
     }

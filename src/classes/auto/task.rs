@@ -1,10 +1,10 @@
-//! What stays the same through all attempts at one size: the source, the grid, and which components must be kept.
+//! What stays the same through all attempts at one size: the source, the grid, and what each cell holds.
 
 use std::cell::OnceCell;
 
-use super::cells::CellIndex;
 use super::extremities::Extremities;
-use super::outline::Outline;
+use super::gaps::Gaps;
+use super::layout::CellIndex;
 use super::shares::Shares;
 use crate::classes::groups::{Groups, Span};
 use crate::classes::picture::ClassPicture;
@@ -14,73 +14,76 @@ use crate::topology::OUTSIDE;
 /// What comes first when there is little room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aim {
-    /// A picture that looks like the source. Blends and a flood of tiny classes are given up.
-    Faithful,
+    /// A picture that looks like the source. Blends, and specks that are not worth their distortion, are given up.
+    Clean,
     /// As many classes and regions as fit.
     Complete,
-    /// All of them or nothing. If they do not fit, little time is spent on the picture.
+    /// All classes and regions, or nothing. If they do not fit, little time is spent on the picture.
     Exact,
 }
 
 /// What the engine owes to a component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
-    /// It covers a cell or more, or it is the largest of its class.
+    /// The component covers a cell or more, or is the largest of its class.
     Required,
-    /// It is smaller than a cell, and is shown at its full length unless it is in the way.
-    Solitary,
-    /// It is smaller than a cell, and is shown as a dot unless it is in the way.
-    Dust,
-    /// It is smaller than a cell and not shown, but may be called on to fill a cell that nothing else can take.
-    Spare,
-    /// It was in the way, and stays out.
-    Dropped,
-    /// It stands for all pixels of an ignored class, whose topology does not matter.
+    /// A speck that stands alone on another class. It is shown at its full length unless it is in the way.
+    Object,
+    /// A speck that is shown as one cell unless it is in the way.
+    Dot,
+    /// A speck that is not shown, but may be called on to fill a cell that nothing else can take.
+    Hidden,
+    /// A speck that was in the way, and stays out.
+    GivenUp,
+    /// The component stands for all pixels of an ignored class, whose topology does not matter.
     Ignored,
 }
 
 impl Role {
     /// Whether the component has claims of its own.
     pub(super) fn is_shown(self) -> bool {
-        matches!(self, Self::Required | Self::Solitary | Self::Dust)
+        matches!(self, Self::Required | Self::Object | Self::Dot)
     }
 }
 
+/// A label map and the grid that it is reduced to. Components are known by their index in the source.
 pub(super) struct ClassTask<'a> {
     pub(super) source: &'a ClassPicture,
     pub(super) grid: &'a Grid,
     pub(super) shares: Shares<'a>,
     /// The class of each component.
     pub(super) classes: &'a [u32],
-    /// The least area that covers a cell, in source pixels.
+    /// The source pixels in a cell. A component with fewer is a speck.
     pub(super) cell_area: u32,
     /// For each class, whether it has several components.
     pub(super) is_scattered: Vec<bool>,
     pub(super) extremities: Extremities,
+    /// The runs of each component.
     pub(super) spans: Groups<Span>,
-    pub(super) outlines: Vec<OnceCell<Box<Outline>>>,
+    /// What [`ClassTask::gaps`] has worked out so far.
+    pub(super) gaps: Vec<OnceCell<Box<Gaps>>>,
 }
 
 impl ClassTask<'_> {
-    /// The outline of a component in the source. Few are ever needed, so each is made on first use.
-    pub(super) fn outline(&self, component: u32) -> &Outline {
-        self.outlines[component as usize]
-            .get_or_init(|| Box::new(Outline::new(self.spans.get(component), self.source.connectivity())))
+    /// The gaps of a component in the source. Few components ever need them, so they are found on first use.
+    pub(super) fn gaps(&self, component: u32) -> &Gaps {
+        self.gaps[component as usize]
+            .get_or_init(|| Box::new(Gaps::new(self.spans.get(component), self.source.connectivity())))
     }
 
     /// The holes of a component that have pixels in a cell, or within `reach` cells of it. Some come more than once.
     pub(super) fn holes_around(&self, cell: CellIndex, component: u32, reach: u32) -> impl Iterator<Item = u32> {
         let (x, y) = self.shares.layout.position(cell);
-        let outline = self.outline(component);
+        let gaps = self.gaps(component);
         let pixels = self.grid.to_source(Rect::pixel(x as u32, y as u32).grown(reach, self.grid.size()));
-        let gaps =
-            pixels.rows().flat_map(move |y| outline.overlapping(y as i32, pixels.left as i32, pixels.right as i32));
-        gaps.map(|gap| outline.gaps[gap].side).filter(|&side| side != OUTSIDE)
+        let indices =
+            pixels.rows().flat_map(move |y| gaps.overlapping(y as i32, pixels.left as i32, pixels.right as i32));
+        indices.map(|index| gaps.all[index].side).filter(|&side| side != OUTSIDE)
     }
 
     /// Whether a hole of a component is smaller than a cell.
     pub(super) fn is_pinhole(&self, component: u32, hole: u32) -> bool {
-        self.outline(component).sides[hole as usize].area < self.cell_area
+        self.gaps(component).sides[hole as usize].area < self.cell_area
     }
 
     /// How many cells a component reaches across or down, whichever is more, to the nearest whole number above zero.
@@ -99,6 +102,7 @@ impl ClassTask<'_> {
         self.shares.layout.at(self.column_of(start.midpoint(end - 1) as i32), self.row_of(y as i32))
     }
 
+    /// The source pixels of a component.
     pub(super) fn area(&self, component: u32) -> u32 {
         self.source.components().all()[component as usize].area
     }
@@ -109,7 +113,7 @@ impl ClassTask<'_> {
         cell_of(&self.grid.columns, x)
     }
 
-    /// As [`ClassTask::column_of`], for rows.
+    /// The row of cells over a row of pixels. One step beyond the frame stays one step beyond it.
     #[inline]
     pub(super) fn row_of(&self, y: i32) -> i32 {
         cell_of(&self.grid.rows, y)

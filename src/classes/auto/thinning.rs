@@ -2,7 +2,8 @@
 //! as mode pooling would.
 
 use super::board::Board;
-use super::cells::CellIndex;
+use super::extremities;
+use super::layout::CellIndex;
 use super::shares::WHOLE;
 use super::task::Role;
 use crate::budget::{Budget, Interrupted};
@@ -12,20 +13,22 @@ use crate::topology::simple;
 /// Claims are withdrawn in this many steps of rising coverage, so that a thin part keeps the cells it covers most.
 const LEVELS: i32 = 32;
 
+/// Which claims may be withdrawn.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     /// All but the strongest claim on a cell may go. Lines stay connected through sides, because a line that only
-    /// touches at corners cannot keep apart what lies on either side of it.
+    /// touches at corners cannot keep apart what lies on either side of it. Poles would zigzag otherwise.
     Minorities,
     /// The strongest claim gives way to a weaker one that could not go. That can free weaker claims in turn, as where
     /// a slanted line is cut out of its host cell by cell.
     Majorities,
-    /// As before, but lines may now be left to touch at corners.
+    /// The strongest claim gives way again, and lines may now be left to touch at corners.
     Corners,
 }
 
+/// Withdraws all claims from contested cells that simple steps can, the weakest first.
 pub(super) fn thin(board: &mut Board, budget: &Budget) -> Result<(), Interrupted> {
-    let mut cells = board.doubtful_cells();
+    let mut cells = board.changeable_cells();
     let mut minorities = Vec::new();
     for &cell in cells.iter().filter(|&&cell| board.claims.is_contested(cell)) {
         let strongest = strongest(board, cell);
@@ -72,7 +75,7 @@ fn withdraw(
             let keeps_topology = board.simple[usize::from(neighbourhood)]
                 && (stage == Stage::Corners || simple::groups(neighbourhood, false) <= 1)
                 || board.role(component) == Role::Ignored;
-            if !keeps_topology || board.is_extremity(cell, component, neighbourhood) {
+            if !keeps_topology || extremities::is_extremity(board, cell, component, neighbourhood) {
                 blocked[cell] = true;
                 continue;
             }

@@ -121,10 +121,10 @@ fn when_time_runs_out_every_class_still_has_a_cell() {
         ));
     let grid = Grid::new(source.size(), size(8, 8)).unwrap();
     let spent = Budget::within(Duration::ZERO);
-    let reduction = auto::reduce(&source, &grid, auto::Aim::Faithful, &spent, &unlimited()).unwrap();
+    let reduction = auto::reduce(&source, &grid, auto::Aim::Clean, &spent, &unlimited()).unwrap();
     assert!(reduction.cut_short);
     assert_eq!(cells_of(&reduction.picture, 7), [(1, 1)]);
-    assert_eq!(auto::reduce(&source, &grid, auto::Aim::Faithful, &spent, &spent).err(), Some(Interrupted::Deadline));
+    assert_eq!(auto::reduce(&source, &grid, auto::Aim::Clean, &spent, &spent).err(), Some(Interrupted::Deadline));
 }
 
 #[test]
@@ -208,7 +208,7 @@ fn a_flood_of_tiny_classes_leaves_the_largest_where_they_are() {
         id_at(x, y) * u32::from((2..4 + u32::from(id_at(x, y) % 8 == 3)).contains(&(x % 8)) && y % 8 == 3)
     });
     let source = plain(map);
-    let [faithful, complete] = [auto::Aim::Faithful, auto::Aim::Complete].map(|aim| aiming(aim, &source, size(16, 16)));
+    let [faithful, complete] = [auto::Aim::Clean, auto::Aim::Complete].map(|aim| aiming(aim, &source, size(16, 16)));
     let shown = |result: &ClassPicture| (1..=1024).filter(|&id| result.census()[id].pixels > 0).collect::<Vec<_>>();
     assert!(Agreement::between(source.map(), faithful.map(), &unlimited()).unwrap().accuracy() > 0.9);
     assert!(shown(&faithful).len() >= 8 && shown(&complete).len() > 200);

@@ -44,7 +44,7 @@ pub(super) fn plain(map: LabelMap) -> ClassPicture {
 }
 
 pub(super) fn reduce_to(source: &ClassPicture, result: Size) -> ClassPicture {
-    aiming(auto::Aim::Faithful, source, result)
+    aiming(auto::Aim::Clean, source, result)
 }
 
 pub(super) fn aiming(aim: auto::Aim, source: &ClassPicture, result: Size) -> ClassPicture {

@@ -1,9 +1,9 @@
 //! The fonts for text whose own font is not in the file. They are part of the program, so that every machine draws the
 //! same picture.
 //!
-//! Liberation has the widths of Arial, Times and Courier, so text that was laid out in those still fits. Its files are kept
-//! here because the crates that have them each bring a layout engine along. DejaVu has the widths of Verdana, and by far the
-//! most characters.
+//! Liberation has the widths of Arial, Times and Courier, so text that was laid out in those still fits. Its files are
+//! kept here because the crates that have them each bring a layout engine along. DejaVu has the widths of Verdana, and
+//! by far the most characters.
 
 macro_rules! liberation {
     ($family:literal) => {

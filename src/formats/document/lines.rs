@@ -1,7 +1,7 @@
 //! Finding the lines among filled shapes, such as a frame that is drawn as one rectangle less another.
 //!
-//! Scan lines are laid across a path and down it. Where one is inside the shape between two edges that are nearly parallel,
-//! it has crossed a line, and the distance between those edges is the line's width.
+//! Scan lines are laid across a path and down it. Where one is inside the shape between two edges that are nearly
+//! parallel, it has crossed a line, and the distance between those edges is the line's width.
 
 use kurbo::{Affine, BezPath, Line, PathEl, Point};
 

@@ -44,7 +44,8 @@ pub(super) fn explain(error: Error) -> ImageError {
 
 impl<'a> Container<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Result<Self> {
-        // Phones append data of their own, which need not be boxes. A file that was cut short fails when an item is read.
+        // Phones append data of their own, which need not be boxes. A file that was cut short fails when an item is
+        // read.
         let boxes = || BoxIter::new(bytes).map_while(Result::ok);
         let length =
             boxes().last().map_or(0, |last| last.offset + last.header.header_size as usize + last.content.len());

@@ -130,8 +130,8 @@ impl CodedPlanes {
         Ok(())
     }
 
-    /// Appends a line of chroma, with a value for each pixel. A sample that stands for two pixels lies between them, so each
-    /// of those takes a quarter of its value from the next sample on its side.
+    /// Appends a line of chroma, with a value for each pixel. A sample that stands for two pixels lies between them, so
+    /// each of those takes a quarter of its value from the next sample on its side.
     fn chroma(&self, plane: &CodedPlane, y: usize, [zero, step]: [f32; 2], line: &mut Vec<f32>) {
         let blend = |near: f32, far: f32| 0.75 * near + 0.25 * far;
         let luma = &self.planes[0];

@@ -1,5 +1,5 @@
-//! The JSON bodies that hold an image: `{"image": ...}`, or COCO masks. Those come alone, in annotations, in a list, or in
-//! the `annotations` of a file about one image.
+//! The JSON bodies that hold an image: `{"image": ...}`, or COCO masks. Those come alone, in annotations, in a list, or
+//! in the `annotations` of a file about one image.
 //!
 //! A body is read in one pass, which builds only the masks and polls the budget. `value` reads whatever stands where an
 //! image is expected, `object` gives the members of an object their meaning, and `form` reads an object that also

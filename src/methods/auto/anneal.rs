@@ -20,6 +20,8 @@ const BALANCED_EDGE_COST: i32 = 40;
 const MIN_SWEEPS: u64 = 2;
 /// More sweeps than this find nothing new.
 const MAX_SWEEPS: u64 = 120;
+/// After the last temperature, this many sweeps take only flips that gain.
+const QUENCHING_SWEEPS: u32 = 2;
 /// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
 const HOT: f32 = 0.45;
 const COLD: f32 = 0.03;
@@ -58,17 +60,17 @@ impl Annealing {
 struct AnnealedCell {
     x: u32,
     y: u32,
-    /// Its index in `Annealer::around`.
+    /// The index of the cell in `Annealer::around`.
     at: usize,
     colour: bool,
-    /// What flipping it now would cost.
+    /// What flipping the cell now would cost.
     cost: i32,
     /// For each colour, the region that it was last found to admit, and to refuse.
     admitted: [u32; 2],
     refused: [u32; 2],
 }
 
-/// Simulated annealing around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
+/// Anneals around the cells that lack their wanted colour. Each cluster keeps its outcome only if that is
 /// better. The random numbers are seeded and the sweeps are counted, so the result repeats. Says whether there
 /// were enough visits to do anything.
 pub(super) fn anneal(
@@ -81,9 +83,9 @@ pub(super) fn anneal(
     let Annealing { visits, edge_cost } = effort;
     let mut differing = map.bitmap().cells_where(gains.wanted(), |a, b| a ^ b);
     if map.has_given_up_any() {
-        // The ink of a dropped region is wanted too, but no flip can reach it.
+        // The ink of a region that was given up is wanted too, but no flip can reach it.
         let picture = map.bitmap();
-        differing.retain(|&(x, y)| simple::neighbourhood(picture, x, y) != if picture.get(x, y) { !0 } else { 0 });
+        differing.retain(|&(x, y)| simple::touches(picture, x, y, !picture.get(x, y)));
     }
     if differing.is_empty() || MIN_SWEEPS * differing.len() as u64 > visits {
         return Ok(false);
@@ -92,7 +94,8 @@ pub(super) fn anneal(
     for &(x, y) in &differing {
         zone.fill_rect(Rect::pixel(x, y).grown(1, size), true);
     }
-    // Two thin lines can cross in one cell less if both are bent there, which is more than the cost of edges outweighs.
+    // Crossings of thin lines are left alone. Bending both lines there would save a cell, which gains more than the
+    // longer outline costs.
     for (x, y) in differing.into_iter().filter(|_| edge_cost > 0) {
         if simple::neighbourhood(map.bitmap(), x, y) == if map.bitmap().get(x, y) { SIDES } else { !SIDES } {
             zone.fill_rect(Rect::pixel(x, y).grown(1, size), false);
@@ -138,6 +141,7 @@ fn take_cluster(zone: &mut Bitmap, x: u32, y: u32, cluster: &mut Vec<(u32, u32)>
     }
 }
 
+/// The state that all clusters of one map share.
 struct Annealer {
     /// The neighbourhood of each cell, with a border. Valid for the cluster in hand.
     around: Vec<u8>,
@@ -149,6 +153,7 @@ struct Annealer {
 }
 
 impl Annealer {
+    /// Anneals one cluster, and takes all of its flips back unless they gain something together.
     fn run(
         &mut self,
         map: &mut RegionMap,
@@ -176,7 +181,7 @@ impl Annealer {
         }
         let mut spent = 0;
         let mut outcome = Ok(());
-        for sweep in 0..self.sweeps + 2 {
+        for sweep in 0..self.sweeps + QUENCHING_SWEEPS {
             outcome = budget.check_every(if cluster.len() > 256 { 1 } else { 32 }, sweep as usize);
             if outcome.is_err() {
                 break;

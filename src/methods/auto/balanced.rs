@@ -10,7 +10,7 @@ use super::region_map::RegionMap;
 use super::reinsert::Patience;
 use super::retry::{self, Faults};
 use super::task::Task;
-use super::{crowd, frame, polish, repair, symmetry, thin};
+use super::{corners, crowd, frame, polish, repair, symmetry, thin};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 
@@ -78,6 +78,7 @@ fn finish_if_exact(
     polish::polish(map, gains, Annealing::balanced(task.source.size()), budget)?;
     symmetry::prefer_symmetric(map, gains);
     thin::regrow(map, gains, budget)?;
+    corners::square_corners(map, gains.wanted());
     Ok(Faults {
         frame_contacts: frame::miscounted_contacts(task.source.bitmap(), map.bitmap()),
         retreating_cells: thin::retreating_cells(task.ink, map.bitmap()),
@@ -93,6 +94,7 @@ fn make_clean(map: &mut RegionMap, given_up: &GivenUp, gains: &Gains, budget: &B
     polish::polish(map, gains, Annealing::balanced(task.source.size()), budget)?;
     given_up.follow_the_ink(map, gains.wanted(), budget)?;
     thin::regrow(map, gains, budget)?;
+    corners::square_corners(map, gains.wanted());
     let iou_share = task.ink.overlap(map.bitmap()).iou() / task.ink.ceiling().iou();
     if iou_share < MIN_IOU_SHARE_TO_KEEP_HATCHING {
         given_up::pool_hatching(map, gains.wanted());

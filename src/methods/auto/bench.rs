@@ -7,7 +7,7 @@ use super::merge::MergePlan;
 use super::region_map::RegionMap;
 use super::reinsert::Patience;
 use super::task::Task;
-use super::{merge, polish, reduce, repair, thin};
+use super::{corners, merge, polish, reduce, repair, thin};
 use crate::budget::Budget;
 use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
@@ -97,6 +97,7 @@ impl Stages {
         pictures.push(("repaired", draw(map.bitmap())));
         polish::polish(&mut map, &gains, Annealing::balanced(self.source.size()), budget).expect(UNLIMITED);
         thin::regrow(&mut map, &gains, budget).expect(UNLIMITED);
+        corners::square_corners(&mut map, gains.wanted());
         pictures.push(("polished", draw(map.bitmap())));
         pictures
     }

@@ -10,19 +10,24 @@ use crate::topology::simple::{self, SIDES};
 
 /// How many contacts with the frame a picture has too few or too many.
 pub(super) fn miscounted_contacts(source: &Bitmap, picture: &Bitmap) -> usize {
-    let ends = |bitmap: &Bitmap| {
-        let first = bitmap.get(0, 0);
-        let colours = bitmap.size().edge().map(|(x, y)| bitmap.get(x, y));
-        let (last, changes) =
-            colours.fold((first, 0), |(last, changes), colour| (colour, changes + usize::from(colour != last)));
-        // An edge that is all foreground has no ends, but differs from one that is all background.
-        (changes + usize::from(last != first)).max(first.into())
-    };
-    ends(source).abs_diff(ends(picture))
+    contact_ends(source).abs_diff(contact_ends(picture))
 }
 
-/// Fills the notches of one cell in the frame's edge where there is ink. They are the dust of the edge, and would turn a
-/// wall that runs along the frame into a zigzag.
+/// How often the colour changes on a walk around the frame's edge.
+fn contact_ends(bitmap: &Bitmap) -> usize {
+    let first = bitmap.get(0, 0);
+    let mut last = first;
+    let mut changes = 0;
+    for colour in bitmap.size().edge().map(|(x, y)| bitmap.get(x, y)).chain([first]) {
+        changes += usize::from(colour != last);
+        last = colour;
+    }
+    // An edge that is all foreground has no ends, but differs from one that is all background.
+    changes.max(first.into())
+}
+
+/// Fills the notches of one cell in the frame's edge where there is ink. They are the specks of the edge, and would
+/// turn a wall that runs along the frame into a zigzag.
 pub(super) fn fill_notches(map: &mut RegionMap) {
     let inked = map.task.ink.with_foreground();
     let connectivity = map.task.source.connectivity();

@@ -10,6 +10,7 @@ use crate::raster::{Bitmap, Grid, Size, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS};
 use crate::topology::{Connectivity, Picture};
 
+/// The one pixel of a region that says which source region it is.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Marker {
     pub(super) x: u32,
@@ -26,10 +27,11 @@ pub(super) struct RowPair<'a> {
     pub(super) marked: [&'a [u64]; 2],
 }
 
-/// Rows are removed from the top down. Those above the cursor have been moved up; those below it lie `gap` rows lower
-/// in storage than their number says.
+/// A picture with its markers. Rows are removed from the top down. Those above the cursor have been moved up.
+/// Those below it lie `gap` rows lower in storage than their number says.
 pub(super) struct MarkedBitmap {
     pixels: Bitmap,
+    /// The pixels that hold a marker.
     marked: Bitmap,
     /// The markers of each stored row, by rising `x`.
     markers: Vec<Vec<Marker>>,
@@ -44,7 +46,7 @@ pub(super) struct MarkedBitmap {
 
 impl MarkedBitmap {
     /// Marks the regions of `source` that `keep` names. `pixels` is its bitmap, perhaps without some other regions.
-    /// A image that starts `transposed` saves copying and marking it the right way round.
+    /// An image that starts `transposed` saves copying and marking it the right way round.
     pub(super) fn new(
         source: &Picture,
         pixels: &Bitmap,
@@ -73,7 +75,7 @@ impl MarkedBitmap {
         image
     }
 
-    /// Between passes.
+    /// The size of the picture. It is valid only between passes.
     pub(super) fn size(&self) -> Size {
         self.pixels.size()
     }
@@ -110,6 +112,7 @@ impl MarkedBitmap {
         if self.transposed { (row, column) } else { (column, row) }
     }
 
+    /// Where a row lies in storage.
     #[inline]
     fn stored(&self, y: i32) -> i32 {
         if y < self.cursor as i32 { y } else { y + self.gap as i32 }
@@ -155,10 +158,12 @@ impl MarkedBitmap {
         simple::beyond(self.size(), x, y + if y + 1 == self.height() { self.gap } else { 0 })
     }
 
+    /// The pixels around a place.
     pub(super) fn patch(&self, x: u32, y: u32) -> Patch {
         Patch::read(x, y, |x, y| self.pixels.bits_from(x, self.stored(y)))
     }
 
+    /// The pixels around a place that hold a marker.
     pub(super) fn marked_patch(&self, x: u32, y: u32) -> Patch {
         Patch::read(x, y, |x, y| self.marked.bits_from(x, self.stored(y)))
     }
@@ -197,7 +202,7 @@ impl MarkedBitmap {
         }
     }
 
-    /// The next row from the top.
+    /// The first row that the pass in hand has neither kept nor dropped.
     pub(super) fn cursor(&self) -> u32 {
         self.cursor
     }

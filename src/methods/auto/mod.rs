@@ -13,6 +13,7 @@ mod balanced;
 #[cfg(feature = "bench")]
 pub mod bench;
 mod conflict;
+mod corners;
 mod crowd;
 mod frame;
 mod given_up;

@@ -21,14 +21,14 @@ impl Spot {
         Self { x: self.x.wrapping_add_signed(dx as i8), y: self.y.wrapping_add_signed(dy as i8) }
     }
 
-    /// Its place in the picture, given the place of [`CENTRE`].
+    /// The place of this spot in the picture, given the place of [`CENTRE`].
     #[inline]
     pub(super) fn around(self, x: u32, y: u32) -> (u32, u32) {
         (x + u32::from(self.x) - u32::from(CENTRE.x), y + u32::from(self.y) - u32::from(CENTRE.y))
     }
 }
 
-/// A set of spots.
+/// A set of spots, with one word for each row.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Patch([u16; SIDE]);
 
@@ -70,6 +70,7 @@ impl Patch {
         (is_near(x, width) || is_near(y, height)).then(|| Self::beyond(x, y, width, height))
     }
 
+    /// The set of one spot.
     pub(super) fn only(spot: Spot) -> Self {
         let mut patch = Self::default();
         patch.toggle(spot);
@@ -108,10 +109,15 @@ impl Patch {
         Self(std::array::from_fn(|y| self.0[y] ^ other.0[y]))
     }
 
-    /// This set if `members`, else its complement.
     #[inline]
-    pub(super) fn side(self, members: bool) -> Self {
-        if members { self } else { Self(self.0.map(|row| !row)) }
+    pub(super) fn complement(self) -> Self {
+        Self(self.0.map(|row| !row))
+    }
+
+    /// The spots of one colour, if this set is the foreground.
+    #[inline]
+    pub(super) fn of_colour(self, foreground: bool) -> Self {
+        if foreground { self } else { self.complement() }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -127,7 +133,7 @@ impl Patch {
             .flat_map(move |y| crate::raster::set_bits(self.0[y].into()).map(move |x| Spot { x: x as u8, y: y as u8 }))
     }
 
-    /// The set with its neighbours.
+    /// The set with its neighbours, which include those across `corners` if that is asked for.
     #[inline]
     pub(super) fn grown(self, corners: bool) -> Self {
         let wide = Self(self.0.map(|row| row | row << 1 | row >> 1));

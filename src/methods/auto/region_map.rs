@@ -10,7 +10,7 @@ use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS};
 use crate::topology::{OUTSIDE, Regions};
 
-/// The region of a piece that stands for none.
+/// The owner of a piece that stands for no source region.
 pub(super) const NOBODY: u32 = u32::MAX;
 
 /// A binary picture with the source region of each cell. A *piece* is a connected set of cells of one colour.
@@ -19,14 +19,15 @@ pub(super) struct RegionMap<'a> {
     bitmap: Bitmap,
     /// The source region of each cell, with a border of the outside.
     owners: Vec<u32>,
-    /// The source regions that have no piece of their own.
+    /// For each source region, whether it has no piece of its own.
     missing: Vec<bool>,
-    /// Those that have been missing at any time.
+    /// For each source region, whether it has been missing at any time.
     ever_missing: Vec<bool>,
     missing_count: usize,
-    /// Those that were given up on purpose. They do not count as missing, and nothing takes their place.
+    /// For each source region, whether it was given up on purpose. Such a region does not count as missing.
     given_up: Vec<bool>,
     has_given_up_any: bool,
+    /// The cells that merging pushed something into.
     disturbed: Bitmap,
     /// Cells that are known to hold pixels of their region. Their neighbours are then within its reach.
     at_home: Bitmap,
@@ -163,11 +164,12 @@ impl<'a> RegionMap<'a> {
         }
     }
 
-    /// Takes back the dropping of a region that has a cell again.
+    /// Counts a region that was given up as shown, since it has a cell again.
     pub(super) fn take_back(&mut self, region: u32) {
         self.given_up[region as usize] = false;
     }
 
+    /// The regions that have no piece of their own, and were not given up.
     pub(super) fn missing(&self) -> impl Iterator<Item = u32> {
         (0..).zip(&self.missing).filter(|(_, missing)| **missing).map(|(id, _)| id)
     }
@@ -222,6 +224,7 @@ impl<'a> RegionMap<'a> {
         NEIGHBOURS.into_iter().map(move |(dx, dy)| self.owners[self.index(x as i32 + dx, y as i32 + dy)])
     }
 
+    /// Gives a cell a colour and an owner, with no check.
     #[inline]
     pub(super) fn set(&mut self, x: u32, y: u32, foreground: bool, owner: u32) {
         self.bitmap.set(x, y, foreground);
@@ -238,7 +241,8 @@ impl<'a> RegionMap<'a> {
         self.owners[self.index(x as i32 + dx, y as i32 + dy)]
     }
 
-    /// Whether a cell may belong to `owner`. A piece may also go where a region that it may have swallowed was.
+    /// Whether a cell is within reach of `owner`. The place of a missing region of the same colour counts too, since
+    /// the owner may have swallowed that region.
     #[inline]
     pub(super) fn admits(&self, x: u32, y: u32, foreground: bool, owner: u32) -> bool {
         let Task { source, reach, .. } = self.task;
@@ -264,7 +268,7 @@ impl<'a> RegionMap<'a> {
             let filler = source.regions().at(grid.columns.span(x).start, grid.rows.span(y).start);
             filler != owner && owner != NOBODY && !self.is_missing(filler) && !self.is_given_up(filler)
         };
-        // The ink of dropped regions would lure a line that was kept away from its own place.
+        // The ink of regions that were given up would lure a line that was kept away from its own place.
         let is_lured = self.has_given_up_any
             && owner != NOBODY
             && owner != OUTSIDE
@@ -274,18 +278,18 @@ impl<'a> RegionMap<'a> {
         !belongs_to_another && !is_lured && self.admits(x, y, foreground, owner)
     }
 
-    /// Whether polishing may flip a simple cell. Once dust is given up, so is a hairline between a wall and the frame,
-    /// unless it is all the background there is nearby.
+    /// Whether polishing may flip a simple cell. Once specks are given up, so is a hairline between a wall and the
+    /// frame, unless it is all the background there is nearby.
     #[inline]
     pub(super) fn can_spare(&self, x: u32, y: u32) -> bool {
         let task = self.task;
         let picture = &self.bitmap;
-        let is_dust = || {
+        let is_hairline = || {
             self.has_given_up_any
                 && !picture.get(x, y)
                 && !task.thin.as_ref().is_some_and(|thin| thin.holds(x, y, false))
         };
-        (!task.frame_needs(picture, x, y) || is_dust()) && !task.thin_part_needs(picture, x, y)
+        (!task.frame_needs(picture, x, y) || is_hairline()) && !task.thin_part_needs(picture, x, y)
     }
 
     /// Flips cells in turn, each into the region beside it. Undoes all if one would be out of reach.
@@ -329,7 +333,7 @@ impl<'a> RegionMap<'a> {
     }
 
     pub(super) fn undo(&mut self, undo: Undo) {
-        for (x, y, colour, owner) in undo.0.into_iter().rev() {
+        for FormerCell { x, y, colour, owner } in undo.0.into_iter().rev() {
             self.set(x, y, colour, owner);
         }
     }
@@ -337,11 +341,11 @@ impl<'a> RegionMap<'a> {
     /// The surroundings of a cell, for a search. `keeps_frame` counts only under `balanced`.
     pub(super) fn site(&self, x: u32, y: u32, keeps_frame: bool) -> Site {
         let pixels = Patch::read(x, y, |x, y| self.bitmap.bits_from(x, y));
-        let far_from_ink = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.side(false));
+        let far_from_ink = Patch::read(x, y, |x, y| !self.task.near_ink.bits_from(x, y)).and(pixels.complement());
         let width = self.bitmap.width();
         let height = self.bitmap.height();
         let wall = Patch::wall(x, y, width, height).filter(|_| keeps_frame && self.task.is_balanced);
-        Site { pixels, fixed: Patch::fixed(x, y, width, height).or(far_from_ink), twins: None, wall }
+        Site { pixels, fixed: Patch::fixed(x, y, width, height).or(far_from_ink), upper_row: None, wall }
     }
 }
 
@@ -368,14 +372,22 @@ fn owners_of_pieces(
 
 /// Flips that can be taken back.
 #[derive(Default)]
-pub(super) struct Undo(Vec<(u32, u32, bool, u32)>);
+pub(super) struct Undo(Vec<FormerCell>);
+
+/// A cell as it was before a flip.
+struct FormerCell {
+    x: u32,
+    y: u32,
+    colour: bool,
+    owner: u32,
+}
 
 impl Undo {
     pub(super) fn append(&mut self, later: Self) {
         self.0.extend(later.0);
     }
 
-    pub(super) fn remember(&mut self, map: &RegionMap, x: u32, y: u32) {
-        self.0.push((x, y, map.bitmap.get(x, y), map.owner(x, y)));
+    fn remember(&mut self, map: &RegionMap, x: u32, y: u32) {
+        self.0.push(FormerCell { x, y, colour: map.bitmap.get(x, y), owner: map.owner(x, y) });
     }
 }

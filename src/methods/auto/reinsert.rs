@@ -92,7 +92,8 @@ struct Placer<'a, 'task> {
     steps_left: i64,
 }
 
-/// A region in a chain of hand-overs: it needs a new place if it gives its `dot` to the region at index `yields_to`.
+/// A region in a chain of hand-overs. It needs a new place if it gives its `dot` to the region at index `yields_to`.
+/// The first of a chain is the missing region, which has no dot.
 #[derive(Clone, Copy)]
 struct Displaced {
     region: u32,
@@ -165,7 +166,8 @@ impl Placer<'_, '_> {
         self.map.set_missing(displaced[smallest].region, true);
     }
 
-    /// Erases the dot of a smaller region, if that makes room for this one.
+    /// Erases the dot of a smaller region, if that makes room for this one. The smaller one gets its turn in the next
+    /// round.
     fn evict_for(&mut self, id: u32) {
         let regions = self.map.task.source.regions();
         let places = self.places.get(&id).cloned().unwrap_or_default();
@@ -255,6 +257,7 @@ impl Placer<'_, '_> {
     }
 }
 
+/// Whether a cell has this colour and stands alone.
 fn is_dot(map: &RegionMap, x: u32, y: u32, foreground: bool) -> bool {
     let around = || simple::neighbourhood(map.bitmap(), x, y);
     map.bitmap().get(x, y) == foreground

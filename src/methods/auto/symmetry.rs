@@ -53,16 +53,18 @@ pub(super) fn prefer_symmetric(map: &mut RegionMap, gains: &Gains) {
     }
 }
 
+/// Replaces one half by the mirror image of the other, if that loses nothing. The half that gains more is tried first.
 fn mirror_better_half(map: &mut RegionMap, gains: &Gains, mirror: Mirror) {
     let colour = |(x, y): (u32, u32)| map.bitmap().get(x, y);
     let lopsided: Vec<_> = mirror.pairs().filter(|&[a, b]| colour(a) != colour(b)).collect();
-    let mut halves = [0, 1].map(|half| {
-        let cells: Vec<_> = lopsided.iter().map(|pair| pair[half]).collect();
-        let gain = |&(x, y): &(u32, u32)| i64::from(if colour((x, y)) { -gains.at(x, y) } else { gains.at(x, y) });
-        (cells.iter().map(gain).sum::<i64>(), cells)
-    });
-    halves.sort_by_key(|half| std::cmp::Reverse(half.0));
-    for (_, cells) in halves.into_iter().filter(|half| half.0 >= 0) {
+    let gain_of_flipping = |cells: &[(u32, u32)]| -> i64 {
+        cells.iter().map(|&(x, y)| i64::from(if colour((x, y)) { -gains.at(x, y) } else { gains.at(x, y) })).sum()
+    };
+    let mut halves: Vec<Vec<(u32, u32)>> =
+        (0..2).map(|half| lopsided.iter().map(|pair| pair[half]).collect()).collect();
+    halves.retain(|cells| gain_of_flipping(cells) >= 0);
+    halves.sort_by_key(|cells| std::cmp::Reverse(gain_of_flipping(cells)));
+    for cells in halves {
         if flip_in_some_order(map, cells) {
             return;
         }

@@ -19,7 +19,7 @@ pub(super) struct Task<'a> {
     pub(super) ink: &'a Ink<'a>,
     pub(super) grid: &'a Grid,
     pub(super) reach: Reach,
-    /// No cell outside this set is within reach of any ink.
+    /// The cells that may be within reach of ink. No other cell is.
     pub(super) near_ink: Bitmap,
     /// Whether the objective is `balanced`.
     pub(super) is_balanced: bool,
@@ -73,6 +73,7 @@ impl<'a> Task<'a> {
         in_cells(bbox.width(), columns).max(in_cells(bbox.height(), rows))
     }
 
+    /// Whether a region reads as a line.
     pub(super) fn is_long(&self, region: u32) -> bool {
         self.span(region) >= MIN_LINE_SPAN
     }

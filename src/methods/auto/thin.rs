@@ -9,7 +9,7 @@ use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::similarity::Ink;
 use crate::methods::objective::Gains;
-use crate::raster::{Bitmap, Rect, set_bits};
+use crate::raster::{Bitmap, Rect};
 use crate::topology::simple;
 
 /// How far, in cells, any source pixel may be from a cell of its colour.
@@ -21,14 +21,14 @@ const REGROWTH_STEPS: [u32; 3] = [12, 200, 2000];
 
 /// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
 pub(super) struct ThinParts {
-    /// By colour.
+    /// The cells of the background's thin parts, and those of the foreground's.
     cells: [Bitmap; 2],
-    /// Those of both colours, with their neighbours.
+    /// The cells of both, with their neighbours.
     zone: Bitmap,
 }
 
 impl ThinParts {
-    /// `None` if there are none.
+    /// Finds the thin parts of a source. Gives `None` if there are none.
     pub(super) fn find(ink: &Ink, wanted: &Bitmap) -> Option<Self> {
         let cells = [false, true].map(|colour| ink.with_colour(colour).without(&near(wanted, colour, MAX_RETREAT)));
         let mut both = cells[0].clone();
@@ -36,6 +36,7 @@ impl ThinParts {
         (!both.is_empty()).then(|| Self { zone: both.grown(), cells })
     }
 
+    /// The cells that belong to a thin part or lie beside one.
     pub(super) fn zone(&self) -> &Bitmap {
         &self.zone
     }
@@ -89,6 +90,11 @@ fn is_last_cover(picture: &Bitmap, cells: &Bitmap, x: u32, y: u32, distance: u32
     })
 }
 
+/// Whether flipping a cell would leave some source pixel beyond [`MAX_RETREAT`] from a cell of its colour.
+pub(super) fn would_retreat(ink: &Ink, picture: &Bitmap, x: u32, y: u32) -> bool {
+    is_last_cover(picture, ink.with_colour(picture.get(x, y)), x, y, MAX_RETREAT)
+}
+
 /// How many cells hold pixels that are beyond [`MAX_RETREAT`] from a cell of their colour.
 pub(super) fn retreating_cells(ink: &Ink, picture: &Bitmap) -> u64 {
     [true, false]
@@ -104,63 +110,41 @@ pub(super) fn regrow(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Res
     for colour in [true, false] {
         if let Some(thin) = &task.thin {
             let cells = &thin.cells[usize::from(colour)];
-            Regrowth { map, gains, pusher: &mut pusher, cells, colour, distance: MAX_THIN_RETREAT }.run(budget)?;
+            Regrowth { map, gains, pusher: &mut pusher, cells, colour, need: Need::ThinPart }.run(budget)?;
         }
         let cells = task.ink.with_colour(colour);
-        Regrowth { map, gains, pusher: &mut pusher, cells, colour, distance: MAX_RETREAT }.run(budget)?;
+        Regrowth { map, gains, pusher: &mut pusher, cells, colour, need: Need::Retreat }.run(budget)?;
     }
-    square_corners(map, gains);
     Ok(())
 }
 
-/// Fills the cell where a level and an upright thin line meet, and the notch that one makes in the other. Lines that
-/// join across corners stay connected without those cells, so the best IoU bends every corner and crossing of a grid.
-fn square_corners(map: &mut RegionMap, gains: &Gains) {
-    let task = map.task;
-    let colour = task.source.connectivity().joins_corners(true);
-    let shown = map.bitmap().of_colour(colour);
-    let inked = task.ink.with_colour(colour);
-    let lines = shown.without(&gains.wanted().of_colour(colour));
-    let open = inked.without(&shown);
-    let mut gaps = Vec::new();
-    for y in 0..open.height() {
-        for (index, &word) in (0..).zip(open.row(y)).filter(|(_, word)| **word != 0) {
-            let shifted = |set: &Bitmap, dx: i32, dy: i32| set.bits_from(index * 64 + dx, y as i32 + dy);
-            let line = |dx, dy| shifted(&lines, dx, dy) & shifted(&lines, 2 * dx, 2 * dy);
-            // The cell of the crossing itself may hold enough ink to be wanted.
-            let crossed = |dx, dy| shifted(&shown, dx, dy) & shifted(&lines, 2 * dx, 2 * dy);
-            let [left, right, up, down] = [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(dx, dy)| line(dx, dy));
-            let notches = left & crossed(1, 0) | right & crossed(-1, 0) | up & crossed(0, 1) | down & crossed(0, -1);
-            gaps.extend(
-                set_bits(word & ((left | right) & (up | down) | notches)).map(|bit| (index as u32 * 64 + bit, y)),
-            );
-        }
-    }
-    let mut paint = |(x, y), to: bool| {
-        let picture = map.bitmap();
-        let may_flip = picture.get(x, y) != to
-            && simple::is_simple(simple::neighbourhood(picture, x, y), task.source.connectivity())
-            && !task.frame_needs(picture, x, y)
-            && !is_last_cover(picture, task.ink.with_colour(!to), x, y, MAX_RETREAT);
-        may_flip && map.flip_all([(x, y)].into_iter()).is_some()
-    };
-    gaps.retain(|&cell| paint(cell, colour));
-    // A line that was bent leaves a cell behind that holds none of it.
-    for cell in gaps.into_iter().flat_map(|(x, y)| Rect::pixel(x, y).grown(1, open.size()).pixels()) {
-        if !inked.get(cell.0, cell.1) {
-            paint(cell, !colour);
-        }
-    }
-}
-
-/// The work of bringing one colour within `distance` of each of `cells`.
+/// The work of bringing one colour near each of `cells`.
 struct Regrowth<'a, 'task> {
     map: &'a mut RegionMap<'task>,
     gains: &'a Gains,
     pusher: &'a mut Pusher,
     cells: &'a Bitmap,
     colour: bool,
-    distance: u32,
+    need: Need,
+}
+
+/// Why a colour should come near a cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Need {
+    /// The cell belongs to a thin part, which looks better if it is followed closely. Little is done for that.
+    ThinPart,
+    /// The cell has pixels that nothing shows. That is worth deep searches, and some of a thin part.
+    Retreat,
+}
+
+impl Need {
+    /// How near the colour must come, in cells.
+    fn distance(self) -> u32 {
+        match self {
+            Self::ThinPart => MAX_THIN_RETREAT,
+            Self::Retreat => MAX_RETREAT,
+        }
+    }
 }
 
 impl Regrowth<'_, '_> {
@@ -169,7 +153,7 @@ impl Regrowth<'_, '_> {
             return Ok(());
         }
         let size = self.cells.size();
-        let covered = near(self.map.bitmap(), self.colour, self.distance);
+        let covered = near(self.map.bitmap(), self.colour, self.need.distance());
         let mut open = self.cells.without(&covered);
         if open.is_empty() {
             return Ok(());
@@ -187,8 +171,8 @@ impl Regrowth<'_, '_> {
             }
             if let Some((x, y)) = self.cover(x, y) {
                 let window = |margin| Rect::pixel(x, y).grown(margin, size);
-                open.fill_rect(window(self.distance), false);
-                waiting.extend(window(self.distance + 1).pixels().filter(|&(x, y)| open.get(x, y)));
+                open.fill_rect(window(self.need.distance()), false);
+                waiting.extend(window(self.need.distance() + 1).pixels().filter(|&(x, y)| open.get(x, y)));
             }
         }
         Ok(())
@@ -198,30 +182,30 @@ impl Regrowth<'_, '_> {
     fn holds_kept_region(&self, x: u32, y: u32) -> bool {
         let task = self.map.task;
         // A speck is shown well enough by one cell nearby.
-        let is_worth = |id| self.distance == MAX_RETREAT || task.is_long(id);
+        let is_worth = |id| self.need == Need::Retreat || task.is_long(id);
         task.has_region_in(x, y, self.colour, |id| !self.map.is_given_up(id) && is_worth(id))
     }
 
-    /// Gives the colour to the best cell within `distance` of this one that can take it, and says which that was.
+    /// Gives the colour to the best cell near this one that can take it, and says which that was.
     fn cover(&mut self, x: u32, y: u32) -> Option<(u32, u32)> {
         let picture = self.map.bitmap();
         let colour = self.colour;
-        let window = Rect::pixel(x, y).grown(self.distance, picture.size());
+        let window = Rect::pixel(x, y).grown(self.need.distance(), picture.size());
         // A push for another cell may have brought the colour here.
         if let Some(cell) = window.pixels().find(|&(x, y)| picture.get(x, y) == colour) {
             return Some(cell);
         }
-        let touches = |&(x, y): &(u32, u32)| simple::neighbourhood(picture, x, y) != if colour { 0 } else { !0 };
+        let touches = |&(x, y): &(u32, u32)| simple::touches(picture, x, y, colour);
         // A cell that does not touch the colour yet can be reached by a chain of flips along the part.
         let holds_colour = self.map.task.ink.with_colour(colour);
         let is_place =
-            |cell: &(u32, u32)| touches(cell) || (self.distance == MAX_RETREAT && holds_colour.get(cell.0, cell.1));
+            |cell: &(u32, u32)| touches(cell) || (self.need == Need::Retreat && holds_colour.get(cell.0, cell.1));
         let mut places: Vec<_> = window.pixels().filter(is_place).collect();
         places.sort_by_key(|&(px, py)| {
             let gain = self.gains.at(px, py);
             (!touches(&(px, py)), if colour { -gain } else { gain }, px.abs_diff(x) + py.abs_diff(y))
         });
-        let efforts = if self.distance == MAX_RETREAT { &REGROWTH_STEPS[..] } else { &REGROWTH_STEPS[..1] };
+        let efforts = if self.need == Need::Retreat { &REGROWTH_STEPS[..] } else { &REGROWTH_STEPS[..1] };
         efforts.iter().find_map(|&steps| places.iter().copied().find(|&(x, y)| self.flip(x, y, steps)))
     }
 
@@ -233,8 +217,8 @@ impl Regrowth<'_, '_> {
         let map = &mut *self.map;
         let task = map.task;
         let may_flip = |picture: &Bitmap, x, y| {
-            !is_last_cover(picture, task.ink.with_colour(picture.get(x, y)), x, y, MAX_RETREAT)
-                && (self.distance == MAX_RETREAT || !task.thin_part_needs(picture, x, y))
+            !would_retreat(task.ink, picture, x, y)
+                && (self.need == Need::Retreat || !task.thin_part_needs(picture, x, y))
         };
         self.pusher.search(&site, &[&[CENTRE]], &mut steps, |chain| {
             map.flip_all_if(chain.iter().map(|spot| spot.around(x, y)), may_flip).is_some()

@@ -119,7 +119,8 @@ impl<K: Engine, D> Attempt<K, D> {
     }
 }
 
-/// Draws an outcome, and judges the drawing. The verdict's changes are listed only if the drawing or a report shows them.
+/// Draws an outcome, and judges the drawing. The verdict's changes are listed only if the drawing or a report shows
+/// them.
 pub(crate) fn draw_and_judge<K: Engine, R: Renderer<K>>(
     outcome: Outcome<K>,
     renderer: &R,

@@ -40,8 +40,8 @@ const CHECKED_NATURAL_DRAWING: f64 = 16.0;
 const EXACT_NATURAL_DRAWING: f64 = 24.0;
 /// Holding a drawing, its colours, and its base as that is resized and as it is mounted.
 const DRAWING_ON_BASE: f64 = 24.0;
-/// Writing and judging a lossy file. The colours are held as they are drawn, nudged, laid on white and decoded, with the
-/// class of each pixel in two of these.
+/// Writing and judging a lossy file. The colours are held as they are drawn, nudged, laid on white and decoded, with
+/// the class of each pixel in two of these.
 const LOSSY_ENCODING: f64 = 32.0;
 /// Writing a file of one bit a pixel.
 const ONE_BIT_ENCODING: f64 = 0.2;
@@ -52,7 +52,8 @@ const LIBWEBP: f64 = 24.0;
 
 // Other sizes.
 
-/// Some lists have an entry for each row or column of a picture, whatever its other side. They take so many bytes for one.
+/// Some lists have an entry for each row or column of a picture, whatever its other side. They take so many bytes for
+/// one.
 const BYTES_PER_LINE: f64 = 100.0;
 /// The usual length of a run in a label map.
 const PIXELS_PER_RUN: f64 = 25.0;

@@ -49,8 +49,8 @@ impl Cost {
     /// The cost of running a request on these images, which must have been through
     /// [`predecode`](crate::pipeline::predecode()).
     ///
-    /// This reads their headers. So it fails early on a file whose header is bad or beyond the limits, and on a crop that
-    /// reaches beyond the image.
+    /// This reads their headers. So it fails early on a file whose header is bad or beyond the limits, and on a crop
+    /// that reaches beyond the image.
     pub(crate) fn of_request(request: &Request, inputs: &[Input], limits: &Limits) -> Result<Self> {
         let resolved = &request.resolved;
         let Resolved { reading, preparation, plan, .. } = resolved;

@@ -1,7 +1,7 @@
 //! Drawing an outcome, and judging the drawing.
 //!
-//! Most drawings show the verified result exactly, so the verdict on the result holds for them too. A natural picture and
-//! a lossy file need not. Their pixels are therefore read back as a mask or as classes, and that is verified.
+//! Most drawings show the verified result exactly, so the verdict on the result holds for them too. A natural picture
+//! and a lossy file need not. Their pixels are therefore read back as a mask or as classes, and that is verified.
 //!
 //! | Module | Job |
 //! |---|---|

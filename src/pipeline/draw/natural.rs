@@ -12,8 +12,8 @@ use crate::raster::Size;
 use crate::render::natural::{Resized, Resizer, View, backdrop, border_colour};
 use crate::render::{Artwork, Cut, Mount, over};
 
-/// Which part of a page a natural picture shows, how large, and where on its canvas. It is worked out before the page is
-/// decoded.
+/// Which part of a page a natural picture shows, how large, and where on its canvas. It is worked out before the page
+/// is decoded.
 #[derive(Clone, Copy)]
 pub(crate) struct NaturalLayout {
     pub(crate) view: View,
@@ -115,7 +115,8 @@ impl Backgrounds {
         Ok(mount.values(pixels, self.margins, budget)?)
     }
 
-    /// Whether a threshold can still read the mounted picture. One on alpha cannot once a colour lies behind the picture.
+    /// Whether a threshold can still read the mounted picture. One on alpha cannot once a colour lies behind the
+    /// picture.
     pub(super) fn leave_readable(self, cut: Cut) -> bool {
         !(cut.is_by_alpha() && self.behind.is_some_and(|colour| colour[3] > 0))
     }

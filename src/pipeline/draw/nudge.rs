@@ -1,8 +1,8 @@
 //! Keeping the topology of a drawn mask when a receiver thresholds it.
 //!
-//! Lossy compression, or the colours of a natural picture, can put a pixel on the wrong side of the threshold. Most such
-//! pixels only shift an edge, and are left alone. Those that change the topology are nudged: their tone is changed just
-//! enough to cross back.
+//! Lossy compression, or the colours of a natural picture, can put a pixel on the wrong side of the threshold. Most
+//! such pixels only shift an edge, and are left alone. Those that change the topology are nudged: their tone is changed
+//! just enough to cross back.
 
 use super::read_back::{expected_mask, judge_read_mask, round_trip};
 use super::renderer::DrawJob;
@@ -16,8 +16,8 @@ use crate::samples::select;
 use crate::topology::Connectivity;
 use crate::topology::simple::{is_simple, neighbourhood};
 
-/// For each round, how many levels beyond the threshold a wrong pixel is put. Compressing again disturbs its neighbours,
-/// so a lossy file takes several rounds.
+/// For each round, how many levels beyond the threshold a wrong pixel is put. Compressing again disturbs its
+/// neighbours, so a lossy file takes several rounds.
 const MARGINS: [i32; 16] = [3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64];
 /// All rounds together work on no more pixels than this, so a large picture gets fewer rounds.
 const PIXELS_IN_ALL_ROUNDS: usize = 1 << 24;

@@ -112,8 +112,8 @@ pub(super) fn classes_by_nearest_colour(
         });
         let neighbours = Rect::pixel(x, y).grown(1, size).pixels().map(index);
         let nearby = neighbours.map(|near| Swatch { colour: drawn[near], class: drawn_classes[near] });
-        // Where two classes have one colour, as white on white does, nothing tells them apart. So a tie goes against the
-        // class that was drawn.
+        // Where two classes have one colour, as white on white does, nothing tells them apart. So a tie goes against
+        // the class that was drawn.
         let rank = |swatch: &Swatch| (distance(swatch), swatch.class == drawn_classes[at]);
         read[at] = nearby.chain(from_palette).min_by_key(rank).map_or(drawn_classes[at], |nearest| nearest.class);
     }

@@ -79,8 +79,8 @@ fn check_format(options: &Options, format: Format, render: Render, mode: Mode) -
     Ok(())
 }
 
-/// Checks a format that cannot hold just any picture. `holds` says in words what it can hold, and `renders` are the styles
-/// that give that.
+/// Checks a format that cannot hold just any picture. `holds` says in words what it can hold, and `renders` are the
+/// styles that give that.
 fn check_contents(options: &Options, format: Format, render: Render, holds: &str, renders: &[Render]) -> Result<()> {
     let name = format.name();
     if options.has_base {

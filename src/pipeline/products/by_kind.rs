@@ -34,7 +34,8 @@ enum FirstPass<'a> {
     },
 }
 
-/// Finds the kind of an image, and answers by the plan for that kind. `is_checked` says whether a picture needs a verdict.
+/// Finds the kind of an image, and answers by the plan for that kind. `is_checked` says whether a picture needs a
+/// verdict.
 pub(crate) fn answer(
     input: &Input,
     base: Option<&Base>,
@@ -100,7 +101,8 @@ pub(crate) fn answer(
     }
 }
 
-/// Reads a page whose tones look like classes as a label map. Gives `None` if it has to be taken for a picture after all.
+/// Reads a page whose tones look like classes as a label map. Gives `None` if it has to be taken for a picture after
+/// all.
 fn open_label_map(
     input: &Input,
     resolved: &Resolved,

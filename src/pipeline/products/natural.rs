@@ -20,8 +20,8 @@ use crate::samples::{Page, Tones};
 /// The threshold for a mask that was given as bits and so has none of its own. Such a mask is drawn in black and white.
 const MIDDLE_GRAY: f64 = 128.0;
 
-/// Makes and delivers the natural picture of a file. Unless the request `is_checked`, the picture gets a verdict only if
-/// the file turns out to be a mask.
+/// Makes and delivers the natural picture of a file. Unless the request `is_checked`, the picture gets a verdict only
+/// if the file turns out to be a mask.
 pub(crate) fn answer(
     input: &Input,
     resolved: &Resolved,
@@ -117,8 +117,8 @@ pub(super) fn answer_unchecked(
     Ok(output.with_pages(file.pages).with_warnings(Advice::of_rasterisation(file.drawn).collect()))
 }
 
-/// Draws the picture of a page whose rows `resizer` has taken, and judges it without changing it. A page of numbers that
-/// would look black is drawn as its mask instead.
+/// Draws the picture of a page whose rows `resizer` has taken, and judges it without changing it. A page of numbers
+/// that would look black is drawn as its mask instead.
 fn make_checked(
     page: &Page<'_>,
     source: &Source<Binary>,

@@ -86,8 +86,8 @@ fn level_sizes<K: Drawable>(source: &Source<K>, sizing: Sizing, context: &Contex
     Ok(sizes)
 }
 
-/// Writes the file and the report. `image` and `outcome` are those of the first level. The answer's verdict is true only
-/// if that of every level is.
+/// Writes the file and the report. `image` and `outcome` are those of the first level. The answer's verdict is true
+/// only if that of every level is.
 fn deliver<K: Drawable + Reportable>(
     source: &Source<K>,
     image: TiffImage,

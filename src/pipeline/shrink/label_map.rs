@@ -160,7 +160,7 @@ fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange {
 fn aim(options: Shrinking) -> Aim {
     match options.on_loss {
         OnLoss::Grow => Aim::Exact,
-        OnLoss::Allow if options.tuning.objective == Objective::Balanced => Aim::Faithful,
+        OnLoss::Allow if options.tuning.objective == Objective::Balanced => Aim::Clean,
         _ => Aim::Complete,
     }
 }
@@ -168,7 +168,7 @@ fn aim(options: Shrinking) -> Aim {
 fn hint_on_lost_classes(source: &ClassPicture, result: &ClassPicture, options: Shrinking) -> Option<Advice> {
     let count = Some(source.lost_in(result).count()).filter(|&count| count > 0 && options.method == Method::Auto)?;
     let (cause, remedy, effect) = match aim(options) {
-        Aim::Faithful => ("are too small to show without spoiling the picture", "objective=iou", "as many as fit"),
+        Aim::Clean => ("are too small to show without spoiling the picture", "objective=iou", "as many as fit"),
         _ => ("found no room near their place", "on_loss=grow", "them all in a larger picture"),
     };
     let detail = format!("{count} of the classes {cause}, and are listed in lost_classes; {remedy} keeps {effect}");

@@ -1,7 +1,7 @@
 //! Making a picture of another size from a source, and verifying it. Nothing here knows how it will be drawn.
 //!
-//! `reduce` is the way in. It calls the `engine` of masks or of label maps, and gives an `outcome`. `transform` enlarges
-//! or turns a mask instead.
+//! `reduce` is the way in. It calls the `engine` of masks or of label maps, and gives an `outcome`. `transform`
+//! enlarges or turns a mask instead.
 
 mod engine;
 mod label_map;

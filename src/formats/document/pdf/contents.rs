@@ -1,4 +1,5 @@
-//! A pass over a PDF page that draws nothing. It finds the thin shapes, the missing glyphs, and whether the page is only one image.
+//! A pass over a PDF page that draws nothing. It finds the thin shapes, the missing glyphs, and whether the page is
+//! only one image.
 
 use hayro::hayro_interpret::font::{Glyph, GlyphRun};
 use hayro::hayro_interpret::hayro_cmap::BfString;

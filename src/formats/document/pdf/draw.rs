@@ -159,7 +159,8 @@ fn load(file: &[u8]) -> Result<Pdf> {
     let file = &file[start_of_pdf(file).unwrap_or(0)..];
     let end = memchr::memmem::rfind(file, END).ok_or_else(|| ImageError::truncated("PDF"))?;
     let (file, after) = file.split_at(end + END.len());
-    // An object after the last end mark is an update that was cut short. hayro would mend it, and draw a part of the page.
+    // An object after the last end mark is an update that was cut short. hayro would mend it, and draw a part of the
+    // page.
     if after.windows(6).any(|bytes| matches!(bytes, [b'0'..=b'9', b' ', b'o', b'b', b'j', next] if *next != b'e')) {
         return Err(ImageError::truncated("PDF"));
     }

@@ -22,7 +22,8 @@ use crate::samples::{ImageError, Omissions, Result};
 const PIXELS_PER_INCH: f64 = 96.0;
 /// A stroke is drawn at least this many pixels wide, so that it has no gap and no faint stretch.
 const STROKE_PIXELS: f64 = 1.5;
-/// On a page that is drawn smaller, a stroke needs only this many pixels of the thumbnail, since the resize strengthens it.
+/// On a page that is drawn smaller, a stroke needs only this many pixels of the thumbnail, since the resize strengthens
+/// it.
 const THUMBNAIL_STROKE_PIXELS: f64 = 0.2;
 /// On such a page, a stroke is also at least this many pixels wide in the drawing itself.
 const REDUCED_STROKE_PIXELS: f64 = 0.4;

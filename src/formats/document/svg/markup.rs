@@ -217,8 +217,8 @@ fn move_geometry(element: Node<'_, '_>, style: &mut Attributes, attributes: &mut
     }
 }
 
-/// Whether an element that is not drawn has content that nothing shows in its place. The fallback in a `switch` may be a
-/// picture of its text, or the text again, but is often only the beginning.
+/// Whether an element that is not drawn has content that nothing shows in its place. The fallback in a `switch` may be
+/// a picture of its text, or the text again, but is often only the beginning.
 fn loses_content(element: Node<'_, '_>) -> bool {
     let letters = |node: Node<'_, '_>| {
         let parts = node.descendants().filter(Node::is_text).filter_map(|part| part.text());

@@ -1,4 +1,4 @@
-//! The default objective: nothing retreats, and a picture that cannot be exact stays faithful.
+//! The default objective: nothing retreats, and a picture that cannot be exact stays clean.
 
 use proptest::prelude::*;
 
@@ -98,8 +98,8 @@ fn a_pinhole_grows_a_ring_only_if_that_makes_the_picture_exact() {
     assert!(verdict.preserved && exact.regions().betti().holes == 1);
 
     add_hopeless_specks(&mut bitmap, 17, 65);
-    let (faithful, verdict) = shrink(&eight(bitmap), size(20, 10), BALANCED);
-    assert_eq!(faithful.bitmap(), &Bitmap::from_fn(size(20, 10), |_, y| y == 4));
+    let (clean, verdict) = shrink(&eight(bitmap), size(20, 10), BALANCED);
+    assert_eq!(clean.bitmap(), &Bitmap::from_fn(size(20, 10), |_, y| y == 4));
     assert!(verdict.changes.iter().all(|change| change.area == 1));
 }
 
@@ -115,7 +115,7 @@ fn a_lone_speck_and_a_hairline_outlive_a_loss_elsewhere() {
 }
 
 #[test]
-fn dust_beside_a_shape_is_not_blown_up_into_a_pattern() {
+fn specks_beside_a_shape_are_not_blown_up_into_a_pattern() {
     let mut bitmap = Rng::new(3).noise(size(256, 256), 0.01);
     bitmap.fill_rect(Rect::of(64..192, 64..192), true);
     let (result, _) = shrink(&eight(bitmap), size(32, 32), BALANCED);
@@ -211,7 +211,7 @@ fn a_grid_that_is_too_fine_gains_no_border() {
 }
 
 #[test]
-fn a_ragged_wall_along_the_frame_is_no_zigzag_when_dust_goes() {
+fn a_ragged_wall_along_the_frame_is_no_zigzag_when_specks_go() {
     let mut bitmap = Bitmap::from_fn(size(320, 80), |x, y| (1..7).contains(&y) || y == 0 && x % 16 < 12);
     add_hopeless_specks(&mut bitmap, 17, 65);
     let (result, _) = shrink(&eight(bitmap), size(40, 10), BALANCED);
@@ -264,7 +264,7 @@ proptest! {
         let small = size(source.size().width().div_ceil(across), source.size().height().div_ceil(down));
         let (result, verdict) = shrink(&source, small, Tuning { reach: pixels, ..BALANCED });
         let grid = Grid::new(source.size(), small).unwrap();
-        let reach = pixels.map_or_else(|| Reach::of_one_cell(&grid), |pixels| Reach::of_pixels(&grid, (pixels, pixels)));
+        let reach = Reach::or_one_cell(pixels, &grid);
         for (x, y) in Rect::of(0..small.width(), 0..small.height()).pixels().filter(|_| verdict.preserved) {
             prop_assert!(reach.has_colour(&source, x, y, result.bitmap().get(x, y)), "{},{} of {:?}", x, y, result.bitmap());
         }

@@ -45,8 +45,7 @@ fn every_cell_stays_within_the_reach_of_its_region() {
         let pixels = [None, Some(0), Some(1), Some(3)][round as usize % 4];
         let (result, verdict) = shrink(&source, size, Tuning { reach: pixels, ..IOU });
         let grid = Grid::new(source.size(), size).unwrap();
-        let reach =
-            pixels.map_or_else(|| Reach::of_one_cell(&grid), |pixels| Reach::of_pixels(&grid, (pixels, pixels)));
+        let reach = Reach::or_one_cell(pixels, &grid);
         for (x, y) in (0..size.height()).flat_map(|y| (0..size.width()).map(move |x| (x, y))) {
             assert!(reach.has_colour(&source, x, y, result.bitmap().get(x, y)), "round {round} at {x},{y}");
         }

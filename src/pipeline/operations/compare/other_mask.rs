@@ -72,8 +72,8 @@ impl OtherMaskReader<'_> {
 
     /// Tries the opposite polarity if the second mask was read with another one than the first.
     ///
-    /// A thumbnail can have lost the border by which its source's foreground was told. So its own polarity stands only if
-    /// it fits better, as it does for a picture that was saved inverted.
+    /// A thumbnail can have lost the border by which its source's foreground was told. So its own polarity stands only
+    /// if it fits better, as it does for a picture that was saved inverted.
     fn choose_polarity(&self, own: SourcePair<Binary>) -> Result<SourcePair<Binary>> {
         let found = as_foreground(own[1].meaning.polarity);
         if found == as_foreground(self.first.meaning.polarity) || found == Foreground::Alpha {
@@ -113,7 +113,8 @@ impl OtherMaskReader<'_> {
                 continue;
             }
             let count = self.changes(&both)?;
-            // Thin lines never reach their full tone, so the middle of the tones is trusted only if it leaves no change.
+            // Thin lines never reach their full tone, so the middle of the tones is trusted only if it leaves no
+            // change.
             let is_middle_of_tones = index == levels.len() - 1;
             if count < fewest && (!is_middle_of_tones || count == 0) {
                 best = both;

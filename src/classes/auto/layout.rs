@@ -5,15 +5,19 @@ use std::ops::Range;
 use crate::raster::Size;
 use crate::topology::simple::NEIGHBOURS;
 
+/// The cells beyond the frame on each side.
 const MARGIN: usize = 2;
 
 /// The index of a cell.
 pub(super) type CellIndex = usize;
 
+/// How cells are numbered: row by row, inside a margin.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct CellLayout {
     pub(super) size: Size,
+    /// The indices in a row, with those of the margin.
     pub(super) stride: usize,
+    /// What is added to an index to reach each neighbour.
     offsets: [isize; 8],
 }
 
@@ -72,7 +76,7 @@ impl CellLayout {
 
     /// A cell and its eight neighbours.
     #[inline]
-    pub(super) fn block(&self, cell: CellIndex) -> impl Iterator<Item = CellIndex> + use<> {
+    pub(super) fn with_neighbours(&self, cell: CellIndex) -> impl Iterator<Item = CellIndex> + use<> {
         self.neighbours(cell).into_iter().chain([cell])
     }
 

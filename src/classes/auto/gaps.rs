@@ -17,25 +17,29 @@ pub(super) struct Gap {
     pub(super) side: u32,
 }
 
-/// A hole with all that lies in it, or the outside.
+/// One side of a component: a hole with all that lies in it, or the outside.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Side {
     /// The index of its first gap.
     pub(super) first_gap: u32,
-    /// For the outside, `u32::MAX`.
+    /// Its source pixels. The outside has `u32::MAX`.
     pub(super) area: u32,
 }
 
 /// The gaps of a component, from the row above it to the row below it.
-pub(super) struct Outline {
+pub(super) struct Gaps {
+    /// The row above the component.
     top: i32,
+    /// Where the gaps of each row begin in `all`.
     rows: Vec<u32>,
-    pub(super) gaps: Vec<Gap>,
+    /// Every gap, in raster order.
+    pub(super) all: Vec<Gap>,
+    /// The outside, and then the holes.
     pub(super) sides: Vec<Side>,
 }
 
-impl Outline {
-    /// `spans` must be in raster order, and not empty.
+impl Gaps {
+    /// The gaps between the runs `spans` of one component. There must be some, in raster order.
     pub(super) fn new(spans: &[Span], connectivity: Connectivity) -> Self {
         let window = bounds(spans).expect("there are spans");
         let regions = label(spans, window, connectivity, &Budget::unlimited()).expect("the budget has no limit");
@@ -61,7 +65,7 @@ impl Outline {
         }
         rows.extend([gaps.len() as u32, gaps.len() as u32 + 1]);
         gaps.push(beyond(window.bottom as i32));
-        Self { top, rows, gaps, sides }
+        Self { top, rows, all: gaps, sides }
     }
 
     /// Whether row `y` lies wholly above or below the component.
@@ -74,13 +78,13 @@ impl Outline {
     pub(super) fn overlapping(&self, y: i32, start: i32, end: i32) -> Range<usize> {
         let row = (y - self.top).clamp(0, self.rows.len() as i32 - 2) as usize;
         let first = self.rows[row] as usize;
-        let gaps = &self.gaps[first..self.rows[row + 1] as usize];
+        let gaps = &self.all[first..self.rows[row + 1] as usize];
         let skipped = gaps.partition_point(|gap| gap.end <= start);
         first + skipped..first + skipped + gaps[skipped..].iter().take_while(|gap| gap.start < end).count()
     }
 
     /// The side on which a pixel lies, or `None` if it is in the component.
     pub(super) fn side_at(&self, x: i32, y: i32) -> Option<u32> {
-        self.overlapping(y, x, x + 1).next().map(|gap| self.gaps[gap].side)
+        self.overlapping(y, x, x + 1).next().map(|gap| self.all[gap].side)
     }
 }
