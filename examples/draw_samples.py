@@ -256,7 +256,41 @@ def transit() -> Image.Image:
     return image.reduce(scale)
 
 
+TRACE_COLOURS = [(255, 95, 95), (255, 205, 60), (80, 235, 140), (70, 205, 255), (215, 140, 255)]
+# The height and the length of each wave that is added to a trace.
+TRACE_WAVES = [(105, 170), (38, 55), (10, 22)]
+
+
+def chart() -> Image.Image:
+    """A dashboard's chart, whose hairlines an ordinary resize dims until their colours are hard to tell apart."""
+    rng = random.Random(6)
+    # It is drawn larger and then reduced, which gives it the soft edges of a real drawing.
+    scale = 3
+    image = Image.new("RGB", (1600 * scale, 1200 * scale), (16, 19, 28))
+    draw = ImageDraw.Draw(image)
+
+    def line(points: list[Point], colour: tuple[int, int, int], width: float) -> None:
+        draw.line([(x * scale, y * scale) for x, y in points], fill=colour, width=round(width * scale), joint="curve")
+
+    title = ImageFont.load_default(84 * scale)
+    draw.text((100 * scale, 50 * scale), "Depth at five stations", font=title, fill=(235, 238, 245))
+    for x in range(100, 1501, 200):
+        line([(x, 203), (x, 1103)], (110, 118, 140), 1)
+    for y in range(203, 1104, 150):
+        line([(100, y), (1500, y)], (110, 118, 140), 1)
+    line([(100, 203), (100, 1103), (1500, 1103)], (235, 238, 245), 2)
+    for index, colour in enumerate(TRACE_COLOURS):
+        waves = [(height, length * rng.uniform(0.8, 1.3), rng.uniform(0, math.tau)) for height, length in TRACE_WAVES]
+        level = 370 + 145 * index
+        trace: list[Point] = [
+            (x, level + sum(height * math.sin(x / length + phase) for height, length, phase in waves))
+            for x in range(100, 1501, 4)
+        ]
+        line(trace, colour, 4 / 3)
+    return image.reduce(scale)
+
+
 if __name__ == "__main__":
-    for make in (sample, branches, maze, cells, pencil, page, street, transit):
+    for make in (sample, branches, maze, cells, pencil, page, street, transit, chart):
         make().save(HERE / f"{make.__name__}.png", optimize=True)
     slide().save(HERE / "slide.jpg", quality=70)
