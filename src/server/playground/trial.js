@@ -50,7 +50,11 @@ export function trial(method, path, { parameters = [], requestBody }) {
     if (pickers.length) files.image ??= await fetchSample("sample");
     const key = find("#key", HTMLInputElement).value.trim();
     answer.replaceChildren("Waiting…");
-    answer.replaceChildren(...(await outcome({ url: address(filled, Object.fromEntries(query)), method, files, key })));
+    answer.scrollIntoView({ block: "nearest" });
+    const parts = await outcome({ url: address(filled, Object.fromEntries(query)), method, files, key });
+    answer.replaceChildren(...parts);
+    // In a narrow window the answer is far from the field that sent it. Its body comes into view, and then its status.
+    for (const part of parts.slice(0, 2).reverse()) part.scrollIntoView({ block: "nearest" });
   };
   return form;
 }
@@ -95,6 +99,8 @@ async function shown(body) {
   if (body.type.startsWith("image/")) {
     const image = make("img", { alt: "The picture in the answer" });
     display(image, body);
+    // The image takes its room only once it is decoded. One that cannot be decoded shows its text.
+    await image.decode().catch(() => undefined);
     return image;
   }
   const text = await body.text();
