@@ -3,13 +3,14 @@
 import { Problem, extension } from "./api.js";
 import { button, decoded, display, find, make, refill, term } from "./dom.js";
 import { ordinary } from "./ordinary.js";
-import { isPlainPhotograph } from "./source.js";
+import { refusal } from "./refusals.js";
+import { drawSource } from "./source.js";
 import { Stage } from "./stage.js";
-import { briefVerdict, changeName, count } from "./words.js";
+import { CHANGE_WORDS, briefVerdict, changeName, count } from "./words.js";
 
 /** @import { Change, Report, Thumbnail } from "./api.js" */
 /** @import { Options } from "./options.js" */
-/** @import { Source } from "./source.js" */
+/** @import { ThumbnailRequest } from "./request.js" */
 /** @import { Mark } from "./stage.js" */
 /** @typedef {{name: string, report: Report, isOnStage: boolean}} Judged */
 
@@ -26,6 +27,8 @@ export class Comparison {
   /** @param {Options} options */
   constructor(options) {
     this.options = options;
+    const keys = Object.entries(CHANGE_WORDS).map(([kind, word]) => marked(make("li", {}, word), kind));
+    find("#legend", HTMLElement).append(...keys);
   }
 
   /**
@@ -46,19 +49,23 @@ export class Comparison {
 
   /**
    * Shows both pictures, and gives the step that adds the verdict on the ordinary one.
-   * @param {Source} source
+   * @param {ThumbnailRequest} request
    * @param {Thumbnail} ours
    * @param {AbortSignal} signal
    */
-  async show(source, ours, signal) {
+  async show(request, ours, signal) {
     if (!ours.preview) {
       this.clear("These values need a TIFF, which browsers cannot show. Download it, or paint the map in colours.");
       return undefined;
     }
-    const [against, { mapping, result }] = [this.options.get("against"), ours.report];
-    const theirs = await ordinary(this.options, source, ours, signal);
-    const whole = { source: source.picture, file: ours.query.file }[against];
-    const [left, right] = await Promise.all([whole ?? theirs.picture, ours.preview].map(decoded)).catch(() => []);
+    const { report } = ours;
+    const against = this.options.get("against");
+    const theirs = await ordinary(against, request, ours, signal);
+    const showsFile = against === "file" && report;
+    const whole = showsFile ? ours.query.file : against === "source" && (await drawSource(request, ours, signal));
+    const [left, right] = await Promise.all([whole || theirs.thumbnail.picture, ours.preview].map(decoded)).catch(
+      () => [],
+    );
     signal.throwIfAborted();
     if (!left || !right) {
       this.clear("This browser cannot show that file. Compare with the source as read instead.");
@@ -66,24 +73,19 @@ export class Comparison {
     }
 
     this.#notify("");
-    const sides = [result.width, result.height];
-    this.#frame = [...mapping.offset.map((place) => -place), ...sides].map((part, i) => part / mapping.scale[i % 2]);
+    if (report) this.#frame = frameOf(report);
     // A browser draws an SVG at another size than the service does.
-    const inWhole = this.#frame.map((part) => (part * left.width) / ours.report.source.width);
-    const padded = theirs.isLanczos ? [-mapping.placed[0], -mapping.placed[1], ...sides] : undefined;
-    this.stage.aspect = result.width / result.height;
+    const inWhole = report && this.#frame.map((part) => (part * left.width) / report.source.width);
+    this.stage.aspect = ours.size[0] / ours.size[1];
     this.stage.sides = [
-      { image: left, crop: whole ? inWhole : padded, marks: [] },
+      { image: left, crop: whole ? inWhole : theirs.crop, marks: [] },
       { image: right, marks: [] },
     ];
-    const isJudged = !isPlainPhotograph(source, ours);
-    this.#judged = isJudged ? [undefined, { name: "topothumb", report: ours.report, isOnStage: true }] : [];
-    const judge = isJudged ? theirs.judge : undefined;
+    this.#judged = report ? [undefined, { name: "topothumb", report, isOnStage: true }] : [];
+    const { judge } = theirs;
     const theirVerdict = make("p", { className: "quiet" }, judge ? "Checking…" : "");
-    const size = sides.join(" × ");
-    const theirSize = theirs.isLanczos ? mapping.placed.slice(2).join(" × ") : size;
-    showActual("#theirs", theirs.name, theirSize, theirs, theirVerdict);
-    showActual("#ours", "topothumb", size, ours, isJudged ? briefVerdict(ours.report) : "");
+    showActual("#theirs", theirs.name, theirs.thumbnail, theirVerdict);
+    showActual("#ours", "topothumb", ours, report ? briefVerdict(report) : "");
     this.arrange();
 
     return async () => {
@@ -91,13 +93,13 @@ export class Comparison {
       try {
         const report = await judge();
         signal.throwIfAborted();
-        const proviso = theirs.isLanczos ? [" when ", term("cut", "cut in two tones")] : [];
+        const proviso = theirs.isCut ? [" when ", term("cut", "cut in two tones")] : [];
         theirVerdict.replaceWith(briefVerdict(report, ...proviso));
         this.#judged[0] = { name: theirs.name, report, isOnStage: !whole };
         this.arrange();
       } catch (error) {
         if (!(error instanceof Problem)) throw error;
-        theirVerdict.textContent = `Not checked: ${error.message}`;
+        theirVerdict.textContent = `Not checked. ${refusal(error)}`;
       }
     };
   }
@@ -105,6 +107,7 @@ export class Comparison {
   /** Applies the options that need no new picture. */
   arrange(listAgain = true) {
     this.stage.isPaired = this.options.get("view") !== "slider";
+    find("#legend", HTMLElement).hidden = !this.options.get("changes") || !this.#judged.length;
     if (listAgain) {
       const shown = this.#judged.map((judged) => (this.options.get("changes") ? judged : undefined));
       this.stage.selected = undefined;
@@ -128,8 +131,7 @@ export class Comparison {
         changeName(change),
         make("small", {}, count(change.area, "pixel")),
       );
-      entry.style.setProperty("--mark", MARK_COLOURS[change.kind]);
-      return make("li", {}, entry);
+      return make("li", {}, marked(entry, change.kind));
     });
     return [make("p", { className: "help" }, `${name}: ${summary}`), make("ul", { ariaLabel: name }, ...entries)];
   }
@@ -155,6 +157,25 @@ export class Comparison {
 }
 
 /**
+ * Puts a small box in the colour of a kind of change before an element's words.
+ * @param {HTMLElement} element
+ * @param {string} kind
+ */
+function marked(element, kind) {
+  element.classList.add("marked");
+  element.style.setProperty("--mark", MARK_COLOURS[kind]);
+  return element;
+}
+
+/**
+ * What a thumbnail shows, padding included, as x, y, width and height in source pixels.
+ * @param {Report} report
+ */
+function frameOf({ mapping: { offset, scale }, result }) {
+  return [-offset[0], -offset[1], result.width, result.height].map((part, index) => part / scale[index % 2]);
+}
+
+/**
  * @param {Change} change
  * @param {number[]} frame
  * @returns {Mark}
@@ -167,13 +188,12 @@ function mark({ kind, region, bbox: [x, y, across, down] }, [left, top, width, h
 /**
  * @param {string} selector
  * @param {string} name
- * @param {string} size
- * @param {{picture: Blob, preview?: Blob}} files
+ * @param {Thumbnail} thumbnail
  * @param {Node | string} verdict
  */
-function showActual(selector, name, size, { picture, preview = picture }, verdict) {
+function showActual(selector, name, { size, picture, preview = picture }, verdict) {
   const bytes = `${extension(picture).toUpperCase()} of ${count(picture.size, "byte")}`;
-  const facts = make("p", { className: "quiet" }, `${size} · ${bytes}`);
+  const facts = make("p", { className: "quiet" }, `${size.join(" × ")} · ${bytes}`);
   find(`${selector} figcaption`, HTMLElement).replaceChildren(
     make("p", {}, make("b", {}, name), " at real size"),
     facts,

@@ -1,26 +1,26 @@
-// The ways in which an image arrives: picked, dropped, pasted, or as a sample.
+// The ways in which an image arrives: picked, dropped, pasted, as a sample, or named by the page's URL.
 
 import { find } from "./dom.js";
+import { parseOptions } from "./options.js";
+
+/** @import { Options } from "./options.js" */
 
 /** Each sample, with options under which it shows what an ordinary resize loses. */
-export const SAMPLES = new Map(
+const SAMPLES = new Map(
   Object.entries({
-    sample: "width=64&height=64&render=smooth&changes=true",
-    transit: "width=128&height=128",
-    page: "width=320&height=320",
-    street: "width=96&height=96&mode=classes",
-    branches: "width=96&height=96&render=smooth",
-    cells: "width=96&height=96&render=smooth",
-    maze: "width=48&height=48&render=smooth&foreground=dark",
-  }).map(([name, query]) => [name, Object.fromEntries(new URLSearchParams(query))]),
+    sample: "width=64&render=smooth&changes=true",
+    chart: "width=200",
+    page: "width=256&render=smooth",
+    street: "width=96",
+    branches: "width=96&render=smooth",
+    cells: "width=96&render=smooth",
+    maze: "width=48&render=smooth&foreground=dark",
+  }).map(([sample, query]) => [sample, { sample, ...parseOptions(query) }]),
 );
 
-/**
- * @param {(file: File) => void} useFile
- * @param {(name: string) => void} useSample
- */
-export function listenForImages(useFile, useSample) {
-  const use = (/** @type {FileList | null | undefined} */ files) => files?.[0] && useFile(files[0]);
+/** @param {Options} options */
+export function listenForImages(options) {
+  const use = (/** @type {FileList | null | undefined} */ files) => files?.[0] && options.openFile(files[0]);
   const picker = find("#file", HTMLInputElement);
   picker.onchange = () => {
     use(picker.files);
@@ -38,14 +38,21 @@ export function listenForImages(useFile, useSample) {
     document.body.classList.remove("dropping");
     use(event.dataTransfer?.files);
   };
-  for (const sample of find("#samples", HTMLElement).querySelectorAll("button")) {
-    sample.onclick = () => useSample(sample.dataset.sample ?? "");
+  for (const button of find("#samples", HTMLElement).querySelectorAll("button")) {
+    const { sample = "" } = button.dataset;
+    button.onclick = () => options.openSample(SAMPLES.get(sample) ?? {});
+    options.addEventListener("change", () => (button.ariaPressed = String(options.get("sample") === sample)));
   }
+  followLink(options);
 }
 
-/** @param {string} name of the sample on show, or empty */
-export function markSample(name) {
-  for (const sample of find("#samples", HTMLElement).querySelectorAll("button")) {
-    sample.ariaPressed = String(sample.dataset.sample === name);
-  }
+/**
+ * Starts with what the URL names. If that is a sample without a size, the sample's own options fill the gaps.
+ * @param {Options} options
+ */
+function followLink(options) {
+  const linked = parseOptions(location.search);
+  const sample = SAMPLES.has(linked.sample) ? linked.sample : "sample";
+  if (linked.file) options.set({ sample: "" });
+  else options.openSample({ ...(!linked.width && !linked.height && SAMPLES.get(sample)), ...linked, sample });
 }

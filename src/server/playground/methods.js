@@ -1,17 +1,19 @@
 // The second tab: a card for each method.
 
-import { Problem, thumbnail } from "./api.js";
+import { Problem, checkedThumbnail } from "./api.js";
 import { button, display, find, make, refill } from "./dom.js";
+import { refusal } from "./refusals.js";
 import { takeButtons } from "./take.js";
-import { action, briefVerdict, count, overlap, sentence } from "./words.js";
+import { action, briefVerdict, count, overlap } from "./words.js";
 
-/** @import { Parameters, Query, Thumbnail } from "./api.js" */
-/** @import { Options } from "./options.js" */
+/** @import { Parameters, Query, Report, Thumbnail } from "./api.js" */
+/** @import { Latest } from "./latest.js" */
+/** @import { ThumbnailRequest } from "./request.js" */
 
 /** @type {Record<string, Record<string, string>>} */
 const METHODS = {
-  binary: {
-    auto: "Our default. It always answers, and gives up specks if space is short.",
+  mask: {
+    auto: "Our default. It gives up specks if space is short.",
     ip: "Chen & Peng's integer program, solved for the best picture.",
     dilation: "Chen & Peng: each shape grows from a single pixel.",
     acn: "Decencière & Bilodeau: keeps the pixels that join things.",
@@ -20,7 +22,7 @@ const METHODS = {
     nearest: "Ordinary: each pixel copies one source pixel.",
   },
   classes: {
-    auto: "Our default. It always answers, and gives up specks if space is short.",
+    auto: "Our default. It gives up specks if space is short.",
     area: "Ordinary: each pixel takes the commonest class under it.",
     nearest: "Ordinary: each pixel copies one source pixel.",
   },
@@ -31,55 +33,99 @@ const OWN_REMEDY = /^(reach=|min_area=|on_loss=grow)/;
 /** A card is about this many pixels wide. */
 const CARD_PIXELS = 220;
 
-/** @type {Map<string, Card>} */
-let cards = new Map();
+export class Methods {
+  /** @type {Map<string, Card>} */
+  #cards = new Map();
+  /** The kind of image that the cards are for. */
+  #kind = "";
 
-/**
- * @param {Options} options
- * @param {Query} query with the parameters for reading
- * @param {AbortSignal} signal
- */
-export async function showMethods(options, query, signal) {
-  const methods = Object.entries(METHODS[options.mode]);
-  if (cards.size !== methods.length) {
-    cards = new Map(methods.map(([method, about]) => [method, new Card(method, about)]));
-    find("#cards", HTMLElement).replaceChildren(...[...cards.values()].map((card) => card.element));
+  /** @param {Latest<Thumbnail>} latest its answer is pending until the cards have been given the latest request */
+  constructor(latest) {
+    this.latest = latest;
   }
-  const shared = { ...query.parameters, ...options.sizing, ...(options.mode === "classes" && { render: "colors" }) };
-  const fill = (/** @type {[string, Card]} */ [method, card]) =>
-    card.fill({ ...query, parameters: { ...shared, method, ...(TUNED.includes(method) && options.tuning) } }, signal);
-  await Promise.all([...cards].map(fill));
-}
 
-export function clearMethods() {
-  cards.clear();
-  find("#cards", HTMLElement).replaceChildren();
+  /**
+   * Sets every card to work at once, and gives their answers by method when all have come.
+   * @param {ThumbnailRequest} request
+   * @param {Omit<Query, "parameters">} upload
+   * @param {AbortSignal} signal
+   */
+  async show(request, upload, signal) {
+    if (this.#kind !== request.kind) this.#layOut(request.kind);
+    const shared = { ...request.reading, ...request.sizing, ...(request.kind === "classes" && { render: "colors" }) };
+    const pending = [...this.#cards].map(async ([method, card]) => {
+      const parameters = { ...shared, method, ...(TUNED.includes(method) && request.tuning) };
+      return /** @type {const} */ ([method, await card.fill({ ...upload, parameters }, signal)]);
+    });
+    const answers = new Map(await Promise.all(pending));
+    signal.throwIfAborted();
+    return answers;
+  }
+
+  /**
+   * Puts words in place of the cards.
+   * @param {string} message
+   */
+  clear(message) {
+    this.#layOut("");
+    find("#cards", HTMLElement).append(make("p", { className: "notice" }, message));
+  }
+
+  /** @param {string} kind */
+  #layOut(kind) {
+    const cards = Object.entries(METHODS[kind] ?? {}).map(([method, about]) => {
+      const current = () => this.latest.answer.then(() => this.#cards.get(method)?.answer);
+      return /** @type {const} */ ([method, new Card(method, about, takeButtons(current))]);
+    });
+    this.#kind = kind;
+    this.#cards = new Map(cards);
+    find("#cards", HTMLElement).replaceChildren(...cards.map(([, card]) => card.element));
+  }
 }
 
 class Card {
-  image = make("img", {});
+  /** @type {Promise<Thumbnail | undefined> | undefined} */
+  answer;
+  #image = make("img", {});
+  #frame = make("div", { className: "frame" }, "Working…");
+  #words = make("div", { className: "words" });
+  #actions = make("div", { className: "actions" });
+  #takeButtons;
 
   /**
    * @param {string} method
    * @param {string} about
+   * @param {HTMLElement[]} takeButtons
    */
-  constructor(method, about) {
-    this.heading = [make("h2", {}, method), make("small", {}, about)];
-    this.element = make("article", { ariaLabel: method });
-    this.image.alt = `The thumbnail by ${method}`;
-    this.#show("Working…", [], []);
+  constructor(method, about, takeButtons) {
+    const heading = [make("h2", {}, method), make("small", {}, about)];
+    this.element = make("article", { ariaLabel: method }, ...heading, this.#frame, this.#words, this.#actions);
+    this.#image.alt = `The thumbnail by ${method}`;
+    this.#takeButtons = takeButtons;
   }
 
   /**
    * @param {Query} query
    * @param {AbortSignal} signal
    */
-  async fill(query, signal) {
+  fill(query, signal) {
+    this.answer = this.#ask(query, signal);
+    return this.answer;
+  }
+
+  /**
+   * @param {Query} query
+   * @param {AbortSignal} signal
+   * @returns {Promise<Thumbnail | undefined>}
+   */
+  async #ask(query, signal) {
     this.element.ariaBusy = "true";
     try {
-      this.#showThumbnail(await thumbnail(query, signal));
+      const answer = await checkedThumbnail(query, signal);
+      this.#showThumbnail(answer);
+      return answer;
     } catch (error) {
-      if (signal.aborted) return;
+      if (signal.aborted) return undefined;
       if (!(error instanceof Problem)) throw error;
       const retry = (/** @type {string} */ text) => {
         const remedy = Object.fromEntries(new URLSearchParams(text));
@@ -94,16 +140,15 @@ class Card {
         make("p", { className: "help" }, reason),
       ];
       this.#show("No picture", words, error.remedies.filter((remedy) => OWN_REMEDY.test(remedy)).map(retry));
+      return undefined;
     }
-    this.element.ariaBusy = "false";
   }
 
-  /** @param {Thumbnail} answer */
-  #showThumbnail(answer) {
-    const { report, picture } = answer;
+  /** @param {Thumbnail & {report: Report}} answer */
+  #showThumbnail({ report, picture }) {
     const { width, height } = report.result;
-    display(this.image, picture);
-    Object.assign(this.image.style, {
+    display(this.#image, picture);
+    Object.assign(this.#image.style, {
       width: width >= height ? "100%" : "",
       height: width >= height ? "" : "100%",
       imageRendering: Math.max(width, height) > CARD_PIXELS ? "" : "pixelated",
@@ -114,7 +159,7 @@ class Card {
       briefVerdict(report, proof),
       make("p", { className: "help" }, size, make("br", {}), ...overlap(report)),
     ];
-    this.#show(this.image, words, takeButtons(answer));
+    this.#show(this.#image, words, this.#takeButtons);
   }
 
   /**
@@ -123,8 +168,11 @@ class Card {
    * @param {Node[]} actions
    */
   #show(picture, words, actions) {
-    const frame = make("div", { className: "frame" }, picture);
-    refill(this.element, [...this.heading, frame, ...words, make("div", { className: "actions" }, ...actions)]);
+    this.#frame.replaceChildren(picture);
+    refill(this.#words, words, this.element);
+    // Buttons that stay are left in place, so that they keep the focus and a press that has begun.
+    if (actions[0] !== this.#actions.firstChild) refill(this.#actions, actions, this.element);
+    this.element.ariaBusy = "false";
   }
 }
 
@@ -133,7 +181,8 @@ class Card {
  * @param {Problem} problem
  * @param {Parameters} parameters
  */
-function explain({ code, message }, { reach }) {
+function explain(problem, { reach }) {
+  const { code } = problem;
   if (code === "infeasible") {
     const reason = reach
       ? `No exact picture of this size exists if shapes may move only ${count(Number(reach), "source pixel")}.`
@@ -144,5 +193,5 @@ function explain({ code, message }, { reach }) {
   if (code === "topology_lost") {
     return ["Found no exact picture", "This method answers only when it is exact. One may exist that it did not find."];
   }
-  return [code === "time_limit" ? "Ran out of time" : "No answer", sentence(message)];
+  return ["No answer", refusal(problem)];
 }

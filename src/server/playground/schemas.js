@@ -39,7 +39,8 @@ export function entry(name, kind, description) {
  * @returns {(Node | string)[]}
  */
 export function kindOf({ $ref, type = "any", format, items, anyOf, oneOf, enum: values, minimum, maximum }) {
-  const [name, choices] = [$ref?.split("/").at(-1), anyOf ?? oneOf];
+  const name = $ref?.split("/").at(-1);
+  const choices = anyOf ?? oneOf;
   if (name) return [make("a", { href: `#${name}` }, name)];
   if (choices) return choices.flatMap((choice, index) => [index ? " or " : "", ...kindOf(choice)]);
   if (values) return [`one of ${values.join(", ")}`];

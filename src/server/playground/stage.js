@@ -62,7 +62,8 @@ export class Stage {
     const { width, height } = this.sides[1].image;
     const wanted = [across + (2 * CONTEXT_PIXELS) / width, down + (2 * CONTEXT_PIXELS) / height];
     const zooms = this.#pane().map((room, axis) => (this.zoom * room) / (this.#frame()[axis] * wanted[axis]));
-    [this.selected, this.centre] = [mark, [x + across / 2, y + down / 2]];
+    this.selected = mark;
+    this.centre = [x + across / 2, y + down / 2];
     this.#zoomBy(Math.min(...zooms) / this.zoom);
     this.element.scrollIntoView({ block: "nearest" });
   }
@@ -157,7 +158,9 @@ export class Stage {
   }
 
   draw() {
-    const [pane, frame, ratio] = [this.#pane(), this.#frame(), devicePixelRatio];
+    const pane = this.#pane();
+    const frame = this.#frame();
+    const ratio = devicePixelRatio;
     const context = this.canvas.getContext("2d");
     if (!context || !pane[0]) return;
     this.centre = this.centre.map((place, axis) => {
@@ -171,9 +174,11 @@ export class Stage {
     this.divider.ariaValueNow = String(Math.round(100 * this.split));
 
     const width = this.element.clientWidth;
-    [this.canvas.width, this.canvas.height] = [width * ratio, pane[1] * ratio];
+    this.canvas.width = width * ratio;
+    this.canvas.height = pane[1] * ratio;
     context.scale(ratio, ratio);
-    const [border, gap] = this.isPaired ? [width / 2, 3] : [width * this.split, 0];
+    const border = width * (this.isPaired ? 0.5 : this.split);
+    const gap = this.isPaired ? 3 : 0;
     this.sides.forEach((side, index) => {
       const [left, top] = pane.map((room, axis) => room / 2 - this.centre[axis] * frame[axis]);
       context.save();
@@ -204,7 +209,8 @@ function paint(context, { image, crop, marks }, [width, height], selected) {
 
   const gap = Math.min(MARK_GAP, Math.max(width, height) / GAPS_PER_FRAME);
   for (const { box, colour, isHole } of selected ? [selected] : marks) {
-    const [boxWidth, boxHeight] = [box[2] * width, box[3] * height];
+    const boxWidth = box[2] * width;
+    const boxHeight = box[3] * height;
     const [padX, padY] = [boxWidth, boxHeight].map((side) => (isHole && side > 3 * gap ? -gap : gap));
     const outline = new Path2D();
     outline.rect(box[0] * width - padX, box[1] * height - padY, boxWidth + 2 * padX, boxHeight + 2 * padY);

@@ -1,4 +1,4 @@
-// Reports and refusals in plain words.
+// Reports in plain words.
 
 import { make, term } from "./dom.js";
 
@@ -6,6 +6,16 @@ import { make, term } from "./dom.js";
 
 /** @type {(number: number, one: string, many?: string) => string} */
 export const count = (number, one, many = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+
+/**
+ * The length of a file, in the unit that people would use. A megabyte is 1024 kilobytes, as in the service's limits.
+ * @param {number} bytes
+ */
+export function fileSize(bytes) {
+  if (bytes < 1024) return count(bytes, "byte");
+  const kilobytes = bytes / 1024;
+  return kilobytes < 1024 ? `${Math.round(kilobytes)} KB` : `${Number((kilobytes / 1024).toFixed(1))} MB`;
+}
 
 /** A message of the service as a sentence, without the advice that the buttons beside it give. */
 export function sentence(/** @type {string} */ detail, hasButtons = false) {
@@ -41,16 +51,42 @@ export function verdict(report) {
   const lead = [term("exact", "Not exact"), ": "];
   if (!report.by_size) return ["warn", [...lead, `this file does not keep all of the source's ${contents(report)}.`]];
 
-  const { visible, specks } = report.by_size;
-  const things = report.class_count === undefined && report.source.topology.holes ? "shapes and holes" : "shapes";
-  const [lost, lostSpecks] = [visible, specks].map(({ count, kept }) => count - kept);
-  const whole =
-    visible.count === 1 ? "the one visible shape" : `all ${visible.count.toLocaleString("en")} visible ${things}`;
-  const kept = `it keeps ${lost ? `${share(visible)} visible ${things}` : visible.count ? whole : "what it can"}, but `;
-  if (!lost && !lostSpecks) return ["warn", [...lead, kept, `makes ${count(report.change_count, "change")} to them.`]];
-  const others = lost ? `the other ${lost.toLocaleString("en")}${lostSpecks ? ", or for " : ""}` : "";
-  const dust = lostSpecks ? [term("speck", count(lostSpecks, "speck"))] : [];
-  return ["warn", [...lead, kept, `has too little room for ${others}`, ...dust, "."]];
+  return ["warn", [...lead, "the thumbnail ", ...losses(report, report.by_size), "."]];
+}
+
+/**
+ * What a thumbnail that is not exact does to the source, as the predicate of a sentence.
+ * @param {Report} report
+ * @param {{visible: RegionCounts, specks: RegionCounts}} bySize
+ * @returns {(Node | string)[]}
+ */
+function losses({ source, class_count, change_count }, { visible, specks }) {
+  const hasHoles = class_count === undefined && source.topology.holes > 0;
+  const things = hasHoles ? "shapes and holes" : "shapes";
+  const total = `${visible.count.toLocaleString("en")} visible ${things}`;
+  const all = visible.count === 1 ? `the one visible ${hasHoles ? "shape or hole" : "shape"}` : `all ${total}`;
+  const lost = visible.count - visible.kept;
+  const lostSpecks = specks.count - specks.kept;
+  const dust = term("speck", count(lostSpecks, "speck"));
+  if (lost) {
+    const part = visible.kept ? `${lost.toLocaleString("en")} of the ${total}` : all;
+    return [`loses ${part}`, ...(lostSpecks ? [", and ", dust] : [])];
+  }
+  if (lostSpecks) return [visible.count ? `keeps ${all}, but loses ` : "loses ", dust];
+  return [`keeps all of the source's ${things}, but makes ${count(change_count, "change")} to them`];
+}
+
+/**
+ * The verdicts of all the methods as one sentence, with the class that colours it.
+ * @param {string[]} exact the methods whose thumbnails are exact
+ * @param {number} tried
+ * @returns {[string, (Node | string)[]]}
+ */
+export function methodsVerdict(exact, tried) {
+  if (!exact.length) return ["warn", [`None of the ${tried} methods is `, term("exact", "exact"), " at this size."]];
+  const names = new Intl.ListFormat("en-GB").format(exact);
+  const lead = `${exact.length} of the ${tried} methods ${exact.length === 1 ? "is" : "are"} `;
+  return ["good", [lead, term("exact", "exact"), ` at this size: ${names}.`]];
 }
 
 /**
@@ -59,8 +95,8 @@ export function verdict(report) {
  * @param {(Node | string)[]} more
  */
 export function briefVerdict({ topology_preserved, by_size, lost_classes, class_count, change_count }, ...more) {
-  const [className, words] = topology_preserved ? ["good", "Exact"] : ["warn", "Not exact"];
-  const verdict = make("p", { className }, make("b", {}, words), ...more);
+  const words = make("b", {}, topology_preserved ? "Exact" : "Not exact");
+  const verdict = make("p", { className: topology_preserved ? "good" : "warn" }, words, ...more);
   if (topology_preserved || !by_size) return verdict;
   const { visible, specks } = by_size;
   // In a label map, the other changes may also be to holes.
@@ -80,21 +116,23 @@ export function overlap({ similarity }) {
   return [`${(100 * (similarity.iou ?? similarity.mean_iou ?? 0)).toFixed(1)}% `, term("overlap", "overlap")];
 }
 
+/** What each kind of change is called. @type {Record<string, string>} */
+export const CHANGE_WORDS = { lost: "lost", merged: "joined", split: "split", created: "added" };
+
 /** @param {Change} change */
 export function changeName({ kind, region, class: label }) {
-  const what = { lost: "lost", merged: "joined", split: "split", created: "added" }[kind] ?? kind;
+  const what = CHANGE_WORDS[kind] ?? kind;
   return `${region === "hole" ? "Hole" : "Shape"}${label === undefined ? "" : ` of class ${label}`} ${what}`;
 }
 
 /** @type {Record<string, (value: string) => string | undefined>} */
 const ACTIONS = {
-  mode: (value) => (value === "classes" ? "Read as a label map" : "Read as two tones"),
+  kind: (value) => `Read as a ${value === "classes" ? "label map" : value}`,
   foreground: (value) => `Take the ${value === "alpha" ? "opaque" : value} pixels`,
   threshold: (value) => (value === "local" ? "Follow the uneven light" : `Cut at ${value}`),
   label: (value) => `Take only ${value}`,
   min_area: (value) => `Drop specks under ${value} pixels`,
   reach: (value) => `Let shapes move ${value} pixels`,
-  render: (value) => (value === "natural" ? "Keep its own colours" : undefined),
   on_loss: (value) => (value === "grow" ? "Grow until exact" : undefined),
 };
 

@@ -24,12 +24,13 @@ macro_rules! assets {
 
 const ASSETS: [&[(&str, &str, &[u8])]; 4] = [
     assets!(SCRIPT, "../playground/":
-        "api.js", "comparison.js", "docs.js", "dom.js", "form.js", "images.js", "latest.js", "main.js", "methods.js",
-        "options.js", "ordinary.js", "schemas.js", "source.js", "stage.js", "take.js", "trial.js", "words.js"),
+        "api.js", "comparison.js", "docs.js", "dom.js", "exact.js", "form.js", "images.js", "latest.js", "main.js",
+        "methods.js", "options.js", "ordinary.js", "outcome.js", "refusals.js", "request.js", "schemas.js", "source.js",
+        "stage.js", "take.js", "trial.js", "words.js"),
     assets!(STYLE, "../playground/": "controls.css", "docs.css", "layout.css"),
     assets!("image/svg+xml", "../playground/": "icon.svg"),
     assets!("image/png", "../../../examples/":
-        "branches.png", "cells.png", "maze.png", "page.png", "sample.png", "street.png", "transit.png"),
+        "branches.png", "cells.png", "chart.png", "maze.png", "page.png", "sample.png", "street.png"),
 ];
 
 pub(super) fn router() -> OpenApiRouter<Arc<App>> {
