@@ -28,7 +28,8 @@ struct GaugeDeclaration {
     read: fn(&Levels) -> u64,
 }
 
-const GAUGES: [GaugeDeclaration; 6] = [
+const GAUGE_COUNT: usize = 6;
+const GAUGES: [GaugeDeclaration; GAUGE_COUNT] = [
     gauge("workers", "Common workers", |levels| levels.workers as u64),
     gauge("workers_busy", "Requests being computed", |levels| levels.workers_busy as u64),
     gauge("queue_depth", "Requests waiting for a worker", |levels| levels.queue_depth as u64),
@@ -49,7 +50,7 @@ pub(super) struct Metrics {
     requests: Family<Labels<String, 3>, Counter>,
     verdicts: Family<Labels<&'static str, 2>, Counter>,
     lookups: Family<Labels<&'static str, 1>, Counter>,
-    levels: [Gauge; GAUGES.len()],
+    levels: [Gauge; GAUGE_COUNT],
 }
 
 impl Metrics {
