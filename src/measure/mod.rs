@@ -2,6 +2,7 @@
 
 pub(crate) mod distance;
 pub(crate) mod distortion;
+pub(crate) mod ink;
 pub(crate) mod paths;
 pub(crate) mod persistence;
 pub(crate) mod retreat;

@@ -1,6 +1,6 @@
 //! Retreat: how far a thin part of the source, of either colour, lies from anything that shows it.
 
-use super::similarity::Ink;
+use super::ink::Ink;
 use crate::raster::Bitmap;
 
 /// The largest distance from a source pixel's cell to a cell of the pixel's colour, in cells and counting a diagonal

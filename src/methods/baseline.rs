@@ -1,12 +1,12 @@
 //! The ordinary resizes, which take no care of topology.
 
 use crate::budget::{Budget, Interrupted};
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::raster::{Bitmap, Size, nearest_positions};
 
 /// Area pooling: a cell is foreground when at least half of it is.
 pub(crate) fn area(ink: &Ink) -> Bitmap {
-    ink.select(|ink, area| 2 * ink >= area)
+    ink.select(|ink, area| ink >= area - ink)
 }
 
 /// Each result pixel copies the source pixel under its centre. This shrinks or enlarges.

@@ -5,7 +5,7 @@ use super::task::Aim;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::map::LabelMap;
 use crate::classes::picture::ClassPicture;
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::{MethodError, Objective, Status, Tuning, auto};
 use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;

@@ -9,7 +9,7 @@ use super::reinsert::Patience;
 use super::task::Task;
 use super::{corners, merge, polish, reduce, repair, thin};
 use crate::budget::Budget;
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::objective::Gains;
 use crate::methods::reach::Reach;
 use crate::methods::{Objective, Tuning, smooth};

@@ -2,7 +2,7 @@
 
 use super::thin::ThinParts;
 use crate::budget::{Budget, Interrupted};
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::measure::worth;
 use crate::methods::reach::Reach;
 use crate::raster::{Axis, Bitmap, Grid, Rect};

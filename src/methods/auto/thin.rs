@@ -7,7 +7,7 @@ use super::patch::CENTRE;
 use super::push::Pusher;
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::objective::Gains;
 use crate::raster::{Bitmap, Rect};
 use crate::topology::simple;

@@ -1,6 +1,7 @@
 //! The data of the integer program: the cells, their candidate regions, and the objective.
 
-use crate::measure::similarity::{Ink, Overlap};
+use crate::measure::ink::Ink;
+use crate::measure::similarity::Overlap;
 use crate::methods::objective::{Candidate, Gains, WindowScores};
 use crate::raster::{Bitmap, Grid, Rect};
 use crate::topology::Picture;

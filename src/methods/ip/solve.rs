@@ -3,7 +3,8 @@
 use super::model::{LinearObjective, Model};
 use super::program::{self, Program};
 use crate::budget::{Budget, Interrupted};
-use crate::measure::similarity::{Ink, Overlap};
+use crate::measure::ink::Ink;
+use crate::measure::similarity::Overlap;
 use crate::methods::objective::{Gains, WindowScores};
 use crate::methods::reach::{self, Reach};
 use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning, auto};

@@ -1,6 +1,6 @@
 use super::*;
 use crate::budget::Budget;
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::objective::WindowScores;
 use crate::methods::{MethodError, Objective, Solution, Solver, Status, Tuning};
 use crate::raster::Bitmap;

@@ -1,8 +1,11 @@
 //! Gains: an objective as one number for each cell, which is the form that `auto` works with.
 
+use fearless_simd::{Level, dispatch};
+
 use super::{WindowScores, strokes};
 use crate::budget::{Budget, Interrupted};
-use crate::measure::similarity::{Ink, Overlap, pays};
+use crate::measure::ink::{BLOCK_CELLS, Ink};
+use crate::measure::similarity::Overlap;
 use crate::methods::Objective;
 use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;
@@ -41,7 +44,6 @@ impl Gains {
         let scale = (f64::from(FULL) / mean_area) as f32;
         let price = level.iou() as f32;
         let mut values = Vec::with_capacity(grid.size().pixels());
-        let mut wanted = Bitmap::new(grid.size());
         let mut blank_rows: [Vec<i16>; 2] = Default::default();
         for y in 0..grid.rows.cells() {
             // Rows have one of two heights, and these differ by one.
@@ -51,18 +53,21 @@ impl Gains {
                     (0..grid.columns.cells()).map(|x| ((-price * grid.area(x, y) as f32 * scale) as i16).min(-1)),
                 );
             }
-            let first = values.len();
             values.extend_from_slice(blank);
-            let words = wanted.row_mut(y);
-            for cell in ink.row(y) {
-                let area = cell.area;
-                let gain = ((cell.ink as f32 - price * (area - cell.ink) as f32) * scale) as i16;
-                let kept = pays(cell.ink.into(), area.into(), level);
-                values[first + cell.x as usize] = if kept { gain.max(1) } else { gain.min(0) };
-                words[cell.x as usize / 64] |= u64::from(kept) << (cell.x % 64);
-            }
         }
-        Self { values, wanted }
+        let width = grid.size().width() as usize;
+        dispatch!(Level::new(), _ => for block in ink.blocks() {
+            let areas = ink.areas(block);
+            let mut gains = [0; BLOCK_CELLS];
+            for ((gain, ink), area) in gains.iter_mut().zip(block.ink).zip(areas) {
+                let rounded = ((ink as f32 - price * (area - ink) as f32) * scale) as i16;
+                // Rounding must not change which cells are wanted, and a blank cell always costs something.
+                *gain = if level.is_raised_by(ink, area) { rounded.max(1) } else { rounded.min(-i16::from(ink == 0)) };
+            }
+            let row = &mut values[block.y as usize * width..][block.x as usize..width];
+            row.iter_mut().zip(gains).for_each(|(value, gain)| *value = gain);
+        });
+        Self { values, wanted: ink.select(|ink, area| level.is_raised_by(ink, area)) }
     }
 
     /// The best foreground score of each cell less its best background score.

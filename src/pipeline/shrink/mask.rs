@@ -4,8 +4,8 @@ use super::engine::{Engine, Specks, search_budget};
 use super::outcome::{Geometry, Outcome, Similarity};
 use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
+use crate::measure::ink::Ink;
 use crate::measure::retreat::max_retreat;
-use crate::measure::similarity::Ink;
 use crate::methods::{
     self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 
 use super::pictures::{BALANCED, IOU, ROUNDS, eight, random_case, shrink};
 use crate::budget::Budget;
+use crate::measure::ink::Ink;
 use crate::measure::retreat::max_retreat;
-use crate::measure::similarity::Ink;
 use crate::methods::Tuning;
 use crate::methods::auto::{reduce, without_confetti};
 use crate::methods::reach::Reach;

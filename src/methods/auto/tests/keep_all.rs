@@ -2,7 +2,7 @@
 
 use super::pictures::{BALANCED, IOU, ROUNDS, STROKES, eight, random_case, shrink};
 use crate::budget::Budget;
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::auto::{propose, reduce, region_map};
 use crate::methods::objective::Gains;
 use crate::methods::reach::Reach;

@@ -1,7 +1,7 @@
 //! What the tests of `auto` share.
 
 use crate::budget::Budget;
-use crate::measure::similarity::Ink;
+use crate::measure::ink::Ink;
 use crate::methods::auto::reduce;
 use crate::methods::{Objective, Tuning};
 use crate::raster::testing::{Rng, size};
