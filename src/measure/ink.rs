@@ -261,7 +261,7 @@ impl EdgeSums {
                 covering_runs += sum.covering_runs;
                 *ink = (sum.pixels as u32).wrapping_add(covering_runs as u32 * width);
             }
-            if ink != [0; BLOCK_CELLS] {
+            if ink.iter().fold(0, |any, ink| any | ink) != 0 {
                 blocks.push(InkBlock { x: (index * BLOCK_CELLS) as u32, y, ink });
             }
         }

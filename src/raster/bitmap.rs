@@ -288,6 +288,9 @@ fn push_edges_of_row(row: &[u64], edges: &mut Vec<u32>) {
     for (first_x, &word) in (0..).step_by(64).zip(row) {
         let mut changes = word ^ (word << 1 | carry);
         carry = word >> 63;
+        if changes == 0 {
+            continue;
+        }
         // Writing too many and cutting them off is faster than a loop whose length the processor cannot predict.
         let length = edges.len() + changes.count_ones() as usize;
         while changes != 0 {

@@ -9,7 +9,7 @@ mod verify;
 
 pub(crate) use disjoint_sets::DisjointSets;
 pub(crate) use picture::Picture;
-pub(crate) use regions::{Betti, OUTSIDE, Regions, Run};
+pub(crate) use regions::{Betti, OUTSIDE, Regions, Run, Runs};
 pub use verify::ChangeKind;
 pub(crate) use verify::{FrameContacts, Nearness, RegionChange, Verdict, verify, verify_mapped, verify_window};
 

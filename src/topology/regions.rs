@@ -42,6 +42,72 @@ pub(crate) struct Run {
     pub(crate) region: u32,
 }
 
+/// The runs of a bitmap with the region of each. It is quicker to make than [`Regions`], which also describes them.
+pub(crate) struct Runs {
+    /// Where each row's runs begin in `ends` and `ids`, and then their number.
+    rows: Vec<u32>,
+    ends: Vec<u32>,
+    /// The provisional id of each run.
+    ids: Vec<u32>,
+    /// The region of each provisional id.
+    final_ids: Vec<u32>,
+}
+
+impl Runs {
+    pub(crate) fn label(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
+        scan(bitmap, connectivity, budget).map(Self::of_band)
+    }
+
+    fn of_band(Band { mut rows, ends, ids, mut sets }: Band) -> Self {
+        // The background of the last row touches the outside below it.
+        for &id in ids[rows[rows.len() - 1] as usize..].iter().step_by(2) {
+            sets.join(id, OUTSIDE);
+        }
+        rows.push(ends.len() as u32);
+        Self { rows, ends, ids, final_ids: sets.into_ids() }
+    }
+
+    /// The number of regions, with the outside.
+    pub(crate) fn region_count(&self) -> usize {
+        self.final_ids.iter().max().map_or(0, |&last| last as usize + 1)
+    }
+
+    /// The region of a pixel.
+    #[inline]
+    pub(crate) fn region_at(&self, x: u32, y: u32) -> u32 {
+        let row = self.rows[y as usize] as usize..self.rows[y as usize + 1] as usize;
+        let run = row.start + self.ends[row].partition_point(|&end| end <= x);
+        self.final_ids[self.ids[run] as usize]
+    }
+
+    /// The runs of a row, left to right. The first and the last may be empty.
+    #[inline]
+    pub(crate) fn row(&self, y: u32) -> impl Iterator<Item = Run> {
+        let row = self.rows[y as usize] as usize..self.rows[y as usize + 1] as usize;
+        let mut start = 0;
+        self.ends[row.clone()].iter().zip(&self.ids[row]).map(move |(&end, &id)| Run {
+            start: std::mem::replace(&mut start, end),
+            end,
+            region: self.final_ids[id as usize],
+        })
+    }
+}
+
+/// Scans all rows of a bitmap, in two bands side by side where that pays.
+fn scan(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Band, Interrupted> {
+    let height = bitmap.height();
+    let foreground_runs = bitmap.run_count();
+    budget.check_runs(foreground_runs)?;
+    let runs = 2 * foreground_runs as usize + height as usize + Bitmap::EDGES_AT_ONCE;
+    let scan_rows = |rows: Range<u32>| {
+        // The upper band takes on the lower one, so it has room for all runs.
+        let capacity = if rows.start == 0 { runs } else { runs / 2 };
+        Band::scan(bitmap.size(), rows, |y, ends| bitmap.push_edges(y, ends), capacity, connectivity, budget)
+    };
+    let in_two_bands = height > 1 && RUNS_FOR_TWO_BANDS.contains(&foreground_runs);
+    cores::in_halves(budget, in_two_bands, height, scan_rows, Band::append)
+}
+
 /// The regions of a bitmap. Ids follow the raster order of first pixels.
 #[derive(Clone, Debug)]
 pub(crate) struct Regions {
@@ -55,18 +121,9 @@ pub(crate) struct Regions {
 }
 
 impl Regions {
+    /// Finds the regions of a bitmap.
     pub(crate) fn label(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<Self, Interrupted> {
-        let height = bitmap.height();
-        let runs = bitmap.run_count();
-        budget.check_runs(runs)?;
-        let total = 2 * runs as usize + height as usize + Bitmap::EDGES_AT_ONCE;
-        let edges = |y: u32, ends: &mut Vec<u32>| bitmap.push_edges(y, ends);
-        let scan = |rows: Range<u32>| {
-            let capacity = if rows.start == 0 { total } else { total / 2 };
-            Band::scan(bitmap.size(), rows, edges, capacity, connectivity, budget)
-        };
-        let in_two_bands = height > 1 && RUNS_FOR_TWO_BANDS.contains(&runs);
-        Self::of_band(bitmap.size(), cores::in_halves(budget, in_two_bands, height, scan, Band::append)?, budget)
+        Self::of_band(bitmap.size(), scan(bitmap, connectivity, budget)?, budget)
     }
 
     /// Labels a picture that is given by its runs. `edges` is called for each row from the top, and appends the start
@@ -82,14 +139,10 @@ impl Regions {
         Self::of_band(size, band, budget)
     }
 
-    fn of_band(size: Size, Band { mut rows, ends, ids, mut sets }: Band, budget: &Budget) -> Result<Self, Interrupted> {
-        let height = size.height();
-        for &id in ids[rows[height as usize - 1] as usize..].iter().step_by(2) {
-            sets.join(id, OUTSIDE);
-        }
-        rows.push(ends.len() as u32);
+    fn of_band(size: Size, band: Band, budget: &Budget) -> Result<Self, Interrupted> {
+        let Runs { rows, ends, ids, final_ids } = Runs::of_band(band);
         let mut labelled = Self { size, rows, ends, ids, regions: Vec::new() };
-        labelled.describe(&sets.into_ids(), budget)?;
+        labelled.describe(&final_ids, budget)?;
         Ok(labelled)
     }
 

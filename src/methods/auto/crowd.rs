@@ -7,7 +7,7 @@
 use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Size};
-use crate::topology::Regions;
+use crate::topology::Runs;
 
 /// With less room than this, regions fit only if they are moved about.
 const TIGHT_ROOM: u64 = 13;
@@ -56,7 +56,7 @@ pub(super) fn is_hopeless(task: &Task, wanted: &Bitmap, budget: &Budget) -> Resu
         return Ok(false);
     }
     // A regular pattern, such as a lattice, fits in far less room.
-    let pooled_regions = Regions::label(wanted, task.source.connectivity(), budget)?.all().len();
+    let pooled_regions = Runs::label(wanted, task.source.connectivity(), budget)?.region_count();
     Ok((pooled_regions as f64) < MIN_PATTERN_SHARE * regions as f64)
 }
 

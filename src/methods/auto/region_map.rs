@@ -8,10 +8,13 @@ use super::task::Task;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS};
-use crate::topology::{OUTSIDE, Regions};
+use crate::topology::{OUTSIDE, Regions, Runs};
 
 /// The owner of a piece that stands for no source region.
 pub(super) const NOBODY: u32 = u32::MAX;
+
+/// How many cells get their owner in one step.
+const CELLS_AT_ONCE: usize = 16;
 
 /// A binary picture with the source region of each cell. A *piece* is a connected set of cells of one colour.
 pub(super) struct RegionMap<'a> {
@@ -42,15 +45,22 @@ impl<'a> RegionMap<'a> {
     /// Gives each piece of a merged picture to the largest region whose marker it holds.
     pub(super) fn new(task: &'a Task<'a>, merged: &Merged, budget: &Budget) -> Result<Self, Interrupted> {
         let bitmap = merged.bitmap.clone();
-        let pieces = Regions::label(&bitmap, task.source.connectivity(), budget)?;
+        let pieces = Runs::label(&bitmap, task.source.connectivity(), budget)?;
         let owner_of_piece = owners_of_pieces(&pieces, merged, task.source.regions(), budget)?;
-        let stride = bitmap.width() as usize + 2;
-        let mut owners = vec![OUTSIDE; stride * (bitmap.height() as usize + 2)];
+        let width = bitmap.width() as usize;
+        let mut owners = vec![OUTSIDE; (width + 2) * (bitmap.height() as usize + 2) + CELLS_AT_ONCE];
         for y in 0..bitmap.height() {
             budget.check_every(16, y as usize)?;
-            let row = &mut owners[(y as usize + 1) * stride + 1..];
-            for run in pieces.runs(y).filter(|run| run.region != OUTSIDE) {
-                row[run.start as usize..run.end as usize].fill(owner_of_piece[run.region as usize]);
+            let row = &mut owners[(y as usize + 1) * (width + 2) + 1..];
+            for run in pieces.row(y) {
+                // Most runs are short. A fixed number of cells is written faster, and the next run overwrites the rest.
+                let owner = owner_of_piece[run.region as usize];
+                let start = run.start as usize;
+                let end = run.end as usize;
+                row[start..][..CELLS_AT_ONCE].fill(owner);
+                if end > start + CELLS_AT_ONCE && owner != OUTSIDE {
+                    row[start..end].fill(owner);
+                }
             }
         }
         let given_up = merged.erased.map_or_else(|| vec![false; task.source.regions().all().len()], <[bool]>::to_vec);
@@ -110,7 +120,7 @@ impl<'a> RegionMap<'a> {
         let surplus_pieces = match self.surplus_pieces {
             Some(count) => count,
             None => {
-                let pieces = Regions::label(&self.bitmap, self.task.source.connectivity(), budget)?.all().len();
+                let pieces = Runs::label(&self.bitmap, self.task.source.connectivity(), budget)?.region_count();
                 pieces.abs_diff(self.missing.len() - self.missing_count)
             }
         };
@@ -351,17 +361,17 @@ impl<'a> RegionMap<'a> {
 
 /// For each piece, the largest source region whose marker it holds, or [`NOBODY`].
 fn owners_of_pieces(
-    pieces: &Regions,
+    pieces: &Runs,
     merged: &Merged,
     source: &Regions,
     budget: &Budget,
 ) -> Result<Vec<u32>, Interrupted> {
-    let mut owners = vec![NOBODY; pieces.all().len()];
+    let mut owners = vec![NOBODY; pieces.region_count()];
     owners[OUTSIDE as usize] = OUTSIDE;
     for (y, markers) in (0..).zip(&merged.markers) {
         budget.check_every(16, y as usize)?;
         for marker in markers {
-            let owner = &mut owners[pieces.at(marker.x, y) as usize];
+            let owner = &mut owners[pieces.region_at(marker.x, y) as usize];
             if *owner == NOBODY || (*owner != OUTSIDE && source.get(*owner).area < source.get(marker.region).area) {
                 *owner = marker.region;
             }

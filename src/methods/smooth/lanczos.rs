@@ -8,6 +8,8 @@ use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Size;
 use crate::topology::Picture;
@@ -79,6 +81,11 @@ impl AxisWeights {
 
 /// The source at a size that is no larger, as bytes with 255 for the foreground.
 pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
+    dispatch!(Level::new(), _ => filter_bands(source, size, budget))
+}
+
+#[inline(always)]
+fn filter_bands(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>, Interrupted> {
     let width = size.width() as usize;
     let height = source.size().height();
     let steps = AxisWeights::new(source.size().width(), size.width()).steps();
@@ -114,6 +121,7 @@ pub(crate) fn shrink(source: &Picture, size: Size, budget: &Budget) -> Result<Ve
 }
 
 /// Adds the steps of some rows to `band`, and gives the part of it that they changed.
+#[inline(always)]
 fn add_rows(source: &Picture, rows: Range<u32>, steps: &[(usize, [f32; TAPS])], band: &mut [f32]) -> Range<usize> {
     let mut left = usize::MAX;
     let mut right = 0;
@@ -122,8 +130,8 @@ fn add_rows(source: &Picture, rows: Range<u32>, steps: &[(usize, [f32; TAPS])], 
         for &[start, end] in runs {
             let (first, rise) = &steps[start as usize];
             let (last, fall) = &steps[end as usize];
-            band[*first..][..TAPS].iter_mut().zip(rise).for_each(|(sum, rise)| *sum += rise);
-            band[*last..][..TAPS].iter_mut().zip(fall).for_each(|(sum, fall)| *sum -= fall);
+            band[*first..][..TAPS].iter_mut().zip(*rise).for_each(|(sum, rise)| *sum += rise);
+            band[*last..][..TAPS].iter_mut().zip(*fall).for_each(|(sum, fall)| *sum -= fall);
         }
         if let (Some(&[start, _]), Some(&[_, end])) = (runs.first(), runs.last()) {
             left = left.min(steps[start as usize].0);

@@ -54,6 +54,7 @@ fn unproved(
     };
     // Overlaps with the source's outside are not tallied, so every hole has to be looked at.
     let mut doubtful: Vec<bool> = result.all().iter().map(|region| !region.foreground).collect();
+    let mut is_surely_near = vec![false; result.all().len()];
     for (id, region) in (0..).zip(source.all()).skip(1) {
         budget.check_every(64, id as usize)?;
         let partner = matching.result_of(id).expect("all regions are paired");
@@ -86,8 +87,14 @@ fn unproved(
         let is_close = 2 * shared >= (area * alignment.largest_pixel).min(cells * alignment.largest_cell);
         let fewest_cells = (area * alignment.smallest_pixel).div_ceil(alignment.largest_cell);
         doubtful[partner as usize] |= !is_close || cells > MAX_RATIO * fewest_cells;
+        // All cells of so small a region are near each other, and so near a source region that any of them overlaps.
+        let bbox = result.get(partner).bbox;
+        is_surely_near[partner as usize] = shared > 0
+            && bbox.width() <= alignment.columns.nearness + 1
+            && bbox.height() <= alignment.rows.nearness + 1;
     }
     doubtful[OUTSIDE as usize] = false;
+    doubtful.iter_mut().zip(is_surely_near).for_each(|(is_doubtful, is_near)| *is_doubtful &= !is_near);
     let mut strays = vec![false; result.all().len()];
     for y in 0..result.size().height() {
         budget.check_every(16, y as usize)?;
