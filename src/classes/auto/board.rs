@@ -28,7 +28,7 @@ pub(super) struct Board<'a> {
     /// The pure cells whose claims have changed. No other pure cell needs a second look.
     pub(super) disturbed: Vec<CellIndex>,
     pub(super) anchors: Anchors,
-    /// The cells whose owner was forced. They do not change again, and their conflicts are let be.
+    /// The cells whose owner was forced. No search changes them again, and their conflicts are let be.
     pub(super) is_forced: Vec<bool>,
     /// The latest changes, so that they can be taken back.
     pub(super) journal: Vec<Edit>,
@@ -120,6 +120,7 @@ impl<'a> Board<'a> {
         for Edit { cell, component, former_role, lifted, .. } in self.journal.drain(length..).rev() {
             self.claims.toggle(cell, component);
             self.roles[component as usize] = former_role;
+            // With no anchor lifted, this removes any that a move has placed in the cell since.
             self.anchors.lift(lifted.and_then(|(_, next)| next).unwrap_or(cell), component);
             lifted.inspect(|&(hole, _)| self.anchors.place(cell, component, hole));
         }

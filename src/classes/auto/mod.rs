@@ -2,8 +2,8 @@
 //! `docs/internals/engine.md` defines its terms.
 //!
 //! Each component has a set of cells of its own, called its *claims*, and the sets may overlap. A set starts as all
-//! cells that the component touches, is given the component's holes ([`holes`]), and from then on changes only by
-//! simple points. So it keeps the component's topology, whatever the other sets do.
+//! cells that the component touches, is given the component's holes ([`holes`]), and from then on changes by simple
+//! points. So it keeps the component's topology, whatever the other sets do. Only specks and pinholes may come and go.
 //!
 //! What remains is to leave one claim on each cell. [`thinning`] does that for nearly all cells. [`negotiation`] moves
 //! parts aside for the rest, and gives something up ([`sacrifice`]) only where there is no room. [`polish`] then wins

@@ -1,8 +1,8 @@
 //! The moves that can settle a conflict, and what each costs.
 //!
 //! A cell is in conflict when it has several claims or none, or when its owner touches another component of its own
-//! class. A move toggles one component's claim on that cell, after a detour if need be, so it keeps every topology. It
-//! may cause conflicts nearby, and pays for them by the weight of their cells.
+//! class. A move toggles one component's claim on that cell, after a detour if need be, so it keeps the topology of all
+//! but specks and pinholes. It may cause conflicts nearby, and pays for them by the weight of their cells.
 
 use super::board::Board;
 use super::detour::{self, Detour, MAX_DETOUR_FLIPS};

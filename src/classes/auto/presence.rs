@@ -1,4 +1,4 @@
-//! Gives a cell to each class that has none, since no loss is worse than that of a whole class.
+//! Gives a cell to each class that should be shown and has none, since no loss is worse than that of a whole class.
 
 use std::cmp::Reverse;
 

@@ -29,7 +29,7 @@ pub(crate) struct ReducedMap {
 }
 
 /// Shrinks a map so that each class keeps its topology, as far as there is room. If `method_budget` runs out, the
-/// result is a poorer one, at worst mode pooling with a cell for each class. Only the end of `budget` is an error.
+/// result is a poorer one, at worst mode pooling with the lost classes put back. Only the end of `budget` is an error.
 pub(crate) fn reduce(
     source: &ClassPicture,
     grid: &Grid,
@@ -74,6 +74,15 @@ fn by_claims(
     let of_run: Vec<u32> = components.of_run.iter().map(|&id| stand_ins[id as usize]).collect();
     let shares = Shares::tally(map, &of_run, &classes, |id| roles[id as usize] != Role::Hidden, grid, budget)?;
     drop(of_run);
+    // Where cells differ in size, a speck can fill one of the smaller ones. It then has a claim, so it cannot be
+    // hidden.
+    if [&grid.columns, &grid.rows].iter().any(|axis| !axis.pixels().is_multiple_of(axis.cells())) {
+        for id in shares.pure_components() {
+            if roles[id as usize] == Role::Hidden {
+                roles[id as usize] = Role::Required;
+            }
+        }
+    }
     let is_scattered: Vec<bool> = source.census().iter().map(|class| class.betti.components > 1).collect();
     let task = ClassTask {
         source,
@@ -144,12 +153,16 @@ fn settle(
     thinning::thin(board, budget)?;
     let mut search = MoveSearch::new(board, must_keep);
     let ending = negotiation::settle(board, &mut search, search_budget, budget)?;
-    if ending != NegotiationEnd::Failed {
-        search.must_keep = MustKeep::Extremities;
-        polish::polish(board, budget)?;
-        regrowth::regrow(board, &mut search, budget)?;
+    if ending == NegotiationEnd::Failed {
+        return Ok(ending);
     }
-    Ok(ending)
+    search.must_keep = MustKeep::Extremities;
+    match polish::polish(board, budget).and_then(|()| regrowth::regrow(board, &mut search, budget)) {
+        Ok(()) => Ok(ending),
+        // These stages leave one owner on each cell at every step, so the board is good as it is.
+        Err(Interrupted::Deadline) => Ok(NegotiationEnd::CutShort),
+        Err(other) => Err(other),
+    }
 }
 
 /// For each class, its largest component, or the first of several that are as large.

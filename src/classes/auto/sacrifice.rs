@@ -53,6 +53,7 @@ pub(super) fn slight_branches(board: &Board, cell: CellIndex) -> Vec<Branch> {
         }
     }
     branches.sort_by_key(|(coverage, branch)| (*coverage, branch.component));
+    // One branch is found from several roots. Two that cover exactly as much are taken for the same.
     branches.dedup_by_key(|(coverage, branch)| (*coverage, branch.component));
     branches.into_iter().take(BRANCHES_TRIED).map(|(_, branch)| branch).collect()
 }

@@ -9,7 +9,7 @@ use crate::raster::Grid;
 
 /// The coverage of a whole cell of average size. Costs are counted in the same unit.
 pub(super) const WHOLE: i32 = 1024;
-/// The most components that are remembered for one cell.
+/// The most components that are remembered for one cell. Any further ones cannot claim it, and may be broken there.
 pub(super) const MAX_SHARES: usize = 8;
 
 /// This number stands for the component of the cells beyond the frame.
@@ -186,6 +186,11 @@ impl<'a> Shares<'a> {
         let stride = self.layout.stride;
         (is_beyond(cell - 1) | is_beyond(cell + 1) | is_beyond(cell - stride) | is_beyond(cell + stride))
             && !is_beyond(cell)
+    }
+
+    /// The components that fill a cell, some of them more than once.
+    pub(super) fn pure_components(&self) -> impl Iterator<Item = u32> {
+        self.cells.chunk_by(|a, b| a == b).map(|run| run[0]).filter(|&entry| entry < FRAME)
     }
 
     /// The shares of a mixed cell: the commonest class first, and within a class the component that has most. A pure

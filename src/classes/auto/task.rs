@@ -16,7 +16,7 @@ use crate::topology::OUTSIDE;
 pub(crate) enum Aim {
     /// A picture that looks like the source. Blends, and specks that are not worth their distortion, are given up.
     Clean,
-    /// As many classes and regions as fit.
+    /// Every class, and every region if all of them fit.
     Complete,
     /// All classes and regions, or nothing. If they do not fit, little time is spent on the picture.
     Exact,
@@ -29,11 +29,11 @@ pub(super) enum Role {
     Required,
     /// A speck that stands alone on another class. It is shown at its full length unless it is in the way.
     Object,
-    /// A speck that is shown as one cell unless it is in the way.
+    /// A speck that may shrink to one cell, and is shown unless it is in the way.
     Dot,
     /// A speck that is not shown, but may be called on to fill a cell that nothing else can take.
     Hidden,
-    /// A speck that was in the way, and stays out.
+    /// A speck that was beside a conflict which found no room. It stays out.
     GivenUp,
     /// The component stands for all pixels of an ignored class, whose topology does not matter.
     Ignored,

@@ -18,13 +18,17 @@ const BALANCED_VISITS_DIVISOR: u64 = 16;
 const BALANCED_EDGE_COST: i32 = 40;
 /// Fewer sweeps than this over the same cells only add noise.
 const MIN_SWEEPS: u64 = 2;
+/// Fewer sweeps than this cannot move a line as a whole. `balanced` then makes only [`MIN_SWEEPS`] cool ones, which
+/// give as high an IoU in half of the time.
+const MIN_SWEEPS_TO_MOVE_LINES: u64 = 14;
 /// More sweeps than this find nothing new.
 const MAX_SWEEPS: u64 = 120;
-/// After the last temperature, this many sweeps take only flips that gain.
-const QUENCHING_SWEEPS: u32 = 2;
 /// The first and the last temperature, in full cells of ink. Hotter escapes deeper traps and needs more sweeps.
 const HOT: f32 = 0.45;
 const COLD: f32 = 0.03;
+/// The most that the temperature falls from one sweep to the next, so that few sweeps start cooler. From a hot start
+/// they would only scatter the cells.
+const MAX_COOLING_PER_SWEEP: f32 = 0.03;
 /// The most cells that are annealed together. Smaller clusters stay in the processor's cache.
 const MAX_CLUSTER: usize = 4096;
 
@@ -41,17 +45,23 @@ const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
 pub(super) struct Annealing {
     visits: u64,
     edge_cost: i32,
+    /// Whether visits that are too few to move lines are saved.
+    is_thrifty: bool,
 }
 
 impl Annealing {
     /// Follows the objective and nothing else.
     pub(super) fn thorough(source: Size) -> Self {
-        Self { visits: BASE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT, edge_cost: 0 }
+        Self { visits: BASE_VISITS + source.pixels() as u64 / PIXELS_PER_VISIT, edge_cost: 0, is_thrifty: false }
     }
 
     /// Is quick, and prefers straight lines.
     pub(super) fn balanced(source: Size) -> Self {
-        Self { visits: Self::thorough(source).visits / BALANCED_VISITS_DIVISOR, edge_cost: BALANCED_EDGE_COST }
+        Self {
+            visits: Self::thorough(source).visits / BALANCED_VISITS_DIVISOR,
+            edge_cost: BALANCED_EDGE_COST,
+            is_thrifty: true,
+        }
     }
 }
 
@@ -80,7 +90,7 @@ pub(super) fn anneal(
     budget: &Budget,
 ) -> Result<bool, Interrupted> {
     let size = map.bitmap().size();
-    let Annealing { visits, edge_cost } = effort;
+    let Annealing { visits, edge_cost, is_thrifty } = effort;
     let mut differing = map.bitmap().cells_where(gains.wanted(), |a, b| a ^ b);
     if map.has_given_up_any() {
         // The ink of a region that was given up is wanted too, but no flip can reach it.
@@ -101,10 +111,11 @@ pub(super) fn anneal(
             zone.fill_rect(Rect::pixel(x, y).grown(1, size), false);
         }
     }
-    let sweeps = (visits / zone.count().max(1)).min(MAX_SWEEPS) as u32;
-    if u64::from(sweeps) < MIN_SWEEPS {
-        return Ok(false);
-    }
+    let sweeps = match visits / zone.count().max(1) {
+        ..MIN_SWEEPS => return Ok(false),
+        ..MIN_SWEEPS_TO_MOVE_LINES if is_thrifty => MIN_SWEEPS,
+        affordable => affordable.min(MAX_SWEEPS),
+    } as u32;
     let around = vec![0; (size.width() as usize + 2) * (size.height() as usize + 2)];
     let simple = simple::table(map.task.source.connectivity());
     let surcharges = [false, true].map(|colour| {
@@ -181,13 +192,15 @@ impl Annealer {
         }
         let mut spent = 0;
         let mut outcome = Ok(());
-        for sweep in 0..self.sweeps + QUENCHING_SWEEPS {
+        let hot = HOT.min(COLD + MAX_COOLING_PER_SWEEP * self.sweeps as f32);
+        // One more sweep at the end has no heat, and takes only flips that gain.
+        for sweep in 0..=self.sweeps {
             outcome = budget.check_every(if cluster.len() > 256 { 1 } else { 32 }, sweep as usize);
             if outcome.is_err() {
                 break;
             }
             let heat = if sweep < self.sweeps {
-                f32::from(FULL) * (HOT + (COLD - HOT) * sweep as f32 / self.sweeps as f32)
+                f32::from(FULL) * (hot + (COLD - hot) * sweep as f32 / self.sweeps as f32)
             } else {
                 0.0
             };

@@ -1,7 +1,8 @@
 //! The search for `balanced`: an exact picture if one is found, and otherwise a clean one.
 //!
 //! A clean picture gives up the regions that could only be kept as noise, which are specks and crowds. It keeps the
-//! topology of the rest, and where something was given up the cells follow the ink.
+//! topology of the rest where there is room, and where something was given up the cells follow the ink. If that is
+//! still far from the source, hatching follows the ink too.
 
 use super::anneal::Annealing;
 use super::given_up::{self, GivenUp};
@@ -14,8 +15,8 @@ use super::{corners, crowd, frame, polish, repair, symmetry, thin};
 use crate::budget::{Budget, Interrupted};
 use crate::methods::objective::Gains;
 
-/// When merging has lost this many regions, the picture will not be exact, and specks are no longer defended. No exact
-/// picture in the benchmarks had lost more than 11. Lower is faster on pages.
+/// When merging has met this many conflicts that no search could end, the picture will not be exact, and specks are no
+/// longer defended. No exact picture in the benchmarks had more than 11. Lower is faster on pages.
 const HOPELESS_LOSSES: u32 = 20;
 /// A picture with up to this many changes all but fits, and keeps its crowds. The nuclei of a tissue would otherwise
 /// fuse by the hundred for the sake of one that found no room.

@@ -7,7 +7,7 @@ use super::merge::MergePlan;
 use super::region_map::RegionMap;
 use super::reinsert::Patience;
 use super::task::Task;
-use super::{corners, merge, polish, reduce, repair, thin};
+use super::{corners, merge, polish, reduce, repair, symmetry, thin};
 use crate::budget::Budget;
 use crate::measure::ink::Ink;
 use crate::methods::objective::Gains;
@@ -89,13 +89,14 @@ impl Stages {
         let draw = |bitmap: &Bitmap| {
             GrayImage::from_fn(bitmap.width(), bitmap.height(), |x, y| Luma([if bitmap.get(x, y) { 0 } else { 255 }]))
         };
-        let plan = MergePlan::toward(gains.wanted());
+        let plan = MergePlan::for_room(&task, gains.wanted());
         let merged = merge::shrink(&task, plan, budget).expect(UNLIMITED);
         let mut map = RegionMap::new(&task, &merged, budget).expect(UNLIMITED);
         let mut pictures = vec![("wanted", draw(gains.wanted())), ("merged", draw(map.bitmap()))];
-        repair::repair(&mut map, &gains, plan.steps_per_conflict, Patience::ENDLESS, budget).expect(UNLIMITED);
+        repair::repair(&mut map, &gains, plan.steps_per_conflict, Patience::SHORT, budget).expect(UNLIMITED);
         pictures.push(("repaired", draw(map.bitmap())));
         polish::polish(&mut map, &gains, Annealing::balanced(self.source.size()), budget).expect(UNLIMITED);
+        symmetry::prefer_symmetric(&mut map, &gains);
         thin::regrow(&mut map, &gains, budget).expect(UNLIMITED);
         corners::square_corners(&mut map, gains.wanted());
         pictures.push(("polished", draw(map.bitmap())));

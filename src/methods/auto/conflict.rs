@@ -1,5 +1,6 @@
 //! Conflicts: places where two rows that are being merged differ, and neither pixel is simple. A conflict is resolved
-//! by pushing strokes and gaps aside. Failing that, the smallest region that ends it is given up.
+//! by pushing strokes and gaps aside. Failing that, the smallest region that ends it is erased, and may
+//! come back later as a dot.
 
 use super::marked_bitmap::MarkedBitmap;
 use super::merge::MergePlan;
@@ -14,7 +15,7 @@ use crate::topology::simple::{groups, is_simple, joined_neighbours};
 /// Steps for a first look at a conflict. All conflicts of a row get one before any gets more, since solving one often
 /// solves its neighbours.
 const QUICK_STEPS: u64 = 30;
-/// Each small region that might be given up to end a conflict gets the steps of the conflict divided by this.
+/// Each small region that might be erased to end a conflict gets the steps of the conflict divided by this.
 const VICTIM_STEPS_DIVISOR: u64 = 32;
 /// Each pass may spend this many steps, and as many again spread over its rows. More helps small, crowded pictures.
 const STEPS_PER_PASS: u64 = 200_000;
@@ -49,7 +50,7 @@ pub(super) struct ConflictResolver<'a> {
     clock: Budget,
     /// Whether that time has run out.
     pub(super) timed_out: bool,
-    /// How many more losses it takes before specks are no longer defended.
+    /// How many more deep searches may fail before specks are no longer defended.
     losses_left: u32,
 }
 
@@ -155,8 +156,8 @@ impl<'a> ConflictResolver<'a> {
         let least = usize::from(harms[1] < harms[0]);
         let harm = harms[least].to_regions;
         let negligible = if self.gives_up_specks() { u64::from(self.task.cell_area()) - 1 } else { 0 };
-        let harms_only_the_frame = harm == 0;
-        if wall.is_some() && (harms_only_the_frame || harm > negligible) {
+        // Near the frame, the first search keeps its edge, even if no region is at stake. The second does not.
+        if wall.is_some() && (harm == 0 || harm > negligible) {
             if self.push(image, &conflict, Patch::default(), self.steps_per_conflict) {
                 return;
             }
@@ -239,6 +240,7 @@ impl<'a> ConflictResolver<'a> {
             areas.sort_unstable();
             harms.extend(areas.into_iter().take(pieces.len().saturating_sub(1)));
         }
+        // The branches that lead out of the patch are taken to be large.
         harms.resize(usize::from(branches) - 1, GREAT_HARM);
         harms.into_iter().sum()
     }

@@ -20,7 +20,7 @@ const CROWDED_PICTURE_ROOM: u64 = 14;
 const CROWDED_PLACE_ROOM: u64 = 28;
 /// Regions of less than a cell divided by this are noise, and do not make a crowd of their neighbours.
 const NOISE_DIVISOR: u32 = 4;
-/// Regions that span this many cells keep their topology even in a crowd: rules, frames, figures and headlines.
+/// Regions that span this many cells are no members of a crowd: rules, frames, figures and headlines.
 const MIN_LANDMARK_SPAN: u32 = 6;
 /// A source is a regular pattern if the picture that ignores topology still has this share of its regions.
 const MIN_PATTERN_SHARE: f64 = 0.75;

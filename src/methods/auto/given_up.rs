@@ -24,7 +24,7 @@ pub(super) struct GivenUp {
 }
 
 impl GivenUp {
-    /// The specks. One that encloses other regions goes only if they are smaller than a cell together.
+    /// The specks. With a speck goes what it encloses, so one stays if the two together cover a cell.
     pub(super) fn specks(task: &Task) -> Self {
         let cell_area = task.cell_area();
         let mut is_given_up: Vec<bool> =

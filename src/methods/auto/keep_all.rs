@@ -1,4 +1,5 @@
-//! The search for every objective but `balanced`: it keeps as many regions as it can, and loses the smallest.
+//! The search for every objective but `balanced`: it keeps as many regions as it can, and loses the smallest. Only a
+//! picture that has far too little room gives up its specks and crowds, as under `balanced`.
 
 use super::anneal::Annealing;
 use super::given_up::GivenUp;

@@ -28,7 +28,7 @@ pub(super) struct RowPair<'a> {
 }
 
 /// A picture with its markers. Rows are removed from the top down. Those above the cursor have been moved up.
-/// Those below it lie `gap` rows lower in storage than their number says.
+/// Those below it lie `dropped_rows` rows lower in storage than their number says.
 pub(super) struct MarkedBitmap {
     pixels: Bitmap,
     /// The pixels that hold a marker.
@@ -39,7 +39,7 @@ pub(super) struct MarkedBitmap {
     column_cells: Vec<u32>,
     row_cells: Vec<u32>,
     cursor: u32,
-    gap: u32,
+    dropped_rows: u32,
     transposed: bool,
     connectivity: Connectivity,
 }
@@ -63,7 +63,7 @@ impl MarkedBitmap {
             column_cells: columns.cell_table(),
             row_cells: rows.cell_table(),
             cursor: 0,
-            gap: 0,
+            dropped_rows: 0,
             transposed,
             connectivity: source.connectivity(),
         };
@@ -85,7 +85,7 @@ impl MarkedBitmap {
     }
 
     pub(super) fn height(&self) -> u32 {
-        self.pixels.height() - self.gap
+        self.pixels.height() - self.dropped_rows
     }
 
     pub(super) fn connectivity(&self) -> Connectivity {
@@ -115,7 +115,7 @@ impl MarkedBitmap {
     /// Where a row lies in storage.
     #[inline]
     fn stored(&self, y: i32) -> i32 {
-        if y < self.cursor as i32 { y } else { y + self.gap as i32 }
+        if y < self.cursor as i32 { y } else { y + self.dropped_rows as i32 }
     }
 
     #[inline]
@@ -127,7 +127,7 @@ impl MarkedBitmap {
     #[inline]
     pub(super) fn pair_at_cursor(&mut self) -> RowPair<'_> {
         let stride = self.pixels.stride();
-        let stored = self.cursor + self.gap;
+        let stored = self.cursor + self.dropped_rows;
         let (earlier, rest) = self.pixels.words_mut().split_at_mut(stored as usize * stride);
         let (upper, rest) = rest.split_at_mut(stride);
         let (lower, later) = rest.split_at_mut(stride);
@@ -155,7 +155,7 @@ impl MarkedBitmap {
     /// The neighbours of a pixel that lie beyond the frame.
     #[inline]
     pub(super) fn beyond(&self, x: u32, y: u32) -> u8 {
-        simple::beyond(self.size(), x, y + if y + 1 == self.height() { self.gap } else { 0 })
+        simple::beyond(self.size(), x, y + if y + 1 == self.height() { self.dropped_rows } else { 0 })
     }
 
     /// The pixels around a place.
@@ -210,7 +210,7 @@ impl MarkedBitmap {
     /// Leaves the row at the cursor as it is, and moves on.
     pub(super) fn keep_row(&mut self) {
         let to = self.cursor as usize;
-        let from = (self.cursor + self.gap) as usize;
+        let from = (self.cursor + self.dropped_rows) as usize;
         let stride = self.pixels.stride();
         for bitmap in [&mut self.pixels, &mut self.marked] {
             bitmap.words_mut().copy_within(from * stride..(from + 1) * stride, to * stride);
@@ -222,7 +222,7 @@ impl MarkedBitmap {
 
     /// Removes the row at the cursor, which must equal the next.
     pub(super) fn drop_row(&mut self) {
-        let row = self.cursor + self.gap;
+        let row = self.cursor + self.dropped_rows;
         debug_assert_eq!(self.pixels.row(row), self.pixels.row(row + 1));
         let moved = std::mem::take(&mut self.markers[row as usize]);
         if !moved.is_empty() {
@@ -231,7 +231,7 @@ impl MarkedBitmap {
             markers.extend(moved);
             markers.sort_by_key(|marker| marker.x);
         }
-        self.gap += 1;
+        self.dropped_rows += 1;
     }
 
     /// Ends a pass in which every row was kept or dropped.
@@ -241,7 +241,7 @@ impl MarkedBitmap {
         self.markers.truncate(self.cursor as usize);
         self.row_cells.truncate(self.cursor as usize);
         self.cursor = 0;
-        self.gap = 0;
+        self.dropped_rows = 0;
     }
 
     /// Swaps rows and columns, between passes.

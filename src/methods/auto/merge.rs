@@ -29,7 +29,7 @@ pub(super) struct MergePlan<'a> {
     pub(super) erased: Option<&'a [bool]>,
     /// Whether the frame's edge is kept wherever that costs no region. It counts only under `balanced`.
     pub(super) keeps_frame: bool,
-    /// After this many losses, specks are given up without a search.
+    /// After this many conflicts that no search could end, specks are given up without a search.
     pub(super) losses_before_specks_go: u32,
 }
 
@@ -64,7 +64,7 @@ pub(super) struct Merged<'a> {
     pub(super) disturbed: Bitmap,
     /// Whether the clock ended the searches early.
     pub(super) timed_out: bool,
-    /// Whether there were so many losses that specks were no longer defended.
+    /// Whether there were so many such conflicts that specks were no longer defended.
     pub(super) gave_up_specks: bool,
 }
 

@@ -5,8 +5,8 @@
 //! ([`repair`]), and similarity is won back ([`polish`]). [`balanced`] and [`keep_all`] order these stages for their
 //! objectives.
 //!
-//! Work is counted and not timed, so that a picture never depends on the machine or its load. A *step* is one node of
-//! the search for a chain of flips, and takes some nanoseconds.
+//! Work is counted and not timed, so that a picture depends on the machine and its load only if the time limit passes,
+//! which is reported. A *step* is one node of the search for a chain of flips, and takes some nanoseconds.
 
 mod anneal;
 mod balanced;

@@ -32,7 +32,8 @@ pub(super) struct RegionMap<'a> {
     has_given_up_any: bool,
     /// The cells that merging pushed something into.
     disturbed: Bitmap,
-    /// Cells that are known to hold pixels of their region. Their neighbours are then within its reach.
+    /// Cells that hold pixels of their region, as all do that merging pushed nothing into and that have not flipped
+    /// since. Their neighbours are then within its reach, which spares a look at the source.
     at_home: Bitmap,
     /// How many more pieces there are than regions that have one. `None` once a flip that was not simple has made
     /// that unknown.
@@ -115,7 +116,8 @@ impl<'a> RegionMap<'a> {
         (0..self.bitmap.height() as i32).flat_map(move |y| self.owners[self.index(0, y)..][..width].iter().copied())
     }
 
-    /// How many regions are too few or too many. The map must have given up none.
+    /// How many regions are too few or too many, going by counts alone. Only the verifier can tell that a split and a
+    /// fusion have cancelled. The map must have given up no region.
     pub(super) fn changes(&self, budget: &Budget) -> Result<usize, Interrupted> {
         let surplus_pieces = match self.surplus_pieces {
             Some(count) => count,
@@ -288,18 +290,19 @@ impl<'a> RegionMap<'a> {
         !belongs_to_another && !is_lured && self.admits(x, y, foreground, owner)
     }
 
-    /// Whether polishing may flip a simple cell. Once specks are given up, so is a hairline between a wall and the
-    /// frame, unless it is all the background there is nearby.
+    /// Whether polishing may flip a simple cell. Once regions have been given up, background on the frame's edge may be
+    /// filled too, unless it is a thin part. A wall that stops a pixel short of the frame would otherwise gain a
+    /// border.
     #[inline]
     pub(super) fn can_spare(&self, x: u32, y: u32) -> bool {
         let task = self.task;
         let picture = &self.bitmap;
-        let is_hairline = || {
+        let is_slight_gap = || {
             self.has_given_up_any
                 && !picture.get(x, y)
                 && !task.thin.as_ref().is_some_and(|thin| thin.holds(x, y, false))
         };
-        (!task.frame_needs(picture, x, y) || is_hairline()) && !task.thin_part_needs(picture, x, y)
+        (!task.frame_needs(picture, x, y) || is_slight_gap()) && !task.thin_part_needs(picture, x, y)
     }
 
     /// Flips cells in turn, each into the region beside it. Undoes all if one would be out of reach.
@@ -327,7 +330,7 @@ impl<'a> RegionMap<'a> {
         Some(undo)
     }
 
-    /// Flips a cell whatever that does to the topology. If it was the last of its region, that region is missing.
+    /// Flips a cell whatever that does to the topology. If it was a whole piece, its region counts as missing.
     pub(super) fn force_flip(&mut self, x: u32, y: u32) {
         let colour = self.bitmap.get(x, y);
         let owner = self.owner(x, y);

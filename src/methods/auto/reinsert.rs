@@ -1,4 +1,4 @@
-//! Finding room, at the final size, for small regions that were given up on the way.
+//! Finding room, at the final size, for small regions that merging lost.
 //!
 //! A missing region comes back as a dot wherever its parent can clear a place within reach. Failing that, it takes
 //! over the dot of a sibling, which then looks for a place in turn; when none is found, the smallest stays out.
@@ -32,7 +32,7 @@ const EVICTION_RADIUS: u32 = 2;
 /// The column and the row of a cell.
 type Place = (u32, u32);
 
-/// How many steps without success end a round. Each success earns a quarter of them back.
+/// The steps that one round may take. Each region that finds room earns it a quarter as many again.
 #[derive(Clone, Copy)]
 pub(super) struct Patience(i64);
 

@@ -72,7 +72,8 @@ pub(super) fn best_of_several_orders<'a>(
     let plans = orders.map(|(wanted, columns_first)| MergePlan { wanted, columns_first, ..first });
     // The frame's edge must cost no region, so in the end the first two plans are tried without keeping it.
     let frameless = [plans[0], plans[1]].map(|plan| MergePlan { keeps_frame: false, ..plan });
-    let others = plans.into_iter().skip(1).chain(frameless.into_iter().filter(|_| task.is_balanced));
+    let frame_matters = task.is_balanced && task.grid.size().edge().any(|(x, y)| task.near_ink.get(x, y));
+    let others = plans.into_iter().skip(1).chain(frameless.into_iter().filter(|_| frame_matters));
     for (tried, plan) in others.enumerate() {
         if tried >= least.retries(task) {
             break;

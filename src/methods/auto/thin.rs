@@ -16,8 +16,20 @@ use crate::topology::simple;
 const MAX_RETREAT: u32 = 2;
 /// How far a thin part may be. It is less, or else every second wall of a maze could go.
 const MAX_THIN_RETREAT: u32 = 1;
-/// Steps for making room for one cell of a part that has retreated. Every place gets the first before any gets more.
-const REGROWTH_STEPS: [u32; 3] = [12, 200, 2000];
+/// Every place gets the first of these before any gets the next. Where nothing else helps, a missing part is worse than
+/// a change to the frame's edge.
+const REGROWTH_EFFORTS: [RegrowthEffort; 3] = [
+    RegrowthEffort { steps: 12, keeps_frame: true },
+    RegrowthEffort { steps: 200, keeps_frame: true },
+    RegrowthEffort { steps: 2000, keeps_frame: false },
+];
+
+/// What is done to make room for one cell of a part that has retreated.
+#[derive(Clone, Copy)]
+struct RegrowthEffort {
+    steps: u32,
+    keeps_frame: bool,
+}
 
 /// The cells that hold pixels of a colour but are beyond [`MAX_RETREAT`] from it in the picture with the best IoU.
 pub(super) struct ThinParts {
@@ -205,14 +217,13 @@ impl Regrowth<'_, '_> {
             let gain = self.gains.at(px, py);
             (!touches(&(px, py)), if colour { -gain } else { gain }, px.abs_diff(x) + py.abs_diff(y))
         });
-        let efforts = if self.need == Need::Retreat { &REGROWTH_STEPS[..] } else { &REGROWTH_STEPS[..1] };
-        efforts.iter().find_map(|&steps| places.iter().copied().find(|&(x, y)| self.flip(x, y, steps)))
+        let efforts = if self.need == Need::Retreat { &REGROWTH_EFFORTS[..] } else { &REGROWTH_EFFORTS[..1] };
+        efforts.iter().find_map(|&effort| places.iter().copied().find(|&(x, y)| self.flip(x, y, effort)))
     }
 
     /// Flips a cell, with the help of its neighbours if it is not simple, unless something else would retreat.
-    fn flip(&mut self, x: u32, y: u32, mut steps: u32) -> bool {
-        // Where nothing else helps, a missing part is worse than a change to the frame's edge.
-        let keeps_frame = steps < REGROWTH_STEPS[REGROWTH_STEPS.len() - 1];
+    fn flip(&mut self, x: u32, y: u32, effort: RegrowthEffort) -> bool {
+        let RegrowthEffort { mut steps, keeps_frame } = effort;
         let site = self.map.site(x, y, keeps_frame);
         let map = &mut *self.map;
         let task = map.task;
