@@ -67,13 +67,11 @@ pub(super) fn best_of_several_orders<'a>(
     // Steering toward a bolder or a lighter picture moves the conflicts too. Polishing undoes the difference.
     let bold = task.ink.with_foreground();
     let light = &task.ink.with_background().of_colour(false);
-    let orders =
-        [(first.wanted, true), (bold, true), (first.wanted, false), (bold, false), (light, false), (light, true)];
-    let plans = orders.map(|(wanted, columns_first)| MergePlan { wanted, columns_first, ..first });
-    // The frame's edge must cost no region, so in the end the first two plans are tried without keeping it.
-    let frameless = [plans[0], plans[1]].map(|plan| MergePlan { keeps_frame: false, ..plan });
+    let orders = [(bold, true), (first.wanted, false), (bold, false), (light, false)];
+    let others = orders.map(|(wanted, columns_first)| MergePlan { wanted, columns_first, ..first });
+    // The frame's edge must cost no region, so the last try does without it.
     let frame_matters = task.is_balanced && task.grid.size().edge().any(|(x, y)| task.near_ink.get(x, y));
-    let others = plans.into_iter().skip(1).chain(frameless.into_iter().filter(|_| frame_matters));
+    let others = others.into_iter().chain(frame_matters.then_some(MergePlan { keeps_frame: false, ..others[0] }));
     for (tried, plan) in others.enumerate() {
         if tried >= least.retries(task) {
             break;
