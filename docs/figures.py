@@ -38,16 +38,14 @@ def lanczos(name: str, size: tuple[int, int], foreground: str) -> Panel:
 
 
 def in_colour() -> list[Panel]:
-    """The coloured drawing, whose thumbnails are padded to the square of the other panels."""
-    source = Image.open(ROOT / "examples/transit.png")
-    box = "--width 128 --height 128 --fit contain"
+    """The chart, whose thumbnails are padded to the square of the other panels."""
+    source = Image.open(ROOT / "examples/chart.png").convert("RGB")
+    box = "--width 192 --height 192 --fit contain"
     padded = ImageOps.pad(source, (source.width, source.width), color=tuple(source.tobytes()[:3]))
-    natural, binary = (panel("transit.png", "", f"{box} --render {render}")[0] for render in ("natural", "binary"))
     return [
-        (padded, "Source, 768 pixels"),
-        (padded.resize((128, 128), Image.Resampling.LANCZOS), "Ordinary resize (Lanczos)"),
-        (natural, "topothumb, 128 pixels, natural"),
-        (binary, "topothumb, 128 pixels, binary"),
+        (padded, f"Source, {source.width} pixels"),
+        (padded.resize((192, 192), Image.Resampling.LANCZOS), "Ordinary resize (Lanczos)"),
+        (panel("chart.png", "", f"{box} --render natural")[0], "topothumb, 192 pixels"),
     ]
 
 
@@ -87,9 +85,8 @@ def main() -> None:
         panel("sample.png", "Source, 512 pixels", source),
         lanczos("sample.png", (64, 64), "dark"),
         panel("sample.png", "topothumb, 64 pixels, smooth", "--width 64 --render smooth"),
-        panel("sample.png", "topothumb, 64 pixels, binary", "--width 64"),
     ]
-    sheet("comparison.png", [*mask, *in_colour()], 4)
+    sheet("comparison.png", [*mask, *in_colour()], 3)
     methods = ["auto", "ip", "dilation", "acn", "mask", "area", "nearest"]
     coloured = [panel("sample.png", m, f"--factor 8 --render components --method {m}") for m in methods]
     sheet("methods.png", [panel("sample.png", "Source, 512 pixels", f"{source} --render components"), *coloured], 4)

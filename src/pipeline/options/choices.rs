@@ -93,7 +93,7 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Objective {
-    /// Overlap, as long as thin parts stay and dust does not take over. It is the default of `Auto`, and only for it.
+    /// Overlap, as long as thin parts stay and specks do not take over. It is the default of `Auto`, and only for it.
     Balanced,
     /// Intersection over union of the foreground, and nothing else.
     Iou,

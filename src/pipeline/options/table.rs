@@ -179,7 +179,7 @@ options! {
         "area (default) follows Parui; mask follows Chen, Feng and Niu." => AboutShapes;
     /// What [`Method::Auto`] or [`Method::Ip`] maximises.
     pub objective: Objective, in Method of SHRINKING, Choice(Objective::NAMES),
-        "What similar means. balanced, the default of auto and only for it, is overlap that keeps thin parts and holds dust back. iou is overlap alone. window is the default of ip. strokes rewards centre lines. With mode=classes, balanced gives up a flood of tiny classes, and iou keeps as many as fit." => AboutShapes;
+        "What similar means. balanced, the default of auto and only for it, is overlap that keeps thin parts and holds specks back. iou is overlap alone. window is the default of ip. strokes rewards centre lines. With mode=classes, balanced gives up a flood of tiny classes, and iou keeps as many as fit." => AboutShapes;
     /// Multiplies the foreground's scores under [`Objective::Window`]. It is from 0.001 to 1000, and 1 by default.
     pub foreground_weight: f64, in Method of SHRINKING, number(0.001, 1000.0),
         "Multiplies the foreground's scores under objective=window. Default 1." => AboutShapes;
