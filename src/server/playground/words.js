@@ -67,12 +67,12 @@ function losses({ source, class_count, change_count }, { visible, specks }) {
   const all = visible.count === 1 ? `the one visible ${hasHoles ? "shape or hole" : "shape"}` : `all ${total}`;
   const lost = visible.count - visible.kept;
   const lostSpecks = specks.count - specks.kept;
-  const specks = term("speck", count(lostSpecks, "speck"));
+  const speckWords = term("speck", count(lostSpecks, "speck"));
   if (lost) {
     const part = visible.kept ? `${lost.toLocaleString("en")} of the ${total}` : all;
-    return [`loses ${part}`, ...(lostSpecks ? [", and ", specks] : [])];
+    return [`loses ${part}`, ...(lostSpecks ? [", and ", speckWords] : [])];
   }
-  if (lostSpecks) return [visible.count ? `keeps ${all}, but loses ` : "loses ", specks];
+  if (lostSpecks) return [visible.count ? `keeps ${all}, but loses ` : "loses ", speckWords];
   return [`keeps all of the source's ${things}, but makes ${count(change_count, "change")} to them`];
 }
 
