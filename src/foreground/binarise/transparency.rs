@@ -77,12 +77,7 @@ pub(super) fn read<T: PlaneSample>(
     }
 
     let missing = picture.hidden.clone();
-    if faintest < T::MAX {
-        let solid = ((MIN_SOLID_OPACITY_SHARE * fullest as f64) as usize).max(1);
-        picture.hide(inverted(at_least(planes.size, &planes.alpha, solid)))?;
-    } else {
-        picture.measure()?;
-    }
+    hide_faint_pixels(picture, faintest, fullest)?;
     let is_open = foreground == Foreground::Auto || (names_tone && threshold == Threshold::Auto);
     let winner = if is_open {
         drawing_or_outline(picture, foreground, opacities.level_count() == 2)?
@@ -92,6 +87,12 @@ pub(super) fn read<T: PlaneSample>(
     let warning = match winner {
         Winner::Drawing(drawing) if *options == BinariseOptions::default() => return Ok(Some(drawing)),
         Winner::Drawing(drawing) => {
+            // The trial reading had default options, so it may have hidden a value that looks like a mark for "no
+            // data". A caller who names a tone or a threshold may want that value, so the trial is undone then.
+            if names_tone || threshold.value().is_some() {
+                picture.hidden = missing;
+                hide_faint_pixels(picture, faintest, fullest)?;
+            }
             let foreground = foreground.or_tone(drawing.polarity.is_light());
             return opaque::read(picture, &BinariseOptions { foreground, ..options.clone() }).map(Some);
         }
@@ -102,6 +103,19 @@ pub(super) fn read<T: PlaneSample>(
         return read_flattened(picture, options).map(Some);
     }
     Ok(Some(picture.without_hidden(take_opaque(picture, &opacities, threshold.value())).warned(warning)))
+}
+
+/// Hides the pixels that are not solid, and measures the others. `faintest` and `fullest` are the extreme opacities.
+fn hide_faint_pixels<T: PlaneSample>(
+    picture: &mut MeasuredPicture<'_, T>,
+    faintest: usize,
+    fullest: usize,
+) -> Result<()> {
+    if faintest == T::MAX {
+        return picture.measure();
+    }
+    let solid = ((MIN_SOLID_OPACITY_SHARE * fullest as f64) as usize).max(1);
+    picture.hide(inverted(at_least(picture.planes.size, &picture.planes.alpha, solid)))
 }
 
 /// Lays the picture over a backdrop, and reads it as an opaque one. The backdrop has the opposite of the tone that the
@@ -124,6 +138,8 @@ fn read_flattened<T: PlaneSample>(
 }
 
 /// Compares the outline of the solid pixels, which are the visible ones, with the best mask among them.
+///
+/// That mask comes from a trial reading with default options, which may hide further pixels of the picture.
 fn drawing_or_outline<T: PlaneSample>(
     picture: &mut MeasuredPicture<'_, T>,
     foreground: Foreground,

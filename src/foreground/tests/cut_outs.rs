@@ -77,3 +77,15 @@ fn a_drawing_on_an_irregular_shape_is_warned_of() {
     assert_eq!(doubts(&binarised), ["detail_lost render=natural"]);
     assert_eq!(binarised.bitmap, truth(is_comb));
 }
+
+#[test]
+fn a_value_to_ignore_is_hidden_only_where_it_would_be_without_transparency() {
+    let is_marked = |x: u32, y: u32| (90..110).contains(&x) && (70..80).contains(&y);
+    let value = |x, y| if is_marked(x, y) { 255 } else { u8::from(is_object(x, y)) };
+    let file = on_transparency(|x, y| x + y > 20, |x, y| [value(x, y); 3]);
+    assert_eq!(read(&file).bitmap, truth(is_object));
+    assert_eq!(read_at(&file, Threshold::At(0.5)).bitmap, truth(is_object));
+    assert_eq!(read_at(&file, Threshold::At(200.0)).bitmap, truth(is_marked));
+    let opaque = as_png(|x, y| [value(x, y)]);
+    assert_eq!(read_as(&file, Foreground::Light).bitmap, read_as(&opaque, Foreground::Light).bitmap);
+}
