@@ -34,6 +34,8 @@ const ONE_DEVIATION: f64 = 0.84;
 const SKEW_SAMPLES: usize = 1 << 12;
 
 /// A picture seen as dark ink on light paper. One of light ink is seen in negative.
+///
+/// Hidden pixels are seen in the tone of the ground, so that they pass neither for ink nor for bright paper.
 pub(super) struct InkOnPaper<'a, T> {
     picture: &'a MeasuredPicture<'a, T>,
     light_ink: bool,
@@ -53,7 +55,7 @@ impl<'a, T: PlaneSample> InkOnPaper<'a, T> {
         let range = (lightest - black).max(f64::MIN_POSITIVE);
         let tones = (0..=picture.planes.scale.top()).map(|level| picture.tone(level));
         let mut brightness: Vec<_> = tones.map(|tone| ((tone - black) / range).clamp(0.0, 1.0) as f32).collect();
-        let mut means = BlockGrid::means(&picture.planes, &brightness, picture.budget)?;
+        let mut means = BlockGrid::means(picture, &brightness)?;
         let skew = skewness(&means);
         let light_ink = if skew.abs() < MIN_DECISIVE_SKEW { foreground.is_light() } else { skew > 0.0 };
         if light_ink {
@@ -70,8 +72,8 @@ impl<'a, T: PlaneSample> InkOnPaper<'a, T> {
     /// Gives each pixel of a row its brightness as a share of its paper's.
     fn even_out(&self, y: u32, row: &mut [f32]) {
         self.paper.interpolate(y as usize, row);
-        let levels = &self.picture.planes.tones[self.picture.planes.position(0, y)..];
-        row.iter_mut().zip(levels).for_each(|(value, level)| *value = self.brightness[level.get()] / *value);
+        let levels = self.picture.row_over_ground(y);
+        row.iter_mut().zip(&*levels).for_each(|(value, level)| *value = self.brightness[level.get()] / *value);
     }
 
     /// The histogram of some evened rows, with paper at [`EVENED_PAPER_LEVEL`].

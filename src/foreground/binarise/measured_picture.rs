@@ -1,5 +1,7 @@
 //! A picture with the measurements of its visible part.
 
+use std::borrow::Cow;
+
 use super::binarised::Binarised;
 use super::bitmaps::at_least;
 use super::encoding::SampleEncoding;
@@ -67,6 +69,16 @@ impl<'a, T: PlaneSample> MeasuredPicture<'a, T> {
 
     pub(super) fn tone(&self, level: usize) -> f64 {
         self.planes.scale.tone(level)
+    }
+
+    /// The levels of a row, with the level of the ground in place of each hidden pixel's.
+    pub(super) fn row_over_ground(&self, y: u32) -> Cow<'_, [T]> {
+        let width = self.planes.size.width() as usize;
+        let mut levels = Cow::Borrowed(&self.planes.tones[self.planes.position(0, y)..][..width]);
+        for (x, _) in self.hidden.iter().flat_map(|hidden| hidden.set_in_row(y)) {
+            levels.to_mut()[x as usize] = T::new(self.survey.ground.level.into());
+        }
+        levels
     }
 
     /// The darkest tone and the lightest.

@@ -6,7 +6,6 @@ use super::options::{BinariseOptions, Threshold};
 use super::values::visible_values;
 use super::{contest, lighting, no_data, numbers};
 use crate::foreground::planes::PlaneSample;
-use crate::raster::Bitmap;
 use crate::samples::Result;
 
 pub(super) fn read<T: PlaneSample>(
@@ -20,11 +19,6 @@ pub(super) fn read<T: PlaneSample>(
     let mut values = visible_values(picture)?;
     let mark_warning = no_data::hide_marks(picture, &mut values, foreground)?;
     let chosen = if options.threshold == Threshold::Local {
-        // Hidden pixels get the tone of the ground, so that they pass neither for ink nor for bright paper.
-        for (x, y) in picture.hidden.iter().flat_map(Bitmap::set_pixels) {
-            let position = picture.planes.position(x, y);
-            picture.planes.tones[position] = T::new(picture.survey.ground.level.into());
-        }
         lighting::InkOnPaper::new(picture, foreground)?.read(foreground)?
     } else if let Some(chosen) = numbers::read(picture, &values, foreground)? {
         chosen

@@ -5,8 +5,9 @@
 
 use std::iter::repeat_n;
 
-use crate::budget::{Budget, Interrupted};
-use crate::foreground::planes::{PlaneSample, Planes};
+use super::measured_picture::MeasuredPicture;
+use crate::budget::Interrupted;
+use crate::foreground::planes::PlaneSample;
 
 /// The paper is estimated in up to this many blocks along the longer side. A higher value follows finer changes of
 /// light, and costs more.
@@ -32,21 +33,21 @@ pub(super) struct BlockGrid {
 impl BlockGrid {
     /// The mean of each block, given the brightness of each level.
     pub(super) fn means<T: PlaneSample>(
-        planes: &Planes<T>,
+        picture: &MeasuredPicture<'_, T>,
         brightness: &[f32],
-        budget: &Budget,
     ) -> Result<Self, Interrupted> {
-        let size = planes.size;
+        let size = picture.planes.size;
         let side = size.width().max(size.height()).div_ceil(MAX_BLOCKS_PER_SIDE).max(2) as usize;
         let width = size.width() as usize;
         let columns = width.div_ceil(side);
         let mut values = Vec::new();
-        for band in planes.tones.chunks(side * width) {
+        for top in (0..size.height()).step_by(side) {
             let mut sums = vec![0.0; columns];
             // Three rows of a block are enough for its mean.
-            let rows = band.chunks_exact(width).step_by(side.div_ceil(3));
-            for row in rows.clone() {
-                budget.check()?;
+            let rows = (top..size.height().min(top + side as u32)).step_by(side.div_ceil(3));
+            for y in rows.clone() {
+                picture.budget.check()?;
+                let row = picture.row_over_ground(y);
                 for (sum, block) in sums.iter_mut().zip(row.chunks(side)) {
                     *sum += block.iter().map(|level| brightness[level.get()]).sum::<f32>();
                 }

@@ -90,3 +90,19 @@ fn pixels_without_data_have_no_say_in_a_local_threshold() {
     let file = as_floats(|x, y| if x + y < 30 || y > HEIGHT - 15 { f64::NAN } else { page(x, y).into() });
     assert_eq!(read_at(&file, Threshold::Local).bitmap, truth(is_letter));
 }
+
+#[test]
+fn the_colour_under_transparency_has_no_say_in_the_local_threshold() {
+    let is_paper = |x: u32, y: u32| x.min(WIDTH - 1 - x) + y.min(HEIGHT - 1 - y) > 30;
+    // The lamp is left out, since one threshold serves under it once the corners are hidden.
+    for index in [0, 2] {
+        let page = lit(LIGHTS[index], is_letter, 1);
+        for hidden in [0, 255] {
+            let file = as_png(|x, y| if is_paper(x, y) { [page(x, y), 255] } else { [hidden, 0] });
+            let automatic = read(&file);
+            let local = read_at(&file, Threshold::Local);
+            assert!(automatic.local_threshold, "light {index} over {hidden}");
+            assert_eq!(automatic.bitmap, local.bitmap, "light {index} over {hidden}");
+        }
+    }
+}
