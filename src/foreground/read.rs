@@ -103,7 +103,7 @@ fn ranked_samples<'a>(page: &'a Page<'_>) -> Option<&'a Samples> {
 /// Binarises a page of integers from 0 to 65535, each of which is its own level.
 fn binarise_linear<T: PlaneSample>(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
     let scale = Scale::linear(page.layout.depth());
-    let mut builder = Builder::<T>::new(page, page.size, scale.clone(), Measure::Luma);
+    let mut builder = Builder::<T>::new(page, page.size, scale.clone(), Measure::Luma).keeping_labels(&options.labels);
     match two_tone::scan(page, budget, &mut |row| builder.push(row))? {
         Some(picture) => binarise_two_tones::<T>(page, picture, scale, options, budget),
         None => binarise::choose(with_internal_mask(builder.finish(), page, budget)?, page, None, options, budget),
@@ -131,7 +131,7 @@ fn binarise_ranked(
     if let Some(picture) = two_tones {
         return binarise_two_tones::<u16>(page, picture, scale, options, budget);
     }
-    let planes = with_internal_mask(read_planes::<u16>(page, scale, budget)?, page, budget)?;
+    let planes = with_internal_mask(read_planes::<u16>(page, scale, &options.labels, budget)?, page, budget)?;
     binarise::choose(planes, page, None, options, budget)
 }
 
@@ -152,7 +152,7 @@ fn binarise_two_tones<T: PlaneSample>(
     budget: &Budget,
 ) -> Result<Binarised> {
     let size = Size::new(2, 1).expect("two pixels are a size");
-    let mut builder = Builder::<T>::new(page, size, scale, Measure::Luma);
+    let mut builder = Builder::<T>::new(page, size, scale, Measure::Luma).keeping_labels(&options.labels);
     builder.push(Row::new(&values))?;
     binarise::choose(builder.finish(), page, Some(bitmap), options, budget)
 }
@@ -169,15 +169,15 @@ fn with_internal_mask<T: PlaneSample>(mut planes: Planes<T>, page: &Page<'_>, bu
     Ok(planes)
 }
 
-fn read_planes<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Planes<T>> {
-    let mut builder = Builder::new(page, page.size, scale, Measure::Luma);
+fn read_planes<T: PlaneSample>(page: &Page<'_>, scale: Scale, labels: &[i64], budget: &Budget) -> Result<Planes<T>> {
+    let mut builder = Builder::new(page, page.size, scale, Measure::Luma).keeping_labels(labels);
     page.rows(budget, &mut |row| builder.push(row))?;
     Ok(builder.finish())
 }
 
 /// The levels of a page after it has been laid over a backdrop that keeps it visible.
 fn opaque_tones<T: PlaneSample>(page: &Page<'_>, scale: Scale, budget: &Budget) -> Result<Vec<T>> {
-    let mut planes = read_planes(page, scale, budget)?;
+    let mut planes = read_planes(page, scale, &[], budget)?;
     planes.flatten(binarise::backdrop(&planes, budget)?);
     Ok(planes.tones)
 }

@@ -92,7 +92,8 @@ pub(super) fn take_values<T: PlaneSample>(
     ))
 }
 
-/// Takes the labels that the caller named. Pixels without data are background, unless their value is among them.
+/// Takes the labels that the caller named. Hidden pixels are background. The file's no-data value is not hidden if it
+/// is among the labels, because the planes were then built without marking it.
 pub(super) fn take_labels<T: PlaneSample>(
     picture: &mut MeasuredPicture<'_, T>,
     options: &BinariseOptions,
@@ -101,9 +102,6 @@ pub(super) fn take_labels<T: PlaneSample>(
         let detail = "the image is in true colour, so it has no palette indices or gray values; \
                       send a palette or gray image, or use foreground and threshold";
         return Err(ImageError::parameter("label", detail));
-    }
-    if options.labels.iter().any(|&label| Some(label as f64) == picture.encoding.no_data) {
-        picture.hidden = None;
     }
     picture.histogram = picture.count(&picture.planes.tones)?;
     let values = visible_values(picture)?;

@@ -51,6 +51,8 @@ struct MeasuredEntry {
 pub(in crate::foreground) struct Builder<'a, T> {
     page: &'a Page<'a>,
     has_alpha: bool,
+    /// Whether pixels that have the page's no-data value count as missing.
+    marks_no_data: bool,
     measure: Measure,
     planes: Planes<T>,
     sampler: Sampler,
@@ -70,6 +72,7 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         Self {
             page,
             has_alpha: page.layout.has_alpha(),
+            marks_no_data: page.no_data.is_some(),
             measure,
             planes: Planes {
                 size,
@@ -87,6 +90,12 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
             tones: Vec::new(),
             alpha: Vec::new(),
         }
+    }
+
+    /// Takes the page's no-data value for data if it is one of the `labels` that the caller named.
+    pub(in crate::foreground) fn keeping_labels(mut self, labels: &[i64]) -> Self {
+        self.marks_no_data &= !labels.iter().any(|&label| Some(label as f64) == self.page.no_data);
+        self
     }
 
     pub(in crate::foreground) fn push(&mut self, row: Row<'_>) -> Result<()> {
@@ -143,7 +152,7 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
     fn note_missing(&mut self, row: &[u8]) {
         let page = self.page;
         let size = self.planes.size;
-        if page.no_data.is_none() && page.layout.depth().number != NumberKind::Float {
+        if !self.marks_no_data && page.layout.depth().number != NumberKind::Float {
             return;
         }
         let mut previous: &[u8] = &[];
@@ -151,7 +160,8 @@ impl<'a, T: PlaneSample> Builder<'a, T> {
         for (x, pixel) in (0..).zip(row.chunks_exact(row.len() / self.tones.len())) {
             if !pixel.iter().eq(previous) {
                 previous = pixel;
-                missing = page.is_no_data(pixel) || page.layout.stored_value(pixel).is_some_and(f64::is_nan);
+                missing = (self.marks_no_data && page.is_no_data(pixel))
+                    || page.layout.stored_value(pixel).is_some_and(f64::is_nan);
             }
             if missing {
                 self.planes.missing.get_or_insert_with(|| Bitmap::new(size)).set(x, self.rows, true);

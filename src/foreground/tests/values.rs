@@ -118,3 +118,20 @@ fn a_class_map_saved_as_jpeg_keeps_its_faintest_class() {
         }
     }
 }
+
+#[test]
+fn naming_the_no_data_value_uncovers_no_other_pixels() {
+    let budget = Budget::unlimited();
+    let read_labels = |page: &crate::samples::Page<'_>| binarise(page, &labelled(&[0, 1]), &budget).unwrap().bitmap;
+
+    let file = picture(8, 1, |x, _| [x as u8 % 4]);
+    let mut page = crate::formats::open(&file, &FIRST_PAGE).unwrap();
+    page.no_data = Some(0.0);
+    page.validity_mask = Some(Box::new(|_, sink| sink(crate::samples::Row::new(&[0b1111_0000]))));
+    assert_eq!(read_labels(&page), art("##......"));
+
+    let file = as_floats(|x, y| if is_collar(x, y) { f64::NAN } else { object(x, y) as f64 });
+    let mut page = crate::formats::open(&file, &FIRST_PAGE).unwrap();
+    page.no_data = Some(0.0);
+    assert_eq!(read_labels(&page), truth(|x, y| !is_collar(x, y) && object(x, y) <= 1));
+}
