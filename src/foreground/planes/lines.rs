@@ -12,6 +12,11 @@ fn count(available: u32, length: u32) -> u32 {
     (MAX_LINE_PIXELS / length).clamp(1, MAX_LINES.min(available))
 }
 
+/// `whole * numerator / denominator`, rounded down. The product need not fit in 32 bits.
+fn share_of(whole: u32, numerator: u32, denominator: u32) -> u32 {
+    (u64::from(whole) * u64::from(numerator) / u64::from(denominator)) as u32
+}
+
 /// How many pixels the lines of a picture hold.
 #[cfg(any(feature = "server", test))]
 pub(in crate::foreground) fn sampled_pixels(size: Size) -> u64 {
@@ -47,8 +52,11 @@ pub(super) struct Sampler {
 impl Sampler {
     pub(super) fn new(size: Size) -> Self {
         let count = count(size.width(), size.height());
-        let column =
-            |index| Line { start: ((2 * index + 1) * size.width() / (2 * count), 0), direction: (0, 1), bytes: vec![] };
+        let column = |index| Line {
+            start: (share_of(size.width(), 2 * index + 1, 2 * count), 0),
+            direction: (0, 1),
+            bytes: vec![],
+        };
         Self { size, columns: (0..count).map(column).collect(), rows: Vec::new() }
     }
 
@@ -61,7 +69,7 @@ impl Sampler {
                 pixel => column.bytes.extend_from_slice(pixel),
             }
         }
-        let band = (y * count(self.size.height(), self.size.width()) / self.size.height()) as usize;
+        let band = share_of(count(self.size.height(), self.size.width()), y, self.size.height()) as usize;
         if self.rows.get(band).is_none_or(|&(_, best)| interest > best) {
             self.rows.truncate(band);
             self.rows.push((Line { start: (0, y), direction: (1, 0), bytes: row.to_vec() }, interest));
@@ -70,5 +78,23 @@ impl Sampler {
 
     pub(super) fn finish(self) -> Vec<Line> {
         self.rows.into_iter().map(|(line, _)| line).chain(self.columns).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::testing::size;
+
+    #[test]
+    fn lines_are_spread_over_the_longest_side() {
+        let wide = Sampler::new(size(Size::MAX_SIDE, 1));
+        assert_eq!(wide.columns.last().unwrap().start, (Size::MAX_SIDE / 64 * 63, 0));
+
+        let mut tall = Sampler::new(size(1, Size::MAX_SIDE));
+        for band in 0..MAX_LINES {
+            tall.push(Size::MAX_SIDE / MAX_LINES * band, &[0], RowInterest { highest_opacity: 0, tone_range: 0 });
+        }
+        assert_eq!(tall.rows.len(), MAX_LINES as usize);
     }
 }
