@@ -177,3 +177,20 @@ fn a_mask_that_is_used_again_answers_as_a_new_one_does() {
     }
     assert_eq!(shrink(&kept, &new().limits(few_runs)).unwrap_err().code(), ErrorCode::TooLarge);
 }
+
+#[test]
+fn growing_finds_a_size_within_the_limit_although_a_larger_one_is_beyond_it() {
+    let dots = Mask::from_fn(128, 128, |x, y| x % 16 == 8 && y % 16 == 8).unwrap();
+    for zoom in [1, 3] {
+        let grow = |max_pixels: u64| {
+            let mut limits = Limits::default();
+            limits.max_output_pixels = max_pixels;
+            let options = Options::new().width(2).zoom(zoom).on_loss(OnLoss::Grow).limits(limits);
+            shrink(&dots, &options).map(|thumbnail| thumbnail.mask().width()).map_err(|error| error.code())
+        };
+        let side = grow(1 << 20).unwrap();
+        let pixels = u64::from(side * zoom).pow(2);
+        assert_eq!(grow(pixels), Ok(side));
+        assert_eq!(grow(pixels - 1), Err(ErrorCode::TooLarge));
+    }
+}

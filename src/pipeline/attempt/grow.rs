@@ -59,7 +59,8 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
         if side <= sizes.asked || (is_optional && cut_short) {
             return Ok(false);
         }
-        let size = sizes.size(side, context.limits)?;
+        // A side beyond the limits bounds the search from above, just as one that works does.
+        let Ok(size) = permitted_size(job, &sizes, side) else { return Ok(true) };
         if let Some(&worked) = tried.get(&size) {
             return Ok(worked);
         }
@@ -78,9 +79,18 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
     })?;
     let (outcome, drawn) = match best {
         Some(best) => best,
-        None => at_full_size(job, renderer, sizes.size(sizes.full, context.limits)?)?,
+        None => at_full_size(job, renderer, permitted_size(job, &sizes, sizes.full)?)?,
     };
     Ok((Outcome { cut_short: cut_short || outcome.cut_short, ..outcome }, drawn))
+}
+
+/// The size with this longer side, if the limits allow its image with margins and zoom.
+fn permitted_size<K: Engine>(job: &ShrinkJob<'_, K>, sizes: &CandidateSizes, side: u32) -> Result<Size> {
+    let limits = job.context.limits;
+    let size = sizes.size(side, limits)?;
+    let canvas = job.shrinking.sizing.layout(size, limits)?.canvas;
+    job.drawing.image_size(job.source.frame.size(), canvas, limits)?;
+    Ok(size)
 }
 
 /// Makes the last attempt, with all the time that is left, after no smaller size has worked.
