@@ -209,6 +209,12 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::budget::Budget;
+    use crate::formats::tests::{painted, read};
+    use crate::pipeline::draw::DrawJob;
+    use crate::pipeline::options::{MaskStyle, Mode, OnLoss, Operation, Options, RasterPlan};
+    use crate::pipeline::source::{Binary, Image};
+    use crate::pipeline::{Context, ErrorCode};
 
     /// The answer for a picture that is exact at the sides marked true, and at the side after the last.
     fn answer(exact: &[bool], asked: u32, affordable: u32) -> u32 {
@@ -242,5 +248,38 @@ mod tests {
                 prop_assert_eq!(answer(&exact, asked, affordable), expected);
             }
         }
+    }
+
+    /// A renderer whose verdict is always false, and that says whether the clock ended the search.
+    struct Losing {
+        cut_short: bool,
+    }
+
+    impl Renderer<Binary> for Losing {
+        type Unjudged = ();
+        type Delivered = ();
+
+        fn draw(&self, _: &Outcome<Binary>, _: &DrawJob<Binary>) -> Result<()> {
+            Ok(())
+        }
+
+        fn judge(&self, outcome: Outcome<Binary>, (): (), _: &DrawJob<Binary>) -> Result<(Outcome<Binary>, ())> {
+            Ok((Outcome { cut_short: self.cut_short, verdict: Default::default(), ..outcome }, ()))
+        }
+    }
+
+    #[test]
+    fn a_loss_at_full_size_is_blamed_on_the_clock_if_that_ended_the_search() {
+        let options = Options::new().on_loss(OnLoss::Grow);
+        let RasterPlan { shrinking, drawing, .. } = RasterPlan::<MaskStyle>::new(&options).unwrap();
+        let image = Image::<Binary>::of(read(&painted([0], [255])), None);
+        Context::enter(&Limits::default(), &Budget::unlimited(), false, |context| {
+            let source = image.prepare(&options.check(Operation::Thumbnail, Mode::Binary).unwrap(), context).unwrap();
+            let job = ShrinkJob { source: &source, shrinking, drawing, context };
+            for (cut_short, code) in [(true, ErrorCode::TimeLimit), (false, ErrorCode::TopologyLost)] {
+                let refused = at_full_size(&job, &Losing { cut_short }, source.frame.size()).err();
+                assert_eq!(refused.map(|error| error.code()), Some(code));
+            }
+        });
     }
 }

@@ -37,8 +37,6 @@ impl<K: Engine> ShrinkJob<'_, K> {
             Attempt::Failed(error) if !grows || is_final(error) || error == MethodError::TooLarge => {
                 Err(refusal::method_failed(self, error, size))
             }
-            // More time might have kept the topology, so the error blames the time limit.
-            Attempt::Rejected(outcome) if !grows && outcome.cut_short => Err(Interrupted::Deadline.into()),
             Attempt::Rejected(outcome) if !grows => {
                 Err(refusal::rejected(self, outcome, &format!("method={} changes", shrinking.method.name())))
             }

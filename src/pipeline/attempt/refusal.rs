@@ -1,6 +1,7 @@
 //! The errors for a thumbnail that cannot be delivered, with the parameters that might help.
 
 use super::job::ShrinkJob;
+use crate::budget::Interrupted;
 use crate::methods::MethodError;
 use crate::pipeline::options::{MAX_REACH, Method, Named, OnLoss, Shrinking};
 use crate::pipeline::shrink::{Engine, Outcome, Specks, reduce};
@@ -33,6 +34,10 @@ pub(crate) fn topology_lost<K: Engine>(
 /// The error for an outcome that changes the topology although `on_loss` forbids it. `lead` is as for
 /// [`topology_lost`].
 pub(super) fn rejected<K: Engine>(job: &ShrinkJob<K>, outcome: Outcome<K>, lead: &str) -> Error {
+    // More time might have kept the topology, so the error blames the time limit.
+    if outcome.cut_short {
+        return Interrupted::Deadline.into();
+    }
     // An outcome gets its margins only after it has passed the verifier, so the margins may be what changed the
     // topology.
     let without_margins = outcome.placement.is_padded().then(|| "fit=inside".to_owned());
