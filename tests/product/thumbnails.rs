@@ -368,3 +368,13 @@ fn visible_regions_are_counted_apart_from_specks() {
     let found = ["/visible/count", "/visible/kept", "/specks/count", "/specks/kept"].map(|path| classes.pointer(path));
     assert_eq!(found.map(|count| count.unwrap().as_u64().unwrap()), [2, 1, 3, 0]);
 }
+
+#[test]
+fn the_last_nudge_of_a_lossy_file_may_be_the_one_that_keeps_the_topology() {
+    // A picture of this size gets only three nudges, and at this quality the noise in its corner needs them all.
+    let corner = image::load_from_memory(&noise(32)).unwrap().into_luma8();
+    let file = drawing(2056, 2048, |x, y| x < 32 && y < 32 && corner[(x, y)][0] == 0);
+    let query = "factor=1&method=nearest&foreground=dark&color=909090&format=jpeg&quality=48&time_limit_ms=60000";
+    let output = topothumb::thumbnail(&file, query.split('&').filter_map(|pair| pair.split_once('='))).unwrap();
+    assert_eq!(output.topology_preserved(), Some(true));
+}

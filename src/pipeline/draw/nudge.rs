@@ -86,7 +86,8 @@ impl Nudger<'_> {
         let expected = expected_mask(outcome, size, job.context.budget)?;
         let rounds = (PIXELS_IN_ALL_ROUNDS / size.pixels()).max(MIN_ROUNDS);
         let mut allows_shifted_edges = true;
-        for margin in MARGINS.into_iter().take(rounds) {
+        // Each round checks the pixels before it nudges them, so one more round only checks the last nudge.
+        for margin in MARGINS.into_iter().take(rounds).map(Some).chain([None]) {
             let goal = if allows_shifted_edges {
                 deform_towards(&expected, &received.mask, self.connectivity())
             } else {
@@ -103,6 +104,7 @@ impl Nudger<'_> {
                 allows_shifted_edges = false;
                 continue;
             }
+            let Some(margin) = margin else { break };
             let mut has_changed = false;
             for (x, y) in wrong {
                 let at = y as usize * size.width() as usize + x as usize;
