@@ -314,3 +314,19 @@ fn a_mask_that_smaller_ones_cover_is_reported_as_lost() {
     }
     service.post(&format!("{THUMBNAIL}&on_loss=grow"), list.as_bytes()).problem(422, "topology_lost", "1 region");
 }
+
+#[test]
+fn what_compression_does_to_the_margins_counts_in_the_verdict() {
+    // Beside the orange, compression moves some pixels of the margins from one blue to the other.
+    let colours = [[40, 40, 255], [40, 40, 200], [200, 128, 0]];
+    let file = png(RgbImage::from_fn(24, 8, |x, _| Rgb(colours[x as usize / 8])));
+    let report = |encoding: &str| -> Value {
+        let query = format!("mode=classes&render=colors&width=24&height=12&fit=contain&{encoding}");
+        let output = topothumb::thumbnail(&file, query.split('&').filter_map(|pair| pair.split_once('='))).unwrap();
+        serde_json::from_str(output.report()).unwrap()
+    };
+    assert_eq!(report("format=png")["topology_preserved"], true);
+    let lossy = report("format=jpeg&quality=30");
+    assert_eq!(lossy["topology_preserved"], false);
+    assert_ne!(lossy["changes"], json!([]));
+}

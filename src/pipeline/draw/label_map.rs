@@ -1,15 +1,20 @@
 //! Drawing a label map.
 
+use std::ops::Range;
+
 use super::read_back::{classes_by_nearest_colour, round_trip};
 use super::renderer::{DrawJob, Drawable, FillColours, Renderer};
 use super::visible;
-use crate::classes::LabelMap;
+use crate::budget::Budget;
+use crate::classes::{ClassPicture, LabelMap, verify};
 use crate::pipeline::options::{ClassColours, ClassStyle};
-use crate::pipeline::shrink::{Engine, Judged, Outcome};
+use crate::pipeline::shrink::{Engine, Judged, Outcome, scaled};
 use crate::pipeline::source::{ClassTable, Classes, Source};
 use crate::pipeline::{Placement, Result};
+use crate::raster::{Rect, Size};
 use crate::render::{self, Artwork, BLACK, Mount, pixel_values};
 use crate::samples::Storage;
+use crate::topology::RegionChange;
 
 impl Drawable for Classes {
     type Style = ClassStyle;
@@ -128,9 +133,49 @@ impl Renderer<Classes> for ClassStyle {
         if read == drawn {
             return Ok((outcome, artwork));
         }
-        let without_margins = read.cropped(outcome.placement.placed_in(size), budget)?;
+        let placed = outcome.placement.placed_in(size);
+        let without_margins = read.cropped(placed, budget)?;
         let picture = job.source.picture.sibling(without_margins, budget)?;
-        let verdict = job.verify(&picture, picture.size(), &outcome)?;
+        let mut verdict = job.verify(&picture, picture.size(), &outcome)?;
+        if verdict.preserved && outcome.placement.is_padded() {
+            verdict.changes = changes_by_misread_margins(&job.source.picture, &drawn, read, placed, budget)?;
+            verdict.preserved = verdict.changes.is_empty();
+        }
         Ok((outcome.read_as(Judged { picture, verdict }), artwork))
     }
+}
+
+/// The changes that come of margins which were `read` otherwise than they were `drawn`. The map lies at `placed` in
+/// both. A change in a margin has no place in the source, so it gets the nearest source pixels.
+fn changes_by_misread_margins(
+    source: &ClassPicture,
+    drawn: &LabelMap,
+    read: LabelMap,
+    placed: Rect,
+    budget: &Budget,
+) -> Result<Vec<RegionChange>> {
+    // The reference differs from what was read only in the margins, so every change is due to them.
+    let width = drawn.size().width() as usize;
+    let read_classes = read.painted(|class| class);
+    let mut classes = drawn.painted(|class| class);
+    for y in placed.rows() {
+        let row = y as usize * width + placed.left as usize..y as usize * width + placed.right as usize;
+        classes[row.clone()].copy_from_slice(&read_classes[row]);
+    }
+    if classes == read_classes {
+        return Ok(Vec::new());
+    }
+    let reference = source.sibling(drawn.with_classes(drawn.size(), &classes, budget)?, budget)?;
+    let changes = verify::changes(&reference, &source.sibling(read, budget)?, budget)?;
+
+    let map_size = Size::new(placed.width(), placed.height()).expect("a map has pixels");
+    let nearest = |span: Range<u32>, map: Range<u32>| {
+        span.start.clamp(map.start, map.end - 1) - map.start..span.end.clamp(map.start + 1, map.end) - map.start
+    };
+    let in_source = |change: RegionChange| {
+        let bbox =
+            Rect::of(nearest(change.bbox.columns(), placed.columns()), nearest(change.bbox.rows(), placed.rows()));
+        scaled(RegionChange { bbox, ..change }, map_size, source.size())
+    };
+    Ok(changes.into_iter().map(in_source).collect())
 }

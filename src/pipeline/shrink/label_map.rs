@@ -145,7 +145,7 @@ fn with_changes(mut betti: Betti, changes: &[RegionChange]) -> Betti {
 }
 
 /// A change in a picture of one size, placed in the same frame at another.
-fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange {
+pub(crate) fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange {
     let span = |start: u32, end: u32, from: u32, to: u32| {
         let to = u64::from(to);
         let from = u64::from(from);

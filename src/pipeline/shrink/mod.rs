@@ -11,6 +11,7 @@ mod reduce;
 mod transform;
 
 pub(crate) use engine::{Engine, Specks};
+pub(crate) use label_map::scaled;
 pub use outcome::Similarity;
 pub(crate) use outcome::{Geometry, Judged, Outcome};
 pub(crate) use reduce::{is_final, reduce};
