@@ -194,3 +194,13 @@ fn growing_finds_a_size_within_the_limit_although_a_larger_one_is_beyond_it() {
         assert_eq!(grow(pixels - 1), Err(ErrorCode::TooLarge));
     }
 }
+
+#[test]
+fn a_loss_in_an_overview_shows_in_the_levels_and_not_in_the_changes_of_the_first() {
+    let stripes = drawing(300, 8, |x, _| x % 2 == 0);
+    let output = topothumb::thumbnail(&stripes, pairs("factor=1&format=cog&method=nearest")).unwrap();
+    let report: Value = serde_json::from_str(output.report()).unwrap();
+    assert_eq!(report["topology_preserved"], false);
+    assert_eq!(report["changes"], serde_json::json!([]));
+    assert_eq!([0, 1].map(|level| report["levels"][level]["topology_preserved"] == true), [true, false]);
+}

@@ -77,3 +77,15 @@ fn the_edges_of_a_polygon_are_not_walked_outside_its_image() {
     let reply = service.post("/v1/thumbnail?factor=1", band(2_000_000, 2000).as_bytes()).ok();
     assert_eq!(reply.body, service.post("/v1/thumbnail?factor=1", band(1000, 1).as_bytes()).ok().body);
 }
+
+#[test]
+fn too_many_runs_refuse_a_mask_with_or_without_transparency_but_not_its_natural_picture() {
+    let service = Service::with(&[("LIMITS__MAX_RUNS", "100")]);
+    let board = |x: u32, y: u32| (x + y).is_multiple_of(2);
+    // The gray under the transparent pixels is a third stored value, though only two can be seen.
+    let pixel = |x, y| image::LumaA(if board(x, y) { [255, 255] } else { [x as u8, 0] });
+    for file in [drawing(64, 64, board), png(image::GrayAlphaImage::from_fn(64, 64, pixel))] {
+        service.post("/v1/thumbnail?width=16", &file).problem(413, "too_large", "limits.max_runs");
+        service.post("/v1/thumbnail?width=16&render=natural", &file).ok();
+    }
+}

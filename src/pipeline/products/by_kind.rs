@@ -80,6 +80,9 @@ pub(crate) fn answer(
 
     let tones = resizer.survey().tones();
     match tones {
+        // The first pass counts stored values, and the survey those that are seen. So a page still has two tones here
+        // if its other values are transparent or mark missing data, or if it has a validity mask. It is a mask like any
+        // other of two values, and is likewise refused if it is too large.
         Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
         _ if is_soft_mask => {
             if let Some(source) = unless_too_large(open_mask())? {

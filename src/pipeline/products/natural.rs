@@ -53,7 +53,8 @@ pub(crate) fn answer(
         Tones::Classes | Tones::Continuous => None,
         // A document that was drawn only as large as its thumbnail needs has no full-size mask to be judged against.
         _ if is_drawn_smaller => None,
-        // A dithered page can have too many runs to be labelled, and is a picture all the same.
+        // This page is to be drawn as a picture, and its mask would only add a verdict. So a dithered page that has too
+        // many runs to be labelled goes without one.
         Tones::Two => unless_too_large(Binary::open(input, reading, preparation, context))?,
         Tones::HiddenMask | Tones::HiddenClasses => Some(Binary::open(input, reading, preparation, context)?),
     };

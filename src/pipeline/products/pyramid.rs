@@ -87,7 +87,8 @@ fn level_sizes<K: Drawable>(source: &Source<K>, sizing: Sizing, context: &Contex
 }
 
 /// Writes the file and the report. `image` and `outcome` are those of the first level. The answer's verdict is true
-/// only if that of every level is.
+/// only if that of every level is. The report lists the changes of the first level alone, so a false verdict may come
+/// with no changes. Its `levels` then tell which overview lost something.
 fn deliver<K: Drawable + Reportable>(
     source: &Source<K>,
     image: TiffImage,
