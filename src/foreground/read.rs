@@ -6,7 +6,7 @@ use super::ranks::DistinctTones;
 use super::two_tone::{self, TwoTone};
 use crate::budget::Budget;
 use crate::raster::{GrayImage, Size};
-use crate::samples::{DARK, Depth, Layout, Page, Result, Row, Samples, Sink};
+use crate::samples::{Depth, Layout, Page, Result, Row, Samples, Sink};
 
 /// Decodes a page, chooses its foreground and turns it upright.
 pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budget) -> Result<Binarised> {
@@ -18,6 +18,10 @@ pub(crate) fn binarise(page: &Page<'_>, options: &BinariseOptions, budget: &Budg
     };
     Ok(upright(binarised, page))
 }
+
+/// A page of one value is a fill of colour, and no blank mask, if some channel reaches this level. A higher value takes
+/// more dark pages for masks.
+const MIN_FILL_COLOUR_LEVEL: u8 = 40;
 
 /// A page of no more than two pixel values.
 pub(crate) struct TwoValues {
@@ -38,7 +42,8 @@ pub(crate) fn binarise_if_two_values(
     let options = &BinariseOptions::default();
     let (first, second) = picture.values.split_at(picture.values.len() / 2);
     let shown = page.shown(first)?.colour(depth);
-    let is_one_colour = first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= DARK);
+    let is_one_colour =
+        first == second && shown != [u8::MAX; 3] && shown.iter().any(|&level| level >= MIN_FILL_COLOUR_LEVEL);
     let binarised = match ranked_samples(page) {
         Some(samples) => {
             let mut distinct = DistinctTones::new();

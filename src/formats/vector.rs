@@ -66,15 +66,15 @@ fn list<T>(text: &mut String, items: impl IntoIterator<Item = T>, mut write: imp
 
 /// How an SVG is painted. Colours are RGBA.
 pub(crate) struct Paint {
-    /// The colour of each class, or `None` where the ground shows.
+    /// The colour of each class, or `None` where the canvas colour shows.
     pub(crate) classes: Vec<Option<[u8; 4]>>,
     /// The colour behind all classes.
-    pub(crate) ground: [u8; 4],
+    pub(crate) canvas_colour: [u8; 4],
     /// The width of the lines, if borders are drawn in place of areas.
     pub(crate) stroke: Option<u32>,
 }
 
-/// Writes an SVG with a path for the ground, and one for each class.
+/// Writes an SVG with a path for the canvas colour, and one for each class.
 pub(crate) fn encode_svg(
     outlines: &Outlines,
     canvas: Size,
@@ -94,12 +94,15 @@ pub(crate) fn encode_svg(
     let mut text = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
     );
-    // The ground lies under opaque areas too, or what is behind the picture would show along their soft edges. It winds
-    // the other way from their rings, so that adding the rings of a translucent area cuts that area out of it.
+    // The canvas is painted under opaque areas too, or what is behind the picture would show along their soft edges.
+    // Its path winds the other way from their rings, so that adding the rings of a translucent area cuts that area
+    // out of it.
     let cut_out = paths.values().filter(|(colour, _)| colour[3] < u8::MAX && paint.stroke.is_none());
-    let ground = cut_out.fold(format!("M0 0V{height}H{width}V0z"), |ground, (_, path)| ground + path);
+    let canvas_path = cut_out.fold(format!("M0 0V{height}H{width}V0z"), |all, (_, path)| all + path);
     let classes = paths.into_values().map(|(colour, path)| (colour, path, paint.stroke));
-    for ([red, green, blue, alpha], path, stroke) in [(paint.ground, ground, None)].into_iter().chain(classes) {
+    for ([red, green, blue, alpha], path, stroke) in
+        [(paint.canvas_colour, canvas_path, None)].into_iter().chain(classes)
+    {
         if alpha == 0 {
             continue;
         }

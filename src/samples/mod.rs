@@ -40,6 +40,6 @@ pub(crate) use page::{Lines, Metadata, Page, Rasterisation, Row, Sink, emit_rows
 pub(crate) use shade::{Depth, NumberKind, Shade, luma, rgb_of_inks};
 pub(crate) use storage::{Storage, ViewerMapping};
 pub(crate) use table::Table;
-pub(crate) use tones::{DARK, INVISIBLE, ToneSurvey, Tones};
+pub(crate) use tones::{INVISIBLE, ToneSurvey, Tones};
 #[cfg(any(feature = "heic", feature = "avif"))]
 pub(crate) use {colour_space::is_hdr, profile::Profile};

@@ -7,8 +7,9 @@ use super::range::{RangeSurvey, is_visible_range};
 use super::shade::{Depth, Shade};
 use super::solid::SolidValues;
 
-/// In 8 bits, a value below this looks black.
-pub(crate) const DARK: u8 = 40;
+/// An 8-bit page looks black, and may hold ids, if all its values but white are under this. A higher value takes more
+/// dark pictures for masks and label maps.
+const BLACK_PAGE_LIMIT: u8 = 40;
 /// In 8 bits, a difference below this cannot be seen at all.
 pub(crate) const INVISIBLE: u8 = 8;
 /// A page shows nothing if no pixel reaches this opacity, out of 255. A higher value takes more faint pages for
@@ -49,19 +50,19 @@ pub(crate) enum Tones {
     /// No more than two values, which can be seen.
     Two,
     /// A mask that would look black, such as one of 0 and 1. It may have marks for missing data.
-    HiddenMask,
+    BlackLookingMask,
     /// Flat areas with hard edges, in colours that can be seen.
     Classes,
     /// Flat areas with hard edges, whose ids would look black.
-    HiddenClasses,
+    BlackLookingClasses,
     /// Any other picture, such as a photograph or a drawing with soft edges.
     Continuous,
 }
 
 impl Tones {
-    /// Whether the page holds numbers that are not meant as colours.
-    pub(crate) fn are_hidden(self) -> bool {
-        matches!(self, Self::HiddenMask | Self::HiddenClasses)
+    /// Whether the page would look black, because it holds numbers that are not meant as colours.
+    pub(crate) fn look_black(self) -> bool {
+        matches!(self, Self::BlackLookingMask | Self::BlackLookingClasses)
     }
 }
 
@@ -261,7 +262,7 @@ impl<'a> ToneSurvey<'a> {
         let could_be_ids = self.has_black || self.shows_nothing() || (!self.has_colour && self.shades.len() > 2);
         // What is drawn on transparency is meant for the eye, however dark it is.
         let is_cut_out = self.page.layout.has_alpha() && self.shades.iter().any(|shade| shade.alpha < 1.0);
-        self.highest < f64::from(DARK) && could_be_ids && (!is_cut_out || self.shows_nothing())
+        self.highest < f64::from(BLACK_PAGE_LIMIT) && could_be_ids && (!is_cut_out || self.shows_nothing())
     }
 
     /// The number of values, without the marks for missing data that masks have: transparency, white, and a negative
@@ -277,11 +278,11 @@ impl<'a> ToneSurvey<'a> {
         let looks_blank = !self.is_settled && self.looks_blank();
         if self.page.lossy || self.is_settled {
             // Of all lossy files, only one that shows nothing at all is not settled. It is a mask of 0 and 1.
-            return if looks_blank { Tones::HiddenMask } else { Tones::Continuous };
+            return if looks_blank { Tones::BlackLookingMask } else { Tones::Continuous };
         }
         let is_no_data = |shade: &&Shade| shade.alpha == 0.0 && !self.page.layout.has_alpha();
         if self.shades.len() - self.shades.iter().filter(is_no_data).count() <= 2 {
-            return if looks_blank { Tones::HiddenMask } else { Tones::Two };
+            return if looks_blank { Tones::BlackLookingMask } else { Tones::Two };
         }
         let Counts { changes, blends, wide_blends, specks, steps, small_steps, .. } = self.counts;
         let is_rare = |count: usize, share: f64| count as f64 <= share * changes as f64;
@@ -291,8 +292,8 @@ impl<'a> ToneSurvey<'a> {
         let is_flat = is_rare(blends, MAX_BLEND_SHARE) && is_rare(wide_blends, MAX_WIDE_BLEND_SHARE) && !is_gradient;
         match looks_blank {
             _ if self.has_fractions => Tones::Continuous,
-            true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::HiddenMask,
-            true if self.has_few_values() || is_flat => Tones::HiddenClasses,
+            true if self.has_few_values() && self.unmarked_values() <= 2 => Tones::BlackLookingMask,
+            true if self.has_few_values() || is_flat => Tones::BlackLookingClasses,
             false if is_flat && is_rare(specks, MAX_SPECK_SHARE) => Tones::Classes,
             _ => Tones::Continuous,
         }

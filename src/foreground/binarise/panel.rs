@@ -1,6 +1,6 @@
 //! Finds a panel: a large rectangle in the foreground's tone that may be only the background of a drawing.
 //!
-//! A scanned page inside a dark border is a light panel. A dark plot inside a white margin is a dark one.
+//! A scanned page inside a dark border is a light panel. A dark plot inside a white surround is a dark one.
 
 use std::ops::Range;
 
@@ -116,13 +116,13 @@ impl<'a> Panel<'a> {
         self.field.width().min(self.field.height()).into()
     }
 
-    fn has_margin(&self) -> bool {
+    fn has_surround(&self) -> bool {
         !self.is_light && self.border() > max_stroke_width(self.picture_side())
     }
 
     /// All that lies around a dark panel, if that is too wide to be a line that was drawn around it.
-    pub(super) fn margin(&self) -> Option<Bitmap> {
-        self.has_margin().then(|| {
+    pub(super) fn surround(&self) -> Option<Bitmap> {
+        self.has_surround().then(|| {
             let mut outside = inverted(Bitmap::new(self.field.size()));
             outside.fill_rect(self.rect, false);
             outside
@@ -146,7 +146,7 @@ impl<'a> Panel<'a> {
         }
 
         let has_thin_border = self.border() <= MAX_THIN_BORDER_SHARE * self.picture_side();
-        if has_thin_border && has_strokes && !self.has_margin() {
+        if has_thin_border && has_strokes && !self.has_surround() {
             return Ok(Some(PanelRole::Page));
         }
         let is_background = if has_thin_border || (has_strokes && !self.is_light) {

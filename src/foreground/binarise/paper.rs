@@ -122,7 +122,7 @@ impl BlockGrid {
     /// paper encloses is taken for ink, because a shadow would come in from the frame.
     fn fill_enclosed_ink(&mut self) {
         // For each block, the dimmest of the four brightest values that lie to its left, right, top and bottom.
-        let mut surround = vec![f32::MAX; self.values.len()];
+        let mut enclosing = vec![f32::MAX; self.values.len()];
         let columns = self.columns;
         for backwards in [false, true] {
             let order = |step: usize, count: usize| if backwards { count - 1 - step } else { step };
@@ -133,13 +133,13 @@ impl BlockGrid {
                     let block = row * columns + column;
                     in_row = in_row.max(self.values[block]);
                     in_column[column] = in_column[column].max(self.values[block]);
-                    surround[block] = surround[block].min(in_row).min(in_column[column]);
+                    enclosing[block] = enclosing[block].min(in_row).min(in_column[column]);
                 }
             }
         }
-        for (value, surround) in self.values.iter_mut().zip(surround) {
-            if *value < MAX_ENCLOSED_INK_SHARE * surround {
-                *value = surround;
+        for (value, enclosing) in self.values.iter_mut().zip(enclosing) {
+            if *value < MAX_ENCLOSED_INK_SHARE * enclosing {
+                *value = enclosing;
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Decides whether the dark or the light pixels are the foreground, when nothing but the picture tells.
 //!
 //! The foreground is the tone that is rarer along the frame. But if that tone is a panel, a large rectangle with a
-//! drawing in it, the frame shows only a border or a margin, and the drawing is the foreground.
+//! drawing in it, the frame shows only a border or a surround, and the drawing is the foreground.
 
 use super::binarised::{Binarised, Polarity};
 use super::bitmaps::{inset, inverted, outline_share, regions_unless_noise, shorter_side, stroke_width};
@@ -40,8 +40,8 @@ const MAX_BLOB_STROKE_WIDTHS: f64 = 4.0;
 /// A mask whose tone has been settled.
 pub(super) struct ToneGuess {
     pub(super) chosen: Binarised,
-    /// The light margin around a dark panel, if there is one.
-    pub(super) margin: Option<Bitmap>,
+    /// The *surround* of a dark panel, which is the wide light area around it, if there is one.
+    pub(super) surround: Option<Bitmap>,
 }
 
 /// How much a foreground covers, as shares from 0 to 1.
@@ -58,23 +58,23 @@ pub(super) fn guess(chosen: Binarised, may_be_mask: bool, budget: &Budget) -> Re
     let is_light = chosen.polarity.is_light();
     let may_be_panel = is_light || shares.of_frame < MAX_DARK_PANEL_FRAME_SHARE;
     let panel = if may_be_panel { Panel::find(&chosen, shares.of_area) } else { None };
-    let margin = panel.as_ref().and_then(Panel::margin);
+    let surround = panel.as_ref().and_then(Panel::surround);
     let role = match panel {
         Some(panel) => panel.role(budget)?,
         None => None,
     };
     let Some(role) = role else {
         let warning = is_in_doubt(&chosen, shares, may_be_mask, budget)?.then(|| tone_warning(is_light, shares));
-        return Ok(ToneGuess { chosen: chosen.warned(warning), margin });
+        return Ok(ToneGuess { chosen: chosen.warned(warning), surround });
     };
     if role.is_background() {
         chosen = opposite(chosen);
-        // A border was drawn or scanned with the rest, and stays. A margin is no part of the picture.
-        if let Some(margin) = &margin {
-            chosen.bitmap = chosen.bitmap.without(margin);
+        // A border was drawn or scanned with the rest, and stays. A surround is no part of the picture.
+        if let Some(surround) = &surround {
+            chosen.bitmap = chosen.bitmap.without(surround);
         }
     }
-    Ok(ToneGuess { chosen: chosen.warned(role.warning(is_light)), margin })
+    Ok(ToneGuess { chosen: chosen.warned(role.warning(is_light)), surround })
 }
 
 /// Takes the tone that is rarer along the frame. A tie goes to the one with less area, and then to the light one.

@@ -10,9 +10,9 @@ use crate::foreground::planes::{PlaneSample, Planes};
 use crate::raster::Bitmap;
 use crate::samples::{Page, Result};
 
-/// A margin is grown by this many pixels, so that it takes the axes and the soft edge of its panel with it. A higher
+/// A surround is grown by this many pixels, so that it takes the axes and the soft edge of its panel with it. A higher
 /// value hides more of the panel.
-const MARGIN_GROWTH_PIXELS: u32 = 3;
+const SURROUND_GROWTH_PIXELS: u32 = 3;
 /// A panel's own reading replaces that of the whole picture from this score on. A higher value replaces it less often.
 const MIN_PANEL_DRAWING_SCORE: f32 = 0.8;
 
@@ -44,13 +44,13 @@ pub(in crate::foreground) fn choose<T: PlaneSample>(
         return Ok(chosen);
     }
 
-    let ToneGuess { chosen, margin } = polarity::guess(chosen, picture.may_be_mask(), budget)?;
+    let ToneGuess { chosen, surround } = polarity::guess(chosen, picture.may_be_mask(), budget)?;
     let warning = numbers::filled_mask_warning(&picture, &chosen);
     let chosen = chosen.warned(warning);
-    // The threshold may have done no more than part a panel from its margin, so the panel is read by itself too.
+    // The threshold may have done no more than part a panel from its surround, so the panel is read by itself too.
     let may_show_more = !has_two_values && options.threshold == Threshold::Auto && picture.histogram.level_count() > 2;
-    match margin {
-        Some(margin) if may_show_more => reread_panel(&mut picture, margin, chosen, &options),
+    match surround {
+        Some(surround) if may_show_more => reread_panel(&mut picture, surround, chosen, &options),
         _ => Ok(chosen),
     }
 }
@@ -83,18 +83,18 @@ fn spread(pair: &Bitmap, mut packed: Bitmap) -> Bitmap {
     packed
 }
 
-/// Reads a dark panel without its light `margin`. That reading replaces the one of the `whole` picture if it is a clear
-/// drawing, mostly in other colours than the margin's.
+/// Reads a dark panel without its light `surround`. That reading replaces the one of the `whole` picture if it is a
+/// clear drawing, mostly in other colours than the surround's.
 fn reread_panel<T: PlaneSample>(
     picture: &mut MeasuredPicture<'_, T>,
-    margin: Bitmap,
+    surround: Bitmap,
     whole: Binarised,
     options: &BinariseOptions,
 ) -> Result<Binarised> {
-    let margin_colour = picture.survey.ground.colour;
-    picture.hide(margin.grown_by(MARGIN_GROWTH_PIXELS))?;
+    let surround_colour = picture.survey.ground.colour;
+    picture.hide(surround.grown_by(SURROUND_GROWTH_PIXELS))?;
     let inner = Binarised { shades: whole.shades, ..opaque::read(picture, options)? };
     let is_drawing = inner.score * picture.survey.plate_likeness(&inner.bitmap) >= MIN_PANEL_DRAWING_SCORE
-        && picture.survey.is_mostly_unlike(&inner.bitmap, margin_colour);
+        && picture.survey.is_mostly_unlike(&inner.bitmap, surround_colour);
     Ok(if is_drawing { inner.warned(PanelRole::Background.warning(false)) } else { whole })
 }

@@ -1,4 +1,4 @@
-//! Borders and margins, which hide the background from the frame.
+//! Borders and surrounds, which hide the background from the frame.
 
 use super::scene::*;
 use super::*;
@@ -34,12 +34,12 @@ fn the_dark_edge_of_a_scan_does_not_make_the_paper_foreground() {
 }
 
 #[test]
-fn the_white_margin_of_a_plot_is_left_out() {
+fn the_white_surround_of_a_plot_is_left_out() {
     let viridis = [[68, 1, 84], [253, 231, 37]];
     let inferno = [[0, 0, 4], [252, 255, 164]];
     for colours in [viridis, inferno, [[0; 3], [255; 3]]] {
-        for margin in [6, 20] {
-            let plot = |x, y| if depth(x, y) < margin { [255; 3] } else { colours[usize::from(is_object(x, y))] };
+        for surround in [6, 20] {
+            let plot = |x, y| if depth(x, y) < surround { [255; 3] } else { colours[usize::from(is_object(x, y))] };
             assert_eq!(read(&as_png(plot)).bitmap, truth(is_object), "{colours:?}");
             assert_resembles(&read(&as_jpeg(90, plot)).bitmap, &truth(is_object));
         }
@@ -47,7 +47,7 @@ fn the_white_margin_of_a_plot_is_left_out() {
 }
 
 #[test]
-fn ticks_and_a_colour_bar_go_with_the_margin_and_are_warned_of() {
+fn ticks_and_a_colour_bar_go_with_the_surround_and_are_warned_of() {
     let file = as_png(|x, y| match depth(x, y) {
         16.. if is_object(x, y) => [253, 231, 37],
         16.. => [68, 1, 84],
@@ -84,7 +84,7 @@ fn a_bold_letter_that_is_cropped_closely_is_no_border() {
 }
 
 #[test]
-fn the_white_outer_wall_of_a_maze_is_no_margin() {
+fn the_white_outer_wall_of_a_maze_is_no_surround() {
     for outer in [5, 20] {
         let is_wall = |x: u32, y: u32| {
             depth(x, y) < outer || (x % 32 < 2 && (y + x / 32 * 70) % 140 < 100) || (y == 70 && x % 32 < 9)

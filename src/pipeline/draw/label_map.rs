@@ -35,16 +35,16 @@ pub(super) fn apply_chosen_colours(
 ) -> FillColours {
     let map = source.picture.map();
     let storage = &source.meaning.storage;
-    let ground = match chosen {
-        ClassColours::Marks { color, opacity, ground } => {
+    let canvas_colour = match chosen {
+        ClassColours::Marks { color, opacity, canvas_colour } => {
             for (class, colour) in (0..).zip(&mut palette) {
                 // Class 0, the ignored classes and those drawn in black count as background, and get no mark.
-                let is_ground =
+                let is_unmarked =
                     *colour == BLACK || map.values()[class as usize] == 0 || source.picture.is_ignored(class);
                 let [red, green, blue, _] = *colour;
-                *colour = if is_ground { ground } else { color.unwrap_or([red, green, blue, opacity]) };
+                *colour = if is_unmarked { canvas_colour } else { color.unwrap_or([red, green, blue, opacity]) };
             }
-            ground
+            canvas_colour
         }
         ClassColours::Areas { background } => {
             // Pixels without data are transparent.
@@ -60,7 +60,7 @@ pub(super) fn apply_chosen_colours(
             palette[outcome.margin_class as usize]
         }
     };
-    FillColours { classes: palette, ground }
+    FillColours { classes: palette, canvas_colour }
 }
 
 impl Renderer<Classes> for ClassStyle {
@@ -74,9 +74,9 @@ impl Renderer<Classes> for ClassStyle {
         let ClassTable { names, storage, .. } = &source.meaning;
         let map = outcome.picture.map();
         let Placement { canvas, placed } = outcome.placement;
-        let mounted = |pixels, ground| -> Result<Artwork> {
+        let mounted = |pixels, canvas_colour| -> Result<Artwork> {
             let mount = Mount { canvas, placed, zoom: drawing.zoom };
-            Ok(Artwork::Colours { size, pixels: mount.values(pixels, ground, budget)? })
+            Ok(Artwork::Colours { size, pixels: mount.values(pixels, canvas_colour, budget)? })
         };
         let of_colours = |map: LabelMap| Ok(Artwork::Labels { storage: Storage::for_kind(map.kind()), map });
         match *self {
@@ -85,25 +85,28 @@ impl Renderer<Classes> for ClassStyle {
                 let map = if map.size() == size { map } else { map.resized(size, budget)? };
                 Ok(Artwork::Labels { map, storage: storage.clone() })
             }
-            Self::Visible { colours, are_hidden } => visible::draw(outcome, colours, are_hidden, job),
+            Self::Visible { colours, looks_black } => visible::draw(outcome, colours, looks_black, job),
             Self::Colors(colours @ ClassColours::Areas { .. }) => {
                 let palette = Classes::colours(source, outcome, colours).classes;
                 let painted = render::painted(&Classes::padded(outcome, budget)?, &palette, budget)?;
                 of_colours(painted.resized(size, budget)?)
             }
             Self::Colors(colours @ ClassColours::Marks { .. }) => {
-                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
-                mounted(map.painted(|class| palette[class as usize]), ground)
+                let FillColours { classes: palette, canvas_colour } = Classes::colours(source, outcome, colours);
+                mounted(map.painted(|class| palette[class as usize]), canvas_colour)
             }
             Self::Softened(colours) => {
-                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
-                mounted(render::softened(source.picture.map(), map, &palette, budget)?, ground)
+                let FillColours { classes: palette, canvas_colour } = Classes::colours(source, outcome, colours);
+                mounted(render::softened(source.picture.map(), map, &palette, budget)?, canvas_colour)
             }
             Self::Outline { colours, stroke } => {
-                let FillColours { classes: palette, ground } = Classes::colours(source, outcome, colours);
+                let FillColours { classes: palette, canvas_colour } = Classes::colours(source, outcome, colours);
                 let is_border = pixel_values::<bool>(&render::borders_of_classes(map, stroke, budget)?);
                 let pixels = map.painted(|class| palette[class as usize]).into_iter().zip(is_border);
-                mounted(pixels.map(|(colour, is_border)| if is_border { colour } else { ground }).collect(), ground)
+                mounted(
+                    pixels.map(|(colour, is_border)| if is_border { colour } else { canvas_colour }).collect(),
+                    canvas_colour,
+                )
             }
             Self::Diff => {
                 // The result is first enlarged to the size of the source, so that both maps are zoomed alike.

@@ -20,7 +20,7 @@ impl Drawable for Binary {
 
     fn colours(source: &Source<Self>, _: &Outcome<Self>, chosen: MaskColours) -> FillColours {
         let colours = two_colours(source, chosen);
-        FillColours { classes: colours.to_vec(), ground: colours[0] }
+        FillColours { classes: colours.to_vec(), canvas_colour: colours[0] }
     }
 }
 

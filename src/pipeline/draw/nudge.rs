@@ -18,7 +18,7 @@ use crate::topology::simple::{is_simple, neighbourhood};
 
 /// For each round, how many levels beyond the threshold a wrong pixel is put. Compressing again disturbs its
 /// neighbours, so a lossy file takes several rounds.
-const MARGINS: [i32; 16] = [3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64];
+const OVERSHOOTS: [i32; 16] = [3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 40, 48, 64];
 /// All rounds together work on no more pixels than this, so a large picture gets fewer rounds.
 const PIXELS_IN_ALL_ROUNDS: usize = 1 << 24;
 /// A picture gets this many rounds however large it is.
@@ -87,7 +87,7 @@ impl Nudger<'_> {
         let rounds = (PIXELS_IN_ALL_ROUNDS / size.pixels()).max(MIN_ROUNDS);
         let mut allows_shifted_edges = true;
         // Each round checks the pixels before it nudges them, so one more round only checks the last nudge.
-        for margin in MARGINS.into_iter().take(rounds).map(Some).chain([None]) {
+        for overshoot in OVERSHOOTS.into_iter().take(rounds).map(Some).chain([None]) {
             let goal = if allows_shifted_edges {
                 deform_towards(&expected, &received.mask, self.connectivity())
             } else {
@@ -104,12 +104,12 @@ impl Nudger<'_> {
                 allows_shifted_edges = false;
                 continue;
             }
-            let Some(margin) = margin else { break };
+            let Some(overshoot) = overshoot else { break };
             let mut has_changed = false;
             for (x, y) in wrong {
                 let at = y as usize * size.width() as usize + x as usize;
                 let is_foreground = goal.get(x, y);
-                let levels = margin - cut.depth(received.pixels[at], is_foreground);
+                let levels = overshoot - cut.depth(received.pixels[at], is_foreground);
                 let nudged = cut.pushed(pixels[at], is_foreground, levels);
                 has_changed |= nudged != pixels[at];
                 pixels[at] = nudged;

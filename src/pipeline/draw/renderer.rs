@@ -61,7 +61,7 @@ pub(crate) struct FillColours {
     /// The colour of each class, by index. A mask has the background first and the foreground second.
     pub(crate) classes: Vec<[u8; 4]>,
     /// The colour of the canvas, which shows in the margins and wherever no class is drawn.
-    pub(crate) ground: [u8; 4],
+    pub(crate) canvas_colour: [u8; 4],
 }
 
 /// A kind of picture that can be drawn, with the styles that it has.

@@ -10,21 +10,24 @@ use crate::pipeline::options::{ClassColours, ClassStyle, Encoding};
 use crate::pipeline::shrink::{Engine, Outcome};
 use crate::pipeline::source::{ClassTable, Classes};
 use crate::render::{self, Artwork};
-use crate::samples::{DARK, INVISIBLE, Storage, ViewerMapping};
+use crate::samples::{INVISIBLE, Storage, ViewerMapping};
+
+/// A class looks black if its gray is under this level. A higher value gives colours to more maps with two close grays.
+const BLACK_CLASS_LIMIT: u8 = 40;
 
 /// Draws the map in the first of three ways that suits it and the format: its values as they are, its values as indices
-/// of a palette, or plain colours. `are_hidden` says that the whole map would look black.
+/// of a palette, or plain colours. `looks_black` says that the whole map would look black.
 pub(super) fn draw(
     outcome: &Outcome<Classes>,
     chosen: ClassColours,
-    are_hidden: bool,
+    looks_black: bool,
     job: &DrawJob<Classes>,
 ) -> Result<Artwork> {
     let source = job.source;
     let budget = job.context.budget;
     let ClassTable { names, storage, .. } = &source.meaning;
     let own = Vec::from_iter(names.iter().map(|&class| own_colour(class, storage)));
-    let needs_colours = are_hidden || (!source.meaning.has_colours() && look_alike(&own, storage));
+    let needs_colours = looks_black || (!source.meaning.has_colours() && look_alike(&own, storage));
     let has_background = matches!(chosen, ClassColours::Areas { background: Some(_) });
     let encoding = job.drawing.encoding;
     if !needs_colours && !has_background && holds_values(encoding, storage) {
@@ -113,5 +116,5 @@ fn look_alike(own: &[[u8; 4]], storage: &Storage) -> bool {
         tones.dedup();
     }
     let close_pairs = || tones.windows(2).filter(|pair| pair[1] - pair[0] < INVISIBLE);
-    2 * close_pairs().count() >= tones.len() || close_pairs().any(|pair| pair[1] < DARK)
+    2 * close_pairs().count() >= tones.len() || close_pairs().any(|pair| pair[1] < BLACK_CLASS_LIMIT)
 }

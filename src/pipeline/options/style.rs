@@ -130,11 +130,11 @@ impl Style for MaskStyle {
 pub(crate) enum ClassStyle {
     /// The source's own values.
     Values,
-    /// The source's own values where they can be seen and the format holds them, and otherwise colours. `are_hidden`
+    /// The source's own values where they can be seen and the format holds them, and otherwise colours. `looks_black`
     /// says that the whole map would look black.
     Visible {
         colours: ClassColours,
-        are_hidden: bool,
+        looks_black: bool,
     },
     Colors(ClassColours),
     /// A colour for each class, with soft edges.
@@ -151,8 +151,9 @@ pub(crate) enum ClassStyle {
 pub(crate) enum ClassColours {
     /// Every class has a colour. `background` replaces that of the commonest one along the frame.
     Areas { background: Option<[u8; 4]> },
-    /// Classes are marked on a ground, in `color` or else in their own. Class 0 and the ignored ones stay unmarked.
-    Marks { color: Option<[u8; 4]>, opacity: u8, ground: [u8; 4] },
+    /// Classes are marked on a plain canvas, in `color` or else in their own. Class 0 and the ignored ones stay
+    /// unmarked.
+    Marks { color: Option<[u8; 4]>, opacity: u8, canvas_colour: [u8; 4] },
 }
 
 impl Style for ClassStyle {
@@ -180,7 +181,7 @@ impl Style for ClassStyle {
     fn colours(appearance: Appearance) -> ClassColours {
         let Appearance { color, background, .. } = appearance;
         if appearance.has_base || appearance.stroke.is_some() {
-            ClassColours::Marks { color, opacity: appearance.opacity(), ground: background.unwrap_or(BLACK) }
+            ClassColours::Marks { color, opacity: appearance.opacity(), canvas_colour: background.unwrap_or(BLACK) }
         } else {
             ClassColours::Areas { background }
         }

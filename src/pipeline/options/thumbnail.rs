@@ -109,7 +109,7 @@ impl PlansByKind {
         let style = if options.has_base {
             ClassStyle::Colors(colours)
         } else {
-            ClassStyle::Visible { colours, are_hidden: false }
+            ClassStyle::Visible { colours, looks_black: false }
         };
         Self {
             mask,

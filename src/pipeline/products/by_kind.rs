@@ -83,21 +83,21 @@ pub(crate) fn answer(
         // The first pass counts stored values, and the survey those that are seen. So a page still has two tones here
         // if its other values are transparent or mark missing data, or if it has a validity mask. It is a mask like any
         // other of two values, and is likewise refused if it is too large.
-        Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
+        Tones::Two | Tones::BlackLookingMask => return as_mask(open_mask()?),
         _ if is_soft_mask => {
             if let Some(source) = unless_too_large(open_mask())? {
                 return as_mask(source);
             }
         }
-        Tones::HiddenClasses | Tones::Classes => {
+        Tones::BlackLookingClasses | Tones::Classes => {
             if let Some(source) = open_label_map(input, resolved, tones, context)? {
-                return raster::answer(&source, label_map_plan(plans, tones.are_hidden()), base, context);
+                return raster::answer(&source, label_map_plan(plans, tones.look_black()), base, context);
             }
         }
         Tones::Continuous => {}
     }
     match one_pass_plan.zip(layout) {
-        Some((plan, layout)) if !tones.are_hidden() => {
+        Some((plan, layout)) if !tones.look_black() => {
             natural::answer_unchecked(&page, &frame, *resizer, layout, plan, context)
         }
         _ => as_picture(),
@@ -115,7 +115,7 @@ fn open_label_map(
     match Classes::open(input, &resolved.reading, &resolved.preparation, context) {
         Ok(source) => Ok(Some(source)),
         // Ids that look black would make a useless picture, so for them the error stands.
-        Err(error) if error.code() == ErrorCode::TooLarge && !tones.are_hidden() => Ok(None),
+        Err(error) if error.code() == ErrorCode::TooLarge && !tones.look_black() => Ok(None),
         Err(error) if is_no_label_map(&error) => Ok(None),
         Err(error) => Err(error),
     }
@@ -159,9 +159,9 @@ fn first_pass<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<F
 }
 
 /// The plan for a label map, now that it is known whether its values would look black.
-fn label_map_plan(plans: &PlansByKind, are_hidden: bool) -> RasterPlan<ClassStyle> {
+fn label_map_plan(plans: &PlansByKind, looks_black: bool) -> RasterPlan<ClassStyle> {
     let style = match plans.classes.style {
-        ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, are_hidden },
+        ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, looks_black },
         style => style,
     };
     RasterPlan { style, ..plans.classes }

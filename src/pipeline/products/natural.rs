@@ -56,7 +56,9 @@ pub(crate) fn answer(
         // This page is to be drawn as a picture, and its mask would only add a verdict. So a dithered page that has too
         // many runs to be labelled goes without one.
         Tones::Two => unless_too_large(Binary::open(input, reading, preparation, context))?,
-        Tones::HiddenMask | Tones::HiddenClasses => Some(Binary::open(input, reading, preparation, context)?),
+        Tones::BlackLookingMask | Tones::BlackLookingClasses => {
+            Some(Binary::open(input, reading, preparation, context)?)
+        }
     };
     match source {
         Some(source) => deliver(&source, make_checked(&page, &source, resizer, layout, plan, context)?),
@@ -128,7 +130,7 @@ fn make_checked(
     plan: NaturalPlan,
     context: &Context,
 ) -> Result<Rendered<Binary>> {
-    if resizer.survey().tones().are_hidden() {
+    if resizer.survey().tones().look_black() {
         return raster::make(source, plan.raster, context);
     }
     let picture = NaturalPicture::draw(resizer, layout, plan, context)?;

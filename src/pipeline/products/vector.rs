@@ -118,10 +118,13 @@ pub(crate) fn make<K: Traceable>(source: &Source<K>, plan: VectorPlan<K::Style>,
 
     let (body, format) = match plan.format {
         VectorFormat::Svg { colours, stroke } => {
-            let FillColours { classes, ground } = K::colours(source, &outcome, colours);
+            let FillColours { classes, canvas_colour } = K::colours(source, &outcome, colours);
             // A class in the colour of the canvas is not painted.
-            let classes = classes.into_iter().map(|colour| (colour != ground).then_some(colour)).collect();
-            (formats::encode_svg(&outlines, placement.canvas, &Paint { classes, ground, stroke }, budget)?, Format::Svg)
+            let classes = classes.into_iter().map(|colour| (colour != canvas_colour).then_some(colour)).collect();
+            (
+                formats::encode_svg(&outlines, placement.canvas, &Paint { classes, canvas_colour, stroke }, budget)?,
+                Format::Svg,
+            )
         }
         VectorFormat::GeoJson => {
             let name = |class| K::class(&source.meaning, class).unwrap_or(Class::from_integer(class.into()));

@@ -6,6 +6,8 @@
 //!
 //! Only a caller who demands the source's topology has it forced on the picture, by `original` and `correction`.
 
+mod backgrounds;
+mod clearance;
 mod correction;
 mod extremes;
 mod lanczos;
@@ -13,13 +15,11 @@ mod original;
 mod plane;
 mod pooling;
 mod resize;
-mod room;
 mod strokes;
-mod surround;
 
+pub(crate) use backgrounds::{backdrop, border_colour};
 pub(crate) use correction::Correction;
 pub(crate) use original::Original;
 #[cfg(feature = "server")]
 pub(crate) use resize::memory;
 pub(crate) use resize::{Resized, Resizer, View};
-pub(crate) use surround::{backdrop, border_colour};

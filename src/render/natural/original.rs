@@ -37,7 +37,7 @@ impl<'a> Original<'a> {
     ) -> Result<Option<Self>> {
         let mut tones = ToneSurvey::new(page);
         page.rows(budget, &mut |row| tones.add(row))?;
-        if tones.tones().are_hidden() {
+        if tones.tones().look_black() {
             return Ok(None);
         }
         let mut conversion = Conversion::new(page, budget)?;

@@ -1,6 +1,6 @@
 //! Gives thin strokes back some of the contrast that a resize took from them.
 //!
-//! A dark stroke is what a closing fills, and the closing is its *ground*. Its *depth* is its contrast in the source,
+//! A dark stroke is what a closing fills, and the closing is its *baseline*. Its *depth* is its contrast in the source,
 //! which the lowest value of its cells gives. Its ink in the thumbnail, over that depth, is its *width* in cells. A
 //! stroke of less than a cell has its contrast multiplied by a gain that depends on nothing but that width. So a line
 //! keeps one weight and its anti-aliasing, a thinner line stays lighter than a thicker one, and bold print is left
@@ -8,9 +8,9 @@
 //!
 //! Light strokes are the dark ones of the negative.
 
+use super::clearance::clearance;
 use super::extremes::Extremes;
 use super::plane::{ChannelSum, Plane, WHOLE_WEIGHT, ramp};
-use super::room::room;
 use crate::budget::{Budget, Interrupted};
 use crate::samples::ColourImage;
 
@@ -21,7 +21,7 @@ const FULL_WIDTH: f32 = 0.95;
 const MAX_GAIN: f32 = 2.6;
 /// The closing fills what is up to twice this many cells wide.
 const CLOSING_RADIUS: usize = 2;
-/// The grain of paper and the noise of a sensor reach this many levels beyond their ground, which is not counted as
+/// The grain of paper and the noise of a sensor reach this many levels beyond their baseline, which is not counted as
 /// ink. A higher value lets more textures be strengthened.
 const MAX_GRAIN_LEVELS: u8 = 10;
 /// A mark is noise up to the first of these depths, in levels, and a stroke from the second on. Higher values leave
@@ -49,11 +49,11 @@ pub(super) fn strengthen(
 
     let mut change = ChannelSum::new(&channels);
     darkening.iter().zip(&lightening).for_each(|(darker, lighter)| change.add(&darker.zip(lighter, u8::max)));
-    let room = room(&change.sum, extremes, budget)?;
-    let with_room = |change: u8, room: u8| ((u16::from(change) * u16::from(room) + 255) >> 8) as u8;
+    let clearance = clearance(&change.sum, extremes, budget)?;
+    let with_clearance = |change: u8, clearance: u8| ((u16::from(change) * u16::from(clearance) + 255) >> 8) as u8;
     for (index, mut channel) in channels.into_iter().enumerate() {
-        channel.update(&darkening[index].zip(&room, with_room), u8::saturating_sub);
-        channel.update(&lightening[index].zip(&room, with_room), u8::saturating_add);
+        channel.update(&darkening[index].zip(&clearance, with_clearance), u8::saturating_sub);
+        channel.update(&lightening[index].zip(&clearance, with_clearance), u8::saturating_add);
         let pixels = image.samples.chunks_exact_mut(image.channels);
         pixels.zip(channel.values).for_each(|(pixel, value)| pixel[index] = value);
     }
@@ -115,12 +115,12 @@ fn extra_gain(width: f32, depth: f32, factor: f32) -> u8 {
 
 /// The dark strokes of one channel, in levels.
 struct Strokes {
-    /// How far a pixel lies below its ground.
+    /// How far a pixel lies below its baseline.
     contrast: Plane<u8>,
-    /// How far the darkest source pixel of a stroke nearby lies below that ground.
+    /// How far the darkest source pixel of a stroke nearby lies below that baseline.
     depth: Plane<u8>,
-    /// The contrast, plus how far the ground itself lies below the lightest source pixel. A texture or dense print
-    /// darkens its own ground, which makes its strokes count as wide.
+    /// The contrast, plus how far the baseline itself lies below the lightest source pixel. A texture or dense print
+    /// darkens its own baseline, which makes its strokes count as wide.
     ink: Plane<u8>,
     /// How far a pixel lies above the darkest source pixel nearby, which it must not pass.
     reserve: Plane<u8>,
@@ -128,16 +128,17 @@ struct Strokes {
 
 impl Strokes {
     fn find(channel: &Plane<u8>, low: &Plane<u8>, high: &Plane<u8>) -> Self {
-        // Lanczos leaves a light halo beside a dark line, which must not be taken for the ground.
+        // Lanczos leaves a light halo beside a dark line, which must not be taken for the baseline.
         let tone = channel.zip(high, u8::min);
-        let ground = tone.fold_square(CLOSING_RADIUS, u8::max).fold_square(CLOSING_RADIUS, u8::min);
-        let contrast = ground.zip(&tone, u8::saturating_sub);
+        let baseline = tone.fold_square(CLOSING_RADIUS, u8::max).fold_square(CLOSING_RADIUS, u8::min);
+        let contrast = baseline.zip(&tone, u8::saturating_sub);
 
-        let mut depth = ground.zip(low, u8::saturating_sub);
+        let mut depth = baseline.zip(low, u8::saturating_sub);
         depth.update(&contrast, |depth, contrast| if contrast > 0 { depth } else { 0 });
         let depth = depth.fold_square(1, u8::max);
 
-        let mut ink = high.zip(&ground, |high, ground| high.saturating_sub(ground).saturating_sub(MAX_GRAIN_LEVELS));
+        let mut ink =
+            high.zip(&baseline, |high, baseline| high.saturating_sub(baseline).saturating_sub(MAX_GRAIN_LEVELS));
         ink.update(&depth, u8::min);
         ink.update(&contrast, u8::saturating_add);
         Self { contrast, depth, ink, reserve: tone.zip(&low.fold_square(1, u8::min), u8::saturating_sub) }

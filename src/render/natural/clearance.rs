@@ -1,6 +1,6 @@
-//! Finds where strokes have *room*: enough empty ground beside them to be strengthened.
+//! Finds where strokes have *clearance*: enough empty space beside them to be strengthened.
 //!
-//! The strokes of a drawing have empty ground beside them. The thin marks of a photograph, a halftone or a dither have
+//! The strokes of a drawing have empty space beside them. The thin marks of a photograph, a halftone or a dither have
 //! little, and strengthening them would change its tones. This is decided for wide areas, since a gain that changed
 //! from word to word would make print blotchy.
 
@@ -12,34 +12,35 @@ use crate::raster::Size;
 use crate::samples::ColourImage;
 
 /// A cell is calm if its range of values is this many times less than the largest nearby. A higher value finds less
-/// empty ground.
+/// empty space.
 const MIN_CALM_RATIO: u16 = 4;
 /// That largest range is looked for up to this many cells away.
 const CONTRAST_RADIUS: usize = 2;
-/// Empty ground is looked for up to this many cells from a stroke.
-const GROUND_RADIUS: usize = 3;
-/// An area has no room up to the first of these shares of empty ground around its strokes, and full room from the
-/// second. A lone line has about 0.8, dense print 0.4, and a photograph 0.2. Higher values strengthen fewer pictures.
+/// Empty space is looked for up to this many cells from a stroke.
+const SPACE_RADIUS: usize = 3;
+/// An area has no clearance up to the first of these shares of empty space around its strokes, and full clearance from
+/// the second. A lone line has about 0.8, dense print 0.4, and a photograph 0.2. Higher values strengthen fewer
+/// pictures.
 const EMPTY_SHARES: [f32; 2] = [0.2, 0.36];
-/// Room is worked out for square tiles with a side of this many cells.
+/// Clearance is worked out for square tiles with a side of this many cells.
 const TILE: usize = 13;
 /// The area that decides for a tile extends this many tiles to each side of it. A lower value makes print blotchy.
 const AREA_RADIUS: usize = 2;
 
-/// The room of each cell, from 0 in a texture to 255 in a drawing. `change` is how much each cell would change with
-/// full room.
-pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) -> Result<Plane<u8>, Interrupted> {
+/// The clearance of each cell, from 0 in a texture to 255 in a drawing. `change` is how much each cell would change
+/// with full clearance.
+pub(super) fn clearance(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) -> Result<Plane<u8>, Interrupted> {
     let width = change.width;
     let height = change.values.len() / width;
-    let around = empty_ground(extremes).fold_square(GROUND_RADIUS, |a, b| a + b);
+    let around = empty_space(extremes).fold_square(SPACE_RADIUS, |a, b| a + b);
     let weighted = change.zip(&around, |change, empty| u32::from(change) * u32::from(empty));
 
-    let cells_around = (2 * GROUND_RADIUS + 1).pow(2) as f32;
+    let cells_around = (2 * SPACE_RADIUS + 1).pow(2) as f32;
     let tiles = area_sums(&weighted).zip(&area_sums(&change.map(u32::from)), |weighted, weight| {
         let share = if weight > 0.0 { weighted / weight / cells_around } else { 1.0 };
         (255.0 * ramp(share, EMPTY_SHARES)) as u8
     });
-    if tiles.values.iter().all(|&room| room == tiles.values[0]) {
+    if tiles.values.iter().all(|&clearance| clearance == tiles.values[0]) {
         return Ok(change.map(|_| tiles.values[0]));
     }
 
@@ -52,7 +53,7 @@ pub(super) fn room(change: &Plane<u16>, extremes: &Extremes, budget: &Budget) ->
 
 /// Gives 1 for the middle of three calm cells in a row or a column, and 0 elsewhere. The gaps of a halftone are
 /// shorter.
-fn empty_ground(Extremes { lows, highs, .. }: &Extremes) -> Plane<u8> {
+fn empty_space(Extremes { lows, highs, .. }: &Extremes) -> Plane<u8> {
     let mut range = ChannelSum::new(lows);
     highs.iter().zip(lows).for_each(|(high, low)| range.add(&high.zip(low, u8::saturating_sub)));
     let largest = range.sum.fold_square(CONTRAST_RADIUS, u16::max);

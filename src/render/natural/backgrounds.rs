@@ -41,7 +41,7 @@ pub(crate) fn backdrop(pixels: &[[u8; 4]], size: Size) -> [u8; 4] {
         }
     }
     let enough = kept.into_iter().fold(0, u64::max).min((MIN_KEPT_CONTRAST_SHARE * most as f64) as u64);
-    BACKDROPS[kept.iter().position(|&kept| kept >= enough).expect("the best ground keeps enough")]
+    BACKDROPS[kept.iter().position(|&kept| kept >= enough).expect("the best backdrop keeps enough")]
 }
 
 #[inline]
