@@ -97,6 +97,7 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
     let (header, pixels) = split(bytes)?;
     options.check_page(header.pages)?;
     let format = header.origin.name();
+    let has_transparent_canvas = matches!(header.origin, SourceFormat::Svg);
     let size = options.admit(format, header.sides[0], header.sides[1])?;
     let layout = header.layout().ok_or_else(garbled)?;
     let stride = layout.row_bytes(size.width());
@@ -105,5 +106,5 @@ pub(super) fn open<'a>(bytes: &'a [u8], options: &DecodeOptions) -> Result<Page<
         emit_rows(pixels.get(..stride * size.height() as usize).ok_or_else(garbled)?, stride, sink)
     });
     let colour_space = Box::new(move || profile.clone().map(ColourSpace::Icc));
-    Ok(Page { pages, orientation, density, lossy, drawn, colour_space, memory, ..page })
+    Ok(Page { pages, orientation, density, lossy, drawn, has_transparent_canvas, colour_space, memory, ..page })
 }

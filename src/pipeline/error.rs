@@ -52,6 +52,9 @@ pub struct Error {
     detail: String,
     #[serde(flatten)]
     facts: Box<Facts>,
+    /// Whether the image was to be read as a label map, and cannot be one.
+    #[serde(skip)]
+    pub(crate) is_no_label_map: bool,
     /// Whether a child process failed for no fault of the request. Only the command and the service start any.
     #[cfg(feature = "cli")]
     #[serde(skip)]
@@ -115,6 +118,7 @@ impl Error {
             code,
             detail: detail.into(),
             facts: Box::default(),
+            is_no_label_map: false,
             #[cfg(feature = "cli")]
             is_child_lost: false,
         }
@@ -173,6 +177,7 @@ impl From<ImageError> for Error {
             ),
             ImageError::TooLong { .. } => Self::new(ErrorCode::TooLarge, error.to_string()),
             ImageError::Parameter { name, .. } => Self::parameter(name, error.to_string()),
+            ImageError::NoLabelMap(detail) => Self { is_no_label_map: true, ..Self::parameter("mode", detail) },
             #[cfg(feature = "cli")]
             ImageError::ChildLost(_) => {
                 Self { is_child_lost: true, ..Self::new(ErrorCode::TimeLimit, error.to_string()) }

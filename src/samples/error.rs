@@ -27,6 +27,9 @@ pub(crate) enum ImageError {
     /// An option that this image cannot honour.
     #[error("{name}: {detail}")]
     Parameter { name: &'static str, detail: String },
+    /// The image cannot be a label map, as a photograph or a file in CMYK cannot. The message says why.
+    #[error("{0}")]
+    NoLabelMap(String),
     /// The process that reads the file could not start, or was stopped from outside. That is not the file's fault.
     #[cfg(feature = "cli")]
     #[error("{0}; try again")]

@@ -104,6 +104,9 @@ pub(crate) struct Page<'a> {
     /// Whether small differences between pixels may be artefacts of compression.
     pub(crate) lossy: bool,
     pub(crate) drawn: Option<Rasterisation>,
+    /// Whether the page is a drawing on a transparent canvas. Its pixels may all be opaque even so, since a thin
+    /// transparent edge is lost when it is drawn small.
+    pub(crate) has_transparent_canvas: bool,
     /// The bytes that the decoder allocates, beyond a few rows.
     pub(crate) memory: u64,
     pub(crate) decode: Box<Decode<'a>>,
@@ -141,6 +144,7 @@ impl<'a> Page<'a> {
             decode: Box::new(decode),
             no_data: None,
             validity_mask: None,
+            has_transparent_canvas: false,
             deep_palette: None,
             colour_space: Box::new(|| None),
         }
@@ -172,6 +176,11 @@ impl<'a> Page<'a> {
                 sink(Row::new(&Vec::from_iter(bytes.take(mask.width().div_ceil(8) as usize))))
             })
         })
+    }
+
+    /// Whether the file provides for transparent pixels or for pixels without data, though it may have none.
+    pub(crate) fn may_be_transparent(&self) -> bool {
+        self.has_transparent_canvas || self.layout.has_alpha() || self.no_data.is_some() || self.validity_mask.is_some()
     }
 
     /// The number of channels in its converted rows: 1, 3 or 4.

@@ -162,5 +162,5 @@ fn value_kind(samples: &Samples, is_plain: bool) -> Result<ValueKind> {
 }
 
 pub(crate) fn not_a_label_map(cause: impl std::fmt::Display) -> ImageError {
-    ImageError::parameter("mode", format!("classes needs a label map, but {cause}, or use mode=binary"))
+    ImageError::NoLabelMap(format!("mode: classes needs a label map, but {cause}, or use mode=binary"))
 }

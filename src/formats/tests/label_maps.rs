@@ -209,7 +209,7 @@ fn what_is_no_label_map_is_refused_with_its_cause() {
     ];
     for (file, cause) in cases {
         let error = labels(&file).unwrap_err();
-        assert!(matches!(&error, ImageError::Parameter { name: "mode", detail } if detail.contains(cause)), "{error}");
+        assert!(matches!(&error, ImageError::NoLabelMap(detail) if detail.contains(cause)), "{error}");
     }
     let outcome = read_labels(&fixture("group4.tif"), &FIRST_PAGE, 100, &Budget::unlimited());
     assert!(matches!(outcome, Err(ImageError::Interrupted(Interrupted::TooManyRuns { limit: 100, .. }))));

@@ -50,11 +50,7 @@ pub(crate) fn run(input: &Input, page: Selection, thumbnail: Option<Output>, con
         pixel_aspect: Some(page.metadata().pixel_aspect).filter(|&aspect| aspect != 1.0),
         format: page.format,
         pages: page.pages,
-        // An SVG was drawn small, and so may have lost a transparent edge.
-        has_alpha: page.format == "svg"
-            || page.layout.has_alpha()
-            || page.no_data.is_some()
-            || page.validity_mask.is_some(),
+        has_alpha: page.may_be_transparent(),
         kind: kind.map(|kind| kind.name()),
         thumbhash: None,
         dominant_color: None,

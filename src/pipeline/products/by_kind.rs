@@ -14,7 +14,7 @@ use crate::formats::Input;
 use crate::pipeline::draw::{Base, NaturalLayout};
 use crate::pipeline::options::{ClassStyle, PlansByKind, RasterPlan, Resolved};
 use crate::pipeline::output::Output;
-use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source, is_no_label_map};
+use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
 use crate::pipeline::{Context, ErrorCode, Frame, Result};
 use crate::raster::Size;
 use crate::render::natural::{Resizer, View};
@@ -47,8 +47,8 @@ pub(crate) fn answer(
     let Resolved { reading, preparation, .. } = resolved;
     let open_mask = || Binary::open(input, reading, preparation, context);
     let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, base, context);
-    // A picture would hide a base, so on a base the image is drawn as a mask even so.
-    let as_picture = || match plans.picture {
+    // A picture would cover its base, so a request with a base has no plan for one, and gets the image's mask.
+    let as_picture_unless_on_base = || match plans.picture {
         Some(plan) => natural::answer(input, resolved, plan, is_checked, context),
         None => as_mask(open_mask()?),
     };
@@ -60,7 +60,7 @@ pub(crate) fn answer(
     };
     let is_rasterised_document = page.drawn.is_some();
     if is_rasterised_document {
-        return as_picture();
+        return as_picture_unless_on_base();
     }
     if page.layout.bits() == 1 {
         // The page can only be a mask, so there is no need to decode it to learn that it is too large for one.
@@ -74,7 +74,7 @@ pub(crate) fn answer(
     let view = layout.map_or(survey_view(&frame), |layout| layout.view);
     let (resizer, is_soft_mask) = match first_pass(&page, view, context)? {
         FirstPass::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
-        FirstPass::OneColour => return as_picture(),
+        FirstPass::OneColour => return as_picture_unless_on_base(),
         FirstPass::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
     };
 
@@ -100,7 +100,7 @@ pub(crate) fn answer(
         Some((plan, layout)) if !tones.look_black() => {
             natural::answer_unchecked(&page, &frame, *resizer, layout, plan, context)
         }
-        _ => as_picture(),
+        _ => as_picture_unless_on_base(),
     }
 }
 
@@ -116,7 +116,7 @@ fn open_label_map(
         Ok(source) => Ok(Some(source)),
         // Ids that look black would make a useless picture, so for them the error stands.
         Err(error) if error.code() == ErrorCode::TooLarge && !tones.look_black() => Ok(None),
-        Err(error) if is_no_label_map(&error) => Ok(None),
+        Err(error) if error.is_no_label_map => Ok(None),
         Err(error) => Err(error),
     }
 }

@@ -12,7 +12,7 @@ use crate::formats::{CoveredMask, Input};
 use crate::pipeline::options::{Ignored, Mode, Preparation, Reading};
 use crate::pipeline::{Advice, Context, Error, ImageKind, Result, Topology, quoted};
 use crate::raster::Rect;
-use crate::samples::{self, Metadata, Storage};
+use crate::samples::{self, ImageError, Metadata, Storage};
 use crate::topology::{ChangeKind, RegionChange};
 
 /// The `min_area` that is suggested against blurred edges.
@@ -243,12 +243,6 @@ impl Source<Classes> {
     }
 }
 
-/// Whether an error of [`Classes::open`] says that the image cannot be a label map, as a photograph or a file in CMYK
-/// cannot. Such errors blame `mode`, and no other error of reading does.
-pub(crate) fn is_no_label_map(error: &Error) -> bool {
-    error.parameter_name() == Some("mode")
-}
-
 /// The error for an image that was to be read as a label map, and looks like a photograph.
 fn photograph(map: &LabelMap) -> Error {
     let detail = format!(
@@ -256,5 +250,5 @@ fn photograph(map: &LabelMap) -> Error {
          pixel; send the class of each pixel, or use mode=binary",
         map.values().len()
     );
-    Error::parameter("mode", detail)
+    ImageError::NoLabelMap(detail).into()
 }

@@ -6,6 +6,6 @@ mod mask;
 mod prefilter;
 
 pub(crate) use image::{Image, ImageKind, PictureKind, Source};
-pub(crate) use label_map::{ClassTable, Classes, RemovedSpecks, is_no_label_map};
+pub(crate) use label_map::{ClassTable, Classes, RemovedSpecks};
 pub(crate) use mask::{Binary, ForegroundChoice, Removed};
 pub(crate) use prefilter::apply_filter;
