@@ -25,9 +25,9 @@ const MIN_SOFT_TONE_SHARE: f32 = 0.2;
 /// A mask has at most this many soft pixels for each pixel of its rarer tone. Thin strokes and small print have more,
 /// and a higher value would take them for masks.
 const MAX_SOFT_SHARE: f32 = 0.2;
-/// The same bound for pixels that have a third tone away from any edge.
+/// For each pixel of its rarer tone, a mask has at most this many that have a third tone away from any edge.
 const MAX_STRAY_SHARE: f32 = 0.005;
-/// The same bound for misfits, which are pixels of another colour.
+/// For each pixel of its rarer tone, a mask has at most this many misfits, which are pixels of another colour.
 const MAX_MISFIT_SHARE: f32 = 0.0005;
 /// A page with soft edges has at least this many tones. With fewer, a third tone is a class wherever it lies. A higher
 /// value rejects more pages.

@@ -115,8 +115,13 @@ impl<'a, T: PlaneSample> MeasuredPicture<'a, T> {
         let is_photograph = fit.score() < MIN_DEFINITE_SCORE && !self.is_flat();
         let photograph = is_photograph.then(|| {
             let cause = "the image has continuous tones, like a photograph, so its shapes depend on the threshold";
-            let number = Remedy::threshold(0.5, "cut all of it at one tone instead");
-            Warning::new(WarningCode::Photograph, cause, if chosen.local_threshold { number } else { Remedy::local() })
+            // A threshold between 0 and 1 is a share of white, so 0.5 suggests the middle gray of the file's depth.
+            let at_middle_gray = Remedy::threshold(0.5, "cut all of it at one tone instead");
+            Warning::new(
+                WarningCode::Photograph,
+                cause,
+                if chosen.local_threshold { at_middle_gray } else { Remedy::local() },
+            )
         });
         Binarised { score: fit.score(), is_photograph: chosen.is_photograph || is_photograph, ..chosen }
             .warned(photograph)

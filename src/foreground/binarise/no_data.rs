@@ -137,10 +137,17 @@ pub(super) fn read_single_value<T: PlaneSample>(
     let total = picture.histogram.total();
     let commonest = picture.histogram.bins.iter().map(|bin| bin.pixels).max().unwrap_or(0);
     let others = total - commonest;
-    if total == 0 || values.iter().any(|value| value.label == 0.0 && value.pixels == commonest) {
-        let warning = picture.encoding.no_data.and_then(Warning::no_data).filter(|_| total > 0);
-        return Ok((others == 0).then(|| Binarised::by_tone(Bitmap::new(hidden.size()), true).warned(warning)));
+    let blank = || Binarised::by_tone(Bitmap::new(hidden.size()), true);
+    if total == 0 {
+        return Ok(Some(blank()));
     }
-    let chosen = Binarised::by_tone(hidden.of_colour(false), true).warned((others > 0).then(Warning::detail_lost));
-    Ok((others < MIN_DATA_PIXELS.min(commonest)).then_some(chosen))
+    let is_mostly_zero = values.iter().any(|value| value.label == 0.0 && value.pixels == commonest);
+    if is_mostly_zero && others == 0 {
+        return Ok(Some(blank().warned(picture.encoding.no_data.and_then(Warning::no_data))));
+    }
+    // On a background of 0 even a few other pixels are shapes. Beside any other value they are strays.
+    if is_mostly_zero || others >= MIN_DATA_PIXELS.min(commonest) {
+        return Ok(None);
+    }
+    Ok(Some(Binarised::by_tone(hidden.of_colour(false), true).warned((others > 0).then(Warning::detail_lost))))
 }

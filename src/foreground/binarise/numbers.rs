@@ -43,31 +43,6 @@ const MIN_PAPER_TONE: f64 = 200.0;
 /// bands of a gradient. A higher value reads more gradients as label maps.
 const MAX_NESTED_CLASSES: usize = 4;
 
-/// Cuts at the caller's threshold.
-pub(super) fn cut_as_given<T: PlaneSample>(
-    picture: &MeasuredPicture<'_, T>,
-    threshold: f64,
-    foreground: Foreground,
-) -> Binarised {
-    let encoding = &picture.encoding;
-    let tones = picture.histogram.levels().map(|level| picture.tone(level));
-    // In a mask of 0, 1 and white for "ignore", a share of white would select nothing but the ignored pixels.
-    let has_mark = encoding.is_share(threshold) && tones.eq([0.0, 1.0, encoding.depth.white]);
-    let lightest = if has_mark { 1.0 } else { picture.tone_range()[1] };
-    let tone = encoding.threshold_tone(threshold, lightest);
-    let chosen = if has_mark {
-        picture
-            .take_tone(picture.pixels_at_least(tone).without(&picture.pixels_at_least(2.0)), foreground.or_tone(true))
-    } else {
-        picture.take_tone(picture.pixels_at_least(tone), mask_tone(picture, foreground))
-    };
-    chosen.cut_at(tone).warned((tone != threshold && lightest < tone).then(|| {
-        let cause =
-            format!("threshold={threshold} was read as a share of white, which is {tone}, and no pixel is that light");
-        Warning::new(WarningCode::AmbiguousThreshold, cause, Remedy::new("threshold", 1, "take every value above 0"))
-    }))
-}
-
 /// The caller's tone or, if there is none, the tone of the high values in a picture that has the values of a mask.
 pub(super) fn mask_tone<T: PlaneSample>(picture: &MeasuredPicture<'_, T>, foreground: Foreground) -> Foreground {
     let is_mask = if picture.planes.coloured { is_colour_mask(picture) } else { is_gray_mask(picture) };

@@ -79,11 +79,9 @@ impl PanelRole {
                 "the foreground is a large rectangle, which may instead be the background of the shapes in it"
             }
         };
-        Some(Warning::new(
-            WarningCode::AmbiguousForeground,
-            cause,
-            Remedy::foreground(is_light == self.is_background()),
-        ))
+        // A panel that was taken as the background is offered as the foreground. For a shape, what is in it is offered.
+        let offers_light = if self.is_background() { is_light } else { !is_light };
+        Some(Warning::new(WarningCode::AmbiguousForeground, cause, Remedy::foreground(offers_light)))
     }
 }
 
@@ -140,6 +138,7 @@ impl<'a> Panel<'a> {
         }
         let has_strokes = stroke_width(&ink) <= max_stroke_width(side);
         let regions = regions_unless_noise(&ink, budget)?;
+        // Ink that is too noisy to be labelled counts as any number of shapes.
         let shapes = regions.map_or(usize::MAX, |regions| count_drawn_shapes(&ink, &regions, has_strokes, side));
         if !has_strokes && shapes == 0 {
             return Ok(None);
@@ -149,10 +148,12 @@ impl<'a> Panel<'a> {
         if has_thin_border && has_strokes && !self.has_surround() {
             return Ok(Some(PanelRole::Page));
         }
-        let is_background = if has_thin_border || (has_strokes && !self.is_light) {
-            shapes >= 1
-        } else {
-            (has_strokes || !self.is_light) && shapes >= MIN_DRAWING_SHAPES
+        // One shape is enough inside a thin border, or as light strokes on a dark panel. Thick dark shapes in a light
+        // panel with a wide border are always taken for its holes.
+        let is_background = match (has_thin_border, has_strokes, self.is_light) {
+            (true, _, _) | (false, true, false) => shapes >= 1,
+            (false, true, true) | (false, false, false) => shapes >= MIN_DRAWING_SHAPES,
+            (false, false, true) => false,
         };
         Ok(Some(if is_background { PanelRole::Background } else { PanelRole::Shape }))
     }

@@ -98,6 +98,8 @@ pub(super) fn read<T: PlaneSample>(
         }
         Winner::Outline(warning) => warning.filter(|_| threshold == Threshold::Auto),
     };
+    // From here on, faint pixels have a say again. `read_flattened` measures the picture anew. `take_opaque` wants the
+    // survey as it stands, since it takes the shape's colour from the solid pixels.
     picture.hidden = missing;
     if names_tone || threshold == Threshold::Local {
         return read_flattened(picture, options).map(Some);

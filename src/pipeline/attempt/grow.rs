@@ -1,4 +1,5 @@
-//! `on_loss=grow`: the search for the smallest size at which a method keeps the topology.
+//! `on_loss=grow`: the search for a small size at which a method keeps the topology. The answer is the smallest size
+//! that the search finds, which need not be the smallest that there is.
 //!
 //! A size can fail although a smaller one works, so bisection only finds a good size, and the sizes below it are then
 //! tried one by one for as long as a counted allowance lasts. Which sizes are tried, and in what order, does not depend
@@ -171,22 +172,24 @@ fn search(
     affordable: impl Fn(u32) -> u32,
     mut works: impl FnMut(u32, bool) -> Result<bool>,
 ) -> Result<()> {
-    let mut failed = least - 1;
-    let mut kept = full;
-    while kept - failed > 1 {
+    // The bisection narrows the gap between a side that fails and one that works. Neither is tried at the start: the
+    // side under `least` has too few cells, and `full` is left to the caller.
+    let mut failing = least - 1;
+    let mut working = full;
+    while working - failing > 1 {
         // Large sizes cost most, so until one works, the sides only grow by half.
-        let step = if kept == full { failed.saturating_add(failed / 2 + 1) } else { kept };
-        let side = failed.midpoint(kept).min(step);
+        let max_side = if working == full { failing.saturating_add(failing / 2 + 1) } else { working };
+        let side = failing.midpoint(working).min(max_side);
         if works(side, false)? {
-            kept = side;
+            working = side;
         } else {
-            failed = side;
+            failing = side;
         }
     }
     // The sides below the bisection's answer are tried in blocks, each from its smallest side upwards. A block in which
     // a side works leads to the next lower block.
-    let mut left = affordable(kept);
-    let mut top = failed;
+    let mut left = affordable(working);
+    let mut top = failing;
     while left > 0 && top > least {
         let bottom = top.saturating_sub(left).max(least);
         let mut found = None;

@@ -1,8 +1,7 @@
 //! Making a thumbnail: one attempt at the size that was asked for, and more if `on_loss` says so.
 //!
 //! `job` holds the steps of an attempt, and acts on its verdict. `grow` searches the larger sizes for `on_loss=grow`,
-//! and
-//! `refusal` writes the error when no thumbnail can be delivered.
+//! and `refusal` writes the error when no thumbnail can be delivered.
 
 mod grow;
 mod job;

@@ -81,6 +81,7 @@ impl NaturalPicture {
                 let received = decode_colours(&file.bytes, budget)?;
                 mask_by_nearest_colour(&outcome, &self.artwork, &received, file.lossy, budget)?
             }
+            // Nothing can read these pixels as a mask, so the verdict stays that on the resized mask.
             (None, None) => return Ok(outcome),
         };
         let judged = judge_read_mask(&outcome, read, job)?;

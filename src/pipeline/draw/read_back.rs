@@ -1,4 +1,7 @@
 //! Reading a drawing back as a mask or as classes, as its receiver would, so that the verdict is on what is delivered.
+//!
+//! One drawing is not read back: a natural picture in a lossless file, if no one threshold gives its foreground. Its
+//! verdict is that on the mask which stands in for it.
 
 use std::collections::{BTreeSet, HashMap};
 

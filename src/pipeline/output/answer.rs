@@ -143,7 +143,8 @@ impl Output {
         self.format.content_type()
     }
 
-    /// The JSON report. Where the body is a picture, the report does not repeat it.
+    /// The JSON report. Where the body is a picture, the report does not repeat it. A natural picture that was only
+    /// resized, and not verified, has an empty string for its report.
     pub fn report(&self) -> &str {
         match self.format {
             Format::Json => str::from_utf8(&self.body).unwrap_or_default(),
@@ -157,11 +158,14 @@ impl Output {
     }
 
     /// The verifier's verdict. `None` for operations that do not relate two pictures.
+    ///
+    /// A natural picture that was not verified gives `Some(false)`, which then only means that nothing is promised.
+    /// [`Output::topologies`] is `None` for such a picture.
     pub fn topology_preserved(&self) -> Option<bool> {
         self.verdict.map(|verdict| verdict.preserved)
     }
 
-    /// The Betti numbers of the source and of the result, where there is a verdict.
+    /// The Betti numbers of the source and of the result, where the verifier ran.
     pub fn topologies(&self) -> Option<(Topology, Topology)> {
         self.verdict?.topologies
     }

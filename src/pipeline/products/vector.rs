@@ -149,7 +149,8 @@ fn half_a_cell(placement: Placement, source: Size) -> f64 {
     across.min(down).max(1.0) / 2.0
 }
 
-/// Traces the outlines, draws them again and verifies that drawing. The tolerance is halved until the topology is kept.
+/// Traces the outlines, draws them again and verifies that drawing. Until the topology is kept, the tolerance is
+/// halved and rounded down to whole pixels, so one under 2 is followed by 0.
 fn trace<'a, K: Traceable>(
     source: &Source<K>,
     partition: &'a Partition,
@@ -177,6 +178,7 @@ fn trace<'a, K: Traceable>(
             return Err(Error::new(ErrorCode::TopologyLost, "no outlines were found that keep the topology"));
         }
         // A thin region can keep its shape and yet stray so far that the verifier does not know it again.
+        // A tolerance beyond the source's longer side allows no more than that side does, so halving starts there.
         let size = source.frame.size();
         tolerance = (tolerance.min(f64::from(size.width().max(size.height()))) / 2.0).floor();
     }
