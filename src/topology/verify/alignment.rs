@@ -5,6 +5,9 @@ use std::ops::Range;
 use crate::raster::{Axis, Grid, Rect, Size};
 use crate::topology::{OUTSIDE, Regions};
 
+/// In an enlarged picture, near means within at most this many cells. The bound keeps the check cheap.
+const MAX_ENLARGED_NEARNESS: u32 = 8;
+
 /// How many cells away from its original a region still counts as near.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Nearness {
@@ -13,9 +16,9 @@ pub(crate) struct Nearness {
 }
 
 impl Nearness {
-    /// One pixel of the coarser picture, up to a bound that keeps the check cheap.
+    /// The nearness of one pixel of the coarser picture, up to [`MAX_ENLARGED_NEARNESS`].
     pub(crate) fn between(source: Size, result: Size) -> Self {
-        let cells = |source: u32, result: u32| result.div_ceil(source).min(8);
+        let cells = |source: u32, result: u32| result.div_ceil(source).min(MAX_ENLARGED_NEARNESS);
         Self { columns: cells(source.width(), result.width()), rows: cells(source.height(), result.height()) }
     }
 }
@@ -30,10 +33,11 @@ impl Default for Nearness {
 pub(super) struct AlignedAxis {
     /// Where each pixel begins, and then the whole length.
     pub(super) pixel_edges: Vec<u32>,
-    /// The same for cells.
+    /// Where each cell begins, and then the whole length.
     pub(super) cell_edges: Vec<u32>,
-    /// The cell and the pixel that each unit lies in.
+    /// The cell that each unit lies in.
     pub(super) cell_at: Vec<u32>,
+    /// The pixel that each unit lies in.
     pixel_at: Vec<u32>,
     pub(super) nearness: u32,
 }
@@ -100,7 +104,7 @@ fn extents(edges: &[u32]) -> (u64, u64) {
     lengths.fold((u64::MAX, 0), |(least, most), length| (least.min(length), most.max(length)))
 }
 
-/// Both sides. Areas are in square units.
+/// How cells lie over pixels along both sides of the frame. Areas are in square units.
 pub(super) struct Alignment {
     pub(super) columns: AlignedAxis,
     pub(super) rows: AlignedAxis,
@@ -111,7 +115,7 @@ pub(super) struct Alignment {
 }
 
 impl Alignment {
-    /// Of two pictures of any sizes that show the same frame.
+    /// Aligns two pictures of any sizes that show the same frame.
     pub(super) fn of_sizes(source: Size, result: Size, nearness: Nearness) -> Self {
         Self::new(
             AlignedAxis::whole(source.width(), result.width(), nearness.columns),
@@ -119,7 +123,7 @@ impl Alignment {
         )
     }
 
-    /// Of some cells of a grid and the pixels under them, each counted from the corner of that window.
+    /// Aligns some cells of a grid with the pixels under them, each counted from the corner of that window.
     pub(super) fn of_window(grid: &Grid, cells: Rect, nearness: Nearness) -> Self {
         Self::new(
             AlignedAxis::part(&grid.columns, cells.left..cells.right, nearness.columns),
@@ -129,9 +133,9 @@ impl Alignment {
 
     fn new(columns: AlignedAxis, rows: AlignedAxis) -> Self {
         let areas = |across: &[u32], down: &[u32]| {
-            let across = extents(across);
-            let down = extents(down);
-            (across.0 * down.0, across.1 * down.1)
+            let (narrowest, widest) = extents(across);
+            let (lowest, tallest) = extents(down);
+            (narrowest * lowest, widest * tallest)
         };
         let (smallest_cell, largest_cell) = areas(&columns.cell_edges, &rows.cell_edges);
         let (smallest_pixel, largest_pixel) = areas(&columns.pixel_edges, &rows.pixel_edges);

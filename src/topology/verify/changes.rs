@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::contacts::Meetings;
 use super::matching::Matching;
+use super::meetings::Meetings;
 use crate::budget::{Budget, Interrupted};
 use crate::raster::Rect;
 use crate::topology::{OUTSIDE, Regions, Run};
@@ -36,39 +36,48 @@ pub enum ChangeKind {
 pub(crate) struct RegionChange {
     pub(crate) kind: ChangeKind,
     pub(crate) foreground: bool,
-    /// In source pixels: of the source region if lost or merged, else of the new piece.
+    /// The box in source pixels. It is that of the source region if it was lost or merged, and else of the new piece.
     pub(crate) bbox: Rect,
     pub(crate) area: u32,
-    /// In a label map: the index of the class that the region belongs to.
+    /// In a label map, this is the index of the class that the region belongs to.
     pub(crate) class: Option<u32>,
 }
 
-/// `locate` gives the source pixels under a run of the result, as a box and an area.
+/// The source pixels under some cells of the result.
+#[derive(Clone, Copy)]
+pub(super) struct SourcePatch {
+    pub(super) bbox: Rect,
+    /// The area has a fraction where a cell is smaller than a pixel.
+    pub(super) area: f64,
+}
+
+/// Lists the changes that a matching implies. `locate` gives the source pixels under a run in a row of the result.
 pub(super) fn list(
-    before: &Regions,
-    after: &Regions,
-    contacts: &Meetings,
+    source_regions: &Regions,
+    result_regions: &Regions,
+    meetings: &Meetings,
     matching: &Matching,
-    locate: impl Fn(u32, Run) -> (Rect, f64),
+    locate: impl Fn(u32, Run) -> SourcePatch,
     budget: &Budget,
 ) -> Result<Vec<RegionChange>, Interrupted> {
     let mut changes = Vec::new();
-    let mut extra: Vec<_> = (0..after.all().len() as u32)
+    // For each result region, this holds the kind of change that it is, if it is one.
+    let mut extra: Vec<_> = (0..result_regions.all().len() as u32)
         .map(|id| matching.source_of(id).is_none().then_some(ChangeKind::Created))
         .collect();
-    for source in 1..before.all().len() as u32 {
+    for source in 1..source_regions.all().len() as u32 {
         budget.check_at(source as usize)?;
-        let over = contacts.of(source).iter().filter(|contact| contact.overlap > 0 && contact.result != OUTSIDE);
+        let over = meetings.of(source).iter().filter(|meeting| meeting.overlap > 0 && meeting.result != OUTSIDE);
         let is_taken = |result: u32| matching.source_of(result).is_some();
         let partner = matching.result_of(source);
-        let covered = over.clone().any(|contact| is_taken(contact.result));
+        let covered = over.clone().any(|meeting| is_taken(meeting.result));
         if partner.is_some() || covered {
-            for piece in over.filter(|contact| !is_taken(contact.result)) {
+            for piece in over.filter(|meeting| !is_taken(meeting.result)) {
                 extra[piece.result as usize] = Some(ChangeKind::Split);
             }
         }
         let kind = match partner {
-            Some(result) if matching.nests_alike(source, result, before, after) => continue,
+            Some(result) if matching.nests_alike(source, result, source_regions, result_regions) => continue,
             Some(result) => {
                 extra[result as usize] = Some(ChangeKind::Created);
                 ChangeKind::Lost
@@ -76,7 +85,7 @@ pub(super) fn list(
             None if covered => ChangeKind::Merged,
             None => ChangeKind::Lost,
         };
-        let region = before.get(source);
+        let region = source_regions.get(source);
         changes.push(RegionChange {
             kind,
             foreground: region.foreground,
@@ -85,20 +94,33 @@ pub(super) fn list(
             class: None,
         });
     }
-    if extra.iter().all(Option::is_none) {
-        return Ok(changes);
+    if extra.iter().any(Option::is_some) {
+        add_extra_regions(&mut changes, extra, result_regions, locate, budget)?;
     }
+    Ok(changes)
+}
 
-    let mut places: Vec<Option<(Rect, f64)>> = vec![None; extra.len()];
-    for y in 0..after.size().height() {
+/// Adds a change for each result region that has a kind in `extra`, placed at the source pixels under it.
+fn add_extra_regions(
+    changes: &mut Vec<RegionChange>,
+    extra: Vec<Option<ChangeKind>>,
+    result_regions: &Regions,
+    locate: impl Fn(u32, Run) -> SourcePatch,
+    budget: &Budget,
+) -> Result<(), Interrupted> {
+    let mut places: Vec<Option<SourcePatch>> = vec![None; extra.len()];
+    for y in 0..result_regions.size().height() {
         budget.check_every(16, y as usize)?;
-        for run in after.runs(y).filter(|run| extra[run.region as usize].is_some()) {
+        for run in result_regions.runs(y).filter(|run| extra[run.region as usize].is_some()) {
             let place = &mut places[run.region as usize];
-            *place = place.take().into_iter().chain([locate(y, run)]).reduce(|a, b| (a.0.union(b.0), a.1 + b.1));
+            let patch = locate(y, run);
+            let joined =
+                |all: SourcePatch| SourcePatch { bbox: all.bbox.union(patch.bbox), area: all.area + patch.area };
+            *place = Some(place.map_or(patch, joined));
         }
     }
-    for ((kind, place), region) in extra.into_iter().zip(places).zip(after.all()) {
-        if let (Some(kind), Some((bbox, area))) = (kind, place) {
+    for ((kind, place), region) in extra.into_iter().zip(places).zip(result_regions.all()) {
+        if let (Some(kind), Some(SourcePatch { bbox, area })) = (kind, place) {
             changes.push(RegionChange {
                 kind,
                 foreground: region.foreground,
@@ -108,5 +130,5 @@ pub(super) fn list(
             });
         }
     }
-    Ok(changes)
+    Ok(())
 }

@@ -1,12 +1,13 @@
-//! Where components meet the frame. With the holes, that decides into which areas the background falls inside it.
+//! Where components touch the frame. With the holes, that decides into which areas the background falls inside it.
 
 use std::collections::HashMap;
 
 use crate::raster::Size;
 use crate::topology::Picture;
 
-/// How far apart two contacts may lie, in pixels of the coarser picture. One of them may be due to rounding.
-const TOLERANCE: f64 = 3.0;
+/// Two contacts pair off only if the gap between them is under this many pixels of the coarser picture. One of those
+/// pixels may be due to rounding.
+const MAX_CONTACT_GAP: f64 = 3.0;
 
 /// The class and the component of a pixel, or `None` for the background.
 type Owner = Option<(u32, u32)>;
@@ -19,7 +20,7 @@ struct Stretch {
     bounds: [[f64; 2]; 2],
 }
 
-/// The stretches of a picture, clockwise.
+/// The contacts of a picture with its frame, as stretches in clockwise order.
 pub(crate) struct FrameContacts {
     size: Size,
     stretches: Vec<Stretch>,
@@ -55,7 +56,7 @@ impl FrameContacts {
     pub(crate) fn correspond_to(&self, other: &Self) -> bool {
         let count = self.stretches.len();
         let coarse = self.size.clamped(other.size);
-        let slack = [coarse.width(), coarse.height()].map(|side| TOLERANCE / f64::from(side));
+        let slack = [coarse.width(), coarse.height()].map(|side| MAX_CONTACT_GAP / f64::from(side));
         let pair_off = |shift: usize| {
             let mut forward = HashMap::new();
             let mut backward = HashMap::new();

@@ -7,9 +7,9 @@
 
 mod alignment;
 mod changes;
-mod contacts;
 mod frame;
 mod matching;
+mod meetings;
 #[cfg(test)]
 mod oracle;
 mod overlap;

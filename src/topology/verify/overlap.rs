@@ -1,27 +1,37 @@
 //! Proposing pairs from plain overlap, in one pass over the runs. A proposal proves nothing by itself.
 
 use super::alignment::Alignment;
-use super::contacts::{MeetingList, Meetings};
 use super::matching::Matching;
+use super::meetings::{MeetingList, Meetings};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Bitmap, Rect};
 use crate::topology::{OUTSIDE, Regions};
 
 /// A region that shares more than this many cells, and most of itself, with another is proposed for no third.
 const BINDING_CELLS: u64 = 4;
-/// No region is proposed for one that is this many times smaller.
-const MAX_RATIO: u64 = 32;
-/// How many cells around an unpaired region are searched for a chain of regions that each moved a little.
+/// No source region is proposed for a result region that is more than this many times smaller.
+const MAX_PROPOSED_SHRINKAGE: u64 = 32;
+/// This many cells around an unpaired region are searched for a chain of regions that each moved a little.
 const CHAIN_CELLS: u32 = 3;
 /// With more losses than this, it no longer matters to the list of changes which of two specks a dot is taken for.
 const MAX_REVIEWED_LOSSES: usize = 128;
+/// A paired region is not looked for beside its place if it shares more than this many cells with some result region.
+const SETTLED_CELLS: u64 = 4;
 /// Only regions that span at most this many cells are looked for beside their place. Longer ones overlap their partner.
 const MAX_MOVED_SPAN: u32 = 32;
 
 /// A row gets a table of the run at each cell if it has a run for every so many cells. Otherwise runs are searched.
 const CELLS_PER_RUN_FOR_TABLE: usize = 32;
 
-/// The contacts of all regions that overlap. The source's outside has none.
+/// A run of the result, with its ends in the units of the alignment.
+#[derive(Clone, Copy)]
+struct UnitRun {
+    start: u32,
+    end: u32,
+    region: u32,
+}
+
+/// Finds the meetings of all regions that overlap. The source's outside gets none.
 pub(super) fn tally(
     source: &Regions,
     result: &Regions,
@@ -30,7 +40,7 @@ pub(super) fn tally(
 ) -> Result<Meetings, Interrupted> {
     let Alignment { columns, rows, .. } = alignment;
     let mut tally = MeetingList::new(source.all().len());
-    // The runs of a result row in units, and the index of the run that holds each cell.
+    // These hold the runs of one result row, and the index of the run that holds each cell.
     let mut spans = Vec::new();
     let mut run_at = vec![0u32; columns.cells() as usize + 1];
     for row in 0..rows.cells() {
@@ -44,32 +54,27 @@ pub(super) fn tally(
         let mut start = 0;
         spans.extend(ends.iter().zip(ids).map(|(&end, &id)| {
             let end = columns.cell_edges[end as usize];
-            (std::mem::replace(&mut start, end), end, id)
+            UnitRun { start: std::mem::replace(&mut start, end), end, region: id }
         }));
-        spans.extend([(u32::MAX, u32::MAX, OUTSIDE); 2]);
+        // One run of each colour beyond the row ends the search below without a test of the index.
+        spans.extend([UnitRun { start: u32::MAX, end: u32::MAX, region: OUTSIDE }; 2]);
         let has_table = ends.len() * CELLS_PER_RUN_FOR_TABLE >= run_at.len();
         if has_table {
-            run_at.fill(0);
-            ends.iter().for_each(|&end| run_at[end as usize] += 1);
-            let mut passed = 0;
-            for count in &mut run_at {
-                passed += *count;
-                *count = passed;
-            }
+            index_runs(ends, &mut run_at);
         }
 
-        // Rows alternate between the colours, so the parity of a run's index is its colour.
+        // Runs alternate between the colours, so the parity of a run's index is its colour.
         let mut add = |start: u32, end: u32, id: u32, colour: usize| {
             let start = columns.pixel_edges[start as usize];
             let end = columns.pixel_edges[end as usize];
             let first = if has_table {
                 run_at[columns.cell_at[start as usize] as usize] as usize
             } else {
-                spans.partition_point(|span| span.1 <= start)
+                spans.partition_point(|span| span.end <= start)
             };
             let mut index = first + ((first ^ colour) & 1);
-            while spans[index].0 < end {
-                let (from, to, other) = spans[index];
+            while spans[index].start < end {
+                let UnitRun { start: from, end: to, region: other } = spans[index];
                 if to > from {
                     tally.entry(id, other).overlap += u64::from(to.min(end) - from.max(start));
                 }
@@ -89,72 +94,70 @@ pub(super) fn tally(
     tally.finish(result.all().len(), budget)
 }
 
-/// Allows every contact that is plausible, going by overlap and area alone.
-pub(super) fn allow_plausible(contacts: &mut Meetings, source: &Regions, result: &Regions, alignment: &Alignment) {
+/// Writes for each cell the index of the run that holds it, given the `ends` of a row's runs.
+#[inline]
+fn index_runs(ends: &[u32], run_at: &mut [u32]) {
+    run_at.fill(0);
+    ends.iter().for_each(|&end| run_at[end as usize] += 1);
+    let mut passed = 0;
+    for count in run_at {
+        passed += *count;
+        *count = passed;
+    }
+}
+
+/// Allows every meeting that is plausible, going by overlap and area alone.
+pub(super) fn allow_plausible(meetings: &mut Meetings, source: &Regions, result: &Regions, alignment: &Alignment) {
     const FREE: u32 = u32::MAX;
     let source_area = |id: u32| u64::from(source.get(id).area) * alignment.largest_pixel;
     let result_area = |id: u32| u64::from(result.get(id).area) * alignment.largest_cell;
     let coarsest = alignment.largest_cell.max(alignment.largest_pixel);
     let mut bound_result = vec![FREE; source.all().len()];
     let mut bound_source = vec![FREE; result.all().len()];
-    for (id, contact) in contacts.pairs().filter(|(_, contact)| contact.overlap > BINDING_CELLS * coarsest) {
-        if 2 * contact.overlap > source_area(id) {
-            bound_result[id as usize] = contact.result;
+    for (id, meeting) in meetings.pairs().filter(|(_, meeting)| meeting.overlap > BINDING_CELLS * coarsest) {
+        if 2 * meeting.overlap > source_area(id) {
+            bound_result[id as usize] = meeting.result;
         }
-        if 2 * contact.overlap > result_area(contact.result) {
-            bound_source[contact.result as usize] = id;
+        if 2 * meeting.overlap > result_area(meeting.result) {
+            bound_source[meeting.result as usize] = id;
         }
     }
-    contacts.allow(|id, contact| {
-        contact.result != OUTSIDE
-            && (contact.overlap > 0 || 2 * contact.near >= result.get(contact.result).area)
-            && [FREE, contact.result].contains(&bound_result[id as usize])
-            && [FREE, id].contains(&bound_source[contact.result as usize])
-            && source_area(id) <= MAX_RATIO * result_area(contact.result)
+    meetings.allow(|id, meeting| {
+        meeting.result != OUTSIDE
+            && (meeting.overlap > 0 || 2 * meeting.near >= result.get(meeting.result).area)
+            && [FREE, meeting.result].contains(&bound_result[id as usize])
+            && [FREE, id].contains(&bound_source[meeting.result as usize])
+            && source_area(id) <= MAX_PROPOSED_SHRINKAGE * result_area(meeting.result)
     });
 }
 
-/// Adds the contacts that are near without overlapping, around the regions that `matching` left single. `None` if
-/// there is no such place.
+/// Adds the meetings that are near without overlapping, around the regions that `matching` left single. Gives
+/// `None` if there is no such place.
 pub(super) fn with_neighbours(
-    contacts: &Meetings,
+    meetings: &Meetings,
     matching: &Matching,
     (source, result): (&Regions, &Regions),
     alignment: &Alignment,
     budget: &Budget,
 ) -> Result<Option<Meetings>, Interrupted> {
     let Alignment { columns, rows, .. } = alignment;
-    let is_short = |cells: &Rect| cells.width().max(cells.height()) <= MAX_MOVED_SPAN;
-    let extra = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
-    let mut places: Vec<Rect> = extra.map(|(_, region)| region.bbox).collect();
-    // A lost region may have a better claim to a dot beside it than the speck that the dot lies on.
-    let lost = (0..).zip(source.all()).filter(|&(id, _)| matching.result_of(id).is_none());
-    if lost.clone().count() <= MAX_REVIEWED_LOSSES {
-        places.extend(lost.map(|(_, region)| alignment.cells_over(region.bbox)));
-    }
-    places.retain(is_short);
-    if places.is_empty() {
-        return Ok(None);
-    }
-    let mut zone = Bitmap::new(result.size());
-    places.into_iter().for_each(|cells| zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true));
-
-    let mut tally = MeetingList::resume(contacts);
+    let Some(zone) = search_zone(matching, (source, result), alignment) else { return Ok(None) };
+    let mut tally = MeetingList::resume(meetings);
     for (id, region) in (0..).zip(source.all()).skip(1) {
         budget.check_every(64, id as usize)?;
         let cells = alignment.cells_over(region.bbox);
         let is_settled = matching.result_of(id).is_some()
-            && contacts.of(id)[0].overlap > BINDING_CELLS * alignment.largest_cell.max(alignment.largest_pixel);
+            && meetings.of(id)[0].overlap > SETTLED_CELLS * alignment.largest_cell.max(alignment.largest_pixel);
         if is_settled || !is_short(&cells) || !cells.rows().any(|y| zone.any_in(y, cells.columns(), true)) {
             continue;
         }
         let window = columns.widened(cells.columns());
         for y in rows.widened(cells.rows()) {
             for run in result.runs_from(window.start, y).take_while(|run| run.start < window.end) {
-                let is_news = run.region != OUTSIDE
+                let is_new_meeting = run.region != OUTSIDE
                     && result.get(run.region).foreground == region.foreground
-                    && contacts.of(id).iter().all(|contact| contact.result != run.region);
-                if is_news {
+                    && meetings.of(id).iter().all(|meeting| meeting.result != run.region);
+                if is_new_meeting {
                     let start = run.start.max(window.start);
                     let near = alignment.near_cells(source, id, start..run.end.min(window.end).min(start + 64), y);
                     if near != 0 {
@@ -165,4 +168,26 @@ pub(super) fn with_neighbours(
         }
     }
     tally.finish(result.all().len(), budget).map(Some)
+}
+
+/// The cells around the short regions that `matching` left single, if there are any.
+fn search_zone(matching: &Matching, (source, result): (&Regions, &Regions), alignment: &Alignment) -> Option<Bitmap> {
+    let extra = (0..).zip(result.all()).filter(|&(id, _)| matching.source_of(id).is_none());
+    let mut places: Vec<Rect> = extra.map(|(_, region)| region.bbox).collect();
+    // A lost region may have a better claim to a dot beside it than the speck that the dot lies on.
+    let lost = (0..).zip(source.all()).filter(|&(id, _)| matching.result_of(id).is_none());
+    if lost.clone().count() <= MAX_REVIEWED_LOSSES {
+        places.extend(lost.map(|(_, region)| alignment.cells_over(region.bbox)));
+    }
+    places.retain(is_short);
+    if places.is_empty() {
+        return None;
+    }
+    let mut zone = Bitmap::new(result.size());
+    places.into_iter().for_each(|cells| zone.fill_rect(cells.grown(CHAIN_CELLS, result.size()), true));
+    Some(zone)
+}
+
+fn is_short(cells: &Rect) -> bool {
+    cells.width().max(cells.height()) <= MAX_MOVED_SPAN
 }

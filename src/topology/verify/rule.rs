@@ -8,20 +8,21 @@
 //!    the source region that number at least half of the smaller one's cells.
 //! 2. Cores decide. No other result region covers more of the source region's core, and the result region covers no
 //!    more of another source region's core. The outside counts as a region on both sides.
-//! 3. Neither is a speck beside the other. The solid part is at most [`MAX_RATIO`] times the result region, and the
-//!    result region's cells that are not near the source region are at most that many times the footprint.
+//! 3. Neither is a speck beside the other. The solid part is at most [`MAX_SIZE_RATIO`] times the result region, and
+//!    the result region's cells that are not near the source region are at most that many times the footprint.
 //! 4. No other result region has taken its place, by covering [`MIN_FILLED_CELLS`] or more of the cells that the
 //!    source region fills entirely, and more of them than this result region does.
 
 use std::ops::Range;
 
 use super::alignment::Alignment;
-use super::contacts::{MeetingList, Meetings};
+use super::meetings::{MeetingList, Meetings};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::word_masks;
 use crate::topology::{OUTSIDE, Regions};
 
-pub(super) const MAX_RATIO: u64 = 8;
+/// By the third condition, one region of a pair may be at most this many times as large as the other.
+pub(super) const MAX_SIZE_RATIO: u64 = 8;
 /// A dot that was pushed aside may take a few cells from the edge of its neighbour. This many are no longer a dot.
 pub(super) const MIN_FILLED_CELLS: u32 = 4;
 
@@ -33,12 +34,12 @@ struct Footprint {
 }
 
 /// The cells of a row that were marked at least once, and at least twice.
-struct Crowding {
+struct RowMarks {
     once: Vec<u64>,
     twice: Vec<u64>,
 }
 
-impl Crowding {
+impl RowMarks {
     fn new(cells: u32) -> Self {
         let blank = vec![0; cells.div_ceil(64) as usize];
         Self { once: blank.clone(), twice: blank }
@@ -52,8 +53,16 @@ impl Crowding {
     }
 }
 
-/// All contacts, allowed as the rule says. `overlaps` holds those that overlap, and no count of near cells.
-/// Only the rows of cells for which `is_wanted` holds are read, so the answer is right for the pairs that lie in those.
+/// The numbers of cells in one source region's footprint and in its solid part.
+#[derive(Clone, Copy, Default)]
+struct CellCounts {
+    footprint: u32,
+    solid: u32,
+}
+
+/// Finds all meetings, and allows those that meet the rule. `overlaps` holds the meetings that overlap, with no count
+/// of near cells. Only the rows of cells for which `is_wanted` holds are read, so the answer is right for the pairs
+/// that lie in those.
 pub(super) fn apply(
     overlaps: &Meetings,
     (source, result): (&Regions, &Regions),
@@ -63,66 +72,91 @@ pub(super) fn apply(
 ) -> Result<Meetings, Interrupted> {
     let rows = footprints(source, alignment, |y| alignment.rows.widened(y..y + 1).any(&is_wanted), budget)?;
     let mut tally = MeetingList::resume(overlaps);
-    let mut sizes = vec![0u32; source.all().len()];
-    let mut solid = vec![0u32; source.all().len()];
+    let mut counts = vec![CellCounts::default(); source.all().len()];
+    for y in (0..alignment.rows.cells()).filter(|&y| is_wanted(y)) {
+        budget.check_every(4, y as usize)?;
+        count_row(&rows, y, (source, result), alignment, &mut tally, &mut counts, budget)?;
+    }
+    let mut meetings = tally.finish(result.all().len(), budget)?;
+    allow_by_rule(&mut meetings, &counts, (source, result), alignment);
+    Ok(meetings)
+}
+
+/// Adds the cells of row `y` to the meetings in `tally`, and to the `counts` of each source region.
+fn count_row(
+    rows: &[Vec<Footprint>],
+    y: u32,
+    (source, result): (&Regions, &Regions),
+    alignment: &Alignment,
+    tally: &mut MeetingList,
+    counts: &mut [CellCounts],
+    budget: &Budget,
+) -> Result<(), Interrupted> {
+    let own = &rows[y as usize];
     let count = |cells: Range<u32>, word: &dyn Fn(usize) -> u64| {
         word_masks(cells).map(|(index, mask)| (word(index) & mask).count_ones()).sum::<u32>()
     };
-    for (y, own) in (0..).zip(&rows).filter(|&(y, _)| is_wanted(y)) {
-        budget.check_every(4, y as usize)?;
-        // The parts of the result's runs that lie in a footprint and have its colour.
-        let covering = |print: &Footprint| {
-            let Range { start, end } = print.cells.clone();
-            let colour = source.get(print.region).foreground;
-            let runs = result.runs_from(start, y).take_while(move |run| run.start < end);
-            runs.filter(move |run| result.get(run.region).foreground == colour)
-                .map(move |run| (run.region, run.start.max(start)..run.end.min(end)))
-        };
-        // Regions that are near each cell, by colour, and regions that are in it.
-        let mut crowding = [(); 2].map(|()| Crowding::new(alignment.columns.cells()));
-        let mut shared = Crowding::new(alignment.columns.cells());
-        own.iter().for_each(|print| shared.mark(print.cells.clone()));
-        for (step, print) in near_row(&rows, y, alignment).iter().enumerate() {
-            budget.check_at(step + 1)?;
-            crowding[usize::from(source.get(print.region).foreground)].mark(print.cells.clone());
-            covering(print).for_each(|(other, cells)| tally.entry(print.region, other).near += cells.len() as u32);
-        }
-        for print in own {
-            let colour = usize::from(source.get(print.region).foreground);
-            let contested = &crowding[colour].twice;
-            let opposite = &crowding[1 - colour].once;
-            sizes[print.region as usize] += print.cells.len() as u32;
-            solid[print.region as usize] += count(print.cells.clone(), &|index| !(contested[index] | opposite[index]));
-            for (other, cells) in covering(print) {
-                let contact = tally.entry(print.region, other);
-                contact.core += count(cells.clone(), &|index| !contested[index]);
-                contact.filled += count(cells, &|index| !shared.twice[index]);
-            }
+    // This gives the parts of the result's runs that lie in a footprint and have its colour.
+    let covering = |print: &Footprint| {
+        let Range { start, end } = print.cells.clone();
+        let colour = source.get(print.region).foreground;
+        let runs = result.runs_from(start, y).take_while(move |run| run.start < end);
+        runs.filter(move |run| result.get(run.region).foreground == colour)
+            .map(move |run| (run.region, run.start.max(start)..run.end.min(end)))
+    };
+    // A cell is marked in `nearby`, by colour, for each region near it, and in `held` for each region in it.
+    let mut nearby = [(); 2].map(|()| RowMarks::new(alignment.columns.cells()));
+    let mut held = RowMarks::new(alignment.columns.cells());
+    own.iter().for_each(|print| held.mark(print.cells.clone()));
+    for (step, print) in near_row(rows, y, alignment).iter().enumerate() {
+        budget.check_at(step + 1)?;
+        nearby[usize::from(source.get(print.region).foreground)].mark(print.cells.clone());
+        covering(print).for_each(|(other, cells)| tally.entry(print.region, other).near += cells.len() as u32);
+    }
+    for print in own {
+        let colour = usize::from(source.get(print.region).foreground);
+        let contested = &nearby[colour].twice;
+        let opposite = &nearby[1 - colour].once;
+        let counts = &mut counts[print.region as usize];
+        counts.footprint += print.cells.len() as u32;
+        counts.solid += count(print.cells.clone(), &|index| !(contested[index] | opposite[index]));
+        for (other, cells) in covering(print) {
+            let meeting = tally.entry(print.region, other);
+            meeting.core += count(cells.clone(), &|index| !contested[index]);
+            meeting.filled += count(cells, &|index| !held.twice[index]);
         }
     }
+    Ok(())
+}
 
-    let mut contacts = tally.finish(result.all().len(), budget)?;
-    let mut most_for_source = vec![0; source.all().len()];
-    let mut most_for_result = vec![0; result.all().len()];
+/// Allows the meetings for which all four conditions hold.
+fn allow_by_rule(
+    meetings: &mut Meetings,
+    counts: &[CellCounts],
+    (source, result): (&Regions, &Regions),
+    alignment: &Alignment,
+) {
+    let mut most_core_of_source = vec![0; source.all().len()];
+    let mut most_core_under_result = vec![0; result.all().len()];
     let mut most_filled = vec![0; source.all().len()];
-    for (id, contact) in contacts.pairs() {
-        most_filled[id as usize] = contact.filled.max(most_filled[id as usize]);
-        for most in [&mut most_for_source[id as usize], &mut most_for_result[contact.result as usize]] {
-            *most = contact.core.max(*most);
+    for (id, meeting) in meetings.pairs() {
+        most_filled[id as usize] = meeting.filled.max(most_filled[id as usize]);
+        for most in [&mut most_core_of_source[id as usize], &mut most_core_under_result[meeting.result as usize]] {
+            *most = meeting.core.max(*most);
         }
     }
-    contacts.allow(|id, contact| {
-        let size = sizes[id as usize];
-        let cells = result.get(contact.result).area;
-        let is_close = 2 * contact.overlap >= u64::from(source.get(id).area) * alignment.largest_pixel
-            || contact.near >= size.min(cells).div_ceil(2);
-        let cores_agree = contact.core == most_for_source[id as usize].max(most_for_result[contact.result as usize]);
-        let is_in_proportion = u64::from(solid[id as usize]) <= MAX_RATIO * u64::from(cells)
-            && u64::from(cells - contact.near) <= MAX_RATIO * u64::from(size);
-        let is_displaced = most_filled[id as usize] >= MIN_FILLED_CELLS.max(contact.filled + 1);
-        id != OUTSIDE && !is_displaced && contact.result != OUTSIDE && is_close && cores_agree && is_in_proportion
+    meetings.allow(|id, meeting| {
+        let CellCounts { footprint, solid } = counts[id as usize];
+        let cells = result.get(meeting.result).area;
+        let is_close = 2 * meeting.overlap >= u64::from(source.get(id).area) * alignment.largest_pixel
+            || meeting.near >= footprint.min(cells).div_ceil(2);
+        let most_core = most_core_of_source[id as usize].max(most_core_under_result[meeting.result as usize]);
+        let cores_agree = meeting.core == most_core;
+        let is_in_proportion = u64::from(solid) <= MAX_SIZE_RATIO * u64::from(cells)
+            && u64::from(cells - meeting.near) <= MAX_SIZE_RATIO * u64::from(footprint);
+        let is_displaced = most_filled[id as usize] >= MIN_FILLED_CELLS.max(meeting.filled + 1);
+        id != OUTSIDE && meeting.result != OUTSIDE && is_close && cores_agree && is_in_proportion && !is_displaced
     });
-    Ok(contacts)
 }
 
 /// For each row of cells that `is_wanted`, the footprints of the source's regions.
@@ -155,8 +189,8 @@ fn near_row(rows: &[Vec<Footprint>], y: u32, alignment: &Alignment) -> Vec<Footp
         prints.map(|print| Footprint { region: print.region, cells: columns.widened(print.cells.clone()) }).collect();
     // What lies beyond the frame belongs to the outside.
     let inner = if down.inner().contains(&y) { columns.inner() } else { 0..0 };
-    let margins = [0..inner.start, inner.end..columns.cells()].into_iter().filter(|cells| !cells.is_empty());
-    near.extend(margins.map(|cells| Footprint { region: OUTSIDE, cells }));
+    let by_frame = [0..inner.start, inner.end..columns.cells()].into_iter().filter(|cells| !cells.is_empty());
+    near.extend(by_frame.map(|cells| Footprint { region: OUTSIDE, cells }));
     unite(&mut near);
     near
 }

@@ -1,19 +1,24 @@
 //! The ways in to the verifier, and the order of its steps.
 
 use super::alignment::{Alignment, Nearness};
-use super::changes::{self, RegionChange};
-use super::contacts::{MeetingList, Meetings};
+use super::changes::{self, RegionChange, SourcePatch};
 use super::matching::Matching;
+use super::meetings::{MeetingList, Meetings};
 use super::{overlap, rule, witness};
 use crate::budget::{Budget, Interrupted};
 use crate::raster::{Grid, Rect};
 use crate::topology::{OUTSIDE, Picture, Regions, Run};
 
+/// Regions that moved are not looked for if the source has more than this many times the regions of the result, plus
+/// [`HOPELESS_EXCESS`]. Higher values give a shorter list of changes for more pictures, and cost more.
+const HOPELESS_RATIO: usize = 2;
+const HOPELESS_EXCESS: usize = 1000;
+
 /// What became of the source's regions.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Verdict {
     pub(crate) preserved: bool,
-    /// In no particular order. The verifier gives none exactly when `preserved`.
+    /// The changes come in no particular order. The verifier gives none exactly when the topology is `preserved`.
     pub(crate) changes: Vec<RegionChange>,
     /// For each region of the result, the source region that it stands for.
     pub(crate) counterpart: Vec<Option<u32>>,
@@ -54,7 +59,7 @@ fn verify_aligned(
     alignment: &Alignment,
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
-    let (contacts, matching) = pair_off(source, result, alignment, budget)?;
+    let (meetings, matching) = pair_off(source, result, alignment, budget)?;
     let Alignment { columns, rows, .. } = alignment;
     let pixels_per_cell = source.size().pixels() as f64 / result.size().pixels() as f64;
     let locate = |y: u32, run: Run| {
@@ -64,12 +69,12 @@ fn verify_aligned(
         } else {
             f64::from(pixels.width() * pixels.height())
         };
-        (pixels, area)
+        SourcePatch { bbox: pixels, area }
     };
-    judge(source, result, &contacts, &matching, locate, budget)
+    judge(source, result, &meetings, &matching, locate, budget)
 }
 
-/// An isomorphism that meets the rule, if there is one. Otherwise a matching that explains the result well.
+/// Finds an isomorphism that meets the rule if there is one, and otherwise a matching that explains the result well.
 fn pair_off(
     source: &Regions,
     result: &Regions,
@@ -81,23 +86,24 @@ fn pair_off(
     let mut matching = Matching::by_place(source, result, &overlaps, budget)?;
     let mut widened = None;
     // When most of a multitude is gone, a few more pairs would not change what the list says.
-    let is_hopeless = source.all().len() > 2 * result.all().len() + 1000;
+    let is_hopeless = source.all().len() > HOPELESS_RATIO * result.all().len() + HOPELESS_EXCESS;
     if !is_hopeless
-        && let Some(contacts) = overlap::with_neighbours(&overlaps, &matching, (source, result), alignment, budget)?
+        && let Some(meetings) = overlap::with_neighbours(&overlaps, &matching, (source, result), alignment, budget)?
     {
-        let contacts = widened.insert(contacts);
-        overlap::allow_plausible(contacts, source, result, alignment);
-        matching = Matching::best(source, result, contacts, budget)?;
+        let meetings = widened.insert(meetings);
+        overlap::allow_plausible(meetings, source, result, alignment);
+        matching = Matching::best(source, result, meetings, budget)?;
     }
+    // With unequal counts no isomorphism exists, so the rule could not change the verdict.
     let is_settled = source.betti() != result.betti()
         || (matching.is_isomorphism(source, result)
             && witness::holds(&matching, &overlaps, (source, result), alignment, budget)?);
     if is_settled {
         return Ok((widened.unwrap_or(overlaps), matching));
     }
-    let contacts = rule::apply(&overlaps, (source, result), alignment, |_| true, budget)?;
-    let matching = Matching::best(source, result, &contacts, budget)?;
-    Ok((contacts, matching))
+    let meetings = rule::apply(&overlaps, (source, result), alignment, |_| true, budget)?;
+    let matching = Matching::best(source, result, &meetings, budget)?;
+    Ok((meetings, matching))
 }
 
 /// Judges a result whose pixel `(x, y)` lies over the source pixel `source_of(x, y)`, as after a rotation. Nothing
@@ -121,33 +127,34 @@ pub(crate) fn verify_mapped(
             }
         }
     }
-    let mut contacts = tally.finish(result.all().len(), budget)?;
+    let mut meetings = tally.finish(result.all().len(), budget)?;
     let same_scale = Alignment::of_sizes(source.size(), source.size(), Nearness::default());
-    overlap::allow_plausible(&mut contacts, source, result, &same_scale);
-    contacts.allow(|id, contact| {
-        contact.allowed && 2 * contact.overlap >= source.get(id).area.min(result.get(contact.result).area).into()
+    overlap::allow_plausible(&mut meetings, source, result, &same_scale);
+    meetings.allow(|id, meeting| {
+        meeting.allowed && 2 * meeting.overlap >= source.get(id).area.min(result.get(meeting.result).area).into()
     });
-    let matching = Matching::best(source, result, &contacts, budget)?;
+    let matching = Matching::best(source, result, &meetings, budget)?;
     let locate = |y: u32, run: Run| {
         // Only the outside lies over no source pixel, and it is never located.
         let pixel = |x| {
             let (x, y) = source_of(x, y).unwrap_or_default();
             Rect::pixel(x, y)
         };
-        (pixel(run.start).union(pixel(run.end - 1)), f64::from(run.end - run.start))
+        SourcePatch { bbox: pixel(run.start).union(pixel(run.end - 1)), area: f64::from(run.end - run.start) }
     };
-    judge(source, result, &contacts, &matching, locate, budget)
+    judge(source, result, &meetings, &matching, locate, budget)
 }
 
+/// Turns a matching into a verdict.
 fn judge(
     source: &Regions,
     result: &Regions,
-    contacts: &Meetings,
+    meetings: &Meetings,
     matching: &Matching,
-    locate: impl Fn(u32, Run) -> (Rect, f64),
+    locate: impl Fn(u32, Run) -> SourcePatch,
     budget: &Budget,
 ) -> Result<Verdict, Interrupted> {
-    let changes = changes::list(source, result, contacts, matching, locate, budget)?;
+    let changes = changes::list(source, result, meetings, matching, locate, budget)?;
     let counterpart = (OUTSIDE..result.all().len() as u32).map(|id| matching.source_of(id)).collect();
     Ok(Verdict { preserved: changes.is_empty(), changes, counterpart })
 }
