@@ -6,6 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+/// A tight loop reads the clock once in this many steps. A higher value costs less, and stops the work later.
+const STEPS_PER_CHECK: usize = 1024;
+
 /// Why a computation stopped early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Interrupted {
@@ -40,7 +43,7 @@ pub struct Budget {
     single_threaded: bool,
     max_runs: Option<u64>,
     stop_condition: Option<StopCondition>,
-    /// Is told of each step of a long job.
+    /// This function is told of each step of a long job.
     pub(crate) listener: Option<fn(&str)>,
 }
 
@@ -133,7 +136,7 @@ impl Budget {
         Self { stop_condition: Some(StopCondition(Arc::new(should_stop))), ..self }
     }
 
-    /// Fails once the work should stop. Reads the clock, so call it per row or per few thousand steps.
+    /// Fails once the work should stop. It reads the clock, so call it once a row or once in many steps.
     pub(crate) fn check(&self) -> Result<(), Interrupted> {
         if self.stop_condition.as_ref().is_some_and(|should_stop| should_stop.0()) {
             self.cancel();
@@ -147,10 +150,10 @@ impl Budget {
         }
     }
 
-    /// [`Budget::check`] for tight loops: reads the clock on every 1024th `step` only.
+    /// [`Budget::check`] for tight loops: it reads the clock only once in [`STEPS_PER_CHECK`] steps.
     #[inline]
     pub(crate) fn check_at(&self, step: usize) -> Result<(), Interrupted> {
-        self.check_every(1024, step)
+        self.check_every(STEPS_PER_CHECK, step)
     }
 
     /// [`Budget::check`] on every `period`th `step`, for loops whose steps are whole rows or small searches.

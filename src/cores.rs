@@ -10,8 +10,9 @@ use std::thread;
 
 use crate::budget::Budget;
 
+/// The number of cores that this process may use.
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
-/// Threads of this process that are working on a request.
+/// The number of this process's threads that are working on a request.
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 
 /// Counts a core as busy until it is dropped.
@@ -24,7 +25,7 @@ impl Claim {
         Self { busy_before: BUSY.fetch_add(1, Ordering::Relaxed) }
     }
 
-    /// The core of a second thread, if one is idle. The calling thread has a core whether or not it claimed it.
+    /// Claims a core for a second thread, if one is idle. The calling thread has a core whether or not it claimed it.
     fn second() -> Option<Self> {
         Some(Self::new()).filter(|claim| claim.busy_before.max(1) < *CORES)
     }
@@ -36,7 +37,7 @@ impl Drop for Claim {
     }
 }
 
-/// Runs both, side by side if the work is `worth_a_thread`, the budget allows one, and a core is idle.
+/// Runs `a` and `b`. They run side by side if the work is `worth_a_thread`, the budget allows one, and a core is idle.
 pub(crate) fn join<A, B: Send>(
     budget: &Budget,
     worth_a_thread: bool,
@@ -73,7 +74,8 @@ pub(crate) fn join<A, B: Send>(
     })
 }
 
-/// Runs `work` on `0..rows`: whole, or if that is `worth_a_thread` in two halves, of which `append` makes one.
+/// Runs `work` on the rows `0..rows`. If that is `worth_a_thread`, it runs on each half, and `append` then adds the
+/// result of the lower half to that of the upper.
 pub(crate) fn in_halves<T: Send, E: Send>(
     budget: &Budget,
     worth_a_thread: bool,

@@ -12,8 +12,8 @@ pub(crate) fn max_retreat(ink: &Ink, result: &Bitmap) -> u32 {
 /// The largest distance from a cell of `present` to a cell of `shown`.
 fn farthest(present: &Bitmap, mut shown: Bitmap) -> u32 {
     /// Up to this distance, growing the set a word at a time is faster than a distance transform.
-    const GROWN: u32 = 16;
-    for distance in 0..GROWN {
+    const MAX_GROWN_DISTANCE: u32 = 16;
+    for distance in 0..MAX_GROWN_DISTANCE {
         if present.words().iter().zip(shown.words()).all(|(present, shown)| present & !shown == 0) {
             return distance;
         }
@@ -22,14 +22,16 @@ fn farthest(present: &Bitmap, mut shown: Bitmap) -> u32 {
     if shown.is_empty() {
         return shown.width().max(shown.height());
     }
-    GROWN + farthest_by_chamfer(present, &shown)
+    MAX_GROWN_DISTANCE + farthest_by_chamfer(present, &shown)
 }
 
-/// The two passes of the chessboard distance transform.
+/// Finds what [`farthest`] does by the two passes of a chessboard distance transform. `shown` must not be empty.
 fn farthest_by_chamfer(present: &Bitmap, shown: &Bitmap) -> u32 {
+    /// This stands for a distance that is not known yet. Adding a step to it cannot overflow.
     const FAR: u32 = u32::MAX / 2;
     let width = shown.width() as usize;
     let height = shown.height() as usize;
+    // A border of one cell gives every cell all its neighbours.
     let stride = width + 2;
     let mut distances = vec![FAR; stride * (height + 2)];
     let cells = (0..height).flat_map(|y| (0..width).map(move |x| (x as u32, y as u32, (y + 1) * stride + x + 1)));

@@ -22,8 +22,8 @@ use crate::raster::{Bitmap, Rect};
 /// What "similar to the source" means to the optimising methods.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Objective {
-    /// Intersection over union, as long as no thin part retreats and no crowd of specks spoils the picture.
-    /// Only `auto` takes it.
+    /// Intersection over union, as long as no thin part retreats and no crowd of specks spoils the picture. Only `auto`
+    /// takes this objective.
     Balanced,
     /// Intersection over union of the foreground.
     Iou,
@@ -43,7 +43,7 @@ pub(crate) struct Tuning {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
-    /// Proved best.
+    /// The picture is proved to be the best.
     Optimal,
     /// The search ended by itself, without a proof.
     Feasible,
@@ -66,7 +66,7 @@ pub(crate) struct Solver {
 pub(crate) struct Solution {
     pub(crate) bitmap: Bitmap,
     pub(crate) solver: Solver,
-    /// With the source, if the search measured it for its objective.
+    /// The picture's overlap with the source, if the search measured it for its objective.
     pub(crate) overlap: Option<Overlap>,
 }
 
@@ -75,7 +75,7 @@ pub(crate) struct Solution {
 pub(crate) enum MethodError {
     #[error(transparent)]
     Interrupted(#[from] Interrupted),
-    /// Proved: the regions in these source pixels cannot all be kept at this size and reach.
+    /// It is proved that the regions in these source pixels cannot all be kept at this size and reach.
     #[error("no picture of this size keeps the topology")]
     Infeasible { place: Rect },
     /// No picture that keeps the topology was found, and nothing was proved.

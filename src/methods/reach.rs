@@ -6,19 +6,24 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::{Axis, Bitmap, Grid};
 use crate::topology::{Nearness, OUTSIDE, Picture};
 
+/// The default reach of Chen & Peng is the side of a cell divided by this.
+const DEFAULT_REACHES_PER_CELL: u32 = 4;
+
 /// The pixels within reach of each cell along one side. They may lie beyond the frame.
 #[derive(Clone, Debug)]
-pub(super) struct Spans {
+pub(super) struct AxisReach {
     spans: Vec<Range<i64>>,
     pixels: u32,
 }
 
-impl Spans {
+impl AxisReach {
+    /// Each cell reaches this many pixels beyond both its ends.
     fn by_pixels(axis: &Axis, reach: u32) -> Self {
         let widened = |edges: &[u32]| i64::from(edges[0]) - i64::from(reach)..i64::from(edges[1]) + i64::from(reach);
         Self { spans: axis.edges().windows(2).map(widened).collect(), pixels: axis.pixels() }
     }
 
+    /// Each cell reaches over its two neighbours. Beyond the frame, one pixel stands for the missing neighbour.
     fn by_one_cell(axis: &Axis) -> Self {
         let edge = |cell: i64| {
             axis.edges()
@@ -31,7 +36,7 @@ impl Spans {
         }
     }
 
-    /// The part inside the frame.
+    /// The pixels within reach of a cell that lie inside the frame.
     #[inline]
     pub(super) fn inside(&self, cell: u32) -> Range<u32> {
         let span = &self.spans[cell as usize];
@@ -47,8 +52,8 @@ impl Spans {
 /// The source rectangle within reach of each cell.
 #[derive(Clone, Debug)]
 pub(super) struct Reach {
-    pub(super) columns: Spans,
-    pub(super) rows: Spans,
+    pub(super) columns: AxisReach,
+    pub(super) rows: AxisReach,
     /// The reach in whole cells, rounded up.
     cells: u32,
     /// Whether each cell reaches all of its eight neighbours.
@@ -59,8 +64,8 @@ impl Reach {
     pub(super) fn of_pixels(grid: &Grid, (dx, dy): (u32, u32)) -> Self {
         let cells = in_cells(dx, &grid.columns).max(in_cells(dy, &grid.rows));
         Self {
-            columns: Spans::by_pixels(&grid.columns, dx),
-            rows: Spans::by_pixels(&grid.rows, dy),
+            columns: AxisReach::by_pixels(&grid.columns, dx),
+            rows: AxisReach::by_pixels(&grid.rows, dy),
             cells,
             covers_neighbours: false,
         }
@@ -68,8 +73,8 @@ impl Reach {
 
     pub(super) fn of_one_cell(grid: &Grid) -> Self {
         Self {
-            columns: Spans::by_one_cell(&grid.columns),
-            rows: Spans::by_one_cell(&grid.rows),
+            columns: AxisReach::by_one_cell(&grid.columns),
+            rows: AxisReach::by_one_cell(&grid.rows),
             cells: 1,
             covers_neighbours: true,
         }
@@ -107,7 +112,7 @@ impl Reach {
         let rows = self.rows.inside(y);
         let middle = rows.start.midpoint(rows.end);
         // A run that touches its colour in the next row toward the middle belongs to a region that was seen there.
-        let has_news = |row: u32| {
+        let may_hold_new_region = |row: u32| {
             if columns.len() >= 64 {
                 return bitmap.any_in(row, columns.clone(), foreground);
             }
@@ -118,7 +123,7 @@ impl Reach {
             has_run_apart(bits(row), seen)
         };
         let in_row = |row| {
-            has_news(row)
+            may_hold_new_region(row)
                 && source
                     .regions()
                     .runs_from(columns.start, row)
@@ -140,19 +145,20 @@ fn has_run_apart(bits: u64, other: u64) -> bool {
     ((bits & !other) + (bits & !(bits << 1))) & !bits != 0
 }
 
-/// Most searches end in the cell's own rows, which are in the middle.
+/// Gives the rows from the middle outward, since most searches end in the cell's own rows.
 fn middle_first(rows: Range<u32>) -> impl Iterator<Item = u32> {
     let middle = rows.start.midpoint(rows.end);
     (0..rows.len() as u32).map(move |step| if step % 2 == 0 { middle + step / 2 } else { middle - step.div_ceil(2) })
 }
 
+/// A reach in pixels as a number of the axis's shortest cells, rounded up.
 fn in_cells(reach: u32, axis: &Axis) -> u32 {
     reach.div_ceil(axis.pixels() / axis.cells()).min(axis.cells())
 }
 
 /// The reach of Chen & Peng unless one is given: a quarter of a cell, rounded down.
 pub(super) fn or_quarter_cell(reach: Option<u32>, grid: &Grid) -> (u32, u32) {
-    let quarter = |axis: &Axis| reach.unwrap_or(axis.pixels() / axis.cells() / 4);
+    let quarter = |axis: &Axis| reach.unwrap_or(axis.pixels() / axis.cells() / DEFAULT_REACHES_PER_CELL);
     (quarter(&grid.columns), quarter(&grid.rows))
 }
 

@@ -1,10 +1,12 @@
 //! Maps of the plane that keep straight lines straight.
 
-/// For x and then for y: the factor of x, the factor of y, and the offset.
+/// An affine map. Its rows give the new x and the new y, and each holds the factor of x, the factor of y and the
+/// offset.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Affine(pub(crate) [[f64; 3]; 2]);
 
 impl Affine {
+    /// The map that scales each axis and then adds an offset.
     pub(crate) fn scaling([across, down]: [f64; 2], [x, y]: [f64; 2]) -> Self {
         Self([[across, 0.0, x], [0.0, down, y]])
     }
@@ -23,7 +25,7 @@ impl Affine {
         [d * (x - left) - b * (y - top), a * (y - top) - c * (x - left)].map(|area| area / self.determinant())
     }
 
-    /// This map, and then the next.
+    /// The map that applies this one and then the next.
     pub(crate) fn then(self, next: Self) -> Self {
         let [x, y] = self.0;
         Self(next.0.map(|[a, b, offset]| [a * x[0] + b * y[0], a * x[1] + b * y[1], a * x[2] + b * y[2] + offset]))

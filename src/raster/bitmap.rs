@@ -7,7 +7,8 @@ use fearless_simd::{Level, dispatch};
 
 use super::{Rect, Size};
 
-/// Set bits are foreground. Pixel `x` of a row is bit `x % 64` of word `x / 64`; bits past the width stay clear.
+/// A binary image whose set bits are foreground. Pixel `x` of a row is bit `x % 64` of word `x / 64`.
+/// The bits past the width stay clear.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Bitmap {
     size: Size,
@@ -48,7 +49,7 @@ impl Bitmap {
         self.size.height()
     }
 
-    /// Words in a row.
+    /// The number of words in a row.
     pub(crate) fn stride(&self) -> usize {
         self.stride
     }
@@ -63,7 +64,7 @@ impl Bitmap {
         &self.words[y as usize * self.stride..][..self.stride]
     }
 
-    /// The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
+    /// The words of a row. The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
     #[inline]
     pub(crate) fn row_mut(&mut self, y: u32) -> &mut [u64] {
         &mut self.words[y as usize * self.stride..][..self.stride]
@@ -74,7 +75,7 @@ impl Bitmap {
         &self.words
     }
 
-    /// The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
+    /// The words of all rows. The caller keeps the bits past the width clear; see [`Bitmap::tail_mask`].
     pub(crate) fn words_mut(&mut self) -> &mut [u64] {
         &mut self.words
     }
@@ -122,7 +123,7 @@ impl Bitmap {
         rect.rows().for_each(|y| self.fill(y, rect.columns(), value));
     }
 
-    /// Foreground pixels among `xs` of row `y`.
+    /// The number of foreground pixels among `xs` of row `y`.
     #[inline]
     pub(crate) fn count_in(&self, y: u32, xs: Range<u32>) -> u32 {
         let row = self.row(y);
@@ -137,12 +138,12 @@ impl Bitmap {
         word_masks(xs).any(|(index, mask)| (row[index] ^ invert) & mask != 0)
     }
 
-    /// Foreground pixels.
+    /// The number of foreground pixels.
     pub(crate) fn count(&self) -> u64 {
         dispatch!(Level::new(), _ => self.words.iter().map(|word| u64::from(word.count_ones())).sum())
     }
 
-    /// Horizontal runs of foreground. Labelling takes memory in proportion to this.
+    /// The number of horizontal runs of foreground. Labelling takes memory in proportion to this.
     pub(crate) fn run_count(&self) -> u64 {
         dispatch!(Level::new(), _ => self.words.chunks_exact(self.stride).map(runs_in_row).sum())
     }
@@ -174,12 +175,13 @@ impl Bitmap {
         (0..self.height()).flat_map(|y| self.set_in_row(y))
     }
 
+    /// The foreground pixels of one row, from the left.
     pub(crate) fn set_in_row(&self, y: u32) -> impl Iterator<Item = (u32, u32)> {
         (0..).zip(self.row(y)).flat_map(move |(index, &word)| set_bits(word).map(move |bit| (64 * index + bit, y)))
     }
 
     /// The pixels, in raster order, at which a word-by-word combination with a bitmap of the same size is set.
-    pub(crate) fn cells_where(&self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
+    pub(crate) fn pixels_where(&self, other: &Self, combine: impl Fn(u64, u64) -> u64) -> Vec<(u32, u32)> {
         let mut pixels = Vec::new();
         for y in 0..self.height() {
             for (index, (&own, &others)) in (0..).zip(self.row(y).iter().zip(other.row(y))) {

@@ -6,7 +6,7 @@ use super::Size;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct GrayImage {
     pub(crate) size: Size,
-    /// White: 255 or 65535.
+    /// The value of white, which is 255 or 65535.
     pub(crate) max: u16,
     pub(crate) values: Vec<u16>,
 }

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use super::{Rect, Size};
 
-/// `cells` cells over `pixels` pixels along one side.
+/// The division of one side's pixels into cells, whose lengths differ by at most one.
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     edges: Vec<u32>,
 }
 
 impl Axis {
-    /// Needs `1 <= cells <= pixels`, so that no cell is empty.
+    /// Puts each edge at the nearest pixel. It needs `1 <= cells <= pixels`, so that no cell is empty.
     pub(crate) fn new(pixels: u32, cells: u32) -> Self {
         assert!((1..=pixels).contains(&cells), "{cells} cells cannot tile {pixels} pixels");
         let pixels = u64::from(pixels);
@@ -65,7 +65,7 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    /// `None` when `result` is larger than `source` on either side.
+    /// Gives `None` when `result` is larger than `source` on either side.
     pub(crate) fn new(source: Size, result: Size) -> Option<Self> {
         (result.width() <= source.width() && result.height() <= source.height()).then(|| Self {
             columns: Axis::new(source.width(), result.width()),
@@ -79,7 +79,7 @@ impl Grid {
         self.size
     }
 
-    /// Source pixels in a cell.
+    /// The number of source pixels in a cell.
     #[inline]
     pub(crate) fn area(&self, x: u32, y: u32) -> u32 {
         self.columns.extent(x) * self.rows.extent(y)

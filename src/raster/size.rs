@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use crate::budget::Interrupted;
 
+/// An image with more pixels than this counts as large.
+const MEGAPIXEL: usize = 1 << 20;
+
 /// The width and height of an image, each from 1 to [`Size::MAX_SIDE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Size {
@@ -13,9 +16,9 @@ pub(crate) struct Size {
 }
 
 impl Size {
-    /// Keeps coordinates, with any margin, inside `i32`.
+    /// This bound keeps coordinates, even some way beyond the frame, inside `i32`.
     pub(crate) const MAX_SIDE: u32 = 1 << 30;
-    /// Keeps pixel counts and indices inside `u32`.
+    /// This bound keeps pixel counts and indices inside `u32`.
     pub(crate) const MAX_PIXELS: u64 = 1 << 31;
 
     pub(crate) fn new(width: u32, height: u32) -> Option<Self> {
@@ -36,12 +39,12 @@ impl Size {
         self.width as usize * self.height as usize
     }
 
-    /// Above a megapixel, work is worth sharing between threads, and too slow to simply try again.
+    /// Whether the image is above a megapixel, where work is worth sharing between threads and is too slow to repeat.
     pub(crate) fn is_large(self) -> bool {
-        self.pixels() > 1 << 20
+        self.pixels() > MEGAPIXEL
     }
 
-    /// With no side longer than that of `limit`.
+    /// This size, with no side longer than that of `limit`.
     pub(crate) fn clamped(self, limit: Self) -> Self {
         Self { width: self.width.min(limit.width), height: self.height.min(limit.height) }
     }
@@ -110,23 +113,25 @@ impl Rect {
         self.bottom - self.top
     }
 
-    /// With a margin on every side, as far as it stays inside a frame of this size.
-    pub(crate) fn grown(self, margin: u32, frame: Size) -> Self {
+    /// This rectangle, grown by `distance` on every side as far as it stays inside a frame of this size.
+    pub(crate) fn grown(self, distance: u32, frame: Size) -> Self {
         Self::of(
-            self.left.saturating_sub(margin)..(self.right + margin).min(frame.width),
-            self.top.saturating_sub(margin)..(self.bottom + margin).min(frame.height),
+            self.left.saturating_sub(distance)..(self.right + distance).min(frame.width),
+            self.top.saturating_sub(distance)..(self.bottom + distance).min(frame.height),
         )
     }
 
-    /// In raster order.
+    /// The pixels of the rectangle, in raster order.
     pub(crate) fn pixels(self) -> impl Iterator<Item = (u32, u32)> {
         self.rows().flat_map(move |y| self.columns().map(move |x| (x, y)))
     }
 
+    /// Whether the two rectangles share a pixel.
     pub(crate) fn meets(self, other: Self) -> bool {
         self.left < other.right && other.left < self.right && self.top < other.bottom && other.top < self.bottom
     }
 
+    /// The smallest rectangle that holds both.
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             left: self.left.min(other.left),

@@ -10,6 +10,11 @@ use super::{Axis, Size};
 
 /// Edges are followed for this many source pixels. More would turn a small ledge into a long slope.
 const MAX_EDGE: i32 = 8;
+/// An edge that turns back is a stub on a line, and no top of a curve, if the edge below it is more than this many
+/// times as long. A higher value rounds more stubs off.
+const MAX_STEP_TO_TOP_RATIO: i32 = 2;
+/// This much is added to a length or taken from it before rounding, so that an exact tie falls to the chosen side.
+const TIE_BREAK: f64 = 1e-9;
 
 /// A mask or a label map.
 pub(crate) trait Pixels {
@@ -17,7 +22,7 @@ pub(crate) trait Pixels {
 
     fn size(&self) -> Size;
 
-    /// It is asked beyond the frame too.
+    /// The colour of a pixel, which may lie beyond the frame.
     fn at(&self, pixel: [i32; 2]) -> Self::Colour;
 
     /// Whether two pixels of this colour are joined where they touch at a corner.
@@ -50,6 +55,7 @@ struct Edge {
     beside: [i32; 2],
 }
 
+/// What a corner that juts out is taken for.
 pub(crate) enum CornerKind {
     /// One step of a staircase, with the lengths of its two edges.
     Step([i32; 2]),
@@ -100,26 +106,32 @@ impl Corner {
             return None;
         }
         let edges = [0, 1].map(|axis| self.edge(axis, source));
-        let is_step = |axis: usize| {
-            let riser = edges[axis];
-            let before = edges[1 - axis];
-            riser.length == 1 && !riser.turns_back && {
-                let next = Self { pixel: self.step(riser.beside), toward: self.toward.map(|way| -way) };
-                let after = next.edge(1 - axis, source);
-                // The top of a curve is not much shorter than the step below it, but a stub on a line is.
-                let is_stub =
-                    |top: Edge, base: Edge| top.turns_back && (base.turns_back || base.length > 2 * top.length);
-                !is_stub(before, after) && !is_stub(after, before)
-            }
-        };
         // A long edge on the frame is where the shape was cut off, and no slope should open a gap there.
         let slope = |edge: Edge| {
             if edge.length == MAX_EDGE && !self.is_in_frame(source.size(), edge.beside) { 1 } else { edge.length }
         };
-        if is_step(0) || is_step(1) {
+        if (0..2).any(|axis| self.is_step(edges, axis, source)) {
             return Some(CornerKind::Step(edges.map(slope)));
         }
         edges.iter().any(|edge| edge.length == 1).then_some(CornerKind::Block)
+    }
+
+    /// Whether the one of this corner's `edges` that runs along `axis` is the riser of a step: a single pixel between
+    /// two edges that go on in one direction.
+    #[inline]
+    fn is_step(self, edges: [Edge; 2], axis: usize, source: &impl Pixels) -> bool {
+        let riser = edges[axis];
+        if riser.length != 1 || riser.turns_back {
+            return false;
+        }
+        let before = edges[1 - axis];
+        let next = Self { pixel: self.step(riser.beside), toward: self.toward.map(|way| -way) };
+        let after = next.edge(1 - axis, source);
+        // The top of a curve is not much shorter than the step below it, but a stub on a line is.
+        let is_stub = |top: Edge, base: Edge| {
+            top.turns_back && (base.turns_back || base.length > MAX_STEP_TO_TOP_RATIO * top.length)
+        };
+        !is_stub(before, after) && !is_stub(after, before)
     }
 
     /// Calls `paint(y, columns)` for each row of the triangle between the corner and the middles of its edges. `axes`
@@ -139,8 +151,8 @@ impl Corner {
         let [across, down] =
             [0, 1].map(|axis| f64::from(position(axis, 0).abs_diff(position(axis, edges[axis]))) / 2.0);
         for row in 0..down as u32 {
-            let reach = across * (1.0 - (f64::from(row) + 0.5) / down);
-            let length = (reach + 0.5 + if takes_ties { 1e-9 } else { -1e-9 }) as u32;
+            let row_width = across * (1.0 - (f64::from(row) + 0.5) / down);
+            let length = (row_width + 0.5 + if takes_ties { TIE_BREAK } else { -TIE_BREAK }) as u32;
             let columns = if self.toward[0] > 0 { x..x + length } else { x - length..x };
             paint(if self.toward[1] > 0 { y + row } else { y - 1 - row }, columns);
         }

@@ -1,4 +1,4 @@
-//! Union-find.
+//! Union-find, which tells what is connected while joins are still being found.
 
 /// Disjoint sets of the numbers from 0. The root of a set is its smallest member, unless [`DisjointSets::link`] chose
 /// another.
@@ -8,7 +8,7 @@ pub(crate) struct DisjointSets {
 }
 
 impl DisjointSets {
-    /// `count` sets of one member each.
+    /// Makes `count` sets of one member each.
     pub(crate) fn new(count: usize) -> Self {
         Self { parents: (0..count as u32).collect() }
     }
@@ -26,6 +26,7 @@ impl DisjointSets {
         member
     }
 
+    /// Finds the root of a member's set, and halves the path to it on the way.
     #[inline]
     pub(crate) fn root(&mut self, mut member: u32) -> u32 {
         while self.parents[member as usize] != member {

@@ -9,7 +9,7 @@ use crate::raster::{Bitmap, Size};
 /// A labelled binary image.
 #[derive(Clone, Debug)]
 pub(crate) struct Picture {
-    /// Shared with the image that it shows, where that is worked on whole.
+    /// The bitmap is shared with the decoded image, where that is worked on whole.
     bitmap: Arc<Bitmap>,
     regions: Regions,
     connectivity: Connectivity,
@@ -67,7 +67,8 @@ impl Picture {
         self.recoloured(|id| colours[id as usize], budget)
     }
 
-    /// Removes components, then fills holes, of fewer than `min_area` pixels. Also gives how many of each went.
+    /// Removes components, then fills holes, of fewer than `min_area` pixels. Also gives how many of each were
+    /// removed.
     pub(crate) fn without_specks(mut self, min_area: u32, budget: &Budget) -> Result<(Self, Betti), Interrupted> {
         let before = self.regions.betti();
         for foreground in [true, false] {

@@ -11,7 +11,8 @@ use crate::raster::{Bitmap, Rect, Size};
 /// The id of all that lies beyond the frame, together with the background that touches it.
 pub(crate) const OUTSIDE: u32 = 0;
 
-/// Fewer runs are not worth waking a second core. For more, the second band would add too much to the peak of memory.
+/// A picture with this many runs of foreground is labelled in two bands. Fewer runs are not worth waking a second core.
+/// With more, the second band would add too much to the peak of memory.
 const RUNS_FOR_TWO_BANDS: Range<u64> = 10_000..1_000_000;
 
 /// A component, a hole, or the outside.
@@ -21,7 +22,7 @@ pub(crate) struct Region {
     pub(crate) parent: u32,
     pub(crate) foreground: bool,
     pub(crate) area: u32,
-    /// For the outside, the whole frame.
+    /// The box of the outside is the whole frame.
     pub(crate) bbox: Rect,
     /// The first pixel in raster order is `(first_x, bbox.top)`.
     pub(crate) first_x: u32,
@@ -98,6 +99,7 @@ fn scan(bitmap: &Bitmap, connectivity: Connectivity, budget: &Budget) -> Result<
     let height = bitmap.height();
     let foreground_runs = bitmap.run_count();
     budget.check_runs(foreground_runs)?;
+    // Each row has one more run of background than of foreground.
     let runs = 2 * foreground_runs as usize + height as usize + Bitmap::EDGES_AT_ONCE;
     let scan_rows = |rows: Range<u32>| {
         // The upper band takes on the lower one, so it has room for all runs.
@@ -134,7 +136,9 @@ impl Regions {
         budget: &Budget,
         edges: impl FnMut(u32, &mut Vec<u32>),
     ) -> Result<Self, Interrupted> {
-        let band = Band::scan(size, 0..size.height(), edges, 3 * size.height() as usize, connectivity, budget)?;
+        // The first capacity is for one run of foreground in each row, with the background on both sides of it.
+        let capacity = 3 * size.height() as usize;
+        let band = Band::scan(size, 0..size.height(), edges, capacity, connectivity, budget)?;
         budget.check_runs((band.ends.len() as u64 - u64::from(size.height())) / 2)?;
         Self::of_band(size, band, budget)
     }
@@ -167,6 +171,7 @@ impl Regions {
                     bbox.right = bbox.right.max(end);
                     bbox.bottom = y + 1;
                 } else {
+                    // This is the region's first run, so the pixel above its start belongs to the region around it.
                     let run_above = self.ends[above.clone()].partition_point(|&end| end <= start);
                     let parent = earlier_ids.get(above.start + run_above).copied().unwrap_or(OUTSIDE);
                     let bbox = Rect { left: start, top: y, right: end, bottom: y + 1 };

@@ -24,7 +24,7 @@ const fn group_table(corners: bool) -> [u8; 256] {
     let mut table = [0; 256];
     let mut set = 0;
     while set < 256 {
-        // Going round, count where a group ends (or, across corners, begins) between one side and the next.
+        // A group is counted where it ends between one side and the next or, if corners join, where it begins.
         let mut side = 0;
         while side < 8 {
             let here = has(set, side);
@@ -103,7 +103,7 @@ pub(crate) fn from_rows(above: u8, level: u8, below: u8) -> u8 {
     above & 7 | (level & 1) << 3 | (level & 4) << 2 | below << 5
 }
 
-/// A word of pixels with the same word as seen from one pixel to either side.
+/// A word of 64 pixels. Each bit of `left` and of `right` is the neighbour, on that side, of the same bit of `centre`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Lane {
     pub(crate) left: u64,
@@ -124,6 +124,7 @@ impl Lane {
         }
     }
 
+    /// Flips these pixels of the word, in all three views of it.
     #[inline]
     pub(crate) fn flip(&mut self, bits: u64) {
         self.left ^= bits << 1;
@@ -131,6 +132,7 @@ impl Lane {
         self.right ^= bits >> 1;
     }
 
+    /// Swaps the two colours if `mask` is all ones, and changes nothing if it is 0.
     #[inline]
     pub(crate) fn xor(self, mask: u64) -> Self {
         Self { left: self.left ^ mask, centre: self.centre ^ mask, right: self.right ^ mask }
@@ -144,6 +146,7 @@ pub(crate) fn simple_word(above: Lane, level: Lane, below: Lane) -> u64 {
     let east = !level.right & (below.right | below.centre);
     let south = !below.centre & (below.left | level.left);
     let west = !level.left & (above.left | above.centre);
+    // Each of the four marks a group of neighbours that begins at that side. A simple point has exactly one.
     (north ^ east ^ south ^ west) & !(north & east | south & west)
 }
 

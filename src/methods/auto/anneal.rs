@@ -2,7 +2,7 @@
 
 use super::region_map::RegionMap;
 use crate::budget::{Budget, Interrupted};
-use crate::methods::objective::{FULL, Gains};
+use crate::methods::objective::{FULL_CELL_GAIN, Gains};
 use crate::raster::{Bitmap, Rect, Size, set_bits};
 use crate::topology::simple::{self, NEIGHBOURS, SIDES};
 
@@ -14,7 +14,8 @@ const PIXELS_PER_VISIT: u64 = 64;
 /// masks have so few cells to anneal that they still get many sweeps.
 const BALANCED_VISITS_DIVISOR: u64 = 16;
 /// What `balanced` pays for each side that a foreground cell shares with a background one, where a cell that is full
-/// of ink gains [`FULL`]. It breaks near ties in favour of straight lines. A higher cost would round corners too.
+/// of ink gains [`FULL_CELL_GAIN`]. It breaks near ties in favour of straight lines. A higher cost would round
+/// corners too.
 const BALANCED_EDGE_COST: i32 = 40;
 /// Fewer sweeps than this over the same cells only add noise.
 const MIN_SWEEPS: u64 = 2;
@@ -91,7 +92,7 @@ pub(super) fn anneal(
 ) -> Result<bool, Interrupted> {
     let size = map.bitmap().size();
     let Annealing { visits, edge_cost, is_thrifty } = effort;
-    let mut differing = map.bitmap().cells_where(gains.wanted(), |a, b| a ^ b);
+    let mut differing = map.bitmap().pixels_where(gains.wanted(), |a, b| a ^ b);
     if map.has_given_up_any() {
         // The ink of a region that was given up is wanted too, but no flip can reach it.
         let picture = map.bitmap();
@@ -200,7 +201,7 @@ impl Annealer {
                 break;
             }
             let heat = if sweep < self.sweeps {
-                f32::from(FULL) * (hot + (COLD - hot) * sweep as f32 / self.sweeps as f32)
+                f32::from(FULL_CELL_GAIN) * (hot + (COLD - hot) * sweep as f32 / self.sweeps as f32)
             } else {
                 0.0
             };

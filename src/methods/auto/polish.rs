@@ -11,7 +11,7 @@ use crate::topology::simple::{self, NEIGHBOURS, is_simple};
 pub(super) fn descend(map: &mut RegionMap, gains: &Gains, budget: &Budget) -> Result<(), Interrupted> {
     let wanted = gains.wanted();
     let connectivity = map.task.source.connectivity();
-    let mut waiting = map.bitmap().cells_where(wanted, |a, b| a ^ b);
+    let mut waiting = map.bitmap().pixels_where(wanted, |a, b| a ^ b);
     let mut steps = 0;
     while let Some((x, y)) = waiting.pop() {
         steps += 1;

@@ -172,7 +172,7 @@ impl Regrowth<'_, '_> {
         }
         // Growth starts beside a cell of the colour.
         let in_reach = covered.grown();
-        let mut waiting = open.cells_where(&in_reach, |open, in_reach| open & in_reach);
+        let mut waiting = open.pixels_where(&in_reach, |open, in_reach| open & in_reach);
         // The queue is worked from the front, so that a part grows evenly from all of its roots.
         let mut next = 0;
         while let Some(&(x, y)) = waiting.get(next) {

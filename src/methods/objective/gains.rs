@@ -11,9 +11,13 @@ use crate::raster::{Bitmap, Grid};
 use crate::topology::Picture;
 
 /// The gain of a cell of average size that is full of ink.
-pub(in crate::methods) const FULL: i16 = 1024;
+pub(in crate::methods) const FULL_CELL_GAIN: i16 = 1024;
+/// Under `objective=strokes`, a cell on the centre line of a thin stroke has this gain, whatever its ink.
+const STROKE_GAIN: i16 = 3 * FULL_CELL_GAIN;
+/// Under that objective, a cell on the centre line of a thin gap has this gain.
+const GAP_GAIN: i16 = -2 * FULL_CELL_GAIN;
 
-/// What making each cell foreground adds to the objective, in steps of 1/[`FULL`] of a cell.
+/// What making each cell foreground adds to the objective, in steps of 1/[`FULL_CELL_GAIN`] of a cell.
 #[derive(Clone)]
 pub(in crate::methods) struct Gains {
     values: Vec<i16>,
@@ -22,7 +26,7 @@ pub(in crate::methods) struct Gains {
 }
 
 impl Gains {
-    /// `scores` are needed for the `window` objective.
+    /// Works out the gains of an objective. The `window` objective needs its `scores`.
     pub(in crate::methods) fn new(
         objective: Objective,
         scores: Option<&WindowScores>,
@@ -37,24 +41,14 @@ impl Gains {
         }
     }
 
-    /// The linear form of IoU around the value `level`.
+    /// The gains of IoU, made linear around the value `level`: a cell gains its ink, and pays that IoU for each of its
+    /// other pixels.
     pub(in crate::methods) fn for_iou(ink: &Ink, level: Overlap) -> Self {
         let grid = ink.grid();
         let mean_area = f64::from(grid.columns.pixels()) * f64::from(grid.rows.pixels()) / grid.size().pixels() as f64;
-        let scale = (f64::from(FULL) / mean_area) as f32;
+        let scale = (f64::from(FULL_CELL_GAIN) / mean_area) as f32;
         let price = level.iou() as f32;
-        let mut values = Vec::with_capacity(grid.size().pixels());
-        let mut blank_rows: [Vec<i16>; 2] = Default::default();
-        for y in 0..grid.rows.cells() {
-            // Rows have one of two heights, and these differ by one.
-            let blank = &mut blank_rows[grid.rows.extent(y) as usize % 2];
-            if blank.is_empty() {
-                blank.extend(
-                    (0..grid.columns.cells()).map(|x| ((-price * grid.area(x, y) as f32 * scale) as i16).min(-1)),
-                );
-            }
-            values.extend_from_slice(blank);
-        }
+        let mut values = blank_gains(grid, price, scale);
         let width = grid.size().width() as usize;
         dispatch!(Level::new(), _ => for block in ink.blocks() {
             let areas = ink.areas(block);
@@ -72,7 +66,7 @@ impl Gains {
 
     /// The best foreground score of each cell less its best background score.
     fn for_window(scores: &WindowScores, source: &Picture, grid: &Grid) -> Self {
-        let scale = f64::from(FULL) / scores.largest();
+        let scale = f64::from(FULL_CELL_GAIN) / scores.largest();
         let mut values = Vec::with_capacity(grid.size().pixels());
         let wanted = Bitmap::from_fn(grid.size(), |_, _| {
             let mut best = [0.0f64; 2];
@@ -91,7 +85,7 @@ impl Gains {
     fn for_strokes(source: &Picture, ink: &Ink, budget: &Budget) -> Result<Self, Interrupted> {
         let mut gains = Self::for_iou(ink, Overlap { intersection: 1, union: 1 });
         // Strokes come last, and so win a cell that a gap runs through too.
-        for (foreground, reward) in [(false, -2 * FULL), (true, 3 * FULL)] {
+        for (foreground, reward) in [(false, GAP_GAIN), (true, STROKE_GAIN)] {
             for (x, y) in strokes::centre_cells(source, ink.grid(), foreground, budget)? {
                 gains.values[y as usize * gains.wanted.width() as usize + x as usize] = reward;
                 gains.wanted.set(x, y, foreground);
@@ -109,10 +103,25 @@ impl Gains {
         &self.wanted
     }
 
-    /// The gains of a picture's foreground cells together.
+    /// The sum of the gains of a picture's foreground cells.
     pub(in crate::methods) fn total(&self, picture: &Bitmap) -> f64 {
         let row_total =
             |y| (0..picture.width()).filter(|&x| picture.get(x, y)).map(|x| i64::from(self.at(x, y))).sum::<i64>();
         (0..picture.height()).map(row_total).sum::<i64>() as f64
     }
+}
+
+/// The gain that each cell would have without any ink. `price` is the cost of a pixel, and `scale` turns it into gain.
+fn blank_gains(grid: &Grid, price: f32, scale: f32) -> Vec<i16> {
+    let mut values = Vec::with_capacity(grid.size().pixels());
+    let mut blank_rows: [Vec<i16>; 2] = Default::default();
+    for y in 0..grid.rows.cells() {
+        // Rows have one of two heights, and these differ by one.
+        let blank = &mut blank_rows[grid.rows.extent(y) as usize % 2];
+        if blank.is_empty() {
+            blank.extend((0..grid.columns.cells()).map(|x| ((-price * grid.area(x, y) as f32 * scale) as i16).min(-1)));
+        }
+        values.extend_from_slice(blank);
+    }
+    values
 }

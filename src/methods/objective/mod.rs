@@ -4,5 +4,5 @@ mod gains;
 mod strokes;
 mod window;
 
-pub(super) use gains::{FULL, Gains};
+pub(super) use gains::{FULL_CELL_GAIN, Gains};
 pub(super) use window::{Candidate, WindowScores};

@@ -6,7 +6,16 @@ use crate::raster::{Bitmap, Grid, set_bits};
 use crate::topology::simple::{self, Lane, SIDES};
 use crate::topology::{Connectivity, Picture};
 
-/// Lines, one cell thick, that follow the parts of one colour that are about a cell thick or thinner.
+/// A cell that a centre line passes through.
+struct CrossedCell {
+    /// The number of the line's pixels in the cell.
+    pixels: u32,
+    x: u32,
+    y: u32,
+}
+
+/// Finds the cells of lines, one cell thick, that follow the parts of one colour that are about a cell thick or
+/// thinner.
 pub(super) fn centre_cells(
     source: &Picture,
     grid: &Grid,
@@ -19,32 +28,51 @@ pub(super) fn centre_cells(
         part_corners(source.bitmap(), &mut peeled, foreground, budget)?;
     }
     peel(&mut peeled, foreground, cell / 2 + 1, budget)?;
+    let crossed = crossed_cells(&peeled, grid, foreground, budget)?;
+    let connectivity =
+        if source.connectivity().joins_corners(foreground) { Connectivity::Eight } else { Connectivity::Four };
+    without_clipped_cells(crossed, grid, connectivity, budget)
+}
 
+/// The cells that hold thin pixels of one colour, in raster order.
+fn crossed_cells(
+    peeled: &Bitmap,
+    grid: &Grid,
+    foreground: bool,
+    budget: &Budget,
+) -> Result<Vec<CrossedCell>, Interrupted> {
     let columns = grid.columns.cell_table();
     let mut counts = vec![0u32; grid.size().width() as usize];
-    let mut lines = Bitmap::new(grid.size());
     let mut cells = Vec::new();
     for row in 0..grid.rows.cells() {
         budget.check_every(16, row as usize)?;
         for y in grid.rows.span(row) {
             for index in 0..peeled.stride() {
-                for bit in set_bits(thin_pixels(&peeled, y, index, foreground)) {
+                for bit in set_bits(thin_pixels(peeled, y, index, foreground)) {
                     counts[columns[index * 64 + bit as usize] as usize] += 1;
                 }
             }
         }
         for (x, count) in counts.iter_mut().enumerate().filter(|(_, count)| **count > 0) {
-            lines.set(x as u32, row, true);
-            cells.push((std::mem::take(count), x as u32, row));
+            cells.push(CrossedCell { pixels: std::mem::take(count), x: x as u32, y: row });
         }
     }
+    Ok(cells)
+}
 
-    // A slanting line clips the corners of cells beside it. Drop those, least crossed first.
-    cells.sort_by_key(|cell| cell.0);
-    let connectivity =
-        if source.connectivity().joins_corners(foreground) { Connectivity::Eight } else { Connectivity::Four };
+/// Drops the cells that a slanting line only clips at a corner, beginning with the least crossed. The lines keep their
+/// ends and their topology.
+fn without_clipped_cells(
+    mut cells: Vec<CrossedCell>,
+    grid: &Grid,
+    connectivity: Connectivity,
+    budget: &Budget,
+) -> Result<Vec<(u32, u32)>, Interrupted> {
+    let mut lines = Bitmap::new(grid.size());
+    cells.iter().for_each(|cell| lines.set(cell.x, cell.y, true));
+    cells.sort_by_key(|cell| cell.pixels);
     let mut kept = Vec::with_capacity(cells.len());
-    for (step, (_, x, y)) in cells.into_iter().enumerate() {
+    for (step, CrossedCell { x, y, .. }) in cells.into_iter().enumerate() {
         budget.check_at(step)?;
         let around = simple::neighbourhood(&lines, x, y);
         let is_end = (around & SIDES).count_ones() <= 1 && around.count_ones() <= 2;
@@ -89,7 +117,8 @@ fn peel(bitmap: &mut Bitmap, foreground: bool, rounds: u32, budget: &Budget) -> 
     let stride = bitmap.stride();
     let height = bitmap.height() as usize;
     let tail = bitmap.tail_mask();
-    // The last step that changed each row or one beside it; older rows cannot change again.
+    // This holds the last step that changed each row or one beside it. A row that has been left alone for two steps
+    // cannot change.
     let mut touched = vec![0; height];
     let mut flips = Vec::new();
     for step in 1..=2 * rounds {
@@ -116,6 +145,7 @@ fn peel(bitmap: &mut Bitmap, foreground: bool, rounds: u32, budget: &Budget) -> 
     Ok(())
 }
 
+/// The pixels of a word that one step of Guo & Hall's rule removes. The two steps peel from opposite sides.
 fn removable(above: Lane, level: Lane, below: Lane, second_step: bool) -> u64 {
     let n = above.centre;
     let ne = above.right;

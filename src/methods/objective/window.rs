@@ -5,7 +5,7 @@ use crate::methods::MethodError;
 use crate::raster::{Axis, Grid};
 use crate::topology::{OUTSIDE, Picture};
 
-/// Stored candidates beyond which a wide reach would take more memory than a request may.
+/// No more candidates than this are stored, since a wide reach could otherwise take more memory than a request may.
 const MAX_CANDIDATES: usize = 12_000_000;
 
 /// A region within reach of a cell.
@@ -19,11 +19,27 @@ pub(in crate::methods) struct Candidate {
 pub(in crate::methods) struct WindowScores {
     /// For each cell, its entry in `starts`.
     entries: Vec<u32>,
+    /// Where each entry's candidates begin, and then their number.
     starts: Vec<u32>,
     candidates: Vec<Candidate>,
 }
 
+/// The score of a region in one cell, before it is weighted by colour.
+#[derive(Clone, Copy)]
+struct RegionSum {
+    region: u32,
+    sum: i64,
+}
+
+/// The latest cell that had only the outside within reach, as most do. Such cells of the same area share its entry.
+#[derive(Clone, Copy)]
+struct BlankCell {
+    area: u32,
+    entry: u32,
+}
+
 impl WindowScores {
+    /// Scores every region in every cell, for a window that reaches `dx` pixels across and `dy` down.
     pub(in crate::methods) fn new(
         source: &Picture,
         grid: &Grid,
@@ -31,16 +47,15 @@ impl WindowScores {
         foreground_weight: f64,
         budget: &Budget,
     ) -> Result<Self, MethodError> {
-        let columns = Weights { axis: &grid.columns, reach: dx.into() };
-        let rows = Weights { axis: &grid.rows, reach: dy.into() };
+        let columns = WindowAxis { axis: &grid.columns, reach: dx.into() };
+        let rows = WindowAxis { axis: &grid.rows, reach: dy.into() };
         let width = grid.size().width() as usize;
         let cell_of = grid.columns.cell_table();
         let window = (2 * i64::from(dx) + 1) * (2 * i64::from(dy) + 1);
         let mut scores =
             Self { entries: Vec::with_capacity(grid.size().pixels()), starts: vec![0], candidates: Vec::new() };
-        let mut sums: Vec<Vec<(u32, i64)>> = vec![Vec::new(); width];
-        // The area and entry of the last cell that held only the outside, as most do.
-        let mut blank: Option<(u32, u32)> = None;
+        let mut sums: Vec<Vec<RegionSum>> = vec![Vec::new(); width];
+        let mut blank = None;
         let mut steps = 0;
         for row in 0..grid.rows.cells() {
             let span = grid.rows.span(row);
@@ -59,7 +74,7 @@ impl WindowScores {
             budget.check_every(16, row as usize)?;
             for (x, sums) in sums.iter_mut().enumerate() {
                 if sums.is_empty()
-                    && let Some((area, entry)) = blank
+                    && let Some(BlankCell { area, entry }) = blank
                     && area == grid.area(x as u32, row)
                 {
                     scores.entries.push(entry);
@@ -67,14 +82,20 @@ impl WindowScores {
                 }
                 let is_blank = sums.is_empty();
                 // Every cell's scores add up to the same multiple of its area; the outside has the rest.
-                let rest = window * i64::from(grid.area(x as u32, row)) - sums.iter().map(|sum| sum.1).sum::<i64>();
-                let weighted = |(region, sum): (u32, i64)| {
+                let rest = window * i64::from(grid.area(x as u32, row)) - sums.iter().map(|own| own.sum).sum::<i64>();
+                let weighted = |RegionSum { region, sum }| {
                     let weight = if source.regions().get(region).foreground { foreground_weight } else { 1.0 };
                     Candidate { region, score: sum as f64 * weight }
                 };
-                scores.push((rest > 0).then_some((OUTSIDE, rest)).into_iter().chain(sums.drain(..)).map(weighted));
+                scores.push(
+                    (rest > 0)
+                        .then_some(RegionSum { region: OUTSIDE, sum: rest })
+                        .into_iter()
+                        .chain(sums.drain(..))
+                        .map(weighted),
+                );
                 if is_blank {
-                    blank = scores.entries.last().map(|&entry| (grid.area(x as u32, row), entry));
+                    blank = scores.entries.last().map(|&entry| BlankCell { area: grid.area(x as u32, row), entry });
                 }
             }
             if scores.candidates.len() > MAX_CANDIDATES {
@@ -84,6 +105,7 @@ impl WindowScores {
         Ok(scores)
     }
 
+    /// Appends the next cell. It shares the entry of the cell before it if both have the same single candidate.
     fn push(&mut self, candidates: impl Iterator<Item = Candidate>) {
         let first = self.candidates.len();
         self.candidates.extend(candidates);
@@ -112,7 +134,7 @@ impl WindowScores {
         self.slot(cell, region).map_or(0.0, |slot| self.of(cell)[slot].score)
     }
 
-    /// The objective of a region for each cell.
+    /// The value of the objective for a picture, given as the region of each cell in raster order.
     pub(in crate::methods) fn total(&self, regions: impl Iterator<Item = u32>) -> f64 {
         let mut last = None;
         let mut score = 0.0;
@@ -131,7 +153,7 @@ impl WindowScores {
         self.of(cell).binary_search_by_key(&region, |candidate| candidate.region).ok()
     }
 
-    /// The best scores of all cells together.
+    /// The sum of the best score of each cell, which no picture can exceed.
     pub(in crate::methods) fn ceiling(&self) -> f64 {
         (0..self.entries.len())
             .map(|cell| self.of(cell).iter().map(|candidate| candidate.score).fold(0.0, f64::max))
@@ -146,26 +168,26 @@ impl WindowScores {
 
 /// Adds to a region's sum in a list that is sorted by region.
 #[inline]
-fn add(sums: &mut Vec<(u32, i64)>, region: u32, amount: i64) {
-    match sums.binary_search_by_key(&region, |sum| sum.0) {
-        Ok(index) => sums[index].1 += amount,
-        Err(index) => sums.insert(index, (region, amount)),
+fn add(sums: &mut Vec<RegionSum>, region: u32, amount: i64) {
+    match sums.binary_search_by_key(&region, |own| own.region) {
+        Ok(index) => sums[index].sum += amount,
+        Err(index) => sums.insert(index, RegionSum { region, sum: amount }),
     }
 }
 
 /// One side's factor of the score: how much of a cell the windows of some pixels cover.
-struct Weights<'a> {
+struct WindowAxis<'a> {
     axis: &'a Axis,
     reach: i64,
 }
 
-impl Weights<'_> {
+impl WindowAxis<'_> {
     /// The number of pairs of a pixel in `start..end` and a pixel of the cell that are at most the reach apart.
     #[inline]
     fn sum(&self, cell: u32, start: u32, end: u32) -> i64 {
         let span = self.axis.span(cell);
         let triangle = |n: i64| n.max(0) * (n.max(0) + 1) / 2;
-        // Pairs whose first pixel is below `limit` and more than `gap` above the second.
+        // This counts the pairs whose first pixel is below `limit` and more than `gap` above the second.
         let beyond = |limit: u32, gap: i64| {
             let n = i64::from(limit) - 1 - gap;
             triangle(n - i64::from(span.start)) - triangle(n - i64::from(span.end))

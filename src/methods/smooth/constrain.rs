@@ -7,16 +7,15 @@ use crate::topology::simple::Lane;
 /// The lowest shade that is foreground.
 const CUT: u8 = 128;
 /// A line or gap that is one pixel wide differs by at least this much from the pixels on both sides of it.
-const MIN_CONTRAST: u8 = 48;
+const MIN_LINE_CONTRAST: u8 = 48;
 /// A picture is faint when its foreground has to be raised by more than this factor on average.
-const FAINT: f32 = 1.35;
-/// The part of the excess over [`FAINT`] by which the other shades of such a picture are strengthened.
-const STRENGTHENING: f32 = 0.7;
+const MIN_FAINT_RAISE: f32 = 1.35;
+/// The part of the excess over [`MIN_FAINT_RAISE`] by which the other shades of such a picture are strengthened.
+const STRENGTHENING_SHARE: f32 = 0.7;
 
 /// Puts each shade on the side of the cut that `picture` gives it, and makes lines and gaps visible.
 pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
     let width = picture.width() as usize;
-    let height = picture.height();
     let tones = tone_curves(shades, picture);
     for (y, row) in (0..).zip(shades.chunks_exact_mut(width)) {
         budget.check_every(16, y as usize)?;
@@ -26,6 +25,13 @@ pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) ->
             }
         }
     }
+    set_thin_lines_apart(shades, picture, budget)
+}
+
+/// Gives each line and gap that is one pixel wide its contrast with the pixels on both sides of it.
+fn set_thin_lines_apart(shades: &mut [u8], picture: &Bitmap, budget: &Budget) -> Result<(), Interrupted> {
+    let width = picture.width() as usize;
+    let height = picture.height();
     let row = |y: u32| if y < height { picture.row(y) } else { &[] };
     for y in 0..height {
         budget.check_every(16, y as usize)?;
@@ -53,6 +59,7 @@ pub(crate) fn constrain(shades: &mut [u8], picture: &Bitmap, budget: &Budget) ->
 /// would stand out as dots from neighbours that were almost as strong. So the other shades are strengthened too, by a
 /// part of the same factor, and the picture looks like a bolder resize.
 fn tone_curves(shades: &[u8], picture: &Bitmap) -> [[u8; 256]; 2] {
+    // The sums of the foreground's shades start at 1, so that a blank picture has a ratio too.
     let mut before = 1u64;
     let mut after = 1u64;
     for (y, row) in (0..).zip(shades.chunks_exact(picture.width() as usize)) {
@@ -63,7 +70,7 @@ fn tone_curves(shades: &[u8], picture: &Bitmap) -> [[u8; 256]; 2] {
             }
         }
     }
-    let gain = 1.0 + STRENGTHENING * (after as f32 / before as f32 - FAINT).max(0.0);
+    let gain = 1.0 + STRENGTHENING_SHARE * (after as f32 / before as f32 - MIN_FAINT_RAISE).max(0.0);
     [
         std::array::from_fn(|shade| ((shade as f32 * gain) as u8).min(CUT - 1)),
         std::array::from_fn(|shade| ((shade as f32 * gain) as u8).max(CUT)),
@@ -75,7 +82,7 @@ fn tone_curves(shades: &[u8], picture: &Bitmap) -> [[u8; 256]; 2] {
 fn set_apart(shades: &mut [u8], pixel: usize, neighbours: [Option<usize>; 2]) {
     for neighbour in neighbours.into_iter().flatten() {
         let (high, low) = if shades[pixel] >= CUT { (pixel, neighbour) } else { (neighbour, pixel) };
-        let lacking = MIN_CONTRAST.saturating_sub(shades[high] - shades[low]);
+        let lacking = MIN_LINE_CONTRAST.saturating_sub(shades[high] - shades[low]);
         shades[high] += lacking.div_ceil(2);
         shades[low] -= lacking / 2;
     }

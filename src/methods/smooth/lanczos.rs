@@ -18,7 +18,7 @@ use crate::topology::Picture;
 const LOBES: usize = 3;
 /// A step changes at most this many differences between neighbouring cells.
 const TAPS: usize = 2 * LOBES + 2;
-/// Samples of the kernel in one cell.
+/// The kernel is sampled this many times in each cell.
 const SAMPLES: usize = 1024;
 /// Source rows are added up in bands before they are filtered. A cell has at least this many, which hides the banding.
 const BANDS_PER_CELL: u32 = 4;
@@ -27,6 +27,21 @@ static KERNEL: LazyLock<Vec<f32>> = LazyLock::new(|| {
     let sinc = |x: f32| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
     (0..LOBES * SAMPLES).map(|step| step as f32 / SAMPLES as f32).map(|x| sinc(x) * sinc(x / LOBES as f32)).collect()
 });
+
+/// One value for each of the cells that a source position affects.
+struct CellTaps {
+    first_cell: usize,
+    values: [f32; TAPS],
+}
+
+/// A row of the result that is still collecting bands.
+#[derive(Clone)]
+struct OpenRow {
+    /// The sum of the weights of the source rows so far.
+    weight: f32,
+    /// The weighted sum of each cell's difference from the cell on its left.
+    differences: Vec<f32>,
+}
 
 /// The filter along one side.
 struct AxisWeights {
@@ -42,7 +57,7 @@ impl AxisWeights {
 
     /// The first cell that a position in the source may affect, and its weights for that cell and the next ones.
     /// They are not normalised.
-    fn weights(&self, position: f64) -> (usize, [f32; TAPS]) {
+    fn weights(&self, position: f64) -> CellTaps {
         let centre = position * self.cells_per_pixel - 0.5;
         let kernel = &*KERNEL;
         let first = (centre - (LOBES - 1) as f64).max(0.0) as usize;
@@ -51,20 +66,20 @@ impl AxisWeights {
             let sample = ((offset - tap as f32).abs() * SAMPLES as f32 + 0.5) as usize;
             kernel.get(sample).copied().filter(|_| first + tap < self.cells as usize).unwrap_or(0.0)
         };
-        (first, std::array::from_fn(weight))
+        CellTaps { first_cell: first, values: std::array::from_fn(weight) }
     }
 
     /// For each `x` from 0 to the width, what a run from `x` to the right edge adds to the differences between
     /// neighbouring cells: the first cell that changes, and the changes from there on.
-    fn steps(&self) -> Vec<(usize, [f32; TAPS])> {
+    fn steps(&self) -> Vec<CellTaps> {
         let mut steps: Vec<_> = (0..self.pixels).map(|x| self.weights(f64::from(x) + 0.5)).collect();
         let mut totals = vec![0.0; self.cells as usize + TAPS];
-        for (first, weights) in &steps {
+        for CellTaps { first_cell: first, values: weights } in &steps {
             totals[*first..].iter_mut().zip(weights).for_each(|(total, weight)| *total += weight);
         }
-        // The shade of each cell for a run that starts at the pixel in hand and goes to the edge.
+        // This holds the shade of each cell for a run that starts at the pixel in hand and goes to the edge.
         let mut shades = vec![0.0; totals.len()];
-        for (first, weights) in steps.iter_mut().rev() {
+        for CellTaps { first_cell: first, values: weights } in steps.iter_mut().rev() {
             let mut left = 0.0;
             for (cell, weight) in (*first..).zip(weights) {
                 if cell < self.cells as usize {
@@ -74,7 +89,7 @@ impl AxisWeights {
                 left = shades[cell];
             }
         }
-        steps.push((0, [0.0; TAPS]));
+        steps.push(CellTaps { first_cell: 0, values: [0.0; TAPS] });
         steps
     }
 }
@@ -93,14 +108,14 @@ fn filter_bands(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>
     let band_height = (height / size.height() / BANDS_PER_CELL).max(1);
 
     let mut band = vec![0.0; width + TAPS];
-    // The rows of the result that are still collecting bands, each with its weight so far. Row `y` is at `y % TAPS`.
-    let mut open = vec![(0.0, vec![0.0; width]); TAPS];
+    // Row `y` of the result is kept at `y % TAPS` until it is finished.
+    let mut open = vec![OpenRow { weight: 0.0, differences: vec![0.0; width] }; TAPS];
     let mut shades = Vec::with_capacity(size.pixels());
     let mut finished = 0;
     for top in (0..height).step_by(band_height as usize) {
         budget.check_every(16, (top / band_height) as usize)?;
         let rows = top..(top + band_height).min(height);
-        let (first, weights) = down.weights(f64::from(rows.start + rows.end) / 2.0);
+        let CellTaps { first_cell: first, values: weights } = down.weights(f64::from(rows.start + rows.end) / 2.0);
         for y in finished..first {
             finish_row(&mut open[y % TAPS], &mut shades);
         }
@@ -108,7 +123,7 @@ fn filter_bands(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>
         let inked = add_rows(source, rows.clone(), &steps, &mut band);
         let columns = inked.start.min(width)..inked.end.min(width);
         for (y, weight) in (first..).zip(weights).filter(|&(_, weight)| weight != 0.0) {
-            let (total, sums) = &mut open[y % TAPS];
+            let OpenRow { weight: total, differences: sums } = &mut open[y % TAPS];
             *total += weight * rows.len() as f32;
             sums[columns.clone()].iter_mut().zip(&band[columns.clone()]).for_each(|(sum, part)| *sum += weight * part);
         }
@@ -122,27 +137,27 @@ fn filter_bands(source: &Picture, size: Size, budget: &Budget) -> Result<Vec<u8>
 
 /// Adds the steps of some rows to `band`, and gives the part of it that they changed.
 #[inline(always)]
-fn add_rows(source: &Picture, rows: Range<u32>, steps: &[(usize, [f32; TAPS])], band: &mut [f32]) -> Range<usize> {
+fn add_rows(source: &Picture, rows: Range<u32>, steps: &[CellTaps], band: &mut [f32]) -> Range<usize> {
     let mut left = usize::MAX;
     let mut right = 0;
     for y in rows {
         let runs = source.regions().foreground_runs(y);
         for &[start, end] in runs {
-            let (first, rise) = &steps[start as usize];
-            let (last, fall) = &steps[end as usize];
+            let CellTaps { first_cell: first, values: rise } = &steps[start as usize];
+            let CellTaps { first_cell: last, values: fall } = &steps[end as usize];
             band[*first..][..TAPS].iter_mut().zip(*rise).for_each(|(sum, rise)| *sum += rise);
             band[*last..][..TAPS].iter_mut().zip(*fall).for_each(|(sum, fall)| *sum -= fall);
         }
         if let (Some(&[start, _]), Some(&[_, end])) = (runs.first(), runs.last()) {
-            left = left.min(steps[start as usize].0);
-            right = right.max(steps[(end as usize).min(steps.len() - 2)].0 + TAPS);
+            left = left.min(steps[start as usize].first_cell);
+            right = right.max(steps[(end as usize).min(steps.len() - 2)].first_cell + TAPS);
         }
     }
     left.min(right)..right
 }
 
 /// Sums the differences of a row into shades, and clears it for the next use.
-fn finish_row((total, sums): &mut (f32, Vec<f32>), shades: &mut Vec<u8>) {
+fn finish_row(OpenRow { weight: total, differences: sums }: &mut OpenRow, shades: &mut Vec<u8>) {
     let scale = 255.0 / std::mem::take(total);
     let mut shade = 0.0;
     shades.extend(sums.iter_mut().map(|sum| {

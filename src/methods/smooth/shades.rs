@@ -45,7 +45,7 @@ pub(crate) fn shades_mapped(
     Ok(shades)
 }
 
-/// Repeats pixels.
+/// Enlarges shades by repeating pixels, for a result that shrinks along one side and grows along the other.
 fn stretch(shades: &[u8], from: Size, to: Size) -> Vec<u8> {
     let columns = Axis::new(to.width(), from.width()).cell_table();
     let rows = Axis::new(to.height(), from.height()).cell_table();

@@ -12,7 +12,7 @@ use super::job::{Attempt, ShrinkJob};
 use super::refusal;
 use crate::pipeline::draw::Renderer;
 use crate::pipeline::options::{Method, whole};
-use crate::pipeline::shrink::{Engine, Outcome, is_final};
+use crate::pipeline::shrink::{Engine, Outcome, Workload, is_final};
 use crate::pipeline::{Limits, Result};
 use crate::raster::Size;
 
@@ -42,7 +42,7 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
     let source = job.source.frame.size();
     let sizes = CandidateSizes::new(source, job.shrinking.sizing.apply(&job.source.frame));
 
-    let (regions, runs) = K::workload(&job.source.picture);
+    let Workload { regions, runs } = K::workload(&job.source.picture);
     // Each region needs a cell of its own.
     let least = first_side(sizes.full, |side| sizes.cells(side) >= regions);
     let searches_for_room = matches!(job.shrinking.method, Method::Auto | Method::Ip | Method::Dilation);

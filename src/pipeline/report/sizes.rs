@@ -1,4 +1,4 @@
-//! What became of the regions that a result has room to show, apart from specks.
+//! What became of the source's regions, counted apart for specks and for those that cover at least a cell.
 
 use serde::Serialize;
 
@@ -30,23 +30,28 @@ pub(crate) struct RegionCounts {
 }
 
 impl RegionsBySize {
-    /// `result` is the size of the picture in which the verifier `found` this.
+    /// Counts the regions of a source, and the changes that the verifier `found` in a picture of the size `result`.
     pub(crate) fn new<K: PictureKind>(source: &Source<K>, result: Size, found: &Verdict) -> Self {
         let cell_area = worth::cell_area(source.frame.size(), result);
-        let place = |area: u32| usize::from(area < cell_area);
-        let mut counts = [RegionCounts::default(); 2];
+        let mut counts = Self { visible: RegionCounts::default(), specks: RegionCounts::default() };
         for area in K::region_areas(&source.picture) {
-            counts[place(area)].count += 1;
-            counts[place(area)].kept += 1;
+            let of_its_size = counts.of_area(area, cell_area);
+            of_its_size.count += 1;
+            of_its_size.kept += 1;
         }
         for change in &found.changes {
-            let of_its_size = &mut counts[place(change.area)];
+            let of_its_size = counts.of_area(change.area, cell_area);
             // A hole in one class is made of the components of others, which are counted already.
             let is_counted = change.foreground || change.class.is_none();
             let is_gone = is_counted && matches!(change.kind, ChangeKind::Lost | ChangeKind::Merged);
             of_its_size.change_count += 1;
             of_its_size.kept = of_its_size.kept.saturating_sub(is_gone.into());
         }
-        Self { visible: counts[0], specks: counts[1] }
+        counts
+    }
+
+    /// The counts to which a region of this area belongs.
+    fn of_area(&mut self, area: u32, cell_area: u32) -> &mut RegionCounts {
+        if area < cell_area { &mut self.specks } else { &mut self.visible }
     }
 }

@@ -14,9 +14,20 @@ use crate::topology::Verdict;
 
 /// Verifying and encoding take up to this many times as long as labelling the source did.
 const FINISHING_PER_LABELLING: f64 = 4.0;
-/// The least and the most of the time left that a search may take.
-const SEARCH_SHARES: (f64, f64) = (0.1, 0.8);
+/// A search gets at least this share of the time left, however long finishing is expected to take.
+const MIN_SEARCH_SHARE: f64 = 0.1;
+/// A search gets at most this share of the time left, however quick finishing is expected to be.
+const MAX_SEARCH_SHARE: f64 = 0.8;
 
+/// The counts of a source by which the work of shrinking it is estimated.
+pub(crate) struct Workload {
+    /// The number of regions that each need a cell of the result.
+    pub(crate) regions: u64,
+    /// The number of horizontal runs.
+    pub(crate) runs: u64,
+}
+
+/// A kind of picture that can be resized, verified and put on a canvas.
 pub(crate) trait Engine: PictureKind {
     /// Makes a picture of this size. The outcome is not verified yet.
     fn reduce(
@@ -27,10 +38,10 @@ pub(crate) trait Engine: PictureKind {
         context: &Context,
     ) -> Result<Outcome<Self>, MethodError>;
 
-    /// A picture at a size with no shorter side, with straight edges in place of its staircases.
+    /// Enlarges a picture, with straight edges in place of its staircases. Neither side of `size` may be shorter.
     fn straighten(picture: &Self::Picture, size: Size, budget: &Budget) -> Result<Self::Picture, Interrupted>;
 
-    /// A verified picture of a size with no shorter side, if there is one that looks better than repeated pixels.
+    /// Makes and verifies an enlarged picture, if there is one that looks better than repeated pixels.
     fn enlarge(
         _: &Source<Self>,
         _: Shrinking,
@@ -41,7 +52,7 @@ pub(crate) trait Engine: PictureKind {
         Ok(None)
     }
 
-    /// If not, something changed for certain. Equal counts prove nothing.
+    /// Whether the two have as many regions. Unequal counts prove a change, and equal counts prove nothing.
     fn has_equal_counts(source: &Self::Picture, result: &Self::Picture) -> bool;
 
     /// Runs the verifier on a picture that was made with this tuning, or on one from elsewhere.
@@ -52,7 +63,7 @@ pub(crate) trait Engine: PictureKind {
         budget: &Budget,
     ) -> Result<Verdict, Interrupted>;
 
-    /// Whether the same components meet the frame, as often and in the same places.
+    /// Whether the same components touch the frame, as often and in the same places.
     fn keeps_contacts_with_frame(source: &Self::Picture, result: &Self::Picture) -> bool;
 
     /// Whether the background falls into the same areas inside the frame. The changes of `verdict` must be listed.
@@ -60,10 +71,9 @@ pub(crate) trait Engine: PictureKind {
         verdict.changes.iter().all(|change| change.foreground) && Self::keeps_contacts_with_frame(source, result)
     }
 
-    /// The regions that each need a pixel of the result, and the horizontal runs.
-    fn workload(source: &Self::Picture) -> (u64, u64);
+    fn workload(source: &Self::Picture) -> Workload;
 
-    /// The outcome on its canvas.
+    /// Puts an outcome on its canvas.
     fn place(_: &Source<Self>, outcome: Outcome<Self>, placement: Placement, _: Margins) -> Outcome<Self> {
         Outcome { placement, ..outcome }
     }
@@ -71,7 +81,7 @@ pub(crate) trait Engine: PictureKind {
     /// The result with the margins of `fit=contain`, but no zoom and no colours.
     fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<Self::Pixels>;
 
-    /// The outcome with the changes that the verifier cannot see in the two pictures alone.
+    /// Adds to an outcome the changes that the verifier cannot see in the two pictures alone.
     fn judge_whole(
         _: &Source<Self>,
         outcome: Outcome<Self>,
@@ -86,7 +96,7 @@ pub(crate) trait Engine: PictureKind {
         Ok(Vec::new())
     }
 
-    /// How to get a better result than this one.
+    /// The hints on how to get a better result than this one.
     fn hints(source: &Source<Self>, outcome: &Outcome<Self>, shrinking: Shrinking) -> Vec<Advice>;
 }
 
@@ -94,7 +104,7 @@ pub(crate) trait Engine: PictureKind {
 pub(super) fn search_budget(budget: &Budget, labelling: Duration) -> Budget {
     let left = budget.remaining().unwrap_or(Duration::MAX).max(Duration::from_nanos(1));
     let share = 1.0 - FINISHING_PER_LABELLING * labelling.div_duration_f64(left);
-    budget.portion(share.clamp(SEARCH_SHARES.0, SEARCH_SHARES.1))
+    budget.portion(share.clamp(MIN_SEARCH_SHARE, MAX_SEARCH_SHARE))
 }
 
 /// The regions of a source that are smaller than a cell of some result.
@@ -104,7 +114,7 @@ pub(crate) struct Specks {
 }
 
 impl Specks {
-    /// `None` if there are none.
+    /// Counts the specks for a result of this size. Gives `None` if there are none.
     pub(crate) fn find<K: PictureKind>(source: &Source<K>, result: Size) -> Option<Self> {
         let cell_area = worth::cell_area(source.frame.size(), result);
         let count = K::region_areas(&source.picture).filter(|&area| area < cell_area).count();

@@ -1,6 +1,6 @@
 //! The engine of label maps: which method runs, and what could be done better.
 
-use super::engine::{Engine, Specks, search_budget};
+use super::engine::{Engine, Specks, Workload, search_budget};
 use super::outcome::Outcome;
 use crate::budget::{Budget, Interrupted};
 use crate::classes::auto::{self, Aim};
@@ -23,7 +23,7 @@ impl Engine for Classes {
     ) -> Result<Outcome<Self>, MethodError> {
         let labelling = source.labelling;
         let source = &source.picture;
-        // The verifier will need this size, so without one no work is begun.
+        // The verifier compares the two pictures at this size. If it is too large, no work is begun.
         let common = source.size().common(size)?;
         let grid = options::grid(source.size(), size);
         let (cells, cut_short) = match shrinking.method {
@@ -36,7 +36,8 @@ impl Engine for Classes {
                     auto::reduce(source, &grid, aim(shrinking), &search, budget)
                 };
                 let mut reduction = reduce(source)?;
-                // A side that grows has room of its own, which is used only if repeating pixels would not do.
+                // A side that grows offers more cells than the grid has. If regions were lost without them, the source
+                // is enlarged along that side and reduced again.
                 if size != grid.size() && !verify::has_equal_counts(source, &reduction.picture) {
                     reduction = reduce(&source.sibling(source.map().resized(common, budget)?, budget)?)?;
                 }
@@ -76,15 +77,15 @@ impl Engine for Classes {
         before.correspond_to(&after)
     }
 
-    fn workload(source: &ClassPicture) -> (u64, u64) {
-        (source.betti().components.into(), source.map().run_count() as u64)
+    fn workload(source: &ClassPicture) -> Workload {
+        Workload { regions: source.betti().components.into(), runs: source.map().run_count() as u64 }
     }
 
     fn place(source: &Source<Self>, outcome: Outcome<Self>, placement: Placement, margins: Margins) -> Outcome<Self> {
         let usual = source.surrounding();
-        let is_open = placement.is_padded() && margins == Margins::AnyClass && !source.picture.is_ignored(usual);
+        let may_choose = placement.is_padded() && margins == Margins::AnyClass && !source.picture.is_ignored(usual);
         let sides = Sides::around(placement.placed, placement.canvas);
-        let harmless = is_open.then(|| margins::harmless_class(&outcome.picture, sides, usual)).flatten();
+        let harmless = may_choose.then(|| margins::harmless_class(&outcome.picture, sides, usual)).flatten();
         Outcome { placement, margin_class: harmless.unwrap_or(usual), ..outcome }
     }
 
@@ -135,7 +136,7 @@ impl Engine for Classes {
     }
 }
 
-/// Betti numbers after regions were merged or created.
+/// The Betti numbers after regions were merged or created.
 fn with_changes(mut betti: Betti, changes: &[RegionChange]) -> Betti {
     for change in changes {
         let count = if change.foreground { &mut betti.components } else { &mut betti.holes };
@@ -144,7 +145,7 @@ fn with_changes(mut betti: Betti, changes: &[RegionChange]) -> Betti {
     betti
 }
 
-/// A change in a picture of one size, placed in the same frame at another.
+/// Moves a change from a picture of one size to a picture of the same frame at another.
 pub(crate) fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange {
     let span = |start: u32, end: u32, from: u32, to: u32| {
         let to = u64::from(to);
@@ -157,17 +158,19 @@ pub(crate) fn scaled(change: RegionChange, from: Size, to: Size) -> RegionChange
     RegionChange { bbox, area: area as u32, ..change }
 }
 
-fn aim(options: Shrinking) -> Aim {
-    match options.on_loss {
+/// What the engine should strive for, given what a loss would lead to.
+fn aim(shrinking: Shrinking) -> Aim {
+    match shrinking.on_loss {
         OnLoss::Grow => Aim::Exact,
-        OnLoss::Allow if options.tuning.objective == Objective::Balanced => Aim::Clean,
+        OnLoss::Allow if shrinking.tuning.objective == Objective::Balanced => Aim::Clean,
         _ => Aim::Complete,
     }
 }
 
-fn hint_on_lost_classes(source: &ClassPicture, result: &ClassPicture, options: Shrinking) -> Option<Advice> {
-    let count = Some(source.lost_in(result).count()).filter(|&count| count > 0 && options.method == Method::Auto)?;
-    let (cause, remedy, effect) = match aim(options) {
+/// The hint on why `auto` lost whole classes, and how to keep them.
+fn hint_on_lost_classes(source: &ClassPicture, result: &ClassPicture, shrinking: Shrinking) -> Option<Advice> {
+    let count = Some(source.lost_in(result).count()).filter(|&count| count > 0 && shrinking.method == Method::Auto)?;
+    let (cause, remedy, effect) = match aim(shrinking) {
         Aim::Clean => ("are too small to show without spoiling the picture", "objective=iou", "as many as fit"),
         _ => ("found no room near their place", "on_loss=grow", "them all in a larger picture"),
     };

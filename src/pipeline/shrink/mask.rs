@@ -1,13 +1,14 @@
 //! The engine of masks: which method runs, and what could be done better.
 
-use super::engine::{Engine, Specks, search_budget};
+use super::engine::{Engine, Specks, Workload, search_budget};
 use super::outcome::{Geometry, Outcome, Similarity};
 use super::transform::similarity_of_enlarged;
 use crate::budget::{Budget, Interrupted};
 use crate::measure::ink::Ink;
 use crate::measure::retreat::max_retreat;
+use crate::measure::similarity::Overlap;
 use crate::methods::{
-    self, MethodError, Objective, Solution, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
+    self, MethodError, Objective, Solution, Solver, Status, Tuning, acn, auto, baseline, dilation, enlarge, ip, mask,
 };
 use crate::pipeline::options::{self, Method, Named, OnLoss, Shrinking, Sizing};
 use crate::pipeline::source::{Binary, Source};
@@ -20,6 +21,26 @@ use crate::topology::{FrameContacts, Nearness, Picture, Verdict, verify};
 const COSTLY_IOU_SHARE: f64 = 0.9;
 /// A source pixel farther than this many cells from its colour belongs to a part that a viewer misses.
 const VISIBLE_RETREAT: u32 = 2;
+
+/// The cells that a method made, with what a method that searches can say of them.
+struct MadeCells {
+    cells: Bitmap,
+    solver: Option<Solver>,
+    /// The overlap with the source, if the search measured it.
+    overlap: Option<Overlap>,
+    /// The hint that an exact picture was passed over, because its specks would cover it.
+    confetti: Option<Advice>,
+}
+
+impl MadeCells {
+    fn plain(cells: Bitmap) -> Self {
+        Self { cells, solver: None, overlap: None, confetti: None }
+    }
+
+    fn searched(Solution { bitmap, solver, overlap }: Solution) -> Self {
+        Self { cells: bitmap, solver: Some(solver), overlap, confetti: None }
+    }
+}
 
 impl Engine for Binary {
     fn reduce(
@@ -35,32 +56,20 @@ impl Engine for Binary {
         let grid = options::grid(source.size(), size);
         let ink = Ink::of_picture(source, &grid, budget)?;
         let search = search_budget(budget, labelling);
-        let searched = |Solution { bitmap, solver, overlap }| (bitmap, Some((solver, overlap)));
-        let mut confetti = None;
-        let (cells, found) = match method {
-            Method::Auto => {
-                let found = match auto::reduce(source, &ink, tuning, &search) {
-                    // If even weighing the cells took too long, the plainest options still give a picture at once.
-                    Err(MethodError::Interrupted(Interrupted::Deadline)) => {
-                        auto::reduce(source, &ink, Tuning { objective: Objective::Iou, reach: None }, &search)
-                    }
-                    outcome => outcome,
-                }?;
-                let (cleaner, hint) = instead_of_confetti(source, &ink, &found, shrinking, &search)?.unzip();
-                confetti = hint;
-                searched(cleaner.unwrap_or(found))
+        let MadeCells { cells, solver, overlap, confetti } = match method {
+            Method::Auto => reduce_by_auto(source, &ink, shrinking, &search)?,
+            Method::Ip => MadeCells::searched(ip::reduce(source, &ink, tuning, &search)?),
+            Method::Acn => MadeCells::plain(acn::reduce(source.bitmap(), &grid, budget)?),
+            Method::Mask => {
+                MadeCells::plain(mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?)
             }
-            Method::Ip => searched(ip::reduce(source, &ink, tuning, &search)?),
-            Method::Acn => (acn::reduce(source.bitmap(), &grid, budget)?, None),
-            Method::Mask => (mask::reduce(source.bitmap(), grid.size(), source.connectivity(), budget)?, None),
-            Method::Dilation => (dilation::reduce(source, &grid, budget)?, None),
-            Method::Area => (baseline::area(&ink), None),
-            Method::Nearest => (baseline::nearest(source.bitmap(), grid.size(), budget)?, None),
+            Method::Dilation => MadeCells::plain(dilation::reduce(source, &grid, budget)?),
+            Method::Area => MadeCells::plain(baseline::area(&ink)),
+            Method::Nearest => MadeCells::plain(baseline::nearest(source.bitmap(), grid.size(), budget)?),
         };
         context.lap("method");
-        let (solver, overlap) = found.unzip();
         let similarity = context.wants_report.then(|| {
-            let overlap = overlap.flatten().unwrap_or_else(|| ink.overlap(&cells));
+            let overlap = overlap.unwrap_or_else(|| ink.overlap(&cells));
             Similarity::new(overlap, Some(ink.ceiling()), Some(max_retreat(&ink, &cells)))
         });
         let bitmap = if size == grid.size() { cells } else { baseline::nearest(&cells, size, budget)? };
@@ -75,17 +84,17 @@ impl Engine for Binary {
         Picture::new(enlarge::straighten(picture, size, budget)?, picture.connectivity(), budget)
     }
 
-    /// A small source that `contain`, `cover` or a base enlarges, with straight edges in place of its staircases.
+    /// Straightens the staircases of a small source that `contain`, `cover` or a base enlarges.
     fn enlarge(
         source: &Source<Self>,
-        options: Shrinking,
+        shrinking: Shrinking,
         size: Size,
         budget: &Budget,
         context: &Context,
     ) -> Result<Option<Outcome<Self>>, Interrupted> {
         let source = &source.picture;
-        let keeps_proportions = matches!(options.sizing, Sizing::Contain(..) | Sizing::Cover(..) | Sizing::Placed(_));
-        if !(options.is_on_base || keeps_proportions && !enlarge::is_meant_to_be_square(source, budget)?) {
+        let keeps_proportions = matches!(shrinking.sizing, Sizing::Contain(..) | Sizing::Cover(..) | Sizing::Placed(_));
+        if !(shrinking.is_on_base || keeps_proportions && !enlarge::is_meant_to_be_square(source, budget)?) {
             return Ok(None);
         }
         let picture = Self::straighten(source, size, budget)?;
@@ -93,8 +102,9 @@ impl Engine for Binary {
         let verdict = Self::verify(source, &picture, None, budget)?;
         let similarity = similarity_of_enlarged(source, &picture, context)?;
         context.lap("verify");
-        let outcome = Outcome::new(options.method.name(), size, picture);
-        let outcome = Outcome { geometry: Geometry::Straightened, tuning: Some(options.tuning), similarity, ..outcome };
+        let outcome = Outcome::new(shrinking.method.name(), size, picture);
+        let outcome =
+            Outcome { geometry: Geometry::Straightened, tuning: Some(shrinking.tuning), similarity, ..outcome };
         Ok(verdict.preserved.then(|| outcome.with_verdict(verdict)))
     }
 
@@ -119,8 +129,8 @@ impl Engine for Binary {
         FrameContacts::of_mask(source).correspond_to(&FrameContacts::of_mask(result))
     }
 
-    fn workload(source: &Picture) -> (u64, u64) {
-        (source.regions().all().len() as u64 - 1, source.bitmap().run_count())
+    fn workload(source: &Picture) -> Workload {
+        Workload { regions: source.regions().all().len() as u64 - 1, runs: source.bitmap().run_count() }
     }
 
     fn padded(outcome: &Outcome<Self>, budget: &Budget) -> Result<Bitmap> {
@@ -143,26 +153,48 @@ impl Engine for Binary {
     }
 }
 
+/// Runs `auto`, and takes a clean picture in place of one that is confetti.
+fn reduce_by_auto(
+    source: &Picture,
+    ink: &Ink,
+    shrinking: Shrinking,
+    budget: &Budget,
+) -> Result<MadeCells, MethodError> {
+    let found = match auto::reduce(source, ink, shrinking.tuning, budget) {
+        // If even weighing the cells took too long, the plainest options still give a picture at once.
+        Err(MethodError::Interrupted(Interrupted::Deadline)) => {
+            auto::reduce(source, ink, Tuning { objective: Objective::Iou, reach: None }, budget)
+        }
+        outcome => outcome,
+    }?;
+    Ok(match instead_of_confetti(source, ink, &found, shrinking, budget)? {
+        Some((clean, hint)) => MadeCells { confetti: Some(hint), ..MadeCells::searched(clean) },
+        None => MadeCells::searched(found),
+    })
+}
+
 /// A clean picture and a hint, if a loss is allowed and the picture that was found is exact but spoilt by its dust.
 fn instead_of_confetti(
     source: &Picture,
     ink: &Ink,
     found: &Solution,
-    options: Shrinking,
+    shrinking: Shrinking,
     budget: &Budget,
 ) -> Result<Option<(Solution, Advice)>, MethodError> {
-    if options.on_loss != OnLoss::Allow {
+    if shrinking.on_loss != OnLoss::Allow {
         return Ok(None);
     }
     let replace = || {
-        let Some(clean) = auto::without_confetti(source, ink, found, options.tuning, budget)? else { return Ok(None) };
+        let Some(clean) = auto::without_confetti(source, ink, found, shrinking.tuning, budget)? else {
+            return Ok(None);
+        };
         let exact = Picture::new(found.bitmap.clone(), source.connectivity(), budget)?;
         let detail = format!(
             "an exact picture of this size exists, but its specks would cover it: its IoU is {:.2}, against {:.2} without them; on_loss=fail gives it",
             found.solver.objective, clean.solver.objective
         );
         let hint = Advice::new("confetti", detail, vec!["on_loss=fail".into()]);
-        Ok(Binary::verify(source, &exact, Some(options.tuning), budget)?.preserved.then_some((clean, hint)))
+        Ok(Binary::verify(source, &exact, Some(shrinking.tuning), budget)?.preserved.then_some((clean, hint)))
     };
     match replace() {
         Err(MethodError::Interrupted(Interrupted::Deadline)) => Ok(None),
@@ -170,27 +202,29 @@ fn instead_of_confetti(
     }
 }
 
-fn hint_on_specks(source: &Source<Binary>, outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
+/// The hint on specks, if the topology was lost or keeping them cost much IoU.
+fn hint_on_specks(source: &Source<Binary>, outcome: &Outcome<Binary>, shrinking: Shrinking) -> Option<Advice> {
     let Similarity { iou, iou_ceiling, .. } = outcome.similarity?;
     if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {
         return None;
     }
     let mut hint = Specks::find(source, outcome.size)?.hint();
-    if !outcome.verdict.preserved && options.is_balanced() && !outcome.gave_up_exactness {
+    if !outcome.verdict.preserved && shrinking.is_balanced() && !outcome.gave_up_exactness {
         hint.detail += ". Since not all fit, specks were given up to keep the picture clean: objective=iou keeps as many as fit, as dots, and on_loss=grow keeps them all in a larger picture";
         hint.remedies.extend(["objective=iou".into(), "on_loss=grow".into()]);
     }
     Some(hint)
 }
 
-fn hint_on_retreat(outcome: &Outcome<Binary>, options: Shrinking) -> Option<Advice> {
+/// The hint on a thin part or small region that the picture does not show.
+fn hint_on_retreat(outcome: &Outcome<Binary>, shrinking: Shrinking) -> Option<Advice> {
     let cells = outcome.similarity?.max_retreat.filter(|&cells| cells > VISIBLE_RETREAT)?;
-    let remedy = if options.method != Method::Auto {
+    let remedy = if shrinking.method != Method::Auto {
         Some("method=auto")
     } else if !outcome.verdict.preserved {
         Some("on_loss=grow")
     } else {
-        (!options.is_balanced()).then_some("objective=balanced")
+        (!shrinking.is_balanced()).then_some("objective=balanced")
     };
     let detail = format!(
         "a thin part or small region is missing: some source pixels lie {cells} cells from any cell of their colour; try {}",

@@ -10,7 +10,7 @@ mod outcome;
 mod reduce;
 mod transform;
 
-pub(crate) use engine::{Engine, Specks};
+pub(crate) use engine::{Engine, Specks, Workload};
 pub(crate) use label_map::scaled;
 pub use outcome::Similarity;
 pub(crate) use outcome::{Geometry, Judged, Outcome};

@@ -18,7 +18,7 @@ use crate::topology::Verdict;
 #[derive(Clone, Copy)]
 pub(crate) enum Geometry {
     Scaled,
-    /// Enlarged, with its staircases made straight.
+    /// The picture is enlarged, with its staircases made straight.
     Straightened,
     Turned(Rotation),
 }
@@ -29,12 +29,14 @@ pub(crate) struct Judged<K: PictureKind> {
     pub(crate) verdict: Verdict,
 }
 
+/// A picture that a method made, with all that its drawing and its report need to know.
 pub(crate) struct Outcome<K: PictureKind> {
     pub(crate) method: &'static str,
     pub(crate) kind: ImageKind,
-    /// What the verdict is about, without margins. Once a drawing has been judged, it is what that drawing reads as.
+    /// The picture that the verdict is about. It has no margins, until a drawing has been judged. Then it is what that
+    /// drawing reads as, and a mask includes its margins if they were misread.
     pub(crate) picture: K::Picture,
-    /// Of the picture that the method made.
+    /// The size of the picture that the method made.
     pub(crate) size: Size,
     pub(crate) placement: Placement,
     /// The class of a label map's margins.
@@ -47,7 +49,7 @@ pub(crate) struct Outcome<K: PictureKind> {
     pub(crate) topology: Topology,
     /// Whether the source's threshold also parts the two tones of the picture as it is drawn.
     pub(crate) keeps_threshold: bool,
-    /// Of a mask, and only if a report is wanted.
+    /// The similarity to the source is measured only for a mask, and only if a report is wanted.
     pub(crate) similarity: Option<Similarity>,
     pub(crate) solver: Option<Solver>,
     /// Whether an exact picture was passed over for a cleaner one.
@@ -59,7 +61,7 @@ pub(crate) struct Outcome<K: PictureKind> {
 }
 
 impl<K: Engine> Outcome<K> {
-    /// Its verdict is false until the verifier has given one.
+    /// Makes an outcome whose verdict is false until the verifier has given one.
     pub(crate) fn new(method: &'static str, size: Size, picture: K::Picture) -> Self {
         Self {
             method,
@@ -82,7 +84,7 @@ impl<K: Engine> Outcome<K> {
         }
     }
 
-    /// A picture that changes the topology is not optimal, whatever the search proved.
+    /// Sets the verdict. A picture that changes the topology is not optimal, whatever the search proved.
     pub(crate) fn with_verdict(self, verdict: Verdict) -> Self {
         let solver = self.solver.map(|solver| match solver.status {
             Status::Optimal if !verdict.preserved => Solver { status: Status::Feasible, ..solver },

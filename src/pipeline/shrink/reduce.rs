@@ -12,6 +12,8 @@ use crate::raster::Size;
 /// The share of the time for a method that may end with no picture, when `auto` has to make one after it.
 const SHARE_BEFORE_FALLBACK: f64 = 0.7;
 
+/// Makes a picture of this size and verifies it. Under `on_loss=allow`, `auto` steps in for a method that gives none.
+///
 /// Where the counts of regions already show a loss, the verdict lists no changes. [`Outcome::listed`] adds them.
 pub(crate) fn reduce<K: Engine>(
     source: &Source<K>,
@@ -21,8 +23,8 @@ pub(crate) fn reduce<K: Engine>(
     context: &Context,
 ) -> Result<Outcome<K>, MethodError> {
     // Straight edges cost a little overlap, so any other method or objective than the default repeats pixels.
-    let own = source.frame.size();
-    let may_straighten = shrinking.is_balanced() && size != own && size.clamped(own) == own;
+    let source_size = source.frame.size();
+    let may_straighten = shrinking.is_balanced() && size != source_size && size.clamped(source_size) == source_size;
     if may_straighten && let Some(enlarged) = K::enlarge(source, shrinking, size, budget, context)? {
         return Ok(enlarged);
     }
@@ -32,7 +34,7 @@ pub(crate) fn reduce<K: Engine>(
     if !is_exact_or_nothing || shrinking.on_loss != OnLoss::Allow {
         return by(method, budget);
     }
-    // `on_loss=allow` promises a picture.
+    // `on_loss=allow` promises a picture, so some time is kept for `auto`.
     match by(method, &budget.portion(SHARE_BEFORE_FALLBACK)) {
         Err(error) if !is_final(error) && error != MethodError::TooLarge => {
             let detail = format!("method={} gave no picture ({error}), so method=auto made this one", method.name());
@@ -45,6 +47,7 @@ pub(crate) fn reduce<K: Engine>(
     }
 }
 
+/// Runs the one method that `shrinking` names, and gives its picture a verdict.
 fn verified<K: Engine>(
     source: &Source<K>,
     shrinking: Shrinking,

@@ -11,7 +11,8 @@ use crate::pipeline::{Context, Result};
 use crate::raster::Size;
 use crate::topology::{Nearness, Picture, verify, verify_mapped};
 
-/// `size` is that of the result, as [`Motion::sides`] gives it.
+/// Magnifies or rotates a mask, and verifies the result. `size` is that of the result, as [`Motion::sides`]
+/// gives it.
 pub(crate) fn transform(
     source: &Source<Binary>,
     motion: Motion,
