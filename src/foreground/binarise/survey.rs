@@ -185,7 +185,9 @@ impl Survey {
             let height = size(change(start, end)).min(MAX_EDGE_WIDTH * steepest);
             let is_hard =
                 steps == 1.0 && start.length.max(end.length) > 1 && !start.is_speck(planes) && !end.is_speck(planes);
-            // In eight bits, three equal steps in a row are the bands of a gradient, so the two before are taken back.
+            // In eight bits, three or more equal steps in a row are the bands of a gradient. Each hard one from the
+            // third on counts as minus two. The third thereby cancels the two before it, and each further one cancels
+            // hard steps elsewhere, so a long gradient weighs against the whole picture being crisp.
             let is_band = earlier == [first; 2] && T::MAX == 255;
             let hard_steps = if is_hard && is_band { -2.0 } else { f32::from(is_hard) };
             self.steps.count += steps;
