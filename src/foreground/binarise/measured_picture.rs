@@ -1,5 +1,7 @@
 //! A picture with the measurements of its visible part.
 
+use std::borrow::Cow;
+
 use super::binarised::Binarised;
 use super::bitmaps::at_least;
 use super::encoding::SampleEncoding;
@@ -69,6 +71,16 @@ impl<'a, T: PlaneSample> MeasuredPicture<'a, T> {
         self.planes.scale.tone(level)
     }
 
+    /// The levels of a row, with the level of the ground in place of each hidden pixel's.
+    pub(super) fn row_over_ground(&self, y: u32) -> Cow<'_, [T]> {
+        let width = self.planes.size.width() as usize;
+        let mut levels = Cow::Borrowed(&self.planes.tones[self.planes.position(0, y)..][..width]);
+        for (x, _) in self.hidden.iter().flat_map(|hidden| hidden.set_in_row(y)) {
+            levels.to_mut()[x as usize] = T::new(self.survey.ground.level.into());
+        }
+        levels
+    }
+
     /// The darkest tone and the lightest.
     pub(super) fn tone_range(&self) -> [f64; 2] {
         [self.histogram.lowest(), self.histogram.highest()].map(|level| self.tone(level))
@@ -103,8 +115,13 @@ impl<'a, T: PlaneSample> MeasuredPicture<'a, T> {
         let is_photograph = fit.score() < MIN_DEFINITE_SCORE && !self.is_flat();
         let photograph = is_photograph.then(|| {
             let cause = "the image has continuous tones, like a photograph, so its shapes depend on the threshold";
-            let number = Remedy::threshold(0.5, "cut all of it at one tone instead");
-            Warning::new(WarningCode::Photograph, cause, if chosen.local_threshold { number } else { Remedy::local() })
+            // A threshold between 0 and 1 is a share of white, so 0.5 suggests the middle gray of the file's depth.
+            let at_middle_gray = Remedy::threshold(0.5, "cut all of it at one tone instead");
+            Warning::new(
+                WarningCode::Photograph,
+                cause,
+                if chosen.local_threshold { at_middle_gray } else { Remedy::local() },
+            )
         });
         Binarised { score: fit.score(), is_photograph: chosen.is_photograph || is_photograph, ..chosen }
             .warned(photograph)

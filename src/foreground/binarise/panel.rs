@@ -1,6 +1,6 @@
 //! Finds a panel: a large rectangle in the foreground's tone that may be only the background of a drawing.
 //!
-//! A scanned page inside a dark border is a light panel. A dark plot inside a white margin is a dark one.
+//! A scanned page inside a dark border is a light panel. A dark plot inside a white surround is a dark one.
 
 use std::ops::Range;
 
@@ -79,11 +79,9 @@ impl PanelRole {
                 "the foreground is a large rectangle, which may instead be the background of the shapes in it"
             }
         };
-        Some(Warning::new(
-            WarningCode::AmbiguousForeground,
-            cause,
-            Remedy::foreground(is_light == self.is_background()),
-        ))
+        // A panel that was taken as the background is offered as the foreground. For a shape, what is in it is offered.
+        let offers_light = if self.is_background() { is_light } else { !is_light };
+        Some(Warning::new(WarningCode::AmbiguousForeground, cause, Remedy::foreground(offers_light)))
     }
 }
 
@@ -116,13 +114,13 @@ impl<'a> Panel<'a> {
         self.field.width().min(self.field.height()).into()
     }
 
-    fn has_margin(&self) -> bool {
+    fn has_surround(&self) -> bool {
         !self.is_light && self.border() > max_stroke_width(self.picture_side())
     }
 
     /// All that lies around a dark panel, if that is too wide to be a line that was drawn around it.
-    pub(super) fn margin(&self) -> Option<Bitmap> {
-        self.has_margin().then(|| {
+    pub(super) fn surround(&self) -> Option<Bitmap> {
+        self.has_surround().then(|| {
             let mut outside = inverted(Bitmap::new(self.field.size()));
             outside.fill_rect(self.rect, false);
             outside
@@ -140,19 +138,22 @@ impl<'a> Panel<'a> {
         }
         let has_strokes = stroke_width(&ink) <= max_stroke_width(side);
         let regions = regions_unless_noise(&ink, budget)?;
+        // Ink that is too noisy to be labelled counts as any number of shapes.
         let shapes = regions.map_or(usize::MAX, |regions| count_drawn_shapes(&ink, &regions, has_strokes, side));
         if !has_strokes && shapes == 0 {
             return Ok(None);
         }
 
         let has_thin_border = self.border() <= MAX_THIN_BORDER_SHARE * self.picture_side();
-        if has_thin_border && has_strokes && !self.has_margin() {
+        if has_thin_border && has_strokes && !self.has_surround() {
             return Ok(Some(PanelRole::Page));
         }
-        let is_background = if has_thin_border || (has_strokes && !self.is_light) {
-            shapes >= 1
-        } else {
-            (has_strokes || !self.is_light) && shapes >= MIN_DRAWING_SHAPES
+        // One shape is enough inside a thin border, or as light strokes on a dark panel. Thick dark shapes in a light
+        // panel with a wide border are always taken for its holes.
+        let is_background = match (has_thin_border, has_strokes, self.is_light) {
+            (true, _, _) | (false, true, false) => shapes >= 1,
+            (false, true, true) | (false, false, false) => shapes >= MIN_DRAWING_SHAPES,
+            (false, false, true) => false,
         };
         Ok(Some(if is_background { PanelRole::Background } else { PanelRole::Shape }))
     }

@@ -1,4 +1,5 @@
-//! `on_loss=grow`: the search for the smallest size at which a method keeps the topology.
+//! `on_loss=grow`: the search for a small size at which a method keeps the topology. The answer is the smallest size
+//! that the search finds, which need not be the smallest that there is.
 //!
 //! A size can fail although a smaller one works, so bisection only finds a good size, and the sizes below it are then
 //! tried one by one for as long as a counted allowance lasts. Which sizes are tried, and in what order, does not depend
@@ -11,7 +12,7 @@ use super::job::{Attempt, ShrinkJob};
 use super::refusal;
 use crate::pipeline::draw::Renderer;
 use crate::pipeline::options::{Method, whole};
-use crate::pipeline::shrink::{Engine, Outcome, is_final};
+use crate::pipeline::shrink::{Engine, Outcome, Workload, is_final};
 use crate::pipeline::{Limits, Result};
 use crate::raster::Size;
 
@@ -41,7 +42,7 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
     let source = job.source.frame.size();
     let sizes = CandidateSizes::new(source, job.shrinking.sizing.apply(&job.source.frame));
 
-    let (regions, runs) = K::workload(&job.source.picture);
+    let Workload { regions, runs } = K::workload(&job.source.picture);
     // Each region needs a cell of its own.
     let least = first_side(sizes.full, |side| sizes.cells(side) >= regions);
     let searches_for_room = matches!(job.shrinking.method, Method::Auto | Method::Ip | Method::Dilation);
@@ -59,7 +60,8 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
         if side <= sizes.asked || (is_optional && cut_short) {
             return Ok(false);
         }
-        let size = sizes.size(side, context.limits)?;
+        // A side beyond the limits bounds the search from above, just as one that works does.
+        let Ok(size) = permitted_size(job, &sizes, side) else { return Ok(true) };
         if let Some(&worked) = tried.get(&size) {
             return Ok(worked);
         }
@@ -78,9 +80,18 @@ pub(super) fn until_exact<K: Engine, R: Renderer<K>>(
     })?;
     let (outcome, drawn) = match best {
         Some(best) => best,
-        None => at_full_size(job, renderer, sizes.size(sizes.full, context.limits)?)?,
+        None => at_full_size(job, renderer, permitted_size(job, &sizes, sizes.full)?)?,
     };
     Ok((Outcome { cut_short: cut_short || outcome.cut_short, ..outcome }, drawn))
+}
+
+/// The size with this longer side, if the limits allow its image with margins and zoom.
+fn permitted_size<K: Engine>(job: &ShrinkJob<'_, K>, sizes: &CandidateSizes, side: u32) -> Result<Size> {
+    let limits = job.context.limits;
+    let size = sizes.size(side, limits)?;
+    let canvas = job.shrinking.sizing.layout(size, limits)?.canvas;
+    job.drawing.image_size(job.source.frame.size(), canvas, limits)?;
+    Ok(size)
 }
 
 /// Makes the last attempt, with all the time that is left, after no smaller size has worked.
@@ -161,22 +172,24 @@ fn search(
     affordable: impl Fn(u32) -> u32,
     mut works: impl FnMut(u32, bool) -> Result<bool>,
 ) -> Result<()> {
-    let mut failed = least - 1;
-    let mut kept = full;
-    while kept - failed > 1 {
+    // The bisection narrows the gap between a side that fails and one that works. Neither is tried at the start: the
+    // side under `least` has too few cells, and `full` is left to the caller.
+    let mut failing = least - 1;
+    let mut working = full;
+    while working - failing > 1 {
         // Large sizes cost most, so until one works, the sides only grow by half.
-        let step = if kept == full { failed.saturating_add(failed / 2 + 1) } else { kept };
-        let side = failed.midpoint(kept).min(step);
+        let max_side = if working == full { failing.saturating_add(failing / 2 + 1) } else { working };
+        let side = failing.midpoint(working).min(max_side);
         if works(side, false)? {
-            kept = side;
+            working = side;
         } else {
-            failed = side;
+            failing = side;
         }
     }
     // The sides below the bisection's answer are tried in blocks, each from its smallest side upwards. A block in which
     // a side works leads to the next lower block.
-    let mut left = affordable(kept);
-    let mut top = failed;
+    let mut left = affordable(working);
+    let mut top = failing;
     while left > 0 && top > least {
         let bottom = top.saturating_sub(left).max(least);
         let mut found = None;
@@ -199,6 +212,12 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::budget::Budget;
+    use crate::formats::tests::{painted, read};
+    use crate::pipeline::draw::DrawJob;
+    use crate::pipeline::options::{MaskStyle, Mode, OnLoss, Operation, Options, RasterPlan};
+    use crate::pipeline::source::{Binary, Image};
+    use crate::pipeline::{Context, ErrorCode};
 
     /// The answer for a picture that is exact at the sides marked true, and at the side after the last.
     fn answer(exact: &[bool], asked: u32, affordable: u32) -> u32 {
@@ -232,5 +251,38 @@ mod tests {
                 prop_assert_eq!(answer(&exact, asked, affordable), expected);
             }
         }
+    }
+
+    /// A renderer whose verdict is always false, and that says whether the clock ended the search.
+    struct Losing {
+        cut_short: bool,
+    }
+
+    impl Renderer<Binary> for Losing {
+        type Unjudged = ();
+        type Delivered = ();
+
+        fn draw(&self, _: &Outcome<Binary>, _: &DrawJob<Binary>) -> Result<()> {
+            Ok(())
+        }
+
+        fn judge(&self, outcome: Outcome<Binary>, (): (), _: &DrawJob<Binary>) -> Result<(Outcome<Binary>, ())> {
+            Ok((Outcome { cut_short: self.cut_short, verdict: Default::default(), ..outcome }, ()))
+        }
+    }
+
+    #[test]
+    fn a_loss_at_full_size_is_blamed_on_the_clock_if_that_ended_the_search() {
+        let options = Options::new().on_loss(OnLoss::Grow);
+        let RasterPlan { shrinking, drawing, .. } = RasterPlan::<MaskStyle>::new(&options).unwrap();
+        let image = Image::<Binary>::of(read(&painted([0], [255])), None);
+        Context::enter(&Limits::default(), &Budget::unlimited(), false, |context| {
+            let source = image.prepare(&options.check(Operation::Thumbnail, Mode::Binary).unwrap(), context).unwrap();
+            let job = ShrinkJob { source: &source, shrinking, drawing, context };
+            for (cut_short, code) in [(true, ErrorCode::TimeLimit), (false, ErrorCode::TopologyLost)] {
+                let refused = at_full_size(&job, &Losing { cut_short }, source.frame.size()).err();
+                assert_eq!(refused.map(|error| error.code()), Some(code));
+            }
+        });
     }
 }

@@ -14,7 +14,7 @@ use crate::formats::Input;
 use crate::pipeline::draw::{Base, NaturalLayout};
 use crate::pipeline::options::{ClassStyle, PlansByKind, RasterPlan, Resolved};
 use crate::pipeline::output::Output;
-use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source, is_no_label_map};
+use crate::pipeline::source::{Binary, Classes, Image, PictureKind, Source};
 use crate::pipeline::{Context, ErrorCode, Frame, Result};
 use crate::raster::Size;
 use crate::render::natural::{Resizer, View};
@@ -47,8 +47,8 @@ pub(crate) fn answer(
     let Resolved { reading, preparation, .. } = resolved;
     let open_mask = || Binary::open(input, reading, preparation, context);
     let as_mask = |source: Arc<Source<Binary>>| raster::answer(&source, plans.mask, base, context);
-    // A picture would hide a base, so on a base the image is drawn as a mask even so.
-    let as_picture = || match plans.picture {
+    // A picture would cover its base, so a request with a base has no plan for one, and gets the image's mask.
+    let as_picture_unless_on_base = || match plans.picture {
         Some(plan) => natural::answer(input, resolved, plan, is_checked, context),
         None => as_mask(open_mask()?),
     };
@@ -60,7 +60,7 @@ pub(crate) fn answer(
     };
     let is_rasterised_document = page.drawn.is_some();
     if is_rasterised_document {
-        return as_picture();
+        return as_picture_unless_on_base();
     }
     if page.layout.bits() == 1 {
         // The page can only be a mask, so there is no need to decode it to learn that it is too large for one.
@@ -74,30 +74,33 @@ pub(crate) fn answer(
     let view = layout.map_or(survey_view(&frame), |layout| layout.view);
     let (resizer, is_soft_mask) = match first_pass(&page, view, context)? {
         FirstPass::TwoValues(image) => return as_mask(image.prepare(preparation, context)?),
-        FirstPass::OneColour => return as_picture(),
+        FirstPass::OneColour => return as_picture_unless_on_base(),
         FirstPass::MoreValues { resizer, is_soft_mask } => (resizer, is_soft_mask),
     };
 
     let tones = resizer.survey().tones();
     match tones {
-        Tones::Two | Tones::HiddenMask => return as_mask(open_mask()?),
+        // The first pass counts stored values, and the survey those that are seen. So a page still has two tones here
+        // if its other values are transparent or mark missing data, or if it has a validity mask. It is a mask like any
+        // other of two values, and is likewise refused if it is too large.
+        Tones::Two | Tones::BlackLookingMask => return as_mask(open_mask()?),
         _ if is_soft_mask => {
             if let Some(source) = unless_too_large(open_mask())? {
                 return as_mask(source);
             }
         }
-        Tones::HiddenClasses | Tones::Classes => {
+        Tones::BlackLookingClasses | Tones::Classes => {
             if let Some(source) = open_label_map(input, resolved, tones, context)? {
-                return raster::answer(&source, label_map_plan(plans, tones.are_hidden()), base, context);
+                return raster::answer(&source, label_map_plan(plans, tones.look_black()), base, context);
             }
         }
         Tones::Continuous => {}
     }
     match one_pass_plan.zip(layout) {
-        Some((plan, layout)) if !tones.are_hidden() => {
+        Some((plan, layout)) if !tones.look_black() => {
             natural::answer_unchecked(&page, &frame, *resizer, layout, plan, context)
         }
-        _ => as_picture(),
+        _ => as_picture_unless_on_base(),
     }
 }
 
@@ -112,8 +115,8 @@ fn open_label_map(
     match Classes::open(input, &resolved.reading, &resolved.preparation, context) {
         Ok(source) => Ok(Some(source)),
         // Ids that look black would make a useless picture, so for them the error stands.
-        Err(error) if error.code() == ErrorCode::TooLarge && !tones.are_hidden() => Ok(None),
-        Err(error) if is_no_label_map(&error) => Ok(None),
+        Err(error) if error.code() == ErrorCode::TooLarge && !tones.look_black() => Ok(None),
+        Err(error) if error.is_no_label_map => Ok(None),
         Err(error) => Err(error),
     }
 }
@@ -156,9 +159,9 @@ fn first_pass<'a>(page: &'a Page<'a>, view: View, context: &Context) -> Result<F
 }
 
 /// The plan for a label map, now that it is known whether its values would look black.
-fn label_map_plan(plans: &PlansByKind, are_hidden: bool) -> RasterPlan<ClassStyle> {
+fn label_map_plan(plans: &PlansByKind, looks_black: bool) -> RasterPlan<ClassStyle> {
     let style = match plans.classes.style {
-        ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, are_hidden },
+        ClassStyle::Visible { colours, .. } => ClassStyle::Visible { colours, looks_black },
         style => style,
     };
     RasterPlan { style, ..plans.classes }

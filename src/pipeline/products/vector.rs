@@ -118,10 +118,13 @@ pub(crate) fn make<K: Traceable>(source: &Source<K>, plan: VectorPlan<K::Style>,
 
     let (body, format) = match plan.format {
         VectorFormat::Svg { colours, stroke } => {
-            let FillColours { classes, ground } = K::colours(source, &outcome, colours);
+            let FillColours { classes, canvas_colour } = K::colours(source, &outcome, colours);
             // A class in the colour of the canvas is not painted.
-            let classes = classes.into_iter().map(|colour| (colour != ground).then_some(colour)).collect();
-            (formats::encode_svg(&outlines, placement.canvas, &Paint { classes, ground, stroke }, budget)?, Format::Svg)
+            let classes = classes.into_iter().map(|colour| (colour != canvas_colour).then_some(colour)).collect();
+            (
+                formats::encode_svg(&outlines, placement.canvas, &Paint { classes, canvas_colour, stroke }, budget)?,
+                Format::Svg,
+            )
         }
         VectorFormat::GeoJson => {
             let name = |class| K::class(&source.meaning, class).unwrap_or(Class::from_integer(class.into()));
@@ -146,7 +149,8 @@ fn half_a_cell(placement: Placement, source: Size) -> f64 {
     across.min(down).max(1.0) / 2.0
 }
 
-/// Traces the outlines, draws them again and verifies that drawing. The tolerance is halved until the topology is kept.
+/// Traces the outlines, draws them again and verifies that drawing. Until the topology is kept, the tolerance is
+/// halved and rounded down to whole pixels, so one under 2 is followed by 0.
 fn trace<'a, K: Traceable>(
     source: &Source<K>,
     partition: &'a Partition,
@@ -174,6 +178,7 @@ fn trace<'a, K: Traceable>(
             return Err(Error::new(ErrorCode::TopologyLost, "no outlines were found that keep the topology"));
         }
         // A thin region can keep its shape and yet stray so far that the verifier does not know it again.
+        // A tolerance beyond the source's longer side allows no more than that side does, so halving starts there.
         let size = source.frame.size();
         tolerance = (tolerance.min(f64::from(size.width().max(size.height()))) / 2.0).floor();
     }
