@@ -60,7 +60,7 @@ def sheet(name: str, panels: list[Panel], columns: int, width: int = 384, captio
         image.paste(picture.convert("RGB").resize((width, height), resampling), (x, y))
         draw.rectangle((x - 1, y - 1, x + width, y + height), outline="silver")
         draw.text((x, y + height + 8), caption, fill="black", font=ImageFont.load_default(20))
-    image.quantize(256, dither=Image.Dither.NONE).save(ROOT / "docs/images" / name, optimize=True)
+    image.save(ROOT / "docs/images" / name, optimize=True)
 
 
 def stages() -> list[Panel]:
