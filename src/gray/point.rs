@@ -14,7 +14,8 @@ static GROUPS: LazyLock<[[[u8; 4]; 256]; 2]> =
 /// Splits a set of neighbours into the connected groups that touch the centre. There are at most four.
 fn split(mut set: u8, corners: bool) -> [u8; 4] {
     let adjacent = |a: usize, b: usize| {
-        let [(ax, ay), (bx, by)] = [NEIGHBOURS[a], NEIGHBOURS[b]];
+        let (ax, ay) = NEIGHBOURS[a];
+        let (bx, by) = NEIGHBOURS[b];
         let dx = ax.abs_diff(bx);
         let dy = ay.abs_diff(by);
         (if corners { dx.max(dy) } else { dx + dy }) <= 1

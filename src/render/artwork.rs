@@ -52,7 +52,8 @@ impl Artwork {
         }
     }
 
-    /// The picture as an image with as few channels as its colours need. A label map has no such form.
+    /// The picture as an image with as few channels as its colours need. Gray values keep 16 bits. A label map has no
+    /// such form.
     pub(crate) fn to_image(&self) -> Option<DynamicImage> {
         let width = self.size().width();
         let height = self.size().height();

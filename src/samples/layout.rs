@@ -34,7 +34,7 @@ pub(crate) struct Samples {
 pub(crate) enum ColourModel {
     Gray,
     /// Gray with white at zero.
-    Ink,
+    WhiteIsZero,
     Rgb,
     Cmyk,
 }
@@ -145,7 +145,7 @@ impl Samples {
         }
         let mut channels = match self.model {
             ColourModel::Gray => [sample(0); 3],
-            ColourModel::Ink => [self.white - sample(0); 3],
+            ColourModel::WhiteIsZero => [self.white - sample(0); 3],
             ColourModel::Rgb => [0, 1, 2].map(sample),
             ColourModel::Cmyk => {
                 [0, 1, 2].map(|ink| (self.white - sample(ink)) * (self.white - sample(3)) / self.white)
@@ -182,7 +182,7 @@ impl Layout {
     pub(crate) fn is_gray(&self) -> bool {
         match self {
             Self::Table(table) => table.entries.iter().all(|[red, green, blue, _]| red == green && green == blue),
-            Self::Samples(_) => matches!(self.model(), ColourModel::Gray | ColourModel::Ink),
+            Self::Samples(_) => matches!(self.model(), ColourModel::Gray | ColourModel::WhiteIsZero),
         }
     }
 
@@ -229,7 +229,7 @@ impl Layout {
     pub(crate) fn white_is_zero(&self) -> bool {
         match self {
             Self::Table(table) => table.kind == TableKind::WhiteIsZero,
-            Self::Samples(samples) => samples.model == ColourModel::Ink,
+            Self::Samples(samples) => samples.model == ColourModel::WhiteIsZero,
         }
     }
 
@@ -245,7 +245,7 @@ impl Layout {
         match self {
             Self::Table(table) => Some(table.value(pixel[0]).into()),
             Self::Samples(samples) => {
-                matches!(samples.model, ColourModel::Gray | ColourModel::Ink).then(|| samples.stored(pixel, 0))
+                matches!(samples.model, ColourModel::Gray | ColourModel::WhiteIsZero).then(|| samples.stored(pixel, 0))
             }
         }
     }

@@ -49,8 +49,10 @@ impl<T: Sample> Profile<T> {
         let parse = || {
             let profile = space.profile()?;
             let (inputs, layout) = match (profile.color_space, model) {
-                (DataColorSpace::Gray, ColourModel::Gray | ColourModel::Ink) => (1, Layout::Gray),
-                (DataColorSpace::Rgb, ColourModel::Gray | ColourModel::Ink | ColourModel::Rgb) => (3, Layout::Rgb),
+                (DataColorSpace::Gray, ColourModel::Gray | ColourModel::WhiteIsZero) => (1, Layout::Gray),
+                (DataColorSpace::Rgb, ColourModel::Gray | ColourModel::WhiteIsZero | ColourModel::Rgb) => {
+                    (3, Layout::Rgb)
+                }
                 (DataColorSpace::Cmyk, ColourModel::Cmyk) => (4, Layout::Rgba),
                 _ => return None,
             };

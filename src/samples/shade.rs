@@ -38,7 +38,7 @@ pub(crate) struct Shade {
 }
 
 impl NumberKind {
-    /// The bits of a sample of so many bytes that holds `value`, or the nearest that it can.
+    /// The bits of a sample of so many bytes that holds `value`. An integer sample drops the fraction.
     pub(crate) fn bits_of(self, value: f64, bytes: usize) -> u64 {
         match (self, bytes) {
             (Self::Unsigned, _) => value as u64,

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::shade::Shade;
 
-/// A value is solid if it fills a square of this side somewhere. A higher value overlooks smaller classes.
+/// A value is solid if a square of this side is found filled with it. Each run continues only the tallest block above
+/// it, so a square can be missed. A higher value overlooks smaller classes.
 const MIN_SOLID_SIDE: usize = 4;
 /// This many solid values make a label map, so no more are looked for. A higher value takes more pages for masks.
 const MIN_LABEL_MAP_VALUES: usize = 4;

@@ -79,7 +79,7 @@ impl Storage {
     fn of_samples(samples: &Samples, page: &Page<'_>) -> Result<Self> {
         let appearance = match (samples.palette.as_ref().map(|table| &table.kind), &page.deep_palette) {
             (Some(TableKind::Palette(colours)), _) | (_, Some(colours)) => ViewerMapping::Palette(colours.clone()),
-            _ if samples.model == ColourModel::Ink => ViewerMapping::WhiteIsZero,
+            _ if samples.model == ColourModel::WhiteIsZero => ViewerMapping::WhiteIsZero,
             _ if samples.alpha == Alpha::Opaque && samples.count.is_multiple_of(2) => {
                 ViewerMapping::Bands { is_rgb: samples.model == ColourModel::Rgb }
             }

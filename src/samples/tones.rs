@@ -189,10 +189,11 @@ impl<'a> ToneSurvey<'a> {
                 Some((left, left_length)) => {
                     self.row_counts += Counts { changes: 1, ..self.steps(left, shade, 1) };
                     if let Some(further_left) = further_left {
-                        let is_between = further_left != shade;
+                        let neighbours_differ = further_left != shade;
                         self.row_counts.specks += usize::from(left_length == 1);
-                        self.row_counts.blends += usize::from(left_length == 1 && is_between);
-                        self.row_counts.wide_blends += usize::from(left_length <= MAX_WIDE_BLEND_PIXELS && is_between);
+                        self.row_counts.blends += usize::from(left_length == 1 && neighbours_differ);
+                        self.row_counts.wide_blends +=
+                            usize::from(left_length <= MAX_WIDE_BLEND_PIXELS && neighbours_differ);
                     }
                     further_left = Some(left);
                 }

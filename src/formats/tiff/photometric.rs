@@ -37,7 +37,7 @@ pub(super) fn layout(tags: &Directory<'_>, format: &SampleFormat) -> Result<Layo
         WHITE_IS_ZERO if is_table => return Ok(Layout::Table(Table::white_is_zero(restored_bits, top as u8))),
         BLACK_IS_ZERO | MASK if is_table => return Ok(Layout::Table(Table::gray(restored_bits, top as u8))),
         PALETTE if is_table => return Ok(Layout::Table(Table::palette(restored_bits, colour_map(tags)?))),
-        WHITE_IS_ZERO => (ColourModel::Ink, 1),
+        WHITE_IS_ZERO => (ColourModel::WhiteIsZero, 1),
         // The indices of a deep palette are class numbers, which serve as gray values.
         BLACK_IS_ZERO | PALETTE => (ColourModel::Gray, 1),
         LAB | ICC_LAB if count < 3 => (ColourModel::Gray, 1),
@@ -62,7 +62,7 @@ pub(super) fn layout(tags: &Directory<'_>, format: &SampleFormat) -> Result<Layo
         NumberKind::Signed => (top >> 1) as f64,
         NumberKind::Float => 1.0,
     };
-    let white = if model == ColourModel::Ink { white.min(EXACT_WHITE) } else { white };
+    let white = if model == ColourModel::WhiteIsZero { white.min(EXACT_WHITE) } else { white };
     let palette = colour_map(tags).ok().filter(|_| photometric == PALETTE && is_narrow);
     let palette = palette.map(|colours| Table::palette(8, colours));
     Ok(Layout::Samples(Samples {

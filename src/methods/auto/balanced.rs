@@ -33,18 +33,15 @@ pub(super) fn search<'a>(task: &'a Task, gains: &Gains, budget: &Budget) -> Resu
     let plan = MergePlan { losses_before_specks_go: HOPELESS_LOSSES, ..MergePlan::for_room(task, gains.wanted()) };
     let merged = merge::shrink(task, plan, budget)?;
     RegionMap::new(task, &merged, budget)?.improved_by(|map| {
-        let mut changes = usize::MAX;
-        if !merged.gave_up_specks {
-            let finish = |map: &mut RegionMap| finish_if_exact(map, plan, gains, budget);
-            changes = retry::best_of_several_orders(map, plan, finish, budget)?.changes;
-        }
-        if changes == 0 {
-            return Ok(());
-        }
-        let given_up = if changes <= MAX_CHANGES_TO_KEEP_CROWDS {
-            GivenUp::specks(task)
-        } else {
+        let given_up = if merged.gave_up_specks {
             GivenUp::specks_and_crowds(task)
+        } else {
+            let finish = |map: &mut RegionMap| finish_if_exact(map, plan, gains, budget);
+            match retry::best_of_several_orders(map, plan, finish, budget)?.changes {
+                0 => return Ok(()),
+                1..=MAX_CHANGES_TO_KEEP_CROWDS => GivenUp::specks(task),
+                _ => GivenUp::specks_and_crowds(task),
+            }
         };
         map.give_up(given_up.flags());
         make_clean(map, &given_up, gains, budget)

@@ -110,7 +110,7 @@ impl<'a> Program<'a> {
     }
 
     /// Adds constraints and solves until the choice violates none. Fails with `NotFound` if a cluster grows too large
-    /// for the solver.
+    /// for the solver, or if the solver fails on it.
     pub(super) fn solve(&mut self, budget: &Budget) -> Result<(), MethodError> {
         loop {
             self.clusters.solve_open(&self.model, &self.objective, budget, |cell, region| {

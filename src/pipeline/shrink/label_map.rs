@@ -29,6 +29,7 @@ impl Engine for Classes {
         let (cells, cut_short) = match shrinking.method {
             Method::Area => (source.sibling(auto::pool(source.map(), &grid, budget)?, budget)?, false),
             Method::Nearest => (source.sibling(source.map().resized(grid.size(), budget)?, budget)?, false),
+            // The options refuse every other method than `auto` for a label map.
             _ => {
                 let reduce = |source: &ClassPicture| {
                     let grid = options::grid(source.size(), size);

@@ -202,7 +202,8 @@ fn instead_of_confetti(
     }
 }
 
-/// The hint on specks, if the topology was lost or keeping them cost much IoU.
+/// The hint on specks, if the topology was lost or keeping them cost much IoU. Only a report has it, since it rests on
+/// the similarity.
 fn hint_on_specks(source: &Source<Binary>, outcome: &Outcome<Binary>, shrinking: Shrinking) -> Option<Advice> {
     let Similarity { iou, iou_ceiling, .. } = outcome.similarity?;
     if outcome.verdict.preserved && iou >= COSTLY_IOU_SHARE * iou_ceiling? {

@@ -42,7 +42,7 @@ pub(crate) struct Outcome<K: PictureKind> {
     /// The class of a label map's margins.
     pub(crate) margin_class: u32,
     pub(crate) geometry: Geometry,
-    /// How far the method could move a region, which the verifier allows for.
+    /// The objective and the reach that the method ran with. The verifier lets a region move as far as that reach.
     pub(crate) tuning: Option<Tuning>,
     pub(crate) verdict: Verdict,
     /// The Betti numbers of the picture with its margins.

@@ -1,6 +1,6 @@
 //! A thumbnail in the source's own colours.
 //!
-//! `resize` decodes a page once. As its rows arrive, `lanczos` gathers an ordinary resize, and `extremes` the lowest
+//! `resize` decodes a page. As its rows arrive, `lanczos` gathers an ordinary resize, and `extremes` the lowest
 //! and the highest value in each cell. From those, `strokes` gives thin lines back some of the contrast that they lost.
 //! None of this needs a foreground.
 //!

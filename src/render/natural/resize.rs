@@ -1,4 +1,4 @@
-//! From a page to its thumbnail, in one pass over its rows.
+//! From a page to its thumbnail, in one pass over its rows. Deep data whose tones are stretched takes two.
 
 use std::ops::Range;
 

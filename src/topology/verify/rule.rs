@@ -21,7 +21,7 @@ use crate::budget::{Budget, Interrupted};
 use crate::raster::word_masks;
 use crate::topology::{OUTSIDE, Regions};
 
-/// By the third condition, one region of a pair may be at most this many times as large as the other.
+/// The ratio in the third condition. A higher value accepts a region that has shrunk or swollen more.
 pub(super) const MAX_SIZE_RATIO: u64 = 8;
 /// A dot that was pushed aside may take a few cells from the edge of its neighbour. This many are no longer a dot.
 pub(super) const MIN_FILLED_CELLS: u32 = 4;

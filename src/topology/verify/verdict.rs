@@ -20,7 +20,8 @@ pub(crate) struct Verdict {
     pub(crate) preserved: bool,
     /// The changes come in no particular order. The verifier gives none exactly when the topology is `preserved`.
     pub(crate) changes: Vec<RegionChange>,
-    /// For each region of the result, the source region that it stands for.
+    /// For each region of the result, the source region that it stands for. The list is empty for a label map, and
+    /// where the counts of regions alone gave the verdict.
     pub(crate) counterpart: Vec<Option<u32>>,
 }
 

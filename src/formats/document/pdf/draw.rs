@@ -32,7 +32,7 @@ const SCALE_SLACK: f64 = 1e-6;
 
 /// What went wrong while a page was interpreted.
 #[derive(Clone, Copy, Default)]
-struct Faults {
+struct Failures {
     font: bool,
     image: bool,
 }
@@ -50,9 +50,9 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
             Ok((header, Vec::new()))
         };
     };
-    let faults = Arc::default();
+    let failures = Arc::default();
     let is_allowed = |[width, height]: [u64; 2]| width.saturating_mul(height) <= order.max_pixels;
-    let settings = settings(&faults);
+    let settings = settings(&failures);
     // An image is decoded whole, however small it is drawn.
     let mut too_large = None;
     let PageContents { paper, lone_image, has_images, lacks_font, thinnest, .. } =
@@ -85,12 +85,12 @@ pub(in crate::formats::document) fn draw(file: &[u8], order: &Order) -> Result<(
     }
     let coverage = COVERAGE_THRESHOLD * thinnest.pixels(resolution.scale[0].min(resolution.scale[1]));
     let pixels = render(page, &settings, resolution.scale, order.is_soft, coverage);
-    let faults = *faults.lock().unwrap_or_else(PoisonError::into_inner);
-    if faults.image {
+    let failures = *failures.lock().unwrap_or_else(PoisonError::into_inner);
+    if failures.image {
         return Err(ImageError::corrupt("PDF", "an image on the page cannot be decoded"));
     }
     let omissions = Omissions {
-        font: faults.font || lacks_font,
+        font: failures.font || lacks_font,
         object: lacks_object,
         annotation: is_incomplete,
         thin_lines: coverage < MIN_COVERAGE_THRESHOLD,
@@ -175,10 +175,10 @@ fn load(file: &[u8]) -> Result<Pdf> {
     })
 }
 
-/// Settings that give hayro the stand-in fonts, and record its warnings in `faults`.
-fn settings(faults: &Arc<Mutex<Faults>>) -> InterpreterSettings {
-    let for_fonts = Arc::clone(faults);
-    let for_warnings = Arc::clone(faults);
+/// Settings that give hayro the stand-in fonts, and record its warnings in `failures`.
+fn settings(failures: &Arc<Mutex<Failures>>) -> InterpreterSettings {
+    let for_fonts = Arc::clone(failures);
+    let for_warnings = Arc::clone(failures);
     InterpreterSettings {
         font_resolver: Arc::new(move |query| {
             // The character codes of a composite font mean nothing in a stand-in font.
@@ -190,9 +190,9 @@ fn settings(faults: &Arc<Mutex<Faults>>) -> InterpreterSettings {
             }))
         }),
         warning_sink: Arc::new(move |warning| {
-            let mut faults = for_warnings.lock().unwrap_or_else(PoisonError::into_inner);
-            faults.font |= matches!(warning, InterpreterWarning::UnsupportedFont);
-            faults.image |= matches!(warning, InterpreterWarning::ImageDecodeFailure);
+            let mut failures = for_warnings.lock().unwrap_or_else(PoisonError::into_inner);
+            failures.font |= matches!(warning, InterpreterWarning::UnsupportedFont);
+            failures.image |= matches!(warning, InterpreterWarning::ImageDecodeFailure);
         }),
         ..InterpreterSettings::default()
     }
