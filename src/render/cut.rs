@@ -19,12 +19,20 @@ pub(crate) struct Cut {
 }
 
 impl Cut {
-    /// The cut halfway between a background and a foreground on white, or `None` if they have too little contrast.
+    /// The cut halfway between a background and a foreground, or `None` if they have too little contrast, either on
+    /// white or as the cut reads them.
     pub(crate) fn between(colours: [[u8; 4]; 2]) -> Option<Self> {
-        let [background, foreground] = colours.map(|colour| luma(over(colour, WHITE)));
-        let polarity = if foreground < background { Polarity::Dark } else { Polarity::Light };
-        (background.abs_diff(foreground) >= MIN_CONTRAST)
-            .then(|| Self { polarity, level: background.midpoint(foreground) + 1 })
+        let lumas_on = |backdrop| colours.map(|colour| luma(over(colour, backdrop)));
+        let [background, foreground] = lumas_on(WHITE);
+        if background.abs_diff(foreground) < MIN_CONTRAST {
+            return None;
+        }
+        let (polarity, [darker, lighter]) = if foreground < background {
+            (Polarity::Dark, [foreground, background])
+        } else {
+            (Polarity::Light, lumas_on(BLACK))
+        };
+        (lighter.saturating_sub(darker) >= MIN_CONTRAST).then(|| Self { polarity, level: darker.midpoint(lighter) + 1 })
     }
 
     pub(crate) fn is_by_alpha(self) -> bool {
@@ -79,6 +87,13 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn a_cut_between_two_colours_has_each_on_its_own_side(background: [u8; 4], foreground: [u8; 4]) {
+            if let Some(cut) = Cut::between([background, foreground]) {
+                prop_assert!(cut.depth(background, false) > 0 && cut.depth(foreground, true) > 0, "{cut:?}");
+            }
+        }
 
         #[test]
         fn a_push_brings_any_pixel_just_across(pixel: [u8; 4], level in 8..248u8, kind in 0..3usize, foreground: bool) {

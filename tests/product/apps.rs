@@ -63,6 +63,17 @@ fn the_verdict_on_a_lossy_webp_is_that_on_its_decoded_pixels() {
 }
 
 #[test]
+fn a_translucent_light_foreground_keeps_its_alpha_in_a_lossy_webp() {
+    let route = "/v1/thumbnail?width=128&format=webp&quality=80&color=ffffff50&background=000000";
+    let reply = Service::start().post(route, &example("sample.png")).ok();
+    let picture = reply.image().into_rgba8();
+    let translucent = picture.pixels().filter(|pixel| pixel[3] < u8::MAX).count();
+    let as_asked = picture.pixels().filter(|pixel| pixel[3] == 0x50).count();
+    assert!(translucent > 0 && 10 * as_asked >= 9 * translucent, "{as_asked} of {translucent}");
+    assert_eq!(reply.header("topology-preserved"), "true");
+}
+
+#[test]
 fn auto_follows_the_kind_and_the_client() {
     let service = Service::start();
     let ask = |file: &[u8], query: &str, accept: &str| {
