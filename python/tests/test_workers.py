@@ -27,6 +27,14 @@ def long_call(kind, time_limit_ms=1000 * PATIENCE_SECONDS):
     return partial(topothumb.thumbnail, noise, factor=2, on_loss="grow", time_limit_ms=time_limit_ms)
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """Python installs no handler for SIGINT in a process that starts with it ignored, as a background job does."""
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, former)
+
+
 @pytest.fixture
 def on_processor_time():
     """Calls a handler once the process has worked for a while, however busy the machine is."""
